@@ -1,0 +1,42 @@
+# How every library and program of the project is declared.
+
+option(LIGHTPATH_WERROR "Treat compiler warnings as errors" OFF)
+
+function(lightpath_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+                         $<$<BOOL:${LIGHTPATH_WERROR}>:-Werror>)
+endfunction()
+
+# lightpath_part(NAME FOLDER folder [SOURCES ...] [USES ...] [PRIVATE ...])
+#
+# A part's include path holds its own folder and nothing else of the tree, so a
+# file can include only the parts that its target uses. That is how the build
+# keeps dependencies pointing one way. Without SOURCES it takes the folder's own
+# .cc files.
+function(lightpath_part name)
+  cmake_parse_arguments(PARSE_ARGV 1 part "" FOLDER "SOURCES;USES;PRIVATE")
+  cmake_path(ABSOLUTE_PATH part_FOLDER NORMALIZE OUTPUT_VARIABLE folder)
+  string(REGEX REPLACE "/$" "" folder ${folder})
+  if(NOT part_SOURCES)
+    file(GLOB part_SOURCES CONFIGURE_DEPENDS ${folder}/*.cc)
+  endif()
+
+  file(RELATIVE_PATH relative ${PROJECT_SOURCE_DIR} ${folder})
+  set(view ${PROJECT_BINARY_DIR}/include/${name})
+  cmake_path(GET relative PARENT_PATH parent)
+  file(MAKE_DIRECTORY ${view}/${parent})
+  file(CREATE_LINK ${folder} ${view}/${relative} SYMBOLIC)
+
+  add_library(lightpath_${name} STATIC ${part_SOURCES})
+  target_include_directories(lightpath_${name} PUBLIC ${view})
+  target_link_libraries(lightpath_${name} PUBLIC ${part_USES} PRIVATE ${part_PRIVATE})
+  lightpath_warnings(lightpath_${name})
+endfunction()
+
+# lightpath_program(NAME SOURCES ... USES ...)
+function(lightpath_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 program "" "" "SOURCES;USES")
+  add_executable(${name} ${program_SOURCES})
+  target_link_libraries(${name} PRIVATE ${program_USES})
+  lightpath_warnings(${name})
+endfunction()

@@ -1,0 +1,147 @@
+#include "control/engine/commands.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/engine/condition.h"
+#include "control/engine/lifecycle.h"
+#include "control/engine/steering.h"
+#include "control/engine/wiring.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "control/routing/refusal.h"
+
+namespace lightpath {
+namespace {
+
+absl::StatusOr<Lightpath*> Commandable(const State& state, const std::string& name) {
+  LP_ASSIGN_OR_RETURN(Lightpath* const lightpath, state.Named(name));
+  LP_RETURN_IF_ERROR(state.journal.health());
+  if (lightpath->stage != Stage::kEstablished || !lightpath->waiters.empty()) {
+    return Refuse(Reason::kInterrupted,
+                  fmt::format("lightpath {} is busy with another request", Quoted(name)));
+  }
+  return lightpath;
+}
+
+// Stores an order that has been entered in the lightpath. `undo` runs if that fails.
+void Order(State& state, Lightpath& lightpath, Role goal, Answer answer,
+           std::function<void(Lightpath&)> undo) {
+  const bool was_manual = std::exchange(lightpath.manual, goal == Role::kBackup);
+  const bool was_homeward = std::exchange(lightpath.homeward, goal == Role::kWorking);
+  lightpath.commanded = true;
+  lightpath.waiters.push_back({Waiter::For::kMove, std::move(answer), goal});
+  state.Store(lightpath, [=, undo = std::move(undo)](State& s, Lightpath& ordered,
+                                                     const absl::Status& result) {
+    ordered.commanded = false;
+    if (result.ok() || ordered.departing()) return;
+    ordered.manual = was_manual;
+    ordered.homeward = was_homeward;
+    if (undo) undo(ordered);
+    s.Touch(ordered);
+    AnswerAll(ordered, Waiter::For::kMove, result);
+  });
+}
+
+// The channels that are lit for the lightpath and that nobody else has a right to.
+Route OwnChannels(const State& state, const Lightpath& lightpath) {
+  Route own;
+  if (!IsTaken(state, lightpath, Role::kWorking)) own = state.RouteOf(lightpath, Role::kWorking);
+  if (lightpath.protection() == Protection::kOnePlusOne ||
+      (lightpath.protection() == Protection::kDedicated && lightpath.selected == Role::kBackup &&
+       state.ledger
+           .Rivals(lightpath.id, state.RouteOf(lightpath, Role::kBackup), lightpath.two_way(),
+                   Tenure::kBorrowed)
+           .empty())) {
+    std::ranges::copy(state.RouteOf(lightpath, Role::kBackup), std::back_inserter(own));
+  }
+  return own;
+}
+
+// What the lightpath would hold after a reroute, with the route that it is on as its detour.
+absl::StatusOr<Holding> NewHolding(State& state, const Lightpath& lightpath, const Elements& avoid) {
+  const absl::StatusOr<std::vector<RiskId>> risks =
+      state.network->RisksNamed(avoid, Network::Unknown::kRefuse);
+  LP_RETURN_IF_ERROR(Within("avoid", risks.status()));
+  Demand demand = state.DemandFor(lightpath.request);
+  demand.avoid.insert(demand.avoid.end(), risks->begin(), risks->end());
+
+  const Route own = OwnChannels(state, lightpath);
+  const Holding before = state.ledger[lightpath.id];
+  Holding after{before.service};
+  if (IsUsable(state, lightpath, lightpath.selected)) {
+    after[Role::kDetour] = before[lightpath.selected];
+  }
+  state.ledger.Set(lightpath.id, after);
+  absl::StatusOr<Routing> routing = RouteOrRefuse(state, demand, own);
+  state.ledger.Set(lightpath.id, before);
+  LP_RETURN_IF_ERROR(routing.status());
+
+  after[Role::kWorking] = std::move(routing->working);
+  after[Role::kBackup] = std::move(routing->backup);
+  if (after[Role::kDetour] == after[Role::kWorking]) after[Role::kDetour].clear();
+  return after;
+}
+
+}  // namespace
+
+void Move(State& state, const std::string& name, Role goal, Answer answer) {
+  const absl::StatusOr<Lightpath*> lightpath = Commandable(state, name);
+  if (!lightpath.ok()) {
+    answer(lightpath.status());
+  } else if (goal == Role::kBackup && !HasBackup((*lightpath)->protection())) {
+    answer(absl::FailedPreconditionError(
+        fmt::format("lightpath {} is of a class that has no backup", Quoted(name))));
+  } else {
+    state.fabric.Forgive((*lightpath)->id);
+    state.agenda.urgent.Add((*lightpath)->id);
+    if (IsUsable(state, **lightpath, goal)) {
+      Order(state, **lightpath, goal, std::move(answer), nullptr);
+    } else {
+      answer(absl::FailedPreconditionError(
+          fmt::format("lightpath {} cannot move: {}", Quoted(name),
+                      MessageOf(WhyUnusable(state, **lightpath, goal)))));
+    }
+  }
+}
+
+void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer) {
+  if (state.reroute_unstored) {
+    // One at a time, so that an undo finds its old channels free.
+    state.journal.After([&state, name, avoid, answer = std::move(answer)](const absl::Status&) {
+      Reroute(state, name, avoid, answer);
+    });
+    return;
+  }
+  absl::StatusOr<Lightpath*> found = Commandable(state, name);
+  if (found.ok() && (*found)->standby) {
+    found = Refuse(Reason::kInterrupted, fmt::format("lightpath {} is moving", Quoted(name)));
+  }
+  absl::StatusOr<Holding> holding = found.ok() ? NewHolding(state, **found, avoid) : found.status();
+  if (!holding.ok()) {
+    answer(holding.status());
+    return;
+  }
+
+  Lightpath& lightpath = **found;
+  Holding before = state.ledger[lightpath.id];
+  const Role was_selected = lightpath.selected;
+  lightpath.selected = (*holding)[Role::kDetour].empty() ? Role::kWorking : Role::kDetour;
+  Rehold(state, lightpath, *std::move(holding));
+  state.reroute_unstored = true;
+  Order(state, lightpath, Role::kWorking, std::move(answer),
+        [&state, before = std::move(before), was_selected](Lightpath& ordered) {
+          // If a failure has had it use its new routes meanwhile, it keeps them.
+          if (!ordered.rewire) return;
+          ordered.selected = was_selected;
+          Rehold(state, ordered, before);
+        });
+  state.journal.After([&state, name](const absl::Status& result) {
+    state.reroute_unstored = false;
+    if (Lightpath* stored = state.Find(name); stored != nullptr && result.ok()) {
+      TellRoutes(state, *stored, "rerouted");
+    }
+  });
+}
+
+}  // namespace lightpath

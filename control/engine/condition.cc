@@ -1,0 +1,167 @@
+#include "control/engine/condition.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "control/network/text.h"
+#include "control/routing/refusal.h"
+
+namespace lightpath {
+namespace {
+
+std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, Role role) {
+  const bool can_be_taken = lightpath.protection() == Protection::kPreemptible ||
+                            (role == Role::kBackup && !state.ledger[lightpath.id].backup_engaged);
+  if (!can_be_taken) return {};
+  return state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), lightpath.two_way(),
+                             Tenure::kEngaged);
+}
+
+bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
+  return std::ranges::count(state.fabric.refusals(lightpath.id), node, &Fabric::Refused::node) > 0;
+}
+
+// A node where the route lacks a cross-connect that cannot be added now; invalid if there is none.
+NodeId Obstacle(const State& state, const Lightpath& lightpath, Role role) {
+  NodeId obstacle;
+  AllPatches(*state.network, state.RouteOf(lightpath, role), lightpath.two_way(),
+             [&](const Patch& patch) {
+               const bool blocked = !state.contacts.reachable(patch.node) ||
+                                    HasRefused(state, lightpath, patch.node) ||
+                                    state.fabric.IsBlockedByForeign(lightpath.id, patch);
+               if (blocked && !state.fabric.Holds(lightpath.id, patch)) obstacle = patch.node;
+               return !obstacle.valid();
+             });
+  return obstacle;
+}
+
+bool IsOpen(const State& state, const Lightpath& lightpath, Role role) {
+  const Route& route = state.RouteOf(lightpath, role);
+  return !route.empty() && !IsCut(state, route) && !Obstacle(state, lightpath, role).valid();
+}
+
+bool IsLit(const State& state, const Lightpath& lightpath, Role role) {
+  return !IsCut(state, state.RouteOf(lightpath, role)) && IsConnected(state, lightpath, role);
+}
+
+}  // namespace
+
+bool IsCut(const State& state, const Route& route) {
+  return std::ranges::any_of(
+      route, [&](const Hop& hop) { return state.conditions.closures[LinkOf(hop.arc)].cut; });
+}
+
+bool IsTaken(const State& state, const Lightpath& lightpath, Role role) {
+  return !Occupants(state, lightpath, role).empty();
+}
+
+bool IsConnected(const State& state, const Lightpath& lightpath, Role role) {
+  const Route& route = state.RouteOf(lightpath, role);
+  return !route.empty() &&
+         AllPatches(*state.network, route, lightpath.two_way(),
+                    [&](const Patch& patch) { return state.fabric.Has(lightpath.id, patch); });
+}
+
+bool IsUsable(const State& state, const Lightpath& lightpath, Role role) {
+  return IsOpen(state, lightpath, role) && !IsTaken(state, lightpath, role);
+}
+
+absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, Role role) {
+  const Network& network = *state.network;
+  const char* route = role == Role::kBackup ? "backup" : "working route";
+  if (state.RouteOf(lightpath, role).empty()) {
+    return Refuse(Reason::kInterrupted, fmt::format("it has no {} at present", route));
+  }
+  for (const Hop& hop : state.RouteOf(lightpath, role)) {
+    if (!state.conditions.closures[LinkOf(hop.arc)].cut) continue;
+    const Elements link{.links = {network.link(LinkOf(hop.arc)).name}};
+    return Refuse(Reason::kInterrupted, fmt::format("its {} is cut at {}", route, Describe(link)),
+                  link);
+  }
+  const NodeId node = Obstacle(state, lightpath, role);
+  if (!node.valid()) {
+    return Refuse(Reason::kInterrupted,
+                  fmt::format("another lightpath needs the channels of its {}", route));
+  }
+  const Elements at{.nodes = {network.node(node).name}};
+  if (!state.contacts.reachable(node)) {
+    return Refuse(Reason::kDeviceAway,
+                  fmt::format("the device of {} is away: {}", Describe(at),
+                              state.contacts.problem(node)),
+                  at);
+  }
+  if (HasRefused(state, lightpath, node)) return lightpath.refusal;
+  return Refuse(Reason::kInterrupted,
+                fmt::format("a cross-connect that is not ours is in the way at {}", Describe(at)),
+                at);
+}
+
+std::optional<Role> ActiveRole(const State& state, const Lightpath& lightpath) {
+  if (lightpath.stage != Stage::kEstablished) return std::nullopt;
+  if (IsLit(state, lightpath, lightpath.selected)) return lightpath.selected;
+  // The hit while the two ends switch in a planned move is not told as an outage.
+  if (lightpath.leaving && lightpath.standby && lightpath.up() &&
+      !IsCut(state, state.RouteOf(lightpath, *lightpath.standby)) &&
+      IsUsable(state, lightpath, lightpath.selected)) {
+    return lightpath.standby;
+  }
+  if (lightpath.protection() == Protection::kOnePlusOne) {
+    for (const Role role : {Role::kWorking, Role::kBackup}) {
+      if (IsLit(state, lightpath, role)) return role;
+    }
+  }
+  return std::nullopt;
+}
+
+bool IsExposed(const State& state, const Lightpath& lightpath) {
+  if (!HasBackup(lightpath.protection()) || lightpath.stage != Stage::kEstablished) return false;
+  const auto protects = [&](Role role) {
+    return role != lightpath.selected && IsUsable(state, lightpath, role) &&
+           (lightpath.selected != Role::kDetour ||
+            Diverse(*state.network, state.RouteOf(lightpath, role),
+                    state.RouteOf(lightpath, Role::kDetour),
+                    lightpath.request.service().diversity()));
+  };
+  return !protects(Role::kBackup) && !protects(Role::kWorking);
+}
+
+bool NeedsNewBackup(const State& state, const Lightpath& lightpath) {
+  return HasBackup(lightpath.protection()) && lightpath.stage == Stage::kEstablished &&
+         !state.ledger[lightpath.id].backup_engaged && !IsUsable(state, lightpath, Role::kBackup);
+}
+
+std::optional<Refuge> FindRefuge(const State& state, const Lightpath& lightpath) {
+  if (lightpath.leaving && lightpath.standby && IsUsable(state, lightpath, *lightpath.standby)) {
+    return Refuge{*lightpath.standby};
+  }
+  if (IsUsable(state, lightpath, Role::kWorking)) return Refuge{Role::kWorking};
+  if (!IsOpen(state, lightpath, Role::kBackup)) return std::nullopt;
+  Refuge refuge{Role::kBackup};
+  for (const Claim& claim : Occupants(state, lightpath, Role::kBackup)) {
+    if (std::ranges::count(refuge.yielding, claim.holder) > 0) continue;
+    if (!IsUsable(state, *state.Find(claim.holder), Role::kWorking)) return std::nullopt;
+    refuge.yielding.push_back(claim.holder);
+  }
+  return refuge;
+}
+
+bool GoesBefore(const Lightpath* a, const Lightpath* b) {
+  return std::tie(b->request.priority, a->serial) < std::tie(a->request.priority, b->serial);
+}
+
+LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
+  LightpathView view{.network = state.network,
+                     .request = lightpath.request,
+                     .holding = state.ledger[lightpath.id],
+                     .active = ActiveRole(state, lightpath),
+                     .exposed = IsExposed(state, lightpath),
+                     .manually_switched = lightpath.manual};
+  if (lightpath.departing()) {
+    view.state = LightpathState::kDeleting;
+  } else if (lightpath.stage == Stage::kEstablished) {
+    view.state = view.active ? LightpathState::kUp : LightpathState::kDown;
+  }
+  return view;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,186 @@
+#include "control/engine/engine.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/engine/commands.h"
+#include "control/engine/condition.h"
+#include "control/engine/healing.h"
+#include "control/engine/lifecycle.h"
+#include "control/engine/plant.h"
+#include "control/engine/records.h"
+#include "control/engine/recovery.h"
+#include "control/engine/state.h"
+#include "control/engine/steering.h"
+#include "control/engine/what_if.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath {
+
+Engine::Engine(std::shared_ptr<const Network> network, const Settings& settings)
+    : state_(std::make_unique<State>(std::move(network), settings)),
+      contradictions_(std::make_unique<Contradictions>()) {}
+
+Engine::~Engine() = default;
+
+void Engine::Load(Serial serial, Record record) {
+  const std::string name = record.request.name;
+  const absl::Status loaded = lightpath::Load(*state_, serial, std::move(record));
+  if (!loaded.ok()) contradictions_->Add(name, loaded);
+}
+
+absl::Status Engine::Start(const std::vector<Report>& reports) {
+  contradictions_->AddConflicts(*state_, state_->ledger);
+  LP_RETURN_IF_ERROR(contradictions_->status());
+  state_->RetakePorts();
+  for (const Report& report : reports) {
+    LP_ASSIGN_OR_RETURN(const auto links, state_->health.Apply(report, Network::Unknown::kSkip));
+    UpdateLinks(*state_, links);
+  }
+  return absl::OkStatus();
+}
+
+bool Engine::ready() const { return state_->ready; }
+
+void Engine::SetTime(Time now) { state_->now = now; }
+
+Time Engine::next_wake() const {
+  const State& state = *state_;
+  if (!state.ready) return state.contacts.next_wake();
+  return std::min({state.contacts.next_wake(), state.journal.next_wake(), state.agenda.timers.next(),
+                   state.agenda.restore_at, state.agenda.review_at});
+}
+
+void Engine::Work() {
+  State& state = *state_;
+  if (!state.ready) return;
+  if (state.agenda.timers.next() <= state.now) {
+    while (const auto id = state.agenda.timers.PopDue(state.now)) state.agenda.urgent.Add(*id);
+    SteerUrgent(state);
+  } else if (state.agenda.restore_at <= state.now) {
+    RestoreStranded(state);
+  } else if (state.agenda.review_at <= state.now) {
+    ReviewSome(state);
+  }
+}
+
+void Engine::Create(Request request, bool wait_for_light, Answer answer) {
+  lightpath::Create(*state_, std::move(request), wait_for_light, std::move(answer));
+}
+
+absl::StatusOr<LightpathView> Engine::Preview(Request request) {
+  return lightpath::Preview(*state_, std::move(request));
+}
+
+void Engine::Delete(const std::string& name, const Done& done) {
+  lightpath::Delete(*state_, name, done);
+}
+
+void Engine::Switch(const std::string& name, Answer answer) {
+  Move(*state_, name, Role::kBackup, std::move(answer));
+  SteerUrgent(*state_);
+}
+
+void Engine::Revert(const std::string& name, Answer answer) {
+  Move(*state_, name, Role::kWorking, std::move(answer));
+  SteerUrgent(*state_);
+}
+
+void Engine::Reroute(const std::string& name, const Elements& avoid, Answer answer) {
+  lightpath::Reroute(*state_, name, avoid, std::move(answer));
+  SteerUrgent(*state_);
+}
+
+void Engine::OnReport(const Report& report, Done done) {
+  const auto links = state_->health.Apply(report, Network::Unknown::kRefuse);
+  if (!links.ok()) {
+    done(links.status());
+    return;
+  }
+  UpdateLinks(*state_, *links);
+  SteerUrgent(*state_);
+  state_->journal.TouchReports();
+  state_->journal.After(std::move(done));
+}
+
+absl::Status Engine::SetNetwork(std::shared_ptr<const Network> network) {
+  LP_RETURN_IF_ERROR(Revise(*state_, std::move(network)));
+  SteerUrgent(*state_);
+  return absl::OkStatus();
+}
+
+const std::shared_ptr<const Network>& Engine::network() const { return state_->network; }
+
+absl::StatusOr<LightpathView> Engine::Get(const std::string& name) const {
+  LP_ASSIGN_OR_RETURN(const Lightpath* lightpath, state_->Named(name));
+  return ViewOf(*state_, *lightpath);
+}
+
+Page Engine::List(const std::string& after, size_t limit, bool exposed_only) const {
+  Page page;
+  auto next = state_->names.upper_bound(after);
+  for (size_t seen = 0; seen < limit && next != state_->names.end(); ++seen, ++next) {
+    const Lightpath& lightpath = *state_->Find(next->second);
+    if (exposed_only && !IsExposed(*state_, lightpath)) continue;
+    page.lightpaths.push_back(ViewOf(*state_, lightpath));
+  }
+  if (next != state_->names.end()) page.resume_after = std::prev(next)->first;
+  return page;
+}
+
+NetworkView Engine::Survey() const { return SurveyOf(*state_); }
+
+absl::StatusOr<std::vector<Impact>> Engine::WhatIf(const Elements& failure) {
+  LP_ASSIGN_OR_RETURN(const auto risks,
+                      state_->network->RisksNamed(failure, Network::Unknown::kRefuse));
+  return lightpath::WhatIf(*state_, risks);
+}
+
+std::optional<DeviceCall> Engine::NextDeviceCall() { return state_->contacts.NextCall(state_->now); }
+
+void Engine::OnAlarms(NodeId node, const std::vector<std::string>& dark_ports) {
+  state_->contacts.OnConnected(node, state_->now);
+  UpdateLinks(*state_, state_->health.SetAlarms(node, dark_ports));
+  SteerUrgent(*state_);
+}
+
+void Engine::OnDeviceLost(NodeId node, const absl::Status& why) {
+  TrackContact(*state_, node, [&] { state_->contacts.OnLost(node, why); });
+}
+
+void Engine::OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
+  TrackContact(*state_, node, [&] { TakeReading(*state_, node, std::move(table)); });
+}
+
+void Engine::OnApplied(NodeId node, const absl::Status& result) {
+  TrackContact(*state_, node, [&] { TakeOutcome(*state_, node, result); });
+}
+
+std::optional<Write> Engine::NextWrite() {
+  const Journal::Changes* changes = state_->ready ? state_->journal.Begin(state_->now) : nullptr;
+  if (changes == nullptr) return std::nullopt;
+  Write write;
+  write.records.reserve(changes->lightpaths.size());
+  for (const auto& [serial, id] : changes->lightpaths) {
+    const Lightpath* lightpath = id.valid() ? state_->Find(id) : nullptr;
+    const bool exists = lightpath != nullptr && lightpath->serial == serial;
+    write.records.emplace_back(serial,
+                               exists ? std::optional(RecordOf(*state_, *lightpath)) : std::nullopt);
+  }
+  if (changes->reports) write.reports = state_->health.Reports();
+  return write;
+}
+
+void Engine::OnStored(const absl::Status& result) {
+  if (result.ok() != state_->journal.health().ok()) {
+    state_->Tell(result.ok() ? Event::Kind::kStoreRecovered : Event::Kind::kStoreFailed, "",
+                 MessageOf(result));
+  }
+  state_->journal.End(result, state_->now);
+  SteerUrgent(*state_);
+}
+
+std::vector<Event> Engine::TakeEvents() { return std::exchange(state_->events, {}); }
+
+}  // namespace lightpath

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/messages.h"
+#include "control/engine/request.h"
+#include "control/network/network.h"
+#include "control/network/time.h"
+
+namespace lightpath {
+
+struct State;
+class Contradictions;
+
+// Every decision about lightpaths, as a deterministic state machine for one thread.
+//
+// To drive it: Load each record and call Start. Then, in a loop, SetTime, give it an input (a
+// request, a device's news, the end of a write) or call Work when next_wake() has come, and collect
+// what it wants done: NextDeviceCall until there is none, NextWrite, and TakeEvents.
+//
+// It only reads devices until it has heard from each or lost it; requests wait for ready().
+class Engine {
+ public:
+  Engine(std::shared_ptr<const Network> network, const Settings& settings);
+  ~Engine();
+
+  void Load(Serial serial, Record record);
+  // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths.
+  absl::Status Start(const std::vector<Report>& reports);
+  bool ready() const;
+
+  void SetTime(Time now);
+  Time next_wake() const;
+  // One short step of what timers, restoration and re-protection have to do.
+  void Work();
+
+  // --- Requests, with the codes and meanings of lightpath.proto and network.proto.
+
+  void Create(Request request, bool wait_for_light, Answer answer);
+  absl::StatusOr<LightpathView> Preview(Request request);
+  void Delete(const std::string& name, const Done& done);
+  void Switch(const std::string& name, Answer answer);
+  void Revert(const std::string& name, Answer answer);
+  void Reroute(const std::string& name, const Elements& avoid, Answer answer);
+  // Acts at once, and calls `done` when the report is stored.
+  void OnReport(const Report& report, Done done);
+  // The new network must have been built from network(). Call OnDeviceLost for each node whose
+  // device is replaced, and give no more news of retired nodes.
+  absl::Status SetNetwork(std::shared_ptr<const Network> network);
+
+  const std::shared_ptr<const Network>& network() const;
+  absl::StatusOr<LightpathView> Get(const std::string& name) const;
+  // In order of name. It looks at no more than `limit` lightpaths.
+  Page List(const std::string& after, size_t limit, bool exposed_only) const;
+  NetworkView Survey() const;
+  absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure);
+
+  // --- Devices. Each call gets exactly one OnRead or OnApplied.
+
+  std::optional<DeviceCall> NextDeviceCall();
+  // All the line ports that are dark. The first after a loss means that the device is back.
+  void OnAlarms(NodeId node, const std::vector<std::string>& dark_ports);
+  void OnDeviceLost(NodeId node, const absl::Status& why);
+  void OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
+  // DEADLINE_EXCEEDED, UNAVAILABLE and CANCELLED leave the outcome open; others are refusals.
+  void OnApplied(NodeId node, const absl::Status& result);
+
+  // --- The store. Each write gets exactly one OnStored.
+
+  std::optional<Write> NextWrite();
+  void OnStored(const absl::Status& result);
+
+  std::vector<Event> TakeEvents();
+
+ private:
+  std::unique_ptr<State> state_;
+  std::unique_ptr<Contradictions> contradictions_;
+};
+
+}  // namespace lightpath

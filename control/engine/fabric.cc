@@ -1,0 +1,223 @@
+// The fabric's books: what is wanted and what is present.
+#include "control/engine/fabric.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace lightpath {
+
+Fabric::Fabric(const Network& network, Conditions& conditions)
+    : network_(&network),
+      conditions_(&conditions),
+      lit_(conditions.lit),
+      foreign_(conditions.foreign) {
+  SetNetwork(network);
+}
+
+void Fabric::SetNetwork(const Network& network) {
+  network_ = &network;
+  lit_.Reset(network.arc_count());
+  foreign_.Reset(network.arc_count());
+  sites_.resize(network.node_count());
+  for (const NodeId node : sites_.ids()) {
+    if (network.retired(node)) sites_[node] = {};
+    CountUnowned(node, +1);
+  }
+  for (const LightpathId id : circuits_.ids()) {
+    std::vector<Entry>& entries = circuits_[id].entries;
+    // What lingers off a smaller grid comes back as a stray at the next reading.
+    const size_t dropped = std::erase_if(entries, [&](const Entry& entry) {
+      return network.retired(entry.patch.node) || entry.patch.slot.end() > network.grid().channels;
+    });
+    if (dropped > 0) progress_.Add(id);
+    for (Entry& entry : entries) SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
+  }
+}
+
+void Fabric::Open(LightpathId id, NodeId source, std::string source_port,
+                  std::string destination_port) {
+  if (id.index() >= circuits_.size()) circuits_.resize(id.index() + 1);
+  circuits_[id] = {.source = source,
+                   .source_port = std::move(source_port),
+                   .destination_port = std::move(destination_port)};
+}
+
+void Fabric::Want(LightpathId id, std::vector<Patch> patches) {
+  std::sort(patches.begin(), patches.end());
+  const std::vector<Entry> before = std::move(circuits_[id].entries);
+  std::vector<Entry>& after = circuits_[id].entries = {};
+  after.reserve(before.size() + patches.size() - std::min(before.size(), patches.size()) / 2);
+
+  auto old = before.begin();
+  const auto give_up = [&](const Entry& entry) {
+    if (entry.presence != Presence::kAbsent) after.push_back({entry.patch, false, entry.presence});
+    if (entry.wanted) MarkOutstanding(id, entry.patch.node);
+  };
+  for (const Patch& patch : patches) {
+    for (; old != before.end() && old->patch < patch; ++old) give_up(*old);
+    if (old != before.end() && old->patch == patch) {
+      after.push_back({patch, true, old++->presence});
+    } else {
+      if (after.empty() || after.back().patch.node != patch.node) sites_[patch.node].owners.insert(id);
+      after.push_back({patch, true, Presence::kAbsent});
+      MarkOutstanding(id, patch.node);
+    }
+  }
+  std::for_each(old, before.end(), give_up);
+  for (const Entry& entry : before) {
+    if (entry.presence == Presence::kAbsent && EntriesAt(id, entry.patch.node).empty()) {
+      sites_[entry.patch.node].owners.erase(id);
+    }
+  }
+}
+
+void Fabric::Presume(LightpathId id) {
+  for (Entry& entry : circuits_[id].entries) {
+    if (entry.wanted && !was_read(entry.patch.node)) SetPresence(entry, Presence::kPresent);
+  }
+}
+
+void Fabric::Close(LightpathId id) { circuits_[id] = {}; }
+
+bool Fabric::Has(LightpathId id, const Patch& patch) const {
+  const Entry* entry = Find(id, patch);
+  return entry != nullptr && !entry->outstanding();
+}
+
+bool Fabric::Holds(LightpathId id, const Patch& patch) const {
+  const Entry* entry = Find(id, patch);
+  return entry != nullptr && entry->presence == Presence::kPresent;
+}
+
+bool Fabric::IsOnDevice(LightpathId id, const Patch& patch) const {
+  return Holds(id, patch) ||
+         std::ranges::count(strays(patch.node), Describe(circuits_[id], patch)) > 0;
+}
+
+bool Fabric::IsReady(LightpathId id, const Patch& patch) const {
+  const Circuit& circuit = circuits_[id];
+  if (const Entry* entry = Find(id, patch); entry != nullptr && entry->wanted) {
+    return entry->presence == Presence::kPresent;
+  }
+  // A channel that the lightpath uses the other way round is freed only by the move itself.
+  const auto reuses_own = [&](const Entry& entry) {
+    return entry.patch.backward != patch.backward && entry.patch.Collides(patch);
+  };
+  return MayAdd(circuit, patch) || std::ranges::any_of(EntriesAt(id, patch.node), reuses_own);
+}
+
+bool Fabric::IsBlockedByForeign(LightpathId id, const Patch& patch) const {
+  for (const ArcId arc : {patch.in, patch.out}) {
+    if (arc.valid() && conditions_->foreign.HasAny(arc, patch.slot)) return true;
+  }
+  return patch.at_end() && UsePort(foreign(patch.node), PortOf(circuits_[id], patch.node),
+                                   {!patch.in.valid(), !patch.out.valid()});
+}
+
+std::vector<NodeId> Fabric::NodesHolding(LightpathId id) const {
+  std::vector<NodeId> nodes;
+  for (const Entry& entry : circuits_[id].entries) {
+    if (nodes.empty() || nodes.back() != entry.patch.node) nodes.push_back(entry.patch.node);
+  }
+  return nodes;
+}
+
+void Fabric::Forgive(LightpathId id) {
+  for (const Refused& refused : std::exchange(circuits_[id].refusals, {})) {
+    MarkOutstanding(id, refused.node);
+  }
+}
+
+bool Fabric::UsePort(std::span<const CrossConnect> table, const std::string& port, Sides sides) {
+  return std::ranges::any_of(table, [&](const CrossConnect& other) {
+    return sides.Meets({other.in_port == port, other.out_port == port});
+  });
+}
+
+std::span<const Fabric::Entry> Fabric::EntriesAt(LightpathId id, NodeId node) const {
+  const std::vector<Entry>& entries = circuits_[id].entries;
+  const auto first = std::ranges::partition_point(
+      entries, [&](const Entry& entry) { return entry.patch.node < node; });
+  auto last = first;
+  while (last != entries.end() && last->patch.node == node) ++last;
+  return {first, last};
+}
+
+std::span<Fabric::Entry> Fabric::EntriesAt(LightpathId id, NodeId node) {
+  const std::span<const Entry> found = std::as_const(*this).EntriesAt(id, node);
+  Entry* all = circuits_[id].entries.data();
+  return {all + (found.data() - all), found.size()};
+}
+
+const Fabric::Entry* Fabric::Find(LightpathId id, const Patch& patch) const {
+  for (const Entry& entry : EntriesAt(id, patch.node)) {
+    if (entry.patch == patch) return &entry;
+  }
+  return nullptr;
+}
+
+const std::string& Fabric::PortOf(const Circuit& circuit, NodeId node) {
+  return node == circuit.source ? circuit.source_port : circuit.destination_port;
+}
+
+const std::string& Fabric::InPort(const Circuit& circuit, const Patch& patch) const {
+  return patch.in.valid() ? network_->TailPort(Reverse(patch.in)) : PortOf(circuit, patch.node);
+}
+
+const std::string& Fabric::OutPort(const Circuit& circuit, const Patch& patch) const {
+  return patch.out.valid() ? network_->TailPort(patch.out) : PortOf(circuit, patch.node);
+}
+
+std::string Fabric::IdOf(const Circuit& circuit, const Patch& patch) const {
+  return CrossConnectId(InPort(circuit, patch), OutPort(circuit, patch),
+                        network_->grid().BandOf(patch.slot));
+}
+
+CrossConnect Fabric::Describe(const Circuit& circuit, const Patch& patch) const {
+  return {IdOf(circuit, patch), InPort(circuit, patch), OutPort(circuit, patch),
+          network_->grid().BandOf(patch.slot)};
+}
+
+void Fabric::SetPresence(Entry& entry, Presence presence) {
+  const int change = static_cast<int>(presence != Presence::kAbsent) -
+                     static_cast<int>(entry.presence != Presence::kAbsent);
+  entry.presence = presence;
+  if (change == 0) return;
+  lit_.Add(entry.patch.in, entry.patch.slot, change);
+  lit_.Add(entry.patch.out, entry.patch.slot, change);
+}
+
+// Restores the invariants after the presence of a lightpath's entries at a node has changed.
+void Fabric::Tidy(LightpathId id, NodeId node) {
+  std::vector<Entry>& entries = circuits_[id].entries;
+  const std::span<Entry> here = EntriesAt(id, node);
+  const auto first = entries.begin() + (here.data() - entries.data());
+  const auto last = first + static_cast<ptrdiff_t>(here.size());
+  const auto kept = std::remove_if(first, last, [](const Entry& entry) {
+    return !entry.wanted && entry.presence == Presence::kAbsent;
+  });
+  if (kept == first) sites_[node].owners.erase(id);
+  if (std::any_of(first, kept, [](const Entry& entry) { return entry.outstanding(); })) {
+    MarkOutstanding(id, node);
+  }
+  entries.erase(kept, last);
+}
+
+void Fabric::MarkOutstanding(LightpathId id, NodeId node) {
+  std::vector<LightpathId>& outstanding = sites_[node].outstanding;
+  due_.Add(node);
+  if (!outstanding.empty() && outstanding.back() == id) return;
+  if (outstanding.size() == outstanding.capacity() && outstanding.size() > 64) {
+    // Repeats would pile up without end while the node is away.
+    std::ranges::sort(outstanding);
+    outstanding.erase(std::unique(outstanding.begin(), outstanding.end()), outstanding.end());
+    outstanding.reserve(2 * outstanding.size());
+  }
+  outstanding.push_back(id);
+}
+
+void Fabric::WakeWaiting() {
+  while (const auto node = waiting_.Pop()) due_.Add(*node);
+}
+
+}  // namespace lightpath

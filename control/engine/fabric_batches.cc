@@ -1,0 +1,166 @@
+// How the fabric writes to a node: what may go into a batch, and what its outcome means.
+#include <algorithm>
+#include <utility>
+
+#include "control/engine/fabric.h"
+
+namespace lightpath {
+
+Batch Fabric::BeginBatch(NodeId node) {
+  Site& site = sites_[node];
+  Batch batch;
+  if (!site.strays.empty() && !site.strays_stuck) {
+    site.removing_strays = true;
+    for (const CrossConnect& stray : site.strays) batch.remove_ids.push_back(stray.id);
+    if (site.batch_limit == 1) return batch;
+  }
+
+  std::vector<LightpathId>& outstanding = site.outstanding;
+  std::ranges::sort(outstanding);
+  outstanding.erase(std::unique(outstanding.begin(), outstanding.end()), outstanding.end());
+  batch.add.reserve(2 * std::min(outstanding.size(), site.batch_limit));
+  std::erase_if(outstanding, [&](LightpathId id) {
+    return site.in_flight.size() < site.batch_limit && AddToBatch(id, node, batch);
+  });
+  if (site.in_flight.empty() && !site.removing_strays) site.batch_limit = kNoLimit;
+  return batch;
+}
+
+// Returns false if some of the lightpath's work at the node has to wait.
+bool Fabric::AddToBatch(LightpathId id, NodeId node, Batch& batch) {
+  Circuit& circuit = circuits_[id];
+  const std::span<Entry> entries = EntriesAt(id, node);
+  const auto to_add = [](const Entry& entry) { return entry.presence == Presence::kAbsent; };
+  for (const Refused& refused : circuit.refusals) {
+    // An old cross-connect stays for as long as its replacement is refused.
+    if (refused.node == node && (refused.removal || std::ranges::any_of(entries, to_add))) {
+      return true;
+    }
+  }
+
+  const bool held_back = circuit.suspect && IsHeldBack(circuit);
+  bool sent = false;
+  bool waits = false;
+  for (Entry& entry : entries) {
+    if (!entry.wanted) {
+      batch.remove_ids.push_back(IdOf(circuit, entry.patch));
+      SetPresence(entry, Presence::kRemoving);
+      sent = true;
+    } else if (to_add(entry) && !held_back && MayAdd(circuit, entry.patch)) {
+      batch.add.push_back(Describe(circuit, entry.patch));
+      SetPresence(entry, Presence::kAdding);
+      sent = true;
+    } else if (to_add(entry)) {
+      waits = true;
+    }
+  }
+  if (sent) sites_[node].in_flight.push_back(id);
+  if (waits) waiting_.Add(node);
+  return !waits;
+}
+
+bool Fabric::MayAdd(const Circuit& circuit, const Patch& patch) const {
+  if (patch.at_end()) {
+    const std::string& port = PortOf(circuit, patch.node);
+    const Sides side{!patch.in.valid(), !patch.out.valid()};
+    if (UsePort(strays(patch.node), port, side) || UsePort(foreign(patch.node), port, side)) {
+      return false;
+    }
+  }
+  return !IsContested(circuit, patch, Counting::kAll);
+}
+
+// Whether another signal's cross-connect may be on one of the patch's channels.
+bool Fabric::IsContested(const Circuit& circuit, const Patch& patch, Counting counting) const {
+  for (const ArcId arc : {patch.in, patch.out}) {
+    if (!arc.valid()) continue;
+    for (int channel = patch.slot.channel; channel < patch.slot.end(); ++channel) {
+      int others = lit_.at(arc, channel);
+      if (counting == Counting::kOursOnly) others -= foreign_.at(arc, channel);
+      for (auto own = circuit.entries.begin(); others > 0 && own != circuit.entries.end(); ++own) {
+        if ((own->patch.in == arc || own->patch.out == arc) && own->presence != Presence::kAbsent &&
+            own->patch.backward == patch.backward &&
+            own->patch.slot.Overlaps({static_cast<uint16_t>(channel), 1})) {
+          --others;
+        }
+      }
+      if (others > 0) return true;
+    }
+  }
+  return false;
+}
+
+// A cross-connect that was found in place never passed MayAdd, so another's light may be flowing
+// into it. Nothing is added that could carry that light onward.
+bool Fabric::IsHeldBack(Circuit& circuit) const {
+  circuit.suspect = std::ranges::any_of(circuit.entries, [&](const Entry& entry) {
+    return entry.presence != Presence::kAbsent &&
+           IsContested(circuit, entry.patch, Counting::kOursOnly);
+  });
+  return circuit.suspect;
+}
+
+bool Fabric::Confirm(NodeId node) {
+  Site& site = sites_[node];
+  bool removed = site.removing_strays;
+  if (site.removing_strays) {
+    CountUnowned(node, -1);
+    site.strays.clear();
+    CountUnowned(node, +1);
+  }
+  for (const LightpathId id : site.in_flight) {
+    for (const Entry& entry : EntriesAt(id, node)) removed |= entry.presence == Presence::kRemoving;
+  }
+  if (site.batch_limit < kNoLimit / 2) site.batch_limit *= 2;
+  EndBatch(node, Presence::kPresent, Presence::kAbsent);
+  if (removed) WakeWaiting();
+  return removed;
+}
+
+void Fabric::Doubt(NodeId node) { EndBatch(node, Presence::kUnknown, Presence::kUnknown); }
+
+std::optional<LightpathId> Fabric::Reject(NodeId node) {
+  Site& site = sites_[node];
+  const size_t parts = site.in_flight.size() + (site.removing_strays ? 1 : 0);
+  std::optional<LightpathId> blamed;
+  if (parts > 1) {
+    site.batch_limit = parts / 2;
+  } else if (site.removing_strays) {
+    site.strays_stuck = true;
+    blamed = LightpathId();
+  } else {
+    blamed = site.in_flight.front();
+    const bool removal = std::ranges::none_of(EntriesAt(*blamed, node), [](const Entry& entry) {
+      return entry.presence == Presence::kAdding;
+    });
+    circuits_[*blamed].refusals.push_back({node, removal});
+    progress_.Add(*blamed);
+  }
+  EndBatch(node, Presence::kAbsent, Presence::kPresent);
+  WakeWaiting();
+  return blamed;
+}
+
+void Fabric::EndBatch(NodeId node, Presence added, Presence removed) {
+  Site& site = sites_[node];
+  for (const LightpathId id : site.in_flight) {
+    for (Entry& entry : EntriesAt(id, node)) {
+      if (entry.presence == Presence::kAdding) {
+        SetPresence(entry, added);
+      } else if (entry.presence == Presence::kRemoving) {
+        SetPresence(entry, removed);
+      }
+    }
+    Tidy(id, node);
+    // A route of many nodes is looked at when its last addition lands, not at each.
+    const auto underway = [](const Entry& e) { return e.wanted && e.presence == Presence::kAdding; };
+    if (added != Presence::kPresent || std::ranges::none_of(circuits_[id].entries, underway)) {
+      progress_.Add(id);
+    }
+  }
+  site.in_flight.clear();
+  site.removing_strays = false;
+  due_.Add(node);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,156 @@
+// What goes into and comes out of the engine, beside requests.
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/request.h"
+#include "control/network/channel_map.h"
+#include "control/network/cross_connect.h"
+#include "control/network/network.h"
+#include "control/network/route.h"
+#include "control/routing/ledger.h"
+
+namespace lightpath {
+
+struct Settings {
+  Duration hold_off = Duration::zero();
+  Duration wait_to_restore = std::chrono::minutes(5);
+  Duration audit_interval = std::chrono::seconds(30);
+  size_t max_lightpaths = 1'000'000;
+};
+
+enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting };
+
+// A copy of one lightpath, which any thread may read.
+struct LightpathView {
+  std::shared_ptr<const Network> network;  // What the routes' ids refer to.
+  Request request;
+  LightpathState state = LightpathState::kProvisioning;
+  Holding holding;
+  std::optional<Role> active;
+  bool exposed = false;
+  bool manually_switched = false;
+};
+
+// Called once, from inside the engine, which it must not call back.
+using Answer = std::function<void(absl::StatusOr<LightpathView>)>;
+using Done = std::function<void(absl::Status)>;
+
+struct Page {
+  std::vector<LightpathView> lightpaths;
+  std::string resume_after;  // Empty at the end.
+};
+
+struct NodeView {
+  bool reachable = false;
+  std::string problem;
+  std::vector<std::string> reporters;
+  size_t ports_used = 0;
+  std::vector<CrossConnect> foreign;
+};
+
+struct LinkView {
+  bool up = true;
+  std::vector<std::string> reporters;
+  std::vector<NodeId> alarmed;
+};
+
+struct NetworkView {
+  std::shared_ptr<const Network> network;
+  IdVector<NodeId, NodeView> nodes;
+  IdVector<LinkId, LinkView> links;
+  std::array<ChannelMap, kTenures> held;
+  ChannelMap lit;
+  ChannelMap foreign;
+};
+
+// What one controller says has failed, or has been repaired. Risk groups are not reported.
+struct Report {
+  std::string reporter;
+  Elements failed;
+  Elements repaired;
+};
+
+// The numbers are those of Impact.Outcome in network.proto.
+enum class Outcome : uint8_t { kSwitched = 1, kRestored, kDown, kPreempted };
+
+struct Impact {
+  std::string lightpath;
+  Outcome outcome;
+};
+
+// See Event in event.proto, whose numbers the kinds share.
+struct Event {
+  enum class Kind : uint8_t {
+    kLightpathCreated = 1,
+    kLightpathUp,
+    kLightpathDown,
+    kLightpathChanged,
+    kLightpathDeleted,
+    kLightpathFailed,
+    kLinkDown,
+    kLinkUp,
+    kDeviceAway,
+    kDeviceBack,
+    kDeviceRefused,
+    kDeviceDrifted,
+    kStoreFailed,
+    kStoreRecovered,
+    kNetworkChanged,
+  };
+
+  Kind kind;
+  std::string subject;
+  std::string detail;
+  std::optional<Role> active;
+  bool exposed = false;
+  std::optional<Duration> outage;
+  absl::Status failure;
+};
+
+struct DeviceCall {
+  NodeId node;
+  std::optional<Batch> batch;  // Without one, read the device's cross-connects.
+};
+
+// A hop by names and frequencies, which keep their meaning when the network file is edited.
+struct StoredHop {
+  std::string link;
+  std::string to_node;
+  Band band;
+
+  friend bool operator==(const StoredHop&, const StoredHop&) = default;
+};
+
+// See LightpathRecord in records.proto.
+struct Record {
+  Request request;
+  std::array<std::vector<StoredHop>, 3> routes;  // By Role.
+  Role selected = Role::kWorking;
+  bool manually_switched = false;
+  bool homeward = false;
+  bool deleted = false;
+
+  friend bool operator==(const Record&, const Record&) = default;
+};
+
+// A record's key. Names can be used again while a deleted lightpath's record lingers.
+using Serial = uint64_t;
+
+// To be stored all or nothing. The store then holds one consistent moment of the engine.
+struct Write {
+  std::vector<std::pair<Serial, std::optional<Record>>> records;  // Erase those without a value.
+  std::optional<std::vector<Report>> reports;                     // Replace all, if present.
+};
+
+}  // namespace lightpath

@@ -1,0 +1,206 @@
+#include "control/engine/plant.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/engine/records.h"
+#include "control/engine/recovery.h"
+#include "control/engine/steering.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "control/routing/refusal.h"
+
+namespace lightpath {
+namespace {
+
+// An idle backup's fate can wait; all else on the link is looked at now.
+void WakeHolders(State& state, LinkId link) {
+  for (const Claim& claim : state.ledger.ClaimsOn(link)) {
+    if (claim.tenure == Tenure::kShared || claim.tenure == Tenure::kDedicated) {
+      state.agenda.Review(claim.holder, state.now);
+    } else {
+      state.agenda.urgent.Add(claim.holder);
+    }
+  }
+}
+
+void Reopened(State& state) {
+  state.agenda.CapacityReturned(state.now);
+  if (!state.agenda.stranded.empty()) state.agenda.restore_at = state.now;
+}
+
+void UpdateClosure(State& state, LinkId link) {
+  const ArcId arc = ForwardArc(link);
+  state.conditions.closures[link] = {
+      .cut = state.health.down(link),
+      .device_away = !state.contacts.reachable(state.network->tail(arc)) ||
+                     !state.contacts.reachable(state.network->head(arc))};
+}
+
+void SteerAll(State& state) {
+  for (const LightpathId id : state.lightpaths.ids()) state.agenda.urgent.Add(id);
+}
+
+void BecomeReady(State& state) {
+  state.health.Restart(state.now);
+  AdoptLight(state);
+  state.ready = true;
+  state.contacts.AllowWrites();
+  SteerAll(state);
+}
+
+absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const Network& revised,
+                           const Ports& ports) {
+  Record record{lightpath.request};
+  FillRoutes(state, lightpath, record);
+  LP_RETURN_IF_ERROR(HoldingOf(revised, ports, record).status());
+  for (const Route& route : state.ledger[lightpath.id].routes) {
+    for (const Hop& hop : route) {
+      if (revised.retired(LinkOf(hop.arc)) || hop.slot.end() > revised.grid().channels) {
+        return Invalid("link {} has changed under it", Quoted(revised.link(LinkOf(hop.arc)).name));
+      }
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void UpdateLinks(State& state, std::span<const LinkId> links) {
+  for (const LinkId link : links) {
+    if (!state.health.Update(link, state.now)) continue;
+    UpdateClosure(state, link);
+    const bool down = state.health.down(link);
+    state.Tell(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp, state.network->link(link).name);
+    WakeHolders(state, link);
+    if (!down) Reopened(state);
+  }
+}
+
+void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news) {
+  const bool was_heard = state.contacts.heard_from(node);
+  const bool was_reachable = state.contacts.reachable(node);
+  news();
+  const bool reachable = state.contacts.reachable(node);
+  if (state.contacts.heard_from(node) && (!was_heard || reachable != was_reachable)) {
+    const std::string& name = state.network->node(node).name;
+    if (!reachable) state.Tell(Event::Kind::kDeviceAway, name, state.contacts.problem(node));
+    if (reachable && (was_heard || state.ready)) state.Tell(Event::Kind::kDeviceBack, name);
+    for (const ArcId arc : state.network->ArcsFrom(node)) {
+      UpdateClosure(state, LinkOf(arc));
+      if (state.ready) WakeHolders(state, LinkOf(arc));
+    }
+    for (const LightpathId id : state.fabric.owners(node)) state.agenda.urgent.Add(id);
+    if (reachable) Reopened(state);
+    if (!state.ready && !was_heard && ++state.nodes_heard == state.network->nodes().size()) {
+      BecomeReady(state);
+    }
+  }
+  SteerUrgent(state);
+}
+
+void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
+  const std::vector<CrossConnect> foreign = state.fabric.foreign(node);
+  const std::optional<Fabric::Drift> drift = state.contacts.OnRead(node, std::move(table), state.now);
+  if (!drift || !drift->changed) return;
+  state.agenda.CapacityReturned(state.now);
+  const bool foreign_changed = foreign != state.fabric.foreign(node);
+  if (foreign_changed) {
+    for (const ArcId arc : state.network->ArcsFrom(node)) WakeHolders(state, LinkOf(arc));
+  }
+  if (drift->missing > 0 || drift->strays > 0 || foreign_changed) {
+    state.Tell(Event::Kind::kDeviceDrifted, state.network->node(node).name,
+               fmt::format("cross-connects: {} missing, {} stray, {} foreign", drift->missing,
+                           drift->strays, drift->foreign));
+  }
+}
+
+void TakeOutcome(State& state, NodeId node, const absl::Status& result) {
+  const Contacts::Applied applied = state.contacts.OnApplied(node, result, state.now);
+  if (applied.freed_spectrum) state.agenda.CapacityReturned(state.now);
+  if (!applied.blamed) return;
+
+  const std::string& name = state.network->node(node).name;
+  const std::string why = Printable(MessageOf(result), 300);
+  if (!applied.blamed->valid()) {
+    state.Tell(Event::Kind::kDeviceRefused, name, "to remove stray cross-connects: " + why);
+    return;
+  }
+  Lightpath& lightpath = *state.Find(*applied.blamed);
+  ++lightpath.refusals;
+  lightpath.refused_at = state.now;
+  lightpath.refusal =
+      Refuse(Reason::kDeviceRefused,
+             fmt::format("the device of node {} refused: {}", Quoted(name), why), {.nodes = {name}});
+  state.Tell(Event::Kind::kDeviceRefused, name,
+             fmt::format("for lightpath {}: {}", Quoted(lightpath.request.name), why));
+}
+
+absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
+  if (state.reroute_unstored) {
+    return Refuse(Reason::kInterrupted, "a reroute is being stored; try again");
+  }
+  // Otherwise a restart could find stored routes that the new file contradicts.
+  LP_RETURN_IF_ERROR(state.journal.health());
+  Ledger ledger(*network);
+  const Ports ports(*network);
+  Contradictions contradictions;
+  for (const auto& lightpath : state.lightpaths) {
+    if (!lightpath) continue;
+    const absl::Status survives =
+        lightpath->departing() ? absl::OkStatus() : CheckSurvives(state, *lightpath, *network, ports);
+    if (survives.ok()) {
+      ledger.Set(lightpath->id, state.ledger[lightpath->id]);
+    } else {
+      contradictions.Add(lightpath->request.name, survives);
+    }
+  }
+  contradictions.AddConflicts(state, ledger);
+  LP_RETURN_IF_ERROR(contradictions.status());
+
+  const std::shared_ptr<const Network> previous = std::exchange(state.network, std::move(network));
+  const Network& revised = *state.network;
+  state.ledger = std::move(ledger);
+  state.conditions = Conditions(revised);
+  state.router = Router(state.ledger, state.conditions);
+  state.health.SetNetwork(revised, state.now);
+  state.fabric.SetNetwork(revised);
+  state.contacts.Resize(revised.node_count());
+  state.RetakePorts();
+  for (const NodeId node : previous->nodes()) {
+    if (revised.retired(node)) {
+      state.contacts.OnLost(node, absl::NotFoundError("the node is retired"));
+    } else {
+      state.contacts.ReadSoon(node, state.now);
+    }
+  }
+  for (const LinkId link : revised.links()) UpdateClosure(state, link);
+  state.Tell(Event::Kind::kNetworkChanged, revised.name(),
+             fmt::format("{} nodes, {} links", revised.nodes().size(), revised.links().size()));
+  UpdateLinks(state, revised.links());
+  Reopened(state);
+  SteerAll(state);
+  state.journal.TouchReports();
+  state.journal.After([](const absl::Status&) {});
+  return absl::OkStatus();
+}
+
+NetworkView SurveyOf(const State& state) {
+  NetworkView view{.network = state.network,
+                   .lit = state.conditions.lit,
+                   .foreign = state.conditions.foreign};
+  for (size_t tenure = 0; tenure < kTenures; ++tenure) {
+    view.held[tenure] = state.ledger.held(static_cast<Tenure>(tenure));
+  }
+  view.nodes.resize(state.network->node_count());
+  for (const NodeId node : state.network->nodes()) {
+    view.nodes[node] = {state.contacts.reachable(node), state.contacts.problem(node),
+                        state.health.reporters(node), state.ports.used(node),
+                        state.fabric.foreign(node)};
+  }
+  view.links.resize(state.network->link_count());
+  for (const LinkId link : state.network->links()) view.links[link] = state.health.View(link);
+  return view;
+}
+
+}  // namespace lightpath

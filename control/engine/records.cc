@@ -1,0 +1,153 @@
+#include "control/engine/records.h"
+
+#include <algorithm>
+
+#include <absl/container/flat_hash_map.h>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "control/routing/refusal.h"
+
+namespace lightpath {
+namespace {
+
+absl::StatusOr<Route> Resolve(const Network& network, const Demand& demand,
+                              const std::vector<StoredHop>& hops) {
+  Route route;
+  route.reserve(hops.size());
+  NodeId at = demand.source;
+  for (const StoredHop& hop : hops) {
+    LP_ASSIGN_OR_RETURN(const LinkId link, network.LinkNamed(hop.link));
+    const ArcId arc = network.ArcFrom(at, link);
+    if (!arc.valid() || network.node(network.head(arc)).name != hop.to_node) {
+      return Invalid("link {} does not join {} and {}", Quoted(hop.link),
+                     Quoted(network.node(at).name), Quoted(hop.to_node));
+    }
+    const Slot slot = network.grid().Covering(hop.band);
+    if (!network.grid().Holds(hop.band)) {
+      return Invalid("{} to {} MHz is off the grid", hop.band.lower_mhz, hop.band.upper_mhz);
+    }
+    if (network.reserved().HasAny(arc, slot)) {
+      return Invalid("channel {} of link {} is reserved", slot.channel, Quoted(hop.link));
+    }
+    route.push_back({arc, slot});
+    at = network.head(arc);
+  }
+  if (!route.empty() && at != demand.destination) return Invalid("a route ends too early");
+  return route;
+}
+
+// Two shared backups that one group would call into use together, on the same channel.
+template <class Blame>
+void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
+  absl::flat_hash_map<std::pair<ArcId, int>, LightpathId> users;
+  ledger.ForEachBackupNeededAfter(group, {}, [&](LightpathId id, const Holding& holding) {
+    const auto use = [&](ArcId fibre, int channel) {
+      const LightpathId first = users.try_emplace({fibre, channel}, id).first->second;
+      if (first != id) blame(first, id);
+    };
+    for (const Hop& hop : holding[Role::kBackup]) {
+      for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
+        use(hop.arc, channel);
+        if (holding.service.two_way) use(Reverse(hop.arc), channel);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+Record RecordOf(const State& state, const Lightpath& lightpath) {
+  Record record{.request = lightpath.request, .deleted = lightpath.deleted};
+  if (!lightpath.deleted) FillRoutes(state, lightpath, record);
+  return record;
+}
+
+void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) {
+  const Network& network = *state.network;
+  record.selected = lightpath.selected;
+  record.manually_switched = lightpath.manual;
+  record.homeward = lightpath.homeward;
+  for (const Role role : {Role::kWorking, Role::kBackup, Role::kDetour}) {
+    if (role == Role::kDetour && lightpath.selected != role) continue;
+    std::vector<StoredHop>& hops = record.routes[static_cast<size_t>(role)];
+    hops.reserve(state.RouteOf(lightpath, role).size());
+    for (const Hop& hop : state.RouteOf(lightpath, role)) {
+      hops.push_back({network.link(LinkOf(hop.arc)).name, network.node(network.head(hop.arc)).name,
+                      network.grid().BandOf(hop.slot)});
+    }
+  }
+}
+
+absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
+                                  const Record& record) {
+  LP_RETURN_IF_ERROR(CheckRequest(network, record.request, Network::Unknown::kSkip));
+  LP_RETURN_IF_ERROR(CheckPorts(network, ports, record.request));
+  const Demand demand = DemandOf(network, record.request);
+  Holding holding{demand.service};
+  for (const Role role : {Role::kWorking, Role::kBackup, Role::kDetour}) {
+    LP_ASSIGN_OR_RETURN(holding[role],
+                        Resolve(network, demand, record.routes[static_cast<size_t>(role)]));
+    if (!holding[role].empty() && !Obeys(network, demand, holding[role], role)) {
+      return Invalid("a route would break its constraints");
+    }
+  }
+  if (holding[Role::kWorking].empty() || holding[record.selected].empty()) {
+    return Invalid("its record lacks a route");
+  }
+  if (!Diverse(network, holding[Role::kWorking], holding[Role::kBackup], demand.service.diversity())) {
+    return Invalid("one risk group would cut both its working route and its backup");
+  }
+  return holding;
+}
+
+void Contradictions::Add(const std::string& name, const absl::Status& why) {
+  reasons_.try_emplace(name, MessageOf(why));
+}
+
+void Contradictions::AddConflicts(const State& state, const Ledger& ledger) {
+  if (!reasons_.empty()) return;
+  const Network& network = ledger.network();
+  for (const RiskId group : network.groups()) {
+    FindUnsafeSharers(ledger, group, [&](LightpathId a, LightpathId b) {
+      for (const LightpathId id : {a, b}) {
+        Add(state.Find(id)->request.name,
+            Invalid("it shares a backup channel with {}, and {} would cut both",
+                    Quoted(state.Find(id == a ? b : a)->request.name),
+                    Describe(network.NamesOf({&group, 1}))));
+      }
+    });
+  }
+  for (const auto& [name, followers] : state.followers) {
+    const Lightpath* peer = state.Find(name);
+    if (peer == nullptr || peer->departing()) continue;
+    for (const LightpathId id : followers) {
+      if (state.Find(id)->departing()) continue;
+      const auto diverse = [&](Role role) {
+        return Diverse(network, ledger[id][role], ledger[peer->id][Role::kWorking],
+                       TransitNodes::kLeaveOut);
+      };
+      if (!diverse(Role::kWorking) || !diverse(Role::kBackup)) {
+        Add(state.Find(id)->request.name, Invalid("it would share a risk with {}", Quoted(name)));
+      }
+    }
+  }
+}
+
+absl::Status Contradictions::status() const {
+  if (reasons_.empty()) return absl::OkStatus();
+  constexpr size_t kMostNamed = 50;
+  constexpr size_t kMostExplained = 3;
+  std::vector<std::string> names;
+  std::string explained;
+  for (const auto& [name, reason] : reasons_) {
+    if (names.size() < kMostExplained) explained += fmt::format("For {}, {}. ", Quoted(name), reason);
+    names.push_back(name);
+  }
+  return absl::FailedPreconditionError(fmt::format(
+      "the network contradicts stored lightpaths: {}. {}Delete or reroute them on the old network "
+      "first",
+      QuotedList(names, kMostNamed), explained));
+}
+
+}  // namespace lightpath

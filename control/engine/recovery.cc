@@ -1,0 +1,313 @@
+#include "control/engine/recovery.h"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "control/engine/condition.h"
+#include "control/engine/lifecycle.h"
+#include "control/engine/records.h"
+#include "control/engine/stray_light.h"
+#include "control/engine/wiring.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "control/routing/refusal.h"
+
+namespace lightpath {
+namespace {
+
+using Port = std::pair<NodeId, std::string>;
+using Users = std::multimap<Port, Lightpath*>;
+
+class Adoption {
+ public:
+  explicit Adoption(State& state) : state_(state), network_(*state.network) {}
+
+  void Run() {
+    const bool store_is_new = state_.lightpaths.empty();
+    const bool all_read = std::ranges::all_of(
+        network_.nodes(), [&](NodeId node) { return state_.fabric.was_read(node); });
+    const bool any_strays = std::ranges::any_of(
+        network_.nodes(), [&](NodeId node) { return !state_.fabric.strays(node).empty(); });
+    bool unexplained = false;
+    if (any_strays) {
+      IndexPorts();
+      unexplained = HasStrayOnUnknownPort();
+      AdoptAll();
+    }
+    // Light that cannot be followed to its end, or made a lightpath of, may still be traffic.
+    if (unadoptable_ || (!all_read && (store_is_new || unexplained))) state_.fabric.SpareStrays();
+  }
+
+ private:
+  void IndexPorts() {
+    for (const auto& lightpath : state_.lightpaths) {
+      if (!lightpath) continue;
+      const Port a{lightpath->source, lightpath->request.source_port};
+      const Port z{lightpath->destination, lightpath->request.destination_port};
+      senders_.emplace(a, lightpath.get());
+      receivers_.emplace(z, lightpath.get());
+      if (!lightpath->two_way()) continue;
+      senders_.emplace(z, lightpath.get());
+      receivers_.emplace(a, lightpath.get());
+    }
+  }
+
+  bool HasStrayOnUnknownPort() const {
+    for (const NodeId node : network_.nodes()) {
+      const auto unknown = [&](const Users& users, const std::string& port) {
+        return !network_.ArcAtPort(node, port).valid() && !users.contains({node, port});
+      };
+      for (const CrossConnect& stray : state_.fabric.strays(node)) {
+        if (unknown(senders_, stray.in_port) || unknown(receivers_, stray.out_port)) return true;
+      }
+    }
+    return false;
+  }
+
+  void AdoptAll() {
+    std::vector<Light> lights = TraceStrays(network_, state_.fabric);
+    // The stored picture is judged whole before any of it is changed.
+    std::vector<std::pair<Lightpath*, Route>> found;
+    for (const auto& lightpath : state_.lightpaths) {
+      if (!lightpath || lightpath->departing() || IsSound(*lightpath)) continue;
+      if (const std::optional<Role> role = RoleAtEnds(*lightpath)) {
+        found.emplace_back(lightpath.get(), state_.RouteOf(*lightpath, *role));
+      }
+    }
+    std::erase_if(lights, [&](const Light& light) {
+      Lightpath* owner = OwnerOf(light);
+      if (owner != nullptr && !owner->departing() && owner->source == light.source &&
+          !light.route.empty() && !IsSound(*owner) && MayTake(*owner, light.route)) {
+        found.emplace_back(owner, light.route);
+      }
+      return owner != nullptr;
+    });
+
+    for (auto& [lightpath, route] : found) Take(*lightpath, std::move(route));
+    for (const auto& [lightpath, route] : found) {
+      if (!lightpath->departing()) adopted_.push_back(lightpath);
+    }
+    Recover(lights);
+    for (Lightpath* lightpath : adopted_) {
+      if (!lightpath->departing()) ClearTheWay(*lightpath);
+    }
+    Rematch();
+  }
+
+  bool IsSound(const Lightpath& lightpath) const {
+    return IsConnected(state_, lightpath, lightpath.selected) &&
+           !IsCut(state_, state_.RouteOf(lightpath, lightpath.selected));
+  }
+
+  // The ends tell of a switch-over even if a device between them is away.
+  std::optional<Role> RoleAtEnds(const Lightpath& lightpath) const {
+    if (IsConnected(state_, lightpath, lightpath.selected)) return std::nullopt;
+    for (const Role role : {lightpath.selected, Role::kWorking, Role::kBackup}) {
+      const Route& route = state_.RouteOf(lightpath, role);
+      const bool lit_at_ends =
+          !route.empty() && AllPatches(network_, route, lightpath.two_way(), [&](const Patch& patch) {
+            return !patch.at_end() || !state_.fabric.was_read(patch.node) ||
+                   state_.fabric.IsOnDevice(lightpath.id, patch);
+          });
+      if (lit_at_ends) return role == lightpath.selected ? std::nullopt : std::optional(role);
+    }
+    return std::nullopt;
+  }
+
+  Lightpath* OwnerOf(const Light& light) const {
+    const auto [first, last] = senders_.equal_range({light.source, light.source_port});
+    Lightpath* owner = nullptr;
+    for (auto sender = first; sender != last; ++sender) {
+      const Lightpath& candidate = *sender->second;
+      const bool forward = candidate.source == light.source;
+      const Port far = forward ? Port{candidate.destination, candidate.request.destination_port}
+                               : Port{candidate.source, candidate.request.source_port};
+      const bool same_ends = far == Port{light.destination, light.destination_port};
+      if (same_ends && (owner == nullptr || owner->departing())) owner = sender->second;
+    }
+    return owner;
+  }
+
+  // Half-finished switching can join pieces of two routes into one that was never chosen.
+  bool MayTake(const Lightpath& lightpath, const Route& route) const {
+    return Obeys(network_, DemandOf(network_, lightpath.request), route, Role::kDetour);
+  }
+
+  void Take(Lightpath& lightpath, Route route) {
+    for (const Role role : {Role::kWorking, Role::kBackup}) {
+      if (route == state_.RouteOf(lightpath, role)) {
+        Connect(state_, lightpath, role);
+        return;
+      }
+    }
+    TakeDetour(state_, lightpath, std::move(route));
+  }
+
+  // Makes lightpaths of light that has no owner, one for both directions where they match.
+  void Recover(const std::vector<Light>& lights) {
+    std::map<std::pair<Port, Port>, const Light*> waiting;
+    for (const Light& light : lights) {
+      waiting[{{light.source, light.source_port}, {light.destination, light.destination_port}}] =
+          &light;
+    }
+    while (!waiting.empty()) {
+      const auto entry = waiting.extract(waiting.begin());
+      const Light& light = *entry.mapped();
+      Route mirror(light.route.rbegin(), light.route.rend());
+      for (Hop& hop : mirror) hop.arc = Reverse(hop.arc);
+      const auto back = waiting.find({entry.key().second, entry.key().first});
+      const bool two_way = back != waiting.end() && back->second->route == mirror;
+      if (two_way) waiting.erase(back);
+      RecoverOne(light, two_way);
+    }
+  }
+
+  void RecoverOne(const Light& light, bool two_way) {
+    Request request{.source = network_.node(light.source).name,
+                    .destination = network_.node(light.destination).name,
+                    .protection = Protection::kNone,
+                    .unidirectional = !two_way,
+                    .source_port = light.source_port,
+                    .destination_port = light.destination_port};
+    Serial serial = state_.last_serial;
+    do {
+      request.name = fmt::format("recovered-{}", ++serial);
+    } while (state_.Find(request.name) != nullptr);
+    if (light.route.empty() || !CheckRequest(network_, request, Network::Unknown::kRefuse).ok() ||
+        !CheckPorts(network_, state_.ports, request).ok()) {
+      unadoptable_ = true;
+      return;
+    }
+
+    Holding holding{request.service(), {light.route}};
+    Lightpath& lightpath =
+        state_.Add(serial, std::move(request), std::move(holding), Stage::kEstablished);
+    lightpath.rewire = true;
+    Connect(state_, lightpath, Role::kWorking);
+    state_.Touch(lightpath);
+    state_.Tell(Event::Kind::kLightpathCreated, lightpath.request.name,
+                "found lit on the devices, though the store did not know it");
+    adopted_.push_back(&lightpath);
+
+    const Port a{light.source, light.source_port};
+    const Port z{light.destination, light.destination_port};
+    EvictUsers(senders_, a, lightpath);
+    EvictUsers(receivers_, z, lightpath);
+    if (!two_way) return;
+    EvictUsers(senders_, z, lightpath);
+    EvictUsers(receivers_, a, lightpath);
+  }
+
+  void EvictUsers(const Users& users, const Port& port, const Lightpath& lit) {
+    const auto [first, last] = users.equal_range(port);
+    for (auto user = first; user != last; ++user) Evict(*user->second, lit);
+  }
+
+  void Evict(Lightpath& stale, const Lightpath& lit) {
+    if (stale.departing()) return;
+    RollBack(state_, stale,
+             Refuse(Reason::kInterrupted,
+                    fmt::format("the store is older than the network: its port or channels now "
+                                "carry {}",
+                                Quoted(lit.request.name))));
+  }
+
+  // Withdraws the stored claims that cannot stand beside the route that `lit` is on.
+  void ClearTheWay(const Lightpath& lit) {
+    const Route route = state_.RouteOf(lit, lit.selected);
+    const bool permanent = lit.selected == Role::kWorking;
+    const bool borrows = lit.protection() == Protection::kPreemptible;
+    const auto rivals = [&](Tenure tenure) {
+      return state_.ledger.Rivals(lit.id, route, lit.two_way(), tenure);
+    };
+    for (const Claim& claim : rivals(Tenure::kEngaged)) {
+      Lightpath& other = *state_.Find(claim.holder);
+      if (!borrows) Connect(state_, other, Role::kWorking);
+    }
+    for (const Tenure tenure :
+         {Tenure::kExclusive, Tenure::kBorrowed, Tenure::kDedicated, Tenure::kShared}) {
+      const bool compatible = tenure == Tenure::kBorrowed ? !permanent && !borrows
+                                                          : tenure != Tenure::kExclusive && (!permanent || borrows);
+      if (compatible) continue;
+      for (std::vector<Claim> claims = rivals(tenure); !claims.empty(); claims = rivals(tenure)) {
+        Withdraw(*state_.Find(claims.front().holder), claims.front().role, lit);
+      }
+    }
+  }
+
+  void Withdraw(Lightpath& stale, Role role, const Lightpath& lit) {
+    if (role == stale.selected && role != Role::kBackup) {
+      Evict(stale, lit);
+      return;
+    }
+    Holding holding = state_.ledger[stale.id];
+    // A backup is chosen for one working route, and goes with it.
+    if (role == Role::kWorking) holding[Role::kWorking] = holding[stale.selected];
+    if (role == Role::kWorking) holding[Role::kDetour].clear();
+    holding[Role::kBackup].clear();
+    holding.backup_engaged = false;
+    stale.selected = holding[Role::kDetour].empty() ? Role::kWorking : Role::kDetour;
+    stale.manual = false;
+    Rehold(state_, stale, std::move(holding));
+    Connect(state_, stale, stale.selected);
+  }
+
+  // Has the fabric account for the adopted cross-connects.
+  void Rematch() {
+    WorkList<NodeId> nodes;
+    for (const Lightpath* lightpath : adopted_) {
+      state_.fabric.Presume(lightpath->id);
+      for (const NodeId node : state_.fabric.NodesHolding(lightpath->id)) nodes.Add(node);
+    }
+    while (const auto node = nodes.Pop()) {
+      if (state_.fabric.was_read(*node)) state_.fabric.Reconcile(*node, state_.fabric.TableOf(*node));
+    }
+    state_.RetakePorts();
+  }
+
+  State& state_;
+  const Network& network_;
+  Users senders_;
+  Users receivers_;
+  std::vector<Lightpath*> adopted_;
+  bool unadoptable_ = false;
+};
+
+}  // namespace
+
+absl::Status Load(State& state, Serial serial, Record record) {
+  const Network& network = *state.network;
+  if (record.deleted) {
+    const bool has_ends = network.FindNode(record.request.source).valid() &&
+                          network.FindNode(record.request.destination).valid();
+    if (!has_ends) {
+      state.last_serial = std::max(state.last_serial, serial);
+      state.journal.Touch(serial, LightpathId(), state.now);
+      return absl::OkStatus();
+    }
+    Lightpath& ghost = state.Add(serial, std::move(record.request), {}, Stage::kGhost);
+    ghost.deleted = ghost.from_store = true;
+    return absl::OkStatus();
+  }
+
+  LP_ASSIGN_OR_RETURN(Holding holding, HoldingOf(network, state.ports, record));
+  if (state.Find(record.request.name) != nullptr) return Invalid("it is stored twice");
+  Lightpath& lightpath =
+      state.Add(serial, std::move(record.request), std::move(holding), Stage::kEstablished);
+  lightpath.selected = record.selected;
+  lightpath.manual = record.manually_switched;
+  lightpath.homeward = record.homeward;
+  lightpath.rewire = true;
+  Connect(state, lightpath, record.selected);
+  state.fabric.Presume(lightpath.id);
+  // Only what differs from this is news.
+  lightpath.told = Lightpath::Told{.active = record.selected, .manual = lightpath.manual};
+  return absl::OkStatus();
+}
+
+void AdoptLight(State& state) { Adoption(state).Run(); }
+
+}  // namespace lightpath

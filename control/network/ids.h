@@ -1,0 +1,87 @@
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <utility>
+#include <vector>
+
+namespace lightpath {
+
+// A dense index that cannot be mixed up with another kind. By default it refers to nothing.
+template <class Tag>
+class Id {
+ public:
+  constexpr Id() = default;
+  constexpr explicit Id(size_t index) : index_(static_cast<uint32_t>(index)) {}
+
+  constexpr size_t index() const { return index_; }
+  constexpr bool valid() const { return index_ != kNone; }
+
+  friend constexpr auto operator<=>(Id, Id) = default;
+  template <class Hash>
+  friend Hash AbslHashValue(Hash hash, Id id) {
+    return Hash::combine(std::move(hash), id.index_);
+  }
+
+ private:
+  static constexpr uint32_t kNone = std::numeric_limits<uint32_t>::max();
+  uint32_t index_ = kNone;
+};
+
+using NodeId = Id<struct NodeTag>;
+using LinkId = Id<struct LinkTag>;
+using ArcId = Id<struct ArcTag>;  // One fibre of a link.
+using RiskId = Id<struct RiskTag>;
+using LightpathId = Id<struct LightpathTag>;
+
+// The fibre from the link's end `a` to its end `b`.
+constexpr ArcId ForwardArc(LinkId link) { return ArcId(2 * link.index()); }
+constexpr ArcId Reverse(ArcId arc) { return ArcId(arc.index() ^ 1); }
+constexpr LinkId LinkOf(ArcId arc) { return LinkId(arc.index() / 2); }
+
+// The first `count` ids, for a range-based for.
+template <class I>
+class IdRange {
+ public:
+  struct Iterator {
+    size_t index;
+    I operator*() const { return I(index); }
+    void operator++() { ++index; }
+    bool operator==(const Iterator&) const = default;
+  };
+
+  explicit IdRange(size_t count) : count_(count) {}
+  Iterator begin() const { return {0}; }
+  Iterator end() const { return {count_}; }
+
+ private:
+  size_t count_;
+};
+
+// A vector that only one kind of id can index.
+template <class I, class T>
+class IdVector : private std::vector<T> {
+  using Base = std::vector<T>;
+
+ public:
+  using Base::assign;
+  using Base::Base;
+  using Base::begin;
+  using Base::empty;
+  using Base::end;
+  using Base::resize;
+  using Base::size;
+
+  T& operator[](I id) { return Base::operator[](id.index()); }
+  const T& operator[](I id) const { return Base::operator[](id.index()); }
+  IdRange<I> ids() const { return IdRange<I>(size()); }
+
+  I Add(T value) {
+    Base::push_back(std::move(value));
+    return I(size() - 1);
+  }
+};
+
+}  // namespace lightpath

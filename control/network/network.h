@@ -1,0 +1,180 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <absl/container/flat_hash_map.h>
+#include <absl/status/statusor.h>
+
+#include "control/network/channel_map.h"
+#include "control/network/grid.h"
+#include "control/network/ids.h"
+#include "control/network/time.h"
+
+namespace lightpath {
+
+inline constexpr size_t kMaxNodes = 10'000;
+inline constexpr size_t kMaxLinks = 50'000;
+inline constexpr size_t kMaxAddDropPorts = 1'000'000;
+inline constexpr size_t kMaxRiskGroupsPerLink = 256;
+inline constexpr double kMaxLinkKm = 50'000;
+
+struct Location {
+  double latitude = 0;
+  double longitude = 0;
+};
+
+struct DeviceAccess {
+  std::string address;
+  std::optional<Duration> timeout;
+
+  friend bool operator==(const DeviceAccess&, const DeviceAccess&) = default;
+};
+
+struct Node {
+  std::string name;
+  DeviceAccess device;
+  std::optional<Location> location;
+  // The add/drop ports are listed, or counted, or else as many as needed.
+  std::vector<std::string> add_drop_ports;
+  std::optional<size_t> add_drop_port_count;
+};
+
+// A fibre pair.
+struct Link {
+  std::string name;
+  std::string a;
+  std::string b;
+  double length_km = 0;  // 0 if unknown.
+  std::vector<std::string> risk_groups;
+  std::vector<Slot> reserved;
+  // The line ports. In a Network they are never empty: they default to the link's name.
+  std::string a_port;
+  std::string b_port;
+};
+
+// A network as people describe it, not yet checked.
+struct NetworkSpec {
+  std::string name;
+  Grid grid;
+  std::vector<Slot> reserved;  // On every link.
+  std::vector<Node> nodes;
+  std::vector<Link> links;
+};
+
+// Parts of a network, by name.
+struct Elements {
+  std::vector<std::string> links;
+  std::vector<std::string> nodes;
+  std::vector<std::string> risk_groups;
+
+  bool empty() const { return links.empty() && nodes.empty() && risk_groups.empty(); }
+  friend bool operator==(const Elements&, const Elements&) = default;
+};
+
+// The fibre plant, checked and indexed. It never changes: a revised network is a new object in
+// which the surviving nodes and links keep their ids, and the others stay behind as retired.
+//
+// A risk is whatever can fail as one: a link, a risk group or a node.
+class Network {
+ public:
+  // INVALID_ARGUMENT names the first mistake in `spec`. A link survives from `previous` if its
+  // name, ends and line ports are the same.
+  static absl::StatusOr<std::shared_ptr<const Network>> Build(NetworkSpec spec,
+                                                              const Network* previous = nullptr);
+
+  const std::string& name() const { return name_; }
+  const Grid& grid() const { return grid_; }
+  const std::vector<Slot>& reserved_everywhere() const { return reserved_everywhere_; }
+  // Channels that may never be allocated, including the bits past the end of the grid.
+  const ChannelMap& reserved() const { return reserved_; }
+  ChannelMap NewChannelMap() const { return {arc_count(), grid_.channels}; }
+
+  // These lists leave out what is retired; the counts, which size tables, do not.
+  const std::vector<NodeId>& nodes() const { return live_nodes_; }
+  const std::vector<LinkId>& links() const { return live_links_; }
+  size_t node_count() const { return nodes_.size(); }
+  size_t link_count() const { return links_.size(); }
+  size_t arc_count() const { return 2 * links_.size(); }
+
+  const Node& node(NodeId id) const { return nodes_[id]; }
+  const Link& link(LinkId id) const { return links_[id]; }
+  bool retired(NodeId id) const { return FindNode(nodes_[id].name) != id; }
+  bool retired(LinkId id) const { return links_of_[RiskOf(id)].empty(); }
+
+  // The id is invalid if nothing has that name.
+  NodeId FindNode(const std::string& name) const;
+  LinkId FindLink(const std::string& name) const;
+  // INVALID_ARGUMENT if nothing has that name.
+  absl::StatusOr<NodeId> NodeNamed(const std::string& name) const;
+  absl::StatusOr<LinkId> LinkNamed(const std::string& name) const;
+
+  NodeId tail(ArcId arc) const { return heads_[Reverse(arc)]; }
+  NodeId head(ArcId arc) const { return heads_[arc]; }
+  int64_t metres(ArcId arc) const { return metres_[LinkOf(arc)]; }
+  std::span<const ArcId> ArcsFrom(NodeId node) const { return arcs_from_[node]; }
+  // Invalid unless the node is an end of the link.
+  ArcId ArcFrom(NodeId node, LinkId link) const;
+
+  // The line port by which an arc leaves its tail.
+  const std::string& TailPort(ArcId arc) const;
+  // The arc that leaves by a port; invalid if that is not a line port.
+  ArcId ArcAtPort(NodeId node, const std::string& port) const;
+
+  size_t risk_count() const { return links_of_.size(); }
+  static RiskId RiskOf(LinkId link) { return RiskId(link.index()); }
+  RiskId RiskOf(NodeId node) const { return RiskId(link_count() + node.index()); }
+  // Invalid unless the risk is a node.
+  NodeId NodeOf(RiskId risk) const;
+  std::span<const RiskId> GroupsOf(LinkId link) const { return groups_of_[link]; }
+  const std::vector<RiskId>& groups() const { return groups_; }
+  std::span<const LinkId> LinksOf(RiskId risk) const { return links_of_[risk]; }
+
+  enum class Unknown : uint8_t { kRefuse, kSkip };
+  absl::StatusOr<std::vector<RiskId>> RisksNamed(const Elements& elements, Unknown unknown) const;
+  Elements NamesOf(std::span<const RiskId> risks) const;
+
+ private:
+  Network() = default;
+
+  absl::Status AddNode(Node node, const Network* previous);
+  absl::Status AddLink(Link link, const Network* previous);
+  absl::Status IndexPorts();
+  void IndexRisks();
+  void IndexSpectrum();
+
+  std::string name_;
+  Grid grid_;
+  std::vector<Slot> reserved_everywhere_;
+  ChannelMap reserved_;
+
+  IdVector<NodeId, Node> nodes_;
+  IdVector<LinkId, Link> links_;
+  std::vector<NodeId> live_nodes_;
+  std::vector<LinkId> live_links_;
+  absl::flat_hash_map<std::string, NodeId> node_ids_;
+  absl::flat_hash_map<std::string, LinkId> link_ids_;
+
+  IdVector<ArcId, NodeId> heads_;
+  IdVector<LinkId, int64_t> metres_;
+  IdVector<NodeId, std::vector<ArcId>> arcs_from_;
+  IdVector<NodeId, absl::flat_hash_map<std::string, ArcId>> line_ports_;
+
+  // Risks are numbered links first, then nodes, then groups.
+  IdVector<RiskId, std::vector<LinkId>> links_of_;
+  IdVector<LinkId, std::vector<RiskId>> groups_of_;
+  std::vector<RiskId> groups_;
+  std::vector<std::string> group_names_;
+  absl::flat_hash_map<std::string, RiskId> group_ids_;
+};
+
+// The name of a node's add/drop port `index`, from 0, where the ports are not listed.
+std::string NumberedPort(size_t index);
+// The inverse.
+std::optional<size_t> PortNumber(const std::string& name);
+
+}  // namespace lightpath

@@ -1,0 +1,44 @@
+#include "control/network/route.h"
+
+#include <algorithm>
+
+namespace lightpath {
+
+int64_t Metres(const Network& network, const Route& route) {
+  int64_t metres = 0;
+  for (const Hop& hop : route) metres += network.metres(hop.arc);
+  return metres;
+}
+
+std::vector<RiskId> RisksOf(const Network& network, const Route& route, TransitNodes nodes) {
+  std::vector<RiskId> risks;
+  risks.reserve(2 * route.size());
+  for (const Hop& hop : route) {
+    risks.push_back(Network::RiskOf(LinkOf(hop.arc)));
+    for (const RiskId group : network.GroupsOf(LinkOf(hop.arc))) risks.push_back(group);
+    if (nodes == TransitNodes::kInclude && &hop != &route.back()) {
+      risks.push_back(network.RiskOf(network.head(hop.arc)));
+    }
+  }
+  std::ranges::sort(risks);
+  risks.erase(std::unique(risks.begin(), risks.end()), risks.end());
+  return risks;
+}
+
+bool Diverse(const Network& network, const Route& a, const Route& b, TransitNodes nodes) {
+  const std::vector<RiskId> of_a = RisksOf(network, a, nodes);
+  return std::ranges::none_of(RisksOf(network, b, nodes),
+                              [&](RiskId risk) { return std::ranges::binary_search(of_a, risk); });
+}
+
+bool Overlap(const Route& a, const Route& b, bool either_way) {
+  for (const Hop& x : a) {
+    for (const Hop& y : b) {
+      const bool same_fibre = x.arc == y.arc || (either_way && x.arc == Reverse(y.arc));
+      if (same_fibre && x.slot.Overlaps(y.slot)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "control/network/grid.h"
+#include "control/network/ids.h"
+#include "control/network/network.h"
+
+namespace lightpath {
+
+struct Hop {
+  ArcId arc;
+  Slot slot;
+
+  friend bool operator==(const Hop&, const Hop&) = default;
+};
+
+// From source to destination, passing no node twice. Empty where there is no route.
+using Route = std::vector<Hop>;
+
+int64_t Metres(const Network& network, const Route& route);
+
+enum class TransitNodes : uint8_t { kLeaveOut, kInclude };
+
+// The risks that cut the route, in ascending order. Its two ends are never among them.
+std::vector<RiskId> RisksOf(const Network& network, const Route& route, TransitNodes nodes);
+
+// Whether no one risk cuts both routes.
+bool Diverse(const Network& network, const Route& a, const Route& b, TransitNodes nodes);
+
+// Whether the routes need the same channel on some fibre. `either_way` counts the two fibres of a
+// link as one, as is right if either route is two-way.
+bool Overlap(const Route& a, const Route& b, bool either_way);
+
+}  // namespace lightpath

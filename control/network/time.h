@@ -1,0 +1,16 @@
+#pragma once
+
+#include <chrono>
+
+namespace lightpath {
+
+// Code in control/ is told the time, and never reads a clock.
+using Duration = std::chrono::steady_clock::duration;
+using Time = std::chrono::steady_clock::time_point;
+
+inline constexpr Time kNever = Time::max();
+
+// The longest that any timer may be set for.
+inline constexpr Duration kMaxDuration = std::chrono::hours(24 * 365);
+
+}  // namespace lightpath

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+
+#include "control/network/channel_map.h"
+#include "control/network/ids.h"
+#include "control/network/network.h"
+
+namespace lightpath {
+
+// What keeps new routes off a link.
+struct Closure {
+  bool cut = false;
+  bool device_away = false;  // At either end.
+};
+
+// The state of the plant, as far as it limits routing beyond what the ledger holds.
+struct Conditions {
+  explicit Conditions(const Network& network)
+      : closures(network.link_count()),
+        lit(network.NewChannelMap()),
+        foreign(network.NewChannelMap()) {}
+
+  IdVector<LinkId, Closure> closures;
+  ChannelMap lit;      // Some cross-connect is on the channel, or may be.
+  ChannelMap foreign;  // One that is not ours.
+};
+
+// How much of the present a search sees. Each level wishes away one more kind of obstacle, which
+// is how a refusal finds its cause.
+enum class Assume : uint8_t { kNothing, kEmpty, kEmptyAndReachable, kEmptyReachableAndWhole };
+
+}  // namespace lightpath

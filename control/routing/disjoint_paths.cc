@@ -1,0 +1,104 @@
+#include "control/routing/disjoint_paths.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <deque>
+
+#include "control/routing/distances.h"
+
+namespace lightpath {
+namespace {
+
+// Where the first path passes a node that the second may not, the second can still arrive there
+// and undo part of the first. It is then bound to leave backwards, which makes a second state.
+class Flow {
+ public:
+  Flow(const Network& network, const Demand& demand, Offer& offer)
+      : network_(network),
+        demand_(demand),
+        offer_(offer),
+        carries_(network.arc_count()),
+        exclusive_(network.node_count()) {}
+
+  bool Augment() {
+    steps_.assign(2 * network_.node_count(), {});
+    const size_t start = State(demand_.source, false);
+    const size_t goal = State(demand_.destination, false);
+    steps_[start].cost = 0;
+    // Undone arcs have negative costs, so labels are corrected until they stand still.
+    for (std::deque<size_t> queue{start}; !queue.empty(); queue.pop_front()) {
+      steps_[queue.front()].queued = false;
+      if (queue.front() != goal) Relax(queue.front(), queue);
+    }
+    if (steps_[goal].cost == kUnreachable) return false;
+    for (size_t state = goal; state != start; state = steps_[state].from) {
+      const ArcId arc = steps_[state].arc;
+      if (carries_[Reverse(arc)] != 0) {
+        carries_[Reverse(arc)] = 0;
+      } else {
+        carries_[arc] = 1;
+        exclusive_[network_.head(arc)] =
+            demand_.service.node_diverse && network_.head(arc) != demand_.destination ? 1 : 0;
+      }
+    }
+    return true;
+  }
+
+  Path TakePath() {
+    Path path;
+    for (NodeId node = demand_.source; node != demand_.destination;) {
+      const ArcId arc = *std::ranges::find_if(network_.ArcsFrom(node),
+                                              [&](ArcId out) { return carries_[out] != 0; });
+      carries_[arc] = 0;
+      path.push_back(arc);
+      node = network_.head(arc);
+    }
+    return path;
+  }
+
+ private:
+  struct Step {
+    Cost cost = kUnreachable;
+    size_t from = 0;
+    ArcId arc;
+    bool queued = false;
+  };
+
+  static size_t State(NodeId node, bool must_undo) {
+    return 2 * node.index() + (must_undo ? 1 : 0);
+  }
+
+  void Relax(size_t state, std::deque<size_t>& queue) {
+    const bool must_undo = state % 2 == 1;
+    for (const ArcId arc : network_.ArcsFrom(NodeId(state / 2))) {
+      const bool undoes = carries_[Reverse(arc)] != 0;
+      if (!undoes && (must_undo || carries_[arc] != 0 || Lowest(offer_.Usable(arc)) < 0)) continue;
+      const Cost price = kHopCost + network_.metres(arc);
+      const Cost cost = steps_[state].cost + (undoes ? -price : price);
+      const size_t next = State(network_.head(arc), !undoes && exclusive_[network_.head(arc)] != 0);
+      if (cost >= steps_[next].cost) continue;
+      if (!steps_[next].queued) queue.push_back(next);
+      steps_[next] = {cost, state, arc, true};
+    }
+  }
+
+  const Network& network_;
+  const Demand& demand_;
+  Offer& offer_;
+  IdVector<ArcId, uint8_t> carries_;
+  IdVector<NodeId, uint8_t> exclusive_;
+  std::vector<Step> steps_;
+};
+
+}  // namespace
+
+std::optional<std::array<Path, 2>> DisjointPaths(const Network& network, const Demand& demand,
+                                                 Offer& offer) {
+  Flow flow(network, demand, offer);
+  for (int unit = 0; unit < 2; ++unit) {
+    if (!flow.Augment()) return std::nullopt;
+  }
+  return std::array<Path, 2>{flow.TakePath(), flow.TakePath()};
+}
+
+}  // namespace lightpath

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "control/network/network.h"
+#include "control/routing/demand.h"
+#include "control/routing/offer.h"
+
+namespace lightpath {
+
+using Path = std::vector<ArcId>;
+
+// The two paths of least total cost that share no link, nor a transit node if the demand is
+// node-diverse, over the arcs that have any channel on offer. Risk groups, continuity, length and
+// nodes to pass are ignored: the pair is a suggestion, but its absence is a proof.
+//
+// Suurballe's method, as two augmentations of a least-cost flow.
+std::optional<std::array<Path, 2>> DisjointPaths(const Network& network, const Demand& demand,
+                                                 Offer& offer);
+
+}  // namespace lightpath

@@ -1,0 +1,107 @@
+#include "control/routing/ledger.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace lightpath {
+namespace {
+
+Tenure TenureOf(Protection protection, Role role) {
+  if (protection == Protection::kPreemptible) return Tenure::kBorrowed;
+  if (role == Role::kDetour) return Tenure::kEngaged;
+  if (role == Role::kWorking || protection == Protection::kOnePlusOne) return Tenure::kExclusive;
+  return protection == Protection::kShared ? Tenure::kShared : Tenure::kDedicated;
+}
+
+bool IsSharer(const Holding& holding, Role role) {
+  return role == Role::kWorking && holding.service.protection == Protection::kShared;
+}
+
+}  // namespace
+
+Ledger::Ledger(const Network& network)
+    : network_(&network), claims_(network.link_count()), sharers_(network.link_count()) {
+  held_.fill(network.NewChannelMap());
+}
+
+void Ledger::Set(LightpathId id, Holding holding) {
+  if (id.index() >= holdings_.size()) holdings_.resize(id.index() + 1);
+  constexpr std::array kRoles = {Role::kWorking, Role::kBackup, Role::kDetour};
+  for (const Role role : kRoles) SetRoute(id, role, {});
+  if (holdings_[id].service.node_diverse) --node_diverse_count_;
+  if (holding.service.node_diverse) ++node_diverse_count_;
+  holdings_[id].service = holding.service;
+  for (const Role role : kRoles) SetRoute(id, role, std::move(holding[role]));
+  EngageBackup(id, holding.backup_engaged);
+}
+
+void Ledger::SetRoute(LightpathId id, Role role, Route route) {
+  if (role == Role::kBackup) EngageBackup(id, false);
+  const Tenure tenure = TenureOf(holdings_[id].service.protection, role);
+  Withdraw(id, role, tenure);
+  holdings_[id][role] = std::move(route);
+  Enter(id, role, tenure);
+}
+
+void Ledger::EngageBackup(LightpathId id, bool engaged) {
+  if (std::exchange(holdings_[id].backup_engaged, engaged) == engaged) return;
+  if (engaged) {
+    Enter(id, Role::kBackup, Tenure::kEngaged);
+  } else {
+    Withdraw(id, Role::kBackup, Tenure::kEngaged);
+  }
+}
+
+std::vector<Claim> Ledger::Rivals(LightpathId self, const Route& route, bool two_way,
+                                  Tenure tenure) const {
+  std::vector<Claim> rivals;
+  const ChannelMap& map = held(tenure);
+  for (const Hop& hop : route) {
+    if (!map.HasAny(hop.arc, hop.slot) && !(two_way && map.HasAny(Reverse(hop.arc), hop.slot))) {
+      continue;
+    }
+    for (const Claim& claim : claims_[LinkOf(hop.arc)]) {
+      if (claim.tenure == tenure && claim.holder != self && claim.slot.Overlaps(hop.slot) &&
+          (two_way || claim.Covers(hop.arc))) {
+        rivals.push_back(claim);
+      }
+    }
+  }
+  return rivals;
+}
+
+void Ledger::Enter(LightpathId id, Role role, Tenure tenure) {
+  const Holding& holding = holdings_[id];
+  for (const Hop& hop : holding[role]) {
+    const Claim claim{id, hop.arc, hop.slot, role, tenure, holding.service.two_way};
+    claims_[LinkOf(hop.arc)].push_back(claim);
+    Mark(claim);
+    if (IsSharer(holding, role)) sharers_[LinkOf(hop.arc)].push_back(id);
+  }
+}
+
+void Ledger::Withdraw(LightpathId id, Role role, Tenure tenure) {
+  const Holding& holding = holdings_[id];
+  ChannelMap& map = held_[static_cast<size_t>(tenure)];
+  for (const Hop& hop : holding[role]) {
+    std::vector<Claim>& claims = claims_[LinkOf(hop.arc)];
+    *std::ranges::find_if(claims, [&](const Claim& claim) {
+      return claim.holder == id && claim.role == role && claim.tenure == tenure;
+    }) = claims.back();
+    claims.pop_back();
+    map.Remove(hop.arc, hop.slot);
+    map.Remove(Reverse(hop.arc), hop.slot);
+    for (const Claim& claim : claims) {
+      if (claim.tenure == tenure && claim.slot.Overlaps(hop.slot)) Mark(claim);
+    }
+    if (IsSharer(holding, role)) std::erase(sharers_[LinkOf(hop.arc)], id);
+  }
+}
+
+void Ledger::Mark(const Claim& claim) {
+  ChannelMap& map = held_[static_cast<size_t>(claim.tenure)];
+  map.Add(claim.arc, claim.slot);
+  if (claim.two_way) map.Add(Reverse(claim.arc), claim.slot);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,184 @@
+#include "control/routing/restoration.h"
+
+#include <algorithm>
+#include <functional>
+#include <map>
+#include <numeric>
+#include <random>
+#include <utility>
+
+namespace lightpath {
+namespace {
+
+constexpr size_t kSearchesPerLightpath = 8;
+constexpr size_t kBaseSearches = 400;
+constexpr int kMaxOrders = 24;
+constexpr int kMaxChain = 8;
+
+class Planner {
+ public:
+  Planner(Router& router, std::span<const Stranded> stranded)
+      : router_(router),
+        stranded_(stranded),
+        own_backups_(stranded.size()),
+        placed_(stranded.size()),
+        pinned_(stranded.size()),
+        budget_(kBaseSearches + kSearchesPerLightpath * stranded.size()) {}
+
+  std::vector<Route> Run() {
+    std::vector<size_t> order = Hopeful();
+    std::vector<PricedRoute> best = placed_;
+    Tally best_tally;
+    std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the engine is deterministic.
+    for (int round = 0; round < kMaxOrders; ++round) {
+      std::ranges::stable_sort(order, std::greater<>(),
+                               [&](size_t i) { return stranded_[i].priority; });
+      const size_t count = PlaceAll(order);
+      if (const Tally tally = TallyOf(order); round == 0 || tally > best_tally) {
+        best_tally = tally;
+        best = placed_;
+      }
+      if (count == order.size() || searches_ >= budget_) break;
+      std::ranges::shuffle(order, random);
+    }
+    placed_ = std::move(best);
+    if (ejected_any_) Shorten(order);
+
+    std::vector<Route> routes;
+    routes.reserve(placed_.size());
+    for (PricedRoute& detour : placed_) routes.push_back(std::move(detour.route));
+    return routes;
+  }
+
+ private:
+  // How many are placed at each priority, highest first, and then what they save.
+  using Tally = std::vector<int64_t>;
+  enum class Respect : uint8_t { kAll, kPinned };
+
+  // Those that have a detour if no other is placed, cheapest first.
+  std::vector<size_t> Hopeful() {
+    std::vector<size_t> hopeful;
+    std::vector<Cost> alone(stranded_.size());
+    for (size_t i = 0; i < stranded_.size(); ++i) {
+      const Holding& holding = router_.ledger()[stranded_[i].id];
+      for (const Hop& hop : holding[Role::kBackup]) {
+        if (router_.ledger()
+                .Rivals(stranded_[i].id, {hop}, holding.service.two_way, Tenure::kEngaged)
+                .empty()) {
+          own_backups_[i].push_back(hop);
+        }
+      }
+      if (const PricedRoute detour = Search(i, Respect::kAll)) {
+        hopeful.push_back(i);
+        alone[i] = detour.cost;
+      }
+    }
+    std::ranges::stable_sort(hopeful, {}, [&](size_t i) { return alone[i]; });
+    return hopeful;
+  }
+
+  PricedRoute Search(size_t i, Respect respect) {
+    ++searches_;
+    Offer& offer = router_.offer();
+    offer.Open(stranded_[i].demand, Role::kDetour, Assume::kNothing);
+    for (size_t other = 0; other < placed_.size(); ++other) {
+      if (other != i && (respect == Respect::kAll || pinned_[other])) {
+        offer.Withhold(placed_[other].route, TwoWay(other));
+      }
+    }
+    offer.Grant(router_.ledger()[stranded_[i].id][Role::kWorking], true);
+    offer.Grant(own_backups_[i], false);
+    return router_.search().Find(stranded_[i].demand, offer);
+  }
+
+  bool TwoWay(size_t i) const { return stranded_[i].demand.service.two_way; }
+
+  size_t PlaceAll(const std::vector<size_t>& order) {
+    std::ranges::fill(placed_, PricedRoute());
+    pinned_.assign(pinned_.size(), false);
+    size_t count = 0;
+    for (const size_t i : order) {
+      // What could not be moved for one lightpath stays pinned until something has changed.
+      if (Place(i, 0)) {
+        ++count;
+        pinned_.assign(pinned_.size(), false);
+      }
+      undo_.clear();
+    }
+    return count;
+  }
+
+  // On failure, placed_ is as it was.
+  bool Place(size_t i, int depth) {  // NOLINT(misc-no-recursion): at most kMaxChain deep.
+    if (PricedRoute detour = Search(i, Respect::kAll)) {
+      Assign(i, std::move(detour));
+      return true;
+    }
+    while (depth < kMaxChain && searches_ < budget_) {
+      PricedRoute detour = Search(i, Respect::kPinned);
+      if (!detour) break;
+      const size_t mark = undo_.size();
+      std::vector<size_t> ejected;
+      for (size_t other = 0; other < placed_.size(); ++other) {
+        if (Overlap(detour.route, placed_[other].route, TwoWay(i) || TwoWay(other))) {
+          ejected.push_back(other);
+          pinned_[other] = true;
+          Assign(other, {});
+        }
+      }
+      ejected_any_ = true;
+      pinned_[i] = true;
+      Assign(i, std::move(detour));
+      bool all_placed = true;
+      for (const size_t other : ejected) all_placed = all_placed && Place(other, depth + 1);
+      if (all_placed) return true;
+      for (; undo_.size() > mark; undo_.pop_back()) {
+        placed_[undo_.back().first] = std::move(undo_.back().second);
+      }
+    }
+    return false;
+  }
+
+  void Assign(size_t i, PricedRoute detour) {
+    undo_.emplace_back(i, std::exchange(placed_[i], std::move(detour)));
+  }
+
+  // An ejection may have left a cheaper detour open.
+  void Shorten(const std::vector<size_t>& order) {
+    for (const size_t i : order) {
+      PricedRoute detour = Search(i, Respect::kAll);
+      if (detour && (!placed_[i] || detour.cost < placed_[i].cost)) placed_[i] = std::move(detour);
+    }
+  }
+
+  Tally TallyOf(const std::vector<size_t>& order) const {
+    std::map<uint32_t, int64_t, std::greater<>> counts;
+    int64_t saving = 0;
+    for (const size_t i : order) {
+      counts[stranded_[i].priority] += placed_[i] ? 1 : 0;
+      saving -= placed_[i].cost / kHopCost;
+    }
+    Tally tally;
+    for (const auto& [priority, count] : counts) tally.push_back(count);
+    tally.push_back(saving);
+    return tally;
+  }
+
+  Router& router_;
+  const std::span<const Stranded> stranded_;
+  std::vector<Route> own_backups_;  // The hops of each backup that no sharer is using.
+  std::vector<PricedRoute> placed_;
+  std::vector<bool> pinned_;  // May not be ejected.
+  std::vector<std::pair<size_t, PricedRoute>> undo_;
+  const size_t budget_;
+  size_t searches_ = 0;
+  bool ejected_any_ = false;
+};
+
+}  // namespace
+
+std::vector<Route> PlanDetours(Router& router, std::span<const Stranded> stranded) {
+  return Planner(router, stranded).Run();
+}
+
+}  // namespace lightpath

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "control/network/route.h"
+#include "control/routing/conditions.h"
+#include "control/routing/demand.h"
+#include "control/routing/disjoint_paths.h"
+#include "control/routing/ledger.h"
+#include "control/routing/offer.h"
+#include "control/routing/route_search.h"
+
+namespace lightpath {
+
+struct Routing {
+  Route working;
+  Route backup;  // Empty if the demand's class has none.
+
+  // Without routes: whether the search stopped at its bound, so that routes may exist.
+  bool gave_up = false;
+  // Without routes: risks of the best working route that together leave it no backup.
+  std::vector<RiskId> conflict;
+
+  explicit operator bool() const { return !working.empty(); }
+};
+
+// Chooses routes and channels for one demand at a time. It holds scratch space, not state.
+//
+// For a protected demand it tries the best working route, then Suurballe's pair. If none of these
+// has a backup (the trap), it branches: it finds a least set of the working route's risks that
+// rules out every backup, and since any solution must avoid one of them, it tries each. That is
+// exhaustive, so a failure is a proof unless the bound on branches was hit.
+class Router {
+ public:
+  // Both must outlive the router.
+  Router(const Ledger& ledger, const Conditions& conditions);
+
+  const Ledger& ledger() const { return *ledger_; }
+
+  // `own` is a route that the lightpath is lit on and alone entitled to, and may keep channels of.
+  Routing Find(const Demand& demand, Assume assume = Assume::kNothing, const Route& own = {});
+  Route FindBackup(const Demand& demand, const Route& working, const Route& own = {});
+
+  // For searches that set their own terms.
+  Offer& offer() { return offer_; }
+  RouteSearch& search() { return search_; }
+  // Opens offer() for a backup that guards against these risks.
+  void OfferBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume,
+                   const Route& own = {});
+  std::vector<RiskId> RisksToGuard(const Demand& demand, const Route& working) const;
+
+ private:
+  class PairSearch;
+
+  const Ledger* ledger_;
+  Offer offer_;
+  RouteSearch search_;
+  // A backup was withheld from the current offer if its entry equals visit_.
+  IdVector<LightpathId, uint64_t> visited_;
+  uint64_t visit_ = 0;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,33 @@
+# Messages and services are separate targets, so that code which only reads
+# files or records does not depend on gRPC.
+set(messages store/records v1/agent v1/emulator v1/event v1/lightpath v1/network v1/refusal v1/store)
+set(services v1/agent v1/emulator v1/event v1/lightpath v1/network v1/store)
+
+set(generated ${PROJECT_BINARY_DIR}/generated)
+file(MAKE_DIRECTORY ${generated})
+list(TRANSFORM messages REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/lightpath/\\1.proto"
+     OUTPUT_VARIABLE schemas)
+
+function(generate sources names suffix)
+  foreach(name IN LISTS names)
+    set(stem ${generated}/lightpath/${name}${suffix})
+    add_custom_command(
+      OUTPUT ${stem}.cc ${stem}.h
+      COMMAND protobuf::protoc -I${CMAKE_CURRENT_SOURCE_DIR} ${ARGN}
+              ${CMAKE_CURRENT_SOURCE_DIR}/lightpath/${name}.proto
+      DEPENDS ${schemas}
+      VERBATIM)
+    list(APPEND files ${stem}.cc)
+  endforeach()
+  set(${sources} ${files} PARENT_SCOPE)
+endfunction()
+
+generate(message_sources "${messages}" .pb --cpp_out=${generated})
+add_library(lightpath_messages STATIC ${message_sources})
+target_include_directories(lightpath_messages SYSTEM PUBLIC ${generated})
+target_link_libraries(lightpath_messages PUBLIC protobuf::libprotobuf)
+
+generate(service_sources "${services}" .grpc.pb --grpc_out=${generated}
+         --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>)
+add_library(lightpath_services STATIC ${service_sources})
+target_link_libraries(lightpath_services PUBLIC lightpath_messages gRPC::grpc++)
