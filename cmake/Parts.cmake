@@ -7,19 +7,18 @@ function(lightpath_warnings target)
                          $<$<BOOL:${LIGHTPATH_WERROR}>:-Werror>)
 endfunction()
 
-# lightpath_part(NAME FOLDER folder [SOURCES ...] [USES ...] [PRIVATE ...])
+# lightpath_part(NAME FOLDER folder [USES ...] [PRIVATE ...])
 #
 # A part's include path holds its own folder and nothing else of the tree, so a
 # file can include only the parts that its target uses. That is how the build
-# keeps dependencies pointing one way. Without SOURCES it takes the folder's own
-# .cc files.
+# keeps dependencies pointing one way. Its sources are the folder's .cc files,
+# but for a program's main.cc.
 function(lightpath_part name)
-  cmake_parse_arguments(PARSE_ARGV 1 part "" FOLDER "SOURCES;USES;PRIVATE")
+  cmake_parse_arguments(PARSE_ARGV 1 part "" FOLDER "USES;PRIVATE")
   cmake_path(ABSOLUTE_PATH part_FOLDER NORMALIZE OUTPUT_VARIABLE folder)
   string(REGEX REPLACE "/$" "" folder ${folder})
-  if(NOT part_SOURCES)
-    file(GLOB part_SOURCES CONFIGURE_DEPENDS ${folder}/*.cc)
-  endif()
+  file(GLOB part_SOURCES CONFIGURE_DEPENDS ${folder}/*.cc)
+  list(FILTER part_SOURCES EXCLUDE REGEX "/main\\.cc$")
 
   file(RELATIVE_PATH relative ${PROJECT_SOURCE_DIR} ${folder})
   set(view ${PROJECT_BINARY_DIR}/include/${name})
@@ -27,6 +26,12 @@ function(lightpath_part name)
   file(MAKE_DIRECTORY ${view}/${parent})
   file(CREATE_LINK ${folder} ${view}/${relative} SYMBOLIC)
 
+  if(NOT part_SOURCES)
+    add_library(lightpath_${name} INTERFACE)
+    target_include_directories(lightpath_${name} INTERFACE ${view})
+    target_link_libraries(lightpath_${name} INTERFACE ${part_USES})
+    return()
+  endif()
   add_library(lightpath_${name} STATIC ${part_SOURCES})
   target_include_directories(lightpath_${name} PUBLIC ${view})
   target_link_libraries(lightpath_${name} PUBLIC ${part_USES} PRIVATE ${part_PRIVATE})

@@ -31,3 +31,7 @@ generate(service_sources "${services}" .grpc.pb --grpc_out=${generated}
          --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>)
 add_library(lightpath_services STATIC ${service_sources})
 target_link_libraries(lightpath_services PUBLIC lightpath_messages gRPC::grpc++)
+
+# The generated code alone, for the linter. The libraries wait for it, so that it is made once.
+add_custom_target(lightpath_generated DEPENDS ${message_sources} ${service_sources})
+add_dependencies(lightpath_messages lightpath_generated)

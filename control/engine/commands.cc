@@ -59,7 +59,8 @@ Route OwnChannels(const State& state, const Lightpath& lightpath) {
 }
 
 // What the lightpath would hold after a reroute, with the route that it is on as its detour.
-absl::StatusOr<Holding> NewHolding(State& state, const Lightpath& lightpath, const Elements& avoid) {
+absl::StatusOr<Holding> NewHolding(State& state, const Lightpath& lightpath,
+                                   const Elements& avoid) {
   const absl::StatusOr<std::vector<RiskId>> risks =
       state.network->RisksNamed(avoid, Network::Unknown::kRefuse);
   LP_RETURN_IF_ERROR(Within("avoid", risks.status()));

@@ -24,15 +24,18 @@ bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
 // A node where the route lacks a cross-connect that cannot be added now; invalid if there is none.
 NodeId Obstacle(const State& state, const Lightpath& lightpath, Role role) {
   NodeId obstacle;
+  NodeId unread;
   AllPatches(*state.network, state.RouteOf(lightpath, role), lightpath.two_way(),
              [&](const Patch& patch) {
                const bool blocked = !state.contacts.reachable(patch.node) ||
                                     HasRefused(state, lightpath, patch.node) ||
                                     state.fabric.IsBlockedByForeign(lightpath.id, patch);
                if (blocked && !state.fabric.Holds(lightpath.id, patch)) obstacle = patch.node;
+               if (!state.fabric.was_read(patch.node)) unread = patch.node;
                return !obstacle.valid();
              });
-  return obstacle;
+  // The fabric completes no route through a node whose cross-connects are only presumed.
+  return unread.valid() && !IsConnected(state, lightpath, role) ? unread : obstacle;
 }
 
 bool IsOpen(const State& state, const Lightpath& lightpath, Role role) {
@@ -85,10 +88,10 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, Role ro
   }
   const Elements at{.nodes = {network.node(node).name}};
   if (!state.contacts.reachable(node)) {
-    return Refuse(Reason::kDeviceAway,
-                  fmt::format("the device of {} is away: {}", Describe(at),
-                              state.contacts.problem(node)),
-                  at);
+    return Refuse(
+        Reason::kDeviceAway,
+        fmt::format("the device of {} is away: {}", Describe(at), state.contacts.problem(node)),
+        at);
   }
   if (HasRefused(state, lightpath, node)) return lightpath.refusal;
   return Refuse(Reason::kInterrupted,

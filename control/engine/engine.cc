@@ -48,8 +48,8 @@ void Engine::SetTime(Time now) { state_->now = now; }
 Time Engine::next_wake() const {
   const State& state = *state_;
   if (!state.ready) return state.contacts.next_wake();
-  return std::min({state.contacts.next_wake(), state.journal.next_wake(), state.agenda.timers.next(),
-                   state.agenda.restore_at, state.agenda.review_at});
+  return std::min({state.contacts.next_wake(), state.journal.next_wake(),
+                   state.agenda.timers.next(), state.agenda.restore_at, state.agenda.review_at});
 }
 
 void Engine::Work() {
@@ -137,7 +137,9 @@ absl::StatusOr<std::vector<Impact>> Engine::WhatIf(const Elements& failure) {
   return lightpath::WhatIf(*state_, risks);
 }
 
-std::optional<DeviceCall> Engine::NextDeviceCall() { return state_->contacts.NextCall(state_->now); }
+std::optional<DeviceCall> Engine::NextDeviceCall() {
+  return state_->contacts.NextCall(state_->now);
+}
 
 void Engine::OnAlarms(NodeId node, const std::vector<std::string>& dark_ports) {
   state_->contacts.OnConnected(node, state_->now);
@@ -165,8 +167,8 @@ std::optional<Write> Engine::NextWrite() {
   for (const auto& [serial, id] : changes->lightpaths) {
     const Lightpath* lightpath = id.valid() ? state_->Find(id) : nullptr;
     const bool exists = lightpath != nullptr && lightpath->serial == serial;
-    write.records.emplace_back(serial,
-                               exists ? std::optional(RecordOf(*state_, *lightpath)) : std::nullopt);
+    write.records.emplace_back(
+        serial, exists ? std::optional(RecordOf(*state_, *lightpath)) : std::nullopt);
   }
   if (changes->reports) write.reports = state_->health.Reports();
   return write;
@@ -180,6 +182,8 @@ void Engine::OnStored(const absl::Status& result) {
   state_->journal.End(result, state_->now);
   SteerUrgent(*state_);
 }
+
+void Engine::Flush(Done done) { state_->journal.After(std::move(done)); }
 
 std::vector<Event> Engine::TakeEvents() { return std::exchange(state_->events, {}); }
 

@@ -74,6 +74,8 @@ class Engine {
 
   std::optional<Write> NextWrite();
   void OnStored(const absl::Status& result);
+  // Writes now what would have been written soon.
+  void Flush(Done done);
 
   std::vector<Event> TakeEvents();
 

@@ -23,6 +23,7 @@ void Fabric::SetNetwork(const Network& network) {
     if (network.retired(node)) sites_[node] = {};
     CountUnowned(node, +1);
   }
+  unread_ = std::ranges::count_if(network.nodes(), [&](NodeId node) { return !was_read(node); });
   for (const LightpathId id : circuits_.ids()) {
     std::vector<Entry>& entries = circuits_[id].entries;
     // What lingers off a smaller grid comes back as a stray at the next reading.
@@ -30,7 +31,8 @@ void Fabric::SetNetwork(const Network& network) {
       return network.retired(entry.patch.node) || entry.patch.slot.end() > network.grid().channels;
     });
     if (dropped > 0) progress_.Add(id);
-    for (Entry& entry : entries) SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
+    for (Entry& entry : entries)
+      SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
   }
 }
 
@@ -58,7 +60,8 @@ void Fabric::Want(LightpathId id, std::vector<Patch> patches) {
     if (old != before.end() && old->patch == patch) {
       after.push_back({patch, true, old++->presence});
     } else {
-      if (after.empty() || after.back().patch.node != patch.node) sites_[patch.node].owners.insert(id);
+      if (after.empty() || after.back().patch.node != patch.node)
+        sites_[patch.node].owners.insert(id);
       after.push_back({patch, true, Presence::kAbsent});
       MarkOutstanding(id, patch.node);
     }

@@ -19,7 +19,8 @@
 namespace lightpath {
 
 // The cross-connects that each node should have, those that it has, and the batches that close the
-// gap. Set-up, rollback, switch-over, a rebooted device and a restarted daemon all come down to this.
+// gap. Set-up, rollback, switch-over, a rebooted device and a restarted daemon all come down to
+// this.
 //
 // One rule keeps light from going astray: a cross-connect is added only once no other signal's
 // cross-connect can be on either of its channels. Removals never wait, so nothing deadlocks.
@@ -147,6 +148,7 @@ class Fabric {
   enum class Counting : uint8_t { kAll, kOursOnly };
   bool IsContested(const Circuit& circuit, const Patch& patch, Counting counting) const;
   bool MayAdd(const Circuit& circuit, const Patch& patch) const;
+  bool LeadsToUnread(LightpathId id, const Patch& patch) const;
   bool IsHeldBack(Circuit& circuit) const;
   bool AddToBatch(LightpathId id, NodeId node, Batch& batch);
   void EndBatch(NodeId node, Presence added, Presence removed);
@@ -165,6 +167,7 @@ class Fabric {
   WorkList<NodeId> due_;
   WorkList<NodeId> waiting_;  // For a removal elsewhere.
   WorkList<LightpathId> progress_;
+  size_t unread_ = 0;  // Nodes.
   bool spare_unread_ = false;
 };
 

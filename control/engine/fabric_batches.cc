@@ -46,7 +46,8 @@ bool Fabric::AddToBatch(LightpathId id, NodeId node, Batch& batch) {
       batch.remove_ids.push_back(IdOf(circuit, entry.patch));
       SetPresence(entry, Presence::kRemoving);
       sent = true;
-    } else if (to_add(entry) && !held_back && MayAdd(circuit, entry.patch)) {
+    } else if (to_add(entry) && !held_back && MayAdd(circuit, entry.patch) &&
+               !LeadsToUnread(id, entry.patch)) {
       batch.add.push_back(Describe(circuit, entry.patch));
       SetPresence(entry, Presence::kAdding);
       sent = true;
@@ -68,6 +69,26 @@ bool Fabric::MayAdd(const Circuit& circuit, const Patch& patch) const {
     }
   }
   return !IsContested(circuit, patch, Counting::kAll);
+}
+
+// A node that has never been read may hold anything, so no way through it is completed.
+bool Fabric::LeadsToUnread(LightpathId id, const Patch& patch) const {
+  if (unread_ == 0) return false;
+  for (const bool downstream : {false, true}) {
+    for (const Patch* step = &patch; step != nullptr;) {
+      const ArcId arc = downstream ? step->out : step->in;
+      if (!arc.valid()) break;
+      const NodeId node = downstream ? network_->head(arc) : network_->tail(arc);
+      if (!was_read(node)) return true;
+      const std::span<const Entry> there = EntriesAt(id, node);
+      const auto next = std::ranges::find_if(there, [&](const Entry& entry) {
+        return entry.wanted && (downstream ? entry.patch.in : entry.patch.out) == arc &&
+               entry.patch.slot == patch.slot && entry.patch != patch;
+      });
+      step = next == there.end() ? nullptr : &next->patch;
+    }
+  }
+  return false;
 }
 
 // Whether another signal's cross-connect may be on one of the patch's channels.
@@ -153,7 +174,9 @@ void Fabric::EndBatch(NodeId node, Presence added, Presence removed) {
     }
     Tidy(id, node);
     // A route of many nodes is looked at when its last addition lands, not at each.
-    const auto underway = [](const Entry& e) { return e.wanted && e.presence == Presence::kAdding; };
+    const auto underway = [](const Entry& e) {
+      return e.wanted && e.presence == Presence::kAdding;
+    };
     if (added != Presence::kPresent || std::ranges::none_of(circuits_[id].entries, underway)) {
       progress_.Add(id);
     }

@@ -43,7 +43,8 @@ Fabric::Drift Fabric::Reconcile(NodeId node, std::vector<CrossConnect> table) {
       if (account.found) continue;
     }
     if (spare_unread_ && !site.was_read) site.spared.insert(found.id);
-    (IsOurs(found) && !site.spared.contains(found.id) ? strays : foreign).push_back(std::move(found));
+    (IsOurs(found) && !site.spared.contains(found.id) ? strays : foreign)
+        .push_back(std::move(found));
   }
   std::ranges::sort(strays, {}, &CrossConnect::id);
   std::ranges::sort(foreign, {}, &CrossConnect::id);
@@ -71,9 +72,9 @@ Fabric::Drift Fabric::Reconcile(NodeId node, std::vector<CrossConnect> table) {
   site.strays = std::move(strays);
   site.foreign = std::move(foreign);
   CountUnowned(node, +1);
-  site.was_read = true;
+  if (!std::exchange(site.was_read, true)) --unread_;
   due_.Add(node);
-  if (drift.changed) WakeWaiting();
+  WakeWaiting();
   return drift;
 }
 
@@ -85,7 +86,8 @@ std::vector<CrossConnect> Fabric::TableOf(NodeId node) const {
   table.insert(table.end(), site.foreign.begin(), site.foreign.end());
   for (const LightpathId id : site.owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
-      if (entry.presence == Presence::kPresent) table.push_back(Describe(circuits_[id], entry.patch));
+      if (entry.presence == Presence::kPresent)
+        table.push_back(Describe(circuits_[id], entry.patch));
     }
   }
   std::ranges::sort(table, {}, &CrossConnect::id);

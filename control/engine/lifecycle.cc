@@ -69,10 +69,11 @@ absl::Status CheckRetry(const Lightpath& existing, Request request) {
                               Quoted(request.name)));
   }
   if (request.source_port.empty()) request.source_port = existing.request.source_port;
-  if (request.destination_port.empty()) request.destination_port = existing.request.destination_port;
+  if (request.destination_port.empty())
+    request.destination_port = existing.request.destination_port;
   if (request == existing.request) return absl::OkStatus();
-  return absl::AlreadyExistsError(
-      fmt::format("lightpath {} exists, and was made by a different request", Quoted(request.name)));
+  return absl::AlreadyExistsError(fmt::format(
+      "lightpath {} exists, and was made by a different request", Quoted(request.name)));
 }
 
 void Darken(State& state, Lightpath& lightpath) {
@@ -100,12 +101,11 @@ void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& resu
 }
 
 void OnDeleteStored(State& state, Lightpath& lightpath, const absl::Status& result) {
-  if (lightpath.departing()) return;
   if (result.ok()) {
-    Darken(state, lightpath);
+    if (!lightpath.departing()) Darken(state, lightpath);
     return;
   }
-  lightpath.deleted = false;
+  lightpath.deleted = lightpath.departing();
   state.Touch(lightpath);
   AnswerAll(lightpath, Waiter::For::kDelete, result);
 }
@@ -140,7 +140,8 @@ void BidFarewell(State& state, Lightpath& lightpath, const absl::Status& stuck) 
 bool MayStillBeLit(const State& state, const Lightpath& ghost) {
   const auto at = [&](NodeId node, const std::string& port, Sides sides) {
     return !state.network->retired(node) &&
-           (!state.fabric.was_read(node) || Fabric::UsePort(state.fabric.strays(node), port, sides));
+           (!state.fabric.was_read(node) ||
+            Fabric::UsePort(state.fabric.strays(node), port, sides));
   };
   return at(ghost.source, ghost.request.source_port, ghost.source_sides()) ||
          at(ghost.destination, ghost.request.destination_port, ghost.destination_sides());
@@ -201,7 +202,8 @@ void Delete(State& state, const std::string& name, const Done& done) {
   lightpath.waiters.push_back(
       {Waiter::For::kDelete, [done](const absl::StatusOr<LightpathView>& r) { done(r.status()); }});
   // It stays lit and protected until the deletion is stored.
-  if (!std::exchange(lightpath.deleted, true)) state.Store(lightpath, OnDeleteStored);
+  lightpath.deleted = true;
+  state.Store(lightpath, OnDeleteStored);
 }
 
 void RollBack(State& state, Lightpath& lightpath, absl::Status why) {

@@ -39,7 +39,8 @@ absl::StatusOr<std::vector<LinkId>> LinkHealth::Apply(const Report& report,
                      Describe(network_->NamesOf({&risk, 1})));
     }
   }
-  if (!failed.empty() && !standing_.contains(report.reporter) && standing_.size() >= kMaxReporters) {
+  if (!failed.empty() && !standing_.contains(report.reporter) &&
+      standing_.size() >= kMaxReporters) {
     return Refuse(Reason::kOverloaded,
                   fmt::format("{} reporters have failures standing, which is the limit; a "
                               "controller should always report under the same name",

@@ -71,7 +71,8 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
     if (!state.health.Update(link, state.now)) continue;
     UpdateClosure(state, link);
     const bool down = state.health.down(link);
-    state.Tell(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp, state.network->link(link).name);
+    state.Tell(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp,
+               state.network->link(link).name);
     WakeHolders(state, link);
     if (!down) Reopened(state);
   }
@@ -101,7 +102,8 @@ void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news) {
 
 void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
   const std::vector<CrossConnect> foreign = state.fabric.foreign(node);
-  const std::optional<Fabric::Drift> drift = state.contacts.OnRead(node, std::move(table), state.now);
+  const std::optional<Fabric::Drift> drift =
+      state.contacts.OnRead(node, std::move(table), state.now);
   if (!drift || !drift->changed) return;
   state.agenda.CapacityReturned(state.now);
   const bool foreign_changed = foreign != state.fabric.foreign(node);
@@ -129,9 +131,9 @@ void TakeOutcome(State& state, NodeId node, const absl::Status& result) {
   Lightpath& lightpath = *state.Find(*applied.blamed);
   ++lightpath.refusals;
   lightpath.refused_at = state.now;
-  lightpath.refusal =
-      Refuse(Reason::kDeviceRefused,
-             fmt::format("the device of node {} refused: {}", Quoted(name), why), {.nodes = {name}});
+  lightpath.refusal = Refuse(Reason::kDeviceRefused,
+                             fmt::format("the device of node {} refused: {}", Quoted(name), why),
+                             {.nodes = {name}});
   state.Tell(Event::Kind::kDeviceRefused, name,
              fmt::format("for lightpath {}: {}", Quoted(lightpath.request.name), why));
 }
@@ -147,8 +149,9 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   Contradictions contradictions;
   for (const auto& lightpath : state.lightpaths) {
     if (!lightpath) continue;
-    const absl::Status survives =
-        lightpath->departing() ? absl::OkStatus() : CheckSurvives(state, *lightpath, *network, ports);
+    const absl::Status survives = lightpath->departing()
+                                      ? absl::OkStatus()
+                                      : CheckSurvives(state, *lightpath, *network, ports);
     if (survives.ok()) {
       ledger.Set(lightpath->id, state.ledger[lightpath->id]);
     } else {
@@ -186,9 +189,8 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
 }
 
 NetworkView SurveyOf(const State& state) {
-  NetworkView view{.network = state.network,
-                   .lit = state.conditions.lit,
-                   .foreign = state.conditions.foreign};
+  NetworkView view{
+      .network = state.network, .lit = state.conditions.lit, .foreign = state.conditions.foreign};
   for (size_t tenure = 0; tenure < kTenures; ++tenure) {
     view.held[tenure] = state.ledger.held(static_cast<Tenure>(tenure));
   }

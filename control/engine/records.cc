@@ -95,7 +95,8 @@ absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
   if (holding[Role::kWorking].empty() || holding[record.selected].empty()) {
     return Invalid("its record lacks a route");
   }
-  if (!Diverse(network, holding[Role::kWorking], holding[Role::kBackup], demand.service.diversity())) {
+  if (!Diverse(network, holding[Role::kWorking], holding[Role::kBackup],
+               demand.service.diversity())) {
     return Invalid("one risk group would cut both its working route and its backup");
   }
   return holding;
@@ -141,7 +142,8 @@ absl::Status Contradictions::status() const {
   std::vector<std::string> names;
   std::string explained;
   for (const auto& [name, reason] : reasons_) {
-    if (names.size() < kMostExplained) explained += fmt::format("For {}, {}. ", Quoted(name), reason);
+    if (names.size() < kMostExplained)
+      explained += fmt::format("For {}, {}. ", Quoted(name), reason);
     names.push_back(name);
   }
   return absl::FailedPreconditionError(fmt::format(

@@ -108,7 +108,8 @@ class Adoption {
     for (const Role role : {lightpath.selected, Role::kWorking, Role::kBackup}) {
       const Route& route = state_.RouteOf(lightpath, role);
       const bool lit_at_ends =
-          !route.empty() && AllPatches(network_, route, lightpath.two_way(), [&](const Patch& patch) {
+          !route.empty() &&
+          AllPatches(network_, route, lightpath.two_way(), [&](const Patch& patch) {
             return !patch.at_end() || !state_.fabric.was_read(patch.node) ||
                    state_.fabric.IsOnDevice(lightpath.id, patch);
           });
@@ -229,8 +230,9 @@ class Adoption {
     }
     for (const Tenure tenure :
          {Tenure::kExclusive, Tenure::kBorrowed, Tenure::kDedicated, Tenure::kShared}) {
-      const bool compatible = tenure == Tenure::kBorrowed ? !permanent && !borrows
-                                                          : tenure != Tenure::kExclusive && (!permanent || borrows);
+      const bool compatible = tenure == Tenure::kBorrowed
+                                  ? !permanent && !borrows
+                                  : tenure != Tenure::kExclusive && (!permanent || borrows);
       if (compatible) continue;
       for (std::vector<Claim> claims = rivals(tenure); !claims.empty(); claims = rivals(tenure)) {
         Withdraw(*state_.Find(claims.front().holder), claims.front().role, lit);
@@ -263,7 +265,8 @@ class Adoption {
       for (const NodeId node : state_.fabric.NodesHolding(lightpath->id)) nodes.Add(node);
     }
     while (const auto node = nodes.Pop()) {
-      if (state_.fabric.was_read(*node)) state_.fabric.Reconcile(*node, state_.fabric.TableOf(*node));
+      if (state_.fabric.was_read(*node))
+        state_.fabric.Reconcile(*node, state_.fabric.TableOf(*node));
     }
     state_.RetakePorts();
   }

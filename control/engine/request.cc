@@ -76,7 +76,8 @@ absl::Status CheckConstraints(const Network& network, const Request& request,
 
 int64_t MaxMetres(const Constraints& constraints) {
   constexpr double kBeyondAnyRoute = 1e15;
-  double metres = constraints.max_length_km > 0 ? constraints.max_length_km * 1000 : kBeyondAnyRoute;
+  double metres =
+      constraints.max_length_km > 0 ? constraints.max_length_km * 1000 : kBeyondAnyRoute;
   if (constraints.max_latency) {
     const std::chrono::duration<double, std::nano> latency = *constraints.max_latency;
     metres = std::min(metres, latency.count() / kLatencyNsPerMetre);

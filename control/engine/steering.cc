@@ -114,7 +114,9 @@ void Roam(State& state, Lightpath& lightpath) {
     return;
   }
   Connect(state, lightpath, lightpath.selected, goal);
-  const auto is_ready = [&](const Patch& patch) { return state.fabric.IsReady(lightpath.id, patch); };
+  const auto is_ready = [&](const Patch& patch) {
+    return state.fabric.IsReady(lightpath.id, patch);
+  };
   if (AllPatches(*state.network, state.RouteOf(lightpath, goal), lightpath.two_way(), is_ready)) {
     Connect(state, lightpath, goal, lightpath.selected);
     if (IsConnected(state, lightpath, goal)) state.agenda.urgent.Add(lightpath.id);
@@ -149,8 +151,11 @@ void AnswerMove(State& state, Lightpath& lightpath) {
   const Role goal = waiter->goal;
   if (lightpath.selected == goal && !lightpath.standby && ActiveRole(state, lightpath) == goal) {
     AnswerAll(lightpath, Waiter::For::kMove, ViewOf(state, lightpath));
-  } else if (!IsUsable(state, lightpath, goal) || (goal == Role::kBackup && !lightpath.manual)) {
+  } else if (!IsUsable(state, lightpath, goal)) {
     AnswerAll(lightpath, Waiter::For::kMove, WhyUnusable(state, lightpath, goal));
+  } else if (lightpath.selected != goal && !lightpath.manual && !lightpath.homeward) {
+    AnswerAll(lightpath, Waiter::For::kMove,
+              Refuse(Reason::kInterrupted, "a failure got in the way of the move"));
   }
 }
 

@@ -32,7 +32,8 @@ class Rehearsal {
     std::erase_if(hit, [&](const Lightpath* lightpath) { return TrySwitch(*lightpath); });
     for (const Lightpath* lightpath : hit) outcomes_[lightpath->request.name] = Outcome::kDown;
 
-    std::erase_if(hit, [](const Lightpath* lightpath) { return !IsRestored(lightpath->protection()); });
+    std::erase_if(hit,
+                  [](const Lightpath* lightpath) { return !IsRestored(lightpath->protection()); });
     const std::vector<Route> detours = FindDetours(state_, hit);
     for (size_t i = 0; i < hit.size(); ++i) {
       if (detours[i].empty()) continue;

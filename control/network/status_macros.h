@@ -6,11 +6,11 @@
 #include <absl/status/statusor.h>
 
 // Returns the status of `expression` from the enclosing function unless it is OK.
-#define LP_RETURN_IF_ERROR(expression)                              \
-  do {                                                              \
-    if (absl::Status lp_status = (expression); !lp_status.ok()) {   \
-      return lp_status;                                             \
-    }                                                               \
+#define LP_RETURN_IF_ERROR(expression)                            \
+  do {                                                            \
+    if (absl::Status lp_status = (expression); !lp_status.ok()) { \
+      return lp_status;                                           \
+    }                                                             \
   } while (false)
 
 // Moves the value of a StatusOr into `target`, which may be a declaration, or returns its error.

@@ -90,17 +90,19 @@ class Diagnosis {
     const Routing free = demand_.constrained() ? router_.Find(plain, kFlawless) : failed;
     if (free) {
       return Blame(Reason::kConstraints,
-                   HasBackup(plain.service.protection) ? "no two diverse routes obey the constraints"
-                                                       : "no route obeys the constraints",
+                   HasBackup(plain.service.protection)
+                       ? "no two diverse routes obey the constraints"
+                       : "no route obeys the constraints",
                    "they lead through", failed.conflict, Shortest());
     }
     if (!free.conflict.empty()) {
       return Blame(Reason::kNoDiverseRoute, "no two routes are diverse", "the bottleneck is",
                    free.conflict);
     }
-    return Blame(Reason::kNoRoute, "no route exists outside reserved spectrum", "it is cut off at",
-                 {network_.RiskOf(network_.ArcsFrom(demand_.source).empty() ? demand_.source
-                                                                            : demand_.destination)});
+    return Blame(
+        Reason::kNoRoute, "no route exists outside reserved spectrum", "it is cut off at",
+        {network_.RiskOf(network_.ArcsFrom(demand_.source).empty() ? demand_.source
+                                                                   : demand_.destination)});
   }
 
  private:

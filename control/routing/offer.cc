@@ -110,8 +110,8 @@ void Offer::Fill(ArcId arc) {
   const std::span<Word> cheap = cheap_[arc];
   const bool closed = IsClosed(LinkOf(arc));
   const std::span<const Word> reserved = ledger_->network().reserved()[arc];
-  const bool may_share = assume_ == Assume::kNothing && (purpose_ == Purpose::kBorrowing ||
-                                                         purpose_ == Purpose::kSharedBackup);
+  const bool may_share = assume_ == Assume::kNothing &&
+                         (purpose_ == Purpose::kBorrowing || purpose_ == Purpose::kSharedBackup);
   for (size_t i = 0; i < usable.size(); ++i) {
     usable[i] = closed ? 0 : ~reserved[i];
     cheap[i] = may_share ? usable[i] : 0;

@@ -221,16 +221,18 @@ std::vector<RiskId> Router::RisksToGuard(const Demand& demand, const Route& work
 void Router::OfferBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume,
                          const Route& own) {
   offer_.Open(demand, Role::kBackup, assume);
-  const bool shares = demand.service.protection == Protection::kShared && assume == Assume::kNothing;
+  const bool shares =
+      demand.service.protection == Protection::kShared && assume == Assume::kNothing;
   ++visit_;
   for (const RiskId risk : risks) {
     if (demand.service.node_diverse || !ledger_->network().NodeOf(risk).valid()) offer_.Close(risk);
     if (!shares) continue;
-    ledger_->ForEachBackupNeededAfter(risk, demand.service, [&](LightpathId id, const Holding& other) {
-      if (id.index() >= visited_.size()) visited_.resize(2 * id.index() + 1);
-      if (std::exchange(visited_[id], visit_) == visit_) return;
-      offer_.Withhold(other[Role::kBackup], other.service.two_way);
-    });
+    ledger_->ForEachBackupNeededAfter(
+        risk, demand.service, [&](LightpathId id, const Holding& other) {
+          if (id.index() >= visited_.size()) visited_.resize(2 * id.index() + 1);
+          if (std::exchange(visited_[id], visit_) == visit_) return;
+          offer_.Withhold(other[Role::kBackup], other.service.two_way);
+        });
   }
   offer_.Grant(own, false);
 }

@@ -1,0 +1,183 @@
+#include "config/gnpy.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
+#include <absl/strings/match.h>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath {
+namespace {
+
+const Value& Unwrapped(const Value& document) {
+  const Value& inner = document["gnpy-network-topology:topology"];
+  return inner.is_null() ? document : inner;
+}
+
+// "roadm Dallas" is "Dallas" in a link's name.
+std::string ShortName(const std::string& uid) {
+  const bool prefixed = uid.size() > 6 && absl::StartsWithIgnoreCase(uid, "roadm") &&
+                        (uid[5] == ' ' || uid[5] == '_');
+  return Printable(prefixed ? uid.substr(6) : uid, kMaxNameBytes / 2 - 12);
+}
+
+class Reader {
+ public:
+  absl::StatusOr<NetworkFile> Read(const Value& topology) {
+    file_.spec.name = topology["network_name"].text;
+    for (const Value& element : topology["elements"].children) {
+      LP_RETURN_IF_ERROR(AddElement(element));
+    }
+    if (file_.spec.nodes.empty()) {
+      return Invalid("this GNPy network has no element of type Roadm, so it has no nodes");
+    }
+    for (const Value& connection : topology["connections"].children) {
+      LP_ASSIGN_OR_RETURN(const size_t from, Find(connection, "from_node"));
+      LP_ASSIGN_OR_RETURN(const size_t to, Find(connection, "to_node"));
+      std::vector<size_t>& next = elements_[from].next;
+      if (connected_.emplace(from, to).second) next.push_back(to);
+    }
+    for (size_t roadm = 0; roadm < elements_.size(); ++roadm) {
+      if (elements_[roadm].type != "Roadm") continue;
+      for (const size_t first : elements_[roadm].next)
+        LP_RETURN_IF_ERROR(FollowChain(roadm, first));
+    }
+    for (auto& [ends, chains] : chains_) AddLinks(ends, chains);
+    return std::move(file_);
+  }
+
+ private:
+  struct Element {
+    std::string uid;
+    std::string type;
+    double km = 0;  // NaN for a fibre of unknown length.
+    int line = 0;
+    std::vector<size_t> next;
+    bool in_chain = false;
+  };
+  using Ends = std::pair<size_t, size_t>;
+  using Chains = std::array<std::vector<double>, 2>;  // Their lengths, in each direction.
+
+  void Warn(const std::string& warning) { file_.warnings.push_back(warning); }
+
+  absl::Status AddElement(const Value& value) {
+    Element element{.uid = value["uid"].text, .type = value["type"].text, .line = value.line};
+    if (element.uid.empty() || element.type.empty()) {
+      return Invalid("line {}: an element needs a uid and a type", value.line);
+    }
+    if (!indexes_.emplace(element.uid, elements_.size()).second) {
+      return Invalid("line {}: two elements have the uid {}", value.line, Quoted(element.uid));
+    }
+    if (element.type == "Fiber" || element.type == "RamanFiber") {
+      LP_ASSIGN_OR_RETURN(element.km, LengthOf(element.uid, value["params"]));
+    }
+    if (element.type == "Roadm") AddNode(element.uid, value["metadata"]["location"]);
+    elements_.push_back(std::move(element));
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<double> LengthOf(const std::string& uid, const Value& params) {
+    const Value& length = params["length"];
+    const Value& unit = params["length_units"];
+    if (length.is_null()) {
+      Warn(fmt::format("fibre {} has no length, so its link has none", Quoted(uid)));
+      return std::nan("");
+    }
+    const double number = length.Number().value_or(-1);
+    if (number < 0) {
+      return Invalid("line {}: the length of fibre {} is {}, not a number of 0 or more",
+                     length.line, Quoted(uid), Quoted(length.text));
+    }
+    if (unit.is_null()) Warn(fmt::format("fibre {} has no length_units; taking km", Quoted(uid)));
+    if (unit.is_null() || unit.text == "km") return number;
+    if (unit.text == "m") return number / 1000;
+    return Invalid("line {}: length_units is {}; it must be km or m", unit.line, Quoted(unit.text));
+  }
+
+  void AddNode(const std::string& uid, const Value& location) {
+    Node& node = file_.spec.nodes.emplace_back();
+    node.name = uid;
+    const std::optional<double> latitude = location["latitude"].Number();
+    const std::optional<double> longitude = location["longitude"].Number();
+    if (!latitude || !longitude) return;
+    if (std::abs(*latitude) <= 90 && std::abs(*longitude) <= 180) {
+      node.location = {*latitude, *longitude};
+    } else {
+      Warn(fmt::format("the location of {} is not in degrees, and is dropped", Quoted(uid)));
+    }
+  }
+
+  absl::StatusOr<size_t> Find(const Value& connection, std::string_view end) const {
+    const auto found = indexes_.find(connection[end].text);
+    if (found != indexes_.end()) return found->second;
+    return Invalid("line {}: {} is {}, and no element has that uid", connection.line, end,
+                   Quoted(connection[end].text));
+  }
+
+  absl::Status FollowChain(size_t roadm, size_t at) {
+    double km = 0;
+    for (; elements_[at].type != "Roadm"; at = elements_[at].next.front()) {
+      Element& element = elements_[at];
+      if (element.type == "Transceiver") return absl::OkStatus();
+      if (element.next.size() > 1 || std::exchange(element.in_chain, true)) {
+        return Invalid("line {}: the line forks or merges at {}, which only a Roadm can do",
+                       element.line, Quoted(element.uid));
+      }
+      if (element.next.empty()) {
+        Warn(fmt::format("the line that ends at {} reaches no ROADM, and is dropped",
+                         Quoted(element.uid)));
+        return absl::OkStatus();
+      }
+      km += element.km;
+    }
+    if (at == roadm) {
+      Warn(fmt::format("a line from {} to itself is dropped", Quoted(elements_[at].uid)));
+    } else {
+      chains_[std::minmax(roadm, at)][roadm < at ? 0 : 1].push_back(std::isnan(km) ? 0 : km);
+    }
+    return absl::OkStatus();
+  }
+
+  // The file does not say which directions belong together, so they are paired by length.
+  void AddLinks(Ends ends, Chains& chains) {
+    const std::string& a = elements_[ends.first].uid;
+    const std::string& b = elements_[ends.second].uid;
+    for (std::vector<double>& lengths : chains) std::ranges::sort(lengths);
+    const size_t pairs = std::min(chains[0].size(), chains[1].size());
+    if (chains[0].size() != chains[1].size()) {
+      Warn(fmt::format("between {} and {}, lines with no line back are dropped", Quoted(a),
+                       Quoted(b)));
+    }
+    const std::string stem = ShortName(a) + "-" + ShortName(b);
+    for (size_t i = 0; i < pairs; ++i) {
+      const int copy = ++stems_[stem];
+      const double km = std::round(1000 * std::max(chains[0][i], chains[1][i])) / 1000;
+      file_.spec.links.push_back({copy == 1 ? stem : fmt::format("{}#{}", stem, copy), a, b, km});
+    }
+  }
+
+  NetworkFile file_;
+  std::vector<Element> elements_;
+  absl::flat_hash_map<std::string, size_t> indexes_;
+  absl::flat_hash_set<Ends> connected_;
+  std::map<Ends, Chains> chains_;
+  absl::flat_hash_map<std::string, int> stems_;
+};
+
+}  // namespace
+
+bool IsGnpy(const Value& document) {
+  return Unwrapped(document)["elements"].kind == Value::Kind::kList;
+}
+
+absl::StatusOr<NetworkFile> ReadGnpy(const Value& document) {
+  return Reader().Read(Unwrapped(document));
+}
+
+}  // namespace lightpath

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include "config/document.h"
+#include "config/network_file.h"
+
+namespace lightpath {
+
+bool IsGnpy(const Value& document);
+
+// A GNPy network's ROADMs become nodes, named by their uid. A chain of fibres and amplifiers from
+// one ROADM to another, together with a chain back, becomes a link as long as the longer of the
+// two.
+absl::StatusOr<NetworkFile> ReadGnpy(const Value& document);
+
+}  // namespace lightpath

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/network/network.h"
+
+namespace lightpath {
+
+struct NetworkFile {
+  NetworkSpec spec;
+  std::vector<std::string> warnings;  // What had to be assumed or dropped.
+};
+
+// Reads a network in any format that we know, which is recognised by its content. The result has
+// passed Network::Build. Errors are INVALID_ARGUMENT, and start with the file's name.
+absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file);
+
+// The same for UTF-8 text.
+absl::StatusOr<NetworkFile> ParseNetwork(const std::string& text);
+
+}  // namespace lightpath

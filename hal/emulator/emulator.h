@@ -1,0 +1,60 @@
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include <absl/container/flat_hash_map.h>
+
+#include "control/network/time.h"
+#include "hal/device/device.h"
+#include "hal/emulator/plant.h"
+
+namespace lightpath {
+
+// An EmulatedPlant behind the Device interface, with alarms and a switching delay. Thread-safe.
+class Emulator final : public Driver {
+ public:
+  explicit Emulator(std::shared_ptr<const Network> network);
+  ~Emulator() override;
+
+  absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override;
+  void SetNetwork(const std::shared_ptr<const Network>& network) override;
+
+  // The physical world. INVALID_ARGUMENT for an unknown name.
+  absl::Status SetCut(const std::vector<std::string>& links, bool cut);
+  absl::Status Reboot(const std::string& node);
+  absl::StatusOr<std::vector<Beam>> Trace(const std::string& node, const std::string& port);
+  // How long each batch takes. It also caps the wait of those that are under way.
+  void SetDelay(Duration delay);
+
+ private:
+  class EmulatedDevice;
+  struct Delayed {
+    Time due;
+    std::function<void()> run;  // With mutex_ held.
+  };
+
+  // Calls take effect in the order in which they were made.
+  void Schedule(bool switches, std::function<void()> run);
+  void RunDelayed();
+  void SendAlarms(const std::string& node, const Device::Observer& observer);
+
+  std::mutex mutex_;
+  EmulatedPlant plant_;
+  absl::flat_hash_map<std::string, std::map<const Device*, Device::Observer>> observers_;
+  Duration delay_{};
+  std::deque<Delayed> delayed_;
+  std::condition_variable changed_;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace lightpath

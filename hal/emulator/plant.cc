@@ -1,0 +1,174 @@
+#include "hal/emulator/plant.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath {
+
+EmulatedPlant::EmulatedPlant(std::shared_ptr<const Network> network)
+    : network_(std::move(network)), switches_(network_->node_count()) {}
+
+void EmulatedPlant::SetNetwork(std::shared_ptr<const Network> network) {
+  const std::shared_ptr<const Network> previous = std::exchange(network_, std::move(network));
+  auto before = std::exchange(switches_, IdVector<NodeId, Switch>(network_->node_count()));
+  for (const NodeId old : previous->nodes()) {
+    const NodeId node = network_->FindNode(previous->node(old).name);
+    if (!node.valid()) continue;
+    // One that collides on a port that has become a line port is lost, as its light would be.
+    for (auto& [id, cross_connect] : before[old].table) Add(node, cross_connect).IgnoreError();
+  }
+  absl::erase_if(cut_, [&](const std::string& link) { return !network_->FindLink(link).valid(); });
+}
+
+absl::StatusOr<std::vector<CrossConnect>> EmulatedPlant::Read(const std::string& node) const {
+  LP_ASSIGN_OR_RETURN(const NodeId id, network_->NodeNamed(node));
+  std::vector<CrossConnect> table;
+  table.reserve(switches_[id].table.size());
+  for (const auto& [key, cross_connect] : switches_[id].table) table.push_back(cross_connect);
+  return table;
+}
+
+absl::Status EmulatedPlant::Apply(const std::string& node, Batch batch) {
+  LP_ASSIGN_OR_RETURN(const NodeId id, network_->NodeNamed(node));
+  const auto& table = switches_[id].table;
+  std::vector<CrossConnect> removed;
+  for (const std::string& key : batch.remove_ids) {
+    if (table.contains(key)) removed.push_back(Remove(id, key));
+  }
+  std::vector<std::string> added;
+  for (CrossConnect& cross_connect : batch.add) {
+    const auto existing = table.find(cross_connect.id);
+    if (existing != table.end() && existing->second == cross_connect) continue;
+    std::string key = cross_connect.id;
+    if (absl::Status result = Add(id, std::move(cross_connect)); !result.ok()) {
+      for (const std::string& undone : added) Remove(id, undone);
+      for (CrossConnect& restored : removed) Add(id, std::move(restored)).IgnoreError();
+      return result;
+    }
+    added.push_back(std::move(key));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status EmulatedPlant::Wipe(const std::string& node) {
+  LP_ASSIGN_OR_RETURN(const NodeId id, network_->NodeNamed(node));
+  switches_[id] = {};
+  return absl::OkStatus();
+}
+
+absl::Status EmulatedPlant::SetCut(const std::vector<std::string>& links, bool cut) {
+  for (const std::string& link : links) LP_RETURN_IF_ERROR(network_->LinkNamed(link).status());
+  for (const std::string& link : links) {
+    if (cut) {
+      cut_.insert(link);
+    } else {
+      cut_.erase(link);
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<std::string>> EmulatedPlant::DarkPorts(const std::string& node) const {
+  LP_ASSIGN_OR_RETURN(const NodeId id, network_->NodeNamed(node));
+  std::vector<std::string> ports;
+  for (const ArcId arc : network_->ArcsFrom(id)) {
+    if (cut_.contains(network_->link(LinkOf(arc)).name)) ports.push_back(network_->TailPort(arc));
+  }
+  return ports;
+}
+
+absl::StatusOr<std::vector<Beam>> EmulatedPlant::Trace(const std::string& node,
+                                                       const std::string& port) const {
+  LP_ASSIGN_OR_RETURN(const NodeId id, network_->NodeNamed(node));
+  if (network_->ArcAtPort(id, port).valid()) {
+    return Invalid("{} is a line port; light is traced from an add port", Quoted(port));
+  }
+  std::vector<Beam> beams;
+  for (const auto& [key, cross_connect] : switches_[id].table) {
+    if (cross_connect.in_port == port) beams.push_back(Follow(id, cross_connect));
+  }
+  std::ranges::sort(beams, {}, &Beam::links);
+  return beams;
+}
+
+std::array<ArcId, 2> EmulatedPlant::ArcsOf(NodeId node, const CrossConnect& cross_connect) const {
+  const ArcId away_from_input = network_->ArcAtPort(node, cross_connect.in_port);
+  return {away_from_input.valid() ? Reverse(away_from_input) : ArcId(),
+          network_->ArcAtPort(node, cross_connect.out_port)};
+}
+
+const CrossConnect* EmulatedPlant::Overlapping(const Switch& at, ArcId arc, Band band) {
+  const auto spectrum = at.by_arc.find(arc);
+  if (spectrum == at.by_arc.end()) return nullptr;
+  const auto above = spectrum->second.lower_bound(band.upper_mhz);
+  if (above == spectrum->second.begin()) return nullptr;
+  const CrossConnect* candidate = std::prev(above)->second;
+  return candidate->band.Overlaps(band) ? candidate : nullptr;
+}
+
+absl::Status EmulatedPlant::Add(NodeId node, CrossConnect cross_connect) {
+  const Band band = cross_connect.band;
+  if (cross_connect.id.empty() || cross_connect.in_port.empty() || cross_connect.out_port.empty() ||
+      band.lower_mhz >= band.upper_mhz) {
+    return Invalid("cross-connect {} needs an id, two ports and a band", Quoted(cross_connect.id));
+  }
+  Switch& at = switches_[node];
+  const std::array<ArcId, 2> arcs = ArcsOf(node, cross_connect);
+  for (const ArcId arc : arcs) {
+    if (const CrossConnect* other = Overlapping(at, arc, band)) {
+      return absl::FailedPreconditionError(
+          fmt::format("cross-connect {} collides with {} on link {}", Quoted(cross_connect.id),
+                      Quoted(other->id), Quoted(network_->link(LinkOf(arc)).name)));
+    }
+  }
+  const auto [entry, fresh] = at.table.try_emplace(cross_connect.id);
+  if (!fresh) {
+    return absl::FailedPreconditionError(fmt::format("id {} is in use", Quoted(cross_connect.id)));
+  }
+  entry->second = std::move(cross_connect);
+  for (const ArcId arc : arcs) {
+    if (arc.valid()) at.by_arc[arc][band.lower_mhz] = &entry->second;
+  }
+  return absl::OkStatus();
+}
+
+CrossConnect EmulatedPlant::Remove(NodeId node, const std::string& id) {
+  Switch& at = switches_[node];
+  CrossConnect removed = std::move(at.table.extract(id).mapped());
+  for (const ArcId arc : ArcsOf(node, removed)) {
+    if (arc.valid()) at.by_arc[arc].erase(removed.band.lower_mhz);
+  }
+  return removed;
+}
+
+// No two cross-connects feed the same channel, so light from an add port cannot enter a loop.
+Beam EmulatedPlant::Follow(NodeId node, const CrossConnect& first) const {
+  Beam beam{.band = first.band};
+  for (const CrossConnect* step = &first;;) {
+    beam.node = network_->node(node).name;
+    if (step == nullptr) return beam;
+    const ArcId arc = network_->ArcAtPort(node, step->out_port);
+    if (!arc.valid()) {
+      beam.fate = Beam::Fate::kReceived;
+      beam.port = step->out_port;
+      return beam;
+    }
+    beam.links.push_back(network_->link(LinkOf(arc)).name);
+    if (cut_.contains(beam.links.back())) {
+      beam.fate = Beam::Fate::kCut;
+      return beam;
+    }
+    node = network_->head(arc);
+    step = Overlapping(switches_[node], arc, beam.band);
+    // A filter narrower than the signal spoils it.
+    if (step != nullptr && (step->band.lower_mhz > beam.band.lower_mhz ||
+                            step->band.upper_mhz < beam.band.upper_mhz)) {
+      step = nullptr;
+    }
+  }
+}
+
+}  // namespace lightpath

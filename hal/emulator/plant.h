@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <absl/container/btree_map.h>
+#include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
+#include <absl/container/node_hash_map.h>
+#include <absl/status/statusor.h>
+
+#include "control/network/cross_connect.h"
+#include "control/network/network.h"
+
+namespace lightpath {
+
+// See Beam in emulator.proto, whose numbers the fates share.
+struct Beam {
+  enum class Fate : uint8_t { kReceived = 1, kCut, kBlocked };
+
+  std::vector<std::string> links;
+  Band band;
+  Fate fate = Fate::kBlocked;
+  std::string node;
+  std::string port;
+};
+
+// Fibres and switches, without threads or time. It knows only what it was told to connect, so it
+// can judge the control plane: it refuses collisions, and follows the light.
+class EmulatedPlant {
+ public:
+  explicit EmulatedPlant(std::shared_ptr<const Network> network);
+  // Nodes keep their cross-connects, and links their cuts, by name.
+  void SetNetwork(std::shared_ptr<const Network> network);
+  const Network& network() const { return *network_; }
+
+  // These fail with INVALID_ARGUMENT for an unknown name, and then change nothing.
+  absl::StatusOr<std::vector<CrossConnect>> Read(const std::string& node) const;
+  // FAILED_PRECONDITION for a collision on a line port, or an id in use for something else.
+  absl::Status Apply(const std::string& node, Batch batch);
+  absl::Status Wipe(const std::string& node);
+  absl::Status SetCut(const std::vector<std::string>& links, bool cut);
+  absl::StatusOr<std::vector<std::string>> DarkPorts(const std::string& node) const;
+  absl::StatusOr<std::vector<Beam>> Trace(const std::string& node, const std::string& port) const;
+
+ private:
+  // The cross-connects on one side of a line port, by the lower edge of their bands.
+  using Spectrum = absl::btree_map<uint64_t, const CrossConnect*>;
+  struct Switch {
+    absl::node_hash_map<std::string, CrossConnect> table;
+    absl::flat_hash_map<ArcId, Spectrum> by_arc;  // Those that it reads and those that it feeds.
+  };
+
+  std::array<ArcId, 2> ArcsOf(NodeId node, const CrossConnect& cross_connect) const;
+  static const CrossConnect* Overlapping(const Switch& at, ArcId arc, Band band);
+  absl::Status Add(NodeId node, CrossConnect cross_connect);
+  CrossConnect Remove(NodeId node, const std::string& id);
+  Beam Follow(NodeId node, const CrossConnect& first) const;
+
+  std::shared_ptr<const Network> network_;
+  IdVector<NodeId, Switch> switches_;
+  absl::flat_hash_set<std::string> cut_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,188 @@
+#include "hal/grpc/agent_service.h"
+
+#include <mutex>
+#include <optional>
+#include <utility>
+
+#include "control/network/text.h"
+#include "hal/grpc/wire.h"
+
+namespace lightpath {
+
+template <class Request, class Response>
+struct AgentService::Unary {
+  grpc::ServerContext context;
+  Request request;
+  grpc::ServerAsyncResponseWriter<Response> writer{&context};
+
+  static void Finish(CompletionLoop& loop, const std::shared_ptr<Unary>& call,
+                     const absl::Status& status, const Response& response = {}) {
+    call->writer.Finish(response, ToGrpc(status), loop.Then([call](bool) {}));
+  }
+};
+
+// Keeps one write in flight. Since each message holds all alarms, only the newest need wait.
+class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStream> {
+ public:
+  explicit AlarmStream(CompletionLoop& loop) : loop_(loop) {}
+
+  grpc::ServerContext context;
+  v1::WatchAlarmsRequest request;
+  grpc::ServerAsyncWriter<v1::WatchAlarmsResponse> writer{&context};
+
+  void Open(Driver& driver) {
+    if (done_) return;
+    absl::StatusOr<std::unique_ptr<Device>> device = driver.Open({request.node()});
+    if (!device.ok()) {
+      End(device.status());
+      return;
+    }
+    device_ = *std::move(device);
+    device_->Watch({[this](const std::vector<std::string>& dark) { Send(dark); },
+                    [this](const absl::Status& why) { End(why); }});
+  }
+
+  // The call has ended, by either side.
+  void OnDone() {
+    device_.reset();
+    const std::lock_guard lock(mutex_);
+    done_ = true;
+  }
+
+ private:
+  void Send(const std::vector<std::string>& dark) {
+    const std::lock_guard lock(mutex_);
+    if (ending_) return;
+    next_.emplace();
+    for (const std::string& port : dark) {
+      v1::Alarm& alarm = *next_->add_alarms();
+      alarm.set_port(port);
+      alarm.set_kind(v1::Alarm::LOSS_OF_SIGNAL);
+    }
+    Advance();
+  }
+
+  void End(const absl::Status& why) {
+    const std::lock_guard lock(mutex_);
+    if (!ending_) ending_ = why;
+    Advance();
+  }
+
+  void Advance() {
+    if (busy_ || done_ || (!ending_ && !next_)) return;
+    busy_ = true;
+    if (ending_) {
+      writer.Finish(ToGrpc(*ending_), loop_.Then([self = shared_from_this()](bool) {}));
+      return;
+    }
+    writer.Write(*std::exchange(next_, std::nullopt),
+                 loop_.Then([self = shared_from_this()](bool ok) {
+                   const std::lock_guard lock(self->mutex_);
+                   self->busy_ = !ok;
+                   self->Advance();
+                 }));
+  }
+
+  CompletionLoop& loop_;
+  std::unique_ptr<Device> device_;
+  std::mutex mutex_;
+  std::optional<v1::WatchAlarmsResponse> next_;
+  std::optional<absl::Status> ending_;
+  bool busy_ = false;
+  bool done_ = false;
+};
+
+AgentService::AgentService(grpc::ServerBuilder& builder, Driver& driver)
+    : driver_(driver), unstarted_(builder.AddCompletionQueue()) {
+  builder.RegisterService(&service_);
+  queue_ = unstarted_.get();
+}
+
+void AgentService::Start() {
+  loop_ = std::make_unique<CompletionLoop>(std::move(unstarted_));
+  AcceptRead();
+  AcceptApply();
+  AcceptWatch();
+}
+
+void AgentService::Stop() {
+  if (loop_) loop_->Join();
+}
+
+void AgentService::AcceptRead() {
+  using Call = Unary<v1::GetCrossConnectsRequest, v1::GetCrossConnectsResponse>;
+  const auto call = std::make_shared<Call>();
+  const auto answer = [&loop = *loop_, call](absl::StatusOr<std::vector<CrossConnect>> table) {
+    v1::GetCrossConnectsResponse response;
+    if (table.ok()) {
+      for (CrossConnect& found : *table) Fill(*response.add_cross_connects(), std::move(found));
+    }
+    Call::Finish(loop, call, table.status(), response);
+  };
+  service_.RequestGetCrossConnects(&call->context, &call->request, &call->writer, queue_, queue_,
+                                   loop_->Then([this, call, answer](bool ok) {
+                                     if (!ok) return;
+                                     AcceptRead();
+                                     IsOvertaken(call->request.node(), call->request.order());
+                                     const auto device = driver_.Open({call->request.node()});
+                                     if (device.ok()) {
+                                       (*device)->Read(answer);
+                                     } else {
+                                       answer(device.status());
+                                     }
+                                   }));
+}
+
+void AgentService::AcceptApply() {
+  using Call = Unary<v1::ApplyRequest, v1::ApplyResponse>;
+  const auto call = std::make_shared<Call>();
+  const auto answer = [&loop = *loop_, call](const absl::Status& result) {
+    Call::Finish(loop, call, result);
+  };
+  service_.RequestApply(&call->context, &call->request, &call->writer, queue_, queue_,
+                        loop_->Then([this, call, answer](bool ok) {
+                          if (!ok) return;
+                          AcceptApply();
+                          v1::ApplyRequest& request = call->request;
+                          auto device = driver_.Open({request.node()});
+                          if (IsOvertaken(request.node(), request.order())) {
+                            device = absl::AbortedError("a later call has overtaken this one");
+                          }
+                          if (!device.ok()) {
+                            answer(device.status());
+                            return;
+                          }
+                          Batch batch{{request.remove_ids().begin(), request.remove_ids().end()},
+                                      {}};
+                          batch.add.reserve(request.add_size());
+                          for (v1::CrossConnect& added : *request.mutable_add())
+                            batch.add.push_back(TakeFrom(added));
+                          (*device)->Apply(std::move(batch), answer);
+                        }));
+}
+
+void AgentService::AcceptWatch() {
+  const auto stream = std::make_shared<AlarmStream>(*loop_);
+  void* const done = loop_->Then([stream](bool) { stream->OnDone(); });
+  stream->context.AsyncNotifyWhenDone(done);
+  service_.RequestWatchAlarms(&stream->context, &stream->request, &stream->writer, queue_, queue_,
+                              loop_->Then([this, stream, done](bool ok) {
+                                if (!ok) {
+                                  loop_->Discard(done);
+                                  return;
+                                }
+                                AcceptWatch();
+                                stream->Open(driver_);
+                              }));
+}
+
+bool AgentService::IsOvertaken(const std::string& node, const v1::CallOrder& order) {
+  if (order.run() == 0) return false;
+  if (latest_.size() > 2 * kMaxNodes) latest_.clear();  // The names come from callers.
+  v1::CallOrder& latest = latest_[node];
+  if (order.run() == latest.run() && order.sequence() < latest.sequence()) return true;
+  latest = order;
+  return false;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <thread>
+
+#include <grpcpp/completion_queue.h>
+
+namespace lightpath {
+
+// A thread that runs the continuations of asynchronous gRPC operations.
+//
+// gRPC 1.51's callback API would be shorter, but its threads sleep for 100 ms after an idle second,
+// which a fault must not wait for.
+class CompletionLoop {
+ public:
+  using Continuation = std::function<void(bool ok)>;
+
+  explicit CompletionLoop(std::unique_ptr<grpc::CompletionQueue> queue);
+  ~CompletionLoop() { Join(); }
+  // Waits for every continuation, so cancel the operations first.
+  void Join();
+
+  grpc::CompletionQueue* queue() const { return queue_.get(); }
+
+  // The tag for one operation.
+  void* Then(Continuation continuation);
+  // For a tag that gRPC will never deliver.
+  void Discard(void* tag);
+
+ private:
+  const std::unique_ptr<grpc::CompletionQueue> queue_;
+  std::mutex mutex_;
+  std::condition_variable idle_;
+  size_t outstanding_ = 0;
+  std::thread thread_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,26 @@
+lightpath_part(wire FOLDER wire USES lightpath_engine lightpath_messages
+               PRIVATE lightpath_config)
+lightpath_part(store FOLDER store USES lightpath_engine
+               PRIVATE lightpath_process lightpath_wire SQLite::SQLite3 ZLIB::ZLIB)
+lightpath_part(runtime FOLDER runtime USES lightpath_engine lightpath_hal lightpath_store
+               Threads::Threads)
+lightpath_part(server FOLDER server USES lightpath_runtime lightpath_emulator lightpath_hal_grpc
+               PRIVATE lightpath_wire lightpath_config gRPC::grpc++_reflection)
+lightpath_part(client FOLDER client USES lightpath_process lightpath_services
+               PRIVATE lightpath_hal_grpc)
+lightpath_part(process FOLDER process USES lightpath_network)
+lightpath_part(program FOLDER program USES lightpath_config spdlog::spdlog PRIVATE CLI11::CLI11
+               absl::strings)
+target_compile_definitions(lightpath_program PRIVATE LIGHTPATH_VERSION="${PROJECT_VERSION}")
+
+lightpath_part(daemon FOLDER daemon USES lightpath_runtime
+               lightpath_program)
+lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon lightpath_server)
+lightpath_program(lightpath-agent SOURCES agent/main.cc USES lightpath_program lightpath_server)
+
+lightpath_part(ctl FOLDER ctl USES lightpath_client lightpath_program)
+lightpath_program(lightpathctl SOURCES ctl/main.cc USES lightpath_ctl)
+lightpath_program(lightpath-demo SOURCES demo/main.cc
+                  USES lightpath_client lightpath_process lightpath_program)
+
+add_custom_target(programs DEPENDS lightpathd lightpath-agent lightpathctl lightpath-demo)

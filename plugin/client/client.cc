@@ -1,0 +1,113 @@
+#include "plugin/client/client.h"
+
+#include <thread>
+
+#include <absl/strings/cord.h>
+#include <grpcpp/create_channel.h>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "hal/grpc/wire.h"
+
+namespace lightpath {
+namespace {
+
+constexpr const char* kRefusalKey = "lightpath-refusal-bin";
+
+std::shared_ptr<grpc::Channel> Connect(const HostPort& server) {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  return grpc::CreateCustomChannel("dns:///" + server.ToString(),
+                                   grpc::InsecureChannelCredentials(), arguments);
+}
+
+}  // namespace
+
+Client::Client(const HostPort& server, std::optional<Duration> timeout)
+    : server_(server),
+      timeout_(timeout),
+      channel_(Connect(server)),
+      stubs_(v1::LightpathService::NewStub(channel_), v1::NetworkService::NewStub(channel_),
+             v1::EventService::NewStub(channel_), v1::StoreService::NewStub(channel_),
+             v1::EmulatorService::NewStub(channel_)) {}
+
+absl::StatusOr<v1::ListLightpathsResponse> Client::ListAll(bool exposed_only) const {
+  v1::ListLightpathsResponse all;
+  v1::ListLightpathsRequest request;
+  request.set_exposed_only(exposed_only);
+  do {
+    LP_ASSIGN_OR_RETURN(v1::ListLightpathsResponse page,
+                        Call(&Lightpaths::ListLightpaths, request));
+    if (all.last_event() == 0) all.set_last_event(page.last_event());
+    for (v1::Lightpath& found : *page.mutable_lightpaths())
+      *all.add_lightpaths() = std::move(found);
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return all;
+}
+
+absl::Status Client::WaitUntilServing() const {
+  const Time deadline = timeout_ ? std::chrono::steady_clock::now() + *timeout_ : kNever;
+  v1::ListLightpathsRequest request;
+  request.set_page_size(1);
+  for (;;) {
+    absl::Status status = Call(&Lightpaths::ListLightpaths, request).status();
+    if (!absl::IsUnavailable(status) || std::chrono::steady_clock::now() > deadline) return status;
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  }
+}
+
+void Client::Prepare(grpc::ClientContext& context) const {
+  if (timeout_) context.set_deadline(std::chrono::system_clock::now() + *timeout_);
+}
+
+absl::Status Client::Explain(const grpc::ClientContext& context, const grpc::Status& status) const {
+  absl::Status error = FromGrpc(status);
+  const auto& trailers = context.GetServerTrailingMetadata();
+  if (const auto refusal = trailers.find(kRefusalKey); refusal != trailers.end()) {
+    error.SetPayload(kRefusalKey,
+                     absl::Cord(std::string(refusal->second.data(), refusal->second.size())));
+    return error;
+  }
+  if (absl::IsUnimplemented(error)) {
+    return absl::UnimplementedError(
+        fmt::format("{} does not offer this service", server_.ToString()));
+  }
+  return absl::IsUnavailable(error) ? Within(server_.ToString(), error) : error;
+}
+
+v1::Refusal RefusalIn(const absl::Status& status) {
+  v1::Refusal refusal;
+  if (const auto payload = status.GetPayload(kRefusalKey)) {
+    refusal.ParseFromString(std::string(*payload));
+  }
+  return refusal;
+}
+
+absl::StatusOr<bool> TraceLightpath(
+    const Client& emulator, const v1::Lightpath& lightpath,
+    const std::function<void(const v1::TraceLightRequest&, const v1::Beam&)>& visit) {
+  v1::TraceLightRequest from;
+  from.set_node(lightpath.source());
+  from.set_port(lightpath.source_port());
+  v1::TraceLightRequest to;
+  to.set_node(lightpath.destination());
+  to.set_port(lightpath.destination_port());
+  bool lit = true;
+  for (int direction = 0; direction < (lightpath.unidirectional() ? 1 : 2); ++direction) {
+    LP_ASSIGN_OR_RETURN(const auto trace, emulator.Call(&Emulators::TraceLight, from));
+    bool arrives = false;
+    for (const v1::Beam& beam : trace.beams()) {
+      if (visit) visit(from, beam);
+      arrives |=
+          beam.fate() == v1::Beam::RECEIVED && beam.node() == to.node() && beam.port() == to.port();
+    }
+    lit = lit && arrives;
+    std::swap(from, to);
+  }
+  return lit;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,14 @@
+#include "plugin/ctl/session.h"
+
+int main(int argc, char** argv) {
+  lightpath::Session session;
+  lightpath::Program program("lightpathctl", "The operator's client for lightpathd.");
+  program.Address("--server", session.server, "The daemon");
+  program.Span("--timeout", session.timeout, "Stop waiting for an answer after this long");
+  program.Flag("--json", session.json, "Print JSON in place of tables");
+  lightpath::AddLightpathCommands(program, session);
+  lightpath::AddNetworkCommands(program, session);
+  lightpath::AddDaemonCommands(program, session);
+  lightpath::AddEmulatorCommands(program, session);
+  return program.Run(argc, argv);
+}

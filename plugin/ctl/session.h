@@ -1,0 +1,67 @@
+// What lightpathctl's commands share.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "plugin/client/client.h"
+#include "plugin/program/command_line.h"
+#include "plugin/program/table.h"
+
+namespace lightpath {
+
+struct Session {
+  HostPort server{"127.0.0.1", 7400};
+  std::optional<Duration> timeout;
+  bool json = false;
+
+  // Changes wait as long as the devices take, unless --timeout says otherwise.
+  Client Connect() const { return {server, timeout}; }
+
+  // Prints the result as JSON, or else through `for_people`. An error gains its reason's name, and
+  // with --json is printed as JSON too.
+  template <class Message, class Printer>
+  absl::Status Show(const absl::StatusOr<Message>& result, Printer for_people) const {
+    if (!result.ok()) return Fail(result.status());
+    if (json) {
+      PrintJson(*result);
+    } else {
+      for_people(*result);
+    }
+    return absl::OkStatus();
+  }
+  template <class Message>
+  absl::Status Show(const absl::StatusOr<Message>& result) const {
+    return Show(result, [](const Message&) {});
+  }
+  absl::Status Fail(const absl::Status& error) const;
+  static void PrintJson(const google::protobuf::Message& message);
+};
+
+// The options --PREFIXlink, --PREFIXnode and --PREFIXrisk-group.
+struct ElementFlags {
+  void AddTo(Command& command, const std::string& prefix, const std::string& help);
+  v1::Elements Message() const;
+
+  std::vector<std::string> links;
+  std::vector<std::string> nodes;
+  std::vector<std::string> risk_groups;
+};
+
+// ROUTE_ROLE_BACKUP, without the prefix ROUTE_ROLE_, is "backup".
+std::string Words(const std::string& constant, const std::string& prefix = "");
+// The centre of a band.
+std::string Terahertz(uint64_t lower_mhz, uint64_t upper_mhz);
+std::string Describe(const v1::Elements& elements);
+std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names);
+
+void AddLightpathCommands(Command& program, const Session& session);
+void AddNetworkCommands(Command& program, const Session& session);
+void AddDaemonCommands(Command& program, const Session& session);
+void AddEmulatorCommands(Command& program, const Session& session);
+
+}  // namespace lightpath

@@ -1,0 +1,79 @@
+#include "plugin/daemon/event_logger.h"
+
+#include <array>
+#include <string>
+#include <thread>
+
+#include <spdlog/spdlog.h>
+
+#include "control/network/text.h"
+
+namespace lightpath {
+namespace {
+
+struct Wording {
+  spdlog::level::level_enum level;
+  const char* subject;
+  const char* news;
+};
+
+// In the order of Event::Kind.
+constexpr std::array<Wording, 15> kWordings = {{
+    {spdlog::level::info, "lightpath", "is created"},
+    {spdlog::level::info, "lightpath", "is up"},
+    {spdlog::level::warn, "lightpath", "is down"},
+    {spdlog::level::info, "lightpath", "has changed"},
+    {spdlog::level::info, "lightpath", "is deleted"},
+    {spdlog::level::warn, "lightpath", "was rolled back"},
+    {spdlog::level::warn, "link", "is down"},
+    {spdlog::level::info, "link", "is up"},
+    {spdlog::level::warn, "the device of node", "is away"},
+    {spdlog::level::info, "the device of node", "is back"},
+    {spdlog::level::warn, "the device of node", "refused"},
+    {spdlog::level::warn, "the device of node", "has drifted"},
+    {spdlog::level::err, "the store", "cannot be written"},
+    {spdlog::level::info, "the store", "can be written again"},
+    {spdlog::level::info, "the network", "is reloaded"},
+}};
+static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kNetworkChanged));
+
+void Log(const NumberedEvent& numbered) {
+  const Event& event = numbered.event;
+  const Wording& wording = kWordings[static_cast<size_t>(event.kind) - 1];
+  std::string line = wording.subject;
+  if (!event.subject.empty()) line += " " + Quoted(event.subject);
+  line += fmt::format(" {}", wording.news);
+  if (event.kind == Event::Kind::kLightpathUp && event.active) {
+    constexpr std::array kRoles = {"working route", "backup", "detour"};
+    line += fmt::format(" on its {}", kRoles[static_cast<size_t>(*event.active)]);
+  }
+  if (event.outage) {
+    line += fmt::format(" after {:.1f} ms",
+                        std::chrono::duration<double, std::milli>(*event.outage).count());
+  }
+  if (event.exposed && event.kind != Event::Kind::kLightpathDown) line += ", and is exposed";
+  if (!event.detail.empty()) line += ": " + Printable(event.detail);
+  spdlog::default_logger_raw()->log(numbered.time, {}, wording.level, line);
+}
+
+}  // namespace
+
+void LogEvents(const EventLog& events, uint64_t after) {
+  for (;;) {
+    auto batch = events.ReadAfter(after, std::chrono::hours(1));
+    if (absl::IsUnavailable(batch.status())) return;
+    // Formatting can wait until a switch-over has finished with the processors.
+    std::this_thread::sleep_for(std::chrono::milliseconds(25));
+    for (; batch.ok() && !batch->empty(); batch = events.ReadAfter(after, Duration::zero())) {
+      for (const NumberedEvent& event : *batch) Log(event);
+      after = batch->back().number;
+    }
+    if (absl::IsOutOfRange(batch.status())) {
+      const uint64_t last = events.last();
+      spdlog::warn("{} events came too fast to be logged", last - after);
+      after = last;
+    }
+  }
+}
+
+}  // namespace lightpath

@@ -1,0 +1,184 @@
+#include "plugin/program/command_line.h"
+
+#include <charconv>
+#include <cmath>
+#include <cstdio>
+#include <iostream>
+#include <utility>
+
+#include <CLI/CLI.hpp>
+#include <absl/strings/numbers.h>
+#include <absl/strings/str_join.h>
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include "config/duration.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath {
+namespace {
+
+// CLI11 reads "[a,b]" as two values, unless something stands before the bracket.
+std::string Guarded(const std::string& argument) {
+  return argument.starts_with('[') ? '\0' + argument : argument;
+}
+std::string Unguarded(const std::string& value) {
+  return value.substr(value.starts_with('\0') ? 1 : 0);
+}
+
+int ExitCodeOf(const absl::Status& status) {
+  if (status.ok()) return 0;
+  const bool input_error =
+      absl::IsInvalidArgument(status) || absl::IsNotFound(status) || absl::IsAlreadyExists(status);
+  return input_error ? 2 : 1;
+}
+
+}  // namespace
+
+Command Command::Subcommand(const std::string& name, const std::string& help) {
+  app_->require_subcommand(0, 1);
+  return {app_->add_subcommand(name, help)->fallthrough(), chosen_};
+}
+
+void Command::Does(Action action) {
+  app_->callback([chosen = chosen_, action = std::move(action)] { *chosen = action; });
+}
+
+void Command::Flag(const std::string& name, bool& value, const std::string& help) {
+  app_->add_flag(name, value, help);
+}
+
+void Command::Text(const std::string& name, const std::string& what, std::string& value,
+                   const std::string& help, Need need) {
+  const auto parse = [&value](const std::string& text) {
+    value = text;
+    return absl::OkStatus();
+  };
+  Parsed(name, what, value, parse, help, need);
+}
+
+void Command::Texts(const std::string& name, const std::string& what,
+                    std::vector<std::string>& values, const std::string& help, Need need) {
+  const auto take = [&values](const CLI::results_t& given) {
+    std::ranges::transform(given, std::back_inserter(values), Unguarded);
+    return true;
+  };
+  CLI::Option* option = app_->add_option(name, CLI::callback_t(take), help);
+  option->type_name(what)->take_all()->required(need == Need::kRequired);
+  if (!name.starts_with('-')) option->expected(1, -1)->allow_extra_args();
+}
+
+void Command::Choice(const std::string& name, const std::vector<std::string>& choices,
+                     std::string& value, const std::string& help) {
+  const std::string all = absl::StrJoin(choices, ", ");
+  const auto parse = [&value, choices, all](const std::string& text) {
+    if (std::ranges::count(choices, text) == 0) {
+      return Invalid("{} is not one of {}", Quoted(text), all);
+    }
+    value = text;
+    return absl::OkStatus();
+  };
+  Parsed(name, "NAME", value, parse, fmt::format("{}: {}", help, all), Need::kOptional);
+}
+
+void Command::Count(const std::string& name, uint64_t& value, uint64_t least, uint64_t most,
+                    const std::string& help) {
+  const auto parse = [&value, least, most](const std::string& text) {
+    if (absl::SimpleAtoi(text, &value) && value >= least && value <= most) return absl::OkStatus();
+    return Invalid("{} is not a whole number from {} to {}", Quoted(text), least, most);
+  };
+  Parsed(name, "N", value > 0 ? std::to_string(value) : "", parse, help, Need::kOptional);
+}
+
+void Command::Number(const std::string& name, const std::string& what, double& value,
+                     const std::string& help) {
+  const auto parse = [&value](const std::string& text) {
+    if (absl::SimpleAtod(text, &value) && std::isfinite(value) && value > 0)
+      return absl::OkStatus();
+    return Invalid("{} is not a number above 0", Quoted(text));
+  };
+  Parsed(name, what, value > 0 ? fmt::format("{}", value) : "", parse, help, Need::kOptional);
+}
+
+void Command::Span(const std::string& name, Duration& value, const std::string& help, Need need) {
+  const auto parse = [&value](const std::string& text) {
+    LP_ASSIGN_OR_RETURN(value, ParseDuration(text));
+    return absl::OkStatus();
+  };
+  Parsed(name, "DURATION", need == Need::kRequired ? "" : FormatDuration(value), parse, help, need);
+}
+
+void Command::Span(const std::string& name, std::optional<Duration>& value,
+                   const std::string& help) {
+  const auto parse = [&value](const std::string& text) {
+    LP_ASSIGN_OR_RETURN(value, ParseDuration(text));
+    return absl::OkStatus();
+  };
+  Parsed(name, "DURATION", "", parse, help, Need::kOptional);
+}
+
+void Command::Address(const std::string& name, HostPort& value, const std::string& help) {
+  const auto parse = [&value](const std::string& text) {
+    LP_ASSIGN_OR_RETURN(value, ParseHostPort(text));
+    return absl::OkStatus();
+  };
+  Parsed(name, "HOST:PORT", value.host.empty() ? "" : value.ToString(), parse, help,
+         Need::kOptional);
+}
+
+void Command::Parsed(const std::string& name, const std::string& what,
+                     const std::string& shown_default,
+                     std::function<absl::Status(const std::string&)> parse, const std::string& help,
+                     Need need) {
+  const auto take = [name, parse = std::move(parse)](const CLI::results_t& given) {
+    if (const absl::Status parsed = parse(Unguarded(given.front())); !parsed.ok()) {
+      throw CLI::ValidationError(name, MessageOf(parsed));
+    }
+    return true;
+  };
+  app_->add_option(name, CLI::callback_t(take), help)
+      ->type_name(what)
+      ->default_str(shown_default)
+      ->required(need == Need::kRequired);
+}
+
+Program::Program(const std::string& name, const std::string& description)
+    : Command(nullptr, &action_), owned_(std::make_unique<CLI::App>(description, name)) {
+  app_ = owned_.get();
+  app_->set_version_flag("--version", name + " " LIGHTPATH_VERSION);
+  app_->get_formatter()->column_width(36);
+  spdlog::set_default_logger(
+      std::make_shared<spdlog::logger>(name, std::make_shared<spdlog::sinks::stderr_sink_mt>()));
+  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l %v", spdlog::pattern_time_type::utc);
+}
+
+Program::~Program() = default;
+
+int Program::Run(int argc, char** argv) {
+  absl::Status status;
+  try {
+    std::vector<std::string> last_first;
+    for (int i = argc - 1; i > 0; --i) last_first.push_back(Guarded(argv[i]));
+    app_->parse(last_first);
+    if (!action_) {
+      std::cerr << app_->help();
+      return 2;
+    }
+    status = action_();
+  } catch (const CLI::Success& asked_for_help) {
+    return app_->exit(asked_for_help);
+  } catch (const CLI::ParseError& mistake) {
+    status = Invalid("{}; see --help", mistake.what());
+  } catch (const std::exception& error) {
+    status = absl::InternalError(error.what());
+  }
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+    status.Update(absl::InternalError("cannot write to standard output"));
+  }
+  if (!status.ok())
+    std::cerr << app_->get_name() << ": " << Printable(MessageOf(status), 20'000) << '\n';
+  return ExitCodeOf(status);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,27 @@
+// What the programs that serve until they are stopped have in common.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include <absl/status/statusor.h>
+
+#include "config/network_file.h"
+#include "control/network/address.h"
+
+namespace lightpath {
+
+// Call before any thread starts. It also makes a closed pipe or an oversized file an ordinary
+// error.
+void BlockSignals();
+
+// Logs the address and prints it to standard output, for whoever started us on port 0.
+void Announce(const HostPort& address);
+
+// Returns on SIGTERM or SIGINT, and calls `on_hangup` for each SIGHUP.
+void WaitForStop(const std::function<absl::Status()>& on_hangup);
+
+// ReadNetworkFile, with the warnings logged.
+absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file);
+
+}  // namespace lightpath

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace lightpath {
+
+// Columns for people. Cells are made printable, so nobody's text can steer the terminal.
+class Table {
+ public:
+  // Without headings, no heading line is printed.
+  explicit Table(std::vector<std::string> headings = {});
+
+  void Add(std::vector<std::string> row);
+  // To standard output.
+  void Print() const;
+
+ private:
+  std::vector<std::vector<std::string>> rows_;
+};
+
+// Writes to standard output; Program::Run reports a failure.
+void Print(const std::string& text);
+
+}  // namespace lightpath

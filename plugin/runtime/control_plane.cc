@@ -1,0 +1,218 @@
+#include "plugin/runtime/control_plane.h"
+
+#include <future>
+#include <thread>
+#include <utility>
+
+#include <absl/cleanup/cleanup.h>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "control/routing/refusal.h"
+#include "plugin/runtime/engine_loop.h"
+#include "plugin/store/codec.h"
+
+namespace lightpath {
+namespace {
+
+using Viewed = absl::StatusOr<LightpathView>;
+
+absl::Status Stopping() { return absl::UnavailableError("the daemon is stopping"); }
+
+// The sending end of a call's answer. If it is dropped unanswered, the caller hears why.
+template <class Result>
+class Reply {
+ public:
+  ~Reply() { Send(Stopping()); }
+
+  std::future<Result> future() { return promise_.get_future(); }
+  void Send(Result result) {
+    if (!std::exchange(sent_, true)) promise_.set_value(std::move(result));
+  }
+
+ private:
+  std::promise<Result> promise_;
+  bool sent_ = false;
+};
+
+}  // namespace
+
+ControlPlane::ControlPlane(std::shared_ptr<const Network> network, std::unique_ptr<Store> store,
+                           Driver& driver, const Options& options)
+    : store_(std::move(store)),
+      driver_(driver),
+      max_pending_calls_(options.max_pending_calls),
+      events_(options.events_kept),
+      network_(std::move(network)) {}
+
+absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(NetworkSpec spec,
+                                                                  std::unique_ptr<Store> store,
+                                                                  Driver& driver, Options options) {
+  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
+  LP_ASSIGN_OR_RETURN(DeviceSet::Opened devices, DeviceSet::Open(driver, *network, nullptr));
+  auto engine = std::make_unique<Engine>(network, options.settings);
+  engine->SetTime(std::chrono::steady_clock::now());
+  LP_RETURN_IF_ERROR(LoadEngine(*store, *engine));
+
+  std::unique_ptr<ControlPlane> plane(new ControlPlane(network, std::move(store), driver, options));
+  plane->loop_ = std::make_unique<EngineLoop>(
+      std::move(engine), std::move(devices), *plane->store_, plane->events_,
+      [&ready = plane->ready_, on_ready = std::move(options.on_ready)] {
+        ready = true;
+        if (on_ready) on_ready();
+      });
+  plane->engine_side_ = plane->loop_.get();
+  plane->inbox_ = plane->loop_->inbox();
+  return plane;
+}
+
+ControlPlane::~ControlPlane() { Stop(Duration::zero()); }
+
+void ControlPlane::Stop(Duration grace) {
+  if (stopping_.exchange(true)) return;
+  const Time deadline = std::chrono::steady_clock::now() + grace;
+  while (pending_calls_ > 0 && std::chrono::steady_clock::now() < deadline) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  if (ready_) {
+    // If this fails, the next start finds the unstored switch-overs on the devices.
+    Await<absl::Status>(Inbox::Lane::kOrdinary, deadline + std::chrono::seconds(2),
+                        [](EngineLoop& loop, auto reply) { loop.engine().Flush(std::move(reply)); })
+        .IgnoreError();
+  }
+  loop_.reset();
+  events_.Close();
+}
+
+absl::Status ControlPlane::CheckServing() const {
+  if (stopping_) return Stopping();
+  if (ready_) return absl::OkStatus();
+  return absl::UnavailableError(
+      "the daemon is starting: it is comparing its store with the devices");
+}
+
+template <class Result, class Task>
+Result ControlPlane::Await(Inbox::Lane lane, Time deadline, Task task) {
+  auto reply = std::make_shared<Reply<Result>>();
+  std::future<Result> answer = reply->future();
+  inbox_->Post(lane, [this, reply = std::move(reply), task = std::move(task)]() mutable {
+    task(*engine_side_, [reply](Result result) { reply->Send(std::move(result)); });
+  });
+  if (deadline != kNever && answer.wait_until(deadline) != std::future_status::ready) {
+    return absl::DeadlineExceededError("the deadline passed; the daemon goes on with the request");
+  }
+  return answer.get();
+}
+
+template <class Result, class Task>
+Result ControlPlane::Call(Time deadline, Task task) {
+  const size_t pending = ++pending_calls_;
+  const absl::Cleanup leave = [this] { --pending_calls_; };
+  LP_RETURN_IF_ERROR(CheckServing());
+  if (pending > max_pending_calls_) {
+    return Refuse(Reason::kOverloaded,
+                  fmt::format("{} calls are already waiting, which is the limit; try again later",
+                              max_pending_calls_));
+  }
+  return Await<Result>(
+      Inbox::Lane::kOrdinary, deadline,
+      [deadline, task = std::move(task)](EngineLoop& loop, auto reply) mutable {
+        if (std::chrono::steady_clock::now() < deadline) {
+          task(loop.engine(), std::move(reply));
+        } else {
+          reply(absl::DeadlineExceededError("the deadline passed before the request's turn came"));
+        }
+      });
+}
+
+Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline) {
+  return Call<Viewed>(deadline,
+                      [=, request = std::move(request)](Engine& engine, auto reply) mutable {
+                        engine.Create(std::move(request), wait_for_light, std::move(reply));
+                      });
+}
+
+Viewed ControlPlane::Preview(Request request, Time deadline) {
+  return Call<Viewed>(deadline, [request = std::move(request)](Engine& engine, auto reply) {
+    reply(engine.Preview(request));
+  });
+}
+
+absl::Status ControlPlane::Delete(const std::string& name, Time deadline) {
+  return Call<absl::Status>(deadline,
+                            [=](Engine& engine, auto reply) { engine.Delete(name, reply); });
+}
+
+Viewed ControlPlane::Switch(const std::string& name, Time deadline) {
+  return Call<Viewed>(deadline, [=](Engine& engine, auto reply) { engine.Switch(name, reply); });
+}
+
+Viewed ControlPlane::Revert(const std::string& name, Time deadline) {
+  return Call<Viewed>(deadline, [=](Engine& engine, auto reply) { engine.Revert(name, reply); });
+}
+
+Viewed ControlPlane::Reroute(const std::string& name, const Elements& avoid, Time deadline) {
+  return Call<Viewed>(deadline,
+                      [=](Engine& engine, auto reply) { engine.Reroute(name, avoid, reply); });
+}
+
+absl::Status ControlPlane::Report(const lightpath::Report& report, Time deadline) {
+  LP_RETURN_IF_ERROR(CheckServing());
+  return Await<absl::Status>(
+      Inbox::Lane::kUrgent, deadline,
+      [report](EngineLoop& loop, auto reply) { loop.engine().OnReport(report, std::move(reply)); });
+}
+
+absl::Status ControlPlane::Revise(NetworkSpec spec) {
+  const std::lock_guard one_at_a_time(revising_);
+  const std::shared_ptr<const Network> previous = network();
+  LP_ASSIGN_OR_RETURN(const auto revised, Network::Build(std::move(spec), previous.get()));
+  LP_ASSIGN_OR_RETURN(DeviceSet::Opened opened, DeviceSet::Open(driver_, *revised, previous.get()));
+  return Call<absl::Status>(kNever, [&](Engine& engine, auto reply) {
+    const absl::Status accepted = engine.SetNetwork(revised);
+    if (accepted.ok()) {
+      driver_.SetNetwork(revised);
+      engine_side_->devices().Install(std::move(opened));
+      const std::lock_guard lock(network_mutex_);
+      network_ = revised;
+    }
+    reply(accepted);
+  });
+}
+
+std::shared_ptr<const Network> ControlPlane::network() const {
+  const std::lock_guard lock(network_mutex_);
+  return network_;
+}
+
+Viewed ControlPlane::Get(const std::string& name, Time deadline) {
+  return Call<Viewed>(deadline, [=](Engine& engine, auto reply) { reply(engine.Get(name)); });
+}
+
+absl::StatusOr<ControlPlane::AsOf<Page>> ControlPlane::List(const std::string& after, size_t limit,
+                                                            bool exposed_only, Time deadline) {
+  return Call<absl::StatusOr<AsOf<Page>>>(deadline, [=, this](Engine& engine, auto reply) {
+    reply(AsOf<Page>{engine.List(after, limit, exposed_only), events_.last()});
+  });
+}
+
+absl::StatusOr<ControlPlane::AsOf<NetworkView>> ControlPlane::Survey(Time deadline) {
+  return Call<absl::StatusOr<AsOf<NetworkView>>>(deadline, [this](Engine& engine, auto reply) {
+    reply(AsOf<NetworkView>{engine.Survey(), events_.last()});
+  });
+}
+
+absl::StatusOr<std::vector<Impact>> ControlPlane::WhatIf(const Elements& failure, Time deadline) {
+  return Call<absl::StatusOr<std::vector<Impact>>>(
+      deadline, [=](Engine& engine, auto reply) { reply(engine.WhatIf(failure)); });
+}
+
+absl::Status ControlPlane::BackUp(const std::function<absl::Status(const std::string&)>& send) {
+  LP_RETURN_IF_ERROR(CheckServing());
+  const std::unique_lock lock(backing_up_, std::try_to_lock);
+  if (!lock) return Refuse(Reason::kOverloaded, "another backup is under way; try again later");
+  LP_ASSIGN_OR_RETURN(const std::string file, store_->BackUp());
+  return send(file);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/messages.h"
+#include "hal/device/device.h"
+#include "plugin/runtime/event_log.h"
+#include "plugin/runtime/inbox.h"
+#include "plugin/store/store.h"
+
+namespace lightpath {
+
+class EngineLoop;
+
+// A running control plane: the engine with its store, devices and events. The methods may be called
+// from any thread, and block until the answer or the deadline. Their errors are those of the API.
+//
+// A deadline ends the wait, not the work: a change that has begun is finished or undone in full.
+class ControlPlane {
+ public:
+  struct Options {
+    Settings settings;
+    size_t max_pending_calls = 512;
+    size_t events_kept = 32'768;
+    std::function<void()> on_ready;
+  };
+  template <class T>
+  struct AsOf {
+    T value;
+    uint64_t last_event;
+  };
+
+  // Reads the store, and starts to contact the devices. The driver must outlive the control plane.
+  static absl::StatusOr<std::unique_ptr<ControlPlane>> Start(NetworkSpec spec,
+                                                             std::unique_ptr<Store> store,
+                                                             Driver& driver, Options options);
+  ~ControlPlane();
+
+  // Refuses new calls, gives those under way `grace` to finish, and stores what is unstored. Light
+  // is left as it is.
+  void Stop(Duration grace);
+
+  absl::StatusOr<LightpathView> Create(Request request, bool wait_for_light, Time deadline);
+  absl::StatusOr<LightpathView> Preview(Request request, Time deadline);
+  absl::Status Delete(const std::string& name, Time deadline);
+  absl::StatusOr<LightpathView> Switch(const std::string& name, Time deadline);
+  absl::StatusOr<LightpathView> Revert(const std::string& name, Time deadline);
+  absl::StatusOr<LightpathView> Reroute(const std::string& name, const Elements& avoid,
+                                        Time deadline);
+  // Overtakes the other calls, and is never turned away for their number.
+  absl::Status Report(const lightpath::Report& report, Time deadline);
+  absl::Status Revise(NetworkSpec spec);
+
+  std::shared_ptr<const Network> network() const;
+  absl::StatusOr<LightpathView> Get(const std::string& name, Time deadline);
+  absl::StatusOr<AsOf<Page>> List(const std::string& after, size_t limit, bool exposed_only,
+                                  Time deadline);
+  absl::StatusOr<AsOf<NetworkView>> Survey(Time deadline);
+  absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure, Time deadline);
+  // Passes a copy of the store to `send`. One runs at a time, since the copy is in memory.
+  absl::Status BackUp(const std::function<absl::Status(const std::string&)>& send);
+
+  // UNAVAILABLE while starting or stopping.
+  absl::Status CheckServing() const;
+  const EventLog& events() const { return events_; }
+
+ private:
+  ControlPlane(std::shared_ptr<const Network> network, std::unique_ptr<Store> store, Driver& driver,
+               const Options& options);
+
+  // Runs `task(reply)` on the engine's thread, and waits for the reply.
+  template <class Result, class Task>
+  Result Await(Inbox::Lane lane, Time deadline, Task task);
+  // The same, if the call is admitted.
+  template <class Result, class Task>
+  Result Call(Time deadline, Task task);
+
+  const std::unique_ptr<Store> store_;
+  Driver& driver_;
+  const size_t max_pending_calls_;
+  EventLog events_;
+
+  mutable std::mutex network_mutex_;
+  std::shared_ptr<const Network> network_;
+  std::mutex revising_;
+  std::mutex backing_up_;
+
+  std::atomic<bool> ready_ = false;
+  std::atomic<bool> stopping_ = false;
+  std::atomic<size_t> pending_calls_ = 0;
+  std::shared_ptr<Inbox> inbox_;
+  EngineLoop* engine_side_ = nullptr;  // For tasks, which never outlive the loop.
+  std::unique_ptr<EngineLoop> loop_;
+};
+
+}  // namespace lightpath

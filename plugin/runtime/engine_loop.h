@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <thread>
+
+#include "control/engine/engine.h"
+#include "plugin/runtime/device_set.h"
+#include "plugin/runtime/event_log.h"
+#include "plugin/runtime/inbox.h"
+#include "plugin/store/store.h"
+
+namespace lightpath {
+
+// The engine's thread, and a second one that writes the store so that the first never waits for it.
+class EngineLoop {
+ public:
+  // `on_ready` runs on the engine's thread. The store and the log must outlive the loop.
+  EngineLoop(std::unique_ptr<Engine> engine, DeviceSet::Opened devices, Store& store,
+             EventLog& events, std::function<void()> on_ready);
+  // Drops the tasks that are waiting, and the engine with the callbacks that it holds.
+  ~EngineLoop();
+
+  // Where to post tasks, which may then use engine() and devices().
+  const std::shared_ptr<Inbox>& inbox() const { return inbox_; }
+  Engine& engine() { return *engine_; }
+  DeviceSet& devices() { return devices_; }
+
+ private:
+  void RunEngine();
+  void RunWrites();
+  void Flush();
+
+  const std::unique_ptr<Engine> engine_;
+  Store& store_;
+  EventLog& events_;
+  const std::function<void()> on_ready_;
+  const std::shared_ptr<Inbox> inbox_ = std::make_shared<Inbox>();
+  Inbox writes_;
+  DeviceSet devices_;
+  bool ready_ = false;
+  std::thread engine_thread_;
+  std::thread write_thread_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,58 @@
+#include "plugin/runtime/event_log.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/network/text.h"
+
+namespace lightpath {
+
+EventLog::EventLog(size_t capacity)
+    : capacity_(capacity),
+      start_(std::chrono::duration_cast<std::chrono::microseconds>(
+                 std::chrono::system_clock::now().time_since_epoch())
+                 .count()),
+      last_(start_) {}
+
+void EventLog::Append(std::vector<Event> events) {
+  if (events.empty()) return;
+  const auto now = std::chrono::system_clock::now();
+  {
+    const std::lock_guard lock(mutex_);
+    for (Event& event : events) {
+      if (events_.size() == capacity_) events_.pop_front();
+      events_.push_back({++last_, now, std::move(event)});
+    }
+  }
+  appended_.notify_all();
+}
+
+void EventLog::Close() {
+  const std::lock_guard lock(mutex_);
+  closed_ = true;
+  appended_.notify_all();
+}
+
+uint64_t EventLog::last() const {
+  const std::lock_guard lock(mutex_);
+  return last_;
+}
+
+absl::StatusOr<std::vector<NumberedEvent>> EventLog::ReadAfter(uint64_t number,
+                                                               Duration patience) const {
+  // Few enough that the writer does not wait long for the lock.
+  constexpr uint64_t kMostAtOnce = 256;
+  std::unique_lock lock(mutex_);
+  appended_.wait_for(lock, patience, [&] { return closed_ || number != last_; });
+  if (number > last_ || last_ - number > events_.size()) {
+    return absl::OutOfRangeError(fmt::format(
+        "the events after {} are not kept (the daemon keeps the last {}, until it restarts); list "
+        "again, and watch after the list's last_event",
+        number, capacity_));
+  }
+  if (closed_ && number == last_) return absl::UnavailableError("the daemon is stopping");
+  const auto first = events_.end() - static_cast<ptrdiff_t>(last_ - number);
+  return std::vector(first, first + static_cast<ptrdiff_t>(std::min(last_ - number, kMostAtOnce)));
+}
+
+}  // namespace lightpath

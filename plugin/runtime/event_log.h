@@ -1,0 +1,49 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <deque>
+#include <mutex>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/messages.h"
+
+namespace lightpath {
+
+struct NumberedEvent {
+  uint64_t number;
+  std::chrono::system_clock::time_point time;
+  Event event;
+};
+
+// The latest events, for any number of readers. A writer never waits for them: one that falls too
+// far behind is told so. Thread-safe.
+class EventLog {
+ public:
+  explicit EventLog(size_t capacity);
+
+  void Append(std::vector<Event> events);
+  // Readers get what is left, and then UNAVAILABLE.
+  void Close();
+
+  // The number before the first event.
+  uint64_t start() const { return start_; }
+  uint64_t last() const;
+  // Some of the events after that number; none if `patience` runs out first. OUT_OF_RANGE if the
+  // next one is no longer kept, or the number is not of this run.
+  absl::StatusOr<std::vector<NumberedEvent>> ReadAfter(uint64_t number, Duration patience) const;
+
+ private:
+  const size_t capacity_;
+  const uint64_t start_;
+  mutable std::mutex mutex_;
+  mutable std::condition_variable appended_;
+  std::deque<NumberedEvent> events_;
+  uint64_t last_;
+  bool closed_ = false;
+};
+
+}  // namespace lightpath

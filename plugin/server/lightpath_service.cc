@@ -1,0 +1,122 @@
+#include <absl/strings/escaping.h>
+
+#include "control/network/status_macros.h"
+#include "lightpath/v1/lightpath.grpc.pb.h"
+#include "plugin/server/services.h"
+
+namespace lightpath {
+namespace {
+
+constexpr int kDefaultPageSize = 500;
+constexpr int kMaxPageSize = 1000;
+// Under the 4 MB that clients accept by default.
+constexpr size_t kMaxPageBytes = 3 << 20;
+// Marks a token as ours. What follows is the last name given, in base 64.
+constexpr std::string_view kTokenPrefix = "after:";
+
+std::string TokenFor(const std::string& name) {
+  return name.empty() ? "" : std::string(kTokenPrefix) + absl::WebSafeBase64Escape(name);
+}
+
+absl::StatusOr<std::string> NameIn(const std::string& token) {
+  std::string name;
+  if (token.empty() || (token.starts_with(kTokenPrefix) &&
+                        absl::WebSafeBase64Unescape(token.substr(kTokenPrefix.size()), &name))) {
+    return name;
+  }
+  return Invalid("page_token {} did not come from ListLightpaths", Quoted(token));
+}
+
+class LightpathService final : public v1::LightpathService::Service {
+ public:
+  explicit LightpathService(ControlPlane& plane) : plane_(plane) {}
+
+  grpc::Status CreateLightpath(grpc::ServerContext* context,
+                               const v1::CreateLightpathRequest* request,
+                               v1::Lightpath* response) override {
+    return Respond(*context, Create(*request, DeadlineOf(*context)), *response);
+  }
+
+  grpc::Status GetLightpath(grpc::ServerContext* context, const v1::GetLightpathRequest* request,
+                            v1::Lightpath* response) override {
+    return Respond(*context, plane_.Get(request->name(), DeadlineOf(*context)), *response);
+  }
+
+  grpc::Status ListLightpaths(grpc::ServerContext* context,
+                              const v1::ListLightpathsRequest* request,
+                              v1::ListLightpathsResponse* response) override {
+    return Finish(*context, List(*request, DeadlineOf(*context), *response));
+  }
+
+  grpc::Status DeleteLightpath(grpc::ServerContext* context,
+                               const v1::DeleteLightpathRequest* request,
+                               google::protobuf::Empty* /*response*/) override {
+    return Finish(*context, plane_.Delete(request->name(), DeadlineOf(*context)));
+  }
+
+  grpc::Status SwitchLightpath(grpc::ServerContext* context,
+                               const v1::SwitchLightpathRequest* request,
+                               v1::Lightpath* response) override {
+    return Respond(*context, plane_.Switch(request->name(), DeadlineOf(*context)), *response);
+  }
+
+  grpc::Status RevertLightpath(grpc::ServerContext* context,
+                               const v1::RevertLightpathRequest* request,
+                               v1::Lightpath* response) override {
+    return Respond(*context, plane_.Revert(request->name(), DeadlineOf(*context)), *response);
+  }
+
+  grpc::Status RerouteLightpath(grpc::ServerContext* context,
+                                const v1::RerouteLightpathRequest* request,
+                                v1::Lightpath* response) override {
+    return Respond(
+        *context,
+        plane_.Reroute(request->name(), ElementsOf(request->avoid()), DeadlineOf(*context)),
+        *response);
+  }
+
+ private:
+  static grpc::Status Respond(grpc::ServerContext& context,
+                              const absl::StatusOr<LightpathView>& view, v1::Lightpath& response) {
+    if (view.ok()) Fill(response, *view);
+    return Finish(context, view.status());
+  }
+
+  absl::StatusOr<LightpathView> Create(const v1::CreateLightpathRequest& message, Time deadline) {
+    LP_ASSIGN_OR_RETURN(Request request, RequestOf(message.lightpath()));
+    if (message.dry_run()) return plane_.Preview(std::move(request), deadline);
+    return plane_.Create(std::move(request), !message.no_wait(), deadline);
+  }
+
+  absl::Status List(const v1::ListLightpathsRequest& request, Time deadline,
+                    v1::ListLightpathsResponse& response) {
+    if (request.page_size() < 0) return Invalid("page_size is {}", request.page_size());
+    const int size = request.page_size() == 0 ? kDefaultPageSize : request.page_size();
+    LP_ASSIGN_OR_RETURN(const std::string after, NameIn(request.page_token()));
+    LP_ASSIGN_OR_RETURN(const auto page, plane_.List(after, std::min(size, kMaxPageSize),
+                                                     request.exposed_only(), deadline));
+    response.set_last_event(page.last_event);
+    response.set_next_page_token(TokenFor(page.value.resume_after));
+    size_t bytes = 0;
+    for (const LightpathView& view : page.value.lightpaths) {
+      if (bytes > kMaxPageBytes) {
+        response.set_next_page_token(TokenFor(response.lightpaths().rbegin()->name()));
+        break;
+      }
+      v1::Lightpath& message = *response.add_lightpaths();
+      Fill(message, view);
+      bytes += message.ByteSizeLong();
+    }
+    return absl::OkStatus();
+  }
+
+  ControlPlane& plane_;
+};
+
+}  // namespace
+
+NamedService NewLightpathService(ControlPlane& plane) {
+  return {v1::LightpathService::service_full_name(), std::make_unique<LightpathService>(plane)};
+}
+
+}  // namespace lightpath

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/network/address.h"
+#include "hal/emulator/emulator.h"
+#include "plugin/runtime/control_plane.h"
+
+namespace lightpath {
+
+// Reads the network file again and applies it. Returns its warnings.
+using Reload = std::function<absl::StatusOr<std::vector<std::string>>()>;
+
+// A gRPC server, with the health and reflection services. What it serves must outlive it.
+class Server {
+ public:
+  struct Parts {
+    ControlPlane* plane = nullptr;  // The daemon's API.
+    Reload reload;
+    Emulator* emulator = nullptr;  // EmulatorService.
+    Driver* agent_for = nullptr;   // AgentService.
+  };
+
+  static absl::StatusOr<std::unique_ptr<Server>> Start(const HostPort& listen, const Parts& parts);
+  virtual ~Server() = default;
+
+  // With the port that was picked, if 0 was asked for.
+  virtual const HostPort& address() const = 0;
+  // What the health service says; at first, that it is not serving.
+  virtual void SetServing(bool serving) = 0;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,123 @@
+#include "plugin/store/codec.h"
+
+#include <utility>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "lightpath/store/records.pb.h"
+#include "plugin/wire/lightpath_message.h"
+
+namespace lightpath {
+namespace {
+
+using Kind = Store::Key::Kind;
+
+void Fill(store::Route& message, const std::vector<StoredHop>& hops) {
+  for (const StoredHop& hop : hops) {
+    message.add_links(hop.link);
+    message.add_to_nodes(hop.to_node);
+    message.add_lower_mhz(hop.band.lower_mhz);
+    message.add_upper_mhz(hop.band.upper_mhz);
+  }
+}
+
+std::string Encode(const Record& record) {
+  google::protobuf::Arena arena;
+  auto& message = *google::protobuf::Arena::CreateMessage<store::LightpathRecord>(&arena);
+  lightpath::Fill(*message.mutable_request(), record.request);
+  Fill(*message.mutable_working(), record.routes[0]);
+  Fill(*message.mutable_backup(), record.routes[1]);
+  Fill(*message.mutable_detour(), record.routes[2]);
+  message.set_selected(RoleMessage(record.selected));
+  message.set_manually_switched(record.manually_switched);
+  message.set_homeward(record.homeward);
+  message.set_deleted(record.deleted);
+  return message.SerializeAsString();
+}
+
+std::string Encode(const std::vector<Report>& reports) {
+  store::ReportsRecord message;
+  for (const Report& report : reports) {
+    store::ReportsRecord::Report& entry = *message.add_reports();
+    entry.set_reporter(report.reporter);
+    entry.mutable_links()->Assign(report.failed.links.begin(), report.failed.links.end());
+    entry.mutable_nodes()->Assign(report.failed.nodes.begin(), report.failed.nodes.end());
+  }
+  return message.SerializeAsString();
+}
+
+bool Decode(const store::Route& message, std::vector<StoredHop>& hops) {
+  const int count = message.links_size();
+  if (message.to_nodes_size() != count || message.lower_mhz_size() != count ||
+      message.upper_mhz_size() != count) {
+    return false;
+  }
+  hops.reserve(count);
+  for (int i = 0; i < count; ++i) {
+    hops.push_back(
+        {message.links(i), message.to_nodes(i), {message.lower_mhz(i), message.upper_mhz(i)}});
+  }
+  return true;
+}
+
+bool Parse(std::string_view bytes, google::protobuf::Message& message) {
+  return message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
+}
+
+// `message` is passed in so that its memory serves every record.
+bool Decode(std::string_view bytes, store::LightpathRecord& message, Record& record) {
+  if (!Parse(bytes, message)) return false;
+  absl::StatusOr<Request> request = RequestOf(message.request());
+  if (!request.ok() || message.selected() < v1::ROUTE_ROLE_WORKING ||
+      message.selected() > v1::ROUTE_ROLE_DETOUR) {
+    return false;
+  }
+  record.request = *std::move(request);
+  record.selected = static_cast<Role>(message.selected() - 1);
+  record.manually_switched = message.manually_switched();
+  record.homeward = message.homeward();
+  record.deleted = message.deleted();
+  return Decode(message.working(), record.routes[0]) &&
+         Decode(message.backup(), record.routes[1]) && Decode(message.detour(), record.routes[2]);
+}
+
+bool Decode(std::string_view bytes, std::vector<Report>& reports) {
+  store::ReportsRecord message;
+  if (!Parse(bytes, message)) return false;
+  for (const store::ReportsRecord::Report& entry : message.reports()) {
+    reports.push_back({entry.reporter(),
+                       {.links = {entry.links().begin(), entry.links().end()},
+                        .nodes = {entry.nodes().begin(), entry.nodes().end()}}});
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<Store::Change> Encode(const Write& write) {
+  std::vector<Store::Change> changes;
+  changes.reserve(write.records.size() + 1);
+  if (write.reports) changes.push_back({{Kind::kReports}, Encode(*write.reports)});
+  for (const auto& [serial, record] : write.records) {
+    changes.push_back(
+        {{Kind::kLightpath, serial}, record ? std::optional(Encode(*record)) : std::nullopt});
+  }
+  return changes;
+}
+
+absl::Status LoadEngine(Store& store, Engine& engine) {
+  std::vector<Report> reports;
+  store::LightpathRecord message;
+  LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view bytes) {
+    Record record;
+    if (key.kind == Kind::kLightpath && Decode(bytes, message, record)) {
+      engine.Load(key.id, std::move(record));
+    } else if (key.kind != Kind::kReports || !Decode(bytes, reports)) {
+      return absl::DataLossError(fmt::format("record {} cannot be understood", key.id));
+    }
+    return absl::OkStatus();
+  }));
+  return engine.Start(reports);
+}
+
+}  // namespace lightpath

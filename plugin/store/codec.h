@@ -1,0 +1,18 @@
+// The engine's records as the store's keys and values.
+#pragma once
+
+#include <vector>
+
+#include <absl/status/status.h>
+
+#include "control/engine/engine.h"
+#include "plugin/store/store.h"
+
+namespace lightpath {
+
+std::vector<Store::Change> Encode(const Write& write);
+
+// Gives a new engine all that the store holds, and starts it.
+absl::Status LoadEngine(Store& store, Engine& engine);
+
+}  // namespace lightpath

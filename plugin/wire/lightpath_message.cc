@@ -1,0 +1,167 @@
+#include "plugin/wire/lightpath_message.h"
+
+#include <string_view>
+
+#include "config/duration.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath {
+namespace {
+
+constexpr int kFirstOutputField = 50;
+
+static_assert(static_cast<int>(Protection::kNone) + 1 == v1::PROTECTION_NONE);
+static_assert(static_cast<int>(Protection::kPreemptible) + 1 == v1::PROTECTION_PREEMPTIBLE);
+static_assert(static_cast<int>(LightpathState::kDeleting) + 1 == v1::Lightpath::DELETING);
+static_assert(static_cast<int>(Role::kDetour) + 1 == v1::ROUTE_ROLE_DETOUR);
+static_assert(static_cast<int>(Reason::kStoreFailed) == v1::Refusal::STORE_FAILED);
+
+absl::Status CheckKnown(const google::protobuf::Message& message) {
+  const auto& unknown = message.GetReflection()->GetUnknownFields(message);
+  for (int i = 0; i < unknown.field_count(); ++i) {
+    if (unknown.field(i).number() < kFirstOutputField) {
+      return Invalid("field {} of {} is unknown to this version of the daemon",
+                     unknown.field(i).number(), message.GetDescriptor()->name());
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Read(std::string_view field, bool present, const google::protobuf::Duration& message,
+                  std::optional<Duration>& duration) {
+  if (!present) return absl::OkStatus();
+  const absl::StatusOr<Duration> value = DurationOf(message);
+  if (value.ok()) duration = *value;
+  return Within(field, value.status());
+}
+
+std::vector<std::string> Strings(const google::protobuf::RepeatedPtrField<std::string>& field) {
+  return {field.begin(), field.end()};
+}
+
+void Fill(google::protobuf::RepeatedPtrField<std::string>& field,
+          const std::vector<std::string>& strings) {
+  field.Assign(strings.begin(), strings.end());
+}
+
+absl::StatusOr<Constraints> ConstraintsOf(const v1::Constraints& message) {
+  LP_RETURN_IF_ERROR(CheckKnown(message));
+  LP_RETURN_IF_ERROR(CheckKnown(message.avoid()));
+  Constraints constraints{.node_diverse = message.node_diverse(),
+                          .diverse_from = Strings(message.diverse_from()),
+                          .avoid = ElementsOf(message.avoid()),
+                          .via_nodes = Strings(message.via_nodes()),
+                          .max_length_km = message.max_length_km()};
+  LP_RETURN_IF_ERROR(Read("max_latency", message.has_max_latency(), message.max_latency(),
+                          constraints.max_latency));
+  return constraints;
+}
+
+void Fill(v1::Constraints& message, const Constraints& constraints) {
+  message.set_node_diverse(constraints.node_diverse);
+  Fill(*message.mutable_diverse_from(), constraints.diverse_from);
+  if (!constraints.avoid.empty()) lightpath::Fill(*message.mutable_avoid(), constraints.avoid);
+  Fill(*message.mutable_via_nodes(), constraints.via_nodes);
+  message.set_max_length_km(constraints.max_length_km);
+  if (constraints.max_latency) *message.mutable_max_latency() = MessageOf(*constraints.max_latency);
+}
+
+}  // namespace
+
+absl::StatusOr<Request> RequestOf(const v1::Lightpath& message) {
+  LP_RETURN_IF_ERROR(CheckKnown(message));
+  if (!v1::Protection_IsValid(message.protection())) {
+    return Invalid("protection {} is unknown", static_cast<int>(message.protection()));
+  }
+  Request request{.name = message.name(),
+                  .source = message.source(),
+                  .destination = message.destination(),
+                  .unidirectional = message.unidirectional(),
+                  .source_port = message.source_port(),
+                  .destination_port = message.destination_port(),
+                  .priority = message.priority(),
+                  .non_revertive = message.non_revertive()};
+  if (message.protection() != v1::PROTECTION_UNSPECIFIED) {
+    request.protection = static_cast<Protection>(message.protection() - 1);
+  }
+  if (message.has_constraints()) {
+    LP_ASSIGN_OR_RETURN(request.constraints, ConstraintsOf(message.constraints()));
+  }
+  LP_RETURN_IF_ERROR(
+      Read("hold_off", message.has_hold_off(), message.hold_off(), request.hold_off));
+  LP_RETURN_IF_ERROR(Read("wait_to_restore", message.has_wait_to_restore(),
+                          message.wait_to_restore(), request.wait_to_restore));
+  return request;
+}
+
+Elements ElementsOf(const v1::Elements& message) {
+  return {Strings(message.links()), Strings(message.nodes()), Strings(message.risk_groups())};
+}
+
+void Fill(v1::Lightpath& message, const Request& request) {
+  message.set_name(request.name);
+  message.set_source(request.source);
+  message.set_destination(request.destination);
+  message.set_protection(static_cast<v1::Protection>(static_cast<int>(request.protection) + 1));
+  message.set_unidirectional(request.unidirectional);
+  message.set_source_port(request.source_port);
+  message.set_destination_port(request.destination_port);
+  message.set_priority(request.priority);
+  if (request.constraints != Constraints())
+    Fill(*message.mutable_constraints(), request.constraints);
+  if (request.hold_off) *message.mutable_hold_off() = MessageOf(*request.hold_off);
+  if (request.wait_to_restore) {
+    *message.mutable_wait_to_restore() = MessageOf(*request.wait_to_restore);
+  }
+  message.set_non_revertive(request.non_revertive);
+}
+
+void Fill(v1::Lightpath& message, const LightpathView& view) {
+  Fill(message, view.request);
+  message.set_state(static_cast<v1::Lightpath::State>(static_cast<int>(view.state) + 1));
+  const Holding& holding = view.holding;
+  if (!holding[Role::kWorking].empty()) {
+    Fill(*message.mutable_working(), *view.network, holding[Role::kWorking]);
+  }
+  if (!holding[Role::kBackup].empty()) {
+    Fill(*message.mutable_backup(), *view.network, holding[Role::kBackup]);
+  }
+  if (view.active) Fill(*message.mutable_active(), *view.network, holding[*view.active]);
+  message.set_active_role(RoleMessage(view.active));
+  message.set_exposed(view.exposed);
+  message.set_manually_switched(view.manually_switched);
+}
+
+void Fill(v1::Route& message, const Network& network, const Route& route) {
+  message.mutable_hops()->Reserve(static_cast<int>(route.size()));
+  for (const Hop& hop : route) {
+    v1::Hop& entry = *message.add_hops();
+    entry.set_link(network.link(LinkOf(hop.arc)).name);
+    entry.set_from_node(network.node(network.tail(hop.arc)).name);
+    entry.set_to_node(network.node(network.head(hop.arc)).name);
+    entry.set_channel(hop.slot.channel);
+    entry.set_width(hop.slot.width);
+    const Band band = network.grid().BandOf(hop.slot);
+    entry.set_lower_mhz(band.lower_mhz);
+    entry.set_upper_mhz(band.upper_mhz);
+  }
+  message.set_length_km(static_cast<double>(Metres(network, route)) / 1000);
+}
+
+void Fill(v1::Elements& message, const Elements& elements) {
+  Fill(*message.mutable_links(), elements.links);
+  Fill(*message.mutable_nodes(), elements.nodes);
+  Fill(*message.mutable_risk_groups(), elements.risk_groups);
+}
+
+void Fill(v1::Refusal& message, const Refusal& refusal) {
+  message.set_reason(static_cast<v1::Refusal::Reason>(refusal.reason));
+  Fill(*message.mutable_bottleneck(), refusal.bottleneck);
+}
+
+v1::RouteRole RoleMessage(std::optional<Role> role) {
+  return static_cast<v1::RouteRole>(role ? static_cast<int>(*role) + 1 : 0);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,28 @@
+// The engine's lightpaths as API messages, and back.
+#pragma once
+
+#include <optional>
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/messages.h"
+#include "control/routing/refusal.h"
+#include "lightpath/v1/lightpath.pb.h"
+#include "lightpath/v1/refusal.pb.h"
+
+namespace lightpath {
+
+// Output-only fields are ignored. A field or value that this version does not know is refused,
+// since it may be a constraint.
+absl::StatusOr<Request> RequestOf(const v1::Lightpath& message);
+Elements ElementsOf(const v1::Elements& message);
+
+void Fill(v1::Lightpath& message, const Request& request);
+void Fill(v1::Lightpath& message, const LightpathView& view);
+void Fill(v1::Route& message, const Network& network, const Route& route);
+void Fill(v1::Elements& message, const Elements& elements);
+void Fill(v1::Refusal& message, const Refusal& refusal);
+
+v1::RouteRole RoleMessage(std::optional<Role> role);
+
+}  // namespace lightpath

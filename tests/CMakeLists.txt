@@ -1,0 +1,35 @@
+find_package(GTest CONFIG REQUIRED)
+include(GoogleTest)
+
+lightpath_part(test_support FOLDER support USES lightpath_config lightpath_emulator lightpath_process
+               lightpath_store GTest::gmock)
+target_include_directories(lightpath_test_support INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(lightpath_test_support PRIVATE LIGHTPATH_ROOT="${PROJECT_SOURCE_DIR}")
+
+# lightpath_tests(NAME FOLDER folder [LABEL label] [USES ...])
+function(lightpath_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 tests "" "FOLDER;LABEL" USES)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${tests_FOLDER}/*.cc)
+  lightpath_program(${name}-tests SOURCES ${sources}
+                    USES ${tests_USES} lightpath_test_support GTest::gtest_main)
+  set(properties TIMEOUT 600)
+  if(tests_LABEL)
+    list(APPEND properties LABELS ${tests_LABEL})
+  endif()
+  gtest_discover_tests(${name}-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES ${properties})
+endfunction()
+
+lightpath_tests(control FOLDER control)
+lightpath_tests(config FOLDER config)
+lightpath_tests(hal FOLDER hal USES lightpath_server)
+lightpath_tests(plugin FOLDER plugin USES lightpath_runtime)
+lightpath_tests(faults FOLDER faults LABEL faults)
+lightpath_tests(system FOLDER system USES lightpath_client)
+add_dependencies(system-tests programs)
+
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
+lightpath_program(lightpath-bench SOURCES ${benchmarks}
+                  USES lightpath_client lightpath_hal_grpc lightpath_program lightpath_runtime
+                       lightpath_server lightpath_test_support)
+add_dependencies(lightpath-bench programs)

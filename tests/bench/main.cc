@@ -1,0 +1,56 @@
+#include <array>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "plugin/program/command_line.h"
+#include "plugin/program/table.h"
+#include "tests/bench/bench.h"
+
+namespace lightpath {
+namespace {
+
+struct Benchmark {
+  const char* name;
+  const char* title;
+  absl::Status (*run)();
+};
+
+constexpr std::array<Benchmark, 6> kBenchmarks = {{
+    {"routing", "choosing routes on CORONET CONUS, 96 channels, 60% taken", BenchRouting},
+    {"create", "durable creates over gRPC on CORONET CONUS, with --emulate", BenchCreate},
+    {"decision", "the engine's part in a switch-over on CORONET CONUS", BenchDecision},
+    {"switch-over", "a cut on CORONET CONUS, with the agent in another process", BenchSwitchOver},
+    {"restart", "a restart on 500 nodes, with the agent in another process", BenchRestart},
+    {"churn", "a million creates and deletes, with --emulate", BenchChurn},
+}};
+
+absl::Status Run(const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    if (std::ranges::count(kBenchmarks, name, &Benchmark::name) == 0) {
+      return Invalid("no benchmark is named {}", Quoted(name));
+    }
+  }
+  for (const Benchmark& benchmark : kBenchmarks) {
+    if (!names.empty() && std::ranges::count(names, benchmark.name) == 0) continue;
+    Print(fmt::format("{}: {}\n", benchmark.name, benchmark.title));
+    const absl::Status result = benchmark.run();
+    if (!absl::IsNotFound(result)) LP_RETURN_IF_ERROR(result);
+    if (!result.ok()) Figure("skipped", MessageOf(result));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+}  // namespace lightpath
+
+int main(int argc, char** argv) {
+  std::string all;
+  for (const auto& benchmark : lightpath::kBenchmarks) all += std::string(" ") + benchmark.name;
+  std::vector<std::string> names;
+  bool bare = false;
+  lightpath::Program program("lightpath-bench", "Measures Lightpath beside its floors.");
+  program.Texts("names", "NAME", names, "All by default:" + all);
+  program.Flag("--serve-bare-calls", bare, "Be the server of the create benchmark's floor");
+  program.Does([&] { return bare ? lightpath::ServeBareCalls() : lightpath::Run(names); });
+  return program.Run(argc, argv);
+}

@@ -1,0 +1,112 @@
+#include <deque>
+#include <queue>
+
+#include "control/network/status_macros.h"
+#include "control/routing/diagnosis.h"
+#include "control/routing/router.h"
+#include "tests/bench/bench.h"
+
+namespace lightpath {
+namespace {
+
+double ShareTaken(const Ledger& ledger) {
+  const Network& network = ledger.network();
+  int taken = 0;
+  for (const LinkId link : network.links()) {
+    for (const Tenure tenure : {Tenure::kExclusive, Tenure::kShared}) {
+      taken += Count(ledger.held(tenure)[ForwardArc(link)]);
+    }
+  }
+  return taken / static_cast<double>(network.links().size() * network.grid().channels);
+}
+
+// The peer: one textbook search, which ignores the spectrum.
+int64_t PlainDijkstra(const Network& network, const Demand& demand) {
+  IdVector<NodeId, int64_t> distance(network.node_count(), kAnyLength);
+  using Entry = std::pair<int64_t, NodeId>;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> frontier;
+  for (frontier.emplace(0, demand.source); frontier.top().second != demand.destination;) {
+    const auto [metres, node] = frontier.top();
+    frontier.pop();
+    for (const ArcId arc : network.ArcsFrom(node)) {
+      if (metres + network.metres(arc) >= distance[network.head(arc)]) continue;
+      distance[network.head(arc)] = metres + network.metres(arc);
+      frontier.emplace(distance[network.head(arc)], network.head(arc));
+    }
+  }
+  return frontier.top().first;
+}
+
+}  // namespace
+
+absl::Status BenchRouting() {
+  LP_ASSIGN_OR_RETURN(NetworkSpec spec, Conus());
+  const auto network = Built(std::move(spec));
+  const Conditions conditions(*network);
+  Ledger ledger(*network);
+  Router router(ledger, conditions);
+  Dice dice(1);
+  const auto any_demand = [&](Protection protection) {
+    const auto [source, destination] = AnyPair(dice, network->node_count());
+    return Demand{source, destination, {protection}};
+  };
+
+  // Half shared and half unprotected. Random ones leave as others come, so the spectrum ages.
+  std::vector<LightpathId> live;
+  size_t next_id = 0;
+  const auto churn = [&](int arrivals) {
+    for (int i = 0; i < arrivals || ShareTaken(ledger) < 0.6; ++i) {
+      while (ShareTaken(ledger) >= 0.6) {
+        std::swap(live[dice.Below(live.size())], live.back());
+        ledger.Set(live.back(), {});
+        live.pop_back();
+      }
+      const Demand demand = any_demand(i % 2 == 0 ? Protection::kShared : Protection::kNone);
+      if (Routing routing = router.Find(demand)) {
+        live.emplace_back(next_id++);
+        ledger.Set(live.back(),
+                   {demand.service, {std::move(routing.working), std::move(routing.backup)}});
+      }
+    }
+  };
+  churn(10'000);
+  Figure("state",
+         fmt::format("{} lightpaths, {:.1f}% taken", live.size(), 100 * ShareTaken(ledger)));
+
+  constexpr int kSamples = 20'000;
+  for (const Protection protection : {Protection::kNone, Protection::kShared}) {
+    Samples all, granted, explained;
+    int gave_up = 0;
+    for (int i = 0; i < kSamples; ++i) {
+      if (i % 20 == 0) churn(20);
+      const Demand demand = any_demand(protection);
+      const Time start = Now();
+      const Routing routing = router.Find(demand);
+      const Duration took = Now() - start;
+      all.Add(took);
+      gave_up += routing.gave_up ? 1 : 0;
+      if (routing) {
+        granted.Add(took);
+      } else {
+        Diagnose(router, conditions, demand, routing, [](NodeId) { return false; }).IgnoreError();
+        explained.Add(Now() - start);
+      }
+    }
+    all.Show(protection == Protection::kNone ? "an unprotected route" : "a shared-protected pair");
+    granted.Show("  those granted");
+    explained.Show("  those refused, with naming the bottleneck");
+    Figure("  searches that hit their bound", std::to_string(gave_up));
+  }
+
+  Samples plain;
+  for (int i = 0; i < kSamples; ++i) {
+    const Demand demand = any_demand(Protection::kNone);
+    if (plain.Measure([&] { return PlainDijkstra(*network, demand); }) <= 0) {
+      return absl::InternalError("a route has no length");
+    }
+  }
+  plain.Show("peer: one Dijkstra search, blind to spectrum");
+  return absl::OkStatus();
+}
+
+}  // namespace lightpath

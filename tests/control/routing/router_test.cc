@@ -1,0 +1,299 @@
+#include "control/routing/router.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "control/routing/diagnosis.h"
+#include "tests/support/checks.h"
+#include "tests/support/networks.h"
+#include "tests/support/oracle.h"
+
+namespace lightpath {
+namespace {
+
+// A network with lightpaths in it, but no engine.
+class Books {
+ public:
+  explicit Books(NetworkSpec spec)
+      : network(Built(std::move(spec))),
+        conditions(*network),
+        ledger(*network),
+        router(ledger, conditions) {}
+
+  Demand Between(const std::string& ends, Protection protection = Protection::kShared) const {
+    return {
+        network->FindNode(ends.substr(0, 1)), network->FindNode(ends.substr(1, 1)), {protection}};
+  }
+
+  void Hold(const Demand& demand, const Routing& routing) {
+    held.push_back({demand.service, {routing.working, routing.backup}});
+    ledger.Set(LightpathId(held.size() - 1), held.back());
+  }
+
+  // "working @channel / backup @channel".
+  std::string Place(const Demand& demand) {
+    const Routing routing = router.Find(demand);
+    if (!routing) return "blocked";
+    Hold(demand, routing);
+    return LinksAndChannel(*network, routing.working) +
+           (routing.backup.empty() ? "" : " / " + LinksAndChannel(*network, routing.backup));
+  }
+
+  absl::Status Why(const Demand& demand) {
+    const Routing routing = router.Find(demand);
+    if (routing) return absl::OkStatus();
+    return Diagnose(router, conditions, demand, routing, [](NodeId) { return false; });
+  }
+
+  std::shared_ptr<const Network> network;
+  Conditions conditions;
+  Ledger ledger;
+  Router router;
+  std::vector<Holding> held;
+};
+
+class BruteForce {
+ public:
+  BruteForce(const Books& books, const Demand& demand)
+      : books_(books),
+        demand_(demand),
+        routes_(
+            oracle::AllRoutes(*books.network, demand.source, demand.destination, demand.width)) {
+    std::erase_if(routes_, [&](const Route& route) {
+      const auto cut = [&](const Hop& hop) {
+        return books.conditions.closures[LinkOf(hop.arc)].cut;
+      };
+      return !oracle::Obeys(*books.network, demand, route) || std::ranges::any_of(route, cut);
+    });
+  }
+
+  bool Allows(const Route& working, const Route& backup) const {
+    const auto known = [&](const Route& route) { return std::ranges::count(routes_, route) == 1; };
+    return known(working) && Fits(working, {}, Role::kWorking) &&
+           (HasBackup(demand_.service.protection) ? known(backup) && Protects(working, backup)
+                                                  : backup.empty());
+  }
+
+  // The working routes of all solutions.
+  std::vector<Route> Workable() const {
+    std::vector<Route> found;
+    for (const Route& working : routes_) {
+      if (!Fits(working, {}, Role::kWorking)) continue;
+      const auto protects = [&](const Route& backup) { return Protects(working, backup); };
+      if (!HasBackup(demand_.service.protection) || std::ranges::any_of(routes_, protects)) {
+        found.push_back(working);
+      }
+    }
+    return found;
+  }
+
+ private:
+  bool Fits(const Route& working, const Route& backup, Role role) const {
+    const Holding mine{demand_.service, {working, backup}};
+    return std::ranges::all_of(books_.held, [&](const Holding& other) {
+      return oracle::MayCoexist(*books_.network, mine, role, other);
+    });
+  }
+
+  bool Protects(const Route& working, const Route& backup) const {
+    return Fits(working, backup, Role::kBackup) &&
+           !oracle::ShareRisk(*books_.network, working, backup, demand_.service.node_diverse);
+  }
+
+  const Books& books_;
+  const Demand& demand_;
+  std::vector<Route> routes_;
+};
+
+Demand RandomDemand(Dice& dice, const Network& network) {
+  const size_t nodes = network.node_count();
+  const size_t source = dice.Below(nodes);
+  Demand demand{NodeId(source), NodeId((source + 1 + dice.Below(nodes - 1)) % nodes)};
+  if (dice.Percent(60)) demand.service.protection = static_cast<Protection>(dice.Below(6));
+  demand.service.two_way = dice.Percent(70);
+  demand.width = dice.Percent(15) ? 2 : 1;
+  if (dice.Percent(15)) demand.avoid = {RiskId(dice.Below(network.risk_count()))};
+  if (dice.Percent(15)) demand.max_metres = static_cast<int64_t>(100 + dice.Below(200)) * 1000;
+  for (int i = 0; i < 2 && dice.Percent(20); ++i) {
+    const NodeId node(dice.Below(nodes));
+    if (node != demand.source && node != demand.destination &&
+        std::ranges::count(demand.via, node) == 0) {
+      demand.via.push_back(node);
+    }
+  }
+  demand.service.node_diverse = demand.via.empty() && dice.Percent(20);
+  return demand;
+}
+
+TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
+  int granted = 0;
+  int refused = 0;
+  for (uint64_t seed = 1; seed <= 400; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    const size_t nodes = 4 + dice.Below(4);
+    const size_t chords = 1 + dice.Below(5);
+    NetworkSpec spec = RandomMesh(dice, nodes, chords, seed % 4, 2 + static_cast<int>(seed % 3));
+    if (seed % 5 == 0) {
+      // Puts the few usable channels across the boundary between two words.
+      spec.grid.channels += 62;
+      spec.reserved = {{0, 62}};
+    }
+    if (dice.Percent(30)) spec.links[0].reserved = {{0, 1}};
+    Books books(spec);
+    if (dice.Percent(30)) books.conditions.closures[dice.Pick(books.network->links())].cut = true;
+
+    for (int i = 0; i < 16; ++i) {
+      const Demand demand = RandomDemand(dice, *books.network);
+      const Routing routing = books.router.Find(demand);
+      const BruteForce brute(books, demand);
+      const std::vector<Route> workable = brute.Workable();
+      ASSERT_FALSE(routing.gave_up);
+      ASSERT_EQ(static_cast<bool>(routing), !workable.empty()) << "demand " << i;
+      if (!routing) {
+        ASSERT_TRUE(RefusalOf(books.Why(demand)));
+        ++refused;
+        continue;
+      }
+      ASSERT_TRUE(brute.Allows(routing.working, routing.backup)) << "demand " << i;
+      if (demand.service.protection == Protection::kNone && demand.max_metres == kAnyLength) {
+        const auto cost = [&](const Route& r) {
+          return std::pair(r.size(), Metres(*books.network, r));
+        };
+        ASSERT_EQ(cost(routing.working), cost(std::ranges::min(workable, {}, cost)));
+      }
+      books.Hold(demand, routing);
+      ++granted;
+      if (dice.Percent(20)) {
+        const size_t gone = dice.Below(books.held.size());
+        books.held[gone] = {};
+        books.ledger.Set(LightpathId(gone), {});
+      }
+    }
+  }
+  EXPECT_GT(granted, 1500);
+  EXPECT_GT(refused, 1500);
+}
+
+TEST(Router, TakesTheLowestChannelOnTheShortestRoute) {
+  Books books(Sketch("AB BC AC:99 AC2:50", 2));
+  const Demand demand = books.Between("AC", Protection::kNone);
+  for (const char* expected :
+       {"AC2 @0", "AC2 @1", "AC @0", "AC @1", "AB BC @0", "AB BC @1", "blocked"}) {
+    EXPECT_EQ(books.Place(demand), expected);
+  }
+}
+
+TEST(Router, GivesOppositeOneWayLightpathsTheSameChannel) {
+  Books books(Sketch("AB", 1));
+  for (const char* ends : {"AB", "BA"}) {
+    Demand demand = books.Between(ends, Protection::kNone);
+    demand.service.two_way = false;
+    EXPECT_EQ(books.Place(demand), "AB @0");
+  }
+}
+
+TEST(Router, SharesABackupOnlyIfNoOneRiskCutsBothWorkingRoutes) {
+  for (const bool same_duct : {false, true}) {
+    Books books(
+        Sketch(same_duct ? "AB:10:duct CD:10:duct AX CX XY YB YD" : "AB CD AX CX XY YB YD", 2));
+    Demand first = books.Between("AB");
+    first.avoid = {Network::RiskOf(books.network->FindLink("CD"))};
+    EXPECT_EQ(books.Place(first), "AB @0 / AX XY YB @0");
+    EXPECT_EQ(books.Place(books.Between("CD")),
+              same_duct ? "CD @0 / CX XY YD @1" : "CD @0 / CX XY YD @0");
+  }
+}
+
+TEST(Router, EscapesTheTrap) {
+  Books books(Sketch("SA AB BT SC:60 CD:60 DB:60 AE:60 EF:60 FT:61", 1));
+  EXPECT_EQ(books.Place(books.Between("ST")), "SC CD DB BT @0 / SA AE EF FT @0");
+}
+
+TEST(Router, EscapesATrapThatOnlyRiskGroupsSet) {
+  Books books(Sketch("ST:1:x:y ST2:2:x:y ST3:50:x ST4:60:y", 1));
+  EXPECT_EQ(books.Place(books.Between("ST")), "ST3 @0 / ST4 @0");
+}
+
+TEST(Router, SaysSoWhenItGivesUp) {
+  NetworkSpec spec = Sketch("", 1);
+  constexpr int kStages = 14;
+  for (int i = 0; i <= kStages + 1; ++i)
+    spec.nodes.push_back({std::string(1, static_cast<char>('A' + i))});
+  for (int i = 0; i < kStages; ++i) {
+    for (const char* side : {"x", "y"}) {
+      spec.links.push_back({side + std::to_string(i),
+                            spec.nodes[i].name,
+                            spec.nodes[i + 1].name,
+                            1,
+                            {side + std::to_string(i)}});
+    }
+  }
+  // Each link but one of the last stage is in both groups of an earlier stage, where the two routes
+  // take one group each. So there is no pair, but only a search through all the sides can tell.
+  Link free{"free", spec.nodes[kStages].name, spec.nodes[kStages + 1].name, 1};
+  spec.links.push_back(free);
+  for (int i = 0; i < kStages; ++i) {
+    Link tied = free;
+    tied.name = "tied" + std::to_string(i);
+    tied.risk_groups = {"x" + std::to_string(i), "y" + std::to_string(i)};
+    spec.links.push_back(tied);
+  }
+  Books books(spec);
+  EXPECT_TRUE(IsRefused(books.Why(books.Between("AP")), Reason::kSearchLimit));
+}
+
+TEST(Diagnosis, NamesTheBridge) {
+  Books books(Sketch("AB BC CA CD", 4));
+  EXPECT_TRUE(
+      IsRefused(books.Why(books.Between("AD")), Reason::kNoDiverseRoute, {.links = {"CD"}}));
+}
+
+TEST(Diagnosis, NamesTheDuct) {
+  Books books(Sketch("AB:10:duct AB2:10:duct", 4));
+  EXPECT_TRUE(IsRefused(books.Why(books.Between("AB")), Reason::kNoDiverseRoute,
+                        {.risk_groups = {"duct"}}));
+}
+
+TEST(Diagnosis, RefusesNodeDiversityInABowTieAndGrantsLinkDiversity) {
+  Books books(Sketch("AB BX XA XC CD DX", 4));
+  Demand demand = books.Between("AD");
+  EXPECT_TRUE(Ok(books.Why(demand)));
+  demand.service.node_diverse = true;
+  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kNoDiverseRoute, {.nodes = {"X"}}));
+}
+
+TEST(Diagnosis, NamesTheFullLink) {
+  Books books(Sketch("AB BC CD", 1));
+  books.Place(books.Between("BC", Protection::kNone));
+  EXPECT_TRUE(IsRefused(books.Why(books.Between("AD", Protection::kNone)), Reason::kNoSpectrum,
+                        {.links = {"BC"}}));
+}
+
+TEST(Diagnosis, TellsAMissingBackupFromAMissingWorkingRoute) {
+  Books books(Sketch("AB BC CA", 1));
+  books.Place(books.Between("BC", Protection::kNone));
+  EXPECT_TRUE(
+      IsRefused(books.Why(books.Between("AB")), Reason::kNoBackupSpectrum, {.links = {"BC"}}));
+}
+
+TEST(Diagnosis, BlamesCutsConstraintsAndIslands) {
+  Books books(Sketch("AB BC XY", 1));
+  Demand demand = books.Between("AC", Protection::kNone);
+  demand.max_metres = 19'999;
+  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kConstraints));
+  demand.max_metres = 20'000;
+  books.conditions.closures[books.network->FindLink("BC")].cut = true;
+  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kLinksDown, {.links = {"BC"}}));
+  EXPECT_TRUE(IsRefused(books.Why(books.Between("AX")), Reason::kNoRoute));
+}
+
+TEST(Router, KeepsOffLinksOfUnknownLengthUnderALimit) {
+  Books books(Sketch("AB:0 AC CB", 1));
+  Demand demand = books.Between("AB", Protection::kNone);
+  demand.max_metres = 50'000;
+  EXPECT_EQ(books.Place(demand), "AC CB @0");
+}
+
+}  // namespace
+}  // namespace lightpath

@@ -1,0 +1,119 @@
+#include "plugin/runtime/control_plane.h"
+
+#include <future>
+#include <thread>
+
+#include "hal/emulator/emulator.h"
+#include "tests/support/checks.h"
+#include "tests/support/rig.h"
+
+namespace lightpath {
+namespace {
+
+using absl::StatusCode;
+using std::chrono_literals::operator""ms;
+using std::chrono_literals::operator""s;
+
+// A disk that hangs for as long as the test holds its lock.
+class HangingStore final : public Store {
+ public:
+  absl::Status ReadAll(const Visit& visit) override { return inner_.ReadAll(visit); }
+  absl::Status Commit(std::span<const Change> changes) override {
+    ++commits;
+    const std::lock_guard lock(hang);
+    return inner_.Commit(changes);
+  }
+  absl::StatusOr<std::string> BackUp() override { return inner_.BackUp(); }
+
+  std::mutex hang;
+  std::atomic<int> commits = 0;
+
+ private:
+  MemoryStore inner_;
+};
+
+class ControlPlaneTest : public testing::Test {
+ protected:
+  void SetUp() override {
+    auto store = std::make_unique<HangingStore>();
+    store_ = store.get();
+    std::promise<void> ready;
+    plane_ = ControlPlane::Start(spec_, std::move(store), emulator_,
+                                 {.max_pending_calls = 2, .on_ready = [&] { ready.set_value(); }})
+                 .value();
+    ready.get_future().wait();
+    seen_ = plane_->events().start();
+  }
+
+  bool Await(Event::Kind kind, const std::string& subject) {
+    for (;;) {
+      const std::vector<NumberedEvent> events = plane_->events().ReadAfter(seen_, 30s).value();
+      if (events.empty()) return false;
+      for (const NumberedEvent& next : events) {
+        seen_ = next.number;
+        if (next.event.kind == kind && next.event.subject == subject) return true;
+      }
+    }
+  }
+
+  std::future<absl::StatusOr<LightpathView>> CreateLater(const std::string& name) {
+    return std::async(std::launch::async,
+                      [=, this] { return plane_->Create(Ask(name, "BC"), true, kNever); });
+  }
+
+  const NetworkSpec spec_ = Sketch("AB BC CA", 8);
+  Emulator emulator_{Built(spec_)};
+  HangingStore* store_ = nullptr;
+  std::unique_ptr<ControlPlane> plane_;
+  uint64_t seen_ = 0;
+};
+
+TEST_F(ControlPlaneTest, AFaultWaitsNeitherForTheDiskNorBehindRequests) {
+  ASSERT_TRUE(Ok(plane_->Create(Ask("p", "AB"), true, kNever)));
+  ASSERT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
+  std::unique_lock hung(store_->hang);
+  auto stuck = CreateLater("stuck");
+  while (store_->commits < 2) std::this_thread::yield();
+  ASSERT_TRUE(Ok(emulator_.SetCut({"AB"}, true)));
+  EXPECT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
+  EXPECT_EQ(plane_->Get("p", kNever).value().active, Role::kBackup);
+  hung.unlock();
+  EXPECT_TRUE(Ok(stuck.get()));
+}
+
+TEST_F(ControlPlaneTest, CallsBeyondTheLimitAreRefusedAtOnce) {
+  emulator_.SetDelay(3600s);
+  auto first = CreateLater("first");
+  ASSERT_TRUE(Await(Event::Kind::kLightpathCreated, "first"));
+  auto second = CreateLater("second");
+  ASSERT_TRUE(Await(Event::Kind::kLightpathCreated, "second"));
+  EXPECT_TRUE(IsRefused(plane_->Get("first", kNever), Reason::kOverloaded));
+  EXPECT_TRUE(Ok(plane_->Report({"sdn", {.links = {"AB"}}}, kNever)));
+  plane_->Stop(0s);
+  EXPECT_TRUE(Fails(first.get(), StatusCode::kUnavailable, "stopping"));
+  EXPECT_TRUE(Fails(second.get(), StatusCode::kUnavailable, "stopping"));
+}
+
+TEST_F(ControlPlaneTest, ADeadlineEndsTheWaitButNotTheSetUp) {
+  emulator_.SetDelay(3600s);
+  EXPECT_TRUE(Fails(plane_->Create(Ask("p", "AB"), true, std::chrono::steady_clock::now() + 500ms),
+                    StatusCode::kDeadlineExceeded));
+  emulator_.SetDelay(0s);
+  EXPECT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
+}
+
+TEST(EventLog, TellsAReaderWhoHasFallenBehindOrComesFromAnotherRun) {
+  EventLog log(3);
+  const uint64_t start = log.start();
+  log.Append(std::vector<Event>(5, {Event::Kind::kLinkUp}));
+  EXPECT_EQ(log.ReadAfter(start + 2, 0s).value().front().number, start + 3);
+  EXPECT_THAT(log.ReadAfter(start + 5, 0s).value(), testing::IsEmpty());
+  EXPECT_TRUE(Fails(log.ReadAfter(start + 1, 0s), StatusCode::kOutOfRange, "list again"));
+  EXPECT_TRUE(Fails(log.ReadAfter(start + 6, 0s), StatusCode::kOutOfRange));
+  log.Close();
+  EXPECT_EQ(log.ReadAfter(start + 4, 0s).value().size(), 1);
+  EXPECT_TRUE(Fails(log.ReadAfter(start + 5, 0s), StatusCode::kUnavailable));
+}
+
+}  // namespace
+}  // namespace lightpath

@@ -1,0 +1,27 @@
+// The rules of routing, written again in the plainest way, to judge the real code by.
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "control/network/network.h"
+#include "control/routing/demand.h"
+#include "control/routing/ledger.h"
+
+namespace lightpath::oracle {
+
+// Every path without a loop on every channel that is not reserved.
+std::vector<Route> AllRoutes(const Network& network, NodeId source, NodeId destination, int width);
+
+// The names of the links and groups of a route and, if asked, of its transit nodes.
+std::set<std::string> Risks(const Network& network, const Route& route, bool with_nodes);
+bool ShareRisk(const Network& network, const Route& a, const Route& b, bool with_nodes);
+
+bool Collide(const Route& a, bool a_two_way, const Route& b, bool b_two_way);
+bool Obeys(const Network& network, const Demand& demand, const Route& route);
+
+// Whether `a` may reserve its route in that role beside all that `b` has reserved.
+bool MayCoexist(const Network& network, const Holding& a, Role role, const Holding& b);
+
+}  // namespace lightpath::oracle

@@ -1,0 +1,260 @@
+#include "tests/support/rig.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "plugin/store/codec.h"
+
+namespace lightpath {
+
+Rig::Rig(NetworkSpec spec, Settings settings)
+    : plant(Built(spec)), spec_(std::move(spec)), settings_(settings) {
+  if (!Boot().ok()) throw std::logic_error("an empty store was refused");
+  Settle();
+}
+
+absl::Status Rig::Boot() {
+  engine_ = std::make_unique<Engine>(Built(spec_), settings_);
+  engine_->SetTime(now_);
+  LP_RETURN_IF_ERROR(LoadEngine(store, *engine_));
+  for (const Node& node : spec_.nodes) {
+    if (connected(node.name)) {
+      SendAlarms(node.name);
+    } else {
+      Disconnect(node.name);
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Rig::Crash(const std::function<bool()>& lands) {
+  for (const Action& action : std::exchange(actions_, {})) {
+    if (action.land && lands && lands()) action.land();
+  }
+  story.emplace_back("crash");
+  return Boot();
+}
+
+Rig::Pending Rig::Begin(const std::function<void(Answer)>& ask) {
+  auto pending = std::make_shared<Pending::element_type>();
+  ask([this, pending](absl::StatusOr<LightpathView> result) {
+    if (*pending) violations.emplace_back("a request was answered twice");
+    *pending = std::move(result);
+  });
+  Collect();
+  return pending;
+}
+
+Rig::Pending Rig::BeginCreate(const Request& request, bool wait_for_light) {
+  return Begin([&](Answer answer) { engine_->Create(request, wait_for_light, std::move(answer)); });
+}
+
+Rig::Pending Rig::BeginDelete(const std::string& name) {
+  return Begin([&](const Answer& answer) {
+    engine_->Delete(name, [answer](const absl::Status& status) {
+      answer(status.ok() ? absl::StatusOr<LightpathView>(LightpathView()) : status);
+    });
+  });
+}
+
+absl::StatusOr<LightpathView> Rig::Await(const Pending& pending) {
+  Settle();
+  return pending->value_or(absl::DeadlineExceededError("there is no answer yet"));
+}
+
+absl::StatusOr<LightpathView> Rig::Create(const Request& request) {
+  return Await(BeginCreate(request));
+}
+
+absl::Status Rig::Delete(const std::string& name) { return Await(BeginDelete(name)).status(); }
+
+absl::StatusOr<LightpathView> Rig::Switch(const std::string& name) {
+  return Await(Begin([&](Answer answer) { engine_->Switch(name, std::move(answer)); }));
+}
+
+absl::StatusOr<LightpathView> Rig::Revert(const std::string& name) {
+  return Await(Begin([&](Answer answer) { engine_->Revert(name, std::move(answer)); }));
+}
+
+absl::StatusOr<LightpathView> Rig::Reroute(const std::string& name, const Elements& avoid) {
+  return Await(Begin([&](Answer answer) { engine_->Reroute(name, avoid, std::move(answer)); }));
+}
+
+absl::Status Rig::Tell(const Report& report) {
+  auto result = std::make_shared<absl::Status>(absl::DeadlineExceededError("no answer yet"));
+  engine_->OnReport(report, [result](absl::Status status) { *result = std::move(status); });
+  Settle();
+  return *result;
+}
+
+absl::Status Rig::Revise(NetworkSpec spec) {
+  const std::shared_ptr<const Network> previous = engine_->network();
+  LP_ASSIGN_OR_RETURN(const auto revised, Network::Build(spec, previous.get()));
+  LP_RETURN_IF_ERROR(engine_->SetNetwork(revised));
+  plant.SetNetwork(revised);
+  spec_ = std::move(spec);
+  for (const Node& node : spec_.nodes) SendAlarms(node.name);
+  Collect();
+  return absl::OkStatus();
+}
+
+void Rig::Cut(const std::vector<std::string>& links) { SetCut(links, true); }
+void Rig::Repair(const std::vector<std::string>& links) { SetCut(links, false); }
+
+void Rig::SetCut(const std::vector<std::string>& links, bool cut) {
+  if (!plant.SetCut(links, cut).ok()) throw std::logic_error("no such link");
+  for (const std::string& name : links) {
+    const Link& link = network().link(network().FindLink(name));
+    SendAlarms(link.a);
+    SendAlarms(link.b);
+  }
+}
+
+void Rig::SendAlarms(const std::string& node) {
+  if (!connected(node)) return;
+  actions_.push_back({"alarms " + node, [this, node, dark = plant.DarkPorts(node).value()] {
+                        engine_->OnAlarms(network().FindNode(node), dark);
+                      }});
+}
+
+void Rig::Disconnect(const std::string& node) {
+  away_.insert(node);
+  actions_.push_back({"alarms " + node, [this, node] {
+                        engine_->OnDeviceLost(network().FindNode(node),
+                                              absl::UnavailableError("no connection"));
+                      }});
+}
+
+void Rig::Reconnect(const std::string& node) {
+  away_.erase(node);
+  SendAlarms(node);
+}
+
+void Rig::Reboot(const std::string& node) {
+  story.push_back("reboot " + node);
+  plant.Wipe(node).IgnoreError();
+  std::erase_if(foreign, [&](const auto& entry) { return entry.first == node; });
+  if (!connected(node)) return;
+  Disconnect(node);
+  Reconnect(node);
+}
+
+absl::Status Rig::AddForeign(const std::string& node, const CrossConnect& cross_connect) {
+  LP_RETURN_IF_ERROR(plant.Apply(node, {.add = {cross_connect}}));
+  foreign.emplace(node, cross_connect.id);
+  return absl::OkStatus();
+}
+
+void Rig::RemoveByHand(const std::string& node, const std::string& id) {
+  story.push_back("by hand at " + node + ": -" + id);
+  plant.Apply(node, {.remove_ids = {id}}).IgnoreError();
+  foreign.erase({node, id});
+}
+
+void Rig::Deliver(size_t index) {
+  auto chosen = actions_.begin() + static_cast<ptrdiff_t>(index);
+  if (!chosen->lane.empty()) chosen = std::ranges::find(actions_, chosen->lane, &Action::lane);
+  const Action action = std::move(*chosen);
+  actions_.erase(chosen);
+  action.run();
+  Collect();
+}
+
+void Rig::Tick(Duration duration) {
+  now_ += duration;
+  engine_->SetTime(now_);
+  engine_->Work();
+  Collect();
+}
+
+void Rig::Settle(Duration duration) {
+  const Time end = now_ + duration;
+  Collect();
+  for (int steps = 0; steps < 1'000'000; ++steps) {
+    if (!actions_.empty()) {
+      Deliver(0);
+    } else if (engine_->next_wake() <= end) {
+      Tick(std::max(engine_->next_wake(), now_) - now_);
+    } else {
+      Tick(end - now_);
+      return;
+    }
+  }
+  violations.emplace_back("the engine never comes to rest");
+}
+
+void Rig::Collect() {
+  while (std::optional<DeviceCall> call = engine_->NextDeviceCall()) {
+    const std::string node = network().node(call->node).name;
+    Action action{"calls " + node, [this, node, call] { Execute(node, call->node, *call); }};
+    if (call->batch) {
+      CheckStoredFirst(node, *call->batch);
+      action.land = [this, node, call] { Apply(node, *call->batch).IgnoreError(); };
+    }
+    actions_.push_back(std::move(action));
+  }
+  if (const std::optional<Write> write = engine_->NextWrite()) {
+    const auto run = [this, write] {
+      const bool empty = write->records.empty() && !write->reports;
+      const Fate fate = store_fate && !empty ? store_fate() : Fate::kDone;
+      if (fate != Fate::kRefused && fate != Fate::kLost) Commit(*write);
+      actions_.push_back({"", [this, fate] {
+                            engine_->OnStored(fate == Fate::kDone
+                                                  ? absl::OkStatus()
+                                                  : absl::InternalError("disk full"));
+                          }});
+    };
+    actions_.push_back({"", run, [this, write] { Commit(*write); }});
+  }
+  for (Event& event : engine_->TakeEvents()) {
+    story.push_back(fmt::format("event {} {} role {} {}", static_cast<int>(event.kind),
+                                event.subject, event.active ? static_cast<int>(*event.active) : -1,
+                                event.detail));
+    events.push_back(std::move(event));
+  }
+}
+
+void Rig::Commit(const Write& write) {
+  store.Commit(Encode(write)).IgnoreError();
+  for (const auto& [serial, record] : write.records) {
+    if (record) {
+      story.push_back(fmt::format(
+          "store {} {}: {} {} to {} {}, class {}, role {}{}", serial, record->request.name,
+          record->request.source, record->request.source_port, record->request.destination,
+          record->request.destination_port, static_cast<int>(record->request.protection),
+          static_cast<int>(record->selected), record->deleted ? ", deleted" : ""));
+      stored[serial] = *record;
+    } else {
+      stored.erase(serial);
+    }
+  }
+}
+
+void Rig::Execute(const std::string& node, NodeId id, const DeviceCall& call) {
+  if (network().retired(id)) return;
+  Fate fate = device_fate ? device_fate(node, call) : Fate::kDone;
+  if (!connected(node)) fate = Fate::kLost;
+  absl::Status status = absl::DeadlineExceededError("no answer");
+  if (fate == Fate::kRefused) status = absl::InternalError("switch fabric fault");
+
+  if (!call.batch) {
+    auto table = fate == Fate::kDone ? plant.Read(node) : status;
+    actions_.push_back({"", [this, id, table] { engine_->OnRead(id, table); }});
+    return;
+  }
+  const auto apply = [this, node, batch = *call.batch] { Apply(node, batch).IgnoreError(); };
+  if (fate == Fate::kDone) status = Apply(node, *call.batch);
+  if (fate == Fate::kUnanswered) apply();
+  // Before the node's next call, as CallOrder ensures.
+  if (fate == Fate::kLate) actions_.push_back({"calls " + node, apply, apply});
+  actions_.push_back({"", [this, id, status] { engine_->OnApplied(id, status); }});
+}
+
+Request Ask(const std::string& name, const std::string& ends, Protection protection) {
+  return {name, ends.substr(0, 1), ends.substr(1, 1), protection};
+}
+
+}  // namespace lightpath

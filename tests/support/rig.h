@@ -1,0 +1,130 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "control/engine/engine.h"
+#include "hal/emulator/plant.h"
+#include "tests/support/memory_store.h"
+#include "tests/support/networks.h"
+
+namespace lightpath {
+
+// The real engine between an emulated plant and a store, with every message in the test's hands and
+// a clock that moves only when told. It checks the architecture's rules whenever a device switches,
+// and collects what was broken in `violations`.
+class Rig {
+ public:
+  // What becomes of a device call or a write.
+  enum class Fate : uint8_t {
+    kDone,
+    kRefused,
+    kLost,        // Times out, and never happens.
+    kUnanswered,  // Happens, and times out.
+    kLate,        // Times out, and then happens.
+  };
+  using Pending = std::shared_ptr<std::optional<absl::StatusOr<LightpathView>>>;
+
+  explicit Rig(NetworkSpec spec, Settings settings = {.wait_to_restore = Duration::zero()});
+
+  Engine& engine() { return *engine_; }
+  const Network& network() const { return *engine_->network(); }
+  Time now() const { return now_; }
+
+  // --- Requests. Begin gives a function an Answer to pass on; the others also settle.
+  Pending Begin(const std::function<void(Answer)>& ask);
+  Pending BeginCreate(const Request& request, bool wait_for_light = true);
+  Pending BeginDelete(const std::string& name);
+  absl::StatusOr<LightpathView> Await(const Pending& pending);
+  absl::StatusOr<LightpathView> Create(const Request& request);
+  absl::Status Delete(const std::string& name);
+  absl::StatusOr<LightpathView> Switch(const std::string& name);
+  absl::StatusOr<LightpathView> Revert(const std::string& name);
+  absl::StatusOr<LightpathView> Reroute(const std::string& name, const Elements& avoid = {});
+  absl::Status Tell(const Report& report);
+  absl::Status Revise(NetworkSpec spec);
+
+  // --- The world. These only queue their news.
+  void Cut(const std::vector<std::string>& links);
+  void Repair(const std::vector<std::string>& links);
+  void Disconnect(const std::string& node);
+  void Reconnect(const std::string& node);
+  void Reboot(const std::string& node);
+  absl::Status AddForeign(const std::string& node, const CrossConnect& cross_connect);
+  void RemoveByHand(const std::string& node, const std::string& id);
+  // Loses the engine and its messages, but for the calls and write that `lands` lets through.
+  absl::Status Crash(const std::function<bool()>& lands = nullptr);
+
+  // --- Time.
+  size_t in_flight() const { return actions_.size(); }
+  // Delivers message `index`, or the first one that has to come before it.
+  void Deliver(size_t index);
+  // Moves the clock, and lets the engine work once.
+  void Tick(Duration duration);
+  // Delivers all in order, and runs the timers that fall within `duration`.
+  void Settle(Duration duration = std::chrono::milliseconds(300));
+
+  // --- Observations.
+  LightpathView Get(const std::string& name) { return engine_->Get(name).value(); }
+  std::vector<LightpathView> All();
+  // The links and channel on which its light arrives, in each direction; "dark" if it does not.
+  std::string Light(const std::string& name);
+  bool IsLit(const Request& request) const;
+  bool IsLitOn(const Request& request, const Route& route) const;
+  size_t CrossConnects() const;
+  bool connected(const std::string& node) const { return !away_.contains(node); }
+  // The reservations of all lightpaths, against the oracle.
+  void CheckBooks();
+
+  EmulatedPlant plant;
+  MemoryStore store;
+  std::map<Serial, Record> stored;
+  std::function<Fate(const std::string& node, const DeviceCall&)> device_fate;
+  std::function<Fate()> store_fate;
+  // Runs after each batch that a device has applied.
+  std::function<void(const std::string& node)> on_switch;
+
+  std::vector<std::string> story;  // All that happened, for reading after a failure.
+  std::vector<Event> events;
+  std::vector<std::string> violations;
+  std::set<std::pair<std::string, std::string>> foreign;  // Node and id.
+
+ private:
+  using Port = std::pair<std::string, std::string>;
+  struct Action {
+    std::string lane;  // Actions of one lane keep their order; those of "" do not.
+    std::function<void()> run;
+    std::function<void()> land;  // What still happens if the engine has died.
+  };
+
+  absl::Status Boot();
+  void Collect();
+  void Execute(const std::string& node, NodeId id, const DeviceCall& call);
+  absl::Status Apply(const std::string& node, const Batch& batch);
+  void Commit(const Write& write);
+  void SendAlarms(const std::string& node);
+  void SetCut(const std::vector<std::string>& links, bool cut);
+  void CheckStoredFirst(const std::string& node, const Batch& batch);
+  void CheckReceivers();
+  std::vector<Beam> Arrivals(const Request& request, bool backward) const;
+
+  NetworkSpec spec_;
+  const Settings settings_;
+  Time now_;
+  std::unique_ptr<Engine> engine_;
+  std::vector<Action> actions_;
+  std::set<std::string> away_;
+  std::map<Port, Port> senders_;  // Whose light each drop port is meant to get.
+};
+
+// A request between one-letter nodes, such as Ask("p", "AC", Protection::kNone).
+Request Ask(const std::string& name, const std::string& ends,
+            Protection protection = Protection::kShared);
+
+}  // namespace lightpath

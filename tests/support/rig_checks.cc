@@ -1,0 +1,168 @@
+// What the rig observes, and the rules that it holds the engine to.
+#include <algorithm>
+
+#include <absl/strings/str_join.h>
+
+#include "control/network/text.h"
+#include "tests/support/oracle.h"
+#include "tests/support/rig.h"
+
+namespace lightpath {
+namespace {
+
+bool IsWhole(const Network& network, const Request& request, const Route& route) {
+  NodeId at = network.FindNode(request.source);
+  std::set<NodeId> passed{at};
+  for (const Hop& hop : route) {
+    if (network.tail(hop.arc) != at || hop.slot != route.front().slot ||
+        network.reserved().HasAny(hop.arc, hop.slot)) {
+      return false;
+    }
+    at = network.head(hop.arc);
+    if (!passed.insert(at).second) return false;
+  }
+  return at == network.FindNode(request.destination);
+}
+
+// What is wrong with one lightpath's routes; empty if nothing.
+std::string FaultIn(const Network& network, const LightpathView& view) {
+  const Holding& holding = view.holding;
+  for (const Route& route : holding.routes) {
+    if (route.empty()) continue;
+    if (!IsWhole(network, view.request, route)) return "has a broken route";
+    if (!oracle::Obeys(network, DemandOf(network, view.request), route))
+      return "breaks a constraint";
+  }
+  if (oracle::ShareRisk(network, holding[Role::kWorking], holding[Role::kBackup],
+                        holding.service.node_diverse)) {
+    return "can lose both routes to one accident";
+  }
+  return "";
+}
+
+std::string FaultBetween(const Network& network, const LightpathView& a, const LightpathView& b) {
+  for (const Role role : {Role::kWorking, Role::kBackup}) {
+    if (!oracle::MayCoexist(network, a.holding, role, b.holding)) return "holds a channel of";
+    if (std::ranges::count(a.request.constraints.diverse_from, b.request.name) > 0 &&
+        oracle::ShareRisk(network, a.holding[role], b.holding[Role::kWorking], false)) {
+      return "shares a risk with";
+    }
+  }
+  return "";
+}
+
+}  // namespace
+
+std::vector<LightpathView> Rig::All() { return engine_->List("", SIZE_MAX, false).lightpaths; }
+
+void Rig::CheckBooks() {
+  const std::vector<LightpathView> all = All();
+  for (const LightpathView& a : all) {
+    if (const std::string fault = FaultIn(network(), a); !fault.empty()) {
+      violations.push_back(a.request.name + " " + fault);
+    }
+    for (const LightpathView& b : all) {
+      const std::string fault = &a == &b ? "" : FaultBetween(network(), a, b);
+      if (!fault.empty()) violations.push_back(a.request.name + " " + fault + " " + b.request.name);
+    }
+  }
+}
+
+absl::Status Rig::Apply(const std::string& node, const Batch& batch) {
+  for (const std::string& id : batch.remove_ids) {
+    if (foreign.contains({node, id})) violations.push_back("removed " + id + ", which is not ours");
+  }
+  std::string& line = story.emplace_back("at " + node + ":");
+  for (const std::string& id : batch.remove_ids) line += " -" + id;
+  for (const CrossConnect& added : batch.add) {
+    line += fmt::format(" +{} {}>{}@{}", added.id, added.in_port, added.out_port,
+                        spec_.grid.Covering(added.band).channel);
+  }
+  absl::Status result = plant.Apply(node, batch);
+  const auto blames_foreign = [&](const auto& entry) {
+    return MessageOf(result).find(Quoted(entry.second)) != std::string::npos;
+  };
+  if (!result.ok() && std::ranges::none_of(foreign, blames_foreign)) {
+    violations.push_back("at " + node + ", " + MessageOf(result));
+  }
+  CheckReceivers();
+  if (result.ok() && on_switch) on_switch(node);
+  return result;
+}
+
+// It also learns from the record whose light the new drop ports are meant to get.
+void Rig::CheckStoredFirst(const std::string& node, const Batch& batch) {
+  const NodeId id = network().FindNode(node);
+  for (const CrossConnect& added : batch.add) {
+    if (network().ArcAtPort(id, added.out_port).valid()) continue;
+    const Port drop{node, added.out_port};
+    std::optional<Port> sender;
+    for (const auto& [serial, record] : stored) {
+      const Port a{record.request.source, record.request.source_port};
+      const Port z{record.request.destination, record.request.destination_port};
+      if (z == drop) sender = a;
+      if (a == drop && !record.request.unidirectional) sender = z;
+    }
+    if (sender) {
+      senders_[drop] = *sender;
+    } else {
+      violations.push_back("connected " + node + " " + added.out_port + " before it was stored");
+    }
+  }
+}
+
+void Rig::CheckReceivers() {
+  std::set<Port> add_ports;
+  for (const auto& [drop, add] : senders_) add_ports.insert(add);
+  for (const Port& add : add_ports) {
+    for (const Beam& beam : plant.Trace(add.first, add.second).value_or(std::vector<Beam>())) {
+      const auto meant = senders_.find({beam.node, beam.port});
+      if (beam.fate == Beam::Fate::kReceived && meant != senders_.end() && meant->second != add) {
+        violations.push_back(fmt::format("the light of {} {} reached {} {}", add.first, add.second,
+                                         beam.node, beam.port));
+      }
+    }
+  }
+}
+
+std::vector<Beam> Rig::Arrivals(const Request& request, bool backward) const {
+  Port from{request.source, request.source_port};
+  Port to{request.destination, request.destination_port};
+  if (backward) std::swap(from, to);
+  std::vector<Beam> beams = plant.Trace(from.first, from.second).value();
+  std::erase_if(beams, [&](const Beam& beam) {
+    return beam.fate != Beam::Fate::kReceived || Port{beam.node, beam.port} != to;
+  });
+  return beams;
+}
+
+bool Rig::IsLit(const Request& request) const {
+  return !Arrivals(request, false).empty() &&
+         (request.unidirectional || !Arrivals(request, true).empty());
+}
+
+bool Rig::IsLitOn(const Request& request, const Route& route) const {
+  return IsLit(request) && std::ranges::any_of(Arrivals(request, false), [&](const Beam& beam) {
+           return absl::StrJoin(beam.links, " ") == Links(network(), route) &&
+                  beam.band == network().grid().BandOf(route.front().slot);
+         });
+}
+
+std::string Rig::Light(const std::string& name) {
+  const Request request = Get(name).request;
+  if (!IsLit(request)) return "dark";
+  std::vector<std::string> ways;
+  for (const Beam& beam : Arrivals(request, false)) {
+    ways.push_back(fmt::format("{} @{}", absl::StrJoin(beam.links, " "),
+                               network().grid().Covering(beam.band).channel));
+  }
+  return absl::StrJoin(ways, " and ");
+}
+
+size_t Rig::CrossConnects() const {
+  size_t count = 0;
+  for (const Node& node : spec_.nodes) count += plant.Read(node.name)->size();
+  return count;
+}
+
+}  // namespace lightpath

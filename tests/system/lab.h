@@ -1,0 +1,107 @@
+// The programs as real processes.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "plugin/client/served_process.h"
+#include "plugin/process/scratch_folder.h"
+#include "tests/support/checks.h"
+#include "tests/support/networks.h"
+
+namespace lightpath {
+
+struct Ran {
+  int code;
+  std::string out;
+  std::string err;
+};
+
+inline std::ostream& operator<<(std::ostream& stream, const Ran& ran) {
+  return stream << "exit " << ran.code << "\n" << ran.out << ran.err;
+}
+
+inline Ran RunProgram(const std::string& program, std::vector<std::string> arguments) {
+  const ScratchFolder scratch;
+  arguments.insert(arguments.begin(), SiblingProgram(program));
+  const auto child = ChildProcess::Start(arguments, scratch / "err").value();
+  std::string out = child->ReadRest();
+  const int code = child->Wait();
+  return {code, std::move(out), ReadFile(scratch / "err")};
+}
+
+// It exited with that code, and said this: on standard output if it succeeded, or else as an error.
+inline testing::AssertionResult Says(const Ran& ran, int code, const std::string& words) {
+  const bool said = (code == 0 ? ran.out : ran.err).find(words) != std::string::npos;
+  return testing::AssertionResult(ran.code == code && said) << ran;
+}
+
+template <class Condition>
+bool Eventually(Condition condition) {
+  const Time deadline = std::chrono::steady_clock::now() + std::chrono::seconds(60);
+  while (!condition()) {
+    if (std::chrono::steady_clock::now() > deadline) return false;
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  return true;
+}
+
+// A daemon and an agent on a triangle with a spur.
+class Lab : public testing::Test {
+ protected:
+  void SetUp() override {
+    WriteNetwork(network_, Sketch("AB BC CA CD", 8));
+    agent_ =
+        ServedProcess::Start("lightpath-agent", {"--network", network_}, scratch_ / "agent.log")
+            .value();
+    ASSERT_TRUE(Ok(StartDaemon()));
+  }
+
+  // A sanitizer's finding shows in the exit code.
+  void TearDown() override {
+    if (daemon_) {
+      EXPECT_EQ(daemon_->Stop(), 0) << ReadFile(scratch_ / "daemon.log");
+    }
+    EXPECT_EQ(agent_->Stop(), 0) << ReadFile(scratch_ / "agent.log");
+  }
+
+  std::vector<std::string> Flags(const std::string& state = "state") const {
+    return {
+        "--network",         network_, "--state-dir",      scratch_ / state,
+        "--wait-to-restore", "0s",     "--default-device", "grpc://" + agent_->address.ToString()};
+  }
+
+  // Kills the one before, if there is one.
+  absl::Status StartDaemon(const std::vector<std::string>& more = {},
+                           const std::string& state = "state") {
+    daemon_.reset();
+    std::vector<std::string> flags = Flags(state);
+    flags.insert(flags.end(), more.begin(), more.end());
+    auto started = ServedProcess::Start("lightpathd", flags, scratch_ / "daemon.log");
+    if (!started.ok()) return started.status();
+    daemon_ = *std::move(started);
+    return daemon_->client.WaitUntilServing();
+  }
+
+  Ran Ctl(std::vector<std::string> arguments) const {
+    if (arguments.front() == "emulator") {
+      arguments.insert(arguments.begin() + 1, {"--agent", agent_->address.ToString()});
+    }
+    arguments.insert(arguments.begin(), {"--server", daemon_->address.ToString()});
+    return RunProgram("lightpathctl", arguments);
+  }
+
+  bool Becomes(const std::string& name, const std::string& state) const {
+    return Eventually([&] { return Says(Ctl({"get", name}), 0, "  " + state + "\n"); });
+  }
+
+  ScratchFolder scratch_;
+  const std::string network_ = scratch_ / "network.json";
+  std::optional<ServedProcess> agent_;
+  std::optional<ServedProcess> daemon_;
+};
+
+}  // namespace lightpath
