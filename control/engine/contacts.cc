@@ -12,6 +12,10 @@ using std::chrono_literals::operator""ms;
 
 constexpr Duration kFirstGap = 100ms;
 constexpr Duration kLongestRetry = 2000ms;
+// The tables of all nodes at once would take more memory than the engine. A reading stops counting
+// after a moment, so that slow devices hold up no others.
+constexpr size_t kReadsAtOnce = 32;
+constexpr Duration kReadCountsFor = 50ms;
 
 // Whether the device may have acted on a call that failed like this.
 bool LeavesDoubt(const absl::Status& status) {
@@ -41,6 +45,7 @@ std::optional<Fabric::Drift> Contacts::OnRead(NodeId node,
                                               Time now) {
   Contact& contact = contacts_[node];
   due_.Add(node);
+  recent_reads_.Set(node, kNever);
   if (std::exchange(contact.reading, Reading::kNo) == Reading::kDropped) {
     contact.read_due = true;
     return std::nullopt;
@@ -102,9 +107,18 @@ std::optional<DeviceCall> Contacts::NextCall(Time now) {
     due_.Add(*node);
   }
   while (const auto node = due_.Pop()) {
-    if (auto call = CallFor(*node)) return call;
+    if (auto call = CallFor(*node, now)) return call;
+  }
+  while (recent_reads_.PopDue(now)) {
+  }
+  while (recent_reads_.size() < kReadsAtOnce && !waiting_to_read_.empty()) {
+    if (auto call = CallFor(*waiting_to_read_.Pop(), now)) return call;
   }
   return std::nullopt;
+}
+
+Time Contacts::next_wake() const {
+  return std::min(timers_.next(), waiting_to_read_.empty() ? kNever : recent_reads_.next());
 }
 
 void Contacts::GiveUp(Contact& contact, const absl::Status& why) {
@@ -113,14 +127,15 @@ void Contacts::GiveUp(Contact& contact, const absl::Status& why) {
   contact.problem = why.message().empty() ? why.ToString() : Printable(MessageOf(why), 300);
 }
 
-std::optional<DeviceCall> Contacts::CallFor(NodeId node) {
+std::optional<DeviceCall> Contacts::CallFor(NodeId node, Time now) {
   Contact& contact = contacts_[node];
   if (!contact.connected || contact.applying || contact.reading == Reading::kBlocking) {
     return std::nullopt;
   }
   const bool may_read = contact.read_due && contact.reading == Reading::kNo;
   // An audit that was overtaken goes first the next time, or a busy node would never have one.
-  const bool read_first = contact.in_doubt || (may_read && contact.audit_overtaken);
+  const bool read_first = contact.in_doubt || (may_read && contact.audit_overtaken &&
+                                               recent_reads_.size() < kReadsAtOnce);
   if (!read_first && writes_allowed_) {
     Batch batch = fabric_->BeginBatch(node);
     if (!batch.add.empty() || !batch.remove_ids.empty()) {
@@ -131,6 +146,11 @@ std::optional<DeviceCall> Contacts::CallFor(NodeId node) {
     }
   }
   if (!may_read) return std::nullopt;
+  if (recent_reads_.size() >= kReadsAtOnce) {
+    waiting_to_read_.Add(node);
+    return std::nullopt;
+  }
+  recent_reads_.Set(node, now + kReadCountsFor);
   contact.read_due = false;
   contact.reading = read_first ? Reading::kBlocking : Reading::kAudit;
   return DeviceCall{node, std::nullopt};

@@ -45,7 +45,7 @@ class Contacts {
   // Until this, devices are only read.
   void AllowWrites();
   std::optional<DeviceCall> NextCall(Time now);
-  Time next_wake() const { return timers_.next(); }
+  Time next_wake() const;
 
  private:
   enum class Reading : uint8_t { kNo, kBlocking, kAudit, kDropped };
@@ -62,13 +62,16 @@ class Contacts {
   };
 
   static void GiveUp(Contact& contact, const absl::Status& why);
-  std::optional<DeviceCall> CallFor(NodeId node);
+  std::optional<DeviceCall> CallFor(NodeId node, Time now);
 
   Fabric* fabric_;
   Duration audit_interval_;
   IdVector<NodeId, Contact> contacts_;
   WorkList<NodeId> due_;
   Timers<NodeId> timers_;
+  // Readings that have begun lately, and the nodes that wait for their turn.
+  Timers<NodeId> recent_reads_;
+  WorkList<NodeId> waiting_to_read_;
   bool writes_allowed_ = false;
 };
 

@@ -107,7 +107,7 @@ class Fabric {
  private:
   enum class Presence : uint8_t { kAbsent, kAdding, kPresent, kRemoving, kUnknown };
   struct Entry {
-    Patch patch;
+    [[no_unique_address]] Patch patch;  // So that the rest fits into its padding.
     bool wanted;
     Presence presence;
 

@@ -135,8 +135,9 @@ void BidFarewell(State& state, Lightpath& lightpath, const absl::Status& stuck) 
   }
 }
 
-// After a restart, a deleted lightpath's cross-connects are strays. Its record must outlast those
-// at its ends, or the next restart would take their light for a lightpath that the store has lost.
+// After a restart, some of a lightpath's cross-connects may be strays. Its record must outlast
+// those at its ends, or the next restart would take their light for a lightpath that the store has
+// lost.
 bool MayStillBeLit(const State& state, const Lightpath& ghost) {
   const auto at = [&](NodeId node, const std::string& port, Sides sides) {
     return !state.network->retired(node) &&
@@ -251,7 +252,7 @@ void FinishDeparting(State& state, Lightpath& lightpath) {
     BidFarewell(state, lightpath, stuck);
   }
   if (!holding.empty()) return;
-  if (lightpath.from_store && MayStillBeLit(state, lightpath)) {
+  if (MayStillBeLit(state, lightpath)) {
     state.agenda.timers.NoLaterThan(lightpath.id, state.now + 4 * Agenda::kBackgroundDelay);
   } else {
     state.Remove(lightpath);

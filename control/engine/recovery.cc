@@ -292,7 +292,7 @@ absl::Status Load(State& state, Serial serial, Record record) {
       return absl::OkStatus();
     }
     Lightpath& ghost = state.Add(serial, std::move(record.request), {}, Stage::kGhost);
-    ghost.deleted = ghost.from_store = true;
+    ghost.deleted = true;
     return absl::OkStatus();
   }
 

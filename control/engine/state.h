@@ -52,7 +52,6 @@ struct Lightpath {
   Stage stage = Stage::kStoring;
   bool deleted = false;  // As its record says, from before the stage does.
   bool holds_ports = false;
-  bool from_store = false;
   int unstored = 0;        // Requests whose write has not ended.
   bool commanded = false;  // One of them is an order to move.
 

@@ -29,6 +29,8 @@ class Timers {
 
   Time next() const { return order_.empty() ? kNever : order_.begin()->first; }
 
+  size_t size() const { return order_.size(); }
+
   std::optional<I> PopDue(Time now) {
     if (next() > now) return std::nullopt;
     const I id = order_.begin()->second;

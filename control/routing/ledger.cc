@@ -74,7 +74,10 @@ void Ledger::Enter(LightpathId id, Role role, Tenure tenure) {
   const Holding& holding = holdings_[id];
   for (const Hop& hop : holding[role]) {
     const Claim claim{id, hop.arc, hop.slot, role, tenure, holding.service.two_way};
-    claims_[LinkOf(hop.arc)].push_back(claim);
+    std::vector<Claim>& claims = claims_[LinkOf(hop.arc)];
+    // These lists are much of the daemon's memory, so they do not grow by doubling.
+    if (claims.size() == claims.capacity()) claims.reserve(claims.size() + claims.size() / 8 + 8);
+    claims.push_back(claim);
     Mark(claim);
     if (IsSharer(holding, role)) sharers_[LinkOf(hop.arc)].push_back(id);
   }

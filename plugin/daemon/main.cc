@@ -1,4 +1,6 @@
 // lightpathd: puts the parts together, and serves until it is told to stop.
+#include <malloc.h>
+
 #include <memory>
 #include <mutex>
 #include <string>
@@ -135,6 +137,8 @@ absl::Status Serve(const Flags& flags) {
 int main(int argc, char** argv) {
   using Need = lightpath::Command::Need;
   lightpath::BlockSignals();
+  // Requests hop between threads, and with an arena each, freed memory would be stranded.
+  mallopt(M_ARENA_MAX, 2);  // NOLINT(concurrency-mt-unsafe): no other thread has started.
   lightpath::Flags flags;
   lightpath::Program program("lightpathd", "Provisions and protects lightpaths in a WDM network.");
   program.Text("--network", "FILE", flags.network, "The network; SIGHUP reads it again",

@@ -70,6 +70,8 @@ absl::StatusOr<Database> Database::Open(const std::filesystem::path& file, Acces
   Database database(handle);
   LP_RETURN_IF_ERROR(Check(handle, result));
   sqlite3_busy_timeout(handle, 2000);
+  // The store is read once and then mostly appended to, so a large cache would be wasted.
+  LP_RETURN_IF_ERROR(database.Execute("PRAGMA cache_size = -256"));
   return database;
 }
 

@@ -64,6 +64,6 @@ absl::Status BenchSwitchOver();
 absl::Status BenchRestart();
 absl::Status BenchChurn();
 // The far end of the bare gRPC call, which runs in a process of its own.
-absl::Status ServeBareCalls();
+absl::Status ServeBareCalls(const std::string& database);
 
 }  // namespace lightpath

@@ -4,6 +4,7 @@
 #include <grpcpp/server_builder.h>
 
 #include "control/network/status_macros.h"
+#include "hal/grpc/wire.h"
 #include "plugin/process/scratch_folder.h"
 #include "plugin/program/serving.h"
 #include "plugin/store/sqlite.h"
@@ -12,12 +13,41 @@
 namespace lightpath {
 namespace {
 
-class BareService final : public v1::LightpathService::Service {
-  grpc::Status CreateLightpath(grpc::ServerContext* /*context*/,
-                               const v1::CreateLightpathRequest* /*request*/,
-                               v1::Lightpath* /*response*/) override {
-    return grpc::Status::OK;
+// A durable commit of one small row.
+class BareCommit {
+ public:
+  explicit BareCommit(const std::filesystem::path& file)
+      : database_(Database::Open(file, Database::Access::kCreate).value()),
+        insert_(Prepared(database_)) {}
+
+  absl::Status Run() { return insert_.Run(); }
+
+ private:
+  static Statement Prepared(Database& database) {
+    database
+        .Execute(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (value BLOB)")
+        .IgnoreError();
+    return database.Prepare("INSERT INTO t VALUES (zeroblob(100))").value();
   }
+
+  Database database_;
+  Statement insert_;
+};
+
+// Does nothing for a dry run, and one bare commit for any other create.
+class BareService final : public v1::LightpathService::Service {
+ public:
+  explicit BareService(const std::filesystem::path& file) : commit_(file) {}
+
+  grpc::Status CreateLightpath(grpc::ServerContext* /*context*/,
+                               const v1::CreateLightpathRequest* request,
+                               v1::Lightpath* /*response*/) override {
+    return request->dry_run() ? grpc::Status::OK : ToGrpc(commit_.Run());
+  }
+
+ private:
+  BareCommit commit_;
 };
 
 absl::StatusOr<ServedProcess> StartEmulating(const NetworkSpec& spec,
@@ -32,45 +62,47 @@ absl::StatusOr<ServedProcess> StartEmulating(const NetworkSpec& spec,
   return daemon;
 }
 
-// The three are measured in turns, so that they meet the same disk and the same noise.
-absl::Status OneClient(const NetworkSpec& spec, const Client& daemon,
-                       const ScratchFolder& scratch) {
-  LP_ASSIGN_OR_RETURN(const auto server, ChildProcess::Start({SiblingProgram("lightpath-bench"),
-                                                              "--serve-bare-calls"}));
-  const std::string line = server->ReadLine().value_or("");
-  LP_ASSIGN_OR_RETURN(const HostPort address, ParseHostPort(line.substr(line.rfind(' ') + 1)));
-  const Client bare(address, std::chrono::seconds(60));
-  LP_ASSIGN_OR_RETURN(Database database,
-                      Database::Open(scratch / "bare.db", Database::Access::kCreate));
-  LP_RETURN_IF_ERROR(database.Execute(
-      "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (value BLOB)"));
-  LP_ASSIGN_OR_RETURN(Statement insert, database.Prepare("INSERT INTO t VALUES (zeroblob(100))"));
-
-  constexpr int kTurn = 100;
-  Samples calls, commits, creates;
+// The floors and the creates take turns, so that they meet the same disk and the same noise. A
+// virtual machine is quicker at whatever it does many times in a row, so the length of a turn
+// matters.
+absl::Status OneClient(const NetworkSpec& spec, const Client& daemon, const Client& bare,
+                       BareCommit& commit, int turn) {
+  Samples calls, commits, both, plain, shared;
   Dice dice(1);
-  for (int round = 0; round < 50; ++round) {
-    if (round == 10) calls = commits = creates = {};  // The logs have reached their full size.
-    const v1::CreateLightpathRequest any = AnyRequest(dice, spec, "bare");
-    for (int i = 0; i < kTurn; ++i) {
-      LP_RETURN_IF_ERROR(
-          calls.Measure([&] { return bare.Call(&Lightpaths::CreateLightpath, any); }).status());
-    }
-    for (int i = 0; i < kTurn; ++i)
-      LP_RETURN_IF_ERROR(commits.Measure([&] { return insert.Run(); }));
-    for (int i = 0; i < kTurn; ++i) {
-      const v1::CreateLightpathRequest request = AnyRequest(dice, spec, fmt::format("p{}", i));
-      LP_RETURN_IF_ERROR(
-          creates.Measure([&] { return daemon.Call(&Lightpaths::CreateLightpath, request); })
-              .status());
-    }
-    for (int i = 0; i < kTurn; ++i) LP_RETURN_IF_ERROR(Delete(daemon, fmt::format("p{}", i)));
+  for (int round = 0; round < 3000 / turn; ++round) {
+    if (round == 1000 / turn)
+      calls = commits = both = plain = shared = {};  // The logs are full-grown.
+    absl::Status status;
+    const auto take_turn = [&](Samples& samples, const Client& client, const auto& adjust) {
+      for (int i = 0; i < turn; ++i) {
+        v1::CreateLightpathRequest request = AnyRequest(dice, spec, fmt::format("p{}", i));
+        adjust(request);
+        status.Update(
+            samples.Measure([&] { return client.Call(&Lightpaths::CreateLightpath, request); })
+                .status());
+      }
+      for (int i = 0; i < turn && &client == &daemon; ++i)
+        status.Update(Delete(daemon, fmt::format("p{}", i)));
+    };
+    take_turn(calls, bare, [](auto& request) { request.set_dry_run(true); });
+    for (int i = 0; i < turn; ++i) status.Update(commits.Measure([&] { return commit.Run(); }));
+    take_turn(both, bare, [](auto&) {});
+    take_turn(plain, daemon, [](auto& request) {
+      request.mutable_lightpath()->set_protection(v1::PROTECTION_NONE);
+    });
+    take_turn(shared, daemon, [](auto&) {});
+    LP_RETURN_IF_ERROR(status);
   }
-  calls.Show("floor: a bare gRPC call");
-  commits.Show("floor: a bare SQLite commit");
-  creates.Show("a shared-protected create");
-  Figure("  over the sum of the floors",
-         fmt::format("{:.2f} times", creates.Median() / (calls.Median() + commits.Median())));
+  Figure(fmt::format("in turns of {}", turn), "");
+  calls.Show("  floor: a bare gRPC call");
+  commits.Show("  floor: a bare SQLite commit");
+  for (const auto& [what, samples] : {std::pair{"  a bare call that makes a bare commit", &both},
+                                      {"  an unprotected create", &plain},
+                                      {"  a shared-protected create", &shared}}) {
+    samples->Show(what);
+    Figure("    over the sum of the floors",
+           fmt::format("{:.2f} times", samples->Median() / (calls.Median() + commits.Median())));
+  }
   return absl::OkStatus();
 }
 
@@ -94,8 +126,8 @@ absl::Status Churn(const NetworkSpec& spec, const HostPort& daemon, size_t creat
 
 }  // namespace
 
-absl::Status ServeBareCalls() {
-  BareService service;
+absl::Status ServeBareCalls(const std::string& database) {
+  BareService service(database);
   HostPort address{"127.0.0.1", 0};
   grpc::ServerBuilder builder;
   builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &address.port);
@@ -110,7 +142,15 @@ absl::Status BenchCreate() {
   // Beside the build, since the temporary folder may not be on a disk.
   const ScratchFolder scratch(ProjectFile("build"));
   LP_ASSIGN_OR_RETURN(const ServedProcess daemon, StartEmulating(spec, scratch));
-  LP_RETURN_IF_ERROR(OneClient(spec, daemon.client, scratch));
+  LP_ASSIGN_OR_RETURN(const auto server,
+                      ChildProcess::Start({SiblingProgram("lightpath-bench"), "--serve-bare-calls",
+                                           scratch / "served.db"}));
+  const std::string line = server->ReadLine().value_or("");
+  LP_ASSIGN_OR_RETURN(const HostPort address, ParseHostPort(line.substr(line.rfind(' ') + 1)));
+  const Client bare(address, std::chrono::seconds(60));
+  BareCommit commit(scratch / "bare.db");
+  for (const int turn : {1, 100})
+    LP_RETURN_IF_ERROR(OneClient(spec, daemon.client, bare, commit, turn));
 
   constexpr size_t kCreatesEach = 1000;
   const Time start = Now();

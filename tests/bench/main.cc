@@ -47,10 +47,11 @@ int main(int argc, char** argv) {
   std::string all;
   for (const auto& benchmark : lightpath::kBenchmarks) all += std::string(" ") + benchmark.name;
   std::vector<std::string> names;
-  bool bare = false;
+  std::string bare;
   lightpath::Program program("lightpath-bench", "Measures Lightpath beside its floors.");
   program.Texts("names", "NAME", names, "All by default:" + all);
-  program.Flag("--serve-bare-calls", bare, "Be the server of the create benchmark's floor");
-  program.Does([&] { return bare ? lightpath::ServeBareCalls() : lightpath::Run(names); });
+  program.Text("--serve-bare-calls", "FILE", bare, "Be the server of the create benchmark's floor");
+  program.Does(
+      [&] { return bare.empty() ? lightpath::Run(names) : lightpath::ServeBareCalls(bare); });
   return program.Run(argc, argv);
 }
