@@ -34,7 +34,7 @@ def fingerprint(entry: dict[str, str]) -> str:
         cwd=entry["directory"], capture_output=True, text=True, check=True,
     ).stdout
     included = shlex.split(listing.replace("\\\n", " "))[1:]
-    settings = [folder / ".clang-tidy" for folder in Path(entry["file"]).parents]
+    settings = [Path(__file__), *(up / ".clang-tidy" for up in Path(entry["file"]).parents)]
     total = hashlib.sha256(tool_version() + entry["command"].replace(str(ROOT), "").encode())
     for file in [*filter(Path.exists, settings), *(Path(entry["directory"], f) for f in included)]:
         total.update(digest(file))
@@ -46,7 +46,9 @@ def is_clean(entry: dict[str, str]) -> bool:
     if verdict.exists():
         return True
     run = subprocess.run(
-        [TIDY, "--quiet", "-p", entry["directory"], entry["file"]], capture_output=True, text=True
+        # Warnings are the compiler's job; clang has some of its own about g++'s library.
+        [TIDY, "--quiet", "--extra-arg=-w", "-p", entry["directory"], entry["file"]],
+        capture_output=True, text=True,
     )
     if run.returncode:
         print(run.stdout or run.stderr, flush=True)

@@ -62,7 +62,8 @@ absl::StatusOr<Value> ParseDocument(const std::string& text) {
   if (first == std::string::npos) return Invalid("the file is empty");
   // YAML can start with a bracket too, but JSON's errors are the clearer for what looks like JSON.
   const size_t inner = text.find_first_not_of(" \t\r\n[{", first);
-  const bool json = inner != first && (inner == std::string::npos || text[inner] == '"');
+  const bool json =
+      inner == std::string::npos || text[inner] == '/' || (inner != first && text[inner] == '"');
   return json ? ParseJson(text) : ParseYaml(text);
 }
 

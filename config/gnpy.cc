@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
 #include <utility>
 
@@ -14,6 +15,9 @@
 
 namespace lightpath {
 namespace {
+
+// Longer than any other, so that one direction of unknown length makes the link's unknown.
+constexpr double kUnknownKm = std::numeric_limits<double>::infinity();
 
 const Value& Unwrapped(const Value& document) {
   const Value& inner = document["gnpy-network-topology:topology"];
@@ -37,6 +41,8 @@ class Reader {
     if (file_.spec.nodes.empty()) {
       return Invalid("this GNPy network has no element of type Roadm, so it has no nodes");
     }
+    if (topology["connections"].kind != Value::Kind::kList)
+      return Invalid("this GNPy network has no list of connections");
     for (const Value& connection : topology["connections"].children) {
       LP_ASSIGN_OR_RETURN(const size_t from, Find(connection, "from_node"));
       LP_ASSIGN_OR_RETURN(const size_t to, Find(connection, "to_node"));
@@ -76,6 +82,13 @@ class Reader {
     }
     if (element.type == "Fiber" || element.type == "RamanFiber") {
       LP_ASSIGN_OR_RETURN(element.km, LengthOf(element.uid, value["params"]));
+    }
+    constexpr std::array kTypes = {"Roadm", "Transceiver",         "Fiber", "RamanFiber",
+                                   "Edfa",  "Multiband_amplifier", "Fused"};
+    if (std::ranges::count(kTypes, element.type) == 0) {
+      Warn(fmt::format("element {} is of the unknown type {}, so its link has no length",
+                       Quoted(element.uid), Quoted(element.type)));
+      element.km = std::nan("");
     }
     if (element.type == "Roadm") AddNode(element.uid, value["metadata"]["location"]);
     elements_.push_back(std::move(element));
@@ -139,7 +152,8 @@ class Reader {
     if (at == roadm) {
       Warn(fmt::format("a line from {} to itself is dropped", Quoted(elements_[at].uid)));
     } else {
-      chains_[std::minmax(roadm, at)][roadm < at ? 0 : 1].push_back(std::isnan(km) ? 0 : km);
+      chains_[std::minmax(roadm, at)][roadm < at ? 0 : 1].push_back(std::isnan(km) ? kUnknownKm
+                                                                                   : km);
     }
     return absl::OkStatus();
   }
@@ -158,7 +172,8 @@ class Reader {
     for (size_t i = 0; i < pairs; ++i) {
       const int copy = ++stems_[stem];
       const double km = std::round(1000 * std::max(chains[0][i], chains[1][i])) / 1000;
-      file_.spec.links.push_back({copy == 1 ? stem : fmt::format("{}#{}", stem, copy), a, b, km});
+      file_.spec.links.push_back(
+          {copy == 1 ? stem : fmt::format("{}#{}", stem, copy), a, b, km == kUnknownKm ? 0 : km});
     }
   }
 

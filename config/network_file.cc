@@ -13,9 +13,34 @@
 namespace lightpath {
 namespace {
 
+absl::Status Need(const Value& map, std::string_view key) {
+  if (map.is_null() || !map[key].is_null()) return absl::OkStatus();
+  return Invalid("line {}: {} is missing", map.line, key);
+}
+
+// The message cannot tell a zero from a value that was left out, but the file can.
+absl::Status CheckZeros(const Value& document, const v1::Network& message) {
+  if (const Value& channels = document["grid"]["channels"]; channels.Number() == 0) {
+    return Invalid("line {}: the grid has no channels", channels.line);
+  }
+  std::vector<const Value*> reserving = {&document["grid"]};
+  for (const Value& link : document["links"].children) reserving.push_back(&link);
+  for (const Value* owner : reserving) {
+    for (const Value& range : (*owner)["reserved"].children)
+      LP_RETURN_IF_ERROR(Need(range, "first"));
+  }
+  for (int i = 0; i < message.nodes_size(); ++i) {
+    const Value& node = document["nodes"].children[i];
+    LP_RETURN_IF_ERROR(Need(node["location"], "latitude"));
+    LP_RETURN_IF_ERROR(Need(node["location"], "longitude"));
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<NetworkFile> ReadNative(const Value& document) {
   v1::Network message;
   LP_RETURN_IF_ERROR(ReadMessage(document, message));
+  LP_RETURN_IF_ERROR(CheckZeros(document, message));
   LP_ASSIGN_OR_RETURN(NetworkSpec spec, SpecOf(message));
   return NetworkFile{std::move(spec), {}};
 }

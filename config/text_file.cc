@@ -74,10 +74,16 @@ absl::StatusOr<std::string> ReadTextFile(const std::filesystem::path& file) {
 }
 
 absl::StatusOr<std::string> DecodeText(std::string bytes) {
+  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xd0\xcf\x11\xe0")) {
+    return Invalid(
+        "it is a spreadsheet or an archive; export it as text (GNPy's own converter makes JSON of "
+        "its spreadsheets)");
+  }
   if (const char* encoding = WideEncodingOf(bytes)) {
     LP_ASSIGN_OR_RETURN(bytes, ToUtf8(std::move(bytes), encoding));
   }
   if (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
+  if (bytes.find('\n') == std::string::npos) std::ranges::replace(bytes, '\r', '\n');
   const size_t good = std::min(ValidUtf8Prefix(bytes), bytes.find('\0'));
   if (good == bytes.size()) return bytes;
   const std::string_view before(bytes.data(), good);

@@ -15,6 +15,19 @@
 namespace lightpath {
 namespace {
 
+// yaml-cpp lets the end of the file close a quote. A comment put after the text shows up in that
+// scalar.
+constexpr std::string_view kEndMark = "#end-of-file\x7f";
+
+// What people cannot see in a line that does not parse.
+std::string Hint(const std::string& text, int line) {
+  std::istringstream lines(text);
+  std::string found;
+  for (int i = 0; i <= line; ++i) std::getline(lines, found);
+  if (found.find('\t') < found.find_first_not_of(" \t")) return "; indent with spaces, not tabs";
+  return found.find("\u00a0") == std::string::npos ? "" : "; the line holds a no-break space";
+}
+
 // yaml-cpp has no other way to stop a parse.
 struct Stop : std::exception {};
 
@@ -32,6 +45,8 @@ class Handler final : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                 const std::string& text) override {
     CheckFirstDocument(mark);
+    if (text.find(kEndMark) != std::string::npos)
+      Must(builder_.Fail(mark.line + 1, "this quote is never closed"));
     Add({.kind = Value::Kind::kScalar, .line = mark.line + 1, .text = text}, anchor);
   }
 
@@ -93,7 +108,7 @@ class Handler final : public YAML::EventHandler {
 
 absl::StatusOr<Value> ParseYaml(const std::string& text) {
   DocumentBuilder builder(text.size());
-  std::istringstream stream(text);
+  std::istringstream stream(text + "\n" + std::string(kEndMark) + "\n");
   Handler handler(builder);
   try {
     YAML::Parser parser(stream);
@@ -103,7 +118,8 @@ absl::StatusOr<Value> ParseYaml(const std::string& text) {
     while (documents < kMostDocuments && parser.HandleNextDocument(handler)) ++documents;
     if (documents == kMostDocuments) return Invalid("this is not valid YAML: it has stray text");
   } catch (const YAML::Exception& error) {
-    builder.Fail(error.mark.line + 1, "this is not valid YAML: " + Printable(error.msg, 200));
+    builder.Fail(error.mark.line + 1, "this is not valid YAML: " + Printable(error.msg, 200) +
+                                          Hint(text, error.mark.line));
   } catch (const Stop&) {  // NOLINT(bugprone-empty-catch): the builder has the reason.
   }
   return builder.Finish();

@@ -10,7 +10,7 @@ lightpath_part(client FOLDER client USES lightpath_process lightpath_services
                PRIVATE lightpath_hal_grpc)
 lightpath_part(process FOLDER process USES lightpath_network)
 lightpath_part(program FOLDER program USES lightpath_config spdlog::spdlog PRIVATE CLI11::CLI11
-               absl::strings)
+               absl::strings lightpath_process)
 target_compile_definitions(lightpath_program PRIVATE LIGHTPATH_VERSION="${PROJECT_VERSION}")
 
 lightpath_part(daemon FOLDER daemon USES lightpath_runtime

@@ -29,7 +29,7 @@ NodeId Obstacle(const State& state, const Lightpath& lightpath, Role role) {
              [&](const Patch& patch) {
                const bool blocked = !state.contacts.reachable(patch.node) ||
                                     HasRefused(state, lightpath, patch.node) ||
-                                    state.fabric.IsBlockedByForeign(lightpath.id, patch);
+                                    state.fabric.IsBlocked(lightpath.id, patch);
                if (blocked && !state.fabric.Holds(lightpath.id, patch)) obstacle = patch.node;
                if (!state.fabric.was_read(patch.node)) unread = patch.node;
                return !obstacle.valid();
@@ -88,14 +88,15 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, Role ro
   }
   const Elements at{.nodes = {network.node(node).name}};
   if (!state.contacts.reachable(node)) {
-    return Refuse(
-        Reason::kDeviceAway,
-        fmt::format("the device of {} is away: {}", Describe(at), state.contacts.problem(node)),
-        at);
+    return Refuse(Reason::kDeviceAway,
+                  fmt::format("the device of {} is away: {}", Describe(at),
+                              state.contacts.heard_from(node) ? state.contacts.problem(node)
+                                                              : "it has yet to answer"),
+                  at);
   }
   if (HasRefused(state, lightpath, node)) return lightpath.refusal;
   return Refuse(Reason::kInterrupted,
-                fmt::format("a cross-connect that is not ours is in the way at {}", Describe(at)),
+                fmt::format("a foreign or stuck cross-connect is in the way at {}", Describe(at)),
                 at);
 }
 

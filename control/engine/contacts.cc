@@ -58,9 +58,9 @@ std::optional<Fabric::Drift> Contacts::OnRead(NodeId node,
   }
 
   if (!contact.in_doubt) fabric_->RetryStrays(node);
-  contact.reachable = true;
   contact.in_doubt = contact.audit_overtaken = false;
-  contact.problem.clear();
+  contact.reachable = contact.unanswered == 0;
+  if (contact.reachable) contact.problem.clear();
   if (contact.gap == Duration::zero()) {
     // Spreads the audits of nodes that were all first read at once.
     contact.gap = audit_interval_ / 2;
@@ -75,22 +75,26 @@ std::optional<Fabric::Drift> Contacts::OnRead(NodeId node,
 Contacts::Applied Contacts::OnApplied(NodeId node, const absl::Status& result, Time now) {
   Contact& contact = contacts_[node];
   contact.applying = false;
-  if (result.ok()) return {.freed_spectrum = fabric_->Confirm(node)};
   if (LeavesDoubt(result)) {
-    fabric_->Doubt(node);
     GiveUp(contact, result);
     // The batch may still land after the next reading, so the audits that follow come sooner.
     contact.gap = kFirstGap;
-    ReadSoon(node, now);
-    return {};
+    contact.read_due = false;
+    timers_.Set(node, now + std::min(kFirstGap * contact.unanswered++, kLongestRetry));
+    return {.blamed = fabric_->Doubt(node)};
   }
+  contact.unanswered = 0;
+  contact.reachable = !contact.in_doubt;
+  if (contact.reachable) contact.problem.clear();
+  if (result.ok()) return {.freed_spectrum = fabric_->Confirm(node)};
+
   const std::optional<LightpathId> blamed = fabric_->Reject(node);
-  if (blamed) {
-    // Somebody else's cross-connect may be in the way.
-    contact.in_doubt = true;
-    ReadSoon(node, now);
-  }
-  return {.blamed = blamed};
+  if (!blamed) return {};
+  // Somebody else's cross-connect may be in the way.
+  contact.in_doubt = true;
+  ReadSoon(node, now);
+  return {.refused = true,
+          .blamed = blamed->valid() ? std::vector{*blamed} : std::vector<LightpathId>()};
 }
 
 void Contacts::ReadSoon(NodeId node, Time now) { timers_.Set(node, now); }
@@ -138,7 +142,7 @@ std::optional<DeviceCall> Contacts::CallFor(NodeId node, Time now) {
                                                recent_reads_.size() < kReadsAtOnce);
   if (!read_first && writes_allowed_) {
     Batch batch = fabric_->BeginBatch(node);
-    if (!batch.add.empty() || !batch.remove_ids.empty()) {
+    if (!batch.add.empty() || !batch.remove_ids.empty() || contact.unanswered > 0) {
       contact.applying = true;
       contact.audit_overtaken = contact.read_due || contact.reading != Reading::kNo;
       if (contact.reading == Reading::kAudit) contact.reading = Reading::kDropped;

@@ -19,6 +19,8 @@ namespace lightpath {
 // A node has at most one batch in flight. It is read before the first, and whenever there is doubt
 // about what it holds: after a lost connection, a time-out or a refusal. A periodic audit reads it
 // too; a batch overtakes that reading, whose result is then dropped.
+//
+// A device that has left a batch unanswered is away until it answers one, if only an empty one.
 class Contacts {
  public:
   // The fabric must outlive this.
@@ -37,7 +39,8 @@ class Contacts {
                                       Time now);
   struct Applied {
     bool freed_spectrum = false;
-    std::optional<LightpathId> blamed;  // As Fabric::Reject returns it.
+    bool refused = false;  // For the strays, if nobody is blamed.
+    std::vector<LightpathId> blamed;
   };
   Applied OnApplied(NodeId node, const absl::Status& result, Time now);
   void ReadSoon(NodeId node, Time now);
@@ -54,6 +57,7 @@ class Contacts {
     bool reachable = false;
     bool applying = false;
     bool in_doubt = true;
+    int unanswered = 0;  // Batches in a row.
     bool read_due = false;
     bool audit_overtaken = false;
     Reading reading = Reading::kNo;

@@ -41,21 +41,23 @@ absl::Status Engine::Start(const std::vector<Report>& reports) {
   return absl::OkStatus();
 }
 
-bool Engine::ready() const { return state_->ready; }
+bool Engine::ready() const { return state_->all_heard; }
 
 void Engine::SetTime(Time now) { state_->now = now; }
 
 Time Engine::next_wake() const {
   const State& state = *state_;
-  if (!state.ready) return state.contacts.next_wake();
+  if (!state.ready) return std::min(state.contacts.next_wake(), StartDeadline(state));
   return std::min({state.contacts.next_wake(), state.journal.next_wake(),
                    state.agenda.timers.next(), state.agenda.restore_at, state.agenda.review_at});
 }
 
 void Engine::Work() {
   State& state = *state_;
-  if (!state.ready) return;
-  if (state.agenda.timers.next() <= state.now) {
+  if (!state.ready) {
+    if (StartDeadline(state) <= state.now) BecomeReady(state);
+    SteerUrgent(state);
+  } else if (state.agenda.timers.next() <= state.now) {
     while (const auto id = state.agenda.timers.PopDue(state.now)) state.agenda.urgent.Add(*id);
     SteerUrgent(state);
   } else if (state.agenda.restore_at <= state.now) {

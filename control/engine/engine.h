@@ -23,7 +23,8 @@ class Contradictions;
 // request, a device's news, the end of a write) or call Work when next_wake() has come, and collect
 // what it wants done: NextDeviceCall until there is none, NextWrite, and TakeEvents.
 //
-// It only reads devices until it has heard from each or lost it; requests wait for ready().
+// It is ready() once it has read each device or lost it. Until then, give it no request but
+// OnReport.
 class Engine {
  public:
   Engine(std::shared_ptr<const Network> network, const Settings& settings);

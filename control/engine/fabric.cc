@@ -10,7 +10,8 @@ Fabric::Fabric(const Network& network, Conditions& conditions)
     : network_(&network),
       conditions_(&conditions),
       lit_(conditions.lit),
-      foreign_(conditions.foreign) {
+      foreign_(conditions.foreign),
+      stuck_(conditions.stuck) {
   SetNetwork(network);
 }
 
@@ -18,6 +19,7 @@ void Fabric::SetNetwork(const Network& network) {
   network_ = &network;
   lit_.Reset(network.arc_count());
   foreign_.Reset(network.arc_count());
+  stuck_.Reset(network.arc_count());
   sites_.resize(network.node_count());
   for (const NodeId node : sites_.ids()) {
     if (network.retired(node)) sites_[node] = {};
@@ -31,8 +33,10 @@ void Fabric::SetNetwork(const Network& network) {
       return network.retired(entry.patch.node) || entry.patch.slot.end() > network.grid().channels;
     });
     if (dropped > 0) progress_.Add(id);
-    for (Entry& entry : entries)
+    for (Entry& entry : entries) {
       SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
+      SetStuck(entry, std::exchange(entry.stuck, false));
+    }
   }
 }
 
@@ -52,13 +56,16 @@ void Fabric::Want(LightpathId id, std::vector<Patch> patches) {
 
   auto old = before.begin();
   const auto give_up = [&](const Entry& entry) {
-    if (entry.presence != Presence::kAbsent) after.push_back({entry.patch, false, entry.presence});
+    if (entry.presence != Presence::kAbsent)
+      after.push_back({entry.patch, false, entry.presence, entry.stuck});
     if (entry.wanted) MarkOutstanding(id, entry.patch.node);
   };
   for (const Patch& patch : patches) {
     for (; old != before.end() && old->patch < patch; ++old) give_up(*old);
     if (old != before.end() && old->patch == patch) {
-      after.push_back({patch, true, old++->presence});
+      after.push_back({patch, true, old->presence, old->stuck});
+      SetStuck(after.back(), false);
+      ++old;
     } else {
       if (after.empty() || after.back().patch.node != patch.node)
         sites_[patch.node].owners.insert(id);
@@ -109,12 +116,23 @@ bool Fabric::IsReady(LightpathId id, const Patch& patch) const {
   return MayAdd(circuit, patch) || std::ranges::any_of(EntriesAt(id, patch.node), reuses_own);
 }
 
-bool Fabric::IsBlockedByForeign(LightpathId id, const Patch& patch) const {
+bool Fabric::IsBlocked(LightpathId id, const Patch& patch) const {
+  const Circuit& circuit = circuits_[id];
   for (const ArcId arc : {patch.in, patch.out}) {
     if (arc.valid() && conditions_->foreign.HasAny(arc, patch.slot)) return true;
+    if (arc.valid() && conditions_->stuck.HasAny(arc, patch.slot) &&
+        IsContested(circuit, patch, Counting::kAll))
+      return true;
   }
-  return patch.at_end() && UsePort(foreign(patch.node), PortOf(circuits_[id], patch.node),
-                                   {!patch.in.valid(), !patch.out.valid()});
+  if (!patch.at_end()) return false;
+  const std::string& port = PortOf(circuit, patch.node);
+  const Sides side{!patch.in.valid(), !patch.out.valid()};
+  return UsePort(foreign(patch.node), port, side) ||
+         (sites_[patch.node].strays_stuck && UsePort(strays(patch.node), port, side));
+}
+
+bool Fabric::IsAdding(LightpathId id) const {
+  return std::ranges::count(circuits_[id].entries, Presence::kAdding, &Entry::presence) > 0;
 }
 
 std::vector<NodeId> Fabric::NodesHolding(LightpathId id) const {
@@ -186,8 +204,15 @@ void Fabric::SetPresence(Entry& entry, Presence presence) {
                      static_cast<int>(entry.presence != Presence::kAbsent);
   entry.presence = presence;
   if (change == 0) return;
+  if (change < 0) SetStuck(entry, false);
   lit_.Add(entry.patch.in, entry.patch.slot, change);
   lit_.Add(entry.patch.out, entry.patch.slot, change);
+}
+
+void Fabric::SetStuck(Entry& entry, bool stuck) {
+  if (std::exchange(entry.stuck, stuck) == stuck) return;
+  stuck_.Add(entry.patch.in, entry.patch.slot, stuck ? 1 : -1);
+  stuck_.Add(entry.patch.out, entry.patch.slot, stuck ? 1 : -1);
 }
 
 // Restores the invariants after the presence of a lightpath's entries at a node has changed.

@@ -29,7 +29,7 @@ namespace lightpath {
 // Otherwise it is foreign, and is left alone.
 class Fabric {
  public:
-  // Both must outlive the fabric, which maintains conditions.lit and conditions.foreign.
+  // Both must outlive the fabric, which maintains the channel maps of the conditions.
   Fabric(const Network& network, Conditions& conditions);
   // Call after the conditions have been made anew for this network.
   void SetNetwork(const Network& network);
@@ -51,7 +51,9 @@ class Fabric {
   bool IsOnDevice(LightpathId id, const Patch& patch) const;
   // In place if it is wanted; otherwise it could be added without waiting.
   bool IsReady(LightpathId id, const Patch& patch) const;
-  bool IsBlockedByForeign(LightpathId id, const Patch& patch) const;
+  // By a cross-connect that is not going to be removed: a foreign one, or one that is stuck.
+  bool IsBlocked(LightpathId id, const Patch& patch) const;
+  bool IsAdding(LightpathId id) const;
   // The nodes that hold its cross-connects, or may.
   std::vector<NodeId> NodesHolding(LightpathId id) const;
 
@@ -69,15 +71,16 @@ class Fabric {
   // A lightpath whose cross-connects have changed state.
   std::optional<LightpathId> PopProgress() { return progress_.Pop(); }
 
-  // --- A device's side. Each non-empty batch ends in one of Confirm, Doubt and Reject.
+  // --- A device's side. Each batch that is sent ends in one of Confirm, Doubt and Reject.
 
   // A node that may have something to send.
   std::optional<NodeId> PopDue() { return due_.Pop(); }
   Batch BeginBatch(NodeId node);
   // Returns whether anything was removed.
   bool Confirm(NodeId node);
-  // The outcome is unknown: Reconcile before the next batch.
-  void Doubt(NodeId node);
+  // The outcome is unknown: Reconcile before the next batch. Returns the lightpaths that it was
+  // adding to, which count as refused so that they look for another way.
+  std::vector<LightpathId> Doubt(NodeId node);
   // Nothing was applied. A batch of several lightpaths is tried again in halves, to find the one
   // to blame. Returns that one, or an invalid id if the strays are to blame.
   std::optional<LightpathId> Reject(NodeId node);
@@ -110,6 +113,7 @@ class Fabric {
     [[no_unique_address]] Patch patch;  // So that the rest fits into its padding.
     bool wanted;
     Presence presence;
+    bool stuck = false;  // Its removal has been refused.
 
     bool outstanding() const { return !wanted || presence != Presence::kPresent; }
   };
@@ -153,15 +157,21 @@ class Fabric {
   bool AddToBatch(LightpathId id, NodeId node, Batch& batch);
   void EndBatch(NodeId node, Presence added, Presence removed);
   void SetPresence(Entry& entry, Presence presence);
+  void SetStuck(Entry& entry, bool stuck);
+  void SetStraysStuck(NodeId node, bool stuck);
   void Tidy(LightpathId id, NodeId node);
   void MarkOutstanding(LightpathId id, NodeId node);
   void WakeWaiting();
+  // Returns the entries that a reading confirms, and takes them out of it.
+  absl::flat_hash_set<const Entry*> Match(NodeId node, std::span<const LightpathId> owners,
+                                          std::vector<CrossConnect>& table) const;
   void CountUnowned(NodeId node, int change);
 
   const Network* network_;
   const Conditions* conditions_;
   ChannelCounts lit_;
   ChannelCounts foreign_;
+  ChannelCounts stuck_;
   IdVector<LightpathId, Circuit> circuits_;
   IdVector<NodeId, Site> sites_;
   WorkList<NodeId> due_;

@@ -138,7 +138,16 @@ bool Fabric::Confirm(NodeId node) {
   return removed;
 }
 
-void Fabric::Doubt(NodeId node) { EndBatch(node, Presence::kUnknown, Presence::kUnknown); }
+std::vector<LightpathId> Fabric::Doubt(NodeId node) {
+  std::vector<LightpathId> adding;
+  for (const LightpathId id : sites_[node].in_flight) {
+    if (std::ranges::count(EntriesAt(id, node), Presence::kAdding, &Entry::presence) == 0) continue;
+    circuits_[id].refusals.push_back({node, false});
+    adding.push_back(id);
+  }
+  EndBatch(node, Presence::kUnknown, Presence::kUnknown);
+  return adding;
+}
 
 std::optional<LightpathId> Fabric::Reject(NodeId node) {
   Site& site = sites_[node];
@@ -147,10 +156,13 @@ std::optional<LightpathId> Fabric::Reject(NodeId node) {
   if (parts > 1) {
     site.batch_limit = parts / 2;
   } else if (site.removing_strays) {
-    site.strays_stuck = true;
+    SetStraysStuck(node, true);
     blamed = LightpathId();
-  } else {
+  } else if (parts == 1) {
     blamed = site.in_flight.front();
+    for (Entry& entry : EntriesAt(*blamed, node)) {
+      if (entry.presence == Presence::kRemoving && !entry.wanted) SetStuck(entry, true);
+    }
     const bool removal = std::ranges::none_of(EntriesAt(*blamed, node), [](const Entry& entry) {
       return entry.presence == Presence::kAdding;
     });

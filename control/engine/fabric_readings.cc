@@ -8,54 +8,52 @@
 
 namespace lightpath {
 
+absl::flat_hash_set<const Fabric::Entry*> Fabric::Match(NodeId node,
+                                                        std::span<const LightpathId> owners,
+                                                        std::vector<CrossConnect>& table) const {
+  // Two lightpaths can account for the same content while a channel changes hands.
+  absl::flat_hash_map<std::string, std::pair<const Circuit*, const Entry*>> accounts(2 *
+                                                                                     owners.size());
+  for (const LightpathId id : owners) {
+    for (const Entry& entry : EntriesAt(id, node)) {
+      auto& account = accounts[IdOf(circuits_[id], entry.patch)];
+      if (account.second == nullptr || entry.wanted) account = {&circuits_[id], &entry};
+    }
+  }
+  absl::flat_hash_set<const Entry*> confirmed(accounts.size());
+  std::erase_if(table, [&](const CrossConnect& found) {
+    const auto account = accounts.find(found.id);
+    if (account == accounts.end() || sites_[node].spared.contains(found.id)) return false;
+    const auto [circuit, entry] = account->second;
+    return found.in_port == InPort(*circuit, entry->patch) &&
+           found.out_port == OutPort(*circuit, entry->patch) &&
+           found.band == network_->grid().BandOf(entry->patch.slot) &&
+           confirmed.insert(entry).second;
+  });
+  return confirmed;
+}
+
 Fabric::Drift Fabric::Reconcile(NodeId node, std::vector<CrossConnect> table) {
   Site& site = sites_[node];
   std::vector<LightpathId> owners(site.owners.begin(), site.owners.end());
   std::ranges::sort(owners);
-
-  // Two lightpaths can account for the same content while a channel changes hands.
-  struct Account {
-    const Circuit* circuit;
-    const Entry* entry;
-    bool found = false;
-  };
-  absl::flat_hash_map<std::string, Account> accounts(2 * owners.size());
-  std::vector<std::string> ids;
-  for (const LightpathId id : owners) {
-    for (const Entry& entry : EntriesAt(id, node)) {
-      const Account account{&circuits_[id], &entry};
-      ids.push_back(IdOf(circuits_[id], entry.patch));
-      const auto [at, fresh] = accounts.try_emplace(ids.back(), account);
-      if (!fresh && entry.wanted) at->second = account;
-    }
-  }
+  const absl::flat_hash_set<const Entry*> confirmed = Match(node, owners, table);
 
   std::vector<CrossConnect> strays;
   std::vector<CrossConnect> foreign;
   for (CrossConnect& found : table) {
-    const auto at = accounts.find(found.id);
-    if (at != accounts.end() && !site.spared.contains(found.id)) {
-      Account& account = at->second;
-      const Patch& patch = account.entry->patch;
-      account.found = found.in_port == InPort(*account.circuit, patch) &&
-                      found.out_port == OutPort(*account.circuit, patch) &&
-                      found.band == network_->grid().BandOf(patch.slot);
-      if (account.found) continue;
-    }
     if (spare_unread_ && !site.was_read) site.spared.insert(found.id);
-    (IsOurs(found) && !site.spared.contains(found.id) ? strays : foreign)
-        .push_back(std::move(found));
+    const bool stray = IsOurs(found) && !site.spared.contains(found.id);
+    (stray ? strays : foreign).push_back(std::move(found));
   }
   std::ranges::sort(strays, {}, &CrossConnect::id);
   std::ranges::sort(foreign, {}, &CrossConnect::id);
 
   Drift drift{.strays = strays.size(), .foreign = foreign.size()};
-  auto next_id = ids.begin();
   for (const LightpathId id : owners) {
     bool changed = false;
     for (Entry& entry : EntriesAt(id, node)) {
-      const Account& account = accounts.at(*next_id++);
-      const bool present = account.found && account.entry == &entry;
+      const bool present = confirmed.contains(&entry);
       if (!present && entry.wanted && entry.presence == Presence::kPresent) ++drift.missing;
       const Presence presence = present ? Presence::kPresent : Presence::kAbsent;
       changed |= presence != entry.presence;
@@ -78,7 +76,13 @@ Fabric::Drift Fabric::Reconcile(NodeId node, std::vector<CrossConnect> table) {
   return drift;
 }
 
-void Fabric::RetryStrays(NodeId node) { sites_[node].strays_stuck = false; }
+void Fabric::RetryStrays(NodeId node) { SetStraysStuck(node, false); }
+
+void Fabric::SetStraysStuck(NodeId node, bool stuck) {
+  CountUnowned(node, -1);
+  sites_[node].strays_stuck = stuck;
+  CountUnowned(node, +1);
+}
 
 std::vector<CrossConnect> Fabric::TableOf(NodeId node) const {
   const Site& site = sites_[node];
@@ -113,6 +117,7 @@ void Fabric::CountUnowned(NodeId node, int change) {
     }
   };
   count(strays(node), lit_);
+  if (sites_[node].strays_stuck) count(strays(node), stuck_);
   count(foreign(node), lit_);
   count(foreign(node), foreign_);
 }

@@ -16,6 +16,8 @@ void LinkHealth::SetNetwork(const Network& network, Time now) {
   links_.resize(network.link_count(), {.since = now});
   nodes_.resize(network.node_count());
   alarmed_.resize(network.arc_count());
+  dark_ports_.resize(network.node_count());
+  for (const NodeId node : network.nodes()) SetAlarms(node, dark_ports_[node]);
   standing_.clear();
   for (const LinkId link : links_.ids()) {
     if (network.retired(link)) links_[link] = {};
@@ -63,7 +65,7 @@ absl::StatusOr<std::vector<LinkId>> LinkHealth::Apply(const Report& report,
   return touched;
 }
 
-std::vector<LinkId> LinkHealth::SetAlarms(NodeId node, const std::vector<std::string>& dark_ports) {
+std::vector<LinkId> LinkHealth::SetAlarms(NodeId node, std::vector<std::string> dark_ports) {
   std::vector<LinkId> touched;
   for (const ArcId arc : network_->ArcsFrom(node)) {
     if (std::exchange(alarmed_[arc], 0) != 0) touched.push_back(LinkOf(arc));
@@ -74,6 +76,7 @@ std::vector<LinkId> LinkHealth::SetAlarms(NodeId node, const std::vector<std::st
       touched.push_back(LinkOf(arc));
     }
   }
+  dark_ports_[node] = std::move(dark_ports);
   return touched;
 }
 
@@ -87,6 +90,8 @@ bool LinkHealth::Update(LinkId link, Time now) {
   health.since = now;
   return true;
 }
+
+bool LinkHealth::any_down() const { return std::ranges::any_of(links_, &Health::down); }
 
 void LinkHealth::Restart(Time now) {
   for (Health& health : links_) health.since = now;

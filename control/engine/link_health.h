@@ -24,10 +24,11 @@ class LinkHealth {
 
   // These return the links that may have changed; pass each to Update.
   absl::StatusOr<std::vector<LinkId>> Apply(const Report& report, Network::Unknown unknown);
-  std::vector<LinkId> SetAlarms(NodeId node, const std::vector<std::string>& dark_ports);
+  std::vector<LinkId> SetAlarms(NodeId node, std::vector<std::string> dark_ports);
 
   // Whether the link went down or came up.
   bool Update(LinkId link, Time now);
+  bool any_down() const;
   bool down(LinkId link) const { return links_[link].down; }
   // When it last went down or came up.
   Time since(LinkId link) const { return links_[link].since; }
@@ -52,6 +53,8 @@ class LinkHealth {
   const Network* network_;
   IdVector<LinkId, Health> links_;
   IdVector<NodeId, Reporters> nodes_;
+  // As each device last told them, since a revised network may give more of them a link.
+  IdVector<NodeId, std::vector<std::string>> dark_ports_;
   IdVector<ArcId, uint8_t> alarmed_;  // At the arc's tail.
   // How many failures each reporter has standing.
   absl::btree_map<std::string, size_t> standing_;

@@ -128,6 +128,7 @@ struct StoredHop {
   std::string link;
   std::string to_node;
   Band band;
+  std::array<std::string, 2> ports;  // At its two ends; empty where they bear the link's name.
 
   friend bool operator==(const StoredHop&, const StoredHop&) = default;
 };

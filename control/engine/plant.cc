@@ -41,14 +41,6 @@ void SteerAll(State& state) {
   for (const LightpathId id : state.lightpaths.ids()) state.agenda.urgent.Add(id);
 }
 
-void BecomeReady(State& state) {
-  state.health.Restart(state.now);
-  AdoptLight(state);
-  state.ready = true;
-  state.contacts.AllowWrites();
-  SteerAll(state);
-}
-
 absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const Network& revised,
                            const Ports& ports) {
   Record record{lightpath.request};
@@ -65,6 +57,20 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
 }
 
 }  // namespace
+
+Time StartDeadline(const State& state) {
+  const bool most_heard = 2 * state.nodes_heard > state.network->nodes().size();
+  return most_heard && state.health.any_down() ? state.last_heard + std::chrono::milliseconds(250)
+                                               : kNever;
+}
+
+void BecomeReady(State& state) {
+  state.health.Restart(state.now);
+  AdoptLight(state);
+  state.ready = true;
+  state.contacts.AllowWrites();
+  SteerAll(state);
+}
 
 void UpdateLinks(State& state, std::span<const LinkId> links) {
   for (const LinkId link : links) {
@@ -93,8 +99,10 @@ void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news) {
     }
     for (const LightpathId id : state.fabric.owners(node)) state.agenda.urgent.Add(id);
     if (reachable) Reopened(state);
-    if (!state.ready && !was_heard && ++state.nodes_heard == state.network->nodes().size()) {
-      BecomeReady(state);
+    if (!state.all_heard && !was_heard) {
+      state.last_heard = state.now;
+      state.all_heard = ++state.nodes_heard == state.network->nodes().size();
+      if (state.all_heard && !state.ready) BecomeReady(state);
     }
   }
   SteerUrgent(state);
@@ -120,22 +128,26 @@ void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConn
 void TakeOutcome(State& state, NodeId node, const absl::Status& result) {
   const Contacts::Applied applied = state.contacts.OnApplied(node, result, state.now);
   if (applied.freed_spectrum) state.agenda.CapacityReturned(state.now);
-  if (!applied.blamed) return;
+  if (!applied.refused && applied.blamed.empty()) return;
 
   const std::string& name = state.network->node(node).name;
   const std::string why = Printable(MessageOf(result), 300);
-  if (!applied.blamed->valid()) {
-    state.Tell(Event::Kind::kDeviceRefused, name, "to remove stray cross-connects: " + why);
-    return;
+  std::string detail = "to remove stray cross-connects";
+  for (const LightpathId id : applied.blamed) {
+    Lightpath& lightpath = *state.Find(id);
+    if (state.now - lightpath.refused_at > std::chrono::minutes(10)) lightpath.refusals = 0;
+    ++lightpath.refusals;
+    lightpath.refused_at = state.now;
+    lightpath.refusal = Refuse(applied.refused ? Reason::kDeviceRefused : Reason::kDeviceAway,
+                               fmt::format("the device of node {} {}: {}", Quoted(name),
+                                           applied.refused ? "refused" : "did not answer", why),
+                               {.nodes = {name}});
+    detail = "for lightpath " + Quoted(lightpath.request.name);
   }
-  Lightpath& lightpath = *state.Find(*applied.blamed);
-  ++lightpath.refusals;
-  lightpath.refused_at = state.now;
-  lightpath.refusal = Refuse(Reason::kDeviceRefused,
-                             fmt::format("the device of node {} refused: {}", Quoted(name), why),
-                             {.nodes = {name}});
-  state.Tell(Event::Kind::kDeviceRefused, name,
-             fmt::format("for lightpath {}: {}", Quoted(lightpath.request.name), why));
+  if (!applied.refused) return;
+  state.Tell(Event::Kind::kDeviceRefused, name, fmt::format("{}: {}", detail, why));
+  // What is stuck there may be in the way of others.
+  for (const ArcId arc : state.network->ArcsFrom(node)) WakeHolders(state, LinkOf(arc));
 }
 
 absl::Status Revise(State& state, std::shared_ptr<const Network> network) {

@@ -12,11 +12,15 @@
 
 namespace lightpath {
 
+// The engine starts to act once it has heard from every device, or else at this time: a cut does
+// not wait for the few devices that lag behind the others.
+Time StartDeadline(const State& state);
+void BecomeReady(State& state);
+
 // Call after a change to state.health that may have affected these links.
 void UpdateLinks(State& state, std::span<const LinkId> links);
 
-// Runs `news`, follows up on any change in whether the node is reachable, and steers. The last
-// device to be heard from makes the engine ready.
+// Runs `news`, follows up on any change in whether the node is reachable, and steers.
 void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news);
 void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
 void TakeOutcome(State& state, NodeId node, const absl::Status& result);

@@ -11,6 +11,13 @@
 namespace lightpath {
 namespace {
 
+std::array<std::string, 2> PortsOf(const Network& network, ArcId arc) {
+  const auto unless_default = [&](const std::string& port) {
+    return port == network.link(LinkOf(arc)).name ? std::string() : port;
+  };
+  return {unless_default(network.TailPort(arc)), unless_default(network.TailPort(Reverse(arc)))};
+}
+
 absl::StatusOr<Route> Resolve(const Network& network, const Demand& demand,
                               const std::vector<StoredHop>& hops) {
   Route route;
@@ -23,6 +30,8 @@ absl::StatusOr<Route> Resolve(const Network& network, const Demand& demand,
       return Invalid("link {} does not join {} and {}", Quoted(hop.link),
                      Quoted(network.node(at).name), Quoted(hop.to_node));
     }
+    if (PortsOf(network, arc) != hop.ports)
+      return Invalid("link {} has other line ports", Quoted(hop.link));
     const Slot slot = network.grid().Covering(hop.band);
     if (!network.grid().Holds(hop.band)) {
       return Invalid("{} to {} MHz is off the grid", hop.band.lower_mhz, hop.band.upper_mhz);
@@ -74,7 +83,7 @@ void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) 
     hops.reserve(state.RouteOf(lightpath, role).size());
     for (const Hop& hop : state.RouteOf(lightpath, role)) {
       hops.push_back({network.link(LinkOf(hop.arc)).name, network.node(network.head(hop.arc)).name,
-                      network.grid().BandOf(hop.slot)});
+                      network.grid().BandOf(hop.slot), PortsOf(network, hop.arc)});
     }
   }
 }
@@ -83,6 +92,10 @@ absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
                                   const Record& record) {
   LP_RETURN_IF_ERROR(CheckRequest(network, record.request, Network::Unknown::kSkip));
   LP_RETURN_IF_ERROR(CheckPorts(network, ports, record.request));
+  // A link or node that is gone is avoided, but a group may only have lost its name.
+  const Elements groups{.risk_groups = record.request.constraints.avoid.risk_groups};
+  LP_RETURN_IF_ERROR(
+      Within("avoid", network.RisksNamed(groups, Network::Unknown::kRefuse).status()));
   const Demand demand = DemandOf(network, record.request);
   Holding holding{demand.service};
   for (const Role role : {Role::kWorking, Role::kBackup, Role::kDetour}) {

@@ -90,9 +90,12 @@ class Adoption {
     for (const auto& [lightpath, route] : found) {
       if (!lightpath->departing()) adopted_.push_back(lightpath);
     }
+    const Serial last_stored = state_.last_serial;
     Recover(lights);
     for (Lightpath* lightpath : adopted_) {
-      if (!lightpath->departing()) ClearTheWay(*lightpath);
+      if (lightpath->departing()) continue;
+      ClearTheWay(*lightpath, lightpath->selected);
+      if (lightpath->serial > last_stored) ClearTheWay(*lightpath, Role::kBackup);
     }
     Rematch();
   }
@@ -149,41 +152,50 @@ class Adoption {
 
   // Makes lightpaths of light that has no owner, one for both directions where they match.
   void Recover(const std::vector<Light>& lights) {
-    std::map<std::pair<Port, Port>, const Light*> waiting;
+    std::map<std::pair<Port, Port>, std::vector<Route>> waiting;
     for (const Light& light : lights) {
-      waiting[{{light.source, light.source_port}, {light.destination, light.destination_port}}] =
-          &light;
+      waiting[{{light.source, light.source_port}, {light.destination, light.destination_port}}]
+          .push_back(light.route);
     }
     while (!waiting.empty()) {
-      const auto entry = waiting.extract(waiting.begin());
-      const Light& light = *entry.mapped();
-      Route mirror(light.route.rbegin(), light.route.rend());
-      for (Hop& hop : mirror) hop.arc = Reverse(hop.arc);
-      const auto back = waiting.find({entry.key().second, entry.key().first});
-      const bool two_way = back != waiting.end() && back->second->route == mirror;
+      auto entry = waiting.extract(waiting.begin());
+      const auto& [a, z] = entry.key();
+      std::vector<Route> mirrors = entry.mapped();
+      for (Route& mirror : mirrors) {
+        std::ranges::reverse(mirror);
+        for (Hop& hop : mirror) hop.arc = Reverse(hop.arc);
+      }
+      const auto back = waiting.find({z, a});
+      const bool two_way =
+          back != waiting.end() && std::ranges::is_permutation(back->second, mirrors);
       if (two_way) waiting.erase(back);
-      RecoverOne(light, two_way);
+      RecoverOne(a, z, std::move(entry.mapped()), two_way);
     }
   }
 
-  void RecoverOne(const Light& light, bool two_way) {
-    Request request{.source = network_.node(light.source).name,
-                    .destination = network_.node(light.destination).name,
-                    .protection = Protection::kNone,
+  // Two routes are the legs of a 1+1 lightpath.
+  void RecoverOne(const Port& a, const Port& z, std::vector<Route> routes, bool two_way) {
+    Request request{.source = network_.node(a.first).name,
+                    .destination = network_.node(z.first).name,
+                    .protection = routes.size() > 1 ? Protection::kOnePlusOne : Protection::kNone,
                     .unidirectional = !two_way,
-                    .source_port = light.source_port,
-                    .destination_port = light.destination_port};
+                    .source_port = a.second,
+                    .destination_port = z.second};
+    const bool are_routes = routes.size() <= 2 && std::ranges::none_of(routes, &Route::empty);
+    std::ranges::stable_sort(routes, {}, &Route::size);
+    routes.resize(2);
     Serial serial = state_.last_serial;
     do {
       request.name = fmt::format("recovered-{}", ++serial);
     } while (state_.Find(request.name) != nullptr);
-    if (light.route.empty() || !CheckRequest(network_, request, Network::Unknown::kRefuse).ok() ||
+    if (!are_routes || !Diverse(network_, routes[0], routes[1], TransitNodes::kLeaveOut) ||
+        !CheckRequest(network_, request, Network::Unknown::kRefuse).ok() ||
         !CheckPorts(network_, state_.ports, request).ok()) {
       unadoptable_ = true;
       return;
     }
 
-    Holding holding{request.service(), {light.route}};
+    Holding holding{request.service(), {routes[0], routes[1]}};
     Lightpath& lightpath =
         state_.Add(serial, std::move(request), std::move(holding), Stage::kEstablished);
     lightpath.rewire = true;
@@ -193,8 +205,6 @@ class Adoption {
                 "found lit on the devices, though the store did not know it");
     adopted_.push_back(&lightpath);
 
-    const Port a{light.source, light.source_port};
-    const Port z{light.destination, light.destination_port};
     EvictUsers(senders_, a, lightpath);
     EvictUsers(receivers_, z, lightpath);
     if (!two_way) return;
@@ -216,10 +226,11 @@ class Adoption {
                                 Quoted(lit.request.name))));
   }
 
-  // Withdraws the stored claims that cannot stand beside the route that `lit` is on.
-  void ClearTheWay(const Lightpath& lit) {
-    const Route route = state_.RouteOf(lit, lit.selected);
-    const bool permanent = lit.selected == Role::kWorking;
+  // Withdraws the stored claims that cannot stand beside a route that `lit` is on.
+  void ClearTheWay(const Lightpath& lit, Role role) {
+    const Route route = state_.RouteOf(lit, role);
+    const bool permanent = role == Role::kWorking ||
+                           (role == Role::kBackup && lit.protection() == Protection::kOnePlusOne);
     const bool borrows = lit.protection() == Protection::kPreemptible;
     const auto rivals = [&](Tenure tenure) {
       return state_.ledger.Rivals(lit.id, route, lit.two_way(), tenure);

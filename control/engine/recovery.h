@@ -14,7 +14,7 @@ absl::Status Load(State& state, Serial serial, Record record);
 // differs from the store, the light wins.
 //
 // A switch-over or detour that was not yet stored is taken as it is. Light between ports that the
-// store knows nothing of, as after a restore from an old backup, becomes an unprotected lightpath
+// store knows nothing of, as after a restore from an old backup, becomes a lightpath
 // named recovered-N, and stored reservations in its way give way.
 void AdoptLight(State& state);
 

@@ -126,7 +126,9 @@ struct State {
   const Settings settings;
   Time now;
   size_t nodes_heard = 0;
-  bool ready = false;
+  bool all_heard = false;
+  Time last_heard;     // From a device for the first time.
+  bool ready = false;  // To act.
 
   Conditions conditions;
   Ledger ledger;

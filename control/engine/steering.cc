@@ -21,7 +21,9 @@ bool Reached(State& state, const Lightpath& lightpath, Time when) {
 }
 
 Time RetryTime(const State& state, const Lightpath& lightpath) {
-  if (state.fabric.refusals(lightpath.id).empty()) return kNever;
+  // While one way is being tried, those that have failed stay ruled out.
+  if (state.fabric.refusals(lightpath.id).empty() || state.fabric.IsAdding(lightpath.id))
+    return kNever;
   // Each try of a refused move can be a hit, so traffic that is up is in no hurry.
   const bool up = lightpath.stage == Stage::kEstablished && lightpath.up();
   const Duration longest = up ? std::chrono::minutes(5) : std::chrono::seconds(2);
@@ -138,7 +140,11 @@ void TellChanges(State& state, Lightpath& lightpath) {
   if (now.active && (!before || before->active != now.active)) {
     event.kind = Event::Kind::kLightpathUp;
     if (lightpath.down_since) event.outage = state.now - *std::exchange(lightpath.down_since, {});
-  } else if (!now.active && (!before || before->active)) {
+  } else if (before && before->active == now.active) {
+    event.detail = now.manual ? "switched by hand" : "no longer switched by hand";
+    if (before->exposed != now.exposed)
+      event.detail = now.exposed ? "lost its protection" : "protected again";
+  } else {
     event.kind = Event::Kind::kLightpathDown;
     lightpath.down_since = state.now;
   }

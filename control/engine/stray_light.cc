@@ -20,7 +20,12 @@ class Tracer {
   std::optional<Light> Through(NodeId node, const CrossConnect& stray) {
     if (!seen_.emplace(node, stray.id).second) return std::nullopt;
     std::deque<Step> steps{{node, &stray}};
-    if (!Extend(steps, false) || !Extend(steps, true) || steps.size() < 2) return std::nullopt;
+    if (!Extend(steps, false) || !Extend(steps, true)) return std::nullopt;
+    // One of our own making that touches no link is on a link that the network file has lost.
+    if (steps.size() == 1 &&
+        stray.id != CrossConnectId(stray.in_port, stray.out_port, stray.band)) {
+      return std::nullopt;
+    }
     return Light{steps.front().node, steps.front().cross_connect->in_port, steps.back().node,
                  steps.back().cross_connect->out_port, RouteOf(steps)};
   }

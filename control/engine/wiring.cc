@@ -22,7 +22,9 @@ std::vector<Patch> WantedPatches(const State& state, const Lightpath& lightpath)
     if (lightpath.protection() == Protection::kPreemptible && IsTaken(state, lightpath, role)) {
       return;
     }
-    const bool with_ends = role == lightpath.selected || (bridged && role != Role::kDetour);
+    // A port can bridge to two routes, and no more.
+    const Role twin = lightpath.selected == Role::kBackup ? Role::kWorking : Role::kBackup;
+    const bool with_ends = role == lightpath.selected || (bridged && role == twin);
     const auto earlier = static_cast<ptrdiff_t>(may_collide ? patches.size() : 0);
     AllPatches(*state.network, holding[role], lightpath.two_way(), [&](const Patch& patch) {
       const auto collides = [&](const Patch& other) { return other.Collides(patch); };

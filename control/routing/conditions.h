@@ -19,11 +19,13 @@ struct Conditions {
   explicit Conditions(const Network& network)
       : closures(network.link_count()),
         lit(network.NewChannelMap()),
-        foreign(network.NewChannelMap()) {}
+        foreign(network.NewChannelMap()),
+        stuck(network.NewChannelMap()) {}
 
   IdVector<LinkId, Closure> closures;
   ChannelMap lit;      // Some cross-connect is on the channel, or may be.
   ChannelMap foreign;  // One that is not ours.
+  ChannelMap stuck;    // One of ours that a device has refused to remove.
 };
 
 // How much of the present a search sees. Each level wishes away one more kind of obstacle, which

@@ -80,6 +80,7 @@ void Offer::Grant(const Route& own, bool cheap) {
   for (const Hop& hop : own) {
     const auto obstructed = [&](ArcId fibre) {
       return conditions_->foreign.HasAny(fibre, hop.slot) ||
+             conditions_->stuck.HasAny(fibre, hop.slot) ||
              (has_withheld_[LinkOf(fibre)] == epoch_ && withheld_.HasAny(fibre, hop.slot));
     };
     const ArcId back = Reverse(hop.arc);
@@ -135,9 +136,11 @@ void Offer::Restrict(ArcId fibre, std::span<Word> usable, std::span<Word> cheap)
   const auto engaged = ledger_->held(Tenure::kEngaged)[fibre];
   const auto lit = conditions_->lit[fibre];
   const auto foreign = conditions_->foreign[fibre];
+  const auto stuck = conditions_->stuck[fibre];
   const bool has_withheld = has_withheld_[LinkOf(fibre)] == epoch_;
   for (size_t i = 0; i < usable.size(); ++i) {
-    Word taken = exclusive[i] | engaged[i] | foreign[i] | (has_withheld ? withheld_[fibre][i] : 0);
+    Word taken = exclusive[i] | engaged[i] | foreign[i] | stuck[i] |
+                 (has_withheld ? withheld_[fibre][i] : 0);
     Word idle = 0;
     // An unlit backup may lie under a borrower, who yields when it is needed.
     switch (purpose_) {

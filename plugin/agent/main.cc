@@ -18,6 +18,7 @@ absl::StatusOr<std::shared_ptr<const Network>> Load(const std::string& file) {
 
 absl::Status Serve(const std::string& file, const HostPort& listen, Duration delay) {
   LP_ASSIGN_OR_RETURN(auto network, Load(file));
+  LP_RETURN_IF_ERROR(CheckCanListen(listen));
   Emulator emulator(std::move(network));
   emulator.SetDelay(delay);
   LP_ASSIGN_OR_RETURN(const auto server,

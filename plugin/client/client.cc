@@ -75,6 +75,9 @@ absl::Status Client::Explain(const grpc::ClientContext& context, const grpc::Sta
     return absl::UnimplementedError(
         fmt::format("{} does not offer this service", server_.ToString()));
   }
+  if (absl::IsDeadlineExceeded(error)) {
+    return absl::DeadlineExceededError("no answer came in time; a change that has begun goes on");
+  }
   return absl::IsUnavailable(error) ? Within(server_.ToString(), error) : error;
 }
 

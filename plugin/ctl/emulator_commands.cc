@@ -61,6 +61,8 @@ absl::Status Trace(const Session& session, const Flags& flags) {
   LP_RETURN_IF_ERROR(session.Fail(lit.status()));
   LP_RETURN_IF_ERROR(session.Show(absl::StatusOr<v1::TraceLightResponse>(all),
                                   [&](const auto&) { table.Print(); }));
+  if (by_port && all.beams().empty())
+    return absl::UnavailableError("no cross-connect takes light from that port");
   if (by_port || *lit) return absl::OkStatus();
   return absl::UnavailableError(fmt::format("lightpath {} is dark", Quoted(flags.lightpath)));
 }

@@ -87,6 +87,7 @@ class Readiness {
 absl::Status Serve(const Flags& flags) {
   LP_RETURN_IF_ERROR(Check(flags));
   LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
+  LP_RETURN_IF_ERROR(CheckCanListen(flags.listen));
   LP_ASSIGN_OR_RETURN(auto store, OpenSqliteStore(flags.state_dir, flags.restore));
 
   std::unique_ptr<Driver> driver;
@@ -111,7 +112,9 @@ absl::Status Serve(const Flags& flags) {
   }
   LP_ASSIGN_OR_RETURN(const auto plane, std::move(started));
 
+  std::mutex reloading;  // So that the file that is read last is applied last.
   const Reload reload = [&]() -> absl::StatusOr<std::vector<std::string>> {
+    const std::lock_guard lock(reloading);
     LP_ASSIGN_OR_RETURN(NetworkFile revised, LoadWithDevices(flags));
     LP_RETURN_IF_ERROR(plane->Revise(std::move(revised.spec)));
     return std::move(revised.warnings);
@@ -150,7 +153,8 @@ int main(int argc, char** argv) {
   program.Span("--hold-off", flags.settings.hold_off, "How long a cut must last to be acted on");
   program.Text("--default-device", "ADDRESS", flags.default_device,
                "The device of nodes that name none, such as grpc://127.0.0.1:7001");
-  program.Span("--device-timeout", flags.device_timeout, "How long one call to a device may take");
+  program.Span("--device-timeout", flags.device_timeout,
+               "How long one call to a device may take, unless it is emulated");
   program.Span("--audit-interval", flags.settings.audit_interval,
                "How often each device is read back");
   program.Flag("--emulate", flags.emulate, "Emulate every device inside this process");

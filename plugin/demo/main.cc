@@ -34,7 +34,7 @@ void Say(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
 
 std::string Summary(const v1::Route& route) {
   const v1::Hop& hop = route.hops(0);
-  return fmt::format("{:2} hops on channel {:2} ({:.2f} THz)", route.hops_size(), hop.channel(),
+  return fmt::format("{:4.0f} km on channel {:2} ({:.2f} THz)", route.length_km(), hop.channel(),
                      static_cast<double>(hop.lower_mhz() + hop.upper_mhz()) / 2e6);
 }
 
@@ -156,7 +156,7 @@ class Demo {
       LP_ASSIGN_OR_RETURN(const bool lit, TraceLightpath(agent_, lightpath));
       if (!lit) return absl::InternalError(fmt::format("the light of {} does not arrive", name));
     }
-    Say("Traced the light of all {} lightpaths through the switches: all arrives, both ways.",
+    Say("Traced the light of all {} lightpaths through the switches: it arrives, both ways.",
         lightpaths_.size());
     return absl::OkStatus();
   }

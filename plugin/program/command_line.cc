@@ -51,7 +51,10 @@ void Command::Flag(const std::string& name, bool& value, const std::string& help
 
 void Command::Text(const std::string& name, const std::string& what, std::string& value,
                    const std::string& help, Need need) {
-  const auto parse = [&value](const std::string& text) {
+  const bool is_path = what == "FILE" || what == "DIR";
+  const auto parse = [&value, is_path](const std::string& text) {
+    if (!is_path && ValidUtf8Prefix(text) < text.size())
+      return Invalid("{} is not UTF-8", Quoted(text));
     value = text;
     return absl::OkStatus();
   };

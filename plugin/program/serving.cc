@@ -1,5 +1,9 @@
 #include "plugin/program/serving.h"
 
+#include <netdb.h>
+#include <sys/socket.h>
+
+#include <cerrno>
 #include <csignal>
 #include <cstdio>
 
@@ -7,6 +11,7 @@
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "plugin/process/descriptor.h"
 #include "plugin/program/table.h"
 
 namespace lightpath {
@@ -25,6 +30,29 @@ void BlockSignals() {
   const sigset_t signals = Awaited();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   for (const int number : {SIGPIPE, SIGXFSZ}) static_cast<void>(std::signal(number, SIG_IGN));
+}
+
+absl::Status CheckCanListen(const HostPort& address) {
+  const std::string host = address.host.starts_with('[')
+                               ? address.host.substr(1, address.host.size() - 2)
+                               : address.host;
+  const addrinfo hints{.ai_socktype = SOCK_STREAM};
+  addrinfo* found = nullptr;
+  if (const int error =
+          getaddrinfo(host.c_str(), std::to_string(address.port).c_str(), &hints, &found)) {
+    return Invalid("cannot listen on {}: {}", address.ToString(), gai_strerror(error));
+  }
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owned(found, freeaddrinfo);
+  int error = 0;
+  for (; found != nullptr && error != EADDRINUSE; found = found->ai_next) {
+    const Descriptor probe(socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const int on = 1;
+    setsockopt(probe.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on));
+    if (bind(probe.get(), found->ai_addr, found->ai_addrlen) == 0) return absl::OkStatus();
+    error = errno;
+  }
+  return absl::UnavailableError(fmt::format("cannot listen on {}: {}", address.ToString(),
+                                            std::generic_category().message(error)));
 }
 
 void Announce(const HostPort& address) {

@@ -15,6 +15,9 @@ namespace lightpath {
 // error.
 void BlockSignals();
 
+// Tries the address before anything is done that a failure to listen would leave half-way.
+absl::Status CheckCanListen(const HostPort& address);
+
 // Logs the address and prints it to standard output, for whoever started us on port 0.
 void Announce(const HostPort& address);
 

@@ -133,31 +133,32 @@ Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline)
 }
 
 Viewed ControlPlane::Preview(Request request, Time deadline) {
-  return Call<Viewed>(deadline, [request = std::move(request)](Engine& engine, auto reply) {
+  return Call<Viewed>(deadline, [request = std::move(request)](Engine& engine, const auto& reply) {
     reply(engine.Preview(request));
   });
 }
 
 absl::Status ControlPlane::Delete(const std::string& name, Time deadline) {
   return Call<absl::Status>(deadline,
-                            [=](Engine& engine, auto reply) { engine.Delete(name, reply); });
+                            [=](Engine& engine, const auto& reply) { engine.Delete(name, reply); });
 }
 
 Viewed ControlPlane::Switch(const std::string& name, Time deadline) {
-  return Call<Viewed>(deadline, [=](Engine& engine, auto reply) { engine.Switch(name, reply); });
+  return Call<Viewed>(deadline,
+                      [=](Engine& engine, const auto& reply) { engine.Switch(name, reply); });
 }
 
 Viewed ControlPlane::Revert(const std::string& name, Time deadline) {
-  return Call<Viewed>(deadline, [=](Engine& engine, auto reply) { engine.Revert(name, reply); });
+  return Call<Viewed>(deadline,
+                      [=](Engine& engine, const auto& reply) { engine.Revert(name, reply); });
 }
 
 Viewed ControlPlane::Reroute(const std::string& name, const Elements& avoid, Time deadline) {
-  return Call<Viewed>(deadline,
-                      [=](Engine& engine, auto reply) { engine.Reroute(name, avoid, reply); });
+  return Call<Viewed>(
+      deadline, [=](Engine& engine, const auto& reply) { engine.Reroute(name, avoid, reply); });
 }
 
 absl::Status ControlPlane::Report(const lightpath::Report& report, Time deadline) {
-  LP_RETURN_IF_ERROR(CheckServing());
   return Await<absl::Status>(
       Inbox::Lane::kUrgent, deadline,
       [report](EngineLoop& loop, auto reply) { loop.engine().OnReport(report, std::move(reply)); });
@@ -168,7 +169,7 @@ absl::Status ControlPlane::Revise(NetworkSpec spec) {
   const std::shared_ptr<const Network> previous = network();
   LP_ASSIGN_OR_RETURN(const auto revised, Network::Build(std::move(spec), previous.get()));
   LP_ASSIGN_OR_RETURN(DeviceSet::Opened opened, DeviceSet::Open(driver_, *revised, previous.get()));
-  return Call<absl::Status>(kNever, [&](Engine& engine, auto reply) {
+  return Call<absl::Status>(kNever, [&](Engine& engine, const auto& reply) {
     const absl::Status accepted = engine.SetNetwork(revised);
     if (accepted.ok()) {
       driver_.SetNetwork(revised);
@@ -186,31 +187,37 @@ std::shared_ptr<const Network> ControlPlane::network() const {
 }
 
 Viewed ControlPlane::Get(const std::string& name, Time deadline) {
-  return Call<Viewed>(deadline, [=](Engine& engine, auto reply) { reply(engine.Get(name)); });
+  return Call<Viewed>(deadline,
+                      [=](Engine& engine, const auto& reply) { reply(engine.Get(name)); });
 }
 
 absl::StatusOr<ControlPlane::AsOf<Page>> ControlPlane::List(const std::string& after, size_t limit,
                                                             bool exposed_only, Time deadline) {
-  return Call<absl::StatusOr<AsOf<Page>>>(deadline, [=, this](Engine& engine, auto reply) {
+  return Call<absl::StatusOr<AsOf<Page>>>(deadline, [=, this](Engine& engine, const auto& reply) {
     reply(AsOf<Page>{engine.List(after, limit, exposed_only), events_.last()});
   });
 }
 
 absl::StatusOr<ControlPlane::AsOf<NetworkView>> ControlPlane::Survey(Time deadline) {
-  return Call<absl::StatusOr<AsOf<NetworkView>>>(deadline, [this](Engine& engine, auto reply) {
-    reply(AsOf<NetworkView>{engine.Survey(), events_.last()});
-  });
+  return Call<absl::StatusOr<AsOf<NetworkView>>>(
+      deadline, [this](Engine& engine, const auto& reply) {
+        reply(AsOf<NetworkView>{engine.Survey(), events_.last()});
+      });
 }
 
 absl::StatusOr<std::vector<Impact>> ControlPlane::WhatIf(const Elements& failure, Time deadline) {
   return Call<absl::StatusOr<std::vector<Impact>>>(
-      deadline, [=](Engine& engine, auto reply) { reply(engine.WhatIf(failure)); });
+      deadline, [=](Engine& engine, const auto& reply) { reply(engine.WhatIf(failure)); });
 }
 
 absl::Status ControlPlane::BackUp(const std::function<absl::Status(const std::string&)>& send) {
   LP_RETURN_IF_ERROR(CheckServing());
-  const std::unique_lock lock(backing_up_, std::try_to_lock);
-  if (!lock) return Refuse(Reason::kOverloaded, "another backup is under way; try again later");
+  constexpr size_t kMaxBackups = 4;
+  const absl::Cleanup leave = [this] { --backups_; };
+  if (++backups_ > kMaxBackups) {
+    return Refuse(Reason::kOverloaded,
+                  fmt::format("{} backups are under way, which is the limit", kMaxBackups));
+  }
   LP_ASSIGN_OR_RETURN(const std::string file, store_->BackUp());
   return send(file);
 }

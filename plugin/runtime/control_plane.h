@@ -55,7 +55,7 @@ class ControlPlane {
   absl::StatusOr<LightpathView> Revert(const std::string& name, Time deadline);
   absl::StatusOr<LightpathView> Reroute(const std::string& name, const Elements& avoid,
                                         Time deadline);
-  // Overtakes the other calls, and is never turned away for their number.
+  // Overtakes the other calls, and is not turned away for their number or while starting.
   absl::Status Report(const lightpath::Report& report, Time deadline);
   absl::Status Revise(NetworkSpec spec);
 
@@ -65,7 +65,7 @@ class ControlPlane {
                                   Time deadline);
   absl::StatusOr<AsOf<NetworkView>> Survey(Time deadline);
   absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure, Time deadline);
-  // Passes a copy of the store to `send`. One runs at a time, since the copy is in memory.
+  // Passes a copy of the store to `send`. Few may run at once, since the copy is in memory.
   absl::Status BackUp(const std::function<absl::Status(const std::string&)>& send);
 
   // UNAVAILABLE while starting or stopping.
@@ -91,7 +91,7 @@ class ControlPlane {
   mutable std::mutex network_mutex_;
   std::shared_ptr<const Network> network_;
   std::mutex revising_;
-  std::mutex backing_up_;
+  std::atomic<size_t> backups_ = 0;
 
   std::atomic<bool> ready_ = false;
   std::atomic<bool> stopping_ = false;

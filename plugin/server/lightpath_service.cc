@@ -69,10 +69,7 @@ class LightpathService final : public v1::LightpathService::Service {
   grpc::Status RerouteLightpath(grpc::ServerContext* context,
                                 const v1::RerouteLightpathRequest* request,
                                 v1::Lightpath* response) override {
-    return Respond(
-        *context,
-        plane_.Reroute(request->name(), ElementsOf(request->avoid()), DeadlineOf(*context)),
-        *response);
+    return Respond(*context, Reroute(*request, DeadlineOf(*context)), *response);
   }
 
  private:
@@ -83,9 +80,16 @@ class LightpathService final : public v1::LightpathService::Service {
   }
 
   absl::StatusOr<LightpathView> Create(const v1::CreateLightpathRequest& message, Time deadline) {
+    LP_RETURN_IF_ERROR(CheckKnown(message));
     LP_ASSIGN_OR_RETURN(Request request, RequestOf(message.lightpath()));
     if (message.dry_run()) return plane_.Preview(std::move(request), deadline);
     return plane_.Create(std::move(request), !message.no_wait(), deadline);
+  }
+
+  absl::StatusOr<LightpathView> Reroute(const v1::RerouteLightpathRequest& request, Time deadline) {
+    LP_RETURN_IF_ERROR(CheckKnown(request));
+    LP_RETURN_IF_ERROR(CheckKnown(request.avoid()));
+    return plane_.Reroute(request.name(), ElementsOf(request.avoid()), deadline);
   }
 
   absl::Status List(const v1::ListLightpathsRequest& request, Time deadline,

@@ -18,6 +18,8 @@ void Fill(store::Route& message, const std::vector<StoredHop>& hops) {
     message.add_to_nodes(hop.to_node);
     message.add_lower_mhz(hop.band.lower_mhz);
     message.add_upper_mhz(hop.band.upper_mhz);
+    message.add_from_ports(hop.ports[0]);
+    message.add_to_ports(hop.ports[1]);
   }
 }
 
@@ -49,13 +51,16 @@ std::string Encode(const std::vector<Report>& reports) {
 bool Decode(const store::Route& message, std::vector<StoredHop>& hops) {
   const int count = message.links_size();
   if (message.to_nodes_size() != count || message.lower_mhz_size() != count ||
-      message.upper_mhz_size() != count) {
+      message.upper_mhz_size() != count || message.from_ports_size() != count ||
+      message.to_ports_size() != count) {
     return false;
   }
   hops.reserve(count);
   for (int i = 0; i < count; ++i) {
-    hops.push_back(
-        {message.links(i), message.to_nodes(i), {message.lower_mhz(i), message.upper_mhz(i)}});
+    hops.push_back({message.links(i),
+                    message.to_nodes(i),
+                    {message.lower_mhz(i), message.upper_mhz(i)},
+                    {message.from_ports(i), message.to_ports(i)}});
   }
   return true;
 }

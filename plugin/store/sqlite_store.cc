@@ -101,7 +101,7 @@ absl::Status WriteCopy(const fs::path& file, const fs::path& backup) {
 
 // The file appears whole or not at all, so an empty or partial one can only mean damage.
 absl::Status Create(const fs::path& file, const fs::path& backup, const Descriptor& folder) {
-  if (fs::exists(fs::path(file) += "-wal")) {
+  if (fs::exists(file.string() + "-wal")) {
     return Explain(file, absl::DataLossError("it is missing, though its log is there"));
   }
   const fs::path draft = fs::path(file) += ".new";
@@ -128,7 +128,7 @@ absl::Status Create(const fs::path& file, const fs::path& backup, const Descript
 absl::StatusOr<Descriptor> Lock(const fs::path& folder) {
   std::error_code error;
   if (fs::create_directories(folder, error)) fs::permissions(folder, fs::perms::owner_all, error);
-  LP_RETURN_IF_ERROR(SystemError("make the state folder", error));
+  if (error) return Invalid("cannot make the state folder: {}", error.message());
   Descriptor lock(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (lock.get() >= 0 && flock(lock.get(), LOCK_EX | LOCK_NB) == 0) return lock;
   if (errno == EWOULDBLOCK) {

@@ -17,17 +17,6 @@ static_assert(static_cast<int>(LightpathState::kDeleting) + 1 == v1::Lightpath::
 static_assert(static_cast<int>(Role::kDetour) + 1 == v1::ROUTE_ROLE_DETOUR);
 static_assert(static_cast<int>(Reason::kStoreFailed) == v1::Refusal::STORE_FAILED);
 
-absl::Status CheckKnown(const google::protobuf::Message& message) {
-  const auto& unknown = message.GetReflection()->GetUnknownFields(message);
-  for (int i = 0; i < unknown.field_count(); ++i) {
-    if (unknown.field(i).number() < kFirstOutputField) {
-      return Invalid("field {} of {} is unknown to this version of the daemon",
-                     unknown.field(i).number(), message.GetDescriptor()->name());
-    }
-  }
-  return absl::OkStatus();
-}
-
 absl::Status Read(std::string_view field, bool present, const google::protobuf::Duration& message,
                   std::optional<Duration>& duration) {
   if (!present) return absl::OkStatus();
@@ -68,6 +57,17 @@ void Fill(v1::Constraints& message, const Constraints& constraints) {
 }
 
 }  // namespace
+
+absl::Status CheckKnown(const google::protobuf::Message& message) {
+  const auto& unknown = message.GetReflection()->GetUnknownFields(message);
+  for (int i = 0; i < unknown.field_count(); ++i) {
+    if (unknown.field(i).number() < kFirstOutputField) {
+      return Invalid("field {} of {} is unknown to this version of the daemon",
+                     unknown.field(i).number(), message.GetDescriptor()->name());
+    }
+  }
+  return absl::OkStatus();
+}
 
 absl::StatusOr<Request> RequestOf(const v1::Lightpath& message) {
   LP_RETURN_IF_ERROR(CheckKnown(message));

@@ -12,8 +12,10 @@
 
 namespace lightpath {
 
-// Output-only fields are ignored. A field or value that this version does not know is refused,
-// since it may be a constraint.
+// Refuses a request's field that this version does not know, since it may be a constraint.
+absl::Status CheckKnown(const google::protobuf::Message& message);
+
+// Output-only fields are ignored, and the others are checked to be known.
 absl::StatusOr<Request> RequestOf(const v1::Lightpath& message);
 Elements ElementsOf(const v1::Elements& message);
 

@@ -68,7 +68,7 @@ TEST(NetworkFile, EachMistakeIsNamedWithItsPlace) {
       {two + "---\n" + two, "second YAML document"},
       {"nodes: [{name: A}, {name: A}]", "two nodes are named \"A\""},
       {"nodes: [{name: A}, {}]", "nodes[1] is missing"},
-      {"nodes: [{name: A, location: {latitude: 91}}]", "latitude 91"},
+      {"nodes: [{name: A, location: {latitude: 91, longitude: 0}}]", "latitude 91"},
       {"nodes: [{name: A, device: {timeout: 5}}]", "with a unit"},
       {"nodes: [{name: A, add_drop_ports: [p, p]}]", "listed twice"},
       {"nodes: [{name: A, add_drop_ports: [p], add_drop_port_count: 1}]", "not both"},
@@ -86,6 +86,11 @@ TEST(NetworkFile, EachMistakeIsNamedWithItsPlace) {
       {"nodes: " + std::string(70, '[') + std::string(70, ']'), "64 levels"},
       {"{\"nodes\": " + std::string(100'000, '['), "64 levels"},
       {"a: &a [*a]", "itself"},
+      {two + "name: \"metro\nlinks: []\n", "line 2: this quote is never closed"},
+      {two + "name: 'metro\n", "line 2: this quote is never closed"},
+      {two + "grid: {channels: 0}", "no channels"},
+      {two + "grid: {reserved: [{}]}", "first is missing"},
+      {"nodes: [{name: A, location: {latitude: 53}}]", "longitude is missing"},
   };
   for (const auto& [text, words] : cases)
     EXPECT_TRUE(IsInvalid(ParseNetwork(text), words)) << words;

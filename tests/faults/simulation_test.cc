@@ -78,8 +78,9 @@ class Simulation {
 
   void Storm() {
     const size_t roughness = dice_.Below(4);
-    rig_.device_fate = [=, this](const std::string&, const DeviceCall&) {
-      return AnyFate(3 * roughness);
+    const std::string sick = dice_.Percent(30) ? AnyNode() : "";
+    rig_.device_fate = [=, this](const std::string& node, const DeviceCall& call) {
+      return AnyFate(node == sick && call.batch ? 80 : 3 * roughness);
     };
     rig_.store_fate = [=, this] { return AnyFate(2 * roughness); };
     for (int step = 0; step < kStepsPerStorm && rig_.violations.empty(); ++step, ++steps_) {
@@ -180,10 +181,21 @@ class Simulation {
     } else if (roll < 72) {
       EditByHand(node);
     } else if (roll < 78) {
-      if (rig_.engine().ready()) rig_.Revise(spec_).IgnoreError();
+      if (rig_.engine().ready()) Revise();
     } else {
       Crash();
     }
+  }
+
+  // A spare link comes and goes. It cannot go while a lightpath holds it.
+  void Revise() {
+    NetworkSpec revised = spec_;
+    if (dice_.Percent(50)) revised.links.push_back({"spare", "N0", "N2", 5});
+    if (!rig_.Revise(revised).ok()) return;
+    // Until the next write, a restart could rightly refuse the new file for an old record.
+    const auto fate = std::exchange(rig_.store_fate, nullptr);
+    rig_.Settle(Duration::zero());
+    rig_.store_fate = fate;
   }
 
   void EditByHand(const std::string& node) {

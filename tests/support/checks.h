@@ -10,9 +10,9 @@
 
 namespace lightpath {
 
-inline const absl::Status& StatusOf(const absl::Status& status) { return status; }
+inline absl::Status StatusOf(const absl::Status& status) { return status; }
 template <class T>
-const absl::Status& StatusOf(const absl::StatusOr<T>& result) {
+absl::Status StatusOf(const absl::StatusOr<T>& result) {
   return result.status();
 }
 
@@ -28,7 +28,7 @@ testing::AssertionResult Ok(const Result& result) {
 template <class Result>
 testing::AssertionResult Fails(const Result& result, absl::StatusCode code,
                                const std::string& words = "") {
-  const absl::Status& status = StatusOf(result);
+  const absl::Status status = StatusOf(result);
   return Verdict(
       status.code() == code && std::string(status.message()).find(words) != std::string::npos,
       status);

@@ -93,9 +93,10 @@ TEST_F(Daemon, NeitherAKillNorAStopDisturbsLight) {
 
 TEST_F(Daemon, RefusesToStartOnWhatIsTakenOrWrong) {
   std::vector<std::string> flags = Flags();
-  flags.insert(flags.end(), {"--listen", daemon_->address.ToString()});
+  flags.insert(flags.end(), {"--listen", "127.0.0.1:0"});
   EXPECT_TRUE(Says(RunProgram("lightpathd", flags), 1, "another lightpathd"));
   flags[3] = scratch_ / "other";
+  flags.back() = daemon_->address.ToString();
   EXPECT_TRUE(Says(RunProgram("lightpathd", flags), 1, "cannot listen"));
   flags.resize(4);
   EXPECT_TRUE(Says(RunProgram("lightpathd", flags), 2, "node \"A\" has no device address"));
@@ -103,8 +104,12 @@ TEST_F(Daemon, RefusesToStartOnWhatIsTakenOrWrong) {
   EXPECT_TRUE(Says(RunProgram("lightpathd", flags), 2, "with a unit"));
 
   ASSERT_TRUE(Says(Ctl({"create", "precious", "A", "B"}), 0, "up"));
-  WriteNetwork(network_, Sketch("AB BC", 8));
-  EXPECT_TRUE(IsInvalid(StartDaemon(), "\"precious\""));
+  NetworkSpec moved = Sketch("AB BC CA", 8);
+  moved.links[0].a_port = "west";
+  for (const NetworkSpec& spec : {moved, Sketch("AB BC", 8)}) {
+    WriteNetwork(network_, spec);
+    EXPECT_TRUE(IsInvalid(StartDaemon(), "\"precious\""));
+  }
 }
 
 TEST_F(Daemon, ReloadsItsNetwork) {

@@ -74,6 +74,49 @@ TEST_F(Devices, ABackupThatADeviceRefusesGivesWayToADetour) {
   EXPECT_EQ(rig.Light("p"), "AD DB @0");
 }
 
+TEST_F(Devices, ABackupBehindAnotherLightpathsStuckCrossConnectGivesWayToADetour) {
+  Rig& rig = Lay("AB AC CB AD:20 DB", 1);
+  Make(Ask("p", "AB", Protection::kDedicated));
+  Make(Ask("borrower", "AC", Protection::kPreemptible));
+  rig.device_fate = [](const std::string& node, const DeviceCall& call) {
+    return node == "C" && call.batch && !call.batch->remove_ids.empty() ? Fate::kRefused
+                                                                        : Fate::kDone;
+  };
+  Cut({"AB"});
+  rig.Settle(1min);
+  EXPECT_EQ(rig.Light("p"), "AD DB @0");
+}
+
+TEST_F(Devices, DevicesThatAnswerReadingsButNotBatchesAreRoutedRoundAndNotPestered) {
+  for (const bool answers_empty_batches : {false, true}) {
+    Rig& rig = Lay("AB AX XB AY:20 YB AZ:30 ZB", 2);
+    Make(Ask("p", "AB", Protection::kRestorable));
+    int unanswered = 0;
+    rig.device_fate = [&](const std::string& node, const DeviceCall& call) {
+      const bool hangs = (node == "X" || node == "Y") && call.batch &&
+                         !(answers_empty_batches && call.batch->add.empty());
+      unanswered += hangs ? 1 : 0;
+      return hangs ? Fate::kLost : Fate::kDone;
+    };
+    Cut({"AB"});
+    EXPECT_EQ(rig.Light("p"), "AZ ZB @0");
+    rig.Settle(10s);
+    EXPECT_LT(unanswered, 40);
+    EXPECT_EQ(rig.engine().Survey().nodes[rig.network().FindNode("X")].reachable,
+              answers_empty_batches);
+  }
+}
+
+TEST_F(Devices, ARerouteNeverBridgesAPortToThreeRoutes) {
+  Rig& rig = Lay("AB AB2:20 AB3:30 AB4:40", 1);
+  Make(Ask("p", "AB", Protection::kOnePlusOne));
+  rig.on_switch = [&](const std::string& node) {
+    EXPECT_LE(rig.plant.Trace(node, "add-drop-1")->size(), 2);
+  };
+  EXPECT_TRUE(Ok(rig.Reroute("p", {.links = {"AB", "AB2"}})));
+  EXPECT_EQ(rig.Light("p"), "AB3 @0 and AB4 @0");
+}
+
 TEST_F(Devices, ARefusedReversionLeavesTheTrafficOnItsBackup) {
   Rig& rig = Lay("AB BC CA", 1);
   Make(Ask("p", "AB"));

@@ -1,3 +1,4 @@
+#include "control/engine/patch.h"
 #include "tests/control/engine/fixture.h"
 
 namespace lightpath {
@@ -65,6 +66,45 @@ TEST_F(Recovery, AnEmptyStoreWipesNothing) {
   EXPECT_EQ(rig.CrossConnects(), 2);
 }
 
+TEST_F(Recovery, AnEmptyStoreKeepsBothLegsOfABridgedLightpath) {
+  Rig& rig = Lay("AB AC CB", 1);
+  Make(Ask("p", "AB", Protection::kOnePlusOne));
+  Cut({"AC"});
+  rig.store.values.clear();
+  const std::string& switches = Switches();
+  Restart();
+  EXPECT_EQ(switches, "");
+  EXPECT_EQ(rig.Get("recovered-1").request.protection, Protection::kOnePlusOne);
+}
+
+TEST_F(Recovery, LightOnALinkThatTheFileHasLostIsSpared) {
+  Rig& rig = Lay("AB", 1);
+  const Band band = rig.network().grid().BandOf({0, 1});
+  ASSERT_TRUE(
+      Ok(rig.plant.Apply("A", {.add = {{CrossConnectId("p", "lost", band), "p", "lost", band}}})));
+  Restart();
+  EXPECT_EQ(rig.CrossConnects(), 1);
+}
+
+TEST_F(Recovery, ACutDoesNotWaitForADeviceThatLags) {
+  Rig& rig = Lay("AB BC CA CZ", 1);
+  Make(Ask("p", "AB"));
+  rig.Cut({"AB"});
+  ASSERT_TRUE(Ok(rig.Crash()));
+  // The greetings of A, B, C and Z are queued in that order. Z's stays at the head of the queue.
+  for (int i = 0; i < 3; ++i) rig.Deliver(0);
+  const auto deliver_the_rest = [&] {
+    while (rig.in_flight() > 1) rig.Deliver(1);
+  };
+  deliver_the_rest();
+  rig.Tick(250ms);
+  deliver_the_rest();
+  EXPECT_FALSE(rig.engine().ready());
+  EXPECT_EQ(rig.Light("p"), "CA BC @0");
+  rig.Settle();
+  EXPECT_TRUE(rig.engine().ready());
+}
+
 TEST_F(Recovery, AnEmptyStoreSparesLightThatItCannotFollow) {
   Rig& rig = Lay("AB BC", 1);
   Make(Ask("p", "AC", Protection::kNone));
@@ -110,6 +150,23 @@ TEST_F(Revision, NodesAndLinksComeAndGoUnderLiveTraffic) {
   EXPECT_TRUE(IsInvalid(rig.Create(Ask("q", "AZ")), "\"Z\""));
   Restart();
   EXPECT_EQ(rig.Light("p"), "AC CB @0");
+}
+
+TEST_F(Revision, ANewLinkIsDownIfItsPortIsAlreadyDark) {
+  Rig& rig = Lay("AB", 1);
+  rig.engine().OnAlarms(rig.network().FindNode("A"), {"AB2"});
+  ASSERT_TRUE(
+      Ok(rig.engine().SetNetwork(Network::Build(Sketch("AB AB2", 1), &rig.network()).value())));
+  EXPECT_FALSE(rig.engine().Survey().links[rig.network().FindLink("AB2")].up);
+}
+
+TEST_F(Revision, AGroupThatIsAvoidedCannotLoseItsName) {
+  Rig& rig = Lay("AB AB2:10:duct", 1);
+  Request request = Ask("p", "AB", Protection::kRestorable);
+  request.constraints.avoid.risk_groups = {"duct"};
+  Make(request);
+  EXPECT_TRUE(Fails(rig.Revise(Sketch("AB AB2:10:duct-1", 1)), StatusCode::kFailedPrecondition,
+                    "\"duct\""));
 }
 
 TEST_F(Revision, AContradictionIsRefusedWithTheLightpathsNames) {
