@@ -19,6 +19,8 @@ find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
 
 include(cmake/Parts.cmake)
+lightpath_import(Csv csv)
+lightpath_import(Glpk glpk)
 include(CTest)
 
 add_subdirectory(proto)

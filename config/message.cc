@@ -44,6 +44,8 @@ absl::Status ReadScalar(const Value& value, const std::string& place, const Fiel
                         Message& message) {
   const bool scalar = value.kind == Value::Kind::kScalar;
   const std::optional<double> number = value.Number();
+  uint64_t whole = 0;
+  bool truth = false;
   switch (field.cpp_type()) {
     case FieldDescriptor::CPPTYPE_STRING:
       if (!scalar) return Expected(value, place, "text");
@@ -58,6 +60,12 @@ absl::Status ReadScalar(const Value& value, const std::string& place, const Fiel
       }
       return Put(message, field, static_cast<uint32_t>(*number), &Reflection::SetUInt32,
                  &Reflection::AddUInt32);
+    case FieldDescriptor::CPPTYPE_UINT64:
+      if (!absl::SimpleAtoi(value.text, &whole)) return Expected(value, place, "a whole number");
+      return Put(message, field, whole, &Reflection::SetUInt64, &Reflection::AddUInt64);
+    case FieldDescriptor::CPPTYPE_BOOL:
+      if (!absl::SimpleAtob(value.text, &truth)) return Expected(value, place, "true or false");
+      return Put(message, field, truth, &Reflection::SetBool, &Reflection::AddBool);
     default:
       return At(value, place, "this field cannot be given in a file");
   }

@@ -5,6 +5,7 @@
 #include "config/document.h"
 #include "config/gnpy.h"
 #include "config/message.h"
+#include "config/min_rwa.h"
 #include "config/network_message.h"
 #include "config/text_file.h"
 #include "control/network/status_macros.h"
@@ -45,6 +46,12 @@ absl::StatusOr<NetworkFile> ReadNative(const Value& document) {
   return NetworkFile{std::move(spec), {}};
 }
 
+absl::StatusOr<NetworkFile> ReadAnyFormat(const std::string& text) {
+  if (IsMinRwa(text)) return ReadMinRwa(text);
+  LP_ASSIGN_OR_RETURN(const Value document, ParseDocument(text));
+  return IsGnpy(document) ? ReadGnpy(document) : ReadNative(document);
+}
+
 }  // namespace
 
 absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file) {
@@ -55,9 +62,7 @@ absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file) {
 }
 
 absl::StatusOr<NetworkFile> ParseNetwork(const std::string& text) {
-  LP_ASSIGN_OR_RETURN(const Value document, ParseDocument(text));
-  LP_ASSIGN_OR_RETURN(NetworkFile file,
-                      IsGnpy(document) ? ReadGnpy(document) : ReadNative(document));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, ReadAnyFormat(text));
   LP_RETURN_IF_ERROR(Network::Build(file.spec).status());
   return file;
 }

@@ -2,18 +2,21 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include <absl/status/statusor.h>
 
+#include "config/demands_file.h"
 #include "control/network/network.h"
 
 namespace lightpath {
 
 struct NetworkFile {
   NetworkSpec spec;
-  std::vector<std::string> warnings;  // What had to be assumed or dropped.
+  std::vector<std::string> warnings;               // What had to be assumed or dropped.
+  std::optional<std::vector<DemandSpec>> demands;  // If the format holds any.
 };
 
 // Reads a network in any format that we know, which is recognised by its content. The result has

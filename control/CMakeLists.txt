@@ -2,3 +2,16 @@ lightpath_part(network FOLDER network USES absl::statusor absl::flat_hash_map ab
                fmt::fmt)
 lightpath_part(routing FOLDER routing USES lightpath_network absl::btree absl::cord)
 lightpath_part(engine FOLDER engine USES lightpath_routing)
+
+lightpath_part(problem FOLDER planning/problem USES lightpath_network)
+lightpath_part(verifier FOLDER planning/verifier USES lightpath_problem)
+lightpath_part(planning_core FOLDER planning/core USES lightpath_problem)
+lightpath_part(heuristics FOLDER planning/heuristics USES lightpath_planning_core)
+lightpath_part(bounds FOLDER planning/bounds USES lightpath_planning_core)
+lightpath_part(search FOLDER planning/search USES lightpath_planning_core absl::inlined_vector)
+lightpath_part(ilp FOLDER planning/ilp USES lightpath_planning_core PRIVATE Glpk::Glpk)
+lightpath_part(models FOLDER planning/models USES lightpath_ilp lightpath_search)
+lightpath_part(methods FOLDER planning/methods USES lightpath_bounds lightpath_heuristics
+               lightpath_models Threads::Threads)
+# At -O2, g++ 12 leaves some of the loops over lanes scalar.
+set_source_files_properties(planning/search/lanes.cc PROPERTIES COMPILE_OPTIONS -O3)

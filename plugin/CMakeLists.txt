@@ -23,4 +23,9 @@ lightpath_program(lightpathctl SOURCES ctl/main.cc USES lightpath_ctl)
 lightpath_program(lightpath-demo SOURCES demo/main.cc
                   USES lightpath_client lightpath_process lightpath_program)
 
-add_custom_target(programs DEPENDS lightpathd lightpath-agent lightpathctl lightpath-demo)
+lightpath_part(plan FOLDER plan USES lightpath_methods lightpath_program lightpath_verifier
+               PRIVATE lightpath_wire)
+lightpath_program(lightpath-plan SOURCES plan/main.cc USES lightpath_plan)
+
+add_custom_target(programs DEPENDS lightpathd lightpath-agent lightpathctl lightpath-demo
+                  lightpath-plan)

@@ -161,10 +161,7 @@ class Adoption {
       auto entry = waiting.extract(waiting.begin());
       const auto& [a, z] = entry.key();
       std::vector<Route> mirrors = entry.mapped();
-      for (Route& mirror : mirrors) {
-        std::ranges::reverse(mirror);
-        for (Hop& hop : mirror) hop.arc = Reverse(hop.arc);
-      }
+      for (Route& mirror : mirrors) mirror = Reversed(std::move(mirror));
       const auto back = waiting.find({z, a});
       const bool two_way =
           back != waiting.end() && std::ranges::is_permutation(back->second, mirrors);

@@ -4,6 +4,25 @@
 
 namespace lightpath {
 
+Path PathOf(const Route& route) {
+  Path path;
+  path.reserve(route.size());
+  for (const Hop& hop : route) path.push_back(hop.arc);
+  return path;
+}
+
+Path Reversed(Path path) {
+  std::ranges::reverse(path);
+  for (ArcId& arc : path) arc = Reverse(arc);
+  return path;
+}
+
+Route Reversed(Route route) {
+  std::ranges::reverse(route);
+  for (Hop& hop : route) hop.arc = Reverse(hop.arc);
+  return route;
+}
+
 int64_t Metres(const Network& network, const Route& route) {
   int64_t metres = 0;
   for (const Hop& hop : route) metres += network.metres(hop.arc);

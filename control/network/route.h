@@ -19,6 +19,14 @@ struct Hop {
 // From source to destination, passing no node twice. Empty where there is no route.
 using Route = std::vector<Hop>;
 
+// A route before it has a channel.
+using Path = std::vector<ArcId>;
+
+Path PathOf(const Route& route);
+// From the destination back to the source.
+Path Reversed(Path path);
+Route Reversed(Route route);
+
 int64_t Metres(const Network& network, const Route& route);
 
 enum class TransitNodes : uint8_t { kLeaveOut, kInclude };

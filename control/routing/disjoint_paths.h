@@ -10,8 +10,6 @@
 
 namespace lightpath {
 
-using Path = std::vector<ArcId>;
-
 // The two paths of least total cost that share no link, nor a transit node if the demand is
 // node-diverse, over the arcs that have any channel on offer. Risk groups, continuity, length and
 // nodes to pass are ignored: the pair is a suggestion, but its absence is a proof.

@@ -11,13 +11,6 @@ namespace {
 // How many working routes the exhaustive search may look for.
 constexpr size_t kMaxBranches = 256;
 
-Path PathOf(const Route& route) {
-  Path path;
-  path.reserve(route.size());
-  for (const Hop& hop : route) path.push_back(hop.arc);
-  return path;
-}
-
 }  // namespace
 
 class Router::PairSearch {

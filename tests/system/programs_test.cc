@@ -8,7 +8,7 @@ using Lightpathctl = Lab;
 
 TEST(Programs, HaveHelpAndAVersionAndRefuseUnknownFlags) {
   for (const std::string program :
-       {"lightpathd", "lightpathctl", "lightpath-agent", "lightpath-demo"}) {
+       {"lightpathd", "lightpathctl", "lightpath-agent", "lightpath-demo", "lightpath-plan"}) {
     EXPECT_TRUE(Says(RunProgram(program, {"--help"}), 0, "Usage:"));
     EXPECT_TRUE(Says(RunProgram(program, {"--version"}), 0, program + " 0."));
     EXPECT_TRUE(Says(RunProgram(program, {"--frobnicate"}), 2, "--help"));

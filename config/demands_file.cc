@@ -1,0 +1,227 @@
+#include "config/demands_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <optional>
+#include <set>
+#include <utility>
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
+#include <absl/strings/str_split.h>
+
+#include "config/csv.h"
+#include "config/document.h"
+#include "config/message.h"
+#include "config/text_file.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "lightpath/v1/plan.pb.h"
+
+namespace lightpath {
+namespace {
+
+using Demands = std::vector<DemandSpec>;
+
+absl::Status OnLine(int line, const absl::Status& status) {
+  return Within(fmt::format("line {}", line), status);
+}
+
+absl::Status Add(const v1::Demand& demand, const Network& network, Demands& demands) {
+  if (!demand.name().empty()) LP_RETURN_IF_ERROR(CheckName("the demand's name", demand.name()));
+  LP_RETURN_IF_ERROR(CheckName("the source", demand.source()));
+  LP_RETURN_IF_ERROR(CheckName("the destination", demand.destination()));
+  LP_ASSIGN_OR_RETURN(const NodeId source, network.NodeNamed(demand.source()));
+  LP_ASSIGN_OR_RETURN(const NodeId destination, network.NodeNamed(demand.destination()));
+  const size_t count = demand.has_count() ? demand.count() : 1;
+  if (count == 0) return absl::OkStatus();
+  if (source == destination)
+    return Invalid("a demand runs from {} to itself", Quoted(demand.source()));
+  demands.push_back({demand.name(), source, destination, count, !demand.unidirectional()});
+  return absl::OkStatus();
+}
+
+// As spreadsheets write them: 3, 3.0 or 3,00. But 3.000 could be three thousand.
+absl::StatusOr<uint32_t> CountIn(const std::string& cell) {
+  const size_t mark = std::min(cell.find_first_of(".,"), cell.size());
+  const std::string decimals = cell.substr(std::min(mark + 1, cell.size()));
+  uint32_t count = 0;
+  if (absl::SimpleAtoi(cell.substr(0, mark), &count) &&
+      decimals.find_first_not_of('0') == std::string::npos &&
+      (decimals.size() != 3 || count == 0)) {
+    return count;
+  }
+  return Invalid("{} is not a number of lightpaths; write a whole number, without separators",
+                 Quoted(cell));
+}
+
+enum class Column : uint8_t { kName, kSource, kDestination, kCount, kDirection, kUnidirectional };
+
+// In lower case, and without the marks that people put between words.
+std::string Plain(const std::string& text) {
+  std::string plain = absl::AsciiStrToLower(text);
+  std::erase_if(plain, [](char c) { return c == ' ' || c == '-' || c == '_'; });
+  return plain;
+}
+
+std::optional<Column> ColumnNamed(const std::string& heading) {
+  static const std::map<std::string, Column> columns = {
+      {"name", Column::kName},           {"source", Column::kSource},
+      {"from", Column::kSource},         {"destination", Column::kDestination},
+      {"to", Column::kDestination},      {"target", Column::kDestination},
+      {"count", Column::kCount},         {"lightpaths", Column::kCount},
+      {"direction", Column::kDirection}, {"unidirectional", Column::kUnidirectional}};
+  const auto found = columns.find(Plain(heading));
+  return found == columns.end() ? std::nullopt : std::optional(found->second);
+}
+
+absl::Status ReadCell(Column column, const std::string& cell, v1::Demand& demand) {
+  bool one_way = Plain(cell) == "oneway";
+  switch (column) {
+    case Column::kName:
+      demand.set_name(cell);
+      break;
+    case Column::kSource:
+      demand.set_source(cell);
+      break;
+    case Column::kDestination:
+      demand.set_destination(cell);
+      break;
+    case Column::kCount: {
+      LP_ASSIGN_OR_RETURN(const uint32_t count, CountIn(cell));
+      demand.set_count(count);
+      break;
+    }
+    case Column::kDirection:
+      if (!one_way && !cell.empty() && Plain(cell) != "twoway")
+        return Invalid("the direction is {}, not one-way or two-way", Quoted(cell));
+      demand.set_unidirectional(one_way);
+      break;
+    case Column::kUnidirectional:
+      if (!cell.empty() && !absl::SimpleAtob(cell, &one_way))
+        return Invalid("unidirectional is {}, not true or false", Quoted(cell));
+      demand.set_unidirectional(one_way);
+      break;
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, const Network& network) {
+  std::map<size_t, Column> columns;
+  std::set<Column> seen;
+  const CsvRow& header = rows.front();
+  for (size_t i = 0; i < header.cells.size(); ++i) {
+    if (header.cells[i].empty()) continue;  // Such as a spreadsheet's row numbers.
+    const std::optional<Column> column = ColumnNamed(header.cells[i]);
+    if (!column || !seen.insert(*column).second) {
+      return Invalid(
+          "line {}: column {} is unknown or repeated; the columns are source, destination, "
+          "count, direction and name",
+          header.line, Quoted(header.cells[i]));
+    }
+    columns[i] = *column;
+  }
+  Demands demands;
+  for (const CsvRow& row : rows.subspan(1)) {
+    if (row.cells.size() > header.cells.size())
+      return Invalid("line {}: it has more cells than the header", row.line);
+    v1::Demand demand;
+    for (const auto& [i, column] : columns) {
+      LP_RETURN_IF_ERROR(
+          OnLine(row.line, ReadCell(column, i < row.cells.size() ? row.cells[i] : "", demand)));
+    }
+    LP_RETURN_IF_ERROR(OnLine(row.line, Add(demand, network, demands)));
+  }
+  return demands;
+}
+
+// The first cell of the header is a corner. Each entry is one-way, from its row to its column.
+absl::StatusOr<Demands> ReadMatrix(std::span<const CsvRow> rows, const Network& network) {
+  const CsvRow& header = rows.front();
+  std::set<std::string> destinations;
+  for (const std::string& name : std::span(header.cells).subspan(1)) {
+    LP_RETURN_IF_ERROR(OnLine(header.line, network.NodeNamed(name).status()));
+    if (!destinations.insert(name).second)
+      return Invalid("line {}: {} has two columns", header.line, Quoted(name));
+  }
+  std::set<std::string> sources;
+  Demands demands;
+  for (const CsvRow& row : rows.subspan(1)) {
+    if (row.cells.size() > header.cells.size())
+      return Invalid("line {}: it has more cells than the header", row.line);
+    LP_RETURN_IF_ERROR(OnLine(row.line, network.NodeNamed(row.cells[0]).status()));
+    if (!sources.insert(row.cells[0]).second)
+      return Invalid("line {}: {} has two rows", row.line, Quoted(row.cells[0]));
+    v1::Demand demand;
+    demand.set_source(row.cells[0]);
+    demand.set_unidirectional(true);
+    for (size_t i = 1; i < row.cells.size(); ++i) {
+      if (row.cells[i].empty() || row.cells[i] == "-") continue;
+      demand.set_destination(header.cells[i]);
+      LP_RETURN_IF_ERROR(OnLine(row.line, ReadCell(Column::kCount, row.cells[i], demand)));
+      LP_RETURN_IF_ERROR(OnLine(row.line, Add(demand, network, demands)));
+    }
+  }
+  return demands;
+}
+
+absl::StatusOr<Demands> ReadCsv(const std::string& text, const Network& network) {
+  LP_ASSIGN_OR_RETURN(const std::vector<CsvRow> all, ParseCsv(text));
+  const auto is_node = [&](const std::string& cell) { return network.FindNode(cell).valid(); };
+  // Titles may stand above the header.
+  for (std::span<const CsvRow> rows = all; !rows.empty(); rows = rows.subspan(1)) {
+    const std::vector<std::string>& cells = rows.front().cells;
+    const auto has = [&](Column column) {
+      return std::ranges::count(cells, column, ColumnNamed) > 0;
+    };
+    if (has(Column::kSource) && has(Column::kDestination)) return ReadList(rows, network);
+    if (is_node(cells.front()) && cells.size() > 1) break;
+    if (std::any_of(cells.begin() + 1, cells.end(), is_node)) return ReadMatrix(rows, network);
+  }
+  return Invalid(
+      "it has no header. A list starts with one such as source,destination,count; a matrix "
+      "with an empty cell and then the names of nodes");
+}
+
+absl::StatusOr<Demands> ReadDocument(const std::string& text, const Network& network) {
+  LP_ASSIGN_OR_RETURN(Value document, ParseDocument(text));
+  if (document.kind == Value::Kind::kList) {
+    document.key = "demands";
+    document = Value{.kind = Value::Kind::kMap, .line = 1, .children = {document}};
+  }
+  v1::Demands message;
+  LP_RETURN_IF_ERROR(ReadMessage(document, message));
+  Demands demands;
+  for (int i = 0; i < message.demands_size(); ++i) {
+    LP_RETURN_IF_ERROR(
+        OnLine(document["demands"].children[i].line, Add(message.demands(i), network, demands)));
+  }
+  return demands;
+}
+
+bool IsDocument(const std::string& text) {
+  for (absl::string_view line : absl::StrSplit(text, '\n')) {
+    line = absl::StripAsciiWhitespace(line);
+    if (line.empty() || line.front() == '#') continue;
+    const std::string start(line.substr(0, 8));
+    return start.starts_with('{') || start.starts_with('[') || start.starts_with("- ") ||
+           start == "-" || start.starts_with("---") || start == "demands:" || line.back() == ':';
+  }
+  return true;
+}
+
+}  // namespace
+
+absl::StatusOr<Demands> ReadDemandsFile(const std::filesystem::path& file, const Network& network) {
+  const absl::StatusOr<std::string> text = ReadTextFile(file);
+  absl::StatusOr<Demands> demands = text.ok() ? ParseDemands(*text, network) : text.status();
+  LP_RETURN_IF_ERROR(Within(Printable(file.string()), demands.status()));
+  return demands;
+}
+
+absl::StatusOr<Demands> ParseDemands(const std::string& text, const Network& network) {
+  return IsDocument(text) ? ReadDocument(text, network) : ReadCsv(text, network);
+}
+
+}  // namespace lightpath

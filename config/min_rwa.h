@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include <absl/status/statusor.h>
+
+#include "config/network_file.h"
+
+namespace lightpath {
+
+bool IsMinRwa(const std::string& text);
+
+// Whole numbers: how many nodes, arcs and requests, then the two ends of each arc and of each
+// request. Every arc's reverse is listed, and requests are one-way. Nodes are named by their
+// numbers.
+absl::StatusOr<NetworkFile> ReadMinRwa(const std::string& text);
+
+}  // namespace lightpath

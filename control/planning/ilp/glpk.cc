@@ -1,0 +1,278 @@
+#include "control/planning/ilp/glpk.h"
+
+#include <algorithm>
+#include <cmath>
+#include <exception>
+#include <utility>
+#include <vector>
+
+#include <glpk.h>
+
+#include "control/network/text.h"
+
+namespace lightpath::ilp {
+namespace {
+
+constexpr double kWhole = 1e-6;
+// Far above the simplex method's error, and far below a real gap between whole numbers.
+constexpr double kBoundTolerance = 1e-4;
+constexpr int kIterationsAtOnce = 500;
+
+int Index(Variable variable) { return static_cast<int>(variable.index()) + 1; }
+
+int KindOf(double lower, double upper) {
+  if (lower == upper) return GLP_FX;
+  if (lower == -kInfinity) return GLP_UP;
+  return upper == kInfinity ? GLP_LO : GLP_DB;
+}
+
+int64_t RoundUp(double bound) { return static_cast<int64_t>(std::ceil(bound - kBoundTolerance)); }
+
+// GLPK's environment for this thread, with a problem in it. GLPK aborts the process when its error
+// hook returns, so the hook throws instead, and all of GLPK's memory is then freed at once.
+class Environment {
+ public:
+  struct Failure : std::exception {};
+
+  template <class Use>
+  static absl::Status With(const Model& model, int memory_limit_mb, Use use) {
+    Environment environment;
+    try {
+      if (memory_limit_mb > 0) glp_mem_limit(memory_limit_mb);
+      return use(Load(model), environment.output_);
+    } catch (const Failure&) {
+      return absl::InternalError(
+          "GLPK failed: " +
+          Printable(environment.output_.substr(0, environment.output_.find("\nError detected"))));
+    }
+  }
+
+  Environment(const Environment&) = delete;
+  Environment& operator=(const Environment&) = delete;
+
+ private:
+  Environment() {
+    glp_term_out(GLP_OFF);  // It is switched on again for an error's message.
+    glp_term_hook(
+        [](void* output, const char* text) {
+          *static_cast<std::string*>(output) += text;
+          return 1;
+        },
+        &output_);
+    glp_error_hook([](void*) { throw Failure(); }, nullptr);
+  }
+  ~Environment() { glp_free_env(); }
+
+  static glp_prob* Load(const Model& model) {
+    glp_prob* problem = glp_create_prob();
+    if (!model.columns().empty()) glp_add_cols(problem, static_cast<int>(model.columns().size()));
+    for (const Variable variable : model.columns().ids()) {
+      const Model::Column& column = model.columns()[variable];
+      glp_set_col_kind(problem, Index(variable), GLP_IV);
+      glp_set_col_bnds(problem, Index(variable), KindOf(column.lower, column.upper), column.lower,
+                       column.upper);
+      glp_set_obj_coef(problem, Index(variable), column.cost);
+    }
+    std::vector<int> indexes;
+    std::vector<double> coefficients;
+    for (const Model::Row& row : model.rows()) {
+      indexes.assign(1, 0);
+      coefficients.assign(1, 0);
+      for (const auto& [variable, coefficient] : row.sum) {
+        indexes.push_back(Index(variable));
+        coefficients.push_back(coefficient);
+      }
+      const int number = glp_add_rows(problem, 1);
+      glp_set_row_bnds(problem, number, KindOf(row.lower, row.upper), row.lower, row.upper);
+      glp_set_mat_row(problem, number, static_cast<int>(row.sum.size()), indexes.data(),
+                      coefficients.data());
+    }
+    return problem;
+  }
+
+  std::string output_;
+};
+
+class Solver {
+ public:
+  Solver(const Model& model, glp_prob* problem, const Hooks& hooks, Effort& effort)
+      : model_(model), problem_(problem), hooks_(hooks), effort_(effort) {
+    const Size size = model.size();
+    steps_per_iteration_ = static_cast<size_t>(size.variables + size.constraints + size.terms / 4);
+  }
+
+  absl::Status Run(const std::optional<Values>& start) {
+    if (start && !Accept(*start))
+      return absl::InternalError("the model rejects its own starting plan");
+    glp_adv_basis(problem_, 0);
+    const int status = Simplex(GLP_PRIMAL);
+    if (status == GLP_NOFEAS) hooks_.on_bound(kInfeasible);
+    if (status != GLP_OPT) return Verdict();
+    bound_ = RoundUp(glp_get_obj_val(problem_));
+    hooks_.on_bound(bound_);
+    if (IsOver()) return absl::OkStatus();
+    Dive();
+    if (!IsOver() && Simplex(GLP_PRIMAL) == GLP_OPT) Branch();
+    return Verdict();
+  }
+
+ private:
+  bool IsOver() const { return cost_ <= bound_ || effort_.exhausted() || hooks_.satisfied(); }
+
+  absl::Status Verdict() const {
+    if (error_ == 0) return absl::OkStatus();
+    return absl::InternalError(fmt::format("GLPK gave up, with error code {}", error_));
+  }
+
+  void Pay() {
+    const int iterations = glp_get_it_cnt(problem_);
+    effort_.Spend((1 + iterations - std::exchange(paid_for_, iterations)) * steps_per_iteration_);
+  }
+
+  // In slices, since GLPK cannot be interrupted inside one. GLP_UNDEF if it has to stop.
+  int Simplex(int method) {
+    glp_smcp parameters;
+    glp_init_smcp(&parameters);
+    parameters.msg_lev = GLP_MSG_OFF;
+    parameters.meth = method;
+    // Each slice forgets how it was escaping a degenerate vertex, so they grow.
+    for (parameters.it_lim = kIterationsAtOnce; !IsOver();
+         parameters.it_lim += parameters.it_lim / 2) {
+      const int result = glp_simplex(problem_, &parameters);
+      Pay();
+      if (result == 0) return glp_get_status(problem_);
+      if (result != GLP_EITLIM) error_ = result;
+      if (error_ != 0) break;
+    }
+    return GLP_UNDEF;
+  }
+
+  Values Read(double (*get)(glp_prob*, int)) const {
+    Values values(model_.columns().size());
+    for (const Variable variable : values.ids()) values[variable] = get(problem_, Index(variable));
+    return values;
+  }
+
+  bool Accept(Values values) {
+    for (double& value : values) value = std::round(value);
+    if (!model_.Admits(values)) return false;
+    if (model_.Cost(values) < cost_) {
+      cost_ = model_.Cost(values);
+      best_ = std::move(values);
+      hooks_.on_solution(best_);
+    }
+    return true;
+  }
+
+  void Bound(Variable variable, double lower, double upper) {
+    glp_set_col_bnds(problem_, Index(variable), KindOf(lower, upper), lower, upper);
+  }
+
+  // Rounds up the variable that is nearest to that, or down if that leaves no better solution,
+  // until all are whole. GLPK's own branching is slow to find solutions to these symmetric models.
+  void Dive() {
+    IdVector<Variable, Model::Column> limits = model_.columns();
+    const auto promising = [&] {
+      return Simplex(GLP_DUALP) == GLP_OPT && RoundUp(glp_get_obj_val(problem_)) < cost_;
+    };
+    for (bool going = true; going;) {
+      const Values values = Read(glp_get_col_prim);
+      Variable chosen;
+      double nearest = kWhole;
+      for (const Variable variable : values.ids()) {
+        const double fraction = values[variable] - std::floor(values[variable] + kWhole);
+        if (limits[variable].cost == 0 && fraction > nearest) {
+          chosen = variable;
+          nearest = fraction;
+        }
+      }
+      if (!chosen.valid()) {
+        Values whole = values;
+        for (double& value : whole) value = std::ceil(value - kWhole);
+        Accept(std::move(whole));
+        break;
+      }
+      Model::Column& limit = limits[chosen];
+      Bound(chosen, std::ceil(values[chosen]), limit.upper);
+      if (promising()) {
+        limit.lower = std::ceil(values[chosen]);
+      } else {
+        limit.upper = std::floor(values[chosen]);
+        Bound(chosen, limit.lower, limit.upper);
+        going = promising();
+      }
+    }
+    for (const Variable variable : limits.ids()) {
+      Bound(variable, model_.columns()[variable].lower, model_.columns()[variable].upper);
+    }
+  }
+
+  void Branch() {
+    glp_iocp parameters;
+    glp_init_iocp(&parameters);
+    parameters.msg_lev = GLP_MSG_OFF;
+    parameters.cb_info = this;
+    parameters.cb_func = [](glp_tree* tree, void* self) {
+      static_cast<Solver*>(self)->OnNode(tree);
+    };
+    const int result = glp_intopt(problem_, &parameters);
+    const int status = glp_mip_status(problem_);
+    const bool sound = (status != GLP_OPT && status != GLP_FEAS) || Accept(Read(glp_mip_col_val));
+    if (result == 0 && sound) hooks_.on_bound(cost_);
+    if (result != 0 && result != GLP_ESTOP) error_ = result;
+  }
+
+  void OnNode(glp_tree* tree) {
+    const int reason = glp_ios_reason(tree);
+    if (reason == GLP_IBINGO) Accept(Read(glp_mip_col_val));
+    if (reason == GLP_IHEUR && cost_ != kInfeasible && !std::exchange(started_, true)) {
+      std::vector<double> from_one(1);
+      from_one.insert(from_one.end(), best_.begin(), best_.end());
+      glp_ios_heur_sol(tree, from_one.data());
+    }
+    if (reason == GLP_ISELECT) {
+      Pay();
+      const double least = glp_ios_node_bound(tree, glp_ios_best_node(tree));
+      if (least > static_cast<double>(bound_))
+        hooks_.on_bound(bound_ = std::min(RoundUp(least), cost_));
+    }
+    if (IsOver()) glp_ios_terminate(tree);
+  }
+
+  const Model& model_;
+  glp_prob* const problem_;
+  const Hooks& hooks_;
+  Effort& effort_;
+  size_t steps_per_iteration_;
+  int paid_for_ = 0;
+  int error_ = 0;
+  bool started_ = false;
+  Values best_;
+  int64_t cost_ = kInfeasible;
+  int64_t bound_ = std::numeric_limits<int64_t>::min();
+};
+
+}  // namespace
+
+absl::Status Solve(const Model& model, const std::optional<Values>& start, const Hooks& hooks,
+                   int memory_limit_mb, Effort& effort) {
+  return Environment::With(model, memory_limit_mb, [&](glp_prob* problem, const std::string&) {
+    return Solver(model, problem, hooks, effort).Run(start);
+  });
+}
+
+absl::Status WriteLp(const Model& model, const std::string& file) {
+  return Environment::With(model, 0, [&](glp_prob* problem, const std::string&) {
+    for (const Variable variable : model.columns().ids()) {
+      glp_set_col_name(problem, Index(variable), model.columns()[variable].name.ToString().c_str());
+    }
+    for (size_t row = 0; row < model.rows().size(); ++row) {
+      glp_set_row_name(problem, static_cast<int>(row) + 1,
+                       model.rows()[row].name.ToString().c_str());
+    }
+    if (glp_write_lp(problem, nullptr, file.c_str()) == 0) return absl::OkStatus();
+    return Invalid("cannot write {}", Quoted(file));
+  });
+}
+
+}  // namespace lightpath::ilp

@@ -1,0 +1,35 @@
+// The one place that calls GLPK. A failure inside it comes back as an INTERNAL status.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include <absl/status/status.h>
+
+#include "control/planning/core/effort.h"
+#include "control/planning/ilp/model.h"
+
+namespace lightpath::ilp {
+
+inline constexpr int64_t kInfeasible = std::numeric_limits<int64_t>::max();
+
+struct Hooks {
+  // Each has been rounded, and checked against the model.
+  std::function<void(const Values&)> on_solution;
+  // No solution costs less. It has been rounded up with a tolerance.
+  std::function<void(int64_t)> on_bound;
+  // Whether there is no need to go on.
+  std::function<bool()> satisfied;
+};
+
+// Solves the relaxation, dives on it for a solution, and then branches, from `start` if there is
+// one.
+absl::Status Solve(const Model& model, const std::optional<Values>& start, const Hooks& hooks,
+                   int memory_limit_mb, Effort& effort);
+
+// In CPLEX LP format.
+absl::Status WriteLp(const Model& model, const std::string& file);
+
+}  // namespace lightpath::ilp

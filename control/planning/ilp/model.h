@@ -1,0 +1,103 @@
+// A small modelling layer for integer programs, which knows no solver.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "control/network/ids.h"
+
+namespace lightpath::ilp {
+
+using Variable = Id<struct VariableTag>;
+using Values = IdVector<Variable, double>;
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// Such as "c_3_0_17". It holds nobody's text, so it is safe in any file format.
+struct Name {
+  const char* family;
+  std::array<int32_t, 3> indexes = {-1, -1, -1};
+
+  template <class... Numbers>
+  explicit Name(const char* name, Numbers... numbers) : family(name) {
+    size_t next = 0;
+    ((indexes[next++] = static_cast<int32_t>(numbers)), ...);
+    static_cast<void>(next);
+  }
+
+  std::string ToString() const {
+    std::string text = family;
+    for (const int32_t index : indexes) {
+      if (index >= 0) text += "_" + std::to_string(index);
+    }
+    return text;
+  }
+};
+
+struct Term {
+  Variable variable;
+  double coefficient = 1;
+};
+// No variable may stand in it twice.
+using Sum = std::vector<Term>;
+
+// As doubles, since a model that is refused can be astronomical.
+struct Size {
+  double variables = 0;
+  double constraints = 0;
+  double terms = 0;
+
+  // What the model and GLPK's search take together.
+  double megabytes() const {
+    return (600 * variables + 800 * constraints + 150 * terms) / (1 << 20);
+  }
+};
+
+// Minimises a sum of whole-numbered variables, each with a whole-numbered cost.
+class Model {
+ public:
+  struct Column {
+    Name name;
+    double lower;
+    double upper;
+    double cost;
+  };
+  struct Row {
+    Name name;
+    double lower;
+    double upper;
+    Sum sum;
+  };
+
+  Variable Integer(Name name, double lower, double upper, double cost = 0) {
+    return columns_.Add({name, lower, upper, cost});
+  }
+  Variable Binary(Name name, double cost = 0) { return Integer(name, 0, 1, cost); }
+
+  void AtMost(Name name, Sum sum, double limit) {
+    rows_.push_back({name, -kInfinity, limit, std::move(sum)});
+  }
+  void AtLeast(Name name, Sum sum, double limit) {
+    rows_.push_back({name, limit, kInfinity, std::move(sum)});
+  }
+  void Equal(Name name, Sum sum, double value) {
+    rows_.push_back({name, value, value, std::move(sum)});
+  }
+
+  const IdVector<Variable, Column>& columns() const { return columns_; }
+  const std::vector<Row>& rows() const { return rows_; }
+  Size size() const;
+
+  // In exact arithmetic, for whole values.
+  bool Admits(const Values& values) const;
+  int64_t Cost(const Values& values) const;
+
+ private:
+  IdVector<Variable, Column> columns_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace lightpath::ilp

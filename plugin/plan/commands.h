@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "lightpath/v1/plan.pb.h"
+#include "plugin/program/command_line.h"
+
+namespace lightpath {
+
+// `json` is the program's flag.
+void AddPlanCommands(Command& program, const bool& json);
+void AddSweepCommand(Command& program, const bool& json);
+
+}  // namespace lightpath

@@ -1,0 +1,37 @@
+// What lightpath-plan reads, as a Problem.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "config/demands_file.h"
+#include "control/planning/problem/problem.h"
+#include "plugin/program/command_line.h"
+
+namespace lightpath {
+
+// A problem, with the names that people gave its parts.
+struct Study {
+  Problem problem;
+  std::vector<std::string> names;  // Of the connections.
+  std::vector<std::string> fixed_names;
+  std::vector<DemandSpec> demands;
+
+  // Replaces the connections.
+  absl::Status SetDemands(std::vector<DemandSpec> wanted);
+};
+
+struct InputFlags {
+  std::string network;
+  std::string demands;
+  std::string fixed;
+
+  void AddTo(Command& command);
+  enum class Demands : uint8_t { kNeeded, kOptional };
+  // The fixed lightpaths have been verified.
+  absl::StatusOr<Study> Read(Demands need = Demands::kNeeded) const;
+};
+
+}  // namespace lightpath
