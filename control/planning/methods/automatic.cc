@@ -1,5 +1,6 @@
 #include "control/planning/methods/automatic.h"
 
+#include <algorithm>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -32,8 +33,10 @@ absl::Status RunAutomatic(Planner& planner, Effort& effort) {
   board.Post(exact.ok() ? *std::move(exact) : FirstFit(workload, ShortestRoutes(workload)));
   FlowBound bound(workload, board);
   {
-    Effort share(effort, kBriefly);
-    bound.Improve(0.3, share);
+    // A rough bound is enough to aim at. In lightpaths, the same precision is a larger number.
+    const bool lightpaths = workload.goal() == Goal::kMostServed;
+    Effort share(effort, std::min(kBriefly, options.work_limit / 4));
+    bound.Improve(0.3 + (lightpaths ? static_cast<double>(workload.size()) / 200 : 0), share);
   }
   if (board.closed() || board.hopeless()) {
     return absl::OkStatus();

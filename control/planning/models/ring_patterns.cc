@@ -138,7 +138,7 @@ double RingChoices(int nodes, RingMethod method) {
   const double cores = std::pow(n, 4) / 64 + n * n;
   switch (method) {
     case RingMethod::kFlow:
-      return n * n * (n + 3) / 6;
+      return n * n * (n + 4) / 6;
     case RingMethod::kMisd4:
       return cores + 2 * std::exp2(std::ceil(n / 2) + 1);
     case RingMethod::kMisd8:

@@ -47,8 +47,8 @@ TEST(Planner, ServesMoreThanTheBaselinesWhenChannelsAreShort) {
   problem.goal = Goal::kMostServed;
   problem.channels = 30;
   const Planned planned = PlanWith(problem, {.work_limit = 200'000'000});
-  EXPECT_LE(planned.score(), planned.solution.value().bound + 15);
-  EXPECT_GT(PlanWith(problem, {.method = "lfap"}).score(), planned.score() + 15);
+  EXPECT_LE(planned.score(), planned.solution.value().bound + 30) << "2% of the demands";
+  EXPECT_GT(PlanWith(problem, {.method = "lfap"}).score(), planned.score() + 30);
 }
 
 TEST(Planner, IsRepeatableWithOneThreadASeedAndAWorkLimit) {
