@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include <spdlog/spdlog.h>
+
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "control/planning/verifier/verifier.h"
@@ -61,6 +63,7 @@ absl::StatusOr<Study> InputFlags::Read(Demands need) const {
   if (!fixed.empty()) LP_RETURN_IF_ERROR(ReadFixed(fixed, study));
   if (!demands.empty()) {
     LP_ASSIGN_OR_RETURN(file.demands, ReadDemandsFile(demands, *study.problem.network));
+    if (file.demands->empty()) spdlog::warn("{} asks for no lightpaths", Printable(demands));
   }
   if (!file.demands && need == Demands::kNeeded) {
     return Invalid("{} holds no demands; give them with --demands", Printable(network));

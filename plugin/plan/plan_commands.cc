@@ -38,6 +38,7 @@ void PrintSummary(const v1::Plan& plan) {
   };
   table.Add({"wavelengths", figure(plan.wavelengths(), !plan.has_wavelength_limit())});
   table.Add({"congestion", figure(plan.congestion(), plan.has_congestion_bound())});
+  if (plan.converters()) table.Add({"converters", "lightpaths may change channel at every node"});
   if (plan.has_model()) {
     table.Add({"model", fmt::format("{}: {} variables, {} constraints; {}", plan.method(),
                                     plan.model().variables(), plan.model().constraints(),
@@ -75,12 +76,8 @@ void PrintPlan(const v1::Plan& plan) {
   PrintSummary(plan);
 }
 
-void WarnIfBeyondGrid(const v1::Plan& plan, const Network& network) {
-  if (std::cmp_greater(plan.wavelengths(), network.grid().channels)) {
-    spdlog::warn(
-        "the plan needs {} wavelengths, and the grid has {}; --wavelengths {} shows what fits",
-        plan.wavelengths(), network.grid().channels, network.grid().channels);
-  }
+uint32_t BoundOf(const v1::Plan& plan) {
+  return plan.has_served() ? plan.served_bound() : plan.lower_bound();
 }
 
 void AddRwa(Command& program, const bool& json) {
@@ -105,7 +102,6 @@ void AddRwa(Command& program, const bool& json) {
     } else {
       PrintPlan(plan);
     }
-    WarnIfBeyondGrid(plan, *study.problem.network);
     return absl::OkStatus();
   });
 }
@@ -124,16 +120,15 @@ void AddVerify(Command& program, const bool& json) {
     LP_ASSIGN_OR_RETURN(const v1::Plan claimed, ReadPlanFile(flags->plan));
     absl::StatusOr<v1::Plan> plan = VerifyPlan(study, claimed);
     LP_RETURN_IF_ERROR(Within("the plan is wrong", plan.status()));
-    WarnIfBeyondGrid(*plan, *study.problem.network);
-    const uint32_t bound = plan->has_served() ? plan->served_bound() : plan->lower_bound();
-    if (bound != plan->certified_bound()) {
-      spdlog::warn("the certificate proves {}; the bound of {} is the plan's own word",
-                   plan->certified_bound(), bound);
+    const bool too_wide = WarnIfBeyondGrid(*plan, *study.problem.network);
+    if (BoundOf(claimed) != BoundOf(*plan)) {
+      spdlog::warn("the plan claims a bound of {}; its certificate proves {}", BoundOf(claimed),
+                   BoundOf(*plan));
     }
     if (json) {
       Print(ToJson(*plan, JsonLayout::kOneLine));
     } else {
-      Print("The plan is valid.\n");
+      Print(fmt::format("The plan is valid{}.\n", too_wide ? " only on a wider grid" : ""));
       PrintSummary(*plan);
     }
     return absl::OkStatus();

@@ -1,6 +1,8 @@
 #include "plugin/plan/plan_file.h"
 
 #include <algorithm>
+#include <set>
+#include <tuple>
 #include <utility>
 
 #include "config/message.h"
@@ -31,7 +33,7 @@ absl::StatusOr<ArcId> ArcNamed(const Network& network, const std::string& link,
 
 // Sets the problem's goal from what the plan claims, and returns the claims.
 Solution ClaimsOf(const v1::Plan& plan, Problem& problem) {
-  problem.converters = plan.converters();
+  problem.converters = plan.converters() && plan.has_congestion_bound() && !plan.has_served();
   if (plan.has_wavelength_limit())
     problem.channels =
         static_cast<int>(std::min<uint32_t>(plan.wavelength_limit(), Grid::kMaxChannels));
@@ -70,6 +72,30 @@ absl::Status ReadParts(const v1::Plan& plan, const Problem& problem, Solution& s
                         ArcNamed(network, entry.link(), entry.from_node(), entry.to_node()));
     solution.certificate[arc] = entry.weight();
   }
+  return absl::OkStatus();
+}
+
+std::multiset<std::tuple<std::string, std::string, bool>> Unserved(const v1::Plan& plan) {
+  std::multiset<std::tuple<std::string, std::string, bool>> all;
+  for (const v1::PlannedLightpath& each : plan.unserved()) {
+    const bool turn = !each.unidirectional() && each.destination() < each.source();
+    all.emplace(turn ? each.destination() : each.source(),
+                turn ? each.source() : each.destination(), each.unidirectional());
+  }
+  return all;
+}
+
+// A plan may leave out its congestion and its list of the unserved, but not misstate them.
+absl::Status CheckSummary(const v1::Plan& plan, const v1::Plan& ours) {
+  if (plan.wavelengths() != ours.wavelengths())
+    return Invalid("it claims {} wavelengths, but uses {}", plan.wavelengths(), ours.wavelengths());
+  if (plan.congestion() != 0 && plan.congestion() != ours.congestion())
+    return Invalid("it claims a congestion of {}, but has {}", plan.congestion(),
+                   ours.congestion());
+  if (!plan.unserved().empty() && Unserved(plan) != Unserved(ours))
+    return Invalid("its list of unserved demands is not what it leaves unserved");
+  if (plan.optimal() && !ours.optimal())
+    return Invalid("it claims to be optimal, but does not meet its bound");
   return absl::OkStatus();
 }
 
@@ -141,6 +167,16 @@ absl::StatusOr<Placed> PlacedOf(const Network& network, const v1::PlannedLightpa
     }
     placed.route.push_back({arc, {static_cast<uint16_t>(hop.channel()), 1}});
   }
+  v1::Route ours;
+  lightpath::Fill(ours, network, placed.route);
+  for (int i = 0; i < ours.hops_size(); ++i) {
+    const v1::Hop& hop = lightpath.working().hops(i);
+    if (hop.lower_mhz() == 0 && hop.upper_mhz() == 0) continue;
+    if (hop.lower_mhz() == ours.hops(i).lower_mhz() && hop.upper_mhz() == ours.hops(i).upper_mhz())
+      continue;
+    return Invalid("channel {} is not from {} to {} MHz on this network's grid", hop.channel(),
+                   hop.lower_mhz(), hop.upper_mhz());
+  }
   return placed;
 }
 
@@ -150,15 +186,12 @@ absl::StatusOr<v1::Plan> VerifyPlan(Study study, const v1::Plan& plan) {
     return absl::FailedPreconditionError(read.message());
   }
   LP_ASSIGN_OR_RETURN(const Findings findings, Verify(study.problem, solution));
-  v1::Plan ours = PlanMessage(study, solution, findings);
-  if (ours.wavelengths() != plan.wavelengths()) {
-    return absl::FailedPreconditionError(fmt::format("it claims {} wavelengths, but uses {}",
-                                                     plan.wavelengths(), ours.wavelengths()));
+  if (const absl::Status same = CheckSummary(plan, PlanMessage(study, solution, findings));
+      !same.ok()) {
+    return absl::FailedPreconditionError(same.message());
   }
-  if (plan.optimal() && !ours.optimal()) {
-    return absl::FailedPreconditionError("it claims to be optimal, but does not meet its bound");
-  }
-  return ours;
+  solution.bound = findings.certified;
+  return PlanMessage(study, solution, findings);
 }
 
 }  // namespace lightpath

@@ -25,7 +25,7 @@ using std::chrono::milliseconds;
 using std::chrono::steady_clock;
 
 constexpr Duration kDefaultTimeLimit = std::chrono::seconds(60);
-// How long a stopped planner that has a plan is waited for.
+// How long a stopped planner is waited for.
 constexpr milliseconds kGrace{300};
 
 std::atomic<bool> interrupted = false;
@@ -62,7 +62,8 @@ absl::Status RunUntil(const std::shared_ptr<Planner>& planner, Time start, Time 
       planner->Stop();
       give_up = now + kGrace;
     }
-    if (now >= give_up && planner->board().score() != Board::kNoPlan) {
+    if (now >= give_up && !planner->owes_file()) {
+      planner->PostLastResort();
       abandoned = true;
       break;
     }
@@ -77,6 +78,10 @@ absl::Status RunUntil(const std::shared_ptr<Planner>& planner, Time start, Time 
 }
 
 absl::Status Pose(const RunFlags& flags, Problem& problem) {
+  if (std::cmp_greater(flags.wavelengths, problem.network->grid().channels)) {
+    return Invalid("--wavelengths is {}, but the network's grid has {} channels", flags.wavelengths,
+                   problem.network->grid().channels);
+  }
   if (flags.wavelengths > 0) {
     problem.goal = Goal::kMostServed;
     problem.channels = static_cast<int>(flags.wavelengths);
@@ -85,9 +90,10 @@ absl::Status Pose(const RunFlags& flags, Problem& problem) {
   if (problem.goal == Goal::kLeastCongestion && flags.wavelengths == 0)
     problem.channels = problem.network->grid().channels;
   for (const Placed& fixed : problem.fixed) {
-    if (fixed.route.front().slot.channel >= problem.channels) {
+    for (const Hop& hop : fixed.route) {
+      if (hop.slot.channel < problem.channels) continue;
       return Invalid("a fixed lightpath is on channel {}, beyond the {} wavelengths",
-                     fixed.route.front().slot.channel, problem.channels);
+                     hop.slot.channel, problem.channels);
     }
   }
   return absl::OkStatus();
@@ -140,6 +146,15 @@ void CatchInterrupts() {
 bool Interrupted() { return interrupted; }
 bool HasAbandonedWork() { return abandoned; }
 
+bool WarnIfBeyondGrid(const v1::Plan& plan, const Network& network) {
+  const int channels = network.grid().channels;
+  if (std::cmp_less_equal(plan.wavelengths(), channels)) return false;
+  spdlog::warn(
+      "the plan needs {0} wavelengths, and the grid has {1}; --wavelengths {1} shows what fits",
+      plan.wavelengths(), channels);
+  return true;
+}
+
 absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time start) {
   LP_RETURN_IF_ERROR(Pose(flags, study.problem));
   const auto planner = std::make_shared<Planner>(study.problem, OptionsOf(flags));
@@ -164,6 +179,7 @@ absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time sta
   if (!findings.ok())
     return absl::InternalError("the verifier rejects the plan: " + MessageOf(findings.status()));
   v1::Plan plan = PlanMessage(study, *solution, *findings);
+  WarnIfBeyondGrid(plan, *study.problem.network);
   plan.set_method(flags.method);
   if (const std::optional<ModelNotes> notes = planner->notes()) {
     plan.mutable_model()->set_variables(static_cast<uint32_t>(notes->size.variables));

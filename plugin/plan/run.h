@@ -33,6 +33,9 @@ struct RunFlags {
 void CatchInterrupts();
 bool Interrupted();
 
+// Returns whether it is.
+bool WarnIfBeyondGrid(const v1::Plan& plan, const Network& network);
+
 // A verified plan. The time limit counts from `start`.
 absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time start);
 

@@ -36,7 +36,8 @@ absl::StatusOr<std::vector<Scenario>> ScenariosOf(const Flags& flags) {
   std::vector<Scenario> scenarios;
   for (uint64_t i = 1; flags.random_max > 0 && i <= flags.samples; ++i)
     scenarios.push_back({fmt::format("matrix {}", i)});
-  for (const absl::string_view word : absl::StrSplit(flags.growth, ',', absl::SkipEmpty())) {
+  if (flags.random_max > 0) return scenarios;
+  for (const absl::string_view word : absl::StrSplit(flags.growth, ',')) {
     double factor = 0;
     if (!absl::SimpleAtod(word, &factor) || std::isnan(factor) || factor <= 0 ||
         factor > kMaxDemands) {

@@ -27,7 +27,8 @@ def write_instance(file, nodes, links, most, seed):
     """A min-RWA file with 0 to `most` lightpaths from each node to each other."""
     dice = random.Random(seed)
     arcs = [arc for a, b in links for arc in ((a, b), (b, a))]
-    requests = [pair for pair in permutations(range(nodes), 2) for _ in range(dice.randint(0, most))]
+    pairs = permutations(range(nodes), 2)
+    requests = [pair for pair in pairs for _ in range(dice.randint(0, most))]
     lines = [f"{nodes} {len(arcs)} {len(requests)}", *(f"{a} {b}" for a, b in arcs + requests)]
     file.write_text("\n".join(lines))
     return file
@@ -130,7 +131,8 @@ def bench_rings(scratch, _):
     for nodes in (16, 24, 32):
         runs = [plan(write_ring(scratch, nodes, seed), 60) for seed in range(1, 11)]
         times = [took for _, took in runs]
-        print(f"{nodes} nodes: {sum(result['optimal'] for result, _ in runs)} of 10 proven optimal, "
+        proven = sum(result["optimal"] for result, _ in runs)
+        print(f"{nodes} nodes: {proven} of 10 proven optimal, "
               f"median {statistics.median(times):.2f} s, slowest {max(times):.2f} s", flush=True)
 
 
@@ -165,7 +167,8 @@ def bench_methods(scratch, seconds):
 
 
 def main():
-    benchmarks = {"rings": bench_rings, "ring-methods": bench_ring_methods, "methods": bench_methods}
+    benchmarks = {"rings": bench_rings, "ring-methods": bench_ring_methods,
+                  "methods": bench_methods}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"all by default: {', '.join(benchmarks)}")
     parser.add_argument("--seconds", type=int, default=30, help="for each run of a method")

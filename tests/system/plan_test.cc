@@ -1,4 +1,5 @@
 #include <csignal>
+#include <tuple>
 
 #include <absl/strings/str_replace.h>
 #include <fmt/core.h>
@@ -8,6 +9,12 @@
 
 namespace lightpath {
 namespace {
+
+// A lightpath that changes its channel in Reading.
+constexpr const char* kConverted =
+    R"({"source": "London", "destination": "Birmingham", "working": {"hops": [
+  {"link": "Reading-London-road", "from_node": "London", "to_node": "Reading", "channel": 0},
+  {"link": "Birmingham-Reading", "from_node": "Reading", "to_node": "Birmingham", "channel": 1}]}})";
 
 class LightpathPlan : public testing::Test {
  protected:
@@ -48,10 +55,41 @@ TEST_F(LightpathPlan, EveryGoalsPlanPassesVerifyAndATamperedOneDoesNot) {
   }
   const std::string good = ReadFile(plan_);
   EXPECT_EQ(ParseDocument(good).value()["optimal"].text, "true");
-  WriteFile(plan_, absl::StrReplaceAll(good, {{"\"channel\":1,", "\"channel\":0,"}}));
-  EXPECT_TRUE(Says(Run("verify", {plan_}), 1, "clashes"));
+  WriteFile(plan_, absl::StrReplaceAll(good, {{"\"lightpaths\":[",
+                                               fmt::format("\"lightpaths\":[{},", kConverted)}}));
+  EXPECT_TRUE(Says(Run("verify", {plan_}), 1, "changes its channel"));
   WriteFile(plan_, "{\"wavelenghts\": 1}");
   EXPECT_TRUE(Says(Run("verify", {plan_}), 2, "unknown key"));
+}
+
+TEST_F(LightpathPlan, VerifyRepeatsNothingThatItHasNotChecked) {
+  WriteFile(plan_, R"({"served": 0, "served_bound": 0, "optimal": true})");
+  EXPECT_TRUE(Says(Run("verify", {plan_}), 0, "0 of 65 (at most 65"));
+
+  const std::string good = Run("rwa", {"--json"}).out;
+  for (const auto& [from, to, complaint] :
+       {std::tuple{"\"congestion\":", "\"congestion\":1", "congestion of"},
+        {"191325000", "191375000", "MHz"},
+        {"\"unserved\":[]", R"("unserved":[{"source":"X"}])", "unserved"}}) {
+    WriteFile(plan_, absl::StrReplaceAll(good, {{from, to}}));
+    EXPECT_TRUE(Says(Run("verify", {plan_}), 1, complaint));
+  }
+}
+
+TEST_F(LightpathPlan, OnlyAPlanForLeastCongestionMayUseConverters) {
+  WriteFile(plan_, Run("rwa", {"--json", "--method", "congestion-converters"}).out);
+  EXPECT_TRUE(Says(Run("verify", {plan_}), 0, "may change channel"));
+  WriteFile(plan_,
+            fmt::format(R"({{"served": 1, "converters": true, "lightpaths": [{}]}})", kConverted));
+  EXPECT_TRUE(Says(Run("verify", {plan_}), 1, "changes its channel"));
+  EXPECT_TRUE(Says(Run("rwa", {"--fixed", plan_, "--method", "lfap"}), 0, "(fixed)"));
+}
+
+TEST_F(LightpathPlan, RefusesWhatCannotBeMeant) {
+  WriteFile(plan_, R"({"lightpaths": [{"source": "London", "destination": "London"}]})");
+  EXPECT_TRUE(Says(Run("rwa", {"--fixed", plan_}), 2, "has no route"));
+  EXPECT_TRUE(Says(Run("rwa", {"--wavelengths", "4000"}), 2, "the network's grid has"));
+  EXPECT_TRUE(Says(Run("sweep", {"--growth", ","}), 2, "not a factor"));
 }
 
 TEST_F(LightpathPlan, PlansAroundAnEarlierPlan) {
@@ -85,6 +123,15 @@ TEST_F(LightpathPlan, ReturnsItsBestPlanAtTheTimeLimit) {
   std::vector<std::string> arguments = Hard();
   arguments.insert(arguments.end(), {"--time-limit", "0s"});
   EXPECT_TRUE(Says(RunProgram("lightpath-plan", arguments), 0, "(at least"));
+  // Finding so many paths would take far longer than the test is given.
+  arguments.insert(arguments.end(), {"--method", "path", "-K", "1000"});
+  EXPECT_TRUE(Says(RunProgram("lightpath-plan", arguments), 0, "(at least"));
+}
+
+TEST_F(LightpathPlan, WritesTheWholeModelWhateverTheTimeLimit) {
+  const std::string file = scratch_ / "model.lp";
+  EXPECT_EQ(Run("rwa", {"--method", "link", "--write-lp", file, "--time-limit", "0s"}).code, 0);
+  EXPECT_THAT(ReadFile(file), testing::EndsWith("End\n"));
 }
 
 TEST_F(LightpathPlan, ReturnsItsBestPlanOnCtrlC) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "control/network/status_macros.h"
@@ -47,15 +48,22 @@ absl::Status Solve(const Formulation& formulation, Board& board, int64_t beyond,
                     options.memory_limit_mb, effort);
 }
 
+using Builder = std::function<std::unique_ptr<Formulation>(int64_t bound)>;
+
 // What the planner's own methods do with a model: write it if asked, solve it, and take notes.
-absl::Status Use(Planner& planner, const Formulation& formulation, Board& board, int channels,
-                 int64_t beyond, Effort& effort) {
+absl::Status Use(Planner& planner, const Builder& build, Board& board, int channels, int64_t beyond,
+                 Effort& effort) {
   const PlanOptions& options = planner.options();
-  planner.Note({formulation.model().size(), channels});
-  if (!options.lp_file.empty())
-    LP_RETURN_IF_ERROR(ilp::WriteLp(formulation.model(), options.lp_file));
-  LP_RETURN_IF_ERROR(Solve(formulation, board, beyond, options, effort));
-  planner.Note({formulation.model().size(), channels, board.closed()});
+  if (!options.lp_file.empty()) {
+    planner.set_owes_file(true);
+    // Without our bound, so that another solver is a check on it.
+    LP_RETURN_IF_ERROR(ilp::WriteLp(build(0)->model(), options.lp_file));
+    planner.set_owes_file(false);
+  }
+  const std::unique_ptr<Formulation> formulation = build(board.bound());
+  planner.Note({formulation->model().size(), channels});
+  LP_RETURN_IF_ERROR(Solve(*formulation, board, beyond, options, effort));
+  planner.Note({formulation->model().size(), channels, board.closed()});
   return absl::OkStatus();
 }
 
@@ -119,7 +127,8 @@ int ChannelsFor(const Workload& workload, const Board& board) {
 absl::Status SolveFlowModel(Planner& planner, const Workload& workload, FlowMethod method,
                             Board& board, Effort& effort) {
   const bool fewest = workload.goal() == Goal::kFewestWavelengths;
-  const int least = fewest ? static_cast<int>(board.bound()) : workload.problem().channels;
+  const int all = workload.problem().channels;
+  const int least = workload.goal() == Goal::kMostServed ? all : static_cast<int>(board.bound());
   if (method == FlowMethod::kLink)
     LP_RETURN_IF_ERROR(CheckFits(planner, FullLinkModelSize(workload, least)));
   const std::vector<Candidates> candidates = CandidatesFor(workload, method, planner.options());
@@ -133,13 +142,29 @@ absl::Status SolveFlowModel(Planner& planner, const Workload& workload, FlowMeth
         static_cast<int>(std::ceil(0.8 * workload.Wavelengths(Lfap(workload, effort))));
     channels = std::min(channels, std::max(guess, least));
   }
-  for (;; channels = static_cast<int>(board.bound())) {
-    LP_RETURN_IF_ERROR(CheckFits(planner, FlowModelSize(workload, candidates, channels)));
-    const auto model = NewFlowModel(workload, candidates, channels, board.bound());
-    LP_RETURN_IF_ERROR(
-        Use(planner, *model, board, channels, fewest ? channels + 1 : ilp::kInfeasible, effort));
-    const bool too_narrow = fewest && board.bound() > channels;
-    if (!too_narrow || board.closed() || board.hopeless()) return absl::OkStatus();
+  // The channels of the starting plan are usually enough, but only all of them prove anything.
+  const std::optional<Plan> start = board.plan();
+  if (workload.goal() == Goal::kLeastCongestion && !workload.problem().converters && start)
+    channels = workload.Wavelengths(*start);
+
+  const auto fits = [&] {
+    return CheckFits(planner, FlowModelSize(workload, candidates, channels));
+  };
+  const Builder build = [&](int64_t bound) {
+    return NewFlowModel(workload, candidates, channels, bound);
+  };
+  LP_RETURN_IF_ERROR(fits());
+  while (true) {
+    const int64_t beyond = fewest           ? channels + 1
+                           : channels < all ? board.bound()
+                                            : ilp::kInfeasible;
+    LP_RETURN_IF_ERROR(Use(planner, build, board, channels, beyond, effort));
+    if (board.closed() || board.hopeless() || effort.exhausted()) return absl::OkStatus();
+    const int wider = fewest ? static_cast<int>(board.bound()) : all;
+    if (wider <= channels) return absl::OkStatus();
+    channels = wider;
+    // With a plan in hand, a model that has outgrown the memory costs only the proof.
+    if (const absl::Status room = fits(); !room.ok()) return start ? absl::OkStatus() : room;
   }
 }
 
@@ -170,8 +195,8 @@ absl::Status RunRingModel(Planner& planner, RingMethod method, Effort& effort) {
   BoundBriefly(workload, board, effort);
   if (board.hopeless()) return absl::OkStatus();
   FindStart(workload, ShortestPathCandidates(workload, 2), board, planner.options(), effort);
-  return Use(planner, *NewRingModel(workload, method, board.bound()), board, 0, ilp::kInfeasible,
-             effort);
+  const Builder build = [&](int64_t bound) { return NewRingModel(workload, method, bound); };
+  return Use(planner, build, board, 0, ilp::kInfeasible, effort);
 }
 
 absl::Status TryExactModel(Planner& planner, Effort& effort) {

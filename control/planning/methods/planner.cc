@@ -7,6 +7,7 @@
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "control/planning/bounds/flow_bound.h"
+#include "control/planning/core/canvas.h"
 #include "control/planning/heuristics/baselines.h"
 #include "control/planning/heuristics/spider.h"
 #include "control/planning/methods/automatic.h"
@@ -61,6 +62,40 @@ constexpr std::array<Method, 17> kMethods = {{
      false},
 }};
 
+absl::Status Unroutable(const Network& network, const Commodity& commodity, const char* why) {
+  return Invalid("the demand from {} to {} cannot be routed: {}",
+                 Quoted(network.node(commodity.source).name),
+                 Quoted(network.node(commodity.destination).name), why);
+}
+
+// Whether each demand could be served if it were the only one.
+absl::Status CheckSpectrum(const Workload& workload, const Effort& effort) {
+  const Problem& problem = workload.problem();
+  const Canvas canvas(workload);
+  Lengths lengths(workload.network().arc_count());
+  ShortestPaths search(workload.network());
+  for (const auto run : workload.by_source()) {
+    const bool two_way = run.front().two_way;
+    std::vector<Commodity> cut_off(run.begin(), run.end());
+    for (int channel = 0; channel < problem.channels && !cut_off.empty(); ++channel) {
+      if (effort.stopped()) return absl::OkStatus();
+      for (const ArcId arc : lengths.ids()) {
+        // With converters, a free lower channel is as good.
+        const bool was_open = problem.converters && channel > 0 && lengths[arc] < kFar;
+        lengths[arc] = was_open || canvas.IsFree(arc, two_way, channel) ? 1 : kFar;
+      }
+      search.From(run.front().source, lengths, false);
+      std::erase_if(cut_off,
+                    [&](const Commodity& c) { return search.distance(c.destination) < kFar; });
+    }
+    if (!cut_off.empty()) {
+      return Unroutable(workload.network(), cut_off.front(),
+                        "reserved spectrum and fixed lightpaths leave it no channel");
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CheckRoutable(const Workload& workload) {
   const Network& network = workload.network();
   const Lengths hops(network.arc_count(), 1);
@@ -75,9 +110,7 @@ absl::Status CheckRoutable(const Workload& workload) {
   }
   for (const Commodity& commodity : workload.commodities()) {
     if (islands[commodity.source] == islands[commodity.destination]) continue;
-    return Invalid("the demand from {} to {} cannot be routed: no fibres join them",
-                   Quoted(network.node(commodity.source).name),
-                   Quoted(network.node(commodity.destination).name));
+    return Unroutable(network, commodity, "no fibres join them");
   }
   return absl::OkStatus();
 }
@@ -108,7 +141,13 @@ absl::Status Planner::Run() {
   }
   if (workload_.goal() != Goal::kMostServed) LP_RETURN_IF_ERROR(CheckRoutable(workload_));
   Effort effort(stop_, options_.work_limit);
-  return method->run(*this, effort);
+  LP_RETURN_IF_ERROR(method->run(*this, effort));
+  const bool failed = board_.score() == Board::kNoPlan;
+  return failed && workload_.any_blocked() ? CheckSpectrum(workload_, effort) : absl::OkStatus();
+}
+
+void Planner::PostLastResort() {
+  if (board_.score() == Board::kNoPlan) board_.Post(FirstFit(workload_, ShortestRoutes(workload_)));
 }
 
 std::optional<ModelNotes> Planner::notes() const {

@@ -50,6 +50,11 @@ class Planner {
   // GLPK may take a while to notice; the board can be read meanwhile.
   void Stop() { stop_ = true; }
 
+  // For a method that was stopped before it had a plan: first fit, on the shortest paths.
+  void PostLastResort();
+  // Whether the model's file is still to be written, so that the run must not be abandoned.
+  bool owes_file() const { return owes_file_; }
+
   const Board& board() const { return board_; }
   std::optional<ModelNotes> notes() const;
 
@@ -58,12 +63,14 @@ class Planner {
   const PlanOptions& options() const { return options_; }
   Board& board() { return board_; }
   void Note(const ModelNotes& notes);
+  void set_owes_file(bool owes) { owes_file_ = owes; }
 
  private:
   const Workload workload_;
   const PlanOptions options_;
   Board board_;
   std::atomic<bool> stop_ = false;
+  std::atomic<bool> owes_file_ = !options_.lp_file.empty();
   mutable std::mutex mutex_;
   std::optional<ModelNotes> notes_;
 };

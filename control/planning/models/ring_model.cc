@@ -258,9 +258,13 @@ class RingModel final : public Formulation {
 }  // namespace
 
 absl::Status CheckRing(const Workload& workload) {
-  if (Tour(workload.network()).empty()) {
-    return Invalid("the network is not a ring of three or more nodes with two links each");
+  const Network& network = workload.network();
+  for (const NodeId node : network.nodes()) {
+    if (network.ArcsFrom(node).size() == 2) continue;
+    return Invalid("the network is not a ring: {} has {} links; `path` takes any network",
+                   Quoted(network.node(node).name), network.ArcsFrom(node).size());
   }
+  if (Tour(network).empty()) return Invalid("the network is not a ring of three or more nodes");
   const auto differs = [&](const Connection& connection) {
     return connection.two_way != IsTwoWay(workload);
   };

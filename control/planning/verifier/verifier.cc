@@ -75,6 +75,7 @@ class Verifier {
     const auto wrong = [&](const std::string& what) {
       return Wrong("a {}lightpath from {} {}", fixed ? "fixed " : "", Name(connection), what);
     };
+    if (lightpath.route.empty()) return wrong("has no route");
     std::set<NodeId> passed{connection.source};
     NodeId at = connection.source;
     for (const auto& [arc, slot] : lightpath.route) {
@@ -86,7 +87,7 @@ class Verifier {
       if (!passed.insert(at).second)
         return wrong("passes " + Quoted(network_.node(at).name) + " twice");
       if (slot.width != 1) return wrong("is not one channel wide " + on_link());
-      if (!problem_.converters && slot != lightpath.route.front().slot) {
+      if (!fixed && !problem_.converters && slot != lightpath.route.front().slot) {
         return wrong("changes its channel " + on_link());
       }
       if (slot.channel >= problem_.channels || IsReserved(arc, slot.channel)) {

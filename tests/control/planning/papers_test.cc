@@ -138,8 +138,7 @@ TEST(SymmetricPaper, ItsThreeNodeCounterExampleIsAvoided) {
 }
 
 TEST(SymmetricPaper, AModelSizedTooSmallIsWidened) {
-  // LFAP is optimal here, so four fifths of it is too few; one path per pair cannot spread the
-  // load.
+  // LFAP goes both ways round, in three wavelengths. One path per pair needs six.
   const Planned planned =
       Modelled(Wanted(Sketch("AB BC CA", 16), "A=B A=B A=B A=B A=B A=B"), "path-symmetric", 1);
   EXPECT_EQ(planned.score(), 6);

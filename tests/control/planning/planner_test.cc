@@ -93,6 +93,24 @@ TEST(Planner, NamesADemandThatCannotBeRoutedUnlessItMayStayUnserved) {
   }
 }
 
+TEST(Planner, NamesADemandThatTheSpectrumShutsOut) {
+  NetworkSpec spec = Sketch("AB BC", 2);
+  spec.links[0].reserved = {{0, 1}};
+  spec.links[1].reserved = {{1, 1}};
+  Problem problem = Wanted(spec, "A>C");
+  problem.channels = 2;
+  EXPECT_TRUE(Fails(PlanWith(problem, {.method = "congestion"}).status,
+                    StatusCode::kInvalidArgument, "\"A\" to \"C\" cannot be routed"));
+  EXPECT_EQ(PlanWith(problem, {.method = "congestion-converters"}).score(), 1);
+}
+
+TEST(Planner, SizesTheCongestionModelFromItsStartAndNotFromTheGrid) {
+  const Planned planned = PlanWith(Wanted(Sketch("AB BC CA", 4096), "A=B A=B"),
+                                   {.method = "congestion", .memory_limit_mb = 5});
+  EXPECT_TRUE(Ok(planned.status));
+  EXPECT_EQ(planned.score(), 1);
+}
+
 TEST(Planner, SaysWhereAMethodDoesNotApply) {
   EXPECT_TRUE(
       IsInvalid(Modelled(Wanted(Sketch("AB BC", 2), "A>B"), "misd-4").status, "not a ring"));
