@@ -116,9 +116,9 @@ Result ControlPlane::Call(Time deadline, Task task) {
   }
   return Await<Result>(
       Inbox::Lane::kOrdinary, deadline,
-      [deadline, task = std::move(task)](EngineLoop& loop, auto reply) mutable {
+      [deadline, task = std::move(task)](EngineLoop& loop, auto&& reply) mutable {
         if (std::chrono::steady_clock::now() < deadline) {
-          task(loop.engine(), std::move(reply));
+          task(loop.engine(), std::forward<decltype(reply)>(reply));
         } else {
           reply(absl::DeadlineExceededError("the deadline passed before the request's turn came"));
         }

@@ -87,25 +87,7 @@ void FlowBound::Improve(double gap, Effort& effort) {
   while (!loads_.empty() && !done() && !effort.exhausted()) {
     const double regret = Sweep(effort);
     if (effort.exhausted()) return;
-    // What the prices lose by resting on arcs that are not the fullest, which only beta can mend.
-    double total = 0, slack = 0, top = -kFar, excess = 0;
-    for (const ArcId arc : loads_.ids()) top = std::max(top, Overload(arc));
-    for (const ArcId arc : loads_.ids()) {
-      total += prices_[arc];
-      slack += prices_[arc] * (may_refuse_ ? std::max(0.0, -Overload(arc)) : top - Overload(arc));
-      excess += std::max(0.0, Overload(arc));
-    }
-    if (may_refuse_) {
-      double refused = 0;
-      for (const auto& shares : shares_) {
-        for (const Share& share : shares) refused += share.path.empty() ? share.flow : 0;
-      }
-      upper_ = refused + excess;
-      lower_ = refused - slack - regret;
-    } else {
-      upper_ = level_ += top;
-      lower_ = upper_ - (slack + regret) / total;
-    }
+    const bool too_blunt = Appraise(regret);
     if (sweeps_++ == 0) {
       lower_ = 0;
       Certify(effort);
@@ -113,10 +95,35 @@ void FlowBound::Improve(double gap, Effort& effort) {
     } else {
       if (sweeps_ % 8 == 0 || std::ceil(lower_) > static_cast<double>(board_.bound()) || done())
         Certify(effort);
-      if (regret < slack + (may_refuse_ ? excess : 0)) beta_ = std::min(1.3 * beta_, 1e4);
+      if (too_blunt) beta_ = std::min(1.3 * beta_, 1e4);
     }
     Reprice();
   }
+}
+
+// Sets what the flow and the prices achieve. Returns whether a higher beta would gain more than
+// further sweeps.
+bool FlowBound::Appraise(double regret) {
+  // What the prices lose by resting on arcs that are not the fullest, which only beta can mend.
+  double total = 0, slack = 0, top = -kFar, excess = 0;
+  for (const ArcId arc : loads_.ids()) top = std::max(top, Overload(arc));
+  for (const ArcId arc : loads_.ids()) {
+    total += prices_[arc];
+    slack += prices_[arc] * (may_refuse_ ? std::max(0.0, -Overload(arc)) : top - Overload(arc));
+    excess += std::max(0.0, Overload(arc));
+  }
+  if (may_refuse_) {
+    double refused = 0;
+    for (const auto& shares : shares_) {
+      for (const Share& share : shares) refused += share.path.empty() ? share.flow : 0;
+    }
+    upper_ = refused + excess;
+    lower_ = refused - slack - regret;
+  } else {
+    upper_ = level_ += top;
+    lower_ = upper_ - (slack + regret) / total;
+  }
+  return regret < slack + (may_refuse_ ? excess : 0);
 }
 
 void FlowBound::Reprice() {

@@ -34,6 +34,7 @@ class FlowBound {
   };
 
   double Overload(ArcId arc) const { return loads_[arc] + blocked_[arc] - level_; }
+  bool Appraise(double regret);
   void Reprice();
   void Move(const Path& path, bool two_way, double flow);
   void Balance(const Commodity& commodity, Path cheapest);

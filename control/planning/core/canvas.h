@@ -21,10 +21,9 @@ class Canvas {
         route, [&](const Hop& hop) { return IsFree(hop.arc, two_way, hop.slot.channel); });
   }
 
-  const Route& Take(const Route& route, bool two_way) {
+  void Take(const Route& route, bool two_way) {
     for (const Hop& hop : route)
       ForFibres(hop.arc, two_way, [&](ArcId fibre) { taken_.Add(fibre, hop.slot); });
-    return route;
   }
 
   // Takes the path on the lowest free channel from `lowest` up. Empty if there is none.
@@ -34,7 +33,10 @@ class Canvas {
       for (const ArcId arc : path) taken |= Taken(arc, two_way, word);
       if (~taken == 0) continue;
       const int channel = static_cast<int>(word) * kWordBits + std::countr_one(taken);
-      return channel < channels_ ? Take(OnChannel(path, channel), two_way) : Route();
+      if (channel >= channels_) break;
+      Route route = OnChannel(path, channel);
+      Take(route, two_way);
+      return route;
     }
     return {};
   }

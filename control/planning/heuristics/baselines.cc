@@ -170,7 +170,8 @@ Plan Lfap(const Workload& workload, Effort& effort) {
                              [](ArcId) { return 0; });
         const Path& path = detours ? detour : paths[i];
         if (path.empty() || !std::ranges::all_of(path, is_free)) return false;
-        plan[i] = canvas.Take(OnChannel(path, channel), workload.two_way(i));
+        plan[i] = OnChannel(path, channel);
+        canvas.Take(plan[i], workload.two_way(i));
         return true;
       });
     }
