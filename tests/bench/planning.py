@@ -41,7 +41,7 @@ def write_ring(scratch, nodes, seed):
 
 def write_german(scratch):
     text = (DATA / "sndlib/native/nobel-germany.txt").read_text()
-    ends = re.findall(r"\( (\S+) (\S+) \)", text[text.index("LINKS ("):text.index("DEMANDS (")])
+    ends = re.findall(r"\( (\w+) (\w+) \)", text[text.index("LINKS ("):text.index("DEMANDS (")])
     names = sorted({name for pair in ends for name in pair})
     links = [(names.index(a), names.index(b)) for a, b in ends]
     return write_instance(scratch / "german.txt", len(names), links, 2, 1)
@@ -58,7 +58,8 @@ def plan(instance, seconds, *flags):
 
 def describe(result, took):
     if isinstance(result, str):
-        return "refused: " + re.search(r"about \S+ variables", result)[0]
+        too_large = re.search(r"about \S+ variables", result)
+        return "refused: " + (too_large[0] if too_large else result.strip())
     figure = result["congestion" if "congestion_bound" in result else "wavelengths"]
     size = f", {result['model']['variables']:,} variables" if "model" in result else ""
     mark = "*" if figure == result["lower_bound"] else ""
@@ -154,6 +155,10 @@ def bench_methods(scratch, seconds):
     for method in METHODS:
         runs = [plan(instance, seconds, "--method", method) for instance in instances]
         print_row(f"`{method}`", *(describe(*run) for run in runs))
+    for method in ("path", "path-symmetric", "congestion-converters"):
+        runs = [plan(instance, seconds, "--method", method, "--start", "first-fit")
+                for instance in instances]
+        print_row(f"`{method}`, from first fit", *(describe(*run) for run in runs))
     optima = [plan(instance, seconds)[0]["wavelengths"] for instance in instances]
     models = [plain_path_model(file, -(-5 * best // 4)) for file, best in zip(instances, optima)]
     for name, solve in (("glpsol", on_glpsol), ("HiGHS", on_highs)):
