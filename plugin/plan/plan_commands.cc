@@ -76,10 +76,6 @@ void PrintPlan(const v1::Plan& plan) {
   PrintSummary(plan);
 }
 
-uint32_t BoundOf(const v1::Plan& plan) {
-  return plan.has_served() ? plan.served_bound() : plan.lower_bound();
-}
-
 void AddRwa(Command& program, const bool& json) {
   struct Flags {
     InputFlags inputs;

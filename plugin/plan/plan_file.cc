@@ -144,6 +144,10 @@ v1::Plan PlanMessage(const Study& study, const Solution& solution, const Finding
   return plan;
 }
 
+uint32_t BoundOf(const v1::Plan& plan) {
+  return plan.has_served() ? plan.served_bound() : plan.lower_bound();
+}
+
 absl::StatusOr<v1::Plan> ReadPlanFile(const std::string& file) {
   const absl::StatusOr<std::string> text = ReadTextFile(file);
   const absl::StatusOr<Value> document = text.ok() ? ParseDocument(*text) : text.status();

@@ -13,6 +13,9 @@ namespace lightpath {
 
 v1::Plan PlanMessage(const Study& study, const Solution& solution, const Findings& findings);
 
+// The bound on the plan's own goal.
+uint32_t BoundOf(const v1::Plan& plan);
+
 absl::StatusOr<v1::Plan> ReadPlanFile(const std::string& file);
 // INVALID_ARGUMENT if it names something that the network lacks.
 absl::StatusOr<Placed> PlacedOf(const Network& network, const v1::PlannedLightpath& lightpath);

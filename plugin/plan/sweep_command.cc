@@ -9,6 +9,7 @@
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "plugin/plan/commands.h"
+#include "plugin/plan/plan_file.h"
 #include "plugin/plan/run.h"
 #include "plugin/program/table.h"
 
@@ -84,7 +85,7 @@ void PrintSweep(const v1::Sweep& sweep) {
     const v1::Plan& plan = row.plan();
     const uint32_t used = plan.has_congestion_bound() ? plan.congestion() : plan.wavelengths();
     const uint32_t achieved = plan.has_served() ? plan.served() : used;
-    const uint32_t bound = plan.has_served() ? plan.served_bound() : plan.lower_bound();
+    const uint32_t bound = BoundOf(plan);
     table.Add({row.scenario(), std::to_string(row.demands()), std::to_string(achieved),
                std::to_string(bound), achieved == bound ? "yes" : "not proven",
                fmt::format("{:.2f}", row.seconds())});

@@ -51,7 +51,7 @@ absl::Status Solve(const Formulation& formulation, Board& board, int64_t beyond,
 using Builder = std::function<std::unique_ptr<Formulation>(int64_t bound)>;
 
 // What the planner's own methods do with a model: write it if asked, solve it, and take notes.
-absl::Status Use(Planner& planner, const Builder& build, Board& board, int channels, int64_t beyond,
+absl::Status Use(Planner& planner, const Builder& build, Board& board, int64_t beyond,
                  Effort& effort) {
   const PlanOptions& options = planner.options();
   if (!options.lp_file.empty()) {
@@ -61,24 +61,29 @@ absl::Status Use(Planner& planner, const Builder& build, Board& board, int chann
     planner.set_owes_file(false);
   }
   const std::unique_ptr<Formulation> formulation = build(board.bound());
-  planner.Note({formulation->model().size(), channels});
+  planner.Note({formulation->model().size()});
   LP_RETURN_IF_ERROR(Solve(*formulation, board, beyond, options, effort));
-  planner.Note({formulation->model().size(), channels, board.closed()});
+  planner.Note({formulation->model().size(), board.closed()});
   return absl::OkStatus();
+}
+
+Path ShortestAmong(const Candidates& candidates, const Commodity& commodity, const Network& network,
+                   ShortestPaths& search) {
+  if (!candidates.paths.empty()) return candidates.paths.front();
+  Lengths lengths(network.arc_count(), kFar);
+  for (const ArcId arc : candidates.arcs) lengths[arc] = 1;
+  search.From(commodity.source, lengths, false);
+  return search.PathTo(commodity.destination);
 }
 
 // Posts plans that keep to the candidates.
 void FindStart(const Workload& workload, const std::vector<Candidates>& candidates, Board& board,
                const PlanOptions& options, Effort& effort) {
-  std::vector<Path> paths = ShortestRoutes(workload);
+  std::vector<Path> paths(workload.size());
   ShortestPaths search(workload.network());
   for (size_t i = 0; i < candidates.size(); ++i) {
     const Commodity& commodity = workload.commodities()[i];
-    Lengths lengths(workload.network().arc_count(), kFar);
-    for (const ArcId arc : candidates[i].arcs) lengths[arc] = 1;
-    search.From(commodity.source, lengths, false);
-    const Path path = candidates[i].paths.empty() ? search.PathTo(commodity.destination)
-                                                  : candidates[i].paths.front();
+    const Path path = ShortestAmong(candidates[i], commodity, workload.network(), search);
     for (const size_t member : commodity.members) paths[member] = path;
   }
   board.Post(FirstFit(workload, paths));
@@ -158,7 +163,7 @@ absl::Status SolveFlowModel(Planner& planner, const Workload& workload, FlowMeth
     const int64_t beyond = fewest           ? channels + 1
                            : channels < all ? board.bound()
                                             : ilp::kInfeasible;
-    LP_RETURN_IF_ERROR(Use(planner, build, board, channels, beyond, effort));
+    LP_RETURN_IF_ERROR(Use(planner, build, board, beyond, effort));
     if (board.closed() || board.hopeless() || effort.exhausted()) return absl::OkStatus();
     const int wider = fewest ? static_cast<int>(board.bound()) : all;
     if (wider <= channels) return absl::OkStatus();
@@ -196,7 +201,7 @@ absl::Status RunRingModel(Planner& planner, RingMethod method, Effort& effort) {
   if (board.hopeless()) return absl::OkStatus();
   FindStart(workload, ShortestPathCandidates(workload, 2), board, planner.options(), effort);
   const Builder build = [&](int64_t bound) { return NewRingModel(workload, method, bound); };
-  return Use(planner, build, board, 0, ilp::kInfeasible, effort);
+  return Use(planner, build, board, ilp::kInfeasible, effort);
 }
 
 absl::Status TryExactModel(Planner& planner, Effort& effort) {

@@ -30,7 +30,6 @@ struct PlanOptions {
 // What a method that builds a model knows of it.
 struct ModelNotes {
   ilp::Size size;
-  int channels = 0;     // That it was built for; 0 for a ring model.
   bool solved = false;  // No plan within the model is better.
 };
 
