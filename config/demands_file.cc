@@ -39,6 +39,10 @@ absl::Status Add(const v1::Demand& demand, const Network& network, Demands& dema
   if (source == destination)
     return Invalid("a demand runs from {} to itself", Quoted(demand.source()));
   demands.push_back({demand.name(), source, destination, count, !demand.unidirectional()});
+  if (demand.protection() != v1::PROTECTION_UNSPECIFIED || demand.has_constraints() ||
+      demand.priority() > 0) {
+    demands.back().terms = std::make_shared<const v1::Demand>(demand);
+  }
   return absl::OkStatus();
 }
 
@@ -56,7 +60,16 @@ absl::StatusOr<uint32_t> CountIn(const std::string& cell) {
                  Quoted(cell));
 }
 
-enum class Column : uint8_t { kName, kSource, kDestination, kCount, kDirection, kUnidirectional };
+enum class Column : uint8_t {
+  kName,
+  kSource,
+  kDestination,
+  kCount,
+  kDirection,
+  kUnidirectional,
+  kProtection,
+  kPriority
+};
 
 // In lower case, and without the marks that people put between words.
 std::string Plain(const std::string& text) {
@@ -66,14 +79,30 @@ std::string Plain(const std::string& text) {
 }
 
 std::optional<Column> ColumnNamed(const std::string& heading) {
-  static const std::map<std::string, Column> columns = {
-      {"name", Column::kName},           {"source", Column::kSource},
-      {"from", Column::kSource},         {"destination", Column::kDestination},
-      {"to", Column::kDestination},      {"target", Column::kDestination},
-      {"count", Column::kCount},         {"lightpaths", Column::kCount},
-      {"direction", Column::kDirection}, {"unidirectional", Column::kUnidirectional}};
+  static const std::map<std::string, Column> columns = {{"name", Column::kName},
+                                                        {"source", Column::kSource},
+                                                        {"from", Column::kSource},
+                                                        {"destination", Column::kDestination},
+                                                        {"to", Column::kDestination},
+                                                        {"target", Column::kDestination},
+                                                        {"count", Column::kCount},
+                                                        {"lightpaths", Column::kCount},
+                                                        {"direction", Column::kDirection},
+                                                        {"unidirectional", Column::kUnidirectional},
+                                                        {"protection", Column::kProtection},
+                                                        {"priority", Column::kPriority}};
   const auto found = columns.find(Plain(heading));
   return found == columns.end() ? std::nullopt : std::optional(found->second);
+}
+
+absl::Status ReadClass(const std::string& cell, v1::Demand& demand) {
+  if (cell.empty()) return absl::OkStatus();
+  const auto& classes = *v1::Protection_descriptor();
+  const auto* named = EnumValueNamed(classes, cell);
+  if (named == nullptr)
+    return Invalid("the protection is {}, not one of {}", Quoted(cell), EnumChoices(classes));
+  demand.set_protection(static_cast<v1::Protection>(named->number()));
+  return absl::OkStatus();
 }
 
 absl::Status ReadCell(Column column, const std::string& cell, v1::Demand& demand) {
@@ -103,6 +132,14 @@ absl::Status ReadCell(Column column, const std::string& cell, v1::Demand& demand
         return Invalid("unidirectional is {}, not true or false", Quoted(cell));
       demand.set_unidirectional(one_way);
       break;
+    case Column::kProtection:
+      return ReadClass(cell, demand);
+    case Column::kPriority: {
+      const absl::StatusOr<uint32_t> priority = cell.empty() ? 0 : CountIn(cell);
+      if (!priority.ok()) return Invalid("the priority is {}, not a whole number", Quoted(cell));
+      demand.set_priority(*priority);
+      break;
+    }
   }
   return absl::OkStatus();
 }
@@ -117,7 +154,7 @@ absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, const Network& ne
     if (!column || !seen.insert(*column).second) {
       return Invalid(
           "line {}: column {} is unknown or repeated; the columns are source, destination, "
-          "count, direction and name",
+          "count, direction, name, protection and priority",
           header.line, Quoted(header.cells[i]));
     }
     columns[i] = *column;
@@ -212,6 +249,17 @@ bool IsDocument(const std::string& text) {
 }
 
 }  // namespace
+
+std::string DemandSpec::NameOfCopy(size_t copy) const {
+  return count == 1 || name.empty() ? name : fmt::format("{}-{}", name, copy);
+}
+
+absl::Status CheckTotal(const Demands& demands) {
+  size_t total = 0;
+  for (const DemandSpec& demand : demands) total += demand.count;
+  if (total <= kMaxDemands) return absl::OkStatus();
+  return Invalid("{} lightpaths are wanted; the limit is {}", total, kMaxDemands);
+}
 
 absl::StatusOr<Demands> ReadDemandsFile(const std::filesystem::path& file, const Network& network) {
   const absl::StatusOr<std::string> text = ReadTextFile(file);

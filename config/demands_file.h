@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,10 @@
 #include "control/network/network.h"
 
 namespace lightpath {
+
+namespace v1 {
+class Demand;
+}  // namespace v1
 
 inline constexpr size_t kMaxDemands = 1'000'000;  // In lightpaths.
 
@@ -19,9 +24,16 @@ struct DemandSpec {
   NodeId destination;
   size_t count = 1;
   bool two_way = true;
+  // Its class, constraints and priority; null if it states none of them.
+  std::shared_ptr<const v1::Demand> terms;
 
+  // Counting from 1.
+  std::string NameOfCopy(size_t copy) const;
   friend bool operator==(const DemandSpec&, const DemandSpec&) = default;
 };
+
+// INVALID_ARGUMENT past the limit.
+absl::Status CheckTotal(const std::vector<DemandSpec>& demands);
 
 // Reads a CSV list, a CSV matrix, or the Demands message as JSON or YAML, recognised by the
 // content. Errors are INVALID_ARGUMENT, with the file's name and the line.

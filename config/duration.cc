@@ -15,6 +15,14 @@ absl::StatusOr<Duration> InRange(absl::Duration duration) {
   return absl::ToChronoNanoseconds(duration);
 }
 
+absl::StatusOr<Date> InRange(absl::Time time) {
+  if (time < absl::UnixEpoch() ||
+      time >= absl::FromCivil(absl::CivilYear(2201), absl::UTCTimeZone())) {
+    return Invalid("the date is out of range; its year must be from 1970 to 2200");
+  }
+  return absl::ToChronoTime(time);
+}
+
 }  // namespace
 
 absl::StatusOr<Duration> ParseDuration(std::string_view text) {
@@ -39,6 +47,33 @@ google::protobuf::Duration MessageOf(Duration duration) {
 
 std::string FormatDuration(Duration duration) {
   return absl::FormatDuration(absl::FromChrono(duration));
+}
+
+absl::StatusOr<Date> ParseDate(std::string_view text) {
+  absl::Time time;
+  for (const char* format : {"%Y-%m-%d%ET%H:%M:%E*S%Ez", "%Y-%m-%d%ET%H:%M%Ez",
+                             "%Y-%m-%d %H:%M:%E*S%Ez", "%Y-%m-%d %H:%M%Ez"}) {
+    if (absl::ParseTime(format, std::string(text), &time, nullptr)) return InRange(time);
+  }
+  return Invalid(
+      "{} is not a date and time with a zone, such as 2030-01-31T02:00Z or 2030-01-31T03:00+01:00",
+      Quoted(text));
+}
+
+absl::StatusOr<Date> DateOf(const google::protobuf::Timestamp& message) {
+  return InRange(absl::FromUnixSeconds(message.seconds()) + absl::Nanoseconds(message.nanos()));
+}
+
+google::protobuf::Timestamp MessageOf(Date date) {
+  const google::protobuf::Duration since_1970 = MessageOf(date.time_since_epoch());
+  google::protobuf::Timestamp message;
+  message.set_seconds(since_1970.seconds());
+  message.set_nanos(since_1970.nanos());
+  return message;
+}
+
+std::string FormatDate(Date date) {
+  return absl::FormatTime("%Y-%m-%dT%H:%M:%SZ", absl::FromChrono(date), absl::UTCTimeZone());
 }
 
 }  // namespace lightpath

@@ -4,11 +4,15 @@
 #include <limits>
 #include <set>
 
+#include <absl/strings/ascii.h>
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_join.h>
+#include <absl/strings/str_replace.h>
+#include <absl/strings/strip.h>
 #include <google/protobuf/util/json_util.h>
 
 #include "config/duration.h"
+#include "config/text_file.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 
@@ -29,6 +33,17 @@ absl::Status Expected(const Value& value, const std::string& place, std::string_
   if (value.kind == Value::Kind::kList) found = "a list";
   if (value.kind == Value::Kind::kMap) found = "a map";
   return At(value, place, fmt::format("expected {}, found {}", wanted, found));
+}
+
+std::string Dashed(const std::string& name) {
+  return absl::StrReplaceAll(absl::AsciiStrToLower(name), {{"_", "-"}, {" ", "-"}});
+}
+
+// The first value is NAME_UNSPECIFIED, and the others may start with NAME_ too.
+std::string ShortName(const google::protobuf::EnumValueDescriptor& value) {
+  const std::string& first = value.type()->value(0)->name();
+  return Dashed(
+      std::string(absl::StripPrefix(value.name(), first.substr(0, first.rfind('_') + 1))));
 }
 
 // Sets a field, or adds to it if it is repeated.
@@ -66,6 +81,11 @@ absl::Status ReadScalar(const Value& value, const std::string& place, const Fiel
     case FieldDescriptor::CPPTYPE_BOOL:
       if (!absl::SimpleAtob(value.text, &truth)) return Expected(value, place, "true or false");
       return Put(message, field, truth, &Reflection::SetBool, &Reflection::AddBool);
+    case FieldDescriptor::CPPTYPE_ENUM:
+      if (const auto* named = EnumValueNamed(*field.enum_type(), value.text)) {
+        return Put(message, field, named, &Reflection::SetEnum, &Reflection::AddEnum);
+      }
+      return Expected(value, place, "one of " + EnumChoices(*field.enum_type()));
     default:
       return At(value, place, "this field cannot be given in a file");
   }
@@ -135,6 +155,28 @@ absl::Status ReadMap(const Value& value, const std::string& place, Message& mess
 
 absl::Status ReadMessage(const Value& value, Message& message) {
   return ReadMap(value, "", message);
+}
+
+absl::Status ReadMessageFile(const std::filesystem::path& file, Message& message) {
+  LP_ASSIGN_OR_RETURN(const std::string text, ReadTextFile(file));
+  LP_ASSIGN_OR_RETURN(const Value document, ParseDocument(text));
+  return ReadMessage(document, message);
+}
+
+const google::protobuf::EnumValueDescriptor* EnumValueNamed(
+    const google::protobuf::EnumDescriptor& type, const std::string& name) {
+  for (int i = 0; i < type.value_count(); ++i) {
+    if (Dashed(name) == Dashed(type.value(i)->name()) || Dashed(name) == ShortName(*type.value(i)))
+      return type.value(i);
+  }
+  return nullptr;
+}
+
+std::string EnumChoices(const google::protobuf::EnumDescriptor& type) {
+  std::string choices;
+  for (int i = 1; i < type.value_count(); ++i)
+    choices += (i > 1 ? ", " : "") + ShortName(*type.value(i));
+  return choices;
 }
 
 std::string ToJson(const Message& message, JsonLayout layout) {

@@ -1,6 +1,7 @@
 // Protocol Buffers messages as the schema of files, and as JSON output.
 #pragma once
 
+#include <filesystem>
 #include <string>
 
 #include <absl/status/status.h>
@@ -13,6 +14,16 @@ namespace lightpath {
 // Fills a message from a map. An unknown key or a value of the wrong kind is INVALID_ARGUMENT, with
 // its line and place. Null stands for a field left out.
 absl::Status ReadMessage(const Value& value, google::protobuf::Message& message);
+
+// The same from a JSON or YAML file. Errors do not repeat the file's name.
+absl::Status ReadMessageFile(const std::filesystem::path& file, google::protobuf::Message& message);
+
+// By its constant, or by that without the prefix that all have, in any case and with - or _ between
+// the words. Null if there is none.
+const google::protobuf::EnumValueDescriptor* EnumValueNamed(
+    const google::protobuf::EnumDescriptor& type, const std::string& name);
+// Those names, for a message.
+std::string EnumChoices(const google::protobuf::EnumDescriptor& type);
 
 enum class JsonLayout : uint8_t { kIndented, kOneLine };
 

@@ -1,7 +1,8 @@
 lightpath_part(network FOLDER network USES absl::statusor absl::flat_hash_map absl::flat_hash_set
                fmt::fmt)
 lightpath_part(routing FOLDER routing USES lightpath_network absl::btree absl::cord)
-lightpath_part(engine FOLDER engine USES lightpath_routing)
+lightpath_part(migration FOLDER migration USES lightpath_routing)
+lightpath_part(engine FOLDER engine USES lightpath_migration)
 
 lightpath_part(problem FOLDER planning/problem USES lightpath_network)
 lightpath_part(verifier FOLDER planning/verifier USES lightpath_problem)
@@ -13,5 +14,11 @@ lightpath_part(ilp FOLDER planning/ilp USES lightpath_planning_core PRIVATE Glpk
 lightpath_part(models FOLDER planning/models USES lightpath_ilp lightpath_search)
 lightpath_part(methods FOLDER planning/methods USES lightpath_bounds lightpath_heuristics
                lightpath_models Threads::Threads)
+
+lightpath_part(layout FOLDER planning/layout USES lightpath_migration lightpath_planning_core)
+lightpath_part(bargaining FOLDER planning/bargaining USES lightpath_layout lightpath_search)
+lightpath_part(protection FOLDER planning/protection USES lightpath_bargaining lightpath_bounds
+               lightpath_ilp Threads::Threads)
 # At -O2, g++ 12 leaves some of the loops over lanes scalar.
-set_source_files_properties(planning/search/lanes.cc PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(planning/search/lanes.cc planning/bargaining/fare_lanes.cc
+                            PROPERTIES COMPILE_OPTIONS -O3)

@@ -2,7 +2,7 @@ find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
 lightpath_part(test_support FOLDER support USES lightpath_config lightpath_emulator lightpath_process
-               lightpath_store GTest::gmock)
+               lightpath_protection lightpath_store lightpath_wire GTest::gmock)
 target_include_directories(lightpath_test_support INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(lightpath_test_support PRIVATE LIGHTPATH_ROOT="${PROJECT_SOURCE_DIR}")
 

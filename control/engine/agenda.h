@@ -24,10 +24,11 @@ struct Agenda {
   absl::btree_set<LightpathId> stranded;
   Time restore_at = kNever;
 
-  // To steer, and to give a new backup if need be, in the background.
+  // To steer, and to give a new backup or room if need be, in the background.
   WorkList<LightpathId> review;
   absl::btree_set<LightpathId> unprotected;
-  bool review_unprotected = false;
+  absl::btree_set<LightpathId> waiting;  // For room.
+  bool review_needy = false;             // Those of the two sets.
   Time review_at = kNever;
 
   void Review(LightpathId id, Time now) {
@@ -38,8 +39,8 @@ struct Agenda {
   // Those that found nothing before may find something now.
   void CapacityReturned(Time now) {
     if (!stranded.empty()) restore_at = std::min(restore_at, now + kBackgroundDelay);
-    if (!unprotected.empty()) {
-      review_unprotected = true;
+    if (!unprotected.empty() || !waiting.empty()) {
+      review_needy = true;
       review_at = std::min(review_at, now + kBackgroundDelay);
     }
   }

@@ -17,7 +17,12 @@ namespace {
 absl::StatusOr<Lightpath*> Commandable(const State& state, const std::string& name) {
   LP_ASSIGN_OR_RETURN(Lightpath* const lightpath, state.Named(name));
   LP_RETURN_IF_ERROR(state.journal.health());
-  if (lightpath->stage != Stage::kEstablished || !lightpath->waiters.empty()) {
+  if (lightpath->stage == Stage::kWaiting) {
+    return absl::FailedPreconditionError(
+        fmt::format("lightpath {} is waiting for room, and has no routes", Quoted(name)));
+  }
+  if (lightpath->stage != Stage::kEstablished || !lightpath->waiters.empty() ||
+      lightpath->in_step()) {
     return Refuse(Reason::kInterrupted,
                   fmt::format("lightpath {} is busy with another request", Quoted(name)));
   }
@@ -86,7 +91,7 @@ absl::StatusOr<Holding> NewHolding(State& state, const Lightpath& lightpath,
 
 }  // namespace
 
-void Move(State& state, const std::string& name, Role goal, Answer answer) {
+void OrderMove(State& state, const std::string& name, Role goal, Answer answer) {
   const absl::StatusOr<Lightpath*> lightpath = Commandable(state, name);
   if (!lightpath.ok()) {
     answer(lightpath.status());

@@ -50,8 +50,7 @@ bool IsLit(const State& state, const Lightpath& lightpath, Role role) {
 }  // namespace
 
 bool IsCut(const State& state, const Route& route) {
-  return std::ranges::any_of(
-      route, [&](const Hop& hop) { return state.conditions.closures[LinkOf(hop.arc)].cut; });
+  return Crosses(state.conditions, route, &Closure::cut);
 }
 
 bool IsTaken(const State& state, const Lightpath& lightpath, Role role) {
@@ -126,12 +125,38 @@ bool IsExposed(const State& state, const Lightpath& lightpath) {
                     state.RouteOf(lightpath, Role::kDetour),
                     lightpath.request.service().diversity()));
   };
-  return !protects(Role::kBackup) && !protects(Role::kWorking);
+  // No one accident cuts both reserved routes.
+  const bool has_both = lightpath.selected == Role::kDetour &&
+                        IsUsable(state, lightpath, Role::kWorking) &&
+                        IsUsable(state, lightpath, Role::kBackup);
+  return !has_both && !protects(Role::kBackup) && !protects(Role::kWorking);
 }
 
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath) {
   return HasBackup(lightpath.protection()) && lightpath.stage == Stage::kEstablished &&
          !state.ledger[lightpath.id].backup_engaged && !IsUsable(state, lightpath, Role::kBackup);
+}
+
+bool IsAtRest(const State& state, const Lightpath& lightpath) {
+  return (lightpath.stage == Stage::kEstablished || lightpath.stage == Stage::kWaiting) &&
+         lightpath.unstored == 0 && lightpath.waiters.empty() && !lightpath.manual &&
+         !lightpath.standby && !lightpath.in_step() && state.fabric.refusals(lightpath.id).empty();
+}
+
+Duration BatchTime(const State& state, const Route& route) {
+  Duration longest{};
+  for (const Hop& hop : route) {
+    longest = std::max({longest, state.contacts.batch_time(state.network->tail(hop.arc)),
+                        state.contacts.batch_time(state.network->head(hop.arc))});
+  }
+  return longest;
+}
+
+bool MaySwitch(const State& state, const Lightpath& lightpath) {
+  // One batch to switch, and one to remove the old route.
+  return !lightpath.in_step() ||
+         state.now + 2 * BatchTime(state, state.RouteOf(lightpath, Role::kWorking)) <
+             lightpath.switch_by;
 }
 
 std::optional<Refuge> FindRefuge(const State& state, const Lightpath& lightpath) {
@@ -164,6 +189,8 @@ LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
     view.state = LightpathState::kDeleting;
   } else if (lightpath.stage == Stage::kEstablished) {
     view.state = view.active ? LightpathState::kUp : LightpathState::kDown;
+  } else if (view.holding[Role::kWorking].empty()) {
+    view.state = LightpathState::kWaiting;
   }
   return view;
 }

@@ -25,6 +25,13 @@ std::optional<Role> ActiveRole(const State& state, const Lightpath& lightpath);
 bool IsExposed(const State& state, const Lightpath& lightpath);
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath);
 
+// No request, planned move or refusing device is at work on it, and no operator holds it.
+bool IsAtRest(const State& state, const Lightpath& lightpath);
+// The longest that a device of the route took over its last batch.
+Duration BatchTime(const State& state, const Route& route);
+// Whether its ends could switch to the working route in the time that a window has left.
+bool MaySwitch(const State& state, const Lightpath& lightpath);
+
 // Where a lightpath can go when its route has failed, without a search.
 struct Refuge {
   Role role;

@@ -86,7 +86,10 @@ Contacts::Applied Contacts::OnApplied(NodeId node, const absl::Status& result, T
   contact.unanswered = 0;
   contact.reachable = !contact.in_doubt;
   if (contact.reachable) contact.problem.clear();
-  if (result.ok()) return {.freed_spectrum = fabric_->Confirm(node)};
+  if (result.ok()) {
+    contact.batch_time = now - contact.batch_sent;
+    return {.freed_spectrum = fabric_->Confirm(node)};
+  }
 
   const std::optional<LightpathId> blamed = fabric_->Reject(node);
   if (!blamed) return {};
@@ -144,6 +147,7 @@ std::optional<DeviceCall> Contacts::CallFor(NodeId node, Time now) {
     Batch batch = fabric_->BeginBatch(node);
     if (!batch.add.empty() || !batch.remove_ids.empty() || contact.unanswered > 0) {
       contact.applying = true;
+      contact.batch_sent = now;
       contact.audit_overtaken = contact.read_due || contact.reading != Reading::kNo;
       if (contact.reading == Reading::kAudit) contact.reading = Reading::kDropped;
       return DeviceCall{node, std::move(batch)};

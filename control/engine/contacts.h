@@ -32,6 +32,9 @@ class Contacts {
   // Whether the node has been either read or given up on.
   bool heard_from(NodeId node) const { return reachable(node) || !problem(node).empty(); }
 
+  // How long the device took over the last batch that it applied.
+  Duration batch_time(NodeId node) const { return contacts_[node].batch_time; }
+
   void OnConnected(NodeId node, Time now);
   void OnLost(NodeId node, const absl::Status& why);
   // Nothing if the reading failed or was dropped.
@@ -62,6 +65,8 @@ class Contacts {
     bool audit_overtaken = false;
     Reading reading = Reading::kNo;
     Duration gap{};  // Before the next reading. It doubles, up to a limit.
+    Time batch_sent;
+    Duration batch_time{};
     std::string problem;
   };
 

@@ -13,6 +13,8 @@
 #include "control/engine/state.h"
 #include "control/engine/steering.h"
 #include "control/engine/what_if.h"
+#include "control/engine/window_run.h"
+#include "control/engine/windows.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 
@@ -30,6 +32,11 @@ void Engine::Load(Serial serial, Record record) {
   if (!loaded.ok()) contradictions_->Add(name, loaded);
 }
 
+void Engine::Load(Serial serial, Window window) {
+  state_->maintenance.last_serial = std::max(state_->maintenance.last_serial, serial);
+  state_->maintenance.windows[serial] = std::move(window);
+}
+
 absl::Status Engine::Start(const std::vector<Report>& reports) {
   contradictions_->AddConflicts(*state_, state_->ledger);
   LP_RETURN_IF_ERROR(contradictions_->status());
@@ -45,11 +52,16 @@ bool Engine::ready() const { return state_->all_heard; }
 
 void Engine::SetTime(Time now) { state_->now = now; }
 
+void Engine::SetDate(Date today) {
+  state_->maintenance.date_at_zero = today - state_->now.time_since_epoch();
+}
+
 Time Engine::next_wake() const {
   const State& state = *state_;
   if (!state.ready) return std::min(state.contacts.next_wake(), StartDeadline(state));
   return std::min({state.contacts.next_wake(), state.journal.next_wake(),
-                   state.agenda.timers.next(), state.agenda.restore_at, state.agenda.review_at});
+                   state.agenda.timers.next(), state.agenda.restore_at, state.agenda.review_at,
+                   state.maintenance.wake});
 }
 
 void Engine::Work() {
@@ -62,6 +74,8 @@ void Engine::Work() {
     SteerUrgent(state);
   } else if (state.agenda.restore_at <= state.now) {
     RestoreStranded(state);
+  } else if (state.maintenance.wake <= state.now) {
+    TendWindows(state);
   } else if (state.agenda.review_at <= state.now) {
     ReviewSome(state);
   }
@@ -80,12 +94,12 @@ void Engine::Delete(const std::string& name, const Done& done) {
 }
 
 void Engine::Switch(const std::string& name, Answer answer) {
-  Move(*state_, name, Role::kBackup, std::move(answer));
+  OrderMove(*state_, name, Role::kBackup, std::move(answer));
   SteerUrgent(*state_);
 }
 
 void Engine::Revert(const std::string& name, Answer answer) {
-  Move(*state_, name, Role::kWorking, std::move(answer));
+  OrderMove(*state_, name, Role::kWorking, std::move(answer));
   SteerUrgent(*state_);
 }
 
@@ -139,6 +153,39 @@ absl::StatusOr<std::vector<Impact>> Engine::WhatIf(const Elements& failure) {
   return lightpath::WhatIf(*state_, risks);
 }
 
+void Engine::CreateWindow(WindowRequest request, WindowAnswer answer) {
+  lightpath::CreateWindow(*state_, std::move(request), std::move(answer));
+}
+
+void Engine::ApproveWindow(const std::string& name, WindowAnswer answer) {
+  lightpath::ApproveWindow(*state_, name, std::move(answer));
+}
+
+void Engine::CancelWindow(const std::string& name, WindowAnswer answer) {
+  lightpath::CancelWindow(*state_, name, std::move(answer));
+}
+
+void Engine::DeleteWindow(const std::string& name, Done done) {
+  lightpath::DeleteWindow(*state_, name, std::move(done));
+}
+
+absl::StatusOr<Window> Engine::GetWindow(const std::string& name) const {
+  LP_ASSIGN_OR_RETURN(const Serial serial, WindowNamed(*state_, name));
+  return state_->maintenance.windows.at(serial);
+}
+
+std::vector<Window> Engine::ListWindows() const {
+  std::vector<Window> windows;
+  for (const auto& [serial, window] : state_->maintenance.windows) windows.push_back(window);
+  return windows;
+}
+
+std::optional<PlanJob> Engine::NextPlanJob() { return std::exchange(state_->maintenance.job, {}); }
+
+void Engine::OnPlanned(uint64_t job, absl::StatusOr<VettedPlan> plan) {
+  TakePlan(*state_, job, std::move(plan));
+}
+
 std::optional<DeviceCall> Engine::NextDeviceCall() {
   return state_->contacts.NextCall(state_->now);
 }
@@ -171,6 +218,12 @@ std::optional<Write> Engine::NextWrite() {
     const bool exists = lightpath != nullptr && lightpath->serial == serial;
     write.records.emplace_back(
         serial, exists ? std::optional(RecordOf(*state_, *lightpath)) : std::nullopt);
+  }
+  for (const auto& [serial, part] : changes->windows) {
+    const auto found = state_->maintenance.windows.find(serial);
+    const bool exists = found != state_->maintenance.windows.end();
+    write.windows.push_back({serial, exists ? std::optional(found->second) : std::nullopt,
+                             part == Journal::WindowPart::kAll});
   }
   if (changes->reports) write.reports = state_->health.Reports();
   return write;

@@ -8,9 +8,9 @@
 #include <absl/status/statusor.h>
 
 #include "control/engine/messages.h"
-#include "control/engine/request.h"
 #include "control/network/network.h"
 #include "control/network/time.h"
+#include "control/routing/request.h"
 
 namespace lightpath {
 
@@ -21,7 +21,7 @@ class Contradictions;
 //
 // To drive it: Load each record and call Start. Then, in a loop, SetTime, give it an input (a
 // request, a device's news, the end of a write) or call Work when next_wake() has come, and collect
-// what it wants done: NextDeviceCall until there is none, NextWrite, and TakeEvents.
+// what it wants done: NextDeviceCall until there is none, NextWrite, NextPlanJob and TakeEvents.
 //
 // It is ready() once it has read each device or lost it. Until then, give it no request but
 // OnReport.
@@ -31,13 +31,16 @@ class Engine {
   ~Engine();
 
   void Load(Serial serial, Record record);
+  void Load(Serial serial, Window window);
   // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths.
   absl::Status Start(const std::vector<Report>& reports);
   bool ready() const;
 
   void SetTime(Time now);
+  // What the calendar says at the time that was last set. Windows open and close by it.
+  void SetDate(Date today);
   Time next_wake() const;
-  // One short step of what timers, restoration and re-protection have to do.
+  // One short step of what timers, restoration, windows and re-protection have to do.
   void Work();
 
   // --- Requests, with the codes and meanings of lightpath.proto and network.proto.
@@ -60,6 +63,19 @@ class Engine {
   Page List(const std::string& after, size_t limit, bool exposed_only) const;
   NetworkView Survey() const;
   absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure);
+
+  // --- Windows, with the codes and meanings of maintenance.proto.
+
+  void CreateWindow(WindowRequest request, WindowAnswer answer);
+  void ApproveWindow(const std::string& name, WindowAnswer answer);
+  void CancelWindow(const std::string& name, WindowAnswer answer);
+  void DeleteWindow(const std::string& name, Done done);
+  absl::StatusOr<Window> GetWindow(const std::string& name) const;
+  std::vector<Window> ListWindows() const;
+
+  std::optional<PlanJob> NextPlanJob();
+  // What Vet has made of the optimiser's answer, or why there is none. A late one does no harm.
+  void OnPlanned(uint64_t job, absl::StatusOr<VettedPlan> plan);
 
   // --- Devices. Each call gets exactly one OnRead or OnApplied.
 

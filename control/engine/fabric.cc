@@ -135,6 +135,10 @@ bool Fabric::IsAdding(LightpathId id) const {
   return std::ranges::count(circuits_[id].entries, Presence::kAdding, &Entry::presence) > 0;
 }
 
+bool Fabric::IsSettled(LightpathId id) const {
+  return std::ranges::none_of(circuits_[id].entries, &Entry::outstanding);
+}
+
 std::vector<NodeId> Fabric::NodesHolding(LightpathId id) const {
   std::vector<NodeId> nodes;
   for (const Entry& entry : circuits_[id].entries) {

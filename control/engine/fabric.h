@@ -54,6 +54,8 @@ class Fabric {
   // By a cross-connect that is not going to be removed: a foreign one, or one that is stuck.
   bool IsBlocked(LightpathId id, const Patch& patch) const;
   bool IsAdding(LightpathId id) const;
+  // Nothing of it is left to add or to remove.
+  bool IsSettled(LightpathId id) const;
   // The nodes that hold its cross-connects, or may.
   std::vector<NodeId> NodesHolding(LightpathId id) const;
 

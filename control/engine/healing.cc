@@ -5,6 +5,7 @@
 
 #include "control/engine/condition.h"
 #include "control/engine/steering.h"
+#include "control/engine/waiting.h"
 #include "control/engine/wiring.h"
 
 namespace lightpath {
@@ -57,6 +58,7 @@ void Review(State& state, Lightpath& lightpath) {
       }
     }
   }
+  if (lightpath.stage == Stage::kWaiting) LookForRoom(state, lightpath);
   if (lightpath.stage != Stage::kEstablished) return;
   Steer(state, lightpath);
   if (NeedsNewBackup(state, lightpath)) Reprotect(state, lightpath);
@@ -102,9 +104,9 @@ void ReviewSome(State& state) {
     agenda.review_at = state.now + Agenda::kBackgroundDelay;
     return;
   }
-  if (agenda.review.empty() && std::exchange(agenda.review_unprotected, false)) {
-    for (const Lightpath* lightpath : ByPriority(state, agenda.unprotected)) {
-      agenda.review.Add(lightpath->id);
+  if (agenda.review.empty() && std::exchange(agenda.review_needy, false)) {
+    for (const auto* needy : {&agenda.unprotected, &agenda.waiting}) {
+      for (const Lightpath* lightpath : ByPriority(state, *needy)) agenda.review.Add(lightpath->id);
     }
   }
   for (int i = 0; i < kReviewsAtOnce; ++i) {
@@ -113,7 +115,7 @@ void ReviewSome(State& state) {
   }
   SteerUrgent(state);
   if (agenda.review.empty()) {
-    agenda.review_at = agenda.review_unprotected ? state.now + Agenda::kBackgroundDelay : kNever;
+    agenda.review_at = agenda.review_needy ? state.now + Agenda::kBackgroundDelay : kNever;
   }
 }
 

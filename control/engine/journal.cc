@@ -13,6 +13,11 @@ void Journal::Touch(Serial serial, LightpathId id, Time deadline) {
   if (health_.ok()) deadline_ = std::min(deadline_, deadline);
 }
 
+void Journal::TouchWindow(Serial serial, WindowPart part, Time deadline) {
+  pending_.windows[serial] = std::max(pending_.windows[serial], part);
+  if (health_.ok()) deadline_ = std::min(deadline_, deadline);
+}
+
 void Journal::After(Done done) {
   waiting_.push_back(std::move(done));
   deadline_ = Time::min();
@@ -35,6 +40,7 @@ void Journal::End(const absl::Status& result, Time now) {
                                  MessageOf(result)));
     if (in_flight_) {
       pending_.lightpaths.merge(in_flight_->lightpaths);
+      for (const auto& [serial, part] : in_flight_->windows) TouchWindow(serial, part, now);
       pending_.reports |= in_flight_->reports;
     }
     // Later requests may rest on the ones that are about to be undone.

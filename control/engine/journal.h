@@ -14,13 +14,16 @@ namespace lightpath {
 // takes everything that has changed since the last, which is what groups commits.
 class Journal {
  public:
+  enum class WindowPart : uint8_t { kProgress, kAll };
   struct Changes {
     absl::btree_map<Serial, LightpathId> lightpaths;
+    absl::btree_map<Serial, WindowPart> windows;
     bool reports = false;
   };
 
   // The change is written by `deadline`, or with any earlier write.
   void Touch(Serial serial, LightpathId id, Time deadline);
+  void TouchWindow(Serial serial, WindowPart part, Time deadline);
   void TouchReports() { pending_.reports = true; }
   // Writes now, and calls `done` once all that was touched so far is stored, or has failed to be.
   void After(Done done);

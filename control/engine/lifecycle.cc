@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "control/engine/condition.h"
+#include "control/engine/waiting.h"
 #include "control/engine/wiring.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
@@ -49,11 +50,19 @@ absl::Status CheckNew(const State& state, const Request& request) {
   return state.journal.health();
 }
 
-// Checks a new request, fills in its ports, and finds its routes.
+bool MayWait(const State& state, const Request& request, const absl::Status& why) {
+  const std::optional<Refusal> refusal = RefusalOf(why);
+  return request.wait_for_room && state.agenda.waiting.size() < kMaxWaiting && refusal &&
+         (refusal->reason == Reason::kNoSpectrum || refusal->reason == Reason::kNoBackupSpectrum);
+}
+
+// Checks a new request, fills in its ports, and finds its routes, unless it is to wait for them.
 absl::StatusOr<Holding> Admit(State& state, Request& request) {
   LP_RETURN_IF_ERROR(CheckNew(state, request));
   const Demand demand = state.DemandFor(request);
-  LP_ASSIGN_OR_RETURN(Routing routing, RouteOrRefuse(state, demand));
+  absl::StatusOr<Routing> found = RouteOrRefuse(state, demand);
+  if (!found.ok() && !MayWait(state, request, found.status())) return found.status();
+  Routing routing = std::move(found).value_or(Routing());
   const bool two_way = demand.service.two_way;
   LP_RETURN_IF_ERROR(ChoosePort(state, demand.source, {true, two_way}, request.source_port));
   LP_RETURN_IF_ERROR(
@@ -87,12 +96,20 @@ void Darken(State& state, Lightpath& lightpath) {
   state.fabric.Want(lightpath.id, {});
   state.agenda.stranded.erase(lightpath.id);
   state.agenda.unprotected.erase(lightpath.id);
+  state.agenda.waiting.erase(lightpath.id);
   state.agenda.urgent.Add(lightpath.id);
 }
 
 void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& result) {
   if (!result.ok()) {
     RollBack(state, lightpath, result);
+    return;
+  }
+  if (state.RouteOf(lightpath, Role::kWorking).empty()) {
+    StartWaiting(state, lightpath);
+    state.agenda.Review(lightpath.id, state.now);  // Room may have come meanwhile.
+    state.Tell(Event::Kind::kLightpathCreated, lightpath.request.name, "it waits for room");
+    AnswerCreators(state, lightpath);
     return;
   }
   lightpath.stage = Stage::kLighting;
@@ -163,8 +180,11 @@ absl::StatusOr<LightpathView> Preview(State& state, Request request) {
     return ViewOf(state, *existing);
   }
   LP_ASSIGN_OR_RETURN(Holding holding, Admit(state, request));
-  return LightpathView{
-      .network = state.network, .request = std::move(request), .holding = std::move(holding)};
+  const bool waits = holding[Role::kWorking].empty();
+  return LightpathView{.network = state.network,
+                       .request = std::move(request),
+                       .state = waits ? LightpathState::kWaiting : LightpathState::kProvisioning,
+                       .holding = std::move(holding)};
 }
 
 void Create(State& state, Request request, bool wait_for_light, Answer answer) {
@@ -173,7 +193,7 @@ void Create(State& state, Request request, bool wait_for_light, Answer answer) {
     const Stage enough = wait_for_light ? Stage::kEstablished : Stage::kLighting;
     if (absl::Status retry = CheckRetry(*existing, std::move(request)); !retry.ok()) {
       answer(std::move(retry));
-    } else if (existing->stage >= enough) {
+    } else if (existing->stage >= enough || existing->stage == Stage::kWaiting) {
       answer(ViewOf(state, *existing));
     } else {
       existing->waiters.push_back({what, std::move(answer)});
@@ -256,6 +276,12 @@ void FinishDeparting(State& state, Lightpath& lightpath) {
     state.agenda.timers.NoLaterThan(lightpath.id, state.now + 4 * Agenda::kBackgroundDelay);
   } else {
     state.Remove(lightpath);
+  }
+}
+
+void AnswerCreators(const State& state, Lightpath& lightpath) {
+  for (const Waiter::For what : {Waiter::For::kStore, Waiter::For::kLight}) {
+    AnswerAll(lightpath, what, ViewOf(state, lightpath));
   }
 }
 

@@ -24,6 +24,9 @@ void FinishDeparting(State& state, Lightpath& lightpath);
 
 void AnswerAll(Lightpath& lightpath, Waiter::For what, const absl::StatusOr<LightpathView>& result);
 
+// Tells those who asked for it how it is now.
+void AnswerCreators(const State& state, Lightpath& lightpath);
+
 // Routes for the demand, or a refusal that names the bottleneck.
 absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand, const Route& own = {});
 

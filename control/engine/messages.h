@@ -13,12 +13,13 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/engine/request.h"
+#include "control/engine/window.h"
 #include "control/network/channel_map.h"
 #include "control/network/cross_connect.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
 #include "control/routing/ledger.h"
+#include "control/routing/request.h"
 
 namespace lightpath {
 
@@ -26,10 +27,11 @@ struct Settings {
   Duration hold_off = Duration::zero();
   Duration wait_to_restore = std::chrono::minutes(5);
   Duration audit_interval = std::chrono::seconds(30);
+  Duration fault_pause = std::chrono::seconds(10);  // Of a window's moves.
   size_t max_lightpaths = 1'000'000;
 };
 
-enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting };
+enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting };
 
 // A copy of one lightpath, which any thread may read.
 struct LightpathView {
@@ -63,13 +65,12 @@ struct LinkView {
   bool up = true;
   std::vector<std::string> reporters;
   std::vector<NodeId> alarmed;
+  bool drained = false;
 };
 
-struct NetworkView {
-  std::shared_ptr<const Network> network;
+struct NetworkView : HeldSpectrum {
   IdVector<NodeId, NodeView> nodes;
   IdVector<LinkId, LinkView> links;
-  std::array<ChannelMap, kTenures> held;
   ChannelMap lit;
   ChannelMap foreign;
 };
@@ -107,6 +108,8 @@ struct Event {
     kStoreFailed,
     kStoreRecovered,
     kNetworkChanged,
+    kWindowChanged,
+    kWindowMoved,
   };
 
   Kind kind;
@@ -116,6 +119,7 @@ struct Event {
   bool exposed = false;
   std::optional<Duration> outage;
   absl::Status failure;
+  std::optional<WindowState> window_state;
 };
 
 struct DeviceCall {
@@ -148,10 +152,17 @@ struct Record {
 // A record's key. Names can be used again while a deleted lightpath's record lingers.
 using Serial = uint64_t;
 
+struct WindowWrite {
+  Serial serial;
+  std::optional<Window> window;  // Erase it, if absent.
+  bool with_plan;
+};
+
 // To be stored all or nothing. The store then holds one consistent moment of the engine.
 struct Write {
   std::vector<std::pair<Serial, std::optional<Record>>> records;  // Erase those without a value.
-  std::optional<std::vector<Report>> reports;                     // Replace all, if present.
+  std::vector<WindowWrite> windows;
+  std::optional<std::vector<Report>> reports;  // Replace all, if present.
 };
 
 }  // namespace lightpath

@@ -6,6 +6,8 @@
 #include "control/engine/records.h"
 #include "control/engine/recovery.h"
 #include "control/engine/steering.h"
+#include "control/engine/stepping.h"
+#include "control/engine/windows.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "control/routing/refusal.h"
@@ -13,28 +15,18 @@
 namespace lightpath {
 namespace {
 
-// An idle backup's fate can wait; all else on the link is looked at now.
-void WakeHolders(State& state, LinkId link) {
-  for (const Claim& claim : state.ledger.ClaimsOn(link)) {
-    if (claim.tenure == Tenure::kShared || claim.tenure == Tenure::kDedicated) {
-      state.agenda.Review(claim.holder, state.now);
-    } else {
-      state.agenda.urgent.Add(claim.holder);
-    }
-  }
-}
-
-void Reopened(State& state) {
-  state.agenda.CapacityReturned(state.now);
-  if (!state.agenda.stranded.empty()) state.agenda.restore_at = state.now;
-}
-
 void UpdateClosure(State& state, LinkId link) {
   const ArcId arc = ForwardArc(link);
-  state.conditions.closures[link] = {
-      .cut = state.health.down(link),
-      .device_away = !state.contacts.reachable(state.network->tail(arc)) ||
-                     !state.contacts.reachable(state.network->head(arc))};
+  Closure& closure = state.conditions.closures[link];
+  closure.cut = state.health.down(link);
+  closure.device_away = !state.contacts.reachable(state.network->tail(arc)) ||
+                        !state.contacts.reachable(state.network->head(arc));
+}
+
+void NoteFault(State& state, std::string_view what, const std::string& name, std::string_view how) {
+  if (!state.maintenance.run) return;
+  state.maintenance.run->fault = fmt::format("{} {} {}", what, Quoted(name), how);
+  state.maintenance.WakeBy(state.now);
 }
 
 void SteerAll(State& state) {
@@ -58,6 +50,21 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
 
 }  // namespace
 
+void WakeHolders(State& state, LinkId link) {
+  for (const Claim& claim : state.ledger.ClaimsOn(link)) {
+    if (claim.tenure == Tenure::kShared || claim.tenure == Tenure::kDedicated) {
+      state.agenda.Review(claim.holder, state.now);
+    } else {
+      state.agenda.urgent.Add(claim.holder);
+    }
+  }
+}
+
+void Reopened(State& state) {
+  state.agenda.CapacityReturned(state.now);
+  if (!state.agenda.stranded.empty()) state.agenda.restore_at = state.now;
+}
+
 Time StartDeadline(const State& state) {
   const bool most_heard = 2 * state.nodes_heard > state.network->nodes().size();
   return most_heard && state.health.any_down() ? state.last_heard + std::chrono::milliseconds(250)
@@ -69,6 +76,9 @@ void BecomeReady(State& state) {
   AdoptLight(state);
   state.ready = true;
   state.contacts.AllowWrites();
+  TurnCalendar(state);
+  state.maintenance.WakeBy(state.now);
+  state.agenda.CapacityReturned(state.now);
   SteerAll(state);
 }
 
@@ -81,6 +91,7 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
                state.network->link(link).name);
     WakeHolders(state, link);
     if (!down) Reopened(state);
+    if (down) NoteFault(state, "link", state.network->link(link).name, "is down");
   }
 }
 
@@ -99,6 +110,7 @@ void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news) {
     }
     for (const LightpathId id : state.fabric.owners(node)) state.agenda.urgent.Add(id);
     if (reachable) Reopened(state);
+    if (!reachable) NoteFault(state, "the device of node", name, "is away");
     if (!state.all_heard && !was_heard) {
       state.last_heard = state.now;
       state.all_heard = ++state.nodes_heard == state.network->nodes().size();
@@ -117,6 +129,10 @@ void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConn
   const bool foreign_changed = foreign != state.fabric.foreign(node);
   if (foreign_changed) {
     for (const ArcId arc : state.network->ArcsFrom(node)) WakeHolders(state, LinkOf(arc));
+  }
+  if (drift->missing > 0) {
+    NoteFault(state, "the device of node", state.network->node(node).name,
+              "has lost cross-connects");
   }
   if (drift->missing > 0 || drift->strays > 0 || foreign_changed) {
     state.Tell(Event::Kind::kDeviceDrifted, state.network->node(node).name,
@@ -146,6 +162,7 @@ void TakeOutcome(State& state, NodeId node, const absl::Status& result) {
   }
   if (!applied.refused) return;
   state.Tell(Event::Kind::kDeviceRefused, name, fmt::format("{}: {}", detail, why));
+  NoteFault(state, "the device of node", name, "has refused");
   // What is stuck there may be in the way of others.
   for (const ArcId arc : state.network->ArcsFrom(node)) WakeHolders(state, LinkOf(arc));
 }
@@ -192,6 +209,9 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   for (const LinkId link : revised.links()) UpdateClosure(state, link);
   state.Tell(Event::Kind::kNetworkChanged, revised.name(),
              fmt::format("{} nodes, {} links", revised.nodes().size(), revised.links().size()));
+  NoteFault(state, "the network", revised.name(), "has changed");
+  ApplyDrains(state);
+  if (state.maintenance.run) Promise(state, state.maintenance.running());
   UpdateLinks(state, revised.links());
   Reopened(state);
   SteerAll(state);
@@ -201,11 +221,9 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
 }
 
 NetworkView SurveyOf(const State& state) {
-  NetworkView view{
-      .network = state.network, .lit = state.conditions.lit, .foreign = state.conditions.foreign};
-  for (size_t tenure = 0; tenure < kTenures; ++tenure) {
-    view.held[tenure] = state.ledger.held(static_cast<Tenure>(tenure));
-  }
+  NetworkView view{{state.network, state.ledger.held()}};
+  view.lit = state.conditions.lit;
+  view.foreign = state.conditions.foreign;
   view.nodes.resize(state.network->node_count());
   for (const NodeId node : state.network->nodes()) {
     view.nodes[node] = {state.contacts.reachable(node), state.contacts.problem(node),
@@ -213,7 +231,10 @@ NetworkView SurveyOf(const State& state) {
                         state.fabric.foreign(node)};
   }
   view.links.resize(state.network->link_count());
-  for (const LinkId link : state.network->links()) view.links[link] = state.health.View(link);
+  for (const LinkId link : state.network->links()) {
+    view.links[link] = state.health.View(link);
+    view.links[link].drained = state.conditions.closures[link].drained;
+  }
   return view;
 }
 

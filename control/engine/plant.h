@@ -12,6 +12,11 @@
 
 namespace lightpath {
 
+// An idle backup's fate can wait; all else on the link is looked at now.
+void WakeHolders(State& state, LinkId link);
+// Links have opened to new routes.
+void Reopened(State& state);
+
 // The engine starts to act once it has heard from every device, or else at this time: a cut does
 // not wait for the few devices that lag behind the others.
 Time StartDeadline(const State& state);

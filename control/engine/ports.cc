@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "control/network/status_macros.h"
 #include "control/network/text.h"
 
 namespace lightpath {
@@ -88,6 +89,14 @@ void Ports::Record(NodeId node, const std::string& port, Sides taken) {
   const Word bit = BitOf(static_cast<int>(*index));
   add = taken.add ? add | bit : add & ~bit;
   drop = taken.drop ? drop | bit : drop & ~bit;
+}
+
+absl::Status CheckPorts(const Network& network, const Ports& ports, const Request& request) {
+  const auto check = [&](const std::string& node, const std::string& port) {
+    return port.empty() ? absl::OkStatus() : ports.Check(network.FindNode(node), port);
+  };
+  LP_RETURN_IF_ERROR(check(request.source, request.source_port));
+  return check(request.destination, request.destination_port);
 }
 
 }  // namespace lightpath

@@ -12,6 +12,7 @@
 
 #include "control/network/channel_map.h"
 #include "control/network/network.h"
+#include "control/routing/request.h"
 
 namespace lightpath {
 
@@ -55,5 +56,8 @@ class Ports {
   const Network* network_;
   IdVector<NodeId, AtNode> nodes_;
 };
+
+// INVALID_ARGUMENT if a checked request names a port that its node lacks.
+absl::Status CheckPorts(const Network& network, const Ports& ports, const Request& request);
 
 }  // namespace lightpath

@@ -105,7 +105,9 @@ absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
       return Invalid("a route would break its constraints");
     }
   }
-  if (holding[Role::kWorking].empty() || holding[record.selected].empty()) {
+  const bool waits =
+      record.request.wait_for_room && std::ranges::all_of(holding.routes, &Route::empty);
+  if (!waits && (holding[Role::kWorking].empty() || holding[record.selected].empty())) {
     return Invalid("its record lacks a route");
   }
   if (!Diverse(network, holding[Role::kWorking], holding[Role::kBackup],

@@ -9,7 +9,10 @@
 #include "control/engine/condition.h"
 #include "control/engine/lifecycle.h"
 #include "control/engine/records.h"
+#include "control/engine/stepping.h"
 #include "control/engine/stray_light.h"
+#include "control/engine/waiting.h"
+#include "control/engine/window_run.h"
 #include "control/engine/wiring.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
@@ -32,6 +35,7 @@ class Adoption {
     const bool any_strays = std::ranges::any_of(
         network_.nodes(), [&](NodeId node) { return !state_.fabric.strays(node).empty(); });
     bool unexplained = false;
+    ResumeWindow();
     if (any_strays) {
       IndexPorts();
       unexplained = HasStrayOnUnknownPort();
@@ -42,6 +46,16 @@ class Adoption {
   }
 
  private:
+  void ResumeWindow() {
+    ResumeRun(state_);
+    if (!state_.maintenance.run) return;
+    const Step& step = state_.maintenance.run->step;
+    std::vector<Lightpath*> members = MembersOf(state_, step);
+    std::erase(members, nullptr);
+    Rematch(members);
+    if (step.outage) darkened_ = std::move(members);
+  }
+
   void IndexPorts() {
     for (const auto& lightpath : state_.lightpaths) {
       if (!lightpath) continue;
@@ -97,10 +111,13 @@ class Adoption {
       ClearTheWay(*lightpath, lightpath->selected);
       if (lightpath->serial > last_stored) ClearTheWay(*lightpath, Role::kBackup);
     }
-    Rematch();
+    Rematch(adopted_);
+    state_.RetakePorts();
   }
 
+  // Whether there is no need to look for its light elsewhere.
   bool IsSound(const Lightpath& lightpath) const {
+    if (std::ranges::count(darkened_, &lightpath) > 0) return true;
     return IsConnected(state_, lightpath, lightpath.selected) &&
            !IsCut(state_, state_.RouteOf(lightpath, lightpath.selected));
   }
@@ -141,6 +158,11 @@ class Adoption {
   }
 
   void Take(Lightpath& lightpath, Route route) {
+    if (lightpath.stage == Stage::kWaiting) {
+      state_.agenda.waiting.erase(lightpath.id);
+      lightpath.stage = Stage::kEstablished;
+      Rehold(state_, lightpath, {lightpath.request.service(), {route}});
+    }
     for (const Role role : {Role::kWorking, Role::kBackup}) {
       if (route == state_.RouteOf(lightpath, role)) {
         Connect(state_, lightpath, role);
@@ -265,10 +287,10 @@ class Adoption {
     Connect(state_, stale, stale.selected);
   }
 
-  // Has the fabric account for the adopted cross-connects.
-  void Rematch() {
+  // Has the fabric account for the cross-connects of their new routes.
+  void Rematch(std::span<Lightpath* const> lightpaths) {
     WorkList<NodeId> nodes;
-    for (const Lightpath* lightpath : adopted_) {
+    for (const Lightpath* lightpath : lightpaths) {
       state_.fabric.Presume(lightpath->id);
       for (const NodeId node : state_.fabric.NodesHolding(lightpath->id)) nodes.Add(node);
     }
@@ -276,7 +298,6 @@ class Adoption {
       if (state_.fabric.was_read(*node))
         state_.fabric.Reconcile(*node, state_.fabric.TableOf(*node));
     }
-    state_.RetakePorts();
   }
 
   State& state_;
@@ -284,6 +305,7 @@ class Adoption {
   Users senders_;
   Users receivers_;
   std::vector<Lightpath*> adopted_;
+  std::vector<Lightpath*> darkened_;  // By a window. What is left of their old light is to go.
   bool unadoptable_ = false;
 };
 
@@ -308,6 +330,10 @@ absl::Status Load(State& state, Serial serial, Record record) {
   if (state.Find(record.request.name) != nullptr) return Invalid("it is stored twice");
   Lightpath& lightpath =
       state.Add(serial, std::move(record.request), std::move(holding), Stage::kEstablished);
+  if (state.RouteOf(lightpath, Role::kWorking).empty()) {
+    StartWaiting(state, lightpath);
+    return absl::OkStatus();
+  }
   lightpath.selected = record.selected;
   lightpath.manual = record.manually_switched;
   lightpath.homeward = record.homeward;

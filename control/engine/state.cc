@@ -98,26 +98,17 @@ void State::RetakePorts() {
 Demand State::DemandFor(const Request& request) const {
   Demand demand = DemandOf(*network, request);
   for (const std::string& name : request.constraints.diverse_from) {
-    const Lightpath* peer = Find(name);
-    if (peer == nullptr) continue;
-    for (const Role role : {Role::kWorking, Role::kDetour}) {
-      AddRisksOf(*network, RouteOf(*peer, role), request.constraints.node_diverse, demand,
-                 demand.avoid);
-    }
+    if (const Lightpath* peer = Find(name)) AvoidPeer(*network, ledger[peer->id], demand);
   }
   if (const auto found = followers.find(request.name); found != followers.end()) {
-    for (const LightpathId id : found->second) {
-      for (const Route& route : ledger[id].routes) {
-        AddRisksOf(*network, route, ledger[id].service.node_diverse, demand,
-                   demand.avoid_unless_backup);
-      }
-    }
+    for (const LightpathId id : found->second) AvoidFollower(*network, ledger[id], demand);
   }
   return demand;
 }
 
 void State::Touch(const Lightpath& lightpath) {
   journal.Touch(lightpath.serial, lightpath.id, now + Agenda::kBackgroundDelay);
+  if (maintenance.run && maintenance.run->draft) maintenance.run->draft->changed.Add(lightpath.id);
 }
 
 void State::Store(Lightpath& lightpath, AfterStore then) {

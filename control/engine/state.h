@@ -17,6 +17,7 @@
 #include "control/engine/fabric.h"
 #include "control/engine/journal.h"
 #include "control/engine/link_health.h"
+#include "control/engine/maintenance.h"
 #include "control/engine/messages.h"
 #include "control/engine/ports.h"
 #include "control/routing/conditions.h"
@@ -26,6 +27,7 @@
 namespace lightpath {
 
 enum class Stage : uint8_t {
+  kWaiting,   // For room, and holding nothing but its ports.
   kStoring,   // Its routes are reserved, and no device has been touched.
   kLighting,  // Any obstacle now rolls it back.
   kEstablished,
@@ -64,6 +66,7 @@ struct Lightpath {
   bool manual = false;
   bool homeward = false;
   bool displaced_sharers = false;
+  Time switch_by = kNever;  // While a window moves it.
 
   int refusals = 0;  // In a row, which lengthens the wait before the next try.
   Time refused_at;
@@ -86,6 +89,7 @@ struct Lightpath {
   bool two_way() const { return !request.unidirectional; }
   bool up() const { return told && told->active; }
   bool departing() const { return stage >= Stage::kDarkening; }
+  bool in_step() const { return switch_by != kNever; }
   Sides source_sides() const { return {true, two_way()}; }
   Sides destination_sides() const { return {two_way(), true}; }
 };
@@ -139,6 +143,7 @@ struct State {
   Contacts contacts;
   Journal journal;
   Agenda agenda;
+  Maintenance maintenance;
 
   IdVector<LightpathId, std::unique_ptr<Lightpath>> lightpaths;
   std::vector<LightpathId> free_ids;

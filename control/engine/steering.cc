@@ -85,8 +85,12 @@ Role Goal(State& state, const Lightpath& lightpath) {
   if (lightpath.selected == Role::kWorking || !IsUsable(state, lightpath, Role::kWorking)) {
     return lightpath.selected;
   }
+  if (!MaySwitch(state, lightpath)) return lightpath.selected;
   if (lightpath.homeward) return Role::kWorking;
-  if (lightpath.request.non_revertive) return lightpath.selected;
+  if (lightpath.request.non_revertive ||
+      Crosses(state.conditions, state.RouteOf(lightpath, Role::kWorking), &Closure::drained)) {
+    return lightpath.selected;
+  }
   // Counting from the last repair is what makes a flapping link restart the wait.
   Time whole_since = Time::min();
   for (const Hop& hop : state.RouteOf(lightpath, Role::kWorking)) {
@@ -190,6 +194,7 @@ void Keep(State& state, Lightpath& lightpath) {
 
 void Steer(State& state, Lightpath& lightpath) {
   state.agenda.timers.Set(lightpath.id, kNever);
+  if (lightpath.in_step()) state.maintenance.WakeBy(state.now);
   if (RetryTime(state, lightpath) <= state.now) {
     state.fabric.Forgive(lightpath.id);
     state.agenda.CapacityReturned(state.now);

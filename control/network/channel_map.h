@@ -31,6 +31,14 @@ inline int Count(std::span<const Word> channels) {
   return count;
 }
 
+// Some channels of one fibre.
+struct Hop {
+  ArcId arc;
+  Slot slot;
+
+  friend bool operator==(const Hop&, const Hop&) = default;
+};
+
 // A set of channels for each arc, in one block of memory.
 class ChannelMap {
  public:
@@ -55,6 +63,14 @@ class ChannelMap {
       if (((*this)[arc][c / kWordBits] & BitOf(c)) != 0) return true;
     }
     return false;
+  }
+
+  bool HasAny(const Hop& hop, bool two_way) const {
+    return HasAny(hop.arc, hop.slot) || (two_way && HasAny(Reverse(hop.arc), hop.slot));
+  }
+  void Add(const Hop& hop, bool two_way) {
+    Add(hop.arc, hop.slot);
+    if (two_way) Add(Reverse(hop.arc), hop.slot);
   }
 
  private:

@@ -71,6 +71,7 @@ class IdVector : private std::vector<T> {
   using Base::begin;
   using Base::empty;
   using Base::end;
+  using Base::reserve;
   using Base::resize;
   using Base::size;
 

@@ -286,6 +286,14 @@ Elements Network::NamesOf(std::span<const RiskId> risks) const {
   return names;
 }
 
+std::vector<LinkId> LinksNamed(const Network& network, const Elements& elements) {
+  const auto risks = network.RisksNamed(elements, Network::Unknown::kSkip);
+  std::vector<LinkId> links;
+  for (const RiskId risk : *risks)
+    std::ranges::copy(network.LinksOf(risk), std::back_inserter(links));
+  return links;
+}
+
 std::string NumberedPort(size_t index) { return fmt::format("{}{}", kPortPrefix, index + 1); }
 
 std::optional<size_t> PortNumber(const std::string& name) {

@@ -172,6 +172,9 @@ class Network {
   absl::flat_hash_map<std::string, RiskId> group_ids_;
 };
 
+// The links of all those that the network has, perhaps some of them twice.
+std::vector<LinkId> LinksNamed(const Network& network, const Elements& elements);
+
 // The name of a node's add/drop port `index`, from 0, where the ports are not listed.
 std::string NumberedPort(size_t index);
 // The inverse.

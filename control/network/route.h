@@ -9,13 +9,6 @@
 
 namespace lightpath {
 
-struct Hop {
-  ArcId arc;
-  Slot slot;
-
-  friend bool operator==(const Hop&, const Hop&) = default;
-};
-
 // From source to destination, passing no node twice. Empty where there is no route.
 using Route = std::vector<Hop>;
 

@@ -12,6 +12,7 @@ namespace lightpath {
 struct Closure {
   bool cut = false;
   bool device_away = false;  // At either end.
+  bool drained = false;      // By a maintenance window.
 };
 
 // The state of the plant, as far as it limits routing beyond what the ledger holds.
@@ -20,12 +21,15 @@ struct Conditions {
       : closures(network.link_count()),
         lit(network.NewChannelMap()),
         foreign(network.NewChannelMap()),
-        stuck(network.NewChannelMap()) {}
+        stuck(network.NewChannelMap()),
+        promised(network.NewChannelMap()) {}
 
   IdVector<LinkId, Closure> closures;
-  ChannelMap lit;      // Some cross-connect is on the channel, or may be.
-  ChannelMap foreign;  // One that is not ours.
-  ChannelMap stuck;    // One of ours that a device has refused to remove.
+  ChannelMap lit;           // Some cross-connect is on the channel, or may be.
+  ChannelMap foreign;       // One that is not ours.
+  ChannelMap stuck;         // One of ours that a device has refused to remove.
+  ChannelMap promised;      // To a window's move, which is under way or may have to be undone.
+  bool converters = false;  // At every node. Only offline plans assume that.
 };
 
 // How much of the present a search sees. Each level wishes away one more kind of obstacle, which

@@ -74,13 +74,19 @@ class Diagnosis {
 
   absl::Status Cuts(const Routing& ideal, const Conditions& conditions) const {
     std::vector<RiskId> cut;
+    bool drained = false;
     for (const Route* route : {&ideal.working, &ideal.backup}) {
       for (const Hop& hop : *route) {
         const LinkId link = LinkOf(hop.arc);
-        if (conditions.closures[link].cut) cut.push_back(Network::RiskOf(link));
+        const Closure closure = conditions.closures[link];
+        if (closure.cut || closure.drained) cut.push_back(Network::RiskOf(link));
+        drained |= closure.drained;
       }
     }
-    return Blame(Reason::kLinksDown, "the routes that would serve are cut", "wait for", cut);
+    return Blame(Reason::kLinksDown,
+                 drained ? "the routes that would serve are drained by a maintenance window"
+                         : "the routes that would serve are cut",
+                 "wait for", cut);
   }
 
   // `failed` is the search in a flawless network.

@@ -6,11 +6,11 @@
 namespace lightpath {
 namespace {
 
-Tenure TenureOf(Protection protection, Role role) {
-  if (protection == Protection::kPreemptible) return Tenure::kBorrowed;
-  if (role == Role::kDetour) return Tenure::kEngaged;
-  if (role == Role::kWorking || protection == Protection::kOnePlusOne) return Tenure::kExclusive;
-  return protection == Protection::kShared ? Tenure::kShared : Tenure::kDedicated;
+int64_t BridgedChannelLinks(const Holding& holding, Role role, Tenure tenure) {
+  if (role != Role::kBackup || tenure != Tenure::kExclusive) return 0;
+  int64_t count = 0;
+  for (const Hop& hop : holding[role]) count += hop.slot.width;
+  return holding.service.two_way ? 2 * count : count;
 }
 
 bool IsSharer(const Holding& holding, Role role) {
@@ -18,6 +18,13 @@ bool IsSharer(const Holding& holding, Role role) {
 }
 
 }  // namespace
+
+Tenure TenureOf(Protection protection, Role role) {
+  if (protection == Protection::kPreemptible) return Tenure::kBorrowed;
+  if (role == Role::kDetour) return Tenure::kEngaged;
+  if (role == Role::kWorking || protection == Protection::kOnePlusOne) return Tenure::kExclusive;
+  return protection == Protection::kShared ? Tenure::kShared : Tenure::kDedicated;
+}
 
 Ledger::Ledger(const Network& network)
     : network_(&network), claims_(network.link_count()), sharers_(network.link_count()) {
@@ -57,9 +64,7 @@ std::vector<Claim> Ledger::Rivals(LightpathId self, const Route& route, bool two
   std::vector<Claim> rivals;
   const ChannelMap& map = held(tenure);
   for (const Hop& hop : route) {
-    if (!map.HasAny(hop.arc, hop.slot) && !(two_way && map.HasAny(Reverse(hop.arc), hop.slot))) {
-      continue;
-    }
+    if (!map.HasAny(hop, two_way)) continue;
     for (const Claim& claim : claims_[LinkOf(hop.arc)]) {
       if (claim.tenure == tenure && claim.holder != self && claim.slot.Overlaps(hop.slot) &&
           (two_way || claim.Covers(hop.arc))) {
@@ -72,6 +77,7 @@ std::vector<Claim> Ledger::Rivals(LightpathId self, const Route& route, bool two
 
 void Ledger::Enter(LightpathId id, Role role, Tenure tenure) {
   const Holding& holding = holdings_[id];
+  bridged_channel_links_ += BridgedChannelLinks(holding, role, tenure);
   for (const Hop& hop : holding[role]) {
     const Claim claim{id, hop.arc, hop.slot, role, tenure, holding.service.two_way};
     std::vector<Claim>& claims = claims_[LinkOf(hop.arc)];
@@ -86,6 +92,7 @@ void Ledger::Enter(LightpathId id, Role role, Tenure tenure) {
 void Ledger::Withdraw(LightpathId id, Role role, Tenure tenure) {
   const Holding& holding = holdings_[id];
   ChannelMap& map = held_[static_cast<size_t>(tenure)];
+  bridged_channel_links_ -= BridgedChannelLinks(holding, role, tenure);
   for (const Hop& hop : holding[role]) {
     std::vector<Claim>& claims = claims_[LinkOf(hop.arc)];
     *std::ranges::find_if(claims, [&](const Claim& claim) {
@@ -102,9 +109,7 @@ void Ledger::Withdraw(LightpathId id, Role role, Tenure tenure) {
 }
 
 void Ledger::Mark(const Claim& claim) {
-  ChannelMap& map = held_[static_cast<size_t>(claim.tenure)];
-  map.Add(claim.arc, claim.slot);
-  if (claim.two_way) map.Add(Reverse(claim.arc), claim.slot);
+  held_[static_cast<size_t>(claim.tenure)].Add({claim.arc, claim.slot}, claim.two_way);
 }
 
 }  // namespace lightpath

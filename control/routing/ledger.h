@@ -23,6 +23,13 @@ enum class Tenure : uint8_t {
 };
 inline constexpr size_t kTenures = 5;
 
+Tenure TenureOf(Protection protection, Role role);
+// Whether the one lets the other use its channels while it is idle.
+constexpr bool Lends(Tenure lender, Tenure borrower) {
+  return borrower == Tenure::kBorrowed &&
+         (lender == Tenure::kDedicated || lender == Tenure::kShared);
+}
+
 // One hop of a held route, as its link sees it.
 struct Claim {
   LightpathId holder;
@@ -57,6 +64,9 @@ class Ledger {
   const Network& network() const { return *network_; }
   const Holding& operator[](LightpathId id) const { return holdings_[id]; }
   const ChannelMap& held(Tenure tenure) const { return held_[static_cast<size_t>(tenure)]; }
+  const std::array<ChannelMap, kTenures>& held() const { return held_; }
+  // What the backups of 1+1 lightpaths take, counting each fibre.
+  int64_t bridged_channel_links() const { return bridged_channel_links_; }
   std::span<const Claim> ClaimsOn(LinkId link) const { return claims_[link]; }
   bool any_node_diverse() const { return node_diverse_count_ > 0; }
 
@@ -86,6 +96,7 @@ class Ledger {
   IdVector<LinkId, std::vector<LightpathId>> sharers_;
   std::array<ChannelMap, kTenures> held_;
   size_t node_diverse_count_ = 0;
+  int64_t bridged_channel_links_ = 0;
 };
 
 template <class Visit>

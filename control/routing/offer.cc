@@ -100,7 +100,8 @@ void Offer::Grant(const Route& own, bool cheap) {
 
 bool Offer::IsClosed(LinkId link) const {
   const Closure closure = conditions_->closures[link];
-  return closed_[link] == epoch_ || (closure.cut && assume_ < Assume::kEmptyReachableAndWhole) ||
+  return closed_[link] == epoch_ ||
+         ((closure.cut || closure.drained) && assume_ < Assume::kEmptyReachableAndWhole) ||
          (closure.device_away && assume_ < Assume::kEmptyAndReachable) ||
          (needs_lengths_ && ledger_->network().metres(ForwardArc(link)) == 0);
 }
@@ -137,9 +138,10 @@ void Offer::Restrict(ArcId fibre, std::span<Word> usable, std::span<Word> cheap)
   const auto lit = conditions_->lit[fibre];
   const auto foreign = conditions_->foreign[fibre];
   const auto stuck = conditions_->stuck[fibre];
+  const auto promised = conditions_->promised[fibre];
   const bool has_withheld = has_withheld_[LinkOf(fibre)] == epoch_;
   for (size_t i = 0; i < usable.size(); ++i) {
-    Word taken = exclusive[i] | engaged[i] | foreign[i] | stuck[i] |
+    Word taken = exclusive[i] | engaged[i] | foreign[i] | stuck[i] | promised[i] |
                  (has_withheld ? withheld_[fibre][i] : 0);
     Word idle = 0;
     // An unlit backup may lie under a borrower, who yields when it is needed.

@@ -13,6 +13,7 @@
 #include "lightpath/v1/emulator.grpc.pb.h"
 #include "lightpath/v1/event.grpc.pb.h"
 #include "lightpath/v1/lightpath.grpc.pb.h"
+#include "lightpath/v1/maintenance.grpc.pb.h"
 #include "lightpath/v1/network.grpc.pb.h"
 #include "lightpath/v1/store.grpc.pb.h"
 
@@ -20,6 +21,7 @@ namespace lightpath {
 
 using Lightpaths = v1::LightpathService::Stub;
 using Networks = v1::NetworkService::Stub;
+using Windows = v1::MaintenanceService::Stub;
 using Events = v1::EventService::Stub;
 using Stores = v1::StoreService::Stub;
 using Emulators = v1::EmulatorService::Stub;
@@ -79,8 +81,8 @@ class Client {
   HostPort server_;
   std::optional<Duration> timeout_;
   std::shared_ptr<grpc::Channel> channel_;
-  std::tuple<std::unique_ptr<Lightpaths>, std::unique_ptr<Networks>, std::unique_ptr<Events>,
-             std::unique_ptr<Stores>, std::unique_ptr<Emulators>>
+  std::tuple<std::unique_ptr<Lightpaths>, std::unique_ptr<Networks>, std::unique_ptr<Windows>,
+             std::unique_ptr<Events>, std::unique_ptr<Stores>, std::unique_ptr<Emulators>>
       stubs_;
 };
 

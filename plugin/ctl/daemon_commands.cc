@@ -33,6 +33,8 @@ std::string LineFor(const v1::Event& event) {
         DurationOf(event.outage()).value_or(Duration::zero());
     line += fmt::format(" after {:.1f} ms", outage.count());
   }
+  if (event.kind() == v1::Event::WINDOW_CHANGED)
+    line += "  " + Words(v1::Window::State_Name(event.window_state()));
   if (event.exposed()) line += "  exposed";
   if (!event.detail().empty()) line += "  " + event.detail();
   return Printable(line, 2000) + "\n";

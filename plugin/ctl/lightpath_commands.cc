@@ -5,24 +5,12 @@
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "plugin/ctl/session.h"
+#include "plugin/program/classes.h"
 
 namespace lightpath {
 namespace {
 
 using Need = Command::Need;
-
-// In the order of v1::Protection, from 1.
-const std::vector<std::string>& Classes() {
-  static const std::vector<std::string> names = {"none",      "restorable",   "shared",
-                                                 "dedicated", "one-plus-one", "preemptible"};
-  return names;
-}
-
-std::string ClassOf(const v1::Lightpath& lightpath) {
-  std::string name = Words(v1::Protection_Name(lightpath.protection()), "PROTECTION_");
-  std::ranges::replace(name, ' ', '-');
-  return name;
-}
 
 std::string StateOf(const v1::Lightpath& lightpath) {
   std::string state = Words(v1::Lightpath::State_Name(lightpath.state()));
@@ -32,12 +20,6 @@ std::string StateOf(const v1::Lightpath& lightpath) {
   if (lightpath.manually_switched()) state += ", manual";
   if (lightpath.exposed()) state += ", exposed";
   return state;
-}
-
-std::string ChannelOf(const v1::Route& route) {
-  if (route.hops().empty()) return "-";
-  const v1::Hop& hop = route.hops(0);
-  return fmt::format("{} ({})", hop.channel(), Terahertz(hop.lower_mhz(), hop.upper_mhz()));
 }
 
 void AddRoute(Table& table, const std::string& role, const v1::Route& route) {
@@ -57,8 +39,9 @@ void PrintLightpath(const v1::Lightpath& lightpath, const std::string& state) {
   Table table;
   table.Add({"name", lightpath.name()});
   table.Add({"state", state});
-  table.Add(
-      {"protection", ClassOf(lightpath) + (lightpath.non_revertive() ? ", non-revertive" : "")});
+  table.Add({"protection", NameOfClass(lightpath.protection()) +
+                               (lightpath.non_revertive() ? ", non-revertive" : "")});
+  if (lightpath.pinned()) table.Add({"windows", "may not move it"});
   table.Add({"from", fmt::format("{} (port {})", lightpath.source(), lightpath.source_port())});
   table.Add(
       {"to", fmt::format("{} (port {}){}", lightpath.destination(), lightpath.destination_port(),
@@ -93,7 +76,7 @@ void PrintList(const v1::ListLightpathsResponse& list) {
     const v1::Route& route = lightpath.has_active() ? lightpath.active() : lightpath.working();
     table.Add({lightpath.name(), lightpath.source(),
                lightpath.destination() + (lightpath.unidirectional() ? " (one way)" : ""),
-               ClassOf(lightpath), StateOf(lightpath), ChannelOf(route),
+               NameOfClass(lightpath.protection()), StateOf(lightpath), ChannelOf(route),
                std::to_string(route.hops_size()), fmt::format("{:.0f}", route.length_km())});
   }
   table.Print();
@@ -103,7 +86,7 @@ struct CreateFlags {
   std::string name, source, destination, source_port, destination_port;
   std::string protection = "shared";
   bool one_way = false, non_revertive = false, node_diverse = false, dry_run = false,
-       no_wait = false;
+       no_wait = false, wait_for_room = false, pinned = false;
   uint64_t priority = 0;
   std::optional<Duration> hold_off, wait_to_restore, max_latency;
   std::vector<std::string> diverse_from, via;
@@ -120,10 +103,11 @@ struct CreateFlags {
     wanted.set_destination(destination);
     wanted.set_source_port(source_port);
     wanted.set_destination_port(destination_port);
-    wanted.set_protection(static_cast<v1::Protection>(std::ranges::find(Classes(), protection) -
-                                                      Classes().begin() + 1));
+    wanted.set_protection(ClassNamed(protection));
     wanted.set_unidirectional(one_way);
     wanted.set_non_revertive(non_revertive);
+    wanted.set_wait_for_room(wait_for_room);
+    wanted.set_pinned(pinned);
     wanted.set_priority(priority);
     if (hold_off) *wanted.mutable_hold_off() = MessageOf(*hold_off);
     if (wait_to_restore) *wanted.mutable_wait_to_restore() = MessageOf(*wait_to_restore);
@@ -144,7 +128,7 @@ void AddCreate(Command& program, const Session& session) {
   create.Text("name", "NAME", flags->name, "Its name", Need::kRequired);
   create.Text("source", "NODE", flags->source, "Where it starts", Need::kRequired);
   create.Text("destination", "NODE", flags->destination, "Where it ends", Need::kRequired);
-  create.Choice("--protection", Classes(), flags->protection, "Its class");
+  create.Choice("--protection", ClassNames(), flags->protection, "Its class");
   create.Flag("--one-way", flags->one_way, "Carry light from the source only");
   create.Text("--source-port", "PORT", flags->source_port, "Its add/drop port at the source");
   create.Text("--destination-port", "PORT", flags->destination_port, "And at the destination");
@@ -159,15 +143,20 @@ void AddCreate(Command& program, const Session& session) {
   create.Texts("--via", "NODE", flags->via, "A node to pass, in the order given");
   create.Number("--max-length-km", "KM", flags->max_length_km, "For every route");
   create.Span("--max-latency", flags->max_latency, "For every route, one way");
+  create.Flag("--wait-for-room", flags->wait_for_room,
+              "If the spectrum is used up, keep it until there is room");
+  create.Flag("--pin", flags->pinned, "No maintenance window may move it");
   create.Flag("--dry-run", flags->dry_run, "Show what it would get, and change nothing");
   create.Flag("--no-wait", flags->no_wait, "Return once it is stored, before it is lit");
   create.Does([&session, flags] {
-    return session.Show(session.Connect().Call(&Lightpaths::CreateLightpath, flags->Message()),
-                        [&](const v1::Lightpath& made) {
-                          const bool imagined =
-                              flags->dry_run && made.state() == v1::Lightpath::PROVISIONING;
-                          PrintLightpath(made, imagined ? "not created (dry run)" : StateOf(made));
-                        });
+    return session.Show(
+        session.Connect().Call(&Lightpaths::CreateLightpath, flags->Message()),
+        [&](const v1::Lightpath& made) {
+          const bool imagined = flags->dry_run && made.state() == v1::Lightpath::PROVISIONING;
+          const bool would_wait = flags->dry_run && made.state() == v1::Lightpath::WAITING;
+          PrintLightpath(made, imagined ? "not created (dry run)"
+                                        : StateOf(made) + (would_wait ? " (dry run)" : ""));
+        });
   });
 }
 

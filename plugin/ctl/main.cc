@@ -8,6 +8,7 @@ int main(int argc, char** argv) {
   program.Flag("--json", session.json, "Print JSON in place of tables");
   lightpath::AddLightpathCommands(program, session);
   lightpath::AddNetworkCommands(program, session);
+  lightpath::AddWindowCommands(program, session);
   lightpath::AddDaemonCommands(program, session);
   lightpath::AddEmulatorCommands(program, session);
   return program.Run(argc, argv);

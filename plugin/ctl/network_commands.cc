@@ -5,14 +5,15 @@
 #include "config/message.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "plugin/client/spectrum_chart.h"
 #include "plugin/ctl/session.h"
 
 namespace lightpath {
 namespace {
 
 std::string StateOf(const v1::LinkStatus& link) {
-  if (link.up()) return "up";
-  std::string state = "down";
+  if (link.up()) return link.drained() ? "up, drained" : "up";
+  std::string state = link.drained() ? "down, drained" : "down";
   if (!link.alarmed_nodes().empty()) state += ", alarm at " + Join(link.alarmed_nodes());
   for (const std::string& reporter : link.reporters()) state += ", reported by " + Quoted(reporter);
   return state;
@@ -53,28 +54,6 @@ void PrintNetwork(const v1::GetNetworkResponse& survey) {
                std::to_string(survey.links(i).free_channels()), StateOf(survey.links(i))});
   }
   links.Print();
-}
-
-// One character per channel; where the two fibres differ, the use that comes first in the legend.
-void PrintChart(const v1::GetNetworkResponse& survey) {
-  constexpr std::string_view kMarks = ".#fPWbdsr";  // By SpectrumBlock::Use.
-  Table table({"LINK", "CHANNELS FROM 0"});
-  for (const v1::LinkStatus& link : survey.links()) {
-    std::string chart(survey.network().grid().channels(), kMarks.front());
-    for (const auto* fibre : {&link.a_to_b(), &link.b_to_a()}) {
-      for (const v1::SpectrumBlock& block : *fibre) {
-        const size_t use = std::min<size_t>(block.use(), kMarks.size() - 1);
-        for (uint32_t c = block.channel(); c < block.channel() + block.width(); ++c) {
-          if (chart.at(c) == kMarks.front() || use < kMarks.find(chart[c])) chart[c] = kMarks[use];
-        }
-      }
-    }
-    table.Add({link.name(), chart + (link.up() ? "" : "  down")});
-  }
-  table.Print();
-  Print(
-      "\n# reserved, f foreign, P protecting, W working, b borrowed, d dedicated backup,\n"
-      "s shared backup, r releasing, . free\n");
 }
 
 void PrintBlocks(const v1::GetNetworkResponse& survey) {

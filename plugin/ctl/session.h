@@ -56,11 +56,14 @@ struct ElementFlags {
 std::string Words(const std::string& constant, const std::string& prefix = "");
 // The centre of a band.
 std::string Terahertz(uint64_t lower_mhz, uint64_t upper_mhz);
+// The first hop's, with its frequency.
+std::string ChannelOf(const v1::Route& route);
 std::string Describe(const v1::Elements& elements);
 std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names);
 
 void AddLightpathCommands(Command& program, const Session& session);
 void AddNetworkCommands(Command& program, const Session& session);
+void AddWindowCommands(Command& program, const Session& session);
 void AddDaemonCommands(Command& program, const Session& session);
 void AddEmulatorCommands(Command& program, const Session& session);
 

@@ -18,7 +18,7 @@ struct Wording {
 };
 
 // In the order of Event::Kind.
-constexpr std::array<Wording, 15> kWordings = {{
+constexpr std::array<Wording, 17> kWordings = {{
     {spdlog::level::info, "lightpath", "is created"},
     {spdlog::level::info, "lightpath", "is up"},
     {spdlog::level::warn, "lightpath", "is down"},
@@ -34,8 +34,10 @@ constexpr std::array<Wording, 15> kWordings = {{
     {spdlog::level::err, "the store", "cannot be written"},
     {spdlog::level::info, "the store", "can be written again"},
     {spdlog::level::info, "the network", "is reloaded"},
+    {spdlog::level::info, "window", "is"},
+    {spdlog::level::info, "window", "has moved"},
 }};
-static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kNetworkChanged));
+static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kWindowMoved));
 
 void Log(const NumberedEvent& numbered) {
   const Event& event = numbered.event;
@@ -47,13 +49,20 @@ void Log(const NumberedEvent& numbered) {
     constexpr std::array kRoles = {"working route", "backup", "detour"};
     line += fmt::format(" on its {}", kRoles[static_cast<size_t>(*event.active)]);
   }
+  if (event.kind == Event::Kind::kWindowChanged && event.window_state) {
+    constexpr std::array kStates = {"scheduled", "planning", "moving",  "done",
+                                    "cancelled", "failed",   "proposed"};
+    line += fmt::format(" {}", kStates[static_cast<size_t>(*event.window_state) - 1]);
+  }
   if (event.outage) {
     line += fmt::format(" after {:.1f} ms",
                         std::chrono::duration<double, std::milli>(*event.outage).count());
   }
   if (event.exposed && event.kind != Event::Kind::kLightpathDown) line += ", and is exposed";
   if (!event.detail.empty()) line += ": " + Printable(event.detail);
-  spdlog::default_logger_raw()->log(numbered.time, {}, wording.level, line);
+  spdlog::default_logger_raw()->log(
+      numbered.time, {},
+      event.window_state == WindowState::kFailed ? spdlog::level::warn : wording.level, line);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 // lightpathd: puts the parts together, and serves until it is told to stop.
 #include <malloc.h>
+#include <unistd.h>
 
 #include <memory>
 #include <mutex>
@@ -33,6 +34,8 @@ struct Flags {
   std::string default_device;
   Duration device_timeout = std::chrono::seconds(5);
   std::string restore;
+  std::string optimiser;
+  uint64_t optimiser_memory_mb = Optimiser::Options().memory_limit_mb;
 };
 
 absl::Status Check(const Flags& flags) {
@@ -42,6 +45,9 @@ absl::Status Check(const Flags& flags) {
   }
   if (!flags.emulate && flags.switching_delay > Duration::zero()) {
     return Invalid("--switching-delay needs --emulate");
+  }
+  if (!flags.optimiser.empty() && access(flags.optimiser.c_str(), X_OK) != 0) {
+    return Invalid("--optimiser: {} is not a program that can be run", Printable(flags.optimiser));
   }
   if (flags.device_timeout <= Duration::zero()) return Invalid("--device-timeout must be above 0");
   if (flags.settings.audit_interval < std::chrono::milliseconds(10)) {
@@ -104,9 +110,10 @@ absl::Status Serve(const Flags& flags) {
                file.spec.links.size(), flags.emulate ? ", all emulated" : "");
 
   Readiness readiness;
-  auto started = ControlPlane::Start(
-      std::move(file.spec), std::move(store), *driver,
-      {.settings = flags.settings, .on_ready = [&readiness] { readiness.SetReady(); }});
+  auto started = ControlPlane::Start(std::move(file.spec), std::move(store), *driver,
+                                     {.settings = flags.settings,
+                                      .optimiser = {flags.optimiser, flags.optimiser_memory_mb},
+                                      .on_ready = [&readiness] { readiness.SetReady(); }});
   if (absl::IsFailedPrecondition(started.status())) {
     return Invalid("{}: {}", Printable(flags.network), MessageOf(started.status()));
   }
@@ -157,6 +164,12 @@ int main(int argc, char** argv) {
                "How long one call to a device may take, unless it is emulated");
   program.Span("--audit-interval", flags.settings.audit_interval,
                "How often each device is read back");
+  program.Span("--fault-pause", flags.settings.fault_pause,
+               "How long a window's moves wait after a fault");
+  program.Text("--optimiser", "FILE", flags.optimiser,
+               "In place of the lightpath-plan beside this program");
+  program.Count("--optimiser-memory", flags.optimiser_memory_mb, 64, 1 << 30,
+                "Megabytes that the optimiser may take");
   program.Flag("--emulate", flags.emulate, "Emulate every device inside this process");
   program.Span("--switching-delay", flags.switching_delay, "How long an emulated device takes");
   program.Text("--restore", "FILE", flags.restore, "Start a new state folder from this backup");

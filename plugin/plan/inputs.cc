@@ -31,19 +31,22 @@ absl::Status ReadFixed(const std::string& file, Study& study) {
 }  // namespace
 
 absl::Status Study::SetDemands(std::vector<DemandSpec> wanted) {
-  size_t total = 0;
-  for (const DemandSpec& demand : wanted) total += demand.count;
-  if (total > kMaxDemands)
-    return Invalid("{} lightpaths are wanted; the limit is {}", total, kMaxDemands);
+  LP_RETURN_IF_ERROR(CheckTotal(wanted));
+  for (const DemandSpec& demand : wanted) {
+    if (!demand.terms) continue;
+    return Invalid(
+        "the demand from {} to {} has a class, constraints or a priority, which only protect takes "
+        "into account",
+        Quoted(problem.network->node(demand.source).name),
+        Quoted(problem.network->node(demand.destination).name));
+  }
   demands = std::move(wanted);
   problem.connections.clear();
   names.clear();
   for (const DemandSpec& demand : demands) {
     for (size_t copy = 1; copy <= demand.count; ++copy) {
       problem.connections.push_back({demand.source, demand.destination, demand.two_way});
-      names.push_back(demand.count == 1 || demand.name.empty()
-                          ? demand.name
-                          : fmt::format("{}-{}", demand.name, copy));
+      names.push_back(demand.NameOfCopy(copy));
     }
   }
   return absl::OkStatus();
@@ -56,15 +59,21 @@ void InputFlags::AddTo(Command& command) {
   command.Text("--fixed", "FILE", fixed, "A plan whose lightpaths are there already, and stay");
 }
 
-absl::StatusOr<Study> InputFlags::Read(Demands need) const {
+absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
   LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network));
-  Study study;
-  LP_ASSIGN_OR_RETURN(study.problem.network, Network::Build(std::move(file.spec)));
-  if (!fixed.empty()) LP_RETURN_IF_ERROR(ReadFixed(fixed, study));
+  Wanted wanted{.demands = std::move(file.demands)};
+  LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(std::move(file.spec)));
   if (!demands.empty()) {
-    LP_ASSIGN_OR_RETURN(file.demands, ReadDemandsFile(demands, *study.problem.network));
-    if (file.demands->empty()) spdlog::warn("{} asks for no lightpaths", Printable(demands));
+    LP_ASSIGN_OR_RETURN(wanted.demands, ReadDemandsFile(demands, *wanted.network));
+    if (wanted.demands->empty()) spdlog::warn("{} asks for no lightpaths", Printable(demands));
   }
+  return wanted;
+}
+
+absl::StatusOr<Study> InputFlags::Read(Demands need) const {
+  LP_ASSIGN_OR_RETURN(Wanted file, ReadNetworkAndDemands());
+  Study study{{file.network}};
+  if (!fixed.empty()) LP_RETURN_IF_ERROR(ReadFixed(fixed, study));
   if (!file.demands && need == Demands::kNeeded) {
     return Invalid("{} holds no demands; give them with --demands", Printable(network));
   }

@@ -30,6 +30,11 @@ struct InputFlags {
 
   void AddTo(Command& command);
   enum class Demands : uint8_t { kNeeded, kOptional };
+  struct Wanted {
+    std::shared_ptr<const Network> network;
+    std::optional<std::vector<DemandSpec>> demands;
+  };
+  absl::StatusOr<Wanted> ReadNetworkAndDemands() const;
   // The fixed lightpaths have been verified.
   absl::StatusOr<Study> Read(Demands need = Demands::kNeeded) const;
 };

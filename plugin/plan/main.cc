@@ -1,13 +1,14 @@
 #include <cstdlib>
 
 #include "plugin/plan/commands.h"
-#include "plugin/plan/run.h"
+#include "plugin/plan/limits.h"
 
 int main(int argc, char** argv) {
   bool json = false;
   lightpath::Program program("lightpath-plan", "Plans a WDM network offline.");
   program.Flag("--json", json, "Print JSON in place of tables");
   lightpath::AddPlanCommands(program, json);
+  lightpath::AddProtectionCommands(program, json);
   lightpath::AddSweepCommand(program, json);
   const int code = program.Run(argc, argv);
   if (lightpath::HasAbandonedWork()) std::_Exit(code);

@@ -8,73 +8,14 @@
 #include "control/network/text.h"
 #include "plugin/plan/commands.h"
 #include "plugin/plan/plan_file.h"
+#include "plugin/plan/plan_table.h"
+#include "plugin/plan/protected_plan.h"
 #include "plugin/plan/run.h"
 #include "plugin/program/serving.h"
 #include "plugin/program/table.h"
 
 namespace lightpath {
 namespace {
-
-std::string Verdict(uint32_t achieved, uint32_t bound, uint32_t certified, const char* limit) {
-  const char* proof = bound == certified ? "by the certificate" : "by GLPK";
-  if (achieved == bound) return fmt::format("optimal, {}", proof);
-  return fmt::format("{} {}, {}", limit, bound, proof);
-}
-
-void PrintSummary(const v1::Plan& plan) {
-  Table table;
-  if (plan.has_served()) {
-    table.Add(
-        {"served", fmt::format("{} of {} ({})", plan.served(), plan.served() + plan.unserved_size(),
-                               Verdict(plan.served(), plan.served_bound(), plan.certified_bound(),
-                                       "at most"))});
-  } else {
-    table.Add({"lightpaths", std::to_string(plan.lightpaths_size())});
-  }
-  const auto figure = [&](uint32_t achieved, bool is_goal) {
-    if (!is_goal) return std::to_string(achieved);
-    return fmt::format("{} ({})", achieved,
-                       Verdict(achieved, plan.lower_bound(), plan.certified_bound(), "at least"));
-  };
-  table.Add({"wavelengths", figure(plan.wavelengths(), !plan.has_wavelength_limit())});
-  table.Add({"congestion", figure(plan.congestion(), plan.has_congestion_bound())});
-  if (plan.converters()) table.Add({"converters", "lightpaths may change channel at every node"});
-  if (plan.has_model()) {
-    table.Add({"model", fmt::format("{}: {} variables, {} constraints; {}", plan.method(),
-                                    plan.model().variables(), plan.model().constraints(),
-                                    plan.model().optimal_in_model() ? "it holds no better plan"
-                                                                    : "not solved to the end")});
-  }
-  table.Print();
-}
-
-std::vector<std::string> RowFor(const v1::PlannedLightpath& lightpath, bool converters) {
-  std::string channel = "unserved";
-  std::string links;
-  for (const v1::Hop& hop : lightpath.working().hops()) {
-    links += (links.empty() ? "" : ", ") + hop.link() +
-             (converters ? fmt::format(" @{}", hop.channel()) : "");
-    channel = converters
-                  ? "per link"
-                  : fmt::format("{} ({:.3f} THz)", hop.channel(),
-                                static_cast<double>(hop.lower_mhz() + hop.upper_mhz()) / 2e6);
-  }
-  return {
-      (lightpath.name().empty() ? "-" : lightpath.name()) + (lightpath.fixed() ? " (fixed)" : ""),
-      lightpath.source(),
-      lightpath.destination() + (lightpath.unidirectional() ? " (one way)" : ""), channel, links};
-}
-
-void PrintPlan(const v1::Plan& plan) {
-  Table table({"NAME", "FROM", "TO", "CHANNEL", "LINKS"});
-  for (const auto* list : {&plan.lightpaths(), &plan.unserved()}) {
-    for (const v1::PlannedLightpath& lightpath : *list)
-      table.Add(RowFor(lightpath, plan.converters()));
-  }
-  table.Print();
-  Print("\n");
-  PrintSummary(plan);
-}
 
 void AddRwa(Command& program, const bool& json) {
   struct Flags {
@@ -93,13 +34,27 @@ void AddRwa(Command& program, const bool& json) {
     LP_ASSIGN_OR_RETURN(const Study study, flags->inputs.Read());
     CatchInterrupts();
     LP_ASSIGN_OR_RETURN(const v1::Plan plan, RunPlanner(study, flags->run, start));
-    if (json) {
-      Print(ToJson(plan, JsonLayout::kOneLine));
-    } else {
-      PrintPlan(plan);
-    }
+    PrintPlan(plan, json);
     return absl::OkStatus();
   });
+}
+
+absl::Status VerifyProtected(const InputFlags& inputs, const v1::Plan& claimed, bool json) {
+  LP_ASSIGN_OR_RETURN(const auto wanted, inputs.ReadNetworkAndDemands());
+  std::optional<v1::Plan> fixed;
+  if (!inputs.fixed.empty()) {
+    LP_ASSIGN_OR_RETURN(fixed, ReadPlanFile(inputs.fixed));
+  }
+  const absl::StatusOr<v1::Plan> plan =
+      VerifyProtectedPlan(wanted.network, claimed, wanted.demands, fixed);
+  LP_RETURN_IF_ERROR(Within("the plan is wrong", plan.status()));
+  if (json) {
+    PrintPlan(*plan, json);
+  } else {
+    Print("The plan is valid. Its bounds have no certificate, and are not checked.\n");
+    PrintSummary(*plan);
+  }
+  return absl::OkStatus();
 }
 
 void AddVerify(Command& program, const bool& json) {
@@ -110,10 +65,12 @@ void AddVerify(Command& program, const bool& json) {
   const auto flags = std::make_shared<Flags>();
   Command verify = program.Subcommand("verify", "Check a plan and its certificate");
   flags->inputs.AddTo(verify);
-  verify.Text("plan", "FILE", flags->plan, "As rwa --json prints it", Command::Need::kRequired);
+  verify.Text("plan", "FILE", flags->plan, "As rwa or protect prints it with --json",
+              Command::Need::kRequired);
   verify.Does([flags, &json] {
-    LP_ASSIGN_OR_RETURN(const Study study, flags->inputs.Read());
     LP_ASSIGN_OR_RETURN(const v1::Plan claimed, ReadPlanFile(flags->plan));
+    if (claimed.has_protection()) return VerifyProtected(flags->inputs, claimed, json);
+    LP_ASSIGN_OR_RETURN(const Study study, flags->inputs.Read());
     absl::StatusOr<v1::Plan> plan = VerifyPlan(study, claimed);
     LP_RETURN_IF_ERROR(Within("the plan is wrong", plan.status()));
     const bool too_wide = WarnIfBeyondGrid(*plan, *study.problem.network);

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "config/message.h"
-#include "config/text_file.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "plugin/wire/lightpath_message.h"
@@ -21,14 +20,6 @@ void Fill(v1::PlannedLightpath& message, const Network& network, const std::stri
   message.set_destination(network.node(placed.connection.destination).name);
   message.set_unidirectional(!placed.connection.two_way);
   if (!placed.route.empty()) lightpath::Fill(*message.mutable_working(), network, placed.route);
-}
-
-absl::StatusOr<ArcId> ArcNamed(const Network& network, const std::string& link,
-                               const std::string& from, const std::string& to) {
-  LP_ASSIGN_OR_RETURN(const LinkId id, network.LinkNamed(link));
-  const ArcId arc = network.ArcFrom(network.FindNode(from), id);
-  if (arc.valid() && network.head(arc) == network.FindNode(to)) return arc;
-  return Invalid("link {} does not join {} and {}", Quoted(link), Quoted(from), Quoted(to));
 }
 
 // Sets the problem's goal from what the plan claims, and returns the claims.
@@ -144,16 +135,19 @@ v1::Plan PlanMessage(const Study& study, const Solution& solution, const Finding
   return plan;
 }
 
+void Fill(v1::ModelSummary& message, const ilp::Size& size, bool solved) {
+  message.set_variables(static_cast<uint32_t>(size.variables));
+  message.set_constraints(static_cast<uint32_t>(size.constraints));
+  message.set_optimal_in_model(solved);
+}
+
 uint32_t BoundOf(const v1::Plan& plan) {
   return plan.has_served() ? plan.served_bound() : plan.lower_bound();
 }
 
 absl::StatusOr<v1::Plan> ReadPlanFile(const std::string& file) {
-  const absl::StatusOr<std::string> text = ReadTextFile(file);
-  const absl::StatusOr<Value> document = text.ok() ? ParseDocument(*text) : text.status();
   v1::Plan plan;
-  LP_RETURN_IF_ERROR(
-      Within(Printable(file), document.ok() ? ReadMessage(*document, plan) : document.status()));
+  LP_RETURN_IF_ERROR(Within(Printable(file), ReadMessageFile(file, plan)));
   return plan;
 }
 
@@ -162,25 +156,15 @@ absl::StatusOr<Placed> PlacedOf(const Network& network, const v1::PlannedLightpa
   LP_ASSIGN_OR_RETURN(placed.connection.source, network.NodeNamed(lightpath.source()));
   LP_ASSIGN_OR_RETURN(placed.connection.destination, network.NodeNamed(lightpath.destination()));
   placed.connection.two_way = !lightpath.unidirectional();
-  for (const v1::Hop& hop : lightpath.working().hops()) {
-    LP_ASSIGN_OR_RETURN(const ArcId arc,
-                        ArcNamed(network, hop.link(), hop.from_node(), hop.to_node()));
-    if (hop.channel() >= Grid::kMaxChannels || hop.width() > 1) {
-      return Invalid("channel {} of width {} is beyond what can be planned", hop.channel(),
-                     hop.width());
-    }
-    placed.route.push_back({arc, {static_cast<uint16_t>(hop.channel()), 1}});
+  LP_ASSIGN_OR_RETURN(placed.route, RouteOf(network, lightpath.working()));
+  for (const Hop& hop : placed.route) {
+    if (hop.slot.width > 1)
+      return Invalid("channel {} of width {} is beyond what can be planned", hop.slot.channel,
+                     hop.slot.width);
   }
-  v1::Route ours;
-  lightpath::Fill(ours, network, placed.route);
-  for (int i = 0; i < ours.hops_size(); ++i) {
-    const v1::Hop& hop = lightpath.working().hops(i);
-    if (hop.lower_mhz() == 0 && hop.upper_mhz() == 0) continue;
-    if (hop.lower_mhz() == ours.hops(i).lower_mhz() && hop.upper_mhz() == ours.hops(i).upper_mhz())
-      continue;
-    return Invalid("channel {} is not from {} to {} MHz on this network's grid", hop.channel(),
-                   hop.lower_mhz(), hop.upper_mhz());
-  }
+  if (lightpath.has_backup())
+    return Invalid("lightpath {} has a backup, which only protect takes into account",
+                   Quoted(lightpath.name()));
   return placed;
 }
 

@@ -5,6 +5,7 @@
 
 #include <absl/status/statusor.h>
 
+#include "control/planning/ilp/model.h"
 #include "control/planning/verifier/verifier.h"
 #include "lightpath/v1/plan.pb.h"
 #include "plugin/plan/inputs.h"
@@ -12,6 +13,8 @@
 namespace lightpath {
 
 v1::Plan PlanMessage(const Study& study, const Solution& solution, const Findings& findings);
+
+void Fill(v1::ModelSummary& message, const ilp::Size& size, bool solved);
 
 // The bound on the plan's own goal.
 uint32_t BoundOf(const v1::Plan& plan);

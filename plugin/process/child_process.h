@@ -2,12 +2,14 @@
 
 #include <sys/types.h>
 
+#include <chrono>
 #include <filesystem>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
 #include "plugin/process/descriptor.h"
@@ -21,6 +23,10 @@ class ChildProcess {
   // Its standard error is appended to `log`, or is ours if that is empty.
   static absl::StatusOr<std::unique_ptr<ChildProcess>> Start(
       const std::vector<std::string>& command, const std::filesystem::path& log = {});
+  // `prepare` runs in the child, before the program, and may make only async-signal-safe calls. If
+  // it makes a process group, signals go to all of that.
+  static absl::StatusOr<std::unique_ptr<ChildProcess>> StartPrepared(
+      const std::vector<std::string>& command, absl::FunctionRef<void()> prepare);
   ChildProcess(pid_t pid, Descriptor output);
   ~ChildProcess();
 
@@ -29,6 +35,11 @@ class ChildProcess {
   // These block. Nothing at the end of the output.
   std::optional<std::string> ReadLine();
   std::string ReadRest();
+
+  // Reads what output comes within `patience`, and returns whether both that and the program have
+  // ended.
+  bool HasEnded(std::chrono::milliseconds patience);
+  size_t output_size() const { return unread_.size(); }
 
   void Signal(int number);
   // The exit code, or 128 and the number of the signal that ended it.

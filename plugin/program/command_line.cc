@@ -27,6 +27,11 @@ std::string Unguarded(const std::string& value) {
   return value.substr(value.starts_with('\0') ? 1 : 0);
 }
 
+absl::Status ParseCount(const std::string& text, uint64_t least, uint64_t most, uint64_t& value) {
+  if (absl::SimpleAtoi(text, &value) && value >= least && value <= most) return absl::OkStatus();
+  return Invalid("{} is not a whole number from {} to {}", Quoted(text), least, most);
+}
+
 int ExitCodeOf(const absl::Status& status) {
   if (status.ok()) return 0;
   const bool input_error =
@@ -88,10 +93,17 @@ void Command::Choice(const std::string& name, const std::vector<std::string>& ch
 void Command::Count(const std::string& name, uint64_t& value, uint64_t least, uint64_t most,
                     const std::string& help) {
   const auto parse = [&value, least, most](const std::string& text) {
-    if (absl::SimpleAtoi(text, &value) && value >= least && value <= most) return absl::OkStatus();
-    return Invalid("{} is not a whole number from {} to {}", Quoted(text), least, most);
+    return ParseCount(text, least, most, value);
   };
   Parsed(name, "N", value > 0 ? std::to_string(value) : "", parse, help, Need::kOptional);
+}
+
+void Command::Count(const std::string& name, std::optional<uint64_t>& value, uint64_t most,
+                    const std::string& help) {
+  const auto parse = [&value, most](const std::string& text) {
+    return ParseCount(text, 0, most, value.emplace());
+  };
+  Parsed(name, "N", "", parse, help, Need::kOptional);
 }
 
 void Command::Number(const std::string& name, const std::string& what, double& value,

@@ -39,6 +39,8 @@ class Command {
               const std::string& help);
   void Count(const std::string& name, uint64_t& value, uint64_t least, uint64_t most,
              const std::string& help);
+  void Count(const std::string& name, std::optional<uint64_t>& value, uint64_t most,
+             const std::string& help);
   void Number(const std::string& name, const std::string& what, double& value,
               const std::string& help);
   void Span(const std::string& name, Duration& value, const std::string& help,

@@ -56,7 +56,7 @@ absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(NetworkSpec sp
 
   std::unique_ptr<ControlPlane> plane(new ControlPlane(network, std::move(store), driver, options));
   plane->loop_ = std::make_unique<EngineLoop>(
-      std::move(engine), std::move(devices), *plane->store_, plane->events_,
+      std::move(engine), std::move(devices), *plane->store_, plane->events_, options.optimiser,
       [&ready = plane->ready_, on_ready = std::move(options.on_ready)] {
         ready = true;
         if (on_ready) on_ready();
@@ -208,6 +208,38 @@ absl::StatusOr<ControlPlane::AsOf<NetworkView>> ControlPlane::Survey(Time deadli
 absl::StatusOr<std::vector<Impact>> ControlPlane::WhatIf(const Elements& failure, Time deadline) {
   return Call<absl::StatusOr<std::vector<Impact>>>(
       deadline, [=](Engine& engine, const auto& reply) { reply(engine.WhatIf(failure)); });
+}
+
+absl::StatusOr<Window> ControlPlane::CreateWindow(WindowRequest request, Time deadline) {
+  return Call<absl::StatusOr<Window>>(
+      deadline, [request = std::move(request)](Engine& engine, const auto& reply) {
+        engine.CreateWindow(request, reply);
+      });
+}
+
+absl::StatusOr<Window> ControlPlane::ApproveWindow(const std::string& name, Time deadline) {
+  return Call<absl::StatusOr<Window>>(
+      deadline, [=](Engine& engine, const auto& reply) { engine.ApproveWindow(name, reply); });
+}
+
+absl::StatusOr<Window> ControlPlane::CancelWindow(const std::string& name, Time deadline) {
+  return Call<absl::StatusOr<Window>>(
+      deadline, [=](Engine& engine, const auto& reply) { engine.CancelWindow(name, reply); });
+}
+
+absl::Status ControlPlane::DeleteWindow(const std::string& name, Time deadline) {
+  return Call<absl::Status>(
+      deadline, [=](Engine& engine, const auto& reply) { engine.DeleteWindow(name, reply); });
+}
+
+absl::StatusOr<Window> ControlPlane::GetWindow(const std::string& name, Time deadline) {
+  return Call<absl::StatusOr<Window>>(
+      deadline, [=](Engine& engine, const auto& reply) { reply(engine.GetWindow(name)); });
+}
+
+absl::StatusOr<std::vector<Window>> ControlPlane::ListWindows(Time deadline) {
+  return Call<absl::StatusOr<std::vector<Window>>>(
+      deadline, [](Engine& engine, const auto& reply) { reply(engine.ListWindows()); });
 }
 
 absl::Status ControlPlane::BackUp(const std::function<absl::Status(const std::string&)>& send) {

@@ -14,6 +14,7 @@
 #include "hal/device/device.h"
 #include "plugin/runtime/event_log.h"
 #include "plugin/runtime/inbox.h"
+#include "plugin/runtime/optimiser.h"
 #include "plugin/store/store.h"
 
 namespace lightpath {
@@ -30,6 +31,7 @@ class ControlPlane {
     Settings settings;
     size_t max_pending_calls = 512;
     size_t events_kept = 32'768;
+    Optimiser::Options optimiser;
     std::function<void()> on_ready;
   };
   template <class T>
@@ -67,6 +69,13 @@ class ControlPlane {
   absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure, Time deadline);
   // Passes a copy of the store to `send`. Few may run at once, since the copy is in memory.
   absl::Status BackUp(const std::function<absl::Status(const std::string&)>& send);
+
+  absl::StatusOr<Window> CreateWindow(WindowRequest request, Time deadline);
+  absl::StatusOr<Window> ApproveWindow(const std::string& name, Time deadline);
+  absl::StatusOr<Window> CancelWindow(const std::string& name, Time deadline);
+  absl::Status DeleteWindow(const std::string& name, Time deadline);
+  absl::StatusOr<Window> GetWindow(const std::string& name, Time deadline);
+  absl::StatusOr<std::vector<Window>> ListWindows(Time deadline);
 
   // UNAVAILABLE while starting or stopping.
   absl::Status CheckServing() const;

@@ -9,12 +9,18 @@
 namespace lightpath {
 
 EngineLoop::EngineLoop(std::unique_ptr<Engine> engine, DeviceSet::Opened devices, Store& store,
-                       EventLog& events, std::function<void()> on_ready)
+                       EventLog& events, Optimiser::Options optimiser,
+                       std::function<void()> on_ready)
     : engine_(std::move(engine)),
       store_(store),
       events_(events),
       on_ready_(std::move(on_ready)),
-      devices_(*engine_, inbox_) {
+      devices_(*engine_, inbox_),
+      optimiser_(std::move(optimiser), [this](uint64_t job, absl::StatusOr<VettedPlan> plan) {
+        inbox_->Post(Inbox::Lane::kOrdinary, [this, job, plan = std::move(plan)]() mutable {
+          engine_->OnPlanned(job, std::move(plan));
+        });
+      }) {
   devices_.Install(std::move(devices));
   engine_thread_ = std::thread([this] { RunEngine(); });
   write_thread_ = std::thread([this] { RunWrites(); });
@@ -31,14 +37,13 @@ void EngineLoop::RunEngine() {
   pthread_setname_np(pthread_self(), "engine");
   while (auto tasks = inbox_->Take(engine_->next_wake())) {
     for (; !tasks->empty(); tasks->pop_front()) {
-      engine_->SetTime(std::chrono::steady_clock::now());
+      SetClocks();
       tasks->front()();
     }
     // The batches of a switch-over leave before any search for detours starts.
     Flush();
-    const Time now = std::chrono::steady_clock::now();
-    if (engine_->next_wake() <= now) {
-      engine_->SetTime(now);
+    if (engine_->next_wake() <= std::chrono::steady_clock::now()) {
+      SetClocks();
       engine_->Work();
       Flush();
     }
@@ -52,6 +57,11 @@ void EngineLoop::RunWrites() {
   }
 }
 
+void EngineLoop::SetClocks() {
+  engine_->SetTime(std::chrono::steady_clock::now());
+  engine_->SetDate(std::chrono::system_clock::now());
+}
+
 void EngineLoop::Flush() {
   while (std::optional<DeviceCall> call = engine_->NextDeviceCall())
     devices_.Send(*std::move(call));
@@ -62,6 +72,7 @@ void EngineLoop::Flush() {
       inbox_->Post(Inbox::Lane::kUrgent, [this, result] { engine_->OnStored(result); });
     });
   }
+  if (std::optional<PlanJob> job = engine_->NextPlanJob()) optimiser_.Take(*std::move(job));
   events_.Append(engine_->TakeEvents());
   if (!ready_ && engine_->ready()) {
     ready_ = true;

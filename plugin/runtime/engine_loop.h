@@ -8,6 +8,7 @@
 #include "plugin/runtime/device_set.h"
 #include "plugin/runtime/event_log.h"
 #include "plugin/runtime/inbox.h"
+#include "plugin/runtime/optimiser.h"
 #include "plugin/store/store.h"
 
 namespace lightpath {
@@ -17,7 +18,7 @@ class EngineLoop {
  public:
   // `on_ready` runs on the engine's thread. The store and the log must outlive the loop.
   EngineLoop(std::unique_ptr<Engine> engine, DeviceSet::Opened devices, Store& store,
-             EventLog& events, std::function<void()> on_ready);
+             EventLog& events, Optimiser::Options optimiser, std::function<void()> on_ready);
   // Drops the tasks that are waiting, and the engine with the callbacks that it holds.
   ~EngineLoop();
 
@@ -29,6 +30,7 @@ class EngineLoop {
  private:
   void RunEngine();
   void RunWrites();
+  void SetClocks();
   void Flush();
 
   const std::unique_ptr<Engine> engine_;
@@ -38,6 +40,7 @@ class EngineLoop {
   const std::shared_ptr<Inbox> inbox_ = std::make_shared<Inbox>();
   Inbox writes_;
   DeviceSet devices_;
+  Optimiser optimiser_;
   bool ready_ = false;
   std::thread engine_thread_;
   std::thread write_thread_;

@@ -15,15 +15,13 @@ constexpr int kMaxWatchers = 64;
 // How soon a watcher that has left is noticed while nothing happens.
 constexpr Duration kPatience = std::chrono::milliseconds(250);
 
-static_assert(static_cast<int>(Event::Kind::kNetworkChanged) == v1::Event::NETWORK_CHANGED);
+static_assert(static_cast<int>(Event::Kind::kWindowMoved) == v1::Event::WINDOW_MOVED);
 
 v1::Event EventMessage(const NumberedEvent& numbered) {
   const Event& event = numbered.event;
   v1::Event message;
   message.set_number(numbered.number);
-  const google::protobuf::Duration since_1970 = MessageOf(numbered.time.time_since_epoch());
-  message.mutable_time()->set_seconds(since_1970.seconds());
-  message.mutable_time()->set_nanos(since_1970.nanos());
+  *message.mutable_time() = MessageOf(numbered.time);
   message.set_kind(static_cast<v1::Event::Kind>(event.kind));
   message.set_subject(event.subject);
   message.set_detail(event.detail);
@@ -31,6 +29,8 @@ v1::Event EventMessage(const NumberedEvent& numbered) {
   message.set_exposed(event.exposed);
   if (event.outage) *message.mutable_outage() = MessageOf(*event.outage);
   if (const auto refusal = RefusalOf(event.failure)) Fill(*message.mutable_refusal(), *refusal);
+  if (event.window_state)
+    message.set_window_state(static_cast<v1::Window::State>(*event.window_state));
   return message;
 }
 

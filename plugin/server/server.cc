@@ -38,6 +38,7 @@ class GrpcServer final : public Server {
     if (parts.plane != nullptr) {
       Add(builder, NewLightpathService(*parts.plane));
       Add(builder, NewNetworkService(*parts.plane, parts.reload));
+      Add(builder, NewMaintenanceService(*parts.plane));
       Add(builder, NewEventService(*parts.plane));
       Add(builder, NewStoreService(*parts.plane));
     }

@@ -22,6 +22,7 @@ struct NamedService {
 
 NamedService NewLightpathService(ControlPlane& plane);
 NamedService NewNetworkService(ControlPlane& plane, Reload reload);
+NamedService NewMaintenanceService(ControlPlane& plane);
 NamedService NewEventService(ControlPlane& plane);
 NamedService NewStoreService(ControlPlane& plane);
 NamedService NewEmulatorService(Emulator& emulator);

@@ -1,10 +1,12 @@
 #include "plugin/store/codec.h"
 
+#include <map>
 #include <utility>
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "lightpath/store/records.pb.h"
+#include "plugin/store/window_codec.h"
 #include "plugin/wire/lightpath_message.h"
 
 namespace lightpath {
@@ -107,21 +109,43 @@ std::vector<Store::Change> Encode(const Write& write) {
     changes.push_back(
         {{Kind::kLightpath, serial}, record ? std::optional(Encode(*record)) : std::nullopt});
   }
+  for (const auto& [serial, window, with_plan] : write.windows) {
+    changes.push_back(
+        {{Kind::kWindow, serial}, window ? std::optional(Encode(*window)) : std::nullopt});
+    if (!with_plan) continue;
+    changes.push_back(
+        {{Kind::kWindowPlan, serial},
+         window && window->plan ? std::optional(Encode(*window->plan)) : std::nullopt});
+  }
   return changes;
 }
 
 absl::Status LoadEngine(Store& store, Engine& engine) {
   std::vector<Report> reports;
   store::LightpathRecord message;
-  LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view bytes) {
-    Record record;
-    if (key.kind == Kind::kLightpath && Decode(bytes, message, record)) {
+  std::map<Serial, Window> windows;
+  const auto load = [&](Store::Key key, std::string_view bytes) {
+    if (Record record; key.kind == Kind::kLightpath && Decode(bytes, message, record)) {
       engine.Load(key.id, std::move(record));
-    } else if (key.kind != Kind::kReports || !Decode(bytes, reports)) {
-      return absl::DataLossError(fmt::format("record {} cannot be understood", key.id));
+      return true;
     }
-    return absl::OkStatus();
+    if (key.kind == Kind::kWindow) {
+      std::optional<Window> window = DecodeWindow(bytes);
+      if (window) windows[key.id] = *std::move(window);
+      return windows.contains(key.id);
+    }
+    if (key.kind == Kind::kWindowPlan && windows.contains(key.id)) {
+      windows[key.id].plan = DecodePlan(bytes, engine.network());
+      return windows[key.id].plan != nullptr;
+    }
+    return key.kind == Kind::kReports && Decode(bytes, reports);
+  };
+  LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view bytes) {
+    return load(key, bytes)
+               ? absl::OkStatus()
+               : absl::DataLossError(fmt::format("record {} cannot be understood", key.id));
   }));
+  for (auto& [serial, window] : windows) engine.Load(serial, std::move(window));
   return engine.Start(reports);
 }
 

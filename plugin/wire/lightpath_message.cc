@@ -13,17 +13,9 @@ constexpr int kFirstOutputField = 50;
 
 static_assert(static_cast<int>(Protection::kNone) + 1 == v1::PROTECTION_NONE);
 static_assert(static_cast<int>(Protection::kPreemptible) + 1 == v1::PROTECTION_PREEMPTIBLE);
-static_assert(static_cast<int>(LightpathState::kDeleting) + 1 == v1::Lightpath::DELETING);
+static_assert(static_cast<int>(LightpathState::kWaiting) + 1 == v1::Lightpath::WAITING);
 static_assert(static_cast<int>(Role::kDetour) + 1 == v1::ROUTE_ROLE_DETOUR);
 static_assert(static_cast<int>(Reason::kStoreFailed) == v1::Refusal::STORE_FAILED);
-
-absl::Status Read(std::string_view field, bool present, const google::protobuf::Duration& message,
-                  std::optional<Duration>& duration) {
-  if (!present) return absl::OkStatus();
-  const absl::StatusOr<Duration> value = DurationOf(message);
-  if (value.ok()) duration = *value;
-  return Within(field, value.status());
-}
 
 std::vector<std::string> Strings(const google::protobuf::RepeatedPtrField<std::string>& field) {
   return {field.begin(), field.end()};
@@ -42,8 +34,8 @@ absl::StatusOr<Constraints> ConstraintsOf(const v1::Constraints& message) {
                           .avoid = ElementsOf(message.avoid()),
                           .via_nodes = Strings(message.via_nodes()),
                           .max_length_km = message.max_length_km()};
-  LP_RETURN_IF_ERROR(Read("max_latency", message.has_max_latency(), message.max_latency(),
-                          constraints.max_latency));
+  LP_RETURN_IF_ERROR(ReadDuration("max_latency", message.has_max_latency(), message.max_latency(),
+                                  constraints.max_latency));
   return constraints;
 }
 
@@ -57,6 +49,15 @@ void Fill(v1::Constraints& message, const Constraints& constraints) {
 }
 
 }  // namespace
+
+absl::Status ReadDuration(std::string_view field, bool present,
+                          const google::protobuf::Duration& message,
+                          std::optional<Duration>& duration) {
+  if (!present) return absl::OkStatus();
+  const absl::StatusOr<Duration> value = DurationOf(message);
+  if (value.ok()) duration = *value;
+  return Within(field, value.status());
+}
 
 absl::Status CheckKnown(const google::protobuf::Message& message) {
   const auto& unknown = message.GetReflection()->GetUnknownFields(message);
@@ -81,7 +82,9 @@ absl::StatusOr<Request> RequestOf(const v1::Lightpath& message) {
                   .source_port = message.source_port(),
                   .destination_port = message.destination_port(),
                   .priority = message.priority(),
-                  .non_revertive = message.non_revertive()};
+                  .non_revertive = message.non_revertive(),
+                  .wait_for_room = message.wait_for_room(),
+                  .pinned = message.pinned()};
   if (message.protection() != v1::PROTECTION_UNSPECIFIED) {
     request.protection = static_cast<Protection>(message.protection() - 1);
   }
@@ -89,14 +92,52 @@ absl::StatusOr<Request> RequestOf(const v1::Lightpath& message) {
     LP_ASSIGN_OR_RETURN(request.constraints, ConstraintsOf(message.constraints()));
   }
   LP_RETURN_IF_ERROR(
-      Read("hold_off", message.has_hold_off(), message.hold_off(), request.hold_off));
-  LP_RETURN_IF_ERROR(Read("wait_to_restore", message.has_wait_to_restore(),
-                          message.wait_to_restore(), request.wait_to_restore));
+      ReadDuration("hold_off", message.has_hold_off(), message.hold_off(), request.hold_off));
+  LP_RETURN_IF_ERROR(ReadDuration("wait_to_restore", message.has_wait_to_restore(),
+                                  message.wait_to_restore(), request.wait_to_restore));
   return request;
 }
 
 Elements ElementsOf(const v1::Elements& message) {
   return {Strings(message.links()), Strings(message.nodes()), Strings(message.risk_groups())};
+}
+
+absl::StatusOr<ArcId> ArcNamed(const Network& network, const std::string& link,
+                               const std::string& from, const std::string& to) {
+  LP_ASSIGN_OR_RETURN(const LinkId id, network.LinkNamed(link));
+  const ArcId arc = network.ArcFrom(network.FindNode(from), id);
+  if (arc.valid() && network.head(arc) == network.FindNode(to)) return arc;
+  return Invalid("link {} does not join {} and {}", Quoted(link), Quoted(from), Quoted(to));
+}
+
+absl::StatusOr<Route> RouteOf(const Network& network, const v1::Route& message) {
+  Route route;
+  route.reserve(message.hops_size());
+  for (const v1::Hop& hop : message.hops()) {
+    LP_ASSIGN_OR_RETURN(const ArcId arc,
+                        ArcNamed(network, hop.link(), hop.from_node(), hop.to_node()));
+    const uint32_t width = std::max(hop.width(), 1U);
+    if (uint64_t{hop.channel()} + width > Grid::kMaxChannels) {
+      return Invalid("channel {} of width {} is beyond what can be planned", hop.channel(),
+                     hop.width());
+    }
+    const Slot slot{static_cast<uint16_t>(hop.channel()), static_cast<uint16_t>(width)};
+    const Band band{hop.lower_mhz(), hop.upper_mhz()};
+    if (band != Band() && band != network.grid().BandOf(slot)) {
+      return Invalid("channel {} is not from {} to {} MHz on this network's grid", hop.channel(),
+                     band.lower_mhz, band.upper_mhz);
+    }
+    route.push_back({arc, slot});
+  }
+  return route;
+}
+
+absl::StatusOr<Routes> RoutesOf(const Network& network, const v1::Route& working,
+                                const v1::Route& backup) {
+  Routes routes;
+  LP_ASSIGN_OR_RETURN(routes.working, RouteOf(network, working));
+  LP_ASSIGN_OR_RETURN(routes.backup, RouteOf(network, backup));
+  return routes;
 }
 
 void Fill(v1::Lightpath& message, const Request& request) {
@@ -115,6 +156,8 @@ void Fill(v1::Lightpath& message, const Request& request) {
     *message.mutable_wait_to_restore() = MessageOf(*request.wait_to_restore);
   }
   message.set_non_revertive(request.non_revertive);
+  message.set_wait_for_room(request.wait_for_room);
+  message.set_pinned(request.pinned);
 }
 
 void Fill(v1::Lightpath& message, const LightpathView& view) {

@@ -18,6 +18,18 @@ absl::Status CheckKnown(const google::protobuf::Message& message);
 // Output-only fields are ignored, and the others are checked to be known.
 absl::StatusOr<Request> RequestOf(const v1::Lightpath& message);
 Elements ElementsOf(const v1::Elements& message);
+// Leaves `duration` alone unless the field is present.
+absl::Status ReadDuration(std::string_view field, bool present,
+                          const google::protobuf::Duration& message,
+                          std::optional<Duration>& duration);
+
+// INVALID_ARGUMENT if they name something that the network lacks. The hops of a route need not join
+// up, nor lie on the grid.
+absl::StatusOr<ArcId> ArcNamed(const Network& network, const std::string& link,
+                               const std::string& from, const std::string& to);
+absl::StatusOr<Route> RouteOf(const Network& network, const v1::Route& message);
+absl::StatusOr<Routes> RoutesOf(const Network& network, const v1::Route& working,
+                                const v1::Route& backup);
 
 void Fill(v1::Lightpath& message, const Request& request);
 void Fill(v1::Lightpath& message, const LightpathView& view);

@@ -10,26 +10,31 @@ namespace lightpath {
 namespace {
 
 using Blocks = google::protobuf::RepeatedPtrField<v1::SpectrumBlock>;
-using Layers = std::array<std::pair<v1::SpectrumBlock::Use, const ChannelMap*>, 8>;
+using Layers = std::vector<std::pair<v1::SpectrumBlock::Use, const ChannelMap*>>;
+
+constexpr std::array<std::pair<v1::SpectrumBlock::Use, Tenure>, kTenures> kUses = {{
+    {v1::SpectrumBlock::PROTECTING, Tenure::kEngaged},
+    {v1::SpectrumBlock::WORKING, Tenure::kExclusive},
+    {v1::SpectrumBlock::PREEMPTIBLE, Tenure::kBorrowed},
+    {v1::SpectrumBlock::DEDICATED_BACKUP, Tenure::kDedicated},
+    {v1::SpectrumBlock::SHARED_BACKUP, Tenure::kShared},
+}};
 
 // A channel is shown as the first of these that it is in.
-Layers LayersOf(const NetworkView& view) {
-  const auto held = [&](Tenure tenure) { return &view.held[static_cast<size_t>(tenure)]; };
-  return {{{v1::SpectrumBlock::RESERVED, &view.network->reserved()},
-           {v1::SpectrumBlock::FOREIGN, &view.foreign},
-           {v1::SpectrumBlock::PROTECTING, held(Tenure::kEngaged)},
-           {v1::SpectrumBlock::WORKING, held(Tenure::kExclusive)},
-           {v1::SpectrumBlock::PREEMPTIBLE, held(Tenure::kBorrowed)},
-           {v1::SpectrumBlock::DEDICATED_BACKUP, held(Tenure::kDedicated)},
-           {v1::SpectrumBlock::SHARED_BACKUP, held(Tenure::kShared)},
-           {v1::SpectrumBlock::RELEASING, &view.lit}}};
+Layers LayersOf(const HeldSpectrum& spectrum, const NetworkView* view) {
+  Layers layers{{v1::SpectrumBlock::RESERVED, &spectrum.network->reserved()}};
+  if (view != nullptr) layers.emplace_back(v1::SpectrumBlock::FOREIGN, &view->foreign);
+  for (const auto& [use, tenure] : kUses)
+    layers.emplace_back(use, &spectrum.held[static_cast<size_t>(tenure)]);
+  if (view != nullptr) layers.emplace_back(v1::SpectrumBlock::RELEASING, &view->lit);
+  return layers;
 }
 
 void FillBlocks(Blocks& blocks, const Layers& layers, const Grid& grid, ArcId arc) {
   v1::SpectrumBlock* last = nullptr;
   for (int channel = 0; channel < grid.channels; ++channel) {
     const Slot slot{static_cast<uint16_t>(channel), 1};
-    const auto* const layer = std::ranges::find_if(
+    const auto layer = std::ranges::find_if(
         layers, [&](const auto& candidate) { return candidate.second->HasAny(arc, slot); });
     if (layer == layers.end()) {
       last = nullptr;
@@ -44,6 +49,11 @@ void FillBlocks(Blocks& blocks, const Layers& layers, const Grid& grid, ArcId ar
     last->set_width(last->width() + 1);
     last->set_upper_mhz(grid.BandOf(slot).upper_mhz);
   }
+}
+
+void FillBlocks(v1::LinkStatus& status, const Layers& layers, const Grid& grid, LinkId link) {
+  FillBlocks(*status.mutable_a_to_b(), layers, grid, ForwardArc(link));
+  FillBlocks(*status.mutable_b_to_a(), layers, grid, Reverse(ForwardArc(link)));
 }
 
 int FreeChannels(const Layers& layers, ArcId arc) {
@@ -78,7 +88,7 @@ void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_sp
       entry.set_upper_mhz(other.band.upper_mhz);
     }
   }
-  const Layers layers = LayersOf(view);
+  const Layers layers = LayersOf(view, &view);
   for (const LinkId id : network.links()) {
     const LinkView& link = view.links[id];
     v1::LinkStatus& status = *message.add_links();
@@ -87,10 +97,40 @@ void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_sp
     status.mutable_reporters()->Assign(link.reporters.begin(), link.reporters.end());
     for (const NodeId node : link.alarmed) status.add_alarmed_nodes(network.node(node).name);
     status.set_free_channels(FreeChannels(layers, ForwardArc(id)));
-    if (!with_spectrum) continue;
-    FillBlocks(*status.mutable_a_to_b(), layers, network.grid(), ForwardArc(id));
-    FillBlocks(*status.mutable_b_to_a(), layers, network.grid(), Reverse(ForwardArc(id)));
+    status.set_drained(link.drained);
+    if (with_spectrum) FillBlocks(status, layers, network.grid(), id);
   }
+}
+
+void Fill(LinkStatuses& links, const HeldSpectrum& spectrum) {
+  const Layers layers = LayersOf(spectrum, nullptr);
+  for (const LinkId id : spectrum.network->links()) {
+    v1::LinkStatus& status = *links.Add();
+    status.set_name(spectrum.network->link(id).name);
+    FillBlocks(status, layers, spectrum.network->grid(), id);
+  }
+}
+
+std::shared_ptr<const HeldSpectrum> SpectrumOf(const std::shared_ptr<const Network>& network,
+                                               const LinkStatuses& links) {
+  if (links.empty()) return nullptr;
+  auto spectrum = std::make_shared<HeldSpectrum>(HeldSpectrum{network});
+  spectrum->held.fill(network->NewChannelMap());
+  const auto mark = [&](ArcId arc, const Blocks& blocks) {
+    for (const v1::SpectrumBlock& block : blocks) {
+      const Slot slot = network->grid().Covering({block.lower_mhz(), block.upper_mhz()});
+      for (const auto& [use, tenure] : kUses) {
+        if (use == block.use()) spectrum->held[static_cast<size_t>(tenure)].Add(arc, slot);
+      }
+    }
+  };
+  for (const v1::LinkStatus& status : links) {
+    const LinkId link = network->FindLink(status.name());
+    if (!link.valid()) continue;
+    mark(ForwardArc(link), status.a_to_b());
+    mark(Reverse(ForwardArc(link)), status.b_to_a());
+  }
+  return spectrum;
 }
 
 }  // namespace lightpath

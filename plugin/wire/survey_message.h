@@ -7,4 +7,11 @@ namespace lightpath {
 
 void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_spectrum);
 
+using LinkStatuses = google::protobuf::RepeatedPtrField<v1::LinkStatus>;
+// The names and the blocks.
+void Fill(LinkStatuses& links, const HeldSpectrum& spectrum);
+// As much of that as the network has; null if there are no links.
+std::shared_ptr<const HeldSpectrum> SpectrumOf(const std::shared_ptr<const Network>& network,
+                                               const LinkStatuses& links);
+
 }  // namespace lightpath

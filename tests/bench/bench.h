@@ -63,6 +63,7 @@ absl::Status BenchDecision();
 absl::Status BenchSwitchOver();
 absl::Status BenchRestart();
 absl::Status BenchChurn();
+absl::Status BenchWindow();
 // The far end of the bare gRPC call, which runs in a process of its own.
 absl::Status ServeBareCalls(const std::string& database);
 

@@ -15,13 +15,14 @@ struct Benchmark {
   absl::Status (*run)();
 };
 
-constexpr std::array<Benchmark, 6> kBenchmarks = {{
+constexpr std::array<Benchmark, 7> kBenchmarks = {{
     {"routing", "choosing routes on CORONET CONUS, 96 channels, 60% taken", BenchRouting},
     {"create", "durable creates over gRPC on CORONET CONUS, with --emulate", BenchCreate},
     {"decision", "the engine's part in a switch-over on CORONET CONUS", BenchDecision},
     {"switch-over", "a cut on CORONET CONUS, with the agent in another process", BenchSwitchOver},
     {"restart", "a restart on 500 nodes, with the agent in another process", BenchRestart},
     {"churn", "a million creates and deletes, with --emulate", BenchChurn},
+    {"window", "a window on two aged German networks, with --emulate", BenchWindow},
 }};
 
 absl::Status Run(const std::vector<std::string>& names) {

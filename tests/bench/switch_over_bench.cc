@@ -1,3 +1,4 @@
+#include <future>
 #include <mutex>
 #include <set>
 
@@ -270,6 +271,40 @@ absl::Status MeasureUnderLoad(SwitchOver& bench, const NetworkSpec& spec, const 
   return measured.ok() ? load : measured;
 }
 
+// A dry run goes on planning through faults, so one after another keeps the optimiser at work.
+absl::Status MeasureBesideOptimiser(SwitchOver& bench, ControlPlane& plane) {
+  std::atomic<bool> stop = false;
+  size_t looks = 0;
+  size_t at_work = 0;
+  const auto keep_planning = [&] {
+    for (size_t made = 0; !stop; std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
+      LP_ASSIGN_OR_RETURN(const std::vector<Window> windows, plane.ListWindows(kNever));
+      if (std::ranges::count(windows, WindowState::kFailed, &Window::state) > 0)
+        return absl::InternalError("the optimiser failed");
+      ++looks;
+      at_work += std::ranges::count(windows, WindowState::kPlanning, &Window::state);
+      if (std::ranges::count(windows, WindowState::kScheduled, &Window::state) > 0) continue;
+      LP_RETURN_IF_ERROR(plane
+                             .CreateWindow({.name = fmt::format("w{}", ++made),
+                                            .duration = std::chrono::hours(1),
+                                            .aim = Aim::kFewestChannelLinks,
+                                            .dry_run = true},
+                                           kNever)
+                             .status());
+    }
+    LP_ASSIGN_OR_RETURN(const std::vector<Window> windows, plane.ListWindows(kNever));
+    for (const Window& window : windows)
+      LP_RETURN_IF_ERROR(plane.CancelWindow(window.request.name, kNever).status());
+    return absl::OkStatus();
+  };
+  std::future<absl::Status> planning = std::async(std::launch::async, keep_planning);
+  const absl::Status measured = bench.Measure("beside the optimiser");
+  stop = true;
+  LP_RETURN_IF_ERROR(planning.get());
+  Figure("  the optimiser was at work", fmt::format("{}% of the time", 100 * at_work / looks));
+  return measured;
+}
+
 // Devices and a store that agree at once.
 void Oblige(Engine& engine) {
   for (bool busy = true; busy;) {
@@ -351,6 +386,7 @@ absl::Status BenchSwitchOver() {
   SwitchOver bench(scene, *plane, tap, agent.client, twin.client);
   LP_RETURN_IF_ERROR(bench.Rehearse());
   LP_RETURN_IF_ERROR(bench.Measure("otherwise idle"));
+  LP_RETURN_IF_ERROR(MeasureBesideOptimiser(bench, *plane));
   return MeasureUnderLoad(bench, spec, server->address());
 }
 

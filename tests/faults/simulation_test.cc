@@ -1,6 +1,6 @@
-// A seeded storm of requests, cuts, device faults, failed writes, reordered replies and crashes
-// against the real engine. The rig checks the architecture's rules after every step; now and then
-// the storm stops, and everything must come right.
+// A seeded storm of requests, windows, cuts, device faults, failed writes, reordered replies and
+// crashes against the real engine. The rig checks the architecture's rules after every step; now
+// and then the storm stops, and everything must come right.
 //
 // LIGHTPATH_SEEDS=FIRST-LAST picks other seeds than the few that CI runs. With a single seed, it
 // also prints all that happened.
@@ -31,13 +31,18 @@ class Simulation {
   explicit Simulation(uint64_t seed)
       : dice_(seed),
         spec_(Mesh(dice_)),
-        rig_(spec_, {.wait_to_restore = milliseconds(200), .audit_interval = seconds(20)}) {}
+        rig_(spec_, {.wait_to_restore = milliseconds(200),
+                     .audit_interval = seconds(20),
+                     .fault_pause = milliseconds(20)}) {
+    rig_.optimiser = [this](const Snapshot& snapshot) { return Optimise(snapshot); };
+  }
 
   std::vector<std::string> Run() {
     for (int storm = 0; storm < kStorms && rig_.violations.empty(); ++storm) {
       Storm();
       if (rig_.violations.empty()) HealDevices();
       if (rig_.violations.empty()) HealFibres();
+      if (rig_.violations.empty()) HoldCalmWindow();
       if (rig_.violations.empty()) SurviveOneAccident();
     }
     if (rig_.violations.empty()) DeleteAll();
@@ -76,8 +81,127 @@ class Simulation {
     return dice_.Percent(chance) ? static_cast<Rig::Fate>(1 + dice_.Below(4)) : Rig::Fate::kDone;
   }
 
+  // Now and then it hangs, dies or talks nonsense. Otherwise its plan must stand.
+  std::optional<absl::StatusOr<Proposal>> Optimise(const Snapshot& snapshot) {
+    const size_t roll = rig_.device_fate ? dice_.Below(30) : 30;
+    if (roll == 0) return std::nullopt;
+    if (roll == 1) return absl::InternalError("it has died");
+    absl::StatusOr<Proposal> proposal = Rig::Optimise(snapshot);
+    const absl::Status sound =
+        proposal.ok() ? Vet(snapshot, *proposal).status() : proposal.status();
+    Require(sound.ok(), "the optimiser failed: " + MessageOf(sound));
+    if (roll < 4 && sound.ok() && !proposal->moves.empty()) {
+      const auto channel = static_cast<uint16_t>(dice_.Below(spec_.grid.channels + 1));
+      for (Hop& hop : proposal->moves[dice_.Below(proposal->moves.size())].to.working)
+        hop.slot.channel = channel;
+    }
+    return proposal;
+  }
+
+  WindowRequest AnyWindow(std::string name, Duration duration) {
+    WindowRequest request{.name = std::move(name),
+                          .duration = duration,
+                          .aim = static_cast<Aim>(dice_.Below(5) / 2),
+                          .move_time = milliseconds(50)};
+    if (dice_.Percent(35)) request.drain.links = {AnyLink()};
+    if (dice_.Percent(5)) request.drain.nodes = {AnyNode()};
+    if (dice_.Percent(10)) request.max_moves = dice_.Below(4);
+    request.allow_outages = dice_.Percent(40);
+    return request;
+  }
+
+  void AskAboutWindows() {
+    const size_t roll = dice_.Below(100);
+    const std::string name = fmt::format("w{}", dice_.Below(4));
+    rig_.story.push_back(fmt::format("ask {} about {}", roll, name));
+    Engine& engine = rig_.engine();
+    const auto ask = [&](const Answer& answer) {
+      const WindowAnswer pass = [answer](const absl::StatusOr<Window>&) {
+        answer(LightpathView());
+      };
+      if (roll < 15) return engine.ApproveWindow(name, pass);
+      if (roll < 25) return engine.CancelWindow(name, pass);
+      if (roll < 50)
+        return engine.DeleteWindow(name,
+                                   [answer](const absl::Status&) { answer(LightpathView()); });
+      WindowRequest request = AnyWindow(name, milliseconds(300 + dice_.Below(4000)));
+      if (dice_.Percent(20)) request.start = rig_.today() + milliseconds(dice_.Below(500));
+      request.dry_run = dice_.Percent(15);
+      if (dice_.Percent(40))
+        request.repeat_every = request.duration + milliseconds(dice_.Below(300));
+      if (dice_.Percent(10)) request.pinned = {AnyName()};
+      return engine.CreateWindow(request, pass);
+    };
+    asked_.push_back({Asked::What::kOther, name, rig_.Begin(ask)});
+  }
+
+  void EndWindows() {
+    for (const Window& window : rig_.engine().ListWindows()) {
+      rig_.Await([&](WindowAnswer answer) {
+            rig_.engine().CancelWindow(window.request.name, std::move(answer));
+          })
+          .IgnoreError();
+    }
+    rig_.Settle(minutes(1));
+    for (const Window& window : rig_.engine().ListWindows()) {
+      rig_.engine().DeleteWindow(window.request.name, [](const absl::Status&) {});
+    }
+    rig_.Settle();
+    Require(rig_.engine().ListWindows().empty(), "a window will not end");
+  }
+
+  // With nothing in its way, a window does just what its dry run said, and only the lightpaths that
+  // it named go dark for more than the switching of their ends.
+  void HoldCalmWindow() {
+    WindowRequest request = AnyWindow("calm", minutes(1));
+    request.dry_run = true;
+    Require(rig_.CreateWindow(request).ok(), "no window");
+    rig_.Settle();
+    const Window proposed = rig_.engine().GetWindow("calm").value();
+    Require(proposed.state == WindowState::kProposed,
+            "the dry run has no plan: " + proposed.detail);
+    if (!rig_.violations.empty()) return;
+
+    const std::vector<std::string> outages = proposed.plan->Outages();
+    std::vector<LightpathView> watched = rig_.All();
+    std::erase_if(watched, [&](const LightpathView& view) {
+      return !view.active || std::ranges::count(outages, view.request.name) > 0;
+    });
+    std::set<std::string> dark;
+    rig_.on_switch = [&](const std::string& node) {
+      for (const LightpathView& view : watched) {
+        const Request& asked = view.request;
+        const bool was_dark = dark.erase(asked.name) > 0;
+        if (!rig_.IsLit(asked)) dark.insert(asked.name);
+        Require(!(was_dark || dark.contains(asked.name)) || node == asked.source ||
+                    node == asked.destination,
+                asked.name + " was dark while " + node + " switched");
+        Require(view.exposed || !rig_.Get(asked.name).holding[Role::kBackup].empty() ||
+                    !HasBackup(asked.protection),
+                asked.name + " lost its backup");
+      }
+    };
+    Require(rig_.Await([&](WindowAnswer answer) {
+                  rig_.engine().ApproveWindow("calm", std::move(answer));
+                })
+                .ok(),
+            "no approval");
+    rig_.Settle(Duration::zero());
+    rig_.on_switch = nullptr;
+    const Window done = rig_.engine().GetWindow("calm").value();
+    Require(done.state == WindowState::kDone && done.revisions == 0 &&
+                done.moves_made == proposed.plan->moves.size() &&
+                done.after.channels == proposed.after.channels &&
+                done.after.channel_links == proposed.after.channel_links,
+            "the window did not do what it had proposed: " + done.detail);
+    rig_.CheckBooks();
+    EndWindows();
+    HealFibres();
+  }
+
   void Storm() {
     const size_t roughness = dice_.Below(4);
+    const size_t shakiness = 1 + dice_.Below(4);
     const std::string sick = dice_.Percent(30) ? AnyNode() : "";
     rig_.device_fate = [=, this](const std::string& node, const DeviceCall& call) {
       return AnyFate(node == sick && call.batch ? 80 : 3 * roughness);
@@ -90,9 +214,10 @@ class Simulation {
       } else if (roll < 86) {
         rig_.Tick(milliseconds(dice_.Below(80)));
       } else if (roll < 94 && rig_.engine().ready()) {
-        AskSomething();
+        dice_.Percent(20) ? AskAboutWindows() : AskSomething();
       } else if (roll < 97) {
-        DisturbFibres();
+        // Windows make little headway through a steady run of cuts.
+        if (dice_.Below(4) < shakiness) DisturbFibres();
       } else if (dice_.Below(4) < roughness) {
         DisturbEquipment();
       }
@@ -109,6 +234,8 @@ class Simulation {
     request.unidirectional = dice_.Percent(25);
     request.priority = dice_.Below(3);
     request.non_revertive = dice_.Percent(10);
+    request.wait_for_room = dice_.Percent(25);
+    request.pinned = dice_.Percent(5);
     if (dice_.Percent(10)) request.hold_off = milliseconds(100);
     Constraints& constraints = request.constraints;
     constraints.node_diverse = dice_.Percent(15);
@@ -260,11 +387,13 @@ class Simulation {
     for (const Node& node : spec_.nodes) rig_.Reconnect(node.name);
     rig_.Settle();
     rig_.Tell({"sdn", {}, Everything()}).IgnoreError();
+    EndWindows();
     Calm();
     for (const LightpathView& view : rig_.All()) {
       const std::string& name = view.request.name;
       Require(name.starts_with('p'), name + " was made of our own light");
       Require(IsStored(name), name + " is not in the store");
+      if (view.state == LightpathState::kWaiting) continue;
       if (view.active) {
         Require(rig_.IsLitOn(view.request, view.holding[*view.active]), name + " is up, but dark");
         continue;
@@ -301,6 +430,7 @@ class Simulation {
     Calm();
     size_t expected = 0;
     for (const LightpathView& view : rig_.All()) {
+      if (view.state == LightpathState::kWaiting) continue;
       const Route& working = view.holding[Role::kWorking];
       Require(view.active == Role::kWorking && rig_.IsLitOn(view.request, working) && !view.exposed,
               view.request.name + " has not come home");
@@ -328,7 +458,9 @@ class Simulation {
     rig_.engine().OnReport({"sdn", links, {}}, [](const absl::Status&) {});
     // The prediction is of the first response. Re-protection may free channels later.
     rig_.Settle(Duration::zero());
-    const std::vector<LightpathView> all = rig_.All();
+    std::vector<LightpathView> all = rig_.All();
+    std::erase_if(all,
+                  [](const LightpathView& view) { return view.state == LightpathState::kWaiting; });
     const bool held_off = std::ranges::any_of(
         all, [](const auto& view) { return view.request.hold_off.has_value(); });
     for (const LightpathView& view : all) {
@@ -352,7 +484,8 @@ class Simulation {
       Require(rig_.Delete(view.request.name).ok(), "cannot delete " + view.request.name);
     }
     Calm();
-    Require(rig_.CrossConnects() == 0 && rig_.stored.empty(), "something is left behind");
+    Require(rig_.CrossConnects() == 0 && rig_.stored.empty() && rig_.store.values.size() <= 1,
+            "something is left behind");
     const NetworkView survey = rig_.engine().Survey();
     const Slot all{0, static_cast<uint16_t>(spec_.grid.channels)};
     for (const ArcId arc : IdRange<ArcId>(rig_.network().arc_count())) {
@@ -393,10 +526,11 @@ TEST(Simulation, KeepsEveryRuleThroughAnyStorm) {
   }
   std::cout << steps << " steps, " << told[Event::Kind::kLightpathCreated] << " lightpaths, "
             << told[Event::Kind::kLightpathDown] << " outages, "
-            << told[Event::Kind::kLightpathFailed] << " rollbacks\n";
+            << told[Event::Kind::kLightpathFailed] << " rollbacks, "
+            << told[Event::Kind::kWindowMoved] << " steps of windows\n";
   // A storm in which some kind of thing never happens proves little.
   if (last - first >= 10) {
-    EXPECT_EQ(told.size(), static_cast<size_t>(Event::Kind::kNetworkChanged));
+    EXPECT_EQ(told.size(), static_cast<size_t>(Event::Kind::kWindowMoved));
   }
 }
 

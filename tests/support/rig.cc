@@ -6,7 +6,9 @@
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "control/planning/protection/reoptimiser.h"
 #include "plugin/store/codec.h"
+#include "plugin/wire/optimiser_message.h"
 
 namespace lightpath {
 
@@ -19,6 +21,7 @@ Rig::Rig(NetworkSpec spec, Settings settings)
 absl::Status Rig::Boot() {
   engine_ = std::make_unique<Engine>(Built(spec_), settings_);
   engine_->SetTime(now_);
+  engine_->SetDate(today());
   LP_RETURN_IF_ERROR(LoadEngine(store, *engine_));
   for (const Node& node : spec_.nodes) {
     if (connected(node.name)) {
@@ -81,6 +84,17 @@ absl::StatusOr<LightpathView> Rig::Revert(const std::string& name) {
 
 absl::StatusOr<LightpathView> Rig::Reroute(const std::string& name, const Elements& avoid) {
   return Await(Begin([&](Answer answer) { engine_->Reroute(name, avoid, std::move(answer)); }));
+}
+
+absl::StatusOr<Window> Rig::Await(const std::function<void(WindowAnswer)>& ask) {
+  auto result = std::make_shared<std::optional<absl::StatusOr<Window>>>();
+  ask([result](absl::StatusOr<Window> window) { *result = std::move(window); });
+  for (Collect(); !*result && !actions_.empty();) Deliver(0);
+  return result->value_or(absl::DeadlineExceededError("there is no answer yet"));
+}
+
+absl::StatusOr<Window> Rig::CreateWindow(const WindowRequest& request) {
+  return Await([&](WindowAnswer answer) { engine_->CreateWindow(request, std::move(answer)); });
 }
 
 absl::Status Rig::Tell(const Report& report) {
@@ -198,7 +212,7 @@ void Rig::Collect() {
   }
   if (const std::optional<Write> write = engine_->NextWrite()) {
     const auto run = [this, write] {
-      const bool empty = write->records.empty() && !write->reports;
+      const bool empty = write->records.empty() && write->windows.empty() && !write->reports;
       const Fate fate = store_fate && !empty ? store_fate() : Fate::kDone;
       if (fate != Fate::kRefused && fate != Fate::kLost) Commit(*write);
       actions_.push_back({"", [this, fate] {
@@ -209,12 +223,44 @@ void Rig::Collect() {
     };
     actions_.push_back({"", run, [this, write] { Commit(*write); }});
   }
+  if (const std::optional<PlanJob> job = engine_->NextPlanJob(); job && job->snapshot) {
+    actions_.push_back({"", [this, job] { Plan(*job); }});
+  }
   for (Event& event : engine_->TakeEvents()) {
     story.push_back(fmt::format("event {} {} role {} {}", static_cast<int>(event.kind),
                                 event.subject, event.active ? static_cast<int>(*event.active) : -1,
                                 event.detail));
     events.push_back(std::move(event));
   }
+}
+
+absl::StatusOr<Proposal> Rig::Optimise(const Snapshot& snapshot) {
+  v1::Snapshot question;
+  Fill(question, snapshot);
+  LP_ASSIGN_OR_RETURN(Snapshot received, SnapshotOf(question));
+  Reoptimiser solver(std::move(received), {.work_limit = 1'500'000});
+  LP_RETURN_IF_ERROR(solver.Run());
+  const auto [best, bounds] = solver.podium().standing();
+  v1::Proposal answer;
+  Fill(answer, solver.roster().network(), {best.moves(), bounds});
+  return ProposalOf(*snapshot.network, answer);
+}
+
+void Rig::Plan(const PlanJob& job) {
+  const std::optional<absl::StatusOr<Proposal>> proposal = optimiser(*job.snapshot);
+  if (!proposal) return;
+  const absl::StatusOr<VettedPlan> plan =
+      proposal->ok() ? Vet(*job.snapshot, **proposal) : proposal->status();
+  for (const Move& move : plan.ok() ? plan->moves : std::vector<Move>()) {
+    const auto text = [&](const Route& route) {
+      return route.empty() ? "none" : LinksAndChannel(*job.snapshot->network, route);
+    };
+    story.push_back(fmt::format("plan {} {} kind {}: {} / {} to {} / {}", move.step, move.lightpath,
+                                static_cast<int>(move.kind), text(move.from.working),
+                                text(move.from.backup), text(move.to.working),
+                                text(move.to.backup)));
+  }
+  actions_.push_back({"", [this, number = job.number, plan] { engine_->OnPlanned(number, plan); }});
 }
 
 void Rig::Commit(const Write& write) {

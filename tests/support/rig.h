@@ -31,6 +31,9 @@ class Rig {
   };
   using Pending = std::shared_ptr<std::optional<absl::StatusOr<LightpathView>>>;
 
+  // With little effort, on the snapshot as the real optimiser would get it.
+  static absl::StatusOr<Proposal> Optimise(const Snapshot& snapshot);
+
   explicit Rig(NetworkSpec spec, Settings settings = {.wait_to_restore = Duration::zero()});
 
   Engine& engine() { return *engine_; }
@@ -49,6 +52,11 @@ class Rig {
   absl::StatusOr<LightpathView> Reroute(const std::string& name, const Elements& avoid = {});
   absl::Status Tell(const Report& report);
   absl::Status Revise(NetworkSpec spec);
+
+  absl::StatusOr<Window> Await(const std::function<void(WindowAnswer)>& ask);
+  absl::StatusOr<Window> CreateWindow(const WindowRequest& request);
+  Date today() const { return kFirstDay + now_.time_since_epoch(); }
+  static constexpr Date kFirstDay{std::chrono::hours(24 * 20'000)};
 
   // --- The world. These only queue their news.
   void Cut(const std::vector<std::string>& links);
@@ -87,6 +95,8 @@ class Rig {
   std::map<Serial, Record> stored;
   std::function<Fate(const std::string& node, const DeviceCall&)> device_fate;
   std::function<Fate()> store_fate;
+  // The real planner, at first. Without an answer, it hangs.
+  std::function<std::optional<absl::StatusOr<Proposal>>(const Snapshot&)> optimiser = Optimise;
   // Runs after each batch that a device has applied.
   std::function<void(const std::string& node)> on_switch;
 
@@ -107,6 +117,7 @@ class Rig {
   void Collect();
   void Execute(const std::string& node, NodeId id, const DeviceCall& call);
   absl::Status Apply(const std::string& node, const Batch& batch);
+  void Plan(const PlanJob& job);
   void Commit(const Write& write);
   void SendAlarms(const std::string& node);
   void SetCut(const std::vector<std::string>& links, bool cut);

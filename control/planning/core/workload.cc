@@ -41,6 +41,7 @@ Workload::Workload(Problem problem)
     for (const Slot slot : network().reserved_everywhere()) block(arc, slot);
     for (const Slot slot : network().link(LinkOf(arc)).reserved) block(arc, slot);
   }
+  for (const Hop& hop : problem_.closed) block(hop.arc, hop.slot);
   for (const auto& [connection, route] : problem_.fixed) {
     for (const Hop& hop : route) {
       fixed_wavelengths_ = std::max(fixed_wavelengths_, hop.slot.end());

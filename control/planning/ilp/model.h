@@ -77,6 +77,8 @@ class Model {
   }
   Variable Binary(Name name, double cost = 0) { return Integer(name, 0, 1, cost); }
 
+  void SetCost(Variable variable, double cost) { columns_[variable].cost = cost; }
+
   void AtMost(Name name, Sum sum, double limit) {
     rows_.push_back({name, -kInfinity, limit, std::move(sum)});
   }

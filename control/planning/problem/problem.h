@@ -41,6 +41,7 @@ struct Problem {
   std::vector<Placed> fixed;  // Already there, and not to be moved.
   Goal goal = Goal::kFewestWavelengths;
   int channels = Grid::kMaxChannels;
+  std::vector<Hop> closed;  // Not to be had, though no lightpath of the plan is there.
   bool converters = false;  // A lightpath may change its channel at every node.
 };
 

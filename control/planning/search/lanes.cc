@@ -3,13 +3,6 @@
 #include <algorithm>
 #include <bit>
 
-// ThreadSanitizer is not yet running when the loader picks a clone.
-#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
-#define LP_FOR_EACH_ISA __attribute__((target_clones("arch=x86-64-v4", "avx2", "default")))
-#else
-#define LP_FOR_EACH_ISA
-#endif
-
 namespace lightpath {
 namespace {
 

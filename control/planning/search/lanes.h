@@ -1,4 +1,4 @@
-// The search's inner loops, with one vector lane per channel. Each is compiled for several
+// The searches' inner loops, with one vector lane per channel. Each is compiled for several
 // instruction sets, of which the processor's best is picked at run time; all give the same results.
 #pragma once
 
@@ -9,6 +9,13 @@
 
 #include "control/planning/search/corridor.h"
 
+// ThreadSanitizer is not yet running when the loader picks a clone.
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+#define LP_FOR_EACH_ISA __attribute__((target_clones("arch=x86-64-v4", "avx2", "default")))
+#else
+#define LP_FOR_EACH_ISA
+#endif
+
 namespace lightpath {
 
 inline constexpr size_t kLanes = 32;
@@ -17,6 +24,12 @@ inline constexpr size_t kLanes = 32;
 struct alignas(64) Block {
   std::array<uint16_t, kLanes> lanes;
 };
+
+// One number of a table, counting on from block to block.
+template <class Table>
+auto& At(Table&& table, size_t cell) {
+  return table[cell / kLanes].lanes[cell % kLanes];
+}
 
 // Distances stop here, and two cells' costs together stay below it, so that no sum overflows.
 inline constexpr uint16_t kUnreached = 0x7fff;

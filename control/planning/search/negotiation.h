@@ -55,9 +55,6 @@ class Negotiation {
   };
 
   size_t Cell(ArcId arc, int channel) const { return arc.index() * blocks_ * kLanes + channel; }
-  static uint16_t& At(std::vector<Block>& table, size_t cell) {
-    return table[cell / kLanes].lanes[cell % kLanes];
-  }
   template <class Visit>
   void ForCells(const Seat& seat, Visit visit) const {
     for (const ArcId arc : seat.arcs)

@@ -1,10 +1,9 @@
-#include "control/engine/request.h"
+#include "control/routing/request.h"
 
 #include <algorithm>
 #include <cmath>
 #include <string_view>
 
-#include "control/engine/ports.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 
@@ -85,6 +84,18 @@ int64_t MaxMetres(const Constraints& constraints) {
   return metres >= kBeyondAnyRoute ? kAnyLength : std::llround(metres);
 }
 
+// Adds to `risks` those of another lightpath's route that `demand` can keep clear of.
+void AddRisksOf(const Network& network, const Route& other, bool node_diverse, const Demand& demand,
+                std::vector<RiskId>& risks) {
+  for (const RiskId risk : RisksOf(network, other, TransitNodes::kLeaveOut)) risks.push_back(risk);
+  if (!node_diverse || other.empty()) return;
+  const auto add = [&](NodeId node) {
+    if (node != demand.source && node != demand.destination) risks.push_back(network.RiskOf(node));
+  };
+  add(network.tail(other.front().arc));
+  for (const Hop& hop : other) add(network.head(hop.arc));
+}
+
 }  // namespace
 
 absl::Status CheckRequest(const Network& network, const Request& request,
@@ -99,14 +110,6 @@ absl::Status CheckRequest(const Network& network, const Request& request,
   return CheckConstraints(network, request, unknown);
 }
 
-absl::Status CheckPorts(const Network& network, const Ports& ports, const Request& request) {
-  const auto check = [&](const std::string& node, const std::string& port) {
-    return port.empty() ? absl::OkStatus() : ports.Check(network.FindNode(node), port);
-  };
-  LP_RETURN_IF_ERROR(check(request.source, request.source_port));
-  return check(request.destination, request.destination_port);
-}
-
 Demand DemandOf(const Network& network, const Request& request) {
   Demand demand{network.FindNode(request.source), network.FindNode(request.destination),
                 request.service()};
@@ -118,15 +121,16 @@ Demand DemandOf(const Network& network, const Request& request) {
   return demand;
 }
 
-void AddRisksOf(const Network& network, const Route& other, bool node_diverse, const Demand& demand,
-                std::vector<RiskId>& risks) {
-  for (const RiskId risk : RisksOf(network, other, TransitNodes::kLeaveOut)) risks.push_back(risk);
-  if (!node_diverse || other.empty()) return;
-  const auto add = [&](NodeId node) {
-    if (node != demand.source && node != demand.destination) risks.push_back(network.RiskOf(node));
-  };
-  add(network.tail(other.front().arc));
-  for (const Hop& hop : other) add(network.head(hop.arc));
+void AvoidPeer(const Network& network, const Holding& peer, Demand& demand) {
+  for (const Role role : {Role::kWorking, Role::kDetour}) {
+    AddRisksOf(network, peer[role], demand.service.node_diverse, demand, demand.avoid);
+  }
+}
+
+void AvoidFollower(const Network& network, const Holding& follower, Demand& demand) {
+  for (const Route& route : follower.routes) {
+    AddRisksOf(network, route, follower.service.node_diverse, demand, demand.avoid_unless_backup);
+  }
 }
 
 }  // namespace lightpath

@@ -10,10 +10,9 @@
 #include "control/network/network.h"
 #include "control/network/time.h"
 #include "control/routing/demand.h"
+#include "control/routing/ledger.h"
 
 namespace lightpath {
-
-class Ports;
 
 inline constexpr size_t kMaxViaNodes = 16;
 inline constexpr size_t kMaxDiverseFrom = 16;
@@ -45,6 +44,8 @@ struct Request {
   std::optional<Duration> hold_off;
   std::optional<Duration> wait_to_restore;
   bool non_revertive = false;
+  bool wait_for_room = false;
+  bool pinned = false;
 
   Service service() const { return {protection, !unidirectional, constraints.node_diverse}; }
   friend bool operator==(const Request&, const Request&) = default;
@@ -55,14 +56,12 @@ struct Request {
 // request was granted. Ports and other lightpaths are not looked up.
 absl::Status CheckRequest(const Network& network, const Request& request, Network::Unknown unknown);
 
-// INVALID_ARGUMENT if a checked request names a port that its node lacks.
-absl::Status CheckPorts(const Network& network, const Ports& ports, const Request& request);
-
 // The request's own part of its demand. It must have passed CheckRequest.
 Demand DemandOf(const Network& network, const Request& request);
 
-// Adds to `risks` those of another lightpath's route that `demand` can keep clear of.
-void AddRisksOf(const Network& network, const Route& other, bool node_diverse, const Demand& demand,
-                std::vector<RiskId>& risks);
+// These add what diversity asks of a demand: from a lightpath that it names in diverse_from, and
+// from one that names it.
+void AvoidPeer(const Network& network, const Holding& peer, Demand& demand);
+void AvoidFollower(const Network& network, const Holding& follower, Demand& demand);
 
 }  // namespace lightpath

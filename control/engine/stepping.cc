@@ -1,0 +1,296 @@
+#include "control/engine/stepping.h"
+
+#include <algorithm>
+#include <ranges>
+#include <utility>
+
+#include "control/engine/condition.h"
+#include "control/engine/steering.h"
+#include "control/engine/waiting.h"
+#include "control/engine/wiring.h"
+#include "control/migration/rules.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath {
+namespace {
+
+// Building, switching and removing, and as long again for a device that is busy.
+constexpr int kBatchesAllowed = 6;
+
+using Side = Routes Move::*;
+
+auto DemandsIn(const State& state) {
+  return [&state](LightpathId id) { return state.DemandFor(state.Find(id)->request); };
+}
+
+// After a restart on an edited network, a stored move may have lost its routes.
+bool IsOnThisNetwork(const State& state, const Routes& routes) {
+  const auto fits = [&](const Hop& hop) {
+    return hop.slot.end() <= state.network->grid().channels;
+  };
+  return std::ranges::all_of(routes.working, fits) && std::ranges::all_of(routes.backup, fits);
+}
+
+bool IsOutage(std::span<const Move> step) {
+  return step.size() > 1 || std::ranges::count(step, Move::Kind::kOutage, &Move::kind) > 0;
+}
+
+absl::Status Outdated(const Move& move, std::string_view how) {
+  return absl::FailedPreconditionError(fmt::format("lightpath {} {}", Quoted(move.lightpath), how));
+}
+
+absl::StatusOr<std::vector<Move::Kind>> KindsNow(State& state, std::span<const Move> moves) {
+  std::vector<Mover> movers;
+  for (const Move& move : moves) {
+    const Lightpath* lightpath = state.Find(move.lightpath);
+    if (lightpath == nullptr) return Outdated(move, "has gone");
+    if (lightpath->request.pinned || !IsAtRest(state, *lightpath)) return Outdated(move, "is busy");
+    if (RoutesOf(state.ledger[lightpath->id]) != move.from)
+      return Outdated(move, "has other routes");
+    movers.push_back({lightpath->id, &move.to, ActiveRole(state, *lightpath)});
+  }
+  auto kinds = CheckStep(state.ledger, state.conditions, movers, DemandsIn(state));
+  if (!kinds.ok()) return Outdated(moves.front(), "cannot move: " + MessageOf(kinds.status()));
+  for (size_t i = 0; i < moves.size(); ++i) {
+    const bool hit = (*kinds)[i] == Move::Kind::kSwitch || (*kinds)[i] == Move::Kind::kOutage;
+    if (hit && (*kinds)[i] != moves[i].kind) return Outdated(moves[i], "is not where it was");
+  }
+  return kinds;
+}
+
+// The traffic is on the working route from now on, or else stays on `detour` for the moment.
+void Rehome(State& state, Lightpath& lightpath, const Routes& routes, Route detour = {}) {
+  const Role selected = detour.empty() ? Role::kWorking : Role::kDetour;
+  Holding holding = HoldingOf(lightpath.request.service(), routes);
+  holding[Role::kDetour] = std::move(detour);
+  lightpath.selected = selected;
+  lightpath.standby.reset();
+  lightpath.leaving = lightpath.manual = false;
+  lightpath.homeward = selected == Role::kDetour;
+  Rehold(state, lightpath, std::move(holding));
+  Connect(state, lightpath, selected);
+  state.agenda.urgent.Add(lightpath.id);
+}
+
+// Gives the lightpaths one side of their moves, if the books allow. Those that are null have gone.
+bool TakeSide(State& state, std::span<const Move> moves, std::span<Lightpath* const> lightpaths,
+              Side side) {
+  std::vector<Routes> routes;
+  std::vector<Mover> movers;
+  routes.reserve(moves.size());
+  for (size_t i = 0; i < moves.size(); ++i) {
+    if (lightpaths[i] == nullptr) continue;
+    movers.push_back({lightpaths[i]->id, &routes.emplace_back(moves[i].*side)});
+  }
+  const auto allowed = [&] {
+    return CheckBooks(state.ledger, state.conditions, movers, DemandsIn(state)).ok();
+  };
+  if (!allowed()) {
+    // A constraint may have come to rule out a backup, which is then found anew.
+    for (Routes& each : routes) each.backup.clear();
+    if (!allowed()) return false;
+  }
+  for (const Mover& mover : movers) Rehome(state, *state.Find(mover.id), *mover.to);
+  return true;
+}
+
+enum class Progress : uint8_t { kArrived, kUnderWay, kStopped };
+
+Progress ProgressOf(const State& state, const Lightpath& member, bool halt) {
+  if (member.stage == Stage::kStoring) return Progress::kUnderWay;
+  if (member.stage == Stage::kWaiting || !IsUsable(state, member, Role::kWorking)) {
+    // Until it is back on its old route, it cannot be given that as its own.
+    return member.standby && member.selected == Role::kWorking ? Progress::kUnderWay
+                                                               : Progress::kStopped;
+  }
+  if (member.selected != Role::kWorking) {
+    const bool held = halt || !member.homeward || !MaySwitch(state, member);
+    return held ? Progress::kStopped : Progress::kUnderWay;
+  }
+  if (!IsConnected(state, member, Role::kWorking)) return Progress::kUnderWay;
+  const bool tidying =
+      !halt && state.fabric.refusals(member.id).empty() && !state.fabric.IsSettled(member.id);
+  return tidying ? Progress::kUnderWay : Progress::kArrived;
+}
+
+// Whether going back is no worse for the traffic than staying.
+bool MayUndo(const State& state, const Step& step, const Move& move, const Lightpath& member) {
+  if (step.outage) return !move.from.working.empty() && !IsCut(state, move.from.working);
+  return member.selected == Role::kDetour &&
+         state.RouteOf(member, Role::kDetour) == move.from.working;
+}
+
+bool IsLitOn(const State& state, const Lightpath& lightpath, const Route& route) {
+  return !route.empty() &&
+         AllPatches(*state.network, route, lightpath.two_way(), [&](const Patch& patch) {
+           return !state.fabric.was_read(patch.node) ||
+                  state.fabric.IsOnDevice(lightpath.id, patch);
+         });
+}
+
+}  // namespace
+
+std::span<const Move> NextStep(const Window& window) {
+  if (!window.plan || window.moves_made >= window.plan->moves.size()) return {};
+  return FirstStep(std::span(window.plan->moves).subspan(window.moves_made));
+}
+
+Duration UsualStepTime(const State& state) {
+  Duration total{};
+  for (const NodeId node : state.network->nodes()) total += state.contacts.batch_time(node);
+  constexpr Duration kWrite = std::chrono::milliseconds(1);
+  return kWrite + 3 * total / state.network->nodes().size();
+}
+
+Duration StepAllowance(const State& state, const Window& window) {
+  Duration slowest{};
+  for (const Move& move : NextStep(window)) {
+    for (const Route* route : {&move.from.working, &move.to.working, &move.to.backup}) {
+      slowest = std::max(slowest, BatchTime(state, *route));
+    }
+  }
+  return kBatchesAllowed * slowest;
+}
+
+absl::Status CheckNextStep(State& state, const Window& window) {
+  return KindsNow(state, NextStep(window)).status();
+}
+
+void Promise(State& state, const Window& window) {
+  if (!window.stepping) return;
+  for (const Move& move : NextStep(window)) {
+    for (const Routes* routes : {&move.from, &move.to}) {
+      if (!IsOnThisNetwork(state, *routes)) continue;
+      for (const Hop& hop : routes->working) state.conditions.promised.Add(hop, true);
+      for (const Hop& hop : routes->backup) state.conditions.promised.Add(hop, true);
+    }
+  }
+}
+
+void RenewPromise(State& state) {
+  state.conditions.promised = state.network->NewChannelMap();
+  if (state.maintenance.run) Promise(state, state.maintenance.running());
+  state.agenda.CapacityReturned(state.now);
+}
+
+absl::StatusOr<Step> BeginStep(State& state, const Window& window, Time deadline) {
+  const std::span<const Move> moves = NextStep(window);
+  LP_ASSIGN_OR_RETURN(const std::vector<Move::Kind> kinds, KindsNow(state, moves));
+  Step step{.outage = IsOutage(moves)};
+  for (size_t i = 0; i < moves.size(); ++i) {
+    Lightpath& member = *state.Find(moves[i].lightpath);
+    step.members.push_back(member.id);
+    step.serials.push_back(member.serial);
+    member.switch_by = deadline;
+    if (member.stage == Stage::kWaiting) {
+      GiveRoom(state, member, moves[i].to);
+      continue;
+    }
+    const bool switches = kinds[i] == Move::Kind::kSwitch;
+    Rehome(state, member, moves[i].to,
+           switches ? state.RouteOf(member, *ActiveRole(state, member)) : Route());
+    if (member.up() && kinds[i] != Move::Kind::kOutage) member.told->active = member.selected;
+  }
+  for (Lightpath* member : MembersOf(state, step)) {
+    TellRoutes(state, *member, "moved by window " + Quoted(window.request.name));
+  }
+  SteerUrgent(state);
+  return step;
+}
+
+std::optional<StepOutcome> FollowStep(State& state, const Window& window, Step& step, bool halt) {
+  const std::span<const Move> moves = NextStep(window);
+  const std::vector<Lightpath*> members = MembersOf(state, step);
+  bool under_way = false;
+  bool stopped = false;
+  bool may_undo = !step.undone;
+  for (size_t i = 0; i < members.size(); ++i) {
+    if (members[i] == nullptr) continue;
+    const Progress progress = ProgressOf(state, *members[i], halt);
+    under_way |= progress == Progress::kUnderWay;
+    stopped |= progress == Progress::kStopped;
+    may_undo = may_undo && MayUndo(state, step, moves[i], *members[i]);
+    for (const Fabric::Refused& refused : state.fabric.refusals(members[i]->id)) {
+      step.refusing.insert(refused.node);
+    }
+  }
+  if (stopped && may_undo && TakeSide(state, moves, members, &Move::from)) {
+    step.undone = true;
+    for (Lightpath* member : members) {
+      if (member == nullptr) continue;
+      if (member->up() && !step.outage) member->told->active = Role::kWorking;
+      TellRoutes(state, *member, "its move was undone");
+    }
+    SteerUrgent(state);
+    state.maintenance.WakeBy(state.now);
+    return std::nullopt;
+  }
+  if (under_way) return std::nullopt;
+
+  for (Lightpath* member : members) {
+    if (member == nullptr) continue;
+    member->switch_by = kNever;
+    if (std::exchange(member->homeward, false)) state.Touch(*member);
+    state.agenda.urgent.Add(member->id);
+  }
+  SteerUrgent(state);
+  const bool waits = std::ranges::any_of(members, [](const Lightpath* member) {
+    return member != nullptr && member->stage == Stage::kWaiting;
+  });
+  return StepOutcome{.made = !step.undone && !waits,
+                     .smooth = !step.undone && !stopped && step.refusing.empty()};
+}
+
+Step ResumeStep(State& state, const Window& window) {
+  const std::span<const Move> moves = NextStep(window);
+  Step step{.outage = IsOutage(moves)};
+  for (const Move& move : moves) {
+    Lightpath* member = state.Find(move.lightpath);
+    const auto holds = [&](const Routes& routes) {
+      return state.RouteOf(*member, Role::kWorking) == routes.working;
+    };
+    const bool same = member != nullptr && member->stage == Stage::kEstablished &&
+                      !move.to.working.empty() && (holds(move.from) || holds(move.to));
+    step.members.push_back(same ? member->id : LightpathId());
+    step.serials.push_back(same ? member->serial : 0);
+    if (same) member->switch_by = Time::min();
+  }
+  const std::vector<Lightpath*> members = MembersOf(state, step);
+  const auto all = [&](auto test) {
+    return std::ranges::all_of(std::views::iota(size_t{0}, moves.size()), [&](size_t i) {
+      return members[i] == nullptr || test(*members[i], moves[i]);
+    });
+  };
+  const auto lit_on = [&](Side side) {
+    return all([&](const Lightpath& member, const Move& move) {
+      return IsLitOn(state, member, (move.*side).working);
+    });
+  };
+  const bool as_stored = all([&](const Lightpath& member, const Move&) {
+    return IsConnected(state, member, member.selected);
+  });
+  if (!as_stored && lit_on(&Move::from)) {
+    TakeSide(state, moves, members, &Move::from);
+  } else if (!as_stored && (step.outage || lit_on(&Move::to))) {
+    TakeSide(state, moves, members, &Move::to);
+  }
+  step.undone = std::ranges::count(members, nullptr) == std::ssize(members) ||
+                !all([&](const Lightpath& member, const Move& move) {
+                  return RoutesOf(state.ledger[member.id]) == move.to;
+                });
+  return step;
+}
+
+std::vector<Lightpath*> MembersOf(const State& state, const Step& step) {
+  std::vector<Lightpath*> members;
+  for (size_t i = 0; i < step.members.size(); ++i) {
+    Lightpath* member = step.members[i].valid() ? state.Find(step.members[i]) : nullptr;
+    const bool there =
+        member != nullptr && member->serial == step.serials[i] && !member->departing();
+    members.push_back(there ? member : nullptr);
+  }
+  return members;
+}
+
+}  // namespace lightpath

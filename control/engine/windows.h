@@ -1,0 +1,28 @@
+// The calendar of maintenance windows: requests about them, when they open, and what they drain.
+#pragma once
+
+#include <string>
+
+#include "control/engine/state.h"
+
+namespace lightpath {
+
+inline constexpr size_t kMaxWindows = 256;
+// Of those that are over. Older ones are forgotten.
+inline constexpr size_t kWindowsRemembered = 64;
+
+void CreateWindow(State& state, WindowRequest request, WindowAnswer answer);
+void ApproveWindow(State& state, const std::string& name, WindowAnswer answer);
+void CancelWindow(State& state, const std::string& name, WindowAnswer answer);
+void DeleteWindow(State& state, const std::string& name, Done done);
+absl::StatusOr<Serial> WindowNamed(const State& state, const std::string& name);
+
+// Opens and closes the windows whose time has come, and picks the one that runs.
+void TurnCalendar(State& state);
+// Marks the drained links afresh in the conditions.
+void ApplyDrains(State& state);
+
+// Sets the state and the detail, tells of them, and marks the record to be written.
+void Announce(State& state, Serial serial, WindowState entered, std::string detail);
+
+}  // namespace lightpath

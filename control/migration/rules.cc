@@ -1,0 +1,184 @@
+#include "control/migration/rules.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/migration/usage.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath {
+namespace {
+
+constexpr std::array kReserved = {Role::kWorking, Role::kBackup};
+
+absl::Status Wrong(Role role, const std::string& what) {
+  return absl::FailedPreconditionError(
+      fmt::format("its {} {}", role == Role::kBackup ? "backup" : "working route", what));
+}
+
+std::string Place(const Network& network, ArcId arc, Slot slot) {
+  return fmt::format("channel {} of link {}", slot.channel, Quoted(network.link(LinkOf(arc)).name));
+}
+
+absl::Status CheckShape(const Network& network, const Demand& demand, const Route& route, Role role,
+                        bool converters) {
+  std::vector<NodeId> passed{demand.source};
+  for (const Hop& hop : route) {
+    if (network.retired(LinkOf(hop.arc)) || network.tail(hop.arc) != passed.back() ||
+        std::ranges::count(passed, network.head(hop.arc)) > 0) {
+      return Wrong(role, "is broken, or has a loop");
+    }
+    passed.push_back(network.head(hop.arc));
+    if (hop.slot.width != demand.width || (!converters && hop.slot != route.front().slot)) {
+      return Wrong(role, "changes its channel, or has the wrong width");
+    }
+    if (hop.slot.end() > network.grid().channels || network.reserved().HasAny(hop.arc, hop.slot)) {
+      return Wrong(role, "is off the grid or reserved at " + Place(network, hop.arc, hop.slot));
+    }
+  }
+  return passed.back() == demand.destination ? absl::OkStatus()
+                                             : Wrong(role, "does not reach the destination");
+}
+
+// The movers hold their new routes for as long as this lives.
+class Trial {
+ public:
+  Trial(Ledger& ledger, std::span<const Mover> movers) : ledger_(ledger), movers_(movers) {
+    for (const Mover& mover : movers) {
+      before_.push_back(ledger[mover.id]);
+      ledger.Set(mover.id, HoldingOf(before_.back().service, *mover.to));
+    }
+  }
+  Trial(const Trial&) = delete;
+  Trial& operator=(const Trial&) = delete;
+  ~Trial() {
+    for (size_t i = before_.size(); i-- > 0;) ledger_.Set(movers_[i].id, std::move(before_[i]));
+  }
+
+  const Holding& before(size_t i) const { return before_[i]; }
+
+ private:
+  Ledger& ledger_;
+  std::span<const Mover> movers_;
+  std::vector<Holding> before_;
+};
+
+absl::Status CheckShapes(const Ledger& ledger, const Conditions& conditions,
+                         std::span<const Mover> movers, DemandNow demand_of) {
+  for (const Mover& mover : movers) {
+    const Demand demand = demand_of(mover.id);
+    LP_RETURN_IF_ERROR(CheckShape(ledger.network(), demand, mover.to->working, Role::kWorking,
+                                  conditions.converters));
+    if (mover.to->backup.empty()) continue;
+    if (!HasBackup(demand.service.protection)) return Wrong(Role::kBackup, "is not of its class");
+    LP_RETURN_IF_ERROR(CheckShape(ledger.network(), demand, mover.to->backup, Role::kBackup,
+                                  conditions.converters));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckHeld(const Ledger& ledger, const Mover& mover, const Demand& demand,
+                       const Holding& before) {
+  const Network& network = ledger.network();
+  if (!Diverse(network, mover.to->working, mover.to->backup, demand.service.diversity())) {
+    return Wrong(Role::kBackup, "shares a risk with its working route");
+  }
+  for (const Role role : kReserved) {
+    const Route& route = (*mover.to)[role];
+    if (!route.empty() && route != before[role] && !Obeys(network, demand, route, role)) {
+      return Wrong(role, "breaks a constraint");
+    }
+    // An idle backup or a borrower may lie under another's traffic, and wait for it to leave.
+    const bool may_wait = TenureOf(demand.service.protection, role) != Tenure::kExclusive;
+    for (const Claim& claim : InTheWay(ledger, mover.id, demand.service, *mover.to, role)) {
+      if (may_wait && claim.tenure == Tenure::kEngaged) continue;
+      return Wrong(role, "clashes with another on " + Place(network, claim.arc, claim.slot));
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckOpen(const Ledger& ledger, const Conditions& conditions, const Mover& mover,
+                       const Holding& before) {
+  if (mover.to->backup.empty() && HasSpareRoute(conditions, before, mover.active)) {
+    return absl::FailedPreconditionError("it would lose its backup");
+  }
+  // A lightpath that cannot leave a drained link altogether can still take its traffic off it.
+  const bool was_on_drained = IsOnDrained(conditions, before);
+  const bool two_way = before.service.two_way;
+  for (const Role role : kReserved) {
+    for (const Hop& hop : (*mover.to)[role]) {
+      const Closure closure = conditions.closures[LinkOf(hop.arc)];
+      if (closure.cut || closure.device_away ||
+          (closure.drained && (role == Role::kWorking || !was_on_drained)) ||
+          conditions.foreign.HasAny(hop, two_way) || conditions.stuck.HasAny(hop, two_way) ||
+          !ledger.Rivals(mover.id, {hop}, two_way, Tenure::kEngaged).empty()) {
+        return Wrong(role, "cannot use " + Place(ledger.network(), hop.arc, hop.slot));
+      }
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const Service& service,
+                            const Routes& routes, Role role) {
+  const Tenure tenure = TenureOf(service.protection, role);
+  const auto may_share = [&](const Claim& claim) {
+    if (tenure != Tenure::kShared || claim.tenure != Tenure::kShared) {
+      return Lends(tenure, claim.tenure) || Lends(claim.tenure, tenure);
+    }
+    const Holding& other = ledger[claim.holder];
+    return Diverse(ledger.network(), routes.working, other[Role::kWorking],
+                   (service.node_diverse ? service : other.service).diversity());
+  };
+  std::vector<Claim> claims;
+  for (const Hop& hop : routes[role]) {
+    for (const Claim& claim : ledger.ClaimsOn(LinkOf(hop.arc))) {
+      if (claim.slot.Overlaps(hop.slot) && claim.holder != id &&
+          (service.two_way || claim.Covers(hop.arc)) && !may_share(claim)) {
+        claims.push_back(claim);
+      }
+    }
+  }
+  return claims;
+}
+
+Move::Kind KindOf(const Holding& holding, std::optional<Role> active, const Routes& to) {
+  if (!active) return Move::Kind::kLight;
+  if (holding[*active] == to.working) return Move::Kind::kReserve;
+  // On the channel that it is using, the new route cannot be built beside the old.
+  return Overlap(holding[*active], to.working, holding.service.two_way) ? Move::Kind::kOutage
+                                                                        : Move::Kind::kSwitch;
+}
+
+absl::Status CheckBooks(Ledger& ledger, const Conditions& conditions, std::span<const Mover> movers,
+                        DemandNow demand_of) {
+  LP_RETURN_IF_ERROR(CheckShapes(ledger, conditions, movers, demand_of));
+  const Trial trial(ledger, movers);
+  for (size_t i = 0; i < movers.size(); ++i) {
+    LP_RETURN_IF_ERROR(CheckHeld(ledger, movers[i], demand_of(movers[i].id), trial.before(i)));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<Move::Kind>> CheckStep(Ledger& ledger, const Conditions& conditions,
+                                                  std::span<const Mover> movers,
+                                                  DemandNow demand_of) {
+  LP_RETURN_IF_ERROR(CheckShapes(ledger, conditions, movers, demand_of));
+  const Trial trial(ledger, movers);
+  std::vector<Move::Kind> kinds;
+  for (size_t i = 0; i < movers.size(); ++i) {
+    const Mover& mover = movers[i];
+    LP_RETURN_IF_ERROR(CheckHeld(ledger, mover, demand_of(mover.id), trial.before(i)));
+    LP_RETURN_IF_ERROR(CheckOpen(ledger, conditions, mover, trial.before(i)));
+    const Move::Kind kind = KindOf(trial.before(i), mover.active, *mover.to);
+    // Those that move together take each other's channels.
+    kinds.push_back(kind == Move::Kind::kSwitch && movers.size() > 1 ? Move::Kind::kOutage : kind);
+  }
+  return kinds;
+}
+
+}  // namespace lightpath

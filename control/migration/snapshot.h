@@ -1,0 +1,94 @@
+// A network with its lightpaths at one moment, and the moves that take it somewhere better.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "control/network/network.h"
+#include "control/network/route.h"
+#include "control/routing/conditions.h"
+#include "control/routing/ledger.h"
+#include "control/routing/request.h"
+
+namespace lightpath {
+
+// What to make small, once every lightpath that can be helped has been.
+enum class Aim : uint8_t { kPack, kFewestChannelLinks, kFewestMoves };
+
+// What a lightpath reserves.
+struct Routes {
+  Route working;
+  Route backup;
+
+  const Route& operator[](Role role) const { return role == Role::kBackup ? backup : working; }
+  friend bool operator==(const Routes&, const Routes&) = default;
+};
+
+inline Routes RoutesOf(const Holding& holding) {
+  return {holding[Role::kWorking], holding[Role::kBackup]};
+}
+inline Holding HoldingOf(const Service& service, const Routes& routes) {
+  return {service, {routes.working, routes.backup}};
+}
+
+// One lightpath, or one that is wanted, which holds nothing.
+struct Booking {
+  Request request;  // It stays as it is if this says that it is pinned.
+  Holding holding;
+  std::optional<Role> active;  // The route that carries its traffic.
+  bool keeps_working = false;  // Only its backup may change.
+  bool may_go_dark = false;
+};
+
+inline constexpr size_t kAnyMoves = std::numeric_limits<size_t>::max();
+
+struct Snapshot {
+  explicit Snapshot(std::shared_ptr<const Network> plant)
+      : network(std::move(plant)), conditions(*network) {}
+
+  std::shared_ptr<const Network> network;
+  Conditions conditions;  // Its closures, what is foreign, and whether there are converters.
+  IdVector<LightpathId, Booking> bookings;  // No two have one name.
+  Aim aim = Aim::kPack;
+  size_t max_moves = kAnyMoves;
+};
+
+// See Move in maintenance.proto, whose numbers the kinds share.
+struct Move {
+  enum class Kind : uint8_t { kSwitch = 1, kReserve, kLight, kOutage };
+
+  uint32_t step = 0;
+  std::string lightpath;
+  Routes to;
+  // These follow from the moves before it.
+  Routes from;
+  Kind kind = Kind::kSwitch;
+  bool parking = false;
+};
+
+// The moves at the front that are made together.
+inline std::span<const Move> FirstStep(std::span<const Move> moves) {
+  size_t count = 0;
+  while (count < moves.size() && moves[count].step == moves.front().step) ++count;
+  return moves.first(count);
+}
+
+// No plan that serves the same lightpaths as well needs less.
+struct Bounds {
+  int channels = 0;
+  int64_t channel_links = 0;
+};
+
+// What an optimiser says, not yet believed.
+struct Proposal {
+  std::vector<Move> moves;
+  Bounds bounds;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,191 @@
+#include "control/planning/bargaining/fare_search.h"
+
+#include <algorithm>
+
+namespace lightpath {
+
+FareSearch::FareSearch(Seating& seating, const std::vector<Block>& prices, std::minstd_rand& random)
+    : seating_(seating),
+      network_(seating.roster().network()),
+      prices_(prices),
+      random_(random),
+      converters_(seating.roster().snapshot().conditions.converters),
+      channels_(network_.grid().channels),
+      closed_(network_.link_count()),
+      priced_(seating.rows()),
+      fares_(prices.size()),
+      rivals_(prices.size()),
+      scratch_(seating.blocks()),
+      reached_(network_.node_count()),
+      queued_(network_.node_count()),
+      distances_(network_.node_count() * seating.blocks()) {
+  rule_.wall = Seating::kWall;
+  SetTariff({});
+}
+
+void FareSearch::SetTariff(const Tariff& tariff) {
+  rule_.penalty = tariff.penalty;
+  rule_.second_share = static_cast<uint16_t>(tariff.second_share * UINT16_MAX);
+  rule_.later_share = static_cast<uint16_t>(tariff.later_share * UINT16_MAX);
+}
+
+void FareSearch::Open(const Demand& demand, Role role, Form form) {
+  ++epoch_;
+  demand_ = &demand;
+  role_ = role;
+  form_ = form;
+  blocks_ = (channels_ + kLanes - 1) / kLanes;
+  for (const RiskId risk : demand.avoid) Close(risk);
+  for (const uint32_t cell : rival_cells_) At(rivals_, cell) = 0;
+  rival_cells_.clear();
+
+  const Tenure tenure = TenureOf(demand.service.protection, role);
+  for (size_t i = 0; i < rule_.clashes_with.size(); ++i) {
+    const auto other = static_cast<Tenure>(i);
+    const bool shares = Lends(tenure, other) || Lends(other, tenure) ||
+                        (tenure == Tenure::kShared && other == Tenure::kShared);
+    rule_.clashes_with[i] = shares ? 0 : UINT16_MAX;
+  }
+}
+
+void FareSearch::OpenWorking(const Demand& demand) {
+  Open(demand, Role::kWorking, Form::kFull);
+  for (const RiskId risk : demand.avoid_unless_backup) Close(risk);
+}
+
+void FareSearch::OpenBackup(const Demand& demand, Form form, const Route& working) {
+  Open(demand, Role::kBackup, form);
+  for (const Hop& hop : working) {
+    closed_[LinkOf(hop.arc)] = epoch_;
+    for (const RiskId group : network_.GroupsOf(LinkOf(hop.arc))) Close(group);
+    if (demand.service.node_diverse && &hop != &working.back()) {
+      Close(network_.RiskOf(network_.head(hop.arc)));
+    }
+  }
+  if (demand.service.protection != Protection::kShared) return;
+  seating_.ForRivals(working, demand.service.node_diverse,
+                     [&](std::span<const uint32_t> cells, uint16_t weight) {
+                       for (const uint32_t cell : cells) At(rivals_, cell) += weight;
+                       rival_cells_.insert(rival_cells_.end(), cells.begin(), cells.end());
+                     });
+  steps_ += rival_cells_.size() / 2;
+}
+
+void FareSearch::Close(RiskId risk) {
+  for (const LinkId link : network_.LinksOf(risk)) closed_[link] = epoch_;
+}
+
+bool FareSearch::IsClosed(LinkId link) const {
+  return closed_[link] == epoch_ ||
+         !IsOpen(seating_.roster().snapshot().conditions.closures[link], role_, form_);
+}
+
+// What it costs to start the slot on each channel of the arc.
+const Block* FareSearch::Fares(ArcId arc) {
+  const size_t row = seating_.RowOf(arc);
+  Block* fares = &fares_[row * seating_.blocks()];
+  if (std::exchange(priced_[row], epoch_) == epoch_) return fares;
+  const auto price = [&](size_t of_row, Block* out) {
+    const size_t at = of_row * seating_.blocks();
+    const auto table = [&](Tenure tenure) { return seating_.occupants(tenure) + at; };
+    PriceCells(rule_,
+               {table(Tenure::kExclusive), table(Tenure::kBorrowed), table(Tenure::kDedicated),
+                table(Tenure::kShared)},
+               &rivals_[at], &prices_[at], blocks_, out);
+  };
+  price(row, fares);
+  if (demand_->service.two_way && !seating_.by_link()) {
+    price(seating_.RowOf(Reverse(arc)), scratch_.data());
+    AddRow(scratch_.data(), blocks_, fares);
+  }
+  for (size_t lane = channels_; lane < blocks_ * kLanes; ++lane) At(fares, lane) = kUnreached;
+  for (int lane = 0; demand_->width > 1 && lane < channels_; ++lane) {
+    int sum = lane + demand_->width > channels_ ? kUnreached : 0;
+    for (int i = 0; i < demand_->width && sum < kUnreached; ++i) sum += At(fares, lane + i);
+    At(fares, lane) = std::min<int>(sum, kUnreached);
+  }
+  steps_ += 3 * blocks_;
+  return fares;
+}
+
+// What the arc adds to each lane's distance. With converters, that is its cheapest channel.
+const Block* FareSearch::Step(ArcId arc) {
+  const Block* fares = Fares(arc);
+  if (!converters_) return fares;
+  const uint16_t least = LeastOf(fares, blocks_);
+  for (Block& block : scratch_) block.lanes.fill(least);
+  return scratch_.data();
+}
+
+uint16_t FareSearch::Cheapest(const Block* row) {
+  return static_cast<uint16_t>(
+      FindLane(row, blocks_, LeastOf(row, blocks_), random_() % channels_));
+}
+
+int FareSearch::Find(int limit, Route& route) {
+  const NodeId source = demand_->source;
+  const NodeId destination = demand_->destination;
+  limit = std::min(limit, kUnreached - 1);
+  reached_[source] = ++search_;
+  std::fill_n(Distances(source), blocks_, Block());
+  queue_.assign(1, source);
+  for (size_t next = 0; next < queue_.size(); ++next) {
+    const NodeId node = queue_[next];
+    queued_[node] = 0;
+    for (const ArcId arc : network_.ArcsFrom(node)) {
+      const NodeId head = network_.head(arc);
+      if (head == source || IsClosed(LinkOf(arc))) continue;
+      const bool fresh = std::exchange(reached_[head], search_) != search_;
+      const int least = RelaxRow(Distances(node), Step(arc), blocks_, fresh, Distances(head));
+      steps_ += blocks_ + 2;
+      if (least > limit) continue;
+      if (head == destination) {
+        limit = least;
+      } else if (std::exchange(queued_[head], 1) == 0) {
+        queue_.push_back(head);
+      }
+    }
+  }
+  if (reached_[destination] != search_ || LeastOf(Distances(destination), blocks_) > limit)
+    return kUnreached;
+
+  const uint16_t lane = Cheapest(Distances(destination));
+  route.clear();
+  for (NodeId node = destination; node != source; node = network_.tail(route.back().arc)) {
+    const std::span<const ArcId> arcs = network_.ArcsFrom(node);
+    // Starting anywhere breaks ties at random.
+    for (size_t turn = random_();; ++turn) {
+      const ArcId in = Reverse(arcs[turn % arcs.size()]);
+      const NodeId tail = network_.tail(in);
+      if (reached_[tail] != search_ || tail == destination || IsClosed(LinkOf(in)) ||
+          At(Distances(tail), lane) + At(Step(in), lane) > At(Distances(node), lane)) {
+        continue;
+      }
+      route.push_back({in, {converters_ ? Cheapest(Fares(in)) : lane, demand_->width}});
+      break;
+    }
+  }
+  std::ranges::reverse(route);
+  return FareOf(route);
+}
+
+int FareSearch::Retune(Route& route) {
+  Block* totals = Distances(demand_->source);
+  std::fill_n(totals, blocks_, Block());
+  for (const Hop& hop : route) AddRow(Step(hop.arc), blocks_, totals);
+  if (LeastOf(totals, blocks_) == kUnreached) return kUnreached;
+  const uint16_t lane = Cheapest(totals);
+  for (Hop& hop : route) hop.slot = {converters_ ? Cheapest(Fares(hop.arc)) : lane, demand_->width};
+  return FareOf(route);
+}
+
+int FareSearch::FareOf(const Route& route) {
+  int fare = route.empty() ? kUnreached : 0;
+  for (const Hop& hop : route) {
+    if (hop.slot.end() > channels_ || IsClosed(LinkOf(hop.arc))) return kUnreached;
+    fare += At(Fares(hop.arc), hop.slot.channel);
+  }
+  return std::min<int>(fare, kUnreached);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+#include <random>
+#include <vector>
+
+#include "control/planning/bargaining/fare_lanes.h"
+#include "control/planning/bargaining/seating.h"
+
+namespace lightpath {
+
+// The price of a cell that nobody has fought over.
+inline constexpr uint16_t kHopFare = 64;
+
+struct Tariff {
+  uint16_t penalty = 2 * kHopFare;  // For each clash.
+  // The part of a cell's price that is paid to join one sharer there, and to join several.
+  double second_share = 0;
+  double later_share = 0;
+};
+
+// The cheapest route and channel for a lifted lightpath, clashes allowed. Every channel has a
+// vector lane, and labels are corrected until none changes.
+class FareSearch {
+ public:
+  // All must outlive it. The prices are a table of the seating's shape.
+  FareSearch(Seating& seating, const std::vector<Block>& prices, std::minstd_rand& random);
+
+  void SetTariff(const Tariff& tariff);
+  void SetChannels(int channels) { channels_ = channels; }
+
+  // One of these comes first, then any Close, and then the questions.
+  void OpenWorking(const Demand& demand);
+  void OpenBackup(const Demand& demand, Form form, const Route& working);
+  void Close(RiskId risk);
+
+  // These give kUnreached where there is no way. Find heeds no constraint but what is to be
+  // avoided, and gives up on routes that cost more than `limit`.
+  int Find(int limit, Route& route);
+  // Moves the route to its cheapest channel.
+  int Retune(Route& route);
+  int FareOf(const Route& route);
+
+  // Since the last call.
+  size_t TakeSteps() { return std::exchange(steps_, 0); }
+
+ private:
+  void Open(const Demand& demand, Role role, Form form);
+  bool IsClosed(LinkId link) const;
+  const Block* Fares(ArcId arc);
+  const Block* Step(ArcId arc);
+  Block* Distances(NodeId node) { return &distances_[node.index() * seating_.blocks()]; }
+  uint16_t Cheapest(const Block* row);
+
+  Seating& seating_;
+  const Network& network_;
+  const std::vector<Block>& prices_;
+  std::minstd_rand& random_;
+  const bool converters_;
+  FareRule rule_{};
+  int channels_;
+
+  const Demand* demand_ = nullptr;
+  Role role_ = Role::kWorking;
+  Form form_ = Form::kFull;
+  size_t blocks_ = 0;  // That are in use.
+
+  // An entry counts only if it equals epoch_, so that Open has little to clear.
+  uint64_t epoch_ = 0;
+  IdVector<LinkId, uint64_t> closed_;
+  std::vector<uint64_t> priced_;
+  std::vector<Block> fares_;
+  std::vector<Block> rivals_;
+  std::vector<uint32_t> rival_cells_;
+  std::vector<Block> scratch_;
+
+  uint64_t search_ = 0;
+  IdVector<NodeId, uint64_t> reached_;
+  IdVector<NodeId, uint8_t> queued_;
+  std::vector<NodeId> queue_;
+  std::vector<Block> distances_;
+  size_t steps_ = 0;
+};
+
+}  // namespace lightpath

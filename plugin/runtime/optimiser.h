@@ -1,0 +1,44 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <thread>
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/window.h"
+#include "plugin/runtime/inbox.h"
+
+namespace lightpath {
+
+// Runs `lightpath-plan reoptimise` in the background, and vets what it says. All of that is done on
+// a thread of its own, so whatever the program does costs the engine nothing.
+class Optimiser {
+ public:
+  struct Options {
+    std::filesystem::path program;  // lightpath-plan beside this program, if empty.
+    uint64_t memory_limit_mb = 2048;
+  };
+  // Runs on the optimiser's thread, unless a later job has come.
+  using Deliver = std::function<void(uint64_t job, absl::StatusOr<VettedPlan>)>;
+
+  Optimiser(Options options, Deliver deliver);
+  ~Optimiser();
+
+  // Ends the job before it.
+  void Take(PlanJob job);
+
+ private:
+  absl::StatusOr<std::string> Ask(const PlanJob& job, Time deadline) const;
+  absl::StatusOr<VettedPlan> Plan(const PlanJob& job, Time deadline) const;
+
+  const Options options_;
+  const Deliver deliver_;
+  std::atomic<uint64_t> wanted_ = 0;
+  Inbox jobs_;
+  std::thread thread_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,23 @@
+// Windows and their plans as the store's values.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "control/engine/window.h"
+
+namespace lightpath {
+
+std::string Encode(const Window& window);
+std::string Encode(const WindowPlan& plan);
+
+// These give nothing if the bytes cannot be understood.
+std::optional<Window> DecodeWindow(std::string_view bytes);
+// A move over a link that the network has lost keeps its place without its routes, and so is
+// outdated.
+std::shared_ptr<const WindowPlan> DecodePlan(std::string_view bytes,
+                                             const std::shared_ptr<const Network>& network);
+
+}  // namespace lightpath

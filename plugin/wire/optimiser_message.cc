@@ -1,0 +1,114 @@
+#include "plugin/wire/optimiser_message.h"
+
+#include <utility>
+
+#include "config/network_message.h"
+#include "control/migration/vetting.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "plugin/wire/lightpath_message.h"
+#include "plugin/wire/window_message.h"
+
+namespace lightpath {
+namespace {
+
+void Fill(v1::Snapshot::Booking& message, const Network& network, const Booking& booking) {
+  v1::Lightpath& lightpath = *message.mutable_lightpath();
+  lightpath::Fill(lightpath, booking.request);
+  lightpath::Fill(*lightpath.mutable_working(), network, booking.holding[Role::kWorking]);
+  lightpath::Fill(*lightpath.mutable_backup(), network, booking.holding[Role::kBackup]);
+  lightpath::Fill(*message.mutable_detour(), network, booking.holding[Role::kDetour]);
+  lightpath.set_active_role(RoleMessage(booking.active));
+  message.set_backup_engaged(booking.holding.backup_engaged);
+  message.set_may_go_dark(booking.may_go_dark);
+}
+
+absl::StatusOr<Booking> BookingOf(const Network& network, const v1::Snapshot::Booking& message) {
+  const v1::Lightpath& lightpath = message.lightpath();
+  Booking booking{.may_go_dark = message.may_go_dark()};
+  LP_ASSIGN_OR_RETURN(booking.request, RequestOf(lightpath));
+  LP_ASSIGN_OR_RETURN(const Routes routes,
+                      RoutesOf(network, lightpath.working(), lightpath.backup()));
+  booking.holding = HoldingOf(booking.request.service(), routes);
+  LP_ASSIGN_OR_RETURN(booking.holding[Role::kDetour], RouteOf(network, message.detour()));
+  if (lightpath.active_role() >= v1::ROUTE_ROLE_WORKING &&
+      lightpath.active_role() <= v1::ROUTE_ROLE_DETOUR) {
+    booking.active = static_cast<Role>(lightpath.active_role() - 1);
+  }
+  booking.holding.backup_engaged = message.backup_engaged();
+  return booking;
+}
+
+absl::Status Close(const google::protobuf::RepeatedPtrField<std::string>& links,
+                   bool Closure::* closure, Snapshot& snapshot) {
+  for (const std::string& name : links) {
+    LP_ASSIGN_OR_RETURN(const LinkId link, snapshot.network->LinkNamed(name));
+    snapshot.conditions.closures[link].*closure = true;
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void Fill(v1::Snapshot& message, const Snapshot& snapshot) {
+  const Network& network = *snapshot.network;
+  *message.mutable_network() = MessageOf(network);
+  for (const Booking& booking : snapshot.bookings) Fill(*message.add_bookings(), network, booking);
+  Route foreign;
+  for (const LinkId link : network.links()) {
+    const Closure closure = snapshot.conditions.closures[link];
+    if (closure.cut) message.add_cut_links(network.link(link).name);
+    if (closure.device_away) message.add_unreachable_links(network.link(link).name);
+    if (closure.drained) message.add_drained_links(network.link(link).name);
+    for (const ArcId arc : {ForwardArc(link), Reverse(ForwardArc(link))}) {
+      for (uint16_t channel = 0; channel < network.grid().channels; ++channel) {
+        if (snapshot.conditions.foreign.HasAny(arc, {channel, 1}))
+          foreign.push_back({arc, {channel, 1}});
+      }
+    }
+  }
+  Fill(*message.mutable_foreign(), network, foreign);
+  message.set_goal(GoalMessage(snapshot.aim));
+  if (snapshot.max_moves <= UINT32_MAX) message.set_max_moves(snapshot.max_moves);
+}
+
+absl::StatusOr<Snapshot> SnapshotOf(const v1::Snapshot& message) {
+  LP_ASSIGN_OR_RETURN(NetworkSpec spec, SpecOf(message.network()));
+  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
+  Snapshot snapshot(network);
+  for (const v1::Snapshot::Booking& entry : message.bookings()) {
+    absl::StatusOr<Booking> booking = BookingOf(*network, entry);
+    LP_RETURN_IF_ERROR(Within("lightpath " + Quoted(entry.lightpath().name()), booking.status()));
+    snapshot.bookings.Add(*std::move(booking));
+  }
+  LP_RETURN_IF_ERROR(Close(message.cut_links(), &Closure::cut, snapshot));
+  LP_RETURN_IF_ERROR(Close(message.unreachable_links(), &Closure::device_away, snapshot));
+  LP_RETURN_IF_ERROR(Close(message.drained_links(), &Closure::drained, snapshot));
+  LP_ASSIGN_OR_RETURN(const Route foreign, RouteOf(*network, message.foreign()));
+  for (const Hop& hop : foreign) {
+    if (hop.slot.end() > network->grid().channels)
+      return Invalid("foreign channel {} is off the grid", hop.slot.channel);
+    snapshot.conditions.foreign.Add(hop, false);
+  }
+  LP_ASSIGN_OR_RETURN(snapshot.aim, AimOf(message.goal()));
+  if (message.has_max_moves()) snapshot.max_moves = message.max_moves();
+  LP_RETURN_IF_ERROR(CheckSnapshot(snapshot));
+  return snapshot;
+}
+
+void Fill(v1::Proposal& message, const Network& network, const Proposal& proposal) {
+  for (const Move& move : proposal.moves) Fill(*message.add_moves(), network, move);
+  message.set_channels_lower_bound(proposal.bounds.channels);
+  message.set_channel_links_lower_bound(proposal.bounds.channel_links);
+}
+
+absl::StatusOr<Proposal> ProposalOf(const Network& network, const v1::Proposal& message) {
+  Proposal proposal{.bounds = {static_cast<int>(message.channels_lower_bound()),
+                               static_cast<int64_t>(message.channel_links_lower_bound())}};
+  for (const v1::Move& move : message.moves()) {
+    LP_ASSIGN_OR_RETURN(proposal.moves.emplace_back(), MoveOf(network, move));
+  }
+  return proposal;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,28 @@
+// The engine's windows and their moves as API messages, and back.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/window.h"
+#include "lightpath/v1/maintenance.pb.h"
+
+namespace lightpath {
+
+// Output-only fields are ignored, and the others are checked to be known.
+absl::StatusOr<WindowRequest> RequestOf(const v1::Window& message);
+// With the output-only fields, as the store has them. It has no plan.
+absl::StatusOr<Window> WindowOf(const v1::Window& message);
+// Leaves out the outages, which are in the plan.
+void Fill(v1::Window& message, const Window& window);
+
+absl::StatusOr<Aim> AimOf(v1::Window::Goal goal);
+v1::Window::Goal GoalMessage(Aim aim);
+void Fill(v1::Usage& message, const Usage& usage);
+
+// INVALID_ARGUMENT if a route is not of this network.
+absl::StatusOr<Move> MoveOf(const Network& network, const v1::Move& message);
+void Fill(v1::Move& message, const Network& network, const Move& move);
+
+void Fill(v1::WindowSpectrum& message, const WindowPlan& plan);
+
+}  // namespace lightpath
