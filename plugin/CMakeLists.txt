@@ -20,8 +20,8 @@ lightpath_program(lightpath-agent SOURCES agent/main.cc USES lightpath_program l
 
 lightpath_part(ctl FOLDER ctl USES lightpath_client lightpath_program)
 lightpath_program(lightpathctl SOURCES ctl/main.cc USES lightpath_ctl)
-lightpath_program(lightpath-demo SOURCES demo/main.cc
-                  USES lightpath_client lightpath_process lightpath_program)
+lightpath_part(demo FOLDER demo USES lightpath_client lightpath_process lightpath_program)
+lightpath_program(lightpath-demo SOURCES demo/main.cc USES lightpath_demo)
 
 lightpath_part(plan FOLDER plan USES lightpath_methods lightpath_program lightpath_protection
                lightpath_verifier PRIVATE lightpath_wire)

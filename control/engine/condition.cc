@@ -153,8 +153,9 @@ Duration BatchTime(const State& state, const Route& route) {
 }
 
 bool MaySwitch(const State& state, const Lightpath& lightpath) {
+  if (!lightpath.in_step()) return true;
   // One batch to switch, and one to remove the old route.
-  return !lightpath.in_step() ||
+  return state.maintenance.run->fault.empty() &&
          state.now + 2 * BatchTime(state, state.RouteOf(lightpath, Role::kWorking)) <
              lightpath.switch_by;
 }

@@ -29,7 +29,8 @@ bool NeedsNewBackup(const State& state, const Lightpath& lightpath);
 bool IsAtRest(const State& state, const Lightpath& lightpath);
 // The longest that a device of the route took over its last batch.
 Duration BatchTime(const State& state, const Route& route);
-// Whether its ends could switch to the working route in the time that a window has left.
+// Whether its ends may switch to the working route, which a window's move may not after a fault or
+// too near the close.
 bool MaySwitch(const State& state, const Lightpath& lightpath);
 
 // Where a lightpath can go when its route has failed, without a search.

@@ -133,6 +133,10 @@ Duration PlanningTime(const State& state, const Run& run, const Window& window) 
   return std::max(Duration::zero(), time < left ? time : left / 2);
 }
 
+void Spare(Run& run, std::span<const Move> moves) {
+  for (const Move& move : moves) run.spared.insert(move.lightpath);
+}
+
 // Each of these returns whether the next phase can follow at once.
 
 bool Rest(State& state, Run& run, Window& window) {
@@ -184,9 +188,7 @@ bool AwaitPlan(State& state, const Run& run) {
 
 void Outdate(State& state, Run& run, const Window& window, const absl::Status& why) {
   // The snapshot does not show every obstacle, so the same step could be planned for ever.
-  if (++run.fruitless > 2) {
-    for (const Move& move : NextStep(window)) run.spared.insert(move.lightpath);
-  }
+  if (++run.fruitless > 2) Spare(run, NextStep(window));
   PlanAgain(state, state.now);
   Tell(state, WindowState::kPlanning, "the plan is outdated: " + MessageOf(why));
 }
@@ -260,7 +262,7 @@ bool Follow(State& state, Run& run, Window& window) {
                             .window_state = window.state});
   }
   if (!outcome->smooth && !halt) {
-    for (const Move& move : moves) run.spared.insert(move.lightpath);
+    if (state.journal.health().ok()) Spare(run, moves);
     run.fault = fmt::format("lightpath {} could not be moved", Quoted(moves.front().lightpath));
   }
   return true;

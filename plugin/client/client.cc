@@ -89,6 +89,21 @@ v1::Refusal RefusalIn(const absl::Status& status) {
   return refusal;
 }
 
+absl::StatusOr<v1::Window> AwaitWindow(const Client& daemon, v1::Window window,
+                                       const std::function<void(const v1::Window&)>& visit) {
+  v1::GetWindowRequest request;
+  request.set_name(window.name());
+  // One that repeats may go straight on to its next opening.
+  const std::string opening = window.open_time().SerializeAsString();
+  while (window.state() < v1::Window::DONE &&
+         (!window.has_repeat_every() || window.open_time().SerializeAsString() == opening)) {
+    if (visit) visit(window);
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    LP_ASSIGN_OR_RETURN(window, daemon.Call(&Windows::GetWindow, request));
+  }
+  return window;
+}
+
 absl::StatusOr<bool> TraceLightpath(
     const Client& emulator, const v1::Lightpath& lightpath,
     const std::function<void(const v1::TraceLightRequest&, const v1::Beam&)>& visit) {

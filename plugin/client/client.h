@@ -89,6 +89,12 @@ class Client {
 // The refusal that came with a Client's error; empty if none did.
 v1::Refusal RefusalIn(const absl::Status& status);
 
+// Until its plan waits for approval, or its work in the present or next opening has ended. `visit`
+// sees it many times a second meanwhile.
+absl::StatusOr<v1::Window> AwaitWindow(
+    const Client& daemon, v1::Window window,
+    const std::function<void(const v1::Window&)>& visit = nullptr);
+
 // Follows the lightpath's light through an emulator, both ways unless it is one-way, and calls
 // `visit` for each beam. Returns whether it arrives at the right port in each direction.
 absl::StatusOr<bool> TraceLightpath(

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <iostream>
-#include <thread>
 
 #include "config/duration.h"
 #include "config/message.h"
@@ -128,26 +127,16 @@ absl::Status ShowMoves(const Session& session, const std::string& name) {
   return session.Fail(status);
 }
 
-// Until its plan waits for approval, or its work in this opening has ended.
-absl::StatusOr<v1::Window> Await(const Client& client, v1::Window window) {
-  v1::GetWindowRequest request;
-  request.set_name(window.name());
-  const std::string opening = window.open_time().SerializeAsString();
-  const bool terminal = isatty(STDERR_FILENO) != 0;
-  while (window.state() < v1::Window::DONE && window.open_time().SerializeAsString() == opening) {
-    if (terminal) {
-      std::cerr << fmt::format("\r{}: {} of {} moves\x1b[K", StateOf(window), window.moves_made(),
-                               window.moves_planned());
-    }
-    std::this_thread::sleep_for(std::chrono::milliseconds(50));
-    LP_ASSIGN_OR_RETURN(window, client.Call(&Windows::GetWindow, request));
-  }
-  if (terminal) std::cerr << "\r\x1b[K";
-  return window;
-}
-
 absl::Status ShowOutcome(const Session& session, absl::StatusOr<v1::Window> window, bool wait) {
-  if (wait && window.ok()) window = Await(session.Connect(), *std::move(window));
+  if (wait && window.ok()) {
+    const bool terminal = isatty(STDERR_FILENO) != 0;
+    window = AwaitWindow(session.Connect(), *std::move(window), [&](const v1::Window& now) {
+      if (terminal)
+        std::cerr << fmt::format("\r{}: {} of {} moves\x1b[K", StateOf(now), now.moves_made(),
+                                 now.moves_planned());
+    });
+    if (terminal) std::cerr << "\r\x1b[K";
+  }
   LP_RETURN_IF_ERROR(session.Show(window, PrintWindow));
   if (!wait || (window->state() != v1::Window::FAILED && window->state() != v1::Window::CANCELLED))
     return absl::OkStatus();

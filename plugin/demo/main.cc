@@ -1,7 +1,7 @@
-// lightpath-demo: fills a network with protected lightpaths, cuts its busiest fibre, and checks the
-// outcome against the emulated light. It fails if any step does not go as it should.
+// lightpath-demo: fills a network with protected lightpaths, cuts its busiest fibre, packs the
+// spectrum in a maintenance window, and checks each outcome against the emulated light. It fails if
+// any step does not go as it should.
 #include <algorithm>
-#include <cstdio>
 #include <fstream>
 #include <map>
 #include <random>
@@ -16,6 +16,8 @@
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "plugin/client/served_process.h"
+#include "plugin/demo/say.h"
+#include "plugin/demo/window_act.h"
 #include "plugin/process/scratch_folder.h"
 #include "plugin/program/command_line.h"
 #include "plugin/program/serving.h"
@@ -25,12 +27,6 @@ namespace lightpath {
 namespace {
 
 using Milliseconds = std::chrono::duration<double, std::milli>;
-
-template <class... Arguments>
-void Say(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-  Print(fmt::format(format, std::forward<Arguments>(arguments)...) + "\n");
-  static_cast<void>(std::fflush(stdout));
-}
 
 std::string Summary(const v1::Route& route) {
   const v1::Hop& hop = route.hops(0);
@@ -64,10 +60,33 @@ class Demo {
     LP_RETURN_IF_ERROR(
         Follow(&Emulators::RepairLinks, repair, hit, v1::ROUTE_ROLE_WORKING).status());
     Say("All {} are back on their working routes.", hit.size());
+    LP_RETURN_IF_ERROR(TraceAll());
+
+    LP_RETURN_IF_ERROR(Thin());
+    LP_RETURN_IF_ERROR(ShowWindow(daemon_));
+    Say("");
     return TraceAll();
   }
 
  private:
+  // Keeps every third, as if the others had run their term.
+  absl::Status Thin() {
+    size_t index = 0;
+    for (auto next = lightpaths_.begin(); next != lightpaths_.end(); ++index) {
+      if (index % 3 == 0) {
+        ++next;
+        continue;
+      }
+      v1::DeleteLightpathRequest request;
+      request.set_name(next->first);
+      LP_RETURN_IF_ERROR(daemon_.Call(&Lightpaths::DeleteLightpath, request).status());
+      next = lightpaths_.erase(next);
+    }
+    Say("\nDeleting two lightpaths in three leaves {}, scattered over the spectrum.",
+        lightpaths_.size());
+    return absl::OkStatus();
+  }
+
   // Offers every pair of nodes, in random order, again and again until none fits.
   absl::Status Provision() {
     std::vector<std::pair<NodeId, NodeId>> pairs;
@@ -205,7 +224,7 @@ absl::Status RunDemo(const std::string& file) {
 int main(int argc, char** argv) {
   std::string network;
   lightpath::Program program("lightpath-demo",
-                             "Shows a fibre cut being survived, on emulated devices.");
+                             "Shows a fibre cut and a maintenance window, on emulated devices.");
   program.Text("--network", "FILE", network, "The network", lightpath::Command::Need::kRequired);
   program.Does([&] { return lightpath::RunDemo(network); });
   return program.Run(argc, argv);

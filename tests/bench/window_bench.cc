@@ -109,15 +109,11 @@ absl::StatusOr<v1::Window> RunWindow(const Client& daemon, v1::Window::Goal goal
   *create.mutable_window()->mutable_duration() = MessageOf(std::chrono::hours(1));
   *create.mutable_window()->mutable_planning_time() = MessageOf(std::chrono::seconds(60));
   LP_ASSIGN_OR_RETURN(v1::Window window, daemon.Call(&Windows::CreateWindow, create));
-  v1::GetWindowRequest get;
-  get.set_name("bench");
   const Time start = Now();
   Time planned = start;
-  while (window.state() < v1::Window::DONE) {
-    if (window.state() != v1::Window::MOVING) planned = Now();
-    std::this_thread::sleep_for(std::chrono::milliseconds(50));
-    LP_ASSIGN_OR_RETURN(window, daemon.Call(&Windows::GetWindow, get));
-  }
+  LP_ASSIGN_OR_RETURN(window, AwaitWindow(daemon, window, [&](const v1::Window& now) {
+                        if (now.state() != v1::Window::MOVING) planned = Now();
+                      }));
   if (window.state() != v1::Window::DONE) return absl::InternalError(window.detail());
 
   v1::ListMovesRequest list;

@@ -90,6 +90,9 @@ class Simulation {
     const absl::Status sound =
         proposal.ok() ? Vet(snapshot, *proposal).status() : proposal.status();
     Require(sound.ok(), "the optimiser failed: " + MessageOf(sound));
+    for (const Move& move : sound.ok() ? proposal->moves : std::vector<Move>()) {
+      if (move.to.backup.empty()) bared_.insert(move.lightpath);
+    }
     if (roll < 4 && sound.ok() && !proposal->moves.empty()) {
       const auto channel = static_cast<uint16_t>(dice_.Below(spec_.grid.channels + 1));
       for (Hop& hop : proposal->moves[dice_.Below(proposal->moves.size())].to.working)
@@ -208,7 +211,10 @@ class Simulation {
     };
     rig_.store_fate = [=, this] { return AnyFate(2 * roughness); };
     for (int step = 0; step < kStepsPerStorm && rig_.violations.empty(); ++step, ++steps_) {
-      const size_t roll = dice_.Below(100);
+      // A window's step is over quickly, so trouble seeks it out.
+      const bool stepping = std::ranges::any_of(rig_.engine().ListWindows(), &Window::stepping);
+      const size_t roll =
+          stepping && dice_.Percent(8) ? 86 + dice_.Below(14) + dice_.Below(14) : dice_.Below(100);
       if (roll < 72 && rig_.in_flight() > 0) {
         rig_.Deliver(dice_.Below(rig_.in_flight()));
       } else if (roll < 86) {
@@ -418,6 +424,11 @@ class Simulation {
     rig_.on_switch = nullptr;
   }
 
+  // A window lit or drained it while no backup was to be had, and none has been since.
+  bool IsBare(const LightpathView& view) const {
+    return bared_.contains(view.request.name) && view.holding[Role::kBackup].empty();
+  }
+
   void HealFibres() {
     rig_.Repair({cut_.begin(), cut_.end()});
     cut_.clear();
@@ -432,10 +443,11 @@ class Simulation {
     for (const LightpathView& view : rig_.All()) {
       if (view.state == LightpathState::kWaiting) continue;
       const Route& working = view.holding[Role::kWorking];
-      Require(view.active == Role::kWorking && rig_.IsLitOn(view.request, working) && !view.exposed,
+      Require(view.active == Role::kWorking && rig_.IsLitOn(view.request, working) &&
+                  (!view.exposed || IsBare(view)),
               view.request.name + " has not come home");
       size_t nodes = working.size() + 1;
-      if (view.request.protection == Protection::kOnePlusOne)
+      if (view.request.protection == Protection::kOnePlusOne && !IsBare(view))
         nodes += view.holding[Role::kBackup].size() + 1;
       expected += nodes * (view.request.unidirectional ? 1 : 2);
     }
@@ -471,7 +483,7 @@ class Simulation {
     }
     rig_.Settle();
     for (const LightpathView& view : all) {
-      Require(rig_.IsLit(view.request) || !HasBackup(view.request.protection),
+      Require(rig_.IsLit(view.request) || !HasBackup(view.request.protection) || IsBare(view),
               view.request.name + " did not survive one accident");
     }
     Require(rig_.plant.SetCut(links.links, false).ok() && rig_.Tell({"sdn", {}, links}).ok(),
@@ -502,7 +514,8 @@ class Simulation {
   std::set<std::string> cut_;
   std::vector<Asked> asked_;
   std::set<std::string> promised_;  // Acknowledged, and not asked to be deleted since.
-  std::set<std::string> gone_;      // Deleted, and not asked for since.
+  std::set<std::string> bared_;
+  std::set<std::string> gone_;  // Deleted, and not asked for since.
 };
 
 std::pair<uint64_t, uint64_t> Seeds() {

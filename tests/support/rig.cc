@@ -238,7 +238,7 @@ absl::StatusOr<Proposal> Rig::Optimise(const Snapshot& snapshot) {
   v1::Snapshot question;
   Fill(question, snapshot);
   LP_ASSIGN_OR_RETURN(Snapshot received, SnapshotOf(question));
-  Reoptimiser solver(std::move(received), {.work_limit = 1'500'000});
+  Reoptimiser solver(std::move(received), {.work_limit = 500'000});
   LP_RETURN_IF_ERROR(solver.Run());
   const auto [best, bounds] = solver.podium().standing();
   v1::Proposal answer;

@@ -33,9 +33,10 @@ class Descent {
         podium_.Prove({.in_need = static_cast<size_t>(proven_)});
       }
     }
-    const bool as_posted = shortfall == podium_.merit().shortfall;
+    // The podium's bound is for the lightpaths that its plan serves, where others might be served.
+    const bool all_served = podium_.merit().shortfall.empty();
     LP_RETURN_IF_ERROR(
-        Minimise(formulation_.score(), merit_.score, as_posted ? podium_.score_bound() : 0));
+        Minimise(formulation_.score(), merit_.score, all_served ? podium_.score_bound() : 0));
     notes.solved = all_proven_;
     const Merit posted = podium_.merit();
     notes.attained = notes.solved && posted.shortfall == shortfall && posted.score == reached_ &&

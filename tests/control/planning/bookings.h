@@ -1,0 +1,68 @@
+// Snapshots for the tests of protected planning.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include <absl/strings/str_split.h>
+
+#include "control/migration/vetting.h"
+#include "control/planning/protection/reoptimiser.h"
+#include "tests/support/checks.h"
+#include "tests/support/rig.h"
+
+namespace lightpath {
+
+// From words like "AB BC @2".
+inline Route RouteFrom(const Network& network, const std::string& source,
+                       const std::string& words) {
+  Route route;
+  NodeId at = network.FindNode(source);
+  for (const absl::string_view word : absl::StrSplit(words, ' ', absl::SkipEmpty())) {
+    if (word.front() == '@') {
+      for (Hop& hop : route) hop.slot.channel = std::stoi(std::string(word.substr(1)));
+    } else {
+      route.push_back({network.ArcFrom(at, network.FindLink(std::string(word)))});
+      at = network.head(route.back().arc);
+    }
+  }
+  return route;
+}
+
+// Without a working route, it is only wanted.
+inline Booking& Book(Snapshot& snapshot, const Request& request, const std::string& working = "",
+                     const std::string& backup = "") {
+  const Routes routes{RouteFrom(*snapshot.network, request.source, working),
+                      RouteFrom(*snapshot.network, request.source, backup)};
+  return snapshot.bookings[snapshot.bookings.Add(
+      {request, HoldingOf(request.service(), routes),
+       working.empty() ? std::nullopt : std::optional(Role::kWorking)})];
+}
+
+struct Reoptimised {
+  std::vector<Holding> holdings;
+  Merit merit;
+  VettedPlan plan;
+  size_t least_in_need;
+  std::optional<ExactNotes> notes;
+};
+
+// Whatever plan comes out must pass the daemon's vetting.
+inline Reoptimised Reoptimise(const Snapshot& snapshot, const ReoptimiserOptions& options = {}) {
+  EXPECT_TRUE(Ok(CheckSnapshot(snapshot)));
+  Reoptimiser solver(snapshot, options);
+  EXPECT_TRUE(Ok(solver.Run()));
+  const auto [best, bounds] = solver.podium().standing();
+  const absl::StatusOr<VettedPlan> plan = Vet(snapshot, {best.moves(), bounds});
+  EXPECT_TRUE(Ok(plan));
+  Reoptimised result{{},
+                     best.merit(),
+                     plan.value_or(VettedPlan()),
+                     solver.podium().least_in_need(),
+                     solver.notes()};
+  for (const LightpathId id : solver.roster().ids()) result.holdings.push_back(best.ledger()[id]);
+  return result;
+}
+
+}  // namespace lightpath

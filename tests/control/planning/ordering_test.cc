@@ -1,0 +1,155 @@
+// The order of moves, and the vetting of what an optimiser proposes.
+#include <gmock/gmock.h>
+
+#include "control/network/text.h"
+#include "control/planning/layout/sequencer.h"
+#include "tests/control/planning/bookings.h"
+
+namespace lightpath {
+namespace {
+
+using testing::ElementsAre;
+
+Request Plain(const std::string& name, const std::string& ends) {
+  return Ask(name, ends, Protection::kNone);
+}
+
+std::vector<std::string> Story(const Network& network, const std::vector<Move>& moves) {
+  std::vector<std::string> lines;
+  lines.reserve(moves.size());
+  for (const Move& move : moves) {
+    constexpr std::array kKinds = {"", "switch", "reserve", "light", "outage"};
+    lines.push_back(fmt::format(
+        "{} {} {} {}{}", move.step, move.lightpath, kKinds[static_cast<size_t>(move.kind)],
+        LinksAndChannel(network, move.to.working), move.parking ? " to park" : ""));
+  }
+  return lines;
+}
+
+// Two are to change places, and a third is to take a channel that this frees.
+std::vector<std::string> Swap(int channels, Outages outages, bool may_go_dark) {
+  Snapshot snapshot(Built(Sketch("AB BC", channels)));
+  Book(snapshot, Plain("short", "AB"), "AB @0").may_go_dark = may_go_dark;
+  Book(snapshot, Plain("long", "AC"), "AB BC @1").may_go_dark = may_go_dark;
+  Book(snapshot, Plain("new", "BC"));
+  const Roster roster(snapshot);
+  const Replica origin(roster);
+  Layout layout;
+  for (const auto& [source, route] : {std::pair("A", "AB @1"), {"A", "AB BC @0"}, {"B", "BC @1"}}) {
+    layout.Add({Form::kFull, {RouteFrom(roster.network(), source, route)}});
+  }
+  const std::atomic<bool> never = false;
+  Effort effort(never, Effort::kUnlimited);
+  return Story(roster.network(), Sequence(origin, layout, outages, effort).best.moves());
+}
+
+TEST(Ordering, BreaksACycleByParking) {
+  EXPECT_THAT(Swap(3, Outages::kWhereAllowed, true),
+              ElementsAre("1 short switch AB @2 to park", "2 long switch AB BC @0",
+                          "3 new light BC @1", "4 short switch AB @1"));
+}
+
+TEST(Ordering, MakesNoMoveThatLeadsNowhere) {
+  EXPECT_THAT(Swap(2, Outages::kNone, true), testing::IsEmpty());
+  EXPECT_THAT(Swap(2, Outages::kWhereAllowed, false), testing::IsEmpty());
+}
+
+TEST(Ordering, DarkensACycleTogetherOnlyWhereAllowed) {
+  EXPECT_THAT(Swap(2, Outages::kWhereAllowed, true),
+              ElementsAre("1 short outage AB @1", "1 long outage AB BC @0", "2 new light BC @1"));
+}
+
+TEST(Ordering, MovesOthersToMakeRoom) {
+  Snapshot snapshot(Built(Sketch("AB BC", 2)));
+  Book(snapshot, Plain("p", "AB"), "AB @1");
+  Book(snapshot, Plain("r", "BC"), "BC @0").request.pinned = true;
+  Book(snapshot, Plain("s", "AC"));
+  EXPECT_THAT(Story(*snapshot.network, Reoptimise(snapshot).plan.moves),
+              ElementsAre("1 p switch AB @0", "2 s light AB BC @1"));
+  snapshot.max_moves = 1;
+  EXPECT_EQ(Reoptimise(snapshot).plan.after[Need::kRoom], 1);
+}
+
+TEST(Ordering, GetsTheMostOutOfACap) {
+  Snapshot snapshot(Built(Sketch("AB", 16)));
+  for (const int channel : {3, 9, 12, 15})
+    Book(snapshot, Plain(fmt::format("p{}", channel), "AB"), fmt::format("AB @{}", channel));
+  std::vector<int> channels;
+  for (const size_t cap : {0, 1, 2, 3, 4}) {
+    snapshot.max_moves = cap;
+    const VettedPlan plan = Reoptimise(snapshot).plan;
+    channels.push_back(plan.after.channels);
+    EXPECT_EQ(plan.moves.size(), std::min<size_t>(cap, 3));
+  }
+  EXPECT_THAT(channels, ElementsAre(16, 13, 10, 4, 4));
+}
+
+TEST(Ordering, TakesTrafficOffADrainedLinkThatItsBackupCannotLeave) {
+  Snapshot ring(Built(Sketch("AB BC CA", 2)));
+  ring.aim = Aim::kFewestMoves;
+  Book(ring, Ask("p", "AB"), "AB @0", "CA BC @0");
+  ring.conditions.closures[ring.network->FindLink("AB")].drained = true;
+  const Reoptimised result = Reoptimise(ring);
+  EXPECT_EQ(Links(*ring.network, result.holdings[0][Role::kWorking]), "CA BC");
+  EXPECT_EQ(Links(*ring.network, result.holdings[0][Role::kBackup]), "AB");
+  EXPECT_EQ(result.plan.after[Need::kDraining], 0);
+}
+
+class Vetting : public testing::Test {
+ protected:
+  Vetting() : snapshot_(Built(Sketch("AB BC CA CD:10:duct AD:10:duct", 4))) {
+    Book(snapshot_, Ask("shared", "AB"), "AB @3", "CA BC @3");
+    Book(snapshot_, Plain("plain", "AB"), "AB @1");
+    Book(snapshot_, Ask("other", "AB"), "AB @2", "CA BC @2");
+    Book(snapshot_, Plain("pinned", "AC"), "CA @1").request.pinned = true;
+  }
+
+  absl::Status Judge(const std::string& name, const std::string& working,
+                     const std::string& backup = "", Bounds bounds = {}) {
+    const Routes to{RouteFrom(*snapshot_.network, "A", working),
+                    RouteFrom(*snapshot_.network, "A", backup)};
+    return Vet(snapshot_, {{{1, name, to}}, bounds}).status();
+  }
+  static testing::AssertionResult Refuses(const absl::Status& status, const std::string& words) {
+    return Fails(status, absl::StatusCode::kFailedPrecondition, words);
+  }
+
+  Snapshot snapshot_;
+};
+
+TEST_F(Vetting, AcceptsASoundPlan) { EXPECT_TRUE(Ok(Judge("shared", "AB @0", "CA BC @0", {3}))); }
+
+TEST_F(Vetting, RefusesEveryKindOfNonsense) {
+  EXPECT_TRUE(Refuses(Judge("nobody", "AB @0"), "none of that name"));
+  EXPECT_TRUE(Refuses(Judge("pinned", "CA @0"), "pinned"));
+  EXPECT_TRUE(Refuses(Judge("plain", ""), "does not reach"));
+  EXPECT_TRUE(Refuses(Judge("plain", "CA @0"), "does not reach"));
+  EXPECT_TRUE(Refuses(Judge("plain", "AB @4"), "off the grid"));
+  EXPECT_TRUE(Refuses(Judge("plain", "AB @2"), "clashes"));
+  EXPECT_TRUE(Refuses(Judge("plain", "AB @0", "CA BC @0"), "not of its class"));
+  EXPECT_TRUE(Refuses(Judge("plain", "AB @0"), "gain nothing"));
+  EXPECT_TRUE(Refuses(Judge("shared", "AB @0"), "lose its backup"));
+  EXPECT_TRUE(Refuses(Judge("shared", "CA BC @0", "AD CD BC @0"), "shares a risk"));
+  EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "CA BC @2"), "clashes"));
+  EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "CA BC @0", {4}), "its own lower bound"));
+
+  snapshot_.conditions.closures[snapshot_.network->FindLink("AD")].drained = true;
+  EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "AD CD BC @0"), "cannot use"));
+  snapshot_.bookings[LightpathId(0)].request.constraints.max_length_km = 25;
+  EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "AD CD BC @0"), "breaks a constraint"));
+  snapshot_.max_moves = 0;
+  EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "CA BC @0"), "too many"));
+}
+
+TEST_F(Vetting, RefusesAnOutageThatIsNotAllowed) {
+  const auto to = [&](const char* route) {
+    return Routes{RouteFrom(*snapshot_.network, "A", route)};
+  };
+  Book(snapshot_, Plain("low", "AB"), "AB @0");
+  EXPECT_TRUE(
+      Refuses(Vet(snapshot_, {{{1, "plain", to("AB @0")}, {1, "low", to("AB @1")}}}).status(),
+              "would go dark"));
+}
+
+}  // namespace
+}  // namespace lightpath

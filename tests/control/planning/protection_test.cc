@@ -1,0 +1,279 @@
+// Protected plans and their bounds, against brute force.
+#include <gmock/gmock.h>
+
+#include "control/network/text.h"
+#include "control/planning/layout/sequencer.h"
+#include "control/planning/protection/channel_bound.h"
+#include "control/planning/protection/channel_link_bound.h"
+#include "control/planning/protection/comparison.h"
+#include "control/routing/router.h"
+#include "tests/control/planning/bookings.h"
+#include "tests/support/layout_oracle.h"
+
+namespace lightpath {
+namespace {
+
+// GLPK alone, on every path.
+constexpr ReoptimiserOptions kModel{.model_paths = 100};
+
+Request AnyRequest(Dice& dice, const Network& network, size_t index,
+                   std::optional<Protection> protection) {
+  const size_t nodes = network.node_count();
+  const size_t source = dice.Below(nodes);
+  const size_t destination = (source + 1 + dice.Below(nodes - 1)) % nodes;
+  Request request{fmt::format("p{}", index), fmt::format("N{}", source),
+                  fmt::format("N{}", destination),
+                  protection.value_or(dice.Percent(40) ? Protection::kShared
+                                                       : static_cast<Protection>(dice.Below(6)))};
+  request.unidirectional = dice.Percent(25);
+  request.priority = dice.Below(2);
+  Request plain = request;
+  Constraints& constraints = request.constraints;
+  constraints.node_diverse = dice.Percent(25);
+  if (dice.Percent(15)) constraints.avoid.links = {network.link(dice.Pick(network.links())).name};
+  if (dice.Percent(10)) constraints.via_nodes = {network.node(dice.Pick(network.nodes())).name};
+  if (dice.Percent(15)) constraints.max_length_km = 200;
+  if (index > 0 && !constraints.node_diverse && dice.Percent(20)) constraints.diverse_from = {"p0"};
+  return CheckRequest(network, request, Network::Unknown::kRefuse).ok() ? request : plain;
+}
+
+Snapshot AnyWanted(Dice& dice, int channels, size_t count,
+                   std::optional<Protection> protection = std::nullopt) {
+  const size_t nodes = 4 + dice.Below(2);
+  const size_t chords = 1 + dice.Below(2);
+  Snapshot snapshot(Built(RandomMesh(dice, nodes, chords, dice.Below(2), channels)));
+  snapshot.aim = static_cast<Aim>(dice.Below(2));
+  for (size_t i = 0; i < count; ++i)
+    Book(snapshot, AnyRequest(dice, *snapshot.network, i, protection));
+  return snapshot;
+}
+
+// Lights the first `count` as a daemon might have, after others had come and gone.
+void Age(Dice& dice, Snapshot& snapshot, size_t count) {
+  const Roster roster(snapshot);
+  Ledger ledger(roster.network());
+  for (const LightpathId id : roster.ids()) ledger.Set(id, {});
+  for (const LightpathId id : IdRange<LightpathId>(count)) {
+    Conditions conditions(roster.network());
+    for (const LinkId link : roster.network().links()) {
+      if (dice.Percent(50))
+        conditions.foreign.Add({ForwardArc(link), {static_cast<uint16_t>(dice.Below(2)), 1}}, true);
+    }
+    const Demand demand = roster.DemandAmong(id, [&](LightpathId other) { return ledger[other]; });
+    const Routing routing = Router(ledger, conditions).Find(demand);
+    if (!routing) continue;
+    ledger.Set(id,
+               snapshot.bookings[id].holding = {demand.service, {routing.working, routing.backup}});
+    snapshot.bookings[id].active = Role::kWorking;
+  }
+}
+
+int64_t BoundOf(const Snapshot& snapshot, const Reoptimised& result) {
+  return ScoreOf(snapshot.aim, {result.plan.bounds.channels, result.plan.bounds.channel_links});
+}
+
+// Both by default and on GLPK alone, and each time with a proof.
+oracle::Optimum ExpectOptimal(const Snapshot& snapshot) {
+  oracle::Optimum best = oracle::Judge(snapshot, oracle::BestLayout(snapshot));
+  for (const ReoptimiserOptions& options : {ReoptimiserOptions(), kModel}) {
+    const Reoptimised result = Reoptimise(snapshot, options);
+    const oracle::Optimum found = oracle::Judge(snapshot, result.holdings);
+    EXPECT_EQ(found.unserved, best.unserved);
+    EXPECT_EQ(found.score, best.score);
+    EXPECT_EQ(BoundOf(snapshot, result), best.score);
+  }
+  return best;
+}
+
+TEST(Protection, PlansEveryClassAndConstraintAsWellAsBruteForce) {
+  int crowded = 0;
+  for (uint64_t seed = 1; seed <= 60; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    const int channels = 1 + static_cast<int>(dice.Below(3));
+    crowded +=
+        ExpectOptimal(AnyWanted(dice, channels, channels == 3 ? 3 : 4)).unserved.empty() ? 0 : 1;
+  }
+  EXPECT_GT(crowded, 10);
+  EXPECT_LT(crowded, 50);
+}
+
+TEST(Protection, SolvesForm6WithConverters) {
+  for (uint64_t seed = 1; seed <= 15; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Snapshot snapshot = AnyWanted(dice, 2, 3, Protection::kDedicated);
+    snapshot.aim = Aim::kFewestChannelLinks;
+    snapshot.conditions.converters = true;
+    for (Booking& booking : snapshot.bookings)
+      booking.holding.service.two_way = !(booking.request.unidirectional = true);
+    ExpectOptimal(snapshot);
+  }
+}
+
+TEST(Protection, SolvesForm7WithoutChargingForSharedChannels) {
+  Snapshot ring(Built(Sketch("AB BC CD DA", 3)));
+  ring.aim = Aim::kFewestChannelLinks;
+  Book(ring, Ask("old", "AB"), "AB @0", "DA CD BC @1").request.pinned = true;
+  Book(ring, Ask("new", "CD"));
+  // Its working route takes one link, and its backup one more beside the two that it shares.
+  EXPECT_EQ(ExpectOptimal(ring).score, 2 * (4 + 1 + 1));
+
+  for (uint64_t seed = 1; seed <= 25; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Snapshot snapshot = AnyWanted(dice, 4, 6, Protection::kShared);
+    snapshot.aim = Aim::kFewestChannelLinks;
+    Age(dice, snapshot, 5);
+    for (const LightpathId id : IdRange<LightpathId>(5))
+      snapshot.bookings[id].request.pinned = true;
+    ExpectOptimal(snapshot);
+  }
+}
+
+TEST(Protection, FindsTheLeastSpareCapacityForGivenWorkingRoutes) {
+  for (uint64_t seed = 1; seed <= 25; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Snapshot snapshot = AnyWanted(dice, 4, 4, Protection::kShared);
+    snapshot.aim = Aim::kFewestChannelLinks;
+    Age(dice, snapshot, 4);
+    for (Booking& booking : snapshot.bookings) {
+      booking.holding[Role::kBackup].clear();
+      (booking.active ? booking.keeps_working : booking.request.pinned) = true;
+      booking.request.priority = booking.active ? 0 : 1;
+    }
+    ExpectOptimal(snapshot);
+  }
+}
+
+TEST(Protection, RestoresAsManyAsBruteForce) {
+  size_t lost = 0;
+  for (uint64_t seed = 1; seed <= 40; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Snapshot snapshot = AnyWanted(dice, 2, 8, Protection::kNone);
+    snapshot.aim = Aim::kFewestMoves;
+    Age(dice, snapshot, 3);
+    snapshot.conditions.closures[dice.Pick(snapshot.network->links())].cut = true;
+    for (Booking& booking : snapshot.bookings) {
+      if (Crosses(snapshot.conditions, booking.holding[Role::kWorking], &Closure::cut)) {
+        booking.holding[Role::kWorking].clear();
+        booking.active.reset();
+      }
+      booking.request.pinned = booking.active.has_value();
+      booking.request.priority = 0;
+    }
+    const size_t unserved = ExpectOptimal(snapshot).unserved.size();
+    EXPECT_EQ(Reoptimise(snapshot).least_in_need, unserved);
+    lost += unserved;
+  }
+  EXPECT_GT(lost, 20);
+}
+
+Merit MeritOfReaching(const Snapshot& snapshot, const std::vector<Holding>& holdings) {
+  const Roster roster(snapshot);
+  Layout layout;
+  for (const Holding& holding : holdings) {
+    layout.Add({holding[Role::kWorking].empty() ? Form::kStay : Form::kFull, RoutesOf(holding)});
+  }
+  const std::atomic<bool> never = false;
+  Effort effort(never, Effort::kUnlimited);
+  return Sequence(Replica(roster), layout, Outages::kWhereAllowed, effort).best.merit();
+}
+
+// With outages allowed, every layout can be reached.
+TEST(Protection, MovesTheFewestAmongEquallyGoodPlans) {
+  size_t moves = 0;
+  for (uint64_t seed = 1; seed <= 60; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Snapshot snapshot = AnyWanted(dice, 3, 3);
+    Age(dice, snapshot, 3);
+    for (Booking& booking : snapshot.bookings) booking.may_go_dark = true;
+    const std::vector<Holding> layout = oracle::BestLayout(snapshot);
+    const oracle::Optimum best = oracle::Judge(snapshot, layout);
+    const Reoptimised result = Reoptimise(snapshot);
+    const oracle::Optimum found = oracle::Judge(snapshot, result.holdings);
+    EXPECT_EQ(std::tie(found.unserved, found.score), std::tie(best.unserved, best.score));
+    // The oracle knows nothing of order, so its count stands only if nobody has to park or go dark.
+    const Merit reached = MeritOfReaching(snapshot, layout);
+    if (reached.outages > 0 || reached.moves != best.moves || reached.hits != best.hits) continue;
+    EXPECT_EQ(std::tuple(result.merit.outages, result.merit.hits, result.merit.moves),
+              std::tuple(0, best.hits, best.moves));
+    moves += best.moves;
+  }
+  EXPECT_GT(moves, 50);
+}
+
+TEST(Protection, NeverBoundsAboveTheOptimum) {
+  int tight = 0;
+  for (uint64_t seed = 1; seed <= 60; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Snapshot snapshot = AnyWanted(dice, 4, 3);
+    Age(dice, snapshot, 3);
+    snapshot.bookings[LightpathId(2)].request.pinned = dice.Percent(30);
+    std::vector<LightpathId> served;
+    for (const LightpathId id : snapshot.bookings.ids()) {
+      Booking& booking = snapshot.bookings[id];
+      booking.request.pinned |= !booking.active;
+      if (!booking.request.pinned) served.push_back(id);
+    }
+    const Roster roster(snapshot);
+    const std::atomic<bool> never = false;
+    Effort effort(never, Effort::kUnlimited);
+    int64_t bound = 0;
+    if (snapshot.aim == Aim::kPack) {
+      BoundChannels(Replica(roster), served, effort, [&](int higher) { bound = higher; });
+    } else {
+      BoundChannelLinks(roster, served, INT64_MAX, effort, [&](int64_t higher) { bound = higher; });
+    }
+    const int64_t best = oracle::Judge(snapshot, oracle::BestLayout(snapshot)).score;
+    EXPECT_LE(bound, best);
+    tight += bound == best ? 1 : 0;
+  }
+  EXPECT_GT(tight, 30);
+}
+
+TEST(Protection, AvoidsTheTextbooksTrap) {
+  Snapshot snapshot(Built(Sketch("AB:1 BC:1 CD:1 AE:5 EF:5 FC:5 BG:5 GH:5 HD:5", 4)));
+  Book(snapshot, Ask("p", "AD", Protection::kDedicated));
+  EXPECT_EQ(ExpectOptimal(snapshot).unserved.size(), 0);
+}
+
+TEST(Protection, PricesDedicatedAndLinkProtectionOnARing) {
+  Snapshot snapshot(Built(Sketch("AB BC CD DA DE", 8)));
+  Book(snapshot, Ask("p", "AB"), "AB @0", "DA CD BC @2");
+  Book(snapshot, Ask("q", "AB"), "AB @1", "DA CD BC @3");
+  Book(snapshot, Ask("r", "CD"), "CD @0", "BC AB DA @2");
+  Book(snapshot, Ask("bare", "DE", Protection::kNone), "DE @0");
+  const Roster roster(snapshot);
+  const Replica plan(roster);
+  EXPECT_EQ(plan.usage().spare_channel_links, 2 * 7);
+  EXPECT_EQ(PriceDedicatedBackups(plan), 2 * 9);
+  const std::atomic<bool> never = false;
+  Effort effort(never, Effort::kUnlimited);
+  // Two channels on each other link for a cut of AB, and one on AB for a cut of CD.
+  EXPECT_EQ(PriceLinkProtection(plan, effort).value().spare_channel_links, 2 * (3 * 2 + 1));
+}
+
+TEST(Protection, RepeatsItselfUnderAWorkLimit) {
+  Dice dice(3);
+  Snapshot snapshot(Built(RandomMesh(dice, 12, 10, 2, 40)));
+  for (size_t i = 0; i < 60; ++i)
+    Book(snapshot, AnyRequest(dice, *snapshot.network, i, std::nullopt));
+  const auto routes = [&] {
+    std::vector<Routes> all;
+    for (const Holding& holding : Reoptimise(snapshot, {.work_limit = 20'000'000}).holdings)
+      all.push_back(RoutesOf(holding));
+    return all;
+  };
+  const std::vector<Routes> first = routes();
+  EXPECT_GT(std::ranges::count_if(first, [](const Routes& each) { return !each.working.empty(); }),
+            40);
+  EXPECT_TRUE(first == routes());
+}
+
+}  // namespace
+}  // namespace lightpath

@@ -1,0 +1,28 @@
+// The best layout of a snapshot, by trying them all.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "control/migration/snapshot.h"
+
+namespace lightpath::oracle {
+
+struct Optimum {
+  std::vector<uint32_t> unserved;  // Their priorities, highest first.
+  int64_t score = 0;
+  size_t hits = 0;
+  size_t moves = 0;
+
+  friend auto operator<=>(const Optimum&, const Optimum&) = default;
+};
+
+// For bookings that hold nothing, are well on their working routes, or keep those and need a
+// backup. A lightpath may not be both node-diverse and diverse from another.
+std::vector<Holding> BestLayout(const Snapshot& snapshot);
+
+// What these holdings achieve; a failure of the test if they cannot stand together.
+Optimum Judge(const Snapshot& snapshot, const std::vector<Holding>& holdings);
+
+}  // namespace lightpath::oracle

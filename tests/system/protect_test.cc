@@ -1,0 +1,100 @@
+// Protected planning from files.
+#include "tests/system/lab.h"
+
+namespace lightpath {
+namespace {
+
+class Protect : public testing::Test {
+ protected:
+  Protect() { WriteNetwork(network_, Sketch("AB BC CD DA DE", 4)); }
+
+  std::string File(const std::string& name, const std::string& text) {
+    WriteFile(scratch_ / name, text);
+    return scratch_ / name;
+  }
+  Ran Plan(const std::string& command, std::vector<std::string> arguments) {
+    arguments.insert(arguments.begin(), {command, network_});
+    return RunProgram("lightpath-plan", arguments);
+  }
+  std::string Saved(const std::string& command, std::vector<std::string> arguments) {
+    arguments.emplace_back("--json");
+    const Ran ran = Plan(command, arguments);
+    EXPECT_EQ(ran.code, 0) << ran;
+    return File(command + ".json", ran.out);
+  }
+
+  ScratchFolder scratch_;
+  const std::string network_ = scratch_ / "network.json";
+  const std::string two_ = File("two.csv", "name,source,destination\np,A,B\nq,C,D\n");
+};
+
+TEST_F(Protect, PlansPricesAndVerifies) {
+  const Ran ran =
+      Plan("protect", {"--demands", two_, "--goal", "channel-links", "--link-protection"});
+  EXPECT_TRUE(Says(ran, 0, "12 (optimal)"));
+  EXPECT_TRUE(Says(ran, 0, "spare for dedicated backups  12"));
+  EXPECT_TRUE(Says(ran, 0, "spare for link protection    8"));
+  EXPECT_TRUE(Says(Plan("protect", {"--demands", two_, "--goal", "channel-links", "--protection",
+                                    "dedicated", "--converters", "--method", "model"}),
+                   0, "16 (optimal)"));
+
+  const std::string plan = Saved("protect", {"--demands", two_});
+  EXPECT_TRUE(Says(Plan("verify", {plan, "--demands", two_}), 0, "The plan is valid"));
+  EXPECT_TRUE(
+      Says(Plan("verify", {plan, "--demands", File("other.csv", "name,from,to\np,A,C\nq,C,D\n")}),
+           1, "not the one that was asked for"));
+  std::string text = ReadFile(plan);
+  for (size_t at = 0; (at = text.find("PROTECTION_SHARED", at)) != std::string::npos;)
+    text.replace(at, 17, "PROTECTION_NONE");
+  EXPECT_TRUE(Says(Plan("verify", {File("wrong.json", text)}), 1, "not of its class"));
+}
+
+TEST_F(Protect, TakesClassesAndConstraintsFromTheDemands) {
+  const std::string yaml = File("demands.yaml", R"(
+- {name: p, source: A, destination: B, protection: none, constraints: {avoid: {links: [AB]}}}
+- {name: spur, source: D, destination: E, protection: one-plus-one}
+)");
+  const Ran ran = Plan("protect", {"--demands", yaml});
+  EXPECT_TRUE(Says(ran, 0, "DA, CD, BC"));
+  EXPECT_TRUE(Says(ran, 0, "1 (optimal)\nwavelengths"));
+  EXPECT_TRUE(Says(Plan("rwa", {"--demands", yaml}), 2, "only protect"));
+  EXPECT_TRUE(
+      Says(Plan("protect", {"--demands", File("c.csv", "from;to;Protection\nA;B;Dedicated\n")}), 0,
+           "dedicated backup"));
+  EXPECT_TRUE(Says(Plan("protect", {"--demands", File("d.csv", "from,to,protection\nA,B,gold\n")}),
+                   2, "line 2: the protection is \"gold\""));
+  EXPECT_TRUE(Says(Plan("protect", {"--demands", File("e.csv", "name,from,to\np,A,B\np,A,C\n")}), 2,
+                   "two lightpaths are named"));
+}
+
+TEST_F(Protect, BuildsOnOtherPlans) {
+  const std::string working = Saved("rwa", {"--demands", two_});
+  EXPECT_TRUE(
+      Says(Plan("protect", {"--working", working, "--goal", "channel-links"}), 0, "12 (optimal)"));
+  const std::string plan = Saved("protect", {"--working", working});
+  EXPECT_TRUE(Says(Plan("protect", {"--fixed", plan, "--demands", File("one.csv", "from,to\nB,C\n"),
+                                    "--goal", "channel-links"}),
+                   0, "14 (optimal)"));
+  EXPECT_TRUE(Says(Plan("rwa", {"--fixed", plan, "--demands", two_}), 2, "has a backup"));
+
+  EXPECT_TRUE(Says(Plan("restore", {working, "--link", "AB"}), 0, "restored  1 of 1 (optimal)"));
+  EXPECT_TRUE(Says(Plan("restore", {plan, "--node", "A"}), 0, "restored  0 of 1 (optimal)"));
+  EXPECT_TRUE(Says(Plan("restore", {plan, "--link", "ab"}), 2, "no link is named"));
+}
+
+TEST_F(Protect, ReoptimisesASnapshotFromAFile) {
+  const auto run = [&](const std::string& channel) {
+    return RunProgram("lightpath-plan",
+                      {"reoptimise", File("snapshot.yaml", R"(
+network: {nodes: [{name: A}, {name: B}], links: [{name: AB, a: A, b: B}]}
+bookings:
+  - lightpath: {name: p, source: A, destination: B, protection: none, active_role: working,
+                working: {hops: [{link: AB, from_node: A, to_node: B, channel: )" +
+                                                               channel + "}]}}\n")});
+  };
+  EXPECT_TRUE(Says(run("7"), 0, "\"channels_after\": 1"));
+  EXPECT_TRUE(Says(run("96"), 2, "off the grid"));
+}
+
+}  // namespace
+}  // namespace lightpath
