@@ -120,10 +120,15 @@ void Roam(State& state, Lightpath& lightpath) {
     return;
   }
   Connect(state, lightpath, lightpath.selected, goal);
-  const auto is_ready = [&](const Patch& patch) {
-    return state.fabric.IsReady(lightpath.id, patch);
+  const auto is_built = [&](Role role) {
+    return AllPatches(
+        *state.network, state.RouteOf(lightpath, role), lightpath.two_way(),
+        [&](const Patch& patch) { return state.fabric.IsReady(lightpath.id, patch); });
   };
-  if (AllPatches(*state.network, state.RouteOf(lightpath, goal), lightpath.two_way(), is_ready)) {
+  // The other leg of a 1+1 lightpath covers the switch, if it is lit first.
+  const bool covered = lightpath.protection() == Protection::kOnePlusOne &&
+                       IsUsable(state, lightpath, Role::kBackup);
+  if (is_built(goal) && (!covered || is_built(Role::kBackup))) {
     Connect(state, lightpath, goal, lightpath.selected);
     if (IsConnected(state, lightpath, goal)) state.agenda.urgent.Add(lightpath.id);
   } else {
