@@ -22,6 +22,11 @@ bool IsTiedUp(const State& state, const Lightpath& lightpath, const Booking& boo
           (is_held_up(*booking.active) || (bridged && is_held_up(Role::kBackup))));
 }
 
+bool IsBrieflyBusy(const Lightpath& lightpath) {
+  return lightpath.stage == Stage::kStoring || lightpath.stage == Stage::kLighting ||
+         lightpath.unstored > 0 || !lightpath.waiters.empty() || lightpath.standby;
+}
+
 Booking BookingOf(const State& state, const Window& window, const Draft& draft,
                   const Lightpath& lightpath) {
   Booking booking{lightpath.request, state.ledger[lightpath.id], ActiveRole(state, lightpath)};
@@ -62,7 +67,10 @@ Census TakeCensus(const State& state, Serial last_seen) {
   }
   while (const auto id = suspects.Pop()) {
     const Lightpath& lightpath = *state.Find(*id);
-    if (lightpath.stage != Stage::kEstablished && lightpath.stage != Stage::kWaiting) continue;
+    if (lightpath.stage != Stage::kEstablished && lightpath.stage != Stage::kWaiting) {
+      if (IsOnDrained(state.conditions, state.ledger[*id])) ++census.usage[Need::kDraining];
+      continue;
+    }
     ++census.usage[NeedOf(state.ledger, state.conditions, *id, ActiveRole(state, lightpath))];
   }
   return census;
@@ -95,12 +103,15 @@ bool CopySome(const State& state, const Window& window, Draft& draft) {
     const Lightpath* lightpath = state.Find(*id);
     const bool counts = lightpath != nullptr && !lightpath->departing();
     bookings[*id] = counts ? BookingOf(state, window, draft, *lightpath) : Booking();
+    draft.passed_over |= counts && IsBrieflyBusy(*lightpath) &&
+                         IsOnDrained(draft.snapshot->conditions, bookings[*id].holding);
   }
   return false;
 }
 
 std::shared_ptr<Snapshot> FinishDraft(const State& state, Run& run) {
   std::shared_ptr<Snapshot> snapshot = std::move(run.draft->snapshot);
+  run.passed_over = run.draft->passed_over;
   run.draft.reset();
   // The last booking fills each gap, so that few are touched.
   IdVector<LightpathId, Booking>& bookings = snapshot->bookings;

@@ -171,12 +171,13 @@ void Engine::DeleteWindow(const std::string& name, Done done) {
 
 absl::StatusOr<Window> Engine::GetWindow(const std::string& name) const {
   LP_ASSIGN_OR_RETURN(const Serial serial, WindowNamed(*state_, name));
-  return state_->maintenance.windows.at(serial);
+  return ViewOf(*state_, state_->maintenance.windows.at(serial));
 }
 
 std::vector<Window> Engine::ListWindows() const {
   std::vector<Window> windows;
-  for (const auto& [serial, window] : state_->maintenance.windows) windows.push_back(window);
+  for (const auto& [serial, window] : state_->maintenance.windows)
+    windows.push_back(ViewOf(*state_, window));
   return windows;
 }
 

@@ -24,6 +24,7 @@ struct Draft {
   size_t next = 0;
   WorkList<LightpathId> changed;
   absl::btree_set<std::string> pinned;
+  bool passed_over = false;  // A lightpath on a drained link, which was busy for the moment.
 };
 
 // The step that a window is making.
@@ -54,6 +55,7 @@ struct Run {
   int snapshots = 0;
   int fruitless = 0;  // Plans in a row that were outdated before their first step.
   std::optional<Draft> draft;
+  bool passed_over = false;  // By the last draft.
   Step step;
   // Left alone for the rest of the run, since they have got in its way.
   absl::btree_set<std::string> spared;

@@ -162,7 +162,10 @@ void TakeOutcome(State& state, NodeId node, const absl::Status& result) {
   }
   if (!applied.refused) return;
   state.Tell(Event::Kind::kDeviceRefused, name, fmt::format("{}: {}", detail, why));
-  NoteFault(state, "the device of node", name, "has refused");
+  // A device that refuses again and again must not keep the window paused.
+  if (state.maintenance.run && state.maintenance.run->shunned.insert(node).second) {
+    NoteFault(state, "the device of node", name, "has refused");
+  }
   // What is stuck there may be in the way of others.
   for (const ArcId arc : state.network->ArcsFrom(node)) WakeHolders(state, LinkOf(arc));
 }

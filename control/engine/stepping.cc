@@ -59,23 +59,26 @@ absl::StatusOr<std::vector<Move::Kind>> KindsNow(State& state, std::span<const M
   return kinds;
 }
 
-// The traffic is on the working route from now on, or else stays on `detour` for the moment.
-void Rehome(State& state, Lightpath& lightpath, const Routes& routes, Route detour = {}) {
-  const Role selected = detour.empty() ? Role::kWorking : Role::kDetour;
-  Holding holding = HoldingOf(lightpath.request.service(), routes);
-  holding[Role::kDetour] = std::move(detour);
+// The traffic stays on `lit`, in whichever role that now has, or else is on the working route.
+void Rehome(State& state, Lightpath& lightpath, const Routes& routes, Route lit, bool homeward) {
+  Role selected = lit.empty() || lit == routes.working ? Role::kWorking : Role::kDetour;
+  if (selected == Role::kDetour && !homeward && lit == routes.backup) selected = Role::kBackup;
+  Holding holding = HoldingOf(state.ledger[lightpath.id].service, routes);
+  if (selected == Role::kDetour) holding[Role::kDetour] = std::move(lit);
   lightpath.selected = selected;
   lightpath.standby.reset();
   lightpath.leaving = lightpath.manual = false;
-  lightpath.homeward = selected == Role::kDetour;
+  lightpath.homeward = homeward && selected == Role::kDetour;
   Rehold(state, lightpath, std::move(holding));
   Connect(state, lightpath, selected);
   state.agenda.urgent.Add(lightpath.id);
 }
 
+enum class Traffic : uint8_t { kOnWorking, kStaysOnDetour };
+
 // Gives the lightpaths one side of their moves, if the books allow. Those that are null have gone.
 bool TakeSide(State& state, std::span<const Move> moves, std::span<Lightpath* const> lightpaths,
-              Side side) {
+              Side side, Traffic traffic) {
   std::vector<Routes> routes;
   std::vector<Mover> movers;
   routes.reserve(moves.size());
@@ -91,7 +94,10 @@ bool TakeSide(State& state, std::span<const Move> moves, std::span<Lightpath* co
     for (Routes& each : routes) each.backup.clear();
     if (!allowed()) return false;
   }
-  for (const Mover& mover : movers) Rehome(state, *state.Find(mover.id), *mover.to);
+  for (const Mover& mover : movers) {
+    Route lit = traffic == Traffic::kOnWorking ? Route() : state.ledger[mover.id][Role::kDetour];
+    Rehome(state, *state.Find(mover.id), *mover.to, std::move(lit), false);
+  }
   return true;
 }
 
@@ -117,8 +123,8 @@ Progress ProgressOf(const State& state, const Lightpath& member, bool halt) {
 // Whether going back is no worse for the traffic than staying.
 bool MayUndo(const State& state, const Step& step, const Move& move, const Lightpath& member) {
   if (step.outage) return !move.from.working.empty() && !IsCut(state, move.from.working);
-  return member.selected == Role::kDetour &&
-         state.RouteOf(member, Role::kDetour) == move.from.working;
+  return member.selected == Role::kDetour && !move.from.working.empty() &&
+         !IsCut(state, state.RouteOf(member, Role::kDetour));
 }
 
 bool IsLitOn(const State& state, const Lightpath& lightpath, const Route& route) {
@@ -189,7 +195,7 @@ absl::StatusOr<Step> BeginStep(State& state, const Window& window, Time deadline
     }
     const bool switches = kinds[i] == Move::Kind::kSwitch;
     Rehome(state, member, moves[i].to,
-           switches ? state.RouteOf(member, *ActiveRole(state, member)) : Route());
+           switches ? state.RouteOf(member, *ActiveRole(state, member)) : Route(), true);
     if (member.up() && kinds[i] != Move::Kind::kOutage) member.told->active = member.selected;
   }
   for (Lightpath* member : MembersOf(state, step)) {
@@ -215,11 +221,12 @@ std::optional<StepOutcome> FollowStep(State& state, const Window& window, Step& 
       step.refusing.insert(refused.node);
     }
   }
-  if (stopped && may_undo && TakeSide(state, moves, members, &Move::from)) {
+  const Traffic traffic = step.outage ? Traffic::kOnWorking : Traffic::kStaysOnDetour;
+  if (stopped && may_undo && TakeSide(state, moves, members, &Move::from, traffic)) {
     step.undone = true;
     for (Lightpath* member : members) {
       if (member == nullptr) continue;
-      if (member->up() && !step.outage) member->told->active = Role::kWorking;
+      if (member->up() && !step.outage) member->told->active = member->selected;
       TellRoutes(state, *member, "its move was undone");
     }
     SteerUrgent(state);
@@ -271,9 +278,9 @@ Step ResumeStep(State& state, const Window& window) {
     return IsConnected(state, member, member.selected);
   });
   if (!as_stored && lit_on(&Move::from)) {
-    TakeSide(state, moves, members, &Move::from);
+    TakeSide(state, moves, members, &Move::from, Traffic::kOnWorking);
   } else if (!as_stored && (step.outage || lit_on(&Move::to))) {
-    TakeSide(state, moves, members, &Move::to);
+    TakeSide(state, moves, members, &Move::to, Traffic::kOnWorking);
   }
   step.undone = std::ranges::count(members, nullptr) == std::ssize(members) ||
                 !all([&](const Lightpath& member, const Move& move) {

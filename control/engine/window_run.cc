@@ -20,7 +20,12 @@ constexpr Duration kShortestRevision = seconds(1);
 // Beyond its time limit and a quarter of that again, for reading and writing.
 constexpr Duration kOptimiserGrace = seconds(2);
 
-Duration MoveTime(const Window& window) { return window.request.move_time.value_or(seconds(1)); }
+Duration MoveTime(const Window& window) {
+  return window.request.move_time.value_or(
+      std::min<Duration>(seconds(1), window.request.duration / 4));
+}
+
+std::string Moves(size_t count) { return fmt::format("{} move{}", count, count == 1 ? "" : "s"); }
 
 Time CloseOf(const State& state, const Window& window) {
   return state.maintenance.TimeAt(window.closes());
@@ -91,6 +96,9 @@ void Finish(State& state, WindowState verdict, std::string detail) {
     const Census census = TakeCensus(state, window.seen_serial);
     WeakenBounds(window, census);
     window.after = census.usage;
+    if (const size_t left = census.usage[Need::kDraining]; left > 0 && window.draining) {
+      detail += fmt::format("; {} left on drained links", left);
+    }
     EditPlan(state, [&](WindowPlan& plan) { plan.after = SpectrumNow(state); });
   }
   if (verdict != WindowState::kCancelled) Tell(state, verdict, std::move(detail));
@@ -194,10 +202,14 @@ void Outdate(State& state, Run& run, const Window& window, const absl::Status& w
 }
 
 bool Choose(State& state, Run& run, Window& window) {
+  if (NextStep(window).empty() && run.passed_over) {
+    PlanAgain(state, state.now + kShortestRevision);
+    return true;
+  }
   if (NextStep(window).empty()) {
-    Finish(state, WindowState::kDone,
-           window.moves_made == 0 ? "no move would help"
-                                  : fmt::format("{} moves made", window.moves_made));
+    Finish(
+        state, WindowState::kDone,
+        window.moves_made == 0 ? "no allowed move would help" : Moves(window.moves_made) + " made");
     return false;
   }
   if (state.now + std::max(MoveTime(window), StepAllowance(state, window)) >
@@ -302,9 +314,9 @@ bool Advance(State& state) {
 }
 
 std::string Summary(const Window& window) {
-  std::string text =
-      fmt::format("{} moves, from {} channels to {}", window.plan->moves.size() - window.moves_made,
-                  window.before.channels, window.after.channels);
+  std::string text = fmt::format("{}, from {} channels to {}",
+                                 Moves(window.plan->moves.size() - window.moves_made),
+                                 window.before.channels, window.after.channels);
   if (const std::vector<std::string> outages = window.plan->Outages(); !outages.empty()) {
     text += ", with outages of " + QuotedList(outages);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/engine/census.h"
 #include "control/engine/plant.h"
 #include "control/engine/window_run.h"
 #include "control/network/status_macros.h"
@@ -29,6 +30,9 @@ absl::Status CheckTimes(const WindowRequest& request, Date today) {
   if (request.duration <= Duration::zero()) return Invalid("duration must be more than 0");
   if (request.repeat_every && *request.repeat_every < request.duration) {
     return Invalid("repeat_every is shorter than the duration");
+  }
+  if (request.repeat_every && *request.repeat_every < std::chrono::seconds(1)) {
+    return Invalid("repeat_every must be at least 1s");
   }
   if (request.repeat_every && request.dry_run) {
     return Invalid("a dry run cannot repeat, since an approval is for one plan");
@@ -164,6 +168,11 @@ absl::StatusOr<Serial> WindowNamed(const State& state, const std::string& name) 
     if (window.request.name == name) return serial;
   }
   return absl::NotFoundError(fmt::format("no window is named {}", Quoted(name)));
+}
+
+Window ViewOf(const State& state, Window window) {
+  if (window.draining) window.after[Need::kDraining] = TakeCensus(state, 0).usage[Need::kDraining];
+  return window;
 }
 
 void CreateWindow(State& state, WindowRequest request, WindowAnswer answer) {

@@ -11,6 +11,9 @@ inline constexpr size_t kMaxWindows = 256;
 // Of those that are over. Older ones are forgotten.
 inline constexpr size_t kWindowsRemembered = 64;
 
+// While it drains, the count of those on drained links is of this moment.
+Window ViewOf(const State& state, Window window);
+
 void CreateWindow(State& state, WindowRequest request, WindowAnswer answer);
 void ApproveWindow(State& state, const std::string& name, WindowAnswer answer);
 void CancelWindow(State& state, const std::string& name, WindowAnswer answer);

@@ -48,6 +48,45 @@ class Windows : public EngineTest {
   Rig* rig_ = nullptr;
 };
 
+TEST_F(Windows, ADrainWaitsForALightpathThatIsBeingLit) {
+  Rig& rig = Use(Lay("AB AC CB", 2));
+  rig.BeginCreate(Unprotected("p", "AB"), false);
+  rig.Begin([&](const Answer&) {
+    rig.engine().CreateWindow({.name = "w", .duration = 1h, .drain = {.links = {"AB"}}},
+                              [](const absl::StatusOr<Window>&) {});
+  });
+  rig.Settle(5s);
+  EXPECT_EQ(rig.Light("p"), "AC CB @0");
+  EXPECT_EQ(Get().state, WindowState::kDone);
+}
+
+TEST_F(Windows, CountsThoseOnDrainedLinksAsTheyAreNow) {
+  Use(Lay("AB AC CB", 2, {.wait_to_restore = 1h}));
+  Make(Ask("p", "AB", Protection::kDedicated));
+  EXPECT_EQ(Open({.name = "w", .drain = {.links = {"AB"}}}).after[Need::kDraining], 0);
+  Cut({"AC"});
+  Repair({"AC"});
+  EXPECT_EQ(Get().after[Need::kDraining], 1);
+}
+
+TEST_F(Windows, ACancelledStepLeavesTrafficOnTheBackupThatItWasOn) {
+  Rig& rig = Use(Lay("AB AC CB AD DE EB", 2));
+  Make(Ask("p", "AB", Protection::kDedicated));
+  Cut({"AB"});
+  const Holding before = rig.Get("p").holding;
+  rig.Begin([&](const Answer&) {
+    rig.engine().CreateWindow({.name = "w", .duration = 1h, .drain = {.links = {"AC"}}},
+                              [](const absl::StatusOr<Window>&) {});
+  });
+  RunIntoFirstMove();
+  ASSERT_TRUE(Ok(Cancel()));
+  rig.Settle(5s);
+  EXPECT_EQ(rig.Light("p"), "AC CB @0");
+  EXPECT_EQ(rig.Get("p").holding.routes, before.routes);
+  EXPECT_EQ(rig.Get("p").active, Role::kBackup);
+  EXPECT_EQ(Get().moves_made, 0);
+}
+
 TEST_F(Windows, PacksAndBuildsEachNewRouteFirst) {
   Rig& rig = Use(Lay("AB BC", 4));
   Fragment(rig, {Unprotected("gap", "AC"), Unprotected("p", "AC")});
@@ -66,7 +105,7 @@ TEST_F(Windows, MovesNothingThatGainsNothing) {
   Rig& rig = Use(Lay("AB BC CA", 4));
   Make(Ask("p", "AB"));
   const std::string& switches = Switches();
-  EXPECT_EQ(Open({"w"}).detail, "no move would help");
+  EXPECT_EQ(Open({"w"}).detail, "no allowed move would help");
   EXPECT_EQ(switches, "");
   EXPECT_EQ(rig.Light("p"), "AB @0");
 }
