@@ -3,11 +3,13 @@
 #include <csv.h>
 
 #include <algorithm>
+#include <cmath>
 #include <string_view>
 #include <utility>
 
 #include <absl/cleanup/cleanup.h>
 #include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 
 #include "control/network/text.h"
@@ -81,6 +83,20 @@ absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text) {
                    reader.rows.empty() ? 0 : reader.rows.back().line);
   }
   return std::move(reader.rows);
+}
+
+std::string PlainWords(const std::string& text) {
+  std::string plain = absl::AsciiStrToLower(text);
+  std::erase_if(plain, [](char c) { return c == ' ' || c == '-' || c == '_'; });
+  return plain;
+}
+
+absl::StatusOr<double> AmountIn(std::string_view what, std::string cell) {
+  const std::string given = cell;
+  std::ranges::replace(cell, ',', '.');
+  double amount = 0;
+  if (absl::SimpleAtod(cell, &amount) && std::isfinite(amount) && amount >= 0) return amount;
+  return Invalid("{} is {}, not a number from 0 up", what, Quoted(given));
 }
 
 }  // namespace lightpath

@@ -40,7 +40,7 @@ absl::Status Add(const v1::Demand& demand, const Network& network, Demands& dema
     return Invalid("a demand runs from {} to itself", Quoted(demand.source()));
   demands.push_back({demand.name(), source, destination, count, !demand.unidirectional()});
   if (demand.protection() != v1::PROTECTION_UNSPECIFIED || demand.has_constraints() ||
-      demand.priority() > 0) {
+      demand.priority() > 0 || demand.has_signal()) {
     demands.back().terms = std::make_shared<const v1::Demand>(demand);
   }
   return absl::OkStatus();
@@ -68,15 +68,11 @@ enum class Column : uint8_t {
   kDirection,
   kUnidirectional,
   kProtection,
-  kPriority
+  kPriority,
+  kRate,
+  kWidth,
+  kCentre
 };
-
-// In lower case, and without the marks that people put between words.
-std::string Plain(const std::string& text) {
-  std::string plain = absl::AsciiStrToLower(text);
-  std::erase_if(plain, [](char c) { return c == ' ' || c == '-' || c == '_'; });
-  return plain;
-}
 
 std::optional<Column> ColumnNamed(const std::string& heading) {
   static const std::map<std::string, Column> columns = {{"name", Column::kName},
@@ -90,8 +86,11 @@ std::optional<Column> ColumnNamed(const std::string& heading) {
                                                         {"direction", Column::kDirection},
                                                         {"unidirectional", Column::kUnidirectional},
                                                         {"protection", Column::kProtection},
-                                                        {"priority", Column::kPriority}};
-  const auto found = columns.find(Plain(heading));
+                                                        {"priority", Column::kPriority},
+                                                        {"rategbps", Column::kRate},
+                                                        {"widthghz", Column::kWidth},
+                                                        {"centrethz", Column::kCentre}};
+  const auto found = columns.find(PlainWords(heading));
   return found == columns.end() ? std::nullopt : std::optional(found->second);
 }
 
@@ -105,8 +104,17 @@ absl::Status ReadClass(const std::string& cell, v1::Demand& demand) {
   return absl::OkStatus();
 }
 
+absl::Status ReadSignal(Column column, const std::string& cell, v1::Demand& demand) {
+  if (cell.empty()) return absl::OkStatus();
+  LP_ASSIGN_OR_RETURN(const double amount, AmountIn("a rate, width or frequency", cell));
+  if (column == Column::kRate) demand.mutable_signal()->set_rate_gbps(amount);
+  if (column == Column::kWidth) demand.mutable_signal()->set_width_ghz(amount);
+  if (column == Column::kCentre) demand.mutable_signal()->set_centre_thz(amount);
+  return absl::OkStatus();
+}
+
 absl::Status ReadCell(Column column, const std::string& cell, v1::Demand& demand) {
-  bool one_way = Plain(cell) == "oneway";
+  bool one_way = PlainWords(cell) == "oneway";
   switch (column) {
     case Column::kName:
       demand.set_name(cell);
@@ -123,7 +131,7 @@ absl::Status ReadCell(Column column, const std::string& cell, v1::Demand& demand
       break;
     }
     case Column::kDirection:
-      if (!one_way && !cell.empty() && Plain(cell) != "twoway")
+      if (!one_way && !cell.empty() && PlainWords(cell) != "twoway")
         return Invalid("the direction is {}, not one-way or two-way", Quoted(cell));
       demand.set_unidirectional(one_way);
       break;
@@ -140,6 +148,8 @@ absl::Status ReadCell(Column column, const std::string& cell, v1::Demand& demand
       demand.set_priority(*priority);
       break;
     }
+    default:
+      return ReadSignal(column, cell, demand);
   }
   return absl::OkStatus();
 }
@@ -154,7 +164,7 @@ absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, const Network& ne
     if (!column || !seen.insert(*column).second) {
       return Invalid(
           "line {}: column {} is unknown or repeated; the columns are source, destination, "
-          "count, direction, name, protection and priority",
+          "count, direction, name, protection, priority, rate_gbps, width_ghz and centre_thz",
           header.line, Quoted(header.cells[i]));
     }
     columns[i] = *column;

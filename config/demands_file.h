@@ -24,7 +24,7 @@ struct DemandSpec {
   NodeId destination;
   size_t count = 1;
   bool two_way = true;
-  // Its class, constraints and priority; null if it states none of them.
+  // Its class, signal, constraints and priority; null if it states none of them.
   std::shared_ptr<const v1::Demand> terms;
 
   // Counting from 1.

@@ -7,6 +7,7 @@
 #include "config/message.h"
 #include "config/min_rwa.h"
 #include "config/network_message.h"
+#include "config/node_link.h"
 #include "config/text_file.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
@@ -49,6 +50,7 @@ absl::StatusOr<NetworkFile> ReadNative(const Value& document) {
 absl::StatusOr<NetworkFile> ReadAnyFormat(const std::string& text) {
   if (IsMinRwa(text)) return ReadMinRwa(text);
   LP_ASSIGN_OR_RETURN(const Value document, ParseDocument(text));
+  if (IsNodeLink(document)) return ReadNodeLink(document);
   return IsGnpy(document) ? ReadGnpy(document) : ReadNative(document);
 }
 

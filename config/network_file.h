@@ -17,6 +17,7 @@ struct NetworkFile {
   NetworkSpec spec;
   std::vector<std::string> warnings;               // What had to be assumed or dropped.
   std::optional<std::vector<DemandSpec>> demands;  // If the format holds any.
+  bool one_way = false;  // It is a directed graph, so its traffic is meant to be.
 };
 
 // Reads a network in any format that we know, which is recognised by its content. The result has

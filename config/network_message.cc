@@ -34,6 +34,55 @@ void Fill(Ranges& ranges, const std::vector<Slot>& slots) {
   }
 }
 
+absl::StatusOr<Grid> GridOf(const v1::Grid& message) {
+  uint64_t step = message.flexible() ? kCentreStepMhz : Grid().step_mhz;
+  if (message.has_spacing_ghz()) {
+    LP_ASSIGN_OR_RETURN(step, Megahertz("grid: spacing_ghz", message.spacing_ghz(), kMhzPerGhz));
+  }
+  Grid grid = Grid::Standard(step, message.flexible());
+  if (message.has_lower_thz()) {
+    LP_ASSIGN_OR_RETURN(grid.start_mhz,
+                        Megahertz("grid: lower_thz", message.lower_thz(), kMhzPerThz));
+  }
+  if (message.channels() > Grid::kMaxChannels) {
+    return Invalid("the grid has {} channels; the limit is {}", message.channels(),
+                   Grid::kMaxChannels);
+  }
+  if (message.channels() > 0) grid.channels = static_cast<int>(message.channels());
+  return grid;
+}
+
+void Fill(v1::Grid& message, const Grid& grid) {
+  message.set_channels(grid.channels);
+  if (grid.step_mhz == Grid().step_mhz && grid.start_mhz == Grid().start_mhz) return;
+  message.set_flexible(grid.flexible);
+  message.set_spacing_ghz(Gigahertz(grid.step_mhz));
+  message.set_lower_thz(Terahertz(grid.start_mhz));
+}
+
+absl::StatusOr<Pool> PoolOf(const v1::Pool& message, const std::string& node) {
+  const std::string field = fmt::format("node {}: range_ghz", Quoted(node));
+  LP_ASSIGN_OR_RETURN(const uint64_t range, Megahertz(field, message.range_ghz(), kMhzPerGhz));
+  if (message.has_range_ghz() && range == 0)
+    return Invalid("{} is 0; leave it out for a full range", field);
+  return Pool{message.count(), range};
+}
+
+void Fill(v1::Pool& message, const Pool& pool) {
+  message.set_count(pool.count);
+  if (pool.range_mhz > 0) message.set_range_ghz(Gigahertz(pool.range_mhz));
+}
+
+absl::StatusOr<Band> UsableOn(const v1::Link& link) {
+  const std::string place = fmt::format("link {}: usable: ", Quoted(link.name()));
+  Band band;
+  LP_ASSIGN_OR_RETURN(band.lower_mhz,
+                      Megahertz(place + "lower_thz", link.usable().lower_thz(), kMhzPerThz));
+  LP_ASSIGN_OR_RETURN(band.upper_mhz,
+                      Megahertz(place + "upper_thz", link.usable().upper_thz(), kMhzPerThz));
+  return band;
+}
+
 absl::StatusOr<Node> NodeOf(const v1::Node& message) {
   Node node{.name = message.name(),
             .device = {message.device().address()},
@@ -45,6 +94,11 @@ absl::StatusOr<Node> NodeOf(const v1::Node& message) {
     node.location = {message.location().latitude(), message.location().longitude()};
   }
   if (message.has_add_drop_port_count()) node.add_drop_port_count = message.add_drop_port_count();
+  for (const v1::AddDropGroup& group : message.add_drop_groups()) {
+    node.add_drop_groups.push_back({group.name(), {group.ports().begin(), group.ports().end()}});
+  }
+  LP_ASSIGN_OR_RETURN(node.regenerators, PoolOf(message.regenerators(), node.name));
+  LP_ASSIGN_OR_RETURN(node.converters, PoolOf(message.converters(), node.name));
   return node;
 }
 
@@ -60,6 +114,13 @@ void Fill(v1::Node& message, const Node& node) {
   }
   message.mutable_add_drop_ports()->Add(node.add_drop_ports.begin(), node.add_drop_ports.end());
   if (node.add_drop_port_count) message.set_add_drop_port_count(*node.add_drop_port_count);
+  for (const auto& [name, ports] : node.add_drop_groups) {
+    v1::AddDropGroup& group = *message.add_add_drop_groups();
+    group.set_name(name);
+    group.mutable_ports()->Add(ports.begin(), ports.end());
+  }
+  if (node.regenerators.count > 0) Fill(*message.mutable_regenerators(), node.regenerators);
+  if (node.converters.count > 0) Fill(*message.mutable_converters(), node.converters);
 }
 
 void Fill(v1::Link& message, const Link& link) {
@@ -71,17 +132,16 @@ void Fill(v1::Link& message, const Link& link) {
   Fill(*message.mutable_reserved(), link.reserved);
   if (link.a_port != link.name) message.set_a_port(link.a_port);
   if (link.b_port != link.name) message.set_b_port(link.b_port);
+  if (!link.usable) return;
+  message.mutable_usable()->set_lower_thz(Terahertz(link.usable->lower_mhz));
+  message.mutable_usable()->set_upper_thz(Terahertz(link.usable->upper_mhz));
 }
 
 }  // namespace
 
 absl::StatusOr<NetworkSpec> SpecOf(const v1::Network& message) {
   NetworkSpec spec{.name = message.name()};
-  if (const uint32_t channels = message.grid().channels(); channels > Grid::kMaxChannels) {
-    return Invalid("the grid has {} channels; the limit is {}", channels, Grid::kMaxChannels);
-  } else if (channels > 0) {
-    spec.grid.channels = static_cast<int>(channels);
-  }
+  LP_ASSIGN_OR_RETURN(spec.grid, GridOf(message.grid()));
   LP_ASSIGN_OR_RETURN(spec.reserved, SlotsOf(message.grid().reserved(), "grid"));
   for (const v1::Node& node : message.nodes()) {
     LP_ASSIGN_OR_RETURN(spec.nodes.emplace_back(), NodeOf(node));
@@ -96,6 +156,15 @@ absl::StatusOr<NetworkSpec> SpecOf(const v1::Network& message) {
                           .reserved = std::move(reserved),
                           .a_port = link.a_port(),
                           .b_port = link.b_port()});
+    if (link.has_usable()) {
+      LP_ASSIGN_OR_RETURN(spec.links.back().usable, UsableOn(link));
+    }
+  }
+  for (const v1::Mode& mode : message.modes()) {
+    LP_ASSIGN_OR_RETURN(const uint64_t width,
+                        Megahertz(fmt::format("mode {}: width_ghz", Quoted(mode.name())),
+                                  mode.width_ghz(), kMhzPerGhz));
+    spec.modes.push_back({mode.name(), mode.rate_gbps(), width, mode.reach_km()});
   }
   return spec;
 }
@@ -103,10 +172,17 @@ absl::StatusOr<NetworkSpec> SpecOf(const v1::Network& message) {
 v1::Network MessageOf(const Network& network) {
   v1::Network message;
   message.set_name(network.name());
-  message.mutable_grid()->set_channels(network.grid().channels);
+  Fill(*message.mutable_grid(), network.grid());
   Fill(*message.mutable_grid()->mutable_reserved(), network.reserved_everywhere());
   for (const NodeId node : network.nodes()) Fill(*message.add_nodes(), network.node(node));
   for (const LinkId link : network.links()) Fill(*message.add_links(), network.link(link));
+  for (const Mode& mode : network.modes()) {
+    v1::Mode& entry = *message.add_modes();
+    entry.set_name(mode.name);
+    entry.set_rate_gbps(mode.rate_gbps);
+    entry.set_width_ghz(Gigahertz(mode.width_mhz));
+    entry.set_reach_km(mode.reach_km);
+  }
   return message;
 }
 

@@ -4,6 +4,8 @@ lightpath_part(routing FOLDER routing USES lightpath_network absl::btree absl::c
 lightpath_part(migration FOLDER migration USES lightpath_routing)
 lightpath_part(engine FOLDER engine USES lightpath_migration)
 
+lightpath_part(simulation FOLDER simulation USES lightpath_routing)
+
 lightpath_part(problem FOLDER planning/problem USES lightpath_network)
 lightpath_part(verifier FOLDER planning/verifier USES lightpath_problem)
 lightpath_part(planning_core FOLDER planning/core USES lightpath_problem)

@@ -24,7 +24,7 @@ lightpath_part(demo FOLDER demo USES lightpath_client lightpath_process lightpat
 lightpath_program(lightpath-demo SOURCES demo/main.cc USES lightpath_demo)
 
 lightpath_part(plan FOLDER plan USES lightpath_methods lightpath_program lightpath_protection
-               lightpath_verifier PRIVATE lightpath_wire)
+               lightpath_simulation lightpath_verifier lightpath_wire)
 lightpath_program(lightpath-plan SOURCES plan/main.cc USES lightpath_plan)
 
 add_custom_target(programs DEPENDS lightpathd lightpath-agent lightpathctl lightpath-demo

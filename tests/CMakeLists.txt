@@ -20,7 +20,7 @@ function(lightpath_tests name)
                        PROPERTIES ${properties})
 endfunction()
 
-lightpath_tests(control FOLDER control USES lightpath_methods lightpath_verifier)
+lightpath_tests(control FOLDER control USES lightpath_methods lightpath_simulation lightpath_verifier)
 lightpath_tests(config FOLDER config)
 lightpath_tests(hal FOLDER hal USES lightpath_server)
 lightpath_tests(plugin FOLDER plugin USES lightpath_runtime)

@@ -22,7 +22,8 @@ class ChannelCounts {
   }
 
   // An invalid arc is an add/drop port, and is not counted.
-  void Add(ArcId arc, Slot slot, int change) {
+  void Add(const Hop& cell, int change) {
+    const auto [arc, slot, relay] = cell;
     if (!arc.valid()) return;
     std::vector<uint16_t>& counts = counts_[arc];
     if (counts.size() < static_cast<size_t>(slot.end())) counts.resize(slot.end());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/engine/admission.h"
 #include "control/engine/condition.h"
 #include "control/engine/lifecycle.h"
 #include "control/engine/steering.h"
@@ -48,17 +49,18 @@ void Order(State& state, Lightpath& lightpath, Role goal, Answer answer,
   });
 }
 
-// The channels that are lit for the lightpath and that nobody else has a right to.
-Route OwnChannels(const State& state, const Lightpath& lightpath) {
-  Route own;
-  if (!IsTaken(state, lightpath, Role::kWorking)) own = state.RouteOf(lightpath, Role::kWorking);
+// The cells that are lit for the lightpath and that nobody else has a right to.
+std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
+  const auto cells = [&](Role role) {
+    return CellsOf(state.RouteOf(lightpath, role), state.ServiceOf(lightpath));
+  };
+  std::vector<Hop> own;
+  if (!IsTaken(state, lightpath, Role::kWorking)) own = cells(Role::kWorking);
   if (lightpath.protection() == Protection::kOnePlusOne ||
       (lightpath.protection() == Protection::kDedicated && lightpath.selected == Role::kBackup &&
-       state.ledger
-           .Rivals(lightpath.id, state.RouteOf(lightpath, Role::kBackup), lightpath.two_way(),
-                   Tenure::kBorrowed)
+       state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, Role::kBackup), Tenure::kBorrowed)
            .empty())) {
-    std::ranges::copy(state.RouteOf(lightpath, Role::kBackup), std::back_inserter(own));
+    std::ranges::copy(cells(Role::kBackup), std::back_inserter(own));
   }
   return own;
 }
@@ -72,7 +74,7 @@ absl::StatusOr<Holding> NewHolding(State& state, const Lightpath& lightpath,
   Demand demand = state.DemandFor(lightpath.request);
   demand.avoid.insert(demand.avoid.end(), risks->begin(), risks->end());
 
-  const Route own = OwnChannels(state, lightpath);
+  const std::vector<Hop> own = OwnCells(state, lightpath);
   const Holding before = state.ledger[lightpath.id];
   Holding after{before.service};
   if (IsUsable(state, lightpath, lightpath.selected)) {

@@ -13,8 +13,7 @@ std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, Rol
   const bool can_be_taken = lightpath.protection() == Protection::kPreemptible ||
                             (role == Role::kBackup && !state.ledger[lightpath.id].backup_engaged);
   if (!can_be_taken) return {};
-  return state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), lightpath.two_way(),
-                             Tenure::kEngaged);
+  return state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kEngaged);
 }
 
 bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
@@ -25,7 +24,7 @@ bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
 NodeId Obstacle(const State& state, const Lightpath& lightpath, Role role) {
   NodeId obstacle;
   NodeId unread;
-  AllPatches(*state.network, state.RouteOf(lightpath, role), lightpath.two_way(),
+  AllPatches(*state.network, state.RouteOf(lightpath, role), state.ServiceOf(lightpath),
              [&](const Patch& patch) {
                const bool blocked = !state.contacts.reachable(patch.node) ||
                                     HasRefused(state, lightpath, patch.node) ||
@@ -60,7 +59,7 @@ bool IsTaken(const State& state, const Lightpath& lightpath, Role role) {
 bool IsConnected(const State& state, const Lightpath& lightpath, Role role) {
   const Route& route = state.RouteOf(lightpath, role);
   return !route.empty() &&
-         AllPatches(*state.network, route, lightpath.two_way(),
+         AllPatches(*state.network, route, state.ServiceOf(lightpath),
                     [&](const Patch& patch) { return state.fabric.Has(lightpath.id, patch); });
 }
 
@@ -123,7 +122,7 @@ bool IsExposed(const State& state, const Lightpath& lightpath) {
            (lightpath.selected != Role::kDetour ||
             Diverse(*state.network, state.RouteOf(lightpath, role),
                     state.RouteOf(lightpath, Role::kDetour),
-                    lightpath.request.service().diversity()));
+                    state.ServiceOf(lightpath).diversity()));
   };
   // No one accident cuts both reserved routes.
   const bool has_both = lightpath.selected == Role::kDetour &&

@@ -30,12 +30,16 @@ void Fabric::SetNetwork(const Network& network) {
     std::vector<Entry>& entries = circuits_[id].entries;
     // What lingers off a smaller grid comes back as a stray at the next reading.
     const size_t dropped = std::erase_if(entries, [&](const Entry& entry) {
-      return network.retired(entry.patch.node) || entry.patch.slot.end() > network.grid().channels;
+      return network.retired(entry.patch.node) ||
+             entry.patch.slot.end() > network.grid().channels ||
+             entry.patch.unit >= network.grid().channels;
     });
     if (dropped > 0) progress_.Add(id);
     for (Entry& entry : entries) {
       SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
-      SetStuck(entry, std::exchange(entry.stuck, false));
+      const bool stuck = entry.stuck;
+      entry.stuck = false;
+      SetStuck(entry, stuck);
     }
   }
 }
@@ -57,19 +61,19 @@ void Fabric::Want(LightpathId id, std::vector<Patch> patches) {
   auto old = before.begin();
   const auto give_up = [&](const Entry& entry) {
     if (entry.presence != Presence::kAbsent)
-      after.push_back({entry.patch, false, entry.presence, entry.stuck});
+      after.push_back({entry.patch, entry.presence, false, entry.stuck});
     if (entry.wanted) MarkOutstanding(id, entry.patch.node);
   };
   for (const Patch& patch : patches) {
     for (; old != before.end() && old->patch < patch; ++old) give_up(*old);
     if (old != before.end() && old->patch == patch) {
-      after.push_back({patch, true, old->presence, old->stuck});
+      after.push_back({patch, old->presence, true, old->stuck});
       SetStuck(after.back(), false);
       ++old;
     } else {
       if (after.empty() || after.back().patch.node != patch.node)
         sites_[patch.node].owners.insert(id);
-      after.push_back({patch, true, Presence::kAbsent});
+      after.push_back({patch, Presence::kAbsent, true});
       MarkOutstanding(id, patch.node);
     }
   }
@@ -118,15 +122,15 @@ bool Fabric::IsReady(LightpathId id, const Patch& patch) const {
 
 bool Fabric::IsBlocked(LightpathId id, const Patch& patch) const {
   const Circuit& circuit = circuits_[id];
-  for (const ArcId arc : {patch.in, patch.out}) {
-    if (arc.valid() && conditions_->foreign.HasAny(arc, patch.slot)) return true;
-    if (arc.valid() && conditions_->stuck.HasAny(arc, patch.slot) &&
+  for (const auto& [arc, slot, relay] : patch.cells()) {
+    if (arc.valid() && conditions_->foreign.HasAny(arc, slot)) return true;
+    if (arc.valid() && conditions_->stuck.HasAny(arc, slot) &&
         IsContested(circuit, patch, Counting::kAll))
       return true;
   }
   if (!patch.at_end()) return false;
   const std::string& port = PortOf(circuit, patch.node);
-  const Sides side{!patch.in.valid(), !patch.out.valid()};
+  const Sides side{patch.kind == Patch::Kind::kAdd, patch.kind == Patch::Kind::kDrop};
   return UsePort(foreign(patch.node), port, side) ||
          (sites_[patch.node].strays_stuck && UsePort(strays(patch.node), port, side));
 }
@@ -185,22 +189,32 @@ const std::string& Fabric::PortOf(const Circuit& circuit, NodeId node) {
   return node == circuit.source ? circuit.source_port : circuit.destination_port;
 }
 
-const std::string& Fabric::InPort(const Circuit& circuit, const Patch& patch) const {
-  return patch.in.valid() ? network_->TailPort(Reverse(patch.in)) : PortOf(circuit, patch.node);
+const std::string& Fabric::InPort(const Circuit& circuit, const Patch& patch,
+                                  std::string& scratch) const {
+  if (patch.kind == Patch::Kind::kFromRelay)
+    return scratch = network_->RelayPort(patch.in_cell(), Network::Flow::kIn);
+  return patch.kind == Patch::Kind::kAdd ? PortOf(circuit, patch.node)
+                                         : network_->TailPort(Reverse(patch.in));
 }
 
-const std::string& Fabric::OutPort(const Circuit& circuit, const Patch& patch) const {
-  return patch.out.valid() ? network_->TailPort(patch.out) : PortOf(circuit, patch.node);
+const std::string& Fabric::OutPort(const Circuit& circuit, const Patch& patch,
+                                   std::string& scratch) const {
+  if (patch.kind == Patch::Kind::kToRelay)
+    return scratch = network_->RelayPort(patch.out_cell(), Network::Flow::kOut);
+  return patch.kind == Patch::Kind::kDrop ? PortOf(circuit, patch.node)
+                                          : network_->TailPort(patch.out);
 }
 
 std::string Fabric::IdOf(const Circuit& circuit, const Patch& patch) const {
-  return CrossConnectId(InPort(circuit, patch), OutPort(circuit, patch),
+  std::string relay_port;  // A patch has one at most.
+  return CrossConnectId(InPort(circuit, patch, relay_port), OutPort(circuit, patch, relay_port),
                         network_->grid().BandOf(patch.slot));
 }
 
 CrossConnect Fabric::Describe(const Circuit& circuit, const Patch& patch) const {
-  return {IdOf(circuit, patch), InPort(circuit, patch), OutPort(circuit, patch),
-          network_->grid().BandOf(patch.slot)};
+  std::string relay_port;
+  return {IdOf(circuit, patch), InPort(circuit, patch, relay_port),
+          OutPort(circuit, patch, relay_port), network_->grid().BandOf(patch.slot)};
 }
 
 void Fabric::SetPresence(Entry& entry, Presence presence) {
@@ -209,14 +223,13 @@ void Fabric::SetPresence(Entry& entry, Presence presence) {
   entry.presence = presence;
   if (change == 0) return;
   if (change < 0) SetStuck(entry, false);
-  lit_.Add(entry.patch.in, entry.patch.slot, change);
-  lit_.Add(entry.patch.out, entry.patch.slot, change);
+  for (const Hop& cell : entry.patch.cells()) lit_.Add(cell, change);
 }
 
 void Fabric::SetStuck(Entry& entry, bool stuck) {
-  if (std::exchange(entry.stuck, stuck) == stuck) return;
-  stuck_.Add(entry.patch.in, entry.patch.slot, stuck ? 1 : -1);
-  stuck_.Add(entry.patch.out, entry.patch.slot, stuck ? 1 : -1);
+  if (entry.stuck == stuck) return;
+  entry.stuck = stuck;
+  for (const Hop& cell : entry.patch.cells()) stuck_.Add(cell, stuck ? 1 : -1);
 }
 
 // Restores the invariants after the presence of a lightpath's entries at a node has changed.

@@ -113,9 +113,9 @@ class Fabric {
   enum class Presence : uint8_t { kAbsent, kAdding, kPresent, kRemoving, kUnknown };
   struct Entry {
     [[no_unique_address]] Patch patch;  // So that the rest fits into its padding.
-    bool wanted;
     Presence presence;
-    bool stuck = false;  // Its removal has been refused.
+    bool wanted : 1;
+    bool stuck : 1 = false;  // Its removal has been refused.
 
     bool outstanding() const { return !wanted || presence != Presence::kPresent; }
   };
@@ -146,8 +146,10 @@ class Fabric {
   std::span<const Entry> EntriesAt(LightpathId id, NodeId node) const;
   const Entry* Find(LightpathId id, const Patch& patch) const;
   static const std::string& PortOf(const Circuit& circuit, NodeId node);
-  const std::string& InPort(const Circuit& circuit, const Patch& patch) const;
-  const std::string& OutPort(const Circuit& circuit, const Patch& patch) const;
+  // These return the name, or else `scratch` with the name put into it.
+  const std::string& InPort(const Circuit& circuit, const Patch& patch, std::string& scratch) const;
+  const std::string& OutPort(const Circuit& circuit, const Patch& patch,
+                             std::string& scratch) const;
   std::string IdOf(const Circuit& circuit, const Patch& patch) const;
   CrossConnect Describe(const Circuit& circuit, const Patch& patch) const;
 

@@ -63,7 +63,7 @@ bool Fabric::AddToBatch(LightpathId id, NodeId node, Batch& batch) {
 bool Fabric::MayAdd(const Circuit& circuit, const Patch& patch) const {
   if (patch.at_end()) {
     const std::string& port = PortOf(circuit, patch.node);
-    const Sides side{!patch.in.valid(), !patch.out.valid()};
+    const Sides side{patch.kind == Patch::Kind::kAdd, patch.kind == Patch::Kind::kDrop};
     if (UsePort(strays(patch.node), port, side) || UsePort(foreign(patch.node), port, side)) {
       return false;
     }
@@ -76,14 +76,14 @@ bool Fabric::LeadsToUnread(LightpathId id, const Patch& patch) const {
   if (unread_ == 0) return false;
   for (const bool downstream : {false, true}) {
     for (const Patch* step = &patch; step != nullptr;) {
-      const ArcId arc = downstream ? step->out : step->in;
-      if (!arc.valid()) break;
-      const NodeId node = downstream ? network_->head(arc) : network_->tail(arc);
+      if (step->kind == (downstream ? Patch::Kind::kDrop : Patch::Kind::kAdd)) break;
+      const Hop cell = step->cells()[downstream ? 1 : 0];
+      const NodeId node = downstream ? network_->head(cell.arc) : network_->tail(cell.arc);
       if (!was_read(node)) return true;
       const std::span<const Entry> there = EntriesAt(id, node);
       const auto next = std::ranges::find_if(there, [&](const Entry& entry) {
-        return entry.wanted && (downstream ? entry.patch.in : entry.patch.out) == arc &&
-               entry.patch.slot == patch.slot && entry.patch != patch;
+        return entry.wanted && entry.patch.cells()[downstream ? 0 : 1] == cell &&
+               entry.patch != patch;
       });
       step = next == there.end() ? nullptr : &next->patch;
     }
@@ -93,15 +93,17 @@ bool Fabric::LeadsToUnread(LightpathId id, const Patch& patch) const {
 
 // Whether another signal's cross-connect may be on one of the patch's channels.
 bool Fabric::IsContested(const Circuit& circuit, const Patch& patch, Counting counting) const {
-  for (const ArcId arc : {patch.in, patch.out}) {
-    if (!arc.valid()) continue;
-    for (int channel = patch.slot.channel; channel < patch.slot.end(); ++channel) {
-      int others = lit_.at(arc, channel);
-      if (counting == Counting::kOursOnly) others -= foreign_.at(arc, channel);
+  for (const Hop& cell : patch.cells()) {
+    if (!cell.arc.valid()) continue;
+    for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel) {
+      int others = lit_.at(cell.arc, channel);
+      if (counting == Counting::kOursOnly) others -= foreign_.at(cell.arc, channel);
+      const auto is_on_it = [&](const Hop& own) {
+        return own.arc == cell.arc && own.slot.Overlaps({static_cast<uint16_t>(channel), 1});
+      };
       for (auto own = circuit.entries.begin(); others > 0 && own != circuit.entries.end(); ++own) {
-        if ((own->patch.in == arc || own->patch.out == arc) && own->presence != Presence::kAbsent &&
-            own->patch.backward == patch.backward &&
-            own->patch.slot.Overlaps({static_cast<uint16_t>(channel), 1})) {
+        if ((is_on_it(own->patch.in_cell()) || is_on_it(own->patch.out_cell())) &&
+            own->presence != Presence::kAbsent && own->patch.backward == patch.backward) {
           --others;
         }
       }

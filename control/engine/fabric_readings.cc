@@ -25,8 +25,9 @@ absl::flat_hash_set<const Fabric::Entry*> Fabric::Match(NodeId node,
     const auto account = accounts.find(found.id);
     if (account == accounts.end() || sites_[node].spared.contains(found.id)) return false;
     const auto [circuit, entry] = account->second;
-    return found.in_port == InPort(*circuit, entry->patch) &&
-           found.out_port == OutPort(*circuit, entry->patch) &&
+    std::string relay_port;
+    return found.in_port == InPort(*circuit, entry->patch, relay_port) &&
+           found.out_port == OutPort(*circuit, entry->patch, relay_port) &&
            found.band == network_->grid().BandOf(entry->patch.slot) &&
            confirmed.insert(entry).second;
   });
@@ -111,9 +112,8 @@ void Fabric::CountUnowned(NodeId node, int change) {
   const auto count = [&](const std::vector<CrossConnect>& table, ChannelCounts& counts) {
     for (const CrossConnect& unowned : table) {
       const Slot slot = network_->grid().Covering(unowned.band);
-      const ArcId away_from_input = network_->ArcAtPort(node, unowned.in_port);
-      if (away_from_input.valid()) counts.Add(Reverse(away_from_input), slot, change);
-      counts.Add(network_->ArcAtPort(node, unowned.out_port), slot, change);
+      counts.Add(network_->CellAtPort(node, unowned.in_port, Network::Flow::kIn, slot), change);
+      counts.Add(network_->CellAtPort(node, unowned.out_port, Network::Flow::kOut, slot), change);
     }
   };
   count(strays(node), lit_);

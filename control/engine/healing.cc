@@ -36,7 +36,7 @@ void Reprotect(State& state, Lightpath& lightpath) {
   state.ledger.SetRoute(lightpath.id, Role::kBackup, {});
   const bool old_is_lit = lightpath.protection() == Protection::kOnePlusOne;
   Route backup = state.router.FindBackup(demand, state.RouteOf(lightpath, Role::kWorking),
-                                         old_is_lit ? old : Route());
+                                         CellsOf(old_is_lit ? old : Route(), demand.service));
   // Without a better one it keeps the old, which a repair will make good again.
   const bool changed = !backup.empty() && backup != old;
   state.ledger.SetRoute(lightpath.id, Role::kBackup, changed ? std::move(backup) : std::move(old));
@@ -52,8 +52,8 @@ void Reprotect(State& state, Lightpath& lightpath) {
 void Review(State& state, Lightpath& lightpath) {
   if (std::exchange(lightpath.displaced_sharers, false)) {
     for (const Role role : {Role::kBackup, Role::kDetour}) {
-      for (const Claim& claim : state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role),
-                                                    lightpath.two_way(), Tenure::kShared)) {
+      for (const Claim& claim :
+           state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kShared)) {
         state.agenda.review.Add(claim.holder);
       }
     }

@@ -3,72 +3,16 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/engine/admission.h"
 #include "control/engine/condition.h"
 #include "control/engine/waiting.h"
 #include "control/engine/wiring.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
-#include "control/routing/diagnosis.h"
 #include "control/routing/refusal.h"
 
 namespace lightpath {
 namespace {
-
-// Checks the port that was asked for, or picks one.
-absl::Status ChoosePort(const State& state, NodeId node, Sides sides, std::string& port) {
-  const auto unused_by_others = [&](const std::string& name) {
-    return !Fabric::UsePort(state.fabric.foreign(node), name, sides) &&
-           !Fabric::UsePort(state.fabric.strays(node), name, sides);
-  };
-  const std::string& name = state.network->node(node).name;
-  if (!port.empty()) {
-    if (state.ports.IsFree(node, port, sides) && unused_by_others(port)) return absl::OkStatus();
-    return Refuse(Reason::kNoPort,
-                  fmt::format("port {} of node {} is in use", Quoted(port), Quoted(name)),
-                  {.nodes = {name}});
-  }
-  if (std::optional<std::string> free = state.ports.Pick(node, sides, unused_by_others)) {
-    port = *std::move(free);
-    return absl::OkStatus();
-  }
-  return Refuse(Reason::kNoPort, fmt::format("node {} has no free add/drop port", Quoted(name)),
-                {.nodes = {name}});
-}
-
-absl::Status CheckNew(const State& state, const Request& request) {
-  LP_RETURN_IF_ERROR(CheckRequest(*state.network, request, Network::Unknown::kRefuse));
-  LP_RETURN_IF_ERROR(CheckPorts(*state.network, state.ports, request));
-  for (const std::string& peer : request.constraints.diverse_from) {
-    if (state.Find(peer) == nullptr) {
-      return Invalid("diverse_from: no lightpath is named {}", Quoted(peer));
-    }
-  }
-  if (state.names.size() >= state.settings.max_lightpaths) {
-    return Refuse(Reason::kOverloaded, fmt::format("there are {} lightpaths, which is the limit",
-                                                   state.settings.max_lightpaths));
-  }
-  return state.journal.health();
-}
-
-bool MayWait(const State& state, const Request& request, const absl::Status& why) {
-  const std::optional<Refusal> refusal = RefusalOf(why);
-  return request.wait_for_room && state.agenda.waiting.size() < kMaxWaiting && refusal &&
-         (refusal->reason == Reason::kNoSpectrum || refusal->reason == Reason::kNoBackupSpectrum);
-}
-
-// Checks a new request, fills in its ports, and finds its routes, unless it is to wait for them.
-absl::StatusOr<Holding> Admit(State& state, Request& request) {
-  LP_RETURN_IF_ERROR(CheckNew(state, request));
-  const Demand demand = state.DemandFor(request);
-  absl::StatusOr<Routing> found = RouteOrRefuse(state, demand);
-  if (!found.ok() && !MayWait(state, request, found.status())) return found.status();
-  Routing routing = std::move(found).value_or(Routing());
-  const bool two_way = demand.service.two_way;
-  LP_RETURN_IF_ERROR(ChoosePort(state, demand.source, {true, two_way}, request.source_port));
-  LP_RETURN_IF_ERROR(
-      ChoosePort(state, demand.destination, {two_way, true}, request.destination_port));
-  return Holding{demand.service, {std::move(routing.working), std::move(routing.backup)}};
-}
 
 // OK if the request is a retry of the one that made the lightpath.
 absl::Status CheckRetry(const Lightpath& existing, Request request) {
@@ -166,13 +110,6 @@ bool MayStillBeLit(const State& state, const Lightpath& ghost) {
 }
 
 }  // namespace
-
-absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand, const Route& own) {
-  Routing routing = state.router.Find(demand, Assume::kNothing, own);
-  if (routing) return routing;
-  return Diagnose(state.router, state.conditions, demand, routing,
-                  [&](NodeId node) { return !state.contacts.reachable(node); });
-}
 
 absl::StatusOr<LightpathView> Preview(State& state, Request request) {
   if (const Lightpath* existing = state.Find(request.name)) {

@@ -27,7 +27,4 @@ void AnswerAll(Lightpath& lightpath, Waiter::For what, const absl::StatusOr<Ligh
 // Tells those who asked for it how it is now.
 void AnswerCreators(const State& state, Lightpath& lightpath);
 
-// Routes for the demand, or a refusal that names the bottleneck.
-absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand, const Route& own = {});
-
 }  // namespace lightpath

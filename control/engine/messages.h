@@ -19,6 +19,7 @@
 #include "control/network/network.h"
 #include "control/network/route.h"
 #include "control/routing/ledger.h"
+#include "control/routing/policy.h"
 #include "control/routing/request.h"
 
 namespace lightpath {
@@ -29,6 +30,7 @@ struct Settings {
   Duration audit_interval = std::chrono::seconds(30);
   Duration fault_pause = std::chrono::seconds(10);  // Of a window's moves.
   size_t max_lightpaths = 1'000'000;
+  Policy policy = kDefaultPolicy;
 };
 
 enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting };
@@ -133,6 +135,7 @@ struct StoredHop {
   std::string to_node;
   Band band;
   std::array<std::string, 2> ports;  // At its two ends; empty where they bear the link's name.
+  std::string relay;
 
   friend bool operator==(const StoredHop&, const StoredHop&) = default;
 };

@@ -30,6 +30,17 @@ uint64_t Hash(uint64_t seed, std::string_view text) {
 
 }  // namespace
 
+std::array<Patch, 2> RelayPatches(const Network& network, const Hop& before, const Hop& hop) {
+  const NodeId node = network.tail(hop.arc);
+  const ArcId forward = ForwardArc(hop.relay.shelf());
+  const ArcId way = network.TailPort(Reverse(before.arc)) < network.TailPort(hop.arc)
+                        ? forward
+                        : Reverse(forward);
+  return {
+      {Patch{node, before.arc, way, before.slot, Patch::Kind::kToRelay, false, hop.relay.unit()},
+       Patch{node, way, hop.arc, hop.slot, Patch::Kind::kFromRelay, false, hop.relay.unit()}}};
+}
+
 std::string CrossConnectId(std::string_view in_port, std::string_view out_port, Band band) {
   // 60 bits make a clash on one node vanishingly rare, and 15 characters need no allocation.
   constexpr std::string_view kDigits = "0123456789abcdefghjkmnpqrstvwxyz";

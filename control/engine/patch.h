@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <compare>
 #include <string>
 #include <string_view>
@@ -7,39 +8,76 @@
 #include "control/network/cross_connect.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
+#include "control/routing/demand.h"
 
 namespace lightpath {
 
-// One cross-connect of one lightpath, in ids. An invalid arc stands for its add/drop port there.
+// One cross-connect of one lightpath, in ids. At the lightpath's own add/drop port, the arc is that
+// of the port's group, or else invalid. At a relay's port it is the shelf's.
 struct Patch {
+  enum class Kind : uint8_t { kThrough, kAdd, kDrop, kToRelay, kFromRelay };
+
   NodeId node;
   ArcId in;
   ArcId out;
   Slot slot;
-  bool backward = false;  // It carries the light from the destination to the source.
+  Kind kind : 3 = Kind::kThrough;
+  bool backward : 1 = false;  // It carries the light from the destination to the source.
+  uint16_t unit : Relay::kUnitBits = 0;
 
-  bool at_end() const { return !in.valid() || !out.valid(); }
-  // Whether a device would refuse to hold both.
+  bool at_end() const { return kind == Kind::kAdd || kind == Kind::kDrop; }
+  Hop in_cell() const { return {in, kind == Kind::kFromRelay ? Slot{unit, 1} : slot}; }
+  Hop out_cell() const { return {out, kind == Kind::kToRelay ? Slot{unit, 1} : slot}; }
+  std::array<Hop, 2> cells() const { return {in_cell(), out_cell()}; }
+  // Whether a device would refuse to hold both for one lightpath.
   bool Collides(const Patch& other) const {
-    return ((in.valid() && in == other.in) || (out.valid() && out == other.out)) &&
-           slot.Overlaps(other.slot);
+    const auto same = [](const Hop& a, const Hop& b) {
+      return a.arc == b.arc && a.slot.Overlaps(b.slot);
+    };
+    return (kind != Kind::kAdd && same(in_cell(), other.in_cell())) ||
+           (kind != Kind::kDrop && same(out_cell(), other.out_cell()));
   }
+  // The one for the light that goes the other way.
+  Patch Mirrored() const;
   friend auto operator<=>(const Patch&, const Patch&) = default;
 };
 
+inline Patch Patch::Mirrored() const {
+  constexpr std::array kOpposites = {Kind::kThrough, Kind::kDrop, Kind::kAdd, Kind::kFromRelay,
+                                     Kind::kToRelay};
+  const auto back = [](ArcId arc) { return arc.valid() ? Reverse(arc) : arc; };
+  return Patch{node,      back(out), back(in), slot, kOpposites[static_cast<size_t>(kind)],
+               !backward, unit};
+}
+
+// Into the relay before `hop`, and out of it. Its port a faces the line port whose name is the
+// lower, so the cross-connects are the same whichever end of a two-way lightpath is its source.
+std::array<Patch, 2> RelayPatches(const Network& network, const Hop& before, const Hop& hop);
+
 // Calls `test` on the patches that light a route, until one fails it.
 template <class Test>
-bool AllPatches(const Network& network, const Route& route, bool two_way, Test test) {
-  for (size_t i = 0; !route.empty() && i <= route.size(); ++i) {
-    const ArcId in = i > 0 ? route[i - 1].arc : ArcId();
-    const ArcId out = i < route.size() ? route[i].arc : ArcId();
-    const NodeId node = out.valid() ? network.tail(out) : network.head(in);
-    const Slot slot = route[out.valid() ? i : i - 1].slot;
-    const auto back = [](ArcId arc) { return arc.valid() ? Reverse(arc) : arc; };
-    if (!test(Patch{node, in, out, slot, false})) return false;
-    if (two_way && !test(Patch{node, back(out), back(in), slot, true})) return false;
+bool AllPatches(const Network& network, const Route& route, const Service& service, Test test) {
+  if (route.empty()) return true;
+  const auto both = [&](const Patch& patch) {
+    return test(patch) && (!service.two_way || test(patch.Mirrored()));
+  };
+  const Hop& first = route.front();
+  if (!both(Patch{network.tail(first.arc), service.GroupArc(true), first.arc, first.slot,
+                  Patch::Kind::kAdd})) {
+    return false;
   }
-  return true;
+  for (size_t i = 1; i < route.size(); ++i) {
+    const Hop& hop = route[i];
+    if (hop.relay.valid()) {
+      const auto [to, from] = RelayPatches(network, route[i - 1], hop);
+      if (!both(to) || !both(from)) return false;
+    } else if (!both(Patch{network.tail(hop.arc), route[i - 1].arc, hop.arc, hop.slot})) {
+      return false;
+    }
+  }
+  const Hop& last = route.back();
+  return both(Patch{network.head(last.arc), last.arc, service.GroupArc(false), last.slot,
+                    Patch::Kind::kDrop});
 }
 
 // "lp-" and a hash of the content, so that a restarted daemon recognises its own work. Devices keep

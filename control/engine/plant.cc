@@ -37,15 +37,24 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
                            const Ports& ports) {
   Record record{lightpath.request};
   FillRoutes(state, lightpath, record);
-  LP_RETURN_IF_ERROR(HoldingOf(revised, ports, record).status());
-  for (const Route& route : state.ledger[lightpath.id].routes) {
+  LP_ASSIGN_OR_RETURN(const Holding after, HoldingOf(revised, ports, record));
+  const Holding& before = state.ledger[lightpath.id];
+  if (after.service != before.service)
+    return Invalid("its ports would change their add/drop groups");
+  const Demand demand = DemandOf(revised, lightpath.request);
+  for (const Route& route : before.routes) {
+    if (const std::string fault = OpticalFault(revised, demand, route); !fault.empty()) {
+      return Invalid("a route {}", fault);
+    }
     for (const Hop& hop : route) {
       if (revised.retired(LinkOf(hop.arc)) || hop.slot.end() > revised.grid().channels) {
         return Invalid("link {} has changed under it", Quoted(revised.link(LinkOf(hop.arc)).name));
       }
     }
   }
-  return absl::OkStatus();
+  return RoutesOf(after) == RoutesOf(before)
+             ? absl::OkStatus()
+             : Invalid("its regenerators or converters would be renumbered");
 }
 
 }  // namespace
@@ -176,6 +185,14 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   }
   // Otherwise a restart could find stored routes that the new file contradicts.
   LP_RETURN_IF_ERROR(state.journal.health());
+  const Grid& grid = state.network->grid();
+  if ((grid.start_mhz != network->grid().start_mhz || grid.step_mhz != network->grid().step_mhz) &&
+      (state.maintenance.run ||
+       std::ranges::any_of(state.lightpaths, [](const auto& entry) { return entry != nullptr; }))) {
+    return absl::FailedPreconditionError(
+        "the grid's start or spacing would change, which renumbers the channels of the lightpaths; "
+        "that takes a restart");
+  }
   Ledger ledger(*network);
   const Ports ports(*network);
   Contradictions contradictions;
@@ -197,7 +214,7 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   const Network& revised = *state.network;
   state.ledger = std::move(ledger);
   state.conditions = Conditions(revised);
-  state.router = Router(state.ledger, state.conditions);
+  state.router = Router(state.ledger, state.conditions, state.settings.policy);
   state.health.SetNetwork(revised, state.now);
   state.fabric.SetNetwork(revised);
   state.contacts.Resize(revised.node_count());

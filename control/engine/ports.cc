@@ -9,7 +9,8 @@ namespace lightpath {
 
 Ports::Ports(const Network& network) : network_(&network), nodes_(network.node_count()) {
   for (const NodeId node : network.nodes()) {
-    for (const std::string& port : network.node(node).add_drop_ports) {
+    nodes_[node].names = network.ListedPorts(node);
+    for (const std::string& port : nodes_[node].names) {
       nodes_[node].listed.emplace(port, nodes_[node].listed.size());
     }
   }
@@ -21,7 +22,8 @@ absl::Status Ports::Check(NodeId node, const std::string& port) const {
     return Invalid("{} is a line port of node {}, not an add/drop port", Quoted(port),
                    Quoted(spec.name));
   }
-  const bool any_name = spec.add_drop_ports.empty() && !spec.add_drop_port_count;
+  const bool any_name = nodes_[node].names.empty() && !spec.add_drop_port_count &&
+                        !network_->RelayAtPort(node, port).valid();
   if (any_name || IndexOf(node, port)) return absl::OkStatus();
   return Invalid("node {} has no add/drop port named {}", Quoted(spec.name), Quoted(port));
 }
@@ -33,7 +35,7 @@ bool Ports::IsFree(NodeId node, const std::string& port, Sides sides) const {
 
 std::optional<std::string> Ports::Pick(
     NodeId node, Sides sides, const std::function<bool(const std::string&)>& acceptable) const {
-  const std::vector<std::string>& listed = network_->node(node).add_drop_ports;
+  const std::vector<std::string>& listed = nodes_[node].names;
   const auto& bits = nodes_[node].bits;
   const size_t count = CountAt(node);
   for (size_t word = 0; word * kWordBits < count; ++word) {
@@ -60,9 +62,8 @@ void Ports::Release(NodeId node, const std::string& port, Sides sides) {
 }
 
 size_t Ports::CountAt(NodeId node) const {
-  const Node& spec = network_->node(node);
-  if (!spec.add_drop_ports.empty()) return spec.add_drop_ports.size();
-  return spec.add_drop_port_count.value_or(kMaxAddDropPorts);
+  if (!nodes_[node].names.empty()) return nodes_[node].names.size();
+  return network_->node(node).add_drop_port_count.value_or(kMaxAddDropPorts);
 }
 
 std::optional<size_t> Ports::IndexOf(NodeId node, const std::string& port) const {

@@ -44,6 +44,7 @@ class Ports {
  private:
   struct AtNode {
     absl::flat_hash_map<std::string, Sides> taken;
+    std::vector<std::string> names;  // If they are listed.
     absl::flat_hash_map<std::string, size_t> listed;
     // `taken` again, by index and side, so that Pick can skip 64 ports at a time.
     std::vector<std::array<Word, 2>> bits;

@@ -4,6 +4,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include "control/migration/rules.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "control/routing/refusal.h"
@@ -39,10 +40,17 @@ absl::StatusOr<Route> Resolve(const Network& network, const Demand& demand,
     if (network.reserved().HasAny(arc, slot)) {
       return Invalid("channel {} of link {} is reserved", slot.channel, Quoted(hop.link));
     }
-    route.push_back({arc, slot});
+    const Relay relay = network.FindRelay(at, hop.relay);
+    if (!hop.relay.empty() && !relay.valid()) {
+      return Invalid("node {} has no {}", Quoted(network.node(at).name), Printable(hop.relay));
+    }
+    route.push_back({arc, slot, relay});
     at = network.head(arc);
   }
   if (!route.empty() && at != demand.destination) return Invalid("a route ends too early");
+  if (const std::string fault = OpticalFault(network, demand, route); !fault.empty()) {
+    return Invalid("a route {}", fault);
+  }
   return route;
 }
 
@@ -55,13 +63,28 @@ void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
       const LightpathId first = users.try_emplace({fibre, channel}, id).first->second;
       if (first != id) blame(first, id);
     };
-    for (const Hop& hop : holding[Role::kBackup]) {
-      for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
-        use(hop.arc, channel);
-        if (holding.service.two_way) use(Reverse(hop.arc), channel);
+    ForCells(holding[Role::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
+      for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel) {
+        use(cell.arc, channel);
+        if (two_way) use(Reverse(cell.arc), channel);
       }
-    }
+    });
   });
+}
+
+// Invalid if there is none.
+LightpathId RivalInGroup(const Ledger& ledger, LightpathId id) {
+  const Service& service = ledger[id].service;
+  if (!service.add_group.valid() && !service.drop_group.valid()) return {};
+  for (const Role role : {Role::kWorking, Role::kBackup}) {
+    for (const Claim& claim : InTheWay(ledger, id, service, RoutesOf(ledger[id]), role)) {
+      const LinkId link = LinkOf(claim.arc);
+      if (claim.tenure != Tenure::kEngaged &&
+          (link == service.add_group || link == service.drop_group))
+        return claim.holder;
+    }
+  }
+  return {};
 }
 
 }  // namespace
@@ -83,7 +106,8 @@ void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) 
     hops.reserve(state.RouteOf(lightpath, role).size());
     for (const Hop& hop : state.RouteOf(lightpath, role)) {
       hops.push_back({network.link(LinkOf(hop.arc)).name, network.node(network.head(hop.arc)).name,
-                      network.grid().BandOf(hop.slot), PortsOf(network, hop.arc)});
+                      network.grid().BandOf(hop.slot), PortsOf(network, hop.arc),
+                      hop.relay.valid() ? network.NameOf(hop.relay) : ""});
     }
   }
 }
@@ -133,6 +157,14 @@ void Contradictions::AddConflicts(const State& state, const Ledger& ledger) {
                     Describe(network.NamesOf({&group, 1}))));
       }
     });
+  }
+  for (const auto& lightpath : state.lightpaths) {
+    if (!lightpath || lightpath->departing()) continue;
+    if (const LightpathId other = RivalInGroup(ledger, lightpath->id); other.valid()) {
+      Add(lightpath->request.name,
+          Invalid("it would have the same frequency as {} in an add/drop group",
+                  Quoted(state.Find(other)->request.name)));
+    }
   }
   for (const auto& [name, followers] : state.followers) {
     const Lightpath* peer = state.Find(name);

@@ -72,7 +72,8 @@ class Adoption {
   bool HasStrayOnUnknownPort() const {
     for (const NodeId node : network_.nodes()) {
       const auto unknown = [&](const Users& users, const std::string& port) {
-        return !network_.ArcAtPort(node, port).valid() && !users.contains({node, port});
+        return !network_.ArcAtPort(node, port).valid() &&
+               !network_.RelayAtPort(node, port).valid() && !users.contains({node, port});
       };
       for (const CrossConnect& stray : state_.fabric.strays(node)) {
         if (unknown(senders_, stray.in_port) || unknown(receivers_, stray.out_port)) return true;
@@ -129,7 +130,7 @@ class Adoption {
       const Route& route = state_.RouteOf(lightpath, role);
       const bool lit_at_ends =
           !route.empty() &&
-          AllPatches(network_, route, lightpath.two_way(), [&](const Patch& patch) {
+          AllPatches(network_, route, state_.ServiceOf(lightpath), [&](const Patch& patch) {
             return !patch.at_end() || !state_.fabric.was_read(patch.node) ||
                    state_.fabric.IsOnDevice(lightpath.id, patch);
           });
@@ -154,14 +155,16 @@ class Adoption {
 
   // Half-finished switching can join pieces of two routes into one that was never chosen.
   bool MayTake(const Lightpath& lightpath, const Route& route) const {
-    return Obeys(network_, DemandOf(network_, lightpath.request), route, Role::kDetour);
+    const Demand demand = DemandOf(network_, lightpath.request);
+    return Obeys(network_, demand, route, Role::kDetour) &&
+           OpticalFault(network_, demand, route).empty();
   }
 
   void Take(Lightpath& lightpath, Route route) {
     if (lightpath.stage == Stage::kWaiting) {
       state_.agenda.waiting.erase(lightpath.id);
       lightpath.stage = Stage::kEstablished;
-      Rehold(state_, lightpath, {lightpath.request.service(), {route}});
+      Rehold(state_, lightpath, {state_.ServiceOf(lightpath), {route}});
     }
     for (const Role role : {Role::kWorking, Role::kBackup}) {
       if (route == state_.RouteOf(lightpath, role)) {
@@ -203,18 +206,31 @@ class Adoption {
     const bool are_routes = routes.size() <= 2 && std::ranges::none_of(routes, &Route::empty);
     std::ranges::stable_sort(routes, {}, &Route::size);
     routes.resize(2);
+    if (are_routes && network_.grid().flexible) {
+      const auto width = [](const Route& route) {
+        return route.empty() ? UINT16_MAX : route.front().slot.width;
+      };
+      // Legs of two widths are in two modes.
+      if (routes[1].empty() || width(routes[0]) == width(routes[1])) {
+        request.signal.width_mhz = width(routes[0]) * network_.grid().step_mhz;
+      }
+    }
+    const auto is_sound = [&](const Route& route) {
+      return OpticalFault(network_, DemandOf(network_, request), route).empty();
+    };
     Serial serial = state_.last_serial;
     do {
       request.name = fmt::format("recovered-{}", ++serial);
     } while (state_.Find(request.name) != nullptr);
     if (!are_routes || !Diverse(network_, routes[0], routes[1], TransitNodes::kLeaveOut) ||
         !CheckRequest(network_, request, Network::Unknown::kRefuse).ok() ||
-        !CheckPorts(network_, state_.ports, request).ok()) {
+        !CheckPorts(network_, state_.ports, request).ok() ||
+        !std::ranges::all_of(routes, is_sound)) {
       unadoptable_ = true;
       return;
     }
 
-    Holding holding{request.service(), {routes[0], routes[1]}};
+    Holding holding{ServiceOf(network_, request), {routes[0], routes[1]}};
     Lightpath& lightpath =
         state_.Add(serial, std::move(request), std::move(holding), Stage::kEstablished);
     lightpath.rewire = true;
@@ -251,9 +267,7 @@ class Adoption {
     const bool permanent = role == Role::kWorking ||
                            (role == Role::kBackup && lit.protection() == Protection::kOnePlusOne);
     const bool borrows = lit.protection() == Protection::kPreemptible;
-    const auto rivals = [&](Tenure tenure) {
-      return state_.ledger.Rivals(lit.id, route, lit.two_way(), tenure);
-    };
+    const auto rivals = [&](Tenure tenure) { return state_.ledger.Rivals(lit.id, route, tenure); };
     for (const Claim& claim : rivals(Tenure::kEngaged)) {
       Lightpath& other = *state_.Find(claim.holder);
       if (!borrows) Connect(state_, other, Role::kWorking);

@@ -12,12 +12,12 @@ State::State(std::shared_ptr<const Network> initial, const Settings& chosen)
       settings(chosen),
       conditions(*network),
       ledger(*network),
-      router(ledger, conditions),
+      router(ledger, conditions, settings.policy),
       ports(*network),
       health(*network),
       fabric(*network, conditions),
       contacts(fabric, network->node_count(), settings.audit_interval) {
-  for (Closure& closure : conditions.closures) closure.device_away = true;
+  for (const LinkId link : network->links()) conditions.closures[link].device_away = true;
 }
 
 Lightpath* State::Find(const std::string& name) const {

@@ -107,6 +107,10 @@ struct State {
     return ledger[lightpath.id][role];
   }
 
+  const Service& ServiceOf(const Lightpath& lightpath) const {
+    return ledger[lightpath.id].service;
+  }
+
   // The request must have been checked, and have its ports.
   Lightpath& Add(Serial serial, Request request, Holding holding, Stage stage);
   // Frees the name for another lightpath.

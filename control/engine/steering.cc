@@ -122,7 +122,7 @@ void Roam(State& state, Lightpath& lightpath) {
   Connect(state, lightpath, lightpath.selected, goal);
   const auto is_built = [&](Role role) {
     return AllPatches(
-        *state.network, state.RouteOf(lightpath, role), lightpath.two_way(),
+        *state.network, state.RouteOf(lightpath, role), state.ServiceOf(lightpath),
         [&](const Patch& patch) { return state.fabric.IsReady(lightpath.id, patch); });
   };
   // The other leg of a 1+1 lightpath covers the switch, if it is lit first.

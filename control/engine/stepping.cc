@@ -27,7 +27,8 @@ auto DemandsIn(const State& state) {
 // After a restart on an edited network, a stored move may have lost its routes.
 bool IsOnThisNetwork(const State& state, const Routes& routes) {
   const auto fits = [&](const Hop& hop) {
-    return hop.slot.end() <= state.network->grid().channels;
+    const int channels = state.network->grid().channels;
+    return hop.slot.end() <= channels && (!hop.relay.valid() || hop.relay.unit() < channels);
   };
   return std::ranges::all_of(routes.working, fits) && std::ranges::all_of(routes.backup, fits);
 }
@@ -129,7 +130,7 @@ bool MayUndo(const State& state, const Step& step, const Move& move, const Light
 
 bool IsLitOn(const State& state, const Lightpath& lightpath, const Route& route) {
   return !route.empty() &&
-         AllPatches(*state.network, route, lightpath.two_way(), [&](const Patch& patch) {
+         AllPatches(*state.network, route, state.ServiceOf(lightpath), [&](const Patch& patch) {
            return !state.fabric.was_read(patch.node) ||
                   state.fabric.IsOnDevice(lightpath.id, patch);
          });
@@ -168,8 +169,11 @@ void Promise(State& state, const Window& window) {
   for (const Move& move : NextStep(window)) {
     for (const Routes* routes : {&move.from, &move.to}) {
       if (!IsOnThisNetwork(state, *routes)) continue;
-      for (const Hop& hop : routes->working) state.conditions.promised.Add(hop, true);
-      for (const Hop& hop : routes->backup) state.conditions.promised.Add(hop, true);
+      const Lightpath* member = state.Find(move.lightpath);
+      for (const Route* route : {&routes->working, &routes->backup}) {
+        ForCells(*route, member != nullptr ? state.ServiceOf(*member) : Service(),
+                 [&](const Hop& cell, bool) { state.conditions.promised.Add(cell, true); });
+      }
     }
   }
 }

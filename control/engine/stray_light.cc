@@ -35,18 +35,30 @@ class Tracer {
     NodeId node;
     const CrossConnect* cross_connect;
   };
-  // Whether the cross-connect feeds the arc or reads it, and the lower edge of its band.
+  // Whether a cross-connect feeds a cell or reads it; the cell's arc; and the lower edge of its
+  // band, or on a shelf its relay.
   using Side = std::tuple<bool, ArcId, uint64_t>;
+
+  // Nothing at an add/drop port.
+  std::optional<Side> SideOf(NodeId node, const CrossConnect& entry, bool feeds) const {
+    const Hop cell = network_.CellAtPort(node, feeds ? entry.out_port : entry.in_port,
+                                         feeds ? Network::Flow::kOut : Network::Flow::kIn, {});
+    if (!cell.arc.valid()) return std::nullopt;
+    if (network_.IsShelf(LinkOf(cell.arc))) return Side{feeds, cell.arc, cell.slot.channel};
+    if (network_.IsGear(LinkOf(cell.arc))) return std::nullopt;
+    return Side{feeds, cell.arc, entry.band.lower_mhz};
+  }
 
   // Follows the light downstream or upstream. False if it does not get to an add/drop port.
   bool Extend(std::deque<Step>& steps, bool downstream) {
     for (;;) {
       const auto [node, here] = downstream ? steps.back() : steps.front();
-      const ArcId away = network_.ArcAtPort(node, downstream ? here->out_port : here->in_port);
-      if (!away.valid()) return true;
-      const NodeId next = network_.head(away);
+      const std::optional<Side> side = SideOf(node, *here, downstream);
+      if (!side) return true;
+      const auto [feeds, arc, place] = *side;
+      const NodeId next = downstream ? network_.head(arc) : network_.tail(arc);
       Index(next);
-      const auto found = sides_.find(Side{!downstream, Reverse(away), here->band.lower_mhz});
+      const auto found = sides_.find(Side{!feeds, arc, place});
       if (found == sides_.end() || !seen_.emplace(next, found->second->id).second) return false;
       steps.insert(downstream ? steps.end() : steps.begin(), {next, found->second});
     }
@@ -58,26 +70,30 @@ class Tracer {
     for (const CrossConnect& entry : tables_[node]) {
       if (!IsOurs(entry)) continue;
       for (const bool feeds : {false, true}) {
-        const ArcId arc = network_.ArcAtPort(node, feeds ? entry.out_port : entry.in_port);
-        if (arc.valid()) sides_.emplace(Side{feeds, arc, entry.band.lower_mhz}, &entry);
+        if (const std::optional<Side> side = SideOf(node, entry, feeds))
+          sides_.emplace(*side, &entry);
       }
     }
   }
 
   Route RouteOf(const std::deque<Step>& steps) const {
-    const Band band = steps.front().cross_connect->band;
-    const Slot slot = network_.grid().Covering(band);
-    if (!network_.grid().Holds(band) || slot.width != 1) return {};
     Route route;
     absl::flat_hash_set<NodeId> passed;
+    Band band = steps.front().cross_connect->band;
     for (const auto& [node, step] : steps) {
-      if (!passed.insert(node).second || step->band != band ||
+      const Relay relay = network_.RelayAtPort(node, step->in_port);
+      if (relay.valid()) band = step->band;
+      const Slot slot = network_.grid().Covering(band);
+      if ((!passed.insert(node).second && !relay.valid()) || step->band != band ||
+          !network_.grid().Holds(band) ||
           step->id != CrossConnectId(step->in_port, step->out_port, band)) {
         return {};
       }
       if (const ArcId arc = network_.ArcAtPort(node, step->out_port); arc.valid()) {
         if (network_.reserved().HasAny(arc, slot)) return {};
-        route.push_back({arc, slot});
+        route.push_back({arc, slot, relay});
+      } else if (relay.valid()) {
+        return {};
       }
     }
     return route;

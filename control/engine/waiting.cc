@@ -16,14 +16,14 @@ void StartWaiting(State& state, Lightpath& lightpath) {
 void GiveRoom(State& state, Lightpath& lightpath, const Routes& routes) {
   state.agenda.waiting.erase(lightpath.id);
   lightpath.stage = Stage::kStoring;
-  Rehold(state, lightpath, HoldingOf(lightpath.request.service(), routes));
+  Rehold(state, lightpath, HoldingOf(state.ServiceOf(lightpath), routes));
   state.Store(lightpath, [](State& s, Lightpath& stored, const absl::Status& result) {
     if (stored.departing()) return;
     if (result.ok()) {
       stored.stage = Stage::kEstablished;
       stored.told.emplace();  // That it is not yet lit is no news.
     } else {
-      Rehold(s, stored, {stored.request.service()});
+      Rehold(s, stored, {s.ServiceOf(stored)});
       StartWaiting(s, stored);
     }
     AnswerCreators(s, stored);

@@ -96,8 +96,7 @@ class Rehearsal {
   }
 
   void Preempt(const Lightpath& owner, const Route& route) {
-    for (const Claim& claim :
-         state_.ledger.Rivals(owner.id, route, owner.two_way(), Tenure::kBorrowed)) {
+    for (const Claim& claim : state_.ledger.Rivals(owner.id, route, Tenure::kBorrowed)) {
       if (Carries(claim)) {
         outcomes_.try_emplace(state_.Find(claim.holder)->request.name, Outcome::kPreempted);
       }

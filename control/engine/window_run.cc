@@ -72,14 +72,16 @@ void DropWork(State& state) {
   maintenance.running().stepping = false;
 }
 
-// A lightpath that has gone, or has not been served as planned, may have taken a channel with it.
-void WeakenBounds(Window& window, const Census& census) {
+// A lightpath that has gone, or has not been served as planned, may have taken a channel with it,
+// or on a flexible grid any number.
+void WeakenBounds(Window& window, const Census& census, const Grid& grid) {
   size_t missing = window.seen_count - std::min(window.seen_count, census.seen);
   for (size_t need = static_cast<size_t>(Need::kBackup); need < kNeeds; ++need) {
     missing += census.usage.in_need[need] -
                std::min(census.usage.in_need[need], window.after.in_need[need]);
   }
-  const int64_t weakened = window.bounds.channels - static_cast<int64_t>(missing);
+  const int64_t weakened =
+      window.bounds.channels - static_cast<int64_t>(missing) * (grid.flexible ? grid.channels : 1);
   window.bounds.channels =
       static_cast<int>(std::min<int64_t>(std::max<int64_t>(weakened, 1), census.usage.channels));
   if (missing > 0 || window.bounds.channel_links > census.usage.channel_links) {
@@ -94,7 +96,7 @@ void Finish(State& state, WindowState verdict, std::string detail) {
   window.paused = false;
   if (verdict != WindowState::kProposed) {
     const Census census = TakeCensus(state, window.seen_serial);
-    WeakenBounds(window, census);
+    WeakenBounds(window, census, state.network->grid());
     window.after = census.usage;
     if (const size_t left = census.usage[Need::kDraining]; left > 0 && window.draining) {
       detail += fmt::format("; {} left on drained links", left);

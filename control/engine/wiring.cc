@@ -26,7 +26,7 @@ std::vector<Patch> WantedPatches(const State& state, const Lightpath& lightpath)
     const Role twin = lightpath.selected == Role::kBackup ? Role::kWorking : Role::kBackup;
     const bool with_ends = role == lightpath.selected || (bridged && role == twin);
     const auto earlier = static_cast<ptrdiff_t>(may_collide ? patches.size() : 0);
-    AllPatches(*state.network, holding[role], lightpath.two_way(), [&](const Patch& patch) {
+    AllPatches(*state.network, holding[role], state.ServiceOf(lightpath), [&](const Patch& patch) {
       const auto collides = [&](const Patch& other) { return other.Collides(patch); };
       if ((with_ends || !patch.at_end()) &&
           std::none_of(patches.begin(), patches.begin() + earlier, collides)) {
@@ -45,8 +45,8 @@ std::vector<Patch> WantedPatches(const State& state, const Lightpath& lightpath)
 }
 
 void WakeBorrowers(State& state, const Lightpath& lightpath, Role role) {
-  for (const Claim& claim : state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role),
-                                                lightpath.two_way(), Tenure::kBorrowed)) {
+  for (const Claim& claim :
+       state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kBorrowed)) {
     state.agenda.urgent.Add(claim.holder);
   }
 }

@@ -18,7 +18,13 @@ absl::Status Wrong(Role role, const std::string& what) {
 }
 
 std::string Place(const Network& network, ArcId arc, Slot slot) {
-  return fmt::format("channel {} of link {}", slot.channel, Quoted(network.link(LinkOf(arc)).name));
+  const LinkId link = LinkOf(arc);
+  if (network.IsShelf(link)) {
+    return fmt::format("{} of node {}", network.NameOf({link, slot.channel}),
+                       Quoted(network.node(network.head(arc)).name));
+  }
+  return fmt::format("channel {} of {}{}", slot.channel, network.IsGear(link) ? "" : "link ",
+                     Quoted(network.link(link).name));
 }
 
 absl::Status CheckShape(const Network& network, const Demand& demand, const Route& route, Role role,
@@ -30,15 +36,14 @@ absl::Status CheckShape(const Network& network, const Demand& demand, const Rout
       return Wrong(role, "is broken, or has a loop");
     }
     passed.push_back(network.head(hop.arc));
-    if (hop.slot.width != demand.width || (!converters && hop.slot != route.front().slot)) {
-      return Wrong(role, "changes its channel, or has the wrong width");
-    }
     if (hop.slot.end() > network.grid().channels || network.reserved().HasAny(hop.arc, hop.slot)) {
       return Wrong(role, "is off the grid or reserved at " + Place(network, hop.arc, hop.slot));
     }
   }
-  return passed.back() == demand.destination ? absl::OkStatus()
-                                             : Wrong(role, "does not reach the destination");
+  if (passed.back() != demand.destination) return Wrong(role, "does not reach the destination");
+  const std::string fault = OpticalFault(
+      network, demand, route, converters ? Conversion::kEverywhere : Conversion::kByRelays);
+  return fault.empty() ? absl::OkStatus() : Wrong(role, fault);
 }
 
 // The movers hold their new routes for as long as this lives.
@@ -84,6 +89,9 @@ absl::Status CheckHeld(const Ledger& ledger, const Mover& mover, const Demand& d
   if (!Diverse(network, mover.to->working, mover.to->backup, demand.service.diversity())) {
     return Wrong(Role::kBackup, "shares a risk with its working route");
   }
+  if (network.has_relays() && Overlap(mover.to->working, mover.to->backup, true)) {
+    return Wrong(Role::kBackup, "shares a regenerator or converter with its working route");
+  }
   for (const Role role : kReserved) {
     const Route& route = (*mover.to)[role];
     if (!route.empty() && route != before[role] && !Obeys(network, demand, route, role)) {
@@ -108,12 +116,14 @@ absl::Status CheckOpen(const Ledger& ledger, const Conditions& conditions, const
   const bool was_on_drained = IsOnDrained(conditions, before);
   const bool two_way = before.service.two_way;
   for (const Role role : kReserved) {
-    for (const Hop& hop : (*mover.to)[role]) {
+    for (const Hop& hop : CellsOf((*mover.to)[role], before.service)) {
+      std::vector<Claim> engaged;
+      ledger.AddRivals(mover.id, hop, two_way, Tenure::kEngaged, engaged);
       const Closure closure = conditions.closures[LinkOf(hop.arc)];
       if (closure.cut || closure.device_away ||
           (closure.drained && (role == Role::kWorking || !was_on_drained)) ||
           conditions.foreign.HasAny(hop, two_way) || conditions.stuck.HasAny(hop, two_way) ||
-          !ledger.Rivals(mover.id, {hop}, two_way, Tenure::kEngaged).empty()) {
+          !engaged.empty()) {
         return Wrong(role, "cannot use " + Place(ledger.network(), hop.arc, hop.slot));
       }
     }
@@ -135,14 +145,14 @@ std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const Service&
                    (service.node_diverse ? service : other.service).diversity());
   };
   std::vector<Claim> claims;
-  for (const Hop& hop : routes[role]) {
-    for (const Claim& claim : ledger.ClaimsOn(LinkOf(hop.arc))) {
-      if (claim.slot.Overlaps(hop.slot) && claim.holder != id &&
-          (service.two_way || claim.Covers(hop.arc)) && !may_share(claim)) {
+  ForCells(routes[role], service, [&](const Hop& cell, bool two_way) {
+    for (const Claim& claim : ledger.ClaimsOn(LinkOf(cell.arc))) {
+      if (claim.slot.Overlaps(cell.slot) && claim.holder != id &&
+          (two_way || claim.Covers(cell.arc)) && !may_share(claim)) {
         claims.push_back(claim);
       }
     }
-  }
+  });
   return claims;
 }
 

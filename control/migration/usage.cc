@@ -15,7 +15,7 @@ bool IsUsableBackup(const Ledger& ledger, const Conditions& conditions, Lightpat
            !conditions.foreign.HasAny(hop, two_way);
   };
   return !backup.empty() && std::ranges::all_of(backup, usable) &&
-         ledger.Rivals(id, backup, two_way, Tenure::kEngaged).empty();
+         ledger.Rivals(id, backup, Tenure::kEngaged).empty();
 }
 
 }  // namespace
@@ -62,6 +62,7 @@ Usage SpectrumUsage(const Ledger& ledger) {
   Usage usage;
   const size_t words = ledger.held(Tenure::kExclusive).words();
   for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
+    if (ledger.network().IsGear(LinkOf(arc))) continue;
     for (size_t i = 0; i < words; ++i) {
       Word held = 0;
       for (size_t tenure = 0; tenure < kTenures; ++tenure) {

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <vector>
 
+#include "control/network/equipment.h"
 #include "control/network/grid.h"
 #include "control/network/ids.h"
 
@@ -31,10 +33,40 @@ inline int Count(std::span<const Word> channels) {
   return count;
 }
 
-// Some channels of one fibre.
+template <class Visit>
+void ForChannels(std::span<const Word> channels, Visit visit) {
+  for (size_t i = 0; i < channels.size(); ++i) {
+    for (Word rest = channels[i]; rest != 0; rest &= rest - 1) {
+      visit(static_cast<int>(i) * kWordBits + std::countr_zero(rest));
+    }
+  }
+}
+
+inline void Intersect(std::span<Word> channels, std::span<const Word> others) {
+  for (size_t i = 0; i < channels.size(); ++i) channels[i] &= others[i];
+}
+
+// Sets `starts`, which may be `channels`, to those from which `width` in a row are in the set.
+inline void Erode(std::span<const Word> channels, int width, std::span<Word> starts) {
+  if (width == 1 && channels.data() != starts.data()) std::ranges::copy(channels, starts.begin());
+  for (int run = 1; run < width; channels = starts) {
+    const int shift = std::min({run, width - run, kWordBits - 1});
+    Word word = channels[0];
+    for (size_t i = 1; i < channels.size(); ++i) {
+      const Word above = channels[i];
+      starts[i - 1] = word & (word >> shift | above << (kWordBits - shift));
+      word = above;
+    }
+    starts.back() = word & word >> shift;
+    run += shift;
+  }
+}
+
+// Some channels of one fibre. As a cell, which is what the books count, the arc may be of Gear.
 struct Hop {
   ArcId arc;
   Slot slot;
+  Relay relay;  // That the light passes just before this fibre, if any.
 
   friend bool operator==(const Hop&, const Hop&) = default;
 };
@@ -47,22 +79,22 @@ class ChannelMap {
       : words_((channels + kWordBits - 1) / kWordBits), bits_(arcs * words_) {}
 
   size_t words() const { return words_; }
+  const Word* data() const { return bits_.data(); }
   std::span<Word> operator[](ArcId arc) { return {&bits_[arc.index() * words_], words_}; }
   std::span<const Word> operator[](ArcId arc) const {
     return {&bits_[arc.index() * words_], words_};
   }
 
   void Add(ArcId arc, Slot slot) {
-    for (int c = slot.channel; c < slot.end(); ++c) (*this)[arc][c / kWordBits] |= BitOf(c);
+    ForWords(arc, slot, [&](size_t at, Word mask) { bits_[at] |= mask; });
   }
   void Remove(ArcId arc, Slot slot) {
-    for (int c = slot.channel; c < slot.end(); ++c) (*this)[arc][c / kWordBits] &= ~BitOf(c);
+    ForWords(arc, slot, [&](size_t at, Word mask) { bits_[at] &= ~mask; });
   }
   bool HasAny(ArcId arc, Slot slot) const {
-    for (int c = slot.channel; c < slot.end(); ++c) {
-      if (((*this)[arc][c / kWordBits] & BitOf(c)) != 0) return true;
-    }
-    return false;
+    Word any = 0;
+    ForWords(arc, slot, [&](size_t at, Word mask) { any |= bits_[at] & mask; });
+    return any != 0;
   }
 
   bool HasAny(const Hop& hop, bool two_way) const {
@@ -74,6 +106,16 @@ class ChannelMap {
   }
 
  private:
+  template <class Visit>
+  void ForWords(ArcId arc, Slot slot, Visit visit) const {
+    size_t at = arc.index() * words_ + slot.channel / kWordBits;
+    for (int first = slot.channel % kWordBits, left = slot.width; left > 0; first = 0) {
+      const int count = std::min(left, kWordBits - first);
+      visit(at++, ~Word{0} >> (kWordBits - count) << first);
+      left -= count;
+    }
+  }
+
   size_t words_ = 0;
   std::vector<Word> bits_;
 };

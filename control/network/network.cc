@@ -74,6 +74,10 @@ absl::Status CheckLink(const Link& link, const Grid& grid) {
   for (const std::string& group : link.risk_groups) {
     LP_RETURN_IF_ERROR(CheckName("a risk group's name", group));
   }
+  if (link.usable && grid.Within(*link.usable).width == 0) {
+    return Invalid("its usable range, {} to {} THz, holds no channel of the grid",
+                   Terahertz(link.usable->lower_mhz), Terahertz(link.usable->upper_mhz));
+  }
   return CheckReserved(link.reserved, grid);
 }
 
@@ -85,10 +89,7 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
   if (spec.nodes.empty()) return Invalid("the network has no nodes");
   LP_RETURN_IF_ERROR(CheckCount("nodes", spec.nodes.size(), kMaxNodes));
   LP_RETURN_IF_ERROR(CheckCount("links", spec.links.size(), kMaxLinks));
-  if (spec.grid.channels < 1 || spec.grid.channels > Grid::kMaxChannels) {
-    return Invalid("the grid has {} channels; it must have 1 to {}", spec.grid.channels,
-                   Grid::kMaxChannels);
-  }
+  LP_RETURN_IF_ERROR(spec.grid.Check());
   LP_RETURN_IF_ERROR(CheckReserved(spec.reserved, spec.grid));
 
   Network network;
@@ -99,9 +100,13 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
     network.nodes_ = previous->nodes_;
     network.links_ = previous->links_;
     network.heads_ = previous->heads_;
+    network.gear_ = previous->gear_;
+    network.gear_ids_ = previous->gear_ids_;
   }
+  LP_RETURN_IF_ERROR(network.SetModes(std::move(spec.modes)));
   for (Node& node : spec.nodes) LP_RETURN_IF_ERROR(network.AddNode(std::move(node), previous));
   for (Link& link : spec.links) LP_RETURN_IF_ERROR(network.AddLink(std::move(link), previous));
+  LP_RETURN_IF_ERROR(network.IndexGear());
   LP_RETURN_IF_ERROR(network.IndexPorts());
   network.IndexRisks();
   network.IndexSpectrum();
@@ -162,14 +167,19 @@ absl::Status Network::IndexPorts() {
       const Node& node = nodes_[tail(arc)];
       const std::string& port = TailPort(arc);
       const bool numbered = node.add_drop_ports.empty() && PortNumber(port).has_value();
-      if (numbered || !line_ports_[tail(arc)].emplace(port, arc).second) {
+      if (numbered || RelayAtPort(tail(arc), port).valid() ||
+          !line_ports_[tail(arc)].emplace(port, arc).second) {
         return Invalid("link {}: node {} already has a port named {}", Quoted(links_[link].name),
                        Quoted(node.name), Quoted(port));
       }
     }
   }
   for (const NodeId node : live_nodes_) {
-    for (const std::string& port : nodes_[node].add_drop_ports) {
+    for (const std::string& port : ListedPorts(node)) {
+      if (RelayAtPort(node, port).valid()) {
+        return Invalid("node {}: {} is the port of a regenerator or converter",
+                       Quoted(nodes_[node].name), Quoted(port));
+      }
       if (ArcAtPort(node, port).valid()) {
         return Invalid("node {}: {} is both a line port and an add/drop port",
                        Quoted(nodes_[node].name), Quoted(port));
@@ -202,18 +212,26 @@ void Network::IndexRisks() {
 }
 
 void Network::IndexSpectrum() {
-  ChannelMap everywhere(1, grid_.channels);
-  const size_t spare_bits = everywhere.words() * kWordBits - grid_.channels;
-  everywhere.Add(ArcId(0),
-                 {static_cast<uint16_t>(grid_.channels), static_cast<uint16_t>(spare_bits)});
-  for (const Slot slot : reserved_everywhere_) everywhere.Add(ArcId(0), slot);
-
   reserved_ = NewChannelMap();
-  for (const LinkId link : live_links_) {
+  capacities_.resize(link_count());
+  ChannelMap everywhere(1, grid_.channels);
+  for (const Slot slot : reserved_everywhere_) everywhere.Add(ArcId(0), slot);
+  const auto open_only = [&](LinkId link, Slot open, bool is_fibre) {
     for (const ArcId arc : {ForwardArc(link), Reverse(ForwardArc(link))}) {
-      std::ranges::copy(everywhere[ArcId(0)], reserved_[arc].begin());
+      std::ranges::fill(reserved_[arc], ~Word{0});
+      reserved_.Remove(arc, open);
+      for (size_t i = 0; is_fibre && i < reserved_.words(); ++i) {
+        reserved_[arc][i] |= everywhere[ArcId(0)][i];
+      }
       for (const Slot slot : links_[link].reserved) reserved_.Add(arc, slot);
+      capacities_[link] = static_cast<int>(reserved_.words()) * kWordBits - Count(reserved_[arc]);
     }
+  };
+  for (const LinkId link : live_links_) {
+    open_only(link, grid_.Within(links_[link].usable.value_or(Band{0, UINT64_MAX})), true);
+  }
+  for (const auto& [link, gear] : gear_) {
+    open_only(link, {0, static_cast<uint16_t>(std::min(gear.count, grid_.channels))}, false);
   }
 }
 

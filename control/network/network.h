@@ -5,12 +5,14 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/status/statusor.h>
 
 #include "control/network/channel_map.h"
+#include "control/network/equipment.h"
 #include "control/network/grid.h"
 #include "control/network/ids.h"
 #include "control/network/time.h"
@@ -22,6 +24,8 @@ inline constexpr size_t kMaxLinks = 50'000;
 inline constexpr size_t kMaxAddDropPorts = 1'000'000;
 inline constexpr size_t kMaxRiskGroupsPerLink = 256;
 inline constexpr double kMaxLinkKm = 50'000;
+// Standard single-mode fibre, whose group index is about 1.47.
+inline constexpr double kLatencyNsPerMetre = 4.9;
 
 struct Location {
   double latitude = 0;
@@ -39,9 +43,12 @@ struct Node {
   std::string name;
   DeviceAccess device;
   std::optional<Location> location;
-  // The add/drop ports are listed, or counted, or else as many as needed.
+  // The add/drop ports are listed, counted or in groups, or else as many as needed.
   std::vector<std::string> add_drop_ports;
   std::optional<size_t> add_drop_port_count;
+  std::vector<AddDropGroup> add_drop_groups;
+  Pool regenerators;
+  Pool converters;
 };
 
 // A fibre pair.
@@ -55,6 +62,7 @@ struct Link {
   // The line ports. In a Network they are never empty: they default to the link's name.
   std::string a_port;
   std::string b_port;
+  std::optional<Band> usable;  // The whole grid, if absent.
 };
 
 // A network as people describe it, not yet checked.
@@ -64,6 +72,7 @@ struct NetworkSpec {
   std::vector<Slot> reserved;  // On every link.
   std::vector<Node> nodes;
   std::vector<Link> links;
+  std::vector<Mode> modes;
 };
 
 // Parts of a network, by name.
@@ -92,9 +101,12 @@ class Network {
   const std::vector<Slot>& reserved_everywhere() const { return reserved_everywhere_; }
   // Channels that may never be allocated, including the bits past the end of the grid.
   const ChannelMap& reserved() const { return reserved_; }
+  // How many channels are not.
+  int capacity(LinkId link) const { return capacities_[link]; }
   ChannelMap NewChannelMap() const { return {arc_count(), grid_.channels}; }
+  const std::vector<Mode>& modes() const { return modes_; }
 
-  // These lists leave out what is retired; the counts, which size tables, do not.
+  // These lists leave out Gear and what is retired; the counts, which size tables, do not.
   const std::vector<NodeId>& nodes() const { return live_nodes_; }
   const std::vector<LinkId>& links() const { return live_links_; }
   size_t node_count() const { return nodes_.size(); }
@@ -125,6 +137,31 @@ class Network {
   // The arc that leaves by a port; invalid if that is not a line port.
   ArcId ArcAtPort(NodeId node, const std::string& port) const;
 
+  // The add/drop ports that have names, those of groups included.
+  std::vector<std::string> ListedPorts(NodeId node) const;
+  bool has_gear() const { return !gear_.empty(); }
+  bool has_relays() const { return has_relays_; }
+  bool IsGear(LinkId link) const { return head(ForwardArc(link)) == tail(ForwardArc(link)); }
+  bool IsShelf(LinkId link) const { return IsGear(link) && gear(link).kind != Gear::Kind::kGroup; }
+  const Gear& gear(LinkId link) const { return gear_.at(link); }
+  std::span<const LinkId> ShelvesAt(NodeId node) const { return shelves_[node]; }
+  // Invalid unless the port is in an add/drop group.
+  LinkId GroupAt(NodeId node, const std::string& port) const;
+
+  // Such as "regenerator-1". Its two ports bear that name with "a" and "b" appended. Light that a
+  // cross-connect sends to one comes back from the other; from a to b is the shelf's forward arc.
+  std::string NameOf(Relay relay) const;
+  // These are invalid if there is none.
+  Relay FindRelay(NodeId node, std::string_view name) const;
+  Relay RelayAtPort(NodeId node, std::string_view port) const;
+
+  // Of the light, as a cross-connect sees it.
+  enum class Flow : uint8_t { kIn, kOut };
+  // What a cross-connect occupies at one of its ports. The arc is invalid if that is nothing.
+  Hop CellAtPort(NodeId node, const std::string& port, Flow flow, Slot slot) const;
+  // The inverse, for a cell of a shelf.
+  std::string RelayPort(const Hop& cell, Flow flow) const;
+
   size_t risk_count() const { return links_of_.size(); }
   static RiskId RiskOf(LinkId link) { return RiskId(link.index()); }
   RiskId RiskOf(NodeId node) const { return RiskId(link_count() + node.index()); }
@@ -143,6 +180,11 @@ class Network {
 
   absl::Status AddNode(Node node, const Network* previous);
   absl::Status AddLink(Link link, const Network* previous);
+  absl::Status SetModes(std::vector<Mode> modes);
+  LinkId AddGear(NodeId node, std::string name, const Gear& gear);
+  absl::Status AddPool(NodeId node, Gear::Kind kind, const Pool& pool);
+  absl::Status AddGroups(NodeId id);
+  absl::Status IndexGear();
   absl::Status IndexPorts();
   void IndexRisks();
   void IndexSpectrum();
@@ -151,6 +193,8 @@ class Network {
   Grid grid_;
   std::vector<Slot> reserved_everywhere_;
   ChannelMap reserved_;
+  IdVector<LinkId, int> capacities_;
+  std::vector<Mode> modes_;
 
   IdVector<NodeId, Node> nodes_;
   IdVector<LinkId, Link> links_;
@@ -163,6 +207,13 @@ class Network {
   IdVector<LinkId, int64_t> metres_;
   IdVector<NodeId, std::vector<ArcId>> arcs_from_;
   IdVector<NodeId, absl::flat_hash_map<std::string, ArcId>> line_ports_;
+
+  // The first two include what is retired.
+  absl::flat_hash_map<LinkId, Gear> gear_;
+  absl::flat_hash_map<std::string, LinkId> gear_ids_;
+  IdVector<NodeId, std::vector<LinkId>> shelves_;
+  IdVector<NodeId, absl::flat_hash_map<std::string, LinkId>> port_groups_;
+  bool has_relays_ = false;
 
   // Risks are numbered links first, then nodes, then groups.
   IdVector<RiskId, std::vector<LinkId>> links_of_;

@@ -1,6 +1,7 @@
 #include "control/network/route.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace lightpath {
 
@@ -19,7 +20,11 @@ Path Reversed(Path path) {
 
 Route Reversed(Route route) {
   std::ranges::reverse(route);
-  for (Hop& hop : route) hop.arc = Reverse(hop.arc);
+  Relay before;
+  for (Hop& hop : route) {
+    hop.arc = Reverse(hop.arc);
+    std::swap(hop.relay, before);
+  }
   return route;
 }
 
@@ -54,7 +59,8 @@ bool Overlap(const Route& a, const Route& b, bool either_way) {
   for (const Hop& x : a) {
     for (const Hop& y : b) {
       const bool same_fibre = x.arc == y.arc || (either_way && x.arc == Reverse(y.arc));
-      if (same_fibre && x.slot.Overlaps(y.slot)) return true;
+      if ((same_fibre && x.slot.Overlaps(y.slot)) || (x.relay.valid() && x.relay == y.relay))
+        return true;
     }
   }
   return false;

@@ -30,8 +30,8 @@ std::vector<RiskId> RisksOf(const Network& network, const Route& route, TransitN
 // Whether no one risk cuts both routes.
 bool Diverse(const Network& network, const Route& a, const Route& b, TransitNodes nodes);
 
-// Whether the routes need the same channel on some fibre. `either_way` counts the two fibres of a
-// link as one, as is right if either route is two-way.
+// Whether the routes need the same relay, or the same channel on some fibre. `either_way` counts
+// the two fibres of a link as one, as is right if either route is two-way.
 bool Overlap(const Route& a, const Route& b, bool either_way);
 
 }  // namespace lightpath

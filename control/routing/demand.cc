@@ -4,6 +4,24 @@
 
 namespace lightpath {
 
+std::vector<Hop> CellsOf(const Route& route, const Service& service) {
+  std::vector<Hop> cells;
+  cells.reserve(route.size());
+  ForCells(route, service, [&](const Hop& cell, bool) { cells.push_back(cell); });
+  return cells;
+}
+
+bool Clash(const Route& a, const Service& of_a, const Route& b, const Service& of_b) {
+  bool clash = false;
+  ForCells(a, of_a, [&](const Hop& x, bool x_two_way) {
+    ForCells(b, of_b, [&](const Hop& y, bool y_two_way) {
+      clash |= LinkOf(x.arc) == LinkOf(y.arc) && (x.arc == y.arc || x_two_way || y_two_way) &&
+               x.slot.Overlaps(y.slot);
+    });
+  });
+  return clash;
+}
+
 bool Obeys(const Network& network, const Demand& demand, const Route& route, Role role) {
   if (!demand.constrained()) return true;
   const std::vector<RiskId> risks = RisksOf(network, route, TransitNodes::kInclude);

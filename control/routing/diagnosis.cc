@@ -13,13 +13,16 @@ namespace {
 
 // The route's fullest links, as few as have no channel on offer in common. None if it has one.
 std::vector<RiskId> FullestLinks(Offer& offer, Route route) {
+  if (route.empty()) return {};
+  offer.SetWidth(route.front().slot.width);
   std::ranges::stable_sort(route, {}, [&](const Hop& hop) { return Count(offer.Usable(hop.arc)); });
   std::vector<Word> open(offer.words(), ~Word{0});
+  offer.LimitTo(End::kSource, open);
+  offer.LimitTo(End::kDestination, open);
   std::vector<RiskId> links;
   for (const Hop& hop : route) {
     const int before = Count(open);
-    const std::span<const Word> usable = offer.Usable(hop.arc);
-    for (size_t i = 0; i < open.size(); ++i) open[i] &= usable[i];
+    Intersect(open, offer.Usable(hop.arc));
     if (Count(open) < before) links.push_back(Network::RiskOf(LinkOf(hop.arc)));
     if (Count(open) == 0) return links;
   }
@@ -47,12 +50,23 @@ class Diagnosis {
     Offer& offer = router_.offer();
     offer.Open(demand_, Role::kWorking, Assume::kNothing);
     const bool working_fits = router_.search().Exists(demand_, offer);
-    std::vector<RiskId> full = FullestLinks(offer, ideal.working);
-    if (full.empty()) {
-      router_.OfferBackup(demand_, router_.RisksToGuard(demand_, ideal.working), Assume::kNothing);
-      full = FullestLinks(offer, ideal.backup);
+    const bool has_backup = HasBackup(demand_.service.protection);
+    if (working_fits && !has_backup) {
+      return Blame(Reason::kNoSpectrum, "none of the policy's fixed routes is open and has room",
+                   "", {});
     }
-    return Blame(working_fits ? Reason::kNoBackupSpectrum : Reason::kNoSpectrum,
+    const Reason reason = working_fits ? Reason::kNoBackupSpectrum : Reason::kNoSpectrum;
+    std::vector<RiskId> full;
+    for (const Route* route : {&ideal.working, &ideal.backup}) {
+      if (route == &ideal.backup) {
+        router_.OfferBackup(demand_, router_.RisksToGuard(demand_, ideal.working),
+                            Assume::kNothing);
+      }
+      if (absl::Status lacking = Equipment(reason, *route); !lacking.ok()) return lacking;
+      full = FullestLinks(offer, *route);
+      if (!full.empty()) break;
+    }
+    return Blame(reason,
                  working_fits ? "no working route with a free channel leaves one for a backup"
                               : "no route has a channel free end to end",
                  "the bottleneck is", full);
@@ -93,7 +107,16 @@ class Diagnosis {
   absl::Status Topology(const Routing& failed) {
     constexpr Assume kFlawless = Assume::kEmptyReachableAndWhole;
     Demand plain{demand_.source, demand_.destination, demand_.service, demand_.width};
-    const Routing free = demand_.constrained() ? router_.Find(plain, kFlawless) : failed;
+    plain.centre_mhz = demand_.centre_mhz;
+    if (demand_.reach != kAnyLength) {
+      Demand tireless = demand_;
+      tireless.reach = kAnyLength;
+      tireless.wider.clear();
+      if (const Routing beyond = router_.Find(tireless, kFlawless)) return Reach(beyond);
+    }
+    const Routing free = demand_.constrained() || demand_.reach != kAnyLength
+                             ? router_.Find(plain, kFlawless)
+                             : failed;
     if (free) {
       return Blame(Reason::kConstraints,
                    HasBackup(plain.service.protection)
@@ -112,6 +135,50 @@ class Diagnosis {
   }
 
  private:
+  // OK unless the present offer lacks a relay or a place in a group that the route needs.
+  absl::Status Equipment(Reason reason, const Route& route) {
+    if (route.empty()) return absl::OkStatus();
+    Offer& offer = router_.offer();
+    offer.SetWidth(route.front().slot.width);
+    for (const End end : {End::kSource, End::kDestination}) {
+      std::vector<Word> starts(offer.words(), ~Word{0});
+      offer.LimitTo(end, starts);
+      if (Lowest(starts) >= 0) continue;
+      return Blame(reason, "the add/drop group has no frequency left for it", "that is at",
+                   {network_.RiskOf(end == End::kSource ? demand_.source : demand_.destination)});
+    }
+    for (const Hop& hop : route) {
+      if (!hop.relay.valid()) continue;
+      const NodeId node = network_.tail(hop.arc);
+      const auto can_serve = [&](LinkId shelf) {
+        return network_.gear(shelf).kind >= network_.gear(hop.relay.shelf()).kind &&
+               Lowest(offer.Free(ForwardArc(shelf))) >= 0;
+      };
+      if (std::ranges::any_of(network_.ShelvesAt(node), can_serve)) continue;
+      return Blame(reason, "it needs a regenerator or converter", "none is free at",
+                   {network_.RiskOf(node)});
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Reach(const Routing& beyond) const {
+    const auto km = [](int64_t metres) { return static_cast<double>(metres) / 1000; };
+    std::vector<RiskId> unmeasured;
+    for (const Route* route : {&beyond.working, &beyond.backup}) {
+      for (const Hop& hop : *route) {
+        if (network_.metres(hop.arc) == 0) unmeasured.push_back(Network::RiskOf(LinkOf(hop.arc)));
+      }
+    }
+    return Blame(
+        Reason::kOutOfReach,
+        fmt::format(
+            "no mode reaches: the furthest goes {:g} km between regenerators, and {} {:g} km",
+            km(demand_.furthest_reach()),
+            beyond.backup.empty() ? "a route is" : "the longer route of a pair is",
+            km(std::max(Metres(network_, beyond.working), Metres(network_, beyond.backup)))),
+        "the length is unknown of", unmeasured);
+  }
+
   // If the limit on length is to blame, says so.
   std::string Shortest() {
     if (demand_.max_metres == kAnyLength) return "";

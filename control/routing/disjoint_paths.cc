@@ -73,7 +73,7 @@ class Flow {
     for (const ArcId arc : network_.ArcsFrom(NodeId(state / 2))) {
       const bool undoes = carries_[Reverse(arc)] != 0;
       if (!undoes && (must_undo || carries_[arc] != 0 || Lowest(offer_.Usable(arc)) < 0)) continue;
-      const Cost price = kHopCost + network_.metres(arc);
+      const Cost price = offer_.Price(undoes ? Reverse(arc) : arc) + network_.metres(arc);
       const Cost cost = steps_[state].cost + (undoes ? -price : price);
       const size_t next = State(network_.head(arc), !undoes && exclusive_[network_.head(arc)] != 0);
       if (cost >= steps_[next].cost) continue;

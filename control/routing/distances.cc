@@ -7,7 +7,8 @@
 
 namespace lightpath {
 
-Distances::Distances(const Network& network) : network_(&network), tables_(network.node_count()) {}
+Distances::Distances(const Network& network, Metric metric)
+    : network_(&network), metric_(metric), tables_(network.node_count()) {}
 
 const Distances::Table& Distances::To(NodeId target) {
   Table& table = tables_[target];
@@ -24,7 +25,7 @@ const Distances::Table& Distances::To(NodeId target) {
     frontier.pop();
     if (cost > table[node]) continue;
     for (const ArcId arc : network_->ArcsFrom(node)) {
-      const Cost onward = cost + kHopCost + network_->metres(arc);
+      const Cost onward = cost + LengthOf(*network_, arc, metric_);
       if (onward < table[network_->head(arc)]) {
         table[network_->head(arc)] = onward;
         frontier.emplace(onward, network_->head(arc));

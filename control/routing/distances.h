@@ -10,13 +10,24 @@ namespace lightpath {
 
 inline constexpr Cost kUnreachable = Cost{1} << 60;
 
+// Which counts first. The other breaks ties.
+enum class Metric : uint8_t { kHops, kLength };
+
+inline constexpr Cost kMetreCost = Cost{1} << 14;  // By length. It is more than any count of hops.
+inline Cost LengthOf(const Network& network, ArcId arc, Metric metric) {
+  return metric == Metric::kHops ? kHopCost + network.metres(arc)
+                                 : network.metres(arc) * kMetreCost + 1;
+}
+// Of a cost by length.
+inline int64_t MetresOf(Cost cost) { return cost / kMetreCost; }
+
 // The cost of the best route to a node in the empty network, from every other. Each table costs
 // one run of Dijkstra's algorithm, and is kept for the next search.
 class Distances {
  public:
   using Table = IdVector<NodeId, Cost>;
 
-  explicit Distances(const Network& network);
+  Distances(const Network& network, Metric metric);
 
   // Valid until Trim.
   const Table& To(NodeId target);
@@ -25,6 +36,7 @@ class Distances {
 
  private:
   const Network* network_;
+  Metric metric_;
   IdVector<NodeId, Table> tables_;
   size_t entries_ = 0;
 };

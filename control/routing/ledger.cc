@@ -44,6 +44,7 @@ void Ledger::Set(LightpathId id, Holding holding) {
 
 void Ledger::SetRoute(LightpathId id, Role role, Route route) {
   if (role == Role::kBackup) EngageBackup(id, false);
+  if (route.empty() && holdings_[id][role].empty()) return;
   const Tenure tenure = TenureOf(holdings_[id].service.protection, role);
   Withdraw(id, role, tenure);
   holdings_[id][role] = std::move(route);
@@ -59,53 +60,62 @@ void Ledger::EngageBackup(LightpathId id, bool engaged) {
   }
 }
 
-std::vector<Claim> Ledger::Rivals(LightpathId self, const Route& route, bool two_way,
-                                  Tenure tenure) const {
+std::vector<Claim> Ledger::Rivals(LightpathId self, const Route& route, Tenure tenure) const {
   std::vector<Claim> rivals;
-  const ChannelMap& map = held(tenure);
-  for (const Hop& hop : route) {
-    if (!map.HasAny(hop, two_way)) continue;
-    for (const Claim& claim : claims_[LinkOf(hop.arc)]) {
-      if (claim.tenure == tenure && claim.holder != self && claim.slot.Overlaps(hop.slot) &&
-          (two_way || claim.Covers(hop.arc))) {
-        rivals.push_back(claim);
-      }
+  ForCells(route, holdings_[self].service,
+           [&](const Hop& cell, bool two_way) { AddRivals(self, cell, two_way, tenure, rivals); });
+  return rivals;
+}
+
+void Ledger::AddRivals(LightpathId self, const Hop& cell, bool two_way, Tenure tenure,
+                       std::vector<Claim>& rivals) const {
+  if (!held(tenure).HasAny(cell, two_way)) return;
+  for (const Claim& claim : claims_[LinkOf(cell.arc)]) {
+    if (claim.tenure == tenure && claim.holder != self && claim.slot.Overlaps(cell.slot) &&
+        (two_way || claim.Covers(cell.arc))) {
+      rivals.push_back(claim);
     }
   }
-  return rivals;
 }
 
 void Ledger::Enter(LightpathId id, Role role, Tenure tenure) {
   const Holding& holding = holdings_[id];
   bridged_channel_links_ += BridgedChannelLinks(holding, role, tenure);
-  for (const Hop& hop : holding[role]) {
-    const Claim claim{id, hop.arc, hop.slot, role, tenure, holding.service.two_way};
-    std::vector<Claim>& claims = claims_[LinkOf(hop.arc)];
+  ForCells(holding[role], holding.service, [&](const Hop& cell, bool two_way) {
+    const Claim claim{id, cell.arc, cell.slot, role, tenure, two_way};
+    std::vector<Claim>& claims = claims_[LinkOf(cell.arc)];
     // These lists are much of the daemon's memory, so they do not grow by doubling.
     if (claims.size() == claims.capacity()) claims.reserve(claims.size() + claims.size() / 8 + 8);
     claims.push_back(claim);
     Mark(claim);
-    if (IsSharer(holding, role)) sharers_[LinkOf(hop.arc)].push_back(id);
-  }
+  });
+  if (!IsSharer(holding, role)) return;
+  for (const Hop& hop : holding[role]) sharers_[LinkOf(hop.arc)].push_back(id);
 }
 
 void Ledger::Withdraw(LightpathId id, Role role, Tenure tenure) {
   const Holding& holding = holdings_[id];
   ChannelMap& map = held_[static_cast<size_t>(tenure)];
   bridged_channel_links_ -= BridgedChannelLinks(holding, role, tenure);
-  for (const Hop& hop : holding[role]) {
-    std::vector<Claim>& claims = claims_[LinkOf(hop.arc)];
-    *std::ranges::find_if(claims, [&](const Claim& claim) {
-      return claim.holder == id && claim.role == role && claim.tenure == tenure;
-    }) = claims.back();
-    claims.pop_back();
-    map.Remove(hop.arc, hop.slot);
-    map.Remove(Reverse(hop.arc), hop.slot);
-    for (const Claim& claim : claims) {
-      if (claim.tenure == tenure && claim.slot.Overlaps(hop.slot)) Mark(claim);
+  ForCells(holding[role], holding.service, [&](const Hop& cell, bool) {
+    std::vector<Claim>& claims = claims_[LinkOf(cell.arc)];
+    map.Remove(cell.arc, cell.slot);
+    map.Remove(Reverse(cell.arc), cell.slot);
+    Claim* own = nullptr;
+    for (Claim& claim : claims) {
+      if (!claim.slot.Overlaps(cell.slot) || claim.tenure != tenure) continue;
+      if (claim.holder == id && claim.role == role && own == nullptr) {
+        own = &claim;
+      } else {
+        Mark(claim);
+      }
     }
-    if (IsSharer(holding, role)) std::erase(sharers_[LinkOf(hop.arc)], id);
-  }
+    if (own == nullptr) return;
+    *own = claims.back();
+    claims.pop_back();
+  });
+  if (!IsSharer(holding, role)) return;
+  for (const Hop& hop : holding[role]) std::erase(sharers_[LinkOf(hop.arc)], id);
 }
 
 void Ledger::Mark(const Claim& claim) {

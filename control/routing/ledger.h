@@ -30,7 +30,7 @@ constexpr bool Lends(Tenure lender, Tenure borrower) {
          (lender == Tenure::kDedicated || lender == Tenure::kShared);
 }
 
-// One hop of a held route, as its link sees it.
+// One cell of a held route, as its link sees it.
 struct Claim {
   LightpathId holder;
   ArcId arc;
@@ -75,9 +75,11 @@ class Ledger {
   void SetRoute(LightpathId id, Role role, Route route);
   void EngageBackup(LightpathId id, bool engaged);
 
-  // The claims of that tenure by other lightpaths than `self` on the route's channels.
-  std::vector<Claim> Rivals(LightpathId self, const Route& route, bool two_way,
-                            Tenure tenure) const;
+  // The claims of that tenure by others on the cells that `self` would take with the route.
+  std::vector<Claim> Rivals(LightpathId self, const Route& route, Tenure tenure) const;
+  // The same for one cell, added to `rivals`.
+  void AddRivals(LightpathId self, const Hop& cell, bool two_way, Tenure tenure,
+                 std::vector<Claim>& rivals) const;
 
   // Calls `visit(id, holding)`, perhaps more than once, for each shared backup that the risk would
   // call into use and that a lightpath of `service` cut by the same risk may therefore not share.

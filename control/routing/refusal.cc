@@ -28,7 +28,8 @@ constexpr std::array<Kind, 3> kKinds = {{
 }};
 
 absl::StatusCode CodeOf(Reason reason) {
-  if (reason <= Reason::kLinksDown) return absl::StatusCode::kFailedPrecondition;
+  if (reason <= Reason::kLinksDown || reason == Reason::kOutOfReach)
+    return absl::StatusCode::kFailedPrecondition;
   if (reason <= Reason::kOverloaded) return absl::StatusCode::kResourceExhausted;
   if (reason <= Reason::kInterrupted) return absl::StatusCode::kAborted;
   return absl::StatusCode::kUnavailable;

@@ -25,6 +25,7 @@ enum class Reason : uint8_t {
   kDeviceRefused,
   kInterrupted,
   kStoreFailed,
+  kOutOfReach,
 };
 
 struct Refusal {

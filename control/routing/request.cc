@@ -10,9 +10,6 @@
 namespace lightpath {
 namespace {
 
-// Standard single-mode fibre, whose group index is about 1.47.
-constexpr double kLatencyNsPerMetre = 4.9;
-
 absl::Status CheckEnd(const Network& network, std::string_view end, const std::string& node,
                       const std::string& port) {
   LP_RETURN_IF_ERROR(CheckName(fmt::format("the {}", end), node));
@@ -107,12 +104,25 @@ absl::Status CheckRequest(const Network& network, const Request& request,
   if (request.source == request.destination) {
     return Invalid("the source and the destination are both {}", Quoted(request.source));
   }
+  Demand tuned;
+  LP_RETURN_IF_ERROR(Tune(network, request.signal, tuned));
   return CheckConstraints(network, request, unknown);
+}
+
+Service ServiceOf(const Network& network, const Request& request) {
+  const auto group = [&](const std::string& name, const std::string& port) {
+    const NodeId node = network.has_gear() ? network.FindNode(name) : NodeId();
+    return node.valid() ? network.GroupAt(node, port) : LinkId();
+  };
+  return {request.protection, !request.unidirectional, request.constraints.node_diverse,
+          group(request.source, request.source_port),
+          group(request.destination, request.destination_port)};
 }
 
 Demand DemandOf(const Network& network, const Request& request) {
   Demand demand{network.FindNode(request.source), network.FindNode(request.destination),
-                request.service()};
+                ServiceOf(network, request)};
+  Tune(network, request.signal, demand).IgnoreError();
   demand.avoid = *network.RisksNamed(request.constraints.avoid, Network::Unknown::kSkip);
   for (const std::string& node : request.constraints.via_nodes) {
     demand.via.push_back(network.FindNode(node));

@@ -11,6 +11,7 @@
 #include "control/network/time.h"
 #include "control/routing/demand.h"
 #include "control/routing/ledger.h"
+#include "control/routing/optics.h"
 
 namespace lightpath {
 
@@ -46,8 +47,8 @@ struct Request {
   bool non_revertive = false;
   bool wait_for_room = false;
   bool pinned = false;
+  Signal signal;
 
-  Service service() const { return {protection, !unidirectional, constraints.node_diverse}; }
   friend bool operator==(const Request&, const Request&) = default;
 };
 
@@ -55,6 +56,8 @@ struct Request {
 // network lacks. `unknown` applies to the things to avoid, which may have been retired since the
 // request was granted. Ports and other lightpaths are not looked up.
 absl::Status CheckRequest(const Network& network, const Request& request, Network::Unknown unknown);
+
+Service ServiceOf(const Network& network, const Request& request);
 
 // The request's own part of its demand. It must have passed CheckRequest.
 Demand DemandOf(const Network& network, const Request& request);

@@ -20,6 +20,7 @@ class Planner {
   Planner(Router& router, std::span<const Stranded> stranded)
       : router_(router),
         stranded_(stranded),
+        own_workings_(stranded.size()),
         own_backups_(stranded.size()),
         placed_(stranded.size()),
         pinned_(stranded.size()),
@@ -61,13 +62,12 @@ class Planner {
     std::vector<Cost> alone(stranded_.size());
     for (size_t i = 0; i < stranded_.size(); ++i) {
       const Holding& holding = router_.ledger()[stranded_[i].id];
-      for (const Hop& hop : holding[Role::kBackup]) {
-        if (router_.ledger()
-                .Rivals(stranded_[i].id, {hop}, holding.service.two_way, Tenure::kEngaged)
-                .empty()) {
-          own_backups_[i].push_back(hop);
-        }
-      }
+      own_workings_[i] = CellsOf(holding[Role::kWorking], holding.service);
+      ForCells(holding[Role::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
+        std::vector<Claim> rivals;
+        router_.ledger().AddRivals(stranded_[i].id, cell, two_way, Tenure::kEngaged, rivals);
+        if (rivals.empty()) own_backups_[i].push_back(cell);
+      });
       if (const PricedRoute detour = Search(i, Respect::kAll)) {
         hopeful.push_back(i);
         alone[i] = detour.cost;
@@ -83,15 +83,15 @@ class Planner {
     offer.Open(stranded_[i].demand, Role::kDetour, Assume::kNothing);
     for (size_t other = 0; other < placed_.size(); ++other) {
       if (other != i && (respect == Respect::kAll || pinned_[other])) {
-        offer.Withhold(placed_[other].route, TwoWay(other));
+        offer.Withhold(placed_[other].route, ServiceOf(other));
       }
     }
-    offer.Grant(router_.ledger()[stranded_[i].id][Role::kWorking], true);
+    offer.Grant(own_workings_[i], true);
     offer.Grant(own_backups_[i], false);
     return router_.search().Find(stranded_[i].demand, offer);
   }
 
-  bool TwoWay(size_t i) const { return stranded_[i].demand.service.two_way; }
+  const Service& ServiceOf(size_t i) const { return stranded_[i].demand.service; }
 
   size_t PlaceAll(const std::vector<size_t>& order) {
     std::ranges::fill(placed_, PricedRoute());
@@ -120,7 +120,7 @@ class Planner {
       const size_t mark = undo_.size();
       std::vector<size_t> ejected;
       for (size_t other = 0; other < placed_.size(); ++other) {
-        if (Overlap(detour.route, placed_[other].route, TwoWay(i) || TwoWay(other))) {
+        if (Clash(detour.route, ServiceOf(i), placed_[other].route, ServiceOf(other))) {
           ejected.push_back(other);
           pinned_[other] = true;
           Assign(other, {});
@@ -166,7 +166,8 @@ class Planner {
 
   Router& router_;
   const std::span<const Stranded> stranded_;
-  std::vector<Route> own_backups_;  // The hops of each backup that no sharer is using.
+  std::vector<std::vector<Hop>> own_workings_;
+  std::vector<std::vector<Hop>> own_backups_;  // The cells of each backup that no sharer is using.
   std::vector<PricedRoute> placed_;
   std::vector<bool> pinned_;  // May not be ejected.
   std::vector<std::pair<size_t, PricedRoute>> undo_;

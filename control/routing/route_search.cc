@@ -3,40 +3,53 @@
 #include <algorithm>
 #include <functional>
 
+#include "control/routing/optics.h"
+
 namespace lightpath {
 namespace {
 
 // Bounds the enumeration of paths to a few milliseconds.
 constexpr size_t kMaxEnumeratedLabels = 20'000;
+constexpr size_t kMaxRelayedLabels = 500'000;
+// Routes whose positions are compared. More than these gain nothing measurable.
+constexpr int kArrivals = 3;
 
 }  // namespace
 
 RouteSearch::RouteSearch(const Network& network)
-    : network_(&network), words_(network.reserved().words()), distances_(network) {}
+    : network_(&network),
+      words_(network.reserved().words()),
+      distances_(network, Metric::kHops),
+      lengths_(network, Metric::kLength) {}
 
-PricedRoute RouteSearch::Find(const Demand& demand, Offer& offer) {
-  gave_up_ = false;
-  PlanStages(demand);
-  if (stages_.front().beyond >= kUnreachable) return {};
+PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms, Offer& offer,
+                              ChannelChoice& choice) {
+  demand_ = &demand;
+  terms_ = terms;
+  offer_ = &offer;
+  choice_ = &choice;
+  gave_up_ = cut_short_ = false;
+  if (!PlanStages()) return {};
+  GuessPrices();
 
   // Settling a channel by cost can discard the only path that is short enough.
-  PricedRoute found = Run(demand, offer, {});
-  if (!found && demand.max_metres != kAnyLength) found = Run(demand, offer, {.by_length = true});
-  if (!found || demand.via.empty() || !HasLoop(found.route)) return found;
+  PricedRoute found = Run({});
+  if (!found && cut_short_ && !terms.relays && terms.below == kUnreachable) {
+    found = Run({.by_length = true});
+  }
+  if (!found || (demand.via.empty() && !terms.relays) || !HasLoop(found.route)) return found;
 
-  found = Run(demand, offer, {.no_loops = true, .every_path = true});
-  if (gave_up_) found = Run(demand, offer, {.no_loops = true});
+  found = Run({.no_loops = true, .every_path = true});
+  if (gave_up_) found = Run({.no_loops = true});
   if (found) gave_up_ = false;
   return found;
 }
 
 bool RouteSearch::Exists(const Demand& demand, Offer& offer) {
-  if (!demand.via.empty() || demand.max_metres != kAnyLength) {
-    return static_cast<bool>(Find(demand, offer));
-  }
-  gave_up_ = false;
   ClearSettled(1);
   std::ranges::fill(Settled(demand.source, 0), ~Word{0});
+  offer.LimitTo(End::kSource, Settled(demand.source, 0));
+  offer.LimitTo(End::kDestination, Settled(demand.source, 0));
   wave_.assign(1, demand.source);
   for (size_t next = 0; next < wave_.size(); ++next) {
     const NodeId node = wave_[next];
@@ -57,97 +70,208 @@ bool RouteSearch::Exists(const Demand& demand, Offer& offer) {
   return false;
 }
 
-void RouteSearch::PlanStages(const Demand& demand) {
+// Returns false if not even the empty network has a route.
+bool RouteSearch::PlanStages() {
   distances_.Trim();
   stages_.clear();
-  for (const NodeId node : demand.via) stages_.push_back({node, &distances_.To(node), 0});
-  stages_.push_back({demand.destination, &distances_.To(demand.destination), 0});
+  for (const NodeId node : demand_->via) stages_.push_back({node, &distances_.To(node), 0});
+  stages_.push_back({demand_->destination, &distances_.To(demand_->destination), 0});
   for (size_t i = stages_.size() - 1; i-- > 0;) {
     const Stage& next = stages_[i + 1];
     stages_[i].beyond = std::min(kUnreachable, next.beyond + (*next.distance)[stages_[i].target]);
   }
-  if ((*stages_.front().distance)[demand.source] == kUnreachable) {
-    stages_.front().beyond = kUnreachable;
+  if (stages_.front().beyond + (*stages_.front().distance)[demand_->source] >= kUnreachable) {
+    return false;
   }
+  max_metres_ = std::min(demand_->max_metres, terms_.relays ? kAnyLength : terms_.reach);
+  length_left_ = nullptr;
+  if (max_metres_ == kAnyLength) return true;
+  lengths_.Trim();
+  length_left_ = &lengths_.To(demand_->destination);
+  return MetresOf((*length_left_)[demand_->source]) <= max_metres_;
+}
+
+// With prices, the true lower bound of kHopCost a hop would guide the search hardly at all. It goes
+// by the cheapest fibre at the source instead.
+void RouteSearch::GuessPrices() {
+  // A search that drags on, or starts among full fibres, mostly tries channels that lead nowhere.
+  const auto hops = static_cast<size_t>((*stages_.front().distance)[demand_->source] / kHopCost);
+  const bool may_flood = !terms_.relays && stages_.size() == 1;
+  patience_ = may_flood ? 4 + 2 * hops : 0;
+  hop_guess_ = offer_->has_cheap() ? offer_->cheap_cost() : kHopCost;
+  if (!offer_->priced() || terms_.relays) return;
+  Cost least = kUnreachable;
+  for (const ArcId arc : network_->ArcsFrom(demand_->source)) {
+    offer_->Free(arc);
+    least = std::min(least, offer_->Price(arc));
+    if (may_flood && offer_->Price(arc) > kHopCost && hops > 2) patience_ = 1;
+  }
+  if (offer_->has_cheap()) return;
+  hop_guess_ = least;
 }
 
 void RouteSearch::ClearSettled(size_t stages) {
   settled_.assign(stages * network_->node_count() * words_, 0);
 }
 
-PricedRoute RouteSearch::Run(const Demand& demand, Offer& offer, Mode mode) {
-  ClearSettled(stages_.size());
-  labels_.assign(1, {.cost = 0, .metres = 0, .node = demand.source, .parent = 0, .stage = 0});
-  if (channels_.size() < words_) channels_.resize(words_);
-  std::ranges::fill(Channels(0), ~Word{0});
-  queue_.assign(1, {0, 0});
+std::span<Word> RouteSearch::NextChannels() {
+  const auto index = static_cast<uint32_t>(labels_.size());
+  if (channels_.size() < (index + 1) * words_) channels_.resize(2 * (index + 1) * words_);
+  return Channels(index);
+}
 
-  while (!queue_.empty()) {
+PricedRoute RouteSearch::Run(Mode mode) {
+  mode_ = mode;
+  ClearSettled(stages_.size());
+  if (terms_.relays) fronts_.assign(stages_.size() * network_->node_count(), {});
+  labels_.clear();
+  queue_.clear();
+  const std::span<Word> starts = NextChannels();
+  std::ranges::fill(starts, ~Word{0});
+  offer_->LimitTo(End::kSource, starts);
+  if (!terms_.relays) offer_->LimitTo(End::kDestination, starts);
+  Push({.node = demand_->source});
+
+  // Where positions have prices too, a route that arrives later may yet be the better.
+  int arrivals = choice_->prices() && offer_->priced() && !terms_.relays ? kArrivals : 1;
+  const size_t most_labels =
+      mode.every_path ? kMaxEnumeratedLabels : (terms_.relays ? kMaxRelayedLabels : SIZE_MAX);
+  Cost least = terms_.below;
+  size_t branched = 0;
+  uint32_t best = 0;
+  uint16_t channel = 0;
+  while (!queue_.empty() && queue_.front().estimate < least && arrivals > 0) {
     std::ranges::pop_heap(queue_, std::greater<>());
     const uint32_t index = queue_.back().label;
     queue_.pop_back();
-    const NodeId node = labels_[index].node;
-    if (node == demand.destination) return RouteTo(index, demand);
-
-    if (!mode.every_path) {
-      const std::span<Word> channels = Channels(index);
-      const std::span<Word> settled = Settled(node, labels_[index].stage);
-      Word any = 0;
-      for (size_t i = 0; i < words_; ++i) {
-        any |= channels[i] &= ~settled[i];
-        settled[i] |= channels[i];
-      }
-      if (any == 0) continue;
-    } else if (labels_.size() > kMaxEnumeratedLabels) {
-      gave_up_ = true;
-      break;
+    if (!Settle(index)) continue;
+    if (labels_[index].node != demand_->destination) {
+      gave_up_ |= labels_.size() > most_labels;
+      if (labels_.size() > most_labels) break;
+      Branch(index);
+      if (++branched == patience_) RuleOutDeadEnds();
+      continue;
     }
-    for (const ArcId arc : network_->ArcsFrom(node)) {
-      if (Reverse(arc) != labels_[index].arc || !demand.via.empty()) {
-        Extend(index, arc, demand, offer, mode);
-      }
-    }
+    --arrivals;
+    const ChannelChoice::Pick pick = PickFor(index, Channels(index));
+    if (labels_[index].cost + pick.harm >= least) continue;
+    least = labels_[index].cost + pick.harm;
+    best = index;
+    channel = pick.channel;
   }
-  return {};
+  if (best == 0) return {};
+  return {RouteTo(best, channel), least};
 }
 
-void RouteSearch::Extend(uint32_t from, ArcId arc, const Demand& demand, Offer& offer, Mode mode) {
-  const Label parent = labels_[from];
+// Floods back from the destination, and settles at each node the channels that do not get there.
+void RouteSearch::RuleOutDeadEnds() {
+  hopeful_.assign(settled_.size(), 0);
+  in_wave_.assign(network_->node_count(), 0);
+  const auto at = [&](NodeId node) { return &hopeful_[node.index() * words_]; };
+  // Those that have arrived already are of no more use.
+  const std::span<const Word> arrived = Settled(demand_->destination, 0);
+  for (size_t i = 0; i < words_; ++i) at(demand_->destination)[i] = ~arrived[i];
+  wave_.assign(1, demand_->destination);
+  for (size_t next = 0; next < wave_.size(); ++next) {
+    const NodeId node = wave_[next];
+    in_wave_[node.index()] = 0;
+    const Word* here = at(node);
+    for (const ArcId arc : network_->ArcsFrom(node)) {
+      const NodeId tail = network_->head(arc);
+      const Word* usable = offer_->Usable(Reverse(arc)).data();
+      Word* there = at(tail);
+      Word gained = 0;
+      for (size_t i = 0; i < words_; ++i) {
+        gained |= here[i] & usable[i] & ~there[i];
+        there[i] |= here[i] & usable[i];
+      }
+      if (gained != 0 && tail != demand_->source && std::exchange(in_wave_[tail.index()], 1) == 0)
+        wave_.push_back(tail);
+    }
+  }
+  for (size_t place = 0; place < settled_.size(); place += words_) {
+    for (size_t i = 0; i < words_; ++i)
+      settled_[place + i] |= ~(hopeful_[place + i] & at(demand_->source)[i]);
+  }
+}
+
+// Takes from the label the channels on which a better one has been here. False if none is left.
+bool RouteSearch::Settle(uint32_t label) {
+  if (mode_.every_path) return true;
+  if (terms_.relays) return SettleAmongRelays(label);
+  const std::span<Word> channels = Channels(label);
+  const std::span<Word> settled = Settled(labels_[label].node, labels_[label].stage);
+  Word any = 0;
+  for (size_t i = 0; i < words_; ++i) {
+    any |= channels[i] &= ~settled[i];
+    settled[i] |= channels[i];
+  }
+  return any != 0;
+}
+
+void RouteSearch::Branch(uint32_t label) {
+  const ArcId in = labels_[label].arc;
+  const bool may_turn_back = terms_.relays || !demand_->via.empty();
+  for (const ArcId arc : network_->ArcsFrom(labels_[label].node)) {
+    if ((may_turn_back || Reverse(arc) != in) && offer_->Admits(arc)) Extend(label, arc);
+  }
+  if (terms_.relays && in.valid()) TakeRelays(label);
+}
+
+void RouteSearch::Extend(uint32_t from, ArcId arc) {
+  const Label& parent = labels_[from];
   const NodeId node = network_->head(arc);
-  const int64_t metres = parent.metres + network_->metres(arc);
-  if (metres > demand.max_metres || node == demand.source) return;
-  uint32_t stage = parent.stage;
-  if (stage + 1 < stages_.size()) {
-    if (node == demand.destination) return;
-    if (node == stages_[stage].target) ++stage;
+  if (node == demand_->source) return;
+  Label label{parent.cost + network_->metres(arc),
+              parent.metres + network_->metres(arc),
+              parent.span + SpanOf(*network_, arc),
+              node,
+              arc,
+              Relay(),
+              from,
+              parent.stage};
+  if (label.span > terms_.reach ||
+      (length_left_ != nullptr && label.metres + MetresOf((*length_left_)[node]) > max_metres_)) {
+    cut_short_ = true;
+    return;
   }
-  if (mode.no_loops && Passes(from, node)) return;
+  if (label.stage + 1 < stages_.size()) {
+    if (node == demand_->destination) return;
+    if (node == stages_[label.stage].target) ++label.stage;
+  }
+  if (mode_.no_loops && Passes(from, node)) return;
 
-  Cost rest = (*stages_[stage].distance)[node] + stages_[stage].beyond;
-  const bool has_cheap = offer.cheap_cost() < kHopCost;
-  if (has_cheap) rest = rest / kHopCost * offer.cheap_cost();
-
-  const std::span<const Word> usable = offer.Usable(arc);
-  const std::span<const Word> cheap = offer.Cheap(arc);
-  const std::span<const Word> settled = Settled(node, stage);
-  for (const bool at_full_cost : {true, false}) {
-    const auto index = static_cast<uint32_t>(labels_.size());
-    if (channels_.size() < (index + 1) * words_) channels_.resize(2 * (index + 1) * words_);
+  const std::span<const Word> usable = offer_->Usable(arc);
+  const std::span<const Word> settled = Settled(node, label.stage);
+  const auto offer_at = [&](Cost price, auto open) {
+    const std::span<Word> after = NextChannels();
     const std::span<const Word> before = Channels(from);
-    const std::span<Word> after = Channels(index);
     Word any = 0;
-    for (size_t i = 0; i < words_; ++i) {
-      any |= after[i] = before[i] & ~settled[i] & (at_full_cost ? usable[i] & ~cheap[i] : cheap[i]);
+    for (size_t i = 0; i < words_; ++i) any |= after[i] = before[i] & ~settled[i] & open(i);
+    if (any == 0) return;
+    if (terms_.relays && node == demand_->destination) {
+      offer_->LimitTo(End::kDestination, after);
+      if (Lowest(after) < 0) return;
     }
-    if (any != 0) {
-      const Cost cost =
-          parent.cost + (at_full_cost ? kHopCost : offer.cheap_cost()) + network_->metres(arc);
-      labels_.push_back({cost, metres, node, arc, from, stage});
-      queue_.push_back({mode.by_length ? metres : cost + rest, index});
-      std::ranges::push_heap(queue_, std::greater<>());
-    }
-    if (!has_cheap) break;
-  }
+    Label priced = label;
+    priced.cost += price;
+    Push(priced);
+  };
+  if (!offer_->has_cheap())
+    return offer_at(offer_->Price(arc), [&](size_t i) { return usable[i]; });
+  const std::span<const Word> cheap = offer_->Cheap(arc);
+  offer_at(offer_->Price(arc), [&](size_t i) { return usable[i] & ~cheap[i]; });
+  offer_at(offer_->cheap_cost(), [&](size_t i) { return cheap[i]; });
+}
+
+void RouteSearch::Push(const Label& label) {
+  const Stage& stage = stages_[label.stage];
+  Cost rest = (*stage.distance)[label.node] + stage.beyond;
+  if (hop_guess_ != kHopCost) rest = rest / kHopCost * hop_guess_;
+  queue_.push_back(
+      {mode_.by_length ? label.metres : label.cost + rest, static_cast<uint32_t>(labels_.size())});
+  std::ranges::push_heap(queue_, std::greater<>());
+  labels_.push_back(label);
 }
 
 bool RouteSearch::Passes(uint32_t label, NodeId node) const {
@@ -157,15 +281,31 @@ bool RouteSearch::Passes(uint32_t label, NodeId node) const {
   return false;
 }
 
-PricedRoute RouteSearch::RouteTo(uint32_t label, const Demand& demand) {
-  const Slot slot{static_cast<uint16_t>(Lowest(Channels(label))), demand.width};
-  size_t hops = 0;
-  for (uint32_t at = label; at != 0; at = labels_[at].parent) ++hops;
-  PricedRoute found{Route(hops), labels_[label].cost};
-  for (uint32_t at = label; at != 0; at = labels_[at].parent) {
-    found.route[--hops] = {labels_[at].arc, slot};
+// For the arcs since the last relay.
+ChannelChoice::Pick RouteSearch::PickFor(uint32_t label, std::span<const Word> starts) {
+  segment_.clear();
+  for (; labels_[label].arc.valid(); label = labels_[label].parent) {
+    segment_.push_back(labels_[label].arc);
   }
-  return found;
+  ChannelChoice::Pick pick = choice_->From(starts, offer_->width(), segment_, *offer_);
+  if (!offer_->priced()) pick.harm = 0;
+  return pick;
+}
+
+Route RouteSearch::RouteTo(uint32_t label, uint16_t channel) {
+  size_t hops = 0;
+  for (uint32_t at = label; at != 0; at = labels_[at].parent)
+    hops += labels_[at].arc.valid() ? 1 : 0;
+  Route route(hops);
+  for (uint32_t at = label; at != 0; at = labels_[at].parent) {
+    if (labels_[at].arc.valid()) {
+      route[--hops] = {labels_[at].arc, {channel, offer_->width()}};
+    } else {
+      route[hops].relay = labels_[at].relay;
+      channel = ChannelBefore(at, channel);
+    }
+  }
+  return route;
 }
 
 bool RouteSearch::HasLoop(const Route& route) const {

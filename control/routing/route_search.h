@@ -6,6 +6,7 @@
 
 #include "control/network/network.h"
 #include "control/network/route.h"
+#include "control/routing/channel_choice.h"
 #include "control/routing/demand.h"
 #include "control/routing/distances.h"
 #include "control/routing/offer.h"
@@ -19,20 +20,27 @@ struct PricedRoute {
   explicit operator bool() const { return !route.empty(); }
 };
 
-// The cheapest route that has one channel on offer from end to end, and its lowest such channel.
+// The cheapest route that has a slot of the offer's width from end to end, or from relay to relay.
 //
 // This is A* on every channel at once: a label carries the set of channels on which its path is
 // open, and a node settles each channel once. It makes at most one label per arc and channel, and
 // usually a few per arc. The estimate is the distance in the empty network.
 //
-// Under a length limit it finds a route whenever one exists, though not always the cheapest. With
-// nodes to pass the problem is NP-hard, and the search may give up; see gave_up().
+// Where hops have prices, or there is a limit on length, it finds a route whenever one exists,
+// though not always the cheapest. With nodes to pass or with relays the problem is NP-hard, and the
+// search may give up; see gave_up().
 class RouteSearch {
  public:
+  struct Terms {
+    int64_t reach = kAnyLength;
+    bool relays = false;
+    Cost below = kUnreachable;  // A route is in hand at this cost.
+  };
+
   explicit RouteSearch(const Network& network);
 
-  PricedRoute Find(const Demand& demand, Offer& offer);
-  // The same as whether Find succeeds, but several times faster.
+  PricedRoute Find(const Demand& demand, const Terms& terms, Offer& offer, ChannelChoice& choice);
+  // Whether there is a route without relays. It heeds no nodes to pass, length or reach.
   bool Exists(const Demand& demand, Offer& offer);
   // Whether the last search failed without being sure that there is no route.
   bool gave_up() const { return gave_up_; }
@@ -40,14 +48,16 @@ class RouteSearch {
  private:
   struct Mode {
     bool by_length = false;  // Minimise metres, in place of cost.
-    bool no_loops = false;   // Needed only with nodes to pass: otherwise loops never pay.
+    bool no_loops = false;   // Loops pay only for reaching a node to pass, or a relay.
     bool every_path = false;
   };
   struct Label {
     Cost cost;
     int64_t metres;
+    int64_t span;  // Since the light was last regenerated.
     NodeId node;
-    ArcId arc;  // Into the node.
+    ArcId arc;    // Into the node. Invalid at the source, and just after a relay.
+    Relay relay;  // Valid just after a relay.
     uint32_t parent;
     uint32_t stage;  // How many of the nodes to pass are behind it.
   };
@@ -62,30 +72,64 @@ class RouteSearch {
     auto operator<=>(const Queued&) const = default;
   };
 
-  void PlanStages(const Demand& demand);
-  PricedRoute Run(const Demand& demand, Offer& offer, Mode mode);
-  void Extend(uint32_t from, ArcId arc, const Demand& demand, Offer& offer, Mode mode);
+  bool PlanStages();
+  void GuessPrices();
+  PricedRoute Run(Mode mode);
+  void RuleOutDeadEnds();
+  bool Settle(uint32_t label);
+  void Branch(uint32_t label);
+  void Extend(uint32_t from, ArcId arc);
+  void Push(const Label& label);
   bool Passes(uint32_t label, NodeId node) const;
-  PricedRoute RouteTo(uint32_t label, const Demand& demand);
+  ChannelChoice::Pick PickFor(uint32_t label, std::span<const Word> starts);
+  Route RouteTo(uint32_t label, uint16_t channel);
   bool HasLoop(const Route& route) const;
   void ClearSettled(size_t stages);
+
+  // In route_search_relays.cc.
+  bool SettleAmongRelays(uint32_t label);
+  void TakeRelays(uint32_t from);
+  uint16_t ChannelBefore(uint32_t relay_label, uint16_t after);
+
   std::span<Word> Channels(uint32_t label) { return {&channels_[label * words_], words_}; }
+  // For the next label to be pushed.
+  std::span<Word> NextChannels();
+  size_t Place(NodeId node, uint32_t stage) const {
+    return stage * network_->node_count() + node.index();
+  }
   std::span<Word> Settled(NodeId node, uint32_t stage) {
-    return {&settled_[(stage * network_->node_count() + node.index()) * words_], words_};
+    return {&settled_[Place(node, stage) * words_], words_};
   }
 
   const Network* network_;
   size_t words_;
   Distances distances_;
+  Distances lengths_;
   bool gave_up_ = false;
+
+  // Of the present search.
+  const Demand* demand_ = nullptr;
+  Offer* offer_ = nullptr;
+  ChannelChoice* choice_ = nullptr;
+  Terms terms_;
+  Mode mode_;
+  int64_t max_metres_ = kAnyLength;
+  const Distances::Table* length_left_ = nullptr;  // Under a limit.
+  bool cut_short_ = false;                         // Some path was, by that limit.
+  Cost hop_guess_ = kHopCost;
+  size_t patience_ = 0;  // The labels to extend before dead ends are ruled out; 0 for never.
 
   // Kept between searches to save allocations.
   std::vector<Stage> stages_;
   std::vector<Label> labels_;
   std::vector<Word> channels_;
   std::vector<Word> settled_;
+  std::vector<std::vector<uint32_t>> fronts_;  // With relays: the labels settled at each place.
   std::vector<Queued> queue_;
   std::vector<NodeId> wave_;
+  std::vector<Word> hopeful_;
+  std::vector<uint8_t> in_wave_;
+  Path segment_;
 };
 
 }  // namespace lightpath

@@ -11,11 +11,15 @@ namespace {
 // How many working routes the exhaustive search may look for.
 constexpr size_t kMaxBranches = 256;
 
+int64_t Relays(const Route& route) {
+  return std::ranges::count_if(route, [](const Hop& hop) { return hop.relay.valid(); });
+}
+
 }  // namespace
 
 class Router::PairSearch {
  public:
-  PairSearch(Router& router, const Demand& demand, Assume assume, const Route& own)
+  PairSearch(Router& router, const Demand& demand, Assume assume, Cells own)
       : router_(router),
         network_(router.ledger().network()),
         demand_(demand),
@@ -27,7 +31,7 @@ class Router::PairSearch {
     if (first) {
       Try(first);
       // Any other working route costs more than a backup that is wholly shared could save.
-      const bool good_enough = best_ && best_cost_ - first.cost < 2 * kHopCost;
+      const bool good_enough = best_ && best_cost_ - first.cost < 2 * MeanHopCost(first);
       if (!good_enough && !TrySuurballe() && !best_) {
         best_.conflict = ConflictOf(first.route);
       } else if (!best_) {
@@ -59,33 +63,27 @@ class Router::PairSearch {
     return Search();
   }
 
+  static Cost MeanHopCost(const PricedRoute& found) {
+    return std::max(kHopCost,
+                    found.cost % kRelayCost / kHopCost / std::ssize(found.route) * kHopCost);
+  }
+
   Cost FullCost(const Route& route) const {
     return static_cast<Cost>(route.size()) * kHopCost + Metres(network_, route);
   }
 
-  // The path as a working route on its lowest free channel.
+  // The path as a working route.
   PricedRoute Along(const Path& path) {
     OfferWorking({});
-    std::vector<Word> open(router_.offer_.words(), ~Word{0});
-    for (const ArcId arc : path) {
-      const std::span<const Word> usable = router_.offer_.Usable(arc);
-      for (size_t i = 0; i < open.size(); ++i) open[i] &= usable[i];
-    }
-    const int channel = Lowest(open);
-    if (channel < 0) return {};
-    Route route;
-    route.reserve(path.size());
-    for (const ArcId arc : path) {
-      route.push_back({arc, {static_cast<uint16_t>(channel), demand_.width}});
-    }
-    if (!Obeys(network_, demand_, route, Role::kWorking)) return {};
-    const Cost cost = FullCost(route);
-    return {std::move(route), cost};
+    PricedRoute found = router_.search_.Along(demand_, path, router_.offer_);
+    if (!found) found = router_.search_.RelayedAlong(demand_, path, router_.offer_);
+    return Obeys(network_, demand_, found.route, Role::kWorking) ? found : PricedRoute();
   }
 
   PricedRoute BackupFor(const Route& working) {
-    router_.OfferBackup(demand_, router_.RisksToGuard(demand_, working), assume_, own_);
-    return Search();
+    PricedRoute found = router_.BackupFor(demand_, working, assume_, own_);
+    gave_up_ |= router_.search_.gave_up();
+    return found;
   }
 
   void Try(const PricedRoute& working) {
@@ -173,7 +171,9 @@ class Router::PairSearch {
     while (FullCost(best_.backup) < FullCost(best_.working)) {
       PricedRoute working = Along(PathOf(best_.backup));
       PricedRoute backup = working ? BackupFor(working.route) : PricedRoute();
-      if (!backup) return;
+      if (!backup || Relays(working.route) + Relays(backup.route) >
+                         Relays(best_.working) + Relays(best_.backup))
+        return;
       best_ = {std::move(working.route), std::move(backup.route)};
     }
   }
@@ -182,7 +182,7 @@ class Router::PairSearch {
   const Network& network_;
   const Demand& demand_;
   const Assume assume_;
-  const Route& own_;
+  const Cells own_;
 
   std::vector<Path> tried_;
   Routing best_;
@@ -190,19 +190,72 @@ class Router::PairSearch {
   bool gave_up_ = false;
 };
 
-Router::Router(const Ledger& ledger, const Conditions& conditions)
-    : ledger_(&ledger), offer_(ledger, conditions), search_(ledger.network()) {}
+Router::Router(const Ledger& ledger, const Conditions& conditions, const Policy& policy,
+               uint64_t seed)
+    : ledger_(&ledger),
+      policy_(policy),
+      offer_(ledger, conditions,
+             policy.routing == Policy::Routing::kPriced ? Offer::Pricing::kByLoad
+                                                        : Offer::Pricing::kFlat),
+      search_(ledger, policy.choice, seed),
+      table_(ledger.network(), policy.paths, policy.by_length ? Metric::kLength : Metric::kHops) {}
 
-Routing Router::Find(const Demand& demand, Assume assume, const Route& own) {
-  if (HasBackup(demand.service.protection)) return PairSearch(*this, demand, assume, own).Run();
+Routing Router::Find(const Demand& demand, Assume assume, Cells own) {
+  if (policy_.routing == Policy::Routing::kAlternate && assume == Assume::kNothing) {
+    return FindListed(demand, own);
+  }
+  if (HasBackup(demand.service.protection)) {
+    offer_.StandStill(true);
+    Routing pair = PairSearch(*this, demand, assume, own).Run();
+    offer_.StandStill(false);
+    return pair;
+  }
   offer_.Open(demand, Role::kWorking, assume);
   offer_.Grant(own, false);
   return {.working = search_.Find(demand, offer_).route, .gave_up = search_.gave_up()};
 }
 
-Route Router::FindBackup(const Demand& demand, const Route& working, const Route& own) {
-  OfferBackup(demand, RisksToGuard(demand, working), Assume::kNothing, own);
-  return search_.Find(demand, offer_).route;
+Routing Router::FindListed(const Demand& demand, Cells own) {
+  const Network& network = ledger_->network();
+  bool is_open = false;
+  for (const bool relays : {false, true}) {
+    if (relays && !network.has_relays()) break;
+    for (const Path& path : table_.Between(demand.source, demand.destination)) {
+      if (!std::exchange(is_open, true)) {
+        offer_.Open(demand, Role::kWorking, Assume::kNothing);
+        offer_.Grant(own, false);
+      }
+      PricedRoute working =
+          relays ? search_.RelayedAlong(demand, path, offer_) : search_.Along(demand, path, offer_);
+      if (!working || !Obeys(network, demand, working.route, Role::kWorking)) continue;
+      if (!HasBackup(demand.service.protection)) return {std::move(working.route)};
+      PricedRoute backup = BackupFor(demand, working.route, Assume::kNothing, own);
+      if (backup) return {std::move(working.route), std::move(backup.route)};
+      is_open = false;
+    }
+  }
+  return {};
+}
+
+Route Router::FindBackup(const Demand& demand, const Route& working, Cells own) {
+  // Both routes start and end at the same ports, so they may have one frequency in a group.
+  std::vector<Hop> cells = CellsOf(working, demand.service);
+  std::erase_if(cells, [&](const Hop& cell) {
+    return LinkOf(cell.arc) != demand.service.add_group &&
+           LinkOf(cell.arc) != demand.service.drop_group;
+  });
+  cells.insert(cells.end(), own.begin(), own.end());
+  return BackupFor(demand, working, Assume::kNothing, cells).route;
+}
+
+PricedRoute Router::BackupFor(const Demand& demand, const Route& working, Assume assume,
+                              Cells own) {
+  CloseForBackup(demand, RisksToGuard(demand, working), assume);
+  for (const Hop& hop : working) {
+    if (hop.relay.valid()) offer_.Withhold(CellOf(hop.relay), true);
+  }
+  offer_.Grant(own, false);
+  return search_.Find(demand, offer_);
 }
 
 std::vector<RiskId> Router::RisksToGuard(const Demand& demand, const Route& working) const {
@@ -212,7 +265,12 @@ std::vector<RiskId> Router::RisksToGuard(const Demand& demand, const Route& work
 }
 
 void Router::OfferBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume,
-                         const Route& own) {
+                         Cells own) {
+  CloseForBackup(demand, risks, assume);
+  offer_.Grant(own, false);
+}
+
+void Router::CloseForBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume) {
   offer_.Open(demand, Role::kBackup, assume);
   const bool shares =
       demand.service.protection == Protection::kShared && assume == Assume::kNothing;
@@ -220,14 +278,14 @@ void Router::OfferBackup(const Demand& demand, std::span<const RiskId> risks, As
   for (const RiskId risk : risks) {
     if (demand.service.node_diverse || !ledger_->network().NodeOf(risk).valid()) offer_.Close(risk);
     if (!shares) continue;
-    ledger_->ForEachBackupNeededAfter(
-        risk, demand.service, [&](LightpathId id, const Holding& other) {
-          if (id.index() >= visited_.size()) visited_.resize(2 * id.index() + 1);
-          if (std::exchange(visited_[id], visit_) == visit_) return;
-          offer_.Withhold(other[Role::kBackup], other.service.two_way);
-        });
+    ledger_->ForEachBackupNeededAfter(risk, demand.service,
+                                      [&](LightpathId id, const Holding& other) {
+                                        if (id.index() >= visited_.size())
+                                          visited_.resize(2 * id.index() + 1);
+                                        if (std::exchange(visited_[id], visit_) == visit_) return;
+                                        offer_.Withhold(other[Role::kBackup], other.service);
+                                      });
   }
-  offer_.Grant(own, false);
 }
 
 }  // namespace lightpath

@@ -8,9 +8,11 @@
 #include "control/routing/conditions.h"
 #include "control/routing/demand.h"
 #include "control/routing/disjoint_paths.h"
+#include "control/routing/finder.h"
 #include "control/routing/ledger.h"
 #include "control/routing/offer.h"
-#include "control/routing/route_search.h"
+#include "control/routing/policy.h"
+#include "control/routing/route_table.h"
 
 namespace lightpath {
 
@@ -32,31 +34,43 @@ struct Routing {
 // has a backup (the trap), it branches: it finds a least set of the working route's risks that
 // rules out every backup, and since any solution must avoid one of them, it tries each. That is
 // exhaustive, so a failure is a proof unless the bound on branches was hit.
+//
+// Fixed and alternate routing try their listed paths as the working route, and no others.
 class Router {
  public:
-  // Both must outlive the router.
-  Router(const Ledger& ledger, const Conditions& conditions);
+  // The first two must outlive the router. The seed is for random channels.
+  Router(const Ledger& ledger, const Conditions& conditions, const Policy& policy = {},
+         uint64_t seed = 1);
+
+  using Cells = std::span<const Hop>;
 
   const Ledger& ledger() const { return *ledger_; }
 
-  // `own` is a route that the lightpath is lit on and alone entitled to, and may keep channels of.
-  Routing Find(const Demand& demand, Assume assume = Assume::kNothing, const Route& own = {});
-  Route FindBackup(const Demand& demand, const Route& working, const Route& own = {});
+  // `own` are cells that the lightpath is lit on and alone entitled to, and may keep.
+  Routing Find(const Demand& demand, Assume assume = Assume::kNothing, Cells own = {});
+  // For a working route that the lightpath holds.
+  Route FindBackup(const Demand& demand, const Route& working, Cells own = {});
 
   // For searches that set their own terms.
   Offer& offer() { return offer_; }
-  RouteSearch& search() { return search_; }
+  Finder& search() { return search_; }
   // Opens offer() for a backup that guards against these risks.
   void OfferBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume,
-                   const Route& own = {});
+                   Cells own = {});
   std::vector<RiskId> RisksToGuard(const Demand& demand, const Route& working) const;
 
  private:
   class PairSearch;
 
+  Routing FindListed(const Demand& demand, Cells own);
+  PricedRoute BackupFor(const Demand& demand, const Route& working, Assume assume, Cells own);
+  void CloseForBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume);
+
   const Ledger* ledger_;
+  Policy policy_;
   Offer offer_;
-  RouteSearch search_;
+  Finder search_;
+  RouteTable table_;
   // A backup was withheld from the current offer if its entry equals visit_.
   IdVector<LightpathId, uint64_t> visited_;
   uint64_t visit_ = 0;

@@ -86,6 +86,10 @@ absl::StatusOr<std::vector<Beam>> EmulatedPlant::Trace(const std::string& node,
   if (network_->ArcAtPort(id, port).valid()) {
     return Invalid("{} is a line port; light is traced from an add port", Quoted(port));
   }
+  if (network_->RelayAtPort(id, port).valid()) {
+    return Invalid("{} is the port of a regenerator or converter; light is traced from an add port",
+                   Quoted(port));
+  }
   std::vector<Beam> beams;
   for (const auto& [key, cross_connect] : switches_[id].table) {
     if (cross_connect.in_port == port) beams.push_back(Follow(id, cross_connect));
@@ -109,6 +113,39 @@ const CrossConnect* EmulatedPlant::Overlapping(const Switch& at, ArcId arc, Band
   return candidate->band.Overlaps(band) ? candidate : nullptr;
 }
 
+absl::Status EmulatedPlant::CheckEquipment(NodeId node, const CrossConnect& added) const {
+  for (const auto side : {&CrossConnect::in_port, &CrossConnect::out_port}) {
+    const std::string& port = added.*side;
+    const LinkId group = network_->GroupAt(node, port);
+    const bool is_relay = network_->RelayAtPort(node, port).valid();
+    if (!group.valid() && !is_relay) continue;
+    for (const auto& [id, other] : switches_[node].table) {
+      const bool collides = is_relay ? other.*side == port
+                                     : other.*side != port && other.band.Overlaps(added.band) &&
+                                           network_->GroupAt(node, other.*side) == group;
+      if (!collides) continue;
+      return absl::FailedPreconditionError(
+          fmt::format("cross-connect {} collides with {} {} {}", Quoted(added.id), Quoted(id),
+                      is_relay ? "at port" : "in the add/drop group of port", Quoted(port)));
+    }
+  }
+  return absl::OkStatus();
+}
+
+// Null if nothing takes the light on, or the relay cannot give it that band.
+const CrossConnect* EmulatedPlant::BeyondRelay(NodeId node, const CrossConnect& into) const {
+  const Relay relay = network_->RelayAtPort(node, into.out_port);
+  const uint64_t range = network_->gear(relay.shelf()).range * network_->grid().step_mhz;
+  for (const auto& [id, onward] : switches_[node].table) {
+    if (onward.in_port == into.out_port || network_->RelayAtPort(node, onward.in_port) != relay)
+      continue;
+    const auto [low, high] = std::minmax(into.band.lower_mhz, onward.band.lower_mhz);
+    const auto width = [](Band band) { return band.upper_mhz - band.lower_mhz; };
+    return high - low <= range && width(onward.band) == width(into.band) ? &onward : nullptr;
+  }
+  return nullptr;
+}
+
 absl::Status EmulatedPlant::Add(NodeId node, CrossConnect cross_connect) {
   const Band band = cross_connect.band;
   if (cross_connect.id.empty() || cross_connect.in_port.empty() || cross_connect.out_port.empty() ||
@@ -124,6 +161,7 @@ absl::Status EmulatedPlant::Add(NodeId node, CrossConnect cross_connect) {
                       Quoted(other->id), Quoted(network_->link(LinkOf(arc)).name)));
     }
   }
+  if (network_->has_gear()) LP_RETURN_IF_ERROR(CheckEquipment(node, cross_connect));
   const auto [entry, fresh] = at.table.try_emplace(cross_connect.id);
   if (!fresh) {
     return absl::FailedPreconditionError(fmt::format("id {} is in use", Quoted(cross_connect.id)));
@@ -146,10 +184,17 @@ CrossConnect EmulatedPlant::Remove(NodeId node, const std::string& id) {
 
 // No two cross-connects feed the same channel, so light from an add port cannot enter a loop.
 Beam EmulatedPlant::Follow(NodeId node, const CrossConnect& first) const {
-  Beam beam{.band = first.band};
+  Beam beam{.band = first.band, .last_band = first.band};
   for (const CrossConnect* step = &first;;) {
     beam.node = network_->node(node).name;
     if (step == nullptr) return beam;
+    if (const Relay relay = network_->RelayAtPort(node, step->out_port); relay.valid()) {
+      step = BeyondRelay(node, *step);
+      if (step == nullptr) return beam;
+      beam.last_band = step->band;
+      beam.relays.push_back(fmt::format("{} at {}", network_->NameOf(relay), beam.node));
+      continue;
+    }
     const ArcId arc = network_->ArcAtPort(node, step->out_port);
     if (!arc.valid()) {
       beam.fate = Beam::Fate::kReceived;
@@ -162,10 +207,10 @@ Beam EmulatedPlant::Follow(NodeId node, const CrossConnect& first) const {
       return beam;
     }
     node = network_->head(arc);
-    step = Overlapping(switches_[node], arc, beam.band);
+    step = Overlapping(switches_[node], arc, beam.last_band);
     // A filter narrower than the signal spoils it.
-    if (step != nullptr && (step->band.lower_mhz > beam.band.lower_mhz ||
-                            step->band.upper_mhz < beam.band.upper_mhz)) {
+    if (step != nullptr && (step->band.lower_mhz > beam.last_band.lower_mhz ||
+                            step->band.upper_mhz < beam.last_band.upper_mhz)) {
       step = nullptr;
     }
   }

@@ -21,7 +21,9 @@ struct Beam {
   enum class Fate : uint8_t { kReceived = 1, kCut, kBlocked };
 
   std::vector<std::string> links;
-  Band band;
+  Band band;  // As it was sent.
+  std::vector<std::string> relays;
+  Band last_band;
   Fate fate = Fate::kBlocked;
   std::string node;
   std::string port;
@@ -38,7 +40,8 @@ class EmulatedPlant {
 
   // These fail with INVALID_ARGUMENT for an unknown name, and then change nothing.
   absl::StatusOr<std::vector<CrossConnect>> Read(const std::string& node) const;
-  // FAILED_PRECONDITION for a collision on a line port, or an id in use for something else.
+  // FAILED_PRECONDITION for a collision on a line port, in an add/drop group or at a relay, or an
+  // id in use for something else.
   absl::Status Apply(const std::string& node, Batch batch);
   absl::Status Wipe(const std::string& node);
   absl::Status SetCut(const std::vector<std::string>& links, bool cut);
@@ -55,6 +58,8 @@ class EmulatedPlant {
 
   std::array<ArcId, 2> ArcsOf(NodeId node, const CrossConnect& cross_connect) const;
   static const CrossConnect* Overlapping(const Switch& at, ArcId arc, Band band);
+  absl::Status CheckEquipment(NodeId node, const CrossConnect& added) const;
+  const CrossConnect* BeyondRelay(NodeId node, const CrossConnect& into) const;
   absl::Status Add(NodeId node, CrossConnect cross_connect);
   CrossConnect Remove(NodeId node, const std::string& id);
   Beam Follow(NodeId node, const CrossConnect& first) const;

@@ -25,9 +25,15 @@ std::string StateOf(const v1::Lightpath& lightpath) {
 void AddRoute(Table& table, const std::string& role, const v1::Route& route) {
   if (route.hops().empty()) return;
   std::string links;
-  for (const v1::Hop& hop : route.hops()) links += (links.empty() ? "" : ", ") + hop.link();
-  table.Add(
-      {role, fmt::format("channel {}, {:g} km: {}", ChannelOf(route), route.length_km(), links)});
+  for (const v1::Hop& hop : route.hops()) {
+    if (hop.has_relay())
+      links +=
+          fmt::format(", {} at {} to channel {}", hop.relay(), hop.from_node(), ChannelOf(hop));
+    links += (links.empty() ? "" : ", ") + hop.link();
+  }
+  const std::string mode = route.has_mode() ? fmt::format("mode {}, ", route.mode()) : "";
+  table.Add({role, fmt::format("{}channel {}, {:g} km: {}", mode, ChannelOf(route),
+                               route.length_km(), links)});
 }
 
 void AddSpan(Table& table, const std::string& name, bool present,
@@ -46,6 +52,11 @@ void PrintLightpath(const v1::Lightpath& lightpath, const std::string& state) {
   table.Add(
       {"to", fmt::format("{} (port {}){}", lightpath.destination(), lightpath.destination_port(),
                          lightpath.unidirectional() ? ", one way" : "")});
+  const v1::Signal& signal = lightpath.signal();
+  if (signal.rate_gbps() > 0) table.Add({"rate", fmt::format("{:g} Gb/s", signal.rate_gbps())});
+  if (signal.width_ghz() > 0) table.Add({"width", fmt::format("{:g} GHz", signal.width_ghz())});
+  if (signal.centre_thz() > 0)
+    table.Add({"frequency", fmt::format("{} THz, fixed", signal.centre_thz())});
   if (lightpath.priority() > 0) table.Add({"priority", std::to_string(lightpath.priority())});
   AddSpan(table, "hold-off", lightpath.has_hold_off(), lightpath.hold_off());
   AddSpan(table, "wait to restore", lightpath.has_wait_to_restore(), lightpath.wait_to_restore());
@@ -91,7 +102,7 @@ struct CreateFlags {
   std::optional<Duration> hold_off, wait_to_restore, max_latency;
   std::vector<std::string> diverse_from, via;
   ElementFlags avoid;
-  double max_length_km = 0;
+  double max_length_km = 0, rate_gbps = 0, width_ghz = 0, centre_thz = 0;
 
   v1::CreateLightpathRequest Message() const {
     v1::CreateLightpathRequest request;
@@ -109,6 +120,9 @@ struct CreateFlags {
     wanted.set_wait_for_room(wait_for_room);
     wanted.set_pinned(pinned);
     wanted.set_priority(priority);
+    if (rate_gbps != 0) wanted.mutable_signal()->set_rate_gbps(rate_gbps);
+    if (width_ghz != 0) wanted.mutable_signal()->set_width_ghz(width_ghz);
+    if (centre_thz != 0) wanted.mutable_signal()->set_centre_thz(centre_thz);
     if (hold_off) *wanted.mutable_hold_off() = MessageOf(*hold_off);
     if (wait_to_restore) *wanted.mutable_wait_to_restore() = MessageOf(*wait_to_restore);
     v1::Constraints& constraints = *wanted.mutable_constraints();
@@ -129,6 +143,9 @@ void AddCreate(Command& program, const Session& session) {
   create.Text("source", "NODE", flags->source, "Where it starts", Need::kRequired);
   create.Text("destination", "NODE", flags->destination, "Where it ends", Need::kRequired);
   create.Choice("--protection", ClassNames(), flags->protection, "Its class");
+  create.Number("--rate-gbps", "RATE", flags->rate_gbps, "Take a mode that carries this");
+  create.Number("--width-ghz", "WIDTH", flags->width_ghz, "Take a slot this wide");
+  create.Number("--centre-thz", "FREQUENCY", flags->centre_thz, "Keep to this frequency");
   create.Flag("--one-way", flags->one_way, "Carry light from the source only");
   create.Text("--source-port", "PORT", flags->source_port, "Its add/drop port at the source");
   create.Text("--destination-port", "PORT", flags->destination_port, "And at the destination");

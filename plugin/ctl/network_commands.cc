@@ -37,8 +37,10 @@ void PrintNetwork(const v1::GetNetworkResponse& survey) {
   for (int i = 0; i < network.nodes_size(); ++i) {
     const v1::Node& node = network.nodes(i);
     std::string ports = std::to_string(survey.nodes(i).add_drop_ports_used());
-    if (node.has_add_drop_port_count() || !node.add_drop_ports().empty()) {
-      ports += fmt::format(" of {}", node.add_drop_port_count() + node.add_drop_ports_size());
+    size_t count = node.add_drop_port_count() + node.add_drop_ports_size();
+    for (const v1::AddDropGroup& group : node.add_drop_groups()) count += group.ports_size();
+    if (node.has_add_drop_port_count() || count > 0) {
+      ports += fmt::format(" of {}", count);
     }
     nodes.Add({node.name(), node.device().address().empty() ? "-" : node.device().address(), ports,
                StateOf(survey.nodes(i))});

@@ -53,16 +53,6 @@ std::string Words(const std::string& constant, const std::string& prefix) {
   return words;
 }
 
-std::string Terahertz(uint64_t lower_mhz, uint64_t upper_mhz) {
-  return fmt::format("{:.3f} THz", static_cast<double>(lower_mhz + upper_mhz) / 2e6);
-}
-
-std::string ChannelOf(const v1::Route& route) {
-  if (route.hops().empty()) return "-";
-  const v1::Hop& hop = route.hops(0);
-  return fmt::format("{} ({})", hop.channel(), Terahertz(hop.lower_mhz(), hop.upper_mhz()));
-}
-
 std::string Describe(const v1::Elements& elements) {
   std::vector<std::string> parts;
   for (const std::string& link : elements.links()) parts.push_back("link " + link);

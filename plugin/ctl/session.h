@@ -9,6 +9,7 @@
 #include <absl/status/statusor.h>
 
 #include "plugin/client/client.h"
+#include "plugin/program/channels.h"
 #include "plugin/program/command_line.h"
 #include "plugin/program/table.h"
 
@@ -54,10 +55,6 @@ struct ElementFlags {
 
 // ROUTE_ROLE_BACKUP, without the prefix ROUTE_ROLE_, is "backup".
 std::string Words(const std::string& constant, const std::string& prefix = "");
-// The centre of a band.
-std::string Terahertz(uint64_t lower_mhz, uint64_t upper_mhz);
-// The first hop's, with its frequency.
-std::string ChannelOf(const v1::Route& route);
 std::string Describe(const v1::Elements& elements);
 std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names);
 

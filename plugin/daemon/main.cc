@@ -35,6 +35,7 @@ struct Flags {
   Duration device_timeout = std::chrono::seconds(5);
   std::string restore;
   std::string optimiser;
+  std::string policy = NameOf(kDefaultPolicy);
   uint64_t optimiser_memory_mb = Optimiser::Options().memory_limit_mb;
 };
 
@@ -158,6 +159,8 @@ int main(int argc, char** argv) {
   program.Span("--wait-to-restore", flags.settings.wait_to_restore,
                "How long a repaired route must be whole before traffic goes home");
   program.Span("--hold-off", flags.settings.hold_off, "How long a cut must last to be acted on");
+  program.Text("--policy", "POLICY", flags.policy,
+               "How routes and channels are chosen, such as adaptive:first-fit or alternate:5:km");
   program.Text("--default-device", "ADDRESS", flags.default_device,
                "The device of nodes that name none, such as grpc://127.0.0.1:7001");
   program.Span("--device-timeout", flags.device_timeout,
@@ -173,6 +176,9 @@ int main(int argc, char** argv) {
   program.Flag("--emulate", flags.emulate, "Emulate every device inside this process");
   program.Span("--switching-delay", flags.switching_delay, "How long an emulated device takes");
   program.Text("--restore", "FILE", flags.restore, "Start a new state folder from this backup");
-  program.Does([&] { return lightpath::Serve(flags); });
+  program.Does([&]() -> absl::Status {
+    LP_ASSIGN_OR_RETURN(flags.settings.policy, lightpath::ParsePolicy(flags.policy));
+    return lightpath::Serve(flags);
+  });
   return program.Run(argc, argv);
 }

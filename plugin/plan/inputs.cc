@@ -28,6 +28,15 @@ absl::Status ReadFixed(const std::string& file, Study& study) {
   return sound.ok() ? sound : Invalid("{}: {}", Printable(file), MessageOf(sound));
 }
 
+absl::Status CheckPlain(const Network& network) {
+  if (!network.grid().flexible && network.modes().empty() && !network.has_gear())
+    return absl::OkStatus();
+  return Invalid(
+      "the network has a flexible grid, modes, regenerators, converters or add/drop groups, which "
+      "only protect takes into account; for lightpaths without backups, use protect --protection "
+      "none");
+}
+
 }  // namespace
 
 absl::Status Study::SetDemands(std::vector<DemandSpec> wanted) {
@@ -35,7 +44,8 @@ absl::Status Study::SetDemands(std::vector<DemandSpec> wanted) {
   for (const DemandSpec& demand : wanted) {
     if (!demand.terms) continue;
     return Invalid(
-        "the demand from {} to {} has a class, constraints or a priority, which only protect takes "
+        "the demand from {} to {} has a class, a signal, constraints or a priority, which only "
+        "protect takes "
         "into account",
         Quoted(problem.network->node(demand.source).name),
         Quoted(problem.network->node(demand.destination).name));
@@ -72,6 +82,7 @@ absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
 
 absl::StatusOr<Study> InputFlags::Read(Demands need) const {
   LP_ASSIGN_OR_RETURN(Wanted file, ReadNetworkAndDemands());
+  LP_RETURN_IF_ERROR(CheckPlain(*file.network));
   Study study{{file.network}};
   if (!fixed.empty()) LP_RETURN_IF_ERROR(ReadFixed(fixed, study));
   if (!file.demands && need == Demands::kNeeded) {

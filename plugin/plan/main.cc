@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
   lightpath::AddPlanCommands(program, json);
   lightpath::AddProtectionCommands(program, json);
   lightpath::AddSweepCommand(program, json);
+  lightpath::AddSimulateCommand(program, json);
   const int code = program.Run(argc, argv);
   if (lightpath::HasAbandonedWork()) std::_Exit(code);
   return code;

@@ -5,6 +5,7 @@
 
 #include "config/message.h"
 #include "control/network/text.h"
+#include "plugin/program/channels.h"
 #include "plugin/program/classes.h"
 #include "plugin/program/table.h"
 
@@ -75,13 +76,13 @@ std::vector<std::string> CellsFor(const v1::Route& route, const char* if_none) {
       route.hops(), [&](const v1::Hop& hop) { return hop.channel() != first.channel(); });
   std::string links;
   for (const v1::Hop& hop : route.hops()) {
+    if (hop.has_relay()) links += fmt::format(", {} at {}", hop.relay(), hop.from_node());
     links += (links.empty() ? "" : ", ") + hop.link() +
              (converts ? fmt::format(" @{}", hop.channel()) : "");
   }
-  return {converts ? "per link"
-                   : fmt::format("{} ({:.3f} THz)", first.channel(),
-                                 static_cast<double>(first.lower_mhz() + first.upper_mhz()) / 2e6),
-          links};
+  return {
+      (converts ? "per link" : ChannelOf(first)) + (route.has_mode() ? ", " + route.mode() : ""),
+      links};
 }
 
 using Lightpaths = google::protobuf::RepeatedPtrField<v1::PlannedLightpath>;

@@ -9,6 +9,7 @@
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "control/planning/protection/comparison.h"
+#include "plugin/plan/group_ports.h"
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/window_message.h"
 
@@ -22,6 +23,7 @@ absl::StatusOr<Request> TermsOf(const Message& terms, Protection usual) {
   message.set_protection(terms.protection());
   message.set_priority(terms.priority());
   *message.mutable_constraints() = terms.constraints();
+  *message.mutable_signal() = terms.signal();
   LP_ASSIGN_OR_RETURN(Request request, RequestOf(message));
   if (terms.protection() == v1::PROTECTION_UNSPECIFIED) request.protection = usual;
   return request;
@@ -35,9 +37,11 @@ absl::StatusOr<Booking> BookingOf(const Network& network, const v1::PlannedLight
   booking.request.source = lightpath.source();
   booking.request.destination = lightpath.destination();
   booking.request.unidirectional = lightpath.unidirectional();
+  booking.request.source_port = lightpath.source_port();
+  booking.request.destination_port = lightpath.destination_port();
   LP_ASSIGN_OR_RETURN(const Routes routes,
                       RoutesOf(network, lightpath.working(), lightpath.backup()));
-  booking.holding = HoldingOf(booking.request.service(), routes);
+  booking.holding = HoldingOf(ServiceOf(network, booking.request), routes);
   if (!routes.working.empty()) booking.active = Role::kWorking;
   return booking;
 }
@@ -57,6 +61,7 @@ void NameTheNameless(Snapshot& snapshot) {
 int Congestion(const Ledger& ledger) {
   int most = 0;
   for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
+    if (ledger.network().IsGear(LinkOf(arc))) continue;
     std::vector<Word> held(ledger.held().front().words());
     for (const ChannelMap& map : ledger.held())
       std::ranges::transform(held, map[arc], held.begin(), std::bit_or<>());
@@ -79,6 +84,7 @@ absl::Status CheckAsked(const Snapshot& plan, const v1::Plan& message,
   }
   LP_RETURN_IF_ERROR(BookDemands(demands, Protection::kShared, asked));
   NameTheNameless(asked);
+  if (fixed) ForgetUnserved(*fixed, asked);
   const Roster roster(plan);
   for (const LightpathId id : asked.bookings.ids()) {
     Booking wanted = asked.bookings[id];
@@ -150,6 +156,7 @@ absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usua
                          Snapshot& snapshot) {
   LP_RETURN_IF_ERROR(CheckTotal(demands));
   const Network& network = *snapshot.network;
+  GroupPorts ports(snapshot);
   for (const DemandSpec& demand : demands) {
     LP_ASSIGN_OR_RETURN(
         Request request,
@@ -159,7 +166,10 @@ absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usua
     request.unidirectional = !demand.two_way;
     for (size_t copy = 1; copy <= demand.count; ++copy) {
       request.name = demand.NameOfCopy(copy);
-      snapshot.bookings.Add({request, {request.service()}});
+      LP_ASSIGN_OR_RETURN(request.source_port, ports.Take(demand.source, {true, demand.two_way}));
+      LP_ASSIGN_OR_RETURN(request.destination_port,
+                          ports.Take(demand.destination, {demand.two_way, true}));
+      snapshot.bookings.Add({request, {ServiceOf(network, request)}});
     }
   }
   return absl::OkStatus();
@@ -177,6 +187,16 @@ absl::Status BookPlan(const v1::Plan& plan, Protection usual, bool only_working,
   return absl::OkStatus();
 }
 
+void ForgetUnserved(const v1::Plan& plan, Snapshot& snapshot) {
+  absl::flat_hash_set<std::string> absent;
+  for (const v1::PlannedLightpath& lightpath : plan.unserved()) absent.insert(lightpath.name());
+  for (const Booking& booking : snapshot.bookings) absent.erase(booking.request.name);
+  for (Booking& booking : snapshot.bookings) {
+    std::erase_if(booking.request.constraints.diverse_from,
+                  [&](const std::string& peer) { return absent.contains(peer); });
+  }
+}
+
 absl::Status CloseBooks(Snapshot& snapshot) {
   NameTheNameless(snapshot);
   absl::flat_hash_set<std::string> names;
@@ -190,6 +210,7 @@ absl::Status CloseBooks(Snapshot& snapshot) {
         return Invalid("{}: diverse_from: no lightpath is named {}", context, Quoted(peer));
     }
   }
+  LP_RETURN_IF_ERROR(CheckGroupPorts(snapshot));
   LP_RETURN_IF_ERROR(CheckSnapshot(snapshot));
   return CheckTies(snapshot);
 }
@@ -206,8 +227,13 @@ void Fill(v1::PlannedLightpath& message, const Network& network, const Request& 
   message.set_protection(terms.protection());
   if (request.priority > 0) message.set_priority(request.priority);
   if (terms.has_constraints()) *message.mutable_constraints() = terms.constraints();
-  if (!routes.working.empty()) Fill(*message.mutable_working(), network, routes.working);
-  if (!routes.backup.empty()) Fill(*message.mutable_backup(), network, routes.backup);
+  if (terms.has_signal()) *message.mutable_signal() = terms.signal();
+  if (!request.source_port.empty()) message.set_source_port(request.source_port);
+  if (!request.destination_port.empty()) message.set_destination_port(request.destination_port);
+  if (!routes.working.empty())
+    Fill(*message.mutable_working(), network, routes.working, request.signal);
+  if (!routes.backup.empty())
+    Fill(*message.mutable_backup(), network, routes.backup, request.signal);
 }
 
 v1::Plan PlanMessage(const Replica& outcome) {
@@ -236,7 +262,8 @@ bool MeetsItsBound(const v1::Plan& plan) {
   const bool least = summary.goal() == v1::Window::FEWEST_CHANNEL_LINKS
                          ? summary.channel_links() == summary.channel_links_lower_bound()
                          : plan.wavelengths() == plan.lower_bound();
-  return least && (plan.unserved().empty() || plan.served() == plan.served_bound());
+  return least && summary.unprotected() == 0 &&
+         (plan.unserved().empty() || plan.served() == plan.served_bound());
 }
 
 absl::StatusOr<v1::Plan> VerifyProtectedPlan(const std::shared_ptr<const Network>& network,

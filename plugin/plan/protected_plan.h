@@ -21,6 +21,8 @@ absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usua
 absl::Status BookPlan(const v1::Plan& plan, Protection usual, bool only_working,
                       Snapshot& snapshot);
 
+// Nothing need be diverse from a lightpath that the plan left unserved, unless it is wanted again.
+void ForgetUnserved(const v1::Plan& plan, Snapshot& snapshot);
 // Call once all are booked. It numbers those that have no name, and INVALID_ARGUMENT names the
 // first that is malformed, shares its name, or has routes that cannot stand.
 absl::Status CloseBooks(Snapshot& snapshot);

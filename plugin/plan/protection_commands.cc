@@ -1,5 +1,6 @@
 #include <fstream>
 #include <memory>
+#include <mutex>
 #include <utility>
 
 #include <spdlog/spdlog.h>
@@ -27,8 +28,7 @@ namespace {
 
 using std::chrono::steady_clock;
 
-// About ten seconds.
-constexpr int64_t kLinkProtectionSteps = 2'000'000'000;
+constexpr Duration kLinkProtectionTime = std::chrono::seconds(10);
 
 std::string Progress(const Podium& podium) {
   const Merit merit = podium.merit();
@@ -68,8 +68,8 @@ struct ProtectFlags {
 };
 
 absl::Status BookPlanFile(const std::string& file, Protection usual, bool only_working,
-                          Snapshot& snapshot) {
-  LP_ASSIGN_OR_RETURN(const v1::Plan plan, ReadPlanFile(file));
+                          Snapshot& snapshot, v1::Plan& plan) {
+  LP_ASSIGN_OR_RETURN(plan, ReadPlanFile(file));
   return Within(Printable(file), BookPlan(plan, usual, only_working, snapshot));
 }
 
@@ -82,28 +82,60 @@ absl::StatusOr<Snapshot> ReadSnapshot(const ProtectFlags& flags) {
   Snapshot snapshot(wanted.network);
   snapshot.aim = flags.goal == "pack" ? Aim::kPack : Aim::kFewestChannelLinks;
   snapshot.conditions.converters = flags.converters;
+  if (flags.converters && (wanted.network->has_gear() || wanted.network->grid().flexible)) {
+    return Invalid(
+        "--converters is for a fixed grid without regenerators, converters or add/drop groups of "
+        "its own");
+  }
   const auto usual = static_cast<Protection>(ClassNamed(flags.protection) - 1);
+  v1::Plan fixed;
+  v1::Plan working;
   if (!flags.inputs.fixed.empty())
-    LP_RETURN_IF_ERROR(BookPlanFile(flags.inputs.fixed, Protection::kNone, false, snapshot));
+    LP_RETURN_IF_ERROR(BookPlanFile(flags.inputs.fixed, Protection::kNone, false, snapshot, fixed));
   for (Booking& booking : snapshot.bookings) booking.request.pinned = true;
   if (!flags.working.empty())
-    LP_RETURN_IF_ERROR(BookPlanFile(flags.working, usual, true, snapshot));
+    LP_RETURN_IF_ERROR(BookPlanFile(flags.working, usual, true, snapshot, working));
   for (Booking& booking : snapshot.bookings) booking.keeps_working = true;
   // A min-RWA instance's own demands are those that --working gives the routes of.
   if (flags.working.empty() || !flags.inputs.demands.empty())
     LP_RETURN_IF_ERROR(BookDemands(*wanted.demands, usual, snapshot));
+  for (const v1::Plan* plan : {&fixed, &working}) ForgetUnserved(*plan, snapshot);
   LP_RETURN_IF_ERROR(CloseBooks(snapshot));
   return snapshot;
 }
 
-absl::Status AddLinkProtection(const Replica& outcome, v1::ProtectionSummary& summary) {
-  const std::atomic<bool> never = false;
-  Effort effort(never, kLinkProtectionSteps);
-  LP_ASSIGN_OR_RETURN(const LinkProtection price, PriceLinkProtection(outcome, effort));
-  summary.set_link_protection_spare_channel_links(price.spare_channel_links);
-  for (const LinkId link : price.unprotectable)
-    summary.add_unprotectable_links(outcome.roster().network().link(link).name);
-  return absl::OkStatus();
+void AddLinkProtection(const std::shared_ptr<const Reoptimiser>& solver, const LimitFlags& limits,
+                       v1::ProtectionSummary& summary) {
+  struct Shared {
+    std::atomic<bool> stop = false;
+    std::mutex mutex;
+    std::optional<LinkProtection> price;
+  };
+  const auto shared = std::make_shared<Shared>();
+  const auto run = [shared, solver, memory = static_cast<int>(limits.memory_limit_mb)] {
+    const auto post = [&](const LinkProtection& price) {
+      const std::lock_guard lock(shared->mutex);
+      shared->price = price;
+    };
+    Effort effort(shared->stop, Effort::kUnlimited);
+    const auto price = PriceLinkProtection(solver->podium().standing().best, effort, memory, post);
+    if (price.ok()) post(*price);
+    return price.status();
+  };
+  const Time start = steady_clock::now();
+  const absl::Status status =
+      RunUntil({run, [shared] { shared->stop = true; }, [] { return "pricing link protection"; }},
+               start, start + kLinkProtectionTime);
+  const std::lock_guard lock(shared->mutex);
+  if (!shared->price) {
+    spdlog::warn("link protection was not priced: {}",
+                 status.ok() ? "time ran out" : MessageOf(status));
+    return;
+  }
+  summary.set_link_protection_spare_channel_links(shared->price->spare_channel_links);
+  const Podium::Standing standing = solver->podium().standing();
+  for (const LinkId link : shared->price->unprotectable)
+    summary.add_unprotectable_links(standing.best.roster().network().link(link).name);
 }
 
 absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
@@ -131,8 +163,7 @@ absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
   plan.set_optimal(MeetsItsBound(plan));
   if (const std::optional<ExactNotes> notes = solver->notes())
     Fill(*plan.mutable_model(), notes->size, notes->solved);
-  if (flags.link_protection)
-    LP_RETURN_IF_ERROR(AddLinkProtection(outcome, *plan.mutable_protection()));
+  if (flags.link_protection) AddLinkProtection(solver, flags.limits, *plan.mutable_protection());
   return plan;
 }
 
@@ -183,7 +214,7 @@ void Fail(Snapshot& snapshot, const Elements& failure) {
     booking.request.protection = lit.backup.empty() ? Protection::kNone : Protection::kOnePlusOne;
     booking.request.priority = 0;
     booking.request.pinned = !lit.working.empty();
-    booking.holding = HoldingOf(booking.request.service(), lit);
+    booking.holding = HoldingOf(ServiceOf(*snapshot.network, booking.request), lit);
     if (lit.working.empty()) booking.active.reset();
   }
 }
@@ -199,6 +230,7 @@ absl::StatusOr<v1::Restoration> Restore(const RestoreFlags& flags) {
   snapshot.conditions.converters = plan.converters();
   LP_RETURN_IF_ERROR(
       Within(Printable(flags.plan), BookPlan(plan, Protection::kNone, false, snapshot)));
+  ForgetUnserved(plan, snapshot);
   LP_RETURN_IF_ERROR(Within(Printable(flags.plan), CloseBooks(snapshot)));
   const IdVector<LightpathId, Booking> before = snapshot.bookings;
   Fail(snapshot, flags.failure);

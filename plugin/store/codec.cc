@@ -1,5 +1,6 @@
 #include "plugin/store/codec.h"
 
+#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -15,6 +16,7 @@ namespace {
 using Kind = Store::Key::Kind;
 
 void Fill(store::Route& message, const std::vector<StoredHop>& hops) {
+  const bool has_relays = !std::ranges::all_of(hops, &std::string::empty, &StoredHop::relay);
   for (const StoredHop& hop : hops) {
     message.add_links(hop.link);
     message.add_to_nodes(hop.to_node);
@@ -22,6 +24,7 @@ void Fill(store::Route& message, const std::vector<StoredHop>& hops) {
     message.add_upper_mhz(hop.band.upper_mhz);
     message.add_from_ports(hop.ports[0]);
     message.add_to_ports(hop.ports[1]);
+    if (has_relays) message.add_relays(hop.relay);
   }
 }
 
@@ -54,7 +57,8 @@ bool Decode(const store::Route& message, std::vector<StoredHop>& hops) {
   const int count = message.links_size();
   if (message.to_nodes_size() != count || message.lower_mhz_size() != count ||
       message.upper_mhz_size() != count || message.from_ports_size() != count ||
-      message.to_ports_size() != count) {
+      message.to_ports_size() != count ||
+      (!message.relays().empty() && message.relays_size() != count)) {
     return false;
   }
   hops.reserve(count);
@@ -62,7 +66,8 @@ bool Decode(const store::Route& message, std::vector<StoredHop>& hops) {
     hops.push_back({message.links(i),
                     message.to_nodes(i),
                     {message.lower_mhz(i), message.upper_mhz(i)},
-                    {message.from_ports(i), message.to_ports(i)}});
+                    {message.from_ports(i), message.to_ports(i)},
+                    message.relays().empty() ? "" : message.relays(i)});
   }
   return true;
 }

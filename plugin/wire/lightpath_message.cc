@@ -15,7 +15,7 @@ static_assert(static_cast<int>(Protection::kNone) + 1 == v1::PROTECTION_NONE);
 static_assert(static_cast<int>(Protection::kPreemptible) + 1 == v1::PROTECTION_PREEMPTIBLE);
 static_assert(static_cast<int>(LightpathState::kWaiting) + 1 == v1::Lightpath::WAITING);
 static_assert(static_cast<int>(Role::kDetour) + 1 == v1::ROUTE_ROLE_DETOUR);
-static_assert(static_cast<int>(Reason::kStoreFailed) == v1::Refusal::STORE_FAILED);
+static_assert(static_cast<int>(Reason::kOutOfReach) == v1::Refusal::OUT_OF_REACH);
 
 std::vector<std::string> Strings(const google::protobuf::RepeatedPtrField<std::string>& field) {
   return {field.begin(), field.end()};
@@ -37,6 +37,14 @@ absl::StatusOr<Constraints> ConstraintsOf(const v1::Constraints& message) {
   LP_RETURN_IF_ERROR(ReadDuration("max_latency", message.has_max_latency(), message.max_latency(),
                                   constraints.max_latency));
   return constraints;
+}
+
+absl::StatusOr<Signal> SignalOf(const v1::Signal& message) {
+  LP_RETURN_IF_ERROR(CheckKnown(message));
+  Signal signal{.rate_gbps = message.rate_gbps()};
+  LP_ASSIGN_OR_RETURN(signal.width_mhz, Megahertz("width_ghz", message.width_ghz(), kMhzPerGhz));
+  LP_ASSIGN_OR_RETURN(signal.centre_mhz, Megahertz("centre_thz", message.centre_thz(), kMhzPerThz));
+  return signal;
 }
 
 void Fill(v1::Constraints& message, const Constraints& constraints) {
@@ -88,6 +96,9 @@ absl::StatusOr<Request> RequestOf(const v1::Lightpath& message) {
   if (message.protection() != v1::PROTECTION_UNSPECIFIED) {
     request.protection = static_cast<Protection>(message.protection() - 1);
   }
+  if (message.has_signal()) {
+    LP_ASSIGN_OR_RETURN(request.signal, SignalOf(message.signal()));
+  }
   if (message.has_constraints()) {
     LP_ASSIGN_OR_RETURN(request.constraints, ConstraintsOf(message.constraints()));
   }
@@ -127,7 +138,12 @@ absl::StatusOr<Route> RouteOf(const Network& network, const v1::Route& message) 
       return Invalid("channel {} is not from {} to {} MHz on this network's grid", hop.channel(),
                      band.lower_mhz, band.upper_mhz);
     }
-    route.push_back({arc, slot});
+    const Relay relay = network.FindRelay(network.tail(arc), hop.relay());
+    if (!hop.relay().empty() && !relay.valid()) {
+      return Invalid("node {} has no regenerator or converter named {}", Quoted(hop.from_node()),
+                     Quoted(hop.relay()));
+    }
+    route.push_back({arc, slot, relay});
   }
   return route;
 }
@@ -158,6 +174,10 @@ void Fill(v1::Lightpath& message, const Request& request) {
   message.set_non_revertive(request.non_revertive);
   message.set_wait_for_room(request.wait_for_room);
   message.set_pinned(request.pinned);
+  if (request.signal == Signal()) return;
+  message.mutable_signal()->set_rate_gbps(request.signal.rate_gbps);
+  message.mutable_signal()->set_width_ghz(Gigahertz(request.signal.width_mhz));
+  message.mutable_signal()->set_centre_thz(Terahertz(request.signal.centre_mhz));
 }
 
 void Fill(v1::Lightpath& message, const LightpathView& view) {
@@ -165,12 +185,13 @@ void Fill(v1::Lightpath& message, const LightpathView& view) {
   message.set_state(static_cast<v1::Lightpath::State>(static_cast<int>(view.state) + 1));
   const Holding& holding = view.holding;
   if (!holding[Role::kWorking].empty()) {
-    Fill(*message.mutable_working(), *view.network, holding[Role::kWorking]);
+    Fill(*message.mutable_working(), *view.network, holding[Role::kWorking], view.request.signal);
   }
   if (!holding[Role::kBackup].empty()) {
-    Fill(*message.mutable_backup(), *view.network, holding[Role::kBackup]);
+    Fill(*message.mutable_backup(), *view.network, holding[Role::kBackup], view.request.signal);
   }
-  if (view.active) Fill(*message.mutable_active(), *view.network, holding[*view.active]);
+  if (view.active)
+    Fill(*message.mutable_active(), *view.network, holding[*view.active], view.request.signal);
   message.set_active_role(RoleMessage(view.active));
   message.set_exposed(view.exposed);
   message.set_manually_switched(view.manually_switched);
@@ -188,8 +209,18 @@ void Fill(v1::Route& message, const Network& network, const Route& route) {
     const Band band = network.grid().BandOf(hop.slot);
     entry.set_lower_mhz(band.lower_mhz);
     entry.set_upper_mhz(band.upper_mhz);
+    if (hop.relay.valid()) entry.set_relay(network.NameOf(hop.relay));
+    if (const auto itu = network.grid().flexible ? ItuSlotOf(band) : std::nullopt) {
+      entry.set_n(itu->n);
+      entry.set_m(itu->m);
+    }
   }
   message.set_length_km(static_cast<double>(Metres(network, route)) / 1000);
+}
+
+void Fill(v1::Route& message, const Network& network, const Route& route, const Signal& signal) {
+  Fill(message, network, route);
+  if (const Mode* mode = ModeOf(network, signal, route)) message.set_mode(mode->name);
 }
 
 void Fill(v1::Elements& message, const Elements& elements) {

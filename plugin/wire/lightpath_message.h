@@ -34,6 +34,8 @@ absl::StatusOr<Routes> RoutesOf(const Network& network, const v1::Route& working
 void Fill(v1::Lightpath& message, const Request& request);
 void Fill(v1::Lightpath& message, const LightpathView& view);
 void Fill(v1::Route& message, const Network& network, const Route& route);
+// With its mode.
+void Fill(v1::Route& message, const Network& network, const Route& route, const Signal& signal);
 void Fill(v1::Elements& message, const Elements& elements);
 void Fill(v1::Refusal& message, const Refusal& refusal);
 

@@ -29,7 +29,7 @@ absl::StatusOr<Booking> BookingOf(const Network& network, const v1::Snapshot::Bo
   LP_ASSIGN_OR_RETURN(booking.request, RequestOf(lightpath));
   LP_ASSIGN_OR_RETURN(const Routes routes,
                       RoutesOf(network, lightpath.working(), lightpath.backup()));
-  booking.holding = HoldingOf(booking.request.service(), routes);
+  booking.holding = HoldingOf(ServiceOf(network, booking.request), routes);
   LP_ASSIGN_OR_RETURN(booking.holding[Role::kDetour], RouteOf(network, message.detour()));
   if (lightpath.active_role() >= v1::ROUTE_ROLE_WORKING &&
       lightpath.active_role() <= v1::ROUTE_ROLE_DETOUR) {
@@ -45,6 +45,46 @@ absl::Status Close(const google::protobuf::RepeatedPtrField<std::string>& links,
     LP_ASSIGN_OR_RETURN(const LinkId link, snapshot.network->LinkNamed(name));
     snapshot.conditions.closures[link].*closure = true;
   }
+  return absl::OkStatus();
+}
+
+void AddObstacles(v1::Snapshot& message, const Snapshot& snapshot, NodeId node) {
+  const Network& network = *snapshot.network;
+  for (const Network::Flow flow : {Network::Flow::kIn, Network::Flow::kOut}) {
+    const auto add = [&](const std::string& port, int channel) {
+      v1::Snapshot::Obstacle& obstacle = *message.add_obstacles();
+      obstacle.set_node(network.node(node).name);
+      obstacle.set_port(port);
+      obstacle.set_outward(flow == Network::Flow::kOut);
+      obstacle.set_channel(channel);
+    };
+    for (const AddDropGroup& group : network.node(node).add_drop_groups) {
+      const std::string& port = group.ports.front();
+      ForChannels(snapshot.conditions.foreign[network.CellAtPort(node, port, flow, {}).arc],
+                  [&](int channel) { add(port, channel); });
+    }
+    for (const LinkId shelf : network.ShelvesAt(node)) {
+      const ArcId arc =
+          flow == Network::Flow::kOut ? ForwardArc(shelf) : Reverse(ForwardArc(shelf));
+      ForChannels(snapshot.conditions.foreign[arc], [&](int unit) {
+        add(network.RelayPort({arc, {static_cast<uint16_t>(unit), 1}}, flow), 0);
+      });
+    }
+  }
+}
+
+absl::Status Obstruct(const v1::Snapshot::Obstacle& obstacle, Snapshot& snapshot) {
+  const Network& network = *snapshot.network;
+  LP_ASSIGN_OR_RETURN(const NodeId node, network.NodeNamed(obstacle.node()));
+  const Hop cell = network.CellAtPort(node, obstacle.port(),
+                                      obstacle.outward() ? Network::Flow::kOut : Network::Flow::kIn,
+                                      {static_cast<uint16_t>(obstacle.channel()), 1});
+  if (!cell.arc.valid() || std::cmp_greater_equal(obstacle.channel(), network.grid().channels)) {
+    return Invalid("the obstacle at port {} is on no group or relay, or off the grid",
+                   Quoted(obstacle.port()));
+  }
+  // A relay is taken whole.
+  snapshot.conditions.foreign.Add(cell, network.IsShelf(LinkOf(cell.arc)));
   return absl::OkStatus();
 }
 
@@ -68,6 +108,7 @@ void Fill(v1::Snapshot& message, const Snapshot& snapshot) {
     }
   }
   Fill(*message.mutable_foreign(), network, foreign);
+  for (const NodeId node : network.nodes()) AddObstacles(message, snapshot, node);
   message.set_goal(GoalMessage(snapshot.aim));
   if (snapshot.max_moves <= UINT32_MAX) message.set_max_moves(snapshot.max_moves);
 }
@@ -89,6 +130,9 @@ absl::StatusOr<Snapshot> SnapshotOf(const v1::Snapshot& message) {
     if (hop.slot.end() > network->grid().channels)
       return Invalid("foreign channel {} is off the grid", hop.slot.channel);
     snapshot.conditions.foreign.Add(hop, false);
+  }
+  for (const v1::Snapshot::Obstacle& obstacle : message.obstacles()) {
+    LP_RETURN_IF_ERROR(Obstruct(obstacle, snapshot));
   }
   LP_ASSIGN_OR_RETURN(snapshot.aim, AimOf(message.goal()));
   if (message.has_max_moves()) snapshot.max_moves = message.max_moves();

@@ -16,7 +16,7 @@ struct Benchmark {
 };
 
 constexpr std::array<Benchmark, 7> kBenchmarks = {{
-    {"routing", "choosing routes on CORONET CONUS, 96 channels, 60% taken", BenchRouting},
+    {"routing", "choosing routes on CORONET CONUS, 60% taken", BenchRouting},
     {"create", "durable creates over gRPC on CORONET CONUS, with --emulate", BenchCreate},
     {"decision", "the engine's part in a switch-over on CORONET CONUS", BenchDecision},
     {"switch-over", "a cut on CORONET CONUS, with the agent in another process", BenchSwitchOver},

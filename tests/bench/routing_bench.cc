@@ -37,18 +37,16 @@ int64_t PlainDijkstra(const Network& network, const Demand& demand) {
   return frontier.top().first;
 }
 
-}  // namespace
-
-absl::Status BenchRouting() {
-  LP_ASSIGN_OR_RETURN(NetworkSpec spec, Conus());
+// Each demand has one of those widths.
+absl::Status BenchOn(NetworkSpec spec, const std::vector<uint16_t>& widths) {
   const auto network = Built(std::move(spec));
   const Conditions conditions(*network);
   Ledger ledger(*network);
-  Router router(ledger, conditions);
+  Router router(ledger, conditions, kDefaultPolicy);
   Dice dice(1);
   const auto any_demand = [&](Protection protection) {
     const auto [source, destination] = AnyPair(dice, network->node_count());
-    return Demand{source, destination, {protection}};
+    return Demand{source, destination, {protection}, dice.Pick(widths)};
   };
 
   // Half shared and half unprotected. Random ones leave as others come, so the spectrum ages.
@@ -70,7 +68,8 @@ absl::Status BenchRouting() {
     }
   };
   churn(10'000);
-  Figure("state",
+  Figure(fmt::format("{} {} positions", network->grid().channels,
+                     network->grid().flexible ? "flexible" : "fixed"),
          fmt::format("{} lightpaths, {:.1f}% taken", live.size(), 100 * ShareTaken(ledger)));
 
   constexpr int kSamples = 20'000;
@@ -107,6 +106,15 @@ absl::Status BenchRouting() {
   }
   plain.Show("peer: one Dijkstra search, blind to spectrum");
   return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status BenchRouting() {
+  LP_ASSIGN_OR_RETURN(NetworkSpec spec, Conus());
+  LP_RETURN_IF_ERROR(BenchOn(spec, {1}));
+  spec.grid = Grid::Standard(kCentreStepMhz, true);
+  return BenchOn(spec, {6, 8, 10, 12});
 }
 
 }  // namespace lightpath

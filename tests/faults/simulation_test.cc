@@ -3,7 +3,7 @@
 // and then the storm stops, and everything must come right.
 //
 // LIGHTPATH_SEEDS=FIRST-LAST picks other seeds than the few that CI runs. With a single seed, it
-// also prints all that happened.
+// also prints all that happened. Even seeds have modes, relays and add/drop groups.
 #include <algorithm>
 #include <cstdlib>
 #include <iostream>
@@ -30,10 +30,12 @@ class Simulation {
  public:
   explicit Simulation(uint64_t seed)
       : dice_(seed),
-        spec_(Mesh(dice_)),
-        rig_(spec_, {.wait_to_restore = milliseconds(200),
-                     .audit_interval = seconds(20),
-                     .fault_pause = milliseconds(20)}) {
+        spec_(Mesh(dice_, seed % 2 == 0)),
+        rig_(spec_,
+             {.wait_to_restore = milliseconds(200),
+              .audit_interval = seconds(20),
+              .fault_pause = milliseconds(20)},
+             kDefaultPolicy) {
     rig_.optimiser = [this](const Snapshot& snapshot) { return Optimise(snapshot); };
   }
 
@@ -60,12 +62,15 @@ class Simulation {
     Rig::Pending answer;
   };
 
-  static NetworkSpec Mesh(Dice& dice) {
+  static NetworkSpec Mesh(Dice& dice, bool equipped) {
     const size_t nodes = 4 + dice.Below(4);
     const size_t chords = 2 + dice.Below(5);
     const size_t ducts = dice.Below(3);
     NetworkSpec spec = RandomMesh(dice, nodes, chords, ducts, 1 + static_cast<int>(dice.Below(5)));
     spec.nodes[0].add_drop_port_count = 3;
+    if (!equipped) return spec;
+    spec.grid.channels += 1;
+    EquipAtRandom(dice, spec);
     return spec;
   }
 
@@ -239,6 +244,7 @@ class Simulation {
     if (dice_.Percent(70)) request.protection = static_cast<Protection>(dice_.Below(6));
     request.unidirectional = dice_.Percent(25);
     request.priority = dice_.Below(3);
+    request.signal = RandomSignal(dice_, spec_);
     request.non_revertive = dice_.Percent(10);
     request.wait_for_room = dice_.Percent(25);
     request.pinned = dice_.Percent(5);
@@ -446,9 +452,13 @@ class Simulation {
       Require(view.active == Role::kWorking && rig_.IsLitOn(view.request, working) &&
                   (!view.exposed || IsBare(view)),
               view.request.name + " has not come home");
-      size_t nodes = working.size() + 1;
+      const auto patches = [](const Route& route) {
+        return route.size() + 1 +
+               std::ranges::count(route, true, [](const Hop& hop) { return hop.relay.valid(); });
+      };
+      size_t nodes = patches(working);
       if (view.request.protection == Protection::kOnePlusOne && !IsBare(view))
-        nodes += view.holding[Role::kBackup].size() + 1;
+        nodes += patches(view.holding[Role::kBackup]);
       expected += nodes * (view.request.unidirectional ? 1 : 2);
     }
     Require(rig_.CrossConnects() == expected, "cross-connects have leaked");

@@ -35,7 +35,7 @@ std::vector<Route> RoutesFor(const Snapshot& snapshot, const Demand& demand) {
 std::vector<Holding> OptionsOf(const Snapshot& snapshot, const Booking& booking) {
   std::vector<Holding> options{booking.holding};
   if (booking.request.pinned) return options;
-  const Service service = booking.request.service();
+  const Service service = booking.holding.service;
   const std::vector<Route> routes =
       RoutesFor(snapshot, DemandOf(*snapshot.network, booking.request));
   for (const Route& working : routes) {

@@ -67,6 +67,42 @@ NetworkSpec Torus(size_t rows, size_t columns, int channels) {
   return spec;
 }
 
+NetworkSpec WithModes(NetworkSpec spec) {
+  spec.grid.flexible = true;
+  spec.grid.step_mhz = 12'500;
+  spec.modes = {
+      {"long", 100, 37'500, 250}, {"short", 100, 25'000, 100}, {"fast", 200, 50'000, 150}};
+  return spec;
+}
+
+void EquipAtRandom(Dice& dice, NetworkSpec& spec) {
+  if (dice.Percent(50)) {
+    spec.grid.flexible = true;
+    spec.grid.step_mhz = 12'500;
+  }
+  if (dice.Percent(70))
+    spec.modes = {
+        {"short", 100, 12'500, 70}, {"long", 100, 25'000, 130}, {"fast", 200, 25'000, 100}};
+  for (Node& node : spec.nodes) {
+    for (Pool* pool : {&node.regenerators, &node.converters}) {
+      if (dice.Percent(40)) *pool = {1 + dice.Below(2), dice.Below(2) * spec.grid.step_mhz};
+    }
+    if (node.add_drop_port_count || dice.Percent(70)) continue;
+    node.add_drop_groups = {{"g", {"g1", "g2", "g3", "g4"}}};
+    if (dice.Percent(50)) node.add_drop_groups.push_back({"h", {"h1", "h2"}});
+  }
+}
+
+Signal RandomSignal(Dice& dice, const NetworkSpec& spec) {
+  Signal signal;
+  if (!spec.modes.empty() && dice.Percent(30)) signal.rate_gbps = 200;
+  if (dice.Percent(spec.modes.empty() ? 100 : 20)) signal.width_mhz = 12'500 * (1 + dice.Below(2));
+  if (dice.Percent(15))
+    signal.centre_mhz =
+        spec.grid.start_mhz + spec.grid.step_mhz / 2 * dice.Below(size_t{2} * spec.grid.channels);
+  return signal;
+}
+
 std::shared_ptr<const Network> Built(NetworkSpec spec) {
   return Network::Build(std::move(spec)).value();
 }
@@ -79,8 +115,13 @@ std::string Links(const Network& network, const Route& route) {
 }
 
 std::string LinksAndChannel(const Network& network, const Route& route) {
-  return route.empty() ? ""
-                       : fmt::format("{} @{}", Links(network, route), route.front().slot.channel);
+  std::string words;
+  for (const Hop& hop : route) {
+    if (hop.relay.valid())
+      words += fmt::format("{}@{} ", network.NameOf(hop.relay), hop.slot.channel);
+    words += Links(network, {hop}) + " ";
+  }
+  return route.empty() ? "" : fmt::format("{}@{}", words, route.front().slot.channel);
 }
 
 std::filesystem::path ProjectFile(const std::string& relative) {

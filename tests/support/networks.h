@@ -9,6 +9,7 @@
 
 #include "control/network/network.h"
 #include "control/network/route.h"
+#include "control/routing/optics.h"
 
 namespace lightpath {
 
@@ -38,9 +39,19 @@ NetworkSpec RandomMesh(Dice& dice, size_t nodes, size_t chords, size_t ducts, in
 // A torus of nodes N0, N1, ....
 NetworkSpec Torus(size_t rows, size_t columns, int channels);
 
+// On a flexible grid of 12.5 GHz: 100 Gb/s in 2 positions to 100 km or in 3 to 250 km, and 200 Gb/s
+// in 4 to 150 km.
+NetworkSpec WithModes(NetworkSpec spec);
+
+// Perhaps a flexible grid and modes, and here and there relays and add/drop groups.
+void EquipAtRandom(Dice& dice, NetworkSpec& spec);
+// The network may not be able to carry it.
+Signal RandomSignal(Dice& dice, const NetworkSpec& spec);
+
 std::shared_ptr<const Network> Built(NetworkSpec spec);
 
-// "AB BC", or "AB BC @3" with the channel.
+// "AB BC", or "AB BC @3" with the first channel. A relay and the channel after it stand
+// between the links, as in "AB converter-1@0 BC @3".
 std::string Links(const Network& network, const Route& route);
 std::string LinksAndChannel(const Network& network, const Route& route);
 

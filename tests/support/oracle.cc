@@ -23,7 +23,93 @@ void Extend(const Network& network, NodeId destination, std::vector<NodeId>& pas
   }
 }
 
+// What the route adds and drops, as if each group were a link.
+Route InGroups(const Route& route, const Service& service) {
+  Route ends;
+  if (route.empty()) return ends;
+  if (service.add_group.valid())
+    ends.push_back({ForwardArc(service.add_group), route.front().slot});
+  if (service.drop_group.valid())
+    ends.push_back({Reverse(ForwardArc(service.drop_group)), route.back().slot});
+  return ends;
+}
+
+// Adds each way to put a relay before hop `at`, with each channel from there on.
+void AddRelayed(const Network& network, size_t at, Route route, std::vector<Route>& found) {
+  for (const LinkId shelf : network.ShelvesAt(network.tail(route[at].arc))) {
+    for (int unit = 0; unit < network.gear(shelf).count; ++unit) {
+      route[at].relay = Relay(shelf, unit);
+      for (Slot slot{0, route[at].slot.width}; slot.end() <= network.grid().channels;
+           ++slot.channel) {
+        for (Hop& hop : std::span(route).subspan(at)) hop.slot = slot;
+        found.push_back(route);
+      }
+    }
+  }
+}
+
+// In MHz; 0 if no mode goes that far.
+uint64_t WidthNeeded(const Network& network, const Signal& signal, double km, const Band& sent) {
+  const Grid& grid = network.grid();
+  uint64_t least = 0;
+  for (const Mode& mode : network.modes().empty()
+                              ? std::vector<Mode>{{"", 0, signal.width_mhz > 0 ? 1U : 50'000U}}
+                              : network.modes()) {
+    if (mode.rate_gbps < signal.rate_gbps || (mode.reach_km > 0 && mode.reach_km < km) ||
+        (signal.width_mhz > 0 && mode.width_mhz > signal.width_mhz))
+      continue;
+    const uint64_t asked = signal.width_mhz > 0 ? signal.width_mhz : mode.width_mhz;
+    const uint64_t width = grid.flexible ? (asked + 12'499) / 12'500 * 12'500 : grid.step_mhz;
+    const uint64_t centre = (sent.lower_mhz + sent.upper_mhz) / 2;
+    if (signal.centre_mhz > 0 &&
+        (centre != signal.centre_mhz || !grid.Holds({centre - width / 2, centre + width / 2})))
+      continue;
+    if (least == 0 || width < least) least = width;
+  }
+  return least;
+}
+
 }  // namespace
+
+bool CanBeLit(const Network& network, const Signal& signal, const Route& route) {
+  double km = 0;
+  double longest = 0;
+  Slot slot = route.front().slot;
+  for (const Hop& hop : route) {
+    if (hop.relay.valid()) {
+      const Node& node = network.node(network.tail(hop.arc));
+      const bool regenerates = network.NameOf(hop.relay).starts_with("regenerator");
+      const uint64_t range = (regenerates ? node.regenerators : node.converters).range_mhz;
+      if (range > 0 && std::abs(hop.slot.channel - slot.channel) * network.grid().step_mhz > range)
+        return false;
+      slot.channel = hop.slot.channel;
+      if (regenerates) km = 0;
+    }
+    km += network.link(LinkOf(hop.arc)).length_km;
+    longest = std::max(longest, km);
+    if (hop.slot != slot) return false;
+  }
+  return (signal.centre_mhz == 0 || slot == route.front().slot) &&
+         WidthNeeded(network, signal, longest, network.grid().BandOf(slot)) ==
+             slot.width * network.grid().step_mhz;
+}
+
+std::vector<Route> AllLitRoutes(const Network& network, const Request& request) {
+  std::vector<Route> found;
+  for (int width = 1; width <= network.grid().channels; ++width) {
+    std::ranges::move(AllRoutes(network, network.FindNode(request.source),
+                                network.FindNode(request.destination), width),
+                      std::back_inserter(found));
+  }
+  for (size_t at = 1; at < network.nodes().size(); ++at) {
+    for (size_t i = found.size(); i-- > 0;) {
+      if (at < found[i].size()) AddRelayed(network, at, found[i], found);
+    }
+  }
+  std::erase_if(found,
+                [&](const Route& route) { return !CanBeLit(network, request.signal, route); });
+  return found;
+}
 
 std::vector<Route> AllRoutes(const Network& network, NodeId source, NodeId destination, int width) {
   std::vector<Route> found;
@@ -56,6 +142,7 @@ bool ShareRisk(const Network& network, const Route& a, const Route& b, bool with
 bool Collide(const Route& a, bool a_two_way, const Route& b, bool b_two_way) {
   for (const Hop& x : a) {
     for (const Hop& y : b) {
+      if (x.relay.valid() && x.relay == y.relay) return true;
       if (LinkOf(x.arc) != LinkOf(y.arc) || (x.arc != y.arc && !a_two_way && !b_two_way)) continue;
       if (std::max(x.slot.channel, y.slot.channel) < std::min(x.slot.end(), y.slot.end()))
         return true;
@@ -89,7 +176,11 @@ bool MayCoexist(const Network& network, const Holding& a, Role role, const Holdi
     return its_role == Role::kBackup && holding.service.protection == Protection::kShared;
   };
   for (const Role other : {Role::kWorking, Role::kBackup}) {
-    if (!Collide(a[role], a.service.two_way, b[other], b.service.two_way)) continue;
+    if (!Collide(a[role], a.service.two_way, b[other], b.service.two_way) &&
+        !Collide(InGroups(a[role], a.service), a.service.two_way, InGroups(b[other], b.service),
+                 b.service.two_way)) {
+      continue;
+    }
     if ((lends(a, role) && borrows(b)) || (borrows(a) && lends(b, other))) continue;
     if (!shares(a, role) || !shares(b, other) ||
         ShareRisk(network, a[Role::kWorking], b[Role::kWorking],

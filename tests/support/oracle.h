@@ -8,6 +8,7 @@
 #include "control/network/network.h"
 #include "control/routing/demand.h"
 #include "control/routing/ledger.h"
+#include "control/routing/request.h"
 
 namespace lightpath::oracle {
 
@@ -23,5 +24,11 @@ bool Obeys(const Network& network, const Demand& demand, const Route& route);
 
 // Whether `a` may reserve its route in that role beside all that `b` has reserved.
 bool MayCoexist(const Network& network, const Holding& a, Role role, const Holding& b);
+
+// Whether the route has the narrowest width that reaches, and changes frequency only as its relays
+// can.
+bool CanBeLit(const Network& network, const Signal& signal, const Route& route);
+// All of which that holds, with every choice of channels and relays.
+std::vector<Route> AllLitRoutes(const Network& network, const Request& request);
 
 }  // namespace lightpath::oracle

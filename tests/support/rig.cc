@@ -12,8 +12,9 @@
 
 namespace lightpath {
 
-Rig::Rig(NetworkSpec spec, Settings settings)
+Rig::Rig(NetworkSpec spec, Settings settings, const Policy& policy)
     : plant(Built(spec)), spec_(std::move(spec)), settings_(settings) {
+  settings_.policy = policy;
   if (!Boot().ok()) throw std::logic_error("an empty store was refused");
   Settle();
 }

@@ -34,7 +34,9 @@ class Rig {
   // With little effort, on the snapshot as the real optimiser would get it.
   static absl::StatusOr<Proposal> Optimise(const Snapshot& snapshot);
 
-  explicit Rig(NetworkSpec spec, Settings settings = {.wait_to_restore = Duration::zero()});
+  // The policy is in place of that of the settings. By default it is the easiest to foresee.
+  explicit Rig(NetworkSpec spec, Settings settings = {.wait_to_restore = Duration::zero()},
+               const Policy& policy = {});
 
   Engine& engine() { return *engine_; }
   const Network& network() const { return *engine_->network(); }
@@ -126,7 +128,7 @@ class Rig {
   std::vector<Beam> Arrivals(const Request& request, bool backward) const;
 
   NetworkSpec spec_;
-  const Settings settings_;
+  Settings settings_;
   Time now_;
   std::unique_ptr<Engine> engine_;
   std::vector<Action> actions_;

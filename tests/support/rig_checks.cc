@@ -14,8 +14,7 @@ bool IsWhole(const Network& network, const Request& request, const Route& route)
   NodeId at = network.FindNode(request.source);
   std::set<NodeId> passed{at};
   for (const Hop& hop : route) {
-    if (network.tail(hop.arc) != at || hop.slot != route.front().slot ||
-        network.reserved().HasAny(hop.arc, hop.slot)) {
+    if (network.tail(hop.arc) != at || network.reserved().HasAny(hop.arc, hop.slot)) {
       return false;
     }
     at = network.head(hop.arc);
@@ -30,6 +29,8 @@ std::string FaultIn(const Network& network, const LightpathView& view) {
   for (const Route& route : holding.routes) {
     if (route.empty()) continue;
     if (!IsWhole(network, view.request, route)) return "has a broken route";
+    if (!oracle::CanBeLit(network, view.request.signal, route))
+      return "has a route that its light cannot take";
     if (!oracle::Obeys(network, DemandOf(network, view.request), route))
       return "breaks a constraint";
   }
@@ -94,7 +95,9 @@ absl::Status Rig::Apply(const std::string& node, const Batch& batch) {
 void Rig::CheckStoredFirst(const std::string& node, const Batch& batch) {
   const NodeId id = network().FindNode(node);
   for (const CrossConnect& added : batch.add) {
-    if (network().ArcAtPort(id, added.out_port).valid()) continue;
+    if (network().ArcAtPort(id, added.out_port).valid() ||
+        network().RelayAtPort(id, added.out_port).valid())
+      continue;
     const Port drop{node, added.out_port};
     std::optional<Port> sender;
     for (const auto& [serial, record] : stored) {
@@ -144,7 +147,8 @@ bool Rig::IsLit(const Request& request) const {
 bool Rig::IsLitOn(const Request& request, const Route& route) const {
   return IsLit(request) && std::ranges::any_of(Arrivals(request, false), [&](const Beam& beam) {
            return absl::StrJoin(beam.links, " ") == Links(network(), route) &&
-                  beam.band == network().grid().BandOf(route.front().slot);
+                  beam.band == network().grid().BandOf(route.front().slot) &&
+                  beam.last_band == network().grid().BandOf(route.back().slot);
          });
 }
 

@@ -28,6 +28,14 @@ class Protect : public testing::Test {
   const std::string two_ = File("two.csv", "name,source,destination\np,A,B\nq,C,D\n");
 };
 
+TEST_F(Protect, RestoresAPlanThatLeftAPeerUnserved) {
+  const std::string demands = File("tied.yaml",
+                                   "- {name: x, source: D, destination: E}\n- {name: y, source: A, "
+                                   "destination: B, constraints: {diverse_from: [x]}}\n");
+  EXPECT_TRUE(Says(Plan("restore", {Saved("protect", {"--demands", demands}), "--link", "AB"}), 0,
+                   "DA, CD, BC"));
+}
+
 TEST_F(Protect, PlansPricesAndVerifies) {
   const Ran ran =
       Plan("protect", {"--demands", two_, "--goal", "channel-links", "--link-protection"});

@@ -101,11 +101,12 @@ bool Reshuffle(Bargaining& bargaining, LightpathId first) {
   const Route& route =
       routes[routes.backup.empty() || bargaining.Random(4) == 0 ? Role::kWorking : Role::kBackup];
   Hop hop = route[bargaining.Random(route.size())];
+  hop.relay = {};
   const size_t way = bargaining.Random(4);
   for (size_t i = 0; i < way; ++i) {
     if (way > 1 && i > 0)
       hop.slot.channel = bargaining.Random(bargaining.channels() - hop.slot.width + 1);
-    seating.ForCells({hop}, false, [&](size_t cell) {
+    seating.ForCells({hop}, {.two_way = false}, [&](size_t cell) {
       seating.ForOccupants(cell, add);
       if (way == 1) bargaining.Surcharge(cell, kHopFare);
     });
@@ -122,7 +123,8 @@ bool Reshuffle(Bargaining& bargaining, LightpathId first) {
 
 }  // namespace
 
-void Relieve(Bargaining& bargaining, Zeal zeal, Effort& effort) {
+void Relieve(Bargaining& bargaining, Zeal zeal, Effort& effort,
+             const std::function<void(Pause)>& on_pause) {
   const Replica& origin = bargaining.seating().origin();
   Bargaining::Terms terms = PackingTerms(zeal);
   for (const auto& [rank, members] : RanksOf(bargaining, effort)) {
@@ -134,9 +136,11 @@ void Relieve(Bargaining& bargaining, Zeal zeal, Effort& effort) {
     const std::array full{Form::kFull};
     for (const LightpathId id : ids) {
       if (!effort.stopped()) RelieveOne(bargaining, id, full, 0);
+      on_pause(Pause::kBetweenTwo);
     }
     std::erase_if(ids, [&](LightpathId id) { return bargaining.layout()[id].form != Form::kStay; });
 
+    if (!ids.empty()) on_pause(Pause::kBeforeHaggling);
     bargaining.SetTerms(PackingTerms(zeal));
     if (ids.size() > 1 && RelieveTogether(bargaining, ids, PatienceFor(bargaining, zeal))) continue;
     int failures = 0;
@@ -146,6 +150,7 @@ void Relieve(Bargaining& bargaining, Zeal zeal, Effort& effort) {
       failures = RelieveOne(bargaining, id, FormsFor(origin, id), patience) && patience > 0
                      ? 0
                      : failures + 1;
+      on_pause(Pause::kBetweenTwo);
     }
   }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "control/planning/bargaining/bargaining.h"
 
@@ -11,8 +12,11 @@ namespace lightpath {
 using Zeal = int;
 
 // Gives the needy better forms, the gravest need and the highest priority first. Others may move to
-// make room.
-void Relieve(Bargaining& bargaining, Zeal zeal, Effort& effort);
+// make room. That can take long, so it pauses wherever the layout has no clash.
+enum class Pause : uint8_t { kBetweenTwo, kBeforeHaggling };
+void Relieve(
+    Bargaining& bargaining, Zeal zeal, Effort& effort,
+    const std::function<void(Pause)>& on_pause = [](Pause) {});
 
 // The highest channel that the layout holds, plus one.
 int TopOf(const Bargaining& bargaining);

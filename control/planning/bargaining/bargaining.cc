@@ -166,7 +166,7 @@ Bargaining::Offer Bargaining::BestBackup(LightpathId id, const Demand& demand, F
   const Route& present = layout()[id].routes.backup;
   if (fare < kUnreached && Obeys(roster_.network(), demand, route, Role::kBackup)) {
     consider(fare, route);
-  } else if (fare < kUnreached) {
+  } else if (fare < kUnreached || demand.reach != kAnyLength || roster_.network().has_relays()) {
     for (const Route* known : {&present, &std::as_const(suggestion_).backup}) {
       if (known->empty()) continue;
       route = *known;

@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace lightpath {
+namespace {
+
+// A relay is worth a long detour.
+constexpr int kRelayFare = 16 * kHopFare;
+
+}  // namespace
 
 FareSearch::FareSearch(Seating& seating, const std::vector<Block>& prices, std::minstd_rand& random)
     : seating_(seating),
@@ -31,6 +37,7 @@ void FareSearch::SetTariff(const Tariff& tariff) {
 
 void FareSearch::Open(const Demand& demand, Role role, Form form) {
   ++epoch_;
+  ++pricing_;
   demand_ = &demand;
   role_ = role;
   form_ = form;
@@ -58,6 +65,12 @@ void FareSearch::OpenBackup(const Demand& demand, Form form, const Route& workin
   for (const Hop& hop : working) {
     closed_[LinkOf(hop.arc)] = epoch_;
     for (const RiskId group : network_.GroupsOf(LinkOf(hop.arc))) Close(group);
+    if (hop.relay.valid()) {
+      rival_cells_.push_back(seating_.RowOf(ForwardArc(hop.relay.shelf())) * seating_.blocks() *
+                                 kLanes +
+                             hop.relay.unit());
+      At(rivals_, rival_cells_.back()) = Seating::kWall;
+    }
     if (demand.service.node_diverse && &hop != &working.back()) {
       Close(network_.RiskOf(network_.head(hop.arc)));
     }
@@ -80,31 +93,49 @@ bool FareSearch::IsClosed(LinkId link) const {
          !IsOpen(seating_.roster().snapshot().conditions.closures[link], role_, form_);
 }
 
+void FareSearch::SetWidth(uint16_t width) {
+  if (std::exchange(width_, width) != width) ++pricing_;
+}
+
+void FareSearch::PriceRow(size_t row, size_t blocks, Block* fares) const {
+  const size_t at = row * seating_.blocks();
+  const auto table = [&](Tenure tenure) { return seating_.occupants(tenure) + at; };
+  PriceCells(rule_,
+             {table(Tenure::kExclusive), table(Tenure::kBorrowed), table(Tenure::kDedicated),
+              table(Tenure::kShared)},
+             &rivals_[at], &prices_[at], blocks, fares);
+}
+
+// From the fares of cells to those of slots. They are divided by the demand's narrowest width, so
+// that long routes of wide slots still fit a lane.
+void FareSearch::Widen(Block* fares) const {
+  const auto cell = [&](int lane) -> int64_t {
+    return lane < channels_ && At(fares, lane) < kUnreached
+               ? At(fares, lane)
+               : int64_t{kUnreached} * Grid::kMaxChannels;
+  };
+  int64_t sum = 0;
+  for (int lane = 0; lane < width_; ++lane) sum += cell(lane);
+  for (int lane = 0; lane < channels_; ++lane) {
+    const int64_t fare = (sum + demand_->width - 1) / demand_->width;
+    sum += cell(lane + width_) - cell(lane);
+    At(fares, lane) = std::min<int64_t>(fare, kUnreached);
+  }
+}
+
 // What it costs to start the slot on each channel of the arc.
 const Block* FareSearch::Fares(ArcId arc) {
   const size_t row = seating_.RowOf(arc);
   Block* fares = &fares_[row * seating_.blocks()];
-  if (std::exchange(priced_[row], epoch_) == epoch_) return fares;
-  const auto price = [&](size_t of_row, Block* out) {
-    const size_t at = of_row * seating_.blocks();
-    const auto table = [&](Tenure tenure) { return seating_.occupants(tenure) + at; };
-    PriceCells(rule_,
-               {table(Tenure::kExclusive), table(Tenure::kBorrowed), table(Tenure::kDedicated),
-                table(Tenure::kShared)},
-               &rivals_[at], &prices_[at], blocks_, out);
-  };
-  price(row, fares);
+  if (std::exchange(priced_[row], pricing_) == pricing_) return fares;
+  PriceRow(row, blocks_, fares);
   if (demand_->service.two_way && !seating_.by_link()) {
-    price(seating_.RowOf(Reverse(arc)), scratch_.data());
+    PriceRow(seating_.RowOf(Reverse(arc)), blocks_, scratch_.data());
     AddRow(scratch_.data(), blocks_, fares);
   }
   for (size_t lane = channels_; lane < blocks_ * kLanes; ++lane) At(fares, lane) = kUnreached;
-  for (int lane = 0; demand_->width > 1 && lane < channels_; ++lane) {
-    int sum = lane + demand_->width > channels_ ? kUnreached : 0;
-    for (int i = 0; i < demand_->width && sum < kUnreached; ++i) sum += At(fares, lane + i);
-    At(fares, lane) = std::min<int>(sum, kUnreached);
-  }
-  steps_ += 3 * blocks_;
+  if (width_ > 1) Widen(fares);
+  steps_ += (width_ > 1 ? 30 : 3) * blocks_;
   return fares;
 }
 
@@ -123,11 +154,33 @@ uint16_t FareSearch::Cheapest(const Block* row) {
 }
 
 int FareSearch::Find(int limit, Route& route) {
+  SetWidth(demand_->width);
+  if (demand_->reach == kAnyLength) return FindAtWidth(limit, route);
+  int least = kUnreached;
+  for (size_t i = 0; i < demand_->format_count(); ++i) {
+    SetWidth(demand_->format(i).width);
+    int fare = FindAtWidth(std::min(limit, least), candidate_);
+    const std::optional<Format> format =
+        fare < kUnreached ? demand_->NarrowestFor(LongestSpan(network_, candidate_)) : std::nullopt;
+    if (format && format->width != width_) {
+      for (Hop& hop : candidate_) hop.slot.width = format->width;
+      fare = Retune(candidate_);
+    }
+    if (!format || fare >= least) continue;
+    least = fare;
+    route = candidate_;
+    if (format->width == demand_->format(i).width) break;
+  }
+  return least;
+}
+
+int FareSearch::FindAtWidth(int limit, Route& route) {
   const NodeId source = demand_->source;
   const NodeId destination = demand_->destination;
   limit = std::min(limit, kUnreached - 1);
   reached_[source] = ++search_;
   std::fill_n(Distances(source), blocks_, Block());
+  for (const End end : {End::kSource, End::kDestination}) AddEndFares(end, Distances(source));
   queue_.assign(1, source);
   for (size_t next = 0; next < queue_.size(); ++next) {
     const NodeId node = queue_[next];
@@ -161,7 +214,7 @@ int FareSearch::Find(int limit, Route& route) {
           At(Distances(tail), lane) + At(Step(in), lane) > At(Distances(node), lane)) {
         continue;
       }
-      route.push_back({in, {converters_ ? Cheapest(Fares(in)) : lane, demand_->width}});
+      route.push_back({in, {converters_ ? Cheapest(Fares(in)) : lane, width_}});
       break;
     }
   }
@@ -170,21 +223,29 @@ int FareSearch::Find(int limit, Route& route) {
 }
 
 int FareSearch::Retune(Route& route) {
+  SetWidth(route.front().slot.width);
+  if (std::ranges::any_of(route, &Relay::valid, &Hop::relay)) return RetuneRelayed(route);
   Block* totals = Distances(demand_->source);
   std::fill_n(totals, blocks_, Block());
+  for (const End end : {End::kSource, End::kDestination}) AddEndFares(end, totals);
   for (const Hop& hop : route) AddRow(Step(hop.arc), blocks_, totals);
   if (LeastOf(totals, blocks_) == kUnreached) return kUnreached;
   const uint16_t lane = Cheapest(totals);
-  for (Hop& hop : route) hop.slot = {converters_ ? Cheapest(Fares(hop.arc)) : lane, demand_->width};
+  for (Hop& hop : route) hop.slot = {converters_ ? Cheapest(Fares(hop.arc)) : lane, width_};
   return FareOf(route);
 }
 
 int FareSearch::FareOf(const Route& route) {
-  int fare = route.empty() ? kUnreached : 0;
+  if (route.empty()) return kUnreached;
+  SetWidth(route.front().slot.width);
+  int fare = 0;
   for (const Hop& hop : route) {
     if (hop.slot.end() > channels_ || IsClosed(LinkOf(hop.arc))) return kUnreached;
     fare += At(Fares(hop.arc), hop.slot.channel);
+    if (hop.relay.valid()) fare += kRelayFare + At(RelayFares(hop.relay.shelf()), hop.relay.unit());
   }
+  fare += EndFare(End::kSource, route.front().slot.channel);
+  fare += EndFare(End::kDestination, route.back().slot.channel);
   return std::min<int>(fare, kUnreached);
 }
 

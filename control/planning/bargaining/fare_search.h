@@ -6,6 +6,7 @@
 
 #include "control/planning/bargaining/fare_lanes.h"
 #include "control/planning/bargaining/seating.h"
+#include "control/routing/offer.h"
 
 namespace lightpath {
 
@@ -35,9 +36,11 @@ class FareSearch {
   void Close(RiskId risk);
 
   // These give kUnreached where there is no way. Find heeds no constraint but what is to be
-  // avoided, and gives up on routes that cost more than `limit`.
+  // avoided, takes no relay, may miss a route that is in reach, and gives up on routes that cost
+  // more than `limit`.
   int Find(int limit, Route& route);
-  // Moves the route to its cheapest channel.
+  // Moves the route to its cheapest channels, and to the cheapest relays of the nodes where it has
+  // them.
   int Retune(Route& route);
   int FareOf(const Route& route);
 
@@ -47,10 +50,21 @@ class FareSearch {
  private:
   void Open(const Demand& demand, Role role, Form form);
   bool IsClosed(LinkId link) const;
+  void SetWidth(uint16_t width);
+  void PriceRow(size_t row, size_t blocks, Block* fares) const;
+  void Widen(Block* fares) const;
+  int FindAtWidth(int limit, Route& route);
   const Block* Fares(ArcId arc);
   const Block* Step(ArcId arc);
   Block* Distances(NodeId node) { return &distances_[node.index() * seating_.blocks()]; }
   uint16_t Cheapest(const Block* row);
+
+  // In fare_relays.cc.
+  void AddEndFares(End end, Block* row);
+  int EndFare(End end, uint16_t channel);
+  const Block* RelayFares(LinkId shelf);
+  Relay CheapestLike(Relay relay, NodeId node);
+  int RetuneRelayed(Route& route);
 
   Seating& seating_;
   const Network& network_;
@@ -64,10 +78,12 @@ class FareSearch {
   Role role_ = Role::kWorking;
   Form form_ = Form::kFull;
   size_t blocks_ = 0;  // That are in use.
+  uint16_t width_ = 1;
 
   // An entry counts only if it equals epoch_, so that Open has little to clear.
   uint64_t epoch_ = 0;
   IdVector<LinkId, uint64_t> closed_;
+  uint64_t pricing_ = 0;  // The same for priced_, which also depends on the width.
   std::vector<uint64_t> priced_;
   std::vector<Block> fares_;
   std::vector<Block> rivals_;
@@ -79,6 +95,7 @@ class FareSearch {
   IdVector<NodeId, uint8_t> queued_;
   std::vector<NodeId> queue_;
   std::vector<Block> distances_;
+  Route candidate_;
   size_t steps_ = 0;
 };
 

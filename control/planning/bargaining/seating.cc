@@ -77,14 +77,14 @@ void Seating::Occupy(LightpathId id, int change) {
 
 void Seating::Occupy(LightpathId id, const Route& route, Tenure tenure, int change) {
   const bool stays = layout_[id].form == Form::kStay;
-  ForCells(route, seats_[id].service.two_way, [&](size_t cell) {
+  ForCells(route, seats_[id].service, [&](size_t cell) {
     const auto in_use = [&] {
       return std::ranges::any_of(occupants_,
                                  [&](std::vector<Block>& table) { return At(table, cell) > 0; });
     };
-    if (change > 0 && !in_use()) ++tally_.channel_links;
+    if (change > 0 && !in_use() && IsOfFibre(cell)) ++tally_.channel_links;
     At(occupants_[static_cast<size_t>(tenure)], cell) += change * (stays ? kWall : 1);
-    if (change < 0 && !in_use()) --tally_.channel_links;
+    if (change < 0 && !in_use() && IsOfFibre(cell)) --tally_.channel_links;
     if (stays) return;
 
     if (change > 0) {
@@ -120,8 +120,13 @@ void Seating::Share(LightpathId id, int change) {
   for (const RiskId risk : seat.risks) sharers_[risk].push_back(id);
   seat.weight = form == Form::kStay ? kWall : 1;
   seat.backup_cells.clear();
-  ForCells(routes.backup, seat.service.two_way,
-           [&](size_t cell) { seat.backup_cells.push_back(cell); });
+  ForCells(routes.backup, seat.service, [&](size_t cell) { seat.backup_cells.push_back(cell); });
+}
+
+bool Seating::IsOfFibre(size_t cell) const {
+  const Network& network = roster().network();
+  return !network.has_gear() ||
+         !network.IsGear(LinkId(cell / (blocks_ * kLanes) >> (by_link_ ? 0 : 1)));
 }
 
 bool Seating::MayShare(LightpathId id, Tenure tenure, const Entry& other) const {

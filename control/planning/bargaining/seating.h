@@ -64,13 +64,13 @@ class Seating {
     return occupants_[static_cast<size_t>(tenure)].data();
   }
   template <class Visit>
-  void ForCells(const Route& route, bool two_way, Visit visit) const {
-    for (const Hop& hop : route) {
+  void ForCells(const Route& route, const Service& service, Visit visit) const {
+    lightpath::ForCells(route, service, [&](const Hop& hop, bool two_way) {
       for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
         visit(RowOf(hop.arc) * blocks_ * kLanes + channel);
         if (two_way && !by_link_) visit(RowOf(Reverse(hop.arc)) * blocks_ * kLanes + channel);
       }
-    }
+    });
   }
 
  private:
@@ -93,6 +93,7 @@ class Seating {
   void Occupy(LightpathId id, int change);
   void Occupy(LightpathId id, const Route& route, Tenure tenure, int change);
   void Share(LightpathId id, int change);
+  bool IsOfFibre(size_t cell) const;
   bool MayShare(LightpathId id, Tenure tenure, const Entry& other) const;
 
   const Replica& origin_;
@@ -118,7 +119,7 @@ void Seating::ForClashes(LightpathId id, Visit visit) const {
   const Service service = seats_[id].service;
   for (const Role role : {Role::kWorking, Role::kBackup}) {
     const Tenure tenure = TenureOf(service.protection, role);
-    ForCells(layout_[id].routes[role], service.two_way, [&](size_t cell) {
+    ForCells(layout_[id].routes[role], service, [&](size_t cell) {
       for (uint32_t at = heads_[cell]; at != 0; at = entries_[at].next) {
         const Entry& other = entries_[at];
         if (other.id != id && !MayShare(id, tenure, other)) visit(other.id, cell);

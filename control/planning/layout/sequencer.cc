@@ -146,15 +146,15 @@ class Sequencer {
     conditions_.promised = roster_.network().NewChannelMap();
     for (const LightpathId id : ids) {
       for (const Role role : {Role::kWorking, Role::kBackup}) {
-        for (const Hop& hop : Target(id)[role])
-          conditions_.promised.Add(hop, ledger_[id].service.two_way);
+        ForCells(Target(id)[role], ledger_[id].service,
+                 [&](const Hop& cell, bool two_way) { conditions_.promised.Add(cell, two_way); });
       }
     }
     effort_.Spend(20 * ids.size());
   }
 
   bool IsPromised(LightpathId id, const Route& route) const {
-    return std::ranges::any_of(route, [&](const Hop& hop) {
+    return std::ranges::any_of(CellsOf(route, ledger_[id].service), [&](const Hop& hop) {
       return conditions_.promised.HasAny(hop, ledger_[id].service.two_way);
     });
   }

@@ -32,7 +32,8 @@ class Campaign {
       {
         Bargaining bargaining(base_, ++seed_, effort_);
         const Seating::Tally& tally = bargaining.seating().tally();
-        Relieve(bargaining, most_zeal_ / 2, effort_);
+        Relieve(bargaining, most_zeal_ / 2, effort_,
+                [&](Pause pause) { Secure(bargaining, pause); });
         if (tally.moves > 0) reached = Offer(bargaining);
         if (on_relief) std::exchange(on_relief, nullptr)();
         // If the needy cannot be reached, every other stage goes without them.
@@ -70,6 +71,18 @@ class Campaign {
     // The time limit may come at any moment, so a fair part of the work goes into offers.
     next_offer_ = effort_.spent() + 3 * (effort_.spent() - start);
     return sequenced;
+  }
+
+  // Offers what relief there is so far, lest the time limit come first.
+  void Secure(Bargaining& bargaining, Pause pause) {
+    const int moves = bargaining.seating().tally().moves;
+    const bool due = pause == Pause::kBeforeHaggling
+                         ? effort_.spent() >= next_offer_ || moves > secured_ + secured_ / 16
+                         : effort_.spent() >= std::max(next_offer_, next_securing_);
+    if (!due || moves == secured_ || moves == 0) return;
+    Offer(bargaining, false);
+    secured_ = moves;
+    next_securing_ = effort_.spent() + effort_.spent() / 4;
   }
 
   // One gain under the aim, if there is one to be had at the present zeal.
@@ -126,6 +139,8 @@ class Campaign {
   int stride_ = INT32_MAX;  // The most gains in one stage.
   int strides_made_ = 0;
   int64_t next_offer_ = 0;
+  int64_t next_securing_ = effort_.spent() + 10'000'000;
+  int secured_ = 0;  // Moves.
 };
 
 }  // namespace

@@ -10,6 +10,8 @@ namespace lightpath {
 Catalogue::Catalogue(const Replica& origin, int channels, size_t paths, double most_variables,
                      Effort& effort)
     : origin_(origin), channels_(channels), options_(origin.roster().size()) {
+  // The model takes no relays, and keeps a lightpath's own two routes apart in a group.
+  complete_ = !origin.roster().network().has_gear();
   for (const LightpathId id : origin.roster().ids()) {
     for (const Form form : FormsFor(origin, id)) {
       List(id, form, paths, most_variables, effort);
@@ -37,6 +39,9 @@ void Catalogue::List(LightpathId id, Form form, size_t paths, double most_variab
       found.paths.push_back(PathOf(held));
     }
     complete_ = complete_ && found.complete();
+    std::erase_if(found.paths, [&](const Path& path) {
+      return !wanted.NarrowestFor(LongestSpan(roster.network(), OnChannel(path, 0)));
+    });
     return found.paths;
   };
   const double lanes = roster.snapshot().conditions.converters ? 1 : channels_;

@@ -90,6 +90,7 @@ class Relaxation {
   void CountPinned(bool any_lender) {
     const Ledger pinned = PinnedLedger(roster_);
     for (const ArcId arc : open_.ids()) {
+      if (network_.IsGear(LinkOf(arc))) continue;
       const auto held = [&](Tenure tenure) { return Count(pinned.held(tenure)[arc]); };
       settled_ += held(Tenure::kExclusive) + held(Tenure::kDedicated) +
                   (any_lender ? 0 : held(Tenure::kBorrowed));
@@ -109,7 +110,7 @@ class Relaxation {
         kinds;
     for (const LightpathId id : served) {
       const Demand& demand = roster_.demand(id);
-      const auto [protection, two_way, node_diverse] = demand.service;
+      const auto [protection, two_way, node_diverse, add_group, drop_group] = demand.service;
       if (protection == Protection::kPreemptible && any_lender) continue;
       const bool alone = demand.constrained() || roster_[id].keeps_working;
       auto& [first, channels] = kinds[{demand.source, demand.destination, protection, two_way,

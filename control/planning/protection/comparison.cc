@@ -42,13 +42,15 @@ int64_t PriceDedicatedBackups(const Replica& plan) {
     Demand demand = plan.DemandFor(id);
     demand.service.protection = Protection::kDedicated;
     const Route shortest = router.FindBackup(demand, holding[Role::kWorking]);
-    spare += std::ssize(shortest.empty() ? holding[Role::kBackup] : shortest) * demand.width *
-             (demand.service.two_way ? 2 : 1);
+    const Route& backup = shortest.empty() ? holding[Role::kBackup] : shortest;
+    spare += std::ssize(backup) * backup.front().slot.width * (demand.service.two_way ? 2 : 1);
   }
   return spare;
 }
 
-absl::StatusOr<LinkProtection> PriceLinkProtection(const Replica& plan, Effort& effort) {
+absl::StatusOr<LinkProtection> PriceLinkProtection(
+    const Replica& plan, Effort& effort, int memory_limit_mb,
+    const std::function<void(const LinkProtection&)>& on_price) {
   const Network& network = plan.roster().network();
   const IdVector<ArcId, int> loads = ProtectedLoads(plan);
   LinkProtection price;
@@ -93,13 +95,15 @@ absl::StatusOr<LinkProtection> PriceLinkProtection(const Replica& plan, Effort& 
     model.AtMost(ilp::Name("risk", fibre.index(), risk.index()), std::move(sum), 0);
   }
   if (needs.empty()) return price;
+  const auto take = [&](const ilp::Values& values) {
+    price.spare_channel_links = model.Cost(values);
+    on_price(price);
+  };
+  take(start);
   LP_RETURN_IF_ERROR(ilp::Solve(
       model, start,
-      {.on_solution =
-           [&](const ilp::Values& values) { price.spare_channel_links = model.Cost(values); },
-       .on_bound = [](int64_t) {},
-       .satisfied = [] { return false; }},
-      0, effort));
+      {.on_solution = take, .on_bound = [](int64_t) {}, .satisfied = [] { return false; }},
+      memory_limit_mb, effort));
   return price;
 }
 

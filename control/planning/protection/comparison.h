@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include <absl/status/statusor.h>
@@ -23,6 +24,9 @@ struct LinkProtection {
 // with it. They may change channel and split, and the spare capacity serves every single risk. GLPK
 // chooses among each link's shortest bypasses; if it is stopped, the price is that of its best plan
 // so far.
-absl::StatusOr<LinkProtection> PriceLinkProtection(const Replica& plan, Effort& effort);
+// `on_price` hears of each better price on the way. A memory limit of 0 is none.
+absl::StatusOr<LinkProtection> PriceLinkProtection(
+    const Replica& plan, Effort& effort, int memory_limit_mb = 0,
+    const std::function<void(const LinkProtection&)>& on_price = [](const LinkProtection&) {});
 
 }  // namespace lightpath

@@ -79,12 +79,14 @@ ProtectionModel::ProtectionModel(const Catalogue& catalogue)
 
 template <class Visit>
 void ProtectionModel::ForCells(LightpathId id, const Route& route, Visit visit) const {
-  for (const Hop& hop : route) {
+  lightpath::ForCells(route, roster_.demand(id).service, [&](const Hop& hop, bool two_way) {
+    // Only those that stay have relays.
+    if (roster_.network().IsShelf(LinkOf(hop.arc))) return;
     for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
-      ForFibres(hop.arc, roster_.demand(id).service.two_way,
+      ForFibres(hop.arc, two_way,
                 [&](ArcId fibre) { visit(Cell{fibre, converters_ ? 0 : channel}); });
     }
-  }
+  });
 }
 
 ilp::Variable ProtectionModel::AtLeast(const char* name, ilp::Sum sum, double constant) {
@@ -104,10 +106,12 @@ ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
   };
   const auto is_pinned = [&](const Claim& claim) { return roster_[claim.holder].request.pinned; };
   ilp::Sum sum;
-  const int last = converters_ ? 0 : catalogue_.channels() - demand.width;
+  const uint16_t width =
+      demand.NarrowestFor(LongestSpan(roster_.network(), OnChannel(path, 0)))->width;
+  const int last = converters_ ? 0 : catalogue_.channels() - width;
   for (int channel = 0; channel <= last; ++channel) {
     Route& route = choice.role == Role::kBackup ? choice.routes.backup : choice.routes.working;
-    route = OnSlot(path, {static_cast<uint16_t>(channel), demand.width});
+    route = OnSlot(path, {static_cast<uint16_t>(channel), width});
     const bool walled =
         !converters_ &&
         (std::ranges::any_of(route, is_wall) ||
@@ -115,7 +119,7 @@ ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
              InTheWay(stayers_, choice.id, demand.service, choice.routes, choice.role), is_pinned));
     const bool strays = choice.role == Role::kWorking && booking.keeps_working &&
                         route != booking.holding[Role::kWorking];
-    if (walled || strays) continue;
+    if (walled || strays || !OpticalFault(roster_.network(), demand, route).empty()) continue;
     choice.variable = model_.Binary(Next(choice.role == Role::kBackup ? "y" : "x"));
     choices_.push_back(choice);
     sum.push_back({choice.variable});
@@ -278,7 +282,9 @@ void ProtectionModel::CountScore() {
   const Aim aim = roster_.snapshot().aim;
   ilp::Sum sum;
   if (aim == Aim::kFewestChannelLinks) {
-    for (const auto& [cell, used] : used_) sum.push_back({used});
+    for (const auto& [cell, used] : used_) {
+      if (!roster_.network().IsGear(LinkOf(cell.first))) sum.push_back({used});
+    }
   } else if (aim == Aim::kPack) {
     std::vector<ilp::Variable> open;
     for (const auto& [cell, used] : used_) {

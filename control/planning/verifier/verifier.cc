@@ -78,7 +78,7 @@ class Verifier {
     if (lightpath.route.empty()) return wrong("has no route");
     std::set<NodeId> passed{connection.source};
     NodeId at = connection.source;
-    for (const auto& [arc, slot] : lightpath.route) {
+    for (const auto& [arc, slot, relay] : lightpath.route) {
       const auto on_link = [&, link = LinkOf(arc)] {
         return "on link " + Quoted(network_.link(link).name);
       };

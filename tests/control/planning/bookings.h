@@ -36,7 +36,7 @@ inline Booking& Book(Snapshot& snapshot, const Request& request, const std::stri
   const Routes routes{RouteFrom(*snapshot.network, request.source, working),
                       RouteFrom(*snapshot.network, request.source, backup)};
   return snapshot.bookings[snapshot.bookings.Add(
-      {request, HoldingOf(request.service(), routes),
+      {request, HoldingOf(ServiceOf(*snapshot.network, request), routes),
        working.empty() ? std::nullopt : std::optional(Role::kWorking)})];
 }
 

@@ -1,0 +1,68 @@
+// What makes, renews and takes in the light: transceivers, relays and add/drop groups.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "control/network/ids.h"
+
+namespace lightpath {
+
+inline constexpr size_t kMaxModes = 1024;
+inline constexpr size_t kMaxPoolSize = 1024;
+inline constexpr size_t kMaxAddDropGroups = 64;  // At one node.
+
+// One way to run a transceiver.
+struct Mode {
+  std::string name;
+  double rate_gbps = 0;
+  uint64_t width_mhz = 0;
+  double reach_km = 0;  // 0 for any distance.
+};
+
+// A node's regenerators, or its converters. Either is a relay.
+struct Pool {
+  size_t count = 0;
+  uint64_t range_mhz = 0;  // How far a relay can shift the frequency; 0 for any way.
+};
+
+// Add/drop ports of which no two can add the same frequency, nor drop it.
+struct AddDropGroup {
+  std::string name;
+  std::vector<std::string> ports;
+};
+
+// A group, or a shelf of relays, is booked like a link from its node to itself. A group's channels
+// are the grid's, added on the forward arc and dropped on the other. A shelf's channels are its
+// relays. So all the rules for sharing, borrowing and reusing spectrum hold for them too.
+struct Gear {
+  enum class Kind : uint8_t { kConverters, kRegenerators, kGroup };
+
+  Kind kind = Kind::kGroup;
+  size_t first = 0;  // The number in its pool of a shelf's first relay, from 0.
+  int count = 0;
+  int range = 0;  // In grid positions.
+};
+
+// One relay on a shelf, or by default none.
+class Relay {
+ public:
+  static constexpr int kUnitBits = 12;
+  static constexpr size_t kMaxShelves = (size_t{1} << (32 - kUnitBits)) - 1;
+
+  constexpr Relay() = default;
+  constexpr Relay(LinkId shelf, size_t unit)
+      : bits_(static_cast<uint32_t>(shelf.index() << kUnitBits | unit)) {}
+
+  constexpr bool valid() const { return bits_ != UINT32_MAX; }
+  constexpr LinkId shelf() const { return LinkId(bits_ >> kUnitBits); }
+  constexpr uint16_t unit() const { return bits_ & ((1U << kUnitBits) - 1); }
+  friend constexpr bool operator==(Relay, Relay) = default;
+
+ private:
+  uint32_t bits_ = UINT32_MAX;
+};
+
+}  // namespace lightpath

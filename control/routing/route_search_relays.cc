@@ -1,0 +1,85 @@
+// How the search passes through regenerators and converters.
+#include <algorithm>
+
+#include "control/routing/route_search.h"
+
+namespace lightpath {
+namespace {
+
+// Adds the channels that are at most `range` from one in the set.
+void Spread(std::span<Word> channels, int range) {
+  std::vector<Word> before;
+  for (int spread = 0; spread < range;) {
+    const int shift = std::min({spread + 1, range - spread, kWordBits - 1});
+    before.assign(channels.begin(), channels.end());
+    for (size_t i = 0; i < channels.size(); ++i) {
+      channels[i] |= before[i] << shift | before[i] >> shift;
+      if (i > 0) channels[i] |= before[i - 1] >> (kWordBits - shift);
+      if (i + 1 < channels.size()) channels[i] |= before[i + 1] << (kWordBits - shift);
+    }
+    spread += shift;
+  }
+}
+
+}  // namespace
+
+// A label that came later and dearer is still worth having if it has more reach or length left.
+bool RouteSearch::SettleAmongRelays(uint32_t label) {
+  const Label& late = labels_[label];
+  const std::span<Word> channels = Channels(label);
+  std::vector<uint32_t>& front = fronts_[Place(late.node, late.stage)];
+  for (const uint32_t other : front) {
+    const Label& early = labels_[other];
+    // A node gives a route one relay at most, so a label that has had it can do less.
+    if ((terms_.reach != kAnyLength && early.span > late.span) ||
+        (max_metres_ != kAnyLength && early.metres > late.metres) ||
+        (early.relay.valid() && !late.relay.valid())) {
+      continue;
+    }
+    for (size_t i = 0; i < words_; ++i) channels[i] &= ~Channels(other)[i];
+  }
+  if (Lowest(channels) < 0) return false;
+  front.push_back(label);
+  return true;
+}
+
+void RouteSearch::TakeRelays(uint32_t from) {
+  const std::span<const LinkId> shelves = network_->ShelvesAt(labels_[from].node);
+  for (const Gear::Kind kind : {Gear::Kind::kConverters, Gear::Kind::kRegenerators}) {
+    Relay relay;
+    bool idle = false;
+    for (const LinkId shelf : shelves) {
+      if (network_->gear(shelf).kind != kind || idle) continue;
+      const int free = Lowest(offer_->Free(ForwardArc(shelf)));
+      const int shared = Lowest(offer_->Idle(ForwardArc(shelf)));
+      idle = shared >= 0;
+      if (idle || (free >= 0 && !relay.valid())) relay = Relay(shelf, idle ? shared : free);
+    }
+    if (!relay.valid()) continue;
+    const std::span<Word> after = NextChannels();
+    std::ranges::copy(Channels(from), after.begin());
+    Spread(after, network_->gear(relay.shelf()).range);
+    Label label = labels_[from];
+    // Of as many relays, converters and those that are shared come first.
+    label.cost += kRelayCost + (idle ? 0 : kHopCost);
+    if (kind == Gear::Kind::kRegenerators) {
+      label.cost += kHopCost / 2;
+      label.span = 0;
+    }
+    label.arc = ArcId();
+    label.relay = relay;
+    label.parent = from;
+    Push(label);
+  }
+}
+
+uint16_t RouteSearch::ChannelBefore(uint32_t relay_label, uint16_t after) {
+  const Label& label = labels_[relay_label];
+  std::vector<Word> starts(words_);
+  starts[after / kWordBits] = BitOf(after);
+  Spread(starts, network_->gear(label.relay.shelf()).range);
+  Intersect(starts, Channels(label.parent));
+  return PickFor(label.parent, starts).channel;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,88 @@
+#include "control/simulation/central.h"
+
+#include <algorithm>
+#include <functional>
+#include <queue>
+#include <utility>
+
+#include "control/routing/router.h"
+
+namespace lightpath {
+namespace {
+
+class Controller {
+ public:
+  Controller(const Network& network, const Timing& timing) : network_(network), timing_(timing) {
+    Distances distances(network, Metric::kLength);
+    Cost least = INT64_MAX;
+    for (const NodeId node : network.nodes()) {
+      distances.Trim();
+      Distances::Table table = distances.To(node);
+      // The other parts of a network that is in pieces are taken to have their own.
+      std::ranges::replace(table, kUnreachable, 0);
+      const Cost furthest = std::ranges::max(table);
+      if (furthest >= least || network.ArcsFrom(node).empty()) continue;
+      least = furthest;
+      distances_ = std::move(table);
+    }
+    distances_.resize(network.node_count());
+  }
+
+  // Returns how long the call takes to be answered. The route is empty if it is refused.
+  double Serve(const Call& call, const Route& route) {
+    const double way = Delay(call.source);
+    // The queue is in the order in which calls arise, as if all had come equally far.
+    free_at_ = std::max(free_at_, call.at) + timing_.at_node;
+    double furthest = way;
+    for (const Hop& hop : route) furthest = std::max(furthest, Delay(network_.head(hop.arc)));
+    return 2 * way + (free_at_ - call.at) + 2 * furthest + timing_.at_node;
+  }
+
+ private:
+  double Delay(NodeId node) const { return Timing::Over(MetresOf(distances_[node])); }
+
+  const Network& network_;
+  const Timing timing_;
+  Distances::Table distances_;
+  double free_at_ = 0;
+};
+
+}  // namespace
+
+void SimulateCentral(const Scenario& scenario, const Policy& policy, uint64_t seed,
+                     Arrivals& arrivals, Scorecard& card) {
+  Ledger ledger(*scenario.network);
+  Router router(ledger, scenario.conditions, policy, seed);
+  std::optional<Controller> controller;
+  if (scenario.timing) controller.emplace(*scenario.network, *scenario.timing);
+  std::vector<Demand> demands = scenario.demands;
+
+  struct Departure {
+    double at;
+    LightpathId id;
+    bool operator>(const Departure& other) const { return at > other.at; }
+  };
+  std::priority_queue<Departure, std::vector<Departure>, std::greater<>> departures;
+  std::vector<LightpathId> free_ids;
+  for (uint64_t number = 0; number < card.calls(); ++number) {
+    const Call call = arrivals.Next();
+    for (; !departures.empty() && departures.top().at <= call.at; departures.pop()) {
+      ledger.Set(departures.top().id, {});
+      free_ids.push_back(departures.top().id);
+    }
+    Demand& demand = demands[call.signal];
+    demand.source = call.source;
+    demand.destination = call.destination;
+    Routing routing = router.Find(demand);
+    const double set_up = controller ? controller->Serve(call, routing.working) : 0;
+    card.Count(number, scenario.sizes[call.signal], routing ? std::optional(set_up) : std::nullopt);
+    if (!routing) continue;
+    if (free_ids.empty()) free_ids.emplace_back(departures.size());
+    ledger.Set(free_ids.back(),
+               {demand.service, {std::move(routing.working), std::move(routing.backup)}});
+    departures.push({call.at + set_up + call.holding, free_ids.back()});
+    free_ids.pop_back();
+  }
+}
+
+}  // namespace lightpath

@@ -1,0 +1,73 @@
+// What a simulation is of, and what it counts.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "control/network/network.h"
+#include "control/routing/conditions.h"
+#include "control/routing/demand.h"
+
+namespace lightpath {
+
+// Of control messages, in seconds.
+struct Timing {
+  double at_node = 0.001;  // For a node or the controller to deal with one.
+  double retry = 0.05;     // The mean wait before a request is sent again.
+
+  static double Over(int64_t metres) {
+    return static_cast<double>(metres) * kLatencyNsPerMetre * 1e-9;
+  }
+};
+
+struct Scenario {
+  explicit Scenario(std::shared_ptr<const Network> plant)
+      : network(std::move(plant)), conditions(*network) {}
+
+  std::shared_ptr<const Network> network;
+  Conditions conditions;  // With the links that are cut throughout.
+  // For each signal: its demand without the ends, and its rate or width, in any one unit.
+  std::vector<Demand> demands;
+  std::vector<double> sizes;
+  std::optional<Timing> timing;  // Without it, set-up times are not worked out.
+};
+
+struct Tally {
+  uint64_t requests = 0;
+  uint64_t blocked = 0;
+  double size = 0;
+  double blocked_size = 0;
+  double set_up = 0;  // In seconds, of all that were granted.
+};
+
+// Counts the calls after the warm-up, in batches of equal size.
+class Scorecard {
+ public:
+  Scorecard(uint64_t warm_up, uint64_t counted, size_t batches)
+      : warm_up_(warm_up), counted_(counted), batches_(batches) {}
+
+  uint64_t calls() const { return warm_up_ + counted_; }
+  std::span<const Tally> batches() const { return batches_; }
+
+  // `set_up` is absent if the call was blocked.
+  void Count(uint64_t call, double size, std::optional<double> set_up) {
+    if (call < warm_up_) return;
+    Tally& tally =
+        batches_[batches_.size() == 1 ? 0 : (call - warm_up_) * batches_.size() / counted_];
+    ++tally.requests;
+    tally.size += size;
+    tally.blocked += set_up ? 0 : 1;
+    tally.blocked_size += set_up ? 0 : size;
+    tally.set_up += set_up.value_or(0);
+  }
+
+ private:
+  uint64_t warm_up_;
+  uint64_t counted_;
+  std::vector<Tally> batches_;
+};
+
+}  // namespace lightpath

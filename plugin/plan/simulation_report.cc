@@ -1,0 +1,63 @@
+#include "plugin/plan/simulation_report.h"
+
+#include <vector>
+
+#include <fmt/core.h>
+
+#include "plugin/program/table.h"
+
+namespace lightpath {
+namespace {
+
+std::string Interval(const v1::Estimate& estimate) {
+  return estimate.has_low() ? fmt::format("{:.3f} to {:.3f}", estimate.low(), estimate.high())
+                            : "-";
+}
+
+std::string Cells(bool present, const v1::Estimate& estimate) {
+  if (!present) return ",,,";
+  if (!estimate.has_low()) return fmt::format("{:g},,,", estimate.mean());
+  return fmt::format("{:g},{:g},{:g},{:g}", estimate.mean(), estimate.standard_deviation(),
+                     estimate.low(), estimate.high());
+}
+
+}  // namespace
+
+void PrintTable(const v1::Simulation& simulation) {
+  bool timed = false;
+  for (const v1::Simulation::Row& row : simulation.rows()) timed |= row.has_set_up_ms();
+  std::vector<std::string> headings{"ERLANG",    "POLICY",       "REQUESTS",
+                                    "BLOCKED %", "95% INTERVAL", "BANDWIDTH %"};
+  if (timed) headings.emplace_back("SET-UP MS");
+  Table table(headings);
+  for (const v1::Simulation::Row& row : simulation.rows()) {
+    std::vector<std::string> cells{row.has_load() ? fmt::format("{:g}", row.load()) : "trace",
+                                   row.policy(),
+                                   std::to_string(row.requests()),
+                                   fmt::format("{:.3f}", row.blocking_percent().mean()),
+                                   Interval(row.blocking_percent()),
+                                   fmt::format("{:.3f}", row.bandwidth_blocking_percent().mean())};
+    if (timed)
+      cells.push_back(row.has_set_up_ms() ? fmt::format("{:.2f}", row.set_up_ms().mean()) : "-");
+    table.Add(cells);
+  }
+  table.Print();
+}
+
+// No cell needs quoting: a policy's name is made of our own words.
+std::string CsvOf(const v1::Simulation& simulation) {
+  std::string text = "load,policy,requests,blocked";
+  for (const char* name : {"blocking_percent", "bandwidth_blocking_percent", "set_up_ms"}) {
+    text += fmt::format(",{0},{0}_sd,{0}_low,{0}_high", name);
+  }
+  text += "\n";
+  for (const v1::Simulation::Row& row : simulation.rows()) {
+    text += fmt::format(
+        "{},{},{},{},{},{},{}\n", row.has_load() ? fmt::format("{}", row.load()) : "", row.policy(),
+        row.requests(), row.blocked(), Cells(true, row.blocking_percent()),
+        Cells(true, row.bandwidth_blocking_percent()), Cells(row.has_set_up_ms(), row.set_up_ms()));
+  }
+  return text;
+}
+
+}  // namespace lightpath

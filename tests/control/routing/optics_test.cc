@@ -1,0 +1,156 @@
+#include "control/routing/optics.h"
+
+#include <algorithm>
+
+#include "control/routing/request.h"
+#include "tests/support/books.h"
+#include "tests/support/checks.h"
+#include "tests/support/oracle.h"
+
+namespace lightpath {
+namespace {
+
+Demand Tuned(const Books& books, const std::string& ends, const Signal& signal,
+             Protection protection = Protection::kNone) {
+  Demand demand = books.Between(ends, protection);
+  EXPECT_TRUE(Ok(Tune(*books.network, signal, demand)));
+  return demand;
+}
+
+TEST(Optics, EachRouteTakesTheNarrowestModeThatReaches) {
+  Books books(WithModes(Sketch("AB:90 AC:100 CB:100", 16)));
+  const Routing pair = books.router.Find(Tuned(books, "AB", {100}, Protection::kDedicated));
+  EXPECT_EQ(pair.working.front().slot.width, 2);
+  EXPECT_EQ(pair.backup.front().slot.width, 3);
+  EXPECT_EQ(ModeOf(*books.network, {100}, pair.working)->name, "short");
+  EXPECT_EQ(ModeOf(*books.network, {100}, pair.backup)->name, "long");
+  EXPECT_EQ(books.router.Find(Tuned(books, "AB", {200})).working.front().slot.width, 4);
+  EXPECT_EQ(books.router.Find(Tuned(books, "AB", {.width_mhz = 60'000})).working.front().slot.width,
+            5);
+}
+
+TEST(Optics, NamesWhatTheNetworkCannotCarry) {
+  const auto tune = [](const NetworkSpec& spec, const Signal& signal) {
+    Demand demand;
+    return Tune(*Built(spec), signal, demand);
+  };
+  const NetworkSpec fixed = Sketch("AB", 8);
+  EXPECT_TRUE(IsInvalid(tune(fixed, {100}), "no modes"));
+  EXPECT_TRUE(IsInvalid(tune(fixed, {.width_mhz = 75'000}), "wider than a channel"));
+  EXPECT_TRUE(IsInvalid(tune(fixed, {.centre_mhz = 191'375'000}), "no slot"));
+  EXPECT_TRUE(IsInvalid(tune(WithModes(fixed), {400}), "no mode carries 400"));
+  EXPECT_TRUE(IsInvalid(tune(WithModes(fixed), {.width_mhz = 12'500}), "no mode fits"));
+  EXPECT_TRUE(IsInvalid(tune(WithModes(fixed), {-1}), "rate_gbps"));
+}
+
+TEST(Optics, RegeneratesOnlyWhereNoModeReachesAndSaysWhenNoneIsLeft) {
+  NetworkSpec spec = WithModes(Sketch("AB:200 BC:40 CD:200 DE:300", 16));
+  spec.nodes[1].regenerators.count = 1;
+  Books books(spec);
+  EXPECT_EQ(books.Place(Tuned(books, "AC", {100})), "AB BC @0");
+  EXPECT_EQ(books.Place(Tuned(books, "AD", {100})), "AB regenerator-1@3 BC CD @3");
+  EXPECT_TRUE(
+      IsRefused(books.Why(Tuned(books, "AD", {100})), Reason::kNoSpectrum, {.nodes = {"B"}}));
+  EXPECT_TRUE(IsRefused(books.Why(Tuned(books, "DE", {100})), Reason::kOutOfReach));
+}
+
+TEST(Optics, AConverterShiftsNoFurtherThanItsRange) {
+  for (const uint64_t range : {100'000, 150'000}) {
+    NetworkSpec spec = Sketch("AB BC", 4);
+    spec.links[0].reserved = {{1, 3}};
+    spec.links[1].reserved = {{0, 3}};
+    spec.nodes[1].converters = {1, range};
+    Books books(spec);
+    EXPECT_EQ(books.Place(books.Between("AC", Protection::kNone)),
+              range == 150'000 ? "AB converter-1@3 BC @0" : "blocked");
+  }
+}
+
+TEST(Optics, APoolMayBeLargerThanTheGrid) {
+  NetworkSpec spec = WithModes(Sketch(
+      "AB:200 BC:200 DB:200 BE:200 FB:200 BG:200 HB:200 BI:200 JB:200 BK:200 LB:200 BM:200", 4));
+  spec.nodes[1].regenerators.count = 5;
+  Books books(spec);
+  for (const char* ends : {"AC", "DE", "FG", "HI"})
+    EXPECT_NE(books.Place(Tuned(books, ends, {100})), "blocked");
+  EXPECT_EQ(books.Place(Tuned(books, "JK", {100})), "JB regenerator-5@0 BK @0");
+  EXPECT_EQ(books.Place(Tuned(books, "LM", {100})), "blocked");
+}
+
+size_t RelaysOn(const Route& route) {
+  return std::ranges::count(route, true, [](const Hop& hop) { return hop.relay.valid(); });
+}
+
+// Checks one request against all that could be done for it. Returns the relays that it got.
+size_t CheckAndHold(Books& books, const Request& request, bool complete) {
+  const Network& network = *books.network;
+  const Demand demand = DemandOf(network, request);
+  const std::vector<Route> all = oracle::AllLitRoutes(network, request);
+  const auto fits = [&](const Holding& mine, Role role) {
+    return std::ranges::all_of(books.held, [&](const Holding& other) {
+      return oracle::MayCoexist(network, mine, role, other);
+    });
+  };
+  const auto protects = [&](const Route& working, const Route& backup) {
+    return !oracle::ShareRisk(network, working, backup, false) &&
+           !oracle::Collide(working, true, backup, true) &&
+           fits({demand.service, {working, backup}}, Role::kBackup);
+  };
+  const Routing found = books.router.Find(demand);
+  size_t fewest = SIZE_MAX;
+  for (const Route& working : all) {
+    const auto is_backup = [&](const Route& backup) { return protects(working, backup); };
+    if (RelaysOn(working) < fewest && fits({demand.service, {working}}, Role::kWorking) &&
+        (!HasBackup(request.protection) || (!found && std::ranges::any_of(all, is_backup)))) {
+      fewest = RelaysOn(working);
+    }
+  }
+  if (!found) {
+    EXPECT_TRUE(!complete || fewest == SIZE_MAX) << "a route was missed";
+    EXPECT_FALSE(books.Why(demand).ok());
+    return 0;
+  }
+  EXPECT_EQ(std::ranges::count(all, found.working), 1) << LinksAndChannel(network, found.working);
+  EXPECT_TRUE(fits({demand.service, {found.working}}, Role::kWorking));
+  if (HasBackup(request.protection)) {
+    EXPECT_EQ(std::ranges::count(all, found.backup), 1) << LinksAndChannel(network, found.backup);
+    EXPECT_TRUE(protects(found.working, found.backup));
+  } else if (complete) {
+    EXPECT_EQ(RelaysOn(found.working), fewest);
+  }
+  books.Hold(demand, found);
+  return RelaysOn(found.working) + RelaysOn(found.backup);
+}
+
+TEST(Optics, AgreesWithBruteForceUnderEveryPolicy) {
+  const std::vector<std::string> policies = {"priced", "adaptive", "adaptive:random",
+                                             "priced:most-used", "alternate:2:km:least-used"};
+  size_t relays = 0;
+  for (uint64_t seed = 1; seed <= 300; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    NetworkSpec spec = RandomMesh(dice, 4 + dice.Below(2), 1 + dice.Below(2), dice.Below(2), 4);
+    EquipAtRandom(dice, spec);
+    const Policy policy = ParsePolicy(dice.Pick(policies)).value();
+    Books books(spec, policy);
+    for (int i = 0; i < 12; ++i) {
+      const Node& source = dice.Pick(spec.nodes);
+      const Node& destination = dice.Pick(spec.nodes);
+      Request request{"p", source.name, destination.name, static_cast<Protection>(dice.Below(6))};
+      if (dice.Percent(40)) request.protection = Protection::kNone;
+      request.unidirectional = dice.Percent(30);
+      request.signal = RandomSignal(dice, spec);
+      const auto port = [&](const Node& node) {
+        return node.add_drop_groups.empty() ? "" : dice.Pick(node.add_drop_groups).ports.front();
+      };
+      request.source_port = port(source);
+      request.destination_port = port(destination);
+      if (!CheckRequest(*books.network, request, Network::Unknown::kRefuse).ok()) continue;
+      relays += CheckAndHold(books, request, policy.routing != Policy::Routing::kAlternate);
+    }
+  }
+  EXPECT_GT(relays, 100);
+}
+
+}  // namespace
+}  // namespace lightpath
