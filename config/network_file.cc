@@ -31,6 +31,10 @@ absl::Status CheckZeros(const Value& document, const v1::Network& message) {
     for (const Value& range : (*owner)["reserved"].children)
       LP_RETURN_IF_ERROR(Need(range, "first"));
   }
+  for (const Value& link : document["links"].children) {
+    LP_RETURN_IF_ERROR(Need(link["usable"], "lower_thz"));
+    LP_RETURN_IF_ERROR(Need(link["usable"], "upper_thz"));
+  }
   for (int i = 0; i < message.nodes_size(); ++i) {
     const Value& node = document["nodes"].children[i];
     LP_RETURN_IF_ERROR(Need(node["location"], "latitude"));

@@ -234,6 +234,8 @@ void Engine::OnStored(const absl::Status& result) {
   if (result.ok() != state_->journal.health().ok()) {
     state_->Tell(result.ok() ? Event::Kind::kStoreRecovered : Event::Kind::kStoreFailed, "",
                  MessageOf(result));
+    // Those that wait for room were passed over while nothing could be stored.
+    if (result.ok()) state_->agenda.CapacityReturned(state_->now);
   }
   state_->journal.End(result, state_->now);
   SteerUrgent(*state_);

@@ -21,7 +21,7 @@ void GiveRoom(State& state, Lightpath& lightpath, const Routes& routes) {
     if (stored.departing()) return;
     if (result.ok()) {
       stored.stage = Stage::kEstablished;
-      stored.told.emplace();  // That it is not yet lit is no news.
+      stored.told = Lightpath::Told();  // That it is not yet lit is no news.
     } else {
       Rehold(s, stored, {s.ServiceOf(stored)});
       StartWaiting(s, stored);

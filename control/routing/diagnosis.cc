@@ -51,11 +51,8 @@ class Diagnosis {
     offer.Open(demand_, Role::kWorking, Assume::kNothing);
     const bool working_fits = router_.search().Exists(demand_, offer);
     const bool has_backup = HasBackup(demand_.service.protection);
-    if (working_fits && !has_backup) {
-      return Blame(Reason::kNoSpectrum, "none of the policy's fixed routes is open and has room",
-                   "", {});
-    }
-    const Reason reason = working_fits ? Reason::kNoBackupSpectrum : Reason::kNoSpectrum;
+    const Reason reason =
+        working_fits && has_backup ? Reason::kNoBackupSpectrum : Reason::kNoSpectrum;
     std::vector<RiskId> full;
     for (const Route* route : {&ideal.working, &ideal.backup}) {
       if (route == &ideal.backup) {
@@ -66,9 +63,10 @@ class Diagnosis {
       full = FullestLinks(offer, *route);
       if (!full.empty()) break;
     }
-    return Blame(reason,
-                 working_fits ? "no working route with a free channel leaves one for a backup"
-                              : "no route has a channel free end to end",
+    const char* what = has_backup
+                           ? "no working route with a free channel leaves one for a backup"
+                           : "none of the policy's fixed routes has a channel free end to end";
+    return Blame(reason, working_fits ? what : "no route has a channel free end to end",
                  "the bottleneck is", full);
   }
 
@@ -128,6 +126,7 @@ class Diagnosis {
       return Blame(Reason::kNoDiverseRoute, "no two routes are diverse", "the bottleneck is",
                    free.conflict);
     }
+    if (absl::Status unfit = Unfit(plain); !unfit.ok()) return unfit;
     return Blame(
         Reason::kNoRoute, "no route exists outside reserved spectrum", "it is cut off at",
         {network_.RiskOf(network_.ArcsFrom(demand_.source).empty() ? demand_.source
@@ -159,6 +158,25 @@ class Diagnosis {
                    {network_.RiskOf(node)});
     }
     return absl::OkStatus();
+  }
+
+  // OK unless there is a route, and only the policy or the signal's slot rules it out.
+  absl::Status Unfit(const Demand& plain) {
+    constexpr Assume kFlawless = Assume::kEmptyReachableAndWhole;
+    Offer& offer = router_.offer();
+    offer.Open(plain, Role::kWorking, kFlawless);
+    if (router_.search().Exists(plain, offer)) {
+      return Blame(Reason::kConstraints, "none of the policy's fixed routes can serve it", "", {});
+    }
+    const Demand bare{plain.source, plain.destination, plain.service};
+    offer.Open(bare, Role::kWorking, kFlawless);
+    Route route = router_.search().Find(bare, offer).route;
+    if (route.empty()) return absl::OkStatus();
+    for (Hop& hop : route) hop.slot.width = plain.width;
+    offer.Open(plain, Role::kWorking, kFlawless);
+    return Blame(Reason::kConstraints,
+                 "no route has its width and frequency usable from end to end",
+                 "they are reserved or out of range on", FullestLinks(offer, route));
   }
 
   absl::Status Reach(const Routing& beyond) const {

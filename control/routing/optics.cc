@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <vector>
 
 #include "control/network/text.h"
@@ -94,13 +95,16 @@ absl::Status Tune(const Network& network, const Signal& signal, Demand& demand) 
 const Mode* ModeOf(const Network& network, const Signal& signal, const Route& route) {
   if (network.modes().empty() || route.empty()) return nullptr;
   const int64_t span = LongestSpan(network, route);
+  // A route keeps its slot when the network file gains a narrower mode.
+  const auto rank = [&](const Mode& mode) {
+    return std::tuple(signal.width_mhz == 0 &&
+                          network.grid().WidthFor(mode.width_mhz) != route.front().slot.width,
+                      mode.width_mhz, mode.rate_gbps);
+  };
   const Mode* best = nullptr;
   for (const Mode& mode : network.modes()) {
     if (!Carries(mode, signal) || ReachOf(mode) < span) continue;
-    if (best == nullptr ||
-        std::pair(mode.width_mhz, mode.rate_gbps) < std::pair(best->width_mhz, best->rate_gbps)) {
-      best = &mode;
-    }
+    if (best == nullptr || rank(mode) < rank(*best)) best = &mode;
   }
   return best;
 }

@@ -31,10 +31,11 @@ absl::StatusOr<Policy> ParsePolicy(std::string_view text) {
     policy.routing = Policy::Routing::kAlternate;
   } else if (words.front() == "alternate") {
     policy.routing = Policy::Routing::kAlternate;
-    if (word == words.end() || !absl::SimpleAtoi(*word++, &policy.paths) || policy.paths < 1 ||
+    if (word == words.end() || !absl::SimpleAtoi(*word, &policy.paths) || policy.paths < 1 ||
         policy.paths > Policy::kMaxPaths) {
       return wrong(fmt::format("give 1 to {} paths, as in alternate:5", Policy::kMaxPaths));
     }
+    ++word;
   } else if (words.front() != "adaptive") {
     return wrong("it must start with priced, adaptive, fixed or alternate");
   }

@@ -11,6 +11,7 @@ namespace {
 // Bounds the enumeration of paths to a few milliseconds.
 constexpr size_t kMaxEnumeratedLabels = 20'000;
 constexpr size_t kMaxRelayedLabels = 500'000;
+constexpr int64_t kMaxRelays = 100;  // On one route, so that costs stay below kUnreachable.
 // Routes whose positions are compared. More than these gain nothing measurable.
 constexpr int kArrivals = 3;
 
@@ -85,7 +86,7 @@ bool RouteSearch::PlanStages() {
   }
   max_metres_ = std::min(demand_->max_metres, terms_.relays ? kAnyLength : terms_.reach);
   length_left_ = nullptr;
-  if (max_metres_ == kAnyLength) return true;
+  if (max_metres_ == kAnyLength && terms_.reach == kAnyLength) return true;
   lengths_.Trim();
   length_left_ = &lengths_.To(demand_->destination);
   return MetresOf((*length_left_)[demand_->source]) <= max_metres_;
@@ -268,6 +269,13 @@ void RouteSearch::Push(const Label& label) {
   const Stage& stage = stages_[label.stage];
   Cost rest = (*stage.distance)[label.node] + stage.beyond;
   if (hop_guess_ != kHopCost) rest = rest / kHopCost * hop_guess_;
+  if (terms_.relays && label.cost > kMaxRelays * kRelayCost) return;
+  if (terms_.relays && terms_.reach != kAnyLength) {
+    const int64_t to_go = label.span + MetresOf((*length_left_)[label.node]);
+    const int64_t regenerators =
+        std::max<int64_t>(to_go - 1, 0) / std::max<int64_t>(terms_.reach, 1);
+    rest += std::min(regenerators, kMaxRelays) * kRelayCost;
+  }
   queue_.push_back(
       {mode_.by_length ? label.metres : label.cost + rest, static_cast<uint32_t>(labels_.size())});
   std::ranges::push_heap(queue_, std::greater<>());

@@ -45,6 +45,14 @@ bool RouteSearch::SettleAmongRelays(uint32_t label) {
 
 void RouteSearch::TakeRelays(uint32_t from) {
   const std::span<const LinkId> shelves = network_->ShelvesAt(labels_[from].node);
+  const auto gains_a_way = [&](std::span<const Word> after) {
+    Word gained = 0;
+    for (const ArcId arc : network_->ArcsFrom(labels_[from].node)) {
+      const std::span<const Word> usable = offer_->Usable(arc);
+      for (size_t i = 0; i < words_; ++i) gained |= after[i] & ~Channels(from)[i] & usable[i];
+    }
+    return gained != 0;
+  };
   for (const Gear::Kind kind : {Gear::Kind::kConverters, Gear::Kind::kRegenerators}) {
     Relay relay;
     bool idle = false;
@@ -59,6 +67,7 @@ void RouteSearch::TakeRelays(uint32_t from) {
     const std::span<Word> after = NextChannels();
     std::ranges::copy(Channels(from), after.begin());
     Spread(after, network_->gear(relay.shelf()).range);
+    if (kind == Gear::Kind::kConverters && !gains_a_way(after)) continue;
     Label label = labels_[from];
     // Of as many relays, converters and those that are shared come first.
     label.cost += kRelayCost + (idle ? 0 : kHopCost);

@@ -201,9 +201,7 @@ Router::Router(const Ledger& ledger, const Conditions& conditions, const Policy&
       table_(ledger.network(), policy.paths, policy.by_length ? Metric::kLength : Metric::kHops) {}
 
 Routing Router::Find(const Demand& demand, Assume assume, Cells own) {
-  if (policy_.routing == Policy::Routing::kAlternate && assume == Assume::kNothing) {
-    return FindListed(demand, own);
-  }
+  if (policy_.routing == Policy::Routing::kAlternate) return FindListed(demand, assume, own);
   if (HasBackup(demand.service.protection)) {
     offer_.StandStill(true);
     Routing pair = PairSearch(*this, demand, assume, own).Run();
@@ -215,21 +213,21 @@ Routing Router::Find(const Demand& demand, Assume assume, Cells own) {
   return {.working = search_.Find(demand, offer_).route, .gave_up = search_.gave_up()};
 }
 
-Routing Router::FindListed(const Demand& demand, Cells own) {
+Routing Router::FindListed(const Demand& demand, Assume assume, Cells own) {
   const Network& network = ledger_->network();
   bool is_open = false;
   for (const bool relays : {false, true}) {
     if (relays && !network.has_relays()) break;
     for (const Path& path : table_.Between(demand.source, demand.destination)) {
       if (!std::exchange(is_open, true)) {
-        offer_.Open(demand, Role::kWorking, Assume::kNothing);
+        offer_.Open(demand, Role::kWorking, assume);
         offer_.Grant(own, false);
       }
       PricedRoute working =
           relays ? search_.RelayedAlong(demand, path, offer_) : search_.Along(demand, path, offer_);
       if (!working || !Obeys(network, demand, working.route, Role::kWorking)) continue;
       if (!HasBackup(demand.service.protection)) return {std::move(working.route)};
-      PricedRoute backup = BackupFor(demand, working.route, Assume::kNothing, own);
+      PricedRoute backup = BackupFor(demand, working.route, assume, own);
       if (backup) return {std::move(working.route), std::move(backup.route)};
       is_open = false;
     }

@@ -62,7 +62,7 @@ class Router {
  private:
   class PairSearch;
 
-  Routing FindListed(const Demand& demand, Cells own);
+  Routing FindListed(const Demand& demand, Assume assume, Cells own);
   PricedRoute BackupFor(const Demand& demand, const Route& working, Assume assume, Cells own);
   void CloseForBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume);
 

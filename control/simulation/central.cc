@@ -80,7 +80,7 @@ void SimulateCentral(const Scenario& scenario, const Policy& policy, uint64_t se
     if (free_ids.empty()) free_ids.emplace_back(departures.size());
     ledger.Set(free_ids.back(),
                {demand.service, {std::move(routing.working), std::move(routing.backup)}});
-    departures.push({call.at + set_up + call.holding, free_ids.back()});
+    departures.push({call.at + call.holding, free_ids.back()});
     free_ids.pop_back();
   }
 }

@@ -87,6 +87,9 @@ absl::StatusOr<Snapshot> ReadSnapshot(const ProtectFlags& flags) {
         "--converters is for a fixed grid without regenerators, converters or add/drop groups of "
         "its own");
   }
+  if (flags.method == "model" && wanted.network->has_relays()) {
+    return Invalid("the model takes no regenerators or converters; leave out --method model");
+  }
   const auto usual = static_cast<Protection>(ClassNamed(flags.protection) - 1);
   v1::Plan fixed;
   v1::Plan working;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include <absl/strings/numbers.h>
+#include <spdlog/spdlog.h>
 
 #include "config/message.h"
 #include "control/network/status_macros.h"
@@ -23,6 +24,7 @@ namespace {
 
 using Seconds = std::chrono::duration<double>;
 
+constexpr int kUsualWarmUp = 3'000;
 constexpr size_t kTraceBatches = 10;
 constexpr int kMostRetries = 1000;
 
@@ -142,7 +144,7 @@ class Experiment {
  private:
   absl::Status ReadTraffic(const NetworkSpec& spec) {
     if (spec.nodes.size() < 2) return Invalid("traffic needs two nodes at least");
-    warm_up_ = flags_.warm_up.value_or(flags_.trace.empty() ? 3'000 : 0);
+    warm_up_ = flags_.warm_up.value_or(flags_.trace.empty() ? kUsualWarmUp : 0);
     counted_ = flags_.requests.value_or(flags_.trace.empty() ? 10'000 : UINT64_MAX);
     if (!flags_.trace.empty()) {
       // The modes may depend on the trace, so it is read against the nodes alone.
@@ -178,7 +180,8 @@ class Experiment {
     for (const Signal& signal : trace_.signals) {
       Demand& demand = scenario_->demands.emplace_back();
       demand.service = {static_cast<Protection>(ClassNamed(flags_.protection) - 1), two_way};
-      LP_RETURN_IF_ERROR(Tune(network(), signal, demand));
+      const absl::Status tuned = Tune(network(), signal, demand);
+      LP_RETURN_IF_ERROR(flags_.trace.empty() ? tuned : Within(Printable(flags_.trace), tuned));
       scenario_->sizes.push_back(all_rated ? signal.rate_gbps : demand.width);
     }
     return absl::OkStatus();
@@ -233,6 +236,12 @@ absl::Status Simulate(const Flags& flags, bool json) {
   Experiment experiment(flags);
   LP_RETURN_IF_ERROR(experiment.Prepare(timed));
 
+  const double most = std::ranges::max(loads, {}, &Share::value).value;
+  if (flags.trace.empty() && !flags.warm_up && 3 * most > kUsualWarmUp) {
+    spdlog::warn(
+        "at {:g} Erlang the network may still be filling after the warm-up; try --warm-up {:.0f}",
+        most, 5 * most);
+  }
   v1::Simulation simulation;
   for (const Share& load : loads) {
     for (const Control& control : controls)
@@ -294,7 +303,7 @@ void AddSimulateCommand(Command& program, const bool& json) {
   command.Texts("--link", "NAME", flags->failure.links, "A link that is cut throughout");
   command.Texts("--node", "NAME", flags->failure.nodes, "A node that has failed throughout");
   command.Span("--node-delay", flags->node_delay,
-               "For set-up times: how long a node takes over a message");
+               "With a distributed policy: how long a node takes over a message");
   command.Span("--retry-delay", flags->retry_delay,
                "The mean wait before distributed signalling tries again");
   command.Choice("--format", {"table", "csv", "svg"}, flags->format, "Of the results");

@@ -121,8 +121,10 @@ absl::StatusOr<std::vector<Share>> ParseShares(std::string_view flag, const std:
   for (const std::string& item : std::vector<std::string>(absl::StrSplit(text, ','))) {
     const auto [values, weight_text] = Split(item, ':', "1");
     const auto [range, step_text] = Split(values, '/', "1");
-    const auto [first_text, last_text] = Split(range, '-', range);
     double first = 0, last = 0, step = 0, weight = 0;
+    // The dash of 1e-3 makes no range.
+    const auto [first_text, last_text] =
+        ReadPositive(range, first) ? std::pair(range, range) : Split(range, '-', range);
     if (!ReadPositive(first_text, first) || !ReadPositive(last_text, last) || last < first ||
         !ReadPositive(step_text, step) || !ReadPositive(weight_text, weight)) {
       return Invalid("{}: {} is not a number above 0, or a range such as 25-100 or 100-300/50",

@@ -101,7 +101,7 @@ void Fill(v1::Snapshot& message, const Snapshot& snapshot) {
     if (closure.device_away) message.add_unreachable_links(network.link(link).name);
     if (closure.drained) message.add_drained_links(network.link(link).name);
     for (const ArcId arc : {ForwardArc(link), Reverse(ForwardArc(link))}) {
-      for (uint16_t channel = 0; channel < network.grid().channels; ++channel) {
+      for (uint16_t channel = 0; std::cmp_less(channel, network.grid().channels); ++channel) {
         if (snapshot.conditions.foreign.HasAny(arc, {channel, 1}))
           foreign.push_back({arc, {channel, 1}});
       }

@@ -37,7 +37,7 @@ struct Scene {
 Scene SceneAround(const Network& network, LinkId link) {
   const Conditions conditions(network);
   Ledger ledger(network);
-  Router router(ledger, conditions);
+  Router router(ledger, conditions, kDefaultPolicy);
   Scene scene{link};
   Dice dice(1);
   for (int tries = 0; tries < 20'000 && scene.requests.size() < kHit + kBystanders; ++tries) {

@@ -26,7 +26,7 @@ Seating::Seating(const Replica& origin)
   const Network& network = roster().network();
   occupants_.fill(std::vector<Block>(rows_ * blocks_));
   for (const ArcId arc : IdRange<ArcId>(network.arc_count())) {
-    for (uint16_t channel = 0; channel < network.grid().channels; ++channel) {
+    for (uint16_t channel = 0; std::cmp_less(channel, network.grid().channels); ++channel) {
       if (network.reserved().HasAny(arc, {channel, 1}) ||
           roster().snapshot().conditions.foreign.HasAny(arc, {channel, 1})) {
         At(occupants_[static_cast<size_t>(Tenure::kExclusive)],

@@ -28,7 +28,7 @@ Problem Remainder(const Snapshot& snapshot, const Ledger& pinned, std::span<cons
   Problem problem{*Network::Build(std::move(spec), &network)};
   problem.channels = network.grid().channels;
   for (const ArcId arc : IdRange<ArcId>(network.arc_count())) {
-    for (uint16_t channel = 0; channel < problem.channels; ++channel) {
+    for (uint16_t channel = 0; std::cmp_less(channel, problem.channels); ++channel) {
       const auto held = [&](Tenure tenure) {
         return pinned.held(tenure).HasAny(arc, {channel, 1});
       };

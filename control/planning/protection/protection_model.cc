@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "control/migration/rules.h"
 #include "control/planning/core/workload.h"
@@ -89,7 +90,7 @@ void ProtectionModel::ForCells(LightpathId id, const Route& route, Visit visit) 
   });
 }
 
-ilp::Variable ProtectionModel::AtLeast(const char* name, ilp::Sum sum, double constant) {
+ilp::Variable ProtectionModel::AtLeast(const char* name, const ilp::Sum& sum, double constant) {
   const ilp::Variable total = model_.Integer(Next(name), 0, ilp::kInfinity);
   model_.AtLeast(Next(name), ilp::Sum{{total}} - sum, constant);
   return total;
@@ -246,7 +247,8 @@ void ProtectionModel::UseEachCellOnce() {
   for (auto& [cell, by_tenure] : users) {
     double room = 1;
     double taken = 0;
-    for (uint16_t channel = 0; converters_ && channel < catalogue_.channels(); ++channel) {
+    for (uint16_t channel = 0; converters_ && std::cmp_less(channel, catalogue_.channels());
+         ++channel) {
       const auto has = [&](const ChannelMap& map) { return map.HasAny(cell.first, {channel, 1}); };
       room += (channel == 0 ? -1 : 0) +
               (has(snapshot.network->reserved()) || has(snapshot.conditions.foreign) ? 0 : 1);
@@ -274,7 +276,7 @@ void ProtectionModel::CountShortfall() {
     if (choice.role != Role::kWorking || choice.form == Form::kFull) continue;
     lacking[{Need::kBackup, roster_[choice.id].request.priority}].push_back({choice.variable});
   }
-  for (auto& [rank, sum] : lacking) shortfall_[rank] = AtLeast("lacking", std::move(sum), 0);
+  for (auto& [rank, sum] : lacking) shortfall_[rank] = AtLeast("lacking", sum, 0);
 }
 
 // (8.1) and (8.6), or else the highest channel.
@@ -297,7 +299,7 @@ void ProtectionModel::CountScore() {
       model_.AtMost(Next("opened"), {{used}, {open[cell.second], -1}}, 0);
     }
   }
-  score_ = AtLeast("score", std::move(sum), 0);
+  score_ = AtLeast("score", sum, 0);
 }
 
 void ProtectionModel::CountMoves() {

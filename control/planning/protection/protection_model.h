@@ -63,7 +63,7 @@ class ProtectionModel {
 
   template <class Visit>
   void ForCells(LightpathId id, const Route& route, Visit visit) const;
-  ilp::Variable AtLeast(const char* name, ilp::Sum sum, double constant);
+  ilp::Variable AtLeast(const char* name, const ilp::Sum& sum, double constant);
   ilp::Name Next(const char* family) { return ilp::Name(family, serial_++); }
 
   const Catalogue& catalogue_;

@@ -396,6 +396,19 @@ TEST_F(Windows, ForgetsTheOldestOfThoseThatAreOver) {
   EXPECT_EQ(rig.engine().ListWindows().front().request.name, "w4");
 }
 
+TEST_F(Windows, ARequestThatWaitsGetsTheRoomThatCameWhileTheStoreWasFailing) {
+  Rig& rig = Use(Lay("AB AC CB", 1));
+  Make(Unprotected("first", "AB"));
+  Cut({"AC"});
+  Make(Patient(Unprotected("late", "AB")));
+  rig.store_fate = [] { return Fate::kRefused; };
+  EXPECT_FALSE(rig.Delete("first").ok());
+  Repair({"AC"});
+  rig.store_fate = nullptr;
+  rig.Settle(5s);
+  EXPECT_EQ(rig.Light("late"), "AC CB @0");
+}
+
 TEST_F(Windows, ARequestThatWaitsIsLitOnceThereIsRoom) {
   Rig& rig = Use(Lay("AB CD", 1));
   Make(Unprotected("first", "AB"));

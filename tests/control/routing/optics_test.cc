@@ -54,6 +54,14 @@ TEST(Optics, RegeneratesOnlyWhereNoModeReachesAndSaysWhenNoneIsLeft) {
   EXPECT_TRUE(IsRefused(books.Why(Tuned(books, "DE", {100})), Reason::kOutOfReach));
 }
 
+TEST(Optics, BlamesTheLinkOnWhichAFixedFrequencyIsOutOfRange) {
+  NetworkSpec spec = Sketch("AB BC", 8);
+  spec.links[1].usable = {191'525'000, 192'000'000};
+  Books books(spec);
+  EXPECT_TRUE(IsRefused(books.Why(Tuned(books, "AC", {.centre_mhz = 191'400'000})),
+                        Reason::kConstraints, {.links = {"BC"}}));
+}
+
 TEST(Optics, AConverterShiftsNoFurtherThanItsRange) {
   for (const uint64_t range : {100'000, 150'000}) {
     NetworkSpec spec = Sketch("AB BC", 4);

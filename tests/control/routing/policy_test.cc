@@ -26,6 +26,15 @@ TEST(Policy, FixedAndAlternateRoutingKeepToTheirLists) {
   EXPECT_THAT(PlaceFour("adaptive"), ElementsAre("AB @0", "AC CB @0", "AD DE EB @0", "blocked"));
 }
 
+TEST(Policy, AFixedRouteThatIsCutOrAvoidedIsNotCalledFull) {
+  Books books(Sketch("AB AC CB", 1), ParsePolicy("fixed").value());
+  Demand demand = books.Between("AB", Protection::kNone);
+  books.conditions.closures[LinkId(0)].cut = true;
+  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kLinksDown, {.links = {"AB"}}));
+  demand.avoid = {RiskId(0)};
+  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kConstraints));
+}
+
 TEST(Policy, ListsTheShortestPathsThatBruteForceFinds) {
   for (uint64_t seed = 1; seed <= 50; ++seed) {
     Dice dice(seed);
