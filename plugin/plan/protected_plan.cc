@@ -145,7 +145,7 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
   LP_RETURN_IF_ERROR(CloseBooks(snapshot));
   if (demands) LP_RETURN_IF_ERROR(CheckAsked(snapshot, plan, *demands, fixed));
   const Roster roster(snapshot);
-  const v1::Plan ours = PlanMessage(Replica(roster));
+  v1::Plan ours = PlanMessage(Replica(roster));
   LP_RETURN_IF_ERROR(CheckClaims(plan, ours));
   return ours;
 }

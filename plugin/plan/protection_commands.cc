@@ -40,7 +40,7 @@ std::string Progress(const Podium& podium) {
 absl::StatusOr<std::shared_ptr<const Reoptimiser>> Reoptimise(
     Snapshot snapshot, const LimitFlags& limits, Time start,
     std::optional<size_t> model_paths = std::nullopt) {
-  const auto solver = std::make_shared<Reoptimiser>(
+  auto solver = std::make_shared<Reoptimiser>(
       std::move(snapshot),
       ReoptimiserOptions{limits.seed, limits.threads, limits.steps(),
                          static_cast<int>(limits.memory_limit_mb), model_paths});

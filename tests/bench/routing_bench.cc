@@ -1,4 +1,5 @@
 #include <deque>
+#include <functional>
 #include <queue>
 
 #include "control/network/status_macros.h"
@@ -8,6 +9,8 @@
 
 namespace lightpath {
 namespace {
+
+constexpr int kSamples = 20'000;
 
 double ShareTaken(const Ledger& ledger) {
   const Network& network = ledger.network();
@@ -35,6 +38,18 @@ int64_t PlainDijkstra(const Network& network, const Demand& demand) {
     }
   }
   return frontier.top().first;
+}
+
+absl::Status BenchPeer(const Network& network, const std::function<Demand()>& any_demand) {
+  Samples plain;
+  for (int i = 0; i < kSamples; ++i) {
+    const Demand demand = any_demand();
+    if (plain.Measure([&] { return PlainDijkstra(network, demand); }) <= 0) {
+      return absl::InternalError("a route has no length");
+    }
+  }
+  plain.Show("peer: one Dijkstra search, blind to spectrum");
+  return absl::OkStatus();
 }
 
 // Each demand has one of those widths.
@@ -72,7 +87,6 @@ absl::Status BenchOn(NetworkSpec spec, const std::vector<uint16_t>& widths) {
                      network->grid().flexible ? "flexible" : "fixed"),
          fmt::format("{} lightpaths, {:.1f}% taken", live.size(), 100 * ShareTaken(ledger)));
 
-  constexpr int kSamples = 20'000;
   for (const Protection protection : {Protection::kNone, Protection::kShared}) {
     Samples all, granted, explained;
     int gave_up = 0;
@@ -97,15 +111,7 @@ absl::Status BenchOn(NetworkSpec spec, const std::vector<uint16_t>& widths) {
     Figure("  searches that hit their bound", std::to_string(gave_up));
   }
 
-  Samples plain;
-  for (int i = 0; i < kSamples; ++i) {
-    const Demand demand = any_demand(Protection::kNone);
-    if (plain.Measure([&] { return PlainDijkstra(*network, demand); }) <= 0) {
-      return absl::InternalError("a route has no length");
-    }
-  }
-  plain.Show("peer: one Dijkstra search, blind to spectrum");
-  return absl::OkStatus();
+  return BenchPeer(*network, [&] { return any_demand(Protection::kNone); });
 }
 
 }  // namespace

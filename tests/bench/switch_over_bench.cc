@@ -261,7 +261,7 @@ absl::Status MeasureUnderLoad(SwitchOver& bench, const NetworkSpec& spec, const 
       return absl::OkStatus();
     });
   });
-  const absl::Status measured = bench.Measure("beside 16 clients");
+  absl::Status measured = bench.Measure("beside 16 clients");
   stop = true;
   clients.join();
   Figure("  the clients made",
@@ -298,7 +298,7 @@ absl::Status MeasureBesideOptimiser(SwitchOver& bench, ControlPlane& plane) {
     return absl::OkStatus();
   };
   std::future<absl::Status> planning = std::async(std::launch::async, keep_planning);
-  const absl::Status measured = bench.Measure("beside the optimiser");
+  absl::Status measured = bench.Measure("beside the optimiser");
   stop = true;
   LP_RETURN_IF_ERROR(planning.get());
   Figure("  the optimiser was at work", fmt::format("{}% of the time", 100 * at_work / looks));

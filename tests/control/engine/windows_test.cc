@@ -368,7 +368,7 @@ TEST_F(Windows, KeepsItsBoundTrueWhenALightpathGoesMeanwhile) {
 
 TEST_F(Windows, RefusesBadRequestsAndTakesRetries) {
   Rig& rig = LayFragmented();
-  const auto refuses = [&](WindowRequest request, const std::string& words) {
+  const auto refuses = [&](const WindowRequest& request, const std::string& words) {
     return IsInvalid(rig.CreateWindow(request), words);
   };
   EXPECT_TRUE(refuses({.duration = 1h}, "name"));
