@@ -83,6 +83,22 @@ absl::Status CheckFlags(const Flags& flags) {
   return absl::OkStatus();
 }
 
+// What is reserved keeps its frequencies.
+void ReplaceGrid(const Flags& flags, NetworkSpec& spec) {
+  const Grid before = spec.grid;
+  if (!flags.grid.empty()) {
+    const bool flexible = flags.grid.starts_with("flexible");
+    const uint64_t step = flags.grid == "flexible" ? kCentreStepMhz : kWidthStepMhz;
+    spec.grid = Grid::Standard(flexible ? step : std::stoull(flags.grid) * 1000, flexible);
+  }
+  if (flags.channels > 0) spec.grid.channels = static_cast<int>(flags.channels);
+  const auto renumber = [&](std::vector<Slot>& reserved) {
+    for (Slot& slot : reserved) slot = spec.grid.Covering(before.BandOf(slot));
+  };
+  renumber(spec.reserved);
+  for (Link& link : spec.links) renumber(link.reserved);
+}
+
 // Everything but the control and the load.
 class Experiment {
  public:
@@ -91,12 +107,7 @@ class Experiment {
   absl::Status Prepare(bool timed) {
     LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags_.network));
     NetworkSpec& spec = file.spec;
-    if (!flags_.grid.empty()) {
-      const bool flexible = flags_.grid.starts_with("flexible");
-      const uint64_t step = flags_.grid == "flexible" ? kCentreStepMhz : kWidthStepMhz;
-      spec.grid = Grid::Standard(flexible ? step : std::stoull(flags_.grid) * 1000, flexible);
-    }
-    if (flags_.channels > 0) spec.grid.channels = static_cast<int>(flags_.channels);
+    ReplaceGrid(flags_, spec);
     LP_RETURN_IF_ERROR(ReadTraffic(spec));
     if (!flags_.modulations.empty()) {
       const double most = std::ranges::max(trace_.signals, {}, &Signal::rate_gbps).rate_gbps;

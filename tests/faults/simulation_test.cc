@@ -272,6 +272,12 @@ class Simulation {
                         rig_.BeginCreate(request, wait)});
     } else if (roll < 75) {
       promised_.erase(name);
+      // A deletion whose write fails may have been stored all the same, so it outranks the creates
+      // before it.
+      for (Asked& earlier : asked_) {
+        if (earlier.what == Asked::What::kCreate && earlier.name == name)
+          earlier.what = Asked::What::kOther;
+      }
       asked_.push_back({Asked::What::kDelete, name, rig_.BeginDelete(name)});
     } else {
       asked_.push_back({Asked::What::kOther, name, rig_.Begin([&](Answer answer) {

@@ -91,6 +91,13 @@ TEST_F(Simulate, SweepsRepeatablyAndPlotsNamesAsText) {
   EXPECT_TRUE(Says(With(sweep), 0, ">&lt;b&gt;&amp;</text>"));
 }
 
+TEST_F(Simulate, TakesASmallerGridThanTheOneThatHasReservations) {
+  const std::string mesh = ProjectFile("config/examples/national-mesh.yaml");
+  EXPECT_TRUE(Says(RunProgram("lightpath-plan", {"simulate", mesh, "--channels", "16", "--load",
+                                                 "40", "--runs", "1"}),
+                   0, "priced"));
+}
+
 TEST_F(Simulate, NamesMistakesInItsFlags) {
   EXPECT_TRUE(Says(With({}), 2, "--load or --trace"));
   EXPECT_TRUE(Says(With({"--load", "3-1"}), 2, "--load"));
