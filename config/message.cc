@@ -60,6 +60,7 @@ absl::Status ReadScalar(const Value& value, const std::string& place, const Fiel
   const bool scalar = value.kind == Value::Kind::kScalar;
   const std::optional<double> number = value.Number();
   uint64_t whole = 0;
+  int32_t integer = 0;
   bool truth = false;
   switch (field.cpp_type()) {
     case FieldDescriptor::CPPTYPE_STRING:
@@ -75,6 +76,9 @@ absl::Status ReadScalar(const Value& value, const std::string& place, const Fiel
       }
       return Put(message, field, static_cast<uint32_t>(*number), &Reflection::SetUInt32,
                  &Reflection::AddUInt32);
+    case FieldDescriptor::CPPTYPE_INT32:
+      if (!absl::SimpleAtoi(value.text, &integer)) return Expected(value, place, "a whole number");
+      return Put(message, field, integer, &Reflection::SetInt32, &Reflection::AddInt32);
     case FieldDescriptor::CPPTYPE_UINT64:
       if (!absl::SimpleAtoi(value.text, &whole)) return Expected(value, place, "a whole number");
       return Put(message, field, whole, &Reflection::SetUInt64, &Reflection::AddUInt64);
