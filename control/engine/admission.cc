@@ -65,22 +65,24 @@ bool MayWait(const State& state, const Request& request, const absl::Status& why
          (refusal->reason == Reason::kNoSpectrum || refusal->reason == Reason::kNoBackupSpectrum);
 }
 
+void SetPorts(const Network& network, const std::string& add, const std::string& drop,
+              Request& request, Demand& demand) {
+  request.source_port = add;
+  request.destination_port = drop;
+  demand.service = ServiceOf(network, request);
+}
+
 // Gives the request the first pair of ports whose groups leave it routes, or else the first pair.
 absl::StatusOr<Routing> RouteBetweenGroups(State& state, std::span<const std::string> adds,
                                            std::span<const std::string> drops, Demand& demand,
                                            Request& request) {
-  const auto take = [&](const std::string& add, const std::string& drop) {
-    request.source_port = add;
-    request.destination_port = drop;
-    demand.service = ServiceOf(*state.network, request);
-  };
   for (const std::string& add : adds) {
     for (const std::string& drop : drops) {
-      take(add, drop);
+      SetPorts(*state.network, add, drop, request, demand);
       if (Routing routing = state.router.Find(demand)) return routing;
     }
   }
-  take(adds.front(), drops.front());
+  SetPorts(*state.network, adds.front(), drops.front(), request, demand);
   return RouteOrRefuse(state, demand);
 }
 
@@ -105,9 +107,7 @@ absl::StatusOr<Holding> Admit(State& state, Request& request) {
   LP_ASSIGN_OR_RETURN(
       const auto drops,
       PortsToTry(state, demand.destination, {portless.two_way, true}, request.destination_port));
-  request.source_port = adds.front();
-  request.destination_port = drops.front();
-  demand.service = ServiceOf(*state.network, request);
+  SetPorts(*state.network, adds.front(), drops.front(), request, demand);
   if (found.ok() && demand.service != portless) {
     found = RouteBetweenGroups(state, adds, drops, demand, request);
     if (!found.ok() && !MayWait(state, request, found.status())) return found.status();

@@ -207,12 +207,10 @@ class Adoption {
     std::ranges::stable_sort(routes, {}, &Route::size);
     routes.resize(2);
     if (are_routes && network_.grid().flexible) {
-      const auto width = [](const Route& route) {
-        return route.empty() ? UINT16_MAX : route.front().slot.width;
-      };
+      const uint16_t width = routes[0].front().slot.width;
       // Legs of two widths are in two modes.
-      if (routes[1].empty() || width(routes[0]) == width(routes[1])) {
-        request.signal.width_mhz = width(routes[0]) * network_.grid().step_mhz;
+      if (routes[1].empty() || routes[1].front().slot.width == width) {
+        request.signal.width_mhz = width * network_.grid().step_mhz;
       }
     }
     const auto is_sound = [&](const Route& route) {

@@ -11,6 +11,8 @@
 namespace lightpath {
 namespace {
 
+constexpr Assume kFlawless = Assume::kEmptyReachableAndWhole;
+
 // The route's fullest links, as few as have no channel on offer in common. None if it has one.
 std::vector<RiskId> FullestLinks(Offer& offer, Route route) {
   if (route.empty()) return {};
@@ -103,7 +105,6 @@ class Diagnosis {
 
   // `failed` is the search in a flawless network.
   absl::Status Topology(const Routing& failed) {
-    constexpr Assume kFlawless = Assume::kEmptyReachableAndWhole;
     Demand plain{demand_.source, demand_.destination, demand_.service, demand_.width};
     plain.centre_mhz = demand_.centre_mhz;
     if (demand_.reach != kAnyLength) {
@@ -162,7 +163,6 @@ class Diagnosis {
 
   // OK unless there is a route, and only the policy or the signal's slot rules it out.
   absl::Status Unfit(const Demand& plain) {
-    constexpr Assume kFlawless = Assume::kEmptyReachableAndWhole;
     Offer& offer = router_.offer();
     offer.Open(plain, Role::kWorking, kFlawless);
     if (router_.search().Exists(plain, offer)) {
@@ -202,7 +202,7 @@ class Diagnosis {
     if (demand_.max_metres == kAnyLength) return "";
     Demand any_length = demand_;
     any_length.max_metres = kAnyLength;
-    if (!router_.Find(any_length, Assume::kEmptyReachableAndWhole)) return "";
+    if (!router_.Find(any_length, kFlawless)) return "";
     return fmt::format(" (the limit of {:g} km is too tight, or links have no length)",
                        static_cast<double>(demand_.max_metres) / 1000);
   }

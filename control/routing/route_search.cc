@@ -147,8 +147,10 @@ PricedRoute RouteSearch::Run(Mode mode) {
     queue_.pop_back();
     if (!Settle(index)) continue;
     if (labels_[index].node != demand_->destination) {
-      gave_up_ |= labels_.size() > most_labels;
-      if (labels_.size() > most_labels) break;
+      if (labels_.size() > most_labels) {
+        gave_up_ = true;
+        break;
+      }
       Branch(index);
       if (++branched == patience_) RuleOutDeadEnds();
       continue;
