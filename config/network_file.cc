@@ -64,6 +64,14 @@ absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file) {
   const absl::StatusOr<std::string> text = ReadTextFile(file);
   absl::StatusOr<NetworkFile> network = text.ok() ? ParseNetwork(*text) : text.status();
   LP_RETURN_IF_ERROR(Within(Printable(file.string()), network.status()));
+  std::error_code ignored;
+  const std::filesystem::path folder = std::filesystem::absolute(file, ignored).parent_path();
+  for (Node& node : network->spec.nodes) {
+    Login& login = node.device.login;
+    for (std::string* path : {&login.key_file, &login.password_file, &login.known_hosts_file}) {
+      if (!path->empty()) *path = folder / *path;
+    }
+  }
   return network;
 }
 

@@ -83,13 +83,47 @@ absl::StatusOr<Band> UsableOn(const v1::Link& link) {
   return band;
 }
 
+absl::StatusOr<DeviceAccess> AccessOf(const v1::Device& message) {
+  const v1::Login& login = message.login();
+  DeviceAccess access{.address = message.address(),
+                      .login = {login.user(), login.key_file(), login.password_file(),
+                                login.host_key(), login.known_hosts_file()},
+                      .one_object_per_edit = message.one_object_per_edit()};
+  if (message.has_timeout()) {
+    LP_ASSIGN_OR_RETURN(access.timeout, DurationOf(message.timeout()));
+  }
+  const v1::Power& power = message.power();
+  if (power.has_line_dbm()) access.power.line_dbm = power.line_dbm();
+  if (power.has_drop_dbm()) access.power.drop_dbm = power.drop_dbm();
+  if (power.has_settle()) {
+    LP_ASSIGN_OR_RETURN(access.power.settle, DurationOf(power.settle()));
+  }
+  return access;
+}
+
+void Fill(v1::Device& message, const DeviceAccess& access) {
+  message.set_address(access.address);
+  if (access.timeout) *message.mutable_timeout() = MessageOf(*access.timeout);
+  if (access.login != Login()) {
+    v1::Login& login = *message.mutable_login();
+    login.set_user(access.login.user);
+    login.set_key_file(access.login.key_file);
+    login.set_password_file(access.login.password_file);
+    login.set_host_key(access.login.host_key);
+    login.set_known_hosts_file(access.login.known_hosts_file);
+  }
+  const Power& power = access.power;
+  if (power.line_dbm) message.mutable_power()->set_line_dbm(*power.line_dbm);
+  if (power.drop_dbm) message.mutable_power()->set_drop_dbm(*power.drop_dbm);
+  if (power.settle) *message.mutable_power()->mutable_settle() = MessageOf(*power.settle);
+  message.set_one_object_per_edit(access.one_object_per_edit);
+}
+
 absl::StatusOr<Node> NodeOf(const v1::Node& message) {
   Node node{.name = message.name(),
-            .device = {message.device().address()},
-            .add_drop_ports = {message.add_drop_ports().begin(), message.add_drop_ports().end()}};
-  if (message.device().has_timeout()) {
-    LP_ASSIGN_OR_RETURN(node.device.timeout, DurationOf(message.device().timeout()));
-  }
+            .add_drop_ports = {message.add_drop_ports().begin(), message.add_drop_ports().end()},
+            .limits = {message.limits().whole_fibres(), message.limits().no_bridging()}};
+  LP_ASSIGN_OR_RETURN(node.device, AccessOf(message.device()));
   if (message.has_location()) {
     node.location = {message.location().latitude(), message.location().longitude()};
   }
@@ -104,10 +138,9 @@ absl::StatusOr<Node> NodeOf(const v1::Node& message) {
 
 void Fill(v1::Node& message, const Node& node) {
   message.set_name(node.name);
-  if (!node.device.address.empty()) message.mutable_device()->set_address(node.device.address);
-  if (node.device.timeout) {
-    *message.mutable_device()->mutable_timeout() = MessageOf(*node.device.timeout);
-  }
+  if (node.device != DeviceAccess()) Fill(*message.mutable_device(), node.device);
+  if (node.limits.whole_fibres) message.mutable_limits()->set_whole_fibres(true);
+  if (node.limits.no_bridging) message.mutable_limits()->set_no_bridging(true);
   if (node.location) {
     message.mutable_location()->set_latitude(node.location->latitude);
     message.mutable_location()->set_longitude(node.location->longitude);

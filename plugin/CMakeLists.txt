@@ -15,10 +15,12 @@ target_compile_definitions(lightpath_program PRIVATE LIGHTPATH_VERSION="${PROJEC
 
 lightpath_part(daemon FOLDER daemon USES lightpath_runtime
                lightpath_program)
-lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon lightpath_server)
+lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon lightpath_drivers
+                  lightpath_server)
 lightpath_program(lightpath-agent SOURCES agent/main.cc USES lightpath_program lightpath_server)
 
-lightpath_part(ctl FOLDER ctl USES lightpath_client lightpath_program)
+lightpath_part(ctl FOLDER ctl USES lightpath_client lightpath_program
+               PRIVATE lightpath_conformance lightpath_drivers lightpath_hal_grpc)
 lightpath_program(lightpathctl SOURCES ctl/main.cc USES lightpath_ctl)
 lightpath_part(demo FOLDER demo USES lightpath_client lightpath_process lightpath_program)
 lightpath_program(lightpath-demo SOURCES demo/main.cc USES lightpath_demo)

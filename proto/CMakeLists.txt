@@ -1,7 +1,7 @@
 # Messages and services are separate targets, so that code which only reads
 # files or records does not depend on gRPC.
 set(messages store/records v1/agent v1/emulator v1/event v1/lightpath v1/maintenance v1/network
-             v1/optimiser v1/plan v1/refusal v1/simulation v1/store)
+             v1/optimiser v1/plan v1/probe v1/refusal v1/simulation v1/store)
 set(services v1/agent v1/emulator v1/event v1/lightpath v1/maintenance v1/network v1/store)
 
 set(generated ${PROJECT_BINARY_DIR}/generated)

@@ -22,11 +22,26 @@ endfunction()
 
 lightpath_tests(control FOLDER control USES lightpath_methods lightpath_simulation lightpath_verifier)
 lightpath_tests(config FOLDER config)
-lightpath_tests(hal FOLDER hal USES lightpath_server)
+lightpath_tests(hal FOLDER hal USES lightpath_conformance lightpath_openroadm lightpath_polatis
+                lightpath_server)
 lightpath_tests(plugin FOLDER plugin USES lightpath_runtime)
 lightpath_tests(faults FOLDER faults LABEL faults)
 lightpath_tests(system FOLDER system USES lightpath_client)
 add_dependencies(system-tests programs)
+
+find_package(LibXml2 REQUIRED)
+find_path(Yuma_INCLUDE_DIR agt/agt_not.h PATH_SUFFIXES yuma REQUIRED)
+add_library(lightpath-test MODULE netconf/lab/notifier.c)
+target_include_directories(lightpath-test SYSTEM PRIVATE ${LIBXML2_INCLUDE_DIRS}
+                           ${Yuma_INCLUDE_DIR}/agt ${Yuma_INCLUDE_DIR}/ncx ${Yuma_INCLUDE_DIR}/platform)
+# netconfd, which loads it, has no sanitizer's library.
+target_compile_options(lightpath-test PRIVATE -fno-sanitize=all)
+target_link_options(lightpath-test PRIVATE -fno-sanitize=all)
+lightpath_warnings(lightpath-test)
+lightpath_tests(netconf FOLDER netconf LABEL netconf USES crypt lightpath_client
+                lightpath_conformance lightpath_drivers lightpath_netconf)
+target_compile_definitions(netconf-tests PRIVATE LIGHTPATH_NOTIFIER="$<TARGET_FILE:lightpath-test>")
+add_dependencies(netconf-tests lightpath-test programs)
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 lightpath_program(lightpath-bench SOURCES ${benchmarks}

@@ -10,14 +10,18 @@ namespace {
 
 constexpr int kCopiesAtOnce = 128;
 
-// Whether something else has the say over it: a request, a move, or a device that cannot be told.
+// Whether something else has the say over it: a request, a move, a switch of whole fibres, or a
+// device that cannot be told.
 bool IsTiedUp(const State& state, const Lightpath& lightpath, const Booking& booking,
               const Conditions& conditions) {
   const auto is_held_up = [&](Role role) {
     return Crosses(conditions, booking.holding[role], &Closure::device_away);
   };
   const bool bridged = lightpath.protection() == Protection::kOnePlusOne;
-  return !IsAtRest(state, lightpath) ||
+  const auto is_rigid = [&](const Route& route) {
+    return Crosses(conditions, route, &Closure::rigid);
+  };
+  return !IsAtRest(state, lightpath) || std::ranges::any_of(booking.holding.routes, is_rigid) ||
          (booking.active &&
           (is_held_up(*booking.active) || (bridged && is_held_up(Role::kBackup))));
 }

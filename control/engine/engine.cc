@@ -197,6 +197,10 @@ void Engine::OnAlarms(NodeId node, const std::vector<std::string>& dark_ports) {
   SteerUrgent(*state_);
 }
 
+void Engine::OnDisagreement(NodeId node, const std::string& what) {
+  state_->Tell(Event::Kind::kDeviceDisagrees, state_->network->node(node).name, what);
+}
+
 void Engine::OnDeviceLost(NodeId node, const absl::Status& why) {
   TrackContact(*state_, node, [&] { state_->contacts.OnLost(node, why); });
 }

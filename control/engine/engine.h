@@ -82,6 +82,8 @@ class Engine {
   std::optional<DeviceCall> NextDeviceCall();
   // All the line ports that are dark. The first after a loss means that the device is back.
   void OnAlarms(NodeId node, const std::vector<std::string>& dark_ports);
+  // Tells of something that the network expects of the device, and that it cannot give.
+  void OnDisagreement(NodeId node, const std::string& what);
   void OnDeviceLost(NodeId node, const absl::Status& why);
   void OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
   // DEADLINE_EXCEEDED, UNAVAILABLE and CANCELLED leave the outcome open; others are refusals.

@@ -35,6 +35,7 @@ void Fabric::SetNetwork(const Network& network) {
              entry.patch.unit >= network.grid().channels;
     });
     if (dropped > 0) progress_.Add(id);
+    Regroup(circuits_[id]);
     for (Entry& entry : entries) {
       SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
       const bool stuck = entry.stuck;
@@ -42,6 +43,18 @@ void Fabric::SetNetwork(const Network& network) {
       SetStuck(entry, stuck);
     }
   }
+}
+
+// A port may have joined or left an add/drop group. Its cross-connects are the same as before.
+void Fabric::Regroup(Circuit& circuit) const {
+  for (Entry& entry : circuit.entries) {
+    Patch& patch = entry.patch;
+    if (!patch.at_end()) continue;
+    const bool adds = patch.kind == Patch::Kind::kAdd;
+    const LinkId group = network_->GroupAt(patch.node, PortOf(circuit, patch.node));
+    (adds ? patch.in : patch.out) = Service{.add_group = group, .drop_group = group}.GroupArc(adds);
+  }
+  std::ranges::sort(circuit.entries, std::less<>(), &Entry::patch);
 }
 
 void Fabric::Open(LightpathId id, NodeId source, std::string source_port,
@@ -163,8 +176,8 @@ bool Fabric::UsePort(std::span<const CrossConnect> table, const std::string& por
   });
 }
 
-std::span<const Fabric::Entry> Fabric::EntriesAt(LightpathId id, NodeId node) const {
-  const std::vector<Entry>& entries = circuits_[id].entries;
+std::span<const Fabric::Entry> Fabric::EntriesAt(const Circuit& circuit, NodeId node) {
+  const std::vector<Entry>& entries = circuit.entries;
   const auto first = std::ranges::partition_point(
       entries, [&](const Entry& entry) { return entry.patch.node < node; });
   auto last = first;
@@ -205,16 +218,20 @@ const std::string& Fabric::OutPort(const Circuit& circuit, const Patch& patch,
                                           : network_->TailPort(patch.out);
 }
 
+Band Fabric::BandOf(const Patch& patch) const {
+  return network_->SwitchesFibres(patch.node) ? kAllSpectrum : network_->grid().BandOf(patch.slot);
+}
+
 std::string Fabric::IdOf(const Circuit& circuit, const Patch& patch) const {
   std::string relay_port;  // A patch has one at most.
   return CrossConnectId(InPort(circuit, patch, relay_port), OutPort(circuit, patch, relay_port),
-                        network_->grid().BandOf(patch.slot));
+                        BandOf(patch));
 }
 
 CrossConnect Fabric::Describe(const Circuit& circuit, const Patch& patch) const {
   std::string relay_port;
   return {IdOf(circuit, patch), InPort(circuit, patch, relay_port),
-          OutPort(circuit, patch, relay_port), network_->grid().BandOf(patch.slot)};
+          OutPort(circuit, patch, relay_port), BandOf(patch)};
 }
 
 void Fabric::SetPresence(Entry& entry, Presence presence) {

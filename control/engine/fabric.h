@@ -143,20 +143,29 @@ class Fabric {
   static constexpr size_t kNoLimit = std::numeric_limits<size_t>::max();
 
   std::span<Entry> EntriesAt(LightpathId id, NodeId node);
-  std::span<const Entry> EntriesAt(LightpathId id, NodeId node) const;
+  std::span<const Entry> EntriesAt(LightpathId id, NodeId node) const {
+    return EntriesAt(circuits_[id], node);
+  }
+  static std::span<const Entry> EntriesAt(const Circuit& circuit, NodeId node);
   const Entry* Find(LightpathId id, const Patch& patch) const;
   static const std::string& PortOf(const Circuit& circuit, NodeId node);
   // These return the name, or else `scratch` with the name put into it.
   const std::string& InPort(const Circuit& circuit, const Patch& patch, std::string& scratch) const;
   const std::string& OutPort(const Circuit& circuit, const Patch& patch,
                              std::string& scratch) const;
+  Band BandOf(const Patch& patch) const;
+  void Regroup(Circuit& circuit) const;
   std::string IdOf(const Circuit& circuit, const Patch& patch) const;
   CrossConnect Describe(const Circuit& circuit, const Patch& patch) const;
 
   enum class Counting : uint8_t { kAll, kOursOnly };
   bool IsContested(const Circuit& circuit, const Patch& patch, Counting counting) const;
   bool MayAdd(const Circuit& circuit, const Patch& patch) const;
-  bool LeadsToUnread(LightpathId id, const Patch& patch) const;
+  // The node that the patch sends its light to, or gets it from; invalid at an add/drop port.
+  NodeId NextNode(const Patch& patch, bool downstream) const;
+  // The wanted patch that continues it there; null if there is none.
+  const Patch* NextPatch(const Circuit& circuit, const Patch& patch, bool downstream) const;
+  bool LeadsToUnread(const Circuit& circuit, const Patch& patch) const;
   bool IsHeldBack(Circuit& circuit) const;
   bool AddToBatch(LightpathId id, NodeId node, Batch& batch);
   void EndBatch(NodeId node, Presence added, Presence removed);
@@ -170,6 +179,11 @@ class Fabric {
   absl::flat_hash_set<const Entry*> Match(NodeId node, std::span<const LightpathId> owners,
                                           std::vector<CrossConnect>& table) const;
   void CountUnowned(NodeId node, int change);
+
+  // In fabric_fibres.cc.
+  void ShareCrossConnects(NodeId node, Batch& batch) const;
+  bool IsContestedBeyond(const Circuit& circuit, const Patch& patch) const;
+  bool IsTurnedAway(const Circuit& circuit, const Patch& patch) const;
 
   const Network* network_;
   const Conditions* conditions_;

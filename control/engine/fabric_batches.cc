@@ -23,6 +23,7 @@ Batch Fabric::BeginBatch(NodeId node) {
     return site.in_flight.size() < site.batch_limit && AddToBatch(id, node, batch);
   });
   if (site.in_flight.empty() && !site.removing_strays) site.batch_limit = kNoLimit;
+  if (network_->SwitchesFibres(node) && !site.in_flight.empty()) ShareCrossConnects(node, batch);
   return batch;
 }
 
@@ -47,7 +48,7 @@ bool Fabric::AddToBatch(LightpathId id, NodeId node, Batch& batch) {
       SetPresence(entry, Presence::kRemoving);
       sent = true;
     } else if (to_add(entry) && !held_back && MayAdd(circuit, entry.patch) &&
-               !LeadsToUnread(id, entry.patch)) {
+               !LeadsToUnread(circuit, entry.patch)) {
       batch.add.push_back(Describe(circuit, entry.patch));
       SetPresence(entry, Presence::kAdding);
       sent = true;
@@ -68,24 +69,39 @@ bool Fabric::MayAdd(const Circuit& circuit, const Patch& patch) const {
       return false;
     }
   }
+  if (network_->has_fibre_switches() &&
+      (IsContestedBeyond(circuit, patch) ||
+       (network_->SwitchesFibres(patch.node) && IsTurnedAway(circuit, patch)))) {
+    return false;
+  }
   return !IsContested(circuit, patch, Counting::kAll);
 }
 
+NodeId Fabric::NextNode(const Patch& patch, bool downstream) const {
+  if (patch.kind == (downstream ? Patch::Kind::kDrop : Patch::Kind::kAdd)) return {};
+  return downstream ? network_->head(patch.out) : network_->tail(patch.in);
+}
+
+const Patch* Fabric::NextPatch(const Circuit& circuit, const Patch& patch, bool downstream) const {
+  const NodeId node = NextNode(patch, downstream);
+  if (!node.valid()) return nullptr;
+  const Hop cell = patch.cells()[downstream ? 1 : 0];
+  for (const Entry& entry : EntriesAt(circuit, node)) {
+    if (entry.wanted && entry.patch.cells()[downstream ? 0 : 1] == cell && entry.patch != patch) {
+      return &entry.patch;
+    }
+  }
+  return nullptr;
+}
+
 // A node that has never been read may hold anything, so no way through it is completed.
-bool Fabric::LeadsToUnread(LightpathId id, const Patch& patch) const {
+bool Fabric::LeadsToUnread(const Circuit& circuit, const Patch& patch) const {
   if (unread_ == 0) return false;
   for (const bool downstream : {false, true}) {
-    for (const Patch* step = &patch; step != nullptr;) {
-      if (step->kind == (downstream ? Patch::Kind::kDrop : Patch::Kind::kAdd)) break;
-      const Hop cell = step->cells()[downstream ? 1 : 0];
-      const NodeId node = downstream ? network_->head(cell.arc) : network_->tail(cell.arc);
-      if (!was_read(node)) return true;
-      const std::span<const Entry> there = EntriesAt(id, node);
-      const auto next = std::ranges::find_if(there, [&](const Entry& entry) {
-        return entry.wanted && entry.patch.cells()[downstream ? 0 : 1] == cell &&
-               entry.patch != patch;
-      });
-      step = next == there.end() ? nullptr : &next->patch;
+    for (const Patch* step = &patch; step != nullptr;
+         step = NextPatch(circuit, *step, downstream)) {
+      const NodeId node = NextNode(*step, downstream);
+      if (node.valid() && !was_read(node)) return true;
     }
   }
   return false;

@@ -28,9 +28,17 @@ absl::flat_hash_set<const Fabric::Entry*> Fabric::Match(NodeId node,
     std::string relay_port;
     return found.in_port == InPort(*circuit, entry->patch, relay_port) &&
            found.out_port == OutPort(*circuit, entry->patch, relay_port) &&
-           found.band == network_->grid().BandOf(entry->patch.slot) &&
-           confirmed.insert(entry).second;
+           found.band == BandOf(entry->patch) && confirmed.insert(entry).second;
   });
+  if (!network_->SwitchesFibres(node)) return confirmed;
+  // There, one cross-connect serves all that take its turn.
+  for (const LightpathId id : owners) {
+    for (const Entry& entry : EntriesAt(id, node)) {
+      if (confirmed.contains(accounts[IdOf(circuits_[id], entry.patch)].second)) {
+        confirmed.insert(&entry);
+      }
+    }
+  }
   return confirmed;
 }
 
@@ -96,6 +104,7 @@ std::vector<CrossConnect> Fabric::TableOf(NodeId node) const {
     }
   }
   std::ranges::sort(table, {}, &CrossConnect::id);
+  table.erase(std::ranges::unique(table).begin(), table.end());
   return table;
 }
 

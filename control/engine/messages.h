@@ -112,6 +112,7 @@ struct Event {
     kNetworkChanged,
     kWindowChanged,
     kWindowMoved,
+    kDeviceDisagrees,
   };
 
   Kind kind;

@@ -9,6 +9,7 @@
 #include "control/network/network.h"
 #include "control/network/route.h"
 #include "control/routing/demand.h"
+#include "control/routing/turns.h"
 
 namespace lightpath {
 
@@ -26,6 +27,9 @@ struct Patch {
   uint16_t unit : Relay::kUnitBits = 0;
 
   bool at_end() const { return kind == Kind::kAdd || kind == Kind::kDrop; }
+  Turn turn() const {
+    return {kind == Kind::kAdd ? ArcId() : in, kind == Kind::kDrop ? ArcId() : out};
+  }
   Hop in_cell() const { return {in, kind == Kind::kFromRelay ? Slot{unit, 1} : slot}; }
   Hop out_cell() const { return {out, kind == Kind::kToRelay ? Slot{unit, 1} : slot}; }
   std::array<Hop, 2> cells() const { return {in_cell(), out_cell()}; }

@@ -39,8 +39,6 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
   FillRoutes(state, lightpath, record);
   LP_ASSIGN_OR_RETURN(const Holding after, HoldingOf(revised, ports, record));
   const Holding& before = state.ledger[lightpath.id];
-  if (after.service != before.service)
-    return Invalid("its ports would change their add/drop groups");
   const Demand demand = DemandOf(revised, lightpath.request);
   for (const Route& route : before.routes) {
     if (const std::string fault = OpticalFault(revised, demand, route); !fault.empty()) {
@@ -202,7 +200,10 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
                                       ? absl::OkStatus()
                                       : CheckSurvives(state, *lightpath, *network, ports);
     if (survives.ok()) {
-      ledger.Set(lightpath->id, state.ledger[lightpath->id]);
+      Holding holding = state.ledger[lightpath->id];
+      // Its ports may have joined or left add/drop groups.
+      holding.service = ServiceOf(*network, lightpath->request);
+      ledger.Set(lightpath->id, std::move(holding));
     } else {
       contradictions.Add(lightpath->request.name, survives);
     }

@@ -8,6 +8,7 @@
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "control/routing/refusal.h"
+#include "control/routing/turns.h"
 
 namespace lightpath {
 namespace {
@@ -158,6 +159,11 @@ void Contradictions::AddConflicts(const State& state, const Ledger& ledger) {
       }
     });
   }
+  AddEquipmentConflicts(state, ledger);
+  AddTieConflicts(state, ledger);
+}
+
+void Contradictions::AddEquipmentConflicts(const State& state, const Ledger& ledger) {
   for (const auto& lightpath : state.lightpaths) {
     if (!lightpath || lightpath->departing()) continue;
     if (const LightpathId other = RivalInGroup(ledger, lightpath->id); other.valid()) {
@@ -165,7 +171,18 @@ void Contradictions::AddConflicts(const State& state, const Ledger& ledger) {
           Invalid("it would have the same frequency as {} in an add/drop group",
                   Quoted(state.Find(other)->request.name)));
     }
+    for (const Route& route : ledger[lightpath->id].routes) {
+      const std::optional<Claim> other = CrossedBy(ledger, lightpath->id, route);
+      if (!other) continue;
+      Add(lightpath->request.name,
+          Invalid("it shares a fibre with {} at a switch that cannot send them different ways",
+                  Quoted(state.Find(other->holder)->request.name)));
+    }
   }
+}
+
+void Contradictions::AddTieConflicts(const State& state, const Ledger& ledger) {
+  const Network& network = ledger.network();
   for (const auto& [name, followers] : state.followers) {
     const Lightpath* peer = state.Find(name);
     if (peer == nullptr || peer->departing()) continue;

@@ -30,6 +30,9 @@ class Contradictions {
   absl::Status status() const;
 
  private:
+  void AddEquipmentConflicts(const State& state, const Ledger& ledger);
+  void AddTieConflicts(const State& state, const Ledger& ledger);
+
   absl::btree_map<std::string, std::string> reasons_;
 };
 

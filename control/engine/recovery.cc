@@ -92,8 +92,9 @@ class Adoption {
         found.emplace_back(lightpath.get(), state_.RouteOf(*lightpath, *role));
       }
     }
-    std::erase_if(lights, [&](const Light& light) {
+    std::erase_if(lights, [&](Light& light) {
       Lightpath* owner = OwnerOf(light);
+      if (light.any_slot) light.route = owner != nullptr ? Tuned(*owner, light.route) : Route();
       if (owner != nullptr && !owner->departing() && owner->source == light.source &&
           !light.route.empty() && !IsSound(*owner) && MayTake(*owner, light.route)) {
         found.emplace_back(owner, light.route);
@@ -151,6 +152,20 @@ class Adoption {
       if (same_ends && (owner == nullptr || owner->departing())) owner = sender->second;
     }
     return owner;
+  }
+
+  // On a slot that the lightpath holds; empty if none will do.
+  Route Tuned(const Lightpath& lightpath, Route route) const {
+    const Holding& holding = state_.ledger[lightpath.id];
+    for (const Route& held : holding.routes) {
+      if (PathOf(held) == PathOf(route)) return held;
+    }
+    if (holding[Role::kWorking].empty()) return {};
+    for (Hop& hop : route) {
+      hop.slot = holding[Role::kWorking].front().slot;
+      if (network_.reserved().HasAny(hop.arc, hop.slot)) return {};
+    }
+    return route;
   }
 
   // Half-finished switching can join pieces of two routes into one that was never chosen.
@@ -279,6 +294,9 @@ class Adoption {
       for (std::vector<Claim> claims = rivals(tenure); !claims.empty(); claims = rivals(tenure)) {
         Withdraw(*state_.Find(claims.front().holder), claims.front().role, lit);
       }
+    }
+    while (const std::optional<Claim> claim = CrossedBy(state_.ledger, lit.id, route)) {
+      Withdraw(*state_.Find(claim->holder), claim->role, lit);
     }
   }
 

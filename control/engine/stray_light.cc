@@ -18,7 +18,7 @@ class Tracer {
       : network_(network), fabric_(fabric), tables_(network.node_count()) {}
 
   std::optional<Light> Through(NodeId node, const CrossConnect& stray) {
-    if (!seen_.emplace(node, stray.id).second) return std::nullopt;
+    if (!seen_.emplace(node, stray.id, stray.band.lower_mhz).second) return std::nullopt;
     std::deque<Step> steps{{node, &stray}};
     if (!Extend(steps, false) || !Extend(steps, true)) return std::nullopt;
     // One of our own making that touches no link is on a link that the network file has lost.
@@ -26,8 +26,9 @@ class Tracer {
         stray.id != CrossConnectId(stray.in_port, stray.out_port, stray.band)) {
       return std::nullopt;
     }
-    return Light{steps.front().node, steps.front().cross_connect->in_port, steps.back().node,
-                 steps.back().cross_connect->out_port, RouteOf(steps)};
+    return Light{steps.front().node, steps.front().cross_connect->in_port,
+                 steps.back().node,  steps.back().cross_connect->out_port,
+                 RouteOf(steps),     stray.band == kAllSpectrum};
   }
 
  private:
@@ -51,15 +52,22 @@ class Tracer {
 
   // Follows the light downstream or upstream. False if it does not get to an add/drop port.
   bool Extend(std::deque<Step>& steps, bool downstream) {
+    // Through a switch of whole fibres, the light keeps the band that it had.
+    Band band = (downstream ? steps.back() : steps.front()).cross_connect->band;
     for (;;) {
       const auto [node, here] = downstream ? steps.back() : steps.front();
+      if (here->band != kAllSpectrum) band = here->band;
       const std::optional<Side> side = SideOf(node, *here, downstream);
       if (!side) return true;
-      const auto [feeds, arc, place] = *side;
+      auto [feeds, arc, place] = *side;
       const NodeId next = downstream ? network_.head(arc) : network_.tail(arc);
       Index(next);
+      if (here->band == kAllSpectrum) place = band.lower_mhz;
+      if (network_.SwitchesFibres(next)) place = kAllSpectrum.lower_mhz;
       const auto found = sides_.find(Side{!feeds, arc, place});
-      if (found == sides_.end() || !seen_.emplace(next, found->second->id).second) return false;
+      if (found == sides_.end()) return false;
+      const Band there = found->second->band == kAllSpectrum ? band : found->second->band;
+      if (!seen_.emplace(next, found->second->id, there.lower_mhz).second) return false;
       steps.insert(downstream ? steps.end() : steps.begin(), {next, found->second});
     }
   }
@@ -79,18 +87,22 @@ class Tracer {
   Route RouteOf(const std::deque<Step>& steps) const {
     Route route;
     absl::flat_hash_set<NodeId> passed;
-    Band band = steps.front().cross_connect->band;
+    const auto filter = std::ranges::find_if(
+        steps, [](const Step& step) { return step.cross_connect->band != kAllSpectrum; });
+    const bool any_slot = filter == steps.end();
+    Band band = any_slot ? network_.grid().BandOf({}) : filter->cross_connect->band;
     for (const auto& [node, step] : steps) {
       const Relay relay = network_.RelayAtPort(node, step->in_port);
       if (relay.valid()) band = step->band;
       const Slot slot = network_.grid().Covering(band);
-      if ((!passed.insert(node).second && !relay.valid()) || step->band != band ||
+      if ((!passed.insert(node).second && !relay.valid()) ||
+          step->band != (network_.SwitchesFibres(node) ? kAllSpectrum : band) ||
           !network_.grid().Holds(band) ||
-          step->id != CrossConnectId(step->in_port, step->out_port, band)) {
+          step->id != CrossConnectId(step->in_port, step->out_port, step->band)) {
         return {};
       }
       if (const ArcId arc = network_.ArcAtPort(node, step->out_port); arc.valid()) {
-        if (network_.reserved().HasAny(arc, slot)) return {};
+        if (!any_slot && network_.reserved().HasAny(arc, slot)) return {};
         route.push_back({arc, slot, relay});
       } else if (relay.valid()) {
         return {};
@@ -103,7 +115,8 @@ class Tracer {
   const Fabric& fabric_;
   IdVector<NodeId, std::vector<CrossConnect>> tables_;
   absl::flat_hash_map<Side, const CrossConnect*> sides_;
-  absl::flat_hash_set<std::pair<NodeId, std::string>> seen_;
+  // With the lower edge of the light that has passed them.
+  absl::flat_hash_set<std::tuple<NodeId, std::string, uint64_t>> seen_;
 };
 
 }  // namespace

@@ -16,6 +16,8 @@ struct Light {
   NodeId destination;
   std::string destination_port;
   Route route;  // Empty if it is not a route that the daemon could have lit.
+  // It passes only switches of whole fibres, so nothing tells its slot, and the route's is void.
+  bool any_slot = false;
 };
 
 // The unbroken ways that pass through at least one stray cross-connect.

@@ -120,7 +120,7 @@ absl::Status CheckOpen(const Ledger& ledger, const Conditions& conditions, const
       std::vector<Claim> engaged;
       ledger.AddRivals(mover.id, hop, two_way, Tenure::kEngaged, engaged);
       const Closure closure = conditions.closures[LinkOf(hop.arc)];
-      if (closure.cut || closure.device_away ||
+      if (closure.cut || closure.device_away || closure.rigid ||
           (closure.drained && (role == Role::kWorking || !was_on_drained)) ||
           conditions.foreign.HasAny(hop, two_way) || conditions.stuck.HasAny(hop, two_way) ||
           !engaged.empty()) {

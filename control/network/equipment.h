@@ -26,12 +26,16 @@ struct Mode {
 struct Pool {
   size_t count = 0;
   uint64_t range_mhz = 0;  // How far a relay can shift the frequency; 0 for any way.
+
+  friend bool operator==(Pool, Pool) = default;
 };
 
 // Add/drop ports of which no two can add the same frequency, nor drop it.
 struct AddDropGroup {
   std::string name;
   std::vector<std::string> ports;
+
+  friend bool operator==(const AddDropGroup&, const AddDropGroup&) = default;
 };
 
 // A group, or a shelf of relays, is booked like a link from its node to itself. A group's channels

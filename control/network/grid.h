@@ -36,6 +36,9 @@ struct Band {
   friend auto operator<=>(Band, Band) = default;
 };
 
+// What a cross-connect carries at a switch that moves whole fibres.
+inline constexpr Band kAllSpectrum{0, UINT64_MAX};
+
 // A slot of the flexible grid: its centre is 193.1 THz + n * 6.25 GHz, and its width m * 12.5 GHz.
 struct ItuSlot {
   int n = 0;

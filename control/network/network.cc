@@ -38,14 +38,31 @@ absl::Status CheckReserved(const std::vector<Slot>& reserved, const Grid& grid) 
   return absl::OkStatus();
 }
 
+absl::Status CheckDevice(const DeviceAccess& device) {
+  // The address is not repeated, since it may hold a password.
+  if (device.address.find('@') != std::string::npos) {
+    return Invalid("the device's address must not hold a user or password; use device.login");
+  }
+  if (device.timeout && *device.timeout <= Duration::zero()) {
+    return Invalid("the device's timeout must be more than 0");
+  }
+  for (const std::optional<double>& dbm : {device.power.line_dbm, device.power.drop_dbm}) {
+    if (dbm && (std::isnan(*dbm) || *dbm < -40 || *dbm > 20)) {
+      return Invalid("a power of {} dBm is not between -40 and 20", *dbm);
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CheckNode(const Node& node) {
   if (const auto& at = node.location;
       at && !(std::abs(at->latitude) <= 90 && std::abs(at->longitude) <= 180)) {
     return Invalid("latitude {} and longitude {} are not a place on Earth, in degrees",
                    at->latitude, at->longitude);
   }
-  if (node.device.timeout && *node.device.timeout <= Duration::zero()) {
-    return Invalid("the device's timeout must be more than 0");
+  LP_RETURN_IF_ERROR(CheckDevice(node.device));
+  if (node.limits.whole_fibres && node.regenerators.count + node.converters.count > 0) {
+    return Invalid("a switch of whole fibres cannot have regenerators or converters");
   }
   if (node.add_drop_port_count && !node.add_drop_ports.empty()) {
     return Invalid("give add_drop_ports or add_drop_port_count, not both");
@@ -113,6 +130,13 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
   return std::make_shared<const Network>(std::move(network));
 }
 
+NetworkSpec Network::Spec() const {
+  NetworkSpec spec{name_, grid_, reserved_everywhere_, {}, {}, modes_};
+  for (const NodeId node : live_nodes_) spec.nodes.push_back(nodes_[node]);
+  for (const LinkId link : live_links_) spec.links.push_back(links_[link]);
+  return spec;
+}
+
 absl::Status Network::AddNode(Node node, const Network* previous) {
   LP_RETURN_IF_ERROR(CheckName(fmt::format("the name of nodes[{}]", nodes().size()), node.name));
   LP_RETURN_IF_ERROR(Within("node " + Quoted(node.name), CheckNode(node)));
@@ -121,6 +145,7 @@ absl::Status Network::AddNode(Node node, const Network* previous) {
   if (!node_ids_.emplace(node.name, id).second) {
     return Invalid("two nodes are named {}", Quoted(node.name));
   }
+  has_fibre_switches_ |= node.limits.whole_fibres;
   nodes_[id] = std::move(node);
   live_nodes_.push_back(id);
   return absl::OkStatus();
@@ -228,7 +253,7 @@ void Network::IndexSpectrum() {
     }
   };
   for (const LinkId link : live_links_) {
-    open_only(link, grid_.Within(links_[link].usable.value_or(Band{0, UINT64_MAX})), true);
+    open_only(link, grid_.Within(links_[link].usable.value_or(kAllSpectrum)), true);
   }
   for (const auto& [link, gear] : gear_) {
     open_only(link, {0, static_cast<uint16_t>(std::min(gear.count, grid_.channels))}, false);

@@ -12,6 +12,7 @@
 #include <absl/status/statusor.h>
 
 #include "control/network/channel_map.h"
+#include "control/network/device_access.h"
 #include "control/network/equipment.h"
 #include "control/network/grid.h"
 #include "control/network/ids.h"
@@ -30,13 +31,8 @@ inline constexpr double kLatencyNsPerMetre = 4.9;
 struct Location {
   double latitude = 0;
   double longitude = 0;
-};
 
-struct DeviceAccess {
-  std::string address;
-  std::optional<Duration> timeout;
-
-  friend bool operator==(const DeviceAccess&, const DeviceAccess&) = default;
+  friend bool operator==(Location, Location) = default;
 };
 
 struct Node {
@@ -49,6 +45,9 @@ struct Node {
   std::vector<AddDropGroup> add_drop_groups;
   Pool regenerators;
   Pool converters;
+  Limits limits;
+
+  friend bool operator==(const Node&, const Node&) = default;
 };
 
 // A fibre pair.
@@ -96,6 +95,9 @@ class Network {
   static absl::StatusOr<std::shared_ptr<const Network>> Build(NetworkSpec spec,
                                                               const Network* previous = nullptr);
 
+  // What it could be built from.
+  NetworkSpec Spec() const;
+
   const std::string& name() const { return name_; }
   const Grid& grid() const { return grid_; }
   const std::vector<Slot>& reserved_everywhere() const { return reserved_everywhere_; }
@@ -141,6 +143,10 @@ class Network {
   std::vector<std::string> ListedPorts(NodeId node) const;
   bool has_gear() const { return !gear_.empty(); }
   bool has_relays() const { return has_relays_; }
+  bool has_fibre_switches() const { return has_fibre_switches_; }
+  bool SwitchesFibres(NodeId node) const {
+    return has_fibre_switches_ && nodes_[node].limits.whole_fibres;
+  }
   bool IsGear(LinkId link) const { return head(ForwardArc(link)) == tail(ForwardArc(link)); }
   bool IsShelf(LinkId link) const { return IsGear(link) && gear(link).kind != Gear::Kind::kGroup; }
   const Gear& gear(LinkId link) const { return gear_.at(link); }
@@ -214,6 +220,7 @@ class Network {
   IdVector<NodeId, std::vector<LinkId>> shelves_;
   IdVector<NodeId, absl::flat_hash_map<std::string, LinkId>> port_groups_;
   bool has_relays_ = false;
+  bool has_fibre_switches_ = false;
 
   // Risks are numbered links first, then nodes, then groups.
   IdVector<RiskId, std::vector<LinkId>> links_of_;

@@ -13,6 +13,9 @@ struct Closure {
   bool cut = false;
   bool device_away = false;  // At either end.
   bool drained = false;      // By a maintenance window.
+  // A switch of whole fibres is at either end. The optimiser knows nothing of turns, so this keeps
+  // a window's routes off the link, and no others.
+  bool rigid = false;
 };
 
 // The state of the plant, as far as it limits routing beyond what the ledger holds.
@@ -22,7 +25,12 @@ struct Conditions {
         lit(network.NewChannelMap()),
         foreign(network.NewChannelMap()),
         stuck(network.NewChannelMap()),
-        promised(network.NewChannelMap()) {}
+        promised(network.NewChannelMap()) {
+    for (const NodeId node : network.nodes()) {
+      if (!network.SwitchesFibres(node)) continue;
+      for (const ArcId arc : network.ArcsFrom(node)) closures[LinkOf(arc)].rigid = true;
+    }
+  }
 
   IdVector<LinkId, Closure> closures;
   ChannelMap lit;           // Some cross-connect is on the channel, or may be.

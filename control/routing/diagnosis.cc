@@ -135,10 +135,14 @@ class Diagnosis {
   }
 
  private:
-  // OK unless the present offer lacks a relay or a place in a group that the route needs.
+  // OK unless the present offer lacks a turn, a relay or a place in a group that the route needs.
   absl::Status Equipment(Reason reason, const Route& route) {
     if (route.empty()) return absl::OkStatus();
     Offer& offer = router_.offer();
+    if (const NodeId node = offer.FirstWrongTurn(route); node.valid()) {
+      return Blame(reason, "a fibre that it needs is switched another way as a whole", "that is at",
+                   {network_.RiskOf(node)});
+    }
     offer.SetWidth(route.front().slot.width);
     for (const End end : {End::kSource, End::kDestination}) {
       std::vector<Word> starts(offer.words(), ~Word{0});

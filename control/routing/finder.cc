@@ -32,7 +32,8 @@ PricedRoute Finder::Find(const Demand& demand, Offer& offer) {
 }
 
 bool Finder::Exists(const Demand& demand, Offer& offer) {
-  if (!demand.via.empty() || demand.max_metres != kAnyLength || demand.reach != kAnyLength) {
+  if (!demand.via.empty() || demand.max_metres != kAnyLength || demand.reach != kAnyLength ||
+      network_->has_fibre_switches()) {
     return static_cast<bool>(Find(demand, offer));
   }
   gave_up_ = false;
@@ -86,6 +87,7 @@ PricedRoute Finder::Along(const Demand& demand, const Path& path, Offer& offer) 
   if (offer.priced()) found.cost = Scaled(found.cost, 1.0 * format->width / demand.width);
   for (size_t i = 0; i < path.size(); ++i)
     found.route[i] = {path[i], {pick.channel, format->width}};
+  if (offer.FirstWrongTurn(found.route).valid()) return {};
   return found;
 }
 

@@ -61,6 +61,7 @@ void Offer::Open(const Demand& demand, Role role, Assume assume) {
   // A detour is for the moment, and for rewriting few nodes.
   priced_ = pricing_ == Pricing::kByLoad && assume == Assume::kNothing && role != Role::kDetour;
   confined_ = false;
+  withheld_turns_.clear();
   // What a detour keeps is cheap in one direction only.
   row_mask_ = service_.two_way && role != Role::kDetour ? ~size_t{1} : SIZE_MAX;
 
@@ -100,6 +101,10 @@ void Offer::Confine(const Path& path) {
 
 void Offer::Withhold(const Route& route, const Service& service) {
   ForCells(route, service, [&](const Hop& cell, bool two_way) { Withhold(cell, two_way); });
+  AnyTurn(ledger_->network(), route, service.two_way, [&](Turn turn) {
+    withheld_turns_.push_back(turn);
+    return false;
+  });
 }
 
 void Offer::Withhold(const Hop& cell, bool two_way) {
@@ -118,6 +123,8 @@ void Offer::Grant(std::span<const Hop> own, bool cheap) {
              (links_[LinkOf(fibre)].has_withheld == epoch_ && withheld_.HasAny(fibre, cell.slot));
     };
     const ArcId back = Reverse(cell.arc);
+    arcs_[cell.arc].granted = epoch_;
+    if (service_.two_way) arcs_[back].granted = epoch_;
     if (IsClosed(LinkOf(cell.arc)) || obstructed(cell.arc) ||
         (service_.two_way && obstructed(back))) {
       continue;
@@ -127,6 +134,36 @@ void Offer::Grant(std::span<const Hop> own, bool cheap) {
     free_.Add(cell, service_.two_way);
     if (cheap) idle_.Add(RowOf(cell.arc), cell.slot);
   }
+}
+
+bool Offer::MayTake(Turn turn) const {
+  return assume_ != Assume::kNothing ||
+         (MayTakeOneWay(turn) && (!service_.two_way || MayTakeOneWay(turn.Mirrored())));
+}
+
+bool Offer::MayTakeOneWay(Turn turn) const {
+  for (const auto side : {&Turn::in, &Turn::out}) {
+    const ArcId fibre = turn.*side;
+    if (!fibre.valid()) continue;
+    // A fibre gets a new turn only once no light is left of its last one.
+    const std::optional<Turn> held = HeldTurn(*ledger_, fibre, side);
+    if (held ? turn.Crosses(*held, arcs_[fibre].granted == epoch_)
+             : Lowest(conditions_->lit[fibre]) >= 0) {
+      return false;
+    }
+  }
+  return std::ranges::none_of(withheld_turns_,
+                              [&](Turn other) { return turn.Crosses(other, false); });
+}
+
+NodeId Offer::FirstWrongTurn(const Route& route) const {
+  const Network& network = ledger_->network();
+  NodeId node;
+  AnyTurn(network, route, false, [&](Turn turn) {
+    if (!MayTake(turn)) node = turn.in.valid() ? network.head(turn.in) : network.tail(turn.out);
+    return node.valid();
+  });
+  return node;
 }
 
 bool Offer::IsClosed(LinkId link) const {

@@ -3,12 +3,14 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "control/network/channel_map.h"
 #include "control/network/route.h"
 #include "control/routing/conditions.h"
 #include "control/routing/demand.h"
 #include "control/routing/ledger.h"
+#include "control/routing/turns.h"
 
 namespace lightpath {
 
@@ -48,6 +50,11 @@ class Offer {
   void SetWidth(uint16_t width) { width_ = width; }
   void Confine(const Path& path);
   bool Admits(ArcId arc) const { return !confined_ || arcs_[arc].on_path == confinement_; }
+
+  // At a switch of whole fibres.
+  bool MayTake(Turn turn) const;
+  // The first node where the route takes a turn that it may not; invalid if there is none.
+  NodeId FirstWrongTurn(const Route& route) const;
 
   // Single channels, or the relays of a shelf.
   std::span<const Word> Free(ArcId arc) {
@@ -92,6 +99,7 @@ class Offer {
   struct ArcState {
     uint64_t filled = 0;
     uint64_t on_path = 0;
+    uint64_t granted = 0;
     std::array<uint64_t, 2> surveyed{};  // These count if they equal moment_.
     Cost price = kHopCost;               // 0 until it is worked out.
     uint16_t width = 0;                  // That usable_ and cheap_ are for.
@@ -103,6 +111,7 @@ class Offer {
 
   ArcId RowOf(ArcId arc) const { return ArcId(arc.index() & row_mask_); }
   bool IsClosed(LinkId link) const;
+  bool MayTakeOneWay(Turn turn) const;
   void Fill(ArcId arc);
   void Fit(ArcId arc);
   void Survey(ArcId arc, bool both_fibres);
@@ -135,6 +144,7 @@ class Offer {
   ChannelMap usable_;
   ChannelMap cheap_;
   ChannelMap withheld_;
+  std::vector<Turn> withheld_turns_;
 
   // What the ledger and the conditions leave, for a working route and for a backup.
   std::array<ChannelMap, 2> open_;

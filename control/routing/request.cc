@@ -104,6 +104,14 @@ absl::Status CheckRequest(const Network& network, const Request& request,
   if (request.source == request.destination) {
     return Invalid("the source and the destination are both {}", Quoted(request.source));
   }
+  for (const std::string* end : {&request.source, &request.destination}) {
+    if (request.protection != Protection::kOnePlusOne) break;
+    if (network.node(network.FindNode(*end)).limits.can_bridge()) continue;
+    return Invalid(
+        "node {} cannot send one port's light two ways, which 1+1 protection needs at its ends; "
+        "ask for dedicated protection",
+        Quoted(*end));
+  }
   Demand tuned;
   LP_RETURN_IF_ERROR(Tune(network, request.signal, tuned));
   return CheckConstraints(network, request, unknown);

@@ -120,7 +120,9 @@ class Planner {
       const size_t mark = undo_.size();
       std::vector<size_t> ejected;
       for (size_t other = 0; other < placed_.size(); ++other) {
-        if (Clash(detour.route, ServiceOf(i), placed_[other].route, ServiceOf(other))) {
+        if (Clash(detour.route, ServiceOf(i), placed_[other].route, ServiceOf(other)) ||
+            Cross(router_.ledger().network(), detour.route, ServiceOf(i).two_way,
+                  placed_[other].route, ServiceOf(other).two_way)) {
           ejected.push_back(other);
           pinned_[other] = true;
           Assign(other, {});

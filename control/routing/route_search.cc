@@ -20,6 +20,7 @@ constexpr int kArrivals = 3;
 RouteSearch::RouteSearch(const Network& network)
     : network_(&network),
       words_(network.reserved().words()),
+      places_(network.node_count() + (network.has_fibre_switches() ? network.arc_count() : 0)),
       distances_(network, Metric::kHops),
       lengths_(network, Metric::kLength) {}
 
@@ -38,7 +39,8 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms, Offer& o
   if (!found && cut_short_ && !terms.relays && terms.below == kUnreachable) {
     found = Run({.by_length = true});
   }
-  if (!found || (demand.via.empty() && !terms.relays) || !HasLoop(found.route)) return found;
+  const bool may_loop = !demand.via.empty() || terms.relays || network_->has_fibre_switches();
+  if (!found || !may_loop || !HasLoop(found.route)) return found;
 
   found = Run({.no_loops = true, .every_path = true});
   if (gave_up_) found = Run({.no_loops = true});
@@ -48,16 +50,16 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms, Offer& o
 
 bool RouteSearch::Exists(const Demand& demand, Offer& offer) {
   ClearSettled(1);
-  std::ranges::fill(Settled(demand.source, 0), ~Word{0});
-  offer.LimitTo(End::kSource, Settled(demand.source, 0));
-  offer.LimitTo(End::kDestination, Settled(demand.source, 0));
+  std::ranges::fill(Settled(demand.source.index()), ~Word{0});
+  offer.LimitTo(End::kSource, Settled(demand.source.index()));
+  offer.LimitTo(End::kDestination, Settled(demand.source.index()));
   wave_.assign(1, demand.source);
   for (size_t next = 0; next < wave_.size(); ++next) {
     const NodeId node = wave_[next];
-    const std::span<const Word> here = Settled(node, 0);
+    const std::span<const Word> here = Settled(node.index());
     for (const ArcId arc : network_->ArcsFrom(node)) {
       const std::span<const Word> usable = offer.Usable(arc);
-      const std::span<Word> there = Settled(network_->head(arc), 0);
+      const std::span<Word> there = Settled(network_->head(arc).index());
       Word gained = 0;
       for (size_t i = 0; i < words_; ++i) {
         gained |= here[i] & usable[i] & ~there[i];
@@ -97,7 +99,7 @@ bool RouteSearch::PlanStages() {
 void RouteSearch::GuessPrices() {
   // A search that drags on, or starts among full fibres, mostly tries channels that lead nowhere.
   const auto hops = static_cast<size_t>((*stages_.front().distance)[demand_->source] / kHopCost);
-  const bool may_flood = !terms_.relays && stages_.size() == 1;
+  const bool may_flood = !terms_.relays && stages_.size() == 1 && !network_->has_fibre_switches();
   patience_ = may_flood ? 4 + 2 * hops : 0;
   hop_guess_ = offer_->has_cheap() ? offer_->cheap_cost() : kHopCost;
   if (!offer_->priced() || terms_.relays) return;
@@ -111,9 +113,7 @@ void RouteSearch::GuessPrices() {
   hop_guess_ = least;
 }
 
-void RouteSearch::ClearSettled(size_t stages) {
-  settled_.assign(stages * network_->node_count() * words_, 0);
-}
+void RouteSearch::ClearSettled(size_t stages) { settled_.assign(stages * places_ * words_, 0); }
 
 std::span<Word> RouteSearch::NextChannels() {
   const auto index = static_cast<uint32_t>(labels_.size());
@@ -124,7 +124,7 @@ std::span<Word> RouteSearch::NextChannels() {
 PricedRoute RouteSearch::Run(Mode mode) {
   mode_ = mode;
   ClearSettled(stages_.size());
-  if (terms_.relays) fronts_.assign(stages_.size() * network_->node_count(), {});
+  if (terms_.relays) fronts_.assign(stages_.size() * places_, {});
   labels_.clear();
   queue_.clear();
   const std::span<Word> starts = NextChannels();
@@ -172,7 +172,7 @@ void RouteSearch::RuleOutDeadEnds() {
   in_wave_.assign(network_->node_count(), 0);
   const auto at = [&](NodeId node) { return &hopeful_[node.index() * words_]; };
   // Those that have arrived already are of no more use.
-  const std::span<const Word> arrived = Settled(demand_->destination, 0);
+  const std::span<const Word> arrived = Settled(demand_->destination.index());
   for (size_t i = 0; i < words_; ++i) at(demand_->destination)[i] = ~arrived[i];
   wave_.assign(1, demand_->destination);
   for (size_t next = 0; next < wave_.size(); ++next) {
@@ -203,7 +203,7 @@ bool RouteSearch::Settle(uint32_t label) {
   if (mode_.every_path) return true;
   if (terms_.relays) return SettleAmongRelays(label);
   const std::span<Word> channels = Channels(label);
-  const std::span<Word> settled = Settled(labels_[label].node, labels_[label].stage);
+  const std::span<Word> settled = Settled(Place(labels_[label]));
   Word any = 0;
   for (size_t i = 0; i < words_; ++i) {
     any |= channels[i] &= ~settled[i];
@@ -215,7 +215,9 @@ bool RouteSearch::Settle(uint32_t label) {
 void RouteSearch::Branch(uint32_t label) {
   const ArcId in = labels_[label].arc;
   const bool may_turn_back = terms_.relays || !demand_->via.empty();
+  const bool whole_fibres = network_->SwitchesFibres(labels_[label].node);
   for (const ArcId arc : network_->ArcsFrom(labels_[label].node)) {
+    if (whole_fibres && !offer_->MayTake({in, arc})) continue;
     if ((may_turn_back || Reverse(arc) != in) && offer_->Admits(arc)) Extend(label, arc);
   }
   if (terms_.relays && in.valid()) TakeRelays(label);
@@ -225,6 +227,10 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
   const Label& parent = labels_[from];
   const NodeId node = network_->head(arc);
   if (node == demand_->source) return;
+  if (node == demand_->destination && network_->SwitchesFibres(node) &&
+      !offer_->MayTake({arc, ArcId()})) {
+    return;
+  }
   Label label{parent.cost + network_->metres(arc),
               parent.metres + network_->metres(arc),
               parent.span + SpanOf(*network_, arc),
@@ -245,7 +251,7 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
   if (mode_.no_loops && Passes(from, node)) return;
 
   const std::span<const Word> usable = offer_->Usable(arc);
-  const std::span<const Word> settled = Settled(node, label.stage);
+  const std::span<const Word> settled = Settled(Place(label));
   const auto offer_at = [&](Cost price, auto open) {
     const std::span<Word> after = NextChannels();
     const std::span<const Word> before = Channels(from);

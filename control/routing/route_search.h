@@ -27,8 +27,8 @@ struct PricedRoute {
 // usually a few per arc. The estimate is the distance in the empty network.
 //
 // Where hops have prices, or there is a limit on length, it finds a route whenever one exists,
-// though not always the cheapest. With nodes to pass or with relays the problem is NP-hard, and the
-// search may give up; see gave_up().
+// though not always the cheapest. With nodes to pass, relays or switches of whole fibres the
+// problem is NP-hard, and the search may give up; see gave_up().
 class RouteSearch {
  public:
   struct Terms {
@@ -40,7 +40,7 @@ class RouteSearch {
   explicit RouteSearch(const Network& network);
 
   PricedRoute Find(const Demand& demand, const Terms& terms, Offer& offer, ChannelChoice& choice);
-  // Whether there is a route without relays. It heeds no nodes to pass, length or reach.
+  // Whether there is a route without relays. It heeds no nodes to pass, length, reach or turns.
   bool Exists(const Demand& demand, Offer& offer);
   // Whether the last search failed without being sure that there is no route.
   bool gave_up() const { return gave_up_; }
@@ -48,7 +48,7 @@ class RouteSearch {
  private:
   struct Mode {
     bool by_length = false;  // Minimise metres, in place of cost.
-    bool no_loops = false;   // Loops pay only for reaching a node to pass, or a relay.
+    bool no_loops = false;   // Loops pay only for reaching a node to pass, a relay or a turn.
     bool every_path = false;
   };
   struct Label {
@@ -94,15 +94,18 @@ class RouteSearch {
   std::span<Word> Channels(uint32_t label) { return {&channels_[label * words_], words_}; }
   // For the next label to be pushed.
   std::span<Word> NextChannels();
-  size_t Place(NodeId node, uint32_t stage) const {
-    return stage * network_->node_count() + node.index();
+  // Where a label can go from a switch of whole fibres depends on how it came, so each arc into
+  // one is a place of its own.
+  size_t Place(const Label& label) const {
+    const bool by_arc = network_->SwitchesFibres(label.node) && label.arc.valid();
+    return label.stage * places_ +
+           (by_arc ? network_->node_count() + label.arc.index() : label.node.index());
   }
-  std::span<Word> Settled(NodeId node, uint32_t stage) {
-    return {&settled_[Place(node, stage) * words_], words_};
-  }
+  std::span<Word> Settled(size_t place) { return {&settled_[place * words_], words_}; }
 
   const Network* network_;
   size_t words_;
+  size_t places_;  // In each stage.
   Distances distances_;
   Distances lengths_;
   bool gave_up_ = false;

@@ -27,7 +27,7 @@ void Spread(std::span<Word> channels, int range) {
 bool RouteSearch::SettleAmongRelays(uint32_t label) {
   const Label& late = labels_[label];
   const std::span<Word> channels = Channels(label);
-  std::vector<uint32_t>& front = fronts_[Place(late.node, late.stage)];
+  std::vector<uint32_t>& front = fronts_[Place(late)];
   for (const uint32_t other : front) {
     const Label& early = labels_[other];
     // A node gives a route one relay at most, so a label that has had it can do less.

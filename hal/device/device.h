@@ -9,13 +9,15 @@
 #include <absl/status/statusor.h>
 
 #include "control/network/cross_connect.h"
+#include "control/network/inventory.h"
 #include "control/network/network.h"
 
 namespace lightpath {
 
 // No method blocks. Callbacks may come on any thread, even before the method returns, and must not
-// call the device. Each Read and Apply completes exactly once, within the device's time-out, even
-// if the Device is destroyed meanwhile. Neither making nor destroying one disturbs light.
+// call the device. Each Read and Apply completes exactly once, even if the Device is destroyed
+// meanwhile, and waits for no one answer longer than the device's time-out. Neither making nor
+// destroying one disturbs light.
 class Device {
  public:
   struct Observer {
@@ -24,6 +26,9 @@ class Device {
     // The connection failed or broke, and the device may have lost its state. The driver keeps
     // trying, and on_alarms tells of its success.
     std::function<void(absl::Status why)> on_lost;
+    // What the device is: before the first on_alarms of a connection, and again at each change. A
+    // driver need not call it.
+    std::function<void(Inventory)> on_inventory = [](const Inventory&) {};
   };
   using ReadDone = std::function<void(absl::StatusOr<std::vector<CrossConnect>>)>;
   using ApplyDone = std::function<void(absl::Status)>;
@@ -46,7 +51,7 @@ class Driver {
 
   // Does not connect. INVALID_ARGUMENT if the node's address is not one for this driver.
   virtual absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) = 0;
-  // Tells of a revised network, before any of its new devices is watched.
+  // Tells of the network and of each revision, before any of its new devices is watched.
   virtual void SetNetwork(const std::shared_ptr<const Network>& /*network*/) {}
 };
 

@@ -23,6 +23,17 @@ void EmulatedPlant::SetNetwork(std::shared_ptr<const Network> network) {
   absl::erase_if(cut_, [&](const std::string& link) { return !network_->FindLink(link).valid(); });
 }
 
+// It takes add/drop ports of any name, so it lists none.
+absl::StatusOr<Inventory> EmulatedPlant::Describe(const std::string& node) const {
+  LP_ASSIGN_OR_RETURN(const NodeId id, network_->NodeNamed(node));
+  Inventory inventory{.kind = "emulator", .name = node, .limits = network_->node(id).limits};
+  inventory.line_ports.emplace();
+  for (const ArcId arc : network_->ArcsFrom(id)) {
+    inventory.line_ports->push_back({network_->TailPort(arc)});
+  }
+  return inventory;
+}
+
 absl::StatusOr<std::vector<CrossConnect>> EmulatedPlant::Read(const std::string& node) const {
   LP_ASSIGN_OR_RETURN(const NodeId id, network_->NodeNamed(node));
   std::vector<CrossConnect> table;
@@ -132,6 +143,23 @@ absl::Status EmulatedPlant::CheckEquipment(NodeId node, const CrossConnect& adde
   return absl::OkStatus();
 }
 
+absl::Status EmulatedPlant::CheckLimits(NodeId node, const CrossConnect& added) const {
+  if (network_->SwitchesFibres(node) && added.band != kAllSpectrum) {
+    return absl::FailedPreconditionError(
+        fmt::format("cross-connect {} is not of a whole fibre", Quoted(added.id)));
+  }
+  for (const auto side : {&CrossConnect::in_port, &CrossConnect::out_port}) {
+    if (network_->ArcAtPort(node, added.*side).valid()) continue;
+    for (const auto& [id, other] : switches_[node].table) {
+      if (other.*side != added.*side) continue;
+      return absl::FailedPreconditionError(
+          fmt::format("cross-connect {} collides with {} at port {}", Quoted(added.id), Quoted(id),
+                      Quoted(added.*side)));
+    }
+  }
+  return absl::OkStatus();
+}
+
 // Null if nothing takes the light on, or the relay cannot give it that band.
 const CrossConnect* EmulatedPlant::BeyondRelay(NodeId node, const CrossConnect& into) const {
   const Relay relay = network_->RelayAtPort(node, into.out_port);
@@ -162,6 +190,8 @@ absl::Status EmulatedPlant::Add(NodeId node, CrossConnect cross_connect) {
     }
   }
   if (network_->has_gear()) LP_RETURN_IF_ERROR(CheckEquipment(node, cross_connect));
+  if (!network_->node(node).limits.can_bridge())
+    LP_RETURN_IF_ERROR(CheckLimits(node, cross_connect));
   const auto [entry, fresh] = at.table.try_emplace(cross_connect.id);
   if (!fresh) {
     return absl::FailedPreconditionError(fmt::format("id {} is in use", Quoted(cross_connect.id)));
@@ -208,6 +238,8 @@ Beam EmulatedPlant::Follow(NodeId node, const CrossConnect& first) const {
     }
     node = network_->head(arc);
     step = Overlapping(switches_[node], arc, beam.last_band);
+    // A port of a switch of whole fibres is taken to send what the first filter passes.
+    if (step != nullptr && beam.band == kAllSpectrum) beam.band = beam.last_band = step->band;
     // A filter narrower than the signal spoils it.
     if (step != nullptr && (step->band.lower_mhz > beam.last_band.lower_mhz ||
                             step->band.upper_mhz < beam.last_band.upper_mhz)) {

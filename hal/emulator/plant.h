@@ -12,6 +12,7 @@
 #include <absl/status/statusor.h>
 
 #include "control/network/cross_connect.h"
+#include "control/network/inventory.h"
 #include "control/network/network.h"
 
 namespace lightpath {
@@ -39,9 +40,10 @@ class EmulatedPlant {
   const Network& network() const { return *network_; }
 
   // These fail with INVALID_ARGUMENT for an unknown name, and then change nothing.
+  absl::StatusOr<Inventory> Describe(const std::string& node) const;
   absl::StatusOr<std::vector<CrossConnect>> Read(const std::string& node) const;
-  // FAILED_PRECONDITION for a collision on a line port, in an add/drop group or at a relay, or an
-  // id in use for something else.
+  // FAILED_PRECONDITION for a collision on a line port, in an add/drop group or at a relay, for an
+  // id in use for something else, and for what the node's limits rule out.
   absl::Status Apply(const std::string& node, Batch batch);
   absl::Status Wipe(const std::string& node);
   absl::Status SetCut(const std::vector<std::string>& links, bool cut);
@@ -59,6 +61,7 @@ class EmulatedPlant {
   std::array<ArcId, 2> ArcsOf(NodeId node, const CrossConnect& cross_connect) const;
   static const CrossConnect* Overlapping(const Switch& at, ArcId arc, Band band);
   absl::Status CheckEquipment(NodeId node, const CrossConnect& added) const;
+  absl::Status CheckLimits(NodeId node, const CrossConnect& added) const;
   const CrossConnect* BeyondRelay(NodeId node, const CrossConnect& into) const;
   absl::Status Add(NodeId node, CrossConnect cross_connect);
   CrossConnect Remove(NodeId node, const std::string& id);

@@ -39,7 +39,8 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
     }
     device_ = *std::move(device);
     device_->Watch({[this](const std::vector<std::string>& dark) { Send(dark); },
-                    [this](const absl::Status& why) { End(why); }});
+                    [this](const absl::Status& why) { End(why); },
+                    [this](const Inventory& inventory) { Describe(inventory); }});
   }
 
   // The call has ended, by either side.
@@ -62,6 +63,12 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
     Advance();
   }
 
+  // It goes out with the next alarms.
+  void Describe(const Inventory& inventory) {
+    const std::lock_guard lock(mutex_);
+    Fill(inventory_.emplace(), inventory);
+  }
+
   void End(const absl::Status& why) {
     const std::lock_guard lock(mutex_);
     if (!ending_) ending_ = why;
@@ -75,6 +82,7 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
       writer.Finish(ToGrpc(*ending_), loop_.Then([self = shared_from_this()](bool) {}));
       return;
     }
+    if (inventory_) *next_->mutable_inventory() = *std::exchange(inventory_, std::nullopt);
     writer.Write(*std::exchange(next_, std::nullopt),
                  loop_.Then([self = shared_from_this()](bool ok) {
                    const std::lock_guard lock(self->mutex_);
@@ -87,6 +95,7 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
   std::unique_ptr<Device> device_;
   std::mutex mutex_;
   std::optional<v1::WatchAlarmsResponse> next_;
+  std::optional<v1::Inventory> inventory_;
   std::optional<absl::Status> ending_;
   bool busy_ = false;
   bool done_ = false;

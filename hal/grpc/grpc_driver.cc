@@ -148,8 +148,13 @@ class Session : public std::enable_shared_from_this<Session> {
 
   void OnMessage(bool ok) {
     if (ok && !closed_) {
-      stream_->heard = true;
       retry_ = kFirstRetry;
+      if (stream_->message.has_inventory()) {
+        observer_.on_inventory(InventoryOf(stream_->message.inventory()));
+      } else if (!std::exchange(stream_->heard, true)) {
+        observer_.on_inventory({});  // It may have said more on an earlier stream.
+      }
+      stream_->heard = true;
       std::vector<std::string> dark;
       for (const v1::Alarm& alarm : stream_->message.alarms()) {
         if (alarm.kind() == v1::Alarm::LOSS_OF_SIGNAL) dark.push_back(alarm.port());
@@ -236,6 +241,9 @@ class GrpcDriver final : public Driver {
     if (!node.device.address.starts_with(kScheme)) {
       return Invalid("no driver serves {}; an address looks like grpc://host:port",
                      Quoted(node.device.address));
+    }
+    if (node.device != DeviceAccess{node.device.address, node.device.timeout}) {
+      return Invalid("login, power and one_object_per_edit are not for a gRPC agent");
     }
     LP_ASSIGN_OR_RETURN(const HostPort target,
                         ParseHostPort(node.device.address.substr(kScheme.size())));

@@ -8,6 +8,7 @@
 #include <grpcpp/support/status.h>
 
 #include "control/network/cross_connect.h"
+#include "control/network/inventory.h"
 #include "lightpath/v1/agent.pb.h"
 
 namespace lightpath {
@@ -26,6 +27,9 @@ inline CrossConnect TakeFrom(v1::CrossConnect& message) {
           std::move(*message.mutable_out_port()),
           {message.lower_mhz(), message.upper_mhz()}};
 }
+
+void Fill(v1::Inventory& message, const Inventory& inventory);
+Inventory InventoryOf(const v1::Inventory& message);
 
 inline absl::Status FromGrpc(const grpc::Status& status) {
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};

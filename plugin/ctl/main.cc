@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
   lightpath::AddNetworkCommands(program, session);
   lightpath::AddWindowCommands(program, session);
   lightpath::AddDaemonCommands(program, session);
+  lightpath::AddDeviceCommands(program, session);
   lightpath::AddEmulatorCommands(program, session);
   return program.Run(argc, argv);
 }

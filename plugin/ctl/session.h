@@ -62,6 +62,7 @@ void AddLightpathCommands(Command& program, const Session& session);
 void AddNetworkCommands(Command& program, const Session& session);
 void AddWindowCommands(Command& program, const Session& session);
 void AddDaemonCommands(Command& program, const Session& session);
+void AddDeviceCommands(Command& program, const Session& session);
 void AddEmulatorCommands(Command& program, const Session& session);
 
 }  // namespace lightpath

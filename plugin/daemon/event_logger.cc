@@ -18,7 +18,7 @@ struct Wording {
 };
 
 // In the order of Event::Kind.
-constexpr std::array<Wording, 17> kWordings = {{
+constexpr std::array<Wording, 18> kWordings = {{
     {spdlog::level::info, "lightpath", "is created"},
     {spdlog::level::info, "lightpath", "is up"},
     {spdlog::level::warn, "lightpath", "is down"},
@@ -33,11 +33,12 @@ constexpr std::array<Wording, 17> kWordings = {{
     {spdlog::level::warn, "the device of node", "has drifted"},
     {spdlog::level::err, "the store", "cannot be written"},
     {spdlog::level::info, "the store", "can be written again"},
-    {spdlog::level::info, "the network", "is reloaded"},
+    {spdlog::level::info, "the network", "has changed"},
     {spdlog::level::info, "window", "is"},
     {spdlog::level::info, "window", "has moved"},
+    {spdlog::level::warn, "the device of node", "disagrees with the network file"},
 }};
-static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kWindowMoved));
+static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kDeviceDisagrees));
 
 void Log(const NumberedEvent& numbered) {
   const Event& event = numbered.event;

@@ -12,8 +12,8 @@
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "hal/drivers/drivers.h"
 #include "hal/emulator/emulator.h"
-#include "hal/grpc/grpc_driver.h"
 #include "plugin/daemon/event_logger.h"
 #include "plugin/program/command_line.h"
 #include "plugin/program/serving.h"
@@ -105,7 +105,7 @@ absl::Status Serve(const Flags& flags) {
     emulator = static_cast<Emulator*>(driver.get());
     emulator->SetDelay(flags.switching_delay);
   } else {
-    driver = NewGrpcDriver(flags.device_timeout);
+    driver = NewDriverByScheme(flags.device_timeout);
   }
   spdlog::info("starting with {} nodes and {} links{}", file.spec.nodes.size(),
                file.spec.links.size(), flags.emulate ? ", all emulated" : "");

@@ -73,6 +73,10 @@ absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
   LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network));
   Wanted wanted{.demands = std::move(file.demands)};
   LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(std::move(file.spec)));
+  if (wanted.network->has_fibre_switches()) {
+    return Invalid("{} has switches of whole fibres, which the planner does not take into account",
+                   Printable(network));
+  }
   if (!demands.empty()) {
     LP_ASSIGN_OR_RETURN(wanted.demands, ReadDemandsFile(demands, *wanted.network));
     if (wanted.demands->empty()) spdlog::warn("{} asks for no lightpaths", Printable(demands));

@@ -116,6 +116,9 @@ class Experiment {
     }
     LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
     LP_RETURN_IF_ERROR(network->RisksNamed(flags_.failure, Network::Unknown::kRefuse).status());
+    if (timed && network->has_fibre_switches()) {
+      return Invalid("distributed signalling takes no switches of whole fibres");
+    }
     scenario_ = std::make_unique<Scenario>(network);
     for (const LinkId link : LinksNamed(*network, flags_.failure))
       scenario_->conditions.closures[link].cut = true;

@@ -37,13 +37,10 @@ class Reply {
 
 }  // namespace
 
-ControlPlane::ControlPlane(std::shared_ptr<const Network> network, std::unique_ptr<Store> store,
-                           Driver& driver, const Options& options)
+ControlPlane::ControlPlane(std::unique_ptr<Store> store, const Options& options)
     : store_(std::move(store)),
-      driver_(driver),
       max_pending_calls_(options.max_pending_calls),
-      events_(options.events_kept),
-      network_(std::move(network)) {}
+      events_(options.events_kept) {}
 
 absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(NetworkSpec spec,
                                                                   std::unique_ptr<Store> store,
@@ -54,10 +51,10 @@ absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(NetworkSpec sp
   engine->SetTime(std::chrono::steady_clock::now());
   LP_RETURN_IF_ERROR(LoadEngine(*store, *engine));
 
-  std::unique_ptr<ControlPlane> plane(new ControlPlane(network, std::move(store), driver, options));
+  std::unique_ptr<ControlPlane> plane(new ControlPlane(std::move(store), options));
   plane->loop_ = std::make_unique<EngineLoop>(
-      std::move(engine), std::move(devices), *plane->store_, plane->events_, options.optimiser,
-      [&ready = plane->ready_, on_ready = std::move(options.on_ready)] {
+      std::move(engine), driver, std::move(devices), *plane->store_, plane->events_,
+      options.optimiser, [&ready = plane->ready_, on_ready = std::move(options.on_ready)] {
         ready = true;
         if (on_ready) on_ready();
       });
@@ -165,25 +162,14 @@ absl::Status ControlPlane::Report(const lightpath::Report& report, Time deadline
 }
 
 absl::Status ControlPlane::Revise(NetworkSpec spec) {
-  const std::lock_guard one_at_a_time(revising_);
-  const std::shared_ptr<const Network> previous = network();
-  LP_ASSIGN_OR_RETURN(const auto revised, Network::Build(std::move(spec), previous.get()));
-  LP_ASSIGN_OR_RETURN(DeviceSet::Opened opened, DeviceSet::Open(driver_, *revised, previous.get()));
-  return Call<absl::Status>(kNever, [&](Engine& engine, const auto& reply) {
-    const absl::Status accepted = engine.SetNetwork(revised);
-    if (accepted.ok()) {
-      driver_.SetNetwork(revised);
-      engine_side_->devices().Install(std::move(opened));
-      const std::lock_guard lock(network_mutex_);
-      network_ = revised;
-    }
-    reply(accepted);
+  return Call<absl::Status>(kNever, [&](Engine& /*engine*/, const auto& reply) {
+    reply(engine_side_->devices().Revise(std::move(spec)));
   });
 }
 
-std::shared_ptr<const Network> ControlPlane::network() const {
-  const std::lock_guard lock(network_mutex_);
-  return network_;
+absl::StatusOr<std::shared_ptr<const Network>> ControlPlane::GetNetwork(Time deadline) {
+  return Call<absl::StatusOr<std::shared_ptr<const Network>>>(
+      deadline, [](Engine& engine, const auto& reply) { reply(engine.network()); });
 }
 
 Viewed ControlPlane::Get(const std::string& name, Time deadline) {

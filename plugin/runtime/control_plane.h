@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
@@ -61,7 +60,8 @@ class ControlPlane {
   absl::Status Report(const lightpath::Report& report, Time deadline);
   absl::Status Revise(NetworkSpec spec);
 
-  std::shared_ptr<const Network> network() const;
+  // The file, with what the devices have added.
+  absl::StatusOr<std::shared_ptr<const Network>> GetNetwork(Time deadline);
   absl::StatusOr<LightpathView> Get(const std::string& name, Time deadline);
   absl::StatusOr<AsOf<Page>> List(const std::string& after, size_t limit, bool exposed_only,
                                   Time deadline);
@@ -82,8 +82,7 @@ class ControlPlane {
   const EventLog& events() const { return events_; }
 
  private:
-  ControlPlane(std::shared_ptr<const Network> network, std::unique_ptr<Store> store, Driver& driver,
-               const Options& options);
+  ControlPlane(std::unique_ptr<Store> store, const Options& options);
 
   // Runs `task(reply)` on the engine's thread, and waits for the reply.
   template <class Result, class Task>
@@ -93,13 +92,9 @@ class ControlPlane {
   Result Call(Time deadline, Task task);
 
   const std::unique_ptr<Store> store_;
-  Driver& driver_;
   const size_t max_pending_calls_;
   EventLog events_;
 
-  mutable std::mutex network_mutex_;
-  std::shared_ptr<const Network> network_;
-  std::mutex revising_;
   std::atomic<size_t> backups_ = 0;
 
   std::atomic<bool> ready_ = false;

@@ -2,20 +2,21 @@
 
 #include <pthread.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "plugin/store/codec.h"
 
 namespace lightpath {
 
-EngineLoop::EngineLoop(std::unique_ptr<Engine> engine, DeviceSet::Opened devices, Store& store,
-                       EventLog& events, Optimiser::Options optimiser,
+EngineLoop::EngineLoop(std::unique_ptr<Engine> engine, Driver& driver, DeviceSet::Opened devices,
+                       Store& store, EventLog& events, Optimiser::Options optimiser,
                        std::function<void()> on_ready)
     : engine_(std::move(engine)),
       store_(store),
       events_(events),
       on_ready_(std::move(on_ready)),
-      devices_(*engine_, inbox_),
+      devices_(*engine_, driver, inbox_),
       optimiser_(std::move(optimiser), [this](uint64_t job, absl::StatusOr<VettedPlan> plan) {
         inbox_->Post(Inbox::Lane::kOrdinary, [this, job, plan = std::move(plan)]() mutable {
           engine_->OnPlanned(job, std::move(plan));
@@ -35,13 +36,18 @@ EngineLoop::~EngineLoop() {
 
 void EngineLoop::RunEngine() {
   pthread_setname_np(pthread_self(), "engine");
-  while (auto tasks = inbox_->Take(engine_->next_wake())) {
+  while (auto tasks = inbox_->Take(std::min(engine_->next_wake(), devices_.next_wake()))) {
     for (; !tasks->empty(); tasks->pop_front()) {
       SetClocks();
       tasks->front()();
     }
     // The batches of a switch-over leave before any search for detours starts.
     Flush();
+    if (devices_.next_wake() <= std::chrono::steady_clock::now()) {
+      SetClocks();
+      devices_.Work();
+      Flush();
+    }
     if (engine_->next_wake() <= std::chrono::steady_clock::now()) {
       SetClocks();
       engine_->Work();

@@ -16,9 +16,11 @@ namespace lightpath {
 // The engine's thread, and a second one that writes the store so that the first never waits for it.
 class EngineLoop {
  public:
-  // `on_ready` runs on the engine's thread. The store and the log must outlive the loop.
-  EngineLoop(std::unique_ptr<Engine> engine, DeviceSet::Opened devices, Store& store,
-             EventLog& events, Optimiser::Options optimiser, std::function<void()> on_ready);
+  // `on_ready` runs on the engine's thread. The driver, the store and the log must outlive the
+  // loop.
+  EngineLoop(std::unique_ptr<Engine> engine, Driver& driver, DeviceSet::Opened devices,
+             Store& store, EventLog& events, Optimiser::Options optimiser,
+             std::function<void()> on_ready);
   // Drops the tasks that are waiting, and the engine with the callbacks that it holds.
   ~EngineLoop();
 

@@ -15,7 +15,7 @@ constexpr int kMaxWatchers = 64;
 // How soon a watcher that has left is noticed while nothing happens.
 constexpr Duration kPatience = std::chrono::milliseconds(250);
 
-static_assert(static_cast<int>(Event::Kind::kWindowMoved) == v1::Event::WINDOW_MOVED);
+static_assert(static_cast<int>(Event::Kind::kDeviceDisagrees) == v1::Event::DEVICE_DISAGREES);
 
 v1::Event EventMessage(const NumberedEvent& numbered) {
   const Event& event = numbered.event;

@@ -198,7 +198,7 @@ class SwitchOver {
 
   absl::StatusOr<Duration> Cut() {
     v1::CutLinksRequest request;
-    request.add_links(plane_.network()->link(scene_.link).name);
+    request.add_links(plane_.GetNetwork(kNever).value()->link(scene_.link).name);
     const uint64_t before = plane_.events().last();
     tap_.TakeFirstAlarm();
     LP_RETURN_IF_ERROR(agent_.Call(&Emulators::CutLinks, request).status());
@@ -208,7 +208,7 @@ class SwitchOver {
 
   absl::Status Repair() {
     v1::RepairLinksRequest request;
-    request.add_links(plane_.network()->link(scene_.link).name);
+    request.add_links(plane_.GetNetwork(kNever).value()->link(scene_.link).name);
     const uint64_t before = plane_.events().last();
     LP_RETURN_IF_ERROR(agent_.Call(&Emulators::RepairLinks, request).status());
     LP_RETURN_IF_ERROR(AllUp(before, Role::kWorking).status());

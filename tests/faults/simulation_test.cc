@@ -3,7 +3,8 @@
 // and then the storm stops, and everything must come right.
 //
 // LIGHTPATH_SEEDS=FIRST-LAST picks other seeds than the few that CI runs. With a single seed, it
-// also prints all that happened. Even seeds have modes, relays and add/drop groups.
+// also prints all that happened. Even seeds have modes, relays and add/drop groups, and every third
+// has switches of whole fibres.
 #include <algorithm>
 #include <cstdlib>
 #include <iostream>
@@ -30,7 +31,7 @@ class Simulation {
  public:
   explicit Simulation(uint64_t seed)
       : dice_(seed),
-        spec_(Mesh(dice_, seed % 2 == 0)),
+        spec_(Mesh(dice_, seed)),
         rig_(spec_,
              {.wait_to_restore = milliseconds(200),
               .audit_interval = seconds(20),
@@ -62,15 +63,17 @@ class Simulation {
     Rig::Pending answer;
   };
 
-  static NetworkSpec Mesh(Dice& dice, bool equipped) {
+  static NetworkSpec Mesh(Dice& dice, uint64_t seed) {
     const size_t nodes = 4 + dice.Below(4);
     const size_t chords = 2 + dice.Below(5);
     const size_t ducts = dice.Below(3);
     NetworkSpec spec = RandomMesh(dice, nodes, chords, ducts, 1 + static_cast<int>(dice.Below(5)));
     spec.nodes[0].add_drop_port_count = 3;
-    if (!equipped) return spec;
-    spec.grid.channels += 1;
-    EquipAtRandom(dice, spec);
+    if (seed % 2 == 0) {
+      spec.grid.channels += 1;
+      EquipAtRandom(dice, spec);
+    }
+    if (seed % 3 == 0) AddFibreSwitches(dice, spec);
     return spec;
   }
 
@@ -353,8 +356,9 @@ class Simulation {
     const Network& network = rig_.network();
     const std::string port = network.TailPort(dice_.Pick(network.ArcsFrom(network.FindNode(node))));
     const Slot slot{static_cast<uint16_t>(dice_.Below(spec_.grid.channels)), 1};
-    CrossConnect manual{fmt::format("manual-{}", steps_), "test-set", port,
-                        spec_.grid.BandOf(slot)};
+    CrossConnect manual{
+        fmt::format("manual-{}", steps_), "test-set", port,
+        network.SwitchesFibres(network.FindNode(node)) ? kAllSpectrum : spec_.grid.BandOf(slot)};
     if (dice_.Percent(50)) std::swap(manual.in_port, manual.out_port);
     rig_.AddForeign(node, manual).IgnoreError();
   }
@@ -441,6 +445,20 @@ class Simulation {
     return bared_.contains(view.request.name) && view.holding[Role::kBackup].empty();
   }
 
+  // Those that pass a switch of whole fibres the same way have one name there.
+  void NameCrossConnects(const LightpathView& view, Role role, std::set<std::string>& names) const {
+    const Route& route = view.holding[role];
+    for (const Route& way : {route, view.request.unidirectional ? Route() : Reversed(route)}) {
+      for (size_t i = 0; i < way.size(); ++i) {
+        const std::string arc = std::to_string(way[i].arc.index());
+        const bool shared = rig_.network().SwitchesFibres(rig_.network().tail(way[i].arc));
+        names.insert((shared ? "" : view.request.name) + " onto " + arc);
+        if (i + 1 == way.size() || way[i + 1].relay.valid())
+          names.insert(view.request.name + " off " + arc);
+      }
+    }
+  }
+
   void HealFibres() {
     rig_.Repair({cut_.begin(), cut_.end()});
     cut_.clear();
@@ -451,23 +469,18 @@ class Simulation {
       }
     }
     Calm();
-    size_t expected = 0;
+    std::set<std::string> expected;
     for (const LightpathView& view : rig_.All()) {
       if (view.state == LightpathState::kWaiting) continue;
       const Route& working = view.holding[Role::kWorking];
       Require(view.active == Role::kWorking && rig_.IsLitOn(view.request, working) &&
                   (!view.exposed || IsBare(view)),
               view.request.name + " has not come home");
-      const auto patches = [](const Route& route) {
-        return route.size() + 1 +
-               std::ranges::count(route, true, [](const Hop& hop) { return hop.relay.valid(); });
-      };
-      size_t nodes = patches(working);
-      if (view.request.protection == Protection::kOnePlusOne && !IsBare(view))
-        nodes += patches(view.holding[Role::kBackup]);
-      expected += nodes * (view.request.unidirectional ? 1 : 2);
+      NameCrossConnects(view, Role::kWorking, expected);
+      if (view.request.protection == Protection::kOnePlusOne)
+        NameCrossConnects(view, Role::kBackup, expected);
     }
-    Require(rig_.CrossConnects() == expected, "cross-connects have leaked");
+    Require(rig_.CrossConnects() == expected.size(), "cross-connects have leaked");
   }
 
   // Every backup must do its job, and the prediction must come true.

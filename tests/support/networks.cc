@@ -93,6 +93,14 @@ void EquipAtRandom(Dice& dice, NetworkSpec& spec) {
   }
 }
 
+void AddFibreSwitches(Dice& dice, NetworkSpec& spec) {
+  const size_t chance = dice.Percent(15) ? 100 : 35;
+  for (Node& node : spec.nodes) {
+    node.limits.whole_fibres =
+        dice.Percent(chance) && node.regenerators.count + node.converters.count == 0;
+  }
+}
+
 Signal RandomSignal(Dice& dice, const NetworkSpec& spec) {
   Signal signal;
   if (!spec.modes.empty() && dice.Percent(30)) signal.rate_gbps = 200;

@@ -45,6 +45,8 @@ NetworkSpec WithModes(NetworkSpec spec);
 
 // Perhaps a flexible grid and modes, and here and there relays and add/drop groups.
 void EquipAtRandom(Dice& dice, NetworkSpec& spec);
+// Makes some of the nodes that have no relays switches of whole fibres.
+void AddFibreSwitches(Dice& dice, NetworkSpec& spec);
 // The network may not be able to carry it.
 Signal RandomSignal(Dice& dice, const NetworkSpec& spec);
 

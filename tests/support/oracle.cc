@@ -1,6 +1,7 @@
 #include "tests/support/oracle.h"
 
 #include <algorithm>
+#include <map>
 
 namespace lightpath::oracle {
 namespace {
@@ -165,6 +166,31 @@ bool Obeys(const Network& network, const Demand& demand, const Route& route) {
   return passed == demand.via && km * 1000 <= static_cast<double>(demand.max_metres);
 }
 
+bool SplitFibre(const Network& network, const Route& a, bool a_two_way, const Route& b,
+                bool b_two_way) {
+  // For each end of a fibre at such a switch, what it is joined to.
+  const auto joints = [&](const Route& route, bool two_way, const std::string& port) {
+    std::map<std::string, std::string> joined;
+    for (const Route& way : {route, two_way ? Reversed(route) : Route()}) {
+      const auto name = [&](size_t i) {
+        return i < way.size() ? std::to_string(way[i].arc.index()) : port;
+      };
+      for (size_t i = 0; i < way.size(); ++i) {
+        if (network.node(network.tail(way[i].arc)).limits.whole_fibres)
+          joined["before " + name(i)] = name(i - 1);
+        if (network.node(network.head(way[i].arc)).limits.whole_fibres)
+          joined["after " + name(i)] = name(i + 1);
+      }
+    }
+    return joined;
+  };
+  if (!network.has_fibre_switches()) return false;
+  const auto of_b = joints(b, b_two_way, "b's port");
+  return std::ranges::any_of(joints(a, a_two_way, "a's port"), [&](const auto& joint) {
+    return of_b.contains(joint.first) && of_b.at(joint.first) != joint.second;
+  });
+}
+
 bool MayCoexist(const Network& network, const Holding& a, Role role, const Holding& b) {
   const auto lends = [](const Holding& holding, Role its_role) {
     return its_role == Role::kBackup && holding.service.protection != Protection::kOnePlusOne;
@@ -175,6 +201,9 @@ bool MayCoexist(const Network& network, const Holding& a, Role role, const Holdi
   const auto shares = [](const Holding& holding, Role its_role) {
     return its_role == Role::kBackup && holding.service.protection == Protection::kShared;
   };
+  for (const Route& route : b.routes) {
+    if (SplitFibre(network, a[role], a.service.two_way, route, b.service.two_way)) return false;
+  }
   for (const Role other : {Role::kWorking, Role::kBackup}) {
     if (!Collide(a[role], a.service.two_way, b[other], b.service.two_way) &&
         !Collide(InGroups(a[role], a.service), a.service.two_way, InGroups(b[other], b.service),

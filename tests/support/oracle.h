@@ -20,6 +20,9 @@ std::set<std::string> Risks(const Network& network, const Route& route, bool wit
 bool ShareRisk(const Network& network, const Route& a, const Route& b, bool with_nodes);
 
 bool Collide(const Route& a, bool a_two_way, const Route& b, bool b_two_way);
+// Whether two lightpaths need one fibre to go two ways at a switch of whole fibres.
+bool SplitFibre(const Network& network, const Route& a, bool a_two_way, const Route& b,
+                bool b_two_way);
 bool Obeys(const Network& network, const Demand& demand, const Route& route);
 
 // Whether `a` may reserve its route in that role beside all that `b` has reserved.

@@ -147,8 +147,9 @@ bool Rig::IsLit(const Request& request) const {
 bool Rig::IsLitOn(const Request& request, const Route& route) const {
   return IsLit(request) && std::ranges::any_of(Arrivals(request, false), [&](const Beam& beam) {
            return absl::StrJoin(beam.links, " ") == Links(network(), route) &&
-                  beam.band == network().grid().BandOf(route.front().slot) &&
-                  beam.last_band == network().grid().BandOf(route.back().slot);
+                  (beam.band == kAllSpectrum ||
+                   (beam.band == network().grid().BandOf(route.front().slot) &&
+                    beam.last_band == network().grid().BandOf(route.back().slot)));
          });
 }
 

@@ -1,53 +1,16 @@
 // The programs as real processes.
 #pragma once
 
-#include <chrono>
 #include <optional>
 #include <string>
-#include <thread>
 #include <vector>
 
 #include "plugin/client/served_process.h"
 #include "plugin/process/scratch_folder.h"
 #include "tests/support/checks.h"
-#include "tests/support/networks.h"
+#include "tests/support/programs.h"
 
 namespace lightpath {
-
-struct Ran {
-  int code;
-  std::string out;
-  std::string err;
-};
-
-inline std::ostream& operator<<(std::ostream& stream, const Ran& ran) {
-  return stream << "exit " << ran.code << "\n" << ran.out << ran.err;
-}
-
-inline Ran RunProgram(const std::string& program, std::vector<std::string> arguments) {
-  const ScratchFolder scratch;
-  arguments.insert(arguments.begin(), SiblingProgram(program));
-  const auto child = ChildProcess::Start(arguments, scratch / "err").value();
-  std::string out = child->ReadRest();
-  const int code = child->Wait();
-  return {code, std::move(out), ReadFile(scratch / "err")};
-}
-
-// It exited with that code, and said this: on standard output if it succeeded, or else as an error.
-inline testing::AssertionResult Says(const Ran& ran, int code, const std::string& words) {
-  const bool said = (code == 0 ? ran.out : ran.err).find(words) != std::string::npos;
-  return testing::AssertionResult(ran.code == code && said) << ran;
-}
-
-template <class Condition>
-bool Eventually(Condition condition) {
-  const Time deadline = std::chrono::steady_clock::now() + std::chrono::seconds(60);
-  while (!condition()) {
-    if (std::chrono::steady_clock::now() > deadline) return false;
-    std::this_thread::sleep_for(std::chrono::milliseconds(5));
-  }
-  return true;
-}
 
 // A daemon and an agent on a triangle with a spur.
 class Lab : public testing::Test {

@@ -34,7 +34,7 @@ inline bool WantsBackup(const Demand& demand, Form form) {
 
 // Whether a new route in that role and form may use the link.
 inline bool IsOpen(Closure closure, Role role, Form form) {
-  return !closure.cut && !closure.device_away &&
+  return !closure.cut && !closure.device_away && !closure.rigid &&
          (!closure.drained || (role == Role::kBackup && form == Form::kLoose));
 }
 

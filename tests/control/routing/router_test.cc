@@ -87,7 +87,7 @@ Demand RandomDemand(Dice& dice, const Network& network) {
 TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
   int granted = 0;
   int refused = 0;
-  for (uint64_t seed = 1; seed <= 400; ++seed) {
+  for (uint64_t seed = 1; seed <= 700; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     const size_t nodes = 4 + dice.Below(4);
@@ -99,6 +99,7 @@ TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
       spec.reserved = {{0, 62}};
     }
     if (dice.Percent(30)) spec.links[0].reserved = {{0, 1}};
+    if (seed > 400) AddFibreSwitches(dice, spec);
     Books books(spec);
     if (dice.Percent(30)) books.conditions.closures[dice.Pick(books.network->links())].cut = true;
 

@@ -1,0 +1,50 @@
+// How a node's device is reached, and what it cannot do.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+#include "control/network/time.h"
+
+namespace lightpath {
+
+// For SSH. It names the files that hold the secrets, and never holds one itself.
+struct Login {
+  std::string user;
+  std::string key_file;
+  std::string password_file;  // With a key, its passphrase.
+  std::string host_key;       // A fingerprint, "SHA256:...".
+  std::string known_hosts_file;
+
+  friend bool operator==(const Login&, const Login&) = default;
+};
+
+// Targets for a ROADM's outputs, for a slot of 50 GHz.
+struct Power {
+  std::optional<double> line_dbm;
+  std::optional<double> drop_dbm;
+  std::optional<Duration> settle;
+
+  friend bool operator==(const Power&, const Power&) = default;
+};
+
+struct DeviceAccess {
+  std::string address;
+  std::optional<Duration> timeout;
+  Login login;
+  Power power;
+  bool one_object_per_edit = false;
+
+  friend bool operator==(const DeviceAccess&, const DeviceAccess&) = default;
+};
+
+struct Limits {
+  bool whole_fibres = false;  // All channels of a fibre go the same way.
+  bool no_bridging = false;   // An add port cannot feed two routes, nor a drop port select.
+
+  bool can_bridge() const { return !whole_fibres && !no_bridging; }
+  friend bool operator==(Limits, Limits) = default;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,170 @@
+#include "control/network/inventory.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
+
+#include "control/network/text.h"
+
+namespace lightpath {
+namespace {
+
+using Sentences = std::vector<std::string>;
+
+const LinePort* FindLinePort(const Inventory& inventory, const std::string& name) {
+  if (!inventory.line_ports) return nullptr;
+  const auto found = std::ranges::find(*inventory.line_ports, name, &LinePort::name);
+  return found == inventory.line_ports->end() ? nullptr : &*found;
+}
+
+std::vector<std::string> PortsOf(const std::vector<AddDropGroup>& groups) {
+  std::vector<std::string> ports;
+  for (const AddDropGroup& group : groups) {
+    ports.insert(ports.end(), group.ports.begin(), group.ports.end());
+  }
+  return ports;
+}
+
+void HeedPorts(std::vector<AddDropGroup> groups, Node& node) {
+  if (node.add_drop_port_count || !node.add_drop_groups.empty()) return;
+  if (!node.add_drop_ports.empty()) {
+    const absl::flat_hash_set<std::string> listed(node.add_drop_ports.begin(),
+                                                  node.add_drop_ports.end());
+    for (AddDropGroup& group : groups) {
+      std::erase_if(group.ports, [&](const std::string& port) { return !listed.contains(port); });
+    }
+  }
+  std::erase_if(groups, [](const AddDropGroup& group) { return group.ports.empty(); });
+  const bool contend = !std::ranges::all_of(groups, &std::string::empty, &AddDropGroup::name);
+  if (!contend) {
+    if (node.add_drop_ports.empty()) node.add_drop_ports = PortsOf(groups);
+    if (node.add_drop_ports.empty()) node.add_drop_port_count = 0;
+    return;
+  }
+  // A node's ports are all in groups or none is, so the rest make one more group.
+  AddDropGroup rest{"other ports", std::exchange(node.add_drop_ports, {})};
+  const std::vector<std::string> known = PortsOf(groups);
+  std::erase_if(rest.ports, [&](const auto& port) { return std::ranges::count(known, port) > 0; });
+  for (AddDropGroup& group : groups) {
+    if (group.name.empty()) {
+      rest.ports.insert(rest.ports.end(), group.ports.begin(), group.ports.end());
+    } else {
+      node.add_drop_groups.push_back(std::move(group));
+    }
+  }
+  if (!rest.ports.empty()) node.add_drop_groups.push_back(std::move(rest));
+}
+
+std::string Hint(const Inventory& inventory, const std::vector<std::string>& ports) {
+  if (!inventory.port_naming.empty()) return Printable(inventory.port_naming);
+  return ports.empty() ? "it has none" : "it has " + QuotedList(ports);
+}
+
+bool FitsGrid(const LinePort& port, const Grid& grid) {
+  const auto is_multiple = [](int64_t mhz, uint64_t step) {
+    return step == 0 || mhz % static_cast<int64_t>(step) == 0;
+  };
+  const auto width = static_cast<int64_t>(grid.flexible ? kWidthStepMhz : grid.step_mhz);
+  return is_multiple(width, port.width_step_mhz) &&
+         is_multiple(grid.flexible ? kCentreStepMhz : width, port.centre_step_mhz) &&
+         is_multiple(static_cast<int64_t>(grid.start_mhz) + width / 2 - kAnchorMhz,
+                     port.centre_step_mhz);
+}
+
+void CompareLinks(const Network& network, NodeId node, const Inventory& inventory, Sentences& out) {
+  std::vector<std::string> names;
+  for (const LinePort& port : *inventory.line_ports) names.push_back(port.name);
+  for (const ArcId arc : network.ArcsFrom(node)) {
+    const std::string link = Quoted(network.link(LinkOf(arc)).name);
+    const std::string& name = network.TailPort(arc);
+    const LinePort* port = FindLinePort(inventory, name);
+    if (port == nullptr) {
+      out.push_back(fmt::format("link {} needs line port {}, which the device lacks; {}", link,
+                                Quoted(name), Hint(inventory, names)));
+    } else if (!FitsGrid(*port, network.grid())) {
+      out.push_back(fmt::format(
+          "link {}: port {} sets widths in steps of {} GHz and centres in steps of {} GHz, which "
+          "cannot make every slot of the grid",
+          link, Quoted(name), Gigahertz(port->width_step_mhz), Gigahertz(port->centre_step_mhz)));
+    } else if (port->usable && network.grid().Within(*port->usable).width == 0) {
+      out.push_back(fmt::format("link {}: port {} passes {} to {} THz, which is off the grid", link,
+                                Quoted(name), Terahertz(port->usable->lower_mhz),
+                                Terahertz(port->usable->upper_mhz)));
+    }
+  }
+}
+
+void ComparePorts(const Network& network, NodeId id, const Inventory& inventory, Sentences& out) {
+  const Node& node = network.node(id);
+  absl::flat_hash_map<std::string, const AddDropGroup*> groups;
+  for (const AddDropGroup& group : *inventory.add_drop_groups) {
+    for (const std::string& port : group.ports) groups.emplace(port, &group);
+  }
+  std::vector<std::string> wanted = network.ListedPorts(id);
+  if (node.add_drop_port_count > 0U) wanted.push_back(NumberedPort(0));
+  std::vector<std::string> missing;
+  absl::flat_hash_map<const AddDropGroup*, LinkId> in_file;
+  for (const std::string& port : wanted) {
+    const auto found = groups.find(port);
+    if (found == groups.end()) {
+      missing.push_back(port);
+    } else if (!found->second->name.empty()) {
+      const LinkId group = network.GroupAt(id, port);
+      LinkId& first = in_file.try_emplace(found->second, group).first->second;
+      if (!first.valid() || first == group) continue;
+      first = LinkId();
+      out.push_back(fmt::format(
+          "the ports of {} cannot carry one frequency twice, but the file has them in two groups",
+          Quoted(found->second->name)));
+    }
+  }
+  if (!missing.empty()) {
+    out.push_back(fmt::format("the device lacks the add/drop ports {}; {}", QuotedList(missing),
+                              Hint(inventory, PortsOf(*inventory.add_drop_groups))));
+  }
+  for (const LinkId shelf : network.ShelvesAt(id)) {
+    const std::string port = network.NameOf({shelf, 0}) + "a";
+    if (std::ranges::count(inventory.other_ports, port) > 0) continue;
+    out.push_back(fmt::format("the file gives it {}, but the device has no port {}",
+                              network.NameOf({shelf, 0}), Quoted(port)));
+  }
+}
+
+}  // namespace
+
+bool Inventory::constrains() const {
+  return limits != Limits() || add_drop_groups ||
+         (line_ports && std::ranges::any_of(*line_ports, [](const LinePort& port) {
+            return port.usable.has_value();
+          }));
+}
+
+void Heed(const Inventory& inventory, Node& node) {
+  node.limits.whole_fibres |= inventory.limits.whole_fibres;
+  node.limits.no_bridging |= inventory.limits.no_bridging;
+  if (inventory.add_drop_groups) HeedPorts(*inventory.add_drop_groups, node);
+}
+
+void Heed(const Inventory& inventory, const std::string& node, Link& link) {
+  const std::string& name = link.a == node ? link.a_port : link.b_port;
+  const LinePort* port = FindLinePort(inventory, name.empty() ? link.name : name);
+  if (port == nullptr || !port->usable) return;
+  const Band before = link.usable.value_or(kAllSpectrum);
+  link.usable = {std::max(before.lower_mhz, port->usable->lower_mhz),
+                 std::min(before.upper_mhz, port->usable->upper_mhz)};
+}
+
+std::vector<std::string> Disagreements(const Network& network, NodeId node,
+                                       const Inventory& inventory) {
+  Sentences sentences;
+  if (inventory.line_ports) CompareLinks(network, node, inventory, sentences);
+  if (inventory.add_drop_groups) ComparePorts(network, node, inventory, sentences);
+  if (network.SwitchesFibres(node) && !inventory.limits.whole_fibres && !inventory.kind.empty()) {
+    sentences.emplace_back("the file says that it switches whole fibres, but the device does not");
+  }
+  return sentences;
+}
+
+}  // namespace lightpath

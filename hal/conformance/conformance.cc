@@ -1,0 +1,301 @@
+#include "hal/conformance/conformance.h"
+
+#include <algorithm>
+#include <array>
+#include <future>
+#include <optional>
+#include <utility>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "hal/conformance/visit.h"
+
+namespace lightpath {
+namespace {
+
+using Table = std::vector<CrossConnect>;
+
+constexpr std::string_view kPrefix = "conform-";
+
+absl::Status Skip(std::string_view why) { return absl::UnimplementedError(std::string(why)); }
+absl::Status Wrong(const std::string& what) { return absl::InternalError(what); }
+
+std::string Show(const Table& table) {
+  std::string text;
+  for (const auto& [id, in, out, band] : table) {
+    text += fmt::format("{}{} from {} to {}, {} to {} MHz", text.empty() ? "" : "; ", Quoted(id),
+                        Quoted(in), Quoted(out), band.lower_mhz, band.upper_mhz);
+  }
+  return text.empty() ? "nothing" : text;
+}
+
+// The ports and bands that the checks use.
+struct Stage {
+  std::string east;
+  std::string west;
+  std::optional<std::string> client;
+  Limits limits;
+  Band band;
+  std::optional<Band> neighbour;
+};
+
+absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory& inventory) {
+  const std::span<const ArcId> arcs = network.ArcsFrom(id);
+  Node node = network.node(id);
+  Heed(inventory, node);
+  Stage stage{network.TailPort(arcs[0]), network.TailPort(arcs[1]), {}, node.limits, kAllSpectrum};
+  if (!node.add_drop_groups.empty()) node.add_drop_ports = node.add_drop_groups.front().ports;
+  if (!node.add_drop_ports.empty()) {
+    stage.client = node.add_drop_ports.front();
+  } else if (node.add_drop_port_count != 0U) {
+    stage.client = NumberedPort(0);
+  }
+  if (stage.limits.whole_fibres) return stage;
+
+  const Grid& grid = network.grid();
+  const auto width = static_cast<uint16_t>(grid.flexible ? grid.WidthFor(50'000) : 1);
+  const auto is_open = [&](Slot slot) {
+    return width > 0 && slot.end() <= grid.channels &&
+           std::ranges::all_of(arcs.first(2), [&](ArcId arc) {
+             Link link = network.link(LinkOf(arc));
+             Heed(inventory, node.name, link);
+             const Slot usable = grid.Within(link.usable.value_or(kAllSpectrum));
+             return !network.reserved().HasAny(arc, slot) && slot.channel >= usable.channel &&
+                    slot.end() <= usable.end();
+           });
+  };
+  for (Slot slot{0, width}; slot.channel < grid.channels; ++slot.channel) {
+    if (!is_open(slot)) continue;
+    stage.band = grid.BandOf(slot);
+    const Slot next{static_cast<uint16_t>(slot.end()), width};
+    if (is_open(next)) stage.neighbour = grid.BandOf(next);
+    return stage;
+  }
+  return Invalid("the node's first two links have no channel in common");
+}
+
+class Suite {
+ public:
+  Suite(Driver& driver, const Node& node, Visit visit, Stage stage,
+        const ConformanceOptions& options)
+      : driver_(driver),
+        node_(node),
+        visit_(std::move(visit)),
+        stage_(std::move(stage)),
+        options_(options),
+        there_(Join("there", stage_.east, stage_.west)),
+        back_(Join("back", stage_.west, stage_.east)) {}
+
+  std::vector<Finding> Run() {
+    using Check = absl::Status (Suite::*)();
+    const std::vector<std::pair<const char*, Check>> checks = {
+        {"an empty batch succeeds", &Suite::EmptyBatch},
+        {"an express cross-connect is read back as it was given", &Suite::Express},
+        {"so are an add and a drop", &Suite::AddAndDrop},
+        {"adding what is there, or removing what is not, changes nothing", &Suite::Repeats},
+        {"the two directions come and go apart", &Suite::Directions},
+        {"neighbouring slots do not collide", &Suite::Neighbours},
+        {"a collision on a line port is refused", &Suite::Collisions},
+        {"an id in use is refused", &Suite::IdInUse},
+        {"a batch is all or nothing", &Suite::AllOrNothing},
+        {"removals come before additions", &Suite::RemovalsFirst},
+        {"a port can feed two lines, and select between two", &Suite::Bridging},
+        {"a switch of whole fibres refuses a single channel", &Suite::WholeFibres},
+        {"an id is text", &Suite::OddId},
+        {"a new connection finds the light as it was", &Suite::Reconnection},
+        {"loss of signal is raised, told again to a new connection, and cleared", &Suite::Alarms}};
+    std::vector<Finding> findings;
+    for (const auto& [name, check] : checks) {
+      absl::Status status = (this->*check)();
+      if (const absl::Status tidied = Tidy(); status.ok() || !tidied.ok()) status.Update(tidied);
+      using Result = Finding::Result;
+      const Result otherwise = absl::IsUnimplemented(status) ? Result::kSkipped : Result::kFailed;
+      findings.push_back({name, status.ok() ? Result::kPassed : otherwise, MessageOf(status)});
+      if (options_.on_finding) options_.on_finding(findings.back());
+    }
+    return findings;
+  }
+
+ private:
+  CrossConnect Join(std::string_view id, const std::string& in, const std::string& out) const {
+    return {fmt::format("{}{}", kPrefix, id), in, out, stage_.band};
+  }
+
+  absl::Status Holds(Table expected) {
+    const absl::StatusOr<Table> table = visit_->Read();
+    if (!table.ok()) return Wrong("reading failed: " + MessageOf(table.status()));
+    std::ranges::sort(expected, {}, &CrossConnect::id);
+    if (*table == expected) return absl::OkStatus();
+    return Wrong(fmt::format("it holds {}, in place of {}", Show(*table), Show(expected)));
+  }
+
+  absl::Status Makes(Batch batch, Table expected) {
+    const absl::Status status = visit_->Apply(std::move(batch));
+    if (!status.ok()) return Wrong("a sound batch failed: " + status.ToString());
+    return Holds(std::move(expected));
+  }
+  absl::Status Adds(const Table& table) { return Makes({.add = table}, table); }
+
+  absl::Status Refuses(Batch batch, Table unchanged) {
+    const absl::Status status = visit_->Apply(std::move(batch));
+    if (!absl::IsFailedPrecondition(status)) {
+      return Wrong("the answer was not FAILED_PRECONDITION, but " + status.ToString());
+    }
+    return Holds(std::move(unchanged));
+  }
+
+  absl::Status Tidy() {
+    Batch batch;
+    for (const CrossConnect& found : visit_->Read().value_or(Table())) {
+      if (found.id.starts_with(kPrefix)) batch.remove_ids.push_back(found.id);
+    }
+    return Within("removing it all", Makes(std::move(batch), {}));
+  }
+
+  absl::Status Reconnect() {
+    LP_ASSIGN_OR_RETURN(visit_, Visit::Begin(driver_, node_));
+    const absl::Status status = visit_->Greeting().status();
+    return status.ok() ? status : Wrong("a second connection failed: " + MessageOf(status));
+  }
+
+  absl::Status EmptyBatch() { return Adds({}); }
+  absl::Status Express() { return Adds({there_}); }
+
+  absl::Status AddAndDrop() {
+    if (!stage_.client) return Skip("it has no add/drop port");
+    return Adds(
+        {Join("add", *stage_.client, stage_.east), Join("drop", stage_.east, *stage_.client)});
+  }
+
+  absl::Status Repeats() {
+    LP_RETURN_IF_ERROR(Adds({there_}));
+    return Makes({{back_.id}, {there_}}, {there_});
+  }
+
+  absl::Status Directions() {
+    LP_RETURN_IF_ERROR(Adds({there_, back_}));
+    return Makes({.remove_ids = {there_.id}}, {back_});
+  }
+
+  absl::Status Neighbours() {
+    if (!stage_.neighbour) return Skip("it has no second slot");
+    CrossConnect next = Join("next", stage_.east, stage_.west);
+    next.band = *stage_.neighbour;
+    LP_RETURN_IF_ERROR(Adds({there_, next}));
+    return Makes({.remove_ids = {there_.id}}, {next});
+  }
+
+  absl::Status Collisions() {
+    LP_RETURN_IF_ERROR(Adds({there_}));
+    Table rivals{Join("twin", stage_.east, stage_.west)};
+    if (stage_.client) {
+      rivals.push_back(Join("add", *stage_.client, stage_.west));
+      rivals.push_back(Join("drop", stage_.east, *stage_.client));
+    }
+    if (stage_.neighbour) {
+      rivals.push_back(Join("wide", stage_.east, stage_.west));
+      rivals.back().band.upper_mhz = stage_.neighbour->upper_mhz;
+    }
+    for (const CrossConnect& rival : rivals)
+      LP_RETURN_IF_ERROR(Refuses({.add = {rival}}, {there_}));
+    return absl::OkStatus();
+  }
+
+  absl::Status IdInUse() {
+    LP_RETURN_IF_ERROR(Adds({there_}));
+    return Refuses({.add = {Join("there", stage_.west, stage_.east)}}, {there_});
+  }
+
+  absl::Status AllOrNothing() {
+    LP_RETURN_IF_ERROR(Adds({there_}));
+    return Refuses({{there_.id}, {back_, Join("twin", stage_.west, stage_.east)}}, {there_});
+  }
+
+  absl::Status RemovalsFirst() {
+    const CrossConnect heir = Join("heir", stage_.client.value_or(stage_.east), stage_.west);
+    const CrossConnect namesake = Join("heir", stage_.west, stage_.east);
+    LP_RETURN_IF_ERROR(Adds({there_}));
+    LP_RETURN_IF_ERROR(Makes({{there_.id}, {heir}}, {heir}));
+    return Makes({{heir.id}, {namesake}}, {namesake});
+  }
+
+  absl::Status Bridging() {
+    if (!stage_.limits.can_bridge() || !stage_.client) return Skip("it is not meant to");
+    return Adds(
+        {Join("add-1", *stage_.client, stage_.east), Join("add-2", *stage_.client, stage_.west),
+         Join("drop-1", stage_.east, *stage_.client), Join("drop-2", stage_.west, *stage_.client)});
+  }
+
+  absl::Status WholeFibres() {
+    if (!stage_.limits.whole_fibres) return Skip("it switches channels");
+    return Refuses({.add = {{there_.id, stage_.east, stage_.west, Grid().BandOf({})}}}, {});
+  }
+
+  absl::Status OddId() {
+    return Adds({Join(R"(<a b="c">&amp;'d' ]]>)", stage_.east, stage_.west)});
+  }
+
+  absl::Status Reconnection() {
+    LP_RETURN_IF_ERROR(Adds({there_}));
+    // A call that is under way must be answered though its device is closed.
+    const auto answer = std::make_shared<std::promise<void>>();
+    visit_->device().Read([answer](const absl::StatusOr<Table>&) { answer->set_value(); });
+    LP_RETURN_IF_ERROR(Reconnect());
+    if (answer->get_future().wait_for(std::chrono::minutes(1)) != std::future_status::ready) {
+      return Wrong("a reading was never answered");
+    }
+    return Holds({there_});
+  }
+
+  absl::Status Alarms() {
+    if (!options_.darken) return Skip("no way was given to take the light away");
+    const auto becomes = [&](bool dark) {
+      const auto holds = [&](const Visit::News& news) {
+        return (std::ranges::count(news.dark_ports, stage_.east) > 0) == dark;
+      };
+      if (visit_->Await(holds, options_.alarm_patience)) return absl::OkStatus();
+      return Wrong(
+          fmt::format("port {} was not told to be {}", Quoted(stage_.east), dark ? "dark" : "lit"));
+    };
+    LP_RETURN_IF_ERROR(becomes(false));
+    options_.darken(stage_.east, true);
+    absl::Status status = becomes(true);
+    if (status.ok()) status = Reconnect();
+    if (status.ok() && std::ranges::count(visit_->news().dark_ports, stage_.east) == 0) {
+      status = Wrong("a new connection was not told of the alarm at once");
+    }
+    options_.darken(stage_.east, false);
+    return status.ok() ? becomes(false) : status;
+  }
+
+  Driver& driver_;
+  const Node& node_;
+  std::optional<Visit> visit_;
+  const Stage stage_;
+  const ConformanceOptions& options_;
+  const CrossConnect there_;
+  const CrossConnect back_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::vector<Finding>> CheckConformance(Driver& driver,
+                                                      const std::shared_ptr<const Network>& network,
+                                                      NodeId node,
+                                                      const ConformanceOptions& options) {
+  if (network->ArcsFrom(node).size() < 2) return Invalid("the checks need a node with two links");
+  driver.SetNetwork(network);
+  LP_ASSIGN_OR_RETURN(Visit visit, Visit::Begin(driver, network->node(node)));
+  LP_ASSIGN_OR_RETURN(const Visit::News news, visit.Greeting());
+  LP_ASSIGN_OR_RETURN(const Table table, visit.Read());
+  if (!table.empty()) {
+    return absl::FailedPreconditionError(
+        fmt::format("the device holds cross-connects, such as {}; the checks run only on one that "
+                    "carries nothing",
+                    Quoted(table.front().id)));
+  }
+  LP_ASSIGN_OR_RETURN(Stage stage, StageOf(*network, node, news.inventory));
+  return Suite(driver, network->node(node), std::move(visit), std::move(stage), options).Run();
+}
+
+}  // namespace lightpath

@@ -1,0 +1,39 @@
+// What the engine relies on a device to do, as checks that any driver can be put through.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "hal/device/device.h"
+
+namespace lightpath {
+
+// The numbers of the results are those of ConformanceReport in probe.proto.
+struct Finding {
+  enum class Result : uint8_t { kPassed = 1, kFailed, kSkipped };
+
+  std::string check;
+  Result result;
+  std::string detail;
+};
+
+struct ConformanceOptions {
+  // Takes the light from a line port, or gives it back. Without it, alarms are not checked.
+  std::function<void(const std::string& port, bool dark)> darken;
+  Duration alarm_patience = std::chrono::minutes(2);
+  std::function<void(const Finding&)> on_finding;
+};
+
+// The node needs two links. The checks make and remove cross-connects, so they run only on a device
+// that has none, and leave it with none; for any other, the error is FAILED_PRECONDITION.
+absl::StatusOr<std::vector<Finding>> CheckConformance(Driver& driver,
+                                                      const std::shared_ptr<const Network>& network,
+                                                      NodeId node,
+                                                      const ConformanceOptions& options = {});
+
+}  // namespace lightpath

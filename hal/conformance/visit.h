@@ -1,0 +1,45 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "hal/device/device.h"
+
+namespace lightpath {
+
+// A Device behind calls that block, for tools and tests.
+class Visit {
+ public:
+  // What the device has told so far.
+  struct News {
+    absl::Status contact = absl::UnknownError("nothing has been heard yet");
+    size_t connections = 0;
+    size_t losses = 0;
+    Inventory inventory;
+    std::vector<std::string> dark_ports;
+  };
+
+  // Starts to connect. The driver must outlive the visit.
+  static absl::StatusOr<Visit> Begin(Driver& driver, const Node& node);
+
+  // Until the device has been reached or given up on for the first time.
+  absl::StatusOr<News> Greeting() const;
+  bool Await(const std::function<bool(const News&)>& condition, Duration patience) const;
+  News news() const;
+
+  absl::StatusOr<std::vector<CrossConnect>> Read();
+  absl::Status Apply(Batch batch);
+  Device& device() { return *device_; }
+
+ private:
+  struct Shared;
+
+  std::shared_ptr<Shared> shared_;
+  std::unique_ptr<Device> device_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,48 @@
+#include "hal/drivers/drivers.h"
+
+#include <map>
+#include <string>
+
+#include "control/network/text.h"
+#include "hal/grpc/grpc_driver.h"
+#include "hal/netconf/netconf_driver.h"
+#include "hal/openroadm/openroadm.h"
+#include "hal/polatis/polatis.h"
+
+namespace lightpath {
+namespace {
+
+class DriverByScheme final : public Driver {
+ public:
+  explicit DriverByScheme(Duration timeout) {
+    drivers_["grpc"] = NewGrpcDriver(timeout);
+    drivers_["openroadm"] = netconf::NewDriver(NewOpenRoadm, timeout);
+    drivers_["polatis"] = netconf::NewDriver(NewPolatis, timeout);
+  }
+
+  absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
+    const std::string& address = node.device.address;
+    const size_t end = address.find("://");
+    const auto found = drivers_.find(address.substr(0, end));
+    if (end != std::string::npos && found != drivers_.end()) return found->second->Open(node);
+    return Invalid(
+        "no driver serves {}; an address looks like grpc://host:port, openroadm://host or "
+        "polatis://host",
+        Quoted(address));
+  }
+
+  void SetNetwork(const std::shared_ptr<const Network>& network) override {
+    for (const auto& [scheme, driver] : drivers_) driver->SetNetwork(network);
+  }
+
+ private:
+  std::map<std::string, std::unique_ptr<Driver>> drivers_;
+};
+
+}  // namespace
+
+std::unique_ptr<Driver> NewDriverByScheme(Duration timeout) {
+  return std::make_unique<DriverByScheme>(timeout);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,198 @@
+#include "hal/netconf/client.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath::netconf {
+namespace {
+
+using std::chrono::milliseconds;
+using std::chrono::steady_clock;
+
+// Other clients hold locks for moments, or else for longer than a switch-over can wait.
+constexpr Duration kLockPatience = milliseconds(1000);
+constexpr Duration kLockRetry = milliseconds(50);
+
+absl::Status Closed() { return absl::CancelledError("the device has been closed"); }
+
+}  // namespace
+
+absl::Status Client::Connect() {
+  Disconnect();
+  LP_ASSIGN_OR_RETURN(auto session, Session::Open(target_, stop_));
+  if (!session->Offers("candidate") && !session->Offers("writable-running")) {
+    return absl::UnimplementedError("the device has no datastore that can be written");
+  }
+  edited_ = session->Offers("candidate") ? Datastore::kCandidate : Datastore::kRunning;
+  calls_ = std::move(session);
+  LP_ASSIGN_OR_RETURN(identity_, Identify(calls_->id()));
+  return absl::OkStatus();
+}
+
+void Client::Disconnect() {
+  listener_ = nullptr;
+  notifications_.reset();
+  calls_.reset();
+}
+
+absl::Status Client::Subscribe(const std::string& stream, Listener listener) {
+  if (!calls_->Offers("notification")) {
+    return absl::FailedPreconditionError("the device sends no notifications");
+  }
+  absl::StatusOr<std::unique_ptr<Session>> opened = Session::Open(target_, stop_, calls_.get());
+  if (!opened.ok()) {
+    Disconnect();
+    return Within("the second session, for alarms", opened.status());
+  }
+  notifications_ = *std::move(opened);
+  LP_ASSIGN_OR_RETURN(Reply reply, Exchange(*notifications_, Rpc::Subscribe(stream)));
+  if (!reply.refusal.ok()) {
+    LP_ASSIGN_OR_RETURN(reply, Exchange(*notifications_, Rpc::Subscribe("")));
+  }
+  if (reply.refusal.ok()) listener_ = std::move(listener);
+  return reply.refusal;
+}
+
+absl::StatusOr<Reply> Client::Call(const Rpc& rpc) {
+  if (!connected()) return absl::UnavailableError("the connection has been lost");
+  LP_ASSIGN_OR_RETURN(Reply reply, Exchange(*calls_, rpc));
+  LP_RETURN_IF_ERROR(reply.refusal);
+  return reply;
+}
+
+absl::StatusOr<Reply> Client::Exchange(Session& session, const Rpc& rpc) {
+  absl::StatusOr<Reply> reply = AwaitReply(session, rpc);
+  if (reply.ok()) {
+    last_heard_ = steady_clock::now();
+    return reply;
+  }
+  Disconnect();
+  return Within(rpc.name(), reply.status());
+}
+
+absl::StatusOr<Reply> Client::AwaitReply(Session& session, const Rpc& rpc) {
+  LP_RETURN_IF_ERROR(session.Send(rpc));
+  const Time deadline = steady_clock::now() + target_.timeout;
+  for (;;) {
+    LP_RETURN_IF_ERROR(PassNotifications().status());
+    LP_ASSIGN_OR_RETURN(std::optional<Reply> reply, session.TryReply(rpc));
+    if (reply) return *std::move(reply);
+    if (stop_.rung()) return Closed();
+    if (steady_clock::now() >= deadline) {
+      return absl::DeadlineExceededError("no answer came in time");
+    }
+    Await({session.socket(), listener_ ? notifications_->socket() : -1, stop_.descriptor()},
+          deadline);
+  }
+}
+
+absl::StatusOr<bool> Client::PassNotifications() {
+  for (bool any = false;; any = true) {
+    if (!listener_) return false;
+    LP_ASSIGN_OR_RETURN(const auto notification, notifications_->TryNotification());
+    if (!notification) return any;
+    const XmlNode content = notification->first_child();
+    if (std::string_view(content.name()) == "notificationComplete") {
+      return absl::UnavailableError("the device has ended the subscription");
+    }
+    listener_(content);
+  }
+}
+
+absl::Status Client::Listen(const Bell& wake, Time deadline) {
+  const auto listen = [&]() -> absl::Status {
+    // Nothing should come on this session, but reading it answers SSH's keep-alives.
+    LP_RETURN_IF_ERROR(calls_->TryNotification().status());
+    LP_ASSIGN_OR_RETURN(const bool any, PassNotifications());
+    if (any) return absl::OkStatus();
+    Await({calls_->socket(), listener_ ? notifications_->socket() : -1, wake.descriptor(),
+           stop_.descriptor()},
+          deadline);
+    return stop_.rung() ? Closed() : absl::OkStatus();
+  };
+  absl::Status status = listen();
+  if (!status.ok()) Disconnect();
+  return status;
+}
+
+// By RFC 6022. The login is empty if the device does not tell.
+absl::StatusOr<Client::Identity> Client::Identify(uint32_t id) {
+  Identity identity{id, ""};
+  if (!calls_->RevisionOf("ietf-netconf-monitoring")) return identity;
+  LP_ASSIGN_OR_RETURN(
+      const Reply reply,
+      Exchange(*calls_, Rpc::Get(R"(<netconf-state xmlns=")"
+                                 R"(urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring">)"
+                                 "<sessions><session/></sessions></netconf-state>")));
+  for (const XmlNode each : reply.data().first_element_by_path("netconf-state/sessions")) {
+    if (each.child("session-id").text().as_uint() == id && !TextAt(each, "login-time").empty()) {
+      identity.login = TextAt(each, "login-time") + " " + TextAt(each, "username");
+    }
+  }
+  return identity;
+}
+
+absl::Status Client::EndIfOurs(uint32_t holder) {
+  if (!orphan_ || orphan_->id != holder || orphan_->login.empty()) return absl::OkStatus();
+  LP_ASSIGN_OR_RETURN(const Identity identity, Identify(holder));
+  if (identity != *orphan_) return absl::OkStatus();
+  return Exchange(*calls_, Rpc::Kill(holder)).status();
+}
+
+absl::Status Client::Lock(Datastore datastore) {
+  const Time deadline = steady_clock::now() + std::min(kLockPatience, target_.timeout);
+  const char* name = datastore == Datastore::kCandidate ? "candidate" : "running";
+  for (;;) {
+    LP_ASSIGN_OR_RETURN(const Reply reply, Exchange(*calls_, Rpc::Lock(datastore)));
+    if (reply.refusal.ok()) return absl::OkStatus();
+    if (steady_clock::now() >= deadline) {
+      return absl::FailedPreconditionError(
+          reply.lock_holder != 0 ? fmt::format("session {} holds the lock of the {} datastore",
+                                               reply.lock_holder, name)
+                                 : fmt::format("the {} datastore cannot be locked{}: {}", name,
+                                               datastore == Datastore::kCandidate
+                                                   ? ", perhaps for somebody's uncommitted changes"
+                                                   : "",
+                                               MessageOf(reply.refusal)));
+    }
+    LP_RETURN_IF_ERROR(EndIfOurs(reply.lock_holder));
+    LP_RETURN_IF_ERROR(Listen(stop_, steady_clock::now() + kLockRetry));
+  }
+}
+
+absl::Status Client::WithLocks(absl::FunctionRef<absl::Status()> work) {
+  if (!connected()) return absl::UnavailableError("the connection has been lost");
+  std::vector<Datastore> locked;
+  absl::Status status;
+  // Running is locked even where it is not edited, or another client could change it meanwhile.
+  for (const Datastore datastore : {Datastore::kRunning, Datastore::kCandidate}) {
+    if (!status.ok() || (datastore == Datastore::kCandidate && edited_ != datastore)) break;
+    status = Lock(datastore);
+    if (status.ok()) locked.push_back(datastore);
+  }
+  if (!locked.empty()) orphan_.reset();
+  if (status.ok()) status = work();
+  for (; !locked.empty() && connected(); locked.pop_back()) {
+    if (!Call(Rpc::Unlock(locked.back())).ok()) Disconnect();
+  }
+  if (!connected() && !orphan_) orphan_ = identity_;
+  return status;
+}
+
+absl::Status Client::Edit(const std::string& config) {
+  const bool roll_back = edited_ == Datastore::kRunning && calls_->Offers("rollback-on-error");
+  absl::Status status = Call(Rpc::Edit(edited_, config, roll_back)).status();
+  if (edited_ == Datastore::kRunning) return status;
+  if (status.ok()) status = Call(Rpc::Commit()).status();
+  if (status.ok() || !connected()) return status;
+  const absl::Status discarded = Call(Rpc::Discard()).status();
+  if (discarded.ok()) return status;
+  Disconnect();
+  return absl::UnavailableError(MessageOf(status) + "; then " + MessageOf(discarded));
+}
+
+}  // namespace lightpath::netconf

@@ -1,0 +1,151 @@
+#include "hal/netconf/conversation.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+
+namespace lightpath::netconf {
+namespace {
+
+using std::chrono::steady_clock;
+
+// Cards are seldom changed, and listing them is slow.
+constexpr Duration kInventoryInterval = std::chrono::minutes(5);
+constexpr Duration kUpkeepRetry = std::chrono::minutes(1);
+
+}  // namespace
+
+Conversation::Conversation(Target target, std::unique_ptr<Dialect> dialect, const Bell& stop,
+                           Device::Observer observer)
+    : timeout_(target.timeout),
+      dialect_(std::move(dialect)),
+      observer_(std::move(observer)),
+      client_(std::move(target), stop) {}
+
+absl::Status Conversation::Begin(FilePorts ports) {
+  ports_ = std::move(ports);
+  told_inventory_.reset();
+  told_dark_.reset();
+  LP_RETURN_IF_ERROR(client_.Connect());
+  LP_ASSIGN_OR_RETURN(queries_, dialect_->Recognise([this](const std::string& module) {
+    return client_.session().RevisionOf(module);
+  }));
+  LP_RETURN_IF_ERROR(ReadInventory());
+  LP_RETURN_IF_ERROR(Read().status());
+  // Subscribing first leaves no moment at which an alarm could be missed.
+  LP_RETURN_IF_ERROR(
+      client_.Subscribe(queries_.stream, [this](XmlNode notification) { Hear(notification); }));
+  return ReadAlarms();
+}
+
+void Conversation::SetPorts(FilePorts ports) {
+  ports_ = std::move(ports);
+  if (TellInventory().ok()) TellAlarms();
+}
+
+absl::Status Conversation::ReadInventory() {
+  LP_ASSIGN_OR_RETURN(inventory_, client_.Call(Rpc::Get(queries_.inventory)));
+  inventory_due_ = steady_clock::now() + kInventoryInterval;
+  return TellInventory();
+}
+
+absl::Status Conversation::TellInventory() {
+  LP_ASSIGN_OR_RETURN(const Inventory inventory,
+                      dialect_->TakeInventory(inventory_.data(), ports_));
+  if (std::exchange(told_inventory_, inventory) != inventory) observer_.on_inventory(inventory);
+  return absl::OkStatus();
+}
+
+// The list may be older than a notification that came before it, so those are applied afterwards.
+absl::Status Conversation::ReadAlarms() {
+  alarms_due_ = false;
+  overtaking_.emplace();
+  const absl::StatusOr<Reply> reply = client_.Call(Rpc::Get(queries_.alarms));
+  const std::vector<pugi::xml_document> later = *std::exchange(overtaking_, std::nullopt);
+  LP_RETURN_IF_ERROR(reply.status());
+  dialect_->TakeAlarms(reply->data());
+  for (const pugi::xml_document& each : later) dialect_->TakeNotification(each.first_child());
+  if (told_dark_) {
+    TellAlarms();
+  } else {
+    observer_.on_alarms(told_dark_.emplace(dialect_->DarkPorts()));
+  }
+  return absl::OkStatus();
+}
+
+void Conversation::Hear(XmlNode notification) {
+  // It may have been an alarm.
+  if (notification.empty()) {
+    alarms_due_ = true;
+    return;
+  }
+  if (overtaking_) overtaking_->emplace_back().append_copy(notification);
+  dialect_->TakeNotification(notification);
+  TellAlarms();
+}
+
+void Conversation::TellAlarms() {
+  if (!told_dark_) return;
+  std::vector<std::string> dark = dialect_->DarkPorts();
+  if (std::exchange(*told_dark_, dark) != dark) observer_.on_alarms(std::move(dark));
+}
+
+absl::StatusOr<std::vector<CrossConnect>> Conversation::Read() {
+  LP_ASSIGN_OR_RETURN(const Reply config, client_.Call(Rpc::GetConfig(queries_.config)));
+  config_due_ = false;
+  std::vector<CrossConnect> table = dialect_->TakeConfig(config.data(), steady_clock::now());
+  TellAlarms();
+  return table;
+}
+
+absl::Status Conversation::Apply(const Batch& batch) {
+  return Change([&](XmlNode config) { return dialect_->EditsFor(config, batch); });
+}
+
+absl::Status Conversation::Change(absl::FunctionRef<absl::StatusOr<Edits>(XmlNode config)> plan) {
+  return client_.WithLocks([&]() -> absl::Status {
+    LP_ASSIGN_OR_RETURN(const Reply before, client_.Call(Rpc::GetConfig(queries_.config)));
+    LP_ASSIGN_OR_RETURN(const Edits edits, plan(before.data()));
+    config_due_ |= !edits.empty();
+    absl::Status made = Make(edits);
+    if (made.ok() || !connected()) return made;
+
+    const absl::StatusOr<Reply> now = client_.Call(Rpc::GetConfig(queries_.config));
+    const absl::Status undone =
+        now.ok() ? Make(dialect_->EditsBack(now->data(), before.data())) : now.status();
+    if (undone.ok()) return made;
+    return absl::UnavailableError(
+        fmt::format("{}; and undoing failed: {}", MessageOf(made), MessageOf(undone)));
+  });
+}
+
+absl::Status Conversation::Make(const Edits& edits) {
+  for (const std::string& edit : edits) LP_RETURN_IF_ERROR(client_.Edit(edit));
+  return absl::OkStatus();
+}
+
+absl::Status Conversation::Idle(const Bell& wake) {
+  const Time now = steady_clock::now();
+  if (alarms_due_) return ReadAlarms();
+  if (config_due_) return Read().status();
+  if (inventory_due_ <= now) return ReadInventory();
+  if (dialect_->next_upkeep() <= now && upkeep_from_ <= now) {
+    const absl::Status status =
+        Change([&](XmlNode config) { return dialect_->Upkeep(config, steady_clock::now()); });
+    // Light flows without it, so a refusal only puts it off.
+    if (!status.ok()) upkeep_from_ = steady_clock::now() + kUpkeepRetry;
+    return connected() ? absl::OkStatus() : status;
+  }
+  // An empty filter selects nothing, and any answer shows that the device is alive.
+  const Time keep_alive = client_.last_heard() + timeout_;
+  if (keep_alive <= now) {
+    const absl::Status status = client_.Call(Rpc::GetConfig("")).status();
+    return connected() ? absl::OkStatus() : status;
+  }
+  return client_.Listen(wake, std::min({keep_alive, inventory_due_,
+                                        std::max(dialect_->next_upkeep(), upkeep_from_)}));
+}
+
+}  // namespace lightpath::netconf

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hal/device/device.h"
+#include "hal/netconf/client.h"
+#include "hal/netconf/dialect.h"
+
+namespace lightpath::netconf {
+
+// What Device asks for, put to one device in its dialect. It is for one thread, and blocks.
+class Conversation {
+ public:
+  // It never calls the observer's on_lost. `stop` must outlive it.
+  Conversation(Target target, std::unique_ptr<Dialect> dialect, const Bell& stop,
+               Device::Observer observer);
+
+  // Connects, and tells the observer the inventory and the alarms.
+  absl::Status Begin(FilePorts ports);
+  void End() { client_.Disconnect(); }
+  bool connected() const { return client_.connected(); }
+
+  void SetPorts(FilePorts ports);
+  absl::StatusOr<std::vector<CrossConnect>> Read();
+  absl::Status Apply(const Batch& batch);
+  // Does one thing that has fallen due, or else listens until something happens or `wake` rings.
+  // After an error, call End.
+  absl::Status Idle(const Bell& wake);
+
+ private:
+  absl::Status ReadInventory();
+  absl::Status TellInventory();
+  absl::Status ReadAlarms();
+  void Hear(XmlNode notification);
+  void TellAlarms();
+  absl::Status Change(absl::FunctionRef<absl::StatusOr<Edits>(XmlNode config)> plan);
+  absl::Status Make(const Edits& edits);
+
+  const Duration timeout_;
+  const std::unique_ptr<Dialect> dialect_;
+  const Device::Observer observer_;
+  Client client_;
+  Dialect::Queries queries_;
+  FilePorts ports_;
+
+  Reply inventory_;
+  Time inventory_due_;
+  Time upkeep_from_;
+  bool config_due_ = false;
+  bool alarms_due_ = false;
+  // The notifications that have come while the list of alarms is being read.
+  std::optional<std::vector<pugi::xml_document>> overtaking_;
+  std::optional<Inventory> told_inventory_;
+  std::optional<std::vector<std::string>> told_dark_;
+};
+
+}  // namespace lightpath::netconf

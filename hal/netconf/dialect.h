@@ -1,0 +1,68 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/network/cross_connect.h"
+#include "control/network/inventory.h"
+#include "control/network/network.h"
+#include "hal/netconf/xml.h"
+
+namespace lightpath::netconf {
+
+// The contents of <config>, each for a transaction of its own, in order.
+using Edits = std::vector<std::string>;
+
+// The ports that the network file gives a node.
+struct FilePorts {
+  std::vector<std::string> line;
+  std::vector<std::string> add_drop;
+
+  friend bool operator==(const FilePorts&, const FilePorts&) = default;
+};
+
+// What one family of devices says over NETCONF, and how it is told things. A dialect turns XML into
+// our types and back, and does no input or output. The nodes that it is given are <data> elements.
+class Dialect {
+ public:
+  struct Queries {
+    // Subtree filters.
+    std::string inventory;
+    std::string alarms;
+    std::string config;
+    std::string stream;
+  };
+  using RevisionOf = std::function<std::optional<std::string>(const std::string& module)>;
+
+  virtual ~Dialect() = default;
+
+  // For each connection, the next four are called in this order before any other.
+  virtual absl::StatusOr<Queries> Recognise(const RevisionOf& revision_of) = 0;
+  virtual absl::StatusOr<Inventory> TakeInventory(XmlNode data, const FilePorts& ports) = 0;
+  // It is also shown the configuration after each change.
+  virtual std::vector<CrossConnect> TakeConfig(XmlNode config, Time now) = 0;
+  // These replace all that it knew of.
+  virtual void TakeAlarms(XmlNode data) = 0;
+
+  virtual void TakeNotification(XmlNode notification) = 0;
+  virtual std::vector<std::string> DarkPorts() const = 0;
+
+  // The errors are those of Device::Apply.
+  virtual absl::StatusOr<Edits> EditsFor(XmlNode config, const Batch& batch) = 0;
+  // What undoes any part of such edits.
+  virtual Edits EditsBack(XmlNode config, XmlNode before) = 0;
+
+  // Edits that fall due by themselves.
+  virtual Time next_upkeep() const { return kNever; }
+  virtual Edits Upkeep(XmlNode /*config*/, Time /*now*/) { return {}; }
+};
+
+// INVALID_ARGUMENT for a setting that the family has no use for.
+using DialectMaker = absl::StatusOr<std::unique_ptr<Dialect>> (*)(const DeviceAccess& access);
+
+}  // namespace lightpath::netconf

@@ -1,0 +1,266 @@
+#include "hal/netconf/netconf_driver.h"
+
+#include <pthread.h>
+
+#include <algorithm>
+#include <deque>
+#include <filesystem>
+#include <list>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "hal/netconf/conversation.h"
+
+namespace lightpath::netconf {
+namespace {
+
+using std::chrono::milliseconds;
+using std::chrono::steady_clock;
+
+constexpr int kNetconfPort = 830;
+constexpr Duration kFirstRetry = milliseconds(100);
+constexpr Duration kLongestRetry = milliseconds(5000);
+// Devices lock an account after a few failed logins.
+constexpr Duration kLoginRetry = std::chrono::minutes(5);
+
+// One device's thread, and all that it shares with others.
+class Worker {
+ public:
+  // Exactly one of the two runs.
+  struct Job {
+    std::function<absl::Status(Conversation&)> run;
+    std::function<void(const absl::Status&)> fail;
+  };
+
+  Worker(std::string node, Target target, std::unique_ptr<Dialect> dialect)
+      : node_(std::move(node)), target_(std::move(target)), dialect_(std::move(dialect)) {}
+  ~Worker() {
+    Close();
+    if (thread_.joinable()) thread_.join();
+  }
+
+  bool usable() const { return stop_.descriptor() >= 0 && wake_.descriptor() >= 0; }
+  bool finished() const {
+    const std::lock_guard lock(mutex_);
+    return closed_ && !running_;
+  }
+
+  void Start(Device::Observer observer) {
+    const std::lock_guard lock(mutex_);
+    observer_ = std::move(observer);
+    running_ = true;
+    thread_ = std::thread([this] { Run(); });
+  }
+
+  void Post(Job job) {
+    const std::lock_guard lock(mutex_);
+    jobs_.push_back(std::move(job));
+    wake_.Ring();
+  }
+
+  void SetNetwork(const Network& network) {
+    const NodeId id = network.FindNode(node_);
+    if (!id.valid()) return;
+    FilePorts ports{.add_drop = network.ListedPorts(id)};
+    for (const ArcId arc : network.ArcsFrom(id)) ports.line.push_back(network.TailPort(arc));
+    const std::lock_guard lock(mutex_);
+    ports_changed_ |= std::exchange(ports_, ports) != ports;
+    wake_.Ring();
+  }
+
+  void Close() {
+    const std::lock_guard lock(mutex_);
+    closed_ = true;
+    stop_.Ring();
+  }
+
+ private:
+  // Passes news on, unless the device has been closed.
+  template <class News>
+  std::function<void(News)> Guarded(std::function<void(News)> Device::Observer::* tell) {
+    return [this, tell](News news) {
+      const std::lock_guard lock(mutex_);
+      if (!closed_) (observer_.*tell)(std::move(news));
+    };
+  }
+
+  void Run() {
+    pthread_setname_np(pthread_self(), "netconf");
+    Conversation conversation(target_, std::move(dialect_), stop_,
+                              {.on_alarms = Guarded(&Device::Observer::on_alarms),
+                               .on_inventory = Guarded(&Device::Observer::on_inventory)});
+    for (Duration retry = kFirstRetry; !stop_.rung(); retry = std::min(2 * retry, kLongestRetry)) {
+      const auto secrets = SecretsChanged();
+      absl::Status why = conversation.Begin(TakePorts());
+      if (why.ok()) {
+        const Time began = steady_clock::now();
+        why = Serve(conversation);
+        if (steady_clock::now() - began > kLongestRetry) retry = kFirstRetry;
+      }
+      Guarded (&Device::Observer::on_lost)(why);
+      conversation.End();
+      Rest(why, absl::IsUnauthenticated(why) ? kLoginRetry : retry, secrets);
+    }
+    FailJobs(absl::CancelledError("the device has been closed"));
+    const std::lock_guard lock(mutex_);
+    running_ = false;
+  }
+
+  // Returns why it could not go on.
+  absl::Status Serve(Conversation& conversation) {
+    for (;;) {
+      wake_.Clear();
+      // The ports of a batch are those of the network that was set before it.
+      const std::optional<Job> job = TakeJob();
+      if (PortsChanged()) conversation.SetPorts(TakePorts());
+      absl::Status status = job ? job->run(conversation) : conversation.Idle(wake_);
+      if (!status.ok() && (!job || !conversation.connected())) return status;
+      if (!conversation.connected()) return absl::UnavailableError("a lock could not be released");
+    }
+  }
+
+  // A new secret ends the wait early.
+  void Rest(const absl::Status& why, Duration wait, std::filesystem::file_time_type secrets) {
+    const Time until = steady_clock::now() + wait;
+    while (!stop_.rung() && steady_clock::now() < until && SecretsChanged() == secrets) {
+      wake_.Clear();
+      FailJobs(absl::UnavailableError(why.message()));
+      Await({stop_.descriptor(), wake_.descriptor()},
+            std::min(until, steady_clock::now() + milliseconds(250)));
+    }
+  }
+
+  // When the files of the login were last written.
+  std::filesystem::file_time_type SecretsChanged() const {
+    std::error_code ignored;
+    return std::max(std::filesystem::last_write_time(target_.login.key_file, ignored),
+                    std::filesystem::last_write_time(target_.login.password_file, ignored));
+  }
+
+  std::optional<Job> TakeJob() {
+    const std::lock_guard lock(mutex_);
+    if (jobs_.empty()) return std::nullopt;
+    Job job = std::move(jobs_.front());
+    jobs_.pop_front();
+    return job;
+  }
+
+  void FailJobs(const absl::Status& why) {
+    while (const std::optional<Job> job = TakeJob()) job->fail(why);
+  }
+
+  bool PortsChanged() const {
+    const std::lock_guard lock(mutex_);
+    return ports_changed_;
+  }
+
+  FilePorts TakePorts() {
+    const std::lock_guard lock(mutex_);
+    ports_changed_ = false;
+    return ports_;
+  }
+
+  const std::string node_;
+  const Target target_;
+  std::unique_ptr<Dialect> dialect_;
+  const Bell stop_;
+  const Bell wake_;
+
+  mutable std::mutex mutex_;
+  Device::Observer observer_;
+  std::deque<Job> jobs_;
+  FilePorts ports_;
+  bool ports_changed_ = false;
+  bool running_ = false;
+  bool closed_ = false;
+  std::thread thread_;
+};
+
+class NetconfDevice final : public Device {
+ public:
+  explicit NetconfDevice(Worker& worker) : worker_(worker) {}
+  ~NetconfDevice() override { worker_.Close(); }
+
+  void Watch(Observer observer) override { worker_.Start(std::move(observer)); }
+
+  void Read(ReadDone done) override {
+    worker_.Post({[done](Conversation& conversation) {
+                    absl::StatusOr<std::vector<CrossConnect>> table = conversation.Read();
+                    absl::Status status = table.status();
+                    done(std::move(table));
+                    return status;
+                  },
+                  done});
+  }
+
+  void Apply(Batch batch, ApplyDone done) override {
+    worker_.Post({[batch = std::move(batch), done](Conversation& conversation) {
+                    absl::Status status = conversation.Apply(batch);
+                    done(status);
+                    return status;
+                  },
+                  done});
+  }
+
+ private:
+  Worker& worker_;
+};
+
+absl::StatusOr<HostPort> WhereIs(const std::string& address) {
+  const std::string rest = address.substr(address.find("://") + 3);
+  const bool has_port = rest.find(':', rest.starts_with('[') ? rest.find(']') : 0) != rest.npos;
+  absl::StatusOr<HostPort> where =
+      ParseHostPort(has_port ? rest : fmt::format("{}:{}", rest, kNetconfPort));
+  if (where.ok() && where->port != 0) return where;
+  return Invalid("{} is not SCHEME://HOST or SCHEME://HOST:PORT", Quoted(address));
+}
+
+class NetconfDriver final : public Driver {
+ public:
+  NetconfDriver(DialectMaker make_dialect, Duration timeout)
+      : make_dialect_(make_dialect), timeout_(timeout) {}
+  ~NetconfDriver() override {
+    // All at once, before any is waited for.
+    for (Worker& worker : workers_) worker.Close();
+  }
+
+  absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
+    const DeviceAccess& access = node.device;
+    LP_ASSIGN_OR_RETURN(HostPort where, WhereIs(access.address));
+    LP_RETURN_IF_ERROR(CheckLogin(access.login));
+    LP_ASSIGN_OR_RETURN(auto dialect, make_dialect_(access));
+    const std::lock_guard lock(mutex_);
+    workers_.remove_if([](const Worker& worker) { return worker.finished(); });
+    Worker& worker = workers_.emplace_back(
+        node.name, Target{std::move(where), access.login, access.timeout.value_or(timeout_)},
+        std::move(dialect));
+    auto device = std::make_unique<NetconfDevice>(worker);
+    if (!worker.usable()) return absl::ResourceExhaustedError("too many files are open");
+    if (network_) worker.SetNetwork(*network_);
+    return device;
+  }
+
+  void SetNetwork(const std::shared_ptr<const Network>& network) override {
+    const std::lock_guard lock(mutex_);
+    network_ = network;
+    for (Worker& worker : workers_) worker.SetNetwork(*network);
+  }
+
+ private:
+  const DialectMaker make_dialect_;
+  const Duration timeout_;
+  std::mutex mutex_;
+  std::shared_ptr<const Network> network_;
+  std::list<Worker> workers_;
+};
+
+}  // namespace
+
+std::unique_ptr<Driver> NewDriver(DialectMaker make_dialect, Duration timeout) {
+  return std::make_unique<NetconfDriver>(make_dialect, timeout);
+}
+
+}  // namespace lightpath::netconf

@@ -1,0 +1,77 @@
+#include "hal/netconf/waiting.h"
+
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <vector>
+
+namespace lightpath::netconf {
+namespace {
+
+using std::chrono::milliseconds;
+using std::chrono::steady_clock;
+
+Duration Silence(int socket) {
+  tcp_info info{};
+  socklen_t size = sizeof(info);
+  const bool known = getsockopt(socket, IPPROTO_TCP, TCP_INFO, &info, &size) == 0 &&
+                     info.tcpi_state == TCP_ESTABLISHED;
+  return known ? milliseconds(info.tcpi_last_data_recv) : Duration::max();
+}
+
+}  // namespace
+
+Bell::Bell() : descriptor_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
+
+Bell::~Bell() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+void Bell::Ring() const { eventfd_write(descriptor_, 1); }
+
+void Bell::Clear() const {
+  eventfd_t count = 0;
+  eventfd_read(descriptor_, &count);
+}
+
+bool Bell::rung() const { return Await({descriptor_}, Time()); }
+
+bool Await(std::initializer_list<int> descriptors, Time deadline) {
+  std::vector<pollfd> polled;
+  for (const int descriptor : descriptors) polled.push_back({descriptor, POLLIN, 0});
+  for (;;) {
+    const Time now = steady_clock::now();
+    const Duration left = std::clamp<Time>(deadline, now, now + std::chrono::hours(1)) - now;
+    const auto wait = static_cast<int>(std::chrono::ceil<milliseconds>(left).count());
+    if (poll(polled.data(), polled.size(), wait) > 0) return true;
+    if (steady_clock::now() >= deadline) return false;
+  }
+}
+
+Watchdog::Watchdog(int socket, Duration patience, const Bell* stop) {
+  // Without a bell it could not be called off, and the libraries' own time-outs have to do.
+  if (done_.descriptor() < 0) return;
+  thread_ = std::thread([=, this] {
+    const int stopped = stop != nullptr ? stop->descriptor() : -1;
+    Duration silence{};
+    while (silence < patience &&
+           !Await({done_.descriptor(), stopped}, steady_clock::now() + patience - silence)) {
+      silence = Silence(socket);
+    }
+    if (done_.rung()) return;
+    timed_out_ = silence >= patience;
+    shutdown(socket, SHUT_RDWR);
+  });
+}
+
+Watchdog::~Watchdog() {
+  done_.Ring();
+  if (thread_.joinable()) thread_.join();
+}
+
+}  // namespace lightpath::netconf

@@ -1,0 +1,45 @@
+// Which circuit packs and ports of an OpenROADM device stand behind our ports.
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <map>
+#include <string>
+
+#include "control/network/inventory.h"
+#include "hal/netconf/xml.h"
+
+namespace lightpath::openroadm {
+
+inline constexpr const char* kNamespace = "http://org/openroadm/device";
+
+enum class Version : uint8_t { k2, k7 };
+
+struct Socket {
+  std::string pack;
+  std::string port;
+
+  bool empty() const { return pack.empty(); }
+  friend auto operator<=>(const Socket&, const Socket&) = default;
+};
+
+// A degree or an add/drop port. Its two sockets are the same if that is bidirectional.
+struct Terminal {
+  Socket rx;
+  Socket tx;
+  bool is_degree = false;
+};
+
+struct Equipment {
+  // From <org-openroadm-device>.
+  static Equipment Parse(netconf::XmlNode device, Version version);
+  // The name of the terminal that has it; "PACK PORT" if none has.
+  std::string NameOf(const Socket& socket) const;
+  bool IsDegree(const std::string& name) const;
+
+  std::map<std::string, Terminal> terminals;
+  std::map<Socket, std::string> names;
+  Inventory inventory;
+};
+
+}  // namespace lightpath::openroadm

@@ -1,0 +1,197 @@
+#include "hal/openroadm/openroadm.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "hal/openroadm/edits.h"
+#include "hal/openroadm/goal.h"
+
+namespace lightpath::openroadm {
+namespace {
+
+using netconf::Edits;
+using netconf::TextAt;
+using netconf::XmlNode;
+
+constexpr Duration kUsualSettling = std::chrono::seconds(20);
+
+std::string Filter(const std::string& content) {
+  return fmt::format(R"(<org-openroadm-device xmlns="{}">{}</org-openroadm-device>)", kNamespace,
+                     content);
+}
+
+XmlNode DeviceIn(XmlNode data) { return data.child("org-openroadm-device"); }
+
+class OpenRoadm final : public netconf::Dialect {
+ public:
+  explicit OpenRoadm(const DeviceAccess& access)
+      : power_(access.power), style_{.one_object_per_edit = access.one_object_per_edit} {}
+
+  // The leaf openroadm-version is no guide: devices fill it in as they like.
+  absl::StatusOr<Queries> Recognise(const RevisionOf& revision_of) override {
+    const std::optional<std::string> revision = revision_of("org-openroadm-device");
+    if (!revision) {
+      return absl::UnimplementedError(
+          "it is no OpenROADM device: it lacks the module org-openroadm-device");
+    }
+    if (*revision != "2018-10-19" && *revision != "2020-05-29") {
+      return absl::UnimplementedError(
+          fmt::format("its OpenROADM model is of {}; the driver knows 2018-10-19 (2.2.1) and "
+                      "2020-05-29 (7.1)",
+                      Quoted(*revision)));
+    }
+    style_.version = *revision == "2018-10-19" ? Version::k2 : Version::k7;
+    const bool has_profiles = style_.version == Version::k7;
+    return Queries{
+        .inventory = Filter(fmt::format(
+            "<info/><circuit-packs><circuit-pack-name/><ports><port-name/><port-direction/>"
+            "<logical-connection-point/>{}</ports></circuit-packs><degree/><shared-risk-group/>{}",
+            has_profiles ? "<mc-capability-profile-name/>" : "<mc-capabilities/>",
+            has_profiles ? "<mc-capability-profile/>" : "")),
+        .alarms = R"(<active-alarm-list xmlns="http://org/openroadm/alarm"/>)",
+        .config = Filter("<interface/><roadm-connections/>"),
+        .stream = "OPENROADM"};
+  }
+
+  absl::StatusOr<Inventory> TakeInventory(XmlNode data,
+                                          const netconf::FilePorts& /*ports*/) override {
+    Equipment equipment = Equipment::Parse(DeviceIn(data), style_.version);
+    // Its connections would be misread, and taken for strays.
+    if (equipment.inventory.line_ports->empty()) {
+      return absl::UnimplementedError("it shows no degree: it is no ROADM, or is still starting");
+    }
+    equipment_ = std::move(equipment);
+    return equipment_.inventory;
+  }
+
+  std::vector<CrossConnect> TakeConfig(XmlNode data, Time now) override {
+    const Config config = Config::Parse(DeviceIn(data));
+    sections_.clear();
+    NoteSections(config);
+    NoteSettling(config, now);
+    return config.Table(equipment_);
+  }
+
+  void TakeAlarms(XmlNode data) override {
+    alarms_.clear();
+    for (const XmlNode alarm : data.child("active-alarm-list").children("activeAlarms"))
+      Take(alarm);
+  }
+
+  void TakeNotification(XmlNode notification) override {
+    if (std::string_view(notification.name()) == "alarm-notification") Take(notification);
+  }
+
+  std::vector<std::string> DarkPorts() const override {
+    std::set<std::string> dark;
+    for (const auto& [id, alarm] : alarms_) {
+      const auto section = sections_.find(alarm.interface);
+      const Socket& socket = section != sections_.end() ? section->second : alarm.socket;
+      const std::string port = alarm.degree.empty() ? equipment_.NameOf(socket) : alarm.degree;
+      if (!equipment_.IsDegree(port)) continue;
+      if (!alarm.degree.empty() || equipment_.terminals.at(port).rx == socket) dark.insert(port);
+    }
+    return {dark.begin(), dark.end()};
+  }
+
+  absl::StatusOr<Edits> EditsFor(XmlNode data, const Batch& batch) override {
+    const Config config = Config::Parse(DeviceIn(data));
+    LP_ASSIGN_OR_RETURN(const Config goal, GoalOf(config, batch, equipment_, power_, DarkPorts()));
+    NoteSections(goal);
+    // One that is made again settles again.
+    for (const std::string& id : batch.remove_ids) settled_at_.erase(id);
+    return EditsBetween(config, goal, style_);
+  }
+
+  Edits EditsBack(XmlNode data, XmlNode before) override {
+    return EditsBetween(Config::Parse(DeviceIn(data)), Config::Parse(DeviceIn(before)), style_);
+  }
+
+  Time next_upkeep() const override {
+    Time next = kNever;
+    for (const auto& [name, time] : settled_at_) next = std::min(next, time);
+    return next;
+  }
+
+  // Once its power has settled, a connection onto a line holds its gain, so that the control loops
+  // along a route do not chase each other. A drop stays under power control.
+  Edits Upkeep(XmlNode data, Time now) override {
+    const Config config = Config::Parse(DeviceIn(data));
+    NoteSettling(config, now);
+    Config goal = config;
+    const std::vector<std::string> dark = DarkPorts();
+    for (auto& [name, time] : settled_at_) {
+      if (time > now) continue;
+      // The gain for no light at all would be far too much.
+      if (std::ranges::count(dark, config.Describe(name, equipment_).in_port) > 0) {
+        time = now + std::max<Duration>(Settling(), std::chrono::seconds(1));
+      } else {
+        goal.connections[name].mode = Connection::Mode::kGainLoss;
+      }
+    }
+    return EditsBetween(config, goal, style_);
+  }
+
+ private:
+  // What a loss of signal is on: one of the three.
+  struct Alarm {
+    Socket socket;
+    std::string interface;
+    std::string degree;
+  };
+
+  Duration Settling() const { return power_.settle.value_or(kUsualSettling); }
+
+  void Take(XmlNode alarm) {
+    const std::string id = TextAt(alarm, "id");
+    const std::string cause = TextAt(alarm, "probableCause/cause");
+    alarms_.erase(id);
+    if (TextAt(alarm, "severity") == "clear" || TextAt(alarm, "probableCause/direction") == "tx" ||
+        (cause != "lossOfSignal" && cause != "portLossOfLight" && cause != "lossOfSignalOSC")) {
+      return;
+    }
+    const XmlNode on = alarm.first_element_by_path("resource/resource");
+    const std::string degree = TextAt(on, "degree-number");
+    alarms_[id] = {{TextAt(on, "port/circuit-pack-name"), TextAt(on, "port/port-name")},
+                   TextAt(on, "interface-name"),
+                   degree.empty() ? "" : "DEG" + degree};
+  }
+
+  void NoteSections(const Config& config) {
+    for (const auto& [name, interface] : config.interfaces) {
+      if (interface.layer <= Layer::kOms && !name.empty()) sections_[name] = interface.socket;
+    }
+  }
+
+  void NoteSettling(const Config& config, Time now) {
+    std::map<std::string, Time> settling;
+    for (const auto& [name, connection] : config.connections) {
+      if (!Config::IsOurs(connection) || connection.mode != Connection::Mode::kPower ||
+          !equipment_.IsDegree(equipment_.NameOf(config.At(connection.destination).socket))) {
+        continue;
+      }
+      settling[name] = settled_at_.contains(name) ? settled_at_[name] : now + Settling();
+    }
+    settled_at_ = std::move(settling);
+  }
+
+  const Power power_;
+  Style style_;
+  Equipment equipment_;
+  // The interfaces that stand for a whole fibre. An alarm on one channel's is no cut.
+  std::map<std::string, Socket> sections_;
+  std::map<std::string, Alarm> alarms_;
+  std::map<std::string, Time> settled_at_;
+};
+
+}  // namespace
+}  // namespace lightpath::openroadm
+
+absl::StatusOr<std::unique_ptr<lightpath::netconf::Dialect>> lightpath::NewOpenRoadm(
+    const DeviceAccess& access) {
+  return std::make_unique<openroadm::OpenRoadm>(access);
+}

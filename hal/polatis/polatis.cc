@@ -1,0 +1,180 @@
+#include "hal/polatis/polatis.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "hal/polatis/pairs.h"
+
+namespace lightpath::polatis {
+namespace {
+
+using netconf::Edits;
+using netconf::NumberAt;
+using netconf::TextAt;
+using netconf::XmlNode;
+
+// The model's defaults, in dBm.
+constexpr double kLowThreshold = -60;
+constexpr double kHighThreshold = 25;
+
+std::string Filter(std::initializer_list<const char*> containers) {
+  std::string filter;
+  for (const char* container : containers) {
+    filter += fmt::format(R"(<{} xmlns="{}"/>)", container, kNamespace);
+  }
+  return filter;
+}
+
+std::map<uint16_t, XmlNode> PortsIn(XmlNode container) {
+  std::map<uint16_t, XmlNode> ports;
+  for (const XmlNode port : container.children("port")) {
+    ports[FibreNumber(TextAt(port, "port-id"))] = port;
+  }
+  return ports;
+}
+
+class Polatis final : public netconf::Dialect {
+ public:
+  absl::StatusOr<Queries> Recognise(const RevisionOf& revision_of) override {
+    const std::optional<std::string> revision = revision_of("optical-switch");
+    if (!revision) {
+      return absl::UnimplementedError(
+          "it is no Polatis switch: it lacks the module optical-switch");
+    }
+    if (*revision < "2017-08-04") {
+      return absl::UnimplementedError(fmt::format(
+          "its module optical-switch is of {}, and has no port-config; 2017-08-04 is the oldest "
+          "that will do",
+          Quoted(*revision)));
+    }
+    return Queries{.inventory = Filter({"product-information", "port-config"}),
+                   .alarms = Filter({"opm-power", "opm-config", "opm-alarm-config"}),
+                   .config = Filter({"cross-connects", "port-config"}),
+                   .stream = "Polatis"};
+  }
+
+  absl::StatusOr<Inventory> TakeInventory(XmlNode data, const netconf::FilePorts& ports) override {
+    const XmlNode product = data.child("product-information");
+    Inventory inventory{
+        .kind = "Polatis",
+        .vendor = TextAt(product, "manufacturer"),
+        .model = TextAt(product, "model-name"),
+        .serial = TextAt(product, "serial-number"),
+        .software = TextAt(product, "software-version"),
+        .limits = {.whole_fibres = true, .no_bridging = true},
+        .line_ports = std::vector<LinePort>(),
+        .add_drop_groups = std::vector<AddDropGroup>(1),
+        .port_naming = "a port is named INGRESS/EGRESS, such as 1/17, and no number serves twice"};
+    std::set<uint16_t> spare;
+    for (const auto& [fibre, label] : Config::Parse(data).labels) {
+      if (!label.our_entry) spare.insert(fibre);
+    }
+    const bool lists_them = !spare.empty();
+    names_.clear();
+    const auto claim = [&](const std::string& name) {
+      const std::optional<Port> port = PortNamed(name);
+      const auto is_free = [&](uint16_t fibre) {
+        return !names_.contains(fibre) && (!lists_them || spare.contains(fibre));
+      };
+      if (!port || !is_free(port->ingress) || !is_free(port->egress)) return false;
+      names_[port->ingress] = names_[port->egress] = name;
+      return true;
+    };
+    line_inputs_.clear();
+    for (const std::string& name : ports.line) {
+      if (!claim(name)) continue;
+      inventory.line_ports->push_back({name});
+      line_inputs_.insert(PortNamed(name)->ingress);
+    }
+    for (const std::string& name : ports.add_drop) {
+      if (claim(name)) inventory.add_drop_groups->front().ports.push_back(name);
+    }
+    for (const uint16_t fibre : spare) {
+      if (!names_.contains(fibre)) inventory.other_ports.push_back(std::to_string(fibre));
+    }
+    return inventory;
+  }
+
+  std::vector<CrossConnect> TakeConfig(XmlNode data, Time /*now*/) override {
+    const auto name = [&](uint16_t fibre) {
+      return names_.contains(fibre) ? names_.at(fibre) : std::to_string(fibre);
+    };
+    const Config config = Config::Parse(data);
+    std::vector<CrossConnect> table;
+    table.reserve(config.pairs.size());
+    for (const auto& [ingress, egress] : config.pairs) {
+      table.push_back({config.IdOf(ingress), name(ingress), name(egress), kAllSpectrum});
+    }
+    return table;
+  }
+
+  // The switch keeps no list of them, so they are worked out from the monitors, as it does itself.
+  void TakeAlarms(XmlNode data) override {
+    alarmed_.clear();
+    std::map<uint16_t, XmlNode> readings = PortsIn(data.child("opm-power"));
+    std::map<uint16_t, XmlNode> monitors = PortsIn(data.child("opm-config"));
+    for (const auto& [fibre, alarm] : PortsIn(data.child("opm-alarm-config"))) {
+      const std::optional<double> shown = NumberAt(readings[fibre], "power");
+      if (TextAt(alarm, "mode") != "POWER_ALARM_ENABLED" || !shown) continue;
+      const double power = *shown - NumberAt(monitors[fibre], "offset").value_or(0);
+      if (power < NumberAt(alarm, "signal-low-threshold").value_or(kLowThreshold) ||
+          power > NumberAt(alarm, "signal-high-threshold").value_or(kHighThreshold)) {
+        alarmed_.insert(fibre);
+      }
+    }
+  }
+
+  void TakeNotification(XmlNode notification) override {
+    const std::string_view kind = notification.name();
+    const uint16_t fibre = FibreNumber(TextAt(notification, "port-id"));
+    if (kind == "port-power-alarm") alarmed_.insert(fibre);
+    if (kind == "port-power-clear") alarmed_.erase(fibre);
+  }
+
+  // An egress is dark whenever nothing is switched to it.
+  std::vector<std::string> DarkPorts() const override {
+    std::vector<std::string> dark;
+    for (const uint16_t fibre : alarmed_) {
+      if (line_inputs_.contains(fibre)) dark.push_back(names_.at(fibre));
+    }
+    return dark;
+  }
+
+  absl::StatusOr<Edits> EditsFor(XmlNode data, const Batch& batch) override {
+    // It would be read back under another name.
+    for (const CrossConnect& added : batch.add) {
+      for (const std::string* name : {&added.in_port, &added.out_port}) {
+        const std::optional<Port> port = PortNamed(*name);
+        if (!port || (names_.contains(port->ingress) && names_.at(port->ingress) == *name))
+          continue;
+        return Invalid("it has no port {}: a number is missing, or serves twice", Quoted(*name));
+      }
+    }
+    const Config config = Config::Parse(data);
+    LP_ASSIGN_OR_RETURN(const Config goal, config.After(batch));
+    return config.EditsTo(goal);
+  }
+
+  Edits EditsBack(XmlNode data, XmlNode before) override {
+    return Config::Parse(data).EditsTo(Config::Parse(before));
+  }
+
+ private:
+  std::map<uint16_t, std::string> names_;  // Of the ports that the fibres are part of.
+  std::set<uint16_t> line_inputs_;
+  std::set<uint16_t> alarmed_;
+};
+
+}  // namespace
+}  // namespace lightpath::polatis
+
+absl::StatusOr<std::unique_ptr<lightpath::netconf::Dialect>> lightpath::NewPolatis(
+    const DeviceAccess& access) {
+  if (access.power != Power() || access.one_object_per_edit) {
+    return Invalid("power and one_object_per_edit are not for a Polatis switch");
+  }
+  return std::make_unique<polatis::Polatis>();
+}

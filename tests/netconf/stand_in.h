@@ -1,0 +1,92 @@
+// Debian's netconfd behind an sshd of its own on the loopback, standing in for a device.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <gtest/gtest.h>
+
+#include "hal/netconf/client.h"
+#include "plugin/process/child_process.h"
+#include "plugin/process/scratch_folder.h"
+
+namespace lightpath {
+
+class StandIn {
+ public:
+  struct Options {
+    std::string models = "openroadm-7.1";  // Or openroadm-2.2.1, or polatis.
+    std::string sample = "ROADMC";
+    std::string config;  // In place of the sample.
+    bool candidate = true;
+    std::map<std::string, std::string> renamed;  // Pieces of the sample's text.
+  };
+  static constexpr const char* kPassword = "open <sesame> & \"more\"";
+
+  // Why there can be none here; empty if there can.
+  static std::string Lacking();
+
+  explicit StandIn(Options options);
+  ~StandIn();
+
+  // By key, with the fingerprint of the host's key.
+  DeviceAccess access() const;
+  netconf::Target target() const;
+  std::filesystem::path File(const std::string& name) const { return scratch_ / name; }
+
+  // Another client's connection.
+  netconf::Client& Other();
+  absl::Status Edit(const std::string& config);
+  // All of the device's configuration, in a form that can be compared.
+  std::string Config();
+  // By yanglint, against the models as they were published.
+  testing::AssertionResult IsValid();
+  // Nobody holds a lock, and the candidate has no changes.
+  testing::AssertionResult IsUnlocked();
+
+  // See lab/tap.py.
+  void Spoil(const std::string& faults) const;
+  void SetState(const std::string& name, const std::string& xml) const;
+  // The contents of the edits since the last call.
+  std::vector<std::string> TakeEdits() const;
+
+  void Notify(const std::string& name, const std::vector<std::string>& leaves);
+  // Raises or clears loss of signal at a line port, in the state and, if it runs, by notification.
+  void Darken(const std::string& port, bool dark);
+
+  // netconfd alone. It comes back with the configuration that it first had.
+  void Stop();
+  void Start();
+
+ private:
+  bool is_polatis() const { return options_.models == "polatis"; }
+  void WriteFiles();
+  void StartSshd();
+  std::unique_ptr<ChildProcess> Launch(std::vector<std::string> command) const;
+
+  const Options options_;
+  const ScratchFolder scratch_;
+  int port_ = 0;
+  std::string fingerprint_;
+  std::unique_ptr<ChildProcess> sshd_;
+  std::unique_ptr<ChildProcess> netconfd_;
+  netconf::Bell never_;
+  std::unique_ptr<netconf::Client> other_;
+  std::map<std::string, std::string> alarms_;
+};
+
+// Skips its tests where there can be no stand-in.
+class NetconfTest : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (const std::string why = StandIn::Lacking(); !why.empty()) GTEST_SKIP() << why;
+  }
+};
+
+// A Polatis switch with ingress ports 1 to 8 and egress ports 9 to 16. Port 1 has a label.
+StandIn::Options PolatisOf16();
+
+}  // namespace lightpath
