@@ -61,8 +61,10 @@ absl::Status CheckNode(const Node& node) {
                    at->latitude, at->longitude);
   }
   LP_RETURN_IF_ERROR(CheckDevice(node.device));
-  if (node.limits.whole_fibres && node.regenerators.count + node.converters.count > 0) {
-    return Invalid("a switch of whole fibres cannot have regenerators or converters");
+  if (node.limits.whole_fibres &&
+      (node.regenerators.count + node.converters.count > 0 || !node.add_drop_groups.empty())) {
+    return Invalid(
+        "a switch of whole fibres cannot have regenerators, converters or add/drop groups");
   }
   if (node.add_drop_port_count && !node.add_drop_ports.empty()) {
     return Invalid("give add_drop_ports or add_drop_port_count, not both");

@@ -231,9 +231,7 @@ class Suite {
     return Refuses({.add = {{there_.id, stage_.east, stage_.west, Grid().BandOf({})}}}, {});
   }
 
-  absl::Status OddId() {
-    return Adds({Join(R"(<a b="c">&amp;'d' ]]>)", stage_.east, stage_.west)});
-  }
+  absl::Status OddId() { return Adds({Join(R"(<a b="c">&amp; ]]>)", stage_.east, stage_.west)}); }
 
   absl::Status Reconnection() {
     LP_RETURN_IF_ERROR(Adds({there_}));

@@ -103,7 +103,9 @@ absl::StatusOr<std::vector<Beam>> EmulatedPlant::Trace(const std::string& node,
   }
   std::vector<Beam> beams;
   for (const auto& [key, cross_connect] : switches_[id].table) {
-    if (cross_connect.in_port == port) beams.push_back(Follow(id, cross_connect));
+    if (cross_connect.in_port != port) continue;
+    for (const Band band : BandsSent(id, cross_connect))
+      beams.push_back(Follow(id, cross_connect, band));
   }
   std::ranges::sort(beams, {}, &Beam::links);
   return beams;
@@ -212,9 +214,26 @@ CrossConnect EmulatedPlant::Remove(NodeId node, const std::string& id) {
   return removed;
 }
 
+// A port of a switch of whole fibres is taken to send whatever the first filters on its way pass.
+std::vector<Band> EmulatedPlant::BandsSent(NodeId node, const CrossConnect& first) const {
+  if (first.band != kAllSpectrum) return {first.band};
+  const Beam whole = Follow(node, first, kAllSpectrum);
+  std::vector<Band> bands;
+  if (whole.fate == Beam::Fate::kBlocked && !whole.links.empty()) {
+    const NodeId at = network_->FindNode(whole.node);
+    const ArcId arc = Reverse(network_->ArcFrom(at, network_->FindLink(whole.links.back())));
+    if (const auto filters = switches_[at].by_arc.find(arc);
+        filters != switches_[at].by_arc.end()) {
+      for (const auto& [lower, filter] : filters->second) bands.push_back(filter->band);
+    }
+  }
+  if (bands.empty()) bands.push_back(kAllSpectrum);
+  return bands;
+}
+
 // No two cross-connects feed the same channel, so light from an add port cannot enter a loop.
-Beam EmulatedPlant::Follow(NodeId node, const CrossConnect& first) const {
-  Beam beam{.band = first.band, .last_band = first.band};
+Beam EmulatedPlant::Follow(NodeId node, const CrossConnect& first, Band sent) const {
+  Beam beam{.band = sent, .last_band = sent};
   for (const CrossConnect* step = &first;;) {
     beam.node = network_->node(node).name;
     if (step == nullptr) return beam;
@@ -238,8 +257,6 @@ Beam EmulatedPlant::Follow(NodeId node, const CrossConnect& first) const {
     }
     node = network_->head(arc);
     step = Overlapping(switches_[node], arc, beam.last_band);
-    // A port of a switch of whole fibres is taken to send what the first filter passes.
-    if (step != nullptr && beam.band == kAllSpectrum) beam.band = beam.last_band = step->band;
     // A filter narrower than the signal spoils it.
     if (step != nullptr && (step->band.lower_mhz > beam.last_band.lower_mhz ||
                             step->band.upper_mhz < beam.last_band.upper_mhz)) {

@@ -65,7 +65,8 @@ class EmulatedPlant {
   const CrossConnect* BeyondRelay(NodeId node, const CrossConnect& into) const;
   absl::Status Add(NodeId node, CrossConnect cross_connect);
   CrossConnect Remove(NodeId node, const std::string& id);
-  Beam Follow(NodeId node, const CrossConnect& first) const;
+  Beam Follow(NodeId node, const CrossConnect& first, Band sent) const;
+  std::vector<Band> BandsSent(NodeId node, const CrossConnect& first) const;
 
   std::shared_ptr<const Network> network_;
   IdVector<NodeId, Switch> switches_;

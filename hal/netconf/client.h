@@ -69,7 +69,7 @@ class Client {
   const Target target_;
   const Bell& stop_;
   std::unique_ptr<Session> calls_;
-  std::unique_ptr<Session> notifications_;  // It uses the models of the first.
+  std::unique_ptr<Session> notifications_;
   Listener listener_;
   Datastore edited_ = Datastore::kRunning;
   Time last_heard_;

@@ -10,16 +10,10 @@
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "hal/netconf/protocol_modules.h"
 
 namespace lightpath::netconf {
 namespace {
-
-// RFC 5277 has no YANG module, but the library cannot subscribe without one.
-constexpr const char* kSubscriptionModule = R"(module notifications {
-  namespace "urn:ietf:params:xml:ns:netconf:notification:1.0";
-  prefix n;
-  rpc create-subscription { input { leaf stream { type string; } } }
-})";
 
 // The libraries tell why something failed only through their log.
 thread_local std::string first_error;
@@ -34,6 +28,16 @@ void StartLibraries() {
       if (level == NC_VERB_ERROR && session != nullptr && first_error.empty()) first_error = text;
     });
   });
+}
+
+absl::StatusOr<std::shared_ptr<ly_ctx>> NewModels() {
+  ly_ctx* made = nullptr;
+  ly_ctx_new(nullptr, LY_CTX_NO_YANGLIBRARY | LY_CTX_DISABLE_SEARCHDIR_CWD, &made);
+  std::shared_ptr<ly_ctx> models(made, ly_ctx_destroy);
+  if (made == nullptr || lys_parse_mem(made, kBaseModule, LYS_IN_YANG, nullptr) != LY_SUCCESS) {
+    return absl::InternalError("libyang cannot load the base module of NETCONF");
+  }
+  return models;
 }
 
 NC_DATASTORE Native(Datastore datastore) {
@@ -123,10 +127,10 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Open(const Target& target, con
   std::unique_ptr<Session> opened(new Session(std::move(ssh), target.timeout, stop));
   const Watchdog watchdog(opened->socket(), target.timeout, &stop);
   first_error.clear();
-  ly_ctx* models = sibling != nullptr ? nc_session_get_ctx(sibling->session_) : nullptr;
+  LP_ASSIGN_OR_RETURN(opened->models_, sibling != nullptr ? sibling->models_ : NewModels());
+  ly_ctx* models = opened->models_.get();
   opened->session_ = nc_connect_libssh(opened->ssh_->Release(), models);
   if (opened->session_ == nullptr) return opened->Failure(watchdog);
-  models = nc_session_get_ctx(opened->session_);
   if (ly_ctx_get_module_implemented(models, "notifications") == nullptr) {
     lys_parse_mem(models, kSubscriptionModule, LYS_IN_YANG, nullptr);
   }
@@ -148,8 +152,7 @@ bool Session::Offers(std::string_view capability) const {
 }
 
 std::optional<std::string> Session::RevisionOf(const std::string& module) const {
-  const lys_module* loaded =
-      ly_ctx_get_module_implemented(nc_session_get_ctx(session_), module.c_str());
+  const lys_module* loaded = ly_ctx_get_module_implemented(models_.get(), module.c_str());
   if (loaded != nullptr) return loaded->revision != nullptr ? loaded->revision : "";
   // One that the device does not hand out, or that does not compile, is still named in its hello.
   for (const char* const* each = nc_session_get_cpblts(session_); *each != nullptr; ++each) {

@@ -12,6 +12,7 @@
 #include "hal/netconf/ssh.h"
 #include "hal/netconf/xml.h"
 
+struct ly_ctx;
 struct nc_rpc;
 struct nc_session;
 
@@ -58,7 +59,7 @@ struct Reply {
 // Only Open waits for the device. Any error means that the session is of no more use.
 class Session {
  public:
-  // It fetches the device's models, unless a `sibling` has them. That and `stop` must outlive it.
+  // It fetches the device's models, unless a `sibling` has them. `stop` must outlive it.
   static absl::StatusOr<std::unique_ptr<Session>> Open(const Target& target, const Bell& stop,
                                                        const Session* sibling = nullptr);
   Session(const Session&) = delete;
@@ -86,6 +87,7 @@ class Session {
   const std::unique_ptr<SshConnection> ssh_;
   const Duration timeout_;
   const Bell& stop_;
+  std::shared_ptr<ly_ctx> models_;
   nc_session* session_ = nullptr;
   uint64_t message_id_ = 0;
 };

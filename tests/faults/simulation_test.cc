@@ -49,6 +49,7 @@ class Simulation {
       if (rig_.violations.empty()) SurviveOneAccident();
     }
     if (rig_.violations.empty()) DeleteAll();
+    if (!rig_.violations.empty()) rig_.TellScene();
     return rig_.violations;
   }
 

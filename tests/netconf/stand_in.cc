@@ -1,7 +1,6 @@
 #include "tests/netconf/stand_in.h"
 
 #include <crypt.h>
-#include <netinet/in.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -38,17 +37,6 @@ std::string Output(const std::vector<std::string>& command) {
   return ran.out;
 }
 
-int FreePort() {
-  const Descriptor probe(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  sockaddr_in where{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-  socklen_t size = sizeof(where);
-  if (bind(probe.get(), reinterpret_cast<sockaddr*>(&where), size) != 0 ||
-      getsockname(probe.get(), reinterpret_cast<sockaddr*>(&where), &size) != 0) {
-    throw std::runtime_error("no port is free");
-  }
-  return ntohs(where.sin_port);
-}
-
 std::vector<std::string> ModulesOf(const std::string& models) {
   if (models == "polatis") return {"optical-switch", "polatis-switch"};
   std::vector<std::string> modules;
@@ -59,7 +47,7 @@ std::vector<std::string> ModulesOf(const std::string& models) {
   return modules;
 }
 
-// A line for each leaf, with its whole path, in order.
+// The same for any order of the elements.
 std::string Canonical(XmlNode node) {  // NOLINT(misc-no-recursion): as deep as the models.
   std::vector<std::string> parts;
   for (const XmlNode child : node.children()) {
@@ -82,7 +70,8 @@ StandIn::StandIn(Options options) : options_(std::move(options)) {
 }
 
 StandIn::~StandIn() {
-  if (testing::Test::HasFailure()) std::cerr << ReadFile(File("log"));
+  if (testing::Test::HasFailure() || std::uncaught_exceptions() > 0)
+    std::cerr << ReadFile(File("log"));
 }
 
 void StandIn::WriteFiles() {
@@ -93,7 +82,7 @@ void StandIn::WriteFiles() {
       absl::StrSplit(Output({"/usr/bin/ssh-keygen", "-l", "-f", File("host_key.pub")}), ' ');
   fingerprint_ = words[1];
 
-  // sshd finds its users in these files, and not among the machine's.
+  // The servers find their users in these files, and not among the machine's.
   const uid_t user = geteuid() == 0 ? kNobody : geteuid();
   const gid_t group = geteuid() == 0 ? kNobody : getegid();
   const auto scratch = std::make_unique<crypt_data>();
@@ -122,7 +111,9 @@ void StandIn::WriteFiles() {
 
 std::unique_ptr<ChildProcess> StandIn::Launch(std::vector<std::string> command) const {
   command.insert(command.begin(),
-                 {"/usr/bin/env", "-i", "-C", File(""), "HOME=" + File("").string()});
+                 {"/usr/bin/env", "-i", "-C", File(""), "HOME=" + File("").string(),
+                  "LD_PRELOAD=libnss_wrapper.so", "NSS_WRAPPER_PASSWD=" + File("passwd").string(),
+                  "NSS_WRAPPER_GROUP=" + File("group").string()});
   if (geteuid() == 0) {
     const std::string id = std::to_string(kNobody);
     command.insert(command.begin(), {"/usr/bin/setpriv", "--reuid", id, "--regid", id,
@@ -134,7 +125,7 @@ std::unique_ptr<ChildProcess> StandIn::Launch(std::vector<std::string> command) 
 void StandIn::StartSshd() {
   // Another process may take the port first.
   for (int attempt = 0; attempt < 5; ++attempt) {
-    port_ = FreePort();
+    port_ = BindToLoopback(Descriptor(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)));
     WriteFile(File("sshd_config"),
               fmt::format("ListenAddress 127.0.0.1:{0}\nHostKey {1}host_key\nPidFile none\n"
                           "AuthorizedKeysFile {1}key.pub\nStrictModes no\nUsePAM no\n"
@@ -142,9 +133,7 @@ void StandIn::StartSshd() {
                           "Subsystem netconf /usr/bin/python3 -B {1}lab/tap.py {1} "
                           "{1}lab/netconf-subsystem --ncxserver-sockname={0}@{1}socket\n",
                           port_, File("").string()));
-    sshd_ = Launch({"LD_PRELOAD=libnss_wrapper.so", "NSS_WRAPPER_PASSWD=" + File("passwd").string(),
-                    "NSS_WRAPPER_GROUP=" + File("group").string(), File("lab/sshd"), "-D", "-e",
-                    "-f", File("sshd_config")});
+    sshd_ = Launch({File("lab/sshd"), "-D", "-e", "-f", File("sshd_config")});
     const auto listens = [&] {
       return ReadFile(File("log")).find(fmt::format("listening on 127.0.0.1 port {}", port_)) !=
              std::string::npos;
@@ -228,6 +217,41 @@ std::string StandIn::Config() {
   }
   WriteFile(File("config.xml"), xml.str());
   return canonical;
+}
+
+std::string StandIn::Pass(const std::string& port, std::string& frequency) {
+  Config();
+  const pugi::xml_document config =
+      netconf::ParseXml("<all>" + ReadFile(File("config.xml")) + "</all>");
+  const auto ask = [&](const std::string& path) {
+    return pugi::xpath_query(path.c_str()).evaluate_string(config);
+  };
+  if (is_polatis()) {
+    const std::string egress = ask(fmt::format("//pair[ingress={}]/egress", std::stoi(port)));
+    return egress.empty() ? "" : fmt::format("{}/{}", std::stoi(egress) - 8, egress);
+  }
+  const auto port_of = [&](const std::string& interface) {
+    const std::string point =
+        ask(fmt::format("//circuit-packs[circuit-pack-name={0}/supporting-circuit-pack-name]"
+                        "/ports[port-name={0}/supporting-port]/logical-connection-point",
+                        interface));
+    return point.substr(0, point.find("-TTP"));
+  };
+  for (const pugi::xpath_node& found :
+       config.select_nodes("//roadm-connections[opticalControlMode!='off']")) {
+    const auto end = [&](const char* leaf) {
+      return fmt::format("//interface[name='{}' and administrative-state='inService']",
+                         netconf::TextAt(found.node(), leaf));
+    };
+    const std::string in = ask(end("source/src-if") + "/nmc-ctp/frequency");
+    if (port_of(end("source/src-if")) != port || (!frequency.empty() && in != frequency) ||
+        in != ask(end("destination/dst-if") + "/nmc-ctp/frequency")) {
+      continue;
+    }
+    frequency = in;
+    return port_of(end("destination/dst-if"));
+  }
+  return "";
 }
 
 testing::AssertionResult StandIn::IsValid() {

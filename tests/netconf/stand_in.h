@@ -42,6 +42,9 @@ class StandIn {
   absl::Status Edit(const std::string& config);
   // All of the device's configuration, in a form that can be compared.
   std::string Config();
+  // Where the configuration sends light that comes in at a port; empty if nowhere. A ROADM passes
+  // only `frequency`, and sets it if it is empty.
+  std::string Pass(const std::string& port, std::string& frequency);
   // By yanglint, against the models as they were published.
   testing::AssertionResult IsValid();
   // Nobody holds a lock, and the candidate has no changes.

@@ -98,6 +98,7 @@ void AddFibreSwitches(Dice& dice, NetworkSpec& spec) {
   for (Node& node : spec.nodes) {
     node.limits.whole_fibres =
         dice.Percent(chance) && node.regenerators.count + node.converters.count == 0;
+    if (node.limits.whole_fibres) node.add_drop_groups.clear();
   }
 }
 

@@ -1,6 +1,9 @@
 // Running programs, and waiting for what they do.
 #pragma once
 
+#include <netinet/in.h>
+#include <sys/socket.h>
+
 #include <chrono>
 #include <ostream>
 #include <string>
@@ -43,6 +46,15 @@ inline Ran RunProgram(const std::string& program, std::vector<std::string> argum
 inline testing::AssertionResult Says(const Ran& ran, int code, const std::string& words) {
   const bool said = (code == 0 ? ran.out : ran.err).find(words) != std::string::npos;
   return testing::AssertionResult(ran.code == code && said) << ran;
+}
+
+// Returns the port, which is a free one.
+inline int BindToLoopback(const Descriptor& socket) {
+  sockaddr_in where{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+  socklen_t size = sizeof(where);
+  EXPECT_EQ(bind(socket.get(), reinterpret_cast<sockaddr*>(&where), size), 0);
+  EXPECT_EQ(getsockname(socket.get(), reinterpret_cast<sockaddr*>(&where), &size), 0);
+  return ntohs(where.sin_port);
 }
 
 template <class Condition>

@@ -91,6 +91,8 @@ class Rig {
   bool connected(const std::string& node) const { return !away_.contains(node); }
   // The reservations of all lightpaths, against the oracle.
   void CheckBooks();
+  // Ends the story with the links, the routes and the devices' tables.
+  void TellScene();
 
   EmulatedPlant plant;
   MemoryStore store;

@@ -69,6 +69,24 @@ void Rig::CheckBooks() {
   }
 }
 
+void Rig::TellScene() {
+  for (const Link& link : spec_.links) story.push_back(link.name + " " + link.a + "-" + link.b);
+  for (const LightpathView& view : All()) {
+    std::string& line = story.emplace_back(view.request.name + " " + view.request.source);
+    for (const Route& route : view.holding.routes) {
+      line += " / " + (route.empty() ? "" : LinksAndChannel(network(), route));
+    }
+  }
+  for (const Node& node : spec_.nodes) {
+    std::string& line =
+        story.emplace_back(node.name + (node.limits.whole_fibres ? " (fibres):" : ":"));
+    const auto table = plant.Read(node.name);
+    for (const auto& [id, in, out, band] : *table) {
+      line += fmt::format(" {} {}>{}@{}", id, in, out, spec_.grid.Covering(band).channel);
+    }
+  }
+}
+
 absl::Status Rig::Apply(const std::string& node, const Batch& batch) {
   for (const std::string& id : batch.remove_ids) {
     if (foreign.contains({node, id})) violations.push_back("removed " + id + ", which is not ours");

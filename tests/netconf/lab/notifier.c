@@ -1,4 +1,5 @@
 // A plug-in for netconfd, which raises no alarms by itself. See lightpath-test.yang.
+#include <err.h>
 #include <libxml/xmlstring.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,18 +16,31 @@
 #include "val.h"
 #include "val_util.h"
 
+// It looks into choices and their cases, which may bear the name too.
+static obj_template_t* find(obj_template_t* parent, const char* name) {
+  for (obj_template_t* child = obj_first_child(parent); child; child = obj_next_child(child)) {
+    if (child->objtype == OBJ_TYP_CHOICE || child->objtype == OBJ_TYP_CASE) {
+      obj_template_t* found = find(child, name);
+      if (found != NULL) return found;
+    } else if (strcmp((const char*)obj_get_name(child), name) == 0) {
+      return child;
+    }
+  }
+  return NULL;
+}
+
 static val_value_t* child_of(agt_not_msg_t* message, val_value_t* parent, const char* name,
                              const char* text) {
   dlq_hdr_t* siblings = parent != NULL ? &parent->v.childQ : &message->payloadQ;
   val_value_t* child = (val_value_t*)dlq_lastEntry(siblings);
   if (child != NULL && strcmp((const char*)child->name, name) == 0) return child;
 
-  obj_template_t* kind =
-      obj_find_child(parent != NULL ? parent->obj : message->notobj, NULL, (const xmlChar*)name);
-  if (kind == NULL) abort();
+  obj_template_t* kind = find(parent != NULL ? parent->obj : message->notobj, name);
+  if (kind == NULL) errx(1, "the notification has no %s", name);
   child = val_new_value();
   val_init_from_template(child, kind);
-  if (text != NULL && val_set_simval_obj(child, kind, (const xmlChar*)text) != NO_ERR) abort();
+  if (text != NULL && val_set_simval_obj(child, kind, (const xmlChar*)text) != NO_ERR)
+    errx(1, "%s cannot be %s", name, text);
   if (parent != NULL) {
     val_add_child(child, parent);
   } else {

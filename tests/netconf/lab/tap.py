@@ -17,6 +17,7 @@ import re
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 FOLDER = Path(sys.argv[1])
@@ -47,6 +48,11 @@ def send(stream, message):
     stream.flush()
 
 
+def wait_until(condition):
+    while not condition():
+        time.sleep(0.001)
+
+
 def fault_for(operation):
     file = FOLDER / "faults"
     faults = [line.split() for line in file.read_text().splitlines()] if file.exists() else []
@@ -63,8 +69,11 @@ class Tap:
         self.server = subprocess.Popen(sys.argv[2:], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.fault = None
         self.state = b""
+        self.session = None
 
     def pass_calls(self):
+        # netconfd hangs or crashes unless a hello comes in a read of its own.
+        wait_until(lambda: self.session)
         for call in messages(sys.stdin.buffer):
             operation = re.search(rb"<rpc [^>]*><([\w-]+)", call)
             name = operation[1].decode() if operation else "hello"
@@ -83,6 +92,9 @@ class Tap:
                               lambda end: (b">" if end[1] == b"/>" else b"")
                               + b"<nonsense/></%s></rpc>" % operation[1], call)
             send(self.server.stdin, call)
+            if name == "hello":
+                wait_until(lambda: b"Session %s for" % self.session
+                           in (FOLDER / "netconfd.log").read_bytes())
         self.end()
 
     def pass_answers(self):
@@ -93,6 +105,7 @@ class Tap:
                 answer = re.sub(rb"<data ?/>", b"<data></data>", answer)
                 answer = answer.replace(b"</data>", self.state + b"</data>")
             send(sys.stdout.buffer, answer)
+            self.session = self.session or re.search(rb"<session-id>(\d+)", answer)[1]
             if self.fault == "garbled":
                 send(sys.stdout.buffer, GARBAGE)
         self.end()

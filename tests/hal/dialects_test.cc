@@ -1,0 +1,238 @@
+// What the dialects make of XML that netconfd cannot serve.
+#include "control/network/text.h"
+#include "hal/openroadm/openroadm.h"
+#include "hal/polatis/polatis.h"
+#include "tests/support/checks.h"
+#include "tests/support/networks.h"
+
+namespace lightpath {
+namespace {
+
+using netconf::ParseXml;
+using testing::AllOf;
+using testing::Each;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::Not;
+
+constexpr Band kBand{193'075'000, 193'125'000};
+
+std::string Port(const std::string& name, const std::string& point, const std::string& more = "") {
+  return fmt::format(
+      "<ports><port-name>{}</port-name><logical-connection-point>{}"
+      "</logical-connection-point>{}</ports>",
+      name, point, more);
+}
+
+std::string Interface(const std::string& name, const std::string& type, const std::string& port,
+                      const std::string& more = "") {
+  return fmt::format(
+      "<interface><name>{}</name><type>i:{}</type><administrative-state>inService"
+      "</administrative-state><supporting-circuit-pack-name>card"
+      "</supporting-circuit-pack-name><supporting-port>{}</supporting-port>{}"
+      "</interface>",
+      name, type, port, more);
+}
+
+// DEG1 has a socket for each direction; DEG2 is known only from the list of degrees.
+class OpenRoadmDialect : public testing::Test {
+ protected:
+  void SetUp() override {
+    ASSERT_TRUE(Ok(dialect_->Recognise([](const auto&) { return "2020-05-29"; })));
+    inventory_ =
+        dialect_
+            ->TakeInventory(
+                Data("<circuit-packs><circuit-pack-name>card</circuit-pack-name>" +
+                     Port("in", "DEG1-TTP-RX") +
+                     Port("out", "DEG1-TTP", "<port-direction>tx</port-direction>") +
+                     Port("both", "") + Port("c10", "SRG2-PP10-TXRX") + Port("c9", "SRG2-PP9") +
+                     Port("cp", "SRG2-CP-TXRX") +
+                     "</circuit-packs><degree><degree-number>2</degree-number><connection-ports>"
+                     "<circuit-pack-name>card</circuit-pack-name><port-name>both</port-name></"
+                     "connection-ports>"
+                     "<mc-capability-profile-name>p</mc-capability-profile-name></degree>"
+                     "<mc-capability-profile><profile-name>p</profile-name><min-edge-freq>191.7</"
+                     "min-edge-freq>"
+                     "<max-edge-freq>196.1</max-edge-freq></"
+                     "mc-capability-profile><shared-risk-group>"
+                     "<srg-number>2</srg-number><wavelength-duplication>one-per-degree</"
+                     "wavelength-duplication>"
+                     "</shared-risk-group>"),
+                {})
+            .value();
+  }
+
+  netconf::XmlNode Data(const std::string& device) {
+    document_ =
+        ParseXml("<data><org-openroadm-device>" + device + "</org-openroadm-device></data>");
+    return document_.first_child();
+  }
+
+  std::vector<std::string> DarkAfter(const std::string& resource, const std::string& cause,
+                                     const std::string& direction = "rx") {
+    dialect_->TakeNotification(
+        ParseXml(fmt::format("<alarm-notification><id>1</id><resource><resource>{}</resource>"
+                             "</resource><probableCause><cause>{}</cause><direction>{}</direction>"
+                             "</probableCause><severity>major</severity></alarm-notification>",
+                             resource, cause, direction))
+            .first_child());
+    return dialect_->DarkPorts();
+  }
+
+  std::unique_ptr<netconf::Dialect> dialect_ = NewOpenRoadm({}).value();
+  pugi::xml_document document_;
+  Inventory inventory_;
+};
+
+TEST_F(OpenRoadmDialect, FindsPortsHoweverTheyAreDescribed) {
+  EXPECT_THAT(*inventory_.line_ports,
+              ElementsAre(LinePort{"DEG1"},
+                          LinePort{"DEG2", {{191'700'000, 196'100'000}}, 50'000, 50'000}));
+  EXPECT_THAT(*inventory_.add_drop_groups,
+              ElementsAre(AddDropGroup{"", {"SRG2-PP9", "SRG2-PP10"}}));
+  EXPECT_TRUE(
+      Fails(dialect_->TakeInventory(Data(""), {}), absl::StatusCode::kUnimplemented, "no degree"));
+  EXPECT_TRUE(Fails(dialect_->Recognise([](const auto&) { return "2017-02-06"; }),
+                    absl::StatusCode::kUnimplemented, "2017-02-06"));
+}
+
+TEST_F(OpenRoadmDialect, UsesTheSocketOfEachDirectionAndTheSpansLoss) {
+  const auto edits = [&](const char* loss, Band band) {
+    const std::string ots =
+        fmt::format("<ots><span-loss-transmit>{}</span-loss-transmit></ots>", loss);
+    return dialect_
+        ->EditsFor(Data(Interface("theirs", "opticalTransport", "out", ots)),
+                   {.add = {{"x", "SRG2-PP9", "DEG1", band}}})
+        .value();
+  };
+  EXPECT_THAT(edits("14", kBand).front(),
+              AllOf(HasSubstr(">out</supporting-port>"), Not(HasSubstr(">in</supporting-port>")),
+                    HasSubstr(">theirs</supporting-interface-list>"), Not(HasSubstr("lp-ots"))));
+  EXPECT_THAT(edits("14", kBand).back(), HasSubstr(">-1.00<"));
+  EXPECT_THAT(edits("2", kBand).back(), HasSubstr(">-7.00<"));
+  EXPECT_THAT(edits("27", {193'050'000, 193'150'000}).back(), HasSubstr(">5.01<"));
+}
+
+TEST_F(OpenRoadmDialect, OnlyTheLossOfAWholeIncomingLineIsACut) {
+  dialect_->TakeConfig(
+      Data(Interface("oms", "openROADMOpticalMultiplex", "both") +
+           Interface("nmc", "networkMediaChannelConnectionTerminationPoint", "both")),
+      {});
+  const auto port = [](const std::string& name) {
+    return "<port><circuit-pack-name>card</circuit-pack-name><port-name>" + name +
+           "</port-name></port>";
+  };
+  EXPECT_THAT(DarkAfter(port("in"), "portLossOfLight"), ElementsAre("DEG1"));
+  EXPECT_THAT(DarkAfter(port("out"), "lossOfSignal"), IsEmpty());
+  EXPECT_THAT(DarkAfter(port("c9"), "lossOfSignal"), IsEmpty());
+  EXPECT_THAT(DarkAfter(port("both"), "lossOfSignal", "tx"), IsEmpty());
+  EXPECT_THAT(DarkAfter(port("both"), "lossOfFrame"), IsEmpty());
+  EXPECT_THAT(DarkAfter("<interface-name>oms</interface-name>", "lossOfSignal"),
+              ElementsAre("DEG2"));
+  EXPECT_THAT(DarkAfter("<interface-name>nmc</interface-name>", "lossOfSignal"), IsEmpty());
+  EXPECT_THAT(DarkAfter("<degree-number>1</degree-number>", "lossOfSignalOSC"),
+              ElementsAre("DEG1"));
+}
+
+TEST_F(OpenRoadmDialect, KeepsTheInterfaceThatAnAlarmIsOn) {
+  const std::string ours = Interface("lp-ots-DEG2", "opticalTransport", "both");
+  dialect_->TakeConfig(Data(ours), {});
+  ASSERT_THAT(DarkAfter("<interface-name>lp-ots-DEG2</interface-name>", "lossOfSignal"),
+              Not(IsEmpty()));
+  EXPECT_THAT(dialect_->EditsFor(Data(ours), {}).value(), IsEmpty());
+  dialect_->TakeAlarms({});
+  EXPECT_THAT(dialect_->EditsFor(Data(ours), {}).value().back(), HasSubstr("delete"));
+}
+
+TEST_F(OpenRoadmDialect, SomebodysIdleMediaChannelTakesUpItsSpectrum) {
+  const std::string theirs =
+      Interface("theirs", "mediaChannelTrailTerminationPoint", "both",
+                "<mc-ttp><min-freq>193.1</min-freq><max-freq>193.175</max-freq></mc-ttp>");
+  EXPECT_THAT(
+      dialect_->TakeConfig(Data(theirs), {}),
+      ElementsAre(CrossConnect{"interface theirs", "DEG2", "DEG2", {193'100'000, 193'175'000}}));
+  EXPECT_TRUE(Fails(dialect_->EditsFor(Data(theirs), {.add = {{"x", "DEG1", "DEG2", kBand}}}),
+                    absl::StatusCode::kFailedPrecondition, "theirs"));
+  EXPECT_THAT(dialect_->EditsFor(Data(theirs), {.remove_ids = {"interface theirs"}}).value(),
+              IsEmpty());
+}
+
+TEST(OpenRoadmSamples, TheirStateIsUnderstood) {
+  for (const auto& [version, revision, step] :
+       {std::tuple("2.2.1", "2018-10-19", 12'500), {"7.1", "2020-05-29", 50'000}}) {
+    const auto file = ProjectFile(
+        fmt::format("../shared/data/devices/transportpce-samples/{}/oper-ROADMA.xml", version));
+    if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is not here";
+    const auto dialect = NewOpenRoadm({}).value();
+    ASSERT_TRUE(Ok(dialect->Recognise([found = revision](const auto&) { return found; })));
+    const Inventory inventory =
+        dialect->TakeInventory(ParseXml(ReadFile(file)).first_child(), {}).value();
+    EXPECT_EQ(inventory.name + " " + inventory.vendor, "ROADM-A1 vendorA");
+    EXPECT_THAT(*inventory.line_ports,
+                AllOf(testing::SizeIs(2), Each(testing::Field(&LinePort::width_step_mhz, step))));
+    EXPECT_EQ(inventory.add_drop_groups->back(),
+              (AddDropGroup{"SRG3", {"SRG3-PP1", "SRG3-PP2", "SRG3-PP3", "SRG3-PP4"}}));
+  }
+}
+
+class PolatisDialect : public testing::Test {
+ protected:
+  void SetUp() override {
+    ASSERT_TRUE(Ok(dialect_->TakeInventory({}, {{"1/9", "2/10"}, {"3/11"}})));
+  }
+  netconf::XmlNode Data(const std::string& content) {
+    document_ = ParseXml("<data>" + content + "</data>");
+    return document_.first_child();
+  }
+  static std::string Labelled(const std::string& label) {
+    return "<port-config><port><port-id>1</port-id><label>" + label +
+           "</label></port></port-config>";
+  }
+
+  std::unique_ptr<netconf::Dialect> dialect_ = NewPolatis({}).value();
+  pugi::xml_document document_;
+};
+
+TEST_F(PolatisDialect, APairIsOursOnlyWhileItGoesWhereItsMarkSays) {
+  const std::string pair =
+      "<cross-connects><pair><ingress>1</ingress><egress>10</egress></pair></cross-connects>";
+  const auto id = [&](const std::string& label) {
+    return dialect_->TakeConfig(Data(pair + Labelled(label)), {}).front().id;
+  };
+  EXPECT_EQ(id("to York[lightpath 10 lp-x]"), "lp-x");
+  for (const char* label : {"[lightpath 11 lp-x]", "lp-x", "[lightpath ]", "[lightpath 10]", ""}) {
+    EXPECT_EQ(id(label), "pair-1") << label;
+  }
+  EXPECT_THAT(
+      dialect_->EditsFor(Data(pair + Labelled("York[lightpath 11 lp-x]")), {{"lp-x"}}).value(),
+      ElementsAre(AllOf(HasSubstr("<label>York</label>"), Not(HasSubstr("pair")))));
+}
+
+TEST_F(PolatisDialect, NeverCutsAnOperatorsLabelShort) {
+  EXPECT_TRUE(Fails(dialect_->EditsFor(Data(Labelled(std::string(120, 'x'))),
+                                       {.add = {{"lp-x", "1/9", "2/10", kAllSpectrum}}}),
+                    absl::StatusCode::kFailedPrecondition, "shorten it by 11"));
+}
+
+TEST_F(PolatisDialect, WorksOutTheAlarmsOfLineInputsFromTheMonitors) {
+  const auto dark = [&](int port, const char* mode, double power, double offset = 0) {
+    dialect_->TakeAlarms(Data(fmt::format(
+        "<opm-power><port><port-id>{0}</port-id><power>{2}</power></port></opm-power><opm-config>"
+        "<port><port-id>{0}</port-id><offset>{3}</offset></port></"
+        "opm-config><opm-alarm-config><port>"
+        "<port-id>{0}</port-id><mode>POWER_ALARM_{1}</mode><signal-low-threshold>-30"
+        "</signal-low-threshold></port></opm-alarm-config>",
+        port, mode, power, offset)));
+    return dialect_->DarkPorts();
+  };
+  EXPECT_THAT(dark(2, "ENABLED", -31), ElementsAre("2/10"));
+  EXPECT_THAT(dark(2, "ENABLED", -29), IsEmpty());
+  EXPECT_THAT(dark(2, "ENABLED", -29, 2), ElementsAre("2/10"));
+  EXPECT_THAT(dark(2, "DISABLED", -50), IsEmpty());
+  EXPECT_THAT(dark(10, "ENABLED", -50), IsEmpty());
+  EXPECT_THAT(dark(3, "ENABLED", -50), IsEmpty());
+}
+
+}  // namespace
+}  // namespace lightpath
