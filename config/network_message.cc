@@ -165,6 +165,7 @@ void Fill(v1::Link& message, const Link& link) {
   Fill(*message.mutable_reserved(), link.reserved);
   if (link.a_port != link.name) message.set_a_port(link.a_port);
   if (link.b_port != link.name) message.set_b_port(link.b_port);
+  message.mutable_controller_ports()->Add(link.controller_ports.begin(), link.controller_ports.end());
   if (!link.usable) return;
   message.mutable_usable()->set_lower_thz(Terahertz(link.usable->lower_mhz));
   message.mutable_usable()->set_upper_thz(Terahertz(link.usable->upper_mhz));
@@ -188,7 +189,8 @@ absl::StatusOr<NetworkSpec> SpecOf(const v1::Network& message) {
                           .risk_groups = {link.risk_groups().begin(), link.risk_groups().end()},
                           .reserved = std::move(reserved),
                           .a_port = link.a_port(),
-                          .b_port = link.b_port()});
+                          .b_port = link.b_port(),
+.controller_ports = {link.controller_ports().begin(), link.controller_ports().end()}});
     if (link.has_usable()) {
       LP_ASSIGN_OR_RETURN(spec.links.back().usable, UsableOn(link));
     }

@@ -55,6 +55,38 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
              : Invalid("its regenerators or converters would be renumbered");
 }
 
+// The holdings on a revised network, if it contradicts none of them.
+absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
+  Ledger ledger(network);
+  const Ports ports(network);
+  Contradictions contradictions;
+  for (const auto& lightpath : state.lightpaths) {
+    if (!lightpath) continue;
+    const absl::Status survives = lightpath->departing()
+                                      ? absl::OkStatus()
+                                      : CheckSurvives(state, *lightpath, network, ports);
+    if (survives.ok()) {
+      Holding holding = state.ledger[lightpath->id];
+      // Its ports may have joined or left add/drop groups.
+      holding.service = ServiceOf(network, lightpath->request);
+      ledger.Set(lightpath->id, std::move(holding));
+    } else {
+      contradictions.Add(lightpath->request.name, survives);
+    }
+  }
+  contradictions.AddConflicts(state, ledger);
+  LP_RETURN_IF_ERROR(contradictions.status());
+  for (const NodeId node : state.network->nodes()) {
+    if (!network.retired(node) && state.fabric.was_read(node) && !state.fabric.owners(node).empty() &&
+        network.SwitchesFibres(node) != state.network->SwitchesFibres(node)) {
+      return absl::FailedPreconditionError(fmt::format(
+          "node {} cannot change between channels and whole fibres while lightpaths are lit there",
+          Quoted(network.node(node).name)));
+    }
+  }
+  return ledger;
+}
+
 }  // namespace
 
 void WakeHolders(State& state, LinkId link) {
@@ -191,25 +223,7 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
         "the grid's start or spacing would change, which renumbers the channels of the lightpaths; "
         "that takes a restart");
   }
-  Ledger ledger(*network);
-  const Ports ports(*network);
-  Contradictions contradictions;
-  for (const auto& lightpath : state.lightpaths) {
-    if (!lightpath) continue;
-    const absl::Status survives = lightpath->departing()
-                                      ? absl::OkStatus()
-                                      : CheckSurvives(state, *lightpath, *network, ports);
-    if (survives.ok()) {
-      Holding holding = state.ledger[lightpath->id];
-      // Its ports may have joined or left add/drop groups.
-      holding.service = ServiceOf(*network, lightpath->request);
-      ledger.Set(lightpath->id, std::move(holding));
-    } else {
-      contradictions.Add(lightpath->request.name, survives);
-    }
-  }
-  contradictions.AddConflicts(state, ledger);
-  LP_RETURN_IF_ERROR(contradictions.status());
+  LP_ASSIGN_OR_RETURN(Ledger ledger, LedgerOn(state, *network));
 
   const std::shared_ptr<const Network> previous = std::exchange(state.network, std::move(network));
   const Network& revised = *state.network;

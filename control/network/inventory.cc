@@ -134,26 +134,30 @@ void ComparePorts(const Network& network, NodeId id, const Inventory& inventory,
 
 }  // namespace
 
-bool Inventory::constrains() const {
-  return limits != Limits() || add_drop_groups ||
-         (line_ports && std::ranges::any_of(*line_ports, [](const LinePort& port) {
-            return port.usable.has_value();
-          }));
-}
-
 void Heed(const Inventory& inventory, Node& node) {
   node.limits.whole_fibres |= inventory.limits.whole_fibres;
   node.limits.no_bridging |= inventory.limits.no_bridging;
   if (inventory.add_drop_groups) HeedPorts(*inventory.add_drop_groups, node);
 }
 
-void Heed(const Inventory& inventory, const std::string& node, Link& link) {
+void Heed(const Inventory& inventory, const std::string& node, const Grid& grid, Link& link) {
   const std::string& name = link.a == node ? link.a_port : link.b_port;
   const LinePort* port = FindLinePort(inventory, name.empty() ? link.name : name);
-  if (port == nullptr || !port->usable) return;
+  if (!inventory.line_ports || (port != nullptr && !port->usable)) return;
   const Band before = link.usable.value_or(kAllSpectrum);
-  link.usable = {std::max(before.lower_mhz, port->usable->lower_mhz),
-                 std::min(before.upper_mhz, port->usable->upper_mhz)};
+  const Band passed = port != nullptr ? *port->usable : Band();
+  const Band both{std::max(before.lower_mhz, passed.lower_mhz),
+                  std::min(before.upper_mhz, passed.upper_mhz)};
+  if (both.lower_mhz < both.upper_mhz && grid.Within(both).width > 0) {
+    link.usable = both;
+  } else {
+    link.reserved = {{0, static_cast<uint16_t>(grid.channels)}};
+  }
+}
+
+bool SwitchesAsExpected(const Network& network, NodeId node, const Inventory& inventory) {
+  return inventory.limits.whole_fibres == network.SwitchesFibres(node) ||
+         (!inventory.limits.whole_fibres && inventory.kind.empty());
 }
 
 std::vector<std::string> Disagreements(const Network& network, NodeId node,
@@ -161,8 +165,14 @@ std::vector<std::string> Disagreements(const Network& network, NodeId node,
   Sentences sentences;
   if (inventory.line_ports) CompareLinks(network, node, inventory, sentences);
   if (inventory.add_drop_groups) ComparePorts(network, node, inventory, sentences);
-  if (network.SwitchesFibres(node) && !inventory.limits.whole_fibres && !inventory.kind.empty()) {
+  if (network.SwitchesFibres(node) && !SwitchesAsExpected(network, node, inventory)) {
     sentences.emplace_back("the file says that it switches whole fibres, but the device does not");
+  }
+  if (inventory.limits.whole_fibres &&
+      (!network.ShelvesAt(node).empty() || !network.node(node).add_drop_groups.empty())) {
+    sentences.emplace_back(
+        "it switches whole fibres, so it cannot be used while the file gives it regenerators, "
+        "converters or add/drop groups");
   }
   return sentences;
 }

@@ -35,15 +35,16 @@ struct Inventory {
   std::vector<std::string> other_ports;
   std::string port_naming;
 
-  // Whether Heed could change anything.
-  bool constrains() const;
   friend bool operator==(const Inventory&, const Inventory&) = default;
 };
 
 // Adds to a node and to one of its links what the file left open. Nothing that the file forbids
 // becomes allowed.
 void Heed(const Inventory& inventory, Node& node);
-void Heed(const Inventory& inventory, const std::string& node, Link& link);
+void Heed(const Inventory& inventory, const std::string& node, const Grid& grid, Link& link);
+
+// Whether they agree on whole fibres or channels, or else the device does not say what it is.
+bool SwitchesAsExpected(const Network& network, NodeId node, const Inventory& inventory);
 
 // What the network expects of the node and the device cannot give, each as a sentence.
 std::vector<std::string> Disagreements(const Network& network, NodeId node,

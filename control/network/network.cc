@@ -80,6 +80,20 @@ absl::Status CheckNode(const Node& node) {
   return absl::OkStatus();
 }
 
+// A port that is misspelt would never be reported, so only the controllers' own spelling is taken.
+absl::Status CheckControllerPort(const std::string& port) {
+  LP_RETURN_IF_ERROR(CheckName("a controller port", port));
+  const size_t slash = port.rfind('/');
+  const std::string number = slash == std::string::npos ? "" : port.substr(slash + 1);
+  const bool is_openflow = slash == 19 && port.find_first_not_of("0123456789abcdef", 3) == slash &&
+                           number.find_first_not_of("0123456789") == std::string::npos &&
+                           !number.starts_with('0');
+  if (slash > 0 && !number.empty() && (is_openflow || !port.starts_with("of:"))) {
+    return absl::OkStatus();
+  }
+  return Invalid("controller port {} is not DEVICE/PORT, such as of:000000000000000a/2", Quoted(port));
+}
+
 absl::Status CheckLink(const Link& link, const Grid& grid) {
   LP_RETURN_IF_ERROR(CheckName("end a", link.a));
   LP_RETURN_IF_ERROR(CheckName("end b", link.b));
@@ -93,6 +107,7 @@ absl::Status CheckLink(const Link& link, const Grid& grid) {
   for (const std::string& group : link.risk_groups) {
     LP_RETURN_IF_ERROR(CheckName("a risk group's name", group));
   }
+  for (const std::string& port : link.controller_ports) LP_RETURN_IF_ERROR(CheckControllerPort(port));
   if (link.usable && grid.Within(*link.usable).width == 0) {
     return Invalid("its usable range, {} to {} THz, holds no channel of the grid",
                    Terahertz(link.usable->lower_mhz), Terahertz(link.usable->upper_mhz));
@@ -125,6 +140,7 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
   LP_RETURN_IF_ERROR(network.SetModes(std::move(spec.modes)));
   for (Node& node : spec.nodes) LP_RETURN_IF_ERROR(network.AddNode(std::move(node), previous));
   for (Link& link : spec.links) LP_RETURN_IF_ERROR(network.AddLink(std::move(link), previous));
+  LP_RETURN_IF_ERROR(network.CheckSharing());
   LP_RETURN_IF_ERROR(network.IndexGear());
   LP_RETURN_IF_ERROR(network.IndexPorts());
   network.IndexRisks();
@@ -179,6 +195,29 @@ absl::Status Network::AddLink(Link link, const Network* previous) {
   }
   links_[id] = std::move(link);
   live_links_.push_back(id);
+  return absl::OkStatus();
+}
+
+absl::Status Network::CheckSharing() const {
+  // Each would remove the other's cross-connects. Only an agent tells nodes apart by their names.
+  absl::flat_hash_map<std::string_view, std::string_view> users;
+  for (const NodeId id : live_nodes_) {
+    const Node& node = nodes_[id];
+    if (node.device.login == Login()) continue;
+    if (const auto [first, fresh] = users.emplace(node.device.address, node.name); !fresh) {
+      return Invalid("nodes {} and {} are the same device, {}", Quoted(first->second),
+                     Quoted(node.name), Quoted(node.device.address));
+    }
+  }
+  users.clear();
+  for (const LinkId id : live_links_) {
+    for (const std::string& port : links_[id].controller_ports) {
+      if (const auto [first, fresh] = users.emplace(port, links_[id].name); !fresh) {
+        return Invalid("controller port {} is given to link {}, and again to {}", Quoted(port),
+                       Quoted(first->second), Quoted(links_[id].name));
+      }
+    }
+  }
   return absl::OkStatus();
 }
 

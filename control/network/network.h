@@ -62,6 +62,9 @@ struct Link {
   std::string a_port;
   std::string b_port;
   std::optional<Band> usable;  // The whole grid, if absent.
+  std::vector<std::string> controller_ports;  // As DEVICE/PORT.
+
+  friend bool operator==(const Link&, const Link&) = default;
 };
 
 // A network as people describe it, not yet checked.
@@ -191,6 +194,7 @@ class Network {
   absl::Status AddPool(NodeId node, Gear::Kind kind, const Pool& pool);
   absl::Status AddGroups(NodeId id);
   absl::Status IndexGear();
+  absl::Status CheckSharing() const;
   absl::Status IndexPorts();
   void IndexRisks();
   void IndexSpectrum();

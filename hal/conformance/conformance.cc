@@ -58,9 +58,9 @@ absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory
     return width > 0 && slot.end() <= grid.channels &&
            std::ranges::all_of(arcs.first(2), [&](ArcId arc) {
              Link link = network.link(LinkOf(arc));
-             Heed(inventory, node.name, link);
+             Heed(inventory, node.name, grid, link);
              const Slot usable = grid.Within(link.usable.value_or(kAllSpectrum));
-             return !network.reserved().HasAny(arc, slot) && slot.channel >= usable.channel &&
+             return link.reserved == network.link(LinkOf(arc)).reserved && !network.reserved().HasAny(arc, slot) && slot.channel >= usable.channel &&
                     slot.end() <= usable.end();
            });
   };
@@ -71,7 +71,7 @@ absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory
     if (is_open(next)) stage.neighbour = grid.BandOf(next);
     return stage;
   }
-  return Invalid("the node's first two links have no channel in common");
+  return Invalid("the node's first two links have no channel in common that the device can use; probe it");
 }
 
 class Suite {
@@ -104,6 +104,7 @@ class Suite {
         {"an id is text", &Suite::OddId},
         {"a new connection finds the light as it was", &Suite::Reconnection},
         {"loss of signal is raised, told again to a new connection, and cleared", &Suite::Alarms}};
+    Tidy().IgnoreError();
     std::vector<Finding> findings;
     for (const auto& [name, check] : checks) {
       absl::Status status = (this->*check)();
@@ -285,7 +286,9 @@ absl::StatusOr<std::vector<Finding>> CheckConformance(Driver& driver,
   driver.SetNetwork(network);
   LP_ASSIGN_OR_RETURN(Visit visit, Visit::Begin(driver, network->node(node)));
   LP_ASSIGN_OR_RETURN(const Visit::News news, visit.Greeting());
-  LP_ASSIGN_OR_RETURN(const Table table, visit.Read());
+  LP_ASSIGN_OR_RETURN(Table table, visit.Read());
+  // What an interrupted run has left.
+  std::erase_if(table, [](const CrossConnect& found) { return found.id.starts_with(kPrefix); });
   if (!table.empty()) {
     return absl::FailedPreconditionError(
         fmt::format("the device holds cross-connects, such as {}; the checks run only on one that "

@@ -16,6 +16,8 @@ using std::chrono::steady_clock;
 // Other clients hold locks for moments, or else for longer than a switch-over can wait.
 constexpr Duration kLockPatience = milliseconds(1000);
 constexpr Duration kLockRetry = milliseconds(50);
+constexpr int kNotificationsAtOnce = 64;
+constexpr size_t kOrphansKept = 16;
 
 absl::Status Closed() { return absl::CancelledError("the device has been closed"); }
 
@@ -61,15 +63,16 @@ absl::StatusOr<Reply> Client::Call(const Rpc& rpc) {
   if (!connected()) return absl::UnavailableError("the connection has been lost");
   LP_ASSIGN_OR_RETURN(Reply reply, Exchange(*calls_, rpc));
   LP_RETURN_IF_ERROR(reply.refusal);
+  // It must not pass for a device that holds nothing.
+  if (std::string_view(rpc.name()).starts_with("get") && reply.data().empty()) {
+    return absl::FailedPreconditionError(fmt::format("{}: the answer holds no data", rpc.name()));
+  }
   return reply;
 }
 
 absl::StatusOr<Reply> Client::Exchange(Session& session, const Rpc& rpc) {
   absl::StatusOr<Reply> reply = AwaitReply(session, rpc);
-  if (reply.ok()) {
-    last_heard_ = steady_clock::now();
-    return reply;
-  }
+  if (reply.ok()) return reply;
   Disconnect();
   return Within(rpc.name(), reply.status());
 }
@@ -78,29 +81,31 @@ absl::StatusOr<Reply> Client::AwaitReply(Session& session, const Rpc& rpc) {
   LP_RETURN_IF_ERROR(session.Send(rpc));
   const Time deadline = steady_clock::now() + target_.timeout;
   for (;;) {
-    LP_RETURN_IF_ERROR(PassNotifications().status());
-    LP_ASSIGN_OR_RETURN(std::optional<Reply> reply, session.TryReply(rpc));
+    LP_ASSIGN_OR_RETURN(const bool busy, PassNotifications());
+    LP_ASSIGN_OR_RETURN(std::optional<Reply> reply, session.TryReply(rpc, deadline));
     if (reply) return *std::move(reply);
     if (stop_.rung()) return Closed();
     if (steady_clock::now() >= deadline) {
       return absl::DeadlineExceededError("no answer came in time");
     }
+    if (busy) continue;
     Await({session.socket(), listener_ ? notifications_->socket() : -1, stop_.descriptor()},
           deadline);
   }
 }
 
 absl::StatusOr<bool> Client::PassNotifications() {
-  for (bool any = false;; any = true) {
-    if (!listener_) return false;
+  if (!listener_) return false;
+  for (int passed = 0; passed < kNotificationsAtOnce; ++passed) {
     LP_ASSIGN_OR_RETURN(const auto notification, notifications_->TryNotification());
-    if (!notification) return any;
+    if (!notification) return passed > 0;
     const XmlNode content = notification->first_child();
     if (std::string_view(content.name()) == "notificationComplete") {
       return absl::UnavailableError("the device has ended the subscription");
     }
     listener_(content);
   }
+  return true;
 }
 
 absl::Status Client::Listen(const Bell& wake, Time deadline) {
@@ -136,11 +141,13 @@ absl::StatusOr<Client::Identity> Client::Identify(uint32_t id) {
   return identity;
 }
 
-absl::Status Client::EndIfOurs(uint32_t holder) {
-  if (!orphan_ || orphan_->id != holder || orphan_->login.empty()) return absl::OkStatus();
+absl::StatusOr<bool> Client::EndIfOurs(uint32_t holder) {
+  if (std::ranges::count(orphans_, holder, &Identity::id) == 0) return false;
   LP_ASSIGN_OR_RETURN(const Identity identity, Identify(holder));
-  if (identity != *orphan_) return absl::OkStatus();
-  return Exchange(*calls_, Rpc::Kill(holder)).status();
+  if (identity.login.empty() || std::ranges::count(orphans_, identity) == 0) return false;
+  LP_ASSIGN_OR_RETURN(const Reply reply, Exchange(*calls_, Rpc::Kill(holder)));
+  if (reply.refusal.ok()) std::erase(orphans_, identity);
+  return reply.refusal.ok();
 }
 
 absl::Status Client::Lock(Datastore datastore) {
@@ -149,7 +156,8 @@ absl::Status Client::Lock(Datastore datastore) {
   for (;;) {
     LP_ASSIGN_OR_RETURN(const Reply reply, Exchange(*calls_, Rpc::Lock(datastore)));
     if (reply.refusal.ok()) return absl::OkStatus();
-    if (steady_clock::now() >= deadline) {
+    LP_ASSIGN_OR_RETURN(const bool ended, EndIfOurs(reply.lock_holder));
+    if (!ended && steady_clock::now() >= deadline) {
       return absl::FailedPreconditionError(
           reply.lock_holder != 0 ? fmt::format("session {} holds the lock of the {} datastore",
                                                reply.lock_holder, name)
@@ -159,7 +167,6 @@ absl::Status Client::Lock(Datastore datastore) {
                                                    : "",
                                                MessageOf(reply.refusal)));
     }
-    LP_RETURN_IF_ERROR(EndIfOurs(reply.lock_holder));
     LP_RETURN_IF_ERROR(Listen(stop_, steady_clock::now() + kLockRetry));
   }
 }
@@ -174,12 +181,17 @@ absl::Status Client::WithLocks(absl::FunctionRef<absl::Status()> work) {
     status = Lock(datastore);
     if (status.ok()) locked.push_back(datastore);
   }
-  if (!locked.empty()) orphan_.reset();
+  // A commit copies the whole candidate, which lags if others write to running. Nobody's work is in
+  // it, or the lock would have been denied.
+  if (status.ok() && edited_ == Datastore::kCandidate && calls_->Offers("writable-running")) {
+    status = Call(Rpc::Discard()).status();
+  }
   if (status.ok()) status = work();
   for (; !locked.empty() && connected(); locked.pop_back()) {
     if (!Call(Rpc::Unlock(locked.back())).ok()) Disconnect();
   }
-  if (!connected() && !orphan_) orphan_ = identity_;
+  if (!connected()) orphans_.push_back(identity_);
+  if (orphans_.size() > kOrphansKept) orphans_.pop_front();
   return status;
 }
 

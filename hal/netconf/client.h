@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 
 #include <absl/functional/function_ref.h>
@@ -38,8 +38,6 @@ class Client {
   absl::StatusOr<Reply> Call(const Rpc& rpc);
   // Until something has come from the device, the bell has rung, or the deadline has passed.
   absl::Status Listen(const Bell& wake, Time deadline);
-  // When the device last answered a call.
-  Time last_heard() const { return last_heard_; }
 
   // Runs `work` with the datastores locked. Whatever happens, the locks are released or the session
   // that holds them is ended.
@@ -60,11 +58,12 @@ class Client {
   // The reply, even if it is a refusal.
   absl::StatusOr<Reply> Exchange(Session& session, const Rpc& rpc);
   absl::StatusOr<Reply> AwaitReply(Session& session, const Rpc& rpc);
-  // Returns whether there were any.
+  // Some of those that have come. Returns whether there were any.
   absl::StatusOr<bool> PassNotifications();
   absl::StatusOr<Identity> Identify(uint32_t id);
   absl::Status Lock(Datastore datastore);
-  absl::Status EndIfOurs(uint32_t holder);
+  // Returns whether it did.
+  absl::StatusOr<bool> EndIfOurs(uint32_t holder);
 
   const Target target_;
   const Bell& stop_;
@@ -72,10 +71,9 @@ class Client {
   std::unique_ptr<Session> notifications_;
   Listener listener_;
   Datastore edited_ = Datastore::kRunning;
-  Time last_heard_;
   Identity identity_;
-  // A session of ours that broke while it held locks. The device may not have noticed.
-  std::optional<Identity> orphan_;
+  // The last sessions of ours that broke while they may have held locks, unnoticed by the device.
+  std::deque<Identity> orphans_;
 };
 
 }  // namespace lightpath::netconf

@@ -13,7 +13,8 @@ using std::chrono::steady_clock;
 
 // Cards are seldom changed, and listing them is slow.
 constexpr Duration kInventoryInterval = std::chrono::minutes(5);
-constexpr Duration kUpkeepRetry = std::chrono::minutes(1);
+// While another client holds the locks.
+constexpr Duration kUpkeepRetry = std::chrono::seconds(5);
 
 }  // namespace
 
@@ -37,7 +38,7 @@ absl::Status Conversation::Begin(FilePorts ports) {
   // Subscribing first leaves no moment at which an alarm could be missed.
   LP_RETURN_IF_ERROR(
       client_.Subscribe(queries_.stream, [this](XmlNode notification) { Hear(notification); }));
-  return ReadAlarms();
+  return ReadAlarms(Dialect::Reading::kAfresh);
 }
 
 void Conversation::SetPorts(FilePorts ports) {
@@ -59,13 +60,14 @@ absl::Status Conversation::TellInventory() {
 }
 
 // The list may be older than a notification that came before it, so those are applied afterwards.
-absl::Status Conversation::ReadAlarms() {
-  alarms_due_ = false;
+absl::Status Conversation::ReadAlarms(Dialect::Reading reading) {
+  alarms_in_doubt_ = false;
+  alarms_due_ = steady_clock::now() + timeout_;
   overtaking_.emplace();
   const absl::StatusOr<Reply> reply = client_.Call(Rpc::Get(queries_.alarms));
   const std::vector<pugi::xml_document> later = *std::exchange(overtaking_, std::nullopt);
   LP_RETURN_IF_ERROR(reply.status());
-  dialect_->TakeAlarms(reply->data());
+  dialect_->TakeAlarms(reply->data(), reading);
   for (const pugi::xml_document& each : later) dialect_->TakeNotification(each.first_child());
   if (told_dark_) {
     TellAlarms();
@@ -78,7 +80,7 @@ absl::Status Conversation::ReadAlarms() {
 void Conversation::Hear(XmlNode notification) {
   // It may have been an alarm.
   if (notification.empty()) {
-    alarms_due_ = true;
+    alarms_in_doubt_ = true;
     return;
   }
   if (overtaking_) overtaking_->emplace_back().append_copy(notification);
@@ -128,23 +130,21 @@ absl::Status Conversation::Make(const Edits& edits) {
 
 absl::Status Conversation::Idle(const Bell& wake) {
   const Time now = steady_clock::now();
-  if (alarms_due_) return ReadAlarms();
+  if (alarms_in_doubt_) return ReadAlarms(Dialect::Reading::kAfresh);
+  // This is the keep-alive too, and makes up for a notification that never came.
+  if (alarms_due_ <= now) return ReadAlarms(Dialect::Reading::kInPassing);
   if (config_due_) return Read().status();
   if (inventory_due_ <= now) return ReadInventory();
   if (dialect_->next_upkeep() <= now && upkeep_from_ <= now) {
-    const absl::Status status =
-        Change([&](XmlNode config) { return dialect_->Upkeep(config, steady_clock::now()); });
+    upkeep_from_ = now + kUpkeepRetry;
+    const absl::Status status = Change([&](XmlNode config) {
+      upkeep_from_ = now;
+      return dialect_->Upkeep(config, steady_clock::now());
+    });
     // Light flows without it, so a refusal only puts it off.
-    if (!status.ok()) upkeep_from_ = steady_clock::now() + kUpkeepRetry;
     return connected() ? absl::OkStatus() : status;
   }
-  // An empty filter selects nothing, and any answer shows that the device is alive.
-  const Time keep_alive = client_.last_heard() + timeout_;
-  if (keep_alive <= now) {
-    const absl::Status status = client_.Call(Rpc::GetConfig("")).status();
-    return connected() ? absl::OkStatus() : status;
-  }
-  return client_.Listen(wake, std::min({keep_alive, inventory_due_,
+  return client_.Listen(wake, std::min({alarms_due_, inventory_due_,
                                         std::max(dialect_->next_upkeep(), upkeep_from_)}));
 }
 

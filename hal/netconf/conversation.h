@@ -33,7 +33,7 @@ class Conversation {
  private:
   absl::Status ReadInventory();
   absl::Status TellInventory();
-  absl::Status ReadAlarms();
+  absl::Status ReadAlarms(Dialect::Reading reading);
   void Hear(XmlNode notification);
   void TellAlarms();
   absl::Status Change(absl::FunctionRef<absl::StatusOr<Edits>(XmlNode config)> plan);
@@ -50,7 +50,8 @@ class Conversation {
   Time inventory_due_;
   Time upkeep_from_;
   bool config_due_ = false;
-  bool alarms_due_ = false;
+  Time alarms_due_;
+  bool alarms_in_doubt_ = false;
   // The notifications that have come while the list of alarms is being read.
   std::optional<std::vector<pugi::xml_document>> overtaking_;
   std::optional<Inventory> told_inventory_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -37,6 +38,9 @@ class Dialect {
     std::string config;
     std::string stream;
   };
+  // Afresh, the alarms that are read replace all others. In passing, they replace only those of the
+  // reading before, since a device may notify of alarms that it does not list.
+  enum class Reading : uint8_t { kAfresh, kInPassing };
   using RevisionOf = std::function<std::optional<std::string>(const std::string& module)>;
 
   virtual ~Dialect() = default;
@@ -46,8 +50,7 @@ class Dialect {
   virtual absl::StatusOr<Inventory> TakeInventory(XmlNode data, const FilePorts& ports) = 0;
   // It is also shown the configuration after each change.
   virtual std::vector<CrossConnect> TakeConfig(XmlNode config, Time now) = 0;
-  // These replace all that it knew of.
-  virtual void TakeAlarms(XmlNode data) = 0;
+  virtual void TakeAlarms(XmlNode data, Reading reading) = 0;
 
   virtual void TakeNotification(XmlNode notification) = 0;
   virtual std::vector<std::string> DarkPorts() const = 0;
@@ -57,7 +60,7 @@ class Dialect {
   // What undoes any part of such edits.
   virtual Edits EditsBack(XmlNode config, XmlNode before) = 0;
 
-  // Edits that fall due by themselves.
+  // Edits that fall due by themselves. Upkeep puts off what it returns, in case that is refused.
   virtual Time next_upkeep() const { return kNever; }
   virtual Edits Upkeep(XmlNode /*config*/, Time /*now*/) { return {}; }
 };

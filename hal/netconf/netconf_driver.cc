@@ -92,6 +92,7 @@ class Worker {
     Conversation conversation(target_, std::move(dialect_), stop_,
                               {.on_alarms = Guarded(&Device::Observer::on_alarms),
                                .on_inventory = Guarded(&Device::Observer::on_inventory)});
+    int unanswered_logins = 0;
     for (Duration retry = kFirstRetry; !stop_.rung(); retry = std::min(2 * retry, kLongestRetry)) {
       const auto secrets = SecretsChanged();
       absl::Status why = conversation.Begin(TakePorts());
@@ -102,7 +103,9 @@ class Worker {
       }
       Guarded (&Device::Observer::on_lost)(why);
       conversation.End();
-      Rest(why, absl::IsUnauthenticated(why) ? kLoginRetry : retry, secrets);
+      unanswered_logins = absl::IsAborted(why) ? unanswered_logins + 1 : 0;
+      const bool refused = absl::IsUnauthenticated(why) || unanswered_logins > 1;
+      Rest(why, refused ? kLoginRetry : retry, secrets);
     }
     FailJobs(absl::CancelledError("the device has been closed"));
     const std::lock_guard lock(mutex_);

@@ -171,8 +171,8 @@ absl::Status Session::Send(const Rpc& rpc) {
   return Failure(watchdog);
 }
 
-absl::StatusOr<std::optional<Reply>> Session::TryReply(const Rpc& rpc) {
-  const Watchdog watchdog(socket(), timeout_, &stop_);
+absl::StatusOr<std::optional<Reply>> Session::TryReply(const Rpc& rpc, Time deadline) {
+  const Watchdog watchdog(socket(), timeout_, &stop_, deadline);
   first_error.clear();
   lyd_node* envelope = nullptr;
   lyd_node* output = nullptr;
@@ -184,7 +184,7 @@ absl::StatusOr<std::optional<Reply>> Session::TryReply(const Rpc& rpc) {
   Reply reply{.document = TakeXml(output)};
   NoteRefusal(rpc, TakeXml(envelope).first_child(), reply);
   if (got == NC_MSG_WOULDBLOCK) return std::nullopt;
-  if (got != NC_MSG_REPLY) return Failure(watchdog);
+  if (got != NC_MSG_REPLY || watchdog.timed_out()) return Failure(watchdog);
   return reply;
 }
 

@@ -75,8 +75,8 @@ class Session {
   std::optional<std::string> RevisionOf(const std::string& module) const;
 
   absl::Status Send(const Rpc& rpc);
-  // To the last one sent.
-  absl::StatusOr<std::optional<Reply>> TryReply(const Rpc& rpc);
+  // To the last one sent. One that has begun to come is waited for until the deadline.
+  absl::StatusOr<std::optional<Reply>> TryReply(const Rpc& rpc, Time deadline);
   // An empty document stands for one that could not be understood.
   absl::StatusOr<std::optional<pugi::xml_document>> TryNotification();
 

@@ -140,6 +140,9 @@ absl::Status LogIn(ssh_session session, const Login& login) {
     verdict = (methods & SSH_AUTH_METHOD_PASSWORD) != 0
                   ? ssh_userauth_password(session, nullptr, secret.c_str())
                   : AnswerPrompt(session, secret);
+    if (verdict == SSH_AUTH_ERROR || verdict == SSH_AUTH_AGAIN) {
+      return absl::AbortedError("the device hung up on the password, or did not answer it in time");
+    }
   }
   if (verdict == SSH_AUTH_SUCCESS) return absl::OkStatus();
   if (verdict == SSH_AUTH_ERROR || verdict == SSH_AUTH_AGAIN) return Broken(session);
@@ -184,7 +187,8 @@ absl::StatusOr<std::unique_ptr<SshConnection>> SshConnection::Open(const Target&
   absl::Status status = ssh_connect(session) == SSH_OK ? absl::OkStatus() : Broken(session);
   if (status.ok()) status = CheckHostKey(session, target.login);
   if (status.ok()) status = LogIn(session, target.login);
-  if (watchdog.timed_out()) return absl::DeadlineExceededError("SSH: no answer came in time");
+  if (watchdog.timed_out() && !absl::IsAborted(status))
+    return absl::DeadlineExceededError("SSH: no answer came in time");
   LP_RETURN_IF_ERROR(status);
   return connection;
 }

@@ -25,7 +25,8 @@ absl::Status CheckLogin(const Login& login);
 class SshConnection {
  public:
   // No secret is sent before the host's key has been checked. PERMISSION_DENIED for a key that is
-  // not the known one, and UNAUTHENTICATED for a login that the device refuses.
+  // not the known one, UNAUTHENTICATED for a login that the device refuses, and ABORTED for a
+  // password that got no verdict.
   static absl::StatusOr<std::unique_ptr<SshConnection>> Open(const Target& target,
                                                              const Bell& stop);
   SshConnection(const SshConnection&) = delete;

@@ -53,18 +53,20 @@ bool Await(std::initializer_list<int> descriptors, Time deadline) {
   }
 }
 
-Watchdog::Watchdog(int socket, Duration patience, const Bell* stop) {
+Watchdog::Watchdog(int socket, Duration patience, const Bell* stop, Time deadline) {
   // Without a bell it could not be called off, and the libraries' own time-outs have to do.
   if (done_.descriptor() < 0) return;
   thread_ = std::thread([=, this] {
     const int stopped = stop != nullptr ? stop->descriptor() : -1;
-    Duration silence{};
-    while (silence < patience &&
-           !Await({done_.descriptor(), stopped}, steady_clock::now() + patience - silence)) {
+    bool overdue = false;
+    for (Duration silence{}; !overdue;) {
+      const Time until = std::min(deadline, steady_clock::now() + patience - silence);
+      if (Await({done_.descriptor(), stopped}, until)) break;
       silence = Silence(socket);
+      overdue = silence >= patience || until == deadline;
     }
     if (done_.rung()) return;
-    timed_out_ = silence >= patience;
+    timed_out_ = overdue;
     shutdown(socket, SHUT_RDWR);
   });
 }

@@ -30,10 +30,11 @@ class Bell {
 bool Await(std::initializer_list<int> descriptors, Time deadline);
 
 // The libraries block, with time-outs of their own choosing. While this lives, it shuts the socket
-// down, which ends any such call, once nothing has come in for `patience` or `stop` has rung.
+// down, which ends any such call, once nothing has come in for `patience`, `stop` has rung, or the
+// deadline has passed.
 class Watchdog {
  public:
-  Watchdog(int socket, Duration patience, const Bell* stop);
+  Watchdog(int socket, Duration patience, const Bell* stop, Time deadline = kNever);
   ~Watchdog();
 
   bool timed_out() const { return timed_out_; }

@@ -27,7 +27,7 @@ Interface InterfaceOf(XmlNode entry) {
   Interface interface{
       .layer = static_cast<Layer>(kind - kTypes.begin()),
       .socket = {TextAt(entry, "supporting-circuit-pack-name"), TextAt(entry, "supporting-port")},
-      .in_service = TextAt(entry, "administrative-state") == "inService",
+      .in_service = TextAt(entry, "administrative-state") != "outOfService",
       .span_loss_db = NumberAt(entry, "ots/span-loss-transmit")};
   for (const char* leaf : {"supporting-interface", "supporting-interface-list"}) {
     for (const XmlNode below : entry.children(leaf))

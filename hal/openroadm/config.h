@@ -21,8 +21,8 @@ struct Interface {
   Layer layer = Layer::kOther;
   Socket socket;
   std::vector<std::string> below;
-  Band band;  // Of the two kinds of channel.
-  bool in_service = true;
+  Band band;               // Of the two kinds of channel.
+  bool in_service = true;  // Or in maintenance, which carries traffic too.
   std::optional<double> span_loss_db;
 
   friend bool operator==(const Interface&, const Interface&) = default;

@@ -18,6 +18,7 @@ using netconf::TextAt;
 using netconf::XmlNode;
 
 constexpr Duration kUsualSettling = std::chrono::seconds(20);
+constexpr Duration kRetryOfGain = std::chrono::minutes(1);
 
 std::string Filter(const std::string& content) {
   return fmt::format(R"(<org-openroadm-device xmlns="{}">{}</org-openroadm-device>)", kNamespace,
@@ -76,14 +77,19 @@ class OpenRoadm final : public netconf::Dialect {
     return config.Table(equipment_);
   }
 
-  void TakeAlarms(XmlNode data) override {
-    alarms_.clear();
+  void TakeAlarms(XmlNode data, Reading reading) override {
+    NoteDarkness();
+    std::erase_if(alarms_, [&](const auto& entry) {
+      return reading == Reading::kAfresh || entry.second.listed;
+    });
     for (const XmlNode alarm : data.child("active-alarm-list").children("activeAlarms"))
-      Take(alarm);
+      Take(alarm, true);
   }
 
   void TakeNotification(XmlNode notification) override {
-    if (std::string_view(notification.name()) == "alarm-notification") Take(notification);
+    if (std::string_view(notification.name()) != "alarm-notification") return;
+    NoteDarkness();
+    Take(notification, false);
   }
 
   std::vector<std::string> DarkPorts() const override {
@@ -103,7 +109,7 @@ class OpenRoadm final : public netconf::Dialect {
     LP_ASSIGN_OR_RETURN(const Config goal, GoalOf(config, batch, equipment_, power_, DarkPorts()));
     NoteSections(goal);
     // One that is made again settles again.
-    for (const std::string& id : batch.remove_ids) settled_at_.erase(id);
+    for (const std::string& id : batch.remove_ids) settling_.erase(id);
     return EditsBetween(config, goal, style_);
   }
 
@@ -113,27 +119,29 @@ class OpenRoadm final : public netconf::Dialect {
 
   Time next_upkeep() const override {
     Time next = kNever;
-    for (const auto& [name, time] : settled_at_) next = std::min(next, time);
+    for (const auto& [name, settling] : settling_) next = std::min(next, settling.until);
     return next;
   }
 
   // Once its power has settled, a connection onto a line holds its gain, so that the control loops
-  // along a route do not chase each other. A drop stays under power control.
+  // along a route do not chase each other. A drop stays under power control. They go one at a time,
+  // so that a refusal holds back no other.
   Edits Upkeep(XmlNode data, Time now) override {
     const Config config = Config::Parse(DeviceIn(data));
     NoteSettling(config, now);
-    Config goal = config;
-    const std::vector<std::string> dark = DarkPorts();
-    for (auto& [name, time] : settled_at_) {
-      if (time > now) continue;
+    for (auto& [name, settling] : settling_) {
+      if (settling.until > now) continue;
       // The gain for no light at all would be far too much.
-      if (std::ranges::count(dark, config.Describe(name, equipment_).in_port) > 0) {
-        time = now + std::max<Duration>(Settling(), std::chrono::seconds(1));
-      } else {
-        goal.connections[name].mode = Connection::Mode::kGainLoss;
+      if (std::exchange(settling.was_dark, false)) {
+        settling.until = now + std::max<Duration>(SettlingTime(), std::chrono::seconds(1));
+        continue;
       }
+      settling.until = now + kRetryOfGain;
+      Config goal = config;
+      goal.connections[name].mode = Connection::Mode::kGainLoss;
+      return EditsBetween(config, goal, style_);
     }
-    return EditsBetween(config, goal, style_);
+    return {};
   }
 
  private:
@@ -142,15 +150,22 @@ class OpenRoadm final : public netconf::Dialect {
     Socket socket;
     std::string interface;
     std::string degree;
+    bool listed;
+  };
+  struct Settling {
+    Time until;
+    std::string in_port;
+    bool was_dark = false;
   };
 
-  Duration Settling() const { return power_.settle.value_or(kUsualSettling); }
+  Duration SettlingTime() const { return power_.settle.value_or(kUsualSettling); }
 
-  void Take(XmlNode alarm) {
+  void Take(XmlNode alarm, bool listed) {
     const std::string id = TextAt(alarm, "id");
     const std::string cause = TextAt(alarm, "probableCause/cause");
     alarms_.erase(id);
     if (TextAt(alarm, "severity") == "clear" || TextAt(alarm, "probableCause/direction") == "tx" ||
+        TextAt(alarm, "probableCause/location") == "farEnd" ||
         (cause != "lossOfSignal" && cause != "portLossOfLight" && cause != "lossOfSignalOSC")) {
       return;
     }
@@ -158,7 +173,8 @@ class OpenRoadm final : public netconf::Dialect {
     const std::string degree = TextAt(on, "degree-number");
     alarms_[id] = {{TextAt(on, "port/circuit-pack-name"), TextAt(on, "port/port-name")},
                    TextAt(on, "interface-name"),
-                   degree.empty() ? "" : "DEG" + degree};
+                   degree.empty() ? "" : "DEG" + degree,
+                   listed};
   }
 
   void NoteSections(const Config& config) {
@@ -168,15 +184,26 @@ class OpenRoadm final : public netconf::Dialect {
   }
 
   void NoteSettling(const Config& config, Time now) {
-    std::map<std::string, Time> settling;
+    std::map<std::string, Settling> settling;
     for (const auto& [name, connection] : config.connections) {
       if (!Config::IsOurs(connection) || connection.mode != Connection::Mode::kPower ||
           !equipment_.IsDegree(equipment_.NameOf(config.At(connection.destination).socket))) {
         continue;
       }
-      settling[name] = settled_at_.contains(name) ? settled_at_[name] : now + Settling();
+      const Settling fresh{now + SettlingTime(),
+                           equipment_.NameOf(config.At(connection.source).socket)};
+      settling[name] = settling_.try_emplace(name, fresh).first->second;
     }
-    settled_at_ = std::move(settling);
+    settling_ = std::move(settling);
+    NoteDarkness();
+  }
+
+  // Call it before any alarm can end.
+  void NoteDarkness() {
+    const std::vector<std::string> dark = DarkPorts();
+    for (auto& [name, settling] : settling_) {
+      settling.was_dark |= std::ranges::count(dark, settling.in_port) > 0;
+    }
   }
 
   const Power power_;
@@ -185,7 +212,7 @@ class OpenRoadm final : public netconf::Dialect {
   // The interfaces that stand for a whole fibre. An alarm on one channel's is no cut.
   std::map<std::string, Socket> sections_;
   std::map<std::string, Alarm> alarms_;
-  std::map<std::string, Time> settled_at_;
+  std::map<std::string, Settling> settling_;
 };
 
 }  // namespace

@@ -138,7 +138,9 @@ Config Config::Parse(XmlNode data) {
     config.pairs[FibreNumber(TextAt(pair, "ingress"))] = FibreNumber(TextAt(pair, "egress"));
   }
   for (const XmlNode port : data.child("port-config").children("port")) {
-    config.labels[FibreNumber(TextAt(port, "port-id"))] = Label::Parse(TextAt(port, "label"));
+    const uint16_t fibre = FibreNumber(TextAt(port, "port-id"));
+    config.labels[fibre] = Label::Parse(TextAt(port, "label"));
+    if (!TextAt(port, "peer-port").empty()) config.labels[fibre].our_entry = false;
   }
   return config;
 }

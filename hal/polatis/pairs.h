@@ -30,7 +30,8 @@ struct Label {
   // Of our pair from this port, if any.
   std::string id;
   uint16_t egress = 0;
-  bool our_entry = false;  // The port was not listed until we labelled it.
+  bool our_entry =
+      false;  // The port was not listed until we labelled it, and has no other setting.
 
   static Label Parse(const std::string& label);
   std::string ToString() const;

@@ -69,10 +69,12 @@ class Polatis final : public netconf::Dialect {
         .add_drop_groups = std::vector<AddDropGroup>(1),
         .port_naming = "a port is named INGRESS/EGRESS, such as 1/17, and no number serves twice"};
     std::set<uint16_t> spare;
-    for (const auto& [fibre, label] : Config::Parse(data).labels) {
-      if (!label.our_entry) spare.insert(fibre);
+    // Without their state, these may be only the ports that somebody has configured.
+    bool lists_them = false;
+    for (const auto& [fibre, port] : PortsIn(data.child("port-config"))) {
+      spare.insert(fibre);
+      lists_them |= !port.child("status").empty();
     }
-    const bool lists_them = !spare.empty();
     names_.clear();
     const auto claim = [&](const std::string& name) {
       const std::optional<Port> port = PortNamed(name);
@@ -112,8 +114,9 @@ class Polatis final : public netconf::Dialect {
   }
 
   // The switch keeps no list of them, so they are worked out from the monitors, as it does itself.
-  void TakeAlarms(XmlNode data) override {
-    alarmed_.clear();
+  void TakeAlarms(XmlNode data, Reading reading) override {
+    std::erase_if(alarmed_,
+                  [&](const auto& alarm) { return reading == Reading::kAfresh || alarm.second; });
     std::map<uint16_t, XmlNode> readings = PortsIn(data.child("opm-power"));
     std::map<uint16_t, XmlNode> monitors = PortsIn(data.child("opm-config"));
     for (const auto& [fibre, alarm] : PortsIn(data.child("opm-alarm-config"))) {
@@ -122,7 +125,7 @@ class Polatis final : public netconf::Dialect {
       const double power = *shown - NumberAt(monitors[fibre], "offset").value_or(0);
       if (power < NumberAt(alarm, "signal-low-threshold").value_or(kLowThreshold) ||
           power > NumberAt(alarm, "signal-high-threshold").value_or(kHighThreshold)) {
-        alarmed_.insert(fibre);
+        alarmed_[fibre] = true;
       }
     }
   }
@@ -130,14 +133,14 @@ class Polatis final : public netconf::Dialect {
   void TakeNotification(XmlNode notification) override {
     const std::string_view kind = notification.name();
     const uint16_t fibre = FibreNumber(TextAt(notification, "port-id"));
-    if (kind == "port-power-alarm") alarmed_.insert(fibre);
+    if (kind == "port-power-alarm") alarmed_.try_emplace(fibre, false);
     if (kind == "port-power-clear") alarmed_.erase(fibre);
   }
 
   // An egress is dark whenever nothing is switched to it.
   std::vector<std::string> DarkPorts() const override {
     std::vector<std::string> dark;
-    for (const uint16_t fibre : alarmed_) {
+    for (const auto& [fibre, read] : alarmed_) {
       if (line_inputs_.contains(fibre)) dark.push_back(names_.at(fibre));
     }
     return dark;
@@ -165,7 +168,7 @@ class Polatis final : public netconf::Dialect {
  private:
   std::map<uint16_t, std::string> names_;  // Of the ports that the fibres are part of.
   std::set<uint16_t> line_inputs_;
-  std::set<uint16_t> alarmed_;
+  std::map<uint16_t, bool> alarmed_;  // With whether a reading has shown it.
 };
 
 }  // namespace

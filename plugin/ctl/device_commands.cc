@@ -35,6 +35,20 @@ struct DeviceFlags {
                  "Or a file that has the key");
   }
 
+  void Override(DeviceAccess& access) const {
+    if (!address.empty()) access.address = address;
+    Login& own = access.login;
+    if (!login.user.empty()) own.user = login.user;
+    if (!login.key_file.empty() || !login.password_file.empty()) {
+      own.key_file = login.key_file;
+      own.password_file = login.password_file;
+    }
+    if (!login.host_key.empty() || !login.known_hosts_file.empty()) {
+      own.host_key = login.host_key;
+      own.known_hosts_file = login.known_hosts_file;
+    }
+  }
+
   absl::StatusOr<std::shared_ptr<const Network>> Load() const {
     NetworkSpec spec{.nodes = {{nodes.empty() ? "device" : nodes.front()}}};
     if (!network.empty()) {
@@ -43,9 +57,11 @@ struct DeviceFlags {
     } else if (address.empty()) {
       return Invalid("give --network FILE, or --address ADDRESS");
     }
+    if (!address.empty() && (network.empty() ? nodes.size() > 1 : nodes.size() != 1)) {
+      return Invalid("--address is that of one node; name it");
+    }
     for (Node& node : spec.nodes) {
-      if (!address.empty()) node.device.address = address;
-      if (login != Login()) node.device.login = login;
+      if (nodes.empty() || std::ranges::count(nodes, node.name) > 0) Override(node.device);
     }
     return Network::Build(std::move(spec));
   }

@@ -11,7 +11,7 @@ namespace {
 // Of an inventory that the engine could not take.
 constexpr Duration kRetry = std::chrono::seconds(2);
 
-absl::Status Replaced() { return absl::UnavailableError("the device's address has changed"); }
+absl::Status Replaced() { return absl::UnavailableError("its settings have changed, so it is being connected anew"); }
 
 }  // namespace
 
@@ -51,7 +51,9 @@ void DeviceSet::Install(Opened opened) {
 }
 
 absl::Status DeviceSet::Revise(NetworkSpec file) {
-  return Adopt(discovery_.WithFile(std::move(file), *engine_.network()));
+  LP_RETURN_IF_ERROR(Adopt(discovery_.WithFile(std::move(file), *engine_.network())));
+  for (const NodeId node : engine_.network()->nodes()) Judge(node);
+  return absl::OkStatus();
 }
 
 absl::Status DeviceSet::Adopt(Discovery::Revision revision) {
@@ -66,50 +68,68 @@ absl::Status DeviceSet::Adopt(Discovery::Revision revision) {
 
 void DeviceSet::Work() {
   wake_ = kNever;
-  std::vector<NodeId> nodes;
-  for (const NodeId node : entries_.ids()) {
-    if (entries_[node].unheeded) nodes.push_back(node);
+  const std::shared_ptr<const Network> network = engine_.network();
+  Discovery::Inventories news;
+  for (const NodeId node : network->nodes()) {
+    if (entries_[node].unheeded) news[network->node(node).name] = entries_[node].inventory;
   }
-  const absl::Status all = Heed(nodes);
-  for (const NodeId node : nodes) Settle(node, all.ok() || nodes.size() == 1 ? all : Heed({node}));
+  const absl::Status all = Heed(news);
+  for (const auto& [name, inventory] : news) {
+    const NodeId node = network->FindNode(name);
+    absl::Status own = all.ok() || news.size() == 1 ? all : Heed({{name, inventory}});
+    entries_[node].unheeded = own.ok() ? std::nullopt : std::optional(MessageOf(own));
+    if (!own.ok()) wake_ = std::chrono::steady_clock::now() + kRetry;
+    // The device cannot be driven without its limits, whatever else has to wait.
+    if (!own.ok() && inventory->limits.whole_fibres && !engine_.network()->SwitchesFibres(node)) {
+      Heed({{name, std::make_shared<Inventory>(Inventory{.limits = inventory->limits})}})
+          .IgnoreError();
+    }
+    Judge(node);
+  }
 }
 
-absl::Status DeviceSet::Heed(const std::vector<NodeId>& nodes) {
+absl::Status DeviceSet::Heed(Discovery::Inventories news) {
   const Network& network = *engine_.network();
-  Discovery::Inventories news;
-  for (const NodeId node : nodes) news[network.node(node).name] = *entries_[node].unheeded;
-  Discovery::Revision revision = discovery_.With(news, network);
-  if (!HasEquipment(network, revision.spec)) return Adopt(std::move(revision));
+  Discovery::Revision revision = discovery_.With(std::move(news), network);
+  const auto has_node = [&](const Node& node) {
+    return network.node(network.FindNode(node.name)) == node;
+  };
+  const auto has_link = [&](const Link& link) {
+    const Link& present = network.link(network.FindLink(link.name));
+    return present.usable == link.usable && present.reserved == link.reserved;
+  };
+  if (!std::ranges::all_of(revision.spec.nodes, has_node) ||
+      !std::ranges::all_of(revision.spec.links, has_link)) {
+    return Adopt(std::move(revision));
+  }
   discovery_ = std::move(revision.after);
   return absl::OkStatus();
 }
 
-void DeviceSet::Settle(NodeId node, const absl::Status& heeded) {
+void DeviceSet::Judge(NodeId node) {
   Entry& entry = entries_[node];
+  if (!entry.inventory) return;
   const Network& network = *engine_.network();
-  std::vector<std::string> disagreements = Disagreements(network, node, *entry.unheeded);
-  if (heeded.ok()) {
-    entry.unheeded.reset();
-  } else {
-    disagreements.push_back("what it says of itself cannot be heeded: " + MessageOf(heeded));
-    wake_ = std::chrono::steady_clock::now() + kRetry;
-    // Its table would be misread, and its traffic taken for strays.
-    if (entry.unheeded->limits.whole_fibres && !network.SwitchesFibres(node)) {
-      engine_.OnDeviceLost(node, Within("it switches whole fibres", heeded));
-      return;
-    }
+  std::vector<std::string> disagreements = Disagreements(network, node, *entry.inventory);
+  if (entry.unheeded && !entry.unheeded->empty()) {
+    disagreements.push_back("what it says of itself cannot be heeded: " + *entry.unheeded);
   }
-  Disagree(node, std::move(disagreements));
-  entry.holding = false;
-  if (entry.held_alarms) engine_.OnAlarms(node, *std::exchange(entry.held_alarms, std::nullopt));
-}
-
-void DeviceSet::Disagree(NodeId node, std::vector<std::string> disagreements) {
-  std::vector<std::string>& told = entries_[node].disagreements;
   for (const std::string& sentence : disagreements) {
-    if (std::ranges::count(told, sentence) == 0) engine_.OnDisagreement(node, sentence);
+    if (std::ranges::count(entry.told, sentence) == 0) engine_.OnDisagreement(node, sentence);
   }
-  told = std::move(disagreements);
+  entry.told = std::move(disagreements);
+
+  // Its table would be misread, and its traffic taken for strays.
+  const bool was_held = std::exchange(entry.held, !SwitchesAsExpected(network, node, *entry.inventory));
+  if (entry.held) {
+    engine_.OnDeviceLost(
+        node, absl::FailedPreconditionError(
+                  network.SwitchesFibres(node)
+                      ? "the file says that it switches whole fibres, but it does not"
+                      : "it switches whole fibres: " + entry.unheeded.value_or("")));
+  } else if (was_held && entry.alarms) {
+    engine_.OnAlarms(node, *entry.alarms);
+  }
 }
 
 void DeviceSet::Send(DeviceCall call) {
@@ -137,28 +157,27 @@ std::function<void(News)> DeviceSet::Relay(NodeId node,
 void DeviceSet::DeliverInventory(NodeId node, bool current, Inventory inventory) {
   if (!current) return;
   Entry& entry = entries_[node];
-  const Network& network = *engine_.network();
-  if (!entry.unheeded && !discovery_.IsNews(network.node(node).name, inventory)) {
-    Disagree(node, Disagreements(network, node, inventory));
-    return;
+  entry.inventory = std::make_shared<const Inventory>(std::move(inventory));
+  if (discovery_.TakeQuietly(*engine_.network(), node, entry.inventory)) {
+    entry.unheeded.reset();
+    Judge(node);
+  } else {
+    entry.unheeded = "";
+    entry.held = true;
+    wake_ = Time();
   }
-  entry.unheeded = std::make_unique<Inventory>(std::move(inventory));
-  entry.holding = true;
-  wake_ = Time();
 }
 
 void DeviceSet::DeliverAlarms(NodeId node, bool current, std::vector<std::string> dark_ports) {
   if (!current) return;
-  if (entries_[node].holding) {
-    entries_[node].held_alarms = std::move(dark_ports);
-  } else {
-    engine_.OnAlarms(node, dark_ports);
-  }
+  Entry& entry = entries_[node];
+  entry.alarms = std::move(dark_ports);
+  if (!entry.held) engine_.OnAlarms(node, *entry.alarms);
 }
 
 void DeviceSet::DeliverLoss(NodeId node, bool current, absl::Status why) {
   if (!current) return;
-  entries_[node].held_alarms.reset();
+  entries_[node].alarms.reset();
   engine_.OnDeviceLost(node, why);
 }
 

@@ -46,18 +46,18 @@ class DeviceSet {
   struct Entry {
     std::unique_ptr<Device> device;
     uint64_t generation = 0;  // Tells a replaced device's news from its successor's.
-    // One that the engine's network does not heed yet.
-    std::unique_ptr<Inventory> unheeded;
-    // The first alarms make the engine read the device, so they wait for that.
-    bool holding = false;
-    std::optional<std::vector<std::string>> held_alarms;
-    std::vector<std::string> disagreements;  // That have been told.
+    std::shared_ptr<const Inventory> inventory;
+    // Why the engine's network does not heed that; empty if it has yet to be tried.
+    std::optional<std::string> unheeded;
+    std::optional<std::vector<std::string>> alarms;  // While it is connected.
+    bool held = false;  // Alarms make the engine read the device, so they wait for its inventory.
+    std::vector<std::string> told;  // Of disagreements.
   };
 
   absl::Status Adopt(Discovery::Revision revision);
-  absl::Status Heed(const std::vector<NodeId>& nodes);
-  void Settle(NodeId node, const absl::Status& heeded);
-  void Disagree(NodeId node, std::vector<std::string> disagreements);
+  absl::Status Heed(Discovery::Inventories news);
+  // Tells of disagreements, and lets the engine at the device unless it would misread it.
+  void Judge(NodeId node);
 
   // A callback for the node's present device, which runs `deliver` on the engine's thread.
   template <class News>

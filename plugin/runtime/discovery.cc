@@ -4,10 +4,29 @@
 #include <utility>
 
 namespace lightpath {
+namespace {
 
-bool Discovery::IsNews(const std::string& node, const Inventory& inventory) const {
-  const auto known = inventories_.find(node);
-  return known == inventories_.end() ? inventory.constrains() : known->second != inventory;
+bool Changes(const Network& network, NodeId id, const Inventory& inventory) {
+  Node node = network.node(id);
+  Heed(inventory, node);
+  return node != network.node(id) || std::ranges::any_of(network.ArcsFrom(id), [&](ArcId arc) {
+           Link link = network.link(LinkOf(arc));
+           Heed(inventory, node.name, network.grid(), link);
+           return link != network.link(LinkOf(arc));
+         });
+}
+
+}  // namespace
+
+bool Discovery::TakeQuietly(const Network& present, NodeId node,
+                            std::shared_ptr<const Inventory> inventory) {
+  const std::string& name = present.node(node).name;
+  const auto known = inventories_.find(name);
+  // A new one may lift what the one before had added.
+  const bool quiet = known != inventories_.end() && file_ ? *known->second == *inventory
+                                                          : !Changes(present, node, *inventory);
+  if (quiet) inventories_[name] = std::move(inventory);
+  return quiet;
 }
 
 Discovery::Revision Discovery::WithFile(NetworkSpec file, const Network& present) const {
@@ -23,39 +42,28 @@ Discovery::Revision Discovery::WithFile(NetworkSpec file, const Network& present
   return Combine(std::move(file), std::move(kept));
 }
 
-Discovery::Revision Discovery::With(const Inventories& news, const Network& present) const {
-  Inventories all = news;
-  all.insert(inventories_.begin(), inventories_.end());
-  std::erase_if(all, [](const auto& entry) { return !entry.second.constrains(); });
-  return Combine(file_ ? *file_ : present.Spec(), std::move(all));
+Discovery::Revision Discovery::With(Inventories news, const Network& present) const {
+  news.insert(inventories_.begin(), inventories_.end());
+  return Combine(file_ ? *file_ : present.Spec(), std::move(news));
 }
 
 Discovery::Revision Discovery::Combine(NetworkSpec file, Inventories inventories) {
-  Revision revision{std::move(file), {}};
-  if (inventories.empty()) return revision;
-  revision.after.file_ = revision.spec;
+  Revision revision{file, {}};
   for (Node& node : revision.spec.nodes) {
     const auto found = inventories.find(node.name);
-    if (found != inventories.end()) Heed(found->second, node);
+    if (found != inventories.end()) Heed(*found->second, node);
   }
   for (Link& link : revision.spec.links) {
     for (const std::string* end : {&link.a, &link.b}) {
       const auto found = inventories.find(*end);
-      if (found != inventories.end()) Heed(found->second, *end, link);
+      if (found != inventories.end()) Heed(*found->second, *end, file.grid, link);
     }
+  }
+  if (revision.spec.nodes != file.nodes || revision.spec.links != file.links) {
+    revision.after.file_ = std::move(file);
   }
   revision.after.inventories_ = std::move(inventories);
   return revision;
-}
-
-bool HasEquipment(const Network& network, const NetworkSpec& spec) {
-  const auto has_node = [&](const Node& node) {
-    return network.node(network.FindNode(node.name)) == node;
-  };
-  const auto has_link = [&](const Link& link) {
-    return network.link(network.FindLink(link.name)).usable == link.usable;
-  };
-  return std::ranges::all_of(spec.nodes, has_node) && std::ranges::all_of(spec.links, has_link);
 }
 
 }  // namespace lightpath

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -13,20 +14,20 @@ namespace lightpath {
 // change. The engine works on the two together.
 class Discovery {
  public:
-  using Inventories = std::map<std::string, Inventory>;  // By node.
+  using Inventories = std::map<std::string, std::shared_ptr<const Inventory>>;  // By node.
 
-  // Whether the network might change by it.
-  bool IsNews(const std::string& node, const Inventory& inventory) const;
+  // Takes an inventory that plainly changes nothing. For any other it returns false.
+  bool TakeQuietly(const Network& present, NodeId node, std::shared_ptr<const Inventory> inventory);
 
   // A revision and what it leaves to be remembered, if the engine takes it.
   struct Revision;
   Revision WithFile(NetworkSpec file, const Network& present) const;
-  Revision With(const Inventories& news, const Network& present) const;
+  Revision With(Inventories news, const Network& present) const;
 
  private:
   static Revision Combine(NetworkSpec file, Inventories inventories);
 
-  // Absent while no inventory constrains anything, since the engine's network is then the file.
+  // Absent while the engine's network is just the file.
   std::optional<NetworkSpec> file_;
   Inventories inventories_;
 };
@@ -35,8 +36,5 @@ struct Discovery::Revision {
   NetworkSpec spec;
   Discovery after;
 };
-
-// Whether the network's nodes and links have the ports, limits and ranges of the spec already.
-bool HasEquipment(const Network& network, const NetworkSpec& spec);
 
 }  // namespace lightpath

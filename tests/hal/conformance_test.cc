@@ -95,6 +95,13 @@ TEST(Conformance, CatchesDevicesThatAreFlawed) {
               testing::ElementsAre("an id is text"));
 }
 
+TEST(Conformance, ClearsAwayWhatAnInterruptedRunHasLeft) {
+  const auto network = Built(Fork({}));
+  Emulator emulator(network);
+  emulator.Open({"A"}).value()->Apply({.add = {{"conform-there", "in", "AB", {1, 2}}}}, [](const auto&) {});
+  EXPECT_TRUE(Conforms(emulator, network, nullptr, 2));
+}
+
 TEST(Conformance, KeepsOffADeviceThatCarriesAnything) {
   const auto network = Built(Fork({}));
   Emulator emulator(network);

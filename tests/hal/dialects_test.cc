@@ -9,6 +9,7 @@ namespace lightpath {
 namespace {
 
 using netconf::ParseXml;
+using Reading = netconf::Dialect::Reading;
 using testing::AllOf;
 using testing::Each;
 using testing::ElementsAre;
@@ -141,8 +142,28 @@ TEST_F(OpenRoadmDialect, KeepsTheInterfaceThatAnAlarmIsOn) {
   ASSERT_THAT(DarkAfter("<interface-name>lp-ots-DEG2</interface-name>", "lossOfSignal"),
               Not(IsEmpty()));
   EXPECT_THAT(dialect_->EditsFor(Data(ours), {}).value(), IsEmpty());
-  dialect_->TakeAlarms({});
+  dialect_->TakeAlarms({}, Reading::kAfresh);
   EXPECT_THAT(dialect_->EditsFor(Data(ours), {}).value().back(), HasSubstr("delete"));
+}
+
+TEST_F(OpenRoadmDialect, HoldsAGainOnlyAfterAWholeSettlingTimeInTheLight) {
+  const std::string channel = "networkMediaChannelConnectionTerminationPoint";
+  const std::string config =
+      Interface("lp-a", channel, "in") + Interface("lp-b", channel, "both") +
+      "<roadm-connections><connection-name>x</connection-name><opticalControlMode>power"
+      "</opticalControlMode><source><src-if>lp-a</src-if></source><destination><dst-if>lp-b</"
+      "dst-if>"
+      "</destination></roadm-connections>";
+  dialect_->TakeConfig(Data(config), {});
+  DarkAfter("<degree-number>1</degree-number>", "lossOfSignal");
+  // A reading that does not list it leaves it standing.
+  dialect_->TakeAlarms({}, Reading::kInPassing);
+  ASSERT_THAT(dialect_->DarkPorts(), ElementsAre("DEG1"));
+  dialect_->TakeAlarms({}, Reading::kAfresh);
+  EXPECT_THAT(dialect_->Upkeep(Data(config), dialect_->next_upkeep()), IsEmpty());
+  EXPECT_EQ(dialect_->next_upkeep(), Time(std::chrono::seconds(40)));
+  EXPECT_THAT(dialect_->Upkeep(Data(config), dialect_->next_upkeep()),
+              ElementsAre(HasSubstr("gainLoss")));
 }
 
 TEST_F(OpenRoadmDialect, SomebodysIdleMediaChannelTakesUpItsSpectrum) {
@@ -209,6 +230,16 @@ TEST_F(PolatisDialect, APairIsOursOnlyWhileItGoesWhereItsMarkSays) {
       ElementsAre(AllOf(HasSubstr("<label>York</label>"), Not(HasSubstr("pair")))));
 }
 
+TEST_F(PolatisDialect, LacksAPortOnlyIfItsStateLeavesThatOut) {
+  const auto ports = [&](const std::string& state) {
+    const auto data =
+        Data("<port-config><port><port-id>9</port-id>" + state + "</port></port-config>");
+    return dialect_->TakeInventory(data, {{"1/9"}}).value().line_ports->size();
+  };
+  EXPECT_EQ(ports(""), 1);
+  EXPECT_EQ(ports("<status>ENABLED</status>"), 0);
+}
+
 TEST_F(PolatisDialect, NeverCutsAnOperatorsLabelShort) {
   EXPECT_TRUE(Fails(dialect_->EditsFor(Data(Labelled(std::string(120, 'x'))),
                                        {.add = {{"lp-x", "1/9", "2/10", kAllSpectrum}}}),
@@ -217,13 +248,16 @@ TEST_F(PolatisDialect, NeverCutsAnOperatorsLabelShort) {
 
 TEST_F(PolatisDialect, WorksOutTheAlarmsOfLineInputsFromTheMonitors) {
   const auto dark = [&](int port, const char* mode, double power, double offset = 0) {
-    dialect_->TakeAlarms(Data(fmt::format(
-        "<opm-power><port><port-id>{0}</port-id><power>{2}</power></port></opm-power><opm-config>"
-        "<port><port-id>{0}</port-id><offset>{3}</offset></port></"
-        "opm-config><opm-alarm-config><port>"
-        "<port-id>{0}</port-id><mode>POWER_ALARM_{1}</mode><signal-low-threshold>-30"
-        "</signal-low-threshold></port></opm-alarm-config>",
-        port, mode, power, offset)));
+    dialect_->TakeAlarms(
+        Data(fmt::format(
+            "<opm-power><port><port-id>{0}</port-id><power>{2}</power></port></"
+            "opm-power><opm-config>"
+            "<port><port-id>{0}</port-id><offset>{3}</offset></port></"
+            "opm-config><opm-alarm-config><port>"
+            "<port-id>{0}</port-id><mode>POWER_ALARM_{1}</mode><signal-low-threshold>-30"
+            "</signal-low-threshold></port></opm-alarm-config>",
+            port, mode, power, offset)),
+        Reading::kInPassing);
     return dialect_->DarkPorts();
   };
   EXPECT_THAT(dark(2, "ENABLED", -31), ElementsAre("2/10"));

@@ -227,8 +227,18 @@ TEST_F(NetconfDriver, ItsKeepAliveFindsADeviceThatHasHung) {
   StandIn& device = Lay();
   access_.timeout = 1500ms;
   ASSERT_TRUE(Ok(Greet()));
-  device.Spoil("get-config 1 stalled\n");
+  device.Spoil("get 0 stalled\n");
   EXPECT_TRUE(Reconnects(2));
+}
+
+TEST_F(NetconfDriver, FindsAnAlarmWhoseNotificationNeverCame) {
+  StandIn& device = Lay();
+  access_.timeout = 1500ms;
+  ASSERT_TRUE(Ok(Greet()));
+  device.Darken("DEG1", true, StandIn::Telling::kInStateAlone);
+  EXPECT_TRUE(Darkens({"DEG1"}));
+  device.Darken("DEG1", false, StandIn::Telling::kInStateAlone);
+  EXPECT_TRUE(Darkens({}));
 }
 
 TEST_F(NetconfDriver, TakesTheAlarmsAfreshFromARestartedServer) {
@@ -241,8 +251,8 @@ TEST_F(NetconfDriver, TakesTheAlarmsAfreshFromARestartedServer) {
   device.Stop();
   ASSERT_TRUE(visit_->Await([](const auto& news) { return !news.contact.ok(); }, 60s));
   EXPECT_TRUE(Fails(visit_->Apply({}), StatusCode::kUnavailable));
-  device.Darken("DEG1", false);
-  device.Darken("DEG2", true);
+  device.Darken("DEG1", false, StandIn::Telling::kInStateAlone);
+  device.Darken("DEG2", true, StandIn::Telling::kInStateAlone);
   device.Start();
   ASSERT_TRUE(Reconnects(2));
   EXPECT_THAT(visit_->news().dark_ports, ElementsAre("DEG2"));

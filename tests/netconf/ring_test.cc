@@ -212,6 +212,11 @@ TEST_F(Ring, AProbeSaysWhatADeviceIsAndWhereTheFileDisagrees) {
             HasSubstr(R"(lacks the add/drop ports "SRG1-PP9")"),
             HasSubstr("no number serves twice")));
   EXPECT_THAT(Edits(), testing::IsEmpty());
+  EXPECT_THAT(RunProgram("lightpathctl", {"device", "probe", "A", "--network", file_, "--host-key", "SHA256:x"}).out,
+              HasSubstr("is not the one in login.host_key"));
+  NetworkSpec pasted = spec_;
+  pasted.nodes[1].device = pasted.nodes[0].device;
+  EXPECT_TRUE(IsInvalid(Network::Build(pasted), "are the same device"));
   StartDaemon();
   EXPECT_TRUE(
       Eventually([&] { return ReadFile(scratch_ / "log").find("DEG3") != std::string::npos; }));

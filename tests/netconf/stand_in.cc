@@ -298,7 +298,7 @@ void StandIn::Notify(const std::string& name, const std::vector<std::string>& le
   Other().Call(Rpc::Other(netconf::ToString(call))).value();
 }
 
-void StandIn::Darken(const std::string& port, bool dark) {
+void StandIn::Darken(const std::string& port, bool dark, Telling telling) {
   const std::string number = is_polatis() ? port.substr(0, port.find('/')) : port.substr(3);
   alarms_[number] =
       is_polatis() ? fmt::format("<port><port-id>{}</port-id><power>-70</power></port>", number)
@@ -314,7 +314,7 @@ void StandIn::Darken(const std::string& port, bool dark) {
                                 is_polatis() ? kPolatis : "http://org/openroadm/alarm");
   for (const auto& [key, entry] : alarms_) xml += entry;
   SetState(list, fmt::format("{}</{}>", xml, list));
-  if (!netconfd_) return;
+  if (telling == Telling::kInStateAlone) return;
   if (is_polatis())
     return Notify(dark ? "port-power-alarm" : "port-power-clear", {"port-id=" + number});
   Notify("alarm-notification",

@@ -57,8 +57,9 @@ class StandIn {
   std::vector<std::string> TakeEdits() const;
 
   void Notify(const std::string& name, const std::vector<std::string>& leaves);
-  // Raises or clears loss of signal at a line port, in the state and, if it runs, by notification.
-  void Darken(const std::string& port, bool dark);
+  enum class Telling : uint8_t { kAlsoByNotification, kInStateAlone };
+  // Raises or clears loss of signal at a line port.
+  void Darken(const std::string& port, bool dark, Telling telling = Telling::kAlsoByNotification);
 
   // netconfd alone. It comes back with the configuration that it first had.
   void Stop();

@@ -112,6 +112,30 @@ TEST_F(DiscoveryTest, TheFileCanNarrowThePortsAndTheDeviceTheSpectrum) {
   EXPECT_THAT(Disagreements(), ElementsAre(HasSubstr("steps of 100 GHz"), HasSubstr("\"typo\"")));
 }
 
+TEST_F(DiscoveryTest, ALinkOnAPortThatTheDeviceLacksIsNotUsedUntilTheFileIsMended) {
+  ASSERT_TRUE(Heeds({.line_ports = {{{"AB"}, {"AC"}}}}));
+  spec_.links[0].a_port = "typo";
+  ASSERT_TRUE(Ok(plane_->Revise(spec_)));
+  EXPECT_TRUE(IsRefused(Make("p", "AB"), Reason::kNoRoute));
+  EXPECT_THAT(Disagreements(), ElementsAre(HasSubstr("\"typo\"")));
+  spec_.links[0].a_port = "AB";
+  ASSERT_TRUE(Ok(plane_->Revise(spec_)));
+  EXPECT_TRUE(Ok(Make("p", "AB")));
+}
+
+TEST_F(DiscoveryTest, ARoadmThatTheFileTakesForASwitchOfWholeFibresIsLeftAlone) {
+  ASSERT_TRUE(Heeds({.kind = "ROADM"}));
+  ASSERT_TRUE(Ok(Make("p", "AB")));
+  spec_.nodes[0].limits.whole_fibres = true;
+  EXPECT_TRUE(Fails(plane_->Revise(spec_), absl::StatusCode::kFailedPrecondition, "are lit"));
+  ASSERT_TRUE(Ok(plane_->Delete("p", kNever)));
+  ASSERT_TRUE(Ok(plane_->Revise(spec_)));
+  EXPECT_THAT(A().problem, HasSubstr("but it does not"));
+  spec_.nodes[0].limits = {};
+  ASSERT_TRUE(Ok(plane_->Revise(spec_)));
+  EXPECT_TRUE(Eventually([&] { return A().reachable; }));
+}
+
 TEST_F(DiscoveryTest, ADeviceThatHasLostALitPortStaysInService) {
   ASSERT_TRUE(Ok(Make("p", "AB", "gone")));
   ASSERT_TRUE(Heeds(grouped_));
