@@ -46,10 +46,10 @@ function(lightpath_program name)
   lightpath_warnings(${name})
 endfunction()
 
-# lightpath_import(Name name): the target Name::Name, for a library that comes without CMake files.
-function(lightpath_import target name)
+# lightpath_import(Name library header): the target Name::Name, for a library that comes without CMake files.
+function(lightpath_import target name header)
   find_library(${target}_LIBRARY ${name} REQUIRED)
-  find_path(${target}_INCLUDE_DIR ${name}.h REQUIRED)
+  find_path(${target}_INCLUDE_DIR ${header} REQUIRED)
   add_library(${target}::${target} UNKNOWN IMPORTED)
   set_target_properties(${target}::${target} PROPERTIES IMPORTED_LOCATION ${${target}_LIBRARY}
                         INTERFACE_INCLUDE_DIRECTORIES ${${target}_INCLUDE_DIR})

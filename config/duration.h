@@ -7,7 +7,7 @@
 #include <google/protobuf/duration.pb.h>
 #include <google/protobuf/timestamp.pb.h>
 
-#include "control/network/time.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 

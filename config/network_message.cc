@@ -165,7 +165,8 @@ void Fill(v1::Link& message, const Link& link) {
   Fill(*message.mutable_reserved(), link.reserved);
   if (link.a_port != link.name) message.set_a_port(link.a_port);
   if (link.b_port != link.name) message.set_b_port(link.b_port);
-  message.mutable_controller_ports()->Add(link.controller_ports.begin(), link.controller_ports.end());
+  message.mutable_controller_ports()->Add(link.controller_ports.begin(),
+                                          link.controller_ports.end());
   if (!link.usable) return;
   message.mutable_usable()->set_lower_thz(Terahertz(link.usable->lower_mhz));
   message.mutable_usable()->set_upper_thz(Terahertz(link.usable->upper_mhz));
@@ -182,15 +183,16 @@ absl::StatusOr<NetworkSpec> SpecOf(const v1::Network& message) {
   }
   for (const v1::Link& link : message.links()) {
     LP_ASSIGN_OR_RETURN(auto reserved, SlotsOf(link.reserved(), "link " + Quoted(link.name())));
-    spec.links.push_back({.name = link.name(),
-                          .a = link.a(),
-                          .b = link.b(),
-                          .length_km = link.length_km(),
-                          .risk_groups = {link.risk_groups().begin(), link.risk_groups().end()},
-                          .reserved = std::move(reserved),
-                          .a_port = link.a_port(),
-                          .b_port = link.b_port(),
-.controller_ports = {link.controller_ports().begin(), link.controller_ports().end()}});
+    spec.links.push_back(
+        {.name = link.name(),
+         .a = link.a(),
+         .b = link.b(),
+         .length_km = link.length_km(),
+         .risk_groups = {link.risk_groups().begin(), link.risk_groups().end()},
+         .reserved = std::move(reserved),
+         .a_port = link.a_port(),
+         .b_port = link.b_port(),
+         .controller_ports = {link.controller_ports().begin(), link.controller_ports().end()}});
     if (link.has_usable()) {
       LP_ASSIGN_OR_RETURN(spec.links.back().usable, UsableOn(link));
     }

@@ -4,19 +4,29 @@ lightpath_part(store FOLDER store USES lightpath_engine
                PRIVATE lightpath_process lightpath_wire SQLite::SQLite3 ZLIB::ZLIB)
 lightpath_part(runtime FOLDER runtime USES lightpath_engine lightpath_hal lightpath_store
                Threads::Threads PRIVATE lightpath_config lightpath_process lightpath_wire)
-lightpath_part(server FOLDER server USES lightpath_runtime lightpath_emulator lightpath_hal_grpc
-               PRIVATE lightpath_wire lightpath_config gRPC::grpc++_reflection)
+lightpath_part(log FOLDER log USES spdlog::spdlog PRIVATE absl::time nlohmann_json::nlohmann_json)
+lightpath_part(access FOLDER access USES lightpath_network
+               PRIVATE lightpath_config lightpath_log OpenSSL::SSL)
+lightpath_part(server FOLDER server USES lightpath_access lightpath_emulator lightpath_hal_grpc
+               lightpath_runtime
+               PRIVATE lightpath_config lightpath_log lightpath_wire gRPC::grpc++_reflection)
+lightpath_part(http FOLDER http USES lightpath_access
+               PRIVATE lightpath_log lightpath_process nlohmann_json::nlohmann_json OpenSSL::SSL
+                       PkgConfig::Httplib)
+lightpath_part(tapi FOLDER tapi USES lightpath_http lightpath_runtime
+               PRIVATE lightpath_config lightpath_wire)
+lightpath_part(metrics FOLDER metrics USES lightpath_http lightpath_runtime
+               PRIVATE lightpath_wire Prometheus::Prometheus)
 lightpath_part(client FOLDER client USES lightpath_process lightpath_services
                PRIVATE lightpath_hal_grpc lightpath_program)
 lightpath_part(process FOLDER process USES lightpath_network)
-lightpath_part(program FOLDER program USES lightpath_config spdlog::spdlog PRIVATE CLI11::CLI11
-               absl::strings lightpath_process)
+lightpath_part(program FOLDER program USES lightpath_access lightpath_config lightpath_log
+               PRIVATE CLI11::CLI11 absl::strings lightpath_process)
 target_compile_definitions(lightpath_program PRIVATE LIGHTPATH_VERSION="${PROJECT_VERSION}")
 
-lightpath_part(daemon FOLDER daemon USES lightpath_runtime
-               lightpath_program)
-lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon lightpath_drivers
-                  lightpath_server)
+lightpath_part(daemon FOLDER daemon USES lightpath_http lightpath_program lightpath_server
+               PRIVATE lightpath_metrics lightpath_process lightpath_tapi)
+lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon lightpath_drivers)
 lightpath_program(lightpath-agent SOURCES agent/main.cc USES lightpath_program lightpath_server)
 
 lightpath_part(ctl FOLDER ctl USES lightpath_client lightpath_program
@@ -29,5 +39,18 @@ lightpath_part(plan FOLDER plan USES lightpath_methods lightpath_program lightpa
                lightpath_simulation lightpath_verifier lightpath_wire)
 lightpath_program(lightpath-plan SOURCES plan/main.cc USES lightpath_plan)
 
+lightpath_part(library FOLDER library USES lightpath_public
+               PRIVATE lightpath_config lightpath_drivers lightpath_server lightpath_wire)
+add_library(lightpath SHARED $<TARGET_OBJECTS:lightpath_library>)
+target_link_libraries(lightpath PUBLIC absl::statusor PRIVATE lightpath_library)
+target_include_directories(lightpath INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(lightpath INTERFACE cxx_std_20)
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/library/exports.map)
+target_link_options(lightpath PRIVATE LINKER:--version-script=${exports})
+# Programs are rebuilt for each version, since the structs of the headers may grow.
+set_target_properties(lightpath PROPERTIES LINK_DEPENDS ${exports} SOVERSION ${PROJECT_VERSION})
+
+add_subdirectory(python)
 add_custom_target(programs DEPENDS lightpathd lightpath-agent lightpathctl lightpath-demo
-                  lightpath-plan)
+                  lightpath-plan lightpath_python)
+add_subdirectory(package)

@@ -178,6 +178,15 @@ bool GoesBefore(const Lightpath* a, const Lightpath* b) {
   return std::tie(b->request.priority, a->serial) < std::tie(a->request.priority, b->serial);
 }
 
+LightpathState StateOf(const State& state, const Lightpath& lightpath, std::optional<Role> active) {
+  if (lightpath.departing()) return LightpathState::kDeleting;
+  if (lightpath.stage == Stage::kEstablished) {
+    return active ? LightpathState::kUp : LightpathState::kDown;
+  }
+  return state.RouteOf(lightpath, Role::kWorking).empty() ? LightpathState::kWaiting
+                                                          : LightpathState::kProvisioning;
+}
+
 LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
   LightpathView view{.network = state.network,
                      .request = lightpath.request,
@@ -185,13 +194,7 @@ LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
                      .active = ActiveRole(state, lightpath),
                      .exposed = IsExposed(state, lightpath),
                      .manually_switched = lightpath.manual};
-  if (lightpath.departing()) {
-    view.state = LightpathState::kDeleting;
-  } else if (lightpath.stage == Stage::kEstablished) {
-    view.state = view.active ? LightpathState::kUp : LightpathState::kDown;
-  } else if (view.holding[Role::kWorking].empty()) {
-    view.state = LightpathState::kWaiting;
-  }
+  view.state = StateOf(state, lightpath, view.active);
   return view;
 }
 

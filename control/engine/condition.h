@@ -45,6 +45,7 @@ std::optional<Refuge> FindRefuge(const State& state, const Lightpath& lightpath)
 // Orders lightpaths that compete: by priority, then by age.
 bool GoesBefore(const Lightpath* a, const Lightpath* b);
 
+LightpathState StateOf(const State& state, const Lightpath& lightpath, std::optional<Role> active);
 LightpathView ViewOf(const State& state, const Lightpath& lightpath);
 
 }  // namespace lightpath

@@ -147,6 +147,21 @@ Page Engine::List(const std::string& after, size_t limit, bool exposed_only) con
 
 NetworkView Engine::Survey() const { return SurveyOf(*state_); }
 
+// By what has been told of each, which takes no look at their routes.
+Tally Engine::Count() const {
+  Tally tally;
+  for (const auto& lightpath : state_->lightpaths) {
+    if (!lightpath || state_->Find(lightpath->request.name) != lightpath.get()) continue;
+    const Lightpath::Told told = lightpath->told.value_or(Lightpath::Told());
+    const LightpathState state = StateOf(*state_, *lightpath, told.active);
+    ++tally.by_state[static_cast<size_t>(state)];
+    if (state != LightpathState::kUp) continue;
+    tally.exposed += told.exposed ? 1 : 0;
+    tally.away_from_home += told.active != Role::kWorking ? 1 : 0;
+  }
+  return tally;
+}
+
 absl::StatusOr<std::vector<Impact>> Engine::WhatIf(const Elements& failure) {
   LP_ASSIGN_OR_RETURN(const auto risks,
                       state_->network->RisksNamed(failure, Network::Unknown::kRefuse));

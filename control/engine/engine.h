@@ -9,8 +9,8 @@
 
 #include "control/engine/messages.h"
 #include "control/network/network.h"
-#include "control/network/time.h"
 #include "control/routing/request.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 
@@ -62,6 +62,7 @@ class Engine {
   // In order of name. It looks at no more than `limit` lightpaths.
   Page List(const std::string& after, size_t limit, bool exposed_only) const;
   NetworkView Survey() const;
+  Tally Count() const;
   absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure);
 
   // --- Windows, with the codes and meanings of maintenance.proto.

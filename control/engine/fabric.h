@@ -13,8 +13,8 @@
 #include "control/engine/patch.h"
 #include "control/engine/ports.h"
 #include "control/engine/work_list.h"
-#include "control/network/cross_connect.h"
 #include "control/routing/conditions.h"
+#include "lightpath/device.h"
 
 namespace lightpath {
 

@@ -9,7 +9,7 @@
 
 #include "control/engine/messages.h"
 #include "control/network/network.h"
-#include "control/network/time.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 

@@ -15,12 +15,13 @@
 
 #include "control/engine/window.h"
 #include "control/network/channel_map.h"
-#include "control/network/cross_connect.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
 #include "control/routing/ledger.h"
 #include "control/routing/policy.h"
 #include "control/routing/request.h"
+#include "lightpath/device.h"
+#include "lightpath/event.h"
 
 namespace lightpath {
 
@@ -32,8 +33,6 @@ struct Settings {
   size_t max_lightpaths = 1'000'000;
   Policy policy = kDefaultPolicy;
 };
-
-enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting };
 
 // A copy of one lightpath, which any thread may read.
 struct LightpathView {
@@ -77,11 +76,11 @@ struct NetworkView : HeldSpectrum {
   ChannelMap foreign;
 };
 
-// What one controller says has failed, or has been repaired. Risk groups are not reported.
-struct Report {
-  std::string reporter;
-  Elements failed;
-  Elements repaired;
+// How many lightpaths there are.
+struct Tally {
+  std::array<size_t, 5> by_state{};  // LightpathState.
+  size_t exposed = 0;
+  size_t away_from_home = 0;  // Up on a backup or a detour.
 };
 
 // The numbers are those of Impact.Outcome in network.proto.
@@ -90,39 +89,6 @@ enum class Outcome : uint8_t { kSwitched = 1, kRestored, kDown, kPreempted };
 struct Impact {
   std::string lightpath;
   Outcome outcome;
-};
-
-// See Event in event.proto, whose numbers the kinds share.
-struct Event {
-  enum class Kind : uint8_t {
-    kLightpathCreated = 1,
-    kLightpathUp,
-    kLightpathDown,
-    kLightpathChanged,
-    kLightpathDeleted,
-    kLightpathFailed,
-    kLinkDown,
-    kLinkUp,
-    kDeviceAway,
-    kDeviceBack,
-    kDeviceRefused,
-    kDeviceDrifted,
-    kStoreFailed,
-    kStoreRecovered,
-    kNetworkChanged,
-    kWindowChanged,
-    kWindowMoved,
-    kDeviceDisagrees,
-  };
-
-  Kind kind;
-  std::string subject;
-  std::string detail;
-  std::optional<Role> active;
-  bool exposed = false;
-  std::optional<Duration> outage;
-  absl::Status failure;
-  std::optional<WindowState> window_state;
 };
 
 struct DeviceCall {

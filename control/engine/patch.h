@@ -5,11 +5,11 @@
 #include <string>
 #include <string_view>
 
-#include "control/network/cross_connect.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
 #include "control/routing/demand.h"
 #include "control/routing/turns.h"
+#include "lightpath/device.h"
 
 namespace lightpath {
 

@@ -77,7 +77,8 @@ absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
   contradictions.AddConflicts(state, ledger);
   LP_RETURN_IF_ERROR(contradictions.status());
   for (const NodeId node : state.network->nodes()) {
-    if (!network.retired(node) && state.fabric.was_read(node) && !state.fabric.owners(node).empty() &&
+    if (!network.retired(node) && state.fabric.was_read(node) &&
+        !state.fabric.owners(node).empty() &&
         network.SwitchesFibres(node) != state.network->SwitchesFibres(node)) {
       return absl::FailedPreconditionError(fmt::format(
           "node {} cannot change between channels and whole fibres while lightpaths are lit there",

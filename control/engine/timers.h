@@ -6,7 +6,7 @@
 #include <absl/container/btree_set.h>
 
 #include "control/network/ids.h"
-#include "control/network/time.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 

@@ -13,26 +13,10 @@
 #include "control/migration/snapshot.h"
 #include "control/migration/usage.h"
 #include "control/migration/vetting.h"
-#include "control/network/time.h"
+#include "lightpath/event.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
-
-struct WindowRequest {
-  std::string name;
-  std::optional<Date> start;
-  Duration duration{};
-  std::optional<Duration> repeat_every;
-  Aim aim = Aim::kPack;
-  bool dry_run = false;
-  Elements drain;
-  std::vector<std::string> pinned;
-  size_t max_moves = kAnyMoves;
-  bool allow_outages = false;
-  std::optional<Duration> planning_time;
-  std::optional<Duration> move_time;
-
-  friend bool operator==(const WindowRequest&, const WindowRequest&) = default;
-};
 
 // The large parts of a window. They are replaced, and never changed.
 struct WindowPlan {
@@ -46,17 +30,6 @@ struct WindowPlan {
 
   // In order of name.
   std::vector<std::string> Outages() const;
-};
-
-// The numbers are those of Window.State.
-enum class WindowState : uint8_t {
-  kScheduled = 1,
-  kPlanning,
-  kMoving,
-  kDone,
-  kCancelled,
-  kFailed,
-  kProposed,
 };
 
 struct Window {

@@ -15,11 +15,9 @@
 #include "control/routing/conditions.h"
 #include "control/routing/ledger.h"
 #include "control/routing/request.h"
+#include "lightpath/request.h"
 
 namespace lightpath {
-
-// What to make small, once every lightpath that can be helped has been.
-enum class Aim : uint8_t { kPack, kFewestChannelLinks, kFewestMoves };
 
 // What a lightpath reserves.
 struct Routes {
@@ -45,8 +43,6 @@ struct Booking {
   bool keeps_working = false;  // Only its backup may change.
   bool may_go_dark = false;
 };
-
-inline constexpr size_t kAnyMoves = std::numeric_limits<size_t>::max();
 
 struct Snapshot {
   explicit Snapshot(std::shared_ptr<const Network> plant)

@@ -12,7 +12,17 @@ struct HostPort {
   int port = 0;
 
   std::string ToString() const { return host + ":" + std::to_string(port); }
+  std::string BareHost() const {
+    return host.starts_with('[') ? host.substr(1, host.size() - 2) : host;
+  }
   bool IsLoopback() const;
+};
+
+// The files of one side of a TLS connection.
+struct TlsFiles {
+  std::string ca;  // Of the other side.
+  std::string certificate;
+  std::string key;
 };
 
 // INVALID_ARGUMENT unless the text is HOST:PORT.

@@ -1,11 +1,12 @@
-// How a node's device is reached, and what it cannot do.
+// How a node's device is reached.
 #pragma once
 
 #include <chrono>
 #include <optional>
 #include <string>
 
-#include "control/network/time.h"
+#include "lightpath/device.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 
@@ -37,14 +38,6 @@ struct DeviceAccess {
   bool one_object_per_edit = false;
 
   friend bool operator==(const DeviceAccess&, const DeviceAccess&) = default;
-};
-
-struct Limits {
-  bool whole_fibres = false;  // All channels of a fibre go the same way.
-  bool no_bridging = false;   // An add port cannot feed two routes, nor a drop port select.
-
-  bool can_bridge() const { return !whole_fibres && !no_bridging; }
-  friend bool operator==(Limits, Limits) = default;
 };
 
 }  // namespace lightpath

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "control/network/ids.h"
+#include "lightpath/device.h"
 
 namespace lightpath {
 
@@ -28,14 +29,6 @@ struct Pool {
   uint64_t range_mhz = 0;  // How far a relay can shift the frequency; 0 for any way.
 
   friend bool operator==(Pool, Pool) = default;
-};
-
-// Add/drop ports of which no two can add the same frequency, nor drop it.
-struct AddDropGroup {
-  std::string name;
-  std::vector<std::string> ports;
-
-  friend bool operator==(const AddDropGroup&, const AddDropGroup&) = default;
 };
 
 // A group, or a shelf of relays, is booked like a link from its node to itself. A group's channels

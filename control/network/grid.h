@@ -8,6 +8,8 @@
 
 #include <absl/status/statusor.h>
 
+#include "lightpath/device.h"
+
 namespace lightpath {
 
 // Of ITU-T G.694.1.
@@ -24,20 +26,6 @@ struct Slot {
   bool Overlaps(Slot other) const { return channel < other.end() && other.channel < end(); }
   friend auto operator<=>(Slot, Slot) = default;
 };
-
-// Spectrum as devices name it.
-struct Band {
-  uint64_t lower_mhz = 0;
-  uint64_t upper_mhz = 0;
-
-  bool Overlaps(Band other) const {
-    return lower_mhz < other.upper_mhz && other.lower_mhz < upper_mhz;
-  }
-  friend auto operator<=>(Band, Band) = default;
-};
-
-// What a cross-connect carries at a switch that moves whole fibres.
-inline constexpr Band kAllSpectrum{0, UINT64_MAX};
 
 // A slot of the flexible grid: its centre is 193.1 THz + n * 6.25 GHz, and its width m * 12.5 GHz.
 struct ItuSlot {

@@ -7,36 +7,9 @@
 #include <vector>
 
 #include "control/network/network.h"
+#include "lightpath/device.h"
 
 namespace lightpath {
-
-struct LinePort {
-  std::string name;
-  std::optional<Band> usable;
-  // What a slot's width and centre must be multiples of; 0 for anything.
-  uint64_t width_step_mhz = 0;
-  uint64_t centre_step_mhz = 0;
-
-  friend bool operator==(const LinePort&, const LinePort&) = default;
-};
-
-// See Inventory in agent.proto. A list that is absent is one that the device does not tell.
-struct Inventory {
-  std::string kind;
-  std::string name;
-  std::string vendor;
-  std::string model;
-  std::string serial;
-  std::string software;
-  Limits limits;
-  std::optional<std::vector<LinePort>> line_ports;
-  // A group without a name has ports that can carry one frequency many times.
-  std::optional<std::vector<AddDropGroup>> add_drop_groups;
-  std::vector<std::string> other_ports;
-  std::string port_naming;
-
-  friend bool operator==(const Inventory&, const Inventory&) = default;
-};
 
 // Adds to a node and to one of its links what the file left open. Nothing that the file forbids
 // becomes allowed.

@@ -91,7 +91,8 @@ absl::Status CheckControllerPort(const std::string& port) {
   if (slash > 0 && !number.empty() && (is_openflow || !port.starts_with("of:"))) {
     return absl::OkStatus();
   }
-  return Invalid("controller port {} is not DEVICE/PORT, such as of:000000000000000a/2", Quoted(port));
+  return Invalid("controller port {} is not DEVICE/PORT, such as of:000000000000000a/2",
+                 Quoted(port));
 }
 
 absl::Status CheckLink(const Link& link, const Grid& grid) {
@@ -107,7 +108,8 @@ absl::Status CheckLink(const Link& link, const Grid& grid) {
   for (const std::string& group : link.risk_groups) {
     LP_RETURN_IF_ERROR(CheckName("a risk group's name", group));
   }
-  for (const std::string& port : link.controller_ports) LP_RETURN_IF_ERROR(CheckControllerPort(port));
+  for (const std::string& port : link.controller_ports)
+    LP_RETURN_IF_ERROR(CheckControllerPort(port));
   if (link.usable && grid.Within(*link.usable).width == 0) {
     return Invalid("its usable range, {} to {} THz, holds no channel of the grid",
                    Terahertz(link.usable->lower_mhz), Terahertz(link.usable->upper_mhz));

@@ -16,7 +16,8 @@
 #include "control/network/equipment.h"
 #include "control/network/grid.h"
 #include "control/network/ids.h"
-#include "control/network/time.h"
+#include "lightpath/request.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 
@@ -61,7 +62,7 @@ struct Link {
   // The line ports. In a Network they are never empty: they default to the link's name.
   std::string a_port;
   std::string b_port;
-  std::optional<Band> usable;  // The whole grid, if absent.
+  std::optional<Band> usable;                 // The whole grid, if absent.
   std::vector<std::string> controller_ports;  // As DEVICE/PORT.
 
   friend bool operator==(const Link&, const Link&) = default;
@@ -75,16 +76,6 @@ struct NetworkSpec {
   std::vector<Node> nodes;
   std::vector<Link> links;
   std::vector<Mode> modes;
-};
-
-// Parts of a network, by name.
-struct Elements {
-  std::vector<std::string> links;
-  std::vector<std::string> nodes;
-  std::vector<std::string> risk_groups;
-
-  bool empty() const { return links.empty() && nodes.empty() && risk_groups.empty(); }
-  friend bool operator==(const Elements&, const Elements&) = default;
 };
 
 // The fibre plant, checked and indexed. It never changes: a revised network is a new object in

@@ -8,17 +8,10 @@
 #include "control/network/ids.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
+#include "lightpath/event.h"
+#include "lightpath/request.h"
 
 namespace lightpath {
-
-enum class Protection : uint8_t {
-  kNone,
-  kRestorable,
-  kShared,
-  kDedicated,
-  kOnePlusOne,
-  kPreemptible,
-};
 
 constexpr bool HasBackup(Protection protection) {
   return protection == Protection::kShared || protection == Protection::kDedicated ||
@@ -111,8 +104,6 @@ struct Demand {
            max_metres != kAnyLength;
   }
 };
-
-enum class Role : uint8_t { kWorking, kBackup, kDetour };
 
 // Whether a route in this role honours the demand's constraints.
 bool Obeys(const Network& network, const Demand& demand, const Route& route, Role role);

@@ -10,17 +10,9 @@
 #include "control/network/network.h"
 #include "control/network/route.h"
 #include "control/routing/demand.h"
+#include "lightpath/request.h"
 
 namespace lightpath {
-
-// See Signal in lightpath.proto. A part that is 0 is left open.
-struct Signal {
-  double rate_gbps = 0;
-  uint64_t width_mhz = 0;
-  uint64_t centre_mhz = 0;
-
-  friend bool operator==(const Signal&, const Signal&) = default;
-};
 
 // Sets the demand's formats and centre. INVALID_ARGUMENT if the network cannot carry the signal.
 absl::Status Tune(const Network& network, const Signal& signal, Demand& demand);

@@ -60,7 +60,8 @@ absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory
              Link link = network.link(LinkOf(arc));
              Heed(inventory, node.name, grid, link);
              const Slot usable = grid.Within(link.usable.value_or(kAllSpectrum));
-             return link.reserved == network.link(LinkOf(arc)).reserved && !network.reserved().HasAny(arc, slot) && slot.channel >= usable.channel &&
+             return link.reserved == network.link(LinkOf(arc)).reserved &&
+                    !network.reserved().HasAny(arc, slot) && slot.channel >= usable.channel &&
                     slot.end() <= usable.end();
            });
   };
@@ -71,7 +72,8 @@ absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory
     if (is_open(next)) stage.neighbour = grid.BandOf(next);
     return stage;
   }
-  return Invalid("the node's first two links have no channel in common that the device can use; probe it");
+  return Invalid(
+      "the node's first two links have no channel in common that the device can use; probe it");
 }
 
 class Suite {

@@ -7,7 +7,7 @@
 
 #include <absl/status/statusor.h>
 
-#include "hal/device/device.h"
+#include "hal/device/driver.h"
 
 namespace lightpath {
 

@@ -14,8 +14,8 @@ namespace {
 
 class DriverByScheme final : public Driver {
  public:
-  explicit DriverByScheme(Duration timeout) {
-    drivers_["grpc"] = NewGrpcDriver(timeout);
+  DriverByScheme(Duration timeout, const TlsFiles& agent_tls) {
+    drivers_["grpc"] = NewGrpcDriver(timeout, agent_tls);
     drivers_["openroadm"] = netconf::NewDriver(NewOpenRoadm, timeout);
     drivers_["polatis"] = netconf::NewDriver(NewPolatis, timeout);
   }
@@ -23,11 +23,12 @@ class DriverByScheme final : public Driver {
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
     const std::string& address = node.device.address;
     const size_t end = address.find("://");
-    const auto found = drivers_.find(address.substr(0, end));
+    const auto found =
+        drivers_.find(address.starts_with("grpcs://") ? "grpc" : address.substr(0, end));
     if (end != std::string::npos && found != drivers_.end()) return found->second->Open(node);
     return Invalid(
-        "no driver serves {}; an address looks like grpc://host:port, openroadm://host or "
-        "polatis://host",
+        "no driver serves {}; an address looks like grpc://host:port, grpcs://host:port, "
+        "openroadm://host or polatis://host",
         Quoted(address));
   }
 
@@ -41,8 +42,8 @@ class DriverByScheme final : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> NewDriverByScheme(Duration timeout) {
-  return std::make_unique<DriverByScheme>(timeout);
+std::unique_ptr<Driver> NewDriverByScheme(Duration timeout, const TlsFiles& agent_tls) {
+  return std::make_unique<DriverByScheme>(timeout, agent_tls);
 }
 
 }  // namespace lightpath

@@ -13,9 +13,9 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include "control/network/time.h"
-#include "hal/device/device.h"
+#include "hal/device/driver.h"
 #include "hal/emulator/plant.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 

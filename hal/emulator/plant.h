@@ -11,9 +11,9 @@
 #include <absl/container/node_hash_map.h>
 #include <absl/status/statusor.h>
 
-#include "control/network/cross_connect.h"
 #include "control/network/inventory.h"
 #include "control/network/network.h"
+#include "lightpath/device.h"
 
 namespace lightpath {
 

@@ -6,7 +6,7 @@
 #include <absl/container/flat_hash_map.h>
 #include <grpcpp/server_builder.h>
 
-#include "hal/device/device.h"
+#include "hal/device/driver.h"
 #include "hal/grpc/completion_loop.h"
 #include "lightpath/v1/agent.grpc.pb.h"
 

@@ -16,6 +16,7 @@
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "hal/grpc/completion_loop.h"
+#include "hal/grpc/credentials.h"
 #include "hal/grpc/wire.h"
 #include "lightpath/v1/agent.grpc.pb.h"
 
@@ -230,15 +231,21 @@ class GrpcDevice final : public Device {
 
 class GrpcDriver final : public Driver {
  public:
-  explicit GrpcDriver(Duration timeout)
-      : timeout_(timeout), loop_(std::make_unique<grpc::CompletionQueue>()) {
+  GrpcDriver(Duration timeout, const TlsFiles& tls)
+      : timeout_(timeout),
+        tls_(tls.ca.empty() ? nullptr : ClientCredentials(tls)),
+        loop_(std::make_unique<grpc::CompletionQueue>()) {
     std::random_device entropy;
     run_ = std::uniform_int_distribution<uint64_t>(1)(entropy);
   }
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
-    constexpr std::string_view kScheme = "grpc://";
-    if (!node.device.address.starts_with(kScheme)) {
+    const bool secure = node.device.address.starts_with("grpcs://");
+    const std::string_view scheme = secure ? "grpcs://" : "grpc://";
+    if (secure && !tls_) {
+      return Invalid("{} needs the CA of the agent's certificate", Quoted(node.device.address));
+    }
+    if (!node.device.address.starts_with(scheme)) {
       return Invalid("no driver serves {}; an address looks like grpc://host:port",
                      Quoted(node.device.address));
     }
@@ -246,15 +253,15 @@ class GrpcDriver final : public Driver {
       return Invalid("login, power and one_object_per_edit are not for a gRPC agent");
     }
     LP_ASSIGN_OR_RETURN(const HostPort target,
-                        ParseHostPort(node.device.address.substr(kScheme.size())));
+                        ParseHostPort(node.device.address.substr(scheme.size())));
     return std::make_unique<GrpcDevice>(std::make_shared<Session>(
-        loop_, StubFor(target), node.name, node.device.timeout.value_or(timeout_), run_));
+        loop_, StubFor(target, secure), node.name, node.device.timeout.value_or(timeout_), run_));
   }
 
  private:
-  std::shared_ptr<Stub> StubFor(const HostPort& target) {
+  std::shared_ptr<Stub> StubFor(const HostPort& target, bool secure) {
     const std::lock_guard lock(mutex_);
-    std::weak_ptr<Stub>& known = stubs_[target.ToString()];
+    std::weak_ptr<Stub>& known = stubs_[{target.ToString(), secure}];
     if (std::shared_ptr<Stub> stub = known.lock()) return stub;
     grpc::ChannelArguments arguments;
     arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
@@ -265,23 +272,25 @@ class GrpcDriver final : public Driver {
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
     arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
     arguments.SetMaxReceiveMessageSize(64 << 20);
-    std::shared_ptr<Stub> stub = v1::AgentService::NewStub(grpc::CreateCustomChannel(
-        "dns:///" + target.ToString(), grpc::InsecureChannelCredentials(), arguments));
+    std::shared_ptr<Stub> stub = v1::AgentService::NewStub(
+        grpc::CreateCustomChannel("dns:///" + target.ToString(),
+                                  secure ? tls_ : grpc::InsecureChannelCredentials(), arguments));
     known = stub;
     return stub;
   }
 
   const Duration timeout_;
+  const std::shared_ptr<grpc::ChannelCredentials> tls_;
   uint64_t run_ = 0;
   std::mutex mutex_;
-  std::map<std::string, std::weak_ptr<Stub>> stubs_;
+  std::map<std::pair<std::string, bool>, std::weak_ptr<Stub>> stubs_;
   CompletionLoop loop_;
 };
 
 }  // namespace
 
-std::unique_ptr<Driver> NewGrpcDriver(Duration timeout) {
-  return std::make_unique<GrpcDriver>(timeout);
+std::unique_ptr<Driver> NewGrpcDriver(Duration timeout, const TlsFiles& tls) {
+  return std::make_unique<GrpcDriver>(timeout, tls);
 }
 
 }  // namespace lightpath

@@ -2,13 +2,15 @@
 
 #include <memory>
 
-#include "control/network/time.h"
-#include "hal/device/device.h"
+#include "control/network/address.h"
+#include "hal/device/driver.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 
-// Drives devices at grpc://host:port through AgentService. Nodes at one address share a connection,
-// and all calls share one thread. `timeout` is for devices that do not set their own.
-std::unique_ptr<Driver> NewGrpcDriver(Duration timeout);
+// Drives devices through AgentService, at grpc://host:port or, with `tls`, at grpcs://host:port.
+// Nodes at one address share a connection, and all calls share one thread. `timeout` is for devices
+// that do not set their own.
+std::unique_ptr<Driver> NewGrpcDriver(Duration timeout, const TlsFiles& tls = {});
 
 }  // namespace lightpath

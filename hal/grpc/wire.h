@@ -7,8 +7,8 @@
 #include <absl/status/status.h>
 #include <grpcpp/support/status.h>
 
-#include "control/network/cross_connect.h"
 #include "control/network/inventory.h"
+#include "lightpath/device.h"
 #include "lightpath/v1/agent.pb.h"
 
 namespace lightpath {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "hal/device/device.h"
+#include "hal/device/driver.h"
 #include "hal/netconf/client.h"
 #include "hal/netconf/dialect.h"
 

@@ -9,10 +9,10 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/network/cross_connect.h"
 #include "control/network/inventory.h"
 #include "control/network/network.h"
 #include "hal/netconf/xml.h"
+#include "lightpath/device.h"
 
 namespace lightpath::netconf {
 

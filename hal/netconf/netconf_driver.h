@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "control/network/time.h"
-#include "hal/device/device.h"
+#include "hal/device/driver.h"
 #include "hal/netconf/dialect.h"
+#include "lightpath/time.h"
 
 namespace lightpath::netconf {
 

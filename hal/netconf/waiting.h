@@ -5,7 +5,7 @@
 #include <initializer_list>
 #include <thread>
 
-#include "control/network/time.h"
+#include "lightpath/time.h"
 
 namespace lightpath::netconf {
 

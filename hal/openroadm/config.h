@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "control/network/cross_connect.h"
 #include "hal/openroadm/equipment.h"
+#include "lightpath/device.h"
 
 namespace lightpath::openroadm {
 

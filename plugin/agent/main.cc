@@ -16,15 +16,19 @@ absl::StatusOr<std::shared_ptr<const Network>> Load(const std::string& file) {
   return Network::Build(std::move(network.spec));
 }
 
-absl::Status Serve(const std::string& file, const HostPort& listen, Duration delay) {
+absl::Status Serve(const std::string& file, const HostPort& listen, Duration delay,
+                   const Gate::Options& security) {
+  LP_ASSIGN_OR_RETURN(const auto gate, Gate::Open(security));
+  LP_RETURN_IF_ERROR(gate->CheckExposure("--listen", listen));
   LP_ASSIGN_OR_RETURN(auto network, Load(file));
   LP_RETURN_IF_ERROR(CheckCanListen(listen));
   Emulator emulator(std::move(network));
   emulator.SetDelay(delay);
-  LP_ASSIGN_OR_RETURN(const auto server,
-                      Server::Start(listen, {.emulator = &emulator, .agent_for = &emulator}));
+  LP_ASSIGN_OR_RETURN(
+      const auto server,
+      Server::Start(listen, {.emulator = &emulator, .agent_for = &emulator, .gate = gate}));
   server->SetServing(true);
-  Announce(server->address());
+  Announce("listening on " + server->address().ToString());
   WaitForStop([&] {
     LP_ASSIGN_OR_RETURN(const auto revised, Load(file));
     emulator.SetNetwork(revised);
@@ -44,10 +48,14 @@ int main(int argc, char** argv) {
   lightpath::Duration delay{};
   lightpath::Program program("lightpath-agent",
                              "Emulates the ROADMs, OXCs and fibres of a network, for labs.");
+  lightpath::Gate::Options security;
+  program.TakesSettings();
   program.Text("--network", "FILE", network, "The network; SIGHUP reads it again",
                lightpath::Command::Need::kRequired);
   program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
   program.Span("--switching-delay", delay, "How long a device takes over one batch");
-  program.Does([&] { return lightpath::Serve(network, listen, delay); });
+  lightpath::AddServingFlags(program, security);
+  lightpath::LogForGrpc();
+  program.Does([&] { return lightpath::Serve(network, listen, delay, security); });
   return program.Run(argc, argv);
 }

@@ -7,6 +7,7 @@
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "hal/grpc/credentials.h"
 #include "hal/grpc/wire.h"
 
 namespace lightpath {
@@ -14,21 +15,21 @@ namespace {
 
 constexpr const char* kRefusalKey = "lightpath-refusal-bin";
 
-std::shared_ptr<grpc::Channel> Connect(const HostPort& server) {
+std::shared_ptr<grpc::Channel> Connect(const HostPort& server, const TlsFiles& tls) {
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  return grpc::CreateCustomChannel("dns:///" + server.ToString(),
-                                   grpc::InsecureChannelCredentials(), arguments);
+  return grpc::CreateCustomChannel("dns:///" + server.ToString(), ClientCredentials(tls),
+                                   arguments);
 }
 
 }  // namespace
 
-Client::Client(const HostPort& server, std::optional<Duration> timeout)
+Client::Client(const HostPort& server, std::optional<Duration> timeout, const TlsFiles& tls)
     : server_(server),
       timeout_(timeout),
-      channel_(Connect(server)),
+      channel_(Connect(server, tls)),
       stubs_(v1::LightpathService::NewStub(channel_), v1::NetworkService::NewStub(channel_),
              v1::MaintenanceService::NewStub(channel_), v1::EventService::NewStub(channel_),
              v1::StoreService::NewStub(channel_), v1::EmulatorService::NewStub(channel_)) {}
@@ -78,7 +79,13 @@ absl::Status Client::Explain(const grpc::ClientContext& context, const grpc::Sta
   if (absl::IsDeadlineExceeded(error)) {
     return absl::DeadlineExceededError("no answer came in time; a change that has begun goes on");
   }
-  return absl::IsUnavailable(error) ? Within(server_.ToString(), error) : error;
+  if (!absl::IsUnavailable(error)) return error;
+  if (MessageOf(error).ends_with("Socket closed")) {
+    return Within(server_.ToString(),
+                  absl::UnavailableError("the connection was closed: the server has stopped, or "
+                                         "it wants TLS and a certificate that it trusts"));
+  }
+  return Within(server_.ToString(), error);
 }
 
 v1::Refusal RefusalIn(const absl::Status& status) {

@@ -9,7 +9,7 @@
 #include <grpcpp/channel.h>
 
 #include "control/network/address.h"
-#include "control/network/time.h"
+#include "lightpath/time.h"
 #include "lightpath/v1/emulator.grpc.pb.h"
 #include "lightpath/v1/event.grpc.pb.h"
 #include "lightpath/v1/lightpath.grpc.pb.h"
@@ -31,7 +31,7 @@ using Emulators = v1::EmulatorService::Stub;
 class Client {
  public:
   // Without a time-out, calls may take for ever.
-  Client(const HostPort& server, std::optional<Duration> timeout);
+  Client(const HostPort& server, std::optional<Duration> timeout, const TlsFiles& tls = {});
 
   template <class Stub, class Request, class Response>
   absl::StatusOr<Response> Call(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,

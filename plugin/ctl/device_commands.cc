@@ -145,7 +145,8 @@ absl::Status Probe(const Session& session, const DeviceFlags& flags) {
   for (const std::string& name : flags.nodes) {
     LP_ASSIGN_OR_RETURN(nodes.emplace_back(), network->NodeNamed(name));
   }
-  const std::unique_ptr<Driver> driver = NewDriverByScheme(session.timeout.value_or(kUsualTimeout));
+  const std::unique_ptr<Driver> driver =
+      NewDriverByScheme(session.timeout.value_or(kUsualTimeout), session.tls);
   driver->SetNetwork(network);
   v1::ProbeReport report;
   size_t troubled = 0;
@@ -193,7 +194,8 @@ absl::Status Conform(const Session& session, const DeviceFlags& flags, bool alar
                  Quoted(port));
     };
   }
-  const std::unique_ptr<Driver> driver = NewDriverByScheme(session.timeout.value_or(kUsualTimeout));
+  const std::unique_ptr<Driver> driver =
+      NewDriverByScheme(session.timeout.value_or(kUsualTimeout), session.tls);
   LP_ASSIGN_OR_RETURN(const auto findings, CheckConformance(*driver, network, node, options));
   if (session.json) Session::PrintJson(report);
   const auto failed = std::ranges::count(findings, Finding::Result::kFailed, &Finding::result);

@@ -1,11 +1,15 @@
 #include "plugin/ctl/session.h"
+#include "plugin/program/serving.h"
 
 int main(int argc, char** argv) {
   lightpath::Session session;
   lightpath::Program program("lightpathctl", "The operator's client for lightpathd.");
+  program.TakesSettings();
   program.Address("--server", session.server, "The daemon");
   program.Span("--timeout", session.timeout, "Stop waiting for an answer after this long");
   program.Flag("--json", session.json, "Print JSON in place of tables");
+  lightpath::AddClientTlsFlags(program, "", session.tls, "the daemon or agent");
+  program.Before([&] { return lightpath::CheckClientTls(session.tls, ""); });
   lightpath::AddLightpathCommands(program, session);
   lightpath::AddNetworkCommands(program, session);
   lightpath::AddWindowCommands(program, session);

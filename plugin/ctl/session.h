@@ -19,9 +19,10 @@ struct Session {
   HostPort server{"127.0.0.1", 7400};
   std::optional<Duration> timeout;
   bool json = false;
+  TlsFiles tls;
 
   // Changes wait as long as the devices take, unless --timeout says otherwise.
-  Client Connect() const { return {server, timeout}; }
+  Client Connect() const { return {server, timeout, tls}; }
 
   // Prints the result as JSON, or else through `for_people`. An error gains its reason's name, and
   // with --json is printed as JSON too.

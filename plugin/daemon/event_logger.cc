@@ -7,6 +7,8 @@
 #include <spdlog/spdlog.h>
 
 #include "control/network/text.h"
+#include "lightpath/v1/event.pb.h"
+#include "plugin/log/log.h"
 
 namespace lightpath {
 namespace {
@@ -40,7 +42,7 @@ constexpr std::array<Wording, 18> kWordings = {{
 }};
 static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kDeviceDisagrees));
 
-void Log(const NumberedEvent& numbered) {
+void LogEvent(const NumberedEvent& numbered) {
   const Event& event = numbered.event;
   const Wording& wording = kWordings[static_cast<size_t>(event.kind) - 1];
   std::string line = wording.subject;
@@ -61,28 +63,25 @@ void Log(const NumberedEvent& numbered) {
   }
   if (event.exposed && event.kind != Event::Kind::kLightpathDown) line += ", and is exposed";
   if (!event.detail.empty()) line += ": " + Printable(event.detail);
-  spdlog::default_logger_raw()->log(
-      numbered.time, {},
-      event.window_state == WindowState::kFailed ? spdlog::level::warn : wording.level, line);
+  LogFields fields{{"event", v1::Event::Kind_Name(static_cast<v1::Event::Kind>(event.kind))},
+                   {"subject", event.subject}};
+  if (event.outage) {
+    fields.emplace_back("outage_seconds", std::chrono::duration<double>(*event.outage).count());
+  }
+  if (event.exposed) fields.emplace_back("exposed", true);
+  Log(event.window_state == WindowState::kFailed ? spdlog::level::warn : wording.level, line,
+      fields, numbered.time);
 }
 
 }  // namespace
 
 void LogEvents(const EventLog& events, uint64_t after) {
-  for (;;) {
-    auto batch = events.ReadAfter(after, std::chrono::hours(1));
-    if (absl::IsUnavailable(batch.status())) return;
+  while (events.Await(after)) {
     // Formatting can wait until a switch-over has finished with the processors.
     std::this_thread::sleep_for(std::chrono::milliseconds(25));
-    for (; batch.ok() && !batch->empty(); batch = events.ReadAfter(after, Duration::zero())) {
-      for (const NumberedEvent& event : *batch) Log(event);
-      after = batch->back().number;
-    }
-    if (absl::IsOutOfRange(batch.status())) {
-      const uint64_t last = events.last();
-      spdlog::warn("{} events came too fast to be logged", last - after);
-      after = last;
-    }
+    events.Visit(after, LogEvent, [](uint64_t missed) {
+      spdlog::warn("{} events came too fast to be logged", missed);
+    });
   }
 }
 

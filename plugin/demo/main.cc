@@ -225,7 +225,11 @@ int main(int argc, char** argv) {
   std::string network;
   lightpath::Program program("lightpath-demo",
                              "Shows a fibre cut and a maintenance window, on emulated devices.");
-  program.Text("--network", "FILE", network, "The network", lightpath::Command::Need::kRequired);
-  program.Does([&] { return lightpath::RunDemo(network); });
+  program.Text("--network", "FILE", network, "In place of the example of a national mesh");
+  program.Does([&] {
+    const auto example =
+        lightpath::SiblingProgram("../share/lightpath/examples/national-mesh.yaml");
+    return lightpath::RunDemo(network.empty() ? example.lexically_normal().string() : network);
+  });
   return program.Run(argc, argv);
 }

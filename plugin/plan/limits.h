@@ -8,7 +8,7 @@
 
 #include <absl/status/status.h>
 
-#include "control/network/time.h"
+#include "lightpath/time.h"
 #include "plugin/program/command_line.h"
 
 namespace lightpath {

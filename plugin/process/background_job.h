@@ -7,7 +7,7 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/network/time.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 

@@ -9,12 +9,14 @@
 #include <CLI/CLI.hpp>
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_join.h>
-#include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
 #include "config/duration.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "plugin/log/log.h"
+#include "plugin/program/manual.h"
+#include "plugin/program/settings_file.h"
 
 namespace lightpath {
 namespace {
@@ -31,6 +33,10 @@ absl::Status ParseCount(const std::string& text, uint64_t least, uint64_t most, 
   if (absl::SimpleAtoi(text, &value) && value >= least && value <= most) return absl::OkStatus();
   return Invalid("{} is not a whole number from {} to {}", Quoted(text), least, most);
 }
+
+struct BadSettings {
+  absl::Status status;
+};
 
 int ExitCodeOf(const absl::Status& status) {
   if (status.ok()) return 0;
@@ -163,12 +169,35 @@ Program::Program(const std::string& name, const std::string& description)
   app_ = owned_.get();
   app_->set_version_flag("--version", name + " " LIGHTPATH_VERSION);
   app_->get_formatter()->column_width(36);
-  spdlog::set_default_logger(
-      std::make_shared<spdlog::logger>(name, std::make_shared<spdlog::sinks::stderr_sink_mt>()));
-  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l %v", spdlog::pattern_time_type::utc);
+  // Hidden, since only the build of the package asks for them.
+  const auto printer = [this](const std::string& flag, std::function<std::string()> text) {
+    app_->add_flag_callback(flag,
+                            [text = std::move(text)] { throw CLI::CallForVersion(text(), 0); })
+        ->group("")
+        ->configurable(false);
+  };
+  printer("--manual", [this] { return ManualPage(*app_, LIGHTPATH_VERSION); });
+  printer("--completion", [this] { return BashCompletion(*app_); });
+  StartLog(name, LogFormat::kText);
+}
+
+// CLI11 takes options in the order of their definition, so the later ones find the file's values.
+void Program::TakesSettings() {
+  const auto apply = [this](const CLI::results_t& given) {
+    if (const absl::Status read = ApplySettings(Unguarded(given.front()), *app_); !read.ok()) {
+      throw BadSettings{read};
+    }
+    return true;
+  };
+  app_->add_option("--settings", CLI::callback_t(apply),
+                   "Values for these options, which the command line overrides")
+      ->type_name("FILE")
+      ->configurable(false);
 }
 
 Program::~Program() = default;
+
+const std::string& Program::name() const { return app_->get_name(); }
 
 int Program::Run(int argc, char** argv) {
   absl::Status status;
@@ -180,19 +209,26 @@ int Program::Run(int argc, char** argv) {
       std::cerr << app_->help();
       return 2;
     }
-    status = action_();
+    for (const Action& prelude : preludes_) status.Update(prelude());
+    if (status.ok()) status = action_();
   } catch (const CLI::Success& asked_for_help) {
     return app_->exit(asked_for_help);
   } catch (const CLI::ParseError& mistake) {
     status = Invalid("{}; see --help", mistake.what());
+  } catch (const BadSettings& mistake) {
+    status = mistake.status;
   } catch (const std::exception& error) {
     status = absl::InternalError(error.what());
   }
   if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
     status.Update(absl::InternalError("cannot write to standard output"));
   }
-  if (!status.ok())
-    std::cerr << app_->get_name() << ": " << Printable(MessageOf(status), 20'000) << '\n';
+  const std::string error = Printable(MessageOf(status), 20'000);
+  if (!status.ok() && CurrentLogFormat() == LogFormat::kJson) {
+    spdlog::critical("{}", error);
+  } else if (!status.ok()) {
+    std::cerr << app_->get_name() << ": " << error << '\n';
+  }
   return ExitCodeOf(status);
 }
 

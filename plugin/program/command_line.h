@@ -5,12 +5,13 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <absl/status/status.h>
 
 #include "control/network/address.h"
-#include "control/network/time.h"
+#include "lightpath/time.h"
 
 namespace CLI {  // NOLINT(readability-identifier-naming): the library's name.
 class App;
@@ -65,12 +66,20 @@ class Program : public Command {
   Program(const std::string& name, const std::string& description);
   ~Program();
 
+  // Adds --settings FILE, which can hold any other option of the program's own. Call it first.
+  void TakesSettings();
+  // Runs once the arguments are parsed, before the chosen action.
+  void Before(Action action) { preludes_.push_back(std::move(action)); }
+
   // Parses the arguments and runs the chosen action. Returns the exit code: 0, 2 for a mistake in
   // the usage or the input, and 1 for any other failure, which it prints to standard error.
   int Run(int argc, char** argv);
 
+  const std::string& name() const;
+
  private:
   std::unique_ptr<CLI::App> owned_;
+  std::vector<Action> preludes_;
   Action action_;
 };
 

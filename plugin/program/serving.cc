@@ -11,6 +11,7 @@
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "plugin/log/log.h"
 #include "plugin/process/descriptor.h"
 #include "plugin/program/table.h"
 
@@ -33,9 +34,7 @@ void BlockSignals() {
 }
 
 absl::Status CheckCanListen(const HostPort& address) {
-  const std::string host = address.host.starts_with('[')
-                               ? address.host.substr(1, address.host.size() - 2)
-                               : address.host;
+  const std::string host = address.BareHost();
   const addrinfo hints{.ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
   if (const int error =
@@ -55,18 +54,39 @@ absl::Status CheckCanListen(const HostPort& address) {
                                             std::generic_category().message(error)));
 }
 
-void Announce(const HostPort& address) {
-  if (!address.IsLoopback()) {
-    spdlog::warn("anyone who can reach {} has full control: there is no authentication",
-                 address.ToString());
-  }
-  Print(fmt::format("listening on {}\n", address.ToString()));
+void AddServingFlags(Program& program, Gate::Options& gate) {
+  program.Text("--tls-certificate", "FILE", gate.tls.certificate,
+               "Serve TLS with this certificate and its chain; renewals need no restart");
+  program.Text("--tls-key", "FILE", gate.tls.key, "Its private key");
+  program.Text("--client-ca", "FILE", gate.tls.ca, "The CAs that vouch for callers");
+  program.Text("--access", "FILE", gate.access, "The callers and their roles");
+  program.Flag("--insecure", gate.insecure,
+               "Listen beyond the loopback without those, and let anyone in");
+  const auto format = std::make_shared<std::string>("text");
+  program.Choice("--log-format", {"text", "json"}, *format, "Of standard error");
+  program.Before([&program, format] {
+    if (*format == "json") StartLog(program.name(), LogFormat::kJson);
+    return absl::OkStatus();
+  });
+}
+
+void AddClientTlsFlags(Program& program, const std::string& prefix, TlsFiles& tls,
+                       const std::string& peer) {
+  program.Text("--" + prefix + "ca", "FILE", tls.ca, "Use TLS, with this CA for " + peer);
+  program.Text("--" + prefix + "certificate", "FILE", tls.certificate,
+               "The certificate to show to " + peer);
+  program.Text("--" + prefix + "key", "FILE", tls.key, "Its private key");
+}
+
+void Announce(const std::string& line) {
+  Print(line + "\n");
   if (std::fflush(stdout) != 0) std::clearerr(stdout);  // Nobody has to be reading.
 }
 
 void WaitForStop(const std::function<absl::Status()>& on_hangup) {
   const sigset_t signals = Awaited();
   for (int number = 0; sigwait(&signals, &number) == 0 && number == SIGHUP;) {
+    spdlog::info("SIGHUP asks for the network to be read again");
     if (const absl::Status result = on_hangup(); !result.ok()) {
       spdlog::error("the network was not reloaded: {}", Printable(MessageOf(result), 20'000));
     }

@@ -8,6 +8,8 @@
 
 #include "config/network_file.h"
 #include "control/network/address.h"
+#include "plugin/access/gate.h"
+#include "plugin/program/command_line.h"
 
 namespace lightpath {
 
@@ -18,8 +20,14 @@ void BlockSignals();
 // Tries the address before anything is done that a failure to listen would leave half-way.
 absl::Status CheckCanListen(const HostPort& address);
 
-// Logs the address and prints it to standard output, for whoever started us on port 0.
-void Announce(const HostPort& address);
+// Those of TLS, callers and the log's format.
+void AddServingFlags(Program& program, Gate::Options& gate);
+// --PREFIXca, --PREFIXcertificate and --PREFIXkey, for CheckClientTls.
+void AddClientTlsFlags(Program& program, const std::string& prefix, TlsFiles& tls,
+                       const std::string& peer);
+
+// Prints the line to standard output at once, for whoever started us on port 0.
+void Announce(const std::string& line);
 
 // Returns on SIGTERM or SIGINT, and calls `on_hangup` for each SIGHUP.
 void WaitForStop(const std::function<absl::Status()>& on_hangup);

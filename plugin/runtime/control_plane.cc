@@ -123,10 +123,14 @@ Result ControlPlane::Call(Time deadline, Task task) {
 }
 
 Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline) {
-  return Call<Viewed>(deadline,
-                      [=, request = std::move(request)](Engine& engine, auto reply) mutable {
-                        engine.Create(std::move(request), wait_for_light, std::move(reply));
-                      });
+  Viewed view =
+      Call<Viewed>(deadline, [=, request = std::move(request)](Engine& engine, auto reply) mutable {
+        engine.Create(std::move(request), wait_for_light, std::move(reply));
+      });
+  if (const std::optional<Refusal> refusal = RefusalOf(view.status())) {
+    ++refusals_[static_cast<size_t>(refusal->reason)];
+  }
+  return view;
 }
 
 Viewed ControlPlane::Preview(Request request, Time deadline) {
@@ -184,11 +188,30 @@ absl::StatusOr<ControlPlane::AsOf<Page>> ControlPlane::List(const std::string& a
   });
 }
 
+absl::Status ControlPlane::ForEach(const std::string& prefix,
+                                   const std::function<void(const LightpathView&)>& visit) {
+  constexpr size_t kPageSize = 500;
+  std::string after = prefix;
+  do {
+    LP_ASSIGN_OR_RETURN(const auto page, List(after, kPageSize, false, kNever));
+    for (const LightpathView& view : page.value.lightpaths) {
+      if (view.request.name.starts_with(prefix)) visit(view);
+    }
+    after = page.value.resume_after;
+  } while (!after.empty() && after.starts_with(prefix));
+  return absl::OkStatus();
+}
+
 absl::StatusOr<ControlPlane::AsOf<NetworkView>> ControlPlane::Survey(Time deadline) {
   return Call<absl::StatusOr<AsOf<NetworkView>>>(
       deadline, [this](Engine& engine, const auto& reply) {
         reply(AsOf<NetworkView>{engine.Survey(), events_.last()});
       });
+}
+
+absl::StatusOr<Tally> ControlPlane::Count(Time deadline) {
+  return Call<absl::StatusOr<Tally>>(
+      deadline, [](Engine& engine, const auto& reply) { reply(engine.Count()); });
 }
 
 absl::StatusOr<std::vector<Impact>> ControlPlane::WhatIf(const Elements& failure, Time deadline) {

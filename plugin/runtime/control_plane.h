@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <cstdint>
 #include <functional>
@@ -10,7 +11,8 @@
 #include <absl/status/statusor.h>
 
 #include "control/engine/messages.h"
-#include "hal/device/device.h"
+#include "control/routing/refusal.h"
+#include "hal/device/driver.h"
 #include "plugin/runtime/event_log.h"
 #include "plugin/runtime/inbox.h"
 #include "plugin/runtime/optimiser.h"
@@ -65,7 +67,13 @@ class ControlPlane {
   absl::StatusOr<LightpathView> Get(const std::string& name, Time deadline);
   absl::StatusOr<AsOf<Page>> List(const std::string& after, size_t limit, bool exposed_only,
                                   Time deadline);
+  // The lightpaths whose names start with that, a page at a time so that faults get their turn.
+  absl::Status ForEach(const std::string& prefix,
+                       const std::function<void(const LightpathView&)>& visit);
   absl::StatusOr<AsOf<NetworkView>> Survey(Time deadline);
+  absl::StatusOr<Tally> Count(Time deadline);
+  // How many creates have been refused for that reason since the start.
+  uint64_t refusals(Reason reason) const { return refusals_[static_cast<size_t>(reason)]; }
   absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure, Time deadline);
   // Passes a copy of the store to `send`. Few may run at once, since the copy is in memory.
   absl::Status BackUp(const std::function<absl::Status(const std::string&)>& send);
@@ -96,6 +104,7 @@ class ControlPlane {
   EventLog events_;
 
   std::atomic<size_t> backups_ = 0;
+  std::array<std::atomic<uint64_t>, static_cast<size_t>(kLastReason) + 1> refusals_{};
 
   std::atomic<bool> ready_ = false;
   std::atomic<bool> stopping_ = false;

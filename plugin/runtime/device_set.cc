@@ -11,7 +11,9 @@ namespace {
 // Of an inventory that the engine could not take.
 constexpr Duration kRetry = std::chrono::seconds(2);
 
-absl::Status Replaced() { return absl::UnavailableError("its settings have changed, so it is being connected anew"); }
+absl::Status Replaced() {
+  return absl::UnavailableError("its settings have changed, so it is being connected anew");
+}
 
 }  // namespace
 
@@ -120,13 +122,14 @@ void DeviceSet::Judge(NodeId node) {
   entry.told = std::move(disagreements);
 
   // Its table would be misread, and its traffic taken for strays.
-  const bool was_held = std::exchange(entry.held, !SwitchesAsExpected(network, node, *entry.inventory));
+  const bool was_held =
+      std::exchange(entry.held, !SwitchesAsExpected(network, node, *entry.inventory));
   if (entry.held) {
-    engine_.OnDeviceLost(
-        node, absl::FailedPreconditionError(
-                  network.SwitchesFibres(node)
-                      ? "the file says that it switches whole fibres, but it does not"
-                      : "it switches whole fibres: " + entry.unheeded.value_or("")));
+    engine_.OnDeviceLost(node,
+                         absl::FailedPreconditionError(
+                             network.SwitchesFibres(node)
+                                 ? "the file says that it switches whole fibres, but it does not"
+                                 : "it switches whole fibres: " + entry.unheeded.value_or("")));
   } else if (was_held && entry.alarms) {
     engine_.OnAlarms(node, *entry.alarms);
   }

@@ -11,7 +11,7 @@
 #include <absl/status/statusor.h>
 
 #include "control/engine/engine.h"
-#include "hal/device/device.h"
+#include "hal/device/driver.h"
 #include "plugin/runtime/discovery.h"
 #include "plugin/runtime/inbox.h"
 

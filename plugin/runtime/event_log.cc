@@ -55,4 +55,22 @@ absl::StatusOr<std::vector<NumberedEvent>> EventLog::ReadAfter(uint64_t number,
   return std::vector(first, first + static_cast<ptrdiff_t>(std::min(last_ - number, kMostAtOnce)));
 }
 
+bool EventLog::Await(uint64_t number) const {
+  std::unique_lock lock(mutex_);
+  appended_.wait(lock, [&] { return closed_ || number != last_; });
+  return number != last_;
+}
+
+void EventLog::Visit(uint64_t& last, absl::FunctionRef<void(const NumberedEvent&)> on_event,
+                     absl::FunctionRef<void(uint64_t count)> on_missed) const {
+  auto batch = ReadAfter(last, Duration::zero());
+  for (; batch.ok() && !batch->empty(); batch = ReadAfter(last, Duration::zero())) {
+    for (const NumberedEvent& event : *batch) on_event(event);
+    last = batch->back().number;
+  }
+  if (!absl::IsOutOfRange(batch.status())) return;
+  const uint64_t before = std::exchange(last, this->last());
+  on_missed(last - before);
+}
+
 }  // namespace lightpath

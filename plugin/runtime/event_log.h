@@ -7,6 +7,7 @@
 #include <mutex>
 #include <vector>
 
+#include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
 #include "control/engine/messages.h"
@@ -35,6 +36,13 @@ class EventLog {
   // Some of the events after that number; none if `patience` runs out first. OUT_OF_RANGE if the
   // next one is no longer kept, or the number is not of this run.
   absl::StatusOr<std::vector<NumberedEvent>> ReadAfter(uint64_t number, Duration patience) const;
+
+  // For readers inside the process. This waits for an event after that number, and returns false
+  // once there will be none.
+  bool Await(uint64_t number) const;
+  // Passes on the events that are there after `last`, and advances it.
+  void Visit(uint64_t& last, absl::FunctionRef<void(const NumberedEvent&)> on_event,
+             absl::FunctionRef<void(uint64_t count)> on_missed) const;
 
  private:
   const size_t capacity_;

@@ -8,7 +8,7 @@
 #include <optional>
 #include <utility>
 
-#include "control/network/time.h"
+#include "lightpath/time.h"
 
 namespace lightpath {
 

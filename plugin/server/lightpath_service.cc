@@ -82,6 +82,7 @@ class LightpathService final : public v1::LightpathService::Service {
   absl::StatusOr<LightpathView> Create(const v1::CreateLightpathRequest& message, Time deadline) {
     LP_RETURN_IF_ERROR(CheckKnown(message));
     LP_ASSIGN_OR_RETURN(Request request, RequestOf(message.lightpath()));
+    LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
     if (message.dry_run()) return plane_.Preview(std::move(request), deadline);
     return plane_.Create(std::move(request), !message.no_wait(), deadline);
   }

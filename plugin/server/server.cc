@@ -2,14 +2,17 @@
 
 #include <optional>
 
+#include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
+#include <spdlog/spdlog.h>
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "hal/grpc/agent_service.h"
+#include "plugin/server/guard.h"
 #include "plugin/server/services.h"
 
 namespace lightpath {
@@ -25,7 +28,8 @@ class GrpcServer final : public Server {
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
     address_ = listen;
-    builder.AddListeningPort(listen.ToString(), grpc::InsecureServerCredentials(), &address_.port);
+    builder.AddListeningPort(listen.ToString(), CredentialsFor(parts.gate), &address_.port);
+    AddAudit(builder);
     // Or a second daemon would quietly take half of the first one's connections.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     // Finds the watchers whose machine has died.
@@ -89,6 +93,11 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const HostPort& listen, co
   auto server = std::make_unique<GrpcServer>();
   LP_RETURN_IF_ERROR(server->Start(listen, parts));
   return server;
+}
+
+void LogForGrpc() {
+  gpr_set_log_function(
+      [](gpr_log_func_args* entry) { spdlog::warn("gRPC: {}", Printable(entry->message)); });
 }
 
 }  // namespace lightpath

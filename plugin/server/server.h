@@ -9,6 +9,7 @@
 
 #include "control/network/address.h"
 #include "hal/emulator/emulator.h"
+#include "plugin/access/gate.h"
 #include "plugin/runtime/control_plane.h"
 
 namespace lightpath {
@@ -22,8 +23,9 @@ class Server {
   struct Parts {
     ControlPlane* plane = nullptr;  // The daemon's API.
     Reload reload;
-    Emulator* emulator = nullptr;  // EmulatorService.
-    Driver* agent_for = nullptr;   // AgentService.
+    Emulator* emulator = nullptr;      // EmulatorService.
+    Driver* agent_for = nullptr;       // AgentService.
+    std::shared_ptr<const Gate> gate;  // Without one, anybody may do anything.
   };
 
   static absl::StatusOr<std::unique_ptr<Server>> Start(const HostPort& listen, const Parts& parts);
@@ -34,5 +36,8 @@ class Server {
   // What the health service says; at first, that it is not serving.
   virtual void SetServing(bool serving) = 0;
 };
+
+// Sends what the gRPC library has to say, such as why a handshake failed, to our log.
+void LogForGrpc();
 
 }  // namespace lightpath

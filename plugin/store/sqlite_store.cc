@@ -80,7 +80,24 @@ absl::Status Explain(const fs::path& file, const absl::Status& status) {
                   Printable(file.string()), MessageOf(status)));
 }
 
+// SQLite gives the files that it adds later the mode of the first.
+absl::Status KeepPrivate(const fs::path& file) {
+  for (const char* suffix : {"", "-wal", "-shm"}) {
+    const fs::path part = fs::path(file) += suffix;
+    std::error_code error;
+    const fs::perms others = fs::perms::group_all | fs::perms::others_all;
+    if (!fs::exists(part, error) || (fs::status(part).permissions() & others) == fs::perms::none) {
+      continue;
+    }
+    fs::permissions(part, others, fs::perm_options::remove, error);
+    LP_RETURN_IF_ERROR(SystemError("make it private", error));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status WriteEmpty(const fs::path& file) {
+  const Descriptor made(open(file.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR));
+  if (made.get() < 0) return SystemError("create it", LastError());
   LP_ASSIGN_OR_RETURN(Database database, Database::Open(file, Database::Access::kCreate));
   return database.Execute(fmt::format(
       "BEGIN; PRAGMA application_id = {}; PRAGMA user_version = {}; CREATE TABLE records (key "
@@ -145,6 +162,7 @@ class SqliteStore final : public Store {
       LP_ASSIGN_OR_RETURN(Database untouched, Database::Open(file, Database::Access::kRead));
       LP_RETURN_IF_ERROR(CheckFormat(untouched));
     }
+    LP_RETURN_IF_ERROR(KeepPrivate(file));
     LP_ASSIGN_OR_RETURN(Database database, Database::Open(file, Database::Access::kWrite));
     LP_RETURN_IF_ERROR(
         database.Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA "

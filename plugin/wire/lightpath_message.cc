@@ -234,6 +234,16 @@ void Fill(v1::Refusal& message, const Refusal& refusal) {
   Fill(*message.mutable_bottleneck(), refusal.bottleneck);
 }
 
+absl::Status CheckUnreserved(const std::string& name) {
+  if (!name.starts_with(kTapiPrefix)) return absl::OkStatus();
+  return Invalid("names that start with \"{}\" are kept for lightpaths made through TAPI",
+                 kTapiPrefix);
+}
+
+const std::string& NameOf(Reason reason) {
+  return v1::Refusal::Reason_Name(static_cast<v1::Refusal::Reason>(reason));
+}
+
 v1::RouteRole RoleMessage(std::optional<Role> role) {
   return static_cast<v1::RouteRole>(role ? static_cast<int>(*role) + 1 : 0);
 }

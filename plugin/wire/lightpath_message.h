@@ -12,6 +12,11 @@
 
 namespace lightpath {
 
+// The names of the lightpaths that TAPI makes start with this. Its clients may delete whatever they
+// are shown, so nobody else may make one.
+inline constexpr std::string_view kTapiPrefix = "tapi:";
+absl::Status CheckUnreserved(const std::string& name);
+
 // Refuses a request's field that this version does not know, since it may be a constraint.
 absl::Status CheckKnown(const google::protobuf::Message& message);
 
@@ -39,6 +44,8 @@ void Fill(v1::Route& message, const Network& network, const Route& route, const 
 void Fill(v1::Elements& message, const Elements& elements);
 void Fill(v1::Refusal& message, const Refusal& refusal);
 
+// As the API spells it.
+const std::string& NameOf(Reason reason);
 v1::RouteRole RoleMessage(std::optional<Role> role);
 
 }  // namespace lightpath

@@ -1,7 +1,6 @@
 #include "plugin/wire/survey_message.h"
 
 #include <array>
-#include <bit>
 #include <utility>
 
 #include "config/network_message.h"
@@ -56,17 +55,16 @@ void FillBlocks(v1::LinkStatus& status, const Layers& layers, const Grid& grid, 
   FillBlocks(*status.mutable_b_to_a(), layers, grid, Reverse(ForwardArc(link)));
 }
 
-int FreeChannels(const Layers& layers, ArcId arc) {
-  int free = 0;
-  for (size_t i = 0; i < layers.front().second->words(); ++i) {
-    Word taken = 0;
-    for (const auto& [use, map] : layers) taken |= (*map)[arc][i] | (*map)[Reverse(arc)][i];
-    free += std::popcount(~taken);
+}  // namespace
+
+std::vector<Word> FreeChannels(const NetworkView& view, LinkId link) {
+  const ArcId arc = ForwardArc(link);
+  std::vector<Word> free(view.lit.words(), ~Word{0});
+  for (const auto& [use, map] : LayersOf(view, &view)) {
+    for (size_t i = 0; i < free.size(); ++i) free[i] &= ~((*map)[arc][i] | (*map)[Reverse(arc)][i]);
   }
   return free;
 }
-
-}  // namespace
 
 void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_spectrum) {
   const Network& network = *view.network;
@@ -96,7 +94,7 @@ void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_sp
     status.set_up(link.up);
     status.mutable_reporters()->Assign(link.reporters.begin(), link.reporters.end());
     for (const NodeId node : link.alarmed) status.add_alarmed_nodes(network.node(node).name);
-    status.set_free_channels(FreeChannels(layers, ForwardArc(id)));
+    status.set_free_channels(Count(FreeChannels(view, id)));
     status.set_drained(link.drained);
     if (with_spectrum) FillBlocks(status, layers, network.grid(), id);
   }

@@ -7,6 +7,9 @@ namespace lightpath {
 
 void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_spectrum);
 
+// Those that are free in both directions.
+std::vector<Word> FreeChannels(const NetworkView& view, LinkId link);
+
 using LinkStatuses = google::protobuf::RepeatedPtrField<v1::LinkStatus>;
 // The names and the blocks.
 void Fill(LinkStatuses& links, const HeldSpectrum& spectrum);

@@ -132,7 +132,7 @@ absl::Status ServeBareCalls(const std::string& database) {
   grpc::ServerBuilder builder;
   builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &address.port);
   const auto server = builder.RegisterService(&service).BuildAndStart();
-  Announce(address);
+  Announce("listening on " + address.ToString());
   server->Wait();
   return absl::OkStatus();
 }

@@ -98,7 +98,8 @@ TEST(Conformance, CatchesDevicesThatAreFlawed) {
 TEST(Conformance, ClearsAwayWhatAnInterruptedRunHasLeft) {
   const auto network = Built(Fork({}));
   Emulator emulator(network);
-  emulator.Open({"A"}).value()->Apply({.add = {{"conform-there", "in", "AB", {1, 2}}}}, [](const auto&) {});
+  emulator.Open({"A"}).value()->Apply({.add = {{"conform-there", "in", "AB", {1, 2}}}},
+                                      [](const auto&) {});
   EXPECT_TRUE(Conforms(emulator, network, nullptr, 2));
 }
 

@@ -212,7 +212,9 @@ TEST_F(Ring, AProbeSaysWhatADeviceIsAndWhereTheFileDisagrees) {
             HasSubstr(R"(lacks the add/drop ports "SRG1-PP9")"),
             HasSubstr("no number serves twice")));
   EXPECT_THAT(Edits(), testing::IsEmpty());
-  EXPECT_THAT(RunProgram("lightpathctl", {"device", "probe", "A", "--network", file_, "--host-key", "SHA256:x"}).out,
+  EXPECT_THAT(RunProgram("lightpathctl",
+                         {"device", "probe", "A", "--network", file_, "--host-key", "SHA256:x"})
+                  .out,
               HasSubstr("is not the one in login.host_key"));
   NetworkSpec pasted = spec_;
   pasted.nodes[1].device = pasted.nodes[0].device;

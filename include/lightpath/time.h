@@ -4,7 +4,6 @@
 
 namespace lightpath {
 
-// Code in control/ is told the time, and never reads a clock.
 using Duration = std::chrono::steady_clock::duration;
 using Time = std::chrono::steady_clock::time_point;
 

@@ -1,0 +1,86 @@
+// The control plane of lightpathd, inside a program of your own.
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "lightpath/device.h"
+#include "lightpath/event.h"
+#include "lightpath/request.h"
+#include "lightpath/status.h"
+#include "lightpath/time.h"
+
+namespace lightpath {
+
+// The methods may be called from any thread but a Device's callback, and block until the work is
+// done. Their meanings and error codes are those of the gRPC API; RefusalOf explains a refusal.
+class Controller {
+ public:
+  // Returns null to leave the node to the driver that its address names.
+  using OpenDevice = std::function<absl::StatusOr<std::unique_ptr<Device>>(
+      const std::string& node, const std::string& address)>;
+
+  // Those without a comment are lightpathd's flags.
+  struct Options {
+    std::filesystem::path network;
+    std::filesystem::path state_dir;
+    OpenDevice open_device;
+    // Gets each event in order, on a thread of its own, and may call the controller once Start has
+    // returned. If it falls 32,768 behind, it misses some, and on_missed hears how many.
+    std::function<void(const Event&)> on_event;
+    std::function<void(uint64_t)> on_missed;
+    bool emulate = false;
+    Duration wait_to_restore = std::chrono::minutes(5);
+    Duration hold_off{};
+    Duration device_timeout = std::chrono::seconds(5);
+    std::string policy = "priced";
+    std::filesystem::path agent_ca;
+    std::filesystem::path agent_certificate;
+    std::filesystem::path agent_key;
+    std::filesystem::path optimiser;  // If empty, the lightpath-plan installed with the library.
+    std::string listen;  // HOST:PORT on the loopback, to serve lightpathctl. None, if empty.
+  };
+
+  // Returns once it has read every device or given up on it. Neither this nor the destructor
+  // disturbs light.
+  static absl::StatusOr<std::unique_ptr<Controller>> Start(Options options);
+  ~Controller();
+
+  absl::StatusOr<LightpathStatus> Create(Request request);
+  // What Create would give.
+  absl::StatusOr<LightpathStatus> Preview(Request request);
+  absl::StatusOr<LightpathStatus> Get(const std::string& name);
+  absl::StatusOr<std::vector<LightpathStatus>> List();
+  absl::Status Delete(const std::string& name);
+  absl::StatusOr<LightpathStatus> Switch(const std::string& name);
+  absl::StatusOr<LightpathStatus> Revert(const std::string& name);
+  absl::StatusOr<LightpathStatus> Reroute(const std::string& name, const Elements& avoid = {});
+
+  absl::Status ReportLinkState(const Report& report);
+  // Reads the network file again, and returns what had to be assumed or dropped.
+  absl::StatusOr<std::vector<std::string>> ReloadNetwork();
+
+  absl::StatusOr<WindowStatus> CreateWindow(WindowRequest request);
+  absl::StatusOr<WindowStatus> GetWindow(const std::string& name);
+  absl::StatusOr<WindowStatus> ApproveWindow(const std::string& name);
+  absl::StatusOr<WindowStatus> CancelWindow(const std::string& name);
+  absl::Status DeleteWindow(const std::string& name);
+
+  // Where it serves gRPC, with the port that was picked; empty if it does not.
+  std::string address() const;
+
+ private:
+  struct Parts;
+
+  Controller();
+
+  const std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace lightpath

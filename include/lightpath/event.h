@@ -1,0 +1,63 @@
+// What the control plane tells of.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include <absl/status/status.h>
+
+#include "lightpath/time.h"
+
+namespace lightpath {
+
+// Of a lightpath's routes.
+enum class Role : uint8_t { kWorking, kBackup, kDetour };
+
+enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting };
+
+// The numbers are those of Window.State.
+enum class WindowState : uint8_t {
+  kScheduled = 1,
+  kPlanning,
+  kMoving,
+  kDone,
+  kCancelled,
+  kFailed,
+  kProposed,
+};
+
+// See Event in event.proto, whose numbers the kinds share.
+struct Event {
+  enum class Kind : uint8_t {
+    kLightpathCreated = 1,
+    kLightpathUp,
+    kLightpathDown,
+    kLightpathChanged,
+    kLightpathDeleted,
+    kLightpathFailed,
+    kLinkDown,
+    kLinkUp,
+    kDeviceAway,
+    kDeviceBack,
+    kDeviceRefused,
+    kDeviceDrifted,
+    kStoreFailed,
+    kStoreRecovered,
+    kNetworkChanged,
+    kWindowChanged,
+    kWindowMoved,
+    kDeviceDisagrees,
+  };
+
+  Kind kind;
+  std::string subject;
+  std::string detail;
+  std::optional<Role> active;
+  bool exposed = false;
+  std::optional<Duration> outage;
+  absl::Status failure;
+  std::optional<WindowState> window_state;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,55 @@
+// What has become of a request. These are copies, which never change.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lightpath/device.h"
+#include "lightpath/event.h"
+#include "lightpath/request.h"
+
+namespace lightpath {
+
+// See Hop in lightpath.proto.
+struct RouteHop {
+  std::string link;
+  std::string from_node;
+  std::string to_node;
+  int channel = 0;
+  int width = 1;
+  Band band;
+  std::string relay;
+};
+
+struct RouteStatus {
+  std::vector<RouteHop> hops;  // None, if the lightpath has no such route.
+  double length_km = 0;
+  std::string mode;
+};
+
+// See Lightpath in lightpath.proto.
+struct LightpathStatus {
+  Request request;  // With the ports that were picked.
+  LightpathState state = LightpathState::kProvisioning;
+  RouteStatus working;
+  RouteStatus backup;
+  RouteStatus active;
+  std::optional<Role> active_role;
+  bool exposed = false;
+  bool manually_switched = false;
+};
+
+// See Window in maintenance.proto.
+struct WindowStatus {
+  WindowRequest request;
+  WindowState state = WindowState::kScheduled;
+  std::string detail;
+  size_t moves_planned = 0;
+  size_t moves_made = 0;
+  int channels_before = 0;
+  int channels_after = 0;
+};
+
+}  // namespace lightpath

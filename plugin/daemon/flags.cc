@@ -1,0 +1,67 @@
+#include "plugin/daemon/flags.h"
+
+#include <unistd.h>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "plugin/program/classes.h"
+#include "plugin/program/serving.h"
+
+namespace lightpath {
+
+void DaemonFlags::AddTo(Program& program) {
+  using Need = Command::Need;
+  program.TakesSettings();
+  program.Flag("--check", check, "Only check the settings and the files that they name");
+  program.Text("--network", "FILE", network, "The network; SIGHUP reads it again", Need::kRequired);
+  program.Text("--state-dir", "DIR", state_dir, "Where the store is kept (required)");
+  program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
+  program.Address("--http", http, "Where to serve TAPI and metrics");
+  AddServingFlags(program, gate);
+  program.Span("--wait-to-restore", settings.wait_to_restore,
+               "How long a repaired route must be whole before traffic goes home");
+  program.Span("--hold-off", settings.hold_off, "How long a cut must last to be acted on");
+  program.Text("--policy", "POLICY", policy,
+               "How routes and channels are chosen, such as adaptive:first-fit or alternate:5:km");
+  program.Choice("--tapi-protection", ClassNames(), tapi_protection,
+                 "The class of the lightpaths that TAPI makes");
+  program.Text("--default-device", "ADDRESS", default_device,
+               "The device of nodes that name none, such as grpc://127.0.0.1:7001");
+  AddClientTlsFlags(program, "agent-", agent_tls, "agents at grpcs://");
+  program.Span("--device-timeout", device_timeout,
+               "How long one call to a device may take, unless it is emulated");
+  program.Span("--audit-interval", settings.audit_interval, "How often each device is read back");
+  program.Span("--fault-pause", settings.fault_pause,
+               "How long a window's moves wait after a fault");
+  program.Text("--optimiser", "FILE", optimiser,
+               "In place of the lightpath-plan beside this program");
+  program.Count("--optimiser-memory", optimiser_memory_mb, 64, 1 << 30,
+                "Megabytes that the optimiser may take");
+  program.Flag("--emulate", emulate, "Emulate every device inside this process");
+  program.Span("--switching-delay", switching_delay, "How long an emulated device takes");
+  program.Text("--restore", "FILE", restore, "Start a new state folder from this backup");
+}
+
+absl::Status DaemonFlags::Settle() {
+  if (state_dir.empty() && !check) return Invalid("--state-dir is required; see --help");
+  if (emulate && !default_device.empty()) {
+    return Invalid("--default-device has no meaning with --emulate");
+  }
+  if (!emulate && switching_delay > Duration::zero()) {
+    return Invalid("--switching-delay needs --emulate");
+  }
+  if (!optimiser.empty() && access(optimiser.c_str(), X_OK) != 0) {
+    return Invalid("--optimiser: {} is not a program that can be run", Printable(optimiser));
+  }
+  if (device_timeout <= Duration::zero()) return Invalid("--device-timeout must be above 0");
+  if (settings.audit_interval < std::chrono::milliseconds(10)) {
+    return Invalid("--audit-interval must be at least 10ms");
+  }
+  if (http.port != 0 && http.ToString() == listen.ToString()) {
+    return Invalid("--http and --listen need a port each");
+  }
+  LP_ASSIGN_OR_RETURN(settings.policy, ParsePolicy(policy));
+  return CheckClientTls(agent_tls, "agent-");
+}
+
+}  // namespace lightpath

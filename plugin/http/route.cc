@@ -1,0 +1,20 @@
+#include "plugin/http/route.h"
+
+#include <nlohmann/json.hpp>
+
+#include "control/network/text.h"
+
+namespace lightpath {
+
+HttpResponse JsonError(int http_status, const absl::Status& status) {
+  return {http_status, "application/json",
+          fmt::format(R"({{"error":{{"code":"{}","message":{}}}}})"
+                      "\n",
+                      absl::StatusCodeToString(status.code()), JsonString(MessageOf(status)))};
+}
+
+std::string JsonString(std::string_view text) {
+  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,43 @@
+#include "plugin/library/statuses.h"
+
+#include "plugin/wire/lightpath_message.h"
+
+namespace lightpath {
+namespace {
+
+RouteStatus Publish(const v1::Route& route) {
+  RouteStatus status{.length_km = route.length_km(), .mode = route.mode()};
+  for (const v1::Hop& hop : route.hops()) {
+    status.hops.push_back({hop.link(), hop.from_node(), hop.to_node(),
+                           static_cast<int>(hop.channel()), static_cast<int>(hop.width()),
+                           Band{hop.lower_mhz(), hop.upper_mhz()}, hop.relay()});
+  }
+  return status;
+}
+
+}  // namespace
+
+LightpathStatus Publish(const LightpathView& view) {
+  v1::Lightpath message;
+  Fill(message, view);
+  return {.request = view.request,
+          .state = view.state,
+          .working = Publish(message.working()),
+          .backup = Publish(message.backup()),
+          .active = Publish(message.active()),
+          .active_role = view.active,
+          .exposed = view.exposed,
+          .manually_switched = view.manually_switched};
+}
+
+WindowStatus Publish(const Window& window) {
+  return {.request = window.request,
+          .state = window.state,
+          .detail = window.detail,
+          .moves_planned = window.plan ? window.plan->moves.size() : 0,
+          .moves_made = window.moves_made,
+          .channels_before = window.before.channels,
+          .channels_after = window.after.channels};
+}
+
+}  // namespace lightpath

@@ -1,0 +1,20 @@
+// The engine's views as the library's values.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/messages.h"
+#include "lightpath/status.h"
+
+namespace lightpath {
+
+LightpathStatus Publish(const LightpathView& view);
+WindowStatus Publish(const Window& window);
+
+template <class View>
+auto Publish(const absl::StatusOr<View>& view) -> absl::StatusOr<decltype(Publish(*view))> {
+  if (!view.ok()) return view.status();
+  return Publish(*view);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <prometheus/histogram.h>
+
+#include <array>
+#include <cstdint>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include <absl/container/flat_hash_map.h>
+
+#include "plugin/runtime/event_log.h"
+
+namespace lightpath {
+
+// The metrics that follow from events. Thread-safe.
+class History {
+ public:
+  struct Totals {
+    prometheus::ClientMetric setup;
+    std::array<prometheus::ClientMetric, 3> switch_over;  // By the Role that took the traffic.
+    absl::flat_hash_map<Event::Kind, uint64_t> events;
+    uint64_t missed = 0;
+    bool store_writable = true;
+  };
+
+  explicit History(const EventLog& events);
+
+  // Takes in the events that have come since the last call.
+  void CatchUp();
+  Totals Read();
+
+ private:
+  void Take(const NumberedEvent& numbered);
+
+  const EventLog& events_;
+  std::mutex mutex_;
+  uint64_t last_;
+  Totals totals_;
+  prometheus::Histogram setup_;
+  std::array<prometheus::Histogram, 3> switch_over_;
+  absl::flat_hash_map<std::string, Date> lighting_since_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,55 @@
+# Example alert rules for Prometheus. The scrape job is taken to be named lightpathd.
+groups:
+  - name: lightpath
+    rules:
+      - alert: LightpathDaemonDown
+        expr: up{job="lightpathd"} == 0 or lightpath_serving == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "{{ $labels.instance }} does not serve, so a cut may go unanswered"}
+      - alert: LightpathsDown
+        expr: lightpath_lightpaths{state="down"} > 0
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "{{ $value }} lightpaths carry no traffic"}
+      - alert: LightpathStoreFailed
+        expr: lightpath_store_writable == 0
+        labels: {severity: critical}
+        annotations: {summary: "The store cannot be written, so changes are refused"}
+      - alert: LightpathsExposed
+        expr: lightpath_exposed_lightpaths > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $value }} protected lightpaths have no backup left"}
+      - alert: LightpathLinkDown
+        expr: lightpath_link_up == 0
+        labels: {severity: warning}
+        annotations: {summary: "Link {{ $labels.link }} has failed"}
+      - alert: LightpathDeviceAway
+        expr: lightpath_device_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations: {summary: "The device of {{ $labels.node }} cannot be programmed"}
+      - alert: LightpathSlowSwitchOver
+        expr: >
+          histogram_quantile(0.99, rate(lightpath_switch_over_seconds_bucket{route="backup"}[1h]))
+          > 0.05
+        labels: {severity: warning}
+        annotations: {summary: "Switch-overs take over 50 ms"}
+      - alert: LightpathBlocking
+        expr: increase(lightpath_blocked_total{reason=~"no_spectrum|no_backup_spectrum|no_port"}[1h]) > 0
+        labels: {severity: warning}
+        annotations: {summary: "Requests are refused with {{ $labels.reason }}"}
+      - alert: LightpathLinkNearlyFull
+        expr: lightpath_link_used_channels / lightpath_link_channels > 0.9
+        for: 1h
+        labels: {severity: info}
+        annotations: {summary: "Link {{ $labels.link }} is over 90% full"}
+      - alert: LightpathWindowFailed
+        expr: delta(lightpath_windows{state="failed"}[1h]) > 0
+        labels: {severity: warning}
+        annotations: {summary: "A maintenance window has failed"}
+      - alert: LightpathCertificateExpiring
+        expr: lightpath_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        labels: {severity: warning}
+        annotations: {summary: "The certificate of {{ $labels.instance }} has under two weeks left"}

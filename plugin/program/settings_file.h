@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+
+#include <absl/status/status.h>
+
+namespace CLI {  // NOLINT(readability-identifier-naming): the library's name.
+class App;
+}  // namespace CLI
+
+namespace lightpath {
+
+// Gives each option that the command line has left out its value from a JSON or YAML file, whose
+// keys are the options' names. Paths start at the file's folder.
+absl::Status ApplySettings(const std::filesystem::path& file, CLI::App& app);
+
+}  // namespace lightpath

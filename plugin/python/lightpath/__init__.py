@@ -1,0 +1,1 @@
+"""Lightpath for Python: the API's stubs in `lightpath.v1`, and bridges to SDN controllers."""

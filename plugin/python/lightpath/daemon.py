@@ -1,0 +1,80 @@
+"""Calls to lightpathd."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import grpc
+
+# Runs a blocking function with the given arguments, and returns its result.
+Offload = Callable[..., Any]
+
+
+class DaemonError(Exception):
+    """A call failed. `code` is the name of its gRPC status, such as RESOURCE_EXHAUSTED."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(f"{code}: {message}")
+        self.code = code
+
+
+@dataclass(frozen=True)
+class Address:
+    """Where the daemon is. With `ca` the connection is TLS."""
+
+    server: str = "127.0.0.1:7400"
+    ca: str | None = None
+    certificate: str | None = None
+    key: str | None = None
+
+    def check(self) -> None:
+        """Raises ValueError or OSError if no connection could be made with these."""
+        if bool(self.certificate) != bool(self.key):
+            raise ValueError("the certificate and its key go together")
+        if self.certificate and not self.ca:
+            raise ValueError("a certificate needs a CA, by which the daemon is checked")
+        self.channel().close()
+
+    def channel(self) -> Any:
+        """A new grpc.Channel, with the certificates as they are now."""
+        options = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0),
+                   ("grpc.use_local_subchannel_pool", 1)]
+        if not self.ca:
+            return grpc.insecure_channel(self.server, options)
+        ca, key, certificate = (Path(file).read_bytes() if file else None
+                                for file in (self.ca, self.key, self.certificate))
+        credentials = grpc.ssl_channel_credentials(ca, key, certificate)
+        return grpc.secure_channel(self.server, credentials, options)
+
+
+class Daemon:
+    """A connection for one call at a time. After a failure it is made afresh."""
+
+    def __init__(self, address: Address, offload: Offload | None = None) -> None:
+        self._address = address
+        self._offload: Offload = offload or (lambda function, *arguments: function(*arguments))
+        self._channel: Any = None
+
+    def call(self, stub: Any, method: str, request: Any, timeout: float | None = None) -> Any:
+        """Calls a unary method of a stub class, and returns its response or raises DaemonError."""
+        outcome = self._offload(self._attempt, stub, method, request, timeout)
+        if isinstance(outcome, DaemonError):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        if self._channel is not None:
+            self._channel.close()
+            self._channel = None
+
+    def _attempt(self, stub: Any, method: str, request: Any, timeout: float | None) -> Any:
+        # The error is returned, since eventlet prints those that are raised in its threads.
+        try:
+            self._channel = self._channel or self._address.channel()
+            return getattr(stub(self._channel), method)(request, timeout=timeout)
+        except OSError as error:
+            return DaemonError("UNAVAILABLE", str(error))
+        except grpc.RpcError as error:
+            self.close()
+            return DaemonError(error.code().name, error.details())

@@ -1,0 +1,21 @@
+// Lightpaths as TAPI's connectivity services, and back.
+#pragma once
+
+#include <string>
+
+#include <absl/status/statusor.h>
+
+#include "plugin/tapi/points.h"
+
+namespace lightpath::tapi {
+
+// The lightpath's name. INVALID_ARGUMENT unless the id is fit for a URL as it is.
+absl::StatusOr<std::string> NameFor(const std::string& uuid);
+std::string UuidOf(const Request& request);
+
+// From the body of a POST. A member that we would have to ignore is an error.
+absl::StatusOr<Request> RequestOf(const std::string& body, const Points& points);
+
+std::string ServiceJson(const LightpathView& view, const Points& points);
+
+}  // namespace lightpath::tapi
