@@ -43,6 +43,8 @@ lightpath_tests(netconf FOLDER netconf LABEL netconf USES crypt lightpath_client
 target_compile_definitions(netconf-tests PRIVATE LIGHTPATH_NOTIFIER="$<TARGET_FILE:lightpath-test>")
 add_dependencies(netconf-tests lightpath-test programs)
 
+add_subdirectory(outside)
+
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 lightpath_program(lightpath-bench SOURCES ${benchmarks}
                   USES lightpath_client lightpath_hal_grpc lightpath_program lightpath_runtime

@@ -7,6 +7,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "control/engine/waiting.h"
+#include "control/migration/rules.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "control/routing/diagnosis.h"
@@ -86,6 +87,37 @@ absl::StatusOr<Routing> RouteBetweenGroups(State& state, std::span<const std::st
   return RouteOrRefuse(state, demand);
 }
 
+absl::StatusOr<Holding> AdmitOn(const Routes& given, State& state, Request& request) {
+  Demand demand = state.DemandFor(request);
+  if (given.working.empty() || given.backup.empty() == HasBackup(request.protection)) {
+    return Invalid("its class needs a working route and {} backup",
+                   HasBackup(request.protection) ? "a" : "no");
+  }
+  const bool two_way = demand.service.two_way;
+  LP_ASSIGN_OR_RETURN(const auto adds,
+                      PortsToTry(state, demand.source, {true, two_way}, request.source_port));
+  LP_ASSIGN_OR_RETURN(const auto drops, PortsToTry(state, demand.destination, {two_way, true},
+                                                   request.destination_port));
+  SetPorts(*state.network, adds.front(), drops.front(), request, demand);
+
+  // The rules are those of a window's move, for a lightpath that holds nothing so far.
+  const LightpathId unused(state.lightpaths.size());
+  const Mover mover{unused, &given};
+  state.ledger.Set(unused, {demand.service});
+  const absl::Status allowed =
+      CheckStep(state.ledger, state.conditions, {&mover, 1}, [&](LightpathId) { return demand; })
+          .status();
+  state.ledger.Set(unused, {});
+  LP_RETURN_IF_ERROR(allowed);
+  for (const Route* route : {&given.working, &given.backup}) {
+    for (const Hop& cell : CellsOf(*route, demand.service)) {
+      if (!state.conditions.promised.HasAny(cell, two_way)) continue;
+      return Refuse(Reason::kInterrupted, "a window is moving a lightpath on its channels");
+    }
+  }
+  return HoldingOf(demand.service, given);
+}
+
 }  // namespace
 
 absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand,
@@ -96,8 +128,9 @@ absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand,
                   [&](NodeId node) { return !state.contacts.reachable(node); });
 }
 
-absl::StatusOr<Holding> Admit(State& state, Request& request) {
+absl::StatusOr<Holding> Admit(State& state, Request& request, const Routes& given) {
   LP_RETURN_IF_ERROR(CheckNew(state, request));
+  if (given != Routes()) return AdmitOn(given, state, request);
   Demand demand = state.DemandFor(request);
   absl::StatusOr<Routing> found = RouteOrRefuse(state, demand);
   if (!found.ok() && !MayWait(state, request, found.status())) return found.status();

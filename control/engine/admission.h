@@ -14,6 +14,7 @@ absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand,
                                       std::span<const Hop> own = {});
 
 // Checks a new request, fills in its ports, and finds its routes, unless it is to wait for them.
-absl::StatusOr<Holding> Admit(State& state, Request& request);
+// Routes that are given are checked and taken as they are.
+absl::StatusOr<Holding> Admit(State& state, Request& request, const Routes& given);
 
 }  // namespace lightpath

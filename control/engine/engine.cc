@@ -81,12 +81,12 @@ void Engine::Work() {
   }
 }
 
-void Engine::Create(Request request, bool wait_for_light, Answer answer) {
-  lightpath::Create(*state_, std::move(request), wait_for_light, std::move(answer));
+void Engine::Create(Request request, bool wait_for_light, Answer answer, const Routes& given) {
+  lightpath::Create(*state_, std::move(request), given, wait_for_light, std::move(answer));
 }
 
-absl::StatusOr<LightpathView> Engine::Preview(Request request) {
-  return lightpath::Preview(*state_, std::move(request));
+absl::StatusOr<LightpathView> Engine::Preview(Request request, const Routes& given) {
+  return lightpath::Preview(*state_, std::move(request), given);
 }
 
 void Engine::Delete(const std::string& name, const Done& done) {

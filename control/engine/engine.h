@@ -45,8 +45,8 @@ class Engine {
 
   // --- Requests, with the codes and meanings of lightpath.proto and network.proto.
 
-  void Create(Request request, bool wait_for_light, Answer answer);
-  absl::StatusOr<LightpathView> Preview(Request request);
+  void Create(Request request, bool wait_for_light, Answer answer, const Routes& given = {});
+  absl::StatusOr<LightpathView> Preview(Request request, const Routes& given = {});
   void Delete(const std::string& name, const Done& done);
   void Switch(const std::string& name, Answer answer);
   void Revert(const std::string& name, Answer answer);

@@ -111,12 +111,12 @@ bool MayStillBeLit(const State& state, const Lightpath& ghost) {
 
 }  // namespace
 
-absl::StatusOr<LightpathView> Preview(State& state, Request request) {
+absl::StatusOr<LightpathView> Preview(State& state, Request request, const Routes& given) {
   if (const Lightpath* existing = state.Find(request.name)) {
     LP_RETURN_IF_ERROR(CheckRetry(*existing, std::move(request)));
     return ViewOf(state, *existing);
   }
-  LP_ASSIGN_OR_RETURN(Holding holding, Admit(state, request));
+  LP_ASSIGN_OR_RETURN(Holding holding, Admit(state, request, given));
   const bool waits = holding[Role::kWorking].empty();
   return LightpathView{.network = state.network,
                        .request = std::move(request),
@@ -124,7 +124,7 @@ absl::StatusOr<LightpathView> Preview(State& state, Request request) {
                        .holding = std::move(holding)};
 }
 
-void Create(State& state, Request request, bool wait_for_light, Answer answer) {
+void Create(State& state, Request request, const Routes& given, bool wait_for_light, Answer answer) {
   const Waiter::For what = wait_for_light ? Waiter::For::kLight : Waiter::For::kStore;
   if (Lightpath* existing = state.Find(request.name)) {
     const Stage enough = wait_for_light ? Stage::kEstablished : Stage::kLighting;
@@ -137,7 +137,7 @@ void Create(State& state, Request request, bool wait_for_light, Answer answer) {
     }
     return;
   }
-  absl::StatusOr<Holding> holding = Admit(state, request);
+  absl::StatusOr<Holding> holding = Admit(state, request, given);
   if (!holding.ok()) {
     answer(holding.status());
     return;

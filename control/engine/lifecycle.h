@@ -10,9 +10,9 @@
 namespace lightpath {
 
 // What Create would answer, without changing anything.
-absl::StatusOr<LightpathView> Preview(State& state, Request request);
+absl::StatusOr<LightpathView> Preview(State& state, Request request, const Routes& given);
 // Answers once the lightpath is stored and, if `wait_for_light`, lit.
-void Create(State& state, Request request, bool wait_for_light, Answer answer);
+void Create(State& state, Request request, const Routes& given, bool wait_for_light, Answer answer);
 void Delete(State& state, const std::string& name, const Done& done);
 
 // Takes the lightpath away without waiting for the store, and tells its callers `why`.

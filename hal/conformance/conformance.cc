@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "control/network/inventory.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "hal/conformance/visit.h"

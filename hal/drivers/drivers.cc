@@ -14,8 +14,8 @@ namespace {
 
 class DriverByScheme final : public Driver {
  public:
-  DriverByScheme(Duration timeout, const TlsFiles& agent_tls) {
-    drivers_["grpc"] = NewGrpcDriver(timeout, agent_tls);
+  DriverByScheme(Duration timeout, const TlsFiles& agent_tls, uint64_t term) {
+    drivers_["grpc"] = NewGrpcDriver(timeout, agent_tls, term);
     drivers_["openroadm"] = netconf::NewDriver(NewOpenRoadm, timeout);
     drivers_["polatis"] = netconf::NewDriver(NewPolatis, timeout);
   }
@@ -42,8 +42,8 @@ class DriverByScheme final : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> NewDriverByScheme(Duration timeout, const TlsFiles& agent_tls) {
-  return std::make_unique<DriverByScheme>(timeout, agent_tls);
+std::unique_ptr<Driver> NewDriverByScheme(Duration timeout, const TlsFiles& agent_tls, uint64_t term) {
+  return std::make_unique<DriverByScheme>(timeout, agent_tls, term);
 }
 
 }  // namespace lightpath

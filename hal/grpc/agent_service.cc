@@ -132,8 +132,9 @@ void AgentService::AcceptRead() {
                                    loop_->Then([this, call, answer](bool ok) {
                                      if (!ok) return;
                                      AcceptRead();
-                                     IsOvertaken(call->request.node(), call->request.order());
-                                     const auto device = driver_.Open({call->request.node()});
+                                     const absl::Status order = CheckOrder(call->request.node(), call->request.order());
+auto device = driver_.Open({call->request.node()});
+if (absl::IsPermissionDenied(order)) device = order;
                                      if (device.ok()) {
                                        (*device)->Read(answer);
                                      } else {
@@ -154,9 +155,8 @@ void AgentService::AcceptApply() {
                           AcceptApply();
                           v1::ApplyRequest& request = call->request;
                           auto device = driver_.Open({request.node()});
-                          if (IsOvertaken(request.node(), request.order())) {
-                            device = absl::AbortedError("a later call has overtaken this one");
-                          }
+                          const absl::Status order = CheckOrder(request.node(), request.order());
+if (!order.ok()) device = order;
                           if (!device.ok()) {
                             answer(device.status());
                             return;
@@ -185,13 +185,20 @@ void AgentService::AcceptWatch() {
                               }));
 }
 
-bool AgentService::IsOvertaken(const std::string& node, const v1::CallOrder& order) {
-  if (order.run() == 0) return false;
+absl::Status AgentService::CheckOrder(const std::string& node, const v1::CallOrder& order) {
+  if (order.term() != 0 && order.term() < term_) {
+    return absl::PermissionDeniedError(
+        fmt::format("term {} is over: a leader of term {} has called", order.term(), term_));
+  }
+  term_ = std::max(term_, order.term());
+  if (order.run() == 0) return absl::OkStatus();
   if (latest_.size() > 2 * kMaxNodes) latest_.clear();  // The names come from callers.
   v1::CallOrder& latest = latest_[node];
-  if (order.run() == latest.run() && order.sequence() < latest.sequence()) return true;
+  if (order.run() == latest.run() && order.sequence() < latest.sequence()) {
+    return absl::AbortedError("a later call has overtaken this one");
+  }
   latest = order;
-  return false;
+  return absl::OkStatus();
 }
 
 }  // namespace lightpath

@@ -30,12 +30,14 @@ class AgentService {
   void AcceptRead();
   void AcceptApply();
   void AcceptWatch();
-  // Records the call's place in the order, and returns whether a later one has come before it.
-  bool IsOvertaken(const std::string& node, const v1::CallOrder& order);
+  // Records the call's place in the order. PERMISSION_DENIED if a newer leader has called, and
+  // ABORTED if a later call of the same daemon has come before it.
+  absl::Status CheckOrder(const std::string& node, const v1::CallOrder& order);
 
   Driver& driver_;
   v1::AgentService::AsyncService service_;
   absl::flat_hash_map<std::string, v1::CallOrder> latest_;
+  uint64_t term_ = 0;
   grpc::ServerCompletionQueue* queue_ = nullptr;
   std::unique_ptr<grpc::ServerCompletionQueue> unstarted_;
   std::unique_ptr<CompletionLoop> loop_;

@@ -39,8 +39,8 @@ gpr_timespec In(Duration wait) {
 class Session : public std::enable_shared_from_this<Session> {
  public:
   Session(CompletionLoop& loop, std::shared_ptr<Stub> stub, std::string node, Duration timeout,
-          uint64_t run)
-      : loop_(loop), stub_(std::move(stub)), node_(std::move(node)), timeout_(timeout), run_(run) {}
+          v1::CallOrder order)
+      : loop_(loop), stub_(std::move(stub)), node_(std::move(node)), timeout_(timeout), order_(std::move(order)) {}
 
   void Watch(Device::Observer observer) {
     const std::lock_guard lock(mutex_);
@@ -59,7 +59,7 @@ class Session : public std::enable_shared_from_this<Session> {
       grpc::Status status;
     };
     request.set_node(node_);
-    request.mutable_order()->set_run(run_);
+    *request.mutable_order() = order_;
     request.mutable_order()->set_sequence(++last_sequence);
 
     const auto call = std::make_shared<Pending>();
@@ -179,7 +179,7 @@ class Session : public std::enable_shared_from_this<Session> {
   const std::shared_ptr<Stub> stub_;
   const std::string node_;
   const Duration timeout_;
-  const uint64_t run_;
+  const v1::CallOrder order_;  // All but the sequence.
 
   std::mutex mutex_;
   Device::Observer observer_;
@@ -231,12 +231,13 @@ class GrpcDevice final : public Device {
 
 class GrpcDriver final : public Driver {
  public:
-  GrpcDriver(Duration timeout, const TlsFiles& tls)
+  GrpcDriver(Duration timeout, const TlsFiles& tls, uint64_t term)
       : timeout_(timeout),
         tls_(tls.ca.empty() ? nullptr : ClientCredentials(tls)),
         loop_(std::make_unique<grpc::CompletionQueue>()) {
     std::random_device entropy;
-    run_ = std::uniform_int_distribution<uint64_t>(1)(entropy);
+    order_.set_run(std::uniform_int_distribution<uint64_t>(1)(entropy));
+ order_.set_term(term);
   }
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
@@ -255,7 +256,7 @@ class GrpcDriver final : public Driver {
     LP_ASSIGN_OR_RETURN(const HostPort target,
                         ParseHostPort(node.device.address.substr(scheme.size())));
     return std::make_unique<GrpcDevice>(std::make_shared<Session>(
-        loop_, StubFor(target, secure), node.name, node.device.timeout.value_or(timeout_), run_));
+        loop_, StubFor(target, secure), node.name, node.device.timeout.value_or(timeout_), order_));
   }
 
  private:
@@ -281,7 +282,7 @@ class GrpcDriver final : public Driver {
 
   const Duration timeout_;
   const std::shared_ptr<grpc::ChannelCredentials> tls_;
-  uint64_t run_ = 0;
+  v1::CallOrder order_;
   std::mutex mutex_;
   std::map<std::pair<std::string, bool>, std::weak_ptr<Stub>> stubs_;
   CompletionLoop loop_;
@@ -289,8 +290,8 @@ class GrpcDriver final : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> NewGrpcDriver(Duration timeout, const TlsFiles& tls) {
-  return std::make_unique<GrpcDriver>(timeout, tls);
+std::unique_ptr<Driver> NewGrpcDriver(Duration timeout, const TlsFiles& tls, uint64_t term) {
+  return std::make_unique<GrpcDriver>(timeout, tls, term);
 }
 
 }  // namespace lightpath

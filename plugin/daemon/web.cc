@@ -1,15 +1,32 @@
 #include "plugin/daemon/web.h"
 
+#include "control/network/text.h"
 #include "plugin/metrics/metrics.h"
 #include "plugin/program/classes.h"
 #include "plugin/tapi/restconf.h"
 
 namespace lightpath {
+namespace {
+
+void AddIndex(std::vector<HttpRoute>& routes) {
+  routes.push_back({"GET", "/routes", Privilege::kViewer, Audit::kNever});
+  std::string list;
+  for (const HttpRoute& route : routes) {
+    list += fmt::format(R"({}{{"method":"{}","path":"{}","role":"{}"}})", list.empty() ? "" : ",\n",
+                        route.method, route.path, NameOf(route.privilege));
+  }
+  routes.back().handle = [list](const HttpRequest& /*request*/) {
+    return HttpResponse{200, "application/json", "{\"routes\":[\n" + list + "]}\n"};
+  };
+}
+
+}  // namespace
 
 std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts) {
   std::vector<HttpRoute> routes =
       TapiRoutes(*parts.plane, static_cast<Protection>(ClassNamed(flags.tapi_protection) - 1));
   routes.push_back(MetricsRoute(*parts.plane, parts.gate));
+  AddIndex(routes);
   return routes;
 }
 

@@ -1,5 +1,6 @@
 # The Python package is put together in the build folder as it will be installed.
 set(root ${PROJECT_BINARY_DIR}/${LIGHTPATH_PYTHON_DIR})
+file(MAKE_DIRECTORY ${root}/lightpath/v1)
 file(GLOB modules CONFIGURE_DEPENDS lightpath/*.py)
 foreach(module IN LISTS modules)
   configure_file(${module} ${root}/lightpath/ COPYONLY)

@@ -122,10 +122,10 @@ Result ControlPlane::Call(Time deadline, Task task) {
       });
 }
 
-Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline) {
+Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline, const Routes& given) {
   Viewed view =
       Call<Viewed>(deadline, [=, request = std::move(request)](Engine& engine, auto reply) mutable {
-        engine.Create(std::move(request), wait_for_light, std::move(reply));
+        engine.Create(std::move(request), wait_for_light, std::move(reply), given);
       });
   if (const std::optional<Refusal> refusal = RefusalOf(view.status())) {
     ++refusals_[static_cast<size_t>(refusal->reason)];
@@ -133,9 +133,9 @@ Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline)
   return view;
 }
 
-Viewed ControlPlane::Preview(Request request, Time deadline) {
-  return Call<Viewed>(deadline, [request = std::move(request)](Engine& engine, const auto& reply) {
-    reply(engine.Preview(request));
+Viewed ControlPlane::Preview(Request request, Time deadline, const Routes& given) {
+  return Call<Viewed>(deadline, [given, request = std::move(request)](Engine& engine, const auto& reply) {
+    reply(engine.Preview(request, given));
   });
 }
 

@@ -51,8 +51,8 @@ class ControlPlane {
   // is left as it is.
   void Stop(Duration grace);
 
-  absl::StatusOr<LightpathView> Create(Request request, bool wait_for_light, Time deadline);
-  absl::StatusOr<LightpathView> Preview(Request request, Time deadline);
+  absl::StatusOr<LightpathView> Create(Request request, bool wait_for_light, Time deadline, const Routes& given = {});
+  absl::StatusOr<LightpathView> Preview(Request request, Time deadline, const Routes& given = {});
   absl::Status Delete(const std::string& name, Time deadline);
   absl::StatusOr<LightpathView> Switch(const std::string& name, Time deadline);
   absl::StatusOr<LightpathView> Revert(const std::string& name, Time deadline);
@@ -85,6 +85,8 @@ class ControlPlane {
   absl::StatusOr<Window> GetWindow(const std::string& name, Time deadline);
   absl::StatusOr<std::vector<Window>> ListWindows(Time deadline);
 
+  // For layers above lightpaths, which keep records of their own kinds in it.
+  Store& store() { return *store_; }
   // UNAVAILABLE while starting or stopping.
   absl::Status CheckServing() const;
   const EventLog& events() const { return events_; }

@@ -110,16 +110,18 @@ class Auditor final : public hooks::Interceptor {
 
   void Intercept(hooks::InterceptorBatchMethods* batch) override {
     using Point = hooks::InterceptionHookPoints;
-    if (batch->QueryInterceptionHookPoint(Point::POST_RECV_MESSAGE)) {
+    if (batch->QueryInterceptionHookPoint(Point::POST_RECV_MESSAGE) && IsRemote()) {
       Receive(static_cast<const google::protobuf::Message*>(batch->GetRecvMessage()));
     }
-    if (batch->QueryInterceptionHookPoint(Point::PRE_SEND_STATUS)) {
+    if (batch->QueryInterceptionHookPoint(Point::PRE_SEND_STATUS) && IsRemote()) {
       outcome_ = FromGrpc(batch->GetSendStatus());
     }
     batch->Proceed();
   }
 
  private:
+  bool IsRemote() const { return call_.server_context()->peer().starts_with("ipv"); }
+
   void Receive(const google::protobuf::Message* request) {
     claim_ = ClaimOf(*call_.server_context());
     if (request == nullptr) return;

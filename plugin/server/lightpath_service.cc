@@ -83,8 +83,13 @@ class LightpathService final : public v1::LightpathService::Service {
     LP_RETURN_IF_ERROR(CheckKnown(message));
     LP_ASSIGN_OR_RETURN(Request request, RequestOf(message.lightpath()));
     LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
-    if (message.dry_run()) return plane_.Preview(std::move(request), deadline);
-    return plane_.Create(std::move(request), !message.no_wait(), deadline);
+    Routes given;
+    if (message.has_working() || message.has_backup()) {
+      LP_ASSIGN_OR_RETURN(const auto network, plane_.GetNetwork(deadline));
+      LP_ASSIGN_OR_RETURN(given, RoutesOf(*network, message.working(), message.backup()));
+    }
+    if (message.dry_run()) return plane_.Preview(std::move(request), deadline, given);
+    return plane_.Create(std::move(request), !message.no_wait(), deadline, given);
   }
 
   absl::StatusOr<LightpathView> Reroute(const v1::RerouteLightpathRequest& request, Time deadline) {
@@ -110,6 +115,11 @@ class LightpathService final : public v1::LightpathService::Service {
       }
       v1::Lightpath& message = *response.add_lightpaths();
       Fill(message, view);
+      if (request.omit_routes()) {
+        message.clear_working();
+        message.clear_backup();
+        message.clear_active();
+      }
       bytes += message.ByteSizeLong();
     }
     return absl::OkStatus();

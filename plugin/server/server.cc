@@ -75,6 +75,19 @@ class GrpcServer final : public Server {
     health.SetServingStatus(serving);
   }
 
+  std::vector<std::string> services() const override {
+    std::vector<std::string> names;
+    names.reserve(services_.size());
+    for (const NamedService& service : services_) names.push_back(service.name);
+    return names;
+  }
+
+  std::shared_ptr<grpc::Channel> Connect() override {
+    grpc::ChannelArguments arguments;
+    arguments.SetMaxReceiveMessageSize(-1);
+    return server_->InProcessChannel(arguments);
+  }
+
  private:
   void Add(grpc::ServerBuilder& builder, NamedService service) {
     builder.RegisterService(service.service.get());

@@ -25,6 +25,7 @@ NamedService NewNetworkService(ControlPlane& plane, Reload reload);
 NamedService NewMaintenanceService(ControlPlane& plane);
 NamedService NewEventService(ControlPlane& plane);
 NamedService NewStoreService(ControlPlane& plane);
+NamedService NewCircuitService(Circuits& circuits);
 NamedService NewEmulatorService(Emulator& emulator);
 
 // A call's status, with its refusal in the trailing metadata.

@@ -143,6 +143,7 @@ absl::Status LoadEngine(Store& store, Engine& engine) {
       windows[key.id].plan = DecodePlan(bytes, engine.network());
       return windows[key.id].plan != nullptr;
     }
+    if (key.kind == Kind::kCircuit) return true;  // Grooming reads its own.
     return key.kind == Kind::kReports && Decode(bytes, reports);
   };
   LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view bytes) {

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <mutex>
 #include <system_error>
 #include <utility>
 
@@ -192,6 +193,7 @@ class SqliteStore final : public Store {
   }
 
   absl::Status Commit(std::span<const Change> changes) override {
+    const std::lock_guard lock(writing_);
     absl::Status status = Write(changes);
     // Fails harmlessly where SQLite has rolled back by itself.
     if (!status.ok()) database_.Execute("ROLLBACK").IgnoreError();
@@ -219,6 +221,7 @@ class SqliteStore final : public Store {
 
   const fs::path file_;
   const Descriptor lock_;
+  std::mutex writing_;
   Database database_;
   Statements sql_;
 };

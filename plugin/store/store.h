@@ -11,12 +11,12 @@
 
 namespace lightpath {
 
-// Durable keys and values: the one seam between the control plane and its disk.
+// Durable keys and values: the one seam between the control plane and its disk. Thread-safe.
 class Store {
  public:
   struct Key {
     // These numbers are stored.
-    enum class Kind : uint8_t { kReports = 1, kLightpath = 2, kWindow = 3, kWindowPlan = 4 };
+    enum class Kind : uint8_t { kReports = 1, kLightpath = 2, kWindow = 3, kWindowPlan = 4, kCircuit = 5 };
     Kind kind;
     uint64_t id = 0;  // Below 2^48.
 
@@ -34,7 +34,7 @@ class Store {
   virtual absl::Status ReadAll(const Visit& visit) = 0;
   // All or nothing, and durable once it returns OK. After an error, either may have happened.
   virtual absl::Status Commit(std::span<const Change> changes) = 0;
-  // The contents of a backup file. It alone may be called during a Commit, from another thread.
+  // The contents of a backup file.
   virtual absl::StatusOr<std::string> BackUp() = 0;
 };
 

@@ -15,6 +15,7 @@ namespace lightpath {
 // The names of the lightpaths that TAPI makes start with this. Its clients may delete whatever they
 // are shown, so nobody else may make one.
 inline constexpr std::string_view kTapiPrefix = "tapi:";
+// Refuses those, and the names that grooming gives to the lightpaths that carry circuits.
 absl::Status CheckUnreserved(const std::string& name);
 
 // Refuses a request's field that this version does not know, since it may be a constraint.

@@ -1,0 +1,17 @@
+# Each folder's name is the label of its tests.
+file(GLOB scripts CONFIGURE_DEPENDS */test_*.py)
+foreach(script IN LISTS scripts)
+  cmake_path(GET script STEM stem)
+  cmake_path(GET script PARENT_PATH folder)
+  cmake_path(GET folder FILENAME label)
+  # A package is never made of instrumented programs.
+  if(label STREQUAL "package" AND CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+    continue()
+  endif()
+  add_test(NAME ${label}.${stem} COMMAND /usr/bin/python3 -B -m unittest ${stem}
+           WORKING_DIRECTORY ${folder})
+  set(environment LIGHTPATH_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1
+      PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_BINARY_DIR}/${LIGHTPATH_PYTHON_DIR})
+  set_tests_properties(${label}.${stem} PROPERTIES LABELS ${label} TIMEOUT 1800
+                       ENVIRONMENT "${environment}")
+endforeach()
