@@ -3,13 +3,11 @@
 #include <csv.h>
 
 #include <algorithm>
-#include <cmath>
 #include <string_view>
 #include <utility>
 
 #include <absl/cleanup/cleanup.h>
 #include <absl/strings/ascii.h>
-#include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 
 #include "control/network/text.h"
@@ -24,22 +22,6 @@ struct Reader {
   CsvRow row{1, {}};
   size_t cells = 0;
 };
-
-char SeparatorOf(const std::string& text) {
-  const auto lines_split = [&](char separator) {
-    size_t count = 0;
-    bool quoted = false;
-    bool split = false;
-    for (const char c : text) {
-      quoted ^= c == '"';
-      split |= c == separator && !quoted;
-      if (c == '\n') count += std::exchange(split, false) ? 1 : 0;
-    }
-    return count + (split ? 1 : 0);
-  };
-  // The comma comes last, since it may also be a decimal mark.
-  return std::ranges::max(std::string_view("\t;|,"), {}, lines_split);
-}
 
 void OnCell(void* bytes, size_t size, void* state) {
   Reader& reader = *static_cast<Reader*>(state);
@@ -59,6 +41,22 @@ void OnRow(int /*terminator*/, void* state) {
 }
 
 }  // namespace
+
+char SeparatorOf(const std::string& text) {
+  const auto lines_split = [&](char separator) {
+    size_t count = 0;
+    bool quoted = false;
+    bool split = false;
+    for (const char c : text) {
+      quoted ^= c == '"';
+      split |= c == separator && !quoted;
+      if (c == '\n') count += std::exchange(split, false) ? 1 : 0;
+    }
+    return count + (split ? 1 : 0);
+  };
+  // The comma comes last, since it may also be a decimal mark.
+  return std::ranges::max(std::string_view("\t;|,"), {}, lines_split);
+}
 
 absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text) {
   csv_parser parser{};
@@ -87,16 +85,9 @@ absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text) {
 
 std::string PlainWords(const std::string& text) {
   std::string plain = absl::AsciiStrToLower(text);
-  std::erase_if(plain, [](char c) { return c == ' ' || c == '-' || c == '_'; });
+  std::erase_if(
+      plain, [](char c) { return std::string_view(" -_()[]/").find(c) != std::string_view::npos; });
   return plain;
-}
-
-absl::StatusOr<double> AmountIn(std::string_view what, std::string cell) {
-  const std::string given = cell;
-  std::ranges::replace(cell, ',', '.');
-  double amount = 0;
-  if (absl::SimpleAtod(cell, &amount) && std::isfinite(amount) && amount >= 0) return amount;
-  return Invalid("{} is {}, not a number from 0 up", what, Quoted(given));
 }
 
 }  // namespace lightpath

@@ -11,10 +11,15 @@
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 
+#include "config/amounts.h"
 #include "config/csv.h"
 #include "config/document.h"
+#include "config/gnpy_services.h"
 #include "config/message.h"
+#include "config/min_rwa.h"
+#include "config/sndlib.h"
 #include "config/text_file.h"
+#include "config/xml.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "lightpath/v1/plan.pb.h"
@@ -88,6 +93,9 @@ std::optional<Column> ColumnNamed(const std::string& heading) {
                                                         {"protection", Column::kProtection},
                                                         {"priority", Column::kPriority},
                                                         {"rategbps", Column::kRate},
+                                                        {"rategbs", Column::kRate},
+                                                        {"gbps", Column::kRate},
+                                                        {"gbs", Column::kRate},
                                                         {"widthghz", Column::kWidth},
                                                         {"centrethz", Column::kCentre}};
   const auto found = columns.find(PlainWords(heading));
@@ -104,16 +112,18 @@ absl::Status ReadClass(const std::string& cell, v1::Demand& demand) {
   return absl::OkStatus();
 }
 
-absl::Status ReadSignal(Column column, const std::string& cell, v1::Demand& demand) {
+absl::Status ReadSignal(Column column, const std::string& cell, const Amounts& amounts,
+                        v1::Demand& demand) {
   if (cell.empty()) return absl::OkStatus();
-  LP_ASSIGN_OR_RETURN(const double amount, AmountIn("a rate, width or frequency", cell));
+  LP_ASSIGN_OR_RETURN(const double amount, amounts.Read("a rate, width or frequency", cell));
   if (column == Column::kRate) demand.mutable_signal()->set_rate_gbps(amount);
   if (column == Column::kWidth) demand.mutable_signal()->set_width_ghz(amount);
   if (column == Column::kCentre) demand.mutable_signal()->set_centre_thz(amount);
   return absl::OkStatus();
 }
 
-absl::Status ReadCell(Column column, const std::string& cell, v1::Demand& demand) {
+absl::Status ReadCell(Column column, const std::string& cell, const Amounts& amounts,
+                      v1::Demand& demand) {
   bool one_way = PlainWords(cell) == "oneway";
   switch (column) {
     case Column::kName:
@@ -149,12 +159,13 @@ absl::Status ReadCell(Column column, const std::string& cell, v1::Demand& demand
       break;
     }
     default:
-      return ReadSignal(column, cell, demand);
+      return ReadSignal(column, cell, amounts, demand);
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, const Network& network) {
+absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, Amounts amounts,
+                                 const Network& network) {
   std::map<size_t, Column> columns;
   std::set<Column> seen;
   const CsvRow& header = rows.front();
@@ -169,28 +180,50 @@ absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, const Network& ne
     }
     columns[i] = *column;
   }
+  for (const CsvRow& row : rows.subspan(1)) {
+    for (const auto& [i, column] : columns) {
+      if (column >= Column::kRate && i < row.cells.size()) amounts.Notice(row.cells[i]);
+    }
+  }
   Demands demands;
   for (const CsvRow& row : rows.subspan(1)) {
     if (row.cells.size() > header.cells.size())
       return Invalid("line {}: it has more cells than the header", row.line);
     v1::Demand demand;
     for (const auto& [i, column] : columns) {
-      LP_RETURN_IF_ERROR(
-          OnLine(row.line, ReadCell(column, i < row.cells.size() ? row.cells[i] : "", demand)));
+      LP_RETURN_IF_ERROR(OnLine(
+          row.line, ReadCell(column, i < row.cells.size() ? row.cells[i] : "", amounts, demand)));
     }
     LP_RETURN_IF_ERROR(OnLine(row.line, Add(demand, network, demands)));
   }
   return demands;
 }
 
+absl::Status AddEntry(const std::string& cell, const Amounts& amounts, MatrixOf matrix,
+                      v1::Demand demand, const Network& network, Demands& demands) {
+  if (matrix == MatrixOf::kLightpaths) {
+    LP_RETURN_IF_ERROR(ReadCell(Column::kCount, cell, amounts, demand));
+    return Add(demand, network, demands);
+  }
+  LP_ASSIGN_OR_RETURN(const double gbps, amounts.Read("the traffic", cell));
+  if (gbps == 0) return absl::OkStatus();
+  LP_RETURN_IF_ERROR(Add(demand, network, demands));
+  demands.back().gbps = gbps;
+  return absl::OkStatus();
+}
+
 // The first cell of the header is a corner. Each entry is one-way, from its row to its column.
-absl::StatusOr<Demands> ReadMatrix(std::span<const CsvRow> rows, const Network& network) {
+absl::StatusOr<Demands> ReadMatrix(std::span<const CsvRow> rows, Amounts amounts, MatrixOf matrix,
+                                   const Network& network) {
   const CsvRow& header = rows.front();
   std::set<std::string> destinations;
   for (const std::string& name : std::span(header.cells).subspan(1)) {
     LP_RETURN_IF_ERROR(OnLine(header.line, network.NodeNamed(name).status()));
     if (!destinations.insert(name).second)
       return Invalid("line {}: {} has two columns", header.line, Quoted(name));
+  }
+  for (const CsvRow& row : rows.subspan(1)) {
+    for (const std::string& cell : std::span(row.cells).subspan(1)) amounts.Notice(cell);
   }
   std::set<std::string> sources;
   Demands demands;
@@ -206,14 +239,15 @@ absl::StatusOr<Demands> ReadMatrix(std::span<const CsvRow> rows, const Network& 
     for (size_t i = 1; i < row.cells.size(); ++i) {
       if (row.cells[i].empty() || row.cells[i] == "-") continue;
       demand.set_destination(header.cells[i]);
-      LP_RETURN_IF_ERROR(OnLine(row.line, ReadCell(Column::kCount, row.cells[i], demand)));
-      LP_RETURN_IF_ERROR(OnLine(row.line, Add(demand, network, demands)));
+      LP_RETURN_IF_ERROR(
+          OnLine(row.line, AddEntry(row.cells[i], amounts, matrix, demand, network, demands)));
     }
   }
   return demands;
 }
 
-absl::StatusOr<Demands> ReadCsv(const std::string& text, const Network& network) {
+absl::StatusOr<Demands> ReadCsv(const std::string& text, const Network& network, MatrixOf matrix) {
+  const Amounts amounts(SeparatorOf(text));
   LP_ASSIGN_OR_RETURN(const std::vector<CsvRow> all, ParseCsv(text));
   const auto is_node = [&](const std::string& cell) { return network.FindNode(cell).valid(); };
   // Titles may stand above the header.
@@ -222,17 +256,17 @@ absl::StatusOr<Demands> ReadCsv(const std::string& text, const Network& network)
     const auto has = [&](Column column) {
       return std::ranges::count(cells, column, ColumnNamed) > 0;
     };
-    if (has(Column::kSource) && has(Column::kDestination)) return ReadList(rows, network);
+    if (has(Column::kSource) && has(Column::kDestination)) return ReadList(rows, amounts, network);
     if (is_node(cells.front()) && cells.size() > 1) break;
-    if (std::any_of(cells.begin() + 1, cells.end(), is_node)) return ReadMatrix(rows, network);
+    if (std::any_of(cells.begin() + 1, cells.end(), is_node))
+      return ReadMatrix(rows, amounts, matrix, network);
   }
   return Invalid(
       "it has no header. A list starts with one such as source,destination,count; a matrix "
       "with an empty cell and then the names of nodes");
 }
 
-absl::StatusOr<Demands> ReadDocument(const std::string& text, const Network& network) {
-  LP_ASSIGN_OR_RETURN(Value document, ParseDocument(text));
+absl::StatusOr<Demands> ReadDocument(Value document, const Network& network) {
   if (document.kind == Value::Kind::kList) {
     document.key = "demands";
     document = Value{.kind = Value::Kind::kMap, .line = 1, .children = {document}};
@@ -245,6 +279,21 @@ absl::StatusOr<Demands> ReadDocument(const std::string& text, const Network& net
         OnLine(document["demands"].children[i].line, Add(message.demands(i), network, demands)));
   }
   return demands;
+}
+
+// The demands that come with a network, for another that has nodes of the same names.
+absl::StatusOr<DemandsFile> ReadFromNetwork(const std::string& text, const Network& network) {
+  LP_ASSIGN_OR_RETURN(NetworkFile file, ParseNetwork(text));
+  if (!file.demands) return Invalid("it holds a network, and no demands");
+  for (DemandSpec& demand : *file.demands) {
+    for (NodeId* end : {&demand.source, &demand.destination}) {
+      LP_ASSIGN_OR_RETURN(*end, network.NodeNamed(file.spec.nodes[end->index()].name));
+    }
+  }
+  std::erase_if(file.warnings, [](const std::string& warning) {
+    return warning.find("demands") == std::string::npos;
+  });
+  return DemandsFile{*std::move(file.demands), std::move(file.warnings)};
 }
 
 bool IsDocument(const std::string& text) {
@@ -271,15 +320,68 @@ absl::Status CheckTotal(const Demands& demands) {
   return Invalid("{} lightpaths are wanted; the limit is {}", total, kMaxDemands);
 }
 
-absl::StatusOr<Demands> ReadDemandsFile(const std::filesystem::path& file, const Network& network) {
-  const absl::StatusOr<std::string> text = ReadTextFile(file);
-  absl::StatusOr<Demands> demands = text.ok() ? ParseDemands(*text, network) : text.status();
-  LP_RETURN_IF_ERROR(Within(Printable(file.string()), demands.status()));
-  return demands;
+absl::Status CountLightpaths(double capacity_gbps, DemandsFile& file) {
+  if (!std::isfinite(capacity_gbps) || capacity_gbps < 0)
+    return Invalid("the capacity must be above 0");
+  const bool amounts =
+      std::ranges::any_of(file.demands, [](const auto& demand) { return demand.gbps > 0; });
+  if (!amounts) {
+    if (capacity_gbps == 0) return absl::OkStatus();
+    return Invalid(
+        "--capacity-gbps is for demands that are amounts of traffic, and these are lightpaths");
+  }
+  if (capacity_gbps == 0) {
+    file.warnings.emplace_back(
+        "each demand gets one lightpath, whatever its traffic; --capacity-gbps gives it as many as "
+        "it fills");
+    return absl::OkStatus();
+  }
+  std::map<std::string, const DemandSpec*> named;
+  for (DemandSpec& demand : file.demands) {
+    demand.count =
+        std::clamp(std::ceil(demand.gbps / capacity_gbps - 1e-9), 1.0, kMaxDemands + 1.0);
+    named[demand.name] = &demand;
+  }
+  LP_RETURN_IF_ERROR(CheckTotal(file.demands));
+  for (DemandSpec& demand : file.demands) {
+    if (!demand.terms || demand.terms->constraints().diverse_from().empty()) continue;
+    auto terms = std::make_shared<v1::Demand>(*demand.terms);
+    terms->mutable_constraints()->clear_diverse_from();
+    for (const std::string& name : demand.terms->constraints().diverse_from()) {
+      for (size_t copy = 1; copy <= named.at(name)->count; ++copy) {
+        terms->mutable_constraints()->add_diverse_from(named.at(name)->NameOfCopy(copy));
+      }
+    }
+    demand.terms = std::move(terms);
+  }
+  return absl::OkStatus();
 }
 
-absl::StatusOr<Demands> ParseDemands(const std::string& text, const Network& network) {
-  return IsDocument(text) ? ReadDocument(text, network) : ReadCsv(text, network);
+absl::StatusOr<DemandsFile> ReadDemandsFile(const std::filesystem::path& file,
+                                            const Network& network, MatrixOf matrix) {
+  std::vector<std::string> warnings;
+  const absl::StatusOr<std::string> text = ReadTextFile(file, &warnings);
+  absl::StatusOr<DemandsFile> read =
+      text.ok() ? ParseDemands(*text, network, matrix) : text.status();
+  LP_RETURN_IF_ERROR(Within(Printable(file.string()), read.status()));
+  read->warnings.insert(read->warnings.begin(), warnings.begin(), warnings.end());
+  return read;
+}
+
+absl::StatusOr<DemandsFile> ParseDemands(const std::string& text, const Network& network,
+                                         MatrixOf matrix) {
+  // The header of a matrix may be numbers between tabs, but then it starts with one.
+  if (IsXml(text) || IsSndlibNative(text) || (IsMinRwa(text) && text[0] != '\t'))
+    return ReadFromNetwork(text, network);
+  DemandsFile file;
+  if (!IsDocument(text)) {
+    LP_ASSIGN_OR_RETURN(file.demands, ReadCsv(text, network, matrix));
+    return file;
+  }
+  LP_ASSIGN_OR_RETURN(Value document, ParseDocument(text));
+  if (IsGnpyServices(document)) return ReadGnpyServices(document, network);
+  LP_ASSIGN_OR_RETURN(file.demands, ReadDocument(std::move(document), network));
+  return file;
 }
 
 }  // namespace lightpath

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -26,21 +27,36 @@ struct DemandSpec {
   bool two_way = true;
   // Its class, signal, constraints and priority; null if it states none of them.
   std::shared_ptr<const v1::Demand> terms;
+  double gbps = 0;  // The traffic that it stands for, if the file gives that in place of a count.
 
   // Counting from 1.
   std::string NameOfCopy(size_t copy) const;
   friend bool operator==(const DemandSpec&, const DemandSpec&) = default;
 };
 
+struct DemandsFile {
+  std::vector<DemandSpec> demands;
+  std::vector<std::string> warnings;
+};
+
+// What the entries of a CSV matrix are.
+enum class MatrixOf : uint8_t { kLightpaths, kGbps };
+
 // INVALID_ARGUMENT past the limit.
 absl::Status CheckTotal(const std::vector<DemandSpec>& demands);
 
-// Reads a CSV list, a CSV matrix, or the Demands message as JSON or YAML, recognised by the
-// content. Errors are INVALID_ARGUMENT, with the file's name and the line.
-absl::StatusOr<std::vector<DemandSpec>> ReadDemandsFile(const std::filesystem::path& file,
-                                                        const Network& network);
+// Gives each demand that is an amount of traffic as many lightpaths as that fills; or, with a
+// capacity of 0, leaves it one and warns of that.
+absl::Status CountLightpaths(double capacity_gbps, DemandsFile& file);
 
-absl::StatusOr<std::vector<DemandSpec>> ParseDemands(const std::string& text,
-                                                     const Network& network);
+// Reads a CSV list or matrix, the Demands message as JSON or YAML, GNPy's service requests, or a
+// network file that holds demands, recognised by the content. Errors are INVALID_ARGUMENT, with the
+// file's name and the line.
+absl::StatusOr<DemandsFile> ReadDemandsFile(const std::filesystem::path& file,
+                                            const Network& network,
+                                            MatrixOf matrix = MatrixOf::kLightpaths);
+
+absl::StatusOr<DemandsFile> ParseDemands(const std::string& text, const Network& network,
+                                         MatrixOf matrix = MatrixOf::kLightpaths);
 
 }  // namespace lightpath

@@ -13,7 +13,6 @@
 namespace lightpath {
 namespace {
 
-constexpr size_t kMaxValues = 8'000'000;
 constexpr std::string_view kSpace = " \t\r\n";
 
 // NOLINTNEXTLINE(misc-no-recursion): values nest at most kMaxNesting deep.

@@ -11,6 +11,7 @@
 namespace lightpath {
 
 inline constexpr size_t kMaxNesting = 64;
+inline constexpr size_t kMaxValues = 8'000'000;
 
 // A JSON or YAML value. Scalars keep their text, so that a node named NO or 007 keeps its name.
 struct Value {

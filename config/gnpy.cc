@@ -10,6 +10,7 @@
 #include <absl/container/flat_hash_set.h>
 #include <absl/strings/match.h>
 
+#include "config/graph.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 
@@ -24,22 +25,27 @@ const Value& Unwrapped(const Value& document) {
   return inner.is_null() ? document : inner;
 }
 
-// "roadm Dallas" is "Dallas" in a link's name.
 std::string ShortName(const std::string& uid) {
-  const bool prefixed = uid.size() > 6 && absl::StartsWithIgnoreCase(uid, "roadm") &&
-                        (uid[5] == ' ' || uid[5] == '_');
-  return Printable(prefixed ? uid.substr(6) : uid, kMaxNameBytes / 2 - 12);
+  return Printable(GnpySite(uid), kMaxNameBytes / 2 - 12);
 }
 
 class Reader {
  public:
   absl::StatusOr<NetworkFile> Read(const Value& topology) {
     file_.spec.name = topology["network_name"].text;
+    const auto is_roadm = [](const Value& element) { return element["type"].text == "Roadm"; };
+    if (std::ranges::none_of(topology["elements"].children, is_roadm)) {
+      node_type_ = "Transceiver";
+      Warn(
+          "there is no ROADM, so transceivers are the nodes, and each line is taken as a fibre "
+          "pair");
+    }
     for (const Value& element : topology["elements"].children) {
       LP_RETURN_IF_ERROR(AddElement(element));
     }
     if (file_.spec.nodes.empty()) {
-      return Invalid("this GNPy network has no element of type Roadm, so it has no nodes");
+      return Invalid(
+          "this GNPy network has no element of type Roadm or Transceiver, so it has no nodes");
     }
     if (topology["connections"].kind != Value::Kind::kList)
       return Invalid("this GNPy network has no list of connections");
@@ -50,11 +56,12 @@ class Reader {
       if (connected_.emplace(from, to).second) next.push_back(to);
     }
     for (size_t roadm = 0; roadm < elements_.size(); ++roadm) {
-      if (elements_[roadm].type != "Roadm") continue;
+      if (elements_[roadm].type != node_type_) continue;
       for (const size_t first : elements_[roadm].next)
         LP_RETURN_IF_ERROR(FollowChain(roadm, first));
     }
     for (auto& [ends, chains] : chains_) AddLinks(ends, chains);
+    CompleteForeign(file_);
     return std::move(file_);
   }
 
@@ -86,11 +93,11 @@ class Reader {
     constexpr std::array kTypes = {"Roadm", "Transceiver",         "Fiber", "RamanFiber",
                                    "Edfa",  "Multiband_amplifier", "Fused"};
     if (std::ranges::count(kTypes, element.type) == 0) {
-      Warn(fmt::format("element {} is of the unknown type {}, so its link has no length",
+      Warn(fmt::format("element {} is of the unknown type {}, and of unknown length",
                        Quoted(element.uid), Quoted(element.type)));
       element.km = std::nan("");
     }
-    if (element.type == "Roadm") AddNode(element.uid, value["metadata"]["location"]);
+    if (element.type == node_type_) AddNode(element.uid, value["metadata"]["location"]);
     elements_.push_back(std::move(element));
     return absl::OkStatus();
   }
@@ -99,7 +106,7 @@ class Reader {
     const Value& length = params["length"];
     const Value& unit = params["length_units"];
     if (length.is_null()) {
-      Warn(fmt::format("fibre {} has no length, so its link has none", Quoted(uid)));
+      Warn(fmt::format("fibre {} has no length", Quoted(uid)));
       return std::nan("");
     }
     const double number = length.Number().value_or(-1);
@@ -135,7 +142,7 @@ class Reader {
 
   absl::Status FollowChain(size_t roadm, size_t at) {
     double km = 0;
-    for (; elements_[at].type != "Roadm"; at = elements_[at].next.front()) {
+    for (; elements_[at].type != node_type_; at = elements_[at].next.front()) {
       Element& element = elements_[at];
       if (element.type == "Transceiver") return absl::OkStatus();
       if (element.next.size() > 1 || std::exchange(element.in_chain, true)) {
@@ -162,6 +169,9 @@ class Reader {
   void AddLinks(Ends ends, Chains& chains) {
     const std::string& a = elements_[ends.first].uid;
     const std::string& b = elements_[ends.second].uid;
+    if (node_type_ != "Roadm" && (chains[0].empty() || chains[1].empty())) {
+      chains[0] = chains[1] = std::max(chains[0], chains[1]);
+    }
     for (std::vector<double>& lengths : chains) std::ranges::sort(lengths);
     const size_t pairs = std::min(chains[0].size(), chains[1].size());
     if (chains[0].size() != chains[1].size()) {
@@ -178,6 +188,7 @@ class Reader {
   }
 
   NetworkFile file_;
+  std::string node_type_ = "Roadm";
   std::vector<Element> elements_;
   absl::flat_hash_map<std::string, size_t> indexes_;
   absl::flat_hash_set<Ends> connected_;
@@ -186,6 +197,14 @@ class Reader {
 };
 
 }  // namespace
+
+std::string GnpySite(const std::string& uid) {
+  for (const char* prefix : {"roadm ", "roadm_", "trx ", "trx_"}) {
+    const size_t size = std::string_view(prefix).size();
+    if (uid.size() > size && absl::StartsWithIgnoreCase(uid, prefix)) return uid.substr(size);
+  }
+  return uid;
+}
 
 bool IsGnpy(const Value& document) {
   return Unwrapped(document)["elements"].kind == Value::Kind::kList;

@@ -3,12 +3,18 @@
 #include <utility>
 
 #include "config/document.h"
+#include "config/gml.h"
 #include "config/gnpy.h"
+#include "config/gnpy_services.h"
+#include "config/graphml.h"
+#include "config/link_list.h"
 #include "config/message.h"
 #include "config/min_rwa.h"
 #include "config/network_message.h"
 #include "config/node_link.h"
+#include "config/sndlib.h"
 #include "config/text_file.h"
+#include "config/xml.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 
@@ -48,12 +54,31 @@ absl::StatusOr<NetworkFile> ReadNative(const Value& document) {
   LP_RETURN_IF_ERROR(ReadMessage(document, message));
   LP_RETURN_IF_ERROR(CheckZeros(document, message));
   LP_ASSIGN_OR_RETURN(NetworkSpec spec, SpecOf(message));
-  return NetworkFile{std::move(spec), {}};
+  return NetworkFile{.spec = std::move(spec), .has_grid = true};
+}
+
+absl::StatusOr<NetworkFile> ReadXml(const std::string& text) {
+  LP_ASSIGN_OR_RETURN(const Value root, ParseXml(text));
+  if (root.key == "graphml") return ReadGraphMl(root);
+  if (!root["networkStructure"].is_null()) return ReadSndlibXml(root);
+  return Invalid("line {}: this XML starts with {}, and is neither GraphML nor SNDlib's", root.line,
+                 Quoted(root.key));
 }
 
 absl::StatusOr<NetworkFile> ReadAnyFormat(const std::string& text) {
+  if (IsXml(text)) return ReadXml(text);
+  if (IsSndlibNative(text)) return ReadSndlibNative(text);
+  if (IsGml(text)) return ReadGml(text);
   if (IsMinRwa(text)) return ReadMinRwa(text);
+  if (IsLinkList(text)) return ReadLinkList(text);
   LP_ASSIGN_OR_RETURN(const Value document, ParseDocument(text));
+  if (document.kind == Value::Kind::kScalar) {
+    return Invalid(
+        "it is in no format that is known; a CSV list of links needs a header such as "
+        "a,b,length_km");
+  }
+  if (IsGnpyServices(document)) return Invalid("it holds GNPy's service requests, and no network");
+  if (!document["Edfa"].is_null()) return Invalid("it holds GNPy's equipment, and no network");
   if (IsNodeLink(document)) return ReadNodeLink(document);
   return IsGnpy(document) ? ReadGnpy(document) : ReadNative(document);
 }
@@ -61,9 +86,11 @@ absl::StatusOr<NetworkFile> ReadAnyFormat(const std::string& text) {
 }  // namespace
 
 absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file) {
-  const absl::StatusOr<std::string> text = ReadTextFile(file);
+  std::vector<std::string> warnings;
+  const absl::StatusOr<std::string> text = ReadTextFile(file, &warnings);
   absl::StatusOr<NetworkFile> network = text.ok() ? ParseNetwork(*text) : text.status();
   LP_RETURN_IF_ERROR(Within(Printable(file.string()), network.status()));
+  network->warnings.insert(network->warnings.begin(), warnings.begin(), warnings.end());
   std::error_code ignored;
   const std::filesystem::path folder = std::filesystem::absolute(file, ignored).parent_path();
   for (Node& node : network->spec.nodes) {

@@ -17,7 +17,8 @@ struct NetworkFile {
   NetworkSpec spec;
   std::vector<std::string> warnings;               // What had to be assumed or dropped.
   std::optional<std::vector<DemandSpec>> demands;  // If the format holds any.
-  bool one_way = false;  // It is a directed graph, so its traffic is meant to be.
+  bool one_way = false;   // It is a directed graph, so its traffic is meant to be.
+  bool has_grid = false;  // Its format can state one.
 };
 
 // Reads a network in any format that we know, which is recognised by its content. The result has

@@ -1,10 +1,9 @@
 #include "config/node_link.h"
 
-#include <algorithm>
-#include <map>
+#include <initializer_list>
 #include <utility>
 
-#include <absl/container/flat_hash_set.h>
+#include <absl/strings/match.h>
 #include <absl/strings/numbers.h>
 
 #include "control/network/status_macros.h"
@@ -18,82 +17,59 @@ const Value& EdgesOf(const Value& document) {
   return document["links"].is_null() ? document["edges"] : document["links"];
 }
 
-absl::StatusOr<std::string> NameIn(const Value& map, std::string_view key) {
-  if (map[key].kind == Value::Kind::kScalar) return map[key].text;
+// The first of these that it has, and that is not empty.
+const Value& Attribute(const Value& map, std::initializer_list<const char*> keys) {
+  static const Value none;
+  for (const char* key : keys) {
+    for (const Value& entry : map.children) {
+      const bool given = !entry.text.empty() || !entry.children.empty();
+      if (given && absl::EqualsIgnoreCase(entry.key, key)) return entry;
+    }
+  }
+  return none;
+}
+
+absl::StatusOr<std::string> IdIn(const Value& map, const char* key) {
+  const Value& id = Attribute(map, {key});
+  if (id.kind == Value::Kind::kScalar) return id.text;
   return Invalid("line {}: {} is missing, or is neither a name nor a number", map.line, key);
 }
 
-// 0 if it has none.
-absl::StatusOr<double> LengthIn(const Value& edge) {
-  for (const char* key : {"distance", "length_km", "length", "dist", "km"}) {
-    if (edge[key].is_null()) continue;
-    if (const std::optional<double> km = edge[key].Number()) return *km;
-    return Invalid("line {}: {} is not a number", edge[key].line, key);
+absl::StatusOr<std::optional<double>> NumberIn(const Value& map,
+                                               std::initializer_list<const char*> keys) {
+  const Value& value = Attribute(map, keys);
+  // Python writes what it does not know as NaN.
+  if (value.is_null() || value.Number() || absl::EqualsIgnoreCase(value.text, "nan")) {
+    return value.Number();
   }
-  return 0;
+  return Invalid("line {}: {} is {}, which is not a number", value.line, Printable(value.key),
+                 Quoted(value.text));
 }
 
-class Reader {
- public:
-  absl::StatusOr<NetworkFile> Read(const Value& document) {
-    const Value& directed = document["directed"];
-    if (!directed.is_null() && !absl::SimpleAtob(directed.text, &file_.one_way)) {
-      return Invalid("line {}: directed is neither true nor false", directed.line);
-    }
-    file_.spec.name = document["graph"]["name"].text;
-    for (const Value& node : document["nodes"].children) LP_RETURN_IF_ERROR(AddNode(node));
-    for (const Value& edge : EdgesOf(document).children) LP_RETURN_IF_ERROR(AddEdge(edge));
-    Warn(unpaired_.size(), "arcs have none that comes back; each is taken as a fibre pair");
-    Warn(uneven_, "links are longer one way than the other; the longer counts");
-    Warn(std::ranges::count(file_.spec.links, 0.0, &Link::length_km), "links have no distance");
-    return std::move(file_);
-  }
-
- private:
-  void Warn(size_t count, std::string_view what) {
-    if (count > 0) file_.warnings.push_back(fmt::format("{} {}", count, what));
-  }
-
-  absl::Status AddNode(const Value& value) {
-    Node& node = file_.spec.nodes.emplace_back();
-    LP_ASSIGN_OR_RETURN(node.name, NameIn(value, "id"));
-    const std::optional<double> latitude = value["latitude"].Number();
-    const std::optional<double> longitude = value["longitude"].Number();
-    // Some files keep the coordinates of a drawing there.
-    if (latitude && longitude && std::abs(*latitude) <= 90 && std::abs(*longitude) <= 180) {
-      node.location = {*latitude, *longitude};
-    }
-    return absl::OkStatus();
-  }
-
-  absl::Status AddEdge(const Value& edge) {
-    LP_ASSIGN_OR_RETURN(const std::string source, NameIn(edge, "source"));
-    LP_ASSIGN_OR_RETURN(const std::string target, NameIn(edge, "target"));
-    LP_ASSIGN_OR_RETURN(const double km, LengthIn(edge));
-    std::vector<Link>& links = file_.spec.links;
-    if (const auto back = unpaired_.find({target, source}); back != unpaired_.end()) {
-      double& length = links[back->second].length_km;
-      uneven_ += length != km ? 1 : 0;
-      length = std::max(length, km);
-      unpaired_.erase(back);
-      return absl::OkStatus();
-    }
-    if (file_.one_way) unpaired_.emplace(std::pair(source, target), links.size());
-    const std::string stem = fmt::format("{}-{}", source, target);
-    std::string name = stem;
-    while (!names_.insert(name).second) name = fmt::format("{}#{}", stem, ++repeats_[stem] + 1);
-    links.push_back({.name = std::move(name), .a = source, .b = target, .length_km = km});
-    return absl::OkStatus();
-  }
-
-  NetworkFile file_;
-  std::multimap<std::pair<std::string, std::string>, size_t> unpaired_;
-  absl::flat_hash_set<std::string> names_;
-  std::map<std::string, size_t> repeats_;
-  size_t uneven_ = 0;
-};
-
 }  // namespace
+
+absl::Status AddVertex(const Value& attributes, bool labelled, Graph& graph) {
+  Graph::Vertex vertex{attributes.line};
+  LP_ASSIGN_OR_RETURN(vertex.id, IdIn(attributes, "id"));
+  if (labelled) vertex.label = Attribute(attributes, {"label", "name"}).text;
+  LP_ASSIGN_OR_RETURN(const auto latitude, NumberIn(attributes, {"latitude", "lat"}));
+  LP_ASSIGN_OR_RETURN(const auto longitude, NumberIn(attributes, {"longitude", "lon", "lng"}));
+  if (latitude && longitude) vertex.location = {*latitude, *longitude};
+  vertex.junction = Attribute(attributes, {"hyperedge"}).text == "1";
+  graph.vertices.push_back(std::move(vertex));
+  return absl::OkStatus();
+}
+
+absl::Status AddEdge(const Value& attributes, Graph& graph) {
+  Graph::Edge edge{attributes.line};
+  LP_ASSIGN_OR_RETURN(edge.source, IdIn(attributes, "source"));
+  LP_ASSIGN_OR_RETURN(edge.target, IdIn(attributes, "target"));
+  LP_ASSIGN_OR_RETURN(const auto km,
+                      NumberIn(attributes, {"distance", "length_km", "length", "dist", "km"}));
+  edge.km = km.value_or(0);
+  graph.edges.push_back(std::move(edge));
+  return absl::OkStatus();
+}
 
 bool IsNodeLink(const Value& document) {
   const std::vector<Value>& nodes = document["nodes"].children;
@@ -102,6 +78,19 @@ bool IsNodeLink(const Value& document) {
                                              !edges.empty() && !edges.front()["source"].is_null());
 }
 
-absl::StatusOr<NetworkFile> ReadNodeLink(const Value& document) { return Reader().Read(document); }
+absl::StatusOr<NetworkFile> ReadNodeLink(const Value& document) {
+  const Value& directed = document["directed"];
+  bool arcs = false;
+  if (!directed.is_null() && !absl::SimpleAtob(directed.text, &arcs)) {
+    return Invalid("line {}: directed is neither true nor false", directed.line);
+  }
+  Graph graph{.name = document["graph"]["name"].text,
+              .kind = arcs ? Graph::Edges::kArcs : Graph::Edges::kLinks};
+  for (const Value& node : document["nodes"].children) {
+    LP_RETURN_IF_ERROR(AddVertex(node, false, graph));
+  }
+  for (const Value& edge : EdgesOf(document).children) LP_RETURN_IF_ERROR(AddEdge(edge, graph));
+  return NetworkOf(std::move(graph));
+}
 
 }  // namespace lightpath

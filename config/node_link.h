@@ -1,16 +1,20 @@
+// Graphs whose nodes and edges are maps of attributes.
 #pragma once
 
 #include <absl/status/statusor.h>
 
 #include "config/document.h"
-#include "config/network_file.h"
+#include "config/graph.h"
 
 namespace lightpath {
 
 bool IsNodeLink(const Value& document);
-
-// NetworkX's node-link JSON. Nodes are named by their ids. In a directed graph, an arc and one that
-// comes back make one link, as long as the longer of the two.
+// NetworkX's node-link JSON. Nodes are named by their ids.
 absl::StatusOr<NetworkFile> ReadNodeLink(const Value& document);
+
+// For GML and GraphML too, which have the same attributes in any letter case. `labelled` says that
+// a node's label or name counts.
+absl::Status AddVertex(const Value& attributes, bool labelled, Graph& graph);
+absl::Status AddEdge(const Value& attributes, Graph& graph);
 
 }  // namespace lightpath

@@ -17,6 +17,8 @@ lightpath_part(tapi FOLDER tapi USES lightpath_http lightpath_runtime
                PRIVATE lightpath_config lightpath_wire)
 lightpath_part(metrics FOLDER metrics USES lightpath_http lightpath_runtime
                PRIVATE lightpath_wire Prometheus::Prometheus)
+lightpath_part(gateway FOLDER gateway USES lightpath_http lightpath_server PRIVATE lightpath_config)
+add_subdirectory(console)
 lightpath_part(client FOLDER client USES lightpath_process lightpath_services
                PRIVATE lightpath_hal_grpc lightpath_program)
 lightpath_part(process FOLDER process USES lightpath_network)
@@ -25,7 +27,7 @@ lightpath_part(program FOLDER program USES lightpath_access lightpath_config lig
 target_compile_definitions(lightpath_program PRIVATE LIGHTPATH_VERSION="${PROJECT_VERSION}")
 
 lightpath_part(daemon FOLDER daemon USES lightpath_http lightpath_program lightpath_server
-               PRIVATE lightpath_metrics lightpath_process lightpath_tapi)
+               PRIVATE lightpath_console lightpath_gateway lightpath_metrics lightpath_process lightpath_tapi)
 lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon lightpath_drivers)
 lightpath_program(lightpath-agent SOURCES agent/main.cc USES lightpath_program lightpath_server)
 

@@ -105,8 +105,9 @@ absl::StatusOr<Holding> AdmitOn(const Routes& given, State& state, Request& requ
   const Mover mover{unused, &given};
   state.ledger.Set(unused, {demand.service});
   const absl::Status allowed =
-      CheckStep(state.ledger, state.conditions, {&mover, 1}, [&](LightpathId) { return demand; })
-          .status();
+      CheckStep(state.ledger, state.conditions, {&mover, 1}, [&](LightpathId) {
+        return demand;
+      }).status();
   state.ledger.Set(unused, {});
   LP_RETURN_IF_ERROR(allowed);
   for (const Route* route : {&given.working, &given.backup}) {

@@ -124,7 +124,8 @@ absl::StatusOr<LightpathView> Preview(State& state, Request request, const Route
                        .holding = std::move(holding)};
 }
 
-void Create(State& state, Request request, const Routes& given, bool wait_for_light, Answer answer) {
+void Create(State& state, Request request, const Routes& given, bool wait_for_light,
+            Answer answer) {
   const Waiter::For what = wait_for_light ? Waiter::For::kLight : Waiter::For::kStore;
   if (Lightpath* existing = state.Find(request.name)) {
     const Stage enough = wait_for_light ? Stage::kEstablished : Stage::kLighting;

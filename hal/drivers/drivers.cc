@@ -42,7 +42,8 @@ class DriverByScheme final : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> NewDriverByScheme(Duration timeout, const TlsFiles& agent_tls, uint64_t term) {
+std::unique_ptr<Driver> NewDriverByScheme(Duration timeout, const TlsFiles& agent_tls,
+                                          uint64_t term) {
   return std::make_unique<DriverByScheme>(timeout, agent_tls, term);
 }
 

@@ -132,9 +132,10 @@ void AgentService::AcceptRead() {
                                    loop_->Then([this, call, answer](bool ok) {
                                      if (!ok) return;
                                      AcceptRead();
-                                     const absl::Status order = CheckOrder(call->request.node(), call->request.order());
-auto device = driver_.Open({call->request.node()});
-if (absl::IsPermissionDenied(order)) device = order;
+                                     const absl::Status order =
+                                         CheckOrder(call->request.node(), call->request.order());
+                                     auto device = driver_.Open({call->request.node()});
+                                     if (absl::IsPermissionDenied(order)) device = order;
                                      if (device.ok()) {
                                        (*device)->Read(answer);
                                      } else {
@@ -156,7 +157,7 @@ void AgentService::AcceptApply() {
                           v1::ApplyRequest& request = call->request;
                           auto device = driver_.Open({request.node()});
                           const absl::Status order = CheckOrder(request.node(), request.order());
-if (!order.ok()) device = order;
+                          if (!order.ok()) device = order;
                           if (!device.ok()) {
                             answer(device.status());
                             return;

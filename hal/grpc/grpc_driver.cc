@@ -40,7 +40,11 @@ class Session : public std::enable_shared_from_this<Session> {
  public:
   Session(CompletionLoop& loop, std::shared_ptr<Stub> stub, std::string node, Duration timeout,
           v1::CallOrder order)
-      : loop_(loop), stub_(std::move(stub)), node_(std::move(node)), timeout_(timeout), order_(std::move(order)) {}
+      : loop_(loop),
+        stub_(std::move(stub)),
+        node_(std::move(node)),
+        timeout_(timeout),
+        order_(std::move(order)) {}
 
   void Watch(Device::Observer observer) {
     const std::lock_guard lock(mutex_);
@@ -237,7 +241,7 @@ class GrpcDriver final : public Driver {
         loop_(std::make_unique<grpc::CompletionQueue>()) {
     std::random_device entropy;
     order_.set_run(std::uniform_int_distribution<uint64_t>(1)(entropy));
- order_.set_term(term);
+    order_.set_term(term);
   }
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {

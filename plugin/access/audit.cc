@@ -10,33 +10,34 @@ namespace {
 
 constexpr size_t kMostRequestBytes = 4000;
 
-std::string Who(const Claim& claim) {
-  return fmt::format("{} at {}", claim.name.empty() ? "someone" : Quoted(claim.name),
-                     Printable(claim.peer));
+std::string Who(const Identity& identity) {
+  return fmt::format("{} at {}", identity.name.empty() ? "someone" : Quoted(identity.name),
+                     Printable(identity.peer));
 }
 
-LogFields FieldsOf(const Claim& claim, std::string_view action, const char* key,
+LogFields FieldsOf(const Identity& identity, std::string_view action, const char* key,
                    const std::string& value) {
-  return {{"caller", Printable(claim.name, kMaxNameBytes)},
-          {"peer", claim.peer},
+  return {{"caller", Printable(identity.name, kMaxNameBytes)},
+          {"peer", identity.peer},
           {"action", Printable(action)},
           {key, value}};
 }
 
 }  // namespace
 
-void AuditRequest(const Claim& claim, std::string_view action, std::string_view request) {
+void AuditRequest(const Identity& identity, std::string_view action, std::string_view request) {
   const std::string text = Printable(request, kMostRequestBytes);
   Log(spdlog::level::info,
-      fmt::format("{} asks for {}{}{}", Who(claim), Printable(action), text.empty() ? "" : ": ",
+      fmt::format("{} asks for {}{}{}", Who(identity), Printable(action), text.empty() ? "" : ": ",
                   text),
-      FieldsOf(claim, action, "request", text));
+      FieldsOf(identity, action, "request", text));
 }
 
-void AuditRefusal(const Claim& claim, std::string_view action, const absl::Status& why) {
+void AuditRefusal(const Identity& identity, std::string_view action, const absl::Status& why) {
   const std::string text = Printable(MessageOf(why));
-  Log(spdlog::level::warn, fmt::format("{} is refused {}: {}", Who(claim), Printable(action), text),
-      FieldsOf(claim, action, "error", text));
+  Log(spdlog::level::warn,
+      fmt::format("{} is refused {}: {}", Who(identity), Printable(action), text),
+      FieldsOf(identity, action, "error", text));
 }
 
 }  // namespace lightpath

@@ -10,7 +10,7 @@
 namespace lightpath {
 
 // Call it before the change is made, so that no crash can leave a change without its record.
-void AuditRequest(const Claim& claim, std::string_view action, std::string_view request);
-void AuditRefusal(const Claim& claim, std::string_view action, const absl::Status& why);
+void AuditRequest(const Identity& identity, std::string_view action, std::string_view request);
+void AuditRefusal(const Identity& identity, std::string_view action, const absl::Status& why);
 
 }  // namespace lightpath

@@ -137,33 +137,33 @@ absl::Status Gate::CheckExposure(std::string_view flag, const HostPort& address)
 
 std::shared_ptr<const TlsContents> Gate::tls() const { return files_->tls.Get(); }
 
-absl::StatusOr<Privilege> Gate::Admit(const Claim& claim, Privilege needed,
+absl::StatusOr<Privilege> Gate::Admit(const Identity& identity, Privilege needed,
                                       std::string_view action) const {
   if (!authenticates()) return Privilege::kOperator;
-  absl::StatusOr<Privilege> verdict = Judge(claim, needed, action);
-  if (!verdict.ok()) AuditRefusal(claim, action, verdict.status());
+  absl::StatusOr<Privilege> verdict = Judge(identity, needed, action);
+  if (!verdict.ok()) AuditRefusal(identity, action, verdict.status());
   return verdict;
 }
 
-absl::StatusOr<Privilege> Gate::Judge(const Claim& claim, Privilege needed,
+absl::StatusOr<Privilege> Gate::Judge(const Identity& identity, Privilege needed,
                                       std::string_view action) const {
-  if (claim.name.empty()) {
+  if (identity.name.empty()) {
     return absl::UnauthenticatedError(
         "this needs a client certificate with a common name or, over HTTP, a password");
   }
   const std::shared_ptr<const Callers> callers = files_->callers.Get();
-  const auto found = callers->find(claim.name);
+  const auto found = callers->find(identity.name);
   const Known* known = found == callers->end() ? nullptr : &found->second;
-  if (claim.password && !IsPassword(known, *claim.password)) {
+  if (identity.password && !IsPassword(known, *identity.password)) {
     return absl::UnauthenticatedError("the user name or the password is wrong");
   }
   if (known == nullptr) {
     return absl::PermissionDeniedError(
-        fmt::format("{} is not in the access file", Quoted(claim.name)));
+        fmt::format("{} is not in the access file", Quoted(identity.name)));
   }
   if (known->privilege < needed) {
     return absl::PermissionDeniedError(fmt::format("{} has the role {}, and {} needs {}",
-                                                   Quoted(claim.name), NameOf(known->privilege),
+                                                   Quoted(identity.name), NameOf(known->privilege),
                                                    Printable(action, 200), NameOf(needed)));
   }
   return known->privilege;

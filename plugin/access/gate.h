@@ -19,10 +19,10 @@ enum class Privilege : uint8_t { kViewer = 1, kFaultReporter, kOperator };
 std::string_view NameOf(Privilege privilege);
 
 // When a call is logged. A fault is logged after its answer, since it must not wait for the log.
-enum class Audit : uint8_t { kNever, kBefore, kAfter };
+enum class Audit : uint8_t { kNone, kBefore, kAfter };
 
 // Who is calling, by their own account or by a certificate that has been verified.
-struct Claim {
+struct Identity {
   std::string name;                     // Empty if they give none.
   std::optional<std::string> password;  // Absent if the name is a certificate's.
   std::string peer;                     // Their address.
@@ -51,14 +51,14 @@ class Gate {
 
   // UNAUTHENTICATED, or PERMISSION_DENIED. `action` goes into the message, and refusals into the
   // log.
-  absl::StatusOr<Privilege> Admit(const Claim& claim, Privilege needed,
+  absl::StatusOr<Privilege> Admit(const Identity& identity, Privilege needed,
                                   std::string_view action) const;
 
  private:
   struct Files;
 
   explicit Gate(Options options);
-  absl::StatusOr<Privilege> Judge(const Claim& claim, Privilege needed,
+  absl::StatusOr<Privilege> Judge(const Identity& identity, Privilege needed,
                                   std::string_view action) const;
 
   const Options options_;

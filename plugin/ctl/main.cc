@@ -11,6 +11,7 @@ int main(int argc, char** argv) {
   lightpath::AddClientTlsFlags(program, "", session.tls, "the daemon or agent");
   program.Before([&] { return lightpath::CheckClientTls(session.tls, ""); });
   lightpath::AddLightpathCommands(program, session);
+  lightpath::AddApplyCommand(program, session);
   lightpath::AddNetworkCommands(program, session);
   lightpath::AddWindowCommands(program, session);
   lightpath::AddDaemonCommands(program, session);

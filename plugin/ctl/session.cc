@@ -11,21 +11,28 @@
 
 namespace lightpath {
 
+std::string JsonLine(const google::protobuf::Message& message) {
+  std::string text = ToJson(message, JsonLayout::kOneLine);
+  text.pop_back();
+  return text;
+}
+
+std::string JsonText(const std::string& text) {
+  google::protobuf::StringValue message;
+  message.set_value(Printable(text, 20'000));
+  return JsonLine(message);
+}
+
+std::string ErrorJson(const absl::Status& error) {
+  return fmt::format(R"({{"code":"{}","message":{},"refusal":{}}})",
+                     absl::StatusCodeToString(error.code()), JsonText(MessageOf(error)),
+                     JsonLine(RefusalIn(error)));
+}
+
 absl::Status Session::Fail(const absl::Status& error) const {
   if (error.ok()) return error;
   const v1::Refusal refusal = RefusalIn(error);
-  if (json) {
-    const auto line = [](const google::protobuf::Message& message) {
-      std::string text = ToJson(message, JsonLayout::kOneLine);
-      text.pop_back();
-      return text;
-    };
-    google::protobuf::StringValue message;
-    message.set_value(Printable(MessageOf(error), 20'000));
-    Print(fmt::format(R"({{"error":{{"code":"{}","message":{},"refusal":{}}}}})"
-                      "\n",
-                      absl::StatusCodeToString(error.code()), line(message), line(refusal)));
-  }
+  if (json) Print("{\"error\":" + ErrorJson(error) + "}\n");
   if (refusal.reason() == v1::Refusal::REASON_UNSPECIFIED) return error;
   return Within(v1::Refusal::Reason_Name(refusal.reason()), error);
 }

@@ -54,12 +54,19 @@ struct ElementFlags {
   std::vector<std::string> risk_groups;
 };
 
+// JSON without a newline: of a message, of a string, and {"code", "message", "refusal"}.
+std::string JsonLine(const google::protobuf::Message& message);
+std::string JsonText(const std::string& text);
+std::string ErrorJson(const absl::Status& error);
+
 // ROUTE_ROLE_BACKUP, without the prefix ROUTE_ROLE_, is "backup".
 std::string Words(const std::string& constant, const std::string& prefix = "");
 std::string Describe(const v1::Elements& elements);
 std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names);
 
 void AddLightpathCommands(Command& program, const Session& session);
+void AddApplyCommand(Command& program, const Session& session);
+void AddCircuitCommands(Command& program, const Session& session);
 void AddNetworkCommands(Command& program, const Session& session);
 void AddWindowCommands(Command& program, const Session& session);
 void AddDaemonCommands(Command& program, const Session& session);

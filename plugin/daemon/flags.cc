@@ -10,13 +10,13 @@
 namespace lightpath {
 
 void DaemonFlags::AddTo(Program& program) {
-  using Need = Command::Need;
   program.TakesSettings();
   program.Flag("--check", check, "Only check the settings and the files that they name");
-  program.Text("--network", "FILE", network, "The network; SIGHUP reads it again", Need::kRequired);
+  program.Text("--network", "FILE", network, "The network; SIGHUP reads it again",
+               Command::Need::kRequired);
   program.Text("--state-dir", "DIR", state_dir, "Where the store is kept (required)");
   program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
-  program.Address("--http", http, "Where to serve TAPI and metrics");
+  program.Address("--http", http, "Where to serve the console, TAPI and metrics");
   AddServingFlags(program, gate);
   program.Span("--wait-to-restore", settings.wait_to_restore,
                "How long a repaired route must be whole before traffic goes home");

@@ -122,7 +122,7 @@ absl::Status Serve(const DaemonFlags& flags, const std::shared_ptr<const Gate>& 
   LP_ASSIGN_OR_RETURN(const auto server, Server::Start(flags.listen, parts));
   std::unique_ptr<HttpServer> web;
   if (!flags.http.host.empty()) {
-    LP_ASSIGN_OR_RETURN(web, HttpServer::Start(flags.http, gate, WebRoutes(flags, parts)));
+    LP_ASSIGN_OR_RETURN(web, HttpServer::Start(flags.http, gate, WebRoutes(flags, parts, *server)));
   }
   std::thread logger([&] { LogEvents(plane->events(), plane->events().start()); });
   readiness.SetServer(server.get());

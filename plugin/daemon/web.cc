@@ -1,6 +1,8 @@
 #include "plugin/daemon/web.h"
 
 #include "control/network/text.h"
+#include "plugin/console/console.h"
+#include "plugin/gateway/gateway.h"
 #include "plugin/metrics/metrics.h"
 #include "plugin/program/classes.h"
 #include "plugin/tapi/restconf.h"
@@ -9,7 +11,7 @@ namespace lightpath {
 namespace {
 
 void AddIndex(std::vector<HttpRoute>& routes) {
-  routes.push_back({"GET", "/routes", Privilege::kViewer, Audit::kNever});
+  routes.push_back({"GET", "/routes", Privilege::kViewer, Audit::kNone});
   std::string list;
   for (const HttpRoute& route : routes) {
     list += fmt::format(R"({}{{"method":"{}","path":"{}","role":"{}"}})", list.empty() ? "" : ",\n",
@@ -22,10 +24,14 @@ void AddIndex(std::vector<HttpRoute>& routes) {
 
 }  // namespace
 
-std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts) {
+std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts,
+                                 Server& server) {
   std::vector<HttpRoute> routes =
       TapiRoutes(*parts.plane, static_cast<Protection>(ClassNamed(flags.tapi_protection) - 1));
   routes.push_back(MetricsRoute(*parts.plane, parts.gate));
+  std::ranges::move(GatewayRoutes(server), std::back_inserter(routes));
+  std::ranges::move(ConsoleRoutes(parts.plane->events(), flags.emulate),
+                    std::back_inserter(routes));
   AddIndex(routes);
   return routes;
 }

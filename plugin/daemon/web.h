@@ -9,6 +9,7 @@
 namespace lightpath {
 
 // All that the daemon serves on its --http port.
-std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts);
+std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts,
+                                 Server& server);
 
 }  // namespace lightpath

@@ -187,7 +187,23 @@ class Demo {
   std::map<std::string, std::set<std::string>> crossing_;  // The lightpaths that work on each link.
 };
 
-absl::Status RunDemo(const std::string& file) {
+// With the devices inside the daemon, so that its console can cut fibres.
+absl::Status Serve(const Network& network, std::vector<std::string> flags, const HostPort& http,
+                   const ScratchFolder& scratch) {
+  flags.insert(flags.end(), {"--emulate", "--http", http.ToString()});
+  LP_ASSIGN_OR_RETURN(const auto daemon,
+                      ServedProcess::Start("lightpathd", flags, scratch / "daemon.log"));
+  const std::string line = daemon.process->ReadLine().value_or("");
+  LP_RETURN_IF_ERROR(daemon.client.WaitUntilServing());
+  LP_RETURN_IF_ERROR(Demo(network, daemon.client, daemon.client).Run());
+  Say("\nTry: lightpathctl --server {} list", daemon.address.ToString());
+  Announce(fmt::format("The console is at {} until Ctrl-C.", line.substr(line.rfind(' ') + 1)));
+  WaitForStop([] { return absl::OkStatus(); });
+  daemon.Stop();
+  return absl::OkStatus();
+}
+
+absl::Status RunDemo(const std::string& file, const std::optional<HostPort>& http) {
   LP_ASSIGN_OR_RETURN(NetworkFile read, LoadNetwork(file));
   // The file may name real devices, which a demonstration must never touch.
   for (Node& node : read.spec.nodes) node.device = {};
@@ -195,18 +211,18 @@ absl::Status RunDemo(const std::string& file) {
   const ScratchFolder scratch;
   const std::string copy = scratch / "network.json";
   std::ofstream(copy) << ToJson(MessageOf(*network));
+  Say("{}: {} nodes, {} links, {} channels.", Printable(file), network->nodes().size(),
+      network->links().size(), network->grid().channels);
+  std::vector<std::string> flags = {"--network",         copy, "--state-dir", scratch / "state",
+                                    "--wait-to-restore", "1s"};
+  if (http) return Serve(*network, flags, *http, scratch);
 
   LP_ASSIGN_OR_RETURN(const auto agent, ServedProcess::Start("lightpath-agent", {"--network", copy},
                                                              scratch / "agent.log"));
+  flags.insert(flags.end(), {"--default-device", "grpc://" + agent.address.ToString()});
   LP_ASSIGN_OR_RETURN(const auto daemon,
-                      ServedProcess::Start(
-                          "lightpathd",
-                          {"--network", copy, "--state-dir", scratch / "state", "--wait-to-restore",
-                           "1s", "--default-device", "grpc://" + agent.address.ToString()},
-                          scratch / "daemon.log"));
+                      ServedProcess::Start("lightpathd", flags, scratch / "daemon.log"));
   LP_RETURN_IF_ERROR(daemon.client.WaitUntilServing());
-  Say("{}: {} nodes, {} links, {} channels.", Printable(file), network->nodes().size(),
-      network->links().size(), network->grid().channels);
   Say("lightpath-agent (process {}) emulates the ROADMs on {}.", agent.process->pid(),
       agent.address.ToString());
   Say("lightpathd (process {}) serves on {}.\n", daemon.process->pid(), daemon.address.ToString());
@@ -226,10 +242,16 @@ int main(int argc, char** argv) {
   lightpath::Program program("lightpath-demo",
                              "Shows a fibre cut and a maintenance window, on emulated devices.");
   program.Text("--network", "FILE", network, "In place of the example of a national mesh");
+  bool serve = false;
+  lightpath::HostPort http{"127.0.0.1", 7480};
+  program.Flag("--serve", serve, "Leave the daemon running afterwards, with its console");
+  program.Address("--http", http, "Where that is served");
   program.Does([&] {
+    if (serve) lightpath::BlockSignals();
     const auto example =
         lightpath::SiblingProgram("../share/lightpath/examples/national-mesh.yaml");
-    return lightpath::RunDemo(network.empty() ? example.lexically_normal().string() : network);
+    return lightpath::RunDemo(network.empty() ? example.lexically_normal().string() : network,
+                              serve ? std::optional(http) : std::nullopt);
   });
   return program.Run(argc, argv);
 }

@@ -77,7 +77,7 @@ absl::Status CheckSameSite(const httplib::Request& request, const Site& site) {
   return absl::OkStatus();
 }
 
-void ReadPassword(const httplib::Request& request, Claim& claim) {
+void ReadPassword(const httplib::Request& request, Identity& identity) {
   const std::string header = request.get_header_value("Authorization");
   std::string pair;
   if (!absl::StartsWithIgnoreCase(header, "Basic ") ||
@@ -86,8 +86,8 @@ void ReadPassword(const httplib::Request& request, Claim& claim) {
   }
   const size_t colon = pair.find(':');
   if (colon == std::string::npos) return;
-  claim.name = pair.substr(0, colon);
-  claim.password = pair.substr(colon + 1);
+  identity.name = pair.substr(0, colon);
+  identity.password = pair.substr(colon + 1);
 }
 
 // No form and no simple request of a browser can have these types.
@@ -107,11 +107,11 @@ bool HasBody(const httplib::Request& request) {
 }  // namespace
 
 Exchange::Exchange(const Site& site, std::string common_name)
-    : site_(site), asked_{.claim = {std::move(common_name)}} {}
+    : site_(site), asked_{.identity = {std::move(common_name)}} {}
 
 Exchange::~Exchange() {
-  if (audit_due_) AuditRequest(asked_.claim, action_, asked_.body);
-  if (!outcome_.ok()) AuditRefusal(asked_.claim, action_, outcome_);
+  if (audit_due_) AuditRequest(asked_.identity, action_, asked_.body);
+  if (!outcome_.ok()) AuditRefusal(asked_.identity, action_, outcome_);
 }
 
 bool Exchange::Begin(const httplib::Request& request, httplib::Response& response) {
@@ -127,15 +127,15 @@ bool Exchange::Begin(const httplib::Request& request, httplib::Response& respons
 
 std::optional<HttpResponse> Exchange::Vet(const httplib::Request& request) {
   action_ = request.method + " " + request.path;
-  Claim& claim = asked_.claim;
-  claim.peer = HostPort{request.remote_addr, request.remote_port}.ToString();
-  if (claim.name.empty() && site_.gate->authenticates()) ReadPassword(request, claim);
+  Identity& identity = asked_.identity;
+  identity.peer = HostPort{request.remote_addr, request.remote_port}.ToString();
+  if (identity.name.empty() && site_.gate->authenticates()) ReadPassword(request, identity);
   std::optional<HttpResponse> unrouted = FindRoute(request);
 
   outcome_ = CheckSameSite(request, site_);
   if (!outcome_.ok()) return Explain(403, outcome_);
-  const absl::StatusOr<Privilege> privilege =
-      site_.gate->Admit(claim, route_ != nullptr ? route_->privilege : Privilege::kViewer, action_);
+  const absl::StatusOr<Privilege> privilege = site_.gate->Admit(
+      identity, route_ != nullptr ? route_->privilege : Privilege::kViewer, action_);
   if (!privilege.ok()) return Explain(HttpStatusOf(privilege.status()), privilege.status());
   asked_.privilege = *privilege;
 
@@ -177,10 +177,10 @@ void Exchange::Finish(const httplib::Request& request, httplib::Response& respon
   if (const size_t mark = request.target.find('?'); mark != std::string::npos) {
     asked_.query = request.target.substr(mark + 1);
   }
-  if (route_->audit == Audit::kBefore) AuditRequest(asked_.claim, action_, asked_.body);
+  if (route_->audit == Audit::kBefore) AuditRequest(asked_.identity, action_, asked_.body);
   audit_due_ = route_->audit == Audit::kAfter;
   absl::StatusOr<HttpResponse> answer = route_->handle(asked_);
-  if (route_->audit != Audit::kNever) outcome_ = answer.status();
+  if (route_->audit != Audit::kNone) outcome_ = answer.status();
   Send(answer.ok() ? *std::move(answer) : Explain(HttpStatusOf(answer.status()), answer.status()),
        response);
 }

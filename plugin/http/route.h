@@ -17,7 +17,7 @@ struct HttpRequest {
   std::string tail;  // What the route's star stands for, decoded.
   std::string query;
   std::string body;
-  Claim claim;
+  Identity identity;
   Privilege privilege = Privilege::kViewer;
 };
 

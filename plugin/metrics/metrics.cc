@@ -176,7 +176,7 @@ class Metrics {
 }  // namespace
 
 HttpRoute MetricsRoute(ControlPlane& plane, std::shared_ptr<const Gate> gate) {
-  return {"GET", "/metrics", Privilege::kViewer, Audit::kNever,
+  return {"GET", "/metrics", Privilege::kViewer, Audit::kNone,
           [metrics = std::make_shared<Metrics>(plane, std::move(gate))](
               const HttpRequest& /*request*/) { return metrics->Scrape(); }};
 }

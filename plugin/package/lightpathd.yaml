@@ -8,7 +8,7 @@ listen: 127.0.0.1:7400
 # To try it without devices:
 #emulate: true
 
-# TAPI and metrics:
+# The console, TAPI and metrics:
 #http: 127.0.0.1:7480
 
 # To listen beyond the loopback. The user lightpath must be able to read these.

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include <spdlog/spdlog.h>
-
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "control/planning/verifier/verifier.h"
@@ -37,12 +35,26 @@ absl::Status CheckPlain(const Network& network) {
       "none");
 }
 
+bool IsPlain(const v1::Demand& terms, const Grid& grid) {
+  const v1::Signal& signal = terms.signal();
+  return terms.protection() == v1::PROTECTION_NONE && !terms.has_constraints() &&
+         terms.priority() == 0 && signal.rate_gbps() == 0 && signal.centre_thz() == 0 &&
+         signal.width_ghz() <= Gigahertz(grid.step_mhz);
+}
+
 }  // namespace
+
+absl::Status MakeFlexible(NetworkFile& file) {
+  if (file.has_grid)
+    return Invalid("--flexible is for other tools' formats; set grid.flexible in the file");
+  file.spec.grid = Grid::Standard(kCentreStepMhz, true);
+  return absl::OkStatus();
+}
 
 absl::Status Study::SetDemands(std::vector<DemandSpec> wanted) {
   LP_RETURN_IF_ERROR(CheckTotal(wanted));
   for (const DemandSpec& demand : wanted) {
-    if (!demand.terms) continue;
+    if (!demand.terms || IsPlain(*demand.terms, problem.network->grid())) continue;
     return Invalid(
         "the demand from {} to {} has a class, a signal, constraints or a priority, which only "
         "protect takes "
@@ -63,24 +75,44 @@ absl::Status Study::SetDemands(std::vector<DemandSpec> wanted) {
 }
 
 void InputFlags::AddTo(Command& command) {
-  command.Text("network", "FILE", network, "A network, or a min-RWA instance",
+  command.Text("network", "FILE", network, "A network, perhaps with its demands",
                Command::Need::kRequired);
-  command.Text("--demands", "FILE", demands, "A CSV list or matrix, JSON or YAML");
+  command.Text("--demands", "FILE", demands,
+               "A CSV list or matrix, JSON, YAML, GNPy's or SNDlib's");
+  command.Number("--capacity-gbps", "RATE", capacity_gbps,
+                 "Of a lightpath, for demands that are amounts of traffic");
+  command.Flag("--flexible", flexible, "Take the flexible grid, for a format that has none");
   command.Text("--fixed", "FILE", fixed, "A plan whose lightpaths are there already, and stay");
 }
 
 absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
   LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network));
-  Wanted wanted{.demands = std::move(file.demands)};
-  LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(std::move(file.spec)));
+  if (flexible) LP_RETURN_IF_ERROR(MakeFlexible(file));
+  Wanted wanted;
+  LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(file.spec));
   if (wanted.network->has_fibre_switches()) {
     return Invalid("{} has switches of whole fibres, which the planner does not take into account",
                    Printable(network));
   }
-  if (!demands.empty()) {
-    LP_ASSIGN_OR_RETURN(wanted.demands, ReadDemandsFile(demands, *wanted.network));
-    if (wanted.demands->empty()) spdlog::warn("{} asks for no lightpaths", Printable(demands));
+  if (demands.empty() && !file.demands) return wanted;
+  DemandsFile asked;
+  if (demands.empty()) {
+    asked.demands = *std::move(file.demands);
+  } else {
+    LP_ASSIGN_OR_RETURN(asked, ReadDemandsFile(demands, *wanted.network));
+    if (asked.demands.empty()) asked.warnings.emplace_back("it asks for no lightpaths");
   }
+  LP_RETURN_IF_ERROR(CountLightpaths(capacity_gbps, asked));
+  const auto too_wide = [&](const DemandSpec& demand) {
+    return demand.terms && demand.terms->signal().width_ghz() > Gigahertz(file.spec.grid.step_mhz);
+  };
+  if (!file.has_grid && !flexible && std::ranges::any_of(asked.demands, too_wide)) {
+    asked.warnings.emplace_back("some signals are wider than a channel, so --flexible is assumed");
+    LP_RETURN_IF_ERROR(MakeFlexible(file));
+    LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(file.spec));
+  }
+  LogWarnings(demands.empty() ? network : demands, asked.warnings);
+  wanted.demands = std::move(asked.demands);
   return wanted;
 }
 

@@ -7,6 +7,7 @@
 #include <absl/status/statusor.h>
 
 #include "config/demands_file.h"
+#include "config/network_file.h"
 #include "control/planning/problem/problem.h"
 #include "plugin/program/command_line.h"
 
@@ -23,10 +24,15 @@ struct Study {
   absl::Status SetDemands(std::vector<DemandSpec> wanted);
 };
 
+// The flexible grid, for a network from a format that has no grid.
+absl::Status MakeFlexible(NetworkFile& file);
+
 struct InputFlags {
   std::string network;
   std::string demands;
   std::string fixed;
+  double capacity_gbps = 0;
+  bool flexible = false;
 
   void AddTo(Command& command);
   enum class Demands : uint8_t { kNeeded, kOptional };

@@ -93,8 +93,11 @@ void AddConvert(Command& program) {
   Command convert =
       program.Subcommand("convert", "Print a network of any known format as our JSON");
   convert.Text("network", "FILE", *file, "The network", Command::Need::kRequired);
-  convert.Does([file] {
+  const auto flexible = std::make_shared<bool>();
+  convert.Flag("--flexible", *flexible, "Give it the flexible grid");
+  convert.Does([file, flexible] {
     LP_ASSIGN_OR_RETURN(NetworkFile read, LoadNetwork(*file));
+    if (*flexible) LP_RETURN_IF_ERROR(MakeFlexible(read));
     LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(read.spec)));
     Print(ToJson(MessageOf(*network)));
     return absl::OkStatus();

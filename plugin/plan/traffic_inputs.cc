@@ -10,10 +10,12 @@
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 
+#include "config/amounts.h"
 #include "config/csv.h"
 #include "config/text_file.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "plugin/program/serving.h"
 
 namespace lightpath {
 namespace {
@@ -64,24 +66,24 @@ absl::StatusOr<Places> PlacesIn(const CsvRow& header) {
 }
 
 absl::StatusOr<std::pair<Call, Signal>> CallIn(const CsvRow& row, const Places& places,
-                                               const Network& network) {
+                                               const Amounts& amounts, const Network& network) {
   const auto cell = [&](Column column) {
     const std::optional<size_t> place = places[column];
     return place && *place < row.cells.size() ? row.cells[*place] : std::string();
   };
   Call call;
-  LP_ASSIGN_OR_RETURN(call.at, AmountIn("the time", cell(kTime)));
-  LP_ASSIGN_OR_RETURN(call.holding, AmountIn("the holding time", cell(kHolding)));
+  LP_ASSIGN_OR_RETURN(call.at, amounts.Read("the time", cell(kTime)));
+  LP_ASSIGN_OR_RETURN(call.holding, amounts.Read("the holding time", cell(kHolding)));
   LP_ASSIGN_OR_RETURN(call.source, network.NodeNamed(cell(kSource)));
   LP_ASSIGN_OR_RETURN(call.destination, network.NodeNamed(cell(kDestination)));
   if (call.source == call.destination)
     return Invalid("it runs from {} to itself", Quoted(cell(kSource)));
   Signal signal;
   if (!cell(kRate).empty()) {
-    LP_ASSIGN_OR_RETURN(signal.rate_gbps, AmountIn("the rate", cell(kRate)));
+    LP_ASSIGN_OR_RETURN(signal.rate_gbps, amounts.Read("the rate", cell(kRate)));
   }
   if (!cell(kWidth).empty()) {
-    LP_ASSIGN_OR_RETURN(const double ghz, AmountIn("the width", cell(kWidth)));
+    LP_ASSIGN_OR_RETURN(const double ghz, amounts.Read("the width", cell(kWidth)));
     LP_ASSIGN_OR_RETURN(signal.width_mhz, Megahertz("the width", ghz, kMhzPerGhz));
   }
   return std::pair(call, signal);
@@ -96,10 +98,16 @@ absl::StatusOr<Trace> ParseTrace(const std::string& text, const Network& network
     return Invalid("it needs a header, such as time,holding,source,destination, and a request");
   const absl::StatusOr<Places> places = PlacesIn(rows.front());
   LP_RETURN_IF_ERROR(Within(fmt::format("line {}", rows.front().line), places.status()));
+  Amounts amounts(SeparatorOf(text));
+  for (const CsvRow& row : rows.subspan(1)) {
+    for (const Column column : {kTime, kHolding}) {
+      if (*(*places)[column] < row.cells.size()) amounts.Notice(row.cells[*(*places)[column]]);
+    }
+  }
   Trace trace;
   std::map<std::pair<double, uint64_t>, uint32_t> known;
   for (const CsvRow& row : rows.subspan(1)) {
-    auto read = CallIn(row, *places, network);
+    auto read = CallIn(row, *places, amounts, network);
     if (row.cells.size() > rows.front().cells.size())
       read = Invalid("it has more cells than the header");
     if (!read.ok()) return Within(fmt::format("line {}", row.line), read.status());
@@ -163,7 +171,9 @@ absl::StatusOr<std::vector<Mode>> ModesOf(const std::vector<std::string>& modula
 }
 
 absl::StatusOr<Trace> ReadTrace(const std::string& file, const Network& network) {
-  const absl::StatusOr<std::string> text = ReadTextFile(file);
+  std::vector<std::string> warnings;
+  const absl::StatusOr<std::string> text = ReadTextFile(file, &warnings);
+  LogWarnings(file, warnings);
   absl::StatusOr<Trace> trace = text.ok() ? ParseTrace(*text, network) : text.status();
   LP_RETURN_IF_ERROR(Within(Printable(file), trace.status()));
   return trace;

@@ -94,11 +94,14 @@ void WaitForStop(const std::function<absl::Status()>& on_hangup) {
   spdlog::info("stopping");
 }
 
+void LogWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings)
+    spdlog::warn("{}: {}", Printable(file.string()), warning);
+}
+
 absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file) {
   LP_ASSIGN_OR_RETURN(NetworkFile network, ReadNetworkFile(file));
-  for (const std::string& warning : network.warnings) {
-    spdlog::warn("{}: {}", Printable(file.string()), warning);
-  }
+  LogWarnings(file, network.warnings);
   return network;
 }
 

@@ -34,5 +34,6 @@ void WaitForStop(const std::function<absl::Status()>& on_hangup);
 
 // ReadNetworkFile, with the warnings logged.
 absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file);
+void LogWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);
 
 }  // namespace lightpath

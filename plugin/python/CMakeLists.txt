@@ -7,7 +7,7 @@ foreach(module IN LISTS modules)
 endforeach()
 file(CONFIGURE OUTPUT ${root}/lightpath/version.py CONTENT "VERSION = \"${PROJECT_VERSION}\"\n")
 file(CONFIGURE OUTPUT ${root}/lightpath/v1/__init__.py CONTENT "")
-configure_file(lightpath-onos-bridge ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/ COPYONLY)
+configure_file(lightpath-onos-bridge ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/lightpath-onos-bridge COPYONLY)
 
 file(GLOB schemas CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/proto/lightpath/v1/*.proto)
 add_custom_command(

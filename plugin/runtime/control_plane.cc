@@ -122,7 +122,8 @@ Result ControlPlane::Call(Time deadline, Task task) {
       });
 }
 
-Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline, const Routes& given) {
+Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline,
+                            const Routes& given) {
   Viewed view =
       Call<Viewed>(deadline, [=, request = std::move(request)](Engine& engine, auto reply) mutable {
         engine.Create(std::move(request), wait_for_light, std::move(reply), given);
@@ -134,9 +135,10 @@ Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline,
 }
 
 Viewed ControlPlane::Preview(Request request, Time deadline, const Routes& given) {
-  return Call<Viewed>(deadline, [given, request = std::move(request)](Engine& engine, const auto& reply) {
-    reply(engine.Preview(request, given));
-  });
+  return Call<Viewed>(deadline,
+                      [given, request = std::move(request)](Engine& engine, const auto& reply) {
+                        reply(engine.Preview(request, given));
+                      });
 }
 
 absl::Status ControlPlane::Delete(const std::string& name, Time deadline) {

@@ -51,7 +51,8 @@ class ControlPlane {
   // is left as it is.
   void Stop(Duration grace);
 
-  absl::StatusOr<LightpathView> Create(Request request, bool wait_for_light, Time deadline, const Routes& given = {});
+  absl::StatusOr<LightpathView> Create(Request request, bool wait_for_light, Time deadline,
+                                       const Routes& given = {});
   absl::StatusOr<LightpathView> Preview(Request request, Time deadline, const Routes& given = {});
   absl::Status Delete(const std::string& name, Time deadline);
   absl::StatusOr<LightpathView> Switch(const std::string& name, Time deadline);

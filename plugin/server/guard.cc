@@ -73,14 +73,16 @@ class GateCredentials final : public grpc::ServerCredentials {
     for (const grpc_metadata& entry : std::span(metadata, count)) {
       if (ViewOf(entry.key) == ":path") path = ViewOf(entry.value);
     }
-    Claim claim{.peer = "the gRPC port"};  // gRPC tells the address only once a call is let in.
+    Identity identity{.peer =
+                          "the gRPC port"};  // gRPC tells the address only once a call is let in.
     auto names = grpc_auth_context_find_properties_by_name(context, GRPC_X509_CN_PROPERTY_NAME);
     if (const grpc_auth_property* name = grpc_auth_property_iterator_next(&names)) {
-      claim.name.assign(name->value, name->value_length);
+      identity.name.assign(name->value, name->value_length);
     }
-    const absl::Status verdict = static_cast<Port*>(state)
-                                     ->gate->Admit(claim, RuleFor(path).privilege, MethodName(path))
-                                     .status();
+    const absl::Status verdict =
+        static_cast<Port*>(state)
+            ->gate->Admit(identity, RuleFor(path).privilege, MethodName(path))
+            .status();
     done(call, nullptr, 0, nullptr, 0, static_cast<grpc_status_code>(verdict.code()),
          verdict.ok() ? nullptr : MessageOf(verdict).c_str());
   }
@@ -88,14 +90,15 @@ class GateCredentials final : public grpc::ServerCredentials {
   const std::shared_ptr<const Gate> gate_;
 };
 
-Claim ClaimOf(const grpc::ServerContextBase& context) {
-  Claim claim{.peer = absl::StrReplaceAll(
-                  context.peer(), {{"ipv4:", ""}, {"ipv6:", ""}, {"%5B", "["}, {"%5D", "]"}})};
+Identity IdentityOf(const grpc::ServerContextBase& context) {
+  Identity identity{
+      .peer = absl::StrReplaceAll(context.peer(),
+                                  {{"ipv4:", ""}, {"ipv6:", ""}, {"%5B", "["}, {"%5D", "]"}})};
   if (const auto proof = context.auth_context()) {
     const auto names = proof->FindPropertyValues(GRPC_X509_CN_PROPERTY_NAME);
-    if (!names.empty()) claim.name.assign(names[0].data(), names[0].size());
+    if (!names.empty()) identity.name.assign(names[0].data(), names[0].size());
   }
-  return claim;
+  return identity;
 }
 
 class Auditor final : public hooks::Interceptor {
@@ -104,8 +107,8 @@ class Auditor final : public hooks::Interceptor {
 
   // Runs once the answer has gone.
   ~Auditor() override {
-    if (deferred_) AuditRequest(claim_, MethodName(method_), request_);
-    if (!outcome_.ok()) AuditRefusal(claim_, MethodName(method_), outcome_);
+    if (deferred_) AuditRequest(identity_, MethodName(method_), request_);
+    if (!outcome_.ok()) AuditRefusal(identity_, MethodName(method_), outcome_);
   }
 
   void Intercept(hooks::InterceptorBatchMethods* batch) override {
@@ -123,7 +126,7 @@ class Auditor final : public hooks::Interceptor {
   bool IsRemote() const { return call_.server_context()->peer().starts_with("ipv"); }
 
   void Receive(const google::protobuf::Message* request) {
-    claim_ = ClaimOf(*call_.server_context());
+    identity_ = IdentityOf(*call_.server_context());
     if (request == nullptr) return;
     google::protobuf::TextFormat::Printer printer;
     printer.SetSingleLineMode(true);
@@ -132,12 +135,12 @@ class Auditor final : public hooks::Interceptor {
     printer.PrintToString(*request, &request_);
     if (request_.ends_with(' ')) request_.pop_back();
     deferred_ = RuleFor(method_).audit == Audit::kAfter;
-    if (!deferred_) AuditRequest(claim_, MethodName(method_), request_);
+    if (!deferred_) AuditRequest(identity_, MethodName(method_), request_);
   }
 
   hooks::ServerRpcInfo& call_;
   const std::string method_;
-  Claim claim_;
+  Identity identity_;
   std::string request_;
   bool deferred_ = false;
   absl::Status outcome_;
@@ -148,7 +151,7 @@ class AuditorFactory final : public hooks::ServerInterceptorFactoryInterface {
   hooks::Interceptor* CreateServerInterceptor(hooks::ServerRpcInfo* call) override {
     // An unknown method has no name here, and no handler.
     const std::string_view method = call->method() == nullptr ? "" : call->method();
-    const bool audited = !method.empty() && RuleFor(method).audit != Audit::kNever &&
+    const bool audited = !method.empty() && RuleFor(method).audit != Audit::kNone &&
                          call->type() != hooks::ServerRpcInfo::Type::BIDI_STREAMING;
     return audited ? new Auditor(*call) : nullptr;
   }

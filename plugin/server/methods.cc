@@ -27,14 +27,14 @@ constexpr auto kReadOnly = std::to_array<std::string_view>({
 
 MethodRule RuleFor(std::string_view path) {
   if (std::ranges::find(kReadOnly, path) != kReadOnly.end()) {
-    return {Privilege::kViewer, Audit::kNever};
+    return {Privilege::kViewer, Audit::kNone};
   }
   if (path == "/lightpath.v1.NetworkService/ReportLinkState") {
     return {Privilege::kFaultReporter, Audit::kAfter};
   }
   // The daemon has logged who caused its batches. Even a reading is not for viewers, because it
   // moves the order of calls on.
-  if (path.starts_with("/lightpath.v1.AgentService/")) return {Privilege::kOperator, Audit::kNever};
+  if (path.starts_with("/lightpath.v1.AgentService/")) return {Privilege::kOperator, Audit::kNone};
   return {};
 }
 

@@ -16,7 +16,13 @@ class Store {
  public:
   struct Key {
     // These numbers are stored.
-    enum class Kind : uint8_t { kReports = 1, kLightpath = 2, kWindow = 3, kWindowPlan = 4, kCircuit = 5 };
+    enum class Kind : uint8_t {
+      kReports = 1,
+      kLightpath = 2,
+      kWindow = 3,
+      kWindowPlan = 4,
+      kCircuit = 5
+    };
     Kind kind;
     uint64_t id = 0;  // Below 2^48.
 

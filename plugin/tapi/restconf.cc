@@ -158,7 +158,7 @@ std::vector<HttpRoute> TapiRoutes(ControlPlane& plane, Protection protection) {
     return HttpRoute{method,
                      path,
                      reads ? Privilege::kViewer : Privilege::kOperator,
-                     reads ? Audit::kNever : Audit::kBefore,
+                     reads ? Audit::kNone : Audit::kBefore,
                      [tapi, handle](const HttpRequest& request) -> Answered {
                        if (!request.query.empty()) return Invalid("no query is supported");
                        return (*tapi.*handle)(request);
@@ -171,7 +171,7 @@ std::vector<HttpRoute> TapiRoutes(ControlPlane& plane, Protection protection) {
                         "<Link rel='restconf' href='/restconf'/></XRD>\n"};
   };
   return {
-      {"GET", "/.well-known/host-meta", Privilege::kViewer, Audit::kNever, root},
+      {"GET", "/.well-known/host-meta", Privilege::kViewer, Audit::kNone, root},
       route("GET", kContext, &Tapi::GetContext),
       route("GET", kContext + "/service-interface-point=*", &Tapi::GetPoint),
       route("GET", kConnectivity, &Tapi::GetConnectivity),

@@ -13,7 +13,7 @@ absl::StatusOr<std::string> Read(const std::string& text) {
   const auto demands = ParseDemands(text, *network);
   if (!demands.ok()) return demands.status();
   std::string words;
-  for (const DemandSpec& demand : *demands) {
+  for (const DemandSpec& demand : demands->demands) {
     words += (words.empty() ? "" : " ") + (demand.name.empty() ? "" : demand.name + ":") +
              network->node(demand.source).name + (demand.two_way ? "=" : ">") +
              network->node(demand.destination).name + "*" + std::to_string(demand.count);
@@ -44,7 +44,7 @@ TEST(DemandsFile, EachMistakeIsNamedWithItsLine) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"", "empty"},
       {"A,B,2\nB,C,1\n", "no header"},
-      {"source,destination,gbps\nA,B,100", "column \"gbps\""},
+      {"source,destination,cost\nA,B,100", "column \"cost\""},
       {"source,destination\nA,B\nA,Q\n", "line 3: no node is named \"Q\""},
       {"source,destination\nA,A", "to itself"},
       {"source,destination\nA,B,2", "line 2: it has more cells"},

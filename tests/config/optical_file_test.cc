@@ -64,7 +64,7 @@ TEST(NodeLink, KeepsParallelEdgesAndNamesMistakes) {
       with(R"({"source": 0, "target": 1}, {"source": 0, "target": 1})").value();
   EXPECT_FALSE(file.one_way);
   EXPECT_EQ(file.spec.links.at(1).name, "0-1#2");
-  EXPECT_TRUE(IsInvalid(with(R"({"source": 0, "target": 2})"), "no node is named \"2\""));
+  EXPECT_TRUE(IsInvalid(with(R"({"source": 0, "target": 2})"), "no node has the id \"2\""));
   EXPECT_TRUE(IsInvalid(with(R"({"source": 0})"), "target is missing"));
   EXPECT_TRUE(IsInvalid(with(R"({"source": 0, "target": 1, "distance": "far"})"), "not a number"));
 }

@@ -1,0 +1,110 @@
+// All about the chosen lightpath, link or node, and what can be done with it.
+
+import { stream } from "./api.js";
+import { confirming } from "./dialogs.js";
+import { button, chooser, facts, fill, h, table } from "./dom.js";
+import { changed, mayChange, model } from "./model.js";
+import { badge, count, lightpathState, linkState, nodeState, routeSummary, words } from "./words.js";
+
+const MOST_IMPACTS = 200;
+
+/** The last answer to "What if it fails?", which holds until something changes. */
+let forecast = /** @type {{choice: Choice, version: number, impacts: Impact[], error: string} | null} */ (null);
+
+/** @param {Choice} choice */
+async function predict(choice) {
+  const made = { choice, version: model.version, impacts: /** @type {Impact[]} */ ([]), error: "" };
+  try {
+    for await (const { impacts } of stream("NetworkService/WhatIf", { failure: { [`${choice.kind}s`]: [choice.name] } })) {
+      made.impacts = made.impacts.concat(impacts);
+    }
+  } catch (error) {
+    made.error = String(error);
+  }
+  forecast = made;
+  changed();
+}
+
+function forecastShown() {
+  if (forecast?.choice !== model.choice || !forecast) return [];
+  if (forecast.error) return [h("p", { class: "bad" }, forecast.error)];
+  const lost = (/** @type {Impact} */ { outcome }) => outcome === "DOWN" || outcome === "PREEMPTED";
+  const impacts = [...forecast.impacts].sort((p, q) => +lost(q) - +lost(p));
+  return [h("h3", {}, forecast.version === model.version ? "If it failed" : "If it had failed when you asked"),
+    h("p", { id: "forecast" }, `${count(impacts.length)} hit, ${count(impacts.filter(lost).length)} lost.`),
+    impacts.length > 0 && table(["Lightpath", "Outcome"], impacts.slice(0, MOST_IMPACTS).map(
+      (impact) => [chooser("lightpath", impact.lightpath), badge(lost(impact) ? "bad" : "good", words(impact.outcome))]))];
+}
+
+/** @param {string} title @param {string} style @param {Route | undefined} route @param {boolean} active */
+function routeShown(title, style, route, active) {
+  if (!route?.hops.length) return null;
+  const links = route.hops.flatMap(({ link }, i) => [
+    i > 0 && " › ", model.links.get(link)?.up === false && h("span", { class: "bad" }, "✕\u00a0"), chooser("link", link)]);
+  return h("div", {}, h("h3", { class: style }, title, active && " · carries the traffic"),
+    h("p", { class: "dim" }, routeSummary(route)), h("p", {}, ...links));
+}
+
+/** @param {Lightpath} it */
+function lightpathShown(it) {
+  const role = words(it.active_role), { name } = it;
+  return [
+    facts({
+      State: h("span", { id: "state" }, badge(...lightpathState(it))), From: chooser("node", it.source),
+      To: chooser("node", it.destination), Direction: it.unidirectional && "one way",
+      Protection: words(it.protection) + (it.exposed ? ", with no backup left" : ""),
+    }),
+    routeShown("Working", "working", it.working, role === "working"),
+    routeShown("Backup", "warn", it.backup, role === "backup"),
+    role === "detour" && routeShown("Detour", "", it.active, true),
+    mayChange() && h("div", { class: "actions" },
+      confirming("Delete", name, "Its light goes out.", "LightpathService/DeleteLightpath", { name })),
+  ];
+}
+
+/** @param {Choice} choice */
+function linkShown(choice) {
+  const { name } = choice, link = model.network.links.find((other) => other.name === name), status = model.links.get(name);
+  if (!link || !status) return [];
+  const { channels } = model.network.grid, request = { links: [name] };
+  return [
+    facts({
+      State: h("span", { id: "state" }, status.up && !status.drained ? badge("good", "up") : badge(...linkState(status))),
+      From: chooser("node", link.a), To: chooser("node", link.b), Length: link.length_km ? `${count(link.length_km)} km` : "unknown",
+      Free: `${status.free_channels} of ${channels} channels`, "Risk groups": link.risk_groups.join(", "),
+      "Reported by": status.reporters.join(", "), "Dark at": status.alarmed_nodes.join(", "),
+    }),
+    h("div", { class: "actions" }, status.up && button("What if it is cut?", () => predict(choice), "", name),
+      mayChange() && model.session.emulated && (status.alarmed_nodes.length
+        ? confirming("Repair", name, "The emulated fibre carries light again.", "EmulatorService/RepairLinks", request, "")
+        : confirming("Cut", name, "The emulated fibre goes dark both ways.", "EmulatorService/CutLinks", request))),
+    ...forecastShown(),
+  ];
+}
+
+/** @param {Choice} choice */
+function nodeShown(choice) {
+  const status = model.nodes.get(choice.name);
+  if (!status) return [];
+  const links = model.network.links.filter(({ a, b }) => a === choice.name || b === choice.name);
+  return [
+    facts({
+      State: badge(...nodeState(status)), Problem: status.problem, "Reported by": status.reporters.join(", "),
+      Links: h("ul", {}, ...links.map(({ name }) => h("li", {}, chooser("link", name)))),
+    }),
+    h("div", { class: "actions" }, button("What if it fails?", () => predict(choice), "", choice.name)),
+    ...forecastShown(),
+  ];
+}
+
+/** @param {HTMLElement} parent */
+export function inspect(parent) {
+  const { choice, chosen } = model;
+  if (!choice) {
+    return fill(parent, h("h3", {}, "Details"),
+      h("p", { class: "dim" }, "Choose a lightpath to see its routes, or a link or node to ask what its failure would do."));
+  }
+  const body = choice.kind === "link" ? linkShown(choice) : choice.kind === "node" ? nodeShown(choice)
+    : chosen ? lightpathShown(chosen) : [];
+  fill(parent, h("div", {}, h("h3", {}, choice.kind), h("h2", {}, choice.name)), ...body);
+}

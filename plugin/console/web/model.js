@@ -1,0 +1,180 @@
+// What the console knows of the daemon, kept up to date by its events.
+
+import { ApiError, call, list, paced, session, stream } from "./api.js";
+
+const EVENTS_KEPT = 1000;
+/** With more new lightpaths than this, listing all is quicker than asking for each. */
+const MOST_SINGLY = 30;
+
+export const model = {
+  live: false,
+  trouble: "connecting",
+  /** Goes up whenever the daemon's state may have changed. */
+  version: 0,
+  session: /** @type {Session} */ ({ caller: "", role: "", emulated: false, events_start: "0" }),
+  network: /** @type {Network} */ ({ name: "", grid: { channels: 1 }, nodes: [], links: [] }),
+  links: /** @type {Map<string, LinkStatus>} */ (new Map()),
+  nodes: /** @type {Map<string, NodeStatus>} */ (new Map()),
+  /** Without their routes. */
+  lightpaths: /** @type {Map<string, Lightpath>} */ (new Map()),
+  /** Oldest first. */
+  events: /** @type {DaemonEvent[]} */ ([]),
+  choice: /** @type {Choice | null} */ (null),
+  /** The chosen lightpath, with its routes. */
+  chosen: /** @type {Lightpath | null} */ (null),
+};
+
+export const mayChange = () => model.session.role === "operator";
+
+/** @type {(() => void)[]} */
+const listeners = [];
+let due = false;
+
+/** @param {() => void} listener */
+export function onChange(listener) {
+  listeners.push(listener);
+}
+
+export function changed() {
+  if (due) return;
+  due = true;
+  requestAnimationFrame(() => {
+    due = false;
+    for (const listener of listeners) listener();
+  });
+}
+
+/** @param {Choice | null} choice */
+export function choose(choice) {
+  model.choice = choice;
+  model.chosen = null;
+  readChosen().catch(() => {});
+  changed();
+}
+
+/**
+ * Returns a function that has `job` run if the daemon's state has moved on.
+ * @param {() => Promise<void>} job
+ */
+export function following(job) {
+  const run = paced(() => job().then(changed));
+  let seen = -1;
+  return (anyway = false) => {
+    if (model.live && (anyway || seen !== model.version)) run();
+    seen = model.live ? model.version : -1;
+  };
+}
+
+/** @param {string} name @returns {Promise<Lightpath | null>} */
+async function get(name) {
+  return call("LightpathService/GetLightpath", { name }).catch((error) => {
+    if (error instanceof ApiError && error.code === "NOT_FOUND") return null;
+    throw error;
+  });
+}
+
+async function readChosen() {
+  const { choice } = model;
+  if (choice?.kind !== "lightpath") return;
+  const lightpath = await get(choice.name);
+  if (choice !== model.choice) return;
+  model.chosen = lightpath;
+  if (!lightpath) model.choice = null;
+  changed();
+}
+
+/** Returns the number of the last event that it reflects. */
+async function readNetwork() {
+  const answer = await call("NetworkService/GetNetwork", { omit_spectrum: true });
+  // The same object for the same network, so that what is derived from it can be kept.
+  if (JSON.stringify(answer.network) !== JSON.stringify(model.network)) model.network = answer.network;
+  model.links = new Map(answer.links.map((/** @type {LinkStatus} */ link) => [link.name, link]));
+  model.nodes = new Map(answer.nodes.map((/** @type {NodeStatus} */ node) => [node.name, node]));
+  return Number(answer.last_event);
+}
+
+async function readLightpaths() {
+  const all = await list("LightpathService/ListLightpaths", "lightpaths", { omit_routes: true });
+  model.lightpaths = new Map(all.map((lightpath) => [lightpath.name, lightpath]));
+}
+
+/** Lightpaths of which the events have not told enough. @type {Set<string>} */
+const unsure = new Set();
+let asking = false;
+
+const catchUpLightpaths = paced(async () => {
+  const names = [...unsure];
+  unsure.clear();
+  asking = true;
+  try {
+    if (names.length > MOST_SINGLY) return await readLightpaths();
+    for (const name of names) {
+      const lightpath = await get(name);
+      if (lightpath) model.lightpaths.set(name, lightpath);
+      else model.lightpaths.delete(name);
+    }
+  } catch (error) {
+    for (const name of names) unsure.add(name);
+    if (model.live) catchUpLightpaths();
+    throw error;
+  } finally {
+    asking = false;
+    changed();
+  }
+});
+
+const catchUpNetwork = paced(async () => {
+  await Promise.all([readNetwork(), readChosen()]);
+  changed();
+});
+
+/** @param {DaemonEvent} event */
+function apply(event) {
+  const { kind, subject } = event;
+  const link = model.links.get(subject);
+  if (link && kind.startsWith("LINK_")) link.up = kind === "LINK_UP";
+  if (kind.startsWith("LIGHTPATH_")) {
+    const known = model.lightpaths.get(subject);
+    const gone = kind === "LIGHTPATH_DELETED" || kind === "LIGHTPATH_FAILED";
+    if (gone) model.lightpaths.delete(subject);
+    if (known && !gone) {
+      known.active_role = event.active_role;
+      known.exposed = event.exposed;
+      if (kind === "LIGHTPATH_UP") known.state = "UP";
+      if (kind === "LIGHTPATH_DOWN") known.state = "DOWN";
+    }
+    // An answer that is on its way may be older than this event.
+    if (asking || kind === "LIGHTPATH_CREATED" || (!known && !gone)) {
+      unsure.add(subject);
+      catchUpLightpaths();
+    }
+  }
+  ++model.version;
+  catchUpNetwork();
+}
+
+async function watch() {
+  model.session = await session();
+  const present = await readNetwork();
+  await Promise.all([readLightpaths(), readChosen()]);
+  const last = Number(model.events.at(-1)?.number ?? 0);
+  const after = Math.max(Number(model.session.events_start), present - EVENTS_KEPT, last <= present ? last : 0);
+  Object.assign(model, { live: true, version: model.version + 1 });
+  changed();
+  for await (const event of stream("EventService/WatchEvents", { after: String(after) })) {
+    model.events.push(event);
+    if (model.events.length > 2 * EVENTS_KEPT) model.events.splice(0, EVENTS_KEPT);
+    if (Number(event.number) > present) apply(event);
+    changed();
+  }
+}
+
+export async function follow() {
+  for (;;) {
+    const error = await watch().catch((thrown) => thrown);
+    model.trouble = error instanceof ApiError ? error.message : "the daemon does not answer";
+    model.live = false;
+    changed();
+    await new Promise((wake) => setTimeout(wake, 1000));
+  }
+}

@@ -1,0 +1,44 @@
+// The parts of the API's messages that the console reads.
+
+interface Session { caller: string; role: string; emulated: boolean; events_start: string }
+interface Site { name: string; location?: { latitude: number; longitude: number } }
+interface Link { name: string; a: string; b: string; length_km: number; risk_groups: string[] }
+interface Grid { channels: number; lower_thz?: number; spacing_ghz?: number }
+interface Network { name: string; grid: Grid; nodes: Site[]; links: Link[] }
+interface Block { channel: number; width: number; use: string }
+interface NodeStatus { name: string; reachable: boolean; problem: string; reporters: string[] }
+interface LinkStatus {
+  name: string; up: boolean; drained: boolean; free_channels: number;
+  reporters: string[]; alarmed_nodes: string[]; a_to_b: Block[]; b_to_a: Block[];
+}
+interface Hop {
+  link: string; from_node: string; to_node: string;
+  channel: number; width: number; lower_mhz: string; upper_mhz: string;
+}
+interface Route { hops: Hop[]; length_km: number }
+interface Lightpath {
+  name: string; source: string; destination: string; protection: string; unidirectional: boolean;
+  state: string; active_role: string; exposed: boolean;
+  working?: Route; backup?: Route; active?: Route;
+}
+interface DaemonEvent {
+  number: string; time: string; kind: string; subject: string; detail: string;
+  active_role: string; exposed: boolean; outage?: string; window_state: string;
+}
+interface Usage { channel_links: string; spare_channel_links: string; down: number; unprotected: number }
+interface MaintenanceWindow {
+  name: string; state: string; detail: string; channels_before: number; channels_after: number;
+  channels_lower_bound: number; moves_made: number; moves_planned: number;
+  outages: string[]; before?: Usage; after?: Usage;
+}
+interface Move {
+  step: number; lightpath: string; kind: string; made: boolean; old_working?: Route; working?: Route;
+}
+interface Impact { lightpath: string; outcome: string }
+interface Circuit {
+  name: string; source: string; destination: string; rate_gbps: number; protection: string;
+  state: string; exposed: boolean; lightpaths: string[];
+}
+interface Choice { kind: "lightpath" | "link" | "node"; name: string }
+interface Point { x: number; y: number }
+interface View { element: HTMLElement; render(): void }

@@ -1,0 +1,74 @@
+// States and events as people read them. A state has a sign and a word beside its colour.
+
+import { h } from "./dom.js";
+import { model } from "./model.js";
+
+const SIGNS = { good: "●", warn: "▲", bad: "✕", dim: "○" };
+
+/** @param {keyof SIGNS} tone @param {string} text */
+export const badge = (tone, text) => h("span", { class: tone }, `${SIGNS[tone]}\u00a0${text}`);
+
+/** @param {string} constant Such as PROTECTION_ONE_PLUS_ONE. */
+export const words = (constant) =>
+  constant.replace(/^(PROTECTION|ROUTE_ROLE)_/, "").toLowerCase().replaceAll("_", " ");
+
+/**
+ * GNPy's names all start alike.
+ * @param {string} node
+ */
+export const short = (node) => node.replace(/^roadm[ _](?=.)/i, "");
+
+/** @param {number} number */
+export const count = (number) => number.toLocaleString("en");
+
+/** @param {Lightpath} lightpath */
+export const isAway = (lightpath) => lightpath.state === "UP" && lightpath.active_role !== "ROUTE_ROLE_WORKING";
+
+/** @param {Lightpath} lightpath @returns {[keyof SIGNS, string]} */
+export function lightpathState(lightpath) {
+  if (lightpath.state !== "UP") return [lightpath.state === "DOWN" ? "bad" : "dim", words(lightpath.state)];
+  if (isAway(lightpath)) return ["warn", `on ${words(lightpath.active_role)}`];
+  return lightpath.exposed ? ["warn", "exposed"] : ["good", "up"];
+}
+
+/**
+ * The share of its channels that are not free.
+ * @param {LinkStatus} link
+ */
+export const loadOf = (link) => 1 - link.free_channels / model.network.grid.channels;
+
+/** @param {LinkStatus} link @returns {[keyof SIGNS, string]} */
+export function linkState(link) {
+  if (!link.up) return ["bad", "cut"];
+  return link.drained ? ["dim", "drained"] : ["good", `${Math.round(100 * loadOf(link))}%`];
+}
+
+/** @param {NodeStatus} node @returns {[keyof SIGNS, string]} */
+export function nodeState(node) {
+  if (node.reporters.length) return ["bad", "failed"];
+  return node.reachable ? ["good", "up"] : ["bad", "away"];
+}
+
+/** @param {Route | undefined} route */
+export function routeSummary(route) {
+  if (!route?.hops.length) return "none";
+  const [hop] = route.hops, hops = route.hops.length;
+  const thz = (Number(hop.lower_mhz) + Number(hop.upper_mhz)) / 2e6;
+  return [`channel ${hop.channel} (${+thz.toFixed(5)} THz)`, `${hops} hop${hops > 1 ? "s" : ""}`,
+    route.length_km && `${count(Math.round(route.length_km))} km`].filter(Boolean).join(" · ");
+}
+
+/** @param {DaemonEvent} event @returns {[keyof SIGNS, string]} */
+export function eventNews({ kind, active_role, window_state, exposed }) {
+  if (kind === "LIGHTPATH_UP") {
+    return active_role === "ROUTE_ROLE_WORKING" ? ["good", "up"] : ["warn", `on ${words(active_role)}`];
+  }
+  if (kind === "LIGHTPATH_CHANGED" && exposed) return ["warn", "exposed"];
+  if (kind === "WINDOW_CHANGED") return [window_state === "FAILED" ? "bad" : "dim", `window ${words(window_state)}`];
+  const tone = /DOWN|FAILED|AWAY|REFUSED/.test(kind) ? "bad" : /DRIFTED|DISAGREES/.test(kind) ? "warn"
+    : /_UP|BACK|RECOVERED/.test(kind) ? "good" : "dim";
+  return [tone, words(kind.replace("LIGHTPATH_", ""))];
+}
+
+/** @param {DaemonEvent} event */
+export const outageOf = ({ outage }) => (outage ? `${(1000 * parseFloat(outage)).toFixed(1)}\u00a0ms` : "");

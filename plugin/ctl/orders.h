@@ -1,0 +1,29 @@
+// The lightpaths that a file asks for, as requests.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/network/network.h"
+#include "lightpath/v1/lightpath.pb.h"
+
+namespace lightpath {
+
+struct OrderTerms {
+  std::string prefix;         // Of the names of those that have none.
+  v1::Protection protection;  // Of demands that state none.
+  double capacity_gbps = 0;
+};
+
+struct Orders {
+  // Each comes after those that it is diverse from.
+  std::vector<v1::CreateLightpathRequest> lightpaths;
+};
+
+// From demands, or from a plan, whose routes and channels are kept. Warnings go to the log.
+absl::StatusOr<Orders> ReadOrders(const std::string& file, const Network& network,
+                                  const OrderTerms& terms);
+
+}  // namespace lightpath
