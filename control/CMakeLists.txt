@@ -4,7 +4,8 @@ lightpath_part(routing FOLDER routing USES lightpath_network absl::btree absl::c
 lightpath_part(migration FOLDER migration USES lightpath_routing)
 lightpath_part(engine FOLDER engine USES lightpath_migration)
 
-lightpath_part(simulation FOLDER simulation USES lightpath_routing)
+lightpath_part(grooming FOLDER grooming USES lightpath_migration)
+lightpath_part(simulation FOLDER simulation USES lightpath_routing PRIVATE lightpath_grooming)
 
 lightpath_part(problem FOLDER planning/problem USES lightpath_network)
 lightpath_part(verifier FOLDER planning/verifier USES lightpath_problem)
@@ -21,6 +22,13 @@ lightpath_part(layout FOLDER planning/layout USES lightpath_migration lightpath_
 lightpath_part(bargaining FOLDER planning/bargaining USES lightpath_layout lightpath_search)
 lightpath_part(protection FOLDER planning/protection USES lightpath_bargaining lightpath_bounds
                lightpath_ilp Threads::Threads)
+
+lightpath_part(design_problem FOLDER design/problem)
+lightpath_part(design_verifier FOLDER design/verifier USES lightpath_design_problem lightpath_network)
+lightpath_part(logical FOLDER design/logical USES lightpath_design_problem lightpath_ilp)
+lightpath_part(designer FOLDER design/designer USES lightpath_design_verifier lightpath_logical
+               lightpath_protection)
+
 # At -O2, g++ 12 leaves some of the loops over lanes scalar.
 set_source_files_properties(planning/search/lanes.cc planning/bargaining/fare_lanes.cc
                             PROPERTIES COMPILE_OPTIONS -O3)

@@ -1,22 +1,27 @@
 lightpath_part(wire FOLDER wire USES lightpath_engine lightpath_messages
-               PRIVATE lightpath_config)
+               PRIVATE lightpath_config lightpath_grooming)
 lightpath_part(store FOLDER store USES lightpath_engine
                PRIVATE lightpath_process lightpath_wire SQLite::SQLite3 ZLIB::ZLIB)
 lightpath_part(runtime FOLDER runtime USES lightpath_engine lightpath_hal lightpath_store
                Threads::Threads PRIVATE lightpath_config lightpath_process lightpath_wire)
+lightpath_part(circuits FOLDER circuits USES lightpath_grooming lightpath_messages lightpath_runtime
+               PRIVATE lightpath_process lightpath_wire)
+lightpath_part(etcd FOLDER etcd USES lightpath_hal lightpath_messages lightpath_store
+               PRIVATE lightpath_hal_grpc lightpath_log lightpath_process)
 lightpath_part(log FOLDER log USES spdlog::spdlog PRIVATE absl::time nlohmann_json::nlohmann_json)
 lightpath_part(access FOLDER access USES lightpath_network
                PRIVATE lightpath_config lightpath_log OpenSSL::SSL)
 lightpath_part(server FOLDER server USES lightpath_access lightpath_emulator lightpath_hal_grpc
                lightpath_runtime
-               PRIVATE lightpath_config lightpath_log lightpath_wire gRPC::grpc++_reflection)
+               PRIVATE lightpath_circuits lightpath_config lightpath_log lightpath_wire
+                       gRPC::grpc++_reflection)
 lightpath_part(http FOLDER http USES lightpath_access
                PRIVATE lightpath_log lightpath_process nlohmann_json::nlohmann_json OpenSSL::SSL
                        PkgConfig::Httplib)
 lightpath_part(tapi FOLDER tapi USES lightpath_http lightpath_runtime
                PRIVATE lightpath_config lightpath_wire)
 lightpath_part(metrics FOLDER metrics USES lightpath_http lightpath_runtime
-               PRIVATE lightpath_wire Prometheus::Prometheus)
+               PRIVATE lightpath_process lightpath_wire Prometheus::Prometheus)
 lightpath_part(gateway FOLDER gateway USES lightpath_http lightpath_server PRIVATE lightpath_config)
 add_subdirectory(console)
 lightpath_part(client FOLDER client USES lightpath_process lightpath_services
@@ -27,17 +32,18 @@ lightpath_part(program FOLDER program USES lightpath_access lightpath_config lig
 target_compile_definitions(lightpath_program PRIVATE LIGHTPATH_VERSION="${PROJECT_VERSION}")
 
 lightpath_part(daemon FOLDER daemon USES lightpath_http lightpath_program lightpath_server
-               PRIVATE lightpath_console lightpath_gateway lightpath_metrics lightpath_process lightpath_tapi)
+               PRIVATE lightpath_circuits lightpath_console lightpath_drivers lightpath_etcd
+                       lightpath_gateway lightpath_metrics lightpath_process lightpath_tapi)
 lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon lightpath_drivers)
 lightpath_program(lightpath-agent SOURCES agent/main.cc USES lightpath_program lightpath_server)
 
 lightpath_part(ctl FOLDER ctl USES lightpath_client lightpath_program
-               PRIVATE lightpath_conformance lightpath_drivers lightpath_hal_grpc)
+               PRIVATE lightpath_conformance lightpath_drivers lightpath_grooming lightpath_hal_grpc)
 lightpath_program(lightpathctl SOURCES ctl/main.cc USES lightpath_ctl)
 lightpath_part(demo FOLDER demo USES lightpath_client lightpath_process lightpath_program)
 lightpath_program(lightpath-demo SOURCES demo/main.cc USES lightpath_demo)
 
-lightpath_part(plan FOLDER plan USES lightpath_methods lightpath_program lightpath_protection
+lightpath_part(plan FOLDER plan USES lightpath_designer lightpath_methods lightpath_program
                lightpath_simulation lightpath_verifier lightpath_wire)
 lightpath_program(lightpath-plan SOURCES plan/main.cc USES lightpath_plan)
 

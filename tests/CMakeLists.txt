@@ -21,11 +21,13 @@ function(lightpath_tests name)
 endfunction()
 
 lightpath_tests(control FOLDER control USES lightpath_methods lightpath_simulation lightpath_verifier)
+lightpath_tests(grooming FOLDER grooming LABEL grooming USES lightpath_designer lightpath_grooming)
 lightpath_tests(config FOLDER config)
 lightpath_tests(hal FOLDER hal USES lightpath_conformance lightpath_openroadm lightpath_polatis
                 lightpath_server)
 lightpath_tests(plugin FOLDER plugin USES lightpath_runtime)
-lightpath_tests(faults FOLDER faults LABEL faults)
+lightpath_tests(faults FOLDER faults LABEL faults USES lightpath_grooming)
+lightpath_tests(stores FOLDER stores LABEL etcd USES lightpath_etcd)
 lightpath_tests(system FOLDER system USES lightpath_client)
 add_dependencies(system-tests programs)
 
@@ -44,6 +46,15 @@ target_compile_definitions(netconf-tests PRIVATE LIGHTPATH_NOTIFIER="$<TARGET_FI
 add_dependencies(netconf-tests lightpath-test programs)
 
 add_subdirectory(outside)
+
+# Only clang can link it, but any build compiles it, so that it does not rot.
+add_library(lightpath_fuzz_target OBJECT fuzz/parsers.cc)
+target_link_libraries(lightpath_fuzz_target PUBLIC lightpath_config)
+lightpath_warnings(lightpath_fuzz_target)
+if(CMAKE_CXX_FLAGS_RELEASE MATCHES "fuzzer")
+  add_executable(parser-fuzzer)
+  target_link_libraries(parser-fuzzer PRIVATE lightpath_fuzz_target -fsanitize=fuzzer)
+endif()
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 lightpath_program(lightpath-bench SOURCES ${benchmarks}

@@ -147,7 +147,16 @@ void AvoidPeer(const Network& network, const Holding& peer, Demand& demand) {
 
 void AvoidFollower(const Network& network, const Holding& follower, Demand& demand) {
   for (const Route& route : follower.routes) {
-    AddRisksOf(network, route, follower.service.node_diverse, demand, demand.avoid_unless_backup);
+    std::vector<RiskId> risks;
+    AddRisksOf(network, route, follower.service.node_diverse, demand, risks);
+    for (const RiskId risk : risks) {
+      // The follower cannot mind a node where it ends itself, and the demand cannot keep off a via.
+      const NodeId node = network.NodeOf(risk);
+      const bool its_end =
+          node == network.tail(route.front().arc) || node == network.head(route.back().arc);
+      if (!its_end || std::ranges::count(demand.via, node) == 0)
+        demand.avoid_unless_backup.push_back(risk);
+    }
   }
 }
 

@@ -40,7 +40,8 @@ struct Tally {
   uint64_t blocked = 0;
   double size = 0;
   double blocked_size = 0;
-  double set_up = 0;  // In seconds, of all that were granted.
+  double set_up = 0;        // In seconds, of all that were granted.
+  uint64_t lightpaths = 0;  // With grooming, the sum of those that the calls found lit.
 };
 
 // Counts the calls after the warm-up, in batches of equal size.
@@ -53,11 +54,12 @@ class Scorecard {
   std::span<const Tally> batches() const { return batches_; }
 
   // `set_up` is absent if the call was blocked.
-  void Count(uint64_t call, double size, std::optional<double> set_up) {
+  void Count(uint64_t call, double size, std::optional<double> set_up, size_t lightpaths = 0) {
     if (call < warm_up_) return;
     Tally& tally =
         batches_[batches_.size() == 1 ? 0 : (call - warm_up_) * batches_.size() / counted_];
     ++tally.requests;
+    tally.lightpaths += lightpaths;
     tally.size += size;
     tally.blocked += set_up ? 0 : 1;
     tally.blocked_size += set_up ? 0 : size;

@@ -32,7 +32,8 @@ Client::Client(const HostPort& server, std::optional<Duration> timeout, const Tl
       channel_(Connect(server, tls)),
       stubs_(v1::LightpathService::NewStub(channel_), v1::NetworkService::NewStub(channel_),
              v1::MaintenanceService::NewStub(channel_), v1::EventService::NewStub(channel_),
-             v1::StoreService::NewStub(channel_), v1::EmulatorService::NewStub(channel_)) {}
+             v1::StoreService::NewStub(channel_), v1::EmulatorService::NewStub(channel_),
+             v1::CircuitService::NewStub(channel_)) {}
 
 absl::StatusOr<v1::ListLightpathsResponse> Client::ListAll(bool exposed_only) const {
   v1::ListLightpathsResponse all;

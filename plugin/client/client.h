@@ -10,6 +10,7 @@
 
 #include "control/network/address.h"
 #include "lightpath/time.h"
+#include "lightpath/v1/circuit.grpc.pb.h"
 #include "lightpath/v1/emulator.grpc.pb.h"
 #include "lightpath/v1/event.grpc.pb.h"
 #include "lightpath/v1/lightpath.grpc.pb.h"
@@ -24,6 +25,7 @@ using Networks = v1::NetworkService::Stub;
 using Windows = v1::MaintenanceService::Stub;
 using Events = v1::EventService::Stub;
 using Stores = v1::StoreService::Stub;
+using Grooming = v1::CircuitService::Stub;
 using Emulators = v1::EmulatorService::Stub;
 
 // A connection to a daemon or an agent. Any method of any stub is called by its address:
@@ -82,7 +84,8 @@ class Client {
   std::optional<Duration> timeout_;
   std::shared_ptr<grpc::Channel> channel_;
   std::tuple<std::unique_ptr<Lightpaths>, std::unique_ptr<Networks>, std::unique_ptr<Windows>,
-             std::unique_ptr<Events>, std::unique_ptr<Stores>, std::unique_ptr<Emulators>>
+             std::unique_ptr<Events>, std::unique_ptr<Stores>, std::unique_ptr<Emulators>,
+             std::unique_ptr<Grooming>>
       stubs_;
 };
 

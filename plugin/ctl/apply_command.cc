@@ -83,10 +83,17 @@ absl::Status Apply(const Session& session, const std::string& file, const OrderT
   LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
   LP_ASSIGN_OR_RETURN(const Orders orders, ReadOrders(file, *network, terms));
 
-  Progress progress(orders.lightpaths.size(), session.json);
+  Progress progress(orders.lightpaths.size() + orders.circuits.size(), session.json);
   for (const v1::CreateLightpathRequest& request : orders.lightpaths) {
     LP_RETURN_IF_ERROR(progress.Add("lightpath", request.lightpath().name(),
                                     daemon.Call(&Lightpaths::CreateLightpath, request), Summary));
+  }
+  for (const v1::CreateCircuitRequest& request : orders.circuits) {
+    LP_RETURN_IF_ERROR(progress.Add(
+        "circuit", request.circuit().name(), daemon.Call(&Grooming::CreateCircuit, request),
+        [](const v1::Circuit& made) {
+          return fmt::format("{} Gb/s on {}", made.rate_gbps(), Join(made.lightpaths()));
+        }));
   }
   return progress.Finish();
 }

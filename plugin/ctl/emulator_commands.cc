@@ -15,7 +15,7 @@ struct Flags {
   Duration delay{};
 
   Client Connect(const Session& session) const {
-    return {agent.host.empty() ? session.server : agent, session.timeout, session.tls};
+    return agent.host.empty() ? session.Connect() : Client(agent, session.timeout, session.tls);
   }
 };
 

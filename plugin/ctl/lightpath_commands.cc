@@ -208,17 +208,8 @@ void AddDelete(Command& program, const Session& session) {
   const auto names = std::make_shared<std::vector<std::string>>();
   Command remove = program.Subcommand("delete", "Delete lightpaths, stopping at the first error");
   remove.Texts("names", "NAME", *names, "The lightpaths", Need::kRequired);
-  remove.Does([&session, names] {
-    const Client client = session.Connect();
-    for (const std::string& name : *names) {
-      v1::DeleteLightpathRequest request;
-      request.set_name(name);
-      LP_RETURN_IF_ERROR(
-          session.Show(client.Call(&Lightpaths::DeleteLightpath, request),
-                       [&](const auto&) { Print("deleted " + Printable(name) + "\n"); }));
-    }
-    return absl::OkStatus();
-  });
+  remove.Does(
+      [&session, names] { return session.DeleteEach(&Lightpaths::DeleteLightpath, *names); });
 }
 
 }  // namespace

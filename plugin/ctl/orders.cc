@@ -1,6 +1,7 @@
 #include "plugin/ctl/orders.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <utility>
 
@@ -9,9 +10,10 @@
 #include "config/demands_file.h"
 #include "config/message.h"
 #include "config/text_file.h"
+#include "control/grooming/circuit.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
-#include "lightpath/v1/plan.pb.h"
+#include "lightpath/v1/design.pb.h"
 
 namespace lightpath {
 namespace {
@@ -45,6 +47,40 @@ absl::Status AddPlan(const v1::Plan& plan, Orders& orders) {
     wanted.set_destination_port(planned.destination_port());
   }
   return absl::OkStatus();
+}
+
+// A lightpath is lit by the first circuit that rides it. One that none rides is an ordinary one.
+absl::Status AddDesign(const v1::Design& design, const std::string& prefix, Orders& orders) {
+  std::map<std::string, const v1::PlannedLightpath*> planned;
+  for (const v1::PlannedLightpath& lightpath : design.plan().lightpaths())
+    planned[lightpath.name()] = &lightpath;
+  auto idle = planned;
+  for (const v1::Circuit& circuit : design.circuits()) {
+    // The parts of split traffic are rounded down, so that what fitted still does.
+    const double mbps = std::floor(1000 * circuit.rate_gbps() + 1e-6);
+    if (mbps == 0) continue;
+    v1::CreateCircuitRequest& request = orders.circuits.emplace_back();
+    *request.mutable_circuit() = circuit;
+    request.mutable_circuit()->set_rate_gbps(mbps / 1000);
+    for (const std::string& name : circuit.lightpaths()) {
+      if (!planned.contains(name))
+        return Invalid("circuit {} rides {}, which the plan lacks", Quoted(circuit.name()),
+                       Quoted(name));
+      idle.erase(name);
+      v1::CreateCircuitRequest::Leg& leg = *request.add_legs();
+      leg.set_lightpath(fmt::format("{}{}-{}", kCarrierPrefix, prefix, name));
+      leg.set_source(planned[name]->source());
+      leg.set_destination(planned[name]->destination());
+      leg.set_unidirectional(planned[name]->unidirectional());
+      leg.set_capacity_gbps(design.capacity_gbps());
+      *leg.mutable_working() = planned[name]->working();
+      *leg.mutable_backup() = planned[name]->backup();
+    }
+  }
+  v1::Plan rest;
+  for (const auto& [name, lightpath] : idle)
+    (*rest.add_lightpaths() = *lightpath).set_name(fmt::format("{}-{}", prefix, name));
+  return AddPlan(rest, orders);
 }
 
 absl::Status AddDemands(DemandsFile file, const Network& network, const OrderTerms& terms,
@@ -102,7 +138,11 @@ absl::StatusOr<Orders> Read(const std::string& file, const Network& network,
   for (const std::string& warning : warnings) spdlog::warn("{}", warning);
   Orders orders;
   const absl::StatusOr<Value> document = ParseDocument(text);
-  if (document.ok() && !(*document)["lightpaths"].is_null()) {
+  if (document.ok() && !(*document)["plan"].is_null()) {
+    v1::Design design;
+    LP_RETURN_IF_ERROR(ReadMessage(*document, design));
+    LP_RETURN_IF_ERROR(AddDesign(design, terms.prefix, orders));
+  } else if (document.ok() && !(*document)["lightpaths"].is_null()) {
     v1::Plan plan;
     LP_RETURN_IF_ERROR(ReadMessage(*document, plan));
     LP_RETURN_IF_ERROR(AddPlan(plan, orders));

@@ -7,12 +7,13 @@
 #include <absl/status/statusor.h>
 
 #include "control/network/network.h"
+#include "lightpath/v1/circuit.pb.h"
 #include "lightpath/v1/lightpath.pb.h"
 
 namespace lightpath {
 
 struct OrderTerms {
-  std::string prefix;         // Of the names of those that have none.
+  std::string prefix;         // Of the names of those that have none, and of a design's lightpaths.
   v1::Protection protection;  // Of demands that state none.
   double capacity_gbps = 0;
 };
@@ -20,9 +21,11 @@ struct OrderTerms {
 struct Orders {
   // Each comes after those that it is diverse from.
   std::vector<v1::CreateLightpathRequest> lightpaths;
+  std::vector<v1::CreateCircuitRequest> circuits;
 };
 
-// From demands, or from a plan, whose routes and channels are kept. Warnings go to the log.
+// From demands, or from a plan or a design, whose routes and channels are kept. Warnings go to the
+// log.
 absl::StatusOr<Orders> ReadOrders(const std::string& file, const Network& network,
                                   const OrderTerms& terms);
 

@@ -8,7 +8,10 @@
 
 #include <absl/status/statusor.h>
 
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
 #include "plugin/client/client.h"
+#include "plugin/client/leader.h"
 #include "plugin/program/channels.h"
 #include "plugin/program/command_line.h"
 #include "plugin/program/table.h"
@@ -16,13 +19,15 @@
 namespace lightpath {
 
 struct Session {
-  HostPort server{"127.0.0.1", 7400};
+  std::vector<HostPort> servers;
   std::optional<Duration> timeout;
   bool json = false;
   TlsFiles tls;
 
   // Changes wait as long as the devices take, unless --timeout says otherwise.
-  Client Connect() const { return {server, timeout, tls}; }
+  Client Connect() const {
+    return {FindLeader(servers, tls, timeout.value_or(std::chrono::seconds(10))), timeout, tls};
+  }
 
   // Prints the result as JSON, or else through `for_people`. An error gains its reason's name, and
   // with --json is printed as JSON too.
@@ -39,6 +44,20 @@ struct Session {
   template <class Message>
   absl::Status Show(const absl::StatusOr<Message>& result) const {
     return Show(result, [](const Message&) {});
+  }
+  // Stops at the first error.
+  template <class Stub, class Request>
+  absl::Status DeleteEach(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
+                                                       google::protobuf::Empty*),
+                          const std::vector<std::string>& names) const {
+    const Client client = Connect();
+    for (const std::string& name : names) {
+      Request request;
+      request.set_name(name);
+      LP_RETURN_IF_ERROR(Show(client.Call(method, request),
+                              [&](const auto&) { Print("deleted " + Printable(name) + "\n"); }));
+    }
+    return absl::OkStatus();
   }
   absl::Status Fail(const absl::Status& error) const;
   static void PrintJson(const google::protobuf::Message& message);

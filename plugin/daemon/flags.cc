@@ -2,8 +2,11 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
+#include "plugin/circuits/circuit_message.h"
 #include "plugin/program/classes.h"
 #include "plugin/program/serving.h"
 
@@ -12,9 +15,8 @@ namespace lightpath {
 void DaemonFlags::AddTo(Program& program) {
   program.TakesSettings();
   program.Flag("--check", check, "Only check the settings and the files that they name");
-  program.Text("--network", "FILE", network, "The network; SIGHUP reads it again",
-               Command::Need::kRequired);
-  program.Text("--state-dir", "DIR", state_dir, "Where the store is kept (required)");
+  program.Text("--network", "FILE", network, "The network (required); SIGHUP reads it again");
+  program.Text("--state-dir", "DIR", state_dir, "Where the store is kept, unless it is in etcd");
   program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
   program.Address("--http", http, "Where to serve the console, TAPI and metrics");
   AddServingFlags(program, gate);
@@ -25,6 +27,8 @@ void DaemonFlags::AddTo(Program& program) {
                "How routes and channels are chosen, such as adaptive:first-fit or alternate:5:km");
   program.Choice("--tapi-protection", ClassNames(), tapi_protection,
                  "The class of the lightpaths that TAPI makes");
+  program.Number("--lightpath-gbps", "RATE", lightpath_gbps,
+                 "What a lightpath that is lit for circuits carries; 100 by default");
   program.Text("--default-device", "ADDRESS", default_device,
                "The device of nodes that name none, such as grpc://127.0.0.1:7001");
   AddClientTlsFlags(program, "agent-", agent_tls, "agents at grpcs://");
@@ -40,10 +44,40 @@ void DaemonFlags::AddTo(Program& program) {
   program.Flag("--emulate", emulate, "Emulate every device inside this process");
   program.Span("--switching-delay", switching_delay, "How long an emulated device takes");
   program.Text("--restore", "FILE", restore, "Start a new state folder from this backup");
+  program.Text("--etcd", "HOST:PORT,...", etcd,
+               "Keep the store in this cluster, and lead only if elected");
+  AddClientTlsFlags(program, "etcd-", etcd_tls, "etcd");
+  program.Text("--etcd-prefix", "TEXT", etcd_prefix, "What our keys start with");
+  program.Span("--lease", lease, "How long a leader may be silent before it is replaced");
+  program.Address("--advertise", advertise, "What standbys tell callers, in place of --listen");
+  program.Choice("--copy-store", {"to-etcd", "from-etcd"}, copy,
+                 "Only copy between the state folder and etcd");
+}
+
+absl::Status DaemonFlags::SettleStore() {
+  if (!copy.empty() && (etcd.empty() || state_dir.empty() || check)) {
+    return Invalid("--copy-store needs --etcd and --state-dir, and no --check");
+  }
+  if (etcd.empty()) {
+    return state_dir.empty() && !check ? Invalid("--state-dir is required; see --help")
+                                       : absl::OkStatus();
+  }
+  if (!restore.empty() && copy != "to-etcd")
+    return Invalid("a backup goes into etcd with --restore and --copy-store to-etcd");
+  if (lease < std::chrono::seconds(2)) return Invalid("--lease must be at least 2s");
+  if (!etcd_prefix.ends_with('/')) etcd_prefix += '/';
+  LP_ASSIGN_OR_RETURN(etcd_members, ParseAddresses("--etcd", etcd));
+  if (etcd_tls.ca.empty() && !gate.insecure &&
+      !std::ranges::all_of(etcd_members, &HostPort::IsLoopback)) {
+    return Invalid("etcd beyond the loopback needs --etcd-ca; or --insecure");
+  }
+  return CheckClientTls(etcd_tls, "etcd-");
 }
 
 absl::Status DaemonFlags::Settle() {
-  if (state_dir.empty() && !check) return Invalid("--state-dir is required; see --help");
+  if (network.empty() && copy.empty()) return Invalid("--network is required; see --help");
+  LP_RETURN_IF_ERROR(SettleStore());
+  LP_RETURN_IF_ERROR(MbpsOf("--lightpath-gbps", lightpath_gbps).status());
   if (emulate && !default_device.empty()) {
     return Invalid("--default-device has no meaning with --emulate");
   }

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include <absl/status/status.h>
 
@@ -14,7 +15,7 @@ namespace lightpath {
 
 struct DaemonFlags {
   void AddTo(Program& program);
-  // Call once they are parsed. It completes `settings`.
+  // Call once they are parsed. It completes `settings` and `etcd_members`.
   absl::Status Settle();
 
   std::string network;
@@ -33,7 +34,18 @@ struct DaemonFlags {
   std::string optimiser;
   std::string policy = NameOf(kDefaultPolicy);
   std::string tapi_protection = "shared";
+  double lightpath_gbps = 100;
+  std::string etcd;
+  std::vector<HostPort> etcd_members;  // From that.
+  TlsFiles etcd_tls;
+  std::string etcd_prefix = "/lightpath/";
+  Duration lease = std::chrono::seconds(2);
+  HostPort advertise;
+  std::string copy;
   uint64_t optimiser_memory_mb = Optimiser::Options().memory_limit_mb;
+
+ private:
+  absl::Status SettleStore();
 };
 
 }  // namespace lightpath

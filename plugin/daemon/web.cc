@@ -5,6 +5,7 @@
 #include "plugin/gateway/gateway.h"
 #include "plugin/metrics/metrics.h"
 #include "plugin/program/classes.h"
+#include "plugin/server/methods.h"
 #include "plugin/tapi/restconf.h"
 
 namespace lightpath {
@@ -33,6 +34,21 @@ std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& 
   std::ranges::move(ConsoleRoutes(parts.plane->events(), flags.emulate),
                     std::back_inserter(routes));
   AddIndex(routes);
+  return routes;
+}
+
+std::vector<HttpRoute> StandbyRoutes(const std::function<std::string()>& leader) {
+  std::vector<HttpRoute> routes = {
+      {"GET", "/metrics", Privilege::kViewer, Audit::kNone, [](const HttpRequest& /*request*/) {
+         return HttpResponse{200, "text/plain; version=0.0.4",
+                             "# HELP lightpath_standby 1 on a standby, which has no other "
+                             "metric.\n# TYPE lightpath_standby gauge\nlightpath_standby 1\n"};
+       }}};
+  const auto refuse = [leader](const HttpRequest& /*request*/) {
+    return absl::UnavailableError(StandbyMessage(leader()));
+  };
+  for (const char* method : {"GET", "POST", "DELETE"})
+    routes.push_back({method, "*", Privilege::kViewer, Audit::kNone, refuse});
   return routes;
 }
 

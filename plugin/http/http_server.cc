@@ -49,7 +49,8 @@ class Protocol final : public httplib::Server {
   }
 
   using Server::process_request;
-  int TakeListener() { return svr_sock_.exchange(INVALID_SOCKET); }
+  // It goes on knowing the number, since it streams nothing without one.
+  int listener() const { return svr_sock_; }
 };
 
 class ThreadedServer final : public HttpServer {
@@ -65,7 +66,7 @@ class ThreadedServer final : public HttpServer {
       return absl::UnavailableError(fmt::format("cannot listen on {}", address.ToString()));
     }
     address.port = port;
-    listener_ = Descriptor(protocol_.TakeListener());
+    listener_ = Descriptor(protocol_.listener());
     listen(listener_.get(), SOMAXCONN);
     acceptor_ = std::thread([this] { Accept(); });
     return absl::OkStatus();

@@ -168,6 +168,7 @@ absl::StatusOr<std::vector<LightpathStatus>> Controller::List() {
 }
 
 absl::Status Controller::Delete(const std::string& name) {
+  LP_RETURN_IF_ERROR(CheckCarriesNoCircuits(name));
   return parts_->plane->Delete(name, kNever);
 }
 

@@ -3,7 +3,6 @@
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
 
-#include <condition_variable>
 #include <thread>
 #include <utility>
 
@@ -12,6 +11,7 @@
 #include "control/network/status_macros.h"
 #include "lightpath/v1/event.pb.h"
 #include "plugin/metrics/history.h"
+#include "plugin/process/repeater.h"
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/survey_message.h"
 
@@ -158,19 +158,13 @@ class Metrics {
     return absl::OkStatus();
   }
 
-  void Follow(const std::stop_token& stop) {
-    std::mutex mutex;
-    std::unique_lock lock(mutex);
-    std::condition_variable_any never;
-    while (!never.wait_for(lock, stop, kCatchUpInterval, [&] { return stop.stop_requested(); })) {
-      history_.CatchUp();
-    }
-  }
-
   ControlPlane& plane_;
   const std::shared_ptr<const Gate> gate_;
   History history_;
-  std::jthread follower_{[this](const std::stop_token& stop) { Follow(stop); }};
+  std::jthread follower_ = Repeat([this] {
+    history_.CatchUp();
+    return kCatchUpInterval;
+  });
 };
 
 }  // namespace

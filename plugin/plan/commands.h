@@ -10,6 +10,7 @@ namespace lightpath {
 // `json` is the program's flag.
 void AddPlanCommands(Command& program, const bool& json);
 void AddProtectionCommands(Command& program, const bool& json);
+void AddDesignCommand(Command& program, const bool& json);
 void AddSimulateCommand(Command& program, const bool& json);
 void AddSweepCommand(Command& program, const bool& json);
 

@@ -9,6 +9,7 @@ int main(int argc, char** argv) {
   program.Flag("--json", json, "Print JSON in place of tables");
   lightpath::AddPlanCommands(program, json);
   lightpath::AddProtectionCommands(program, json);
+  lightpath::AddDesignCommand(program, json);
   lightpath::AddSweepCommand(program, json);
   lightpath::AddSimulateCommand(program, json);
   const int code = program.Run(argc, argv);

@@ -17,6 +17,7 @@
 #include "plugin/plan/plan_file.h"
 #include "plugin/plan/plan_table.h"
 #include "plugin/plan/protected_plan.h"
+#include "plugin/plan/reoptimise.h"
 #include "plugin/program/classes.h"
 #include "plugin/program/table.h"
 #include "plugin/wire/lightpath_message.h"
@@ -29,31 +30,6 @@ namespace {
 using std::chrono::steady_clock;
 
 constexpr Duration kLinkProtectionTime = std::chrono::seconds(10);
-
-std::string Progress(const Podium& podium) {
-  const Merit merit = podium.merit();
-  return fmt::format("{} in need, score {}, at least {}", merit.shortfall.size(), merit.score,
-                     podium.score_bound());
-}
-
-// The plan that it ends with has been played through by the rules, move by move.
-absl::StatusOr<std::shared_ptr<const Reoptimiser>> Reoptimise(
-    Snapshot snapshot, const LimitFlags& limits, Time start,
-    std::optional<size_t> model_paths = std::nullopt) {
-  auto solver = std::make_shared<Reoptimiser>(
-      std::move(snapshot),
-      ReoptimiserOptions{limits.seed, limits.threads, limits.steps(),
-                         static_cast<int>(limits.memory_limit_mb), model_paths});
-  CatchInterrupts();
-  const absl::Status status =
-      RunUntil({[solver] { return solver->Run(); }, [solver] { solver->Stop(); },
-                [solver] { return Progress(solver->podium()); }},
-               start, limits.DeadlineFrom(start));
-  // GLPK's failure costs only what it might have added.
-  if (!absl::IsInternal(status)) LP_RETURN_IF_ERROR(status);
-  if (!status.ok()) spdlog::error("{}; this is the best plan until then", MessageOf(status));
-  return solver;
-}
 
 struct ProtectFlags {
   InputFlags inputs;

@@ -21,6 +21,10 @@ std::string Cells(bool present, const v1::Estimate& estimate) {
                      estimate.low(), estimate.high());
 }
 
+bool IsGroomed(const v1::Simulation& simulation) {
+  return !simulation.rows().empty() && simulation.rows(0).has_lightpaths();
+}
+
 }  // namespace
 
 void PrintTable(const v1::Simulation& simulation) {
@@ -29,6 +33,7 @@ void PrintTable(const v1::Simulation& simulation) {
   std::vector<std::string> headings{"ERLANG",    "POLICY",       "REQUESTS",
                                     "BLOCKED %", "95% INTERVAL", "BANDWIDTH %"};
   if (timed) headings.emplace_back("SET-UP MS");
+  if (IsGroomed(simulation)) headings.emplace_back("LIGHTPATHS");
   Table table(headings);
   for (const v1::Simulation::Row& row : simulation.rows()) {
     std::vector<std::string> cells{row.has_load() ? fmt::format("{:g}", row.load()) : "trace",
@@ -39,6 +44,7 @@ void PrintTable(const v1::Simulation& simulation) {
                                    fmt::format("{:.3f}", row.bandwidth_blocking_percent().mean())};
     if (timed)
       cells.push_back(row.has_set_up_ms() ? fmt::format("{:.2f}", row.set_up_ms().mean()) : "-");
+    if (row.has_lightpaths()) cells.push_back(fmt::format("{:.1f}", row.lightpaths().mean()));
     table.Add(cells);
   }
   table.Print();
@@ -50,12 +56,14 @@ std::string CsvOf(const v1::Simulation& simulation) {
   for (const char* name : {"blocking_percent", "bandwidth_blocking_percent", "set_up_ms"}) {
     text += fmt::format(",{0},{0}_sd,{0}_low,{0}_high", name);
   }
-  text += "\n";
+  text +=
+      IsGroomed(simulation) ? ",lightpaths,lightpaths_sd,lightpaths_low,lightpaths_high\n" : "\n";
   for (const v1::Simulation::Row& row : simulation.rows()) {
     text += fmt::format(
-        "{},{},{},{},{},{},{}\n", row.has_load() ? fmt::format("{}", row.load()) : "", row.policy(),
-        row.requests(), row.blocked(), Cells(true, row.blocking_percent()),
-        Cells(true, row.bandwidth_blocking_percent()), Cells(row.has_set_up_ms(), row.set_up_ms()));
+        "{},{},{},{},{},{},{}{}\n", row.has_load() ? fmt::format("{}", row.load()) : "",
+        row.policy(), row.requests(), row.blocked(), Cells(true, row.blocking_percent()),
+        Cells(true, row.bandwidth_blocking_percent()), Cells(row.has_set_up_ms(), row.set_up_ms()),
+        row.has_lightpaths() ? "," + Cells(true, row.lightpaths()) : "");
   }
   return text;
 }

@@ -7,6 +7,8 @@
 #include <csignal>
 #include <cstdio>
 
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_split.h>
 #include <spdlog/spdlog.h>
 
 #include "control/network/status_macros.h"
@@ -83,15 +85,35 @@ void Announce(const std::string& line) {
   if (std::fflush(stdout) != 0) std::clearerr(stdout);  // Nobody has to be reading.
 }
 
-void WaitForStop(const std::function<absl::Status()>& on_hangup) {
+bool WaitForStop(const std::function<absl::Status()>& on_hangup,
+                 const std::function<bool()>& is_over) {
   const sigset_t signals = Awaited();
-  for (int number = 0; sigwait(&signals, &number) == 0 && number == SIGHUP;) {
+  constexpr timespec kPoll{.tv_nsec = 40'000'000};
+  while (!is_over || !is_over()) {
+    const int number = sigtimedwait(&signals, nullptr, is_over ? &kPoll : nullptr);
+    if (number < 0) continue;
+    if (number != SIGHUP) {
+      spdlog::info("stopping");
+      return true;
+    }
     spdlog::info("SIGHUP asks for the network to be read again");
     if (const absl::Status result = on_hangup(); !result.ok()) {
       spdlog::error("the network was not reloaded: {}", Printable(MessageOf(result), 20'000));
     }
   }
-  spdlog::info("stopping");
+  return false;
+}
+
+absl::StatusOr<std::vector<HostPort>> ParseAddresses(std::string_view flag,
+                                                     const std::string& text) {
+  std::vector<HostPort> addresses;
+  for (const absl::string_view part : absl::StrSplit(text, ',')) {
+    const absl::StatusOr<HostPort> address =
+        ParseHostPort(std::string(absl::StripAsciiWhitespace(part)));
+    LP_RETURN_IF_ERROR(Within(flag, address.status()));
+    addresses.push_back(*address);
+  }
+  return addresses;
 }
 
 void LogWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings) {

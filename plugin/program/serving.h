@@ -29,8 +29,14 @@ void AddClientTlsFlags(Program& program, const std::string& prefix, TlsFiles& tl
 // Prints the line to standard output at once, for whoever started us on port 0.
 void Announce(const std::string& line);
 
-// Returns on SIGTERM or SIGINT, and calls `on_hangup` for each SIGHUP.
-void WaitForStop(const std::function<absl::Status()>& on_hangup);
+// Returns true on SIGTERM or SIGINT, and calls `on_hangup` for each SIGHUP. It asks `is_over` many
+// times a second, and returns false if that says so.
+bool WaitForStop(const std::function<absl::Status()>& on_hangup,
+                 const std::function<bool()>& is_over = nullptr);
+
+// A list with commas between them.
+absl::StatusOr<std::vector<HostPort>> ParseAddresses(std::string_view flag,
+                                                     const std::string& text);
 
 // ReadNetworkFile, with the warnings logged.
 absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file);

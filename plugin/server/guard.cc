@@ -62,8 +62,9 @@ class GateCredentials final : public grpc::ServerCredentials {
     const std::shared_ptr<const TlsContents> tls = port.gate->tls();
     if (std::exchange(port.served, tls) == tls) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
     const grpc_ssl_pem_key_cert_pair pair{tls->key.c_str(), tls->certificate.c_str()};
-    *config = grpc_ssl_server_certificate_config_create(tls->ca.empty() ? nullptr : tls->ca.c_str(),
-                                                        &pair, 1);
+    // It insists on roots, even where no caller is asked for a certificate.
+    const std::string& roots = tls->ca.empty() ? tls->certificate : tls->ca;
+    *config = grpc_ssl_server_certificate_config_create(roots.c_str(), &pair, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 

@@ -1,31 +1,10 @@
-#include <absl/strings/escaping.h>
-
 #include "control/network/status_macros.h"
 #include "lightpath/v1/lightpath.grpc.pb.h"
+#include "plugin/server/pages.h"
 #include "plugin/server/services.h"
 
 namespace lightpath {
 namespace {
-
-constexpr int kDefaultPageSize = 500;
-constexpr int kMaxPageSize = 1000;
-// Under the 4 MB that clients accept by default.
-constexpr size_t kMaxPageBytes = 3 << 20;
-// Marks a token as ours. What follows is the last name given, in base 64.
-constexpr std::string_view kTokenPrefix = "after:";
-
-std::string TokenFor(const std::string& name) {
-  return name.empty() ? "" : std::string(kTokenPrefix) + absl::WebSafeBase64Escape(name);
-}
-
-absl::StatusOr<std::string> NameIn(const std::string& token) {
-  std::string name;
-  if (token.empty() || (token.starts_with(kTokenPrefix) &&
-                        absl::WebSafeBase64Unescape(token.substr(kTokenPrefix.size()), &name))) {
-    return name;
-  }
-  return Invalid("page_token {} did not come from ListLightpaths", Quoted(token));
-}
 
 class LightpathService final : public v1::LightpathService::Service {
  public:
@@ -51,7 +30,9 @@ class LightpathService final : public v1::LightpathService::Service {
   grpc::Status DeleteLightpath(grpc::ServerContext* context,
                                const v1::DeleteLightpathRequest* request,
                                google::protobuf::Empty* /*response*/) override {
-    return Finish(*context, plane_.Delete(request->name(), DeadlineOf(*context)));
+    const absl::Status free = CheckCarriesNoCircuits(request->name());
+    return Finish(*context,
+                  free.ok() ? plane_.Delete(request->name(), DeadlineOf(*context)) : free);
   }
 
   grpc::Status SwitchLightpath(grpc::ServerContext* context,
@@ -100,11 +81,9 @@ class LightpathService final : public v1::LightpathService::Service {
 
   absl::Status List(const v1::ListLightpathsRequest& request, Time deadline,
                     v1::ListLightpathsResponse& response) {
-    if (request.page_size() < 0) return Invalid("page_size is {}", request.page_size());
-    const int size = request.page_size() == 0 ? kDefaultPageSize : request.page_size();
-    LP_ASSIGN_OR_RETURN(const std::string after, NameIn(request.page_token()));
-    LP_ASSIGN_OR_RETURN(const auto page, plane_.List(after, std::min(size, kMaxPageSize),
-                                                     request.exposed_only(), deadline));
+    LP_ASSIGN_OR_RETURN(const PageWanted wanted, PageOf(request, "ListLightpaths"));
+    LP_ASSIGN_OR_RETURN(const auto page,
+                        plane_.List(wanted.after, wanted.size, request.exposed_only(), deadline));
     response.set_last_event(page.last_event);
     response.set_next_page_token(TokenFor(page.value.resume_after));
     size_t bytes = 0;

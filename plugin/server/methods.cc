@@ -11,6 +11,8 @@ constexpr auto kReadOnly = std::to_array<std::string_view>({
     "/grpc.health.v1.Health/Watch",
     "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
     "/lightpath.v1.AgentService/WatchAlarms",
+    "/lightpath.v1.CircuitService/GetCircuit",
+    "/lightpath.v1.CircuitService/ListCircuits",
     "/lightpath.v1.EmulatorService/TraceLight",
     "/lightpath.v1.EventService/WatchEvents",
     "/lightpath.v1.LightpathService/GetLightpath",

@@ -1,6 +1,7 @@
 // Who may call each gRPC method, and how that is recorded.
 #pragma once
 
+#include <string>
 #include <string_view>
 
 #include "plugin/access/gate.h"
@@ -14,6 +15,12 @@ struct MethodRule {
 
 // `path` is /package.Service/Method. A method that nobody has thought of gets the strictest rule.
 MethodRule RuleFor(std::string_view path);
+
+// What a standby answers to any of them.
+inline std::string StandbyMessage(const std::string& leader) {
+  return "this daemon is a standby; " +
+         (leader.empty() ? "it knows of no leader" : leader + " leads");
+}
 
 inline std::string_view MethodName(std::string_view path) {
   return path.substr(path.rfind('/') + 1);

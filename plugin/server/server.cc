@@ -14,6 +14,7 @@
 #include "hal/grpc/agent_service.h"
 #include "plugin/server/guard.h"
 #include "plugin/server/services.h"
+#include "plugin/server/standby_service.h"
 
 namespace lightpath {
 namespace {
@@ -46,6 +47,8 @@ class GrpcServer final : public Server {
       Add(builder, NewEventService(*parts.plane));
       Add(builder, NewStoreService(*parts.plane));
     }
+    if (parts.circuits != nullptr) Add(builder, NewCircuitService(*parts.circuits));
+    if (parts.leader) builder.RegisterCallbackGenericService(&standby_.emplace(parts.leader));
     if (parts.emulator != nullptr) Add(builder, NewEmulatorService(*parts.emulator));
     if (parts.agent_for != nullptr) agent_.emplace(builder, *parts.agent_for);
     server_ = builder.BuildAndStart();
@@ -97,6 +100,7 @@ class GrpcServer final : public Server {
   HostPort address_;
   std::vector<NamedService> services_;
   std::optional<AgentService> agent_;
+  std::optional<StandbyService> standby_;
   std::unique_ptr<grpc::Server> server_;
 };
 

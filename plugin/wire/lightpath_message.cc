@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "config/duration.h"
+#include "control/grooming/circuit.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 
@@ -234,7 +235,17 @@ void Fill(v1::Refusal& message, const Refusal& refusal) {
   Fill(*message.mutable_bottleneck(), refusal.bottleneck);
 }
 
+absl::Status CheckCarriesNoCircuits(const std::string& name) {
+  if (!name.starts_with(kCarrierPrefix)) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      fmt::format("lightpath {} is for circuits, and goes with the last of them", Quoted(name)));
+}
+
 absl::Status CheckUnreserved(const std::string& name) {
+  if (name.starts_with(kCarrierPrefix)) {
+    return Invalid("names that start with \"{}\" are kept for lightpaths that carry circuits",
+                   kCarrierPrefix);
+  }
   if (!name.starts_with(kTapiPrefix)) return absl::OkStatus();
   return Invalid("names that start with \"{}\" are kept for lightpaths made through TAPI",
                  kTapiPrefix);

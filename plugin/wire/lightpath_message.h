@@ -17,6 +17,8 @@ namespace lightpath {
 inline constexpr std::string_view kTapiPrefix = "tapi:";
 // Refuses those, and the names that grooming gives to the lightpaths that carry circuits.
 absl::Status CheckUnreserved(const std::string& name);
+// Before a lightpath is deleted by hand.
+absl::Status CheckCarriesNoCircuits(const std::string& name);
 
 // Refuses a request's field that this version does not know, since it may be a constraint.
 absl::Status CheckKnown(const google::protobuf::Message& message);

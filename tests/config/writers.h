@@ -28,6 +28,7 @@ inline NetworkSpec AwkwardMesh(Dice& dice, bool words_only) {
                      static_cast<double>(1 + dice.Below(170))};
   }
   for (Link& link : spec.links) {
+    if (link.a > link.b) std::swap(link.a, link.b);  // Or two could pass for one link's directions.
     link.a = names[link.a];
     link.b = names[link.b];
     link.length_km = static_cast<double>(1 + dice.Below(4000)) / 4;

@@ -1,10 +1,10 @@
-// A seeded storm of requests, windows, cuts, device faults, failed writes, reordered replies and
-// crashes against the real engine. The rig checks the architecture's rules after every step; now
-// and then the storm stops, and everything must come right.
+// A seeded storm of requests, windows, circuits, cuts, device faults, failed writes, reordered
+// replies and crashes against the real engine. The rig checks the architecture's rules after every
+// step; now and then the storm stops, and everything must come right.
 //
 // LIGHTPATH_SEEDS=FIRST-LAST picks other seeds than the few that CI runs. With a single seed, it
 // also prints all that happened. Even seeds have modes, relays and add/drop groups, and every third
-// has switches of whole fibres.
+// has switches of whole fibres. Half have circuits.
 #include <algorithm>
 #include <cstdlib>
 #include <iostream>
@@ -15,6 +15,7 @@
 #include <gmock/gmock.h>
 
 #include "control/network/text.h"
+#include "tests/faults/circuit_storm.h"
 #include "tests/support/rig.h"
 
 namespace lightpath {
@@ -36,7 +37,8 @@ class Simulation {
              {.wait_to_restore = milliseconds(200),
               .audit_interval = seconds(20),
               .fault_pause = milliseconds(20)},
-             kDefaultPolicy) {
+             kDefaultPolicy),
+        with_circuits_(seed % 4 < 2) {
     rig_.optimiser = [this](const Snapshot& snapshot) { return Optimise(snapshot); };
   }
 
@@ -53,6 +55,7 @@ class Simulation {
     return rig_.violations;
   }
 
+  size_t circuits() const { return circuits_.made(); }
   size_t steps() const { return steps_; }
   const std::vector<std::string>& story() const { return rig_.story; }
   const std::vector<Event>& events() const { return rig_.events; }
@@ -212,35 +215,41 @@ class Simulation {
   }
 
   void Storm() {
-    const size_t roughness = dice_.Below(4);
-    const size_t shakiness = 1 + dice_.Below(4);
+    const size_t roughness = roughness_ = dice_.Below(4);
+    shakiness_ = 1 + dice_.Below(4);
     const std::string sick = dice_.Percent(30) ? AnyNode() : "";
     rig_.device_fate = [=, this](const std::string& node, const DeviceCall& call) {
       return AnyFate(node == sick && call.batch ? 80 : 3 * roughness);
     };
     rig_.store_fate = [=, this] { return AnyFate(2 * roughness); };
     for (int step = 0; step < kStepsPerStorm && rig_.violations.empty(); ++step, ++steps_) {
-      // A window's step is over quickly, so trouble seeks it out.
-      const bool stepping = std::ranges::any_of(rig_.engine().ListWindows(), &Window::stepping);
-      const size_t roll =
-          stepping && dice_.Percent(8) ? 86 + dice_.Below(14) + dice_.Below(14) : dice_.Below(100);
-      if (roll < 72 && rig_.in_flight() > 0) {
-        rig_.Deliver(dice_.Below(rig_.in_flight()));
-      } else if (roll < 86) {
-        rig_.Tick(milliseconds(dice_.Below(80)));
-      } else if (roll < 94 && rig_.engine().ready()) {
-        dice_.Percent(20) ? AskAboutWindows() : AskSomething();
-      } else if (roll < 97) {
-        // Windows make little headway through a steady run of cuts.
-        if (dice_.Below(4) < shakiness) DisturbFibres();
-      } else if (dice_.Below(4) < roughness) {
-        DisturbEquipment();
-      }
-      rig_.CheckBooks();
-      CheckAnswers();
+      if (with_circuits_ && rig_.engine().ready() && dice_.Percent(2)) circuits_.Ask();
+      Step();
     }
     rig_.device_fate = nullptr;
     rig_.store_fate = nullptr;
+  }
+
+  void Step() {
+    // A window's step is over quickly, so trouble seeks it out.
+    const bool stepping = std::ranges::any_of(rig_.engine().ListWindows(), &Window::stepping);
+    const size_t roll =
+        stepping && dice_.Percent(8) ? 86 + dice_.Below(14) + dice_.Below(14) : dice_.Below(100);
+    if (roll < 72 && rig_.in_flight() > 0) {
+      rig_.Deliver(dice_.Below(rig_.in_flight()));
+    } else if (roll < 86) {
+      rig_.Tick(milliseconds(dice_.Below(80)));
+    } else if (roll < 94 && rig_.engine().ready()) {
+      dice_.Percent(20) ? AskAboutWindows() : AskSomething();
+    } else if (roll < 97) {
+      // Windows make little headway through a steady run of cuts.
+      if (dice_.Below(4) < shakiness_) DisturbFibres();
+    } else if (dice_.Below(4) < roughness_) {
+      DisturbEquipment();
+    }
+    rig_.CheckBooks();
+    CheckAnswers();
+    circuits_.CheckBooks();
   }
 
   Request AnyRequest() {
@@ -366,6 +375,7 @@ class Simulation {
 
   void Crash() {
     asked_.clear();
+    circuits_.OnCrash();
     const absl::Status started = rig_.Crash([&] { return dice_.Percent(50); });
     Require(started.ok(), "the restart was refused: " + MessageOf(started));
   }
@@ -414,7 +424,8 @@ class Simulation {
     Calm();
     for (const LightpathView& view : rig_.All()) {
       const std::string& name = view.request.name;
-      Require(name.starts_with('p'), name + " was made of our own light");
+      Require(name.starts_with('p') || name.starts_with(kCarrierPrefix),
+              name + " was made of our own light");
       Require(IsStored(name), name + " is not in the store");
       if (view.state == LightpathState::kWaiting) continue;
       if (view.active) {
@@ -522,6 +533,7 @@ class Simulation {
 
   void DeleteAll() {
     promised_.clear();
+    circuits_.DeleteAll();
     for (const LightpathView& view : rig_.All()) {
       Require(rig_.Delete(view.request.name).ok(), "cannot delete " + view.request.name);
     }
@@ -540,6 +552,10 @@ class Simulation {
   Dice dice_;
   const NetworkSpec spec_;
   Rig rig_;
+  const bool with_circuits_;
+  CircuitStorm circuits_{rig_, dice_, [this] { Step(); }, [this] { Crash(); }};
+  size_t roughness_ = 0;
+  size_t shakiness_ = 0;
   size_t steps_ = 0;
   std::set<std::string> cut_;
   std::vector<Asked> asked_;
@@ -557,6 +573,7 @@ std::pair<uint64_t, uint64_t> Seeds() {
 
 TEST(Simulation, KeepsEveryRuleThroughAnyStorm) {
   size_t steps = 0;
+  size_t circuits = 0;
   std::map<Event::Kind, size_t> told;
   const auto [first, last] = Seeds();
   for (uint64_t seed = first; seed <= last; ++seed) {
@@ -565,14 +582,17 @@ TEST(Simulation, KeepsEveryRuleThroughAnyStorm) {
         << "seed " << seed << ", step " << simulation.steps();
     if (first == last) std::cout << absl::StrJoin(simulation.story(), "\n") << "\n";
     steps += simulation.steps();
+    circuits += simulation.circuits();
     for (const Event& event : simulation.events()) ++told[event.kind];
   }
   std::cout << steps << " steps, " << told[Event::Kind::kLightpathCreated] << " lightpaths, "
             << told[Event::Kind::kLightpathDown] << " outages, "
             << told[Event::Kind::kLightpathFailed] << " rollbacks, "
-            << told[Event::Kind::kWindowMoved] << " steps of windows\n";
+            << told[Event::Kind::kWindowMoved] << " steps of windows, " << circuits
+            << " circuits\n";
   // A storm in which some kind of thing never happens proves little.
   if (last - first >= 10) {
+    EXPECT_GT(circuits, 0);
     EXPECT_EQ(told.size(), static_cast<size_t>(Event::Kind::kWindowMoved));
   }
 }

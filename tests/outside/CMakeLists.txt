@@ -5,7 +5,7 @@ foreach(script IN LISTS scripts)
   cmake_path(GET script PARENT_PATH folder)
   cmake_path(GET folder FILENAME label)
   # A package is never made of instrumented programs.
-  if(label STREQUAL "package" AND CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  if(label STREQUAL "package" AND CMAKE_CXX_FLAGS_RELEASE MATCHES "-fsanitize")
     continue()
   endif()
   add_test(NAME ${label}.${stem} COMMAND /usr/bin/python3 -B -m unittest ${stem}

@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("LIGHTPATH_BUILD", ROOT / "build"))
 BIN = BUILD / "bin"
 SERVERS = ROOT / "build/servers/usr/bin"
-PATIENCE_S = 60
+PATIENCE_S = int(os.environ.get("LIGHTPATH_PATIENCE_S", 60))
 SHARED = ROOT.parent / "shared"
 
 

@@ -10,16 +10,6 @@ namespace lightpath {
 namespace {
 
 using absl::StatusCode;
-using Contents = std::map<Store::Key, std::string>;
-
-absl::StatusOr<Contents> ContentsOf(Store& store) {
-  Contents contents;
-  LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view value) {
-    contents[key] = value;
-    return absl::OkStatus();
-  }));
-  return contents;
-}
 
 class SqliteStoreTest : public testing::Test {
  protected:
@@ -35,25 +25,6 @@ class SqliteStoreTest : public testing::Test {
   ScratchFolder scratch_;
   const std::filesystem::path file_ = scratch_ / "state/lightpath.db";
 };
-
-TEST_F(SqliteStoreTest, BehavesLikeAMapAcrossReopenings) {
-  Dice dice(1);
-  MemoryStore model;
-  for (int session = 0; session < 5; ++session) {
-    const auto store = Open();
-    ASSERT_EQ(ContentsOf(*store).value(), model.values);
-    for (int commit = 0; commit < 30; ++commit) {
-      std::vector<Store::Change> changes(dice.Below(5));
-      for (Store::Change& change : changes) {
-        change.key = {static_cast<Store::Key::Kind>(1 + dice.Below(2)), dice.Below(20)};
-        if (dice.Percent(70))
-          change.value = std::string(dice.Below(3) * 3000, static_cast<char>(commit));
-      }
-      ASSERT_TRUE(Ok(store->Commit(changes)));
-      ASSERT_TRUE(Ok(model.Commit(changes)));
-    }
-  }
-}
 
 TEST_F(SqliteStoreTest, ASecondUserOfTheFolderIsRefused) {
   auto first = Open();
@@ -85,7 +56,7 @@ TEST_F(SqliteStoreTest, DamageIsReportedAndTheFileLeftAsItIs) {
 TEST_F(SqliteStoreTest, ABackupRestoresIntoANewFolderOnly) {
   const auto store = Open();
   ASSERT_TRUE(Ok(Put(*store, 1, "before")));
-  const Contents before = ContentsOf(*store).value();
+  const auto before = ContentsOf(*store).value();
   const std::string backup = store->BackUp().value();
   WriteFile(scratch_ / "backup", backup);
   ASSERT_TRUE(Ok(Put(*store, 2, "after")));

@@ -32,4 +32,13 @@ class MemoryStore final : public Store {
   std::map<Key, std::string> values;
 };
 
+inline absl::StatusOr<std::map<Store::Key, std::string>> ContentsOf(Store& store) {
+  std::map<Store::Key, std::string> contents;
+  LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view value) {
+    contents[key] = value;
+    return absl::OkStatus();
+  }));
+  return contents;
+}
+
 }  // namespace lightpath

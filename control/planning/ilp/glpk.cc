@@ -28,6 +28,20 @@ int KindOf(double lower, double upper) {
 
 int64_t RoundUp(double bound) { return static_cast<int64_t>(std::ceil(bound - kBoundTolerance)); }
 
+// Of a row or a column. GLPK counts from 1.
+struct Entries {
+  void Add(int index, double coefficient) {
+    indexes.push_back(index);
+    coefficients.push_back(coefficient);
+  }
+  void Set(decltype(&glp_set_mat_row) set, glp_prob* problem, int number) const {
+    set(problem, number, static_cast<int>(indexes.size()) - 1, indexes.data(), coefficients.data());
+  }
+
+  std::vector<int> indexes{0};
+  std::vector<double> coefficients{0};
+};
+
 // GLPK's environment for this thread, with a problem in it. GLPK aborts the process when its error
 // hook returns, so the hook throws instead, and all of GLPK's memory is then freed at once.
 class Environment {
@@ -68,24 +82,17 @@ class Environment {
     if (!model.columns().empty()) glp_add_cols(problem, static_cast<int>(model.columns().size()));
     for (const Variable variable : model.columns().ids()) {
       const Model::Column& column = model.columns()[variable];
-      glp_set_col_kind(problem, Index(variable), GLP_IV);
+      glp_set_col_kind(problem, Index(variable), column.whole ? GLP_IV : GLP_CV);
       glp_set_col_bnds(problem, Index(variable), KindOf(column.lower, column.upper), column.lower,
                        column.upper);
       glp_set_obj_coef(problem, Index(variable), column.cost);
     }
-    std::vector<int> indexes;
-    std::vector<double> coefficients;
     for (const Model::Row& row : model.rows()) {
-      indexes.assign(1, 0);
-      coefficients.assign(1, 0);
-      for (const auto& [variable, coefficient] : row.sum) {
-        indexes.push_back(Index(variable));
-        coefficients.push_back(coefficient);
-      }
+      Entries entries;
+      for (const auto& [variable, coefficient] : row.sum) entries.Add(Index(variable), coefficient);
       const int number = glp_add_rows(problem, 1);
       glp_set_row_bnds(problem, number, KindOf(row.lower, row.upper), row.lower, row.upper);
-      glp_set_mat_row(problem, number, static_cast<int>(row.sum.size()), indexes.data(),
-                      coefficients.data());
+      entries.Set(glp_set_mat_row, problem, number);
     }
     return problem;
   }
@@ -154,7 +161,9 @@ class Solver {
   }
 
   bool Accept(Values values) {
-    for (double& value : values) value = std::round(value);
+    for (const Variable variable : values.ids()) {
+      if (model_.columns()[variable].whole) values[variable] = std::round(values[variable]);
+    }
     if (!model_.Admits(values)) return false;
     if (model_.Cost(values) < cost_) {
       cost_ = model_.Cost(values);
@@ -181,14 +190,16 @@ class Solver {
       double nearest = kWhole;
       for (const Variable variable : values.ids()) {
         const double fraction = values[variable] - std::floor(values[variable] + kWhole);
-        if (limits[variable].cost == 0 && fraction > nearest) {
+        if (limits[variable].whole && limits[variable].cost == 0 && fraction > nearest) {
           chosen = variable;
           nearest = fraction;
         }
       }
       if (!chosen.valid()) {
         Values whole = values;
-        for (double& value : whole) value = std::ceil(value - kWhole);
+        for (const Variable variable : whole.ids()) {
+          if (limits[variable].whole) whole[variable] = std::ceil(whole[variable] - kWhole);
+        }
         Accept(std::move(whole));
         break;
       }
@@ -252,7 +263,67 @@ class Solver {
   int64_t bound_ = std::numeric_limits<int64_t>::min();
 };
 
+class Relaxation final : public Lp {
+ public:
+  Relaxation(glp_prob* problem, Effort& effort) : problem_(problem), effort_(effort) {}
+
+  absl::Status Solve() override {
+    glp_smcp parameters;
+    glp_init_smcp(&parameters);
+    parameters.msg_lev = GLP_MSG_OFF;
+    int result = GLP_EITLIM;
+    for (parameters.it_lim = kIterationsAtOnce; result == GLP_EITLIM;
+         parameters.it_lim += parameters.it_lim / 2) {
+      if (effort_.exhausted())
+        return absl::CancelledError("the LP was not solved within the limit");
+      const int before = glp_get_it_cnt(problem_);
+      result = glp_simplex(problem_, &parameters);
+      effort_.Spend(static_cast<size_t>(1 + glp_get_it_cnt(problem_) - before) *
+                    (glp_get_num_rows(problem_) + glp_get_num_nz(problem_) / 4));
+    }
+    if (result == 0 && glp_get_status(problem_) == GLP_OPT) return absl::OkStatus();
+    return absl::InternalError(fmt::format("GLPK found no optimum, with error code {}", result));
+  }
+
+  double value(Variable variable) const override {
+    return glp_get_col_prim(problem_, Index(variable));
+  }
+  double dual(size_t row) const override {
+    return glp_get_row_dual(problem_, static_cast<int>(row) + 1);
+  }
+
+  size_t AddRow(const Sum& sum, double at_most) override {
+    Entries entries;
+    for (const auto& [variable, coefficient] : sum) entries.Add(Index(variable), coefficient);
+    const int row = glp_add_rows(problem_, 1);
+    glp_set_row_bnds(problem_, row, GLP_UP, 0, at_most);
+    entries.Set(glp_set_mat_row, problem_, row);
+    return row - 1;
+  }
+
+  Variable AddColumn(const std::map<size_t, double>& rows, double at_most) override {
+    Entries entries;
+    for (const auto& [row, coefficient] : rows) entries.Add(static_cast<int>(row) + 1, coefficient);
+    const int column = glp_add_cols(problem_, 1);
+    glp_set_col_bnds(problem_, column, KindOf(0, at_most), 0, at_most);
+    entries.Set(glp_set_mat_col, problem_, column);
+    return Variable(column - 1);
+  }
+
+ private:
+  glp_prob* const problem_;
+  Effort& effort_;
+};
+
 }  // namespace
+
+absl::Status WithLp(const Model& model, Effort& effort,
+                    const std::function<absl::Status(Lp&)>& use) {
+  return Environment::With(model, 0, [&](glp_prob* problem, const std::string&) {
+    Relaxation relaxation(problem, effort);
+    return use(relaxation);
+  });
+}
 
 absl::Status Solve(const Model& model, const std::optional<Values>& start, const Hooks& hooks,
                    int memory_limit_mb, Effort& effort) {

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 
@@ -28,6 +29,25 @@ struct Hooks {
 // one.
 absl::Status Solve(const Model& model, const std::optional<Values>& start, const Hooks& hooks,
                    int memory_limit_mb, Effort& effort);
+
+// A model's relaxation, which may grow between solutions. Rows are numbered in the order of their
+// making.
+class Lp {
+ public:
+  virtual ~Lp() = default;
+
+  // From the last basis. CANCELLED if the effort runs out, and INTERNAL unless there is an optimum.
+  virtual absl::Status Solve() = 0;
+  virtual double value(Variable variable) const = 0;
+  virtual double dual(size_t row) const = 0;
+
+  virtual size_t AddRow(const Sum& sum, double at_most) = 0;
+  // From 0 up, and without a cost.
+  virtual Variable AddColumn(const std::map<size_t, double>& rows, double at_most) = 0;
+};
+
+absl::Status WithLp(const Model& model, Effort& effort,
+                    const std::function<absl::Status(Lp&)>& use);
 
 // In CPLEX LP format.
 absl::Status WriteLp(const Model& model, const std::string& file);

@@ -12,14 +12,16 @@ Size Model::size() const {
 }
 
 bool Model::Admits(const Values& values) const {
+  const double slack = has_reals_ ? 1e-6 : 0;
   for (const Variable variable : columns_.ids()) {
-    if (values[variable] < columns_[variable].lower || values[variable] > columns_[variable].upper)
+    if (values[variable] < columns_[variable].lower - slack ||
+        values[variable] > columns_[variable].upper + slack)
       return false;
   }
   return std::ranges::all_of(rows_, [&](const Row& row) {
     double total = 0;
     for (const auto& [variable, coefficient] : row.sum) total += coefficient * values[variable];
-    return row.lower <= total && total <= row.upper;
+    return row.lower - slack <= total && total <= row.upper + slack;
   });
 }
 

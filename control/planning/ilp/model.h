@@ -56,7 +56,8 @@ struct Size {
   }
 };
 
-// Minimises a sum of whole-numbered variables, each with a whole-numbered cost.
+// Minimises a sum of variables. For Solve, only whole ones may have a cost, which must be whole
+// too.
 class Model {
  public:
   struct Column {
@@ -64,6 +65,7 @@ class Model {
     double lower;
     double upper;
     double cost;
+    bool whole = true;
   };
   struct Row {
     Name name;
@@ -74,6 +76,10 @@ class Model {
 
   Variable Integer(Name name, double lower, double upper, double cost = 0) {
     return columns_.Add({name, lower, upper, cost});
+  }
+  Variable Real(Name name, double lower, double upper, double cost = 0) {
+    has_reals_ = true;
+    return columns_.Add({name, lower, upper, cost, false});
   }
   Variable Binary(Name name, double cost = 0) { return Integer(name, 0, 1, cost); }
 
@@ -93,13 +99,14 @@ class Model {
   const std::vector<Row>& rows() const { return rows_; }
   Size size() const;
 
-  // In exact arithmetic, for whole values.
+  // In exact arithmetic, if all variables are whole.
   bool Admits(const Values& values) const;
   int64_t Cost(const Values& values) const;
 
  private:
   IdVector<Variable, Column> columns_;
   std::vector<Row> rows_;
+  bool has_reals_ = false;
 };
 
 }  // namespace lightpath::ilp

@@ -21,7 +21,7 @@ class DaemonError(Exception):
 
 @dataclass(frozen=True)
 class Address:
-    """Where the daemon is. With `ca` the connection is TLS."""
+    """Where the daemon is, or several with commas between them. With `ca` the connection is TLS."""
 
     server: str = "127.0.0.1:7400"
     ca: str | None = None
@@ -36,32 +36,44 @@ class Address:
             raise ValueError("a certificate needs a CA, by which the daemon is checked")
         self.channel().close()
 
-    def channel(self) -> Any:
-        """A new grpc.Channel, with the certificates as they are now."""
+    @property
+    def servers(self) -> list[str]:
+        return [server.strip() for server in self.server.split(",")]
+
+    def channel(self, index: int = 0) -> Any:
+        """A new grpc.Channel to one of them, with the certificates as they are now."""
         options = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0),
                    ("grpc.use_local_subchannel_pool", 1)]
         if not self.ca:
-            return grpc.insecure_channel(self.server, options)
+            return grpc.insecure_channel(self.servers[index], options)
         ca, key, certificate = (Path(file).read_bytes() if file else None
                                 for file in (self.ca, self.key, self.certificate))
         credentials = grpc.ssl_channel_credentials(ca, key, certificate)
-        return grpc.secure_channel(self.server, credentials, options)
+        return grpc.secure_channel(self.servers[index], credentials, options)
 
 
 class Daemon:
-    """A connection for one call at a time. After a failure it is made afresh."""
+    """A connection for one call at a time. After a failure it is made afresh.
+
+    A call that one daemon cannot serve goes to the next, which is how the leader is found.
+    """
 
     def __init__(self, address: Address, offload: Offload | None = None) -> None:
         self._address = address
         self._offload: Offload = offload or (lambda function, *arguments: function(*arguments))
         self._channel: Any = None
+        self._index = 0
 
     def call(self, stub: Any, method: str, request: Any, timeout: float | None = None) -> Any:
         """Calls a unary method of a stub class, and returns its response or raises DaemonError."""
-        outcome = self._offload(self._attempt, stub, method, request, timeout)
-        if isinstance(outcome, DaemonError):
-            raise outcome
-        return outcome
+        for _ in self._address.servers:
+            outcome = self._offload(self._attempt, stub, method, request, timeout)
+            if not isinstance(outcome, DaemonError):
+                return outcome
+            if outcome.code not in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
+                break
+            self._index = (self._index + 1) % len(self._address.servers)
+        raise outcome
 
     def close(self) -> None:
         if self._channel is not None:
@@ -71,7 +83,7 @@ class Daemon:
     def _attempt(self, stub: Any, method: str, request: Any, timeout: float | None) -> Any:
         # The error is returned, since eventlet prints those that are raised in its threads.
         try:
-            self._channel = self._channel or self._address.channel()
+            self._channel = self._channel or self._address.channel(self._index)
             return getattr(stub(self._channel), method)(request, timeout=timeout)
         except OSError as error:
             return DaemonError("UNAVAILABLE", str(error))

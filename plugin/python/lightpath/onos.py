@@ -95,8 +95,8 @@ def parser() -> argparse.ArgumentParser:
         help="between polls (default: %(default)s)")
     add("--settle", metavar="DURATION", type=duration, default="30s",
         help="how long ONOS may take to find a device's links (default: %(default)s)")
-    add("--server", metavar="HOST:PORT", default=Address.server,
-        help="the daemon (default: %(default)s)")
+    add("--server", metavar="HOST:PORT,...", default=Address.server,
+        help="the daemon, or several (default: %(default)s)")
     add("--reporter", metavar="NAME", default="onos",
         help="the name under which failures are reported (default: %(default)s)")
     add("--ca", metavar="FILE", help="the CA of the daemon's certificate, which turns TLS on")

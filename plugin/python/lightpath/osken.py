@@ -23,7 +23,7 @@ from lightpath.v1.lightpath_pb2_grpc import LightpathServiceStub
 SYNC_INTERVAL_S = 1
 
 cfg.CONF.register_opts([
-    cfg.StrOpt("server", default=Address.server, help="lightpathd, as HOST:PORT"),
+    cfg.StrOpt("server", default=Address.server, help="lightpathd, as HOST:PORT,..."),
     cfg.StrOpt("reporter", default="os-ken", help="The name under which failures are reported"),
     cfg.StrOpt("ca", help="The CA of the daemon's certificate, which turns TLS on"),
     cfg.StrOpt("certificate", help="Our own certificate"),

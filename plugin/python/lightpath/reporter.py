@@ -8,7 +8,7 @@ from lightpath.v1.network_pb2 import GetNetworkRequest, ReportLinkStateRequest
 from lightpath.v1.network_pb2_grpc import NetworkServiceStub
 
 LOG = logging.getLogger(__name__)
-TIMEOUT_S = 10
+TIMEOUT_S = 2  # A leader that is frozen is replaced about as soon.
 
 
 class Reporter:

@@ -1,0 +1,252 @@
+#include "control/design/designer/designer.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "control/design/logical/bounds.h"
+#include "control/design/logical/de_bruijn.h"
+#include "control/design/logical/greedy.h"
+#include "control/design/logical/rewiring.h"
+#include "control/design/logical/routing_lp.h"
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "control/planning/ilp/glpk.h"
+
+namespace lightpath::design {
+namespace {
+
+constexpr double kSmallModel = 1500;  // In variables.
+constexpr int64_t kSmallModelSteps = 300'000'000;
+constexpr int64_t kPlannerSteps = 200'000'000;
+// The model counts congestion in steps, so its bound may lie a little under the best.
+constexpr double kCongestionTolerance = 1e-4;
+
+}  // namespace
+
+Designer::Designer(Brief brief, std::shared_ptr<const Network> network, Request terms,
+                   Options options)
+    : brief_(std::move(brief)),
+      options_(std::move(options)),
+      fibres_(std::move(network), std::move(terms)) {}
+
+std::optional<Outcome> Designer::best() const {
+  const std::lock_guard lock(mutex_);
+  std::optional<Outcome> outcome = best_;
+  if (!outcome) return outcome;
+  outcome->bound = bound_;
+  outcome->optimal = (brief_.goal == Goal::kMostTraffic || outcome->findings.uncarried == 0) &&
+                     outcome->score <= bound_ * (1 + (brief_.splits() ? kCongestionTolerance : 0));
+  return outcome;
+}
+
+bool Designer::IsSettled() const { return best_ && best()->optimal; }
+
+void Designer::Prove(double bound) {
+  const std::lock_guard lock(mutex_);
+  bound_ = std::max(bound_, bound);
+}
+
+double Designer::ScoreOf(const Design& design, const Findings& findings) const {
+  if (brief_.goal == Goal::kFewestLightpaths) return static_cast<double>(design.lightpaths.size());
+  return brief_.splits() ? findings.congestion : findings.uncarried;
+}
+
+absl::StatusOr<Designer::Fate> Designer::Post(Design design, int64_t planner_steps) {
+  LP_ASSIGN_OR_RETURN(Findings findings, Verify(brief_, design));
+  const double score = ScoreOf(design, findings);
+  if (best_ &&
+      std::tuple(findings.uncarried, score * (1 + 1e-9), design.lightpaths.size()) >=
+          std::tuple(best_->findings.uncarried, best_->score, best_->design.lightpaths.size())) {
+    return Fate::kNoBetter;
+  }
+  Fibres::Verdict verdict = fibres_.LightAll(design.lightpaths, planner_steps);
+  if (!verdict.routes) return Fate::kUnlit;
+  const std::lock_guard lock(mutex_);
+  best_ = {std::move(design), std::move(findings), *std::move(verdict.routes), score};
+  return Fate::kKept;
+}
+
+absl::Status Designer::PostOrRefuse(Design design) {
+  const size_t count = design.lightpaths.size();
+  LP_ASSIGN_OR_RETURN(const Fate fate, Post(std::move(design), kPlannerSteps));
+  if (fate != Fate::kUnlit) return absl::OkStatus();
+  return absl::FailedPreconditionError(fmt::format(
+      "no routes and channels were found for all {} lightpaths of that topology", count));
+}
+
+absl::StatusOr<Design> Designer::Route(const std::vector<Ends>& lightpaths, Effort& effort) {
+  LP_ASSIGN_OR_RETURN(Routed routed,
+                      (options_.by_arcs ? RouteByArcs : RouteByChains)(brief_, lightpaths, effort));
+  if (options_.method == Method::kGiven) Prove(routed.bound);
+  return std::move(routed.design);
+}
+
+// With thrift, lightpaths that take more spectrum cost more.
+Price Designer::PriceWith(double thrift) {
+  const size_t nodes = brief_.nodes();
+  return [this, thrift, nodes,
+          known = std::make_shared<std::vector<int>>(nodes * nodes, -1)](Ends ends) {
+    int& hops = (*known)[ends.from * nodes + ends.to];
+    if (hops < 0) hops = fibres_.Hops(ends);
+    return hops == 0 ? 0 : 1 + thrift * hops;
+  };
+}
+
+absl::Status Designer::RunGreedy(Effort& effort) {
+  const auto topology = [&](const Brief& brief) {
+    fibres_.Clear();
+    return Hlda(brief, [&](Ends ends) { return fibres_.Light(ends); });
+  };
+  if (brief_.splits()) {
+    LP_ASSIGN_OR_RETURN(Design design, Route(topology(brief_), effort));
+    return Post(std::move(design)).status();
+  }
+  // The heuristic lights all that it can, so it needs the fewest lightpaths with the fewest
+  // transponders that carry everything.
+  const int most = std::ranges::max(brief_.transponders);
+  size_t lit = 0;
+  for (int limit = brief_.goal == Goal::kMostTraffic ? most : std::min(1, most); limit <= most;
+       ++limit) {
+    Brief limited = brief_;
+    for (int& count : limited.transponders) count = std::min(count, limit);
+    const std::vector<Ends> lightpaths = topology(limited);
+    LP_RETURN_IF_ERROR(Post(GroomGreedily(brief_, lightpaths)).status());
+    lit = lightpaths.size();
+    if (effort.stopped() || (best_ && best_->findings.uncarried == 0) ||
+        static_cast<size_t>(limit) > lit)
+      break;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Designer::RunDeBruijn() {
+  for (int degree = options_.degree > 0
+                        ? options_.degree
+                        : std::min(brief_.nodes(), std::ranges::max(brief_.transponders) + 1);
+       degree >= std::max(1, options_.degree); --degree) {
+    const std::optional<DeBruijn> graph = DeBruijn::Of(brief_.nodes(), degree);
+    Design design{graph ? graph->Lightpaths() : std::vector<Ends>()};
+    if (!graph || !Verify(brief_, design).ok()) continue;
+    std::map<Ends, int> numbers;
+    for (const Ends ends : design.lightpaths) numbers.emplace(ends, numbers.size());
+    for (size_t i = 0; i < brief_.flows.size(); ++i) {
+      Ride& ride = design.rides.emplace_back(i, brief_.flows[i].mbps);
+      for (int at = brief_.flows[i].ends.from;
+           const int next : graph->Route(brief_.flows[i].ends)) {
+        ride.lightpaths.push_back(numbers.at({std::exchange(at, next), next}));
+      }
+    }
+    LP_RETURN_IF_ERROR(PostOrRefuse(std::move(design)));
+    const std::lock_guard lock(mutex_);
+    for (int node = 0; node < brief_.nodes(); ++node)
+      best_->addresses.push_back(graph->AddressOf(node));
+    return absl::OkStatus();
+  }
+  return Invalid(
+      "no de Bruijn topology of {} nodes fits: degree d needs d^k to (d+1)^k nodes, and up to d+2 "
+      "transponders",
+      brief_.nodes());
+}
+
+// Leaves out the lightpaths that are not to blame.
+std::vector<Ends> Designer::CoreOf(std::vector<Ends> impossible) {
+  for (size_t i = impossible.size(); i-- > 0 && !stop_;) {
+    std::vector<Ends> rest = impossible;
+    rest.erase(rest.begin() + static_cast<ptrdiff_t>(i));
+    if (fibres_.LightAll(rest, kPlannerSteps).impossible) impossible = std::move(rest);
+  }
+  return impossible;
+}
+
+// The best topology goes to the planner. If that cannot light it, it is ruled out, and so on.
+absl::Status Designer::RunExact(Effort& effort) {
+  DesignModel model(brief_);
+  bool proving = true;  // Until a topology has been ruled out without proof.
+  while (!IsSettled() && !effort.exhausted()) {
+    std::optional<Design> found;
+    const ilp::Hooks hooks{[&](const ilp::Values& values) { found = model.DesignOf(values); },
+                           [&](int64_t cost) {
+                             if (proving && cost != ilp::kInfeasible) Prove(model.ScoreOf(cost));
+                           },
+                           [&] { return IsSettled(); }};
+    LP_RETURN_IF_ERROR(
+        ilp::Solve(model.model(), std::nullopt, hooks, options_.memory_limit_mb, effort));
+    if (!found) break;
+    const std::vector<Ends> lightpaths = found->lightpaths;
+    if (brief_.splits()) {
+      const std::atomic<bool> never = false;
+      Effort unlimited(never, Effort::kUnlimited);
+      LP_ASSIGN_OR_RETURN(found, Route(lightpaths, unlimited));
+    }
+    LP_ASSIGN_OR_RETURN(const Fate fate, Post(*std::move(found), kPlannerSteps));
+    if (fate != Fate::kUnlit) break;
+    const bool impossible = fibres_.LightAll(lightpaths, kPlannerSteps).impossible;
+    proving &= impossible;
+    model.Forbid(impossible ? CoreOf(lightpaths) : lightpaths);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Designer::SearchWhole(Effort& effort) {
+  constexpr int kPatience = 4;
+  double thrift = 0;
+  auto steps = static_cast<int64_t>(20 * brief_.flows.size());
+  std::optional<Regrooming> search;
+  for (int idle = 0; idle < kPatience && !IsSettled() && !effort.exhausted(); steps *= 2) {
+    if (!search) search.emplace(brief_, PriceWith(thrift), options_.seed + steps);
+    LP_ASSIGN_OR_RETURN(const Fate fate, Post(search->Anneal(steps, effort)));
+    idle = fate == Fate::kKept ? 0 : idle + 1;
+    if (fate != Fate::kUnlit) continue;
+    thrift = std::max(0.05, 3 * thrift);
+    search.reset();
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Designer::SearchSplit(Effort& effort) {
+  const Price price = PriceWith(0);
+  std::mt19937_64 random(options_.seed);
+  std::vector<Ends> present = best_ ? best_->design.lightpaths : std::vector<Ends>();
+  const int patience = 200 * brief_.nodes();
+  for (int idle = 0, round = 0; idle < patience && !IsSettled() && !effort.exhausted();
+       ++idle, ++round) {
+    const int tries = round % 3 == 2 ? 0
+                                     : (round == 0 ? 40 : 1) *
+                                           std::ranges::max(brief_.transponders) * brief_.nodes();
+    LP_ASSIGN_OR_RETURN(Design design,
+                        Route(Rewire(brief_, present, price, tries, random, effort), effort));
+    LP_ASSIGN_OR_RETURN(const Findings findings, Verify(brief_, design));
+    // One that is nearly as good is worth going on from.
+    const bool near = best_ && findings.uncarried <= best_->findings.uncarried &&
+                      findings.congestion <= 1.01 * best_->score;
+    std::vector<Ends> lightpaths = design.lightpaths;
+    LP_ASSIGN_OR_RETURN(const Fate fate, Post(std::move(design)));
+    if (fate == Fate::kKept) idle = 0;
+    if (fate == Fate::kKept || (near && fate != Fate::kUnlit)) present = std::move(lightpaths);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Designer::Run() {
+  Effort effort(stop_, options_.work_limit);
+  if (options_.method == Method::kGiven) {
+    LP_ASSIGN_OR_RETURN(Design design, Route(options_.given, effort));
+    return PostOrRefuse(std::move(design));
+  }
+  Prove(CountingBound(brief_));
+  if (options_.method == Method::kDeBruijn) return RunDeBruijn();
+  const ilp::Size size = DesignModel::SizeFor(brief_);
+  if (options_.method == Method::kExact && size.megabytes() > options_.memory_limit_mb) {
+    return Invalid("the model would take {:.0f} MB, and the limit is {}; it is for tiny networks",
+                   size.megabytes(), options_.memory_limit_mb);
+  }
+  LP_RETURN_IF_ERROR(RunGreedy(effort));
+  if (options_.method == Method::kGreedy) return absl::OkStatus();
+  if (options_.method == Method::kExact) return RunExact(effort);
+  LP_RETURN_IF_ERROR(brief_.splits() ? SearchSplit(effort) : SearchWhole(effort));
+  Effort share(effort, kSmallModelSteps);
+  return size.variables <= kSmallModel ? RunExact(share) : absl::OkStatus();
+}
+
+}  // namespace lightpath::design

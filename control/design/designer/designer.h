@@ -1,0 +1,83 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <absl/status/status.h>
+
+#include "control/design/designer/fibres.h"
+#include "control/design/logical/design_model.h"
+#include "control/design/logical/regrooming.h"
+#include "control/design/verifier/verifier.h"
+
+namespace lightpath::design {
+
+enum class Method : uint8_t { kAuto, kExact, kGreedy, kDeBruijn, kGiven };
+
+struct Options {
+  Method method = Method::kAuto;
+  std::vector<Ends> given;  // The topology, with kGiven.
+  bool by_arcs = false;     // Route split flows by the node-arc LP.
+  int degree = 0;           // With kDeBruijn. If 0, the highest that the transponders allow.
+  uint64_t seed = 1;
+  int64_t work_limit = Effort::kUnlimited;
+  int memory_limit_mb = 4096;
+};
+
+// A verified design, with routes that show that it can be lit.
+struct Outcome {
+  Design design;
+  Findings findings;
+  std::vector<Routes> routes;
+  // Under the goal: lightpaths, uncarried traffic or congestion. No design has less, or for a given
+  // topology no routing. But for kMostTraffic, that is among those that carry everything.
+  double score = 0;
+  double bound = 0;
+  bool optimal = false;
+  std::vector<std::string> addresses;  // With kDeBruijn.
+};
+
+// One run of a method. Other threads may look at its best design, and stop it.
+class Designer {
+ public:
+  Designer(Brief brief, std::shared_ptr<const Network> network, Request terms, Options options);
+
+  // Returns when the design is proven best, more search has stopped paying, or it is stopped.
+  absl::Status Run();
+  void Stop() { stop_ = true; }
+
+  const Brief& brief() const { return brief_; }
+  const Fibres& fibres() const { return fibres_; }
+  std::optional<Outcome> best() const;
+
+ private:
+  double ScoreOf(const Design& design, const Findings& findings) const;
+  bool IsSettled() const;
+  void Prove(double bound);
+  enum class Fate : uint8_t { kKept, kNoBetter, kUnlit };
+  absl::StatusOr<Fate> Post(Design design, int64_t planner_steps = 0);
+  absl::Status PostOrRefuse(Design design);
+  absl::StatusOr<Design> Route(const std::vector<Ends>& lightpaths, Effort& effort);
+  Price PriceWith(double thrift);
+
+  absl::Status RunGreedy(Effort& effort);
+  absl::Status RunDeBruijn();
+  absl::Status RunExact(Effort& effort);
+  std::vector<Ends> CoreOf(std::vector<Ends> impossible);
+  absl::Status SearchWhole(Effort& effort);
+  absl::Status SearchSplit(Effort& effort);
+
+  const Brief brief_;
+  const Options options_;
+  Fibres fibres_;
+  std::atomic<bool> stop_ = false;
+  mutable std::mutex mutex_;
+  std::optional<Outcome> best_;
+  double bound_ = 0;
+};
+
+}  // namespace lightpath::design

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "control/design/problem/design.h"
+#include "control/migration/snapshot.h"
+#include "control/planning/core/effort.h"
+#include "control/routing/router.h"
+
+namespace lightpath::design {
+
+// The physical network, as far as a design must ask it: whether lightpaths can be lit, with their
+// backups. A node's number is its id.
+class Fibres {
+ public:
+  // `terms` are those of every lightpath: its class, direction and signal.
+  Fibres(std::shared_ptr<const Network> network, Request terms);
+
+  // Of its routes on an empty network; 0 if it has none.
+  int Hops(Ends ends);
+
+  // One more beside those since Clear, by the daemon's router.
+  bool Light(Ends ends);
+  void Clear();
+
+  struct Verdict {
+    std::optional<std::vector<Routes>> routes;
+    bool impossible = false;  // Proven to be.
+  };
+  // By the router, longest first; and if that fails, by the planner with so many steps.
+  Verdict LightAll(const std::vector<Ends>& lightpaths, int64_t planner_steps);
+
+  // As the planner takes them. They are named L1, L2, ....
+  Snapshot SnapshotOf(const std::vector<Ends>& lightpaths) const;
+
+ private:
+  Request RequestFor(Ends ends) const;
+
+  const std::shared_ptr<const Network> network_;
+  const Request terms_;
+  const Conditions conditions_;
+  Ledger ledger_;
+  Router router_;
+  size_t lit_ = 0;
+  std::map<Ends, int> hops_;
+};
+
+}  // namespace lightpath::design

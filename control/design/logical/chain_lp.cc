@@ -1,0 +1,240 @@
+// Each flow has a key chain, and a variable says how much of it moves to another. So a flow needs a
+// row only once it has two other chains, and the LP has little more than a row for each lightpath,
+// as with the textbook's generalised upper bounding.
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <queue>
+#include <utility>
+
+#include "control/design/logical/routing_lp.h"
+#include "control/design/logical/topology.h"
+#include "control/network/status_macros.h"
+#include "control/planning/ilp/glpk.h"
+
+namespace lightpath::design {
+namespace {
+
+using Chain = std::vector<int>;
+using Weights = std::vector<double>;
+
+constexpr double kTolerance = 1e-7;
+constexpr int kBalancingRounds = 12;
+
+class ShortestChains {
+ public:
+  ShortestChains(const Topology& topology, const Weights& weights, int source)
+      : topology_(topology),
+        source_(source),
+        lengths_(topology.nodes(), ilp::kInfinity),
+        by_(topology.nodes()) {
+    using Entry = std::pair<double, int>;
+    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+    for (queue.emplace(lengths_[source] = 0, source); !queue.empty();) {
+      const auto [length, node] = queue.top();
+      queue.pop();
+      if (length > lengths_[node]) continue;
+      for (const auto [lightpath, to] : topology.ExitsOf(node)) {
+        if (length + weights[lightpath] >= lengths_[to]) continue;
+        by_[to] = lightpath;
+        queue.emplace(lengths_[to] = length + weights[lightpath], to);
+      }
+    }
+  }
+
+  double length(int node) const { return lengths_[node]; }
+  Chain To(int node) const {
+    Chain chain;
+    for (; node != source_; node = topology_.Beyond(by_[node], node)) chain.push_back(by_[node]);
+    std::ranges::reverse(chain);
+    return chain;
+  }
+
+ private:
+  const Topology& topology_;
+  int source_;
+  std::vector<double> lengths_;
+  std::vector<int> by_;
+};
+
+double LengthOf(const Chain& chain, const Weights& weights) {
+  double length = 0;
+  for (const int lightpath : chain) length += weights[lightpath];
+  return length;
+}
+
+class Generator {
+ public:
+  Generator(const Brief& brief, const std::vector<Ends>& lightpaths, Effort& effort)
+      : topology_(brief, lightpaths),
+        effort_(effort),
+        commodities_(brief.nodes()),
+        loads_(lightpaths.size()) {
+    for (const Flow& flow : brief.flows) unit_ = std::max(unit_, flow.mbps);
+    for (size_t i = 0; i < brief.flows.size(); ++i) {
+      const auto& [ends, mbps] = brief.flows[i];
+      commodities_[ends.from].push_back({i, ends.to, mbps / unit_});
+    }
+    HopSearch search;
+    for (int source = 0; source < brief.nodes(); ++source) {
+      search.Run(topology_, source);
+      std::erase_if(commodities_[source],
+                    [&](const Commodity& c) { return search.hops(c.to) < 0; });
+      for (Commodity& commodity : commodities_[source])
+        Rekey(commodity, search.ChainTo(topology_, commodity.to));
+    }
+  }
+
+  absl::StatusOr<Routed> Run() {
+    if (loads_.empty()) return Result();
+    for (int round = 0; round < kBalancingRounds && !effort_.stopped(); ++round) Balance(round);
+    ilp::Model model;
+    const ilp::Variable congestion = model.Real(ilp::Name("congestion"), 0, ilp::kInfinity, 1);
+    for (size_t i = 0; i < loads_.size(); ++i)
+      model.AtMost(ilp::Name("load", i), {{congestion, -1}}, -loads_[i]);
+    const absl::Status status = ilp::WithLp(model, effort_, [&](ilp::Lp& lp) {
+      do {
+        LP_RETURN_IF_ERROR(lp.Solve());
+        Read(lp);
+      } while (Price(lp, lp.value(congestion)));
+      return absl::OkStatus();
+    });
+    if (!absl::IsCancelled(status)) LP_RETURN_IF_ERROR(status);
+    return Result();
+  }
+
+ private:
+  struct Other {
+    Chain chain;
+    ilp::Variable variable;
+    double share = 0;
+  };
+  struct Commodity {
+    size_t flow;
+    int to;
+    double amount;
+    Chain key;
+    std::vector<Other> others;
+    std::optional<size_t> row;
+  };
+  struct Candidate {
+    double gain;
+    Commodity* commodity;
+    Chain chain;
+  };
+
+  void Rekey(Commodity& commodity, Chain chain) {
+    for (const int lightpath : commodity.key) loads_[lightpath] -= commodity.amount;
+    commodity.key = std::move(chain);
+    for (const int lightpath : commodity.key) loads_[lightpath] += commodity.amount;
+  }
+
+  // Moves whole flows off the full lightpaths, so that the LP has few left to move.
+  void Balance(int round) {
+    const double steepness = 2.0 * (round + 1) / std::max(kTolerance, std::ranges::max(loads_));
+    const auto penalty = [&](const Chain& chain) {
+      double sum = 0;
+      for (const int lightpath : chain)
+        sum += std::exp(std::min(100.0, steepness * loads_[lightpath]));
+      return sum;
+    };
+    Weights weights(loads_.size());
+    for (int source = 0; source < topology_.nodes(); ++source) {
+      for (int i = 0; i < topology_.limit(); ++i) weights[i] = penalty({i});
+      const ShortestChains tree(topology_, weights, source);
+      for (Commodity& commodity : commodities_[source]) {
+        Chain old = commodity.key;
+        Chain fresh = tree.To(commodity.to);
+        Rekey(commodity, {});
+        Rekey(commodity, penalty(fresh) < penalty(old) ? std::move(fresh) : std::move(old));
+      }
+      effort_.Spend(4 * (loads_.size() + commodities_[source].size()));
+    }
+  }
+
+  void Read(const ilp::Lp& lp) {
+    for (std::vector<Commodity>& some : commodities_) {
+      for (Commodity& commodity : some) {
+        for (Other& other : commodity.others) other.share = std::max(0.0, lp.value(other.variable));
+      }
+    }
+  }
+
+  // Adds the chains that would lower the congestion, and returns whether there were any.
+  bool Price(ilp::Lp& lp, double congestion) {
+    Weights duals(loads_.size());
+    Weights padded(loads_.size());  // Most duals are 0, and among ties the fewest hops are best.
+    double total = 0;
+    for (size_t i = 0; i < duals.size(); ++i) {
+      total += duals[i] = std::max(0.0, -lp.dual(i));
+      padded[i] = duals[i] + 1e-11;
+    }
+    double bound = 0;
+    std::vector<Candidate> candidates;
+    for (int source = 0; source < topology_.nodes(); ++source) {
+      const ShortestChains tree(topology_, padded, source);
+      for (Commodity& commodity : commodities_[source]) {
+        Chain chain = tree.To(commodity.to);
+        const double length = LengthOf(chain, duals);
+        bound +=
+            commodity.amount * std::max(0.0, tree.length(commodity.to) - 1e-11 * topology_.nodes());
+        double known = LengthOf(commodity.key, duals);
+        for (const Other& other : commodity.others)
+          known = std::min(known, LengthOf(other.chain, duals));
+        if (length < known - 1e-9)
+          candidates.push_back({(known - length) * commodity.amount, &commodity, std::move(chain)});
+      }
+      effort_.Spend(4 * (loads_.size() + commodities_[source].size()));
+    }
+    if (total > 0) bound_ = std::max(bound_, bound / total);
+    if (bound_ >= congestion * (1 - kTolerance)) return false;
+    std::ranges::stable_sort(candidates, std::greater(), &Candidate::gain);
+    candidates.resize(std::min(candidates.size(), loads_.size()));
+    for (Candidate& candidate : candidates)
+      Add(lp, *candidate.commodity, std::move(candidate.chain));
+    return !candidates.empty();
+  }
+
+  static void Add(ilp::Lp& lp, Commodity& commodity, Chain chain) {
+    if (commodity.others.size() == 1)
+      commodity.row = lp.AddRow({{commodity.others[0].variable}}, commodity.amount);
+    std::map<size_t, double> entries;
+    for (const int lightpath : chain) ++entries[lightpath];
+    for (const int lightpath : commodity.key) --entries[lightpath];
+    if (commodity.row) entries[*commodity.row] = 1;
+    commodity.others.push_back({std::move(chain), lp.AddColumn(entries, commodity.amount)});
+  }
+
+  Routed Result() const {
+    Routed routed{topology_.ToDesign(), bound_ * unit_};
+    for (const std::vector<Commodity>& some : commodities_) {
+      for (const Commodity& commodity : some) {
+        double left = commodity.amount;
+        const auto ride = [&](double share, const Chain& chain) {
+          if (share < 1e-9 * commodity.amount) return;
+          routed.design.rides.push_back({commodity.flow, share * unit_, chain});
+          left -= share;
+        };
+        for (const Other& other : commodity.others) ride(std::min(left, other.share), other.chain);
+        ride(left, commodity.key);
+      }
+    }
+    return routed;
+  }
+
+  const Topology topology_;
+  Effort& effort_;
+  double unit_ = 1;  // The largest flow, of which amounts are shares.
+  std::vector<std::vector<Commodity>> commodities_;  // By source.
+  std::vector<double> loads_;                        // By the key chains.
+  double bound_ = 0;
+};
+
+}  // namespace
+
+absl::StatusOr<Routed> RouteByChains(const Brief& brief, const std::vector<Ends>& lightpaths,
+                                     Effort& effort) {
+  return Generator(brief, lightpaths, effort).Run();
+}
+
+}  // namespace lightpath::design

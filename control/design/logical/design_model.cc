@@ -1,0 +1,166 @@
+#include "control/design/logical/design_model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "control/design/logical/bounds.h"
+#include "control/design/logical/topology.h"
+
+namespace lightpath::design {
+namespace {
+
+// The model's cost must be whole, so congestion is counted in this share of its bound.
+constexpr double kCongestionStep = 1e-5;
+
+// How many parallel lightpaths a pair could use.
+int Copies(const Brief& brief, Ends ends) {
+  if (ends.from == ends.to || brief.Canonical(ends) != ends) return 0;
+  const int most = std::min(brief.transponders[ends.from], brief.transponders[ends.to]);
+  if (brief.splits()) return most;
+  // Of two that are at most half full, one could go.
+  double total = 0;
+  for (const Flow& flow : brief.flows) total += flow.mbps;
+  return static_cast<int>(std::min<double>(
+      {1.0 * most, 1.0 * brief.flows.size(), std::ceil(2 * total / brief.capacity)}));
+}
+
+}  // namespace
+
+ilp::Size DesignModel::SizeFor(const Brief& brief) {
+  const double pairs = 1.0 * brief.nodes() * (brief.nodes() - 1);
+  Brief roomiest{std::vector(2, std::ranges::max(brief.transponders)), brief.flows, brief.capacity,
+                 false, brief.goal};
+  const double arcs =
+      pairs * Copies(roomiest, {0, 1}) * static_cast<double>(brief.flows.size() + 1);
+  return {arcs, arcs, 5 * arcs};
+}
+
+DesignModel::DesignModel(const Brief& brief) : brief_(brief) {
+  if (brief.splits()) {
+    unit_ = std::max(1e-9, CountingBound(brief));
+  } else {
+    int64_t divisor = std::llround(brief.capacity);
+    for (const Flow& flow : brief.flows) divisor = std::gcd(divisor, std::llround(flow.mbps));
+    unit_ = static_cast<double>(divisor);
+  }
+  ChooseLightpaths();
+  CountTransponders();
+  for (size_t i = 0; i < brief.flows.size(); ++i) RouteFlow(i);
+  LimitLoads();
+}
+
+void DesignModel::ChooseLightpaths() {
+  const double cost = brief_.goal == Goal::kFewestLightpaths ? 1 : 0;
+  for (int from = 0; from < brief_.nodes(); ++from) {
+    for (int to = 0; to < brief_.nodes(); ++to) {
+      for (int copy = 0; copy < Copies(brief_, {from, to}); ++copy) {
+        const ilp::Variable lit = model_.Binary(Next("b"), cost);
+        if (copy > 0) model_.AtMost(Next("in_order"), {{lit}, {candidates_.back().lit, -1}}, 0);
+        candidates_.push_back({{from, to}, lit});
+      }
+    }
+  }
+}
+
+void DesignModel::CountTransponders() {
+  std::vector<ilp::Sum> sent(brief_.nodes());
+  std::vector<ilp::Sum> received(brief_.nodes());
+  ilp::Sum all;
+  for (const Candidate& candidate : candidates_) {
+    sent[candidate.ends.from].push_back({candidate.lit});
+    (brief_.duplex ? sent : received)[candidate.ends.to].push_back({candidate.lit});
+    all.push_back({candidate.lit});
+  }
+  for (int node = 0; node < brief_.nodes(); ++node) {
+    model_.AtMost(Next("transmitters"), sent[node], brief_.transponders[node]);
+    model_.AtMost(Next("receivers"), received[node], brief_.transponders[node]);
+  }
+  if (brief_.goal == Goal::kFewestLightpaths)
+    model_.AtLeast(Next("counting"), all, CountingBound(brief_));
+}
+
+void DesignModel::RouteFlow(size_t index) {
+  const auto [ends, mbps] = brief_.flows[index];
+  std::vector<Arc>& arcs = arcs_.emplace_back();
+  std::vector<ilp::Sum> outflows(brief_.nodes());
+  for (int i = 0; i < std::ssize(candidates_); ++i) {
+    Candidate& candidate = candidates_[i];
+    ilp::Sum only_if_lit{{candidate.lit, -1}};
+    for (int way = 0; way < (brief_.duplex ? 2 : 1); ++way) {
+      const Ends arc = way == 0 ? candidate.ends : Ends{candidate.ends.to, candidate.ends.from};
+      if (arc.to == ends.from || arc.from == ends.to) continue;
+      const ilp::Variable x =
+          brief_.splits() ? model_.Real(Next("x"), 0, 1) : model_.Binary(Next("x"));
+      arcs.push_back({i, arc, x});
+      only_if_lit.push_back({x});
+      candidate.load.push_back({x, mbps / unit_});
+      outflows[arc.from].push_back({x});
+      outflows[arc.to].push_back({x, -1});
+    }
+    model_.AtMost(Next("only_if_lit"), only_if_lit, 0);
+  }
+  if (brief_.goal == Goal::kMostTraffic)
+    outflows[ends.from].push_back({model_.Binary(Next("left"), mbps / unit_)});
+  for (int node = 0; node < brief_.nodes(); ++node) {
+    if (node != ends.to) model_.Equal(Next("conserve"), outflows[node], node == ends.from ? 1 : 0);
+  }
+}
+
+void DesignModel::LimitLoads() {
+  ilp::Variable congestion;
+  if (brief_.splits())
+    congestion = model_.Integer(Next("congestion"), 1 / kCongestionStep, ilp::kInfinity, 1);
+  for (Candidate& candidate : candidates_) {
+    candidate.load.push_back(brief_.splits() ? ilp::Term{congestion, -kCongestionStep}
+                                             : ilp::Term{candidate.lit, -brief_.capacity / unit_});
+    model_.AtMost(Next("load"), std::move(candidate.load), 0);
+  }
+}
+
+double DesignModel::ScoreOf(int64_t cost) const {
+  if (brief_.splits()) return static_cast<double>(cost - 1) * kCongestionStep * unit_;
+  return static_cast<double>(cost) * (brief_.goal == Goal::kMostTraffic ? unit_ : 1);
+}
+
+Design DesignModel::DesignOf(const ilp::Values& values) const {
+  Topology topology(brief_);
+  std::vector<int> numbers;
+  numbers.reserve(candidates_.size());
+  for (const Candidate& candidate : candidates_) {
+    numbers.push_back(values[candidate.lit] > 0 ? topology.Add(candidate.ends) : -1);
+  }
+  if (brief_.splits()) return topology.ToDesign();
+  std::vector<Ride> rides;
+  std::vector<bool> used(topology.limit());
+  HopSearch search;
+  for (size_t i = 0; i < arcs_.size(); ++i) {
+    const auto taken = [&](int lightpath, int from) {
+      return std::ranges::any_of(arcs_[i], [&](const Arc& arc) {
+        return numbers[arc.candidate] == lightpath && arc.ends.from == from &&
+               values[arc.taken] > 0;
+      });
+    };
+    const auto [ends, mbps] = brief_.flows[i];
+    if (!search.Run(topology, ends.from, ends.to, taken)) continue;
+    rides.push_back({i, mbps, search.ChainTo(topology, ends.to)});
+    for (const int lightpath : rides.back().lightpaths) used[lightpath] = true;
+  }
+  for (int i = 0; i < topology.limit(); ++i) {
+    if (!used[i]) topology.Remove(i);
+  }
+  return topology.ToDesign(std::move(rides));
+}
+
+void DesignModel::Forbid(const std::vector<Ends>& lightpaths) {
+  std::map<Ends, int> counts;
+  for (const Ends ends : lightpaths) ++counts[brief_.Canonical(ends)];
+  ilp::Sum all;
+  for (const Candidate& candidate : candidates_) {
+    if (counts[candidate.ends]-- > 0) all.push_back({candidate.lit});
+  }
+  model_.AtMost(Next("cannot_be_lit"), all, static_cast<double>(lightpaths.size()) - 1);
+}
+
+}  // namespace lightpath::design

@@ -1,0 +1,69 @@
+#include "control/design/logical/rewiring.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace lightpath::design {
+namespace {
+
+// The flows must be in order of their sources to be quick.
+double LoadOf(const Brief& brief, const std::vector<Flow>& flows,
+              const std::vector<Ends>& lightpaths) {
+  const Topology topology(brief, lightpaths);
+  HopSearch search;
+  double load = 0;
+  int source = -1;
+  for (const auto& [ends, mbps] : flows) {
+    if (std::exchange(source, ends.from) != source) search.Run(topology, source);
+    load += mbps * (search.hops(ends.to) < 0 ? 1000.0 * brief.nodes() : search.hops(ends.to));
+  }
+  return load;
+}
+
+void TakeUpSpares(const Brief& brief, std::vector<Ends>& lightpaths, const Price& price,
+                  std::mt19937_64& random) {
+  Topology topology(brief, lightpaths);
+  std::vector<int> senders;
+  std::vector<int> receivers;
+  for (int node = 0; node < brief.nodes(); ++node) {
+    if (topology.CanSend(node)) senders.push_back(node);
+    if (topology.CanReceive(node)) receivers.push_back(node);
+  }
+  for (size_t tries = 8 * senders.size(); tries > 0 && !receivers.empty(); --tries) {
+    const Ends ends{senders[random() % senders.size()], receivers[random() % receivers.size()]};
+    if (topology.CanAdd(ends) && price(ends) > 0)
+      lightpaths.push_back(topology[topology.Add(ends)]);
+  }
+}
+
+}  // namespace
+
+std::vector<Ends> Rewire(const Brief& brief, std::vector<Ends> lightpaths, const Price& price,
+                         int tries, std::mt19937_64& random, Effort& effort) {
+  std::vector<Flow> flows = brief.flows;
+  std::ranges::sort(flows, {}, &Flow::ends);
+  // Giving one up lets a node that has a transponder to spare into the topology.
+  if (!lightpaths.empty() && random() % 3 == 0)
+    lightpaths.erase(lightpaths.begin() + static_cast<ptrdiff_t>(random() % lightpaths.size()));
+  TakeUpSpares(brief, lightpaths, price, random);
+  if (lightpaths.size() < 2) return lightpaths;
+  double load = 0;
+  for (int i = -1 - static_cast<int>(random() % 2); i < tries && !effort.exhausted(); ++i) {
+    if (i == 0) load = LoadOf(brief, flows, lightpaths);
+    Ends& a = lightpaths[random() % lightpaths.size()];
+    Ends& b = lightpaths[random() % lightpaths.size()];
+    if (brief.duplex && random() % 2 == 0) std::swap(b.from, b.to);
+    if (a.from == b.to || b.from == a.to || price({a.from, b.to}) == 0 ||
+        price({b.from, a.to}) == 0)
+      continue;
+    std::swap(a.to, b.to);
+    if (i < 0) continue;
+    effort.Spend(brief.nodes() * lightpaths.size() + flows.size());
+    const double changed = LoadOf(brief, flows, lightpaths);
+    if (changed > load) std::swap(a.to, b.to);
+    load = std::min(load, changed);
+  }
+  return lightpaths;
+}
+
+}  // namespace lightpath::design

@@ -1,0 +1,28 @@
+// Routes flows that may be split over a given logical topology, with the least congestion. Both
+// methods leave out the flows whose ends it does not join.
+#pragma once
+
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/design/problem/design.h"
+#include "control/planning/core/effort.h"
+
+namespace lightpath::design {
+
+struct Routed {
+  Design design;
+  double bound = 0;  // No routing over these lightpaths has less congestion.
+};
+
+// The node-arc LP (FORM 4), with a commodity for each source. CANCELLED if the effort runs out.
+absl::StatusOr<Routed> RouteByArcs(const Brief& brief, const std::vector<Ends>& lightpaths,
+                                   Effort& effort);
+
+// The arc-chain LP (7.5), with chains found by shortest paths under the duals. If the effort runs
+// out, the routing is the best so far.
+absl::StatusOr<Routed> RouteByChains(const Brief& brief, const std::vector<Ends>& lightpaths,
+                                     Effort& effort);
+
+}  // namespace lightpath::design

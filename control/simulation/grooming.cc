@@ -1,0 +1,116 @@
+#include "control/simulation/grooming.h"
+
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "control/grooming/groomer.h"
+#include "control/network/status_macros.h"
+#include "control/routing/refusal.h"
+#include "control/routing/router.h"
+
+namespace lightpath {
+namespace {
+
+class LedgerUnderlay final : public Underlay {
+ public:
+  LedgerUnderlay(const Scenario& scenario, const Policy& policy, uint64_t seed)
+      : network_(scenario.network),
+        ledger_(*network_),
+        router_(ledger_, scenario.conditions, policy, seed),
+        ports_used_(network_->node_count()) {}
+
+  size_t lit() const { return ids_.size(); }
+
+  absl::StatusOr<std::shared_ptr<const Network>> network() override { return network_; }
+  absl::Status CanLight(const Request& request) override { return Route(request).status(); }
+
+  absl::Status Light(const Request& request, const Routes& /*given*/) override {
+    LP_ASSIGN_OR_RETURN(Holding holding, Route(request));
+    if (free_ids_.empty()) free_ids_.emplace_back(ids_.size());
+    CountPorts(holding, 1);
+    ledger_.Set(ids_[request.name] = free_ids_.back(), std::move(holding));
+    free_ids_.pop_back();
+    return absl::OkStatus();
+  }
+
+  absl::Status Darken(const std::string& lightpath) override {
+    free_ids_.push_back(ids_.extract(lightpath).mapped());
+    CountPorts(ledger_[free_ids_.back()], -1);
+    ledger_.Set(free_ids_.back(), {});
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Wellness> Check(const std::string& /*lightpath*/) override {
+    return Wellness::kUp;
+  }
+  absl::Status Keep(const CircuitWrite& /*write*/) override { return absl::OkStatus(); }
+
+  absl::StatusOr<std::vector<std::string>> Carriers() override {
+    std::vector<std::string> names;
+    names.reserve(ids_.size());
+    for (const auto& [name, id] : ids_) names.push_back(name);
+    return names;
+  }
+
+ private:
+  void CountPorts(const Holding& holding, int change) {
+    const lightpath::Route& route = holding[Role::kWorking];
+    ports_used_[network_->tail(route.front().arc)][0] += change;
+    ports_used_[network_->head(route.back().arc)][holding.service.two_way ? 0 : 1] += change;
+  }
+
+  absl::StatusOr<Holding> Route(const Request& request) {
+    const Demand demand = DemandOf(*network_, request);
+    for (const NodeId end : {demand.source, demand.destination}) {
+      const Node& node = network_->node(end);
+      const size_t listed = network_->ListedPorts(end).size();
+      const int used =
+          ports_used_[end][request.unidirectional && end == demand.destination ? 1 : 0];
+      if (std::cmp_less(used, node.add_drop_port_count.value_or(listed > 0 ? listed : SIZE_MAX)))
+        continue;
+      return Refuse(Reason::kNoPort, "", {.nodes = {node.name}});
+    }
+    Routing routing = router_.Find(demand);
+    if (!routing) return Refuse(Reason::kNoSpectrum, "");
+    return Holding{demand.service, {std::move(routing.working), std::move(routing.backup)}};
+  }
+
+  const std::shared_ptr<const Network> network_;
+  Ledger ledger_;
+  Router router_;
+  std::map<std::string, LightpathId> ids_;
+  std::vector<LightpathId> free_ids_;
+  IdVector<NodeId, std::array<int, 2>> ports_used_;  // To add or both ways, and to drop.
+};
+
+}  // namespace
+
+void SimulateGrooming(const Scenario& scenario, double capacity_gbps, const Policy& policy,
+                      uint64_t seed, Arrivals& arrivals, Scorecard& card) {
+  const auto mbps = [](double gbps) { return static_cast<uint64_t>(std::llround(1000 * gbps)); };
+  const Network& network = *scenario.network;
+  LedgerUnderlay underlay(scenario, policy, seed);
+  Groomer groomer(underlay, mbps(capacity_gbps), {});
+  std::multimap<double, std::string> departures;
+  for (uint64_t number = 0; number < card.calls(); ++number) {
+    const Call call = arrivals.Next();
+    while (!departures.empty() && departures.begin()->first <= call.at) {
+      groomer.Delete(departures.extract(departures.begin()).mapped()).IgnoreError();
+    }
+    const Service& service = scenario.demands[call.signal].service;
+    const CircuitRequest request{std::to_string(number),
+                                 network.node(call.source).name,
+                                 network.node(call.destination).name,
+                                 mbps(scenario.sizes[call.signal]),
+                                 service.protection,
+                                 !service.two_way};
+    const size_t lit = underlay.lit();
+    const bool granted = groomer.Create(request).ok();
+    card.Count(number, scenario.sizes[call.signal], granted ? std::optional(0.0) : std::nullopt,
+               lit);
+    if (granted) departures.emplace(call.at + call.holding, request.name);
+  }
+}
+
+}  // namespace lightpath

@@ -1,0 +1,46 @@
+// The daemon while it is in charge of the network.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <mutex>
+
+#include <absl/status/statusor.h>
+
+#include "config/network_file.h"
+#include "plugin/daemon/flags.h"
+#include "plugin/http/http_server.h"
+#include "plugin/server/server.h"
+
+namespace lightpath {
+
+// The network file, with a device for each node.
+absl::StatusOr<NetworkFile> LoadWithDevices(const DaemonFlags& flags);
+
+// What outlasts one spell in charge.
+struct Daemon {
+  // The first time, it announces the ports, and keeps those that were picked.
+  void Settle(const Server& server, const HttpServer* web);
+
+  DaemonFlags flags;
+  std::shared_ptr<const Gate> gate;
+  NetworkSpec spec;  // The last that was sound.
+  bool announced = false;
+};
+
+// What an election adds.
+struct Mandate {
+  uint64_t term = 0;
+  std::function<std::unique_ptr<Driver>(std::unique_ptr<Driver>)> fence;
+  std::function<bool()> is_over;
+  std::function<void()>
+      make_way;  // Called once the store is loaded, just before the ports are needed.
+};
+
+enum class Ending : uint8_t { kStopped, kDeposed };
+
+// Until a signal, or the end of the mandate.
+absl::StatusOr<Ending> Serve(Daemon& daemon, std::unique_ptr<Store> store,
+                             const Mandate& mandate = {});
+
+}  // namespace lightpath

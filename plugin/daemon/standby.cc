@@ -1,0 +1,158 @@
+#include "plugin/daemon/standby.h"
+
+#include <filesystem>
+#include <thread>
+#include <utility>
+
+#include <spdlog/spdlog.h>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "plugin/daemon/supervisor.h"
+#include "plugin/daemon/web.h"
+#include "plugin/etcd/etcd_store.h"
+#include "plugin/etcd/fence.h"
+#include "plugin/process/repeater.h"
+#include "plugin/program/serving.h"
+#include "plugin/program/table.h"
+#include "plugin/store/copy.h"
+#include "plugin/store/sqlite_store.h"
+
+namespace lightpath {
+namespace {
+
+constexpr Duration kWarmingInterval = std::chrono::seconds(2);
+
+// Holds the daemon's ports, and tells callers who leads.
+class Standby {
+ public:
+  Standby(Daemon& daemon, etcd::Cluster& cluster) : daemon_(daemon), cluster_(cluster) {}
+
+  absl::Status Open() {
+    if (server_) return absl::OkStatus();
+    const auto leader = [this] {
+      const std::lock_guard lock(mutex_);
+      return leader_;
+    };
+    const DaemonFlags& flags = daemon_.flags;
+    LP_ASSIGN_OR_RETURN(server_,
+                        Server::Start(flags.listen, {.gate = daemon_.gate, .leader = leader}));
+    if (!flags.http.host.empty()) {
+      LP_ASSIGN_OR_RETURN(web_, HttpServer::Start(flags.http, daemon_.gate, StandbyRoutes(leader)));
+    }
+    daemon_.Settle(*server_, web_.get());
+    TellSupervisor("READY=1");
+    return absl::OkStatus();
+  }
+
+  void Close() {
+    web_.reset();
+    server_.reset();
+    SetLeader("");
+  }
+
+  // Null if a signal comes first.
+  std::unique_ptr<etcd::Term> AwaitElection(etcd::Mirror& records) {
+    const std::jthread warmer = Repeat([&] {
+      records.Refresh().IgnoreError();  // The store refreshes it before it is believed.
+      return kWarmingInterval;
+    });
+    const DaemonFlags& flags = daemon_.flags;
+    const std::string address =
+        (flags.advertise.host.empty() ? flags.listen : flags.advertise).ToString();
+    std::unique_ptr<etcd::Term> term;
+    WaitForStop([this] { return Reload(); },
+                [&] {
+                  absl::StatusOr<etcd::Term::Result> result =
+                      etcd::Term::Contest(cluster_, address, flags.lease);
+                  if (!std::exchange(troubled_, !result.ok()) && !result.ok()) {
+                    spdlog::error("no election can be held: {}", MessageOf(result.status()));
+                  }
+                  SetLeader(result.ok() ? result->leader : "");
+                  if (result.ok()) term = std::move(result->won);
+                  return term != nullptr;
+                });
+    return term;
+  }
+
+  absl::Status Reload() {
+    LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(daemon_.flags));
+    daemon_.spec = std::move(file.spec);
+    return absl::OkStatus();
+  }
+
+ private:
+  void SetLeader(const std::string& leader) {
+    const std::lock_guard lock(mutex_);
+    // It goes into metadata, which takes only plain text.
+    const std::string plain = ParseHostPort(leader).ok() ? leader : "";
+    if (std::exchange(leader_, plain) != plain && !plain.empty())
+      spdlog::info("standing by; {} leads", plain);
+  }
+
+  Daemon& daemon_;
+  etcd::Cluster& cluster_;
+  std::mutex mutex_;
+  std::string leader_;
+  bool troubled_ = false;
+  std::unique_ptr<Server> server_;
+  std::unique_ptr<HttpServer> web_;
+};
+
+absl::StatusOr<Ending> Lead(Daemon& daemon, Standby& standby, etcd::Cluster& cluster,
+                            etcd::Term& term, etcd::Mirror& records) {
+  spdlog::info("elected for term {}", term.number());
+  if (const absl::Status read = standby.Reload(); !read.ok())
+    spdlog::error("keeping the network as before: {}", MessageOf(read));
+  LP_ASSIGN_OR_RETURN(auto store, etcd::OpenStore(cluster, term, records));
+  return Serve(
+      daemon, std::move(store),
+      {term.number(),
+       [&](std::unique_ptr<Driver> driver) { return etcd::Fenced(std::move(driver), term); },
+       [&] { return term.over(); }, [&] { standby.Close(); }});
+}
+
+}  // namespace
+
+absl::Status ServeInTurn(Daemon& daemon) {
+  const DaemonFlags& flags = daemon.flags;
+  etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
+  etcd::Mirror records(cluster, etcd::kRecordsFolder);
+  Standby standby(daemon, cluster);
+  for (;;) {
+    LP_RETURN_IF_ERROR(standby.Open());
+    const std::unique_ptr<etcd::Term> term = standby.AwaitElection(records);
+    if (!term) return absl::OkStatus();
+    const absl::StatusOr<Ending> ending = Lead(daemon, standby, cluster, *term, records);
+    if (ending.ok() && *ending == Ending::kStopped) return absl::OkStatus();
+    const absl::Status& why = ending.status();
+    if (!why.ok() && !absl::IsUnavailable(why) && !absl::IsDeadlineExceeded(why) &&
+        !absl::IsAborted(why))
+      return why;
+    spdlog::warn("term {} is over{}", term->number(), why.ok() ? "" : ": " + MessageOf(why));
+  }
+}
+
+absl::Status CopyStores(const DaemonFlags& flags) {
+  const bool to_etcd = flags.copy == "to-etcd";
+  if (to_etcd && flags.restore.empty() &&
+      !std::filesystem::exists(std::filesystem::path(flags.state_dir) / "lightpath.db")) {
+    return Invalid("{} holds no store", Printable(flags.state_dir));
+  }
+  etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
+  LP_ASSIGN_OR_RETURN(const etcd::Term::Result result,
+                      etcd::Term::Contest(cluster, "a copy", flags.lease));
+  if (!result.won) {
+    return absl::FailedPreconditionError(
+        fmt::format("{} leads; stop the daemons first", Printable(result.leader)));
+  }
+  etcd::Mirror records(cluster, etcd::kRecordsFolder);
+  LP_ASSIGN_OR_RETURN(const auto shared, etcd::OpenStore(cluster, *result.won, records));
+  LP_ASSIGN_OR_RETURN(const auto local, OpenSqliteStore(flags.state_dir, flags.restore));
+  LP_ASSIGN_OR_RETURN(const size_t count,
+                      to_etcd ? CopyStore(*local, *shared) : CopyStore(*shared, *local));
+  Print(fmt::format("copied {} records\n", count));
+  return absl::OkStatus();
+}
+
+}  // namespace lightpath

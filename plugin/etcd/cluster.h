@@ -1,0 +1,61 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/network/address.h"
+#include "lightpath/store/etcd.pb.h"
+#include "lightpath/time.h"
+
+namespace grpc {
+class Channel;
+}  // namespace grpc
+
+namespace lightpath::etcd {
+
+namespace pb = etcdserverpb;
+
+// Calls to an etcd cluster. Each goes to one member, and after a failure the next goes to another.
+// Thread-safe.
+class Cluster {
+ public:
+  // All keys start with the prefix.
+  Cluster(const std::vector<HostPort>& members, const TlsFiles& tls, std::string prefix);
+
+  std::string KeyOf(const std::string& name) const { return prefix_ + name; }
+
+  // After an error it may have happened or not, or may yet.
+  absl::StatusOr<pb::TxnResponse> Run(const pb::TxnRequest& request, Duration timeout);
+  // Tries each member in turn.
+  absl::StatusOr<pb::Outcome::Read> Read(const pb::Operation::Read& range, Duration timeout);
+  // One that is missing has revisions of 0.
+  absl::StatusOr<pb::Entry> Get(const std::string& name, Duration timeout);
+
+  absl::StatusOr<pb::LeaseState> Grant(Duration time, Duration timeout);
+  absl::StatusOr<pb::LeaseState> Renew(int64_t lease, Duration timeout);
+  absl::Status Revoke(int64_t lease, Duration timeout);
+
+  size_t size() const { return channels_.size(); }
+
+ private:
+  template <class Response, class Call>
+  absl::StatusOr<Response> Ask(Duration timeout, Call call);
+
+  const std::vector<HostPort> members_;
+  const std::string prefix_;
+  std::vector<std::shared_ptr<grpc::Channel>> channels_;
+  std::atomic<size_t> turn_ = 0;
+};
+
+// These add to a transaction.
+void RequireCreated(pb::TxnRequest& request, const std::string& key, int64_t revision);
+void RequireModified(pb::TxnRequest& request, const std::string& key, int64_t revision);
+pb::Operation Put(const std::string& key, std::string value, int64_t lease = 0);
+pb::Operation Erase(const std::string& key, const std::string& end = "");
+
+}  // namespace lightpath::etcd

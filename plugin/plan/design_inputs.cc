@@ -1,0 +1,197 @@
+#include "plugin/plan/design_inputs.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <spdlog/spdlog.h>
+
+#include "control/network/status_macros.h"
+#include "control/network/text.h"
+#include "lightpath/v1/plan.pb.h"
+#include "plugin/program/classes.h"
+#include "plugin/program/serving.h"
+
+namespace lightpath {
+namespace {
+
+using design::Ends;
+using design::Goal;
+using design::Method;
+
+constexpr size_t kMostNodes = 1000;
+constexpr size_t kMostFlows = 1'000'000;
+constexpr int kAnyTransponders = 100'000;
+
+Ends EndsOf(const DemandSpec& demand) {
+  return {static_cast<int>(demand.source.index()), static_cast<int>(demand.destination.index())};
+}
+
+absl::Status ChooseGoal(const DesignFlags& flags, DesignStudy& study) {
+  Method& method = study.options.method;
+  if (flags.method == "exact") method = Method::kExact;
+  if (flags.method == "greedy" || flags.method == "hlda") method = Method::kGreedy;
+  if (flags.method == "de-bruijn") method = Method::kDeBruijn;
+  if (!flags.topology.empty() && std::exchange(method, Method::kGiven) != Method::kAuto) {
+    return Invalid("give --topology or --method, not both");
+  }
+  if (flags.degree > 0 && method != Method::kDeBruijn)
+    return Invalid("--degree needs --method de-bruijn");
+  const bool splits = method >= Method::kDeBruijn || flags.method == "hlda";
+  if (splits && !flags.goal.empty() && flags.goal != "least-congestion") {
+    return Invalid("--topology, hlda and de-bruijn have only the goal least-congestion");
+  }
+  if (splits || flags.goal == "least-congestion") study.brief.goal = Goal::kLeastCongestion;
+  if (flags.goal == "most-traffic") study.brief.goal = Goal::kMostTraffic;
+  return absl::OkStatus();
+}
+
+absl::Status CountTransponders(const DesignFlags& flags, DesignStudy& study) {
+  const Network& network = *study.network;
+  for (const NodeId id : network.nodes()) {
+    const size_t listed = network.ListedPorts(id).size();
+    const size_t ports =
+        network.node(id).add_drop_port_count.value_or(listed > 0 ? listed : kAnyTransponders);
+    study.brief.transponders.push_back(static_cast<int>(std::min<size_t>(
+        {ports, flags.transponders > 0 ? flags.transponders : ports, kAnyTransponders})));
+  }
+  const bool needs_limit =
+      study.brief.goal != Goal::kFewestLightpaths && flags.topology.empty() && flags.degree == 0;
+  if (needs_limit && std::ranges::count(study.brief.transponders, kAnyTransponders) > 0) {
+    return Invalid("this goal needs --transponders, or a count of add/drop ports at each node");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network,
+                              v1::Protection protection) {
+  const v1::Demand& terms = demand.terms ? *demand.terms : v1::Demand::default_instance();
+  const double gbps = demand.gbps > 0 ? demand.gbps : terms.signal().rate_gbps();
+  const std::string which =
+      fmt::format("the demand from {} to {}", Quoted(network.node(demand.source).name),
+                  Quoted(network.node(demand.destination).name));
+  if (!std::isfinite(gbps) || gbps <= 0 || gbps > 1e9)
+    return Invalid("{} has no rate; give it one as rate_gbps", which);
+  if (terms.has_constraints() ||
+      (terms.protection() != v1::PROTECTION_UNSPECIFIED && terms.protection() != protection)) {
+    return Invalid(
+        "{} has constraints or another class than --protection, which a design cannot honour",
+        which);
+  }
+  return std::max(1.0, std::round(1000 * gbps));
+}
+
+absl::Status AddFlows(const DesignFlags& flags, const std::vector<DemandSpec>& demands,
+                      DesignStudy& study) {
+  design::Brief& brief = study.brief;
+  size_t cut = 0;
+  for (size_t i = 0; i < demands.size(); ++i) {
+    const DemandSpec& demand = demands[i];
+    LP_ASSIGN_OR_RETURN(const double mbps,
+                        RateOf(demand, *study.network, ClassNamed(flags.protection)));
+    const double piece = brief.splits() ? mbps : std::min(mbps, brief.capacity);
+    const size_t ways = demand.two_way && !brief.duplex ? 2 : 1;
+    const double count = std::ceil(mbps / piece) * static_cast<double>(demand.count * ways);
+    if (count + static_cast<double>(brief.flows.size()) > kMostFlows) {
+      return Invalid("the traffic makes more than the limit of {} circuits", kMostFlows);
+    }
+    cut += piece < mbps ? 1 : 0;
+    const std::string stem = demand.name.empty() ? fmt::format("C{}", i + 1) : demand.name;
+    for (size_t copy = 0, number = 0; copy < demand.count * ways; ++copy) {
+      const Ends ends = EndsOf(demand);
+      for (int64_t left = std::llround(mbps); left > 0; left -= std::llround(piece)) {
+        brief.flows.push_back({copy % ways == 0 ? ends : Ends{ends.to, ends.from},
+                               std::min(piece, static_cast<double>(left))});
+        study.names.push_back(count > 1 ? fmt::format("{}-{}", stem, ++number) : stem);
+      }
+    }
+  }
+  if (cut > 0)
+    spdlog::warn("{} demands are larger than a lightpath, and are cut into full ones and a rest",
+                 cut);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<DemandSpec>> Read(const std::string& file, const Network& network,
+                                             MatrixOf matrix) {
+  if (file.empty()) return std::vector<DemandSpec>();
+  LP_ASSIGN_OR_RETURN(DemandsFile read, ReadDemandsFile(file, network, matrix));
+  LogWarnings(file, read.warnings);
+  LP_RETURN_IF_ERROR(CheckTotal(read.demands));
+  return std::move(read.demands);
+}
+
+}  // namespace
+
+void DesignFlags::AddTo(Command& command) {
+  command.Text("network", "FILE", network, "A network, perhaps with its traffic",
+               Command::Need::kRequired);
+  command.Text("--demands", "FILE", demands,
+               "The traffic: a matrix of Gb/s, a list with rates, or SNDlib's");
+  command.Number("--capacity-gbps", "RATE", capacity_gbps, "Of a lightpath; 100 by default");
+  command.Count("--transponders", transponders, 1, kAnyTransponders - 1,
+                "At each node, if that is fewer than its ports");
+  command.Choice("--goal", {"fewest-lightpaths", "most-traffic", "least-congestion"}, goal,
+                 "The first by default. Only the last splits a demand");
+  command.Choice("--method", {"auto", "exact", "greedy", "hlda", "de-bruijn"}, method,
+                 "Exact is for tiny networks");
+  command.Text("--topology", "FILE", topology,
+               "Only route, over these lightpaths, written as demands");
+  command.Choice("--routing", {"columns", "arcs"}, routing, "The LP for traffic that is split");
+  command.Count("--degree", degree, 1, kMostNodes,
+                "For de-bruijn; by default the highest that fits");
+  command.Choice("--protection", ClassNames(), protection, "The class of every lightpath");
+  limits.AddTo(command);
+}
+
+absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
+  if (!(flags.capacity_gbps >= 0.001 && flags.capacity_gbps <= 1e9))
+    return Invalid("--capacity-gbps must be at least 0.001");
+  DesignStudy study{.brief = {.capacity = std::round(1000 * flags.capacity_gbps)},
+                    .options = {.by_arcs = flags.routing == "arcs",
+                                .degree = static_cast<int>(flags.degree),
+                                .seed = flags.limits.seed,
+                                .work_limit = flags.limits.steps(),
+                                .memory_limit_mb = static_cast<int>(flags.limits.memory_limit_mb)}};
+  LP_RETURN_IF_ERROR(ChooseGoal(flags, study));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags.network));
+  const auto grouped = [](const Node& node) {
+    return !node.add_drop_groups.empty() || node.limits.whole_fibres;
+  };
+  if (file.spec.nodes.size() < 2 || file.spec.nodes.size() > kMostNodes ||
+      std::ranges::any_of(file.spec.nodes, grouped)) {
+    return Invalid(
+        "a design takes 2 to {} nodes, without add/drop groups or switches of whole fibres",
+        kMostNodes);
+  }
+  LP_ASSIGN_OR_RETURN(study.network, Network::Build(std::move(file.spec)));
+  LP_RETURN_IF_ERROR(CountTransponders(flags, study));
+  LP_ASSIGN_OR_RETURN(std::vector<DemandSpec> demands,
+                      Read(flags.demands, *study.network, MatrixOf::kGbps));
+  if (flags.demands.empty() && file.demands) demands = *std::move(file.demands);
+  if (demands.empty() && study.options.method != Method::kDeBruijn)
+    return Invalid("there is no traffic; give it with --demands");
+  LP_ASSIGN_OR_RETURN(const std::vector<DemandSpec> given,
+                      Read(flags.topology, *study.network, MatrixOf::kLightpaths));
+
+  study.brief.duplex = study.options.method != Method::kDeBruijn &&
+                       std::ranges::all_of(demands, &DemandSpec::two_way) &&
+                       std::ranges::all_of(given, &DemandSpec::two_way);
+  for (const DemandSpec& lightpaths : given) {
+    const Ends ends = EndsOf(lightpaths);
+    std::vector<Ends>& all = study.options.given;
+    all.insert(all.end(), lightpaths.count, ends);
+    if (lightpaths.two_way && !study.brief.duplex)
+      all.insert(all.end(), lightpaths.count, {ends.to, ends.from});
+  }
+  LP_RETURN_IF_ERROR(AddFlows(flags, demands, study));
+  study.terms = {
+      .protection = static_cast<Protection>(ClassNamed(flags.protection) - 1),
+      .unidirectional = !study.brief.duplex,
+      .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.brief.capacity / 1000}};
+  Demand tuned;
+  LP_RETURN_IF_ERROR(Tune(*study.network, study.terms.signal, tuned));
+  return study;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,165 @@
+// One suite for both stores, and what etcd's has beyond it.
+#include "plugin/etcd/etcd_store.h"
+#include "plugin/etcd/fence.h"
+#include "plugin/store/copy.h"
+#include "plugin/store/sqlite_store.h"
+#include "tests/stores/etcd_member.h"
+#include "tests/support/checks.h"
+#include "tests/support/memory_store.h"
+
+namespace lightpath {
+namespace {
+
+using Changes = std::vector<Store::Change>;
+using Kind = Store::Key::Kind;
+
+constexpr Duration kLease = std::chrono::minutes(10);
+
+struct InSqlite {
+  // As a new daemon would find it.
+  Store& Reopen() {
+    store.reset();
+    store = OpenSqliteStore(scratch / "state").value();
+    return *store;
+  }
+
+  ScratchFolder scratch;
+  std::unique_ptr<Store> store;
+};
+
+struct InEtcd {
+  Store& Reopen() {
+    store.reset();
+    term.reset();
+    records.Refresh().IgnoreError();
+    term = etcd::Term::Contest(member.cluster, "here:1", kLease)->won;
+    store = etcd::OpenStore(member.cluster, *term, records).value();
+    return *store;
+  }
+  void Meddle(const etcd::pb::Operation& operation) {
+    etcd::pb::TxnRequest request;
+    *request.add_operations() = operation;
+    ASSERT_TRUE(Ok(member.cluster.Run(request, kLease)));
+  }
+
+  EtcdMember member;
+  etcd::Mirror records{member.cluster, etcd::kRecordsFolder};
+  std::unique_ptr<etcd::Term> term;
+  std::unique_ptr<Store> store;
+};
+
+template <class Home>
+class AnyStore : public testing::Test {
+ protected:
+  void Commit(Store& store, const Changes& changes) {
+    ASSERT_TRUE(Ok(store.Commit(changes)));
+    ASSERT_TRUE(Ok(model_.Commit(changes)));
+  }
+
+  Home home_;
+  MemoryStore model_;
+};
+using Homes = testing::Types<InSqlite, InEtcd>;
+TYPED_TEST_SUITE(AnyStore, Homes);
+
+TYPED_TEST(AnyStore, BehavesLikeAMapAcrossReopenings) {
+  Dice dice(1);
+  for (int session = 0; session < 5; ++session) {
+    Store& store = this->home_.Reopen();
+    ASSERT_TRUE(ContentsOf(store).value() == this->model_.values);
+    for (int commit = 0; commit < 30; ++commit) {
+      Changes changes(dice.Below(5));
+      for (Store::Change& change : changes) {
+        change.key = {static_cast<Kind>(1 + dice.Below(5)), dice.Below(4) << 45};
+        if (dice.Percent(70))
+          change.value = std::string(dice.Below(3) * (dice.Percent(5) ? 700'000 : 3000),
+                                     static_cast<char>(commit));
+      }
+      this->Commit(store, changes);
+    }
+    ASSERT_TRUE(ContentsOf(store).value() == this->model_.values);
+  }
+}
+
+TYPED_TEST(AnyStore, TakesThousandsOfChangesAndMegabytesAtOnce) {
+  Changes changes = {{{Kind::kWindowPlan, 1}, std::string(5 << 20, 'p')}};
+  for (uint64_t id = 0; id < 5000; ++id)
+    changes.push_back({{Kind::kLightpath, id}, std::to_string(id)});
+  this->Commit(this->home_.Reopen(), changes);
+  for (size_t i = 0; i < changes.size(); i += 3)
+    changes[i].value = i % 2 == 0 ? std::optional("short") : std::nullopt;
+  this->Commit(this->home_.Reopen(), changes);
+  EXPECT_TRUE(ContentsOf(this->home_.Reopen()).value() == this->model_.values);
+}
+
+TYPED_TEST(AnyStore, IsBackedUpAndCopiedButNeverOverwritten) {
+  Store& store = this->home_.Reopen();
+  MemoryStore source;
+  source.values = {{{Kind::kReports, 0}, ""}, {{Kind::kCircuit, 7}, "c"}};
+  EXPECT_EQ(CopyStore(source, store).value(), 2);
+  EXPECT_TRUE(IsInvalid(CopyStore(source, store), "holds records already"));
+  const ScratchFolder scratch;
+  WriteFile(scratch / "backup", store.BackUp().value());
+  EXPECT_EQ(ContentsOf(*OpenSqliteStore(scratch / "new", scratch / "backup").value()).value(),
+            source.values);
+}
+
+TEST(EtcdStore, ADeposedLeaderCannotWrite) {
+  InEtcd home;
+  Store& old = home.Reopen();
+  EXPECT_EQ(etcd::Term::Contest(home.member.cluster, "there:1", kLease)->leader, "here:1");
+  home.Meddle(etcd::Erase(home.member.cluster.KeyOf(etcd::kLeaderKey)));
+  const auto successor = etcd::Term::Contest(home.member.cluster, "there:1", kLease)->won;
+  EXPECT_GT(successor->number(), home.term->number());
+  for (int attempt = 0; attempt < 2; ++attempt)
+    EXPECT_FALSE(old.Commit(Changes{{{Kind::kLightpath, 1}, "late"}}).ok());
+  ASSERT_TRUE(Ok(home.records.Refresh()));
+  EXPECT_TRUE(home.records.copies().empty());
+}
+
+TEST(EtcdStore, AJournalCountsOnlyIfItWasSealed) {
+  InEtcd home;
+  const etcd::Cluster& cluster = home.member.cluster;
+  etcd::pb::TxnRequest batch;
+  *batch.add_operations() = etcd::Put(cluster.KeyOf("records/02/000000000009/0000"), "journalled");
+  for (const bool sealed : {false, true}) {
+    home.Meddle(etcd::Put(cluster.KeyOf("journal/00000000"), batch.SerializeAsString()));
+    if (sealed) home.Meddle(etcd::Put(cluster.KeyOf("journal/sealed"), ""));
+    EXPECT_EQ(ContentsOf(home.Reopen())->size(), sealed ? 1 : 0);
+    EXPECT_EQ(home.member.cluster.Get("journal/00000000", kLease)->create_revision(), 0);
+  }
+  home.Meddle(etcd::Put(cluster.KeyOf("head"), "2"));
+  EXPECT_TRUE(Fails(etcd::OpenStore(home.member.cluster, *home.term, home.records),
+                    absl::StatusCode::kFailedPrecondition, "newer version"));
+}
+
+TEST(Fence, ADeviceThatKnowsNoTermIsLeftAloneOnceTheLeaseIsInDoubt) {
+  struct Willing final : Device, Driver {
+    void Watch(Observer /*observer*/) override {}
+    void Read(ReadDone /*done*/) override {}
+    void Apply(Batch /*batch*/, ApplyDone done) override { done(absl::OkStatus()); }
+    absl::StatusOr<std::unique_ptr<Device>> Open(const Node& /*node*/) override {
+      return std::make_unique<Willing>();
+    }
+  };
+  EtcdMember member;
+  const auto term = etcd::Term::Contest(member.cluster, "here:1", std::chrono::seconds(3))->won;
+  const auto driver = etcd::Fenced(std::make_unique<Willing>(), *term);
+  const auto writes = [&](const std::string& address) {
+    absl::Status result;
+    (*driver->Open({.device = {address}}))->Apply({}, [&](const absl::Status& status) {
+      result = status;
+    });
+    return result.ok();
+  };
+  EXPECT_TRUE(writes("openroadm://a"));
+  member.Kill();
+  while (term->certain()) std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  EXPECT_FALSE(writes("openroadm://a"));
+  EXPECT_TRUE(writes("grpcs://a:1"));
+  term->End();
+  EXPECT_FALSE(writes("grpcs://a:1"));
+}
+
+}  // namespace
+}  // namespace lightpath
