@@ -4,6 +4,10 @@ project(lightpath VERSION 0.1.0 LANGUAGES C CXX)
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+# Most of the time that compiler and linter take goes on headers, so a part's files are read together.
+# Two files of one folder therefore cannot give one name to different things.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile the files of a part together")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
 # The parts go into the shared library as well as into the programs.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-fno-semantic-interposition)

@@ -60,11 +60,12 @@ def is_clean(entry: dict[str, str]) -> bool:
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     entries = json.loads((build / "compile_commands.json").read_text())
-    ours = [entry for entry in entries if not Path(entry["file"]).is_relative_to(build)]
+    generated = build / "generated"
+    ours = [entry for entry in entries if not Path(entry["file"]).is_relative_to(generated)]
     VERDICTS.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         clean = sum(pool.map(is_clean, ours))
-    print(f"clang-tidy: {clean} of {len(ours)} files are clean")
+    print(f"clang-tidy: {clean} of {len(ours)} units are clean")
     return 0 if ours and clean == len(ours) else 1
 
 

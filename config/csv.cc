@@ -8,7 +8,7 @@
 
 #include <absl/cleanup/cleanup.h>
 #include <absl/strings/ascii.h>
-#include <absl/strings/str_split.h>
+#include <absl/strings/strip.h>
 
 #include "control/network/text.h"
 
@@ -17,24 +17,23 @@ namespace {
 
 constexpr size_t kMaxCells = 32'000'000;
 
-struct Reader {
+struct Rows {
   std::vector<CsvRow> rows;
   CsvRow row{1, {}};
   size_t cells = 0;
 };
 
 void OnCell(void* bytes, size_t size, void* state) {
-  Reader& reader = *static_cast<Reader*>(state);
-  std::string cell(size > 0 ? static_cast<const char*>(bytes) : "", size);
-  constexpr std::string_view kNoBreakSpace = "\u00a0";
-  absl::StripAsciiWhitespace(&cell);
-  while (cell.starts_with(kNoBreakSpace)) cell.erase(0, kNoBreakSpace.size());
-  while (cell.ends_with(kNoBreakSpace)) cell.resize(cell.size() - kNoBreakSpace.size());
-  if (++reader.cells <= kMaxCells) reader.row.cells.push_back(std::move(cell));
+  Rows& reader = *static_cast<Rows*>(state);
+  absl::string_view cell(size > 0 ? static_cast<const char*>(bytes) : "", size);
+  cell = absl::StripAsciiWhitespace(cell);
+  while (absl::ConsumePrefix(&cell, "\u00a0") || absl::ConsumeSuffix(&cell, "\u00a0")) {
+  }
+  if (++reader.cells <= kMaxCells) reader.row.cells.emplace_back(cell);
 }
 
 void OnRow(int /*terminator*/, void* state) {
-  Reader& reader = *static_cast<Reader*>(state);
+  Rows& reader = *static_cast<Rows*>(state);
   std::vector<std::string>& cells = reader.row.cells;
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   if (!cells.empty()) reader.rows.push_back({reader.row.line, std::exchange(cells, {})});
@@ -58,20 +57,25 @@ char SeparatorOf(const std::string& text) {
   return std::ranges::max(std::string_view("\t;|,"), {}, lines_split);
 }
 
-absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text) {
+absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text, std::optional<CsvStart> start,
+                                             size_t most_rows) {
+  if (!start) start = {.separator = SeparatorOf(text)};
   csv_parser parser{};
   csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
   const absl::Cleanup release = [&] { csv_free(&parser); };
-  csv_set_delim(&parser, SeparatorOf(text));
+  csv_set_delim(&parser, start->separator);
   csv_set_space_func(&parser, [](unsigned char c) { return c == ' ' ? 1 : 0; });
 
-  Reader reader;
-  for (std::string_view rest = text; !rest.empty(); ++reader.row.line) {
+  Rows reader{.row = {start->line}};
+  for (std::string_view rest = std::string_view(text).substr(start->offset); !rest.empty();
+       ++reader.row.line) {
     const std::string_view line = rest.substr(0, std::min(rest.find('\n'), rest.size() - 1) + 1);
     rest.remove_prefix(line.size());
     if (csv_parse(&parser, line.data(), line.size(), OnCell, OnRow, &reader) != line.size()) {
       return Invalid("line {}: a quotation mark is out of place", reader.row.line);
     }
+    if (reader.rows.size() > most_rows)
+      return Invalid("it has more than the limit of {} rows", most_rows);
     if (reader.cells > kMaxCells)
       return Invalid("it has more than the limit of {} cells", kMaxCells);
   }
@@ -81,6 +85,24 @@ absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text) {
                    reader.rows.empty() ? 0 : reader.rows.back().line);
   }
   return std::move(reader.rows);
+}
+
+std::optional<CsvStart> FindCsvHeader(const std::string& text,
+                                      const std::function<bool(const CsvRow&)>& is_header) {
+  constexpr int kLinesToTry = 50;
+  constexpr size_t kLongestHeader = 1 << 16;
+  for (CsvStart start; start.line <= kLinesToTry && start.offset < text.size(); ++start.line) {
+    const size_t end = std::min(text.find('\n', start.offset), text.size());
+    const std::string line =
+        text.substr(start.offset, std::min(end - start.offset, kLongestHeader));
+    for (const char separator : std::string_view("\t;|,")) {
+      const auto rows = ParseCsv(line, CsvStart{.separator = separator});
+      start.separator = separator;
+      if (rows.ok() && !rows->empty() && is_header(rows->front())) return start;
+    }
+    start.offset = end + 1;
+  }
+  return std::nullopt;
 }
 
 std::string PlainWords(const std::string& text) {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,8 +19,20 @@ struct CsvRow {
 // The one of comma, semicolon, tab and bar that splits the most lines.
 char SeparatorOf(const std::string& text);
 
-// The rows that are not empty.
-absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text);
+// Where a table starts, below any titles.
+struct CsvStart {
+  size_t offset = 0;
+  int line = 1;
+  char separator = ',';
+};
+// The first line near the top that passes the test with some separator.
+std::optional<CsvStart> FindCsvHeader(const std::string& text,
+                                      const std::function<bool(const CsvRow&)>& is_header);
+
+// The rows that are not empty. Without a start, that is the top.
+absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text,
+                                             std::optional<CsvStart> start = std::nullopt,
+                                             size_t most_rows = SIZE_MAX);
 
 // In lower case, and without the marks that people put between words.
 std::string PlainWords(const std::string& text);

@@ -61,6 +61,10 @@ absl::StatusOr<uint32_t> CountIn(const std::string& cell) {
       (decimals.size() != 3 || count == 0)) {
     return count;
   }
+  const double scientific =
+      cell.find_first_of("eE") == std::string::npos ? -1 : Amounts(',').Read("", cell).value_or(-1);
+  if (scientific >= 0 && scientific <= UINT32_MAX && scientific == std::floor(scientific))
+    return static_cast<uint32_t>(scientific);
   return Invalid("{} is not a number of lightpaths; write a whole number, without separators",
                  Quoted(cell));
 }
@@ -83,6 +87,10 @@ std::optional<Column> ColumnNamed(const std::string& heading) {
   static const std::map<std::string, Column> columns = {{"name", Column::kName},
                                                         {"source", Column::kSource},
                                                         {"from", Column::kSource},
+                                                        {"src", Column::kSource},
+                                                        {"nodea", Column::kSource},
+                                                        {"dst", Column::kDestination},
+                                                        {"nodeb", Column::kDestination},
                                                         {"destination", Column::kDestination},
                                                         {"to", Column::kDestination},
                                                         {"target", Column::kDestination},
@@ -170,7 +178,10 @@ absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, Amounts amounts,
   std::set<Column> seen;
   const CsvRow& header = rows.front();
   for (size_t i = 0; i < header.cells.size(); ++i) {
-    if (header.cells[i].empty()) continue;  // Such as a spreadsheet's row numbers.
+    // Any other column might be a constraint. The nameless are such as a spreadsheet's row numbers.
+    constexpr std::array kRemarks = {"",     "comment", "comments", "customer", "description",
+                                     "note", "notes",   "remark",   "remarks"};
+    if (std::ranges::count(kRemarks, PlainWords(header.cells[i])) > 0) continue;
     const std::optional<Column> column = ColumnNamed(header.cells[i]);
     if (!column || !seen.insert(*column).second) {
       return Invalid(
@@ -246,17 +257,20 @@ absl::StatusOr<Demands> ReadMatrix(std::span<const CsvRow> rows, Amounts amounts
   return demands;
 }
 
+bool IsListHeader(const CsvRow& row) {
+  return std::ranges::count(row.cells, Column::kSource, ColumnNamed) > 0 &&
+         std::ranges::count(row.cells, Column::kDestination, ColumnNamed) > 0;
+}
+
 absl::StatusOr<Demands> ReadCsv(const std::string& text, const Network& network, MatrixOf matrix) {
-  const Amounts amounts(SeparatorOf(text));
-  LP_ASSIGN_OR_RETURN(const std::vector<CsvRow> all, ParseCsv(text));
+  const std::optional<CsvStart> list = FindCsvHeader(text, IsListHeader);
+  const Amounts amounts(list ? list->separator : SeparatorOf(text));
+  LP_ASSIGN_OR_RETURN(const std::vector<CsvRow> all, ParseCsv(text, list, 2 * kMaxDemands));
+  if (list) return ReadList(all, amounts, network);
   const auto is_node = [&](const std::string& cell) { return network.FindNode(cell).valid(); };
   // Titles may stand above the header.
   for (std::span<const CsvRow> rows = all; !rows.empty(); rows = rows.subspan(1)) {
     const std::vector<std::string>& cells = rows.front().cells;
-    const auto has = [&](Column column) {
-      return std::ranges::count(cells, column, ColumnNamed) > 0;
-    };
-    if (has(Column::kSource) && has(Column::kDestination)) return ReadList(rows, amounts, network);
     if (is_node(cells.front()) && cells.size() > 1) break;
     if (std::any_of(cells.begin() + 1, cells.end(), is_node))
       return ReadMatrix(rows, amounts, matrix, network);
@@ -374,7 +388,7 @@ absl::StatusOr<DemandsFile> ParseDemands(const std::string& text, const Network&
   if (IsXml(text) || IsSndlibNative(text) || (IsMinRwa(text) && text[0] != '\t'))
     return ReadFromNetwork(text, network);
   DemandsFile file;
-  if (!IsDocument(text)) {
+  if (!IsDocument(text) || FindCsvHeader(text, IsListHeader)) {
     LP_ASSIGN_OR_RETURN(file.demands, ReadCsv(text, network, matrix));
     return file;
   }

@@ -91,6 +91,8 @@ absl::Status SetScalar(std::string_view word, Value& value) {
 absl::StatusOr<Value> Parse(const std::string& text) {
   Words words(text, "[]");
   std::vector<Value> open(1, {Value::Kind::kMap});
+  size_t nodes = 0;
+  size_t edges = 0;
   for (size_t count = 0; !words.Peek().empty(); ++count) {
     if (count > kMaxValues) return Invalid("it has more than the limit of {} values", kMaxValues);
     Value value{Value::Kind::kMap, words.line(), std::string(words.Take())};
@@ -109,6 +111,10 @@ absl::StatusOr<Value> Parse(const std::string& text) {
                      kMaxNesting);
     }
     absl::AsciiStrToLower(&value.key);
+    if (value.key == "node" && ++nodes > kMaxNodes)
+      return Invalid("line {}: the limit is {} nodes", value.line, kMaxNodes);
+    if (value.key == "edge" && ++edges > 2 * kMaxLinks)
+      return Invalid("line {}: the limit is {} links", value.line, kMaxLinks);
     open.back().children.push_back(std::move(value));
   }
   if (open.size() > 1) return Invalid("line {}: the bracket is never closed", open.back().line);

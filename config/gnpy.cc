@@ -8,6 +8,7 @@
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
+#include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
 
 #include "config/graph.h"
@@ -29,11 +30,23 @@ std::string ShortName(const std::string& uid) {
   return Printable(GnpySite(uid), kMaxNameBytes / 2 - 12);
 }
 
-class Reader {
+constexpr std::array kTypes = {"Roadm", "Transceiver",         "Fiber", "RamanFiber",
+                               "Edfa",  "Multiband_amplifier", "Fused"};
+
+// As GNPy spells it.
+std::string TypeOf(const Value& element) {
+  const std::string& given = element["type"].text;
+  for (const char* type : kTypes) {
+    if (absl::EqualsIgnoreCase(absl::StripAsciiWhitespace(given), type)) return type;
+  }
+  return given;
+}
+
+class TopologyReader {
  public:
   absl::StatusOr<NetworkFile> Read(const Value& topology) {
     file_.spec.name = topology["network_name"].text;
-    const auto is_roadm = [](const Value& element) { return element["type"].text == "Roadm"; };
+    const auto is_roadm = [](const Value& element) { return TypeOf(element) == "Roadm"; };
     if (std::ranges::none_of(topology["elements"].children, is_roadm)) {
       node_type_ = "Transceiver";
       Warn(
@@ -80,7 +93,7 @@ class Reader {
   void Warn(const std::string& warning) { file_.warnings.push_back(warning); }
 
   absl::Status AddElement(const Value& value) {
-    Element element{.uid = value["uid"].text, .type = value["type"].text, .line = value.line};
+    Element element{.uid = value["uid"].text, .type = TypeOf(value), .line = value.line};
     if (element.uid.empty() || element.type.empty()) {
       return Invalid("line {}: an element needs a uid and a type", value.line);
     }
@@ -90,8 +103,6 @@ class Reader {
     if (element.type == "Fiber" || element.type == "RamanFiber") {
       LP_ASSIGN_OR_RETURN(element.km, LengthOf(element.uid, value["params"]));
     }
-    constexpr std::array kTypes = {"Roadm", "Transceiver",         "Fiber", "RamanFiber",
-                                   "Edfa",  "Multiband_amplifier", "Fused"};
     if (std::ranges::count(kTypes, element.type) == 0) {
       Warn(fmt::format("element {} is of the unknown type {}, and of unknown length",
                        Quoted(element.uid), Quoted(element.type)));
@@ -211,7 +222,7 @@ bool IsGnpy(const Value& document) {
 }
 
 absl::StatusOr<NetworkFile> ReadGnpy(const Value& document) {
-  return Reader().Read(Unwrapped(document));
+  return TopologyReader().Read(Unwrapped(document));
 }
 
 }  // namespace lightpath

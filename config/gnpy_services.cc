@@ -14,14 +14,14 @@
 namespace lightpath {
 namespace {
 
-const Value& Unwrapped(const Value& document) {
+const Value& ServicesIn(const Value& document) {
   const Value& inner = document["gnpy-path-computation:services"];
   return inner.is_null() ? document : inner;
 }
 
-class Reader {
+class ServicesReader {
  public:
-  explicit Reader(const Network& network) : network_(network) {
+  explicit ServicesReader(const Network& network) : network_(network) {
     for (const NodeId id : network.nodes()) {
       const auto [site, fresh] = sites_.emplace(GnpySite(network.node(id).name), id);
       if (!fresh) site->second = NodeId();
@@ -148,11 +148,11 @@ class Reader {
 }  // namespace
 
 bool IsGnpyServices(const Value& document) {
-  return Unwrapped(document)["path-request"].kind == Value::Kind::kList;
+  return ServicesIn(document)["path-request"].kind == Value::Kind::kList;
 }
 
 absl::StatusOr<DemandsFile> ReadGnpyServices(const Value& document, const Network& network) {
-  return Reader(network).Read(Unwrapped(document));
+  return ServicesReader(network).Read(ServicesIn(document));
 }
 
 }  // namespace lightpath

@@ -10,7 +10,9 @@
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
 #include <absl/strings/ascii.h>
+#include <absl/strings/str_split.h>
 
+#include "config/namer.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 
@@ -23,20 +25,6 @@ void Warn(NetworkFile& file, const std::vector<std::string>& names, std::string_
   if (names.empty()) return;
   file.warnings.push_back(fmt::format("{} ({}): {}", what, names.size(), QuotedList(names, 3)));
 }
-
-// Numbers the repeats of a name: #2, #3, ...
-class Namer {
- public:
-  std::string Take(const std::string& stem) {
-    std::string name = stem;
-    while (!taken_.insert(name).second) name = fmt::format("{}#{}", stem, ++repeats_[stem] + 1);
-    return name;
-  }
-
- private:
-  absl::flat_hash_set<std::string> taken_;
-  absl::flat_hash_map<std::string, size_t> repeats_;
-};
 
 // For a name that is made of others. It leaves room for Namer's number.
 std::string Shortened(std::string name) {
@@ -57,6 +45,7 @@ class Converter {
     file_.spec.name = graph_.name;
     file_.warnings = std::move(graph_.warnings);
     file_.one_way = graph_.kind == Graph::Edges::kArcs;
+    Warn(file_, {graph_.ignored.begin(), graph_.ignored.end()}, "attributes are ignored");
     LP_RETURN_IF_ERROR(AddNodes());
     Locate();
     LP_RETURN_IF_ERROR(ResolveEdges());
@@ -122,6 +111,10 @@ class Converter {
         return Invalid("line {}: the length is {} km; it must be between 0 and {}", edge.line,
                        edge.km, kMaxLinkKm);
       }
+      if (edge.risk_groups.size() > kMaxRiskGroupsPerLink) {
+        return Invalid("line {}: it has more than the limit of {} risk groups", edge.line,
+                       kMaxRiskGroupsPerLink);
+      }
       if (edge.source == edge.target) loops.push_back(file_.spec.nodes[EndsOf(edge).first].name);
     }
     std::erase_if(graph_.edges, [](const Graph::Edge& edge) { return edge.source == edge.target; });
@@ -134,12 +127,15 @@ class Converter {
   }
 
   bool EachComesBack() {
-    absl::flat_hash_map<Ends, int> balance;
+    absl::flat_hash_map<Ends, double> balance;
     for (const Graph::Edge& edge : graph_.edges) {
       const auto [from, to] = EndsOf(edge);
-      balance[std::minmax(from, to)] += from < to ? 1 : -1;
+      // With names of their own, only those of one length are the same link.
+      const double weight = 1e6 + (edge.name.empty() ? 0 : std::round(edge.km));
+      balance[std::minmax(from, to)] += from < to ? weight : -weight;
     }
-    if (balance.empty() || std::ranges::any_of(balance, [](auto pair) { return pair.second; })) {
+    if (balance.empty() ||
+        std::ranges::any_of(balance, [](auto pair) { return pair.second != 0; })) {
       return false;
     }
     file_.warnings.emplace_back("each link is listed once per direction; the two become one");
@@ -148,25 +144,29 @@ class Converter {
 
   void AddLinks(bool from_arcs) {
     std::vector<Link>& links = file_.spec.links;
-    std::multimap<Ends, size_t> unpaired;
+    std::map<Ends, std::multimap<double, size_t>>
+        unpaired;  // By length, which pairs parallel arcs.
     absl::flat_hash_set<Ends> joined;
     std::vector<std::string> uneven;
     std::vector<std::string> parallel;
     Namer namer;
     for (Graph::Edge& edge : graph_.edges) {
       const auto [from, to] = EndsOf(edge);
-      const auto back = unpaired.lower_bound({to, from});
-      if (back != unpaired.end() && back->first == Ends(to, from)) {
+      if (auto& backs = unpaired[{to, from}]; !backs.empty()) {
+        auto back = backs.lower_bound(edge.km);
+        if (back == backs.end() ||
+            (back != backs.begin() && edge.km - std::prev(back)->first < back->first - edge.km))
+          --back;
         Link& link = links[back->second];
         if (link.length_km != edge.km) uneven.push_back(link.name);
         link.length_km = std::max(link.length_km, edge.km);
         for (std::string& group : edge.risk_groups) {
           if (std::ranges::count(link.risk_groups, group) == 0) link.risk_groups.push_back(group);
         }
-        unpaired.erase(back);
+        backs.erase(back);
         continue;
       }
-      if (from_arcs) unpaired.emplace(Ends(from, to), links.size());
+      if (from_arcs) unpaired[{from, to}].emplace(edge.km, links.size());
       const std::string& a = file_.spec.nodes[from].name;
       const std::string& b = file_.spec.nodes[to].name;
       links.push_back({namer.Take(edge.name.empty() ? Shortened(a + "-" + b) : edge.name), a, b,
@@ -174,7 +174,9 @@ class Converter {
       if (!joined.insert(std::minmax(from, to)).second) parallel.push_back(links.back().name);
     }
     std::vector<std::string> lone;
-    for (const auto& [ends, index] : unpaired) lone.push_back(links[index].name);
+    for (const auto& [ends, arcs] : unpaired) {
+      for (const auto& [km, index] : arcs) lone.push_back(links[index].name);
+    }
     Warn(file_, lone, "arcs that have none that comes back are taken as fibre pairs");
     Warn(file_, uneven, "links are longer one way than the other; the longer counts");
     Warn(file_, parallel, "parallel links are kept, and taken to fail apart");
@@ -196,6 +198,16 @@ double GreatCircleKm(Location a, Location b) {
 }
 
 }  // namespace
+
+std::vector<std::string> RiskGroupsIn(const std::string& list) {
+  std::vector<std::string> groups;
+  for (const absl::string_view group :
+       absl::StrSplit(list, absl::ByAnyChar(",;|"), absl::SkipWhitespace())) {
+    if (groups.size() <= kMaxRiskGroupsPerLink)
+      groups.emplace_back(absl::StripAsciiWhitespace(group));
+  }
+  return groups;
+}
 
 absl::StatusOr<NetworkFile> NetworkOf(Graph graph) { return Converter(std::move(graph)).Run(); }
 

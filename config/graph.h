@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -40,7 +41,11 @@ struct Graph {
   Edges kind = Edges::kLinks;
   bool in_pixels = false;
   std::vector<std::string> warnings;
+  std::set<std::string> ignored;  // The names of attributes.
 };
+
+// With commas, semicolons or bars between them.
+std::vector<std::string> RiskGroupsIn(const std::string& list);
 
 // Keeps what is meant, and warns of what it assumed or dropped. Nodes keep the vertices' order.
 absl::StatusOr<NetworkFile> NetworkOf(Graph graph);

@@ -32,9 +32,9 @@ class Lines final : public std::streambuf {
   int line_ = 1;
 };
 
-class Handler final : public nlohmann::json_sax<nlohmann::json> {
+class JsonHandler final : public nlohmann::json_sax<nlohmann::json> {
  public:
-  Handler(DocumentBuilder& builder, Lines& lines) : builder_(builder), lines_(lines) {}
+  JsonHandler(DocumentBuilder& builder, Lines& lines) : builder_(builder), lines_(lines) {}
 
   bool null() override { return builder_.Add({.line = lines_.current()}); }
   bool boolean(bool value) override { return Scalar(value ? "true" : "false"); }
@@ -77,7 +77,7 @@ absl::StatusOr<Value> ParseJson(const std::string& text) {
   DocumentBuilder builder(text.size());
   Lines lines(text);
   std::istream stream(&lines);
-  Handler handler(builder, lines);
+  JsonHandler handler(builder, lines);
   nlohmann::json::sax_parse(stream, &handler, nlohmann::json::input_format_t::json,
                             /*strict=*/true, /*ignore_comments=*/true);
   return builder.Finish();

@@ -9,7 +9,6 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
 #include <absl/strings/str_split.h>
-#include <absl/strings/strip.h>
 
 #include "config/amounts.h"
 #include "config/csv.h"
@@ -20,10 +19,10 @@
 namespace lightpath {
 namespace {
 
-enum class Column : uint8_t { kA, kB, kName, kLength, kRiskGroups };
+enum class LinkColumn : uint8_t { kA, kB, kName, kLength, kRiskGroups };
 
 struct Heading {
-  Column column;
+  LinkColumn column;
   double km = 1;  // The unit of a length.
 };
 
@@ -33,17 +32,23 @@ std::optional<Heading> HeadingOf(const std::string& cell) {
     const auto add = [&](const char* words, Heading heading) {
       for (const absl::string_view word : absl::StrSplit(words, ' ')) all.emplace(word, heading);
     };
-    add("a source src from nodea node1 sitea aend enda fromnode sourcenode origin", {Column::kA});
+    add("a source src from nodea node1 sitea aend enda fromnode sourcenode origin",
+        {LinkColumn::kA});
     add("b z target dst to destination nodeb nodez node2 siteb sitez bend zend endb tonode "
         "targetnode destinationnode",
-        {Column::kB});
-    add("name link linkname id linkid", {Column::kName});
-    add("riskgroups riskgroup srlg srlgs duct ducts", {Column::kRiskGroups});
-    add("km", {Column::kLength});
+        {LinkColumn::kB});
+    add("name link linkname id linkid", {LinkColumn::kName});
+    add("riskgroups riskgroup srlg srlgs duct ducts", {LinkColumn::kRiskGroups});
+    add("km", {LinkColumn::kLength});
+    add("miles", {LinkColumn::kLength, 1.609344});
     for (const std::string stem : {"length", "distance", "dist", "fibrelength", "fiberlength"}) {
-      for (const auto& [unit, km] :
-           {std::pair("", 1.0), {"km", 1}, {"m", 1e-3}, {"mi", 1.609344}, {"miles", 1.609344}}) {
-        all.emplace(stem + unit, Heading{Column::kLength, km});
+      for (const auto& [unit, km] : {std::pair("", 1.0),
+                                     {"km", 1},
+                                     {"inkm", 1},
+                                     {"m", 1e-3},
+                                     {"mi", 1.609344},
+                                     {"miles", 1.609344}}) {
+        all.emplace(stem + unit, Heading{LinkColumn::kLength, km});
       }
     }
     return all;
@@ -53,38 +58,43 @@ std::optional<Heading> HeadingOf(const std::string& cell) {
 }
 
 bool IsHeader(const CsvRow& row) {
-  const auto has = [&](Column column) {
+  const auto has = [&](LinkColumn column) {
     return std::ranges::any_of(row.cells, [&](const std::string& cell) {
       return HeadingOf(cell) && HeadingOf(cell)->column == column;
     });
   };
-  return has(Column::kA) && has(Column::kB);
+  const auto is_number = [](const std::string& cell) {
+    return absl::ascii_isdigit(cell[0]) &&
+           cell.find_first_not_of("0123456789.,") == std::string::npos;
+  };
+  return has(LinkColumn::kA) && has(LinkColumn::kB) && std::ranges::none_of(row.cells, is_number);
 }
 
 bool IsBareLink(const CsvRow& row) {
-  return row.cells.size() == 3 && absl::ascii_isdigit(row.cells[2][0]);
+  return row.cells.size() >= 3 && absl::ascii_isdigit(row.cells[2][0]);
 }
 
-class Reader {
+class LinkReader {
  public:
-  explicit Reader(char separator) : amounts_(separator) {}
+  explicit LinkReader(char separator) : amounts_(separator) {}
 
   absl::StatusOr<NetworkFile> Read(std::span<const CsvRow> rows) {
-    // Titles may stand above the header. A link between nodes A and B looks like one.
-    auto first = std::ranges::find_if(
-        rows, [](const CsvRow& row) { return IsHeader(row) && !IsBareLink(row); });
-    if (first == rows.end()) first = std::ranges::find_if(rows, IsBareLink);
-    if (first == rows.end()) return Invalid("it has no header, such as a,b,length_km");
-    rows = {first, rows.end()};
-    if (IsBareLink(*first)) {
-      graph_.warnings.emplace_back("it has no header; the columns are taken as a, b and length_km");
-      LP_RETURN_IF_ERROR(ReadHeader({first->line, {"a", "b", "km"}}));
-    } else {
-      LP_RETURN_IF_ERROR(ReadHeader(*first));
+    // A link between nodes A and B looks like a header.
+    const auto recurs = [&](const CsvRow& row) {
+      return row.cells != rows[0].cells && row.cells.size() >= 2 &&
+             std::ranges::count(rows[0].cells, row.cells[0]) +
+                     std::ranges::count(rows[0].cells, row.cells[1]) >
+                 0;
+    };
+    if (IsHeader(rows[0]) && (rows[0].cells.size() > 2 || std::ranges::none_of(rows, recurs))) {
+      LP_RETURN_IF_ERROR(ReadHeader(rows[0]));
       rows = rows.subspan(1);
-    }
-    if (rows.size() > 2 * kMaxLinks) {
-      return Invalid("it has {} rows; the limit is {} links", rows.size(), kMaxLinks);
+    } else if (IsHeader(rows[0]) || IsBareLink(rows[0])) {
+      graph_.warnings.emplace_back("it has no header; the columns are taken as a, b and length_km");
+      LP_RETURN_IF_ERROR(ReadHeader({rows[0].line, {"a", "b", "km"}}));
+    } else {
+      return Invalid("line {}: this is not a header that is known; write one such as a,b,length_km",
+                     rows[0].line);
     }
     for (const CsvRow& row : rows) amounts_.Notice(LengthIn(row));
     for (const CsvRow& row : rows) {
@@ -95,16 +105,17 @@ class Reader {
 
  private:
   absl::Status ReadHeader(const CsvRow& header) {
-    width_ = header.cells.size();
+    header_ = header.cells;
     std::vector<std::string> ignored;
-    for (size_t i = 0; i < width_; ++i) {
+    for (size_t i = 0; i < header_.size(); ++i) {
       const std::optional<Heading> heading = HeadingOf(header.cells[i]);
-      if (!heading || (heading->column == Column::kName && places_.contains(Column::kName))) {
+      if (!heading ||
+          (heading->column == LinkColumn::kName && places_.contains(LinkColumn::kName))) {
         if (!header.cells[i].empty()) ignored.push_back(header.cells[i]);
       } else if (!places_.emplace(heading->column, i).second) {
         return Invalid("line {}: columns {} and {} mean the same", header.line,
                        Quoted(header.cells[places_[heading->column]]), Quoted(header.cells[i]));
-      } else if (heading->column == Column::kLength) {
+      } else if (heading->column == LinkColumn::kLength) {
         unit_km_ = heading->km;
       }
     }
@@ -112,14 +123,14 @@ class Reader {
     return absl::OkStatus();
   }
 
-  std::string Cell(const CsvRow& row, Column column) const {
+  std::string Cell(const CsvRow& row, LinkColumn column) const {
     const auto place = places_.find(column);
     return place != places_.end() && place->second < row.cells.size() ? row.cells[place->second]
                                                                       : "";
   }
 
   std::string LengthIn(const CsvRow& row) const {
-    std::string cell = Cell(row, Column::kLength);
+    std::string cell = Cell(row, LinkColumn::kLength);
     if (unit_km_ == 1 && absl::EndsWithIgnoreCase(cell, "km")) cell.resize(cell.size() - 2);
     for (const char* unknown : {"-", "n/a", "na", "null", "nan"}) {
       if (absl::EqualsIgnoreCase(cell, unknown)) return "";
@@ -128,9 +139,10 @@ class Reader {
   }
 
   absl::Status ReadRow(const CsvRow& row) {
-    if (row.cells.size() > width_) return Invalid("it has more cells than the header");
-    Graph::Edge edge{row.line, Cell(row, Column::kA), Cell(row, Column::kB),
-                     Cell(row, Column::kName)};
+    if (row.cells == header_) return absl::OkStatus();  // As where exports have been joined.
+    if (row.cells.size() > header_.size()) return Invalid("it has more cells than the header");
+    Graph::Edge edge{row.line, Cell(row, LinkColumn::kA), Cell(row, LinkColumn::kB),
+                     Cell(row, LinkColumn::kName)};
     for (const std::string* end : {&edge.source, &edge.target}) {
       LP_RETURN_IF_ERROR(CheckName("an end of the link", *end));
       if (nodes_.insert(*end).second) graph_.vertices.push_back({row.line, *end});
@@ -139,19 +151,15 @@ class Reader {
       LP_ASSIGN_OR_RETURN(edge.km, amounts_.Read("the length", length));
       edge.km *= unit_km_;
     }
-    const std::string groups = Cell(row, Column::kRiskGroups);
-    for (const absl::string_view group :
-         absl::StrSplit(groups, absl::ByAnyChar(",;|"), absl::SkipWhitespace())) {
-      edge.risk_groups.emplace_back(absl::StripAsciiWhitespace(group));
-    }
+    edge.risk_groups = RiskGroupsIn(Cell(row, LinkColumn::kRiskGroups));
     graph_.edges.push_back(std::move(edge));
     return absl::OkStatus();
   }
 
   Graph graph_{.kind = Graph::Edges::kUnstated};
   Amounts amounts_;
-  std::map<Column, size_t> places_;
-  size_t width_ = 0;
+  std::map<LinkColumn, size_t> places_;
+  std::vector<std::string> header_;
   double unit_km_ = 1;
   absl::flat_hash_set<std::string> nodes_;
 };
@@ -159,24 +167,25 @@ class Reader {
 }  // namespace
 
 bool IsLinkList(const std::string& text) {
-  constexpr int kLinesToTry = 20;
-  if (text.find("nodes:") != std::string::npos) return false;
-  const size_t first = text.find_first_not_of(" \t\r\n");
-  if (first == std::string::npos || text[first] == '{' || text[first] == '[') return false;
-  int count = 0;
-  for (const absl::string_view line : absl::StrSplit(text, '\n', absl::SkipWhitespace())) {
-    const auto rows = ParseCsv(std::string(line.substr(0, 1 << 16)));
-    if (rows.ok() && !rows->empty() && (IsHeader(rows->front()) || IsBareLink(rows->front()))) {
-      return true;
-    }
-    if (++count == kLinesToTry) break;
-  }
-  return false;
+  const size_t first = text.find_first_not_of(" \t\r\n[");
+  if (first == std::string::npos || text[first] == '{' ||
+      text.find("\nnodes:") != std::string::npos || text.starts_with("nodes:"))
+    return false;
+  return FindCsvHeader(text, IsHeader) ||
+         (FindCsvHeader(text, IsBareLink) && text.find("nodes:") == std::string::npos &&
+          text.find("\"nodes\"") == std::string::npos);
 }
 
 absl::StatusOr<NetworkFile> ReadLinkList(const std::string& text) {
-  LP_ASSIGN_OR_RETURN(const std::vector<CsvRow> rows, ParseCsv(text));
-  return Reader(SeparatorOf(text)).Read(rows);
+  std::optional<CsvStart> start = FindCsvHeader(text, IsHeader);
+  const std::optional<CsvStart> bare = FindCsvHeader(text, IsBareLink);
+  // Without a header, only a lone cell can be told to be a title.
+  if (!start && bare) start = CsvStart{.separator = bare->separator};
+  LP_ASSIGN_OR_RETURN(const std::vector<CsvRow> rows, ParseCsv(text, start, 2 * kMaxLinks));
+  const auto first =
+      std::ranges::find_if(rows, [](const CsvRow& row) { return row.cells.size() > 1; });
+  if (!start || first == rows.end()) return Invalid("it has no header, such as a,b,length_km");
+  return LinkReader(start->separator).Read({first, rows.end()});
 }
 
 }  // namespace lightpath

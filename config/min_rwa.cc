@@ -13,14 +13,14 @@
 namespace lightpath {
 namespace {
 
-constexpr const char* kSpace = " \t\r\n";
+constexpr const char* kBetweenNumbers = " \t\r\n";
 
 class Numbers {
  public:
   explicit Numbers(std::string_view text) : rest_(text) {}
 
   bool AtEnd() {
-    const std::string_view space = rest_.substr(0, rest_.find_first_not_of(kSpace));
+    const std::string_view space = rest_.substr(0, rest_.find_first_not_of(kBetweenNumbers));
     line_ += std::ranges::count(space, '\n');
     rest_.remove_prefix(space.size());
     return rest_.empty();
@@ -28,7 +28,7 @@ class Numbers {
 
   absl::StatusOr<size_t> Next(std::string_view what, size_t most) {
     if (AtEnd()) return Invalid("line {}: the file ends where {} should be", line_, what);
-    const std::string word(rest_.substr(0, rest_.find_first_of(kSpace)));
+    const std::string word(rest_.substr(0, rest_.find_first_of(kBetweenNumbers)));
     rest_.remove_prefix(word.size());
     uint64_t number = 0;
     if (absl::SimpleAtoi(word, &number) && number <= most) return number;
@@ -53,7 +53,7 @@ class Numbers {
 }  // namespace
 
 bool IsMinRwa(const std::string& text) {
-  const size_t first = text.find_first_not_of(kSpace);
+  const size_t first = text.find_first_not_of(kBetweenNumbers);
   if (first == std::string::npos) return false;
   const std::string line = text.substr(first, text.find('\n', first) - first);
   return line.find_first_not_of("0123456789 \t\r") == std::string::npos;

@@ -1,5 +1,6 @@
 #include "config/network_file.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "config/document.h"
@@ -69,7 +70,15 @@ absl::StatusOr<NetworkFile> ReadAnyFormat(const std::string& text) {
   if (IsXml(text)) return ReadXml(text);
   if (IsSndlibNative(text)) return ReadSndlibNative(text);
   if (IsGml(text)) return ReadGml(text);
-  if (IsMinRwa(text)) return ReadMinRwa(text);
+  if (IsMinRwa(text)) {
+    // Or else it is links between numbered nodes, with tabs.
+    absl::StatusOr<NetworkFile> instance = ReadMinRwa(text);
+    if (instance.ok() || !IsLinkList(text)) return instance;
+    absl::StatusOr<NetworkFile> links = ReadLinkList(text);
+    const auto measured = [](const Link& link) { return link.length_km > 0; };
+    if (links.ok() && std::ranges::all_of(links->spec.links, measured)) return links;
+    return instance;
+  }
   if (IsLinkList(text)) return ReadLinkList(text);
   LP_ASSIGN_OR_RETURN(const Value document, ParseDocument(text));
   if (document.kind == Value::Kind::kScalar) {

@@ -3,6 +3,7 @@
 #include <initializer_list>
 #include <utility>
 
+#include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
 #include <absl/strings/numbers.h>
 
@@ -38,12 +39,22 @@ absl::StatusOr<std::string> IdIn(const Value& map, const char* key) {
 absl::StatusOr<std::optional<double>> NumberIn(const Value& map,
                                                std::initializer_list<const char*> keys) {
   const Value& value = Attribute(map, keys);
-  // Python writes what it does not know as NaN.
+  // NetworkX writes what it does not know as NaN.
   if (value.is_null() || value.Number() || absl::EqualsIgnoreCase(value.text, "nan")) {
     return value.Number();
   }
   return Invalid("line {}: {} is {}, which is not a number", value.line, Printable(value.key),
                  Quoted(value.text));
+}
+
+// `used` has a space on either side of each name.
+void NoteIgnored(const Value& map, std::string_view used, Graph& graph) {
+  constexpr size_t kEnough = 100;
+  for (const Value& entry : map.children) {
+    const bool known =
+        used.find(" " + absl::AsciiStrToLower(entry.key) + " ") != std::string_view::npos;
+    if (!known && graph.ignored.size() < kEnough) graph.ignored.insert(entry.key);
+  }
 }
 
 }  // namespace
@@ -53,9 +64,14 @@ absl::Status AddVertex(const Value& attributes, bool labelled, Graph& graph) {
   LP_ASSIGN_OR_RETURN(vertex.id, IdIn(attributes, "id"));
   if (labelled) vertex.label = Attribute(attributes, {"label", "name"}).text;
   LP_ASSIGN_OR_RETURN(const auto latitude, NumberIn(attributes, {"latitude", "lat"}));
-  LP_ASSIGN_OR_RETURN(const auto longitude, NumberIn(attributes, {"longitude", "lon", "lng"}));
+  LP_ASSIGN_OR_RETURN(const auto longitude,
+                      NumberIn(attributes, {"longitude", "lon", "long", "lng"}));
   if (latitude && longitude) vertex.location = {*latitude, *longitude};
   vertex.junction = Attribute(attributes, {"hyperedge"}).text == "1";
+  NoteIgnored(attributes,
+              labelled ? " id label name latitude lat longitude lon long lng hyperedge "
+                       : " id latitude lat longitude lon long lng hyperedge ",
+              graph);
   graph.vertices.push_back(std::move(vertex));
   return absl::OkStatus();
 }
@@ -67,6 +83,12 @@ absl::Status AddEdge(const Value& attributes, Graph& graph) {
   LP_ASSIGN_OR_RETURN(const auto km,
                       NumberIn(attributes, {"distance", "length_km", "length", "dist", "km"}));
   edge.km = km.value_or(0);
+  const Value& groups = Attribute(attributes, {"risk_groups", "srlg", "srlgs"});
+  edge.risk_groups = RiskGroupsIn(groups.text);
+  for (const Value& group : groups.children) edge.risk_groups.push_back(group.text);
+  NoteIgnored(attributes,
+              " id key source target distance length_km length dist km risk_groups srlg srlgs ",
+              graph);
   graph.edges.push_back(std::move(edge));
   return absl::OkStatus();
 }
@@ -84,6 +106,8 @@ absl::StatusOr<NetworkFile> ReadNodeLink(const Value& document) {
   if (!directed.is_null() && !absl::SimpleAtob(directed.text, &arcs)) {
     return Invalid("line {}: directed is neither true nor false", directed.line);
   }
+  if (EdgesOf(document).kind != Value::Kind::kList)
+    return Invalid("this graph has no list of links or edges");
   Graph graph{.name = document["graph"]["name"].text,
               .kind = arcs ? Graph::Edges::kArcs : Graph::Edges::kLinks};
   for (const Value& node : document["nodes"].children) {

@@ -6,6 +6,7 @@
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
+#include <absl/strings/ascii.h>
 
 #include "config/graph.h"
 #include "config/words.h"
@@ -71,12 +72,14 @@ class NativeReader {
 
   absl::StatusOr<NetworkFile> Read() {
     if (words_.Peek().starts_with('?')) {
-      while (!words_.Peek().empty() && !words_.Take().starts_with("version")) {
-      }
-      words_.Take();
+      for (const int line = words_.line(); !words_.Peek().empty() && words_.line() == line;)
+        words_.Take();
     }
     while (!words_.Peek().empty()) {
-      const std::string_view section = words_.Take();
+      const std::string section = absl::AsciiStrToUpper(std::string(words_.Take()));
+      constexpr std::array kSections = {"META", "NODES", "LINKS", "DEMANDS", "ADMISSIBLE_PATHS"};
+      if (std::ranges::count(kSections, section) == 0)
+        return Invalid("line {}: {} is not a section", words_.line(), Quoted(section));
       LP_RETURN_IF_ERROR(Expect("("));
       while (words_.Peek() != ")") LP_RETURN_IF_ERROR(ReadRecord(section));
       words_.Take();

@@ -77,7 +77,7 @@ size_t EndOfWestern(std::string_view bytes) {
     const bool undefined = "\x81\x8d\x8f\x90\x9d"sv.find(bytes[i]) != std::string_view::npos;
     const bool may_touch_a_word =
         byte >= 0xc0 ||
-        "\x82\x84\x85\x8a\x8c\x8e\x91\x92\x93\x94\x96\x97\x9a\x9c\x9e\xa0\xab\xb0\xb4\xb5\xb7\xbb"sv
+        "\x80\xaa\xba\x82\x84\x85\x8a\x8c\x8e\x91\x92\x93\x94\x96\x97\x9a\x9c\x9e\xa0\xab\xb0\xb4\xb5\xb7\xbb"sv
                 .find(bytes[i]) != std::string_view::npos;
     const bool run = letter(i) && at(i + 1) >= 0xc0 && at(i + 2) >= 0xc0;
     const bool utf8 = ValidUtf8Prefix(bytes.substr(i, 4)) > 0;

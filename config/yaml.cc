@@ -31,9 +31,9 @@ std::string Hint(const std::string& text, int line) {
 // yaml-cpp has no other way to stop a parse.
 struct Stop : std::exception {};
 
-class Handler final : public YAML::EventHandler {
+class YamlHandler final : public YAML::EventHandler {
  public:
-  explicit Handler(DocumentBuilder& builder) : builder_(builder) {}
+  explicit YamlHandler(DocumentBuilder& builder) : builder_(builder) {}
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override { ++documents_; }
@@ -109,7 +109,7 @@ class Handler final : public YAML::EventHandler {
 absl::StatusOr<Value> ParseYaml(const std::string& text) {
   DocumentBuilder builder(text.size());
   std::istringstream stream(text + "\n" + std::string(kEndMark) + "\n");
-  Handler handler(builder);
+  YamlHandler handler(builder);
   try {
     YAML::Parser parser(stream);
     // A stray token can make the parser report empty documents for ever.

@@ -30,7 +30,8 @@ def run(channel: Any, source: str, destination: str) -> None:
     events = event_pb2_grpc.EventServiceStub(channel).WatchEvents(
         event_pb2.WatchEventsRequest(after=last))
     cut = [made.working.hops[0].link]
-    network.ReportLinkState(network_pb2.ReportLinkStateRequest(reporter="example", failed_links=cut))
+    network.ReportLinkState(
+        network_pb2.ReportLinkStateRequest(reporter="example", failed_links=cut))
     up = next(e for e in events if e.kind == e.LIGHTPATH_UP and e.subject == made.name)
     events.cancel()
     show(f"after {up.outage.ToMicroseconds()} µs",

@@ -31,10 +31,11 @@ lightpath_part(program FOLDER program USES lightpath_access lightpath_config lig
                PRIVATE CLI11::CLI11 absl::strings lightpath_process)
 target_compile_definitions(lightpath_program PRIVATE LIGHTPATH_VERSION="${PROJECT_VERSION}")
 
-lightpath_part(daemon FOLDER daemon USES lightpath_http lightpath_program lightpath_server
-               PRIVATE lightpath_circuits lightpath_console lightpath_drivers lightpath_etcd
+lightpath_part(daemon FOLDER daemon USES lightpath_drivers lightpath_http lightpath_program
+               lightpath_server
+               PRIVATE lightpath_circuits lightpath_console lightpath_etcd
                        lightpath_gateway lightpath_metrics lightpath_process lightpath_tapi)
-lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon lightpath_drivers)
+lightpath_program(lightpathd SOURCES daemon/main.cc USES lightpath_daemon)
 lightpath_program(lightpath-agent SOURCES agent/main.cc USES lightpath_program lightpath_server)
 
 lightpath_part(ctl FOLDER ctl USES lightpath_client lightpath_program

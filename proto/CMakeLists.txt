@@ -5,6 +5,7 @@ set(messages store/circuit_record store/etcd store/records v1/access v1/agent v1
              v1/optimiser v1/plan v1/probe v1/refusal v1/simulation v1/store)
 set(services store/etcd v1/agent v1/circuit v1/emulator v1/event v1/lightpath v1/maintenance v1/network v1/store)
 
+set(CMAKE_UNITY_BUILD OFF)  # Generated files share names.
 set(generated ${PROJECT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${generated})
 list(TRANSFORM messages REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/lightpath/\\1.proto"

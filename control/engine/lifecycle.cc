@@ -15,7 +15,8 @@ namespace lightpath {
 namespace {
 
 // OK if the request is a retry of the one that made the lightpath.
-absl::Status CheckRetry(const Lightpath& existing, Request request) {
+absl::Status CheckRetry(const State& state, const Lightpath& existing, Request request,
+                        const Routes& given) {
   if (existing.deleted) {
     return Refuse(Reason::kInterrupted,
                   fmt::format("lightpath {} is being removed; try again once it has gone",
@@ -24,6 +25,10 @@ absl::Status CheckRetry(const Lightpath& existing, Request request) {
   if (request.source_port.empty()) request.source_port = existing.request.source_port;
   if (request.destination_port.empty())
     request.destination_port = existing.request.destination_port;
+  if (given != Routes() && given != RoutesOf(state.ledger[existing.id])) {
+    return absl::AlreadyExistsError(
+        fmt::format("lightpath {} exists, on other routes or channels", Quoted(request.name)));
+  }
   if (request == existing.request) return absl::OkStatus();
   return absl::AlreadyExistsError(fmt::format(
       "lightpath {} exists, and was made by a different request", Quoted(request.name)));
@@ -113,7 +118,7 @@ bool MayStillBeLit(const State& state, const Lightpath& ghost) {
 
 absl::StatusOr<LightpathView> Preview(State& state, Request request, const Routes& given) {
   if (const Lightpath* existing = state.Find(request.name)) {
-    LP_RETURN_IF_ERROR(CheckRetry(*existing, std::move(request)));
+    LP_RETURN_IF_ERROR(CheckRetry(state, *existing, std::move(request), given));
     return ViewOf(state, *existing);
   }
   LP_ASSIGN_OR_RETURN(Holding holding, Admit(state, request, given));
@@ -129,7 +134,7 @@ void Create(State& state, Request request, const Routes& given, bool wait_for_li
   const Waiter::For what = wait_for_light ? Waiter::For::kLight : Waiter::For::kStore;
   if (Lightpath* existing = state.Find(request.name)) {
     const Stage enough = wait_for_light ? Stage::kEstablished : Stage::kLighting;
-    if (absl::Status retry = CheckRetry(*existing, std::move(request)); !retry.ok()) {
+    if (absl::Status retry = CheckRetry(state, *existing, std::move(request), given); !retry.ok()) {
       answer(std::move(retry));
     } else if (existing->stage >= enough || existing->stage == Stage::kWaiting) {
       answer(ViewOf(state, *existing));

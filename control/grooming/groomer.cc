@@ -125,9 +125,8 @@ absl::StatusOr<bool> Groomer::Serves(const Network& network, const CircuitReques
 }
 
 absl::StatusOr<std::vector<Leg>> Groomer::Choose(const Network& network,
-                                                 const CircuitRequest& request) {
-  Loads::Exclusions excluded;
-  absl::Status why;
+                                                 const CircuitRequest& request,
+                                                 Loads::Exclusions& excluded, absl::Status& why) {
   for (int attempt = 0; attempt < kMostAttempts; attempt += why.ok() ? 0 : 1) {
     std::vector<Carrier> chain = loads_.OnSpare(network, request, excluded);
     if (chain.empty() && why.ok())
@@ -149,12 +148,42 @@ absl::StatusOr<std::vector<Leg>> Groomer::Choose(const Network& network,
     }
     if (legs.size() == chain.size()) return legs;
   }
-  return Within("no lightpaths have room for it, and no new one can be lit", why);
+  const Refusal refusal = RefusalOf(why).value();
+  return Refuse(refusal.reason,
+                "no lightpaths have room for it, and no new one can be lit: " + MessageOf(why),
+                refusal.bottleneck);
+}
+
+absl::Status Groomer::Light(const Network& network, const CircuitRequest& request, const Leg& leg) {
+  if (loads_.Find(leg.carrier.name) != nullptr) return absl::OkStatus();
+  untidy_ = true;  // Until a circuit rides it.
+  return underlay_.Light(RequestFor(network, leg.carrier, request.protection), leg.routes);
+}
+
+// New legs are tried out one by one, so two of them may turn out to need the same port or channel.
+absl::Status Groomer::ChooseAndLight(const Network& network, const CircuitRequest& request,
+                                     std::vector<Leg>& legs) {
+  constexpr int kMostRounds = 8;
+  Loads::Exclusions excluded;
+  absl::Status why;
+  for (int round = 1;; ++round) {
+    LP_ASSIGN_OR_RETURN(legs, Choose(network, request, excluded, why));
+    absl::Status lit;
+    const auto failed = std::ranges::find_if(
+        legs, [&](const Leg& leg) { return !(lit = Light(network, request, leg)).ok(); });
+    if (!absl::IsResourceExhausted(lit) || round == kMostRounds) return lit;
+    why.Update(lit);
+    excluded.pairs.emplace(network.FindNode(failed->carrier.source),
+                           network.FindNode(failed->carrier.destination));
+    LP_RETURN_IF_ERROR(Tidy());
+  }
 }
 
 absl::StatusOr<Circuit> Groomer::Create(const CircuitRequest& request, std::vector<Leg> legs) {
   if (const auto existing = circuits_.find(request.name); existing != circuits_.end()) {
-    if (existing->second.request != request) {
+    const bool same_legs =
+        legs.empty() || std::ranges::equal(legs, existing->second.carriers, {}, &Leg::carrier);
+    if (existing->second.request != request || !same_legs) {
       return absl::AlreadyExistsError(fmt::format(
           "circuit {} exists, and was made by a different request", Quoted(request.name)));
     }
@@ -164,27 +193,27 @@ absl::StatusOr<Circuit> Groomer::Create(const CircuitRequest& request, std::vect
   LP_ASSIGN_OR_RETURN(const auto network, underlay_.network());
   LP_RETURN_IF_ERROR(CheckNew(*network, request, !legs.empty()));
   LP_RETURN_IF_ERROR(Tidy());
+  absl::Status status;
   if (legs.empty()) {
-    LP_ASSIGN_OR_RETURN(legs, Choose(*network, request));
+    status = ChooseAndLight(*network, request, legs);
   } else {
     LP_RETURN_IF_ERROR(CheckGiven(request, legs));
+    for (const Leg& leg : legs) {
+      if (status.ok()) status = Light(*network, request, leg);
+    }
   }
   Circuit circuit{++last_serial_, request};
-  absl::Status status;
-  for (const auto& [carrier, routes] : legs) {
-    circuit.carriers.push_back(carrier);
-    if (!status.ok() || loads_.Find(carrier.name) != nullptr) continue;
-    status = underlay_.Light(RequestFor(*network, carrier, request.protection), routes);
-  }
+  for (const Leg& leg : legs) circuit.carriers.push_back(leg.carrier);
   if (status.ok()) {
     status = Keep({{circuit.serial, circuit}});
     if (!status.ok()) doubts_[circuit.serial] = std::nullopt;
+    untidy_ |= !status.ok();
   }
   if (!status.ok()) {
-    untidy_ = true;
     Tidy().IgnoreError();
     return status;
   }
+  untidy_ = false;
   loads_.Add(circuit);
   return circuits_[request.name] = std::move(circuit);
 }

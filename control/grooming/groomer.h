@@ -54,7 +54,11 @@ class Groomer {
  private:
   absl::Status CheckNew(const Network& network, const CircuitRequest& request, bool given) const;
   absl::Status CheckGiven(const CircuitRequest& request, const std::vector<Leg>& legs);
-  absl::StatusOr<std::vector<Leg>> Choose(const Network& network, const CircuitRequest& request);
+  absl::StatusOr<std::vector<Leg>> Choose(const Network& network, const CircuitRequest& request,
+                                          Loads::Exclusions& excluded, absl::Status& why);
+  absl::Status Light(const Network& network, const CircuitRequest& request, const Leg& leg);
+  absl::Status ChooseAndLight(const Network& network, const CircuitRequest& request,
+                              std::vector<Leg>& legs);
   absl::StatusOr<bool> Serves(const Network& network, const CircuitRequest& request,
                               const Carrier& carrier, Loads::Exclusions& excluded,
                               absl::Status& why);

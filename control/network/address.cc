@@ -11,7 +11,8 @@ namespace lightpath {
 
 bool HostPort::IsLoopback() const {
   const bool numeric = host.find_first_not_of("0123456789.") == std::string::npos;
-  return host == "localhost" || host == "[::1]" || (numeric && host.starts_with("127."));
+  const bool quad = numeric && std::ranges::count(host, '.') == 3;
+  return host == "localhost" || host == "[::1]" || (quad && host.starts_with("127."));
 }
 
 absl::StatusOr<HostPort> ParseHostPort(std::string_view text) {

@@ -35,7 +35,7 @@ struct Scenario {
   std::optional<Timing> timing;  // Without it, set-up times are not worked out.
 };
 
-struct Tally {
+struct Counts {
   uint64_t requests = 0;
   uint64_t blocked = 0;
   double size = 0;
@@ -51,12 +51,12 @@ class Scorecard {
       : warm_up_(warm_up), counted_(counted), batches_(batches) {}
 
   uint64_t calls() const { return warm_up_ + counted_; }
-  std::span<const Tally> batches() const { return batches_; }
+  std::span<const Counts> batches() const { return batches_; }
 
   // `set_up` is absent if the call was blocked.
   void Count(uint64_t call, double size, std::optional<double> set_up, size_t lightpaths = 0) {
     if (call < warm_up_) return;
-    Tally& tally =
+    Counts& tally =
         batches_[batches_.size() == 1 ? 0 : (call - warm_up_) * batches_.size() / counted_];
     ++tally.requests;
     tally.lightpaths += lightpaths;
@@ -69,7 +69,7 @@ class Scorecard {
  private:
   uint64_t warm_up_;
   uint64_t counted_;
-  std::vector<Tally> batches_;
+  std::vector<Counts> batches_;
 };
 
 }  // namespace lightpath

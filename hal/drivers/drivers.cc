@@ -14,10 +14,10 @@ namespace {
 
 class DriverByScheme final : public Driver {
  public:
-  DriverByScheme(Duration timeout, const TlsFiles& agent_tls, uint64_t term) {
-    drivers_["grpc"] = NewGrpcDriver(timeout, agent_tls, term);
-    drivers_["openroadm"] = netconf::NewDriver(NewOpenRoadm, timeout);
-    drivers_["polatis"] = netconf::NewDriver(NewPolatis, timeout);
+  DriverByScheme(Duration timeout, const TlsFiles& agent_tls, const Leadership& leadership) {
+    drivers_["grpc"] = NewGrpcDriver(timeout, agent_tls, leadership.term);
+    drivers_["openroadm"] = netconf::NewDriver(NewOpenRoadm, timeout, leadership.certain);
+    drivers_["polatis"] = netconf::NewDriver(NewPolatis, timeout, leadership.certain);
   }
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
@@ -43,8 +43,8 @@ class DriverByScheme final : public Driver {
 }  // namespace
 
 std::unique_ptr<Driver> NewDriverByScheme(Duration timeout, const TlsFiles& agent_tls,
-                                          uint64_t term) {
-  return std::make_unique<DriverByScheme>(timeout, agent_tls, term);
+                                          const Leadership& leadership) {
+  return std::make_unique<DriverByScheme>(timeout, agent_tls, leadership);
 }
 
 }  // namespace lightpath

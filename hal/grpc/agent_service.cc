@@ -187,18 +187,19 @@ void AgentService::AcceptWatch() {
 }
 
 absl::Status AgentService::CheckOrder(const std::string& node, const v1::CallOrder& order) {
-  if (order.term() != 0 && order.term() < term_) {
-    return absl::PermissionDeniedError(
-        fmt::format("term {} is over: a leader of term {} has called", order.term(), term_));
-  }
-  term_ = std::max(term_, order.term());
-  if (order.run() == 0) return absl::OkStatus();
+  if (order.run() == 0 && order.term() == 0) return absl::OkStatus();
   if (latest_.size() > 2 * kMaxNodes) latest_.clear();  // The names come from callers.
   v1::CallOrder& latest = latest_[node];
+  const uint64_t term = std::max(latest.term(), order.term());
+  if (order.term() != 0 && order.term() < term) {
+    return absl::PermissionDeniedError(
+        fmt::format("term {} is over: a leader of term {} has called", order.term(), term));
+  }
   if (order.run() == latest.run() && order.sequence() < latest.sequence()) {
     return absl::AbortedError("a later call has overtaken this one");
   }
   latest = order;
+  latest.set_term(term);
   return absl::OkStatus();
 }
 

@@ -37,7 +37,6 @@ class AgentService {
   Driver& driver_;
   v1::AgentService::AsyncService service_;
   absl::flat_hash_map<std::string, v1::CallOrder> latest_;
-  uint64_t term_ = 0;
   grpc::ServerCompletionQueue* queue_ = nullptr;
   std::unique_ptr<grpc::ServerCompletionQueue> unstarted_;
   std::unique_ptr<CompletionLoop> loop_;

@@ -21,6 +21,7 @@ constexpr Duration kUpkeepRetry = std::chrono::seconds(5);
 Conversation::Conversation(Target target, std::unique_ptr<Dialect> dialect, const Bell& stop,
                            Device::Observer observer)
     : timeout_(target.timeout),
+      may_write_(target.may_write),
       dialect_(std::move(dialect)),
       observer_(std::move(observer)),
       client_(std::move(target), stop) {}
@@ -124,7 +125,11 @@ absl::Status Conversation::Change(absl::FunctionRef<absl::StatusOr<Edits>(XmlNod
 }
 
 absl::Status Conversation::Make(const Edits& edits) {
-  for (const std::string& edit : edits) LP_RETURN_IF_ERROR(client_.Edit(edit));
+  for (const std::string& edit : edits) {
+    if (may_write_ && !may_write_())
+      return absl::UnavailableError("this daemon cannot be sure that it still leads");
+    LP_RETURN_IF_ERROR(client_.Edit(edit));
+  }
   return absl::OkStatus();
 }
 

@@ -40,6 +40,7 @@ class Conversation {
   absl::Status Make(const Edits& edits);
 
   const Duration timeout_;
+  const std::function<bool()> may_write_;
   const std::unique_ptr<Dialect> dialect_;
   const Device::Observer observer_;
   Client client_;

@@ -223,8 +223,8 @@ absl::StatusOr<HostPort> WhereIs(const std::string& address) {
 
 class NetconfDriver final : public Driver {
  public:
-  NetconfDriver(DialectMaker make_dialect, Duration timeout)
-      : make_dialect_(make_dialect), timeout_(timeout) {}
+  NetconfDriver(DialectMaker make_dialect, Duration timeout, std::function<bool()> may_write)
+      : make_dialect_(make_dialect), timeout_(timeout), may_write_(std::move(may_write)) {}
   ~NetconfDriver() override {
     // All at once, before any is waited for.
     for (Worker& worker : workers_) worker.Close();
@@ -238,7 +238,8 @@ class NetconfDriver final : public Driver {
     const std::lock_guard lock(mutex_);
     workers_.remove_if([](const Worker& worker) { return worker.finished(); });
     Worker& worker = workers_.emplace_back(
-        node.name, Target{std::move(where), access.login, access.timeout.value_or(timeout_)},
+        node.name,
+        Target{std::move(where), access.login, access.timeout.value_or(timeout_), may_write_},
         std::move(dialect));
     auto device = std::make_unique<NetconfDevice>(worker);
     if (!worker.usable()) return absl::ResourceExhaustedError("too many files are open");
@@ -255,6 +256,7 @@ class NetconfDriver final : public Driver {
  private:
   const DialectMaker make_dialect_;
   const Duration timeout_;
+  const std::function<bool()> may_write_;
   std::mutex mutex_;
   std::shared_ptr<const Network> network_;
   std::list<Worker> workers_;
@@ -262,8 +264,9 @@ class NetconfDriver final : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> NewDriver(DialectMaker make_dialect, Duration timeout) {
-  return std::make_unique<NetconfDriver>(make_dialect, timeout);
+std::unique_ptr<Driver> NewDriver(DialectMaker make_dialect, Duration timeout,
+                                  std::function<bool()> may_write) {
+  return std::make_unique<NetconfDriver>(make_dialect, timeout, std::move(may_write));
 }
 
 }  // namespace lightpath::netconf

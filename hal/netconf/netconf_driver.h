@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "hal/device/driver.h"
@@ -9,7 +10,9 @@
 namespace lightpath::netconf {
 
 // For addresses SCHEME://HOST[:PORT]. Each device has a thread, so a slow one holds up no other.
-// `timeout` is for the nodes that name none.
-std::unique_ptr<Driver> NewDriver(DialectMaker make_dialect, Duration timeout);
+// `timeout` is for the nodes that name none. `may_write` is asked before each edit, under the
+// locks.
+std::unique_ptr<Driver> NewDriver(DialectMaker make_dialect, Duration timeout,
+                                  std::function<bool()> may_write = nullptr);
 
 }  // namespace lightpath::netconf

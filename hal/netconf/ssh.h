@@ -1,6 +1,7 @@
 // The SSH connection under a NETCONF session.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include <absl/status/statusor.h>
@@ -17,6 +18,7 @@ struct Target {
   HostPort where;
   Login login;
   Duration timeout;
+  std::function<bool()> may_write;  // Asked before each edit, if there is one.
 };
 
 // INVALID_ARGUMENT for what could never work, such as a file that cannot be read.

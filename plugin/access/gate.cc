@@ -13,6 +13,13 @@
 #include "plugin/access/renewable.h"
 
 namespace lightpath {
+
+struct KnownCaller {
+  Privilege privilege;
+  std::string password_digest;  // Empty if it has no password.
+};
+using Callers = std::map<std::string, KnownCaller>;
+
 namespace {
 
 // Nothing slows guessing down, so a password must be beyond it.
@@ -20,18 +27,12 @@ constexpr size_t kLeastPasswordBytes = 16;
 
 static_assert(static_cast<int>(Privilege::kOperator) == v1::Caller::OPERATOR);
 
-struct Known {
-  Privilege privilege;
-  std::string password_digest;  // Empty if it has no password.
-};
-using Callers = std::map<std::string, Known>;
-
-absl::StatusOr<Known> KnownFrom(const v1::Caller& caller, const std::filesystem::path& folder,
-                                WatchedFiles& files) {
+absl::StatusOr<KnownCaller> KnownFrom(const v1::Caller& caller, const std::filesystem::path& folder,
+                                      WatchedFiles& files) {
   if (caller.role() == v1::Caller::ROLE_UNSPECIFIED) {
     return Invalid("it needs a role: viewer, fault-reporter or operator");
   }
-  Known known{static_cast<Privilege>(caller.role())};
+  KnownCaller known{static_cast<Privilege>(caller.role())};
   if (caller.password_file().empty()) return known;
   if (caller.name().find(':') != std::string::npos) {
     return Invalid("HTTP cannot carry a user name with a colon");
@@ -39,7 +40,7 @@ absl::StatusOr<Known> KnownFrom(const v1::Caller& caller, const std::filesystem:
   LP_ASSIGN_OR_RETURN(const std::string text, files.Read(folder / caller.password_file()));
   const std::string password = text.substr(0, text.find_first_of("\r\n"));
   if (password.size() < kLeastPasswordBytes) {
-    return Invalid("its password has fewer than {} characters", kLeastPasswordBytes);
+    return Invalid("its password has fewer than {} bytes", kLeastPasswordBytes);
   }
   known.password_digest = Sha256(password);
   return known;
@@ -55,7 +56,7 @@ absl::StatusOr<Callers> ParseCallers(const std::string& text, const std::filesys
   Callers callers;
   for (const v1::Caller& caller : access.callers()) {
     LP_RETURN_IF_ERROR(CheckName("a caller's name", caller.name()));
-    const absl::StatusOr<Known> known = KnownFrom(caller, folder, files);
+    const absl::StatusOr<KnownCaller> known = KnownFrom(caller, folder, files);
     LP_RETURN_IF_ERROR(Within("caller " + Quoted(caller.name()), known.status()));
     if (!callers.emplace(caller.name(), *known).second) {
       return Invalid("caller {} is listed twice", Quoted(caller.name()));
@@ -71,7 +72,7 @@ absl::StatusOr<Callers> ReadCallers(const std::filesystem::path& file, WatchedFi
   return callers;
 }
 
-bool IsPassword(const Known* known, const std::string& password) {
+bool IsPassword(const KnownCaller* known, const std::string& password) {
   const std::string digest = Sha256(password);
   return known != nullptr && known->password_digest.size() == digest.size() &&
          CRYPTO_memcmp(known->password_digest.data(), digest.data(), digest.size()) == 0;
@@ -153,7 +154,7 @@ absl::StatusOr<Privilege> Gate::Judge(const Identity& identity, Privilege needed
   }
   const std::shared_ptr<const Callers> callers = files_->callers.Get();
   const auto found = callers->find(identity.name);
-  const Known* known = found == callers->end() ? nullptr : &found->second;
+  const KnownCaller* known = found == callers->end() ? nullptr : &found->second;
   if (identity.password && !IsPassword(known, *identity.password)) {
     return absl::UnauthenticatedError("the user name or the password is wrong");
   }

@@ -79,6 +79,8 @@ absl::Status UseAuthorities(const std::string& file, const TlsContents& contents
       return Unfit(file);
     }
   }
+  // As with gRPC, the CA need not be a root.
+  X509_STORE_set_flags(SSL_CTX_get_cert_store(context), X509_V_FLAG_PARTIAL_CHAIN);
   SSL_CTX_set_verify(context, SSL_VERIFY_PEER, nullptr);
   return absl::OkStatus();
 }

@@ -18,8 +18,10 @@ HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, D
     const auto answer =
         Client(daemon, std::chrono::seconds(1), tls).Call(&Lightpaths::ListLightpaths, request);
     if (answer.ok()) return answer->last_event();
-    return absl::IsUnavailable(answer.status()) || absl::IsDeadlineExceeded(answer.status()) ? 0
-                                                                                             : 1;
+    return absl::IsUnavailable(answer.status()) || absl::IsDeadlineExceeded(answer.status()) ||
+                   absl::IsCancelled(answer.status())
+               ? 0
+               : 1;
   };
   for (;; std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
     std::vector<std::future<uint64_t>> ranks;

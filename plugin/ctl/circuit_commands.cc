@@ -19,7 +19,7 @@ void PrintCircuits(const google::protobuf::RepeatedPtrField<v1::Circuit>& circui
   table.Print();
 }
 
-void PrintOne(const v1::Circuit& circuit) { PrintCircuits({&circuit, &circuit + 1}); }
+void PrintCircuit(const v1::Circuit& circuit) { PrintCircuits({&circuit, &circuit + 1}); }
 
 absl::StatusOr<v1::ListCircuitsResponse> ListAll(const Client& client) {
   v1::ListCircuitsResponse all;
@@ -32,7 +32,7 @@ absl::StatusOr<v1::ListCircuitsResponse> ListAll(const Client& client) {
   return all;
 }
 
-void AddCreate(Command& group, const Session& session) {
+void AddCreateCircuit(Command& group, const Session& session) {
   struct Flags {
     v1::CreateCircuitRequest request;
     std::string protection = "shared";
@@ -56,7 +56,8 @@ void AddCreate(Command& group, const Session& session) {
     wanted.set_rate_gbps(flags->rate_gbps);
     wanted.set_protection(ClassNamed(flags->protection));
     wanted.set_unidirectional(flags->one_way);
-    return session.Show(session.Connect().Call(&Grooming::CreateCircuit, flags->request), PrintOne);
+    return session.Show(session.Connect().Call(&Grooming::CreateCircuit, flags->request),
+                        PrintCircuit);
   });
 }
 
@@ -64,7 +65,7 @@ void AddCreate(Command& group, const Session& session) {
 
 void AddCircuitCommands(Command& program, const Session& session) {
   Command group = program.Subcommand("circuit", "Traffic of less than a lightpath");
-  AddCreate(group, session);
+  AddCreateCircuit(group, session);
   group.Subcommand("list", "List the circuits").Does([&session] {
     return session.Show(ListAll(session.Connect()),
                         [](const auto& list) { PrintCircuits(list.circuits()); });
@@ -74,7 +75,7 @@ void AddCircuitCommands(Command& program, const Session& session) {
   Command get = group.Subcommand("get", "Show a circuit");
   get.Text("name", "NAME", *question->mutable_name(), "The circuit", Command::Need::kRequired);
   get.Does([&session, question] {
-    return session.Show(session.Connect().Call(&Grooming::GetCircuit, *question), PrintOne);
+    return session.Show(session.Connect().Call(&Grooming::GetCircuit, *question), PrintCircuit);
   });
 
   const auto names = std::make_shared<std::vector<std::string>>();

@@ -8,7 +8,7 @@ namespace {
 
 using Need = Command::Need;
 
-struct Flags {
+struct EmulatorFlags {
   HostPort agent;
   std::vector<std::string> links;
   std::string lightpath, node, port;
@@ -38,7 +38,7 @@ std::vector<std::string> RowFor(const v1::TraceLightRequest& from, const v1::Bea
           Terahertz(beam.lower_mhz(), beam.upper_mhz()), fate, Join(beam.links())};
 }
 
-absl::Status Trace(const Session& session, const Flags& flags) {
+absl::Status Trace(const Session& session, const EmulatorFlags& flags) {
   const bool by_port = !flags.node.empty() || !flags.port.empty();
   if (by_port == !flags.lightpath.empty() || flags.node.empty() != flags.port.empty()) {
     return Invalid("give either a lightpath's name, or --node and --port");
@@ -75,7 +75,7 @@ absl::Status Trace(const Session& session, const Flags& flags) {
 }  // namespace
 
 void AddEmulatorCommands(Command& program, const Session& session) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<EmulatorFlags>();
   Command emulator = program.Subcommand("emulator", "Act on emulated fibres and devices");
   emulator.Address("--agent", flags->agent, "A lightpath-agent, in place of the daemon's emulator");
   const auto send = [&session, flags](auto method, const auto& request) {

@@ -9,6 +9,7 @@
 
 #include "config/demands_file.h"
 #include "config/message.h"
+#include "config/namer.h"
 #include "config/text_file.h"
 #include "control/grooming/circuit.h"
 #include "control/network/status_macros.h"
@@ -102,13 +103,16 @@ absl::Status AddDemands(DemandsFile file, const Network& network, const OrderTer
   return absl::OkStatus();
 }
 
-// Names follow from the place in the file, so that applying it again repeats the same requests.
+// Names follow from the ends, so that a file that has grown repeats the requests that it had.
 absl::Status NameAndSort(const std::string& prefix,
                          std::vector<v1::CreateLightpathRequest>& requests) {
   std::map<std::string, size_t> depths;
-  for (size_t i = 0; i < requests.size(); ++i) {
-    v1::Lightpath& wanted = *requests[i].mutable_lightpath();
-    if (wanted.name().empty()) wanted.set_name(fmt::format("{}-{}", prefix, i + 1));
+  Namer namer;
+  for (v1::CreateLightpathRequest& request : requests) {
+    v1::Lightpath& wanted = *request.mutable_lightpath();
+    if (wanted.name().empty())
+      wanted.set_name(
+          namer.Take(fmt::format("{}-{}-{}", prefix, wanted.source(), wanted.destination())));
     if (!depths.emplace(wanted.name(), 0).second)
       return Invalid("two lightpaths are named {}", Quoted(wanted.name()));
   }

@@ -144,7 +144,7 @@ absl::Status ShowOutcome(const Session& session, absl::StatusOr<v1::Window> wind
                                         Printable(window->detail())));
 }
 
-struct CreateFlags {
+struct WindowFlags {
   std::string name, start;
   std::string goal = "pack";
   Duration duration{};
@@ -178,8 +178,8 @@ struct CreateFlags {
   }
 };
 
-void AddCreate(Command& windows, const Session& session) {
-  const auto flags = std::make_shared<CreateFlags>();
+void AddCreateWindow(Command& windows, const Session& session) {
+  const auto flags = std::make_shared<WindowFlags>();
   Command create = windows.Subcommand("create", "Open a window, now or later");
   create.Text("name", "NAME", flags->name, "Its name", Need::kRequired);
   create.Span("--duration", flags->duration, "How long it stays open", Need::kRequired);
@@ -231,7 +231,7 @@ absl::StatusOr<Response> CallByName(const Session& session,
 void AddWindowCommands(Command& program, const Session& session) {
   Command windows =
       program.Subcommand("window", "Re-optimise the live network in maintenance windows");
-  AddCreate(windows, session);
+  AddCreateWindow(windows, session);
   windows.Subcommand("list", "List the windows").Does([&session] {
     return session.Show(session.Connect().Call(&Windows::ListWindows, v1::ListWindowsRequest()),
                         PrintWindows);

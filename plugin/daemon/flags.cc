@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
@@ -58,6 +59,15 @@ absl::Status DaemonFlags::SettleStore() {
   if (!copy.empty() && (etcd.empty() || state_dir.empty() || check)) {
     return Invalid("--copy-store needs --etcd and --state-dir, and no --check");
   }
+  std::error_code ignored;
+  if (!restore.empty() && !std::filesystem::is_regular_file(restore, ignored)) {
+    return Invalid("--restore: {} is not a usable backup: there is no such file",
+                   Printable(restore));
+  }
+  if (std::filesystem::exists(state_dir, ignored) &&
+      !std::filesystem::is_directory(state_dir, ignored)) {
+    return Invalid("--state-dir: {} is not a folder", Printable(state_dir));
+  }
   if (etcd.empty()) {
     return state_dir.empty() && !check ? Invalid("--state-dir is required; see --help")
                                        : absl::OkStatus();
@@ -65,6 +75,11 @@ absl::Status DaemonFlags::SettleStore() {
   if (!restore.empty() && copy != "to-etcd")
     return Invalid("a backup goes into etcd with --restore and --copy-store to-etcd");
   if (lease < std::chrono::seconds(2)) return Invalid("--lease must be at least 2s");
+  if (copy.empty() && advertise.host.empty() &&
+      (listen.host == "0.0.0.0" || listen.host == "[::]")) {
+    return Invalid("with --listen {}, standbys need --advertise to tell callers of this daemon",
+                   listen.ToString());
+  }
   if (!etcd_prefix.ends_with('/')) etcd_prefix += '/';
   LP_ASSIGN_OR_RETURN(etcd_members, ParseAddresses("--etcd", etcd));
   if (etcd_tls.ca.empty() && !gate.insecure &&

@@ -6,12 +6,10 @@
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
-#include "hal/drivers/drivers.h"
 #include "plugin/daemon/flags.h"
 #include "plugin/daemon/standby.h"
 #include "plugin/program/serving.h"
 #include "plugin/program/table.h"
-#include "plugin/runtime/device_set.h"
 #include "plugin/server/server.h"
 #include "plugin/store/sqlite_store.h"
 
@@ -19,15 +17,10 @@ namespace lightpath {
 namespace {
 
 // Touches no port, store or device, so it can run beside the daemon.
-absl::Status Check(const DaemonFlags& flags, NetworkSpec spec) {
-  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
-  if (!flags.emulate) {
-    const auto driver = NewDriverByScheme(flags.device_timeout, flags.agent_tls);
-    LP_RETURN_IF_ERROR(
-        Within(Printable(flags.network), DeviceSet::Open(*driver, *network, nullptr).status()));
-  }
+absl::Status Check(const DaemonFlags& flags, const NetworkSpec& spec) {
+  LP_RETURN_IF_ERROR(CheckDevices(flags, spec));
   Print(fmt::format("the settings and the network are sound: {} nodes and {} links\n",
-                    network->nodes().size(), network->links().size()));
+                    spec.nodes.size(), spec.links.size()));
   return absl::OkStatus();
 }
 
@@ -38,7 +31,7 @@ absl::Status Run(DaemonFlags& flags) {
   LP_RETURN_IF_ERROR(gate->CheckExposure("--listen", flags.listen));
   if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(gate->CheckExposure("--http", flags.http));
   LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
-  if (flags.check) return Check(flags, std::move(file.spec));
+  if (flags.check) return Check(flags, file.spec);
 
   LP_RETURN_IF_ERROR(CheckCanListen(flags.listen));
   if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(CheckCanListen(flags.http));

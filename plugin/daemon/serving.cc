@@ -16,6 +16,7 @@
 #include "plugin/daemon/supervisor.h"
 #include "plugin/daemon/web.h"
 #include "plugin/program/serving.h"
+#include "plugin/runtime/device_set.h"
 
 namespace lightpath {
 namespace {
@@ -63,6 +64,13 @@ absl::StatusOr<NetworkFile> LoadWithDevices(const DaemonFlags& flags) {
   return file;
 }
 
+absl::Status CheckDevices(const DaemonFlags& flags, const NetworkSpec& spec) {
+  if (flags.emulate) return absl::OkStatus();
+  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(spec));
+  const auto driver = NewDriverByScheme(flags.device_timeout, flags.agent_tls);
+  return Within(Printable(flags.network), DeviceSet::Open(*driver, *network, nullptr).status());
+}
+
 void Daemon::Settle(const Server& server, const HttpServer* web) {
   if (std::exchange(announced, true)) return;
   flags.listen = server.address();
@@ -82,7 +90,7 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, std::unique_ptr<Store> store, const
     emulator = static_cast<Emulator*>(driver.get());
     emulator->SetDelay(flags.switching_delay);
   } else {
-    driver = NewDriverByScheme(flags.device_timeout, flags.agent_tls, mandate.term);
+    driver = NewDriverByScheme(flags.device_timeout, flags.agent_tls, mandate.leadership);
     if (mandate.fence) driver = mandate.fence(std::move(driver));
   }
   spdlog::info("starting with {} nodes and {} links{}", daemon.spec.nodes.size(),

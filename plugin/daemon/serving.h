@@ -8,6 +8,7 @@
 #include <absl/status/statusor.h>
 
 #include "config/network_file.h"
+#include "hal/drivers/drivers.h"
 #include "plugin/daemon/flags.h"
 #include "plugin/http/http_server.h"
 #include "plugin/server/server.h"
@@ -16,6 +17,9 @@ namespace lightpath {
 
 // The network file, with a device for each node.
 absl::StatusOr<NetworkFile> LoadWithDevices(const DaemonFlags& flags);
+
+// Whether the drivers would take its addresses and logins. It touches no device.
+absl::Status CheckDevices(const DaemonFlags& flags, const NetworkSpec& spec);
 
 // What outlasts one spell in charge.
 struct Daemon {
@@ -30,7 +34,7 @@ struct Daemon {
 
 // What an election adds.
 struct Mandate {
-  uint64_t term = 0;
+  Leadership leadership;
   std::function<std::unique_ptr<Driver>(std::unique_ptr<Driver>)> fence;
   std::function<bool()> is_over;
   std::function<void()>

@@ -53,15 +53,17 @@ class Standby {
 
   // Null if a signal comes first.
   std::unique_ptr<etcd::Term> AwaitElection(etcd::Mirror& records) {
+    std::stop_source elected;
     const std::jthread warmer = Repeat([&] {
-      records.Refresh().IgnoreError();  // The store refreshes it before it is believed.
+      records.Refresh(elected.get_token())
+          .IgnoreError();  // The store refreshes it before it is believed.
       return kWarmingInterval;
     });
     const DaemonFlags& flags = daemon_.flags;
     const std::string address =
         (flags.advertise.host.empty() ? flags.listen : flags.advertise).ToString();
     std::unique_ptr<etcd::Term> term;
-    WaitForStop([this] { return Reload(); },
+    WaitForStop([this] { return ReadNetwork().status(); },
                 [&] {
                   absl::StatusOr<etcd::Term::Result> result =
                       etcd::Term::Contest(cluster_, address, flags.lease);
@@ -72,13 +74,14 @@ class Standby {
                   if (result.ok()) term = std::move(result->won);
                   return term != nullptr;
                 });
+    elected.request_stop();
     return term;
   }
 
-  absl::Status Reload() {
+  absl::StatusOr<NetworkSpec> ReadNetwork() const {
     LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(daemon_.flags));
-    daemon_.spec = std::move(file.spec);
-    return absl::OkStatus();
+    LP_RETURN_IF_ERROR(CheckDevices(daemon_.flags, file.spec));
+    return std::move(file.spec);
   }
 
  private:
@@ -102,20 +105,31 @@ class Standby {
 absl::StatusOr<Ending> Lead(Daemon& daemon, Standby& standby, etcd::Cluster& cluster,
                             etcd::Term& term, etcd::Mirror& records) {
   spdlog::info("elected for term {}", term.number());
-  if (const absl::Status read = standby.Reload(); !read.ok())
-    spdlog::error("keeping the network as before: {}", MessageOf(read));
-  LP_ASSIGN_OR_RETURN(auto store, etcd::OpenStore(cluster, term, records));
-  return Serve(
-      daemon, std::move(store),
-      {term.number(),
-       [&](std::unique_ptr<Driver> driver) { return etcd::Fenced(std::move(driver), term); },
-       [&] { return term.over(); }, [&] { standby.Close(); }});
+  const Mandate mandate{
+      {term.number(), [&] { return term.certain(); }},
+      [&](std::unique_ptr<Driver> driver) { return etcd::Fenced(std::move(driver), term); },
+      [&] { return term.over(); },
+      [&] { standby.Close(); }};
+  const auto serve = [&]() -> absl::StatusOr<Ending> {
+    LP_ASSIGN_OR_RETURN(auto store, etcd::OpenStore(cluster, term, records));
+    return Serve(daemon, std::move(store), mandate);
+  };
+  // A bad edit of the file must not leave the network without a leader.
+  const NetworkSpec before = daemon.spec;
+  const absl::StatusOr<NetworkSpec> fresh = standby.ReadNetwork();
+  if (fresh.ok()) daemon.spec = *fresh;
+  const absl::StatusOr<Ending> ending = fresh.ok() ? serve() : fresh.status();
+  if (!absl::IsInvalidArgument(ending.status())) return ending;
+  spdlog::error("keeping the network as before: {}", MessageOf(ending.status()));
+  daemon.spec = before;
+  return serve();
 }
 
 }  // namespace
 
 absl::Status ServeInTurn(Daemon& daemon) {
   const DaemonFlags& flags = daemon.flags;
+  LP_RETURN_IF_ERROR(CheckDevices(flags, daemon.spec));
   etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
   etcd::Mirror records(cluster, etcd::kRecordsFolder);
   Standby standby(daemon, cluster);

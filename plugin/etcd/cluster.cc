@@ -42,19 +42,21 @@ absl::StatusOr<Response> Cluster::Ask(Duration timeout, Call call) {
                                   Printable(status.error_message())));
 }
 
-absl::StatusOr<pb::TxnResponse> Cluster::Run(const pb::TxnRequest& request, Duration timeout) {
+absl::StatusOr<pb::TxnResponse> Cluster::Run(const pb::TxnRequest& request, Duration timeout,
+                                             const std::stop_token& stop) {
   return Ask<pb::TxnResponse>(timeout, [&](const auto& channel, auto& context, auto& response) {
+    const std::stop_callback cancel(stop, [&] { context.TryCancel(); });
     return pb::KV::Stub(channel).Txn(&context, request, &response);
   });
 }
 
-absl::StatusOr<pb::Outcome::Read> Cluster::Read(const pb::Operation::Read& range,
-                                                Duration timeout) {
+absl::StatusOr<pb::Outcome::Read> Cluster::Read(const pb::Operation::Read& range, Duration timeout,
+                                                const std::stop_token& stop) {
   pb::TxnRequest request;
   *request.add_operations()->mutable_read() = range;
-  absl::StatusOr<pb::TxnResponse> response = Run(request, timeout);
+  absl::StatusOr<pb::TxnResponse> response = Run(request, timeout, stop);
   for (size_t tries = 1; tries < size() && !response.ok(); ++tries)
-    response = Run(request, timeout);
+    response = Run(request, timeout, stop);
   LP_RETURN_IF_ERROR(response.status());
   if (response->outcomes_size() != 1) return absl::InternalError("etcd has not answered a read");
   return std::move(*response->mutable_outcomes(0)->mutable_read());

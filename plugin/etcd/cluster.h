@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -30,9 +31,11 @@ class Cluster {
   std::string KeyOf(const std::string& name) const { return prefix_ + name; }
 
   // After an error it may have happened or not, or may yet.
-  absl::StatusOr<pb::TxnResponse> Run(const pb::TxnRequest& request, Duration timeout);
+  absl::StatusOr<pb::TxnResponse> Run(const pb::TxnRequest& request, Duration timeout,
+                                      const std::stop_token& stop = {});
   // Tries each member in turn.
-  absl::StatusOr<pb::Outcome::Read> Read(const pb::Operation::Read& range, Duration timeout);
+  absl::StatusOr<pb::Outcome::Read> Read(const pb::Operation::Read& range, Duration timeout,
+                                         const std::stop_token& stop = {});
   // One that is missing has revisions of 0.
   absl::StatusOr<pb::Entry> Get(const std::string& name, Duration timeout);
 

@@ -15,7 +15,7 @@ namespace {
 using std::chrono::steady_clock;
 
 constexpr const char* kTermKey = "term";
-constexpr Duration kTimeout = std::chrono::milliseconds(500);
+constexpr Duration kPollTimeout = std::chrono::milliseconds(500);
 constexpr Duration kWriteTimeout = std::chrono::seconds(1);
 
 // A tenth is left for clocks that run at different rates.
@@ -33,16 +33,16 @@ Term::~Term() {
   over_ = true;
   renewer_.request_stop();
   for (size_t tries = 0; tries < cluster_.size(); ++tries) {
-    const absl::Status revoked = cluster_.Revoke(lease_, kTimeout);
+    const absl::Status revoked = cluster_.Revoke(lease_, kPollTimeout);
     if (revoked.ok() || absl::IsNotFound(revoked)) break;
   }
 }
 
 absl::StatusOr<Term::Result> Term::Contest(Cluster& cluster, const std::string& address,
                                            Duration lease) {
-  LP_ASSIGN_OR_RETURN(const pb::Entry leader, cluster.Get(kLeaderKey, kTimeout));
+  LP_ASSIGN_OR_RETURN(const pb::Entry leader, cluster.Get(kLeaderKey, kPollTimeout));
   if (leader.create_revision() != 0) return Result{nullptr, leader.value()};
-  LP_ASSIGN_OR_RETURN(const pb::Entry last, cluster.Get(kTermKey, kTimeout));
+  LP_ASSIGN_OR_RETURN(const pb::Entry last, cluster.Get(kTermKey, kPollTimeout));
   uint64_t before = 0;
   if (last.create_revision() != 0 && !absl::SimpleAtoi(last.value(), &before)) {
     return absl::DataLossError(fmt::format("etcd's key {} is not ours", Quoted(last.key())));

@@ -22,7 +22,7 @@ namespace {
 constexpr int kMostOperations = 120;
 constexpr size_t kMostBytes = 1 << 20;
 constexpr size_t kPieceBytes = 512 << 10;
-constexpr Duration kTimeout = std::chrono::seconds(2);
+constexpr Duration kStoreTimeout = std::chrono::seconds(2);
 
 constexpr const char* kHeadKey = "head";
 constexpr const char* kJournalFolder = "journal/";
@@ -54,7 +54,7 @@ class EtcdStore final : public Store {
       : cluster_(cluster), term_(term), records_(records), journal_(cluster, kJournalFolder) {}
 
   absl::Status Open() {
-    LP_ASSIGN_OR_RETURN(const pb::Entry head, cluster_.Get(kHeadKey, kTimeout));
+    LP_ASSIGN_OR_RETURN(const pb::Entry head, cluster_.Get(kHeadKey, kStoreTimeout));
     if (head.create_revision() != 0 && head.value() != std::to_string(kStoreFormat)) {
       return absl::FailedPreconditionError(fmt::format(
           "the store has format {}, from a newer version; this one reads up to format {}",
@@ -138,7 +138,7 @@ class EtcdStore final : public Store {
     request.MergeFrom(batch);
     *request.add_operations() = Put(cluster_.KeyOf(kHeadKey), std::to_string(kStoreFormat));
     const bool in_sequence = std::exchange(head_, std::nullopt).has_value();
-    LP_ASSIGN_OR_RETURN(const pb::TxnResponse response, cluster_.Run(request, kTimeout));
+    LP_ASSIGN_OR_RETURN(const pb::TxnResponse response, cluster_.Run(request, kStoreTimeout));
     if (!response.succeeded()) {
       return in_sequence ? absl::UnavailableError("another write came between")
                          : absl::AbortedError("this daemon no longer leads");

@@ -25,7 +25,7 @@ class Mirror {
       : cluster_(cluster), start_(cluster.KeyOf(folder)) {}
 
   // Lists the keys, and fetches the values that have changed.
-  absl::Status Refresh();
+  absl::Status Refresh(const std::stop_token& stop = {});
   void Clear() { copies_.clear(); }
 
   // By the whole key.
@@ -36,7 +36,7 @@ class Mirror {
 
  private:
   absl::Status Merge(const pb::Outcome::Read& listed, const std::string& from,
-                     const std::string& to);
+                     const std::string& to, const std::stop_token& stop);
 
   Cluster& cluster_;
   const std::string start_;

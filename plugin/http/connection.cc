@@ -11,6 +11,9 @@
 
 #include <absl/strings/numbers.h>
 
+#include "control/network/address.h"
+#include "plugin/access/audit.h"
+
 namespace lightpath {
 namespace {
 
@@ -66,8 +69,15 @@ size_t HttpConnection::Persist(short plain_event, Time deadline, Call call) {
 
 bool HttpConnection::Handshake(const TlsContents& tls, Duration patience) {
   tls_ = SSL_new(tls.context.get());
-  return tls_ != nullptr && SSL_set_fd(tls_, socket_.get()) == 1 &&
-         Persist(POLLIN, Now() + patience, [this] { return SSL_accept(tls_); }) > 0;
+  if (tls_ == nullptr || SSL_set_fd(tls_, socket_.get()) != 1) return false;
+  if (Persist(POLLIN, Now() + patience, [this] { return SSL_accept(tls_); }) > 0) return true;
+  if (const auto verdict = SSL_get_verify_result(tls_); verdict != X509_V_OK) {
+    HostPort peer;
+    get_remote_ip_and_port(peer.host, peer.port);
+    AuditRefusal({.peer = peer.ToString()}, "a connection",
+                 absl::UnauthenticatedError(X509_verify_cert_error_string(verdict)));
+  }
+  return false;
 }
 
 std::string HttpConnection::CommonName() const {

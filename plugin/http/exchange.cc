@@ -98,6 +98,19 @@ bool IsJson(const httplib::Request& request) {
   return type == "application/json" || type == "application/yang-data+json";
 }
 
+// Without the space between values, which could push them out of the log.
+std::string Compact(const std::string& json) {
+  std::string text;
+  bool quoted = false;
+  bool escaped = false;
+  for (const char c : json) {
+    if (quoted || !absl::ascii_isspace(c)) text += c;
+    quoted ^= c == '"' && !escaped;
+    escaped = c == '\\' && !escaped;
+  }
+  return text;
+}
+
 bool HasBody(const httplib::Request& request) {
   return request.has_header("Transfer-Encoding") ||
          (request.has_header("Content-Length") &&
@@ -106,11 +119,11 @@ bool HasBody(const httplib::Request& request) {
 
 }  // namespace
 
-Exchange::Exchange(const Site& site, std::string common_name)
-    : site_(site), asked_{.identity = {std::move(common_name)}} {}
+Exchange::Exchange(const Site& site, std::string common_name, std::atomic<bool>& admitted)
+    : site_(site), admitted_(admitted), asked_{.identity = {std::move(common_name)}} {}
 
 Exchange::~Exchange() {
-  if (audit_due_) AuditRequest(asked_.identity, action_, asked_.body);
+  if (audit_due_) AuditRequest(asked_.identity, action_, Compact(asked_.body));
   if (!outcome_.ok()) AuditRefusal(asked_.identity, action_, outcome_);
 }
 
@@ -138,6 +151,7 @@ std::optional<HttpResponse> Exchange::Vet(const httplib::Request& request) {
       identity, route_ != nullptr ? route_->privilege : Privilege::kViewer, action_);
   if (!privilege.ok()) return Explain(HttpStatusOf(privilege.status()), privilege.status());
   asked_.privilege = *privilege;
+  admitted_ = true;
 
   if (unrouted) return unrouted;
   if (request.method == "POST" && (!IsJson(request) || request.has_header("Content-Encoding"))) {
@@ -177,7 +191,7 @@ void Exchange::Finish(const httplib::Request& request, httplib::Response& respon
   if (const size_t mark = request.target.find('?'); mark != std::string::npos) {
     asked_.query = request.target.substr(mark + 1);
   }
-  if (route_->audit == Audit::kBefore) AuditRequest(asked_.identity, action_, asked_.body);
+  if (route_->audit == Audit::kBefore) AuditRequest(asked_.identity, action_, Compact(asked_.body));
   audit_due_ = route_->audit == Audit::kAfter;
   absl::StatusOr<HttpResponse> answer = route_->handle(asked_);
   if (route_->audit != Audit::kNone) outcome_ = answer.status();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <optional>
 #include <string>
@@ -26,7 +27,7 @@ struct Site {
 // One request and its response. The caller is judged by the head alone, before any body is read.
 class Exchange {
  public:
-  Exchange(const Site& site, std::string common_name);
+  Exchange(const Site& site, std::string common_name, std::atomic<bool>& admitted);
   ~Exchange();
 
   // Responds and returns false, or else returns true, and wants Finish once the body is there.
@@ -45,6 +46,7 @@ class Exchange {
   void Send(HttpResponse answer, httplib::Response& response);
 
   const Site& site_;
+  std::atomic<bool>& admitted_;  // Set once the gate has let the caller in.
   const HttpRoute* route_ = nullptr;
   HttpRequest asked_;
   std::string action_;

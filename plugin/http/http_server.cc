@@ -2,6 +2,7 @@
 
 #include <netinet/tcp.h>
 
+#include <algorithm>
 #include <atomic>
 #include <list>
 #include <thread>
@@ -84,26 +85,38 @@ class ThreadedServer final : public HttpServer {
  private:
   struct Worker {
     std::atomic<bool> done = false;
+    std::atomic<bool> admitted = false;
+    std::atomic<bool> leave = false;
     std::jthread thread;
   };
+
+  // Past the limit, the oldest stranger makes way; without one, clients wait their turn.
+  void MakeRoom(std::list<Worker>& workers) const {
+    for (; !stopping_; std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
+      workers.remove_if([](const Worker& worker) { return worker.done.load(); });
+      if (workers.size() < kMaxConnections) return;
+      const auto stranger = std::ranges::find_if(
+          workers, [](const Worker& worker) { return !worker.admitted && !worker.leave; });
+      if (stranger == workers.end() || workers.size() >= 2 * kMaxConnections) continue;
+      stranger->leave = true;
+      return;
+    }
+  }
 
   void Accept() {
     pthread_setname_np(pthread_self(), "http");
     std::list<Worker> workers;
     while (!stopping_) {
-      workers.remove_if([](const Worker& worker) { return worker.done.load(); });
-      // Past the limit, clients wait in the kernel's queue.
-      Descriptor socket(workers.size() < kMaxConnections
-                            ? accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC)
-                            : -1);
+      Descriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC));
       if (socket.get() < 0) {
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
         continue;
       }
+      MakeRoom(workers);
       Worker& worker = workers.emplace_back();
       try {
         worker.thread = std::jthread([this, &worker, socket = std::move(socket)]() mutable {
-          Serve(std::move(socket));
+          Serve(std::move(socket), worker);
           worker.done = true;
         });
       } catch (const std::system_error& error) {
@@ -111,18 +124,19 @@ class ThreadedServer final : public HttpServer {
         workers.pop_back();
       }
     }
+    for (Worker& worker : workers) worker.leave = true;
   }
 
-  void Serve(Descriptor socket) {
+  void Serve(Descriptor socket, Worker& worker) {
     const int on = 1;
     setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
-    HttpConnection connection(std::move(socket), stopping_);
+    HttpConnection connection(std::move(socket), worker.leave);
     const std::shared_ptr<const TlsContents> tls = site_.gate->tls();
     if (tls && !connection.Handshake(*tls, kIdlePatience)) return;
-    for (bool closed = false; !closed && !stopping_;) {
+    for (bool closed = false; !closed && !worker.leave;) {
       connection.Allow(kMaxHeadBytes, kIdlePatience);
       if (!connection.HasRequest()) return;
-      Exchange exchange(site_, connection.CommonName());
+      Exchange exchange(site_, connection.CommonName(), worker.admitted);
       current_exchange = &exchange;
       const bool answered =
           protocol_.process_request(connection, false, closed, [&](httplib::Request& request) {

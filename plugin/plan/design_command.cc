@@ -113,7 +113,9 @@ void PrintDesign(const v1::Design& design, const std::vector<double>& loads) {
   lightpaths.Print();
   Print("\n");
   const auto verdict = [&](v1::Design::Goal goal, double figure) {
-    if (design.goal() != goal || design.bound() == 0) return std::string();
+    if (design.goal() != goal || design.bound() == 0 ||
+        (goal != v1::Design::MOST_TRAFFIC && !design.uncarried().empty()))
+      return std::string();
     if (design.optimal()) return std::string(" (optimal)");
     return fmt::format(" (the bound is {:g}, a gap of {:.1f}%)", design.bound(),
                        100 * std::abs(figure / design.bound() - 1));
@@ -162,7 +164,8 @@ absl::Status RunDesign(const DesignFlags& flags, bool json) {
   const v1::Design message = DesignMessage(flags, study, *outcome, std::move(plan));
   if (!message.uncarried().empty() && study.brief.goal != design::Goal::kMostTraffic) {
     spdlog::warn(
-        "{:g} Gb/s are not carried, for want of transponders, spectrum or routes of that class",
+        "this method has found no way to carry {:g} Gb/s; transponders, spectrum or routes of that "
+        "class may be short",
         outcome->findings.uncarried / 1000);
   }
   if (outcome->findings.congestion > study.brief.capacity * (1 + 1e-9)) {

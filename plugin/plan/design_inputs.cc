@@ -6,6 +6,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "config/namer.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "lightpath/v1/plan.pb.h"
@@ -16,8 +17,6 @@ namespace lightpath {
 namespace {
 
 using design::Ends;
-using design::Goal;
-using design::Method;
 
 constexpr size_t kMostNodes = 1000;
 constexpr size_t kMostFlows = 1'000'000;
@@ -28,21 +27,22 @@ Ends EndsOf(const DemandSpec& demand) {
 }
 
 absl::Status ChooseGoal(const DesignFlags& flags, DesignStudy& study) {
-  Method& method = study.options.method;
-  if (flags.method == "exact") method = Method::kExact;
-  if (flags.method == "greedy" || flags.method == "hlda") method = Method::kGreedy;
-  if (flags.method == "de-bruijn") method = Method::kDeBruijn;
-  if (!flags.topology.empty() && std::exchange(method, Method::kGiven) != Method::kAuto) {
+  design::Method& method = study.options.method;
+  if (flags.method == "exact") method = design::Method::kExact;
+  if (flags.method == "greedy" || flags.method == "hlda") method = design::Method::kGreedy;
+  if (flags.method == "de-bruijn") method = design::Method::kDeBruijn;
+  if (!flags.topology.empty() &&
+      std::exchange(method, design::Method::kGiven) != design::Method::kAuto) {
     return Invalid("give --topology or --method, not both");
   }
-  if (flags.degree > 0 && method != Method::kDeBruijn)
+  if (flags.degree > 0 && method != design::Method::kDeBruijn)
     return Invalid("--degree needs --method de-bruijn");
-  const bool splits = method >= Method::kDeBruijn || flags.method == "hlda";
+  const bool splits = method >= design::Method::kDeBruijn || flags.method == "hlda";
   if (splits && !flags.goal.empty() && flags.goal != "least-congestion") {
     return Invalid("--topology, hlda and de-bruijn have only the goal least-congestion");
   }
-  if (splits || flags.goal == "least-congestion") study.brief.goal = Goal::kLeastCongestion;
-  if (flags.goal == "most-traffic") study.brief.goal = Goal::kMostTraffic;
+  if (splits || flags.goal == "least-congestion") study.brief.goal = design::Goal::kLeastCongestion;
+  if (flags.goal == "most-traffic") study.brief.goal = design::Goal::kMostTraffic;
   return absl::OkStatus();
 }
 
@@ -52,11 +52,12 @@ absl::Status CountTransponders(const DesignFlags& flags, DesignStudy& study) {
     const size_t listed = network.ListedPorts(id).size();
     const size_t ports =
         network.node(id).add_drop_port_count.value_or(listed > 0 ? listed : kAnyTransponders);
-    study.brief.transponders.push_back(static_cast<int>(std::min<size_t>(
-        {ports, flags.transponders > 0 ? flags.transponders : ports, kAnyTransponders})));
+    study.brief.transponders.push_back(static_cast<int>(
+        std::min<size_t>({ports, flags.transponders > 0 ? flags.transponders : ports,
+                          flags.degree > 0 ? flags.degree + 2 : kAnyTransponders})));
   }
   const bool needs_limit =
-      study.brief.goal != Goal::kFewestLightpaths && flags.topology.empty() && flags.degree == 0;
+      study.brief.goal != design::Goal::kFewestLightpaths && flags.topology.empty();
   if (needs_limit && std::ranges::count(study.brief.transponders, kAnyTransponders) > 0) {
     return Invalid("this goal needs --transponders, or a count of add/drop ports at each node");
   }
@@ -85,8 +86,8 @@ absl::Status AddFlows(const DesignFlags& flags, const std::vector<DemandSpec>& d
                       DesignStudy& study) {
   design::Brief& brief = study.brief;
   size_t cut = 0;
-  for (size_t i = 0; i < demands.size(); ++i) {
-    const DemandSpec& demand = demands[i];
+  Namer namer;
+  for (const DemandSpec& demand : demands) {
     LP_ASSIGN_OR_RETURN(const double mbps,
                         RateOf(demand, *study.network, ClassNamed(flags.protection)));
     const double piece = brief.splits() ? mbps : std::min(mbps, brief.capacity);
@@ -96,13 +97,15 @@ absl::Status AddFlows(const DesignFlags& flags, const std::vector<DemandSpec>& d
       return Invalid("the traffic makes more than the limit of {} circuits", kMostFlows);
     }
     cut += piece < mbps ? 1 : 0;
-    const std::string stem = demand.name.empty() ? fmt::format("C{}", i + 1) : demand.name;
-    for (size_t copy = 0, number = 0; copy < demand.count * ways; ++copy) {
+    const std::string stem = demand.name.empty() ? study.network->node(demand.source).name + "-" +
+                                                       study.network->node(demand.destination).name
+                                                 : demand.name;
+    for (size_t copy = 0; copy < demand.count * ways; ++copy) {
       const Ends ends = EndsOf(demand);
       for (int64_t left = std::llround(mbps); left > 0; left -= std::llround(piece)) {
         brief.flows.push_back({copy % ways == 0 ? ends : Ends{ends.to, ends.from},
                                std::min(piece, static_cast<double>(left))});
-        study.names.push_back(count > 1 ? fmt::format("{}-{}", stem, ++number) : stem);
+        study.names.push_back(namer.Take(stem));
       }
     }
   }
@@ -169,12 +172,12 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
   LP_ASSIGN_OR_RETURN(std::vector<DemandSpec> demands,
                       Read(flags.demands, *study.network, MatrixOf::kGbps));
   if (flags.demands.empty() && file.demands) demands = *std::move(file.demands);
-  if (demands.empty() && study.options.method != Method::kDeBruijn)
+  if (demands.empty() && study.options.method != design::Method::kDeBruijn)
     return Invalid("there is no traffic; give it with --demands");
   LP_ASSIGN_OR_RETURN(const std::vector<DemandSpec> given,
                       Read(flags.topology, *study.network, MatrixOf::kLightpaths));
 
-  study.brief.duplex = study.options.method != Method::kDeBruijn &&
+  study.brief.duplex = study.options.method != design::Method::kDeBruijn &&
                        std::ranges::all_of(demands, &DemandSpec::two_way) &&
                        std::ranges::all_of(given, &DemandSpec::two_way);
   for (const DemandSpec& lightpaths : given) {
@@ -183,6 +186,16 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
     all.insert(all.end(), lightpaths.count, ends);
     if (lightpaths.two_way && !study.brief.duplex)
       all.insert(all.end(), lightpaths.count, {ends.to, ends.from});
+  }
+  design::Topology topology(study.brief);
+  for (const Ends ends : study.options.given) {
+    if (!topology.CanAdd(ends)) {
+      return Invalid(
+          "{}: node {} has more lightpaths than transponders", Printable(flags.topology),
+          Quoted(
+              study.network->node(NodeId(topology.CanSend(ends.from) ? ends.to : ends.from)).name));
+    }
+    topology.Add(ends);
   }
   LP_RETURN_IF_ERROR(AddFlows(flags, demands, study));
   study.terms = {

@@ -141,7 +141,7 @@ absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
   }
   plan.set_optimal(MeetsItsBound(plan));
   if (const std::optional<ExactNotes> notes = solver->notes())
-    Fill(*plan.mutable_model(), notes->size, notes->solved);
+    lightpath::Fill(*plan.mutable_model(), notes->size, notes->solved);
   if (flags.link_protection) AddLinkProtection(solver, flags.limits, *plan.mutable_protection());
   return plan;
 }

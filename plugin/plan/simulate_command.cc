@@ -29,7 +29,7 @@ constexpr int kUsualWarmUp = 3'000;
 constexpr size_t kTraceBatches = 10;
 constexpr int kMostRetries = 1000;
 
-struct Flags {
+struct SimulateFlags {
   std::string network, loads, trace, rates, widths, grid, direction;
   std::string protection = "none";
   std::string format = "table";
@@ -65,7 +65,7 @@ absl::StatusOr<Control> ControlNamed(const std::string& name) {
   return Control{fmt::format("{}{}", kPrefix, retries), {}, retries};
 }
 
-absl::Status CheckFlags(const Flags& flags) {
+absl::Status CheckFlags(const SimulateFlags& flags) {
   if (flags.loads.empty() == flags.trace.empty()) return Invalid("give either --load or --trace");
   if (!flags.rates.empty() && !flags.widths.empty())
     return Invalid("give --rates or --widths, not both");
@@ -85,7 +85,7 @@ absl::Status CheckFlags(const Flags& flags) {
 }
 
 // What is reserved keeps its frequencies.
-void ReplaceGrid(const Flags& flags, NetworkSpec& spec) {
+void ReplaceGrid(const SimulateFlags& flags, NetworkSpec& spec) {
   const Grid before = spec.grid;
   if (!flags.grid.empty()) {
     const bool flexible = flags.grid.starts_with("flexible");
@@ -103,7 +103,7 @@ void ReplaceGrid(const Flags& flags, NetworkSpec& spec) {
 // Everything but the control and the load.
 class Experiment {
  public:
-  explicit Experiment(const Flags& flags) : flags_(flags) {}
+  explicit Experiment(const SimulateFlags& flags) : flags_(flags) {}
 
   absl::Status Prepare(bool timed) {
     LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags_.network));
@@ -133,7 +133,7 @@ class Experiment {
   void Run(const Control& control, double load, v1::Simulation::Row& row) {
     traffic_.load = load;
     const bool replays = !trace_.calls.empty();
-    std::vector<Tally> tallies;
+    std::vector<Counts> tallies;
     uint64_t calls = 0;
     const Time start = std::chrono::steady_clock::now();
     for (uint64_t run = 0; run < (replays ? 1 : flags_.runs.value_or(10)); ++run) {
@@ -211,9 +211,9 @@ class Experiment {
     return absl::OkStatus();
   }
 
-  void Summarise(std::span<const Tally> tallies, v1::Simulation::Row& row) const {
+  void Summarise(std::span<const Counts> tallies, v1::Simulation::Row& row) const {
     std::vector<double> blocking, bandwidth, set_up, lightpaths;
-    for (const Tally& tally : tallies) {
+    for (const Counts& tally : tallies) {
       row.set_requests(row.requests() + tally.requests);
       row.set_blocked(row.blocked() + tally.blocked);
       blocking.push_back(100 * static_cast<double>(tally.blocked) /
@@ -238,7 +238,7 @@ class Experiment {
     if (scenario_->timing && !set_up.empty()) fill(*row.mutable_set_up_ms(), set_up, INFINITY);
   }
 
-  const Flags& flags_;
+  const SimulateFlags& flags_;
   std::unique_ptr<Scenario> scenario_;
   Trace trace_;  // For Poisson traffic, only its signals.
   Poisson traffic_;
@@ -246,7 +246,7 @@ class Experiment {
   uint64_t counted_ = 0;
 };
 
-absl::Status Simulate(const Flags& flags, bool json) {
+absl::Status Simulate(const SimulateFlags& flags, bool json) {
   LP_RETURN_IF_ERROR(CheckFlags(flags));
   if (json && flags.format != "table") return Invalid("give --json or --format, not both");
   std::vector<Control> controls;
@@ -293,7 +293,7 @@ absl::Status Simulate(const Flags& flags, bool json) {
 
 void AddSimulateCommand(Command& program, const bool& json) {
   constexpr uint64_t kMostCalls = 1'000'000'000'000;
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<SimulateFlags>();
   Command command =
       program.Subcommand("simulate", "Measure blocking under traffic that comes and goes");
   command.Text("network", "FILE", flags->network, "A network", Command::Need::kRequired);

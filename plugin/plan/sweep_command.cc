@@ -16,7 +16,7 @@
 namespace lightpath {
 namespace {
 
-struct Flags {
+struct SweepFlags {
   InputFlags inputs;
   RunFlags run;
   std::string growth;
@@ -29,7 +29,7 @@ struct Scenario {
   double factor = 0;  // 0 for a random matrix.
 };
 
-absl::StatusOr<std::vector<Scenario>> ScenariosOf(const Flags& flags) {
+absl::StatusOr<std::vector<Scenario>> ScenariosOf(const SweepFlags& flags) {
   if (flags.growth.empty() == (flags.random_max == 0))
     return Invalid("give either --growth or --random-max");
   if (flags.random_max > 0 && !flags.inputs.demands.empty())
@@ -93,7 +93,7 @@ void PrintSweep(const v1::Sweep& sweep) {
   table.Print();
 }
 
-absl::Status RunScenarios(const Flags& flags, v1::Sweep& sweep) {
+absl::Status RunScenarios(const SweepFlags& flags, v1::Sweep& sweep) {
   LP_ASSIGN_OR_RETURN(const std::vector<Scenario> scenarios, ScenariosOf(flags));
   LP_ASSIGN_OR_RETURN(const Study base,
                       flags.inputs.Read(flags.random_max > 0 ? InputFlags::Demands::kOptional
@@ -126,7 +126,7 @@ absl::Status RunScenarios(const Flags& flags, v1::Sweep& sweep) {
 }  // namespace
 
 void AddSweepCommand(Command& program, const bool& json) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<SweepFlags>();
   Command command = program.Subcommand(
       "sweep", "Plan for growing or random demands; the limits are for each plan");
   flags->inputs.AddTo(command);

@@ -69,6 +69,19 @@ TEST(ForeignFormats, OdditiesAreKeptOrDroppedWithAWarning) {
   EXPECT_FALSE(ParseNetwork("NODES ( a ( 10 10 ) b ( 300 200 ) )")->spec.nodes[0].location);
 }
 
+TEST(ForeignFormats, NoLinkIsTakenForATitleOrForAnothersWayBack) {
+  for (const auto& [text, links] : std::vector<std::pair<std::string, std::multiset<std::string>>>{
+           {"A,B\nB,C\n", {"A|B|0", "B|C|0"}},
+           {"1\t2\t100\n2\t3\t200\n", {"1|2|100", "2|3|200"}},
+           {"[Draft] 19\" racks; nodes: 2\na,b,km,srlg\nX,Y,5,d;e\na,b,km,srlg\n", {"X|Y|5"}},
+           {"name,a,b,km\nnorth,X,Y,100\nsouth,Y,X,180\n", {"X|Y|100", "X|Y|180"}},
+           {"from,to,km\nX,Y,10\nX,Y,500\nY,X,500\nY,X,10\n", {"X|Y|10", "X|Y|500"}}}) {
+    const auto read = ParseNetwork(text);
+    ASSERT_TRUE(Ok(read)) << text;
+    EXPECT_EQ(LinksOf(read->spec, true), links) << text;
+  }
+}
+
 TEST(ForeignFormats, MistakesAndExcessAreNamed) {
   std::string deep_gml = "graph [";
   std::string deep_xml;
@@ -91,6 +104,8 @@ TEST(ForeignFormats, MistakesAndExcessAreNamed) {
             "entities"},
            {"a;b;km\nX;Y;1.234\n", "line 2: the length is \"1.234\", which could be 1.234 or 1234"},
            {"a,b\nX,\n", "line 2"},
+           {"Von;Nach;Länge (m)\nX;Y;12000", "line 1: this is not a header"},
+           {"X,Y,\nY,Z,10\n", "line 1: this is not a header"},
            {deep_gml, "64 levels"},
            {deep_xml, "64 levels"},
            {crowded + "]", "the limit is 10000 nodes"}}) {

@@ -176,7 +176,7 @@ TEST_P(WindowFailure, LeavesEveryLightpathLit) {
   }
 }
 
-std::string NameOf(const testing::TestParamInfo<Mishap>& mishap) {
+std::string NameOfMishap(const testing::TestParamInfo<Mishap>& mishap) {
   constexpr std::array kNames = {"Crash",   "CrashAsCallsLand", "TwoCrashes",  "Cancel", "Close",
                                  "Refusal", "TimeOut",          "FailedWrite", "Cut"};
   return kNames[static_cast<size_t>(mishap.param)];
@@ -187,7 +187,7 @@ INSTANTIATE_TEST_SUITE_P(EveryMishap, WindowFailure,
                                          Mishap::kTwoCrashes, Mishap::kCancel, Mishap::kClose,
                                          Mishap::kRefusal, Mishap::kTimeOut, Mishap::kFailedWrite,
                                          Mishap::kCut),
-                         NameOf);
+                         NameOfMishap);
 
 }  // namespace
 }  // namespace lightpath

@@ -18,7 +18,8 @@ absl::Status AsNetwork(const absl::StatusOr<NetworkFile>& file) {
 
 absl::Status AsDemands(const std::string& text) {
   static const auto network = Network::Build(ParseNetwork("a,b\nA,B\nB,C\n")->spec).value();
-  auto file = ParseDemands(text, *network, text.size() % 2 == 0 ? MatrixOf::kGbps : MatrixOf::kLightpaths);
+  auto file =
+      ParseDemands(text, *network, text.size() % 2 == 0 ? MatrixOf::kGbps : MatrixOf::kLightpaths);
   return file.ok() ? CountLightpaths(100, *file) : file.status();
 }
 

@@ -6,18 +6,18 @@
 namespace lightpath {
 namespace {
 
-constexpr Band kBand{100, 200};
+constexpr Band kPlantBand{100, 200};
 
 TEST(EmulatedPlant, FollowsTheLightToWhereItEnds) {
   EmulatedPlant plant(Built(Sketch("AB BC", 4)));
   const auto beam = [&] { return plant.Trace("A", "in").value().at(0); };
-  ASSERT_TRUE(Ok(plant.Apply("A", {.add = {{"x", "in", "AB", kBand}}})));
+  ASSERT_TRUE(Ok(plant.Apply("A", {.add = {{"x", "in", "AB", kPlantBand}}})));
   ASSERT_TRUE(Ok(plant.Apply("B", {.add = {{"x", "AB", "BC", {150, 200}}}})));
   EXPECT_EQ(beam().fate, Beam::Fate::kBlocked);
   EXPECT_EQ(beam().node, "B");
 
-  ASSERT_TRUE(Ok(plant.Apply("B", {{"x"}, {{"x", "AB", "BC", kBand}}})));
-  ASSERT_TRUE(Ok(plant.Apply("C", {.add = {{"x", "BC", "out", kBand}}})));
+  ASSERT_TRUE(Ok(plant.Apply("B", {{"x"}, {{"x", "AB", "BC", kPlantBand}}})));
+  ASSERT_TRUE(Ok(plant.Apply("C", {.add = {{"x", "BC", "out", kPlantBand}}})));
   EXPECT_EQ(beam().fate, Beam::Fate::kReceived);
   EXPECT_EQ(beam().port, "out");
 
@@ -31,8 +31,8 @@ TEST(EmulatedPlant, FollowsTheLightToWhereItEnds) {
 
 TEST(EmulatedPlant, RefusesAWholeBatchForOneCollision) {
   EmulatedPlant plant(Built(Sketch("AB", 4)));
-  const CrossConnect first{"first", "p", "AB", kBand};
-  const CrossConnect second{"second", "AB", "p", kBand};
+  const CrossConnect first{"first", "p", "AB", kPlantBand};
+  const CrossConnect second{"second", "AB", "p", kPlantBand};
   ASSERT_TRUE(Ok(plant.Apply("A", {{"absent"}, {first, second, first}})));
   for (const CrossConnect& wrong : {CrossConnect{"overlaps", "q", "AB", {199, 300}},
                                     CrossConnect{"first", "q", "AB", {300, 400}}}) {

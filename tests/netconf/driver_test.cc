@@ -65,11 +65,23 @@ class NetconfDriver : public NetconfTest {
 
   std::optional<StandIn> device_;
   DeviceAccess access_;
-  const std::unique_ptr<Driver> driver_ = NewDriverByScheme(60s);
+  std::atomic<bool> leads_ = true;
+  const std::unique_ptr<Driver> driver_ =
+      NewDriverByScheme(60s, {}, {1, [this] { return leads_.load(); }});
   std::optional<Visit> visit_;
   const CrossConnect east_{"lp-east", "SRG1-PP1", "DEG1", kBand};
   const CrossConnect west_{"lp-west", "SRG1-PP1", "DEG2", kBand};
 };
+
+TEST_F(NetconfDriver, ALeaderInDoubtEditsNothing) {
+  StandIn& device = Lay();
+  ASSERT_TRUE(Ok(Greet()));
+  const std::string before = device.Config();
+  leads_ = false;
+  EXPECT_TRUE(Fails(visit_->Apply({.add = {east_}}), StatusCode::kUnavailable, "still leads"));
+  EXPECT_EQ(device.Config(), before);
+  EXPECT_TRUE(device.IsUnlocked());
+}
 
 TEST_F(NetconfDriver, SendsNoSecretToAHostWithTheWrongKeyOrAnUnknownOne) {
   StandIn& device = Lay();

@@ -14,4 +14,8 @@ foreach(script IN LISTS scripts)
       PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_BINARY_DIR}/${LIGHTPATH_PYTHON_DIR})
   set_tests_properties(${label}.${stem} PROPERTIES LABELS ${label} TIMEOUT 1800
                        ENVIRONMENT "${environment}")
+  # These keep both cores busy, and a window's optimiser runs only on an idle one.
+  if(label MATCHES "console|etcd|package")
+    set_tests_properties(${label}.${stem} PROPERTIES RUN_SERIAL ON)
+  endif()
 endforeach()

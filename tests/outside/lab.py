@@ -132,7 +132,7 @@ class Case(unittest.TestCase):
         deadline = time.monotonic() + PATIENCE_S
         while (seen := observe()) != expected and time.monotonic() < deadline:
             time.sleep(0.02)
-        self.assertEqual(seen, expected, witness and witness.log)
+        self.assertEqual(seen, expected, witness and witness.log[-2000:])
 
     def succeeds(self, *command, **options):
         done = run(*command, **options)

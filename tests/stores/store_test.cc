@@ -32,7 +32,7 @@ struct InEtcd {
     store.reset();
     term.reset();
     records.Refresh().IgnoreError();
-    term = etcd::Term::Contest(member.cluster, "here:1", kLease)->won;
+    term = etcd::Term::Contest(member.cluster, "here:1", kLease).value().won;
     store = etcd::OpenStore(member.cluster, *term, records).value();
     return *store;
   }
@@ -109,7 +109,7 @@ TEST(EtcdStore, ADeposedLeaderCannotWrite) {
   Store& old = home.Reopen();
   EXPECT_EQ(etcd::Term::Contest(home.member.cluster, "there:1", kLease)->leader, "here:1");
   home.Meddle(etcd::Erase(home.member.cluster.KeyOf(etcd::kLeaderKey)));
-  const auto successor = etcd::Term::Contest(home.member.cluster, "there:1", kLease)->won;
+  const auto successor = etcd::Term::Contest(home.member.cluster, "there:1", kLease).value().won;
   EXPECT_GT(successor->number(), home.term->number());
   for (int attempt = 0; attempt < 2; ++attempt)
     EXPECT_FALSE(old.Commit(Changes{{{Kind::kLightpath, 1}, "late"}}).ok());
@@ -143,7 +143,8 @@ TEST(Fence, ADeviceThatKnowsNoTermIsLeftAloneOnceTheLeaseIsInDoubt) {
     }
   };
   EtcdMember member;
-  const auto term = etcd::Term::Contest(member.cluster, "here:1", std::chrono::seconds(3))->won;
+  const auto term =
+      etcd::Term::Contest(member.cluster, "here:1", std::chrono::seconds(3)).value().won;
   const auto driver = etcd::Fenced(std::make_unique<Willing>(), *term);
   const auto writes = [&](const std::string& address) {
     absl::Status result;

@@ -1,6 +1,7 @@
 #include "control/design/designer/designer.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <utility>
 
@@ -55,8 +56,9 @@ double Designer::ScoreOf(const Design& design, const Findings& findings) const {
 absl::StatusOr<Designer::Fate> Designer::Post(Design design, int64_t planner_steps) {
   LP_ASSIGN_OR_RETURN(Findings findings, Verify(brief_, design));
   const double score = ScoreOf(design, findings);
+  const bool tie = best_ && std::abs(score - best_->score) <= 1e-9 * score;
   if (best_ &&
-      std::tuple(findings.uncarried, score * (1 + 1e-9), design.lightpaths.size()) >=
+      std::tuple(findings.uncarried, tie ? best_->score : score, design.lightpaths.size()) >=
           std::tuple(best_->findings.uncarried, best_->score, best_->design.lightpaths.size())) {
     return Fate::kNoBetter;
   }
@@ -243,7 +245,11 @@ absl::Status Designer::Run() {
   }
   LP_RETURN_IF_ERROR(RunGreedy(effort));
   if (options_.method == Method::kGreedy) return absl::OkStatus();
-  if (options_.method == Method::kExact) return RunExact(effort);
+  if (options_.method == Method::kExact) {
+    LP_RETURN_IF_ERROR(RunExact(effort));
+    // Where no design carries everything, the model has no solution.
+    if (IsSettled() || (best_ && best_->findings.uncarried == 0)) return absl::OkStatus();
+  }
   LP_RETURN_IF_ERROR(brief_.splits() ? SearchSplit(effort) : SearchWhole(effort));
   Effort share(effort, kSmallModelSteps);
   return size.variables <= kSmallModel ? RunExact(share) : absl::OkStatus();

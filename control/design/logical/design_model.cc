@@ -111,7 +111,8 @@ void DesignModel::RouteFlow(size_t index) {
 void DesignModel::LimitLoads() {
   ilp::Variable congestion;
   if (brief_.splits())
-    congestion = model_.Integer(Next("congestion"), 1 / kCongestionStep, ilp::kInfinity, 1);
+    congestion =
+        model_.Integer(Next("congestion"), std::round(1 / kCongestionStep), ilp::kInfinity, 1);
   for (Candidate& candidate : candidates_) {
     candidate.load.push_back(brief_.splits() ? ilp::Term{congestion, -kCongestionStep}
                                              : ilp::Term{candidate.lit, -brief_.capacity / unit_});

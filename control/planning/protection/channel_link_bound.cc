@@ -27,9 +27,9 @@ struct Kind {
   PathList workings;
 };
 
-class Relaxation {
+class PricedRelaxation {
  public:
-  Relaxation(const Roster& roster, std::span<const LightpathId> served, Effort& effort)
+  PricedRelaxation(const Roster& roster, std::span<const LightpathId> served, Effort& effort)
       : roster_(roster),
         network_(roster.network()),
         effort_(effort),
@@ -219,7 +219,7 @@ void BoundChannelLinks(const Roster& roster, std::span<const LightpathId> served
                           [](const Booking& booking) { return booking.request.unidirectional; })
           ? 1
           : 2;
-  Relaxation relaxation(roster, served, effort);
+  PricedRelaxation relaxation(roster, served, effort);
   int64_t best = 0;
   for (int round = 0; round < kRounds && best < reached && (round == 0 || !effort.exhausted());
        ++round) {

@@ -78,7 +78,8 @@ export async function session() {
 
 /**
  * Makes a job that runs once at a time however often it is asked for, and rests in proportion to
- * how long it took, so that a large network keeps neither the page nor the daemon busy.
+ * how long it took, so that a large network keeps neither the page nor the daemon busy. If it
+ * fails, it is tried again.
  * @param {() => Promise<void>} job
  */
 export function paced(job) {
@@ -89,8 +90,9 @@ export function paced(job) {
     for (running = true; wanted;) {
       wanted = false;
       const start = performance.now();
-      await job().catch(() => {});  // The event stream tells of a lost daemon, and asks again.
-      await new Promise((wake) => setTimeout(wake, 100 + 3 * (performance.now() - start)));
+      const failed = await job().then(() => false, () => true);
+      wanted ||= failed;
+      await new Promise((wake) => setTimeout(wake, failed ? 2000 : 100 + 3 * (performance.now() - start)));
     }
     running = false;
   };

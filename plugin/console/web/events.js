@@ -17,7 +17,9 @@ function subjectOf({ kind, subject }) {
 
 /** @param {HTMLElement} parent */
 export function showLatest(parent) {
-  fill(parent, h("h3", {}, "Latest events"), h("ul", {}, ...model.events.slice(-14).reverse().map((event) => h("li", {},
+  // One cut changes the backups of many, which would crowd out the news.
+  const news = model.events.filter(({ kind }) => kind !== "LIGHTPATH_CHANGED");
+  fill(parent, h("h3", {}, "Latest events"), h("ul", {}, ...news.slice(-14).reverse().map((event) => h("li", {},
     h("span", { class: "dim" }, clock.format(new Date(event.time))),
     h("span", {}, subjectOf(event), " ", badge(...eventNews(event)), event.outage && ` in ${outageOf(event)}`)))));
 }

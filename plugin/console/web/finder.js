@@ -8,19 +8,19 @@ import { badge, count, lightpathState, linkState, nodeState, short, words } from
 const ROW = 48;
 const URGENCY = { bad: 0, warn: 1, dim: 2, good: 3 };
 
-/** @typedef {{name: string, about: string, state: [keyof URGENCY, string]}} Entry */
+/** @typedef {{name: string, about: string, nodes: string, state: [keyof URGENCY, string]}} Entry */
 
 /** @type {Record<Choice["kind"], () => Entry[]>} */
 const ENTRIES = {
   lightpath: () => [...model.lightpaths.values()].map((it) => ({
-    name: it.name, state: lightpathState(it),
+    name: it.name, nodes: `${it.source} ${it.destination}`, state: lightpathState(it),
     about: `${short(it.source)} ${it.unidirectional ? "→" : "↔"} ${short(it.destination)} · ${words(it.protection)}`,
   })),
   link: () => model.network.links.flatMap(({ name, a, b }) => {
     const status = model.links.get(name);
-    return status ? [{ name, about: `${short(a)} ↔ ${short(b)}`, state: linkState(status) }] : [];
+    return status ? [{ name, nodes: `${a} ${b}`, about: `${short(a)} ↔ ${short(b)}`, state: linkState(status) }] : [];
   }),
-  node: () => [...model.nodes.values()].map((node) => ({ name: node.name, about: node.problem, state: nodeState(node) })),
+  node: () => [...model.nodes.values()].map((node) => ({ name: node.name, nodes: "", about: node.problem, state: nodeState(node) })),
 };
 
 /** @param {HTMLElement} parent */
@@ -48,23 +48,23 @@ export function finder(parent) {
   const kinds = h("select", { id: "kind", "aria-label": "What to list", change: restart },
     ...Object.keys(ENTRIES).map((value) => h("option", { value }, `${value[0].toUpperCase()}${value.slice(1)}s`)));
   const query = h("input", {
-    id: "search", type: "search", placeholder: "Search by name, node or state  ( / )", "aria-label": "Search",
+    id: "search", type: "search", placeholder: "Search ( / )", "aria-label": "Search",
     input: restart, keydown: step,
   });
   const create = button("New lightpath", createLightpath, "primary");
   const total = h("small", { class: "dim", role: "status" });
   const rows = h("div");
   const list = h("div", { class: "list", tabindex: "0", role: "listbox", "aria-label": "Results", keydown: step, scroll: changed }, rows);
-  parent.append(h("div", { class: "tools" }, h("div", { class: "actions" }, kinds, create), query, total), list);
+  parent.append(h("div", { class: "tools" }, h("div", { class: "actions" }, kinds, query), h("div", { class: "actions" }, total, create)), list);
 
   function search() {
-    const now = [model.version, model.lightpaths, model.lightpaths.size, model.links, kinds.value, query.value];
+    const now = [model.version, model.lightpaths, model.listing, model.links, kinds.value, query.value];
     if (now.every((value, i) => value === basis[i])) return;
     basis = now;
     const all = ENTRIES[kind()](), terms = query.value.toLowerCase().split(/\s+/).filter(Boolean);
-    entries = all.filter(({ name, about, state }) => terms.every((term) => `${name} ${about} ${state[1]}`.toLowerCase().includes(term)))
+    entries = all.filter(({ name, about, nodes, state }) => terms.every((term) => `${name} ${about} ${nodes} ${state[1]}`.toLowerCase().includes(term)))
       .sort((p, q) => URGENCY[p.state[0]] - URGENCY[q.state[0]] || (p.name < q.name ? -1 : 1));
-    total.textContent = terms.length ? `${count(entries.length)} of ${count(all.length)}` : `${count(all.length)}, those in trouble first`;
+    total.textContent = terms.length ? `${count(entries.length)} of ${count(all.length)}` : `${count(all.length)} in all`;
   }
 
   return () => {

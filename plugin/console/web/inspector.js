@@ -3,8 +3,8 @@
 import { stream } from "./api.js";
 import { confirming } from "./dialogs.js";
 import { button, chooser, facts, fill, h, table } from "./dom.js";
-import { changed, mayChange, model } from "./model.js";
-import { badge, count, lightpathState, linkState, nodeState, routeSummary, words } from "./words.js";
+import { changed, choose, mayChange, model } from "./model.js";
+import { badge, count, lightpathState, linkState, nodeState, routeSummary, short, words } from "./words.js";
 
 const MOST_IMPACTS = 200;
 
@@ -39,10 +39,14 @@ function forecastShown() {
 /** @param {string} title @param {string} style @param {Route | undefined} route @param {boolean} active */
 function routeShown(title, style, route, active) {
   if (!route?.hops.length) return null;
-  const links = route.hops.flatMap(({ link }, i) => [
-    i > 0 && " › ", model.links.get(link)?.up === false && h("span", { class: "bad" }, "✕\u00a0"), chooser("link", link)]);
+  const links = route.hops.flatMap(({ link, to_node }) => {
+    const cut = model.links.get(link)?.up === false;
+    const hop = button(`${cut ? "✕" : "›"} ${short(to_node)}`, () => choose({ kind: "link", name: link }), cut ? "name bad" : "name", link);
+    hop.title = link;
+    return [" ", hop];
+  });
   return h("div", {}, h("h3", { class: style }, title, active && " · carries the traffic"),
-    h("p", { class: "dim" }, routeSummary(route)), h("p", {}, ...links));
+    h("small", { class: "dim" }, routeSummary(route)), h("p", {}, short(route.hops[0].from_node), ...links));
 }
 
 /** @param {Lightpath} it */

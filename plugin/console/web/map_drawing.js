@@ -8,7 +8,7 @@ import { loadOf, nodeState, short } from "./words.js";
 /** @typedef {{link: Link, from: Point, to: Point, middle: Point}} Curve */
 
 /** @type {Stroke[]} */
-const LOADS = [["#33445f", 1.2], ["#4a6690", 2.2], ["#6f8fc4", 3.4], ["#b4c6ee", 4.8]].map(
+const LOADS = [["#4a5d7e", 1.2], ["#5975a3", 2.2], ["#6f8fc4", 3.4], ["#b4c6ee", 4.8]].map(
   ([tint, width]) => ({ colour: String(tint), width: Number(width) }));
 const CUT = { colour: colour("bad"), width: 2.5, dash: [3, 4] };
 const DRAINED = { colour: colour("dim"), width: 2, dash: [1, 5] };
@@ -59,7 +59,7 @@ function drawLinks(pen, curves, scale) {
   const drawn = (/** @type {Stroke} */ stroke) => curves.filter((_, i) => strokes[i] === stroke);
   trace(pen, TRAFFIC, choice?.kind === "link"
     ? curves.filter(({ link }) => link.name === choice.name) : along(chosen?.active));
-  pen.globalAlpha = chosen ? 0.4 : 1;
+  pen.globalAlpha = chosen ? 0.6 : 1;
   for (const stroke of [...LOADS, DRAINED]) trace(pen, stroke, drawn(stroke), scale);
   pen.globalAlpha = 1;
   trace(pen, BACKUP, along(chosen?.backup));
@@ -74,8 +74,9 @@ function drawLinks(pen, curves, scale) {
  * @param {CanvasRenderingContext2D} pen
  * @param {Map<string, Point>} places
  * @param {Set<string>} first
+ * @param {Curve[]} clear Links that no label may cover.
  */
-function drawLabels(pen, places, first) {
+function drawLabels(pen, places, first, clear) {
   const CELL = 7, taken = new Set();
   const cells = (/** @type {number} */ x, /** @type {number} */ y, /** @type {number} */ width) => {
     const all = [];
@@ -85,6 +86,13 @@ function drawLabels(pen, places, first) {
     return all;
   };
   for (const { x, y } of places.values()) for (const cell of cells(x - 2, y, 4)) taken.add(cell);
+  for (const { from, to } of clear) {
+    const steps = Math.min(400, Math.hypot(to.x - from.x, to.y - from.y) / CELL);
+    for (let i = 2; i < steps - 1; ++i) {
+      const x = from.x + (to.x - from.x) * i / steps, y = from.y + (to.y - from.y) * i / steps;
+      taken.add(4096 * Math.floor(x / CELL) + Math.floor(y / CELL));
+    }
+  }
   Object.assign(pen, { strokeStyle: colour("back"), lineWidth: 4, lineJoin: "round" });
   const [strong, faint, edge] = [colour("text"), colour("dim"), pen.canvas.clientWidth];
   for (const [name, { x, y }] of [...places].sort(([p], [q]) => +first.has(q) - +first.has(p))) {
@@ -122,7 +130,8 @@ export function drawMap(pen, places, curves) {
     const status = model.nodes.get(name);
     if (status && nodeState(status)[0] === "bad") pen.strokeRect(x - 8, y - 8, 16, 16);
   }
-  drawLabels(pen, places, first);
+  const routed = new Set([chosen?.working, chosen?.backup].flatMap((route) => route?.hops.map((hop) => hop.link)));
+  drawLabels(pen, places, first, curves.filter((curve) => routed.has(curve.link.name)));
 }
 
 export function mapLegend() {
@@ -130,11 +139,11 @@ export function mapLegend() {
   /** @type {(stroke: Stroke) => (pen: CanvasRenderingContext2D) => void} */
   const sample = (stroke) => (pen) => trace(pen, stroke, line);
   return legend([
-    ["under 25% full", sample(LOADS[0])], ["50%", sample(LOADS[1])], ["75%", sample(LOADS[2])],
+    ["25% full", sample(LOADS[0])], ["50%", sample(LOADS[1])], ["75%", sample(LOADS[2])],
     ["fuller", sample(LOADS[3])], ["cut", (pen) => { sample(CUT)(pen); cross(pen, line[0].middle); }],
     ["drained", sample(DRAINED)],
-    ["node in trouble", (pen) => Object.assign(pen, { strokeStyle: CUT.colour, lineWidth: 2 }).strokeRect(8, 1, 12, 12)],
+    ["node down", (pen) => Object.assign(pen, { strokeStyle: CUT.colour, lineWidth: 2 }).strokeRect(8, 1, 12, 12)],
     ["working", sample(WORKING)], ["backup", sample(BACKUP)], ["detour", sample(DETOUR)],
-    ["carries the traffic", sample(TRAFFIC)],
+    ["traffic", sample(TRAFFIC)],
   ]);
 }

@@ -11,6 +11,8 @@ export const model = {
   trouble: "connecting",
   /** Goes up whenever the daemon's state may have changed. */
   version: 0,
+  /** Goes up whenever lightpaths have been read. */
+  listing: 0,
   session: /** @type {Session} */ ({ caller: "", role: "", emulated: false, events_start: "0" }),
   network: /** @type {Network} */ ({ name: "", grid: { channels: 1 }, nodes: [], links: [] }),
   links: /** @type {Map<string, LinkStatus>} */ (new Map()),
@@ -48,7 +50,7 @@ export function changed() {
 export function choose(choice) {
   model.choice = choice;
   model.chosen = null;
-  readChosen().catch(() => {});
+  readChosen().catch(catchUpNetwork);
   changed();
 }
 
@@ -73,11 +75,13 @@ async function get(name) {
   });
 }
 
+let readings = 0;
+
 async function readChosen() {
-  const { choice } = model;
+  const { choice } = model, reading = ++readings;
   if (choice?.kind !== "lightpath") return;
   const lightpath = await get(choice.name);
-  if (choice !== model.choice) return;
+  if (reading !== readings) return;
   model.chosen = lightpath;
   if (!lightpath) model.choice = null;
   changed();
@@ -115,10 +119,10 @@ const catchUpLightpaths = paced(async () => {
     }
   } catch (error) {
     for (const name of names) unsure.add(name);
-    if (model.live) catchUpLightpaths();
     throw error;
   } finally {
     asking = false;
+    ++model.listing;
     changed();
   }
 });

@@ -83,7 +83,7 @@ export function spectrumChart(label) {
       const y = AXIS + (first + i) * row - element.scrollTop, cut = model.links.get(link.name)?.up === false;
       const chosen = model.choice?.kind === "link" && model.choice.name === link.name;
       let name = (cut ? "✕ " : "") + link.name;
-      while (pen.measureText(name).width > left - 14) name = name.slice(0, -2) + "…";
+      while (name.length > 1 && pen.measureText(name).width > left - 14) name = name.slice(0, -2) + "…";
       pen.fillStyle = colour(chosen ? "line" : "panel");
       pen.fillRect(chosen ? 0 : left, y, canvas.clientWidth - 12 - (chosen ? 0 : left), row - 2);
       Object.assign(pen, { textAlign: "right", fillStyle: colour(cut ? "bad" : "text") }).fillText(name, left - 8, y + fibre);

@@ -55,7 +55,7 @@ export function routeSummary(route) {
   const [hop] = route.hops, hops = route.hops.length;
   const thz = (Number(hop.lower_mhz) + Number(hop.upper_mhz)) / 2e6;
   return [`channel ${hop.channel} (${+thz.toFixed(5)} THz)`, `${hops} hop${hops > 1 ? "s" : ""}`,
-    route.length_km && `${count(Math.round(route.length_km))} km`].filter(Boolean).join(" · ");
+    route.length_km && `${count(Math.round(route.length_km))}\u00a0km`].filter(Boolean).join(" · ");
 }
 
 /** @param {DaemonEvent} event @returns {[keyof SIGNS, string]} */

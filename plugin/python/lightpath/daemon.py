@@ -70,7 +70,7 @@ class Daemon:
             outcome = self._offload(self._attempt, stub, method, request, timeout)
             if not isinstance(outcome, DaemonError):
                 return outcome
-            if outcome.code not in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
+            if outcome.code not in ("UNAVAILABLE", "DEADLINE_EXCEEDED", "CANCELLED"):
                 break
             self._index = (self._index + 1) % len(self._address.servers)
         raise outcome

@@ -43,9 +43,9 @@ class Onos:
             self._headers["Authorization"] = f"Basic {pair}"
 
     def get(self, name: str) -> Any:
-        connection = (
-            http.client.HTTPSConnection(self._host, self._port, timeout=TIMEOUT_S, context=self._tls)
-            if self._tls else http.client.HTTPConnection(self._host, self._port, timeout=TIMEOUT_S))
+        host, port = self._host, self._port
+        connection = (http.client.HTTPSConnection(host, port, timeout=TIMEOUT_S, context=self._tls)
+                      if self._tls else http.client.HTTPConnection(host, port, timeout=TIMEOUT_S))
         with closing(connection):
             connection.request("GET", f"{self._root}/onos/v1/{name}", headers=self._headers)
             response = connection.getresponse()

@@ -29,9 +29,13 @@ def _list(answer: Any, key: str) -> list[Any]:
 def parse_links(answer: Any) -> dict[Direction, bool]:
     """Whether each is active. Raises ValueError unless all of the answer makes sense."""
     try:
-        return {(_port(link["src"]), _port(link["dst"])):
-                {"ACTIVE": True, "INACTIVE": False}[link["state"]]
-                for link in _list(answer, "links")}
+        links: dict[Direction, bool] = {}
+        for link in _list(answer, "links"):
+            source, destination = _port(link["src"]), _port(link["dst"])
+            links[source, destination] = {"ACTIVE": True, "INACTIVE": False}[link["state"]]
+            if link.get("type") != "OPTICAL":  # Only those may come back by other ports.
+                links.setdefault((destination, source), False)
+        return links
     except (KeyError, TypeError) as error:
         raise ValueError(f"the list of links is malformed: {error!r}") from error
 

@@ -84,6 +84,7 @@ class LightpathApp(OSKenApp):  # type: ignore[misc]
     @set_ev_cls(ofp_event.EventOFPStateChange, MAIN_DISPATCHER)  # type: ignore[misc]
     def _on_switch(self, event: Any) -> None:
         switch = event.datapath
+        self._reporter.forget(f"of:{switch.id:016x}")  # For those that it no longer has.
         self._observe(switch, ((port.port_no, is_up(port)) for port in switch.ports.values()))
 
     @set_ev_cls(ofp_event.EventOFPPortStatus, MAIN_DISPATCHER)  # type: ignore[misc]

@@ -14,9 +14,9 @@ TIMEOUT_S = 2  # A leader that is frozen is replaced about as soon.
 class Reporter:
     """Keeps the daemon's record of one reporter in line with that reporter's ports.
 
-    A link has failed if one of its controller_ports is known to be down, and is whole if one is
-    known to be up and none to be down. Of other links nothing is said, so a controller that has
-    just started repairs nothing by mistake.
+    A link has failed if one of its controller_ports is known to be down, and is whole if all are
+    known to be up, or those that were seen to go down. Of other links nothing is said, so a
+    controller that has just started repairs nothing by mistake.
     """
 
     def __init__(self, daemon: Daemon, name: str) -> None:
@@ -24,12 +24,19 @@ class Reporter:
         self._name = name
         self._up: dict[str, bool] = {}
         self._reported: set[str] = set()  # The links that the daemon has down in our name.
+        self._seen_failed: set[str] = set()
+        self._owed = False  # A report was not acknowledged, whatever a daemon now shows.
         self._trouble: str | None = "nothing is known yet"
         self.links: dict[str, list[str]] = {}  # The ports of each, from the network file.
 
     def observe(self, ports: Mapping[str, bool]) -> None:
         """Notes which ports are up. Those left out stay as they were. It never blocks."""
         self._up.update(ports)
+
+    def forget(self, device: str) -> None:
+        """Counts a device's ports as down, until observe says otherwise."""
+        known = [*self._up, *(port for ports in self.links.values() for port in ports)]
+        self.observe({port: False for port in known if port.startswith(device + "/")})
 
     def sync(self) -> None:
         """Sends the whole state if the daemon's differs. Call it after observe, and every second.
@@ -46,7 +53,7 @@ class Reporter:
             self._send()
         except DaemonError as error:
             if self._trouble != error.code:
-                LOG.warning("lightpathd cannot be told of links, and will be once it can: %s", error)
+                LOG.warning("lightpathd will be told of links once it can be: %s", error)
             self._trouble = error.code
             return
         if self._trouble is not None:
@@ -65,18 +72,21 @@ class Reporter:
     def _send(self) -> None:
         failed, whole = set(), set()
         for link, ports in self.links.items():
-            states = {self._up[port] for port in ports if port in self._up}
+            states = {self._up.get(port) for port in ports}
             if False in states:
                 failed.add(link)
             # Once a link has no ports, nothing else could ever clear our report of it.
-            elif states or (not ports and link in self._reported):
+            elif states == {True} or link in (self._seen_failed if ports else self._reported):
                 whole.add(link)
+        self._seen_failed |= failed
         newly_failed, newly_whole = failed - self._reported, whole & self._reported
-        if not newly_failed and not newly_whole:
+        if not newly_failed and not newly_whole and not self._owed:
             return
         report = ReportLinkStateRequest(reporter=self._name, failed_links=sorted(failed),
                                         repaired_links=sorted(whole))
+        self._owed = True
         self._daemon.call(NetworkServiceStub, "ReportLinkState", report, TIMEOUT_S)
+        self._owed = False
         self._reported = (self._reported | failed) - whole
         LOG.info("reported as failed %r, and as repaired %r",
                  sorted(newly_failed), sorted(newly_whole))

@@ -8,9 +8,9 @@ namespace lightpath {
 namespace {
 
 // The least score, by trying every route and channel for every connection.
-class BruteForce {
+class BrutePlanner {
  public:
-  explicit BruteForce(const Problem& problem) : problem_(problem), placed_(problem.fixed) {
+  explicit BrutePlanner(const Problem& problem) : problem_(problem), placed_(problem.fixed) {
     for (const Connection& connection : problem.connections) {
       options_.push_back(
           oracle::AllRoutes(*problem.network, connection.source, connection.destination, 1));
@@ -107,7 +107,7 @@ TEST(Exactness, TheMeshMethodsAgreeWithBruteForce) {
     SCOPED_TRACE(seed);
     Problem problem = SmallMesh(seed, seed % 2 == 0);
     if (seed % 3 == 0) Limit(problem, 2);
-    const int64_t best = BruteForce(problem).best();
+    const int64_t best = BrutePlanner(problem).best();
     for (const char* method : {"link-dthresh", "link-kpath", "path"})
       ExpectSolved(Modelled(problem, method), best, false, method);
     ExpectSolved(Modelled(problem, "link"), best, true, "link");
@@ -130,7 +130,7 @@ TEST(Exactness, TheCongestionModelsAgreeWithBruteForce) {
       Problem problem = SmallMesh(seed, method == "congestion" && seed % 2 == 0);
       problem.channels = method == "congestion" ? 3 : 6;
       Pose(method, problem);
-      const int64_t best = BruteForce(problem).best();
+      const int64_t best = BrutePlanner(problem).best();
       if (best == Board::kNoPlan) {
         EXPECT_FALSE(Modelled(problem, method).solution);
       } else {
@@ -150,7 +150,7 @@ TEST(Exactness, TheRingMethodsAgreeWithBruteForce) {
     for (int i = 0; i < 8; ++i)
       problem.connections.push_back(AnyConnection(dice, nodes, seed % 4 == 0));
     if (seed % 3 == 0) Limit(problem, 1);
-    const int64_t best = BruteForce(problem).best();
+    const int64_t best = BrutePlanner(problem).best();
     for (const char* method : {"misd-2", "misd-4", "misd-8", "ring-flow"})
       ExpectSolved(Modelled(problem, method), best, true, method);
     if (nodes <= 5) ExpectSolved(Modelled(problem, "mis"), best, true, "mis");
@@ -170,7 +170,7 @@ TEST(Exactness, TheSymmetricModelFindsTheBestSymmetricPlan) {
       split.connections.push_back({c.source, c.destination, false});
       if (c.two_way) split.connections.push_back({c.destination, c.source, false});
     }
-    ExpectSolved(Modelled(split, "path-symmetric"), BruteForce(paired).best(), false,
+    ExpectSolved(Modelled(split, "path-symmetric"), BrutePlanner(paired).best(), false,
                  "path-symmetric");
   }
 }

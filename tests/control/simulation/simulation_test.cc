@@ -75,7 +75,7 @@ TEST(Signalling, GivesErlangBWhereMessagesTakeNoTime) {
   EXPECT_TRUE(Agrees(Blocking(scenario, {5}, std::nullopt), ErlangB(5, 8)));
 }
 
-Tally Replay(const Scenario& scenario, const std::vector<Call>& calls, int retries) {
+Counts Replay(const Scenario& scenario, const std::vector<Call>& calls, int retries) {
   Arrivals arrivals(calls);
   Scorecard card(0, calls.size(), 1);
   SimulateSignalling(scenario, retries, 1, arrivals, card);
@@ -87,7 +87,7 @@ TEST(Signalling, TemporaryLocksBlockARequestThatARetryThenGetsThrough) {
   scenario.timing = {.at_node = 0.001, .retry = 1};
   const std::vector<Call> calls = {{0, 100, NodeId(0), NodeId(2)},
                                    {0.002, 100, NodeId(1), NodeId(2)}};
-  const Tally once = Replay(scenario, calls, 0);
+  const Counts once = Replay(scenario, calls, 0);
   EXPECT_EQ(once.blocked, 1);
   EXPECT_NEAR(once.set_up, 5 * 0.001 + 4 * 0.00049, 1e-9);
   EXPECT_EQ(Replay(scenario, calls, 3).blocked, 0);

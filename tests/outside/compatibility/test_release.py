@@ -5,7 +5,7 @@ import json
 import shutil
 from pathlib import Path
 
-from google.protobuf import descriptor_pb2, text_format
+from google.protobuf import descriptor_pb2
 
 from lab import Case
 
@@ -29,8 +29,7 @@ def without_order(file):
 
 class Release(Case):
     def test_the_api_has_all_that_it_had(self):
-        released = text_format.Parse((HERE / "api-v1.textproto").read_text(),
-                                     descriptor_pb2.FileDescriptorSet())
+        released = descriptor_pb2.FileDescriptorSet.FromString((HERE / "api-v1.binpb").read_bytes())
         self.assertGreater(len(released.file), 10)
         for file in released.file:
             module = importlib.import_module(file.name.replace("/", ".").replace(".proto", "_pb2"))

@@ -128,7 +128,8 @@ class Console(Case):
             Promise.allSettled([
                 fetch(url, {method: "POST", body, mode: "no-cors"}),
                 fetch(url, {method: "POST", body, headers: {"Content-Type": "application/json"}}),
-            ]).then(() => done());""", self.server.url + "/api/lightpath.v1.EmulatorService/CutLinks")
+            ]).then(() => done());""",
+                                         self.server.url + "/api/lightpath.v1.EmulatorService/CutLinks")
         self.assertIn("may not call this server", self.server.log)
         self.assertEqual(self.server.links_down(), set())
         page.errors()  # The browser has said that it was refused.

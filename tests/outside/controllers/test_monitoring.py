@@ -71,7 +71,8 @@ class Monitoring(Case):
         good = "network: network.json\nemulate: true\n"
         self.assertIn("4 nodes and 4 links", check(good).stdout)
         self.assertFalse((self.folder / "state").exists())
-        for text, cause in [(good + "lisen: x", 'line 4: "lisen"'), (good + "hold-off: 5", "line 4"),
+        for text, cause in [(good + "lisen: x", 'line 4: "lisen"'),
+                            (good + "hold-off: 5", "line 4"),
                             (good + "help: true", "not a setting"),
                             (good + "insecure: perhaps", "true or false"),
                             ("network: network.json", "no device address"),

@@ -76,6 +76,8 @@ class Bridge(Case):
         del self.onos.states[back]
         self.eventually(self.server.links_down, {"AB"}, bridge)
         self.assertEqual(bridge.stop(), 0)
+        self.bridge()  # It has never seen the missing direction.
+        self.assertEqual(self.server.links_down(), {"AB"})
 
     def test_a_failed_or_malformed_poll_says_nothing(self):
         bridge = self.bridge(settle="10ms")

@@ -58,6 +58,8 @@ class OsKen(Case):
         daemon = self.daemon()
         manager = self.controller(daemon)
         a, c = self.switch(1), self.switch(3)
+        self.switch(2)
+        self.switch(4)
         a.set_port(1, False)
         c.set_port(1, False)
         self.eventually(daemon.links_down, {"AB", "CD"}, manager)
@@ -66,8 +68,8 @@ class OsKen(Case):
         daemon = self.daemon(listen=daemon.address, state="a new store")
         self.eventually(daemon.links_down, {"AB", "CD"}, manager)
 
-        # What changes while the controller is away is caught up with. C stays away, so nothing
-        # says that its link is repaired.
+        # What changes while the controller is away is caught up with. C stays away, and D's
+        # end alone does not say that their link is repaired.
         c.close()
         manager.stop(9)
         self.eventually(a.described.is_set, False)

@@ -140,11 +140,13 @@ class Tapi(Case):
         good = from_teraflow(self.a, self.c)
         services = [{**good, "uuid": "a/b"}, {**good, "uuid": ""}, {**good, "uuid": {}},
                     {**good, "end-point": ends(self.a)}, {**good, "end-point": ends(self.a, "x")},
-                    {**good, "end-point": ends(self.a, self.a)}, {**good, "diversity-exclusion": []},
+                    {**good, "end-point": ends(self.a, self.a)},
+                    {**good, "diversity-exclusion": []},
                     {**good, "connectivity-direction": "BIDIRECTIONAL"}]
         bodies = [b"", b"{", b"\xff", b"[" * 100_000, b"null", {SERVICES: []},
                   {SERVICES: [good, good]}, *({SERVICES: [service]} for service in services),
-                  *spoilings({SERVICES: [good]}), *spoilings({SERVICES: [from_onos(self.a, self.c)]})]
+                  *spoilings({SERVICES: [good]}),
+                  *spoilings({SERVICES: [from_onos(self.a, self.c)]})]
         for body in bodies:
             answer = self.server.http("POST", C, body)
             self.assertEqual(answer.status, 400, (body, answer.text))

@@ -33,7 +33,9 @@ class Churn(threading.Thread):
                 threading.Event().wait(0.05)
 
     def run(self):
-        for number in itertools.takewhile(lambda _: not self.stopping.wait(0.01), itertools.count()):
+        for number in itertools.count():
+            if self.stopping.wait(0.01):
+                return
             wanted = api.Lightpath(name=f"churn-{number:06}", source="C", destination="D",
                                    protection=api.PROTECTION_NONE)
             self._insist("CreateLightpath", api.CreateLightpathRequest(lightpath=wanted))
@@ -115,6 +117,7 @@ class Takeover(Case):
         status = json.loads(cluster.etcdctl("get", "any", "-w", "json"))
         self.assertIn("compacted", cluster.etcdctl("compact", status["header"]["revision"]))
         leader, standby = cluster.roles()
+        self.write("network.json", {**square(), "links": square()["links"][1:]})  # A bad edit.
         self.assertEqual(leader.stop(), 0)
         progress()
 
@@ -140,7 +143,8 @@ class Takeover(Case):
 
         self.cluster.members[:2] = map(self.cluster.start_member, range(2))
         self.eventually(lambda: run(BIN / "lightpathctl", "--server", self.cluster.addresses,
-                                    "create", "accepted", "B", "C").returncode, 0, leader)
+                                    "create", "accepted", "B", "C", "--protection", "none"
+                                    ).returncode, 0, leader)
         self.assertEqual(self.ctl("get", "protected")["active_role"], "ROUTE_ROLE_BACKUP")
 
     def test_an_agent_refuses_an_older_term_and_a_bridge_follows_the_leader(self):

@@ -18,7 +18,7 @@ class Apply(Case):
             self.assertIn("1 of 4 failed", done.stderr)
             rows = [json.loads(line) for line in done.stdout.splitlines()]
             self.assertEqual([(row["name"], "error" in row) for row in rows], [
-                ("first-1", False), ("first-2", False), ("wide", True), ("wanted-4", False)])
+                ("first-1", False), ("first-2", False), ("wide", True), ("wanted-C-D", False)])
         self.assertEqual(len(server.ctl("list")["lightpaths"]), 3)
         self.is_refused(server.try_ctl("apply", self.write("bad.csv", "from,to\nA,B\nA,Q\n")),
                         "bad.csv: line 3")
@@ -32,7 +32,8 @@ class Apply(Case):
         made = [json.loads(line)["lightpath"] for line in done.stdout.splitlines()]
 
         def routes(lightpaths):
-            return sorted([[(hop["link"], hop["channel"]) for hop in it.get(role, {"hops": []})["hops"]]
+            return sorted([[(hop["link"], hop["channel"])
+                            for hop in it.get(role, {"hops": []})["hops"]]
                            for role in ("working", "backup")] for it in lightpaths)
         self.assertEqual(routes(made), routes(json.loads(plan)["lightpaths"]))
         return server, made
@@ -45,6 +46,9 @@ class Apply(Case):
             self.assertEqual(server.try_ctl("emulator", "trace", made[0]["name"]).returncode, 0)
             plan = json.loads((self.folder / "plan.json").read_text())
             plan["lightpaths"] = [{**plan["lightpaths"][0], "name": "twin"}]
+            moved = {"lightpaths": [{**plan["lightpaths"][0], "name": made[-1]["name"]}]}
+            self.assertIn("on other routes",
+                          server.try_ctl("apply", self.write("moved.json", moved)).stdout)
             self.assertIn("clashes", server.try_ctl("apply", self.write("twin.json", plan)).stdout)
 
     def test_gnpy_requests_are_planned_and_lit_apart(self):

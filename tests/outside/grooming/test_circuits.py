@@ -39,8 +39,10 @@ class Circuits(Case):
         self.assertEqual(self.lit(), [])
 
     def test_beyond_reach_or_ports_a_circuit_changes_lightpaths_on_the_way(self):
-        network = square(modes=[{"name": "short", "rate_gbps": 100, "width_ghz": 50, "reach_km": 15}])
+        short = {"name": "short", "rate_gbps": 100, "width_ghz": 50, "reach_km": 15}
+        network = square(modes=[short])
         network["nodes"][0]["add_drop_port_count"] = 1
+        network["nodes"][1]["add_drop_port_count"] = 1  # Too few to change lightpaths at B.
         self.server = self.daemon(network=network)
         first = self.make("far", "AC", 10, "--protection", "none")
         self.assertEqual(len(first), 2)
@@ -82,8 +84,8 @@ class Circuits(Case):
     def test_the_simulator_shows_what_grooming_saves(self):
         def simulate(*flags):
             return json.loads(self.succeeds(
-                BIN / "lightpath-plan", "--json", "simulate", MESH, "--load", "200", "--rates", "10",
+                BIN / "lightpath-plan", "--json", "simulate", MESH, "--load", "200",
                 "--channels", "8", "--runs", "1", "--requests", "2000", *flags))["rows"][0]
-        whole, groomed = simulate(), simulate("--groom", "100")
+        whole, groomed = simulate(), simulate("--rates", "10", "--groom", "100")
         self.assertLess(groomed["blocking_percent"]["mean"], whole["blocking_percent"]["mean"] / 2)
         self.assertTrue(20 <= groomed["lightpaths"]["mean"] < 200)

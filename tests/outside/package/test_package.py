@@ -50,7 +50,8 @@ class Package(Case):
         self.assertEqual(sorted(file.name for file in (self.usr / "bin").iterdir()), PROGRAMS)
         for program in PROGRAMS:
             page = self.succeeds("zcat", self.usr / f"share/man/man1/{program}.1.gz")
-            set_page = run("groff", "-man", "-ww", "-k", "-Tascii", "-P-cbu", "-rLL=500n", input=page)
+            set_page = run("groff", "-man", "-ww", "-k", "-Tascii", "-P-cbu", "-rLL=500n",
+                           input=page)
             self.assertEqual(set_page.stderr, "")
             usage = self.succeeds(self.usr / "bin" / program, "--help", env={})
             for flag in set(re.findall(r"--[a-z][-a-z]+", usage)) - {"--help", "--version"}:

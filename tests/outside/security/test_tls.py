@@ -1,5 +1,6 @@
 """Certificates in use, and what the daemon refuses without them."""
 
+import socket
 import stat
 
 from lab import BIN, Case, Server, run, square
@@ -100,6 +101,16 @@ class Tls(Case):
         self.assertGreater(len(files), 2)
         for file in files:
             self.assertEqual(stat.S_IMODE(file.stat().st_mode) & 0o77, 0, file)
+
+    def test_silent_connections_keep_nobody_out(self):
+        server = self.daemon("--http", "127.0.0.1:0")
+        host, _, port = server.http_address.partition(":")
+        silent = [socket.create_connection((host, port)) for _ in range(140)]
+        for connection in silent:
+            self.addCleanup(connection.close)
+        self.assertEqual(server.http("GET", "/metrics").status, 200)
+        silent[-1].setblocking(False)  # It was not the time-out that made room.
+        self.assertRaises(BlockingIOError, silent[-1].recv, 1)
 
     def test_on_the_loopback_no_other_site_gets_a_request_through(self):
         server = self.daemon("--http", "127.0.0.1:0")

@@ -1,0 +1,112 @@
+// A seeded storm of requests, windows, circuits, cuts, device faults, failed writes, reordered
+// replies and crashes against the real engine. The rig checks the architecture's rules after every
+// step; now and then the storm stops, and everything must come right.
+//
+// Even seeds have modes, relays and add/drop groups, every third has switches of whole fibres, and
+// half have circuits.
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "tests/faults/circuit_storm.h"
+#include "tests/support/rig.h"
+
+namespace lightpath {
+
+class Simulation {
+ public:
+  explicit Simulation(uint64_t seed)
+      : dice_(seed),
+        spec_(Mesh(dice_, seed)),
+        rig_(spec_,
+             {.wait_to_restore = std::chrono::milliseconds(200),
+              .audit_interval = std::chrono::seconds(20),
+              .fault_pause = std::chrono::milliseconds(20)},
+             kDefaultPolicy),
+        with_circuits_(seed % 4 < 2) {
+    rig_.optimiser = [this](const Snapshot& snapshot) { return Optimise(snapshot); };
+  }
+
+  std::vector<std::string> Run() {
+    for (int storm = 0; storm < kStorms && rig_.violations.empty(); ++storm) {
+      Storm();
+      if (rig_.violations.empty()) HealDevices();
+      if (rig_.violations.empty()) HealFibres();
+      if (rig_.violations.empty()) HoldCalmWindow();
+      if (rig_.violations.empty()) SurviveOneAccident();
+    }
+    if (rig_.violations.empty()) DeleteAll();
+    if (!rig_.violations.empty()) rig_.TellScene();
+    return rig_.violations;
+  }
+
+  size_t circuits() const { return circuits_.made(); }
+  size_t steps() const { return steps_; }
+  const std::vector<std::string>& story() const { return rig_.story; }
+  const std::vector<Event>& events() const { return rig_.events; }
+
+ private:
+  static constexpr int kStorms = 5;
+  static constexpr int kStepsPerStorm = 1000;
+
+  struct Asked {
+    enum class What : uint8_t { kCreate, kDelete, kOther } what;
+    std::string name;
+    Rig::Pending answer;
+  };
+
+  static NetworkSpec Mesh(Dice& dice, uint64_t seed);
+
+  void Require(bool holds, const std::string& what) {
+    if (!holds) rig_.violations.push_back(what);
+  }
+
+  const std::string& AnyNode() { return dice_.Pick(spec_.nodes).name; }
+  const std::string& AnyLink() { return dice_.Pick(spec_.links).name; }
+  std::string AnyName() { return fmt::format("p{}", dice_.Below(14)); }
+
+  Rig::Fate AnyFate(size_t chance);
+  std::optional<absl::StatusOr<Proposal>> Optimise(const Snapshot& snapshot);
+  WindowRequest AnyWindow(std::string name, Duration duration);
+  void AskAboutWindows();
+  void EndWindows();
+  void HoldCalmWindow();
+  void Storm();
+  void Step();
+  Request AnyRequest();
+  void AskSomething();
+  void DisturbFibres();
+  Elements Everything() const;
+  void DisturbEquipment();
+  void Revise();
+  void EditByHand(const std::string& node);
+  void Crash();
+  bool IsStored(const std::string& name) const;
+  void CheckAnswers();
+  void Calm();
+  void HealDevices();
+  void CheckRestartIsSilent();
+  bool IsBare(const LightpathView& view) const;
+  void NameCrossConnects(const LightpathView& view, Role role, std::set<std::string>& names) const;
+  void HealFibres();
+  void SurviveOneAccident();
+  void DeleteAll();
+
+  Dice dice_;
+  const NetworkSpec spec_;
+  Rig rig_;
+  const bool with_circuits_;
+  CircuitStorm circuits_{rig_, dice_, [this] { Step(); }, [this] { Crash(); }};
+  size_t roughness_ = 0;
+  size_t shakiness_ = 0;
+  size_t steps_ = 0;
+  std::set<std::string> cut_;
+  std::vector<Asked> asked_;
+  std::set<std::string> promised_;  // Acknowledged, and not asked to be deleted since.
+  std::set<std::string> bared_;
+  std::set<std::string> gone_;  // Deleted, and not asked for since.
+};
+
+}  // namespace lightpath

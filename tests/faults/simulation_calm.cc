@@ -1,0 +1,246 @@
+// What must hold once the storm has stopped.
+#include <algorithm>
+#include <map>
+
+#include "control/network/text.h"
+#include "tests/faults/simulation.h"
+
+namespace lightpath {
+
+using std::chrono::minutes;
+using std::chrono::seconds;
+
+void Simulation::EndWindows() {
+  for (const Window& window : rig_.engine().ListWindows()) {
+    rig_.Await([&](WindowAnswer answer) {
+          rig_.engine().CancelWindow(window.request.name, std::move(answer));
+        })
+        .IgnoreError();
+  }
+  rig_.Settle(minutes(1));
+  for (const Window& window : rig_.engine().ListWindows()) {
+    rig_.engine().DeleteWindow(window.request.name, [](const absl::Status&) {});
+  }
+  rig_.Settle();
+  Require(rig_.engine().ListWindows().empty(), "a window will not end");
+}
+
+// With nothing in its way, a window does just what its dry run said, and only the lightpaths that
+// it named go dark for more than the switching of their ends.
+void Simulation::HoldCalmWindow() {
+  WindowRequest request = AnyWindow("calm", minutes(1));
+  request.dry_run = true;
+  Require(rig_.CreateWindow(request).ok(), "no window");
+  rig_.Settle();
+  const Window proposed = rig_.engine().GetWindow("calm").value();
+  Require(proposed.state == WindowState::kProposed, "the dry run has no plan: " + proposed.detail);
+  if (!rig_.violations.empty()) return;
+
+  const std::vector<std::string> outages = proposed.plan->Outages();
+  std::vector<LightpathView> watched = rig_.All();
+  std::erase_if(watched, [&](const LightpathView& view) {
+    return !view.active || std::ranges::count(outages, view.request.name) > 0;
+  });
+  std::set<std::string> dark;
+  rig_.on_switch = [&](const std::string& node) {
+    for (const LightpathView& view : watched) {
+      const Request& asked = view.request;
+      const bool was_dark = dark.erase(asked.name) > 0;
+      if (!rig_.IsLit(asked)) dark.insert(asked.name);
+      Require(!(was_dark || dark.contains(asked.name)) || node == asked.source ||
+                  node == asked.destination,
+              asked.name + " was dark while " + node + " switched");
+      Require(view.exposed || !rig_.Get(asked.name).holding[Role::kBackup].empty() ||
+                  !HasBackup(asked.protection),
+              asked.name + " lost its backup");
+    }
+  };
+  Require(rig_.Await([&](WindowAnswer answer) {
+                rig_.engine().ApproveWindow("calm", std::move(answer));
+              })
+              .ok(),
+          "no approval");
+  rig_.Settle(Duration::zero());
+  rig_.on_switch = nullptr;
+  const Window done = rig_.engine().GetWindow("calm").value();
+  Require(done.state == WindowState::kDone && done.revisions == 0 &&
+              done.moves_made == proposed.plan->moves.size() &&
+              done.after.channels == proposed.after.channels &&
+              done.after.channel_links == proposed.after.channel_links,
+          "the window did not do what it had proposed: " + done.detail);
+  rig_.CheckBooks();
+  EndWindows();
+  HealFibres();
+}
+
+bool Simulation::IsStored(const std::string& name) const {
+  return std::ranges::any_of(rig_.stored, [&](const auto& entry) {
+    return entry.second.request.name == name && !entry.second.deleted;
+  });
+}
+
+void Simulation::CheckAnswers() {
+  const auto under_way = [&](Asked::What what, const std::string& name) {
+    return std::ranges::any_of(asked_,
+                               [&](const Asked& a) { return a.what == what && a.name == name; });
+  };
+  for (const Asked& asked : asked_) {
+    if (!*asked.answer || !(*asked.answer)->ok()) continue;
+    if (asked.what == Asked::What::kCreate && !under_way(Asked::What::kDelete, asked.name)) {
+      promised_.insert(asked.name);
+    }
+    if (asked.what == Asked::What::kDelete) gone_.insert(asked.name);
+  }
+  std::erase_if(asked_, [](const Asked& asked) { return asked.answer->has_value(); });
+  for (const std::string& name : promised_) {
+    Require(rig_.engine().Get(name).ok(), name + " was acknowledged, and is lost");
+  }
+  for (const std::string& name : gone_) {
+    Require(!rig_.engine().Get(name).ok() && !IsStored(name), name + " was deleted, and is back");
+  }
+}
+
+void Simulation::Calm() {
+  rig_.Settle(minutes(6));
+  rig_.CheckBooks();
+  CheckAnswers();
+  for (const Asked& asked : asked_) Require(false, "no answer came about " + asked.name);
+}
+
+// With sound devices, what the engine says is what the light does.
+void Simulation::HealDevices() {
+  for (const auto& [node, id] : std::set(rig_.foreign)) rig_.RemoveByHand(node, id);
+  for (const Node& node : spec_.nodes) rig_.Reconnect(node.name);
+  rig_.Settle();
+  rig_.Tell({"sdn", {}, Everything()}).IgnoreError();
+  EndWindows();
+  Calm();
+  for (const LightpathView& view : rig_.All()) {
+    const std::string& name = view.request.name;
+    Require(name.starts_with('p') || name.starts_with(kCarrierPrefix),
+            name + " was made of our own light");
+    Require(IsStored(name), name + " is not in the store");
+    if (view.state == LightpathState::kWaiting) continue;
+    if (view.active) {
+      Require(rig_.IsLitOn(view.request, view.holding[*view.active]), name + " is up, but dark");
+      continue;
+    }
+    Require(view.state == LightpathState::kDown && !rig_.IsLit(view.request),
+            name + " is misreported");
+    const bool whole = std::ranges::none_of(view.holding[Role::kWorking], [&](const Hop& hop) {
+      return cut_.contains(rig_.network().link(LinkOf(hop.arc)).name);
+    });
+    Require(!whole || view.request.protection == Protection::kPreemptible,
+            name + " need not be down");
+  }
+  CheckRestartIsSilent();
+}
+
+void Simulation::CheckRestartIsSilent() {
+  rig_.on_switch = [this](const std::string& node) {
+    Require(false, "a restart wrote to " + node);
+  };
+  Crash();
+  rig_.Settle(seconds(1));
+  rig_.on_switch = nullptr;
+}
+
+// A window lit or drained it while no backup was to be had, and none has been since.
+bool Simulation::IsBare(const LightpathView& view) const {
+  return bared_.contains(view.request.name) && view.holding[Role::kBackup].empty();
+}
+
+// Those that pass a switch of whole fibres the same way have one name there.
+void Simulation::NameCrossConnects(const LightpathView& view, Role role,
+                                   std::set<std::string>& names) const {
+  const Route& route = view.holding[role];
+  for (const Route& way : {route, view.request.unidirectional ? Route() : Reversed(route)}) {
+    for (size_t i = 0; i < way.size(); ++i) {
+      const std::string arc = std::to_string(way[i].arc.index());
+      const bool shared = rig_.network().SwitchesFibres(rig_.network().tail(way[i].arc));
+      names.insert((shared ? "" : view.request.name) + " onto " + arc);
+      if (i + 1 == way.size() || way[i + 1].relay.valid())
+        names.insert(view.request.name + " off " + arc);
+    }
+  }
+}
+
+void Simulation::HealFibres() {
+  rig_.Repair({cut_.begin(), cut_.end()});
+  cut_.clear();
+  Calm();
+  for (const LightpathView& view : rig_.All()) {
+    if (view.manually_switched || view.request.non_revertive) {
+      rig_.Revert(view.request.name).IgnoreError();
+    }
+  }
+  Calm();
+  std::set<std::string> expected;
+  for (const LightpathView& view : rig_.All()) {
+    if (view.state == LightpathState::kWaiting) continue;
+    const Route& working = view.holding[Role::kWorking];
+    Require(view.active == Role::kWorking && rig_.IsLitOn(view.request, working) &&
+                (!view.exposed || IsBare(view)),
+            view.request.name + " has not come home");
+    NameCrossConnects(view, Role::kWorking, expected);
+    if (view.request.protection == Protection::kOnePlusOne)
+      NameCrossConnects(view, Role::kBackup, expected);
+  }
+  Require(rig_.CrossConnects() == expected.size(), "cross-connects have leaked");
+}
+
+// Every backup must do its job, and the prediction must come true.
+void Simulation::SurviveOneAccident() {
+  const Network& network = rig_.network();
+  const bool duct = !network.groups().empty() && dice_.Percent(40);
+  const RiskId risk =
+      duct ? dice_.Pick(network.groups()) : Network::RiskOf(dice_.Pick(network.links()));
+  std::map<std::string, Outcome> foretold;
+  const auto impacts = rig_.engine().WhatIf(network.NamesOf({&risk, 1}));
+  for (const Impact& impact : *impacts) foretold[impact.lightpath] = impact.outcome;
+
+  Elements links;
+  for (const LinkId link : network.LinksOf(risk)) links.links.push_back(network.link(link).name);
+  Require(rig_.plant.SetCut(links.links, true).ok(), "no cut");
+  rig_.engine().OnReport({"sdn", links, {}}, [](const absl::Status&) {});
+  // The prediction is of the first response. Re-protection may free channels later.
+  rig_.Settle(Duration::zero());
+  std::vector<LightpathView> all = rig_.All();
+  std::erase_if(all,
+                [](const LightpathView& view) { return view.state == LightpathState::kWaiting; });
+  const bool held_off =
+      std::ranges::any_of(all, [](const auto& view) { return view.request.hold_off.has_value(); });
+  for (const LightpathView& view : all) {
+    const auto outcome = foretold.find(view.request.name);
+    const bool stays_up = outcome == foretold.end() || outcome->second < Outcome::kDown;
+    Require(held_off || rig_.IsLit(view.request) == stays_up,
+            "what-if was wrong about " + view.request.name);
+  }
+  rig_.Settle();
+  for (const LightpathView& view : all) {
+    Require(rig_.IsLit(view.request) || !HasBackup(view.request.protection) || IsBare(view),
+            view.request.name + " did not survive one accident");
+  }
+  Require(rig_.plant.SetCut(links.links, false).ok() && rig_.Tell({"sdn", {}, links}).ok(),
+          "no repair");
+}
+
+void Simulation::DeleteAll() {
+  promised_.clear();
+  circuits_.DeleteAll();
+  for (const LightpathView& view : rig_.All()) {
+    Require(rig_.Delete(view.request.name).ok(), "cannot delete " + view.request.name);
+  }
+  Calm();
+  Require(rig_.CrossConnects() == 0 && rig_.stored.empty() && rig_.store.values.size() <= 1,
+          "something is left behind");
+  const NetworkView survey = rig_.engine().Survey();
+  const Slot all{0, static_cast<uint16_t>(spec_.grid.channels)};
+  for (const ArcId arc : IdRange<ArcId>(rig_.network().arc_count())) {
+    const auto held = [&](const ChannelMap& map) { return map.HasAny(arc, all); };
+    Require(!held(survey.lit) && std::ranges::none_of(survey.held, held), "spectrum has leaked");
+  }
+  for (const NodeView& node : survey.nodes) Require(node.ports_used == 0, "a port has leaked");
+}
+
+}  // namespace lightpath

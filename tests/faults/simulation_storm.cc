@@ -1,0 +1,248 @@
+// What is asked of the engine, and what is done to it.
+#include <algorithm>
+#include <map>
+
+#include "control/network/text.h"
+#include "tests/faults/simulation.h"
+
+namespace lightpath {
+
+using std::chrono::milliseconds;
+
+NetworkSpec Simulation::Mesh(Dice& dice, uint64_t seed) {
+  const size_t nodes = 4 + dice.Below(4);
+  const size_t chords = 2 + dice.Below(5);
+  const size_t ducts = dice.Below(3);
+  NetworkSpec spec = RandomMesh(dice, nodes, chords, ducts, 1 + static_cast<int>(dice.Below(5)));
+  spec.nodes[0].add_drop_port_count = 3;
+  if (seed % 2 == 0) {
+    spec.grid.channels += 1;
+    EquipAtRandom(dice, spec);
+  }
+  if (seed % 3 == 0) AddFibreSwitches(dice, spec);
+  return spec;
+}
+
+Rig::Fate Simulation::AnyFate(size_t chance) {
+  return dice_.Percent(chance) ? static_cast<Rig::Fate>(1 + dice_.Below(4)) : Rig::Fate::kDone;
+}
+
+// Now and then it hangs, dies or talks nonsense. Otherwise its plan must stand.
+std::optional<absl::StatusOr<Proposal>> Simulation::Optimise(const Snapshot& snapshot) {
+  const size_t roll = rig_.device_fate ? dice_.Below(30) : 30;
+  if (roll == 0) return std::nullopt;
+  if (roll == 1) return absl::InternalError("it has died");
+  absl::StatusOr<Proposal> proposal = Rig::Optimise(snapshot);
+  const absl::Status sound = proposal.ok() ? Vet(snapshot, *proposal).status() : proposal.status();
+  Require(sound.ok(), "the optimiser failed: " + MessageOf(sound));
+  for (const Move& move : sound.ok() ? proposal->moves : std::vector<Move>()) {
+    if (move.to.backup.empty()) bared_.insert(move.lightpath);
+  }
+  if (roll < 4 && sound.ok() && !proposal->moves.empty()) {
+    const auto channel = static_cast<uint16_t>(dice_.Below(spec_.grid.channels + 1));
+    for (Hop& hop : proposal->moves[dice_.Below(proposal->moves.size())].to.working)
+      hop.slot.channel = channel;
+  }
+  return proposal;
+}
+
+WindowRequest Simulation::AnyWindow(std::string name, Duration duration) {
+  WindowRequest request{.name = std::move(name),
+                        .duration = duration,
+                        .aim = static_cast<Aim>(dice_.Below(5) / 2),
+                        .move_time = milliseconds(50)};
+  if (dice_.Percent(35)) request.drain.links = {AnyLink()};
+  if (dice_.Percent(5)) request.drain.nodes = {AnyNode()};
+  if (dice_.Percent(10)) request.max_moves = dice_.Below(4);
+  request.allow_outages = dice_.Percent(40);
+  return request;
+}
+
+void Simulation::AskAboutWindows() {
+  const size_t roll = dice_.Below(100);
+  const std::string name = fmt::format("w{}", dice_.Below(4));
+  rig_.story.push_back(fmt::format("ask {} about {}", roll, name));
+  Engine& engine = rig_.engine();
+  const auto ask = [&](const Answer& answer) {
+    const WindowAnswer pass = [answer](const absl::StatusOr<Window>&) { answer(LightpathView()); };
+    if (roll < 15) return engine.ApproveWindow(name, pass);
+    if (roll < 25) return engine.CancelWindow(name, pass);
+    if (roll < 50)
+      return engine.DeleteWindow(name, [answer](const absl::Status&) { answer(LightpathView()); });
+    WindowRequest request = AnyWindow(name, milliseconds(300 + dice_.Below(4000)));
+    if (dice_.Percent(20)) request.start = rig_.today() + milliseconds(dice_.Below(500));
+    request.dry_run = dice_.Percent(15);
+    if (dice_.Percent(40)) request.repeat_every = request.duration + milliseconds(dice_.Below(300));
+    if (dice_.Percent(10)) request.pinned = {AnyName()};
+    return engine.CreateWindow(request, pass);
+  };
+  asked_.push_back({Asked::What::kOther, name, rig_.Begin(ask)});
+}
+
+void Simulation::Storm() {
+  const size_t roughness = roughness_ = dice_.Below(4);
+  shakiness_ = 1 + dice_.Below(4);
+  const std::string sick = dice_.Percent(30) ? AnyNode() : "";
+  rig_.device_fate = [=, this](const std::string& node, const DeviceCall& call) {
+    return AnyFate(node == sick && call.batch ? 80 : 3 * roughness);
+  };
+  rig_.store_fate = [=, this] { return AnyFate(2 * roughness); };
+  for (int step = 0; step < kStepsPerStorm && rig_.violations.empty(); ++step, ++steps_) {
+    if (with_circuits_ && rig_.engine().ready() && dice_.Percent(2)) circuits_.Ask();
+    Step();
+  }
+  rig_.device_fate = nullptr;
+  rig_.store_fate = nullptr;
+}
+
+void Simulation::Step() {
+  // A window's step is over quickly, so trouble seeks it out.
+  const bool stepping = std::ranges::any_of(rig_.engine().ListWindows(), &Window::stepping);
+  const size_t roll =
+      stepping && dice_.Percent(8) ? 86 + dice_.Below(14) + dice_.Below(14) : dice_.Below(100);
+  if (roll < 72 && rig_.in_flight() > 0) {
+    rig_.Deliver(dice_.Below(rig_.in_flight()));
+  } else if (roll < 86) {
+    rig_.Tick(milliseconds(dice_.Below(80)));
+  } else if (roll < 94 && rig_.engine().ready()) {
+    dice_.Percent(20) ? AskAboutWindows() : AskSomething();
+  } else if (roll < 97) {
+    // Windows make little headway through a steady run of cuts.
+    if (dice_.Below(4) < shakiness_) DisturbFibres();
+  } else if (dice_.Below(4) < roughness_) {
+    DisturbEquipment();
+  }
+  rig_.CheckBooks();
+  CheckAnswers();
+  circuits_.CheckBooks();
+}
+
+Request Simulation::AnyRequest() {
+  Request request{AnyName(), AnyNode(), AnyNode()};
+  if (dice_.Percent(70)) request.protection = static_cast<Protection>(dice_.Below(6));
+  request.unidirectional = dice_.Percent(25);
+  request.priority = dice_.Below(3);
+  request.signal = RandomSignal(dice_, spec_);
+  request.non_revertive = dice_.Percent(10);
+  request.wait_for_room = dice_.Percent(25);
+  request.pinned = dice_.Percent(5);
+  if (dice_.Percent(10)) request.hold_off = milliseconds(100);
+  Constraints& constraints = request.constraints;
+  constraints.node_diverse = dice_.Percent(15);
+  if (dice_.Percent(10)) constraints.avoid.links = {AnyLink()};
+  if (dice_.Percent(5)) constraints.avoid.nodes = {AnyNode()};
+  if (dice_.Percent(10)) constraints.via_nodes = {AnyNode()};
+  if (dice_.Percent(15)) constraints.diverse_from = {AnyName()};
+  if (dice_.Percent(10)) constraints.max_length_km = 250;
+  return request;
+}
+
+void Simulation::AskSomething() {
+  const size_t roll = dice_.Below(100);
+  const std::string name = AnyName();
+  rig_.story.push_back(fmt::format("ask {} about {}", roll, name));
+  Engine& engine = rig_.engine();
+  if (roll < 60) {
+    const Request request = AnyRequest();
+    const bool wait = dice_.Percent(80);
+    gone_.erase(request.name);
+    asked_.push_back({wait ? Asked::What::kCreate : Asked::What::kOther, request.name,
+                      rig_.BeginCreate(request, wait)});
+  } else if (roll < 75) {
+    promised_.erase(name);
+    // A deletion whose write fails may have been stored all the same, so it outranks the creates
+    // before it.
+    for (Asked& earlier : asked_) {
+      if (earlier.what == Asked::What::kCreate && earlier.name == name)
+        earlier.what = Asked::What::kOther;
+    }
+    asked_.push_back({Asked::What::kDelete, name, rig_.BeginDelete(name)});
+  } else {
+    asked_.push_back({Asked::What::kOther, name, rig_.Begin([&](Answer answer) {
+                        if (roll < 83) return engine.Switch(name, std::move(answer));
+                        if (roll < 90) return engine.Revert(name, std::move(answer));
+                        return engine.Reroute(name, {.links = {AnyLink()}}, std::move(answer));
+                      })});
+  }
+}
+
+void Simulation::DisturbFibres() {
+  if (!cut_.empty() && dice_.Percent(55)) {
+    const std::string link = dice_.Pick(cut_);
+    cut_.erase(link);
+    rig_.Repair({link});
+  } else if (dice_.Percent(80)) {
+    rig_.Cut({*cut_.insert(AnyLink()).first});
+  } else if (rig_.engine().ready()) {
+    const Elements what =
+        dice_.Percent(70) ? Elements{.links = {AnyLink()}} : Elements{.nodes = {AnyNode()}};
+    const Report report =
+        dice_.Percent(40) ? Report{"sdn", what, {}} : Report{"sdn", {}, Everything()};
+    rig_.engine().OnReport(report, [](const absl::Status&) {});
+    rig_.Tick(Duration::zero());
+  }
+}
+
+Elements Simulation::Everything() const {
+  Elements all;
+  for (const Link& link : spec_.links) all.links.push_back(link.name);
+  for (const Node& node : spec_.nodes) all.nodes.push_back(node.name);
+  return all;
+}
+
+void Simulation::DisturbEquipment() {
+  const size_t roll = dice_.Below(100);
+  const std::string& node = AnyNode();
+  if (roll < 12) {
+    rig_.Disconnect(node);
+  } else if (roll < 45) {
+    for (const Node& each : spec_.nodes) {
+      if (!rig_.connected(each.name)) rig_.Reconnect(each.name);
+    }
+  } else if (roll < 57) {
+    rig_.Reboot(node);
+  } else if (roll < 72) {
+    EditByHand(node);
+  } else if (roll < 78) {
+    if (rig_.engine().ready()) Revise();
+  } else {
+    Crash();
+  }
+}
+
+// A spare link comes and goes. It cannot go while a lightpath holds it.
+void Simulation::Revise() {
+  NetworkSpec revised = spec_;
+  if (dice_.Percent(50)) revised.links.push_back({"spare", "N0", "N2", 5});
+  if (!rig_.Revise(revised).ok()) return;
+  // Until the next write, a restart could rightly refuse the new file for an old record.
+  const auto fate = std::exchange(rig_.store_fate, nullptr);
+  rig_.Settle(Duration::zero());
+  rig_.store_fate = fate;
+}
+
+void Simulation::EditByHand(const std::string& node) {
+  std::vector<CrossConnect> table = rig_.plant.Read(node).value();
+  std::ranges::sort(table, {}, &CrossConnect::id);
+  if (!table.empty() && dice_.Percent(60)) {
+    rig_.RemoveByHand(node, dice_.Pick(table).id);
+    return;
+  }
+  const Network& network = rig_.network();
+  const std::string port = network.TailPort(dice_.Pick(network.ArcsFrom(network.FindNode(node))));
+  const Slot slot{static_cast<uint16_t>(dice_.Below(spec_.grid.channels)), 1};
+  CrossConnect manual{
+      fmt::format("manual-{}", steps_), "test-set", port,
+      network.SwitchesFibres(network.FindNode(node)) ? kAllSpectrum : spec_.grid.BandOf(slot)};
+  if (dice_.Percent(50)) std::swap(manual.in_port, manual.out_port);
+  rig_.AddForeign(node, manual).IgnoreError();
+}
+
+void Simulation::Crash() {
+  asked_.clear();
+  circuits_.OnCrash();
+  const absl::Status started = rig_.Crash([&] { return dice_.Percent(50); });
+  Require(started.ok(), "the restart was refused: " + MessageOf(started));
+}
+
+}  // namespace lightpath
