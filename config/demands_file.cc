@@ -4,15 +4,12 @@
 #include <cmath>
 #include <map>
 #include <optional>
-#include <set>
 #include <utility>
 
 #include <absl/strings/ascii.h>
-#include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 
-#include "config/amounts.h"
-#include "config/csv.h"
+#include "config/demands_csv.h"
 #include "config/document.h"
 #include "config/gnpy_services.h"
 #include "config/message.h"
@@ -29,257 +26,6 @@ namespace {
 
 using Demands = std::vector<DemandSpec>;
 
-absl::Status OnLine(int line, const absl::Status& status) {
-  return Within(fmt::format("line {}", line), status);
-}
-
-absl::Status Add(const v1::Demand& demand, const Network& network, Demands& demands) {
-  if (!demand.name().empty()) LP_RETURN_IF_ERROR(CheckName("the demand's name", demand.name()));
-  LP_RETURN_IF_ERROR(CheckName("the source", demand.source()));
-  LP_RETURN_IF_ERROR(CheckName("the destination", demand.destination()));
-  LP_ASSIGN_OR_RETURN(const NodeId source, network.NodeNamed(demand.source()));
-  LP_ASSIGN_OR_RETURN(const NodeId destination, network.NodeNamed(demand.destination()));
-  const size_t count = demand.has_count() ? demand.count() : 1;
-  if (count == 0) return absl::OkStatus();
-  if (source == destination)
-    return Invalid("a demand runs from {} to itself", Quoted(demand.source()));
-  demands.push_back({demand.name(), source, destination, count, !demand.unidirectional()});
-  if (demand.protection() != v1::PROTECTION_UNSPECIFIED || demand.has_constraints() ||
-      demand.priority() > 0 || demand.has_signal()) {
-    demands.back().terms = std::make_shared<const v1::Demand>(demand);
-  }
-  return absl::OkStatus();
-}
-
-// As spreadsheets write them: 3, 3.0 or 3,00. But 3.000 could be three thousand.
-absl::StatusOr<uint32_t> CountIn(const std::string& cell) {
-  const size_t mark = std::min(cell.find_first_of(".,"), cell.size());
-  const std::string decimals = cell.substr(std::min(mark + 1, cell.size()));
-  uint32_t count = 0;
-  if (absl::SimpleAtoi(cell.substr(0, mark), &count) &&
-      decimals.find_first_not_of('0') == std::string::npos &&
-      (decimals.size() != 3 || count == 0)) {
-    return count;
-  }
-  const double scientific =
-      cell.find_first_of("eE") == std::string::npos ? -1 : Amounts(',').Read("", cell).value_or(-1);
-  if (scientific >= 0 && scientific <= UINT32_MAX && scientific == std::floor(scientific))
-    return static_cast<uint32_t>(scientific);
-  return Invalid("{} is not a number of lightpaths; write a whole number, without separators",
-                 Quoted(cell));
-}
-
-enum class Column : uint8_t {
-  kName,
-  kSource,
-  kDestination,
-  kCount,
-  kDirection,
-  kUnidirectional,
-  kProtection,
-  kPriority,
-  kRate,
-  kWidth,
-  kCentre
-};
-
-std::optional<Column> ColumnNamed(const std::string& heading) {
-  static const std::map<std::string, Column> columns = {{"name", Column::kName},
-                                                        {"source", Column::kSource},
-                                                        {"from", Column::kSource},
-                                                        {"src", Column::kSource},
-                                                        {"nodea", Column::kSource},
-                                                        {"dst", Column::kDestination},
-                                                        {"nodeb", Column::kDestination},
-                                                        {"destination", Column::kDestination},
-                                                        {"to", Column::kDestination},
-                                                        {"target", Column::kDestination},
-                                                        {"count", Column::kCount},
-                                                        {"lightpaths", Column::kCount},
-                                                        {"direction", Column::kDirection},
-                                                        {"unidirectional", Column::kUnidirectional},
-                                                        {"protection", Column::kProtection},
-                                                        {"priority", Column::kPriority},
-                                                        {"rategbps", Column::kRate},
-                                                        {"rategbs", Column::kRate},
-                                                        {"gbps", Column::kRate},
-                                                        {"gbs", Column::kRate},
-                                                        {"widthghz", Column::kWidth},
-                                                        {"centrethz", Column::kCentre}};
-  const auto found = columns.find(PlainWords(heading));
-  return found == columns.end() ? std::nullopt : std::optional(found->second);
-}
-
-absl::Status ReadClass(const std::string& cell, v1::Demand& demand) {
-  if (cell.empty()) return absl::OkStatus();
-  const auto& classes = *v1::Protection_descriptor();
-  const auto* named = EnumValueNamed(classes, cell);
-  if (named == nullptr)
-    return Invalid("the protection is {}, not one of {}", Quoted(cell), EnumChoices(classes));
-  demand.set_protection(static_cast<v1::Protection>(named->number()));
-  return absl::OkStatus();
-}
-
-absl::Status ReadSignal(Column column, const std::string& cell, const Amounts& amounts,
-                        v1::Demand& demand) {
-  if (cell.empty()) return absl::OkStatus();
-  LP_ASSIGN_OR_RETURN(const double amount, amounts.Read("a rate, width or frequency", cell));
-  if (column == Column::kRate) demand.mutable_signal()->set_rate_gbps(amount);
-  if (column == Column::kWidth) demand.mutable_signal()->set_width_ghz(amount);
-  if (column == Column::kCentre) demand.mutable_signal()->set_centre_thz(amount);
-  return absl::OkStatus();
-}
-
-absl::Status ReadCell(Column column, const std::string& cell, const Amounts& amounts,
-                      v1::Demand& demand) {
-  bool one_way = PlainWords(cell) == "oneway";
-  switch (column) {
-    case Column::kName:
-      demand.set_name(cell);
-      break;
-    case Column::kSource:
-      demand.set_source(cell);
-      break;
-    case Column::kDestination:
-      demand.set_destination(cell);
-      break;
-    case Column::kCount: {
-      LP_ASSIGN_OR_RETURN(const uint32_t count, CountIn(cell));
-      demand.set_count(count);
-      break;
-    }
-    case Column::kDirection:
-      if (!one_way && !cell.empty() && PlainWords(cell) != "twoway")
-        return Invalid("the direction is {}, not one-way or two-way", Quoted(cell));
-      demand.set_unidirectional(one_way);
-      break;
-    case Column::kUnidirectional:
-      if (!cell.empty() && !absl::SimpleAtob(cell, &one_way))
-        return Invalid("unidirectional is {}, not true or false", Quoted(cell));
-      demand.set_unidirectional(one_way);
-      break;
-    case Column::kProtection:
-      return ReadClass(cell, demand);
-    case Column::kPriority: {
-      const absl::StatusOr<uint32_t> priority = cell.empty() ? 0 : CountIn(cell);
-      if (!priority.ok()) return Invalid("the priority is {}, not a whole number", Quoted(cell));
-      demand.set_priority(*priority);
-      break;
-    }
-    default:
-      return ReadSignal(column, cell, amounts, demand);
-  }
-  return absl::OkStatus();
-}
-
-absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, Amounts amounts,
-                                 const Network& network) {
-  std::map<size_t, Column> columns;
-  std::set<Column> seen;
-  const CsvRow& header = rows.front();
-  for (size_t i = 0; i < header.cells.size(); ++i) {
-    // Any other column might be a constraint. The nameless are such as a spreadsheet's row numbers.
-    constexpr std::array kRemarks = {"",     "comment", "comments", "customer", "description",
-                                     "note", "notes",   "remark",   "remarks"};
-    if (std::ranges::count(kRemarks, PlainWords(header.cells[i])) > 0) continue;
-    const std::optional<Column> column = ColumnNamed(header.cells[i]);
-    if (!column || !seen.insert(*column).second) {
-      return Invalid(
-          "line {}: column {} is unknown or repeated; the columns are source, destination, "
-          "count, direction, name, protection, priority, rate_gbps, width_ghz and centre_thz",
-          header.line, Quoted(header.cells[i]));
-    }
-    columns[i] = *column;
-  }
-  for (const CsvRow& row : rows.subspan(1)) {
-    for (const auto& [i, column] : columns) {
-      if (column >= Column::kRate && i < row.cells.size()) amounts.Notice(row.cells[i]);
-    }
-  }
-  Demands demands;
-  for (const CsvRow& row : rows.subspan(1)) {
-    if (row.cells.size() > header.cells.size())
-      return Invalid("line {}: it has more cells than the header", row.line);
-    v1::Demand demand;
-    for (const auto& [i, column] : columns) {
-      LP_RETURN_IF_ERROR(OnLine(
-          row.line, ReadCell(column, i < row.cells.size() ? row.cells[i] : "", amounts, demand)));
-    }
-    LP_RETURN_IF_ERROR(OnLine(row.line, Add(demand, network, demands)));
-  }
-  return demands;
-}
-
-absl::Status AddEntry(const std::string& cell, const Amounts& amounts, MatrixOf matrix,
-                      v1::Demand demand, const Network& network, Demands& demands) {
-  if (matrix == MatrixOf::kLightpaths) {
-    LP_RETURN_IF_ERROR(ReadCell(Column::kCount, cell, amounts, demand));
-    return Add(demand, network, demands);
-  }
-  LP_ASSIGN_OR_RETURN(const double gbps, amounts.Read("the traffic", cell));
-  if (gbps == 0) return absl::OkStatus();
-  LP_RETURN_IF_ERROR(Add(demand, network, demands));
-  demands.back().gbps = gbps;
-  return absl::OkStatus();
-}
-
-// The first cell of the header is a corner. Each entry is one-way, from its row to its column.
-absl::StatusOr<Demands> ReadMatrix(std::span<const CsvRow> rows, Amounts amounts, MatrixOf matrix,
-                                   const Network& network) {
-  const CsvRow& header = rows.front();
-  std::set<std::string> destinations;
-  for (const std::string& name : std::span(header.cells).subspan(1)) {
-    LP_RETURN_IF_ERROR(OnLine(header.line, network.NodeNamed(name).status()));
-    if (!destinations.insert(name).second)
-      return Invalid("line {}: {} has two columns", header.line, Quoted(name));
-  }
-  for (const CsvRow& row : rows.subspan(1)) {
-    for (const std::string& cell : std::span(row.cells).subspan(1)) amounts.Notice(cell);
-  }
-  std::set<std::string> sources;
-  Demands demands;
-  for (const CsvRow& row : rows.subspan(1)) {
-    if (row.cells.size() > header.cells.size())
-      return Invalid("line {}: it has more cells than the header", row.line);
-    LP_RETURN_IF_ERROR(OnLine(row.line, network.NodeNamed(row.cells[0]).status()));
-    if (!sources.insert(row.cells[0]).second)
-      return Invalid("line {}: {} has two rows", row.line, Quoted(row.cells[0]));
-    v1::Demand demand;
-    demand.set_source(row.cells[0]);
-    demand.set_unidirectional(true);
-    for (size_t i = 1; i < row.cells.size(); ++i) {
-      if (row.cells[i].empty() || row.cells[i] == "-") continue;
-      demand.set_destination(header.cells[i]);
-      LP_RETURN_IF_ERROR(
-          OnLine(row.line, AddEntry(row.cells[i], amounts, matrix, demand, network, demands)));
-    }
-  }
-  return demands;
-}
-
-bool IsListHeader(const CsvRow& row) {
-  return std::ranges::count(row.cells, Column::kSource, ColumnNamed) > 0 &&
-         std::ranges::count(row.cells, Column::kDestination, ColumnNamed) > 0;
-}
-
-absl::StatusOr<Demands> ReadCsv(const std::string& text, const Network& network, MatrixOf matrix) {
-  const std::optional<CsvStart> list = FindCsvHeader(text, IsListHeader);
-  const Amounts amounts(list ? list->separator : SeparatorOf(text));
-  LP_ASSIGN_OR_RETURN(const std::vector<CsvRow> all, ParseCsv(text, list, 2 * kMaxDemands));
-  if (list) return ReadList(all, amounts, network);
-  const auto is_node = [&](const std::string& cell) { return network.FindNode(cell).valid(); };
-  // Titles may stand above the header.
-  for (std::span<const CsvRow> rows = all; !rows.empty(); rows = rows.subspan(1)) {
-    const std::vector<std::string>& cells = rows.front().cells;
-    if (is_node(cells.front()) && cells.size() > 1) break;
-    if (std::any_of(cells.begin() + 1, cells.end(), is_node))
-      return ReadMatrix(rows, amounts, matrix, network);
-  }
-  return Invalid(
-      "it has no header. A list starts with one such as source,destination,count; a matrix "
-      "with an empty cell and then the names of nodes");
-}
-
 absl::StatusOr<Demands> ReadDocument(Value document, const Network& network) {
   if (document.kind == Value::Kind::kList) {
     document.key = "demands";
@@ -289,8 +35,8 @@ absl::StatusOr<Demands> ReadDocument(Value document, const Network& network) {
   LP_RETURN_IF_ERROR(ReadMessage(document, message));
   Demands demands;
   for (int i = 0; i < message.demands_size(); ++i) {
-    LP_RETURN_IF_ERROR(
-        OnLine(document["demands"].children[i].line, Add(message.demands(i), network, demands)));
+    LP_RETURN_IF_ERROR(Within(fmt::format("line {}", document["demands"].children[i].line),
+                              AddDemand(message.demands(i), network, demands)));
   }
   return demands;
 }
@@ -323,6 +69,24 @@ bool IsDocument(const std::string& text) {
 
 }  // namespace
 
+absl::Status AddDemand(const v1::Demand& demand, const Network& network, Demands& demands) {
+  if (!demand.name().empty()) LP_RETURN_IF_ERROR(CheckName("the demand's name", demand.name()));
+  LP_RETURN_IF_ERROR(CheckName("the source", demand.source()));
+  LP_RETURN_IF_ERROR(CheckName("the destination", demand.destination()));
+  LP_ASSIGN_OR_RETURN(const NodeId source, network.NodeNamed(demand.source()));
+  LP_ASSIGN_OR_RETURN(const NodeId destination, network.NodeNamed(demand.destination()));
+  const size_t count = demand.has_count() ? demand.count() : 1;
+  if (count == 0) return absl::OkStatus();
+  if (source == destination)
+    return Invalid("a demand runs from {} to itself", Quoted(demand.source()));
+  demands.push_back({demand.name(), source, destination, count, !demand.unidirectional()});
+  if (demand.protection() != v1::PROTECTION_UNSPECIFIED || demand.has_constraints() ||
+      demand.priority() > 0 || demand.has_signal()) {
+    demands.back().terms = std::make_shared<const v1::Demand>(demand);
+  }
+  return absl::OkStatus();
+}
+
 std::string DemandSpec::NameOfCopy(size_t copy) const {
   return count == 1 || name.empty() ? name : fmt::format("{}-{}", name, copy);
 }
@@ -342,11 +106,12 @@ absl::Status CountLightpaths(double capacity_gbps, DemandsFile& file) {
   if (!amounts) {
     if (capacity_gbps == 0) return absl::OkStatus();
     return Invalid(
-        "--capacity-gbps is for demands that are amounts of traffic, and these are lightpaths");
+        "--lightpath-gbps is for demands that are amounts of traffic, and these are lightpaths");
   }
   if (capacity_gbps == 0) {
     file.warnings.emplace_back(
-        "each demand gets one lightpath, whatever its traffic; --capacity-gbps gives it as many as "
+        "each demand gets one lightpath, whatever its traffic; --lightpath-gbps gives it as many "
+        "as "
         "it fills");
     return absl::OkStatus();
   }
@@ -388,8 +153,8 @@ absl::StatusOr<DemandsFile> ParseDemands(const std::string& text, const Network&
   if (IsXml(text) || IsSndlibNative(text) || (IsMinRwa(text) && text[0] != '\t'))
     return ReadFromNetwork(text, network);
   DemandsFile file;
-  if (!IsDocument(text) || FindCsvHeader(text, IsListHeader)) {
-    LP_ASSIGN_OR_RETURN(file.demands, ReadCsv(text, network, matrix));
+  if (!IsDocument(text) || HasDemandsHeader(text)) {
+    LP_ASSIGN_OR_RETURN(file.demands, ReadCsvDemands(text, network, matrix));
     return file;
   }
   LP_ASSIGN_OR_RETURN(Value document, ParseDocument(text));

@@ -42,6 +42,10 @@ struct DemandsFile {
 // What the entries of a CSV matrix are.
 enum class MatrixOf : uint8_t { kLightpaths, kGbps };
 
+// Checks it against the network. One with a count of 0 is left out.
+absl::Status AddDemand(const v1::Demand& demand, const Network& network,
+                       std::vector<DemandSpec>& demands);
+
 // INVALID_ARGUMENT past the limit.
 absl::Status CheckTotal(const std::vector<DemandSpec>& demands);
 

@@ -111,7 +111,7 @@ absl::StatusOr<bool> Groomer::Serves(const Network& network, const CircuitReques
     if (wellness == Wellness::kDown) excluded.carriers.insert(carrier.name);
     return wellness != Wellness::kDown;
   }
-  const absl::Status status = underlay_.CanLight(RequestFor(network, carrier, request.protection));
+  absl::Status status = underlay_.CanLight(RequestFor(network, carrier, request.protection));
   if (status.ok()) return true;
   const std::optional<Refusal> refusal = RefusalOf(status);
   if (absl::IsUnavailable(status) || (!refusal && why.ok())) return status;

@@ -89,6 +89,18 @@ std::vector<Carrier> Loads::WithNew(const Network& network, const CircuitRequest
   return Search(network, request, excluded, true);
 }
 
+std::vector<const Loads::Load*> Loads::OpenAt(const std::string& node,
+                                              const CircuitRequest& request,
+                                              const Exclusions& excluded) const {
+  const auto here = at_nodes_.find(node);
+  if (here == at_nodes_.end()) return {};
+  std::vector<const Load*> open = here->second;
+  std::erase_if(open, [&](const Load* load) {
+    return !Takes(*load, request, node) || excluded.carriers.contains(load->carrier.name);
+  });
+  return open;
+}
+
 std::vector<Carrier> Loads::Search(const Network& network, const CircuitRequest& request,
                                    const Exclusions& excluded, bool may_light) const {
   // New lightpaths, then carriers, then the squares of the new ones' hops or else the room that is
@@ -118,10 +130,7 @@ std::vector<Carrier> Loads::Search(const Network& network, const CircuitRequest&
       queue.emplace(further, to);
     };
     const std::string& name = network.node(node).name;
-    static const std::vector<const Load*> none;
-    const auto here = at_nodes_.find(name);
-    for (const Load* load : here == at_nodes_.end() ? none : here->second) {
-      if (!Takes(*load, request, name) || excluded.carriers.contains(load->carrier.name)) continue;
+    for (const Load* load : OpenAt(name, request, excluded)) {
       const auto room = static_cast<int64_t>(load->carrier.capacity - std::ranges::max(load->mbps));
       relax(network.FindNode(load->carrier.Beyond(name)), load, may_light ? 0 : room);
     }

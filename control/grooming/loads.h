@@ -47,6 +47,8 @@ class Loads {
                                const Exclusions& excluded) const;
 
  private:
+  std::vector<const Load*> OpenAt(const std::string& node, const CircuitRequest& request,
+                                  const Exclusions& excluded) const;
   std::vector<Carrier> Search(const Network& network, const CircuitRequest& request,
                               const Exclusions& excluded, bool may_light) const;
 

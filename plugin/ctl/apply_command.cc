@@ -114,8 +114,8 @@ void AddApplyCommand(Command& program, const Session& session) {
   apply.Choice("--protection", ClassNames(), flags->protection, "For demands that state none");
   apply.Text("--prefix", "TEXT", flags->terms.prefix,
              "For those without a name, in place of the file's name");
-  apply.Number("--capacity-gbps", "RATE", flags->terms.capacity_gbps,
-               "Of a lightpath, for demands that are amounts of traffic");
+  apply.Number("--lightpath-gbps", "RATE", flags->terms.capacity_gbps,
+               "What a lightpath carries, for demands that are amounts of traffic");
   apply.Does([&session, flags] {
     OrderTerms terms = flags->terms;
     terms.protection = ClassNamed(flags->protection);

@@ -131,7 +131,8 @@ void DesignFlags::AddTo(Command& command) {
                Command::Need::kRequired);
   command.Text("--demands", "FILE", demands,
                "The traffic: a matrix of Gb/s, a list with rates, or SNDlib's");
-  command.Number("--capacity-gbps", "RATE", capacity_gbps, "Of a lightpath; 100 by default");
+  command.Number("--lightpath-gbps", "RATE", capacity_gbps,
+                 "What a lightpath carries; 100 by default");
   command.Count("--transponders", transponders, 1, kAnyTransponders - 1,
                 "At each node, if that is fewer than its ports");
   command.Choice("--goal", {"fewest-lightpaths", "most-traffic", "least-congestion"}, goal,
@@ -149,7 +150,7 @@ void DesignFlags::AddTo(Command& command) {
 
 absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
   if (!(flags.capacity_gbps >= 0.001 && flags.capacity_gbps <= 1e9))
-    return Invalid("--capacity-gbps must be at least 0.001");
+    return Invalid("--lightpath-gbps must be at least 0.001");
   DesignStudy study{.brief = {.capacity = std::round(1000 * flags.capacity_gbps)},
                     .options = {.by_arcs = flags.routing == "arcs",
                                 .degree = static_cast<int>(flags.degree),

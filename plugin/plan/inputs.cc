@@ -79,8 +79,8 @@ void InputFlags::AddTo(Command& command) {
                Command::Need::kRequired);
   command.Text("--demands", "FILE", demands,
                "A CSV list or matrix, JSON, YAML, GNPy's or SNDlib's");
-  command.Number("--capacity-gbps", "RATE", capacity_gbps,
-                 "Of a lightpath, for demands that are amounts of traffic");
+  command.Number("--lightpath-gbps", "RATE", capacity_gbps,
+                 "What a lightpath carries, for demands that are amounts of traffic");
   command.Flag("--flexible", flexible, "Take the flexible grid, for a format that has none");
   command.Text("--fixed", "FILE", fixed, "A plan whose lightpaths are there already, and stay");
 }

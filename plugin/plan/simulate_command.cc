@@ -38,7 +38,8 @@ struct SimulateFlags {
   uint64_t channels = 0, guard = 0, seed = 1;
   std::optional<uint64_t> runs, requests, warm_up;
   std::optional<Duration> holding;
-  double holding_limit = 0, groom_gbps = 0;
+  double holding_limit = 0, lightpath_gbps = 100;
+  bool groom = false;
   Duration node_delay = std::chrono::milliseconds(1);
   Duration retry_delay = std::chrono::milliseconds(50);
 };
@@ -143,8 +144,8 @@ class Experiment {
                      replays && counted_ >= 10 * kTraceBatches ? kTraceBatches : 1);
       if (control.retries) {
         SimulateSignalling(*scenario_, *control.retries, seed, arrivals, card);
-      } else if (flags_.groom_gbps > 0) {
-        SimulateGrooming(*scenario_, flags_.groom_gbps, control.policy, seed, arrivals, card);
+      } else if (flags_.groom) {
+        SimulateGrooming(*scenario_, flags_.lightpath_gbps, control.policy, seed, arrivals, card);
       } else {
         SimulateCentral(*scenario_, control.policy, seed, arrivals, card);
       }
@@ -195,16 +196,17 @@ class Experiment {
   absl::Status AddDemands(bool two_way) {
     const bool all_rated = std::ranges::count(trace_.signals, 0.0, &Signal::rate_gbps) == 0;
     for (const Signal& signal : trace_.signals) {
-      const bool groomed = flags_.groom_gbps != 0;
-      if (groomed && !(signal.rate_gbps >= 0.001 && signal.rate_gbps <= flags_.groom_gbps)) {
-        return Invalid("--groom needs requests whose rates are from 0.001 to its {} Gb/s",
-                       flags_.groom_gbps);
+      const bool groomed = flags_.groom;
+      if (groomed && !(signal.rate_gbps >= 0.001 && signal.rate_gbps <= flags_.lightpath_gbps)) {
+        return Invalid(
+            "--groom needs requests whose rates are from 0.001 to the {} Gb/s of a lightpath",
+            flags_.lightpath_gbps);
       }
       Demand& demand = scenario_->demands.emplace_back();
       demand.service = {static_cast<Protection>(ClassNamed(flags_.protection) - 1), two_way};
       const absl::Status tuned = Tune(
-          network(), groomed ? Signal{network().modes().empty() ? 0 : flags_.groom_gbps} : signal,
-          demand);
+          network(),
+          groomed ? Signal{network().modes().empty() ? 0 : flags_.lightpath_gbps} : signal, demand);
       LP_RETURN_IF_ERROR(flags_.trace.empty() ? tuned : Within(Printable(flags_.trace), tuned));
       scenario_->sizes.push_back(all_rated ? signal.rate_gbps : demand.width);
     }
@@ -234,7 +236,7 @@ class Experiment {
     };
     fill(*row.mutable_blocking_percent(), blocking, 100);
     fill(*row.mutable_bandwidth_blocking_percent(), bandwidth, 100);
-    if (flags_.groom_gbps > 0) fill(*row.mutable_lightpaths(), lightpaths, INFINITY);
+    if (flags_.groom) fill(*row.mutable_lightpaths(), lightpaths, INFINITY);
     if (scenario_->timing && !set_up.empty()) fill(*row.mutable_set_up_ms(), set_up, INFINITY);
   }
 
@@ -256,7 +258,7 @@ absl::Status Simulate(const SimulateFlags& flags, bool json) {
   if (controls.empty()) controls.push_back({NameOf(kDefaultPolicy), kDefaultPolicy});
   const bool timed = std::ranges::any_of(
       controls, [](const Control& control) { return control.retries.has_value(); });
-  if (timed && flags.groom_gbps != 0) return Invalid("distributed signalling does not groom");
+  if (timed && flags.groom) return Invalid("distributed signalling does not groom");
   if (timed && flags.protection != "none")
     return Invalid("distributed signalling takes only --protection none");
   LP_ASSIGN_OR_RETURN(const auto loads,
@@ -310,8 +312,9 @@ void AddSimulateCommand(Command& program, const bool& json) {
   command.Text("--rates", "GBPS", flags->rates,
                "What requests ask for, such as 25-100, or 100:3,400:1 with weights");
   command.Text("--widths", "GHZ", flags->widths, "Or their widths, in the same way");
-  command.Number("--groom", "GBPS", flags->groom_gbps,
-                 "Make the requests circuits, on lightpaths of this capacity");
+  command.Flag("--groom", flags->groom, "Make the requests circuits, which share lightpaths");
+  command.Number("--lightpath-gbps", "RATE", flags->lightpath_gbps,
+                 "What those carry; 100 by default");
   command.Choice("--grid", {"100", "50", "25", "flexible", "flexible-12.5"}, flags->grid,
                  "In place of the network's");
   command.Count("--channels", flags->channels, 1, Grid::kMaxChannels,

@@ -30,7 +30,7 @@ def grooming():
         rows = {row["name"]: row for row in csv.DictReader(file)}
     for name in ("nobel-germany", "nobel-eu", "germany50"):
         capacity = round(5 * float(rows[name]["total_demand"]) / int(rows[name]["demand_records"]))
-        flags = [SNDLIB / f"native/{name}.txt", "--capacity-gbps", capacity, "--protection", "none"]
+        flags = [SNDLIB / f"native/{name}.txt", "--lightpath-gbps", capacity, "--protection", "none"]
         greedy, _ = design(*flags, "--method", "greedy", "--time-limit", "10s")
         ours, seconds = design(*flags)
         assert not greedy["uncarried"] and not ours["uncarried"]
@@ -56,7 +56,7 @@ def routing():
                      write("topology", ["from", "to", "direction"],
                            [(a, b, "one-way") for a, b in ring + shuffled if a != b]),
                      "--demands", write("traffic", ["from", "to", "gbps"], []),
-                     "--capacity-gbps", 1000]
+                     "--lightpath-gbps", 1000]
             write("traffic", ["from", "to", "gbps", "direction"],
                   [(a, b, dice.randint(1, 1000) / 1000, "one-way")
                    for a in range(nodes) for b in range(nodes) if a != b])

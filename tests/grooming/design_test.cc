@@ -55,7 +55,7 @@ TEST(ExactDesign, AgreesWithBruteForceForEachGoal) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     const Brief brief =
-        RandomBrief(dice, 4, 3 + static_cast<int>(dice.Below(3)), static_cast<Goal>(seed % 3));
+        RandomBrief(dice, 4, 3 + static_cast<int>(dice.Below(4)), static_cast<Goal>(seed % 3));
     solvable += ExpectExact(brief, Sketch("AB BC CD DA", 16), Protection::kNone,
                             [](const auto&) { return true; })
                     ? 1
@@ -70,12 +70,12 @@ TEST(ExactDesign, AgreesWithBruteForceWhereSharedBackupsMustFitOnARing) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     Brief brief =
-        RandomBrief(dice, 3, 4, seed % 3 == 0 ? Goal::kMostTraffic : Goal::kLeastCongestion);
-    brief.transponders.assign(3, 2);
+        RandomBrief(dice, 4, 5, seed % 3 == 0 ? Goal::kMostTraffic : Goal::kLeastCongestion);
+    brief.transponders.assign(4, 2);
     const auto fits = [&](const std::vector<Ends>& lightpaths) {
       return FitsOnRing(brief, lightpaths, 2);
     };
-    ExpectExact(brief, Sketch("AB BC CA", 2), Protection::kShared, fits);
+    ExpectExact(brief, Sketch("AB BC CD DA", 2), Protection::kShared, fits);
     limited +=
         BruteForce(brief, fits) > BruteForce(brief, [](const auto&) { return true; }) ? 1 : 0;
   }

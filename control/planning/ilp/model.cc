@@ -12,7 +12,8 @@ Size Model::size() const {
 }
 
 bool Model::Admits(const Values& values) const {
-  const double slack = has_reals_ ? 1e-6 : 0;
+  // GLPK takes what is within 1e-5 for whole, and rounding that moves the rows.
+  const double slack = has_reals_ ? 1e-4 : 0;
   for (const Variable variable : columns_.ids()) {
     if (values[variable] < columns_[variable].lower - slack ||
         values[variable] > columns_[variable].upper + slack)

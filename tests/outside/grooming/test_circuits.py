@@ -60,7 +60,7 @@ class Circuits(Case):
                 ["--demands", TRAFFIC],
                 ["--demands", TRAFFIC, "--goal", "most-traffic", "--transponders", "1"],
                 ["--demands", TRAFFIC, "--goal", "least-congestion", "--transponders", "3",
-                 "--capacity-gbps", "400"],
+                 "--lightpath-gbps", "400"],
                 ["--method", "de-bruijn", "--degree", "2", "--protection", "none"]]):
             with self.subTest(flags):
                 design = self.design(*flags)
@@ -86,6 +86,6 @@ class Circuits(Case):
             return json.loads(self.succeeds(
                 BIN / "lightpath-plan", "--json", "simulate", MESH, "--load", "200",
                 "--channels", "8", "--runs", "1", "--requests", "2000", *flags))["rows"][0]
-        whole, groomed = simulate(), simulate("--rates", "10", "--groom", "100")
+        whole, groomed = simulate(), simulate("--rates", "10", "--groom")
         self.assertLess(groomed["blocking_percent"]["mean"], whole["blocking_percent"]["mean"] / 2)
         self.assertTrue(20 <= groomed["lightpaths"]["mean"] < 200)
