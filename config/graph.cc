@@ -169,8 +169,9 @@ class Converter {
       if (from_arcs) unpaired[{from, to}].emplace(edge.km, links.size());
       const std::string& a = file_.spec.nodes[from].name;
       const std::string& b = file_.spec.nodes[to].name;
-      links.push_back({namer.Take(edge.name.empty() ? Shortened(a + "-" + b) : edge.name), a, b,
-                       edge.km, std::move(edge.risk_groups)});
+      links.push_back(
+          {namer.Take(edge.name.empty() ? Shortened(fmt::format("{}-{}", a, b)) : edge.name), a, b,
+           edge.km, std::move(edge.risk_groups)});
       if (!joined.insert(std::minmax(from, to)).second) parallel.push_back(links.back().name);
     }
     std::vector<std::string> lone;

@@ -29,6 +29,9 @@ generate(message_sources "${messages}" .pb --cpp_out=${generated})
 add_library(lightpath_messages STATIC ${message_sources})
 target_include_directories(lightpath_messages SYSTEM PUBLIC ${generated})
 target_link_libraries(lightpath_messages PUBLIC protobuf::libprotobuf)
+if(CMAKE_CXX_FLAGS_RELEASE MATCHES "fuzzer")
+  target_compile_options(lightpath_messages PRIVATE -O0 -fno-sanitize=fuzzer-no-link)
+endif()
 
 generate(service_sources "${services}" .grpc.pb --grpc_out=${generated}
          --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>)

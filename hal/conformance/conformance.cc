@@ -66,7 +66,8 @@ absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory
                     slot.end() <= usable.end();
            });
   };
-  for (Slot slot{0, width}; slot.channel < grid.channels; ++slot.channel) {
+  for (int channel = 0; channel < grid.channels; ++channel) {
+    const Slot slot{static_cast<uint16_t>(channel), width};
     if (!is_open(slot)) continue;
     stage.band = grid.BandOf(slot);
     const Slot next{static_cast<uint16_t>(slot.end()), width};

@@ -39,7 +39,7 @@ class Readiness {
  private:
   void Tell() {
     if (server_ == nullptr || !ready_) return;
-    malloc_trim(0);  // What the store and the devices were read into.
+    static_cast<void>(malloc_trim(0));  // What the store and the devices were read into.
     server_->SetServing(true);
     TellSupervisor("READY=1");
   }

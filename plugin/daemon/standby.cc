@@ -118,7 +118,7 @@ absl::StatusOr<Ending> Lead(Daemon& daemon, Standby& standby, etcd::Cluster& clu
   const NetworkSpec before = daemon.spec;
   const absl::StatusOr<NetworkSpec> fresh = standby.ReadNetwork();
   if (fresh.ok()) daemon.spec = *fresh;
-  const absl::StatusOr<Ending> ending = fresh.ok() ? serve() : fresh.status();
+  absl::StatusOr<Ending> ending = fresh.ok() ? serve() : fresh.status();
   if (!absl::IsInvalidArgument(ending.status())) return ending;
   spdlog::error("keeping the network as before: {}", MessageOf(ending.status()));
   daemon.spec = before;
