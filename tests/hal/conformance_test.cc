@@ -79,9 +79,9 @@ std::vector<std::string> FailuresOf(const Flawed::Flaw& flaw) {
 }
 
 TEST(Conformance, CatchesDevicesThatAreFlawed) {
-  EXPECT_THAT(FailuresOf([](Device& sound, Batch batch, const auto& done) {
-                sound.Apply({.remove_ids = std::move(batch.remove_ids)}, [](const auto&) {});
-                sound.Apply({.add = std::move(batch.add)}, done);
+  EXPECT_THAT(FailuresOf([](Device& sound, const Batch& batch, const auto& done) {
+                sound.Apply({.remove_ids = batch.remove_ids}, [](const auto&) {});
+                sound.Apply({.add = batch.add}, done);
               }),
               testing::ElementsAre("a batch is all or nothing"));
   EXPECT_THAT(FailuresOf([](Device& sound, Batch batch, const auto& done) {
