@@ -2,6 +2,9 @@
 #include <mutex>
 #include <set>
 
+#include <spdlog/sinks/basic_file_sink.h>
+#include <spdlog/spdlog.h>
+
 #include "control/network/status_macros.h"
 #include "control/routing/router.h"
 #include "hal/grpc/grpc_driver.h"
@@ -371,6 +374,7 @@ absl::Status BenchSwitchOver() {
   for (Node& node : spec.nodes) node.device.address = "grpc://" + agent.address.ToString();
 
   // The daemon's own parts, in this process so that the alarm's arrival can be timed.
+  spdlog::set_default_logger(spdlog::basic_logger_mt("daemon", scratch / "daemon.log"));
   const std::unique_ptr<Driver> driver = NewGrpcDriver(std::chrono::seconds(5));
   Tap tap(*driver);
   LP_ASSIGN_OR_RETURN(auto store, OpenSqliteStore(scratch / "state"));
