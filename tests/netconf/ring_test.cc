@@ -62,7 +62,8 @@ class Ring : public NetconfTest {
       port = devices_[node].Pass(port, frequency);
       if (port.empty()) break;
       const bool onward = port == spec_.links[node].a_port;
-      if (!onward && port != spec_.links[(node + 2) % 3].b_port) return way.append(" ").append(port);
+      if (!onward && port != spec_.links[(node + 2) % 3].b_port)
+        return way.append(" ").append(port);
       port = onward ? spec_.links[node].b_port : spec_.links[(node + 2) % 3].a_port;
       node = (node + (onward ? 1 : 2)) % 3;
     }
