@@ -30,7 +30,8 @@ def grooming():
         rows = {row["name"]: row for row in csv.DictReader(file)}
     for name in ("nobel-germany", "nobel-eu", "germany50"):
         capacity = round(5 * float(rows[name]["total_demand"]) / int(rows[name]["demand_records"]))
-        flags = [SNDLIB / f"native/{name}.txt", "--lightpath-gbps", capacity, "--protection", "none"]
+        flags = [SNDLIB / f"native/{name}.txt", "--lightpath-gbps", capacity,
+                 "--protection", "none"]
         greedy, _ = design(*flags, "--method", "greedy", "--time-limit", "10s")
         ours, seconds = design(*flags)
         assert not greedy["uncarried"] and not ours["uncarried"]
