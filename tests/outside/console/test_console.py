@@ -129,7 +129,8 @@ class Console(Case):
                 fetch(url, {method: "POST", body, mode: "no-cors"}),
                 fetch(url, {method: "POST", body, headers: {"Content-Type": "application/json"}}),
             ]).then(() => done());""",
-                                         self.server.url + "/api/lightpath.v1.EmulatorService/CutLinks")
+                                         self.server.url +
+                                         "/api/lightpath.v1.EmulatorService/CutLinks")
         self.assertIn("may not call this server", self.server.log)
         self.assertEqual(self.server.links_down(), set())
         page.errors()  # The browser has said that it was refused.
