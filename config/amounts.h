@@ -11,7 +11,8 @@ namespace lightpath {
 // 1,234 is a thousand or not is told by the table's other numbers, so Notice them all first.
 class Amounts {
  public:
-  // That of its cells. Where it is the comma, a point is always a decimal one.
+  // That of its cells. Where it is the comma, a point is a decimal one, unless other cells have
+  // decimal commas.
   explicit Amounts(char separator) : separator_(separator) {}
 
   void Notice(const std::string& cell);

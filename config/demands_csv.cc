@@ -165,6 +165,8 @@ absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, Amounts amounts,
     }
     columns[i] = *column;
   }
+  if (seen.contains(Column::kDirection) && seen.contains(Column::kUnidirectional))
+    return Invalid("line {}: give direction or unidirectional, not both", header.line);
   for (const CsvRow& row : rows.subspan(1)) {
     for (const auto& [i, column] : columns) {
       if (column >= Column::kRate && i < row.cells.size()) amounts.Notice(row.cells[i]);
@@ -238,8 +240,13 @@ bool IsListHeader(const CsvRow& row) {
 
 }  // namespace
 
-bool HasDemandsHeader(const std::string& text) {
-  return FindCsvHeader(text, IsListHeader).has_value();
+bool HasDemandsHeader(const std::string& text, const Network& network) {
+  const auto is_node = [&](const std::string& cell) { return network.FindNode(cell).valid(); };
+  const auto is_header = [&](const CsvRow& row) {
+    return IsListHeader(row) || (row.cells.size() > 2 && row.cells.front().empty() &&
+                                 std::all_of(row.cells.begin() + 1, row.cells.end(), is_node));
+  };
+  return FindCsvHeader(text, is_header).has_value();
 }
 
 absl::StatusOr<Demands> ReadCsvDemands(const std::string& text, const Network& network,

@@ -10,8 +10,8 @@
 
 namespace lightpath {
 
-// Whether the header of a list stands near the top.
-bool HasDemandsHeader(const std::string& text);
+// Whether the header of a list or of a matrix stands near the top.
+bool HasDemandsHeader(const std::string& text, const Network& network);
 absl::StatusOr<std::vector<DemandSpec>> ReadCsvDemands(const std::string& text,
                                                        const Network& network, MatrixOf matrix);
 

@@ -50,10 +50,7 @@ absl::StatusOr<DemandsFile> ReadFromNetwork(const std::string& text, const Netwo
       LP_ASSIGN_OR_RETURN(*end, network.NodeNamed(file.spec.nodes[end->index()].name));
     }
   }
-  std::erase_if(file.warnings, [](const std::string& warning) {
-    return warning.find("demands") == std::string::npos;
-  });
-  return DemandsFile{*std::move(file.demands), std::move(file.warnings)};
+  return DemandsFile{*std::move(file.demands), std::move(file.demand_warnings)};
 }
 
 bool IsDocument(const std::string& text) {
@@ -153,7 +150,7 @@ absl::StatusOr<DemandsFile> ParseDemands(const std::string& text, const Network&
   if (IsXml(text) || IsSndlibNative(text) || (IsMinRwa(text) && text[0] != '\t'))
     return ReadFromNetwork(text, network);
   DemandsFile file;
-  if (!IsDocument(text) || HasDemandsHeader(text)) {
+  if (!IsDocument(text) || HasDemandsHeader(text, network)) {
     LP_ASSIGN_OR_RETURN(file.demands, ReadCsvDemands(text, network, matrix));
     return file;
   }

@@ -32,5 +32,6 @@ struct Value {
 
 // Parses JSON or YAML. Errors give the line; a repeated key is one.
 absl::StatusOr<Value> ParseDocument(const std::string& text);
+absl::StatusOr<Value> ParseJson(const std::string& text);
 
 }  // namespace lightpath

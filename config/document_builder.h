@@ -47,7 +47,6 @@ class DocumentBuilder {
   absl::Status status_;
 };
 
-absl::StatusOr<Value> ParseJson(const std::string& text);
 absl::StatusOr<Value> ParseYaml(const std::string& text);
 
 }  // namespace lightpath

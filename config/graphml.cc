@@ -5,6 +5,7 @@
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
 
 #include "config/node_link.h"
 #include "control/network/status_macros.h"
@@ -36,7 +37,7 @@ class Keys {
     return keys;
   }
 
-  // The element's own attributes come first, and defaults last.
+  // The element's own attributes, and the defaults of those that it lacks.
   Value AttributesOf(const Value& element) const {
     Value map{Value::Kind::kMap, element.line};
     for (const Value& child : element.children) {
@@ -50,7 +51,13 @@ class Keys {
       }
     }
     for (const auto& [domain, value] : defaults_) {
-      if (domain == element.key || domain == "all" || domain.empty()) map.children.push_back(value);
+      const auto overrides = [&key = value.key](const Value& own) {
+        return !own.text.empty() && absl::EqualsIgnoreCase(own.key, key);
+      };
+      if ((domain == element.key || domain == "all" || domain.empty()) &&
+          std::ranges::none_of(map.children, overrides)) {
+        map.children.push_back(value);
+      }
     }
     return map;
   }

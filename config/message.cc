@@ -95,11 +95,14 @@ absl::Status ReadScalar(const Value& value, const std::string& place, const Fiel
   }
 }
 
-absl::Status ReadDuration(const Value& value, const std::string& place, Message& message) {
-  if (value.kind != Value::Kind::kScalar) return Expected(value, place, "a duration, such as 10s");
-  const absl::StatusOr<Duration> duration = ParseDuration(value.text);
-  if (!duration.ok()) return At(value, place, MessageOf(duration.status()));
-  message.CopyFrom(MessageOf(*duration));
+// A message that people write as one word.
+template <class Parse>
+absl::Status ReadWord(const Value& value, const std::string& place, std::string_view wanted,
+                      Parse parse, Message& message) {
+  if (value.kind != Value::Kind::kScalar) return Expected(value, place, wanted);
+  const auto parsed = parse(value.text);
+  if (!parsed.ok()) return At(value, place, MessageOf(parsed.status()));
+  message.CopyFrom(MessageOf(*parsed));
   return absl::OkStatus();
 }
 
@@ -128,8 +131,11 @@ absl::Status ReadField(const Value& value, const std::string& place, const Field
   const Reflection& reflection = *message.GetReflection();
   Message& inner = field.is_repeated() ? *reflection.AddMessage(&message, &field)
                                        : *reflection.MutableMessage(&message, &field);
-  const bool is_duration = field.message_type() == google::protobuf::Duration::descriptor();
-  return is_duration ? ReadDuration(value, place, inner) : ReadMap(value, place, inner);
+  if (field.message_type() == google::protobuf::Duration::descriptor())
+    return ReadWord(value, place, "a duration, such as 10s", ParseDuration, inner);
+  if (field.message_type() == google::protobuf::Timestamp::descriptor())
+    return ReadWord(value, place, "a time, such as 2030-01-31T02:00:00Z", ParseDate, inner);
+  return ReadMap(value, place, inner);
 }
 
 absl::Status ReadMap(const Value& value, const std::string& place, Message& message) {

@@ -17,6 +17,7 @@ struct NetworkFile {
   NetworkSpec spec;
   std::vector<std::string> warnings;               // What had to be assumed or dropped.
   std::optional<std::vector<DemandSpec>> demands;  // If the format holds any.
+  std::vector<std::string> demand_warnings;        // Those of the warnings that concern them.
   bool one_way = false;   // It is a directed graph, so its traffic is meant to be.
   bool has_grid = false;  // Its format can state one.
 };

@@ -83,9 +83,16 @@ absl::Status AddEdge(const Value& attributes, Graph& graph) {
   LP_ASSIGN_OR_RETURN(const auto km,
                       NumberIn(attributes, {"distance", "length_km", "length", "dist", "km"}));
   edge.km = km.value_or(0);
-  const Value& groups = Attribute(attributes, {"risk_groups", "srlg", "srlgs"});
-  edge.risk_groups = RiskGroupsIn(groups.text);
-  for (const Value& group : groups.children) edge.risk_groups.push_back(group.text);
+  // GML repeats the key for a list, and NetworkX puts a marker before a list of one.
+  for (const Value& groups : attributes.children) {
+    const std::string key = absl::AsciiStrToLower(groups.key);
+    if ((key != "risk_groups" && key != "srlg" && key != "srlgs") ||
+        groups.text == "_networkx_list_start" || groups.text == "[]") {
+      continue;
+    }
+    std::ranges::move(RiskGroupsIn(groups.text), std::back_inserter(edge.risk_groups));
+    for (const Value& group : groups.children) edge.risk_groups.push_back(group.text);
+  }
   NoteIgnored(attributes,
               " id key source target distance length_km length dist km risk_groups srlg srlgs ",
               graph);

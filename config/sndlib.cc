@@ -22,6 +22,7 @@ struct Flow {
   std::string source;
   std::string target;
   double volume = 0;
+  bool limited = false;  // In the length of its path.
 };
 
 absl::StatusOr<double> NumberOf(int line, std::string_view what, std::string_view word) {
@@ -53,16 +54,20 @@ absl::StatusOr<NetworkFile> Assemble(Graph graph, const std::vector<Flow>& flows
     pairs.emplace(ids[flow.source], ids[flow.target]);
   }
   if (demands.size() < flows.size()) {
-    file.warnings.push_back(fmt::format("{} demands are 0 or end where they start, and are dropped",
-                                        flows.size() - demands.size()));
+    file.demand_warnings.push_back(
+        fmt::format("{} demands are 0 or end where they start, and are dropped",
+                    flows.size() - demands.size()));
   }
   // The file does not say, but nobody would list a two-way demand in both directions.
   const bool one_way = std::ranges::any_of(
       pairs, [&](const auto& pair) { return pairs.contains({pair.second, pair.first}); });
   for (DemandSpec& demand : demands) demand.two_way = !one_way;
-  file.warnings.emplace_back(one_way
-                                 ? "some pairs have demands both ways, so all are taken as one-way"
-                                 : "no pair has demands both ways, so all are taken as two-way");
+  file.demand_warnings.emplace_back(
+      one_way ? "some pairs have demands both ways, so all are taken as one-way"
+              : "no pair has demands both ways, so all are taken as two-way");
+  if (std::ranges::any_of(flows, &Flow::limited))
+    file.demand_warnings.emplace_back("limits on path lengths are dropped");
+  std::ranges::copy(file.demand_warnings, std::back_inserter(file.warnings));
   return file;
 }
 
@@ -138,7 +143,7 @@ class NativeReader {
     flows_.push_back({line, id, ends.first, ends.second, volume});
     const std::string_view most_hops = words_.Take();
     if (most_hops == "UNLIMITED") return absl::OkStatus();
-    if (graph_.warnings.empty()) graph_.warnings.emplace_back("limits on path lengths are dropped");
+    flows_.back().limited = true;
     return NumberOf(line, "the limit on its path's length", most_hops).status();
   }
 
@@ -192,9 +197,7 @@ absl::StatusOr<NetworkFile> ReadSndlibXml(const Value& root) {
                         NumberOf(demand.line, "demandValue", demand["demandValue"].text));
     flows.push_back(
         {demand.line, demand["@id"].text, demand["source"].text, demand["target"].text, volume});
-    if (graph.warnings.empty() && !demand["maxPathLength"].is_null()) {
-      graph.warnings.emplace_back("limits on path lengths are dropped");
-    }
+    flows.back().limited = !demand["maxPathLength"].is_null();
   }
   return Assemble(std::move(graph), flows);
 }

@@ -4,7 +4,7 @@ lightpath_part(routing FOLDER routing USES lightpath_network absl::btree absl::c
 lightpath_part(migration FOLDER migration USES lightpath_routing)
 lightpath_part(engine FOLDER engine USES lightpath_migration)
 
-lightpath_part(grooming FOLDER grooming USES lightpath_migration)
+lightpath_part(grooming FOLDER grooming USES lightpath_routing)
 lightpath_part(simulation FOLDER simulation USES lightpath_routing PRIVATE lightpath_grooming)
 
 lightpath_part(problem FOLDER planning/problem USES lightpath_network)

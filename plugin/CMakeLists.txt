@@ -24,8 +24,8 @@ lightpath_part(metrics FOLDER metrics USES lightpath_http lightpath_runtime
                PRIVATE lightpath_process lightpath_wire Prometheus::Prometheus)
 lightpath_part(gateway FOLDER gateway USES lightpath_http lightpath_server PRIVATE lightpath_config)
 add_subdirectory(console)
-lightpath_part(client FOLDER client USES lightpath_process lightpath_services
-               PRIVATE lightpath_hal_grpc lightpath_program)
+lightpath_part(client FOLDER client USES lightpath_hal_grpc lightpath_process
+               PRIVATE lightpath_program)
 lightpath_part(process FOLDER process USES lightpath_network)
 lightpath_part(program FOLDER program USES lightpath_access lightpath_config lightpath_log
                PRIVATE CLI11::CLI11 absl::strings lightpath_process)

@@ -45,7 +45,7 @@ absl::StatusOr<std::vector<std::string>> PortsToTry(const State& state, NodeId n
                 {.nodes = {spec.name}});
 }
 
-absl::Status CheckNew(const State& state, const Request& request) {
+absl::Status CheckNew(const State& state, const LightpathRequest& request) {
   LP_RETURN_IF_ERROR(CheckRequest(*state.network, request, Network::Unknown::kRefuse));
   LP_RETURN_IF_ERROR(CheckPorts(*state.network, state.ports, request));
   for (const std::string& peer : request.constraints.diverse_from) {
@@ -60,14 +60,14 @@ absl::Status CheckNew(const State& state, const Request& request) {
   return state.journal.health();
 }
 
-bool MayWait(const State& state, const Request& request, const absl::Status& why) {
+bool MayWait(const State& state, const LightpathRequest& request, const absl::Status& why) {
   const std::optional<Refusal> refusal = RefusalOf(why);
   return request.wait_for_room && state.agenda.waiting.size() < kMaxWaiting && refusal &&
          (refusal->reason == Reason::kNoSpectrum || refusal->reason == Reason::kNoBackupSpectrum);
 }
 
 void SetPorts(const Network& network, const std::string& add, const std::string& drop,
-              Request& request, Demand& demand) {
+              LightpathRequest& request, Demand& demand) {
   request.source_port = add;
   request.destination_port = drop;
   demand.service = ServiceOf(network, request);
@@ -76,7 +76,7 @@ void SetPorts(const Network& network, const std::string& add, const std::string&
 // Gives the request the first pair of ports whose groups leave it routes, or else the first pair.
 absl::StatusOr<Routing> RouteBetweenGroups(State& state, std::span<const std::string> adds,
                                            std::span<const std::string> drops, Demand& demand,
-                                           Request& request) {
+                                           LightpathRequest& request) {
   for (const std::string& add : adds) {
     for (const std::string& drop : drops) {
       SetPorts(*state.network, add, drop, request, demand);
@@ -87,20 +87,8 @@ absl::StatusOr<Routing> RouteBetweenGroups(State& state, std::span<const std::st
   return RouteOrRefuse(state, demand);
 }
 
-absl::StatusOr<Holding> AdmitOn(const Routes& given, State& state, Request& request) {
-  Demand demand = state.DemandFor(request);
-  if (given.working.empty() || given.backup.empty() == HasBackup(request.protection)) {
-    return Invalid("its class needs a working route and {} backup",
-                   HasBackup(request.protection) ? "a" : "no");
-  }
-  const bool two_way = demand.service.two_way;
-  LP_ASSIGN_OR_RETURN(const auto adds,
-                      PortsToTry(state, demand.source, {true, two_way}, request.source_port));
-  LP_ASSIGN_OR_RETURN(const auto drops, PortsToTry(state, demand.destination, {two_way, true},
-                                                   request.destination_port));
-  SetPorts(*state.network, adds.front(), drops.front(), request, demand);
-
-  // The rules are those of a window's move, for a lightpath that holds nothing so far.
+// The rules are those of a window's move, for a lightpath that holds nothing so far.
+absl::Status CheckGiven(State& state, const Demand& demand, const Routes& given) {
   const LightpathId unused(state.lightpaths.size());
   const Mover mover{unused, &given};
   state.ledger.Set(unused, {demand.service});
@@ -112,11 +100,34 @@ absl::StatusOr<Holding> AdmitOn(const Routes& given, State& state, Request& requ
   LP_RETURN_IF_ERROR(allowed);
   for (const Route* route : {&given.working, &given.backup}) {
     for (const Hop& cell : CellsOf(*route, demand.service)) {
-      if (!state.conditions.promised.HasAny(cell, two_way)) continue;
+      if (!state.conditions.promised.HasAny(cell, demand.service.two_way)) continue;
       return Refuse(Reason::kInterrupted, "a window is moving a lightpath on its channels");
     }
   }
-  return HoldingOf(demand.service, given);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Holding> AdmitOn(const Routes& given, State& state, LightpathRequest& request) {
+  Demand demand = state.DemandFor(request);
+  if (given.working.empty() || given.backup.empty() == HasBackup(request.protection)) {
+    return Invalid("its class needs a working route and {} backup",
+                   HasBackup(request.protection) ? "a" : "no");
+  }
+  const bool two_way = demand.service.two_way;
+  LP_ASSIGN_OR_RETURN(const auto adds,
+                      PortsToTry(state, demand.source, {true, two_way}, request.source_port));
+  LP_ASSIGN_OR_RETURN(const auto drops, PortsToTry(state, demand.destination, {two_way, true},
+                                                   request.destination_port));
+  absl::Status first_error;
+  for (const std::string& add : adds) {
+    for (const std::string& drop : drops) {
+      SetPorts(*state.network, add, drop, request, demand);
+      const absl::Status allowed = CheckGiven(state, demand, given);
+      if (allowed.ok()) return HoldingOf(demand.service, given);
+      first_error.Update(allowed);
+    }
+  }
+  return first_error;
 }
 
 }  // namespace
@@ -129,7 +140,7 @@ absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand,
                   [&](NodeId node) { return !state.contacts.reachable(node); });
 }
 
-absl::StatusOr<Holding> Admit(State& state, Request& request, const Routes& given) {
+absl::StatusOr<Holding> Admit(State& state, LightpathRequest& request, const Routes& given) {
   LP_RETURN_IF_ERROR(CheckNew(state, request));
   if (given != Routes()) return AdmitOn(given, state, request);
   Demand demand = state.DemandFor(request);

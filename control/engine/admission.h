@@ -15,6 +15,6 @@ absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand,
 
 // Checks a new request, fills in its ports, and finds its routes, unless it is to wait for them.
 // Routes that are given are checked and taken as they are.
-absl::StatusOr<Holding> Admit(State& state, Request& request, const Routes& given);
+absl::StatusOr<Holding> Admit(State& state, LightpathRequest& request, const Routes& given);
 
 }  // namespace lightpath

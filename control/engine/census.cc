@@ -14,7 +14,7 @@ constexpr int kCopiesAtOnce = 128;
 // device that cannot be told.
 bool IsTiedUp(const State& state, const Lightpath& lightpath, const Booking& booking,
               const Conditions& conditions) {
-  const auto is_held_up = [&](Role role) {
+  const auto is_held_up = [&](RouteRole role) {
     return Crosses(conditions, booking.holding[role], &Closure::device_away);
   };
   const bool bridged = lightpath.protection() == Protection::kOnePlusOne;
@@ -23,7 +23,7 @@ bool IsTiedUp(const State& state, const Lightpath& lightpath, const Booking& boo
   };
   return !IsAtRest(state, lightpath) || std::ranges::any_of(booking.holding.routes, is_rigid) ||
          (booking.active &&
-          (is_held_up(*booking.active) || (bridged && is_held_up(Role::kBackup))));
+          (is_held_up(*booking.active) || (bridged && is_held_up(RouteRole::kBackup))));
 }
 
 bool IsBrieflyBusy(const Lightpath& lightpath) {
@@ -36,8 +36,9 @@ Booking BookingOf(const State& state, const Window& window, const Draft& draft,
   Booking booking{lightpath.request, state.ledger[lightpath.id], ActiveRole(state, lightpath)};
   // One that is being lit is in no need of help.
   if (lightpath.stage == Stage::kStoring || lightpath.stage == Stage::kLighting) {
-    booking.active =
-        booking.holding[Role::kWorking].empty() ? std::nullopt : std::optional(Role::kWorking);
+    booking.active = booking.holding[RouteRole::kWorking].empty()
+                         ? std::nullopt
+                         : std::optional(RouteRole::kWorking);
   }
   const std::string& name = lightpath.request.name;
   const auto proposed = [&](const std::vector<std::string>& names) {
@@ -65,7 +66,7 @@ Census TakeCensus(const State& state, Serial last_seen) {
     const bool waiting = lightpath->stage == Stage::kWaiting;
     if (!waiting && lightpath->serial <= last_seen) ++census.seen;
     const auto& told = lightpath->told;
-    if (waiting || (told && (told->active != Role::kWorking || told->exposed))) {
+    if (waiting || (told && (told->active != RouteRole::kWorking || told->exposed))) {
       suspects.Add(lightpath->id);
     }
   }
@@ -84,7 +85,7 @@ Draft BeginDraft(const State& state, const Run& run, const Window& window) {
   Draft draft{.snapshot = std::make_shared<Snapshot>(state.network),
               .pinned = {window.request.pinned.begin(), window.request.pinned.end()}};
   draft.pinned.insert(run.spared.begin(), run.spared.end());
-  draft.snapshot->aim = window.request.aim;
+  draft.snapshot->goal = window.request.goal;
   auto& closures = draft.snapshot->conditions.closures = state.conditions.closures;
   // A dry run's drain is not yet in force.
   for (const LinkId link : LinksNamed(*state.network, window.request.drain)) {

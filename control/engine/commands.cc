@@ -31,10 +31,10 @@ absl::StatusOr<Lightpath*> Commandable(const State& state, const std::string& na
 }
 
 // Stores an order that has been entered in the lightpath. `undo` runs if that fails.
-void Order(State& state, Lightpath& lightpath, Role goal, Answer answer,
+void Order(State& state, Lightpath& lightpath, RouteRole goal, Answer answer,
            std::function<void(Lightpath&)> undo) {
-  const bool was_manual = std::exchange(lightpath.manual, goal == Role::kBackup);
-  const bool was_homeward = std::exchange(lightpath.homeward, goal == Role::kWorking);
+  const bool was_manual = std::exchange(lightpath.manual, goal == RouteRole::kBackup);
+  const bool was_homeward = std::exchange(lightpath.homeward, goal == RouteRole::kWorking);
   lightpath.commanded = true;
   lightpath.waiters.push_back({Waiter::For::kMove, std::move(answer), goal});
   state.Store(lightpath, [=, undo = std::move(undo)](State& s, Lightpath& ordered,
@@ -51,16 +51,18 @@ void Order(State& state, Lightpath& lightpath, Role goal, Answer answer,
 
 // The cells that are lit for the lightpath and that nobody else has a right to.
 std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
-  const auto cells = [&](Role role) {
+  const auto cells = [&](RouteRole role) {
     return CellsOf(state.RouteOf(lightpath, role), state.ServiceOf(lightpath));
   };
   std::vector<Hop> own;
-  if (!IsTaken(state, lightpath, Role::kWorking)) own = cells(Role::kWorking);
+  if (!IsTaken(state, lightpath, RouteRole::kWorking)) own = cells(RouteRole::kWorking);
   if (lightpath.protection() == Protection::kOnePlusOne ||
-      (lightpath.protection() == Protection::kDedicated && lightpath.selected == Role::kBackup &&
-       state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, Role::kBackup), Tenure::kBorrowed)
+      (lightpath.protection() == Protection::kDedicated &&
+       lightpath.selected == RouteRole::kBackup &&
+       state.ledger
+           .Rivals(lightpath.id, state.RouteOf(lightpath, RouteRole::kBackup), Tenure::kBorrowed)
            .empty())) {
-    std::ranges::copy(cells(Role::kBackup), std::back_inserter(own));
+    std::ranges::copy(cells(RouteRole::kBackup), std::back_inserter(own));
   }
   return own;
 }
@@ -78,26 +80,26 @@ absl::StatusOr<Holding> NewHolding(State& state, const Lightpath& lightpath,
   const Holding before = state.ledger[lightpath.id];
   Holding after{before.service};
   if (IsUsable(state, lightpath, lightpath.selected)) {
-    after[Role::kDetour] = before[lightpath.selected];
+    after[RouteRole::kDetour] = before[lightpath.selected];
   }
   state.ledger.Set(lightpath.id, after);
   absl::StatusOr<Routing> routing = RouteOrRefuse(state, demand, own);
   state.ledger.Set(lightpath.id, before);
   LP_RETURN_IF_ERROR(routing.status());
 
-  after[Role::kWorking] = std::move(routing->working);
-  after[Role::kBackup] = std::move(routing->backup);
-  if (after[Role::kDetour] == after[Role::kWorking]) after[Role::kDetour].clear();
+  after[RouteRole::kWorking] = std::move(routing->working);
+  after[RouteRole::kBackup] = std::move(routing->backup);
+  if (after[RouteRole::kDetour] == after[RouteRole::kWorking]) after[RouteRole::kDetour].clear();
   return after;
 }
 
 }  // namespace
 
-void OrderMove(State& state, const std::string& name, Role goal, Answer answer) {
+void OrderMove(State& state, const std::string& name, RouteRole goal, Answer answer) {
   const absl::StatusOr<Lightpath*> lightpath = Commandable(state, name);
   if (!lightpath.ok()) {
     answer(lightpath.status());
-  } else if (goal == Role::kBackup && !HasBackup((*lightpath)->protection())) {
+  } else if (goal == RouteRole::kBackup && !HasBackup((*lightpath)->protection())) {
     answer(absl::FailedPreconditionError(
         fmt::format("lightpath {} is of a class that has no backup", Quoted(name))));
   } else {
@@ -133,11 +135,12 @@ void Reroute(State& state, const std::string& name, const Elements& avoid, Answe
 
   Lightpath& lightpath = **found;
   Holding before = state.ledger[lightpath.id];
-  const Role was_selected = lightpath.selected;
-  lightpath.selected = (*holding)[Role::kDetour].empty() ? Role::kWorking : Role::kDetour;
+  const RouteRole was_selected = lightpath.selected;
+  lightpath.selected =
+      (*holding)[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
   Rehold(state, lightpath, *std::move(holding));
   state.reroute_unstored = true;
-  Order(state, lightpath, Role::kWorking, std::move(answer),
+  Order(state, lightpath, RouteRole::kWorking, std::move(answer),
         [&state, before = std::move(before), was_selected](Lightpath& ordered) {
           // If a failure has had it use its new routes meanwhile, it keeps them.
           if (!ordered.rewire) return;

@@ -8,7 +8,7 @@
 namespace lightpath {
 
 // To the backup (a manual switch) or to the working route (a revert).
-void OrderMove(State& state, const std::string& name, Role goal, Answer answer);
+void OrderMove(State& state, const std::string& name, RouteRole goal, Answer answer);
 
 void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer);
 

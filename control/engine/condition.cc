@@ -9,9 +9,10 @@
 namespace lightpath {
 namespace {
 
-std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, Role role) {
-  const bool can_be_taken = lightpath.protection() == Protection::kPreemptible ||
-                            (role == Role::kBackup && !state.ledger[lightpath.id].backup_engaged);
+std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, RouteRole role) {
+  const bool can_be_taken =
+      lightpath.protection() == Protection::kPreemptible ||
+      (role == RouteRole::kBackup && !state.ledger[lightpath.id].backup_engaged);
   if (!can_be_taken) return {};
   return state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kEngaged);
 }
@@ -21,7 +22,7 @@ bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
 }
 
 // A node where the route lacks a cross-connect that cannot be added now; invalid if there is none.
-NodeId Obstacle(const State& state, const Lightpath& lightpath, Role role) {
+NodeId Obstacle(const State& state, const Lightpath& lightpath, RouteRole role) {
   NodeId obstacle;
   NodeId unread;
   AllPatches(*state.network, state.RouteOf(lightpath, role), state.ServiceOf(lightpath),
@@ -37,12 +38,12 @@ NodeId Obstacle(const State& state, const Lightpath& lightpath, Role role) {
   return unread.valid() && !IsConnected(state, lightpath, role) ? unread : obstacle;
 }
 
-bool IsOpen(const State& state, const Lightpath& lightpath, Role role) {
+bool IsOpen(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Route& route = state.RouteOf(lightpath, role);
   return !route.empty() && !IsCut(state, route) && !Obstacle(state, lightpath, role).valid();
 }
 
-bool IsLit(const State& state, const Lightpath& lightpath, Role role) {
+bool IsLit(const State& state, const Lightpath& lightpath, RouteRole role) {
   return !IsCut(state, state.RouteOf(lightpath, role)) && IsConnected(state, lightpath, role);
 }
 
@@ -52,24 +53,24 @@ bool IsCut(const State& state, const Route& route) {
   return Crosses(state.conditions, route, &Closure::cut);
 }
 
-bool IsTaken(const State& state, const Lightpath& lightpath, Role role) {
+bool IsTaken(const State& state, const Lightpath& lightpath, RouteRole role) {
   return !Occupants(state, lightpath, role).empty();
 }
 
-bool IsConnected(const State& state, const Lightpath& lightpath, Role role) {
+bool IsConnected(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Route& route = state.RouteOf(lightpath, role);
   return !route.empty() &&
          AllPatches(*state.network, route, state.ServiceOf(lightpath),
                     [&](const Patch& patch) { return state.fabric.Has(lightpath.id, patch); });
 }
 
-bool IsUsable(const State& state, const Lightpath& lightpath, Role role) {
+bool IsUsable(const State& state, const Lightpath& lightpath, RouteRole role) {
   return IsOpen(state, lightpath, role) && !IsTaken(state, lightpath, role);
 }
 
-absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, Role role) {
+absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Network& network = *state.network;
-  const char* route = role == Role::kBackup ? "backup" : "working route";
+  const char* route = role == RouteRole::kBackup ? "backup" : "working route";
   if (state.RouteOf(lightpath, role).empty()) {
     return Refuse(Reason::kInterrupted, fmt::format("it has no {} at present", route));
   }
@@ -98,7 +99,7 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, Role ro
                 at);
 }
 
-std::optional<Role> ActiveRole(const State& state, const Lightpath& lightpath) {
+std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpath) {
   if (lightpath.stage != Stage::kEstablished) return std::nullopt;
   if (IsLit(state, lightpath, lightpath.selected)) return lightpath.selected;
   // The hit while the two ends switch in a planned move is not told as an outage.
@@ -108,7 +109,7 @@ std::optional<Role> ActiveRole(const State& state, const Lightpath& lightpath) {
     return lightpath.standby;
   }
   if (lightpath.protection() == Protection::kOnePlusOne) {
-    for (const Role role : {Role::kWorking, Role::kBackup}) {
+    for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
       if (IsLit(state, lightpath, role)) return role;
     }
   }
@@ -117,23 +118,24 @@ std::optional<Role> ActiveRole(const State& state, const Lightpath& lightpath) {
 
 bool IsExposed(const State& state, const Lightpath& lightpath) {
   if (!HasBackup(lightpath.protection()) || lightpath.stage != Stage::kEstablished) return false;
-  const auto protects = [&](Role role) {
+  const auto protects = [&](RouteRole role) {
     return role != lightpath.selected && IsUsable(state, lightpath, role) &&
-           (lightpath.selected != Role::kDetour ||
+           (lightpath.selected != RouteRole::kDetour ||
             Diverse(*state.network, state.RouteOf(lightpath, role),
-                    state.RouteOf(lightpath, Role::kDetour),
+                    state.RouteOf(lightpath, RouteRole::kDetour),
                     state.ServiceOf(lightpath).diversity()));
   };
   // No one accident cuts both reserved routes.
-  const bool has_both = lightpath.selected == Role::kDetour &&
-                        IsUsable(state, lightpath, Role::kWorking) &&
-                        IsUsable(state, lightpath, Role::kBackup);
-  return !has_both && !protects(Role::kBackup) && !protects(Role::kWorking);
+  const bool has_both = lightpath.selected == RouteRole::kDetour &&
+                        IsUsable(state, lightpath, RouteRole::kWorking) &&
+                        IsUsable(state, lightpath, RouteRole::kBackup);
+  return !has_both && !protects(RouteRole::kBackup) && !protects(RouteRole::kWorking);
 }
 
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath) {
   return HasBackup(lightpath.protection()) && lightpath.stage == Stage::kEstablished &&
-         !state.ledger[lightpath.id].backup_engaged && !IsUsable(state, lightpath, Role::kBackup);
+         !state.ledger[lightpath.id].backup_engaged &&
+         !IsUsable(state, lightpath, RouteRole::kBackup);
 }
 
 bool IsAtRest(const State& state, const Lightpath& lightpath) {
@@ -155,7 +157,7 @@ bool MaySwitch(const State& state, const Lightpath& lightpath) {
   if (!lightpath.in_step()) return true;
   // One batch to switch, and one to remove the old route.
   return state.maintenance.run->fault.empty() &&
-         state.now + 2 * BatchTime(state, state.RouteOf(lightpath, Role::kWorking)) <
+         state.now + 2 * BatchTime(state, state.RouteOf(lightpath, RouteRole::kWorking)) <
              lightpath.switch_by;
 }
 
@@ -163,12 +165,12 @@ std::optional<Refuge> FindRefuge(const State& state, const Lightpath& lightpath)
   if (lightpath.leaving && lightpath.standby && IsUsable(state, lightpath, *lightpath.standby)) {
     return Refuge{*lightpath.standby};
   }
-  if (IsUsable(state, lightpath, Role::kWorking)) return Refuge{Role::kWorking};
-  if (!IsOpen(state, lightpath, Role::kBackup)) return std::nullopt;
-  Refuge refuge{Role::kBackup};
-  for (const Claim& claim : Occupants(state, lightpath, Role::kBackup)) {
+  if (IsUsable(state, lightpath, RouteRole::kWorking)) return Refuge{RouteRole::kWorking};
+  if (!IsOpen(state, lightpath, RouteRole::kBackup)) return std::nullopt;
+  Refuge refuge{RouteRole::kBackup};
+  for (const Claim& claim : Occupants(state, lightpath, RouteRole::kBackup)) {
     if (std::ranges::count(refuge.yielding, claim.holder) > 0) continue;
-    if (!IsUsable(state, *state.Find(claim.holder), Role::kWorking)) return std::nullopt;
+    if (!IsUsable(state, *state.Find(claim.holder), RouteRole::kWorking)) return std::nullopt;
     refuge.yielding.push_back(claim.holder);
   }
   return refuge;
@@ -178,13 +180,14 @@ bool GoesBefore(const Lightpath* a, const Lightpath* b) {
   return std::tie(b->request.priority, a->serial) < std::tie(a->request.priority, b->serial);
 }
 
-LightpathState StateOf(const State& state, const Lightpath& lightpath, std::optional<Role> active) {
+LightpathState StateOf(const State& state, const Lightpath& lightpath,
+                       std::optional<RouteRole> active) {
   if (lightpath.departing()) return LightpathState::kDeleting;
   if (lightpath.stage == Stage::kEstablished) {
     return active ? LightpathState::kUp : LightpathState::kDown;
   }
-  return state.RouteOf(lightpath, Role::kWorking).empty() ? LightpathState::kWaiting
-                                                          : LightpathState::kProvisioning;
+  return state.RouteOf(lightpath, RouteRole::kWorking).empty() ? LightpathState::kWaiting
+                                                               : LightpathState::kProvisioning;
 }
 
 LightpathView ViewOf(const State& state, const Lightpath& lightpath) {

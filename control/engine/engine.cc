@@ -10,6 +10,7 @@
 #include "control/engine/plant.h"
 #include "control/engine/records.h"
 #include "control/engine/recovery.h"
+#include "control/engine/revision.h"
 #include "control/engine/state.h"
 #include "control/engine/steering.h"
 #include "control/engine/what_if.h"
@@ -37,11 +38,11 @@ void Engine::Load(Serial serial, Window window) {
   state_->maintenance.windows[serial] = std::move(window);
 }
 
-absl::Status Engine::Start(const std::vector<Report>& reports) {
+absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
   contradictions_->AddConflicts(*state_, state_->ledger);
   LP_RETURN_IF_ERROR(contradictions_->status());
   state_->RetakePorts();
-  for (const Report& report : reports) {
+  for (const LinkStateReport& report : reports) {
     LP_ASSIGN_OR_RETURN(const auto links, state_->health.Apply(report, Network::Unknown::kSkip));
     UpdateLinks(*state_, links);
   }
@@ -81,11 +82,12 @@ void Engine::Work() {
   }
 }
 
-void Engine::Create(Request request, bool wait_for_light, Answer answer, const Routes& given) {
+void Engine::Create(LightpathRequest request, bool wait_for_light, Answer answer,
+                    const Routes& given) {
   lightpath::Create(*state_, std::move(request), given, wait_for_light, std::move(answer));
 }
 
-absl::StatusOr<LightpathView> Engine::Preview(Request request, const Routes& given) {
+absl::StatusOr<LightpathView> Engine::Preview(LightpathRequest request, const Routes& given) {
   return lightpath::Preview(*state_, std::move(request), given);
 }
 
@@ -94,12 +96,12 @@ void Engine::Delete(const std::string& name, const Done& done) {
 }
 
 void Engine::Switch(const std::string& name, Answer answer) {
-  OrderMove(*state_, name, Role::kBackup, std::move(answer));
+  OrderMove(*state_, name, RouteRole::kBackup, std::move(answer));
   SteerUrgent(*state_);
 }
 
 void Engine::Revert(const std::string& name, Answer answer) {
-  OrderMove(*state_, name, Role::kWorking, std::move(answer));
+  OrderMove(*state_, name, RouteRole::kWorking, std::move(answer));
   SteerUrgent(*state_);
 }
 
@@ -108,7 +110,7 @@ void Engine::Reroute(const std::string& name, const Elements& avoid, Answer answ
   SteerUrgent(*state_);
 }
 
-void Engine::OnReport(const Report& report, Done done) {
+void Engine::OnReport(const LinkStateReport& report, Done done) {
   const auto links = state_->health.Apply(report, Network::Unknown::kRefuse);
   if (!links.ok()) {
     done(links.status());
@@ -157,7 +159,7 @@ Tally Engine::Count() const {
     ++tally.by_state[static_cast<size_t>(state)];
     if (state != LightpathState::kUp) continue;
     tally.exposed += told.exposed ? 1 : 0;
-    tally.away_from_home += told.active != Role::kWorking ? 1 : 0;
+    tally.away_from_home += told.active != RouteRole::kWorking ? 1 : 0;
   }
   return tally;
 }

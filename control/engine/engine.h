@@ -33,7 +33,7 @@ class Engine {
   void Load(Serial serial, Record record);
   void Load(Serial serial, Window window);
   // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths.
-  absl::Status Start(const std::vector<Report>& reports);
+  absl::Status Start(const std::vector<LinkStateReport>& reports);
   bool ready() const;
 
   void SetTime(Time now);
@@ -45,14 +45,15 @@ class Engine {
 
   // --- Requests, with the codes and meanings of lightpath.proto and network.proto.
 
-  void Create(Request request, bool wait_for_light, Answer answer, const Routes& given = {});
-  absl::StatusOr<LightpathView> Preview(Request request, const Routes& given = {});
+  void Create(LightpathRequest request, bool wait_for_light, Answer answer,
+              const Routes& given = {});
+  absl::StatusOr<LightpathView> Preview(LightpathRequest request, const Routes& given = {});
   void Delete(const std::string& name, const Done& done);
   void Switch(const std::string& name, Answer answer);
   void Revert(const std::string& name, Answer answer);
   void Reroute(const std::string& name, const Elements& avoid, Answer answer);
   // Acts at once, and calls `done` when the report is stored.
-  void OnReport(const Report& report, Done done);
+  void OnReport(const LinkStateReport& report, Done done);
   // The new network must have been built from network(). Call OnDeviceLost for each node whose
   // device is replaced, and give no more news of retired nodes.
   absl::Status SetNetwork(std::shared_ptr<const Network> network);

@@ -26,8 +26,8 @@ void Fabric::SetNetwork(const Network& network) {
     CountUnowned(node, +1);
   }
   unread_ = std::ranges::count_if(network.nodes(), [&](NodeId node) { return !was_read(node); });
-  for (const LightpathId id : circuits_.ids()) {
-    std::vector<Entry>& entries = circuits_[id].entries;
+  for (const LightpathId id : tenants_.ids()) {
+    std::vector<Entry>& entries = tenants_[id].entries;
     // What lingers off a smaller grid comes back as a stray at the next reading.
     const size_t dropped = std::erase_if(entries, [&](const Entry& entry) {
       return network.retired(entry.patch.node) ||
@@ -35,7 +35,7 @@ void Fabric::SetNetwork(const Network& network) {
              entry.patch.unit >= network.grid().channels;
     });
     if (dropped > 0) progress_.Add(id);
-    Regroup(circuits_[id]);
+    Regroup(tenants_[id]);
     for (Entry& entry : entries) {
       SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
       const bool stuck = entry.stuck;
@@ -46,29 +46,29 @@ void Fabric::SetNetwork(const Network& network) {
 }
 
 // A port may have joined or left an add/drop group. Its cross-connects are the same as before.
-void Fabric::Regroup(Circuit& circuit) const {
-  for (Entry& entry : circuit.entries) {
+void Fabric::Regroup(Tenant& tenant) const {
+  for (Entry& entry : tenant.entries) {
     Patch& patch = entry.patch;
     if (!patch.at_end()) continue;
     const bool adds = patch.kind == Patch::Kind::kAdd;
-    const LinkId group = network_->GroupAt(patch.node, PortOf(circuit, patch.node));
+    const LinkId group = network_->GroupAt(patch.node, PortOf(tenant, patch.node));
     (adds ? patch.in : patch.out) = Service{.add_group = group, .drop_group = group}.GroupArc(adds);
   }
-  std::ranges::sort(circuit.entries, std::less<>(), &Entry::patch);
+  std::ranges::sort(tenant.entries, std::less<>(), &Entry::patch);
 }
 
 void Fabric::Open(LightpathId id, NodeId source, std::string source_port,
                   std::string destination_port) {
-  if (id.index() >= circuits_.size()) circuits_.resize(id.index() + 1);
-  circuits_[id] = {.source = source,
-                   .source_port = std::move(source_port),
-                   .destination_port = std::move(destination_port)};
+  if (id.index() >= tenants_.size()) tenants_.resize(id.index() + 1);
+  tenants_[id] = {.source = source,
+                  .source_port = std::move(source_port),
+                  .destination_port = std::move(destination_port)};
 }
 
 void Fabric::Want(LightpathId id, std::vector<Patch> patches) {
   std::sort(patches.begin(), patches.end());
-  const std::vector<Entry> before = std::move(circuits_[id].entries);
-  std::vector<Entry>& after = circuits_[id].entries = {};
+  const std::vector<Entry> before = std::move(tenants_[id].entries);
+  std::vector<Entry>& after = tenants_[id].entries = {};
   after.reserve(before.size() + patches.size() - std::min(before.size(), patches.size()) / 2);
 
   auto old = before.begin();
@@ -99,12 +99,12 @@ void Fabric::Want(LightpathId id, std::vector<Patch> patches) {
 }
 
 void Fabric::Presume(LightpathId id) {
-  for (Entry& entry : circuits_[id].entries) {
+  for (Entry& entry : tenants_[id].entries) {
     if (entry.wanted && !was_read(entry.patch.node)) SetPresence(entry, Presence::kPresent);
   }
 }
 
-void Fabric::Close(LightpathId id) { circuits_[id] = {}; }
+void Fabric::Close(LightpathId id) { tenants_[id] = {}; }
 
 bool Fabric::Has(LightpathId id, const Patch& patch) const {
   const Entry* entry = Find(id, patch);
@@ -118,11 +118,11 @@ bool Fabric::Holds(LightpathId id, const Patch& patch) const {
 
 bool Fabric::IsOnDevice(LightpathId id, const Patch& patch) const {
   return Holds(id, patch) ||
-         std::ranges::count(strays(patch.node), Describe(circuits_[id], patch)) > 0;
+         std::ranges::count(strays(patch.node), Describe(tenants_[id], patch)) > 0;
 }
 
 bool Fabric::IsReady(LightpathId id, const Patch& patch) const {
-  const Circuit& circuit = circuits_[id];
+  const Tenant& tenant = tenants_[id];
   if (const Entry* entry = Find(id, patch); entry != nullptr && entry->wanted) {
     return entry->presence == Presence::kPresent;
   }
@@ -130,42 +130,42 @@ bool Fabric::IsReady(LightpathId id, const Patch& patch) const {
   const auto reuses_own = [&](const Entry& entry) {
     return entry.patch.backward != patch.backward && entry.patch.Collides(patch);
   };
-  return MayAdd(circuit, patch) || std::ranges::any_of(EntriesAt(id, patch.node), reuses_own);
+  return MayAdd(tenant, patch) || std::ranges::any_of(EntriesAt(id, patch.node), reuses_own);
 }
 
 bool Fabric::IsBlocked(LightpathId id, const Patch& patch) const {
-  const Circuit& circuit = circuits_[id];
+  const Tenant& tenant = tenants_[id];
   for (const auto& [arc, slot, relay] : patch.cells()) {
     if (arc.valid() && conditions_->foreign.HasAny(arc, slot)) return true;
     if (arc.valid() && conditions_->stuck.HasAny(arc, slot) &&
-        IsContested(circuit, patch, Counting::kAll))
+        IsContested(tenant, patch, Counting::kAll))
       return true;
   }
   if (!patch.at_end()) return false;
-  const std::string& port = PortOf(circuit, patch.node);
+  const std::string& port = PortOf(tenant, patch.node);
   const Sides side{patch.kind == Patch::Kind::kAdd, patch.kind == Patch::Kind::kDrop};
   return UsePort(foreign(patch.node), port, side) ||
          (sites_[patch.node].strays_stuck && UsePort(strays(patch.node), port, side));
 }
 
 bool Fabric::IsAdding(LightpathId id) const {
-  return std::ranges::count(circuits_[id].entries, Presence::kAdding, &Entry::presence) > 0;
+  return std::ranges::count(tenants_[id].entries, Presence::kAdding, &Entry::presence) > 0;
 }
 
 bool Fabric::IsSettled(LightpathId id) const {
-  return std::ranges::none_of(circuits_[id].entries, &Entry::outstanding);
+  return std::ranges::none_of(tenants_[id].entries, &Entry::outstanding);
 }
 
 std::vector<NodeId> Fabric::NodesHolding(LightpathId id) const {
   std::vector<NodeId> nodes;
-  for (const Entry& entry : circuits_[id].entries) {
+  for (const Entry& entry : tenants_[id].entries) {
     if (nodes.empty() || nodes.back() != entry.patch.node) nodes.push_back(entry.patch.node);
   }
   return nodes;
 }
 
 void Fabric::Forgive(LightpathId id) {
-  for (const Refused& refused : std::exchange(circuits_[id].refusals, {})) {
+  for (const Refused& refused : std::exchange(tenants_[id].refusals, {})) {
     MarkOutstanding(id, refused.node);
   }
 }
@@ -176,8 +176,8 @@ bool Fabric::UsePort(std::span<const CrossConnect> table, const std::string& por
   });
 }
 
-std::span<const Fabric::Entry> Fabric::EntriesAt(const Circuit& circuit, NodeId node) {
-  const std::vector<Entry>& entries = circuit.entries;
+std::span<const Fabric::Entry> Fabric::EntriesAt(const Tenant& tenant, NodeId node) {
+  const std::vector<Entry>& entries = tenant.entries;
   const auto first = std::ranges::partition_point(
       entries, [&](const Entry& entry) { return entry.patch.node < node; });
   auto last = first;
@@ -187,7 +187,7 @@ std::span<const Fabric::Entry> Fabric::EntriesAt(const Circuit& circuit, NodeId 
 
 std::span<Fabric::Entry> Fabric::EntriesAt(LightpathId id, NodeId node) {
   const std::span<const Entry> found = std::as_const(*this).EntriesAt(id, node);
-  Entry* all = circuits_[id].entries.data();
+  Entry* all = tenants_[id].entries.data();
   return {all + (found.data() - all), found.size()};
 }
 
@@ -198,23 +198,23 @@ const Fabric::Entry* Fabric::Find(LightpathId id, const Patch& patch) const {
   return nullptr;
 }
 
-const std::string& Fabric::PortOf(const Circuit& circuit, NodeId node) {
-  return node == circuit.source ? circuit.source_port : circuit.destination_port;
+const std::string& Fabric::PortOf(const Tenant& tenant, NodeId node) {
+  return node == tenant.source ? tenant.source_port : tenant.destination_port;
 }
 
-const std::string& Fabric::InPort(const Circuit& circuit, const Patch& patch,
+const std::string& Fabric::InPort(const Tenant& tenant, const Patch& patch,
                                   std::string& scratch) const {
   if (patch.kind == Patch::Kind::kFromRelay)
     return scratch = network_->RelayPort(patch.in_cell(), Network::Flow::kIn);
-  return patch.kind == Patch::Kind::kAdd ? PortOf(circuit, patch.node)
+  return patch.kind == Patch::Kind::kAdd ? PortOf(tenant, patch.node)
                                          : network_->TailPort(Reverse(patch.in));
 }
 
-const std::string& Fabric::OutPort(const Circuit& circuit, const Patch& patch,
+const std::string& Fabric::OutPort(const Tenant& tenant, const Patch& patch,
                                    std::string& scratch) const {
   if (patch.kind == Patch::Kind::kToRelay)
     return scratch = network_->RelayPort(patch.out_cell(), Network::Flow::kOut);
-  return patch.kind == Patch::Kind::kDrop ? PortOf(circuit, patch.node)
+  return patch.kind == Patch::Kind::kDrop ? PortOf(tenant, patch.node)
                                           : network_->TailPort(patch.out);
 }
 
@@ -222,16 +222,16 @@ Band Fabric::BandOf(const Patch& patch) const {
   return network_->SwitchesFibres(patch.node) ? kAllSpectrum : network_->grid().BandOf(patch.slot);
 }
 
-std::string Fabric::IdOf(const Circuit& circuit, const Patch& patch) const {
+std::string Fabric::IdOf(const Tenant& tenant, const Patch& patch) const {
   std::string relay_port;  // A patch has one at most.
-  return CrossConnectId(InPort(circuit, patch, relay_port), OutPort(circuit, patch, relay_port),
+  return CrossConnectId(InPort(tenant, patch, relay_port), OutPort(tenant, patch, relay_port),
                         BandOf(patch));
 }
 
-CrossConnect Fabric::Describe(const Circuit& circuit, const Patch& patch) const {
+CrossConnect Fabric::Describe(const Tenant& tenant, const Patch& patch) const {
   std::string relay_port;
-  return {IdOf(circuit, patch), InPort(circuit, patch, relay_port),
-          OutPort(circuit, patch, relay_port), BandOf(patch)};
+  return {IdOf(tenant, patch), InPort(tenant, patch, relay_port),
+          OutPort(tenant, patch, relay_port), BandOf(patch)};
 }
 
 void Fabric::SetPresence(Entry& entry, Presence presence) {
@@ -251,7 +251,7 @@ void Fabric::SetStuck(Entry& entry, bool stuck) {
 
 // Restores the invariants after the presence of a lightpath's entries at a node has changed.
 void Fabric::Tidy(LightpathId id, NodeId node) {
-  std::vector<Entry>& entries = circuits_[id].entries;
+  std::vector<Entry>& entries = tenants_[id].entries;
   const std::span<Entry> here = EntriesAt(id, node);
   const auto first = entries.begin() + (here.data() - entries.data());
   const auto last = first + static_cast<ptrdiff_t>(here.size());

@@ -11,9 +11,9 @@
 
 #include "control/engine/channel_counts.h"
 #include "control/engine/patch.h"
-#include "control/engine/ports.h"
 #include "control/engine/work_list.h"
 #include "control/routing/conditions.h"
+#include "control/routing/ports.h"
 #include "lightpath/device.h"
 
 namespace lightpath {
@@ -67,7 +67,7 @@ class Fabric {
     NodeId node;
     bool removal;
   };
-  std::span<const Refused> refusals(LightpathId id) const { return circuits_[id].refusals; }
+  std::span<const Refused> refusals(LightpathId id) const { return tenants_[id].refusals; }
   void Forgive(LightpathId id);
 
   // A lightpath whose cross-connects have changed state.
@@ -119,7 +119,8 @@ class Fabric {
 
     bool outstanding() const { return !wanted || presence != Presence::kPresent; }
   };
-  struct Circuit {
+  // A lightpath, as the fabric knows it.
+  struct Tenant {
     NodeId source;
     // Found on a device in a state that we did not make, so its own channels may be contested.
     bool suspect = false;
@@ -144,29 +145,28 @@ class Fabric {
 
   std::span<Entry> EntriesAt(LightpathId id, NodeId node);
   std::span<const Entry> EntriesAt(LightpathId id, NodeId node) const {
-    return EntriesAt(circuits_[id], node);
+    return EntriesAt(tenants_[id], node);
   }
-  static std::span<const Entry> EntriesAt(const Circuit& circuit, NodeId node);
+  static std::span<const Entry> EntriesAt(const Tenant& tenant, NodeId node);
   const Entry* Find(LightpathId id, const Patch& patch) const;
-  static const std::string& PortOf(const Circuit& circuit, NodeId node);
+  static const std::string& PortOf(const Tenant& tenant, NodeId node);
   // These return the name, or else `scratch` with the name put into it.
-  const std::string& InPort(const Circuit& circuit, const Patch& patch, std::string& scratch) const;
-  const std::string& OutPort(const Circuit& circuit, const Patch& patch,
-                             std::string& scratch) const;
+  const std::string& InPort(const Tenant& tenant, const Patch& patch, std::string& scratch) const;
+  const std::string& OutPort(const Tenant& tenant, const Patch& patch, std::string& scratch) const;
   Band BandOf(const Patch& patch) const;
-  void Regroup(Circuit& circuit) const;
-  std::string IdOf(const Circuit& circuit, const Patch& patch) const;
-  CrossConnect Describe(const Circuit& circuit, const Patch& patch) const;
+  void Regroup(Tenant& tenant) const;
+  std::string IdOf(const Tenant& tenant, const Patch& patch) const;
+  CrossConnect Describe(const Tenant& tenant, const Patch& patch) const;
 
   enum class Counting : uint8_t { kAll, kOursOnly };
-  bool IsContested(const Circuit& circuit, const Patch& patch, Counting counting) const;
-  bool MayAdd(const Circuit& circuit, const Patch& patch) const;
+  bool IsContested(const Tenant& tenant, const Patch& patch, Counting counting) const;
+  bool MayAdd(const Tenant& tenant, const Patch& patch) const;
   // The node that the patch sends its light to, or gets it from; invalid at an add/drop port.
   NodeId NextNode(const Patch& patch, bool downstream) const;
   // The wanted patch that continues it there; null if there is none.
-  const Patch* NextPatch(const Circuit& circuit, const Patch& patch, bool downstream) const;
-  bool LeadsToUnread(const Circuit& circuit, const Patch& patch) const;
-  bool IsHeldBack(Circuit& circuit) const;
+  const Patch* NextPatch(const Tenant& tenant, const Patch& patch, bool downstream) const;
+  bool LeadsToUnread(const Tenant& tenant, const Patch& patch) const;
+  bool IsHeldBack(Tenant& tenant) const;
   bool AddToBatch(LightpathId id, NodeId node, Batch& batch);
   void EndBatch(NodeId node, Presence added, Presence removed);
   void SetPresence(Entry& entry, Presence presence);
@@ -182,15 +182,15 @@ class Fabric {
 
   // In fabric_fibres.cc.
   void ShareCrossConnects(NodeId node, Batch& batch) const;
-  bool IsContestedBeyond(const Circuit& circuit, const Patch& patch) const;
-  bool IsTurnedAway(const Circuit& circuit, const Patch& patch) const;
+  bool IsContestedBeyond(const Tenant& tenant, const Patch& patch) const;
+  bool IsTurnedAway(const Tenant& tenant, const Patch& patch) const;
 
   const Network* network_;
   const Conditions* conditions_;
   ChannelCounts lit_;
   ChannelCounts foreign_;
   ChannelCounts stuck_;
-  IdVector<LightpathId, Circuit> circuits_;
+  IdVector<LightpathId, Tenant> tenants_;
   IdVector<NodeId, Site> sites_;
   WorkList<NodeId> due_;
   WorkList<NodeId> waiting_;  // For a removal elsewhere.

@@ -29,27 +29,27 @@ Batch Fabric::BeginBatch(NodeId node) {
 
 // Returns false if some of the lightpath's work at the node has to wait.
 bool Fabric::AddToBatch(LightpathId id, NodeId node, Batch& batch) {
-  Circuit& circuit = circuits_[id];
+  Tenant& tenant = tenants_[id];
   const std::span<Entry> entries = EntriesAt(id, node);
   const auto to_add = [](const Entry& entry) { return entry.presence == Presence::kAbsent; };
-  for (const Refused& refused : circuit.refusals) {
+  for (const Refused& refused : tenant.refusals) {
     // An old cross-connect stays for as long as its replacement is refused.
     if (refused.node == node && (refused.removal || std::ranges::any_of(entries, to_add))) {
       return true;
     }
   }
 
-  const bool held_back = circuit.suspect && IsHeldBack(circuit);
+  const bool held_back = tenant.suspect && IsHeldBack(tenant);
   bool sent = false;
   bool waits = false;
   for (Entry& entry : entries) {
     if (!entry.wanted) {
-      batch.remove_ids.push_back(IdOf(circuit, entry.patch));
+      batch.remove_ids.push_back(IdOf(tenant, entry.patch));
       SetPresence(entry, Presence::kRemoving);
       sent = true;
-    } else if (to_add(entry) && !held_back && MayAdd(circuit, entry.patch) &&
-               !LeadsToUnread(circuit, entry.patch)) {
-      batch.add.push_back(Describe(circuit, entry.patch));
+    } else if (to_add(entry) && !held_back && MayAdd(tenant, entry.patch) &&
+               !LeadsToUnread(tenant, entry.patch)) {
+      batch.add.push_back(Describe(tenant, entry.patch));
       SetPresence(entry, Presence::kAdding);
       sent = true;
     } else if (to_add(entry)) {
@@ -61,20 +61,20 @@ bool Fabric::AddToBatch(LightpathId id, NodeId node, Batch& batch) {
   return !waits;
 }
 
-bool Fabric::MayAdd(const Circuit& circuit, const Patch& patch) const {
+bool Fabric::MayAdd(const Tenant& tenant, const Patch& patch) const {
   if (patch.at_end()) {
-    const std::string& port = PortOf(circuit, patch.node);
+    const std::string& port = PortOf(tenant, patch.node);
     const Sides side{patch.kind == Patch::Kind::kAdd, patch.kind == Patch::Kind::kDrop};
     if (UsePort(strays(patch.node), port, side) || UsePort(foreign(patch.node), port, side)) {
       return false;
     }
   }
   if (network_->has_fibre_switches() &&
-      (IsContestedBeyond(circuit, patch) ||
-       (network_->SwitchesFibres(patch.node) && IsTurnedAway(circuit, patch)))) {
+      (IsContestedBeyond(tenant, patch) ||
+       (network_->SwitchesFibres(patch.node) && IsTurnedAway(tenant, patch)))) {
     return false;
   }
-  return !IsContested(circuit, patch, Counting::kAll);
+  return !IsContested(tenant, patch, Counting::kAll);
 }
 
 NodeId Fabric::NextNode(const Patch& patch, bool downstream) const {
@@ -82,11 +82,11 @@ NodeId Fabric::NextNode(const Patch& patch, bool downstream) const {
   return downstream ? network_->head(patch.out) : network_->tail(patch.in);
 }
 
-const Patch* Fabric::NextPatch(const Circuit& circuit, const Patch& patch, bool downstream) const {
+const Patch* Fabric::NextPatch(const Tenant& tenant, const Patch& patch, bool downstream) const {
   const NodeId node = NextNode(patch, downstream);
   if (!node.valid()) return nullptr;
   const Hop cell = patch.cells()[downstream ? 1 : 0];
-  for (const Entry& entry : EntriesAt(circuit, node)) {
+  for (const Entry& entry : EntriesAt(tenant, node)) {
     if (entry.wanted && entry.patch.cells()[downstream ? 0 : 1] == cell && entry.patch != patch) {
       return &entry.patch;
     }
@@ -95,11 +95,10 @@ const Patch* Fabric::NextPatch(const Circuit& circuit, const Patch& patch, bool 
 }
 
 // A node that has never been read may hold anything, so no way through it is completed.
-bool Fabric::LeadsToUnread(const Circuit& circuit, const Patch& patch) const {
+bool Fabric::LeadsToUnread(const Tenant& tenant, const Patch& patch) const {
   if (unread_ == 0) return false;
   for (const bool downstream : {false, true}) {
-    for (const Patch* step = &patch; step != nullptr;
-         step = NextPatch(circuit, *step, downstream)) {
+    for (const Patch* step = &patch; step != nullptr; step = NextPatch(tenant, *step, downstream)) {
       const NodeId node = NextNode(*step, downstream);
       if (node.valid() && !was_read(node)) return true;
     }
@@ -108,7 +107,7 @@ bool Fabric::LeadsToUnread(const Circuit& circuit, const Patch& patch) const {
 }
 
 // Whether another signal's cross-connect may be on one of the patch's channels.
-bool Fabric::IsContested(const Circuit& circuit, const Patch& patch, Counting counting) const {
+bool Fabric::IsContested(const Tenant& tenant, const Patch& patch, Counting counting) const {
   for (const Hop& cell : patch.cells()) {
     if (!cell.arc.valid()) continue;
     for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel) {
@@ -117,7 +116,7 @@ bool Fabric::IsContested(const Circuit& circuit, const Patch& patch, Counting co
       const auto is_on_it = [&](const Hop& own) {
         return own.arc == cell.arc && own.slot.Overlaps({static_cast<uint16_t>(channel), 1});
       };
-      for (auto own = circuit.entries.begin(); others > 0 && own != circuit.entries.end(); ++own) {
+      for (auto own = tenant.entries.begin(); others > 0 && own != tenant.entries.end(); ++own) {
         if ((is_on_it(own->patch.in_cell()) || is_on_it(own->patch.out_cell())) &&
             own->presence != Presence::kAbsent && own->patch.backward == patch.backward) {
           --others;
@@ -131,12 +130,12 @@ bool Fabric::IsContested(const Circuit& circuit, const Patch& patch, Counting co
 
 // A cross-connect that was found in place never passed MayAdd, so another's light may be flowing
 // into it. Nothing is added that could carry that light onward.
-bool Fabric::IsHeldBack(Circuit& circuit) const {
-  circuit.suspect = std::ranges::any_of(circuit.entries, [&](const Entry& entry) {
+bool Fabric::IsHeldBack(Tenant& tenant) const {
+  tenant.suspect = std::ranges::any_of(tenant.entries, [&](const Entry& entry) {
     return entry.presence != Presence::kAbsent &&
-           IsContested(circuit, entry.patch, Counting::kOursOnly);
+           IsContested(tenant, entry.patch, Counting::kOursOnly);
   });
-  return circuit.suspect;
+  return tenant.suspect;
 }
 
 bool Fabric::Confirm(NodeId node) {
@@ -160,7 +159,7 @@ std::vector<LightpathId> Fabric::Doubt(NodeId node) {
   std::vector<LightpathId> adding;
   for (const LightpathId id : sites_[node].in_flight) {
     if (std::ranges::count(EntriesAt(id, node), Presence::kAdding, &Entry::presence) == 0) continue;
-    circuits_[id].refusals.push_back({node, false});
+    tenants_[id].refusals.push_back({node, false});
     adding.push_back(id);
   }
   EndBatch(node, Presence::kUnknown, Presence::kUnknown);
@@ -184,7 +183,7 @@ std::optional<LightpathId> Fabric::Reject(NodeId node) {
     const bool removal = std::ranges::none_of(EntriesAt(*blamed, node), [](const Entry& entry) {
       return entry.presence == Presence::kAdding;
     });
-    circuits_[*blamed].refusals.push_back({node, removal});
+    tenants_[*blamed].refusals.push_back({node, removal});
     progress_.Add(*blamed);
   }
   EndBatch(node, Presence::kAbsent, Presence::kPresent);
@@ -207,7 +206,7 @@ void Fabric::EndBatch(NodeId node, Presence added, Presence removed) {
     const auto underway = [](const Entry& e) {
       return e.wanted && e.presence == Presence::kAdding;
     };
-    if (added != Presence::kPresent || std::ranges::none_of(circuits_[id].entries, underway)) {
+    if (added != Presence::kPresent || std::ranges::none_of(tenants_[id].entries, underway)) {
       progress_.Add(id);
     }
   }

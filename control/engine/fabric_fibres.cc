@@ -15,7 +15,7 @@ void Fabric::ShareCrossConnects(NodeId node, Batch& batch) const {
   for (const LightpathId id : sites_[node].owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
       if (entry.presence != Presence::kPresent && entry.presence != Presence::kAdding) continue;
-      CrossConnect described = Describe(circuits_[id], entry.patch);
+      CrossConnect described = Describe(tenants_[id], entry.patch);
       staying.try_emplace(std::string(described.id), std::move(described));
     }
   }
@@ -32,18 +32,18 @@ void Fabric::ShareCrossConnects(NodeId node, Batch& batch) const {
 
 // Such a switch may pass light whether or not our patch is in place there, so the fibres on either
 // side of it are contested together. A port at their end takes in all channels, not just ours.
-bool Fabric::IsContestedBeyond(const Circuit& circuit, const Patch& patch) const {
+bool Fabric::IsContestedBeyond(const Tenant& tenant, const Patch& patch) const {
   const bool takes_all = patch.at_end() && network_->SwitchesFibres(patch.node);
   const auto is_contested = [&](Patch step) {
-    if (IsContested(circuit, step, Counting::kAll)) return true;
+    if (IsContested(tenant, step, Counting::kAll)) return true;
     step.slot = {0, static_cast<uint16_t>(network_->grid().channels)};
-    return takes_all && IsContested(circuit, step, Counting::kOursOnly);
+    return takes_all && IsContested(tenant, step, Counting::kOursOnly);
   };
   if (takes_all && is_contested(patch)) return true;
   for (const bool downstream : {false, true}) {
-    for (const Patch* step = NextPatch(circuit, patch, downstream);
+    for (const Patch* step = NextPatch(tenant, patch, downstream);
          step != nullptr && network_->SwitchesFibres(step->node);
-         step = NextPatch(circuit, *step, downstream)) {
+         step = NextPatch(tenant, *step, downstream)) {
       if (is_contested(*step)) return true;
     }
   }
@@ -51,11 +51,11 @@ bool Fabric::IsContestedBeyond(const Circuit& circuit, const Patch& patch) const
 }
 
 // Whether a cross-connect of ours, not yet removed, sends one of the patch's fibres another way.
-bool Fabric::IsTurnedAway(const Circuit& circuit, const Patch& patch) const {
+bool Fabric::IsTurnedAway(const Tenant& tenant, const Patch& patch) const {
   const Turn turn = patch.turn();
   for (const LightpathId id : sites_[patch.node].owners) {
     for (const Entry& entry : EntriesAt(id, patch.node)) {
-      const bool own = &circuits_[id] == &circuit;
+      const bool own = &tenants_[id] == &tenant;
       // Its own are removed by the batch that adds this one.
       if (entry.presence == Presence::kAbsent || (own && !entry.wanted)) continue;
       if (turn.Crosses(entry.patch.turn(), own)) return true;

@@ -12,29 +12,29 @@ absl::flat_hash_set<const Fabric::Entry*> Fabric::Match(NodeId node,
                                                         std::span<const LightpathId> owners,
                                                         std::vector<CrossConnect>& table) const {
   // Two lightpaths can account for the same content while a channel changes hands.
-  absl::flat_hash_map<std::string, std::pair<const Circuit*, const Entry*>> accounts(2 *
-                                                                                     owners.size());
+  absl::flat_hash_map<std::string, std::pair<const Tenant*, const Entry*>> accounts(2 *
+                                                                                    owners.size());
   for (const LightpathId id : owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
-      auto& account = accounts[IdOf(circuits_[id], entry.patch)];
-      if (account.second == nullptr || entry.wanted) account = {&circuits_[id], &entry};
+      auto& account = accounts[IdOf(tenants_[id], entry.patch)];
+      if (account.second == nullptr || entry.wanted) account = {&tenants_[id], &entry};
     }
   }
   absl::flat_hash_set<const Entry*> confirmed(accounts.size());
   std::erase_if(table, [&](const CrossConnect& found) {
     const auto account = accounts.find(found.id);
     if (account == accounts.end() || sites_[node].spared.contains(found.id)) return false;
-    const auto [circuit, entry] = account->second;
+    const auto [tenant, entry] = account->second;
     std::string relay_port;
-    return found.in_port == InPort(*circuit, entry->patch, relay_port) &&
-           found.out_port == OutPort(*circuit, entry->patch, relay_port) &&
+    return found.in_port == InPort(*tenant, entry->patch, relay_port) &&
+           found.out_port == OutPort(*tenant, entry->patch, relay_port) &&
            found.band == BandOf(entry->patch) && confirmed.insert(entry).second;
   });
   if (!network_->SwitchesFibres(node)) return confirmed;
   // There, one cross-connect serves all that take its turn.
   for (const LightpathId id : owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
-      if (confirmed.contains(accounts[IdOf(circuits_[id], entry.patch)].second)) {
+      if (confirmed.contains(accounts[IdOf(tenants_[id], entry.patch)].second)) {
         confirmed.insert(&entry);
       }
     }
@@ -68,7 +68,7 @@ Fabric::Drift Fabric::Reconcile(NodeId node, std::vector<CrossConnect> table) {
       changed |= presence != entry.presence;
       SetPresence(entry, presence);
     }
-    if (changed || !site.was_read) circuits_[id].suspect = true;
+    if (changed || !site.was_read) tenants_[id].suspect = true;
     if (changed) progress_.Add(id);
     drift.changed |= changed;
   }
@@ -100,7 +100,7 @@ std::vector<CrossConnect> Fabric::TableOf(NodeId node) const {
   for (const LightpathId id : site.owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
       if (entry.presence == Presence::kPresent)
-        table.push_back(Describe(circuits_[id], entry.patch));
+        table.push_back(Describe(tenants_[id], entry.patch));
     }
   }
   std::ranges::sort(table, {}, &CrossConnect::id);

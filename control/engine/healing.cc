@@ -32,14 +32,15 @@ std::vector<Lightpath*> ByPriority(const State& state, const absl::btree_set<Lig
 
 void Reprotect(State& state, Lightpath& lightpath) {
   const Demand demand = DemandAroundRefusals(state, lightpath);
-  Route old = state.RouteOf(lightpath, Role::kBackup);
-  state.ledger.SetRoute(lightpath.id, Role::kBackup, {});
+  Route old = state.RouteOf(lightpath, RouteRole::kBackup);
+  state.ledger.SetRoute(lightpath.id, RouteRole::kBackup, {});
   const bool old_is_lit = lightpath.protection() == Protection::kOnePlusOne;
-  Route backup = state.router.FindBackup(demand, state.RouteOf(lightpath, Role::kWorking),
+  Route backup = state.router.FindBackup(demand, state.RouteOf(lightpath, RouteRole::kWorking),
                                          CellsOf(old_is_lit ? old : Route(), demand.service));
   // Without a better one it keeps the old, which a repair will make good again.
   const bool changed = !backup.empty() && backup != old;
-  state.ledger.SetRoute(lightpath.id, Role::kBackup, changed ? std::move(backup) : std::move(old));
+  state.ledger.SetRoute(lightpath.id, RouteRole::kBackup,
+                        changed ? std::move(backup) : std::move(old));
   if (!changed) return;
   lightpath.rewire = true;
   Connect(state, lightpath, lightpath.selected, lightpath.standby);
@@ -51,7 +52,7 @@ void Reprotect(State& state, Lightpath& lightpath) {
 
 void Review(State& state, Lightpath& lightpath) {
   if (std::exchange(lightpath.displaced_sharers, false)) {
-    for (const Role role : {Role::kBackup, Role::kDetour}) {
+    for (const RouteRole role : {RouteRole::kBackup, RouteRole::kDetour}) {
       for (const Claim& claim :
            state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kShared)) {
         state.agenda.review.Add(claim.holder);
@@ -87,7 +88,7 @@ void RestoreStranded(State& state) {
   for (size_t i = 0; i < lightpaths.size(); ++i) {
     Lightpath& lightpath = *lightpaths[i];
     if (detours[i].empty() || detours[i] == state.RouteOf(lightpath, lightpath.selected)) continue;
-    if (Obeys(*state.network, state.DemandFor(lightpath.request), detours[i], Role::kDetour)) {
+    if (Obeys(*state.network, state.DemandFor(lightpath.request), detours[i], RouteRole::kDetour)) {
       TakeDetour(state, lightpath, std::move(detours[i]));
       state.agenda.urgent.Add(lightpath.id);
     } else {

@@ -15,7 +15,7 @@ namespace lightpath {
 namespace {
 
 // OK if the request is a retry of the one that made the lightpath.
-absl::Status CheckRetry(const State& state, const Lightpath& existing, Request request,
+absl::Status CheckRetry(const State& state, const Lightpath& existing, LightpathRequest request,
                         const Routes& given) {
   if (existing.deleted) {
     return Refuse(Reason::kInterrupted,
@@ -37,7 +37,7 @@ absl::Status CheckRetry(const State& state, const Lightpath& existing, Request r
 void Darken(State& state, Lightpath& lightpath) {
   lightpath.stage = Stage::kDarkening;
   lightpath.deleted = true;
-  lightpath.selected = Role::kWorking;
+  lightpath.selected = RouteRole::kWorking;
   lightpath.standby.reset();
   lightpath.manual = lightpath.homeward = lightpath.leaving = false;
   // The fabric keeps the channels from being reused until their removal is confirmed.
@@ -54,7 +54,7 @@ void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& resu
     RollBack(state, lightpath, result);
     return;
   }
-  if (state.RouteOf(lightpath, Role::kWorking).empty()) {
+  if (state.RouteOf(lightpath, RouteRole::kWorking).empty()) {
     StartWaiting(state, lightpath);
     state.agenda.Review(lightpath.id, state.now);  // Room may have come meanwhile.
     state.Tell(Event::Kind::kLightpathCreated, lightpath.request.name, "it waits for room");
@@ -116,20 +116,20 @@ bool MayStillBeLit(const State& state, const Lightpath& ghost) {
 
 }  // namespace
 
-absl::StatusOr<LightpathView> Preview(State& state, Request request, const Routes& given) {
+absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request, const Routes& given) {
   if (const Lightpath* existing = state.Find(request.name)) {
     LP_RETURN_IF_ERROR(CheckRetry(state, *existing, std::move(request), given));
     return ViewOf(state, *existing);
   }
   LP_ASSIGN_OR_RETURN(Holding holding, Admit(state, request, given));
-  const bool waits = holding[Role::kWorking].empty();
+  const bool waits = holding[RouteRole::kWorking].empty();
   return LightpathView{.network = state.network,
                        .request = std::move(request),
                        .state = waits ? LightpathState::kWaiting : LightpathState::kProvisioning,
                        .holding = std::move(holding)};
 }
 
-void Create(State& state, Request request, const Routes& given, bool wait_for_light,
+void Create(State& state, LightpathRequest request, const Routes& given, bool wait_for_light,
             Answer answer) {
   const Waiter::For what = wait_for_light ? Waiter::For::kLight : Waiter::For::kStore;
   if (Lightpath* existing = state.Find(request.name)) {
@@ -180,15 +180,15 @@ void RollBack(State& state, Lightpath& lightpath, absl::Status why) {
 
 void FinishLighting(State& state, Lightpath& lightpath) {
   bool connected = true;
-  for (const Role role : {Role::kWorking, Role::kBackup}) {
-    if (role == Role::kBackup && lightpath.protection() != Protection::kOnePlusOne) break;
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+    if (role == RouteRole::kBackup && lightpath.protection() != Protection::kOnePlusOne) break;
     if (!IsUsable(state, lightpath, role)) {
       RollBack(state, lightpath, WhyUnusable(state, lightpath, role));
       return;
     }
     connected = connected && IsConnected(state, lightpath, role);
   }
-  Connect(state, lightpath, Role::kWorking);
+  Connect(state, lightpath, RouteRole::kWorking);
   if (!connected) return;
   lightpath.stage = Stage::kEstablished;
   AnswerAll(lightpath, Waiter::For::kLight, ViewOf(state, lightpath));

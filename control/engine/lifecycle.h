@@ -10,9 +10,10 @@
 namespace lightpath {
 
 // What Create would answer, without changing anything.
-absl::StatusOr<LightpathView> Preview(State& state, Request request, const Routes& given);
+absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request, const Routes& given);
 // Answers once the lightpath is stored and, if `wait_for_light`, lit.
-void Create(State& state, Request request, const Routes& given, bool wait_for_light, Answer answer);
+void Create(State& state, LightpathRequest request, const Routes& given, bool wait_for_light,
+            Answer answer);
 void Delete(State& state, const std::string& name, const Done& done);
 
 // Takes the lightpath away without waiting for the store, and tells its callers `why`.

@@ -29,9 +29,12 @@ void LinkHealth::SetNetwork(const Network& network, Time now) {
   }
 }
 
-absl::StatusOr<std::vector<LinkId>> LinkHealth::Apply(const Report& report,
+absl::StatusOr<std::vector<LinkId>> LinkHealth::Apply(const LinkStateReport& report,
                                                       Network::Unknown unknown) {
   if (!report.reporter.empty()) LP_RETURN_IF_ERROR(CheckName("the reporter", report.reporter));
+  if (!report.failed.risk_groups.empty() || !report.repaired.risk_groups.empty()) {
+    return Invalid("a report cannot name risk groups; name their links");
+  }
   LP_ASSIGN_OR_RETURN(std::vector<RiskId> failed, network_->RisksNamed(report.failed, unknown));
   LP_ASSIGN_OR_RETURN(const auto repaired, network_->RisksNamed(report.repaired, unknown));
   std::ranges::sort(failed);
@@ -97,7 +100,7 @@ void LinkHealth::Restart(Time now) {
   for (Health& health : links_) health.since = now;
 }
 
-std::vector<Report> LinkHealth::Reports() const {
+std::vector<LinkStateReport> LinkHealth::Reports() const {
   absl::btree_map<std::string, Elements> failed;
   for (const LinkId link : network_->links()) {
     for (const std::string& reporter : links_[link].reporters) {
@@ -109,7 +112,7 @@ std::vector<Report> LinkHealth::Reports() const {
       failed[reporter].nodes.push_back(network_->node(node).name);
     }
   }
-  std::vector<Report> reports;
+  std::vector<LinkStateReport> reports;
   reports.reserve(failed.size());
   for (auto& [reporter, elements] : failed) reports.push_back({reporter, std::move(elements)});
   return reports;

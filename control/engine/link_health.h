@@ -23,7 +23,8 @@ class LinkHealth {
   void SetNetwork(const Network& network, Time now);
 
   // These return the links that may have changed; pass each to Update.
-  absl::StatusOr<std::vector<LinkId>> Apply(const Report& report, Network::Unknown unknown);
+  absl::StatusOr<std::vector<LinkId>> Apply(const LinkStateReport& report,
+                                            Network::Unknown unknown);
   std::vector<LinkId> SetAlarms(NodeId node, std::vector<std::string> dark_ports);
 
   // Whether the link went down or came up.
@@ -36,7 +37,7 @@ class LinkHealth {
   void Restart(Time now);
 
   // The failures that stand, to be stored.
-  std::vector<Report> Reports() const;
+  std::vector<LinkStateReport> Reports() const;
   LinkView View(LinkId link) const;
   const std::vector<std::string>& reporters(NodeId node) const { return nodes_[node]; }
 

@@ -37,10 +37,10 @@ struct Settings {
 // A copy of one lightpath, which any thread may read.
 struct LightpathView {
   std::shared_ptr<const Network> network;  // What the routes' ids refer to.
-  Request request;
+  LightpathRequest request;
   LightpathState state = LightpathState::kProvisioning;
   Holding holding;
-  std::optional<Role> active;
+  std::optional<RouteRole> active;
   bool exposed = false;
   bool manually_switched = false;
 };
@@ -109,9 +109,9 @@ struct StoredHop {
 
 // See LightpathRecord in records.proto.
 struct Record {
-  Request request;
+  LightpathRequest request;
   std::array<std::vector<StoredHop>, 3> routes;  // By Role.
-  Role selected = Role::kWorking;
+  RouteRole selected = RouteRole::kWorking;
   bool manually_switched = false;
   bool homeward = false;
   bool deleted = false;
@@ -132,7 +132,7 @@ struct WindowWrite {
 struct Write {
   std::vector<std::pair<Serial, std::optional<Record>>> records;  // Erase those without a value.
   std::vector<WindowWrite> windows;
-  std::optional<std::vector<Report>> reports;  // Replace all, if present.
+  std::optional<std::vector<LinkStateReport>> reports;  // Replace all, if present.
 };
 
 }  // namespace lightpath

@@ -1,8 +1,9 @@
-// What news of links, devices and the network itself means for the lightpaths.
+// What news of links and devices means for the lightpaths.
 #pragma once
 
-#include <memory>
 #include <span>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include <absl/functional/function_ref.h>
@@ -11,6 +12,12 @@
 #include "control/engine/state.h"
 
 namespace lightpath {
+
+// Brings the link's closure in line with its health and its devices.
+void UpdateClosure(State& state, LinkId link);
+// Pauses the window that is running, if one is.
+void NoteFault(State& state, std::string_view what, const std::string& name, std::string_view how);
+void SteerAll(State& state);
 
 // An idle backup's fate can wait; all else on the link is looked at now.
 void WakeHolders(State& state, LinkId link);
@@ -29,9 +36,6 @@ void UpdateLinks(State& state, std::span<const LinkId> links);
 void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news);
 void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
 void TakeOutcome(State& state, NodeId node, const absl::Status& result);
-
-// Moves to a revised network, unless it contradicts a lightpath.
-absl::Status Revise(State& state, std::shared_ptr<const Network> network);
 
 NetworkView SurveyOf(const State& state);
 

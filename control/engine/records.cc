@@ -64,7 +64,7 @@ void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
       const LightpathId first = users.try_emplace({fibre, channel}, id).first->second;
       if (first != id) blame(first, id);
     };
-    ForCells(holding[Role::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
+    ForCells(holding[RouteRole::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
       for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel) {
         use(cell.arc, channel);
         if (two_way) use(Reverse(cell.arc), channel);
@@ -77,7 +77,7 @@ void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
 LightpathId RivalInGroup(const Ledger& ledger, LightpathId id) {
   const Service& service = ledger[id].service;
   if (!service.add_group.valid() && !service.drop_group.valid()) return {};
-  for (const Role role : {Role::kWorking, Role::kBackup}) {
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
     for (const Claim& claim : InTheWay(ledger, id, service, RoutesOf(ledger[id]), role)) {
       const LinkId link = LinkOf(claim.arc);
       if (claim.tenure != Tenure::kEngaged &&
@@ -101,8 +101,8 @@ void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) 
   record.selected = lightpath.selected;
   record.manually_switched = lightpath.manual;
   record.homeward = lightpath.homeward;
-  for (const Role role : {Role::kWorking, Role::kBackup, Role::kDetour}) {
-    if (role == Role::kDetour && lightpath.selected != role) continue;
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
+    if (role == RouteRole::kDetour && lightpath.selected != role) continue;
     std::vector<StoredHop>& hops = record.routes[static_cast<size_t>(role)];
     hops.reserve(state.RouteOf(lightpath, role).size());
     for (const Hop& hop : state.RouteOf(lightpath, role)) {
@@ -123,7 +123,7 @@ absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
       Within("avoid", network.RisksNamed(groups, Network::Unknown::kRefuse).status()));
   const Demand demand = DemandOf(network, record.request);
   Holding holding{demand.service};
-  for (const Role role : {Role::kWorking, Role::kBackup, Role::kDetour}) {
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
     LP_ASSIGN_OR_RETURN(holding[role],
                         Resolve(network, demand, record.routes[static_cast<size_t>(role)]));
     if (!holding[role].empty() && !Obeys(network, demand, holding[role], role)) {
@@ -132,10 +132,10 @@ absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
   }
   const bool waits =
       record.request.wait_for_room && std::ranges::all_of(holding.routes, &Route::empty);
-  if (!waits && (holding[Role::kWorking].empty() || holding[record.selected].empty())) {
+  if (!waits && (holding[RouteRole::kWorking].empty() || holding[record.selected].empty())) {
     return Invalid("its record lacks a route");
   }
-  if (!Diverse(network, holding[Role::kWorking], holding[Role::kBackup],
+  if (!Diverse(network, holding[RouteRole::kWorking], holding[RouteRole::kBackup],
                demand.service.diversity())) {
     return Invalid("one risk group would cut both its working route and its backup");
   }
@@ -188,11 +188,11 @@ void Contradictions::AddTieConflicts(const State& state, const Ledger& ledger) {
     if (peer == nullptr || peer->departing()) continue;
     for (const LightpathId id : followers) {
       if (state.Find(id)->departing()) continue;
-      const auto diverse = [&](Role role) {
-        return Diverse(network, ledger[id][role], ledger[peer->id][Role::kWorking],
+      const auto diverse = [&](RouteRole role) {
+        return Diverse(network, ledger[id][role], ledger[peer->id][RouteRole::kWorking],
                        TransitNodes::kLeaveOut);
       };
-      if (!diverse(Role::kWorking) || !diverse(Role::kBackup)) {
+      if (!diverse(RouteRole::kWorking) || !diverse(RouteRole::kBackup)) {
         Add(state.Find(id)->request.name, Invalid("it would share a risk with {}", Quoted(name)));
       }
     }

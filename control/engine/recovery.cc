@@ -88,7 +88,7 @@ class Adoption {
     std::vector<std::pair<Lightpath*, Route>> found;
     for (const auto& lightpath : state_.lightpaths) {
       if (!lightpath || lightpath->departing() || IsSound(*lightpath)) continue;
-      if (const std::optional<Role> role = RoleAtEnds(*lightpath)) {
+      if (const std::optional<RouteRole> role = RoleAtEnds(*lightpath)) {
         found.emplace_back(lightpath.get(), state_.RouteOf(*lightpath, *role));
       }
     }
@@ -111,7 +111,7 @@ class Adoption {
     for (Lightpath* lightpath : adopted_) {
       if (lightpath->departing()) continue;
       ClearTheWay(*lightpath, lightpath->selected);
-      if (lightpath->serial > last_stored) ClearTheWay(*lightpath, Role::kBackup);
+      if (lightpath->serial > last_stored) ClearTheWay(*lightpath, RouteRole::kBackup);
     }
     Rematch(adopted_);
     state_.RetakePorts();
@@ -125,9 +125,9 @@ class Adoption {
   }
 
   // The ends tell of a switch-over even if a device between them is away.
-  std::optional<Role> RoleAtEnds(const Lightpath& lightpath) const {
+  std::optional<RouteRole> RoleAtEnds(const Lightpath& lightpath) const {
     if (IsConnected(state_, lightpath, lightpath.selected)) return std::nullopt;
-    for (const Role role : {lightpath.selected, Role::kWorking, Role::kBackup}) {
+    for (const RouteRole role : {lightpath.selected, RouteRole::kWorking, RouteRole::kBackup}) {
       const Route& route = state_.RouteOf(lightpath, role);
       const bool lit_at_ends =
           !route.empty() &&
@@ -160,9 +160,9 @@ class Adoption {
     for (const Route& held : holding.routes) {
       if (PathOf(held) == PathOf(route)) return held;
     }
-    if (holding[Role::kWorking].empty()) return {};
+    if (holding[RouteRole::kWorking].empty()) return {};
     for (Hop& hop : route) {
-      hop.slot = holding[Role::kWorking].front().slot;
+      hop.slot = holding[RouteRole::kWorking].front().slot;
       if (network_.reserved().HasAny(hop.arc, hop.slot)) return {};
     }
     return route;
@@ -171,7 +171,7 @@ class Adoption {
   // Half-finished switching can join pieces of two routes into one that was never chosen.
   bool MayTake(const Lightpath& lightpath, const Route& route) const {
     const Demand demand = DemandOf(network_, lightpath.request);
-    return Obeys(network_, demand, route, Role::kDetour) &&
+    return Obeys(network_, demand, route, RouteRole::kDetour) &&
            OpticalFault(network_, demand, route).empty();
   }
 
@@ -181,7 +181,7 @@ class Adoption {
       lightpath.stage = Stage::kEstablished;
       Rehold(state_, lightpath, {state_.ServiceOf(lightpath), {route}});
     }
-    for (const Role role : {Role::kWorking, Role::kBackup}) {
+    for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
       if (route == state_.RouteOf(lightpath, role)) {
         Connect(state_, lightpath, role);
         return;
@@ -212,12 +212,13 @@ class Adoption {
 
   // Two routes are the legs of a 1+1 lightpath.
   void RecoverOne(const Port& a, const Port& z, std::vector<Route> routes, bool two_way) {
-    Request request{.source = network_.node(a.first).name,
-                    .destination = network_.node(z.first).name,
-                    .protection = routes.size() > 1 ? Protection::kOnePlusOne : Protection::kNone,
-                    .unidirectional = !two_way,
-                    .source_port = a.second,
-                    .destination_port = z.second};
+    LightpathRequest request{
+        .source = network_.node(a.first).name,
+        .destination = network_.node(z.first).name,
+        .protection = routes.size() > 1 ? Protection::kOnePlusOne : Protection::kNone,
+        .unidirectional = !two_way,
+        .source_port = a.second,
+        .destination_port = z.second};
     const bool are_routes = routes.size() <= 2 && std::ranges::none_of(routes, &Route::empty);
     std::ranges::stable_sort(routes, {}, &Route::size);
     routes.resize(2);
@@ -247,7 +248,7 @@ class Adoption {
     Lightpath& lightpath =
         state_.Add(serial, std::move(request), std::move(holding), Stage::kEstablished);
     lightpath.rewire = true;
-    Connect(state_, lightpath, Role::kWorking);
+    Connect(state_, lightpath, RouteRole::kWorking);
     state_.Touch(lightpath);
     state_.Tell(Event::Kind::kLightpathCreated, lightpath.request.name,
                 "found lit on the devices, though the store did not know it");
@@ -275,15 +276,16 @@ class Adoption {
   }
 
   // Withdraws the stored claims that cannot stand beside a route that `lit` is on.
-  void ClearTheWay(const Lightpath& lit, Role role) {
+  void ClearTheWay(const Lightpath& lit, RouteRole role) {
     const Route route = state_.RouteOf(lit, role);
-    const bool permanent = role == Role::kWorking ||
-                           (role == Role::kBackup && lit.protection() == Protection::kOnePlusOne);
+    const bool permanent =
+        role == RouteRole::kWorking ||
+        (role == RouteRole::kBackup && lit.protection() == Protection::kOnePlusOne);
     const bool borrows = lit.protection() == Protection::kPreemptible;
     const auto rivals = [&](Tenure tenure) { return state_.ledger.Rivals(lit.id, route, tenure); };
     for (const Claim& claim : rivals(Tenure::kEngaged)) {
       Lightpath& other = *state_.Find(claim.holder);
-      if (!borrows) Connect(state_, other, Role::kWorking);
+      if (!borrows) Connect(state_, other, RouteRole::kWorking);
     }
     for (const Tenure tenure :
          {Tenure::kExclusive, Tenure::kBorrowed, Tenure::kDedicated, Tenure::kShared}) {
@@ -300,18 +302,18 @@ class Adoption {
     }
   }
 
-  void Withdraw(Lightpath& stale, Role role, const Lightpath& lit) {
-    if (role == stale.selected && role != Role::kBackup) {
+  void Withdraw(Lightpath& stale, RouteRole role, const Lightpath& lit) {
+    if (role == stale.selected && role != RouteRole::kBackup) {
       Evict(stale, lit);
       return;
     }
     Holding holding = state_.ledger[stale.id];
     // A backup is chosen for one working route, and goes with it.
-    if (role == Role::kWorking) holding[Role::kWorking] = holding[stale.selected];
-    if (role == Role::kWorking) holding[Role::kDetour].clear();
-    holding[Role::kBackup].clear();
+    if (role == RouteRole::kWorking) holding[RouteRole::kWorking] = holding[stale.selected];
+    if (role == RouteRole::kWorking) holding[RouteRole::kDetour].clear();
+    holding[RouteRole::kBackup].clear();
     holding.backup_engaged = false;
-    stale.selected = holding[Role::kDetour].empty() ? Role::kWorking : Role::kDetour;
+    stale.selected = holding[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
     stale.manual = false;
     Rehold(state_, stale, std::move(holding));
     Connect(state_, stale, stale.selected);
@@ -360,7 +362,7 @@ absl::Status Load(State& state, Serial serial, Record record) {
   if (state.Find(record.request.name) != nullptr) return Invalid("it is stored twice");
   Lightpath& lightpath =
       state.Add(serial, std::move(record.request), std::move(holding), Stage::kEstablished);
-  if (state.RouteOf(lightpath, Role::kWorking).empty()) {
+  if (state.RouteOf(lightpath, RouteRole::kWorking).empty()) {
     StartWaiting(state, lightpath);
     return absl::OkStatus();
   }

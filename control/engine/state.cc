@@ -30,7 +30,7 @@ absl::StatusOr<Lightpath*> State::Named(const std::string& name) const {
   return absl::NotFoundError(fmt::format("no lightpath is named {}", Quoted(name)));
 }
 
-Lightpath& State::Add(Serial serial, Request request, Holding holding, Stage stage) {
+Lightpath& State::Add(Serial serial, LightpathRequest request, Holding holding, Stage stage) {
   if (free_ids.empty()) free_ids.push_back(lightpaths.Add(nullptr));
   const LightpathId id = free_ids.back();
   free_ids.pop_back();
@@ -77,7 +77,7 @@ void State::Remove(Lightpath& lightpath) {
 }
 
 void State::TakePorts(Lightpath& lightpath) {
-  const Request& request = lightpath.request;
+  const LightpathRequest& request = lightpath.request;
   lightpath.holds_ports =
       ports.IsFree(lightpath.source, request.source_port, lightpath.source_sides()) &&
       ports.IsFree(lightpath.destination, request.destination_port, lightpath.destination_sides());
@@ -95,7 +95,7 @@ void State::RetakePorts() {
   }
 }
 
-Demand State::DemandFor(const Request& request) const {
+Demand State::DemandFor(const LightpathRequest& request) const {
   Demand demand = DemandOf(*network, request);
   for (const std::string& name : request.constraints.diverse_from) {
     if (const Lightpath* peer = Find(name)) AvoidPeer(*network, ledger[peer->id], demand);

@@ -1,5 +1,5 @@
 // All that the engine knows. The files beside this one are the engine's behaviour, as functions
-// over it; only engine.h is for callers.
+// over it; only engine.h, messages.h and window.h are for callers.
 #pragma once
 
 #include <cstdint>
@@ -19,9 +19,9 @@
 #include "control/engine/link_health.h"
 #include "control/engine/maintenance.h"
 #include "control/engine/messages.h"
-#include "control/engine/ports.h"
 #include "control/routing/conditions.h"
 #include "control/routing/ledger.h"
+#include "control/routing/ports.h"
 #include "control/routing/router.h"
 
 namespace lightpath {
@@ -40,14 +40,14 @@ struct Waiter {
   enum class For : uint8_t { kStore, kLight, kDelete, kMove };
   For what;
   Answer answer;
-  Role goal = Role::kWorking;  // Of a move.
+  RouteRole goal = RouteRole::kWorking;  // Of a move.
 };
 
 // A lightpath's routes are in the ledger, and its cross-connects in the fabric.
 struct Lightpath {
   LightpathId id;
   Serial serial = 0;
-  Request request;  // With its ports.
+  LightpathRequest request;  // With its ports.
   NodeId source;
   NodeId destination;
 
@@ -59,8 +59,8 @@ struct Lightpath {
 
   // The route that the two ends connect to, and a second whose transit nodes are kept lit during a
   // planned move: the new route before the ends switch, and the old one (`leaving`) after.
-  Role selected = Role::kWorking;
-  std::optional<Role> standby;
+  RouteRole selected = RouteRole::kWorking;
+  std::optional<RouteRole> standby;
   bool leaving = false;
   bool rewire = false;  // Its routes have changed since the fabric was last told.
   bool manual = false;
@@ -75,7 +75,7 @@ struct Lightpath {
 
   // As the last event told it.
   struct Told {
-    std::optional<Role> active;
+    std::optional<RouteRole> active;
     bool exposed = false;
     bool manual = false;
     friend bool operator==(const Told&, const Told&) = default;
@@ -103,7 +103,7 @@ struct State {
   Lightpath* Find(LightpathId id) const { return lightpaths[id].get(); }
   Lightpath* Find(const std::string& name) const;
   absl::StatusOr<Lightpath*> Named(const std::string& name) const;
-  const Route& RouteOf(const Lightpath& lightpath, Role role) const {
+  const Route& RouteOf(const Lightpath& lightpath, RouteRole role) const {
     return ledger[lightpath.id][role];
   }
 
@@ -112,7 +112,7 @@ struct State {
   }
 
   // The request must have been checked, and have its ports.
-  Lightpath& Add(Serial serial, Request request, Holding holding, Stage stage);
+  Lightpath& Add(Serial serial, LightpathRequest request, Holding holding, Stage stage);
   // Frees the name for another lightpath.
   void Unlist(const Lightpath& lightpath);
   void Remove(Lightpath& lightpath);
@@ -122,7 +122,7 @@ struct State {
   void RetakePorts();
 
   // With what diversity from other lightpaths asks of it at this moment.
-  Demand DemandFor(const Request& request) const;
+  Demand DemandFor(const LightpathRequest& request) const;
   // Marks the record to be written soon.
   void Touch(const Lightpath& lightpath);
   // Stores the record now, and then calls `then` and steers the lightpath.

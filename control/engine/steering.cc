@@ -33,10 +33,10 @@ Time RetryTime(const State& state, const Lightpath& lightpath) {
 
 // What an operator asked for lapses once a failure stands in its way.
 void DropLapsedOrders(State& state, Lightpath& lightpath) {
-  const bool manual = lightpath.manual && IsUsable(state, lightpath, Role::kBackup);
-  const bool arrived = lightpath.selected == Role::kWorking && !lightpath.standby;
-  const bool homeward =
-      lightpath.homeward && !arrived && !IsCut(state, state.RouteOf(lightpath, Role::kWorking));
+  const bool manual = lightpath.manual && IsUsable(state, lightpath, RouteRole::kBackup);
+  const bool arrived = lightpath.selected == RouteRole::kWorking && !lightpath.standby;
+  const bool homeward = lightpath.homeward && !arrived &&
+                        !IsCut(state, state.RouteOf(lightpath, RouteRole::kWorking));
   if (manual != lightpath.manual || homeward != lightpath.homeward) state.Touch(lightpath);
   lightpath.manual = manual;
   lightpath.homeward = homeward;
@@ -63,7 +63,7 @@ void Flee(State& state, Lightpath& lightpath) {
       Lightpath& other = *state.Find(id);
       other.manual = false;
       state.Touch(other);
-      Connect(state, other, Role::kWorking);
+      Connect(state, other, RouteRole::kWorking);
       state.agenda.urgent.Add(id);
     }
     state.agenda.stranded.erase(lightpath.id);
@@ -74,30 +74,31 @@ void Flee(State& state, Lightpath& lightpath) {
   // route that only a device holds up may be lit for all we know, and is left alone.
   const bool dark = IsCut(state, state.RouteOf(lightpath, lightpath.selected)) ||
                     IsTaken(state, lightpath, lightpath.selected);
-  Connect(state, lightpath, dark ? Role::kWorking : lightpath.selected);
+  Connect(state, lightpath, dark ? RouteRole::kWorking : lightpath.selected);
   if (IsRestored(lightpath.protection()) && state.agenda.stranded.insert(lightpath.id).second) {
     state.agenda.restore_at = state.now;
   }
 }
 
-Role Goal(State& state, const Lightpath& lightpath) {
-  if (lightpath.manual) return Role::kBackup;
-  if (lightpath.selected == Role::kWorking || !IsUsable(state, lightpath, Role::kWorking)) {
+RouteRole Goal(State& state, const Lightpath& lightpath) {
+  if (lightpath.manual) return RouteRole::kBackup;
+  if (lightpath.selected == RouteRole::kWorking ||
+      !IsUsable(state, lightpath, RouteRole::kWorking)) {
     return lightpath.selected;
   }
   if (!MaySwitch(state, lightpath)) return lightpath.selected;
-  if (lightpath.homeward) return Role::kWorking;
+  if (lightpath.homeward) return RouteRole::kWorking;
   if (lightpath.request.non_revertive ||
-      Crosses(state.conditions, state.RouteOf(lightpath, Role::kWorking), &Closure::drained)) {
+      Crosses(state.conditions, state.RouteOf(lightpath, RouteRole::kWorking), &Closure::drained)) {
     return lightpath.selected;
   }
   // Counting from the last repair is what makes a flapping link restart the wait.
   Time whole_since = Time::min();
-  for (const Hop& hop : state.RouteOf(lightpath, Role::kWorking)) {
+  for (const Hop& hop : state.RouteOf(lightpath, RouteRole::kWorking)) {
     whole_since = std::max(whole_since, state.health.since(LinkOf(hop.arc)));
   }
   const Duration wait = lightpath.request.wait_to_restore.value_or(state.settings.wait_to_restore);
-  return Reached(state, lightpath, whole_since + wait) ? Role::kWorking : lightpath.selected;
+  return Reached(state, lightpath, whole_since + wait) ? RouteRole::kWorking : lightpath.selected;
 }
 
 // The selected route is sound. Any move is a planned one: build, switch the ends, then remove.
@@ -114,21 +115,21 @@ void Roam(State& state, Lightpath& lightpath) {
   }
   if (lightpath.commanded) return;
 
-  const Role goal = Goal(state, lightpath);
+  const RouteRole goal = Goal(state, lightpath);
   if (goal == lightpath.selected) {
     Connect(state, lightpath, goal);
     return;
   }
   Connect(state, lightpath, lightpath.selected, goal);
-  const auto is_built = [&](Role role) {
+  const auto is_built = [&](RouteRole role) {
     return AllPatches(
         *state.network, state.RouteOf(lightpath, role), state.ServiceOf(lightpath),
         [&](const Patch& patch) { return state.fabric.IsReady(lightpath.id, patch); });
   };
   // The other leg of a 1+1 lightpath covers the switch, if it is lit first.
   const bool covered = lightpath.protection() == Protection::kOnePlusOne &&
-                       IsUsable(state, lightpath, Role::kBackup);
-  if (is_built(goal) && (!covered || is_built(Role::kBackup))) {
+                       IsUsable(state, lightpath, RouteRole::kBackup);
+  if (is_built(goal) && (!covered || is_built(RouteRole::kBackup))) {
     Connect(state, lightpath, goal, lightpath.selected);
     if (IsConnected(state, lightpath, goal)) state.agenda.urgent.Add(lightpath.id);
   } else {
@@ -144,7 +145,7 @@ void TellChanges(State& state, Lightpath& lightpath) {
   if (before == now) return;
   Event event{.kind = Event::Kind::kLightpathChanged,
               .subject = lightpath.request.name,
-              .active = now.active,
+              .active_role = now.active,
               .exposed = now.exposed};
   if (now.active && (!before || before->active != now.active)) {
     event.kind = Event::Kind::kLightpathUp;
@@ -163,7 +164,7 @@ void TellChanges(State& state, Lightpath& lightpath) {
 void AnswerMove(State& state, Lightpath& lightpath) {
   const auto waiter = std::ranges::find(lightpath.waiters, Waiter::For::kMove, &Waiter::what);
   if (waiter == lightpath.waiters.end() || lightpath.unstored > 0) return;
-  const Role goal = waiter->goal;
+  const RouteRole goal = waiter->goal;
   if (lightpath.selected == goal && !lightpath.standby && ActiveRole(state, lightpath) == goal) {
     AnswerAll(lightpath, Waiter::For::kMove, ViewOf(state, lightpath));
   } else if (!IsUsable(state, lightpath, goal)) {
@@ -216,7 +217,7 @@ void TellRoutes(State& state, Lightpath& lightpath, std::string detail) {
   state.events.push_back({.kind = Event::Kind::kLightpathChanged,
                           .subject = lightpath.request.name,
                           .detail = std::move(detail),
-                          .active = lightpath.told->active,
+                          .active_role = lightpath.told->active,
                           .exposed = lightpath.told->exposed});
 }
 

@@ -62,14 +62,16 @@ absl::StatusOr<std::vector<Move::Kind>> KindsNow(State& state, std::span<const M
 
 // The traffic stays on `lit`, in whichever role that now has, or else is on the working route.
 void Rehome(State& state, Lightpath& lightpath, const Routes& routes, Route lit, bool homeward) {
-  Role selected = lit.empty() || lit == routes.working ? Role::kWorking : Role::kDetour;
-  if (selected == Role::kDetour && !homeward && lit == routes.backup) selected = Role::kBackup;
+  RouteRole selected =
+      lit.empty() || lit == routes.working ? RouteRole::kWorking : RouteRole::kDetour;
+  if (selected == RouteRole::kDetour && !homeward && lit == routes.backup)
+    selected = RouteRole::kBackup;
   Holding holding = HoldingOf(state.ledger[lightpath.id].service, routes);
-  if (selected == Role::kDetour) holding[Role::kDetour] = std::move(lit);
+  if (selected == RouteRole::kDetour) holding[RouteRole::kDetour] = std::move(lit);
   lightpath.selected = selected;
   lightpath.standby.reset();
   lightpath.leaving = lightpath.manual = false;
-  lightpath.homeward = homeward && selected == Role::kDetour;
+  lightpath.homeward = homeward && selected == RouteRole::kDetour;
   Rehold(state, lightpath, std::move(holding));
   Connect(state, lightpath, selected);
   state.agenda.urgent.Add(lightpath.id);
@@ -96,7 +98,8 @@ bool TakeSide(State& state, std::span<const Move> moves, std::span<Lightpath* co
     if (!allowed()) return false;
   }
   for (const Mover& mover : movers) {
-    Route lit = traffic == Traffic::kOnWorking ? Route() : state.ledger[mover.id][Role::kDetour];
+    Route lit =
+        traffic == Traffic::kOnWorking ? Route() : state.ledger[mover.id][RouteRole::kDetour];
     Rehome(state, *state.Find(mover.id), *mover.to, std::move(lit), false);
   }
   return true;
@@ -106,16 +109,16 @@ enum class Progress : uint8_t { kArrived, kUnderWay, kStopped };
 
 Progress ProgressOf(const State& state, const Lightpath& member, bool halt) {
   if (member.stage == Stage::kStoring) return Progress::kUnderWay;
-  if (member.stage == Stage::kWaiting || !IsUsable(state, member, Role::kWorking)) {
+  if (member.stage == Stage::kWaiting || !IsUsable(state, member, RouteRole::kWorking)) {
     // Until it is back on its old route, it cannot be given that as its own.
-    return member.standby && member.selected == Role::kWorking ? Progress::kUnderWay
-                                                               : Progress::kStopped;
+    return member.standby && member.selected == RouteRole::kWorking ? Progress::kUnderWay
+                                                                    : Progress::kStopped;
   }
-  if (member.selected != Role::kWorking) {
+  if (member.selected != RouteRole::kWorking) {
     const bool held = halt || !member.homeward || !MaySwitch(state, member);
     return held ? Progress::kStopped : Progress::kUnderWay;
   }
-  if (!IsConnected(state, member, Role::kWorking)) return Progress::kUnderWay;
+  if (!IsConnected(state, member, RouteRole::kWorking)) return Progress::kUnderWay;
   const bool tidying =
       !halt && state.fabric.refusals(member.id).empty() && !state.fabric.IsSettled(member.id);
   return tidying ? Progress::kUnderWay : Progress::kArrived;
@@ -124,8 +127,8 @@ Progress ProgressOf(const State& state, const Lightpath& member, bool halt) {
 // Whether going back is no worse for the traffic than staying.
 bool MayUndo(const State& state, const Step& step, const Move& move, const Lightpath& member) {
   if (step.outage) return !move.from.working.empty() && !IsCut(state, move.from.working);
-  return member.selected == Role::kDetour && !move.from.working.empty() &&
-         !IsCut(state, state.RouteOf(member, Role::kDetour));
+  return member.selected == RouteRole::kDetour && !move.from.working.empty() &&
+         !IsCut(state, state.RouteOf(member, RouteRole::kDetour));
 }
 
 bool IsLitOn(const State& state, const Lightpath& lightpath, const Route& route) {
@@ -259,7 +262,7 @@ Step ResumeStep(State& state, const Window& window) {
   for (const Move& move : moves) {
     Lightpath* member = state.Find(move.lightpath);
     const auto holds = [&](const Routes& routes) {
-      return state.RouteOf(*member, Role::kWorking) == routes.working;
+      return state.RouteOf(*member, RouteRole::kWorking) == routes.working;
     };
     const bool same = member != nullptr && member->stage == Stage::kEstablished &&
                       !move.to.working.empty() && (holds(move.from) || holds(move.to));

@@ -21,7 +21,7 @@ class Rehearsal {
   ~Rehearsal() {
     for (const LinkId link : cut_) state_.conditions.closures[link].cut = false;
     for (auto& [id, before] : saved_) {
-      state_.ledger.SetRoute(id, Role::kDetour, std::move(before.detour));
+      state_.ledger.SetRoute(id, RouteRole::kDetour, std::move(before.detour));
       state_.ledger.EngageBackup(id, before.backup_engaged);
     }
   }
@@ -78,8 +78,8 @@ class Rehearsal {
 
   void Vacate(LightpathId id) {
     const Holding& holding = state_.ledger[id];
-    saved_.try_emplace(id, Saved{holding[Role::kDetour], holding.backup_engaged});
-    state_.ledger.SetRoute(id, Role::kDetour, {});
+    saved_.try_emplace(id, Saved{holding[RouteRole::kDetour], holding.backup_engaged});
+    state_.ledger.SetRoute(id, RouteRole::kDetour, {});
     state_.ledger.EngageBackup(id, false);
   }
 
@@ -87,9 +87,9 @@ class Rehearsal {
     const std::optional<Refuge> refuge = FindRefuge(state_, lightpath);
     if (!refuge) return false;
     for (const LightpathId id : refuge->yielding) Vacate(id);
-    if (refuge->role == Role::kBackup) {
+    if (refuge->role == RouteRole::kBackup) {
       state_.ledger.EngageBackup(lightpath.id, true);
-      Preempt(lightpath, state_.RouteOf(lightpath, Role::kBackup));
+      Preempt(lightpath, state_.RouteOf(lightpath, RouteRole::kBackup));
     }
     outcomes_[lightpath.request.name] = Outcome::kSwitched;
     return true;

@@ -46,7 +46,8 @@ absl::Status CheckTimes(const WindowRequest& request, Date today) {
   if (request.move_time && *request.move_time >= request.duration) {
     return Invalid("move_time must be shorter than the duration");
   }
-  if (request.start && !request.repeat_every && *request.start + request.duration <= today) {
+  if (request.start_time && !request.repeat_every &&
+      *request.start_time + request.duration <= today) {
     return Invalid("the window would have closed already");
   }
   return absl::OkStatus();
@@ -97,7 +98,7 @@ void AnswerOnceStored(State& state, Serial serial, WindowAnswer answer,
     if (!result.ok()) {
       answer(result);
     } else if (windows.contains(serial)) {
-      answer(windows.at(serial));
+      answer(ViewOf(state, windows.at(serial)));
     } else {
       answer(Refuse(Reason::kInterrupted, "the window was deleted meanwhile"));
     }
@@ -194,8 +195,8 @@ void CreateWindow(State& state, WindowRequest request, WindowAnswer answer) {
   const Serial serial = ++maintenance.last_serial;
   const Date today = maintenance.DateAt(state.now);
   Window& window = maintenance.windows[serial];
-  if (request.start || !request.dry_run) {
-    window.opens = NextOpening(request, request.start.value_or(today), today);
+  if (request.start_time || !request.dry_run) {
+    window.opens = NextOpening(request, request.start_time.value_or(today), today);
   }
   window.request = std::move(request);
   maintenance.unstored.insert(serial);
@@ -232,7 +233,7 @@ void ApproveWindow(State& state, const std::string& name, WindowAnswer answer) {
     Window& unapproved = state.maintenance.windows.at(serial);
     if (stored || unapproved.state != WindowState::kScheduled) return;
     unapproved.approved = false;
-    unapproved.opens = unapproved.request.start;
+    unapproved.opens = unapproved.request.start_time;
     Announce(state, serial, WindowState::kProposed, "its approval could not be stored");
   });
 }

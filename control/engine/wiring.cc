@@ -14,16 +14,18 @@ namespace {
 std::vector<Patch> WantedPatches(const State& state, const Lightpath& lightpath) {
   const Holding& holding = state.ledger[lightpath.id];
   const bool bridged = lightpath.protection() == Protection::kOnePlusOne;
-  const bool may_collide = !holding[Role::kDetour].empty();
+  const bool may_collide = !holding[RouteRole::kDetour].empty();
   std::vector<Patch> patches;
-  patches.reserve(2 * (holding[Role::kWorking].size() + holding[lightpath.selected].size() + 2));
+  patches.reserve(2 *
+                  (holding[RouteRole::kWorking].size() + holding[lightpath.selected].size() + 2));
 
-  const auto add = [&](Role role) {
+  const auto add = [&](RouteRole role) {
     if (lightpath.protection() == Protection::kPreemptible && IsTaken(state, lightpath, role)) {
       return;
     }
     // A port can bridge to two routes, and no more.
-    const Role twin = lightpath.selected == Role::kBackup ? Role::kWorking : Role::kBackup;
+    const RouteRole twin =
+        lightpath.selected == RouteRole::kBackup ? RouteRole::kWorking : RouteRole::kBackup;
     const bool with_ends = role == lightpath.selected || (bridged && role == twin);
     const auto earlier = static_cast<ptrdiff_t>(may_collide ? patches.size() : 0);
     AllPatches(*state.network, holding[role], state.ServiceOf(lightpath), [&](const Patch& patch) {
@@ -37,41 +39,42 @@ std::vector<Patch> WantedPatches(const State& state, const Lightpath& lightpath)
   };
   add(lightpath.selected);
   if (lightpath.standby) add(*lightpath.standby);
-  for (const Role role : {Role::kWorking, Role::kBackup}) {
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
     const bool added = role == lightpath.selected || role == lightpath.standby;
-    if (!added && (role == Role::kWorking || bridged)) add(role);
+    if (!added && (role == RouteRole::kWorking || bridged)) add(role);
   }
   return patches;
 }
 
-void WakeBorrowers(State& state, const Lightpath& lightpath, Role role) {
+void WakeBorrowers(State& state, const Lightpath& lightpath, RouteRole role) {
   for (const Claim& claim :
        state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kBorrowed)) {
     state.agenda.urgent.Add(claim.holder);
   }
 }
 
-void NoteTaken(State& state, Lightpath& lightpath, Role role) {
+void NoteTaken(State& state, Lightpath& lightpath, RouteRole role) {
   WakeBorrowers(state, lightpath, role);
   // Finding the sharers is left to the background, since it would slow a switch-over.
   lightpath.displaced_sharers = true;
   state.agenda.Review(lightpath.id, state.now);
 }
 
-void NoteFreed(State& state, const Lightpath& lightpath, Role role) {
+void NoteFreed(State& state, const Lightpath& lightpath, RouteRole role) {
   WakeBorrowers(state, lightpath, role);
   state.agenda.CapacityReturned(state.now);
 }
 
 void DropDetour(State& state, const Lightpath& lightpath) {
-  if (state.RouteOf(lightpath, Role::kDetour).empty()) return;
-  NoteFreed(state, lightpath, Role::kDetour);
-  state.ledger.SetRoute(lightpath.id, Role::kDetour, {});
+  if (state.RouteOf(lightpath, RouteRole::kDetour).empty()) return;
+  NoteFreed(state, lightpath, RouteRole::kDetour);
+  state.ledger.SetRoute(lightpath.id, RouteRole::kDetour, {});
 }
 
 }  // namespace
 
-void Connect(State& state, Lightpath& lightpath, Role selected, std::optional<Role> standby) {
+void Connect(State& state, Lightpath& lightpath, RouteRole selected,
+             std::optional<RouteRole> standby) {
   const bool same = selected == lightpath.selected && standby == lightpath.standby;
   if (same && !lightpath.rewire) return;
   if (selected != lightpath.selected) state.Touch(lightpath);
@@ -80,14 +83,14 @@ void Connect(State& state, Lightpath& lightpath, Role selected, std::optional<Ro
   lightpath.standby = standby;
   lightpath.rewire = false;
 
-  const auto in_use = [&](Role role) { return selected == role || standby == role; };
-  if (!in_use(Role::kDetour)) DropDetour(state, lightpath);
-  if (in_use(Role::kBackup) != state.ledger[lightpath.id].backup_engaged) {
-    state.ledger.EngageBackup(lightpath.id, in_use(Role::kBackup));
-    if (in_use(Role::kBackup)) {
-      NoteTaken(state, lightpath, Role::kBackup);
+  const auto in_use = [&](RouteRole role) { return selected == role || standby == role; };
+  if (!in_use(RouteRole::kDetour)) DropDetour(state, lightpath);
+  if (in_use(RouteRole::kBackup) != state.ledger[lightpath.id].backup_engaged) {
+    state.ledger.EngageBackup(lightpath.id, in_use(RouteRole::kBackup));
+    if (in_use(RouteRole::kBackup)) {
+      NoteTaken(state, lightpath, RouteRole::kBackup);
     } else {
-      NoteFreed(state, lightpath, Role::kBackup);
+      NoteFreed(state, lightpath, RouteRole::kBackup);
     }
   }
   state.fabric.Want(lightpath.id, WantedPatches(state, lightpath));
@@ -95,16 +98,17 @@ void Connect(State& state, Lightpath& lightpath, Role selected, std::optional<Ro
 
 void TakeDetour(State& state, Lightpath& lightpath, Route detour) {
   DropDetour(state, lightpath);
-  state.ledger.SetRoute(lightpath.id, Role::kDetour, std::move(detour));
-  NoteTaken(state, lightpath, Role::kDetour);
+  state.ledger.SetRoute(lightpath.id, RouteRole::kDetour, std::move(detour));
+  NoteTaken(state, lightpath, RouteRole::kDetour);
   state.Touch(lightpath);
   lightpath.rewire = true;
-  Connect(state, lightpath, Role::kDetour);
+  Connect(state, lightpath, RouteRole::kDetour);
 }
 
 void Rehold(State& state, Lightpath& lightpath, Holding holding) {
-  if (state.ledger[lightpath.id].backup_engaged) WakeBorrowers(state, lightpath, Role::kBackup);
-  NoteFreed(state, lightpath, Role::kDetour);
+  if (state.ledger[lightpath.id].backup_engaged)
+    WakeBorrowers(state, lightpath, RouteRole::kBackup);
+  NoteFreed(state, lightpath, RouteRole::kDetour);
   state.ledger.Set(lightpath.id, std::move(holding));
   state.Touch(lightpath);
   lightpath.rewire = true;

@@ -9,8 +9,8 @@ namespace lightpath {
 
 // Connects the ends to `selected`, and keeps the transit nodes of `standby` lit too. A detour that
 // is neither is given up. Borrowers of the channels taken or freed are steered in turn.
-void Connect(State& state, Lightpath& lightpath, Role selected,
-             std::optional<Role> standby = std::nullopt);
+void Connect(State& state, Lightpath& lightpath, RouteRole selected,
+             std::optional<RouteRole> standby = std::nullopt);
 
 // Replaces the lightpath's detour, and connects the ends to it.
 void TakeDetour(State& state, Lightpath& lightpath, Route detour);

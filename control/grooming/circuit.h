@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "control/migration/snapshot.h"
+#include "control/routing/ledger.h"
 #include "lightpath/request.h"
 
 namespace lightpath {

@@ -15,7 +15,7 @@ constexpr int kMostAttempts = 64;
 
 double Gigabits(uint64_t mbps) { return static_cast<double>(mbps) / 1000; }
 
-Request RequestFor(const Network& network, const Carrier& carrier, Protection protection) {
+LightpathRequest RequestFor(const Network& network, const Carrier& carrier, Protection protection) {
   return {.name = carrier.name,
           .source = carrier.source,
           .destination = carrier.destination,

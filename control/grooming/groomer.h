@@ -22,8 +22,8 @@ class Underlay {
   virtual ~Underlay() = default;
 
   virtual absl::StatusOr<std::shared_ptr<const Network>> network() = 0;
-  virtual absl::Status CanLight(const Request& request) = 0;
-  virtual absl::Status Light(const Request& request, const Routes& given) = 0;
+  virtual absl::Status CanLight(const LightpathRequest& request) = 0;
+  virtual absl::Status Light(const LightpathRequest& request, const Routes& given) = 0;
   virtual absl::Status Darken(const std::string& lightpath) = 0;
   virtual absl::StatusOr<Wellness> Check(const std::string& lightpath) = 0;
   // The names of all lightpaths that start with kCarrierPrefix.

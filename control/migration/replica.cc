@@ -36,9 +36,9 @@ LightpathId Roster::Find(const std::string& name) const {
   return found == ids_.end() ? LightpathId() : found->second;
 }
 
-int64_t ScoreOf(Aim aim, const Usage& usage) {
-  if (aim == Aim::kFewestMoves) return 0;
-  return aim == Aim::kPack ? usage.channels : usage.channel_links;
+int64_t ScoreOf(WindowGoal goal, const Usage& usage) {
+  if (goal == WindowGoal::kFewestMoves) return 0;
+  return goal == WindowGoal::kPack ? usage.channels : usage.channel_links;
 }
 
 Replica::Replica(const Roster& roster)
@@ -46,8 +46,8 @@ Replica::Replica(const Roster& roster)
   for (const LightpathId id : roster.ids()) ledger_.Set(id, roster[id].holding);
 }
 
-std::optional<Role> Replica::active(LightpathId id) const {
-  return last_moves_[id] > 0 ? Role::kWorking : (*roster_)[id].active;
+std::optional<RouteRole> Replica::active(LightpathId id) const {
+  return last_moves_[id] > 0 ? RouteRole::kWorking : (*roster_)[id].active;
 }
 
 Need Replica::need(LightpathId id) const {
@@ -68,7 +68,7 @@ absl::Status Replica::Play(std::span<const Move> step) {
     if (std::ranges::count(movers, id, &Mover::id) > 0) return Forbidden(move, "it moves twice");
     const Booking& booking = (*roster_)[id];
     if (booking.request.pinned ||
-        (booking.keeps_working && move.to.working != booking.holding[Role::kWorking])) {
+        (booking.keeps_working && move.to.working != booking.holding[RouteRole::kWorking])) {
       return Forbidden(move, "it is pinned");
     }
     if (moves_.size() + movers.size() >= snapshot.max_moves) {
@@ -116,7 +116,7 @@ Usage Replica::usage() const {
 
 Merit Replica::merit() const {
   const Usage usage = SpectrumUsage(ledger_);
-  Merit merit{.score = ScoreOf(roster_->snapshot().aim, usage),
+  Merit merit{.score = ScoreOf(roster_->snapshot().goal, usage),
               .moves = moves_.size(),
               .channel_links = usage.channel_links};
   for (const LightpathId id : roster_->ids()) {

@@ -64,7 +64,7 @@ using Shortfall = std::vector<std::pair<Need, uint32_t>>;
 // How plans are ranked. Less is better.
 struct Merit {
   Shortfall shortfall;
-  int64_t score = 0;  // Under the aim.
+  int64_t score = 0;  // Under the goal.
   size_t outages = 0;
   size_t hits = 0;  // Moves of traffic, outages included.
   size_t moves = 0;
@@ -73,7 +73,7 @@ struct Merit {
   friend auto operator<=>(const Merit&, const Merit&) = default;
 };
 
-int64_t ScoreOf(Aim aim, const Usage& usage);
+int64_t ScoreOf(WindowGoal goal, const Usage& usage);
 
 // A snapshot's lightpaths, on which moves can be played by the rules. It can be copied.
 class Replica {
@@ -83,7 +83,7 @@ class Replica {
 
   const Roster& roster() const { return *roster_; }
   const Ledger& ledger() const { return ledger_; }
-  std::optional<Role> active(LightpathId id) const;
+  std::optional<RouteRole> active(LightpathId id) const;
   Need need(LightpathId id) const;
   Demand DemandFor(LightpathId id) const;
 

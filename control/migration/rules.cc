@@ -10,11 +10,11 @@
 namespace lightpath {
 namespace {
 
-constexpr std::array kReserved = {Role::kWorking, Role::kBackup};
+constexpr std::array kReserved = {RouteRole::kWorking, RouteRole::kBackup};
 
-absl::Status Wrong(Role role, const std::string& what) {
+absl::Status Wrong(RouteRole role, const std::string& what) {
   return absl::FailedPreconditionError(
-      fmt::format("its {} {}", role == Role::kBackup ? "backup" : "working route", what));
+      fmt::format("its {} {}", role == RouteRole::kBackup ? "backup" : "working route", what));
 }
 
 std::string Place(const Network& network, ArcId arc, Slot slot) {
@@ -27,8 +27,8 @@ std::string Place(const Network& network, ArcId arc, Slot slot) {
                      Quoted(network.link(link).name));
 }
 
-absl::Status CheckShape(const Network& network, const Demand& demand, const Route& route, Role role,
-                        bool converters) {
+absl::Status CheckShape(const Network& network, const Demand& demand, const Route& route,
+                        RouteRole role, bool converters) {
   std::vector<NodeId> passed{demand.source};
   for (const Hop& hop : route) {
     if (network.retired(LinkOf(hop.arc)) || network.tail(hop.arc) != passed.back() ||
@@ -73,11 +73,12 @@ absl::Status CheckShapes(const Ledger& ledger, const Conditions& conditions,
                          std::span<const Mover> movers, DemandNow demand_of) {
   for (const Mover& mover : movers) {
     const Demand demand = demand_of(mover.id);
-    LP_RETURN_IF_ERROR(CheckShape(ledger.network(), demand, mover.to->working, Role::kWorking,
+    LP_RETURN_IF_ERROR(CheckShape(ledger.network(), demand, mover.to->working, RouteRole::kWorking,
                                   conditions.converters));
     if (mover.to->backup.empty()) continue;
-    if (!HasBackup(demand.service.protection)) return Wrong(Role::kBackup, "is not of its class");
-    LP_RETURN_IF_ERROR(CheckShape(ledger.network(), demand, mover.to->backup, Role::kBackup,
+    if (!HasBackup(demand.service.protection))
+      return Wrong(RouteRole::kBackup, "is not of its class");
+    LP_RETURN_IF_ERROR(CheckShape(ledger.network(), demand, mover.to->backup, RouteRole::kBackup,
                                   conditions.converters));
   }
   return absl::OkStatus();
@@ -87,12 +88,12 @@ absl::Status CheckHeld(const Ledger& ledger, const Mover& mover, const Demand& d
                        const Holding& before) {
   const Network& network = ledger.network();
   if (!Diverse(network, mover.to->working, mover.to->backup, demand.service.diversity())) {
-    return Wrong(Role::kBackup, "shares a risk with its working route");
+    return Wrong(RouteRole::kBackup, "shares a risk with its working route");
   }
   if (network.has_relays() && Overlap(mover.to->working, mover.to->backup, true)) {
-    return Wrong(Role::kBackup, "shares a regenerator or converter with its working route");
+    return Wrong(RouteRole::kBackup, "shares a regenerator or converter with its working route");
   }
-  for (const Role role : kReserved) {
+  for (const RouteRole role : kReserved) {
     const Route& route = (*mover.to)[role];
     if (!route.empty() && route != before[role] && !Obeys(network, demand, route, role)) {
       return Wrong(role, "breaks a constraint");
@@ -115,13 +116,13 @@ absl::Status CheckOpen(const Ledger& ledger, const Conditions& conditions, const
   // A lightpath that cannot leave a drained link altogether can still take its traffic off it.
   const bool was_on_drained = IsOnDrained(conditions, before);
   const bool two_way = before.service.two_way;
-  for (const Role role : kReserved) {
+  for (const RouteRole role : kReserved) {
     for (const Hop& hop : CellsOf((*mover.to)[role], before.service)) {
       std::vector<Claim> engaged;
       ledger.AddRivals(mover.id, hop, two_way, Tenure::kEngaged, engaged);
       const Closure closure = conditions.closures[LinkOf(hop.arc)];
       if (closure.cut || closure.device_away || closure.rigid ||
-          (closure.drained && (role == Role::kWorking || !was_on_drained)) ||
+          (closure.drained && (role == RouteRole::kWorking || !was_on_drained)) ||
           conditions.foreign.HasAny(hop, two_way) || conditions.stuck.HasAny(hop, two_way) ||
           !engaged.empty()) {
         return Wrong(role, "cannot use " + Place(ledger.network(), hop.arc, hop.slot));
@@ -134,21 +135,20 @@ absl::Status CheckOpen(const Ledger& ledger, const Conditions& conditions, const
 }  // namespace
 
 std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const Service& service,
-                            const Routes& routes, Role role) {
+                            const Routes& routes, RouteRole role) {
   const Tenure tenure = TenureOf(service.protection, role);
   const auto may_share = [&](const Claim& claim) {
     if (tenure != Tenure::kShared || claim.tenure != Tenure::kShared) {
-      return Lends(tenure, claim.tenure) || Lends(claim.tenure, tenure);
+      return MayOverlap(tenure, claim.tenure);
     }
     const Holding& other = ledger[claim.holder];
-    return Diverse(ledger.network(), routes.working, other[Role::kWorking],
+    return Diverse(ledger.network(), routes.working, other[RouteRole::kWorking],
                    (service.node_diverse ? service : other.service).diversity());
   };
   std::vector<Claim> claims;
   ForCells(routes[role], service, [&](const Hop& cell, bool two_way) {
     for (const Claim& claim : ledger.ClaimsOn(LinkOf(cell.arc))) {
-      if (claim.slot.Overlaps(cell.slot) && claim.holder != id &&
-          (two_way || claim.Covers(cell.arc)) && !may_share(claim)) {
+      if (claim.Meets(cell, two_way) && claim.holder != id && !may_share(claim)) {
         claims.push_back(claim);
       }
     }
@@ -156,7 +156,7 @@ std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const Service&
   return claims;
 }
 
-Move::Kind KindOf(const Holding& holding, std::optional<Role> active, const Routes& to) {
+Move::Kind KindOf(const Holding& holding, std::optional<RouteRole> active, const Routes& to) {
   if (!active) return Move::Kind::kLight;
   if (holding[*active] == to.working) return Move::Kind::kReserve;
   // On the channel that it is using, the new route cannot be built beside the old.

@@ -15,16 +15,16 @@ namespace lightpath {
 
 // The claims of others that keep a lightpath from holding one of these routes.
 std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const Service& service,
-                            const Routes& routes, Role role);
+                            const Routes& routes, RouteRole role);
 
 // What it would take to get from one holding to those routes, with nobody else in the way.
-Move::Kind KindOf(const Holding& holding, std::optional<Role> active, const Routes& to);
+Move::Kind KindOf(const Holding& holding, std::optional<RouteRole> active, const Routes& to);
 
 // One lightpath's part in a step.
 struct Mover {
   LightpathId id;
   const Routes* to;
-  std::optional<Role> active;
+  std::optional<RouteRole> active;
 };
 using DemandNow = absl::FunctionRef<Demand(LightpathId)>;
 

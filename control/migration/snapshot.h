@@ -1,6 +1,7 @@
 // A network with its lightpaths at one moment, and the moves that take it somewhere better.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -19,28 +20,12 @@
 
 namespace lightpath {
 
-// What a lightpath reserves.
-struct Routes {
-  Route working;
-  Route backup;
-
-  const Route& operator[](Role role) const { return role == Role::kBackup ? backup : working; }
-  friend bool operator==(const Routes&, const Routes&) = default;
-};
-
-inline Routes RoutesOf(const Holding& holding) {
-  return {holding[Role::kWorking], holding[Role::kBackup]};
-}
-inline Holding HoldingOf(const Service& service, const Routes& routes) {
-  return {service, {routes.working, routes.backup}};
-}
-
 // One lightpath, or one that is wanted, which holds nothing.
 struct Booking {
-  Request request;  // It stays as it is if this says that it is pinned.
+  LightpathRequest request;  // It stays as it is if this says that it is pinned.
   Holding holding;
-  std::optional<Role> active;  // The route that carries its traffic.
-  bool keeps_working = false;  // Only its backup may change.
+  std::optional<RouteRole> active;  // The route that carries its traffic.
+  bool keeps_working = false;       // Only its backup may change.
   bool may_go_dark = false;
 };
 
@@ -48,10 +33,15 @@ struct Snapshot {
   explicit Snapshot(std::shared_ptr<const Network> plant)
       : network(std::move(plant)), conditions(*network) {}
 
+  bool all_two_way() const {
+    return std::ranges::none_of(
+        bookings, [](const Booking& booking) { return booking.request.unidirectional; });
+  }
+
   std::shared_ptr<const Network> network;
   Conditions conditions;  // Its closures, what is foreign, and whether there are converters.
   IdVector<LightpathId, Booking> bookings;  // No two have one name.
-  Aim aim = Aim::kPack;
+  WindowGoal goal = WindowGoal::kPack;
   size_t max_moves = kAnyMoves;
 };
 

@@ -7,7 +7,7 @@ namespace lightpath {
 namespace {
 
 bool IsUsableBackup(const Ledger& ledger, const Conditions& conditions, LightpathId id) {
-  const Route& backup = ledger[id][Role::kBackup];
+  const Route& backup = ledger[id][RouteRole::kBackup];
   const bool two_way = ledger[id].service.two_way;
   const auto usable = [&](const Hop& hop) {
     const Closure closure = conditions.closures[LinkOf(hop.arc)];
@@ -32,42 +32,38 @@ bool IsOnDrained(const Conditions& conditions, const Holding& holding) {
 }
 
 bool HasSpareRoute(const Conditions& conditions, const Holding& holding,
-                   std::optional<Role> active) {
-  const auto is_spare = [&](Role role) {
+                   std::optional<RouteRole> active) {
+  const auto is_spare = [&](RouteRole role) {
     return role != active && !holding[role].empty() &&
            !Crosses(conditions, holding[role], &Closure::cut);
   };
   return active && HasBackup(holding.service.protection) &&
-         (is_spare(Role::kWorking) || is_spare(Role::kBackup));
+         (is_spare(RouteRole::kWorking) || is_spare(RouteRole::kBackup));
 }
 
 Need NeedOf(const Ledger& ledger, const Conditions& conditions, LightpathId id,
-            std::optional<Role> active) {
+            std::optional<RouteRole> active) {
   const Holding& holding = ledger[id];
-  if (holding[Role::kWorking].empty()) return Need::kRoom;
+  if (holding[RouteRole::kWorking].empty()) return Need::kRoom;
   if (!active) return Need::kLight;
   if (Crosses(conditions, holding[*active], &Closure::drained) ||
-      Crosses(conditions, holding[Role::kWorking], &Closure::drained)) {
+      Crosses(conditions, holding[RouteRole::kWorking], &Closure::drained)) {
     return Need::kDraining;
   }
   if (HasBackup(holding.service.protection) &&
       (!IsUsableBackup(ledger, conditions, id) ||
-       Crosses(conditions, holding[Role::kWorking], &Closure::cut))) {
+       Crosses(conditions, holding[RouteRole::kWorking], &Closure::cut))) {
     return Need::kBackup;
   }
-  return active == Role::kWorking ? Need::kNothing : Need::kHomecoming;
+  return active == RouteRole::kWorking ? Need::kNothing : Need::kHomecoming;
 }
 
 Usage SpectrumUsage(const Ledger& ledger) {
   Usage usage;
-  const size_t words = ledger.held(Tenure::kExclusive).words();
   for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
     if (ledger.network().IsGear(LinkOf(arc))) continue;
-    for (size_t i = 0; i < words; ++i) {
-      Word held = 0;
-      for (size_t tenure = 0; tenure < kTenures; ++tenure) {
-        held |= ledger.held(static_cast<Tenure>(tenure))[arc][i];
-      }
+    for (size_t i = 0; i < ledger.words(); ++i) {
+      const Word held = ledger.AnyHeld(arc, i);
       if (held == 0) continue;
       usage.channel_links += std::popcount(held);
       usage.channels = std::max<int>(usage.channels, i * kWordBits + std::bit_width(held));

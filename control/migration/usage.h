@@ -23,13 +23,13 @@ enum class Need : uint8_t {
 inline constexpr size_t kNeeds = 6;
 
 Need NeedOf(const Ledger& ledger, const Conditions& conditions, LightpathId id,
-            std::optional<Role> active);
+            std::optional<RouteRole> active);
 
 bool Crosses(const Conditions& conditions, const Route& route, bool Closure::* closure);
 bool IsOnDrained(const Conditions& conditions, const Holding& holding);
 // Whether the traffic has a reserved route to flee to that is not cut.
 bool HasSpareRoute(const Conditions& conditions, const Holding& holding,
-                   std::optional<Role> active);
+                   std::optional<RouteRole> active);
 
 struct Usage {
   int channels = 0;  // The highest that is held, plus one.

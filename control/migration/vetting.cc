@@ -20,7 +20,7 @@ absl::Status CheckHolding(const Roster& roster, LightpathId id, Ledger& ledger, 
   const Holding& holding = roster[id].holding;
   const bool waits = std::ranges::all_of(holding.routes, &Route::empty);
   if ((roster[id].active && holding[*roster[id].active].empty()) ||
-      (!waits && holding[Role::kWorking].empty())) {
+      (!waits && holding[RouteRole::kWorking].empty())) {
     return Invalid("it lacks a route");
   }
   const auto check = [&](Ledger& among, const Routes& routes) {
@@ -30,7 +30,7 @@ absl::Status CheckHolding(const Roster& roster, LightpathId id, Ledger& ledger, 
                                   : CheckBooks(among, roster.snapshot().conditions, {&mover, 1},
                                                [&](LightpathId) { return roster.demand(id); });
   };
-  LP_RETURN_IF_ERROR(check(empty, {holding[Role::kDetour]}));
+  LP_RETURN_IF_ERROR(check(empty, {holding[RouteRole::kDetour]}));
   LP_RETURN_IF_ERROR(check(ledger, RoutesOf(holding)));
   ledger.Set(id, HoldingOf(holding.service, RoutesOf(holding)));
   return absl::OkStatus();
@@ -61,7 +61,7 @@ absl::Status CheckTies(const Snapshot& snapshot) {
       Demand demand = roster.demand(id);
       AvoidPeer(roster.network(), roster[peer].holding, demand);
       const auto obeys = [&](const Route& route) {
-        return route.empty() || Obeys(roster.network(), demand, route, Role::kBackup);
+        return route.empty() || Obeys(roster.network(), demand, route, RouteRole::kBackup);
       };
       if (std::ranges::all_of(roster[id].holding.routes, obeys)) continue;
       return Blame(roster[id],

@@ -23,11 +23,6 @@ I Find(const absl::flat_hash_map<std::string, I>& ids, const std::string& name) 
   return found == ids.end() ? I() : found->second;
 }
 
-absl::Status CheckCount(std::string_view what, size_t count, size_t limit) {
-  if (count <= limit) return absl::OkStatus();
-  return Invalid("there are {} {}; the limit is {}", count, what, limit);
-}
-
 absl::Status CheckReserved(const std::vector<Slot>& reserved, const Grid& grid) {
   for (const Slot slot : reserved) {
     if (slot.end() > grid.channels) {

@@ -37,9 +37,7 @@ absl::Status CheckMode(const Mode& mode, const Grid& grid) {
 }  // namespace
 
 absl::Status Network::SetModes(std::vector<Mode> modes) {
-  if (modes.size() > kMaxModes) {
-    return Invalid("there are {} modes; the limit is {}", modes.size(), kMaxModes);
-  }
+  LP_RETURN_IF_ERROR(CheckCount("modes", modes.size(), kMaxModes));
   absl::flat_hash_set<std::string> names;
   for (const Mode& mode : modes) {
     LP_RETURN_IF_ERROR(CheckName("a mode's name", mode.name));
@@ -64,9 +62,7 @@ LinkId Network::AddGear(NodeId node, std::string name, const Gear& gear) {
 }
 
 absl::Status Network::AddPool(NodeId node, Gear::Kind kind, const Pool& pool) {
-  if (pool.count > kMaxPoolSize) {
-    return Invalid("it has {} {}s; the limit is {}", pool.count, NounFor(kind), kMaxPoolSize);
-  }
+  LP_RETURN_IF_ERROR(CheckCount(fmt::format("{}s", NounFor(kind)), pool.count, kMaxPoolSize));
   const auto channels = static_cast<size_t>(grid_.channels);
   const uint64_t range = pool.range_mhz == 0 ? channels : pool.range_mhz / grid_.step_mhz;
   if (range == 0 && kind == Gear::Kind::kConverters) {
@@ -88,10 +84,7 @@ absl::Status Network::AddGroups(NodeId id) {
   if (!node.add_drop_ports.empty() || node.add_drop_port_count) {
     return Invalid("with add_drop_groups, its ports are theirs; do not list or count them too");
   }
-  if (node.add_drop_groups.size() > kMaxAddDropGroups) {
-    return Invalid("it has {} add/drop groups; the limit is {}", node.add_drop_groups.size(),
-                   kMaxAddDropGroups);
-  }
+  LP_RETURN_IF_ERROR(CheckCount("add/drop groups", node.add_drop_groups.size(), kMaxAddDropGroups));
   absl::flat_hash_set<std::string_view> names;
   for (const auto& [name, ports] : node.add_drop_groups) {
     LP_RETURN_IF_ERROR(CheckName("an add/drop group's name", name));

@@ -12,6 +12,13 @@ Path PathOf(const Route& route) {
   return path;
 }
 
+Route OnSlot(const Path& path, Slot slot) {
+  Route route;
+  route.reserve(path.size());
+  for (const ArcId arc : path) route.push_back({arc, slot});
+  return route;
+}
+
 Path Reversed(Path path) {
   std::ranges::reverse(path);
   for (ArcId& arc : path) arc = Reverse(arc);

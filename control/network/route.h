@@ -16,6 +16,10 @@ using Route = std::vector<Hop>;
 using Path = std::vector<ArcId>;
 
 Path PathOf(const Route& route);
+Route OnSlot(const Path& path, Slot slot);
+inline Route OnChannel(const Path& path, int channel) {
+  return OnSlot(path, {static_cast<uint16_t>(channel), 1});
+}
 // From the destination back to the source.
 Path Reversed(Path path);
 Route Reversed(Route route);

@@ -57,6 +57,11 @@ absl::Status CheckName(std::string_view what, std::string_view name) {
   return absl::OkStatus();
 }
 
+absl::Status CheckCount(std::string_view what, size_t count, size_t limit) {
+  if (count <= limit) return absl::OkStatus();
+  return Invalid("there are {} {}; the limit is {}", count, what, limit);
+}
+
 std::string Printable(std::string_view text, size_t limit) {
   std::string shown;
   while (!text.empty() && shown.size() < limit) {

@@ -20,6 +20,9 @@ size_t ValidUtf8Prefix(std::string_view text);
 // A name is 1 to 256 bytes of UTF-8 without control characters. `what` starts the message.
 absl::Status CheckName(std::string_view what, std::string_view name);
 
+// `what` is a plural.
+absl::Status CheckCount(std::string_view what, size_t count, size_t limit);
+
 // Escapes control characters and stray bytes, and shortens the text to about `limit` bytes, so
 // that it is one harmless line in a log or on a terminal.
 std::string Printable(std::string_view text, size_t limit = 1000);

@@ -74,10 +74,7 @@ uint16_t ChannelChoice::ByUse(std::span<const Word> starts, int width) {
   std::vector<Word> held(starts.size());
   for (const NodeId node : network.nodes()) {
     for (const ArcId arc : network.ArcsFrom(node)) {
-      std::ranges::fill(held, 0);
-      for (const ChannelMap& map : ledger_->held()) {
-        std::ranges::transform(held, map[arc], held.begin(), std::bit_or<>());
-      }
+      for (size_t i = 0; i < held.size(); ++i) held[i] = ledger_->AnyHeld(arc, i);
       ForChannels(held, [&](int channel) { ++uses_[channel]; });
     }
   }

@@ -14,7 +14,7 @@ struct Closure {
   bool device_away = false;  // At either end.
   bool drained = false;      // By a maintenance window.
   // A switch of whole fibres is at either end. The optimiser knows nothing of turns, so this keeps
-  // a window's routes off the link, and no others.
+  // a window's routes and given routes off the link, but not the router's.
   bool rigid = false;
 };
 

@@ -22,12 +22,12 @@ bool Clash(const Route& a, const Service& of_a, const Route& b, const Service& o
   return clash;
 }
 
-bool Obeys(const Network& network, const Demand& demand, const Route& route, Role role) {
+bool Obeys(const Network& network, const Demand& demand, const Route& route, RouteRole role) {
   if (!demand.constrained()) return true;
   const std::vector<RiskId> risks = RisksOf(network, route, TransitNodes::kInclude);
   const auto on_route = [&](RiskId risk) { return std::ranges::binary_search(risks, risk); };
   if (std::ranges::any_of(demand.avoid, on_route)) return false;
-  if (role != Role::kBackup && std::ranges::any_of(demand.avoid_unless_backup, on_route)) {
+  if (role != RouteRole::kBackup && std::ranges::any_of(demand.avoid_unless_backup, on_route)) {
     return false;
   }
   size_t passed = 0;

@@ -106,6 +106,6 @@ struct Demand {
 };
 
 // Whether a route in this role honours the demand's constraints.
-bool Obeys(const Network& network, const Demand& demand, const Route& route, Role role);
+bool Obeys(const Network& network, const Demand& demand, const Route& route, RouteRole role);
 
 }  // namespace lightpath

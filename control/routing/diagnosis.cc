@@ -50,7 +50,7 @@ class Diagnosis {
   // `ideal` is what an empty network would give.
   absl::Status Spectrum(const Routing& ideal) {
     Offer& offer = router_.offer();
-    offer.Open(demand_, Role::kWorking, Assume::kNothing);
+    offer.Open(demand_, RouteRole::kWorking, Assume::kNothing);
     const bool working_fits = router_.search().Exists(demand_, offer);
     const bool has_backup = HasBackup(demand_.service.protection);
     const Reason reason =
@@ -128,10 +128,11 @@ class Diagnosis {
                    free.conflict);
     }
     if (absl::Status unfit = Unfit(plain); !unfit.ok()) return unfit;
-    return Blame(
-        Reason::kNoRoute, "no route exists outside reserved spectrum", "it is cut off at",
-        {network_.RiskOf(network_.ArcsFrom(demand_.source).empty() ? demand_.source
-                                                                   : demand_.destination)});
+    const bool can_leave = std::ranges::any_of(network_.ArcsFrom(demand_.source), [&](ArcId arc) {
+      return network_.capacity(LinkOf(arc)) > 0;
+    });
+    return Blame(Reason::kNoRoute, "no route exists outside reserved spectrum", "it is cut off at",
+                 {network_.RiskOf(can_leave ? demand_.destination : demand_.source)});
   }
 
  private:
@@ -168,16 +169,16 @@ class Diagnosis {
   // OK unless there is a route, and only the policy or the signal's slot rules it out.
   absl::Status Unfit(const Demand& plain) {
     Offer& offer = router_.offer();
-    offer.Open(plain, Role::kWorking, kFlawless);
+    offer.Open(plain, RouteRole::kWorking, kFlawless);
     if (router_.search().Exists(plain, offer)) {
       return Blame(Reason::kConstraints, "none of the policy's fixed routes can serve it", "", {});
     }
     const Demand bare{plain.source, plain.destination, plain.service};
-    offer.Open(bare, Role::kWorking, kFlawless);
+    offer.Open(bare, RouteRole::kWorking, kFlawless);
     Route route = router_.search().Find(bare, offer).route;
     if (route.empty()) return absl::OkStatus();
     for (Hop& hop : route) hop.slot.width = plain.width;
-    offer.Open(plain, Role::kWorking, kFlawless);
+    offer.Open(plain, RouteRole::kWorking, kFlawless);
     return Blame(Reason::kConstraints,
                  "no route has its width and frequency usable from end to end",
                  "they are reserved or out of range on", FullestLinks(offer, route));

@@ -6,23 +6,24 @@
 namespace lightpath {
 namespace {
 
-int64_t BridgedChannelLinks(const Holding& holding, Role role, Tenure tenure) {
-  if (role != Role::kBackup || tenure != Tenure::kExclusive) return 0;
+int64_t BridgedChannelLinks(const Holding& holding, RouteRole role, Tenure tenure) {
+  if (role != RouteRole::kBackup || tenure != Tenure::kExclusive) return 0;
   int64_t count = 0;
   for (const Hop& hop : holding[role]) count += hop.slot.width;
   return holding.service.two_way ? 2 * count : count;
 }
 
-bool IsSharer(const Holding& holding, Role role) {
-  return role == Role::kWorking && holding.service.protection == Protection::kShared;
+bool IsSharer(const Holding& holding, RouteRole role) {
+  return role == RouteRole::kWorking && holding.service.protection == Protection::kShared;
 }
 
 }  // namespace
 
-Tenure TenureOf(Protection protection, Role role) {
+Tenure TenureOf(Protection protection, RouteRole role) {
   if (protection == Protection::kPreemptible) return Tenure::kBorrowed;
-  if (role == Role::kDetour) return Tenure::kEngaged;
-  if (role == Role::kWorking || protection == Protection::kOnePlusOne) return Tenure::kExclusive;
+  if (role == RouteRole::kDetour) return Tenure::kEngaged;
+  if (role == RouteRole::kWorking || protection == Protection::kOnePlusOne)
+    return Tenure::kExclusive;
   return protection == Protection::kShared ? Tenure::kShared : Tenure::kDedicated;
 }
 
@@ -33,17 +34,17 @@ Ledger::Ledger(const Network& network)
 
 void Ledger::Set(LightpathId id, Holding holding) {
   if (id.index() >= holdings_.size()) holdings_.resize(id.index() + 1);
-  constexpr std::array kRoles = {Role::kWorking, Role::kBackup, Role::kDetour};
-  for (const Role role : kRoles) SetRoute(id, role, {});
+  constexpr std::array kRoles = {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour};
+  for (const RouteRole role : kRoles) SetRoute(id, role, {});
   if (holdings_[id].service.node_diverse) --node_diverse_count_;
   if (holding.service.node_diverse) ++node_diverse_count_;
   holdings_[id].service = holding.service;
-  for (const Role role : kRoles) SetRoute(id, role, std::move(holding[role]));
+  for (const RouteRole role : kRoles) SetRoute(id, role, std::move(holding[role]));
   EngageBackup(id, holding.backup_engaged);
 }
 
-void Ledger::SetRoute(LightpathId id, Role role, Route route) {
-  if (role == Role::kBackup) EngageBackup(id, false);
+void Ledger::SetRoute(LightpathId id, RouteRole role, Route route) {
+  if (role == RouteRole::kBackup) EngageBackup(id, false);
   if (route.empty() && holdings_[id][role].empty()) return;
   const Tenure tenure = TenureOf(holdings_[id].service.protection, role);
   Withdraw(id, role, tenure);
@@ -54,9 +55,9 @@ void Ledger::SetRoute(LightpathId id, Role role, Route route) {
 void Ledger::EngageBackup(LightpathId id, bool engaged) {
   if (std::exchange(holdings_[id].backup_engaged, engaged) == engaged) return;
   if (engaged) {
-    Enter(id, Role::kBackup, Tenure::kEngaged);
+    Enter(id, RouteRole::kBackup, Tenure::kEngaged);
   } else {
-    Withdraw(id, Role::kBackup, Tenure::kEngaged);
+    Withdraw(id, RouteRole::kBackup, Tenure::kEngaged);
   }
 }
 
@@ -71,14 +72,13 @@ void Ledger::AddRivals(LightpathId self, const Hop& cell, bool two_way, Tenure t
                        std::vector<Claim>& rivals) const {
   if (!held(tenure).HasAny(cell, two_way)) return;
   for (const Claim& claim : claims_[LinkOf(cell.arc)]) {
-    if (claim.tenure == tenure && claim.holder != self && claim.slot.Overlaps(cell.slot) &&
-        (two_way || claim.Covers(cell.arc))) {
+    if (claim.tenure == tenure && claim.holder != self && claim.Meets(cell, two_way)) {
       rivals.push_back(claim);
     }
   }
 }
 
-void Ledger::Enter(LightpathId id, Role role, Tenure tenure) {
+void Ledger::Enter(LightpathId id, RouteRole role, Tenure tenure) {
   const Holding& holding = holdings_[id];
   bridged_channel_links_ += BridgedChannelLinks(holding, role, tenure);
   ForCells(holding[role], holding.service, [&](const Hop& cell, bool two_way) {
@@ -93,7 +93,7 @@ void Ledger::Enter(LightpathId id, Role role, Tenure tenure) {
   for (const Hop& hop : holding[role]) sharers_[LinkOf(hop.arc)].push_back(id);
 }
 
-void Ledger::Withdraw(LightpathId id, Role role, Tenure tenure) {
+void Ledger::Withdraw(LightpathId id, RouteRole role, Tenure tenure) {
   const Holding& holding = holdings_[id];
   ChannelMap& map = held_[static_cast<size_t>(tenure)];
   bridged_channel_links_ -= BridgedChannelLinks(holding, role, tenure);

@@ -23,11 +23,15 @@ enum class Tenure : uint8_t {
 };
 inline constexpr size_t kTenures = 5;
 
-Tenure TenureOf(Protection protection, Role role);
+Tenure TenureOf(Protection protection, RouteRole role);
 // Whether the one lets the other use its channels while it is idle.
 constexpr bool Lends(Tenure lender, Tenure borrower) {
   return borrower == Tenure::kBorrowed &&
          (lender == Tenure::kDedicated || lender == Tenure::kShared);
+}
+// Whether the two can ever be on one channel. Shared backups can only if no one risk calls on both.
+constexpr bool MayOverlap(Tenure a, Tenure b) {
+  return Lends(a, b) || Lends(b, a) || (a == Tenure::kShared && b == Tenure::kShared);
 }
 
 // One cell of a held route, as its link sees it.
@@ -35,11 +39,15 @@ struct Claim {
   LightpathId holder;
   ArcId arc;
   Slot slot;
-  Role role;
+  RouteRole role;
   Tenure tenure;
   bool two_way;
 
   bool Covers(ArcId fibre) const { return two_way || fibre == arc; }
+  // The cell must be of its link.
+  bool Meets(const Hop& cell, bool both_ways) const {
+    return slot.Overlaps(cell.slot) && (both_ways || Covers(cell.arc));
+  }
 };
 
 // Everything that one lightpath holds.
@@ -48,9 +56,27 @@ struct Holding {
   std::array<Route, 3> routes;
   bool backup_engaged = false;
 
-  const Route& operator[](Role role) const { return routes[static_cast<size_t>(role)]; }
-  Route& operator[](Role role) { return routes[static_cast<size_t>(role)]; }
+  const Route& operator[](RouteRole role) const { return routes[static_cast<size_t>(role)]; }
+  Route& operator[](RouteRole role) { return routes[static_cast<size_t>(role)]; }
 };
+
+// What a lightpath reserves.
+struct Routes {
+  Route working;
+  Route backup;
+
+  const Route& operator[](RouteRole role) const {
+    return role == RouteRole::kBackup ? backup : working;
+  }
+  friend bool operator==(const Routes&, const Routes&) = default;
+};
+
+inline Routes RoutesOf(const Holding& holding) {
+  return {holding[RouteRole::kWorking], holding[RouteRole::kBackup]};
+}
+inline Holding HoldingOf(const Service& service, const Routes& routes) {
+  return {service, {routes.working, routes.backup}};
+}
 
 // Who holds which spectrum. It records what it is told; the router decides what may be held.
 //
@@ -65,6 +91,13 @@ class Ledger {
   const Holding& operator[](LightpathId id) const { return holdings_[id]; }
   const ChannelMap& held(Tenure tenure) const { return held_[static_cast<size_t>(tenure)]; }
   const std::array<ChannelMap, kTenures>& held() const { return held_; }
+  // One word of the arc's channels that are held in any tenure.
+  Word AnyHeld(ArcId arc, size_t word) const {
+    Word any = 0;
+    for (const ChannelMap& map : held_) any |= map[arc][word];
+    return any;
+  }
+  size_t words() const { return held_.front().words(); }
   // What the backups of 1+1 lightpaths take, counting each fibre.
   int64_t bridged_channel_links() const { return bridged_channel_links_; }
   std::span<const Claim> ClaimsOn(LinkId link) const { return claims_[link]; }
@@ -72,7 +105,7 @@ class Ledger {
 
   // Replaces all that the lightpath holds. An empty Holding releases it.
   void Set(LightpathId id, Holding holding);
-  void SetRoute(LightpathId id, Role role, Route route);
+  void SetRoute(LightpathId id, RouteRole role, Route route);
   void EngageBackup(LightpathId id, bool engaged);
 
   // The claims of that tenure by others on the cells that `self` would take with the route.
@@ -87,8 +120,8 @@ class Ledger {
   void ForEachBackupNeededAfter(RiskId risk, const Service& service, Visit visit) const;
 
  private:
-  void Enter(LightpathId id, Role role, Tenure tenure);
-  void Withdraw(LightpathId id, Role role, Tenure tenure);
+  void Enter(LightpathId id, RouteRole role, Tenure tenure);
+  void Withdraw(LightpathId id, RouteRole role, Tenure tenure);
   void Mark(const Claim& claim);
 
   const Network* network_;
@@ -109,7 +142,7 @@ void Ledger::ForEachBackupNeededAfter(RiskId risk, const Service& service, Visit
       const Holding& holding = holdings_[id];
       if (node.valid()) {
         // A node is a risk if either side asks for that, and no backup helps at a route's own end.
-        const Route& working = holding[Role::kWorking];
+        const Route& working = holding[RouteRole::kWorking];
         const bool ends_here = network_->tail(working.front().arc) == node ||
                                network_->head(working.back().arc) == node;
         if (ends_here || !(service.node_diverse || holding.service.node_diverse)) continue;

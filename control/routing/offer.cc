@@ -48,10 +48,10 @@ Offer::Offer(const Ledger& ledger, const Conditions& conditions, Pricing pricing
       open_{free_, free_},
       unused_(open_) {}
 
-void Offer::Open(const Demand& demand, Role role, Assume assume) {
+void Offer::Open(const Demand& demand, RouteRole role, Assume assume) {
   ++epoch_;
   if (!still_) ++moment_;
-  side_ = still_ && role == Role::kBackup ? 1 : 0;
+  side_ = still_ && role == RouteRole::kBackup ? 1 : 0;
   assume_ = assume;
   service_ = demand.service;
   width_ = demand.width;
@@ -59,27 +59,28 @@ void Offer::Open(const Demand& demand, Role role, Assume assume) {
   has_end_limits_ = centre_mhz_ > 0 || service_.add_group.valid() || service_.drop_group.valid();
   needs_lengths_ = demand.max_metres != kAnyLength;
   // A detour is for the moment, and for rewriting few nodes.
-  priced_ = pricing_ == Pricing::kByLoad && assume == Assume::kNothing && role != Role::kDetour;
+  priced_ =
+      pricing_ == Pricing::kByLoad && assume == Assume::kNothing && role != RouteRole::kDetour;
   confined_ = false;
   withheld_turns_.clear();
   // What a detour keeps is cheap in one direction only.
-  row_mask_ = service_.two_way && role != Role::kDetour ? ~size_t{1} : SIZE_MAX;
+  row_mask_ = service_.two_way && role != RouteRole::kDetour ? ~size_t{1} : SIZE_MAX;
 
   const Protection protection = demand.service.protection;
   purpose_ = Purpose::kExclusive;
-  cheap_cost_ = role == Role::kDetour ? kKeptHopCost : kHopCost;
+  cheap_cost_ = role == RouteRole::kDetour ? kKeptHopCost : kHopCost;
   if (protection == Protection::kPreemptible) {
     purpose_ = Purpose::kBorrowing;
     cheap_cost_ = kSharedHopCost;
-  } else if (role == Role::kBackup && protection == Protection::kShared) {
+  } else if (role == RouteRole::kBackup && protection == Protection::kShared) {
     purpose_ = Purpose::kSharedBackup;
     if (assume == Assume::kNothing) cheap_cost_ = kSharedHopCost;
-  } else if (role == Role::kBackup && protection == Protection::kDedicated) {
+  } else if (role == RouteRole::kBackup && protection == Protection::kDedicated) {
     purpose_ = Purpose::kDedicatedBackup;
   }
 
   for (const RiskId risk : demand.avoid) Close(risk);
-  if (role != Role::kBackup) {
+  if (role != RouteRole::kBackup) {
     for (const RiskId risk : demand.avoid_unless_backup) Close(risk);
   }
 }

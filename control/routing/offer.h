@@ -35,7 +35,7 @@ class Offer {
   Offer(const Ledger& ledger, const Conditions& conditions, Pricing pricing = Pricing::kFlat);
 
   // The width is then the demand's narrowest.
-  void Open(const Demand& demand, Role role, Assume assume);
+  void Open(const Demand& demand, RouteRole role, Assume assume);
   // While this is so, the ledger and the conditions must not change, and each Open must be for the
   // same service and assumption. It saves reading them again.
   void StandStill(bool still);

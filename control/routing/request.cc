@@ -17,12 +17,7 @@ absl::Status CheckEnd(const Network& network, std::string_view end, const std::s
   return port.empty() ? absl::OkStatus() : CheckName(fmt::format("the {} port", end), port);
 }
 
-absl::Status CheckCount(std::string_view field, size_t count, size_t limit) {
-  if (count <= limit) return absl::OkStatus();
-  return Invalid("{} has {} names; the limit is {}", field, count, limit);
-}
-
-absl::Status CheckNodes(const Network& network, const Request& request) {
+absl::Status CheckNodes(const Network& network, const LightpathRequest& request) {
   const Constraints& constraints = request.constraints;
   std::vector<std::string> passed = {request.source, request.destination};
   for (const std::string& node : constraints.via_nodes) {
@@ -48,14 +43,16 @@ absl::Status CheckNodes(const Network& network, const Request& request) {
   return absl::OkStatus();
 }
 
-absl::Status CheckConstraints(const Network& network, const Request& request,
+absl::Status CheckConstraints(const Network& network, const LightpathRequest& request,
                               Network::Unknown unknown) {
   const Constraints& constraints = request.constraints;
   const Elements& avoid = constraints.avoid;
-  LP_RETURN_IF_ERROR(CheckCount("via_nodes", constraints.via_nodes.size(), kMaxViaNodes));
-  LP_RETURN_IF_ERROR(CheckCount("diverse_from", constraints.diverse_from.size(), kMaxDiverseFrom));
-  LP_RETURN_IF_ERROR(CheckCount(
-      "avoid", avoid.links.size() + avoid.nodes.size() + avoid.risk_groups.size(), kMaxAvoided));
+  LP_RETURN_IF_ERROR(CheckCount("names in via_nodes", constraints.via_nodes.size(), kMaxViaNodes));
+  LP_RETURN_IF_ERROR(
+      CheckCount("names in diverse_from", constraints.diverse_from.size(), kMaxDiverseFrom));
+  LP_RETURN_IF_ERROR(CheckCount("names in avoid",
+                                avoid.links.size() + avoid.nodes.size() + avoid.risk_groups.size(),
+                                kMaxAvoided));
   LP_RETURN_IF_ERROR(Within("avoid", network.RisksNamed(avoid, unknown).status()));
   if (!std::isfinite(constraints.max_length_km) || constraints.max_length_km < 0) {
     return Invalid("max_length_km is {}; it must be 0, for no limit, or more",
@@ -95,7 +92,7 @@ void AddRisksOf(const Network& network, const Route& other, bool node_diverse, c
 
 }  // namespace
 
-absl::Status CheckRequest(const Network& network, const Request& request,
+absl::Status CheckRequest(const Network& network, const LightpathRequest& request,
                           Network::Unknown unknown) {
   LP_RETURN_IF_ERROR(CheckName("the lightpath's name", request.name));
   LP_RETURN_IF_ERROR(CheckEnd(network, "source", request.source, request.source_port));
@@ -117,7 +114,7 @@ absl::Status CheckRequest(const Network& network, const Request& request,
   return CheckConstraints(network, request, unknown);
 }
 
-Service ServiceOf(const Network& network, const Request& request) {
+Service ServiceOf(const Network& network, const LightpathRequest& request) {
   const auto group = [&](const std::string& name, const std::string& port) {
     const NodeId node = network.has_gear() ? network.FindNode(name) : NodeId();
     return node.valid() ? network.GroupAt(node, port) : LinkId();
@@ -127,7 +124,7 @@ Service ServiceOf(const Network& network, const Request& request) {
           group(request.destination, request.destination_port)};
 }
 
-Demand DemandOf(const Network& network, const Request& request) {
+Demand DemandOf(const Network& network, const LightpathRequest& request) {
   Demand demand{network.FindNode(request.source), network.FindNode(request.destination),
                 ServiceOf(network, request)};
   Tune(network, request.signal, demand).IgnoreError();
@@ -140,7 +137,7 @@ Demand DemandOf(const Network& network, const Request& request) {
 }
 
 void AvoidPeer(const Network& network, const Holding& peer, Demand& demand) {
-  for (const Role role : {Role::kWorking, Role::kDetour}) {
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kDetour}) {
     AddRisksOf(network, peer[role], demand.service.node_diverse, demand, demand.avoid);
   }
 }
@@ -150,7 +147,7 @@ void AvoidFollower(const Network& network, const Holding& follower, Demand& dema
     std::vector<RiskId> risks;
     AddRisksOf(network, route, follower.service.node_diverse, demand, risks);
     for (const RiskId risk : risks) {
-      // The follower cannot mind a node where it ends itself, and the demand cannot keep off a via.
+      // A via where the follower ends was there when the follower was admitted, and stays allowed.
       const NodeId node = network.NodeOf(risk);
       const bool its_end =
           node == network.tail(route.front().arc) || node == network.head(route.back().arc);

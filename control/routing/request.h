@@ -23,12 +23,13 @@ inline constexpr size_t kMaxAvoided = 1024;
 // INVALID_ARGUMENT if the request is malformed, contradicts itself, or names something that the
 // network lacks. `unknown` applies to the things to avoid, which may have been retired since the
 // request was granted. Ports and other lightpaths are not looked up.
-absl::Status CheckRequest(const Network& network, const Request& request, Network::Unknown unknown);
+absl::Status CheckRequest(const Network& network, const LightpathRequest& request,
+                          Network::Unknown unknown);
 
-Service ServiceOf(const Network& network, const Request& request);
+Service ServiceOf(const Network& network, const LightpathRequest& request);
 
 // The request's own part of its demand. It must have passed CheckRequest.
-Demand DemandOf(const Network& network, const Request& request);
+Demand DemandOf(const Network& network, const LightpathRequest& request);
 
 // These add what diversity asks of a demand: from a lightpath that it names in diverse_from, and
 // from one that names it.

@@ -62,8 +62,8 @@ class Planner {
     std::vector<Cost> alone(stranded_.size());
     for (size_t i = 0; i < stranded_.size(); ++i) {
       const Holding& holding = router_.ledger()[stranded_[i].id];
-      own_workings_[i] = CellsOf(holding[Role::kWorking], holding.service);
-      ForCells(holding[Role::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
+      own_workings_[i] = CellsOf(holding[RouteRole::kWorking], holding.service);
+      ForCells(holding[RouteRole::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
         std::vector<Claim> rivals;
         router_.ledger().AddRivals(stranded_[i].id, cell, two_way, Tenure::kEngaged, rivals);
         if (rivals.empty()) own_backups_[i].push_back(cell);
@@ -80,7 +80,7 @@ class Planner {
   PricedRoute Search(size_t i, Respect respect) {
     ++searches_;
     Offer& offer = router_.offer();
-    offer.Open(stranded_[i].demand, Role::kDetour, Assume::kNothing);
+    offer.Open(stranded_[i].demand, RouteRole::kDetour, Assume::kNothing);
     for (size_t other = 0; other < placed_.size(); ++other) {
       if (other != i && (respect == Respect::kAll || pinned_[other])) {
         offer.Withhold(placed_[other].route, ServiceOf(other));

@@ -47,7 +47,7 @@ class Router::PairSearch {
   using Risks = std::vector<RiskId>;
 
   void OfferWorking(const Risks& avoided) {
-    router_.offer_.Open(demand_, Role::kWorking, assume_);
+    router_.offer_.Open(demand_, RouteRole::kWorking, assume_);
     for (const RiskId risk : avoided) router_.offer_.Close(risk);
     router_.offer_.Grant(own_, false);
   }
@@ -77,7 +77,7 @@ class Router::PairSearch {
     OfferWorking({});
     PricedRoute found = router_.search_.Along(demand_, path, router_.offer_);
     if (!found) found = router_.search_.RelayedAlong(demand_, path, router_.offer_);
-    return Obeys(network_, demand_, found.route, Role::kWorking) ? found : PricedRoute();
+    return Obeys(network_, demand_, found.route, RouteRole::kWorking) ? found : PricedRoute();
   }
 
   PricedRoute BackupFor(const Route& working) {
@@ -208,7 +208,7 @@ Routing Router::Find(const Demand& demand, Assume assume, Cells own) {
     offer_.StandStill(false);
     return pair;
   }
-  offer_.Open(demand, Role::kWorking, assume);
+  offer_.Open(demand, RouteRole::kWorking, assume);
   offer_.Grant(own, false);
   return {.working = search_.Find(demand, offer_).route, .gave_up = search_.gave_up()};
 }
@@ -220,12 +220,12 @@ Routing Router::FindListed(const Demand& demand, Assume assume, Cells own) {
     if (relays && !network.has_relays()) break;
     for (const Path& path : table_.Between(demand.source, demand.destination)) {
       if (!std::exchange(is_open, true)) {
-        offer_.Open(demand, Role::kWorking, assume);
+        offer_.Open(demand, RouteRole::kWorking, assume);
         offer_.Grant(own, false);
       }
       PricedRoute working =
           relays ? search_.RelayedAlong(demand, path, offer_) : search_.Along(demand, path, offer_);
-      if (!working || !Obeys(network, demand, working.route, Role::kWorking)) continue;
+      if (!working || !Obeys(network, demand, working.route, RouteRole::kWorking)) continue;
       if (!HasBackup(demand.service.protection)) return {std::move(working.route)};
       PricedRoute backup = BackupFor(demand, working.route, assume, own);
       if (backup) return {std::move(working.route), std::move(backup.route)};
@@ -269,7 +269,7 @@ void Router::OfferBackup(const Demand& demand, std::span<const RiskId> risks, As
 }
 
 void Router::CloseForBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume) {
-  offer_.Open(demand, Role::kBackup, assume);
+  offer_.Open(demand, RouteRole::kBackup, assume);
   const bool shares =
       demand.service.protection == Protection::kShared && assume == Assume::kNothing;
   ++visit_;
@@ -281,7 +281,7 @@ void Router::CloseForBackup(const Demand& demand, std::span<const RiskId> risks,
                                         if (id.index() >= visited_.size())
                                           visited_.resize(2 * id.index() + 1);
                                         if (std::exchange(visited_[id], visit_) == visit_) return;
-                                        offer_.Withhold(other[Role::kBackup], other.service);
+                                        offer_.Withhold(other[RouteRole::kBackup], other.service);
                                       });
   }
 }

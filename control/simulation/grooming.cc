@@ -7,6 +7,7 @@
 #include "control/grooming/groomer.h"
 #include "control/network/status_macros.h"
 #include "control/routing/refusal.h"
+#include "control/routing/request.h"
 #include "control/routing/router.h"
 
 namespace lightpath {
@@ -23,9 +24,11 @@ class LedgerUnderlay final : public Underlay {
   size_t lit() const { return ids_.size(); }
 
   absl::StatusOr<std::shared_ptr<const Network>> network() override { return network_; }
-  absl::Status CanLight(const Request& request) override { return Route(request).status(); }
+  absl::Status CanLight(const LightpathRequest& request) override {
+    return Route(request).status();
+  }
 
-  absl::Status Light(const Request& request, const Routes& /*given*/) override {
+  absl::Status Light(const LightpathRequest& request, const Routes& /*given*/) override {
     LP_ASSIGN_OR_RETURN(Holding holding, Route(request));
     if (free_ids_.empty()) free_ids_.emplace_back(ids_.size());
     CountPorts(holding, 1);
@@ -55,12 +58,12 @@ class LedgerUnderlay final : public Underlay {
 
  private:
   void CountPorts(const Holding& holding, int change) {
-    const lightpath::Route& route = holding[Role::kWorking];
+    const lightpath::Route& route = holding[RouteRole::kWorking];
     ports_used_[network_->tail(route.front().arc)][0] += change;
     ports_used_[network_->head(route.back().arc)][holding.service.two_way ? 0 : 1] += change;
   }
 
-  absl::StatusOr<Holding> Route(const Request& request) {
+  absl::StatusOr<Holding> Route(const LightpathRequest& request) {
     const Demand demand = DemandOf(*network_, request);
     for (const NodeId end : {demand.source, demand.destination}) {
       const Node& node = network_->node(end);

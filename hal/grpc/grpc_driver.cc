@@ -10,13 +10,12 @@
 #include <utility>
 
 #include <grpcpp/alarm.h>
-#include <grpcpp/create_channel.h>
 
 #include "control/network/address.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "hal/grpc/completion_loop.h"
-#include "hal/grpc/credentials.h"
+#include "hal/grpc/dialling.h"
 #include "hal/grpc/wire.h"
 #include "lightpath/v1/agent.grpc.pb.h"
 
@@ -274,12 +273,10 @@ class GrpcDriver final : public Driver {
     // Agents turn away pings that come more often. With this set, the kernel also gives up on a
     // connection whose data goes unacknowledged, so an audit finds a dead peer.
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 6 * 60 * 1000);
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
     arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
     arguments.SetMaxReceiveMessageSize(64 << 20);
     std::shared_ptr<Stub> stub = v1::AgentService::NewStub(
-        grpc::CreateCustomChannel("dns:///" + target.ToString(),
-                                  secure ? tls_ : grpc::InsecureChannelCredentials(), arguments));
+        Dial(target, secure ? tls_ : grpc::InsecureChannelCredentials(), arguments));
     known = stub;
     return stub;
   }

@@ -23,7 +23,7 @@ void Fill(v1::Inventory& message, const Inventory& inventory) {
     }
   }
   if (inventory.add_drop_groups) {
-    v1::Inventory::Groups& groups = *message.mutable_add_drop();
+    v1::Inventory::Groups& groups = *message.mutable_add_drop_groups();
     for (const auto& [name, ports] : *inventory.add_drop_groups) {
       v1::Inventory::Group& entry = *groups.add_groups();
       entry.set_name(name);
@@ -51,8 +51,8 @@ Inventory InventoryOf(const v1::Inventory& message) {
                                      band == Band() ? std::nullopt : std::optional(band),
                                      port.width_step_mhz(), port.centre_step_mhz()});
   }
-  if (message.has_add_drop()) inventory.add_drop_groups.emplace();
-  for (const v1::Inventory::Group& group : message.add_drop().groups()) {
+  if (message.has_add_drop_groups()) inventory.add_drop_groups.emplace();
+  for (const v1::Inventory::Group& group : message.add_drop_groups().groups()) {
     inventory.add_drop_groups->push_back(
         {group.name(), {group.ports().begin(), group.ports().end()}});
   }

@@ -61,9 +61,8 @@ std::string Word(XmlNode parent, const char* path) {
 void NoteRefusal(const Rpc& rpc, XmlNode envelope, Reply& reply) {
   for (const XmlNode error : envelope.children("rpc-error")) {
     if (Word(error, "error-severity") == "warning") continue;
-    reply.error_tag = Word(error, "error-tag");
     reply.lock_holder = error.first_element_by_path("error-info/session-id").text().as_uint();
-    std::string text = fmt::format("{}: {}", rpc.name(), Printable(reply.error_tag, 40));
+    std::string text = fmt::format("{}: {}", rpc.name(), Printable(Word(error, "error-tag"), 40));
     if (const std::string message = Word(error, "error-message"); !message.empty()) {
       text += ": " + Printable(message, 200);
     }

@@ -49,7 +49,6 @@ class Rpc {
 struct Reply {
   // FAILED_PRECONDITION, in the device's words, if it holds an <rpc-error> that is no mere warning.
   absl::Status refusal;
-  std::string error_tag;
   uint32_t lock_holder = 0;
   pugi::xml_document document;
 

@@ -52,9 +52,9 @@ class Controller {
   static absl::StatusOr<std::unique_ptr<Controller>> Start(Options options);
   ~Controller();
 
-  absl::StatusOr<LightpathStatus> Create(Request request);
+  absl::StatusOr<LightpathStatus> Create(LightpathRequest request);
   // What Create would give.
-  absl::StatusOr<LightpathStatus> Preview(Request request);
+  absl::StatusOr<LightpathStatus> Preview(LightpathRequest request);
   absl::StatusOr<LightpathStatus> Get(const std::string& name);
   absl::StatusOr<std::vector<LightpathStatus>> List();
   absl::Status Delete(const std::string& name);
@@ -62,7 +62,7 @@ class Controller {
   absl::StatusOr<LightpathStatus> Revert(const std::string& name);
   absl::StatusOr<LightpathStatus> Reroute(const std::string& name, const Elements& avoid = {});
 
-  absl::Status ReportLinkState(const Report& report);
+  absl::Status ReportLinkState(const LinkStateReport& report);
   // Reads the network file again, and returns what had to be assumed or dropped.
   absl::StatusOr<std::vector<std::string>> ReloadNetwork();
 

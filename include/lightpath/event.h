@@ -12,7 +12,7 @@
 namespace lightpath {
 
 // Of a lightpath's routes.
-enum class Role : uint8_t { kWorking, kBackup, kDetour };
+enum class RouteRole : uint8_t { kWorking, kBackup, kDetour };
 
 enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting };
 
@@ -53,7 +53,7 @@ struct Event {
   Kind kind;
   std::string subject;
   std::string detail;
-  std::optional<Role> active;
+  std::optional<RouteRole> active_role;
   bool exposed = false;
   std::optional<Duration> outage;
   absl::Status failure;

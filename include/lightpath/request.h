@@ -56,7 +56,7 @@ struct Constraints {
 };
 
 // A lightpath as it is asked for. See Lightpath in lightpath.proto.
-struct Request {
+struct LightpathRequest {
   std::string name;
   std::string source;
   std::string destination;
@@ -73,28 +73,28 @@ struct Request {
   bool pinned = false;
   Signal signal;
 
-  friend bool operator==(const Request&, const Request&) = default;
+  friend bool operator==(const LightpathRequest&, const LightpathRequest&) = default;
 };
 
-// What one controller says has failed, or has been repaired. Risk groups are not reported.
-struct Report {
+// What one controller says has failed, or has been repaired. It cannot name risk groups.
+struct LinkStateReport {
   std::string reporter;
   Elements failed;
   Elements repaired;
 };
 
 // What to make small, once every lightpath that can be helped has been.
-enum class Aim : uint8_t { kPack, kFewestChannelLinks, kFewestMoves };
+enum class WindowGoal : uint8_t { kPack, kFewestChannelLinks, kFewestMoves };
 
 inline constexpr size_t kAnyMoves = std::numeric_limits<size_t>::max();
 
 // See Window in maintenance.proto.
 struct WindowRequest {
   std::string name;
-  std::optional<Date> start;
+  std::optional<Date> start_time;
   Duration duration{};
   std::optional<Duration> repeat_every;
-  Aim aim = Aim::kPack;
+  WindowGoal goal = WindowGoal::kPack;
   bool dry_run = false;
   Elements drain;
   std::vector<std::string> pinned;

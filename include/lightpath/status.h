@@ -31,12 +31,12 @@ struct RouteStatus {
 
 // See Lightpath in lightpath.proto.
 struct LightpathStatus {
-  Request request;  // With the ports that were picked.
+  LightpathRequest request;  // With the ports that were picked.
   LightpathState state = LightpathState::kProvisioning;
   RouteStatus working;
   RouteStatus backup;
   RouteStatus active;
-  std::optional<Role> active_role;
+  std::optional<RouteRole> active_role;
   bool exposed = false;
   bool manually_switched = false;
 };

@@ -5,6 +5,7 @@
 #include "control/network/status_macros.h"
 #include "hal/emulator/emulator.h"
 #include "plugin/program/command_line.h"
+#include "plugin/program/loading.h"
 #include "plugin/program/serving.h"
 #include "plugin/server/server.h"
 

@@ -17,7 +17,7 @@ void Fill(v1::Circuit& message, const CircuitRequest& request) {
   message.set_source(request.source);
   message.set_destination(request.destination);
   message.set_rate_gbps(static_cast<double>(request.mbps) / kMbpsPerGbps);
-  message.set_protection(static_cast<v1::Protection>(static_cast<int>(request.protection) + 1));
+  message.set_protection(ProtectionMessage(request.protection));
   message.set_unidirectional(request.unidirectional);
 }
 
@@ -57,12 +57,10 @@ absl::StatusOr<uint64_t> MbpsOf(std::string_view field, double gbps) {
 
 absl::StatusOr<CircuitRequest> RequestOf(const v1::Circuit& message) {
   LP_RETURN_IF_ERROR(CheckKnown(message));
-  v1::Lightpath terms;
-  terms.set_protection(message.protection());
-  LP_ASSIGN_OR_RETURN(const Request classed, RequestOf(terms));
+  LP_ASSIGN_OR_RETURN(const Protection protection, ProtectionOf(message.protection()));
   LP_ASSIGN_OR_RETURN(const uint64_t mbps, MbpsOf("rate_gbps", message.rate_gbps()));
-  return CircuitRequest{message.name(), message.source(),   message.destination(),
-                        mbps,           classed.protection, message.unidirectional()};
+  return CircuitRequest{message.name(), message.source(), message.destination(),
+                        mbps,           protection,       message.unidirectional()};
 }
 
 absl::StatusOr<Carrier> CarrierOf(const v1::CreateCircuitRequest::Leg& message) {
@@ -89,17 +87,14 @@ std::vector<Store::Change> Encode(const CircuitWrite& write) {
   return changes;
 }
 
-absl::StatusOr<std::vector<Circuit>> LoadCircuits(Store& store) {
-  std::vector<Circuit> circuits;
-  LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view bytes) {
-    if (key.kind != Store::Key::Kind::kCircuit) return absl::OkStatus();
+Store::Visit CircuitLoader(std::vector<Circuit>& circuits) {
+  return [&circuits](Store::Key key, std::string_view bytes) {
     absl::StatusOr<Circuit> circuit = Decode(key.id, bytes);
     if (!circuit.ok())
       return absl::DataLossError(fmt::format("circuit {} cannot be understood", key.id));
     circuits.push_back(*std::move(circuit));
     return absl::OkStatus();
-  }));
-  return circuits;
+  };
 }
 
 }  // namespace lightpath

@@ -17,6 +17,7 @@ absl::StatusOr<Carrier> CarrierOf(const v1::CreateCircuitRequest::Leg& message);
 void Fill(v1::Circuit& message, const Circuit& circuit, Wellness wellness);
 
 std::vector<Store::Change> Encode(const CircuitWrite& write);
-absl::StatusOr<std::vector<Circuit>> LoadCircuits(Store& store);
+// Adds each record that it is given to `circuits`.
+Store::Visit CircuitLoader(std::vector<Circuit>& circuits);
 
 }  // namespace lightpath

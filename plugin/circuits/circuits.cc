@@ -45,8 +45,8 @@ absl::StatusOr<v1::Circuit> Circuits::Create(const v1::CreateCircuitRequest& mes
   LP_RETURN_IF_ERROR(CheckKnown(message));
   LP_ASSIGN_OR_RETURN(const CircuitRequest request, RequestOf(message.circuit()));
   std::vector<Leg> legs;
+  LP_ASSIGN_OR_RETURN(const auto plant, network());
   for (const v1::CreateCircuitRequest::Leg& given : message.legs()) {
-    LP_ASSIGN_OR_RETURN(const auto plant, network());
     Leg& leg = legs.emplace_back();
     LP_ASSIGN_OR_RETURN(leg.carrier, CarrierOf(given));
     LP_ASSIGN_OR_RETURN(leg.routes, RoutesOf(*plant, given.working(), given.backup()));
@@ -105,11 +105,11 @@ absl::StatusOr<std::shared_ptr<const Network>> Circuits::network() {
   return plane_.GetNetwork(kNever);
 }
 
-absl::Status Circuits::CanLight(const Request& request) {
+absl::Status Circuits::CanLight(const LightpathRequest& request) {
   return plane_.Preview(request, kNever).status();
 }
 
-absl::Status Circuits::Light(const Request& request, const Routes& given) {
+absl::Status Circuits::Light(const LightpathRequest& request, const Routes& given) {
   return Slowly([&] { return plane_.Create(request, true, kNever, given).status(); });
 }
 

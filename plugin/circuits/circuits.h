@@ -30,8 +30,8 @@ class Circuits final : private Underlay {
 
  private:
   absl::StatusOr<std::shared_ptr<const Network>> network() override;
-  absl::Status CanLight(const Request& request) override;
-  absl::Status Light(const Request& request, const Routes& given) override;
+  absl::Status CanLight(const LightpathRequest& request) override;
+  absl::Status Light(const LightpathRequest& request, const Routes& given) override;
   absl::Status Darken(const std::string& lightpath) override;
   absl::StatusOr<Wellness> Check(const std::string& lightpath) override;
   absl::StatusOr<std::vector<std::string>> Carriers() override;

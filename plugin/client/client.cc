@@ -3,25 +3,19 @@
 #include <thread>
 
 #include <absl/strings/cord.h>
-#include <grpcpp/create_channel.h>
 
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
-#include "hal/grpc/credentials.h"
-#include "hal/grpc/wire.h"
+#include "hal/grpc/dialling.h"
 
 namespace lightpath {
 namespace {
 
-constexpr const char* kRefusalKey = "lightpath-refusal-bin";
-
 std::shared_ptr<grpc::Channel> Connect(const HostPort& server, const TlsFiles& tls) {
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  return grpc::CreateCustomChannel("dns:///" + server.ToString(), ClientCredentials(tls),
-                                   arguments);
+  return Dial(server, ClientCredentials(tls), arguments);
 }
 
 }  // namespace
@@ -66,13 +60,8 @@ void Client::Prepare(grpc::ClientContext& context) const {
 }
 
 absl::Status Client::Explain(const grpc::ClientContext& context, const grpc::Status& status) const {
-  absl::Status error = FromGrpc(status);
-  const auto& trailers = context.GetServerTrailingMetadata();
-  if (const auto refusal = trailers.find(kRefusalKey); refusal != trailers.end()) {
-    error.SetPayload(kRefusalKey,
-                     absl::Cord(std::string(refusal->second.data(), refusal->second.size())));
-    return error;
-  }
+  absl::Status error = FromGrpc(status, context);
+  if (error.GetPayload(kRefusalKey)) return error;
   if (absl::IsUnimplemented(error)) {
     return absl::UnimplementedError(
         fmt::format("{} does not offer this service", server_.ToString()));
@@ -87,14 +76,6 @@ absl::Status Client::Explain(const grpc::ClientContext& context, const grpc::Sta
                                          "it wants TLS and a certificate that it trusts"));
   }
   return Within(server_.ToString(), error);
-}
-
-v1::Refusal RefusalIn(const absl::Status& status) {
-  v1::Refusal refusal;
-  if (const auto payload = status.GetPayload(kRefusalKey)) {
-    refusal.ParseFromString(std::string(*payload));
-  }
-  return refusal;
 }
 
 absl::StatusOr<v1::Window> AwaitWindow(const Client& daemon, v1::Window window,

@@ -9,6 +9,7 @@
 #include <grpcpp/channel.h>
 
 #include "control/network/address.h"
+#include "hal/grpc/refusals.h"
 #include "lightpath/time.h"
 #include "lightpath/v1/circuit.grpc.pb.h"
 #include "lightpath/v1/emulator.grpc.pb.h"
@@ -88,9 +89,6 @@ class Client {
              std::unique_ptr<Grooming>>
       stubs_;
 };
-
-// The refusal that came with a Client's error; empty if none did.
-v1::Refusal RefusalIn(const absl::Status& status);
 
 // Until its plan waits for approval, or its work in the present or next opening has ended. `visit`
 // sees it many times a second meanwhile.

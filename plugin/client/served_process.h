@@ -15,7 +15,7 @@ namespace lightpath {
 // lightpathd or lightpath-agent as a child process, and a client for it.
 struct ServedProcess {
   // Starts one of our programs, on a free port of the loopback unless the flags say where. If it
-  // exits instead, the error holds its log.
+  // exits instead, the error holds its log's last line.
   static absl::StatusOr<ServedProcess> Start(const std::string& program,
                                              std::vector<std::string> flags,
                                              const std::filesystem::path& log);

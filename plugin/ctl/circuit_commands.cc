@@ -10,8 +10,7 @@ void PrintCircuits(const google::protobuf::RepeatedPtrField<v1::Circuit>& circui
   Table table({"NAME", "FROM", "TO", "GB/S", "PROTECTION", "STATE", "LIGHTPATHS"});
   for (const v1::Circuit& circuit : circuits) {
     table.Add(
-        {circuit.name(), circuit.source(),
-         circuit.destination() + (circuit.unidirectional() ? " (one way)" : ""),
+        {circuit.name(), circuit.source(), DestinationOf(circuit),
          fmt::format("{}", circuit.rate_gbps()), NameOfClass(circuit.protection()),
          Words(v1::Circuit::State_Name(circuit.state())) + (circuit.exposed() ? ", exposed" : ""),
          Join(circuit.lightpaths())});
@@ -71,11 +70,8 @@ void AddCircuitCommands(Command& program, const Session& session) {
                         [](const auto& list) { PrintCircuits(list.circuits()); });
   });
 
-  const auto question = std::make_shared<v1::GetCircuitRequest>();
-  Command get = group.Subcommand("get", "Show a circuit");
-  get.Text("name", "NAME", *question->mutable_name(), "The circuit", Command::Need::kRequired);
-  get.Does([&session, question] {
-    return session.Show(session.Connect().Call(&Grooming::GetCircuit, *question), PrintCircuit);
+  AddNamed(group, "get", "Show a circuit", "The circuit", [&session](const std::string& name) {
+    return session.Show(session.CallByName(&Grooming::GetCircuit, name), PrintCircuit);
   });
 
   const auto names = std::make_shared<std::vector<std::string>>();

@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
 #include <limits>
 #include <system_error>
 
@@ -63,7 +64,12 @@ void AddEvents(Command& program, const Session& session) {
 }
 
 // An older backup of that name survives until the new one is whole.
-absl::Status BackUp(const Session& session, const std::string& file) {
+absl::Status BackUp(const Session& session, const std::string& given) {
+  std::error_code error;
+  const std::filesystem::file_status found = std::filesystem::status(given, error);
+  if (exists(std::filesystem::symlink_status(given, error)) && !is_regular_file(found))
+    return Invalid("{} is not a regular file", Printable(given));
+  const std::string file = exists(found) ? std::filesystem::canonical(given).string() : given;
   const auto failure = [&] {
     return absl::InternalError(fmt::format("cannot write {}: {}", Printable(file),
                                            std::generic_category().message(errno)));
@@ -110,7 +116,7 @@ void AddDaemonCommands(Command& program, const Session& session) {
 
   const auto file = std::make_shared<std::string>();
   Command back_up =
-      program.Subcommand("backup", "Copy the store to a file, for lightpathd --restore");
+      program.Subcommand("backup", "Copy the store to a file, for lightpathd --restore-backup");
   back_up.Text("file", "FILE", *file, "Where to write it", Command::Need::kRequired);
   back_up.Does([&session, file] { return session.Fail(BackUp(session, *file)); });
 }

@@ -13,7 +13,7 @@
 #include "hal/grpc/wire.h"
 #include "lightpath/v1/probe.pb.h"
 #include "plugin/ctl/session.h"
-#include "plugin/program/serving.h"
+#include "plugin/program/loading.h"
 
 namespace lightpath {
 namespace {
@@ -61,7 +61,12 @@ struct DeviceFlags {
       return Invalid("--address is that of one node; name it");
     }
     for (Node& node : spec.nodes) {
-      if (nodes.empty() || std::ranges::count(nodes, node.name) > 0) Override(node.device);
+      const bool named = std::ranges::count(nodes, node.name) > 0;
+      if (nodes.empty() || named) Override(node.device);
+      if (named && node.device.address.empty()) {
+        return Invalid("node {} has no device address; give it one, or use --address",
+                       Quoted(node.name));
+      }
     }
     return Network::Build(std::move(spec));
   }
@@ -123,7 +128,7 @@ void PrintProbe(const v1::Probe& probe, const Network& network) {
     row("line port", DescribePort(port, probe, network));
   }
   if (!inventory.has_line_ports()) row("loss of signal", Join(probe.dark_ports()));
-  for (const auto& group : inventory.add_drop().groups()) {
+  for (const auto& group : inventory.add_drop_groups().groups()) {
     const std::string limit = group.name().empty() ? "" : " (each frequency once)";
     if (!group.ports().empty()) row("add/drop", Join(group.ports()) + limit);
   }
@@ -212,7 +217,8 @@ void AddDeviceCommands(Command& program, const Session& session) {
   const auto probed = std::make_shared<DeviceFlags>();
   Command probe = device.Subcommand(
       "probe", "Say what devices are, which ports they have, and where the network file disagrees");
-  probe.Texts("node", "NODE", probed->nodes, "Those to probe; by default, all of the file");
+  probe.Texts("node", "NODE", probed->nodes,
+              "Those to probe; by default, all of the file. An agent needs a name");
   probed->AddTo(probe, Command::Need::kOptional);
   probe.Does([&session, probed] { return Probe(session, *probed); });
 

@@ -30,9 +30,8 @@ std::vector<std::string> RowFor(const v1::TraceLightRequest& from, const v1::Bea
   if (beam.fate() == v1::Beam::CUT) fate = "lost in the cut after " + beam.node();
   if (beam.fate() == v1::Beam::BLOCKED) fate = "blocked at " + beam.node();
   if (!beam.relays().empty()) {
-    fate +=
-        fmt::format(" on {}, by way of {}", Terahertz(beam.last_lower_mhz(), beam.last_upper_mhz()),
-                    Join(beam.relays()));
+    fate += fmt::format(" on {}, by way of {}",
+                        Terahertz(beam.out_lower_mhz(), beam.out_upper_mhz()), Join(beam.relays()));
   }
   return {fmt::format("{} (port {})", from.node(), from.port()),
           Terahertz(beam.lower_mhz(), beam.upper_mhz()), fate, Join(beam.links())};

@@ -24,16 +24,9 @@ std::string StateOf(const v1::Lightpath& lightpath) {
 
 void AddRoute(Table& table, const std::string& role, const v1::Route& route) {
   if (route.hops().empty()) return;
-  std::string links;
-  for (const v1::Hop& hop : route.hops()) {
-    if (hop.has_relay())
-      links +=
-          fmt::format(", {} at {} to channel {}", hop.relay(), hop.from_node(), ChannelOf(hop));
-    links += (links.empty() ? "" : ", ") + hop.link();
-  }
   const std::string mode = route.has_mode() ? fmt::format("mode {}, ", route.mode()) : "";
   table.Add({role, fmt::format("{}channel {}, {:g} km: {}", mode, ChannelOf(route),
-                               route.length_km(), links)});
+                               route.length_km(), LinksOf(route))});
 }
 
 void AddSpan(Table& table, const std::string& name, bool present,
@@ -85,8 +78,7 @@ void PrintList(const v1::ListLightpathsResponse& list) {
   Table table({"NAME", "FROM", "TO", "PROTECTION", "STATE", "CHANNEL", "HOPS", "KM"});
   for (const v1::Lightpath& lightpath : list.lightpaths()) {
     const v1::Route& route = lightpath.has_active() ? lightpath.active() : lightpath.working();
-    table.Add({lightpath.name(), lightpath.source(),
-               lightpath.destination() + (lightpath.unidirectional() ? " (one way)" : ""),
+    table.Add({lightpath.name(), lightpath.source(), DestinationOf(lightpath),
                NameOfClass(lightpath.protection()), StateOf(lightpath), ChannelOf(route),
                std::to_string(route.hops_size()), fmt::format("{:.0f}", route.length_km())});
   }
@@ -184,16 +176,13 @@ Command AddByName(Command& program, const Session& session, const std::string& v
                   grpc::Status (Lightpaths::*method)(grpc::ClientContext*, const Request&,
                                                      v1::Lightpath*),
                   std::type_identity_t<std::function<void(Request&)>> complete = nullptr) {
-  const auto name = std::make_shared<std::string>();
-  Command command = program.Subcommand(verb, help);
-  command.Text("name", "NAME", *name, "The lightpath", Need::kRequired);
-  command.Does([&session, name, method, complete = std::move(complete)] {
-    Request request;
-    request.set_name(*name);
-    if (complete) complete(request);
-    return session.Show(session.Connect().Call(method, request), PrintOne);
-  });
-  return command;
+  return AddNamed(program, verb, help, "The lightpath",
+                  [&session, method, complete = std::move(complete)](const std::string& name) {
+                    Request request;
+                    request.set_name(name);
+                    if (complete) complete(request);
+                    return session.Show(session.Connect().Call(method, request), PrintOne);
+                  });
 }
 
 void AddList(Command& program, const Session& session) {

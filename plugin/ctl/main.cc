@@ -1,5 +1,6 @@
+#include "plugin/access/tls.h"
 #include "plugin/ctl/session.h"
-#include "plugin/program/serving.h"
+#include "plugin/program/client_flags.h"
 
 int main(int argc, char** argv) {
   lightpath::Session session;

@@ -177,7 +177,7 @@ void AddNetworkCommands(Command& program, const Session& session) {
 
   const auto failure = std::make_shared<ElementFlags>();
   Command what_if = program.Subcommand("what-if", "Predict one failure, or else every single one");
-  failure->AddTo(what_if, "", "that fails");
+  failure->AddTo(what_if, "failed-", "that fails");
   what_if.Does([&session, failure] { return WhatIf(session, failure->Message()); });
 }
 

@@ -39,6 +39,15 @@ absl::Status Session::Fail(const absl::Status& error) const {
 
 void Session::PrintJson(const google::protobuf::Message& message) { Print(ToJson(message)); }
 
+Command AddNamed(Command& parent, const std::string& verb, const std::string& help,
+                 const std::string& what, std::function<absl::Status(const std::string&)> act) {
+  const auto name = std::make_shared<std::string>();
+  Command command = parent.Subcommand(verb, help);
+  command.Text("name", "NAME", *name, what, Command::Need::kRequired);
+  command.Does([name, act = std::move(act)] { return act(*name); });
+  return command;
+}
+
 void ElementFlags::AddTo(Command& command, const std::string& prefix, const std::string& help) {
   command.Texts("--" + prefix + "link", "LINK", links, "A link " + help);
   command.Texts("--" + prefix + "node", "NODE", nodes, "A node " + help);

@@ -45,6 +45,14 @@ struct Session {
   absl::Status Show(const absl::StatusOr<Message>& result) const {
     return Show(result, [](const Message&) {});
   }
+  template <class Stub, class Request, class Response>
+  absl::StatusOr<Response> CallByName(grpc::Status (Stub::*method)(grpc::ClientContext*,
+                                                                   const Request&, Response*),
+                                      const std::string& name) const {
+    Request request;
+    request.set_name(name);
+    return Connect().Call(method, request);
+  }
   // Stops at the first error.
   template <class Stub, class Request>
   absl::Status DeleteEach(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
@@ -62,6 +70,10 @@ struct Session {
   absl::Status Fail(const absl::Status& error) const;
   static void PrintJson(const google::protobuf::Message& message);
 };
+
+// A command whose one argument is the name of `what`.
+Command AddNamed(Command& parent, const std::string& verb, const std::string& help,
+                 const std::string& what, std::function<absl::Status(const std::string&)> act);
 
 // The options --PREFIXlink, --PREFIXnode and --PREFIXrisk-group.
 struct ElementFlags {

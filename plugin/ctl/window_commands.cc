@@ -17,7 +17,7 @@ using Need = Command::Need;
 
 // In the order of v1::Window::Goal, from 1.
 const std::vector<std::string>& Goals() {
-  static const std::vector<std::string> names = {"pack", "channel-links", "fewest-moves"};
+  static const std::vector<std::string> names = {"pack", "fewest-channel-links", "fewest-moves"};
   return names;
 }
 
@@ -96,18 +96,13 @@ void PrintWindows(const v1::ListWindowsResponse& list) {
 }
 
 std::string RouteChange(const v1::Route& before, const v1::Route& after) {
-  const auto text = [](const v1::Route& route) {
-    std::string links;
-    for (const v1::Hop& hop : route.hops()) links += (links.empty() ? "" : ", ") + hop.link();
-    return links;
-  };
   if (after.hops().empty()) return before.hops().empty() ? "-" : "none";
   const std::string channel = ChannelOf(after);
-  if (before.hops().empty()) return channel + " on " + text(after);
-  const bool same_links = text(before) == text(after);
+  if (before.hops().empty()) return channel + " on " + LinksOf(after);
+  const bool same_links = LinksOf(before) == LinksOf(after);
   if (same_links && before.hops(0).channel() == after.hops(0).channel()) return "stays";
   return fmt::format("{} -> {}{}", before.hops(0).channel(), channel,
-                     same_links ? "" : " on " + text(after));
+                     same_links ? "" : " on " + LinksOf(after));
 }
 
 absl::Status ShowMoves(const Session& session, const std::string& name) {
@@ -207,25 +202,6 @@ void AddCreateWindow(Command& windows, const Session& session) {
   });
 }
 
-Command AddNamed(Command& windows, const std::string& verb, const std::string& help,
-                 std::function<absl::Status(const std::string&)> act) {
-  const auto name = std::make_shared<std::string>();
-  Command command = windows.Subcommand(verb, help);
-  command.Text("name", "NAME", *name, "The window", Need::kRequired);
-  command.Does([name, act = std::move(act)] { return act(*name); });
-  return command;
-}
-
-template <class Request, class Response>
-absl::StatusOr<Response> CallByName(const Session& session,
-                                    grpc::Status (Windows::*method)(grpc::ClientContext*,
-                                                                    const Request&, Response*),
-                                    const std::string& name) {
-  Request request;
-  request.set_name(name);
-  return session.Connect().Call(method, request);
-}
-
 }  // namespace
 
 void AddWindowCommands(Command& program, const Session& session) {
@@ -237,31 +213,32 @@ void AddWindowCommands(Command& program, const Session& session) {
                         PrintWindows);
   });
   const auto wait = std::make_shared<bool>();
-  AddNamed(windows, "get", "Show a window, and what it gains",
+  AddNamed(windows, "get", "Show a window, and what it gains", "The window",
            [&session, wait](const std::string& name) {
-             return ShowOutcome(session, CallByName(session, &Windows::GetWindow, name), *wait);
+             return ShowOutcome(session, session.CallByName(&Windows::GetWindow, name), *wait);
            })
       .Flag("--wait", *wait, "Return once it is planned, for a dry run, or else done");
-  AddNamed(windows, "moves", "List its moves, made and planned",
+  AddNamed(windows, "moves", "List its moves, made and planned", "The window",
            [&session](const std::string& name) { return ShowMoves(session, name); });
-  AddNamed(windows, "spectrum", "Chart the spectrum before and after",
+  AddNamed(windows, "spectrum", "Chart the spectrum before and after", "The window",
            [&session](const std::string& name) {
-             return session.Show(CallByName(session, &Windows::GetWindowSpectrum, name),
+             return session.Show(session.CallByName(&Windows::GetWindowSpectrum, name),
                                  PrintBeforeAndAfter);
            });
-  AddNamed(windows, "approve", "Let a dry run's plan go ahead",
+  AddNamed(windows, "approve", "Let a dry run's plan go ahead", "The window",
            [&session, wait](const std::string& name) {
-             return ShowOutcome(session, CallByName(session, &Windows::ApproveWindow, name), *wait);
+             return ShowOutcome(session, session.CallByName(&Windows::ApproveWindow, name), *wait);
            })
       .Flag("--wait", *wait, "Return once it is done");
-  AddNamed(windows, "cancel", "End it, with its drain and its repetitions",
+  AddNamed(windows, "cancel", "End it, with its drain and its repetitions", "The window",
            [&session](const std::string& name) {
-             return session.Show(CallByName(session, &Windows::CancelWindow, name), PrintWindow);
+             return session.Show(session.CallByName(&Windows::CancelWindow, name), PrintWindow);
            });
-  AddNamed(windows, "delete", "Forget one that is over", [&session](const std::string& name) {
-    return session.Show(CallByName(session, &Windows::DeleteWindow, name),
-                        [&](const auto&) { Print("deleted " + Printable(name) + "\n"); });
-  });
+  AddNamed(windows, "delete", "Forget one that is over", "The window",
+           [&session](const std::string& name) {
+             return session.Show(session.CallByName(&Windows::DeleteWindow, name),
+                                 [&](const auto&) { Print("deleted " + Printable(name) + "\n"); });
+           });
 }
 
 }  // namespace lightpath

@@ -48,9 +48,9 @@ void LogEvent(const NumberedEvent& numbered) {
   std::string line = wording.subject;
   if (!event.subject.empty()) line += " " + Quoted(event.subject);
   line += fmt::format(" {}", wording.news);
-  if (event.kind == Event::Kind::kLightpathUp && event.active) {
+  if (event.kind == Event::Kind::kLightpathUp && event.active_role) {
     constexpr std::array kRoles = {"working route", "backup", "detour"};
-    line += fmt::format(" on its {}", kRoles[static_cast<size_t>(*event.active)]);
+    line += fmt::format(" on its {}", kRoles[static_cast<size_t>(*event.active_role)]);
   }
   if (event.kind == Event::Kind::kWindowChanged && event.window_state) {
     constexpr std::array kStates = {"scheduled", "planning", "moving",  "done",

@@ -9,6 +9,7 @@
 #include "control/network/text.h"
 #include "plugin/circuits/circuit_message.h"
 #include "plugin/program/classes.h"
+#include "plugin/program/client_flags.h"
 #include "plugin/program/serving.h"
 
 namespace lightpath {
@@ -40,11 +41,11 @@ void DaemonFlags::AddTo(Program& program) {
                "How long a window's moves wait after a fault");
   program.Text("--optimiser", "FILE", optimiser,
                "In place of the lightpath-plan beside this program");
-  program.Count("--optimiser-memory", optimiser_memory_mb, 64, 1 << 30,
+  program.Count("--optimiser-memory-mb", optimiser_memory_mb, 64, 1 << 30,
                 "Megabytes that the optimiser may take");
   program.Flag("--emulate", emulate, "Emulate every device inside this process");
   program.Span("--switching-delay", switching_delay, "How long an emulated device takes");
-  program.Text("--restore", "FILE", restore, "Start a new state folder from this backup");
+  program.Text("--restore-backup", "FILE", restore, "Start a new state folder from this backup");
   program.Text("--etcd", "HOST:PORT,...", etcd,
                "Keep the store in this cluster, and lead only if elected");
   AddClientTlsFlags(program, "etcd-", etcd_tls, "etcd");
@@ -61,7 +62,7 @@ absl::Status DaemonFlags::SettleStore() {
   }
   std::error_code ignored;
   if (!restore.empty() && !std::filesystem::is_regular_file(restore, ignored)) {
-    return Invalid("--restore: {} is not a usable backup: there is no such file",
+    return Invalid("--restore-backup: {} is not a usable backup: there is no such file",
                    Printable(restore));
   }
   if (std::filesystem::exists(state_dir, ignored) &&
@@ -73,7 +74,7 @@ absl::Status DaemonFlags::SettleStore() {
                                        : absl::OkStatus();
   }
   if (!restore.empty() && copy != "to-etcd")
-    return Invalid("a backup goes into etcd with --restore and --copy-store to-etcd");
+    return Invalid("a backup goes into etcd with --restore-backup and --copy-store to-etcd");
   if (lease < std::chrono::seconds(2)) return Invalid("--lease must be at least 2s");
   if (copy.empty() && advertise.host.empty() &&
       (listen.host == "0.0.0.0" || listen.host == "[::]")) {

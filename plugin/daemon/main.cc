@@ -35,10 +35,10 @@ absl::Status Run(DaemonFlags& flags) {
 
   LP_RETURN_IF_ERROR(CheckCanListen(flags.listen));
   if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(CheckCanListen(flags.http));
-  Daemon daemon{flags, gate, std::move(file.spec)};
-  if (!flags.etcd_members.empty()) return ServeInTurn(daemon);
+  Daemon daemon{flags, gate};
+  if (!flags.etcd_members.empty()) return ServeInTurn(daemon, std::move(file.spec));
   LP_ASSIGN_OR_RETURN(auto store, OpenSqliteStore(flags.state_dir, flags.restore));
-  return Serve(daemon, std::move(store)).status();
+  return Serve(daemon, std::move(file.spec), std::move(store)).status();
 }
 
 // A NETCONF device takes six, so the usual 1,024 would not last a national network.

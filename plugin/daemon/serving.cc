@@ -15,6 +15,7 @@
 #include "plugin/daemon/event_logger.h"
 #include "plugin/daemon/supervisor.h"
 #include "plugin/daemon/web.h"
+#include "plugin/program/loading.h"
 #include "plugin/program/serving.h"
 #include "plugin/runtime/device_set.h"
 
@@ -80,12 +81,13 @@ void Daemon::Settle(const Server& server, const HttpServer* web) {
   Announce(fmt::format("serving http{}://{}", gate->tls() ? "s" : "", flags.http.ToString()));
 }
 
-absl::StatusOr<Ending> Serve(Daemon& daemon, std::unique_ptr<Store> store, const Mandate& mandate) {
+absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<Store> store,
+                             const Mandate& mandate) {
   const DaemonFlags& flags = daemon.flags;
   std::unique_ptr<Driver> driver;
   Emulator* emulator = nullptr;
   if (flags.emulate) {
-    LP_ASSIGN_OR_RETURN(auto network, Network::Build(daemon.spec));
+    LP_ASSIGN_OR_RETURN(auto network, Network::Build(spec));
     driver = std::make_unique<Emulator>(std::move(network));
     emulator = static_cast<Emulator*>(driver.get());
     emulator->SetDelay(flags.switching_delay);
@@ -93,15 +95,16 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, std::unique_ptr<Store> store, const
     driver = NewDriverByScheme(flags.device_timeout, flags.agent_tls, mandate.leadership);
     if (mandate.fence) driver = mandate.fence(std::move(driver));
   }
-  spdlog::info("starting with {} nodes and {} links{}", daemon.spec.nodes.size(),
-               daemon.spec.links.size(), flags.emulate ? ", all emulated" : "");
+  spdlog::info("starting with {} nodes and {} links{}", spec.nodes.size(), spec.links.size(),
+               flags.emulate ? ", all emulated" : "");
 
   LP_ASSIGN_OR_RETURN(const uint64_t capacity, MbpsOf("--lightpath-gbps", flags.lightpath_gbps));
-  LP_ASSIGN_OR_RETURN(std::vector<Circuit> stored, LoadCircuits(*store));
+  std::vector<Circuit> stored;
   Readiness readiness;
-  auto started = ControlPlane::Start(daemon.spec, std::move(store), *driver,
+  auto started = ControlPlane::Start(std::move(spec), std::move(store), *driver,
                                      {.settings = flags.settings,
                                       .optimiser = {flags.optimiser, flags.optimiser_memory_mb},
+                                      .load_circuit = CircuitLoader(stored),
                                       .on_ready = [&readiness] { readiness.SetReady(); }});
   if (absl::IsFailedPrecondition(started.status())) {
     return Invalid("{}: {}", Printable(flags.network), MessageOf(started.status()));
@@ -114,7 +117,7 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, std::unique_ptr<Store> store, const
     const std::lock_guard lock(reloading);
     LP_ASSIGN_OR_RETURN(NetworkFile revised, LoadWithDevices(flags));
     LP_RETURN_IF_ERROR(plane->Revise(revised.spec));
-    daemon.spec = std::move(revised.spec);
+    if (mandate.on_revised) mandate.on_revised(std::move(revised.spec));
     return std::move(revised.warnings);
   };
   const Server::Parts parts{.plane = plane.get(),

@@ -28,7 +28,6 @@ struct Daemon {
 
   DaemonFlags flags;
   std::shared_ptr<const Gate> gate;
-  NetworkSpec spec;  // The last that was sound.
   bool announced = false;
 };
 
@@ -37,14 +36,15 @@ struct Mandate {
   Leadership leadership;
   std::function<std::unique_ptr<Driver>(std::unique_ptr<Driver>)> fence;
   std::function<bool()> is_over;
-  std::function<void()>
-      make_way;  // Called once the store is loaded, just before the ports are needed.
+  // Called once the store is loaded, just before the ports are needed.
+  std::function<void()> make_way;
+  std::function<void(NetworkSpec)> on_revised;
 };
 
 enum class Ending : uint8_t { kStopped, kDeposed };
 
 // Until a signal, or the end of the mandate.
-absl::StatusOr<Ending> Serve(Daemon& daemon, std::unique_ptr<Store> store,
+absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<Store> store,
                              const Mandate& mandate = {});
 
 }  // namespace lightpath

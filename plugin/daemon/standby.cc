@@ -1,6 +1,5 @@
 #include "plugin/daemon/standby.h"
 
-#include <filesystem>
 #include <thread>
 #include <utility>
 
@@ -51,8 +50,8 @@ class Standby {
     SetLeader("");
   }
 
-  // Null if a signal comes first.
-  std::unique_ptr<etcd::Term> AwaitElection(etcd::Mirror& records) {
+  // Null if a signal comes first. SIGHUP renews `spec`.
+  std::unique_ptr<etcd::Term> AwaitElection(etcd::Mirror& records, NetworkSpec& spec) {
     std::stop_source elected;
     const std::jthread warmer = Repeat([&] {
       records.Refresh(elected.get_token())
@@ -63,17 +62,20 @@ class Standby {
     const std::string address =
         (flags.advertise.host.empty() ? flags.listen : flags.advertise).ToString();
     std::unique_ptr<etcd::Term> term;
-    WaitForStop([this] { return ReadNetwork().status(); },
-                [&] {
-                  absl::StatusOr<etcd::Term::Result> result =
-                      etcd::Term::Contest(cluster_, address, flags.lease);
-                  if (!std::exchange(troubled_, !result.ok()) && !result.ok()) {
-                    spdlog::error("no election can be held: {}", MessageOf(result.status()));
-                  }
-                  SetLeader(result.ok() ? result->leader : "");
-                  if (result.ok()) term = std::move(result->won);
-                  return term != nullptr;
-                });
+    const auto reload = [&] {
+      LP_ASSIGN_OR_RETURN(spec, ReadNetwork());
+      return absl::OkStatus();
+    };
+    WaitForStop(reload, [&] {
+      absl::StatusOr<etcd::Term::Result> result =
+          etcd::Term::Contest(cluster_, address, flags.lease);
+      if (!std::exchange(troubled_, !result.ok()) && !result.ok()) {
+        spdlog::error("no election can be held: {}", MessageOf(result.status()));
+      }
+      SetLeader(result.ok() ? result->leader : "");
+      if (result.ok()) term = std::move(result->won);
+      return term != nullptr;
+    });
     elected.request_stop();
     return term;
   }
@@ -102,42 +104,44 @@ class Standby {
   std::unique_ptr<HttpServer> web_;
 };
 
-absl::StatusOr<Ending> Lead(Daemon& daemon, Standby& standby, etcd::Cluster& cluster,
-                            etcd::Term& term, etcd::Mirror& records) {
+// `spec` is kept as the last network that was sound.
+absl::StatusOr<Ending> Lead(Daemon& daemon, NetworkSpec& spec, Standby& standby,
+                            etcd::Cluster& cluster, etcd::Term& term, etcd::Mirror& records) {
   spdlog::info("elected for term {}", term.number());
   const Mandate mandate{
       {term.number(), [&] { return term.certain(); }},
       [&](std::unique_ptr<Driver> driver) { return etcd::Fenced(std::move(driver), term); },
       [&] { return term.over(); },
-      [&] { standby.Close(); }};
+      [&] { standby.Close(); },
+      [&](NetworkSpec revised) { spec = std::move(revised); }};
   const auto serve = [&]() -> absl::StatusOr<Ending> {
     LP_ASSIGN_OR_RETURN(auto store, etcd::OpenStore(cluster, term, records));
-    return Serve(daemon, std::move(store), mandate);
+    return Serve(daemon, spec, std::move(store), mandate);
   };
   // A bad edit of the file must not leave the network without a leader.
-  const NetworkSpec before = daemon.spec;
+  const NetworkSpec before = spec;
   const absl::StatusOr<NetworkSpec> fresh = standby.ReadNetwork();
-  if (fresh.ok()) daemon.spec = *fresh;
+  if (fresh.ok()) spec = *fresh;
   absl::StatusOr<Ending> ending = fresh.ok() ? serve() : fresh.status();
   if (!absl::IsInvalidArgument(ending.status())) return ending;
   spdlog::error("keeping the network as before: {}", MessageOf(ending.status()));
-  daemon.spec = before;
+  spec = before;
   return serve();
 }
 
 }  // namespace
 
-absl::Status ServeInTurn(Daemon& daemon) {
+absl::Status ServeInTurn(Daemon& daemon, NetworkSpec spec) {
   const DaemonFlags& flags = daemon.flags;
-  LP_RETURN_IF_ERROR(CheckDevices(flags, daemon.spec));
+  LP_RETURN_IF_ERROR(CheckDevices(flags, spec));
   etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
   etcd::Mirror records(cluster, etcd::kRecordsFolder);
   Standby standby(daemon, cluster);
   for (;;) {
     LP_RETURN_IF_ERROR(standby.Open());
-    const std::unique_ptr<etcd::Term> term = standby.AwaitElection(records);
+    const std::unique_ptr<etcd::Term> term = standby.AwaitElection(records, spec);
     if (!term) return absl::OkStatus();
-    const absl::StatusOr<Ending> ending = Lead(daemon, standby, cluster, *term, records);
+    const absl::StatusOr<Ending> ending = Lead(daemon, spec, standby, cluster, *term, records);
     if (ending.ok() && *ending == Ending::kStopped) return absl::OkStatus();
     const absl::Status& why = ending.status();
     if (!why.ok() && !absl::IsUnavailable(why) && !absl::IsDeadlineExceeded(why) &&
@@ -149,11 +153,14 @@ absl::Status ServeInTurn(Daemon& daemon) {
 
 absl::Status CopyStores(const DaemonFlags& flags) {
   const bool to_etcd = flags.copy == "to-etcd";
-  if (to_etcd && flags.restore.empty() &&
-      !std::filesystem::exists(std::filesystem::path(flags.state_dir) / "lightpath.db")) {
+  if (to_etcd && flags.restore.empty() && !HoldsStore(flags.state_dir)) {
     return Invalid("{} holds no store", Printable(flags.state_dir));
   }
   etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
+  if (!to_etcd) {
+    LP_ASSIGN_OR_RETURN(const bool held, etcd::HoldsStore(cluster));
+    if (!held) return Invalid("etcd holds no store under {}", Quoted(flags.etcd_prefix));
+  }
   LP_ASSIGN_OR_RETURN(const etcd::Term::Result result,
                       etcd::Term::Contest(cluster, "a copy", flags.lease));
   if (!result.won) {

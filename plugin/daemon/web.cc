@@ -27,8 +27,7 @@ void AddIndex(std::vector<HttpRoute>& routes) {
 
 std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts,
                                  Server& server) {
-  std::vector<HttpRoute> routes =
-      TapiRoutes(*parts.plane, static_cast<Protection>(ClassNamed(flags.tapi_protection) - 1));
+  std::vector<HttpRoute> routes = TapiRoutes(*parts.plane, ProtectionNamed(flags.tapi_protection));
   routes.push_back(MetricsRoute(*parts.plane, parts.gate));
   std::ranges::move(GatewayRoutes(server), std::back_inserter(routes));
   std::ranges::move(ConsoleRoutes(parts.plane->events(), flags.emulate),

@@ -20,6 +20,7 @@
 #include "plugin/demo/window_act.h"
 #include "plugin/process/scratch_folder.h"
 #include "plugin/program/command_line.h"
+#include "plugin/program/loading.h"
 #include "plugin/program/serving.h"
 #include "plugin/program/table.h"
 

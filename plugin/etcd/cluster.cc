@@ -2,11 +2,9 @@
 
 #include <utility>
 
-#include <grpcpp/create_channel.h>
-
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
-#include "hal/grpc/credentials.h"
+#include "hal/grpc/dialling.h"
 #include "lightpath/store/etcd.grpc.pb.h"
 
 namespace lightpath::etcd {
@@ -15,13 +13,11 @@ Cluster::Cluster(const std::vector<HostPort>& members, const TlsFiles& tls, std:
     : members_(members), prefix_(std::move(prefix)) {
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 500);
   const auto credentials = ClientCredentials(tls);
   for (const HostPort& member : members) {
-    channels_.push_back(
-        grpc::CreateCustomChannel("dns:///" + member.ToString(), credentials, arguments));
+    channels_.push_back(Dial(member, credentials, arguments));
   }
 }
 

@@ -12,7 +12,6 @@
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "plugin/store/copy.h"
-#include "plugin/store/sqlite_store.h"
 
 namespace lightpath::etcd {
 namespace {
@@ -200,6 +199,11 @@ class EtcdStore final : public Store {
 };
 
 }  // namespace
+
+absl::StatusOr<bool> HoldsStore(Cluster& cluster) {
+  LP_ASSIGN_OR_RETURN(const pb::Entry head, cluster.Get(kHeadKey, kStoreTimeout));
+  return head.create_revision() != 0;
+}
 
 absl::StatusOr<std::unique_ptr<Store>> OpenStore(Cluster& cluster, const Term& term,
                                                  Mirror& records) {

@@ -12,6 +12,8 @@ namespace lightpath::etcd {
 
 inline constexpr const char* kRecordsFolder = "records/";
 
+absl::StatusOr<bool> HoldsStore(Cluster& cluster);
+
 // The store, for as long as the term lasts. It finishes or discards a commit that the last leader
 // left half done. `records` mirrors kRecordsFolder, and is the store's to use. All three must
 // outlive it.

@@ -9,11 +9,11 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
-#include "config/document_builder.h"
+#include "config/document.h"
 #include "config/message.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
-#include "hal/grpc/wire.h"
+#include "hal/grpc/refusals.h"
 #include "plugin/server/methods.h"
 
 namespace lightpath {
@@ -64,7 +64,14 @@ absl::Status Call(const std::shared_ptr<grpc::Channel>& channel,
   grpc::Status status;
   call->Finish(&status, &queue);
   completes();
-  return FromGrpc(status);
+  return FromGrpc(status, context);
+}
+
+HttpResponse Explain(int http_status, const absl::Status& why) {
+  if (!why.GetPayload(kRefusalKey)) return JsonError(http_status, why);
+  std::string refusal = ToJson(RefusalIn(why), JsonLayout::kOneLine);
+  refusal.pop_back();
+  return JsonErrorWith(http_status, why, ",\"refusal\":" + refusal);
 }
 
 absl::StatusOr<HttpResponse> Respond(const std::shared_ptr<grpc::Channel>& channel,
@@ -89,7 +96,7 @@ absl::StatusOr<HttpResponse> Respond(const std::shared_ptr<grpc::Channel>& chann
       json.back() = '}';
       return write("{\"result\":" + json + "\n");
     });
-    if (!status.ok()) write(JsonError(0, status).body);
+    if (!status.ok()) write(Explain(0, status).body);
   };
   return HttpResponse{.content_type = "application/x-ndjson", .stream = stream};
 }
@@ -108,7 +115,8 @@ std::vector<HttpRoute> GatewayRoutes(Server& server) {
       routes.push_back({"POST", "/api" + PathOf(*method), rule.privilege, rule.audit,
                         [channel, method](const HttpRequest& request) {
                           return Respond(channel, *method, request.body);
-                        }});
+                        },
+                        Explain});
     }
   }
   return routes;

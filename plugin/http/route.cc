@@ -7,10 +7,15 @@
 namespace lightpath {
 
 HttpResponse JsonError(int http_status, const absl::Status& status) {
-  return {http_status, "application/json",
-          fmt::format(R"({{"error":{{"code":"{}","message":{}}}}})"
-                      "\n",
-                      absl::StatusCodeToString(status.code()), JsonString(MessageOf(status)))};
+  return JsonErrorWith(http_status, status, "");
+}
+
+HttpResponse JsonErrorWith(int http_status, const absl::Status& status, std::string_view members) {
+  return {
+      http_status, "application/json",
+      fmt::format(R"({{"error":{{"code":"{}","message":{}{}}}}})"
+                  "\n",
+                  absl::StatusCodeToString(status.code()), JsonString(MessageOf(status)), members)};
 }
 
 std::string JsonString(std::string_view text) {

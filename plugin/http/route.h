@@ -34,6 +34,8 @@ struct HttpResponse {
 
 // {"error": {"code", "message"}}
 HttpResponse JsonError(int http_status, const absl::Status& status);
+// `members` are JSON, each after a comma.
+HttpResponse JsonErrorWith(int http_status, const absl::Status& status, std::string_view members);
 
 struct HttpRoute {
   std::string method;

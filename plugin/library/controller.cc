@@ -146,12 +146,12 @@ absl::StatusOr<std::unique_ptr<Controller>> Controller::Start(Options options) {
   return controller;
 }
 
-absl::StatusOr<LightpathStatus> Controller::Create(Request request) {
+absl::StatusOr<LightpathStatus> Controller::Create(LightpathRequest request) {
   LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
   return Publish(parts_->plane->Create(std::move(request), true, kNever));
 }
 
-absl::StatusOr<LightpathStatus> Controller::Preview(Request request) {
+absl::StatusOr<LightpathStatus> Controller::Preview(LightpathRequest request) {
   LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
   return Publish(parts_->plane->Preview(std::move(request), kNever));
 }
@@ -185,7 +185,7 @@ absl::StatusOr<LightpathStatus> Controller::Reroute(const std::string& name,
   return Publish(parts_->plane->Reroute(name, avoid, kNever));
 }
 
-absl::Status Controller::ReportLinkState(const Report& report) {
+absl::Status Controller::ReportLinkState(const LinkStateReport& report) {
   return parts_->plane->Report(report, kNever);
 }
 

@@ -50,8 +50,9 @@ void History::Take(const NumberedEvent& numbered) {
     case Event::Kind::kLightpathUp:
       if (const auto since = lighting_since_.extract(event.subject)) {
         setup_.Observe(std::max(0.0, Seconds(numbered.time - since.mapped()).count()));
-      } else if (event.outage && event.active) {
-        switch_over_[static_cast<size_t>(*event.active)].Observe(Seconds(*event.outage).count());
+      } else if (event.outage && event.active_role) {
+        switch_over_[static_cast<size_t>(*event.active_role)].Observe(
+            Seconds(*event.outage).count());
       }
       break;
     case Event::Kind::kLightpathFailed:

@@ -60,7 +60,7 @@ void AddHistory(Sheet& sheet, History::Totals totals) {
               "From a fault to the last device's reply, by the route that took the traffic.");
   constexpr std::array kRoles = {"working", "backup", "detour"};
   for (size_t role = 0; role < kRoles.size(); ++role) {
-    sheet.Add(totals.switch_over[role], {{"route", kRoles[role]}});
+    sheet.Add(totals.switch_over[role], {{"role", kRoles[role]}});
   }
   sheet.Begin(Type::Counter, "events_total", "Events, by kind.")
       .AddEach("kind", *v1::Event::Kind_descriptor(),
@@ -77,7 +77,7 @@ void AddTally(Sheet& sheet, const Tally& tally) {
                [&](int state) { return tally.by_state[state - 1]; });
   sheet.Begin(Type::Gauge, "exposed_lightpaths", "Up, and without the backup that is their due.")
       .Add(tally.exposed);
-  sheet.Begin(Type::Gauge, "switched_lightpaths", "Up on a backup or a detour.")
+  sheet.Begin(Type::Gauge, "diverted_lightpaths", "Up on a backup or a detour.")
       .Add(tally.away_from_home);
 }
 
@@ -131,7 +131,7 @@ class Metrics {
     const bool serving = AddPresent(sheet).ok();
     sheet.Begin(Type::Gauge, "serving", "1 if the daemon answers calls.").Add(serving ? 1 : 0);
     AddHistory(sheet, history_.Read());
-    sheet.Begin(Type::Counter, "blocked_total", "Requests for lightpaths refused, by reason.")
+    sheet.Begin(Type::Counter, "refusals_total", "Requests for lightpaths refused, by reason.")
         .AddEach("reason", *v1::Refusal::Reason_descriptor(),
                  [&](int reason) { return plane_.refusals(static_cast<Reason>(reason)); });
     if (const auto tls = gate_->tls(); tls && tls->expiry) {

@@ -35,7 +35,12 @@ install(FILES alerts.yaml DESTINATION ${data})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs ${PROJECT_SOURCE_DIR}/examples TYPE DOC)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md copyright TYPE DOC)
 install(FILES lightpathd.service DESTINATION lib/systemd/system)
-install(FILES lightpathd.yaml DESTINATION ${CMAKE_INSTALL_FULL_SYSCONFDIR}/lightpath)
+# Only into a package's staging folder, so that `cmake --install` never replaces live settings.
+install(CODE "
+  if(NOT \"\$ENV{DESTDIR}\" STREQUAL \"\")
+    file(INSTALL \"${CMAKE_CURRENT_SOURCE_DIR}/lightpathd.yaml\"
+         DESTINATION \"${CMAKE_INSTALL_FULL_SYSCONFDIR}/lightpath\")
+  endif()")
 
 include(CMakePackageConfigHelpers)
 set(cmake_dir ${CMAKE_INSTALL_LIBDIR}/cmake/lightpath)

@@ -32,12 +32,12 @@ groups:
         annotations: {summary: "The device of {{ $labels.node }} cannot be programmed"}
       - alert: LightpathSlowSwitchOver
         expr: >
-          histogram_quantile(0.99, rate(lightpath_switch_over_seconds_bucket{route="backup"}[1h]))
+          histogram_quantile(0.99, rate(lightpath_switch_over_seconds_bucket{role="backup"}[1h]))
           > 0.05
         labels: {severity: warning}
         annotations: {summary: "Switch-overs take over 50 ms"}
       - alert: LightpathBlocking
-        expr: increase(lightpath_blocked_total{reason=~"no_spectrum|no_backup_spectrum|no_port"}[1h]) > 0
+        expr: increase(lightpath_refusals_total{reason=~"no_spectrum|no_backup_spectrum|no_port"}[1h]) > 0
         labels: {severity: warning}
         annotations: {summary: "Requests are refused with {{ $labels.reason }}"}
       - alert: LightpathLinkNearlyFull

@@ -9,7 +9,9 @@ namespace lightpath {
 
 // `json` is the program's flag.
 void AddPlanCommands(Command& program, const bool& json);
-void AddProtectionCommands(Command& program, const bool& json);
+void AddProtectCommand(Command& program, const bool& json);
+void AddRestoreCommand(Command& program, const bool& json);
+void AddReoptimiseCommand(Command& program, const bool& json);
 void AddDesignCommand(Command& program, const bool& json);
 void AddSimulateCommand(Command& program, const bool& json);
 void AddSweepCommand(Command& program, const bool& json);

@@ -13,8 +13,10 @@
 #include "plugin/plan/design_inputs.h"
 #include "plugin/plan/protected_plan.h"
 #include "plugin/plan/reoptimise.h"
+#include "plugin/program/channels.h"
 #include "plugin/program/classes.h"
 #include "plugin/program/table.h"
+#include "plugin/wire/lightpath_message.h"
 
 namespace lightpath {
 namespace {
@@ -31,7 +33,7 @@ absl::StatusOr<v1::Plan> PlanFor(const design::Designer& designer, const design:
   for (const LightpathId id : lit.bookings.ids()) {
     Booking& booking = lit.bookings[id];
     booking.holding = HoldingOf(booking.holding.service, outcome.routes[id.index()]);
-    booking.active = Role::kWorking;
+    booking.active = RouteRole::kWorking;
   }
   const Roster roster(lit);
   v1::Plan plan = PlanMessage(Replica(roster));
@@ -58,8 +60,7 @@ void AddCircuits(const DesignStudy& study, const design::Outcome& outcome, v1::D
     circuit.set_source(study.network->node(NodeId(ends.from)).name);
     circuit.set_destination(study.network->node(NodeId(ends.to)).name);
     circuit.set_rate_gbps(mbps / 1000);
-    circuit.set_protection(
-        static_cast<v1::Protection>(static_cast<int>(study.terms.protection) + 1));
+    circuit.set_protection(ProtectionMessage(study.terms.protection));
     circuit.set_unidirectional(!study.brief.duplex);
   };
   std::vector<size_t> parts(study.names.size());
@@ -90,9 +91,13 @@ v1::Design DesignMessage(const DesignFlags& flags, const DesignStudy& study,
   message.set_offered_gbps((findings.carried + findings.uncarried) / 1000);
   message.set_carried_gbps(findings.carried / 1000);
   message.set_congestion_gbps(findings.congestion / 1000);
-  const std::array bounds = {outcome.bound, message.offered_gbps() - outcome.bound / 1000,
-                             outcome.bound / 1000};
-  message.set_bound(bounds[static_cast<size_t>(study.brief.goal)]);
+  if (message.goal() == v1::Design::FEWEST_LIGHTPATHS) {
+    message.set_lightpath_count_bound(std::lround(outcome.bound));
+  } else if (message.goal() == v1::Design::MOST_TRAFFIC) {
+    message.set_carried_bound_gbps(message.offered_gbps() - outcome.bound / 1000);
+  } else {
+    message.set_congestion_bound_gbps(outcome.bound / 1000);
+  }
   message.set_optimal(outcome.optimal && !study.brief.flows.empty());
   *message.mutable_plan() = std::move(plan);
   message.mutable_addresses()->Assign(outcome.addresses.begin(), outcome.addresses.end());
@@ -104,32 +109,32 @@ void PrintDesign(const v1::Design& design, const std::vector<double>& loads) {
   Table lightpaths({"LIGHTPATH", "FROM", "TO", "GB/S", "CHANNEL", "HOPS"});
   for (int i = 0; i < design.plan().lightpaths_size(); ++i) {
     const v1::PlannedLightpath& lightpath = design.plan().lightpaths(i);
-    lightpaths.Add({lightpath.name(), lightpath.source(),
-                    lightpath.destination() + (lightpath.unidirectional() ? " (one way)" : ""),
+    lightpaths.Add({lightpath.name(), lightpath.source(), DestinationOf(lightpath),
                     fmt::format("{:g}", loads[i] / 1000),
                     std::to_string(lightpath.working().hops(0).channel()),
                     std::to_string(lightpath.working().hops_size())});
   }
   lightpaths.Print();
   Print("\n");
-  const auto verdict = [&](v1::Design::Goal goal, double figure) {
-    if (design.goal() != goal || design.bound() == 0 ||
-        (goal != v1::Design::MOST_TRAFFIC && !design.uncarried().empty()))
+  // The bounds of the other goals are 0.
+  const auto verdict = [&](double figure, double bound) {
+    if (bound == 0 || (design.goal() != v1::Design::MOST_TRAFFIC && !design.uncarried().empty()))
       return std::string();
     if (design.optimal()) return std::string(" (optimal)");
-    return fmt::format(" (the bound is {:g}, a gap of {:.1f}%)", design.bound(),
-                       100 * std::abs(figure / design.bound() - 1));
+    return fmt::format(" (the bound is {:g}, a gap of {:.1f}%)", bound,
+                       100 * std::abs(figure / bound - 1));
   };
   Table summary;
   summary.Add({"lightpaths",
                fmt::format("{}{}", design.lightpath_count(),
-                           verdict(v1::Design::FEWEST_LIGHTPATHS, design.lightpath_count()))});
-  summary.Add({"carried", fmt::format("{:g} of {:g} Gb/s, in {} circuits{}", design.carried_gbps(),
-                                      design.offered_gbps(), design.circuits_size(),
-                                      verdict(v1::Design::MOST_TRAFFIC, design.carried_gbps()))});
+                           verdict(design.lightpath_count(), design.lightpath_count_bound()))});
   summary.Add(
-      {"congestion", fmt::format("{:g} Gb/s{}", design.congestion_gbps(),
-                                 verdict(v1::Design::LEAST_CONGESTION, design.congestion_gbps()))});
+      {"carried", fmt::format("{:g} of {:g} Gb/s, in {} circuits{}", design.carried_gbps(),
+                              design.offered_gbps(), design.circuits_size(),
+                              verdict(design.carried_gbps(), design.carried_bound_gbps()))});
+  summary.Add({"congestion",
+               fmt::format("{:g} Gb/s{}", design.congestion_gbps(),
+                           verdict(design.congestion_gbps(), design.congestion_bound_gbps()))});
   summary.Add({"wavelengths", std::to_string(design.plan().wavelengths())});
   summary.Print();
 }

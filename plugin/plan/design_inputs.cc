@@ -11,7 +11,7 @@
 #include "control/network/text.h"
 #include "lightpath/v1/plan.pb.h"
 #include "plugin/program/classes.h"
-#include "plugin/program/serving.h"
+#include "plugin/program/loading.h"
 
 namespace lightpath {
 namespace {
@@ -59,26 +59,36 @@ absl::Status CountTransponders(const DesignFlags& flags, DesignStudy& study) {
   const bool needs_limit =
       study.brief.goal != design::Goal::kFewestLightpaths && flags.topology.empty();
   if (needs_limit && std::ranges::count(study.brief.transponders, kAnyTransponders) > 0) {
-    return Invalid("this goal needs --transponders, or a count of add/drop ports at each node");
+    return Invalid("{} --transponders, or a count of add/drop ports at each node",
+                   study.options.method == design::Method::kDeBruijn ? "de-bruijn needs --degree,"
+                                                                     : "this goal needs");
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network,
-                              v1::Protection protection) {
+std::string Which(const DemandSpec& demand, const Network& network) {
+  return fmt::format("the demand from {} to {}", Quoted(network.node(demand.source).name),
+                     Quoted(network.node(demand.destination).name));
+}
+
+absl::Status CheckTerms(const DemandSpec& demand, const Network& network, v1::Protection usual) {
   const v1::Demand& terms = demand.terms ? *demand.terms : v1::Demand::default_instance();
-  const double gbps = demand.gbps > 0 ? demand.gbps : terms.signal().rate_gbps();
-  const std::string which =
-      fmt::format("the demand from {} to {}", Quoted(network.node(demand.source).name),
-                  Quoted(network.node(demand.destination).name));
-  if (!std::isfinite(gbps) || gbps <= 0 || gbps > 1e9)
-    return Invalid("{} has no rate; give it one as rate_gbps", which);
-  if (terms.has_constraints() ||
-      (terms.protection() != v1::PROTECTION_UNSPECIFIED && terms.protection() != protection)) {
+  if (terms.has_constraints() || terms.priority() > 0 || terms.signal().width_ghz() != 0 ||
+      terms.signal().centre_thz() != 0 ||
+      (terms.protection() != v1::PROTECTION_UNSPECIFIED && terms.protection() != usual)) {
     return Invalid(
-        "{} has constraints or another class than --protection, which a design cannot honour",
-        which);
+        "{} has constraints, a priority, a width, a frequency or another class than --protection, "
+        "which a design cannot honour",
+        Which(demand, network));
   }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network) {
+  const double gbps =
+      demand.gbps > 0 || !demand.terms ? demand.gbps : demand.terms->signal().rate_gbps();
+  if (!std::isfinite(gbps) || gbps <= 0 || gbps > 1e9)
+    return Invalid("{} has no rate; give it one as rate_gbps", Which(demand, network));
   return std::max(1.0, std::round(1000 * gbps));
 }
 
@@ -88,8 +98,8 @@ absl::Status AddFlows(const DesignFlags& flags, const std::vector<DemandSpec>& d
   size_t cut = 0;
   Namer namer;
   for (const DemandSpec& demand : demands) {
-    LP_ASSIGN_OR_RETURN(const double mbps,
-                        RateOf(demand, *study.network, ClassNamed(flags.protection)));
+    LP_RETURN_IF_ERROR(CheckTerms(demand, *study.network, ClassNamed(flags.protection)));
+    LP_ASSIGN_OR_RETURN(const double mbps, RateOf(demand, *study.network));
     const double piece = brief.splits() ? mbps : std::min(mbps, brief.capacity);
     const size_t ways = demand.two_way && !brief.duplex ? 2 : 1;
     const double count = std::ceil(mbps / piece) * static_cast<double>(demand.count * ways);
@@ -182,6 +192,8 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
                        std::ranges::all_of(demands, &DemandSpec::two_way) &&
                        std::ranges::all_of(given, &DemandSpec::two_way);
   for (const DemandSpec& lightpaths : given) {
+    LP_RETURN_IF_ERROR(Within(Printable(flags.topology), CheckTerms(lightpaths, *study.network,
+                                                                    ClassNamed(flags.protection))));
     const Ends ends = EndsOf(lightpaths);
     std::vector<Ends>& all = study.options.given;
     all.insert(all.end(), lightpaths.count, ends);
@@ -200,7 +212,7 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
   }
   LP_RETURN_IF_ERROR(AddFlows(flags, demands, study));
   study.terms = {
-      .protection = static_cast<Protection>(ClassNamed(flags.protection) - 1),
+      .protection = ProtectionNamed(flags.protection),
       .unidirectional = !study.brief.duplex,
       .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.brief.capacity / 1000}};
   Demand tuned;

@@ -32,7 +32,7 @@ struct DesignStudy {
   std::shared_ptr<const Network> network;
   design::Brief brief;
   std::vector<std::string> names;  // Of the flows.
-  Request terms;                   // Of each lightpath.
+  LightpathRequest terms;          // Of each lightpath.
   design::Options options;
 };
 

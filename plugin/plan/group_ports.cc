@@ -10,7 +10,7 @@ absl::Status TakeAll(const Snapshot& snapshot, Ports& ports) {
   const Network& network = *snapshot.network;
   absl::Status status;
   for (const Booking& booking : snapshot.bookings) {
-    const Request& request = booking.request;
+    const LightpathRequest& request = booking.request;
     const auto take = [&](const std::string& name, const std::string& port, Sides sides) {
       const NodeId node = network.FindNode(name);
       if (!node.valid() || network.node(node).add_drop_groups.empty()) return;

@@ -6,8 +6,8 @@
 #include <absl/container/flat_hash_map.h>
 #include <absl/status/statusor.h>
 
-#include "control/engine/ports.h"
 #include "control/migration/snapshot.h"
+#include "control/routing/ports.h"
 
 namespace lightpath {
 

@@ -6,7 +6,7 @@
 #include "control/network/text.h"
 #include "control/planning/verifier/verifier.h"
 #include "plugin/plan/plan_file.h"
-#include "plugin/program/serving.h"
+#include "plugin/program/loading.h"
 
 namespace lightpath {
 namespace {

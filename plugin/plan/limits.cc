@@ -40,7 +40,8 @@ void LimitFlags::AddTo(Command& command) {
                 "Millions of steps for each thread; repeatable with --threads 1");
   command.Count("--seed", seed, 0, UINT32_MAX, "For the search's random choices");
   command.Count("--threads", threads, 1, 1024, "For the search");
-  command.Count("--memory-limit", memory_limit_mb, 1, 1 << 30, "Megabytes that a model may take");
+  command.Count("--memory-limit-mb", memory_limit_mb, 1, 1 << 30,
+                "Megabytes that a model may take");
 }
 
 int64_t LimitFlags::steps() const {

@@ -8,7 +8,9 @@ int main(int argc, char** argv) {
   lightpath::Program program("lightpath-plan", "Plans a WDM network offline.");
   program.Flag("--json", json, "Print JSON in place of tables");
   lightpath::AddPlanCommands(program, json);
-  lightpath::AddProtectionCommands(program, json);
+  lightpath::AddProtectCommand(program, json);
+  lightpath::AddRestoreCommand(program, json);
+  lightpath::AddReoptimiseCommand(program, json);
   lightpath::AddDesignCommand(program, json);
   lightpath::AddSweepCommand(program, json);
   lightpath::AddSimulateCommand(program, json);

@@ -11,7 +11,7 @@
 #include "plugin/plan/plan_table.h"
 #include "plugin/plan/protected_plan.h"
 #include "plugin/plan/run.h"
-#include "plugin/program/serving.h"
+#include "plugin/program/loading.h"
 #include "plugin/program/table.h"
 
 namespace lightpath {
@@ -69,7 +69,7 @@ void AddVerify(Command& program, const bool& json) {
               Command::Need::kRequired);
   verify.Does([flags, &json] {
     LP_ASSIGN_OR_RETURN(const v1::Plan claimed, ReadPlanFile(flags->plan));
-    if (claimed.has_protection()) return VerifyProtected(flags->inputs, claimed, json);
+    if (claimed.has_protection_summary()) return VerifyProtected(flags->inputs, claimed, json);
     LP_ASSIGN_OR_RETURN(const Study study, flags->inputs.Read());
     absl::StatusOr<v1::Plan> plan = VerifyPlan(study, claimed);
     LP_RETURN_IF_ERROR(Within("the plan is wrong", plan.status()));

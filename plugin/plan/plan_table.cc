@@ -43,7 +43,7 @@ std::string Figure(uint64_t achieved, uint64_t bound) {
 }
 
 void AddProtectedFigures(Table& table, const v1::Plan& plan) {
-  const v1::ProtectionSummary& summary = plan.protection();
+  const v1::ProtectionSummary& summary = plan.protection_summary();
   table.Add({"lightpaths", std::to_string(plan.lightpaths_size())});
   if (!plan.unserved().empty()) {
     const size_t wanted = plan.served() + plan.unserved_size();
@@ -94,9 +94,7 @@ void PrintRoutes(const Lightpaths& routed, const Lightpaths& others, const char*
       const std::vector<std::string> working = CellsFor(lightpath.working(), of_others);
       table.Add({(lightpath.name().empty() ? "-" : lightpath.name()) +
                      (lightpath.fixed() ? " (fixed)" : ""),
-                 lightpath.source(),
-                 lightpath.destination() + (lightpath.unidirectional() ? " (one way)" : ""),
-                 working[0], working[1]});
+                 lightpath.source(), DestinationOf(lightpath), working[0], working[1]});
       if (!lightpath.has_backup()) continue;
       const std::vector<std::string> backup = CellsFor(lightpath.backup(), "");
       table.Add(
@@ -111,7 +109,7 @@ void PrintRoutes(const Lightpaths& routed, const Lightpaths& others, const char*
 
 void PrintSummary(const v1::Plan& plan) {
   Table table;
-  if (plan.has_protection()) {
+  if (plan.has_protection_summary()) {
     AddProtectedFigures(table, plan);
   } else {
     AddFigures(table, plan);

@@ -1,6 +1,7 @@
 #include "plugin/plan/protected_plan.h"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include <absl/container/flat_hash_set.h>
@@ -18,13 +19,13 @@ namespace {
 
 // Both messages have these fields.
 template <class Message>
-absl::StatusOr<Request> TermsOf(const Message& terms, Protection usual) {
+absl::StatusOr<LightpathRequest> TermsOf(const Message& terms, Protection usual) {
   v1::Lightpath message;
   message.set_protection(terms.protection());
   message.set_priority(terms.priority());
   *message.mutable_constraints() = terms.constraints();
   *message.mutable_signal() = terms.signal();
-  LP_ASSIGN_OR_RETURN(Request request, RequestOf(message));
+  LP_ASSIGN_OR_RETURN(LightpathRequest request, RequestOf(message));
   if (terms.protection() == v1::PROTECTION_UNSPECIFIED) request.protection = usual;
   return request;
 }
@@ -42,7 +43,7 @@ absl::StatusOr<Booking> BookingOf(const Network& network, const v1::PlannedLight
   LP_ASSIGN_OR_RETURN(const Routes routes,
                       RoutesOf(network, lightpath.working(), lightpath.backup()));
   booking.holding = HoldingOf(ServiceOf(network, booking.request), routes);
-  if (!routes.working.empty()) booking.active = Role::kWorking;
+  if (!routes.working.empty()) booking.active = RouteRole::kWorking;
   return booking;
 }
 
@@ -62,10 +63,9 @@ int Congestion(const Ledger& ledger) {
   int most = 0;
   for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
     if (ledger.network().IsGear(LinkOf(arc))) continue;
-    std::vector<Word> held(ledger.held().front().words());
-    for (const ChannelMap& map : ledger.held())
-      std::ranges::transform(held, map[arc], held.begin(), std::bit_or<>());
-    most = std::max(most, Count(held));
+    int held = 0;
+    for (size_t i = 0; i < ledger.words(); ++i) held += std::popcount(ledger.AnyHeld(arc, i));
+    most = std::max(most, held);
   }
   return most;
 }
@@ -110,14 +110,14 @@ absl::Status CheckClaims(const v1::Plan& plan, const v1::Plan& ours) {
     return claimed == measured ? absl::OkStatus()
                                : Invalid("it claims {} {}, but has {}", claimed, what, measured);
   };
-  const v1::ProtectionSummary& claims = plan.protection();
+  const v1::ProtectionSummary& claims = plan.protection_summary();
   LP_RETURN_IF_ERROR(same("wavelengths", plan.wavelengths(), ours.wavelengths()));
   LP_RETURN_IF_ERROR(
-      same("channel-links", claims.channel_links(), ours.protection().channel_links()));
+      same("channel-links", claims.channel_links(), ours.protection_summary().channel_links()));
   LP_RETURN_IF_ERROR(same("spare channel-links", claims.spare_channel_links(),
-                          ours.protection().spare_channel_links()));
-  LP_RETURN_IF_ERROR(
-      same("lightpaths without a backup", claims.unprotected(), ours.protection().unprotected()));
+                          ours.protection_summary().spare_channel_links()));
+  LP_RETURN_IF_ERROR(same("lightpaths without a backup", claims.unprotected(),
+                          ours.protection_summary().unprotected()));
   if (plan.lower_bound() > plan.wavelengths() ||
       claims.channel_links_lower_bound() > claims.channel_links()) {
     return Invalid("it does better than its own lower bound");
@@ -132,7 +132,7 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
                                 const std::optional<v1::Plan>& fixed) {
   Snapshot snapshot(network);
   snapshot.conditions.converters = plan.converters();
-  LP_ASSIGN_OR_RETURN(snapshot.aim, AimOf(plan.protection().goal()));
+  LP_ASSIGN_OR_RETURN(snapshot.goal, WindowGoalOf(plan.protection_summary().goal()));
   LP_RETURN_IF_ERROR(BookPlan(plan, Protection::kNone, false, snapshot));
   for (int i = 0; i < plan.lightpaths_size(); ++i)
     snapshot.bookings[LightpathId(i)].request.pinned = plan.lightpaths(i).fixed();
@@ -159,7 +159,7 @@ absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usua
   GroupPorts ports(snapshot);
   for (const DemandSpec& demand : demands) {
     LP_ASSIGN_OR_RETURN(
-        Request request,
+        LightpathRequest request,
         TermsOf(demand.terms ? *demand.terms : v1::Demand::default_instance(), usual));
     request.source = network.node(demand.source).name;
     request.destination = network.node(demand.destination).name;
@@ -181,7 +181,7 @@ absl::Status BookPlan(const v1::Plan& plan, Protection usual, bool only_working,
     absl::StatusOr<Booking> booking = BookingOf(*snapshot.network, lightpath, usual);
     if (booking.ok() && !booking->active) booking = Invalid("it has no working route");
     LP_RETURN_IF_ERROR(Within("lightpath " + Quoted(lightpath.name()), booking.status()));
-    if (only_working) booking->holding[Role::kBackup].clear();
+    if (only_working) booking->holding[RouteRole::kBackup].clear();
     snapshot.bookings.Add(*std::move(booking));
   }
   return absl::OkStatus();
@@ -215,7 +215,7 @@ absl::Status CloseBooks(Snapshot& snapshot) {
   return CheckTies(snapshot);
 }
 
-void Fill(v1::PlannedLightpath& message, const Network& network, const Request& request,
+void Fill(v1::PlannedLightpath& message, const Network& network, const LightpathRequest& request,
           const Routes& routes) {
   v1::Lightpath terms;
   Fill(terms, request);
@@ -248,8 +248,8 @@ v1::Plan PlanMessage(const Replica& outcome) {
     Fill(routes.working.empty() ? *plan.add_unserved() : *plan.add_lightpaths(), roster.network(),
          roster[id].request, routes);
   }
-  v1::ProtectionSummary& summary = *plan.mutable_protection();
-  summary.set_goal(GoalMessage(roster.snapshot().aim));
+  v1::ProtectionSummary& summary = *plan.mutable_protection_summary();
+  summary.set_goal(GoalMessage(roster.snapshot().goal));
   summary.set_channel_links(usage.channel_links);
   summary.set_spare_channel_links(usage.spare_channel_links);
   summary.set_unprotected(usage[Need::kBackup]);
@@ -258,7 +258,7 @@ v1::Plan PlanMessage(const Replica& outcome) {
 }
 
 bool MeetsItsBound(const v1::Plan& plan) {
-  const v1::ProtectionSummary& summary = plan.protection();
+  const v1::ProtectionSummary& summary = plan.protection_summary();
   const bool least = summary.goal() == v1::Window::FEWEST_CHANNEL_LINKS
                          ? summary.channel_links() == summary.channel_links_lower_bound()
                          : plan.wavelengths() == plan.lower_bound();

@@ -27,7 +27,7 @@ void ForgetUnserved(const v1::Plan& plan, Snapshot& snapshot);
 // first that is malformed, shares its name, or has routes that cannot stand.
 absl::Status CloseBooks(Snapshot& snapshot);
 
-void Fill(v1::PlannedLightpath& message, const Network& network, const Request& request,
+void Fill(v1::PlannedLightpath& message, const Network& network, const LightpathRequest& request,
           const Routes& routes);
 // Without its bounds.
 v1::Plan PlanMessage(const Replica& outcome);

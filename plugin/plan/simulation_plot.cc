@@ -43,7 +43,7 @@ class Plot {
     double least = 100;
     double most = 0;
     for (const v1::Simulation::Row& row : simulation.rows()) {
-      loads_.insert(row.load());
+      loads_.insert(row.load_erlang());
       if (std::ranges::count(policies_, row.policy()) == 0) policies_.push_back(row.policy());
       const v1::Estimate& blocking = row.blocking_percent();
       least = std::min(
@@ -98,7 +98,7 @@ class Plot {
     }
     std::string label =
         loads_.size() > 1 ? "Load, Erlang" : fmt::format("At {:g} Erlang", *loads_.begin());
-    if (!simulation_.rows(0).has_load()) label = "On the trace";
+    if (!simulation_.rows(0).has_load_erlang()) label = "On the trace";
     svg += Text((kLeft + kRight) / 2, kBottom + 44, "middle", label);
     return svg + Text(-(kTop + kBottom) / 2, 18, "middle",
                       "Requests blocked, %, with 95% intervals", " transform='rotate(-90)'");
@@ -111,12 +111,12 @@ class Plot {
     for (const v1::Simulation::Row& row : simulation_.rows()) {
       if (row.policy() == policies_[policy]) rows.push_back(&row);
     }
-    std::ranges::sort(rows, {}, &v1::Simulation::Row::load);
+    std::ranges::sort(rows, {}, &v1::Simulation::Row::load_erlang);
     std::string points;
     std::string marks;
     for (const v1::Simulation::Row* row : rows) {
       const v1::Estimate& blocking = row->blocking_percent();
-      const double x = X(row->load(), policy);
+      const double x = X(row->load_erlang(), policy);
       if (row->blocked() > 0) points += fmt::format("{:.1f},{:.1f} ", x, Y(blocking.mean()));
       if (blocking.has_low()) marks += Line(x, Y(blocking.low()), x, Y(blocking.high()), colour);
       marks += fmt::format("<circle cx='{:.1f}' cy='{:.1f}' r='3' stroke='{}' fill='{}'/>\n", x,

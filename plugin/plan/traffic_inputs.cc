@@ -15,7 +15,7 @@
 #include "config/text_file.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
-#include "plugin/program/serving.h"
+#include "plugin/program/loading.h"
 
 namespace lightpath {
 namespace {
@@ -100,8 +100,9 @@ absl::StatusOr<Trace> ParseTrace(const std::string& text, const Network& network
   LP_RETURN_IF_ERROR(Within(fmt::format("line {}", rows.front().line), places.status()));
   Amounts amounts(SeparatorOf(text));
   for (const CsvRow& row : rows.subspan(1)) {
-    for (const Column column : {kTime, kHolding}) {
-      if (*(*places)[column] < row.cells.size()) amounts.Notice(row.cells[*(*places)[column]]);
+    for (const Column column : {kTime, kHolding, kRate, kWidth}) {
+      const size_t place = (*places)[column].value_or(SIZE_MAX);
+      if (place < row.cells.size()) amounts.Notice(row.cells[place]);
     }
   }
   Trace trace;

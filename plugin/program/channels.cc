@@ -26,4 +26,15 @@ std::string ChannelOf(const v1::Route& route) {
   return ChannelOf(route.hops(0));
 }
 
+std::string LinksOf(const v1::Route& route) {
+  std::string links;
+  for (const v1::Hop& hop : route.hops()) {
+    if (hop.has_relay())
+      links +=
+          fmt::format(", {} at {} to channel {}", hop.relay(), hop.from_node(), ChannelOf(hop));
+    links += (links.empty() ? "" : ", ") + hop.link();
+  }
+  return links;
+}
+
 }  // namespace lightpath

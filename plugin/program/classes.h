@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "lightpath/request.h"
 #include "lightpath/v1/lightpath.pb.h"
 
 namespace lightpath {
@@ -17,9 +18,11 @@ inline const std::vector<std::string>& ClassNames() {
 }
 
 // The name must be one of those.
+inline Protection ProtectionNamed(const std::string& name) {
+  return static_cast<Protection>(std::ranges::find(ClassNames(), name) - ClassNames().begin());
+}
 inline v1::Protection ClassNamed(const std::string& name) {
-  return static_cast<v1::Protection>(std::ranges::find(ClassNames(), name) - ClassNames().begin() +
-                                     1);
+  return static_cast<v1::Protection>(static_cast<int>(ProtectionNamed(name)) + 1);
 }
 
 inline std::string NameOfClass(v1::Protection protection) {

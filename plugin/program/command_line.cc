@@ -21,12 +21,15 @@
 namespace lightpath {
 namespace {
 
-// CLI11 reads "[a,b]" as two values, unless something stands before the bracket.
-std::string Guarded(const std::string& argument) {
-  return argument.starts_with('[') ? '\0' + argument : argument;
-}
 std::string Unguarded(const std::string& value) {
   return value.substr(value.starts_with('\0') ? 1 : 0);
+}
+
+// A path may be any bytes.
+absl::Status CheckText(const std::string& what, const std::string& text) {
+  if (what == "FILE" || what == "DIR" || ValidUtf8Prefix(text) == text.size())
+    return absl::OkStatus();
+  return Invalid("{} is not UTF-8", Quoted(text));
 }
 
 absl::Status ParseCount(const std::string& text, uint64_t least, uint64_t most, uint64_t& value) {
@@ -62,10 +65,8 @@ void Command::Flag(const std::string& name, bool& value, const std::string& help
 
 void Command::Text(const std::string& name, const std::string& what, std::string& value,
                    const std::string& help, Need need) {
-  const bool is_path = what == "FILE" || what == "DIR";
-  const auto parse = [&value, is_path](const std::string& text) {
-    if (!is_path && ValidUtf8Prefix(text) < text.size())
-      return Invalid("{} is not UTF-8", Quoted(text));
+  const auto parse = [&value, what](const std::string& text) {
+    LP_RETURN_IF_ERROR(CheckText(what, text));
     value = text;
     return absl::OkStatus();
   };
@@ -74,8 +75,11 @@ void Command::Text(const std::string& name, const std::string& what, std::string
 
 void Command::Texts(const std::string& name, const std::string& what,
                     std::vector<std::string>& values, const std::string& help, Need need) {
-  const auto take = [&values](const CLI::results_t& given) {
-    std::ranges::transform(given, std::back_inserter(values), Unguarded);
+  const auto take = [&values, name, what](const CLI::results_t& given) {
+    for (const std::string& text : given) {
+      const absl::Status checked = CheckText(what, values.emplace_back(Unguarded(text)));
+      if (!checked.ok()) throw CLI::ValidationError(name, MessageOf(checked));
+    }
     return true;
   };
   CLI::Option* option = app_->add_option(name, CLI::callback_t(take), help);

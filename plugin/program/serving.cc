@@ -7,11 +7,8 @@
 #include <csignal>
 #include <cstdio>
 
-#include <absl/strings/ascii.h>
-#include <absl/strings/str_split.h>
 #include <spdlog/spdlog.h>
 
-#include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "plugin/log/log.h"
 #include "plugin/process/descriptor.h"
@@ -72,14 +69,6 @@ void AddServingFlags(Program& program, Gate::Options& gate) {
   });
 }
 
-void AddClientTlsFlags(Program& program, const std::string& prefix, TlsFiles& tls,
-                       const std::string& peer) {
-  program.Text("--" + prefix + "ca", "FILE", tls.ca, "Use TLS, with this CA for " + peer);
-  program.Text("--" + prefix + "certificate", "FILE", tls.certificate,
-               "The certificate to show to " + peer);
-  program.Text("--" + prefix + "key", "FILE", tls.key, "Its private key");
-}
-
 void Announce(const std::string& line) {
   Print(line + "\n");
   if (std::fflush(stdout) != 0) std::clearerr(stdout);  // Nobody has to be reading.
@@ -102,29 +91,6 @@ bool WaitForStop(const std::function<absl::Status()>& on_hangup,
     }
   }
   return false;
-}
-
-absl::StatusOr<std::vector<HostPort>> ParseAddresses(std::string_view flag,
-                                                     const std::string& text) {
-  std::vector<HostPort> addresses;
-  for (const absl::string_view part : absl::StrSplit(text, ',')) {
-    const absl::StatusOr<HostPort> address =
-        ParseHostPort(std::string(absl::StripAsciiWhitespace(part)));
-    LP_RETURN_IF_ERROR(Within(flag, address.status()));
-    addresses.push_back(*address);
-  }
-  return addresses;
-}
-
-void LogWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings)
-    spdlog::warn("{}: {}", Printable(file.string()), warning);
-}
-
-absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file) {
-  LP_ASSIGN_OR_RETURN(NetworkFile network, ReadNetworkFile(file));
-  LogWarnings(file, network.warnings);
-  return network;
 }
 
 }  // namespace lightpath

@@ -21,9 +21,8 @@ absl::Status Apply(const std::string& text, const std::filesystem::path& folder,
     return Invalid("{} is true or false, not {}", option.get_lnames()[0], Quoted(text));
   }
   const bool is_path = option.get_type_name() == "FILE" || option.get_type_name() == "DIR";
-  // The null byte stops CLI11 from reading a bracket as a list.
   const std::string value = is_path && !text.empty() ? (folder / text).string() : text;
-  option.add_result(value.starts_with('[') ? '\0' + value : value);
+  option.add_result(Guarded(value));
   return absl::OkStatus();
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 
 #include <absl/status/status.h>
 
@@ -9,6 +10,11 @@ class App;
 }  // namespace CLI
 
 namespace lightpath {
+
+// CLI11 reads "[a,b]" as two values, unless something stands before the bracket.
+inline std::string Guarded(const std::string& value) {
+  return value.starts_with('[') ? '\0' + value : value;
+}
 
 // Gives each option that the command line has left out its value from a JSON or YAML file, whose
 // keys are the options' names. Paths start at the file's folder.

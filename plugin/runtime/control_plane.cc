@@ -49,7 +49,7 @@ absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(NetworkSpec sp
   LP_ASSIGN_OR_RETURN(DeviceSet::Opened devices, DeviceSet::Open(driver, *network, nullptr));
   auto engine = std::make_unique<Engine>(network, options.settings);
   engine->SetTime(std::chrono::steady_clock::now());
-  LP_RETURN_IF_ERROR(LoadEngine(*store, *engine));
+  LP_RETURN_IF_ERROR(LoadEngine(*store, *engine, options.load_circuit));
 
   std::unique_ptr<ControlPlane> plane(new ControlPlane(std::move(store), options));
   plane->loop_ = std::make_unique<EngineLoop>(
@@ -122,7 +122,7 @@ Result ControlPlane::Call(Time deadline, Task task) {
       });
 }
 
-Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline,
+Viewed ControlPlane::Create(LightpathRequest request, bool wait_for_light, Time deadline,
                             const Routes& given) {
   Viewed view =
       Call<Viewed>(deadline, [=, request = std::move(request)](Engine& engine, auto reply) mutable {
@@ -134,7 +134,7 @@ Viewed ControlPlane::Create(Request request, bool wait_for_light, Time deadline,
   return view;
 }
 
-Viewed ControlPlane::Preview(Request request, Time deadline, const Routes& given) {
+Viewed ControlPlane::Preview(LightpathRequest request, Time deadline, const Routes& given) {
   return Call<Viewed>(deadline,
                       [given, request = std::move(request)](Engine& engine, const auto& reply) {
                         reply(engine.Preview(request, given));
@@ -161,7 +161,7 @@ Viewed ControlPlane::Reroute(const std::string& name, const Elements& avoid, Tim
       deadline, [=](Engine& engine, const auto& reply) { engine.Reroute(name, avoid, reply); });
 }
 
-absl::Status ControlPlane::Report(const lightpath::Report& report, Time deadline) {
+absl::Status ControlPlane::Report(const LinkStateReport& report, Time deadline) {
   return Await<absl::Status>(
       Inbox::Lane::kUrgent, deadline,
       [report](EngineLoop& loop, auto reply) { loop.engine().OnReport(report, std::move(reply)); });

@@ -33,6 +33,7 @@ class ControlPlane {
     size_t max_pending_calls = 512;
     size_t events_kept = 32'768;
     Optimiser::Options optimiser;
+    Store::Visit load_circuit;  // Gets each stored circuit, before Start returns.
     std::function<void()> on_ready;
   };
   template <class T>
@@ -51,16 +52,17 @@ class ControlPlane {
   // is left as it is.
   void Stop(Duration grace);
 
-  absl::StatusOr<LightpathView> Create(Request request, bool wait_for_light, Time deadline,
+  absl::StatusOr<LightpathView> Create(LightpathRequest request, bool wait_for_light, Time deadline,
                                        const Routes& given = {});
-  absl::StatusOr<LightpathView> Preview(Request request, Time deadline, const Routes& given = {});
+  absl::StatusOr<LightpathView> Preview(LightpathRequest request, Time deadline,
+                                        const Routes& given = {});
   absl::Status Delete(const std::string& name, Time deadline);
   absl::StatusOr<LightpathView> Switch(const std::string& name, Time deadline);
   absl::StatusOr<LightpathView> Revert(const std::string& name, Time deadline);
   absl::StatusOr<LightpathView> Reroute(const std::string& name, const Elements& avoid,
                                         Time deadline);
   // Overtakes the other calls, and is not turned away for their number or while starting.
-  absl::Status Report(const lightpath::Report& report, Time deadline);
+  absl::Status Report(const LinkStateReport& report, Time deadline);
   absl::Status Revise(NetworkSpec spec);
 
   // The file, with what the devices have added.
@@ -95,10 +97,10 @@ class ControlPlane {
  private:
   ControlPlane(std::unique_ptr<Store> store, const Options& options);
 
-  // Runs `task(reply)` on the engine's thread, and waits for the reply.
+  // Runs `task(loop, reply)` on the engine's thread, and waits for the reply.
   template <class Result, class Task>
   Result Await(Inbox::Lane lane, Time deadline, Task task);
-  // The same, if the call is admitted.
+  // The same with `task(engine, reply)`, if the call is admitted.
   template <class Result, class Task>
   Result Call(Time deadline, Task task);
 

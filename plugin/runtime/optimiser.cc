@@ -58,7 +58,7 @@ absl::StatusOr<std::string> Optimiser::Ask(const PlanJob& job, Time deadline) co
                    "--threads",
                    std::to_string(
                        std::clamp(std::thread::hardware_concurrency(), 1U, kMostThreads)),
-                   "--memory-limit", std::to_string(options_.memory_limit_mb / 2 + 1)},
+                   "--memory-limit-mb", std::to_string(options_.memory_limit_mb / 2 + 1)},
        .input = question.SerializeAsString(),
        .memory_limit_mb = options_.memory_limit_mb,
        .most_output = most_output,

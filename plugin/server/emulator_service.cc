@@ -38,8 +38,8 @@ class EmulatorService final : public v1::EmulatorService::Service {
       message.set_node(beam.node);
       message.set_port(beam.port);
       message.mutable_relays()->Assign(beam.relays.begin(), beam.relays.end());
-      message.set_last_lower_mhz(beam.last_band.lower_mhz);
-      message.set_last_upper_mhz(beam.last_band.upper_mhz);
+      message.set_out_lower_mhz(beam.last_band.lower_mhz);
+      message.set_out_upper_mhz(beam.last_band.upper_mhz);
     }
     return grpc::Status::OK;
   }

@@ -25,7 +25,7 @@ v1::Event EventMessage(const NumberedEvent& numbered) {
   message.set_kind(static_cast<v1::Event::Kind>(event.kind));
   message.set_subject(event.subject);
   message.set_detail(event.detail);
-  message.set_active_role(RoleMessage(event.active));
+  message.set_active_role(RoleMessage(event.active_role));
   message.set_exposed(event.exposed);
   if (event.outage) *message.mutable_outage() = MessageOf(*event.outage);
   if (const auto refusal = RefusalOf(event.failure)) Fill(*message.mutable_refusal(), *refusal);

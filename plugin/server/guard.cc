@@ -74,8 +74,8 @@ class GateCredentials final : public grpc::ServerCredentials {
     for (const grpc_metadata& entry : std::span(metadata, count)) {
       if (ViewOf(entry.key) == ":path") path = ViewOf(entry.value);
     }
-    Identity identity{.peer =
-                          "the gRPC port"};  // gRPC tells the address only once a call is let in.
+    // gRPC tells the address only once a call is let in.
+    Identity identity{.peer = "the gRPC port"};
     auto names = grpc_auth_context_find_properties_by_name(context, GRPC_X509_CN_PROPERTY_NAME);
     if (const grpc_auth_property* name = grpc_auth_property_iterator_next(&names)) {
       identity.name.assign(name->value, name->value_length);

@@ -62,7 +62,7 @@ class LightpathService final : public v1::LightpathService::Service {
 
   absl::StatusOr<LightpathView> Create(const v1::CreateLightpathRequest& message, Time deadline) {
     LP_RETURN_IF_ERROR(CheckKnown(message));
-    LP_ASSIGN_OR_RETURN(Request request, RequestOf(message.lightpath()));
+    LP_ASSIGN_OR_RETURN(LightpathRequest request, RequestOf(message.lightpath()));
     LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
     Routes given;
     if (message.has_working() || message.has_backup()) {

@@ -34,9 +34,9 @@ class NetworkService final : public v1::NetworkService::Service {
   grpc::Status ReportLinkState(grpc::ServerContext* context,
                                const v1::ReportLinkStateRequest* request,
                                v1::ReportLinkStateResponse* /*response*/) override {
-    const Report report{request->reporter(),
-                        ElementsOf(request->failed_links(), request->failed_nodes()),
-                        ElementsOf(request->repaired_links(), request->repaired_nodes())};
+    const LinkStateReport report{request->reporter(),
+                                 ElementsOf(request->failed_links(), request->failed_nodes()),
+                                 ElementsOf(request->repaired_links(), request->repaired_nodes())};
     return Finish(*context, plane_.Report(report, DeadlineOf(*context)));
   }
 

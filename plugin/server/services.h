@@ -9,7 +9,7 @@
 #include <grpcpp/server_context.h>
 
 #include "control/network/text.h"
-#include "hal/grpc/wire.h"
+#include "hal/grpc/refusals.h"
 #include "plugin/server/server.h"
 #include "plugin/wire/lightpath_message.h"
 
@@ -34,7 +34,7 @@ inline grpc::Status Finish(grpc::ServerContext& context, const absl::Status& sta
   if (const std::optional<Refusal> refusal = RefusalOf(status)) {
     v1::Refusal message;
     Fill(message, *refusal);
-    context.AddTrailingMetadata("lightpath-refusal-bin", message.SerializeAsString());
+    context.AddTrailingMetadata(kRefusalKey, message.SerializeAsString());
   }
   // Clients drop metadata beyond 8 KB, and a byte may take three on the wire.
   return ToGrpc({status.code(), Printable(MessageOf(status), 1500)});

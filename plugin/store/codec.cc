@@ -42,9 +42,9 @@ std::string Encode(const Record& record) {
   return message.SerializeAsString();
 }
 
-std::string Encode(const std::vector<Report>& reports) {
+std::string Encode(const std::vector<LinkStateReport>& reports) {
   store::ReportsRecord message;
-  for (const Report& report : reports) {
+  for (const LinkStateReport& report : reports) {
     store::ReportsRecord::Report& entry = *message.add_reports();
     entry.set_reporter(report.reporter);
     entry.mutable_links()->Assign(report.failed.links.begin(), report.failed.links.end());
@@ -79,13 +79,13 @@ bool Parse(std::string_view bytes, google::protobuf::Message& message) {
 // `message` is passed in so that its memory serves every record.
 bool Decode(std::string_view bytes, store::LightpathRecord& message, Record& record) {
   if (!Parse(bytes, message)) return false;
-  absl::StatusOr<Request> request = RequestOf(message.request());
+  absl::StatusOr<LightpathRequest> request = RequestOf(message.request());
   if (!request.ok() || message.selected() < v1::ROUTE_ROLE_WORKING ||
       message.selected() > v1::ROUTE_ROLE_DETOUR) {
     return false;
   }
   record.request = *std::move(request);
-  record.selected = static_cast<Role>(message.selected() - 1);
+  record.selected = static_cast<RouteRole>(message.selected() - 1);
   record.manually_switched = message.manually_switched();
   record.homeward = message.homeward();
   record.deleted = message.deleted();
@@ -93,7 +93,7 @@ bool Decode(std::string_view bytes, store::LightpathRecord& message, Record& rec
          Decode(message.backup(), record.routes[1]) && Decode(message.detour(), record.routes[2]);
 }
 
-bool Decode(std::string_view bytes, std::vector<Report>& reports) {
+bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports) {
   store::ReportsRecord message;
   if (!Parse(bytes, message)) return false;
   for (const store::ReportsRecord::Report& entry : message.reports()) {
@@ -125,8 +125,8 @@ std::vector<Store::Change> Encode(const Write& write) {
   return changes;
 }
 
-absl::Status LoadEngine(Store& store, Engine& engine) {
-  std::vector<Report> reports;
+absl::Status LoadEngine(Store& store, Engine& engine, const Store::Visit& load_circuit) {
+  std::vector<LinkStateReport> reports;
   store::LightpathRecord message;
   std::map<Serial, Window> windows;
   const auto load = [&](Store::Key key, std::string_view bytes) {
@@ -143,10 +143,11 @@ absl::Status LoadEngine(Store& store, Engine& engine) {
       windows[key.id].plan = DecodePlan(bytes, engine.network());
       return windows[key.id].plan != nullptr;
     }
-    if (key.kind == Kind::kCircuit) return true;  // Grooming reads its own.
     return key.kind == Kind::kReports && Decode(bytes, reports);
   };
   LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view bytes) {
+    if (key.kind == Kind::kCircuit)
+      return load_circuit ? load_circuit(key, bytes) : absl::OkStatus();
     return load(key, bytes)
                ? absl::OkStatus()
                : absl::DataLossError(fmt::format("record {} cannot be understood", key.id));

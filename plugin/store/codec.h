@@ -12,7 +12,8 @@ namespace lightpath {
 
 std::vector<Store::Change> Encode(const Write& write);
 
-// Gives a new engine all that the store holds, and starts it.
-absl::Status LoadEngine(Store& store, Engine& engine);
+// Gives a new engine all that the store holds, and starts it. Circuits are not the engine's: their
+// records go to `load_circuit`, if there is one.
+absl::Status LoadEngine(Store& store, Engine& engine, const Store::Visit& load_circuit = {});
 
 }  // namespace lightpath

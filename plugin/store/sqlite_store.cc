@@ -77,7 +77,7 @@ absl::Status Explain(const fs::path& file, const absl::Status& status) {
   if (!absl::IsDataLoss(status)) return Within(Printable(file.string()), status);
   return absl::DataLossError(
       fmt::format("{} is damaged ({}). It has been left as it is; start from a backup with "
-                  "--restore and a new state folder",
+                  "--restore-backup and a new state folder",
                   Printable(file.string()), MessageOf(status)));
 }
 
@@ -228,12 +228,16 @@ class SqliteStore final : public Store {
 
 }  // namespace
 
+bool HoldsStore(const fs::path& folder) {
+  return fs::exists(fs::symlink_status(folder / kFileName));
+}
+
 absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const fs::path& folder,
                                                        const fs::path& backup) {
   absl::StatusOr<Descriptor> lock = Lock(folder);
   LP_RETURN_IF_ERROR(Within(Printable(folder.string()), lock.status()));
   const fs::path file = folder / kFileName;
-  if (!fs::exists(fs::symlink_status(file))) {
+  if (!HoldsStore(folder)) {
     LP_RETURN_IF_ERROR(Create(file, backup, *lock));
   } else if (!backup.empty()) {
     return Invalid("{} already holds a store; restore into a new state folder",

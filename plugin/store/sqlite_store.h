@@ -9,7 +9,7 @@
 
 namespace lightpath {
 
-inline constexpr int kStoreFormat = 1;
+bool HoldsStore(const std::filesystem::path& folder);
 
 // Opens the store in a state folder, making both if they are new, and locks the folder. It refuses
 // a folder that is locked, a store of a newer format, and a damaged one, which it never replaces.

@@ -11,6 +11,8 @@
 
 namespace lightpath {
 
+inline constexpr int kStoreFormat = 1;
+
 // Durable keys and values: the one seam between the control plane and its disk. Thread-safe.
 class Store {
  public:

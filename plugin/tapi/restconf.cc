@@ -109,7 +109,7 @@ class Tapi {
 
   Answered Create(const HttpRequest& request) {
     LP_ASSIGN_OR_RETURN(const auto network, plane_.GetNetwork(kNever));
-    LP_ASSIGN_OR_RETURN(Request wanted, tapi::RequestOf(request.body, *PointsOf(network)));
+    LP_ASSIGN_OR_RETURN(LightpathRequest wanted, tapi::RequestOf(request.body, *PointsOf(network)));
     wanted.protection = protection_;
     LP_ASSIGN_OR_RETURN(const auto made, plane_.Create(std::move(wanted), true, kNever));
     return HttpResponse{.status = 201,

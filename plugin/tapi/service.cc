@@ -6,7 +6,7 @@
 
 #include <absl/strings/ascii.h>
 
-#include "config/document_builder.h"
+#include "config/document.h"
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "plugin/wire/lightpath_message.h"
@@ -60,7 +60,7 @@ absl::Status ReadCapacity(const Value& capacity, Signal& signal) {
   return absl::OkStatus();
 }
 
-absl::Status ReadConstraint(const Value& member, Request& request) {
+absl::Status ReadConstraint(const Value& member, LightpathRequest& request) {
   const std::string_view key = Unqualified(member.key);
   if (key == "requested-capacity") return ReadCapacity(member, request.signal);
   if (key == "connectivity-direction") {
@@ -75,7 +75,7 @@ absl::Status ReadConstraint(const Value& member, Request& request) {
 }
 
 // The standard has the constraints among the service's members. TeraFlowSDN nests them.
-absl::Status ReadConstraints(const Value& service, Request& request) {
+absl::Status ReadConstraints(const Value& service, LightpathRequest& request) {
   std::vector<const Value*> members;
   for (const Value& member : service.children) {
     if (member.key == "connectivity-constraint" && member.kind == Value::Kind::kMap) {
@@ -86,7 +86,7 @@ absl::Status ReadConstraints(const Value& service, Request& request) {
   }
   for (const Value* member : members) LP_RETURN_IF_ERROR(ReadConstraint(*member, request));
   for (const Value* member : members) {
-    Request again = request;
+    LightpathRequest again = request;
     LP_RETURN_IF_ERROR(ReadConstraint(*member, again));
     if (again != request) return Invalid("{} has two values", Quoted(member->key));
   }
@@ -120,7 +120,7 @@ std::string EndJson(const std::string& uuid) {
 
 std::string ConstraintsJson(const LightpathView& view) {
   const Signal& signal = view.request.signal;
-  const Route& working = view.holding[Role::kWorking];
+  const Route& working = view.holding[RouteRole::kWorking];
   const uint64_t width_mhz = signal.width_mhz > 0 || working.empty()
                                  ? signal.width_mhz
                                  : view.network->grid().step_mhz * working.front().slot.width;
@@ -144,9 +144,11 @@ absl::StatusOr<std::string> NameFor(const std::string& uuid) {
   return std::string(kTapiPrefix) + uuid;
 }
 
-std::string UuidOf(const Request& request) { return request.name.substr(kTapiPrefix.size()); }
+std::string UuidOf(const LightpathRequest& request) {
+  return request.name.substr(kTapiPrefix.size());
+}
 
-absl::StatusOr<Request> RequestOf(const std::string& body, const Points& points) {
+absl::StatusOr<LightpathRequest> RequestOf(const std::string& body, const Points& points) {
   constexpr std::string_view kKey = "tapi-connectivity:connectivity-service";
   LP_ASSIGN_OR_RETURN(const Value document, ParseJson(body));
   LP_RETURN_IF_ERROR(CheckObject(document, "the body", {kKey}));
@@ -157,7 +159,7 @@ absl::StatusOr<Request> RequestOf(const std::string& body, const Points& points)
   }
   const Value& service = list.children[0];
   // ONOS names no direction, and asks for each of the two by itself.
-  Request request{.unidirectional = true};
+  LightpathRequest request{.unidirectional = true};
   LP_ASSIGN_OR_RETURN(request.name, NameFor(service["uuid"].text));
   LP_RETURN_IF_ERROR(ReadConstraints(service, request));
   const Value& ends = service["end-point"];
@@ -174,7 +176,7 @@ std::string ServiceJson(const LightpathView& view, const Points& points) {
   // By LightpathState.
   constexpr std::array kLifecycles = {"PLANNED", "INSTALLED", "INSTALLED", "PENDING_REMOVAL",
                                       "PLANNED"};
-  const Request& request = view.request;
+  const LightpathRequest& request = view.request;
   return fmt::format(
       R"({{"uuid":"{0}","service-layer":"{1}","service-type":"POINT_TO_POINT_CONNECTIVITY",)"
       R"("administrative-state":"UNLOCKED","operational-state":"{2}","lifecycle-state":"{3}",)"

@@ -11,10 +11,11 @@ namespace lightpath::tapi {
 
 // The lightpath's name. INVALID_ARGUMENT unless the id is fit for a URL as it is.
 absl::StatusOr<std::string> NameFor(const std::string& uuid);
-std::string UuidOf(const Request& request);
+std::string UuidOf(const LightpathRequest& request);
 
-// From the body of a POST. A member that we would have to ignore is an error.
-absl::StatusOr<Request> RequestOf(const std::string& body, const Points& points);
+// From the body of a POST. A member that we would have to ignore is an error, but for names and
+// local ids.
+absl::StatusOr<LightpathRequest> RequestOf(const std::string& body, const Points& points);
 
 std::string ServiceJson(const LightpathView& view, const Points& points);
 

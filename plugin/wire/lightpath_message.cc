@@ -15,7 +15,7 @@ constexpr int kFirstOutputField = 50;
 static_assert(static_cast<int>(Protection::kNone) + 1 == v1::PROTECTION_NONE);
 static_assert(static_cast<int>(Protection::kPreemptible) + 1 == v1::PROTECTION_PREEMPTIBLE);
 static_assert(static_cast<int>(LightpathState::kWaiting) + 1 == v1::Lightpath::WAITING);
-static_assert(static_cast<int>(Role::kDetour) + 1 == v1::ROUTE_ROLE_DETOUR);
+static_assert(static_cast<int>(RouteRole::kDetour) + 1 == v1::ROUTE_ROLE_DETOUR);
 static_assert(static_cast<int>(Reason::kOutOfReach) == v1::Refusal::OUT_OF_REACH);
 
 std::vector<std::string> Strings(const google::protobuf::RepeatedPtrField<std::string>& field) {
@@ -79,24 +79,31 @@ absl::Status CheckKnown(const google::protobuf::Message& message) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<Request> RequestOf(const v1::Lightpath& message) {
+absl::StatusOr<Protection> ProtectionOf(v1::Protection message) {
+  if (!v1::Protection_IsValid(message)) {
+    return Invalid("protection {} is unknown", static_cast<int>(message));
+  }
+  return message == v1::PROTECTION_UNSPECIFIED ? LightpathRequest().protection
+                                               : static_cast<Protection>(message - 1);
+}
+
+v1::Protection ProtectionMessage(Protection protection) {
+  return static_cast<v1::Protection>(static_cast<int>(protection) + 1);
+}
+
+absl::StatusOr<LightpathRequest> RequestOf(const v1::Lightpath& message) {
   LP_RETURN_IF_ERROR(CheckKnown(message));
-  if (!v1::Protection_IsValid(message.protection())) {
-    return Invalid("protection {} is unknown", static_cast<int>(message.protection()));
-  }
-  Request request{.name = message.name(),
-                  .source = message.source(),
-                  .destination = message.destination(),
-                  .unidirectional = message.unidirectional(),
-                  .source_port = message.source_port(),
-                  .destination_port = message.destination_port(),
-                  .priority = message.priority(),
-                  .non_revertive = message.non_revertive(),
-                  .wait_for_room = message.wait_for_room(),
-                  .pinned = message.pinned()};
-  if (message.protection() != v1::PROTECTION_UNSPECIFIED) {
-    request.protection = static_cast<Protection>(message.protection() - 1);
-  }
+  LightpathRequest request{.name = message.name(),
+                           .source = message.source(),
+                           .destination = message.destination(),
+                           .unidirectional = message.unidirectional(),
+                           .source_port = message.source_port(),
+                           .destination_port = message.destination_port(),
+                           .priority = message.priority(),
+                           .non_revertive = message.non_revertive(),
+                           .wait_for_room = message.wait_for_room(),
+                           .pinned = message.pinned()};
+  LP_ASSIGN_OR_RETURN(request.protection, ProtectionOf(message.protection()));
   if (message.has_signal()) {
     LP_ASSIGN_OR_RETURN(request.signal, SignalOf(message.signal()));
   }
@@ -157,11 +164,11 @@ absl::StatusOr<Routes> RoutesOf(const Network& network, const v1::Route& working
   return routes;
 }
 
-void Fill(v1::Lightpath& message, const Request& request) {
+void Fill(v1::Lightpath& message, const LightpathRequest& request) {
   message.set_name(request.name);
   message.set_source(request.source);
   message.set_destination(request.destination);
-  message.set_protection(static_cast<v1::Protection>(static_cast<int>(request.protection) + 1));
+  message.set_protection(ProtectionMessage(request.protection));
   message.set_unidirectional(request.unidirectional);
   message.set_source_port(request.source_port);
   message.set_destination_port(request.destination_port);
@@ -185,11 +192,13 @@ void Fill(v1::Lightpath& message, const LightpathView& view) {
   Fill(message, view.request);
   message.set_state(static_cast<v1::Lightpath::State>(static_cast<int>(view.state) + 1));
   const Holding& holding = view.holding;
-  if (!holding[Role::kWorking].empty()) {
-    Fill(*message.mutable_working(), *view.network, holding[Role::kWorking], view.request.signal);
+  if (!holding[RouteRole::kWorking].empty()) {
+    Fill(*message.mutable_working(), *view.network, holding[RouteRole::kWorking],
+         view.request.signal);
   }
-  if (!holding[Role::kBackup].empty()) {
-    Fill(*message.mutable_backup(), *view.network, holding[Role::kBackup], view.request.signal);
+  if (!holding[RouteRole::kBackup].empty()) {
+    Fill(*message.mutable_backup(), *view.network, holding[RouteRole::kBackup],
+         view.request.signal);
   }
   if (view.active)
     Fill(*message.mutable_active(), *view.network, holding[*view.active], view.request.signal);
@@ -255,7 +264,7 @@ const std::string& NameOf(Reason reason) {
   return v1::Refusal::Reason_Name(static_cast<v1::Refusal::Reason>(reason));
 }
 
-v1::RouteRole RoleMessage(std::optional<Role> role) {
+v1::RouteRole RoleMessage(std::optional<RouteRole> role) {
   return static_cast<v1::RouteRole>(role ? static_cast<int>(*role) + 1 : 0);
 }
 

@@ -23,8 +23,12 @@ absl::Status CheckCarriesNoCircuits(const std::string& name);
 // Refuses a request's field that this version does not know, since it may be a constraint.
 absl::Status CheckKnown(const google::protobuf::Message& message);
 
+// The default class, if it is unspecified.
+absl::StatusOr<Protection> ProtectionOf(v1::Protection message);
+v1::Protection ProtectionMessage(Protection protection);
+
 // Output-only fields are ignored, and the others are checked to be known.
-absl::StatusOr<Request> RequestOf(const v1::Lightpath& message);
+absl::StatusOr<LightpathRequest> RequestOf(const v1::Lightpath& message);
 Elements ElementsOf(const v1::Elements& message);
 // Leaves `duration` alone unless the field is present.
 absl::Status ReadDuration(std::string_view field, bool present,
@@ -39,7 +43,7 @@ absl::StatusOr<Route> RouteOf(const Network& network, const v1::Route& message);
 absl::StatusOr<Routes> RoutesOf(const Network& network, const v1::Route& working,
                                 const v1::Route& backup);
 
-void Fill(v1::Lightpath& message, const Request& request);
+void Fill(v1::Lightpath& message, const LightpathRequest& request);
 void Fill(v1::Lightpath& message, const LightpathView& view);
 void Fill(v1::Route& message, const Network& network, const Route& route);
 // With its mode.
@@ -49,6 +53,6 @@ void Fill(v1::Refusal& message, const Refusal& refusal);
 
 // As the API spells it.
 const std::string& NameOf(Reason reason);
-v1::RouteRole RoleMessage(std::optional<Role> role);
+v1::RouteRole RoleMessage(std::optional<RouteRole> role);
 
 }  // namespace lightpath

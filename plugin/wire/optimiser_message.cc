@@ -15,9 +15,9 @@ namespace {
 void Fill(v1::Snapshot::Booking& message, const Network& network, const Booking& booking) {
   v1::Lightpath& lightpath = *message.mutable_lightpath();
   lightpath::Fill(lightpath, booking.request);
-  lightpath::Fill(*lightpath.mutable_working(), network, booking.holding[Role::kWorking]);
-  lightpath::Fill(*lightpath.mutable_backup(), network, booking.holding[Role::kBackup]);
-  lightpath::Fill(*message.mutable_detour(), network, booking.holding[Role::kDetour]);
+  lightpath::Fill(*lightpath.mutable_working(), network, booking.holding[RouteRole::kWorking]);
+  lightpath::Fill(*lightpath.mutable_backup(), network, booking.holding[RouteRole::kBackup]);
+  lightpath::Fill(*message.mutable_detour(), network, booking.holding[RouteRole::kDetour]);
   lightpath.set_active_role(RoleMessage(booking.active));
   message.set_backup_engaged(booking.holding.backup_engaged);
   message.set_may_go_dark(booking.may_go_dark);
@@ -30,10 +30,10 @@ absl::StatusOr<Booking> BookingOf(const Network& network, const v1::Snapshot::Bo
   LP_ASSIGN_OR_RETURN(const Routes routes,
                       RoutesOf(network, lightpath.working(), lightpath.backup()));
   booking.holding = HoldingOf(ServiceOf(network, booking.request), routes);
-  LP_ASSIGN_OR_RETURN(booking.holding[Role::kDetour], RouteOf(network, message.detour()));
+  LP_ASSIGN_OR_RETURN(booking.holding[RouteRole::kDetour], RouteOf(network, message.detour()));
   if (lightpath.active_role() >= v1::ROUTE_ROLE_WORKING &&
       lightpath.active_role() <= v1::ROUTE_ROLE_DETOUR) {
-    booking.active = static_cast<Role>(lightpath.active_role() - 1);
+    booking.active = static_cast<RouteRole>(lightpath.active_role() - 1);
   }
   booking.holding.backup_engaged = message.backup_engaged();
   return booking;
@@ -109,7 +109,7 @@ void Fill(v1::Snapshot& message, const Snapshot& snapshot) {
   }
   Fill(*message.mutable_foreign(), network, foreign);
   for (const NodeId node : network.nodes()) AddObstacles(message, snapshot, node);
-  message.set_goal(GoalMessage(snapshot.aim));
+  message.set_goal(GoalMessage(snapshot.goal));
   if (snapshot.max_moves <= UINT32_MAX) message.set_max_moves(snapshot.max_moves);
 }
 
@@ -134,7 +134,7 @@ absl::StatusOr<Snapshot> SnapshotOf(const v1::Snapshot& message) {
   for (const v1::Snapshot::Obstacle& obstacle : message.obstacles()) {
     LP_RETURN_IF_ERROR(Obstruct(obstacle, snapshot));
   }
-  LP_ASSIGN_OR_RETURN(snapshot.aim, AimOf(message.goal()));
+  LP_ASSIGN_OR_RETURN(snapshot.goal, WindowGoalOf(message.goal()));
   if (message.has_max_moves()) snapshot.max_moves = message.max_moves();
   LP_RETURN_IF_ERROR(CheckSnapshot(snapshot));
   return snapshot;

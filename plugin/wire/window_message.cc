@@ -10,7 +10,7 @@ namespace lightpath {
 namespace {
 
 static_assert(static_cast<int>(WindowState::kProposed) == v1::Window::PROPOSED);
-static_assert(static_cast<int>(Aim::kFewestMoves) + 1 == v1::Window::FEWEST_MOVES);
+static_assert(static_cast<int>(WindowGoal::kFewestMoves) + 1 == v1::Window::FEWEST_MOVES);
 static_assert(static_cast<int>(Move::Kind::kOutage) == v1::Move::OUTAGE);
 
 Usage UsageOf(const v1::Usage& message, uint32_t channels) {
@@ -25,10 +25,10 @@ Usage UsageOf(const v1::Usage& message, uint32_t channels) {
 
 void Fill(v1::Window& message, const WindowRequest& request) {
   message.set_name(request.name);
-  if (request.start) *message.mutable_start_time() = MessageOf(*request.start);
+  if (request.start_time) *message.mutable_start_time() = MessageOf(*request.start_time);
   *message.mutable_duration() = MessageOf(request.duration);
   if (request.repeat_every) *message.mutable_repeat_every() = MessageOf(*request.repeat_every);
-  message.set_goal(GoalMessage(request.aim));
+  message.set_goal(GoalMessage(request.goal));
   message.set_dry_run(request.dry_run);
   if (!request.drain.empty()) lightpath::Fill(*message.mutable_drain(), request.drain);
   message.mutable_pinned()->Assign(request.pinned.begin(), request.pinned.end());
@@ -40,13 +40,14 @@ void Fill(v1::Window& message, const WindowRequest& request) {
 
 }  // namespace
 
-absl::StatusOr<Aim> AimOf(v1::Window::Goal goal) {
+absl::StatusOr<WindowGoal> WindowGoalOf(v1::Window::Goal goal) {
   if (!v1::Window::Goal_IsValid(goal)) return Invalid("goal {} is unknown", static_cast<int>(goal));
-  return goal == v1::Window::GOAL_UNSPECIFIED ? Aim::kPack : static_cast<Aim>(goal - 1);
+  return goal == v1::Window::GOAL_UNSPECIFIED ? WindowGoal::kPack
+                                              : static_cast<WindowGoal>(goal - 1);
 }
 
-v1::Window::Goal GoalMessage(Aim aim) {
-  return static_cast<v1::Window::Goal>(static_cast<int>(aim) + 1);
+v1::Window::Goal GoalMessage(WindowGoal goal) {
+  return static_cast<v1::Window::Goal>(static_cast<int>(goal) + 1);
 }
 
 absl::StatusOr<WindowRequest> RequestOf(const v1::Window& message) {
@@ -58,11 +59,11 @@ absl::StatusOr<WindowRequest> RequestOf(const v1::Window& message) {
                         .pinned = {message.pinned().begin(), message.pinned().end()},
                         .max_moves = message.has_max_moves() ? message.max_moves() : kAnyMoves,
                         .allow_outages = message.allow_outages()};
-  LP_ASSIGN_OR_RETURN(request.aim, AimOf(message.goal()));
+  LP_ASSIGN_OR_RETURN(request.goal, WindowGoalOf(message.goal()));
   if (message.has_start_time()) {
     const absl::StatusOr<Date> start = DateOf(message.start_time());
     LP_RETURN_IF_ERROR(Within("start_time", start.status()));
-    request.start = *start;
+    request.start_time = *start;
   }
   std::optional<Duration> duration;
   LP_RETURN_IF_ERROR(ReadDuration("duration", true, message.duration(), duration));

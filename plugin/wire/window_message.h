@@ -15,8 +15,8 @@ absl::StatusOr<Window> WindowOf(const v1::Window& message);
 // Leaves out the outages, which are in the plan.
 void Fill(v1::Window& message, const Window& window);
 
-absl::StatusOr<Aim> AimOf(v1::Window::Goal goal);
-v1::Window::Goal GoalMessage(Aim aim);
+absl::StatusOr<WindowGoal> WindowGoalOf(v1::Window::Goal goal);
+v1::Window::Goal GoalMessage(WindowGoal goal);
 void Fill(v1::Usage& message, const Usage& usage);
 
 // INVALID_ARGUMENT if a route is not of this network.

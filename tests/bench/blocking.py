@@ -26,10 +26,11 @@ HEADLINES = {("DeepRMSA", "NSFNET", "100", "250"), ("DeepRMSA", "COST239", "100"
 def settings(row: dict[str, str]) -> list[str]:
     flexible = ["--grid", "flexible-12.5"]
     if row["publication"] == "MaskRSA":
-        return [*flexible, *MODULATIONS, "--rates", "25-50"]
+        return [*flexible, *MODULATIONS, "--rates-gbps", "25-50"]
     if row["publication"] != "PtrNet-RSA":
-        return [*flexible, *MODULATIONS, "--rates", "25-100", "--guard=1", "--holding-limit=2"]
-    return [] if row["slots"] == "40" else [*flexible, "--widths", "12.5:70,25:15,37.5:10,50:5"]
+        return [*flexible, *MODULATIONS, "--rates-gbps", "25-100", "--guard-slots=1",
+                "--holding-limit=2"]
+    return [] if row["slots"] == "40" else [*flexible, "--widths-ghz", "12.5:70,25:15,37.5:10,50:5"]
 
 
 def simulate(row: dict[str, str], policies: list[str], *more: str) -> list[dict[str, Any]]:
@@ -38,7 +39,10 @@ def simulate(row: dict[str, str], policies: list[str], *more: str) -> list[dict[
                "--channels", row["slots"], "--load", row["load_erlang"], *settings(row), *more]
     for policy in policies:
         command += ["--policy", policy]
-    rows: list[dict[str, Any]] = json.loads(subprocess.check_output(command))["rows"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        sys.exit(done.stderr)
+    rows: list[dict[str, Any]] = json.loads(done.stdout)["rows"]
     return rows
 
 

@@ -36,9 +36,10 @@ def grooming():
         ours, seconds = design(*flags)
         assert not greedy["uncarried"] and not ours["uncarried"]
         count, before = ours["lightpath_count"], greedy["lightpath_count"]
+        bound = ours["lightpath_count_bound"]
         print(f"{name}, capacity {capacity}: heuristic {before}, default {count} "
-              f"({1 - count / before:.0%} fewer) in {seconds:.0f} s; bound {ours['bound']} "
-              f"(gap {count / ours['bound'] - 1:.0%})", flush=True)
+              f"({1 - count / before:.0%} fewer) in {seconds:.0f} s; bound {bound} "
+              f"(gap {count / bound - 1:.0%})", flush=True)
 
 
 def routing():
@@ -64,7 +65,8 @@ def routing():
             for method in ("columns", "arcs"):
                 routed, seconds = design(*flags, "--routing", method)
                 print(f"{nodes} nodes by {method}: " + (
-                    f"congestion {routed['congestion_gbps']:.4f}, bound {routed['bound']:.4f}"
+                    f"congestion {routed['congestion_gbps']:.4f}, "
+                    f"bound {routed['congestion_bound_gbps']:.4f}"
                     if routed else "no answer") + f", {seconds:.1f} s", flush=True)
 
 

@@ -33,7 +33,7 @@ bool Crosses(const Route& route, LinkId link) {
 // can take so many, and 100 that do not.
 struct Scene {
   LinkId link;
-  std::vector<Request> requests;
+  std::vector<LightpathRequest> requests;
   std::set<std::string> hit;
 };
 
@@ -205,7 +205,7 @@ class SwitchOver {
     const uint64_t before = plane_.events().last();
     tap_.TakeFirstAlarm();
     LP_RETURN_IF_ERROR(agent_.Call(&Emulators::CutLinks, request).status());
-    LP_ASSIGN_OR_RETURN(const WallTime done, AllUp(before, Role::kBackup));
+    LP_ASSIGN_OR_RETURN(const WallTime done, AllUp(before, RouteRole::kBackup));
     return done - tap_.TakeFirstAlarm();
   }
 
@@ -214,13 +214,13 @@ class SwitchOver {
     request.add_links(plane_.GetNetwork(kNever).value()->link(scene_.link).name);
     const uint64_t before = plane_.events().last();
     LP_RETURN_IF_ERROR(agent_.Call(&Emulators::RepairLinks, request).status());
-    LP_RETURN_IF_ERROR(AllUp(before, Role::kWorking).status());
+    LP_RETURN_IF_ERROR(AllUp(before, RouteRole::kWorking).status());
     std::this_thread::sleep_for(std::chrono::milliseconds(20));  // For the backups to be removed.
     return absl::OkStatus();
   }
 
   // When the last of the lightpaths that are hit was told to be up in that role.
-  absl::StatusOr<WallTime> AllUp(uint64_t after, Role role) const {
+  absl::StatusOr<WallTime> AllUp(uint64_t after, RouteRole role) const {
     std::set<std::string> awaited = scene_.hit;
     for (const Time deadline = Now() + std::chrono::seconds(10); Now() < deadline;) {
       std::this_thread::sleep_for(std::chrono::milliseconds(5));
@@ -229,7 +229,7 @@ class SwitchOver {
         more = !events.empty();
         for (const auto& [number, time, event] : events) {
           after = number;
-          if (event.kind == Event::Kind::kLightpathUp && event.active == role)
+          if (event.kind == Event::Kind::kLightpathUp && event.active_role == role)
             awaited.erase(event.subject);
           if (awaited.empty()) return time;
         }
@@ -290,7 +290,7 @@ absl::Status MeasureBesideOptimiser(SwitchOver& bench, ControlPlane& plane) {
       LP_RETURN_IF_ERROR(plane
                              .CreateWindow({.name = fmt::format("w{}", ++made),
                                             .duration = std::chrono::hours(1),
-                                            .aim = Aim::kFewestChannelLinks,
+                                            .goal = WindowGoal::kFewestChannelLinks,
                                             .dry_run = true},
                                            kNever)
                              .status());
@@ -334,7 +334,7 @@ absl::Status BenchDecision() {
   LP_RETURN_IF_ERROR(engine.Start({}));
   for (const NodeId node : network->nodes()) engine.OnAlarms(node, {});
   Oblige(engine);
-  for (const Request& request : scene.requests) {
+  for (const LightpathRequest& request : scene.requests) {
     engine.Create(request, true, [](const absl::StatusOr<LightpathView>&) {});
     Oblige(engine);
   }
@@ -351,7 +351,7 @@ absl::Status BenchDecision() {
     for (const DeviceCall& call : calls) engine.OnApplied(call.node, absl::OkStatus());
     for (const std::string& name : scene.hit) {
       LP_ASSIGN_OR_RETURN(const LightpathView view, engine.Get(name));
-      if (view.active != Role::kBackup) return absl::InternalError(name + " did not move");
+      if (view.active != RouteRole::kBackup) return absl::InternalError(name + " did not move");
     }
     engine.OnAlarms(network->tail(arc), {});
     Oblige(engine);
@@ -383,7 +383,7 @@ absl::Status BenchSwitchOver() {
                                           {.settings = {.wait_to_restore = Duration::zero()}}));
   LP_ASSIGN_OR_RETURN(const auto server, Server::Start({"127.0.0.1", 0}, {.plane = plane.get()}));
   LP_RETURN_IF_ERROR(Client(server->address(), std::chrono::seconds(10)).WaitUntilServing());
-  for (const Request& request : scene.requests) {
+  for (const LightpathRequest& request : scene.requests) {
     LP_RETURN_IF_ERROR(plane->Create(request, true, kNever).status());
   }
 

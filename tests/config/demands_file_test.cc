@@ -38,6 +38,7 @@ TEST(DemandsFile, EveryFormOfAListReadsTheSame) {
 TEST(DemandsFile, AMatrixIsOneWayFromRowToColumn) {
   EXPECT_EQ(Read(",A,B,C\nA,0,2,\nC,1,0,-\n").value(), "A>B*2 C>A*1");
   EXPECT_EQ(Read("Lightpaths\nfrom/to;B;A\nA;2;0\n").value(), "A>B*2");
+  EXPECT_EQ(Read("Lightpaths in 2030:\n,A,B\nA,0,2\n").value(), "A>B*2");
 }
 
 TEST(DemandsFile, EachMistakeIsNamedWithItsLine) {
@@ -53,6 +54,7 @@ TEST(DemandsFile, EachMistakeIsNamedWithItsLine) {
       {"source,destination,count\nA,B,-1", "\"-1\""},
       {"source,destination,count\nA,B", "\"\" is not a number"},
       {"source,destination,direction\nA,B,left", "not one-way or two-way"},
+      {"source,destination,direction,unidirectional\nA,B,one-way,", "not both"},
       {"source,destination\n\"A,B\nB,C\n", "never closed"},
       {",A,B\nA,1,0", "line 2: a demand runs from \"A\" to itself"},
       {",A,Q\nA,0,0", "line 1: no node is named \"Q\""},
@@ -72,6 +74,15 @@ TEST(MinRwa, HoldsANetworkAndItsDemands) {
   EXPECT_TRUE(IsInvalid(ParseNetwork("2 2 1\n0 1\n1 0\n"), "the file ends"));
   EXPECT_TRUE(IsInvalid(ParseNetwork("2 2 0\n0 1\n1 0\n0 1\n"), "there is more"));
   EXPECT_TRUE(IsInvalid(ParseNetwork("99999999999 2 0\n"), "the limit is 10000"));
+}
+
+TEST(DemandsFile, WhatSndlibsDemandsLoseIsToldOf) {
+  const auto read = ParseDemands(
+      "?SNDlib native format; type: network; version: 1.0\nNODES ( A ( 0 0 ) B ( 1 1 ) )\n"
+      "LINKS ( L ( A B ) 0 0 0 0 ( ) )\nDEMANDS ( D ( A B ) 1 5 3 )\n",
+      *Built(Sketch("AB", 4)));
+  ASSERT_TRUE(Ok(read));
+  EXPECT_THAT(read->warnings, testing::Contains("limits on path lengths are dropped"));
 }
 
 }  // namespace

@@ -232,5 +232,27 @@ TEST_F(PublicFiles, EveryOtherNetworkLoadsAndSpreadsheetsAreExplained) {
   EXPECT_EQ(loaded, 12 + 113 + 9);
 }
 
+TEST(ForeignFormats, AGraphMlDefaultIsOnlyForEdgesThatStateNoRiskGroup) {
+  const auto read = ParseNetwork(R"(<graphml>
+      <key id="s" for="edge" attr.name="srlg"><default>usual</default></key>
+      <graph edgedefault="undirected"><node id="A"/><node id="B"/><node id="C"/>
+      <edge source="A" target="B"><data key="s">own</data></edge><edge source="B" target="C"/>
+      </graph></graphml>)");
+  ASSERT_TRUE(Ok(read));
+  EXPECT_THAT(read->spec.links[0].risk_groups, testing::ElementsAre("own"));
+  EXPECT_THAT(read->spec.links[1].risk_groups, testing::ElementsAre("usual"));
+}
+
+TEST(ForeignFormats, GmlKeepsEachRiskGroupOfAList) {
+  const auto read = ParseNetwork(R"(graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ]
+      edge [ source 0 target 1 srlg "d1" srlg "d2" ]
+      edge [ source 1 target 2 srlg "_networkx_list_start" srlg "d3" ]
+      edge [ source 0 target 2 srlg "[]" ] ])");
+  ASSERT_TRUE(Ok(read));
+  EXPECT_THAT(read->spec.links[0].risk_groups, testing::ElementsAre("d1", "d2"));
+  EXPECT_THAT(read->spec.links[1].risk_groups, testing::ElementsAre("d3"));
+  EXPECT_THAT(read->spec.links[2].risk_groups, testing::IsEmpty());
+}
+
 }  // namespace
 }  // namespace lightpath

@@ -58,7 +58,7 @@ class CircuitStorm final : private Underlay {
         const absl::StatusOr<LightpathView> view = rig_.engine().Get(carrier.name);
         Require(view.ok(), request.name + " has lost its lightpath");
         if (!view.ok()) return;
-        const Request& lit = view->request;
+        const LightpathRequest& lit = view->request;
         const std::string next = at == lit.source ? lit.destination : lit.source;
         Require(lit.protection == request.protection &&
                     (at == lit.source || (at == lit.destination && !lit.unidirectional)) &&
@@ -117,10 +117,10 @@ class CircuitStorm final : private Underlay {
     return rig_.engine().network();
   }
 
-  absl::Status CanLight(const Request& request) override {
+  absl::Status CanLight(const LightpathRequest& request) override {
     return dead_ ? Alive() : rig_.engine().Preview(request).status();
   }
-  absl::Status Light(const Request& request, const Routes& /*given*/) override {
+  absl::Status Light(const LightpathRequest& request, const Routes& /*given*/) override {
     return dead_ ? Alive() : Await(rig_.BeginCreate(request));
   }
   absl::Status Darken(const std::string& lightpath) override {

@@ -20,9 +20,10 @@ size_t Play(Fate fate, const std::set<size_t>& failing) {
   rig.store_fate = next;
 
   std::set<std::string> expected;
-  for (const Request& request : {Ask("shared", "AB"), Ask("bridged", "CD", Protection::kOnePlusOne),
-                                 Ask("restored", "AB", Protection::kRestorable),
-                                 Ask("borrower", "AC", Protection::kPreemptible)}) {
+  for (const LightpathRequest& request :
+       {Ask("shared", "AB"), Ask("bridged", "CD", Protection::kOnePlusOne),
+        Ask("restored", "AB", Protection::kRestorable),
+        Ask("borrower", "AC", Protection::kPreemptible)}) {
     const auto made = rig.Create(request);
     EXPECT_TRUE(made.ok() ? rig.IsLit(made->request) : RefusalOf(made.status()).has_value())
         << request.name << ": " << made.status();

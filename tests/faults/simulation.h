@@ -75,7 +75,7 @@ class Simulation {
   void HoldCalmWindow();
   void Storm();
   void Step();
-  Request AnyRequest();
+  LightpathRequest AnyRequest();
   void AskSomething();
   void DisturbFibres();
   Elements Everything() const;
@@ -89,7 +89,8 @@ class Simulation {
   void HealDevices();
   void CheckRestartIsSilent();
   bool IsBare(const LightpathView& view) const;
-  void NameCrossConnects(const LightpathView& view, Role role, std::set<std::string>& names) const;
+  void NameCrossConnects(const LightpathView& view, RouteRole role,
+                         std::set<std::string>& names) const;
   void HealFibres();
   void SurviveOneAccident();
   void DeleteAll();

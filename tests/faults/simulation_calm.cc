@@ -44,13 +44,13 @@ void Simulation::HoldCalmWindow() {
   std::set<std::string> dark;
   rig_.on_switch = [&](const std::string& node) {
     for (const LightpathView& view : watched) {
-      const Request& asked = view.request;
+      const LightpathRequest& asked = view.request;
       const bool was_dark = dark.erase(asked.name) > 0;
       if (!rig_.IsLit(asked)) dark.insert(asked.name);
       Require(!(was_dark || dark.contains(asked.name)) || node == asked.source ||
                   node == asked.destination,
               asked.name + " was dark while " + node + " switched");
-      Require(view.exposed || !rig_.Get(asked.name).holding[Role::kBackup].empty() ||
+      Require(view.exposed || !rig_.Get(asked.name).holding[RouteRole::kBackup].empty() ||
                   !HasBackup(asked.protection),
               asked.name + " lost its backup");
     }
@@ -127,7 +127,7 @@ void Simulation::HealDevices() {
     }
     Require(view.state == LightpathState::kDown && !rig_.IsLit(view.request),
             name + " is misreported");
-    const bool whole = std::ranges::none_of(view.holding[Role::kWorking], [&](const Hop& hop) {
+    const bool whole = std::ranges::none_of(view.holding[RouteRole::kWorking], [&](const Hop& hop) {
       return cut_.contains(rig_.network().link(LinkOf(hop.arc)).name);
     });
     Require(!whole || view.request.protection == Protection::kPreemptible,
@@ -147,11 +147,11 @@ void Simulation::CheckRestartIsSilent() {
 
 // A window lit or drained it while no backup was to be had, and none has been since.
 bool Simulation::IsBare(const LightpathView& view) const {
-  return bared_.contains(view.request.name) && view.holding[Role::kBackup].empty();
+  return bared_.contains(view.request.name) && view.holding[RouteRole::kBackup].empty();
 }
 
 // Those that pass a switch of whole fibres the same way have one name there.
-void Simulation::NameCrossConnects(const LightpathView& view, Role role,
+void Simulation::NameCrossConnects(const LightpathView& view, RouteRole role,
                                    std::set<std::string>& names) const {
   const Route& route = view.holding[role];
   for (const Route& way : {route, view.request.unidirectional ? Route() : Reversed(route)}) {
@@ -178,13 +178,13 @@ void Simulation::HealFibres() {
   std::set<std::string> expected;
   for (const LightpathView& view : rig_.All()) {
     if (view.state == LightpathState::kWaiting) continue;
-    const Route& working = view.holding[Role::kWorking];
-    Require(view.active == Role::kWorking && rig_.IsLitOn(view.request, working) &&
+    const Route& working = view.holding[RouteRole::kWorking];
+    Require(view.active == RouteRole::kWorking && rig_.IsLitOn(view.request, working) &&
                 (!view.exposed || IsBare(view)),
             view.request.name + " has not come home");
-    NameCrossConnects(view, Role::kWorking, expected);
+    NameCrossConnects(view, RouteRole::kWorking, expected);
     if (view.request.protection == Protection::kOnePlusOne)
-      NameCrossConnects(view, Role::kBackup, expected);
+      NameCrossConnects(view, RouteRole::kBackup, expected);
   }
   Require(rig_.CrossConnects() == expected.size(), "cross-connects have leaked");
 }

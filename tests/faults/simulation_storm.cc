@@ -49,7 +49,7 @@ std::optional<absl::StatusOr<Proposal>> Simulation::Optimise(const Snapshot& sna
 WindowRequest Simulation::AnyWindow(std::string name, Duration duration) {
   WindowRequest request{.name = std::move(name),
                         .duration = duration,
-                        .aim = static_cast<Aim>(dice_.Below(5) / 2),
+                        .goal = static_cast<WindowGoal>(dice_.Below(5) / 2),
                         .move_time = milliseconds(50)};
   if (dice_.Percent(35)) request.drain.links = {AnyLink()};
   if (dice_.Percent(5)) request.drain.nodes = {AnyNode()};
@@ -70,7 +70,7 @@ void Simulation::AskAboutWindows() {
     if (roll < 50)
       return engine.DeleteWindow(name, [answer](const absl::Status&) { answer(LightpathView()); });
     WindowRequest request = AnyWindow(name, milliseconds(300 + dice_.Below(4000)));
-    if (dice_.Percent(20)) request.start = rig_.today() + milliseconds(dice_.Below(500));
+    if (dice_.Percent(20)) request.start_time = rig_.today() + milliseconds(dice_.Below(500));
     request.dry_run = dice_.Percent(15);
     if (dice_.Percent(40)) request.repeat_every = request.duration + milliseconds(dice_.Below(300));
     if (dice_.Percent(10)) request.pinned = {AnyName()};
@@ -117,8 +117,8 @@ void Simulation::Step() {
   circuits_.CheckBooks();
 }
 
-Request Simulation::AnyRequest() {
-  Request request{AnyName(), AnyNode(), AnyNode()};
+LightpathRequest Simulation::AnyRequest() {
+  LightpathRequest request{AnyName(), AnyNode(), AnyNode()};
   if (dice_.Percent(70)) request.protection = static_cast<Protection>(dice_.Below(6));
   request.unidirectional = dice_.Percent(25);
   request.priority = dice_.Below(3);
@@ -143,7 +143,7 @@ void Simulation::AskSomething() {
   rig_.story.push_back(fmt::format("ask {} about {}", roll, name));
   Engine& engine = rig_.engine();
   if (roll < 60) {
-    const Request request = AnyRequest();
+    const LightpathRequest request = AnyRequest();
     const bool wait = dice_.Percent(80);
     gone_.erase(request.name);
     asked_.push_back({wait ? Asked::What::kCreate : Asked::What::kOther, request.name,
@@ -176,8 +176,8 @@ void Simulation::DisturbFibres() {
   } else if (rig_.engine().ready()) {
     const Elements what =
         dice_.Percent(70) ? Elements{.links = {AnyLink()}} : Elements{.nodes = {AnyNode()}};
-    const Report report =
-        dice_.Percent(40) ? Report{"sdn", what, {}} : Report{"sdn", {}, Everything()};
+    const LinkStateReport report = dice_.Percent(40) ? LinkStateReport{"sdn", what, {}}
+                                                     : LinkStateReport{"sdn", {}, Everything()};
     rig_.engine().OnReport(report, [](const absl::Status&) {});
     rig_.Tick(Duration::zero());
   }

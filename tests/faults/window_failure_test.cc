@@ -22,14 +22,14 @@ enum class Mishap : uint8_t {
   kCut
 };
 
-Request Through(Request request, const std::string& avoided) {
+LightpathRequest Through(LightpathRequest request, const std::string& avoided) {
   request.constraints.avoid.links = {avoided};
   return request;
 }
 
 // Every class has to move, and one request waits for the room that this makes.
 void Clutter(Rig& rig) {
-  std::vector<Request> requests;
+  std::vector<LightpathRequest> requests;
   for (const char* link : {"AB", "BC", "CD", "DA", "AC"}) {
     for (int i = 0; i < 4; ++i) {
       requests.push_back(Unprotected(fmt::format("gap-{}-{}", link, i), link));
@@ -147,8 +147,8 @@ class Trial {
     EXPECT_EQ(all.size(), before_.size());
     for (const LightpathView& view : all) {
       if (view.state == LightpathState::kWaiting) continue;
-      EXPECT_TRUE(view.active == Role::kWorking && !view.exposed &&
-                  rig_.IsLitOn(view.request, view.holding[Role::kWorking]))
+      EXPECT_TRUE(view.active == RouteRole::kWorking && !view.exposed &&
+                  rig_.IsLitOn(view.request, view.holding[RouteRole::kWorking]))
           << view.request.name;
     }
   }

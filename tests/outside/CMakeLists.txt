@@ -1,3 +1,6 @@
+add_library(lightpath_released_user OBJECT compatibility/library.cc)
+target_link_libraries(lightpath_released_user PRIVATE lightpath_public)
+
 # Each folder's name is the label of its tests.
 file(GLOB scripts CONFIGURE_DEPENDS */test_*.py)
 foreach(script IN LISTS scripts)

@@ -76,7 +76,7 @@ TEST_F(ControlPlaneTest, AFaultWaitsNeitherForTheDiskNorBehindRequests) {
   while (store_->commits < 2) std::this_thread::yield();
   ASSERT_TRUE(Ok(emulator_.SetCut({"AB"}, true)));
   EXPECT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
-  EXPECT_EQ(plane_->Get("p", kNever).value().active, Role::kBackup);
+  EXPECT_EQ(plane_->Get("p", kNever).value().active, RouteRole::kBackup);
   hung.unlock();
   EXPECT_TRUE(Ok(stuck.get()));
 }

@@ -63,7 +63,7 @@ class DiscoveryTest : public testing::Test {
 
   absl::StatusOr<LightpathView> Make(const std::string& name, const std::string& ends,
                                      const std::string& port = "") {
-    Request request = Ask(name, ends, Protection::kNone);
+    LightpathRequest request = Ask(name, ends, Protection::kNone);
     request.source_port = port;
     return plane_->Create(request, true, kNever);
   }
@@ -96,7 +96,7 @@ TEST_F(DiscoveryTest, PortsThatAreLitJoinAGroupWithoutBeingTouchedAndStayThrough
   EXPECT_EQ(driver_.batches, batches);
   const LightpathView other = Make("q", "AC").value();
   EXPECT_EQ(other.request.source_port, "g1");
-  EXPECT_EQ(other.holding[Role::kWorking].front().slot.channel, 1);
+  EXPECT_EQ(other.holding[RouteRole::kWorking].front().slot.channel, 1);
 }
 
 TEST_F(DiscoveryTest, TheFileCanNarrowThePortsAndTheDeviceTheSpectrum) {
@@ -107,7 +107,7 @@ TEST_F(DiscoveryTest, TheFileCanNarrowThePortsAndTheDeviceTheSpectrum) {
   ASSERT_TRUE(Heeds(inventory));
   const LightpathView view = Make("p", "AB").value();
   EXPECT_EQ(view.request.source_port, "g3");
-  EXPECT_EQ(view.holding[Role::kWorking].front().slot.channel, 5);
+  EXPECT_EQ(view.holding[RouteRole::kWorking].front().slot.channel, 5);
   ASSERT_TRUE(Heeds(inventory));
   EXPECT_THAT(Disagreements(), ElementsAre(HasSubstr("steps of 100 GHz"), HasSubstr("\"typo\"")));
 }

@@ -117,6 +117,22 @@ TEST(EtcdStore, ADeposedLeaderCannotWrite) {
   EXPECT_TRUE(home.records.copies().empty());
 }
 
+TEST(EtcdStore, ReadsTheKeysOfFormat1) {
+  InEtcd home;
+  const std::string piece(512 << 10, 'a');
+  for (const auto& [key, value] :
+       std::map<std::string, std::string>{{"head", "1"},
+                                          {"records/02/00000000001a/0000", piece},
+                                          {"records/02/00000000001a/0001", "b"},
+                                          {"records/05/ffffffffffff/0000", "c"}}) {
+    home.Meddle(etcd::Put(home.member.cluster.KeyOf(key), value));
+  }
+  MemoryStore expected;
+  expected.values = {{{Kind::kLightpath, 26}, piece + "b"},
+                     {{Kind::kCircuit, 0xffff'ffff'ffff}, "c"}};
+  EXPECT_TRUE(ContentsOf(home.Reopen()).value() == expected.values);
+}
+
 TEST(EtcdStore, AJournalCountsOnlyIfItWasSealed) {
   InEtcd home;
   const etcd::Cluster& cluster = home.member.cluster;

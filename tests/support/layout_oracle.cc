@@ -39,7 +39,7 @@ std::vector<Holding> OptionsOf(const Snapshot& snapshot, const Booking& booking)
   const std::vector<Route> routes =
       RoutesFor(snapshot, DemandOf(*snapshot.network, booking.request));
   for (const Route& working : routes) {
-    if (booking.keeps_working && working != booking.holding[Role::kWorking]) continue;
+    if (booking.keeps_working && working != booking.holding[RouteRole::kWorking]) continue;
     if (!HasBackup(service.protection)) options.push_back({service, {working}});
     for (const Route& backup : HasBackup(service.protection) ? routes : std::vector<Route>()) {
       if (!ShareRisk(*snapshot.network, working, backup, service.node_diverse))
@@ -56,10 +56,12 @@ bool GoTogether(const Snapshot& snapshot, size_t i, const Holding& a, size_t j, 
     const bool follows =
         std::ranges::count(snapshot.bookings[LightpathId(first)].request.constraints.diverse_from,
                            snapshot.bookings[LightpathId(second)].request.name) > 0;
-    return std::ranges::all_of(std::array{Role::kWorking, Role::kBackup}, [&](Role role) {
-      return MayCoexist(network, of_first, role, of_second) &&
-             !(follows && ShareRisk(network, of_first[role], of_second[Role::kWorking], false));
-    });
+    return std::ranges::all_of(
+        std::array{RouteRole::kWorking, RouteRole::kBackup}, [&](RouteRole role) {
+          return MayCoexist(network, of_first, role, of_second) &&
+                 !(follows &&
+                   ShareRisk(network, of_first[role], of_second[RouteRole::kWorking], false));
+        });
   };
   return one_way(i, a, j, b) && one_way(j, b, i, a);
 }
@@ -71,10 +73,12 @@ Optimum Measure(const Snapshot& snapshot, const std::vector<const Holding*>& hol
   for (size_t i = 0; i < holdings.size(); ++i) {
     const Booking& booking = snapshot.bookings[LightpathId(i)];
     const Holding& holding = *holdings[i];
-    const Role last = HasBackup(holding.service.protection) ? Role::kBackup : Role::kWorking;
+    const RouteRole last =
+        HasBackup(holding.service.protection) ? RouteRole::kBackup : RouteRole::kWorking;
     if (holding[last].empty()) optimum.unserved.push_back(booking.request.priority);
     optimum.hits +=
-        booking.active && holding[Role::kWorking] != booking.holding[Role::kWorking] ? 1 : 0;
+        booking.active && holding[RouteRole::kWorking] != booking.holding[RouteRole::kWorking] ? 1
+                                                                                               : 0;
     optimum.moves += holding.routes != booking.holding.routes ? 1 : 0;
     for (const Route& route : holding.routes) {
       for (const Hop& hop : route) {
@@ -86,8 +90,8 @@ Optimum Measure(const Snapshot& snapshot, const std::vector<const Holding*>& hol
   }
   std::ranges::sort(optimum.unserved, std::greater<>());
   std::ranges::sort(cells);
-  if (snapshot.aim == Aim::kPack) optimum.score = top;
-  if (snapshot.aim == Aim::kFewestChannelLinks)
+  if (snapshot.goal == WindowGoal::kPack) optimum.score = top;
+  if (snapshot.goal == WindowGoal::kFewestChannelLinks)
     optimum.score = std::unique(cells.begin(), cells.end()) - cells.begin();
   return optimum;
 }

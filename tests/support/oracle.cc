@@ -95,7 +95,7 @@ bool CanBeLit(const Network& network, const Signal& signal, const Route& route) 
              slot.width * network.grid().step_mhz;
 }
 
-std::vector<Route> AllLitRoutes(const Network& network, const Request& request) {
+std::vector<Route> AllLitRoutes(const Network& network, const LightpathRequest& request) {
   std::vector<Route> found;
   for (int width = 1; width <= network.grid().channels; ++width) {
     std::ranges::move(AllRoutes(network, network.FindNode(request.source),
@@ -191,20 +191,20 @@ bool SplitFibre(const Network& network, const Route& a, bool a_two_way, const Ro
   });
 }
 
-bool MayCoexist(const Network& network, const Holding& a, Role role, const Holding& b) {
-  const auto lends = [](const Holding& holding, Role its_role) {
-    return its_role == Role::kBackup && holding.service.protection != Protection::kOnePlusOne;
+bool MayCoexist(const Network& network, const Holding& a, RouteRole role, const Holding& b) {
+  const auto lends = [](const Holding& holding, RouteRole its_role) {
+    return its_role == RouteRole::kBackup && holding.service.protection != Protection::kOnePlusOne;
   };
   const auto borrows = [](const Holding& holding) {
     return holding.service.protection == Protection::kPreemptible;
   };
-  const auto shares = [](const Holding& holding, Role its_role) {
-    return its_role == Role::kBackup && holding.service.protection == Protection::kShared;
+  const auto shares = [](const Holding& holding, RouteRole its_role) {
+    return its_role == RouteRole::kBackup && holding.service.protection == Protection::kShared;
   };
   for (const Route& route : b.routes) {
     if (SplitFibre(network, a[role], a.service.two_way, route, b.service.two_way)) return false;
   }
-  for (const Role other : {Role::kWorking, Role::kBackup}) {
+  for (const RouteRole other : {RouteRole::kWorking, RouteRole::kBackup}) {
     if (!Collide(a[role], a.service.two_way, b[other], b.service.two_way) &&
         !Collide(InGroups(a[role], a.service), a.service.two_way, InGroups(b[other], b.service),
                  b.service.two_way)) {
@@ -212,7 +212,7 @@ bool MayCoexist(const Network& network, const Holding& a, Role role, const Holdi
     }
     if ((lends(a, role) && borrows(b)) || (borrows(a) && lends(b, other))) continue;
     if (!shares(a, role) || !shares(b, other) ||
-        ShareRisk(network, a[Role::kWorking], b[Role::kWorking],
+        ShareRisk(network, a[RouteRole::kWorking], b[RouteRole::kWorking],
                   a.service.node_diverse || b.service.node_diverse)) {
       return false;
     }

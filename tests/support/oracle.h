@@ -26,12 +26,12 @@ bool SplitFibre(const Network& network, const Route& a, bool a_two_way, const Ro
 bool Obeys(const Network& network, const Demand& demand, const Route& route);
 
 // Whether `a` may reserve its route in that role beside all that `b` has reserved.
-bool MayCoexist(const Network& network, const Holding& a, Role role, const Holding& b);
+bool MayCoexist(const Network& network, const Holding& a, RouteRole role, const Holding& b);
 
 // Whether the route has the narrowest width that reaches, and changes frequency only as its relays
 // can.
 bool CanBeLit(const Network& network, const Signal& signal, const Route& route);
 // All of which that holds, with every choice of channels and relays.
-std::vector<Route> AllLitRoutes(const Network& network, const Request& request);
+std::vector<Route> AllLitRoutes(const Network& network, const LightpathRequest& request);
 
 }  // namespace lightpath::oracle

@@ -52,7 +52,7 @@ Rig::Pending Rig::Begin(const std::function<void(Answer)>& ask) {
   return pending;
 }
 
-Rig::Pending Rig::BeginCreate(const Request& request, bool wait_for_light) {
+Rig::Pending Rig::BeginCreate(const LightpathRequest& request, bool wait_for_light) {
   return Begin([&](Answer answer) { engine_->Create(request, wait_for_light, std::move(answer)); });
 }
 
@@ -69,7 +69,7 @@ absl::StatusOr<LightpathView> Rig::Await(const Pending& pending) {
   return pending->value_or(absl::DeadlineExceededError("there is no answer yet"));
 }
 
-absl::StatusOr<LightpathView> Rig::Create(const Request& request) {
+absl::StatusOr<LightpathView> Rig::Create(const LightpathRequest& request) {
   return Await(BeginCreate(request));
 }
 
@@ -98,7 +98,7 @@ absl::StatusOr<Window> Rig::CreateWindow(const WindowRequest& request) {
   return Await([&](WindowAnswer answer) { engine_->CreateWindow(request, std::move(answer)); });
 }
 
-absl::Status Rig::Tell(const Report& report) {
+absl::Status Rig::Tell(const LinkStateReport& report) {
   auto result = std::make_shared<absl::Status>(absl::DeadlineExceededError("no answer yet"));
   engine_->OnReport(report, [result](absl::Status status) { *result = std::move(status); });
   Settle();
@@ -228,9 +228,9 @@ void Rig::Collect() {
     actions_.push_back({"", [this, job] { Plan(*job); }});
   }
   for (Event& event : engine_->TakeEvents()) {
-    story.push_back(fmt::format("event {} {} role {} {}", static_cast<int>(event.kind),
-                                event.subject, event.active ? static_cast<int>(*event.active) : -1,
-                                event.detail));
+    story.push_back(
+        fmt::format("event {} {} role {} {}", static_cast<int>(event.kind), event.subject,
+                    event.active_role ? static_cast<int>(*event.active_role) : -1, event.detail));
     events.push_back(std::move(event));
   }
 }
@@ -300,7 +300,7 @@ void Rig::Execute(const std::string& node, NodeId id, const DeviceCall& call) {
   actions_.push_back({"", [this, id, status] { engine_->OnApplied(id, status); }});
 }
 
-Request Ask(const std::string& name, const std::string& ends, Protection protection) {
+LightpathRequest Ask(const std::string& name, const std::string& ends, Protection protection) {
   return {name, ends.substr(0, 1), ends.substr(1, 1), protection};
 }
 

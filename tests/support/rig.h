@@ -44,15 +44,15 @@ class Rig {
 
   // --- Requests. Begin gives a function an Answer to pass on; the others also settle.
   Pending Begin(const std::function<void(Answer)>& ask);
-  Pending BeginCreate(const Request& request, bool wait_for_light = true);
+  Pending BeginCreate(const LightpathRequest& request, bool wait_for_light = true);
   Pending BeginDelete(const std::string& name);
   absl::StatusOr<LightpathView> Await(const Pending& pending);
-  absl::StatusOr<LightpathView> Create(const Request& request);
+  absl::StatusOr<LightpathView> Create(const LightpathRequest& request);
   absl::Status Delete(const std::string& name);
   absl::StatusOr<LightpathView> Switch(const std::string& name);
   absl::StatusOr<LightpathView> Revert(const std::string& name);
   absl::StatusOr<LightpathView> Reroute(const std::string& name, const Elements& avoid = {});
-  absl::Status Tell(const Report& report);
+  absl::Status Tell(const LinkStateReport& report);
   absl::Status Revise(NetworkSpec spec);
 
   absl::StatusOr<Window> Await(const std::function<void(WindowAnswer)>& ask);
@@ -85,8 +85,8 @@ class Rig {
   std::vector<LightpathView> All();
   // The links and channel on which its light arrives, in each direction; "dark" if it does not.
   std::string Light(const std::string& name);
-  bool IsLit(const Request& request) const;
-  bool IsLitOn(const Request& request, const Route& route) const;
+  bool IsLit(const LightpathRequest& request) const;
+  bool IsLitOn(const LightpathRequest& request, const Route& route) const;
   size_t CrossConnects() const;
   bool connected(const std::string& node) const { return !away_.contains(node); }
   // The reservations of all lightpaths, against the oracle.
@@ -127,7 +127,7 @@ class Rig {
   void SetCut(const std::vector<std::string>& links, bool cut);
   void CheckStoredFirst(const std::string& node, const Batch& batch);
   void CheckReceivers();
-  std::vector<Beam> Arrivals(const Request& request, bool backward) const;
+  std::vector<Beam> Arrivals(const LightpathRequest& request, bool backward) const;
 
   NetworkSpec spec_;
   Settings settings_;
@@ -139,7 +139,7 @@ class Rig {
 };
 
 // A request between one-letter nodes, such as Ask("p", "AC", Protection::kNone).
-Request Ask(const std::string& name, const std::string& ends,
-            Protection protection = Protection::kShared);
+LightpathRequest Ask(const std::string& name, const std::string& ends,
+                     Protection protection = Protection::kShared);
 
 }  // namespace lightpath

@@ -10,7 +10,7 @@
 namespace lightpath {
 namespace {
 
-bool IsWhole(const Network& network, const Request& request, const Route& route) {
+bool IsWhole(const Network& network, const LightpathRequest& request, const Route& route) {
   NodeId at = network.FindNode(request.source);
   std::set<NodeId> passed{at};
   for (const Hop& hop : route) {
@@ -34,7 +34,7 @@ std::string FaultIn(const Network& network, const LightpathView& view) {
     if (!oracle::Obeys(network, DemandOf(network, view.request), route))
       return "breaks a constraint";
   }
-  if (oracle::ShareRisk(network, holding[Role::kWorking], holding[Role::kBackup],
+  if (oracle::ShareRisk(network, holding[RouteRole::kWorking], holding[RouteRole::kBackup],
                         holding.service.node_diverse)) {
     return "can lose both routes to one accident";
   }
@@ -42,10 +42,10 @@ std::string FaultIn(const Network& network, const LightpathView& view) {
 }
 
 std::string FaultBetween(const Network& network, const LightpathView& a, const LightpathView& b) {
-  for (const Role role : {Role::kWorking, Role::kBackup}) {
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
     if (!oracle::MayCoexist(network, a.holding, role, b.holding)) return "holds a channel of";
     if (std::ranges::count(a.request.constraints.diverse_from, b.request.name) > 0 &&
-        oracle::ShareRisk(network, a.holding[role], b.holding[Role::kWorking], false)) {
+        oracle::ShareRisk(network, a.holding[role], b.holding[RouteRole::kWorking], false)) {
       return "shares a risk with";
     }
   }
@@ -146,7 +146,7 @@ void Rig::CheckReceivers() {
   }
 }
 
-std::vector<Beam> Rig::Arrivals(const Request& request, bool backward) const {
+std::vector<Beam> Rig::Arrivals(const LightpathRequest& request, bool backward) const {
   Port from{request.source, request.source_port};
   Port to{request.destination, request.destination_port};
   if (backward) std::swap(from, to);
@@ -157,12 +157,12 @@ std::vector<Beam> Rig::Arrivals(const Request& request, bool backward) const {
   return beams;
 }
 
-bool Rig::IsLit(const Request& request) const {
+bool Rig::IsLit(const LightpathRequest& request) const {
   return !Arrivals(request, false).empty() &&
          (request.unidirectional || !Arrivals(request, true).empty());
 }
 
-bool Rig::IsLitOn(const Request& request, const Route& route) const {
+bool Rig::IsLitOn(const LightpathRequest& request, const Route& route) const {
   return IsLit(request) && std::ranges::any_of(Arrivals(request, false), [&](const Beam& beam) {
            return absl::StrJoin(beam.links, " ") == Links(network(), route) &&
                   (beam.band == kAllSpectrum ||
@@ -172,7 +172,7 @@ bool Rig::IsLitOn(const Request& request, const Route& route) const {
 }
 
 std::string Rig::Light(const std::string& name) {
-  const Request request = Get(name).request;
+  const LightpathRequest request = Get(name).request;
   if (!IsLit(request)) return "dark";
   std::vector<std::string> ways;
   for (const Beam& beam : Arrivals(request, false)) {

@@ -10,20 +10,20 @@
 namespace lightpath {
 
 // Creates the lightpaths in order, and then deletes those whose name starts with "gap".
-inline void Fragment(Rig& rig, const std::vector<Request>& requests) {
-  for (const Request& request : requests) {
+inline void Fragment(Rig& rig, const std::vector<LightpathRequest>& requests) {
+  for (const LightpathRequest& request : requests) {
     if (!rig.Create(request).ok()) throw std::logic_error(request.name + " does not fit");
   }
-  for (const Request& request : requests) {
+  for (const LightpathRequest& request : requests) {
     if (request.name.starts_with("gap")) rig.Delete(request.name).IgnoreError();
   }
 }
 
-inline Request Unprotected(const std::string& name, const std::string& ends) {
+inline LightpathRequest Unprotected(const std::string& name, const std::string& ends) {
   return Ask(name, ends, Protection::kNone);
 }
 
-inline Request Patient(Request request) {
+inline LightpathRequest Patient(LightpathRequest request) {
   request.wait_for_room = true;
   return request;
 }
@@ -31,7 +31,7 @@ inline Request Patient(Request request) {
 // On Sketch("AB BC CD", 2): "late" fits only once "short" and "long" have changed places, and there
 // is no room to park either.
 inline void Deadlock(Rig& rig) {
-  Request pinned = Unprotected("pinned", "CD");
+  LightpathRequest pinned = Unprotected("pinned", "CD");
   pinned.pinned = true;
   Fragment(rig, {Unprotected("short", "AB"), Unprotected("long", "AC"), pinned});
   if (!rig.Create(Patient(Unprotected("late", "BD"))).ok())

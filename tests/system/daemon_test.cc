@@ -1,4 +1,5 @@
 #include <sys/resource.h>
+#include <sys/stat.h>
 
 #include <csignal>
 #include <future>
@@ -144,9 +145,23 @@ TEST_F(Daemon, StartsFromABackup) {
   ASSERT_TRUE(Says(Ctl({"create", "old", "A", "B"}), 0, "up"));
   ASSERT_TRUE(Says(Ctl({"backup", scratch_ / "copy"}), 0, "wrote"));
   ASSERT_TRUE(Says(Ctl({"create", "new", "B", "C"}), 0, "up"));
-  ASSERT_TRUE(Ok(StartDaemon({"--restore", scratch_ / "copy"}, "restored")));
+  ASSERT_TRUE(Ok(StartDaemon({"--restore-backup", scratch_ / "copy"}, "restored")));
   EXPECT_TRUE(Becomes("old", "up"));
   EXPECT_TRUE(Becomes("recovered-2", "up"));
+}
+
+TEST_F(Daemon, ABackupGoesThroughALinkAndReplacesOnlyAFile) {
+  WriteFile(scratch_ / "copy", "older");
+  std::filesystem::create_symlink(scratch_ / "copy", scratch_ / "latest");
+  ASSERT_TRUE(Says(Ctl({"backup", scratch_ / "latest"}), 0, "wrote"));
+  EXPECT_TRUE(std::filesystem::is_symlink(scratch_ / "latest"));
+  EXPECT_THAT(ReadFile(scratch_ / "copy"), testing::StartsWith("SQLite"));
+  ASSERT_EQ(mkfifo(std::string(scratch_ / "pipe").c_str(), S_IRWXU), 0);
+  EXPECT_TRUE(Says(Ctl({"backup", scratch_ / "pipe"}), 2, "not a regular file"));
+}
+
+TEST_F(Daemon, NamesThatAreNotUtf8AreAMistakeInTheUsage) {
+  for (const char* verb : {"get", "delete"}) EXPECT_TRUE(Says(Ctl({verb, "\xff"}), 2, "not UTF-8"));
 }
 
 TEST_F(Daemon, EventsResumeWithoutAGapButNotAcrossARestart) {

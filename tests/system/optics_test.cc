@@ -43,9 +43,10 @@ TEST(FlexibleCore, IsPlannedVerifiedAndRestoredOffline) {
                        {"verify", Core(), scratch / "plan.json", demands[0], demands[1]})
                 .code,
             0);
-  EXPECT_TRUE(Says(RunProgram("lightpath-plan", {"restore", Core(), scratch / "plan.json", "--link",
-                                                 "Paris-Bordeaux", "--work-limit", "20"}),
-                   0, "regenerator-"));
+  EXPECT_TRUE(
+      Says(RunProgram("lightpath-plan", {"restore", Core(), scratch / "plan.json", "--failed-link",
+                                         "Paris-Bordeaux", "--work-limit", "20"}),
+           0, "regenerator-"));
   EXPECT_TRUE(Says(RunProgram("lightpath-plan", {"rwa", Core(), demands[0], demands[1]}), 2,
                    "use protect"));
 }
@@ -101,7 +102,7 @@ TEST_F(Simulate, TakesASmallerGridThanTheOneThatHasReservations) {
 TEST_F(Simulate, NamesMistakesInItsFlags) {
   EXPECT_TRUE(Says(With({}), 2, "--load or --trace"));
   EXPECT_TRUE(Says(With({"--load", "3-1"}), 2, "--load"));
-  EXPECT_TRUE(Says(With({"--load", "1", "--rates", "100"}), 2, "no modes"));
+  EXPECT_TRUE(Says(With({"--load", "1", "--rates-gbps", "100"}), 2, "no modes"));
   EXPECT_TRUE(Says(With({"--load", "1", "--policy", "distributed", "--protection", "shared"}), 2,
                    "--protection none"));
 }

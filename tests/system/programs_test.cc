@@ -47,7 +47,7 @@ TEST_F(Lightpathctl, WalksALightpathThroughItsLife) {
   EXPECT_TRUE(Says(Ctl({"create", "p", "A", "B"}), 0, "channel 0 (191.350 THz), 20 km: CA, BC"));
   EXPECT_TRUE(Says(Ctl({"spectrum"}), 0, "BC    s......."));
   EXPECT_TRUE(Says(Ctl({"spectrum", "AB"}), 0, "191.350 THz  working"));
-  EXPECT_TRUE(Says(Ctl({"what-if", "--link", "AB"}), 0, "switched"));
+  EXPECT_TRUE(Says(Ctl({"what-if", "--failed-link", "AB"}), 0, "switched"));
   EXPECT_TRUE(Says(Ctl({"what-if"}), 0, "node A   1    0         0         1     \"p\""));
 
   EXPECT_TRUE(Says(Ctl({"emulator", "cut", "AB"}), 0, ""));

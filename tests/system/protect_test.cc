@@ -32,19 +32,21 @@ TEST_F(Protect, RestoresAPlanThatLeftAPeerUnserved) {
   const std::string demands = File("tied.yaml",
                                    "- {name: x, source: D, destination: E}\n- {name: y, source: A, "
                                    "destination: B, constraints: {diverse_from: [x]}}\n");
-  EXPECT_TRUE(Says(Plan("restore", {Saved("protect", {"--demands", demands}), "--link", "AB"}), 0,
-                   "DA, CD, BC"));
+  EXPECT_TRUE(
+      Says(Plan("restore", {Saved("protect", {"--demands", demands}), "--failed-link", "AB"}), 0,
+           "DA, CD, BC"));
 }
 
 TEST_F(Protect, PlansPricesAndVerifies) {
   const Ran ran =
-      Plan("protect", {"--demands", two_, "--goal", "channel-links", "--link-protection"});
+      Plan("protect", {"--demands", two_, "--goal", "fewest-channel-links", "--link-protection"});
   EXPECT_TRUE(Says(ran, 0, "12 (optimal)"));
   EXPECT_TRUE(Says(ran, 0, "spare for dedicated backups  12"));
   EXPECT_TRUE(Says(ran, 0, "spare for link protection    8"));
-  EXPECT_TRUE(Says(Plan("protect", {"--demands", two_, "--goal", "channel-links", "--protection",
-                                    "dedicated", "--converters", "--method", "model"}),
-                   0, "16 (optimal)"));
+  EXPECT_TRUE(
+      Says(Plan("protect", {"--demands", two_, "--goal", "fewest-channel-links", "--protection",
+                            "dedicated", "--converters", "--method", "model"}),
+           0, "16 (optimal)"));
 
   const std::string plan = Saved("protect", {"--demands", two_});
   EXPECT_TRUE(Says(Plan("verify", {plan, "--demands", two_}), 0, "The plan is valid"));
@@ -77,17 +79,18 @@ TEST_F(Protect, TakesClassesAndConstraintsFromTheDemands) {
 
 TEST_F(Protect, BuildsOnOtherPlans) {
   const std::string working = Saved("rwa", {"--demands", two_});
-  EXPECT_TRUE(
-      Says(Plan("protect", {"--working", working, "--goal", "channel-links"}), 0, "12 (optimal)"));
+  EXPECT_TRUE(Says(Plan("protect", {"--working", working, "--goal", "fewest-channel-links"}), 0,
+                   "12 (optimal)"));
   const std::string plan = Saved("protect", {"--working", working});
   EXPECT_TRUE(Says(Plan("protect", {"--fixed", plan, "--demands", File("one.csv", "from,to\nB,C\n"),
-                                    "--goal", "channel-links"}),
+                                    "--goal", "fewest-channel-links"}),
                    0, "14 (optimal)"));
   EXPECT_TRUE(Says(Plan("rwa", {"--fixed", plan, "--demands", two_}), 2, "has a backup"));
 
-  EXPECT_TRUE(Says(Plan("restore", {working, "--link", "AB"}), 0, "restored  1 of 1 (optimal)"));
-  EXPECT_TRUE(Says(Plan("restore", {plan, "--node", "A"}), 0, "restored  0 of 1 (optimal)"));
-  EXPECT_TRUE(Says(Plan("restore", {plan, "--link", "ab"}), 2, "no link is named"));
+  EXPECT_TRUE(
+      Says(Plan("restore", {working, "--failed-link", "AB"}), 0, "restored  1 of 1 (optimal)"));
+  EXPECT_TRUE(Says(Plan("restore", {plan, "--failed-node", "A"}), 0, "restored  0 of 1 (optimal)"));
+  EXPECT_TRUE(Says(Plan("restore", {plan, "--failed-link", "ab"}), 2, "no link is named"));
 }
 
 TEST_F(Protect, ReoptimisesASnapshotFromAFile) {

@@ -25,7 +25,7 @@ constexpr double kCongestionTolerance = 1e-4;
 
 }  // namespace
 
-Designer::Designer(Brief brief, std::shared_ptr<const Network> network, Request terms,
+Designer::Designer(Brief brief, std::shared_ptr<const Network> network, LightpathRequest terms,
                    Options options)
     : brief_(std::move(brief)),
       options_(std::move(options)),

@@ -44,7 +44,8 @@ struct Outcome {
 // One run of a method. Other threads may look at its best design, and stop it.
 class Designer {
  public:
-  Designer(Brief brief, std::shared_ptr<const Network> network, Request terms, Options options);
+  Designer(Brief brief, std::shared_ptr<const Network> network, LightpathRequest terms,
+           Options options);
 
   // Returns when the design is proven best, more search has stopped paying, or it is stopped.
   absl::Status Run();

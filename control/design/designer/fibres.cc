@@ -9,15 +9,15 @@
 
 namespace lightpath::design {
 
-Fibres::Fibres(std::shared_ptr<const Network> network, Request terms)
+Fibres::Fibres(std::shared_ptr<const Network> network, LightpathRequest terms)
     : network_(std::move(network)),
       terms_(std::move(terms)),
       conditions_(*network_),
       ledger_(*network_),
       router_(ledger_, conditions_, kDefaultPolicy) {}
 
-Request Fibres::RequestFor(Ends ends) const {
-  Request request = terms_;
+LightpathRequest Fibres::RequestFor(Ends ends) const {
+  LightpathRequest request = terms_;
   request.source = network_->node(NodeId(ends.from)).name;
   request.destination = network_->node(NodeId(ends.to)).name;
   return request;
@@ -49,7 +49,7 @@ void Fibres::Clear() {
 Snapshot Fibres::SnapshotOf(const std::vector<Ends>& lightpaths) const {
   Snapshot snapshot(network_);
   for (const Ends ends : lightpaths) {
-    Request request = RequestFor(ends);
+    LightpathRequest request = RequestFor(ends);
     request.name = fmt::format("L{}", snapshot.bookings.size() + 1);
     snapshot.bookings.Add({request, {ServiceOf(*network_, request)}});
   }

@@ -17,7 +17,7 @@ namespace lightpath::design {
 class Fibres {
  public:
   // `terms` are those of every lightpath: its class, direction and signal.
-  Fibres(std::shared_ptr<const Network> network, Request terms);
+  Fibres(std::shared_ptr<const Network> network, LightpathRequest terms);
 
   // Of its routes on an empty network; 0 if it has none.
   int Hops(Ends ends);
@@ -30,17 +30,17 @@ class Fibres {
     std::optional<std::vector<Routes>> routes;
     bool impossible = false;  // Proven to be.
   };
-  // By the router, longest first; and if that fails, by the planner with so many steps.
+  // By the router, longest first and then as given; failing that, by the planner, if it has steps.
   Verdict LightAll(const std::vector<Ends>& lightpaths, int64_t planner_steps);
 
   // As the planner takes them. They are named L1, L2, ....
   Snapshot SnapshotOf(const std::vector<Ends>& lightpaths) const;
 
  private:
-  Request RequestFor(Ends ends) const;
+  LightpathRequest RequestFor(Ends ends) const;
 
   const std::shared_ptr<const Network> network_;
-  const Request terms_;
+  const LightpathRequest terms_;
   const Conditions conditions_;
   Ledger ledger_;
   Router router_;

@@ -14,7 +14,7 @@ double LoadOf(const Brief& brief, const std::vector<Flow>& flows,
   double load = 0;
   int source = -1;
   for (const auto& [ends, mbps] : flows) {
-    if (std::exchange(source, ends.from) != source) search.Run(topology, source);
+    if (std::exchange(source, ends.from) != ends.from) search.Run(topology, source);
     load += mbps * (search.hops(ends.to) < 0 ? 1000.0 * brief.nodes() : search.hops(ends.to));
   }
   return load;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "control/planning/core/shortest_paths.h"
+#include "control/planning/core/shuffle.h"
 
 namespace lightpath {
 namespace {
@@ -84,9 +85,9 @@ bool RelieveOne(Bargaining& bargaining, LightpathId id, std::span<const Form> fo
   return hopeless;
 }
 
-std::tuple<int64_t, int, int, int64_t> KeyOf(const Seating::Tally& tally, Aim aim) {
-  return {aim == Aim::kFewestChannelLinks ? tally.channel_links : 0, tally.hits, tally.moves,
-          tally.channel_links};
+std::tuple<int64_t, int, int, int64_t> KeyOf(const Seating::Tally& tally, WindowGoal goal) {
+  return {goal == WindowGoal::kFewestChannelLinks ? tally.channel_links : 0, tally.hits,
+          tally.moves, tally.channel_links};
 }
 
 // Lifts it, with those that share one of its backup's cells, which is made dear so that it may be
@@ -99,7 +100,8 @@ bool Reshuffle(Bargaining& bargaining, LightpathId first) {
     if (std::ranges::count(ids, id) == 0) ids.push_back(id);
   };
   const Route& route =
-      routes[routes.backup.empty() || bargaining.Random(4) == 0 ? Role::kWorking : Role::kBackup];
+      routes[routes.backup.empty() || bargaining.Random(4) == 0 ? RouteRole::kWorking
+                                                                : RouteRole::kBackup];
   Hop hop = route[bargaining.Random(route.size())];
   hop.relay = {};
   const size_t way = bargaining.Random(4);
@@ -114,7 +116,7 @@ bool Reshuffle(Bargaining& bargaining, LightpathId first) {
   const LinkId shunned = bargaining.Random(4) == 0
                              ? LinkOf(routes.working[bargaining.Random(routes.working.size())].arc)
                              : LinkId();
-  for (size_t i = ids.size(); i > 1; --i) std::swap(ids[i - 1], ids[bargaining.Random(i)]);
+  Shuffle(ids, [&](size_t count) { return bargaining.Random(count); });
   for (const LightpathId id : ids) bargaining.Lift(id);
   return std::ranges::all_of(ids, [&](LightpathId id) {
     return bargaining.Reseat(id, bargaining.layout()[id].form, id == first ? shunned : LinkId());
@@ -160,8 +162,8 @@ int TopOf(const Bargaining& bargaining) {
   int top = 0;
   for (const LightpathId id : bargaining.layout().ids()) {
     const auto& [form, routes] = bargaining.layout()[id];
-    top =
-        std::max({top, TopOf(routes), form == Form::kStay ? TopOf(origin[id][Role::kDetour]) : 0});
+    top = std::max(
+        {top, TopOf(routes), form == Form::kStay ? TopOf(origin[id][RouteRole::kDetour]) : 0});
   }
   return top;
 }
@@ -172,7 +174,8 @@ bool LowerTop(Bargaining& bargaining, Zeal zeal) {
   std::vector<LightpathId> ids;
   for (const LightpathId id : bargaining.layout().ids()) {
     const auto& [form, routes] = bargaining.layout()[id];
-    if (form == Form::kStay && std::max(TopOf(routes), TopOf(origin[id][Role::kDetour])) > channels)
+    if (form == Form::kStay &&
+        std::max(TopOf(routes), TopOf(origin[id][RouteRole::kDetour])) > channels)
       return false;
     if (TopOf(routes) > channels) ids.push_back(id);
   }
@@ -221,8 +224,8 @@ bool Shorten(Bargaining& bargaining, Zeal zeal, size_t most_moves, Effort& effor
 
 void BringHome(Bargaining& bargaining, Zeal zeal, Effort& effort) {
   const Seating& seating = bargaining.seating();
-  const Aim aim = seating.roster().snapshot().aim;
-  const int hit = aim == Aim::kFewestChannelLinks ? kHopFare / 4 : 4 * kHopFare;
+  const WindowGoal goal = seating.roster().snapshot().goal;
+  const int hit = goal == WindowGoal::kFewestChannelLinks ? kHopFare / 4 : 4 * kHopFare;
   bargaining.ResetPrices();
   bargaining.SetTerms({.tariff = {.penalty = 4 * kHopFare},
                        .hit_fare = hit,
@@ -236,11 +239,11 @@ void BringHome(Bargaining& bargaining, Zeal zeal, Effort& effort) {
           effort.exhausted())
         continue;
       for (const bool insist : {false, true}) {
-        const auto before = KeyOf(seating.tally(), aim);
+        const auto before = KeyOf(seating.tally(), goal);
         const bool seated =
             insist ? bargaining.Insist(id, seating.home(id)) : bargaining.Reseat(id, form);
         const bool settled = seated && bargaining.Haggle(12 << std::min(zeal, 3), false);
-        auto after = KeyOf(seating.tally(), aim);
+        auto after = KeyOf(seating.tally(), goal);
         std::get<3>(after) = std::get<3>(before);
         if (Conclude(bargaining, settled && after <= before) && routes == seating.home(id)) break;
       }

@@ -27,7 +27,7 @@ bool LowerTop(Bargaining& bargaining, Zeal zeal);
 // whether it gained any. No more than `most_moves` lightpaths end away from home.
 bool Shorten(Bargaining& bargaining, Zeal zeal, size_t most_moves, Effort& effort);
 
-// Brings home as many as can be without losing what has been gained under the snapshot's aim.
+// Brings home as many as can be without losing what has been gained under the snapshot's goal.
 void BringHome(Bargaining& bargaining, Zeal zeal, Effort& effort);
 
 }  // namespace lightpath

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "control/planning/core/shuffle.h"
+
 namespace lightpath {
 namespace {
 
@@ -104,7 +106,7 @@ Routing Bargaining::Suggest(Demand demand, Form form, const Routes& present) {
   if (form == Form::kBare) demand.service.protection = Protection::kNone;
   effort_.Spend(kRouterCost);
   const Route& varied =
-      present[Random(2) == 0 || present.backup.empty() ? Role::kWorking : Role::kBackup];
+      present[Random(2) == 0 || present.backup.empty() ? RouteRole::kWorking : RouteRole::kBackup];
   if (!varied.empty()) {
     demand.avoid.push_back(Network::RiskOf(LinkOf(varied[Random(varied.size())].arc)));
     if (Routing routing = router_.Find(demand)) return routing;
@@ -136,7 +138,8 @@ void Bargaining::OfferWorkings(LightpathId id, const Demand& demand, Form form, 
 
   Route route;
   const int fare = search_.Find(kUnreached, route);
-  const bool obeys = fare < kUnreached && Obeys(roster_.network(), demand, route, Role::kWorking);
+  const bool obeys =
+      fare < kUnreached && Obeys(roster_.network(), demand, route, RouteRole::kWorking);
   if (obeys) AddWorking(id, fare, route);
   if (!obeys || ask_router) {
     for (const Route* known : {&present.working, &std::as_const(suggestion_).working}) {
@@ -164,7 +167,7 @@ Bargaining::Offer Bargaining::BestBackup(LightpathId id, const Demand& demand, F
   Route route;
   const int fare = search_.Find(limit, route);
   const Route& present = layout()[id].routes.backup;
-  if (fare < kUnreached && Obeys(roster_.network(), demand, route, Role::kBackup)) {
+  if (fare < kUnreached && Obeys(roster_.network(), demand, route, RouteRole::kBackup)) {
     consider(fare, route);
   } else if (fare < kUnreached || demand.reach != kAnyLength || roster_.network().has_relays()) {
     for (const Route* known : {&present, &std::as_const(suggestion_).backup}) {
@@ -244,7 +247,7 @@ bool Bargaining::Haggle(int64_t patience, bool stir) {
     }
     waited += std::ssize(turns_);
     if (waited > patience) break;
-    for (size_t i = turns_.size(); i > 1; --i) std::swap(turns_[i - 1], turns_[Random(i)]);
+    Shuffle(turns_, [&](size_t count) { return Random(count); });
     for (const LightpathId id : turns_) {
       const Form form = layout()[id].form;
       if (form == Form::kStay || notes_[id].insists || effort_.stopped()) continue;

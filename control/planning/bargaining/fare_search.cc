@@ -35,7 +35,7 @@ void FareSearch::SetTariff(const Tariff& tariff) {
   rule_.later_share = static_cast<uint16_t>(tariff.later_share * UINT16_MAX);
 }
 
-void FareSearch::Open(const Demand& demand, Role role, Form form) {
+void FareSearch::Open(const Demand& demand, RouteRole role, Form form) {
   ++epoch_;
   ++pricing_;
   demand_ = &demand;
@@ -48,20 +48,17 @@ void FareSearch::Open(const Demand& demand, Role role, Form form) {
 
   const Tenure tenure = TenureOf(demand.service.protection, role);
   for (size_t i = 0; i < rule_.clashes_with.size(); ++i) {
-    const auto other = static_cast<Tenure>(i);
-    const bool shares = Lends(tenure, other) || Lends(other, tenure) ||
-                        (tenure == Tenure::kShared && other == Tenure::kShared);
-    rule_.clashes_with[i] = shares ? 0 : UINT16_MAX;
+    rule_.clashes_with[i] = MayOverlap(tenure, static_cast<Tenure>(i)) ? 0 : UINT16_MAX;
   }
 }
 
 void FareSearch::OpenWorking(const Demand& demand) {
-  Open(demand, Role::kWorking, Form::kFull);
+  Open(demand, RouteRole::kWorking, Form::kFull);
   for (const RiskId risk : demand.avoid_unless_backup) Close(risk);
 }
 
 void FareSearch::OpenBackup(const Demand& demand, Form form, const Route& working) {
-  Open(demand, Role::kBackup, form);
+  Open(demand, RouteRole::kBackup, form);
   for (const Hop& hop : working) {
     closed_[LinkOf(hop.arc)] = epoch_;
     for (const RiskId group : network_.GroupsOf(LinkOf(hop.arc))) Close(group);

@@ -48,7 +48,7 @@ class FareSearch {
   size_t TakeSteps() { return std::exchange(steps_, 0); }
 
  private:
-  void Open(const Demand& demand, Role role, Form form);
+  void Open(const Demand& demand, RouteRole role, Form form);
   bool IsClosed(LinkId link) const;
   void SetWidth(uint16_t width);
   void PriceRow(size_t row, size_t blocks, Block* fares) const;
@@ -75,7 +75,7 @@ class FareSearch {
   int channels_;
 
   const Demand* demand_ = nullptr;
-  Role role_ = Role::kWorking;
+  RouteRole role_ = RouteRole::kWorking;
   Form form_ = Form::kFull;
   size_t blocks_ = 0;  // That are in use.
   uint16_t width_ = 1;

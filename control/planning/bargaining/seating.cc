@@ -4,18 +4,10 @@
 #include <utility>
 
 namespace lightpath {
-namespace {
-
-bool AllTwoWay(const Snapshot& snapshot) {
-  return std::ranges::none_of(
-      snapshot.bookings, [](const Booking& booking) { return booking.request.unidirectional; });
-}
-
-}  // namespace
 
 Seating::Seating(const Replica& origin)
     : origin_(origin),
-      by_link_(AllTwoWay(roster().snapshot())),
+      by_link_(roster().snapshot().all_two_way()),
       rows_(roster().network().arc_count() >> (by_link_ ? 1 : 0)),
       blocks_((roster().network().grid().channels + kLanes - 1) / kLanes),
       layout_(LayoutOf(origin)),
@@ -36,7 +28,7 @@ Seating::Seating(const Replica& origin)
   }
   for (const LightpathId id : roster().ids()) {
     const Holding& holding = origin.ledger()[id];
-    const std::optional<Role> active = origin.active(id);
+    const std::optional<RouteRole> active = origin.active(id);
     seats_.Add(
         {roster().demand(id).service, active ? holding[*active] : Route(), RoutesOf(holding)});
     any_node_diverse_ |= seats_[id].service.node_diverse;
@@ -60,14 +52,15 @@ void Seating::Occupy(LightpathId id, int change) {
   const auto& [form, routes] = layout_[id];
   const Seat& seat = seats_[id];
   lifted_[id] = change < 0 ? 1 : 0;
-  for (const Role role : {Role::kWorking, Role::kBackup}) {
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
     Occupy(id, routes[role], TenureOf(seat.service.protection, role), change);
   }
   if (seat.service.protection == Protection::kShared) Share(id, change);
   if (form == Form::kStay) {
     const Holding& holding = origin_.ledger()[id];
     const bool borrows = seat.service.protection == Protection::kPreemptible;
-    Occupy(id, holding[Role::kDetour], borrows ? Tenure::kBorrowed : Tenure::kExclusive, change);
+    Occupy(id, holding[RouteRole::kDetour], borrows ? Tenure::kBorrowed : Tenure::kExclusive,
+           change);
     if (holding.backup_engaged) Occupy(id, routes.backup, Tenure::kExclusive, change);
     return;
   }
@@ -131,7 +124,7 @@ bool Seating::IsOfFibre(size_t cell) const {
 
 bool Seating::MayShare(LightpathId id, Tenure tenure, const Entry& other) const {
   if (tenure != Tenure::kShared || other.tenure != Tenure::kShared) {
-    return Lends(tenure, other.tenure) || Lends(other.tenure, tenure);
+    return MayOverlap(tenure, other.tenure);
   }
   const Seat& a = seats_[id];
   const Seat& b = seats_[other.id];

@@ -117,7 +117,7 @@ class Seating {
 template <class Visit>
 void Seating::ForClashes(LightpathId id, Visit visit) const {
   const Service service = seats_[id].service;
-  for (const Role role : {Role::kWorking, Role::kBackup}) {
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
     const Tenure tenure = TenureOf(service.protection, role);
     ForCells(layout_[id].routes[role], service, [&](size_t cell) {
       for (uint32_t at = heads_[cell]; at != 0; at = entries_[at].next) {

@@ -215,7 +215,6 @@ void FlowBound::Balance(const Commodity& commodity, Path cheapest) {
 // Coarse weights drop the noise, and the coarsest are a cut.
 void FlowBound::Certify(Effort& effort) {
   const double highest = std::ranges::max(prices_);
-  Certificate previous;
   for (const double scale : {1.0, 2.0, 12.0, kFinestScale}) {
     Certificate weights(prices_.size());
     for (const ArcId arc : weights.ids())

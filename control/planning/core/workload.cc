@@ -38,8 +38,9 @@ Workload::Workload(Problem problem)
     any_blocked_ = true;
   };
   for (const ArcId arc : fixed_load_.ids()) {
-    for (const Slot slot : network().reserved_everywhere()) block(arc, slot);
-    for (const Slot slot : network().link(LinkOf(arc)).reserved) block(arc, slot);
+    ForChannels(network().reserved()[arc], [&](int channel) {
+      if (channel < network().grid().channels) block(arc, {static_cast<uint16_t>(channel), 1});
+    });
   }
   for (const Hop& hop : problem_.closed) block(hop.arc, hop.slot);
   for (const auto& [connection, route] : problem_.fixed) {
@@ -83,13 +84,6 @@ std::optional<int64_t> Workload::Score(const Plan& plan) const {
       ForFibres(hop.arc, two_way(i), [&](ArcId fibre) { ++load[fibre]; });
   }
   return load.empty() ? 0 : std::ranges::max(load);
-}
-
-Route OnChannel(const Path& path, int channel) {
-  Route route;
-  route.reserve(path.size());
-  for (const ArcId arc : path) route.push_back({arc, {static_cast<uint16_t>(channel), 1}});
-  return route;
 }
 
 }  // namespace lightpath

@@ -68,6 +68,4 @@ class Workload {
   int fixed_wavelengths_ = 0;
 };
 
-Route OnChannel(const Path& path, int channel);
-
 }  // namespace lightpath

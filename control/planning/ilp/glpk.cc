@@ -53,7 +53,7 @@ class Environment {
     Environment environment;
     try {
       if (memory_limit_mb > 0) glp_mem_limit(memory_limit_mb);
-      return use(Load(model), environment.output_);
+      return use(Load(model));
     } catch (const Failure&) {
       return absl::InternalError(
           "GLPK failed: " +
@@ -319,7 +319,7 @@ class Relaxation final : public Lp {
 
 absl::Status WithLp(const Model& model, Effort& effort,
                     const std::function<absl::Status(Lp&)>& use) {
-  return Environment::With(model, 0, [&](glp_prob* problem, const std::string&) {
+  return Environment::With(model, 0, [&](glp_prob* problem) {
     Relaxation relaxation(problem, effort);
     return use(relaxation);
   });
@@ -327,13 +327,13 @@ absl::Status WithLp(const Model& model, Effort& effort,
 
 absl::Status Solve(const Model& model, const std::optional<Values>& start, const Hooks& hooks,
                    int memory_limit_mb, Effort& effort) {
-  return Environment::With(model, memory_limit_mb, [&](glp_prob* problem, const std::string&) {
+  return Environment::With(model, memory_limit_mb, [&](glp_prob* problem) {
     return Solver(model, problem, hooks, effort).Run(start);
   });
 }
 
 absl::Status WriteLp(const Model& model, const std::string& file) {
-  return Environment::With(model, 0, [&](glp_prob* problem, const std::string&) {
+  return Environment::With(model, 0, [&](glp_prob* problem) {
     for (const Variable variable : model.columns().ids()) {
       glp_set_col_name(problem, Index(variable), model.columns()[variable].name.ToString().c_str());
     }

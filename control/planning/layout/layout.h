@@ -33,9 +33,9 @@ inline bool WantsBackup(const Demand& demand, Form form) {
 }
 
 // Whether a new route in that role and form may use the link.
-inline bool IsOpen(Closure closure, Role role, Form form) {
+inline bool IsOpen(Closure closure, RouteRole role, Form form) {
   return !closure.cut && !closure.device_away && !closure.rigid &&
-         (!closure.drained || (role == Role::kBackup && form == Form::kLoose));
+         (!closure.drained || (role == RouteRole::kBackup && form == Form::kLoose));
 }
 
 // The highest channel, plus one.

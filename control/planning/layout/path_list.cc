@@ -14,7 +14,7 @@ constexpr size_t kStepsPerPath = 400;
 // Depth first, one more hop at a time.
 class Lister {
  public:
-  Lister(const Snapshot& snapshot, const Demand& demand, Role role, Form form, size_t most)
+  Lister(const Snapshot& snapshot, const Demand& demand, RouteRole role, Form form, size_t most)
       : network_(*snapshot.network),
         demand_(demand),
         role_(role),
@@ -74,7 +74,7 @@ class Lister {
 
   const Network& network_;
   const Demand& demand_;
-  const Role role_;
+  const RouteRole role_;
   const size_t most_;
   Lengths lengths_;
   ShortestPaths distances_;
@@ -87,7 +87,7 @@ class Lister {
 
 }  // namespace
 
-PathList ListPaths(const Snapshot& snapshot, const Demand& demand, Role role, Form form,
+PathList ListPaths(const Snapshot& snapshot, const Demand& demand, RouteRole role, Form form,
                    size_t most, Effort& effort) {
   return Lister(snapshot, demand, role, form, most).Run(effort);
 }

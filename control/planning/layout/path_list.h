@@ -19,7 +19,7 @@ struct PathList {
 };
 
 // Up to `most` paths that obey the demand in that role, and are open to that form.
-PathList ListPaths(const Snapshot& snapshot, const Demand& demand, Role role, Form form,
+PathList ListPaths(const Snapshot& snapshot, const Demand& demand, RouteRole role, Form form,
                    size_t most, Effort& effort);
 
 // The demand, for a route that shares no risk with `other`.

@@ -39,7 +39,7 @@ class Sequencer {
     for (const LightpathId id : roster_.ids()) {
       top_ = std::max(top_, TopOf(layout_[id].routes));
       const bool there =
-          Target(id) == RoutesOf(ledger_[id]) && replica_.active(id) == Role::kWorking;
+          Target(id) == RoutesOf(ledger_[id]) && replica_.active(id) == RouteRole::kWorking;
       if (layout_[id].form != Form::kStay && !there) order.push_back(id);
     }
     // If the plan is cut short, the needy have come first, and then the highest channels.
@@ -75,7 +75,7 @@ class Sequencer {
     return replica_.moves().size() < roster_.snapshot().max_moves && !effort_.stopped();
   }
   std::pair<int64_t, int64_t> Standing() const {
-    return {-relief_, ScoreOf(roster_.snapshot().aim, SpectrumUsage(replica_.ledger()))};
+    return {-relief_, ScoreOf(roster_.snapshot().goal, SpectrumUsage(replica_.ledger()))};
   }
 
   bool Play(std::span<const Move> step) {
@@ -112,7 +112,7 @@ class Sequencer {
   // Moves it if it can, and otherwise notes whom it waits for.
   void Look(LightpathId id) {
     std::vector<LightpathId> blockers;
-    for (const Role role : {Role::kWorking, Role::kBackup}) {
+    for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
       for (const Claim& claim : InTheWay(ledger_, id, ledger_[id].service, Target(id), role)) {
         blockers.push_back(claim.holder);
       }
@@ -145,7 +145,7 @@ class Sequencer {
   void PromiseTargetsOf(const Ids& ids) {
     conditions_.promised = roster_.network().NewChannelMap();
     for (const LightpathId id : ids) {
-      for (const Role role : {Role::kWorking, Role::kBackup}) {
+      for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
         ForCells(Target(id)[role], ledger_[id].service,
                  [&](const Hop& cell, bool two_way) { conditions_.promised.Add(cell, two_way); });
       }
@@ -163,25 +163,25 @@ class Sequencer {
   std::optional<Routes> FindParking(LightpathId id, bool desperate) {
     effort_.Spend(kSearchCost);
     const Holding held = ledger_[id];
-    const std::optional<Role> active = replica_.active(id);
+    const std::optional<RouteRole> active = replica_.active(id);
     Demand demand = replica_.DemandFor(id);
     if (layout_[id].form == Form::kBare && !HasSpareRoute(conditions_, held, active)) {
       demand.service.protection = Protection::kNone;
     }
     Holding lit{held.service};
-    if (active) lit[Role::kDetour] = held[*active];
+    if (active) lit[RouteRole::kDetour] = held[*active];
     ledger_.Set(id, lit);
     Routing found;
-    const bool in_the_way =
-        held[Role::kWorking] != Target(id).working && IsPromised(id, held[Role::kWorking]);
+    const bool in_the_way = held[RouteRole::kWorking] != Target(id).working &&
+                            IsPromised(id, held[RouteRole::kWorking]);
     if (HasBackup(demand.service.protection) && replica_.need(id) == Need::kNothing &&
         !roster_.tied(id) && !in_the_way) {
-      found.backup = router_.FindBackup(demand, held[Role::kWorking]);
-      if (!found.backup.empty()) found.working = held[Role::kWorking];
+      found.backup = router_.FindBackup(demand, held[RouteRole::kWorking]);
+      if (!found.backup.empty()) found.working = held[RouteRole::kWorking];
     }
     // Traffic that has no need to move is not moved for want of a backup.
     const bool stays_put = replica_.need(id) == Need::kNothing &&
-                           held[Role::kWorking] == Target(id).working && !roster_.tied(id);
+                           held[RouteRole::kWorking] == Target(id).working && !roster_.tied(id);
     if (!found && !roster_[id].keeps_working && (desperate || !stays_put))
       found = router_.Find(demand);
     ledger_.Set(id, held);
@@ -223,8 +223,8 @@ class Sequencer {
       wait.unparkable_until = replica_.moves().size() + 1 + pending_.size() / 16;
       if (!parking || *parking == RoutesOf(ledger_[id]) || !Play(id, *parking)) continue;
       const bool as_good =
-          roster_.snapshot().aim != Aim::kFewestChannelLinks && !roster_.tied(id) &&
-          (roster_.snapshot().aim == Aim::kFewestMoves || TopOf(*parking) <= top_) &&
+          roster_.snapshot().goal != WindowGoal::kFewestChannelLinks && !roster_.tied(id) &&
+          (roster_.snapshot().goal == WindowGoal::kFewestMoves || TopOf(*parking) <= top_) &&
           replica_.need(id) == Need::kNothing;
       if (as_good) pending_.erase(id);
       if (roster_.tied(id)) wait.unparkable_until = SIZE_MAX;
@@ -263,7 +263,7 @@ class Sequencer {
     std::vector<Move> step;
     for (size_t i = 0; i < members.size(); ++i) {
       const LightpathId id = members[i];
-      const std::optional<Role> active = replica_.active(id);
+      const std::optional<RouteRole> active = replica_.active(id);
       const bool darkened = active && ledger_[id][*active] != Target(id).working;
       if (members.size() > most || !pending_.contains(id) || (darkened && !may_darken(id)))
         return {};

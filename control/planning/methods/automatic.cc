@@ -56,7 +56,7 @@ absl::Status RunAutomatic(Planner& planner, Effort& effort) {
     Effort searching(effort, kFirstTurn);
     if (!search.Run(searching)) break;
     turn += searching.spent();
-    if (std::exchange(stalls, search.stalls()) == stalls) continue;
+    if (std::exchange(stalls, search.stalls()) == search.stalls()) continue;
     Effort proving(effort, turn);
     bound.Improve(kFinestGap, proving);
     // A model starts afresh each time, so each turn must be longer than the last.

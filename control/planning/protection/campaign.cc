@@ -85,9 +85,9 @@ class Campaign {
     next_securing_ = effort_.spent() + effort_.spent() / 4;
   }
 
-  // One gain under the aim, if there is one to be had at the present zeal.
+  // One gain under the goal, if there is one to be had at the present zeal.
   bool Gain(Bargaining& bargaining) {
-    if (snapshot_.aim == Aim::kPack) return LowerTop(bargaining, zeal_);
+    if (snapshot_.goal == WindowGoal::kPack) return LowerTop(bargaining, zeal_);
     const Seating::Tally& tally = bargaining.seating().tally();
     const int64_t before = tally.channel_links;
     return Shorten(bargaining, zeal_, MovesLeft(), effort_) &&
@@ -95,8 +95,9 @@ class Campaign {
   }
 
   bool AtBound(const Bargaining& bargaining) const {
-    if (snapshot_.aim == Aim::kPack) return TopOf(bargaining) <= podium_.score_bound();
-    return snapshot_.aim == Aim::kFewestMoves || podium_.merit().score <= podium_.score_bound();
+    if (snapshot_.goal == WindowGoal::kPack) return TopOf(bargaining) <= podium_.score_bound();
+    return snapshot_.goal == WindowGoal::kFewestMoves ||
+           podium_.merit().score <= podium_.score_bound();
   }
 
   // Returns false if it has only come to the end of its stride.
@@ -117,12 +118,13 @@ class Campaign {
     }
     // Where nothing is lit, shorter routes cost no moves.
     const Seating& seating = bargaining.seating();
-    if (snapshot_.aim != Aim::kFewestChannelLinks && seating.tally().hits == 0 &&
+    if (snapshot_.goal != WindowGoal::kFewestChannelLinks && seating.tally().hits == 0 &&
         std::ranges::none_of(snapshot_.bookings, [](const Booking& booking) {
           return booking.active && !booking.request.pinned && !booking.keeps_working;
         })) {
       if (!offered) Offer(bargaining);
-      if (snapshot_.aim == Aim::kPack) bargaining.SetChannels(std::max(1, TopOf(bargaining)));
+      if (snapshot_.goal == WindowGoal::kPack)
+        bargaining.SetChannels(std::max(1, TopOf(bargaining)));
       for (int round = 0; round < 3 && Shorten(bargaining, 0, MovesLeft(), effort_);) ++round;
     }
     return true;

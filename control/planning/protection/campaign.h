@@ -10,7 +10,7 @@ namespace lightpath {
 
 // One search from the origin, which posts each layout that it can put in order.
 //
-// It relieves the needy and then pursues the aim, with more zeal after each failure, up to `zeal`.
+// It relieves the needy and then pursues the goal, with more zeal after each failure, up to `zeal`.
 // If no order of moves reaches the layout that it ends with, it takes the moves that were of use,
 // and goes on from there in shorter stages; only when those fail too does it let lightpaths go
 // dark.

@@ -27,7 +27,7 @@ void Catalogue::List(LightpathId id, Form form, size_t paths, double most_variab
   const Demand& demand = roster.demand(id);
   const Holding& holding = origin_.ledger()[id];
   // The routes that it has are always among them, so that it can stay on those.
-  const auto list = [&](const Demand& wanted, Role role) {
+  const auto list = [&](const Demand& wanted, RouteRole role) {
     PathList found = ListPaths(roster.snapshot(), wanted, role, form, paths, effort);
     const Route& held = holding[role];
     const auto open = [&](const Hop& hop) {
@@ -53,14 +53,14 @@ void Catalogue::List(LightpathId id, Form form, size_t paths, double most_variab
         lanes * static_cast<double>(roster.network().arc_count() * roster.network().risk_count()));
   };
   const std::vector<Path> workings = roster[id].keeps_working
-                                         ? std::vector<Path>{PathOf(holding[Role::kWorking])}
-                                         : list(demand, Role::kWorking);
+                                         ? std::vector<Path>{PathOf(holding[RouteRole::kWorking])}
+                                         : list(demand, RouteRole::kWorking);
   for (const Path& working : workings) {
     if (size_.variables > most_variables) return;
     Option option{form, working};
     if (WantsBackup(demand, form)) {
       option.backups =
-          list(Avoiding(roster.network(), demand, OnChannel(working, 0)), Role::kBackup);
+          list(Avoiding(roster.network(), demand, OnChannel(working, 0)), RouteRole::kBackup);
       if (option.backups.empty()) continue;
     }
     count(working.size());

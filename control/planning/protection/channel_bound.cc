@@ -20,7 +20,7 @@ Problem Remainder(const Snapshot& snapshot, const Ledger& pinned, std::span<cons
   NetworkSpec spec{.grid = network.grid(), .reserved = network.reserved_everywhere()};
   for (const NodeId node : network.nodes()) spec.nodes.push_back({network.node(node).name});
   for (const LinkId link : network.links()) {
-    if (IsOpen(snapshot.conditions.closures[link], Role::kWorking, Form::kFull) &&
+    if (IsOpen(snapshot.conditions.closures[link], RouteRole::kWorking, Form::kFull) &&
         (!failed.valid() || std::ranges::count(network.LinksOf(failed), link) == 0)) {
       spec.links.push_back(network.link(link));
     }
@@ -64,7 +64,8 @@ std::vector<RiskId> BusiestFirst(const Replica& known) {
   IdVector<RiskId, size_t> load(network.risk_count());
   for (const RiskId risk : risks) {
     for (const LinkId link : network.LinksOf(risk)) {
-      load[risk] += std::ranges::count(known.ledger().ClaimsOn(link), Role::kWorking, &Claim::role);
+      load[risk] +=
+          std::ranges::count(known.ledger().ClaimsOn(link), RouteRole::kWorking, &Claim::role);
     }
   }
   std::ranges::stable_sort(risks, std::greater<>(), [&](RiskId risk) { return load[risk]; });
@@ -80,7 +81,7 @@ void BoundChannels(const Replica& known, std::span<const LightpathId> served, Ef
   const int reached = SpectrumUsage(known.ledger()).channels;
   int64_t bound = SpectrumUsage(pinned).channels;
   for (const LightpathId id : served) {
-    const Route& kept = roster[id].holding[Role::kWorking];
+    const Route& kept = roster[id].holding[RouteRole::kWorking];
     bound = std::max<int64_t>(
         {bound, roster.demand(id).width, roster[id].keeps_working ? TopOf(kept) : 0});
   }
@@ -123,7 +124,7 @@ size_t BoundUnserved(const Roster& roster, Effort& effort) {
   for (const LightpathId id : roster.ids()) {
     Demand narrow = roster.demand(id);
     narrow.width = 1;
-    if (roster[id].holding[Role::kWorking].empty()) Want(problem, narrow, 1);
+    if (roster[id].holding[RouteRole::kWorking].empty()) Want(problem, narrow, 1);
   }
   return Solve(std::move(problem), 0, effort);
 }

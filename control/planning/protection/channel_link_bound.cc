@@ -37,11 +37,13 @@ class PricedRelaxation {
         open_(network_.arc_count()) {
     const bool any_lender =
         std::ranges::any_of(roster.snapshot().bookings, [](const Booking& booking) {
-          return Lends(TenureOf(booking.request.protection, Role::kBackup), Tenure::kBorrowed) &&
+          return Lends(TenureOf(booking.request.protection, RouteRole::kBackup),
+                       Tenure::kBorrowed) &&
                  HasBackup(booking.request.protection);
         });
     for (const ArcId arc : open_.ids()) {
-      if (!IsOpen(roster.snapshot().conditions.closures[LinkOf(arc)], Role::kBackup, Form::kFull))
+      if (!IsOpen(roster.snapshot().conditions.closures[LinkOf(arc)], RouteRole::kBackup,
+                  Form::kFull))
         open_[arc] = kFar;
     }
     // The last risk stands for the spare capacity that the pinned hold already.
@@ -99,8 +101,8 @@ class PricedRelaxation {
     for (const LightpathId id : roster_.ids()) {
       const Holding& holding = pinned[id];
       if (pinned_needs_.empty() || holding.service.protection != Protection::kShared) continue;
-      AddNeeds(holding[Role::kWorking], PathOf(holding[Role::kBackup]), holding.service.two_way,
-               roster_.demand(id).width, pinned_needs_);
+      AddNeeds(holding[RouteRole::kWorking], PathOf(holding[RouteRole::kBackup]),
+               holding.service.two_way, roster_.demand(id).width, pinned_needs_);
     }
   }
 
@@ -124,10 +126,10 @@ class PricedRelaxation {
       Kind kind{&roster_.demand(id), channels};
       const Protection protection = kind.demand->service.protection;
       if (roster_[id].keeps_working) {
-        kind.workings.paths = {PathOf(roster_[id].holding[Role::kWorking])};
+        kind.workings.paths = {PathOf(roster_[id].holding[RouteRole::kWorking])};
       } else {
-        kind.workings = ListPaths(roster_.snapshot(), *kind.demand, Role::kWorking, Form::kFull,
-                                  HasBackup(protection) ? kWorkingPaths : 1, effort_);
+        kind.workings = ListPaths(roster_.snapshot(), *kind.demand, RouteRole::kWorking,
+                                  Form::kFull, HasBackup(protection) ? kWorkingPaths : 1, effort_);
       }
       if (protection == Protection::kShared) {
         shared_.push_back(std::move(kind));
@@ -214,11 +216,7 @@ class PricedRelaxation {
 void BoundChannelLinks(const Roster& roster, std::span<const LightpathId> served, int64_t reached,
                        Effort& effort, const std::function<void(int64_t)>& on_bound) {
   // Two-way lightpaths take their channels in pairs.
-  const int64_t unit =
-      std::ranges::any_of(roster.snapshot().bookings,
-                          [](const Booking& booking) { return booking.request.unidirectional; })
-          ? 1
-          : 2;
+  const int64_t unit = roster.snapshot().all_two_way() ? 2 : 1;
   PricedRelaxation relaxation(roster, served, effort);
   int64_t best = 0;
   for (int round = 0; round < kRounds && best < reached && (round == 0 || !effort.exhausted());

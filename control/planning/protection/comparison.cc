@@ -19,8 +19,8 @@ IdVector<ArcId, int> ProtectedLoads(const Replica& plan) {
   IdVector<ArcId, int> loads(plan.roster().network().arc_count());
   for (const LightpathId id : plan.roster().ids()) {
     const Holding& holding = plan.ledger()[id];
-    if (holding[Role::kBackup].empty()) continue;
-    for (const Hop& hop : holding[Role::kWorking]) {
+    if (holding[RouteRole::kBackup].empty()) continue;
+    for (const Hop& hop : holding[RouteRole::kWorking]) {
       ForFibres(hop.arc, holding.service.two_way,
                 [&](ArcId fibre) { loads[fibre] += hop.slot.width; });
     }
@@ -38,11 +38,11 @@ int64_t PriceDedicatedBackups(const Replica& plan) {
   int64_t spare = 0;
   for (const LightpathId id : roster.ids()) {
     const Holding& holding = plan.ledger()[id];
-    if (holding[Role::kBackup].empty()) continue;
+    if (holding[RouteRole::kBackup].empty()) continue;
     Demand demand = plan.DemandFor(id);
     demand.service.protection = Protection::kDedicated;
-    const Route shortest = router.FindBackup(demand, holding[Role::kWorking]);
-    const Route& backup = shortest.empty() ? holding[Role::kBackup] : shortest;
+    const Route shortest = router.FindBackup(demand, holding[RouteRole::kWorking]);
+    const Route& backup = shortest.empty() ? holding[RouteRole::kBackup] : shortest;
     spare += std::ssize(backup) * backup.front().slot.width * (demand.service.two_way ? 2 : 1);
   }
   return spare;
@@ -62,7 +62,7 @@ absl::StatusOr<LinkProtection> PriceLinkProtection(
     const Route link = OnChannel({arc}, 0);
     const PathList bypasses = ListPaths(
         plan.roster().snapshot(), Avoiding(network, {network.tail(arc), network.head(arc)}, link),
-        Role::kBackup, Form::kFull, kBypasses, effort);
+        RouteRole::kBackup, Form::kFull, kBypasses, effort);
     if (bypasses.paths.empty()) {
       if (price.unprotectable.empty() || price.unprotectable.back() != LinkOf(arc))
         price.unprotectable.push_back(LinkOf(arc));

@@ -42,7 +42,7 @@ class Descent {
     notes.attained = notes.solved && posted.shortfall == shortfall && posted.score == reached_ &&
                      posted.outages == 0;
     if (catalogue_.complete()) {
-      const bool packs = catalogue_.origin().roster().snapshot().aim == Aim::kPack;
+      const bool packs = catalogue_.origin().roster().snapshot().goal == WindowGoal::kPack;
       podium_.Prove({.bounds = packs ? Bounds{.channels = static_cast<int>(proven_)}
                                      : Bounds{.channel_links = proven_},
                      .covers = [shortfall](const Replica&, const Merit& merit) {

@@ -44,7 +44,7 @@ size_t Podium::least_in_need() const {
 
 int64_t Podium::score_bound() const {
   const std::lock_guard lock(mutex_);
-  return ScoreOf(best_.roster().snapshot().aim, {bounds_.channels, bounds_.channel_links});
+  return ScoreOf(best_.roster().snapshot().goal, {bounds_.channels, bounds_.channel_links});
 }
 
 }  // namespace lightpath

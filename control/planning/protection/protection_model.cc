@@ -20,15 +20,9 @@ ilp::Sum operator-(ilp::Sum a, const ilp::Sum& b) {
   return a;
 }
 
-Route OnSlot(const Path& path, Slot slot) {
-  Route route;
-  for (const ArcId arc : path) route.push_back({arc, slot});
-  return route;
-}
-
 // Whether these routes of a lightpath and of the one that it is to be diverse from can stand
 // together. A route that has not changed is not judged again.
-bool AreDiverse(const Roster& roster, LightpathId follower, const Route& route, Role role,
+bool AreDiverse(const Roster& roster, LightpathId follower, const Route& route, RouteRole role,
                 LightpathId peer, const Route& working) {
   const Network& network = roster.network();
   Demand of_follower{roster.demand(follower).source, roster.demand(follower).destination,
@@ -37,8 +31,8 @@ bool AreDiverse(const Roster& roster, LightpathId follower, const Route& route, 
   AvoidPeer(network, {{}, {working}}, of_follower);
   AvoidFollower(network, {of_follower.service, {route}}, of_peer);
   return (route == roster[follower].holding[role] || Obeys(network, of_follower, route, role)) &&
-         (working == roster[peer].holding[Role::kWorking] ||
-          Obeys(network, of_peer, working, Role::kWorking));
+         (working == roster[peer].holding[RouteRole::kWorking] ||
+          Obeys(network, of_peer, working, RouteRole::kWorking));
 }
 
 }  // namespace
@@ -49,8 +43,8 @@ bool ProtectionModel::Takes(const Replica& origin) {
          std::ranges::all_of(snapshot.bookings, [](const Booking& booking) {
            const Protection protection = booking.request.protection;
            return booking.request.pinned ||
-                  (booking.holding[Role::kWorking].empty() && protection != Protection::kShared &&
-                   protection != Protection::kPreemptible);
+                  (booking.holding[RouteRole::kWorking].empty() &&
+                   protection != Protection::kShared && protection != Protection::kPreemptible);
          });
 }
 
@@ -111,17 +105,17 @@ ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
       demand.NarrowestFor(LongestSpan(roster_.network(), OnChannel(path, 0)))->width;
   const int last = converters_ ? 0 : catalogue_.channels() - width;
   for (int channel = 0; channel <= last; ++channel) {
-    Route& route = choice.role == Role::kBackup ? choice.routes.backup : choice.routes.working;
+    Route& route = choice.role == RouteRole::kBackup ? choice.routes.backup : choice.routes.working;
     route = OnSlot(path, {static_cast<uint16_t>(channel), width});
     const bool walled =
         !converters_ &&
         (std::ranges::any_of(route, is_wall) ||
          std::ranges::any_of(
              InTheWay(stayers_, choice.id, demand.service, choice.routes, choice.role), is_pinned));
-    const bool strays = choice.role == Role::kWorking && booking.keeps_working &&
-                        route != booking.holding[Role::kWorking];
+    const bool strays = choice.role == RouteRole::kWorking && booking.keeps_working &&
+                        route != booking.holding[RouteRole::kWorking];
     if (walled || strays || !OpticalFault(roster_.network(), demand, route).empty()) continue;
-    choice.variable = model_.Binary(Next(choice.role == Role::kBackup ? "y" : "x"));
+    choice.variable = model_.Binary(Next(choice.role == RouteRole::kBackup ? "y" : "x"));
     choices_.push_back(choice);
     sum.push_back({choice.variable});
   }
@@ -134,14 +128,14 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
   ilp::Sum served;
   if (stays_[id].valid()) served.push_back({stays_[id]});
   for (const Catalogue::Option& option : catalogue_[id]) {
-    const ilp::Sum workings = AddChoices({id, option.form, Role::kWorking}, option.working);
+    const ilp::Sum workings = AddChoices({id, option.form, RouteRole::kWorking}, option.working);
     served = std::move(served) + workings;
     if (workings.empty() || option.backups.empty()) continue;
     ilp::Sum backups;
     for (const Path& backup : option.backups) {
       backups =
           std::move(backups) +
-          AddChoices({id, option.form, Role::kBackup, {OnChannel(option.working, 0)}}, backup);
+          AddChoices({id, option.form, RouteRole::kBackup, {OnChannel(option.working, 0)}}, backup);
     }
     model_.Equal(Next("protected"), backups - workings, 0);
   }
@@ -151,7 +145,7 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
 
 // (8.12) to (8.14), for those that may or may not move. They may overlap each other.
 void ProtectionModel::RespectThoseWhoStay() {
-  std::map<std::tuple<LightpathId, LightpathId, Role>, ilp::Sum> clashes;
+  std::map<std::tuple<LightpathId, LightpathId, RouteRole>, ilp::Sum> clashes;
   for (const Choice& choice : choices_) {
     const Demand& demand = roster_.demand(choice.id);
     std::set<LightpathId> stayers;
@@ -185,8 +179,8 @@ void ProtectionModel::KeepTiesDiverse(LightpathId follower, LightpathId peer) {
     return std::span(choices_).subspan(ranges_[id].first, ranges_[id].second - ranges_[id].first);
   };
   for (const Choice& led : of(peer)) {
-    if (led.role != Role::kWorking) continue;
-    std::map<Role, ilp::Sum> clashes;
+    if (led.role != RouteRole::kWorking) continue;
+    std::map<RouteRole, ilp::Sum> clashes;
     for (const Choice& choice : of(follower)) {
       if (!AreDiverse(roster_, follower, choice.route(), choice.role, peer, led.route())) {
         clashes[choice.role].push_back({choice.variable});
@@ -273,7 +267,7 @@ void ProtectionModel::CountShortfall() {
       lacking[{origin_.need(id), roster_[id].request.priority}].push_back({stays_[id]});
   }
   for (const Choice& choice : choices_) {
-    if (choice.role != Role::kWorking || choice.form == Form::kFull) continue;
+    if (choice.role != RouteRole::kWorking || choice.form == Form::kFull) continue;
     lacking[{Need::kBackup, roster_[choice.id].request.priority}].push_back({choice.variable});
   }
   for (auto& [rank, sum] : lacking) shortfall_[rank] = AtLeast("lacking", sum, 0);
@@ -281,13 +275,13 @@ void ProtectionModel::CountShortfall() {
 
 // (8.1) and (8.6), or else the highest channel.
 void ProtectionModel::CountScore() {
-  const Aim aim = roster_.snapshot().aim;
+  const WindowGoal goal = roster_.snapshot().goal;
   ilp::Sum sum;
-  if (aim == Aim::kFewestChannelLinks) {
+  if (goal == WindowGoal::kFewestChannelLinks) {
     for (const auto& [cell, used] : used_) {
       if (!roster_.network().IsGear(LinkOf(cell.first))) sum.push_back({used});
     }
-  } else if (aim == Aim::kPack) {
+  } else if (goal == WindowGoal::kPack) {
     std::vector<ilp::Variable> open;
     for (const auto& [cell, used] : used_) {
       while (std::cmp_less_equal(open.size(), cell.second)) {
@@ -308,7 +302,7 @@ void ProtectionModel::CountMoves() {
   double lit_count = 0;
   for (const LightpathId id : roster_.ids()) {
     const Holding& holding = origin_.ledger()[id];
-    const std::optional<Role> active = origin_.active(id);
+    const std::optional<RouteRole> active = origin_.active(id);
     const ilp::Sum stays = stays_[id].valid() ? ilp::Sum{{stays_[id]}} : ilp::Sum();
     unmoved = std::move(unmoved) + stays;
     if (!active) continue;
@@ -316,13 +310,14 @@ void ProtectionModel::CountMoves() {
     ilp::Sum on_backup;
     for (size_t i = ranges_[id].first; i < ranges_[id].second; ++i) {
       const Choice& choice = choices_[i];
-      if (choice.route() == holding[choice.role == Role::kWorking ? *active : Role::kBackup]) {
-        (choice.role == Role::kWorking ? on_lit : on_backup).push_back({choice.variable});
+      if (choice.route() ==
+          holding[choice.role == RouteRole::kWorking ? *active : RouteRole::kBackup]) {
+        (choice.role == RouteRole::kWorking ? on_lit : on_backup).push_back({choice.variable});
       }
     }
     ++lit_count;
     unhit = std::move(unhit) + stays + on_lit;
-    if (active != Role::kWorking) continue;
+    if (active != RouteRole::kWorking) continue;
     const ilp::Sum same{{model_.Binary(Next("same"))}};
     unmoved = std::move(unmoved) + same;
     model_.AtMost(Next("same_working"), same - on_lit, 0);
@@ -347,9 +342,9 @@ Layout ProtectionModel::LayoutOf(const ilp::Values& values) const {
       if (values[choice.variable] == 0 || roster_.demand(choice.id).service.two_way != two_way)
         continue;
       Placement& placement = layout[choice.id];
-      if (choice.role == Role::kWorking) placement = {choice.form};
+      if (choice.role == RouteRole::kWorking) placement = {choice.form};
       Route& route =
-          choice.role == Role::kWorking ? placement.routes.working : placement.routes.backup;
+          choice.role == RouteRole::kWorking ? placement.routes.working : placement.routes.backup;
       route = choice.route();
       for (Hop& hop : route) {
         while (converters_ && is_taken(hop, two_way)) ++hop.slot.channel;

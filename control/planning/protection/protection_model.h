@@ -44,7 +44,7 @@ class ProtectionModel {
   struct Choice {
     LightpathId id;
     Form form;
-    Role role;
+    RouteRole role;
     Routes routes;  // A y has its working path, on channel 0.
     ilp::Variable variable;
 

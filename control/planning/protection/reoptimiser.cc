@@ -66,7 +66,7 @@ void Reoptimiser::Bound(int64_t steps, Effort& effort) {
   };
   Effort for_channels(effort, steps);
   BoundChannels(best, *served, for_channels, [&](int bound) { prove({.channels = bound}); });
-  if (snapshot_.aim == Aim::kFewestChannelLinks) {
+  if (snapshot_.goal == WindowGoal::kFewestChannelLinks) {
     Effort share(effort, steps);
     int64_t highest = 0;
     BoundChannelLinks(roster_, *served, usage.channel_links, share, [&](int64_t bound) {
@@ -78,8 +78,9 @@ void Reoptimiser::Bound(int64_t steps, Effort& effort) {
   }
   size_t hopeless = 0;
   for (const LightpathId id : roster_.ids()) {
-    const bool holds = !roster_[id].holding[Role::kWorking].empty();
-    if (holds && roster_[id].request.pinned && roster_[id].active != Role::kWorking) ++hopeless;
+    const bool holds = !roster_[id].holding[RouteRole::kWorking].empty();
+    if (holds && roster_[id].request.pinned && roster_[id].active != RouteRole::kWorking)
+      ++hopeless;
   }
   Effort share(effort, steps);
   podium_.Prove(
@@ -96,7 +97,7 @@ absl::Status Reoptimiser::TryModel(Effort& effort) {
   }
   // A plan that serves all needs no higher channel than the best one has.
   const Merit merit = podium_.merit();
-  const bool packed = snapshot_.aim == Aim::kPack && merit.shortfall.empty();
+  const bool packed = snapshot_.goal == WindowGoal::kPack && merit.shortfall.empty();
   const int channels = packed ? static_cast<int>(merit.score) : roster_.network().grid().channels;
   Effort share(effort, forced ? Effort::kUnlimited : kSmallModelSteps);
   const double most =

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "control/planning/core/canvas.h"
+#include "control/planning/core/shuffle.h"
 
 namespace lightpath {
 namespace {
@@ -72,14 +73,14 @@ uint32_t Negotiation::Random(size_t bound) {
   return (random_ >> 32) * bound >> 32;
 }
 
-void Negotiation::Aim(int channels, size_t unserved, Effort& effort) {
+void Negotiation::WindowGoal(int channels, size_t unserved, Effort& effort) {
   may_be_unserved_ = unserved;
   if (channels == channels_) return;
   const bool first = channels_ == 0;
   Resize(channels);
   if (first) Redraw(2, effort);
   turns_ = unserved_;
-  for (size_t i = turns_.size(); i > 1; --i) std::swap(turns_[i - 1], turns_[Random(i)]);
+  Shuffle(turns_, [&](size_t count) { return Random(count); });
   for (size_t i = 0; i < turns_.size() && !effort.stopped(); ++i) Reseat(turns_[i]);
   effort.Spend(std::exchange(steps_, 0));
 }
@@ -173,7 +174,7 @@ void Negotiation::Round(Effort& effort) {
   const size_t too_many = clashes() - clashes_;
   for (size_t i = std::min(unserved_.size(), 16 * too_many); i > 0; --i)
     turns_.push_back(unserved_[Random(unserved_.size())]);
-  for (size_t i = turns_.size(); i > 1; --i) std::swap(turns_[i - 1], turns_[Random(i)]);
+  Shuffle(turns_, [&](size_t count) { return Random(count); });
 
   for (size_t i = 0; i < turns_.size() && clashes() > 0; ++i) {
     if (i + 3 < turns_.size()) {

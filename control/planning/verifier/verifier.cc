@@ -66,8 +66,10 @@ class Verifier {
   }
 
   bool IsReserved(ArcId arc, int channel) const {
-    return channel < network_.grid().channels &&
-           network_.reserved().HasAny(arc, {static_cast<uint16_t>(channel), 1});
+    const Slot slot{static_cast<uint16_t>(channel), 1};
+    const auto closes = [&](const Hop& hop) { return hop.arc == arc && hop.slot.Overlaps(slot); };
+    return (channel < network_.grid().channels && network_.reserved().HasAny(arc, slot)) ||
+           std::ranges::any_of(problem_.closed, closes);
   }
 
   absl::Status Enter(const Placed& lightpath, bool fixed) {

@@ -24,7 +24,7 @@ function showHeader() {
   /** @type {[string, unknown[], "bad" | "warn" | ""][]} */
   const figures = [
     ["Lightpaths", lightpaths, ""], ["Down", lightpaths.filter(({ state }) => state === "DOWN"), "bad"],
-    ["Switched", lightpaths.filter(isAway), "warn"], ["Exposed", lightpaths.filter(({ exposed }) => exposed), "warn"],
+    ["Diverted", lightpaths.filter(isAway), "warn"], ["Exposed", lightpaths.filter(({ exposed }) => exposed), "warn"],
     ["Links cut", [...model.links.values()].filter(({ up }) => !up), "bad"],
     ["Nodes in trouble", [...model.nodes.values()].filter((node) => nodeState(node)[0] === "bad"), "bad"],
   ];

@@ -1,1 +1,5 @@
-"""Lightpath for Python: the API's stubs in `lightpath.v1`, and bridges to SDN controllers."""
+"""Lightpath for Python.
+
+The API's stubs in `lightpath.v1`, `osken.LightpathApp` and `daemon.DaemonError` stay
+compatible. The rest is the inside of the bridges.
+"""

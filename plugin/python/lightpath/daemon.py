@@ -7,16 +7,23 @@ from typing import Any
 
 import grpc
 
+from lightpath.v1.refusal_pb2 import Refusal
+
 # Runs a blocking function with the given arguments, and returns its result.
 Offload = Callable[..., Any]
 
 
 class DaemonError(Exception):
-    """A call failed. `code` is the name of its gRPC status, such as RESOURCE_EXHAUSTED."""
+    """A call failed.
 
-    def __init__(self, code: str, message: str) -> None:
+    `code` is the name of its gRPC status, such as RESOURCE_EXHAUSTED. `refusal` is the Refusal
+    message, which is empty unless the daemon gave a reason.
+    """
+
+    def __init__(self, code: str, message: str, refusal: bytes = b"") -> None:
         super().__init__(f"{code}: {message}")
         self.code = code
+        self.refusal = Refusal.FromString(refusal)
 
 
 @dataclass(frozen=True)
@@ -89,4 +96,5 @@ class Daemon:
             return DaemonError("UNAVAILABLE", str(error))
         except grpc.RpcError as error:
             self.close()
-            return DaemonError(error.code().name, error.details())
+            refusal = dict(error.trailing_metadata() or ()).get("lightpath-refusal-bin", b"")
+            return DaemonError(error.code().name, error.details(), refusal)

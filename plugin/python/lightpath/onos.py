@@ -5,10 +5,10 @@ import base64
 import http.client
 import json
 import logging
+import os
 import re
 import signal
 import ssl
-import sys
 import time
 from contextlib import closing
 from pathlib import Path
@@ -110,7 +110,8 @@ def main() -> NoReturn:
     given = flags.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: sys.exit(0))
+        # There is nothing to save, and SystemExit is lost if it is raised inside a finaliser.
+        signal.signal(number, lambda *_: os._exit(0))
     try:
         onos = Onos(given.onos, given.onos_user, given.onos_password_file, given.onos_ca)
         address = Address(given.server, given.ca, given.certificate, given.key)

@@ -20,7 +20,7 @@ TEST_F(Devices, ARefusalInASharedBatchFallsOnItsOwnLightpath) {
   };
   std::vector<Rig::Pending> creates;
   for (int i = 0; i < 8; ++i) {
-    Request request = Ask(std::to_string(i), "AB", Protection::kNone);
+    LightpathRequest request = Ask(std::to_string(i), "AB", Protection::kNone);
     if (i == 5) request.source_port = "bad";
     creates.push_back(rig.BeginCreate(request));
   }
@@ -35,7 +35,7 @@ TEST_F(Devices, ALostConnectionLeavesTrafficAloneAndTurnsNewRoutesAway) {
   rig.Disconnect("B");
   rig.Settle(1min);
   EXPECT_EQ(switches, "");
-  EXPECT_EQ(rig.Get("p").active, Role::kWorking);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kWorking);
   Make(Ask("q", "AC", Protection::kNone));
   EXPECT_EQ(rig.Light("q"), "AD DE EC @1");
   EXPECT_TRUE(IsRefused(rig.Create(Ask("r", "AB", Protection::kNone)), Reason::kDeviceAway,
@@ -137,7 +137,7 @@ TEST_F(Devices, AnAlarmThatClearsWhileDisconnectedIsNoticed) {
   Cut({"AB"});
   rig.Disconnect("B");
   Repair({"AB"});
-  EXPECT_EQ(rig.Get("p").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
   rig.Reconnect("B");
   rig.Settle();
   EXPECT_EQ(rig.Light("p"), "AB @0");

@@ -29,7 +29,7 @@ TEST_F(Equipment, ABackupIsLitThroughItsRegeneratorAndARestartLeavesItAlone) {
   Make(Ask("p", "AB"));
   EXPECT_EQ(Backup("p"), "AC regenerator-1@0 CB @0");
   Cut({"AB"});
-  EXPECT_TRUE(rig.IsLitOn(rig.Get("p").request, rig.Get("p").holding[Role::kBackup]));
+  EXPECT_TRUE(rig.IsLitOn(rig.Get("p").request, rig.Get("p").holding[RouteRole::kBackup]));
   const std::string& switches = Switches();
   Restart();
   EXPECT_EQ(switches, "");
@@ -51,7 +51,7 @@ TEST_F(Equipment, BackupsShareARegeneratorOnlyIfNoOneCutNeedsItTwice) {
 
 TEST_F(Equipment, RestorationHandsOutNoMoreRegeneratorsThanThereAre) {
   Rig& rig = Lay(Triangle(1));
-  Request urgent = Ask("urgent", "AB", Protection::kRestorable);
+  LightpathRequest urgent = Ask("urgent", "AB", Protection::kRestorable);
   urgent.priority = 1;
   Make(Ask("p", "AB", Protection::kRestorable));
   Make(urgent);
@@ -62,14 +62,14 @@ TEST_F(Equipment, RestorationHandsOutNoMoreRegeneratorsThanThereAre) {
 
 TEST_F(Equipment, LightThroughARegeneratorIsAdoptedWhenTheStoreIsLost) {
   Rig& rig = Lay(Triangle(1));
-  Request request = Unprotected("p", "BA");
+  LightpathRequest request = Unprotected("p", "BA");
   request.constraints.via_nodes = {"C"};
   Make(request);
   rig.store.values.clear();
   const std::string& switches = Switches();
   Restart();
   EXPECT_EQ(switches, "");
-  EXPECT_EQ(LinksAndChannel(rig.network(), rig.Get("recovered-1").holding[Role::kWorking]),
+  EXPECT_EQ(LinksAndChannel(rig.network(), rig.Get("recovered-1").holding[RouteRole::kWorking]),
             "AC regenerator-1@0 CB @0");
 }
 
@@ -87,7 +87,7 @@ TEST_F(Equipment, AGroupNeverCarriesOneFrequencyTwice) {
 TEST_F(Equipment, APortIsPickedFromAGroupThatHasTheFrequencyFree) {
   Rig& rig = Lay(Grouped(2));
   for (const char* ends : {"AB", "AC"}) {
-    Request request = Unprotected(ends, ends);
+    LightpathRequest request = Unprotected(ends, ends);
     request.signal.centre_mhz = 191'400'000;
     Make(request);
   }
@@ -118,11 +118,11 @@ TEST_F(Equipment, AFileThatTakesAwayWhatALightpathNeedsIsRefused) {
 TEST_F(Equipment, AWindowPacksWideSlotsAndKeepsToReachAndFixedFrequencies) {
   Rig& rig = Lay(Triangle(3));
   const auto round = [](const char* name) {
-    Request request = Unprotected(name, "AB");
+    LightpathRequest request = Unprotected(name, "AB");
     request.constraints.avoid.links = {"AB"};
     return request;
   };
-  Request fixed = Unprotected("fixed", "AB");
+  LightpathRequest fixed = Unprotected("fixed", "AB");
   fixed.signal.centre_mhz = 191'375'000;
   Fragment(rig, {round("gap1"), round("gap2"), round("p"), fixed});
   ASSERT_TRUE(Ok(rig.CreateWindow({.name = "w", .duration = 1h})));
@@ -130,7 +130,19 @@ TEST_F(Equipment, AWindowPacksWideSlotsAndKeepsToReachAndFixedFrequencies) {
   const Window window = rig.engine().GetWindow("w").value();
   EXPECT_EQ(std::pair(window.before.channels, window.after.channels), std::pair(9, 5));
   EXPECT_EQ(rig.Light("fixed"), "AB @3");
-  EXPECT_TRUE(rig.IsLitOn(rig.Get("p").request, rig.Get("p").holding[Role::kWorking]));
+  EXPECT_TRUE(rig.IsLitOn(rig.Get("p").request, rig.Get("p").holding[RouteRole::kWorking]));
+}
+
+TEST_F(Equipment, GivenRoutesTakeWhicheverGroupHasTheirChannelFree) {
+  Rig& rig = Lay(Grouped(2));
+  Make(Unprotected("first", "AB"));
+  const Network& network = rig.network();
+  const Routes given{
+      OnChannel({network.ArcFrom(network.FindNode("A"), network.FindLink("AC"))}, 0)};
+  ASSERT_TRUE(Ok(rig.Await(rig.Begin([&](Answer answer) {
+    rig.engine().Create(Unprotected("given", "AC"), true, std::move(answer), given);
+  }))));
+  EXPECT_EQ(rig.Get("given").request.source_port, "1/1");
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ NetworkSpec WithSwitches(const std::string& links, const std::string& switches) 
   return spec;
 }
 
-Request Bare(const std::string& name, const std::string& ends) {
+LightpathRequest Bare(const std::string& name, const std::string& ends) {
   return Ask(name, ends, Protection::kNone);
 }
 
@@ -82,7 +82,7 @@ TEST_F(FibreSwitches, OnePlusOneMayPassButNotEndAtOne) {
 
 TEST_F(FibreSwitches, AWindowMovesNothingOntoOrOffOne) {
   Rig& rig = Lay(WithSwitches("AB AX XB", "X"));
-  Request round = Bare("gap", "AB");
+  LightpathRequest round = Bare("gap", "AB");
   round.constraints.avoid.links = {"AB"};
   Make(round);
   round.name = "p";

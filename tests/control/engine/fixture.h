@@ -25,7 +25,9 @@ class EngineTest : public testing::Test {
     return Lay(Sketch(links, channels), settings);
   }
 
-  void Make(const Request& request) { ASSERT_TRUE(Ok(rig_->Create(request))) << request.name; }
+  void Make(const LightpathRequest& request) {
+    ASSERT_TRUE(Ok(rig_->Create(request))) << request.name;
+  }
   void Cut(const std::vector<std::string>& links) {
     rig_->Cut(links);
     rig_->Settle();
@@ -40,7 +42,7 @@ class EngineTest : public testing::Test {
   }
 
   std::string Backup(const std::string& name) {
-    return LinksAndChannel(rig_->network(), rig_->Get(name).holding[Role::kBackup]);
+    return LinksAndChannel(rig_->network(), rig_->Get(name).holding[RouteRole::kBackup]);
   }
   size_t Told(Event::Kind kind, const std::string& subject) const {
     return std::ranges::count_if(rig_->events, [&](const Event& event) {

@@ -31,7 +31,7 @@ TEST_F(Healing, LightpathsAreRestoredTogether) {
   // The best detour of "free" is the only one that "tied" has.
   Rig& rig = Lay("AB:1 AB2:2 AC CB AD DE EB", 1);
   Make(Ask("free", "AB", Protection::kRestorable));
-  Request tied = Ask("tied", "AB", Protection::kRestorable);
+  LightpathRequest tied = Ask("tied", "AB", Protection::kRestorable);
   tied.constraints.avoid.nodes = {"D"};
   Make(tied);
   EXPECT_TRUE(Ok(rig.Tell({"sdn", {.links = {"AB", "AB2"}}})));
@@ -51,7 +51,7 @@ TEST_F(Healing, ItIsTriedAgainWhenCapacityComesBack) {
 
 TEST_F(Healing, ADetourObeysTheConstraintsOrIsNotTaken) {
   Rig& rig = Lay("AB AC:100 CB AD DE EB", 2);
-  Request near = Ask("near", "AB", Protection::kRestorable);
+  LightpathRequest near = Ask("near", "AB", Protection::kRestorable);
   near.constraints.max_length_km = 50;
   Make(near);
   Cut({"AB"});
@@ -63,7 +63,7 @@ TEST_F(Healing, ADetourObeysTheConstraintsOrIsNotTaken) {
 TEST_F(Healing, DiverseLightpathsStayDiverseWhenBothAreRestored) {
   Rig& rig = Lay("AB:1 AB2:2 AB3:3 AB4:4", 4);
   Make(Ask("first", "AB", Protection::kRestorable));
-  Request second = Ask("second", "AB", Protection::kRestorable);
+  LightpathRequest second = Ask("second", "AB", Protection::kRestorable);
   second.constraints.diverse_from = {"first"};
   Make(second);
   EXPECT_EQ(rig.Light("second"), "AB2 @0");
@@ -116,7 +116,7 @@ TEST_F(Healing, WhatIfForetellsEachOutcomeAndChangesNothing) {
   }
   EXPECT_TRUE(IsInvalid(rig.engine().WhatIf({.nodes = {"Q"}}), "\"Q\""));
   rig.Settle();
-  for (const LightpathView& view : rig.All()) EXPECT_EQ(view.active, Role::kWorking);
+  for (const LightpathView& view : rig.All()) EXPECT_EQ(view.active, RouteRole::kWorking);
 }
 
 }  // namespace

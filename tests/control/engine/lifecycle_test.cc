@@ -58,7 +58,7 @@ TEST_F(Lifecycle, PortsAreCountedListedAndSharedBetweenDirections) {
   spec.nodes[0].add_drop_port_count = 2;
   spec.nodes[1].add_drop_ports = {"red", "green", "blue"};
   Rig& rig = Lay(spec);
-  Request named = Ask("named", "AB", Protection::kNone);
+  LightpathRequest named = Ask("named", "AB", Protection::kNone);
   for (const char* wrong : {"mauve", "AB"}) {
     named.destination_port = wrong;
     EXPECT_TRUE(IsInvalid(rig.Create(named), wrong));
@@ -69,7 +69,7 @@ TEST_F(Lifecycle, PortsAreCountedListedAndSharedBetweenDirections) {
   EXPECT_TRUE(IsRefused(rig.Create(named), Reason::kNoPort, {.nodes = {"B"}}));
 
   for (const char* ends : {"AB", "BA"}) {
-    Request one_way = Ask(ends, ends, Protection::kNone);
+    LightpathRequest one_way = Ask(ends, ends, Protection::kNone);
     one_way.unidirectional = true;
     Make(one_way);
   }
@@ -84,7 +84,7 @@ TEST_F(Lifecycle, MistakesInConstraintsAreNamed) {
   Rig& rig = Lay("AB BC CA", 2);
   const auto with = [&](const Constraints& constraints,
                         Protection protection = Protection::kShared) {
-    Request request = Ask("p", "AB", protection);
+    LightpathRequest request = Ask("p", "AB", protection);
     request.constraints = constraints;
     return rig.Create(request);
   };

@@ -19,8 +19,8 @@ TEST_F(Recovery, UnstoredSwitchOversAndDetoursAreAdopted) {
   const std::string& switches = Switches();
   Restart();
   EXPECT_EQ(switches, "");
-  EXPECT_EQ(rig.Get("shared").active, Role::kBackup);
-  EXPECT_EQ(rig.Get("restorable").active, Role::kDetour);
+  EXPECT_EQ(rig.Get("shared").active, RouteRole::kBackup);
+  EXPECT_EQ(rig.Get("restorable").active, RouteRole::kDetour);
   rig.Settle(5min);
   EXPECT_EQ(rig.CrossConnects(), 8);
 }
@@ -34,7 +34,7 @@ TEST_F(Recovery, AnUnstoredSwitchOverIsAdoptedThoughADeviceOnItIsAway) {
   const std::string& switches = Switches();
   Restart();
   EXPECT_EQ(switches, "");
-  EXPECT_EQ(rig.Get("p").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
 }
 
 TEST_F(Recovery, AStoredDeletionIsFinishedAndNotUndone) {
@@ -52,7 +52,7 @@ TEST_F(Recovery, AStoredDeletionIsFinishedAndNotUndone) {
 TEST_F(Recovery, AnEmptyStoreWipesNothing) {
   Rig& rig = Lay("AB BC CA", 2);
   Make(Ask("p", "AB"));
-  Request one_way = Ask("q", "CA");
+  LightpathRequest one_way = Ask("q", "CA");
   one_way.unidirectional = true;
   Make(one_way);
   rig.store.values.clear();
@@ -125,7 +125,7 @@ TEST_F(Recovery, AfterRestoringAnOldBackupTheLightWins) {
   Make(Ask("deleted", "AB", Protection::kNone));
   const auto backup = rig.store.values;
   EXPECT_TRUE(Ok(rig.Delete("deleted")));
-  Request newer = Ask("newer", "AC", Protection::kNone);
+  LightpathRequest newer = Ask("newer", "AC", Protection::kNone);
   newer.constraints.via_nodes = {"B"};
   Make(newer);
   const std::string light = rig.Light("newer");
@@ -162,7 +162,7 @@ TEST_F(Revision, ANewLinkIsDownIfItsPortIsAlreadyDark) {
 
 TEST_F(Revision, AGroupThatIsAvoidedCannotLoseItsName) {
   Rig& rig = Lay("AB AB2:10:duct", 1);
-  Request request = Ask("p", "AB", Protection::kRestorable);
+  LightpathRequest request = Ask("p", "AB", Protection::kRestorable);
   request.constraints.avoid.risk_groups = {"duct"};
   Make(request);
   EXPECT_TRUE(Fails(rig.Revise(Sketch("AB AB2:10:duct-1", 1)), StatusCode::kFailedPrecondition,
@@ -173,7 +173,7 @@ TEST_F(Revision, AContradictionIsRefusedWithTheLightpathsNames) {
   const std::string ladder = " AX CX XY YB YD";
   Rig& rig = Lay("AB CD" + ladder, 1);
   Make(Ask("first", "AB"));
-  Request second = Ask("second", "CD");
+  LightpathRequest second = Ask("second", "CD");
   second.constraints.max_length_km = 30;
   Make(second);
   const auto refused = [&](const NetworkSpec& spec, const std::string& names) {

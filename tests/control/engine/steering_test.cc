@@ -29,7 +29,7 @@ TEST_F(Steering, EachClassMeetsACutInItsOwnWay) {
   }
   EXPECT_EQ(Told(Event::Kind::kLightpathDown, "4"), 0);
   Repair({"AB"});
-  for (const LightpathView& view : rig.All()) EXPECT_EQ(view.active, Role::kWorking);
+  for (const LightpathView& view : rig.All()) EXPECT_EQ(view.active, RouteRole::kWorking);
 }
 
 TEST_F(Steering, ASwitchOverSendsEveryBatchAtOnceWithoutTheStore) {
@@ -55,47 +55,47 @@ TEST_F(Steering, GoingHomeSwitchesOnlyTheEndsBeforeTheLightIsBack) {
 TEST_F(Steering, AFlapRestartsTheWaitToRestore) {
   Rig& rig = Lay("AB BC CA", 2, {});
   Make(Ask("patient", "AB"));
-  Request hasty = Ask("hasty", "AB");
+  LightpathRequest hasty = Ask("hasty", "AB");
   hasty.wait_to_restore = 10s;
   Make(hasty);
   Cut({"AB"});
   Repair({"AB"});
   rig.Settle(4min);
-  EXPECT_EQ(rig.Get("hasty").active, Role::kWorking);
+  EXPECT_EQ(rig.Get("hasty").active, RouteRole::kWorking);
   Cut({"AB"});
   Repair({"AB"});
   rig.Settle(4min + 59s);
-  EXPECT_EQ(rig.Get("patient").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("patient").active, RouteRole::kBackup);
   rig.Settle(1s);
-  EXPECT_EQ(rig.Get("patient").active, Role::kWorking);
+  EXPECT_EQ(rig.Get("patient").active, RouteRole::kWorking);
 }
 
 TEST_F(Steering, AHoldOffRidesOutAShortCut) {
   Rig& rig = Lay("AB BC CA", 2, {.hold_off = 1s, .wait_to_restore = 0s});
   Make(Ask("slow", "AB"));
-  Request quick = Ask("quick", "AB");
+  LightpathRequest quick = Ask("quick", "AB");
   quick.hold_off = 0s;
   Make(quick);
   Cut({"AB"});
-  EXPECT_EQ(rig.Get("quick").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("quick").active, RouteRole::kBackup);
   EXPECT_EQ(rig.Get("slow").state, LightpathState::kDown);
   Repair({"AB"});
   Cut({"AB"});
   rig.Settle(600ms);
   EXPECT_EQ(rig.Light("slow"), "dark");
   rig.Settle(100ms);
-  EXPECT_EQ(rig.Get("slow").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("slow").active, RouteRole::kBackup);
 }
 
 TEST_F(Steering, ANonRevertiveLightpathStaysUntilItMustMove) {
   Rig& rig = Lay("AB BC CA", 1);
-  Request request = Ask("p", "AB");
+  LightpathRequest request = Ask("p", "AB");
   request.non_revertive = true;
   Make(request);
   Cut({"AB"});
   Repair({"AB"});
   rig.Settle(1h);
-  EXPECT_EQ(rig.Get("p").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
   EXPECT_FALSE(rig.Get("p").exposed);
   Cut({"BC"});
   EXPECT_EQ(rig.Light("p"), "AB @0");
@@ -110,32 +110,32 @@ TEST_F(Steering, ALinkIsDownWhileAnyoneSaysSo) {
   EXPECT_TRUE(IsInvalid(rig.Tell({"one", link, link}), "both failed and repaired"));
   EXPECT_TRUE(Ok(rig.Tell({"one", {}, link})));
   Restart();
-  EXPECT_EQ(rig.Get("p").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
   Cut({"AB"});
   EXPECT_TRUE(Ok(rig.Tell({"two", {}, link})));
-  EXPECT_EQ(rig.Get("p").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
   Repair({"AB"});
-  EXPECT_EQ(rig.Get("p").active, Role::kWorking);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kWorking);
 }
 
 TEST_F(Steering, ANodeDiverseLightpathSurvivesItsTransitNode) {
   Rig& rig = Lay("AX XB AX2 XB2 AC:50 CD DB", 2);
-  Request request = Ask("p", "AB");
+  LightpathRequest request = Ask("p", "AB");
   request.constraints.node_diverse = true;
   Make(request);
   EXPECT_TRUE(Ok(rig.Tell({"sdn", {.nodes = {"X"}}})));
   EXPECT_EQ(rig.Light("p"), "AC CD DB @0");
-  EXPECT_EQ(rig.Get("p").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
 }
 
 TEST_F(Steering, TheHigherPriorityGetsAContestedBackup) {
   Rig& rig = Lay(kLadder, 1);
   Make(Ask("low", "AB"));
-  Request high = Ask("high", "CD");
+  LightpathRequest high = Ask("high", "CD");
   high.priority = 1;
   Make(high);
   EXPECT_TRUE(Ok(rig.Tell({"sdn", {.links = {"AB", "CD"}}})));
-  EXPECT_EQ(rig.Get("high").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("high").active, RouteRole::kBackup);
   EXPECT_EQ(rig.Get("low").state, LightpathState::kDown);
 }
 
@@ -165,12 +165,12 @@ TEST_F(Steering, ABorrowerYieldsAndComesBack) {
 TEST_F(Steering, AManualSwitchHoldsThroughARestartUntilItIsReverted) {
   Rig& rig = Lay("AB BC CA", 1);
   Make(Ask("p", "AB"));
-  EXPECT_EQ(rig.Switch("p").value().active, Role::kBackup);
+  EXPECT_EQ(rig.Switch("p").value().active, RouteRole::kBackup);
   Restart();
   rig.Settle(1h);
   EXPECT_TRUE(rig.Get("p").manually_switched);
   EXPECT_EQ(rig.Light("p"), "CA BC @0");
-  EXPECT_EQ(rig.Revert("p").value().active, Role::kWorking);
+  EXPECT_EQ(rig.Revert("p").value().active, RouteRole::kWorking);
   EXPECT_EQ(Told(Event::Kind::kLightpathDown, "p"), 0);
 }
 
@@ -182,7 +182,7 @@ TEST_F(Steering, AFailureEndsAManualSwitchAndAManualSwitchNeedsAWholeRoute) {
   EXPECT_EQ(rig.Light("p"), "AB @0");
   EXPECT_TRUE(Fails(rig.Switch("p"), absl::StatusCode::kFailedPrecondition, "\"BC\""));
   Repair({"BC"});
-  EXPECT_EQ(rig.Get("p").active, Role::kWorking);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kWorking);
 }
 
 TEST_F(Steering, ARerouteBuildsBeforeItBreaks) {
@@ -196,6 +196,11 @@ TEST_F(Steering, ARerouteBuildsBeforeItBreaks) {
   EXPECT_EQ(rig.Light("p"), "AD DE EC @0");
   EXPECT_TRUE(Ok(rig.Reroute("p")));
   EXPECT_EQ(rig.Light("p"), "AB BC @0");
+}
+
+TEST_F(Steering, AReportOfARiskGroupIsRefused) {
+  Rig& rig = Lay(Sketch("AB:10:duct BC:10:duct AC", 4));
+  EXPECT_TRUE(IsInvalid(rig.Tell({"sdn", {.risk_groups = {"duct"}}}), "name their links"));
 }
 
 }  // namespace

@@ -61,12 +61,14 @@ TEST_F(Windows, ADrainWaitsForALightpathThatIsBeingLit) {
 }
 
 TEST_F(Windows, CountsThoseOnDrainedLinksAsTheyAreNow) {
-  Use(Lay("AB AC CB", 2, {.wait_to_restore = 1h}));
+  Rig& rig = Use(Lay("AB AC CB", 2, {.wait_to_restore = 1h}));
   Make(Ask("p", "AB", Protection::kDedicated));
-  EXPECT_EQ(Open({.name = "w", .drain = {.links = {"AB"}}}).after[Need::kDraining], 0);
+  const WindowRequest request{.name = "w", .duration = 1h, .drain = {.links = {"AB"}}};
+  EXPECT_EQ(Open(request).after[Need::kDraining], 0);
   Cut({"AC"});
   Repair({"AC"});
   EXPECT_EQ(Get().after[Need::kDraining], 1);
+  EXPECT_EQ(rig.CreateWindow(request).value().after[Need::kDraining], 1);
 }
 
 TEST_F(Windows, ACancelledStepLeavesTrafficOnTheBackupThatItWasOn) {
@@ -83,7 +85,7 @@ TEST_F(Windows, ACancelledStepLeavesTrafficOnTheBackupThatItWasOn) {
   rig.Settle(5s);
   EXPECT_EQ(rig.Light("p"), "AC CB @0");
   EXPECT_EQ(rig.Get("p").holding.routes, before.routes);
-  EXPECT_EQ(rig.Get("p").active, Role::kBackup);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
   EXPECT_EQ(Get().moves_made, 0);
 }
 
@@ -112,7 +114,7 @@ TEST_F(Windows, MovesNothingThatGainsNothing) {
 
 TEST_F(Windows, WaitsForItsTimeAcrossARestart) {
   Rig& rig = LayFragmented();
-  EXPECT_EQ(Open({.name = "w", .start = rig.today() + 2h}).state, WindowState::kScheduled);
+  EXPECT_EQ(Open({.name = "w", .start_time = rig.today() + 2h}).state, WindowState::kScheduled);
   Restart();
   rig.Settle(119min);
   EXPECT_EQ(rig.Light("q"), "AB BC @3");
@@ -125,7 +127,7 @@ TEST_F(Windows, WaitsForItsTimeAcrossARestart) {
 
 TEST_F(Windows, FailsIfTheDaemonSleptThroughIt) {
   Rig& rig = LayFragmented();
-  Open({.name = "w", .start = rig.today() + 1h});
+  Open({.name = "w", .start_time = rig.today() + 1h});
   rig.Tick(3h);
   Restart();
   EXPECT_EQ(Get().state, WindowState::kFailed);
@@ -179,7 +181,7 @@ TEST_F(Windows, AnApprovalCoversOnlyTheLightpathsThatWereProposed) {
 
 TEST_F(Windows, ADryRunLapsesUnlessItIsApprovedInTime) {
   Rig& rig = LayFragmented();
-  Open({.name = "w", .start = rig.today() + 1h, .dry_run = true});
+  Open({.name = "w", .start_time = rig.today() + 1h, .dry_run = true});
   rig.Settle(3h);
   EXPECT_EQ(Get().state, WindowState::kCancelled);
   EXPECT_TRUE(Fails(Approve(), absl::StatusCode::kFailedPrecondition, "is over"));
@@ -195,7 +197,8 @@ TEST_F(Windows, LeavesPinnedLightpathsAndKeepsToItsCap) {
 
 TEST_F(Windows, DrainsUntilItCloses) {
   Rig& rig = LayFragmented();
-  const Window window = Open({.name = "w", .aim = Aim::kFewestMoves, .drain = {.nodes = {"B"}}});
+  const Window window =
+      Open({.name = "w", .goal = WindowGoal::kFewestMoves, .drain = {.nodes = {"B"}}});
   EXPECT_EQ(std::tuple(window.state, window.before[Need::kDraining], window.after[Need::kDraining]),
             std::tuple(WindowState::kDone, 2, 0));
   EXPECT_THAT(rig.Light("p"), HasSubstr("AD DC"));
@@ -238,7 +241,7 @@ TEST_F(Windows, MakesRoomForALostBackup) {
                  Unprotected("right", "BC")});
   Cut({"AD"});
   ASSERT_TRUE(rig.Get("p").exposed);
-  Open({.name = "w", .aim = Aim::kFewestMoves});
+  Open({.name = "w", .goal = WindowGoal::kFewestMoves});
   EXPECT_FALSE(rig.Get("p").exposed);
   EXPECT_EQ(rig.Light("p"), "AC @0");
 }
@@ -307,7 +310,7 @@ TEST_F(Windows, UndoesAMoveThatItsCloseOvertakes) {
   rig.Settle(10min);
   EXPECT_EQ(rig.Light("p") + ", " + rig.Light("q"), "AB BC @2, AB BC @3");
   EXPECT_THAT(switches, testing::Not(testing::ContainsRegex("A|C")));
-  EXPECT_EQ(rig.Get("q").active, Role::kWorking);
+  EXPECT_EQ(rig.Get("q").active, RouteRole::kWorking);
 }
 
 TEST_F(Windows, WorksRoundADeviceThatRefuses) {
@@ -412,9 +415,9 @@ TEST_F(Windows, ARequestThatWaitsGetsTheRoomThatCameWhileTheStoreWasFailing) {
 TEST_F(Windows, ARequestThatWaitsIsLitOnceThereIsRoom) {
   Rig& rig = Use(Lay("AB CD", 1));
   Make(Unprotected("first", "AB"));
-  Request urgent = Patient(Unprotected("urgent", "AB"));
+  LightpathRequest urgent = Patient(Unprotected("urgent", "AB"));
   urgent.priority = 1;
-  for (const Request& request : {Patient(Unprotected("older", "AB")), urgent, urgent}) {
+  for (const LightpathRequest& request : {Patient(Unprotected("older", "AB")), urgent, urgent}) {
     EXPECT_EQ(rig.Create(request).value().state, LightpathState::kWaiting);
   }
   EXPECT_TRUE(IsRefused(rig.Create(Patient(Unprotected("hopeless", "AC"))), Reason::kNoRoute));

@@ -31,13 +31,13 @@ inline Route RouteFrom(const Network& network, const std::string& source,
 }
 
 // Without a working route, it is only wanted.
-inline Booking& Book(Snapshot& snapshot, const Request& request, const std::string& working = "",
-                     const std::string& backup = "") {
+inline Booking& Book(Snapshot& snapshot, const LightpathRequest& request,
+                     const std::string& working = "", const std::string& backup = "") {
   const Routes routes{RouteFrom(*snapshot.network, request.source, working),
                       RouteFrom(*snapshot.network, request.source, backup)};
   return snapshot.bookings[snapshot.bookings.Add(
       {request, HoldingOf(ServiceOf(*snapshot.network, request), routes),
-       working.empty() ? std::nullopt : std::optional(Role::kWorking)})];
+       working.empty() ? std::nullopt : std::optional(RouteRole::kWorking)})];
 }
 
 struct Reoptimised {

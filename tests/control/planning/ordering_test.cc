@@ -10,7 +10,7 @@ namespace {
 
 using testing::ElementsAre;
 
-Request Plain(const std::string& name, const std::string& ends) {
+LightpathRequest Plain(const std::string& name, const std::string& ends) {
   return Ask(name, ends, Protection::kNone);
 }
 
@@ -86,12 +86,12 @@ TEST(Ordering, GetsTheMostOutOfACap) {
 
 TEST(Ordering, TakesTrafficOffADrainedLinkThatItsBackupCannotLeave) {
   Snapshot ring(Built(Sketch("AB BC CA", 2)));
-  ring.aim = Aim::kFewestMoves;
+  ring.goal = WindowGoal::kFewestMoves;
   Book(ring, Ask("p", "AB"), "AB @0", "CA BC @0");
   ring.conditions.closures[ring.network->FindLink("AB")].drained = true;
   const Reoptimised result = Reoptimise(ring);
-  EXPECT_EQ(Links(*ring.network, result.holdings[0][Role::kWorking]), "CA BC");
-  EXPECT_EQ(Links(*ring.network, result.holdings[0][Role::kBackup]), "AB");
+  EXPECT_EQ(Links(*ring.network, result.holdings[0][RouteRole::kWorking]), "CA BC");
+  EXPECT_EQ(Links(*ring.network, result.holdings[0][RouteRole::kBackup]), "AB");
   EXPECT_EQ(result.plan.after[Need::kDraining], 0);
 }
 

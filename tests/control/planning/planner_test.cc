@@ -111,6 +111,12 @@ TEST(Planner, SizesTheCongestionModelFromItsStartAndNotFromTheGrid) {
   EXPECT_EQ(planned.score(), 1);
 }
 
+TEST(Planner, KeepsToTheUsableBandOfALink) {
+  NetworkSpec spec = Sketch("AB", 8);
+  spec.links[0].usable = spec.grid.BandOf({3, 5});
+  EXPECT_EQ(PlanWith(Wanted(spec, "A=B A=B"), {}).score(), 5);
+}
+
 TEST(Planner, SaysWhereAMethodDoesNotApply) {
   EXPECT_TRUE(
       IsInvalid(Modelled(Wanted(Sketch("AB BC", 2), "A>B"), "misd-4").status, "not a ring"));

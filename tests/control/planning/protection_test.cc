@@ -16,18 +16,18 @@ namespace {
 // GLPK alone, on every path.
 constexpr ReoptimiserOptions kModel{.model_paths = 100};
 
-Request AnyRequest(Dice& dice, const Network& network, size_t index,
-                   std::optional<Protection> protection) {
+LightpathRequest AnyRequest(Dice& dice, const Network& network, size_t index,
+                            std::optional<Protection> protection) {
   const size_t nodes = network.node_count();
   const size_t source = dice.Below(nodes);
   const size_t destination = (source + 1 + dice.Below(nodes - 1)) % nodes;
-  Request request{fmt::format("p{}", index), fmt::format("N{}", source),
-                  fmt::format("N{}", destination),
-                  protection.value_or(dice.Percent(40) ? Protection::kShared
-                                                       : static_cast<Protection>(dice.Below(6)))};
+  LightpathRequest request{
+      fmt::format("p{}", index), fmt::format("N{}", source), fmt::format("N{}", destination),
+      protection.value_or(dice.Percent(40) ? Protection::kShared
+                                           : static_cast<Protection>(dice.Below(6)))};
   request.unidirectional = dice.Percent(25);
   request.priority = dice.Below(2);
-  Request plain = request;
+  LightpathRequest plain = request;
   Constraints& constraints = request.constraints;
   constraints.node_diverse = dice.Percent(25);
   if (dice.Percent(15)) constraints.avoid.links = {network.link(dice.Pick(network.links())).name};
@@ -42,7 +42,7 @@ Snapshot AnyWanted(Dice& dice, int channels, size_t count,
   const size_t nodes = 4 + dice.Below(2);
   const size_t chords = 1 + dice.Below(2);
   Snapshot snapshot(Built(RandomMesh(dice, nodes, chords, dice.Below(2), channels)));
-  snapshot.aim = static_cast<Aim>(dice.Below(2));
+  snapshot.goal = static_cast<WindowGoal>(dice.Below(2));
   for (size_t i = 0; i < count; ++i)
     Book(snapshot, AnyRequest(dice, *snapshot.network, i, protection));
   return snapshot;
@@ -64,12 +64,12 @@ void Age(Dice& dice, Snapshot& snapshot, size_t count) {
     if (!routing) continue;
     ledger.Set(id,
                snapshot.bookings[id].holding = {demand.service, {routing.working, routing.backup}});
-    snapshot.bookings[id].active = Role::kWorking;
+    snapshot.bookings[id].active = RouteRole::kWorking;
   }
 }
 
 int64_t BoundOf(const Snapshot& snapshot, const Reoptimised& result) {
-  return ScoreOf(snapshot.aim, {result.plan.bounds.channels, result.plan.bounds.channel_links});
+  return ScoreOf(snapshot.goal, {result.plan.bounds.channels, result.plan.bounds.channel_links});
 }
 
 // Both by default and on GLPK alone, and each time with a proof.
@@ -103,7 +103,7 @@ TEST(Protection, SolvesForm6WithConverters) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     Snapshot snapshot = AnyWanted(dice, 2, 3, Protection::kDedicated);
-    snapshot.aim = Aim::kFewestChannelLinks;
+    snapshot.goal = WindowGoal::kFewestChannelLinks;
     snapshot.conditions.converters = true;
     for (Booking& booking : snapshot.bookings)
       booking.holding.service.two_way = !(booking.request.unidirectional = true);
@@ -113,7 +113,7 @@ TEST(Protection, SolvesForm6WithConverters) {
 
 TEST(Protection, SolvesForm7WithoutChargingForSharedChannels) {
   Snapshot ring(Built(Sketch("AB BC CD DA", 3)));
-  ring.aim = Aim::kFewestChannelLinks;
+  ring.goal = WindowGoal::kFewestChannelLinks;
   Book(ring, Ask("old", "AB"), "AB @0", "DA CD BC @1").request.pinned = true;
   Book(ring, Ask("new", "CD"));
   // Its working route takes one link, and its backup one more beside the two that it shares.
@@ -123,7 +123,7 @@ TEST(Protection, SolvesForm7WithoutChargingForSharedChannels) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     Snapshot snapshot = AnyWanted(dice, 4, 6, Protection::kShared);
-    snapshot.aim = Aim::kFewestChannelLinks;
+    snapshot.goal = WindowGoal::kFewestChannelLinks;
     Age(dice, snapshot, 5);
     for (const LightpathId id : IdRange<LightpathId>(5))
       snapshot.bookings[id].request.pinned = true;
@@ -136,10 +136,10 @@ TEST(Protection, FindsTheLeastSpareCapacityForGivenWorkingRoutes) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     Snapshot snapshot = AnyWanted(dice, 4, 4, Protection::kShared);
-    snapshot.aim = Aim::kFewestChannelLinks;
+    snapshot.goal = WindowGoal::kFewestChannelLinks;
     Age(dice, snapshot, 4);
     for (Booking& booking : snapshot.bookings) {
-      booking.holding[Role::kBackup].clear();
+      booking.holding[RouteRole::kBackup].clear();
       (booking.active ? booking.keeps_working : booking.request.pinned) = true;
       booking.request.priority = booking.active ? 0 : 1;
     }
@@ -153,12 +153,12 @@ TEST(Protection, RestoresAsManyAsBruteForce) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     Snapshot snapshot = AnyWanted(dice, 2, 8, Protection::kNone);
-    snapshot.aim = Aim::kFewestMoves;
+    snapshot.goal = WindowGoal::kFewestMoves;
     Age(dice, snapshot, 3);
     snapshot.conditions.closures[dice.Pick(snapshot.network->links())].cut = true;
     for (Booking& booking : snapshot.bookings) {
-      if (Crosses(snapshot.conditions, booking.holding[Role::kWorking], &Closure::cut)) {
-        booking.holding[Role::kWorking].clear();
+      if (Crosses(snapshot.conditions, booking.holding[RouteRole::kWorking], &Closure::cut)) {
+        booking.holding[RouteRole::kWorking].clear();
         booking.active.reset();
       }
       booking.request.pinned = booking.active.has_value();
@@ -175,7 +175,8 @@ Merit MeritOfReaching(const Snapshot& snapshot, const std::vector<Holding>& hold
   const Roster roster(snapshot);
   Layout layout;
   for (const Holding& holding : holdings) {
-    layout.Add({holding[Role::kWorking].empty() ? Form::kStay : Form::kFull, RoutesOf(holding)});
+    layout.Add(
+        {holding[RouteRole::kWorking].empty() ? Form::kStay : Form::kFull, RoutesOf(holding)});
   }
   const std::atomic<bool> never = false;
   Effort effort(never, Effort::kUnlimited);
@@ -224,7 +225,7 @@ TEST(Protection, NeverBoundsAboveTheOptimum) {
     const std::atomic<bool> never = false;
     Effort effort(never, Effort::kUnlimited);
     int64_t bound = 0;
-    if (snapshot.aim == Aim::kPack) {
+    if (snapshot.goal == WindowGoal::kPack) {
       BoundChannels(Replica(roster), served, effort, [&](int higher) { bound = higher; });
     } else {
       BoundChannelLinks(roster, served, INT64_MAX, effort, [&](int64_t higher) { bound = higher; });

@@ -90,11 +90,11 @@ size_t RelaysOn(const Route& route) {
 }
 
 // Checks one request against all that could be done for it. Returns the relays that it got.
-size_t CheckAndHold(Books& books, const Request& request, bool complete) {
+size_t CheckAndHold(Books& books, const LightpathRequest& request, bool complete) {
   const Network& network = *books.network;
   const Demand demand = DemandOf(network, request);
   const std::vector<Route> all = oracle::AllLitRoutes(network, request);
-  const auto fits = [&](const Holding& mine, Role role) {
+  const auto fits = [&](const Holding& mine, RouteRole role) {
     return std::ranges::all_of(books.held, [&](const Holding& other) {
       return oracle::MayCoexist(network, mine, role, other);
     });
@@ -102,13 +102,13 @@ size_t CheckAndHold(Books& books, const Request& request, bool complete) {
   const auto protects = [&](const Route& working, const Route& backup) {
     return !oracle::ShareRisk(network, working, backup, false) &&
            !oracle::Collide(working, true, backup, true) &&
-           fits({demand.service, {working, backup}}, Role::kBackup);
+           fits({demand.service, {working, backup}}, RouteRole::kBackup);
   };
   const Routing found = books.router.Find(demand);
   size_t fewest = SIZE_MAX;
   for (const Route& working : all) {
     const auto is_backup = [&](const Route& backup) { return protects(working, backup); };
-    if (RelaysOn(working) < fewest && fits({demand.service, {working}}, Role::kWorking) &&
+    if (RelaysOn(working) < fewest && fits({demand.service, {working}}, RouteRole::kWorking) &&
         (!HasBackup(request.protection) || (!found && std::ranges::any_of(all, is_backup)))) {
       fewest = RelaysOn(working);
     }
@@ -119,7 +119,7 @@ size_t CheckAndHold(Books& books, const Request& request, bool complete) {
     return 0;
   }
   EXPECT_EQ(std::ranges::count(all, found.working), 1) << LinksAndChannel(network, found.working);
-  EXPECT_TRUE(fits({demand.service, {found.working}}, Role::kWorking));
+  EXPECT_TRUE(fits({demand.service, {found.working}}, RouteRole::kWorking));
   if (HasBackup(request.protection)) {
     EXPECT_EQ(std::ranges::count(all, found.backup), 1) << LinksAndChannel(network, found.backup);
     EXPECT_TRUE(protects(found.working, found.backup));
@@ -144,7 +144,8 @@ TEST(Optics, AgreesWithBruteForceUnderEveryPolicy) {
     for (int i = 0; i < 12; ++i) {
       const Node& source = dice.Pick(spec.nodes);
       const Node& destination = dice.Pick(spec.nodes);
-      Request request{"p", source.name, destination.name, static_cast<Protection>(dice.Below(6))};
+      LightpathRequest request{"p", source.name, destination.name,
+                               static_cast<Protection>(dice.Below(6))};
       if (dice.Percent(40)) request.protection = Protection::kNone;
       request.unidirectional = dice.Percent(30);
       request.signal = RandomSignal(dice, spec);

@@ -32,7 +32,7 @@ class Outage {
   std::vector<Route> Cut(LinkId link) {
     conditions_.closures[link].cut = true;
     std::ranges::copy_if(all_, std::back_inserter(stranded), [&](const Stranded& one) {
-      return !IsWhole(ledger_[one.id][Role::kWorking]);
+      return !IsWhole(ledger_[one.id][RouteRole::kWorking]);
     });
     return PlanDetours(router_, stranded);
   }
@@ -42,7 +42,7 @@ class Outage {
       return oracle::Collide(detour, true, other, true);
     };
     const auto takes_from = [&](const Stranded& other) {
-      return other.id != stranded[i].id && collides(ledger_[other.id][Role::kWorking]);
+      return other.id != stranded[i].id && collides(ledger_[other.id][RouteRole::kWorking]);
     };
     return IsWhole(detour) && std::ranges::none_of(others, collides) &&
            std::ranges::none_of(all_, takes_from);

@@ -28,7 +28,7 @@ class BruteForce {
 
   bool Allows(const Route& working, const Route& backup) const {
     const auto known = [&](const Route& route) { return std::ranges::count(routes_, route) == 1; };
-    return known(working) && Fits(working, {}, Role::kWorking) &&
+    return known(working) && Fits(working, {}, RouteRole::kWorking) &&
            (HasBackup(demand_.service.protection) ? known(backup) && Protects(working, backup)
                                                   : backup.empty());
   }
@@ -37,7 +37,7 @@ class BruteForce {
   std::vector<Route> Workable() const {
     std::vector<Route> found;
     for (const Route& working : routes_) {
-      if (!Fits(working, {}, Role::kWorking)) continue;
+      if (!Fits(working, {}, RouteRole::kWorking)) continue;
       const auto protects = [&](const Route& backup) { return Protects(working, backup); };
       if (!HasBackup(demand_.service.protection) || std::ranges::any_of(routes_, protects)) {
         found.push_back(working);
@@ -47,7 +47,7 @@ class BruteForce {
   }
 
  private:
-  bool Fits(const Route& working, const Route& backup, Role role) const {
+  bool Fits(const Route& working, const Route& backup, RouteRole role) const {
     const Holding mine{demand_.service, {working, backup}};
     return std::ranges::all_of(books_.held, [&](const Holding& other) {
       return oracle::MayCoexist(*books_.network, mine, role, other);
@@ -55,7 +55,7 @@ class BruteForce {
   }
 
   bool Protects(const Route& working, const Route& backup) const {
-    return Fits(working, backup, Role::kBackup) &&
+    return Fits(working, backup, RouteRole::kBackup) &&
            !oracle::ShareRisk(*books_.network, working, backup, demand_.service.node_diverse);
   }
 
@@ -253,6 +253,15 @@ TEST(Router, KeepsOffLinksOfUnknownLengthUnderALimit) {
   Demand demand = books.Between("AB", Protection::kNone);
   demand.max_metres = 50'000;
   EXPECT_EQ(books.Place(demand), "AC CB @0");
+}
+
+TEST(Diagnosis, NamesTheEndWhoseLinksAreAllReserved) {
+  NetworkSpec spec = Sketch("AB BC", 2);
+  spec.links[0].reserved = {{0, 2}};
+  Books books(spec);
+  for (const char* ends : {"AC", "CA"}) {
+    EXPECT_TRUE(IsRefused(books.Why(books.Between(ends)), Reason::kNoRoute, {.nodes = {"A"}}));
+  }
 }
 
 }  // namespace

@@ -1,20 +1,28 @@
-"""What a release has promised: its API, and the state that it stored."""
+"""What a release has promised: its API, its commands, and the files that it wrote."""
 
-import importlib
 import json
+import re
 import shutil
 from pathlib import Path
 
 from google.protobuf import descriptor_pb2
 
-from lab import Case
+from lab import BIN, ROOT, Case
 
 HERE = Path(__file__).parent
 
 
 def promises(scope, element):
     """Each name, number and type in a file's descriptor, with where it stands."""
+    if isinstance(element, descriptor_pb2.MethodDescriptorProto):
+        yield scope, "streams", (element.client_streaming, element.server_streaming)
+    if isinstance(element, descriptor_pb2.DescriptorProto):
+        for field in element.field:
+            within = field.HasField("oneof_index") and element.oneof_decl[field.oneof_index].name
+            yield f"{scope}/{field.name}", "oneof", within
     for field, value in element.ListFields():
+        if field.name in ("dependency", "oneof_index"):  # These follow the order in the file.
+            continue
         if field.type != field.TYPE_MESSAGE:
             yield scope, field.name, str(value)
         elif field.label == field.LABEL_REPEATED:
@@ -22,19 +30,40 @@ def promises(scope, element):
                 yield from promises(f"{scope}/{getattr(child, 'name', '')}", child)
 
 
-def without_order(file):
-    return {promise for promise in promises(file.name, file)
-            if promise[1] not in ("dependency", "oneof_index", "json_name")}
+def read_descriptors(file):
+    return descriptor_pb2.FileDescriptorSet.FromString(file.read_bytes()).file
+
+
+def all_promises(files):
+    return {promise for file in files for promise in promises(file.name, file)}
 
 
 class Release(Case):
-    def test_the_api_has_all_that_it_had(self):
-        released = descriptor_pb2.FileDescriptorSet.FromString((HERE / "api-v1.binpb").read_bytes())
-        self.assertGreater(len(released.file), 10)
-        for file in released.file:
-            module = importlib.import_module(file.name.replace("/", ".").replace(".proto", "_pb2"))
-            present = descriptor_pb2.FileDescriptorProto.FromString(module.DESCRIPTOR.serialized_pb)
-            self.assertEqual(without_order(file) - without_order(present), set())
+    def test_the_api_and_the_records_have_all_that_they_had(self):
+        for fixture in ("api-v1.binpb", "format-1/records.binpb"):
+            released = read_descriptors(HERE / fixture)
+            self.succeeds("protoc", "-o", self.folder / "present",
+                          *(file.name for file in released), cwd=ROOT / "proto")
+            present = read_descriptors(self.folder / "present")
+            self.assertEqual(all_promises(released) - all_promises(present), set())
+
+    def test_each_command_has_the_flags_that_it_had(self):
+        for command, flags in json.loads((HERE / "flags.json").read_text()).items():
+            program, *words = command.split()
+            usage = self.succeeds(BIN / program, *words, "--help")
+            self.assertIn(command, usage)
+            self.assertEqual(set(flags.split()) - set(re.findall(r"--[-\w]+", usage)), set(),
+                             command)
+
+    def test_a_plan_and_a_design_can_still_be_read(self):
+        network = HERE / "plans/network.yaml"
+        for plan in ("rwa.json", "protect.json"):
+            self.succeeds(BIN / "lightpath-plan", "verify", network, HERE / "plans" / plan,
+                          "--demands", HERE / "plans/demands.csv")
+        for file, count in [("protect.json", 2), ("design.json", 1)]:
+            server = self.daemon(network=network, state=file)
+            self.assertEqual(server.try_ctl("apply", HERE / "plans" / file).returncode, 0)
+            self.assertEqual(len(server.ctl("list")["lightpaths"]), count)
 
     def assert_within(self, old, new, place):
         """Later versions may add fields."""

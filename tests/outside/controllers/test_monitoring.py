@@ -22,9 +22,9 @@ class Monitoring(Case):
         server.ctl("delete", "lp2")
         server.ctl("emulator", "cut", "AB")
         expected = {
-            "setup_seconds_count": 4, 'switch_over_seconds_count{route="backup"}': 2,
-            'blocked_total{reason="no_spectrum"}': 1, 'lightpaths{state="up"}': 2,
-            "exposed_lightpaths": 2, "switched_lightpaths": 2, 'link_up{link="AB"}': 0,
+            "setup_seconds_count": 4, 'switch_over_seconds_count{role="backup"}': 2,
+            'refusals_total{reason="no_spectrum"}': 1, 'lightpaths{state="up"}': 2,
+            "exposed_lightpaths": 2, "diverted_lightpaths": 2, 'link_up{link="AB"}': 0,
             'link_used_channels{link="BC"}': 2, 'link_fragmentation_ratio{link="BC"}': 0.5,
             'link_channels{link="C\\"\\\\D"}': 4, 'device_up{node="A"}': 1,
             'windows{state="done"}': 0, "serving": 1}

@@ -4,6 +4,8 @@ import signal
 import threading
 from contextlib import closing
 
+import grpc
+
 from cluster import Cluster
 from lab import BIN, Case, run, square
 from lightpath.daemon import Address, Daemon, DaemonError
@@ -28,7 +30,7 @@ class Churn(threading.Thread):
             try:
                 return self._daemon.call(LightpathServiceStub, method, request, 3)
             except DaemonError as error:
-                if error.code == "NOT_FOUND":  # An earlier try had worked.
+                if error.code == "NOT_FOUND":  # An earlier try at a delete had worked.
                     return None
                 threading.Event().wait(0.05)
 
@@ -42,6 +44,8 @@ class Churn(threading.Thread):
             self.alive.add(wanted.name)
             if len(self.alive) > 10:
                 oldest = min(self.alive)
+                found = self._insist("GetLightpath", api.GetLightpathRequest(name=oldest))
+                assert found, f"{oldest} was lost"
                 self._insist("DeleteLightpath", api.DeleteLightpathRequest(name=oldest))
                 self.alive.remove(oldest)
                 self.deleted.add(oldest)
@@ -122,6 +126,7 @@ class Takeover(Case):
         progress()
 
         for thread in (churn, witness):
+            self.assertTrue(thread.is_alive())
             thread.stopping.set()
             thread.join()
         self.assertEqual(witness.seen, {("CD",)})
@@ -129,6 +134,46 @@ class Takeover(Case):
         circuit = self.ctl("circuit", "get", "circuit")
         self.assertEqual(listed, dict.fromkeys(
             [*churn.alive, "protected", "bystander", *circuit["lightpaths"]], "UP"))
+
+    def test_a_leader_that_thaws_to_an_alarm_moves_nothing(self):
+        leader, standby = self.start(members=1)
+        self.ctl("create", "protected", "A", "B")
+        leader.process.send_signal(signal.SIGSTOP)
+        self.eventually(lambda: standby.try_ctl("delete", "protected").returncode, 0, standby)
+        self.cluster.agent.ctl("emulator", "cut", "AB")
+        leader.process.send_signal(signal.SIGCONT)
+        self.eventually(lambda: f"{standby.address} leads" in leader.try_ctl("list").stderr)
+        for node in "ABCD":
+            table = self.agent.call(agent_pb2_grpc.AgentServiceStub, "GetCrossConnects",
+                                    agent_pb2.GetCrossConnectsRequest(node=node))
+            self.assertEqual(list(table.cross_connects), [], node)
+
+    def test_a_standby_says_who_leads_and_keeps_the_last_network_that_it_read(self):
+        self.cluster = Cluster(self, self.write("network.json", square()), members=1)
+        leader = self.cluster.start_daemon()
+        self.eventually(lambda: leader.try_ctl("list").returncode, 0, leader)
+        standby = self.cluster.start_daemon("127.0.0.1:0", "--http", "127.0.0.1:0")
+        self.eventually(lambda: f"{leader.address} leads" in standby.try_ctl("list").stderr)
+        with Address(standby.address).channel() as channel:
+            # HealthCheckResponse{status: NOT_SERVING}
+            self.assertEqual(channel.unary_unary("/grpc.health.v1.Health/Check")(b""), b"\x08\x02")
+            with self.assertRaises(grpc.RpcError) as caught:
+                LightpathServiceStub(channel).ListLightpaths(api.ListLightpathsRequest())
+        self.assertIn(("lightpath-leader", leader.address), caught.exception.trailing_metadata())
+        self.assertEqual(
+            standby.http("POST", "/api/lightpath.v1.NetworkService/GetNetwork", {}).status, 503)
+
+        grown = square()
+        grown["nodes"].append({"name": "E"})
+        self.write("network.json", grown)
+        standby.process.send_signal(signal.SIGHUP)
+        self.eventually(lambda: "SIGHUP" in standby.log)
+        standby.process.send_signal(signal.SIGHUP)  # Its line shows that the first is done.
+        self.eventually(lambda: standby.log.count("SIGHUP"), 2)
+        self.write("network.json", "a bad edit")
+        leader.stop()
+        self.eventually(lambda: standby.try_ctl("network").returncode, 0, standby)
+        self.assertEqual(len(standby.ctl("network")["nodes"]), 5)
 
     def test_without_a_quorum_changes_are_refused_and_protection_goes_on(self):
         leader, standby = self.start()
@@ -181,6 +226,8 @@ class Takeover(Case):
         self.eventually(lambda: copy("to-etcd", "state").stdout, "copied 1 records\n")
         self.is_refused(copy("to-etcd", "state"), "holds records already")
         self.assertEqual(copy("from-etcd", "back", cluster.flags[:4]).returncode, 1)
+        self.is_refused(copy("from-etcd", "back", [*cluster.flags, "--etcd-prefix", "/typo/"]),
+                        "holds no store")
         daemon = cluster.start_daemon()
         self.eventually(lambda: daemon.try_ctl("get", "first").returncode, 0, daemon)
         self.assertIn("stop the daemons first", copy("from-etcd", "back").stderr)

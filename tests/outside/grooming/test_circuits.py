@@ -80,12 +80,15 @@ class Circuits(Case):
         for routing in ("arcs", "columns"):
             self.assertIn("6.25 Gb/s (optimal)", self.succeeds(*flags, "--routing", routing))
         self.is_refused(run(*flags[:5], "--goal", "least-congestion"), "--transponders")
+        tuned = self.write("tuned.csv", "from,to,rate_gbps,centre_thz\nA,B,10,193.1\n")
+        self.is_refused(run(*flags[:4], tuned), "cannot honour")
+        self.is_refused(run(*flags[:6], tuned), "cannot honour")
 
     def test_the_simulator_shows_what_grooming_saves(self):
         def simulate(*flags):
             return json.loads(self.succeeds(
                 BIN / "lightpath-plan", "--json", "simulate", MESH, "--load", "200",
                 "--channels", "8", "--runs", "1", "--requests", "2000", *flags))["rows"][0]
-        whole, groomed = simulate(), simulate("--rates", "10", "--groom")
+        whole, groomed = simulate(), simulate("--rates-gbps", "10", "--groom")
         self.assertLess(groomed["blocking_percent"]["mean"], whole["blocking_percent"]["mean"] / 2)
-        self.assertTrue(20 <= groomed["lightpaths"]["mean"] < 200)
+        self.assertTrue(20 <= groomed["lit_lightpaths"]["mean"] < 200)

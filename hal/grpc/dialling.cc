@@ -1,5 +1,6 @@
-#include "hal/grpc/credentials.h"
+#include "hal/grpc/dialling.h"
 
+#include <grpcpp/create_channel.h>
 #include <grpcpp/security/tls_certificate_provider.h>
 #include <grpcpp/security/tls_credentials_options.h>
 
@@ -15,6 +16,13 @@ std::shared_ptr<grpc::ChannelCredentials> ClientCredentials(const TlsFiles& file
   options.watch_root_certs();
   if (!files.certificate.empty()) options.watch_identity_key_cert_pairs();
   return tls::TlsCredentials(options);
+}
+
+std::shared_ptr<grpc::Channel> Dial(const HostPort& server,
+                                    const std::shared_ptr<grpc::ChannelCredentials>& credentials,
+                                    grpc::ChannelArguments arguments) {
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  return grpc::CreateCustomChannel("dns:///" + server.ToString(), credentials, arguments);
 }
 
 }  // namespace lightpath

@@ -1,4 +1,4 @@
-#include "control/engine/ports.h"
+#include "control/routing/ports.h"
 
 #include <bit>
 
@@ -92,7 +92,8 @@ void Ports::Record(NodeId node, const std::string& port, Sides taken) {
   drop = taken.drop ? drop | bit : drop & ~bit;
 }
 
-absl::Status CheckPorts(const Network& network, const Ports& ports, const Request& request) {
+absl::Status CheckPorts(const Network& network, const Ports& ports,
+                        const LightpathRequest& request) {
   const auto check = [&](const std::string& node, const std::string& port) {
     return port.empty() ? absl::OkStatus() : ports.Check(network.FindNode(node), port);
   };

@@ -59,6 +59,7 @@ class Ports {
 };
 
 // INVALID_ARGUMENT if a checked request names a port that its node lacks.
-absl::Status CheckPorts(const Network& network, const Ports& ports, const Request& request);
+absl::Status CheckPorts(const Network& network, const Ports& ports,
+                        const LightpathRequest& request);
 
 }  // namespace lightpath

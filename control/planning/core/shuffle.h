@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+namespace lightpath {
+
+// `below(n)` draws from 0 to n - 1. Unlike std::shuffle, a seed gives one order with every library.
+template <class T, class Below>
+void Shuffle(std::vector<T>& items, Below below) {
+  for (size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
+}
+
+}  // namespace lightpath
