@@ -21,6 +21,8 @@ struct Mode {
   double rate_gbps = 0;
   uint64_t width_mhz = 0;
   double reach_km = 0;  // 0 for any distance.
+
+  friend bool operator==(const Mode&, const Mode&) = default;
 };
 
 // A node's regenerators, or its converters. Either is a relay.

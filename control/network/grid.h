@@ -85,6 +85,8 @@ struct Grid {
     const Slot slot = Covering(band);
     return slot.width > 0 && BandOf(slot) == band;
   }
+
+  friend bool operator==(const Grid&, const Grid&) = default;
 };
 
 }  // namespace lightpath

@@ -76,6 +76,8 @@ struct NetworkSpec {
   std::vector<Node> nodes;
   std::vector<Link> links;
   std::vector<Mode> modes;
+
+  friend bool operator==(const NetworkSpec&, const NetworkSpec&) = default;
 };
 
 // The fibre plant, checked and indexed. It never changes: a revised network is a new object in

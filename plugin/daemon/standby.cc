@@ -2,6 +2,7 @@
 
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include <spdlog/spdlog.h>
 
@@ -21,6 +22,36 @@ namespace lightpath {
 namespace {
 
 constexpr Duration kWarmingInterval = std::chrono::seconds(2);
+
+// The networks that this daemon has read since it last served one, and that one. Only a leader can
+// tell which of them the store agrees with, since lightpaths come and go until it is elected.
+class Editions {
+ public:
+  explicit Editions(NetworkSpec first) { Add(std::move(first)); }
+
+  const NetworkSpec& latest() const { return specs_.back(); }
+
+  absl::Status Read(const DaemonFlags& flags) {
+    LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
+    LP_RETURN_IF_ERROR(CheckDevices(flags, file.spec));
+    Add(std::move(file.spec));
+    return absl::OkStatus();
+  }
+  void Add(NetworkSpec spec) {
+    std::erase(specs_, spec);
+    specs_.push_back(std::move(spec));
+  }
+  void KeepOnlyLatest() { specs_.erase(specs_.begin(), specs_.end() - 1); }
+  // False if there is none before it.
+  bool DropLatest() {
+    if (specs_.size() == 1) return false;
+    specs_.pop_back();
+    return true;
+  }
+
+ private:
+  std::vector<NetworkSpec> specs_;  // Oldest first, all different, and never empty.
+};
 
 // Holds the daemon's ports, and tells callers who leads.
 class Standby {
@@ -50,8 +81,8 @@ class Standby {
     SetLeader("");
   }
 
-  // Null if a signal comes first. SIGHUP renews `spec`.
-  std::unique_ptr<etcd::Term> AwaitElection(etcd::Mirror& records, NetworkSpec& spec) {
+  // Null if a signal comes first. SIGHUP adds to `editions`.
+  std::unique_ptr<etcd::Term> AwaitElection(etcd::Mirror& records, Editions& editions) {
     std::stop_source elected;
     const std::jthread warmer = Repeat([&] {
       records.Refresh(elected.get_token())
@@ -62,10 +93,7 @@ class Standby {
     const std::string address =
         (flags.advertise.host.empty() ? flags.listen : flags.advertise).ToString();
     std::unique_ptr<etcd::Term> term;
-    const auto reload = [&] {
-      LP_ASSIGN_OR_RETURN(spec, ReadNetwork());
-      return absl::OkStatus();
-    };
+    const auto reload = [&] { return editions.Read(flags); };
     WaitForStop(reload, [&] {
       absl::StatusOr<etcd::Term::Result> result =
           etcd::Term::Contest(cluster_, address, flags.lease);
@@ -78,12 +106,6 @@ class Standby {
     });
     elected.request_stop();
     return term;
-  }
-
-  absl::StatusOr<NetworkSpec> ReadNetwork() const {
-    LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(daemon_.flags));
-    LP_RETURN_IF_ERROR(CheckDevices(daemon_.flags, file.spec));
-    return std::move(file.spec);
   }
 
  private:
@@ -104,29 +126,28 @@ class Standby {
   std::unique_ptr<HttpServer> web_;
 };
 
-// `spec` is kept as the last network that was sound.
-absl::StatusOr<Ending> Lead(Daemon& daemon, NetworkSpec& spec, Standby& standby,
+absl::StatusOr<Ending> Lead(Daemon& daemon, Editions& editions, Standby& standby,
                             etcd::Cluster& cluster, etcd::Term& term, etcd::Mirror& records) {
   spdlog::info("elected for term {}", term.number());
   const Mandate mandate{
       {term.number(), [&] { return term.certain(); }},
       [&](std::unique_ptr<Driver> driver) { return etcd::Fenced(std::move(driver), term); },
       [&] { return term.over(); },
-      [&] { standby.Close(); },
-      [&](NetworkSpec revised) { spec = std::move(revised); }};
-  const auto serve = [&]() -> absl::StatusOr<Ending> {
-    LP_ASSIGN_OR_RETURN(auto store, etcd::OpenStore(cluster, term, records));
-    return Serve(daemon, spec, std::move(store), mandate);
-  };
+      [&] {
+        editions.KeepOnlyLatest();
+        standby.Close();
+      },
+      [&](NetworkSpec revised) { editions = Editions(std::move(revised)); }};
   // A bad edit of the file must not leave the network without a leader.
-  const NetworkSpec before = spec;
-  const absl::StatusOr<NetworkSpec> fresh = standby.ReadNetwork();
-  if (fresh.ok()) spec = *fresh;
-  absl::StatusOr<Ending> ending = fresh.ok() ? serve() : fresh.status();
-  if (!absl::IsInvalidArgument(ending.status())) return ending;
-  spdlog::error("keeping the network as before: {}", MessageOf(ending.status()));
-  spec = before;
-  return serve();
+  if (const absl::Status read = editions.Read(daemon.flags); !read.ok()) {
+    spdlog::error("trying the network as it was before: {}", MessageOf(read));
+  }
+  for (;;) {
+    LP_ASSIGN_OR_RETURN(auto store, etcd::OpenStore(cluster, term, records));
+    absl::StatusOr<Ending> ending = Serve(daemon, editions.latest(), std::move(store), mandate);
+    if (!absl::IsInvalidArgument(ending.status()) || !editions.DropLatest()) return ending;
+    spdlog::error("trying the network as it was before: {}", MessageOf(ending.status()));
+  }
 }
 
 }  // namespace
@@ -137,11 +158,12 @@ absl::Status ServeInTurn(Daemon& daemon, NetworkSpec spec) {
   etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
   etcd::Mirror records(cluster, etcd::kRecordsFolder);
   Standby standby(daemon, cluster);
+  Editions editions(std::move(spec));
   for (;;) {
     LP_RETURN_IF_ERROR(standby.Open());
-    const std::unique_ptr<etcd::Term> term = standby.AwaitElection(records, spec);
+    const std::unique_ptr<etcd::Term> term = standby.AwaitElection(records, editions);
     if (!term) return absl::OkStatus();
-    const absl::StatusOr<Ending> ending = Lead(daemon, spec, standby, cluster, *term, records);
+    const absl::StatusOr<Ending> ending = Lead(daemon, editions, standby, cluster, *term, records);
     if (ending.ok() && *ending == Ending::kStopped) return absl::OkStatus();
     const absl::Status& why = ending.status();
     if (!why.ok() && !absl::IsUnavailable(why) && !absl::IsDeadlineExceeded(why) &&

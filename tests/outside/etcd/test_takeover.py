@@ -84,6 +84,14 @@ class Takeover(Case):
         return json.loads(self.succeeds(BIN / "lightpathctl", "--json", "--server",
                                         self.cluster.addresses, *arguments) or "{}")
 
+    def edit_network(self, network, *daemons):
+        self.write("network.json", network)
+        # The second signal's line shows that the first is done.
+        for daemon in daemons * 2:
+            heard = daemon.log.count("SIGHUP")
+            daemon.process.send_signal(signal.SIGHUP)
+            self.eventually(lambda: daemon.log.count("SIGHUP"), heard + 1)
+
     def test_nothing_is_lost_or_disturbed_whatever_dies(self):
         leader, standby = self.start()
         cluster = self.cluster
@@ -165,15 +173,26 @@ class Takeover(Case):
 
         grown = square()
         grown["nodes"].append({"name": "E"})
-        self.write("network.json", grown)
-        standby.process.send_signal(signal.SIGHUP)
-        self.eventually(lambda: "SIGHUP" in standby.log)
-        standby.process.send_signal(signal.SIGHUP)  # Its line shows that the first is done.
-        self.eventually(lambda: standby.log.count("SIGHUP"), 2)
+        self.edit_network(grown, standby)
         self.write("network.json", "a bad edit")
         leader.stop()
         self.eventually(lambda: standby.try_ctl("network").returncode, 0, standby)
         self.assertEqual(len(standby.ctl("network")["nodes"]), 5)
+
+    def test_a_new_leader_passes_over_edits_that_contradict_the_store(self):
+        leader, standby = self.start(members=1)
+        self.ctl("create", "protected", "A", "B")
+        self.edit_network(square(name="sound"), leader, standby)
+        for gone in range(2):
+            network = square()
+            del network["links"][gone]
+            self.edit_network(network, leader, standby)
+        leader.stop()
+        self.eventually(lambda: standby.try_ctl("network").returncode, 0, standby)
+        self.assertEqual(standby.ctl("network")["network"]["name"], "sound")
+        self.assertEqual(standby.log.count("trying the network as it was before"), 2)
+        self.cluster.agent.ctl("emulator", "cut", "AB")
+        self.eventually(lambda: light_from(self.agent, "A"), ("DA", "CD", "BC"), standby)
 
     def test_without_a_quorum_changes_are_refused_and_protection_goes_on(self):
         leader, standby = self.start()
