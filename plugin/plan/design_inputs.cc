@@ -12,6 +12,7 @@
 #include "lightpath/v1/plan.pb.h"
 #include "plugin/program/classes.h"
 #include "plugin/program/loading.h"
+#include "plugin/wire/lightpath_message.h"
 
 namespace lightpath {
 namespace {
@@ -71,17 +72,34 @@ std::string Which(const DemandSpec& demand, const Network& network) {
                      Quoted(network.node(demand.destination).name));
 }
 
-absl::Status CheckTerms(const DemandSpec& demand, const Network& network, v1::Protection usual) {
-  const v1::Demand& terms = demand.terms ? *demand.terms : v1::Demand::default_instance();
-  if (terms.has_constraints() || terms.priority() > 0 || terms.signal().width_ghz() != 0 ||
-      terms.signal().centre_thz() != 0 ||
-      (terms.protection() != v1::PROTECTION_UNSPECIFIED && terms.protection() != usual)) {
+// Whether asking for that width would change nothing about a lightpath with this signal.
+bool HasWidth(const Network& network, Signal signal, uint64_t width_mhz) {
+  Demand usual;
+  if (!Tune(network, signal, usual).ok() || !usual.wider.empty()) return false;
+  signal.width_mhz = width_mhz;
+  Demand asked;
+  return Tune(network, signal, asked).ok() && asked.width == usual.width &&
+         asked.reach == usual.reach;
+}
+
+absl::Status CheckTerms(const DemandSpec& demand, const DesignStudy& study) {
+  if (!demand.terms) return absl::OkStatus();
+  const v1::Demand& terms = *demand.terms;
+  const Network& network = *study.network;
+  if (terms.has_constraints() || terms.priority() > 0 || terms.signal().centre_thz() != 0 ||
+      (terms.protection() != v1::PROTECTION_UNSPECIFIED &&
+       terms.protection() != ProtectionMessage(study.terms.protection))) {
     return Invalid(
-        "{} has constraints, a priority, a width, a frequency or another class than --protection, "
-        "which a design cannot honour",
+        "{} has constraints, a priority, a frequency or another class than --protection, which a "
+        "design cannot honour",
         Which(demand, network));
   }
-  return absl::OkStatus();
+  const double ghz = terms.signal().width_ghz();
+  if (ghz == 0) return absl::OkStatus();
+  const absl::StatusOr<uint64_t> mhz = Megahertz("width_ghz", ghz, kMhzPerGhz);
+  if (mhz.ok() && HasWidth(network, study.terms.signal, *mhz)) return absl::OkStatus();
+  return Invalid("{} asks for {:g} GHz, which is not the width of a design's lightpaths here",
+                 Which(demand, network), ghz);
 }
 
 absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network) {
@@ -92,13 +110,12 @@ absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network) 
   return std::max(1.0, std::round(1000 * gbps));
 }
 
-absl::Status AddFlows(const DesignFlags& flags, const std::vector<DemandSpec>& demands,
-                      DesignStudy& study) {
+absl::Status AddFlows(const std::vector<DemandSpec>& demands, DesignStudy& study) {
   design::Brief& brief = study.brief;
   size_t cut = 0;
   Namer namer;
   for (const DemandSpec& demand : demands) {
-    LP_RETURN_IF_ERROR(CheckTerms(demand, *study.network, ClassNamed(flags.protection)));
+    LP_RETURN_IF_ERROR(CheckTerms(demand, study));
     LP_ASSIGN_OR_RETURN(const double mbps, RateOf(demand, *study.network));
     const double piece = brief.splits() ? mbps : std::min(mbps, brief.capacity);
     const size_t ways = demand.two_way && !brief.duplex ? 2 : 1;
@@ -191,9 +208,14 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
   study.brief.duplex = study.options.method != design::Method::kDeBruijn &&
                        std::ranges::all_of(demands, &DemandSpec::two_way) &&
                        std::ranges::all_of(given, &DemandSpec::two_way);
+  study.terms = {
+      .protection = ProtectionNamed(flags.protection),
+      .unidirectional = !study.brief.duplex,
+      .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.brief.capacity / 1000}};
+  Demand tuned;
+  LP_RETURN_IF_ERROR(Tune(*study.network, study.terms.signal, tuned));
   for (const DemandSpec& lightpaths : given) {
-    LP_RETURN_IF_ERROR(Within(Printable(flags.topology), CheckTerms(lightpaths, *study.network,
-                                                                    ClassNamed(flags.protection))));
+    LP_RETURN_IF_ERROR(Within(Printable(flags.topology), CheckTerms(lightpaths, study)));
     const Ends ends = EndsOf(lightpaths);
     std::vector<Ends>& all = study.options.given;
     all.insert(all.end(), lightpaths.count, ends);
@@ -210,13 +232,7 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
     }
     topology.Add(ends);
   }
-  LP_RETURN_IF_ERROR(AddFlows(flags, demands, study));
-  study.terms = {
-      .protection = ProtectionNamed(flags.protection),
-      .unidirectional = !study.brief.duplex,
-      .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.brief.capacity / 1000}};
-  Demand tuned;
-  LP_RETURN_IF_ERROR(Tune(*study.network, study.terms.signal, tuned));
+  LP_RETURN_IF_ERROR(AddFlows(demands, study));
   return study;
 }
 

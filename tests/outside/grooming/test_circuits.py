@@ -84,6 +84,24 @@ class Circuits(Case):
         self.is_refused(run(*flags[:4], tuned), "cannot honour")
         self.is_refused(run(*flags[:6], tuned), "cannot honour")
 
+    def test_a_design_takes_the_spacing_that_its_lightpaths_have_and_no_other(self):
+        def design(ghz, **network):
+            wanted = {"te-bandwidth": {"spacing": ghz * 1e9, "path_bandwidth": 40e9}}
+            requests = [{"request-id": name, "source": "trx A", "destination": "trx B",
+                         "bidirectional": True, "path-constraints": wanted} for name in "12"]
+            return run(BIN / "lightpath-plan", "--json", "design", "--protection", "none",
+                       self.write("square.json", square(**network)),
+                       "--demands", self.write("services.json", {"path-request": requests}))
+        flexible = {"flexible": True}
+        for done in design(50), design(37.5), design(50, grid=flexible):
+            self.assertEqual(done.returncode, 0, done.stderr)
+            self.assertEqual(json.loads(done.stdout)["lightpath_count"], 1)
+        modes = [{"name": "near", "rate_gbps": 100, "width_ghz": 37.5, "reach_km": 5},
+                 {"name": "far", "rate_gbps": 100, "width_ghz": 50}]
+        for done in (design(75), design(37.5, grid=flexible), design(37.5, modes=modes),
+                     design(37.5, modes=modes, grid=flexible)):
+            self.is_refused(done, "GHz, which is not the width")
+
     def test_the_simulator_shows_what_grooming_saves(self):
         def simulate(*flags):
             return json.loads(self.succeeds(
