@@ -110,7 +110,7 @@ struct StoredHop {
 // See LightpathRecord in records.proto.
 struct Record {
   LightpathRequest request;
-  std::array<std::vector<StoredHop>, 3> routes;  // By Role.
+  std::array<std::vector<StoredHop>, 3> routes;  // By RouteRole.
   RouteRole selected = RouteRole::kWorking;
   bool manually_switched = false;
   bool homeward = false;

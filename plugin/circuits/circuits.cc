@@ -45,11 +45,13 @@ absl::StatusOr<v1::Circuit> Circuits::Create(const v1::CreateCircuitRequest& mes
   LP_RETURN_IF_ERROR(CheckKnown(message));
   LP_ASSIGN_OR_RETURN(const CircuitRequest request, RequestOf(message.circuit()));
   std::vector<Leg> legs;
-  LP_ASSIGN_OR_RETURN(const auto plant, network());
-  for (const v1::CreateCircuitRequest::Leg& given : message.legs()) {
-    Leg& leg = legs.emplace_back();
-    LP_ASSIGN_OR_RETURN(leg.carrier, CarrierOf(given));
-    LP_ASSIGN_OR_RETURN(leg.routes, RoutesOf(*plant, given.working(), given.backup()));
+  if (!message.legs().empty()) {
+    LP_ASSIGN_OR_RETURN(const auto plant, network());
+    for (const v1::CreateCircuitRequest::Leg& given : message.legs()) {
+      Leg& leg = legs.emplace_back();
+      LP_ASSIGN_OR_RETURN(leg.carrier, CarrierOf(given));
+      LP_ASSIGN_OR_RETURN(leg.routes, RoutesOf(*plant, given.working(), given.backup()));
+    }
   }
   LP_ASSIGN_OR_RETURN(const Circuit made,
                       InTurn([&] { return groomer_.Create(request, std::move(legs)); }));

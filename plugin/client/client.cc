@@ -2,8 +2,6 @@
 
 #include <thread>
 
-#include <absl/strings/cord.h>
-
 #include "control/network/status_macros.h"
 #include "control/network/text.h"
 #include "hal/grpc/dialling.h"

@@ -27,19 +27,16 @@ constexpr Duration kWarmingInterval = std::chrono::seconds(2);
 // tell which of them the store agrees with, since lightpaths come and go until it is elected.
 class Editions {
  public:
-  explicit Editions(NetworkSpec first) { Add(std::move(first)); }
+  explicit Editions(NetworkSpec first) { specs_.push_back(std::move(first)); }
 
   const NetworkSpec& latest() const { return specs_.back(); }
 
   absl::Status Read(const DaemonFlags& flags) {
     LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
     LP_RETURN_IF_ERROR(CheckDevices(flags, file.spec));
-    Add(std::move(file.spec));
+    std::erase(specs_, file.spec);
+    specs_.push_back(std::move(file.spec));
     return absl::OkStatus();
-  }
-  void Add(NetworkSpec spec) {
-    std::erase(specs_, spec);
-    specs_.push_back(std::move(spec));
   }
   void KeepOnlyLatest() { specs_.erase(specs_.begin(), specs_.end() - 1); }
   // False if there is none before it.

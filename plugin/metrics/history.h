@@ -19,7 +19,7 @@ class History {
  public:
   struct Totals {
     prometheus::ClientMetric setup;
-    std::array<prometheus::ClientMetric, 3> switch_over;  // By the Role that took the traffic.
+    std::array<prometheus::ClientMetric, 3> switch_over;  // By the role that took the traffic.
     absl::flat_hash_map<Event::Kind, uint64_t> events;
     uint64_t missed = 0;
     bool store_writable = true;

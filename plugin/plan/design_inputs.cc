@@ -72,14 +72,14 @@ std::string Which(const DemandSpec& demand, const Network& network) {
                      Quoted(network.node(demand.destination).name));
 }
 
-// Whether asking for that width would change nothing about a lightpath with this signal.
-bool HasWidth(const Network& network, Signal signal, uint64_t width_mhz) {
-  Demand usual;
-  if (!Tune(network, signal, usual).ok() || !usual.wider.empty()) return false;
+// Whether asking for that width would change nothing about the design's lightpaths.
+bool HasWidth(const DesignStudy& study, uint64_t width_mhz) {
+  const Demand& usual = study.tuned;
+  Signal signal = study.terms.signal;
   signal.width_mhz = width_mhz;
   Demand asked;
-  return Tune(network, signal, asked).ok() && asked.width == usual.width &&
-         asked.reach == usual.reach;
+  return usual.wider.empty() && Tune(*study.network, signal, asked).ok() &&
+         asked.width == usual.width && asked.reach == usual.reach;
 }
 
 absl::Status CheckTerms(const DemandSpec& demand, const DesignStudy& study) {
@@ -97,7 +97,7 @@ absl::Status CheckTerms(const DemandSpec& demand, const DesignStudy& study) {
   const double ghz = terms.signal().width_ghz();
   if (ghz == 0) return absl::OkStatus();
   const absl::StatusOr<uint64_t> mhz = Megahertz("width_ghz", ghz, kMhzPerGhz);
-  if (mhz.ok() && HasWidth(network, study.terms.signal, *mhz)) return absl::OkStatus();
+  if (mhz.ok() && HasWidth(study, *mhz)) return absl::OkStatus();
   return Invalid("{} asks for {:g} GHz, which is not the width of a design's lightpaths here",
                  Which(demand, network), ghz);
 }
@@ -212,8 +212,7 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
       .protection = ProtectionNamed(flags.protection),
       .unidirectional = !study.brief.duplex,
       .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.brief.capacity / 1000}};
-  Demand tuned;
-  LP_RETURN_IF_ERROR(Tune(*study.network, study.terms.signal, tuned));
+  LP_RETURN_IF_ERROR(Tune(*study.network, study.terms.signal, study.tuned));
   for (const DemandSpec& lightpaths : given) {
     LP_RETURN_IF_ERROR(Within(Printable(flags.topology), CheckTerms(lightpaths, study)));
     const Ends ends = EndsOf(lightpaths);

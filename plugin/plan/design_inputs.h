@@ -33,6 +33,7 @@ struct DesignStudy {
   design::Brief brief;
   std::vector<std::string> names;  // Of the flows.
   LightpathRequest terms;          // Of each lightpath.
+  Demand tuned;                    // The formats that their signal may take.
   design::Options options;
 };
 

@@ -27,8 +27,7 @@ std::string Unguarded(const std::string& value) {
 
 // A path may be any bytes.
 absl::Status CheckText(const std::string& what, const std::string& text) {
-  if (what == "FILE" || what == "DIR" || ValidUtf8Prefix(text) == text.size())
-    return absl::OkStatus();
+  if (MeansPath(what) || ValidUtf8Prefix(text) == text.size()) return absl::OkStatus();
   return Invalid("{} is not UTF-8", Quoted(text));
 }
 

@@ -20,7 +20,7 @@ absl::Status Apply(const std::string& text, const std::filesystem::path& folder,
   if (is_flag && text != "true" && text != "false") {
     return Invalid("{} is true or false, not {}", option.get_lnames()[0], Quoted(text));
   }
-  const bool is_path = option.get_type_name() == "FILE" || option.get_type_name() == "DIR";
+  const bool is_path = MeansPath(option.get_type_name());
   const std::string value = is_path && !text.empty() ? (folder / text).string() : text;
   option.add_result(Guarded(value));
   return absl::OkStatus();

@@ -11,6 +11,9 @@ class App;
 
 namespace lightpath {
 
+// Of the word that stands for an option's value in the help.
+inline bool MeansPath(const std::string& what) { return what == "FILE" || what == "DIR"; }
+
 // CLI11 reads "[a,b]" as two values, unless something stands before the bracket.
 inline std::string Guarded(const std::string& value) {
   return value.starts_with('[') ? '\0' + value : value;

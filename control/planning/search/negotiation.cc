@@ -73,7 +73,7 @@ uint32_t Negotiation::Random(size_t bound) {
   return (random_ >> 32) * bound >> 32;
 }
 
-void Negotiation::WindowGoal(int channels, size_t unserved, Effort& effort) {
+void Negotiation::Aim(int channels, size_t unserved, Effort& effort) {
   may_be_unserved_ = unserved;
   if (channels == channels_) return;
   const bool first = channels_ == 0;

@@ -26,7 +26,7 @@ class Negotiation {
   Negotiation(const Workload& workload, const std::vector<Candidates>& candidates, uint64_t seed);
 
   // Lightpaths keep their places, and cells their prices, as far as they can.
-  void WindowGoal(int channels, size_t unserved, Effort& effort);
+  void Aim(int channels, size_t unserved, Effort& effort);
   // Draws the corridors afresh, round the fibres that have become dear.
   void Redraw(double slack, Effort& effort);
   struct Temper {

@@ -42,7 +42,7 @@ bool Search::Run(Effort& effort) {
     const int64_t most = HighestAim();
     if (least > most) return false;
     if (aim_ < least || aim_ > most) {
-      WindowGoal(std::clamp(aim_, least, most), effort);
+      Aim(std::clamp(aim_, least, most), effort);
     } else if (negotiation_.clashes() == 0) {
       board_.Post(negotiation_.Repaired());
       highest_aim_ = aim_ - 1;
@@ -55,12 +55,12 @@ bool Search::Run(Effort& effort) {
 
 int64_t Search::HighestAim() const { return std::min(board_.score() - 1, highest_aim_); }
 
-void Search::WindowGoal(int64_t score, Effort& effort) {
+void Search::Aim(int64_t score, Effort& effort) {
   aim_ = score;
   if (workload_.goal() == Goal::kMostServed) {
-    negotiation_.WindowGoal(workload_.problem().channels, score, effort);
+    negotiation_.Aim(workload_.problem().channels, score, effort);
   } else {
-    negotiation_.WindowGoal(static_cast<int>(score), 0, effort);
+    negotiation_.Aim(static_cast<int>(score), 0, effort);
   }
   fewest_clashes_ = closest_ = SIZE_MAX;
 }
@@ -98,7 +98,7 @@ void Search::SetPace(double pace) {
 void Search::OnStall(Effort& effort) {
   board_.Post(negotiation_.Repaired());
   if (const int64_t most = HighestAim(); aim_ < most) {
-    WindowGoal(aim_ + (most - aim_ + 1) / 2, effort);
+    Aim(aim_ + (most - aim_ + 1) / 2, effort);
     SetPace(kFastestPace / 2);
     return;
   }

@@ -32,7 +32,7 @@ class Search {
 
  private:
   int64_t HighestAim() const;
-  void WindowGoal(int64_t score, Effort& effort);
+  void Aim(int64_t score, Effort& effort);
   void Round(Effort& effort);
   void SetPace(double pace);
   void OnStall(Effort& effort);
