@@ -9,10 +9,10 @@ endfunction()
 
 # lightpath_part(NAME FOLDER folder [USES ...] [PRIVATE ...])
 #
-# A part's include path holds its own folder and nothing else of the tree, so a
-# file can include only the parts that its target uses. That is how the build
-# keeps dependencies pointing one way. Its sources are the folder's .cc files,
-# but for a program's main.cc.
+# A part's include path holds links to the headers of its own folder, and to
+# nothing else of the tree, not even its subfolders. So a file can include only
+# the parts that its target uses, which is how the build keeps dependencies
+# pointing one way. Its sources are the folder's .cc files, except main.cc.
 function(lightpath_part name)
   cmake_parse_arguments(PARSE_ARGV 1 part "" FOLDER "USES;PRIVATE")
   cmake_path(ABSOLUTE_PATH part_FOLDER NORMALIZE OUTPUT_VARIABLE folder)
@@ -22,9 +22,12 @@ function(lightpath_part name)
 
   file(RELATIVE_PATH relative ${PROJECT_SOURCE_DIR} ${folder})
   set(view ${PROJECT_BINARY_DIR}/include/${name})
-  cmake_path(GET relative PARENT_PATH parent)
-  file(MAKE_DIRECTORY ${view}/${parent})
-  file(CREATE_LINK ${folder} ${view}/${relative} SYMBOLIC)
+  file(GLOB headers CONFIGURE_DEPENDS RELATIVE ${folder} ${folder}/*.h)
+  file(REMOVE_RECURSE ${view})
+  file(MAKE_DIRECTORY ${view}/${relative})
+  foreach(header IN LISTS headers)
+    file(CREATE_LINK ${folder}/${header} ${view}/${relative}/${header} SYMBOLIC)
+  endforeach()
 
   if(NOT part_SOURCES)
     add_library(lightpath_${name} INTERFACE)

@@ -10,7 +10,7 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/strip.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

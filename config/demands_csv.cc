@@ -12,8 +12,8 @@
 #include "config/amounts.h"
 #include "config/csv.h"
 #include "config/message.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "lightpath/v1/plan.pb.h"
 
 namespace lightpath {

@@ -8,7 +8,7 @@
 #include <absl/strings/numbers.h>
 
 #include "config/document_builder.h"
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

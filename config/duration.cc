@@ -2,7 +2,7 @@
 
 #include <absl/time/time.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

@@ -12,8 +12,8 @@
 #include <absl/strings/match.h>
 
 #include "config/graph.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

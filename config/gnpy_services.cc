@@ -7,8 +7,8 @@
 #include <absl/strings/match.h>
 
 #include "config/gnpy.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "lightpath/v1/plan.pb.h"
 
 namespace lightpath {

@@ -13,8 +13,8 @@
 #include <absl/strings/str_split.h>
 
 #include "config/namer.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

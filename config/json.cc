@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "config/document_builder.h"
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

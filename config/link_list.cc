@@ -13,8 +13,8 @@
 #include "config/amounts.h"
 #include "config/csv.h"
 #include "config/graph.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

@@ -7,8 +7,8 @@
 
 #include <absl/strings/numbers.h>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

@@ -16,8 +16,8 @@
 #include "config/sndlib.h"
 #include "config/text_file.h"
 #include "config/xml.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

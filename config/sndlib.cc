@@ -10,8 +10,8 @@
 
 #include "config/graph.h"
 #include "config/words.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

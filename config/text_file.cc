@@ -14,8 +14,8 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

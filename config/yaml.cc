@@ -10,7 +10,7 @@
 #include <yaml-cpp/parser.h>
 
 #include "config/document_builder.h"
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

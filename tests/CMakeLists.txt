@@ -2,7 +2,7 @@ find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
 lightpath_part(test_support FOLDER support USES lightpath_config lightpath_emulator lightpath_process
-               lightpath_protection lightpath_store lightpath_wire GTest::gmock)
+               lightpath_protection lightpath_sqlite lightpath_wire GTest::gmock)
 target_include_directories(lightpath_test_support INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(lightpath_test_support PRIVATE LIGHTPATH_ROOT="${PROJECT_SOURCE_DIR}")
 
@@ -20,7 +20,7 @@ function(lightpath_tests name)
                        PROPERTIES ${properties})
 endfunction()
 
-lightpath_tests(control FOLDER control USES lightpath_methods lightpath_simulation lightpath_verifier)
+lightpath_tests(control FOLDER control USES lightpath_rwa lightpath_rwa_verifier lightpath_simulation)
 lightpath_tests(grooming FOLDER grooming LABEL grooming USES lightpath_designer lightpath_grooming)
 lightpath_tests(config FOLDER config)
 lightpath_tests(hal FOLDER hal USES lightpath_conformance lightpath_openroadm lightpath_polatis

@@ -3,23 +3,43 @@
 #include <algorithm>
 #include <utility>
 
-#include "control/engine/commands.h"
-#include "control/engine/condition.h"
-#include "control/engine/healing.h"
-#include "control/engine/lifecycle.h"
-#include "control/engine/plant.h"
-#include "control/engine/records.h"
-#include "control/engine/recovery.h"
-#include "control/engine/revision.h"
-#include "control/engine/state.h"
-#include "control/engine/steering.h"
-#include "control/engine/what_if.h"
-#include "control/engine/window_run.h"
-#include "control/engine/windows.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/engine/lightpaths/commands.h"
+#include "control/engine/lightpaths/fault_handling.h"
+#include "control/engine/lightpaths/lifecycle.h"
+#include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/protection_switching.h"
+#include "control/engine/lightpaths/restoration.h"
+#include "control/engine/lightpaths/what_if.h"
+#include "control/engine/maintenance/calendar.h"
+#include "control/engine/maintenance/window_run.h"
+#include "control/engine/model/state.h"
+#include "control/engine/restart/records.h"
+#include "control/engine/restart/resync.h"
+#include "control/engine/restart/revision.h"
 
 namespace lightpath {
+namespace {
+
+void BecomeReady(State& state) {
+  state.health.Restart(state.now);
+  AdoptLight(state);
+  state.ready = true;
+  state.contacts.AllowWrites();
+  TurnCalendar(state);
+  state.maintenance.WakeBy(state.now);
+  state.agenda.CapacityReturned(state.now);
+  SteerAll(state);
+}
+
+void OnDeviceNews(State& state, NodeId node, absl::FunctionRef<void()> news) {
+  TrackContact(state, node, news);
+  if (state.all_heard && !state.ready) BecomeReady(state);
+  SteerUrgent(state);
+}
+
+}  // namespace
 
 Engine::Engine(std::shared_ptr<const Network> network, const Settings& settings)
     : state_(std::make_unique<State>(std::move(network), settings)),
@@ -219,15 +239,15 @@ void Engine::OnDisagreement(NodeId node, const std::string& what) {
 }
 
 void Engine::OnDeviceLost(NodeId node, const absl::Status& why) {
-  TrackContact(*state_, node, [&] { state_->contacts.OnLost(node, why); });
+  OnDeviceNews(*state_, node, [&] { state_->contacts.OnLost(node, why); });
 }
 
 void Engine::OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
-  TrackContact(*state_, node, [&] { TakeReading(*state_, node, std::move(table)); });
+  OnDeviceNews(*state_, node, [&] { TakeReading(*state_, node, std::move(table)); });
 }
 
 void Engine::OnApplied(NodeId node, const absl::Status& result) {
-  TrackContact(*state_, node, [&] { TakeOutcome(*state_, node, result); });
+  OnDeviceNews(*state_, node, [&] { TakeOutcome(*state_, node, result); });
 }
 
 std::optional<Write> Engine::NextWrite() {

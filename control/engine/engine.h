@@ -7,9 +7,9 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/engine/messages.h"
+#include "control/engine/interface/messages.h"
 #include "control/network/network.h"
-#include "control/routing/request.h"
+#include "control/spectrum/request.h"
 #include "lightpath/time.h"
 
 namespace lightpath {

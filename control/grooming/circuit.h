@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "control/routing/ledger.h"
+#include "control/spectrum/ledger.h"
 #include "lightpath/request.h"
 
 namespace lightpath {

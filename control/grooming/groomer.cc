@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
-#include "control/routing/refusal.h"
+#include "control/base/refusal.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "control/migration/usage.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
 
 namespace lightpath {
 namespace {

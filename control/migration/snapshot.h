@@ -13,9 +13,9 @@
 
 #include "control/network/network.h"
 #include "control/network/route.h"
-#include "control/routing/conditions.h"
-#include "control/routing/ledger.h"
-#include "control/routing/request.h"
+#include "control/spectrum/conditions.h"
+#include "control/spectrum/ledger.h"
+#include "control/spectrum/request.h"
 #include "lightpath/request.h"
 
 namespace lightpath {

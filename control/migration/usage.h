@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "control/routing/conditions.h"
-#include "control/routing/ledger.h"
+#include "control/spectrum/conditions.h"
+#include "control/spectrum/ledger.h"
 
 namespace lightpath {
 

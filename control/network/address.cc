@@ -5,7 +5,7 @@
 #include <charconv>
 #include <cstdint>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 

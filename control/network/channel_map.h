@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
+#include "control/base/ids.h"
 #include "control/network/equipment.h"
 #include "control/network/grid.h"
-#include "control/network/ids.h"
 
 namespace lightpath {
 

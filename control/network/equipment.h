@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "control/network/ids.h"
+#include "control/base/ids.h"
 #include "lightpath/device.h"
 
 namespace lightpath {

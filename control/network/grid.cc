@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

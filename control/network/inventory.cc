@@ -6,7 +6,7 @@
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

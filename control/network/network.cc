@@ -9,8 +9,8 @@
 
 #include <absl/container/flat_hash_set.h>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

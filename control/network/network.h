@@ -11,11 +11,11 @@
 #include <absl/container/flat_hash_map.h>
 #include <absl/status/statusor.h>
 
+#include "control/base/ids.h"
 #include "control/network/channel_map.h"
 #include "control/network/device_access.h"
 #include "control/network/equipment.h"
 #include "control/network/grid.h"
-#include "control/network/ids.h"
 #include "lightpath/request.h"
 #include "lightpath/time.h"
 

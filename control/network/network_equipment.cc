@@ -7,9 +7,9 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "control/network/network.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
 
 namespace lightpath {
 namespace {

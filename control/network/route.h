@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "control/base/ids.h"
 #include "control/network/grid.h"
-#include "control/network/ids.h"
 #include "control/network/network.h"
 
 namespace lightpath {

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "control/network/text.h"
-#include "control/routing/refusal.h"
+#include "control/base/refusal.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

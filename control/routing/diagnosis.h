@@ -4,9 +4,9 @@
 
 #include <absl/status/status.h>
 
-#include "control/routing/conditions.h"
-#include "control/routing/demand.h"
+#include "control/network/demand.h"
 #include "control/routing/router.h"
+#include "control/spectrum/conditions.h"
 
 namespace lightpath {
 

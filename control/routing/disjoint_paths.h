@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
+#include "control/network/demand.h"
 #include "control/network/network.h"
-#include "control/routing/demand.h"
-#include "control/routing/offer.h"
+#include "control/routing/available_spectrum.h"
 
 namespace lightpath {
 

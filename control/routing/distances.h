@@ -2,9 +2,9 @@
 
 #include <cstddef>
 
-#include "control/network/ids.h"
+#include "control/base/ids.h"
 #include "control/network/network.h"
-#include "control/routing/offer.h"
+#include "control/routing/available_spectrum.h"
 
 namespace lightpath {
 

@@ -7,7 +7,7 @@
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 namespace {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "control/network/demand.h"
 #include "control/network/route.h"
-#include "control/routing/demand.h"
 #include "control/routing/router.h"
 
 namespace lightpath {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "control/routing/optics.h"
+#include "control/optics/modes.h"
 
 namespace lightpath {
 namespace {

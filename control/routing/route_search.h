@@ -4,12 +4,12 @@
 #include <span>
 #include <vector>
 
+#include "control/network/demand.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
-#include "control/routing/channel_choice.h"
-#include "control/routing/demand.h"
+#include "control/routing/available_spectrum.h"
 #include "control/routing/distances.h"
-#include "control/routing/offer.h"
+#include "control/routing/spectrum_assignment.h"
 
 namespace lightpath {
 

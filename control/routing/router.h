@@ -4,15 +4,15 @@
 #include <span>
 #include <vector>
 
+#include "control/network/demand.h"
 #include "control/network/route.h"
-#include "control/routing/conditions.h"
-#include "control/routing/demand.h"
+#include "control/routing/available_spectrum.h"
 #include "control/routing/disjoint_paths.h"
-#include "control/routing/finder.h"
-#include "control/routing/ledger.h"
-#include "control/routing/offer.h"
+#include "control/routing/mode_search.h"
 #include "control/routing/policy.h"
 #include "control/routing/route_table.h"
+#include "control/spectrum/conditions.h"
+#include "control/spectrum/ledger.h"
 
 namespace lightpath {
 

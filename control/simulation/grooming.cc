@@ -4,11 +4,11 @@
 #include <map>
 #include <utility>
 
+#include "control/base/refusal.h"
+#include "control/base/status_macros.h"
 #include "control/grooming/groomer.h"
-#include "control/network/status_macros.h"
-#include "control/routing/refusal.h"
-#include "control/routing/request.h"
 #include "control/routing/router.h"
+#include "control/spectrum/request.h"
 
 namespace lightpath {
 namespace {

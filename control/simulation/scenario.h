@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
+#include "control/network/demand.h"
 #include "control/network/network.h"
-#include "control/routing/conditions.h"
-#include "control/routing/demand.h"
+#include "control/spectrum/conditions.h"
 
 namespace lightpath {
 

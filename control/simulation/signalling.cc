@@ -6,8 +6,8 @@
 #include <queue>
 #include <utility>
 
+#include "control/optics/modes.h"
 #include "control/routing/distances.h"
-#include "control/routing/optics.h"
 
 namespace lightpath {
 namespace {

@@ -6,9 +6,9 @@
 #include <optional>
 #include <utility>
 
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "control/network/inventory.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
 #include "hal/conformance/visit.h"
 
 namespace lightpath {

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <utility>
 
-#include "control/network/status_macros.h"
+#include "control/base/status_macros.h"
 
 namespace lightpath {
 

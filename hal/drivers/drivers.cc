@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "hal/grpc/grpc_driver.h"
 #include "hal/netconf/netconf_driver.h"
 #include "hal/openroadm/openroadm.h"

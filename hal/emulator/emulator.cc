@@ -4,7 +4,7 @@
 #include <set>
 #include <utility>
 
-#include "control/network/status_macros.h"
+#include "control/base/status_macros.h"
 
 namespace lightpath {
 

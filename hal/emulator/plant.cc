@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "hal/grpc/wire.h"
 
 namespace lightpath {

@@ -11,9 +11,9 @@
 
 #include <grpcpp/alarm.h>
 
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "control/network/address.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
 #include "hal/grpc/completion_loop.h"
 #include "hal/grpc/dialling.h"
 #include "hal/grpc/wire.h"

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath::netconf {
 namespace {

@@ -10,8 +10,8 @@
 #include <thread>
 #include <utility>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "hal/netconf/conversation.h"
 
 namespace lightpath::netconf {

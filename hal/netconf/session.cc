@@ -8,8 +8,8 @@
 
 #include <absl/strings/ascii.h>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "hal/netconf/protocol_modules.h"
 
 namespace lightpath::netconf {

@@ -18,8 +18,8 @@
 
 #include <absl/cleanup/cleanup.h>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath::netconf {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 #include <ranges>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath::openroadm {
 namespace {

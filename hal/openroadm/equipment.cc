@@ -8,7 +8,7 @@
 
 #include <absl/strings/str_split.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath::openroadm {
 namespace {

@@ -5,8 +5,8 @@
 #include <set>
 #include <utility>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 
 namespace lightpath::openroadm {
 namespace {

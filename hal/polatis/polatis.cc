@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "hal/polatis/pairs.h"
 
 namespace lightpath::polatis {

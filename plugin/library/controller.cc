@@ -8,13 +8,13 @@
 #include <utility>
 
 #include "config/network_file.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "hal/drivers/drivers.h"
 #include "hal/emulator/emulator.h"
+#include "plugin/api/grpc/server.h"
 #include "plugin/library/statuses.h"
-#include "plugin/server/server.h"
-#include "plugin/store/sqlite_store.h"
+#include "plugin/store/sqlite/sqlite_store.h"
 #include "plugin/wire/lightpath_message.h"
 
 namespace lightpath {

@@ -3,7 +3,7 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/engine/messages.h"
+#include "control/engine/interface/messages.h"
 #include "lightpath/status.h"
 
 namespace lightpath {

@@ -6,9 +6,9 @@
 
 #include <absl/cleanup/cleanup.h>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
-#include "control/routing/refusal.h"
+#include "control/base/refusal.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "plugin/runtime/engine_loop.h"
 #include "plugin/store/codec.h"
 

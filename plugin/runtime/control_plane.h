@@ -10,8 +10,8 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/engine/messages.h"
-#include "control/routing/refusal.h"
+#include "control/base/refusal.h"
+#include "control/engine/interface/messages.h"
 #include "hal/device/driver.h"
 #include "plugin/runtime/event_log.h"
 #include "plugin/runtime/inbox.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath {
 

@@ -10,7 +10,7 @@
 #include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
-#include "control/engine/messages.h"
+#include "control/engine/interface/messages.h"
 
 namespace lightpath {
 

@@ -6,10 +6,10 @@
 #include <utility>
 
 #include "config/duration.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
-#include "plugin/process/background_job.h"
-#include "plugin/process/child_process.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "plugin/base/process/background_job.h"
+#include "plugin/base/process/child_process.h"
 #include "plugin/wire/optimiser_message.h"
 
 namespace lightpath {

@@ -8,7 +8,7 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/engine/window.h"
+#include "control/engine/interface/window.h"
 #include "plugin/runtime/inbox.h"
 
 namespace lightpath {

@@ -4,8 +4,8 @@
 #include <map>
 #include <utility>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "lightpath/store/records.pb.h"
 #include "plugin/store/window_codec.h"
 #include "plugin/wire/lightpath_message.h"

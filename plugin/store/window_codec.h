@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "control/engine/window.h"
+#include "control/engine/interface/window.h"
 
 namespace lightpath {
 

@@ -3,9 +3,9 @@
 #include <string_view>
 
 #include "config/duration.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "control/grooming/circuit.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
 
 namespace lightpath {
 namespace {

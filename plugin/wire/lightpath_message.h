@@ -5,8 +5,8 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/engine/messages.h"
-#include "control/routing/refusal.h"
+#include "control/base/refusal.h"
+#include "control/engine/interface/messages.h"
 #include "lightpath/v1/lightpath.pb.h"
 #include "lightpath/v1/refusal.pb.h"
 

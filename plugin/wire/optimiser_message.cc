@@ -3,9 +3,9 @@
 #include <utility>
 
 #include "config/network_message.h"
-#include "control/migration/vetting.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/migration/verification.h"
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/window_message.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/engine/messages.h"
+#include "control/engine/interface/messages.h"
 #include "lightpath/v1/network.pb.h"
 
 namespace lightpath {

@@ -1,8 +1,8 @@
 #include "plugin/wire/window_message.h"
 
 #include "config/duration.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/survey_message.h"
 

@@ -3,7 +3,7 @@
 
 #include <absl/status/statusor.h>
 
-#include "control/engine/window.h"
+#include "control/engine/interface/window.h"
 #include "lightpath/v1/maintenance.pb.h"
 
 namespace lightpath {

@@ -3,8 +3,8 @@
 #include <cstdio>
 
 #include "config/network_file.h"
-#include "control/network/status_macros.h"
-#include "plugin/program/table.h"
+#include "control/base/status_macros.h"
+#include "plugin/programs/common/table.h"
 
 namespace lightpath {
 

@@ -12,7 +12,7 @@
 #include <fmt/core.h>
 
 #include "control/network/network.h"
-#include "plugin/client/served_process.h"
+#include "plugin/programs/client/served_process.h"
 #include "tests/support/networks.h"
 
 namespace lightpath {

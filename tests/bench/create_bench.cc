@@ -3,11 +3,11 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
-#include "control/network/status_macros.h"
+#include "control/base/status_macros.h"
 #include "hal/grpc/wire.h"
-#include "plugin/process/scratch_folder.h"
-#include "plugin/program/serving.h"
-#include "plugin/store/sqlite.h"
+#include "plugin/base/process/scratch_folder.h"
+#include "plugin/programs/common/serving.h"
+#include "plugin/store/sqlite/sqlite.h"
 #include "tests/bench/bench.h"
 
 namespace lightpath {

@@ -1,9 +1,9 @@
 #include <array>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
-#include "plugin/program/command_line.h"
-#include "plugin/program/table.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "plugin/programs/common/command_line.h"
+#include "plugin/programs/common/table.h"
 #include "tests/bench/bench.h"
 
 namespace lightpath {

@@ -1,5 +1,5 @@
-#include "control/network/status_macros.h"
-#include "plugin/process/scratch_folder.h"
+#include "control/base/status_macros.h"
+#include "plugin/base/process/scratch_folder.h"
 #include "tests/bench/bench.h"
 
 namespace lightpath {

@@ -2,7 +2,7 @@
 #include <functional>
 #include <queue>
 
-#include "control/network/status_macros.h"
+#include "control/base/status_macros.h"
 #include "control/routing/diagnosis.h"
 #include "control/routing/router.h"
 #include "tests/bench/bench.h"

@@ -5,15 +5,15 @@
 #include <spdlog/sinks/basic_file_sink.h>
 #include <spdlog/spdlog.h>
 
-#include "control/network/status_macros.h"
+#include "control/base/status_macros.h"
 #include "control/routing/router.h"
 #include "hal/grpc/grpc_driver.h"
 #include "hal/grpc/wire.h"
 #include "lightpath/v1/agent.grpc.pb.h"
-#include "plugin/process/scratch_folder.h"
+#include "plugin/api/grpc/server.h"
+#include "plugin/base/process/scratch_folder.h"
 #include "plugin/runtime/control_plane.h"
-#include "plugin/server/server.h"
-#include "plugin/store/sqlite_store.h"
+#include "plugin/store/sqlite/sqlite_store.h"
 #include "tests/bench/bench.h"
 #include "tests/support/rig.h"
 

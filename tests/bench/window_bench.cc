@@ -3,9 +3,9 @@
 #include <regex>
 
 #include "config/duration.h"
-#include "control/network/status_macros.h"
-#include "control/planning/protection/comparison.h"
-#include "plugin/process/scratch_folder.h"
+#include "control/base/status_macros.h"
+#include "control/planning/protection/reoptimiser/comparison.h"
+#include "plugin/base/process/scratch_folder.h"
 #include "plugin/wire/optimiser_message.h"
 #include "tests/bench/bench.h"
 

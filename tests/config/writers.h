@@ -7,7 +7,7 @@
 
 #include <absl/strings/str_replace.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "tests/support/networks.h"
 
 namespace lightpath {

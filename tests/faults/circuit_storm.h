@@ -7,9 +7,9 @@
 #include <set>
 #include <utility>
 
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "control/grooming/groomer.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
 #include "tests/support/rig.h"
 
 namespace lightpath {

@@ -2,7 +2,7 @@
 // Nth together with each of those that follow soon after, which are the undo.
 #include <gmock/gmock.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "tests/support/checks.h"
 #include "tests/support/rig.h"
 

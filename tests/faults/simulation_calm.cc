@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <map>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "tests/faults/simulation.h"
 
 namespace lightpath {

@@ -1,7 +1,7 @@
 // Runs one window again and again, with a mishap after its Nth message for every N.
 #include <gmock/gmock.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "tests/support/checks.h"
 #include "tests/support/scenes.h"
 

@@ -1,6 +1,6 @@
 #include "hal/emulator/emulator.h"
 #include "hal/grpc/grpc_driver.h"
-#include "plugin/server/server.h"
+#include "plugin/api/grpc/server.h"
 #include "tests/support/checks.h"
 #include "tests/support/conforming.h"
 #include "tests/support/networks.h"

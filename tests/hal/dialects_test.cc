@@ -1,5 +1,5 @@
 // What the dialects make of XML that netconfd cannot serve.
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "hal/openroadm/openroadm.h"
 #include "hal/polatis/polatis.h"
 #include "tests/support/checks.h"

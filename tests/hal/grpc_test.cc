@@ -4,7 +4,7 @@
 #include "hal/conformance/visit.h"
 #include "hal/grpc/grpc_driver.h"
 #include "lightpath/v1/agent.grpc.pb.h"
-#include "plugin/server/server.h"
+#include "plugin/api/grpc/server.h"
 #include "tests/support/checks.h"
 #include "tests/support/programs.h"
 

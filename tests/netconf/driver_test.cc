@@ -3,7 +3,7 @@
 
 #include <future>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "hal/conformance/visit.h"
 #include "hal/drivers/drivers.h"
 #include "tests/netconf/stand_in.h"

@@ -1,7 +1,7 @@
 // lightpathd and lightpathctl against rings of three netconfd servers.
 #include <deque>
 
-#include "plugin/client/served_process.h"
+#include "plugin/programs/client/served_process.h"
 #include "tests/netconf/stand_in.h"
 #include "tests/support/checks.h"
 #include "tests/support/programs.h"

@@ -12,7 +12,7 @@
 #include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "tests/support/networks.h"
 #include "tests/support/programs.h"
 

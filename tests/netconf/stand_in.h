@@ -10,8 +10,8 @@
 #include <gtest/gtest.h>
 
 #include "hal/netconf/client.h"
-#include "plugin/process/child_process.h"
-#include "plugin/process/scratch_folder.h"
+#include "plugin/base/process/child_process.h"
+#include "plugin/base/process/scratch_folder.h"
 
 namespace lightpath {
 

@@ -1,7 +1,7 @@
-#include "plugin/store/sqlite_store.h"
+#include "plugin/store/sqlite/sqlite_store.h"
 
-#include "plugin/process/scratch_folder.h"
-#include "plugin/store/sqlite.h"
+#include "plugin/base/process/scratch_folder.h"
+#include "plugin/store/sqlite/sqlite.h"
 #include "tests/support/checks.h"
 #include "tests/support/memory_store.h"
 #include "tests/support/networks.h"

@@ -5,10 +5,10 @@
 
 #include <thread>
 
-#include "control/network/text.h"
-#include "plugin/etcd/cluster.h"
-#include "plugin/process/child_process.h"
-#include "plugin/process/scratch_folder.h"
+#include "control/base/text.h"
+#include "plugin/base/process/child_process.h"
+#include "plugin/base/process/scratch_folder.h"
+#include "plugin/store/etcd/cluster.h"
 #include "tests/support/networks.h"
 
 namespace lightpath {

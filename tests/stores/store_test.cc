@@ -1,8 +1,8 @@
 // One suite for both stores, and what etcd's has beyond it.
-#include "plugin/etcd/etcd_store.h"
-#include "plugin/etcd/fence.h"
-#include "plugin/store/copy.h"
-#include "plugin/store/sqlite_store.h"
+#include "plugin/store/etcd/etcd_store.h"
+#include "plugin/store/etcd/fence.h"
+#include "plugin/store/sqlite/copy.h"
+#include "plugin/store/sqlite/sqlite_store.h"
 #include "tests/stores/etcd_member.h"
 #include "tests/support/checks.h"
 #include "tests/support/memory_store.h"

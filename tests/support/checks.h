@@ -6,7 +6,7 @@
 #include <absl/status/statusor.h>
 #include <gmock/gmock.h>
 
-#include "control/routing/refusal.h"
+#include "control/base/refusal.h"
 
 namespace lightpath {
 

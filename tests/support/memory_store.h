@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "control/network/status_macros.h"
+#include "control/base/status_macros.h"
 #include "plugin/store/store.h"
 
 namespace lightpath {

@@ -9,7 +9,7 @@
 
 #include "control/network/network.h"
 #include "control/network/route.h"
-#include "control/routing/optics.h"
+#include "control/optics/modes.h"
 
 namespace lightpath {
 

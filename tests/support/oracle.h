@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "control/network/demand.h"
 #include "control/network/network.h"
-#include "control/routing/demand.h"
-#include "control/routing/ledger.h"
-#include "control/routing/request.h"
+#include "control/spectrum/ledger.h"
+#include "control/spectrum/request.h"
 
 namespace lightpath::oracle {
 

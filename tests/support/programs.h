@@ -12,8 +12,8 @@
 
 #include <gtest/gtest.h>
 
-#include "plugin/process/child_process.h"
-#include "plugin/process/scratch_folder.h"
+#include "plugin/base/process/child_process.h"
+#include "plugin/base/process/scratch_folder.h"
 #include "tests/support/networks.h"
 
 namespace lightpath {

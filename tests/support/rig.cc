@@ -4,9 +4,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
-#include "control/planning/protection/reoptimiser.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/planning/protection/reoptimiser/reoptimiser.h"
 #include "plugin/store/codec.h"
 #include "plugin/wire/optimiser_message.h"
 

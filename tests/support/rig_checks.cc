@@ -3,7 +3,7 @@
 
 #include <absl/strings/str_join.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "tests/support/oracle.h"
 #include "tests/support/rig.h"
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "plugin/client/served_process.h"
-#include "plugin/process/scratch_folder.h"
+#include "plugin/base/process/scratch_folder.h"
+#include "plugin/programs/client/served_process.h"
 #include "tests/support/checks.h"
 #include "tests/support/programs.h"
 

@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "tests/system/lab.h"
 
 namespace lightpath {

@@ -5,13 +5,13 @@
 #include <map>
 #include <utility>
 
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
 #include "control/design/logical/bounds.h"
 #include "control/design/logical/de_bruijn.h"
 #include "control/design/logical/greedy.h"
 #include "control/design/logical/rewiring.h"
 #include "control/design/logical/routing_lp.h"
-#include "control/network/status_macros.h"
-#include "control/network/text.h"
 #include "control/planning/ilp/glpk.h"
 
 namespace lightpath::design {

@@ -4,8 +4,8 @@
 #include <numeric>
 #include <utility>
 
-#include "control/network/text.h"
-#include "control/planning/protection/reoptimiser.h"
+#include "control/base/text.h"
+#include "control/planning/protection/reoptimiser/reoptimiser.h"
 
 namespace lightpath::design {
 

@@ -7,7 +7,7 @@
 
 #include "control/design/problem/design.h"
 #include "control/migration/snapshot.h"
-#include "control/planning/core/effort.h"
+#include "control/planning/common/work_budget.h"
 #include "control/routing/router.h"
 
 namespace lightpath::design {

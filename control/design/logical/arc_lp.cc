@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <map>
 
+#include "control/base/status_macros.h"
 #include "control/design/logical/routing_lp.h"
 #include "control/design/logical/topology.h"
-#include "control/network/status_macros.h"
 #include "control/planning/ilp/glpk.h"
 
 namespace lightpath::design {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "control/design/logical/topology.h"
-#include "control/planning/core/effort.h"
+#include "control/planning/common/work_budget.h"
 
 namespace lightpath::design {
 

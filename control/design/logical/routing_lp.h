@@ -7,7 +7,7 @@
 #include <absl/status/statusor.h>
 
 #include "control/design/problem/design.h"
-#include "control/planning/core/effort.h"
+#include "control/planning/common/work_budget.h"
 
 namespace lightpath::design {
 

@@ -8,7 +8,7 @@
 
 #include <glpk.h>
 
-#include "control/network/text.h"
+#include "control/base/text.h"
 
 namespace lightpath::ilp {
 namespace {

@@ -9,7 +9,7 @@
 
 #include <absl/status/status.h>
 
-#include "control/planning/core/effort.h"
+#include "control/planning/common/work_budget.h"
 #include "control/planning/ilp/model.h"
 
 namespace lightpath::ilp {

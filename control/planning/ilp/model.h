@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "control/network/ids.h"
+#include "control/base/ids.h"
 
 namespace lightpath::ilp {
 

@@ -1,4 +1,4 @@
-#include "control/engine/patch.h"
+#include "control/reconciler/cross_connect_spec.h"
 #include "tests/control/engine/fixture.h"
 
 namespace lightpath {

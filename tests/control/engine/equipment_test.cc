@@ -1,5 +1,5 @@
 // Modes, relays and add/drop groups, from the request to the light.
-#include "control/network/text.h"
+#include "control/base/text.h"
 #include "tests/control/engine/fixture.h"
 #include "tests/support/scenes.h"
 

@@ -1,6 +1,5 @@
-#include "control/engine/windows.h"
-
-#include "control/network/text.h"
+#include "control/base/text.h"
+#include "control/engine/interface/window.h"
 #include "tests/control/engine/fixture.h"
 #include "tests/support/scenes.h"
 

@@ -1,7 +1,7 @@
 #include "control/network/network.h"
 
+#include "control/base/text.h"
 #include "control/network/address.h"
-#include "control/network/text.h"
 #include "tests/support/checks.h"
 #include "tests/support/networks.h"
 

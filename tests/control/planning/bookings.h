@@ -7,8 +7,8 @@
 
 #include <absl/strings/str_split.h>
 
-#include "control/migration/vetting.h"
-#include "control/planning/protection/reoptimiser.h"
+#include "control/migration/verification.h"
+#include "control/planning/protection/reoptimiser/reoptimiser.h"
 #include "tests/support/checks.h"
 #include "tests/support/rig.h"
 

@@ -6,8 +6,8 @@
 
 #include <absl/strings/str_split.h>
 
-#include "control/planning/methods/planner.h"
-#include "control/planning/verifier/verifier.h"
+#include "control/planning/rwa/methods/planner.h"
+#include "control/planning/rwa/verifier/verifier.h"
 #include "tests/support/checks.h"
 #include "tests/support/networks.h"
 

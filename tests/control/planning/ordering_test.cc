@@ -1,8 +1,8 @@
 // The order of moves, and the vetting of what an optimiser proposes.
 #include <gmock/gmock.h>
 
-#include "control/network/text.h"
-#include "control/planning/layout/sequencer.h"
+#include "control/base/text.h"
+#include "control/planning/protection/layout/sequencer.h"
 #include "tests/control/planning/bookings.h"
 
 namespace lightpath {

@@ -2,9 +2,9 @@
 #include <map>
 #include <set>
 
-#include "control/planning/models/candidates.h"
-#include "control/planning/models/ring_model.h"
-#include "control/planning/models/symmetric.h"
+#include "control/planning/rwa/models/candidates.h"
+#include "control/planning/rwa/models/ring_model.h"
+#include "control/planning/rwa/models/symmetric.h"
 #include "tests/control/planning/fixture.h"
 
 namespace lightpath {

@@ -1,6 +1,6 @@
-#include "control/planning/core/shortest_paths.h"
+#include "control/planning/common/shortest_paths.h"
 #include "control/planning/ilp/glpk.h"
-#include "control/planning/models/ring_model.h"
+#include "control/planning/rwa/models/ring_model.h"
 #include "tests/control/planning/fixture.h"
 #include "tests/support/oracle.h"
 

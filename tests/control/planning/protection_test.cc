@@ -1,11 +1,11 @@
 // Protected plans and their bounds, against brute force.
 #include <gmock/gmock.h>
 
-#include "control/network/text.h"
-#include "control/planning/layout/sequencer.h"
-#include "control/planning/protection/channel_bound.h"
-#include "control/planning/protection/channel_link_bound.h"
-#include "control/planning/protection/comparison.h"
+#include "control/base/text.h"
+#include "control/planning/protection/layout/sequencer.h"
+#include "control/planning/protection/reoptimiser/channel_bound.h"
+#include "control/planning/protection/reoptimiser/channel_link_bound.h"
+#include "control/planning/protection/reoptimiser/comparison.h"
 #include "control/routing/router.h"
 #include "tests/control/planning/bookings.h"
 #include "tests/support/layout_oracle.h"

@@ -1,8 +1,7 @@
-#include "control/routing/optics.h"
-
 #include <algorithm>
 
-#include "control/routing/request.h"
+#include "control/optics/modes.h"
+#include "control/spectrum/request.h"
 #include "tests/support/books.h"
 #include "tests/support/checks.h"
 #include "tests/support/oracle.h"

@@ -1,0 +1,134 @@
+// What goes into and comes out of the engine, beside requests.
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/interface/window.h"
+#include "control/network/channel_map.h"
+#include "control/network/network.h"
+#include "control/network/route.h"
+#include "control/reconciler/device_call.h"
+#include "control/routing/policy.h"
+#include "control/spectrum/ledger.h"
+#include "control/spectrum/request.h"
+#include "lightpath/device.h"
+#include "lightpath/event.h"
+
+namespace lightpath {
+
+struct Settings {
+  Duration hold_off = Duration::zero();
+  Duration wait_to_restore = std::chrono::minutes(5);
+  Duration audit_interval = std::chrono::seconds(30);
+  Duration fault_pause = std::chrono::seconds(10);  // Of a window's moves.
+  size_t max_lightpaths = 1'000'000;
+  Policy policy = kDefaultPolicy;
+};
+
+// A copy of one lightpath, which any thread may read.
+struct LightpathView {
+  std::shared_ptr<const Network> network;  // What the routes' ids refer to.
+  LightpathRequest request;
+  LightpathState state = LightpathState::kProvisioning;
+  Holding holding;
+  std::optional<RouteRole> active;
+  bool exposed = false;
+  bool manually_switched = false;
+};
+
+// Called once, from inside the engine, which it must not call back.
+using Answer = std::function<void(absl::StatusOr<LightpathView>)>;
+using Done = std::function<void(absl::Status)>;
+
+struct Page {
+  std::vector<LightpathView> lightpaths;
+  std::string resume_after;  // Empty at the end.
+};
+
+struct NodeView {
+  bool reachable = false;
+  std::string problem;
+  std::vector<std::string> reporters;
+  size_t ports_used = 0;
+  std::vector<CrossConnect> foreign;
+};
+
+struct LinkView {
+  bool up = true;
+  std::vector<std::string> reporters;
+  std::vector<NodeId> alarmed;
+  bool drained = false;
+};
+
+struct NetworkView : HeldSpectrum {
+  IdVector<NodeId, NodeView> nodes;
+  IdVector<LinkId, LinkView> links;
+  ChannelMap lit;
+  ChannelMap foreign;
+};
+
+// How many lightpaths there are.
+struct Tally {
+  std::array<size_t, 5> by_state{};  // LightpathState.
+  size_t exposed = 0;
+  size_t away_from_home = 0;  // Up on a backup or a detour.
+};
+
+// The numbers are those of Impact.Outcome in network.proto.
+enum class Outcome : uint8_t { kSwitched = 1, kRestored, kDown, kPreempted };
+
+struct Impact {
+  std::string lightpath;
+  Outcome outcome;
+};
+
+// A hop by names and frequencies, which keep their meaning when the network file is edited.
+struct StoredHop {
+  std::string link;
+  std::string to_node;
+  Band band;
+  std::array<std::string, 2> ports;  // At its two ends; empty where they bear the link's name.
+  std::string relay;
+
+  friend bool operator==(const StoredHop&, const StoredHop&) = default;
+};
+
+// See LightpathRecord in records.proto.
+struct Record {
+  LightpathRequest request;
+  std::array<std::vector<StoredHop>, 3> routes;  // By RouteRole.
+  RouteRole selected = RouteRole::kWorking;
+  bool manually_switched = false;
+  bool homeward = false;
+  bool deleted = false;
+
+  friend bool operator==(const Record&, const Record&) = default;
+};
+
+// A record's key. Names can be used again while a deleted lightpath's record lingers.
+using Serial = uint64_t;
+
+struct WindowWrite {
+  Serial serial;
+  std::optional<Window> window;  // Erase it, if absent.
+  bool with_plan;
+};
+
+// To be stored all or nothing. The store then holds one consistent moment of the engine.
+struct Write {
+  std::vector<std::pair<Serial, std::optional<Record>>> records;  // Erase those without a value.
+  std::vector<WindowWrite> windows;
+  std::optional<std::vector<LinkStateReport>> reports;  // Replace all, if present.
+};
+
+}  // namespace lightpath

@@ -1,0 +1,15 @@
+// An operator's orders to move a lightpath. Each is stored first, and steering carries it out.
+#pragma once
+
+#include <string>
+
+#include "control/engine/model/state.h"
+
+namespace lightpath {
+
+// To the backup (a manual switch) or to the working route (a revert).
+void OrderMove(State& state, const std::string& name, RouteRole goal, Answer answer);
+
+void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer);
+
+}  // namespace lightpath

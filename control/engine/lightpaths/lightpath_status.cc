@@ -1,0 +1,204 @@
+#include "control/engine/lightpaths/lightpath_status.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "control/base/refusal.h"
+#include "control/base/text.h"
+
+namespace lightpath {
+namespace {
+
+std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, RouteRole role) {
+  const bool can_be_taken =
+      lightpath.protection() == Protection::kPreemptible ||
+      (role == RouteRole::kBackup && !state.ledger[lightpath.id].backup_engaged);
+  if (!can_be_taken) return {};
+  return state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kEngaged);
+}
+
+bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
+  return std::ranges::count(state.fabric.refusals(lightpath.id), node, &Fabric::Refused::node) > 0;
+}
+
+// A node where the route lacks a cross-connect that cannot be added now; invalid if there is none.
+NodeId Obstacle(const State& state, const Lightpath& lightpath, RouteRole role) {
+  NodeId obstacle;
+  NodeId unread;
+  AllPatches(*state.network, state.RouteOf(lightpath, role), state.ServiceOf(lightpath),
+             [&](const Patch& patch) {
+               const bool blocked = !state.contacts.reachable(patch.node) ||
+                                    HasRefused(state, lightpath, patch.node) ||
+                                    state.fabric.IsBlocked(lightpath.id, patch);
+               if (blocked && !state.fabric.Holds(lightpath.id, patch)) obstacle = patch.node;
+               if (!state.fabric.was_read(patch.node)) unread = patch.node;
+               return !obstacle.valid();
+             });
+  // The fabric completes no route through a node whose cross-connects are only presumed.
+  return unread.valid() && !IsConnected(state, lightpath, role) ? unread : obstacle;
+}
+
+bool IsOpen(const State& state, const Lightpath& lightpath, RouteRole role) {
+  const Route& route = state.RouteOf(lightpath, role);
+  return !route.empty() && !IsCut(state, route) && !Obstacle(state, lightpath, role).valid();
+}
+
+bool IsLit(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return !IsCut(state, state.RouteOf(lightpath, role)) && IsConnected(state, lightpath, role);
+}
+
+}  // namespace
+
+bool IsCut(const State& state, const Route& route) {
+  return Crosses(state.conditions, route, &Closure::cut);
+}
+
+bool IsTaken(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return !Occupants(state, lightpath, role).empty();
+}
+
+bool IsConnected(const State& state, const Lightpath& lightpath, RouteRole role) {
+  const Route& route = state.RouteOf(lightpath, role);
+  return !route.empty() &&
+         AllPatches(*state.network, route, state.ServiceOf(lightpath),
+                    [&](const Patch& patch) { return state.fabric.Has(lightpath.id, patch); });
+}
+
+bool IsUsable(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return IsOpen(state, lightpath, role) && !IsTaken(state, lightpath, role);
+}
+
+absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRole role) {
+  const Network& network = *state.network;
+  const char* route = role == RouteRole::kBackup ? "backup" : "working route";
+  if (state.RouteOf(lightpath, role).empty()) {
+    return Refuse(Reason::kInterrupted, fmt::format("it has no {} at present", route));
+  }
+  for (const Hop& hop : state.RouteOf(lightpath, role)) {
+    if (!state.conditions.closures[LinkOf(hop.arc)].cut) continue;
+    const Elements link{.links = {network.link(LinkOf(hop.arc)).name}};
+    return Refuse(Reason::kInterrupted, fmt::format("its {} is cut at {}", route, Describe(link)),
+                  link);
+  }
+  const NodeId node = Obstacle(state, lightpath, role);
+  if (!node.valid()) {
+    return Refuse(Reason::kInterrupted,
+                  fmt::format("another lightpath needs the channels of its {}", route));
+  }
+  const Elements at{.nodes = {network.node(node).name}};
+  if (!state.contacts.reachable(node)) {
+    return Refuse(Reason::kDeviceAway,
+                  fmt::format("the device of {} is away: {}", Describe(at),
+                              state.contacts.heard_from(node) ? state.contacts.problem(node)
+                                                              : "it has yet to answer"),
+                  at);
+  }
+  if (HasRefused(state, lightpath, node)) return lightpath.refusal;
+  return Refuse(Reason::kInterrupted,
+                fmt::format("a foreign or stuck cross-connect is in the way at {}", Describe(at)),
+                at);
+}
+
+std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpath) {
+  if (lightpath.stage != Stage::kEstablished) return std::nullopt;
+  if (IsLit(state, lightpath, lightpath.selected)) return lightpath.selected;
+  // The hit while the two ends switch in a planned move is not told as an outage.
+  if (lightpath.leaving && lightpath.standby && lightpath.up() &&
+      !IsCut(state, state.RouteOf(lightpath, *lightpath.standby)) &&
+      IsUsable(state, lightpath, lightpath.selected)) {
+    return lightpath.standby;
+  }
+  if (lightpath.protection() == Protection::kOnePlusOne) {
+    for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+      if (IsLit(state, lightpath, role)) return role;
+    }
+  }
+  return std::nullopt;
+}
+
+bool IsExposed(const State& state, const Lightpath& lightpath) {
+  if (!HasBackup(lightpath.protection()) || lightpath.stage != Stage::kEstablished) return false;
+  const auto protects = [&](RouteRole role) {
+    return role != lightpath.selected && IsUsable(state, lightpath, role) &&
+           (lightpath.selected != RouteRole::kDetour ||
+            Diverse(*state.network, state.RouteOf(lightpath, role),
+                    state.RouteOf(lightpath, RouteRole::kDetour),
+                    state.ServiceOf(lightpath).diversity()));
+  };
+  // No one accident cuts both reserved routes.
+  const bool has_both = lightpath.selected == RouteRole::kDetour &&
+                        IsUsable(state, lightpath, RouteRole::kWorking) &&
+                        IsUsable(state, lightpath, RouteRole::kBackup);
+  return !has_both && !protects(RouteRole::kBackup) && !protects(RouteRole::kWorking);
+}
+
+bool NeedsNewBackup(const State& state, const Lightpath& lightpath) {
+  return HasBackup(lightpath.protection()) && lightpath.stage == Stage::kEstablished &&
+         !state.ledger[lightpath.id].backup_engaged &&
+         !IsUsable(state, lightpath, RouteRole::kBackup);
+}
+
+bool IsAtRest(const State& state, const Lightpath& lightpath) {
+  return (lightpath.stage == Stage::kEstablished || lightpath.stage == Stage::kWaiting) &&
+         lightpath.unstored == 0 && lightpath.waiters.empty() && !lightpath.manual &&
+         !lightpath.standby && !lightpath.in_step() && state.fabric.refusals(lightpath.id).empty();
+}
+
+Duration BatchTime(const State& state, const Route& route) {
+  Duration longest{};
+  for (const Hop& hop : route) {
+    longest = std::max({longest, state.contacts.batch_time(state.network->tail(hop.arc)),
+                        state.contacts.batch_time(state.network->head(hop.arc))});
+  }
+  return longest;
+}
+
+bool MaySwitch(const State& state, const Lightpath& lightpath) {
+  if (!lightpath.in_step()) return true;
+  // One batch to switch, and one to remove the old route.
+  return state.maintenance.run->fault.empty() &&
+         state.now + 2 * BatchTime(state, state.RouteOf(lightpath, RouteRole::kWorking)) <
+             lightpath.switch_by;
+}
+
+std::optional<Refuge> FindRefuge(const State& state, const Lightpath& lightpath) {
+  if (lightpath.leaving && lightpath.standby && IsUsable(state, lightpath, *lightpath.standby)) {
+    return Refuge{*lightpath.standby};
+  }
+  if (IsUsable(state, lightpath, RouteRole::kWorking)) return Refuge{RouteRole::kWorking};
+  if (!IsOpen(state, lightpath, RouteRole::kBackup)) return std::nullopt;
+  Refuge refuge{RouteRole::kBackup};
+  for (const Claim& claim : Occupants(state, lightpath, RouteRole::kBackup)) {
+    if (std::ranges::count(refuge.yielding, claim.holder) > 0) continue;
+    if (!IsUsable(state, *state.Find(claim.holder), RouteRole::kWorking)) return std::nullopt;
+    refuge.yielding.push_back(claim.holder);
+  }
+  return refuge;
+}
+
+bool GoesBefore(const Lightpath* a, const Lightpath* b) {
+  return std::tie(b->request.priority, a->serial) < std::tie(a->request.priority, b->serial);
+}
+
+LightpathState StateOf(const State& state, const Lightpath& lightpath,
+                       std::optional<RouteRole> active) {
+  if (lightpath.departing()) return LightpathState::kDeleting;
+  if (lightpath.stage == Stage::kEstablished) {
+    return active ? LightpathState::kUp : LightpathState::kDown;
+  }
+  return state.RouteOf(lightpath, RouteRole::kWorking).empty() ? LightpathState::kWaiting
+                                                               : LightpathState::kProvisioning;
+}
+
+LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
+  LightpathView view{.network = state.network,
+                     .request = lightpath.request,
+                     .holding = state.ledger[lightpath.id],
+                     .active = ActiveRole(state, lightpath),
+                     .exposed = IsExposed(state, lightpath),
+                     .manually_switched = lightpath.manual};
+  view.state = StateOf(state, lightpath, view.active);
+  return view;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,219 @@
+#include "control/engine/restart/records.h"
+
+#include <algorithm>
+
+#include <absl/container/flat_hash_map.h>
+
+#include "control/base/refusal.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/migration/rules.h"
+#include "control/spectrum/turns.h"
+
+namespace lightpath {
+namespace {
+
+std::array<std::string, 2> PortsOf(const Network& network, ArcId arc) {
+  const auto unless_default = [&](const std::string& port) {
+    return port == network.link(LinkOf(arc)).name ? std::string() : port;
+  };
+  return {unless_default(network.TailPort(arc)), unless_default(network.TailPort(Reverse(arc)))};
+}
+
+absl::StatusOr<Route> Resolve(const Network& network, const Demand& demand,
+                              const std::vector<StoredHop>& hops) {
+  Route route;
+  route.reserve(hops.size());
+  NodeId at = demand.source;
+  for (const StoredHop& hop : hops) {
+    LP_ASSIGN_OR_RETURN(const LinkId link, network.LinkNamed(hop.link));
+    const ArcId arc = network.ArcFrom(at, link);
+    if (!arc.valid() || network.node(network.head(arc)).name != hop.to_node) {
+      return Invalid("link {} does not join {} and {}", Quoted(hop.link),
+                     Quoted(network.node(at).name), Quoted(hop.to_node));
+    }
+    if (PortsOf(network, arc) != hop.ports)
+      return Invalid("link {} has other line ports", Quoted(hop.link));
+    const Slot slot = network.grid().Covering(hop.band);
+    if (!network.grid().Holds(hop.band)) {
+      return Invalid("{} to {} MHz is off the grid", hop.band.lower_mhz, hop.band.upper_mhz);
+    }
+    if (network.reserved().HasAny(arc, slot)) {
+      return Invalid("channel {} of link {} is reserved", slot.channel, Quoted(hop.link));
+    }
+    const Relay relay = network.FindRelay(at, hop.relay);
+    if (!hop.relay.empty() && !relay.valid()) {
+      return Invalid("node {} has no {}", Quoted(network.node(at).name), Printable(hop.relay));
+    }
+    route.push_back({arc, slot, relay});
+    at = network.head(arc);
+  }
+  if (!route.empty() && at != demand.destination) return Invalid("a route ends too early");
+  if (const std::string fault = OpticalFault(network, demand, route); !fault.empty()) {
+    return Invalid("a route {}", fault);
+  }
+  return route;
+}
+
+// Two shared backups that one group would call into use together, on the same channel.
+template <class Blame>
+void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
+  absl::flat_hash_map<std::pair<ArcId, int>, LightpathId> users;
+  ledger.ForEachBackupNeededAfter(group, {}, [&](LightpathId id, const Holding& holding) {
+    const auto use = [&](ArcId fibre, int channel) {
+      const LightpathId first = users.try_emplace({fibre, channel}, id).first->second;
+      if (first != id) blame(first, id);
+    };
+    ForCells(holding[RouteRole::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
+      for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel) {
+        use(cell.arc, channel);
+        if (two_way) use(Reverse(cell.arc), channel);
+      }
+    });
+  });
+}
+
+// Invalid if there is none.
+LightpathId RivalInGroup(const Ledger& ledger, LightpathId id) {
+  const Service& service = ledger[id].service;
+  if (!service.add_group.valid() && !service.drop_group.valid()) return {};
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+    for (const Claim& claim : InTheWay(ledger, id, service, RoutesOf(ledger[id]), role)) {
+      const LinkId link = LinkOf(claim.arc);
+      if (claim.tenure != Tenure::kEngaged &&
+          (link == service.add_group || link == service.drop_group))
+        return claim.holder;
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+Record RecordOf(const State& state, const Lightpath& lightpath) {
+  Record record{.request = lightpath.request, .deleted = lightpath.deleted};
+  if (!lightpath.deleted) FillRoutes(state, lightpath, record);
+  return record;
+}
+
+void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) {
+  const Network& network = *state.network;
+  record.selected = lightpath.selected;
+  record.manually_switched = lightpath.manual;
+  record.homeward = lightpath.homeward;
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
+    if (role == RouteRole::kDetour && lightpath.selected != role) continue;
+    std::vector<StoredHop>& hops = record.routes[static_cast<size_t>(role)];
+    hops.reserve(state.RouteOf(lightpath, role).size());
+    for (const Hop& hop : state.RouteOf(lightpath, role)) {
+      hops.push_back({network.link(LinkOf(hop.arc)).name, network.node(network.head(hop.arc)).name,
+                      network.grid().BandOf(hop.slot), PortsOf(network, hop.arc),
+                      hop.relay.valid() ? network.NameOf(hop.relay) : ""});
+    }
+  }
+}
+
+absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
+                                  const Record& record) {
+  LP_RETURN_IF_ERROR(CheckRequest(network, record.request, Network::Unknown::kSkip));
+  LP_RETURN_IF_ERROR(CheckPorts(network, ports, record.request));
+  // A link or node that is gone is avoided, but a group may only have lost its name.
+  const Elements groups{.risk_groups = record.request.constraints.avoid.risk_groups};
+  LP_RETURN_IF_ERROR(
+      Within("avoid", network.RisksNamed(groups, Network::Unknown::kRefuse).status()));
+  const Demand demand = DemandOf(network, record.request);
+  Holding holding{demand.service};
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
+    LP_ASSIGN_OR_RETURN(holding[role],
+                        Resolve(network, demand, record.routes[static_cast<size_t>(role)]));
+    if (!holding[role].empty() && !Obeys(network, demand, holding[role], role)) {
+      return Invalid("a route would break its constraints");
+    }
+  }
+  const bool waits =
+      record.request.wait_for_room && std::ranges::all_of(holding.routes, &Route::empty);
+  if (!waits && (holding[RouteRole::kWorking].empty() || holding[record.selected].empty())) {
+    return Invalid("its record lacks a route");
+  }
+  if (!Diverse(network, holding[RouteRole::kWorking], holding[RouteRole::kBackup],
+               demand.service.diversity())) {
+    return Invalid("one risk group would cut both its working route and its backup");
+  }
+  return holding;
+}
+
+void Contradictions::Add(const std::string& name, const absl::Status& why) {
+  reasons_.try_emplace(name, MessageOf(why));
+}
+
+void Contradictions::AddConflicts(const State& state, const Ledger& ledger) {
+  if (!reasons_.empty()) return;
+  const Network& network = ledger.network();
+  for (const RiskId group : network.groups()) {
+    FindUnsafeSharers(ledger, group, [&](LightpathId a, LightpathId b) {
+      for (const LightpathId id : {a, b}) {
+        Add(state.Find(id)->request.name,
+            Invalid("it shares a backup channel with {}, and {} would cut both",
+                    Quoted(state.Find(id == a ? b : a)->request.name),
+                    Describe(network.NamesOf({&group, 1}))));
+      }
+    });
+  }
+  AddEquipmentConflicts(state, ledger);
+  AddTieConflicts(state, ledger);
+}
+
+void Contradictions::AddEquipmentConflicts(const State& state, const Ledger& ledger) {
+  for (const auto& lightpath : state.lightpaths) {
+    if (!lightpath || lightpath->departing()) continue;
+    if (const LightpathId other = RivalInGroup(ledger, lightpath->id); other.valid()) {
+      Add(lightpath->request.name,
+          Invalid("it would have the same frequency as {} in an add/drop group",
+                  Quoted(state.Find(other)->request.name)));
+    }
+    for (const Route& route : ledger[lightpath->id].routes) {
+      const std::optional<Claim> other = CrossedBy(ledger, lightpath->id, route);
+      if (!other) continue;
+      Add(lightpath->request.name,
+          Invalid("it shares a fibre with {} at a switch that cannot send them different ways",
+                  Quoted(state.Find(other->holder)->request.name)));
+    }
+  }
+}
+
+void Contradictions::AddTieConflicts(const State& state, const Ledger& ledger) {
+  const Network& network = ledger.network();
+  for (const auto& [name, followers] : state.followers) {
+    const Lightpath* peer = state.Find(name);
+    if (peer == nullptr || peer->departing()) continue;
+    for (const LightpathId id : followers) {
+      if (state.Find(id)->departing()) continue;
+      const auto diverse = [&](RouteRole role) {
+        return Diverse(network, ledger[id][role], ledger[peer->id][RouteRole::kWorking],
+                       TransitNodes::kLeaveOut);
+      };
+      if (!diverse(RouteRole::kWorking) || !diverse(RouteRole::kBackup)) {
+        Add(state.Find(id)->request.name, Invalid("it would share a risk with {}", Quoted(name)));
+      }
+    }
+  }
+}
+
+absl::Status Contradictions::status() const {
+  if (reasons_.empty()) return absl::OkStatus();
+  constexpr size_t kMostNamed = 50;
+  constexpr size_t kMostExplained = 3;
+  std::vector<std::string> names;
+  std::string explained;
+  for (const auto& [name, reason] : reasons_) {
+    if (names.size() < kMostExplained)
+      explained += fmt::format("For {}, {}. ", Quoted(name), reason);
+    names.push_back(name);
+  }
+  return absl::FailedPreconditionError(fmt::format(
+      "the network contradicts stored lightpaths: {}. {}Delete or reroute them on the old network "
+      "first",
+      QuotedList(names, kMostNamed), explained));
+}
+
+}  // namespace lightpath

@@ -1,0 +1,382 @@
+#include "control/engine/restart/resync.h"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "control/base/refusal.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/engine/lightpaths/lifecycle.h"
+#include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/waiting.h"
+#include "control/engine/maintenance/step.h"
+#include "control/engine/maintenance/window_run.h"
+#include "control/engine/restart/records.h"
+#include "control/reconciler/stray_light.h"
+
+namespace lightpath {
+namespace {
+
+using Port = std::pair<NodeId, std::string>;
+using Users = std::multimap<Port, Lightpath*>;
+
+class Adoption {
+ public:
+  explicit Adoption(State& state) : state_(state), network_(*state.network) {}
+
+  void Run() {
+    const bool store_is_new = state_.lightpaths.empty();
+    const bool all_read = std::ranges::all_of(
+        network_.nodes(), [&](NodeId node) { return state_.fabric.was_read(node); });
+    const bool any_strays = std::ranges::any_of(
+        network_.nodes(), [&](NodeId node) { return !state_.fabric.strays(node).empty(); });
+    bool unexplained = false;
+    ResumeWindow();
+    if (any_strays) {
+      IndexPorts();
+      unexplained = HasStrayOnUnknownPort();
+      AdoptAll();
+    }
+    // Light that cannot be followed to its end, or made a lightpath of, may still be traffic.
+    if (unadoptable_ || (!all_read && (store_is_new || unexplained))) state_.fabric.SpareStrays();
+  }
+
+ private:
+  void ResumeWindow() {
+    ResumeRun(state_);
+    if (!state_.maintenance.run) return;
+    const Step& step = state_.maintenance.run->step;
+    std::vector<Lightpath*> members = MembersOf(state_, step);
+    std::erase(members, nullptr);
+    Rematch(members);
+    if (step.outage) darkened_ = std::move(members);
+  }
+
+  void IndexPorts() {
+    for (const auto& lightpath : state_.lightpaths) {
+      if (!lightpath) continue;
+      const Port a{lightpath->source, lightpath->request.source_port};
+      const Port z{lightpath->destination, lightpath->request.destination_port};
+      senders_.emplace(a, lightpath.get());
+      receivers_.emplace(z, lightpath.get());
+      if (!lightpath->two_way()) continue;
+      senders_.emplace(z, lightpath.get());
+      receivers_.emplace(a, lightpath.get());
+    }
+  }
+
+  bool HasStrayOnUnknownPort() const {
+    for (const NodeId node : network_.nodes()) {
+      const auto unknown = [&](const Users& users, const std::string& port) {
+        return !network_.ArcAtPort(node, port).valid() &&
+               !network_.RelayAtPort(node, port).valid() && !users.contains({node, port});
+      };
+      for (const CrossConnect& stray : state_.fabric.strays(node)) {
+        if (unknown(senders_, stray.in_port) || unknown(receivers_, stray.out_port)) return true;
+      }
+    }
+    return false;
+  }
+
+  void AdoptAll() {
+    std::vector<Light> lights = TraceStrays(network_, state_.fabric);
+    // The stored picture is judged whole before any of it is changed.
+    std::vector<std::pair<Lightpath*, Route>> found;
+    for (const auto& lightpath : state_.lightpaths) {
+      if (!lightpath || lightpath->departing() || IsSound(*lightpath)) continue;
+      if (const std::optional<RouteRole> role = RoleAtEnds(*lightpath)) {
+        found.emplace_back(lightpath.get(), state_.RouteOf(*lightpath, *role));
+      }
+    }
+    std::erase_if(lights, [&](Light& light) {
+      Lightpath* owner = OwnerOf(light);
+      if (light.any_slot) light.route = owner != nullptr ? Tuned(*owner, light.route) : Route();
+      if (owner != nullptr && !owner->departing() && owner->source == light.source &&
+          !light.route.empty() && !IsSound(*owner) && MayTake(*owner, light.route)) {
+        found.emplace_back(owner, light.route);
+      }
+      return owner != nullptr;
+    });
+
+    for (auto& [lightpath, route] : found) Take(*lightpath, std::move(route));
+    for (const auto& [lightpath, route] : found) {
+      if (!lightpath->departing()) adopted_.push_back(lightpath);
+    }
+    const Serial last_stored = state_.last_serial;
+    Recover(lights);
+    for (Lightpath* lightpath : adopted_) {
+      if (lightpath->departing()) continue;
+      ClearTheWay(*lightpath, lightpath->selected);
+      if (lightpath->serial > last_stored) ClearTheWay(*lightpath, RouteRole::kBackup);
+    }
+    Rematch(adopted_);
+    state_.RetakePorts();
+  }
+
+  // Whether there is no need to look for its light elsewhere.
+  bool IsSound(const Lightpath& lightpath) const {
+    if (std::ranges::count(darkened_, &lightpath) > 0) return true;
+    return IsConnected(state_, lightpath, lightpath.selected) &&
+           !IsCut(state_, state_.RouteOf(lightpath, lightpath.selected));
+  }
+
+  // The ends tell of a switch-over even if a device between them is away.
+  std::optional<RouteRole> RoleAtEnds(const Lightpath& lightpath) const {
+    if (IsConnected(state_, lightpath, lightpath.selected)) return std::nullopt;
+    for (const RouteRole role : {lightpath.selected, RouteRole::kWorking, RouteRole::kBackup}) {
+      const Route& route = state_.RouteOf(lightpath, role);
+      const bool lit_at_ends =
+          !route.empty() &&
+          AllPatches(network_, route, state_.ServiceOf(lightpath), [&](const Patch& patch) {
+            return !patch.at_end() || !state_.fabric.was_read(patch.node) ||
+                   state_.fabric.IsOnDevice(lightpath.id, patch);
+          });
+      if (lit_at_ends) return role == lightpath.selected ? std::nullopt : std::optional(role);
+    }
+    return std::nullopt;
+  }
+
+  Lightpath* OwnerOf(const Light& light) const {
+    const auto [first, last] = senders_.equal_range({light.source, light.source_port});
+    Lightpath* owner = nullptr;
+    for (auto sender = first; sender != last; ++sender) {
+      const Lightpath& candidate = *sender->second;
+      const bool forward = candidate.source == light.source;
+      const Port far = forward ? Port{candidate.destination, candidate.request.destination_port}
+                               : Port{candidate.source, candidate.request.source_port};
+      const bool same_ends = far == Port{light.destination, light.destination_port};
+      if (same_ends && (owner == nullptr || owner->departing())) owner = sender->second;
+    }
+    return owner;
+  }
+
+  // On a slot that the lightpath holds; empty if none will do.
+  Route Tuned(const Lightpath& lightpath, Route route) const {
+    const Holding& holding = state_.ledger[lightpath.id];
+    for (const Route& held : holding.routes) {
+      if (PathOf(held) == PathOf(route)) return held;
+    }
+    if (holding[RouteRole::kWorking].empty()) return {};
+    for (Hop& hop : route) {
+      hop.slot = holding[RouteRole::kWorking].front().slot;
+      if (network_.reserved().HasAny(hop.arc, hop.slot)) return {};
+    }
+    return route;
+  }
+
+  // Half-finished switching can join pieces of two routes into one that was never chosen.
+  bool MayTake(const Lightpath& lightpath, const Route& route) const {
+    const Demand demand = DemandOf(network_, lightpath.request);
+    return Obeys(network_, demand, route, RouteRole::kDetour) &&
+           OpticalFault(network_, demand, route).empty();
+  }
+
+  void Take(Lightpath& lightpath, Route route) {
+    if (lightpath.stage == Stage::kWaiting) {
+      state_.agenda.waiting.erase(lightpath.id);
+      lightpath.stage = Stage::kEstablished;
+      Rehold(state_, lightpath, {state_.ServiceOf(lightpath), {route}});
+    }
+    for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+      if (route == state_.RouteOf(lightpath, role)) {
+        Connect(state_, lightpath, role);
+        return;
+      }
+    }
+    TakeDetour(state_, lightpath, std::move(route));
+  }
+
+  // Makes lightpaths of light that has no owner, one for both directions where they match.
+  void Recover(const std::vector<Light>& lights) {
+    std::map<std::pair<Port, Port>, std::vector<Route>> waiting;
+    for (const Light& light : lights) {
+      waiting[{{light.source, light.source_port}, {light.destination, light.destination_port}}]
+          .push_back(light.route);
+    }
+    while (!waiting.empty()) {
+      auto entry = waiting.extract(waiting.begin());
+      const auto& [a, z] = entry.key();
+      std::vector<Route> mirrors = entry.mapped();
+      for (Route& mirror : mirrors) mirror = Reversed(std::move(mirror));
+      const auto back = waiting.find({z, a});
+      const bool two_way =
+          back != waiting.end() && std::ranges::is_permutation(back->second, mirrors);
+      if (two_way) waiting.erase(back);
+      RecoverOne(a, z, std::move(entry.mapped()), two_way);
+    }
+  }
+
+  // Two routes are the legs of a 1+1 lightpath.
+  void RecoverOne(const Port& a, const Port& z, std::vector<Route> routes, bool two_way) {
+    LightpathRequest request{
+        .source = network_.node(a.first).name,
+        .destination = network_.node(z.first).name,
+        .protection = routes.size() > 1 ? Protection::kOnePlusOne : Protection::kNone,
+        .unidirectional = !two_way,
+        .source_port = a.second,
+        .destination_port = z.second};
+    const bool are_routes = routes.size() <= 2 && std::ranges::none_of(routes, &Route::empty);
+    std::ranges::stable_sort(routes, {}, &Route::size);
+    routes.resize(2);
+    if (are_routes && network_.grid().flexible) {
+      const uint16_t width = routes[0].front().slot.width;
+      // Legs of two widths are in two modes.
+      if (routes[1].empty() || routes[1].front().slot.width == width) {
+        request.signal.width_mhz = width * network_.grid().step_mhz;
+      }
+    }
+    const auto is_sound = [&](const Route& route) {
+      return OpticalFault(network_, DemandOf(network_, request), route).empty();
+    };
+    Serial serial = state_.last_serial;
+    do {
+      request.name = fmt::format("recovered-{}", ++serial);
+    } while (state_.Find(request.name) != nullptr);
+    if (!are_routes || !Diverse(network_, routes[0], routes[1], TransitNodes::kLeaveOut) ||
+        !CheckRequest(network_, request, Network::Unknown::kRefuse).ok() ||
+        !CheckPorts(network_, state_.ports, request).ok() ||
+        !std::ranges::all_of(routes, is_sound)) {
+      unadoptable_ = true;
+      return;
+    }
+
+    Holding holding{ServiceOf(network_, request), {routes[0], routes[1]}};
+    Lightpath& lightpath =
+        state_.Add(serial, std::move(request), std::move(holding), Stage::kEstablished);
+    lightpath.rewire = true;
+    Connect(state_, lightpath, RouteRole::kWorking);
+    state_.Touch(lightpath);
+    state_.Tell(Event::Kind::kLightpathCreated, lightpath.request.name,
+                "found lit on the devices, though the store did not know it");
+    adopted_.push_back(&lightpath);
+
+    EvictUsers(senders_, a, lightpath);
+    EvictUsers(receivers_, z, lightpath);
+    if (!two_way) return;
+    EvictUsers(senders_, z, lightpath);
+    EvictUsers(receivers_, a, lightpath);
+  }
+
+  void EvictUsers(const Users& users, const Port& port, const Lightpath& lit) {
+    const auto [first, last] = users.equal_range(port);
+    for (auto user = first; user != last; ++user) Evict(*user->second, lit);
+  }
+
+  void Evict(Lightpath& stale, const Lightpath& lit) {
+    if (stale.departing()) return;
+    RollBack(state_, stale,
+             Refuse(Reason::kInterrupted,
+                    fmt::format("the store is older than the network: its port or channels now "
+                                "carry {}",
+                                Quoted(lit.request.name))));
+  }
+
+  // Withdraws the stored claims that cannot stand beside a route that `lit` is on.
+  void ClearTheWay(const Lightpath& lit, RouteRole role) {
+    const Route route = state_.RouteOf(lit, role);
+    const bool permanent =
+        role == RouteRole::kWorking ||
+        (role == RouteRole::kBackup && lit.protection() == Protection::kOnePlusOne);
+    const bool borrows = lit.protection() == Protection::kPreemptible;
+    const auto rivals = [&](Tenure tenure) { return state_.ledger.Rivals(lit.id, route, tenure); };
+    for (const Claim& claim : rivals(Tenure::kEngaged)) {
+      Lightpath& other = *state_.Find(claim.holder);
+      if (!borrows) Connect(state_, other, RouteRole::kWorking);
+    }
+    for (const Tenure tenure :
+         {Tenure::kExclusive, Tenure::kBorrowed, Tenure::kDedicated, Tenure::kShared}) {
+      const bool compatible = tenure == Tenure::kBorrowed
+                                  ? !permanent && !borrows
+                                  : tenure != Tenure::kExclusive && (!permanent || borrows);
+      if (compatible) continue;
+      for (std::vector<Claim> claims = rivals(tenure); !claims.empty(); claims = rivals(tenure)) {
+        Withdraw(*state_.Find(claims.front().holder), claims.front().role, lit);
+      }
+    }
+    while (const std::optional<Claim> claim = CrossedBy(state_.ledger, lit.id, route)) {
+      Withdraw(*state_.Find(claim->holder), claim->role, lit);
+    }
+  }
+
+  void Withdraw(Lightpath& stale, RouteRole role, const Lightpath& lit) {
+    if (role == stale.selected && role != RouteRole::kBackup) {
+      Evict(stale, lit);
+      return;
+    }
+    Holding holding = state_.ledger[stale.id];
+    // A backup is chosen for one working route, and goes with it.
+    if (role == RouteRole::kWorking) holding[RouteRole::kWorking] = holding[stale.selected];
+    if (role == RouteRole::kWorking) holding[RouteRole::kDetour].clear();
+    holding[RouteRole::kBackup].clear();
+    holding.backup_engaged = false;
+    stale.selected = holding[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
+    stale.manual = false;
+    Rehold(state_, stale, std::move(holding));
+    Connect(state_, stale, stale.selected);
+  }
+
+  // Has the fabric account for the cross-connects of their new routes.
+  void Rematch(std::span<Lightpath* const> lightpaths) {
+    WorkList<NodeId> nodes;
+    for (const Lightpath* lightpath : lightpaths) {
+      state_.fabric.Presume(lightpath->id);
+      for (const NodeId node : state_.fabric.NodesHolding(lightpath->id)) nodes.Add(node);
+    }
+    while (const auto node = nodes.Pop()) {
+      if (state_.fabric.was_read(*node))
+        state_.fabric.Reconcile(*node, state_.fabric.TableOf(*node));
+    }
+  }
+
+  State& state_;
+  const Network& network_;
+  Users senders_;
+  Users receivers_;
+  std::vector<Lightpath*> adopted_;
+  std::vector<Lightpath*> darkened_;  // By a window. What is left of their old light is to go.
+  bool unadoptable_ = false;
+};
+
+}  // namespace
+
+absl::Status Load(State& state, Serial serial, Record record) {
+  const Network& network = *state.network;
+  if (record.deleted) {
+    const bool has_ends = network.FindNode(record.request.source).valid() &&
+                          network.FindNode(record.request.destination).valid();
+    if (!has_ends) {
+      state.last_serial = std::max(state.last_serial, serial);
+      state.journal.Touch(serial, LightpathId(), state.now);
+      return absl::OkStatus();
+    }
+    Lightpath& ghost = state.Add(serial, std::move(record.request), {}, Stage::kGhost);
+    ghost.deleted = true;
+    return absl::OkStatus();
+  }
+
+  LP_ASSIGN_OR_RETURN(Holding holding, HoldingOf(network, state.ports, record));
+  if (state.Find(record.request.name) != nullptr) return Invalid("it is stored twice");
+  Lightpath& lightpath =
+      state.Add(serial, std::move(record.request), std::move(holding), Stage::kEstablished);
+  if (state.RouteOf(lightpath, RouteRole::kWorking).empty()) {
+    StartWaiting(state, lightpath);
+    return absl::OkStatus();
+  }
+  lightpath.selected = record.selected;
+  lightpath.manual = record.manually_switched;
+  lightpath.homeward = record.homeward;
+  lightpath.rewire = true;
+  Connect(state, lightpath, record.selected);
+  state.fabric.Presume(lightpath.id);
+  // Only what differs from this is news.
+  lightpath.told = Lightpath::Told{.active = record.selected, .manual = lightpath.manual};
+  return absl::OkStatus();
+}
+
+void AdoptLight(State& state) { Adoption(state).Run(); }
+
+}  // namespace lightpath

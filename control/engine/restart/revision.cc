@@ -1,0 +1,120 @@
+#include "control/engine/restart/revision.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/base/refusal.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/engine/lightpaths/fault_handling.h"
+#include "control/engine/maintenance/calendar.h"
+#include "control/engine/maintenance/step.h"
+#include "control/engine/restart/records.h"
+
+namespace lightpath {
+namespace {
+
+absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const Network& revised,
+                           const Ports& ports) {
+  Record record{lightpath.request};
+  FillRoutes(state, lightpath, record);
+  LP_ASSIGN_OR_RETURN(const Holding after, HoldingOf(revised, ports, record));
+  const Holding& before = state.ledger[lightpath.id];
+  const Demand demand = DemandOf(revised, lightpath.request);
+  for (const Route& route : before.routes) {
+    if (const std::string fault = OpticalFault(revised, demand, route); !fault.empty()) {
+      return Invalid("a route {}", fault);
+    }
+    for (const Hop& hop : route) {
+      if (revised.retired(LinkOf(hop.arc)) || hop.slot.end() > revised.grid().channels) {
+        return Invalid("link {} has changed under it", Quoted(revised.link(LinkOf(hop.arc)).name));
+      }
+    }
+  }
+  return RoutesOf(after) == RoutesOf(before)
+             ? absl::OkStatus()
+             : Invalid("its regenerators or converters would be renumbered");
+}
+
+// The holdings on a revised network, if it contradicts none of them.
+absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
+  Ledger ledger(network);
+  const Ports ports(network);
+  Contradictions contradictions;
+  for (const auto& lightpath : state.lightpaths) {
+    if (!lightpath) continue;
+    const absl::Status survives = lightpath->departing()
+                                      ? absl::OkStatus()
+                                      : CheckSurvives(state, *lightpath, network, ports);
+    if (survives.ok()) {
+      Holding holding = state.ledger[lightpath->id];
+      // Its ports may have joined or left add/drop groups.
+      holding.service = ServiceOf(network, lightpath->request);
+      ledger.Set(lightpath->id, std::move(holding));
+    } else {
+      contradictions.Add(lightpath->request.name, survives);
+    }
+  }
+  contradictions.AddConflicts(state, ledger);
+  LP_RETURN_IF_ERROR(contradictions.status());
+  for (const NodeId node : state.network->nodes()) {
+    if (!network.retired(node) && state.fabric.was_read(node) &&
+        !state.fabric.owners(node).empty() &&
+        network.SwitchesFibres(node) != state.network->SwitchesFibres(node)) {
+      return absl::FailedPreconditionError(fmt::format(
+          "node {} cannot change between channels and whole fibres while lightpaths are lit there",
+          Quoted(network.node(node).name)));
+    }
+  }
+  return ledger;
+}
+
+}  // namespace
+
+absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
+  if (state.reroute_unstored) {
+    return Refuse(Reason::kInterrupted, "a reroute is being stored; try again");
+  }
+  // Otherwise a restart could find stored routes that the new file contradicts.
+  LP_RETURN_IF_ERROR(state.journal.health());
+  const Grid& grid = state.network->grid();
+  if ((grid.start_mhz != network->grid().start_mhz || grid.step_mhz != network->grid().step_mhz) &&
+      (state.maintenance.run ||
+       std::ranges::any_of(state.lightpaths, [](const auto& entry) { return entry != nullptr; }))) {
+    return absl::FailedPreconditionError(
+        "the grid's start or spacing would change, which renumbers the channels of the lightpaths; "
+        "that takes a restart");
+  }
+  LP_ASSIGN_OR_RETURN(Ledger ledger, LedgerOn(state, *network));
+
+  const std::shared_ptr<const Network> previous = std::exchange(state.network, std::move(network));
+  const Network& revised = *state.network;
+  state.ledger = std::move(ledger);
+  state.conditions = Conditions(revised);
+  state.router = Router(state.ledger, state.conditions, state.settings.policy);
+  state.health.SetNetwork(revised, state.now);
+  state.fabric.SetNetwork(revised);
+  state.contacts.Resize(revised.node_count());
+  state.RetakePorts();
+  for (const NodeId node : previous->nodes()) {
+    if (revised.retired(node)) {
+      state.contacts.OnLost(node, absl::NotFoundError("the node is retired"));
+    } else {
+      state.contacts.ReadSoon(node, state.now);
+    }
+  }
+  for (const LinkId link : revised.links()) UpdateClosure(state, link);
+  state.Tell(Event::Kind::kNetworkChanged, revised.name(),
+             fmt::format("{} nodes, {} links", revised.nodes().size(), revised.links().size()));
+  NoteFault(state, "the network", revised.name(), "has changed");
+  ApplyDrains(state);
+  if (state.maintenance.run) Promise(state, state.maintenance.running());
+  UpdateLinks(state, revised.links());
+  Reopened(state);
+  SteerAll(state);
+  state.journal.TouchReports();
+  state.journal.After([](const absl::Status&) {});
+  return absl::OkStatus();
+}
+
+}  // namespace lightpath

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "control/base/ids.h"
+#include "control/network/network.h"
+#include "control/network/route.h"
+#include "lightpath/event.h"
+#include "lightpath/request.h"
+
+namespace lightpath {
+
+constexpr bool HasBackup(Protection protection) {
+  return protection == Protection::kShared || protection == Protection::kDedicated ||
+         protection == Protection::kOnePlusOne;
+}
+
+// Whether a new route is searched for once no reserved one is usable.
+constexpr bool IsRestored(Protection protection) {
+  return HasBackup(protection) || protection == Protection::kRestorable;
+}
+
+// What decides whom a lightpath's spectrum may be shared with.
+struct Service {
+  Protection protection = Protection::kShared;
+  bool two_way = true;
+  bool node_diverse = false;
+  // Of its ports at the source and at the destination, if they are in any.
+  LinkId add_group;
+  LinkId drop_group;
+
+  // Invalid if that end has no group.
+  ArcId GroupArc(bool at_source) const {
+    const LinkId group = at_source ? add_group : drop_group;
+    if (!group.valid()) return {};
+    return at_source ? ForwardArc(group) : Reverse(ForwardArc(group));
+  }
+  TransitNodes diversity() const {
+    return node_diverse ? TransitNodes::kInclude : TransitNodes::kLeaveOut;
+  }
+  friend bool operator==(const Service&, const Service&) = default;
+};
+
+inline Hop CellOf(Relay relay) { return {ForwardArc(relay.shelf()), {relay.unit(), 1}}; }
+
+// Calls `visit(cell, two_way)` for all that a route takes: on fibres, on shelves and in groups.
+template <class Visit>
+void ForCells(const Route& route, const Service& service, Visit visit) {
+  for (const Hop& hop : route) {
+    visit(Hop{hop.arc, hop.slot}, service.two_way);
+    if (hop.relay.valid()) visit(CellOf(hop.relay), true);
+  }
+  if (route.empty()) return;
+  if (service.add_group.valid())
+    visit(Hop{service.GroupArc(true), route.front().slot}, service.two_way);
+  if (service.drop_group.valid())
+    visit(Hop{service.GroupArc(false), route.back().slot}, service.two_way);
+}
+std::vector<Hop> CellsOf(const Route& route, const Service& service);
+
+// Whether the routes of two lightpaths need the same cell.
+bool Clash(const Route& a, const Service& of_a, const Route& b, const Service& of_b);
+
+inline constexpr int64_t kAnyLength = std::numeric_limits<int64_t>::max();
+
+// How wide a signal is, and how many metres it goes before it must be regenerated.
+struct Format {
+  uint16_t width = 1;
+  int64_t reach = kAnyLength;
+};
+
+// What routing needs to know of a lightpath.
+struct Demand {
+  NodeId source;
+  NodeId destination;
+  Service service;
+  // Its narrowest format, and then the others, each wider and reaching further than the last.
+  uint16_t width = 1;
+  int64_t reach = kAnyLength;
+  std::vector<Format> wider;
+  uint64_t centre_mhz = 0;  // At both ends, if it is fixed.
+
+  std::vector<RiskId> avoid;
+  // Avoided by the working route and by detours, but open to the backup.
+  std::vector<RiskId> avoid_unless_backup;
+  std::vector<NodeId> via;  // In order; distinct from each other and from the ends.
+  int64_t max_metres = kAnyLength;
+
+  size_t format_count() const { return 1 + wider.size(); }
+  Format format(size_t i) const { return i == 0 ? Format{width, reach} : wider[i - 1]; }
+  int64_t furthest_reach() const { return wider.empty() ? reach : wider.back().reach; }
+  std::optional<Format> NarrowestFor(int64_t span) const {
+    for (size_t i = 0; i < format_count(); ++i) {
+      if (span <= format(i).reach) return format(i);
+    }
+    return std::nullopt;
+  }
+
+  bool constrained() const {
+    return !avoid.empty() || !avoid_unless_backup.empty() || !via.empty() ||
+           max_metres != kAnyLength;
+  }
+};
+
+// Whether a route in this role honours the demand's constraints.
+bool Obeys(const Network& network, const Demand& demand, const Route& route, RouteRole role);
+
+}  // namespace lightpath

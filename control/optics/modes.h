@@ -1,0 +1,37 @@
+// What the light asks of a route: a width, a reach, and relays where it needs them.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include <absl/status/status.h>
+
+#include "control/network/demand.h"
+#include "control/network/network.h"
+#include "control/network/route.h"
+#include "lightpath/request.h"
+
+namespace lightpath {
+
+// Sets the demand's formats and centre. INVALID_ARGUMENT if the network cannot carry the signal.
+absl::Status Tune(const Network& network, const Signal& signal, Demand& demand);
+
+// The narrowest mode that carries the signal over the route; null if there is none.
+const Mode* ModeOf(const Network& network, const Signal& signal, const Route& route);
+
+// What an arc uses up of a reach. One of unknown length is beyond every reach that has a limit.
+inline int64_t SpanOf(const Network& network, ArcId arc) {
+  constexpr int64_t kUnknown = 10'000'000'000;
+  return network.metres(arc) == 0 ? kUnknown : network.metres(arc);
+}
+// The furthest that the light goes without being regenerated.
+int64_t LongestSpan(const Network& network, const Route& route);
+
+enum class Conversion : uint8_t { kByRelays, kEverywhere };
+
+// What is wrong with the widths, frequencies, relays or reach of a route; empty if nothing is.
+std::string OpticalFault(const Network& network, const Demand& demand, const Route& route,
+                         Conversion conversion = Conversion::kByRelays);
+
+}  // namespace lightpath

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "control/planning/common/work_budget.h"
+#include "control/planning/protection/layout/layout.h"
+
+namespace lightpath {
+
+struct PathList {
+  std::vector<Path> paths;  // Fewest hops first.
+  // Every path that is left out has at least this many hops.
+  size_t beyond = SIZE_MAX;
+
+  bool complete() const { return beyond == SIZE_MAX; }
+};
+
+// Up to `most` paths that obey the demand in that role, and are open to that form.
+PathList ListPaths(const Snapshot& snapshot, const Demand& demand, RouteRole role, Form form,
+                   size_t most, Effort& effort);
+
+// The demand, for a route that shares no risk with `other`.
+Demand Avoiding(const Network& network, Demand demand, const Route& other);
+
+}  // namespace lightpath

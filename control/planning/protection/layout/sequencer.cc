@@ -1,0 +1,318 @@
+#include "control/planning/protection/layout/sequencer.h"
+
+#include <algorithm>
+#include <deque>
+#include <functional>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include <absl/container/btree_set.h>
+
+#include "control/migration/rules.h"
+#include "control/routing/router.h"
+
+namespace lightpath {
+namespace {
+
+// In steps of effort.
+constexpr size_t kLookCost = 600;
+constexpr size_t kSearchCost = 6000;
+
+class Sequencer {
+ public:
+  Sequencer(const Replica& start, const Layout& layout, Outages outages, Effort& effort)
+      : start_(start),
+        roster_(start.roster()),
+        layout_(layout),
+        outages_(outages),
+        effort_(effort),
+        replica_(start),
+        ledger_(start.ledger()),
+        conditions_(roster_.snapshot().conditions),
+        router_(ledger_, conditions_),
+        waits_(roster_.size()),
+        best_(Standing()) {}
+
+  Sequenced Run() {
+    std::vector<LightpathId> order;
+    for (const LightpathId id : roster_.ids()) {
+      top_ = std::max(top_, TopOf(layout_[id].routes));
+      const bool there =
+          Target(id) == RoutesOf(ledger_[id]) && replica_.active(id) == RouteRole::kWorking;
+      if (layout_[id].form != Form::kStay && !there) order.push_back(id);
+    }
+    // If the plan is cut short, the needy have come first, and then the highest channels.
+    std::vector<std::tuple<Need, uint32_t, int>> urgency(roster_.size());
+    for (const LightpathId id : order) {
+      urgency[id.index()] = {replica_.need(id), roster_[id].request.priority,
+                             TopOf(RoutesOf(ledger_[id]))};
+    }
+    std::ranges::stable_sort(order, std::greater<>(),
+                             [&](LightpathId id) { return urgency[id.index()]; });
+    pending_.insert(order.begin(), order.end());
+    due_.assign(order.begin(), order.end());
+
+    for (MoveWhoCan(); !pending_.empty() && MayGoOn(); MoveWhoCan()) {
+      if (!ParkAside() && !ClearOneTarget() && !GoDark()) break;
+    }
+    if (best_moves_ == replica_.moves().size()) return {std::move(replica_), pending_.empty()};
+    Replica best = start_;
+    const size_t made = start_.moves().size();
+    best.PlayAll(std::span(replica_.moves()).subspan(made, best_moves_ - made)).IgnoreError();
+    return {std::move(best), pending_.empty()};
+  }
+
+ private:
+  struct Wait {
+    std::vector<LightpathId> blockers;  // As of the last look. It may block itself.
+    std::vector<LightpathId> waiters;   // May hold some that no longer do.
+    size_t unparkable_until = 0;        // In moves.
+  };
+
+  const Routes& Target(LightpathId id) const { return layout_[id].routes; }
+  bool MayGoOn() const {
+    return replica_.moves().size() < roster_.snapshot().max_moves && !effort_.stopped();
+  }
+  std::pair<int64_t, int64_t> Standing() const {
+    return {-relief_, ScoreOf(roster_.snapshot().goal, SpectrumUsage(replica_.ledger()))};
+  }
+
+  bool Play(std::span<const Move> step) {
+    int64_t relief = 0;
+    for (const Move& move : step)
+      relief += static_cast<int>(replica_.need(roster_.Find(move.lightpath)));
+    effort_.Spend(4 * kLookCost * step.size() + 4 * roster_.network().arc_count());
+    if (!replica_.Play(step).ok()) return false;
+    for (const Move& move : step) {
+      const LightpathId id = roster_.Find(move.lightpath);
+      relief -= static_cast<int>(replica_.need(id));
+      ledger_.Set(id, replica_.ledger()[id]);
+      if (move.to == Target(id)) pending_.erase(id);
+      due_.push_back(id);
+      std::ranges::copy(std::exchange(waits_[id].waiters, {}), std::back_inserter(due_));
+    }
+    relief_ += relief;
+    if (const auto standing = Standing(); standing < best_) {
+      best_ = standing;
+      best_moves_ = replica_.moves().size();
+    }
+    return true;
+  }
+
+  bool Play(LightpathId id, Routes routes) {
+    const Move move{.lightpath = roster_[id].request.name, .to = std::move(routes)};
+    return !NeedsOutage(id, move.to) && Play({&move, 1});
+  }
+
+  bool NeedsOutage(LightpathId id, const Routes& routes) const {
+    return KindOf(ledger_[id], replica_.active(id), routes) == Move::Kind::kOutage;
+  }
+
+  // Moves it if it can, and otherwise notes whom it waits for.
+  void Look(LightpathId id) {
+    std::vector<LightpathId> blockers;
+    for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+      for (const Claim& claim : InTheWay(ledger_, id, ledger_[id].service, Target(id), role)) {
+        blockers.push_back(claim.holder);
+      }
+    }
+    effort_.Spend(kLookCost);
+    if (NeedsOutage(id, Target(id))) blockers.push_back(id);
+    if (blockers.empty() && Play(id, Target(id))) return;
+    if (blockers.empty()) {
+      for (const auto tied : {roster_.peers(id), roster_.followers(id)}) {
+        std::ranges::copy_if(tied, std::back_inserter(blockers),
+                             [&](LightpathId other) { return pending_.contains(other); });
+      }
+    }
+    std::ranges::sort(blockers);
+    blockers.erase(std::unique(blockers.begin(), blockers.end()), blockers.end());
+    for (const LightpathId blocker : blockers) {
+      if (std::ranges::count(waits_[blocker].waiters, id) == 0)
+        waits_[blocker].waiters.push_back(id);
+    }
+    waits_[id].blockers = std::move(blockers);
+  }
+
+  void MoveWhoCan() {
+    for (; !due_.empty() && MayGoOn(); due_.pop_front()) {
+      if (pending_.contains(due_.front())) Look(due_.front());
+    }
+  }
+
+  template <class Ids>
+  void PromiseTargetsOf(const Ids& ids) {
+    conditions_.promised = roster_.network().NewChannelMap();
+    for (const LightpathId id : ids) {
+      for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+        ForCells(Target(id)[role], ledger_[id].service,
+                 [&](const Hop& cell, bool two_way) { conditions_.promised.Add(cell, two_way); });
+      }
+    }
+    effort_.Spend(20 * ids.size());
+  }
+
+  bool IsPromised(LightpathId id, const Route& route) const {
+    return std::ranges::any_of(CellsOf(route, ledger_[id].service), [&](const Hop& hop) {
+      return conditions_.promised.HasAny(hop, ledger_[id].service.two_way);
+    });
+  }
+
+  // Routes for it that keep off what is promised. Its traffic stays put if only its backup must go.
+  std::optional<Routes> FindParking(LightpathId id, bool desperate) {
+    effort_.Spend(kSearchCost);
+    const Holding held = ledger_[id];
+    const std::optional<RouteRole> active = replica_.active(id);
+    Demand demand = replica_.DemandFor(id);
+    if (layout_[id].form == Form::kBare && !HasSpareRoute(conditions_, held, active)) {
+      demand.service.protection = Protection::kNone;
+    }
+    Holding lit{held.service};
+    if (active) lit[RouteRole::kDetour] = held[*active];
+    ledger_.Set(id, lit);
+    Routing found;
+    const bool in_the_way = held[RouteRole::kWorking] != Target(id).working &&
+                            IsPromised(id, held[RouteRole::kWorking]);
+    if (HasBackup(demand.service.protection) && replica_.need(id) == Need::kNothing &&
+        !roster_.tied(id) && !in_the_way) {
+      found.backup = router_.FindBackup(demand, held[RouteRole::kWorking]);
+      if (!found.backup.empty()) found.working = held[RouteRole::kWorking];
+    }
+    // Traffic that has no need to move is not moved for want of a backup.
+    const bool stays_put = replica_.need(id) == Need::kNothing &&
+                           held[RouteRole::kWorking] == Target(id).working && !roster_.tied(id);
+    if (!found && !roster_[id].keeps_working && (desperate || !stays_put))
+      found = router_.Find(demand);
+    ledger_.Set(id, held);
+    if (!found) return std::nullopt;
+    return Routes{std::move(found.working), std::move(found.backup)};
+  }
+
+  // Those that lie on or between cycles, with the ones that would break the most of them first.
+  std::vector<LightpathId> Entangled() {
+    IdVector<LightpathId, size_t> waiters(roster_.size());
+    for (const LightpathId id : pending_) {
+      for (const LightpathId blocker : waits_[id].blockers) ++waiters[blocker];
+    }
+    std::vector<LightpathId> loose;
+    std::ranges::copy_if(pending_, std::back_inserter(loose),
+                         [&](LightpathId id) { return waiters[id] == 0; });
+    for (size_t i = 0; i < loose.size(); ++i) {
+      for (const LightpathId blocker : waits_[loose[i]].blockers) {
+        if (--waiters[blocker] == 0 && pending_.contains(blocker)) loose.push_back(blocker);
+      }
+    }
+    std::vector<LightpathId> entangled;
+    std::ranges::copy_if(pending_, std::back_inserter(entangled),
+                         [&](LightpathId id) { return waiters[id] > 0; });
+    std::ranges::stable_sort(entangled, std::greater<>(), [&](LightpathId id) {
+      return waiters[id] * waits_[id].blockers.size();
+    });
+    effort_.Spend(roster_.size() + 40 * pending_.size());
+    return entangled;
+  }
+
+  bool ParkAside() {
+    PromiseTargetsOf(pending_);
+    for (const LightpathId id : Entangled()) {
+      Wait& wait = waits_[id];
+      if (replica_.moves().size() < wait.unparkable_until) continue;
+      const std::optional<Routes> parking = FindParking(id, false);
+      // Room comes slowly, and one that is parked aside is in nobody's way.
+      wait.unparkable_until = replica_.moves().size() + 1 + pending_.size() / 16;
+      if (!parking || *parking == RoutesOf(ledger_[id]) || !Play(id, *parking)) continue;
+      const bool as_good =
+          roster_.snapshot().goal != WindowGoal::kFewestChannelLinks && !roster_.tied(id) &&
+          (roster_.snapshot().goal == WindowGoal::kFewestMoves || TopOf(*parking) <= top_) &&
+          replica_.need(id) == Need::kNothing;
+      if (as_good) pending_.erase(id);
+      if (roster_.tied(id)) wait.unparkable_until = SIZE_MAX;
+      return true;
+    }
+    return false;
+  }
+
+  bool ClearOneTarget() {
+    std::vector<LightpathId> order(pending_.begin(), pending_.end());
+    std::ranges::stable_sort(order, {}, [&](LightpathId id) { return waits_[id].blockers.size(); });
+    for (const LightpathId id : order) {
+      if (!MayGoOn()) break;
+      const std::vector<LightpathId> blockers = waits_[id].blockers;
+      PromiseTargetsOf(std::span(&id, 1));
+      const auto can_park = [&](LightpathId other) {
+        return pending_.contains(other) && FindParking(other, true);
+      };
+      if (!std::ranges::all_of(blockers, can_park)) continue;
+      for (const LightpathId blocker : blockers) {
+        const std::optional<Routes> parking = FindParking(blocker, true);
+        if (!parking || *parking == RoutesOf(ledger_[blocker]) || !Play(blocker, *parking)) break;
+      }
+      if (pending_.contains(id)) Look(id);
+      if (pending_.contains(id)) continue;
+      // They may have parked on the targets of others.
+      due_.insert(due_.end(), pending_.begin(), pending_.end());
+      return true;
+    }
+    return false;
+  }
+
+  // It, and all that it waits for. Empty if that is more than `most`, or one may not go dark.
+  std::vector<Move> Closure(LightpathId first, size_t most) const {
+    std::vector<LightpathId> members{first};
+    std::vector<Move> step;
+    for (size_t i = 0; i < members.size(); ++i) {
+      const LightpathId id = members[i];
+      const std::optional<RouteRole> active = replica_.active(id);
+      const bool darkened = active && ledger_[id][*active] != Target(id).working;
+      if (members.size() > most || !pending_.contains(id) || (darkened && !may_darken(id)))
+        return {};
+      step.push_back({.lightpath = roster_[id].request.name, .to = Target(id)});
+      for (const LightpathId blocker : waits_[id].blockers) {
+        if (std::ranges::count(members, blocker) == 0) members.push_back(blocker);
+      }
+    }
+    return step;
+  }
+  bool may_darken(LightpathId id) const {
+    return outages_ == Outages::kWhereAllowed && roster_[id].may_go_dark;
+  }
+
+  // Backups that only wait for each other can also change places this way, and nobody goes dark.
+  bool GoDark() {
+    constexpr size_t kMostTogether = 256;
+    for (const LightpathId id : std::vector(pending_.begin(), pending_.end())) Look(id);
+    std::vector<Move> smallest;
+    for (const LightpathId id : Entangled()) {
+      std::vector<Move> step = Closure(id, smallest.empty() ? kMostTogether : smallest.size() - 1);
+      if (!step.empty()) smallest = std::move(step);
+    }
+    return !smallest.empty() && Play(smallest);
+  }
+
+  const Replica& start_;
+  const Roster& roster_;
+  const Layout& layout_;
+  const Outages outages_;
+  Effort& effort_;
+  Replica replica_;
+  Ledger ledger_;  // The replica's, to search in.
+  Conditions conditions_;
+  Router router_;
+
+  int top_ = 0;
+  absl::btree_set<LightpathId> pending_;
+  std::deque<LightpathId> due_;
+  IdVector<LightpathId, Wait> waits_;
+  int64_t relief_ = 0;  // Of needs, so far.
+  std::pair<int64_t, int64_t> best_;
+  size_t best_moves_ = start_.moves().size();
+};
+
+}  // namespace
+
+Sequenced Sequence(const Replica& start, const Layout& layout, Outages outages, Effort& effort) {
+  return Sequencer(start, layout, outages, effort).Run();
+}
+
+}  // namespace lightpath

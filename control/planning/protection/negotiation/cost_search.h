@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstdint>
+#include <random>
+#include <vector>
+
+#include "control/planning/protection/negotiation/cost_lanes.h"
+#include "control/planning/protection/negotiation/occupancy.h"
+#include "control/routing/available_spectrum.h"
+
+namespace lightpath {
+
+// The price of a cell that nobody has fought over.
+inline constexpr uint16_t kHopFare = 64;
+
+struct Tariff {
+  uint16_t penalty = 2 * kHopFare;  // For each clash.
+  // The part of a cell's price that is paid to join one sharer there, and to join several.
+  double second_share = 0;
+  double later_share = 0;
+};
+
+// The cheapest route and channel for a lifted lightpath, clashes allowed. Every channel has a
+// vector lane, and labels are corrected until none changes.
+class FareSearch {
+ public:
+  // All must outlive it. The prices are a table of the seating's shape.
+  FareSearch(Seating& seating, const std::vector<Block>& prices, std::minstd_rand& random);
+
+  void SetTariff(const Tariff& tariff);
+  void SetChannels(int channels) { channels_ = channels; }
+
+  // One of these comes first, then any Close, and then the questions.
+  void OpenWorking(const Demand& demand);
+  void OpenBackup(const Demand& demand, Form form, const Route& working);
+  void Close(RiskId risk);
+
+  // These give kUnreached where there is no way. Find heeds no constraint but what is to be
+  // avoided, takes no relay, may miss a route that is in reach, and gives up on routes that cost
+  // more than `limit`.
+  int Find(int limit, Route& route);
+  // Moves the route to its cheapest channels, and to the cheapest relays of the nodes where it has
+  // them.
+  int Retune(Route& route);
+  int FareOf(const Route& route);
+
+  // Since the last call.
+  size_t TakeSteps() { return std::exchange(steps_, 0); }
+
+ private:
+  void Open(const Demand& demand, RouteRole role, Form form);
+  bool IsClosed(LinkId link) const;
+  void SetWidth(uint16_t width);
+  void PriceRow(size_t row, size_t blocks, Block* fares) const;
+  void Widen(Block* fares) const;
+  int FindAtWidth(int limit, Route& route);
+  const Block* Fares(ArcId arc);
+  const Block* Step(ArcId arc);
+  Block* Distances(NodeId node) { return &distances_[node.index() * seating_.blocks()]; }
+  uint16_t Cheapest(const Block* row);
+
+  // In fare_relays.cc.
+  void AddEndFares(End end, Block* row);
+  int EndFare(End end, uint16_t channel);
+  const Block* RelayFares(LinkId shelf);
+  Relay CheapestLike(Relay relay, NodeId node);
+  int RetuneRelayed(Route& route);
+
+  Seating& seating_;
+  const Network& network_;
+  const std::vector<Block>& prices_;
+  std::minstd_rand& random_;
+  const bool converters_;
+  FareRule rule_{};
+  int channels_;
+
+  const Demand* demand_ = nullptr;
+  RouteRole role_ = RouteRole::kWorking;
+  Form form_ = Form::kFull;
+  size_t blocks_ = 0;  // That are in use.
+  uint16_t width_ = 1;
+
+  // An entry counts only if it equals epoch_, so that Open has little to clear.
+  uint64_t epoch_ = 0;
+  IdVector<LinkId, uint64_t> closed_;
+  uint64_t pricing_ = 0;  // The same for priced_, which also depends on the width.
+  std::vector<uint64_t> priced_;
+  std::vector<Block> fares_;
+  std::vector<Block> rivals_;
+  std::vector<uint32_t> rival_cells_;
+  std::vector<Block> scratch_;
+
+  uint64_t search_ = 0;
+  IdVector<NodeId, uint64_t> reached_;
+  IdVector<NodeId, uint8_t> queued_;
+  std::vector<NodeId> queue_;
+  std::vector<Block> distances_;
+  Route candidate_;
+  size_t steps_ = 0;
+};
+
+}  // namespace lightpath

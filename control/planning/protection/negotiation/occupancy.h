@@ -1,0 +1,152 @@
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "control/planning/protection/layout/layout.h"
+#include "control/planning/rwa/negotiation/lanes.h"
+
+namespace lightpath {
+
+// A layout in which lightpaths may clash, with who is on each cell: one channel of one fibre, or of
+// one link if all lightpaths are two-way.
+class Seating {
+ public:
+  // Whatever cannot move counts as this many occupants.
+  static constexpr uint16_t kWall = 64;
+
+  // It starts as LayoutOf(origin). The replica must outlive it.
+  explicit Seating(const Replica& origin);
+
+  const Replica& origin() const { return origin_; }
+  const Roster& roster() const { return origin_.roster(); }
+  const Layout& layout() const { return layout_; }
+
+  // A lightpath is either seated or lifted, and holds nothing while it is lifted.
+  void Lift(LightpathId id) { Occupy(id, -1); }
+  void Sit(LightpathId id, const Placement& placement);
+  Demand DemandFor(LightpathId id) const;
+
+  // Calls `visit(other, cell)` for each clash of a seated lightpath.
+  template <class Visit>
+  void ForClashes(LightpathId id, Visit visit) const;
+  // Those that may move, of the cell's occupants.
+  template <class Visit>
+  void ForOccupants(size_t cell, Visit visit) const {
+    for (uint32_t at = heads_[cell]; at != 0; at = entries_[at].next) visit(entries_[at].id);
+  }
+  // Calls `visit(cells, weight)` once for each shared backup that a lightpath with this working
+  // route may not share with.
+  template <class Visit>
+  void ForRivals(const Route& working, bool node_diverse, Visit visit);
+
+  struct Tally {
+    int64_t channel_links = 0;  // But for a constant.
+    int hits = 0;
+    int moves = 0;
+  };
+  const Tally& tally() const { return tally_; }
+  // The route that its traffic is on at the origin; empty if it is dark.
+  const Route& lit(LightpathId id) const { return seats_[id].lit; }
+  const Routes& home(LightpathId id) const { return seats_[id].home; }
+
+  // --- The tables, which have a row of `blocks()` for each fibre or link.
+
+  size_t rows() const { return rows_; }
+  size_t blocks() const { return blocks_; }
+  size_t RowOf(ArcId arc) const { return arc.index() >> (by_link_ ? 1 : 0); }
+  bool by_link() const { return by_link_; }
+  // An engaged route counts as exclusive.
+  const Block* occupants(Tenure tenure) const {
+    return occupants_[static_cast<size_t>(tenure)].data();
+  }
+  template <class Visit>
+  void ForCells(const Route& route, const Service& service, Visit visit) const {
+    lightpath::ForCells(route, service, [&](const Hop& hop, bool two_way) {
+      for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
+        visit(RowOf(hop.arc) * blocks_ * kLanes + channel);
+        if (two_way && !by_link_) visit(RowOf(Reverse(hop.arc)) * blocks_ * kLanes + channel);
+      }
+    });
+  }
+
+ private:
+  struct Seat {
+    Service service;
+    Route lit;
+    Routes home;
+    // While it is seated with a shared backup.
+    std::vector<RiskId> risks;  // Of its working route, transit nodes included.
+    std::vector<uint32_t> backup_cells;
+    uint16_t weight = 0;
+    uint64_t visited = 0;
+  };
+  struct Entry {
+    uint32_t next;  // 0 at the end.
+    LightpathId id;
+    Tenure tenure;
+  };
+
+  void Occupy(LightpathId id, int change);
+  void Occupy(LightpathId id, const Route& route, Tenure tenure, int change);
+  void Share(LightpathId id, int change);
+  bool IsOfFibre(size_t cell) const;
+  bool MayShare(LightpathId id, Tenure tenure, const Entry& other) const;
+
+  const Replica& origin_;
+  const bool by_link_;
+  const size_t rows_;
+  const size_t blocks_;
+  Layout layout_;
+  IdVector<LightpathId, Seat> seats_;
+  IdVector<LightpathId, uint8_t> lifted_;
+  Tally tally_;
+
+  std::array<std::vector<Block>, 4> occupants_;  // By Tenure.
+  std::vector<uint32_t> heads_;                  // By cell: a list of those that may move.
+  std::vector<Entry> entries_;
+  uint32_t free_entry_ = 0;
+  IdVector<RiskId, std::vector<LightpathId>> sharers_;
+  bool any_node_diverse_ = false;
+  uint64_t visit_ = 0;
+};
+
+template <class Visit>
+void Seating::ForClashes(LightpathId id, Visit visit) const {
+  const Service service = seats_[id].service;
+  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+    const Tenure tenure = TenureOf(service.protection, role);
+    ForCells(layout_[id].routes[role], service, [&](size_t cell) {
+      for (uint32_t at = heads_[cell]; at != 0; at = entries_[at].next) {
+        const Entry& other = entries_[at];
+        if (other.id != id && !MayShare(id, tenure, other)) visit(other.id, cell);
+      }
+    });
+  }
+}
+
+template <class Visit>
+void Seating::ForRivals(const Route& working, bool node_diverse, Visit visit) {
+  const Network& network = roster().network();
+  ++visit_;
+  const auto visit_sharers = [&](RiskId risk, bool all) {
+    for (const LightpathId id : sharers_[risk]) {
+      Seat& seat = seats_[id];
+      if (seat.visited == visit_ || !(all || seat.service.node_diverse)) continue;
+      seat.visited = visit_;
+      visit(std::span<const uint32_t>(seat.backup_cells), seat.weight);
+    }
+  };
+  for (const Hop& hop : working) {
+    visit_sharers(Network::RiskOf(LinkOf(hop.arc)), true);
+    for (const RiskId group : network.GroupsOf(LinkOf(hop.arc))) visit_sharers(group, true);
+    if (any_node_diverse_ && &hop != &working.back()) {
+      visit_sharers(network.RiskOf(network.head(hop.arc)), node_diverse);
+    }
+  }
+}
+
+}  // namespace lightpath

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "control/planning/common/work_budget.h"
+#include "control/planning/ilp/model.h"
+#include "control/planning/protection/layout/layout.h"
+
+namespace lightpath {
+
+// The pairs of paths that each lightpath may take.
+class Catalogue {
+ public:
+  struct Option {
+    Form form;
+    Path working;
+    std::vector<Path> backups;  // None if the form has none.
+  };
+
+  // Up to `paths` working paths, and as many backups for each. It stops once the model would have
+  // more than `most_variables`, or the effort is spent.
+  Catalogue(const Replica& origin, int channels, size_t paths, double most_variables,
+            Effort& effort);
+
+  const Replica& origin() const { return origin_; }
+  int channels() const { return channels_; }
+  const std::vector<Option>& operator[](LightpathId id) const { return options_[id]; }
+  bool finished() const { return finished_; }
+  // It holds every path.
+  bool complete() const { return complete_; }
+  const ilp::Size& size() const { return size_; }
+
+ private:
+  void List(LightpathId id, Form form, size_t paths, double most_variables, Effort& effort);
+
+  const Replica& origin_;
+  const int channels_;
+  IdVector<LightpathId, std::vector<Option>> options_;
+  bool finished_ = false;
+  bool complete_ = true;
+  ilp::Size size_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,231 @@
+#include "control/planning/protection/reoptimiser/channel_link_bound.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <tuple>
+#include <utility>
+
+#include "control/planning/common/shortest_paths.h"
+#include "control/planning/protection/layout/path_list.h"
+#include "control/planning/rwa/instance/instance.h"
+
+namespace lightpath {
+namespace {
+
+constexpr size_t kWorkingPaths = 48;
+constexpr int kRounds = 400;
+// A risk's weight grows as exp(this * the root of the round * the channels that it calls for).
+constexpr double kSharpness = 0.1;
+// The tables have an entry for each risk and arc. Past this, shared backups count for nothing.
+constexpr size_t kMostEntries = 4'000'000;
+
+// Lightpaths that are all alike.
+struct Kind {
+  const Demand* demand;
+  double channels = 0;  // That they take together on each fibre.
+  PathList workings;
+};
+
+class PricedRelaxation {
+ public:
+  PricedRelaxation(const Roster& roster, std::span<const LightpathId> served, Effort& effort)
+      : roster_(roster),
+        network_(roster.network()),
+        effort_(effort),
+        search_(network_),
+        open_(network_.arc_count()) {
+    const bool any_lender =
+        std::ranges::any_of(roster.snapshot().bookings, [](const Booking& booking) {
+          return Lends(TenureOf(booking.request.protection, RouteRole::kBackup),
+                       Tenure::kBorrowed) &&
+                 HasBackup(booking.request.protection);
+        });
+    for (const ArcId arc : open_.ids()) {
+      if (!IsOpen(roster.snapshot().conditions.closures[LinkOf(arc)], RouteRole::kBackup,
+                  Form::kFull))
+        open_[arc] = kFar;
+    }
+    // The last risk stands for the spare capacity that the pinned hold already.
+    if (network_.risk_count() * network_.arc_count() <= kMostEntries) {
+      pinned_needs_.assign(network_.risk_count() + 1, Lengths(network_.arc_count()));
+    }
+    CountPinned(any_lender);
+    Group(served, any_lender);
+    weights_ = mean_needs_ = pinned_needs_;
+  }
+
+  bool shares() const { return !shared_.empty() && !pinned_needs_.empty(); }
+
+  double Round(int round) {
+    Weigh(kSharpness * std::sqrt(round));
+    std::vector<Lengths> needs = pinned_needs_;
+    double bound = settled_;
+    for (size_t risk = 0; risk < needs.size(); ++risk) {
+      for (const ArcId arc : open_.ids()) bound += weights_[risk][arc] * needs[risk][arc];
+    }
+    for (const Kind& kind : shared_) {
+      const auto [cost, working, backup] = Cheapest(kind);
+      bound += kind.channels * cost;
+      if (!needs.empty())
+        AddNeeds(OnChannel(working, 0), backup, kind.demand->service.two_way, kind.channels, needs);
+    }
+    const double step = 2.0 / (round + 2);
+    for (size_t risk = 0; risk < needs.size(); ++risk) {
+      for (const ArcId arc : open_.ids())
+        mean_needs_[risk][arc] += step * (needs[risk][arc] - mean_needs_[risk][arc]);
+    }
+    effort_.Spend(8 * needs.size() * open_.size());
+    return bound;
+  }
+
+ private:
+  void AddNeeds(const Route& working, const Path& backup, bool two_way, double channels,
+                std::vector<Lengths>& needs) const {
+    for (const RiskId risk : RisksOf(network_, working, TransitNodes::kLeaveOut)) {
+      for (const ArcId arc : backup) {
+        ForFibres(arc, two_way, [&](ArcId fibre) { needs[risk.index()][fibre] += channels; });
+      }
+    }
+  }
+
+  void CountPinned(bool any_lender) {
+    const Ledger pinned = PinnedLedger(roster_);
+    for (const ArcId arc : open_.ids()) {
+      if (network_.IsGear(LinkOf(arc))) continue;
+      const auto held = [&](Tenure tenure) { return Count(pinned.held(tenure)[arc]); };
+      settled_ += held(Tenure::kExclusive) + held(Tenure::kDedicated) +
+                  (any_lender ? 0 : held(Tenure::kBorrowed));
+      (pinned_needs_.empty() ? settled_ : pinned_needs_.back()[arc]) += held(Tenure::kShared);
+    }
+    for (const LightpathId id : roster_.ids()) {
+      const Holding& holding = pinned[id];
+      if (pinned_needs_.empty() || holding.service.protection != Protection::kShared) continue;
+      AddNeeds(holding[RouteRole::kWorking], PathOf(holding[RouteRole::kBackup]),
+               holding.service.two_way, roster_.demand(id).width, pinned_needs_);
+    }
+  }
+
+  void Group(std::span<const LightpathId> served, bool any_lender) {
+    std::map<std::tuple<NodeId, NodeId, Protection, bool, bool, LightpathId>,
+             std::pair<LightpathId, double>>
+        kinds;
+    for (const LightpathId id : served) {
+      const Demand& demand = roster_.demand(id);
+      const auto [protection, two_way, node_diverse, add_group, drop_group] = demand.service;
+      if (protection == Protection::kPreemptible && any_lender) continue;
+      const bool alone = demand.constrained() || roster_[id].keeps_working;
+      auto& [first, channels] = kinds[{demand.source, demand.destination, protection, two_way,
+                                       node_diverse, alone ? id : LightpathId()}];
+      first = id;
+      channels += demand.width;
+    }
+    for (const auto& [key, members] : kinds) {
+      if (effort_.exhausted()) return;
+      const auto [id, channels] = members;
+      Kind kind{&roster_.demand(id), channels};
+      const Protection protection = kind.demand->service.protection;
+      if (roster_[id].keeps_working) {
+        kind.workings.paths = {PathOf(roster_[id].holding[RouteRole::kWorking])};
+      } else {
+        kind.workings = ListPaths(roster_.snapshot(), *kind.demand, RouteRole::kWorking,
+                                  Form::kFull, HasBackup(protection) ? kWorkingPaths : 1, effort_);
+      }
+      if (protection == Protection::kShared) {
+        shared_.push_back(std::move(kind));
+      } else {
+        settled_ += channels * std::get<0>(Cheapest(kind));
+      }
+    }
+  }
+
+  // For each fibre, the weights of the risks add up to 1.
+  void Weigh(double beta) {
+    for (const ArcId arc : open_.ids()) {
+      double most = 0;
+      double total = 0;
+      for (const Lengths& needs : mean_needs_) most = std::max(most, needs[arc]);
+      for (size_t risk = 0; risk < weights_.size(); ++risk) {
+        const double need = mean_needs_[risk][arc];
+        total += weights_[risk][arc] = need > 0 ? std::exp(beta * (need - most)) : 0;
+      }
+      for (Lengths& weights : weights_) weights[arc] /= std::max(total, 1.0);
+    }
+  }
+
+  void PriceBackup(const Demand& demand, const Route& working) {
+    lengths_ = open_;
+    const Protection protection = demand.service.protection;
+    for (const RiskId risk : Avoiding(network_, demand, working).avoid) {
+      for (const LinkId link : network_.LinksOf(risk))
+        lengths_[ForwardArc(link)] = lengths_[Reverse(ForwardArc(link))] = kFar;
+    }
+    if (protection != Protection::kShared) {
+      for (double& length : lengths_) ++length;
+    } else if (!weights_.empty()) {
+      for (const RiskId risk : RisksOf(network_, working, TransitNodes::kLeaveOut)) {
+        for (const ArcId arc : lengths_.ids()) lengths_[arc] += weights_[risk.index()][arc];
+      }
+    }
+  }
+
+  // The cost for one channel, and the best routes that are listed.
+  std::tuple<double, Path, Path> Cheapest(const Kind& kind) {
+    const Demand& demand = *kind.demand;
+    const double fibres = demand.service.two_way ? 2 : 1;
+    std::tuple<double, Path, Path> best{kFar, {}, {}};
+    for (const Path& working : kind.workings.paths) {
+      double cost = fibres * static_cast<double>(working.size());
+      if (cost >= std::get<0>(best)) break;
+      if (HasBackup(demand.service.protection)) {
+        PriceBackup(demand, OnChannel(working, 0));
+        search_.From(demand.source, lengths_, demand.service.two_way);
+        effort_.Spend(2 * search_.steps());
+        cost += search_.distance(demand.destination);
+      }
+      if (cost >= std::get<0>(best)) continue;
+      best = {cost, working,
+              HasBackup(demand.service.protection) ? search_.PathTo(demand.destination) : Path()};
+    }
+    if (!kind.workings.complete()) {
+      // Where nothing is shared, the longer route of a pair may as well be the backup.
+      const bool twice =
+          HasBackup(demand.service.protection) && demand.service.protection != Protection::kShared;
+      std::get<0>(best) = std::min(
+          std::get<0>(best), (twice ? 2 : 1) * fibres * static_cast<double>(kind.workings.beyond));
+    }
+    return best;
+  }
+
+  const Roster& roster_;
+  const Network& network_;
+  Effort& effort_;
+  ShortestPaths search_;
+  Lengths open_;  // 0, or kFar where it is closed.
+  Lengths lengths_;
+  double settled_ = 0;  // What does not depend on the weights.
+  std::vector<Kind> shared_;
+  // By risk, and then by arc.
+  std::vector<Lengths> pinned_needs_;
+  std::vector<Lengths> mean_needs_;
+  std::vector<Lengths> weights_;
+};
+
+}  // namespace
+
+void BoundChannelLinks(const Roster& roster, std::span<const LightpathId> served, int64_t reached,
+                       Effort& effort, const std::function<void(int64_t)>& on_bound) {
+  // Two-way lightpaths take their channels in pairs.
+  const int64_t unit = roster.snapshot().all_two_way() ? 2 : 1;
+  PricedRelaxation relaxation(roster, served, effort);
+  int64_t best = 0;
+  for (int round = 0; round < kRounds && best < reached && (round == 0 || !effort.exhausted());
+       ++round) {
+    const double exact = relaxation.Round(round) / static_cast<double>(unit);
+    const int64_t bound = unit * static_cast<int64_t>(std::ceil(exact - 1e-6 * (1 + exact / 1000)));
+    if (bound > best) on_bound(best = bound);
+    if (round > 0 && !relaxation.shares()) break;
+  }
+}
+
+}  // namespace lightpath

@@ -1,0 +1,358 @@
+#include "control/planning/protection/reoptimiser/protection_model.h"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "control/migration/rules.h"
+#include "control/planning/rwa/instance/instance.h"
+
+namespace lightpath {
+namespace {
+
+ilp::Sum operator+(ilp::Sum a, const ilp::Sum& b) {
+  a.insert(a.end(), b.begin(), b.end());
+  return a;
+}
+
+ilp::Sum operator-(ilp::Sum a, const ilp::Sum& b) {
+  for (const auto& [variable, coefficient] : b) a.push_back({variable, -coefficient});
+  return a;
+}
+
+// Whether these routes of a lightpath and of the one that it is to be diverse from can stand
+// together. A route that has not changed is not judged again.
+bool AreDiverse(const Roster& roster, LightpathId follower, const Route& route, RouteRole role,
+                LightpathId peer, const Route& working) {
+  const Network& network = roster.network();
+  Demand of_follower{roster.demand(follower).source, roster.demand(follower).destination,
+                     roster.demand(follower).service};
+  Demand of_peer{roster.demand(peer).source, roster.demand(peer).destination};
+  AvoidPeer(network, {{}, {working}}, of_follower);
+  AvoidFollower(network, {of_follower.service, {route}}, of_peer);
+  return (route == roster[follower].holding[role] || Obeys(network, of_follower, route, role)) &&
+         (working == roster[peer].holding[RouteRole::kWorking] ||
+          Obeys(network, of_peer, working, RouteRole::kWorking));
+}
+
+}  // namespace
+
+bool ProtectionModel::Takes(const Replica& origin) {
+  const Snapshot& snapshot = origin.roster().snapshot();
+  return !snapshot.conditions.converters ||
+         std::ranges::all_of(snapshot.bookings, [](const Booking& booking) {
+           const Protection protection = booking.request.protection;
+           return booking.request.pinned ||
+                  (booking.holding[RouteRole::kWorking].empty() &&
+                   protection != Protection::kShared && protection != Protection::kPreemptible);
+         });
+}
+
+ProtectionModel::ProtectionModel(const Catalogue& catalogue)
+    : catalogue_(catalogue),
+      origin_(catalogue.origin()),
+      roster_(origin_.roster()),
+      converters_(roster_.snapshot().conditions.converters),
+      stayers_(roster_.network()) {
+  for (const LightpathId id : roster_.ids()) {
+    const bool pinned = roster_[id].request.pinned;
+    const bool may_stay = pinned || origin_.need(id) != Need::kNothing;
+    stays_.Add(may_stay ? model_.Integer(Next("stay"), pinned ? 1 : 0, 1) : ilp::Variable());
+    stayers_.Set(id, may_stay ? origin_.ledger()[id] : Holding());
+  }
+  for (const LightpathId id : roster_.ids()) ChooseRoutes(id);
+  RespectThoseWhoStay();
+  for (const LightpathId id : roster_.ids()) {
+    for (const LightpathId peer : roster_.peers(id)) KeepTiesDiverse(id, peer);
+  }
+  ShareOnlyAcrossRisks();
+  UseEachCellOnce();
+  CountShortfall();
+  CountScore();
+  CountMoves();
+}
+
+template <class Visit>
+void ProtectionModel::ForCells(LightpathId id, const Route& route, Visit visit) const {
+  lightpath::ForCells(route, roster_.demand(id).service, [&](const Hop& hop, bool two_way) {
+    // Only those that stay have relays.
+    if (roster_.network().IsShelf(LinkOf(hop.arc))) return;
+    for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
+      ForFibres(hop.arc, two_way,
+                [&](ArcId fibre) { visit(Cell{fibre, converters_ ? 0 : channel}); });
+    }
+  });
+}
+
+ilp::Variable ProtectionModel::AtLeast(const char* name, const ilp::Sum& sum, double constant) {
+  const ilp::Variable total = model_.Integer(Next(name), 0, ilp::kInfinity);
+  model_.AtLeast(Next(name), ilp::Sum{{total}} - sum, constant);
+  return total;
+}
+
+// One for each channel on which the path is not walled off.
+ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
+  const Demand& demand = roster_.demand(choice.id);
+  const Snapshot& snapshot = roster_.snapshot();
+  const Booking& booking = roster_[choice.id];
+  const auto is_wall = [&](const Hop& hop) {
+    return snapshot.network->reserved().HasAny(hop.arc, hop.slot) ||
+           snapshot.conditions.foreign.HasAny(hop, demand.service.two_way);
+  };
+  const auto is_pinned = [&](const Claim& claim) { return roster_[claim.holder].request.pinned; };
+  ilp::Sum sum;
+  const uint16_t width =
+      demand.NarrowestFor(LongestSpan(roster_.network(), OnChannel(path, 0)))->width;
+  const int last = converters_ ? 0 : catalogue_.channels() - width;
+  for (int channel = 0; channel <= last; ++channel) {
+    Route& route = choice.role == RouteRole::kBackup ? choice.routes.backup : choice.routes.working;
+    route = OnSlot(path, {static_cast<uint16_t>(channel), width});
+    const bool walled =
+        !converters_ &&
+        (std::ranges::any_of(route, is_wall) ||
+         std::ranges::any_of(
+             InTheWay(stayers_, choice.id, demand.service, choice.routes, choice.role), is_pinned));
+    const bool strays = choice.role == RouteRole::kWorking && booking.keeps_working &&
+                        route != booking.holding[RouteRole::kWorking];
+    if (walled || strays || !OpticalFault(roster_.network(), demand, route).empty()) continue;
+    choice.variable = model_.Binary(Next(choice.role == RouteRole::kBackup ? "y" : "x"));
+    choices_.push_back(choice);
+    sum.push_back({choice.variable});
+  }
+  return sum;
+}
+
+// (8.2), (8.3), (8.7) to (8.11): one working route, and one backup that is diverse from it.
+void ProtectionModel::ChooseRoutes(LightpathId id) {
+  const size_t first = choices_.size();
+  ilp::Sum served;
+  if (stays_[id].valid()) served.push_back({stays_[id]});
+  for (const Catalogue::Option& option : catalogue_[id]) {
+    const ilp::Sum workings = AddChoices({id, option.form, RouteRole::kWorking}, option.working);
+    served = std::move(served) + workings;
+    if (workings.empty() || option.backups.empty()) continue;
+    ilp::Sum backups;
+    for (const Path& backup : option.backups) {
+      backups =
+          std::move(backups) +
+          AddChoices({id, option.form, RouteRole::kBackup, {OnChannel(option.working, 0)}}, backup);
+    }
+    model_.Equal(Next("protected"), backups - workings, 0);
+  }
+  model_.Equal(Next("served"), std::move(served), 1);
+  ranges_.Add({first, choices_.size()});
+}
+
+// (8.12) to (8.14), for those that may or may not move. They may overlap each other.
+void ProtectionModel::RespectThoseWhoStay() {
+  std::map<std::tuple<LightpathId, LightpathId, RouteRole>, ilp::Sum> clashes;
+  for (const Choice& choice : choices_) {
+    const Demand& demand = roster_.demand(choice.id);
+    std::set<LightpathId> stayers;
+    if (!converters_) {
+      for (const Claim& claim :
+           InTheWay(stayers_, choice.id, demand.service, choice.routes, choice.role)) {
+        stayers.insert(claim.holder);
+      }
+    }
+    const auto obeys = [&](LightpathId other) {
+      const Demand tied = roster_.DemandAmong(
+          choice.id, [&](LightpathId id) { return id == other ? stayers_[id] : Holding(); });
+      return Obeys(roster_.network(), tied, choice.route(), choice.role);
+    };
+    for (const auto others : {roster_.peers(choice.id), roster_.followers(choice.id)}) {
+      for (const LightpathId other : others) {
+        if (choice.route() != roster_[choice.id].holding[choice.role] && !obeys(other))
+          stayers.insert(other);
+      }
+    }
+    for (const LightpathId stayer : stayers)
+      clashes[{stayer, choice.id, choice.role}].push_back({choice.variable});
+  }
+  for (auto& [key, sum] : clashes) {
+    model_.AtMost(Next("stayer"), std::move(sum) + ilp::Sum{{stays_[std::get<0>(key)]}}, 1);
+  }
+}
+
+void ProtectionModel::KeepTiesDiverse(LightpathId follower, LightpathId peer) {
+  const auto of = [&](LightpathId id) {
+    return std::span(choices_).subspan(ranges_[id].first, ranges_[id].second - ranges_[id].first);
+  };
+  for (const Choice& led : of(peer)) {
+    if (led.role != RouteRole::kWorking) continue;
+    std::map<RouteRole, ilp::Sum> clashes;
+    for (const Choice& choice : of(follower)) {
+      if (!AreDiverse(roster_, follower, choice.route(), choice.role, peer, led.route())) {
+        clashes[choice.role].push_back({choice.variable});
+      }
+    }
+    for (auto& [role, sum] : clashes)
+      model_.AtMost(Next("tie"), std::move(sum) + ilp::Sum{{led.variable}}, 1);
+  }
+}
+
+// (8.15) to (8.18): a spare channel serves one backup for each risk. A node is a risk between two
+// lightpaths if either is node-diverse, so each one that is not has a row of its own there.
+void ProtectionModel::ShareOnlyAcrossRisks() {
+  const Network& network = roster_.network();
+  std::map<std::tuple<Cell, RiskId, LightpathId>, ilp::Sum> needs;
+  for (const Choice& choice : choices_) {
+    const Service service = roster_.demand(choice.id).service;
+    if (TenureOf(service.protection, choice.role) != Tenure::kShared) continue;
+    for (const RiskId risk : RisksOf(network, choice.routes.working, TransitNodes::kInclude)) {
+      const bool apart = network.NodeOf(risk).valid() && !service.node_diverse;
+      ForCells(choice.id, choice.route(), [&](Cell cell) {
+        needs[{cell, risk, apart ? choice.id : LightpathId()}].push_back({choice.variable});
+      });
+    }
+  }
+  for (const auto& [key, sum] : needs) {
+    const auto [cell, risk, apart] = key;
+    const auto diverse = needs.find({cell, risk, LightpathId()});
+    if (diverse == needs.end()) continue;
+    if (!spare_.contains(cell)) spare_[cell] = model_.Binary(Next("spare"));
+    model_.AtMost(Next("risk"),
+                  (apart.valid() ? sum + diverse->second : sum) - ilp::Sum{{spare_[cell]}}, 0);
+  }
+}
+
+// (8.5): beside its one exclusive user, a cell has no other, and a borrower may lie on a backup.
+void ProtectionModel::UseEachCellOnce() {
+  const Snapshot& snapshot = roster_.snapshot();
+  std::map<Cell, std::map<Tenure, ilp::Sum>> users;
+  for (const Choice& choice : choices_) {
+    const Tenure tenure = TenureOf(roster_.demand(choice.id).service.protection, choice.role);
+    ForCells(choice.id, choice.route(), [&](Cell cell) {
+      ilp::Sum& sum = users[cell][tenure];
+      if (sum.empty() || sum.back().variable != choice.variable)
+        sum.push_back({choice.variable, 0});
+      ++sum.back().coefficient;
+    });
+  }
+  std::map<Cell, std::set<LightpathId>> kept;
+  for (const LightpathId id : roster_.ids()) {
+    for (const Route& route : stayers_[id].routes) {
+      ForCells(id, route, [&](Cell cell) {
+        users[cell];
+        kept[cell].insert(id);
+      });
+    }
+  }
+  for (auto& [cell, by_tenure] : users) {
+    double room = 1;
+    double taken = 0;
+    for (uint16_t channel = 0; converters_ && std::cmp_less(channel, catalogue_.channels());
+         ++channel) {
+      const auto has = [&](const ChannelMap& map) { return map.HasAny(cell.first, {channel, 1}); };
+      room += (channel == 0 ? -1 : 0) +
+              (has(snapshot.network->reserved()) || has(snapshot.conditions.foreign) ? 0 : 1);
+      taken += std::ranges::any_of(stayers_.held(), has) ? 1 : 0;
+    }
+    const ilp::Sum used{{used_[cell] = model_.Integer(Next("used"), 0, room)}};
+    const ilp::Sum spare = spare_.contains(cell) ? ilp::Sum{{spare_[cell]}} : ilp::Sum();
+    const ilp::Sum& exclusive = by_tenure[Tenure::kExclusive];
+    model_.AtMost(Next("cell"), exclusive + by_tenure[Tenure::kDedicated] + spare - used, -taken);
+    if (by_tenure.contains(Tenure::kBorrowed)) {
+      model_.AtMost(Next("borrowed"), exclusive + by_tenure[Tenure::kBorrowed] - used, 0);
+    }
+    for (const LightpathId id : kept[cell])
+      model_.AtMost(Next("kept"), ilp::Sum{{stays_[id]}} - used, 0);
+  }
+}
+
+void ProtectionModel::CountShortfall() {
+  std::map<Shortfall::value_type, ilp::Sum> lacking;
+  for (const LightpathId id : roster_.ids()) {
+    if (origin_.need(id) != Need::kNothing)
+      lacking[{origin_.need(id), roster_[id].request.priority}].push_back({stays_[id]});
+  }
+  for (const Choice& choice : choices_) {
+    if (choice.role != RouteRole::kWorking || choice.form == Form::kFull) continue;
+    lacking[{Need::kBackup, roster_[choice.id].request.priority}].push_back({choice.variable});
+  }
+  for (auto& [rank, sum] : lacking) shortfall_[rank] = AtLeast("lacking", sum, 0);
+}
+
+// (8.1) and (8.6), or else the highest channel.
+void ProtectionModel::CountScore() {
+  const WindowGoal goal = roster_.snapshot().goal;
+  ilp::Sum sum;
+  if (goal == WindowGoal::kFewestChannelLinks) {
+    for (const auto& [cell, used] : used_) {
+      if (!roster_.network().IsGear(LinkOf(cell.first))) sum.push_back({used});
+    }
+  } else if (goal == WindowGoal::kPack) {
+    std::vector<ilp::Variable> open;
+    for (const auto& [cell, used] : used_) {
+      while (std::cmp_less_equal(open.size(), cell.second)) {
+        open.push_back(model_.Integer(Next("open"), 0, converters_ ? catalogue_.channels() : 1));
+        sum.push_back({open.back()});
+        if (open.size() > 1)
+          model_.AtMost(Next("in_order"), {{open.back()}, {open.end()[-2], -1}}, 0);
+      }
+      model_.AtMost(Next("opened"), {{used}, {open[cell.second], -1}}, 0);
+    }
+  }
+  score_ = AtLeast("score", sum, 0);
+}
+
+void ProtectionModel::CountMoves() {
+  ilp::Sum unhit;
+  ilp::Sum unmoved;
+  double lit_count = 0;
+  for (const LightpathId id : roster_.ids()) {
+    const Holding& holding = origin_.ledger()[id];
+    const std::optional<RouteRole> active = origin_.active(id);
+    const ilp::Sum stays = stays_[id].valid() ? ilp::Sum{{stays_[id]}} : ilp::Sum();
+    unmoved = std::move(unmoved) + stays;
+    if (!active) continue;
+    ilp::Sum on_lit;
+    ilp::Sum on_backup;
+    for (size_t i = ranges_[id].first; i < ranges_[id].second; ++i) {
+      const Choice& choice = choices_[i];
+      if (choice.route() ==
+          holding[choice.role == RouteRole::kWorking ? *active : RouteRole::kBackup]) {
+        (choice.role == RouteRole::kWorking ? on_lit : on_backup).push_back({choice.variable});
+      }
+    }
+    ++lit_count;
+    unhit = std::move(unhit) + stays + on_lit;
+    if (active != RouteRole::kWorking) continue;
+    const ilp::Sum same{{model_.Binary(Next("same"))}};
+    unmoved = std::move(unmoved) + same;
+    model_.AtMost(Next("same_working"), same - on_lit, 0);
+    if (HasBackup(holding.service.protection))
+      model_.AtMost(Next("same_backup"), same - on_backup, 0);
+  }
+  hits_ = AtLeast("hits", ilp::Sum() - unhit, lit_count);
+  moves_ = AtLeast("moves", ilp::Sum() - unmoved, static_cast<double>(roster_.size()));
+}
+
+Layout ProtectionModel::LayoutOf(const ilp::Values& values) const {
+  Layout layout = lightpath::LayoutOf(origin_);
+  // With converters each hop takes its lowest free channel, and the two-way ones go first.
+  ChannelMap taken = roster_.network().reserved();
+  const auto is_taken = [&](const Hop& hop, bool two_way) {
+    const auto has = [&](const ChannelMap& map) { return map.HasAny(hop, two_way); };
+    return hop.slot.end() < catalogue_.channels() &&
+           (has(taken) || std::ranges::any_of(stayers_.held(), has));
+  };
+  for (const bool two_way : {true, false}) {
+    for (const Choice& choice : choices_) {
+      if (values[choice.variable] == 0 || roster_.demand(choice.id).service.two_way != two_way)
+        continue;
+      Placement& placement = layout[choice.id];
+      if (choice.role == RouteRole::kWorking) placement = {choice.form};
+      Route& route =
+          choice.role == RouteRole::kWorking ? placement.routes.working : placement.routes.backup;
+      route = choice.route();
+      for (Hop& hop : route) {
+        while (converters_ && is_taken(hop, two_way)) ++hop.slot.channel;
+        taken.Add(hop, two_way);
+      }
+    }
+  }
+  return layout;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,89 @@
+// Working routes and backups together, as one integer program over listed paths.
+//
+// x puts a lightpath's working route on a path and a channel, and y its backup, for that working
+// path. Only diverse pairs have a y, so a backup cannot take the other fibre of a cut cable, as the
+// textbook's (8.4) and (8.9) allow. What is minimised is the channels that are in use, each counted
+// once, where (8.6) charges again for those that are shared.
+//
+// With converters the channels are not told apart, and a fibre has a capacity: for dedicated
+// backups that is FORM 6. With one lightpath among pinned ones it is FORM 7.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "control/planning/ilp/model.h"
+#include "control/planning/protection/reoptimiser/candidate_paths.h"
+
+namespace lightpath {
+
+class ProtectionModel {
+ public:
+  // With converters, it takes only lightpaths that hold nothing, of classes that share nothing.
+  static bool Takes(const Replica& origin);
+  // The catalogue must be finished, and outlive the model.
+  explicit ProtectionModel(const Catalogue& catalogue);
+
+  // It has no costs. These variables are at least the parts of a Merit.
+  const ilp::Model& model() const { return model_; }
+  const std::map<Shortfall::value_type, ilp::Variable, std::greater<>>& shortfall() const {
+    return shortfall_;
+  }
+  ilp::Variable score() const { return score_; }
+  ilp::Variable hits() const { return hits_; }
+  ilp::Variable moves() const { return moves_; }
+
+  Layout LayoutOf(const ilp::Values& values) const;
+
+ private:
+  using Cell = std::pair<ArcId, int>;  // With converters, the channel is always 0.
+  // An x or a y.
+  struct Choice {
+    LightpathId id;
+    Form form;
+    RouteRole role;
+    Routes routes;  // A y has its working path, on channel 0.
+    ilp::Variable variable;
+
+    const Route& route() const { return routes[role]; }
+  };
+
+  void ChooseRoutes(LightpathId id);
+  ilp::Sum AddChoices(Choice choice, const Path& path);
+  void RespectThoseWhoStay();
+  void KeepTiesDiverse(LightpathId follower, LightpathId peer);
+  void ShareOnlyAcrossRisks();
+  void UseEachCellOnce();
+  void CountShortfall();
+  void CountScore();
+  void CountMoves();
+
+  template <class Visit>
+  void ForCells(LightpathId id, const Route& route, Visit visit) const;
+  ilp::Variable AtLeast(const char* name, const ilp::Sum& sum, double constant);
+  ilp::Name Next(const char* family) { return ilp::Name(family, serial_++); }
+
+  const Catalogue& catalogue_;
+  const Replica& origin_;
+  const Roster& roster_;
+  const bool converters_;
+  Ledger stayers_;  // The pinned and the needy, as they are.
+  ilp::Model model_;
+  size_t serial_ = 0;
+
+  std::vector<Choice> choices_;
+  IdVector<LightpathId, std::pair<size_t, size_t>> ranges_;  // Of choices_.
+  IdVector<LightpathId, ilp::Variable> stays_;               // Invalid for those that are well.
+  std::map<Cell, ilp::Variable> spare_;
+  std::map<Cell, ilp::Variable> used_;
+
+  std::map<Shortfall::value_type, ilp::Variable, std::greater<>> shortfall_;
+  ilp::Variable score_;
+  ilp::Variable hits_;
+  ilp::Variable moves_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <mutex>
+#include <optional>
+
+#include <absl/status/status.h>
+
+#include "control/planning/protection/reoptimiser/exact.h"
+#include "control/planning/protection/reoptimiser/podium.h"
+
+namespace lightpath {
+
+struct ReoptimiserOptions {
+  uint64_t seed = 1;
+  size_t threads = 1;
+  int64_t work_limit = Effort::kUnlimited;  // For each thread.
+  int memory_limit_mb = 4096;
+  // If given, GLPK starts from the first plan, on so many working paths and as many backups for
+  // each, in place of the search.
+  std::optional<size_t> model_paths;
+};
+
+// One run of the planner for protected lightpaths, whether they are lit or only wanted. Other
+// threads may look at its podium, and stop it.
+//
+// Each thread runs campaigns with growing zeal. The first also proves bounds, and hands the problem
+// to GLPK if all of its routes can be listed in a small model.
+class Reoptimiser {
+ public:
+  // The requests must have passed CheckRequest, and the holdings must be ones that a daemon could
+  // have.
+  Reoptimiser(Snapshot snapshot, const ReoptimiserOptions& options);
+
+  // Returns when the plan is proven best, more zeal has stopped paying, or it is stopped. An error
+  // leaves the best plan so far.
+  absl::Status Run();
+  void Stop() { stop_ = true; }
+
+  const Roster& roster() const { return roster_; }
+  const Podium& podium() const { return podium_; }
+  std::optional<ExactNotes> notes() const;
+
+ private:
+  bool IsSettled() const;
+  void Search(size_t thread, Effort& effort, const std::function<void()>& after_each);
+  void Bound(int64_t steps, Effort& effort);
+  absl::Status TryModel(Effort& effort);
+
+  const Snapshot snapshot_;
+  const ReoptimiserOptions options_;
+  const Roster roster_;
+  const Replica origin_;
+  Podium podium_;
+  std::atomic<bool> stop_ = false;
+  std::atomic<bool> proven_ = false;
+  mutable std::mutex mutex_;
+  std::optional<ExactNotes> notes_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "control/planning/protection/negotiation/attempts.h"
+#include "control/planning/protection/reoptimiser/podium.h"
+
+namespace lightpath {
+
+// One search from the origin, which posts each layout that it can put in order.
+//
+// It relieves the needy and then pursues the goal, with more zeal after each failure, up to `zeal`.
+// If no order of moves reaches the layout that it ends with, it takes the moves that were of use,
+// and goes on from there in shorter stages; only when those fail too does it let lightpaths go
+// dark.
+//
+// `on_relief` is called once the needy have been seen to, and the podium has heard of it.
+void RunCampaign(const Replica& origin, Podium& podium, uint64_t seed, Zeal zeal, Effort& effort,
+                 const std::function<void()>& on_relief = nullptr);
+
+}  // namespace lightpath

@@ -1,0 +1,229 @@
+#include "control/planning/rwa/bounds/flow_bound.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace lightpath {
+namespace {
+
+// Keeps every price finite, and above 0 so that paths stay short where the network is idle.
+constexpr double kLowestExponent = -30;
+constexpr double kHighestExponent = 100;
+constexpr double kTolerance = 1e-7;
+constexpr double kFinestScale = 1 << 20;
+
+}  // namespace
+
+int64_t BoundOf(const Workload& workload, const Certificate& certificate, Effort& effort) {
+  // Sums of these weights along a path are far below 2^53, so doubles hold them exactly.
+  const Lengths lengths(certificate.begin(), certificate.end());
+  ShortestPaths search(workload.network());
+  std::vector<std::pair<double, size_t>> uses;
+  for (const auto run : workload.by_source()) {
+    search.From(run.front().source, lengths, run.front().two_way);
+    effort.Spend(search.steps());
+    for (const Commodity& c : run) uses.emplace_back(search.distance(c.destination), c.count());
+  }
+  const auto offered = [&](int level) {
+    int64_t total = 0;
+    for (const ArcId arc : certificate.ids()) {
+      const int unusable = workload.goal() == Goal::kLeastCongestion
+                               ? workload.fixed_load(arc)
+                               : workload.BlockedBelow(arc, level);
+      total += int64_t{certificate[arc]} * (level - unusable);
+    }
+    return total;
+  };
+
+  const int channels = workload.problem().channels;
+  if (workload.goal() == Goal::kMostServed) {
+    std::ranges::sort(uses);
+    int64_t left = offered(channels);
+    auto unserved = static_cast<int64_t>(workload.size());
+    for (const auto& [distance, count] : uses) {
+      if (distance == kFar) break;
+      const auto each = static_cast<int64_t>(distance);
+      const int64_t served =
+          std::min(static_cast<int64_t>(count), each == 0 ? unserved : left / each);
+      left -= served * each;
+      unserved -= served;
+    }
+    return unserved;
+  }
+  int64_t needed = 0;
+  for (const auto& [distance, count] : uses)
+    needed += static_cast<int64_t>(distance) * static_cast<int64_t>(count);
+  int low = workload.goal() == Goal::kFewestWavelengths ? workload.fixed_wavelengths() : 0;
+  for (int high = channels + 1; low < high;) {
+    const int middle = std::midpoint(low, high);
+    if (offered(middle) >= needed) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return low;
+}
+
+FlowBound::FlowBound(const Workload& workload, Board& board)
+    : workload_(workload),
+      board_(board),
+      may_refuse_(workload.goal() == Goal::kMostServed),
+      search_(workload.network()),
+      shares_(workload.commodities().size()),
+      loads_(workload.network().arc_count()),
+      blocked_(loads_.size()),
+      prices_(loads_.size(), 1),
+      marks_(loads_.size()) {}
+
+void FlowBound::Improve(double gap, Effort& effort) {
+  const auto done = [&] {
+    return board_.closed() || upper_ - lower_ < gap ||
+           std::ceil(upper_ - kTolerance) <= static_cast<double>(board_.bound());
+  };
+  if (loads_.empty()) board_.Certify(BoundOf(workload_, {}, effort), {});
+  while (!loads_.empty() && !done() && !effort.exhausted()) {
+    const double regret = Sweep(effort);
+    if (effort.exhausted()) return;
+    const bool too_blunt = Appraise(regret);
+    if (sweeps_++ == 0) {
+      lower_ = 0;
+      Certify(effort);
+      beta_ = 4 / std::max(1.0, may_refuse_ ? workload_.problem().channels : upper_);
+    } else {
+      if (sweeps_ % 8 == 0 || std::ceil(lower_) > static_cast<double>(board_.bound()) || done())
+        Certify(effort);
+      if (too_blunt) beta_ = std::min(1.3 * beta_, 1e4);
+    }
+    Reprice();
+  }
+}
+
+// Sets what the flow and the prices achieve. Returns whether a higher beta would gain more than
+// further sweeps.
+bool FlowBound::Appraise(double regret) {
+  // What the prices lose by resting on arcs that are not the fullest, which only beta can mend.
+  double total = 0, slack = 0, top = -kFar, excess = 0;
+  for (const ArcId arc : loads_.ids()) top = std::max(top, Overload(arc));
+  for (const ArcId arc : loads_.ids()) {
+    total += prices_[arc];
+    slack += prices_[arc] * (may_refuse_ ? std::max(0.0, -Overload(arc)) : top - Overload(arc));
+    excess += std::max(0.0, Overload(arc));
+  }
+  if (may_refuse_) {
+    double refused = 0;
+    for (const auto& shares : shares_) {
+      for (const Share& share : shares) refused += share.path.empty() ? share.flow : 0;
+    }
+    upper_ = refused + excess;
+    lower_ = refused - slack - regret;
+  } else {
+    upper_ = level_ += top;
+    lower_ = upper_ - (slack + regret) / total;
+  }
+  return regret < slack + (may_refuse_ ? excess : 0);
+}
+
+void FlowBound::Reprice() {
+  const Problem& problem = workload_.problem();
+  const int channels = may_refuse_ ? problem.channels : static_cast<int>(board_.bound());
+  if (may_refuse_) level_ = channels;
+  for (const ArcId arc : loads_.ids()) {
+    blocked_[arc] = problem.goal == Goal::kLeastCongestion ? workload_.fixed_load(arc)
+                                                           : workload_.BlockedBelow(arc, channels);
+    prices_[arc] = std::exp(std::clamp(beta_ * Overload(arc), kLowestExponent, kHighestExponent));
+  }
+}
+
+void FlowBound::Move(const Path& path, bool two_way, double flow) {
+  for (const ArcId arc : path) {
+    ForFibres(arc, two_way, [&](ArcId fibre) {
+      loads_[fibre] += flow;
+      prices_[fibre] =
+          std::exp(std::clamp(beta_ * Overload(fibre), kLowestExponent, kHighestExponent));
+    });
+  }
+}
+
+// Returns how much more the flow pays than it would on the cheapest paths.
+double FlowBound::Sweep(Effort& effort) {
+  if (sweeps_ == 0) Reprice();
+  double regret = 0;
+  for (const auto run : workload_.by_source()) {
+    if (effort.exhausted()) break;
+    search_.From(run.front().source, prices_, run.front().two_way);
+    for (const Commodity& commodity : run) {
+      const double least =
+          std::min(search_.distance(commodity.destination), may_refuse_ ? 1 : kFar);
+      for (const Share& share : shares_[workload_.IndexOf(commodity)]) {
+        double price = share.path.empty() ? 1 : 0;
+        for (const ArcId arc : share.path) price += LengthOf(prices_, arc, commodity.two_way);
+        regret += share.flow * std::max(0.0, price - least);
+        effort.Spend(8 * share.path.size());
+      }
+    }
+    for (const Commodity& commodity : run) {
+      const bool refused = may_refuse_ && search_.distance(commodity.destination) >= 1;
+      Balance(commodity, refused ? Path() : search_.PathTo(commodity.destination));
+    }
+    effort.Spend(search_.steps());
+  }
+  return regret;
+}
+
+void FlowBound::Balance(const Commodity& commodity, Path cheapest) {
+  std::vector<Share>& shares = shares_[workload_.IndexOf(commodity)];
+  if (shares.empty()) {
+    Move(cheapest, commodity.two_way, static_cast<double>(commodity.count()));
+    shares.push_back({std::move(cheapest), static_cast<double>(commodity.count())});
+    return;
+  }
+  auto best = std::ranges::find(shares, cheapest, &Share::path);
+  if (best == shares.end()) best = shares.insert(best, {std::move(cheapest), 0});
+
+  const auto mark = [&](const Path& path, int change) {
+    for (const ArcId arc : path)
+      ForFibres(arc, commodity.two_way, [&](ArcId fibre) { marks_[fibre] += change; });
+  };
+  const auto own_price = [&](const Path& path) {
+    double price = path.empty() ? 1 : 0;
+    for (const ArcId arc : path)
+      price += marks_[arc] == 1 ? LengthOf(prices_, arc, commodity.two_way) : 0;
+    return price;
+  };
+  mark(best->path, +1);
+  for (Share& share : shares) {
+    if (&share == &*best) continue;
+    mark(share.path, +1);
+    // The shift that makes the prices of the arcs that they do not have in common equal.
+    const double sides = share.path.empty() || best->path.empty() ? 1 : 2;
+    const double shift =
+        std::clamp(std::log(own_price(share.path) / own_price(best->path)) / (sides * beta_),
+                   -best->flow, share.flow);
+    mark(share.path, -1);
+    share.flow -= shift;
+    best->flow += shift;
+    Move(share.path, commodity.two_way, -shift);
+    Move(best->path, commodity.two_way, shift);
+  }
+  mark(best->path, -1);
+  std::erase_if(shares, [](const Share& share) { return share.flow <= 0; });
+}
+
+// Coarse weights drop the noise, and the coarsest are a cut.
+void FlowBound::Certify(Effort& effort) {
+  const double highest = std::ranges::max(prices_);
+  for (const double scale : {1.0, 2.0, 12.0, kFinestScale}) {
+    Certificate weights(prices_.size());
+    for (const ArcId arc : weights.ids())
+      weights[arc] = static_cast<uint32_t>(prices_[arc] / highest * scale + 0.75);
+    if (effort.exhausted() || board_.closed()) return;
+    const int64_t bound = BoundOf(workload_, weights, effort);
+    board_.Certify(bound, std::move(weights));
+    if (sweeps_ == 1) return;  // All prices are equal.
+  }
+}
+
+}  // namespace lightpath

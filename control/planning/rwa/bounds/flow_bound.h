@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "control/planning/common/shortest_paths.h"
+#include "control/planning/common/work_budget.h"
+#include "control/planning/rwa/instance/board.h"
+
+namespace lightpath {
+
+// The bound that a certificate proves. See Solution.
+int64_t BoundOf(const Workload& workload, const Certificate& certificate, Effort& effort);
+
+// Finds certificates: the dual prices of the flow problem that is left when lightpaths may split
+// and change their channel.
+//
+// Each arc is priced exp(beta * overload), and each commodity shifts flow to its cheapest path
+// until the prices of its paths are equal. As beta grows, the flow approaches the least congestion
+// from above while the prices prove a bound from below. A sweep costs a shortest-path tree per
+// source.
+class FlowBound {
+ public:
+  // Both must outlive it.
+  FlowBound(const Workload& workload, Board& board);
+
+  // Goes on until the flow and the bound are within `gap`, or no higher bound is to be had here.
+  void Improve(double gap, Effort& effort);
+
+ private:
+  struct Share {
+    Path path;  // Empty for the share that is not served.
+    double flow;
+  };
+
+  double Overload(ArcId arc) const { return loads_[arc] + blocked_[arc] - level_; }
+  bool Appraise(double regret);
+  void Reprice();
+  void Move(const Path& path, bool two_way, double flow);
+  void Balance(const Commodity& commodity, Path cheapest);
+  double Sweep(Effort& effort);
+  void Certify(Effort& effort);
+
+  const Workload& workload_;
+  Board& board_;
+  const bool may_refuse_;
+  ShortestPaths search_;
+  std::vector<std::vector<Share>> shares_;  // By commodity.
+  IdVector<ArcId, double> loads_;
+  IdVector<ArcId, double> blocked_;
+  Lengths prices_;
+  IdVector<ArcId, int> marks_;
+  double level_ = 0;  // The load that is priced at 1.
+  double beta_ = 0;
+  double upper_ = kFar;  // What the flow achieves.
+  double lower_ = 0;
+  int sweeps_ = 0;
+};
+
+}  // namespace lightpath

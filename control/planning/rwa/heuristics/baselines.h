@@ -1,0 +1,30 @@
+// The published heuristics, as measures for the other methods. Each leaves unserved what does not
+// fit.
+#pragma once
+
+#include <vector>
+
+#include "control/planning/common/work_budget.h"
+#include "control/planning/rwa/instance/instance.h"
+
+namespace lightpath {
+
+// A path of fewest hops for each connection; empty if it has none.
+std::vector<Path> ShortestRoutes(const Workload& workload);
+
+// First fit on the given paths, longest first, or shortest first where not all can be served.
+Plan FirstFit(const Workload& workload, const std::vector<Path>& paths);
+
+// Greedy colouring of the shortest paths, and its variant that gives each path of at least
+// sqrt(arcs) hops a channel of its own. Returns the better.
+Plan GreedyColouring(const Workload& workload);
+
+// Swaps among paths of fewest hops while that lowers their congestion, and then colours them
+// longest first (Baroni and Bayvel's heuristic).
+Plan MinHop(const Workload& workload, Effort& effort);
+
+// Longest first, alternate path (Siregar, Takagi and Zhang): fills one channel at a time with the
+// shortest paths that fit, longest first, and then with detours through what is left.
+Plan Lfap(const Workload& workload, Effort& effort);
+
+}  // namespace lightpath

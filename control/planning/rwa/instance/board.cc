@@ -1,0 +1,52 @@
+#include "control/planning/rwa/instance/board.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace lightpath {
+
+void Board::Post(Plan plan) {
+  const int64_t score = workload_.Score(plan).value_or(kNoPlan);
+  if (score >= score_) return;
+  if (parent_ != nullptr) parent_->Post(translate_ ? translate_(plan) : plan);
+  const std::lock_guard lock(mutex_);
+  if (score >= score_) return;
+  plan_ = std::move(plan);
+  score_ = score;
+}
+
+void Board::RaiseBound(int64_t bound) {
+  const std::lock_guard lock(mutex_);
+  bound_ = std::max<int64_t>(bound_, bound);
+}
+
+void Board::Certify(int64_t bound, Certificate certificate) {
+  const std::lock_guard lock(mutex_);
+  if (bound <= certified_) return;
+  certified_ = bound;
+  certificate_ = std::move(certificate);
+  bound_ = std::max<int64_t>(bound_, bound);
+}
+
+int64_t Board::bound() const {
+  return std::max(bound_.load(), parent_ != nullptr ? parent_->bound() : 0);
+}
+
+std::optional<Plan> Board::plan() const {
+  const std::lock_guard lock(mutex_);
+  return score_ == kNoPlan ? std::nullopt : std::optional(plan_);
+}
+
+std::optional<Solution> Board::solution() const {
+  const std::lock_guard lock(mutex_);
+  if (score_ == kNoPlan) return std::nullopt;
+  Solution solution{
+      .score = score_, .bound = bound(), .certificate = certificate_, .certified = certified_};
+  for (size_t i = 0; i < plan_.size(); ++i) {
+    if (!plan_[i].empty())
+      solution.lightpaths.push_back({workload_.problem().connections[i], plan_[i]});
+  }
+  return solution;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <mutex>
+#include <optional>
+
+#include "control/planning/rwa/instance/instance.h"
+
+namespace lightpath {
+
+using Certificate = IdVector<ArcId, uint32_t>;
+
+// The best plan and the best bound so far, where all solvers post and anyone may look at any time.
+// Thread-safe.
+//
+// A model that leaves some plans out has a board of its own, beneath the whole problem's: its plans
+// go up, and bounds come down.
+class Board {
+ public:
+  static constexpr int64_t kNoPlan = std::numeric_limits<int64_t>::max();
+
+  explicit Board(const Workload& workload) : workload_(workload) {}
+  // `translate` makes one of the parent's plans of one of ours.
+  Board(const Workload& workload, Board& parent,
+        std::function<Plan(const Plan&)> translate = nullptr)
+      : workload_(workload), parent_(&parent), translate_(std::move(translate)) {}
+
+  // Keeps the plan if it is better.
+  void Post(Plan plan);
+  void RaiseBound(int64_t bound);
+  void Certify(int64_t bound, Certificate certificate);
+
+  int64_t score() const { return score_; }
+  int64_t bound() const;
+  bool closed() const { return score() <= bound(); }
+  // No plan serves all within the channels that there are.
+  bool hopeless() const {
+    return workload_.goal() != Goal::kMostServed && bound() > workload_.problem().channels;
+  }
+  std::optional<Plan> plan() const;
+  std::optional<Solution> solution() const;
+
+ private:
+  const Workload& workload_;
+  Board* parent_ = nullptr;
+  std::function<Plan(const Plan&)> translate_;
+
+  mutable std::mutex mutex_;
+  std::atomic<int64_t> score_ = kNoPlan;
+  std::atomic<int64_t> bound_ =
+      workload_.goal() == Goal::kFewestWavelengths ? workload_.fixed_wavelengths() : 0;
+  Plan plan_;
+  Certificate certificate_;
+  int64_t certified_ = 0;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,68 @@
+#include "control/planning/rwa/methods/automatic.h"
+
+#include <algorithm>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "control/planning/rwa/bounds/flow_bound.h"
+#include "control/planning/rwa/heuristics/baselines.h"
+#include "control/planning/rwa/heuristics/spider.h"
+#include "control/planning/rwa/methods/modelled.h"
+#include "control/planning/rwa/negotiation/search.h"
+
+namespace lightpath {
+namespace {
+
+constexpr int64_t kBriefly = 200'000'000;
+constexpr int64_t kFirstTurn = 5'000'000;
+constexpr double kFinestGap = 0.002;
+
+}  // namespace
+
+void BoundBriefly(const Workload& workload, Board& board, Effort& effort) {
+  Effort share(effort, kBriefly);
+  FlowBound(workload, board).Improve(0.02, share);
+}
+
+absl::Status RunAutomatic(Planner& planner, Effort& effort) {
+  const Workload& workload = planner.workload();
+  const PlanOptions& options = planner.options();
+  Board& board = planner.board();
+  absl::StatusOr<Plan> exact = ColourSpider(workload);
+  board.Post(exact.ok() ? *std::move(exact) : FirstFit(workload, ShortestRoutes(workload)));
+  FlowBound bound(workload, board);
+  {
+    // A rough bound is enough to aim at. In lightpaths, the same precision is a larger number.
+    const bool lightpaths = workload.goal() == Goal::kMostServed;
+    Effort share(effort, std::min(kBriefly, options.work_limit / 4));
+    bound.Improve(0.3 + (lightpaths ? static_cast<double>(workload.size()) / 200 : 0), share);
+  }
+  if (board.closed() || board.hopeless()) {
+    return absl::OkStatus();
+  }
+
+  const std::vector<Candidates> anywhere;
+  std::vector<std::jthread> helpers;
+  for (size_t thread = 1; thread < options.threads; ++thread) {
+    helpers.emplace_back([&, thread, own = effort.Twin()]() mutable {
+      Search(workload, anywhere, board, options.seed * options.threads + thread).Run(own);
+    });
+  }
+  Search search(workload, anywhere, board, options.seed * options.threads);
+  absl::Status status;
+  int64_t turn = kFirstTurn;
+  for (int stalls = 0; !effort.exhausted();) {
+    Effort searching(effort, kFirstTurn);
+    if (!search.Run(searching)) break;
+    turn += searching.spent();
+    if (std::exchange(stalls, search.stalls()) == search.stalls()) continue;
+    Effort proving(effort, turn);
+    bound.Improve(kFinestGap, proving);
+    // A model starts afresh each time, so each turn must be longer than the last.
+    if (status.ok()) status = TryExactModel(planner, proving);
+  }
+  return status;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <absl/status/status.h>
+
+#include "control/planning/rwa/methods/planner.h"
+
+namespace lightpath {
+
+// The default method. It takes a quick plan and a rough bound, and then searches on every thread.
+// Whenever the first thread's search stalls, that thread turns to the bound for as long as it has
+// searched: first the flow bound, and then an exact model on GLPK if one is small enough.
+absl::Status RunAutomatic(Planner& planner, Effort& effort);
+
+// The flow bound, for as long as a method that is not about bounds can spare.
+void BoundBriefly(const Workload& workload, Board& board, Effort& effort);
+
+}  // namespace lightpath

@@ -1,0 +1,23 @@
+// The methods that solve a model on GLPK, each from a heuristic plan that lies within it.
+#pragma once
+
+#include <cstdint>
+
+#include <absl/status/status.h>
+
+#include "control/planning/rwa/methods/planner.h"
+#include "control/planning/rwa/models/ring_patterns.h"
+
+namespace lightpath {
+
+enum class FlowMethod : uint8_t { kLink, kLinkDThresh, kLinkKPath, kPath, kPathSymmetric };
+
+// RESOURCE_EXHAUSTED, with its size, for a model that would not fit in memory.
+absl::Status RunFlowModel(Planner& planner, FlowMethod method, Effort& effort);
+absl::Status RunRingModel(Planner& planner, RingMethod method, Effort& effort);
+
+// Continues from the board with a model that holds every plan, if one is small enough to promise
+// much.
+absl::Status TryExactModel(Planner& planner, Effort& effort);
+
+}  // namespace lightpath

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <absl/status/status.h>
+
+#include "control/planning/common/work_budget.h"
+#include "control/planning/ilp/model.h"
+#include "control/planning/rwa/instance/board.h"
+
+namespace lightpath {
+
+struct PlanOptions {
+  std::string method = "auto";
+  uint64_t seed = 1;
+  size_t threads = 1;
+  int64_t work_limit = Effort::kUnlimited;  // For each thread.
+  size_t paths = 4;                         // K.
+  size_t slack = 2;                         // D.
+  bool search_first = true;                 // Or a model starts from first fit alone.
+  int memory_limit_mb = 4096;
+  std::string lp_file;  // If given, the model is written there.
+};
+
+// What a method that builds a model knows of it.
+struct ModelNotes {
+  ilp::Size size;
+  bool solved = false;  // No plan within the model is better.
+};
+
+std::vector<std::string> MethodNames();
+// Sets the goal and the converters, where the method implies them.
+void Pose(const std::string& method, Problem& problem);
+
+// One run of one method. Other threads may look at its progress, and stop it.
+class Planner {
+ public:
+  // Fixed lightpaths must have been verified.
+  Planner(Problem problem, PlanOptions options);
+
+  // Returns when plan and bound meet, the method has done all that it can, or it is stopped. An
+  // error may leave a plan on the board all the same.
+  absl::Status Run();
+  // GLPK may take a while to notice; the board can be read meanwhile.
+  void Stop() { stop_ = true; }
+
+  // For a method that was stopped before it had a plan: first fit, on the shortest paths.
+  void PostLastResort();
+  // Whether the model's file is still to be written, so that the run must not be abandoned.
+  bool owes_file() const { return owes_file_; }
+
+  const Board& board() const { return board_; }
+  std::optional<ModelNotes> notes() const;
+
+  // For the methods.
+  const Workload& workload() const { return workload_; }
+  const PlanOptions& options() const { return options_; }
+  Board& board() { return board_; }
+  void Note(const ModelNotes& notes);
+  void set_owes_file(bool owes) { owes_file_ = owes; }
+
+ private:
+  const Workload workload_;
+  const PlanOptions options_;
+  Board board_;
+  std::atomic<bool> stop_ = false;
+  std::atomic<bool> owes_file_ = !options_.lp_file.empty();
+  mutable std::mutex mutex_;
+  std::optional<ModelNotes> notes_;
+};
+
+}  // namespace lightpath

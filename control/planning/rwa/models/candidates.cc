@@ -1,0 +1,57 @@
+#include "control/planning/rwa/models/candidates.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/planning/common/shortest_paths.h"
+
+namespace lightpath {
+
+std::vector<Candidates> ArcsNearShortest(const Workload& workload, double slack) {
+  const Network& network = workload.network();
+  const Lengths hops(network.arc_count(), 1);
+  ShortestPaths before(network);
+  ShortestPaths after(network);
+  std::vector<Candidates> all;
+  for (const auto run : workload.by_source()) {
+    before.From(run.front().source, hops, false);
+    for (const Commodity& commodity : run) {
+      after.To(commodity.destination, hops, false);
+      std::vector<ArcId>& arcs = all.emplace_back().arcs;
+      for (const ArcId arc : hops.ids()) {
+        const double through =
+            before.distance(network.tail(arc)) + 1 + after.distance(network.head(arc));
+        // No route returns to its source or leaves its destination.
+        if (through < kFar && through <= before.distance(commodity.destination) + slack &&
+            network.head(arc) != commodity.source && network.tail(arc) != commodity.destination) {
+          arcs.push_back(arc);
+        }
+      }
+    }
+  }
+  return all;
+}
+
+std::vector<Candidates> ShortestPathCandidates(const Workload& workload, size_t count) {
+  std::vector<Candidates> all;
+  for (const Commodity& commodity : workload.commodities()) {
+    // Searching from the lower end gives the two directions of a pair the same links.
+    const auto [low, high] = std::minmax(commodity.source, commodity.destination);
+    all.push_back({.paths = KShortestPaths(workload.network(), low, high, count)});
+    if (low == commodity.source) continue;
+    for (Path& path : all.back().paths) path = Reversed(path);
+  }
+  return all;
+}
+
+std::vector<Candidates> ArcsOfPaths(std::vector<Candidates> candidates) {
+  for (Candidates& each : candidates) {
+    for (const Path& path : std::exchange(each.paths, {}))
+      each.arcs.insert(each.arcs.end(), path.begin(), path.end());
+    std::ranges::sort(each.arcs);
+    each.arcs.erase(std::unique(each.arcs.begin(), each.arcs.end()), each.arcs.end());
+  }
+  return candidates;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,30 @@
+// The link and path formulations, which are one model: each commodity flows over its legs, on each
+// channel apart. A leg is one arc in the link model, and a whole path in the path model.
+//
+// With converters the channels are not told apart, which for the least congestion is the textbook's
+// FORM 1; without, it is FORM 2.
+//
+// It departs from the papers in two ways. The flow equations meet a demand over all channels
+// together, where the papers misprint it for each. And a channel's use bounds each fibre's flow
+// directly, in place of one big-M row, which makes the relaxation as tight as the flow bound.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "control/planning/rwa/models/formulation.h"
+#include "control/planning/rwa/negotiation/corridor.h"
+
+namespace lightpath {
+
+// An upper estimate, from how many legs and arcs the candidates have in all.
+ilp::Size FlowModelSize(const Workload& workload, double legs, double arcs, int channels);
+ilp::Size FlowModelSize(const Workload& workload, const std::vector<Candidates>& candidates,
+                        int channels);
+
+// No solution scores under `bound`, which the model is told. The workload must outlive it.
+std::unique_ptr<Formulation> NewFlowModel(const Workload& workload,
+                                          const std::vector<Candidates>& candidates, int channels,
+                                          int64_t bound);
+
+}  // namespace lightpath

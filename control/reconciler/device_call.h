@@ -1,0 +1,15 @@
+#pragma once
+
+#include <optional>
+
+#include "control/base/ids.h"
+#include "lightpath/device.h"
+
+namespace lightpath {
+
+struct DeviceCall {
+  NodeId node;
+  std::optional<Batch> batch;  // Without one, read the device's cross-connects.
+};
+
+}  // namespace lightpath

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/base/timers.h"
+#include "control/base/work_list.h"
+#include "control/reconciler/device_call.h"
+#include "control/reconciler/reconciler.h"
+
+namespace lightpath {
+
+// Decides when to read and when to write each device, and whether it counts as reachable.
+//
+// A node has at most one batch in flight. It is read before the first, and whenever there is doubt
+// about what it holds: after a lost connection, a time-out or a refusal. A periodic audit reads it
+// too; a batch overtakes that reading, whose result is then dropped.
+//
+// A device that has left a batch unanswered is away until it answers one, if only an empty one.
+class Contacts {
+ public:
+  // The fabric must outlive this.
+  Contacts(Fabric& fabric, size_t nodes, Duration audit_interval);
+  void Resize(size_t nodes) { contacts_.resize(nodes); }
+
+  bool reachable(NodeId node) const { return contacts_[node].reachable; }
+  const std::string& problem(NodeId node) const { return contacts_[node].problem; }
+  // Whether the node has been either read or given up on.
+  bool heard_from(NodeId node) const { return reachable(node) || !problem(node).empty(); }
+
+  // How long the device took over the last batch that it applied.
+  Duration batch_time(NodeId node) const { return contacts_[node].batch_time; }
+
+  void OnConnected(NodeId node, Time now);
+  void OnLost(NodeId node, const absl::Status& why);
+  // Nothing if the reading failed or was dropped.
+  std::optional<Fabric::Drift> OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table,
+                                      Time now);
+  struct Applied {
+    bool freed_spectrum = false;
+    bool refused = false;  // For the strays, if nobody is blamed.
+    std::vector<LightpathId> blamed;
+  };
+  Applied OnApplied(NodeId node, const absl::Status& result, Time now);
+  void ReadSoon(NodeId node, Time now);
+
+  // Until this, devices are only read.
+  void AllowWrites();
+  std::optional<DeviceCall> NextCall(Time now);
+  Time next_wake() const;
+
+ private:
+  enum class Reading : uint8_t { kNo, kBlocking, kAudit, kDropped };
+  struct Contact {
+    bool connected = false;
+    bool reachable = false;
+    bool applying = false;
+    bool in_doubt = true;
+    int unanswered = 0;  // Batches in a row.
+    bool read_due = false;
+    bool audit_overtaken = false;
+    Reading reading = Reading::kNo;
+    Duration gap{};  // Before the next reading. It doubles, up to a limit.
+    Time batch_sent;
+    Duration batch_time{};
+    std::string problem;
+  };
+
+  static void GiveUp(Contact& contact, const absl::Status& why);
+  std::optional<DeviceCall> CallFor(NodeId node, Time now);
+
+  Fabric* fabric_;
+  Duration audit_interval_;
+  IdVector<NodeId, Contact> contacts_;
+  WorkList<NodeId> due_;
+  Timers<NodeId> timers_;
+  // Readings that have begun lately, and the nodes that wait for their turn.
+  Timers<NodeId> recent_reads_;
+  WorkList<NodeId> waiting_to_read_;
+  bool writes_allowed_ = false;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,100 @@
+#include "control/routing/mode_search.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "control/optics/modes.h"
+
+namespace lightpath {
+namespace {
+
+// The cost of a route, were its slot so many times as wide. Relays cost the same at any width.
+Cost Scaled(Cost cost, double factor) {
+  const auto spectrum = static_cast<double>(cost % kRelayCost) * factor;
+  return cost - cost % kRelayCost +
+         static_cast<Cost>(std::min(spectrum, static_cast<double>(kRelayCost - 1)));
+}
+
+}  // namespace
+
+Finder::Finder(const Ledger& ledger, Policy::Choice choice, uint64_t seed)
+    : network_(&ledger.network()),
+      choice_(ledger, choice, seed),
+      search_(*network_),
+      starts_(network_->reserved().words()) {}
+
+PricedRoute Finder::Find(const Demand& demand, Offer& offer) {
+  gave_up_ = false;
+  PricedRoute found = Best(demand, offer, false);
+  if (!found && network_->has_relays()) found = Best(demand, offer, true);
+  if (found) gave_up_ = false;
+  return found;
+}
+
+bool Finder::Exists(const Demand& demand, Offer& offer) {
+  if (!demand.via.empty() || demand.max_metres != kAnyLength || demand.reach != kAnyLength ||
+      network_->has_fibre_switches()) {
+    return static_cast<bool>(Find(demand, offer));
+  }
+  gave_up_ = false;
+  offer.SetWidth(demand.width);
+  return search_.Exists(demand, offer) || (network_->has_relays() && Best(demand, offer, true));
+}
+
+PricedRoute Finder::Best(const Demand& demand, Offer& offer, bool relays) {
+  PricedRoute best;
+  for (size_t i = 0; i < demand.format_count(); ++i) {
+    const Format format = demand.format(i);
+    const double factor = offer.priced() ? 1.0 * format.width / demand.width : 1;
+    RouteSearch::Terms terms{.reach = format.reach, .relays = relays};
+    if (best) terms.below = Scaled(best.cost, 1 / factor);
+    offer.SetWidth(format.width);
+    PricedRoute found = search_.Find(demand, terms, offer, choice_);
+    gave_up_ |= search_.gave_up();
+    if (found && i > 0) found.cost = Scaled(found.cost, factor);
+    if (found && (!best || found.cost < best.cost)) best = std::move(found);
+  }
+  if (best && best.route.front().slot.width > demand.width) Narrow(demand, best.route);
+  return best;
+}
+
+// The search at a narrower width is not exact, and may have missed this route.
+void Finder::Narrow(const Demand& demand, Route& route) const {
+  const uint16_t width = demand.NarrowestFor(LongestSpan(*network_, route))->width;
+  const int inset = demand.centre_mhz > 0 ? (route.front().slot.width - width) / 2 : 0;
+  for (Hop& hop : route) hop.slot = {static_cast<uint16_t>(hop.slot.channel + inset), width};
+}
+
+PricedRoute Finder::Along(const Demand& demand, const Path& path, Offer& offer) {
+  int64_t span = 0;
+  for (const ArcId arc : path) span += SpanOf(*network_, arc);
+  const std::optional<Format> format = demand.NarrowestFor(span);
+  if (!format) return {};
+  std::ranges::fill(starts_, ~Word{0});
+  Cost cost = 0;
+  for (const ArcId arc : path) {
+    Intersect(starts_, offer.Free(arc));
+    cost += offer.Price(arc) + network_->metres(arc);
+  }
+  Erode(starts_, format->width, starts_);
+  offer.SetWidth(format->width);
+  offer.LimitTo(End::kSource, starts_);
+  offer.LimitTo(End::kDestination, starts_);
+  if (Lowest(starts_) < 0) return {};
+
+  const ChannelChoice::Pick pick = choice_.From(starts_, format->width, path, offer);
+  PricedRoute found{Route(path.size()), cost + pick.harm};
+  if (offer.priced()) found.cost = Scaled(found.cost, 1.0 * format->width / demand.width);
+  for (size_t i = 0; i < path.size(); ++i)
+    found.route[i] = {path[i], {pick.channel, format->width}};
+  if (offer.FirstWrongTurn(found.route).valid()) return {};
+  return found;
+}
+
+PricedRoute Finder::RelayedAlong(const Demand& demand, const Path& path, Offer& offer) {
+  if (!network_->has_relays()) return {};
+  offer.Confine(path);
+  return Best(demand, offer, true);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <absl/status/status.h>
+
+#include "control/network/demand.h"
+#include "control/network/network.h"
+#include "control/optics/modes.h"
+#include "control/spectrum/ledger.h"
+#include "lightpath/request.h"
+#include "lightpath/time.h"
+
+namespace lightpath {
+
+inline constexpr size_t kMaxViaNodes = 16;
+inline constexpr size_t kMaxDiverseFrom = 16;
+inline constexpr size_t kMaxAvoided = 1024;
+
+// INVALID_ARGUMENT if the request is malformed, contradicts itself, or names something that the
+// network lacks. `unknown` applies to the things to avoid, which may have been retired since the
+// request was granted. Ports and other lightpaths are not looked up.
+absl::Status CheckRequest(const Network& network, const LightpathRequest& request,
+                          Network::Unknown unknown);
+
+Service ServiceOf(const Network& network, const LightpathRequest& request);
+
+// The request's own part of its demand. It must have passed CheckRequest.
+Demand DemandOf(const Network& network, const LightpathRequest& request);
+
+// These add what diversity asks of a demand: from a lightpath that it names in diverse_from, and
+// from one that names it.
+void AvoidPeer(const Network& network, const Holding& peer, Demand& demand);
+void AvoidFollower(const Network& network, const Holding& follower, Demand& demand);
+
+}  // namespace lightpath

@@ -1,0 +1,116 @@
+#include "control/base/status_macros.h"
+#include "lightpath/v1/lightpath.grpc.pb.h"
+#include "plugin/api/grpc/pages.h"
+#include "plugin/api/grpc/services.h"
+
+namespace lightpath {
+namespace {
+
+class LightpathService final : public v1::LightpathService::Service {
+ public:
+  explicit LightpathService(ControlPlane& plane) : plane_(plane) {}
+
+  grpc::Status CreateLightpath(grpc::ServerContext* context,
+                               const v1::CreateLightpathRequest* request,
+                               v1::Lightpath* response) override {
+    return Respond(*context, Create(*request, DeadlineOf(*context)), *response);
+  }
+
+  grpc::Status GetLightpath(grpc::ServerContext* context, const v1::GetLightpathRequest* request,
+                            v1::Lightpath* response) override {
+    return Respond(*context, plane_.Get(request->name(), DeadlineOf(*context)), *response);
+  }
+
+  grpc::Status ListLightpaths(grpc::ServerContext* context,
+                              const v1::ListLightpathsRequest* request,
+                              v1::ListLightpathsResponse* response) override {
+    return Finish(*context, List(*request, DeadlineOf(*context), *response));
+  }
+
+  grpc::Status DeleteLightpath(grpc::ServerContext* context,
+                               const v1::DeleteLightpathRequest* request,
+                               google::protobuf::Empty* /*response*/) override {
+    const absl::Status free = CheckCarriesNoCircuits(request->name());
+    return Finish(*context,
+                  free.ok() ? plane_.Delete(request->name(), DeadlineOf(*context)) : free);
+  }
+
+  grpc::Status SwitchLightpath(grpc::ServerContext* context,
+                               const v1::SwitchLightpathRequest* request,
+                               v1::Lightpath* response) override {
+    return Respond(*context, plane_.Switch(request->name(), DeadlineOf(*context)), *response);
+  }
+
+  grpc::Status RevertLightpath(grpc::ServerContext* context,
+                               const v1::RevertLightpathRequest* request,
+                               v1::Lightpath* response) override {
+    return Respond(*context, plane_.Revert(request->name(), DeadlineOf(*context)), *response);
+  }
+
+  grpc::Status RerouteLightpath(grpc::ServerContext* context,
+                                const v1::RerouteLightpathRequest* request,
+                                v1::Lightpath* response) override {
+    return Respond(*context, Reroute(*request, DeadlineOf(*context)), *response);
+  }
+
+ private:
+  static grpc::Status Respond(grpc::ServerContext& context,
+                              const absl::StatusOr<LightpathView>& view, v1::Lightpath& response) {
+    if (view.ok()) Fill(response, *view);
+    return Finish(context, view.status());
+  }
+
+  absl::StatusOr<LightpathView> Create(const v1::CreateLightpathRequest& message, Time deadline) {
+    LP_RETURN_IF_ERROR(CheckKnown(message));
+    LP_ASSIGN_OR_RETURN(LightpathRequest request, RequestOf(message.lightpath()));
+    LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
+    Routes given;
+    if (message.has_working() || message.has_backup()) {
+      LP_ASSIGN_OR_RETURN(const auto network, plane_.GetNetwork(deadline));
+      LP_ASSIGN_OR_RETURN(given, RoutesOf(*network, message.working(), message.backup()));
+    }
+    if (message.dry_run()) return plane_.Preview(std::move(request), deadline, given);
+    return plane_.Create(std::move(request), !message.no_wait(), deadline, given);
+  }
+
+  absl::StatusOr<LightpathView> Reroute(const v1::RerouteLightpathRequest& request, Time deadline) {
+    LP_RETURN_IF_ERROR(CheckKnown(request));
+    LP_RETURN_IF_ERROR(CheckKnown(request.avoid()));
+    return plane_.Reroute(request.name(), ElementsOf(request.avoid()), deadline);
+  }
+
+  absl::Status List(const v1::ListLightpathsRequest& request, Time deadline,
+                    v1::ListLightpathsResponse& response) {
+    LP_ASSIGN_OR_RETURN(const PageWanted wanted, PageOf(request, "ListLightpaths"));
+    LP_ASSIGN_OR_RETURN(const auto page,
+                        plane_.List(wanted.after, wanted.size, request.exposed_only(), deadline));
+    response.set_last_event(page.last_event);
+    response.set_next_page_token(TokenFor(page.value.resume_after));
+    size_t bytes = 0;
+    for (const LightpathView& view : page.value.lightpaths) {
+      if (bytes > kMaxPageBytes) {
+        response.set_next_page_token(TokenFor(response.lightpaths().rbegin()->name()));
+        break;
+      }
+      v1::Lightpath& message = *response.add_lightpaths();
+      Fill(message, view);
+      if (request.omit_routes()) {
+        message.clear_working();
+        message.clear_backup();
+        message.clear_active();
+      }
+      bytes += message.ByteSizeLong();
+    }
+    return absl::OkStatus();
+  }
+
+  ControlPlane& plane_;
+};
+
+}  // namespace
+
+NamedService NewLightpathService(ControlPlane& plane) {
+  return {v1::LightpathService::service_full_name(), std::make_unique<LightpathService>(plane)};
+}
+
+}  // namespace lightpath

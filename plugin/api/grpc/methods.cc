@@ -1,0 +1,43 @@
+#include "plugin/api/grpc/methods.h"
+
+#include <algorithm>
+#include <array>
+
+namespace lightpath {
+namespace {
+
+constexpr auto kReadOnly = std::to_array<std::string_view>({
+    "/grpc.health.v1.Health/Check",
+    "/grpc.health.v1.Health/Watch",
+    "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
+    "/lightpath.v1.AgentService/WatchAlarms",
+    "/lightpath.v1.CircuitService/GetCircuit",
+    "/lightpath.v1.CircuitService/ListCircuits",
+    "/lightpath.v1.EmulatorService/TraceLight",
+    "/lightpath.v1.EventService/WatchEvents",
+    "/lightpath.v1.LightpathService/GetLightpath",
+    "/lightpath.v1.LightpathService/ListLightpaths",
+    "/lightpath.v1.MaintenanceService/GetWindow",
+    "/lightpath.v1.MaintenanceService/GetWindowSpectrum",
+    "/lightpath.v1.MaintenanceService/ListMoves",
+    "/lightpath.v1.MaintenanceService/ListWindows",
+    "/lightpath.v1.NetworkService/GetNetwork",
+    "/lightpath.v1.NetworkService/WhatIf",
+});
+
+}  // namespace
+
+MethodRule RuleFor(std::string_view path) {
+  if (std::ranges::find(kReadOnly, path) != kReadOnly.end()) {
+    return {Privilege::kViewer, Audit::kNone};
+  }
+  if (path == "/lightpath.v1.NetworkService/ReportLinkState") {
+    return {Privilege::kFaultReporter, Audit::kAfter};
+  }
+  // The daemon has logged who caused its batches. Even a reading is not for viewers, because it
+  // moves the order of calls on.
+  if (path.starts_with("/lightpath.v1.AgentService/")) return {Privilege::kOperator, Audit::kNone};
+  return {};
+}
+
+}  // namespace lightpath

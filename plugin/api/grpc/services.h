@@ -1,0 +1,49 @@
+// The gRPC services, each a thin translation, and what they have in common.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <string>
+
+#include <grpcpp/impl/codegen/service_type.h>
+#include <grpcpp/server_context.h>
+
+#include "control/base/text.h"
+#include "hal/grpc/refusals.h"
+#include "plugin/api/grpc/server.h"
+#include "plugin/wire/lightpath_message.h"
+
+namespace lightpath {
+
+struct NamedService {
+  std::string name;
+  std::unique_ptr<grpc::Service> service;
+};
+
+NamedService NewLightpathService(ControlPlane& plane);
+NamedService NewNetworkService(ControlPlane& plane, Reload reload);
+NamedService NewMaintenanceService(ControlPlane& plane);
+NamedService NewEventService(ControlPlane& plane);
+NamedService NewStoreService(ControlPlane& plane);
+NamedService NewCircuitService(Circuits& circuits);
+NamedService NewEmulatorService(Emulator& emulator);
+
+// A call's status, with its refusal in the trailing metadata.
+inline grpc::Status Finish(grpc::ServerContext& context, const absl::Status& status) {
+  if (status.ok()) return grpc::Status::OK;
+  if (const std::optional<Refusal> refusal = RefusalOf(status)) {
+    v1::Refusal message;
+    Fill(message, *refusal);
+    context.AddTrailingMetadata(kRefusalKey, message.SerializeAsString());
+  }
+  // Clients drop metadata beyond 8 KB, and a byte may take three on the wire.
+  return ToGrpc({status.code(), Printable(MessageOf(status), 1500)});
+}
+
+inline Time DeadlineOf(const grpc::ServerContext& context) {
+  const auto now = std::chrono::system_clock::now();
+  if (context.deadline() > now + kMaxDuration) return kNever;
+  return std::chrono::steady_clock::now() + (context.deadline() - now);
+}
+
+}  // namespace lightpath

@@ -1,0 +1,53 @@
+// What a part of the HTTP interface gives the server.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "plugin/base/access/gate.h"
+
+namespace lightpath {
+
+struct HttpRequest {
+  std::string tail;  // What the route's star stands for, decoded.
+  std::string query;
+  std::string body;
+  Identity identity;
+  Privilege privilege = Privilege::kViewer;
+};
+
+struct HttpResponse {
+  // Returns false once the client has left or the server stops. Writing nothing only asks that.
+  using Write = std::function<bool(std::string_view)>;
+
+  int status = 200;
+  std::string content_type;
+  std::string body;
+  std::function<void(const Write&)> stream;  // In place of the body.
+  std::vector<std::pair<std::string, std::string>> headers;
+};
+
+// {"error": {"code", "message"}}
+HttpResponse JsonError(int http_status, const absl::Status& status);
+// `members` are JSON, each after a comma.
+HttpResponse JsonErrorWith(int http_status, const absl::Status& status, std::string_view members);
+
+struct HttpRoute {
+  std::string method;
+  // A star at its end stands for any text. A slash at the end of a request's path is ignored.
+  std::string path;
+  Privilege privilege = Privilege::kOperator;
+  Audit audit = Audit::kBefore;
+  std::function<absl::StatusOr<HttpResponse>(const HttpRequest&)> handle;
+  std::function<HttpResponse(int http_status, const absl::Status&)> explain = JsonError;
+};
+
+// With its quotes. Stray bytes become U+FFFD.
+std::string JsonString(std::string_view text);
+
+}  // namespace lightpath

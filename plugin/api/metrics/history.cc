@@ -1,0 +1,71 @@
+#include "plugin/api/metrics/history.h"
+
+namespace lightpath {
+namespace {
+
+using Seconds = std::chrono::duration<double>;
+
+// From an emulator's fraction of a millisecond, by way of the customary 50 ms, to real optics.
+prometheus::Histogram NewHistogram() {
+  return prometheus::Histogram(prometheus::Histogram::BucketBoundaries{
+      0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600});
+}
+
+}  // namespace
+
+History::History(const EventLog& events)
+    : events_(events),
+      last_(events.start()),
+      setup_(NewHistogram()),
+      switch_over_{NewHistogram(), NewHistogram(), NewHistogram()} {}
+
+void History::CatchUp() {
+  const std::lock_guard lock(mutex_);
+  events_.Visit(
+      last_, [this](const NumberedEvent& event) { Take(event); },
+      [this](uint64_t missed) {
+        totals_.missed += missed;
+        lighting_since_.clear();
+      });
+}
+
+History::Totals History::Read() {
+  CatchUp();
+  const std::lock_guard lock(mutex_);
+  totals_.setup = setup_.Collect();
+  for (size_t role = 0; role < switch_over_.size(); ++role) {
+    totals_.switch_over[role] = switch_over_[role].Collect();
+  }
+  return totals_;
+}
+
+void History::Take(const NumberedEvent& numbered) {
+  const Event& event = numbered.event;
+  ++totals_.events[event.kind];
+  switch (event.kind) {
+    case Event::Kind::kLightpathCreated:
+      // One with a detail waits for room, or was found lit.
+      if (event.detail.empty()) lighting_since_[event.subject] = numbered.time;
+      break;
+    case Event::Kind::kLightpathUp:
+      if (const auto since = lighting_since_.extract(event.subject)) {
+        setup_.Observe(std::max(0.0, Seconds(numbered.time - since.mapped()).count()));
+      } else if (event.outage && event.active_role) {
+        switch_over_[static_cast<size_t>(*event.active_role)].Observe(
+            Seconds(*event.outage).count());
+      }
+      break;
+    case Event::Kind::kLightpathFailed:
+    case Event::Kind::kLightpathDeleted:
+      lighting_since_.erase(event.subject);
+      break;
+    case Event::Kind::kStoreFailed:
+    case Event::Kind::kStoreRecovered:
+      totals_.store_writable = event.kind == Event::Kind::kStoreRecovered;
+      break;
+    default:
+      break;
+  }
+}
+
+}  // namespace lightpath

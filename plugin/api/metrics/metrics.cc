@@ -1,0 +1,178 @@
+#include "plugin/api/metrics/metrics.h"
+
+#include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
+
+#include <thread>
+#include <utility>
+
+#include <absl/strings/ascii.h>
+
+#include "control/base/status_macros.h"
+#include "lightpath/v1/event.pb.h"
+#include "plugin/api/metrics/history.h"
+#include "plugin/base/process/repeater.h"
+#include "plugin/wire/lightpath_message.h"
+#include "plugin/wire/survey_message.h"
+
+namespace lightpath {
+namespace {
+
+using Type = prometheus::MetricType;
+using Labels = std::vector<prometheus::ClientMetric::Label>;
+
+constexpr Duration kScrapePatience = std::chrono::seconds(5);
+// Well within the time in which the event log can fill.
+constexpr Duration kCatchUpInterval = std::chrono::milliseconds(500);
+
+// One scrape's answer. Samples go to the family that was begun last.
+class Sheet {
+ public:
+  Sheet& Begin(Type type, const std::string& name, const std::string& help) {
+    families_.push_back({"lightpath_" + name, help, type});
+    return *this;
+  }
+  void Add(prometheus::ClientMetric metric, Labels labels = {}) {
+    metric.label = std::move(labels);
+    families_.back().metric.push_back(std::move(metric));
+  }
+  void Add(double value, Labels labels = {}) {
+    Add({.counter = {value}, .gauge = {value}}, std::move(labels));
+  }
+  // A sample for each value of an enumeration but its first, which stands for none.
+  template <class Count>
+  void AddEach(const std::string& label, const google::protobuf::EnumDescriptor& type,
+               Count count) {
+    for (int i = 1; i < type.value_count(); ++i) {
+      Add(count(type.value(i)->number()), {{label, absl::AsciiStrToLower(type.value(i)->name())}});
+    }
+  }
+  std::string Text() const { return prometheus::TextSerializer().Serialize(families_); }
+
+ private:
+  std::vector<prometheus::MetricFamily> families_;
+};
+
+void AddHistory(Sheet& sheet, History::Totals totals) {
+  sheet.Begin(Type::Histogram, "setup_seconds", "From a request being stored to its light.")
+      .Add(totals.setup);
+  sheet.Begin(Type::Histogram, "switch_over_seconds",
+              "From a fault to the last device's reply, by the route that took the traffic.");
+  constexpr std::array kRoles = {"working", "backup", "detour"};
+  for (size_t role = 0; role < kRoles.size(); ++role) {
+    sheet.Add(totals.switch_over[role], {{"role", kRoles[role]}});
+  }
+  sheet.Begin(Type::Counter, "events_total", "Events, by kind.")
+      .AddEach("kind", *v1::Event::Kind_descriptor(),
+               [&](int kind) { return totals.events[static_cast<Event::Kind>(kind)]; });
+  sheet.Begin(Type::Counter, "events_missed_total", "Events that came too fast to be counted.")
+      .Add(totals.missed);
+  sheet.Begin(Type::Gauge, "store_writable", "0 while changes are refused for a failed write.")
+      .Add(totals.store_writable ? 1 : 0);
+}
+
+void AddTally(Sheet& sheet, const Tally& tally) {
+  sheet.Begin(Type::Gauge, "lightpaths", "Lightpaths, by state.")
+      .AddEach("state", *v1::Lightpath::State_descriptor(),
+               [&](int state) { return tally.by_state[state - 1]; });
+  sheet.Begin(Type::Gauge, "exposed_lightpaths", "Up, and without the backup that is their due.")
+      .Add(tally.exposed);
+  sheet.Begin(Type::Gauge, "diverted_lightpaths", "Up on a backup or a detour.")
+      .Add(tally.away_from_home);
+}
+
+// The share of the free channels that lie outside the longest free run.
+double Fragmentation(std::span<const Word> free) {
+  int longest = 0;
+  int run = 0;
+  int last = -1;
+  ForChannels(free, [&](int channel) {
+    run = channel == last + 1 ? run + 1 : 1;
+    last = channel;
+    longest = std::max(longest, run);
+  });
+  return longest == 0 ? 0 : 1 - static_cast<double>(longest) / Count(free);
+}
+
+void AddSurvey(Sheet& sheet, const NetworkView& view) {
+  const Network& network = *view.network;
+  const auto by_link = [&](const std::string& name, const std::string& help, auto value) {
+    sheet.Begin(Type::Gauge, name, help);
+    for (const LinkId id : network.links()) sheet.Add(value(id), {{"link", network.link(id).name}});
+  };
+  by_link("link_up", "0 while the link has failed.",
+          [&](LinkId id) { return view.links[id].up ? 1 : 0; });
+  by_link("link_channels", "Grid positions that may be allocated.",
+          [&](LinkId id) { return network.capacity(id); });
+  by_link("link_used_channels", "Those that are taken in either direction, by backups too.",
+          [&](LinkId id) { return network.capacity(id) - Count(FreeChannels(view, id)); });
+  by_link("link_fragmentation_ratio", "The share of free positions outside the longest free run.",
+          [&](LinkId id) { return Fragmentation(FreeChannels(view, id)); });
+
+  const auto by_node = [&](const std::string& name, const std::string& help, auto value) {
+    sheet.Begin(Type::Gauge, name, help);
+    for (const NodeId id : network.nodes()) {
+      sheet.Add(value(view.nodes[id]), {{"node", network.node(id).name}});
+    }
+  };
+  by_node("device_up", "1 while the node's device can be programmed.",
+          [](const NodeView& node) { return node.reachable ? 1 : 0; });
+  by_node("device_foreign_cross_connects", "Cross-connects on the device that are not ours.",
+          [](const NodeView& node) { return node.foreign.size(); });
+}
+
+class Metrics {
+ public:
+  Metrics(ControlPlane& plane, std::shared_ptr<const Gate> gate)
+      : plane_(plane), gate_(std::move(gate)), history_(plane.events()) {}
+
+  HttpResponse Scrape() {
+    Sheet sheet;
+    const bool serving = AddPresent(sheet).ok();
+    sheet.Begin(Type::Gauge, "serving", "1 if the daemon answers calls.").Add(serving ? 1 : 0);
+    AddHistory(sheet, history_.Read());
+    sheet.Begin(Type::Counter, "refusals_total", "Requests for lightpaths refused, by reason.")
+        .AddEach("reason", *v1::Refusal::Reason_descriptor(),
+                 [&](int reason) { return plane_.refusals(static_cast<Reason>(reason)); });
+    if (const auto tls = gate_->tls(); tls && tls->expiry) {
+      sheet
+          .Begin(Type::Gauge, "certificate_expiry_timestamp_seconds",
+                 "When the daemon's certificate expires.")
+          .Add(std::chrono::system_clock::to_time_t(*tls->expiry));
+    }
+    return {200, "text/plain; version=0.0.4; charset=utf-8", sheet.Text()};
+  }
+
+ private:
+  absl::Status AddPresent(Sheet& sheet) {
+    const Time deadline = std::chrono::steady_clock::now() + kScrapePatience;
+    LP_ASSIGN_OR_RETURN(const Tally tally, plane_.Count(deadline));
+    LP_ASSIGN_OR_RETURN(const auto survey, plane_.Survey(deadline));
+    LP_ASSIGN_OR_RETURN(const std::vector<Window> windows, plane_.ListWindows(deadline));
+    AddTally(sheet, tally);
+    AddSurvey(sheet, survey.value);
+    sheet.Begin(Type::Gauge, "windows", "Maintenance windows, by state.")
+        .AddEach("state", *v1::Window::State_descriptor(), [&](int state) {
+          return std::ranges::count(windows, static_cast<WindowState>(state), &Window::state);
+        });
+    return absl::OkStatus();
+  }
+
+  ControlPlane& plane_;
+  const std::shared_ptr<const Gate> gate_;
+  History history_;
+  std::jthread follower_ = Repeat([this] {
+    history_.CatchUp();
+    return kCatchUpInterval;
+  });
+};
+
+}  // namespace
+
+HttpRoute MetricsRoute(ControlPlane& plane, std::shared_ptr<const Gate> gate) {
+  return {"GET", "/metrics", Privilege::kViewer, Audit::kNone,
+          [metrics = std::make_shared<Metrics>(plane, std::move(gate))](
+              const HttpRequest& /*request*/) { return metrics->Scrape(); }};
+}
+
+}  // namespace lightpath

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+
+#include "plugin/api/http/route.h"
+#include "plugin/runtime/control_plane.h"
+
+namespace lightpath {
+
+// GET /metrics, for Prometheus. The control plane must outlive the route.
+HttpRoute MetricsRoute(ControlPlane& plane, std::shared_ptr<const Gate> gate);
+
+}  // namespace lightpath

@@ -1,0 +1,22 @@
+// Lightpaths as TAPI's connectivity services, and back.
+#pragma once
+
+#include <string>
+
+#include <absl/status/statusor.h>
+
+#include "plugin/api/tapi/points.h"
+
+namespace lightpath::tapi {
+
+// The lightpath's name. INVALID_ARGUMENT unless the id is fit for a URL as it is.
+absl::StatusOr<std::string> NameFor(const std::string& uuid);
+std::string UuidOf(const LightpathRequest& request);
+
+// From the body of a POST. A member that we would have to ignore is an error, but for names and
+// local ids.
+absl::StatusOr<LightpathRequest> RequestOf(const std::string& body, const Points& points);
+
+std::string ServiceJson(const LightpathView& view, const Points& points);
+
+}  // namespace lightpath::tapi

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <absl/status/statusor.h>
+
+#include "control/network/address.h"
+#include "plugin/base/access/tls.h"
+
+namespace lightpath {
+
+// A caller's role. The numbers are those of Caller.Role in access.proto.
+enum class Privilege : uint8_t { kViewer = 1, kFaultReporter, kOperator };
+
+std::string_view NameOf(Privilege privilege);
+
+// When a call is logged. A fault is logged after its answer, since it must not wait for the log.
+enum class Audit : uint8_t { kNone, kBefore, kAfter };
+
+// Who is calling, by their own account or by a certificate that has been verified.
+struct Identity {
+  std::string name;                     // Empty if they give none.
+  std::optional<std::string> password;  // Absent if the name is a certificate's.
+  std::string peer;                     // Their address.
+};
+
+// Decides who may do what, for gRPC and HTTP alike. Its files are read again whenever they change.
+// Thread-safe.
+class Gate {
+ public:
+  struct Options {
+    TlsFiles tls;        // Its CA is that of the callers.
+    std::string access;  // The file of callers.
+    bool insecure = false;
+  };
+
+  static absl::StatusOr<std::shared_ptr<const Gate>> Open(const Options& options);
+  ~Gate();
+
+  // INVALID_ARGUMENT if strangers could reach that address and be let in.
+  absl::Status CheckExposure(std::string_view flag, const HostPort& address) const;
+
+  // Null without TLS.
+  std::shared_ptr<const TlsContents> tls() const;
+  // If not, everybody is an operator.
+  bool authenticates() const { return !options_.access.empty(); }
+
+  // UNAUTHENTICATED, or PERMISSION_DENIED. `action` goes into the message, and refusals into the
+  // log.
+  absl::StatusOr<Privilege> Admit(const Identity& identity, Privilege needed,
+                                  std::string_view action) const;
+
+ private:
+  struct Files;
+
+  explicit Gate(Options options);
+  absl::StatusOr<Privilege> Judge(const Identity& identity, Privilege needed,
+                                  std::string_view action) const;
+
+  const Options options_;
+  const std::unique_ptr<Files> files_;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,62 @@
+// lightpath-agent: the emulator behind AgentService.
+#include <string>
+#include <utility>
+
+#include "control/base/status_macros.h"
+#include "hal/emulator/emulator.h"
+#include "plugin/api/grpc/server.h"
+#include "plugin/programs/common/command_line.h"
+#include "plugin/programs/common/loading.h"
+#include "plugin/programs/common/serving.h"
+
+namespace lightpath {
+namespace {
+
+absl::StatusOr<std::shared_ptr<const Network>> Load(const std::string& file) {
+  LP_ASSIGN_OR_RETURN(NetworkFile network, LoadNetwork(file));
+  return Network::Build(std::move(network.spec));
+}
+
+absl::Status Serve(const std::string& file, const HostPort& listen, Duration delay,
+                   const Gate::Options& security) {
+  LP_ASSIGN_OR_RETURN(const auto gate, Gate::Open(security));
+  LP_RETURN_IF_ERROR(gate->CheckExposure("--listen", listen));
+  LP_ASSIGN_OR_RETURN(auto network, Load(file));
+  LP_RETURN_IF_ERROR(CheckCanListen(listen));
+  Emulator emulator(std::move(network));
+  emulator.SetDelay(delay);
+  LP_ASSIGN_OR_RETURN(
+      const auto server,
+      Server::Start(listen, {.emulator = &emulator, .agent_for = &emulator, .gate = gate}));
+  server->SetServing(true);
+  Announce("listening on " + server->address().ToString());
+  WaitForStop([&] {
+    LP_ASSIGN_OR_RETURN(const auto revised, Load(file));
+    emulator.SetNetwork(revised);
+    return absl::OkStatus();
+  });
+  emulator.SetDelay(Duration::zero());  // The server waits for the calls that are under way.
+  return absl::OkStatus();
+}
+
+}  // namespace
+}  // namespace lightpath
+
+int main(int argc, char** argv) {
+  lightpath::BlockSignals();
+  std::string network;
+  lightpath::HostPort listen{"127.0.0.1", 7001};
+  lightpath::Duration delay{};
+  lightpath::Program program("lightpath-agent",
+                             "Emulates the ROADMs, OXCs and fibres of a network, for labs.");
+  lightpath::Gate::Options security;
+  program.TakesSettings();
+  program.Text("--network", "FILE", network, "The network; SIGHUP reads it again",
+               lightpath::Command::Need::kRequired);
+  program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
+  program.Span("--switching-delay", delay, "How long a device takes over one batch");
+  lightpath::AddServingFlags(program, security);
+  lightpath::LogForGrpc();
+  program.Does([&] { return lightpath::Serve(network, listen, delay, security); });
+  return program.Run(argc, argv);
+}

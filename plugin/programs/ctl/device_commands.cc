@@ -1,0 +1,236 @@
+// The commands that speak to devices themselves, with no daemon between.
+#include <algorithm>
+#include <cstdio>
+#include <utility>
+
+#include <absl/strings/str_join.h>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "hal/conformance/conformance.h"
+#include "hal/conformance/visit.h"
+#include "hal/drivers/drivers.h"
+#include "hal/grpc/wire.h"
+#include "lightpath/v1/probe.pb.h"
+#include "plugin/programs/common/loading.h"
+#include "plugin/programs/ctl/session.h"
+
+namespace lightpath {
+namespace {
+
+constexpr Duration kUsualTimeout = std::chrono::seconds(30);
+constexpr size_t kProbesAtOnce = 32;
+
+struct DeviceFlags {
+  void AddTo(Command& command, Command::Need need_network) {
+    command.Text("--network", "FILE", network, "The network file", need_network);
+    command.Text("--address", "ADDRESS", address,
+                 "In place of the file's: grpc://HOST:PORT, openroadm://HOST or polatis://HOST");
+    command.Text("--user", "NAME", login.user, "The login, in place of the file's");
+    command.Text("--key-file", "FILE", login.key_file, "A private key");
+    command.Text("--password-file", "FILE", login.password_file,
+                 "Its first line is the password, or the key's passphrase");
+    command.Text("--host-key", "SHA256:...", login.host_key, "The fingerprint of the device's key");
+    command.Text("--known-hosts-file", "FILE", login.known_hosts_file,
+                 "Or a file that has the key");
+  }
+
+  void Override(DeviceAccess& access) const {
+    if (!address.empty()) access.address = address;
+    Login& own = access.login;
+    if (!login.user.empty()) own.user = login.user;
+    if (!login.key_file.empty() || !login.password_file.empty()) {
+      own.key_file = login.key_file;
+      own.password_file = login.password_file;
+    }
+    if (!login.host_key.empty() || !login.known_hosts_file.empty()) {
+      own.host_key = login.host_key;
+      own.known_hosts_file = login.known_hosts_file;
+    }
+  }
+
+  absl::StatusOr<std::shared_ptr<const Network>> Load() const {
+    NetworkSpec spec{.nodes = {{nodes.empty() ? "device" : nodes.front()}}};
+    if (!network.empty()) {
+      LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network));
+      spec = std::move(file.spec);
+    } else if (address.empty()) {
+      return Invalid("give --network FILE, or --address ADDRESS");
+    }
+    if (!address.empty() && (network.empty() ? nodes.size() > 1 : nodes.size() != 1)) {
+      return Invalid("--address is that of one node; name it");
+    }
+    for (Node& node : spec.nodes) {
+      const bool named = std::ranges::count(nodes, node.name) > 0;
+      if (nodes.empty() || named) Override(node.device);
+      if (named && node.device.address.empty()) {
+        return Invalid("node {} has no device address; give it one, or use --address",
+                       Quoted(node.name));
+      }
+    }
+    return Network::Build(std::move(spec));
+  }
+
+  std::string network;
+  std::vector<std::string> nodes;
+  std::string address;
+  Login login;
+};
+
+absl::Status Examine(Visit& visit, const Network& network, NodeId node, bool compare,
+                     v1::Probe& probe) {
+  LP_ASSIGN_OR_RETURN(const Visit::News news, visit.Greeting());
+  Fill(*probe.mutable_inventory(), news.inventory);
+  probe.mutable_dark_ports()->Assign(news.dark_ports.begin(), news.dark_ports.end());
+  if (compare) {
+    for (std::string& sentence : Disagreements(network, node, news.inventory)) {
+      probe.add_disagreements(std::move(sentence));
+    }
+  }
+  LP_ASSIGN_OR_RETURN(std::vector<CrossConnect> table, visit.Read());
+  for (CrossConnect& found : table) Fill(*probe.add_cross_connects(), std::move(found));
+  return absl::OkStatus();
+}
+
+std::string DescribePort(const v1::Inventory::LinePort& port, const v1::Probe& probe,
+                         const Network& network) {
+  const ArcId arc = network.ArcAtPort(network.FindNode(probe.node()), port.name());
+  std::string text = fmt::format(
+      "{}: {}", port.name(), arc.valid() ? "link " + network.link(LinkOf(arc)).name : "no link");
+  if (std::ranges::count(probe.dark_ports(), port.name()) > 0) text += ", loss of signal";
+  if (port.upper_mhz() > 0) {
+    text += fmt::format(", {} to {} THz", Terahertz(port.lower_mhz()), Terahertz(port.upper_mhz()));
+  }
+  if (port.width_step_mhz() > 0) {
+    text += fmt::format(", widths in steps of {} GHz", Gigahertz(port.width_step_mhz()));
+  }
+  return text;
+}
+
+void PrintProbe(const v1::Probe& probe, const Network& network) {
+  const v1::Inventory& inventory = probe.inventory();
+  Table table;
+  const auto row = [&](const std::string& name, const std::string& value) {
+    if (!value.empty()) table.Add({name, value});
+  };
+  row("node", probe.node());
+  row("address", probe.address());
+  row("problem", probe.problem());
+  row("kind", inventory.kind());
+  row("name", inventory.name());
+  row("vendor", inventory.vendor());
+  row("model", inventory.model());
+  row("serial", inventory.serial());
+  row("software", inventory.software());
+  if (inventory.limits().whole_fibres()) row("limit", "switches whole fibres");
+  if (inventory.limits().no_bridging()) row("limit", "cannot end a 1+1 lightpath");
+  for (const auto& port : inventory.line_ports().ports()) {
+    row("line port", DescribePort(port, probe, network));
+  }
+  if (!inventory.has_line_ports()) row("loss of signal", Join(probe.dark_ports()));
+  for (const auto& group : inventory.add_drop_groups().groups()) {
+    const std::string limit = group.name().empty() ? "" : " (each frequency once)";
+    if (!group.ports().empty()) row("add/drop", Join(group.ports()) + limit);
+  }
+  row("other ports", Join(inventory.other_ports()));
+  row("naming", inventory.port_naming());
+  if (probe.problem().empty()) {
+    const auto ours = std::ranges::count_if(
+        probe.cross_connects(), [](const auto& found) { return found.id().starts_with("lp-"); });
+    row("cross-connects",
+        fmt::format("{} of Lightpath's, {} foreign", ours, probe.cross_connects_size() - ours));
+  }
+  for (const std::string& sentence : probe.disagreements()) row("disagreement", sentence);
+  table.Print();
+}
+
+absl::Status Probe(const Session& session, const DeviceFlags& flags) {
+  LP_ASSIGN_OR_RETURN(const auto network, flags.Load());
+  std::vector<NodeId> nodes = flags.nodes.empty() ? network->nodes() : std::vector<NodeId>();
+  for (const std::string& name : flags.nodes) {
+    LP_ASSIGN_OR_RETURN(nodes.emplace_back(), network->NodeNamed(name));
+  }
+  const std::unique_ptr<Driver> driver =
+      NewDriverByScheme(session.timeout.value_or(kUsualTimeout), session.tls);
+  driver->SetNetwork(network);
+  v1::ProbeReport report;
+  size_t troubled = 0;
+  std::vector<absl::StatusOr<Visit>> visits;
+  for (size_t i = 0; i < nodes.size(); ++i) {
+    while (visits.size() < std::min(nodes.size(), i + kProbesAtOnce)) {
+      visits.push_back(Visit::Begin(*driver, network->node(nodes[visits.size()])));
+    }
+    absl::StatusOr<Visit> visit = std::move(visits[i]);
+    if (!visit.ok() && nodes.size() == 1) return visit.status();
+    v1::Probe& probe = *report.add_probes();
+    probe.set_node(network->node(nodes[i]).name);
+    probe.set_address(network->node(nodes[i]).device.address);
+    probe.set_problem(
+        MessageOf(visit.ok() ? Examine(*visit, *network, nodes[i], !flags.network.empty(), probe)
+                             : visit.status()));
+    troubled += probe.problem().empty() && probe.disagreements().empty() ? 0 : 1;
+    if (session.json) continue;
+    if (i > 0) Print("\n");
+    PrintProbe(probe, *network);
+  }
+  if (session.json) Session::PrintJson(report);
+  if (troubled == 0) return absl::OkStatus();
+  return absl::FailedPreconditionError(fmt::format(
+      "{} of {} devices cannot be read, or disagree with the file", troubled, nodes.size()));
+}
+
+absl::Status Conform(const Session& session, const DeviceFlags& flags, bool alarms) {
+  LP_ASSIGN_OR_RETURN(const auto network, flags.Load());
+  LP_ASSIGN_OR_RETURN(const NodeId node, network->NodeNamed(flags.nodes.front()));
+  v1::ConformanceReport report;
+  ConformanceOptions options{.on_finding = [&](const Finding& finding) {
+    v1::ConformanceReport::Check& check = *report.add_checks();
+    check.set_name(finding.check);
+    check.set_result(static_cast<v1::ConformanceReport::Check::Result>(finding.result));
+    check.set_detail(finding.detail);
+    if (session.json) return;
+    Print(fmt::format(
+        "{:<8} {}{}{}\n", Words(v1::ConformanceReport::Check::Result_Name(check.result())),
+        finding.check, finding.detail.empty() ? "" : ": ", Printable(finding.detail)));
+  }};
+  if (alarms) {
+    options.darken = [](const std::string& port, bool dark) {
+      fmt::print(stderr, "Now {} the light into port {}.\n", dark ? "cut" : "restore",
+                 Quoted(port));
+    };
+  }
+  const std::unique_ptr<Driver> driver =
+      NewDriverByScheme(session.timeout.value_or(kUsualTimeout), session.tls);
+  LP_ASSIGN_OR_RETURN(const auto findings, CheckConformance(*driver, network, node, options));
+  if (session.json) Session::PrintJson(report);
+  const auto failed = std::ranges::count(findings, Finding::Result::kFailed, &Finding::result);
+  if (failed == 0) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      fmt::format("{} of {} checks failed", failed, findings.size()));
+}
+
+}  // namespace
+
+void AddDeviceCommands(Command& program, const Session& session) {
+  Command device = program.Subcommand("device", "Speak to devices themselves, without the daemon");
+
+  const auto probed = std::make_shared<DeviceFlags>();
+  Command probe = device.Subcommand(
+      "probe", "Say what devices are, which ports they have, and where the network file disagrees");
+  probe.Texts("node", "NODE", probed->nodes,
+              "Those to probe; by default, all of the file. An agent needs a name");
+  probed->AddTo(probe, Command::Need::kOptional);
+  probe.Does([&session, probed] { return Probe(session, *probed); });
+
+  const auto checked = std::make_shared<DeviceFlags>(DeviceFlags{.nodes = {""}});
+  const auto alarms = std::make_shared<bool>();
+  Command conform = device.Subcommand(
+      "conform", "Check a driver or an agent by making cross-connects on a device that has none");
+  conform.Text("node", "NODE", checked->nodes.front(), "One with two links",
+               Command::Need::kRequired);
+  checked->AddTo(conform, Command::Need::kRequired);
+  conform.Flag("--alarms", *alarms, "Check alarms too; it asks for a fibre to be pulled");
+  conform.Does([&session, checked, alarms] { return Conform(session, *checked, *alarms); });
+}
+
+}  // namespace lightpath

@@ -1,0 +1,84 @@
+#include "plugin/programs/ctl/session.h"
+
+#include <algorithm>
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_join.h>
+#include <google/protobuf/wrappers.pb.h>
+
+#include "config/message.h"
+#include "control/base/text.h"
+
+namespace lightpath {
+
+std::string JsonLine(const google::protobuf::Message& message) {
+  std::string text = ToJson(message, JsonLayout::kOneLine);
+  text.pop_back();
+  return text;
+}
+
+std::string JsonText(const std::string& text) {
+  google::protobuf::StringValue message;
+  message.set_value(Printable(text, 20'000));
+  return JsonLine(message);
+}
+
+std::string ErrorJson(const absl::Status& error) {
+  return fmt::format(R"({{"code":"{}","message":{},"refusal":{}}})",
+                     absl::StatusCodeToString(error.code()), JsonText(MessageOf(error)),
+                     JsonLine(RefusalIn(error)));
+}
+
+absl::Status Session::Fail(const absl::Status& error) const {
+  if (error.ok()) return error;
+  const v1::Refusal refusal = RefusalIn(error);
+  if (json) Print("{\"error\":" + ErrorJson(error) + "}\n");
+  if (refusal.reason() == v1::Refusal::REASON_UNSPECIFIED) return error;
+  return Within(v1::Refusal::Reason_Name(refusal.reason()), error);
+}
+
+void Session::PrintJson(const google::protobuf::Message& message) { Print(ToJson(message)); }
+
+Command AddNamed(Command& parent, const std::string& verb, const std::string& help,
+                 const std::string& what, std::function<absl::Status(const std::string&)> act) {
+  const auto name = std::make_shared<std::string>();
+  Command command = parent.Subcommand(verb, help);
+  command.Text("name", "NAME", *name, what, Command::Need::kRequired);
+  command.Does([name, act = std::move(act)] { return act(*name); });
+  return command;
+}
+
+void ElementFlags::AddTo(Command& command, const std::string& prefix, const std::string& help) {
+  command.Texts("--" + prefix + "link", "LINK", links, "A link " + help);
+  command.Texts("--" + prefix + "node", "NODE", nodes, "A node " + help);
+  command.Texts("--" + prefix + "risk-group", "GROUP", risk_groups, "A risk group " + help);
+}
+
+v1::Elements ElementFlags::Message() const {
+  v1::Elements message;
+  message.mutable_links()->Assign(links.begin(), links.end());
+  message.mutable_nodes()->Assign(nodes.begin(), nodes.end());
+  message.mutable_risk_groups()->Assign(risk_groups.begin(), risk_groups.end());
+  return message;
+}
+
+std::string Words(const std::string& constant, const std::string& prefix) {
+  std::string words =
+      absl::AsciiStrToLower(constant.substr(std::min(prefix.size(), constant.size())));
+  std::ranges::replace(words, '_', ' ');
+  return words;
+}
+
+std::string Describe(const v1::Elements& elements) {
+  std::vector<std::string> parts;
+  for (const std::string& link : elements.links()) parts.push_back("link " + link);
+  for (const std::string& node : elements.nodes()) parts.push_back("node " + node);
+  for (const std::string& group : elements.risk_groups()) parts.push_back("risk group " + group);
+  return absl::StrJoin(parts, ", ");
+}
+
+std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names) {
+  return absl::StrJoin(names, ", ");
+}
+
+}  // namespace lightpath

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include <absl/status/status.h>
+
+#include "control/engine/interface/messages.h"
+#include "plugin/base/access/gate.h"
+#include "plugin/programs/common/command_line.h"
+#include "plugin/runtime/optimiser.h"
+
+namespace lightpath {
+
+struct DaemonFlags {
+  void AddTo(Program& program);
+  // Call once they are parsed. It completes `settings` and `etcd_members`.
+  absl::Status Settle();
+
+  std::string network;
+  std::string state_dir;
+  HostPort listen{"127.0.0.1", 7400};
+  HostPort http;  // None, without a host.
+  Gate::Options gate;
+  TlsFiles agent_tls;
+  Settings settings;
+  bool check = false;
+  bool emulate = false;
+  Duration switching_delay{};
+  std::string default_device;
+  Duration device_timeout = std::chrono::seconds(5);
+  std::string restore;
+  std::string optimiser;
+  std::string policy = NameOf(kDefaultPolicy);
+  std::string tapi_protection = "shared";
+  double lightpath_gbps = 100;
+  std::string etcd;
+  std::vector<HostPort> etcd_members;  // From that.
+  TlsFiles etcd_tls;
+  std::string etcd_prefix = "/lightpath/";
+  Duration lease = std::chrono::seconds(2);
+  HostPort advertise;
+  std::string copy;
+  uint64_t optimiser_memory_mb = Optimiser::Options().memory_limit_mb;
+
+ private:
+  absl::Status SettleStore();
+};
+
+}  // namespace lightpath

@@ -1,0 +1,66 @@
+// lightpathd: puts the parts together, and serves until it is told to stop.
+#include <malloc.h>
+#include <sys/resource.h>
+
+#include <utility>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "plugin/api/grpc/server.h"
+#include "plugin/programs/common/serving.h"
+#include "plugin/programs/common/table.h"
+#include "plugin/programs/daemon/flags.h"
+#include "plugin/programs/daemon/standby.h"
+#include "plugin/store/sqlite/sqlite_store.h"
+
+namespace lightpath {
+namespace {
+
+// Touches no port, store or device, so it can run beside the daemon.
+absl::Status Check(const DaemonFlags& flags, const NetworkSpec& spec) {
+  LP_RETURN_IF_ERROR(CheckDevices(flags, spec));
+  Print(fmt::format("the settings and the network are sound: {} nodes and {} links\n",
+                    spec.nodes.size(), spec.links.size()));
+  return absl::OkStatus();
+}
+
+absl::Status Run(DaemonFlags& flags) {
+  LP_RETURN_IF_ERROR(flags.Settle());
+  if (!flags.copy.empty()) return CopyStores(flags);
+  LP_ASSIGN_OR_RETURN(const auto gate, Gate::Open(flags.gate));
+  LP_RETURN_IF_ERROR(gate->CheckExposure("--listen", flags.listen));
+  if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(gate->CheckExposure("--http", flags.http));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
+  if (flags.check) return Check(flags, file.spec);
+
+  LP_RETURN_IF_ERROR(CheckCanListen(flags.listen));
+  if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(CheckCanListen(flags.http));
+  Daemon daemon{flags, gate};
+  if (!flags.etcd_members.empty()) return ServeInTurn(daemon, std::move(file.spec));
+  LP_ASSIGN_OR_RETURN(auto store, OpenSqliteStore(flags.state_dir, flags.restore));
+  return Serve(daemon, std::move(file.spec), std::move(store)).status();
+}
+
+// A NETCONF device takes six, so the usual 1,024 would not last a national network.
+void AllowMoreDescriptors() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+}  // namespace
+}  // namespace lightpath
+
+int main(int argc, char** argv) {
+  lightpath::BlockSignals();
+  lightpath::AllowMoreDescriptors();
+  // Requests hop between threads, and with an arena each, freed memory would be stranded.
+  mallopt(M_ARENA_MAX, 2);  // NOLINT(concurrency-mt-unsafe): no other thread has started.
+  lightpath::DaemonFlags flags;
+  lightpath::Program program("lightpathd", "Provisions and protects lightpaths in a WDM network.");
+  flags.AddTo(program);
+  lightpath::LogForGrpc();
+  program.Does([&] { return lightpath::Run(flags); });
+  return program.Run(argc, argv);
+}

@@ -1,0 +1,198 @@
+#include "plugin/programs/daemon/standby.h"
+
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include <spdlog/spdlog.h>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "plugin/base/process/repeater.h"
+#include "plugin/programs/common/serving.h"
+#include "plugin/programs/common/table.h"
+#include "plugin/programs/daemon/supervisor.h"
+#include "plugin/programs/daemon/web.h"
+#include "plugin/store/etcd/etcd_store.h"
+#include "plugin/store/etcd/fence.h"
+#include "plugin/store/sqlite/copy.h"
+#include "plugin/store/sqlite/sqlite_store.h"
+
+namespace lightpath {
+namespace {
+
+constexpr Duration kWarmingInterval = std::chrono::seconds(2);
+
+// The networks that this daemon has read since it last served one, and that one. Only a leader can
+// tell which of them the store agrees with, since lightpaths come and go until it is elected.
+class Editions {
+ public:
+  explicit Editions(NetworkSpec first) { specs_.push_back(std::move(first)); }
+
+  const NetworkSpec& latest() const { return specs_.back(); }
+
+  absl::Status Read(const DaemonFlags& flags) {
+    LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
+    LP_RETURN_IF_ERROR(CheckDevices(flags, file.spec));
+    std::erase(specs_, file.spec);
+    specs_.push_back(std::move(file.spec));
+    return absl::OkStatus();
+  }
+  void KeepOnlyLatest() { specs_.erase(specs_.begin(), specs_.end() - 1); }
+  // False if there is none before it.
+  bool DropLatest() {
+    if (specs_.size() == 1) return false;
+    specs_.pop_back();
+    return true;
+  }
+
+ private:
+  std::vector<NetworkSpec> specs_;  // Oldest first, all different, and never empty.
+};
+
+// Holds the daemon's ports, and tells callers who leads.
+class Standby {
+ public:
+  Standby(Daemon& daemon, etcd::Cluster& cluster) : daemon_(daemon), cluster_(cluster) {}
+
+  absl::Status Open() {
+    if (server_) return absl::OkStatus();
+    const auto leader = [this] {
+      const std::lock_guard lock(mutex_);
+      return leader_;
+    };
+    const DaemonFlags& flags = daemon_.flags;
+    LP_ASSIGN_OR_RETURN(server_,
+                        Server::Start(flags.listen, {.gate = daemon_.gate, .leader = leader}));
+    if (!flags.http.host.empty()) {
+      LP_ASSIGN_OR_RETURN(web_, HttpServer::Start(flags.http, daemon_.gate, StandbyRoutes(leader)));
+    }
+    daemon_.Settle(*server_, web_.get());
+    TellSupervisor("READY=1");
+    return absl::OkStatus();
+  }
+
+  void Close() {
+    web_.reset();
+    server_.reset();
+    SetLeader("");
+  }
+
+  // Null if a signal comes first. SIGHUP adds to `editions`.
+  std::unique_ptr<etcd::Term> AwaitElection(etcd::Mirror& records, Editions& editions) {
+    std::stop_source elected;
+    const std::jthread warmer = Repeat([&] {
+      records.Refresh(elected.get_token())
+          .IgnoreError();  // The store refreshes it before it is believed.
+      return kWarmingInterval;
+    });
+    const DaemonFlags& flags = daemon_.flags;
+    const std::string address =
+        (flags.advertise.host.empty() ? flags.listen : flags.advertise).ToString();
+    std::unique_ptr<etcd::Term> term;
+    const auto reload = [&] { return editions.Read(flags); };
+    WaitForStop(reload, [&] {
+      absl::StatusOr<etcd::Term::Result> result =
+          etcd::Term::Contest(cluster_, address, flags.lease);
+      if (!std::exchange(troubled_, !result.ok()) && !result.ok()) {
+        spdlog::error("no election can be held: {}", MessageOf(result.status()));
+      }
+      SetLeader(result.ok() ? result->leader : "");
+      if (result.ok()) term = std::move(result->won);
+      return term != nullptr;
+    });
+    elected.request_stop();
+    return term;
+  }
+
+ private:
+  void SetLeader(const std::string& leader) {
+    const std::lock_guard lock(mutex_);
+    // It goes into metadata, which takes only plain text.
+    const std::string plain = ParseHostPort(leader).ok() ? leader : "";
+    if (std::exchange(leader_, plain) != plain && !plain.empty())
+      spdlog::info("standing by; {} leads", plain);
+  }
+
+  Daemon& daemon_;
+  etcd::Cluster& cluster_;
+  std::mutex mutex_;
+  std::string leader_;
+  bool troubled_ = false;
+  std::unique_ptr<Server> server_;
+  std::unique_ptr<HttpServer> web_;
+};
+
+absl::StatusOr<Ending> Lead(Daemon& daemon, Editions& editions, Standby& standby,
+                            etcd::Cluster& cluster, etcd::Term& term, etcd::Mirror& records) {
+  spdlog::info("elected for term {}", term.number());
+  const Mandate mandate{
+      {term.number(), [&] { return term.certain(); }},
+      [&](std::unique_ptr<Driver> driver) { return etcd::Fenced(std::move(driver), term); },
+      [&] { return term.over(); },
+      [&] {
+        editions.KeepOnlyLatest();
+        standby.Close();
+      },
+      [&](NetworkSpec revised) { editions = Editions(std::move(revised)); }};
+  // A bad edit of the file must not leave the network without a leader.
+  if (const absl::Status read = editions.Read(daemon.flags); !read.ok()) {
+    spdlog::error("trying the network as it was before: {}", MessageOf(read));
+  }
+  for (;;) {
+    LP_ASSIGN_OR_RETURN(auto store, etcd::OpenStore(cluster, term, records));
+    absl::StatusOr<Ending> ending = Serve(daemon, editions.latest(), std::move(store), mandate);
+    if (!absl::IsInvalidArgument(ending.status()) || !editions.DropLatest()) return ending;
+    spdlog::error("trying the network as it was before: {}", MessageOf(ending.status()));
+  }
+}
+
+}  // namespace
+
+absl::Status ServeInTurn(Daemon& daemon, NetworkSpec spec) {
+  const DaemonFlags& flags = daemon.flags;
+  LP_RETURN_IF_ERROR(CheckDevices(flags, spec));
+  etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
+  etcd::Mirror records(cluster, etcd::kRecordsFolder);
+  Standby standby(daemon, cluster);
+  Editions editions(std::move(spec));
+  for (;;) {
+    LP_RETURN_IF_ERROR(standby.Open());
+    const std::unique_ptr<etcd::Term> term = standby.AwaitElection(records, editions);
+    if (!term) return absl::OkStatus();
+    const absl::StatusOr<Ending> ending = Lead(daemon, editions, standby, cluster, *term, records);
+    if (ending.ok() && *ending == Ending::kStopped) return absl::OkStatus();
+    const absl::Status& why = ending.status();
+    if (!why.ok() && !absl::IsUnavailable(why) && !absl::IsDeadlineExceeded(why) &&
+        !absl::IsAborted(why))
+      return why;
+    spdlog::warn("term {} is over{}", term->number(), why.ok() ? "" : ": " + MessageOf(why));
+  }
+}
+
+absl::Status CopyStores(const DaemonFlags& flags) {
+  const bool to_etcd = flags.copy == "to-etcd";
+  if (to_etcd && flags.restore.empty() && !HoldsStore(flags.state_dir)) {
+    return Invalid("{} holds no store", Printable(flags.state_dir));
+  }
+  etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
+  if (!to_etcd) {
+    LP_ASSIGN_OR_RETURN(const bool held, etcd::HoldsStore(cluster));
+    if (!held) return Invalid("etcd holds no store under {}", Quoted(flags.etcd_prefix));
+  }
+  LP_ASSIGN_OR_RETURN(const etcd::Term::Result result,
+                      etcd::Term::Contest(cluster, "a copy", flags.lease));
+  if (!result.won) {
+    return absl::FailedPreconditionError(
+        fmt::format("{} leads; stop the daemons first", Printable(result.leader)));
+  }
+  etcd::Mirror records(cluster, etcd::kRecordsFolder);
+  LP_ASSIGN_OR_RETURN(const auto shared, etcd::OpenStore(cluster, *result.won, records));
+  LP_ASSIGN_OR_RETURN(const auto local, OpenSqliteStore(flags.state_dir, flags.restore));
+  LP_ASSIGN_OR_RETURN(const size_t count,
+                      to_etcd ? CopyStore(*local, *shared) : CopyStore(*shared, *local));
+  Print(fmt::format("copied {} records\n", count));
+  return absl::OkStatus();
+}
+
+}  // namespace lightpath

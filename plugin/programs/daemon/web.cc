@@ -1,0 +1,54 @@
+#include "plugin/programs/daemon/web.h"
+
+#include "control/base/text.h"
+#include "plugin/api/console/console.h"
+#include "plugin/api/gateway/gateway.h"
+#include "plugin/api/grpc/methods.h"
+#include "plugin/api/metrics/metrics.h"
+#include "plugin/api/tapi/restconf.h"
+#include "plugin/programs/common/classes.h"
+
+namespace lightpath {
+namespace {
+
+void AddIndex(std::vector<HttpRoute>& routes) {
+  routes.push_back({"GET", "/routes", Privilege::kViewer, Audit::kNone});
+  std::string list;
+  for (const HttpRoute& route : routes) {
+    list += fmt::format(R"({}{{"method":"{}","path":"{}","role":"{}"}})", list.empty() ? "" : ",\n",
+                        route.method, route.path, NameOf(route.privilege));
+  }
+  routes.back().handle = [list](const HttpRequest& /*request*/) {
+    return HttpResponse{200, "application/json", "{\"routes\":[\n" + list + "]}\n"};
+  };
+}
+
+}  // namespace
+
+std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts,
+                                 Server& server) {
+  std::vector<HttpRoute> routes = TapiRoutes(*parts.plane, ProtectionNamed(flags.tapi_protection));
+  routes.push_back(MetricsRoute(*parts.plane, parts.gate));
+  std::ranges::move(GatewayRoutes(server), std::back_inserter(routes));
+  std::ranges::move(ConsoleRoutes(parts.plane->events(), flags.emulate),
+                    std::back_inserter(routes));
+  AddIndex(routes);
+  return routes;
+}
+
+std::vector<HttpRoute> StandbyRoutes(const std::function<std::string()>& leader) {
+  std::vector<HttpRoute> routes = {
+      {"GET", "/metrics", Privilege::kViewer, Audit::kNone, [](const HttpRequest& /*request*/) {
+         return HttpResponse{200, "text/plain; version=0.0.4",
+                             "# HELP lightpath_standby 1 on a standby, which has no other "
+                             "metric.\n# TYPE lightpath_standby gauge\nlightpath_standby 1\n"};
+       }}};
+  const auto refuse = [leader](const HttpRequest& /*request*/) {
+    return absl::UnavailableError(StandbyMessage(leader()));
+  };
+  for (const char* method : {"GET", "POST", "DELETE"})
+    routes.push_back({method, "*", Privilege::kViewer, Audit::kNone, refuse});
+  return routes;
+}
+
+}  // namespace lightpath

@@ -1,0 +1,258 @@
+// lightpath-demo: fills a network with protected lightpaths, cuts its busiest fibre, packs the
+// spectrum in a maintenance window, and checks each outcome against the emulated light. It fails if
+// any step does not go as it should.
+#include <algorithm>
+#include <fstream>
+#include <map>
+#include <random>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "config/duration.h"
+#include "config/message.h"
+#include "config/network_message.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "plugin/base/process/scratch_folder.h"
+#include "plugin/programs/client/served_process.h"
+#include "plugin/programs/common/command_line.h"
+#include "plugin/programs/common/loading.h"
+#include "plugin/programs/common/serving.h"
+#include "plugin/programs/common/table.h"
+#include "plugin/programs/demo/say.h"
+#include "plugin/programs/demo/window_act.h"
+
+namespace lightpath {
+namespace {
+
+using Milliseconds = std::chrono::duration<double, std::milli>;
+
+std::string Summary(const v1::Route& route) {
+  const v1::Hop& hop = route.hops(0);
+  return fmt::format("{:4.0f} km on channel {:2} ({:.2f} THz)", route.length_km(), hop.channel(),
+                     static_cast<double>(hop.lower_mhz() + hop.upper_mhz()) / 2e6);
+}
+
+class Demo {
+ public:
+  Demo(const Network& network, const Client& daemon, const Client& agent)
+      : network_(network), daemon_(daemon), agent_(agent) {}
+
+  absl::Status Run() {
+    LP_RETURN_IF_ERROR(Provision());
+    const auto busiest = std::ranges::max_element(
+        crossing_, {}, [](const auto& entry) { return entry.second.size(); });
+    const auto& [link, hit] = *busiest;
+
+    Say("\nCutting {}, the busiest fibre, which carries {} lightpaths.", Printable(link),
+        hit.size());
+    v1::CutLinksRequest cut;
+    cut.add_links(link);
+    LP_ASSIGN_OR_RETURN(const auto moved,
+                        Follow(&Emulators::CutLinks, cut, hit, v1::ROUTE_ROLE_BACKUP));
+    ShowMoves(moved);
+    LP_RETURN_IF_ERROR(TraceAll());
+
+    Say("\nRepairing it. The traffic goes home after the wait-to-restore time, here 1 s.");
+    v1::RepairLinksRequest repair;
+    repair.add_links(link);
+    LP_RETURN_IF_ERROR(
+        Follow(&Emulators::RepairLinks, repair, hit, v1::ROUTE_ROLE_WORKING).status());
+    Say("All {} are back on their working routes.", hit.size());
+    LP_RETURN_IF_ERROR(TraceAll());
+
+    LP_RETURN_IF_ERROR(Thin());
+    LP_RETURN_IF_ERROR(ShowWindow(daemon_));
+    Say("");
+    return TraceAll();
+  }
+
+ private:
+  // Keeps every third, as if the others had run their term.
+  absl::Status Thin() {
+    size_t index = 0;
+    for (auto next = lightpaths_.begin(); next != lightpaths_.end(); ++index) {
+      if (index % 3 == 0) {
+        ++next;
+        continue;
+      }
+      v1::DeleteLightpathRequest request;
+      request.set_name(next->first);
+      LP_RETURN_IF_ERROR(daemon_.Call(&Lightpaths::DeleteLightpath, request).status());
+      next = lightpaths_.erase(next);
+    }
+    Say("\nDeleting two lightpaths in three leaves {}, scattered over the spectrum.",
+        lightpaths_.size());
+    return absl::OkStatus();
+  }
+
+  // Offers every pair of nodes, in random order, again and again until none fits.
+  absl::Status Provision() {
+    std::vector<std::pair<NodeId, NodeId>> pairs;
+    for (const NodeId a : network_.nodes()) {
+      for (const NodeId b : network_.nodes()) {
+        if (a < b) pairs.emplace_back(a, b);
+      }
+    }
+    std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the same show each time.
+    absl::Status refusal = Invalid("the network has one node");
+    const Time start = std::chrono::steady_clock::now();
+    while (!pairs.empty()) {
+      std::ranges::shuffle(pairs, random);
+      for (const auto& pair : std::exchange(pairs, {})) {
+        const absl::Status made = Create(pair.first, pair.second);
+        if (made.ok()) {
+          pairs.push_back(pair);
+        } else if (absl::IsResourceExhausted(made) || absl::IsFailedPrecondition(made)) {
+          refusal = made;
+        } else {
+          return made;
+        }
+      }
+    }
+    if (lightpaths_.empty()) return Within("no protected lightpath fits", refusal);
+    Say("Provisioned {} lightpaths with shared protection in {:.0f} ms; no more fit.",
+        lightpaths_.size(), Milliseconds(std::chrono::steady_clock::now() - start).count());
+    Say("The last refusal: {}", Printable(MessageOf(refusal)));
+    return absl::OkStatus();
+  }
+
+  absl::Status Create(NodeId source, NodeId destination) {
+    v1::CreateLightpathRequest request;
+    v1::Lightpath& wanted = *request.mutable_lightpath();
+    wanted.set_name(fmt::format("demo-{:04}", lightpaths_.size() + 1));
+    wanted.set_source(network_.node(source).name);
+    wanted.set_destination(network_.node(destination).name);
+    LP_ASSIGN_OR_RETURN(v1::Lightpath made, daemon_.Call(&Lightpaths::CreateLightpath, request));
+    for (const v1::Hop& hop : made.working().hops()) crossing_[hop.link()].insert(made.name());
+    lightpaths_[wanted.name()] = std::move(made);
+    return absl::OkStatus();
+  }
+
+  // Acts on the fibres, and returns the events that tell of those lightpaths coming up in that
+  // role.
+  template <class Method, class Request>
+  absl::StatusOr<std::vector<v1::Event>> Follow(Method act, const Request& request,
+                                                std::set<std::string> awaited, v1::RouteRole role) {
+    LP_ASSIGN_OR_RETURN(const auto before,
+                        daemon_.Call(&Networks::GetNetwork, v1::GetNetworkRequest()));
+    LP_RETURN_IF_ERROR(agent_.Call(act, request).status());
+    v1::WatchEventsRequest watch;
+    watch.set_after(before.last_event());
+    std::vector<v1::Event> events;
+    LP_RETURN_IF_ERROR(daemon_.Stream(&Events::WatchEvents, watch, [&](const v1::Event& event) {
+      if (event.kind() == v1::Event::LIGHTPATH_UP && event.active_role() == role &&
+          awaited.erase(event.subject()) > 0) {
+        events.push_back(event);
+      }
+      return !awaited.empty();
+    }));
+    return events;
+  }
+
+  void ShowMoves(const std::vector<v1::Event>& moved) const {
+    constexpr size_t kShown = 8;
+    const auto outage = [](const v1::Event& event) {
+      return Milliseconds(DurationOf(event.outage()).value_or(Duration::zero())).count();
+    };
+    Table table({"LIGHTPATH", "BETWEEN", "WAS", "NOW", "AFTER"});
+    for (size_t i = 0; i < std::min(kShown, moved.size()); ++i) {
+      const v1::Lightpath& lightpath = lightpaths_.at(moved[i].subject());
+      table.Add({lightpath.name(), lightpath.source() + ", " + lightpath.destination(),
+                 Summary(lightpath.working()), Summary(lightpath.backup()),
+                 fmt::format("{:.1f} ms", outage(moved[i]))});
+    }
+    table.Print();
+    if (moved.size() > kShown) Say("... and {} more.", moved.size() - kShown);
+    Say("All {} moved to their backups within {:.1f} ms of the alarm. Real optics take longer to "
+        "settle.",
+        moved.size(), outage(std::ranges::max(moved, {}, outage)));
+  }
+
+  absl::Status TraceAll() const {
+    for (const auto& [name, lightpath] : lightpaths_) {
+      LP_ASSIGN_OR_RETURN(const bool lit, TraceLightpath(agent_, lightpath));
+      if (!lit) return absl::InternalError(fmt::format("the light of {} does not arrive", name));
+    }
+    Say("Traced the light of all {} lightpaths through the switches: it arrives, both ways.",
+        lightpaths_.size());
+    return absl::OkStatus();
+  }
+
+  const Network& network_;
+  const Client& daemon_;
+  const Client& agent_;
+  std::map<std::string, v1::Lightpath> lightpaths_;
+  std::map<std::string, std::set<std::string>> crossing_;  // The lightpaths that work on each link.
+};
+
+// With the devices inside the daemon, so that its console can cut fibres.
+absl::Status Serve(const Network& network, std::vector<std::string> flags, const HostPort& http,
+                   const ScratchFolder& scratch) {
+  flags.insert(flags.end(), {"--emulate", "--http", http.ToString()});
+  LP_ASSIGN_OR_RETURN(const auto daemon,
+                      ServedProcess::Start("lightpathd", flags, scratch / "daemon.log"));
+  const std::string line = daemon.process->ReadLine().value_or("");
+  LP_RETURN_IF_ERROR(daemon.client.WaitUntilServing());
+  LP_RETURN_IF_ERROR(Demo(network, daemon.client, daemon.client).Run());
+  Say("\nTry: lightpathctl --server {} list", daemon.address.ToString());
+  Announce(fmt::format("The console is at {} until Ctrl-C.", line.substr(line.rfind(' ') + 1)));
+  WaitForStop([] { return absl::OkStatus(); });
+  daemon.Stop();
+  return absl::OkStatus();
+}
+
+absl::Status RunDemo(const std::string& file, const std::optional<HostPort>& http) {
+  LP_ASSIGN_OR_RETURN(NetworkFile read, LoadNetwork(file));
+  // The file may name real devices, which a demonstration must never touch.
+  for (Node& node : read.spec.nodes) node.device = {};
+  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(read.spec)));
+  const ScratchFolder scratch;
+  const std::string copy = scratch / "network.json";
+  std::ofstream(copy) << ToJson(MessageOf(*network));
+  Say("{}: {} nodes, {} links, {} channels.", Printable(file), network->nodes().size(),
+      network->links().size(), network->grid().channels);
+  std::vector<std::string> flags = {"--network",         copy, "--state-dir", scratch / "state",
+                                    "--wait-to-restore", "1s"};
+  if (http) return Serve(*network, flags, *http, scratch);
+
+  LP_ASSIGN_OR_RETURN(const auto agent, ServedProcess::Start("lightpath-agent", {"--network", copy},
+                                                             scratch / "agent.log"));
+  flags.insert(flags.end(), {"--default-device", "grpc://" + agent.address.ToString()});
+  LP_ASSIGN_OR_RETURN(const auto daemon,
+                      ServedProcess::Start("lightpathd", flags, scratch / "daemon.log"));
+  LP_RETURN_IF_ERROR(daemon.client.WaitUntilServing());
+  Say("lightpath-agent (process {}) emulates the ROADMs on {}.", agent.process->pid(),
+      agent.address.ToString());
+  Say("lightpathd (process {}) serves on {}.\n", daemon.process->pid(), daemon.address.ToString());
+
+  LP_RETURN_IF_ERROR(Demo(*network, daemon.client, agent.client).Run());
+  if (daemon.Stop() != 0 || agent.Stop() != 0)
+    return absl::InternalError("a process failed to stop");
+  Say("\nBoth processes have stopped.");
+  return absl::OkStatus();
+}
+
+}  // namespace
+}  // namespace lightpath
+
+int main(int argc, char** argv) {
+  std::string network;
+  lightpath::Program program("lightpath-demo",
+                             "Shows a fibre cut and a maintenance window, on emulated devices.");
+  program.Text("--network", "FILE", network, "In place of the example of a national mesh");
+  bool serve = false;
+  lightpath::HostPort http{"127.0.0.1", 7480};
+  program.Flag("--serve", serve, "Leave the daemon running afterwards, with its console");
+  program.Address("--http", http, "Where that is served");
+  program.Does([&] {
+    if (serve) lightpath::BlockSignals();
+    const auto example =
+        lightpath::SiblingProgram("../share/lightpath/examples/national-mesh.yaml");
+    return lightpath::RunDemo(network.empty() ? example.lexically_normal().string() : network,
+                              serve ? std::optional(http) : std::nullopt);
+  });
+  return program.Run(argc, argv);
+}

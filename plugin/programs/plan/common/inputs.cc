@@ -1,0 +1,131 @@
+#include "plugin/programs/plan/common/inputs.h"
+
+#include <utility>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/planning/rwa/verifier/verifier.h"
+#include "plugin/programs/common/loading.h"
+#include "plugin/programs/plan/common/plan_file.h"
+
+namespace lightpath {
+namespace {
+
+absl::Status ReadFixed(const std::string& file, Study& study) {
+  LP_ASSIGN_OR_RETURN(const v1::Plan plan, ReadPlanFile(file));
+  for (const v1::PlannedLightpath& lightpath : plan.lightpaths()) {
+    const absl::StatusOr<Placed> placed = PlacedOf(*study.problem.network, lightpath);
+    LP_RETURN_IF_ERROR(Within(Printable(file), placed.status()));
+    study.problem.fixed.push_back(*placed);
+    study.fixed_names.push_back(lightpath.name());
+  }
+  // With nothing wanted, nothing is unserved, so only the fixed lightpaths can be wrong.
+  Problem alone = study.problem;
+  alone.goal = Goal::kMostServed;
+  const absl::Status sound = Verify(alone, {}).status();
+  return sound.ok() ? sound : Invalid("{}: {}", Printable(file), MessageOf(sound));
+}
+
+absl::Status CheckPlain(const Network& network) {
+  if (!network.grid().flexible && network.modes().empty() && !network.has_gear())
+    return absl::OkStatus();
+  return Invalid(
+      "the network has a flexible grid, modes, regenerators, converters or add/drop groups, which "
+      "only protect takes into account; for lightpaths without backups, use protect --protection "
+      "none");
+}
+
+bool IsPlain(const v1::Demand& terms, const Grid& grid) {
+  const v1::Signal& signal = terms.signal();
+  return terms.protection() == v1::PROTECTION_NONE && !terms.has_constraints() &&
+         terms.priority() == 0 && signal.rate_gbps() == 0 && signal.centre_thz() == 0 &&
+         signal.width_ghz() <= Gigahertz(grid.step_mhz);
+}
+
+}  // namespace
+
+absl::Status MakeFlexible(NetworkFile& file) {
+  if (file.has_grid)
+    return Invalid("--flexible is for other tools' formats; set grid.flexible in the file");
+  file.spec.grid = Grid::Standard(kCentreStepMhz, true);
+  return absl::OkStatus();
+}
+
+absl::Status Study::SetDemands(std::vector<DemandSpec> wanted) {
+  LP_RETURN_IF_ERROR(CheckTotal(wanted));
+  for (const DemandSpec& demand : wanted) {
+    if (!demand.terms || IsPlain(*demand.terms, problem.network->grid())) continue;
+    return Invalid(
+        "the demand from {} to {} has a class, a signal, constraints or a priority, which only "
+        "protect takes "
+        "into account",
+        Quoted(problem.network->node(demand.source).name),
+        Quoted(problem.network->node(demand.destination).name));
+  }
+  demands = std::move(wanted);
+  problem.connections.clear();
+  names.clear();
+  for (const DemandSpec& demand : demands) {
+    for (size_t copy = 1; copy <= demand.count; ++copy) {
+      problem.connections.push_back({demand.source, demand.destination, demand.two_way});
+      names.push_back(demand.NameOfCopy(copy));
+    }
+  }
+  return absl::OkStatus();
+}
+
+void InputFlags::AddTo(Command& command) {
+  command.Text("network", "FILE", network, "A network, perhaps with its demands",
+               Command::Need::kRequired);
+  command.Text("--demands", "FILE", demands,
+               "A CSV list or matrix, JSON, YAML, GNPy's or SNDlib's");
+  command.Number("--lightpath-gbps", "RATE", capacity_gbps,
+                 "What a lightpath carries, for demands that are amounts of traffic");
+  command.Flag("--flexible", flexible, "Take the flexible grid, for a format that has none");
+  command.Text("--fixed", "FILE", fixed, "A plan whose lightpaths are there already, and stay");
+}
+
+absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
+  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network));
+  if (flexible) LP_RETURN_IF_ERROR(MakeFlexible(file));
+  Wanted wanted;
+  LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(file.spec));
+  if (wanted.network->has_fibre_switches()) {
+    return Invalid("{} has switches of whole fibres, which the planner does not take into account",
+                   Printable(network));
+  }
+  if (demands.empty() && !file.demands) return wanted;
+  DemandsFile asked;
+  if (demands.empty()) {
+    asked.demands = *std::move(file.demands);
+  } else {
+    LP_ASSIGN_OR_RETURN(asked, ReadDemandsFile(demands, *wanted.network));
+    if (asked.demands.empty()) asked.warnings.emplace_back("it asks for no lightpaths");
+  }
+  LP_RETURN_IF_ERROR(CountLightpaths(capacity_gbps, asked));
+  const auto too_wide = [&](const DemandSpec& demand) {
+    return demand.terms && demand.terms->signal().width_ghz() > Gigahertz(file.spec.grid.step_mhz);
+  };
+  if (!file.has_grid && !flexible && std::ranges::any_of(asked.demands, too_wide)) {
+    asked.warnings.emplace_back("some signals are wider than a channel, so --flexible is assumed");
+    LP_RETURN_IF_ERROR(MakeFlexible(file));
+    LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(file.spec));
+  }
+  LogWarnings(demands.empty() ? network : demands, asked.warnings);
+  wanted.demands = std::move(asked.demands);
+  return wanted;
+}
+
+absl::StatusOr<Study> InputFlags::Read(Demands need) const {
+  LP_ASSIGN_OR_RETURN(Wanted file, ReadNetworkAndDemands());
+  LP_RETURN_IF_ERROR(CheckPlain(*file.network));
+  Study study{{file.network}};
+  if (!fixed.empty()) LP_RETURN_IF_ERROR(ReadFixed(fixed, study));
+  if (!file.demands && need == Demands::kNeeded) {
+    return Invalid("{} holds no demands; give them with --demands", Printable(network));
+  }
+  if (file.demands) LP_RETURN_IF_ERROR(study.SetDemands(*std::move(file.demands)));
+  return study;
+}
+
+}  // namespace lightpath

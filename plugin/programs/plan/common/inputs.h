@@ -1,0 +1,48 @@
+// What lightpath-plan reads, as a Problem.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "config/demands_file.h"
+#include "config/network_file.h"
+#include "control/planning/rwa/problem/problem.h"
+#include "plugin/programs/common/command_line.h"
+
+namespace lightpath {
+
+// A problem, with the names that people gave its parts.
+struct Study {
+  Problem problem;
+  std::vector<std::string> names;  // Of the connections.
+  std::vector<std::string> fixed_names;
+  std::vector<DemandSpec> demands;
+
+  // Replaces the connections.
+  absl::Status SetDemands(std::vector<DemandSpec> wanted);
+};
+
+// The flexible grid, for a network from a format that has no grid.
+absl::Status MakeFlexible(NetworkFile& file);
+
+struct InputFlags {
+  std::string network;
+  std::string demands;
+  std::string fixed;
+  double capacity_gbps = 0;
+  bool flexible = false;
+
+  void AddTo(Command& command);
+  enum class Demands : uint8_t { kNeeded, kOptional };
+  struct Wanted {
+    std::shared_ptr<const Network> network;
+    std::optional<std::vector<DemandSpec>> demands;
+  };
+  absl::StatusOr<Wanted> ReadNetworkAndDemands() const;
+  // The fixed lightpaths have been verified.
+  absl::StatusOr<Study> Read(Demands need = Demands::kNeeded) const;
+};
+
+}  // namespace lightpath

@@ -1,0 +1,238 @@
+#include "plugin/programs/plan/design/design_inputs.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <spdlog/spdlog.h>
+
+#include "config/namer.h"
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "lightpath/v1/plan.pb.h"
+#include "plugin/programs/common/classes.h"
+#include "plugin/programs/common/loading.h"
+#include "plugin/wire/lightpath_message.h"
+
+namespace lightpath {
+namespace {
+
+using design::Ends;
+
+constexpr size_t kMostNodes = 1000;
+constexpr size_t kMostFlows = 1'000'000;
+constexpr int kAnyTransponders = 100'000;
+
+Ends EndsOf(const DemandSpec& demand) {
+  return {static_cast<int>(demand.source.index()), static_cast<int>(demand.destination.index())};
+}
+
+absl::Status ChooseGoal(const DesignFlags& flags, DesignStudy& study) {
+  design::Method& method = study.options.method;
+  if (flags.method == "exact") method = design::Method::kExact;
+  if (flags.method == "greedy" || flags.method == "hlda") method = design::Method::kGreedy;
+  if (flags.method == "de-bruijn") method = design::Method::kDeBruijn;
+  if (!flags.topology.empty() &&
+      std::exchange(method, design::Method::kGiven) != design::Method::kAuto) {
+    return Invalid("give --topology or --method, not both");
+  }
+  if (flags.degree > 0 && method != design::Method::kDeBruijn)
+    return Invalid("--degree needs --method de-bruijn");
+  const bool splits = method >= design::Method::kDeBruijn || flags.method == "hlda";
+  if (splits && !flags.goal.empty() && flags.goal != "least-congestion") {
+    return Invalid("--topology, hlda and de-bruijn have only the goal least-congestion");
+  }
+  if (splits || flags.goal == "least-congestion") study.brief.goal = design::Goal::kLeastCongestion;
+  if (flags.goal == "most-traffic") study.brief.goal = design::Goal::kMostTraffic;
+  return absl::OkStatus();
+}
+
+absl::Status CountTransponders(const DesignFlags& flags, DesignStudy& study) {
+  const Network& network = *study.network;
+  for (const NodeId id : network.nodes()) {
+    const size_t listed = network.ListedPorts(id).size();
+    const size_t ports =
+        network.node(id).add_drop_port_count.value_or(listed > 0 ? listed : kAnyTransponders);
+    study.brief.transponders.push_back(static_cast<int>(
+        std::min<size_t>({ports, flags.transponders > 0 ? flags.transponders : ports,
+                          flags.degree > 0 ? flags.degree + 2 : kAnyTransponders})));
+  }
+  const bool needs_limit =
+      study.brief.goal != design::Goal::kFewestLightpaths && flags.topology.empty();
+  if (needs_limit && std::ranges::count(study.brief.transponders, kAnyTransponders) > 0) {
+    return Invalid("{} --transponders, or a count of add/drop ports at each node",
+                   study.options.method == design::Method::kDeBruijn ? "de-bruijn needs --degree,"
+                                                                     : "this goal needs");
+  }
+  return absl::OkStatus();
+}
+
+std::string Which(const DemandSpec& demand, const Network& network) {
+  return fmt::format("the demand from {} to {}", Quoted(network.node(demand.source).name),
+                     Quoted(network.node(demand.destination).name));
+}
+
+// Whether asking for that width would change nothing about the design's lightpaths.
+bool HasWidth(const DesignStudy& study, uint64_t width_mhz) {
+  const Demand& usual = study.tuned;
+  Signal signal = study.terms.signal;
+  signal.width_mhz = width_mhz;
+  Demand asked;
+  return usual.wider.empty() && Tune(*study.network, signal, asked).ok() &&
+         asked.width == usual.width && asked.reach == usual.reach;
+}
+
+absl::Status CheckTerms(const DemandSpec& demand, const DesignStudy& study) {
+  if (!demand.terms) return absl::OkStatus();
+  const v1::Demand& terms = *demand.terms;
+  const Network& network = *study.network;
+  if (terms.has_constraints() || terms.priority() > 0 || terms.signal().centre_thz() != 0 ||
+      (terms.protection() != v1::PROTECTION_UNSPECIFIED &&
+       terms.protection() != ProtectionMessage(study.terms.protection))) {
+    return Invalid(
+        "{} has constraints, a priority, a frequency or another class than --protection, which a "
+        "design cannot honour",
+        Which(demand, network));
+  }
+  const double ghz = terms.signal().width_ghz();
+  if (ghz == 0) return absl::OkStatus();
+  const absl::StatusOr<uint64_t> mhz = Megahertz("width_ghz", ghz, kMhzPerGhz);
+  if (mhz.ok() && HasWidth(study, *mhz)) return absl::OkStatus();
+  return Invalid("{} asks for {:g} GHz, which is not the width of a design's lightpaths here",
+                 Which(demand, network), ghz);
+}
+
+absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network) {
+  const double gbps =
+      demand.gbps > 0 || !demand.terms ? demand.gbps : demand.terms->signal().rate_gbps();
+  if (!std::isfinite(gbps) || gbps <= 0 || gbps > 1e9)
+    return Invalid("{} has no rate; give it one as rate_gbps", Which(demand, network));
+  return std::max(1.0, std::round(1000 * gbps));
+}
+
+absl::Status AddFlows(const std::vector<DemandSpec>& demands, DesignStudy& study) {
+  design::Brief& brief = study.brief;
+  size_t cut = 0;
+  Namer namer;
+  for (const DemandSpec& demand : demands) {
+    LP_RETURN_IF_ERROR(CheckTerms(demand, study));
+    LP_ASSIGN_OR_RETURN(const double mbps, RateOf(demand, *study.network));
+    const double piece = brief.splits() ? mbps : std::min(mbps, brief.capacity);
+    const size_t ways = demand.two_way && !brief.duplex ? 2 : 1;
+    const double count = std::ceil(mbps / piece) * static_cast<double>(demand.count * ways);
+    if (count + static_cast<double>(brief.flows.size()) > kMostFlows) {
+      return Invalid("the traffic makes more than the limit of {} circuits", kMostFlows);
+    }
+    cut += piece < mbps ? 1 : 0;
+    const std::string stem = demand.name.empty() ? study.network->node(demand.source).name + "-" +
+                                                       study.network->node(demand.destination).name
+                                                 : demand.name;
+    for (size_t copy = 0; copy < demand.count * ways; ++copy) {
+      const Ends ends = EndsOf(demand);
+      for (int64_t left = std::llround(mbps); left > 0; left -= std::llround(piece)) {
+        brief.flows.push_back({copy % ways == 0 ? ends : Ends{ends.to, ends.from},
+                               std::min(piece, static_cast<double>(left))});
+        study.names.push_back(namer.Take(stem));
+      }
+    }
+  }
+  if (cut > 0)
+    spdlog::warn("{} demands are larger than a lightpath, and are cut into full ones and a rest",
+                 cut);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<DemandSpec>> Read(const std::string& file, const Network& network,
+                                             MatrixOf matrix) {
+  if (file.empty()) return std::vector<DemandSpec>();
+  LP_ASSIGN_OR_RETURN(DemandsFile read, ReadDemandsFile(file, network, matrix));
+  LogWarnings(file, read.warnings);
+  LP_RETURN_IF_ERROR(CheckTotal(read.demands));
+  return std::move(read.demands);
+}
+
+}  // namespace
+
+void DesignFlags::AddTo(Command& command) {
+  command.Text("network", "FILE", network, "A network, perhaps with its traffic",
+               Command::Need::kRequired);
+  command.Text("--demands", "FILE", demands,
+               "The traffic: a matrix of Gb/s, a list with rates, or SNDlib's");
+  command.Number("--lightpath-gbps", "RATE", capacity_gbps,
+                 "What a lightpath carries; 100 by default");
+  command.Count("--transponders", transponders, 1, kAnyTransponders - 1,
+                "At each node, if that is fewer than its ports");
+  command.Choice("--goal", {"fewest-lightpaths", "most-traffic", "least-congestion"}, goal,
+                 "The first by default. Only the last splits a demand");
+  command.Choice("--method", {"auto", "exact", "greedy", "hlda", "de-bruijn"}, method,
+                 "Exact is for tiny networks");
+  command.Text("--topology", "FILE", topology,
+               "Only route, over these lightpaths, written as demands");
+  command.Choice("--routing", {"columns", "arcs"}, routing, "The LP for traffic that is split");
+  command.Count("--degree", degree, 1, kMostNodes,
+                "For de-bruijn; by default the highest that fits");
+  command.Choice("--protection", ClassNames(), protection, "The class of every lightpath");
+  limits.AddTo(command);
+}
+
+absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
+  if (!(flags.capacity_gbps >= 0.001 && flags.capacity_gbps <= 1e9))
+    return Invalid("--lightpath-gbps must be at least 0.001");
+  DesignStudy study{.brief = {.capacity = std::round(1000 * flags.capacity_gbps)},
+                    .options = {.by_arcs = flags.routing == "arcs",
+                                .degree = static_cast<int>(flags.degree),
+                                .seed = flags.limits.seed,
+                                .work_limit = flags.limits.steps(),
+                                .memory_limit_mb = static_cast<int>(flags.limits.memory_limit_mb)}};
+  LP_RETURN_IF_ERROR(ChooseGoal(flags, study));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags.network));
+  const auto grouped = [](const Node& node) {
+    return !node.add_drop_groups.empty() || node.limits.whole_fibres;
+  };
+  if (file.spec.nodes.size() < 2 || file.spec.nodes.size() > kMostNodes ||
+      std::ranges::any_of(file.spec.nodes, grouped)) {
+    return Invalid(
+        "a design takes 2 to {} nodes, without add/drop groups or switches of whole fibres",
+        kMostNodes);
+  }
+  LP_ASSIGN_OR_RETURN(study.network, Network::Build(std::move(file.spec)));
+  LP_RETURN_IF_ERROR(CountTransponders(flags, study));
+  LP_ASSIGN_OR_RETURN(std::vector<DemandSpec> demands,
+                      Read(flags.demands, *study.network, MatrixOf::kGbps));
+  if (flags.demands.empty() && file.demands) demands = *std::move(file.demands);
+  if (demands.empty() && study.options.method != design::Method::kDeBruijn)
+    return Invalid("there is no traffic; give it with --demands");
+  LP_ASSIGN_OR_RETURN(const std::vector<DemandSpec> given,
+                      Read(flags.topology, *study.network, MatrixOf::kLightpaths));
+
+  study.brief.duplex = study.options.method != design::Method::kDeBruijn &&
+                       std::ranges::all_of(demands, &DemandSpec::two_way) &&
+                       std::ranges::all_of(given, &DemandSpec::two_way);
+  study.terms = {
+      .protection = ProtectionNamed(flags.protection),
+      .unidirectional = !study.brief.duplex,
+      .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.brief.capacity / 1000}};
+  LP_RETURN_IF_ERROR(Tune(*study.network, study.terms.signal, study.tuned));
+  for (const DemandSpec& lightpaths : given) {
+    LP_RETURN_IF_ERROR(Within(Printable(flags.topology), CheckTerms(lightpaths, study)));
+    const Ends ends = EndsOf(lightpaths);
+    std::vector<Ends>& all = study.options.given;
+    all.insert(all.end(), lightpaths.count, ends);
+    if (lightpaths.two_way && !study.brief.duplex)
+      all.insert(all.end(), lightpaths.count, {ends.to, ends.from});
+  }
+  design::Topology topology(study.brief);
+  for (const Ends ends : study.options.given) {
+    if (!topology.CanAdd(ends)) {
+      return Invalid(
+          "{}: node {} has more lightpaths than transponders", Printable(flags.topology),
+          Quoted(
+              study.network->node(NodeId(topology.CanSend(ends.from) ? ends.to : ends.from)).name));
+    }
+    topology.Add(ends);
+  }
+  LP_RETURN_IF_ERROR(AddFlows(demands, study));
+  return study;
+}
+
+}  // namespace lightpath

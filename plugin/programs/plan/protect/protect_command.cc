@@ -1,0 +1,168 @@
+#include <memory>
+#include <mutex>
+#include <utility>
+
+#include <spdlog/spdlog.h>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/planning/protection/reoptimiser/comparison.h"
+#include "control/planning/protection/reoptimiser/reoptimiser.h"
+#include "plugin/programs/common/classes.h"
+#include "plugin/programs/plan/common/commands.h"
+#include "plugin/programs/plan/common/inputs.h"
+#include "plugin/programs/plan/common/limits.h"
+#include "plugin/programs/plan/common/plan_file.h"
+#include "plugin/programs/plan/common/plan_table.h"
+#include "plugin/programs/plan/protect/protected_plan.h"
+#include "plugin/programs/plan/protect/reoptimise.h"
+
+namespace lightpath {
+namespace {
+
+constexpr Duration kLinkProtectionTime = std::chrono::seconds(10);
+
+struct ProtectFlags {
+  InputFlags inputs;
+  LimitFlags limits;
+  std::string working;
+  std::string protection = "shared";
+  std::string goal = "pack";
+  std::string method = "auto";
+  uint64_t paths = 8;
+  bool converters = false;
+  bool link_protection = false;
+};
+
+absl::Status BookPlanFile(const std::string& file, Protection usual, bool only_working,
+                          Snapshot& snapshot, v1::Plan& plan) {
+  LP_ASSIGN_OR_RETURN(plan, ReadPlanFile(file));
+  return Within(Printable(file), BookPlan(plan, usual, only_working, snapshot));
+}
+
+absl::StatusOr<Snapshot> ReadSnapshot(const ProtectFlags& flags) {
+  LP_ASSIGN_OR_RETURN(const auto wanted, flags.inputs.ReadNetworkAndDemands());
+  if (flags.working.empty() && !wanted.demands) {
+    return Invalid("{} holds no demands; give them with --demands, or their routes with --working",
+                   Printable(flags.inputs.network));
+  }
+  Snapshot snapshot(wanted.network);
+  snapshot.goal = flags.goal == "pack" ? WindowGoal::kPack : WindowGoal::kFewestChannelLinks;
+  snapshot.conditions.converters = flags.converters;
+  if (flags.converters && (wanted.network->has_gear() || wanted.network->grid().flexible)) {
+    return Invalid(
+        "--converters is for a fixed grid without regenerators, converters or add/drop groups of "
+        "its own");
+  }
+  if (flags.method == "model" && wanted.network->has_relays()) {
+    return Invalid("the model takes no regenerators or converters; leave out --method model");
+  }
+  const auto usual = ProtectionNamed(flags.protection);
+  v1::Plan fixed;
+  v1::Plan working;
+  if (!flags.inputs.fixed.empty())
+    LP_RETURN_IF_ERROR(BookPlanFile(flags.inputs.fixed, Protection::kNone, false, snapshot, fixed));
+  for (Booking& booking : snapshot.bookings) booking.request.pinned = true;
+  if (!flags.working.empty())
+    LP_RETURN_IF_ERROR(BookPlanFile(flags.working, usual, true, snapshot, working));
+  for (Booking& booking : snapshot.bookings) booking.keeps_working = true;
+  // A min-RWA instance's own demands are those that --working gives the routes of.
+  if (flags.working.empty() || !flags.inputs.demands.empty())
+    LP_RETURN_IF_ERROR(BookDemands(*wanted.demands, usual, snapshot));
+  for (const v1::Plan* plan : {&fixed, &working}) ForgetUnserved(*plan, snapshot);
+  LP_RETURN_IF_ERROR(CloseBooks(snapshot));
+  return snapshot;
+}
+
+void AddLinkProtection(const std::shared_ptr<const Reoptimiser>& solver, const LimitFlags& limits,
+                       v1::ProtectionSummary& summary) {
+  struct Shared {
+    std::atomic<bool> stop = false;
+    std::mutex mutex;
+    std::optional<LinkProtection> price;
+  };
+  const auto shared = std::make_shared<Shared>();
+  const auto run = [shared, solver, memory = static_cast<int>(limits.memory_limit_mb)] {
+    const auto post = [&](const LinkProtection& price) {
+      const std::lock_guard lock(shared->mutex);
+      shared->price = price;
+    };
+    Effort effort(shared->stop, Effort::kUnlimited);
+    const auto price = PriceLinkProtection(solver->podium().standing().best, effort, memory, post);
+    if (price.ok()) post(*price);
+    return price.status();
+  };
+  const Time start = std::chrono::steady_clock::now();
+  const absl::Status status =
+      RunUntil({run, [shared] { shared->stop = true; }, [] { return "pricing link protection"; }},
+               start, start + kLinkProtectionTime);
+  const std::lock_guard lock(shared->mutex);
+  if (!shared->price) {
+    spdlog::warn("link protection was not priced: {}",
+                 status.ok() ? "time ran out" : MessageOf(status));
+    return;
+  }
+  summary.set_link_protection_spare_channel_links(shared->price->spare_channel_links);
+  const Podium::Standing standing = solver->podium().standing();
+  for (const LinkId link : shared->price->unprotectable)
+    summary.add_unprotectable_links(standing.best.roster().network().link(link).name);
+}
+
+absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
+  const Time start = std::chrono::steady_clock::now();
+  LP_ASSIGN_OR_RETURN(Snapshot snapshot, ReadSnapshot(flags));
+  LP_ASSIGN_OR_RETURN(
+      const auto solver,
+      Reoptimise(std::move(snapshot), flags.limits, start,
+                 flags.method == "model" ? std::optional(flags.paths) : std::nullopt));
+  const Podium::Standing standing = solver->podium().standing();
+  const Replica& outcome = standing.best;
+  v1::Plan plan = PlanMessage(outcome);
+  plan.set_method(flags.method);
+  plan.set_lower_bound(standing.bounds.channels);
+  if (flags.goal != "pack")
+    plan.mutable_protection_summary()->set_channel_links_lower_bound(standing.bounds.channel_links);
+  if (!plan.unserved().empty()) {
+    const size_t wanted =
+        std::ranges::count_if(outcome.roster().snapshot().bookings,
+                              [](const Booking& booking) { return !booking.active; });
+    plan.set_served(wanted - plan.unserved_size());
+    plan.set_served_bound(wanted -
+                          std::min<size_t>(solver->podium().least_in_need(), plan.unserved_size()));
+  }
+  plan.set_optimal(MeetsItsBound(plan));
+  if (const std::optional<ExactNotes> notes = solver->notes())
+    lightpath::Fill(*plan.mutable_model(), notes->size, notes->solved);
+  if (flags.link_protection)
+    AddLinkProtection(solver, flags.limits, *plan.mutable_protection_summary());
+  return plan;
+}
+
+}  // namespace
+
+void AddProtectCommand(Command& program, const bool& json) {
+  const auto flags = std::make_shared<ProtectFlags>();
+  Command protect = program.Subcommand("protect", "Choose working routes and backups together");
+  flags->inputs.AddTo(protect);
+  protect.Text("--working", "FILE", flags->working,
+               "A plan whose working routes stay, and are given backups");
+  protect.Choice("--protection", ClassNames(), flags->protection,
+                 "The class of those that state none");
+  protect.Choice("--goal", {"pack", "fewest-channel-links"}, flags->goal,
+                 "The fewest wavelengths, or the fewest channels over all fibres");
+  protect.Flag("--converters", flags->converters, "Lightpaths may change channel at every node");
+  protect.Flag("--link-protection", flags->link_protection,
+               "Also price the protection of each link by a bypass");
+  protect.Choice("--method", {"auto", "model"}, flags->method,
+                 "With model, GLPK does all the work");
+  protect.Count("-K,--paths", flags->paths, 1, 100'000,
+                "For model: working paths per lightpath, and backups for each");
+  flags->limits.AddTo(protect);
+  protect.Does([flags, &json] {
+    LP_ASSIGN_OR_RETURN(const v1::Plan plan, Protect(*flags));
+    PrintPlan(plan, json);
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace lightpath

@@ -1,0 +1,277 @@
+#include "plugin/programs/plan/protect/protected_plan.h"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include <absl/container/flat_hash_set.h>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "control/migration/verification.h"
+#include "control/planning/protection/reoptimiser/comparison.h"
+#include "plugin/programs/plan/protect/group_ports.h"
+#include "plugin/wire/lightpath_message.h"
+#include "plugin/wire/window_message.h"
+
+namespace lightpath {
+namespace {
+
+// Both messages have these fields.
+template <class Message>
+absl::StatusOr<LightpathRequest> TermsOf(const Message& terms, Protection usual) {
+  v1::Lightpath message;
+  message.set_protection(terms.protection());
+  message.set_priority(terms.priority());
+  *message.mutable_constraints() = terms.constraints();
+  *message.mutable_signal() = terms.signal();
+  LP_ASSIGN_OR_RETURN(LightpathRequest request, RequestOf(message));
+  if (terms.protection() == v1::PROTECTION_UNSPECIFIED) request.protection = usual;
+  return request;
+}
+
+absl::StatusOr<Booking> BookingOf(const Network& network, const v1::PlannedLightpath& lightpath,
+                                  Protection usual) {
+  Booking booking;
+  LP_ASSIGN_OR_RETURN(booking.request, TermsOf(lightpath, usual));
+  booking.request.name = lightpath.name();
+  booking.request.source = lightpath.source();
+  booking.request.destination = lightpath.destination();
+  booking.request.unidirectional = lightpath.unidirectional();
+  booking.request.source_port = lightpath.source_port();
+  booking.request.destination_port = lightpath.destination_port();
+  LP_ASSIGN_OR_RETURN(const Routes routes,
+                      RoutesOf(network, lightpath.working(), lightpath.backup()));
+  booking.holding = HoldingOf(ServiceOf(network, booking.request), routes);
+  if (!routes.working.empty()) booking.active = RouteRole::kWorking;
+  return booking;
+}
+
+void NameTheNameless(Snapshot& snapshot) {
+  absl::flat_hash_set<std::string> names;
+  for (const Booking& booking : snapshot.bookings) names.insert(booking.request.name);
+  size_t number = 0;
+  for (Booking& booking : snapshot.bookings) {
+    if (!booking.request.name.empty()) continue;
+    do {
+      booking.request.name = fmt::format("lightpath-{}", ++number);
+    } while (names.contains(booking.request.name));
+  }
+}
+
+int Congestion(const Ledger& ledger) {
+  int most = 0;
+  for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
+    if (ledger.network().IsGear(LinkOf(arc))) continue;
+    int held = 0;
+    for (size_t i = 0; i < ledger.words(); ++i) held += std::popcount(ledger.AnyHeld(arc, i));
+    most = std::max(most, held);
+  }
+  return most;
+}
+
+absl::Status CheckAsked(const Snapshot& plan, const v1::Plan& message,
+                        const std::vector<DemandSpec>& demands,
+                        const std::optional<v1::Plan>& fixed) {
+  Snapshot asked(plan.network);
+  if (fixed) LP_RETURN_IF_ERROR(BookPlan(*fixed, Protection::kNone, false, asked));
+  const size_t fixed_count = asked.bookings.size();
+  // The plan does not say which class was the default, so a demand without one may have any.
+  std::vector<bool> any_class(fixed_count);
+  for (const DemandSpec& demand : demands) {
+    any_class.insert(any_class.end(), demand.count,
+                     !demand.terms || demand.terms->protection() == v1::PROTECTION_UNSPECIFIED);
+  }
+  LP_RETURN_IF_ERROR(BookDemands(demands, Protection::kShared, asked));
+  NameTheNameless(asked);
+  if (fixed) ForgetUnserved(*fixed, asked);
+  const Roster roster(plan);
+  for (const LightpathId id : asked.bookings.ids()) {
+    Booking wanted = asked.bookings[id];
+    const LightpathId found = roster.Find(wanted.request.name);
+    if (!found.valid()) return Invalid("it leaves out lightpath {}", Quoted(wanted.request.name));
+    if (any_class[id.index()]) wanted.request.protection = roster[found].request.protection;
+    wanted.request.pinned = id.index() < fixed_count;
+    if (wanted.request != roster[found].request ||
+        (wanted.request.pinned && wanted.holding.routes != roster[found].holding.routes)) {
+      return Invalid("lightpath {} is not the one that was asked for", Quoted(wanted.request.name));
+    }
+  }
+  const size_t given =
+      fixed ? plan.bookings.size()
+            : plan.bookings.size() -
+                  std::ranges::count(message.lightpaths(), true, &v1::PlannedLightpath::fixed);
+  return given == asked.bookings.size() ? absl::OkStatus()
+                                        : Invalid("it has lightpaths that nobody asked for");
+}
+
+absl::Status CheckClaims(const v1::Plan& plan, const v1::Plan& ours) {
+  const auto same = [](const char* what, uint64_t claimed, uint64_t measured) {
+    return claimed == measured ? absl::OkStatus()
+                               : Invalid("it claims {} {}, but has {}", claimed, what, measured);
+  };
+  const v1::ProtectionSummary& claims = plan.protection_summary();
+  LP_RETURN_IF_ERROR(same("wavelengths", plan.wavelengths(), ours.wavelengths()));
+  LP_RETURN_IF_ERROR(
+      same("channel-links", claims.channel_links(), ours.protection_summary().channel_links()));
+  LP_RETURN_IF_ERROR(same("spare channel-links", claims.spare_channel_links(),
+                          ours.protection_summary().spare_channel_links()));
+  LP_RETURN_IF_ERROR(same("lightpaths without a backup", claims.unprotected(),
+                          ours.protection_summary().unprotected()));
+  if (plan.lower_bound() > plan.wavelengths() ||
+      claims.channel_links_lower_bound() > claims.channel_links()) {
+    return Invalid("it does better than its own lower bound");
+  }
+  return plan.optimal() && !MeetsItsBound(plan)
+             ? Invalid("it claims to be optimal, but does not meet its bound")
+             : absl::OkStatus();
+}
+
+absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, const v1::Plan& plan,
+                                const std::optional<std::vector<DemandSpec>>& demands,
+                                const std::optional<v1::Plan>& fixed) {
+  Snapshot snapshot(network);
+  snapshot.conditions.converters = plan.converters();
+  LP_ASSIGN_OR_RETURN(snapshot.goal, WindowGoalOf(plan.protection_summary().goal()));
+  LP_RETURN_IF_ERROR(BookPlan(plan, Protection::kNone, false, snapshot));
+  for (int i = 0; i < plan.lightpaths_size(); ++i)
+    snapshot.bookings[LightpathId(i)].request.pinned = plan.lightpaths(i).fixed();
+  for (const v1::PlannedLightpath& lightpath : plan.unserved()) {
+    LP_ASSIGN_OR_RETURN(Booking booking, BookingOf(*network, lightpath, Protection::kNone));
+    if (booking.active)
+      return Invalid("lightpath {} is unserved, and has a route", Quoted(lightpath.name()));
+    snapshot.bookings.Add(std::move(booking));
+  }
+  LP_RETURN_IF_ERROR(CloseBooks(snapshot));
+  if (demands) LP_RETURN_IF_ERROR(CheckAsked(snapshot, plan, *demands, fixed));
+  const Roster roster(snapshot);
+  v1::Plan ours = PlanMessage(Replica(roster));
+  LP_RETURN_IF_ERROR(CheckClaims(plan, ours));
+  return ours;
+}
+
+}  // namespace
+
+absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usual,
+                         Snapshot& snapshot) {
+  LP_RETURN_IF_ERROR(CheckTotal(demands));
+  const Network& network = *snapshot.network;
+  GroupPorts ports(snapshot);
+  for (const DemandSpec& demand : demands) {
+    LP_ASSIGN_OR_RETURN(
+        LightpathRequest request,
+        TermsOf(demand.terms ? *demand.terms : v1::Demand::default_instance(), usual));
+    request.source = network.node(demand.source).name;
+    request.destination = network.node(demand.destination).name;
+    request.unidirectional = !demand.two_way;
+    for (size_t copy = 1; copy <= demand.count; ++copy) {
+      request.name = demand.NameOfCopy(copy);
+      LP_ASSIGN_OR_RETURN(request.source_port, ports.Take(demand.source, {true, demand.two_way}));
+      LP_ASSIGN_OR_RETURN(request.destination_port,
+                          ports.Take(demand.destination, {demand.two_way, true}));
+      snapshot.bookings.Add({request, {ServiceOf(network, request)}});
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status BookPlan(const v1::Plan& plan, Protection usual, bool only_working,
+                      Snapshot& snapshot) {
+  for (const v1::PlannedLightpath& lightpath : plan.lightpaths()) {
+    absl::StatusOr<Booking> booking = BookingOf(*snapshot.network, lightpath, usual);
+    if (booking.ok() && !booking->active) booking = Invalid("it has no working route");
+    LP_RETURN_IF_ERROR(Within("lightpath " + Quoted(lightpath.name()), booking.status()));
+    if (only_working) booking->holding[RouteRole::kBackup].clear();
+    snapshot.bookings.Add(*std::move(booking));
+  }
+  return absl::OkStatus();
+}
+
+void ForgetUnserved(const v1::Plan& plan, Snapshot& snapshot) {
+  absl::flat_hash_set<std::string> absent;
+  for (const v1::PlannedLightpath& lightpath : plan.unserved()) absent.insert(lightpath.name());
+  for (const Booking& booking : snapshot.bookings) absent.erase(booking.request.name);
+  for (Booking& booking : snapshot.bookings) {
+    std::erase_if(booking.request.constraints.diverse_from,
+                  [&](const std::string& peer) { return absent.contains(peer); });
+  }
+}
+
+absl::Status CloseBooks(Snapshot& snapshot) {
+  NameTheNameless(snapshot);
+  absl::flat_hash_set<std::string> names;
+  for (const Booking& booking : snapshot.bookings) names.insert(booking.request.name);
+  for (const Booking& booking : snapshot.bookings) {
+    const std::string context = "lightpath " + Quoted(booking.request.name);
+    LP_RETURN_IF_ERROR(Within(
+        context, CheckRequest(*snapshot.network, booking.request, Network::Unknown::kRefuse)));
+    for (const std::string& peer : booking.request.constraints.diverse_from) {
+      if (!names.contains(peer))
+        return Invalid("{}: diverse_from: no lightpath is named {}", context, Quoted(peer));
+    }
+  }
+  LP_RETURN_IF_ERROR(CheckGroupPorts(snapshot));
+  LP_RETURN_IF_ERROR(CheckSnapshot(snapshot));
+  return CheckTies(snapshot);
+}
+
+void Fill(v1::PlannedLightpath& message, const Network& network, const LightpathRequest& request,
+          const Routes& routes) {
+  v1::Lightpath terms;
+  Fill(terms, request);
+  message.set_name(request.name);
+  message.set_source(request.source);
+  message.set_destination(request.destination);
+  message.set_unidirectional(request.unidirectional);
+  message.set_fixed(request.pinned);
+  message.set_protection(terms.protection());
+  if (request.priority > 0) message.set_priority(request.priority);
+  if (terms.has_constraints()) *message.mutable_constraints() = terms.constraints();
+  if (terms.has_signal()) *message.mutable_signal() = terms.signal();
+  if (!request.source_port.empty()) message.set_source_port(request.source_port);
+  if (!request.destination_port.empty()) message.set_destination_port(request.destination_port);
+  if (!routes.working.empty())
+    Fill(*message.mutable_working(), network, routes.working, request.signal);
+  if (!routes.backup.empty())
+    Fill(*message.mutable_backup(), network, routes.backup, request.signal);
+}
+
+v1::Plan PlanMessage(const Replica& outcome) {
+  const Roster& roster = outcome.roster();
+  const Usage usage = outcome.usage();
+  v1::Plan plan;
+  plan.set_wavelengths(usage.channels);
+  plan.set_congestion(Congestion(outcome.ledger()));
+  plan.set_converters(roster.snapshot().conditions.converters);
+  for (const LightpathId id : roster.ids()) {
+    const Routes routes = RoutesOf(outcome.ledger()[id]);
+    Fill(routes.working.empty() ? *plan.add_unserved() : *plan.add_lightpaths(), roster.network(),
+         roster[id].request, routes);
+  }
+  v1::ProtectionSummary& summary = *plan.mutable_protection_summary();
+  summary.set_goal(GoalMessage(roster.snapshot().goal));
+  summary.set_channel_links(usage.channel_links);
+  summary.set_spare_channel_links(usage.spare_channel_links);
+  summary.set_unprotected(usage[Need::kBackup]);
+  summary.set_dedicated_spare_channel_links(PriceDedicatedBackups(outcome));
+  return plan;
+}
+
+bool MeetsItsBound(const v1::Plan& plan) {
+  const v1::ProtectionSummary& summary = plan.protection_summary();
+  const bool least = summary.goal() == v1::Window::FEWEST_CHANNEL_LINKS
+                         ? summary.channel_links() == summary.channel_links_lower_bound()
+                         : plan.wavelengths() == plan.lower_bound();
+  return least && summary.unprotected() == 0 &&
+         (plan.unserved().empty() || plan.served() == plan.served_bound());
+}
+
+absl::StatusOr<v1::Plan> VerifyProtectedPlan(const std::shared_ptr<const Network>& network,
+                                             const v1::Plan& plan,
+                                             const std::optional<std::vector<DemandSpec>>& demands,
+                                             const std::optional<v1::Plan>& fixed) {
+  absl::StatusOr<v1::Plan> ours = Verify(network, plan, demands, fixed);
+  return ours.ok() ? std::move(ours) : absl::FailedPreconditionError(ours.status().message());
+}
+
+}  // namespace lightpath

@@ -1,0 +1,39 @@
+#include "plugin/programs/plan/protect/reoptimise.h"
+
+#include <utility>
+
+#include <spdlog/spdlog.h>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+
+namespace lightpath {
+namespace {
+
+std::string Progress(const Podium& podium) {
+  const Merit merit = podium.merit();
+  return fmt::format("{} in need, score {}, at least {}", merit.shortfall.size(), merit.score,
+                     podium.score_bound());
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<const Reoptimiser>> Reoptimise(Snapshot snapshot,
+                                                              const LimitFlags& limits, Time start,
+                                                              std::optional<size_t> model_paths) {
+  auto solver = std::make_shared<Reoptimiser>(
+      std::move(snapshot),
+      ReoptimiserOptions{limits.seed, limits.threads, limits.steps(),
+                         static_cast<int>(limits.memory_limit_mb), model_paths});
+  CatchInterrupts();
+  const absl::Status status =
+      RunUntil({[solver] { return solver->Run(); }, [solver] { solver->Stop(); },
+                [solver] { return Progress(solver->podium()); }},
+               start, limits.DeadlineFrom(start));
+  // GLPK's failure costs only what it might have added.
+  if (!absl::IsInternal(status)) LP_RETURN_IF_ERROR(status);
+  if (!status.ok()) spdlog::error("{}; this is the best plan until then", MessageOf(status));
+  return solver;
+}
+
+}  // namespace lightpath

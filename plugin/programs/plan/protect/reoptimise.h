@@ -1,0 +1,19 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include <absl/status/statusor.h>
+
+#include "control/planning/protection/reoptimiser/reoptimiser.h"
+#include "plugin/programs/plan/common/limits.h"
+
+namespace lightpath {
+
+// Runs the planner for protected lightpaths. The plan that it ends with has been played through by
+// the rules, move by move.
+absl::StatusOr<std::shared_ptr<const Reoptimiser>> Reoptimise(
+    Snapshot snapshot, const LimitFlags& limits, Time start,
+    std::optional<size_t> model_paths = std::nullopt);
+
+}  // namespace lightpath

@@ -1,0 +1,98 @@
+#include <memory>
+#include <utility>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "plugin/programs/plan/common/commands.h"
+#include "plugin/programs/plan/common/inputs.h"
+#include "plugin/programs/plan/common/limits.h"
+#include "plugin/programs/plan/common/plan_file.h"
+#include "plugin/programs/plan/common/plan_table.h"
+#include "plugin/programs/plan/protect/protected_plan.h"
+#include "plugin/programs/plan/protect/reoptimise.h"
+#include "plugin/wire/lightpath_message.h"
+
+namespace lightpath {
+namespace {
+
+struct RestoreFlags {
+  std::string network;
+  std::string plan;
+  Elements failure;
+  LimitFlags limits;
+};
+
+// Those that keep their light are pinned to it alone, and the others hold nothing.
+void Fail(Snapshot& snapshot, const Elements& failure) {
+  for (const LinkId link : LinksNamed(*snapshot.network, failure))
+    snapshot.conditions.closures[link].cut = true;
+  for (Booking& booking : snapshot.bookings) {
+    Routes lit = RoutesOf(booking.holding);
+    const auto is_cut = [&](const Route& route) {
+      return Crosses(snapshot.conditions, route, &Closure::cut);
+    };
+    if (booking.request.protection != Protection::kOnePlusOne || is_cut(lit.backup))
+      lit.backup.clear();
+    if (is_cut(lit.working)) lit.working = std::exchange(lit.backup, {});
+    booking.request.protection = lit.backup.empty() ? Protection::kNone : Protection::kOnePlusOne;
+    booking.request.priority = 0;
+    booking.request.pinned = !lit.working.empty();
+    booking.holding = HoldingOf(ServiceOf(*snapshot.network, booking.request), lit);
+    if (lit.working.empty()) booking.active.reset();
+  }
+}
+
+absl::StatusOr<v1::Restoration> Restore(const RestoreFlags& flags) {
+  const Time start = std::chrono::steady_clock::now();
+  if (flags.failure.empty())
+    return Invalid("name what fails, with --failed-link, --failed-node or --failed-risk-group");
+  LP_ASSIGN_OR_RETURN(const auto read, InputFlags{flags.network}.ReadNetworkAndDemands());
+  LP_RETURN_IF_ERROR(read.network->RisksNamed(flags.failure, Network::Unknown::kRefuse).status());
+  LP_ASSIGN_OR_RETURN(const v1::Plan plan, ReadPlanFile(flags.plan));
+  Snapshot snapshot(read.network);
+  snapshot.goal = WindowGoal::kFewestMoves;
+  snapshot.conditions.converters = plan.converters();
+  LP_RETURN_IF_ERROR(
+      Within(Printable(flags.plan), BookPlan(plan, Protection::kNone, false, snapshot)));
+  ForgetUnserved(plan, snapshot);
+  LP_RETURN_IF_ERROR(Within(Printable(flags.plan), CloseBooks(snapshot)));
+  const IdVector<LightpathId, Booking> before = snapshot.bookings;
+  Fail(snapshot, flags.failure);
+
+  LP_ASSIGN_OR_RETURN(const auto solver, Reoptimise(std::move(snapshot), flags.limits, start));
+  const Replica outcome = solver->podium().standing().best;
+  v1::Restoration restoration;
+  Fill(*restoration.mutable_failure(), flags.failure);
+  for (const LightpathId id : outcome.roster().ids()) {
+    if (outcome.roster()[id].active) continue;
+    const Routes routes = RoutesOf(outcome.ledger()[id]);
+    Fill(routes.working.empty() ? *restoration.add_lost() : *restoration.add_restored(),
+         *read.network, before[id].request, routes);
+  }
+  restoration.set_restored_bound(restoration.restored_size() + restoration.lost_size() -
+                                 solver->podium().least_in_need());
+  return restoration;
+}
+
+}  // namespace
+
+void AddRestoreCommand(Command& program, const bool& json) {
+  const auto flags = std::make_shared<RestoreFlags>();
+  Command restore =
+      program.Subcommand("restore", "Find new routes for as many as can have them after a failure");
+  restore.Text("network", "FILE", flags->network, "The network", Command::Need::kRequired);
+  restore.Text("plan", "FILE", flags->plan, "As rwa or protect prints it with --json",
+               Command::Need::kRequired);
+  restore.Texts("--failed-link", "LINK", flags->failure.links, "A link that fails");
+  restore.Texts("--failed-node", "NODE", flags->failure.nodes, "A node that fails");
+  restore.Texts("--failed-risk-group", "GROUP", flags->failure.risk_groups,
+                "A risk group that fails");
+  flags->limits.AddTo(restore);
+  restore.Does([flags, &json] {
+    LP_ASSIGN_OR_RETURN(const v1::Restoration restoration, Restore(*flags));
+    PrintRestoration(restoration, json);
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace lightpath

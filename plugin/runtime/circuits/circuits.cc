@@ -1,0 +1,144 @@
+#include "plugin/runtime/circuits/circuits.h"
+
+#include <map>
+#include <utility>
+
+#include <absl/cleanup/cleanup.h>
+
+#include "control/base/status_macros.h"
+#include "control/base/text.h"
+#include "plugin/base/process/repeater.h"
+#include "plugin/runtime/circuits/circuit_message.h"
+#include "plugin/wire/lightpath_message.h"
+
+namespace lightpath {
+
+template <class Change>
+auto Circuits::InTurn(Change change) -> decltype(change()) {
+  constexpr size_t kMostWaiting = 128;
+  const absl::Cleanup leave = [this] { --waiting_; };
+  if (++waiting_ > kMostWaiting) {
+    return Refuse(
+        Reason::kOverloaded,
+        fmt::format("{} changes to circuits are waiting, which is the limit", kMostWaiting));
+  }
+  const std::lock_guard turn(turn_);
+  LP_RETURN_IF_ERROR(plane_.CheckServing());
+  const std::lock_guard books(books_);
+  return change();
+}
+
+template <class Call>
+absl::Status Circuits::Slowly(Call call) {
+  books_.unlock();
+  const absl::Cleanup retake = [this] { books_.lock(); };
+  return call();
+}
+
+Circuits::Circuits(ControlPlane& plane, uint64_t capacity_mbps, std::vector<Circuit> stored)
+    : plane_(plane), groomer_(*this, capacity_mbps, std::move(stored)), tidier_(Repeat([this] {
+        InTurn([this] { return groomer_.Tidy(); }).IgnoreError();
+        return std::chrono::seconds(1);
+      })) {}
+
+absl::StatusOr<v1::Circuit> Circuits::Create(const v1::CreateCircuitRequest& message) {
+  LP_RETURN_IF_ERROR(CheckKnown(message));
+  LP_ASSIGN_OR_RETURN(const CircuitRequest request, RequestOf(message.circuit()));
+  std::vector<Leg> legs;
+  if (!message.legs().empty()) {
+    LP_ASSIGN_OR_RETURN(const auto plant, network());
+    for (const v1::CreateCircuitRequest::Leg& given : message.legs()) {
+      Leg& leg = legs.emplace_back();
+      LP_ASSIGN_OR_RETURN(leg.carrier, CarrierOf(given));
+      LP_ASSIGN_OR_RETURN(leg.routes, RoutesOf(*plant, given.working(), given.backup()));
+    }
+  }
+  LP_ASSIGN_OR_RETURN(const Circuit made,
+                      InTurn([&] { return groomer_.Create(request, std::move(legs)); }));
+  LP_ASSIGN_OR_RETURN(const std::vector<v1::Circuit> described, Describe({made}));
+  return described.front();
+}
+
+absl::Status Circuits::Delete(const std::string& name) {
+  return InTurn([&] { return groomer_.Delete(name); });
+}
+
+absl::StatusOr<v1::Circuit> Circuits::Get(const std::string& name) {
+  std::vector<Circuit> found;
+  {
+    const std::lock_guard books(books_);
+    const auto entry = groomer_.circuits().find(name);
+    if (entry != groomer_.circuits().end()) found.push_back(entry->second);
+  }
+  LP_ASSIGN_OR_RETURN(const std::vector<v1::Circuit> described, Describe(found));
+  if (described.empty()) return absl::NotFoundError("no circuit is named " + Quoted(name));
+  return described.front();
+}
+
+absl::StatusOr<std::vector<v1::Circuit>> Circuits::List(const std::string& after, size_t limit) {
+  std::vector<Circuit> page;
+  {
+    const std::lock_guard books(books_);
+    const auto& all = groomer_.circuits();
+    for (auto next = all.upper_bound(after); next != all.end() && page.size() < limit; ++next)
+      page.push_back(next->second);
+  }
+  return Describe(page);
+}
+
+absl::StatusOr<std::vector<v1::Circuit>> Circuits::Describe(const std::vector<Circuit>& circuits) {
+  LP_RETURN_IF_ERROR(plane_.CheckServing());
+  std::map<std::string, Wellness> known;
+  std::vector<v1::Circuit> messages;
+  for (const Circuit& circuit : circuits) {
+    Wellness worst = Wellness::kUp;
+    for (const Carrier& carrier : circuit.carriers) {
+      if (!known.contains(carrier.name)) {
+        LP_ASSIGN_OR_RETURN(known[carrier.name], Check(carrier.name));
+      }
+      worst = std::max(worst, known[carrier.name]);
+    }
+    Fill(messages.emplace_back(), circuit, worst);
+  }
+  return messages;
+}
+
+absl::StatusOr<std::shared_ptr<const Network>> Circuits::network() {
+  return plane_.GetNetwork(kNever);
+}
+
+absl::Status Circuits::CanLight(const LightpathRequest& request) {
+  return plane_.Preview(request, kNever).status();
+}
+
+absl::Status Circuits::Light(const LightpathRequest& request, const Routes& given) {
+  return Slowly([&] { return plane_.Create(request, true, kNever, given).status(); });
+}
+
+absl::Status Circuits::Darken(const std::string& lightpath) {
+  return Slowly([&] { return plane_.Delete(lightpath, kNever); });
+}
+
+absl::StatusOr<Wellness> Circuits::Check(const std::string& lightpath) {
+  const absl::StatusOr<LightpathView> view = plane_.Get(lightpath, kNever);
+  if (!absl::IsNotFound(view.status())) LP_RETURN_IF_ERROR(view.status());
+  if (!view.ok() || view->state != LightpathState::kUp) return Wellness::kDown;
+  return view->exposed ? Wellness::kExposed : Wellness::kUp;
+}
+
+absl::StatusOr<std::vector<std::string>> Circuits::Carriers() {
+  std::vector<std::string> names;
+  LP_RETURN_IF_ERROR(plane_.ForEach(std::string(kCarrierPrefix), [&](const LightpathView& view) {
+    names.push_back(view.request.name);
+  }));
+  return names;
+}
+
+absl::Status Circuits::Keep(const CircuitWrite& write) {
+  const absl::Status stored = Slowly([&] { return plane_.store().Commit(Encode(write)); });
+  return stored.ok()
+             ? stored
+             : Refuse(Reason::kStoreFailed, "the store cannot be written: " + MessageOf(stored));
+}
+
+}  // namespace lightpath

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+
+#include <absl/status/statusor.h>
+
+#include "plugin/store/etcd/election.h"
+#include "plugin/store/etcd/mirror.h"
+#include "plugin/store/store.h"
+
+namespace lightpath::etcd {
+
+inline constexpr const char* kRecordsFolder = "records/";
+
+absl::StatusOr<bool> HoldsStore(Cluster& cluster);
+
+// The store, for as long as the term lasts. It finishes or discards a commit that the last leader
+// left half done. `records` mirrors kRecordsFolder, and is the store's to use. All three must
+// outlive it.
+absl::StatusOr<std::unique_ptr<Store>> OpenStore(Cluster& cluster, const Term& term,
+                                                 Mirror& records);
+
+}  // namespace lightpath::etcd

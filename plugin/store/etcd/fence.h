@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+
+#include "hal/device/driver.h"
+#include "plugin/store/etcd/election.h"
+
+namespace lightpath::etcd {
+
+// Keeps a leader that may have been replaced from writing to devices. Agents check the term
+// themselves, so they are written to for as long as they accept it; their refusal ends a term that
+// is in doubt. Other devices are written to only while the term is certain. It must outlive the
+// driver.
+std::unique_ptr<Driver> Fenced(std::unique_ptr<Driver> driver, Term& term);
+
+}  // namespace lightpath::etcd
