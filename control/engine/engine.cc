@@ -19,24 +19,24 @@
 #include "control/engine/restart/resync.h"
 #include "control/engine/restart/revision.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 void BecomeReady(State& state) {
   state.health.Restart(state.now);
   AdoptLight(state);
-  state.ready = true;
-  state.contacts.AllowWrites();
+  state.acting = true;
+  state.sessions.AllowWrites();
   TurnCalendar(state);
   state.maintenance.WakeBy(state.now);
   state.agenda.CapacityReturned(state.now);
-  SteerAll(state);
+  EvaluateAll(state);
 }
 
 void OnDeviceNews(State& state, NodeId node, absl::FunctionRef<void()> news) {
   TrackContact(state, node, news);
-  if (state.all_heard && !state.ready) BecomeReady(state);
-  SteerUrgent(state);
+  if (state.all_devices_heard && !state.acting) BecomeReady(state);
+  EvaluateUrgent(state);
 }
 
 }  // namespace
@@ -49,7 +49,7 @@ Engine::~Engine() = default;
 
 void Engine::Load(Serial serial, Record record) {
   const std::string name = record.request.name;
-  const absl::Status loaded = lightpath::Load(*state_, serial, std::move(record));
+  const absl::Status loaded = engine::Load(*state_, serial, std::move(record));
   if (!loaded.ok()) contradictions_->Add(name, loaded);
 }
 
@@ -69,7 +69,7 @@ absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
   return absl::OkStatus();
 }
 
-bool Engine::ready() const { return state_->all_heard; }
+bool Engine::all_devices_heard() const { return state_->all_devices_heard; }
 
 void Engine::SetTime(Time now) { state_->now = now; }
 
@@ -79,20 +79,19 @@ void Engine::SetDate(Date today) {
 
 Time Engine::next_wake() const {
   const State& state = *state_;
-  if (!state.ready) return std::min(state.contacts.next_wake(), StartDeadline(state));
-  return std::min({state.contacts.next_wake(), state.journal.next_wake(),
-                   state.agenda.timers.next(), state.agenda.restore_at, state.agenda.review_at,
-                   state.maintenance.wake});
+  if (!state.acting) return std::min(state.sessions.next_wake(), StartDeadline(state));
+  return std::min({state.sessions.next_wake(), state.writes.next_wake(), state.agenda.timers.next(),
+                   state.agenda.restore_at, state.agenda.review_at, state.maintenance.wake});
 }
 
 void Engine::Work() {
   State& state = *state_;
-  if (!state.ready) {
+  if (!state.acting) {
     if (StartDeadline(state) <= state.now) BecomeReady(state);
-    SteerUrgent(state);
+    EvaluateUrgent(state);
   } else if (state.agenda.timers.next() <= state.now) {
     while (const auto id = state.agenda.timers.PopDue(state.now)) state.agenda.urgent.Add(*id);
-    SteerUrgent(state);
+    EvaluateUrgent(state);
   } else if (state.agenda.restore_at <= state.now) {
     RestoreStranded(state);
   } else if (state.maintenance.wake <= state.now) {
@@ -103,31 +102,31 @@ void Engine::Work() {
 }
 
 void Engine::Create(LightpathRequest request, bool wait_for_light, Answer answer,
-                    const Routes& given) {
-  lightpath::Create(*state_, std::move(request), given, wait_for_light, std::move(answer));
+                    const RoutePair& given) {
+  engine::Create(*state_, std::move(request), given, wait_for_light, std::move(answer));
 }
 
-absl::StatusOr<LightpathView> Engine::Preview(LightpathRequest request, const Routes& given) {
-  return lightpath::Preview(*state_, std::move(request), given);
+absl::StatusOr<LightpathView> Engine::Preview(LightpathRequest request, const RoutePair& given) {
+  return engine::Preview(*state_, std::move(request), given);
 }
 
 void Engine::Delete(const std::string& name, const Done& done) {
-  lightpath::Delete(*state_, name, done);
+  engine::Delete(*state_, name, done);
 }
 
 void Engine::Switch(const std::string& name, Answer answer) {
   OrderMove(*state_, name, RouteRole::kBackup, std::move(answer));
-  SteerUrgent(*state_);
+  EvaluateUrgent(*state_);
 }
 
 void Engine::Revert(const std::string& name, Answer answer) {
   OrderMove(*state_, name, RouteRole::kWorking, std::move(answer));
-  SteerUrgent(*state_);
+  EvaluateUrgent(*state_);
 }
 
 void Engine::Reroute(const std::string& name, const Elements& avoid, Answer answer) {
-  lightpath::Reroute(*state_, name, avoid, std::move(answer));
-  SteerUrgent(*state_);
+  engine::Reroute(*state_, name, avoid, std::move(answer));
+  EvaluateUrgent(*state_);
 }
 
 void Engine::OnReport(const LinkStateReport& report, Done done) {
@@ -137,14 +136,14 @@ void Engine::OnReport(const LinkStateReport& report, Done done) {
     return;
   }
   UpdateLinks(*state_, *links);
-  SteerUrgent(*state_);
-  state_->journal.TouchReports();
-  state_->journal.After(std::move(done));
+  EvaluateUrgent(*state_);
+  state_->writes.TouchReports();
+  state_->writes.After(std::move(done));
 }
 
 absl::Status Engine::SetNetwork(std::shared_ptr<const Network> network) {
   LP_RETURN_IF_ERROR(Revise(*state_, std::move(network)));
-  SteerUrgent(*state_);
+  EvaluateUrgent(*state_);
   return absl::OkStatus();
 }
 
@@ -170,16 +169,16 @@ Page Engine::List(const std::string& after, size_t limit, bool exposed_only) con
 NetworkView Engine::Survey() const { return SurveyOf(*state_); }
 
 // By what has been told of each, which takes no look at their routes.
-Tally Engine::Count() const {
-  Tally tally;
+LightpathCounts Engine::Count() const {
+  LightpathCounts tally;
   for (const auto& lightpath : state_->lightpaths) {
     if (!lightpath || state_->Find(lightpath->request.name) != lightpath.get()) continue;
-    const Lightpath::Told told = lightpath->told.value_or(Lightpath::Told());
+    const Lightpath::Reported told = lightpath->reported.value_or(Lightpath::Reported());
     const LightpathState state = StateOf(*state_, *lightpath, told.active);
     ++tally.by_state[static_cast<size_t>(state)];
     if (state != LightpathState::kUp) continue;
     tally.exposed += told.exposed ? 1 : 0;
-    tally.away_from_home += told.active != RouteRole::kWorking ? 1 : 0;
+    tally.diverted += told.active != RouteRole::kWorking ? 1 : 0;
   }
   return tally;
 }
@@ -187,23 +186,23 @@ Tally Engine::Count() const {
 absl::StatusOr<std::vector<Impact>> Engine::WhatIf(const Elements& failure) {
   LP_ASSIGN_OR_RETURN(const auto risks,
                       state_->network->RisksNamed(failure, Network::Unknown::kRefuse));
-  return lightpath::WhatIf(*state_, risks);
+  return engine::WhatIf(*state_, risks);
 }
 
 void Engine::CreateWindow(WindowRequest request, WindowAnswer answer) {
-  lightpath::CreateWindow(*state_, std::move(request), std::move(answer));
+  engine::CreateWindow(*state_, std::move(request), std::move(answer));
 }
 
 void Engine::ApproveWindow(const std::string& name, WindowAnswer answer) {
-  lightpath::ApproveWindow(*state_, name, std::move(answer));
+  engine::ApproveWindow(*state_, name, std::move(answer));
 }
 
 void Engine::CancelWindow(const std::string& name, WindowAnswer answer) {
-  lightpath::CancelWindow(*state_, name, std::move(answer));
+  engine::CancelWindow(*state_, name, std::move(answer));
 }
 
 void Engine::DeleteWindow(const std::string& name, Done done) {
-  lightpath::DeleteWindow(*state_, name, std::move(done));
+  engine::DeleteWindow(*state_, name, std::move(done));
 }
 
 absl::StatusOr<Window> Engine::GetWindow(const std::string& name) const {
@@ -220,26 +219,26 @@ std::vector<Window> Engine::ListWindows() const {
 
 std::optional<PlanJob> Engine::NextPlanJob() { return std::exchange(state_->maintenance.job, {}); }
 
-void Engine::OnPlanned(uint64_t job, absl::StatusOr<VettedPlan> plan) {
+void Engine::OnPlanned(uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan) {
   TakePlan(*state_, job, std::move(plan));
 }
 
-std::optional<DeviceCall> Engine::NextDeviceCall() {
-  return state_->contacts.NextCall(state_->now);
+std::optional<reconciler::DeviceCall> Engine::NextDeviceCall() {
+  return state_->sessions.NextCall(state_->now);
 }
 
 void Engine::OnAlarms(NodeId node, const std::vector<std::string>& dark_ports) {
-  state_->contacts.OnConnected(node, state_->now);
+  state_->sessions.OnConnected(node, state_->now);
   UpdateLinks(*state_, state_->health.SetAlarms(node, dark_ports));
-  SteerUrgent(*state_);
+  EvaluateUrgent(*state_);
 }
 
 void Engine::OnDisagreement(NodeId node, const std::string& what) {
-  state_->Tell(Event::Kind::kDeviceDisagrees, state_->network->node(node).name, what);
+  state_->Emit(Event::Kind::kDeviceDisagrees, state_->network->node(node).name, what);
 }
 
 void Engine::OnDeviceLost(NodeId node, const absl::Status& why) {
-  OnDeviceNews(*state_, node, [&] { state_->contacts.OnLost(node, why); });
+  OnDeviceNews(*state_, node, [&] { state_->sessions.OnLost(node, why); });
 }
 
 void Engine::OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
@@ -251,7 +250,8 @@ void Engine::OnApplied(NodeId node, const absl::Status& result) {
 }
 
 std::optional<Write> Engine::NextWrite() {
-  const Journal::Changes* changes = state_->ready ? state_->journal.Begin(state_->now) : nullptr;
+  const PendingWrites::Changes* changes =
+      state_->acting ? state_->writes.Begin(state_->now) : nullptr;
   if (changes == nullptr) return std::nullopt;
   Write write;
   write.records.reserve(changes->lightpaths.size());
@@ -265,25 +265,25 @@ std::optional<Write> Engine::NextWrite() {
     const auto found = state_->maintenance.windows.find(serial);
     const bool exists = found != state_->maintenance.windows.end();
     write.windows.push_back({serial, exists ? std::optional(found->second) : std::nullopt,
-                             part == Journal::WindowPart::kAll});
+                             part == PendingWrites::WindowPart::kAll});
   }
   if (changes->reports) write.reports = state_->health.Reports();
   return write;
 }
 
 void Engine::OnStored(const absl::Status& result) {
-  if (result.ok() != state_->journal.health().ok()) {
-    state_->Tell(result.ok() ? Event::Kind::kStoreRecovered : Event::Kind::kStoreFailed, "",
+  if (result.ok() != state_->writes.health().ok()) {
+    state_->Emit(result.ok() ? Event::Kind::kStoreRecovered : Event::Kind::kStoreFailed, "",
                  MessageOf(result));
     // Those that wait for room were passed over while nothing could be stored.
     if (result.ok()) state_->agenda.CapacityReturned(state_->now);
   }
-  state_->journal.End(result, state_->now);
-  SteerUrgent(*state_);
+  state_->writes.End(result, state_->now);
+  EvaluateUrgent(*state_);
 }
 
-void Engine::Flush(Done done) { state_->journal.After(std::move(done)); }
+void Engine::Flush(Done done) { state_->writes.After(std::move(done)); }
 
 std::vector<Event> Engine::TakeEvents() { return std::exchange(state_->events, {}); }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

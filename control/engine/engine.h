@@ -12,7 +12,7 @@
 #include "control/spectrum/request.h"
 #include "lightpath/time.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 struct State;
 class Contradictions;
@@ -34,7 +34,7 @@ class Engine {
   void Load(Serial serial, Window window);
   // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths.
   absl::Status Start(const std::vector<LinkStateReport>& reports);
-  bool ready() const;
+  bool all_devices_heard() const;
 
   void SetTime(Time now);
   // What the calendar says at the time that was last set. Windows open and close by it.
@@ -46,8 +46,8 @@ class Engine {
   // --- Requests, with the codes and meanings of lightpath.proto and network.proto.
 
   void Create(LightpathRequest request, bool wait_for_light, Answer answer,
-              const Routes& given = {});
-  absl::StatusOr<LightpathView> Preview(LightpathRequest request, const Routes& given = {});
+              const RoutePair& given = {});
+  absl::StatusOr<LightpathView> Preview(LightpathRequest request, const RoutePair& given = {});
   void Delete(const std::string& name, const Done& done);
   void Switch(const std::string& name, Answer answer);
   void Revert(const std::string& name, Answer answer);
@@ -63,7 +63,7 @@ class Engine {
   // In order of name. It looks at no more than `limit` lightpaths.
   Page List(const std::string& after, size_t limit, bool exposed_only) const;
   NetworkView Survey() const;
-  Tally Count() const;
+  LightpathCounts Count() const;
   absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure);
 
   // --- Windows, with the codes and meanings of maintenance.proto.
@@ -77,11 +77,11 @@ class Engine {
 
   std::optional<PlanJob> NextPlanJob();
   // What Vet has made of the optimiser's answer, or why there is none. A late one does no harm.
-  void OnPlanned(uint64_t job, absl::StatusOr<VettedPlan> plan);
+  void OnPlanned(uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan);
 
   // --- Devices. Each call gets exactly one OnRead or OnApplied.
 
-  std::optional<DeviceCall> NextDeviceCall();
+  std::optional<reconciler::DeviceCall> NextDeviceCall();
   // All the line ports that are dark. The first after a loss means that the device is back.
   void OnAlarms(NodeId node, const std::vector<std::string>& dark_ports);
   // Tells of something that the network expects of the device, and that it cannot give.
@@ -105,4 +105,4 @@ class Engine {
   std::unique_ptr<Contradictions> contradictions_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

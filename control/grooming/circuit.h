@@ -11,7 +11,7 @@
 #include "control/spectrum/ledger.h"
 #include "lightpath/request.h"
 
-namespace lightpath {
+namespace lightpath::grooming {
 
 // The names of the lightpaths that carry circuits start with this. Nobody else makes or deletes
 // them.
@@ -53,10 +53,10 @@ struct Circuit {
 // A lightpath for a circuit to ride, which is lit on those routes unless it is there.
 struct Leg {
   Carrier carrier;
-  Routes routes;
+  RoutePair routes;
 };
 
 // To be stored all or nothing. A serial without a circuit is erased.
 using CircuitWrite = std::vector<std::pair<uint64_t, std::optional<Circuit>>>;
 
-}  // namespace lightpath
+}  // namespace lightpath::grooming

@@ -7,7 +7,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::grooming {
 namespace {
 
 constexpr size_t kMaxLegs = 64;
@@ -52,7 +52,7 @@ absl::Status Groomer::Tidy() {
   LP_RETURN_IF_ERROR(Keep({}));
   LP_ASSIGN_OR_RETURN(const std::vector<std::string> carriers, underlay_.Carriers());
   for (const std::string& name : carriers) {
-    if (loads_.Find(name) == nullptr) LP_RETURN_IF_ERROR(underlay_.Darken(name));
+    if (loads_.Find(name) == nullptr) LP_RETURN_IF_ERROR(underlay_.TearDown(name));
   }
   untidy_ = false;
   return absl::OkStatus();
@@ -107,9 +107,9 @@ absl::StatusOr<bool> Groomer::Serves(const Network& network, const CircuitReques
                                      const Carrier& carrier, Loads::Exclusions& excluded,
                                      absl::Status& why) {
   if (loads_.Find(carrier.name) != nullptr) {
-    LP_ASSIGN_OR_RETURN(const Wellness wellness, underlay_.Check(carrier.name));
-    if (wellness == Wellness::kDown) excluded.carriers.insert(carrier.name);
-    return wellness != Wellness::kDown;
+    LP_ASSIGN_OR_RETURN(const Health wellness, underlay_.Check(carrier.name));
+    if (wellness == Health::kDown) excluded.carriers.insert(carrier.name);
+    return wellness != Health::kDown;
   }
   absl::Status status = underlay_.CanLight(RequestFor(network, carrier, request.protection));
   if (status.ok()) return true;
@@ -229,8 +229,8 @@ absl::Status Groomer::Delete(const std::string& name) {
   }
   circuits_.erase(found);
   for (const std::string& carrier : loads_.Remove(circuit))
-    untidy_ |= !underlay_.Darken(carrier).ok();
+    untidy_ |= !underlay_.TearDown(carrier).ok();
   return absl::OkStatus();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::grooming

@@ -10,10 +10,10 @@
 
 #include "control/grooming/loads.h"
 
-namespace lightpath {
+namespace lightpath::grooming {
 
 // Of a lightpath, or of a circuit, which is as well as the worst of its lightpaths.
-enum class Wellness : uint8_t { kUp, kExposed, kDown };
+enum class Health : uint8_t { kUp, kExposed, kDown };
 
 // The lightpaths and the store, as grooming needs them. Calls return when the work is done, and
 // after an error it may have been done or not.
@@ -23,9 +23,9 @@ class Underlay {
 
   virtual absl::StatusOr<std::shared_ptr<const Network>> network() = 0;
   virtual absl::Status CanLight(const LightpathRequest& request) = 0;
-  virtual absl::Status Light(const LightpathRequest& request, const Routes& given) = 0;
-  virtual absl::Status Darken(const std::string& lightpath) = 0;
-  virtual absl::StatusOr<Wellness> Check(const std::string& lightpath) = 0;
+  virtual absl::Status Light(const LightpathRequest& request, const RoutePair& given) = 0;
+  virtual absl::Status TearDown(const std::string& lightpath) = 0;
+  virtual absl::StatusOr<Health> Check(const std::string& lightpath) = 0;
   // The names of all lightpaths that start with kCarrierPrefix.
   virtual absl::StatusOr<std::vector<std::string>> Carriers() = 0;
   virtual absl::Status Keep(const CircuitWrite& write) = 0;
@@ -74,4 +74,4 @@ class Groomer {
   bool untidy_ = true;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::grooming

@@ -4,7 +4,7 @@
 #include <queue>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::grooming {
 namespace {
 
 template <class Change>
@@ -153,4 +153,4 @@ std::vector<Carrier> Loads::Search(const Network& network, const CircuitRequest&
   return chain;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::grooming

@@ -12,7 +12,7 @@
 
 #include "control/grooming/circuit.h"
 
-namespace lightpath {
+namespace lightpath::grooming {
 
 // How full each carrier is, and the way through them for another circuit.
 class Loads {
@@ -56,4 +56,4 @@ class Loads {
   absl::flat_hash_map<std::string, std::vector<const Load*>> at_nodes_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::grooming

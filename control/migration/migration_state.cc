@@ -7,7 +7,7 @@
 #include "control/base/text.h"
 #include "control/migration/rules.h"
 
-namespace lightpath {
+namespace lightpath::migration {
 namespace {
 
 absl::Status Forbidden(const Move& move, std::string_view why) {
@@ -17,9 +17,9 @@ absl::Status Forbidden(const Move& move, std::string_view why) {
 
 }  // namespace
 
-Roster::Roster(const Snapshot& snapshot) : snapshot_(&snapshot) {
-  for (const Booking& booking : snapshot.bookings) {
-    ids_.emplace(booking.request.name, entries_.Add({DemandOf(network(), booking.request)}));
+LightpathIndex::LightpathIndex(const Snapshot& snapshot) : snapshot_(&snapshot) {
+  for (const SnapshotEntry& entry : snapshot.entries) {
+    ids_.emplace(entry.request.name, entries_.Add({DemandOf(network(), entry.request)}));
   }
   for (const LightpathId id : ids()) {
     for (const std::string& name : (*this)[id].request.constraints.diverse_from) {
@@ -31,7 +31,7 @@ Roster::Roster(const Snapshot& snapshot) : snapshot_(&snapshot) {
   }
 }
 
-LightpathId Roster::Find(const std::string& name) const {
+LightpathId LightpathIndex::Find(const std::string& name) const {
   const auto found = ids_.find(name);
   return found == ids_.end() ? LightpathId() : found->second;
 }
@@ -41,34 +41,38 @@ int64_t ScoreOf(WindowGoal goal, const Usage& usage) {
   return goal == WindowGoal::kPack ? usage.channels : usage.channel_links;
 }
 
-Replica::Replica(const Roster& roster)
-    : roster_(&roster), ledger_(roster.network()), last_moves_(roster.size()) {
-  for (const LightpathId id : roster.ids()) ledger_.Set(id, roster[id].holding);
+MigrationState::MigrationState(const LightpathIndex& lightpath_index)
+    : lightpath_index_(&lightpath_index),
+      ledger_(lightpath_index.network()),
+      last_moves_(lightpath_index.size()) {
+  for (const LightpathId id : lightpath_index.ids())
+    ledger_.Set(id, lightpath_index[id].reservation);
 }
 
-std::optional<RouteRole> Replica::active(LightpathId id) const {
-  return last_moves_[id] > 0 ? RouteRole::kWorking : (*roster_)[id].active;
+std::optional<RouteRole> MigrationState::active(LightpathId id) const {
+  return last_moves_[id] > 0 ? RouteRole::kWorking : (*lightpath_index_)[id].active;
 }
 
-Need Replica::need(LightpathId id) const {
-  return NeedOf(ledger_, roster_->snapshot().conditions, id, active(id));
+Deficit MigrationState::deficit(LightpathId id) const {
+  return DeficitOf(ledger_, lightpath_index_->snapshot().conditions, id, active(id));
 }
 
-Demand Replica::DemandFor(LightpathId id) const {
-  return roster_->DemandAmong(
-      id, [this](LightpathId other) -> const Holding& { return ledger_[other]; });
+Demand MigrationState::DemandFor(LightpathId id) const {
+  return lightpath_index_->DemandAmong(
+      id, [this](LightpathId other) -> const Reservation& { return ledger_[other]; });
 }
 
-absl::Status Replica::Play(std::span<const Move> step) {
-  const Snapshot& snapshot = roster_->snapshot();
-  std::vector<Mover> movers;
+absl::Status MigrationState::Play(std::span<const Move> step) {
+  const Snapshot& snapshot = lightpath_index_->snapshot();
+  std::vector<MovingLightpath> movers;
   for (const Move& move : step) {
-    const LightpathId id = roster_->Find(move.lightpath);
+    const LightpathId id = lightpath_index_->Find(move.lightpath);
     if (!id.valid()) return Forbidden(move, "there is none of that name");
-    if (std::ranges::count(movers, id, &Mover::id) > 0) return Forbidden(move, "it moves twice");
-    const Booking& booking = (*roster_)[id];
-    if (booking.request.pinned ||
-        (booking.keeps_working && move.to.working != booking.holding[RouteRole::kWorking])) {
+    if (std::ranges::count(movers, id, &MovingLightpath::id) > 0)
+      return Forbidden(move, "it moves twice");
+    const SnapshotEntry& entry = (*lightpath_index_)[id];
+    if (entry.request.pinned ||
+        (entry.keeps_working && move.to.working != entry.reservation[RouteRole::kWorking])) {
       return Forbidden(move, "it is pinned");
     }
     if (moves_.size() + movers.size() >= snapshot.max_moves) {
@@ -83,7 +87,7 @@ absl::Status Replica::Play(std::span<const Move> step) {
                                        MessageOf(kinds.status()));
   }
   for (size_t i = 0; i < step.size(); ++i) {
-    if ((*kinds)[i] == Move::Kind::kOutage && !(*roster_)[movers[i].id].may_go_dark) {
+    if ((*kinds)[i] == Move::Kind::kOutage && !(*lightpath_index_)[movers[i].id].may_go_dark) {
       return Forbidden(step[i], "it would go dark");
     }
   }
@@ -94,12 +98,12 @@ absl::Status Replica::Play(std::span<const Move> step) {
     if (last_moves_[id] > 0) moves_[last_moves_[id] - 1].parking = true;
     moves_.push_back({number, step[i].lightpath, step[i].to, RoutesOf(ledger_[id]), (*kinds)[i]});
     last_moves_[id] = moves_.size();
-    ledger_.Set(id, HoldingOf(ledger_[id].service, step[i].to));
+    ledger_.Set(id, ReservationOf(ledger_[id].sharing, step[i].to));
   }
   return absl::OkStatus();
 }
 
-absl::Status Replica::PlayAll(std::span<const Move> moves) {
+absl::Status MigrationState::PlayAll(std::span<const Move> moves) {
   while (!moves.empty()) {
     const std::span<const Move> step = FirstStep(moves);
     LP_RETURN_IF_ERROR(Play(step));
@@ -108,26 +112,26 @@ absl::Status Replica::PlayAll(std::span<const Move> moves) {
   return absl::OkStatus();
 }
 
-Usage Replica::usage() const {
+Usage MigrationState::usage() const {
   Usage usage = SpectrumUsage(ledger_);
-  for (const LightpathId id : roster_->ids()) ++usage[need(id)];
+  for (const LightpathId id : lightpath_index_->ids()) ++usage[deficit(id)];
   return usage;
 }
 
-Merit Replica::merit() const {
+Objective MigrationState::objective() const {
   const Usage usage = SpectrumUsage(ledger_);
-  Merit merit{.score = ScoreOf(roster_->snapshot().goal, usage),
-              .moves = moves_.size(),
-              .channel_links = usage.channel_links};
-  for (const LightpathId id : roster_->ids()) {
-    if (const Need lack = need(id); lack != Need::kNothing) {
-      merit.shortfall.emplace_back(lack, (*roster_)[id].request.priority);
+  Objective objective{.score = ScoreOf(lightpath_index_->snapshot().goal, usage),
+                      .moves = moves_.size(),
+                      .channel_links = usage.channel_links};
+  for (const LightpathId id : lightpath_index_->ids()) {
+    if (const Deficit lack = deficit(id); lack != Deficit::kNone) {
+      objective.shortfall.emplace_back(lack, (*lightpath_index_)[id].request.priority);
     }
   }
-  std::ranges::sort(merit.shortfall, std::greater<>());
-  merit.outages = std::ranges::count(moves_, Move::Kind::kOutage, &Move::kind);
-  merit.hits = merit.outages + std::ranges::count(moves_, Move::Kind::kSwitch, &Move::kind);
-  return merit;
+  std::ranges::sort(objective.shortfall, std::greater<>());
+  objective.outages = std::ranges::count(moves_, Move::Kind::kOutage, &Move::kind);
+  objective.hits = objective.outages + std::ranges::count(moves_, Move::Kind::kSwitch, &Move::kind);
+  return objective;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::migration

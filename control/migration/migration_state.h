@@ -14,19 +14,19 @@
 #include "control/migration/snapshot.h"
 #include "control/migration/usage.h"
 
-namespace lightpath {
+namespace lightpath::migration {
 
 // What never changes about a snapshot's lightpaths.
-class Roster {
+class LightpathIndex {
  public:
   // The requests must have passed CheckRequest, and the snapshot must outlive the roster.
-  explicit Roster(const Snapshot& snapshot);
+  explicit LightpathIndex(const Snapshot& snapshot);
 
   const Snapshot& snapshot() const { return *snapshot_; }
   const Network& network() const { return *snapshot_->network; }
   IdRange<LightpathId> ids() const { return entries_.ids(); }
   size_t size() const { return entries_.size(); }
-  const Booking& operator[](LightpathId id) const { return snapshot_->bookings[id]; }
+  const SnapshotEntry& operator[](LightpathId id) const { return snapshot_->entries[id]; }
   // Invalid if there is none.
   LightpathId Find(const std::string& name) const;
 
@@ -36,13 +36,13 @@ class Roster {
   std::span<const LightpathId> followers(LightpathId id) const { return entries_[id].followers; }
   bool tied(LightpathId id) const { return !peers(id).empty() || !followers(id).empty(); }
 
-  // With it, where `holding_of(id)` says what the others hold.
-  template <class HoldingOfId>
-  Demand DemandAmong(LightpathId id, HoldingOfId&& holding_of) const {
+  // With it, where `reservation_of(id)` says what the others hold.
+  template <class ReservationOfId>
+  Demand DemandAmong(LightpathId id, ReservationOfId&& reservation_of) const {
     Demand whole = demand(id);
-    for (const LightpathId peer : peers(id)) AvoidPeer(network(), holding_of(peer), whole);
+    for (const LightpathId peer : peers(id)) AvoidPeer(network(), reservation_of(peer), whole);
     for (const LightpathId other : followers(id))
-      AvoidFollower(network(), holding_of(other), whole);
+      AvoidFollower(network(), reservation_of(other), whole);
     return whole;
   }
 
@@ -59,10 +59,10 @@ class Roster {
 };
 
 // The needs that are left, with their lightpaths' priorities, gravest first. Less is better.
-using Shortfall = std::vector<std::pair<Need, uint32_t>>;
+using Shortfall = std::vector<std::pair<Deficit, uint32_t>>;
 
 // How plans are ranked. Less is better.
-struct Merit {
+struct Objective {
   Shortfall shortfall;
   int64_t score = 0;  // Under the goal.
   size_t outages = 0;
@@ -70,21 +70,21 @@ struct Merit {
   size_t moves = 0;
   int64_t channel_links = 0;
 
-  friend auto operator<=>(const Merit&, const Merit&) = default;
+  friend auto operator<=>(const Objective&, const Objective&) = default;
 };
 
 int64_t ScoreOf(WindowGoal goal, const Usage& usage);
 
 // A snapshot's lightpaths, on which moves can be played by the rules. It can be copied.
-class Replica {
+class MigrationState {
  public:
   // The roster must outlive it.
-  explicit Replica(const Roster& roster);
+  explicit MigrationState(const LightpathIndex& lightpath_index);
 
-  const Roster& roster() const { return *roster_; }
+  const LightpathIndex& lightpath_index() const { return *lightpath_index_; }
   const Ledger& ledger() const { return ledger_; }
   std::optional<RouteRole> active(LightpathId id) const;
-  Need need(LightpathId id) const;
+  Deficit deficit(LightpathId id) const;
   Demand DemandFor(LightpathId id) const;
 
   // Makes one step, of which only the lightpaths and their new routes are read, and adds it to
@@ -96,13 +96,13 @@ class Replica {
   const std::vector<Move>& moves() const { return moves_; }
 
   Usage usage() const;
-  Merit merit() const;
+  Objective objective() const;
 
  private:
-  const Roster* roster_;
+  const LightpathIndex* lightpath_index_;
   Ledger ledger_;
   std::vector<Move> moves_;
   IdVector<LightpathId, size_t> last_moves_;  // Counted from 1; 0 if it has not moved.
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::migration

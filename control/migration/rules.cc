@@ -7,7 +7,7 @@
 #include "control/base/text.h"
 #include "control/migration/usage.h"
 
-namespace lightpath {
+namespace lightpath::migration {
 namespace {
 
 constexpr std::array kReserved = {RouteRole::kWorking, RouteRole::kBackup};
@@ -23,8 +23,8 @@ std::string Place(const Network& network, ArcId arc, Slot slot) {
     return fmt::format("{} of node {}", network.NameOf({link, slot.channel}),
                        Quoted(network.node(network.head(arc)).name));
   }
-  return fmt::format("channel {} of {}{}", slot.channel, network.IsGear(link) ? "" : "link ",
-                     Quoted(network.link(link).name));
+  return fmt::format("channel {} of {}{}", slot.channel,
+                     network.IsNodeResource(link) ? "" : "link ", Quoted(network.link(link).name));
 }
 
 absl::Status CheckShape(const Network& network, const Demand& demand, const Route& route,
@@ -49,10 +49,11 @@ absl::Status CheckShape(const Network& network, const Demand& demand, const Rout
 // The movers hold their new routes for as long as this lives.
 class Trial {
  public:
-  Trial(Ledger& ledger, std::span<const Mover> movers) : ledger_(ledger), movers_(movers) {
-    for (const Mover& mover : movers) {
+  Trial(Ledger& ledger, std::span<const MovingLightpath> movers)
+      : ledger_(ledger), movers_(movers) {
+    for (const MovingLightpath& mover : movers) {
       before_.push_back(ledger[mover.id]);
-      ledger.Set(mover.id, HoldingOf(before_.back().service, *mover.to));
+      ledger.Set(mover.id, ReservationOf(before_.back().sharing, *mover.to));
     }
   }
   Trial(const Trial&) = delete;
@@ -61,22 +62,22 @@ class Trial {
     for (size_t i = before_.size(); i-- > 0;) ledger_.Set(movers_[i].id, std::move(before_[i]));
   }
 
-  const Holding& before(size_t i) const { return before_[i]; }
+  const Reservation& before(size_t i) const { return before_[i]; }
 
  private:
   Ledger& ledger_;
-  std::span<const Mover> movers_;
-  std::vector<Holding> before_;
+  std::span<const MovingLightpath> movers_;
+  std::vector<Reservation> before_;
 };
 
 absl::Status CheckShapes(const Ledger& ledger, const Conditions& conditions,
-                         std::span<const Mover> movers, DemandNow demand_of) {
-  for (const Mover& mover : movers) {
+                         std::span<const MovingLightpath> movers, DemandNow demand_of) {
+  for (const MovingLightpath& mover : movers) {
     const Demand demand = demand_of(mover.id);
     LP_RETURN_IF_ERROR(CheckShape(ledger.network(), demand, mover.to->working, RouteRole::kWorking,
                                   conditions.converters));
     if (mover.to->backup.empty()) continue;
-    if (!HasBackup(demand.service.protection))
+    if (!HasBackup(demand.sharing.protection))
       return Wrong(RouteRole::kBackup, "is not of its class");
     LP_RETURN_IF_ERROR(CheckShape(ledger.network(), demand, mover.to->backup, RouteRole::kBackup,
                                   conditions.converters));
@@ -84,10 +85,10 @@ absl::Status CheckShapes(const Ledger& ledger, const Conditions& conditions,
   return absl::OkStatus();
 }
 
-absl::Status CheckHeld(const Ledger& ledger, const Mover& mover, const Demand& demand,
-                       const Holding& before) {
+absl::Status CheckHeld(const Ledger& ledger, const MovingLightpath& mover, const Demand& demand,
+                       const Reservation& before) {
   const Network& network = ledger.network();
-  if (!Diverse(network, mover.to->working, mover.to->backup, demand.service.diversity())) {
+  if (!Diverse(network, mover.to->working, mover.to->backup, demand.sharing.diversity())) {
     return Wrong(RouteRole::kBackup, "shares a risk with its working route");
   }
   if (network.has_relays() && Overlap(mover.to->working, mover.to->backup, true)) {
@@ -99,30 +100,31 @@ absl::Status CheckHeld(const Ledger& ledger, const Mover& mover, const Demand& d
       return Wrong(role, "breaks a constraint");
     }
     // An idle backup or a borrower may lie under another's traffic, and wait for it to leave.
-    const bool may_wait = TenureOf(demand.service.protection, role) != Tenure::kExclusive;
-    for (const Claim& claim : InTheWay(ledger, mover.id, demand.service, *mover.to, role)) {
-      if (may_wait && claim.tenure == Tenure::kEngaged) continue;
+    const bool may_wait =
+        ReservationKindOf(demand.sharing.protection, role) != ReservationKind::kExclusive;
+    for (const Claim& claim : InTheWay(ledger, mover.id, demand.sharing, *mover.to, role)) {
+      if (may_wait && claim.kind == ReservationKind::kActivated) continue;
       return Wrong(role, "clashes with another on " + Place(network, claim.arc, claim.slot));
     }
   }
   return absl::OkStatus();
 }
 
-absl::Status CheckOpen(const Ledger& ledger, const Conditions& conditions, const Mover& mover,
-                       const Holding& before) {
+absl::Status CheckOpen(const Ledger& ledger, const Conditions& conditions,
+                       const MovingLightpath& mover, const Reservation& before) {
   if (mover.to->backup.empty() && HasSpareRoute(conditions, before, mover.active)) {
     return absl::FailedPreconditionError("it would lose its backup");
   }
   // A lightpath that cannot leave a drained link altogether can still take its traffic off it.
   const bool was_on_drained = IsOnDrained(conditions, before);
-  const bool two_way = before.service.two_way;
+  const bool two_way = before.sharing.two_way;
   for (const RouteRole role : kReserved) {
-    for (const Hop& hop : CellsOf((*mover.to)[role], before.service)) {
+    for (const Hop& hop : CellsOf((*mover.to)[role], before.sharing)) {
       std::vector<Claim> engaged;
-      ledger.AddRivals(mover.id, hop, two_way, Tenure::kEngaged, engaged);
-      const Closure closure = conditions.closures[LinkOf(hop.arc)];
-      if (closure.cut || closure.device_away || closure.rigid ||
-          (closure.drained && (role == RouteRole::kWorking || !was_on_drained)) ||
+      ledger.AddConflicts(mover.id, hop, two_way, ReservationKind::kActivated, engaged);
+      const LinkRestriction restriction = conditions.restrictions[LinkOf(hop.arc)];
+      if (restriction.cut || restriction.device_unreachable || restriction.fibre_switched ||
+          (restriction.drained && (role == RouteRole::kWorking || !was_on_drained)) ||
           conditions.foreign.HasAny(hop, two_way) || conditions.stuck.HasAny(hop, two_way) ||
           !engaged.empty()) {
         return Wrong(role, "cannot use " + Place(ledger.network(), hop.arc, hop.slot));
@@ -134,19 +136,19 @@ absl::Status CheckOpen(const Ledger& ledger, const Conditions& conditions, const
 
 }  // namespace
 
-std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const Service& service,
-                            const Routes& routes, RouteRole role) {
-  const Tenure tenure = TenureOf(service.protection, role);
+std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const SharingClass& sharing,
+                            const RoutePair& routes, RouteRole role) {
+  const ReservationKind kind = ReservationKindOf(sharing.protection, role);
   const auto may_share = [&](const Claim& claim) {
-    if (tenure != Tenure::kShared || claim.tenure != Tenure::kShared) {
-      return MayOverlap(tenure, claim.tenure);
+    if (kind != ReservationKind::kShared || claim.kind != ReservationKind::kShared) {
+      return MayOverlap(kind, claim.kind);
     }
-    const Holding& other = ledger[claim.holder];
+    const Reservation& other = ledger[claim.holder];
     return Diverse(ledger.network(), routes.working, other[RouteRole::kWorking],
-                   (service.node_diverse ? service : other.service).diversity());
+                   (sharing.node_diverse ? sharing : other.sharing).diversity());
   };
   std::vector<Claim> claims;
-  ForCells(routes[role], service, [&](const Hop& cell, bool two_way) {
+  ForCells(routes[role], sharing, [&](const Hop& cell, bool two_way) {
     for (const Claim& claim : ledger.ClaimsOn(LinkOf(cell.arc))) {
       if (claim.Meets(cell, two_way) && claim.holder != id && !may_share(claim)) {
         claims.push_back(claim);
@@ -156,16 +158,18 @@ std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const Service&
   return claims;
 }
 
-Move::Kind KindOf(const Holding& holding, std::optional<RouteRole> active, const Routes& to) {
+Move::Kind KindOf(const Reservation& reservation, std::optional<RouteRole> active,
+                  const RoutePair& to) {
   if (!active) return Move::Kind::kLight;
-  if (holding[*active] == to.working) return Move::Kind::kReserve;
+  if (reservation[*active] == to.working) return Move::Kind::kReserve;
   // On the channel that it is using, the new route cannot be built beside the old.
-  return Overlap(holding[*active], to.working, holding.service.two_way) ? Move::Kind::kOutage
-                                                                        : Move::Kind::kSwitch;
+  return Overlap(reservation[*active], to.working, reservation.sharing.two_way)
+             ? Move::Kind::kOutage
+             : Move::Kind::kSwitch;
 }
 
-absl::Status CheckBooks(Ledger& ledger, const Conditions& conditions, std::span<const Mover> movers,
-                        DemandNow demand_of) {
+absl::Status CheckBooks(Ledger& ledger, const Conditions& conditions,
+                        std::span<const MovingLightpath> movers, DemandNow demand_of) {
   LP_RETURN_IF_ERROR(CheckShapes(ledger, conditions, movers, demand_of));
   const Trial trial(ledger, movers);
   for (size_t i = 0; i < movers.size(); ++i) {
@@ -175,13 +179,13 @@ absl::Status CheckBooks(Ledger& ledger, const Conditions& conditions, std::span<
 }
 
 absl::StatusOr<std::vector<Move::Kind>> CheckStep(Ledger& ledger, const Conditions& conditions,
-                                                  std::span<const Mover> movers,
+                                                  std::span<const MovingLightpath> movers,
                                                   DemandNow demand_of) {
   LP_RETURN_IF_ERROR(CheckShapes(ledger, conditions, movers, demand_of));
   const Trial trial(ledger, movers);
   std::vector<Move::Kind> kinds;
   for (size_t i = 0; i < movers.size(); ++i) {
-    const Mover& mover = movers[i];
+    const MovingLightpath& mover = movers[i];
     LP_RETURN_IF_ERROR(CheckHeld(ledger, mover, demand_of(mover.id), trial.before(i)));
     LP_RETURN_IF_ERROR(CheckOpen(ledger, conditions, mover, trial.before(i)));
     const Move::Kind kind = KindOf(trial.before(i), mover.active, *mover.to);
@@ -191,4 +195,4 @@ absl::StatusOr<std::vector<Move::Kind>> CheckStep(Ledger& ledger, const Conditio
   return kinds;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::migration

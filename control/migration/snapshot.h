@@ -18,12 +18,12 @@
 #include "control/spectrum/request.h"
 #include "lightpath/request.h"
 
-namespace lightpath {
+namespace lightpath::migration {
 
 // One lightpath, or one that is wanted, which holds nothing.
-struct Booking {
+struct SnapshotEntry {
   LightpathRequest request;  // It stays as it is if this says that it is pinned.
-  Holding holding;
+  Reservation reservation;
   std::optional<RouteRole> active;  // The route that carries its traffic.
   bool keeps_working = false;       // Only its backup may change.
   bool may_go_dark = false;
@@ -35,12 +35,12 @@ struct Snapshot {
 
   bool all_two_way() const {
     return std::ranges::none_of(
-        bookings, [](const Booking& booking) { return booking.request.unidirectional; });
+        entries, [](const SnapshotEntry& entry) { return entry.request.unidirectional; });
   }
 
   std::shared_ptr<const Network> network;
   Conditions conditions;  // Its closures, what is foreign, and whether there are converters.
-  IdVector<LightpathId, Booking> bookings;  // No two have one name.
+  IdVector<LightpathId, SnapshotEntry> entries;  // No two have one name.
   WindowGoal goal = WindowGoal::kPack;
   size_t max_moves = kAnyMoves;
 };
@@ -51,9 +51,9 @@ struct Move {
 
   uint32_t step = 0;
   std::string lightpath;
-  Routes to;
+  RoutePair to;
   // These follow from the moves before it.
-  Routes from;
+  RoutePair from;
   Kind kind = Kind::kSwitch;
   bool parking = false;
 };
@@ -77,4 +77,4 @@ struct Proposal {
   Bounds bounds;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::migration

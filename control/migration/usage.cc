@@ -3,77 +3,79 @@
 #include <algorithm>
 #include <bit>
 
-namespace lightpath {
+namespace lightpath::migration {
 namespace {
 
 bool IsUsableBackup(const Ledger& ledger, const Conditions& conditions, LightpathId id) {
   const Route& backup = ledger[id][RouteRole::kBackup];
-  const bool two_way = ledger[id].service.two_way;
+  const bool two_way = ledger[id].sharing.two_way;
   const auto usable = [&](const Hop& hop) {
-    const Closure closure = conditions.closures[LinkOf(hop.arc)];
-    return !closure.cut && !closure.device_away && !closure.drained &&
+    const LinkRestriction restriction = conditions.restrictions[LinkOf(hop.arc)];
+    return !restriction.cut && !restriction.device_unreachable && !restriction.drained &&
            !conditions.foreign.HasAny(hop, two_way);
   };
   return !backup.empty() && std::ranges::all_of(backup, usable) &&
-         ledger.Rivals(id, backup, Tenure::kEngaged).empty();
+         ledger.Conflicts(id, backup, ReservationKind::kActivated).empty();
 }
 
 }  // namespace
 
-bool Crosses(const Conditions& conditions, const Route& route, bool Closure::* closure) {
+bool Crosses(const Conditions& conditions, const Route& route,
+             bool LinkRestriction::* restriction) {
   return std::ranges::any_of(
-      route, [&](const Hop& hop) { return conditions.closures[LinkOf(hop.arc)].*closure; });
+      route, [&](const Hop& hop) { return conditions.restrictions[LinkOf(hop.arc)].*restriction; });
 }
 
-bool IsOnDrained(const Conditions& conditions, const Holding& holding) {
-  return std::ranges::any_of(holding.routes, [&](const Route& route) {
-    return Crosses(conditions, route, &Closure::drained);
+bool IsOnDrained(const Conditions& conditions, const Reservation& reservation) {
+  return std::ranges::any_of(reservation.routes, [&](const Route& route) {
+    return Crosses(conditions, route, &LinkRestriction::drained);
   });
 }
 
-bool HasSpareRoute(const Conditions& conditions, const Holding& holding,
+bool HasSpareRoute(const Conditions& conditions, const Reservation& reservation,
                    std::optional<RouteRole> active) {
   const auto is_spare = [&](RouteRole role) {
-    return role != active && !holding[role].empty() &&
-           !Crosses(conditions, holding[role], &Closure::cut);
+    return role != active && !reservation[role].empty() &&
+           !Crosses(conditions, reservation[role], &LinkRestriction::cut);
   };
-  return active && HasBackup(holding.service.protection) &&
+  return active && HasBackup(reservation.sharing.protection) &&
          (is_spare(RouteRole::kWorking) || is_spare(RouteRole::kBackup));
 }
 
-Need NeedOf(const Ledger& ledger, const Conditions& conditions, LightpathId id,
-            std::optional<RouteRole> active) {
-  const Holding& holding = ledger[id];
-  if (holding[RouteRole::kWorking].empty()) return Need::kRoom;
-  if (!active) return Need::kLight;
-  if (Crosses(conditions, holding[*active], &Closure::drained) ||
-      Crosses(conditions, holding[RouteRole::kWorking], &Closure::drained)) {
-    return Need::kDraining;
+Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathId id,
+                  std::optional<RouteRole> active) {
+  const Reservation& reservation = ledger[id];
+  if (reservation[RouteRole::kWorking].empty()) return Deficit::kRoutes;
+  if (!active) return Deficit::kSignal;
+  if (Crosses(conditions, reservation[*active], &LinkRestriction::drained) ||
+      Crosses(conditions, reservation[RouteRole::kWorking], &LinkRestriction::drained)) {
+    return Deficit::kDraining;
   }
-  if (HasBackup(holding.service.protection) &&
+  if (HasBackup(reservation.sharing.protection) &&
       (!IsUsableBackup(ledger, conditions, id) ||
-       Crosses(conditions, holding[RouteRole::kWorking], &Closure::cut))) {
-    return Need::kBackup;
+       Crosses(conditions, reservation[RouteRole::kWorking], &LinkRestriction::cut))) {
+    return Deficit::kBackup;
   }
-  return active == RouteRole::kWorking ? Need::kNothing : Need::kHomecoming;
+  return active == RouteRole::kWorking ? Deficit::kNone : Deficit::kReversion;
 }
 
 Usage SpectrumUsage(const Ledger& ledger) {
   Usage usage;
   for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
-    if (ledger.network().IsGear(LinkOf(arc))) continue;
+    if (ledger.network().IsNodeResource(LinkOf(arc))) continue;
     for (size_t i = 0; i < ledger.words(); ++i) {
       const Word held = ledger.AnyHeld(arc, i);
       if (held == 0) continue;
       usage.channel_links += std::popcount(held);
       usage.channels = std::max<int>(usage.channels, i * kWordBits + std::bit_width(held));
-      const Word idle =
-          ledger.held(Tenure::kDedicated)[arc][i] | ledger.held(Tenure::kShared)[arc][i];
-      usage.spare_channel_links += std::popcount(idle & ~ledger.held(Tenure::kBorrowed)[arc][i]);
+      const Word idle = ledger.held(ReservationKind::kDedicated)[arc][i] |
+                        ledger.held(ReservationKind::kShared)[arc][i];
+      usage.spare_channel_links +=
+          std::popcount(idle & ~ledger.held(ReservationKind::kExtraTraffic)[arc][i]);
     }
   }
   usage.spare_channel_links += ledger.bridged_channel_links();
   return usage;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::migration

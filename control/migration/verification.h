@@ -9,16 +9,16 @@
 #include "control/migration/snapshot.h"
 #include "control/migration/usage.h"
 
-namespace lightpath {
+namespace lightpath::migration {
 
 // What the lightpaths hold, as a copy that any thread may read.
 struct HeldSpectrum {
   std::shared_ptr<const Network> network;
-  std::array<ChannelMap, kTenures> held;
+  std::array<ChannelMap, kReservationKinds> held;
 };
 
 // A proposal that has been played through by the rules, and what it achieves.
-struct VettedPlan {
+struct VerifiedPlan {
   std::vector<Move> moves;
   Bounds bounds;
   Usage before;
@@ -31,10 +31,10 @@ struct VettedPlan {
 // may be done with a snapshot from outside before this.
 absl::Status CheckSnapshot(const Snapshot& snapshot);
 // The same for diversity from other lightpaths, which a daemon enforces only as routes are chosen.
-absl::Status CheckTies(const Snapshot& snapshot);
+absl::Status CheckDiversity(const Snapshot& snapshot);
 
 // FAILED_PRECONDITION if a move breaks a rule, the moves gain nothing, or the plan itself refutes a
 // bound.
-absl::StatusOr<VettedPlan> Vet(const Snapshot& snapshot, const Proposal& proposal);
+absl::StatusOr<VerifiedPlan> VerifyProposal(const Snapshot& snapshot, const Proposal& proposal);
 
-}  // namespace lightpath
+}  // namespace lightpath::migration

@@ -62,7 +62,8 @@ inline void Erode(std::span<const Word> channels, int width, std::span<Word> sta
   }
 }
 
-// Some channels of one fibre. As a cell, which is what the books count, the arc may be of Gear.
+// Some channels of one fibre. As a cell, which is what the books count, the arc may be of
+// NodeResource.
 struct Hop {
   ArcId arc;
   Slot slot;

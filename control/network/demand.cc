@@ -4,14 +4,15 @@
 
 namespace lightpath {
 
-std::vector<Hop> CellsOf(const Route& route, const Service& service) {
+std::vector<Hop> CellsOf(const Route& route, const SharingClass& sharing) {
   std::vector<Hop> cells;
   cells.reserve(route.size());
-  ForCells(route, service, [&](const Hop& cell, bool) { cells.push_back(cell); });
+  ForCells(route, sharing, [&](const Hop& cell, bool) { cells.push_back(cell); });
   return cells;
 }
 
-bool Clash(const Route& a, const Service& of_a, const Route& b, const Service& of_b) {
+bool RoutesConflict(const Route& a, const SharingClass& of_a, const Route& b,
+                    const SharingClass& of_b) {
   bool clash = false;
   ForCells(a, of_a, [&](const Hop& x, bool x_two_way) {
     ForCells(b, of_b, [&](const Hop& y, bool y_two_way) {

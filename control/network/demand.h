@@ -24,7 +24,7 @@ constexpr bool IsRestored(Protection protection) {
 }
 
 // What decides whom a lightpath's spectrum may be shared with.
-struct Service {
+struct SharingClass {
   Protection protection = Protection::kShared;
   bool two_way = true;
   bool node_diverse = false;
@@ -41,28 +41,29 @@ struct Service {
   TransitNodes diversity() const {
     return node_diverse ? TransitNodes::kInclude : TransitNodes::kLeaveOut;
   }
-  friend bool operator==(const Service&, const Service&) = default;
+  friend bool operator==(const SharingClass&, const SharingClass&) = default;
 };
 
 inline Hop CellOf(Relay relay) { return {ForwardArc(relay.shelf()), {relay.unit(), 1}}; }
 
 // Calls `visit(cell, two_way)` for all that a route takes: on fibres, on shelves and in groups.
 template <class Visit>
-void ForCells(const Route& route, const Service& service, Visit visit) {
+void ForCells(const Route& route, const SharingClass& sharing, Visit visit) {
   for (const Hop& hop : route) {
-    visit(Hop{hop.arc, hop.slot}, service.two_way);
+    visit(Hop{hop.arc, hop.slot}, sharing.two_way);
     if (hop.relay.valid()) visit(CellOf(hop.relay), true);
   }
   if (route.empty()) return;
-  if (service.add_group.valid())
-    visit(Hop{service.GroupArc(true), route.front().slot}, service.two_way);
-  if (service.drop_group.valid())
-    visit(Hop{service.GroupArc(false), route.back().slot}, service.two_way);
+  if (sharing.add_group.valid())
+    visit(Hop{sharing.GroupArc(true), route.front().slot}, sharing.two_way);
+  if (sharing.drop_group.valid())
+    visit(Hop{sharing.GroupArc(false), route.back().slot}, sharing.two_way);
 }
-std::vector<Hop> CellsOf(const Route& route, const Service& service);
+std::vector<Hop> CellsOf(const Route& route, const SharingClass& sharing);
 
 // Whether the routes of two lightpaths need the same cell.
-bool Clash(const Route& a, const Service& of_a, const Route& b, const Service& of_b);
+bool RoutesConflict(const Route& a, const SharingClass& of_a, const Route& b,
+                    const SharingClass& of_b);
 
 inline constexpr int64_t kAnyLength = std::numeric_limits<int64_t>::max();
 
@@ -76,7 +77,7 @@ struct Format {
 struct Demand {
   NodeId source;
   NodeId destination;
-  Service service;
+  SharingClass sharing;
   // Its narrowest format, and then the others, each wider and reaching further than the last.
   uint16_t width = 1;
   int64_t reach = kAnyLength;

@@ -36,7 +36,7 @@ struct Pool {
 // A group, or a shelf of relays, is booked like a link from its node to itself. A group's channels
 // are the grid's, added on the forward arc and dropped on the other. A shelf's channels are its
 // relays. So all the rules for sharing, borrowing and reusing spectrum hold for them too.
-struct Gear {
+struct NodeResource {
   enum class Kind : uint8_t { kConverters, kRegenerators, kGroup };
 
   Kind kind = Kind::kGroup;

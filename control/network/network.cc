@@ -131,14 +131,14 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
     network.nodes_ = previous->nodes_;
     network.links_ = previous->links_;
     network.heads_ = previous->heads_;
-    network.gear_ = previous->gear_;
-    network.gear_ids_ = previous->gear_ids_;
+    network.resources_ = previous->resources_;
+    network.resource_ids_ = previous->resource_ids_;
   }
   LP_RETURN_IF_ERROR(network.SetModes(std::move(spec.modes)));
   for (Node& node : spec.nodes) LP_RETURN_IF_ERROR(network.AddNode(std::move(node), previous));
   for (Link& link : spec.links) LP_RETURN_IF_ERROR(network.AddLink(std::move(link), previous));
   LP_RETURN_IF_ERROR(network.CheckSharing());
-  LP_RETURN_IF_ERROR(network.IndexGear());
+  LP_RETURN_IF_ERROR(network.IndexResources());
   LP_RETURN_IF_ERROR(network.IndexPorts());
   network.IndexRisks();
   network.IndexSpectrum();
@@ -293,8 +293,8 @@ void Network::IndexSpectrum() {
   for (const LinkId link : live_links_) {
     open_only(link, grid_.Within(links_[link].usable.value_or(kAllSpectrum)), true);
   }
-  for (const auto& [link, gear] : gear_) {
-    open_only(link, {0, static_cast<uint16_t>(std::min(gear.count, grid_.channels))}, false);
+  for (const auto& [link, resource] : resources_) {
+    open_only(link, {0, static_cast<uint16_t>(std::min(resource.count, grid_.channels))}, false);
   }
 }
 

@@ -104,7 +104,7 @@ class Network {
   ChannelMap NewChannelMap() const { return {arc_count(), grid_.channels}; }
   const std::vector<Mode>& modes() const { return modes_; }
 
-  // These lists leave out Gear and what is retired; the counts, which size tables, do not.
+  // These lists leave out NodeResource and what is retired; the counts, which size tables, do not.
   const std::vector<NodeId>& nodes() const { return live_nodes_; }
   const std::vector<LinkId>& links() const { return live_links_; }
   size_t node_count() const { return nodes_.size(); }
@@ -137,15 +137,19 @@ class Network {
 
   // The add/drop ports that have names, those of groups included.
   std::vector<std::string> ListedPorts(NodeId node) const;
-  bool has_gear() const { return !gear_.empty(); }
+  bool has_node_resources() const { return !resources_.empty(); }
   bool has_relays() const { return has_relays_; }
   bool has_fibre_switches() const { return has_fibre_switches_; }
   bool SwitchesFibres(NodeId node) const {
     return has_fibre_switches_ && nodes_[node].limits.whole_fibres;
   }
-  bool IsGear(LinkId link) const { return head(ForwardArc(link)) == tail(ForwardArc(link)); }
-  bool IsShelf(LinkId link) const { return IsGear(link) && gear(link).kind != Gear::Kind::kGroup; }
-  const Gear& gear(LinkId link) const { return gear_.at(link); }
+  bool IsNodeResource(LinkId link) const {
+    return head(ForwardArc(link)) == tail(ForwardArc(link));
+  }
+  bool IsShelf(LinkId link) const {
+    return IsNodeResource(link) && resource(link).kind != NodeResource::Kind::kGroup;
+  }
+  const NodeResource& resource(LinkId link) const { return resources_.at(link); }
   std::span<const LinkId> ShelvesAt(NodeId node) const { return shelves_[node]; }
   // Invalid unless the port is in an add/drop group.
   LinkId GroupAt(NodeId node, const std::string& port) const;
@@ -183,10 +187,10 @@ class Network {
   absl::Status AddNode(Node node, const Network* previous);
   absl::Status AddLink(Link link, const Network* previous);
   absl::Status SetModes(std::vector<Mode> modes);
-  LinkId AddGear(NodeId node, std::string name, const Gear& gear);
-  absl::Status AddPool(NodeId node, Gear::Kind kind, const Pool& pool);
+  LinkId AddResource(NodeId node, std::string name, const NodeResource& resource);
+  absl::Status AddPool(NodeId node, NodeResource::Kind kind, const Pool& pool);
   absl::Status AddGroups(NodeId id);
-  absl::Status IndexGear();
+  absl::Status IndexResources();
   absl::Status CheckSharing() const;
   absl::Status IndexPorts();
   void IndexRisks();
@@ -212,8 +216,8 @@ class Network {
   IdVector<NodeId, absl::flat_hash_map<std::string, ArcId>> line_ports_;
 
   // The first two include what is retired.
-  absl::flat_hash_map<LinkId, Gear> gear_;
-  absl::flat_hash_map<std::string, LinkId> gear_ids_;
+  absl::flat_hash_map<LinkId, NodeResource> resources_;
+  absl::flat_hash_map<std::string, LinkId> resource_ids_;
   IdVector<NodeId, std::vector<LinkId>> shelves_;
   IdVector<NodeId, absl::flat_hash_map<std::string, LinkId>> port_groups_;
   bool has_relays_ = false;

@@ -14,8 +14,8 @@
 namespace lightpath {
 namespace {
 
-std::string_view NounFor(Gear::Kind kind) {
-  return kind == Gear::Kind::kRegenerators ? "regenerator" : "converter";
+std::string_view NounFor(NodeResource::Kind kind) {
+  return kind == NodeResource::Kind::kRegenerators ? "regenerator" : "converter";
 }
 
 absl::Status CheckMode(const Mode& mode, const Grid& grid) {
@@ -49,30 +49,30 @@ absl::Status Network::SetModes(std::vector<Mode> modes) {
   return absl::OkStatus();
 }
 
-LinkId Network::AddGear(NodeId node, std::string name, const Gear& gear) {
+LinkId Network::AddResource(NodeId node, std::string name, const NodeResource& resource) {
   // A line break is in no name, so the key is unambiguous.
-  LinkId& id = gear_ids_[nodes_[node].name + "\n" + name];
+  LinkId& id = resource_ids_[nodes_[node].name + "\n" + name];
   if (!id.valid() || head(ForwardArc(id)) != node) {
     id = links_.Add({.name = fmt::format("{} at {}", std::move(name), nodes_[node].name)});
     heads_.Add(node);
     heads_.Add(node);
   }
-  gear_[id] = gear;
+  resources_[id] = resource;
   return id;
 }
 
-absl::Status Network::AddPool(NodeId node, Gear::Kind kind, const Pool& pool) {
+absl::Status Network::AddPool(NodeId node, NodeResource::Kind kind, const Pool& pool) {
   LP_RETURN_IF_ERROR(CheckCount(fmt::format("{}s", NounFor(kind)), pool.count, kMaxPoolSize));
   const auto channels = static_cast<size_t>(grid_.channels);
   const uint64_t range = pool.range_mhz == 0 ? channels : pool.range_mhz / grid_.step_mhz;
-  if (range == 0 && kind == Gear::Kind::kConverters) {
+  if (range == 0 && kind == NodeResource::Kind::kConverters) {
     return Invalid("its converters' range is less than the grid's spacing");
   }
   for (size_t first = 0; first < pool.count; first += channels) {
-    const Gear shelf{kind, first, static_cast<int>(std::min(channels, pool.count - first)),
-                     static_cast<int>(std::min<uint64_t>(range, channels))};
+    const NodeResource shelf{kind, first, static_cast<int>(std::min(channels, pool.count - first)),
+                             static_cast<int>(std::min<uint64_t>(range, channels))};
     shelves_[node].push_back(
-        AddGear(node, fmt::format("{}s from {}", NounFor(kind), first + 1), shelf));
+        AddResource(node, fmt::format("{}s from {}", NounFor(kind), first + 1), shelf));
     has_relays_ = true;
   }
   return absl::OkStatus();
@@ -90,7 +90,7 @@ absl::Status Network::AddGroups(NodeId id) {
     LP_RETURN_IF_ERROR(CheckName("an add/drop group's name", name));
     if (!names.insert(name).second) return Invalid("two groups are named {}", Quoted(name));
     if (ports.empty()) return Invalid("add/drop group {} has no ports", Quoted(name));
-    const LinkId group = AddGear(id, "add/drop group " + name, {.count = grid_.channels});
+    const LinkId group = AddResource(id, "add/drop group " + name, {.count = grid_.channels});
     for (const std::string& port : ports) {
       LP_RETURN_IF_ERROR(CheckName("an add/drop port's name", port));
       if (!port_groups_[id].emplace(port, group).second) {
@@ -101,16 +101,16 @@ absl::Status Network::AddGroups(NodeId id) {
   return absl::OkStatus();
 }
 
-absl::Status Network::IndexGear() {
+absl::Status Network::IndexResources() {
   shelves_.resize(node_count());
   port_groups_.resize(node_count());
   for (const NodeId id : live_nodes_) {
     const Node& node = nodes_[id];
-    absl::Status status = AddPool(id, Gear::Kind::kConverters, node.converters);
-    status.Update(AddPool(id, Gear::Kind::kRegenerators, node.regenerators));
+    absl::Status status = AddPool(id, NodeResource::Kind::kConverters, node.converters);
+    status.Update(AddPool(id, NodeResource::Kind::kRegenerators, node.regenerators));
     status.Update(AddGroups(id));
     LP_RETURN_IF_ERROR(Within("node " + Quoted(node.name), status));
-    if (gear_.size() > 2 * kMaxLinks || link_count() > Relay::kMaxShelves) {
+    if (resources_.size() > 2 * kMaxLinks || link_count() > Relay::kMaxShelves) {
       return Invalid("there are too many add/drop groups, regenerators and converters");
     }
   }
@@ -132,7 +132,7 @@ LinkId Network::GroupAt(NodeId node, const std::string& port) const {
 }
 
 std::string Network::NameOf(Relay relay) const {
-  const Gear& shelf = gear(relay.shelf());
+  const NodeResource& shelf = resource(relay.shelf());
   return fmt::format("{}-{}", NounFor(shelf.kind), shelf.first + relay.unit() + 1);
 }
 
@@ -141,7 +141,7 @@ Relay Network::FindRelay(NodeId node, std::string_view name) const {
   size_t number = 0;
   std::from_chars(name.data() + (name.rfind('-') + 1), name.data() + name.size(), number);
   for (const LinkId id : shelves_[node]) {
-    const Gear& shelf = gear(id);
+    const NodeResource& shelf = resource(id);
     if (number <= shelf.first || number > shelf.first + shelf.count) continue;
     const Relay relay(id, number - shelf.first - 1);
     if (NameOf(relay) == name) return relay;

@@ -47,10 +47,11 @@ std::string RelayFault(const Network& network, const Hop& before, const Hop& hop
   const NodeId node = network.tail(hop.arc);
   const auto at = [&] { return Quoted(network.node(node).name); };
   if (std::ranges::count(network.ShelvesAt(node), hop.relay.shelf()) == 0 ||
-      hop.relay.unit() >= network.gear(hop.relay.shelf()).count) {
+      hop.relay.unit() >= network.resource(hop.relay.shelf()).count) {
     return fmt::format("needs a regenerator or converter that {} does not have", at());
   }
-  if (std::abs(hop.slot.channel - before.slot.channel) > network.gear(hop.relay.shelf()).range) {
+  if (std::abs(hop.slot.channel - before.slot.channel) >
+      network.resource(hop.relay.shelf()).range) {
     return fmt::format("shifts its frequency further than {} can", at());
   }
   return "";
@@ -58,7 +59,7 @@ std::string RelayFault(const Network& network, const Hop& before, const Hop& hop
 
 }  // namespace
 
-absl::Status Tune(const Network& network, const Signal& signal, Demand& demand) {
+absl::Status ResolveModes(const Network& network, const Signal& signal, Demand& demand) {
   const Grid& grid = network.grid();
   if (signal == Signal() && network.modes().empty() && !grid.flexible) return absl::OkStatus();
   if (!std::isfinite(signal.rate_gbps) || signal.rate_gbps < 0) {
@@ -94,7 +95,7 @@ absl::Status Tune(const Network& network, const Signal& signal, Demand& demand) 
 
 const Mode* ModeOf(const Network& network, const Signal& signal, const Route& route) {
   if (network.modes().empty() || route.empty()) return nullptr;
-  const int64_t span = LongestSpan(network, route);
+  const int64_t span = LongestSegment(network, route);
   // A route keeps its slot when the network file gains a narrower mode.
   const auto rank = [&](const Mode& mode) {
     return std::tuple(signal.width_mhz == 0 &&
@@ -109,14 +110,15 @@ const Mode* ModeOf(const Network& network, const Signal& signal, const Route& ro
   return best;
 }
 
-int64_t LongestSpan(const Network& network, const Route& route) {
+int64_t LongestSegment(const Network& network, const Route& route) {
   int64_t longest = 0;
   int64_t span = 0;
   for (const Hop& hop : route) {
-    if (hop.relay.valid() && network.gear(hop.relay.shelf()).kind == Gear::Kind::kRegenerators) {
+    if (hop.relay.valid() &&
+        network.resource(hop.relay.shelf()).kind == NodeResource::Kind::kRegenerators) {
       span = 0;
     }
-    span += SpanOf(network, hop.arc);
+    span += TransparentLengthOf(network, hop.arc);
     longest = std::max(longest, span);
   }
   return longest;
@@ -145,7 +147,7 @@ std::string OpticalFault(const Network& network, const Demand& demand, const Rou
     return "is not on its fixed frequency";
   }
   if (demand.reach == kAnyLength) return "";
-  const std::optional<Format> format = demand.NarrowestFor(LongestSpan(network, route));
+  const std::optional<Format> format = demand.NarrowestFor(LongestSegment(network, route));
   return format && format->width <= first.width ? "" : "is beyond the reach of its mode";
 }
 

@@ -15,18 +15,18 @@
 namespace lightpath {
 
 // Sets the demand's formats and centre. INVALID_ARGUMENT if the network cannot carry the signal.
-absl::Status Tune(const Network& network, const Signal& signal, Demand& demand);
+absl::Status ResolveModes(const Network& network, const Signal& signal, Demand& demand);
 
 // The narrowest mode that carries the signal over the route; null if there is none.
 const Mode* ModeOf(const Network& network, const Signal& signal, const Route& route);
 
 // What an arc uses up of a reach. One of unknown length is beyond every reach that has a limit.
-inline int64_t SpanOf(const Network& network, ArcId arc) {
+inline int64_t TransparentLengthOf(const Network& network, ArcId arc) {
   constexpr int64_t kUnknown = 10'000'000'000;
   return network.metres(arc) == 0 ? kUnknown : network.metres(arc);
 }
 // The furthest that the light goes without being regenerated.
-int64_t LongestSpan(const Network& network, const Route& route);
+int64_t LongestSegment(const Network& network, const Route& route);
 
 enum class Conversion : uint8_t { kByRelays, kEverywhere };
 

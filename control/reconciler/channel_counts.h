@@ -6,7 +6,7 @@
 #include "control/base/ids.h"
 #include "control/network/channel_map.h"
 
-namespace lightpath {
+namespace lightpath::reconciler {
 
 // How many cross-connects feed or read each channel of each arc. It keeps a ChannelMap of the
 // channels that have any.
@@ -39,4 +39,4 @@ class ChannelCounts {
   IdVector<ArcId, std::vector<uint16_t>> counts_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

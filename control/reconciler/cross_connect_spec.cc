@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <cstring>
 
-namespace lightpath {
+namespace lightpath::reconciler {
 namespace {
 
 static_assert(std::endian::native == std::endian::little, "ids would differ between machines");
@@ -30,15 +30,17 @@ uint64_t Hash(uint64_t seed, std::string_view text) {
 
 }  // namespace
 
-std::array<Patch, 2> RelayPatches(const Network& network, const Hop& before, const Hop& hop) {
+std::array<CrossConnectSpec, 2> RelayCrossConnects(const Network& network, const Hop& before,
+                                                   const Hop& hop) {
   const NodeId node = network.tail(hop.arc);
   const ArcId forward = ForwardArc(hop.relay.shelf());
   const ArcId way = network.TailPort(Reverse(before.arc)) < network.TailPort(hop.arc)
                         ? forward
                         : Reverse(forward);
-  return {
-      {Patch{node, before.arc, way, before.slot, Patch::Kind::kToRelay, false, hop.relay.unit()},
-       Patch{node, way, hop.arc, hop.slot, Patch::Kind::kFromRelay, false, hop.relay.unit()}}};
+  return {{CrossConnectSpec{node, before.arc, way, before.slot, CrossConnectSpec::Kind::kToRelay,
+                            false, hop.relay.unit()},
+           CrossConnectSpec{node, way, hop.arc, hop.slot, CrossConnectSpec::Kind::kFromRelay, false,
+                            hop.relay.unit()}}};
 }
 
 std::string CrossConnectId(std::string_view in_port, std::string_view out_port, Band band) {
@@ -50,4 +52,4 @@ std::string CrossConnectId(std::string_view in_port, std::string_view out_port, 
   return id;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

@@ -11,11 +11,11 @@
 #include "control/spectrum/turns.h"
 #include "lightpath/device.h"
 
-namespace lightpath {
+namespace lightpath::reconciler {
 
 // One cross-connect of one lightpath, in ids. At the lightpath's own add/drop port, the arc is that
 // of the port's group, or else invalid. At a relay's port it is the shelf's.
-struct Patch {
+struct CrossConnectSpec {
   enum class Kind : uint8_t { kThrough, kAdd, kDrop, kToRelay, kFromRelay };
 
   NodeId node;
@@ -34,7 +34,7 @@ struct Patch {
   Hop out_cell() const { return {out, kind == Kind::kToRelay ? Slot{unit, 1} : slot}; }
   std::array<Hop, 2> cells() const { return {in_cell(), out_cell()}; }
   // Whether a device would refuse to hold both for one lightpath.
-  bool Collides(const Patch& other) const {
+  bool Collides(const CrossConnectSpec& other) const {
     const auto same = [](const Hop& a, const Hop& b) {
       return a.arc == b.arc && a.slot.Overlaps(b.slot);
     };
@@ -42,46 +42,49 @@ struct Patch {
            (kind != Kind::kDrop && same(out_cell(), other.out_cell()));
   }
   // The one for the light that goes the other way.
-  Patch Mirrored() const;
-  friend auto operator<=>(const Patch&, const Patch&) = default;
+  CrossConnectSpec Mirrored() const;
+  friend auto operator<=>(const CrossConnectSpec&, const CrossConnectSpec&) = default;
 };
 
-inline Patch Patch::Mirrored() const {
+inline CrossConnectSpec CrossConnectSpec::Mirrored() const {
   constexpr std::array kOpposites = {Kind::kThrough, Kind::kDrop, Kind::kAdd, Kind::kFromRelay,
                                      Kind::kToRelay};
   const auto back = [](ArcId arc) { return arc.valid() ? Reverse(arc) : arc; };
-  return Patch{node,      back(out), back(in), slot, kOpposites[static_cast<size_t>(kind)],
-               !backward, unit};
+  return CrossConnectSpec{
+      node, back(out), back(in), slot, kOpposites[static_cast<size_t>(kind)], !backward, unit};
 }
 
 // Into the relay before `hop`, and out of it. Its port a faces the line port whose name is the
 // lower, so the cross-connects are the same whichever end of a two-way lightpath is its source.
-std::array<Patch, 2> RelayPatches(const Network& network, const Hop& before, const Hop& hop);
+std::array<CrossConnectSpec, 2> RelayCrossConnects(const Network& network, const Hop& before,
+                                                   const Hop& hop);
 
 // Calls `test` on the patches that light a route, until one fails it.
 template <class Test>
-bool AllPatches(const Network& network, const Route& route, const Service& service, Test test) {
+bool AllCrossConnects(const Network& network, const Route& route, const SharingClass& sharing,
+                      Test test) {
   if (route.empty()) return true;
-  const auto both = [&](const Patch& patch) {
-    return test(patch) && (!service.two_way || test(patch.Mirrored()));
+  const auto both = [&](const CrossConnectSpec& spec) {
+    return test(spec) && (!sharing.two_way || test(spec.Mirrored()));
   };
   const Hop& first = route.front();
-  if (!both(Patch{network.tail(first.arc), service.GroupArc(true), first.arc, first.slot,
-                  Patch::Kind::kAdd})) {
+  if (!both(CrossConnectSpec{network.tail(first.arc), sharing.GroupArc(true), first.arc, first.slot,
+                             CrossConnectSpec::Kind::kAdd})) {
     return false;
   }
   for (size_t i = 1; i < route.size(); ++i) {
     const Hop& hop = route[i];
     if (hop.relay.valid()) {
-      const auto [to, from] = RelayPatches(network, route[i - 1], hop);
+      const auto [to, from] = RelayCrossConnects(network, route[i - 1], hop);
       if (!both(to) || !both(from)) return false;
-    } else if (!both(Patch{network.tail(hop.arc), route[i - 1].arc, hop.arc, hop.slot})) {
+    } else if (!both(
+                   CrossConnectSpec{network.tail(hop.arc), route[i - 1].arc, hop.arc, hop.slot})) {
       return false;
     }
   }
   const Hop& last = route.back();
-  return both(Patch{network.head(last.arc), last.arc, service.GroupArc(false), last.slot,
-                    Patch::Kind::kDrop});
+  return both(CrossConnectSpec{network.head(last.arc), last.arc, sharing.GroupArc(false), last.slot,
+                               CrossConnectSpec::Kind::kDrop});
 }
 
 // "lp-" and a hash of the content, so that a restarted daemon recognises its own work. Devices keep
@@ -92,4 +95,4 @@ inline bool IsOurs(const CrossConnect& cross_connect) {
   return cross_connect.id.starts_with("lp-");
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

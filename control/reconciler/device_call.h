@@ -5,11 +5,11 @@
 #include "control/base/ids.h"
 #include "lightpath/device.h"
 
-namespace lightpath {
+namespace lightpath::reconciler {
 
 struct DeviceCall {
   NodeId node;
   std::optional<Batch> batch;  // Without one, read the device's cross-connects.
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

@@ -5,7 +5,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::reconciler {
 namespace {
 
 using std::chrono_literals::operator""ms;
@@ -25,92 +25,92 @@ bool LeavesDoubt(const absl::Status& status) {
 
 }  // namespace
 
-Contacts::Contacts(Fabric& fabric, size_t nodes, Duration audit_interval)
-    : fabric_(&fabric), audit_interval_(audit_interval), contacts_(nodes) {}
+DeviceSessions::DeviceSessions(Reconciler& reconciler, size_t nodes, Duration audit_interval)
+    : reconciler_(&reconciler), audit_interval_(audit_interval), sessions_(nodes) {}
 
-void Contacts::OnConnected(NodeId node, Time now) {
-  if (!std::exchange(contacts_[node].connected, true)) ReadSoon(node, now);
+void DeviceSessions::OnConnected(NodeId node, Time now) {
+  if (!std::exchange(sessions_[node].connected, true)) ReadSoon(node, now);
 }
 
-void Contacts::OnLost(NodeId node, const absl::Status& why) {
-  Contact& contact = contacts_[node];
-  contact.connected = false;
-  if (contact.reading != Reading::kNo) contact.reading = Reading::kDropped;
-  GiveUp(contact, why);
+void DeviceSessions::OnLost(NodeId node, const absl::Status& why) {
+  Session& session = sessions_[node];
+  session.connected = false;
+  if (session.reading != Reading::kNo) session.reading = Reading::kDropped;
+  GiveUp(session, why);
   timers_.Set(node, kNever);
 }
 
-std::optional<Fabric::Drift> Contacts::OnRead(NodeId node,
-                                              absl::StatusOr<std::vector<CrossConnect>> table,
-                                              Time now) {
-  Contact& contact = contacts_[node];
+std::optional<Reconciler::Drift> DeviceSessions::OnRead(
+    NodeId node, absl::StatusOr<std::vector<CrossConnect>> table, Time now) {
+  Session& session = sessions_[node];
   due_.Add(node);
   recent_reads_.Set(node, kNever);
-  if (std::exchange(contact.reading, Reading::kNo) == Reading::kDropped) {
-    contact.read_due = true;
+  if (std::exchange(session.reading, Reading::kNo) == Reading::kDropped) {
+    session.read_due = true;
     return std::nullopt;
   }
   if (!table.ok()) {
-    GiveUp(contact, table.status());
-    contact.gap = std::clamp(2 * contact.gap, kFirstGap, kLongestRetry);
-    timers_.Set(node, now + contact.gap);
+    GiveUp(session, table.status());
+    session.gap = std::clamp(2 * session.gap, kFirstGap, kLongestRetry);
+    timers_.Set(node, now + session.gap);
     return std::nullopt;
   }
 
-  if (!contact.in_doubt) fabric_->RetryStrays(node);
-  contact.in_doubt = contact.audit_overtaken = false;
-  contact.reachable = contact.unanswered == 0;
-  if (contact.reachable) contact.problem.clear();
-  if (contact.gap == Duration::zero()) {
+  if (!session.in_doubt) reconciler_->RetryStrays(node);
+  session.in_doubt = session.audit_overtaken = false;
+  session.reachable = session.unanswered == 0;
+  if (session.reachable) session.problem.clear();
+  if (session.gap == Duration::zero()) {
     // Spreads the audits of nodes that were all first read at once.
-    contact.gap = audit_interval_ / 2;
-    timers_.Set(node, now + audit_interval_ - contact.gap / 64 * (node.index() % 64));
+    session.gap = audit_interval_ / 2;
+    timers_.Set(node, now + audit_interval_ - session.gap / 64 * (node.index() % 64));
   } else {
-    contact.gap = std::min(2 * contact.gap, audit_interval_);
-    timers_.Set(node, now + contact.gap);
+    session.gap = std::min(2 * session.gap, audit_interval_);
+    timers_.Set(node, now + session.gap);
   }
-  return fabric_->Reconcile(node, *std::move(table));
+  return reconciler_->Reconcile(node, *std::move(table));
 }
 
-Contacts::Applied Contacts::OnApplied(NodeId node, const absl::Status& result, Time now) {
-  Contact& contact = contacts_[node];
-  contact.applying = false;
+DeviceSessions::Applied DeviceSessions::OnApplied(NodeId node, const absl::Status& result,
+                                                  Time now) {
+  Session& session = sessions_[node];
+  session.applying = false;
   if (LeavesDoubt(result)) {
-    GiveUp(contact, result);
+    GiveUp(session, result);
     // The batch may still land after the next reading, so the audits that follow come sooner.
-    contact.gap = kFirstGap;
-    contact.read_due = false;
-    timers_.Set(node, now + std::min(kFirstGap * contact.unanswered++, kLongestRetry));
-    return {.blamed = fabric_->Doubt(node)};
+    session.gap = kFirstGap;
+    session.read_due = false;
+    timers_.Set(node, now + std::min(kFirstGap * session.unanswered++, kLongestRetry));
+    return {.blamed = reconciler_->OnUnknownOutcome(node)};
   }
-  contact.unanswered = 0;
-  contact.reachable = !contact.in_doubt;
-  if (contact.reachable) contact.problem.clear();
+  session.unanswered = 0;
+  session.reachable = !session.in_doubt;
+  if (session.reachable) session.problem.clear();
   if (result.ok()) {
-    contact.batch_time = now - contact.batch_sent;
-    return {.freed_spectrum = fabric_->Confirm(node)};
+    session.batch_time = now - session.batch_sent;
+    return {.freed_spectrum = reconciler_->Confirm(node)};
   }
 
-  const std::optional<LightpathId> blamed = fabric_->Reject(node);
+  const std::optional<LightpathId> blamed = reconciler_->Reject(node);
   if (!blamed) return {};
   // Somebody else's cross-connect may be in the way.
-  contact.in_doubt = true;
+  session.in_doubt = true;
   ReadSoon(node, now);
   return {.refused = true,
           .blamed = blamed->valid() ? std::vector{*blamed} : std::vector<LightpathId>()};
 }
 
-void Contacts::ReadSoon(NodeId node, Time now) { timers_.Set(node, now); }
+void DeviceSessions::ReadSoon(NodeId node, Time now) { timers_.Set(node, now); }
 
-void Contacts::AllowWrites() {
+void DeviceSessions::AllowWrites() {
   writes_allowed_ = true;
-  for (const NodeId node : contacts_.ids()) due_.Add(node);
+  for (const NodeId node : sessions_.ids()) due_.Add(node);
 }
 
-std::optional<DeviceCall> Contacts::NextCall(Time now) {
-  while (const auto node = fabric_->PopDue()) due_.Add(*node);
+std::optional<DeviceCall> DeviceSessions::NextCall(Time now) {
+  while (const auto node = reconciler_->PopDue()) due_.Add(*node);
   while (const auto node = timers_.PopDue(now)) {
-    contacts_[*node].read_due = true;
+    sessions_[*node].read_due = true;
     due_.Add(*node);
   }
   while (const auto node = due_.Pop()) {
@@ -124,32 +124,32 @@ std::optional<DeviceCall> Contacts::NextCall(Time now) {
   return std::nullopt;
 }
 
-Time Contacts::next_wake() const {
+Time DeviceSessions::next_wake() const {
   return std::min(timers_.next(), waiting_to_read_.empty() ? kNever : recent_reads_.next());
 }
 
-void Contacts::GiveUp(Contact& contact, const absl::Status& why) {
-  contact.reachable = false;
-  contact.in_doubt = true;
-  contact.problem = why.message().empty() ? why.ToString() : Printable(MessageOf(why), 300);
+void DeviceSessions::GiveUp(Session& session, const absl::Status& why) {
+  session.reachable = false;
+  session.in_doubt = true;
+  session.problem = why.message().empty() ? why.ToString() : Printable(MessageOf(why), 300);
 }
 
-std::optional<DeviceCall> Contacts::CallFor(NodeId node, Time now) {
-  Contact& contact = contacts_[node];
-  if (!contact.connected || contact.applying || contact.reading == Reading::kBlocking) {
+std::optional<DeviceCall> DeviceSessions::CallFor(NodeId node, Time now) {
+  Session& session = sessions_[node];
+  if (!session.connected || session.applying || session.reading == Reading::kBlocking) {
     return std::nullopt;
   }
-  const bool may_read = contact.read_due && contact.reading == Reading::kNo;
+  const bool may_read = session.read_due && session.reading == Reading::kNo;
   // An audit that was overtaken goes first the next time, or a busy node would never have one.
-  const bool read_first = contact.in_doubt || (may_read && contact.audit_overtaken &&
+  const bool read_first = session.in_doubt || (may_read && session.audit_overtaken &&
                                                recent_reads_.size() < kReadsAtOnce);
   if (!read_first && writes_allowed_) {
-    Batch batch = fabric_->BeginBatch(node);
-    if (!batch.add.empty() || !batch.remove_ids.empty() || contact.unanswered > 0) {
-      contact.applying = true;
-      contact.batch_sent = now;
-      contact.audit_overtaken = contact.read_due || contact.reading != Reading::kNo;
-      if (contact.reading == Reading::kAudit) contact.reading = Reading::kDropped;
+    Batch batch = reconciler_->BeginBatch(node);
+    if (!batch.add.empty() || !batch.remove_ids.empty() || session.unanswered > 0) {
+      session.applying = true;
+      session.batch_sent = now;
+      session.audit_overtaken = session.read_due || session.reading != Reading::kNo;
+      if (session.reading == Reading::kAudit) session.reading = Reading::kDropped;
       return DeviceCall{node, std::move(batch)};
     }
   }
@@ -159,9 +159,9 @@ std::optional<DeviceCall> Contacts::CallFor(NodeId node, Time now) {
     return std::nullopt;
   }
   recent_reads_.Set(node, now + kReadCountsFor);
-  contact.read_due = false;
-  contact.reading = read_first ? Reading::kBlocking : Reading::kAudit;
+  session.read_due = false;
+  session.reading = read_first ? Reading::kBlocking : Reading::kAudit;
   return DeviceCall{node, std::nullopt};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

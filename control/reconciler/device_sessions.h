@@ -12,7 +12,7 @@
 #include "control/reconciler/device_call.h"
 #include "control/reconciler/reconciler.h"
 
-namespace lightpath {
+namespace lightpath::reconciler {
 
 // Decides when to read and when to write each device, and whether it counts as reachable.
 //
@@ -21,25 +21,26 @@ namespace lightpath {
 // too; a batch overtakes that reading, whose result is then dropped.
 //
 // A device that has left a batch unanswered is away until it answers one, if only an empty one.
-class Contacts {
+class DeviceSessions {
  public:
   // The fabric must outlive this.
-  Contacts(Fabric& fabric, size_t nodes, Duration audit_interval);
-  void Resize(size_t nodes) { contacts_.resize(nodes); }
+  DeviceSessions(Reconciler& reconciler, size_t nodes, Duration audit_interval);
+  void Resize(size_t nodes) { sessions_.resize(nodes); }
 
-  bool reachable(NodeId node) const { return contacts_[node].reachable; }
-  const std::string& problem(NodeId node) const { return contacts_[node].problem; }
+  bool reachable(NodeId node) const { return sessions_[node].reachable; }
+  const std::string& problem(NodeId node) const { return sessions_[node].problem; }
   // Whether the node has been either read or given up on.
   bool heard_from(NodeId node) const { return reachable(node) || !problem(node).empty(); }
 
   // How long the device took over the last batch that it applied.
-  Duration batch_time(NodeId node) const { return contacts_[node].batch_time; }
+  Duration batch_time(NodeId node) const { return sessions_[node].batch_time; }
 
   void OnConnected(NodeId node, Time now);
   void OnLost(NodeId node, const absl::Status& why);
   // Nothing if the reading failed or was dropped.
-  std::optional<Fabric::Drift> OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table,
-                                      Time now);
+  std::optional<Reconciler::Drift> OnRead(NodeId node,
+                                          absl::StatusOr<std::vector<CrossConnect>> table,
+                                          Time now);
   struct Applied {
     bool freed_spectrum = false;
     bool refused = false;  // For the strays, if nobody is blamed.
@@ -55,7 +56,7 @@ class Contacts {
 
  private:
   enum class Reading : uint8_t { kNo, kBlocking, kAudit, kDropped };
-  struct Contact {
+  struct Session {
     bool connected = false;
     bool reachable = false;
     bool applying = false;
@@ -70,12 +71,12 @@ class Contacts {
     std::string problem;
   };
 
-  static void GiveUp(Contact& contact, const absl::Status& why);
+  static void GiveUp(Session& session, const absl::Status& why);
   std::optional<DeviceCall> CallFor(NodeId node, Time now);
 
-  Fabric* fabric_;
+  Reconciler* reconciler_;
   Duration audit_interval_;
-  IdVector<NodeId, Contact> contacts_;
+  IdVector<NodeId, Session> sessions_;
   WorkList<NodeId> due_;
   Timers<NodeId> timers_;
   // Readings that have begun lately, and the nodes that wait for their turn.
@@ -84,4 +85,4 @@ class Contacts {
   bool writes_allowed_ = false;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

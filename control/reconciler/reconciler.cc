@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::reconciler {
 
-Fabric::Fabric(const Network& network, Conditions& conditions)
+Reconciler::Reconciler(const Network& network, Conditions& conditions)
     : network_(&network),
       conditions_(&conditions),
       lit_(conditions.lit),
@@ -15,27 +15,26 @@ Fabric::Fabric(const Network& network, Conditions& conditions)
   SetNetwork(network);
 }
 
-void Fabric::SetNetwork(const Network& network) {
+void Reconciler::SetNetwork(const Network& network) {
   network_ = &network;
   lit_.Reset(network.arc_count());
   foreign_.Reset(network.arc_count());
   stuck_.Reset(network.arc_count());
-  sites_.resize(network.node_count());
-  for (const NodeId node : sites_.ids()) {
-    if (network.retired(node)) sites_[node] = {};
+  nodes_.resize(network.node_count());
+  for (const NodeId node : nodes_.ids()) {
+    if (network.retired(node)) nodes_[node] = {};
     CountUnowned(node, +1);
   }
   unread_ = std::ranges::count_if(network.nodes(), [&](NodeId node) { return !was_read(node); });
-  for (const LightpathId id : tenants_.ids()) {
-    std::vector<Entry>& entries = tenants_[id].entries;
+  for (const LightpathId id : lightpaths_.ids()) {
+    std::vector<Entry>& entries = lightpaths_[id].entries;
     // What lingers off a smaller grid comes back as a stray at the next reading.
     const size_t dropped = std::erase_if(entries, [&](const Entry& entry) {
-      return network.retired(entry.patch.node) ||
-             entry.patch.slot.end() > network.grid().channels ||
-             entry.patch.unit >= network.grid().channels;
+      return network.retired(entry.spec.node) || entry.spec.slot.end() > network.grid().channels ||
+             entry.spec.unit >= network.grid().channels;
     });
     if (dropped > 0) progress_.Add(id);
-    Regroup(tenants_[id]);
+    Regroup(lightpaths_[id]);
     for (Entry& entry : entries) {
       SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
       const bool stuck = entry.stuck;
@@ -46,227 +45,229 @@ void Fabric::SetNetwork(const Network& network) {
 }
 
 // A port may have joined or left an add/drop group. Its cross-connects are the same as before.
-void Fabric::Regroup(Tenant& tenant) const {
-  for (Entry& entry : tenant.entries) {
-    Patch& patch = entry.patch;
-    if (!patch.at_end()) continue;
-    const bool adds = patch.kind == Patch::Kind::kAdd;
-    const LinkId group = network_->GroupAt(patch.node, PortOf(tenant, patch.node));
-    (adds ? patch.in : patch.out) = Service{.add_group = group, .drop_group = group}.GroupArc(adds);
+void Reconciler::Regroup(PerLightpath& owner) const {
+  for (Entry& entry : owner.entries) {
+    CrossConnectSpec& spec = entry.spec;
+    if (!spec.at_end()) continue;
+    const bool adds = spec.kind == CrossConnectSpec::Kind::kAdd;
+    const LinkId group = network_->GroupAt(spec.node, PortOf(owner, spec.node));
+    (adds ? spec.in : spec.out) =
+        SharingClass{.add_group = group, .drop_group = group}.GroupArc(adds);
   }
-  std::ranges::sort(tenant.entries, std::less<>(), &Entry::patch);
+  std::ranges::sort(owner.entries, std::less<>(), &Entry::spec);
 }
 
-void Fabric::Open(LightpathId id, NodeId source, std::string source_port,
-                  std::string destination_port) {
-  if (id.index() >= tenants_.size()) tenants_.resize(id.index() + 1);
-  tenants_[id] = {.source = source,
-                  .source_port = std::move(source_port),
-                  .destination_port = std::move(destination_port)};
+void Reconciler::Open(LightpathId id, NodeId source, std::string source_port,
+                      std::string destination_port) {
+  if (id.index() >= lightpaths_.size()) lightpaths_.resize(id.index() + 1);
+  lightpaths_[id] = {.source = source,
+                     .source_port = std::move(source_port),
+                     .destination_port = std::move(destination_port)};
 }
 
-void Fabric::Want(LightpathId id, std::vector<Patch> patches) {
-  std::sort(patches.begin(), patches.end());
-  const std::vector<Entry> before = std::move(tenants_[id].entries);
-  std::vector<Entry>& after = tenants_[id].entries = {};
-  after.reserve(before.size() + patches.size() - std::min(before.size(), patches.size()) / 2);
+void Reconciler::Want(LightpathId id, std::vector<CrossConnectSpec> specs) {
+  std::sort(specs.begin(), specs.end());
+  const std::vector<Entry> before = std::move(lightpaths_[id].entries);
+  std::vector<Entry>& after = lightpaths_[id].entries = {};
+  after.reserve(before.size() + specs.size() - std::min(before.size(), specs.size()) / 2);
 
   auto old = before.begin();
   const auto give_up = [&](const Entry& entry) {
     if (entry.presence != Presence::kAbsent)
-      after.push_back({entry.patch, entry.presence, false, entry.stuck});
-    if (entry.wanted) MarkOutstanding(id, entry.patch.node);
+      after.push_back({entry.spec, entry.presence, false, entry.stuck});
+    if (entry.wanted) MarkOutstanding(id, entry.spec.node);
   };
-  for (const Patch& patch : patches) {
-    for (; old != before.end() && old->patch < patch; ++old) give_up(*old);
-    if (old != before.end() && old->patch == patch) {
-      after.push_back({patch, old->presence, true, old->stuck});
+  for (const CrossConnectSpec& spec : specs) {
+    for (; old != before.end() && old->spec < spec; ++old) give_up(*old);
+    if (old != before.end() && old->spec == spec) {
+      after.push_back({spec, old->presence, true, old->stuck});
       SetStuck(after.back(), false);
       ++old;
     } else {
-      if (after.empty() || after.back().patch.node != patch.node)
-        sites_[patch.node].owners.insert(id);
-      after.push_back({patch, Presence::kAbsent, true});
-      MarkOutstanding(id, patch.node);
+      if (after.empty() || after.back().spec.node != spec.node) nodes_[spec.node].owners.insert(id);
+      after.push_back({spec, Presence::kAbsent, true});
+      MarkOutstanding(id, spec.node);
     }
   }
   std::for_each(old, before.end(), give_up);
   for (const Entry& entry : before) {
-    if (entry.presence == Presence::kAbsent && EntriesAt(id, entry.patch.node).empty()) {
-      sites_[entry.patch.node].owners.erase(id);
+    if (entry.presence == Presence::kAbsent && EntriesAt(id, entry.spec.node).empty()) {
+      nodes_[entry.spec.node].owners.erase(id);
     }
   }
 }
 
-void Fabric::Presume(LightpathId id) {
-  for (Entry& entry : tenants_[id].entries) {
-    if (entry.wanted && !was_read(entry.patch.node)) SetPresence(entry, Presence::kPresent);
+void Reconciler::Presume(LightpathId id) {
+  for (Entry& entry : lightpaths_[id].entries) {
+    if (entry.wanted && !was_read(entry.spec.node)) SetPresence(entry, Presence::kPresent);
   }
 }
 
-void Fabric::Close(LightpathId id) { tenants_[id] = {}; }
+void Reconciler::Close(LightpathId id) { lightpaths_[id] = {}; }
 
-bool Fabric::Has(LightpathId id, const Patch& patch) const {
-  const Entry* entry = Find(id, patch);
+bool Reconciler::Has(LightpathId id, const CrossConnectSpec& spec) const {
+  const Entry* entry = Find(id, spec);
   return entry != nullptr && !entry->outstanding();
 }
 
-bool Fabric::Holds(LightpathId id, const Patch& patch) const {
-  const Entry* entry = Find(id, patch);
+bool Reconciler::Holds(LightpathId id, const CrossConnectSpec& spec) const {
+  const Entry* entry = Find(id, spec);
   return entry != nullptr && entry->presence == Presence::kPresent;
 }
 
-bool Fabric::IsOnDevice(LightpathId id, const Patch& patch) const {
-  return Holds(id, patch) ||
-         std::ranges::count(strays(patch.node), Describe(tenants_[id], patch)) > 0;
+bool Reconciler::IsOnDevice(LightpathId id, const CrossConnectSpec& spec) const {
+  return Holds(id, spec) ||
+         std::ranges::count(strays(spec.node), Describe(lightpaths_[id], spec)) > 0;
 }
 
-bool Fabric::IsReady(LightpathId id, const Patch& patch) const {
-  const Tenant& tenant = tenants_[id];
-  if (const Entry* entry = Find(id, patch); entry != nullptr && entry->wanted) {
+bool Reconciler::IsReady(LightpathId id, const CrossConnectSpec& spec) const {
+  const PerLightpath& owner = lightpaths_[id];
+  if (const Entry* entry = Find(id, spec); entry != nullptr && entry->wanted) {
     return entry->presence == Presence::kPresent;
   }
   // A channel that the lightpath uses the other way round is freed only by the move itself.
   const auto reuses_own = [&](const Entry& entry) {
-    return entry.patch.backward != patch.backward && entry.patch.Collides(patch);
+    return entry.spec.backward != spec.backward && entry.spec.Collides(spec);
   };
-  return MayAdd(tenant, patch) || std::ranges::any_of(EntriesAt(id, patch.node), reuses_own);
+  return MayAdd(owner, spec) || std::ranges::any_of(EntriesAt(id, spec.node), reuses_own);
 }
 
-bool Fabric::IsBlocked(LightpathId id, const Patch& patch) const {
-  const Tenant& tenant = tenants_[id];
-  for (const auto& [arc, slot, relay] : patch.cells()) {
+bool Reconciler::IsBlocked(LightpathId id, const CrossConnectSpec& spec) const {
+  const PerLightpath& owner = lightpaths_[id];
+  for (const auto& [arc, slot, relay] : spec.cells()) {
     if (arc.valid() && conditions_->foreign.HasAny(arc, slot)) return true;
     if (arc.valid() && conditions_->stuck.HasAny(arc, slot) &&
-        IsContested(tenant, patch, Counting::kAll))
+        IsContested(owner, spec, Counting::kAll))
       return true;
   }
-  if (!patch.at_end()) return false;
-  const std::string& port = PortOf(tenant, patch.node);
-  const Sides side{patch.kind == Patch::Kind::kAdd, patch.kind == Patch::Kind::kDrop};
-  return UsePort(foreign(patch.node), port, side) ||
-         (sites_[patch.node].strays_stuck && UsePort(strays(patch.node), port, side));
+  if (!spec.at_end()) return false;
+  const std::string& port = PortOf(owner, spec.node);
+  const Sides side{spec.kind == CrossConnectSpec::Kind::kAdd,
+                   spec.kind == CrossConnectSpec::Kind::kDrop};
+  return UsePort(foreign(spec.node), port, side) ||
+         (nodes_[spec.node].strays_stuck && UsePort(strays(spec.node), port, side));
 }
 
-bool Fabric::IsAdding(LightpathId id) const {
-  return std::ranges::count(tenants_[id].entries, Presence::kAdding, &Entry::presence) > 0;
+bool Reconciler::IsAdding(LightpathId id) const {
+  return std::ranges::count(lightpaths_[id].entries, Presence::kAdding, &Entry::presence) > 0;
 }
 
-bool Fabric::IsSettled(LightpathId id) const {
-  return std::ranges::none_of(tenants_[id].entries, &Entry::outstanding);
+bool Reconciler::IsSettled(LightpathId id) const {
+  return std::ranges::none_of(lightpaths_[id].entries, &Entry::outstanding);
 }
 
-std::vector<NodeId> Fabric::NodesHolding(LightpathId id) const {
+std::vector<NodeId> Reconciler::NodesHolding(LightpathId id) const {
   std::vector<NodeId> nodes;
-  for (const Entry& entry : tenants_[id].entries) {
-    if (nodes.empty() || nodes.back() != entry.patch.node) nodes.push_back(entry.patch.node);
+  for (const Entry& entry : lightpaths_[id].entries) {
+    if (nodes.empty() || nodes.back() != entry.spec.node) nodes.push_back(entry.spec.node);
   }
   return nodes;
 }
 
-void Fabric::Forgive(LightpathId id) {
-  for (const Refused& refused : std::exchange(tenants_[id].refusals, {})) {
+void Reconciler::ClearRefusals(LightpathId id) {
+  for (const Refused& refused : std::exchange(lightpaths_[id].refusals, {})) {
     MarkOutstanding(id, refused.node);
   }
 }
 
-bool Fabric::UsePort(std::span<const CrossConnect> table, const std::string& port, Sides sides) {
+bool Reconciler::UsePort(std::span<const CrossConnect> table, const std::string& port,
+                         Sides sides) {
   return std::ranges::any_of(table, [&](const CrossConnect& other) {
     return sides.Meets({other.in_port == port, other.out_port == port});
   });
 }
 
-std::span<const Fabric::Entry> Fabric::EntriesAt(const Tenant& tenant, NodeId node) {
-  const std::vector<Entry>& entries = tenant.entries;
+std::span<const Reconciler::Entry> Reconciler::EntriesAt(const PerLightpath& owner, NodeId node) {
+  const std::vector<Entry>& entries = owner.entries;
   const auto first = std::ranges::partition_point(
-      entries, [&](const Entry& entry) { return entry.patch.node < node; });
+      entries, [&](const Entry& entry) { return entry.spec.node < node; });
   auto last = first;
-  while (last != entries.end() && last->patch.node == node) ++last;
+  while (last != entries.end() && last->spec.node == node) ++last;
   return {first, last};
 }
 
-std::span<Fabric::Entry> Fabric::EntriesAt(LightpathId id, NodeId node) {
+std::span<Reconciler::Entry> Reconciler::EntriesAt(LightpathId id, NodeId node) {
   const std::span<const Entry> found = std::as_const(*this).EntriesAt(id, node);
-  Entry* all = tenants_[id].entries.data();
+  Entry* all = lightpaths_[id].entries.data();
   return {all + (found.data() - all), found.size()};
 }
 
-const Fabric::Entry* Fabric::Find(LightpathId id, const Patch& patch) const {
-  for (const Entry& entry : EntriesAt(id, patch.node)) {
-    if (entry.patch == patch) return &entry;
+const Reconciler::Entry* Reconciler::Find(LightpathId id, const CrossConnectSpec& spec) const {
+  for (const Entry& entry : EntriesAt(id, spec.node)) {
+    if (entry.spec == spec) return &entry;
   }
   return nullptr;
 }
 
-const std::string& Fabric::PortOf(const Tenant& tenant, NodeId node) {
-  return node == tenant.source ? tenant.source_port : tenant.destination_port;
+const std::string& Reconciler::PortOf(const PerLightpath& owner, NodeId node) {
+  return node == owner.source ? owner.source_port : owner.destination_port;
 }
 
-const std::string& Fabric::InPort(const Tenant& tenant, const Patch& patch,
-                                  std::string& scratch) const {
-  if (patch.kind == Patch::Kind::kFromRelay)
-    return scratch = network_->RelayPort(patch.in_cell(), Network::Flow::kIn);
-  return patch.kind == Patch::Kind::kAdd ? PortOf(tenant, patch.node)
-                                         : network_->TailPort(Reverse(patch.in));
+const std::string& Reconciler::InPort(const PerLightpath& owner, const CrossConnectSpec& spec,
+                                      std::string& scratch) const {
+  if (spec.kind == CrossConnectSpec::Kind::kFromRelay)
+    return scratch = network_->RelayPort(spec.in_cell(), Network::Flow::kIn);
+  return spec.kind == CrossConnectSpec::Kind::kAdd ? PortOf(owner, spec.node)
+                                                   : network_->TailPort(Reverse(spec.in));
 }
 
-const std::string& Fabric::OutPort(const Tenant& tenant, const Patch& patch,
-                                   std::string& scratch) const {
-  if (patch.kind == Patch::Kind::kToRelay)
-    return scratch = network_->RelayPort(patch.out_cell(), Network::Flow::kOut);
-  return patch.kind == Patch::Kind::kDrop ? PortOf(tenant, patch.node)
-                                          : network_->TailPort(patch.out);
+const std::string& Reconciler::OutPort(const PerLightpath& owner, const CrossConnectSpec& spec,
+                                       std::string& scratch) const {
+  if (spec.kind == CrossConnectSpec::Kind::kToRelay)
+    return scratch = network_->RelayPort(spec.out_cell(), Network::Flow::kOut);
+  return spec.kind == CrossConnectSpec::Kind::kDrop ? PortOf(owner, spec.node)
+                                                    : network_->TailPort(spec.out);
 }
 
-Band Fabric::BandOf(const Patch& patch) const {
-  return network_->SwitchesFibres(patch.node) ? kAllSpectrum : network_->grid().BandOf(patch.slot);
+Band Reconciler::BandOf(const CrossConnectSpec& spec) const {
+  return network_->SwitchesFibres(spec.node) ? kAllSpectrum : network_->grid().BandOf(spec.slot);
 }
 
-std::string Fabric::IdOf(const Tenant& tenant, const Patch& patch) const {
+std::string Reconciler::IdOf(const PerLightpath& owner, const CrossConnectSpec& spec) const {
   std::string relay_port;  // A patch has one at most.
-  return CrossConnectId(InPort(tenant, patch, relay_port), OutPort(tenant, patch, relay_port),
-                        BandOf(patch));
+  return CrossConnectId(InPort(owner, spec, relay_port), OutPort(owner, spec, relay_port),
+                        BandOf(spec));
 }
 
-CrossConnect Fabric::Describe(const Tenant& tenant, const Patch& patch) const {
+CrossConnect Reconciler::Describe(const PerLightpath& owner, const CrossConnectSpec& spec) const {
   std::string relay_port;
-  return {IdOf(tenant, patch), InPort(tenant, patch, relay_port),
-          OutPort(tenant, patch, relay_port), BandOf(patch)};
+  return {IdOf(owner, spec), InPort(owner, spec, relay_port), OutPort(owner, spec, relay_port),
+          BandOf(spec)};
 }
 
-void Fabric::SetPresence(Entry& entry, Presence presence) {
+void Reconciler::SetPresence(Entry& entry, Presence presence) {
   const int change = static_cast<int>(presence != Presence::kAbsent) -
                      static_cast<int>(entry.presence != Presence::kAbsent);
   entry.presence = presence;
   if (change == 0) return;
   if (change < 0) SetStuck(entry, false);
-  for (const Hop& cell : entry.patch.cells()) lit_.Add(cell, change);
+  for (const Hop& cell : entry.spec.cells()) lit_.Add(cell, change);
 }
 
-void Fabric::SetStuck(Entry& entry, bool stuck) {
+void Reconciler::SetStuck(Entry& entry, bool stuck) {
   if (entry.stuck == stuck) return;
   entry.stuck = stuck;
-  for (const Hop& cell : entry.patch.cells()) stuck_.Add(cell, stuck ? 1 : -1);
+  for (const Hop& cell : entry.spec.cells()) stuck_.Add(cell, stuck ? 1 : -1);
 }
 
 // Restores the invariants after the presence of a lightpath's entries at a node has changed.
-void Fabric::Tidy(LightpathId id, NodeId node) {
-  std::vector<Entry>& entries = tenants_[id].entries;
+void Reconciler::Tidy(LightpathId id, NodeId node) {
+  std::vector<Entry>& entries = lightpaths_[id].entries;
   const std::span<Entry> here = EntriesAt(id, node);
   const auto first = entries.begin() + (here.data() - entries.data());
   const auto last = first + static_cast<ptrdiff_t>(here.size());
   const auto kept = std::remove_if(first, last, [](const Entry& entry) {
     return !entry.wanted && entry.presence == Presence::kAbsent;
   });
-  if (kept == first) sites_[node].owners.erase(id);
+  if (kept == first) nodes_[node].owners.erase(id);
   if (std::any_of(first, kept, [](const Entry& entry) { return entry.outstanding(); })) {
     MarkOutstanding(id, node);
   }
   entries.erase(kept, last);
 }
 
-void Fabric::MarkOutstanding(LightpathId id, NodeId node) {
-  std::vector<LightpathId>& outstanding = sites_[node].outstanding;
+void Reconciler::MarkOutstanding(LightpathId id, NodeId node) {
+  std::vector<LightpathId>& outstanding = nodes_[node].outstanding;
   due_.Add(node);
   if (!outstanding.empty() && outstanding.back() == id) return;
   if (outstanding.size() == outstanding.capacity() && outstanding.size() > 64) {
@@ -278,8 +279,8 @@ void Fabric::MarkOutstanding(LightpathId id, NodeId node) {
   outstanding.push_back(id);
 }
 
-void Fabric::WakeWaiting() {
+void Reconciler::WakeWaiting() {
   while (const auto node = waiting_.Pop()) due_.Add(*node);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

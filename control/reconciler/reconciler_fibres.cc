@@ -6,16 +6,16 @@
 
 #include "control/reconciler/reconciler.h"
 
-namespace lightpath {
+namespace lightpath::reconciler {
 
 // The removal of a cross-connect that others still need is sent as its addition. That changes
 // nothing, and every patch in flight gets its answer in the usual way.
-void Fabric::ShareCrossConnects(NodeId node, Batch& batch) const {
+void Reconciler::ShareCrossConnects(NodeId node, Batch& batch) const {
   absl::flat_hash_map<std::string, CrossConnect> staying;
-  for (const LightpathId id : sites_[node].owners) {
+  for (const LightpathId id : nodes_[node].owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
       if (entry.presence != Presence::kPresent && entry.presence != Presence::kAdding) continue;
-      CrossConnect described = Describe(tenants_[id], entry.patch);
+      CrossConnect described = Describe(lightpaths_[id], entry.spec);
       staying.try_emplace(std::string(described.id), std::move(described));
     }
   }
@@ -32,18 +32,18 @@ void Fabric::ShareCrossConnects(NodeId node, Batch& batch) const {
 
 // Such a switch may pass light whether or not our patch is in place there, so the fibres on either
 // side of it are contested together. A port at their end takes in all channels, not just ours.
-bool Fabric::IsContestedBeyond(const Tenant& tenant, const Patch& patch) const {
-  const bool takes_all = patch.at_end() && network_->SwitchesFibres(patch.node);
-  const auto is_contested = [&](Patch step) {
-    if (IsContested(tenant, step, Counting::kAll)) return true;
+bool Reconciler::IsContestedBeyond(const PerLightpath& owner, const CrossConnectSpec& spec) const {
+  const bool takes_all = spec.at_end() && network_->SwitchesFibres(spec.node);
+  const auto is_contested = [&](CrossConnectSpec step) {
+    if (IsContested(owner, step, Counting::kAll)) return true;
     step.slot = {0, static_cast<uint16_t>(network_->grid().channels)};
-    return takes_all && IsContested(tenant, step, Counting::kOursOnly);
+    return takes_all && IsContested(owner, step, Counting::kOursOnly);
   };
-  if (takes_all && is_contested(patch)) return true;
+  if (takes_all && is_contested(spec)) return true;
   for (const bool downstream : {false, true}) {
-    for (const Patch* step = NextPatch(tenant, patch, downstream);
+    for (const CrossConnectSpec* step = NextCrossConnect(owner, spec, downstream);
          step != nullptr && network_->SwitchesFibres(step->node);
-         step = NextPatch(tenant, *step, downstream)) {
+         step = NextCrossConnect(owner, *step, downstream)) {
       if (is_contested(*step)) return true;
     }
   }
@@ -51,17 +51,17 @@ bool Fabric::IsContestedBeyond(const Tenant& tenant, const Patch& patch) const {
 }
 
 // Whether a cross-connect of ours, not yet removed, sends one of the patch's fibres another way.
-bool Fabric::IsTurnedAway(const Tenant& tenant, const Patch& patch) const {
-  const Turn turn = patch.turn();
-  for (const LightpathId id : sites_[patch.node].owners) {
-    for (const Entry& entry : EntriesAt(id, patch.node)) {
-      const bool own = &tenants_[id] == &tenant;
+bool Reconciler::IsTurnedAway(const PerLightpath& owner, const CrossConnectSpec& spec) const {
+  const Turn turn = spec.turn();
+  for (const LightpathId id : nodes_[spec.node].owners) {
+    for (const Entry& entry : EntriesAt(id, spec.node)) {
+      const bool own = &lightpaths_[id] == &owner;
       // Its own are removed by the batch that adds this one.
       if (entry.presence == Presence::kAbsent || (own && !entry.wanted)) continue;
-      if (turn.Crosses(entry.patch.turn(), own)) return true;
+      if (turn.Crosses(entry.spec.turn(), own)) return true;
     }
   }
   return false;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

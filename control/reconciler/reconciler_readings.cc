@@ -6,35 +6,34 @@
 
 #include "control/reconciler/reconciler.h"
 
-namespace lightpath {
+namespace lightpath::reconciler {
 
-absl::flat_hash_set<const Fabric::Entry*> Fabric::Match(NodeId node,
-                                                        std::span<const LightpathId> owners,
-                                                        std::vector<CrossConnect>& table) const {
+absl::flat_hash_set<const Reconciler::Entry*> Reconciler::Match(
+    NodeId node, std::span<const LightpathId> owners, std::vector<CrossConnect>& table) const {
   // Two lightpaths can account for the same content while a channel changes hands.
-  absl::flat_hash_map<std::string, std::pair<const Tenant*, const Entry*>> accounts(2 *
-                                                                                    owners.size());
+  absl::flat_hash_map<std::string, std::pair<const PerLightpath*, const Entry*>> accounts(
+      2 * owners.size());
   for (const LightpathId id : owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
-      auto& account = accounts[IdOf(tenants_[id], entry.patch)];
-      if (account.second == nullptr || entry.wanted) account = {&tenants_[id], &entry};
+      auto& account = accounts[IdOf(lightpaths_[id], entry.spec)];
+      if (account.second == nullptr || entry.wanted) account = {&lightpaths_[id], &entry};
     }
   }
   absl::flat_hash_set<const Entry*> confirmed(accounts.size());
   std::erase_if(table, [&](const CrossConnect& found) {
     const auto account = accounts.find(found.id);
-    if (account == accounts.end() || sites_[node].spared.contains(found.id)) return false;
-    const auto [tenant, entry] = account->second;
+    if (account == accounts.end() || nodes_[node].unmanaged.contains(found.id)) return false;
+    const auto [owner, entry] = account->second;
     std::string relay_port;
-    return found.in_port == InPort(*tenant, entry->patch, relay_port) &&
-           found.out_port == OutPort(*tenant, entry->patch, relay_port) &&
-           found.band == BandOf(entry->patch) && confirmed.insert(entry).second;
+    return found.in_port == InPort(*owner, entry->spec, relay_port) &&
+           found.out_port == OutPort(*owner, entry->spec, relay_port) &&
+           found.band == BandOf(entry->spec) && confirmed.insert(entry).second;
   });
   if (!network_->SwitchesFibres(node)) return confirmed;
   // There, one cross-connect serves all that take its turn.
   for (const LightpathId id : owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
-      if (confirmed.contains(accounts[IdOf(tenants_[id], entry.patch)].second)) {
+      if (confirmed.contains(accounts[IdOf(lightpaths_[id], entry.spec)].second)) {
         confirmed.insert(&entry);
       }
     }
@@ -42,17 +41,17 @@ absl::flat_hash_set<const Fabric::Entry*> Fabric::Match(NodeId node,
   return confirmed;
 }
 
-Fabric::Drift Fabric::Reconcile(NodeId node, std::vector<CrossConnect> table) {
-  Site& site = sites_[node];
-  std::vector<LightpathId> owners(site.owners.begin(), site.owners.end());
+Reconciler::Drift Reconciler::Reconcile(NodeId node, std::vector<CrossConnect> table) {
+  PerNode& at_node = nodes_[node];
+  std::vector<LightpathId> owners(at_node.owners.begin(), at_node.owners.end());
   std::ranges::sort(owners);
   const absl::flat_hash_set<const Entry*> confirmed = Match(node, owners, table);
 
   std::vector<CrossConnect> strays;
   std::vector<CrossConnect> foreign;
   for (CrossConnect& found : table) {
-    if (spare_unread_ && !site.was_read) site.spared.insert(found.id);
-    const bool stray = IsOurs(found) && !site.spared.contains(found.id);
+    if (leave_unread_unmanaged_ && !at_node.was_read) at_node.unmanaged.insert(found.id);
+    const bool stray = IsOurs(found) && !at_node.unmanaged.contains(found.id);
     (stray ? strays : foreign).push_back(std::move(found));
   }
   std::ranges::sort(strays, {}, &CrossConnect::id);
@@ -68,39 +67,39 @@ Fabric::Drift Fabric::Reconcile(NodeId node, std::vector<CrossConnect> table) {
       changed |= presence != entry.presence;
       SetPresence(entry, presence);
     }
-    if (changed || !site.was_read) tenants_[id].suspect = true;
+    if (changed || !at_node.was_read) lightpaths_[id].suspect = true;
     if (changed) progress_.Add(id);
     drift.changed |= changed;
   }
   for (const LightpathId id : owners) Tidy(id, node);
 
-  drift.changed |= strays != site.strays || foreign != site.foreign;
+  drift.changed |= strays != at_node.strays || foreign != at_node.foreign;
   CountUnowned(node, -1);
-  site.strays = std::move(strays);
-  site.foreign = std::move(foreign);
+  at_node.strays = std::move(strays);
+  at_node.foreign = std::move(foreign);
   CountUnowned(node, +1);
-  if (!std::exchange(site.was_read, true)) --unread_;
+  if (!std::exchange(at_node.was_read, true)) --unread_;
   due_.Add(node);
   WakeWaiting();
   return drift;
 }
 
-void Fabric::RetryStrays(NodeId node) { SetStraysStuck(node, false); }
+void Reconciler::RetryStrays(NodeId node) { SetStraysStuck(node, false); }
 
-void Fabric::SetStraysStuck(NodeId node, bool stuck) {
+void Reconciler::SetStraysStuck(NodeId node, bool stuck) {
   CountUnowned(node, -1);
-  sites_[node].strays_stuck = stuck;
+  nodes_[node].strays_stuck = stuck;
   CountUnowned(node, +1);
 }
 
-std::vector<CrossConnect> Fabric::TableOf(NodeId node) const {
-  const Site& site = sites_[node];
-  std::vector<CrossConnect> table = site.strays;
-  table.insert(table.end(), site.foreign.begin(), site.foreign.end());
-  for (const LightpathId id : site.owners) {
+std::vector<CrossConnect> Reconciler::TableOf(NodeId node) const {
+  const PerNode& at_node = nodes_[node];
+  std::vector<CrossConnect> table = at_node.strays;
+  table.insert(table.end(), at_node.foreign.begin(), at_node.foreign.end());
+  for (const LightpathId id : at_node.owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
       if (entry.presence == Presence::kPresent)
-        table.push_back(Describe(tenants_[id], entry.patch));
+        table.push_back(Describe(lightpaths_[id], entry.spec));
     }
   }
   std::ranges::sort(table, {}, &CrossConnect::id);
@@ -108,16 +107,16 @@ std::vector<CrossConnect> Fabric::TableOf(NodeId node) const {
   return table;
 }
 
-void Fabric::SpareStrays() {
-  spare_unread_ = true;
+void Reconciler::LeaveStraysUnmanaged() {
+  leave_unread_unmanaged_ = true;
   for (const NodeId node : network_->nodes()) {
     if (strays(node).empty()) continue;
-    for (const CrossConnect& stray : strays(node)) sites_[node].spared.insert(stray.id);
+    for (const CrossConnect& stray : strays(node)) nodes_[node].unmanaged.insert(stray.id);
     Reconcile(node, TableOf(node));
   }
 }
 
-void Fabric::CountUnowned(NodeId node, int change) {
+void Reconciler::CountUnowned(NodeId node, int change) {
   const auto count = [&](const std::vector<CrossConnect>& table, ChannelCounts& counts) {
     for (const CrossConnect& unowned : table) {
       const Slot slot = network_->grid().Covering(unowned.band);
@@ -126,9 +125,9 @@ void Fabric::CountUnowned(NodeId node, int change) {
     }
   };
   count(strays(node), lit_);
-  if (sites_[node].strays_stuck) count(strays(node), stuck_);
+  if (nodes_[node].strays_stuck) count(strays(node), stuck_);
   count(foreign(node), lit_);
   count(foreign(node), foreign_);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

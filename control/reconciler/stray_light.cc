@@ -9,13 +9,13 @@
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
 
-namespace lightpath {
+namespace lightpath::reconciler {
 namespace {
 
 class Tracer {
  public:
-  Tracer(const Network& network, const Fabric& fabric)
-      : network_(network), fabric_(fabric), tables_(network.node_count()) {}
+  Tracer(const Network& network, const Reconciler& reconciler)
+      : network_(network), reconciler_(reconciler), tables_(network.node_count()) {}
 
   std::optional<Light> Through(NodeId node, const CrossConnect& stray) {
     if (!seen_.emplace(node, stray.id, stray.band.lower_mhz).second) return std::nullopt;
@@ -46,7 +46,7 @@ class Tracer {
                                          feeds ? Network::Flow::kOut : Network::Flow::kIn, {});
     if (!cell.arc.valid()) return std::nullopt;
     if (network_.IsShelf(LinkOf(cell.arc))) return Side{feeds, cell.arc, cell.slot.channel};
-    if (network_.IsGear(LinkOf(cell.arc))) return std::nullopt;
+    if (network_.IsNodeResource(LinkOf(cell.arc))) return std::nullopt;
     return Side{feeds, cell.arc, entry.band.lower_mhz};
   }
 
@@ -73,8 +73,8 @@ class Tracer {
   }
 
   void Index(NodeId node) {
-    if (!tables_[node].empty() || !fabric_.was_read(node)) return;
-    tables_[node] = fabric_.TableOf(node);
+    if (!tables_[node].empty() || !reconciler_.was_read(node)) return;
+    tables_[node] = reconciler_.TableOf(node);
     for (const CrossConnect& entry : tables_[node]) {
       if (!IsOurs(entry)) continue;
       for (const bool feeds : {false, true}) {
@@ -112,7 +112,7 @@ class Tracer {
   }
 
   const Network& network_;
-  const Fabric& fabric_;
+  const Reconciler& reconciler_;
   IdVector<NodeId, std::vector<CrossConnect>> tables_;
   absl::flat_hash_map<Side, const CrossConnect*> sides_;
   // With the lower edge of the light that has passed them.
@@ -121,11 +121,11 @@ class Tracer {
 
 }  // namespace
 
-std::vector<Light> TraceStrays(const Network& network, const Fabric& fabric) {
-  Tracer tracer(network, fabric);
+std::vector<Light> TraceStrays(const Network& network, const Reconciler& reconciler) {
+  Tracer tracer(network, reconciler);
   std::vector<Light> lights;
   for (const NodeId node : network.nodes()) {
-    for (const CrossConnect& stray : fabric.strays(node)) {
+    for (const CrossConnect& stray : reconciler.strays(node)) {
       if (std::optional<Light> light = tracer.Through(node, stray)) {
         lights.push_back(*std::move(light));
       }
@@ -134,4 +134,4 @@ std::vector<Light> TraceStrays(const Network& network, const Fabric& fabric) {
   return lights;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

@@ -7,7 +7,7 @@
 #include "control/network/route.h"
 #include "control/reconciler/reconciler.h"
 
-namespace lightpath {
+namespace lightpath::reconciler {
 
 // One way through the devices, from an add port to a drop port.
 struct Light {
@@ -21,6 +21,6 @@ struct Light {
 };
 
 // The unbroken ways that pass through at least one stray cross-connect.
-std::vector<Light> TraceStrays(const Network& network, const Fabric& fabric);
+std::vector<Light> TraceStrays(const Network& network, const Reconciler& reconciler);
 
-}  // namespace lightpath
+}  // namespace lightpath::reconciler

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 // Not free, so that a backup does not wander through many nodes to save one channel.
@@ -34,7 +34,8 @@ Cost PriceAt(int taken, int capacity) {
 
 }  // namespace
 
-Offer::Offer(const Ledger& ledger, const Conditions& conditions, Pricing pricing)
+AvailableSpectrum::AvailableSpectrum(const Ledger& ledger, const Conditions& conditions,
+                                     Pricing pricing)
     : ledger_(&ledger),
       conditions_(&conditions),
       pricing_(pricing),
@@ -44,37 +45,37 @@ Offer::Offer(const Ledger& ledger, const Conditions& conditions, Pricing pricing
       idle_(free_),
       usable_(free_),
       cheap_(free_),
-      withheld_(free_),
+      excluded_(free_),
       open_{free_, free_},
       unused_(open_) {}
 
-void Offer::Open(const Demand& demand, RouteRole role, Assume assume) {
+void AvailableSpectrum::Open(const Demand& demand, RouteRole role, Relaxation relaxation) {
   ++epoch_;
   if (!still_) ++moment_;
   side_ = still_ && role == RouteRole::kBackup ? 1 : 0;
-  assume_ = assume;
-  service_ = demand.service;
+  relaxation_ = relaxation;
+  sharing_ = demand.sharing;
   width_ = demand.width;
   centre_mhz_ = demand.centre_mhz;
-  has_end_limits_ = centre_mhz_ > 0 || service_.add_group.valid() || service_.drop_group.valid();
+  has_end_limits_ = centre_mhz_ > 0 || sharing_.add_group.valid() || sharing_.drop_group.valid();
   needs_lengths_ = demand.max_metres != kAnyLength;
   // A detour is for the moment, and for rewriting few nodes.
   priced_ =
-      pricing_ == Pricing::kByLoad && assume == Assume::kNothing && role != RouteRole::kDetour;
+      pricing_ == Pricing::kByLoad && relaxation == Relaxation::kNone && role != RouteRole::kDetour;
   confined_ = false;
-  withheld_turns_.clear();
+  excluded_turns_.clear();
   // What a detour keeps is cheap in one direction only.
-  row_mask_ = service_.two_way && role != RouteRole::kDetour ? ~size_t{1} : SIZE_MAX;
+  row_mask_ = sharing_.two_way && role != RouteRole::kDetour ? ~size_t{1} : SIZE_MAX;
 
-  const Protection protection = demand.service.protection;
+  const Protection protection = demand.sharing.protection;
   purpose_ = Purpose::kExclusive;
   cheap_cost_ = role == RouteRole::kDetour ? kKeptHopCost : kHopCost;
   if (protection == Protection::kPreemptible) {
-    purpose_ = Purpose::kBorrowing;
+    purpose_ = Purpose::kExtraTraffic;
     cheap_cost_ = kSharedHopCost;
   } else if (role == RouteRole::kBackup && protection == Protection::kShared) {
     purpose_ = Purpose::kSharedBackup;
-    if (assume == Assume::kNothing) cheap_cost_ = kSharedHopCost;
+    if (relaxation == Relaxation::kNone) cheap_cost_ = kSharedHopCost;
   } else if (role == RouteRole::kBackup && protection == Protection::kDedicated) {
     purpose_ = Purpose::kDedicatedBackup;
   }
@@ -85,64 +86,64 @@ void Offer::Open(const Demand& demand, RouteRole role, Assume assume) {
   }
 }
 
-void Offer::StandStill(bool still) {
+void AvailableSpectrum::StandStill(bool still) {
   still_ = still;
   ++moment_;
 }
 
-void Offer::Close(RiskId risk) {
+void AvailableSpectrum::Close(RiskId risk) {
   for (const LinkId link : ledger_->network().LinksOf(risk)) links_[link].closed = epoch_;
 }
 
-void Offer::Confine(const Path& path) {
+void AvailableSpectrum::Confine(const Path& path) {
   confined_ = true;
   ++confinement_;
   for (const ArcId arc : path) arcs_[arc].on_path = confinement_;
 }
 
-void Offer::Withhold(const Route& route, const Service& service) {
-  ForCells(route, service, [&](const Hop& cell, bool two_way) { Withhold(cell, two_way); });
-  AnyTurn(ledger_->network(), route, service.two_way, [&](Turn turn) {
-    withheld_turns_.push_back(turn);
+void AvailableSpectrum::Exclude(const Route& route, const SharingClass& sharing) {
+  ForCells(route, sharing, [&](const Hop& cell, bool two_way) { Exclude(cell, two_way); });
+  AnyTurn(ledger_->network(), route, sharing.two_way, [&](Turn turn) {
+    excluded_turns_.push_back(turn);
     return false;
   });
 }
 
-void Offer::Withhold(const Hop& cell, bool two_way) {
-  if (std::exchange(links_[LinkOf(cell.arc)].has_withheld, epoch_) != epoch_) {
-    std::ranges::fill(withheld_[cell.arc], 0);
-    std::ranges::fill(withheld_[Reverse(cell.arc)], 0);
+void AvailableSpectrum::Exclude(const Hop& cell, bool two_way) {
+  if (std::exchange(links_[LinkOf(cell.arc)].has_excluded, epoch_) != epoch_) {
+    std::ranges::fill(excluded_[cell.arc], 0);
+    std::ranges::fill(excluded_[Reverse(cell.arc)], 0);
   }
-  withheld_.Add(cell, two_way && !service_.two_way);
+  excluded_.Add(cell, two_way && !sharing_.two_way);
 }
 
-void Offer::Grant(std::span<const Hop> own, bool cheap) {
+void AvailableSpectrum::IncludeOwn(std::span<const Hop> own, bool cheap) {
   for (const Hop& cell : own) {
     const auto obstructed = [&](ArcId fibre) {
       return conditions_->foreign.HasAny(fibre, cell.slot) ||
              conditions_->stuck.HasAny(fibre, cell.slot) ||
-             (links_[LinkOf(fibre)].has_withheld == epoch_ && withheld_.HasAny(fibre, cell.slot));
+             (links_[LinkOf(fibre)].has_excluded == epoch_ && excluded_.HasAny(fibre, cell.slot));
     };
     const ArcId back = Reverse(cell.arc);
     arcs_[cell.arc].granted = epoch_;
-    if (service_.two_way) arcs_[back].granted = epoch_;
+    if (sharing_.two_way) arcs_[back].granted = epoch_;
     if (IsClosed(LinkOf(cell.arc)) || obstructed(cell.arc) ||
-        (service_.two_way && obstructed(back))) {
+        (sharing_.two_way && obstructed(back))) {
       continue;
     }
     Free(cell.arc);
-    if (service_.two_way) Free(back);
-    free_.Add(cell, service_.two_way);
+    if (sharing_.two_way) Free(back);
+    free_.Add(cell, sharing_.two_way);
     if (cheap) idle_.Add(RowOf(cell.arc), cell.slot);
   }
 }
 
-bool Offer::MayTake(Turn turn) const {
-  return assume_ != Assume::kNothing ||
-         (MayTakeOneWay(turn) && (!service_.two_way || MayTakeOneWay(turn.Mirrored())));
+bool AvailableSpectrum::MayTake(Turn turn) const {
+  return relaxation_ != Relaxation::kNone ||
+         (MayTakeOneWay(turn) && (!sharing_.two_way || MayTakeOneWay(turn.Mirrored())));
 }
 
-bool Offer::MayTakeOneWay(Turn turn) const {
+bool AvailableSpectrum::MayTakeOneWay(Turn turn) const {
   for (const auto side : {&Turn::in, &Turn::out}) {
     const ArcId fibre = turn.*side;
     if (!fibre.valid()) continue;
@@ -153,11 +154,11 @@ bool Offer::MayTakeOneWay(Turn turn) const {
       return false;
     }
   }
-  return std::ranges::none_of(withheld_turns_,
+  return std::ranges::none_of(excluded_turns_,
                               [&](Turn other) { return turn.Crosses(other, false); });
 }
 
-NodeId Offer::FirstWrongTurn(const Route& route) const {
+NodeId AvailableSpectrum::FirstWrongTurn(const Route& route) const {
   const Network& network = ledger_->network();
   NodeId node;
   AnyTurn(network, route, false, [&](Turn turn) {
@@ -167,16 +168,17 @@ NodeId Offer::FirstWrongTurn(const Route& route) const {
   return node;
 }
 
-bool Offer::IsClosed(LinkId link) const {
-  const Closure closure = conditions_->closures[link];
+bool AvailableSpectrum::IsClosed(LinkId link) const {
+  const LinkRestriction restriction = conditions_->restrictions[link];
   const Network& network = ledger_->network();
   return links_[link].closed == epoch_ ||
-         ((closure.cut || closure.drained) && assume_ < Assume::kEmptyReachableAndWhole) ||
-         (closure.device_away && assume_ < Assume::kEmptyAndReachable) ||
-         (needs_lengths_ && network.metres(ForwardArc(link)) == 0 && !network.IsGear(link));
+         ((restriction.cut || restriction.drained) &&
+          relaxation_ < Relaxation::kEmptyReachableAndWhole) ||
+         (restriction.device_unreachable && relaxation_ < Relaxation::kEmptyAndReachable) ||
+         (needs_lengths_ && network.metres(ForwardArc(link)) == 0 && !network.IsNodeResource(link));
 }
 
-void Offer::Fill(ArcId arc) {
+void AvailableSpectrum::Fill(ArcId arc) {
   ArcState& state = arcs_[arc];
   state.filled = epoch_;
   state.width = 0;
@@ -189,32 +191,32 @@ void Offer::Fill(ArcId arc) {
     return;
   }
   const Network& network = ledger_->network();
-  const bool both = service_.two_way || (network.has_relays() && network.IsShelf(LinkOf(arc)));
+  const bool both = sharing_.two_way || (network.has_relays() && network.IsShelf(LinkOf(arc)));
   if (std::exchange(state.surveyed[side_], moment_) != moment_) Survey(arc, both);
   const Word* open = open_[side_][arc].data();
   const Word* unused = unused_[side_][arc].data();
   const Word withholds =
-      links_[LinkOf(arc)].has_withheld == epoch_ && assume_ == Assume::kNothing ? ~Word{0} : 0;
-  const Word* withheld = withheld_[arc].data();
-  const Word* withheld_back = both ? withheld_[Reverse(arc)].data() : withheld;
+      links_[LinkOf(arc)].has_excluded == epoch_ && relaxation_ == Relaxation::kNone ? ~Word{0} : 0;
+  const Word* withheld = excluded_[arc].data();
+  const Word* withheld_back = both ? excluded_[Reverse(arc)].data() : withheld;
   for (size_t i = 0; i < words; ++i) {
     free[i] = open[i] & ~((withheld[i] | withheld_back[i]) & withholds);
     idle[i] = free[i] & unused[i];
   }
 }
 
-void Offer::Survey(ArcId arc, bool both_fibres) {
+void AvailableSpectrum::Survey(ArcId arc, bool both_fibres) {
   const size_t words = free_.words();
   Word* open = open_[side_][arc].data();
   Word* unused = unused_[side_][arc].data();
   const Word* reserved = ledger_->network().reserved()[arc].data();
   const auto only_if = [](bool holds) { return holds ? ~Word{0} : 0; };
-  const bool looks = assume_ == Assume::kNothing;
+  const bool looks = relaxation_ == Relaxation::kNone;
   const bool is_backup =
       purpose_ == Purpose::kDedicatedBackup || purpose_ == Purpose::kSharedBackup;
-  const Word joins_dedicated = only_if(purpose_ == Purpose::kBorrowing);
+  const Word joins_dedicated = only_if(purpose_ == Purpose::kExtraTraffic);
   const Word joins_shared =
-      only_if(purpose_ == Purpose::kBorrowing || purpose_ == Purpose::kSharedBackup);
+      only_if(purpose_ == Purpose::kExtraTraffic || purpose_ == Purpose::kSharedBackup);
   for (size_t i = 0; i < words; ++i) {
     open[i] = ~reserved[i];
     unused[i] = only_if(looks);
@@ -222,15 +224,15 @@ void Offer::Survey(ArcId arc, bool both_fibres) {
   if (!looks) return;
   const auto restrict_by = [&](size_t row) {
     const auto row_of = [&](const ChannelMap& map) { return map.data() + row * words; };
-    const Word* exclusive = row_of(ledger_->held(Tenure::kExclusive));
-    const Word* borrowed = row_of(ledger_->held(Tenure::kBorrowed));
-    const Word* dedicated = row_of(ledger_->held(Tenure::kDedicated));
-    const Word* shared = row_of(ledger_->held(Tenure::kShared));
-    const Word* engaged = row_of(ledger_->held(Tenure::kEngaged));
+    const Word* exclusive = row_of(ledger_->held(ReservationKind::kExclusive));
+    const Word* borrowed = row_of(ledger_->held(ReservationKind::kExtraTraffic));
+    const Word* dedicated = row_of(ledger_->held(ReservationKind::kDedicated));
+    const Word* shared = row_of(ledger_->held(ReservationKind::kShared));
+    const Word* engaged = row_of(ledger_->held(ReservationKind::kActivated));
     const Word* lit = row_of(conditions_->lit);
     const Word* foreign = row_of(conditions_->foreign);
     const Word* stuck = row_of(conditions_->stuck);
-    const Word* promised = row_of(conditions_->promised);
+    const Word* promised = row_of(conditions_->held_for_move);
     for (size_t i = 0; i < words; ++i) {
       // An unlit backup may lie under a borrower, who yields when it is needed.
       const Word light = is_backup ? lit[i] & ~borrowed[i] : lit[i] | borrowed[i];
@@ -243,20 +245,20 @@ void Offer::Survey(ArcId arc, bool both_fibres) {
   if (both_fibres) restrict_by(Reverse(arc).index());
 }
 
-Cost Offer::PriceByLoad(ArcId arc) const {
+Cost AvailableSpectrum::PriceByLoad(ArcId arc) const {
   const int capacity = ledger_->network().capacity(LinkOf(arc));
   return PriceAt(std::max(0, capacity - Count(free_[arc]) + (has_cheap() ? Count(idle_[arc]) : 0)),
                  capacity);
 }
 
-void Offer::Fit(ArcId arc) {
+void AvailableSpectrum::Fit(ArcId arc) {
   Erode(Free(arc), width_, usable_[arc]);
   if (has_cheap()) Erode(idle_[arc], width_, cheap_[arc]);
   arcs_[arc].width = width_;
 }
 
-void Offer::LimitEnd(End end, std::span<Word> starts) {
-  if (const ArcId group = service_.GroupArc(end == End::kSource); group.valid()) {
+void AvailableSpectrum::LimitEnd(End end, std::span<Word> starts) {
+  if (const ArcId group = sharing_.GroupArc(end == End::kSource); group.valid()) {
     Intersect(starts, Usable(group));
   }
   if (centre_mhz_ == 0) return;
@@ -266,4 +268,4 @@ void Offer::LimitEnd(End end, std::span<Word> starts) {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

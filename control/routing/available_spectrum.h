@@ -12,7 +12,7 @@
 #include "control/spectrum/ledger.h"
 #include "control/spectrum/turns.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 
 // A route costs its relays first, its hops second and its metres third.
 using Cost = int64_t;
@@ -26,25 +26,26 @@ enum class End : uint8_t { kSource, kDestination };
 // live.
 //
 // An arc is worked out when it is first read, so a search pays only for the arcs that it visits.
-// Call Open, then Close and Withhold, then Grant, and only then read.
-class Offer {
+// Call Open, then Close and Exclude, then Grant, and only then read.
+class AvailableSpectrum {
  public:
   enum class Pricing : uint8_t { kFlat, kByLoad };
 
   // Both must outlive the offer.
-  Offer(const Ledger& ledger, const Conditions& conditions, Pricing pricing = Pricing::kFlat);
+  AvailableSpectrum(const Ledger& ledger, const Conditions& conditions,
+                    Pricing pricing = Pricing::kFlat);
 
   // The width is then the demand's narrowest.
-  void Open(const Demand& demand, RouteRole role, Assume assume);
+  void Open(const Demand& demand, RouteRole role, Relaxation relaxation);
   // While this is so, the ledger and the conditions must not change, and each Open must be for the
   // same service and assumption. It saves reading them again.
   void StandStill(bool still);
   // Takes the links of a risk off the offer.
   void Close(RiskId risk);
-  void Withhold(const Route& route, const Service& service);
-  void Withhold(const Hop& cell, bool two_way);
+  void Exclude(const Route& route, const SharingClass& sharing);
+  void Exclude(const Hop& cell, bool two_way);
   // Offers cells that the lightpath itself holds.
-  void Grant(std::span<const Hop> own, bool cheap);
+  void IncludeOwn(std::span<const Hop> own, bool cheap);
 
   // These two may come between reads.
   void SetWidth(uint16_t width) { width_ = width; }
@@ -94,7 +95,7 @@ class Offer {
   uint16_t width() const { return width_; }
 
  private:
-  enum class Purpose : uint8_t { kExclusive, kBorrowing, kDedicatedBackup, kSharedBackup };
+  enum class Purpose : uint8_t { kExclusive, kExtraTraffic, kDedicatedBackup, kSharedBackup };
   // A stamp counts only if it equals epoch_, so that Open has nothing to clear.
   struct ArcState {
     uint64_t filled = 0;
@@ -106,7 +107,7 @@ class Offer {
   };
   struct LinkState {
     uint64_t closed = 0;
-    uint64_t has_withheld = 0;
+    uint64_t has_excluded = 0;
   };
 
   ArcId RowOf(ArcId arc) const { return ArcId(arc.index() & row_mask_); }
@@ -123,8 +124,8 @@ class Offer {
   Pricing pricing_;
 
   Purpose purpose_ = Purpose::kExclusive;
-  Assume assume_ = Assume::kNothing;
-  Service service_;
+  Relaxation relaxation_ = Relaxation::kNone;
+  SharingClass sharing_;
   uint64_t centre_mhz_ = 0;
   bool has_end_limits_ = false;
   bool needs_lengths_ = false;
@@ -143,8 +144,8 @@ class Offer {
   ChannelMap idle_;
   ChannelMap usable_;
   ChannelMap cheap_;
-  ChannelMap withheld_;
-  std::vector<Turn> withheld_turns_;
+  ChannelMap excluded_;
+  std::vector<Turn> excluded_turns_;
 
   // What the ledger and the conditions leave, for a working route and for a backup.
   std::array<ChannelMap, 2> open_;
@@ -154,4 +155,4 @@ class Offer {
   bool still_ = false;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

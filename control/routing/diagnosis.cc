@@ -8,23 +8,24 @@
 #include "control/base/refusal.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
-constexpr Assume kFlawless = Assume::kEmptyReachableAndWhole;
+constexpr Relaxation kFlawless = Relaxation::kEmptyReachableAndWhole;
 
 // The route's fullest links, as few as have no channel on offer in common. None if it has one.
-std::vector<RiskId> FullestLinks(Offer& offer, Route route) {
+std::vector<RiskId> FullestLinks(AvailableSpectrum& available, Route route) {
   if (route.empty()) return {};
-  offer.SetWidth(route.front().slot.width);
-  std::ranges::stable_sort(route, {}, [&](const Hop& hop) { return Count(offer.Usable(hop.arc)); });
-  std::vector<Word> open(offer.words(), ~Word{0});
-  offer.LimitTo(End::kSource, open);
-  offer.LimitTo(End::kDestination, open);
+  available.SetWidth(route.front().slot.width);
+  std::ranges::stable_sort(route, {},
+                           [&](const Hop& hop) { return Count(available.Usable(hop.arc)); });
+  std::vector<Word> open(available.words(), ~Word{0});
+  available.LimitTo(End::kSource, open);
+  available.LimitTo(End::kDestination, open);
   std::vector<RiskId> links;
   for (const Hop& hop : route) {
     const int before = Count(open);
-    Intersect(open, offer.Usable(hop.arc));
+    Intersect(open, available.Usable(hop.arc));
     if (Count(open) < before) links.push_back(Network::RiskOf(LinkOf(hop.arc)));
     if (Count(open) == 0) return links;
   }
@@ -48,21 +49,21 @@ class Diagnosis {
   }
 
   // `ideal` is what an empty network would give.
-  absl::Status Spectrum(const Routing& ideal) {
-    Offer& offer = router_.offer();
-    offer.Open(demand_, RouteRole::kWorking, Assume::kNothing);
-    const bool working_fits = router_.search().Exists(demand_, offer);
-    const bool has_backup = HasBackup(demand_.service.protection);
+  absl::Status Spectrum(const RoutingResult& ideal) {
+    AvailableSpectrum& available = router_.available();
+    available.Open(demand_, RouteRole::kWorking, Relaxation::kNone);
+    const bool working_fits = router_.search().Exists(demand_, available);
+    const bool has_backup = HasBackup(demand_.sharing.protection);
     const Reason reason =
         working_fits && has_backup ? Reason::kNoBackupSpectrum : Reason::kNoSpectrum;
     std::vector<RiskId> full;
     for (const Route* route : {&ideal.working, &ideal.backup}) {
       if (route == &ideal.backup) {
         router_.OfferBackup(demand_, router_.RisksToGuard(demand_, ideal.working),
-                            Assume::kNothing);
+                            Relaxation::kNone);
       }
       if (absl::Status lacking = Equipment(reason, *route); !lacking.ok()) return lacking;
-      full = FullestLinks(offer, *route);
+      full = FullestLinks(available, *route);
       if (!full.empty()) break;
     }
     const char* what = has_backup
@@ -72,7 +73,8 @@ class Diagnosis {
                  "the bottleneck is", full);
   }
 
-  absl::Status Devices(const Routing& ideal, const std::function<bool(NodeId)>& is_away) const {
+  absl::Status Devices(const RoutingResult& ideal,
+                       const std::function<bool(NodeId)>& is_away) const {
     std::vector<RiskId> away;
     for (const Route* route : {&ideal.working, &ideal.backup}) {
       for (const Hop& hop : *route) {
@@ -86,15 +88,15 @@ class Diagnosis {
                  "there is no contact with", away);
   }
 
-  absl::Status Cuts(const Routing& ideal, const Conditions& conditions) const {
+  absl::Status Cuts(const RoutingResult& ideal, const Conditions& conditions) const {
     std::vector<RiskId> cut;
     bool drained = false;
     for (const Route* route : {&ideal.working, &ideal.backup}) {
       for (const Hop& hop : *route) {
         const LinkId link = LinkOf(hop.arc);
-        const Closure closure = conditions.closures[link];
-        if (closure.cut || closure.drained) cut.push_back(Network::RiskOf(link));
-        drained |= closure.drained;
+        const LinkRestriction restriction = conditions.restrictions[link];
+        if (restriction.cut || restriction.drained) cut.push_back(Network::RiskOf(link));
+        drained |= restriction.drained;
       }
     }
     return Blame(Reason::kLinksDown,
@@ -104,21 +106,21 @@ class Diagnosis {
   }
 
   // `failed` is the search in a flawless network.
-  absl::Status Topology(const Routing& failed) {
-    Demand plain{demand_.source, demand_.destination, demand_.service, demand_.width};
+  absl::Status Topology(const RoutingResult& failed) {
+    Demand plain{demand_.source, demand_.destination, demand_.sharing, demand_.width};
     plain.centre_mhz = demand_.centre_mhz;
     if (demand_.reach != kAnyLength) {
       Demand tireless = demand_;
       tireless.reach = kAnyLength;
       tireless.wider.clear();
-      if (const Routing beyond = router_.Find(tireless, kFlawless)) return Reach(beyond);
+      if (const RoutingResult beyond = router_.Find(tireless, kFlawless)) return Reach(beyond);
     }
-    const Routing free = demand_.constrained() || demand_.reach != kAnyLength
-                             ? router_.Find(plain, kFlawless)
-                             : failed;
+    const RoutingResult free = demand_.constrained() || demand_.reach != kAnyLength
+                                   ? router_.Find(plain, kFlawless)
+                                   : failed;
     if (free) {
       return Blame(Reason::kConstraints,
-                   HasBackup(plain.service.protection)
+                   HasBackup(plain.sharing.protection)
                        ? "no two diverse routes obey the constraints"
                        : "no route obeys the constraints",
                    "they lead through", failed.conflict, Shortest());
@@ -139,15 +141,15 @@ class Diagnosis {
   // OK unless the present offer lacks a turn, a relay or a place in a group that the route needs.
   absl::Status Equipment(Reason reason, const Route& route) {
     if (route.empty()) return absl::OkStatus();
-    Offer& offer = router_.offer();
-    if (const NodeId node = offer.FirstWrongTurn(route); node.valid()) {
+    AvailableSpectrum& available = router_.available();
+    if (const NodeId node = available.FirstWrongTurn(route); node.valid()) {
       return Blame(reason, "a fibre that it needs is switched another way as a whole", "that is at",
                    {network_.RiskOf(node)});
     }
-    offer.SetWidth(route.front().slot.width);
+    available.SetWidth(route.front().slot.width);
     for (const End end : {End::kSource, End::kDestination}) {
-      std::vector<Word> starts(offer.words(), ~Word{0});
-      offer.LimitTo(end, starts);
+      std::vector<Word> starts(available.words(), ~Word{0});
+      available.LimitTo(end, starts);
       if (Lowest(starts) >= 0) continue;
       return Blame(reason, "the add/drop group has no frequency left for it", "that is at",
                    {network_.RiskOf(end == End::kSource ? demand_.source : demand_.destination)});
@@ -156,8 +158,8 @@ class Diagnosis {
       if (!hop.relay.valid()) continue;
       const NodeId node = network_.tail(hop.arc);
       const auto can_serve = [&](LinkId shelf) {
-        return network_.gear(shelf).kind >= network_.gear(hop.relay.shelf()).kind &&
-               Lowest(offer.Free(ForwardArc(shelf))) >= 0;
+        return network_.resource(shelf).kind >= network_.resource(hop.relay.shelf()).kind &&
+               Lowest(available.Free(ForwardArc(shelf))) >= 0;
       };
       if (std::ranges::any_of(network_.ShelvesAt(node), can_serve)) continue;
       return Blame(reason, "it needs a regenerator or converter", "none is free at",
@@ -168,23 +170,23 @@ class Diagnosis {
 
   // OK unless there is a route, and only the policy or the signal's slot rules it out.
   absl::Status Unfit(const Demand& plain) {
-    Offer& offer = router_.offer();
-    offer.Open(plain, RouteRole::kWorking, kFlawless);
-    if (router_.search().Exists(plain, offer)) {
+    AvailableSpectrum& available = router_.available();
+    available.Open(plain, RouteRole::kWorking, kFlawless);
+    if (router_.search().Exists(plain, available)) {
       return Blame(Reason::kConstraints, "none of the policy's fixed routes can serve it", "", {});
     }
-    const Demand bare{plain.source, plain.destination, plain.service};
-    offer.Open(bare, RouteRole::kWorking, kFlawless);
-    Route route = router_.search().Find(bare, offer).route;
+    const Demand bare{plain.source, plain.destination, plain.sharing};
+    available.Open(bare, RouteRole::kWorking, kFlawless);
+    Route route = router_.search().Find(bare, available).route;
     if (route.empty()) return absl::OkStatus();
     for (Hop& hop : route) hop.slot.width = plain.width;
-    offer.Open(plain, RouteRole::kWorking, kFlawless);
+    available.Open(plain, RouteRole::kWorking, kFlawless);
     return Blame(Reason::kConstraints,
                  "no route has its width and frequency usable from end to end",
-                 "they are reserved or out of range on", FullestLinks(offer, route));
+                 "they are reserved or out of range on", FullestLinks(available, route));
   }
 
-  absl::Status Reach(const Routing& beyond) const {
+  absl::Status Reach(const RoutingResult& beyond) const {
     const auto km = [](int64_t metres) { return static_cast<double>(metres) / 1000; };
     std::vector<RiskId> unmeasured;
     for (const Route* route : {&beyond.working, &beyond.backup}) {
@@ -229,20 +231,21 @@ class Diagnosis {
 }  // namespace
 
 absl::Status Diagnose(Router& router, const Conditions& conditions, const Demand& demand,
-                      const Routing& failed, const std::function<bool(NodeId)>& is_away) {
+                      const RoutingResult& failed, const std::function<bool(NodeId)>& is_away) {
   Diagnosis diagnosis(router, demand);
   bool unsure = failed.gave_up;
-  Routing ideal;
-  for (const Assume assume :
-       {Assume::kEmpty, Assume::kEmptyAndReachable, Assume::kEmptyReachableAndWhole}) {
-    ideal = router.Find(demand, assume);
+  RoutingResult ideal;
+  for (const Relaxation relaxation :
+       {Relaxation::kEmpty, Relaxation::kEmptyAndReachable, Relaxation::kEmptyReachableAndWhole}) {
+    ideal = router.Find(demand, relaxation);
     if (ideal && unsure) break;
-    if (ideal && assume == Assume::kEmpty) return diagnosis.Spectrum(ideal);
-    if (ideal && assume == Assume::kEmptyAndReachable) return diagnosis.Devices(ideal, is_away);
+    if (ideal && relaxation == Relaxation::kEmpty) return diagnosis.Spectrum(ideal);
+    if (ideal && relaxation == Relaxation::kEmptyAndReachable)
+      return diagnosis.Devices(ideal, is_away);
     if (ideal) return diagnosis.Cuts(ideal, conditions);
     unsure = ideal.gave_up;
   }
   return unsure ? diagnosis.SearchLimit() : diagnosis.Topology(ideal);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

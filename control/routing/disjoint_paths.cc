@@ -6,17 +6,17 @@
 
 #include "control/routing/distances.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 // Where the first path passes a node that the second may not, the second can still arrive there
 // and undo part of the first. It is then bound to leave backwards, which makes a second state.
 class Flow {
  public:
-  Flow(const Network& network, const Demand& demand, Offer& offer)
+  Flow(const Network& network, const Demand& demand, AvailableSpectrum& available)
       : network_(network),
         demand_(demand),
-        offer_(offer),
+        available_(available),
         carries_(network.arc_count()),
         exclusive_(network.node_count()) {}
 
@@ -38,7 +38,7 @@ class Flow {
       } else {
         carries_[arc] = 1;
         exclusive_[network_.head(arc)] =
-            demand_.service.node_diverse && network_.head(arc) != demand_.destination ? 1 : 0;
+            demand_.sharing.node_diverse && network_.head(arc) != demand_.destination ? 1 : 0;
       }
     }
     return true;
@@ -72,8 +72,9 @@ class Flow {
     const bool must_undo = state % 2 == 1;
     for (const ArcId arc : network_.ArcsFrom(NodeId(state / 2))) {
       const bool undoes = carries_[Reverse(arc)] != 0;
-      if (!undoes && (must_undo || carries_[arc] != 0 || Lowest(offer_.Usable(arc)) < 0)) continue;
-      const Cost price = offer_.Price(undoes ? Reverse(arc) : arc) + network_.metres(arc);
+      if (!undoes && (must_undo || carries_[arc] != 0 || Lowest(available_.Usable(arc)) < 0))
+        continue;
+      const Cost price = available_.Price(undoes ? Reverse(arc) : arc) + network_.metres(arc);
       const Cost cost = steps_[state].cost + (undoes ? -price : price);
       const size_t next = State(network_.head(arc), !undoes && exclusive_[network_.head(arc)] != 0);
       if (cost >= steps_[next].cost) continue;
@@ -84,7 +85,7 @@ class Flow {
 
   const Network& network_;
   const Demand& demand_;
-  Offer& offer_;
+  AvailableSpectrum& available_;
   IdVector<ArcId, uint8_t> carries_;
   IdVector<NodeId, uint8_t> exclusive_;
   std::vector<Step> steps_;
@@ -93,12 +94,12 @@ class Flow {
 }  // namespace
 
 std::optional<std::array<Path, 2>> DisjointPaths(const Network& network, const Demand& demand,
-                                                 Offer& offer) {
-  Flow flow(network, demand, offer);
+                                                 AvailableSpectrum& available) {
+  Flow flow(network, demand, available);
   for (int unit = 0; unit < 2; ++unit) {
     if (!flow.Augment()) return std::nullopt;
   }
   return std::array<Path, 2>{flow.TakePath(), flow.TakePath()};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -8,7 +8,7 @@
 #include "control/network/network.h"
 #include "control/routing/available_spectrum.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 
 // The two paths of least total cost that share no link, nor a transit node if the demand is
 // node-diverse, over the arcs that have any channel on offer. Risk groups, continuity, length and
@@ -16,6 +16,6 @@ namespace lightpath {
 //
 // Suurballe's method, as two augmentations of a least-cost flow.
 std::optional<std::array<Path, 2>> DisjointPaths(const Network& network, const Demand& demand,
-                                                 Offer& offer);
+                                                 AvailableSpectrum& available);
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

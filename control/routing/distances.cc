@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-namespace lightpath {
+namespace lightpath::routing {
 
 Distances::Distances(const Network& network, Metric metric)
     : network_(&network), metric_(metric), tables_(network.node_count()) {}
@@ -42,4 +42,4 @@ void Distances::Trim() {
   entries_ = 0;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

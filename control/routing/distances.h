@@ -6,7 +6,7 @@
 #include "control/network/network.h"
 #include "control/routing/available_spectrum.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 
 inline constexpr Cost kUnreachable = Cost{1} << 60;
 
@@ -41,4 +41,4 @@ class Distances {
   size_t entries_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

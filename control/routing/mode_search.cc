@@ -5,7 +5,7 @@
 
 #include "control/optics/modes.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 // The cost of a route, were its slot so many times as wide. Relays cost the same at any width.
@@ -17,39 +17,40 @@ Cost Scaled(Cost cost, double factor) {
 
 }  // namespace
 
-Finder::Finder(const Ledger& ledger, Policy::Choice choice, uint64_t seed)
+ModeSearch::ModeSearch(const Ledger& ledger, Policy::Choice choice, uint64_t seed)
     : network_(&ledger.network()),
       choice_(ledger, choice, seed),
       search_(*network_),
       starts_(network_->reserved().words()) {}
 
-PricedRoute Finder::Find(const Demand& demand, Offer& offer) {
+PricedRoute ModeSearch::Find(const Demand& demand, AvailableSpectrum& available) {
   gave_up_ = false;
-  PricedRoute found = Best(demand, offer, false);
-  if (!found && network_->has_relays()) found = Best(demand, offer, true);
+  PricedRoute found = Best(demand, available, false);
+  if (!found && network_->has_relays()) found = Best(demand, available, true);
   if (found) gave_up_ = false;
   return found;
 }
 
-bool Finder::Exists(const Demand& demand, Offer& offer) {
+bool ModeSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
   if (!demand.via.empty() || demand.max_metres != kAnyLength || demand.reach != kAnyLength ||
       network_->has_fibre_switches()) {
-    return static_cast<bool>(Find(demand, offer));
+    return static_cast<bool>(Find(demand, available));
   }
   gave_up_ = false;
-  offer.SetWidth(demand.width);
-  return search_.Exists(demand, offer) || (network_->has_relays() && Best(demand, offer, true));
+  available.SetWidth(demand.width);
+  return search_.Exists(demand, available) ||
+         (network_->has_relays() && Best(demand, available, true));
 }
 
-PricedRoute Finder::Best(const Demand& demand, Offer& offer, bool relays) {
+PricedRoute ModeSearch::Best(const Demand& demand, AvailableSpectrum& available, bool relays) {
   PricedRoute best;
   for (size_t i = 0; i < demand.format_count(); ++i) {
     const Format format = demand.format(i);
-    const double factor = offer.priced() ? 1.0 * format.width / demand.width : 1;
+    const double factor = available.priced() ? 1.0 * format.width / demand.width : 1;
     RouteSearch::Terms terms{.reach = format.reach, .relays = relays};
     if (best) terms.below = Scaled(best.cost, 1 / factor);
-    offer.SetWidth(format.width);
-    PricedRoute found = search_.Find(demand, terms, offer, choice_);
+    available.SetWidth(format.width);
+    PricedRoute found = search_.Find(demand, terms, available, choice_);
     gave_up_ |= search_.gave_up();
     if (found && i > 0) found.cost = Scaled(found.cost, factor);
     if (found && (!best || found.cost < best.cost)) best = std::move(found);
@@ -59,42 +60,44 @@ PricedRoute Finder::Best(const Demand& demand, Offer& offer, bool relays) {
 }
 
 // The search at a narrower width is not exact, and may have missed this route.
-void Finder::Narrow(const Demand& demand, Route& route) const {
-  const uint16_t width = demand.NarrowestFor(LongestSpan(*network_, route))->width;
+void ModeSearch::Narrow(const Demand& demand, Route& route) const {
+  const uint16_t width = demand.NarrowestFor(LongestSegment(*network_, route))->width;
   const int inset = demand.centre_mhz > 0 ? (route.front().slot.width - width) / 2 : 0;
   for (Hop& hop : route) hop.slot = {static_cast<uint16_t>(hop.slot.channel + inset), width};
 }
 
-PricedRoute Finder::Along(const Demand& demand, const Path& path, Offer& offer) {
+PricedRoute ModeSearch::Along(const Demand& demand, const Path& path,
+                              AvailableSpectrum& available) {
   int64_t span = 0;
-  for (const ArcId arc : path) span += SpanOf(*network_, arc);
+  for (const ArcId arc : path) span += TransparentLengthOf(*network_, arc);
   const std::optional<Format> format = demand.NarrowestFor(span);
   if (!format) return {};
   std::ranges::fill(starts_, ~Word{0});
   Cost cost = 0;
   for (const ArcId arc : path) {
-    Intersect(starts_, offer.Free(arc));
-    cost += offer.Price(arc) + network_->metres(arc);
+    Intersect(starts_, available.Free(arc));
+    cost += available.Price(arc) + network_->metres(arc);
   }
   Erode(starts_, format->width, starts_);
-  offer.SetWidth(format->width);
-  offer.LimitTo(End::kSource, starts_);
-  offer.LimitTo(End::kDestination, starts_);
+  available.SetWidth(format->width);
+  available.LimitTo(End::kSource, starts_);
+  available.LimitTo(End::kDestination, starts_);
   if (Lowest(starts_) < 0) return {};
 
-  const ChannelChoice::Pick pick = choice_.From(starts_, format->width, path, offer);
-  PricedRoute found{Route(path.size()), cost + pick.harm};
-  if (offer.priced()) found.cost = Scaled(found.cost, 1.0 * format->width / demand.width);
+  const SpectrumAssignment::Pick pick = choice_.From(starts_, format->width, path, available);
+  PricedRoute found{Route(path.size()), cost + pick.fragmentation_cost};
+  if (available.priced()) found.cost = Scaled(found.cost, 1.0 * format->width / demand.width);
   for (size_t i = 0; i < path.size(); ++i)
     found.route[i] = {path[i], {pick.channel, format->width}};
-  if (offer.FirstWrongTurn(found.route).valid()) return {};
+  if (available.FirstWrongTurn(found.route).valid()) return {};
   return found;
 }
 
-PricedRoute Finder::RelayedAlong(const Demand& demand, const Path& path, Offer& offer) {
+PricedRoute ModeSearch::RelayedAlong(const Demand& demand, const Path& path,
+                                     AvailableSpectrum& available) {
   if (!network_->has_relays()) return {};
-  offer.Confine(path);
-  return Best(demand, offer, true);
+  available.Confine(path);
+  return Best(demand, available, true);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -9,7 +9,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 // In the order of Policy::Choice.
@@ -28,9 +28,9 @@ absl::StatusOr<Policy> ParsePolicy(std::string_view text) {
   if (words.front() == "priced" || words.front() == "default") {
     policy = kDefaultPolicy;
   } else if (words.front() == "fixed") {
-    policy.routing = Policy::Routing::kAlternate;
+    policy.algorithm = Policy::Algorithm::kAlternate;
   } else if (words.front() == "alternate") {
-    policy.routing = Policy::Routing::kAlternate;
+    policy.algorithm = Policy::Algorithm::kAlternate;
     if (word == words.end() || !absl::SimpleAtoi(*word, &policy.paths) || policy.paths < 1 ||
         policy.paths > Policy::kMaxPaths) {
       return wrong(fmt::format("give 1 to {} paths, as in alternate:5", Policy::kMaxPaths));
@@ -39,7 +39,7 @@ absl::StatusOr<Policy> ParsePolicy(std::string_view text) {
   } else if (words.front() != "adaptive") {
     return wrong("it must start with priced, adaptive, fixed or alternate");
   }
-  if (policy.routing == Policy::Routing::kAlternate && word != words.end() &&
+  if (policy.algorithm == Policy::Algorithm::kAlternate && word != words.end() &&
       (*word == "km" || *word == "hops")) {
     policy.by_length = *word++ == "km";
   }
@@ -56,12 +56,12 @@ absl::StatusOr<Policy> ParsePolicy(std::string_view text) {
 
 std::string NameOf(const Policy& policy) {
   if (policy == kDefaultPolicy) return "priced";
-  std::string name = policy.routing == Policy::Routing::kPriced ? "priced" : "adaptive";
-  if (policy.routing == Policy::Routing::kAlternate) {
+  std::string name = policy.algorithm == Policy::Algorithm::kPriced ? "priced" : "adaptive";
+  if (policy.algorithm == Policy::Algorithm::kAlternate) {
     name = policy.paths == 1 ? "fixed" : fmt::format("alternate:{}", policy.paths);
     name += policy.by_length ? ":km" : ":hops";
   }
   return fmt::format("{}:{}", name, kChoices[static_cast<size_t>(policy.choice)]);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -7,11 +7,11 @@
 
 #include <absl/status/statusor.h>
 
-namespace lightpath {
+namespace lightpath::routing {
 
 // How a new lightpath's route and channel are chosen. See docs/routing.md.
 struct Policy {
-  enum class Routing : uint8_t {
+  enum class Algorithm : uint8_t {
     kAlternate,  // The first with room, of the shortest few in the empty network.
     kAdaptive,   // The fewest hops that have room.
     kPriced,     // The cheapest, where a link grows dear as it fills.
@@ -25,7 +25,7 @@ struct Policy {
   };
   static constexpr size_t kMaxPaths = 256;
 
-  Routing routing = Routing::kAdaptive;
+  Algorithm algorithm = Algorithm::kAdaptive;
   Choice choice = Choice::kFirstFit;
   // Of alternate routing. With one path, it is fixed routing.
   size_t paths = 1;
@@ -34,11 +34,11 @@ struct Policy {
   friend bool operator==(const Policy&, const Policy&) = default;
 };
 
-inline constexpr Policy kDefaultPolicy{Policy::Routing::kPriced, Policy::Choice::kSnug};
+inline constexpr Policy kDefaultPolicy{Policy::Algorithm::kPriced, Policy::Choice::kSnug};
 
 // From words joined by colons, such as "priced", "adaptive:most-used" or "alternate:5:km".
 absl::StatusOr<Policy> ParsePolicy(std::string_view text);
 // The inverse.
 std::string NameOf(const Policy& policy);
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

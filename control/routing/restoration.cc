@@ -7,7 +7,7 @@
 #include <random>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 constexpr size_t kSearchesPerLightpath = 8;
@@ -61,13 +61,15 @@ class Planner {
     std::vector<size_t> hopeful;
     std::vector<Cost> alone(stranded_.size());
     for (size_t i = 0; i < stranded_.size(); ++i) {
-      const Holding& holding = router_.ledger()[stranded_[i].id];
-      own_workings_[i] = CellsOf(holding[RouteRole::kWorking], holding.service);
-      ForCells(holding[RouteRole::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
-        std::vector<Claim> rivals;
-        router_.ledger().AddRivals(stranded_[i].id, cell, two_way, Tenure::kEngaged, rivals);
-        if (rivals.empty()) own_backups_[i].push_back(cell);
-      });
+      const Reservation& reservation = router_.ledger()[stranded_[i].id];
+      own_workings_[i] = CellsOf(reservation[RouteRole::kWorking], reservation.sharing);
+      ForCells(reservation[RouteRole::kBackup], reservation.sharing,
+               [&](const Hop& cell, bool two_way) {
+                 std::vector<Claim> rivals;
+                 router_.ledger().AddConflicts(stranded_[i].id, cell, two_way,
+                                               ReservationKind::kActivated, rivals);
+                 if (rivals.empty()) own_backups_[i].push_back(cell);
+               });
       if (const PricedRoute detour = Search(i, Respect::kAll)) {
         hopeful.push_back(i);
         alone[i] = detour.cost;
@@ -79,19 +81,19 @@ class Planner {
 
   PricedRoute Search(size_t i, Respect respect) {
     ++searches_;
-    Offer& offer = router_.offer();
-    offer.Open(stranded_[i].demand, RouteRole::kDetour, Assume::kNothing);
+    AvailableSpectrum& available = router_.available();
+    available.Open(stranded_[i].demand, RouteRole::kDetour, Relaxation::kNone);
     for (size_t other = 0; other < placed_.size(); ++other) {
       if (other != i && (respect == Respect::kAll || pinned_[other])) {
-        offer.Withhold(placed_[other].route, ServiceOf(other));
+        available.Exclude(placed_[other].route, SharingClassOf(other));
       }
     }
-    offer.Grant(own_workings_[i], true);
-    offer.Grant(own_backups_[i], false);
-    return router_.search().Find(stranded_[i].demand, offer);
+    available.IncludeOwn(own_workings_[i], true);
+    available.IncludeOwn(own_backups_[i], false);
+    return router_.search().Find(stranded_[i].demand, available);
   }
 
-  const Service& ServiceOf(size_t i) const { return stranded_[i].demand.service; }
+  const SharingClass& SharingClassOf(size_t i) const { return stranded_[i].demand.sharing; }
 
   size_t PlaceAll(const std::vector<size_t>& order) {
     std::ranges::fill(placed_, PricedRoute());
@@ -120,9 +122,10 @@ class Planner {
       const size_t mark = undo_.size();
       std::vector<size_t> ejected;
       for (size_t other = 0; other < placed_.size(); ++other) {
-        if (Clash(detour.route, ServiceOf(i), placed_[other].route, ServiceOf(other)) ||
-            Cross(router_.ledger().network(), detour.route, ServiceOf(i).two_way,
-                  placed_[other].route, ServiceOf(other).two_way)) {
+        if (RoutesConflict(detour.route, SharingClassOf(i), placed_[other].route,
+                           SharingClassOf(other)) ||
+            Cross(router_.ledger().network(), detour.route, SharingClassOf(i).two_way,
+                  placed_[other].route, SharingClassOf(other).two_way)) {
           ejected.push_back(other);
           pinned_[other] = true;
           Assign(other, {});
@@ -184,4 +187,4 @@ std::vector<Route> PlanDetours(Router& router, std::span<const Stranded> strande
   return Planner(router, stranded).Run();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

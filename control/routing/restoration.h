@@ -8,7 +8,7 @@
 #include "control/network/route.h"
 #include "control/routing/router.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 
 // A lightpath in the ledger that has no usable route.
 struct Stranded {
@@ -26,4 +26,4 @@ struct Stranded {
 // While some are left out, other orders are tried, within a budget linear in their number.
 std::vector<Route> PlanDetours(Router& router, std::span<const Stranded> stranded);
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -5,7 +5,7 @@
 
 #include "control/optics/modes.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 // Bounds the enumeration of paths to a few milliseconds.
@@ -24,11 +24,11 @@ RouteSearch::RouteSearch(const Network& network)
       distances_(network, Metric::kHops),
       lengths_(network, Metric::kLength) {}
 
-PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms, Offer& offer,
-                              ChannelChoice& choice) {
+PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
+                              AvailableSpectrum& available, SpectrumAssignment& choice) {
   demand_ = &demand;
   terms_ = terms;
-  offer_ = &offer;
+  available_ = &available;
   choice_ = &choice;
   gave_up_ = cut_short_ = false;
   if (!PlanStages()) return {};
@@ -48,17 +48,17 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms, Offer& o
   return found;
 }
 
-bool RouteSearch::Exists(const Demand& demand, Offer& offer) {
+bool RouteSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
   ClearSettled(1);
   std::ranges::fill(Settled(demand.source.index()), ~Word{0});
-  offer.LimitTo(End::kSource, Settled(demand.source.index()));
-  offer.LimitTo(End::kDestination, Settled(demand.source.index()));
+  available.LimitTo(End::kSource, Settled(demand.source.index()));
+  available.LimitTo(End::kDestination, Settled(demand.source.index()));
   wave_.assign(1, demand.source);
   for (size_t next = 0; next < wave_.size(); ++next) {
     const NodeId node = wave_[next];
     const std::span<const Word> here = Settled(node.index());
     for (const ArcId arc : network_->ArcsFrom(node)) {
-      const std::span<const Word> usable = offer.Usable(arc);
+      const std::span<const Word> usable = available.Usable(arc);
       const std::span<Word> there = Settled(network_->head(arc).index());
       Word gained = 0;
       for (size_t i = 0; i < words_; ++i) {
@@ -101,15 +101,15 @@ void RouteSearch::GuessPrices() {
   const auto hops = static_cast<size_t>((*stages_.front().distance)[demand_->source] / kHopCost);
   const bool may_flood = !terms_.relays && stages_.size() == 1 && !network_->has_fibre_switches();
   patience_ = may_flood ? 4 + 2 * hops : 0;
-  hop_guess_ = offer_->has_cheap() ? offer_->cheap_cost() : kHopCost;
-  if (!offer_->priced() || terms_.relays) return;
+  hop_guess_ = available_->has_cheap() ? available_->cheap_cost() : kHopCost;
+  if (!available_->priced() || terms_.relays) return;
   Cost least = kUnreachable;
   for (const ArcId arc : network_->ArcsFrom(demand_->source)) {
-    offer_->Free(arc);
-    least = std::min(least, offer_->Price(arc));
-    if (may_flood && offer_->Price(arc) > kHopCost && hops > 2) patience_ = 1;
+    available_->Free(arc);
+    least = std::min(least, available_->Price(arc));
+    if (may_flood && available_->Price(arc) > kHopCost && hops > 2) patience_ = 1;
   }
-  if (offer_->has_cheap()) return;
+  if (available_->has_cheap()) return;
   hop_guess_ = least;
 }
 
@@ -129,12 +129,12 @@ PricedRoute RouteSearch::Run(Mode mode) {
   queue_.clear();
   const std::span<Word> starts = NextChannels();
   std::ranges::fill(starts, ~Word{0});
-  offer_->LimitTo(End::kSource, starts);
-  if (!terms_.relays) offer_->LimitTo(End::kDestination, starts);
+  available_->LimitTo(End::kSource, starts);
+  if (!terms_.relays) available_->LimitTo(End::kDestination, starts);
   Push({.node = demand_->source});
 
   // Where positions have prices too, a route that arrives later may yet be the better.
-  int arrivals = choice_->prices() && offer_->priced() && !terms_.relays ? kArrivals : 1;
+  int arrivals = choice_->prices() && available_->priced() && !terms_.relays ? kArrivals : 1;
   const size_t most_labels =
       mode.every_path ? kMaxEnumeratedLabels : (terms_.relays ? kMaxRelayedLabels : SIZE_MAX);
   Cost least = terms_.below;
@@ -156,9 +156,9 @@ PricedRoute RouteSearch::Run(Mode mode) {
       continue;
     }
     --arrivals;
-    const ChannelChoice::Pick pick = PickFor(index, Channels(index));
-    if (labels_[index].cost + pick.harm >= least) continue;
-    least = labels_[index].cost + pick.harm;
+    const SpectrumAssignment::Pick pick = PickFor(index, Channels(index));
+    if (labels_[index].cost + pick.fragmentation_cost >= least) continue;
+    least = labels_[index].cost + pick.fragmentation_cost;
     best = index;
     channel = pick.channel;
   }
@@ -181,7 +181,7 @@ void RouteSearch::RuleOutDeadEnds() {
     const Word* here = at(node);
     for (const ArcId arc : network_->ArcsFrom(node)) {
       const NodeId tail = network_->head(arc);
-      const Word* usable = offer_->Usable(Reverse(arc)).data();
+      const Word* usable = available_->Usable(Reverse(arc)).data();
       Word* there = at(tail);
       Word gained = 0;
       for (size_t i = 0; i < words_; ++i) {
@@ -217,8 +217,8 @@ void RouteSearch::Branch(uint32_t label) {
   const bool may_turn_back = terms_.relays || !demand_->via.empty();
   const bool whole_fibres = network_->SwitchesFibres(labels_[label].node);
   for (const ArcId arc : network_->ArcsFrom(labels_[label].node)) {
-    if (whole_fibres && !offer_->MayTake({in, arc})) continue;
-    if ((may_turn_back || Reverse(arc) != in) && offer_->Admits(arc)) Extend(label, arc);
+    if (whole_fibres && !available_->MayTake({in, arc})) continue;
+    if ((may_turn_back || Reverse(arc) != in) && available_->Admits(arc)) Extend(label, arc);
   }
   if (terms_.relays && in.valid()) TakeRelays(label);
 }
@@ -228,18 +228,18 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
   const NodeId node = network_->head(arc);
   if (node == demand_->source) return;
   if (node == demand_->destination && network_->SwitchesFibres(node) &&
-      !offer_->MayTake({arc, ArcId()})) {
+      !available_->MayTake({arc, ArcId()})) {
     return;
   }
   Label label{parent.cost + network_->metres(arc),
               parent.metres + network_->metres(arc),
-              parent.span + SpanOf(*network_, arc),
+              parent.transparent_length + TransparentLengthOf(*network_, arc),
               node,
               arc,
               Relay(),
               from,
               parent.stage};
-  if (label.span > terms_.reach ||
+  if (label.transparent_length > terms_.reach ||
       (length_left_ != nullptr && label.metres + MetresOf((*length_left_)[node]) > max_metres_)) {
     cut_short_ = true;
     return;
@@ -250,7 +250,7 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
   }
   if (mode_.no_loops && Passes(from, node)) return;
 
-  const std::span<const Word> usable = offer_->Usable(arc);
+  const std::span<const Word> usable = available_->Usable(arc);
   const std::span<const Word> settled = Settled(Place(label));
   const auto offer_at = [&](Cost price, auto open) {
     const std::span<Word> after = NextChannels();
@@ -259,18 +259,18 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
     for (size_t i = 0; i < words_; ++i) any |= after[i] = before[i] & ~settled[i] & open(i);
     if (any == 0) return;
     if (terms_.relays && node == demand_->destination) {
-      offer_->LimitTo(End::kDestination, after);
+      available_->LimitTo(End::kDestination, after);
       if (Lowest(after) < 0) return;
     }
     Label priced = label;
     priced.cost += price;
     Push(priced);
   };
-  if (!offer_->has_cheap())
-    return offer_at(offer_->Price(arc), [&](size_t i) { return usable[i]; });
-  const std::span<const Word> cheap = offer_->Cheap(arc);
-  offer_at(offer_->Price(arc), [&](size_t i) { return usable[i] & ~cheap[i]; });
-  offer_at(offer_->cheap_cost(), [&](size_t i) { return cheap[i]; });
+  if (!available_->has_cheap())
+    return offer_at(available_->Price(arc), [&](size_t i) { return usable[i]; });
+  const std::span<const Word> cheap = available_->Cheap(arc);
+  offer_at(available_->Price(arc), [&](size_t i) { return usable[i] & ~cheap[i]; });
+  offer_at(available_->cheap_cost(), [&](size_t i) { return cheap[i]; });
 }
 
 void RouteSearch::Push(const Label& label) {
@@ -279,7 +279,7 @@ void RouteSearch::Push(const Label& label) {
   if (hop_guess_ != kHopCost) rest = rest / kHopCost * hop_guess_;
   if (terms_.relays && label.cost > kMaxRelays * kRelayCost) return;
   if (terms_.relays && terms_.reach != kAnyLength) {
-    const int64_t to_go = label.span + MetresOf((*length_left_)[label.node]);
+    const int64_t to_go = label.transparent_length + MetresOf((*length_left_)[label.node]);
     const int64_t regenerators =
         std::max<int64_t>(to_go - 1, 0) / std::max<int64_t>(terms_.reach, 1);
     rest += std::min(regenerators, kMaxRelays) * kRelayCost;
@@ -298,13 +298,13 @@ bool RouteSearch::Passes(uint32_t label, NodeId node) const {
 }
 
 // For the arcs since the last relay.
-ChannelChoice::Pick RouteSearch::PickFor(uint32_t label, std::span<const Word> starts) {
+SpectrumAssignment::Pick RouteSearch::PickFor(uint32_t label, std::span<const Word> starts) {
   segment_.clear();
   for (; labels_[label].arc.valid(); label = labels_[label].parent) {
     segment_.push_back(labels_[label].arc);
   }
-  ChannelChoice::Pick pick = choice_->From(starts, offer_->width(), segment_, *offer_);
-  if (!offer_->priced()) pick.harm = 0;
+  SpectrumAssignment::Pick pick = choice_->From(starts, available_->width(), segment_, *available_);
+  if (!available_->priced()) pick.fragmentation_cost = 0;
   return pick;
 }
 
@@ -315,7 +315,7 @@ Route RouteSearch::RouteTo(uint32_t label, uint16_t channel) {
   Route route(hops);
   for (uint32_t at = label; at != 0; at = labels_[at].parent) {
     if (labels_[at].arc.valid()) {
-      route[--hops] = {labels_[at].arc, {channel, offer_->width()}};
+      route[--hops] = {labels_[at].arc, {channel, available_->width()}};
     } else {
       route[hops].relay = labels_[at].relay;
       channel = ChannelBefore(at, channel);
@@ -331,4 +331,4 @@ bool RouteSearch::HasLoop(const Route& route) const {
   return std::ranges::adjacent_find(nodes) != nodes.end();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -11,7 +11,7 @@
 #include "control/routing/distances.h"
 #include "control/routing/spectrum_assignment.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 
 struct PricedRoute {
   Route route;
@@ -39,9 +39,10 @@ class RouteSearch {
 
   explicit RouteSearch(const Network& network);
 
-  PricedRoute Find(const Demand& demand, const Terms& terms, Offer& offer, ChannelChoice& choice);
+  PricedRoute Find(const Demand& demand, const Terms& terms, AvailableSpectrum& available,
+                   SpectrumAssignment& choice);
   // Whether there is a route without relays. It heeds no nodes to pass, length, reach or turns.
-  bool Exists(const Demand& demand, Offer& offer);
+  bool Exists(const Demand& demand, AvailableSpectrum& available);
   // Whether the last search failed without being sure that there is no route.
   bool gave_up() const { return gave_up_; }
 
@@ -54,7 +55,7 @@ class RouteSearch {
   struct Label {
     Cost cost;
     int64_t metres;
-    int64_t span;  // Since the light was last regenerated.
+    int64_t transparent_length;  // Since the light was last regenerated.
     NodeId node;
     ArcId arc;    // Into the node. Invalid at the source, and just after a relay.
     Relay relay;  // Valid just after a relay.
@@ -81,7 +82,7 @@ class RouteSearch {
   void Extend(uint32_t from, ArcId arc);
   void Push(const Label& label);
   bool Passes(uint32_t label, NodeId node) const;
-  ChannelChoice::Pick PickFor(uint32_t label, std::span<const Word> starts);
+  SpectrumAssignment::Pick PickFor(uint32_t label, std::span<const Word> starts);
   Route RouteTo(uint32_t label, uint16_t channel);
   bool HasLoop(const Route& route) const;
   void ClearSettled(size_t stages);
@@ -112,8 +113,8 @@ class RouteSearch {
 
   // Of the present search.
   const Demand* demand_ = nullptr;
-  Offer* offer_ = nullptr;
-  ChannelChoice* choice_ = nullptr;
+  AvailableSpectrum* available_ = nullptr;
+  SpectrumAssignment* choice_ = nullptr;
   Terms terms_;
   Mode mode_;
   int64_t max_metres_ = kAnyLength;
@@ -135,4 +136,4 @@ class RouteSearch {
   Path segment_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -3,7 +3,7 @@
 
 #include "control/routing/route_search.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 // Adds the channels that are at most `range` from one in the set.
@@ -31,7 +31,7 @@ bool RouteSearch::SettleAmongRelays(uint32_t label) {
   for (const uint32_t other : front) {
     const Label& early = labels_[other];
     // A node gives a route one relay at most, so a label that has had it can do less.
-    if ((terms_.reach != kAnyLength && early.span > late.span) ||
+    if ((terms_.reach != kAnyLength && early.transparent_length > late.transparent_length) ||
         (max_metres_ != kAnyLength && early.metres > late.metres) ||
         (early.relay.valid() && !late.relay.valid())) {
       continue;
@@ -48,32 +48,33 @@ void RouteSearch::TakeRelays(uint32_t from) {
   const auto gains_a_way = [&](std::span<const Word> after) {
     Word gained = 0;
     for (const ArcId arc : network_->ArcsFrom(labels_[from].node)) {
-      const std::span<const Word> usable = offer_->Usable(arc);
+      const std::span<const Word> usable = available_->Usable(arc);
       for (size_t i = 0; i < words_; ++i) gained |= after[i] & ~Channels(from)[i] & usable[i];
     }
     return gained != 0;
   };
-  for (const Gear::Kind kind : {Gear::Kind::kConverters, Gear::Kind::kRegenerators}) {
+  for (const NodeResource::Kind kind :
+       {NodeResource::Kind::kConverters, NodeResource::Kind::kRegenerators}) {
     Relay relay;
     bool idle = false;
     for (const LinkId shelf : shelves) {
-      if (network_->gear(shelf).kind != kind || idle) continue;
-      const int free = Lowest(offer_->Free(ForwardArc(shelf)));
-      const int shared = Lowest(offer_->Idle(ForwardArc(shelf)));
+      if (network_->resource(shelf).kind != kind || idle) continue;
+      const int free = Lowest(available_->Free(ForwardArc(shelf)));
+      const int shared = Lowest(available_->Idle(ForwardArc(shelf)));
       idle = shared >= 0;
       if (idle || (free >= 0 && !relay.valid())) relay = Relay(shelf, idle ? shared : free);
     }
     if (!relay.valid()) continue;
     const std::span<Word> after = NextChannels();
     std::ranges::copy(Channels(from), after.begin());
-    Spread(after, network_->gear(relay.shelf()).range);
-    if (kind == Gear::Kind::kConverters && !gains_a_way(after)) continue;
+    Spread(after, network_->resource(relay.shelf()).range);
+    if (kind == NodeResource::Kind::kConverters && !gains_a_way(after)) continue;
     Label label = labels_[from];
     // Of as many relays, converters and those that are shared come first.
     label.cost += kRelayCost + (idle ? 0 : kHopCost);
-    if (kind == Gear::Kind::kRegenerators) {
+    if (kind == NodeResource::Kind::kRegenerators) {
       label.cost += kHopCost / 2;
-      label.span = 0;
+      label.transparent_length = 0;
     }
     label.arc = ArcId();
     label.relay = relay;
@@ -86,9 +87,9 @@ uint16_t RouteSearch::ChannelBefore(uint32_t relay_label, uint16_t after) {
   const Label& label = labels_[relay_label];
   std::vector<Word> starts(words_);
   starts[after / kWordBits] = BitOf(after);
-  Spread(starts, network_->gear(label.relay.shelf()).range);
+  Spread(starts, network_->resource(label.relay.shelf()).range);
   Intersect(starts, Channels(label.parent));
   return PickFor(label.parent, starts).channel;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -4,7 +4,7 @@
 #include <functional>
 #include <queue>
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 constexpr size_t kMostSteps = 200'000;
@@ -60,4 +60,4 @@ std::vector<Path> RouteTable::List(NodeId source, NodeId destination) {
   return paths;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -10,7 +10,7 @@
 #include "control/network/route.h"
 #include "control/routing/distances.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 
 // The shortest few paths between two nodes in the empty network, listed when first asked for.
 //
@@ -33,4 +33,4 @@ class RouteTable {
   absl::flat_hash_map<std::pair<NodeId, NodeId>, std::vector<Path>> listed_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

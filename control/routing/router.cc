@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 // How many working routes the exhaustive search may look for.
@@ -19,14 +19,14 @@ int64_t Relays(const Route& route) {
 
 class Router::PairSearch {
  public:
-  PairSearch(Router& router, const Demand& demand, Assume assume, Cells own)
+  PairSearch(Router& router, const Demand& demand, Relaxation relaxation, Cells own)
       : router_(router),
         network_(router.ledger().network()),
         demand_(demand),
-        assume_(assume),
+        relaxation_(relaxation),
         own_(own) {}
 
-  Routing Run() {
+  RoutingResult Run() {
     const PricedRoute first = FindWorking({});
     if (first) {
       Try(first);
@@ -47,13 +47,13 @@ class Router::PairSearch {
   using Risks = std::vector<RiskId>;
 
   void OfferWorking(const Risks& avoided) {
-    router_.offer_.Open(demand_, RouteRole::kWorking, assume_);
-    for (const RiskId risk : avoided) router_.offer_.Close(risk);
-    router_.offer_.Grant(own_, false);
+    router_.available_.Open(demand_, RouteRole::kWorking, relaxation_);
+    for (const RiskId risk : avoided) router_.available_.Close(risk);
+    router_.available_.IncludeOwn(own_, false);
   }
 
   PricedRoute Search() {
-    PricedRoute found = router_.search_.Find(demand_, router_.offer_);
+    PricedRoute found = router_.search_.Find(demand_, router_.available_);
     gave_up_ |= router_.search_.gave_up();
     return found;
   }
@@ -75,13 +75,13 @@ class Router::PairSearch {
   // The path as a working route.
   PricedRoute Along(const Path& path) {
     OfferWorking({});
-    PricedRoute found = router_.search_.Along(demand_, path, router_.offer_);
-    if (!found) found = router_.search_.RelayedAlong(demand_, path, router_.offer_);
+    PricedRoute found = router_.search_.Along(demand_, path, router_.available_);
+    if (!found) found = router_.search_.RelayedAlong(demand_, path, router_.available_);
     return Obeys(network_, demand_, found.route, RouteRole::kWorking) ? found : PricedRoute();
   }
 
   PricedRoute BackupFor(const Route& working) {
-    PricedRoute found = router_.BackupFor(demand_, working, assume_, own_);
+    PricedRoute found = router_.BackupFor(demand_, working, relaxation_, own_);
     gave_up_ |= router_.search_.gave_up();
     return found;
   }
@@ -100,16 +100,16 @@ class Router::PairSearch {
   // False if not even two disjoint paths exist.
   bool TrySuurballe() {
     // With no risks to guard against, a backup is offered all that a working route is, and more.
-    router_.OfferBackup(demand_, {}, assume_, own_);
-    const auto pair = DisjointPaths(network_, demand_, router_.offer_);
+    router_.OfferBackup(demand_, {}, relaxation_, own_);
+    const auto pair = DisjointPaths(network_, demand_, router_.available_);
     if (!pair) return false;
     for (const Path& path : *pair) Try(Along(path));
     return true;
   }
 
   bool HasBackup(const Risks& risks) {
-    router_.OfferBackup(demand_, risks, assume_, own_);
-    const bool exists = router_.search_.Exists(demand_, router_.offer_);
+    router_.OfferBackup(demand_, risks, relaxation_, own_);
+    const bool exists = router_.search_.Exists(demand_, router_.available_);
     gave_up_ |= router_.search_.gave_up();
     return exists;
   }
@@ -181,11 +181,11 @@ class Router::PairSearch {
   Router& router_;
   const Network& network_;
   const Demand& demand_;
-  const Assume assume_;
+  const Relaxation relaxation_;
   const Cells own_;
 
   std::vector<Path> tried_;
-  Routing best_;
+  RoutingResult best_;
   Cost best_cost_ = kUnreachable;
   bool gave_up_ = false;
 };
@@ -194,40 +194,42 @@ Router::Router(const Ledger& ledger, const Conditions& conditions, const Policy&
                uint64_t seed)
     : ledger_(&ledger),
       policy_(policy),
-      offer_(ledger, conditions,
-             policy.routing == Policy::Routing::kPriced ? Offer::Pricing::kByLoad
-                                                        : Offer::Pricing::kFlat),
+      available_(ledger, conditions,
+                 policy.algorithm == Policy::Algorithm::kPriced
+                     ? AvailableSpectrum::Pricing::kByLoad
+                     : AvailableSpectrum::Pricing::kFlat),
       search_(ledger, policy.choice, seed),
       table_(ledger.network(), policy.paths, policy.by_length ? Metric::kLength : Metric::kHops) {}
 
-Routing Router::Find(const Demand& demand, Assume assume, Cells own) {
-  if (policy_.routing == Policy::Routing::kAlternate) return FindListed(demand, assume, own);
-  if (HasBackup(demand.service.protection)) {
-    offer_.StandStill(true);
-    Routing pair = PairSearch(*this, demand, assume, own).Run();
-    offer_.StandStill(false);
+RoutingResult Router::Find(const Demand& demand, Relaxation relaxation, Cells own) {
+  if (policy_.algorithm == Policy::Algorithm::kAlternate)
+    return FindListed(demand, relaxation, own);
+  if (HasBackup(demand.sharing.protection)) {
+    available_.StandStill(true);
+    RoutingResult pair = PairSearch(*this, demand, relaxation, own).Run();
+    available_.StandStill(false);
     return pair;
   }
-  offer_.Open(demand, RouteRole::kWorking, assume);
-  offer_.Grant(own, false);
-  return {.working = search_.Find(demand, offer_).route, .gave_up = search_.gave_up()};
+  available_.Open(demand, RouteRole::kWorking, relaxation);
+  available_.IncludeOwn(own, false);
+  return {.working = search_.Find(demand, available_).route, .gave_up = search_.gave_up()};
 }
 
-Routing Router::FindListed(const Demand& demand, Assume assume, Cells own) {
+RoutingResult Router::FindListed(const Demand& demand, Relaxation relaxation, Cells own) {
   const Network& network = ledger_->network();
   bool is_open = false;
   for (const bool relays : {false, true}) {
     if (relays && !network.has_relays()) break;
     for (const Path& path : table_.Between(demand.source, demand.destination)) {
       if (!std::exchange(is_open, true)) {
-        offer_.Open(demand, RouteRole::kWorking, assume);
-        offer_.Grant(own, false);
+        available_.Open(demand, RouteRole::kWorking, relaxation);
+        available_.IncludeOwn(own, false);
       }
-      PricedRoute working =
-          relays ? search_.RelayedAlong(demand, path, offer_) : search_.Along(demand, path, offer_);
+      PricedRoute working = relays ? search_.RelayedAlong(demand, path, available_)
+                                   : search_.Along(demand, path, available_);
       if (!working || !Obeys(network, demand, working.route, RouteRole::kWorking)) continue;
-      if (!HasBackup(demand.service.protection)) return {std::move(working.route)};
-      PricedRoute backup = BackupFor(demand, working.route, assume, own);
+      if (!HasBackup(demand.sharing.protection)) return {std::move(working.route)};
+      PricedRoute backup = BackupFor(demand, working.route, relaxation, own);
       if (backup) return {std::move(working.route), std::move(backup.route)};
       is_open = false;
     }
@@ -237,53 +239,54 @@ Routing Router::FindListed(const Demand& demand, Assume assume, Cells own) {
 
 Route Router::FindBackup(const Demand& demand, const Route& working, Cells own) {
   // Both routes start and end at the same ports, so they may have one frequency in a group.
-  std::vector<Hop> cells = CellsOf(working, demand.service);
+  std::vector<Hop> cells = CellsOf(working, demand.sharing);
   std::erase_if(cells, [&](const Hop& cell) {
-    return LinkOf(cell.arc) != demand.service.add_group &&
-           LinkOf(cell.arc) != demand.service.drop_group;
+    return LinkOf(cell.arc) != demand.sharing.add_group &&
+           LinkOf(cell.arc) != demand.sharing.drop_group;
   });
   cells.insert(cells.end(), own.begin(), own.end());
-  return BackupFor(demand, working, Assume::kNothing, cells).route;
+  return BackupFor(demand, working, Relaxation::kNone, cells).route;
 }
 
-PricedRoute Router::BackupFor(const Demand& demand, const Route& working, Assume assume,
+PricedRoute Router::BackupFor(const Demand& demand, const Route& working, Relaxation relaxation,
                               Cells own) {
-  CloseForBackup(demand, RisksToGuard(demand, working), assume);
+  CloseForBackup(demand, RisksToGuard(demand, working), relaxation);
   for (const Hop& hop : working) {
-    if (hop.relay.valid()) offer_.Withhold(CellOf(hop.relay), true);
+    if (hop.relay.valid()) available_.Exclude(CellOf(hop.relay), true);
   }
-  offer_.Grant(own, false);
-  return search_.Find(demand, offer_);
+  available_.IncludeOwn(own, false);
+  return search_.Find(demand, available_);
 }
 
 std::vector<RiskId> Router::RisksToGuard(const Demand& demand, const Route& working) const {
-  const bool nodes_matter = demand.service.node_diverse || ledger_->any_node_diverse();
+  const bool nodes_matter = demand.sharing.node_diverse || ledger_->any_node_diverse();
   return RisksOf(ledger_->network(), working,
                  nodes_matter ? TransitNodes::kInclude : TransitNodes::kLeaveOut);
 }
 
-void Router::OfferBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume,
+void Router::OfferBackup(const Demand& demand, std::span<const RiskId> risks, Relaxation relaxation,
                          Cells own) {
-  CloseForBackup(demand, risks, assume);
-  offer_.Grant(own, false);
+  CloseForBackup(demand, risks, relaxation);
+  available_.IncludeOwn(own, false);
 }
 
-void Router::CloseForBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume) {
-  offer_.Open(demand, RouteRole::kBackup, assume);
+void Router::CloseForBackup(const Demand& demand, std::span<const RiskId> risks,
+                            Relaxation relaxation) {
+  available_.Open(demand, RouteRole::kBackup, relaxation);
   const bool shares =
-      demand.service.protection == Protection::kShared && assume == Assume::kNothing;
+      demand.sharing.protection == Protection::kShared && relaxation == Relaxation::kNone;
   ++visit_;
   for (const RiskId risk : risks) {
-    if (demand.service.node_diverse || !ledger_->network().NodeOf(risk).valid()) offer_.Close(risk);
+    if (demand.sharing.node_diverse || !ledger_->network().NodeOf(risk).valid())
+      available_.Close(risk);
     if (!shares) continue;
-    ledger_->ForEachBackupNeededAfter(risk, demand.service,
-                                      [&](LightpathId id, const Holding& other) {
-                                        if (id.index() >= visited_.size())
-                                          visited_.resize(2 * id.index() + 1);
-                                        if (std::exchange(visited_[id], visit_) == visit_) return;
-                                        offer_.Withhold(other[RouteRole::kBackup], other.service);
-                                      });
+    ledger_->ForEachBackupNeededAfter(
+        risk, demand.sharing, [&](LightpathId id, const Reservation& other) {
+          if (id.index() >= visited_.size()) visited_.resize(2 * id.index() + 1);
+          if (std::exchange(visited_[id], visit_) == visit_) return;
+          available_.Exclude(other[RouteRole::kBackup], other.sharing);
+        });
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -14,9 +14,9 @@
 #include "control/spectrum/conditions.h"
 #include "control/spectrum/ledger.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 
-struct Routing {
+struct RoutingResult {
   Route working;
   Route backup;  // Empty if the demand's class has none.
 
@@ -47,33 +47,35 @@ class Router {
   const Ledger& ledger() const { return *ledger_; }
 
   // `own` are cells that the lightpath is lit on and alone entitled to, and may keep.
-  Routing Find(const Demand& demand, Assume assume = Assume::kNothing, Cells own = {});
+  RoutingResult Find(const Demand& demand, Relaxation relaxation = Relaxation::kNone,
+                     Cells own = {});
   // For a working route that the lightpath holds.
   Route FindBackup(const Demand& demand, const Route& working, Cells own = {});
 
   // For searches that set their own terms.
-  Offer& offer() { return offer_; }
-  Finder& search() { return search_; }
+  AvailableSpectrum& available() { return available_; }
+  ModeSearch& search() { return search_; }
   // Opens offer() for a backup that guards against these risks.
-  void OfferBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume,
+  void OfferBackup(const Demand& demand, std::span<const RiskId> risks, Relaxation relaxation,
                    Cells own = {});
   std::vector<RiskId> RisksToGuard(const Demand& demand, const Route& working) const;
 
  private:
   class PairSearch;
 
-  Routing FindListed(const Demand& demand, Assume assume, Cells own);
-  PricedRoute BackupFor(const Demand& demand, const Route& working, Assume assume, Cells own);
-  void CloseForBackup(const Demand& demand, std::span<const RiskId> risks, Assume assume);
+  RoutingResult FindListed(const Demand& demand, Relaxation relaxation, Cells own);
+  PricedRoute BackupFor(const Demand& demand, const Route& working, Relaxation relaxation,
+                        Cells own);
+  void CloseForBackup(const Demand& demand, std::span<const RiskId> risks, Relaxation relaxation);
 
   const Ledger* ledger_;
   Policy policy_;
-  Offer offer_;
-  Finder search_;
+  AvailableSpectrum available_;
+  ModeSearch search_;
   RouteTable table_;
   // A backup was withheld from the current offer if its entry equals visit_.
   IdVector<LightpathId, uint64_t> visited_;
   uint64_t visit_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -4,7 +4,7 @@
 #include <bit>
 #include <numeric>
 
-namespace lightpath {
+namespace lightpath::routing {
 namespace {
 
 // For each link: what the top of the grid costs above the bottom, and what it costs for a slot of
@@ -14,13 +14,14 @@ constexpr Cost kEdgeCharge = 3 * kHopCost;
 
 }  // namespace
 
-ChannelChoice::ChannelChoice(const Ledger& ledger, Policy::Choice rule, uint64_t seed)
+SpectrumAssignment::SpectrumAssignment(const Ledger& ledger, Policy::Choice rule, uint64_t seed)
     : ledger_(&ledger), rule_(rule), random_(seed * 0x9e3779b97f4a7c15 >> 33) {}
 
-ChannelChoice::Pick ChannelChoice::From(std::span<const Word> starts, int width,
-                                        std::span<const ArcId> path, Offer& offer) {
+SpectrumAssignment::Pick SpectrumAssignment::From(std::span<const Word> starts, int width,
+                                                  std::span<const ArcId> path,
+                                                  AvailableSpectrum& available) {
   if (rule_ == Policy::Choice::kFirstFit) return {static_cast<uint16_t>(Lowest(starts))};
-  if (rule_ == Policy::Choice::kSnug) return Snuggest(starts, width, path, offer);
+  if (rule_ == Policy::Choice::kSnug) return Snuggest(starts, width, path, available);
   if (rule_ != Policy::Choice::kRandom) return {ByUse(starts, width)};
   Pick pick;
   auto skip = static_cast<int64_t>(random_() % Count(starts));
@@ -32,8 +33,9 @@ ChannelChoice::Pick ChannelChoice::From(std::span<const Word> starts, int width,
 
 // A slot in the middle of a free run borders free spectrum on both sides of every link, so only the
 // two ends of each run are looked at.
-ChannelChoice::Pick ChannelChoice::Snuggest(std::span<const Word> starts, int width,
-                                            std::span<const ArcId> path, Offer& offer) {
+SpectrumAssignment::Pick SpectrumAssignment::Snuggest(std::span<const Word> starts, int width,
+                                                      std::span<const ArcId> path,
+                                                      AvailableSpectrum& available) {
   const Grid& grid = ledger_->network().grid();
   const Cost per_channel = kTopCharge / grid.channels * std::ssize(path);
   if (!grid.flexible) {
@@ -44,7 +46,7 @@ ChannelChoice::Pick ChannelChoice::Snuggest(std::span<const Word> starts, int wi
   // Costs are for each position of a slot, so a wide one shares this out.
   const Cost per_edge = kEdgeCharge / width * static_cast<Cost>(kWidthStepMhz / grid.step_mhz);
   free_.clear();
-  for (const ArcId arc : path) free_.push_back(offer.Free(arc).data());
+  for (const ArcId arc : path) free_.push_back(available.Free(arc).data());
   const auto free_on = [&](int channel) {
     int links = 0;
     if (channel < 0 || channel >= grid.channels) return links;
@@ -52,23 +54,24 @@ ChannelChoice::Pick ChannelChoice::Snuggest(std::span<const Word> starts, int wi
       links += (free[channel / kWordBits] & BitOf(channel)) != 0 ? 1 : 0;
     return links;
   };
-  Pick best{.harm = INT64_MAX};
+  Pick best{.fragmentation_cost = INT64_MAX};
   for (size_t i = 0; i < starts.size(); ++i) {
     const Word below = starts[i] << 1 | (i > 0 ? starts[i - 1] >> (kWordBits - 1) : 0);
     const Word above =
         starts[i] >> 1 | (i + 1 < starts.size() ? starts[i + 1] << (kWordBits - 1) : 0);
     for (Word ends = starts[i] & ~(below & above); ends != 0; ends &= ends - 1) {
       const int channel = static_cast<int>(i) * kWordBits + std::countr_zero(ends);
-      if (channel * per_channel >= best.harm) return best;
-      const Cost harm =
+      if (channel * per_channel >= best.fragmentation_cost) return best;
+      const Cost fragmentation_cost =
           channel * per_channel + per_edge * (free_on(channel - 1) + free_on(channel + width));
-      if (harm < best.harm) best = {static_cast<uint16_t>(channel), harm};
+      if (fragmentation_cost < best.fragmentation_cost)
+        best = {static_cast<uint16_t>(channel), fragmentation_cost};
     }
   }
   return best;
 }
 
-uint16_t ChannelChoice::ByUse(std::span<const Word> starts, int width) {
+uint16_t SpectrumAssignment::ByUse(std::span<const Word> starts, int width) {
   const Network& network = ledger_->network();
   uses_.assign(network.grid().channels, 0);
   std::vector<Word> held(starts.size());
@@ -87,4 +90,4 @@ uint16_t ChannelChoice::ByUse(std::span<const Word> starts, int width) {
   return best.second;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

@@ -8,24 +8,26 @@
 #include "control/routing/available_spectrum.h"
 #include "control/routing/policy.h"
 
-namespace lightpath {
+namespace lightpath::routing {
 
 // Picks a slot's position on a path, by a policy.
-class ChannelChoice {
+class SpectrumAssignment {
  public:
   // The ledger must outlive it.
-  ChannelChoice(const Ledger& ledger, Policy::Choice rule, uint64_t seed);
+  SpectrumAssignment(const Ledger& ledger, Policy::Choice rule, uint64_t seed);
 
   struct Pick {
     uint16_t channel = 0;
-    Cost harm = 0;  // To later requests. Only the snug rule puts a price on it.
+    Cost fragmentation_cost = 0;  // To later requests. Only the snug rule puts a price on it.
   };
   // `starts` must not be empty.
-  Pick From(std::span<const Word> starts, int width, std::span<const ArcId> path, Offer& offer);
+  Pick From(std::span<const Word> starts, int width, std::span<const ArcId> path,
+            AvailableSpectrum& available);
   bool prices() const { return rule_ == Policy::Choice::kSnug; }
 
  private:
-  Pick Snuggest(std::span<const Word> starts, int width, std::span<const ArcId> path, Offer& offer);
+  Pick Snuggest(std::span<const Word> starts, int width, std::span<const ArcId> path,
+                AvailableSpectrum& available);
   uint16_t ByUse(std::span<const Word> starts, int width);
 
   const Ledger* ledger_;
@@ -35,4 +37,4 @@ class ChannelChoice {
   std::vector<const Word*> free_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::routing

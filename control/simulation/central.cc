@@ -7,20 +7,20 @@
 
 #include "control/routing/router.h"
 
-namespace lightpath {
+namespace lightpath::simulation {
 namespace {
 
 class Controller {
  public:
   Controller(const Network& network, const Timing& timing) : network_(network), timing_(timing) {
-    Distances distances(network, Metric::kLength);
-    Cost least = INT64_MAX;
+    routing::Distances distances(network, routing::Metric::kLength);
+    routing::Cost least = INT64_MAX;
     for (const NodeId node : network.nodes()) {
       distances.Trim();
-      Distances::Table table = distances.To(node);
+      routing::Distances::Table table = distances.To(node);
       // The other parts of a network that is in pieces are taken to have their own.
-      std::ranges::replace(table, kUnreachable, 0);
-      const Cost furthest = std::ranges::max(table);
+      std::ranges::replace(table, routing::kUnreachable, 0);
+      const routing::Cost furthest = std::ranges::max(table);
       if (furthest >= least || network.ArcsFrom(node).empty()) continue;
       least = furthest;
       distances_ = std::move(table);
@@ -39,20 +39,20 @@ class Controller {
   }
 
  private:
-  double Delay(NodeId node) const { return Timing::Over(MetresOf(distances_[node])); }
+  double Delay(NodeId node) const { return Timing::Over(routing::MetresOf(distances_[node])); }
 
   const Network& network_;
   const Timing timing_;
-  Distances::Table distances_;
+  routing::Distances::Table distances_;
   double free_at_ = 0;
 };
 
 }  // namespace
 
-void SimulateCentral(const Scenario& scenario, const Policy& policy, uint64_t seed,
+void SimulateCentral(const Scenario& scenario, const routing::Policy& policy, uint64_t seed,
                      Arrivals& arrivals, Scorecard& card) {
   Ledger ledger(*scenario.network);
-  Router router(ledger, scenario.conditions, policy, seed);
+  routing::Router router(ledger, scenario.conditions, policy, seed);
   std::optional<Controller> controller;
   if (scenario.timing) controller.emplace(*scenario.network, *scenario.timing);
   std::vector<Demand> demands = scenario.demands;
@@ -73,16 +73,16 @@ void SimulateCentral(const Scenario& scenario, const Policy& policy, uint64_t se
     Demand& demand = demands[call.signal];
     demand.source = call.source;
     demand.destination = call.destination;
-    Routing routing = router.Find(demand);
-    const double set_up = controller ? controller->Serve(call, routing.working) : 0;
-    card.Count(number, scenario.sizes[call.signal], routing ? std::optional(set_up) : std::nullopt);
-    if (!routing) continue;
+    routing::RoutingResult result = router.Find(demand);
+    const double set_up = controller ? controller->Serve(call, result.working) : 0;
+    card.Count(number, scenario.sizes[call.signal], result ? std::optional(set_up) : std::nullopt);
+    if (!result) continue;
     if (free_ids.empty()) free_ids.emplace_back(departures.size());
     ledger.Set(free_ids.back(),
-               {demand.service, {std::move(routing.working), std::move(routing.backup)}});
+               {demand.sharing, {std::move(result.working), std::move(result.backup)}});
     departures.push({call.at + call.holding, free_ids.back()});
     free_ids.pop_back();
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <numeric>
 
-namespace lightpath {
+namespace lightpath::simulation {
 namespace {
 
 // The chance that |t| < sqrt(n) tan(angle), by the finite series for whole degrees of freedom
@@ -45,4 +45,4 @@ Estimate EstimateFrom(std::span<const double> samples) {
   return estimate;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <span>
 
-namespace lightpath {
+namespace lightpath::simulation {
 
 struct Estimate {
   double mean = 0;
@@ -18,4 +18,4 @@ Estimate EstimateFrom(std::span<const double> samples);
 // The t that Student's distribution exceeds in size one time in twenty.
 double StudentT95(size_t degrees_of_freedom);
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

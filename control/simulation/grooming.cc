@@ -10,12 +10,12 @@
 #include "control/routing/router.h"
 #include "control/spectrum/request.h"
 
-namespace lightpath {
+namespace lightpath::simulation {
 namespace {
 
-class LedgerUnderlay final : public Underlay {
+class LedgerUnderlay final : public grooming::Underlay {
  public:
-  LedgerUnderlay(const Scenario& scenario, const Policy& policy, uint64_t seed)
+  LedgerUnderlay(const Scenario& scenario, const routing::Policy& policy, uint64_t seed)
       : network_(scenario.network),
         ledger_(*network_),
         router_(ledger_, scenario.conditions, policy, seed),
@@ -28,26 +28,26 @@ class LedgerUnderlay final : public Underlay {
     return Route(request).status();
   }
 
-  absl::Status Light(const LightpathRequest& request, const Routes& /*given*/) override {
-    LP_ASSIGN_OR_RETURN(Holding holding, Route(request));
+  absl::Status Light(const LightpathRequest& request, const RoutePair& /*given*/) override {
+    LP_ASSIGN_OR_RETURN(Reservation reservation, Route(request));
     if (free_ids_.empty()) free_ids_.emplace_back(ids_.size());
-    CountPorts(holding, 1);
-    ledger_.Set(ids_[request.name] = free_ids_.back(), std::move(holding));
+    CountPorts(reservation, 1);
+    ledger_.Set(ids_[request.name] = free_ids_.back(), std::move(reservation));
     free_ids_.pop_back();
     return absl::OkStatus();
   }
 
-  absl::Status Darken(const std::string& lightpath) override {
+  absl::Status TearDown(const std::string& lightpath) override {
     free_ids_.push_back(ids_.extract(lightpath).mapped());
     CountPorts(ledger_[free_ids_.back()], -1);
     ledger_.Set(free_ids_.back(), {});
     return absl::OkStatus();
   }
 
-  absl::StatusOr<Wellness> Check(const std::string& /*lightpath*/) override {
-    return Wellness::kUp;
+  absl::StatusOr<grooming::Health> Check(const std::string& /*lightpath*/) override {
+    return grooming::Health::kUp;
   }
-  absl::Status Keep(const CircuitWrite& /*write*/) override { return absl::OkStatus(); }
+  absl::Status Keep(const grooming::CircuitWrite& /*write*/) override { return absl::OkStatus(); }
 
   absl::StatusOr<std::vector<std::string>> Carriers() override {
     std::vector<std::string> names;
@@ -57,13 +57,13 @@ class LedgerUnderlay final : public Underlay {
   }
 
  private:
-  void CountPorts(const Holding& holding, int change) {
-    const lightpath::Route& route = holding[RouteRole::kWorking];
+  void CountPorts(const Reservation& reservation, int change) {
+    const lightpath::Route& route = reservation[RouteRole::kWorking];
     ports_used_[network_->tail(route.front().arc)][0] += change;
-    ports_used_[network_->head(route.back().arc)][holding.service.two_way ? 0 : 1] += change;
+    ports_used_[network_->head(route.back().arc)][reservation.sharing.two_way ? 0 : 1] += change;
   }
 
-  absl::StatusOr<Holding> Route(const LightpathRequest& request) {
+  absl::StatusOr<Reservation> Route(const LightpathRequest& request) {
     const Demand demand = DemandOf(*network_, request);
     for (const NodeId end : {demand.source, demand.destination}) {
       const Node& node = network_->node(end);
@@ -74,14 +74,14 @@ class LedgerUnderlay final : public Underlay {
         continue;
       return Refuse(Reason::kNoPort, "", {.nodes = {node.name}});
     }
-    Routing routing = router_.Find(demand);
-    if (!routing) return Refuse(Reason::kNoSpectrum, "");
-    return Holding{demand.service, {std::move(routing.working), std::move(routing.backup)}};
+    routing::RoutingResult result = router_.Find(demand);
+    if (!result) return Refuse(Reason::kNoSpectrum, "");
+    return Reservation{demand.sharing, {std::move(result.working), std::move(result.backup)}};
   }
 
   const std::shared_ptr<const Network> network_;
   Ledger ledger_;
-  Router router_;
+  routing::Router router_;
   std::map<std::string, LightpathId> ids_;
   std::vector<LightpathId> free_ids_;
   IdVector<NodeId, std::array<int, 2>> ports_used_;  // To add or both ways, and to drop.
@@ -89,25 +89,25 @@ class LedgerUnderlay final : public Underlay {
 
 }  // namespace
 
-void SimulateGrooming(const Scenario& scenario, double capacity_gbps, const Policy& policy,
+void SimulateGrooming(const Scenario& scenario, double capacity_gbps, const routing::Policy& policy,
                       uint64_t seed, Arrivals& arrivals, Scorecard& card) {
   const auto mbps = [](double gbps) { return static_cast<uint64_t>(std::llround(1000 * gbps)); };
   const Network& network = *scenario.network;
   LedgerUnderlay underlay(scenario, policy, seed);
-  Groomer groomer(underlay, mbps(capacity_gbps), {});
+  grooming::Groomer groomer(underlay, mbps(capacity_gbps), {});
   std::multimap<double, std::string> departures;
   for (uint64_t number = 0; number < card.calls(); ++number) {
     const Call call = arrivals.Next();
     while (!departures.empty() && departures.begin()->first <= call.at) {
       groomer.Delete(departures.extract(departures.begin()).mapped()).IgnoreError();
     }
-    const Service& service = scenario.demands[call.signal].service;
-    const CircuitRequest request{std::to_string(number),
-                                 network.node(call.source).name,
-                                 network.node(call.destination).name,
-                                 mbps(scenario.sizes[call.signal]),
-                                 service.protection,
-                                 !service.two_way};
+    const SharingClass& sharing = scenario.demands[call.signal].sharing;
+    const grooming::CircuitRequest request{std::to_string(number),
+                                           network.node(call.source).name,
+                                           network.node(call.destination).name,
+                                           mbps(scenario.sizes[call.signal]),
+                                           sharing.protection,
+                                           !sharing.two_way};
     const size_t lit = underlay.lit();
     const bool granted = groomer.Create(request).ok();
     card.Count(number, scenario.sizes[call.signal], granted ? std::optional(0.0) : std::nullopt,
@@ -116,4 +116,4 @@ void SimulateGrooming(const Scenario& scenario, double capacity_gbps, const Poli
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

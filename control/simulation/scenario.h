@@ -11,7 +11,7 @@
 #include "control/network/network.h"
 #include "control/spectrum/conditions.h"
 
-namespace lightpath {
+namespace lightpath::simulation {
 
 // Of control messages, in seconds.
 struct Timing {
@@ -72,4 +72,4 @@ class Scorecard {
   std::vector<Counts> batches_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

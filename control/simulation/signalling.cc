@@ -9,7 +9,7 @@
 #include "control/optics/modes.h"
 #include "control/routing/distances.h"
 
-namespace lightpath {
+namespace lightpath::simulation {
 namespace {
 
 class Signalling {
@@ -21,7 +21,7 @@ class Signalling {
         retries_(retries),
         card_(card),
         random_(seed),
-        distances_(network_, Metric::kHops),
+        distances_(network_, routing::Metric::kHops),
         locked_(network_.reserved()) {}
 
   void Offer(uint64_t number, const Call& call) {
@@ -70,15 +70,16 @@ class Signalling {
   // of.
   ArcId Onward(NodeId node, const Attempt& attempt, bool detour) {
     distances_.Trim();
-    const Distances::Table& rest = distances_.To(attempt.call.destination);
+    const routing::Distances::Table& rest = distances_.To(attempt.call.destination);
     ArcId best;
-    Cost least = kUnreachable;
+    routing::Cost least = routing::kUnreachable;
     for (const ArcId arc : network_.ArcsFrom(node)) {
       const NodeId next = network_.head(arc);
       const auto starts_there = [&](ArcId passed) { return network_.tail(passed) == next; };
-      const bool barred = detour && (scenario_.conditions.closures[LinkOf(arc)].cut ||
+      const bool barred = detour && (scenario_.conditions.restrictions[LinkOf(arc)].cut ||
                                      std::ranges::any_of(attempt.path, starts_there));
-      const Cost cost = LengthOf(network_, arc, Metric::kHops) + rest[next];
+      const routing::Cost cost =
+          routing::LengthOf(network_, arc, routing::Metric::kHops) + rest[next];
       if (barred || cost >= least) continue;
       least = cost;
       best = arc;
@@ -92,7 +93,7 @@ class Signalling {
     for (NodeId node = attempt.call.source; node != attempt.call.destination;) {
       const ArcId arc = Onward(node, attempt, false);
       if (!arc.valid()) return false;
-      span += SpanOf(network_, arc);
+      span += TransparentLengthOf(network_, arc);
       node = network_.head(arc);
     }
     const std::optional<Format> format = DemandOf(attempt).NarrowestFor(span);
@@ -133,8 +134,8 @@ class Signalling {
     if (attempt.path.empty() && !ChooseFormat(attempt)) return SendBack(id);
     const ArcId arc = Onward(node, attempt, true);
     if (!arc.valid()) return SendBack(id);
-    int64_t span = SpanOf(network_, arc);
-    for (const ArcId passed : attempt.path) span += SpanOf(network_, passed);
+    int64_t span = TransparentLengthOf(network_, arc);
+    for (const ArcId passed : attempt.path) span += TransparentLengthOf(network_, passed);
     std::vector<Word> channels = Open(attempt, arc);
     if (span > attempt.format.reach || Lowest(channels) < 0) return SendBack(id);
     Toggle(attempt, arc, channels);
@@ -186,7 +187,7 @@ class Signalling {
   const Demand& DemandOf(const Attempt& attempt) const {
     return scenario_.demands[attempt.call.signal];
   }
-  bool TwoWay(const Attempt& attempt) const { return DemandOf(attempt).service.two_way; }
+  bool TwoWay(const Attempt& attempt) const { return DemandOf(attempt).sharing.two_way; }
 
   const Scenario& scenario_;
   const Network& network_;
@@ -194,7 +195,7 @@ class Signalling {
   const int retries_;
   Scorecard& card_;
   std::mt19937_64 random_;
-  Distances distances_;
+  routing::Distances distances_;
   ChannelMap locked_;  // For the time being, for a connection, or by the network file.
   std::deque<Attempt> attempts_;
   std::vector<size_t> free_;
@@ -212,4 +213,4 @@ void SimulateSignalling(const Scenario& scenario, int retries, uint64_t seed, Ar
   signalling.RunUntil(INFINITY);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

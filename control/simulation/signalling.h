@@ -5,7 +5,7 @@
 #include "control/simulation/scenario.h"
 #include "control/simulation/traffic.h"
 
-namespace lightpath {
+namespace lightpath::simulation {
 
 // Plays the calls against distributed signalling (textbook, sections 5.4.2 and 8.3.5), from an
 // empty network. The scenario must have its timing, and no backups.
@@ -19,4 +19,4 @@ namespace lightpath {
 void SimulateSignalling(const Scenario& scenario, int retries, uint64_t seed, Arrivals& arrivals,
                         Scorecard& card);
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

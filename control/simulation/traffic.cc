@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::simulation {
 
 Arrivals::Arrivals(const Network& network, Poisson traffic, uint64_t seed)
     : nodes_(network.nodes()), traffic_(std::move(traffic)), random_(seed) {
@@ -40,4 +40,4 @@ Call Arrivals::Next() {
   return call;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

@@ -8,7 +8,7 @@
 
 #include "control/network/network.h"
 
-namespace lightpath {
+namespace lightpath::simulation {
 
 // Times are in seconds.
 struct Call {
@@ -49,4 +49,4 @@ class Arrivals {
   double now_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::simulation

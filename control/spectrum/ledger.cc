@@ -6,25 +6,25 @@
 namespace lightpath {
 namespace {
 
-int64_t BridgedChannelLinks(const Holding& holding, RouteRole role, Tenure tenure) {
-  if (role != RouteRole::kBackup || tenure != Tenure::kExclusive) return 0;
+int64_t BridgedChannelLinks(const Reservation& reservation, RouteRole role, ReservationKind kind) {
+  if (role != RouteRole::kBackup || kind != ReservationKind::kExclusive) return 0;
   int64_t count = 0;
-  for (const Hop& hop : holding[role]) count += hop.slot.width;
-  return holding.service.two_way ? 2 * count : count;
+  for (const Hop& hop : reservation[role]) count += hop.slot.width;
+  return reservation.sharing.two_way ? 2 * count : count;
 }
 
-bool IsSharer(const Holding& holding, RouteRole role) {
-  return role == RouteRole::kWorking && holding.service.protection == Protection::kShared;
+bool IsSharer(const Reservation& reservation, RouteRole role) {
+  return role == RouteRole::kWorking && reservation.sharing.protection == Protection::kShared;
 }
 
 }  // namespace
 
-Tenure TenureOf(Protection protection, RouteRole role) {
-  if (protection == Protection::kPreemptible) return Tenure::kBorrowed;
-  if (role == RouteRole::kDetour) return Tenure::kEngaged;
+ReservationKind ReservationKindOf(Protection protection, RouteRole role) {
+  if (protection == Protection::kPreemptible) return ReservationKind::kExtraTraffic;
+  if (role == RouteRole::kDetour) return ReservationKind::kActivated;
   if (role == RouteRole::kWorking || protection == Protection::kOnePlusOne)
-    return Tenure::kExclusive;
-  return protection == Protection::kShared ? Tenure::kShared : Tenure::kDedicated;
+    return ReservationKind::kExclusive;
+  return protection == Protection::kShared ? ReservationKind::kShared : ReservationKind::kDedicated;
 }
 
 Ledger::Ledger(const Network& network)
@@ -32,78 +32,79 @@ Ledger::Ledger(const Network& network)
   held_.fill(network.NewChannelMap());
 }
 
-void Ledger::Set(LightpathId id, Holding holding) {
-  if (id.index() >= holdings_.size()) holdings_.resize(id.index() + 1);
+void Ledger::Set(LightpathId id, Reservation reservation) {
+  if (id.index() >= reservations_.size()) reservations_.resize(id.index() + 1);
   constexpr std::array kRoles = {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour};
   for (const RouteRole role : kRoles) SetRoute(id, role, {});
-  if (holdings_[id].service.node_diverse) --node_diverse_count_;
-  if (holding.service.node_diverse) ++node_diverse_count_;
-  holdings_[id].service = holding.service;
-  for (const RouteRole role : kRoles) SetRoute(id, role, std::move(holding[role]));
-  EngageBackup(id, holding.backup_engaged);
+  if (reservations_[id].sharing.node_diverse) --node_diverse_count_;
+  if (reservation.sharing.node_diverse) ++node_diverse_count_;
+  reservations_[id].sharing = reservation.sharing;
+  for (const RouteRole role : kRoles) SetRoute(id, role, std::move(reservation[role]));
+  ActivateBackup(id, reservation.backup_activated);
 }
 
 void Ledger::SetRoute(LightpathId id, RouteRole role, Route route) {
-  if (role == RouteRole::kBackup) EngageBackup(id, false);
-  if (route.empty() && holdings_[id][role].empty()) return;
-  const Tenure tenure = TenureOf(holdings_[id].service.protection, role);
-  Withdraw(id, role, tenure);
-  holdings_[id][role] = std::move(route);
-  Enter(id, role, tenure);
+  if (role == RouteRole::kBackup) ActivateBackup(id, false);
+  if (route.empty() && reservations_[id][role].empty()) return;
+  const ReservationKind kind = ReservationKindOf(reservations_[id].sharing.protection, role);
+  Withdraw(id, role, kind);
+  reservations_[id][role] = std::move(route);
+  Enter(id, role, kind);
 }
 
-void Ledger::EngageBackup(LightpathId id, bool engaged) {
-  if (std::exchange(holdings_[id].backup_engaged, engaged) == engaged) return;
+void Ledger::ActivateBackup(LightpathId id, bool engaged) {
+  if (std::exchange(reservations_[id].backup_activated, engaged) == engaged) return;
   if (engaged) {
-    Enter(id, RouteRole::kBackup, Tenure::kEngaged);
+    Enter(id, RouteRole::kBackup, ReservationKind::kActivated);
   } else {
-    Withdraw(id, RouteRole::kBackup, Tenure::kEngaged);
+    Withdraw(id, RouteRole::kBackup, ReservationKind::kActivated);
   }
 }
 
-std::vector<Claim> Ledger::Rivals(LightpathId self, const Route& route, Tenure tenure) const {
+std::vector<Claim> Ledger::Conflicts(LightpathId self, const Route& route,
+                                     ReservationKind kind) const {
   std::vector<Claim> rivals;
-  ForCells(route, holdings_[self].service,
-           [&](const Hop& cell, bool two_way) { AddRivals(self, cell, two_way, tenure, rivals); });
+  ForCells(route, reservations_[self].sharing,
+           [&](const Hop& cell, bool two_way) { AddConflicts(self, cell, two_way, kind, rivals); });
   return rivals;
 }
 
-void Ledger::AddRivals(LightpathId self, const Hop& cell, bool two_way, Tenure tenure,
-                       std::vector<Claim>& rivals) const {
-  if (!held(tenure).HasAny(cell, two_way)) return;
+void Ledger::AddConflicts(LightpathId self, const Hop& cell, bool two_way, ReservationKind kind,
+                          std::vector<Claim>& rivals) const {
+  if (!held(kind).HasAny(cell, two_way)) return;
   for (const Claim& claim : claims_[LinkOf(cell.arc)]) {
-    if (claim.tenure == tenure && claim.holder != self && claim.Meets(cell, two_way)) {
+    if (claim.kind == kind && claim.holder != self && claim.Meets(cell, two_way)) {
       rivals.push_back(claim);
     }
   }
 }
 
-void Ledger::Enter(LightpathId id, RouteRole role, Tenure tenure) {
-  const Holding& holding = holdings_[id];
-  bridged_channel_links_ += BridgedChannelLinks(holding, role, tenure);
-  ForCells(holding[role], holding.service, [&](const Hop& cell, bool two_way) {
-    const Claim claim{id, cell.arc, cell.slot, role, tenure, two_way};
+void Ledger::Enter(LightpathId id, RouteRole role, ReservationKind kind) {
+  const Reservation& reservation = reservations_[id];
+  bridged_channel_links_ += BridgedChannelLinks(reservation, role, kind);
+  ForCells(reservation[role], reservation.sharing, [&](const Hop& cell, bool two_way) {
+    const Claim claim{id, cell.arc, cell.slot, role, kind, two_way};
     std::vector<Claim>& claims = claims_[LinkOf(cell.arc)];
     // These lists are much of the daemon's memory, so they do not grow by doubling.
     if (claims.size() == claims.capacity()) claims.reserve(claims.size() + claims.size() / 8 + 8);
     claims.push_back(claim);
     Mark(claim);
   });
-  if (!IsSharer(holding, role)) return;
-  for (const Hop& hop : holding[role]) sharers_[LinkOf(hop.arc)].push_back(id);
+  if (!IsSharer(reservation, role)) return;
+  for (const Hop& hop : reservation[role]) sharers_[LinkOf(hop.arc)].push_back(id);
 }
 
-void Ledger::Withdraw(LightpathId id, RouteRole role, Tenure tenure) {
-  const Holding& holding = holdings_[id];
-  ChannelMap& map = held_[static_cast<size_t>(tenure)];
-  bridged_channel_links_ -= BridgedChannelLinks(holding, role, tenure);
-  ForCells(holding[role], holding.service, [&](const Hop& cell, bool) {
+void Ledger::Withdraw(LightpathId id, RouteRole role, ReservationKind kind) {
+  const Reservation& reservation = reservations_[id];
+  ChannelMap& map = held_[static_cast<size_t>(kind)];
+  bridged_channel_links_ -= BridgedChannelLinks(reservation, role, kind);
+  ForCells(reservation[role], reservation.sharing, [&](const Hop& cell, bool) {
     std::vector<Claim>& claims = claims_[LinkOf(cell.arc)];
     map.Remove(cell.arc, cell.slot);
     map.Remove(Reverse(cell.arc), cell.slot);
     Claim* own = nullptr;
     for (Claim& claim : claims) {
-      if (!claim.slot.Overlaps(cell.slot) || claim.tenure != tenure) continue;
+      if (!claim.slot.Overlaps(cell.slot) || claim.kind != kind) continue;
       if (claim.holder == id && claim.role == role && own == nullptr) {
         own = &claim;
       } else {
@@ -114,12 +115,12 @@ void Ledger::Withdraw(LightpathId id, RouteRole role, Tenure tenure) {
     *own = claims.back();
     claims.pop_back();
   });
-  if (!IsSharer(holding, role)) return;
-  for (const Hop& hop : holding[role]) std::erase(sharers_[LinkOf(hop.arc)], id);
+  if (!IsSharer(reservation, role)) return;
+  for (const Hop& hop : reservation[role]) std::erase(sharers_[LinkOf(hop.arc)], id);
 }
 
 void Ledger::Mark(const Claim& claim) {
-  held_[static_cast<size_t>(claim.tenure)].Add({claim.arc, claim.slot}, claim.two_way);
+  held_[static_cast<size_t>(claim.kind)].Add({claim.arc, claim.slot}, claim.two_way);
 }
 
 }  // namespace lightpath

@@ -110,13 +110,13 @@ absl::Status CheckRequest(const Network& network, const LightpathRequest& reques
         Quoted(*end));
   }
   Demand tuned;
-  LP_RETURN_IF_ERROR(Tune(network, request.signal, tuned));
+  LP_RETURN_IF_ERROR(ResolveModes(network, request.signal, tuned));
   return CheckConstraints(network, request, unknown);
 }
 
-Service ServiceOf(const Network& network, const LightpathRequest& request) {
+SharingClass SharingClassOf(const Network& network, const LightpathRequest& request) {
   const auto group = [&](const std::string& name, const std::string& port) {
-    const NodeId node = network.has_gear() ? network.FindNode(name) : NodeId();
+    const NodeId node = network.has_node_resources() ? network.FindNode(name) : NodeId();
     return node.valid() ? network.GroupAt(node, port) : LinkId();
   };
   return {request.protection, !request.unidirectional, request.constraints.node_diverse,
@@ -126,8 +126,8 @@ Service ServiceOf(const Network& network, const LightpathRequest& request) {
 
 Demand DemandOf(const Network& network, const LightpathRequest& request) {
   Demand demand{network.FindNode(request.source), network.FindNode(request.destination),
-                ServiceOf(network, request)};
-  Tune(network, request.signal, demand).IgnoreError();
+                SharingClassOf(network, request)};
+  ResolveModes(network, request.signal, demand).IgnoreError();
   demand.avoid = *network.RisksNamed(request.constraints.avoid, Network::Unknown::kSkip);
   for (const std::string& node : request.constraints.via_nodes) {
     demand.via.push_back(network.FindNode(node));
@@ -136,16 +136,16 @@ Demand DemandOf(const Network& network, const LightpathRequest& request) {
   return demand;
 }
 
-void AvoidPeer(const Network& network, const Holding& peer, Demand& demand) {
+void AvoidPeer(const Network& network, const Reservation& peer, Demand& demand) {
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kDetour}) {
-    AddRisksOf(network, peer[role], demand.service.node_diverse, demand, demand.avoid);
+    AddRisksOf(network, peer[role], demand.sharing.node_diverse, demand, demand.avoid);
   }
 }
 
-void AvoidFollower(const Network& network, const Holding& follower, Demand& demand) {
+void AvoidFollower(const Network& network, const Reservation& follower, Demand& demand) {
   for (const Route& route : follower.routes) {
     std::vector<RiskId> risks;
-    AddRisksOf(network, route, follower.service.node_diverse, demand, risks);
+    AddRisksOf(network, route, follower.sharing.node_diverse, demand, risks);
     for (const RiskId risk : risks) {
       // A via where the follower ends was there when the follower was admitted, and stays allowed.
       const NodeId node = network.NodeOf(risk);

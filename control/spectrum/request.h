@@ -26,14 +26,14 @@ inline constexpr size_t kMaxAvoided = 1024;
 absl::Status CheckRequest(const Network& network, const LightpathRequest& request,
                           Network::Unknown unknown);
 
-Service ServiceOf(const Network& network, const LightpathRequest& request);
+SharingClass SharingClassOf(const Network& network, const LightpathRequest& request);
 
 // The request's own part of its demand. It must have passed CheckRequest.
 Demand DemandOf(const Network& network, const LightpathRequest& request);
 
 // These add what diversity asks of a demand: from a lightpath that it names in diverse_from, and
 // from one that names it.
-void AvoidPeer(const Network& network, const Holding& peer, Demand& demand);
-void AvoidFollower(const Network& network, const Holding& follower, Demand& demand);
+void AvoidPeer(const Network& network, const Reservation& peer, Demand& demand);
+void AvoidFollower(const Network& network, const Reservation& follower, Demand& demand);
 
 }  // namespace lightpath

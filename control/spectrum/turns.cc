@@ -24,7 +24,7 @@ std::optional<Turn> HeldTurn(const Ledger& ledger, ArcId fibre, ArcId Turn::* si
 std::optional<Claim> CrossedBy(const Ledger& ledger, LightpathId self, const Route& route) {
   const Network& network = ledger.network();
   std::optional<Claim> crossed;
-  AnyTurn(network, route, ledger[self].service.two_way, [&](Turn turn) {
+  AnyTurn(network, route, ledger[self].sharing.two_way, [&](Turn turn) {
     for (const ArcId fibre : {turn.in, turn.out}) {
       if (!fibre.valid()) continue;
       for (const Claim& claim : ledger.ClaimsOn(LinkOf(fibre))) {

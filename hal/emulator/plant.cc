@@ -165,7 +165,7 @@ absl::Status EmulatedPlant::CheckLimits(NodeId node, const CrossConnect& added) 
 // Null if nothing takes the light on, or the relay cannot give it that band.
 const CrossConnect* EmulatedPlant::BeyondRelay(NodeId node, const CrossConnect& into) const {
   const Relay relay = network_->RelayAtPort(node, into.out_port);
-  const uint64_t range = network_->gear(relay.shelf()).range * network_->grid().step_mhz;
+  const uint64_t range = network_->resource(relay.shelf()).range * network_->grid().step_mhz;
   for (const auto& [id, onward] : switches_[node].table) {
     if (onward.in_port == into.out_port || network_->RelayAtPort(node, onward.in_port) != relay)
       continue;
@@ -191,7 +191,7 @@ absl::Status EmulatedPlant::Add(NodeId node, CrossConnect cross_connect) {
                       Quoted(other->id), Quoted(network_->link(LinkOf(arc)).name)));
     }
   }
-  if (network_->has_gear()) LP_RETURN_IF_ERROR(CheckEquipment(node, cross_connect));
+  if (network_->has_node_resources()) LP_RETURN_IF_ERROR(CheckEquipment(node, cross_connect));
   if (!network_->node(node).limits.can_bridge())
     LP_RETURN_IF_ERROR(CheckLimits(node, cross_connect));
   const auto [entry, fresh] = at.table.try_emplace(cross_connect.id);

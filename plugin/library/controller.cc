@@ -55,7 +55,7 @@ std::filesystem::path InstalledOptimiser() {
              : folder.parent_path().parent_path() / "bin/lightpath-plan";
 }
 
-absl::StatusOr<Settings> SettingsOf(const Controller::Options& options) {
+absl::StatusOr<engine::Settings> SettingsOf(const Controller::Options& options) {
   for (const Duration span : {options.hold_off, options.wait_to_restore, options.device_timeout}) {
     if (span < Duration::zero() || span > kMaxDuration) {
       return Invalid("a duration in the options is negative, or over a year");
@@ -63,8 +63,8 @@ absl::StatusOr<Settings> SettingsOf(const Controller::Options& options) {
   }
   if (options.device_timeout == Duration::zero()) return Invalid("device_timeout must be above 0");
   if (options.state_dir.empty()) return Invalid("state_dir is empty");
-  LP_ASSIGN_OR_RETURN(const Policy policy, ParsePolicy(options.policy));
-  return Settings{
+  LP_ASSIGN_OR_RETURN(const routing::Policy policy, routing::ParsePolicy(options.policy));
+  return engine::Settings{
       .hold_off = options.hold_off, .wait_to_restore = options.wait_to_restore, .policy = policy};
 }
 
@@ -87,7 +87,9 @@ struct Controller::Parts {
   }
 
   void TellEvents() const {
-    const auto on_event = [this](const NumberedEvent& next) { options.on_event(next.event); };
+    const auto on_event = [this](const runtime::NumberedEvent& next) {
+      options.on_event(next.event);
+    };
     const auto on_missed = [this](uint64_t count) {
       if (options.on_missed) options.on_missed(count);
     };
@@ -101,8 +103,8 @@ struct Controller::Parts {
   std::promise<void> ready;
   Emulator* emulator = nullptr;
   std::unique_ptr<Driver> driver;
-  std::unique_ptr<ControlPlane> plane;
-  std::unique_ptr<Server> server;
+  std::unique_ptr<runtime::ControlPlane> plane;
+  std::unique_ptr<api::Server> server;
   std::jthread teller;
 };
 
@@ -114,7 +116,7 @@ Controller::~Controller() {
 }
 
 absl::StatusOr<std::unique_ptr<Controller>> Controller::Start(Options options) {
-  LP_ASSIGN_OR_RETURN(const Settings settings, SettingsOf(options));
+  LP_ASSIGN_OR_RETURN(const engine::Settings settings, SettingsOf(options));
   HostPort listen;
   if (!options.listen.empty()) {
     LP_ASSIGN_OR_RETURN(listen, ParseHostPort(options.listen));
@@ -122,24 +124,24 @@ absl::StatusOr<std::unique_ptr<Controller>> Controller::Start(Options options) {
   }
   if (options.optimiser.empty()) options.optimiser = InstalledOptimiser();
   LP_ASSIGN_OR_RETURN(NetworkFile file, ReadNetworkFile(options.network));
-  LP_ASSIGN_OR_RETURN(auto store, OpenSqliteStore(options.state_dir));
+  LP_ASSIGN_OR_RETURN(auto store, store::OpenSqliteStore(options.state_dir));
 
   std::unique_ptr<Controller> controller(new Controller());
   Parts& parts = *controller->parts_;
   parts.options = std::move(options);
   LP_RETURN_IF_ERROR(parts.OpenDriver(file.spec));
   const std::future<void> ready = parts.ready.get_future();
-  LP_ASSIGN_OR_RETURN(parts.plane,
-                      ControlPlane::Start(std::move(file.spec), std::move(store), *parts.driver,
-                                          {.settings = settings,
-                                           .optimiser = {parts.options.optimiser},
-                                           .on_ready = [&parts] { parts.ready.set_value(); }}));
+  LP_ASSIGN_OR_RETURN(parts.plane, runtime::ControlPlane::Start(
+                                       std::move(file.spec), std::move(store), *parts.driver,
+                                       {.settings = settings,
+                                        .optimiser = {parts.options.optimiser},
+                                        .on_ready = [&parts] { parts.ready.set_value(); }}));
   ready.wait();
   if (!listen.host.empty()) {
-    const Reload reload = [&self = *controller] { return self.ReloadNetwork(); };
-    LP_ASSIGN_OR_RETURN(parts.server, Server::Start(listen, {.plane = parts.plane.get(),
-                                                             .reload = reload,
-                                                             .emulator = parts.emulator}));
+    const api::Reload reload = [&self = *controller] { return self.ReloadNetwork(); };
+    LP_ASSIGN_OR_RETURN(parts.server, api::Server::Start(listen, {.plane = parts.plane.get(),
+                                                                  .reload = reload,
+                                                                  .emulator = parts.emulator}));
     parts.server->SetServing(true);
   }
   if (parts.options.on_event) parts.teller = std::jthread([&parts] { parts.TellEvents(); });
@@ -147,12 +149,12 @@ absl::StatusOr<std::unique_ptr<Controller>> Controller::Start(Options options) {
 }
 
 absl::StatusOr<LightpathStatus> Controller::Create(LightpathRequest request) {
-  LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
+  LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
   return Publish(parts_->plane->Create(std::move(request), true, kNever));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Preview(LightpathRequest request) {
-  LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
+  LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
   return Publish(parts_->plane->Preview(std::move(request), kNever));
 }
 
@@ -162,13 +164,13 @@ absl::StatusOr<LightpathStatus> Controller::Get(const std::string& name) {
 
 absl::StatusOr<std::vector<LightpathStatus>> Controller::List() {
   std::vector<LightpathStatus> all;
-  LP_RETURN_IF_ERROR(
-      parts_->plane->ForEach("", [&](const LightpathView& view) { all.push_back(Publish(view)); }));
+  LP_RETURN_IF_ERROR(parts_->plane->ForEach(
+      "", [&](const engine::LightpathView& view) { all.push_back(Publish(view)); }));
   return all;
 }
 
 absl::Status Controller::Delete(const std::string& name) {
-  LP_RETURN_IF_ERROR(CheckCarriesNoCircuits(name));
+  LP_RETURN_IF_ERROR(wire::CheckCarriesNoCircuits(name));
   return parts_->plane->Delete(name, kNever);
 }
 

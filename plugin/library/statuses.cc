@@ -17,9 +17,9 @@ RouteStatus Publish(const v1::Route& route) {
 
 }  // namespace
 
-LightpathStatus Publish(const LightpathView& view) {
+LightpathStatus Publish(const engine::LightpathView& view) {
   v1::Lightpath message;
-  Fill(message, view);
+  wire::Fill(message, view);
   return {.request = view.request,
           .state = view.state,
           .working = Publish(message.working()),
@@ -30,7 +30,7 @@ LightpathStatus Publish(const LightpathView& view) {
           .manually_switched = view.manually_switched};
 }
 
-WindowStatus Publish(const Window& window) {
+WindowStatus Publish(const engine::Window& window) {
   return {.request = window.request,
           .state = window.state,
           .detail = window.detail,

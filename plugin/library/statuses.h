@@ -8,8 +8,8 @@
 
 namespace lightpath {
 
-LightpathStatus Publish(const LightpathView& view);
-WindowStatus Publish(const Window& window);
+LightpathStatus Publish(const engine::LightpathView& view);
+WindowStatus Publish(const engine::Window& window);
 
 template <class View>
 auto Publish(const absl::StatusOr<View>& view) -> absl::StatusOr<decltype(Publish(*view))> {

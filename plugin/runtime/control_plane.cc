@@ -12,10 +12,10 @@
 #include "plugin/runtime/engine_loop.h"
 #include "plugin/store/codec.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 namespace {
 
-using Viewed = absl::StatusOr<LightpathView>;
+using Viewed = absl::StatusOr<engine::LightpathView>;
 
 absl::Status Stopping() { return absl::UnavailableError("the daemon is stopping"); }
 
@@ -37,19 +37,18 @@ class Reply {
 
 }  // namespace
 
-ControlPlane::ControlPlane(std::unique_ptr<Store> store, const Options& options)
+ControlPlane::ControlPlane(std::unique_ptr<store::Store> store, const Options& options)
     : store_(std::move(store)),
       max_pending_calls_(options.max_pending_calls),
       events_(options.events_kept) {}
 
-absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(NetworkSpec spec,
-                                                                  std::unique_ptr<Store> store,
-                                                                  Driver& driver, Options options) {
+absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(
+    NetworkSpec spec, std::unique_ptr<store::Store> store, Driver& driver, Options options) {
   LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
   LP_ASSIGN_OR_RETURN(DeviceSet::Opened devices, DeviceSet::Open(driver, *network, nullptr));
-  auto engine = std::make_unique<Engine>(network, options.settings);
+  auto engine = std::make_unique<engine::Engine>(network, options.settings);
   engine->SetTime(std::chrono::steady_clock::now());
-  LP_RETURN_IF_ERROR(LoadEngine(*store, *engine, options.load_circuit));
+  LP_RETURN_IF_ERROR(store::LoadEngine(*store, *engine, options.load_circuit));
 
   std::unique_ptr<ControlPlane> plane(new ControlPlane(std::move(store), options));
   plane->loop_ = std::make_unique<EngineLoop>(
@@ -123,9 +122,9 @@ Result ControlPlane::Call(Time deadline, Task task) {
 }
 
 Viewed ControlPlane::Create(LightpathRequest request, bool wait_for_light, Time deadline,
-                            const Routes& given) {
-  Viewed view =
-      Call<Viewed>(deadline, [=, request = std::move(request)](Engine& engine, auto reply) mutable {
+                            const RoutePair& given) {
+  Viewed view = Call<Viewed>(
+      deadline, [=, request = std::move(request)](engine::Engine& engine, auto reply) mutable {
         engine.Create(std::move(request), wait_for_light, std::move(reply), given);
       });
   if (const std::optional<Refusal> refusal = RefusalOf(view.status())) {
@@ -134,31 +133,32 @@ Viewed ControlPlane::Create(LightpathRequest request, bool wait_for_light, Time 
   return view;
 }
 
-Viewed ControlPlane::Preview(LightpathRequest request, Time deadline, const Routes& given) {
-  return Call<Viewed>(deadline,
-                      [given, request = std::move(request)](Engine& engine, const auto& reply) {
-                        reply(engine.Preview(request, given));
-                      });
+Viewed ControlPlane::Preview(LightpathRequest request, Time deadline, const RoutePair& given) {
+  return Call<Viewed>(
+      deadline, [given, request = std::move(request)](engine::Engine& engine, const auto& reply) {
+        reply(engine.Preview(request, given));
+      });
 }
 
 absl::Status ControlPlane::Delete(const std::string& name, Time deadline) {
-  return Call<absl::Status>(deadline,
-                            [=](Engine& engine, const auto& reply) { engine.Delete(name, reply); });
+  return Call<absl::Status>(
+      deadline, [=](engine::Engine& engine, const auto& reply) { engine.Delete(name, reply); });
 }
 
 Viewed ControlPlane::Switch(const std::string& name, Time deadline) {
-  return Call<Viewed>(deadline,
-                      [=](Engine& engine, const auto& reply) { engine.Switch(name, reply); });
+  return Call<Viewed>(
+      deadline, [=](engine::Engine& engine, const auto& reply) { engine.Switch(name, reply); });
 }
 
 Viewed ControlPlane::Revert(const std::string& name, Time deadline) {
-  return Call<Viewed>(deadline,
-                      [=](Engine& engine, const auto& reply) { engine.Revert(name, reply); });
+  return Call<Viewed>(
+      deadline, [=](engine::Engine& engine, const auto& reply) { engine.Revert(name, reply); });
 }
 
 Viewed ControlPlane::Reroute(const std::string& name, const Elements& avoid, Time deadline) {
-  return Call<Viewed>(
-      deadline, [=](Engine& engine, const auto& reply) { engine.Reroute(name, avoid, reply); });
+  return Call<Viewed>(deadline, [=](engine::Engine& engine, const auto& reply) {
+    engine.Reroute(name, avoid, reply);
+  });
 }
 
 absl::Status ControlPlane::Report(const LinkStateReport& report, Time deadline) {
@@ -168,35 +168,37 @@ absl::Status ControlPlane::Report(const LinkStateReport& report, Time deadline) 
 }
 
 absl::Status ControlPlane::Revise(NetworkSpec spec) {
-  return Call<absl::Status>(kNever, [&](Engine& /*engine*/, const auto& reply) {
+  return Call<absl::Status>(kNever, [&](engine::Engine& /*engine*/, const auto& reply) {
     reply(engine_side_->devices().Revise(std::move(spec)));
   });
 }
 
 absl::StatusOr<std::shared_ptr<const Network>> ControlPlane::GetNetwork(Time deadline) {
   return Call<absl::StatusOr<std::shared_ptr<const Network>>>(
-      deadline, [](Engine& engine, const auto& reply) { reply(engine.network()); });
+      deadline, [](engine::Engine& engine, const auto& reply) { reply(engine.network()); });
 }
 
 Viewed ControlPlane::Get(const std::string& name, Time deadline) {
   return Call<Viewed>(deadline,
-                      [=](Engine& engine, const auto& reply) { reply(engine.Get(name)); });
+                      [=](engine::Engine& engine, const auto& reply) { reply(engine.Get(name)); });
 }
 
-absl::StatusOr<ControlPlane::AsOf<Page>> ControlPlane::List(const std::string& after, size_t limit,
-                                                            bool exposed_only, Time deadline) {
-  return Call<absl::StatusOr<AsOf<Page>>>(deadline, [=, this](Engine& engine, const auto& reply) {
-    reply(AsOf<Page>{engine.List(after, limit, exposed_only), events_.last()});
-  });
+absl::StatusOr<ControlPlane::AsOf<engine::Page>> ControlPlane::List(const std::string& after,
+                                                                    size_t limit, bool exposed_only,
+                                                                    Time deadline) {
+  return Call<absl::StatusOr<AsOf<engine::Page>>>(
+      deadline, [=, this](engine::Engine& engine, const auto& reply) {
+        reply(AsOf<engine::Page>{engine.List(after, limit, exposed_only), events_.last()});
+      });
 }
 
 absl::Status ControlPlane::ForEach(const std::string& prefix,
-                                   const std::function<void(const LightpathView&)>& visit) {
+                                   const std::function<void(const engine::LightpathView&)>& visit) {
   constexpr size_t kPageSize = 500;
   std::string after = prefix;
   do {
     LP_ASSIGN_OR_RETURN(const auto page, List(after, kPageSize, false, kNever));
-    for (const LightpathView& view : page.value.lightpaths) {
+    for (const engine::LightpathView& view : page.value.lightpaths) {
       if (view.request.name.starts_with(prefix)) visit(view);
     }
     after = page.value.resume_after;
@@ -204,53 +206,57 @@ absl::Status ControlPlane::ForEach(const std::string& prefix,
   return absl::OkStatus();
 }
 
-absl::StatusOr<ControlPlane::AsOf<NetworkView>> ControlPlane::Survey(Time deadline) {
-  return Call<absl::StatusOr<AsOf<NetworkView>>>(
-      deadline, [this](Engine& engine, const auto& reply) {
-        reply(AsOf<NetworkView>{engine.Survey(), events_.last()});
+absl::StatusOr<ControlPlane::AsOf<engine::NetworkView>> ControlPlane::Survey(Time deadline) {
+  return Call<absl::StatusOr<AsOf<engine::NetworkView>>>(
+      deadline, [this](engine::Engine& engine, const auto& reply) {
+        reply(AsOf<engine::NetworkView>{engine.Survey(), events_.last()});
       });
 }
 
-absl::StatusOr<Tally> ControlPlane::Count(Time deadline) {
-  return Call<absl::StatusOr<Tally>>(
-      deadline, [](Engine& engine, const auto& reply) { reply(engine.Count()); });
+absl::StatusOr<engine::LightpathCounts> ControlPlane::Count(Time deadline) {
+  return Call<absl::StatusOr<engine::LightpathCounts>>(
+      deadline, [](engine::Engine& engine, const auto& reply) { reply(engine.Count()); });
 }
 
-absl::StatusOr<std::vector<Impact>> ControlPlane::WhatIf(const Elements& failure, Time deadline) {
-  return Call<absl::StatusOr<std::vector<Impact>>>(
-      deadline, [=](Engine& engine, const auto& reply) { reply(engine.WhatIf(failure)); });
+absl::StatusOr<std::vector<engine::Impact>> ControlPlane::WhatIf(const Elements& failure,
+                                                                 Time deadline) {
+  return Call<absl::StatusOr<std::vector<engine::Impact>>>(
+      deadline, [=](engine::Engine& engine, const auto& reply) { reply(engine.WhatIf(failure)); });
 }
 
-absl::StatusOr<Window> ControlPlane::CreateWindow(WindowRequest request, Time deadline) {
-  return Call<absl::StatusOr<Window>>(
-      deadline, [request = std::move(request)](Engine& engine, const auto& reply) {
+absl::StatusOr<engine::Window> ControlPlane::CreateWindow(WindowRequest request, Time deadline) {
+  return Call<absl::StatusOr<engine::Window>>(
+      deadline, [request = std::move(request)](engine::Engine& engine, const auto& reply) {
         engine.CreateWindow(request, reply);
       });
 }
 
-absl::StatusOr<Window> ControlPlane::ApproveWindow(const std::string& name, Time deadline) {
-  return Call<absl::StatusOr<Window>>(
-      deadline, [=](Engine& engine, const auto& reply) { engine.ApproveWindow(name, reply); });
+absl::StatusOr<engine::Window> ControlPlane::ApproveWindow(const std::string& name, Time deadline) {
+  return Call<absl::StatusOr<engine::Window>>(
+      deadline,
+      [=](engine::Engine& engine, const auto& reply) { engine.ApproveWindow(name, reply); });
 }
 
-absl::StatusOr<Window> ControlPlane::CancelWindow(const std::string& name, Time deadline) {
-  return Call<absl::StatusOr<Window>>(
-      deadline, [=](Engine& engine, const auto& reply) { engine.CancelWindow(name, reply); });
+absl::StatusOr<engine::Window> ControlPlane::CancelWindow(const std::string& name, Time deadline) {
+  return Call<absl::StatusOr<engine::Window>>(
+      deadline,
+      [=](engine::Engine& engine, const auto& reply) { engine.CancelWindow(name, reply); });
 }
 
 absl::Status ControlPlane::DeleteWindow(const std::string& name, Time deadline) {
-  return Call<absl::Status>(
-      deadline, [=](Engine& engine, const auto& reply) { engine.DeleteWindow(name, reply); });
+  return Call<absl::Status>(deadline, [=](engine::Engine& engine, const auto& reply) {
+    engine.DeleteWindow(name, reply);
+  });
 }
 
-absl::StatusOr<Window> ControlPlane::GetWindow(const std::string& name, Time deadline) {
-  return Call<absl::StatusOr<Window>>(
-      deadline, [=](Engine& engine, const auto& reply) { reply(engine.GetWindow(name)); });
+absl::StatusOr<engine::Window> ControlPlane::GetWindow(const std::string& name, Time deadline) {
+  return Call<absl::StatusOr<engine::Window>>(
+      deadline, [=](engine::Engine& engine, const auto& reply) { reply(engine.GetWindow(name)); });
 }
 
-absl::StatusOr<std::vector<Window>> ControlPlane::ListWindows(Time deadline) {
-  return Call<absl::StatusOr<std::vector<Window>>>(
-      deadline, [](Engine& engine, const auto& reply) { reply(engine.ListWindows()); });
+absl::StatusOr<std::vector<engine::Window>> ControlPlane::ListWindows(Time deadline) {
+  return Call<absl::StatusOr<std::vector<engine::Window>>>(
+      deadline, [](engine::Engine& engine, const auto& reply) { reply(engine.ListWindows()); });
 }
 
 absl::Status ControlPlane::BackUp(const std::function<absl::Status(const std::string&)>& send) {
@@ -265,4 +271,4 @@ absl::Status ControlPlane::BackUp(const std::function<absl::Status(const std::st
   return send(file);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -18,7 +18,7 @@
 #include "plugin/runtime/optimiser.h"
 #include "plugin/store/store.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 class EngineLoop;
 
@@ -29,11 +29,11 @@ class EngineLoop;
 class ControlPlane {
  public:
   struct Options {
-    Settings settings;
+    engine::Settings settings;
     size_t max_pending_calls = 512;
     size_t events_kept = 32'768;
     Optimiser::Options optimiser;
-    Store::Visit load_circuit;  // Gets each stored circuit, before Start returns.
+    store::Store::Visit load_circuit;  // Gets each stored circuit, before Start returns.
     std::function<void()> on_ready;
   };
   template <class T>
@@ -44,7 +44,7 @@ class ControlPlane {
 
   // Reads the store, and starts to contact the devices. The driver must outlive the control plane.
   static absl::StatusOr<std::unique_ptr<ControlPlane>> Start(NetworkSpec spec,
-                                                             std::unique_ptr<Store> store,
+                                                             std::unique_ptr<store::Store> store,
                                                              Driver& driver, Options options);
   ~ControlPlane();
 
@@ -52,50 +52,50 @@ class ControlPlane {
   // is left as it is.
   void Stop(Duration grace);
 
-  absl::StatusOr<LightpathView> Create(LightpathRequest request, bool wait_for_light, Time deadline,
-                                       const Routes& given = {});
-  absl::StatusOr<LightpathView> Preview(LightpathRequest request, Time deadline,
-                                        const Routes& given = {});
+  absl::StatusOr<engine::LightpathView> Create(LightpathRequest request, bool wait_for_light,
+                                               Time deadline, const RoutePair& given = {});
+  absl::StatusOr<engine::LightpathView> Preview(LightpathRequest request, Time deadline,
+                                                const RoutePair& given = {});
   absl::Status Delete(const std::string& name, Time deadline);
-  absl::StatusOr<LightpathView> Switch(const std::string& name, Time deadline);
-  absl::StatusOr<LightpathView> Revert(const std::string& name, Time deadline);
-  absl::StatusOr<LightpathView> Reroute(const std::string& name, const Elements& avoid,
-                                        Time deadline);
+  absl::StatusOr<engine::LightpathView> Switch(const std::string& name, Time deadline);
+  absl::StatusOr<engine::LightpathView> Revert(const std::string& name, Time deadline);
+  absl::StatusOr<engine::LightpathView> Reroute(const std::string& name, const Elements& avoid,
+                                                Time deadline);
   // Overtakes the other calls, and is not turned away for their number or while starting.
   absl::Status Report(const LinkStateReport& report, Time deadline);
   absl::Status Revise(NetworkSpec spec);
 
   // The file, with what the devices have added.
   absl::StatusOr<std::shared_ptr<const Network>> GetNetwork(Time deadline);
-  absl::StatusOr<LightpathView> Get(const std::string& name, Time deadline);
-  absl::StatusOr<AsOf<Page>> List(const std::string& after, size_t limit, bool exposed_only,
-                                  Time deadline);
+  absl::StatusOr<engine::LightpathView> Get(const std::string& name, Time deadline);
+  absl::StatusOr<AsOf<engine::Page>> List(const std::string& after, size_t limit, bool exposed_only,
+                                          Time deadline);
   // The lightpaths whose names start with that, a page at a time so that faults get their turn.
   absl::Status ForEach(const std::string& prefix,
-                       const std::function<void(const LightpathView&)>& visit);
-  absl::StatusOr<AsOf<NetworkView>> Survey(Time deadline);
-  absl::StatusOr<Tally> Count(Time deadline);
+                       const std::function<void(const engine::LightpathView&)>& visit);
+  absl::StatusOr<AsOf<engine::NetworkView>> Survey(Time deadline);
+  absl::StatusOr<engine::LightpathCounts> Count(Time deadline);
   // How many creates have been refused for that reason since the start.
   uint64_t refusals(Reason reason) const { return refusals_[static_cast<size_t>(reason)]; }
-  absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure, Time deadline);
+  absl::StatusOr<std::vector<engine::Impact>> WhatIf(const Elements& failure, Time deadline);
   // Passes a copy of the store to `send`. Few may run at once, since the copy is in memory.
   absl::Status BackUp(const std::function<absl::Status(const std::string&)>& send);
 
-  absl::StatusOr<Window> CreateWindow(WindowRequest request, Time deadline);
-  absl::StatusOr<Window> ApproveWindow(const std::string& name, Time deadline);
-  absl::StatusOr<Window> CancelWindow(const std::string& name, Time deadline);
+  absl::StatusOr<engine::Window> CreateWindow(WindowRequest request, Time deadline);
+  absl::StatusOr<engine::Window> ApproveWindow(const std::string& name, Time deadline);
+  absl::StatusOr<engine::Window> CancelWindow(const std::string& name, Time deadline);
   absl::Status DeleteWindow(const std::string& name, Time deadline);
-  absl::StatusOr<Window> GetWindow(const std::string& name, Time deadline);
-  absl::StatusOr<std::vector<Window>> ListWindows(Time deadline);
+  absl::StatusOr<engine::Window> GetWindow(const std::string& name, Time deadline);
+  absl::StatusOr<std::vector<engine::Window>> ListWindows(Time deadline);
 
   // For layers above lightpaths, which keep records of their own kinds in it.
-  Store& store() { return *store_; }
+  store::Store& store() { return *store_; }
   // UNAVAILABLE while starting or stopping.
   absl::Status CheckServing() const;
   const EventLog& events() const { return events_; }
 
  private:
-  ControlPlane(std::unique_ptr<Store> store, const Options& options);
+  ControlPlane(std::unique_ptr<store::Store> store, const Options& options);
 
   // Runs `task(loop, reply)` on the engine's thread, and waits for the reply.
   template <class Result, class Task>
@@ -104,7 +104,7 @@ class ControlPlane {
   template <class Result, class Task>
   Result Call(Time deadline, Task task);
 
-  const std::unique_ptr<Store> store_;
+  const std::unique_ptr<store::Store> store_;
   const size_t max_pending_calls_;
   EventLog events_;
 
@@ -119,4 +119,4 @@ class ControlPlane {
   std::unique_ptr<EngineLoop> loop_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -5,7 +5,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 namespace {
 
 // Of an inventory that the engine could not take.
@@ -17,7 +17,7 @@ absl::Status Replaced() {
 
 }  // namespace
 
-DeviceSet::DeviceSet(Engine& engine, Driver& driver, std::shared_ptr<Inbox> inbox)
+DeviceSet::DeviceSet(engine::Engine& engine, Driver& driver, std::shared_ptr<Inbox> inbox)
     : engine_(engine), driver_(driver), inbox_(std::move(inbox)) {}
 
 absl::StatusOr<DeviceSet::Opened> DeviceSet::Open(Driver& driver, const Network& network,
@@ -135,7 +135,7 @@ void DeviceSet::Judge(NodeId node) {
   }
 }
 
-void DeviceSet::Send(DeviceCall call) {
+void DeviceSet::Send(reconciler::DeviceCall call) {
   Device& device = *entries_[call.node].device;
   if (call.batch) {
     device.Apply(*std::move(call.batch), Relay(call.node, &DeviceSet::DeliverOutcome));
@@ -194,4 +194,4 @@ void DeviceSet::DeliverOutcome(NodeId node, bool current, absl::Status result) {
 }
 // NOLINTEND(performance-unnecessary-value-param)
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

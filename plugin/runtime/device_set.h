@@ -15,7 +15,7 @@
 #include "plugin/runtime/discovery.h"
 #include "plugin/runtime/inbox.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 // Each node's Device. It carries the engine's calls out, and their results back through the inbox.
 // It also keeps the engine's network in line with the file and with what the devices say of
@@ -25,7 +25,7 @@ class DeviceSet {
   using Opened = std::vector<std::pair<NodeId, std::unique_ptr<Device>>>;
 
   // The engine and the driver must outlive it.
-  DeviceSet(Engine& engine, Driver& driver, std::shared_ptr<Inbox> inbox);
+  DeviceSet(engine::Engine& engine, Driver& driver, std::shared_ptr<Inbox> inbox);
 
   // The devices that `network` has and `previous`, which may be null, has not.
   static absl::StatusOr<Opened> Open(Driver& driver, const Network& network,
@@ -35,7 +35,7 @@ class DeviceSet {
   // Takes a new network file, or else changes nothing.
   absl::Status Revise(NetworkSpec file);
 
-  void Send(DeviceCall call);
+  void Send(reconciler::DeviceCall call);
 
   // Gives the engine the inventories that have come, all in one revision if it can. Call it when
   // next_wake() has come.
@@ -68,7 +68,7 @@ class DeviceSet {
   void DeliverReading(NodeId node, bool current, absl::StatusOr<std::vector<CrossConnect>> table);
   void DeliverOutcome(NodeId node, bool current, absl::Status result);
 
-  Engine& engine_;
+  engine::Engine& engine_;
   Driver& driver_;
   const std::shared_ptr<Inbox> inbox_;
   IdVector<NodeId, Entry> entries_;
@@ -76,4 +76,4 @@ class DeviceSet {
   Time wake_ = kNever;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::runtime {
 namespace {
 
 bool Changes(const Network& network, NodeId id, const Inventory& inventory) {
@@ -66,4 +66,4 @@ Discovery::Revision Discovery::Combine(NetworkSpec file, Inventories inventories
   return revision;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -8,7 +8,7 @@
 #include "control/network/inventory.h"
 #include "control/network/network.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 // The network file and what the devices have said of themselves, kept apart so that either can
 // change. The engine works on the two together.
@@ -37,4 +37,4 @@ struct Discovery::Revision {
   Discovery after;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -7,21 +7,22 @@
 
 #include "plugin/store/codec.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
-EngineLoop::EngineLoop(std::unique_ptr<Engine> engine, Driver& driver, DeviceSet::Opened devices,
-                       Store& store, EventLog& events, Optimiser::Options optimiser,
-                       std::function<void()> on_ready)
+EngineLoop::EngineLoop(std::unique_ptr<engine::Engine> engine, Driver& driver,
+                       DeviceSet::Opened devices, store::Store& store, EventLog& events,
+                       Optimiser::Options optimiser, std::function<void()> on_ready)
     : engine_(std::move(engine)),
       store_(store),
       events_(events),
       on_ready_(std::move(on_ready)),
       devices_(*engine_, driver, inbox_),
-      optimiser_(std::move(optimiser), [this](uint64_t job, absl::StatusOr<VettedPlan> plan) {
-        inbox_->Post(Inbox::Lane::kOrdinary, [this, job, plan = std::move(plan)]() mutable {
-          engine_->OnPlanned(job, std::move(plan));
-        });
-      }) {
+      optimiser_(
+          std::move(optimiser), [this](uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan) {
+            inbox_->Post(Inbox::Lane::kOrdinary, [this, job, plan = std::move(plan)]() mutable {
+              engine_->OnPlanned(job, std::move(plan));
+            });
+          }) {
   devices_.Install(std::move(devices));
   engine_thread_ = std::thread([this] { RunEngine(); });
   write_thread_ = std::thread([this] { RunWrites(); });
@@ -69,21 +70,21 @@ void EngineLoop::SetClocks() {
 }
 
 void EngineLoop::Flush() {
-  while (std::optional<DeviceCall> call = engine_->NextDeviceCall())
+  while (std::optional<reconciler::DeviceCall> call = engine_->NextDeviceCall())
     devices_.Send(*std::move(call));
-  if (std::optional<Write> write = engine_->NextWrite()) {
+  if (std::optional<engine::Write> write = engine_->NextWrite()) {
     writes_.Post(Inbox::Lane::kOrdinary, [this, write = *std::move(write)] {
-      const std::vector<Store::Change> changes = Encode(write);
+      const std::vector<store::Store::Change> changes = store::Encode(write);
       const absl::Status result = changes.empty() ? absl::OkStatus() : store_.Commit(changes);
       inbox_->Post(Inbox::Lane::kUrgent, [this, result] { engine_->OnStored(result); });
     });
   }
-  if (std::optional<PlanJob> job = engine_->NextPlanJob()) optimiser_.Take(*std::move(job));
+  if (std::optional<engine::PlanJob> job = engine_->NextPlanJob()) optimiser_.Take(*std::move(job));
   events_.Append(engine_->TakeEvents());
-  if (!ready_ && engine_->ready()) {
+  if (!ready_ && engine_->all_devices_heard()) {
     ready_ = true;
     if (on_ready_) on_ready_();
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -11,22 +11,22 @@
 #include "plugin/runtime/optimiser.h"
 #include "plugin/store/store.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 // The engine's thread, and a second one that writes the store so that the first never waits for it.
 class EngineLoop {
  public:
   // `on_ready` runs on the engine's thread. The driver, the store and the log must outlive the
   // loop.
-  EngineLoop(std::unique_ptr<Engine> engine, Driver& driver, DeviceSet::Opened devices,
-             Store& store, EventLog& events, Optimiser::Options optimiser,
+  EngineLoop(std::unique_ptr<engine::Engine> engine, Driver& driver, DeviceSet::Opened devices,
+             store::Store& store, EventLog& events, Optimiser::Options optimiser,
              std::function<void()> on_ready);
   // Drops the tasks that are waiting, and the engine with the callbacks that it holds.
   ~EngineLoop();
 
   // Where to post tasks, which may then use engine() and devices().
   const std::shared_ptr<Inbox>& inbox() const { return inbox_; }
-  Engine& engine() { return *engine_; }
+  engine::Engine& engine() { return *engine_; }
   DeviceSet& devices() { return devices_; }
 
  private:
@@ -35,8 +35,8 @@ class EngineLoop {
   void SetClocks();
   void Flush();
 
-  const std::unique_ptr<Engine> engine_;
-  Store& store_;
+  const std::unique_ptr<engine::Engine> engine_;
+  store::Store& store_;
   EventLog& events_;
   const std::function<void()> on_ready_;
   const std::shared_ptr<Inbox> inbox_ = std::make_shared<Inbox>();
@@ -48,4 +48,4 @@ class EngineLoop {
   std::thread write_thread_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -5,7 +5,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 EventLog::EventLog(size_t capacity)
     : capacity_(capacity),
@@ -73,4 +73,4 @@ void EventLog::Visit(uint64_t& last, absl::FunctionRef<void(const NumberedEvent&
   on_missed(last - before);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -12,7 +12,7 @@
 
 #include "control/engine/interface/messages.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 struct NumberedEvent {
   uint64_t number;
@@ -54,4 +54,4 @@ class EventLog {
   bool closed_ = false;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -10,7 +10,7 @@
 
 #include "lightpath/time.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 // Tasks for one thread, from any. Urgent ones overtake the others.
 class Inbox {
@@ -67,4 +67,4 @@ class Inbox {
   bool closed_ = false;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

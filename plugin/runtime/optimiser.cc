@@ -12,7 +12,7 @@
 #include "plugin/base/process/child_process.h"
 #include "plugin/wire/optimiser_message.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 namespace {
 
 constexpr unsigned kMostThreads = 8;
@@ -33,21 +33,21 @@ Optimiser::~Optimiser() {
   thread_.join();
 }
 
-void Optimiser::Take(PlanJob job) {
+void Optimiser::Take(engine::PlanJob job) {
   wanted_ = job.number;
   if (!job.snapshot) return;
   const Time deadline = std::chrono::steady_clock::now() + job.patience;
   jobs_.Post(Inbox::Lane::kOrdinary, [this, deadline, job = std::move(job)] {
     if (wanted_ != job.number) return;
-    absl::StatusOr<VettedPlan> plan = Plan(job, deadline);
+    absl::StatusOr<migration::VerifiedPlan> plan = Plan(job, deadline);
     if (wanted_ == job.number) deliver_(job.number, std::move(plan));
   });
 }
 
-absl::StatusOr<std::string> Optimiser::Ask(const PlanJob& job, Time deadline) const {
+absl::StatusOr<std::string> Optimiser::Ask(const engine::PlanJob& job, Time deadline) const {
   google::protobuf::Arena arena;
   auto& question = *google::protobuf::Arena::CreateMessage<v1::Snapshot>(&arena);
-  Fill(question, *job.snapshot);
+  wire::Fill(question, *job.snapshot);
   // No sound plan is near this: a few moves for each lightpath, each as large as its booking twice
   // over.
   const size_t most_output = (size_t{16} << 20) + 64 * question.ByteSizeLong();
@@ -66,18 +66,20 @@ absl::StatusOr<std::string> Optimiser::Ask(const PlanJob& job, Time deadline) co
        .wanted = [&] { return wanted_ == job.number; }});
 }
 
-absl::StatusOr<VettedPlan> Optimiser::Plan(const PlanJob& job, Time deadline) const {
+absl::StatusOr<migration::VerifiedPlan> Optimiser::Plan(const engine::PlanJob& job,
+                                                        Time deadline) const {
   const absl::StatusOr<std::string> bytes = Ask(job, deadline);
   LP_RETURN_IF_ERROR(Within("the optimiser failed", bytes.status()));
   v1::Proposal answer;
   if (!answer.ParseFromString(*bytes) || !answer.has_before()) {
     return absl::InternalError("the optimiser's answer is not a plan");
   }
-  const absl::StatusOr<Proposal> proposal = ProposalOf(*job.snapshot->network, answer);
-  absl::StatusOr<VettedPlan> plan =
-      proposal.ok() ? Vet(*job.snapshot, *proposal) : proposal.status();
+  const absl::StatusOr<migration::Proposal> proposal =
+      wire::ProposalOf(*job.snapshot->network, answer);
+  absl::StatusOr<migration::VerifiedPlan> plan =
+      proposal.ok() ? migration::VerifyProposal(*job.snapshot, *proposal) : proposal.status();
   LP_RETURN_IF_ERROR(Within("the optimiser's plan is refused", plan.status()));
   return plan;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

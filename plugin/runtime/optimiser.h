@@ -11,7 +11,7 @@
 #include "control/engine/interface/window.h"
 #include "plugin/runtime/inbox.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 // Runs `lightpath-plan reoptimise` in the background, and vets what it says. All of that is done on
 // a thread of its own, so whatever the program does costs the engine nothing.
@@ -22,17 +22,17 @@ class Optimiser {
     uint64_t memory_limit_mb = 2048;
   };
   // Runs on the optimiser's thread, unless a later job has come.
-  using Deliver = std::function<void(uint64_t job, absl::StatusOr<VettedPlan>)>;
+  using Deliver = std::function<void(uint64_t job, absl::StatusOr<migration::VerifiedPlan>)>;
 
   Optimiser(Options options, Deliver deliver);
   ~Optimiser();
 
   // Ends the job before it.
-  void Take(PlanJob job);
+  void Take(engine::PlanJob job);
 
  private:
-  absl::StatusOr<std::string> Ask(const PlanJob& job, Time deadline) const;
-  absl::StatusOr<VettedPlan> Plan(const PlanJob& job, Time deadline) const;
+  absl::StatusOr<std::string> Ask(const engine::PlanJob& job, Time deadline) const;
+  absl::StatusOr<migration::VerifiedPlan> Plan(const engine::PlanJob& job, Time deadline) const;
 
   const Options options_;
   const Deliver deliver_;
@@ -41,4 +41,4 @@ class Optimiser {
   std::thread thread_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -10,14 +10,15 @@
 #include "plugin/store/window_codec.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath {
+namespace lightpath::store {
 namespace {
 
 using Kind = Store::Key::Kind;
 
-void Fill(store::Route& message, const std::vector<StoredHop>& hops) {
-  const bool has_relays = !std::ranges::all_of(hops, &std::string::empty, &StoredHop::relay);
-  for (const StoredHop& hop : hops) {
+void Fill(store::Route& message, const std::vector<engine::StoredHop>& hops) {
+  const bool has_relays =
+      !std::ranges::all_of(hops, &std::string::empty, &engine::StoredHop::relay);
+  for (const engine::StoredHop& hop : hops) {
     message.add_links(hop.link);
     message.add_to_nodes(hop.to_node);
     message.add_lower_mhz(hop.band.lower_mhz);
@@ -28,24 +29,24 @@ void Fill(store::Route& message, const std::vector<StoredHop>& hops) {
   }
 }
 
-std::string Encode(const Record& record) {
+std::string Encode(const engine::Record& record) {
   google::protobuf::Arena arena;
-  auto& message = *google::protobuf::Arena::CreateMessage<store::LightpathRecord>(&arena);
-  lightpath::Fill(*message.mutable_request(), record.request);
+  auto& message = *google::protobuf::Arena::CreateMessage<LightpathRecord>(&arena);
+  wire::Fill(*message.mutable_request(), record.request);
   Fill(*message.mutable_working(), record.routes[0]);
   Fill(*message.mutable_backup(), record.routes[1]);
   Fill(*message.mutable_detour(), record.routes[2]);
-  message.set_selected(RoleMessage(record.selected));
+  message.set_selected(wire::RoleMessage(record.selected));
   message.set_manually_switched(record.manually_switched);
-  message.set_homeward(record.homeward);
+  message.set_homeward(record.revert_requested);
   message.set_deleted(record.deleted);
   return message.SerializeAsString();
 }
 
 std::string Encode(const std::vector<LinkStateReport>& reports) {
-  store::ReportsRecord message;
+  ReportsRecord message;
   for (const LinkStateReport& report : reports) {
-    store::ReportsRecord::Report& entry = *message.add_reports();
+    ReportsRecord::Report& entry = *message.add_reports();
     entry.set_reporter(report.reporter);
     entry.mutable_links()->Assign(report.failed.links.begin(), report.failed.links.end());
     entry.mutable_nodes()->Assign(report.failed.nodes.begin(), report.failed.nodes.end());
@@ -53,7 +54,7 @@ std::string Encode(const std::vector<LinkStateReport>& reports) {
   return message.SerializeAsString();
 }
 
-bool Decode(const store::Route& message, std::vector<StoredHop>& hops) {
+bool Decode(const store::Route& message, std::vector<engine::StoredHop>& hops) {
   const int count = message.links_size();
   if (message.to_nodes_size() != count || message.lower_mhz_size() != count ||
       message.upper_mhz_size() != count || message.from_ports_size() != count ||
@@ -77,9 +78,9 @@ bool Parse(std::string_view bytes, google::protobuf::Message& message) {
 }
 
 // `message` is passed in so that its memory serves every record.
-bool Decode(std::string_view bytes, store::LightpathRecord& message, Record& record) {
+bool Decode(std::string_view bytes, LightpathRecord& message, engine::Record& record) {
   if (!Parse(bytes, message)) return false;
-  absl::StatusOr<LightpathRequest> request = RequestOf(message.request());
+  absl::StatusOr<LightpathRequest> request = wire::RequestOf(message.request());
   if (!request.ok() || message.selected() < v1::ROUTE_ROLE_WORKING ||
       message.selected() > v1::ROUTE_ROLE_DETOUR) {
     return false;
@@ -87,16 +88,16 @@ bool Decode(std::string_view bytes, store::LightpathRecord& message, Record& rec
   record.request = *std::move(request);
   record.selected = static_cast<RouteRole>(message.selected() - 1);
   record.manually_switched = message.manually_switched();
-  record.homeward = message.homeward();
+  record.revert_requested = message.homeward();
   record.deleted = message.deleted();
   return Decode(message.working(), record.routes[0]) &&
          Decode(message.backup(), record.routes[1]) && Decode(message.detour(), record.routes[2]);
 }
 
 bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports) {
-  store::ReportsRecord message;
+  ReportsRecord message;
   if (!Parse(bytes, message)) return false;
-  for (const store::ReportsRecord::Report& entry : message.reports()) {
+  for (const ReportsRecord::Report& entry : message.reports()) {
     reports.push_back({entry.reporter(),
                        {.links = {entry.links().begin(), entry.links().end()},
                         .nodes = {entry.nodes().begin(), entry.nodes().end()}}});
@@ -106,7 +107,7 @@ bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports) {
 
 }  // namespace
 
-std::vector<Store::Change> Encode(const Write& write) {
+std::vector<Store::Change> Encode(const engine::Write& write) {
   std::vector<Store::Change> changes;
   changes.reserve(write.records.size() + 1);
   if (write.reports) changes.push_back({{Kind::kReports}, Encode(*write.reports)});
@@ -125,17 +126,17 @@ std::vector<Store::Change> Encode(const Write& write) {
   return changes;
 }
 
-absl::Status LoadEngine(Store& store, Engine& engine, const Store::Visit& load_circuit) {
+absl::Status LoadEngine(Store& store, engine::Engine& engine, const Store::Visit& load_circuit) {
   std::vector<LinkStateReport> reports;
-  store::LightpathRecord message;
-  std::map<Serial, Window> windows;
+  LightpathRecord message;
+  std::map<engine::Serial, engine::Window> windows;
   const auto load = [&](Store::Key key, std::string_view bytes) {
-    if (Record record; key.kind == Kind::kLightpath && Decode(bytes, message, record)) {
+    if (engine::Record record; key.kind == Kind::kLightpath && Decode(bytes, message, record)) {
       engine.Load(key.id, std::move(record));
       return true;
     }
     if (key.kind == Kind::kWindow) {
-      std::optional<Window> window = DecodeWindow(bytes);
+      std::optional<engine::Window> window = DecodeWindow(bytes);
       if (window) windows[key.id] = *std::move(window);
       return windows.contains(key.id);
     }
@@ -156,4 +157,4 @@ absl::Status LoadEngine(Store& store, Engine& engine, const Store::Visit& load_c
   return engine.Start(reports);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::store

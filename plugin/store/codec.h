@@ -8,12 +8,13 @@
 #include "control/engine/engine.h"
 #include "plugin/store/store.h"
 
-namespace lightpath {
+namespace lightpath::store {
 
-std::vector<Store::Change> Encode(const Write& write);
+std::vector<Store::Change> Encode(const engine::Write& write);
 
 // Gives a new engine all that the store holds, and starts it. Circuits are not the engine's: their
 // records go to `load_circuit`, if there is one.
-absl::Status LoadEngine(Store& store, Engine& engine, const Store::Visit& load_circuit = {});
+absl::Status LoadEngine(Store& store, engine::Engine& engine,
+                        const Store::Visit& load_circuit = {});
 
-}  // namespace lightpath
+}  // namespace lightpath::store

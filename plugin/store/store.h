@@ -9,7 +9,7 @@
 
 #include <absl/status/statusor.h>
 
-namespace lightpath {
+namespace lightpath::store {
 
 inline constexpr int kStoreFormat = 1;
 
@@ -46,4 +46,4 @@ class Store {
   virtual absl::StatusOr<std::string> BackUp() = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::store

@@ -8,16 +8,16 @@
 
 #include "control/engine/interface/window.h"
 
-namespace lightpath {
+namespace lightpath::store {
 
-std::string Encode(const Window& window);
-std::string Encode(const WindowPlan& plan);
+std::string Encode(const engine::Window& window);
+std::string Encode(const engine::WindowPlan& plan);
 
 // These give nothing if the bytes cannot be understood.
-std::optional<Window> DecodeWindow(std::string_view bytes);
+std::optional<engine::Window> DecodeWindow(std::string_view bytes);
 // A move over a link that the network has lost keeps its place without its routes, and so is
 // outdated.
-std::shared_ptr<const WindowPlan> DecodePlan(std::string_view bytes,
-                                             const std::shared_ptr<const Network>& network);
+std::shared_ptr<const engine::WindowPlan> DecodePlan(std::string_view bytes,
+                                                     const std::shared_ptr<const Network>& network);
 
-}  // namespace lightpath
+}  // namespace lightpath::store

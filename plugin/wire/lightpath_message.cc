@@ -7,7 +7,7 @@
 #include "control/base/text.h"
 #include "control/grooming/circuit.h"
 
-namespace lightpath {
+namespace lightpath::wire {
 namespace {
 
 constexpr int kFirstOutputField = 50;
@@ -51,7 +51,7 @@ absl::StatusOr<Signal> SignalOf(const v1::Signal& message) {
 void Fill(v1::Constraints& message, const Constraints& constraints) {
   message.set_node_diverse(constraints.node_diverse);
   Fill(*message.mutable_diverse_from(), constraints.diverse_from);
-  if (!constraints.avoid.empty()) lightpath::Fill(*message.mutable_avoid(), constraints.avoid);
+  if (!constraints.avoid.empty()) wire::Fill(*message.mutable_avoid(), constraints.avoid);
   Fill(*message.mutable_via_nodes(), constraints.via_nodes);
   message.set_max_length_km(constraints.max_length_km);
   if (constraints.max_latency) *message.mutable_max_latency() = MessageOf(*constraints.max_latency);
@@ -156,9 +156,9 @@ absl::StatusOr<Route> RouteOf(const Network& network, const v1::Route& message) 
   return route;
 }
 
-absl::StatusOr<Routes> RoutesOf(const Network& network, const v1::Route& working,
-                                const v1::Route& backup) {
-  Routes routes;
+absl::StatusOr<RoutePair> RoutesOf(const Network& network, const v1::Route& working,
+                                   const v1::Route& backup) {
+  RoutePair routes;
   LP_ASSIGN_OR_RETURN(routes.working, RouteOf(network, working));
   LP_ASSIGN_OR_RETURN(routes.backup, RouteOf(network, backup));
   return routes;
@@ -188,20 +188,20 @@ void Fill(v1::Lightpath& message, const LightpathRequest& request) {
   message.mutable_signal()->set_centre_thz(Terahertz(request.signal.centre_mhz));
 }
 
-void Fill(v1::Lightpath& message, const LightpathView& view) {
+void Fill(v1::Lightpath& message, const engine::LightpathView& view) {
   Fill(message, view.request);
   message.set_state(static_cast<v1::Lightpath::State>(static_cast<int>(view.state) + 1));
-  const Holding& holding = view.holding;
-  if (!holding[RouteRole::kWorking].empty()) {
-    Fill(*message.mutable_working(), *view.network, holding[RouteRole::kWorking],
+  const Reservation& reservation = view.reservation;
+  if (!reservation[RouteRole::kWorking].empty()) {
+    Fill(*message.mutable_working(), *view.network, reservation[RouteRole::kWorking],
          view.request.signal);
   }
-  if (!holding[RouteRole::kBackup].empty()) {
-    Fill(*message.mutable_backup(), *view.network, holding[RouteRole::kBackup],
+  if (!reservation[RouteRole::kBackup].empty()) {
+    Fill(*message.mutable_backup(), *view.network, reservation[RouteRole::kBackup],
          view.request.signal);
   }
   if (view.active)
-    Fill(*message.mutable_active(), *view.network, holding[*view.active], view.request.signal);
+    Fill(*message.mutable_active(), *view.network, reservation[*view.active], view.request.signal);
   message.set_active_role(RoleMessage(view.active));
   message.set_exposed(view.exposed);
   message.set_manually_switched(view.manually_switched);
@@ -245,15 +245,15 @@ void Fill(v1::Refusal& message, const Refusal& refusal) {
 }
 
 absl::Status CheckCarriesNoCircuits(const std::string& name) {
-  if (!name.starts_with(kCarrierPrefix)) return absl::OkStatus();
+  if (!name.starts_with(grooming::kCarrierPrefix)) return absl::OkStatus();
   return absl::FailedPreconditionError(
       fmt::format("lightpath {} is for circuits, and goes with the last of them", Quoted(name)));
 }
 
 absl::Status CheckUnreserved(const std::string& name) {
-  if (name.starts_with(kCarrierPrefix)) {
+  if (name.starts_with(grooming::kCarrierPrefix)) {
     return Invalid("names that start with \"{}\" are kept for lightpaths that carry circuits",
-                   kCarrierPrefix);
+                   grooming::kCarrierPrefix);
   }
   if (!name.starts_with(kTapiPrefix)) return absl::OkStatus();
   return Invalid("names that start with \"{}\" are kept for lightpaths made through TAPI",
@@ -268,4 +268,4 @@ v1::RouteRole RoleMessage(std::optional<RouteRole> role) {
   return static_cast<v1::RouteRole>(role ? static_cast<int>(*role) + 1 : 0);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::wire

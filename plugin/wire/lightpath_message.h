@@ -10,7 +10,7 @@
 #include "lightpath/v1/lightpath.pb.h"
 #include "lightpath/v1/refusal.pb.h"
 
-namespace lightpath {
+namespace lightpath::wire {
 
 // The names of the lightpaths that TAPI makes start with this. Its clients may delete whatever they
 // are shown, so nobody else may make one.
@@ -40,11 +40,11 @@ absl::Status ReadDuration(std::string_view field, bool present,
 absl::StatusOr<ArcId> ArcNamed(const Network& network, const std::string& link,
                                const std::string& from, const std::string& to);
 absl::StatusOr<Route> RouteOf(const Network& network, const v1::Route& message);
-absl::StatusOr<Routes> RoutesOf(const Network& network, const v1::Route& working,
-                                const v1::Route& backup);
+absl::StatusOr<RoutePair> RoutesOf(const Network& network, const v1::Route& working,
+                                   const v1::Route& backup);
 
 void Fill(v1::Lightpath& message, const LightpathRequest& request);
-void Fill(v1::Lightpath& message, const LightpathView& view);
+void Fill(v1::Lightpath& message, const engine::LightpathView& view);
 void Fill(v1::Route& message, const Network& network, const Route& route);
 // With its mode.
 void Fill(v1::Route& message, const Network& network, const Route& route, const Signal& signal);
@@ -55,4 +55,4 @@ void Fill(v1::Refusal& message, const Refusal& refusal);
 const std::string& NameOf(Reason reason);
 v1::RouteRole RoleMessage(std::optional<RouteRole> role);
 
-}  // namespace lightpath
+}  // namespace lightpath::wire

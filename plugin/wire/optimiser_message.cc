@@ -9,46 +9,48 @@
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/window_message.h"
 
-namespace lightpath {
+namespace lightpath::wire {
 namespace {
 
-void Fill(v1::Snapshot::Booking& message, const Network& network, const Booking& booking) {
+void Fill(v1::Snapshot::Booking& message, const Network& network,
+          const migration::SnapshotEntry& entry) {
   v1::Lightpath& lightpath = *message.mutable_lightpath();
-  lightpath::Fill(lightpath, booking.request);
-  lightpath::Fill(*lightpath.mutable_working(), network, booking.holding[RouteRole::kWorking]);
-  lightpath::Fill(*lightpath.mutable_backup(), network, booking.holding[RouteRole::kBackup]);
-  lightpath::Fill(*message.mutable_detour(), network, booking.holding[RouteRole::kDetour]);
-  lightpath.set_active_role(RoleMessage(booking.active));
-  message.set_backup_engaged(booking.holding.backup_engaged);
-  message.set_may_go_dark(booking.may_go_dark);
+  wire::Fill(lightpath, entry.request);
+  wire::Fill(*lightpath.mutable_working(), network, entry.reservation[RouteRole::kWorking]);
+  wire::Fill(*lightpath.mutable_backup(), network, entry.reservation[RouteRole::kBackup]);
+  wire::Fill(*message.mutable_detour(), network, entry.reservation[RouteRole::kDetour]);
+  lightpath.set_active_role(RoleMessage(entry.active));
+  message.set_backup_engaged(entry.reservation.backup_activated);
+  message.set_may_go_dark(entry.may_go_dark);
 }
 
-absl::StatusOr<Booking> BookingOf(const Network& network, const v1::Snapshot::Booking& message) {
+absl::StatusOr<migration::SnapshotEntry> EntryOf(const Network& network,
+                                                 const v1::Snapshot::Booking& message) {
   const v1::Lightpath& lightpath = message.lightpath();
-  Booking booking{.may_go_dark = message.may_go_dark()};
-  LP_ASSIGN_OR_RETURN(booking.request, RequestOf(lightpath));
-  LP_ASSIGN_OR_RETURN(const Routes routes,
+  migration::SnapshotEntry entry{.may_go_dark = message.may_go_dark()};
+  LP_ASSIGN_OR_RETURN(entry.request, RequestOf(lightpath));
+  LP_ASSIGN_OR_RETURN(const RoutePair routes,
                       RoutesOf(network, lightpath.working(), lightpath.backup()));
-  booking.holding = HoldingOf(ServiceOf(network, booking.request), routes);
-  LP_ASSIGN_OR_RETURN(booking.holding[RouteRole::kDetour], RouteOf(network, message.detour()));
+  entry.reservation = ReservationOf(SharingClassOf(network, entry.request), routes);
+  LP_ASSIGN_OR_RETURN(entry.reservation[RouteRole::kDetour], RouteOf(network, message.detour()));
   if (lightpath.active_role() >= v1::ROUTE_ROLE_WORKING &&
       lightpath.active_role() <= v1::ROUTE_ROLE_DETOUR) {
-    booking.active = static_cast<RouteRole>(lightpath.active_role() - 1);
+    entry.active = static_cast<RouteRole>(lightpath.active_role() - 1);
   }
-  booking.holding.backup_engaged = message.backup_engaged();
-  return booking;
+  entry.reservation.backup_activated = message.backup_engaged();
+  return entry;
 }
 
 absl::Status Close(const google::protobuf::RepeatedPtrField<std::string>& links,
-                   bool Closure::* closure, Snapshot& snapshot) {
+                   bool LinkRestriction::* restriction, migration::Snapshot& snapshot) {
   for (const std::string& name : links) {
     LP_ASSIGN_OR_RETURN(const LinkId link, snapshot.network->LinkNamed(name));
-    snapshot.conditions.closures[link].*closure = true;
+    snapshot.conditions.restrictions[link].*restriction = true;
   }
   return absl::OkStatus();
 }
 
-void AddObstacles(v1::Snapshot& message, const Snapshot& snapshot, NodeId node) {
+void AddObstacles(v1::Snapshot& message, const migration::Snapshot& snapshot, NodeId node) {
   const Network& network = *snapshot.network;
   for (const Network::Flow flow : {Network::Flow::kIn, Network::Flow::kOut}) {
     const auto add = [&](const std::string& port, int channel) {
@@ -73,7 +75,7 @@ void AddObstacles(v1::Snapshot& message, const Snapshot& snapshot, NodeId node) 
   }
 }
 
-absl::Status Obstruct(const v1::Snapshot::Obstacle& obstacle, Snapshot& snapshot) {
+absl::Status Obstruct(const v1::Snapshot::Obstacle& obstacle, migration::Snapshot& snapshot) {
   const Network& network = *snapshot.network;
   LP_ASSIGN_OR_RETURN(const NodeId node, network.NodeNamed(obstacle.node()));
   const Hop cell = network.CellAtPort(node, obstacle.port(),
@@ -90,16 +92,17 @@ absl::Status Obstruct(const v1::Snapshot::Obstacle& obstacle, Snapshot& snapshot
 
 }  // namespace
 
-void Fill(v1::Snapshot& message, const Snapshot& snapshot) {
+void Fill(v1::Snapshot& message, const migration::Snapshot& snapshot) {
   const Network& network = *snapshot.network;
   *message.mutable_network() = MessageOf(network);
-  for (const Booking& booking : snapshot.bookings) Fill(*message.add_bookings(), network, booking);
+  for (const migration::SnapshotEntry& entry : snapshot.entries)
+    Fill(*message.add_bookings(), network, entry);
   Route foreign;
   for (const LinkId link : network.links()) {
-    const Closure closure = snapshot.conditions.closures[link];
-    if (closure.cut) message.add_cut_links(network.link(link).name);
-    if (closure.device_away) message.add_unreachable_links(network.link(link).name);
-    if (closure.drained) message.add_drained_links(network.link(link).name);
+    const LinkRestriction restriction = snapshot.conditions.restrictions[link];
+    if (restriction.cut) message.add_cut_links(network.link(link).name);
+    if (restriction.device_unreachable) message.add_unreachable_links(network.link(link).name);
+    if (restriction.drained) message.add_drained_links(network.link(link).name);
     for (const ArcId arc : {ForwardArc(link), Reverse(ForwardArc(link))}) {
       for (uint16_t channel = 0; std::cmp_less(channel, network.grid().channels); ++channel) {
         if (snapshot.conditions.foreign.HasAny(arc, {channel, 1}))
@@ -113,18 +116,19 @@ void Fill(v1::Snapshot& message, const Snapshot& snapshot) {
   if (snapshot.max_moves <= UINT32_MAX) message.set_max_moves(snapshot.max_moves);
 }
 
-absl::StatusOr<Snapshot> SnapshotOf(const v1::Snapshot& message) {
+absl::StatusOr<migration::Snapshot> SnapshotOf(const v1::Snapshot& message) {
   LP_ASSIGN_OR_RETURN(NetworkSpec spec, SpecOf(message.network()));
   LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
-  Snapshot snapshot(network);
-  for (const v1::Snapshot::Booking& entry : message.bookings()) {
-    absl::StatusOr<Booking> booking = BookingOf(*network, entry);
-    LP_RETURN_IF_ERROR(Within("lightpath " + Quoted(entry.lightpath().name()), booking.status()));
-    snapshot.bookings.Add(*std::move(booking));
+  migration::Snapshot snapshot(network);
+  for (const v1::Snapshot::Booking& booking : message.bookings()) {
+    absl::StatusOr<migration::SnapshotEntry> entry = EntryOf(*network, booking);
+    LP_RETURN_IF_ERROR(Within("lightpath " + Quoted(booking.lightpath().name()), entry.status()));
+    snapshot.entries.Add(*std::move(entry));
   }
-  LP_RETURN_IF_ERROR(Close(message.cut_links(), &Closure::cut, snapshot));
-  LP_RETURN_IF_ERROR(Close(message.unreachable_links(), &Closure::device_away, snapshot));
-  LP_RETURN_IF_ERROR(Close(message.drained_links(), &Closure::drained, snapshot));
+  LP_RETURN_IF_ERROR(Close(message.cut_links(), &LinkRestriction::cut, snapshot));
+  LP_RETURN_IF_ERROR(
+      Close(message.unreachable_links(), &LinkRestriction::device_unreachable, snapshot));
+  LP_RETURN_IF_ERROR(Close(message.drained_links(), &LinkRestriction::drained, snapshot));
   LP_ASSIGN_OR_RETURN(const Route foreign, RouteOf(*network, message.foreign()));
   for (const Hop& hop : foreign) {
     if (hop.slot.end() > network->grid().channels)
@@ -136,23 +140,25 @@ absl::StatusOr<Snapshot> SnapshotOf(const v1::Snapshot& message) {
   }
   LP_ASSIGN_OR_RETURN(snapshot.goal, WindowGoalOf(message.goal()));
   if (message.has_max_moves()) snapshot.max_moves = message.max_moves();
-  LP_RETURN_IF_ERROR(CheckSnapshot(snapshot));
+  LP_RETURN_IF_ERROR(migration::CheckSnapshot(snapshot));
   return snapshot;
 }
 
-void Fill(v1::Proposal& message, const Network& network, const Proposal& proposal) {
-  for (const Move& move : proposal.moves) Fill(*message.add_moves(), network, move);
+void Fill(v1::Proposal& message, const Network& network, const migration::Proposal& proposal) {
+  for (const migration::Move& move : proposal.moves) Fill(*message.add_moves(), network, move);
   message.set_channels_lower_bound(proposal.bounds.channels);
   message.set_channel_links_lower_bound(proposal.bounds.channel_links);
 }
 
-absl::StatusOr<Proposal> ProposalOf(const Network& network, const v1::Proposal& message) {
-  Proposal proposal{.bounds = {static_cast<int>(message.channels_lower_bound()),
-                               static_cast<int64_t>(message.channel_links_lower_bound())}};
+absl::StatusOr<migration::Proposal> ProposalOf(const Network& network,
+                                               const v1::Proposal& message) {
+  migration::Proposal proposal{
+      .bounds = {static_cast<int>(message.channels_lower_bound()),
+                 static_cast<int64_t>(message.channel_links_lower_bound())}};
   for (const v1::Move& move : message.moves()) {
     LP_ASSIGN_OR_RETURN(proposal.moves.emplace_back(), MoveOf(network, move));
   }
   return proposal;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::wire

@@ -6,13 +6,13 @@
 #include "control/migration/snapshot.h"
 #include "lightpath/v1/optimiser.pb.h"
 
-namespace lightpath {
+namespace lightpath::wire {
 
-void Fill(v1::Snapshot& message, const Snapshot& snapshot);
+void Fill(v1::Snapshot& message, const migration::Snapshot& snapshot);
 // INVALID_ARGUMENT unless it is one that a daemon could have.
-absl::StatusOr<Snapshot> SnapshotOf(const v1::Snapshot& message);
+absl::StatusOr<migration::Snapshot> SnapshotOf(const v1::Snapshot& message);
 
-void Fill(v1::Proposal& message, const Network& network, const Proposal& proposal);
-absl::StatusOr<Proposal> ProposalOf(const Network& network, const v1::Proposal& message);
+void Fill(v1::Proposal& message, const Network& network, const migration::Proposal& proposal);
+absl::StatusOr<migration::Proposal> ProposalOf(const Network& network, const v1::Proposal& message);
 
-}  // namespace lightpath
+}  // namespace lightpath::wire

@@ -5,26 +5,27 @@
 
 #include "config/network_message.h"
 
-namespace lightpath {
+namespace lightpath::wire {
 namespace {
 
 using Blocks = google::protobuf::RepeatedPtrField<v1::SpectrumBlock>;
 using Layers = std::vector<std::pair<v1::SpectrumBlock::Use, const ChannelMap*>>;
 
-constexpr std::array<std::pair<v1::SpectrumBlock::Use, Tenure>, kTenures> kUses = {{
-    {v1::SpectrumBlock::PROTECTING, Tenure::kEngaged},
-    {v1::SpectrumBlock::WORKING, Tenure::kExclusive},
-    {v1::SpectrumBlock::PREEMPTIBLE, Tenure::kBorrowed},
-    {v1::SpectrumBlock::DEDICATED_BACKUP, Tenure::kDedicated},
-    {v1::SpectrumBlock::SHARED_BACKUP, Tenure::kShared},
-}};
+constexpr std::array<std::pair<v1::SpectrumBlock::Use, ReservationKind>, kReservationKinds> kUses =
+    {{
+        {v1::SpectrumBlock::PROTECTING, ReservationKind::kActivated},
+        {v1::SpectrumBlock::WORKING, ReservationKind::kExclusive},
+        {v1::SpectrumBlock::PREEMPTIBLE, ReservationKind::kExtraTraffic},
+        {v1::SpectrumBlock::DEDICATED_BACKUP, ReservationKind::kDedicated},
+        {v1::SpectrumBlock::SHARED_BACKUP, ReservationKind::kShared},
+    }};
 
 // A channel is shown as the first of these that it is in.
-Layers LayersOf(const HeldSpectrum& spectrum, const NetworkView* view) {
+Layers LayersOf(const migration::HeldSpectrum& spectrum, const engine::NetworkView* view) {
   Layers layers{{v1::SpectrumBlock::RESERVED, &spectrum.network->reserved()}};
   if (view != nullptr) layers.emplace_back(v1::SpectrumBlock::FOREIGN, &view->foreign);
-  for (const auto& [use, tenure] : kUses)
-    layers.emplace_back(use, &spectrum.held[static_cast<size_t>(tenure)]);
+  for (const auto& [use, kind] : kUses)
+    layers.emplace_back(use, &spectrum.held[static_cast<size_t>(kind)]);
   if (view != nullptr) layers.emplace_back(v1::SpectrumBlock::RELEASING, &view->lit);
   return layers;
 }
@@ -57,7 +58,7 @@ void FillBlocks(v1::LinkStatus& status, const Layers& layers, const Grid& grid, 
 
 }  // namespace
 
-std::vector<Word> FreeChannels(const NetworkView& view, LinkId link) {
+std::vector<Word> FreeChannels(const engine::NetworkView& view, LinkId link) {
   const ArcId arc = ForwardArc(link);
   std::vector<Word> free(view.lit.words(), ~Word{0});
   for (const auto& [use, map] : LayersOf(view, &view)) {
@@ -66,11 +67,11 @@ std::vector<Word> FreeChannels(const NetworkView& view, LinkId link) {
   return free;
 }
 
-void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_spectrum) {
+void Fill(v1::GetNetworkResponse& message, const engine::NetworkView& view, bool with_spectrum) {
   const Network& network = *view.network;
   *message.mutable_network() = MessageOf(network);
   for (const NodeId id : network.nodes()) {
-    const NodeView& node = view.nodes[id];
+    const engine::NodeView& node = view.nodes[id];
     v1::NodeStatus& status = *message.add_nodes();
     status.set_name(network.node(id).name);
     status.set_reachable(node.reachable);
@@ -88,7 +89,7 @@ void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_sp
   }
   const Layers layers = LayersOf(view, &view);
   for (const LinkId id : network.links()) {
-    const LinkView& link = view.links[id];
+    const engine::LinkView& link = view.links[id];
     v1::LinkStatus& status = *message.add_links();
     status.set_name(network.link(id).name);
     status.set_up(link.up);
@@ -100,7 +101,7 @@ void Fill(v1::GetNetworkResponse& message, const NetworkView& view, bool with_sp
   }
 }
 
-void Fill(LinkStatuses& links, const HeldSpectrum& spectrum) {
+void Fill(LinkStatuses& links, const migration::HeldSpectrum& spectrum) {
   const Layers layers = LayersOf(spectrum, nullptr);
   for (const LinkId id : spectrum.network->links()) {
     v1::LinkStatus& status = *links.Add();
@@ -109,16 +110,16 @@ void Fill(LinkStatuses& links, const HeldSpectrum& spectrum) {
   }
 }
 
-std::shared_ptr<const HeldSpectrum> SpectrumOf(const std::shared_ptr<const Network>& network,
-                                               const LinkStatuses& links) {
+std::shared_ptr<const migration::HeldSpectrum> SpectrumOf(
+    const std::shared_ptr<const Network>& network, const LinkStatuses& links) {
   if (links.empty()) return nullptr;
-  auto spectrum = std::make_shared<HeldSpectrum>(HeldSpectrum{network});
+  auto spectrum = std::make_shared<migration::HeldSpectrum>(migration::HeldSpectrum{network});
   spectrum->held.fill(network->NewChannelMap());
   const auto mark = [&](ArcId arc, const Blocks& blocks) {
     for (const v1::SpectrumBlock& block : blocks) {
       const Slot slot = network->grid().Covering({block.lower_mhz(), block.upper_mhz()});
-      for (const auto& [use, tenure] : kUses) {
-        if (use == block.use()) spectrum->held[static_cast<size_t>(tenure)].Add(arc, slot);
+      for (const auto& [use, kind] : kUses) {
+        if (use == block.use()) spectrum->held[static_cast<size_t>(kind)].Add(arc, slot);
       }
     }
   };
@@ -131,4 +132,4 @@ std::shared_ptr<const HeldSpectrum> SpectrumOf(const std::shared_ptr<const Netwo
   return spectrum;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::wire

@@ -6,20 +6,20 @@
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/survey_message.h"
 
-namespace lightpath {
+namespace lightpath::wire {
 namespace {
 
 static_assert(static_cast<int>(WindowState::kProposed) == v1::Window::PROPOSED);
 static_assert(static_cast<int>(WindowGoal::kFewestMoves) + 1 == v1::Window::FEWEST_MOVES);
-static_assert(static_cast<int>(Move::Kind::kOutage) == v1::Move::OUTAGE);
+static_assert(static_cast<int>(migration::Move::Kind::kOutage) == v1::Move::OUTAGE);
 
-Usage UsageOf(const v1::Usage& message, uint32_t channels) {
-  Usage usage{static_cast<int>(channels), static_cast<int64_t>(message.channel_links()),
-              static_cast<int64_t>(message.spare_channel_links())};
-  usage[Need::kLight] = message.down();
-  usage[Need::kDraining] = message.undrained();
-  usage[Need::kBackup] = message.unprotected();
-  usage[Need::kRoom] = message.waiting();
+migration::Usage UsageOf(const v1::Usage& message, uint32_t channels) {
+  migration::Usage usage{static_cast<int>(channels), static_cast<int64_t>(message.channel_links()),
+                         static_cast<int64_t>(message.spare_channel_links())};
+  usage[migration::Deficit::kSignal] = message.down();
+  usage[migration::Deficit::kDraining] = message.undrained();
+  usage[migration::Deficit::kBackup] = message.unprotected();
+  usage[migration::Deficit::kRoutes] = message.waiting();
   return usage;
 }
 
@@ -30,7 +30,7 @@ void Fill(v1::Window& message, const WindowRequest& request) {
   if (request.repeat_every) *message.mutable_repeat_every() = MessageOf(*request.repeat_every);
   message.set_goal(GoalMessage(request.goal));
   message.set_dry_run(request.dry_run);
-  if (!request.drain.empty()) lightpath::Fill(*message.mutable_drain(), request.drain);
+  if (!request.drain.empty()) wire::Fill(*message.mutable_drain(), request.drain);
   message.mutable_pinned()->Assign(request.pinned.begin(), request.pinned.end());
   if (request.max_moves != kAnyMoves) message.set_max_moves(request.max_moves);
   message.set_allow_outages(request.allow_outages);
@@ -77,18 +77,18 @@ absl::StatusOr<WindowRequest> RequestOf(const v1::Window& message) {
   return request;
 }
 
-absl::StatusOr<Window> WindowOf(const v1::Window& message) {
+absl::StatusOr<engine::Window> WindowOf(const v1::Window& message) {
   if (message.state() < v1::Window::SCHEDULED || message.state() > v1::Window::PROPOSED) {
     return Invalid("state {} is unknown", static_cast<int>(message.state()));
   }
-  Window window{.state = static_cast<WindowState>(message.state()),
-                .detail = message.detail(),
-                .moves_made = message.moves_made(),
-                .revisions = message.revisions(),
-                .before = UsageOf(message.before(), message.channels_before()),
-                .after = UsageOf(message.after(), message.channels_after()),
-                .bounds = {static_cast<int>(message.channels_lower_bound()),
-                           static_cast<int64_t>(message.channel_links_lower_bound())}};
+  engine::Window window{.state = static_cast<WindowState>(message.state()),
+                        .detail = message.detail(),
+                        .moves_made = message.moves_made(),
+                        .revisions = message.revisions(),
+                        .before = UsageOf(message.before(), message.channels_before()),
+                        .after = UsageOf(message.after(), message.channels_after()),
+                        .bounds = {static_cast<int>(message.channels_lower_bound()),
+                                   static_cast<int64_t>(message.channel_links_lower_bound())}};
   LP_ASSIGN_OR_RETURN(window.request, RequestOf(message));
   if (message.has_open_time()) {
     LP_ASSIGN_OR_RETURN(window.opens, DateOf(message.open_time()));
@@ -96,7 +96,7 @@ absl::StatusOr<Window> WindowOf(const v1::Window& message) {
   return window;
 }
 
-void Fill(v1::Window& message, const Window& window) {
+void Fill(v1::Window& message, const engine::Window& window) {
   Fill(message, window.request);
   message.set_state(static_cast<v1::Window::State>(window.state));
   message.set_detail(window.detail);
@@ -115,23 +115,23 @@ void Fill(v1::Window& message, const Window& window) {
   Fill(*message.mutable_after(), window.after);
 }
 
-void Fill(v1::Usage& message, const Usage& usage) {
+void Fill(v1::Usage& message, const migration::Usage& usage) {
   message.set_channel_links(usage.channel_links);
   message.set_spare_channel_links(usage.spare_channel_links);
-  message.set_down(usage[Need::kLight]);
-  message.set_undrained(usage[Need::kDraining]);
-  message.set_unprotected(usage[Need::kBackup]);
-  message.set_waiting(usage[Need::kRoom]);
+  message.set_down(usage[migration::Deficit::kSignal]);
+  message.set_undrained(usage[migration::Deficit::kDraining]);
+  message.set_unprotected(usage[migration::Deficit::kBackup]);
+  message.set_waiting(usage[migration::Deficit::kRoutes]);
 }
 
-absl::StatusOr<Move> MoveOf(const Network& network, const v1::Move& message) {
-  Move move{.step = message.step(), .lightpath = message.lightpath()};
+absl::StatusOr<migration::Move> MoveOf(const Network& network, const v1::Move& message) {
+  migration::Move move{.step = message.step(), .lightpath = message.lightpath()};
   LP_ASSIGN_OR_RETURN(move.to, RoutesOf(network, message.working(), message.backup()));
   LP_ASSIGN_OR_RETURN(move.from, RoutesOf(network, message.old_working(), message.old_backup()));
   return move;
 }
 
-void Fill(v1::Move& message, const Network& network, const Move& move) {
+void Fill(v1::Move& message, const Network& network, const migration::Move& move) {
   message.set_step(move.step);
   message.set_lightpath(move.lightpath);
   message.set_kind(static_cast<v1::Move::Kind>(move.kind));
@@ -142,7 +142,7 @@ void Fill(v1::Move& message, const Network& network, const Move& move) {
   if (!move.to.backup.empty()) Fill(*message.mutable_backup(), network, move.to.backup);
 }
 
-void Fill(v1::WindowSpectrum& message, const WindowPlan& plan) {
+void Fill(v1::WindowSpectrum& message, const engine::WindowPlan& plan) {
   for (const auto& [spectrum, links] : {std::pair(plan.before.get(), message.mutable_before()),
                                         std::pair(plan.after.get(), message.mutable_after())}) {
     if (spectrum == nullptr) continue;
@@ -152,4 +152,4 @@ void Fill(v1::WindowSpectrum& message, const WindowPlan& plan) {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::wire

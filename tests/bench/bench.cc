@@ -21,7 +21,7 @@ void Samples::Show(const std::string& what) {
 }
 
 void Figure(const std::string& what, const std::string& figure) {
-  Print(fmt::format("  {:<46} {}\n", what, figure));
+  programs::Print(fmt::format("  {:<46} {}\n", what, figure));
   static_cast<void>(std::fflush(stdout));
 }
 
@@ -48,14 +48,15 @@ v1::CreateLightpathRequest AnyRequest(Dice& dice, const NetworkSpec& spec,
   return request;
 }
 
-absl::Status Delete(const Client& client, const std::string& name) {
+absl::Status Delete(const programs::Client& client, const std::string& name) {
   v1::DeleteLightpathRequest request;
   request.set_name(name);
-  return client.Call(&Lightpaths::DeleteLightpath, request).status();
+  return client.Call(&programs::Lightpaths::DeleteLightpath, request).status();
 }
 
 absl::Status WithSixteenClients(
-    const HostPort& daemon, const std::function<absl::Status(const Client&, Dice&, size_t)>& work) {
+    const HostPort& daemon,
+    const std::function<absl::Status(const programs::Client&, Dice&, size_t)>& work) {
   static std::atomic<uint64_t> seed = 0;
   std::vector<absl::Status> results(16);
   {
@@ -63,7 +64,7 @@ absl::Status WithSixteenClients(
     threads.reserve(results.size());
     for (size_t i = 0; i < results.size(); ++i) {
       threads.emplace_back([&, i, dice = Dice(++seed)]() mutable {
-        results[i] = work(Client(daemon, std::chrono::seconds(60)), dice, i);
+        results[i] = work(programs::Client(daemon, std::chrono::seconds(60)), dice, i);
       });
     }
   }

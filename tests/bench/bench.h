@@ -47,12 +47,13 @@ absl::StatusOr<NetworkSpec> Conus();
 
 std::pair<NodeId, NodeId> AnyPair(Dice& dice, size_t nodes);
 v1::CreateLightpathRequest AnyRequest(Dice& dice, const NetworkSpec& spec, const std::string& name);
-absl::Status Delete(const Client& client, const std::string& name);
+absl::Status Delete(const programs::Client& client, const std::string& name);
 
 // Runs `work(client, dice, index)` on 16 threads with a connection each, and returns the first
 // error.
 absl::Status WithSixteenClients(
-    const HostPort& daemon, const std::function<absl::Status(const Client&, Dice&, size_t)>& work);
+    const HostPort& daemon,
+    const std::function<absl::Status(const programs::Client&, Dice&, size_t)>& work);
 
 // VmRSS or VmHWM.
 double Megabytes(pid_t process, const std::string& field);

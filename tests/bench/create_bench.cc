@@ -17,13 +17,13 @@ namespace {
 class BareCommit {
  public:
   explicit BareCommit(const std::filesystem::path& file)
-      : database_(Database::Open(file, Database::Access::kCreate).value()),
+      : database_(store::Database::Open(file, store::Database::Access::kCreate).value()),
         insert_(Prepared(database_)) {}
 
   absl::Status Run() { return insert_.Run(); }
 
  private:
-  static Statement Prepared(Database& database) {
+  static store::Statement Prepared(store::Database& database) {
     database
         .Execute(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (value BLOB)")
@@ -31,8 +31,8 @@ class BareCommit {
     return database.Prepare("INSERT INTO t VALUES (zeroblob(100))").value();
   }
 
-  Database database_;
-  Statement insert_;
+  store::Database database_;
+  store::Statement insert_;
 };
 
 // Does nothing for a dry run, and one bare commit for any other create.
@@ -50,14 +50,15 @@ class BareService final : public v1::LightpathService::Service {
   BareCommit commit_;
 };
 
-absl::StatusOr<ServedProcess> StartEmulating(const NetworkSpec& spec,
-                                             const ScratchFolder& scratch) {
+absl::StatusOr<programs::ServedProcess> StartEmulating(const NetworkSpec& spec,
+                                                       const ScratchFolder& scratch) {
   WriteNetwork(scratch / "network.json", spec);
-  LP_ASSIGN_OR_RETURN(ServedProcess daemon,
-                      ServedProcess::Start("lightpathd",
-                                           {"--network", scratch / "network.json", "--state-dir",
-                                            scratch / "state", "--emulate"},
-                                           scratch / "log"));
+  LP_ASSIGN_OR_RETURN(
+      programs::ServedProcess daemon,
+      programs::ServedProcess::Start(
+          "lightpathd",
+          {"--network", scratch / "network.json", "--state-dir", scratch / "state", "--emulate"},
+          scratch / "log"));
   LP_RETURN_IF_ERROR(daemon.client.WaitUntilServing());
   return daemon;
 }
@@ -65,21 +66,24 @@ absl::StatusOr<ServedProcess> StartEmulating(const NetworkSpec& spec,
 // The floors and the creates take turns, so that they meet the same disk and the same noise. A
 // virtual machine is quicker at whatever it does many times in a row, so the length of a turn
 // matters.
-absl::Status OneClient(const NetworkSpec& spec, const Client& daemon, const Client& bare,
-                       BareCommit& commit, int turn) {
+absl::Status OneClient(const NetworkSpec& spec, const programs::Client& daemon,
+                       const programs::Client& bare, BareCommit& commit, int turn) {
   Samples calls, commits, both, plain, shared;
   Dice dice(1);
   for (int round = 0; round < 3000 / turn; ++round) {
     if (round == 1000 / turn)
       calls = commits = both = plain = shared = {};  // The logs are full-grown.
     absl::Status status;
-    const auto take_turn = [&](Samples& samples, const Client& client, const auto& adjust) {
+    const auto take_turn = [&](Samples& samples, const programs::Client& client,
+                               const auto& adjust) {
       for (int i = 0; i < turn; ++i) {
         v1::CreateLightpathRequest request = AnyRequest(dice, spec, fmt::format("p{}", i));
         adjust(request);
-        status.Update(
-            samples.Measure([&] { return client.Call(&Lightpaths::CreateLightpath, request); })
-                .status());
+        status.Update(samples
+                          .Measure([&] {
+                            return client.Call(&programs::Lightpaths::CreateLightpath, request);
+                          })
+                          .status());
       }
       for (int i = 0; i < turn && &client == &daemon; ++i)
         status.Update(Delete(daemon, fmt::format("p{}", i)));
@@ -108,7 +112,7 @@ absl::Status OneClient(const NetworkSpec& spec, const Client& daemon, const Clie
 
 // Each client keeps a few lightpaths, and deletes its oldest for each new one.
 absl::Status Churn(const NetworkSpec& spec, const HostPort& daemon, size_t creates_each) {
-  return WithSixteenClients(daemon, [&](const Client& client, Dice& dice, size_t index) {
+  return WithSixteenClients(daemon, [&](const programs::Client& client, Dice& dice, size_t index) {
     std::deque<std::string> mine;
     for (size_t made = 0; made < creates_each || !mine.empty();) {
       if (mine.size() > 8 || made == creates_each) {
@@ -118,7 +122,8 @@ absl::Status Churn(const NetworkSpec& spec, const HostPort& daemon, size_t creat
       }
       mine.push_back(fmt::format("c{}-{}-{}", index, made++, dice.Below(1'000'000)));
       LP_RETURN_IF_ERROR(
-          client.Call(&Lightpaths::CreateLightpath, AnyRequest(dice, spec, mine.back())).status());
+          client.Call(&programs::Lightpaths::CreateLightpath, AnyRequest(dice, spec, mine.back()))
+              .status());
     }
     return absl::OkStatus();
   });
@@ -132,7 +137,7 @@ absl::Status ServeBareCalls(const std::string& database) {
   grpc::ServerBuilder builder;
   builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &address.port);
   const auto server = builder.RegisterService(&service).BuildAndStart();
-  Announce("listening on " + address.ToString());
+  programs::Announce("listening on " + address.ToString());
   server->Wait();
   return absl::OkStatus();
 }
@@ -141,13 +146,13 @@ absl::Status BenchCreate() {
   LP_ASSIGN_OR_RETURN(const NetworkSpec spec, Conus());
   // Beside the build, since the temporary folder may not be on a disk.
   const ScratchFolder scratch(ProjectFile("build"));
-  LP_ASSIGN_OR_RETURN(const ServedProcess daemon, StartEmulating(spec, scratch));
+  LP_ASSIGN_OR_RETURN(const programs::ServedProcess daemon, StartEmulating(spec, scratch));
   LP_ASSIGN_OR_RETURN(const auto server,
                       ChildProcess::Start({SiblingProgram("lightpath-bench"), "--serve-bare-calls",
                                            scratch / "served.db"}));
   const std::string line = server->ReadLine().value_or("");
   LP_ASSIGN_OR_RETURN(const HostPort address, ParseHostPort(line.substr(line.rfind(' ') + 1)));
-  const Client bare(address, std::chrono::seconds(60));
+  const programs::Client bare(address, std::chrono::seconds(60));
   BareCommit commit(scratch / "bare.db");
   for (const int turn : {1, 100})
     LP_RETURN_IF_ERROR(OneClient(spec, daemon.client, bare, commit, turn));
@@ -164,7 +169,7 @@ absl::Status BenchCreate() {
 absl::Status BenchChurn() {
   const NetworkSpec spec = Torus(4, 4, 96);
   const ScratchFolder scratch(ProjectFile("build"));
-  LP_ASSIGN_OR_RETURN(const ServedProcess daemon, StartEmulating(spec, scratch));
+  LP_ASSIGN_OR_RETURN(const programs::ServedProcess daemon, StartEmulating(spec, scratch));
   for (int tenth = 1; tenth <= 10; ++tenth) {
     LP_RETURN_IF_ERROR(Churn(spec, daemon.address, 100'000 / 16));
     std::filesystem::resize_file(scratch / "log", 0);

@@ -33,7 +33,7 @@ absl::Status Run(const std::vector<std::string>& names) {
   }
   for (const Benchmark& benchmark : kBenchmarks) {
     if (!names.empty() && std::ranges::count(names, benchmark.name) == 0) continue;
-    Print(fmt::format("{}: {}\n", benchmark.name, benchmark.title));
+    programs::Print(fmt::format("{}: {}\n", benchmark.name, benchmark.title));
     const absl::Status result = benchmark.run();
     if (!absl::IsNotFound(result)) LP_RETURN_IF_ERROR(result);
     if (!result.ok()) Figure("skipped", MessageOf(result));
@@ -49,7 +49,7 @@ int main(int argc, char** argv) {
   for (const auto& benchmark : lightpath::kBenchmarks) all += std::string(" ") + benchmark.name;
   std::vector<std::string> names;
   std::string bare;
-  lightpath::Program program("lightpath-bench", "Measures Lightpath beside its floors.");
+  lightpath::programs::Program program("lightpath-bench", "Measures Lightpath beside its floors.");
   program.Texts("names", "NAME", names, "All by default:" + all);
   program.Text("--serve-bare-calls", "FILE", bare, "Be the server of the create benchmark's floor");
   program.Does(

@@ -10,16 +10,16 @@ absl::Status BenchRestart() {
   const ScratchFolder scratch(ProjectFile("build"));
   const std::string file = scratch / "network.json";
   WriteNetwork(file, spec);
-  LP_ASSIGN_OR_RETURN(
-      const ServedProcess agent,
-      ServedProcess::Start("lightpath-agent", {"--network", file}, scratch / "agent.log"));
-  const auto start = [&]() -> absl::StatusOr<ServedProcess> {
+  LP_ASSIGN_OR_RETURN(const programs::ServedProcess agent,
+                      programs::ServedProcess::Start("lightpath-agent", {"--network", file},
+                                                     scratch / "agent.log"));
+  const auto start = [&]() -> absl::StatusOr<programs::ServedProcess> {
     LP_ASSIGN_OR_RETURN(
-        ServedProcess daemon,
-        ServedProcess::Start("lightpathd",
-                             {"--network", file, "--state-dir", scratch / "state",
-                              "--default-device", "grpc://" + agent.address.ToString()},
-                             scratch / "log"));
+        programs::ServedProcess daemon,
+        programs::ServedProcess::Start("lightpathd",
+                                       {"--network", file, "--state-dir", scratch / "state",
+                                        "--default-device", "grpc://" + agent.address.ToString()},
+                                       scratch / "log"));
     LP_RETURN_IF_ERROR(daemon.client.WaitUntilServing());
     return daemon;
   };
@@ -28,14 +28,14 @@ absl::Status BenchRestart() {
   for (const size_t count : {0, 1000, 10'000}) {
     const Time began = Now();
     {
-      LP_ASSIGN_OR_RETURN(const ServedProcess daemon, start());
-      const auto fill = [&](const Client& client, Dice& dice, size_t index) {
+      LP_ASSIGN_OR_RETURN(const programs::ServedProcess daemon, start());
+      const auto fill = [&](const programs::Client& client, Dice& dice, size_t index) {
         absl::Status status;
         for (size_t i = made + index; i < count && status.ok(); i += 16) {
-          status =
-              client
-                  .Call(&Lightpaths::CreateLightpath, AnyRequest(dice, spec, fmt::format("p{}", i)))
-                  .status();
+          status = client
+                       .Call(&programs::Lightpaths::CreateLightpath,
+                             AnyRequest(dice, spec, fmt::format("p{}", i)))
+                       .status();
         }
         return status;
       };
@@ -46,7 +46,7 @@ absl::Status BenchRestart() {
     Samples restarts;
     double peak = 0;
     for (int i = 0; i < 5; ++i) {
-      LP_ASSIGN_OR_RETURN(const ServedProcess daemon, restarts.Measure(start));
+      LP_ASSIGN_OR_RETURN(const programs::ServedProcess daemon, restarts.Measure(start));
       peak = std::max(peak, Megabytes(daemon.process->pid(), "VmHWM"));
       if (i > 0) continue;
       LP_ASSIGN_OR_RETURN(const auto list, daemon.client.ListAll());

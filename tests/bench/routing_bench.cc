@@ -16,8 +16,8 @@ double ShareTaken(const Ledger& ledger) {
   const Network& network = ledger.network();
   int taken = 0;
   for (const LinkId link : network.links()) {
-    for (const Tenure tenure : {Tenure::kExclusive, Tenure::kShared}) {
-      taken += Count(ledger.held(tenure)[ForwardArc(link)]);
+    for (const ReservationKind kind : {ReservationKind::kExclusive, ReservationKind::kShared}) {
+      taken += Count(ledger.held(kind)[ForwardArc(link)]);
     }
   }
   return taken / static_cast<double>(network.links().size() * network.grid().channels);
@@ -57,7 +57,7 @@ absl::Status BenchOn(NetworkSpec spec, const std::vector<uint16_t>& widths) {
   const auto network = Built(std::move(spec));
   const Conditions conditions(*network);
   Ledger ledger(*network);
-  Router router(ledger, conditions, kDefaultPolicy);
+  routing::Router router(ledger, conditions, routing::kDefaultPolicy);
   Dice dice(1);
   const auto any_demand = [&](Protection protection) {
     const auto [source, destination] = AnyPair(dice, network->node_count());
@@ -75,10 +75,10 @@ absl::Status BenchOn(NetworkSpec spec, const std::vector<uint16_t>& widths) {
         live.pop_back();
       }
       const Demand demand = any_demand(i % 2 == 0 ? Protection::kShared : Protection::kNone);
-      if (Routing routing = router.Find(demand)) {
+      if (routing::RoutingResult result = router.Find(demand)) {
         live.emplace_back(next_id++);
         ledger.Set(live.back(),
-                   {demand.service, {std::move(routing.working), std::move(routing.backup)}});
+                   {demand.sharing, {std::move(result.working), std::move(result.backup)}});
       }
     }
   };
@@ -94,14 +94,16 @@ absl::Status BenchOn(NetworkSpec spec, const std::vector<uint16_t>& widths) {
       if (i % 20 == 0) churn(20);
       const Demand demand = any_demand(protection);
       const Time start = Now();
-      const Routing routing = router.Find(demand);
+      const routing::RoutingResult result = router.Find(demand);
       const Duration took = Now() - start;
       all.Add(took);
-      gave_up += routing.gave_up ? 1 : 0;
-      if (routing) {
+      gave_up += result.gave_up ? 1 : 0;
+      if (result) {
         granted.Add(took);
       } else {
-        Diagnose(router, conditions, demand, routing, [](NodeId) { return false; }).IgnoreError();
+        routing::Diagnose(router, conditions, demand, result, [](NodeId) {
+          return false;
+        }).IgnoreError();
         explained.Add(Now() - start);
       }
     }

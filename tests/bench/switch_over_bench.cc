@@ -40,15 +40,15 @@ struct Scene {
 Scene SceneAround(const Network& network, LinkId link) {
   const Conditions conditions(network);
   Ledger ledger(network);
-  Router router(ledger, conditions, kDefaultPolicy);
+  routing::Router router(ledger, conditions, routing::kDefaultPolicy);
   Scene scene{link};
   Dice dice(1);
   for (int tries = 0; tries < 20'000 && scene.requests.size() < kHit + kBystanders; ++tries) {
     const auto [source, destination] = AnyPair(dice, network.node_count());
-    Routing routing = router.Find({source, destination});
+    routing::RoutingResult result = router.Find({source, destination});
     const bool wants_hit = scene.hit.size() < kHit;
-    if (!routing || Crosses(routing.working, link) != wants_hit) continue;
-    ledger.Set(LightpathId(scene.requests.size()), {{}, {routing.working, routing.backup}});
+    if (!result || Crosses(result.working, link) != wants_hit) continue;
+    ledger.Set(LightpathId(scene.requests.size()), {{}, {result.working, result.backup}});
     scene.requests.push_back({fmt::format("p{}", scene.requests.size()), network.node(source).name,
                               network.node(destination).name});
     if (wants_hit) scene.hit.insert(scene.requests.back().name);
@@ -59,7 +59,7 @@ Scene SceneAround(const Network& network, LinkId link) {
 absl::StatusOr<Scene> BusiestScene(const Network& network) {
   const Conditions conditions(network);
   const Ledger empty(network);
-  Router router(empty, conditions);
+  routing::Router router(empty, conditions);
   IdVector<LinkId, int> routes(network.link_count());
   for (const NodeId a : network.nodes()) {
     for (const NodeId b : network.nodes()) {
@@ -154,8 +154,8 @@ absl::Status FanOut(v1::AgentService::Stub& agent, std::span<const v1::ApplyRequ
 
 class SwitchOver {
  public:
-  SwitchOver(const Scene& scene, ControlPlane& plane, Tap& tap, const Client& agent,
-             const Client& twin)
+  SwitchOver(const Scene& scene, runtime::ControlPlane& plane, Tap& tap,
+             const programs::Client& agent, const programs::Client& twin)
       : scene_(scene),
         plane_(plane),
         tap_(tap),
@@ -204,7 +204,7 @@ class SwitchOver {
     request.add_links(plane_.GetNetwork(kNever).value()->link(scene_.link).name);
     const uint64_t before = plane_.events().last();
     tap_.TakeFirstAlarm();
-    LP_RETURN_IF_ERROR(agent_.Call(&Emulators::CutLinks, request).status());
+    LP_RETURN_IF_ERROR(agent_.Call(&programs::Emulators::CutLinks, request).status());
     LP_ASSIGN_OR_RETURN(const WallTime done, AllUp(before, RouteRole::kBackup));
     return done - tap_.TakeFirstAlarm();
   }
@@ -213,7 +213,7 @@ class SwitchOver {
     v1::RepairLinksRequest request;
     request.add_links(plane_.GetNetwork(kNever).value()->link(scene_.link).name);
     const uint64_t before = plane_.events().last();
-    LP_RETURN_IF_ERROR(agent_.Call(&Emulators::RepairLinks, request).status());
+    LP_RETURN_IF_ERROR(agent_.Call(&programs::Emulators::RepairLinks, request).status());
     LP_RETURN_IF_ERROR(AllUp(before, RouteRole::kWorking).status());
     std::this_thread::sleep_for(std::chrono::milliseconds(20));  // For the backups to be removed.
     return absl::OkStatus();
@@ -239,9 +239,9 @@ class SwitchOver {
   }
 
   const Scene& scene_;
-  ControlPlane& plane_;
+  runtime::ControlPlane& plane_;
   Tap& tap_;
-  const Client& agent_;
+  const programs::Client& agent_;
   std::unique_ptr<v1::AgentService::Stub> twin_;
   Tap::Batches away_;
   Tap::Batches home_;
@@ -253,11 +253,13 @@ absl::Status MeasureUnderLoad(SwitchOver& bench, const NetworkSpec& spec, const 
   absl::Status load;
   const Time start = Now();
   std::thread clients([&] {
-    load = WithSixteenClients(daemon, [&](const Client& client, Dice& dice, size_t index) {
+    load = WithSixteenClients(daemon, [&](const programs::Client& client, Dice& dice,
+                                          size_t index) {
       const std::string name = fmt::format("c{}", index);
       while (!stop) {
         // Some are blocked, and some are caught by the cut.
-        if (!client.Call(&Lightpaths::CreateLightpath, AnyRequest(dice, spec, name)).ok()) continue;
+        if (!client.Call(&programs::Lightpaths::CreateLightpath, AnyRequest(dice, spec, name)).ok())
+          continue;
         ++creates;
         LP_RETURN_IF_ERROR(Delete(client, name));
       }
@@ -275,18 +277,19 @@ absl::Status MeasureUnderLoad(SwitchOver& bench, const NetworkSpec& spec, const 
 }
 
 // A dry run goes on planning through faults, so one after another keeps the optimiser at work.
-absl::Status MeasureBesideOptimiser(SwitchOver& bench, ControlPlane& plane) {
+absl::Status MeasureBesideOptimiser(SwitchOver& bench, runtime::ControlPlane& plane) {
   std::atomic<bool> stop = false;
   size_t looks = 0;
   size_t at_work = 0;
   const auto keep_planning = [&] {
     for (size_t made = 0; !stop; std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
-      LP_ASSIGN_OR_RETURN(const std::vector<Window> windows, plane.ListWindows(kNever));
-      if (std::ranges::count(windows, WindowState::kFailed, &Window::state) > 0)
+      LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows, plane.ListWindows(kNever));
+      if (std::ranges::count(windows, WindowState::kFailed, &engine::Window::state) > 0)
         return absl::InternalError("the optimiser failed");
       ++looks;
-      at_work += std::ranges::count(windows, WindowState::kPlanning, &Window::state);
-      if (std::ranges::count(windows, WindowState::kScheduled, &Window::state) > 0) continue;
+      at_work += std::ranges::count(windows, WindowState::kPlanning, &engine::Window::state);
+      if (std::ranges::count(windows, WindowState::kScheduled, &engine::Window::state) > 0)
+        continue;
       LP_RETURN_IF_ERROR(plane
                              .CreateWindow({.name = fmt::format("w{}", ++made),
                                             .duration = std::chrono::hours(1),
@@ -295,8 +298,8 @@ absl::Status MeasureBesideOptimiser(SwitchOver& bench, ControlPlane& plane) {
                                            kNever)
                              .status());
     }
-    LP_ASSIGN_OR_RETURN(const std::vector<Window> windows, plane.ListWindows(kNever));
-    for (const Window& window : windows)
+    LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows, plane.ListWindows(kNever));
+    for (const engine::Window& window : windows)
       LP_RETURN_IF_ERROR(plane.CancelWindow(window.request.name, kNever).status());
     return absl::OkStatus();
   };
@@ -309,7 +312,7 @@ absl::Status MeasureBesideOptimiser(SwitchOver& bench, ControlPlane& plane) {
 }
 
 // Devices and a store that agree at once.
-void Oblige(Engine& engine) {
+void Oblige(engine::Engine& engine) {
   for (bool busy = true; busy;) {
     busy = false;
     for (; const auto call = engine.NextDeviceCall(); busy = true) {
@@ -330,27 +333,27 @@ absl::Status BenchDecision() {
   LP_ASSIGN_OR_RETURN(const NetworkSpec spec, Conus());
   const auto network = Built(spec);
   LP_ASSIGN_OR_RETURN(const Scene scene, BusiestScene(*network));
-  Engine engine(network, {.wait_to_restore = Duration::zero()});
+  engine::Engine engine(network, {.wait_to_restore = Duration::zero()});
   LP_RETURN_IF_ERROR(engine.Start({}));
   for (const NodeId node : network->nodes()) engine.OnAlarms(node, {});
   Oblige(engine);
   for (const LightpathRequest& request : scene.requests) {
-    engine.Create(request, true, [](const absl::StatusOr<LightpathView>&) {});
+    engine.Create(request, true, [](const absl::StatusOr<engine::LightpathView>&) {});
     Oblige(engine);
   }
 
   const ArcId arc = ForwardArc(scene.link);
   Samples decisions, with_batches;
   for (int i = 0; i < 1000; ++i) {
-    std::vector<DeviceCall> calls;
+    std::vector<reconciler::DeviceCall> calls;
     const Time start = Now();
     engine.OnAlarms(network->tail(arc), {network->TailPort(arc)});
     decisions.Add(Now() - start);
     while (auto call = engine.NextDeviceCall()) calls.push_back(*std::move(call));
     with_batches.Add(Now() - start);
-    for (const DeviceCall& call : calls) engine.OnApplied(call.node, absl::OkStatus());
+    for (const reconciler::DeviceCall& call : calls) engine.OnApplied(call.node, absl::OkStatus());
     for (const std::string& name : scene.hit) {
-      LP_ASSIGN_OR_RETURN(const LightpathView view, engine.Get(name));
+      LP_ASSIGN_OR_RETURN(const engine::LightpathView view, engine.Get(name));
       if (view.active != RouteRole::kBackup) return absl::InternalError(name + " did not move");
     }
     engine.OnAlarms(network->tail(arc), {});
@@ -368,21 +371,23 @@ absl::Status BenchSwitchOver() {
   WriteNetwork(scratch / "network.json", spec);
   const std::vector<std::string> flags = {"--network", scratch / "network.json"};
   LP_ASSIGN_OR_RETURN(const auto agent,
-                      ServedProcess::Start("lightpath-agent", flags, scratch / "log"));
+                      programs::ServedProcess::Start("lightpath-agent", flags, scratch / "log"));
   LP_ASSIGN_OR_RETURN(const auto twin,
-                      ServedProcess::Start("lightpath-agent", flags, scratch / "log"));
+                      programs::ServedProcess::Start("lightpath-agent", flags, scratch / "log"));
   for (Node& node : spec.nodes) node.device.address = "grpc://" + agent.address.ToString();
 
   // The daemon's own parts, in this process so that the alarm's arrival can be timed.
   spdlog::set_default_logger(spdlog::basic_logger_mt("daemon", scratch / "daemon.log"));
   const std::unique_ptr<Driver> driver = NewGrpcDriver(std::chrono::seconds(5));
   Tap tap(*driver);
-  LP_ASSIGN_OR_RETURN(auto store, OpenSqliteStore(scratch / "state"));
-  LP_ASSIGN_OR_RETURN(const auto plane,
-                      ControlPlane::Start(spec, std::move(store), tap,
-                                          {.settings = {.wait_to_restore = Duration::zero()}}));
-  LP_ASSIGN_OR_RETURN(const auto server, Server::Start({"127.0.0.1", 0}, {.plane = plane.get()}));
-  LP_RETURN_IF_ERROR(Client(server->address(), std::chrono::seconds(10)).WaitUntilServing());
+  LP_ASSIGN_OR_RETURN(auto store, store::OpenSqliteStore(scratch / "state"));
+  LP_ASSIGN_OR_RETURN(const auto plane, runtime::ControlPlane::Start(
+                                            spec, std::move(store), tap,
+                                            {.settings = {.wait_to_restore = Duration::zero()}}));
+  LP_ASSIGN_OR_RETURN(const auto server,
+                      api::Server::Start({"127.0.0.1", 0}, {.plane = plane.get()}));
+  LP_RETURN_IF_ERROR(
+      programs::Client(server->address(), std::chrono::seconds(10)).WaitUntilServing());
   for (const LightpathRequest& request : scene.requests) {
     LP_RETURN_IF_ERROR(plane->Create(request, true, kNever).status());
   }

@@ -43,10 +43,10 @@ absl::StatusOr<NetworkSpec> Sndlib(const std::string& name) {
   return spec;
 }
 
-absl::StatusOr<double> FillOf(const Client& daemon) {
+absl::StatusOr<double> FillOf(const programs::Client& daemon) {
   v1::GetNetworkRequest request;
   request.set_omit_spectrum(true);
-  LP_ASSIGN_OR_RETURN(const auto survey, daemon.Call(&Networks::GetNetwork, request));
+  LP_ASSIGN_OR_RETURN(const auto survey, daemon.Call(&programs::Networks::GetNetwork, request));
   double free = 0;
   for (const v1::LinkStatus& link : survey.links()) free += link.free_channels();
   return 1 - free / survey.links_size() / survey.network().grid().channels();
@@ -54,7 +54,8 @@ absl::StatusOr<double> FillOf(const Client& daemon) {
 
 // Lightpaths between random nodes arrive while the fill is under the mark, and a random one leaves
 // while it is over.
-absl::Status Age(const Client& daemon, const NetworkSpec& spec, v1::Protection protection) {
+absl::Status Age(const programs::Client& daemon, const NetworkSpec& spec,
+                 v1::Protection protection) {
   Dice dice(1);
   std::vector<std::string> names;
   size_t offered = 0;
@@ -64,7 +65,8 @@ absl::Status Age(const Client& daemon, const NetworkSpec& spec, v1::Protection p
     if (fill < kFill) {
       v1::CreateLightpathRequest request = AnyRequest(dice, spec, fmt::format("p{}", ++offered));
       request.mutable_lightpath()->set_protection(protection);
-      const absl::Status made = daemon.Call(&Lightpaths::CreateLightpath, request).status();
+      const absl::Status made =
+          daemon.Call(&programs::Lightpaths::CreateLightpath, request).status();
       if (absl::IsResourceExhausted(made)) continue;
       LP_RETURN_IF_ERROR(made);
       names.push_back(request.lightpath().name());
@@ -85,33 +87,33 @@ absl::Status Age(const Client& daemon, const NetworkSpec& spec, v1::Protection p
 }
 
 // For the working routes that the daemon has now. It also checks that all are lit.
-absl::StatusOr<int64_t> DedicatedSpare(const Client& daemon) {
+absl::StatusOr<int64_t> DedicatedSpare(const programs::Client& daemon) {
   LP_ASSIGN_OR_RETURN(const auto survey,
-                      daemon.Call(&Networks::GetNetwork, v1::GetNetworkRequest()));
+                      daemon.Call(&programs::Networks::GetNetwork, v1::GetNetworkRequest()));
   LP_ASSIGN_OR_RETURN(const auto all, daemon.ListAll());
   v1::Snapshot message;
   *message.mutable_network() = survey.network();
   for (const v1::Lightpath& lightpath : all.lightpaths()) {
-    LP_ASSIGN_OR_RETURN(const bool lit, TraceLightpath(daemon, lightpath));
+    LP_ASSIGN_OR_RETURN(const bool lit, programs::TraceLightpath(daemon, lightpath));
     if (!lit || lightpath.exposed())
       return absl::InternalError(lightpath.name() + " is dark or exposed");
     *message.add_bookings()->mutable_lightpath() = lightpath;
   }
-  LP_ASSIGN_OR_RETURN(const Snapshot snapshot, SnapshotOf(message));
-  const Roster roster(snapshot);
-  return PriceDedicatedBackups(Replica(roster));
+  LP_ASSIGN_OR_RETURN(const migration::Snapshot snapshot, wire::SnapshotOf(message));
+  const migration::LightpathIndex lightpath_index(snapshot);
+  return planning::protection::PriceDedicatedBackups(migration::MigrationState(lightpath_index));
 }
 
-absl::StatusOr<v1::Window> RunWindow(const Client& daemon, v1::Window::Goal goal) {
+absl::StatusOr<v1::Window> RunWindow(const programs::Client& daemon, v1::Window::Goal goal) {
   v1::CreateWindowRequest create;
   create.mutable_window()->set_name("bench");
   create.mutable_window()->set_goal(goal);
   *create.mutable_window()->mutable_duration() = MessageOf(std::chrono::hours(1));
   *create.mutable_window()->mutable_planning_time() = MessageOf(std::chrono::seconds(60));
-  LP_ASSIGN_OR_RETURN(v1::Window window, daemon.Call(&Windows::CreateWindow, create));
+  LP_ASSIGN_OR_RETURN(v1::Window window, daemon.Call(&programs::Windows::CreateWindow, create));
   const Time start = Now();
   Time planned = start;
-  LP_ASSIGN_OR_RETURN(window, AwaitWindow(daemon, window, [&](const v1::Window& now) {
+  LP_ASSIGN_OR_RETURN(window, programs::AwaitWindow(daemon, window, [&](const v1::Window& now) {
                         if (now.state() != v1::Window::MOVING) planned = Now();
                       }));
   if (window.state() != v1::Window::DONE) return absl::InternalError(window.detail());
@@ -120,7 +122,7 @@ absl::StatusOr<v1::Window> RunWindow(const Client& daemon, v1::Window::Goal goal
   list.set_name("bench");
   size_t switches = 0;
   size_t parkings = 0;
-  LP_RETURN_IF_ERROR(daemon.Stream(&Windows::ListMoves, list, [&](const v1::Move& move) {
+  LP_RETURN_IF_ERROR(daemon.Stream(&programs::Windows::ListMoves, list, [&](const v1::Move& move) {
     switches += move.kind() == v1::Move::SWITCH ? 1 : 0;
     parkings += move.parking() ? 1 : 0;
     return true;
@@ -143,11 +145,11 @@ absl::Status Measure(const NetworkSpec& spec, v1::Protection protection, v1::Win
          fmt::format("{}, {}", v1::Protection_Name(protection), v1::Window::Goal_Name(goal)));
   const ScratchFolder scratch(ProjectFile("build"));
   WriteNetwork(scratch / "network.json", spec);
-  LP_ASSIGN_OR_RETURN(const auto daemon,
-                      ServedProcess::Start("lightpathd",
-                                           {"--network", scratch / "network.json", "--state-dir",
-                                            scratch / "state", "--emulate"},
-                                           scratch / "log"));
+  LP_ASSIGN_OR_RETURN(const auto daemon, programs::ServedProcess::Start(
+                                             "lightpathd",
+                                             {"--network", scratch / "network.json", "--state-dir",
+                                              scratch / "state", "--emulate"},
+                                             scratch / "log"));
   LP_RETURN_IF_ERROR(daemon.client.WaitUntilServing());
   LP_RETURN_IF_ERROR(Age(daemon.client, spec, protection));
   LP_ASSIGN_OR_RETURN(const int64_t dedicated_before, DedicatedSpare(daemon.client));

@@ -16,7 +16,7 @@ namespace lightpath {
 
 // The real groomer on the rig. The storm goes on while it waits for a lightpath, and a crash takes
 // the groomer with it.
-class CircuitStorm final : private Underlay {
+class CircuitStorm final : private grooming::Underlay {
  public:
   CircuitStorm(Rig& rig, Dice& dice, std::function<void()> step, std::function<void()> crash)
       : rig_(rig), dice_(dice), step_(std::move(step)), crash_(std::move(crash)) {}
@@ -35,12 +35,13 @@ class CircuitStorm final : private Underlay {
     }
     const auto any_node = [&] { return fmt::format("N{}", dice_.Below(4)); };
     gone_.erase(name);
-    const CircuitRequest request{name,
-                                 any_node(),
-                                 any_node(),
-                                 1 + dice_.Below(kCapacity / 2 + 2),
-                                 dice_.Percent(70) ? Protection::kRestorable : Protection::kShared,
-                                 dice_.Percent(30)};
+    const grooming::CircuitRequest request{
+        name,
+        any_node(),
+        any_node(),
+        1 + dice_.Below(kCapacity / 2 + 2),
+        dice_.Percent(70) ? Protection::kRestorable : Protection::kShared,
+        dice_.Percent(30)};
     if (groomer_->Create(request).ok() && promised_.insert(name).second) ++made_;
   }
 
@@ -50,12 +51,12 @@ class CircuitStorm final : private Underlay {
         loads;  // By lightpath and where they enter.
     std::set<std::string> names;
     for (const auto& [serial, circuit] : stored_) {
-      const CircuitRequest& request = circuit.request;
+      const grooming::CircuitRequest& request = circuit.request;
       Require(names.insert(request.name).second && !gone_.contains(request.name),
               request.name + " is stored once too often");
       std::string at = request.source;
-      for (const Carrier& carrier : circuit.carriers) {
-        const absl::StatusOr<LightpathView> view = rig_.engine().Get(carrier.name);
+      for (const grooming::Carrier& carrier : circuit.carriers) {
+        const absl::StatusOr<engine::LightpathView> view = rig_.engine().Get(carrier.name);
         Require(view.ok(), request.name + " has lost its lightpath");
         if (!view.ok()) return;
         const LightpathRequest& lit = view->request;
@@ -95,10 +96,10 @@ class CircuitStorm final : private Underlay {
 
   void Revive() {
     if (!std::exchange(dead_, false)) return;
-    std::vector<Circuit> circuits;
+    std::vector<grooming::Circuit> circuits;
     circuits.reserve(stored_.size());
     for (const auto& [serial, circuit] : stored_) circuits.push_back(circuit);
-    groomer_.emplace(static_cast<Underlay&>(*this), kCapacity, std::move(circuits));
+    groomer_.emplace(static_cast<grooming::Underlay&>(*this), kCapacity, std::move(circuits));
   }
 
   absl::Status Alive() const {
@@ -120,29 +121,31 @@ class CircuitStorm final : private Underlay {
   absl::Status CanLight(const LightpathRequest& request) override {
     return dead_ ? Alive() : rig_.engine().Preview(request).status();
   }
-  absl::Status Light(const LightpathRequest& request, const Routes& /*given*/) override {
+  absl::Status Light(const LightpathRequest& request, const RoutePair& /*given*/) override {
     return dead_ ? Alive() : Await(rig_.BeginCreate(request));
   }
-  absl::Status Darken(const std::string& lightpath) override {
+  absl::Status TearDown(const std::string& lightpath) override {
     return dead_ ? Alive() : Await(rig_.BeginDelete(lightpath));
   }
 
-  absl::StatusOr<Wellness> Check(const std::string& lightpath) override {
+  absl::StatusOr<grooming::Health> Check(const std::string& lightpath) override {
     LP_RETURN_IF_ERROR(Alive());
-    const absl::StatusOr<LightpathView> view = rig_.engine().Get(lightpath);
-    return view.ok() && view->state == LightpathState::kUp ? Wellness::kUp : Wellness::kDown;
+    const absl::StatusOr<engine::LightpathView> view = rig_.engine().Get(lightpath);
+    return view.ok() && view->state == LightpathState::kUp ? grooming::Health::kUp
+                                                           : grooming::Health::kDown;
   }
 
   absl::StatusOr<std::vector<std::string>> Carriers() override {
     LP_RETURN_IF_ERROR(Alive());
     std::vector<std::string> names;
-    for (const LightpathView& view : rig_.All()) {
-      if (view.request.name.starts_with(kCarrierPrefix)) names.push_back(view.request.name);
+    for (const engine::LightpathView& view : rig_.All()) {
+      if (view.request.name.starts_with(grooming::kCarrierPrefix))
+        names.push_back(view.request.name);
     }
     return names;
   }
 
-  absl::Status Keep(const CircuitWrite& write) override {
+  absl::Status Keep(const grooming::CircuitWrite& write) override {
     LP_RETURN_IF_ERROR(Alive());
     const bool fails = rig_.store_fate && dice_.Percent(15);
     if (!fails || dice_.Percent(50)) {
@@ -159,9 +162,9 @@ class CircuitStorm final : private Underlay {
   Dice& dice_;
   const std::function<void()> step_;
   const std::function<void()> crash_;
-  std::optional<Groomer> groomer_;
+  std::optional<grooming::Groomer> groomer_;
   bool dead_ = true;
-  std::map<uint64_t, Circuit> stored_;
+  std::map<uint64_t, grooming::Circuit> stored_;
   std::set<std::string> promised_;
   std::set<std::string> gone_;
   size_t made_ = 0;

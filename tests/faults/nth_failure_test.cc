@@ -16,7 +16,7 @@ size_t Play(Fate fate, const std::set<size_t>& failing) {
   Rig rig(Sketch("AB BC CD DA AC:30 BD:30", 2));
   size_t count = 0;
   const auto next = [&] { return failing.contains(count++) ? fate : Fate::kDone; };
-  rig.device_fate = [&](const std::string&, const DeviceCall&) { return next(); };
+  rig.device_fate = [&](const std::string&, const reconciler::DeviceCall&) { return next(); };
   rig.store_fate = next;
 
   std::set<std::string> expected;
@@ -46,9 +46,9 @@ size_t Play(Fate fate, const std::set<size_t>& failing) {
   rig.Settle();
   rig.CheckBooks();
   std::set<std::string> found;
-  for (const LightpathView& view : rig.All()) {
+  for (const engine::LightpathView& view : rig.All()) {
     found.insert(view.request.name);
-    EXPECT_TRUE(view.active && rig.IsLitOn(view.request, view.holding[*view.active]))
+    EXPECT_TRUE(view.active && rig.IsLitOn(view.request, view.reservation[*view.active]))
         << view.request.name;
   }
   EXPECT_EQ(found, expected);

@@ -24,9 +24,9 @@ class Simulation {
              {.wait_to_restore = std::chrono::milliseconds(200),
               .audit_interval = std::chrono::seconds(20),
               .fault_pause = std::chrono::milliseconds(20)},
-             kDefaultPolicy),
+             routing::kDefaultPolicy),
         with_circuits_(seed % 4 < 2) {
-    rig_.optimiser = [this](const Snapshot& snapshot) { return Optimise(snapshot); };
+    rig_.optimiser = [this](const migration::Snapshot& snapshot) { return Optimise(snapshot); };
   }
 
   std::vector<std::string> Run() {
@@ -68,7 +68,7 @@ class Simulation {
   std::string AnyName() { return fmt::format("p{}", dice_.Below(14)); }
 
   Rig::Fate AnyFate(size_t chance);
-  std::optional<absl::StatusOr<Proposal>> Optimise(const Snapshot& snapshot);
+  std::optional<absl::StatusOr<migration::Proposal>> Optimise(const migration::Snapshot& snapshot);
   WindowRequest AnyWindow(std::string name, Duration duration);
   void AskAboutWindows();
   void EndWindows();
@@ -88,8 +88,8 @@ class Simulation {
   void Calm();
   void HealDevices();
   void CheckRestartIsSilent();
-  bool IsBare(const LightpathView& view) const;
-  void NameCrossConnects(const LightpathView& view, RouteRole role,
+  bool IsBare(const engine::LightpathView& view) const;
+  void NameCrossConnects(const engine::LightpathView& view, RouteRole role,
                          std::set<std::string>& names) const;
   void HealFibres();
   void SurviveOneAccident();

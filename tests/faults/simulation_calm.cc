@@ -11,14 +11,14 @@ using std::chrono::minutes;
 using std::chrono::seconds;
 
 void Simulation::EndWindows() {
-  for (const Window& window : rig_.engine().ListWindows()) {
-    rig_.Await([&](WindowAnswer answer) {
+  for (const engine::Window& window : rig_.engine().ListWindows()) {
+    rig_.Await([&](engine::WindowAnswer answer) {
           rig_.engine().CancelWindow(window.request.name, std::move(answer));
         })
         .IgnoreError();
   }
   rig_.Settle(minutes(1));
-  for (const Window& window : rig_.engine().ListWindows()) {
+  for (const engine::Window& window : rig_.engine().ListWindows()) {
     rig_.engine().DeleteWindow(window.request.name, [](const absl::Status&) {});
   }
   rig_.Settle();
@@ -32,37 +32,37 @@ void Simulation::HoldCalmWindow() {
   request.dry_run = true;
   Require(rig_.CreateWindow(request).ok(), "no window");
   rig_.Settle();
-  const Window proposed = rig_.engine().GetWindow("calm").value();
+  const engine::Window proposed = rig_.engine().GetWindow("calm").value();
   Require(proposed.state == WindowState::kProposed, "the dry run has no plan: " + proposed.detail);
   if (!rig_.violations.empty()) return;
 
   const std::vector<std::string> outages = proposed.plan->Outages();
-  std::vector<LightpathView> watched = rig_.All();
-  std::erase_if(watched, [&](const LightpathView& view) {
+  std::vector<engine::LightpathView> watched = rig_.All();
+  std::erase_if(watched, [&](const engine::LightpathView& view) {
     return !view.active || std::ranges::count(outages, view.request.name) > 0;
   });
   std::set<std::string> dark;
   rig_.on_switch = [&](const std::string& node) {
-    for (const LightpathView& view : watched) {
+    for (const engine::LightpathView& view : watched) {
       const LightpathRequest& asked = view.request;
       const bool was_dark = dark.erase(asked.name) > 0;
       if (!rig_.IsLit(asked)) dark.insert(asked.name);
       Require(!(was_dark || dark.contains(asked.name)) || node == asked.source ||
                   node == asked.destination,
               asked.name + " was dark while " + node + " switched");
-      Require(view.exposed || !rig_.Get(asked.name).holding[RouteRole::kBackup].empty() ||
+      Require(view.exposed || !rig_.Get(asked.name).reservation[RouteRole::kBackup].empty() ||
                   !HasBackup(asked.protection),
               asked.name + " lost its backup");
     }
   };
-  Require(rig_.Await([&](WindowAnswer answer) {
+  Require(rig_.Await([&](engine::WindowAnswer answer) {
                 rig_.engine().ApproveWindow("calm", std::move(answer));
               })
               .ok(),
           "no approval");
   rig_.Settle(Duration::zero());
   rig_.on_switch = nullptr;
-  const Window done = rig_.engine().GetWindow("calm").value();
+  const engine::Window done = rig_.engine().GetWindow("calm").value();
   Require(done.state == WindowState::kDone && done.revisions == 0 &&
               done.moves_made == proposed.plan->moves.size() &&
               done.after.channels == proposed.after.channels &&
@@ -115,21 +115,22 @@ void Simulation::HealDevices() {
   rig_.Tell({"sdn", {}, Everything()}).IgnoreError();
   EndWindows();
   Calm();
-  for (const LightpathView& view : rig_.All()) {
+  for (const engine::LightpathView& view : rig_.All()) {
     const std::string& name = view.request.name;
-    Require(name.starts_with('p') || name.starts_with(kCarrierPrefix),
+    Require(name.starts_with('p') || name.starts_with(grooming::kCarrierPrefix),
             name + " was made of our own light");
     Require(IsStored(name), name + " is not in the store");
     if (view.state == LightpathState::kWaiting) continue;
     if (view.active) {
-      Require(rig_.IsLitOn(view.request, view.holding[*view.active]), name + " is up, but dark");
+      Require(rig_.IsLitOn(view.request, view.reservation[*view.active]),
+              name + " is up, but dark");
       continue;
     }
     Require(view.state == LightpathState::kDown && !rig_.IsLit(view.request),
             name + " is misreported");
-    const bool whole = std::ranges::none_of(view.holding[RouteRole::kWorking], [&](const Hop& hop) {
-      return cut_.contains(rig_.network().link(LinkOf(hop.arc)).name);
-    });
+    const bool whole = std::ranges::none_of(
+        view.reservation[RouteRole::kWorking],
+        [&](const Hop& hop) { return cut_.contains(rig_.network().link(LinkOf(hop.arc)).name); });
     Require(!whole || view.request.protection == Protection::kPreemptible,
             name + " need not be down");
   }
@@ -146,14 +147,14 @@ void Simulation::CheckRestartIsSilent() {
 }
 
 // A window lit or drained it while no backup was to be had, and none has been since.
-bool Simulation::IsBare(const LightpathView& view) const {
-  return bared_.contains(view.request.name) && view.holding[RouteRole::kBackup].empty();
+bool Simulation::IsBare(const engine::LightpathView& view) const {
+  return bared_.contains(view.request.name) && view.reservation[RouteRole::kBackup].empty();
 }
 
 // Those that pass a switch of whole fibres the same way have one name there.
-void Simulation::NameCrossConnects(const LightpathView& view, RouteRole role,
+void Simulation::NameCrossConnects(const engine::LightpathView& view, RouteRole role,
                                    std::set<std::string>& names) const {
-  const Route& route = view.holding[role];
+  const Route& route = view.reservation[role];
   for (const Route& way : {route, view.request.unidirectional ? Route() : Reversed(route)}) {
     for (size_t i = 0; i < way.size(); ++i) {
       const std::string arc = std::to_string(way[i].arc.index());
@@ -169,16 +170,16 @@ void Simulation::HealFibres() {
   rig_.Repair({cut_.begin(), cut_.end()});
   cut_.clear();
   Calm();
-  for (const LightpathView& view : rig_.All()) {
+  for (const engine::LightpathView& view : rig_.All()) {
     if (view.manually_switched || view.request.non_revertive) {
       rig_.Revert(view.request.name).IgnoreError();
     }
   }
   Calm();
   std::set<std::string> expected;
-  for (const LightpathView& view : rig_.All()) {
+  for (const engine::LightpathView& view : rig_.All()) {
     if (view.state == LightpathState::kWaiting) continue;
-    const Route& working = view.holding[RouteRole::kWorking];
+    const Route& working = view.reservation[RouteRole::kWorking];
     Require(view.active == RouteRole::kWorking && rig_.IsLitOn(view.request, working) &&
                 (!view.exposed || IsBare(view)),
             view.request.name + " has not come home");
@@ -195,9 +196,9 @@ void Simulation::SurviveOneAccident() {
   const bool duct = !network.groups().empty() && dice_.Percent(40);
   const RiskId risk =
       duct ? dice_.Pick(network.groups()) : Network::RiskOf(dice_.Pick(network.links()));
-  std::map<std::string, Outcome> foretold;
+  std::map<std::string, engine::Outcome> foretold;
   const auto impacts = rig_.engine().WhatIf(network.NamesOf({&risk, 1}));
-  for (const Impact& impact : *impacts) foretold[impact.lightpath] = impact.outcome;
+  for (const engine::Impact& impact : *impacts) foretold[impact.lightpath] = impact.outcome;
 
   Elements links;
   for (const LinkId link : network.LinksOf(risk)) links.links.push_back(network.link(link).name);
@@ -205,19 +206,20 @@ void Simulation::SurviveOneAccident() {
   rig_.engine().OnReport({"sdn", links, {}}, [](const absl::Status&) {});
   // The prediction is of the first response. Re-protection may free channels later.
   rig_.Settle(Duration::zero());
-  std::vector<LightpathView> all = rig_.All();
-  std::erase_if(all,
-                [](const LightpathView& view) { return view.state == LightpathState::kWaiting; });
+  std::vector<engine::LightpathView> all = rig_.All();
+  std::erase_if(all, [](const engine::LightpathView& view) {
+    return view.state == LightpathState::kWaiting;
+  });
   const bool held_off =
       std::ranges::any_of(all, [](const auto& view) { return view.request.hold_off.has_value(); });
-  for (const LightpathView& view : all) {
+  for (const engine::LightpathView& view : all) {
     const auto outcome = foretold.find(view.request.name);
-    const bool stays_up = outcome == foretold.end() || outcome->second < Outcome::kDown;
+    const bool stays_up = outcome == foretold.end() || outcome->second < engine::Outcome::kDown;
     Require(held_off || rig_.IsLit(view.request) == stays_up,
             "what-if was wrong about " + view.request.name);
   }
   rig_.Settle();
-  for (const LightpathView& view : all) {
+  for (const engine::LightpathView& view : all) {
     Require(rig_.IsLit(view.request) || !HasBackup(view.request.protection) || IsBare(view),
             view.request.name + " did not survive one accident");
   }
@@ -228,19 +230,20 @@ void Simulation::SurviveOneAccident() {
 void Simulation::DeleteAll() {
   promised_.clear();
   circuits_.DeleteAll();
-  for (const LightpathView& view : rig_.All()) {
+  for (const engine::LightpathView& view : rig_.All()) {
     Require(rig_.Delete(view.request.name).ok(), "cannot delete " + view.request.name);
   }
   Calm();
   Require(rig_.CrossConnects() == 0 && rig_.stored.empty() && rig_.store.values.size() <= 1,
           "something is left behind");
-  const NetworkView survey = rig_.engine().Survey();
+  const engine::NetworkView survey = rig_.engine().Survey();
   const Slot all{0, static_cast<uint16_t>(spec_.grid.channels)};
   for (const ArcId arc : IdRange<ArcId>(rig_.network().arc_count())) {
     const auto held = [&](const ChannelMap& map) { return map.HasAny(arc, all); };
     Require(!held(survey.lit) && std::ranges::none_of(survey.held, held), "spectrum has leaked");
   }
-  for (const NodeView& node : survey.nodes) Require(node.ports_used == 0, "a port has leaked");
+  for (const engine::NodeView& node : survey.nodes)
+    Require(node.ports_used == 0, "a port has leaked");
 }
 
 }  // namespace lightpath

@@ -28,14 +28,17 @@ Rig::Fate Simulation::AnyFate(size_t chance) {
 }
 
 // Now and then it hangs, dies or talks nonsense. Otherwise its plan must stand.
-std::optional<absl::StatusOr<Proposal>> Simulation::Optimise(const Snapshot& snapshot) {
+std::optional<absl::StatusOr<migration::Proposal>> Simulation::Optimise(
+    const migration::Snapshot& snapshot) {
   const size_t roll = rig_.device_fate ? dice_.Below(30) : 30;
   if (roll == 0) return std::nullopt;
   if (roll == 1) return absl::InternalError("it has died");
-  absl::StatusOr<Proposal> proposal = Rig::Optimise(snapshot);
-  const absl::Status sound = proposal.ok() ? Vet(snapshot, *proposal).status() : proposal.status();
+  absl::StatusOr<migration::Proposal> proposal = Rig::Optimise(snapshot);
+  const absl::Status sound =
+      proposal.ok() ? migration::VerifyProposal(snapshot, *proposal).status() : proposal.status();
   Require(sound.ok(), "the optimiser failed: " + MessageOf(sound));
-  for (const Move& move : sound.ok() ? proposal->moves : std::vector<Move>()) {
+  for (const migration::Move& move :
+       sound.ok() ? proposal->moves : std::vector<migration::Move>()) {
     if (move.to.backup.empty()) bared_.insert(move.lightpath);
   }
   if (roll < 4 && sound.ok() && !proposal->moves.empty()) {
@@ -62,13 +65,16 @@ void Simulation::AskAboutWindows() {
   const size_t roll = dice_.Below(100);
   const std::string name = fmt::format("w{}", dice_.Below(4));
   rig_.story.push_back(fmt::format("ask {} about {}", roll, name));
-  Engine& engine = rig_.engine();
-  const auto ask = [&](const Answer& answer) {
-    const WindowAnswer pass = [answer](const absl::StatusOr<Window>&) { answer(LightpathView()); };
+  engine::Engine& engine = rig_.engine();
+  const auto ask = [&](const engine::Answer& answer) {
+    const engine::WindowAnswer pass = [answer](const absl::StatusOr<engine::Window>&) {
+      answer(engine::LightpathView());
+    };
     if (roll < 15) return engine.ApproveWindow(name, pass);
     if (roll < 25) return engine.CancelWindow(name, pass);
     if (roll < 50)
-      return engine.DeleteWindow(name, [answer](const absl::Status&) { answer(LightpathView()); });
+      return engine.DeleteWindow(
+          name, [answer](const absl::Status&) { answer(engine::LightpathView()); });
     WindowRequest request = AnyWindow(name, milliseconds(300 + dice_.Below(4000)));
     if (dice_.Percent(20)) request.start_time = rig_.today() + milliseconds(dice_.Below(500));
     request.dry_run = dice_.Percent(15);
@@ -83,12 +89,12 @@ void Simulation::Storm() {
   const size_t roughness = roughness_ = dice_.Below(4);
   shakiness_ = 1 + dice_.Below(4);
   const std::string sick = dice_.Percent(30) ? AnyNode() : "";
-  rig_.device_fate = [=, this](const std::string& node, const DeviceCall& call) {
+  rig_.device_fate = [=, this](const std::string& node, const reconciler::DeviceCall& call) {
     return AnyFate(node == sick && call.batch ? 80 : 3 * roughness);
   };
   rig_.store_fate = [=, this] { return AnyFate(2 * roughness); };
   for (int step = 0; step < kStepsPerStorm && rig_.violations.empty(); ++step, ++steps_) {
-    if (with_circuits_ && rig_.engine().ready() && dice_.Percent(2)) circuits_.Ask();
+    if (with_circuits_ && rig_.engine().all_devices_heard() && dice_.Percent(2)) circuits_.Ask();
     Step();
   }
   rig_.device_fate = nullptr;
@@ -97,14 +103,14 @@ void Simulation::Storm() {
 
 void Simulation::Step() {
   // A window's step is over quickly, so trouble seeks it out.
-  const bool stepping = std::ranges::any_of(rig_.engine().ListWindows(), &Window::stepping);
+  const bool stepping = std::ranges::any_of(rig_.engine().ListWindows(), &engine::Window::stepping);
   const size_t roll =
       stepping && dice_.Percent(8) ? 86 + dice_.Below(14) + dice_.Below(14) : dice_.Below(100);
   if (roll < 72 && rig_.in_flight() > 0) {
     rig_.Deliver(dice_.Below(rig_.in_flight()));
   } else if (roll < 86) {
     rig_.Tick(milliseconds(dice_.Below(80)));
-  } else if (roll < 94 && rig_.engine().ready()) {
+  } else if (roll < 94 && rig_.engine().all_devices_heard()) {
     dice_.Percent(20) ? AskAboutWindows() : AskSomething();
   } else if (roll < 97) {
     // Windows make little headway through a steady run of cuts.
@@ -141,7 +147,7 @@ void Simulation::AskSomething() {
   const size_t roll = dice_.Below(100);
   const std::string name = AnyName();
   rig_.story.push_back(fmt::format("ask {} about {}", roll, name));
-  Engine& engine = rig_.engine();
+  engine::Engine& engine = rig_.engine();
   if (roll < 60) {
     const LightpathRequest request = AnyRequest();
     const bool wait = dice_.Percent(80);
@@ -158,7 +164,7 @@ void Simulation::AskSomething() {
     }
     asked_.push_back({Asked::What::kDelete, name, rig_.BeginDelete(name)});
   } else {
-    asked_.push_back({Asked::What::kOther, name, rig_.Begin([&](Answer answer) {
+    asked_.push_back({Asked::What::kOther, name, rig_.Begin([&](engine::Answer answer) {
                         if (roll < 83) return engine.Switch(name, std::move(answer));
                         if (roll < 90) return engine.Revert(name, std::move(answer));
                         return engine.Reroute(name, {.links = {AnyLink()}}, std::move(answer));
@@ -173,7 +179,7 @@ void Simulation::DisturbFibres() {
     rig_.Repair({link});
   } else if (dice_.Percent(80)) {
     rig_.Cut({*cut_.insert(AnyLink()).first});
-  } else if (rig_.engine().ready()) {
+  } else if (rig_.engine().all_devices_heard()) {
     const Elements what =
         dice_.Percent(70) ? Elements{.links = {AnyLink()}} : Elements{.nodes = {AnyNode()}};
     const LinkStateReport report = dice_.Percent(40) ? LinkStateReport{"sdn", what, {}}
@@ -204,7 +210,7 @@ void Simulation::DisturbEquipment() {
   } else if (roll < 72) {
     EditByHand(node);
   } else if (roll < 78) {
-    if (rig_.engine().ready()) Revise();
+    if (rig_.engine().all_devices_heard()) Revise();
   } else {
     Crash();
   }

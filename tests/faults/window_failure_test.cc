@@ -49,9 +49,9 @@ class Trial {
   explicit Trial(bool outage)
       : outage_(outage), rig_(outage ? Sketch("AB BC CD", 2) : Sketch("AB BC CD DA AC", 12)) {
     outage ? Deadlock(rig_) : Clutter(rig_);
-    rig_.optimiser = [this](const Snapshot& snapshot) {
+    rig_.optimiser = [this](const migration::Snapshot& snapshot) {
       // The first plan is always the same, and takes most of the time.
-      static std::array<std::optional<absl::StatusOr<Proposal>>, 2> first;
+      static std::array<std::optional<absl::StatusOr<migration::Proposal>>, 2> first;
       if (std::exchange(planned_, true)) return Rig::Optimise(snapshot);
       auto& known = first[outage_ ? 1 : 0];
       return known ? *known : known.emplace(Rig::Optimise(snapshot));
@@ -76,7 +76,7 @@ class Trial {
     switch (mishap) {
       case Mishap::kTwoCrashes:
         EXPECT_TRUE(Ok(rig_.Crash()));
-        while (!rig_.engine().ready()) rig_.Deliver(0);
+        while (!rig_.engine().all_devices_heard()) rig_.Deliver(0);
         Advance(3);
         [[fallthrough]];
       case Mishap::kCrash:
@@ -84,7 +84,7 @@ class Trial {
         EXPECT_TRUE(Ok(rig_.Crash([=] { return mishap != Mishap::kCrash; })));
         break;
       case Mishap::kCancel:
-        rig_.engine().CancelWindow("w", [](const absl::StatusOr<Window>&) {});
+        rig_.engine().CancelWindow("w", [](const absl::StatusOr<engine::Window>&) {});
         break;
       case Mishap::kClose:
         rig_.Tick(1h);
@@ -109,7 +109,7 @@ class Trial {
     const bool goes_on = mishap != Mishap::kCancel && mishap != Mishap::kClose &&
                          mishap != Mishap::kRefusal && mishap != Mishap::kTimeOut;
     if (goes_on) {
-      EXPECT_EQ(window().after[Need::kRoom], 0);
+      EXPECT_EQ(window().after[migration::Deficit::kRoutes], 0);
       EXPECT_LE(window().after.channels, 4);
     }
     EXPECT_TRUE(window().finished());
@@ -124,18 +124,19 @@ class Trial {
     rig_.on_switch = nullptr;
     ExpectAllLit();
     rig_.CheckBooks();
-    for (const LightpathView& view : rig_.All()) EXPECT_TRUE(Ok(rig_.Delete(view.request.name)));
+    for (const engine::LightpathView& view : rig_.All())
+      EXPECT_TRUE(Ok(rig_.Delete(view.request.name)));
     EXPECT_EQ(rig_.CrossConnects(), 0);
     EXPECT_THAT(rig_.violations, testing::IsEmpty());
   }
 
  private:
-  Window window() { return rig_.engine().GetWindow("w").value(); }
+  engine::Window window() { return rig_.engine().GetWindow("w").value(); }
 
   void SurviveCut() {
     rig_.Cut({"BC"});
     rig_.Settle(1s);
-    for (const LightpathView& view : before_) {
+    for (const engine::LightpathView& view : before_) {
       EXPECT_TRUE(!HasBackup(view.request.protection) || rig_.IsLit(view.request))
           << view.request.name;
     }
@@ -143,19 +144,19 @@ class Trial {
   }
 
   void ExpectAllLit() {
-    const std::vector<LightpathView> all = rig_.All();
+    const std::vector<engine::LightpathView> all = rig_.All();
     EXPECT_EQ(all.size(), before_.size());
-    for (const LightpathView& view : all) {
+    for (const engine::LightpathView& view : all) {
       if (view.state == LightpathState::kWaiting) continue;
       EXPECT_TRUE(view.active == RouteRole::kWorking && !view.exposed &&
-                  rig_.IsLitOn(view.request, view.holding[RouteRole::kWorking]))
+                  rig_.IsLitOn(view.request, view.reservation[RouteRole::kWorking]))
           << view.request.name;
     }
   }
 
   const bool outage_;
   Rig rig_;
-  std::vector<LightpathView> before_;
+  std::vector<engine::LightpathView> before_;
   bool planned_ = false;
 };
 

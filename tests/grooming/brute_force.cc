@@ -10,7 +10,7 @@ namespace lightpath::design {
 namespace {
 
 // The least traffic that must be left, of the flows from `flow` on.
-double LeastLeft(const Brief& brief, const std::vector<Ends>& lightpaths,
+double LeastLeft(const Problem& brief, const std::vector<Ends>& lightpaths,
                  std::vector<double>& loads, size_t flow) {
   if (flow == brief.flows.size()) return 0;
   const Flow& wanted = brief.flows[flow];
@@ -35,12 +35,12 @@ double LeastLeft(const Brief& brief, const std::vector<Ends>& lightpaths,
              : std::min(least, wanted.mbps + LeastLeft(brief, lightpaths, loads, flow + 1));
 }
 
-double ScoreOf(const Brief& brief, const std::vector<Ends>& lightpaths) {
+double ScoreOf(const Problem& brief, const std::vector<Ends>& lightpaths) {
   if (brief.splits()) {
     const std::atomic<bool> never = false;
-    Effort effort(never, Effort::kUnlimited);
+    planning::WorkBudget budget(never, planning::WorkBudget::kUnlimited);
     if (lightpaths.empty()) return INFINITY;
-    const Findings findings = Verify(brief, RouteByArcs(brief, lightpaths, effort)->design).value();
+    const Findings findings = Verify(brief, RouteByArcs(brief, lightpaths, budget)->design).value();
     return findings.uncarried > 0 ? INFINITY : findings.congestion;
   }
   std::vector<double> loads(lightpaths.size());
@@ -60,7 +60,7 @@ struct Way {
   }
 };
 
-Way WayOf(const Brief& brief, Ends ends, bool clockwise, int channel) {
+Way WayOf(const Problem& brief, Ends ends, bool clockwise, int channel) {
   Way way{.channel = channel};
   const int nodes = brief.nodes();
   for (int link = clockwise ? ends.from : ends.to; link != (clockwise ? ends.to : ends.from);
@@ -73,7 +73,7 @@ Way WayOf(const Brief& brief, Ends ends, bool clockwise, int channel) {
 
 }  // namespace
 
-double BruteForce(const Brief& brief, const CanLight& can_light) {
+double BruteForce(const Problem& brief, const CanLight& can_light) {
   double best = INFINITY;
   Design design;
   const std::function<void(int)> extend = [&](int first) {
@@ -90,7 +90,7 @@ double BruteForce(const Brief& brief, const CanLight& can_light) {
   return best;
 }
 
-bool FitsOnRing(const Brief& brief, const std::vector<Ends>& lightpaths, int channels) {
+bool FitsOnRing(const Problem& brief, const std::vector<Ends>& lightpaths, int channels) {
   std::vector<std::pair<Way, Way>> placed;
   const std::function<bool()> place = [&] {
     if (placed.size() == lightpaths.size()) return true;

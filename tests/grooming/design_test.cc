@@ -14,8 +14,8 @@
 namespace lightpath::design {
 namespace {
 
-Brief RandomBrief(Dice& dice, int nodes, int flows, Goal goal) {
-  Brief brief{{}, {}, 10, dice.Percent(50), goal};
+Problem RandomBrief(Dice& dice, int nodes, int flows, Goal goal) {
+  Problem brief{{}, {}, 10, dice.Percent(50), goal};
   for (int node = 0; node < nodes; ++node)
     brief.transponders.push_back(1 + static_cast<int>(dice.Below(2)));
   while (std::ssize(brief.flows) < flows) {
@@ -26,7 +26,7 @@ Brief RandomBrief(Dice& dice, int nodes, int flows, Goal goal) {
   return brief;
 }
 
-Outcome Solve(const Brief& brief, const NetworkSpec& spec, Protection protection,
+Outcome Solve(const Problem& brief, const NetworkSpec& spec, Protection protection,
               const Options& options) {
   Designer designer(brief, Built(spec), {.protection = protection, .unidirectional = !brief.duplex},
                     options);
@@ -35,7 +35,7 @@ Outcome Solve(const Brief& brief, const NetworkSpec& spec, Protection protection
 }
 
 // Returns whether everything could be carried.
-bool ExpectExact(const Brief& brief, const NetworkSpec& spec, Protection protection,
+bool ExpectExact(const Problem& brief, const NetworkSpec& spec, Protection protection,
                  const CanLight& can_light) {
   const double best = BruteForce(brief, can_light);
   const Outcome exact = Solve(brief, spec, protection, {.method = Method::kExact});
@@ -54,7 +54,7 @@ TEST(ExactDesign, AgreesWithBruteForceForEachGoal) {
   for (uint64_t seed = 1; seed <= 60; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    const Brief brief =
+    const Problem brief =
         RandomBrief(dice, 4, 3 + static_cast<int>(dice.Below(4)), static_cast<Goal>(seed % 3));
     solvable += ExpectExact(brief, Sketch("AB BC CD DA", 16), Protection::kNone,
                             [](const auto&) { return true; })
@@ -69,7 +69,7 @@ TEST(ExactDesign, AgreesWithBruteForceWhereSharedBackupsMustFitOnARing) {
   for (uint64_t seed = 1; seed <= 18; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    Brief brief =
+    Problem brief =
         RandomBrief(dice, 4, 5, seed % 3 == 0 ? Goal::kMostTraffic : Goal::kLeastCongestion);
     brief.transponders.assign(4, 2);
     const auto fits = [&](const std::vector<Ends>& lightpaths) {
@@ -84,17 +84,17 @@ TEST(ExactDesign, AgreesWithBruteForceWhereSharedBackupsMustFitOnARing) {
 
 TEST(RoutingLps, AgreeWithEachOther) {
   const std::atomic<bool> never = false;
-  Effort effort(never, Effort::kUnlimited);
+  planning::WorkBudget budget(never, planning::WorkBudget::kUnlimited);
   for (uint64_t seed = 1; seed <= 100; ++seed) {
     Dice dice(seed);
     const int nodes = 3 + static_cast<int>(dice.Below(10));
-    Brief brief = RandomBrief(dice, nodes, 5 * nodes, Goal::kLeastCongestion);
+    Problem brief = RandomBrief(dice, nodes, 5 * nodes, Goal::kLeastCongestion);
     brief.transponders.assign(nodes, 100);
     std::vector<Ends> lightpaths;
     for (const Flow& flow : RandomBrief(dice, nodes, 3 * nodes, brief.goal).flows)
       lightpaths.push_back(flow.ends);
-    const Routed arcs = RouteByArcs(brief, lightpaths, effort).value();
-    const Routed chains = RouteByChains(brief, lightpaths, effort).value();
+    const Routed arcs = RouteByArcs(brief, lightpaths, budget).value();
+    const Routed chains = RouteByChains(brief, lightpaths, budget).value();
     const Findings by_arcs = Verify(brief, arcs.design).value();
     const Findings by_chains = Verify(brief, chains.design).value();
     EXPECT_EQ(by_arcs.uncarried, by_chains.uncarried) << seed;
@@ -106,7 +106,7 @@ TEST(RoutingLps, AgreeWithEachOther) {
 
 // The book works out the first two lightpaths. The rest follow from its steps, with ties by row.
 TEST(Hlda, ReproducesExampleSevenOne) {
-  Brief brief{{2, 2, 2, 2}, {}, 100, false, Goal::kLeastCongestion};
+  Problem brief{{2, 2, 2, 2}, {}, 100, false, Goal::kLeastCongestion};
   const std::vector<std::vector<double>> matrix = {
       {0, 30, 10, 50}, {20, 0, 30, 20}, {35, 10, 0, 30}, {0, 20, 10, 0}};
   for (int from = 0; from < 4; ++from) {
@@ -124,7 +124,7 @@ TEST(Hlda, ReproducesExampleSevenOne) {
 TEST(DefaultDesign, BeatsTheHeuristicsAndNeverItsBound) {
   for (const Goal goal : {Goal::kFewestLightpaths, Goal::kMostTraffic, Goal::kLeastCongestion}) {
     Dice dice(3);
-    Brief brief = RandomBrief(dice, 9, 60, goal);
+    Problem brief = RandomBrief(dice, 9, 60, goal);
     brief.capacity = 20;
     brief.transponders.assign(9, goal == Goal::kFewestLightpaths ? 30 : 2);
     const NetworkSpec spec = Torus(3, 3, 40);
@@ -173,7 +173,7 @@ TEST(DeBruijn, KeepsItsDegreesItsDiameterAndMostLightpathsAsItGrows) {
 }
 
 TEST(DesignVerifier, CatchesEachKindOfMistake) {
-  const Brief brief{{1, 1, 1}, {{{0, 2}, 6}, {{0, 1}, 5}}, 10};
+  const Problem brief{{1, 1, 1}, {{{0, 2}, 6}, {{0, 1}, 5}}, 10};
   const std::vector<Ends> line = {{0, 1}, {1, 2}};
   EXPECT_EQ(Verify(brief, {line, {{0, 6, {0, 1}}}})->uncarried, 5);
   for (const auto& [design, words] : std::vector<std::pair<Design, std::string>>{

@@ -32,7 +32,7 @@ TEST(Conformance, TheEmulatorPassesWhateverItsLimits) {
 TEST(Conformance, TheGrpcDriverPassesAndLearnsTheLimitsFromTheAgent) {
   for (const bool whole_fibres : {false, true}) {
     Emulator emulator(Built(Fork({whole_fibres})));
-    const auto server = Server::Start({"127.0.0.1", 0}, {.agent_for = &emulator}).value();
+    const auto server = api::Server::Start({"127.0.0.1", 0}, {.agent_for = &emulator}).value();
     NetworkSpec spec = Fork({});
     spec.nodes[0].device.address = "grpc://" + server->address().ToString();
     EXPECT_TRUE(Conforms(*NewGrpcDriver(std::chrono::seconds(60)), Built(spec), Cutter(emulator),

@@ -23,8 +23,8 @@ class GrpcDriverTest : public testing::Test {
   void TearDown() override { emulator_.SetDelay(0s); }
 
   Emulator emulator_{Built(Sketch("AB", 4))};
-  std::unique_ptr<Server> server_ =
-      Server::Start({"127.0.0.1", 0}, {.agent_for = &emulator_}).value();
+  std::unique_ptr<api::Server> server_ =
+      api::Server::Start({"127.0.0.1", 0}, {.agent_for = &emulator_}).value();
   HostPort address_ = server_->address();
   std::unique_ptr<Driver> driver_ = NewGrpcDriver(30s);
 };
@@ -38,7 +38,7 @@ TEST_F(GrpcDriverTest, ReconnectsAfterARebootAndAfterTheAgentRestarts) {
   server_.reset();
   ASSERT_TRUE(visit.Await([](const auto& news) { return !news.contact.ok(); }, 30s));
   ASSERT_TRUE(Ok(emulator_.SetCut({"AB"}, true)));
-  server_ = Server::Start(address_, {.agent_for = &emulator_}).value();
+  server_ = api::Server::Start(address_, {.agent_for = &emulator_}).value();
   EXPECT_TRUE(visit.Await([](const auto& news) { return !news.dark_ports.empty(); }, 30s));
 }
 

@@ -19,7 +19,7 @@ class Conformance : public NetconfTest {
     spec.links[1].a_port = polatis ? "2/10" : "DEG2";
     if (polatis) spec.nodes[0].add_drop_ports = {"3/11"};
     const auto driver = NewDriverByScheme(std::chrono::seconds(60));
-    const auto darken = [&](const std::string& port, bool dark) { device.Darken(port, dark); };
+    const auto darken = [&](const std::string& port, bool dark) { device.TearDown(port, dark); };
     EXPECT_TRUE(Conforms(*driver, Built(spec), darken, 2));
     EXPECT_EQ(device.Config(), before);
     EXPECT_TRUE(device.IsUnlocked());

@@ -247,9 +247,9 @@ TEST_F(NetconfDriver, FindsAnAlarmWhoseNotificationNeverCame) {
   StandIn& device = Lay();
   access_.timeout = 1500ms;
   ASSERT_TRUE(Ok(Greet()));
-  device.Darken("DEG1", true, StandIn::Telling::kInStateAlone);
+  device.TearDown("DEG1", true, StandIn::Telling::kInStateAlone);
   EXPECT_TRUE(Darkens({"DEG1"}));
-  device.Darken("DEG1", false, StandIn::Telling::kInStateAlone);
+  device.TearDown("DEG1", false, StandIn::Telling::kInStateAlone);
   EXPECT_TRUE(Darkens({}));
 }
 
@@ -257,14 +257,14 @@ TEST_F(NetconfDriver, TakesTheAlarmsAfreshFromARestartedServer) {
   StandIn& device = Lay();
   ASSERT_TRUE(Ok(Greet()));
   ASSERT_TRUE(Ok(visit_->Apply({.add = {east_}})));
-  device.Darken("DEG1", true);
+  device.TearDown("DEG1", true);
   ASSERT_TRUE(Darkens({"DEG1"}));
 
   device.Stop();
   ASSERT_TRUE(visit_->Await([](const auto& news) { return !news.contact.ok(); }, 60s));
   EXPECT_TRUE(Fails(visit_->Apply({}), StatusCode::kUnavailable));
-  device.Darken("DEG1", false, StandIn::Telling::kInStateAlone);
-  device.Darken("DEG2", true, StandIn::Telling::kInStateAlone);
+  device.TearDown("DEG1", false, StandIn::Telling::kInStateAlone);
+  device.TearDown("DEG2", true, StandIn::Telling::kInStateAlone);
   device.Start();
   ASSERT_TRUE(Reconnects(2));
   EXPECT_THAT(visit_->news().dark_ports, ElementsAre("DEG2"));
@@ -273,7 +273,7 @@ TEST_F(NetconfDriver, TakesTheAlarmsAfreshFromARestartedServer) {
 
 TEST_F(NetconfDriver, ReadsTheAlarmsAgainAfterANotificationThatItCannotUnderstand) {
   StandIn& device = Lay();
-  device.Darken("DEG2", true);
+  device.TearDown("DEG2", true);
   // The first is for a stream that netconfd does not have.
   device.Spoil("create-subscription 1 garbled\n");
   ASSERT_TRUE(Ok(Greet()));
@@ -296,7 +296,7 @@ TEST_F(NetconfDriver, AHungDeviceHoldsUpNeitherOthersNorItsOwnAlarmsNorBeingClos
   Visit second = Visit::Begin(*driver_, {"B", access_}).value();
   ASSERT_TRUE(Ok(second.Greeting()));
   EXPECT_TRUE(Ok(second.Apply({.add = {east_}})));
-  device.Darken("DEG1", true);
+  device.TearDown("DEG1", true);
   EXPECT_TRUE(Darkens({"DEG1"}));
   visit_.reset();
   EXPECT_TRUE(Fails(hung.get_future().get(), StatusCode::kCancelled));

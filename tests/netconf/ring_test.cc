@@ -32,7 +32,7 @@ class Ring : public NetconfTest {
 
   void StartDaemon(const std::string& state = "state") {
     daemon_.reset();
-    daemon_ = ServedProcess::Start(
+    daemon_ = programs::ServedProcess::Start(
                   "lightpathd",
                   {"--network", file_, "--state-dir", scratch_ / state, "--wait-to-restore", "0s"},
                   scratch_ / "log")
@@ -91,9 +91,9 @@ class Ring : public NetconfTest {
     StartDaemon();
     ASSERT_TRUE(Says(Ctl({"create", "p", "A", "B"}), 0, port));
     ExpectLight(port, "AB", "BA");
-    devices_[1].Darken(spec_.links[0].b_port, true);
+    devices_[1].TearDown(spec_.links[0].b_port, true);
     ExpectLight(port, "ACB", "BCA");
-    devices_[1].Darken(spec_.links[0].b_port, false);
+    devices_[1].TearDown(spec_.links[0].b_port, false);
     ExpectLight(port, "AB", "BA");
     EXPECT_EQ(Ctl({"delete", "p"}).code, 0);
     ExpectAsAtFirst();
@@ -115,7 +115,7 @@ class Ring : public NetconfTest {
   NetworkSpec spec_;
   std::deque<StandIn> devices_;
   std::vector<std::string> at_first_;
-  std::optional<ServedProcess> daemon_;
+  std::optional<programs::ServedProcess> daemon_;
 };
 
 TEST_F(Ring, AProtectedLightpathSwitchesOverAndGoesHomeOnOpenRoadms) {

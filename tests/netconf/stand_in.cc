@@ -298,7 +298,7 @@ void StandIn::Notify(const std::string& name, const std::vector<std::string>& le
   Other().Call(Rpc::Other(netconf::ToString(call))).value();
 }
 
-void StandIn::Darken(const std::string& port, bool dark, Telling telling) {
+void StandIn::TearDown(const std::string& port, bool dark, Telling telling) {
   const std::string number = is_polatis() ? port.substr(0, port.find('/')) : port.substr(3);
   alarms_[number] =
       is_polatis() ? fmt::format("<port><port-id>{}</port-id><power>-70</power></port>", number)

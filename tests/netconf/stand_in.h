@@ -59,7 +59,7 @@ class StandIn {
   void Notify(const std::string& name, const std::vector<std::string>& leaves);
   enum class Telling : uint8_t { kAlsoByNotification, kInStateAlone };
   // Raises or clears loss of signal at a line port.
-  void Darken(const std::string& port, bool dark, Telling telling = Telling::kAlsoByNotification);
+  void TearDown(const std::string& port, bool dark, Telling telling = Telling::kAlsoByNotification);
 
   // netconfd alone. It comes back with the configuration that it first had.
   void Stop();

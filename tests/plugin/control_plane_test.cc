@@ -15,7 +15,7 @@ using std::chrono_literals::operator""ms;
 using std::chrono_literals::operator""s;
 
 // A disk that hangs for as long as the test holds its lock.
-class HangingStore final : public Store {
+class HangingStore final : public store::Store {
  public:
   absl::Status ReadAll(const Visit& visit) override { return inner_.ReadAll(visit); }
   absl::Status Commit(std::span<const Change> changes) override {
@@ -38,8 +38,9 @@ class ControlPlaneTest : public testing::Test {
     auto store = std::make_unique<HangingStore>();
     store_ = store.get();
     std::promise<void> ready;
-    plane_ = ControlPlane::Start(spec_, std::move(store), emulator_,
-                                 {.max_pending_calls = 2, .on_ready = [&] { ready.set_value(); }})
+    plane_ = runtime::ControlPlane::Start(
+                 spec_, std::move(store), emulator_,
+                 {.max_pending_calls = 2, .on_ready = [&] { ready.set_value(); }})
                  .value();
     ready.get_future().wait();
     seen_ = plane_->events().start();
@@ -47,16 +48,17 @@ class ControlPlaneTest : public testing::Test {
 
   bool Await(Event::Kind kind, const std::string& subject) {
     for (;;) {
-      const std::vector<NumberedEvent> events = plane_->events().ReadAfter(seen_, 30s).value();
+      const std::vector<runtime::NumberedEvent> events =
+          plane_->events().ReadAfter(seen_, 30s).value();
       if (events.empty()) return false;
-      for (const NumberedEvent& next : events) {
+      for (const runtime::NumberedEvent& next : events) {
         seen_ = next.number;
         if (next.event.kind == kind && next.event.subject == subject) return true;
       }
     }
   }
 
-  std::future<absl::StatusOr<LightpathView>> CreateLater(const std::string& name) {
+  std::future<absl::StatusOr<engine::LightpathView>> CreateLater(const std::string& name) {
     return std::async(std::launch::async,
                       [=, this] { return plane_->Create(Ask(name, "BC"), true, kNever); });
   }
@@ -64,7 +66,7 @@ class ControlPlaneTest : public testing::Test {
   const NetworkSpec spec_ = Sketch("AB BC CA", 8);
   Emulator emulator_{Built(spec_)};
   HangingStore* store_ = nullptr;
-  std::unique_ptr<ControlPlane> plane_;
+  std::unique_ptr<runtime::ControlPlane> plane_;
   uint64_t seen_ = 0;
 };
 
@@ -103,7 +105,7 @@ TEST_F(ControlPlaneTest, ADeadlineEndsTheWaitButNotTheSetUp) {
 }
 
 TEST(EventLog, TellsAReaderWhoHasFallenBehindOrComesFromAnotherRun) {
-  EventLog log(3);
+  runtime::EventLog log(3);
   const uint64_t start = log.start();
   log.Append(std::vector<Event>(5, {Event::Kind::kLinkUp}));
   EXPECT_EQ(log.ReadAfter(start + 2, 0s).value().front().number, start + 3);

@@ -57,17 +57,18 @@ class Talkative final : public Driver {
 class DiscoveryTest : public testing::Test {
  protected:
   void SetUp() override {
-    plane_ = ControlPlane::Start(spec_, std::make_unique<MemoryStore>(), driver_, {}).value();
+    plane_ =
+        runtime::ControlPlane::Start(spec_, std::make_unique<MemoryStore>(), driver_, {}).value();
     ASSERT_TRUE(Eventually([&] { return plane_->CheckServing().ok(); }));
   }
 
-  absl::StatusOr<LightpathView> Make(const std::string& name, const std::string& ends,
-                                     const std::string& port = "") {
+  absl::StatusOr<engine::LightpathView> Make(const std::string& name, const std::string& ends,
+                                             const std::string& port = "") {
     LightpathRequest request = Ask(name, ends, Protection::kNone);
     request.source_port = port;
     return plane_->Create(request, true, kNever);
   }
-  NodeView A() { return plane_->Survey(kNever)->value.nodes[NodeId(0)]; }
+  engine::NodeView A() { return plane_->Survey(kNever)->value.nodes[NodeId(0)]; }
   bool Heeds(const Inventory& inventory) {
     driver_.Tell("A", inventory);
     return Eventually([&] { return A().reachable; });
@@ -75,7 +76,7 @@ class DiscoveryTest : public testing::Test {
   std::vector<std::string> Disagreements() {
     std::vector<std::string> told;
     const auto events = plane_->events().ReadAfter(plane_->events().start(), {});
-    for (const NumberedEvent& each : *events) {
+    for (const runtime::NumberedEvent& each : *events) {
       if (each.event.kind == Event::Kind::kDeviceDisagrees) told.push_back(each.event.detail);
     }
     return told;
@@ -84,7 +85,7 @@ class DiscoveryTest : public testing::Test {
   NetworkSpec spec_ = Sketch("AB AC", 8);
   Emulator emulator_{Built(spec_)};
   Talkative driver_{emulator_};
-  std::unique_ptr<ControlPlane> plane_;
+  std::unique_ptr<runtime::ControlPlane> plane_;
   const Inventory grouped_{.add_drop_groups = {{{"g", {"g1", "g2", "g3"}}}}};
 };
 
@@ -94,9 +95,9 @@ TEST_F(DiscoveryTest, PortsThatAreLitJoinAGroupWithoutBeingTouchedAndStayThrough
   ASSERT_TRUE(Heeds(grouped_));
   ASSERT_TRUE(Ok(plane_->Revise(spec_)));
   EXPECT_EQ(driver_.batches, batches);
-  const LightpathView other = Make("q", "AC").value();
+  const engine::LightpathView other = Make("q", "AC").value();
   EXPECT_EQ(other.request.source_port, "g1");
-  EXPECT_EQ(other.holding[RouteRole::kWorking].front().slot.channel, 1);
+  EXPECT_EQ(other.reservation[RouteRole::kWorking].front().slot.channel, 1);
 }
 
 TEST_F(DiscoveryTest, TheFileCanNarrowThePortsAndTheDeviceTheSpectrum) {
@@ -105,9 +106,9 @@ TEST_F(DiscoveryTest, TheFileCanNarrowThePortsAndTheDeviceTheSpectrum) {
   Inventory inventory = grouped_;
   inventory.line_ports = {{"AB", spec_.grid.BandOf({5, 2})}, {"AC", {}, 100'000}};
   ASSERT_TRUE(Heeds(inventory));
-  const LightpathView view = Make("p", "AB").value();
+  const engine::LightpathView view = Make("p", "AB").value();
   EXPECT_EQ(view.request.source_port, "g3");
-  EXPECT_EQ(view.holding[RouteRole::kWorking].front().slot.channel, 5);
+  EXPECT_EQ(view.reservation[RouteRole::kWorking].front().slot.channel, 5);
   ASSERT_TRUE(Heeds(inventory));
   EXPECT_THAT(Disagreements(), ElementsAre(HasSubstr("steps of 100 GHz"), HasSubstr("\"typo\"")));
 }
@@ -141,7 +142,7 @@ TEST_F(DiscoveryTest, ADeviceThatHasLostALitPortStaysInService) {
   ASSERT_TRUE(Heeds(grouped_));
   EXPECT_THAT(Disagreements(), ElementsAre(HasSubstr("no add/drop port named \"gone\"")));
   ASSERT_TRUE(Ok(plane_->Delete("p", kNever)));
-  EXPECT_TRUE(Eventually([&] { return plane_->GetNetwork(kNever).value()->has_gear(); }));
+  EXPECT_TRUE(Eventually([&] { return plane_->GetNetwork(kNever).value()->has_node_resources(); }));
 }
 
 TEST_F(DiscoveryTest, ASwitchOfWholeFibresThatContradictsTheLightpathsIsLeftAlone) {

@@ -13,13 +13,16 @@ using absl::StatusCode;
 
 class SqliteStoreTest : public testing::Test {
  protected:
-  std::unique_ptr<Store> Open() { return OpenSqliteStore(scratch_ / "state").value(); }
+  std::unique_ptr<store::Store> Open() {
+    return store::OpenSqliteStore(scratch_ / "state").value();
+  }
   absl::Status Reopen() {
-    LP_ASSIGN_OR_RETURN(const auto store, OpenSqliteStore(scratch_ / "state"));
+    LP_ASSIGN_OR_RETURN(const auto store, store::OpenSqliteStore(scratch_ / "state"));
     return ContentsOf(*store).status();
   }
-  static absl::Status Put(Store& store, uint64_t id, const std::string& value) {
-    return store.Commit(std::vector<Store::Change>{{{Store::Key::Kind::kLightpath, id}, value}});
+  static absl::Status Put(store::Store& store, uint64_t id, const std::string& value) {
+    return store.Commit(
+        std::vector<store::Store::Change>{{{store::Store::Key::Kind::kLightpath, id}, value}});
   }
 
   ScratchFolder scratch_;
@@ -35,8 +38,8 @@ TEST_F(SqliteStoreTest, ASecondUserOfTheFolderIsRefused) {
 
 TEST_F(SqliteStoreTest, ANewerFormatIsRefused) {
   Open();
-  ASSERT_TRUE(
-      Ok(Database::Open(file_, Database::Access::kWrite)->Execute("PRAGMA user_version = 2")));
+  ASSERT_TRUE(Ok(store::Database::Open(file_, store::Database::Access::kWrite)
+                     ->Execute("PRAGMA user_version = 2")));
   EXPECT_TRUE(Fails(Reopen(), StatusCode::kFailedPrecondition, "newer version"));
 }
 
@@ -61,12 +64,14 @@ TEST_F(SqliteStoreTest, ABackupRestoresIntoANewFolderOnly) {
   WriteFile(scratch_ / "backup", backup);
   ASSERT_TRUE(Ok(Put(*store, 2, "after")));
 
-  EXPECT_EQ(ContentsOf(*OpenSqliteStore(scratch_ / "new", scratch_ / "backup").value()).value(),
-            before);
-  EXPECT_TRUE(IsInvalid(OpenSqliteStore(scratch_ / "new", scratch_ / "backup"), "already holds"));
-  WriteFile(scratch_ / "backup", backup.substr(0, 4096));
+  EXPECT_EQ(
+      ContentsOf(*store::OpenSqliteStore(scratch_ / "new", scratch_ / "backup").value()).value(),
+      before);
   EXPECT_TRUE(
-      IsInvalid(OpenSqliteStore(scratch_ / "other", scratch_ / "backup"), "not a usable backup"));
+      IsInvalid(store::OpenSqliteStore(scratch_ / "new", scratch_ / "backup"), "already holds"));
+  WriteFile(scratch_ / "backup", backup.substr(0, 4096));
+  EXPECT_TRUE(IsInvalid(store::OpenSqliteStore(scratch_ / "other", scratch_ / "backup"),
+                        "not a usable backup"));
   EXPECT_TRUE(std::filesystem::is_empty(scratch_ / "other"));
 }
 

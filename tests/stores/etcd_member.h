@@ -49,7 +49,7 @@ class EtcdMember {
   std::unique_ptr<ChildProcess> process_;
 
  public:
-  etcd::Cluster cluster{{address_}, {}, "/test/"};
+  store::etcd::Cluster cluster{{address_}, {}, "/test/"};
 };
 
 }  // namespace lightpath

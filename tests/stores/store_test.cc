@@ -10,48 +10,48 @@
 namespace lightpath {
 namespace {
 
-using Changes = std::vector<Store::Change>;
-using Kind = Store::Key::Kind;
+using Changes = std::vector<store::Store::Change>;
+using Kind = store::Store::Key::Kind;
 
 constexpr Duration kLease = std::chrono::minutes(10);
 
 struct InSqlite {
   // As a new daemon would find it.
-  Store& Reopen() {
+  store::Store& Reopen() {
     store.reset();
-    store = OpenSqliteStore(scratch / "state").value();
+    store = store::OpenSqliteStore(scratch / "state").value();
     return *store;
   }
 
   ScratchFolder scratch;
-  std::unique_ptr<Store> store;
+  std::unique_ptr<store::Store> store;
 };
 
 struct InEtcd {
-  Store& Reopen() {
+  store::Store& Reopen() {
     store.reset();
     term.reset();
     records.Refresh().IgnoreError();
-    term = etcd::Term::Contest(member.cluster, "here:1", kLease).value().won;
-    store = etcd::OpenStore(member.cluster, *term, records).value();
+    term = store::etcd::Term::Contest(member.cluster, "here:1", kLease).value().won;
+    store = store::etcd::OpenStore(member.cluster, *term, records).value();
     return *store;
   }
-  void Meddle(const etcd::pb::Operation& operation) {
-    etcd::pb::TxnRequest request;
+  void Meddle(const store::etcd::pb::Operation& operation) {
+    store::etcd::pb::TxnRequest request;
     *request.add_operations() = operation;
     ASSERT_TRUE(Ok(member.cluster.Run(request, kLease)));
   }
 
   EtcdMember member;
-  etcd::Mirror records{member.cluster, etcd::kRecordsFolder};
-  std::unique_ptr<etcd::Term> term;
-  std::unique_ptr<Store> store;
+  store::etcd::Mirror records{member.cluster, store::etcd::kRecordsFolder};
+  std::unique_ptr<store::etcd::Term> term;
+  std::unique_ptr<store::Store> store;
 };
 
 template <class Home>
 class AnyStore : public testing::Test {
  protected:
-  void Commit(Store& store, const Changes& changes) {
+  void Commit(store::Store& store, const Changes& changes) {
     ASSERT_TRUE(Ok(store.Commit(changes)));
     ASSERT_TRUE(Ok(model_.Commit(changes)));
   }
@@ -65,11 +65,11 @@ TYPED_TEST_SUITE(AnyStore, Homes);
 TYPED_TEST(AnyStore, BehavesLikeAMapAcrossReopenings) {
   Dice dice(1);
   for (int session = 0; session < 5; ++session) {
-    Store& store = this->home_.Reopen();
+    store::Store& store = this->home_.Reopen();
     ASSERT_TRUE(ContentsOf(store).value() == this->model_.values);
     for (int commit = 0; commit < 30; ++commit) {
       Changes changes(dice.Below(5));
-      for (Store::Change& change : changes) {
+      for (store::Store::Change& change : changes) {
         change.key = {static_cast<Kind>(1 + dice.Below(5)), dice.Below(4) << 45};
         if (dice.Percent(70))
           change.value = std::string(dice.Below(3) * (dice.Percent(5) ? 700'000 : 3000),
@@ -93,23 +93,25 @@ TYPED_TEST(AnyStore, TakesThousandsOfChangesAndMegabytesAtOnce) {
 }
 
 TYPED_TEST(AnyStore, IsBackedUpAndCopiedButNeverOverwritten) {
-  Store& store = this->home_.Reopen();
+  store::Store& store = this->home_.Reopen();
   MemoryStore source;
   source.values = {{{Kind::kReports, 0}, ""}, {{Kind::kCircuit, 7}, "c"}};
-  EXPECT_EQ(CopyStore(source, store).value(), 2);
-  EXPECT_TRUE(IsInvalid(CopyStore(source, store), "holds records already"));
+  EXPECT_EQ(store::CopyStore(source, store).value(), 2);
+  EXPECT_TRUE(IsInvalid(store::CopyStore(source, store), "holds records already"));
   const ScratchFolder scratch;
   WriteFile(scratch / "backup", store.BackUp().value());
-  EXPECT_EQ(ContentsOf(*OpenSqliteStore(scratch / "new", scratch / "backup").value()).value(),
-            source.values);
+  EXPECT_EQ(
+      ContentsOf(*store::OpenSqliteStore(scratch / "new", scratch / "backup").value()).value(),
+      source.values);
 }
 
 TEST(EtcdStore, ADeposedLeaderCannotWrite) {
   InEtcd home;
-  Store& old = home.Reopen();
-  EXPECT_EQ(etcd::Term::Contest(home.member.cluster, "there:1", kLease)->leader, "here:1");
-  home.Meddle(etcd::Erase(home.member.cluster.KeyOf(etcd::kLeaderKey)));
-  const auto successor = etcd::Term::Contest(home.member.cluster, "there:1", kLease).value().won;
+  store::Store& old = home.Reopen();
+  EXPECT_EQ(store::etcd::Term::Contest(home.member.cluster, "there:1", kLease)->leader, "here:1");
+  home.Meddle(store::etcd::Erase(home.member.cluster.KeyOf(store::etcd::kLeaderKey)));
+  const auto successor =
+      store::etcd::Term::Contest(home.member.cluster, "there:1", kLease).value().won;
   EXPECT_GT(successor->number(), home.term->number());
   for (int attempt = 0; attempt < 2; ++attempt)
     EXPECT_FALSE(old.Commit(Changes{{{Kind::kLightpath, 1}, "late"}}).ok());
@@ -125,7 +127,7 @@ TEST(EtcdStore, ReadsTheKeysOfFormat1) {
                                           {"records/02/00000000001a/0000", piece},
                                           {"records/02/00000000001a/0001", "b"},
                                           {"records/05/ffffffffffff/0000", "c"}}) {
-    home.Meddle(etcd::Put(home.member.cluster.KeyOf(key), value));
+    home.Meddle(store::etcd::Put(home.member.cluster.KeyOf(key), value));
   }
   MemoryStore expected;
   expected.values = {{{Kind::kLightpath, 26}, piece + "b"},
@@ -135,17 +137,18 @@ TEST(EtcdStore, ReadsTheKeysOfFormat1) {
 
 TEST(EtcdStore, AJournalCountsOnlyIfItWasSealed) {
   InEtcd home;
-  const etcd::Cluster& cluster = home.member.cluster;
-  etcd::pb::TxnRequest batch;
-  *batch.add_operations() = etcd::Put(cluster.KeyOf("records/02/000000000009/0000"), "journalled");
+  const store::etcd::Cluster& cluster = home.member.cluster;
+  store::etcd::pb::TxnRequest batch;
+  *batch.add_operations() =
+      store::etcd::Put(cluster.KeyOf("records/02/000000000009/0000"), "journalled");
   for (const bool sealed : {false, true}) {
-    home.Meddle(etcd::Put(cluster.KeyOf("journal/00000000"), batch.SerializeAsString()));
-    if (sealed) home.Meddle(etcd::Put(cluster.KeyOf("journal/sealed"), ""));
+    home.Meddle(store::etcd::Put(cluster.KeyOf("journal/00000000"), batch.SerializeAsString()));
+    if (sealed) home.Meddle(store::etcd::Put(cluster.KeyOf("journal/sealed"), ""));
     EXPECT_EQ(ContentsOf(home.Reopen())->size(), sealed ? 1 : 0);
     EXPECT_EQ(home.member.cluster.Get("journal/00000000", kLease)->create_revision(), 0);
   }
-  home.Meddle(etcd::Put(cluster.KeyOf("head"), "2"));
-  EXPECT_TRUE(Fails(etcd::OpenStore(home.member.cluster, *home.term, home.records),
+  home.Meddle(store::etcd::Put(cluster.KeyOf("head"), "2"));
+  EXPECT_TRUE(Fails(store::etcd::OpenStore(home.member.cluster, *home.term, home.records),
                     absl::StatusCode::kFailedPrecondition, "newer version"));
 }
 
@@ -160,8 +163,8 @@ TEST(Fence, ADeviceThatKnowsNoTermIsLeftAloneOnceTheLeaseIsInDoubt) {
   };
   EtcdMember member;
   const auto term =
-      etcd::Term::Contest(member.cluster, "here:1", std::chrono::seconds(3)).value().won;
-  const auto driver = etcd::Fenced(std::make_unique<Willing>(), *term);
+      store::etcd::Term::Contest(member.cluster, "here:1", std::chrono::seconds(3)).value().won;
+  const auto driver = store::etcd::Fenced(std::make_unique<Willing>(), *term);
   const auto writes = [&](const std::string& address) {
     absl::Status result;
     (*driver->Open({.device = {address}}))->Apply({}, [&](const absl::Status& status) {

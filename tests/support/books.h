@@ -14,7 +14,7 @@ namespace lightpath {
 // A network with lightpaths in it, but no engine.
 class Books {
  public:
-  explicit Books(NetworkSpec spec, const Policy& policy = {})
+  explicit Books(NetworkSpec spec, const routing::Policy& policy = {})
       : network(Built(std::move(spec))),
         conditions(*network),
         ledger(*network),
@@ -25,31 +25,31 @@ class Books {
         network->FindNode(ends.substr(0, 1)), network->FindNode(ends.substr(1, 1)), {protection}};
   }
 
-  void Hold(const Demand& demand, const Routing& routing) {
-    held.push_back({demand.service, {routing.working, routing.backup}});
+  void Hold(const Demand& demand, const routing::RoutingResult& result) {
+    held.push_back({demand.sharing, {result.working, result.backup}});
     ledger.Set(LightpathId(held.size() - 1), held.back());
   }
 
   // "working @channel / backup @channel".
   std::string Place(const Demand& demand) {
-    const Routing routing = router.Find(demand);
-    if (!routing) return "blocked";
-    Hold(demand, routing);
-    return LinksAndChannel(*network, routing.working) +
-           (routing.backup.empty() ? "" : " / " + LinksAndChannel(*network, routing.backup));
+    const routing::RoutingResult result = router.Find(demand);
+    if (!result) return "blocked";
+    Hold(demand, result);
+    return LinksAndChannel(*network, result.working) +
+           (result.backup.empty() ? "" : " / " + LinksAndChannel(*network, result.backup));
   }
 
   absl::Status Why(const Demand& demand) {
-    const Routing routing = router.Find(demand);
-    if (routing) return absl::OkStatus();
-    return Diagnose(router, conditions, demand, routing, [](NodeId) { return false; });
+    const routing::RoutingResult result = router.Find(demand);
+    if (result) return absl::OkStatus();
+    return routing::Diagnose(router, conditions, demand, result, [](NodeId) { return false; });
   }
 
   std::shared_ptr<const Network> network;
   Conditions conditions;
   Ledger ledger;
-  Router router;
-  std::vector<Holding> held;
+  routing::Router router;
+  std::vector<Reservation> held;
 };
 
 }  // namespace lightpath

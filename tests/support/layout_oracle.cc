@@ -13,7 +13,7 @@ namespace lightpath::oracle {
 namespace {
 
 // With converters, every way to give each hop a channel.
-std::vector<Route> RoutesFor(const Snapshot& snapshot, const Demand& demand) {
+std::vector<Route> RoutesFor(const migration::Snapshot& snapshot, const Demand& demand) {
   const Network& network = *snapshot.network;
   std::vector<Route> routes = AllRoutes(network, demand.source, demand.destination, 1);
   for (size_t i = 0; snapshot.conditions.converters && i < routes.size(); ++i) {
@@ -26,20 +26,20 @@ std::vector<Route> RoutesFor(const Snapshot& snapshot, const Demand& demand) {
   std::erase_if(routes, [&](const Route& route) {
     return !oracle::Obeys(network, demand, route) ||
            std::ranges::any_of(route, [&](const Hop& hop) {
-             return snapshot.conditions.closures[LinkOf(hop.arc)].cut;
+             return snapshot.conditions.restrictions[LinkOf(hop.arc)].cut;
            });
   });
   return routes;
 }
 
-std::vector<Holding> OptionsOf(const Snapshot& snapshot, const Booking& booking) {
-  std::vector<Holding> options{booking.holding};
-  if (booking.request.pinned) return options;
-  const Service service = booking.holding.service;
-  const std::vector<Route> routes =
-      RoutesFor(snapshot, DemandOf(*snapshot.network, booking.request));
+std::vector<Reservation> OptionsOf(const migration::Snapshot& snapshot,
+                                   const migration::SnapshotEntry& entry) {
+  std::vector<Reservation> options{entry.reservation};
+  if (entry.request.pinned) return options;
+  const SharingClass service = entry.reservation.sharing;
+  const std::vector<Route> routes = RoutesFor(snapshot, DemandOf(*snapshot.network, entry.request));
   for (const Route& working : routes) {
-    if (booking.keeps_working && working != booking.holding[RouteRole::kWorking]) continue;
+    if (entry.keeps_working && working != entry.reservation[RouteRole::kWorking]) continue;
     if (!HasBackup(service.protection)) options.push_back({service, {working}});
     for (const Route& backup : HasBackup(service.protection) ? routes : std::vector<Route>()) {
       if (!ShareRisk(*snapshot.network, working, backup, service.node_diverse))
@@ -49,13 +49,14 @@ std::vector<Holding> OptionsOf(const Snapshot& snapshot, const Booking& booking)
   return options;
 }
 
-bool GoTogether(const Snapshot& snapshot, size_t i, const Holding& a, size_t j, const Holding& b) {
+bool GoTogether(const migration::Snapshot& snapshot, size_t i, const Reservation& a, size_t j,
+                const Reservation& b) {
   const Network& network = *snapshot.network;
-  const auto one_way = [&](size_t first, const Holding& of_first, size_t second,
-                           const Holding& of_second) {
+  const auto one_way = [&](size_t first, const Reservation& of_first, size_t second,
+                           const Reservation& of_second) {
     const bool follows =
-        std::ranges::count(snapshot.bookings[LightpathId(first)].request.constraints.diverse_from,
-                           snapshot.bookings[LightpathId(second)].request.name) > 0;
+        std::ranges::count(snapshot.entries[LightpathId(first)].request.constraints.diverse_from,
+                           snapshot.entries[LightpathId(second)].request.name) > 0;
     return std::ranges::all_of(
         std::array{RouteRole::kWorking, RouteRole::kBackup}, [&](RouteRole role) {
           return MayCoexist(network, of_first, role, of_second) &&
@@ -66,25 +67,27 @@ bool GoTogether(const Snapshot& snapshot, size_t i, const Holding& a, size_t j, 
   return one_way(i, a, j, b) && one_way(j, b, i, a);
 }
 
-Optimum Measure(const Snapshot& snapshot, const std::vector<const Holding*>& holdings) {
+Optimum Measure(const migration::Snapshot& snapshot,
+                const std::vector<const Reservation*>& reservations) {
   Optimum optimum;
   std::vector<std::pair<ArcId, int>> cells;
   int top = 0;
-  for (size_t i = 0; i < holdings.size(); ++i) {
-    const Booking& booking = snapshot.bookings[LightpathId(i)];
-    const Holding& holding = *holdings[i];
+  for (size_t i = 0; i < reservations.size(); ++i) {
+    const migration::SnapshotEntry& entry = snapshot.entries[LightpathId(i)];
+    const Reservation& reservation = *reservations[i];
     const RouteRole last =
-        HasBackup(holding.service.protection) ? RouteRole::kBackup : RouteRole::kWorking;
-    if (holding[last].empty()) optimum.unserved.push_back(booking.request.priority);
+        HasBackup(reservation.sharing.protection) ? RouteRole::kBackup : RouteRole::kWorking;
+    if (reservation[last].empty()) optimum.unserved.push_back(entry.request.priority);
     optimum.hits +=
-        booking.active && holding[RouteRole::kWorking] != booking.holding[RouteRole::kWorking] ? 1
-                                                                                               : 0;
-    optimum.moves += holding.routes != booking.holding.routes ? 1 : 0;
-    for (const Route& route : holding.routes) {
+        entry.active && reservation[RouteRole::kWorking] != entry.reservation[RouteRole::kWorking]
+            ? 1
+            : 0;
+    optimum.moves += reservation.routes != entry.reservation.routes ? 1 : 0;
+    for (const Route& route : reservation.routes) {
       for (const Hop& hop : route) {
         top = std::max(top, hop.slot.end());
         cells.emplace_back(hop.arc, hop.slot.channel);
-        if (holding.service.two_way) cells.emplace_back(Reverse(hop.arc), hop.slot.channel);
+        if (reservation.sharing.two_way) cells.emplace_back(Reverse(hop.arc), hop.slot.channel);
       }
     }
   }
@@ -98,16 +101,16 @@ Optimum Measure(const Snapshot& snapshot, const std::vector<const Holding*>& hol
 
 class Enumeration {
  public:
-  explicit Enumeration(const Snapshot& snapshot) : snapshot_(snapshot) {
-    for (const Booking& booking : snapshot.bookings)
-      options_.push_back(OptionsOf(snapshot, booking));
+  explicit Enumeration(const migration::Snapshot& snapshot) : snapshot_(snapshot) {
+    for (const migration::SnapshotEntry& entry : snapshot.entries)
+      options_.push_back(OptionsOf(snapshot, entry));
   }
 
-  std::vector<Holding> Run() {
-    std::vector<std::vector<const Holding*>> open;
-    for (const std::vector<Holding>& options : options_) {
+  std::vector<Reservation> Run() {
+    std::vector<std::vector<const Reservation*>> open;
+    for (const std::vector<Reservation>& options : options_) {
       open.emplace_back();
-      for (const Holding& option : options) open.back().push_back(&option);
+      for (const Reservation& option : options) open.back().push_back(&option);
     }
     Choose(open);
     return layout_;
@@ -115,7 +118,8 @@ class Enumeration {
 
  private:
   // `open` holds the options that go with all that have been chosen.
-  void Choose(const std::vector<std::vector<const Holding*>>& open) {  // NOLINT(misc-no-recursion)
+  void Choose(
+      const std::vector<std::vector<const Reservation*>>& open) {  // NOLINT(misc-no-recursion)
     // Each further lightpath can only add to every part of the measure.
     const Optimum so_far = Measure(snapshot_, chosen_);
     if (best_ && so_far >= *best_) return;
@@ -123,15 +127,15 @@ class Enumeration {
     if (i == open.size()) {
       best_ = so_far;
       layout_.clear();
-      for (const Holding* holding : chosen_) layout_.push_back(*holding);
+      for (const Reservation* reservation : chosen_) layout_.push_back(*reservation);
       return;
     }
-    for (const Holding* option : open[i]) {
+    for (const Reservation* option : open[i]) {
       chosen_.push_back(option);
       if (!best_ || Measure(snapshot_, chosen_) < *best_) {
-        std::vector<std::vector<const Holding*>> left = open;
+        std::vector<std::vector<const Reservation*>> left = open;
         for (size_t j = i + 1; j < left.size(); ++j) {
-          std::erase_if(left[j], [&](const Holding* other) {
+          std::erase_if(left[j], [&](const Reservation* other) {
             return !GoTogether(snapshot_, i, *option, j, *other);
           });
         }
@@ -141,28 +145,30 @@ class Enumeration {
     }
   }
 
-  const Snapshot& snapshot_;
-  std::vector<std::vector<Holding>> options_;
-  std::vector<const Holding*> chosen_;
+  const migration::Snapshot& snapshot_;
+  std::vector<std::vector<Reservation>> options_;
+  std::vector<const Reservation*> chosen_;
   std::optional<Optimum> best_;
-  std::vector<Holding> layout_;
+  std::vector<Reservation> layout_;
 };
 
 }  // namespace
 
-std::vector<Holding> BestLayout(const Snapshot& snapshot) { return Enumeration(snapshot).Run(); }
+std::vector<Reservation> BestLayout(const migration::Snapshot& snapshot) {
+  return Enumeration(snapshot).Run();
+}
 
-Optimum Judge(const Snapshot& snapshot, const std::vector<Holding>& holdings) {
-  std::vector<const Holding*> all;
-  for (size_t i = 0; i < holdings.size(); ++i) {
-    const std::vector<Holding> options = OptionsOf(snapshot, snapshot.bookings[LightpathId(i)]);
-    EXPECT_GT(std::ranges::count(options, holdings[i].routes, &Holding::routes), 0)
+Optimum Judge(const migration::Snapshot& snapshot, const std::vector<Reservation>& reservations) {
+  std::vector<const Reservation*> all;
+  for (size_t i = 0; i < reservations.size(); ++i) {
+    const std::vector<Reservation> options = OptionsOf(snapshot, snapshot.entries[LightpathId(i)]);
+    EXPECT_GT(std::ranges::count(options, reservations[i].routes, &Reservation::routes), 0)
         << "lightpath " << i;
     for (size_t j = 0; j < i; ++j) {
-      EXPECT_TRUE(GoTogether(snapshot, i, holdings[i], j, holdings[j]))
+      EXPECT_TRUE(GoTogether(snapshot, i, reservations[i], j, reservations[j]))
           << "lightpaths " << i << " and " << j;
     }
-    all.push_back(&holdings[i]);
+    all.push_back(&reservations[i]);
   }
   return Measure(snapshot, all);
 }

@@ -20,9 +20,9 @@ struct Optimum {
 
 // For bookings that hold nothing, are well on their working routes, or keep those and need a
 // backup. A lightpath may not be both node-diverse and diverse from another.
-std::vector<Holding> BestLayout(const Snapshot& snapshot);
+std::vector<Reservation> BestLayout(const migration::Snapshot& snapshot);
 
 // What these holdings achieve; a failure of the test if they cannot stand together.
-Optimum Judge(const Snapshot& snapshot, const std::vector<Holding>& holdings);
+Optimum Judge(const migration::Snapshot& snapshot, const std::vector<Reservation>& reservations);
 
 }  // namespace lightpath::oracle

@@ -9,7 +9,7 @@
 namespace lightpath {
 
 // The trivial model of a store.
-class MemoryStore final : public Store {
+class MemoryStore final : public store::Store {
  public:
   absl::Status ReadAll(const Visit& visit) override {
     for (const auto& [key, value] : values) LP_RETURN_IF_ERROR(visit(key, value));
@@ -32,9 +32,9 @@ class MemoryStore final : public Store {
   std::map<Key, std::string> values;
 };
 
-inline absl::StatusOr<std::map<Store::Key, std::string>> ContentsOf(Store& store) {
-  std::map<Store::Key, std::string> contents;
-  LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view value) {
+inline absl::StatusOr<std::map<store::Store::Key, std::string>> ContentsOf(store::Store& store) {
+  std::map<store::Store::Key, std::string> contents;
+  LP_RETURN_IF_ERROR(store.ReadAll([&](store::Store::Key key, std::string_view value) {
     contents[key] = value;
     return absl::OkStatus();
   }));

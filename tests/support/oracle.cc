@@ -25,7 +25,7 @@ void Extend(const Network& network, NodeId destination, std::vector<NodeId>& pas
 }
 
 // What the route adds and drops, as if each group were a link.
-Route InGroups(const Route& route, const Service& service) {
+Route InGroups(const Route& route, const SharingClass& service) {
   Route ends;
   if (route.empty()) return ends;
   if (service.add_group.valid())
@@ -38,7 +38,7 @@ Route InGroups(const Route& route, const Service& service) {
 // Adds each way to put a relay before hop `at`, with each channel from there on.
 void AddRelayed(const Network& network, size_t at, Route route, std::vector<Route>& found) {
   for (const LinkId shelf : network.ShelvesAt(network.tail(route[at].arc))) {
-    for (int unit = 0; unit < network.gear(shelf).count; ++unit) {
+    for (int unit = 0; unit < network.resource(shelf).count; ++unit) {
       route[at].relay = Relay(shelf, unit);
       for (Slot slot{0, route[at].slot.width}; slot.end() <= network.grid().channels;
            ++slot.channel) {
@@ -191,29 +191,31 @@ bool SplitFibre(const Network& network, const Route& a, bool a_two_way, const Ro
   });
 }
 
-bool MayCoexist(const Network& network, const Holding& a, RouteRole role, const Holding& b) {
-  const auto lends = [](const Holding& holding, RouteRole its_role) {
-    return its_role == RouteRole::kBackup && holding.service.protection != Protection::kOnePlusOne;
+bool MayCoexist(const Network& network, const Reservation& a, RouteRole role,
+                const Reservation& b) {
+  const auto lends = [](const Reservation& reservation, RouteRole its_role) {
+    return its_role == RouteRole::kBackup &&
+           reservation.sharing.protection != Protection::kOnePlusOne;
   };
-  const auto borrows = [](const Holding& holding) {
-    return holding.service.protection == Protection::kPreemptible;
+  const auto borrows = [](const Reservation& reservation) {
+    return reservation.sharing.protection == Protection::kPreemptible;
   };
-  const auto shares = [](const Holding& holding, RouteRole its_role) {
-    return its_role == RouteRole::kBackup && holding.service.protection == Protection::kShared;
+  const auto shares = [](const Reservation& reservation, RouteRole its_role) {
+    return its_role == RouteRole::kBackup && reservation.sharing.protection == Protection::kShared;
   };
   for (const Route& route : b.routes) {
-    if (SplitFibre(network, a[role], a.service.two_way, route, b.service.two_way)) return false;
+    if (SplitFibre(network, a[role], a.sharing.two_way, route, b.sharing.two_way)) return false;
   }
   for (const RouteRole other : {RouteRole::kWorking, RouteRole::kBackup}) {
-    if (!Collide(a[role], a.service.two_way, b[other], b.service.two_way) &&
-        !Collide(InGroups(a[role], a.service), a.service.two_way, InGroups(b[other], b.service),
-                 b.service.two_way)) {
+    if (!Collide(a[role], a.sharing.two_way, b[other], b.sharing.two_way) &&
+        !Collide(InGroups(a[role], a.sharing), a.sharing.two_way, InGroups(b[other], b.sharing),
+                 b.sharing.two_way)) {
       continue;
     }
     if ((lends(a, role) && borrows(b)) || (borrows(a) && lends(b, other))) continue;
     if (!shares(a, role) || !shares(b, other) ||
         ShareRisk(network, a[RouteRole::kWorking], b[RouteRole::kWorking],
-                  a.service.node_diverse || b.service.node_diverse)) {
+                  a.sharing.node_diverse || b.sharing.node_diverse)) {
       return false;
     }
   }

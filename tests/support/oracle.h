@@ -26,7 +26,7 @@ bool SplitFibre(const Network& network, const Route& a, bool a_two_way, const Ro
 bool Obeys(const Network& network, const Demand& demand, const Route& route);
 
 // Whether `a` may reserve its route in that role beside all that `b` has reserved.
-bool MayCoexist(const Network& network, const Holding& a, RouteRole role, const Holding& b);
+bool MayCoexist(const Network& network, const Reservation& a, RouteRole role, const Reservation& b);
 
 // Whether the route has the narrowest width that reaches, and changes frequency only as its relays
 // can.

@@ -12,7 +12,7 @@
 
 namespace lightpath {
 
-Rig::Rig(NetworkSpec spec, Settings settings, const Policy& policy)
+Rig::Rig(NetworkSpec spec, engine::Settings settings, const routing::Policy& policy)
     : plant(Built(spec)), spec_(std::move(spec)), settings_(settings) {
   settings_.policy = policy;
   if (!Boot().ok()) throw std::logic_error("an empty store was refused");
@@ -20,10 +20,10 @@ Rig::Rig(NetworkSpec spec, Settings settings, const Policy& policy)
 }
 
 absl::Status Rig::Boot() {
-  engine_ = std::make_unique<Engine>(Built(spec_), settings_);
+  engine_ = std::make_unique<engine::Engine>(Built(spec_), settings_);
   engine_->SetTime(now_);
   engine_->SetDate(today());
-  LP_RETURN_IF_ERROR(LoadEngine(store, *engine_));
+  LP_RETURN_IF_ERROR(store::LoadEngine(store, *engine_));
   for (const Node& node : spec_.nodes) {
     if (connected(node.name)) {
       SendAlarms(node.name);
@@ -42,9 +42,9 @@ absl::Status Rig::Crash(const std::function<bool()>& lands) {
   return Boot();
 }
 
-Rig::Pending Rig::Begin(const std::function<void(Answer)>& ask) {
+Rig::Pending Rig::Begin(const std::function<void(engine::Answer)>& ask) {
   auto pending = std::make_shared<Pending::element_type>();
-  ask([this, pending](absl::StatusOr<LightpathView> result) {
+  ask([this, pending](absl::StatusOr<engine::LightpathView> result) {
     if (*pending) violations.emplace_back("a request was answered twice");
     *pending = std::move(result);
   });
@@ -53,49 +53,52 @@ Rig::Pending Rig::Begin(const std::function<void(Answer)>& ask) {
 }
 
 Rig::Pending Rig::BeginCreate(const LightpathRequest& request, bool wait_for_light) {
-  return Begin([&](Answer answer) { engine_->Create(request, wait_for_light, std::move(answer)); });
+  return Begin(
+      [&](engine::Answer answer) { engine_->Create(request, wait_for_light, std::move(answer)); });
 }
 
 Rig::Pending Rig::BeginDelete(const std::string& name) {
-  return Begin([&](const Answer& answer) {
+  return Begin([&](const engine::Answer& answer) {
     engine_->Delete(name, [answer](const absl::Status& status) {
-      answer(status.ok() ? absl::StatusOr<LightpathView>(LightpathView()) : status);
+      answer(status.ok() ? absl::StatusOr<engine::LightpathView>(engine::LightpathView()) : status);
     });
   });
 }
 
-absl::StatusOr<LightpathView> Rig::Await(const Pending& pending) {
+absl::StatusOr<engine::LightpathView> Rig::Await(const Pending& pending) {
   Settle();
   return pending->value_or(absl::DeadlineExceededError("there is no answer yet"));
 }
 
-absl::StatusOr<LightpathView> Rig::Create(const LightpathRequest& request) {
+absl::StatusOr<engine::LightpathView> Rig::Create(const LightpathRequest& request) {
   return Await(BeginCreate(request));
 }
 
 absl::Status Rig::Delete(const std::string& name) { return Await(BeginDelete(name)).status(); }
 
-absl::StatusOr<LightpathView> Rig::Switch(const std::string& name) {
-  return Await(Begin([&](Answer answer) { engine_->Switch(name, std::move(answer)); }));
+absl::StatusOr<engine::LightpathView> Rig::Switch(const std::string& name) {
+  return Await(Begin([&](engine::Answer answer) { engine_->Switch(name, std::move(answer)); }));
 }
 
-absl::StatusOr<LightpathView> Rig::Revert(const std::string& name) {
-  return Await(Begin([&](Answer answer) { engine_->Revert(name, std::move(answer)); }));
+absl::StatusOr<engine::LightpathView> Rig::Revert(const std::string& name) {
+  return Await(Begin([&](engine::Answer answer) { engine_->Revert(name, std::move(answer)); }));
 }
 
-absl::StatusOr<LightpathView> Rig::Reroute(const std::string& name, const Elements& avoid) {
-  return Await(Begin([&](Answer answer) { engine_->Reroute(name, avoid, std::move(answer)); }));
+absl::StatusOr<engine::LightpathView> Rig::Reroute(const std::string& name, const Elements& avoid) {
+  return Await(
+      Begin([&](engine::Answer answer) { engine_->Reroute(name, avoid, std::move(answer)); }));
 }
 
-absl::StatusOr<Window> Rig::Await(const std::function<void(WindowAnswer)>& ask) {
-  auto result = std::make_shared<std::optional<absl::StatusOr<Window>>>();
-  ask([result](absl::StatusOr<Window> window) { *result = std::move(window); });
+absl::StatusOr<engine::Window> Rig::Await(const std::function<void(engine::WindowAnswer)>& ask) {
+  auto result = std::make_shared<std::optional<absl::StatusOr<engine::Window>>>();
+  ask([result](absl::StatusOr<engine::Window> window) { *result = std::move(window); });
   for (Collect(); !*result && !actions_.empty();) Deliver(0);
   return result->value_or(absl::DeadlineExceededError("there is no answer yet"));
 }
 
-absl::StatusOr<Window> Rig::CreateWindow(const WindowRequest& request) {
-  return Await([&](WindowAnswer answer) { engine_->CreateWindow(request, std::move(answer)); });
+absl::StatusOr<engine::Window> Rig::CreateWindow(const WindowRequest& request) {
+  return Await(
+      [&](engine::WindowAnswer answer) { engine_->CreateWindow(request, std::move(answer)); });
 }
 
 absl::Status Rig::Tell(const LinkStateReport& report) {
@@ -202,7 +205,7 @@ void Rig::Settle(Duration duration) {
 }
 
 void Rig::Collect() {
-  while (std::optional<DeviceCall> call = engine_->NextDeviceCall()) {
+  while (std::optional<reconciler::DeviceCall> call = engine_->NextDeviceCall()) {
     const std::string node = network().node(call->node).name;
     Action action{"calls " + node, [this, node, call] { Execute(node, call->node, *call); }};
     if (call->batch) {
@@ -211,7 +214,7 @@ void Rig::Collect() {
     }
     actions_.push_back(std::move(action));
   }
-  if (const std::optional<Write> write = engine_->NextWrite()) {
+  if (const std::optional<engine::Write> write = engine_->NextWrite()) {
     const auto run = [this, write] {
       const bool empty = write->records.empty() && write->windows.empty() && !write->reports;
       const Fate fate = store_fate && !empty ? store_fate() : Fate::kDone;
@@ -224,7 +227,7 @@ void Rig::Collect() {
     };
     actions_.push_back({"", run, [this, write] { Commit(*write); }});
   }
-  if (const std::optional<PlanJob> job = engine_->NextPlanJob(); job && job->snapshot) {
+  if (const std::optional<engine::PlanJob> job = engine_->NextPlanJob(); job && job->snapshot) {
     actions_.push_back({"", [this, job] { Plan(*job); }});
   }
   for (Event& event : engine_->TakeEvents()) {
@@ -235,24 +238,24 @@ void Rig::Collect() {
   }
 }
 
-absl::StatusOr<Proposal> Rig::Optimise(const Snapshot& snapshot) {
+absl::StatusOr<migration::Proposal> Rig::Optimise(const migration::Snapshot& snapshot) {
   v1::Snapshot question;
-  Fill(question, snapshot);
-  LP_ASSIGN_OR_RETURN(Snapshot received, SnapshotOf(question));
-  Reoptimiser solver(std::move(received), {.work_limit = 500'000});
+  wire::Fill(question, snapshot);
+  LP_ASSIGN_OR_RETURN(migration::Snapshot received, wire::SnapshotOf(question));
+  planning::protection::Reoptimiser solver(std::move(received), {.work_limit = 500'000});
   LP_RETURN_IF_ERROR(solver.Run());
   const auto [best, bounds] = solver.podium().standing();
   v1::Proposal answer;
-  Fill(answer, solver.roster().network(), {best.moves(), bounds});
-  return ProposalOf(*snapshot.network, answer);
+  wire::Fill(answer, solver.lightpath_index().network(), {best.moves(), bounds});
+  return wire::ProposalOf(*snapshot.network, answer);
 }
 
-void Rig::Plan(const PlanJob& job) {
-  const std::optional<absl::StatusOr<Proposal>> proposal = optimiser(*job.snapshot);
+void Rig::Plan(const engine::PlanJob& job) {
+  const std::optional<absl::StatusOr<migration::Proposal>> proposal = optimiser(*job.snapshot);
   if (!proposal) return;
-  const absl::StatusOr<VettedPlan> plan =
-      proposal->ok() ? Vet(*job.snapshot, **proposal) : proposal->status();
-  for (const Move& move : plan.ok() ? plan->moves : std::vector<Move>()) {
+  const absl::StatusOr<migration::VerifiedPlan> plan =
+      proposal->ok() ? migration::VerifyProposal(*job.snapshot, **proposal) : proposal->status();
+  for (const migration::Move& move : plan.ok() ? plan->moves : std::vector<migration::Move>()) {
     const auto text = [&](const Route& route) {
       return route.empty() ? "none" : LinksAndChannel(*job.snapshot->network, route);
     };
@@ -264,8 +267,8 @@ void Rig::Plan(const PlanJob& job) {
   actions_.push_back({"", [this, number = job.number, plan] { engine_->OnPlanned(number, plan); }});
 }
 
-void Rig::Commit(const Write& write) {
-  store.Commit(Encode(write)).IgnoreError();
+void Rig::Commit(const engine::Write& write) {
+  store.Commit(store::Encode(write)).IgnoreError();
   for (const auto& [serial, record] : write.records) {
     if (record) {
       story.push_back(fmt::format(
@@ -280,7 +283,7 @@ void Rig::Commit(const Write& write) {
   }
 }
 
-void Rig::Execute(const std::string& node, NodeId id, const DeviceCall& call) {
+void Rig::Execute(const std::string& node, NodeId id, const reconciler::DeviceCall& call) {
   if (network().retired(id)) return;
   Fate fate = device_fate ? device_fate(node, call) : Fate::kDone;
   if (!connected(node)) fate = Fate::kLost;

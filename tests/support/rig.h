@@ -29,34 +29,35 @@ class Rig {
     kUnanswered,  // Happens, and times out.
     kLate,        // Times out, and then happens.
   };
-  using Pending = std::shared_ptr<std::optional<absl::StatusOr<LightpathView>>>;
+  using Pending = std::shared_ptr<std::optional<absl::StatusOr<engine::LightpathView>>>;
 
   // With little effort, on the snapshot as the real optimiser would get it.
-  static absl::StatusOr<Proposal> Optimise(const Snapshot& snapshot);
+  static absl::StatusOr<migration::Proposal> Optimise(const migration::Snapshot& snapshot);
 
   // The policy is in place of that of the settings. By default it is the easiest to foresee.
-  explicit Rig(NetworkSpec spec, Settings settings = {.wait_to_restore = Duration::zero()},
-               const Policy& policy = {});
+  explicit Rig(NetworkSpec spec, engine::Settings settings = {.wait_to_restore = Duration::zero()},
+               const routing::Policy& policy = {});
 
-  Engine& engine() { return *engine_; }
+  engine::Engine& engine() { return *engine_; }
   const Network& network() const { return *engine_->network(); }
   Time now() const { return now_; }
 
   // --- Requests. Begin gives a function an Answer to pass on; the others also settle.
-  Pending Begin(const std::function<void(Answer)>& ask);
+  Pending Begin(const std::function<void(engine::Answer)>& ask);
   Pending BeginCreate(const LightpathRequest& request, bool wait_for_light = true);
   Pending BeginDelete(const std::string& name);
-  absl::StatusOr<LightpathView> Await(const Pending& pending);
-  absl::StatusOr<LightpathView> Create(const LightpathRequest& request);
+  absl::StatusOr<engine::LightpathView> Await(const Pending& pending);
+  absl::StatusOr<engine::LightpathView> Create(const LightpathRequest& request);
   absl::Status Delete(const std::string& name);
-  absl::StatusOr<LightpathView> Switch(const std::string& name);
-  absl::StatusOr<LightpathView> Revert(const std::string& name);
-  absl::StatusOr<LightpathView> Reroute(const std::string& name, const Elements& avoid = {});
+  absl::StatusOr<engine::LightpathView> Switch(const std::string& name);
+  absl::StatusOr<engine::LightpathView> Revert(const std::string& name);
+  absl::StatusOr<engine::LightpathView> Reroute(const std::string& name,
+                                                const Elements& avoid = {});
   absl::Status Tell(const LinkStateReport& report);
   absl::Status Revise(NetworkSpec spec);
 
-  absl::StatusOr<Window> Await(const std::function<void(WindowAnswer)>& ask);
-  absl::StatusOr<Window> CreateWindow(const WindowRequest& request);
+  absl::StatusOr<engine::Window> Await(const std::function<void(engine::WindowAnswer)>& ask);
+  absl::StatusOr<engine::Window> CreateWindow(const WindowRequest& request);
   Date today() const { return kFirstDay + now_.time_since_epoch(); }
   static constexpr Date kFirstDay{std::chrono::hours(24 * 20'000)};
 
@@ -81,8 +82,8 @@ class Rig {
   void Settle(Duration duration = std::chrono::milliseconds(300));
 
   // --- Observations.
-  LightpathView Get(const std::string& name) { return engine_->Get(name).value(); }
-  std::vector<LightpathView> All();
+  engine::LightpathView Get(const std::string& name) { return engine_->Get(name).value(); }
+  std::vector<engine::LightpathView> All();
   // The links and channel on which its light arrives, in each direction; "dark" if it does not.
   std::string Light(const std::string& name);
   bool IsLit(const LightpathRequest& request) const;
@@ -96,11 +97,12 @@ class Rig {
 
   EmulatedPlant plant;
   MemoryStore store;
-  std::map<Serial, Record> stored;
-  std::function<Fate(const std::string& node, const DeviceCall&)> device_fate;
+  std::map<engine::Serial, engine::Record> stored;
+  std::function<Fate(const std::string& node, const reconciler::DeviceCall&)> device_fate;
   std::function<Fate()> store_fate;
   // The real planner, at first. Without an answer, it hangs.
-  std::function<std::optional<absl::StatusOr<Proposal>>(const Snapshot&)> optimiser = Optimise;
+  std::function<std::optional<absl::StatusOr<migration::Proposal>>(const migration::Snapshot&)>
+      optimiser = Optimise;
   // Runs after each batch that a device has applied.
   std::function<void(const std::string& node)> on_switch;
 
@@ -119,10 +121,10 @@ class Rig {
 
   absl::Status Boot();
   void Collect();
-  void Execute(const std::string& node, NodeId id, const DeviceCall& call);
+  void Execute(const std::string& node, NodeId id, const reconciler::DeviceCall& call);
   absl::Status Apply(const std::string& node, const Batch& batch);
-  void Plan(const PlanJob& job);
-  void Commit(const Write& write);
+  void Plan(const engine::PlanJob& job);
+  void Commit(const engine::Write& write);
   void SendAlarms(const std::string& node);
   void SetCut(const std::vector<std::string>& links, bool cut);
   void CheckStoredFirst(const std::string& node, const Batch& batch);
@@ -130,9 +132,9 @@ class Rig {
   std::vector<Beam> Arrivals(const LightpathRequest& request, bool backward) const;
 
   NetworkSpec spec_;
-  Settings settings_;
+  engine::Settings settings_;
   Time now_;
-  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<engine::Engine> engine_;
   std::vector<Action> actions_;
   std::set<std::string> away_;
   std::map<Port, Port> senders_;  // Whose light each drop port is meant to get.

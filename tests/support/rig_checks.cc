@@ -24,9 +24,9 @@ bool IsWhole(const Network& network, const LightpathRequest& request, const Rout
 }
 
 // What is wrong with one lightpath's routes; empty if nothing.
-std::string FaultIn(const Network& network, const LightpathView& view) {
-  const Holding& holding = view.holding;
-  for (const Route& route : holding.routes) {
+std::string FaultIn(const Network& network, const engine::LightpathView& view) {
+  const Reservation& reservation = view.reservation;
+  for (const Route& route : reservation.routes) {
     if (route.empty()) continue;
     if (!IsWhole(network, view.request, route)) return "has a broken route";
     if (!oracle::CanBeLit(network, view.request.signal, route))
@@ -34,18 +34,21 @@ std::string FaultIn(const Network& network, const LightpathView& view) {
     if (!oracle::Obeys(network, DemandOf(network, view.request), route))
       return "breaks a constraint";
   }
-  if (oracle::ShareRisk(network, holding[RouteRole::kWorking], holding[RouteRole::kBackup],
-                        holding.service.node_diverse)) {
+  if (oracle::ShareRisk(network, reservation[RouteRole::kWorking], reservation[RouteRole::kBackup],
+                        reservation.sharing.node_diverse)) {
     return "can lose both routes to one accident";
   }
   return "";
 }
 
-std::string FaultBetween(const Network& network, const LightpathView& a, const LightpathView& b) {
+std::string FaultBetween(const Network& network, const engine::LightpathView& a,
+                         const engine::LightpathView& b) {
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-    if (!oracle::MayCoexist(network, a.holding, role, b.holding)) return "holds a channel of";
+    if (!oracle::MayCoexist(network, a.reservation, role, b.reservation))
+      return "holds a channel of";
     if (std::ranges::count(a.request.constraints.diverse_from, b.request.name) > 0 &&
-        oracle::ShareRisk(network, a.holding[role], b.holding[RouteRole::kWorking], false)) {
+        oracle::ShareRisk(network, a.reservation[role], b.reservation[RouteRole::kWorking],
+                          false)) {
       return "shares a risk with";
     }
   }
@@ -54,15 +57,17 @@ std::string FaultBetween(const Network& network, const LightpathView& a, const L
 
 }  // namespace
 
-std::vector<LightpathView> Rig::All() { return engine_->List("", SIZE_MAX, false).lightpaths; }
+std::vector<engine::LightpathView> Rig::All() {
+  return engine_->List("", SIZE_MAX, false).lightpaths;
+}
 
 void Rig::CheckBooks() {
-  const std::vector<LightpathView> all = All();
-  for (const LightpathView& a : all) {
+  const std::vector<engine::LightpathView> all = All();
+  for (const engine::LightpathView& a : all) {
     if (const std::string fault = FaultIn(network(), a); !fault.empty()) {
       violations.push_back(a.request.name + " " + fault);
     }
-    for (const LightpathView& b : all) {
+    for (const engine::LightpathView& b : all) {
       const std::string fault = &a == &b ? "" : FaultBetween(network(), a, b);
       if (!fault.empty()) violations.push_back(a.request.name + " " + fault + " " + b.request.name);
     }
@@ -71,9 +76,9 @@ void Rig::CheckBooks() {
 
 void Rig::TellScene() {
   for (const Link& link : spec_.links) story.push_back(link.name + " " + link.a + "-" + link.b);
-  for (const LightpathView& view : All()) {
+  for (const engine::LightpathView& view : All()) {
     std::string& line = story.emplace_back(view.request.name + " " + view.request.source);
-    for (const Route& route : view.holding.routes) {
+    for (const Route& route : view.reservation.routes) {
       line += " / " + (route.empty() ? "" : LinksAndChannel(network(), route));
     }
   }

@@ -24,7 +24,8 @@ v1::CreateLightpathRequest Between(const std::string& name, const std::string& e
 }
 
 // Calls a method whose stubs Debian does not ship.
-std::string CallRaw(const Client& client, const std::string& method, const std::string& request) {
+std::string CallRaw(const programs::Client& client, const std::string& method,
+                    const std::string& request) {
   grpc::GenericStub stub(client.channel());
   grpc::ClientContext context;
   grpc::CompletionQueue queue;
@@ -64,7 +65,7 @@ TEST_F(Daemon, IsUnavailableUntilItHasHeardFromItsDevices) {
   daemon_.reset();
   std::vector<std::string> flags = Flags();
   flags.insert(flags.end(), {"--device-timeout", "1h"});
-  daemon_ = ServedProcess::Start("lightpathd", flags, scratch_ / "daemon.log").value();
+  daemon_ = programs::ServedProcess::Start("lightpathd", flags, scratch_ / "daemon.log").value();
   EXPECT_TRUE(Fails(daemon_->client.ListAll(), StatusCode::kUnavailable, "starting"));
   EXPECT_EQ(CallRaw(daemon_->client, "/grpc.health.v1.Health/Check", ""), "\x08\x02");
   agent_->process->Signal(SIGCONT);
@@ -77,7 +78,8 @@ TEST_F(Daemon, AHungAgentLeavesNothingBehind) {
   EXPECT_TRUE(Says(Ctl({"create", "p", "A", "B"}), 1, "DEVICE_AWAY"));
   agent_->process->Signal(SIGCONT);
   EXPECT_TRUE(Eventually([&] {
-    const auto survey = daemon_->client.Call(&Networks::GetNetwork, v1::GetNetworkRequest());
+    const auto survey =
+        daemon_->client.Call(&programs::Networks::GetNetwork, v1::GetNetworkRequest());
     return survey->links(0).free_channels() == 8 && survey->nodes(0).add_drop_ports_used() == 0;
   }));
   EXPECT_THAT(Ctl({"emulator", "trace", "--node", "A", "--port", "add-drop-1"}).out,
@@ -85,11 +87,12 @@ TEST_F(Daemon, AHungAgentLeavesNothingBehind) {
 }
 
 TEST_F(Daemon, NeitherAKillNorAStopDisturbsLight) {
-  const auto made = daemon_->client.Call(&Lightpaths::CreateLightpath, Between("p", "AB")).value();
+  const auto made =
+      daemon_->client.Call(&programs::Lightpaths::CreateLightpath, Between("p", "AB")).value();
   ASSERT_TRUE(Ok(StartDaemon()));
   EXPECT_EQ(daemon_->client.ListAll()->lightpaths(0).SerializeAsString(), made.SerializeAsString());
   EXPECT_EQ(daemon_->Stop(), 0);
-  EXPECT_TRUE(TraceLightpath(agent_->client, made).value());
+  EXPECT_TRUE(programs::TraceLightpath(agent_->client, made).value());
 }
 
 TEST_F(Daemon, RefusesToStartOnWhatIsTakenOrWrong) {
@@ -171,30 +174,31 @@ TEST_F(Daemon, EventsResumeWithoutAGapButNotAcrossARestart) {
   ASSERT_TRUE(Says(Ctl({"delete", "p"}), 0, "deleted"));
   for (const auto kind :
        {v1::Event::LIGHTPATH_CREATED, v1::Event::LIGHTPATH_UP, v1::Event::LIGHTPATH_DELETED}) {
-    ASSERT_TRUE(Ok(daemon_->client.Stream(&Events::WatchEvents, watch, [&](const v1::Event& event) {
-      EXPECT_EQ(event.kind(), kind);
-      EXPECT_EQ(event.number(), watch.after() + 1);
-      watch.set_after(event.number());
-      return false;
-    })));
+    ASSERT_TRUE(Ok(
+        daemon_->client.Stream(&programs::Events::WatchEvents, watch, [&](const v1::Event& event) {
+          EXPECT_EQ(event.kind(), kind);
+          EXPECT_EQ(event.number(), watch.after() + 1);
+          watch.set_after(event.number());
+          return false;
+        })));
   }
   ASSERT_TRUE(Ok(StartDaemon()));
-  EXPECT_TRUE(
-      Fails(daemon_->client.Stream(&Events::WatchEvents, watch, [](const auto&) { return true; }),
-            StatusCode::kOutOfRange, "list again"));
+  EXPECT_TRUE(Fails(daemon_->client.Stream(&programs::Events::WatchEvents, watch,
+                                           [](const auto&) { return true; }),
+                    StatusCode::kOutOfRange, "list again"));
 }
 
 TEST_F(Daemon, LimitsWatchersAndTheSizeOfARequest) {
   std::array<grpc::ClientContext, 64> contexts;
   std::vector<std::unique_ptr<grpc::ClientReader<v1::Event>>> watchers;
   for (grpc::ClientContext& context : contexts) {
-    watchers.push_back(daemon_->client.stub<Events>().WatchEvents(&context, {}));
+    watchers.push_back(daemon_->client.stub<programs::Events>().WatchEvents(&context, {}));
     watchers.back()->WaitForInitialMetadata();
   }
   EXPECT_TRUE(Says(Ctl({"events"}), 1, "OVERLOADED"));
-  EXPECT_TRUE(Fails(
-      daemon_->client.Call(&Lightpaths::CreateLightpath, Between(std::string(5 << 20, 'x'), "AB")),
-      StatusCode::kResourceExhausted, "larger than max"));
+  EXPECT_TRUE(Fails(daemon_->client.Call(&programs::Lightpaths::CreateLightpath,
+                                         Between(std::string(5 << 20, 'x'), "AB")),
+                    StatusCode::kResourceExhausted, "larger than max"));
   EXPECT_EQ(daemon_->Stop(), 0) << "though the watchers are still there";
 }
 
@@ -202,14 +206,16 @@ TEST_F(Daemon, RefusesAFieldThatItDoesNotKnow) {
   v1::CreateLightpathRequest request = Between("p", "AB");
   v1::Constraints& constraints = *request.mutable_lightpath()->mutable_constraints();
   v1::Constraints::GetReflection()->MutableUnknownFields(&constraints)->AddVarint(40, 1);
-  EXPECT_TRUE(IsInvalid(daemon_->client.Call(&Lightpaths::CreateLightpath, request), "field 40"));
+  EXPECT_TRUE(
+      IsInvalid(daemon_->client.Call(&programs::Lightpaths::CreateLightpath, request), "field 40"));
 }
 
 TEST_F(Daemon, PagesThroughWhatManyClientsMadeAtOnce) {
   std::vector<std::future<absl::Status>> creates(8);
   for (size_t i = 0; i < creates.size(); ++i) {
     creates[i] = std::async(std::launch::async, [this, i] {
-      return daemon_->client.Call(&Lightpaths::CreateLightpath, Between(fmt::format("{}", i), "AB"))
+      return daemon_->client
+          .Call(&programs::Lightpaths::CreateLightpath, Between(fmt::format("{}", i), "AB"))
           .status();
     });
   }
@@ -218,14 +224,15 @@ TEST_F(Daemon, PagesThroughWhatManyClientsMadeAtOnce) {
   request.set_page_size(3);
   std::string names;
   do {
-    const auto page = daemon_->client.Call(&Lightpaths::ListLightpaths, request).value();
+    const auto page = daemon_->client.Call(&programs::Lightpaths::ListLightpaths, request).value();
     for (const v1::Lightpath& lightpath : page.lightpaths()) names += lightpath.name();
     names += "|";
     request.set_page_token(page.next_page_token());
   } while (!request.page_token().empty());
   EXPECT_EQ(names, "012|345|67|");
   request.set_page_token("made up");
-  EXPECT_TRUE(IsInvalid(daemon_->client.Call(&Lightpaths::ListLightpaths, request), "page_token"));
+  EXPECT_TRUE(IsInvalid(daemon_->client.Call(&programs::Lightpaths::ListLightpaths, request),
+                        "page_token"));
 }
 
 }  // namespace

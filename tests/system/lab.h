@@ -17,9 +17,9 @@ class Lab : public testing::Test {
  protected:
   void SetUp() override {
     WriteNetwork(network_, Sketch("AB BC CA CD", 8));
-    agent_ =
-        ServedProcess::Start("lightpath-agent", {"--network", network_}, scratch_ / "agent.log")
-            .value();
+    agent_ = programs::ServedProcess::Start("lightpath-agent", {"--network", network_},
+                                            scratch_ / "agent.log")
+                 .value();
     ASSERT_TRUE(Ok(StartDaemon()));
   }
 
@@ -43,7 +43,7 @@ class Lab : public testing::Test {
     daemon_.reset();
     std::vector<std::string> flags = Flags(state);
     flags.insert(flags.end(), more.begin(), more.end());
-    auto started = ServedProcess::Start("lightpathd", flags, scratch_ / "daemon.log");
+    auto started = programs::ServedProcess::Start("lightpathd", flags, scratch_ / "daemon.log");
     if (!started.ok()) return started.status();
     daemon_ = *std::move(started);
     return daemon_->client.WaitUntilServing();
@@ -63,8 +63,8 @@ class Lab : public testing::Test {
 
   ScratchFolder scratch_;
   const std::string network_ = scratch_ / "network.json";
-  std::optional<ServedProcess> agent_;
-  std::optional<ServedProcess> daemon_;
+  std::optional<programs::ServedProcess> agent_;
+  std::optional<programs::ServedProcess> daemon_;
 };
 
 }  // namespace lightpath

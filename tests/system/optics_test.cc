@@ -9,9 +9,9 @@ std::string Core() { return ProjectFile("config/examples/flexible-core.yaml"); }
 TEST(FlexibleCore, TheDaemonRegeneratesAndTheEmulatorFollowsTheLight) {
   const ScratchFolder scratch;
   auto daemon =
-      ServedProcess::Start("lightpathd",
-                           {"--network", Core(), "--state-dir", scratch / "state", "--emulate"},
-                           scratch / "log")
+      programs::ServedProcess::Start(
+          "lightpathd", {"--network", Core(), "--state-dir", scratch / "state", "--emulate"},
+          scratch / "log")
           .value();
   ASSERT_TRUE(Ok(daemon.client.WaitUntilServing()));
   const auto ctl = [&](std::vector<std::string> arguments) {

@@ -26,10 +26,10 @@ TEST(Programs, TheDemoRunsOnBothExamples) {
 TEST(Programs, TheDaemonCanEmulateItsOwnDevices) {
   const ScratchFolder scratch;
   const auto daemon =
-      ServedProcess::Start("lightpathd",
-                           {"--network", ProjectFile("config/examples/metro-ring.yaml"),
-                            "--state-dir", scratch / "state", "--emulate"},
-                           scratch / "log");
+      programs::ServedProcess::Start("lightpathd",
+                                     {"--network", ProjectFile("config/examples/metro-ring.yaml"),
+                                      "--state-dir", scratch / "state", "--emulate"},
+                                     scratch / "log");
   ASSERT_TRUE(Ok(daemon));
   ASSERT_TRUE(Ok(daemon->client.WaitUntilServing()));
   const std::string server = "--server=" + daemon->address.ToString();

@@ -25,7 +25,7 @@ constexpr double kCongestionTolerance = 1e-4;
 
 }  // namespace
 
-Designer::Designer(Brief brief, std::shared_ptr<const Network> network, LightpathRequest terms,
+Designer::Designer(Problem brief, std::shared_ptr<const Network> network, LightpathRequest terms,
                    Options options)
     : brief_(std::move(brief)),
       options_(std::move(options)),
@@ -62,7 +62,7 @@ absl::StatusOr<Designer::Fate> Designer::Post(Design design, int64_t planner_ste
           std::tuple(best_->findings.uncarried, best_->score, best_->design.lightpaths.size())) {
     return Fate::kNoBetter;
   }
-  Fibres::Verdict verdict = fibres_.LightAll(design.lightpaths, planner_steps);
+  PhysicalLayer::Verdict verdict = fibres_.LightAll(design.lightpaths, planner_steps);
   if (!verdict.routes) return Fate::kUnlit;
   const std::lock_guard lock(mutex_);
   best_ = {std::move(design), std::move(findings), *std::move(verdict.routes), score};
@@ -77,9 +77,10 @@ absl::Status Designer::PostOrRefuse(Design design) {
       "no routes and channels were found for all {} lightpaths of that topology", count));
 }
 
-absl::StatusOr<Design> Designer::Route(const std::vector<Ends>& lightpaths, Effort& effort) {
+absl::StatusOr<Design> Designer::Route(const std::vector<Ends>& lightpaths,
+                                       planning::WorkBudget& budget) {
   LP_ASSIGN_OR_RETURN(Routed routed,
-                      (options_.by_arcs ? RouteByArcs : RouteByChains)(brief_, lightpaths, effort));
+                      (options_.by_arcs ? RouteByArcs : RouteByChains)(brief_, lightpaths, budget));
   if (options_.method == Method::kGiven) Prove(routed.bound);
   return std::move(routed.design);
 }
@@ -95,13 +96,13 @@ Price Designer::PriceWith(double thrift) {
   };
 }
 
-absl::Status Designer::RunGreedy(Effort& effort) {
-  const auto topology = [&](const Brief& brief) {
+absl::Status Designer::RunGreedy(planning::WorkBudget& budget) {
+  const auto topology = [&](const Problem& brief) {
     fibres_.Clear();
     return Hlda(brief, [&](Ends ends) { return fibres_.Light(ends); });
   };
   if (brief_.splits()) {
-    LP_ASSIGN_OR_RETURN(Design design, Route(topology(brief_), effort));
+    LP_ASSIGN_OR_RETURN(Design design, Route(topology(brief_), budget));
     return Post(std::move(design)).status();
   }
   // The heuristic lights all that it can, so it needs the fewest lightpaths with the fewest
@@ -110,12 +111,12 @@ absl::Status Designer::RunGreedy(Effort& effort) {
   size_t lit = 0;
   for (int limit = brief_.goal == Goal::kMostTraffic ? most : std::min(1, most); limit <= most;
        ++limit) {
-    Brief limited = brief_;
+    Problem limited = brief_;
     for (int& count : limited.transponders) count = std::min(count, limit);
     const std::vector<Ends> lightpaths = topology(limited);
     LP_RETURN_IF_ERROR(Post(GroomGreedily(brief_, lightpaths)).status());
     lit = lightpaths.size();
-    if (effort.stopped() || (best_ && best_->findings.uncarried == 0) ||
+    if (budget.stopped() || (best_ && best_->findings.uncarried == 0) ||
         static_cast<size_t>(limit) > lit)
       break;
   }
@@ -133,7 +134,7 @@ absl::Status Designer::RunDeBruijn() {
     std::map<Ends, int> numbers;
     for (const Ends ends : design.lightpaths) numbers.emplace(ends, numbers.size());
     for (size_t i = 0; i < brief_.flows.size(); ++i) {
-      Ride& ride = design.rides.emplace_back(i, brief_.flows[i].mbps);
+      FlowPath& ride = design.rides.emplace_back(i, brief_.flows[i].mbps);
       for (int at = brief_.flows[i].ends.from;
            const int next : graph->Route(brief_.flows[i].ends)) {
         ride.lightpaths.push_back(numbers.at({std::exchange(at, next), next}));
@@ -162,23 +163,24 @@ std::vector<Ends> Designer::CoreOf(std::vector<Ends> impossible) {
 }
 
 // The best topology goes to the planner. If that cannot light it, it is ruled out, and so on.
-absl::Status Designer::RunExact(Effort& effort) {
+absl::Status Designer::RunExact(planning::WorkBudget& budget) {
   DesignModel model(brief_);
   bool proving = true;  // Until a topology has been ruled out without proof.
-  while (!IsSettled() && !effort.exhausted()) {
+  while (!IsSettled() && !budget.exhausted()) {
     std::optional<Design> found;
-    const ilp::Hooks hooks{[&](const ilp::Values& values) { found = model.DesignOf(values); },
-                           [&](int64_t cost) {
-                             if (proving && cost != ilp::kInfeasible) Prove(model.ScoreOf(cost));
-                           },
-                           [&] { return IsSettled(); }};
+    const planning::ilp::Hooks hooks{
+        [&](const planning::ilp::Values& values) { found = model.DesignOf(values); },
+        [&](int64_t cost) {
+          if (proving && cost != planning::ilp::kInfeasible) Prove(model.ScoreOf(cost));
+        },
+        [&] { return IsSettled(); }};
     LP_RETURN_IF_ERROR(
-        ilp::Solve(model.model(), std::nullopt, hooks, options_.memory_limit_mb, effort));
+        planning::ilp::Solve(model.model(), std::nullopt, hooks, options_.memory_limit_mb, budget));
     if (!found) break;
     const std::vector<Ends> lightpaths = found->lightpaths;
     if (brief_.splits()) {
       const std::atomic<bool> never = false;
-      Effort unlimited(never, Effort::kUnlimited);
+      planning::WorkBudget unlimited(never, planning::WorkBudget::kUnlimited);
       LP_ASSIGN_OR_RETURN(found, Route(lightpaths, unlimited));
     }
     LP_ASSIGN_OR_RETURN(const Fate fate, Post(*std::move(found), kPlannerSteps));
@@ -190,14 +192,14 @@ absl::Status Designer::RunExact(Effort& effort) {
   return absl::OkStatus();
 }
 
-absl::Status Designer::SearchWhole(Effort& effort) {
+absl::Status Designer::SearchWhole(planning::WorkBudget& budget) {
   constexpr int kPatience = 4;
   double thrift = 0;
   auto steps = static_cast<int64_t>(20 * brief_.flows.size());
   std::optional<Regrooming> search;
-  for (int idle = 0; idle < kPatience && !IsSettled() && !effort.exhausted(); steps *= 2) {
+  for (int idle = 0; idle < kPatience && !IsSettled() && !budget.exhausted(); steps *= 2) {
     if (!search) search.emplace(brief_, PriceWith(thrift), options_.seed + steps);
-    LP_ASSIGN_OR_RETURN(const Fate fate, Post(search->Anneal(steps, effort)));
+    LP_ASSIGN_OR_RETURN(const Fate fate, Post(search->Anneal(steps, budget)));
     idle = fate == Fate::kKept ? 0 : idle + 1;
     if (fate != Fate::kUnlit) continue;
     thrift = std::max(0.05, 3 * thrift);
@@ -206,18 +208,18 @@ absl::Status Designer::SearchWhole(Effort& effort) {
   return absl::OkStatus();
 }
 
-absl::Status Designer::SearchSplit(Effort& effort) {
+absl::Status Designer::SearchSplit(planning::WorkBudget& budget) {
   const Price price = PriceWith(0);
   std::mt19937_64 random(options_.seed);
   std::vector<Ends> present = best_ ? best_->design.lightpaths : std::vector<Ends>();
   const int patience = 200 * brief_.nodes();
-  for (int idle = 0, round = 0; idle < patience && !IsSettled() && !effort.exhausted();
+  for (int idle = 0, round = 0; idle < patience && !IsSettled() && !budget.exhausted();
        ++idle, ++round) {
     const int tries = round % 3 == 2 ? 0
                                      : (round == 0 ? 40 : 1) *
                                            std::ranges::max(brief_.transponders) * brief_.nodes();
     LP_ASSIGN_OR_RETURN(Design design,
-                        Route(Rewire(brief_, present, price, tries, random, effort), effort));
+                        Route(Rewire(brief_, present, price, tries, random, budget), budget));
     LP_ASSIGN_OR_RETURN(const Findings findings, Verify(brief_, design));
     // One that is nearly as good is worth going on from.
     const bool near = best_ && findings.uncarried <= best_->findings.uncarried &&
@@ -231,27 +233,27 @@ absl::Status Designer::SearchSplit(Effort& effort) {
 }
 
 absl::Status Designer::Run() {
-  Effort effort(stop_, options_.work_limit);
+  planning::WorkBudget budget(stop_, options_.work_limit);
   if (options_.method == Method::kGiven) {
-    LP_ASSIGN_OR_RETURN(Design design, Route(options_.given, effort));
+    LP_ASSIGN_OR_RETURN(Design design, Route(options_.given, budget));
     return PostOrRefuse(std::move(design));
   }
   Prove(CountingBound(brief_));
   if (options_.method == Method::kDeBruijn) return RunDeBruijn();
-  const ilp::Size size = DesignModel::SizeFor(brief_);
+  const planning::ilp::Size size = DesignModel::SizeFor(brief_);
   if (options_.method == Method::kExact && size.megabytes() > options_.memory_limit_mb) {
     return Invalid("the model would take {:.0f} MB, and the limit is {}; it is for tiny networks",
                    size.megabytes(), options_.memory_limit_mb);
   }
-  LP_RETURN_IF_ERROR(RunGreedy(effort));
+  LP_RETURN_IF_ERROR(RunGreedy(budget));
   if (options_.method == Method::kGreedy) return absl::OkStatus();
   if (options_.method == Method::kExact) {
-    LP_RETURN_IF_ERROR(RunExact(effort));
+    LP_RETURN_IF_ERROR(RunExact(budget));
     // Where no design carries everything, the model has no solution.
     if (IsSettled() || (best_ && best_->findings.uncarried == 0)) return absl::OkStatus();
   }
-  LP_RETURN_IF_ERROR(brief_.splits() ? SearchSplit(effort) : SearchWhole(effort));
-  Effort share(effort, kSmallModelSteps);
+  LP_RETURN_IF_ERROR(brief_.splits() ? SearchSplit(budget) : SearchWhole(budget));
+  planning::WorkBudget share(budget, kSmallModelSteps);
   return size.variables <= kSmallModel ? RunExact(share) : absl::OkStatus();
 }
 

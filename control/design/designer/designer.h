@@ -24,7 +24,7 @@ struct Options {
   bool by_arcs = false;     // Route split flows by the node-arc LP.
   int degree = 0;           // With kDeBruijn. If 0, the highest that the transponders allow.
   uint64_t seed = 1;
-  int64_t work_limit = Effort::kUnlimited;
+  int64_t work_limit = planning::WorkBudget::kUnlimited;
   int memory_limit_mb = 4096;
 };
 
@@ -32,7 +32,7 @@ struct Options {
 struct Outcome {
   Design design;
   Findings findings;
-  std::vector<Routes> routes;
+  std::vector<RoutePair> routes;
   // Under the goal: lightpaths, uncarried traffic or congestion. No design has less, or for a given
   // topology no routing. But for kMostTraffic, that is among those that carry everything.
   double score = 0;
@@ -44,15 +44,15 @@ struct Outcome {
 // One run of a method. Other threads may look at its best design, and stop it.
 class Designer {
  public:
-  Designer(Brief brief, std::shared_ptr<const Network> network, LightpathRequest terms,
+  Designer(Problem brief, std::shared_ptr<const Network> network, LightpathRequest terms,
            Options options);
 
   // Returns when the design is proven best, more search has stopped paying, or it is stopped.
   absl::Status Run();
   void Stop() { stop_ = true; }
 
-  const Brief& brief() const { return brief_; }
-  const Fibres& fibres() const { return fibres_; }
+  const Problem& brief() const { return brief_; }
+  const PhysicalLayer& fibres() const { return fibres_; }
   std::optional<Outcome> best() const;
 
  private:
@@ -62,19 +62,19 @@ class Designer {
   enum class Fate : uint8_t { kKept, kNoBetter, kUnlit };
   absl::StatusOr<Fate> Post(Design design, int64_t planner_steps = 0);
   absl::Status PostOrRefuse(Design design);
-  absl::StatusOr<Design> Route(const std::vector<Ends>& lightpaths, Effort& effort);
+  absl::StatusOr<Design> Route(const std::vector<Ends>& lightpaths, planning::WorkBudget& budget);
   Price PriceWith(double thrift);
 
-  absl::Status RunGreedy(Effort& effort);
+  absl::Status RunGreedy(planning::WorkBudget& budget);
   absl::Status RunDeBruijn();
-  absl::Status RunExact(Effort& effort);
+  absl::Status RunExact(planning::WorkBudget& budget);
   std::vector<Ends> CoreOf(std::vector<Ends> impossible);
-  absl::Status SearchWhole(Effort& effort);
-  absl::Status SearchSplit(Effort& effort);
+  absl::Status SearchWhole(planning::WorkBudget& budget);
+  absl::Status SearchSplit(planning::WorkBudget& budget);
 
-  const Brief brief_;
+  const Problem brief_;
   const Options options_;
-  Fibres fibres_;
+  PhysicalLayer fibres_;
   std::atomic<bool> stop_ = false;
   mutable std::mutex mutex_;
   std::optional<Outcome> best_;

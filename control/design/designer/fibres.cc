@@ -9,60 +9,62 @@
 
 namespace lightpath::design {
 
-Fibres::Fibres(std::shared_ptr<const Network> network, LightpathRequest terms)
+PhysicalLayer::PhysicalLayer(std::shared_ptr<const Network> network, LightpathRequest terms)
     : network_(std::move(network)),
       terms_(std::move(terms)),
       conditions_(*network_),
       ledger_(*network_),
-      router_(ledger_, conditions_, kDefaultPolicy) {}
+      router_(ledger_, conditions_, routing::kDefaultPolicy) {}
 
-LightpathRequest Fibres::RequestFor(Ends ends) const {
+LightpathRequest PhysicalLayer::RequestFor(Ends ends) const {
   LightpathRequest request = terms_;
   request.source = network_->node(NodeId(ends.from)).name;
   request.destination = network_->node(NodeId(ends.to)).name;
   return request;
 }
 
-int Fibres::Hops(Ends ends) {
+int PhysicalLayer::Hops(Ends ends) {
   const auto [entry, fresh] =
       hops_.emplace(Ends{std::min(ends.from, ends.to), std::max(ends.from, ends.to)}, 0);
   if (fresh) {
-    const Routing routing =
-        router_.Find(DemandOf(*network_, RequestFor(entry->first)), Assume::kEmpty);
-    entry->second = static_cast<int>(routing.working.size() + routing.backup.size());
+    const routing::RoutingResult result =
+        router_.Find(DemandOf(*network_, RequestFor(entry->first)), Relaxation::kEmpty);
+    entry->second = static_cast<int>(result.working.size() + result.backup.size());
   }
   return entry->second;
 }
 
-bool Fibres::Light(Ends ends) {
+bool PhysicalLayer::Light(Ends ends) {
   const Demand demand = DemandOf(*network_, RequestFor(ends));
-  const Routing routing = router_.Find(demand);
-  if (routing)
-    ledger_.Set(LightpathId(lit_++), HoldingOf(demand.service, {routing.working, routing.backup}));
-  return static_cast<bool>(routing);
+  const routing::RoutingResult result = router_.Find(demand);
+  if (result)
+    ledger_.Set(LightpathId(lit_++),
+                ReservationOf(demand.sharing, {result.working, result.backup}));
+  return static_cast<bool>(result);
 }
 
-void Fibres::Clear() {
+void PhysicalLayer::Clear() {
   while (lit_ > 0) ledger_.Set(LightpathId(--lit_), {});
 }
 
-Snapshot Fibres::SnapshotOf(const std::vector<Ends>& lightpaths) const {
-  Snapshot snapshot(network_);
+migration::Snapshot PhysicalLayer::SnapshotOf(const std::vector<Ends>& lightpaths) const {
+  migration::Snapshot snapshot(network_);
   for (const Ends ends : lightpaths) {
     LightpathRequest request = RequestFor(ends);
-    request.name = fmt::format("L{}", snapshot.bookings.size() + 1);
-    snapshot.bookings.Add({request, {ServiceOf(*network_, request)}});
+    request.name = fmt::format("L{}", snapshot.entries.size() + 1);
+    snapshot.entries.Add({request, {SharingClassOf(*network_, request)}});
   }
   return snapshot;
 }
 
-Fibres::Verdict Fibres::LightAll(const std::vector<Ends>& lightpaths, int64_t planner_steps) {
+PhysicalLayer::Verdict PhysicalLayer::LightAll(const std::vector<Ends>& lightpaths,
+                                               int64_t planner_steps) {
   if (std::ranges::any_of(lightpaths, [&](Ends ends) { return Hops(ends) == 0; }))
     return {.impossible = true};
   std::vector<size_t> order(lightpaths.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return Hops(lightpaths[i]); });
-  std::vector<Routes> routes(lightpaths.size());
+  std::vector<RoutePair> routes(lightpaths.size());
   // The order in which they are given is the one that HLDA has lit them in.
   for (int attempt = 0; attempt < 2; ++attempt, std::ranges::sort(order)) {
     Clear();
@@ -75,10 +77,11 @@ Fibres::Verdict Fibres::LightAll(const std::vector<Ends>& lightpaths, int64_t pl
   }
   if (planner_steps == 0) return {};
 
-  Reoptimiser planner(SnapshotOf(lightpaths), {.work_limit = planner_steps});
+  planning::protection::Reoptimiser planner(SnapshotOf(lightpaths), {.work_limit = planner_steps});
   planner.Run().IgnoreError();  // It leaves its best plan.
-  const Replica best = planner.podium().standing().best;
-  if (!best.merit().shortfall.empty()) return {.impossible = planner.podium().least_in_need() > 0};
+  const migration::MigrationState best = planner.podium().standing().best;
+  if (!best.objective().shortfall.empty())
+    return {.impossible = planner.podium().least_in_need() > 0};
   for (size_t i = 0; i < routes.size(); ++i) routes[i] = RoutesOf(best.ledger()[LightpathId(i)]);
   return {std::move(routes)};
 }

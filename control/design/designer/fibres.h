@@ -14,10 +14,10 @@ namespace lightpath::design {
 
 // The physical network, as far as a design must ask it: whether lightpaths can be lit, with their
 // backups. A node's number is its id.
-class Fibres {
+class PhysicalLayer {
  public:
   // `terms` are those of every lightpath: its class, direction and signal.
-  Fibres(std::shared_ptr<const Network> network, LightpathRequest terms);
+  PhysicalLayer(std::shared_ptr<const Network> network, LightpathRequest terms);
 
   // Of its routes on an empty network; 0 if it has none.
   int Hops(Ends ends);
@@ -27,14 +27,14 @@ class Fibres {
   void Clear();
 
   struct Verdict {
-    std::optional<std::vector<Routes>> routes;
+    std::optional<std::vector<RoutePair>> routes;
     bool impossible = false;  // Proven to be.
   };
   // By the router, longest first and then as given; failing that, by the planner, if it has steps.
   Verdict LightAll(const std::vector<Ends>& lightpaths, int64_t planner_steps);
 
   // As the planner takes them. They are named L1, L2, ....
-  Snapshot SnapshotOf(const std::vector<Ends>& lightpaths) const;
+  migration::Snapshot SnapshotOf(const std::vector<Ends>& lightpaths) const;
 
  private:
   LightpathRequest RequestFor(Ends ends) const;
@@ -43,7 +43,7 @@ class Fibres {
   const LightpathRequest terms_;
   const Conditions conditions_;
   Ledger ledger_;
-  Router router_;
+  routing::Router router_;
   size_t lit_ = 0;
   std::map<Ends, int> hops_;
 };

@@ -12,21 +12,22 @@ namespace {
 // Amounts are shares of the largest flow, which keeps GLPK's tolerances meaningful.
 class ArcModel {
  public:
-  ArcModel(const Brief& brief, const std::vector<Ends>& lightpaths)
+  ArcModel(const Problem& brief, const std::vector<Ends>& lightpaths)
       : brief_(brief), topology_(brief, lightpaths), flows_(brief.nodes()), first_(brief.nodes()) {
     for (size_t i = 0; i < brief.flows.size(); ++i) {
       flows_[brief.flows[i].ends.from].push_back(i);
       unit_ = std::max(unit_, brief.flows[i].mbps);
     }
-    congestion_ = model_.Real(ilp::Name("congestion"), 0, ilp::kInfinity, 1);
-    std::vector<ilp::Sum> loads(lightpaths.size(), {{congestion_, -1}});
+    congestion_ = model_.Real(planning::ilp::Name("congestion"), 0, planning::ilp::kInfinity, 1);
+    std::vector<planning::ilp::Sum> loads(lightpaths.size(), {{congestion_, -1}});
     for (int source = 0; source < brief.nodes(); ++source) ConserveFlow(source, loads);
-    for (size_t i = 0; i < loads.size(); ++i) model_.AtMost(ilp::Name("load", i), loads[i], 0);
+    for (size_t i = 0; i < loads.size(); ++i)
+      model_.AtMost(planning::ilp::Name("load", i), loads[i], 0);
   }
 
-  absl::StatusOr<Routed> Solve(Effort& effort) {
+  absl::StatusOr<Routed> Solve(planning::WorkBudget& budget) {
     Routed routed{topology_.ToDesign()};
-    const absl::Status status = ilp::WithLp(model_, effort, [&](ilp::Lp& lp) {
+    const absl::Status status = planning::ilp::WithLp(model_, budget, [&](planning::ilp::Lp& lp) {
       LP_RETURN_IF_ERROR(lp.Solve());
       routed.bound = lp.value(congestion_) * unit_;
       for (int source = 0; source < brief_.nodes(); ++source) Decompose(lp, source, routed.design);
@@ -42,18 +43,18 @@ class ArcModel {
   }
   size_t arcs() const { return topology_.limit() * (brief_.duplex ? 2 : 1); }
 
-  void ConserveFlow(int source, std::vector<ilp::Sum>& loads) {
+  void ConserveFlow(int source, std::vector<planning::ilp::Sum>& loads) {
     search_.Run(topology_, source);
     std::erase_if(flows_[source],
                   [&](size_t i) { return search_.hops(brief_.flows[i].ends.to) < 0; });
     if (flows_[source].empty()) return;
     first_[source] = model_.columns().size();
     for (size_t arc = 0; arc < arcs(); ++arc)
-      model_.Real(ilp::Name("x", source, arc), 0, ilp::kInfinity);
-    std::vector<ilp::Sum> gains(brief_.nodes());
+      model_.Real(planning::ilp::Name("x", source, arc), 0, planning::ilp::kInfinity);
+    std::vector<planning::ilp::Sum> gains(brief_.nodes());
     for (int node = 0; node < brief_.nodes(); ++node) {
       for (const auto [lightpath, to] : topology_.ExitsOf(node)) {
-        const ilp::Variable x(first_[source] + ArcOf(lightpath, node));
+        const planning::ilp::Variable x(first_[source] + ArcOf(lightpath, node));
         loads[lightpath].push_back({x});
         gains[to].push_back({x});
         gains[node].push_back({x, -1});
@@ -64,16 +65,16 @@ class ArcModel {
       wanted[brief_.flows[i].ends.to] += brief_.flows[i].mbps / unit_;
     for (int node = 0; node < brief_.nodes(); ++node) {
       if (node != source)
-        model_.Equal(ilp::Name("conserve", source, node), gains[node], wanted[node]);
+        model_.Equal(planning::ilp::Name("conserve", source, node), gains[node], wanted[node]);
     }
   }
 
-  void Decompose(const ilp::Lp& lp, int source, Design& design) {
+  void Decompose(const planning::ilp::Lp& lp, int source, Design& design) {
     constexpr double kNothing = 1e-12;
     if (flows_[source].empty()) return;
     std::vector<double> left(arcs());
     for (size_t arc = 0; arc < arcs(); ++arc)
-      left[arc] = lp.value(ilp::Variable(first_[source] + arc));
+      left[arc] = lp.value(planning::ilp::Variable(first_[source] + arc));
     const auto open = [&](int lightpath, int from) {
       return left[ArcOf(lightpath, from)] > kNothing;
     };
@@ -101,21 +102,21 @@ class ArcModel {
     }
   }
 
-  const Brief& brief_;
+  const Problem& brief_;
   const Topology topology_;
   std::vector<std::vector<size_t>> flows_;  // By source.
   std::vector<size_t> first_;               // The first variable of each source.
   double unit_ = 1;
-  ilp::Model model_;
-  ilp::Variable congestion_;
+  planning::ilp::Model model_;
+  planning::ilp::Variable congestion_;
   HopSearch search_;
 };
 
 }  // namespace
 
-absl::StatusOr<Routed> RouteByArcs(const Brief& brief, const std::vector<Ends>& lightpaths,
-                                   Effort& effort) {
-  return ArcModel(brief, lightpaths).Solve(effort);
+absl::StatusOr<Routed> RouteByArcs(const Problem& brief, const std::vector<Ends>& lightpaths,
+                                   planning::WorkBudget& budget) {
+  return ArcModel(brief, lightpaths).Solve(budget);
 }
 
 }  // namespace lightpath::design

@@ -13,7 +13,7 @@ double Sum(const std::vector<double>& values) { return std::reduce(values.begin(
 
 // Two-way traffic counts once in each direction, and a two-way lightpath as two arcs.
 struct Census {
-  explicit Census(const Brief& brief) : sent(brief.nodes()), received(brief.nodes()) {
+  explicit Census(const Problem& brief) : sent(brief.nodes()), received(brief.nodes()) {
     for (const auto& [ends, mbps] : TrafficMatrix(brief)) {
       for (int way = 0; way < (brief.duplex ? 2 : 1); ++way) {
         sent[way == 0 ? ends.from : ends.to].push_back(mbps);
@@ -31,7 +31,7 @@ struct Census {
 };
 
 // What each further arc can carry from end to end, most first.
-std::vector<double> DirectGains(const Brief& brief, const Census& census) {
+std::vector<double> DirectGains(const Problem& brief, const Census& census) {
   std::vector<double> gains;
   for (const std::vector<double>& entries : census.sent) {
     for (const double mbps : entries) {
@@ -43,7 +43,7 @@ std::vector<double> DirectGains(const Brief& brief, const Census& census) {
   return gains;
 }
 
-double FewestLightpaths(const Brief& brief, const Census& census) {
+double FewestLightpaths(const Problem& brief, const Census& census) {
   double arcs = 0;
   for (const auto* side : {&census.sent, &census.received}) {
     double needed = 0;
@@ -61,7 +61,7 @@ double FewestLightpaths(const Brief& brief, const Census& census) {
   return std::ceil(std::max(arcs, count) / (brief.duplex ? 2 : 1));
 }
 
-double LeastUncarried(const Brief& brief, const Census& census) {
+double LeastUncarried(const Problem& brief, const Census& census) {
   std::vector<double> gains = DirectGains(brief, census);
   gains.resize(static_cast<size_t>(std::min<double>(gains.size(), census.most_arcs)));
   double most = (census.most_arcs * brief.capacity + Sum(gains)) / 2;
@@ -75,7 +75,7 @@ double LeastUncarried(const Brief& brief, const Census& census) {
   return (census.total - most) / (brief.duplex ? 2 : 1);
 }
 
-double LeastCongestion(const Brief& brief, const Census& census) {
+double LeastCongestion(const Problem& brief, const Census& census) {
   const double degree = std::ranges::max(brief.transponders);
   double least = 0;
   for (const auto* side : {&census.sent, &census.received}) {
@@ -103,7 +103,7 @@ double LeastCongestion(const Brief& brief, const Census& census) {
 
 }  // namespace
 
-double CountingBound(const Brief& brief) {
+double CountingBound(const Problem& brief) {
   const Census census(brief);
   if (brief.goal == Goal::kFewestLightpaths) return FewestLightpaths(brief, census);
   return brief.splits() ? LeastCongestion(brief, census) : LeastUncarried(brief, census);

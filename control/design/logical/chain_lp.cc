@@ -26,7 +26,7 @@ class ShortestChains {
   ShortestChains(const Topology& topology, const Weights& weights, int source)
       : topology_(topology),
         source_(source),
-        lengths_(topology.nodes(), ilp::kInfinity),
+        lengths_(topology.nodes(), planning::ilp::kInfinity),
         by_(topology.nodes()) {
     using Entry = std::pair<double, int>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
@@ -65,9 +65,9 @@ double LengthOf(const Chain& chain, const Weights& weights) {
 
 class Generator {
  public:
-  Generator(const Brief& brief, const std::vector<Ends>& lightpaths, Effort& effort)
+  Generator(const Problem& brief, const std::vector<Ends>& lightpaths, planning::WorkBudget& budget)
       : topology_(brief, lightpaths),
-        effort_(effort),
+        budget_(budget),
         commodities_(brief.nodes()),
         loads_(lightpaths.size()) {
     for (const Flow& flow : brief.flows) unit_ = std::max(unit_, flow.mbps);
@@ -87,12 +87,13 @@ class Generator {
 
   absl::StatusOr<Routed> Run() {
     if (loads_.empty()) return Result();
-    for (int round = 0; round < kBalancingRounds && !effort_.stopped(); ++round) Balance(round);
-    ilp::Model model;
-    const ilp::Variable congestion = model.Real(ilp::Name("congestion"), 0, ilp::kInfinity, 1);
+    for (int round = 0; round < kBalancingRounds && !budget_.stopped(); ++round) Balance(round);
+    planning::ilp::Model model;
+    const planning::ilp::Variable congestion =
+        model.Real(planning::ilp::Name("congestion"), 0, planning::ilp::kInfinity, 1);
     for (size_t i = 0; i < loads_.size(); ++i)
-      model.AtMost(ilp::Name("load", i), {{congestion, -1}}, -loads_[i]);
-    const absl::Status status = ilp::WithLp(model, effort_, [&](ilp::Lp& lp) {
+      model.AtMost(planning::ilp::Name("load", i), {{congestion, -1}}, -loads_[i]);
+    const absl::Status status = planning::ilp::WithLp(model, budget_, [&](planning::ilp::Lp& lp) {
       do {
         LP_RETURN_IF_ERROR(lp.Solve());
         Read(lp);
@@ -106,7 +107,7 @@ class Generator {
  private:
   struct Other {
     Chain chain;
-    ilp::Variable variable;
+    planning::ilp::Variable variable;
     double share = 0;
   };
   struct Commodity {
@@ -148,11 +149,11 @@ class Generator {
         Rekey(commodity, {});
         Rekey(commodity, penalty(fresh) < penalty(old) ? std::move(fresh) : std::move(old));
       }
-      effort_.Spend(4 * (loads_.size() + commodities_[source].size()));
+      budget_.Spend(4 * (loads_.size() + commodities_[source].size()));
     }
   }
 
-  void Read(const ilp::Lp& lp) {
+  void Read(const planning::ilp::Lp& lp) {
     for (std::vector<Commodity>& some : commodities_) {
       for (Commodity& commodity : some) {
         for (Other& other : commodity.others) other.share = std::max(0.0, lp.value(other.variable));
@@ -161,7 +162,7 @@ class Generator {
   }
 
   // Adds the chains that would lower the congestion, and returns whether there were any.
-  bool Price(ilp::Lp& lp, double congestion) {
+  bool Price(planning::ilp::Lp& lp, double congestion) {
     Weights duals(loads_.size());
     Weights padded(loads_.size());  // Most duals are 0, and among ties the fewest hops are best.
     double total = 0;
@@ -184,7 +185,7 @@ class Generator {
         if (length < known - 1e-9)
           candidates.push_back({(known - length) * commodity.amount, &commodity, std::move(chain)});
       }
-      effort_.Spend(4 * (loads_.size() + commodities_[source].size()));
+      budget_.Spend(4 * (loads_.size() + commodities_[source].size()));
     }
     if (total > 0) bound_ = std::max(bound_, bound / total);
     if (bound_ >= congestion * (1 - kTolerance)) return false;
@@ -195,7 +196,7 @@ class Generator {
     return !candidates.empty();
   }
 
-  static void Add(ilp::Lp& lp, Commodity& commodity, Chain chain) {
+  static void Add(planning::ilp::Lp& lp, Commodity& commodity, Chain chain) {
     if (commodity.others.size() == 1)
       commodity.row = lp.AddRow({{commodity.others[0].variable}}, commodity.amount);
     std::map<size_t, double> entries;
@@ -223,7 +224,7 @@ class Generator {
   }
 
   const Topology topology_;
-  Effort& effort_;
+  planning::WorkBudget& budget_;
   double unit_ = 1;  // The largest flow, of which amounts are shares.
   std::vector<std::vector<Commodity>> commodities_;  // By source.
   std::vector<double> loads_;                        // By the key chains.
@@ -232,9 +233,9 @@ class Generator {
 
 }  // namespace
 
-absl::StatusOr<Routed> RouteByChains(const Brief& brief, const std::vector<Ends>& lightpaths,
-                                     Effort& effort) {
-  return Generator(brief, lightpaths, effort).Run();
+absl::StatusOr<Routed> RouteByChains(const Problem& brief, const std::vector<Ends>& lightpaths,
+                                     planning::WorkBudget& budget) {
+  return Generator(brief, lightpaths, budget).Run();
 }
 
 }  // namespace lightpath::design

@@ -15,7 +15,7 @@ namespace {
 constexpr double kCongestionStep = 1e-5;
 
 // How many parallel lightpaths a pair could use.
-int Copies(const Brief& brief, Ends ends) {
+int Copies(const Problem& brief, Ends ends) {
   if (ends.from == ends.to || brief.Canonical(ends) != ends) return 0;
   const int most = std::min(brief.transponders[ends.from], brief.transponders[ends.to]);
   if (brief.splits()) return most;
@@ -28,16 +28,16 @@ int Copies(const Brief& brief, Ends ends) {
 
 }  // namespace
 
-ilp::Size DesignModel::SizeFor(const Brief& brief) {
+planning::ilp::Size DesignModel::SizeFor(const Problem& brief) {
   const double pairs = 1.0 * brief.nodes() * (brief.nodes() - 1);
-  Brief roomiest{std::vector(2, std::ranges::max(brief.transponders)), brief.flows, brief.capacity,
-                 false, brief.goal};
+  Problem roomiest{std::vector(2, std::ranges::max(brief.transponders)), brief.flows,
+                   brief.capacity, false, brief.goal};
   const double arcs =
       pairs * Copies(roomiest, {0, 1}) * static_cast<double>(brief.flows.size() + 1);
   return {arcs, arcs, 5 * arcs};
 }
 
-DesignModel::DesignModel(const Brief& brief) : brief_(brief) {
+DesignModel::DesignModel(const Problem& brief) : brief_(brief) {
   if (brief.splits()) {
     unit_ = std::max(1e-9, CountingBound(brief));
   } else {
@@ -56,7 +56,7 @@ void DesignModel::ChooseLightpaths() {
   for (int from = 0; from < brief_.nodes(); ++from) {
     for (int to = 0; to < brief_.nodes(); ++to) {
       for (int copy = 0; copy < Copies(brief_, {from, to}); ++copy) {
-        const ilp::Variable lit = model_.Binary(Next("b"), cost);
+        const planning::ilp::Variable lit = model_.Binary(Next("b"), cost);
         if (copy > 0) model_.AtMost(Next("in_order"), {{lit}, {candidates_.back().lit, -1}}, 0);
         candidates_.push_back({{from, to}, lit});
       }
@@ -65,9 +65,9 @@ void DesignModel::ChooseLightpaths() {
 }
 
 void DesignModel::CountTransponders() {
-  std::vector<ilp::Sum> sent(brief_.nodes());
-  std::vector<ilp::Sum> received(brief_.nodes());
-  ilp::Sum all;
+  std::vector<planning::ilp::Sum> sent(brief_.nodes());
+  std::vector<planning::ilp::Sum> received(brief_.nodes());
+  planning::ilp::Sum all;
   for (const Candidate& candidate : candidates_) {
     sent[candidate.ends.from].push_back({candidate.lit});
     (brief_.duplex ? sent : received)[candidate.ends.to].push_back({candidate.lit});
@@ -84,14 +84,14 @@ void DesignModel::CountTransponders() {
 void DesignModel::RouteFlow(size_t index) {
   const auto [ends, mbps] = brief_.flows[index];
   std::vector<Arc>& arcs = arcs_.emplace_back();
-  std::vector<ilp::Sum> outflows(brief_.nodes());
+  std::vector<planning::ilp::Sum> outflows(brief_.nodes());
   for (int i = 0; i < std::ssize(candidates_); ++i) {
     Candidate& candidate = candidates_[i];
-    ilp::Sum only_if_lit{{candidate.lit, -1}};
+    planning::ilp::Sum only_if_lit{{candidate.lit, -1}};
     for (int way = 0; way < (brief_.duplex ? 2 : 1); ++way) {
       const Ends arc = way == 0 ? candidate.ends : Ends{candidate.ends.to, candidate.ends.from};
       if (arc.to == ends.from || arc.from == ends.to) continue;
-      const ilp::Variable x =
+      const planning::ilp::Variable x =
           brief_.splits() ? model_.Real(Next("x"), 0, 1) : model_.Binary(Next("x"));
       arcs.push_back({i, arc, x});
       only_if_lit.push_back({x});
@@ -109,13 +109,14 @@ void DesignModel::RouteFlow(size_t index) {
 }
 
 void DesignModel::LimitLoads() {
-  ilp::Variable congestion;
+  planning::ilp::Variable congestion;
   if (brief_.splits())
-    congestion =
-        model_.Integer(Next("congestion"), std::round(1 / kCongestionStep), ilp::kInfinity, 1);
+    congestion = model_.Integer(Next("congestion"), std::round(1 / kCongestionStep),
+                                planning::ilp::kInfinity, 1);
   for (Candidate& candidate : candidates_) {
-    candidate.load.push_back(brief_.splits() ? ilp::Term{congestion, -kCongestionStep}
-                                             : ilp::Term{candidate.lit, -brief_.capacity / unit_});
+    candidate.load.push_back(brief_.splits()
+                                 ? planning::ilp::Term{congestion, -kCongestionStep}
+                                 : planning::ilp::Term{candidate.lit, -brief_.capacity / unit_});
     model_.AtMost(Next("load"), std::move(candidate.load), 0);
   }
 }
@@ -125,7 +126,7 @@ double DesignModel::ScoreOf(int64_t cost) const {
   return static_cast<double>(cost) * (brief_.goal == Goal::kMostTraffic ? unit_ : 1);
 }
 
-Design DesignModel::DesignOf(const ilp::Values& values) const {
+Design DesignModel::DesignOf(const planning::ilp::Values& values) const {
   Topology topology(brief_);
   std::vector<int> numbers;
   numbers.reserve(candidates_.size());
@@ -133,7 +134,7 @@ Design DesignModel::DesignOf(const ilp::Values& values) const {
     numbers.push_back(values[candidate.lit] > 0 ? topology.Add(candidate.ends) : -1);
   }
   if (brief_.splits()) return topology.ToDesign();
-  std::vector<Ride> rides;
+  std::vector<FlowPath> rides;
   std::vector<bool> used(topology.limit());
   HopSearch search;
   for (size_t i = 0; i < arcs_.size(); ++i) {
@@ -157,7 +158,7 @@ Design DesignModel::DesignOf(const ilp::Values& values) const {
 void DesignModel::Forbid(const std::vector<Ends>& lightpaths) {
   std::map<Ends, int> counts;
   for (const Ends ends : lightpaths) ++counts[brief_.Canonical(ends)];
-  ilp::Sum all;
+  planning::ilp::Sum all;
   for (const Candidate& candidate : candidates_) {
     if (counts[candidate.ends]-- > 0) all.push_back({candidate.lit});
   }

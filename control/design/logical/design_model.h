@@ -12,38 +12,38 @@ namespace lightpath::design {
 // to the planner, whose verdicts come back through Forbid.
 class DesignModel {
  public:
-  static ilp::Size SizeFor(const Brief& brief);
+  static planning::ilp::Size SizeFor(const Problem& brief);
   // The brief must outlive it.
-  explicit DesignModel(const Brief& brief);
+  explicit DesignModel(const Problem& brief);
 
-  const ilp::Model& model() const { return model_; }
+  const planning::ilp::Model& model() const { return model_; }
   // The least lightpaths, uncarried traffic or congestion that go with the model's cost.
   double ScoreOf(int64_t cost) const;
   // Without the rides, if flows may be split.
-  Design DesignOf(const ilp::Values& values) const;
+  Design DesignOf(const planning::ilp::Values& values) const;
   // Rules out every design that has all of these lightpaths.
   void Forbid(const std::vector<Ends>& lightpaths);
 
  private:
   struct Candidate {
     Ends ends;
-    ilp::Variable lit;
-    ilp::Sum load;
+    planning::ilp::Variable lit;
+    planning::ilp::Sum load;
   };
   struct Arc {
     int candidate;
     Ends ends;
-    ilp::Variable taken;
+    planning::ilp::Variable taken;
   };
 
   void ChooseLightpaths();
   void CountTransponders();
   void RouteFlow(size_t index);
   void LimitLoads();
-  ilp::Name Next(const char* family) { return ilp::Name(family, serial_++); }
+  planning::ilp::Name Next(const char* family) { return planning::ilp::Name(family, serial_++); }
 
-  const Brief& brief_;
-  ilp::Model model_;
+  const Problem& brief_;
+  planning::ilp::Model model_;
   size_t serial_ = 0;
   double unit_ = 1;  // Mb/s in one of the model's units of traffic.
   std::vector<Candidate> candidates_;

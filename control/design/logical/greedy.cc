@@ -9,13 +9,13 @@
 
 namespace lightpath::design {
 
-std::map<Ends, double> TrafficMatrix(const Brief& brief) {
+std::map<Ends, double> TrafficMatrix(const Problem& brief) {
   std::map<Ends, double> matrix;
   for (const Flow& flow : brief.flows) matrix[brief.Canonical(flow.ends)] += flow.mbps;
   return matrix;
 }
 
-std::vector<Ends> Hlda(const Brief& brief, const std::function<bool(Ends)>& light) {
+std::vector<Ends> Hlda(const Problem& brief, const std::function<bool(Ends)>& light) {
   std::set<std::pair<double, Ends>> entries;  // Negated, so that ties go by row and column.
   for (const auto& [ends, mbps] : TrafficMatrix(brief)) entries.emplace(-mbps, ends);
   Topology topology(brief);
@@ -28,7 +28,7 @@ std::vector<Ends> Hlda(const Brief& brief, const std::function<bool(Ends)>& ligh
   return topology.ToDesign().lightpaths;
 }
 
-Design GroomGreedily(const Brief& brief, const std::vector<Ends>& lightpaths) {
+Design GroomGreedily(const Problem& brief, const std::vector<Ends>& lightpaths) {
   const Topology topology(brief, lightpaths);
   std::vector<size_t> waiting(brief.flows.size());
   std::iota(waiting.begin(), waiting.end(), 0);

@@ -18,7 +18,7 @@ constexpr double kColdest = 0.03;
 
 }  // namespace
 
-Regrooming::Regrooming(const Brief& brief, Price price, uint64_t seed)
+Regrooming::Regrooming(const Problem& brief, Price price, uint64_t seed)
     : brief_(brief),
       price_(std::move(price)),
       random_(seed),
@@ -43,7 +43,7 @@ int Regrooming::Light(Ends ends) {
   return lightpath;
 }
 
-void Regrooming::Darken(int lightpath) {
+void Regrooming::TearDown(int lightpath) {
   changes_.push_back({kDarkened, {}, lightpath, topology_[lightpath]});
   prices_ -= price_(topology_[lightpath]);
   topology_.Remove(lightpath);
@@ -70,7 +70,7 @@ void Regrooming::Move(int flow, Chain chain) {
   changes_.push_back({flow, old});
   Reseat(flow, std::move(chain));
   for (const int lightpath : old) {
-    if (riders_[lightpath].empty()) Darken(lightpath);
+    if (riders_[lightpath].empty()) TearDown(lightpath);
   }
 }
 
@@ -79,7 +79,7 @@ void Regrooming::Undo() {
   for (std::vector<Change> changes = std::move(changes_); !changes.empty(); changes.pop_back()) {
     Change& change = changes.back();
     if (change.flow == kLit) {
-      Darken(change.lightpath);
+      TearDown(change.lightpath);
     } else if (change.flow == kDarkened) {
       Light(change.ends);
     } else {
@@ -167,19 +167,19 @@ void Regrooming::Recreate(std::vector<int>& loose) {
 }
 
 Design Regrooming::Present() const {
-  std::vector<Ride> rides;
+  std::vector<FlowPath> rides;
   for (size_t i = 0; i < chains_.size(); ++i) {
     if (!chains_[i].empty()) rides.push_back({i, brief_.flows[i].mbps, chains_[i]});
   }
   return topology_.ToDesign(std::move(rides));
 }
 
-Design Regrooming::Anneal(int64_t steps, Effort& effort) {
+Design Regrooming::Anneal(int64_t steps, planning::WorkBudget& budget) {
   Design best = Present();
   const auto rank = [&] { return std::pair(uncarried_, prices_ - 1e-6); };
   auto best_rank = std::pair(uncarried_, prices_ - 2e-6);
   std::vector<int> loose;
-  for (int64_t step = 0; step < steps && !chains_.empty() && !effort.exhausted(); ++step) {
+  for (int64_t step = 0; step < steps && !chains_.empty() && !budget.exhausted(); ++step) {
     const double temperature =
         kHottest *
         std::pow(kColdest / kHottest, static_cast<double>(step) / static_cast<double>(steps));
@@ -187,7 +187,7 @@ Design Regrooming::Anneal(int64_t steps, Effort& effort) {
     changes_.clear();
     Ruin(loose);
     Recreate(loose);
-    effort.Spend(loose.size() * topology_.size());
+    budget.Spend(loose.size() * topology_.size());
     if (rank() < best_rank) {
       best_rank = {uncarried_, prices_ - 2e-6};
       best = Present();

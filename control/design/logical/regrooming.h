@@ -22,10 +22,10 @@ using Price = std::function<double(Ends)>;
 class Regrooming {
  public:
   // The brief must outlive it.
-  Regrooming(const Brief& brief, Price price, uint64_t seed);
+  Regrooming(const Problem& brief, Price price, uint64_t seed);
 
   // Cools over so many steps, from where it last stood, and returns the best design that it met.
-  Design Anneal(int64_t steps, Effort& effort);
+  Design Anneal(int64_t steps, planning::WorkBudget& budget);
 
  private:
   using Chain = std::vector<int>;
@@ -44,13 +44,13 @@ class Regrooming {
   void Recreate(std::vector<int>& loose);
   Chain ChainWithNew(const Flow& flow);
   int Light(Ends ends);
-  void Darken(int lightpath);
+  void TearDown(int lightpath);
   void Move(int flow, Chain chain);
   void Reseat(int flow, Chain chain);
   void Undo();
   Design Present() const;
 
-  const Brief& brief_;
+  const Problem& brief_;
   const Price price_;
   std::mt19937_64 random_;
   Topology topology_;

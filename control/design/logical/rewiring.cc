@@ -7,7 +7,7 @@ namespace lightpath::design {
 namespace {
 
 // The flows must be in order of their sources to be quick.
-double LoadOf(const Brief& brief, const std::vector<Flow>& flows,
+double LoadOf(const Problem& brief, const std::vector<Flow>& flows,
               const std::vector<Ends>& lightpaths) {
   const Topology topology(brief, lightpaths);
   HopSearch search;
@@ -20,7 +20,7 @@ double LoadOf(const Brief& brief, const std::vector<Flow>& flows,
   return load;
 }
 
-void TakeUpSpares(const Brief& brief, std::vector<Ends>& lightpaths, const Price& price,
+void TakeUpSpares(const Problem& brief, std::vector<Ends>& lightpaths, const Price& price,
                   std::mt19937_64& random) {
   Topology topology(brief, lightpaths);
   std::vector<int> senders;
@@ -38,8 +38,8 @@ void TakeUpSpares(const Brief& brief, std::vector<Ends>& lightpaths, const Price
 
 }  // namespace
 
-std::vector<Ends> Rewire(const Brief& brief, std::vector<Ends> lightpaths, const Price& price,
-                         int tries, std::mt19937_64& random, Effort& effort) {
+std::vector<Ends> Rewire(const Problem& brief, std::vector<Ends> lightpaths, const Price& price,
+                         int tries, std::mt19937_64& random, planning::WorkBudget& budget) {
   std::vector<Flow> flows = brief.flows;
   std::ranges::sort(flows, {}, &Flow::ends);
   // Giving one up lets a node that has a transponder to spare into the topology.
@@ -48,7 +48,7 @@ std::vector<Ends> Rewire(const Brief& brief, std::vector<Ends> lightpaths, const
   TakeUpSpares(brief, lightpaths, price, random);
   if (lightpaths.size() < 2) return lightpaths;
   double load = 0;
-  for (int i = -1 - static_cast<int>(random() % 2); i < tries && !effort.exhausted(); ++i) {
+  for (int i = -1 - static_cast<int>(random() % 2); i < tries && !budget.exhausted(); ++i) {
     if (i == 0) load = LoadOf(brief, flows, lightpaths);
     Ends& a = lightpaths[random() % lightpaths.size()];
     Ends& b = lightpaths[random() % lightpaths.size()];
@@ -58,7 +58,7 @@ std::vector<Ends> Rewire(const Brief& brief, std::vector<Ends> lightpaths, const
       continue;
     std::swap(a.to, b.to);
     if (i < 0) continue;
-    effort.Spend(brief.nodes() * lightpaths.size() + flows.size());
+    budget.Spend(brief.nodes() * lightpaths.size() + flows.size());
     const double changed = LoadOf(brief, flows, lightpaths);
     if (changed > load) std::swap(a.to, b.to);
     load = std::min(load, changed);

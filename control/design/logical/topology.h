@@ -18,7 +18,7 @@ class Topology {
   };
 
   // The brief must outlive it.
-  explicit Topology(const Brief& brief, std::span<const Ends> lightpaths = {})
+  explicit Topology(const Problem& brief, std::span<const Ends> lightpaths = {})
       : brief_(&brief), exits_(brief.nodes()), received_(brief.nodes()) {
     for (const Ends ends : lightpaths) Add(ends);
   }
@@ -68,21 +68,21 @@ class Topology {
   }
 
   // With its lightpaths numbered afresh.
-  Design ToDesign(std::vector<Ride> rides = {}) const {
+  Design ToDesign(std::vector<FlowPath> rides = {}) const {
     Design design{{}, std::move(rides)};
     std::vector<int> numbers;
     for (int i = 0; i < limit(); ++i) {
       numbers.push_back(static_cast<int>(design.lightpaths.size()));
       if (has(i)) design.lightpaths.push_back(ends_[i]);
     }
-    for (Ride& ride : design.rides) {
+    for (FlowPath& ride : design.rides) {
       for (int& lightpath : ride.lightpaths) lightpath = numbers[lightpath];
     }
     return design;
   }
 
  private:
-  const Brief* brief_;
+  const Problem* brief_;
   std::vector<Ends> ends_;
   std::vector<int> unused_;
   std::vector<std::vector<Exit>> exits_;

@@ -27,7 +27,7 @@ enum class Goal : uint8_t {
   kLeastCongestion,   // The load of the fullest lightpath. Flows may be split.
 };
 
-struct Brief {
+struct Problem {
   std::vector<int> transponders;  // Of each node. Each can send one lightpath and receive one.
   std::vector<Flow> flows;
   double capacity = 0;
@@ -44,7 +44,7 @@ struct Brief {
 };
 
 // A flow, or a part of one, on a chain of lightpaths.
-struct Ride {
+struct FlowPath {
   size_t flow = 0;
   double mbps = 0;
   std::vector<int> lightpaths;
@@ -52,7 +52,7 @@ struct Ride {
 
 struct Design {
   std::vector<Ends> lightpaths;
-  std::vector<Ride> rides;
+  std::vector<FlowPath> rides;
 };
 
 }  // namespace lightpath::design

@@ -15,7 +15,7 @@ absl::Status Wrong(std::string_view what, size_t index, std::string_view how) {
   return absl::FailedPreconditionError(fmt::format("{} {} {}", what, index + 1, how));
 }
 
-absl::Status CheckTransponders(const Brief& brief, const Design& design) {
+absl::Status CheckTransponders(const Problem& brief, const Design& design) {
   std::vector<int> sent(brief.nodes());
   std::vector<int> received(brief.nodes());
   for (size_t i = 0; i < design.lightpaths.size(); ++i) {
@@ -34,7 +34,7 @@ absl::Status CheckTransponders(const Brief& brief, const Design& design) {
   return absl::OkStatus();
 }
 
-absl::Status Follow(const Brief& brief, const Design& design, const Ride& ride,
+absl::Status Follow(const Problem& brief, const Design& design, const FlowPath& ride,
                     Findings& findings) {
   if (ride.flow >= brief.flows.size()) return Wrong("flow", ride.flow, "was not asked for");
   const Flow& flow = brief.flows[ride.flow];
@@ -57,11 +57,12 @@ absl::Status Follow(const Brief& brief, const Design& design, const Ride& ride,
 
 }  // namespace
 
-absl::StatusOr<Findings> Verify(const Brief& brief, const Design& design) {
+absl::StatusOr<Findings> Verify(const Problem& brief, const Design& design) {
   LP_RETURN_IF_ERROR(CheckTransponders(brief, design));
   Findings findings{std::vector<double>(design.lightpaths.size())};
   for (const Flow& flow : brief.flows) findings.missing.push_back(flow.mbps);
-  for (const Ride& ride : design.rides) LP_RETURN_IF_ERROR(Follow(brief, design, ride, findings));
+  for (const FlowPath& ride : design.rides)
+    LP_RETURN_IF_ERROR(Follow(brief, design, ride, findings));
   for (size_t i = 0; i < brief.flows.size(); ++i) {
     double& missing = findings.missing[i];
     if (brief.splits() && std::abs(missing) <= kTolerance * brief.flows[i].mbps) missing = 0;

@@ -24,7 +24,7 @@
 #include "lightpath/device.h"
 #include "lightpath/event.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 struct Settings {
   Duration hold_off = Duration::zero();
@@ -32,7 +32,7 @@ struct Settings {
   Duration audit_interval = std::chrono::seconds(30);
   Duration fault_pause = std::chrono::seconds(10);  // Of a window's moves.
   size_t max_lightpaths = 1'000'000;
-  Policy policy = kDefaultPolicy;
+  routing::Policy policy = routing::kDefaultPolicy;
 };
 
 // A copy of one lightpath, which any thread may read.
@@ -40,7 +40,7 @@ struct LightpathView {
   std::shared_ptr<const Network> network;  // What the routes' ids refer to.
   LightpathRequest request;
   LightpathState state = LightpathState::kProvisioning;
-  Holding holding;
+  Reservation reservation;
   std::optional<RouteRole> active;
   bool exposed = false;
   bool manually_switched = false;
@@ -70,7 +70,7 @@ struct LinkView {
   bool drained = false;
 };
 
-struct NetworkView : HeldSpectrum {
+struct NetworkView : migration::HeldSpectrum {
   IdVector<NodeId, NodeView> nodes;
   IdVector<LinkId, LinkView> links;
   ChannelMap lit;
@@ -78,10 +78,10 @@ struct NetworkView : HeldSpectrum {
 };
 
 // How many lightpaths there are.
-struct Tally {
+struct LightpathCounts {
   std::array<size_t, 5> by_state{};  // LightpathState.
   size_t exposed = 0;
-  size_t away_from_home = 0;  // Up on a backup or a detour.
+  size_t diverted = 0;  // Up on a backup or a detour.
 };
 
 // The numbers are those of Impact.Outcome in network.proto.
@@ -109,7 +109,7 @@ struct Record {
   std::array<std::vector<StoredHop>, 3> routes;  // By RouteRole.
   RouteRole selected = RouteRole::kWorking;
   bool manually_switched = false;
-  bool homeward = false;
+  bool revert_requested = false;
   bool deleted = false;
 
   friend bool operator==(const Record&, const Record&) = default;
@@ -131,4 +131,4 @@ struct Write {
   std::optional<std::vector<LinkStateReport>> reports;  // Replace all, if present.
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -16,7 +16,7 @@
 #include "lightpath/event.h"
 #include "lightpath/time.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 inline constexpr size_t kMaxWindows = 256;
 // Of those that are over. Older ones are forgotten.
@@ -25,9 +25,9 @@ inline constexpr size_t kWindowsRemembered = 64;
 // The large parts of a window. They are replaced, and never changed.
 struct WindowPlan {
   std::shared_ptr<const Network> network;  // What the routes' ids refer to.
-  std::vector<Move> moves;                 // Those that have been made come first.
-  std::shared_ptr<const HeldSpectrum> before;
-  std::shared_ptr<const HeldSpectrum> after;
+  std::vector<migration::Move> moves;      // Those that have been made come first.
+  std::shared_ptr<const migration::HeldSpectrum> before;
+  std::shared_ptr<const migration::HeldSpectrum> after;
   // What a dry run proposed, in order of name.
   std::vector<std::string> proposed_lightpaths;
   std::vector<std::string> proposed_outages;
@@ -47,9 +47,9 @@ struct Window {
   size_t moves_made = 0;
   bool stepping = false;  // The step after those may have begun.
   size_t revisions = 0;
-  Usage before;
-  Usage after;
-  Bounds bounds;
+  migration::Usage before;
+  migration::Usage after;
+  migration::Bounds bounds;
   // The lightpaths with routes that the bounds speak of: so many, with serial numbers up to this.
   size_t seen_count = 0;
   uint64_t seen_serial = 0;
@@ -74,9 +74,9 @@ using WindowAnswer = std::function<void(absl::StatusOr<Window>)>;
 // Work for the optimiser, in place of any before it.
 struct PlanJob {
   uint64_t number = 0;
-  std::shared_ptr<const Snapshot> snapshot;  // Null if there is nothing to do but stop.
+  std::shared_ptr<const migration::Snapshot> snapshot;  // Null if there is nothing to do but stop.
   Duration time_limit{};
   Duration patience{};  // After this, no answer is awaited.
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -13,15 +13,15 @@
 #include "control/migration/rules.h"
 #include "control/routing/diagnosis.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 // The port that was asked for, or else the first free one of each add/drop group.
 absl::StatusOr<std::vector<std::string>> PortsToTry(const State& state, NodeId node, Sides sides,
                                                     const std::string& port) {
   const auto unused_by_others = [&](const std::string& name) {
-    return !Fabric::UsePort(state.fabric.foreign(node), name, sides) &&
-           !Fabric::UsePort(state.fabric.strays(node), name, sides);
+    return !reconciler::Reconciler::UsePort(state.reconciler.foreign(node), name, sides) &&
+           !reconciler::Reconciler::UsePort(state.reconciler.strays(node), name, sides);
   };
   const Node& spec = state.network->node(node);
   if (!port.empty()) {
@@ -57,7 +57,7 @@ absl::Status CheckNew(const State& state, const LightpathRequest& request) {
     return Refuse(Reason::kOverloaded, fmt::format("there are {} lightpaths, which is the limit",
                                                    state.settings.max_lightpaths));
   }
-  return state.journal.health();
+  return state.writes.health();
 }
 
 bool MayWait(const State& state, const LightpathRequest& request, const absl::Status& why) {
@@ -70,17 +70,19 @@ void SetPorts(const Network& network, const std::string& add, const std::string&
               LightpathRequest& request, Demand& demand) {
   request.source_port = add;
   request.destination_port = drop;
-  demand.service = ServiceOf(network, request);
+  demand.sharing = SharingClassOf(network, request);
 }
 
 // Gives the request the first pair of ports whose groups leave it routes, or else the first pair.
-absl::StatusOr<Routing> RouteBetweenGroups(State& state, std::span<const std::string> adds,
-                                           std::span<const std::string> drops, Demand& demand,
-                                           LightpathRequest& request) {
+absl::StatusOr<routing::RoutingResult> RouteBetweenGroups(State& state,
+                                                          std::span<const std::string> adds,
+                                                          std::span<const std::string> drops,
+                                                          Demand& demand,
+                                                          LightpathRequest& request) {
   for (const std::string& add : adds) {
     for (const std::string& drop : drops) {
       SetPorts(*state.network, add, drop, request, demand);
-      if (Routing routing = state.router.Find(demand)) return routing;
+      if (routing::RoutingResult result = state.router.Find(demand)) return result;
     }
   }
   SetPorts(*state.network, adds.front(), drops.front(), request, demand);
@@ -88,32 +90,33 @@ absl::StatusOr<Routing> RouteBetweenGroups(State& state, std::span<const std::st
 }
 
 // The rules are those of a window's move, for a lightpath that holds nothing so far.
-absl::Status CheckGiven(State& state, const Demand& demand, const Routes& given) {
+absl::Status CheckGiven(State& state, const Demand& demand, const RoutePair& given) {
   const LightpathId unused(state.lightpaths.size());
-  const Mover mover{unused, &given};
-  state.ledger.Set(unused, {demand.service});
+  const migration::MovingLightpath mover{unused, &given};
+  state.ledger.Set(unused, {demand.sharing});
   const absl::Status allowed =
-      CheckStep(state.ledger, state.conditions, {&mover, 1}, [&](LightpathId) {
+      migration::CheckStep(state.ledger, state.conditions, {&mover, 1}, [&](LightpathId) {
         return demand;
       }).status();
   state.ledger.Set(unused, {});
   LP_RETURN_IF_ERROR(allowed);
   for (const Route* route : {&given.working, &given.backup}) {
-    for (const Hop& cell : CellsOf(*route, demand.service)) {
-      if (!state.conditions.promised.HasAny(cell, demand.service.two_way)) continue;
+    for (const Hop& cell : CellsOf(*route, demand.sharing)) {
+      if (!state.conditions.held_for_move.HasAny(cell, demand.sharing.two_way)) continue;
       return Refuse(Reason::kInterrupted, "a window is moving a lightpath on its channels");
     }
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<Holding> AdmitOn(const Routes& given, State& state, LightpathRequest& request) {
+absl::StatusOr<Reservation> AdmitOn(const RoutePair& given, State& state,
+                                    LightpathRequest& request) {
   Demand demand = state.DemandFor(request);
   if (given.working.empty() || given.backup.empty() == HasBackup(request.protection)) {
     return Invalid("its class needs a working route and {} backup",
                    HasBackup(request.protection) ? "a" : "no");
   }
-  const bool two_way = demand.service.two_way;
+  const bool two_way = demand.sharing.two_way;
   LP_ASSIGN_OR_RETURN(const auto adds,
                       PortsToTry(state, demand.source, {true, two_way}, request.source_port));
   LP_ASSIGN_OR_RETURN(const auto drops, PortsToTry(state, demand.destination, {two_way, true},
@@ -123,7 +126,7 @@ absl::StatusOr<Holding> AdmitOn(const Routes& given, State& state, LightpathRequ
     for (const std::string& drop : drops) {
       SetPorts(*state.network, add, drop, request, demand);
       const absl::Status allowed = CheckGiven(state, demand, given);
-      if (allowed.ok()) return HoldingOf(demand.service, given);
+      if (allowed.ok()) return lightpath::ReservationOf(demand.sharing, given);
       first_error.Update(allowed);
     }
   }
@@ -132,33 +135,33 @@ absl::StatusOr<Holding> AdmitOn(const Routes& given, State& state, LightpathRequ
 
 }  // namespace
 
-absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand,
-                                      std::span<const Hop> own) {
-  Routing routing = state.router.Find(demand, Assume::kNothing, own);
-  if (routing) return routing;
-  return Diagnose(state.router, state.conditions, demand, routing,
-                  [&](NodeId node) { return !state.contacts.reachable(node); });
+absl::StatusOr<routing::RoutingResult> RouteOrRefuse(State& state, const Demand& demand,
+                                                     std::span<const Hop> own) {
+  routing::RoutingResult result = state.router.Find(demand, Relaxation::kNone, own);
+  if (result) return result;
+  return routing::Diagnose(state.router, state.conditions, demand, result,
+                           [&](NodeId node) { return !state.sessions.reachable(node); });
 }
 
-absl::StatusOr<Holding> Admit(State& state, LightpathRequest& request, const Routes& given) {
+absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const RoutePair& given) {
   LP_RETURN_IF_ERROR(CheckNew(state, request));
-  if (given != Routes()) return AdmitOn(given, state, request);
+  if (given != RoutePair()) return AdmitOn(given, state, request);
   Demand demand = state.DemandFor(request);
-  absl::StatusOr<Routing> found = RouteOrRefuse(state, demand);
+  absl::StatusOr<routing::RoutingResult> found = RouteOrRefuse(state, demand);
   if (!found.ok() && !MayWait(state, request, found.status())) return found.status();
-  const Service portless = demand.service;
+  const SharingClass portless = demand.sharing;
   LP_ASSIGN_OR_RETURN(const auto adds, PortsToTry(state, demand.source, {true, portless.two_way},
                                                   request.source_port));
   LP_ASSIGN_OR_RETURN(
       const auto drops,
       PortsToTry(state, demand.destination, {portless.two_way, true}, request.destination_port));
   SetPorts(*state.network, adds.front(), drops.front(), request, demand);
-  if (found.ok() && demand.service != portless) {
+  if (found.ok() && demand.sharing != portless) {
     found = RouteBetweenGroups(state, adds, drops, demand, request);
     if (!found.ok() && !MayWait(state, request, found.status())) return found.status();
   }
-  Routing routing = std::move(found).value_or(Routing());
-  return Holding{demand.service, {std::move(routing.working), std::move(routing.backup)}};
+  routing::RoutingResult result = std::move(found).value_or(routing::RoutingResult());
+  return Reservation{demand.sharing, {std::move(result.working), std::move(result.backup)}};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

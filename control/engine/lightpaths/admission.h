@@ -7,14 +7,14 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Routes for the demand, or the refusal that says why there are none. `own` is as for Router::Find.
-absl::StatusOr<Routing> RouteOrRefuse(State& state, const Demand& demand,
-                                      std::span<const Hop> own = {});
+absl::StatusOr<routing::RoutingResult> RouteOrRefuse(State& state, const Demand& demand,
+                                                     std::span<const Hop> own = {});
 
 // Checks a new request, fills in its ports, and finds its routes, unless it is to wait for them.
 // Routes that are given are checked and taken as they are.
-absl::StatusOr<Holding> Admit(State& state, LightpathRequest& request, const Routes& given);
+absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const RoutePair& given);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -12,12 +12,12 @@
 #include "control/engine/lightpaths/protection_switching.h"
 #include "control/engine/lightpaths/provisioning.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 absl::StatusOr<Lightpath*> Commandable(const State& state, const std::string& name) {
   LP_ASSIGN_OR_RETURN(Lightpath* const lightpath, state.Named(name));
-  LP_RETURN_IF_ERROR(state.journal.health());
+  LP_RETURN_IF_ERROR(state.writes.health());
   if (lightpath->stage == Stage::kWaiting) {
     return absl::FailedPreconditionError(
         fmt::format("lightpath {} is waiting for room, and has no routes", Quoted(name)));
@@ -34,7 +34,7 @@ absl::StatusOr<Lightpath*> Commandable(const State& state, const std::string& na
 void Order(State& state, Lightpath& lightpath, RouteRole goal, Answer answer,
            std::function<void(Lightpath&)> undo) {
   const bool was_manual = std::exchange(lightpath.manual, goal == RouteRole::kBackup);
-  const bool was_homeward = std::exchange(lightpath.homeward, goal == RouteRole::kWorking);
+  const bool was_homeward = std::exchange(lightpath.revert_requested, goal == RouteRole::kWorking);
   lightpath.commanded = true;
   lightpath.waiters.push_back({Waiter::For::kMove, std::move(answer), goal});
   state.Store(lightpath, [=, undo = std::move(undo)](State& s, Lightpath& ordered,
@@ -42,7 +42,7 @@ void Order(State& state, Lightpath& lightpath, RouteRole goal, Answer answer,
     ordered.commanded = false;
     if (result.ok() || ordered.departing()) return;
     ordered.manual = was_manual;
-    ordered.homeward = was_homeward;
+    ordered.revert_requested = was_homeward;
     if (undo) undo(ordered);
     s.Touch(ordered);
     AnswerAll(ordered, Waiter::For::kMove, result);
@@ -52,7 +52,7 @@ void Order(State& state, Lightpath& lightpath, RouteRole goal, Answer answer,
 // The cells that are lit for the lightpath and that nobody else has a right to.
 std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
   const auto cells = [&](RouteRole role) {
-    return CellsOf(state.RouteOf(lightpath, role), state.ServiceOf(lightpath));
+    return CellsOf(state.RouteOf(lightpath, role), state.SharingClassOf(lightpath));
   };
   std::vector<Hop> own;
   if (!IsTaken(state, lightpath, RouteRole::kWorking)) own = cells(RouteRole::kWorking);
@@ -60,7 +60,8 @@ std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
       (lightpath.protection() == Protection::kDedicated &&
        lightpath.selected == RouteRole::kBackup &&
        state.ledger
-           .Rivals(lightpath.id, state.RouteOf(lightpath, RouteRole::kBackup), Tenure::kBorrowed)
+           .Conflicts(lightpath.id, state.RouteOf(lightpath, RouteRole::kBackup),
+                      ReservationKind::kExtraTraffic)
            .empty())) {
     std::ranges::copy(cells(RouteRole::kBackup), std::back_inserter(own));
   }
@@ -68,8 +69,8 @@ std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
 }
 
 // What the lightpath would hold after a reroute, with the route that it is on as its detour.
-absl::StatusOr<Holding> NewHolding(State& state, const Lightpath& lightpath,
-                                   const Elements& avoid) {
+absl::StatusOr<Reservation> NewReservation(State& state, const Lightpath& lightpath,
+                                           const Elements& avoid) {
   const absl::StatusOr<std::vector<RiskId>> risks =
       state.network->RisksNamed(avoid, Network::Unknown::kRefuse);
   LP_RETURN_IF_ERROR(Within("avoid", risks.status()));
@@ -77,18 +78,18 @@ absl::StatusOr<Holding> NewHolding(State& state, const Lightpath& lightpath,
   demand.avoid.insert(demand.avoid.end(), risks->begin(), risks->end());
 
   const std::vector<Hop> own = OwnCells(state, lightpath);
-  const Holding before = state.ledger[lightpath.id];
-  Holding after{before.service};
+  const Reservation before = state.ledger[lightpath.id];
+  Reservation after{before.sharing};
   if (IsUsable(state, lightpath, lightpath.selected)) {
     after[RouteRole::kDetour] = before[lightpath.selected];
   }
   state.ledger.Set(lightpath.id, after);
-  absl::StatusOr<Routing> routing = RouteOrRefuse(state, demand, own);
+  absl::StatusOr<routing::RoutingResult> result = RouteOrRefuse(state, demand, own);
   state.ledger.Set(lightpath.id, before);
-  LP_RETURN_IF_ERROR(routing.status());
+  LP_RETURN_IF_ERROR(result.status());
 
-  after[RouteRole::kWorking] = std::move(routing->working);
-  after[RouteRole::kBackup] = std::move(routing->backup);
+  after[RouteRole::kWorking] = std::move(result->working);
+  after[RouteRole::kBackup] = std::move(result->backup);
   if (after[RouteRole::kDetour] == after[RouteRole::kWorking]) after[RouteRole::kDetour].clear();
   return after;
 }
@@ -103,7 +104,7 @@ void OrderMove(State& state, const std::string& name, RouteRole goal, Answer ans
     answer(absl::FailedPreconditionError(
         fmt::format("lightpath {} is of a class that has no backup", Quoted(name))));
   } else {
-    state.fabric.Forgive((*lightpath)->id);
+    state.reconciler.ClearRefusals((*lightpath)->id);
     state.agenda.urgent.Add((*lightpath)->id);
     if (IsUsable(state, **lightpath, goal)) {
       Order(state, **lightpath, goal, std::move(answer), nullptr);
@@ -118,7 +119,7 @@ void OrderMove(State& state, const std::string& name, RouteRole goal, Answer ans
 void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer) {
   if (state.reroute_unstored) {
     // One at a time, so that an undo finds its old channels free.
-    state.journal.After([&state, name, avoid, answer = std::move(answer)](const absl::Status&) {
+    state.writes.After([&state, name, avoid, answer = std::move(answer)](const absl::Status&) {
       Reroute(state, name, avoid, answer);
     });
     return;
@@ -127,18 +128,19 @@ void Reroute(State& state, const std::string& name, const Elements& avoid, Answe
   if (found.ok() && (*found)->standby) {
     found = Refuse(Reason::kInterrupted, fmt::format("lightpath {} is moving", Quoted(name)));
   }
-  absl::StatusOr<Holding> holding = found.ok() ? NewHolding(state, **found, avoid) : found.status();
-  if (!holding.ok()) {
-    answer(holding.status());
+  absl::StatusOr<Reservation> reservation =
+      found.ok() ? NewReservation(state, **found, avoid) : found.status();
+  if (!reservation.ok()) {
+    answer(reservation.status());
     return;
   }
 
   Lightpath& lightpath = **found;
-  Holding before = state.ledger[lightpath.id];
+  Reservation before = state.ledger[lightpath.id];
   const RouteRole was_selected = lightpath.selected;
   lightpath.selected =
-      (*holding)[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
-  Rehold(state, lightpath, *std::move(holding));
+      (*reservation)[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
+  Rehold(state, lightpath, *std::move(reservation));
   state.reroute_unstored = true;
   Order(state, lightpath, RouteRole::kWorking, std::move(answer),
         [&state, before = std::move(before), was_selected](Lightpath& ordered) {
@@ -147,12 +149,12 @@ void Reroute(State& state, const std::string& name, const Elements& avoid, Answe
           ordered.selected = was_selected;
           Rehold(state, ordered, before);
         });
-  state.journal.After([&state, name](const absl::Status& result) {
+  state.writes.After([&state, name](const absl::Status& result) {
     state.reroute_unstored = false;
     if (Lightpath* stored = state.Find(name); stored != nullptr && result.ok()) {
-      TellRoutes(state, *stored, "rerouted");
+      ReportRoutes(state, *stored, "rerouted");
     }
   });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -5,11 +5,11 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // To the backup (a manual switch) or to the working route (a revert).
 void OrderMove(State& state, const std::string& name, RouteRole goal, Answer answer);
 
 void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

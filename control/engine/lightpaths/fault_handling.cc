@@ -6,14 +6,14 @@
 #include "control/base/text.h"
 #include "control/engine/lightpaths/protection_switching.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 void UpdateClosure(State& state, LinkId link) {
   const ArcId arc = ForwardArc(link);
-  Closure& closure = state.conditions.closures[link];
-  closure.cut = state.health.down(link);
-  closure.device_away = !state.contacts.reachable(state.network->tail(arc)) ||
-                        !state.contacts.reachable(state.network->head(arc));
+  LinkRestriction& restriction = state.conditions.restrictions[link];
+  restriction.cut = state.health.down(link);
+  restriction.device_unreachable = !state.sessions.reachable(state.network->tail(arc)) ||
+                                   !state.sessions.reachable(state.network->head(arc));
 }
 
 void NoteFault(State& state, std::string_view what, const std::string& name, std::string_view how) {
@@ -22,13 +22,13 @@ void NoteFault(State& state, std::string_view what, const std::string& name, std
   state.maintenance.WakeBy(state.now);
 }
 
-void SteerAll(State& state) {
+void EvaluateAll(State& state) {
   for (const LightpathId id : state.lightpaths.ids()) state.agenda.urgent.Add(id);
 }
 
 void WakeHolders(State& state, LinkId link) {
   for (const Claim& claim : state.ledger.ClaimsOn(link)) {
-    if (claim.tenure == Tenure::kShared || claim.tenure == Tenure::kDedicated) {
+    if (claim.kind == ReservationKind::kShared || claim.kind == ReservationKind::kDedicated) {
       state.agenda.Review(claim.holder, state.now);
     } else {
       state.agenda.urgent.Add(claim.holder);
@@ -52,7 +52,7 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
     if (!state.health.Update(link, state.now)) continue;
     UpdateClosure(state, link);
     const bool down = state.health.down(link);
-    state.Tell(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp,
+    state.Emit(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp,
                state.network->link(link).name);
     WakeHolders(state, link);
     if (!down) Reopened(state);
@@ -61,35 +61,35 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
 }
 
 void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news) {
-  const bool was_heard = state.contacts.heard_from(node);
-  const bool was_reachable = state.contacts.reachable(node);
+  const bool was_heard = state.sessions.heard_from(node);
+  const bool was_reachable = state.sessions.reachable(node);
   news();
-  const bool reachable = state.contacts.reachable(node);
-  if (state.contacts.heard_from(node) && (!was_heard || reachable != was_reachable)) {
+  const bool reachable = state.sessions.reachable(node);
+  if (state.sessions.heard_from(node) && (!was_heard || reachable != was_reachable)) {
     const std::string& name = state.network->node(node).name;
-    if (!reachable) state.Tell(Event::Kind::kDeviceAway, name, state.contacts.problem(node));
-    if (reachable && (was_heard || state.ready)) state.Tell(Event::Kind::kDeviceBack, name);
+    if (!reachable) state.Emit(Event::Kind::kDeviceAway, name, state.sessions.problem(node));
+    if (reachable && (was_heard || state.acting)) state.Emit(Event::Kind::kDeviceBack, name);
     for (const ArcId arc : state.network->ArcsFrom(node)) {
       UpdateClosure(state, LinkOf(arc));
-      if (state.ready) WakeHolders(state, LinkOf(arc));
+      if (state.acting) WakeHolders(state, LinkOf(arc));
     }
-    for (const LightpathId id : state.fabric.owners(node)) state.agenda.urgent.Add(id);
+    for (const LightpathId id : state.reconciler.owners(node)) state.agenda.urgent.Add(id);
     if (reachable) Reopened(state);
     if (!reachable) NoteFault(state, "the device of node", name, "is away");
-    if (!state.all_heard && !was_heard) {
+    if (!state.all_devices_heard && !was_heard) {
       state.last_heard = state.now;
-      state.all_heard = ++state.nodes_heard == state.network->nodes().size();
+      state.all_devices_heard = ++state.nodes_heard == state.network->nodes().size();
     }
   }
 }
 
 void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
-  const std::vector<CrossConnect> foreign = state.fabric.foreign(node);
-  const std::optional<Fabric::Drift> drift =
-      state.contacts.OnRead(node, std::move(table), state.now);
+  const std::vector<CrossConnect> foreign = state.reconciler.foreign(node);
+  const std::optional<reconciler::Reconciler::Drift> drift =
+      state.sessions.OnRead(node, std::move(table), state.now);
   if (!drift || !drift->changed) return;
   state.agenda.CapacityReturned(state.now);
-  const bool foreign_changed = foreign != state.fabric.foreign(node);
+  const bool foreign_changed = foreign != state.reconciler.foreign(node);
   if (foreign_changed) {
     for (const ArcId arc : state.network->ArcsFrom(node)) WakeHolders(state, LinkOf(arc));
   }
@@ -98,14 +98,15 @@ void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConn
               "has lost cross-connects");
   }
   if (drift->missing > 0 || drift->strays > 0 || foreign_changed) {
-    state.Tell(Event::Kind::kDeviceDrifted, state.network->node(node).name,
+    state.Emit(Event::Kind::kDeviceDrifted, state.network->node(node).name,
                fmt::format("cross-connects: {} missing, {} stray, {} foreign", drift->missing,
                            drift->strays, drift->foreign));
   }
 }
 
 void TakeOutcome(State& state, NodeId node, const absl::Status& result) {
-  const Contacts::Applied applied = state.contacts.OnApplied(node, result, state.now);
+  const reconciler::DeviceSessions::Applied applied =
+      state.sessions.OnApplied(node, result, state.now);
   if (applied.freed_spectrum) state.agenda.CapacityReturned(state.now);
   if (!applied.refused && applied.blamed.empty()) return;
 
@@ -124,9 +125,9 @@ void TakeOutcome(State& state, NodeId node, const absl::Status& result) {
     detail = "for lightpath " + Quoted(lightpath.request.name);
   }
   if (!applied.refused) return;
-  state.Tell(Event::Kind::kDeviceRefused, name, fmt::format("{}: {}", detail, why));
+  state.Emit(Event::Kind::kDeviceRefused, name, fmt::format("{}: {}", detail, why));
   // A device that refuses again and again must not keep the window paused.
-  if (state.maintenance.run && state.maintenance.run->shunned.insert(node).second) {
+  if (state.maintenance.run && state.maintenance.run->excluded_nodes.insert(node).second) {
     NoteFault(state, "the device of node", name, "has refused");
   }
   // What is stuck there may be in the way of others.
@@ -139,16 +140,16 @@ NetworkView SurveyOf(const State& state) {
   view.foreign = state.conditions.foreign;
   view.nodes.resize(state.network->node_count());
   for (const NodeId node : state.network->nodes()) {
-    view.nodes[node] = {state.contacts.reachable(node), state.contacts.problem(node),
+    view.nodes[node] = {state.sessions.reachable(node), state.sessions.problem(node),
                         state.health.reporters(node), state.ports.used(node),
-                        state.fabric.foreign(node)};
+                        state.reconciler.foreign(node)};
   }
   view.links.resize(state.network->link_count());
   for (const LinkId link : state.network->links()) {
     view.links[link] = state.health.View(link);
-    view.links[link].drained = state.conditions.closures[link].drained;
+    view.links[link].drained = state.conditions.restrictions[link].drained;
   }
   return view;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -11,13 +11,13 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Brings the link's closure in line with its health and its devices.
 void UpdateClosure(State& state, LinkId link);
 // Pauses the window that is running, if one is.
 void NoteFault(State& state, std::string_view what, const std::string& name, std::string_view how);
-void SteerAll(State& state);
+void EvaluateAll(State& state);
 
 // An idle backup's fate can wait; all else on the link is looked at now.
 void WakeHolders(State& state, LinkId link);
@@ -38,4 +38,4 @@ void TakeOutcome(State& state, NodeId node, const absl::Status& result);
 
 NetworkView SurveyOf(const State& state);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

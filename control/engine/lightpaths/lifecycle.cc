@@ -11,12 +11,12 @@
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/waiting.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 // OK if the request is a retry of the one that made the lightpath.
 absl::Status CheckRetry(const State& state, const Lightpath& existing, LightpathRequest request,
-                        const Routes& given) {
+                        const RoutePair& given) {
   if (existing.deleted) {
     return Refuse(Reason::kInterrupted,
                   fmt::format("lightpath {} is being removed; try again once it has gone",
@@ -25,7 +25,7 @@ absl::Status CheckRetry(const State& state, const Lightpath& existing, Lightpath
   if (request.source_port.empty()) request.source_port = existing.request.source_port;
   if (request.destination_port.empty())
     request.destination_port = existing.request.destination_port;
-  if (given != Routes() && given != RoutesOf(state.ledger[existing.id])) {
+  if (given != RoutePair() && given != RoutesOf(state.ledger[existing.id])) {
     return absl::AlreadyExistsError(
         fmt::format("lightpath {} exists, on other routes or channels", Quoted(request.name)));
   }
@@ -34,15 +34,15 @@ absl::Status CheckRetry(const State& state, const Lightpath& existing, Lightpath
       "lightpath {} exists, and was made by a different request", Quoted(request.name)));
 }
 
-void Darken(State& state, Lightpath& lightpath) {
-  lightpath.stage = Stage::kDarkening;
+void TearDown(State& state, Lightpath& lightpath) {
+  lightpath.stage = Stage::kTearingDown;
   lightpath.deleted = true;
   lightpath.selected = RouteRole::kWorking;
   lightpath.standby.reset();
-  lightpath.manual = lightpath.homeward = lightpath.leaving = false;
+  lightpath.manual = lightpath.revert_requested = lightpath.leaving = false;
   // The fabric keeps the channels from being reused until their removal is confirmed.
   Rehold(state, lightpath, {});
-  state.fabric.Want(lightpath.id, {});
+  state.reconciler.Want(lightpath.id, {});
   state.agenda.stranded.erase(lightpath.id);
   state.agenda.unprotected.erase(lightpath.id);
   state.agenda.waiting.erase(lightpath.id);
@@ -57,18 +57,18 @@ void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& resu
   if (state.RouteOf(lightpath, RouteRole::kWorking).empty()) {
     StartWaiting(state, lightpath);
     state.agenda.Review(lightpath.id, state.now);  // Room may have come meanwhile.
-    state.Tell(Event::Kind::kLightpathCreated, lightpath.request.name, "it waits for room");
+    state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name, "it waits for room");
     AnswerCreators(state, lightpath);
     return;
   }
-  lightpath.stage = Stage::kLighting;
-  state.Tell(Event::Kind::kLightpathCreated, lightpath.request.name);
+  lightpath.stage = Stage::kSettingUp;
+  state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name);
   AnswerAll(lightpath, Waiter::For::kStore, ViewOf(state, lightpath));
 }
 
 void OnDeleteStored(State& state, Lightpath& lightpath, const absl::Status& result) {
   if (result.ok()) {
-    if (!lightpath.departing()) Darken(state, lightpath);
+    if (!lightpath.departing()) TearDown(state, lightpath);
     return;
   }
   lightpath.deleted = lightpath.departing();
@@ -77,14 +77,14 @@ void OnDeleteStored(State& state, Lightpath& lightpath, const absl::Status& resu
 }
 
 // Tells everyone that the lightpath has gone. `stuck` is a refused removal, if there is one.
-void BidFarewell(State& state, Lightpath& lightpath, const absl::Status& stuck) {
+void FinishDelete(State& state, Lightpath& lightpath, const absl::Status& stuck) {
   const bool rolled_back = !lightpath.rolled_back.ok();
   const absl::Status why =
       rolled_back ? lightpath.rolled_back
                   : Refuse(Reason::kInterrupted, fmt::format("lightpath {} was deleted meanwhile",
                                                              Quoted(lightpath.request.name)));
   state.Unlist(lightpath);
-  lightpath.stage = Stage::kGhost;
+  lightpath.stage = Stage::kTombstone;
   state.events.push_back(
       {.kind = rolled_back ? Event::Kind::kLightpathFailed : Event::Kind::kLightpathDeleted,
        .subject = lightpath.request.name,
@@ -107,8 +107,8 @@ void BidFarewell(State& state, Lightpath& lightpath, const absl::Status& stuck) 
 bool MayStillBeLit(const State& state, const Lightpath& ghost) {
   const auto at = [&](NodeId node, const std::string& port, Sides sides) {
     return !state.network->retired(node) &&
-           (!state.fabric.was_read(node) ||
-            Fabric::UsePort(state.fabric.strays(node), port, sides));
+           (!state.reconciler.was_read(node) ||
+            reconciler::Reconciler::UsePort(state.reconciler.strays(node), port, sides));
   };
   return at(ghost.source, ghost.request.source_port, ghost.source_sides()) ||
          at(ghost.destination, ghost.request.destination_port, ghost.destination_sides());
@@ -116,24 +116,25 @@ bool MayStillBeLit(const State& state, const Lightpath& ghost) {
 
 }  // namespace
 
-absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request, const Routes& given) {
+absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request,
+                                      const RoutePair& given) {
   if (const Lightpath* existing = state.Find(request.name)) {
     LP_RETURN_IF_ERROR(CheckRetry(state, *existing, std::move(request), given));
     return ViewOf(state, *existing);
   }
-  LP_ASSIGN_OR_RETURN(Holding holding, Admit(state, request, given));
-  const bool waits = holding[RouteRole::kWorking].empty();
+  LP_ASSIGN_OR_RETURN(Reservation reservation, Admit(state, request, given));
+  const bool waits = reservation[RouteRole::kWorking].empty();
   return LightpathView{.network = state.network,
                        .request = std::move(request),
                        .state = waits ? LightpathState::kWaiting : LightpathState::kProvisioning,
-                       .holding = std::move(holding)};
+                       .reservation = std::move(reservation)};
 }
 
-void Create(State& state, LightpathRequest request, const Routes& given, bool wait_for_light,
+void Create(State& state, LightpathRequest request, const RoutePair& given, bool wait_for_light,
             Answer answer) {
   const Waiter::For what = wait_for_light ? Waiter::For::kLight : Waiter::For::kStore;
   if (Lightpath* existing = state.Find(request.name)) {
-    const Stage enough = wait_for_light ? Stage::kEstablished : Stage::kLighting;
+    const Stage enough = wait_for_light ? Stage::kEstablished : Stage::kSettingUp;
     if (absl::Status retry = CheckRetry(state, *existing, std::move(request), given); !retry.ok()) {
       answer(std::move(retry));
     } else if (existing->stage >= enough || existing->stage == Stage::kWaiting) {
@@ -143,13 +144,13 @@ void Create(State& state, LightpathRequest request, const Routes& given, bool wa
     }
     return;
   }
-  absl::StatusOr<Holding> holding = Admit(state, request, given);
-  if (!holding.ok()) {
-    answer(holding.status());
+  absl::StatusOr<Reservation> reservation = Admit(state, request, given);
+  if (!reservation.ok()) {
+    answer(reservation.status());
     return;
   }
-  Lightpath& lightpath =
-      state.Add(state.last_serial + 1, std::move(request), *std::move(holding), Stage::kStoring);
+  Lightpath& lightpath = state.Add(state.last_serial + 1, std::move(request),
+                                   *std::move(reservation), Stage::kStoring);
   state.TakePorts(lightpath);
   lightpath.rewire = true;
   lightpath.waiters.push_back({what, std::move(answer)});
@@ -158,8 +159,8 @@ void Create(State& state, LightpathRequest request, const Routes& given, bool wa
 
 void Delete(State& state, const std::string& name, const Done& done) {
   const absl::StatusOr<Lightpath*> found = state.Named(name);
-  if (!found.ok() || !state.journal.health().ok()) {
-    done(found.ok() ? state.journal.health() : found.status());
+  if (!found.ok() || !state.writes.health().ok()) {
+    done(found.ok() ? state.writes.health() : found.status());
     return;
   }
   Lightpath& lightpath = **found;
@@ -172,13 +173,13 @@ void Delete(State& state, const std::string& name, const Done& done) {
 
 void RollBack(State& state, Lightpath& lightpath, absl::Status why) {
   lightpath.rolled_back = std::move(why);
-  Darken(state, lightpath);
-  if (state.journal.health().ok()) {
+  TearDown(state, lightpath);
+  if (state.writes.health().ok()) {
     state.Store(lightpath, [](State&, Lightpath&, const absl::Status&) {});
   }
 }
 
-void FinishLighting(State& state, Lightpath& lightpath) {
+void FinishSetUp(State& state, Lightpath& lightpath) {
   bool connected = true;
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
     if (role == RouteRole::kBackup && lightpath.protection() != Protection::kOnePlusOne) break;
@@ -188,7 +189,7 @@ void FinishLighting(State& state, Lightpath& lightpath) {
     }
     connected = connected && IsConnected(state, lightpath, role);
   }
-  Connect(state, lightpath, RouteRole::kWorking);
+  SelectRoute(state, lightpath, RouteRole::kWorking);
   if (!connected) return;
   lightpath.stage = Stage::kEstablished;
   AnswerAll(lightpath, Waiter::For::kLight, ViewOf(state, lightpath));
@@ -196,25 +197,27 @@ void FinishLighting(State& state, Lightpath& lightpath) {
 
 void FinishDeparting(State& state, Lightpath& lightpath) {
   if (lightpath.unstored > 0) return;
-  const std::vector<NodeId> holding = state.fabric.NodesHolding(lightpath.id);
-  if (lightpath.stage == Stage::kDarkening) {
+  const std::vector<NodeId> reservation = state.reconciler.NodesHolding(lightpath.id);
+  if (lightpath.stage == Stage::kTearingDown) {
     absl::Status stuck;
-    for (const NodeId node : holding) {
-      const auto refused_removal = [&](Fabric::Refused r) { return r.node == node && r.removal; };
-      if (std::ranges::any_of(state.fabric.refusals(lightpath.id), refused_removal)) {
+    for (const NodeId node : reservation) {
+      const auto refused_removal = [&](reconciler::Reconciler::Refused r) {
+        return r.node == node && r.removal;
+      };
+      if (std::ranges::any_of(state.reconciler.refusals(lightpath.id), refused_removal)) {
         const Elements at{.nodes = {state.network->node(node).name}};
         stuck = Refuse(Reason::kDeviceRefused,
                        fmt::format("the lightpath is deleted, and the daemon will keep trying to "
                                    "remove its cross-connects, but {}",
                                    MessageOf(lightpath.refusal)),
                        at);
-      } else if (state.contacts.reachable(node)) {
+      } else if (state.sessions.reachable(node)) {
         return;
       }
     }
-    BidFarewell(state, lightpath, stuck);
+    FinishDelete(state, lightpath, stuck);
   }
-  if (!holding.empty()) return;
+  if (!reservation.empty()) return;
   if (MayStillBeLit(state, lightpath)) {
     state.agenda.timers.NoLaterThan(lightpath.id, state.now + 4 * Agenda::kBackgroundDelay);
   } else {
@@ -239,4 +242,4 @@ void AnswerAll(Lightpath& lightpath, Waiter::For what,
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -7,12 +7,13 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // What Create would answer, without changing anything.
-absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request, const Routes& given);
+absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request,
+                                      const RoutePair& given);
 // Answers once the lightpath is stored and, if `wait_for_light`, lit.
-void Create(State& state, LightpathRequest request, const Routes& given, bool wait_for_light,
+void Create(State& state, LightpathRequest request, const RoutePair& given, bool wait_for_light,
             Answer answer);
 void Delete(State& state, const std::string& name, const Done& done);
 
@@ -20,7 +21,7 @@ void Delete(State& state, const std::string& name, const Done& done);
 void RollBack(State& state, Lightpath& lightpath, absl::Status why);
 
 // Steps of Steer. The second may destroy the lightpath.
-void FinishLighting(State& state, Lightpath& lightpath);
+void FinishSetUp(State& state, Lightpath& lightpath);
 void FinishDeparting(State& state, Lightpath& lightpath);
 
 void AnswerAll(Lightpath& lightpath, Waiter::For what, const absl::StatusOr<LightpathView>& result);
@@ -28,4 +29,4 @@ void AnswerAll(Lightpath& lightpath, Waiter::For what, const absl::StatusOr<Ligh
 // Tells those who asked for it how it is now.
 void AnswerCreators(const State& state, Lightpath& lightpath);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -6,34 +6,37 @@
 #include "control/base/refusal.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, RouteRole role) {
   const bool can_be_taken =
       lightpath.protection() == Protection::kPreemptible ||
-      (role == RouteRole::kBackup && !state.ledger[lightpath.id].backup_engaged);
+      (role == RouteRole::kBackup && !state.ledger[lightpath.id].backup_activated);
   if (!can_be_taken) return {};
-  return state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kEngaged);
+  return state.ledger.Conflicts(lightpath.id, state.RouteOf(lightpath, role),
+                                ReservationKind::kActivated);
 }
 
 bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
-  return std::ranges::count(state.fabric.refusals(lightpath.id), node, &Fabric::Refused::node) > 0;
+  return std::ranges::count(state.reconciler.refusals(lightpath.id), node,
+                            &reconciler::Reconciler::Refused::node) > 0;
 }
 
 // A node where the route lacks a cross-connect that cannot be added now; invalid if there is none.
 NodeId Obstacle(const State& state, const Lightpath& lightpath, RouteRole role) {
   NodeId obstacle;
   NodeId unread;
-  AllPatches(*state.network, state.RouteOf(lightpath, role), state.ServiceOf(lightpath),
-             [&](const Patch& patch) {
-               const bool blocked = !state.contacts.reachable(patch.node) ||
-                                    HasRefused(state, lightpath, patch.node) ||
-                                    state.fabric.IsBlocked(lightpath.id, patch);
-               if (blocked && !state.fabric.Holds(lightpath.id, patch)) obstacle = patch.node;
-               if (!state.fabric.was_read(patch.node)) unread = patch.node;
-               return !obstacle.valid();
-             });
+  reconciler::AllCrossConnects(
+      *state.network, state.RouteOf(lightpath, role), state.SharingClassOf(lightpath),
+      [&](const reconciler::CrossConnectSpec& spec) {
+        const bool blocked = !state.sessions.reachable(spec.node) ||
+                             HasRefused(state, lightpath, spec.node) ||
+                             state.reconciler.IsBlocked(lightpath.id, spec);
+        if (blocked && !state.reconciler.Holds(lightpath.id, spec)) obstacle = spec.node;
+        if (!state.reconciler.was_read(spec.node)) unread = spec.node;
+        return !obstacle.valid();
+      });
   // The fabric completes no route through a node whose cross-connects are only presumed.
   return unread.valid() && !IsConnected(state, lightpath, role) ? unread : obstacle;
 }
@@ -50,7 +53,7 @@ bool IsLit(const State& state, const Lightpath& lightpath, RouteRole role) {
 }  // namespace
 
 bool IsCut(const State& state, const Route& route) {
-  return Crosses(state.conditions, route, &Closure::cut);
+  return migration::Crosses(state.conditions, route, &LinkRestriction::cut);
 }
 
 bool IsTaken(const State& state, const Lightpath& lightpath, RouteRole role) {
@@ -60,8 +63,10 @@ bool IsTaken(const State& state, const Lightpath& lightpath, RouteRole role) {
 bool IsConnected(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Route& route = state.RouteOf(lightpath, role);
   return !route.empty() &&
-         AllPatches(*state.network, route, state.ServiceOf(lightpath),
-                    [&](const Patch& patch) { return state.fabric.Has(lightpath.id, patch); });
+         reconciler::AllCrossConnects(*state.network, route, state.SharingClassOf(lightpath),
+                                      [&](const reconciler::CrossConnectSpec& spec) {
+                                        return state.reconciler.Has(lightpath.id, spec);
+                                      });
 }
 
 bool IsUsable(const State& state, const Lightpath& lightpath, RouteRole role) {
@@ -75,7 +80,7 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
     return Refuse(Reason::kInterrupted, fmt::format("it has no {} at present", route));
   }
   for (const Hop& hop : state.RouteOf(lightpath, role)) {
-    if (!state.conditions.closures[LinkOf(hop.arc)].cut) continue;
+    if (!state.conditions.restrictions[LinkOf(hop.arc)].cut) continue;
     const Elements link{.links = {network.link(LinkOf(hop.arc)).name}};
     return Refuse(Reason::kInterrupted, fmt::format("its {} is cut at {}", route, Describe(link)),
                   link);
@@ -86,10 +91,10 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
                   fmt::format("another lightpath needs the channels of its {}", route));
   }
   const Elements at{.nodes = {network.node(node).name}};
-  if (!state.contacts.reachable(node)) {
+  if (!state.sessions.reachable(node)) {
     return Refuse(Reason::kDeviceAway,
                   fmt::format("the device of {} is away: {}", Describe(at),
-                              state.contacts.heard_from(node) ? state.contacts.problem(node)
+                              state.sessions.heard_from(node) ? state.sessions.problem(node)
                                                               : "it has yet to answer"),
                   at);
   }
@@ -123,7 +128,7 @@ bool IsExposed(const State& state, const Lightpath& lightpath) {
            (lightpath.selected != RouteRole::kDetour ||
             Diverse(*state.network, state.RouteOf(lightpath, role),
                     state.RouteOf(lightpath, RouteRole::kDetour),
-                    state.ServiceOf(lightpath).diversity()));
+                    state.SharingClassOf(lightpath).diversity()));
   };
   // No one accident cuts both reserved routes.
   const bool has_both = lightpath.selected == RouteRole::kDetour &&
@@ -134,21 +139,22 @@ bool IsExposed(const State& state, const Lightpath& lightpath) {
 
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath) {
   return HasBackup(lightpath.protection()) && lightpath.stage == Stage::kEstablished &&
-         !state.ledger[lightpath.id].backup_engaged &&
+         !state.ledger[lightpath.id].backup_activated &&
          !IsUsable(state, lightpath, RouteRole::kBackup);
 }
 
 bool IsAtRest(const State& state, const Lightpath& lightpath) {
   return (lightpath.stage == Stage::kEstablished || lightpath.stage == Stage::kWaiting) &&
          lightpath.unstored == 0 && lightpath.waiters.empty() && !lightpath.manual &&
-         !lightpath.standby && !lightpath.in_step() && state.fabric.refusals(lightpath.id).empty();
+         !lightpath.standby && !lightpath.in_step() &&
+         state.reconciler.refusals(lightpath.id).empty();
 }
 
 Duration BatchTime(const State& state, const Route& route) {
   Duration longest{};
   for (const Hop& hop : route) {
-    longest = std::max({longest, state.contacts.batch_time(state.network->tail(hop.arc)),
-                        state.contacts.batch_time(state.network->head(hop.arc))});
+    longest = std::max({longest, state.sessions.batch_time(state.network->tail(hop.arc)),
+                        state.sessions.batch_time(state.network->head(hop.arc))});
   }
   return longest;
 }
@@ -161,19 +167,19 @@ bool MaySwitch(const State& state, const Lightpath& lightpath) {
              lightpath.switch_by;
 }
 
-std::optional<Refuge> FindRefuge(const State& state, const Lightpath& lightpath) {
+std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath) {
   if (lightpath.leaving && lightpath.standby && IsUsable(state, lightpath, *lightpath.standby)) {
-    return Refuge{*lightpath.standby};
+    return SwitchTarget{*lightpath.standby};
   }
-  if (IsUsable(state, lightpath, RouteRole::kWorking)) return Refuge{RouteRole::kWorking};
+  if (IsUsable(state, lightpath, RouteRole::kWorking)) return SwitchTarget{RouteRole::kWorking};
   if (!IsOpen(state, lightpath, RouteRole::kBackup)) return std::nullopt;
-  Refuge refuge{RouteRole::kBackup};
+  SwitchTarget target{RouteRole::kBackup};
   for (const Claim& claim : Occupants(state, lightpath, RouteRole::kBackup)) {
-    if (std::ranges::count(refuge.yielding, claim.holder) > 0) continue;
+    if (std::ranges::count(target.preempted, claim.holder) > 0) continue;
     if (!IsUsable(state, *state.Find(claim.holder), RouteRole::kWorking)) return std::nullopt;
-    refuge.yielding.push_back(claim.holder);
+    target.preempted.push_back(claim.holder);
   }
-  return refuge;
+  return target;
 }
 
 bool GoesBefore(const Lightpath* a, const Lightpath* b) {
@@ -193,7 +199,7 @@ LightpathState StateOf(const State& state, const Lightpath& lightpath,
 LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
   LightpathView view{.network = state.network,
                      .request = lightpath.request,
-                     .holding = state.ledger[lightpath.id],
+                     .reservation = state.ledger[lightpath.id],
                      .active = ActiveRole(state, lightpath),
                      .exposed = IsExposed(state, lightpath),
                      .manually_switched = lightpath.manual};
@@ -201,4 +207,4 @@ LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
   return view;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -8,7 +8,7 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 bool IsCut(const State& state, const Route& route);
 // Another lightpath is using its channels: a sharer, or the owner of borrowed ones.
@@ -34,13 +34,13 @@ Duration BatchTime(const State& state, const Route& route);
 bool MaySwitch(const State& state, const Lightpath& lightpath);
 
 // Where a lightpath can go when its route has failed, without a search.
-struct Refuge {
+struct SwitchTarget {
   RouteRole role;
   // On that route's channels, though their own working routes are whole. A failure outranks a wait
   // to restore or a manual switch, so they go home.
-  std::vector<LightpathId> yielding;
+  std::vector<LightpathId> preempted;
 };
-std::optional<Refuge> FindRefuge(const State& state, const Lightpath& lightpath);
+std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath);
 
 // Orders lightpaths that compete: by priority, then by age.
 bool GoesBefore(const Lightpath* a, const Lightpath* b);
@@ -49,4 +49,4 @@ LightpathState StateOf(const State& state, const Lightpath& lightpath,
                        std::optional<RouteRole> active);
 LightpathView ViewOf(const State& state, const Lightpath& lightpath);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

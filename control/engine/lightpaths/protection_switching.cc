@@ -10,7 +10,7 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 // Whether the time has come. If not, the lightpath is steered again when it does.
@@ -22,7 +22,7 @@ bool Reached(State& state, const Lightpath& lightpath, Time when) {
 
 Time RetryTime(const State& state, const Lightpath& lightpath) {
   // While one way is being tried, those that have failed stay ruled out.
-  if (state.fabric.refusals(lightpath.id).empty() || state.fabric.IsAdding(lightpath.id))
+  if (state.reconciler.refusals(lightpath.id).empty() || state.reconciler.IsAdding(lightpath.id))
     return kNever;
   // Each try of a refused move can be a hit, so traffic that is up is in no hurry.
   const bool up = lightpath.stage == Stage::kEstablished && lightpath.up();
@@ -35,11 +35,11 @@ Time RetryTime(const State& state, const Lightpath& lightpath) {
 void DropLapsedOrders(State& state, Lightpath& lightpath) {
   const bool manual = lightpath.manual && IsUsable(state, lightpath, RouteRole::kBackup);
   const bool arrived = lightpath.selected == RouteRole::kWorking && !lightpath.standby;
-  const bool homeward = lightpath.homeward && !arrived &&
+  const bool homeward = lightpath.revert_requested && !arrived &&
                         !IsCut(state, state.RouteOf(lightpath, RouteRole::kWorking));
-  if (manual != lightpath.manual || homeward != lightpath.homeward) state.Touch(lightpath);
+  if (manual != lightpath.manual || homeward != lightpath.revert_requested) state.Touch(lightpath);
   lightpath.manual = manual;
-  lightpath.homeward = homeward;
+  lightpath.revert_requested = homeward;
 }
 
 bool HoldsOff(State& state, const Lightpath& lightpath) {
@@ -56,25 +56,25 @@ bool HoldsOff(State& state, const Lightpath& lightpath) {
 }
 
 // The selected route has failed.
-void Flee(State& state, Lightpath& lightpath) {
+void OnSignalFail(State& state, Lightpath& lightpath) {
   if (HoldsOff(state, lightpath)) return;
-  if (const std::optional<Refuge> refuge = FindRefuge(state, lightpath)) {
-    for (const LightpathId id : refuge->yielding) {
+  if (const std::optional<SwitchTarget> target = FindSwitchTarget(state, lightpath)) {
+    for (const LightpathId id : target->preempted) {
       Lightpath& other = *state.Find(id);
       other.manual = false;
       state.Touch(other);
-      Connect(state, other, RouteRole::kWorking);
+      SelectRoute(state, other, RouteRole::kWorking);
       state.agenda.urgent.Add(id);
     }
     state.agenda.stranded.erase(lightpath.id);
-    Connect(state, lightpath, refuge->role);
+    SelectRoute(state, lightpath, target->role);
     return;
   }
   // Waiting at home frees the other routes' channels, and a repair then needs no switching. But a
   // route that only a device holds up may be lit for all we know, and is left alone.
   const bool dark = IsCut(state, state.RouteOf(lightpath, lightpath.selected)) ||
                     IsTaken(state, lightpath, lightpath.selected);
-  Connect(state, lightpath, dark ? RouteRole::kWorking : lightpath.selected);
+  SelectRoute(state, lightpath, dark ? RouteRole::kWorking : lightpath.selected);
   if (IsRestored(lightpath.protection()) && state.agenda.stranded.insert(lightpath.id).second) {
     state.agenda.restore_at = state.now;
   }
@@ -87,9 +87,10 @@ RouteRole Goal(State& state, const Lightpath& lightpath) {
     return lightpath.selected;
   }
   if (!MaySwitch(state, lightpath)) return lightpath.selected;
-  if (lightpath.homeward) return RouteRole::kWorking;
+  if (lightpath.revert_requested) return RouteRole::kWorking;
   if (lightpath.request.non_revertive ||
-      Crosses(state.conditions, state.RouteOf(lightpath, RouteRole::kWorking), &Closure::drained)) {
+      migration::Crosses(state.conditions, state.RouteOf(lightpath, RouteRole::kWorking),
+                         &LinkRestriction::drained)) {
     return lightpath.selected;
   }
   // Counting from the last repair is what makes a flapping link restart the wait.
@@ -102,14 +103,14 @@ RouteRole Goal(State& state, const Lightpath& lightpath) {
 }
 
 // The selected route is sound. Any move is a planned one: build, switch the ends, then remove.
-void Roam(State& state, Lightpath& lightpath) {
+void MakeBeforeBreak(State& state, Lightpath& lightpath) {
   state.agenda.stranded.erase(lightpath.id);
   if (lightpath.leaving) {
     if (!IsConnected(state, lightpath, lightpath.selected)) {
-      Connect(state, lightpath, lightpath.selected, lightpath.standby);
+      SelectRoute(state, lightpath, lightpath.selected, lightpath.standby);
       return;
     }
-    Connect(state, lightpath, lightpath.selected);
+    SelectRoute(state, lightpath, lightpath.selected);
     lightpath.refusals = 0;
     DropLapsedOrders(state, lightpath);
   }
@@ -117,20 +118,22 @@ void Roam(State& state, Lightpath& lightpath) {
 
   const RouteRole goal = Goal(state, lightpath);
   if (goal == lightpath.selected) {
-    Connect(state, lightpath, goal);
+    SelectRoute(state, lightpath, goal);
     return;
   }
-  Connect(state, lightpath, lightpath.selected, goal);
+  SelectRoute(state, lightpath, lightpath.selected, goal);
   const auto is_built = [&](RouteRole role) {
-    return AllPatches(
-        *state.network, state.RouteOf(lightpath, role), state.ServiceOf(lightpath),
-        [&](const Patch& patch) { return state.fabric.IsReady(lightpath.id, patch); });
+    return reconciler::AllCrossConnects(*state.network, state.RouteOf(lightpath, role),
+                                        state.SharingClassOf(lightpath),
+                                        [&](const reconciler::CrossConnectSpec& spec) {
+                                          return state.reconciler.IsReady(lightpath.id, spec);
+                                        });
   };
   // The other leg of a 1+1 lightpath covers the switch, if it is lit first.
   const bool covered = lightpath.protection() == Protection::kOnePlusOne &&
                        IsUsable(state, lightpath, RouteRole::kBackup);
   if (is_built(goal) && (!covered || is_built(RouteRole::kBackup))) {
-    Connect(state, lightpath, goal, lightpath.selected);
+    SelectRoute(state, lightpath, goal, lightpath.selected);
     if (IsConnected(state, lightpath, goal)) state.agenda.urgent.Add(lightpath.id);
   } else {
     // It may be waiting for another lightpath's removal, of which it gets no news.
@@ -138,10 +141,10 @@ void Roam(State& state, Lightpath& lightpath) {
   }
 }
 
-void TellChanges(State& state, Lightpath& lightpath) {
-  const Lightpath::Told now{ActiveRole(state, lightpath), IsExposed(state, lightpath),
-                            lightpath.manual};
-  const std::optional<Lightpath::Told> before = std::exchange(lightpath.told, now);
+void ReportChanges(State& state, Lightpath& lightpath) {
+  const Lightpath::Reported now{ActiveRole(state, lightpath), IsExposed(state, lightpath),
+                                lightpath.manual};
+  const std::optional<Lightpath::Reported> before = std::exchange(lightpath.reported, now);
   if (before == now) return;
   Event event{.kind = Event::Kind::kLightpathChanged,
               .subject = lightpath.request.name,
@@ -169,7 +172,7 @@ void AnswerMove(State& state, Lightpath& lightpath) {
     AnswerAll(lightpath, Waiter::For::kMove, ViewOf(state, lightpath));
   } else if (!IsUsable(state, lightpath, goal)) {
     AnswerAll(lightpath, Waiter::For::kMove, WhyUnusable(state, lightpath, goal));
-  } else if (lightpath.selected != goal && !lightpath.manual && !lightpath.homeward) {
+  } else if (lightpath.selected != goal && !lightpath.manual && !lightpath.revert_requested) {
     AnswerAll(lightpath, Waiter::For::kMove,
               Refuse(Reason::kInterrupted, "a failure got in the way of the move"));
   }
@@ -179,60 +182,60 @@ void Keep(State& state, Lightpath& lightpath) {
   // What a borrower may light changes with what others take.
   if (lightpath.protection() == Protection::kPreemptible) {
     lightpath.rewire = true;
-    Connect(state, lightpath, lightpath.selected, lightpath.standby);
+    SelectRoute(state, lightpath, lightpath.selected, lightpath.standby);
   }
   DropLapsedOrders(state, lightpath);
   if (IsUsable(state, lightpath, lightpath.selected)) {
-    Roam(state, lightpath);
+    MakeBeforeBreak(state, lightpath);
   } else {
-    Flee(state, lightpath);
+    OnSignalFail(state, lightpath);
   }
   if (!NeedsNewBackup(state, lightpath)) {
     state.agenda.unprotected.erase(lightpath.id);
   } else if (state.agenda.unprotected.insert(lightpath.id).second) {
     state.agenda.Review(lightpath.id, state.now);
   }
-  TellChanges(state, lightpath);
+  ReportChanges(state, lightpath);
   AnswerMove(state, lightpath);
 }
 
 }  // namespace
 
-void Steer(State& state, Lightpath& lightpath) {
+void Evaluate(State& state, Lightpath& lightpath) {
   state.agenda.timers.Set(lightpath.id, kNever);
   if (lightpath.in_step()) state.maintenance.WakeBy(state.now);
   if (RetryTime(state, lightpath) <= state.now) {
-    state.fabric.Forgive(lightpath.id);
+    state.reconciler.ClearRefusals(lightpath.id);
     state.agenda.CapacityReturned(state.now);
   }
-  if (lightpath.stage == Stage::kLighting) FinishLighting(state, lightpath);
+  if (lightpath.stage == Stage::kSettingUp) FinishSetUp(state, lightpath);
   if (lightpath.stage == Stage::kEstablished) Keep(state, lightpath);
   state.agenda.timers.NoLaterThan(lightpath.id, RetryTime(state, lightpath));
   if (lightpath.departing()) FinishDeparting(state, lightpath);
 }
 
-void TellRoutes(State& state, Lightpath& lightpath, std::string detail) {
-  if (!lightpath.told) return;
-  lightpath.told->exposed = IsExposed(state, lightpath);
+void ReportRoutes(State& state, Lightpath& lightpath, std::string detail) {
+  if (!lightpath.reported) return;
+  lightpath.reported->exposed = IsExposed(state, lightpath);
   state.events.push_back({.kind = Event::Kind::kLightpathChanged,
                           .subject = lightpath.request.name,
                           .detail = std::move(detail),
-                          .active_role = lightpath.told->active,
-                          .exposed = lightpath.told->exposed});
+                          .active_role = lightpath.reported->active,
+                          .exposed = lightpath.reported->exposed});
 }
 
-void SteerUrgent(State& state) {
-  if (!state.ready) return;
+void EvaluateUrgent(State& state) {
+  if (!state.acting) return;
   std::vector<Lightpath*> due;
   for (;; due.clear()) {
-    while (const auto id = state.fabric.PopProgress()) state.agenda.urgent.Add(*id);
+    while (const auto id = state.reconciler.PopProgress()) state.agenda.urgent.Add(*id);
     while (const auto id = state.agenda.urgent.Pop()) {
       if (Lightpath* lightpath = state.Find(*id)) due.push_back(lightpath);
     }
     if (due.empty()) return;
     std::ranges::sort(due, GoesBefore);
-    for (Lightpath* lightpath : due) Steer(state, *lightpath);
+    for (Lightpath* lightpath : due) Evaluate(state, *lightpath);
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -5,16 +5,16 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Looks at one lightpath, takes its next step if it has one, and tells whoever should know. It acts
 // on the present state alone, so a needless call does no harm.
-void Steer(State& state, Lightpath& lightpath);
+void Evaluate(State& state, Lightpath& lightpath);
 
 // Tells that the lightpath's reserved routes have changed.
-void TellRoutes(State& state, Lightpath& lightpath, std::string detail);
+void ReportRoutes(State& state, Lightpath& lightpath, std::string detail);
 
 // Steers the urgent lightpaths, by priority, until none is left.
-void SteerUrgent(State& state);
+void EvaluateUrgent(State& state);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

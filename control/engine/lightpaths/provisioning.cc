@@ -6,18 +6,19 @@
 
 #include "control/engine/lightpaths/lightpath_status.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 // The selected route in full, and as much of the others as does not collide with it. The working
 // route's transit nodes stay lit while the traffic is away, so that going home touches two nodes.
-std::vector<Patch> WantedPatches(const State& state, const Lightpath& lightpath) {
-  const Holding& holding = state.ledger[lightpath.id];
+std::vector<reconciler::CrossConnectSpec> WantedCrossConnects(const State& state,
+                                                              const Lightpath& lightpath) {
+  const Reservation& reservation = state.ledger[lightpath.id];
   const bool bridged = lightpath.protection() == Protection::kOnePlusOne;
-  const bool may_collide = !holding[RouteRole::kDetour].empty();
-  std::vector<Patch> patches;
-  patches.reserve(2 *
-                  (holding[RouteRole::kWorking].size() + holding[lightpath.selected].size() + 2));
+  const bool may_collide = !reservation[RouteRole::kDetour].empty();
+  std::vector<reconciler::CrossConnectSpec> specs;
+  specs.reserve(
+      2 * (reservation[RouteRole::kWorking].size() + reservation[lightpath.selected].size() + 2));
 
   const auto add = [&](RouteRole role) {
     if (lightpath.protection() == Protection::kPreemptible && IsTaken(state, lightpath, role)) {
@@ -27,15 +28,19 @@ std::vector<Patch> WantedPatches(const State& state, const Lightpath& lightpath)
     const RouteRole twin =
         lightpath.selected == RouteRole::kBackup ? RouteRole::kWorking : RouteRole::kBackup;
     const bool with_ends = role == lightpath.selected || (bridged && role == twin);
-    const auto earlier = static_cast<ptrdiff_t>(may_collide ? patches.size() : 0);
-    AllPatches(*state.network, holding[role], state.ServiceOf(lightpath), [&](const Patch& patch) {
-      const auto collides = [&](const Patch& other) { return other.Collides(patch); };
-      if ((with_ends || !patch.at_end()) &&
-          std::none_of(patches.begin(), patches.begin() + earlier, collides)) {
-        patches.push_back(patch);
-      }
-      return true;
-    });
+    const auto earlier = static_cast<ptrdiff_t>(may_collide ? specs.size() : 0);
+    reconciler::AllCrossConnects(
+        *state.network, reservation[role], state.SharingClassOf(lightpath),
+        [&](const reconciler::CrossConnectSpec& spec) {
+          const auto collides = [&](const reconciler::CrossConnectSpec& other) {
+            return other.Collides(spec);
+          };
+          if ((with_ends || !spec.at_end()) &&
+              std::none_of(specs.begin(), specs.begin() + earlier, collides)) {
+            specs.push_back(spec);
+          }
+          return true;
+        });
   };
   add(lightpath.selected);
   if (lightpath.standby) add(*lightpath.standby);
@@ -43,12 +48,12 @@ std::vector<Patch> WantedPatches(const State& state, const Lightpath& lightpath)
     const bool added = role == lightpath.selected || role == lightpath.standby;
     if (!added && (role == RouteRole::kWorking || bridged)) add(role);
   }
-  return patches;
+  return specs;
 }
 
 void WakeBorrowers(State& state, const Lightpath& lightpath, RouteRole role) {
-  for (const Claim& claim :
-       state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kBorrowed)) {
+  for (const Claim& claim : state.ledger.Conflicts(lightpath.id, state.RouteOf(lightpath, role),
+                                                   ReservationKind::kExtraTraffic)) {
     state.agenda.urgent.Add(claim.holder);
   }
 }
@@ -73,8 +78,8 @@ void DropDetour(State& state, const Lightpath& lightpath) {
 
 }  // namespace
 
-void Connect(State& state, Lightpath& lightpath, RouteRole selected,
-             std::optional<RouteRole> standby) {
+void SelectRoute(State& state, Lightpath& lightpath, RouteRole selected,
+                 std::optional<RouteRole> standby) {
   const bool same = selected == lightpath.selected && standby == lightpath.standby;
   if (same && !lightpath.rewire) return;
   if (selected != lightpath.selected) state.Touch(lightpath);
@@ -85,15 +90,15 @@ void Connect(State& state, Lightpath& lightpath, RouteRole selected,
 
   const auto in_use = [&](RouteRole role) { return selected == role || standby == role; };
   if (!in_use(RouteRole::kDetour)) DropDetour(state, lightpath);
-  if (in_use(RouteRole::kBackup) != state.ledger[lightpath.id].backup_engaged) {
-    state.ledger.EngageBackup(lightpath.id, in_use(RouteRole::kBackup));
+  if (in_use(RouteRole::kBackup) != state.ledger[lightpath.id].backup_activated) {
+    state.ledger.ActivateBackup(lightpath.id, in_use(RouteRole::kBackup));
     if (in_use(RouteRole::kBackup)) {
       NoteTaken(state, lightpath, RouteRole::kBackup);
     } else {
       NoteFreed(state, lightpath, RouteRole::kBackup);
     }
   }
-  state.fabric.Want(lightpath.id, WantedPatches(state, lightpath));
+  state.reconciler.Want(lightpath.id, WantedCrossConnects(state, lightpath));
 }
 
 void TakeDetour(State& state, Lightpath& lightpath, Route detour) {
@@ -102,16 +107,16 @@ void TakeDetour(State& state, Lightpath& lightpath, Route detour) {
   NoteTaken(state, lightpath, RouteRole::kDetour);
   state.Touch(lightpath);
   lightpath.rewire = true;
-  Connect(state, lightpath, RouteRole::kDetour);
+  SelectRoute(state, lightpath, RouteRole::kDetour);
 }
 
-void Rehold(State& state, Lightpath& lightpath, Holding holding) {
-  if (state.ledger[lightpath.id].backup_engaged)
+void Rehold(State& state, Lightpath& lightpath, Reservation reservation) {
+  if (state.ledger[lightpath.id].backup_activated)
     WakeBorrowers(state, lightpath, RouteRole::kBackup);
   NoteFreed(state, lightpath, RouteRole::kDetour);
-  state.ledger.Set(lightpath.id, std::move(holding));
+  state.ledger.Set(lightpath.id, std::move(reservation));
   state.Touch(lightpath);
   lightpath.rewire = true;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

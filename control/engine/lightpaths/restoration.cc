@@ -8,14 +8,14 @@
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/waiting.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 constexpr int kReviewsAtOnce = 8;
 
 Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath) {
   Demand demand = state.DemandFor(lightpath.request);
-  for (const Fabric::Refused& refused : state.fabric.refusals(lightpath.id)) {
+  for (const reconciler::Reconciler::Refused& refused : state.reconciler.refusals(lightpath.id)) {
     if (!state.network->retired(refused.node)) {
       demand.avoid.push_back(state.network->RiskOf(refused.node));
     }
@@ -36,51 +36,51 @@ void Reprotect(State& state, Lightpath& lightpath) {
   state.ledger.SetRoute(lightpath.id, RouteRole::kBackup, {});
   const bool old_is_lit = lightpath.protection() == Protection::kOnePlusOne;
   Route backup = state.router.FindBackup(demand, state.RouteOf(lightpath, RouteRole::kWorking),
-                                         CellsOf(old_is_lit ? old : Route(), demand.service));
+                                         CellsOf(old_is_lit ? old : Route(), demand.sharing));
   // Without a better one it keeps the old, which a repair will make good again.
   const bool changed = !backup.empty() && backup != old;
   state.ledger.SetRoute(lightpath.id, RouteRole::kBackup,
                         changed ? std::move(backup) : std::move(old));
   if (!changed) return;
   lightpath.rewire = true;
-  Connect(state, lightpath, lightpath.selected, lightpath.standby);
+  SelectRoute(state, lightpath, lightpath.selected, lightpath.standby);
   state.Touch(lightpath);
   state.agenda.CapacityReturned(state.now);
-  TellRoutes(state, lightpath, "new backup");
+  ReportRoutes(state, lightpath, "new backup");
   state.agenda.urgent.Add(lightpath.id);
 }
 
 void Review(State& state, Lightpath& lightpath) {
   if (std::exchange(lightpath.displaced_sharers, false)) {
     for (const RouteRole role : {RouteRole::kBackup, RouteRole::kDetour}) {
-      for (const Claim& claim :
-           state.ledger.Rivals(lightpath.id, state.RouteOf(lightpath, role), Tenure::kShared)) {
+      for (const Claim& claim : state.ledger.Conflicts(lightpath.id, state.RouteOf(lightpath, role),
+                                                       ReservationKind::kShared)) {
         state.agenda.review.Add(claim.holder);
       }
     }
   }
   if (lightpath.stage == Stage::kWaiting) LookForRoom(state, lightpath);
   if (lightpath.stage != Stage::kEstablished) return;
-  Steer(state, lightpath);
+  Evaluate(state, lightpath);
   if (NeedsNewBackup(state, lightpath)) Reprotect(state, lightpath);
 }
 
 }  // namespace
 
 std::vector<Route> FindDetours(State& state, std::span<Lightpath* const> lightpaths) {
-  std::vector<Stranded> stranded;
+  std::vector<routing::Stranded> stranded;
   stranded.reserve(lightpaths.size());
   for (const Lightpath* lightpath : lightpaths) {
     stranded.push_back(
         {lightpath->id, DemandAroundRefusals(state, *lightpath), lightpath->request.priority});
   }
-  return PlanDetours(state.router, stranded);
+  return routing::PlanDetours(state.router, stranded);
 }
 
 void RestoreStranded(State& state) {
   // A reserved route may have become usable, and is better than any detour.
   for (const LightpathId id : state.agenda.stranded) state.agenda.urgent.Add(id);
-  SteerUrgent(state);
+  EvaluateUrgent(state);
   state.agenda.restore_at = kNever;
 
   const std::vector<Lightpath*> lightpaths = ByPriority(state, state.agenda.stranded);
@@ -96,7 +96,7 @@ void RestoreStranded(State& state) {
       state.agenda.restore_at = state.now;
     }
   }
-  SteerUrgent(state);
+  EvaluateUrgent(state);
 }
 
 void ReviewSome(State& state) {
@@ -114,10 +114,10 @@ void ReviewSome(State& state) {
     const std::optional<LightpathId> id = agenda.review.Pop();
     if (Lightpath* lightpath = id ? state.Find(*id) : nullptr) Review(state, *lightpath);
   }
-  SteerUrgent(state);
+  EvaluateUrgent(state);
   if (agenda.review.empty()) {
     agenda.review_at = agenda.review_needy ? state.now + Agenda::kBackgroundDelay : kNever;
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

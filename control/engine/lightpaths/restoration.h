@@ -8,7 +8,7 @@
 #include "control/engine/model/state.h"
 #include "control/routing/restoration.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Detours for the lightpaths, planned together; empty for those that get none.
 std::vector<Route> FindDetours(State& state, std::span<Lightpath* const> lightpaths);
@@ -19,4 +19,4 @@ void RestoreStranded(State& state);
 // Does a few of the background reviews, so that a fault never waits long behind them.
 void ReviewSome(State& state);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

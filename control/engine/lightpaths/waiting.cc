@@ -6,24 +6,24 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 void StartWaiting(State& state, Lightpath& lightpath) {
   lightpath.stage = Stage::kWaiting;
   state.agenda.waiting.insert(lightpath.id);
 }
 
-void GiveRoom(State& state, Lightpath& lightpath, const Routes& routes) {
+void GiveRoom(State& state, Lightpath& lightpath, const RoutePair& routes) {
   state.agenda.waiting.erase(lightpath.id);
   lightpath.stage = Stage::kStoring;
-  Rehold(state, lightpath, HoldingOf(state.ServiceOf(lightpath), routes));
+  Rehold(state, lightpath, lightpath::ReservationOf(state.SharingClassOf(lightpath), routes));
   state.Store(lightpath, [](State& s, Lightpath& stored, const absl::Status& result) {
     if (stored.departing()) return;
     if (result.ok()) {
       stored.stage = Stage::kEstablished;
-      stored.told = Lightpath::Told();  // That it is not yet lit is no news.
+      stored.reported = Lightpath::Reported();  // That it is not yet lit is no news.
     } else {
-      Rehold(s, stored, {s.ServiceOf(stored)});
+      Rehold(s, stored, {s.SharingClassOf(stored)});
       StartWaiting(s, stored);
     }
     AnswerCreators(s, stored);
@@ -32,11 +32,11 @@ void GiveRoom(State& state, Lightpath& lightpath, const Routes& routes) {
 
 void LookForRoom(State& state, Lightpath& lightpath) {
   // A window's plan has its own use for the channels that it frees, and includes those that wait.
-  if (state.maintenance.busy() || !state.journal.health().ok() || !IsAtRest(state, lightpath))
+  if (state.maintenance.busy() || !state.writes.health().ok() || !IsAtRest(state, lightpath))
     return;
-  if (Routing routing = state.router.Find(state.DemandFor(lightpath.request))) {
-    GiveRoom(state, lightpath, {std::move(routing.working), std::move(routing.backup)});
+  if (routing::RoutingResult result = state.router.Find(state.DemandFor(lightpath.request))) {
+    GiveRoom(state, lightpath, {std::move(result.working), std::move(result.backup)});
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

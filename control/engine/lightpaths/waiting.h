@@ -4,7 +4,7 @@
 #include "control/engine/model/state.h"
 #include "control/migration/snapshot.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Each is tried again whenever capacity comes back.
 inline constexpr size_t kMaxWaiting = 1000;
@@ -13,9 +13,9 @@ void StartWaiting(State& state, Lightpath& lightpath);
 
 // Stores these routes for a waiting lightpath, and then lights them. It has been acknowledged, so
 // an obstacle does not roll it back: it is down until that has gone.
-void GiveRoom(State& state, Lightpath& lightpath, const Routes& routes);
+void GiveRoom(State& state, Lightpath& lightpath, const RoutePair& routes);
 
 // Gives it room, if there is any now.
 void LookForRoom(State& state, Lightpath& lightpath);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

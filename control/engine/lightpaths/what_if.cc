@@ -9,7 +9,7 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/restoration.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 class Rehearsal {
@@ -19,10 +19,10 @@ class Rehearsal {
   Rehearsal& operator=(const Rehearsal&) = delete;
 
   ~Rehearsal() {
-    for (const LinkId link : cut_) state_.conditions.closures[link].cut = false;
+    for (const LinkId link : cut_) state_.conditions.restrictions[link].cut = false;
     for (auto& [id, before] : saved_) {
       state_.ledger.SetRoute(id, RouteRole::kDetour, std::move(before.detour));
-      state_.ledger.EngageBackup(id, before.backup_engaged);
+      state_.ledger.ActivateBackup(id, before.backup_activated);
     }
   }
 
@@ -50,7 +50,7 @@ class Rehearsal {
  private:
   struct Saved {
     Route detour;
-    bool backup_engaged;
+    bool backup_activated;
   };
 
   // Returns the lightpaths that lose their light.
@@ -58,7 +58,7 @@ class Rehearsal {
     std::vector<Lightpath*> hit;
     for (const RiskId risk : failure) {
       for (const LinkId link : state_.network->LinksOf(risk)) {
-        if (std::exchange(state_.conditions.closures[link].cut, true)) continue;
+        if (std::exchange(state_.conditions.restrictions[link].cut, true)) continue;
         cut_.push_back(link);
         for (const Claim& claim : state_.ledger.ClaimsOn(link)) {
           if (Carries(claim)) hit.push_back(state_.Find(claim.holder));
@@ -77,18 +77,18 @@ class Rehearsal {
   }
 
   void Vacate(LightpathId id) {
-    const Holding& holding = state_.ledger[id];
-    saved_.try_emplace(id, Saved{holding[RouteRole::kDetour], holding.backup_engaged});
+    const Reservation& reservation = state_.ledger[id];
+    saved_.try_emplace(id, Saved{reservation[RouteRole::kDetour], reservation.backup_activated});
     state_.ledger.SetRoute(id, RouteRole::kDetour, {});
-    state_.ledger.EngageBackup(id, false);
+    state_.ledger.ActivateBackup(id, false);
   }
 
   bool TrySwitch(const Lightpath& lightpath) {
-    const std::optional<Refuge> refuge = FindRefuge(state_, lightpath);
-    if (!refuge) return false;
-    for (const LightpathId id : refuge->yielding) Vacate(id);
-    if (refuge->role == RouteRole::kBackup) {
-      state_.ledger.EngageBackup(lightpath.id, true);
+    const std::optional<SwitchTarget> target = FindSwitchTarget(state_, lightpath);
+    if (!target) return false;
+    for (const LightpathId id : target->preempted) Vacate(id);
+    if (target->role == RouteRole::kBackup) {
+      state_.ledger.ActivateBackup(lightpath.id, true);
       Preempt(lightpath, state_.RouteOf(lightpath, RouteRole::kBackup));
     }
     outcomes_[lightpath.request.name] = Outcome::kSwitched;
@@ -96,7 +96,8 @@ class Rehearsal {
   }
 
   void Preempt(const Lightpath& owner, const Route& route) {
-    for (const Claim& claim : state_.ledger.Rivals(owner.id, route, Tenure::kBorrowed)) {
+    for (const Claim& claim :
+         state_.ledger.Conflicts(owner.id, route, ReservationKind::kExtraTraffic)) {
       if (Carries(claim)) {
         outcomes_.try_emplace(state_.Find(claim.holder)->request.name, Outcome::kPreempted);
       }
@@ -115,4 +116,4 @@ std::vector<Impact> WhatIf(State& state, std::span<const RiskId> failure) {
   return Rehearsal(state).Run(failure);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -10,7 +10,7 @@
 #include "control/engine/maintenance/snapshot_builder.h"
 #include "control/engine/maintenance/window_run.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 // How soon a step of the wall clock is noticed.
@@ -69,12 +69,12 @@ absl::Status CheckNew(const State& state, const WindowRequest& request) {
     return Refuse(Reason::kOverloaded,
                   fmt::format("{} windows are not yet over, which is the limit", kMaxWindows));
   }
-  return state.journal.health();
+  return state.writes.health();
 }
 
 void Forget(State& state, Serial serial) {
   state.maintenance.windows.erase(serial);
-  state.journal.TouchWindow(serial, Journal::WindowPart::kAll, state.now);
+  state.writes.TouchWindow(serial, PendingWrites::WindowPart::kAll, state.now);
 }
 
 void ForgetOldest(State& state) {
@@ -89,8 +89,8 @@ void ForgetOldest(State& state) {
 // window has gone meanwhile.
 void AnswerOnceStored(State& state, Serial serial, WindowAnswer answer,
                       std::function<void(bool stored)> settle = nullptr) {
-  state.journal.After([&state, serial, answer = std::move(answer),
-                       settle = std::move(settle)](const absl::Status& result) {
+  state.writes.After([&state, serial, answer = std::move(answer),
+                      settle = std::move(settle)](const absl::Status& result) {
     const auto& windows = state.maintenance.windows;
     if (settle) state.maintenance.unstored.erase(serial);
     if (settle && windows.contains(serial)) settle(result.ok());
@@ -158,8 +158,8 @@ void PickRun(State& state, Date today) {
 
 std::vector<std::string> WindowPlan::Outages() const {
   absl::btree_set<std::string> names;
-  for (const Move& move : moves) {
-    if (move.kind == Move::Kind::kOutage) names.insert(move.lightpath);
+  for (const migration::Move& move : moves) {
+    if (move.kind == migration::Move::Kind::kOutage) names.insert(move.lightpath);
   }
   return {names.begin(), names.end()};
 }
@@ -172,7 +172,9 @@ absl::StatusOr<Serial> WindowNamed(const State& state, const std::string& name) 
 }
 
 Window ViewOf(const State& state, Window window) {
-  if (window.draining) window.after[Need::kDraining] = TakeCensus(state, 0).usage[Need::kDraining];
+  if (window.draining)
+    window.after[migration::Deficit::kDraining] =
+        CountUsage(state, 0).usage[migration::Deficit::kDraining];
   return window;
 }
 
@@ -200,7 +202,7 @@ void CreateWindow(State& state, WindowRequest request, WindowAnswer answer) {
   }
   window.request = std::move(request);
   maintenance.unstored.insert(serial);
-  state.journal.TouchWindow(serial, Journal::WindowPart::kAll, state.now);
+  state.writes.TouchWindow(serial, PendingWrites::WindowPart::kAll, state.now);
   AnswerOnceStored(state, serial, std::move(answer), [&state, serial](bool stored) {
     if (!stored) return Forget(state, serial);
     const Window& made = state.maintenance.windows.at(serial);
@@ -210,8 +212,8 @@ void CreateWindow(State& state, WindowRequest request, WindowAnswer answer) {
 
 void ApproveWindow(State& state, const std::string& name, WindowAnswer answer) {
   const absl::StatusOr<Serial> found = WindowNamed(state, name);
-  if (!found.ok() || !state.journal.health().ok()) {
-    answer(found.ok() ? state.journal.health() : found.status());
+  if (!found.ok() || !state.writes.health().ok()) {
+    answer(found.ok() ? state.writes.health() : found.status());
     return;
   }
   const Serial serial = *found;
@@ -254,14 +256,14 @@ void CancelWindow(State& state, const std::string& name, WindowAnswer answer) {
 
 void DeleteWindow(State& state, const std::string& name, Done done) {
   const absl::StatusOr<Serial> serial = WindowNamed(state, name);
-  if (!serial.ok() || !state.journal.health().ok()) {
-    done(serial.ok() ? state.journal.health() : serial.status());
+  if (!serial.ok() || !state.writes.health().ok()) {
+    done(serial.ok() ? state.writes.health() : serial.status());
   } else if (!IsOver(state.maintenance, *serial)) {
     done(absl::FailedPreconditionError(
         fmt::format("window {} is not over; cancel it first", Quoted(name))));
   } else {
     Forget(state, *serial);
-    state.journal.After(std::move(done));
+    state.writes.After(std::move(done));
   }
 }
 
@@ -292,7 +294,7 @@ void ApplyDrains(State& state) {
   }
   for (const LinkId link : state.network->links()) {
     const bool now = drained[link] != 0;
-    if (std::exchange(state.conditions.closures[link].drained, now) == now) continue;
+    if (std::exchange(state.conditions.restrictions[link].drained, now) == now) continue;
     WakeHolders(state, link);
     if (!now) Reopened(state);
   }
@@ -306,7 +308,7 @@ void Announce(State& state, Serial serial, WindowState entered, std::string deta
                           .subject = window.request.name,
                           .detail = window.detail,
                           .window_state = entered});
-  state.journal.TouchWindow(serial, Journal::WindowPart::kProgress, state.now);
+  state.writes.TouchWindow(serial, PendingWrites::WindowPart::kProgress, state.now);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -5,7 +5,7 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // While it drains, the count of those on drained links is of this moment.
 Window ViewOf(const State& state, Window window);
@@ -24,4 +24,4 @@ void ApplyDrains(State& state);
 // Sets the state and the detail, tells of them, and marks the record to be written.
 void Announce(State& state, Serial serial, WindowState entered, std::string detail);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

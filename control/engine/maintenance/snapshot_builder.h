@@ -5,18 +5,18 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
-struct Census {
-  Usage usage;
+struct UsageCount {
+  migration::Usage usage;
   size_t seen = 0;  // The lightpaths with routes, of those with serial numbers up to the one given.
 };
-Census TakeCensus(const State& state, Serial last_seen);
+UsageCount CountUsage(const State& state, Serial last_seen);
 
-Draft BeginDraft(const State& state, const Run& run, const Window& window);
+SnapshotBuilder BeginDraft(const State& state, const Run& run, const Window& window);
 // Returns whether the draft is whole, as of this moment.
-bool CopySome(const State& state, const Window& window, Draft& draft);
+bool CopySome(const State& state, const Window& window, SnapshotBuilder& draft);
 // Takes the run's whole draft. The cap on moves is left open.
-std::shared_ptr<Snapshot> FinishDraft(const State& state, Run& run);
+std::shared_ptr<migration::Snapshot> FinishDraft(const State& state, Run& run);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -12,20 +12,20 @@
 #include "control/engine/lightpaths/waiting.h"
 #include "control/migration/rules.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 // Building, switching and removing, and as long again for a device that is busy.
 constexpr int kBatchesAllowed = 6;
 
-using Side = Routes Move::*;
+using Side = RoutePair migration::Move::*;
 
 auto DemandsIn(const State& state) {
   return [&state](LightpathId id) { return state.DemandFor(state.Find(id)->request); };
 }
 
 // After a restart on an edited network, a stored move may have lost its routes.
-bool IsOnThisNetwork(const State& state, const Routes& routes) {
+bool IsOnThisNetwork(const State& state, const RoutePair& routes) {
   const auto fits = [&](const Hop& hop) {
     const int channels = state.network->grid().channels;
     return hop.slot.end() <= channels && (!hop.relay.valid() || hop.relay.unit() < channels);
@@ -33,17 +33,19 @@ bool IsOnThisNetwork(const State& state, const Routes& routes) {
   return std::ranges::all_of(routes.working, fits) && std::ranges::all_of(routes.backup, fits);
 }
 
-bool IsOutage(std::span<const Move> step) {
-  return step.size() > 1 || std::ranges::count(step, Move::Kind::kOutage, &Move::kind) > 0;
+bool IsOutage(std::span<const migration::Move> step) {
+  return step.size() > 1 ||
+         std::ranges::count(step, migration::Move::Kind::kOutage, &migration::Move::kind) > 0;
 }
 
-absl::Status Outdated(const Move& move, std::string_view how) {
+absl::Status Outdated(const migration::Move& move, std::string_view how) {
   return absl::FailedPreconditionError(fmt::format("lightpath {} {}", Quoted(move.lightpath), how));
 }
 
-absl::StatusOr<std::vector<Move::Kind>> KindsNow(State& state, std::span<const Move> moves) {
-  std::vector<Mover> movers;
-  for (const Move& move : moves) {
+absl::StatusOr<std::vector<migration::Move::Kind>> KindsNow(
+    State& state, std::span<const migration::Move> moves) {
+  std::vector<migration::MovingLightpath> movers;
+  for (const migration::Move& move : moves) {
     const Lightpath* lightpath = state.Find(move.lightpath);
     if (lightpath == nullptr) return Outdated(move, "has gone");
     if (lightpath->request.pinned || !IsAtRest(state, *lightpath)) return Outdated(move, "is busy");
@@ -51,53 +53,54 @@ absl::StatusOr<std::vector<Move::Kind>> KindsNow(State& state, std::span<const M
       return Outdated(move, "has other routes");
     movers.push_back({lightpath->id, &move.to, ActiveRole(state, *lightpath)});
   }
-  auto kinds = CheckStep(state.ledger, state.conditions, movers, DemandsIn(state));
+  auto kinds = migration::CheckStep(state.ledger, state.conditions, movers, DemandsIn(state));
   if (!kinds.ok()) return Outdated(moves.front(), "cannot move: " + MessageOf(kinds.status()));
   for (size_t i = 0; i < moves.size(); ++i) {
-    const bool hit = (*kinds)[i] == Move::Kind::kSwitch || (*kinds)[i] == Move::Kind::kOutage;
+    const bool hit = (*kinds)[i] == migration::Move::Kind::kSwitch ||
+                     (*kinds)[i] == migration::Move::Kind::kOutage;
     if (hit && (*kinds)[i] != moves[i].kind) return Outdated(moves[i], "is not where it was");
   }
   return kinds;
 }
 
 // The traffic stays on `lit`, in whichever role that now has, or else is on the working route.
-void Rehome(State& state, Lightpath& lightpath, const Routes& routes, Route lit, bool homeward) {
+void Rehome(State& state, Lightpath& lightpath, const RoutePair& routes, Route lit, bool homeward) {
   RouteRole selected =
       lit.empty() || lit == routes.working ? RouteRole::kWorking : RouteRole::kDetour;
   if (selected == RouteRole::kDetour && !homeward && lit == routes.backup)
     selected = RouteRole::kBackup;
-  Holding holding = HoldingOf(state.ledger[lightpath.id].service, routes);
-  if (selected == RouteRole::kDetour) holding[RouteRole::kDetour] = std::move(lit);
+  Reservation reservation = lightpath::ReservationOf(state.ledger[lightpath.id].sharing, routes);
+  if (selected == RouteRole::kDetour) reservation[RouteRole::kDetour] = std::move(lit);
   lightpath.selected = selected;
   lightpath.standby.reset();
   lightpath.leaving = lightpath.manual = false;
-  lightpath.homeward = homeward && selected == RouteRole::kDetour;
-  Rehold(state, lightpath, std::move(holding));
-  Connect(state, lightpath, selected);
+  lightpath.revert_requested = homeward && selected == RouteRole::kDetour;
+  Rehold(state, lightpath, std::move(reservation));
+  SelectRoute(state, lightpath, selected);
   state.agenda.urgent.Add(lightpath.id);
 }
 
 enum class Traffic : uint8_t { kOnWorking, kStaysOnDetour };
 
 // Gives the lightpaths one side of their moves, if the books allow. Those that are null have gone.
-bool TakeSide(State& state, std::span<const Move> moves, std::span<Lightpath* const> lightpaths,
-              Side side, Traffic traffic) {
-  std::vector<Routes> routes;
-  std::vector<Mover> movers;
+bool TakeSide(State& state, std::span<const migration::Move> moves,
+              std::span<Lightpath* const> lightpaths, Side side, Traffic traffic) {
+  std::vector<RoutePair> routes;
+  std::vector<migration::MovingLightpath> movers;
   routes.reserve(moves.size());
   for (size_t i = 0; i < moves.size(); ++i) {
     if (lightpaths[i] == nullptr) continue;
     movers.push_back({lightpaths[i]->id, &routes.emplace_back(moves[i].*side)});
   }
   const auto allowed = [&] {
-    return CheckBooks(state.ledger, state.conditions, movers, DemandsIn(state)).ok();
+    return migration::CheckBooks(state.ledger, state.conditions, movers, DemandsIn(state)).ok();
   };
   if (!allowed()) {
     // A constraint may have come to rule out a backup, which is then found anew.
-    for (Routes& each : routes) each.backup.clear();
+    for (RoutePair& each : routes) each.backup.clear();
     if (!allowed()) return false;
   }
-  for (const Mover& mover : movers) {
+  for (const migration::MovingLightpath& mover : movers) {
     Route lit =
         traffic == Traffic::kOnWorking ? Route() : state.ledger[mover.id][RouteRole::kDetour];
     Rehome(state, *state.Find(mover.id), *mover.to, std::move(lit), false);
@@ -115,17 +118,18 @@ Progress ProgressOf(const State& state, const Lightpath& member, bool halt) {
                                                                     : Progress::kStopped;
   }
   if (member.selected != RouteRole::kWorking) {
-    const bool held = halt || !member.homeward || !MaySwitch(state, member);
+    const bool held = halt || !member.revert_requested || !MaySwitch(state, member);
     return held ? Progress::kStopped : Progress::kUnderWay;
   }
   if (!IsConnected(state, member, RouteRole::kWorking)) return Progress::kUnderWay;
-  const bool tidying =
-      !halt && state.fabric.refusals(member.id).empty() && !state.fabric.IsSettled(member.id);
+  const bool tidying = !halt && state.reconciler.refusals(member.id).empty() &&
+                       !state.reconciler.IsSettled(member.id);
   return tidying ? Progress::kUnderWay : Progress::kArrived;
 }
 
 // Whether going back is no worse for the traffic than staying.
-bool MayUndo(const State& state, const Step& step, const Move& move, const Lightpath& member) {
+bool MayUndo(const State& state, const Step& step, const migration::Move& move,
+             const Lightpath& member) {
   if (step.outage) return !move.from.working.empty() && !IsCut(state, move.from.working);
   return member.selected == RouteRole::kDetour && !move.from.working.empty() &&
          !IsCut(state, state.RouteOf(member, RouteRole::kDetour));
@@ -133,29 +137,30 @@ bool MayUndo(const State& state, const Step& step, const Move& move, const Light
 
 bool IsLitOn(const State& state, const Lightpath& lightpath, const Route& route) {
   return !route.empty() &&
-         AllPatches(*state.network, route, state.ServiceOf(lightpath), [&](const Patch& patch) {
-           return !state.fabric.was_read(patch.node) ||
-                  state.fabric.IsOnDevice(lightpath.id, patch);
-         });
+         reconciler::AllCrossConnects(*state.network, route, state.SharingClassOf(lightpath),
+                                      [&](const reconciler::CrossConnectSpec& spec) {
+                                        return !state.reconciler.was_read(spec.node) ||
+                                               state.reconciler.IsOnDevice(lightpath.id, spec);
+                                      });
 }
 
 }  // namespace
 
-std::span<const Move> NextStep(const Window& window) {
+std::span<const migration::Move> NextStep(const Window& window) {
   if (!window.plan || window.moves_made >= window.plan->moves.size()) return {};
-  return FirstStep(std::span(window.plan->moves).subspan(window.moves_made));
+  return migration::FirstStep(std::span(window.plan->moves).subspan(window.moves_made));
 }
 
 Duration UsualStepTime(const State& state) {
   Duration total{};
-  for (const NodeId node : state.network->nodes()) total += state.contacts.batch_time(node);
+  for (const NodeId node : state.network->nodes()) total += state.sessions.batch_time(node);
   constexpr Duration kWrite = std::chrono::milliseconds(1);
   return kWrite + 3 * total / state.network->nodes().size();
 }
 
 Duration StepAllowance(const State& state, const Window& window) {
   Duration slowest{};
-  for (const Move& move : NextStep(window)) {
+  for (const migration::Move& move : NextStep(window)) {
     for (const Route* route : {&move.from.working, &move.to.working, &move.to.backup}) {
       slowest = std::max(slowest, BatchTime(state, *route));
     }
@@ -169,27 +174,27 @@ absl::Status CheckNextStep(State& state, const Window& window) {
 
 void Promise(State& state, const Window& window) {
   if (!window.stepping) return;
-  for (const Move& move : NextStep(window)) {
-    for (const Routes* routes : {&move.from, &move.to}) {
+  for (const migration::Move& move : NextStep(window)) {
+    for (const RoutePair* routes : {&move.from, &move.to}) {
       if (!IsOnThisNetwork(state, *routes)) continue;
       const Lightpath* member = state.Find(move.lightpath);
       for (const Route* route : {&routes->working, &routes->backup}) {
-        ForCells(*route, member != nullptr ? state.ServiceOf(*member) : Service(),
-                 [&](const Hop& cell, bool) { state.conditions.promised.Add(cell, true); });
+        ForCells(*route, member != nullptr ? state.SharingClassOf(*member) : SharingClass(),
+                 [&](const Hop& cell, bool) { state.conditions.held_for_move.Add(cell, true); });
       }
     }
   }
 }
 
 void RenewPromise(State& state) {
-  state.conditions.promised = state.network->NewChannelMap();
+  state.conditions.held_for_move = state.network->NewChannelMap();
   if (state.maintenance.run) Promise(state, state.maintenance.running());
   state.agenda.CapacityReturned(state.now);
 }
 
 absl::StatusOr<Step> BeginStep(State& state, const Window& window, Time deadline) {
-  const std::span<const Move> moves = NextStep(window);
-  LP_ASSIGN_OR_RETURN(const std::vector<Move::Kind> kinds, KindsNow(state, moves));
+  const std::span<const migration::Move> moves = NextStep(window);
+  LP_ASSIGN_OR_RETURN(const std::vector<migration::Move::Kind> kinds, KindsNow(state, moves));
   Step step{.outage = IsOutage(moves)};
   for (size_t i = 0; i < moves.size(); ++i) {
     Lightpath& member = *state.Find(moves[i].lightpath);
@@ -200,20 +205,21 @@ absl::StatusOr<Step> BeginStep(State& state, const Window& window, Time deadline
       GiveRoom(state, member, moves[i].to);
       continue;
     }
-    const bool switches = kinds[i] == Move::Kind::kSwitch;
+    const bool switches = kinds[i] == migration::Move::Kind::kSwitch;
     Rehome(state, member, moves[i].to,
            switches ? state.RouteOf(member, *ActiveRole(state, member)) : Route(), true);
-    if (member.up() && kinds[i] != Move::Kind::kOutage) member.told->active = member.selected;
+    if (member.up() && kinds[i] != migration::Move::Kind::kOutage)
+      member.reported->active = member.selected;
   }
   for (Lightpath* member : MembersOf(state, step)) {
-    TellRoutes(state, *member, "moved by window " + Quoted(window.request.name));
+    ReportRoutes(state, *member, "moved by window " + Quoted(window.request.name));
   }
-  SteerUrgent(state);
+  EvaluateUrgent(state);
   return step;
 }
 
 std::optional<StepOutcome> FollowStep(State& state, const Window& window, Step& step, bool halt) {
-  const std::span<const Move> moves = NextStep(window);
+  const std::span<const migration::Move> moves = NextStep(window);
   const std::vector<Lightpath*> members = MembersOf(state, step);
   bool under_way = false;
   bool stopped = false;
@@ -224,19 +230,20 @@ std::optional<StepOutcome> FollowStep(State& state, const Window& window, Step& 
     under_way |= progress == Progress::kUnderWay;
     stopped |= progress == Progress::kStopped;
     may_undo = may_undo && MayUndo(state, step, moves[i], *members[i]);
-    for (const Fabric::Refused& refused : state.fabric.refusals(members[i]->id)) {
+    for (const reconciler::Reconciler::Refused& refused :
+         state.reconciler.refusals(members[i]->id)) {
       step.refusing.insert(refused.node);
     }
   }
   const Traffic traffic = step.outage ? Traffic::kOnWorking : Traffic::kStaysOnDetour;
-  if (stopped && may_undo && TakeSide(state, moves, members, &Move::from, traffic)) {
+  if (stopped && may_undo && TakeSide(state, moves, members, &migration::Move::from, traffic)) {
     step.undone = true;
     for (Lightpath* member : members) {
       if (member == nullptr) continue;
-      if (member->up() && !step.outage) member->told->active = member->selected;
-      TellRoutes(state, *member, "its move was undone");
+      if (member->up() && !step.outage) member->reported->active = member->selected;
+      ReportRoutes(state, *member, "its move was undone");
     }
-    SteerUrgent(state);
+    EvaluateUrgent(state);
     state.maintenance.WakeBy(state.now);
     return std::nullopt;
   }
@@ -245,10 +252,10 @@ std::optional<StepOutcome> FollowStep(State& state, const Window& window, Step& 
   for (Lightpath* member : members) {
     if (member == nullptr) continue;
     member->switch_by = kNever;
-    if (std::exchange(member->homeward, false)) state.Touch(*member);
+    if (std::exchange(member->revert_requested, false)) state.Touch(*member);
     state.agenda.urgent.Add(member->id);
   }
-  SteerUrgent(state);
+  EvaluateUrgent(state);
   const bool waits = std::ranges::any_of(members, [](const Lightpath* member) {
     return member != nullptr && member->stage == Stage::kWaiting;
   });
@@ -257,11 +264,11 @@ std::optional<StepOutcome> FollowStep(State& state, const Window& window, Step& 
 }
 
 Step ResumeStep(State& state, const Window& window) {
-  const std::span<const Move> moves = NextStep(window);
+  const std::span<const migration::Move> moves = NextStep(window);
   Step step{.outage = IsOutage(moves)};
-  for (const Move& move : moves) {
+  for (const migration::Move& move : moves) {
     Lightpath* member = state.Find(move.lightpath);
-    const auto holds = [&](const Routes& routes) {
+    const auto holds = [&](const RoutePair& routes) {
       return state.RouteOf(*member, RouteRole::kWorking) == routes.working;
     };
     const bool same = member != nullptr && member->stage == Stage::kEstablished &&
@@ -277,20 +284,20 @@ Step ResumeStep(State& state, const Window& window) {
     });
   };
   const auto lit_on = [&](Side side) {
-    return all([&](const Lightpath& member, const Move& move) {
+    return all([&](const Lightpath& member, const migration::Move& move) {
       return IsLitOn(state, member, (move.*side).working);
     });
   };
-  const bool as_stored = all([&](const Lightpath& member, const Move&) {
+  const bool as_stored = all([&](const Lightpath& member, const migration::Move&) {
     return IsConnected(state, member, member.selected);
   });
-  if (!as_stored && lit_on(&Move::from)) {
-    TakeSide(state, moves, members, &Move::from, Traffic::kOnWorking);
-  } else if (!as_stored && (step.outage || lit_on(&Move::to))) {
-    TakeSide(state, moves, members, &Move::to, Traffic::kOnWorking);
+  if (!as_stored && lit_on(&migration::Move::from)) {
+    TakeSide(state, moves, members, &migration::Move::from, Traffic::kOnWorking);
+  } else if (!as_stored && (step.outage || lit_on(&migration::Move::to))) {
+    TakeSide(state, moves, members, &migration::Move::to, Traffic::kOnWorking);
   }
   step.undone = std::ranges::count(members, nullptr) == std::ssize(members) ||
-                !all([&](const Lightpath& member, const Move& move) {
+                !all([&](const Lightpath& member, const migration::Move& move) {
                   return RoutesOf(state.ledger[member.id]) == move.to;
                 });
   return step;
@@ -307,4 +314,4 @@ std::vector<Lightpath*> MembersOf(const State& state, const Step& step) {
   return members;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -14,10 +14,10 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Empty at the end of the plan.
-std::span<const Move> NextStep(const Window& window);
+std::span<const migration::Move> NextStep(const Window& window);
 
 // What a step takes on most devices, and the most that the next should on its own.
 Duration UsualStepTime(const State& state);
@@ -47,4 +47,4 @@ Step ResumeStep(State& state, const Window& window);
 // Null for those that have gone.
 std::vector<Lightpath*> MembersOf(const State& state, const Step& step);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -9,7 +9,7 @@
 #include "control/engine/maintenance/snapshot_builder.h"
 #include "control/engine/maintenance/step.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 using Phase = Run::Phase;
@@ -42,11 +42,13 @@ void EditPlan(State& state, Edit edit) {
   plan->network = state.network;
   edit(*plan);
   window.plan = std::move(plan);
-  state.journal.TouchWindow(state.maintenance.run->window, Journal::WindowPart::kAll, state.now);
+  state.writes.TouchWindow(state.maintenance.run->window, PendingWrites::WindowPart::kAll,
+                           state.now);
 }
 
-std::shared_ptr<const HeldSpectrum> SpectrumNow(const State& state) {
-  return std::make_shared<HeldSpectrum>(HeldSpectrum{state.network, state.ledger.held()});
+std::shared_ptr<const migration::HeldSpectrum> SpectrumNow(const State& state) {
+  return std::make_shared<migration::HeldSpectrum>(
+      migration::HeldSpectrum{state.network, state.ledger.held()});
 }
 
 // Writes the run's progress. Until then, a restart could go back to the step before, so that step's
@@ -54,10 +56,11 @@ std::shared_ptr<const HeldSpectrum> SpectrumNow(const State& state) {
 void Save(State& state) {
   Maintenance& maintenance = state.maintenance;
   if (maintenance.run) {
-    state.journal.TouchWindow(maintenance.run->window, Journal::WindowPart::kProgress, state.now);
+    state.writes.TouchWindow(maintenance.run->window, PendingWrites::WindowPart::kProgress,
+                             state.now);
   }
   ++maintenance.saving;
-  state.journal.After([&state](const absl::Status& result) {
+  state.writes.After([&state](const absl::Status& result) {
     Maintenance& saved = state.maintenance;
     saved.unsaved = !result.ok();
     if (--saved.saving == 0 && result.ok()) RenewPromise(state);
@@ -74,11 +77,12 @@ void DropWork(State& state) {
 
 // A lightpath that has gone, or has not been served as planned, may have taken a channel with it,
 // or on a flexible grid any number.
-void WeakenBounds(Window& window, const Census& census, const Grid& grid) {
+void WeakenBounds(Window& window, const UsageCount& census, const Grid& grid) {
   size_t missing = window.seen_count - std::min(window.seen_count, census.seen);
-  for (size_t need = static_cast<size_t>(Need::kBackup); need < kNeeds; ++need) {
-    missing += census.usage.in_need[need] -
-               std::min(census.usage.in_need[need], window.after.in_need[need]);
+  for (size_t need = static_cast<size_t>(migration::Deficit::kBackup); need < migration::kDeficits;
+       ++need) {
+    missing += census.usage.by_deficit[need] -
+               std::min(census.usage.by_deficit[need], window.after.by_deficit[need]);
   }
   const int64_t weakened =
       window.bounds.channels - static_cast<int64_t>(missing) * (grid.flexible ? grid.channels : 1);
@@ -95,10 +99,11 @@ void Finish(State& state, WindowState verdict, std::string detail) {
   DropWork(state);
   window.paused = false;
   if (verdict != WindowState::kProposed) {
-    const Census census = TakeCensus(state, window.seen_serial);
+    const UsageCount census = CountUsage(state, window.seen_serial);
     WeakenBounds(window, census, state.network->grid());
     window.after = census.usage;
-    if (const size_t left = census.usage[Need::kDraining]; left > 0 && window.draining) {
+    if (const size_t left = census.usage[migration::Deficit::kDraining];
+        left > 0 && window.draining) {
       detail += fmt::format("; {} left on drained links", left);
     }
     EditPlan(state, [&](WindowPlan& plan) { plan.after = SpectrumNow(state); });
@@ -143,8 +148,8 @@ Duration PlanningTime(const State& state, const Run& run, const Window& window) 
   return std::max(Duration::zero(), time < left ? time : left / 2);
 }
 
-void Spare(Run& run, std::span<const Move> moves) {
-  for (const Move& move : moves) run.spared.insert(move.lightpath);
+void Spare(Run& run, std::span<const migration::Move> moves) {
+  for (const migration::Move& move : moves) run.excluded_lightpaths.insert(move.lightpath);
 }
 
 // Each of these returns whether the next phase can follow at once.
@@ -171,7 +176,7 @@ bool Copy(State& state, Run& run, Window& window) {
     RunOutOfTime(state);
     return false;
   }
-  const std::shared_ptr<Snapshot> snapshot = FinishDraft(state, run);
+  const std::shared_ptr<migration::Snapshot> snapshot = FinishDraft(state, run);
   snapshot->max_moves =
       window.request.max_moves - std::min(window.request.max_moves, window.moves_made);
   // A plan that is left half done may be worse than none.
@@ -260,15 +265,15 @@ bool Follow(State& state, Run& run, Window& window) {
     state.maintenance.WakeBy(state.now + Agenda::kBackgroundDelay);
     return false;
   }
-  const std::span<const Move> moves = NextStep(window);
+  const std::span<const migration::Move> moves = NextStep(window);
   window.stepping = false;
   run.phase = Phase::kChoosing;
-  run.shunned.insert(run.step.refusing.begin(), run.step.refusing.end());
+  run.excluded_nodes.insert(run.step.refusing.begin(), run.step.refusing.end());
   if (outcome->made) {
     run.fruitless = 0;
     window.moves_made += moves.size();
     std::vector<std::string> names;
-    for (const Move& move : moves) names.push_back(move.lightpath);
+    for (const migration::Move& move : moves) names.push_back(move.lightpath);
     state.events.push_back({.kind = Event::Kind::kWindowMoved,
                             .subject = window.request.name,
                             .detail = fmt::format("{} of {}: {}", window.moves_made,
@@ -276,7 +281,7 @@ bool Follow(State& state, Run& run, Window& window) {
                             .window_state = window.state});
   }
   if (!outcome->smooth && !halt) {
-    if (state.journal.health().ok()) Spare(run, moves);
+    if (state.writes.health().ok()) Spare(run, moves);
     run.fault = fmt::format("lightpath {} could not be moved", Quoted(moves.front().lightpath));
   }
   return true;
@@ -331,7 +336,7 @@ void TendWindows(State& state) {
   Maintenance& maintenance = state.maintenance;
   maintenance.wake = kNever;
   if (maintenance.unsaved && maintenance.saving == 0) {
-    if (state.journal.health().ok()) Save(state);
+    if (state.writes.health().ok()) Save(state);
     maintenance.WakeBy(state.now + seconds(1));
   }
   TurnCalendar(state);
@@ -339,7 +344,7 @@ void TendWindows(State& state) {
   while (maintenance.run && Advance(state)) {
   }
   if (was_running && !maintenance.run) TurnCalendar(state);
-  SteerUrgent(state);
+  EvaluateUrgent(state);
 }
 
 void StartRun(State& state, Serial serial) {
@@ -354,7 +359,7 @@ void StartRun(State& state, Serial serial) {
   maintenance.WakeBy(state.now);
   Window& window = maintenance.running();
   window.moves_made = window.revisions = 0;
-  window.before = TakeCensus(state, 0).usage;
+  window.before = CountUsage(state, 0).usage;
   if (!window.approved) {
     window.plan = nullptr;
     window.after = window.before;
@@ -387,7 +392,7 @@ void ResumeRun(State& state) {
   }
 }
 
-void TakePlan(State& state, uint64_t job, absl::StatusOr<VettedPlan> plan) {
+void TakePlan(State& state, uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan) {
   Maintenance& maintenance = state.maintenance;
   if (!maintenance.run || maintenance.run->phase != Phase::kPlanning ||
       job != maintenance.last_job || maintenance.running().finished()) {
@@ -405,14 +410,14 @@ void TakePlan(State& state, uint64_t job, absl::StatusOr<VettedPlan> plan) {
   EditPlan(state, [&](WindowPlan& whole) {
     whole.moves.resize(window.moves_made);
     const uint32_t steps_made = whole.moves.empty() ? 0 : whole.moves.back().step;
-    for (Move& move : plan->moves) {
+    for (migration::Move& move : plan->moves) {
       move.step += steps_made;
       whole.moves.push_back(std::move(move));
     }
     whole.after = std::move(plan->spectrum);
     if (!window.tentative()) return;
     absl::btree_set<std::string> names;
-    for (const Move& move : whole.moves) names.insert(move.lightpath);
+    for (const migration::Move& move : whole.moves) names.insert(move.lightpath);
     whole.proposed_lightpaths.assign(names.begin(), names.end());
     whole.proposed_outages = whole.Outages();
   });
@@ -423,4 +428,4 @@ void TakePlan(State& state, uint64_t job, absl::StatusOr<VettedPlan> plan) {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -8,7 +8,7 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Does whatever windows have to do by now, and sets the time to be called again.
 void TendWindows(State& state);
@@ -18,6 +18,6 @@ void StartRun(State& state, Serial serial);
 // At start-up, once the devices have been read: takes up the window that was running, if one was.
 void ResumeRun(State& state);
 
-void TakePlan(State& state, uint64_t job, absl::StatusOr<VettedPlan> plan);
+void TakePlan(State& state, uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -9,7 +9,7 @@
 #include "control/base/timers.h"
 #include "control/base/work_list.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Which lightpaths need looking at, and how soon. An id whose lightpath has gone is harmless.
 struct Agenda {
@@ -46,4 +46,4 @@ struct Agenda {
   }
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -7,7 +7,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 LinkHealth::LinkHealth(const Network& network) : network_(&network) { SetNetwork(network, Time()); }
 
@@ -134,4 +134,4 @@ LinkHealth::Reporters& LinkHealth::ReportersOf(RiskId risk) {
   return node.valid() ? nodes_[node] : links_[network_->LinksOf(risk).front()].reporters;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

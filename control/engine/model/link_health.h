@@ -11,7 +11,7 @@
 #include "control/network/network.h"
 #include "lightpath/time.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 inline constexpr size_t kMaxReporters = 256;
 
@@ -61,4 +61,4 @@ class LinkHealth {
   absl::btree_map<std::string, size_t> standing_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

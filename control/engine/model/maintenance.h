@@ -15,12 +15,12 @@
 #include "control/engine/interface/messages.h"
 #include "control/engine/interface/window.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // A snapshot in the making. It is copied a little at a time, so that a fault never waits for it,
 // and a lightpath that changes meanwhile is copied again.
-struct Draft {
-  std::shared_ptr<Snapshot> snapshot;  // By the engine's ids, with gaps.
+struct SnapshotBuilder {
+  std::shared_ptr<migration::Snapshot> snapshot;  // By the engine's ids, with gaps.
   size_t next = 0;
   WorkList<LightpathId> changed;
   absl::btree_set<std::string> pinned;
@@ -54,12 +54,12 @@ struct Run {
   std::string fault;  // What has happened since the last look, if anything.
   int snapshots = 0;
   int fruitless = 0;  // Plans in a row that were outdated before their first step.
-  std::optional<Draft> draft;
+  std::optional<SnapshotBuilder> draft;
   bool passed_over = false;  // By the last draft.
   Step step;
   // Left alone for the rest of the run, since they have got in its way.
-  absl::btree_set<std::string> spared;
-  absl::btree_set<NodeId> shunned;
+  absl::btree_set<std::string> excluded_lightpaths;
+  absl::btree_set<NodeId> excluded_nodes;
 };
 
 struct Maintenance {
@@ -87,4 +87,4 @@ struct Maintenance {
   void WakeBy(Time time) { wake = std::min(wake, time); }
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

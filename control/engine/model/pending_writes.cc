@@ -6,31 +6,31 @@
 #include "control/base/refusal.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
-void Journal::Touch(Serial serial, LightpathId id, Time deadline) {
+void PendingWrites::Touch(Serial serial, LightpathId id, Time deadline) {
   pending_.lightpaths[serial] = id;
   if (health_.ok()) deadline_ = std::min(deadline_, deadline);
 }
 
-void Journal::TouchWindow(Serial serial, WindowPart part, Time deadline) {
+void PendingWrites::TouchWindow(Serial serial, WindowPart part, Time deadline) {
   pending_.windows[serial] = std::max(pending_.windows[serial], part);
   if (health_.ok()) deadline_ = std::min(deadline_, deadline);
 }
 
-void Journal::After(Done done) {
+void PendingWrites::After(Done done) {
   waiting_.push_back(std::move(done));
   deadline_ = Time::min();
 }
 
-const Journal::Changes* Journal::Begin(Time now) {
+const PendingWrites::Changes* PendingWrites::Begin(Time now) {
   if (next_wake() > now) return nullptr;
   deadline_ = kNever;
   waiting_in_flight_ = std::exchange(waiting_, {});
   return &in_flight_.emplace(std::exchange(pending_, {}));
 }
 
-void Journal::End(const absl::Status& result, Time now) {
+void PendingWrites::End(const absl::Status& result, Time now) {
   std::vector<Done> waiters = std::exchange(waiting_in_flight_, {});
   health_ = absl::OkStatus();
   if (!result.ok()) {
@@ -52,4 +52,4 @@ void Journal::End(const absl::Status& result, Time now) {
   for (const Done& done : waiters) done(health_);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -8,11 +8,11 @@
 
 #include "control/engine/interface/messages.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // What the store has yet to be told, and who waits for that. One write is in flight at a time, and
 // takes everything that has changed since the last, which is what groups commits.
-class Journal {
+class PendingWrites {
  public:
   enum class WindowPart : uint8_t { kProgress, kAll };
   struct Changes {
@@ -46,4 +46,4 @@ class Journal {
   absl::Status health_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -5,7 +5,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 State::State(std::shared_ptr<const Network> initial, const Settings& chosen)
     : network(std::move(initial)),
@@ -15,9 +15,10 @@ State::State(std::shared_ptr<const Network> initial, const Settings& chosen)
       router(ledger, conditions, settings.policy),
       ports(*network),
       health(*network),
-      fabric(*network, conditions),
-      contacts(fabric, network->node_count(), settings.audit_interval) {
-  for (const LinkId link : network->links()) conditions.closures[link].device_away = true;
+      reconciler(*network, conditions),
+      sessions(reconciler, network->node_count(), settings.audit_interval) {
+  for (const LinkId link : network->links())
+    conditions.restrictions[link].device_unreachable = true;
 }
 
 Lightpath* State::Find(const std::string& name) const {
@@ -30,7 +31,8 @@ absl::StatusOr<Lightpath*> State::Named(const std::string& name) const {
   return absl::NotFoundError(fmt::format("no lightpath is named {}", Quoted(name)));
 }
 
-Lightpath& State::Add(Serial serial, LightpathRequest request, Holding holding, Stage stage) {
+Lightpath& State::Add(Serial serial, LightpathRequest request, Reservation reservation,
+                      Stage stage) {
   if (free_ids.empty()) free_ids.push_back(lightpaths.Add(nullptr));
   const LightpathId id = free_ids.back();
   free_ids.pop_back();
@@ -43,9 +45,9 @@ Lightpath& State::Add(Serial serial, LightpathRequest request, Holding holding, 
   lightpath.stage = stage;
   last_serial = std::max(last_serial, serial);
 
-  ledger.Set(id, std::move(holding));
-  fabric.Open(id, lightpath.source, request.source_port, request.destination_port);
-  if (stage != Stage::kGhost) {
+  ledger.Set(id, std::move(reservation));
+  reconciler.Open(id, lightpath.source, request.source_port, request.destination_port);
+  if (stage != Stage::kTombstone) {
     names.emplace(request.name, id);
     for (const std::string& peer : request.constraints.diverse_from) followers[peer].insert(id);
   }
@@ -69,8 +71,8 @@ void State::Remove(Lightpath& lightpath) {
   }
   const LightpathId id = lightpath.id;
   // The record only says "deleted", so its erasure can ride on some later write.
-  journal.Touch(lightpath.serial, id, now + std::chrono::seconds(1));
-  fabric.Close(id);
+  writes.Touch(lightpath.serial, id, now + std::chrono::seconds(1));
+  reconciler.Close(id);
   agenda.timers.Set(id, kNever);
   lightpaths[id].reset();
   free_ids.push_back(id);
@@ -107,22 +109,22 @@ Demand State::DemandFor(const LightpathRequest& request) const {
 }
 
 void State::Touch(const Lightpath& lightpath) {
-  journal.Touch(lightpath.serial, lightpath.id, now + Agenda::kBackgroundDelay);
+  writes.Touch(lightpath.serial, lightpath.id, now + Agenda::kBackgroundDelay);
   if (maintenance.run && maintenance.run->draft) maintenance.run->draft->changed.Add(lightpath.id);
 }
 
 void State::Store(Lightpath& lightpath, AfterStore then) {
   ++lightpath.unstored;  // Which also keeps it from being removed meanwhile.
   Touch(lightpath);
-  journal.After([this, &lightpath, then = std::move(then)](const absl::Status& result) {
+  writes.After([this, &lightpath, then = std::move(then)](const absl::Status& result) {
     --lightpath.unstored;
     then(*this, lightpath, result);
     agenda.urgent.Add(lightpath.id);
   });
 }
 
-void State::Tell(Event::Kind kind, const std::string& subject, std::string detail) {
+void State::Emit(Event::Kind kind, const std::string& subject, std::string detail) {
   events.push_back({kind, subject, std::move(detail)});
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

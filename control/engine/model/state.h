@@ -24,15 +24,15 @@
 #include "control/spectrum/ledger.h"
 #include "control/spectrum/ports.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 enum class Stage : uint8_t {
-  kWaiting,   // For room, and holding nothing but its ports.
-  kStoring,   // Its routes are reserved, and no device has been touched.
-  kLighting,  // Any obstacle now rolls it back.
+  kWaiting,    // For room, and holding nothing but its ports.
+  kStoring,    // Its routes are reserved, and no device has been touched.
+  kSettingUp,  // Any obstacle now rolls it back.
   kEstablished,
-  kDarkening,  // Deleted or rolled back; its cross-connects are being removed.
-  kGhost,      // Gone for users. It keeps its ports until the last device confirms.
+  kTearingDown,  // Deleted or rolled back; its cross-connects are being removed.
+  kTombstone,    // Gone for users. It keeps its ports until the last device confirms.
 };
 
 // A caller that waits for a lightpath to get somewhere.
@@ -64,7 +64,7 @@ struct Lightpath {
   bool leaving = false;
   bool rewire = false;  // Its routes have changed since the fabric was last told.
   bool manual = false;
-  bool homeward = false;
+  bool revert_requested = false;
   bool displaced_sharers = false;
   Time switch_by = kNever;  // While a window moves it.
 
@@ -74,21 +74,21 @@ struct Lightpath {
   absl::Status rolled_back;  // Why.
 
   // As the last event told it.
-  struct Told {
+  struct Reported {
     std::optional<RouteRole> active;
     bool exposed = false;
     bool manual = false;
-    friend bool operator==(const Told&, const Told&) = default;
+    friend bool operator==(const Reported&, const Reported&) = default;
   };
-  std::optional<Told> told;
+  std::optional<Reported> reported;
   std::optional<Time> down_since;
 
   std::vector<Waiter> waiters;
 
   Protection protection() const { return request.protection; }
   bool two_way() const { return !request.unidirectional; }
-  bool up() const { return told && told->active; }
-  bool departing() const { return stage >= Stage::kDarkening; }
+  bool up() const { return reported && reported->active; }
+  bool departing() const { return stage >= Stage::kTearingDown; }
   bool in_step() const { return switch_by != kNever; }
   Sides source_sides() const { return {true, two_way()}; }
   Sides destination_sides() const { return {two_way(), true}; }
@@ -107,12 +107,12 @@ struct State {
     return ledger[lightpath.id][role];
   }
 
-  const Service& ServiceOf(const Lightpath& lightpath) const {
-    return ledger[lightpath.id].service;
+  const SharingClass& SharingClassOf(const Lightpath& lightpath) const {
+    return ledger[lightpath.id].sharing;
   }
 
   // The request must have been checked, and have its ports.
-  Lightpath& Add(Serial serial, LightpathRequest request, Holding holding, Stage stage);
+  Lightpath& Add(Serial serial, LightpathRequest request, Reservation reservation, Stage stage);
   // Frees the name for another lightpath.
   void Unlist(const Lightpath& lightpath);
   void Remove(Lightpath& lightpath);
@@ -128,24 +128,24 @@ struct State {
   // Stores the record now, and then calls `then` and steers the lightpath.
   using AfterStore = std::function<void(State&, Lightpath&, const absl::Status&)>;
   void Store(Lightpath& lightpath, AfterStore then);
-  void Tell(Event::Kind kind, const std::string& subject, std::string detail = "");
+  void Emit(Event::Kind kind, const std::string& subject, std::string detail = "");
 
   std::shared_ptr<const Network> network;
   const Settings settings;
   Time now;
   size_t nodes_heard = 0;
-  bool all_heard = false;
-  Time last_heard;     // From a device for the first time.
-  bool ready = false;  // To act.
+  bool all_devices_heard = false;
+  Time last_heard;      // From a device for the first time.
+  bool acting = false;  // To act.
 
   Conditions conditions;
   Ledger ledger;
-  Router router;
+  routing::Router router;
   Ports ports;
   LinkHealth health;
-  Fabric fabric;
-  Contacts contacts;
-  Journal journal;
+  reconciler::Reconciler reconciler;
+  reconciler::DeviceSessions sessions;
+  PendingWrites writes;
   Agenda agenda;
   Maintenance maintenance;
 
@@ -161,4 +161,4 @@ struct State {
   std::vector<Event> events;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -10,7 +10,7 @@
 #include "control/migration/rules.h"
 #include "control/spectrum/turns.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 std::array<std::string, 2> PortsOf(const Network& network, ArcId arc) {
@@ -59,29 +59,31 @@ absl::StatusOr<Route> Resolve(const Network& network, const Demand& demand,
 template <class Blame>
 void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
   absl::flat_hash_map<std::pair<ArcId, int>, LightpathId> users;
-  ledger.ForEachBackupNeededAfter(group, {}, [&](LightpathId id, const Holding& holding) {
+  ledger.ForEachBackupNeededAfter(group, {}, [&](LightpathId id, const Reservation& reservation) {
     const auto use = [&](ArcId fibre, int channel) {
       const LightpathId first = users.try_emplace({fibre, channel}, id).first->second;
       if (first != id) blame(first, id);
     };
-    ForCells(holding[RouteRole::kBackup], holding.service, [&](const Hop& cell, bool two_way) {
-      for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel) {
-        use(cell.arc, channel);
-        if (two_way) use(Reverse(cell.arc), channel);
-      }
-    });
+    ForCells(reservation[RouteRole::kBackup], reservation.sharing,
+             [&](const Hop& cell, bool two_way) {
+               for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel) {
+                 use(cell.arc, channel);
+                 if (two_way) use(Reverse(cell.arc), channel);
+               }
+             });
   });
 }
 
 // Invalid if there is none.
 LightpathId RivalInGroup(const Ledger& ledger, LightpathId id) {
-  const Service& service = ledger[id].service;
-  if (!service.add_group.valid() && !service.drop_group.valid()) return {};
+  const SharingClass& sharing = ledger[id].sharing;
+  if (!sharing.add_group.valid() && !sharing.drop_group.valid()) return {};
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-    for (const Claim& claim : InTheWay(ledger, id, service, RoutesOf(ledger[id]), role)) {
+    for (const Claim& claim :
+         migration::InTheWay(ledger, id, sharing, RoutesOf(ledger[id]), role)) {
       const LinkId link = LinkOf(claim.arc);
-      if (claim.tenure != Tenure::kEngaged &&
-          (link == service.add_group || link == service.drop_group))
+      if (claim.kind != ReservationKind::kActivated &&
+          (link == sharing.add_group || link == sharing.drop_group))
         return claim.holder;
     }
   }
@@ -100,7 +102,7 @@ void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) 
   const Network& network = *state.network;
   record.selected = lightpath.selected;
   record.manually_switched = lightpath.manual;
-  record.homeward = lightpath.homeward;
+  record.revert_requested = lightpath.revert_requested;
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
     if (role == RouteRole::kDetour && lightpath.selected != role) continue;
     std::vector<StoredHop>& hops = record.routes[static_cast<size_t>(role)];
@@ -113,8 +115,8 @@ void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) 
   }
 }
 
-absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
-                                  const Record& record) {
+absl::StatusOr<Reservation> ReservationOf(const Network& network, const Ports& ports,
+                                          const Record& record) {
   LP_RETURN_IF_ERROR(CheckRequest(network, record.request, Network::Unknown::kSkip));
   LP_RETURN_IF_ERROR(CheckPorts(network, ports, record.request));
   // A link or node that is gone is avoided, but a group may only have lost its name.
@@ -122,24 +124,25 @@ absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports,
   LP_RETURN_IF_ERROR(
       Within("avoid", network.RisksNamed(groups, Network::Unknown::kRefuse).status()));
   const Demand demand = DemandOf(network, record.request);
-  Holding holding{demand.service};
+  Reservation reservation{demand.sharing};
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
-    LP_ASSIGN_OR_RETURN(holding[role],
+    LP_ASSIGN_OR_RETURN(reservation[role],
                         Resolve(network, demand, record.routes[static_cast<size_t>(role)]));
-    if (!holding[role].empty() && !Obeys(network, demand, holding[role], role)) {
+    if (!reservation[role].empty() && !Obeys(network, demand, reservation[role], role)) {
       return Invalid("a route would break its constraints");
     }
   }
   const bool waits =
-      record.request.wait_for_room && std::ranges::all_of(holding.routes, &Route::empty);
-  if (!waits && (holding[RouteRole::kWorking].empty() || holding[record.selected].empty())) {
+      record.request.wait_for_room && std::ranges::all_of(reservation.routes, &Route::empty);
+  if (!waits &&
+      (reservation[RouteRole::kWorking].empty() || reservation[record.selected].empty())) {
     return Invalid("its record lacks a route");
   }
-  if (!Diverse(network, holding[RouteRole::kWorking], holding[RouteRole::kBackup],
-               demand.service.diversity())) {
+  if (!Diverse(network, reservation[RouteRole::kWorking], reservation[RouteRole::kBackup],
+               demand.sharing.diversity())) {
     return Invalid("one risk group would cut both its working route and its backup");
   }
-  return holding;
+  return reservation;
 }
 
 void Contradictions::Add(const std::string& name, const absl::Status& why) {
@@ -216,4 +219,4 @@ absl::Status Contradictions::status() const {
       QuotedList(names, kMostNamed), explained));
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

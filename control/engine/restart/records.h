@@ -10,14 +10,15 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 Record RecordOf(const State& state, const Lightpath& lightpath);
 // The part that a deleted lightpath's record leaves out.
 void FillRoutes(const State& state, const Lightpath& lightpath, Record& record);
 
 // The record's routes in this network, or what the network lacks for them.
-absl::StatusOr<Holding> HoldingOf(const Network& network, const Ports& ports, const Record& record);
+absl::StatusOr<Reservation> ReservationOf(const Network& network, const Ports& ports,
+                                          const Record& record);
 
 // The lightpaths that a network contradicts, and how.
 class Contradictions {
@@ -36,4 +37,4 @@ class Contradictions {
   absl::btree_map<std::string, std::string> reasons_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

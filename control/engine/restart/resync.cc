@@ -18,7 +18,7 @@
 #include "control/engine/restart/records.h"
 #include "control/reconciler/stray_light.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 using Port = std::pair<NodeId, std::string>;
@@ -31,9 +31,9 @@ class Adoption {
   void Run() {
     const bool store_is_new = state_.lightpaths.empty();
     const bool all_read = std::ranges::all_of(
-        network_.nodes(), [&](NodeId node) { return state_.fabric.was_read(node); });
+        network_.nodes(), [&](NodeId node) { return state_.reconciler.was_read(node); });
     const bool any_strays = std::ranges::any_of(
-        network_.nodes(), [&](NodeId node) { return !state_.fabric.strays(node).empty(); });
+        network_.nodes(), [&](NodeId node) { return !state_.reconciler.strays(node).empty(); });
     bool unexplained = false;
     ResumeWindow();
     if (any_strays) {
@@ -42,7 +42,8 @@ class Adoption {
       AdoptAll();
     }
     // Light that cannot be followed to its end, or made a lightpath of, may still be traffic.
-    if (unadoptable_ || (!all_read && (store_is_new || unexplained))) state_.fabric.SpareStrays();
+    if (unadoptable_ || (!all_read && (store_is_new || unexplained)))
+      state_.reconciler.LeaveStraysUnmanaged();
   }
 
  private:
@@ -75,7 +76,7 @@ class Adoption {
         return !network_.ArcAtPort(node, port).valid() &&
                !network_.RelayAtPort(node, port).valid() && !users.contains({node, port});
       };
-      for (const CrossConnect& stray : state_.fabric.strays(node)) {
+      for (const CrossConnect& stray : state_.reconciler.strays(node)) {
         if (unknown(senders_, stray.in_port) || unknown(receivers_, stray.out_port)) return true;
       }
     }
@@ -83,7 +84,7 @@ class Adoption {
   }
 
   void AdoptAll() {
-    std::vector<Light> lights = TraceStrays(network_, state_.fabric);
+    std::vector<reconciler::Light> lights = reconciler::TraceStrays(network_, state_.reconciler);
     // The stored picture is judged whole before any of it is changed.
     std::vector<std::pair<Lightpath*, Route>> found;
     for (const auto& lightpath : state_.lightpaths) {
@@ -92,7 +93,7 @@ class Adoption {
         found.emplace_back(lightpath.get(), state_.RouteOf(*lightpath, *role));
       }
     }
-    std::erase_if(lights, [&](Light& light) {
+    std::erase_if(lights, [&](reconciler::Light& light) {
       Lightpath* owner = OwnerOf(light);
       if (light.any_slot) light.route = owner != nullptr ? Tuned(*owner, light.route) : Route();
       if (owner != nullptr && !owner->departing() && owner->source == light.source &&
@@ -130,17 +131,18 @@ class Adoption {
     for (const RouteRole role : {lightpath.selected, RouteRole::kWorking, RouteRole::kBackup}) {
       const Route& route = state_.RouteOf(lightpath, role);
       const bool lit_at_ends =
-          !route.empty() &&
-          AllPatches(network_, route, state_.ServiceOf(lightpath), [&](const Patch& patch) {
-            return !patch.at_end() || !state_.fabric.was_read(patch.node) ||
-                   state_.fabric.IsOnDevice(lightpath.id, patch);
-          });
+          !route.empty() && reconciler::AllCrossConnects(
+                                network_, route, state_.SharingClassOf(lightpath),
+                                [&](const reconciler::CrossConnectSpec& spec) {
+                                  return !spec.at_end() || !state_.reconciler.was_read(spec.node) ||
+                                         state_.reconciler.IsOnDevice(lightpath.id, spec);
+                                });
       if (lit_at_ends) return role == lightpath.selected ? std::nullopt : std::optional(role);
     }
     return std::nullopt;
   }
 
-  Lightpath* OwnerOf(const Light& light) const {
+  Lightpath* OwnerOf(const reconciler::Light& light) const {
     const auto [first, last] = senders_.equal_range({light.source, light.source_port});
     Lightpath* owner = nullptr;
     for (auto sender = first; sender != last; ++sender) {
@@ -156,13 +158,13 @@ class Adoption {
 
   // On a slot that the lightpath holds; empty if none will do.
   Route Tuned(const Lightpath& lightpath, Route route) const {
-    const Holding& holding = state_.ledger[lightpath.id];
-    for (const Route& held : holding.routes) {
+    const Reservation& reservation = state_.ledger[lightpath.id];
+    for (const Route& held : reservation.routes) {
       if (PathOf(held) == PathOf(route)) return held;
     }
-    if (holding[RouteRole::kWorking].empty()) return {};
+    if (reservation[RouteRole::kWorking].empty()) return {};
     for (Hop& hop : route) {
-      hop.slot = holding[RouteRole::kWorking].front().slot;
+      hop.slot = reservation[RouteRole::kWorking].front().slot;
       if (network_.reserved().HasAny(hop.arc, hop.slot)) return {};
     }
     return route;
@@ -179,11 +181,11 @@ class Adoption {
     if (lightpath.stage == Stage::kWaiting) {
       state_.agenda.waiting.erase(lightpath.id);
       lightpath.stage = Stage::kEstablished;
-      Rehold(state_, lightpath, {state_.ServiceOf(lightpath), {route}});
+      Rehold(state_, lightpath, {state_.SharingClassOf(lightpath), {route}});
     }
     for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
       if (route == state_.RouteOf(lightpath, role)) {
-        Connect(state_, lightpath, role);
+        SelectRoute(state_, lightpath, role);
         return;
       }
     }
@@ -191,9 +193,9 @@ class Adoption {
   }
 
   // Makes lightpaths of light that has no owner, one for both directions where they match.
-  void Recover(const std::vector<Light>& lights) {
+  void Recover(const std::vector<reconciler::Light>& lights) {
     std::map<std::pair<Port, Port>, std::vector<Route>> waiting;
-    for (const Light& light : lights) {
+    for (const reconciler::Light& light : lights) {
       waiting[{{light.source, light.source_port}, {light.destination, light.destination_port}}]
           .push_back(light.route);
     }
@@ -244,13 +246,13 @@ class Adoption {
       return;
     }
 
-    Holding holding{ServiceOf(network_, request), {routes[0], routes[1]}};
+    Reservation reservation{SharingClassOf(network_, request), {routes[0], routes[1]}};
     Lightpath& lightpath =
-        state_.Add(serial, std::move(request), std::move(holding), Stage::kEstablished);
+        state_.Add(serial, std::move(request), std::move(reservation), Stage::kEstablished);
     lightpath.rewire = true;
-    Connect(state_, lightpath, RouteRole::kWorking);
+    SelectRoute(state_, lightpath, RouteRole::kWorking);
     state_.Touch(lightpath);
-    state_.Tell(Event::Kind::kLightpathCreated, lightpath.request.name,
+    state_.Emit(Event::Kind::kLightpathCreated, lightpath.request.name,
                 "found lit on the devices, though the store did not know it");
     adopted_.push_back(&lightpath);
 
@@ -282,18 +284,20 @@ class Adoption {
         role == RouteRole::kWorking ||
         (role == RouteRole::kBackup && lit.protection() == Protection::kOnePlusOne);
     const bool borrows = lit.protection() == Protection::kPreemptible;
-    const auto rivals = [&](Tenure tenure) { return state_.ledger.Rivals(lit.id, route, tenure); };
-    for (const Claim& claim : rivals(Tenure::kEngaged)) {
+    const auto rivals = [&](ReservationKind kind) {
+      return state_.ledger.Conflicts(lit.id, route, kind);
+    };
+    for (const Claim& claim : rivals(ReservationKind::kActivated)) {
       Lightpath& other = *state_.Find(claim.holder);
-      if (!borrows) Connect(state_, other, RouteRole::kWorking);
+      if (!borrows) SelectRoute(state_, other, RouteRole::kWorking);
     }
-    for (const Tenure tenure :
-         {Tenure::kExclusive, Tenure::kBorrowed, Tenure::kDedicated, Tenure::kShared}) {
-      const bool compatible = tenure == Tenure::kBorrowed
+    for (const ReservationKind kind : {ReservationKind::kExclusive, ReservationKind::kExtraTraffic,
+                                       ReservationKind::kDedicated, ReservationKind::kShared}) {
+      const bool compatible = kind == ReservationKind::kExtraTraffic
                                   ? !permanent && !borrows
-                                  : tenure != Tenure::kExclusive && (!permanent || borrows);
+                                  : kind != ReservationKind::kExclusive && (!permanent || borrows);
       if (compatible) continue;
-      for (std::vector<Claim> claims = rivals(tenure); !claims.empty(); claims = rivals(tenure)) {
+      for (std::vector<Claim> claims = rivals(kind); !claims.empty(); claims = rivals(kind)) {
         Withdraw(*state_.Find(claims.front().holder), claims.front().role, lit);
       }
     }
@@ -307,28 +311,29 @@ class Adoption {
       Evict(stale, lit);
       return;
     }
-    Holding holding = state_.ledger[stale.id];
+    Reservation reservation = state_.ledger[stale.id];
     // A backup is chosen for one working route, and goes with it.
-    if (role == RouteRole::kWorking) holding[RouteRole::kWorking] = holding[stale.selected];
-    if (role == RouteRole::kWorking) holding[RouteRole::kDetour].clear();
-    holding[RouteRole::kBackup].clear();
-    holding.backup_engaged = false;
-    stale.selected = holding[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
+    if (role == RouteRole::kWorking) reservation[RouteRole::kWorking] = reservation[stale.selected];
+    if (role == RouteRole::kWorking) reservation[RouteRole::kDetour].clear();
+    reservation[RouteRole::kBackup].clear();
+    reservation.backup_activated = false;
+    stale.selected =
+        reservation[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
     stale.manual = false;
-    Rehold(state_, stale, std::move(holding));
-    Connect(state_, stale, stale.selected);
+    Rehold(state_, stale, std::move(reservation));
+    SelectRoute(state_, stale, stale.selected);
   }
 
   // Has the fabric account for the cross-connects of their new routes.
   void Rematch(std::span<Lightpath* const> lightpaths) {
     WorkList<NodeId> nodes;
     for (const Lightpath* lightpath : lightpaths) {
-      state_.fabric.Presume(lightpath->id);
-      for (const NodeId node : state_.fabric.NodesHolding(lightpath->id)) nodes.Add(node);
+      state_.reconciler.Presume(lightpath->id);
+      for (const NodeId node : state_.reconciler.NodesHolding(lightpath->id)) nodes.Add(node);
     }
     while (const auto node = nodes.Pop()) {
-      if (state_.fabric.was_read(*node))
-        state_.fabric.Reconcile(*node, state_.fabric.TableOf(*node));
+      if (state_.reconciler.was_read(*node))
+        state_.reconciler.Reconcile(*node, state_.reconciler.TableOf(*node));
     }
   }
 
@@ -350,33 +355,33 @@ absl::Status Load(State& state, Serial serial, Record record) {
                           network.FindNode(record.request.destination).valid();
     if (!has_ends) {
       state.last_serial = std::max(state.last_serial, serial);
-      state.journal.Touch(serial, LightpathId(), state.now);
+      state.writes.Touch(serial, LightpathId(), state.now);
       return absl::OkStatus();
     }
-    Lightpath& ghost = state.Add(serial, std::move(record.request), {}, Stage::kGhost);
+    Lightpath& ghost = state.Add(serial, std::move(record.request), {}, Stage::kTombstone);
     ghost.deleted = true;
     return absl::OkStatus();
   }
 
-  LP_ASSIGN_OR_RETURN(Holding holding, HoldingOf(network, state.ports, record));
+  LP_ASSIGN_OR_RETURN(Reservation reservation, ReservationOf(network, state.ports, record));
   if (state.Find(record.request.name) != nullptr) return Invalid("it is stored twice");
   Lightpath& lightpath =
-      state.Add(serial, std::move(record.request), std::move(holding), Stage::kEstablished);
+      state.Add(serial, std::move(record.request), std::move(reservation), Stage::kEstablished);
   if (state.RouteOf(lightpath, RouteRole::kWorking).empty()) {
     StartWaiting(state, lightpath);
     return absl::OkStatus();
   }
   lightpath.selected = record.selected;
   lightpath.manual = record.manually_switched;
-  lightpath.homeward = record.homeward;
+  lightpath.revert_requested = record.revert_requested;
   lightpath.rewire = true;
-  Connect(state, lightpath, record.selected);
-  state.fabric.Presume(lightpath.id);
+  SelectRoute(state, lightpath, record.selected);
+  state.reconciler.Presume(lightpath.id);
   // Only what differs from this is news.
-  lightpath.told = Lightpath::Told{.active = record.selected, .manual = lightpath.manual};
+  lightpath.reported = Lightpath::Reported{.active = record.selected, .manual = lightpath.manual};
   return absl::OkStatus();
 }
 
 void AdoptLight(State& state) { Adoption(state).Run(); }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -5,7 +5,7 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Enters a stored lightpath, presumed to be lit as its record says.
 absl::Status Load(State& state, Serial serial, Record record);
@@ -18,4 +18,4 @@ absl::Status Load(State& state, Serial serial, Record record);
 // named recovered-N, and stored reservations in its way give way.
 void AdoptLight(State& state);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -11,15 +11,15 @@
 #include "control/engine/maintenance/step.h"
 #include "control/engine/restart/records.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 namespace {
 
 absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const Network& revised,
                            const Ports& ports) {
   Record record{lightpath.request};
   FillRoutes(state, lightpath, record);
-  LP_ASSIGN_OR_RETURN(const Holding after, HoldingOf(revised, ports, record));
-  const Holding& before = state.ledger[lightpath.id];
+  LP_ASSIGN_OR_RETURN(const Reservation after, ReservationOf(revised, ports, record));
+  const Reservation& before = state.ledger[lightpath.id];
   const Demand demand = DemandOf(revised, lightpath.request);
   for (const Route& route : before.routes) {
     if (const std::string fault = OpticalFault(revised, demand, route); !fault.empty()) {
@@ -47,10 +47,10 @@ absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
                                       ? absl::OkStatus()
                                       : CheckSurvives(state, *lightpath, network, ports);
     if (survives.ok()) {
-      Holding holding = state.ledger[lightpath->id];
+      Reservation reservation = state.ledger[lightpath->id];
       // Its ports may have joined or left add/drop groups.
-      holding.service = ServiceOf(network, lightpath->request);
-      ledger.Set(lightpath->id, std::move(holding));
+      reservation.sharing = SharingClassOf(network, lightpath->request);
+      ledger.Set(lightpath->id, std::move(reservation));
     } else {
       contradictions.Add(lightpath->request.name, survives);
     }
@@ -58,8 +58,8 @@ absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
   contradictions.AddConflicts(state, ledger);
   LP_RETURN_IF_ERROR(contradictions.status());
   for (const NodeId node : state.network->nodes()) {
-    if (!network.retired(node) && state.fabric.was_read(node) &&
-        !state.fabric.owners(node).empty() &&
+    if (!network.retired(node) && state.reconciler.was_read(node) &&
+        !state.reconciler.owners(node).empty() &&
         network.SwitchesFibres(node) != state.network->SwitchesFibres(node)) {
       return absl::FailedPreconditionError(fmt::format(
           "node {} cannot change between channels and whole fibres while lightpaths are lit there",
@@ -76,7 +76,7 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
     return Refuse(Reason::kInterrupted, "a reroute is being stored; try again");
   }
   // Otherwise a restart could find stored routes that the new file contradicts.
-  LP_RETURN_IF_ERROR(state.journal.health());
+  LP_RETURN_IF_ERROR(state.writes.health());
   const Grid& grid = state.network->grid();
   if ((grid.start_mhz != network->grid().start_mhz || grid.step_mhz != network->grid().step_mhz) &&
       (state.maintenance.run ||
@@ -91,30 +91,30 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   const Network& revised = *state.network;
   state.ledger = std::move(ledger);
   state.conditions = Conditions(revised);
-  state.router = Router(state.ledger, state.conditions, state.settings.policy);
+  state.router = routing::Router(state.ledger, state.conditions, state.settings.policy);
   state.health.SetNetwork(revised, state.now);
-  state.fabric.SetNetwork(revised);
-  state.contacts.Resize(revised.node_count());
+  state.reconciler.SetNetwork(revised);
+  state.sessions.Resize(revised.node_count());
   state.RetakePorts();
   for (const NodeId node : previous->nodes()) {
     if (revised.retired(node)) {
-      state.contacts.OnLost(node, absl::NotFoundError("the node is retired"));
+      state.sessions.OnLost(node, absl::NotFoundError("the node is retired"));
     } else {
-      state.contacts.ReadSoon(node, state.now);
+      state.sessions.ReadSoon(node, state.now);
     }
   }
   for (const LinkId link : revised.links()) UpdateClosure(state, link);
-  state.Tell(Event::Kind::kNetworkChanged, revised.name(),
+  state.Emit(Event::Kind::kNetworkChanged, revised.name(),
              fmt::format("{} nodes, {} links", revised.nodes().size(), revised.links().size()));
   NoteFault(state, "the network", revised.name(), "has changed");
   ApplyDrains(state);
   if (state.maintenance.run) Promise(state, state.maintenance.running());
   UpdateLinks(state, revised.links());
   Reopened(state);
-  SteerAll(state);
-  state.journal.TouchReports();
-  state.journal.After([](const absl::Status&) {});
+  EvaluateAll(state);
+  state.writes.TouchReports();
+  state.writes.After([](const absl::Status&) {});
   return absl::OkStatus();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -7,9 +7,9 @@
 
 #include "control/engine/model/state.h"
 
-namespace lightpath {
+namespace lightpath::engine {
 
 // Moves to a revised network, unless it contradicts a lightpath.
 absl::Status Revise(State& state, std::shared_ptr<const Network> network);
 
-}  // namespace lightpath
+}  // namespace lightpath::engine

@@ -4,7 +4,7 @@
 #include <functional>
 #include <set>
 
-namespace lightpath {
+namespace lightpath::planning {
 
 void ShortestPaths::From(NodeId source, const Lengths& lengths, bool two_way) {
   Run(source, lengths, true, two_way);
@@ -85,4 +85,4 @@ std::vector<Path> KShortestPaths(const Network& network, NodeId source, NodeId d
   return found;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning

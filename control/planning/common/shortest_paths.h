@@ -7,7 +7,7 @@
 #include "control/network/network.h"
 #include "control/network/route.h"
 
-namespace lightpath {
+namespace lightpath::planning {
 
 using Lengths = IdVector<ArcId, double>;
 inline constexpr double kFar = std::numeric_limits<double>::infinity();
@@ -48,4 +48,4 @@ Lengths HopLengths(const Network& network);
 std::vector<Path> KShortestPaths(const Network& network, NodeId source, NodeId destination,
                                  size_t count);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-namespace lightpath {
+namespace lightpath::planning {
 
 // `below(n)` draws from 0 to n - 1. Unlike std::shuffle, a seed gives one order with every library.
 template <class T, class Below>
@@ -12,4 +12,4 @@ void Shuffle(std::vector<T>& items, Below below) {
   for (size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning

@@ -10,7 +10,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath::ilp {
+namespace lightpath::planning::ilp {
 namespace {
 
 constexpr double kWhole = 1e-6;
@@ -102,8 +102,8 @@ class Environment {
 
 class Solver {
  public:
-  Solver(const Model& model, glp_prob* problem, const Hooks& hooks, Effort& effort)
-      : model_(model), problem_(problem), hooks_(hooks), effort_(effort) {
+  Solver(const Model& model, glp_prob* problem, const Hooks& hooks, WorkBudget& budget)
+      : model_(model), problem_(problem), hooks_(hooks), budget_(budget) {
     const Size size = model.size();
     steps_per_iteration_ = static_cast<size_t>(size.variables + size.constraints + size.terms / 4);
   }
@@ -124,7 +124,7 @@ class Solver {
   }
 
  private:
-  bool IsOver() const { return cost_ <= bound_ || effort_.exhausted() || hooks_.satisfied(); }
+  bool IsOver() const { return cost_ <= bound_ || budget_.exhausted() || hooks_.satisfied(); }
 
   absl::Status Verdict() const {
     if (error_ == 0) return absl::OkStatus();
@@ -133,7 +133,7 @@ class Solver {
 
   void Pay() {
     const int iterations = glp_get_it_cnt(problem_);
-    effort_.Spend((1 + iterations - std::exchange(paid_for_, iterations)) * steps_per_iteration_);
+    budget_.Spend((1 + iterations - std::exchange(paid_for_, iterations)) * steps_per_iteration_);
   }
 
   // In slices, since GLPK cannot be interrupted inside one. GLP_UNDEF if it has to stop.
@@ -253,7 +253,7 @@ class Solver {
   const Model& model_;
   glp_prob* const problem_;
   const Hooks& hooks_;
-  Effort& effort_;
+  WorkBudget& budget_;
   size_t steps_per_iteration_;
   int paid_for_ = 0;
   int error_ = 0;
@@ -265,7 +265,7 @@ class Solver {
 
 class Relaxation final : public Lp {
  public:
-  Relaxation(glp_prob* problem, Effort& effort) : problem_(problem), effort_(effort) {}
+  Relaxation(glp_prob* problem, WorkBudget& budget) : problem_(problem), budget_(budget) {}
 
   absl::Status Solve() override {
     glp_smcp parameters;
@@ -274,11 +274,11 @@ class Relaxation final : public Lp {
     int result = GLP_EITLIM;
     for (parameters.it_lim = kIterationsAtOnce; result == GLP_EITLIM;
          parameters.it_lim += parameters.it_lim / 2) {
-      if (effort_.exhausted())
+      if (budget_.exhausted())
         return absl::CancelledError("the LP was not solved within the limit");
       const int before = glp_get_it_cnt(problem_);
       result = glp_simplex(problem_, &parameters);
-      effort_.Spend(static_cast<size_t>(1 + glp_get_it_cnt(problem_) - before) *
+      budget_.Spend(static_cast<size_t>(1 + glp_get_it_cnt(problem_) - before) *
                     (glp_get_num_rows(problem_) + glp_get_num_nz(problem_) / 4));
     }
     if (result == 0 && glp_get_status(problem_) == GLP_OPT) return absl::OkStatus();
@@ -312,23 +312,23 @@ class Relaxation final : public Lp {
 
  private:
   glp_prob* const problem_;
-  Effort& effort_;
+  WorkBudget& budget_;
 };
 
 }  // namespace
 
-absl::Status WithLp(const Model& model, Effort& effort,
+absl::Status WithLp(const Model& model, WorkBudget& budget,
                     const std::function<absl::Status(Lp&)>& use) {
   return Environment::With(model, 0, [&](glp_prob* problem) {
-    Relaxation relaxation(problem, effort);
+    Relaxation relaxation(problem, budget);
     return use(relaxation);
   });
 }
 
 absl::Status Solve(const Model& model, const std::optional<Values>& start, const Hooks& hooks,
-                   int memory_limit_mb, Effort& effort) {
+                   int memory_limit_mb, WorkBudget& budget) {
   return Environment::With(model, memory_limit_mb, [&](glp_prob* problem) {
-    return Solver(model, problem, hooks, effort).Run(start);
+    return Solver(model, problem, hooks, budget).Run(start);
   });
 }
 
@@ -346,4 +346,4 @@ absl::Status WriteLp(const Model& model, const std::string& file) {
   });
 }
 
-}  // namespace lightpath::ilp
+}  // namespace lightpath::planning::ilp

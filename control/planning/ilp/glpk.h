@@ -12,7 +12,7 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/ilp/model.h"
 
-namespace lightpath::ilp {
+namespace lightpath::planning::ilp {
 
 inline constexpr int64_t kInfeasible = std::numeric_limits<int64_t>::max();
 
@@ -28,7 +28,7 @@ struct Hooks {
 // Solves the relaxation, dives on it for a solution, and then branches, from `start` if there is
 // one.
 absl::Status Solve(const Model& model, const std::optional<Values>& start, const Hooks& hooks,
-                   int memory_limit_mb, Effort& effort);
+                   int memory_limit_mb, WorkBudget& budget);
 
 // A model's relaxation, which may grow between solutions. Rows are numbered in the order of their
 // making.
@@ -46,10 +46,10 @@ class Lp {
   virtual Variable AddColumn(const std::map<size_t, double>& rows, double at_most) = 0;
 };
 
-absl::Status WithLp(const Model& model, Effort& effort,
+absl::Status WithLp(const Model& model, WorkBudget& budget,
                     const std::function<absl::Status(Lp&)>& use);
 
 // In CPLEX LP format.
 absl::Status WriteLp(const Model& model, const std::string& file);
 
-}  // namespace lightpath::ilp
+}  // namespace lightpath::planning::ilp

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace lightpath::ilp {
+namespace lightpath::planning::ilp {
 
 Size Model::size() const {
   Size size{static_cast<double>(columns_.size()), static_cast<double>(rows_.size())};
@@ -33,4 +33,4 @@ int64_t Model::Cost(const Values& values) const {
   return std::llround(total);
 }
 
-}  // namespace lightpath::ilp
+}  // namespace lightpath::planning::ilp

@@ -9,7 +9,7 @@
 
 #include "control/base/ids.h"
 
-namespace lightpath::ilp {
+namespace lightpath::planning::ilp {
 
 using Variable = Id<struct VariableTag>;
 using Values = IdVector<Variable, double>;
@@ -109,4 +109,4 @@ class Model {
   bool has_reals_ = false;
 };
 
-}  // namespace lightpath::ilp
+}  // namespace lightpath::planning::ilp

@@ -5,7 +5,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 struct File {
@@ -28,7 +28,7 @@ std::string TypeOf(std::string_view name) {
 
 }  // namespace
 
-std::vector<HttpRoute> ConsoleRoutes(const EventLog& events, bool emulated) {
+std::vector<HttpRoute> ConsoleRoutes(const runtime::EventLog& events, bool emulated) {
   std::vector<HttpRoute> routes;
   for (const File& file : kFiles) {
     routes.push_back({"GET",
@@ -49,4 +49,4 @@ std::vector<HttpRoute> ConsoleRoutes(const EventLog& events, bool emulated) {
   return routes;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -16,7 +16,7 @@
 #include "hal/grpc/refusals.h"
 #include "plugin/api/grpc/methods.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 using google::protobuf::Message;
@@ -122,4 +122,4 @@ std::vector<HttpRoute> GatewayRoutes(Server& server) {
   return routes;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -4,12 +4,12 @@
 #include "plugin/api/grpc/services.h"
 #include "plugin/runtime/circuits/circuits.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 class CircuitService final : public v1::CircuitService::Service {
  public:
-  explicit CircuitService(Circuits& circuits) : circuits_(circuits) {}
+  explicit CircuitService(runtime::Circuits& circuits) : circuits_(circuits) {}
 
   grpc::Status CreateCircuit(grpc::ServerContext* context, const v1::CreateCircuitRequest* request,
                              v1::Circuit* response) override {
@@ -54,13 +54,13 @@ class CircuitService final : public v1::CircuitService::Service {
     return absl::OkStatus();
   }
 
-  Circuits& circuits_;
+  runtime::Circuits& circuits_;
 };
 
 }  // namespace
 
-NamedService NewCircuitService(Circuits& circuits) {
+NamedService NewCircuitService(runtime::Circuits& circuits) {
   return {v1::CircuitService::service_full_name(), std::make_unique<CircuitService>(circuits)};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -2,7 +2,7 @@
 #include "lightpath/v1/emulator.grpc.pb.h"
 #include "plugin/api/grpc/services.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 using google::protobuf::Empty;
@@ -67,4 +67,4 @@ NamedService NewEmulatorService(Emulator& emulator) {
   return {v1::EmulatorService::service_full_name(), std::make_unique<EmulatorService>(emulator)};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

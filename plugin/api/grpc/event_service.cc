@@ -7,7 +7,7 @@
 #include "lightpath/v1/event.grpc.pb.h"
 #include "plugin/api/grpc/services.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 // Each has a thread.
@@ -17,7 +17,7 @@ constexpr Duration kPatience = std::chrono::milliseconds(250);
 
 static_assert(static_cast<int>(Event::Kind::kDeviceDisagrees) == v1::Event::DEVICE_DISAGREES);
 
-v1::Event EventMessage(const NumberedEvent& numbered) {
+v1::Event EventMessage(const runtime::NumberedEvent& numbered) {
   const Event& event = numbered.event;
   v1::Event message;
   message.set_number(numbered.number);
@@ -25,10 +25,11 @@ v1::Event EventMessage(const NumberedEvent& numbered) {
   message.set_kind(static_cast<v1::Event::Kind>(event.kind));
   message.set_subject(event.subject);
   message.set_detail(event.detail);
-  message.set_active_role(RoleMessage(event.active_role));
+  message.set_active_role(wire::RoleMessage(event.active_role));
   message.set_exposed(event.exposed);
   if (event.outage) *message.mutable_outage() = MessageOf(*event.outage);
-  if (const auto refusal = RefusalOf(event.failure)) Fill(*message.mutable_refusal(), *refusal);
+  if (const auto refusal = RefusalOf(event.failure))
+    wire::Fill(*message.mutable_refusal(), *refusal);
   if (event.window_state)
     message.set_window_state(static_cast<v1::Window::State>(*event.window_state));
   return message;
@@ -36,7 +37,7 @@ v1::Event EventMessage(const NumberedEvent& numbered) {
 
 class EventService final : public v1::EventService::Service {
  public:
-  explicit EventService(ControlPlane& plane) : plane_(plane) {}
+  explicit EventService(runtime::ControlPlane& plane) : plane_(plane) {}
 
   grpc::Status WatchEvents(grpc::ServerContext* context, const v1::WatchEventsRequest* request,
                            grpc::ServerWriter<v1::Event>* writer) override {
@@ -57,7 +58,7 @@ class EventService final : public v1::EventService::Service {
     writer.SendInitialMetadata();
     while (!context.IsCancelled()) {
       LP_ASSIGN_OR_RETURN(const auto events, plane_.events().ReadAfter(after, kPatience));
-      for (const NumberedEvent& event : events) {
+      for (const runtime::NumberedEvent& event : events) {
         if (!writer.Write(EventMessage(event))) return absl::CancelledError();
         after = event.number;
       }
@@ -65,14 +66,14 @@ class EventService final : public v1::EventService::Service {
     return absl::CancelledError();
   }
 
-  ControlPlane& plane_;
+  runtime::ControlPlane& plane_;
   std::atomic<int> watchers_ = 0;
 };
 
 }  // namespace
 
-NamedService NewEventService(ControlPlane& plane) {
+NamedService NewEventService(runtime::ControlPlane& plane) {
   return {v1::EventService::service_full_name(), std::make_unique<EventService>(plane)};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -16,7 +16,7 @@
 #include "plugin/api/grpc/methods.h"
 #include "plugin/base/access/audit.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 namespace hooks = grpc::experimental;
@@ -171,4 +171,4 @@ void AddAudit(grpc::ServerBuilder& builder) {
   builder.experimental().SetInterceptorCreators(std::move(factories));
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

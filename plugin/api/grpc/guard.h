@@ -8,7 +8,7 @@
 
 #include "plugin/base/access/gate.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 // TLS and roles, as far as the gate has them. No call reaches a service without passing these.
 std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const std::shared_ptr<const Gate>& gate);
@@ -16,4 +16,4 @@ std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const std::shared_ptr<co
 // Logs who asks for each change.
 void AddAudit(grpc::ServerBuilder& builder);
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -3,12 +3,12 @@
 #include "plugin/api/grpc/pages.h"
 #include "plugin/api/grpc/services.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 class LightpathService final : public v1::LightpathService::Service {
  public:
-  explicit LightpathService(ControlPlane& plane) : plane_(plane) {}
+  explicit LightpathService(runtime::ControlPlane& plane) : plane_(plane) {}
 
   grpc::Status CreateLightpath(grpc::ServerContext* context,
                                const v1::CreateLightpathRequest* request,
@@ -30,7 +30,7 @@ class LightpathService final : public v1::LightpathService::Service {
   grpc::Status DeleteLightpath(grpc::ServerContext* context,
                                const v1::DeleteLightpathRequest* request,
                                google::protobuf::Empty* /*response*/) override {
-    const absl::Status free = CheckCarriesNoCircuits(request->name());
+    const absl::Status free = wire::CheckCarriesNoCircuits(request->name());
     return Finish(*context,
                   free.ok() ? plane_.Delete(request->name(), DeadlineOf(*context)) : free);
   }
@@ -55,28 +55,31 @@ class LightpathService final : public v1::LightpathService::Service {
 
  private:
   static grpc::Status Respond(grpc::ServerContext& context,
-                              const absl::StatusOr<LightpathView>& view, v1::Lightpath& response) {
-    if (view.ok()) Fill(response, *view);
+                              const absl::StatusOr<engine::LightpathView>& view,
+                              v1::Lightpath& response) {
+    if (view.ok()) wire::Fill(response, *view);
     return Finish(context, view.status());
   }
 
-  absl::StatusOr<LightpathView> Create(const v1::CreateLightpathRequest& message, Time deadline) {
-    LP_RETURN_IF_ERROR(CheckKnown(message));
-    LP_ASSIGN_OR_RETURN(LightpathRequest request, RequestOf(message.lightpath()));
-    LP_RETURN_IF_ERROR(CheckUnreserved(request.name));
-    Routes given;
+  absl::StatusOr<engine::LightpathView> Create(const v1::CreateLightpathRequest& message,
+                                               Time deadline) {
+    LP_RETURN_IF_ERROR(wire::CheckKnown(message));
+    LP_ASSIGN_OR_RETURN(LightpathRequest request, wire::RequestOf(message.lightpath()));
+    LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
+    RoutePair given;
     if (message.has_working() || message.has_backup()) {
       LP_ASSIGN_OR_RETURN(const auto network, plane_.GetNetwork(deadline));
-      LP_ASSIGN_OR_RETURN(given, RoutesOf(*network, message.working(), message.backup()));
+      LP_ASSIGN_OR_RETURN(given, wire::RoutesOf(*network, message.working(), message.backup()));
     }
     if (message.dry_run()) return plane_.Preview(std::move(request), deadline, given);
     return plane_.Create(std::move(request), !message.no_wait(), deadline, given);
   }
 
-  absl::StatusOr<LightpathView> Reroute(const v1::RerouteLightpathRequest& request, Time deadline) {
-    LP_RETURN_IF_ERROR(CheckKnown(request));
-    LP_RETURN_IF_ERROR(CheckKnown(request.avoid()));
-    return plane_.Reroute(request.name(), ElementsOf(request.avoid()), deadline);
+  absl::StatusOr<engine::LightpathView> Reroute(const v1::RerouteLightpathRequest& request,
+                                                Time deadline) {
+    LP_RETURN_IF_ERROR(wire::CheckKnown(request));
+    LP_RETURN_IF_ERROR(wire::CheckKnown(request.avoid()));
+    return plane_.Reroute(request.name(), wire::ElementsOf(request.avoid()), deadline);
   }
 
   absl::Status List(const v1::ListLightpathsRequest& request, Time deadline,
@@ -87,13 +90,13 @@ class LightpathService final : public v1::LightpathService::Service {
     response.set_last_event(page.last_event);
     response.set_next_page_token(TokenFor(page.value.resume_after));
     size_t bytes = 0;
-    for (const LightpathView& view : page.value.lightpaths) {
+    for (const engine::LightpathView& view : page.value.lightpaths) {
       if (bytes > kMaxPageBytes) {
         response.set_next_page_token(TokenFor(response.lightpaths().rbegin()->name()));
         break;
       }
       v1::Lightpath& message = *response.add_lightpaths();
-      Fill(message, view);
+      wire::Fill(message, view);
       if (request.omit_routes()) {
         message.clear_working();
         message.clear_backup();
@@ -104,13 +107,13 @@ class LightpathService final : public v1::LightpathService::Service {
     return absl::OkStatus();
   }
 
-  ControlPlane& plane_;
+  runtime::ControlPlane& plane_;
 };
 
 }  // namespace
 
-NamedService NewLightpathService(ControlPlane& plane) {
+NamedService NewLightpathService(runtime::ControlPlane& plane) {
   return {v1::LightpathService::service_full_name(), std::make_unique<LightpathService>(plane)};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -3,12 +3,12 @@
 #include "plugin/api/grpc/services.h"
 #include "plugin/wire/window_message.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 class MaintenanceService final : public v1::MaintenanceService::Service {
  public:
-  explicit MaintenanceService(ControlPlane& plane) : plane_(plane) {}
+  explicit MaintenanceService(runtime::ControlPlane& plane) : plane_(plane) {}
 
   grpc::Status CreateWindow(grpc::ServerContext* context, const v1::CreateWindowRequest* request,
                             v1::Window* response) override {
@@ -23,9 +23,9 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
   grpc::Status ListWindows(grpc::ServerContext* context, const v1::ListWindowsRequest* /*request*/,
                            v1::ListWindowsResponse* response) override {
     const auto windows = plane_.ListWindows(DeadlineOf(*context));
-    for (const Window& window : windows.value_or(std::vector<Window>())) {
+    for (const engine::Window& window : windows.value_or(std::vector<engine::Window>())) {
       v1::Window& message = *response->add_windows();
-      Fill(message, window);
+      wire::Fill(message, window);
       message.clear_pinned();
     }
     return Finish(*context, windows.status());
@@ -49,10 +49,11 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
 
   grpc::Status ListMoves(grpc::ServerContext* context, const v1::ListMovesRequest* request,
                          grpc::ServerWriter<v1::Move>* writer) override {
-    const absl::StatusOr<Window> window = plane_.GetWindow(request->name(), DeadlineOf(*context));
+    const absl::StatusOr<engine::Window> window =
+        plane_.GetWindow(request->name(), DeadlineOf(*context));
     for (size_t i = 0; window.ok() && window->plan && i < window->plan->moves.size(); ++i) {
       v1::Move message;
-      Fill(message, *window->plan->network, window->plan->moves[i]);
+      wire::Fill(message, *window->plan->network, window->plan->moves[i]);
       message.set_made(i < window->moves_made);
       if (!writer->Write(message)) return grpc::Status::CANCELLED;
     }
@@ -66,37 +67,37 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
   }
 
  private:
-  static grpc::Status Respond(grpc::ServerContext& context, const absl::StatusOr<Window>& window,
-                              v1::Window& response) {
-    if (window.ok()) Fill(response, *window);
+  static grpc::Status Respond(grpc::ServerContext& context,
+                              const absl::StatusOr<engine::Window>& window, v1::Window& response) {
+    if (window.ok()) wire::Fill(response, *window);
     if (window.ok() && window->plan) {
       for (std::string& name : window->plan->Outages()) response.add_outages(std::move(name));
     }
     return Finish(context, window.status());
   }
 
-  absl::StatusOr<Window> Create(const v1::CreateWindowRequest& message, Time deadline) {
-    LP_RETURN_IF_ERROR(CheckKnown(message));
-    LP_ASSIGN_OR_RETURN(WindowRequest request, RequestOf(message.window()));
+  absl::StatusOr<engine::Window> Create(const v1::CreateWindowRequest& message, Time deadline) {
+    LP_RETURN_IF_ERROR(wire::CheckKnown(message));
+    LP_ASSIGN_OR_RETURN(WindowRequest request, wire::RequestOf(message.window()));
     return plane_.CreateWindow(std::move(request), deadline);
   }
 
   absl::Status Spectrum(const std::string& name, Time deadline, v1::WindowSpectrum& response) {
-    LP_ASSIGN_OR_RETURN(const Window window, plane_.GetWindow(name, deadline));
+    LP_ASSIGN_OR_RETURN(const engine::Window window, plane_.GetWindow(name, deadline));
     if (!window.plan || !window.plan->after) {
       return absl::FailedPreconditionError(fmt::format("window {} has no plan", Quoted(name)));
     }
-    Fill(response, *window.plan);
+    wire::Fill(response, *window.plan);
     return absl::OkStatus();
   }
 
-  ControlPlane& plane_;
+  runtime::ControlPlane& plane_;
 };
 
 }  // namespace
 
-NamedService NewMaintenanceService(ControlPlane& plane) {
+NamedService NewMaintenanceService(runtime::ControlPlane& plane) {
   return {v1::MaintenanceService::service_full_name(), std::make_unique<MaintenanceService>(plane)};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

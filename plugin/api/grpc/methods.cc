@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 constexpr auto kReadOnly = std::to_array<std::string_view>({
@@ -40,4 +40,4 @@ MethodRule RuleFor(std::string_view path) {
   return {};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

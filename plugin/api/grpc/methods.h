@@ -6,7 +6,7 @@
 
 #include "plugin/base/access/gate.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 struct MethodRule {
   Privilege privilege = Privilege::kOperator;
@@ -26,4 +26,4 @@ inline std::string_view MethodName(std::string_view path) {
   return path.substr(path.rfind('/') + 1);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -5,10 +5,10 @@
 #include "plugin/api/grpc/services.h"
 #include "plugin/wire/survey_message.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
-static_assert(static_cast<int>(Outcome::kPreempted) == v1::Impact::PREEMPTED);
+static_assert(static_cast<int>(engine::Outcome::kPreempted) == v1::Impact::PREEMPTED);
 
 using Names = google::protobuf::RepeatedPtrField<std::string>;
 
@@ -29,7 +29,8 @@ std::vector<Elements> SingleFailures(const Network& network) {
 
 class NetworkService final : public v1::NetworkService::Service {
  public:
-  NetworkService(ControlPlane& plane, Reload reload) : plane_(plane), reload_(std::move(reload)) {}
+  NetworkService(runtime::ControlPlane& plane, Reload reload)
+      : plane_(plane), reload_(std::move(reload)) {}
 
   grpc::Status ReportLinkState(grpc::ServerContext* context,
                                const v1::ReportLinkStateRequest* request,
@@ -44,7 +45,7 @@ class NetworkService final : public v1::NetworkService::Service {
                           v1::GetNetworkResponse* response) override {
     const auto survey = plane_.Survey(DeadlineOf(*context));
     if (survey.ok()) {
-      Fill(*response, survey->value, !request->omit_spectrum());
+      wire::Fill(*response, survey->value, !request->omit_spectrum());
       response->set_last_event(survey->last_event);
     }
     return Finish(*context, survey.status());
@@ -60,7 +61,7 @@ class NetworkService final : public v1::NetworkService::Service {
 
   grpc::Status WhatIf(grpc::ServerContext* context, const v1::WhatIfRequest* request,
                       grpc::ServerWriter<v1::WhatIfResponse>* writer) override {
-    const Elements asked = lightpath::ElementsOf(request->failure());
+    const Elements asked = wire::ElementsOf(request->failure());
     const auto network = plane_.GetNetwork(DeadlineOf(*context));
     if (!network.ok()) return Finish(*context, network.status());
     // One failure at a time, so that real ones get their turn in between.
@@ -68,8 +69,8 @@ class NetworkService final : public v1::NetworkService::Service {
       const auto impacts = plane_.WhatIf(failure, DeadlineOf(*context));
       if (!impacts.ok()) return Finish(*context, impacts.status());
       v1::WhatIfResponse response;
-      Fill(*response.mutable_failure(), failure);
-      for (const Impact& impact : *impacts) {
+      wire::Fill(*response.mutable_failure(), failure);
+      for (const engine::Impact& impact : *impacts) {
         v1::Impact& entry = *response.add_impacts();
         entry.set_lightpath(impact.lightpath);
         entry.set_outcome(static_cast<v1::Impact::Outcome>(impact.outcome));
@@ -80,15 +81,15 @@ class NetworkService final : public v1::NetworkService::Service {
   }
 
  private:
-  ControlPlane& plane_;
+  runtime::ControlPlane& plane_;
   const Reload reload_;
 };
 
 }  // namespace
 
-NamedService NewNetworkService(ControlPlane& plane, Reload reload) {
+NamedService NewNetworkService(runtime::ControlPlane& plane, Reload reload) {
   return {v1::NetworkService::service_full_name(),
           std::make_unique<NetworkService>(plane, std::move(reload))};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

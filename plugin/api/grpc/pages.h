@@ -10,7 +10,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 // Under the 4 MB that clients accept by default.
 inline constexpr size_t kMaxPageBytes = 3 << 20;
@@ -43,4 +43,4 @@ absl::StatusOr<PageWanted> PageOf(const Request& request, std::string_view metho
   return Invalid("page_token {} did not come from {}", Quoted(token), method);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -16,7 +16,7 @@
 #include "plugin/api/grpc/services.h"
 #include "plugin/api/grpc/standby_service.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 constexpr int kMaxRequestBytes = 4 << 20;
@@ -117,4 +117,4 @@ void LogForGrpc() {
       [](gpr_log_func_args* entry) { spdlog::warn("gRPC: {}", Printable(entry->message)); });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

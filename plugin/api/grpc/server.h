@@ -16,9 +16,13 @@ namespace grpc {
 class Channel;
 }  // namespace grpc
 
-namespace lightpath {
+namespace lightpath::api {}  // namespace lightpath::api
 
+namespace lightpath::runtime {
 class Circuits;
+}
+
+namespace lightpath::api {
 
 // Reads the network file again and applies it. Returns its warnings.
 using Reload = std::function<absl::StatusOr<std::vector<std::string>>()>;
@@ -27,9 +31,9 @@ using Reload = std::function<absl::StatusOr<std::vector<std::string>>()>;
 class Server {
  public:
   struct Parts {
-    ControlPlane* plane = nullptr;  // The daemon's API.
+    runtime::ControlPlane* plane = nullptr;  // The daemon's API.
     Reload reload;
-    Circuits* circuits = nullptr;
+    runtime::Circuits* circuits = nullptr;
     Emulator* emulator = nullptr;      // EmulatorService.
     Driver* agent_for = nullptr;       // AgentService.
     std::shared_ptr<const Gate> gate;  // Without one, anybody may do anything.
@@ -54,4 +58,4 @@ class Server {
 // Sends what the gRPC library has to say, such as why a handshake failed, to our log.
 void LogForGrpc();
 
-}  // namespace lightpath
+}  // namespace lightpath::api

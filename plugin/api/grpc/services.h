@@ -13,19 +13,19 @@
 #include "plugin/api/grpc/server.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 struct NamedService {
   std::string name;
   std::unique_ptr<grpc::Service> service;
 };
 
-NamedService NewLightpathService(ControlPlane& plane);
-NamedService NewNetworkService(ControlPlane& plane, Reload reload);
-NamedService NewMaintenanceService(ControlPlane& plane);
-NamedService NewEventService(ControlPlane& plane);
-NamedService NewStoreService(ControlPlane& plane);
-NamedService NewCircuitService(Circuits& circuits);
+NamedService NewLightpathService(runtime::ControlPlane& plane);
+NamedService NewNetworkService(runtime::ControlPlane& plane, Reload reload);
+NamedService NewMaintenanceService(runtime::ControlPlane& plane);
+NamedService NewEventService(runtime::ControlPlane& plane);
+NamedService NewStoreService(runtime::ControlPlane& plane);
+NamedService NewCircuitService(runtime::Circuits& circuits);
 NamedService NewEmulatorService(Emulator& emulator);
 
 // A call's status, with its refusal in the trailing metadata.
@@ -33,7 +33,7 @@ inline grpc::Status Finish(grpc::ServerContext& context, const absl::Status& sta
   if (status.ok()) return grpc::Status::OK;
   if (const std::optional<Refusal> refusal = RefusalOf(status)) {
     v1::Refusal message;
-    Fill(message, *refusal);
+    wire::Fill(message, *refusal);
     context.AddTrailingMetadata(kRefusalKey, message.SerializeAsString());
   }
   // Clients drop metadata beyond 8 KB, and a byte may take three on the wire.
@@ -46,4 +46,4 @@ inline Time DeadlineOf(const grpc::ServerContext& context) {
   return std::chrono::steady_clock::now() + (context.deadline() - now);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

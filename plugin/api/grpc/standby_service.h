@@ -8,7 +8,7 @@
 
 #include "plugin/api/grpc/methods.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 // Turns every call away, with the leader's address in the message and in lightpath-leader.
 class StandbyService final : public grpc::CallbackGenericService {
@@ -31,4 +31,4 @@ class StandbyService final : public grpc::CallbackGenericService {
   const std::function<std::string()> leader_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -1,14 +1,14 @@
 #include "lightpath/v1/store.grpc.pb.h"
 #include "plugin/api/grpc/services.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 constexpr size_t kChunkBytes = 1 << 20;
 
 class StoreService final : public v1::StoreService::Service {
  public:
-  explicit StoreService(ControlPlane& plane) : plane_(plane) {}
+  explicit StoreService(runtime::ControlPlane& plane) : plane_(plane) {}
 
   grpc::Status BackUpStore(grpc::ServerContext* context, const v1::BackUpStoreRequest* /*request*/,
                            grpc::ServerWriter<v1::BackUpStoreResponse>* writer) override {
@@ -23,13 +23,13 @@ class StoreService final : public v1::StoreService::Service {
   }
 
  private:
-  ControlPlane& plane_;
+  runtime::ControlPlane& plane_;
 };
 
 }  // namespace
 
-NamedService NewStoreService(ControlPlane& plane) {
+NamedService NewStoreService(runtime::ControlPlane& plane) {
   return {v1::StoreService::service_full_name(), std::make_unique<StoreService>(plane)};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

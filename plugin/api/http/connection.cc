@@ -14,7 +14,7 @@
 #include "control/network/address.h"
 #include "plugin/base/access/audit.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 constexpr Duration kWritePatience = std::chrono::seconds(30);
@@ -150,4 +150,4 @@ void HttpConnection::get_remote_ip_and_port(std::string& ip, int& port) const {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -11,7 +11,7 @@
 #include "plugin/base/access/tls.h"
 #include "plugin/base/process/descriptor.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 // One client's socket, with or without TLS. httplib's own streams limit neither the time nor the
 // size of a request as a whole, and cannot take new certificates.
@@ -55,4 +55,4 @@ class HttpConnection final : public httplib::Stream {
   std::string_view unread_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::api

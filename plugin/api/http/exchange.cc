@@ -12,7 +12,7 @@
 #include "control/base/text.h"
 #include "plugin/base/access/audit.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 int HttpStatusOf(const absl::Status& status) {
@@ -240,4 +240,4 @@ void Exchange::Send(HttpResponse answer, httplib::Response& response) {
       });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

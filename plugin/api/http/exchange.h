@@ -14,7 +14,7 @@ struct Request;
 struct Response;
 }  // namespace httplib
 
-namespace lightpath {
+namespace lightpath::api {
 
 inline constexpr size_t kMaxBodyBytes = 1 << 20;
 
@@ -56,4 +56,4 @@ class Exchange {
   absl::Status outcome_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::api

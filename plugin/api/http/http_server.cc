@@ -14,7 +14,7 @@
 #include "plugin/api/http/connection.h"
 #include "plugin/api/http/exchange.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 constexpr size_t kMaxConnections = 128;
@@ -165,4 +165,4 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const HostPort& li
   return server;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

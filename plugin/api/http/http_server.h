@@ -9,7 +9,7 @@
 #include "plugin/api/http/route.h"
 #include "plugin/base/access/gate.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 // Serves routes behind a gate. A handler runs only for a caller who has the route's privilege, and
 // never for a request that another site's page has made a browser send.
@@ -25,4 +25,4 @@ class HttpServer {
   virtual const HostPort& address() const = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::api

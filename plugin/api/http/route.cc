@@ -4,7 +4,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 HttpResponse JsonError(int http_status, const absl::Status& status) {
   return JsonErrorWith(http_status, status, "");
@@ -22,4 +22,4 @@ std::string JsonString(std::string_view text) {
   return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

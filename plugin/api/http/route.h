@@ -11,7 +11,7 @@
 
 #include "plugin/base/access/gate.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 struct HttpRequest {
   std::string tail;  // What the route's star stands for, decoded.
@@ -50,4 +50,4 @@ struct HttpRoute {
 // With its quotes. Stray bytes become U+FFFD.
 std::string JsonString(std::string_view text);
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -1,6 +1,6 @@
 #include "plugin/api/metrics/history.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 using Seconds = std::chrono::duration<double>;
@@ -13,7 +13,7 @@ prometheus::Histogram NewHistogram() {
 
 }  // namespace
 
-History::History(const EventLog& events)
+History::History(const runtime::EventLog& events)
     : events_(events),
       last_(events.start()),
       setup_(NewHistogram()),
@@ -22,7 +22,7 @@ History::History(const EventLog& events)
 void History::CatchUp() {
   const std::lock_guard lock(mutex_);
   events_.Visit(
-      last_, [this](const NumberedEvent& event) { Take(event); },
+      last_, [this](const runtime::NumberedEvent& event) { Take(event); },
       [this](uint64_t missed) {
         totals_.missed += missed;
         lighting_since_.clear();
@@ -39,7 +39,7 @@ History::Totals History::Read() {
   return totals_;
 }
 
-void History::Take(const NumberedEvent& numbered) {
+void History::Take(const runtime::NumberedEvent& numbered) {
   const Event& event = numbered.event;
   ++totals_.events[event.kind];
   switch (event.kind) {
@@ -68,4 +68,4 @@ void History::Take(const NumberedEvent& numbered) {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

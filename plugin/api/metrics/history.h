@@ -12,7 +12,7 @@
 
 #include "plugin/runtime/event_log.h"
 
-namespace lightpath {
+namespace lightpath::api {
 
 // The metrics that follow from events. Thread-safe.
 class History {
@@ -25,16 +25,16 @@ class History {
     bool store_writable = true;
   };
 
-  explicit History(const EventLog& events);
+  explicit History(const runtime::EventLog& events);
 
   // Takes in the events that have come since the last call.
   void CatchUp();
   Totals Read();
 
  private:
-  void Take(const NumberedEvent& numbered);
+  void Take(const runtime::NumberedEvent& numbered);
 
-  const EventLog& events_;
+  const runtime::EventLog& events_;
   std::mutex mutex_;
   uint64_t last_;
   Totals totals_;
@@ -43,4 +43,4 @@ class History {
   absl::flat_hash_map<std::string, Date> lighting_since_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::api

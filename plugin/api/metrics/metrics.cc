@@ -15,7 +15,7 @@
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/survey_message.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 using Type = prometheus::MetricType;
@@ -71,14 +71,14 @@ void AddHistory(Sheet& sheet, History::Totals totals) {
       .Add(totals.store_writable ? 1 : 0);
 }
 
-void AddTally(Sheet& sheet, const Tally& tally) {
+void AddTally(Sheet& sheet, const engine::LightpathCounts& tally) {
   sheet.Begin(Type::Gauge, "lightpaths", "Lightpaths, by state.")
       .AddEach("state", *v1::Lightpath::State_descriptor(),
                [&](int state) { return tally.by_state[state - 1]; });
   sheet.Begin(Type::Gauge, "exposed_lightpaths", "Up, and without the backup that is their due.")
       .Add(tally.exposed);
   sheet.Begin(Type::Gauge, "diverted_lightpaths", "Up on a backup or a detour.")
-      .Add(tally.away_from_home);
+      .Add(tally.diverted);
 }
 
 // The share of the free channels that lie outside the longest free run.
@@ -94,7 +94,7 @@ double Fragmentation(std::span<const Word> free) {
   return longest == 0 ? 0 : 1 - static_cast<double>(longest) / Count(free);
 }
 
-void AddSurvey(Sheet& sheet, const NetworkView& view) {
+void AddSurvey(Sheet& sheet, const engine::NetworkView& view) {
   const Network& network = *view.network;
   const auto by_link = [&](const std::string& name, const std::string& help, auto value) {
     sheet.Begin(Type::Gauge, name, help);
@@ -105,9 +105,9 @@ void AddSurvey(Sheet& sheet, const NetworkView& view) {
   by_link("link_channels", "Grid positions that may be allocated.",
           [&](LinkId id) { return network.capacity(id); });
   by_link("link_used_channels", "Those that are taken in either direction, by backups too.",
-          [&](LinkId id) { return network.capacity(id) - Count(FreeChannels(view, id)); });
+          [&](LinkId id) { return network.capacity(id) - Count(wire::FreeChannels(view, id)); });
   by_link("link_fragmentation_ratio", "The share of free positions outside the longest free run.",
-          [&](LinkId id) { return Fragmentation(FreeChannels(view, id)); });
+          [&](LinkId id) { return Fragmentation(wire::FreeChannels(view, id)); });
 
   const auto by_node = [&](const std::string& name, const std::string& help, auto value) {
     sheet.Begin(Type::Gauge, name, help);
@@ -116,14 +116,14 @@ void AddSurvey(Sheet& sheet, const NetworkView& view) {
     }
   };
   by_node("device_up", "1 while the node's device can be programmed.",
-          [](const NodeView& node) { return node.reachable ? 1 : 0; });
+          [](const engine::NodeView& node) { return node.reachable ? 1 : 0; });
   by_node("device_foreign_cross_connects", "Cross-connects on the device that are not ours.",
-          [](const NodeView& node) { return node.foreign.size(); });
+          [](const engine::NodeView& node) { return node.foreign.size(); });
 }
 
 class Metrics {
  public:
-  Metrics(ControlPlane& plane, std::shared_ptr<const Gate> gate)
+  Metrics(runtime::ControlPlane& plane, std::shared_ptr<const Gate> gate)
       : plane_(plane), gate_(std::move(gate)), history_(plane.events()) {}
 
   HttpResponse Scrape() {
@@ -146,19 +146,20 @@ class Metrics {
  private:
   absl::Status AddPresent(Sheet& sheet) {
     const Time deadline = std::chrono::steady_clock::now() + kScrapePatience;
-    LP_ASSIGN_OR_RETURN(const Tally tally, plane_.Count(deadline));
+    LP_ASSIGN_OR_RETURN(const engine::LightpathCounts tally, plane_.Count(deadline));
     LP_ASSIGN_OR_RETURN(const auto survey, plane_.Survey(deadline));
-    LP_ASSIGN_OR_RETURN(const std::vector<Window> windows, plane_.ListWindows(deadline));
+    LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows, plane_.ListWindows(deadline));
     AddTally(sheet, tally);
     AddSurvey(sheet, survey.value);
     sheet.Begin(Type::Gauge, "windows", "Maintenance windows, by state.")
         .AddEach("state", *v1::Window::State_descriptor(), [&](int state) {
-          return std::ranges::count(windows, static_cast<WindowState>(state), &Window::state);
+          return std::ranges::count(windows, static_cast<WindowState>(state),
+                                    &engine::Window::state);
         });
     return absl::OkStatus();
   }
 
-  ControlPlane& plane_;
+  runtime::ControlPlane& plane_;
   const std::shared_ptr<const Gate> gate_;
   History history_;
   std::jthread follower_ = Repeat([this] {
@@ -169,10 +170,10 @@ class Metrics {
 
 }  // namespace
 
-HttpRoute MetricsRoute(ControlPlane& plane, std::shared_ptr<const Gate> gate) {
+HttpRoute MetricsRoute(runtime::ControlPlane& plane, std::shared_ptr<const Gate> gate) {
   return {"GET", "/metrics", Privilege::kViewer, Audit::kNone,
           [metrics = std::make_shared<Metrics>(plane, std::move(gate))](
               const HttpRequest& /*request*/) { return metrics->Scrape(); }};
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -11,7 +11,7 @@
 #include "plugin/base/access/tls.h"
 #include "plugin/wire/survey_message.h"
 
-namespace lightpath::tapi {
+namespace lightpath::api::tapi {
 namespace {
 
 // For a node that has as many ports as needed, and at most for one that counts them.
@@ -49,12 +49,12 @@ std::string RangeJson(const Grid& grid, Slot slot) {
 }
 
 // What could leave the node on some link.
-std::vector<Slot> AvailableAt(const NetworkView& view, NodeId node) {
+std::vector<Slot> AvailableAt(const engine::NetworkView& view, NodeId node) {
   const Grid& grid = view.network->grid();
   std::vector<Word> free(view.lit.words());
   for (const ArcId arc : view.network->ArcsFrom(node)) {
     if (!view.links[LinkOf(arc)].up) continue;
-    const std::vector<Word> on_link = FreeChannels(view, LinkOf(arc));
+    const std::vector<Word> on_link = wire::FreeChannels(view, LinkOf(arc));
     for (size_t i = 0; i < free.size(); ++i) free[i] |= on_link[i];
   }
   // ONOS reads these grids alone, and miscounts a range of several channels or one below the
@@ -100,7 +100,7 @@ std::string Points::UuidAt(const std::string& node, const std::string& port) con
   return found == displaced_.end() ? UuidFor(node, port, 0) : found->second;
 }
 
-std::string PoolJson(const NetworkView& view, NodeId node) {
+std::string PoolJson(const engine::NetworkView& view, NodeId node) {
   const Grid& grid = view.network->grid();
   std::vector<std::string> ranges;
   for (const Slot slot : AvailableAt(view, node)) ranges.push_back(RangeJson(grid, slot));
@@ -112,7 +112,8 @@ std::string PoolJson(const NetworkView& view, NodeId node) {
                      RangeJson(grid, {0, static_cast<uint16_t>(grid.channels)}), available);
 }
 
-std::string PointJson(const NetworkView& view, const Point& point, const std::string& pool) {
+std::string PointJson(const engine::NetworkView& view, const Point& point,
+                      const std::string& pool) {
   const std::string& node = view.network->node(point.node).name;
   return fmt::format(
       R"({{"uuid":"{}","name":[{{"value-name":"local-name","value":{}}},)"
@@ -125,4 +126,4 @@ std::string PointJson(const NetworkView& view, const Point& point, const std::st
       kLayer, kQualifier, view.nodes[point.node].reachable ? "ENABLED" : "DISABLED", pool);
 }
 
-}  // namespace lightpath::tapi
+}  // namespace lightpath::api::tapi

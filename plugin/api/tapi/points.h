@@ -8,7 +8,7 @@
 
 #include "control/engine/interface/messages.h"
 
-namespace lightpath::tapi {
+namespace lightpath::api::tapi {
 
 inline constexpr const char* kLayer = "PHOTONIC_MEDIA";
 inline constexpr const char* kQualifier = "tapi-photonic-media:PHOTONIC_LAYER_QUALIFIER_NMC";
@@ -40,7 +40,7 @@ class Points {
 };
 
 // The spectrum that a node's points offer, as JSON.
-std::string PoolJson(const NetworkView& view, NodeId node);
-std::string PointJson(const NetworkView& view, const Point& point, const std::string& pool);
+std::string PoolJson(const engine::NetworkView& view, NodeId node);
+std::string PointJson(const engine::NetworkView& view, const Point& point, const std::string& pool);
 
-}  // namespace lightpath::tapi
+}  // namespace lightpath::api::tapi

@@ -11,7 +11,7 @@
 #include "plugin/api/tapi/service.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath {
+namespace lightpath::api {
 namespace {
 
 using Answered = absl::StatusOr<HttpResponse>;
@@ -34,7 +34,7 @@ std::string_view TagOf(int http_status, const absl::Status& status) {
 HttpResponse RestconfError(int http_status, const absl::Status& status) {
   std::string reason;
   if (const std::optional<Refusal> refusal = RefusalOf(status)) {
-    reason = fmt::format(R"("error-app-tag":"{}",)", NameOf(refusal->reason));
+    reason = fmt::format(R"("error-app-tag":"{}",)", wire::NameOf(refusal->reason));
   }
   return {http_status, kMediaType,
           fmt::format(R"({{"ietf-restconf:errors":{{"error":[{{"error-type":"application",)"
@@ -50,7 +50,8 @@ absl::Status NoSuchService(const std::string& uuid) {
 
 class Tapi {
  public:
-  Tapi(ControlPlane& plane, Protection protection) : plane_(plane), protection_(protection) {}
+  Tapi(runtime::ControlPlane& plane, Protection protection)
+      : plane_(plane), protection_(protection) {}
 
   // Streamed, since each of thousands of points repeats its node's channels.
   Answered GetContext(const HttpRequest& /*request*/) {
@@ -77,7 +78,7 @@ class Tapi {
   // Not wrapped as RESTCONF would have it, because ONOS looks for the members at the top.
   Answered GetPoint(const HttpRequest& request) {
     LP_ASSIGN_OR_RETURN(const auto survey, plane_.Survey(kNever));
-    const NetworkView& view = survey.value;
+    const engine::NetworkView& view = survey.value;
     const auto points = PointsOf(view.network);
     const tapi::Point* point = points->Find(request.tail);
     if (point == nullptr) {
@@ -100,7 +101,7 @@ class Tapi {
   Answered GetService(const HttpRequest& request) {
     const absl::StatusOr<std::string> name = tapi::NameFor(request.tail);
     if (!name.ok()) return NoSuchService(request.tail);
-    const absl::StatusOr<LightpathView> view = plane_.Get(*name, kNever);
+    const absl::StatusOr<engine::LightpathView> view = plane_.Get(*name, kNever);
     if (absl::IsNotFound(view.status())) return NoSuchService(request.tail);
     LP_RETURN_IF_ERROR(view.status());
     return Data(fmt::format(R"({{"tapi-connectivity:connectivity-service":[{}]}})",
@@ -136,13 +137,14 @@ class Tapi {
 
   absl::StatusOr<std::string> ServicesJson() {
     std::vector<std::string> services;
-    LP_RETURN_IF_ERROR(plane_.ForEach(std::string(kTapiPrefix), [&](const LightpathView& view) {
-      services.push_back(tapi::ServiceJson(view, *PointsOf(view.network)));
-    }));
+    LP_RETURN_IF_ERROR(
+        plane_.ForEach(std::string(wire::kTapiPrefix), [&](const engine::LightpathView& view) {
+          services.push_back(tapi::ServiceJson(view, *PointsOf(view.network)));
+        }));
     return "[" + absl::StrJoin(services, ",") + "]";
   }
 
-  ControlPlane& plane_;
+  runtime::ControlPlane& plane_;
   const Protection protection_;
   std::mutex mutex_;
   std::shared_ptr<const tapi::Points> points_;
@@ -150,7 +152,7 @@ class Tapi {
 
 }  // namespace
 
-std::vector<HttpRoute> TapiRoutes(ControlPlane& plane, Protection protection) {
+std::vector<HttpRoute> TapiRoutes(runtime::ControlPlane& plane, Protection protection) {
   const auto tapi = std::make_shared<Tapi>(plane, protection);
   const auto route = [&](const std::string& method, const std::string& path,
                          Answered (Tapi::*handle)(const HttpRequest&)) {
@@ -182,4 +184,4 @@ std::vector<HttpRoute> TapiRoutes(ControlPlane& plane, Protection protection) {
   };
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::api

@@ -11,7 +11,7 @@
 #include "control/base/text.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath::tapi {
+namespace lightpath::api::tapi {
 namespace {
 
 constexpr size_t kMaxUuidBytes = 128;
@@ -118,9 +118,9 @@ std::string EndJson(const std::string& uuid) {
                      uuid, kLayer, kQualifier);
 }
 
-std::string ConstraintsJson(const LightpathView& view) {
+std::string ConstraintsJson(const engine::LightpathView& view) {
   const Signal& signal = view.request.signal;
-  const Route& working = view.holding[RouteRole::kWorking];
+  const Route& working = view.reservation[RouteRole::kWorking];
   const uint64_t width_mhz = signal.width_mhz > 0 || working.empty()
                                  ? signal.width_mhz
                                  : view.network->grid().step_mhz * working.front().slot.width;
@@ -141,11 +141,11 @@ absl::StatusOr<std::string> NameFor(const std::string& uuid) {
     return Invalid("the uuid {} is not 1 to {} letters, digits and marks of -_.:", Quoted(uuid),
                    kMaxUuidBytes);
   }
-  return std::string(kTapiPrefix) + uuid;
+  return std::string(wire::kTapiPrefix) + uuid;
 }
 
 std::string UuidOf(const LightpathRequest& request) {
-  return request.name.substr(kTapiPrefix.size());
+  return request.name.substr(wire::kTapiPrefix.size());
 }
 
 absl::StatusOr<LightpathRequest> RequestOf(const std::string& body, const Points& points) {
@@ -172,7 +172,7 @@ absl::StatusOr<LightpathRequest> RequestOf(const std::string& body, const Points
   return request;
 }
 
-std::string ServiceJson(const LightpathView& view, const Points& points) {
+std::string ServiceJson(const engine::LightpathView& view, const Points& points) {
   // By LightpathState.
   constexpr std::array kLifecycles = {"PLANNED", "INSTALLED", "INSTALLED", "PENDING_REMOVAL",
                                       "PLANNED"};
@@ -187,4 +187,4 @@ std::string ServiceJson(const LightpathView& view, const Points& points) {
       EndJson(points.UuidAt(request.destination, request.destination_port)), ConstraintsJson(view));
 }
 
-}  // namespace lightpath::tapi
+}  // namespace lightpath::api::tapi

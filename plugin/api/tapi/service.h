@@ -7,7 +7,7 @@
 
 #include "plugin/api/tapi/points.h"
 
-namespace lightpath::tapi {
+namespace lightpath::api::tapi {
 
 // The lightpath's name. INVALID_ARGUMENT unless the id is fit for a URL as it is.
 absl::StatusOr<std::string> NameFor(const std::string& uuid);
@@ -17,6 +17,6 @@ std::string UuidOf(const LightpathRequest& request);
 // local ids.
 absl::StatusOr<LightpathRequest> RequestOf(const std::string& body, const Points& points);
 
-std::string ServiceJson(const LightpathView& view, const Points& points);
+std::string ServiceJson(const engine::LightpathView& view, const Points& points);
 
-}  // namespace lightpath::tapi
+}  // namespace lightpath::api::tapi

@@ -9,7 +9,7 @@
 #include "plugin/programs/common/loading.h"
 #include "plugin/programs/common/serving.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 absl::StatusOr<std::shared_ptr<const Network>> Load(const std::string& file) {
@@ -27,7 +27,7 @@ absl::Status Serve(const std::string& file, const HostPort& listen, Duration del
   emulator.SetDelay(delay);
   LP_ASSIGN_OR_RETURN(
       const auto server,
-      Server::Start(listen, {.emulator = &emulator, .agent_for = &emulator, .gate = gate}));
+      api::Server::Start(listen, {.emulator = &emulator, .agent_for = &emulator, .gate = gate}));
   server->SetServing(true);
   Announce("listening on " + server->address().ToString());
   WaitForStop([&] {
@@ -40,23 +40,23 @@ absl::Status Serve(const std::string& file, const HostPort& listen, Duration del
 }
 
 }  // namespace
-}  // namespace lightpath
+}  // namespace lightpath::programs
 
 int main(int argc, char** argv) {
-  lightpath::BlockSignals();
+  lightpath::programs::BlockSignals();
   std::string network;
   lightpath::HostPort listen{"127.0.0.1", 7001};
   lightpath::Duration delay{};
-  lightpath::Program program("lightpath-agent",
-                             "Emulates the ROADMs, OXCs and fibres of a network, for labs.");
+  lightpath::programs::Program program(
+      "lightpath-agent", "Emulates the ROADMs, OXCs and fibres of a network, for labs.");
   lightpath::Gate::Options security;
   program.TakesSettings();
   program.Text("--network", "FILE", network, "The network; SIGHUP reads it again",
-               lightpath::Command::Need::kRequired);
+               lightpath::programs::Command::Need::kRequired);
   program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
   program.Span("--switching-delay", delay, "How long a device takes over one batch");
-  lightpath::AddServingFlags(program, security);
-  lightpath::LogForGrpc();
-  program.Does([&] { return lightpath::Serve(network, listen, delay, security); });
+  lightpath::programs::AddServingFlags(program, security);
+  lightpath::api::LogForGrpc();
+  program.Does([&] { return lightpath::programs::Serve(network, listen, delay, security); });
   return program.Run(argc, argv);
 }

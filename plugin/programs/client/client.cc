@@ -6,7 +6,7 @@
 #include "control/base/text.h"
 #include "hal/grpc/dialling.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 std::shared_ptr<grpc::Channel> Connect(const HostPort& server, const TlsFiles& tls) {
@@ -115,4 +115,4 @@ absl::StatusOr<bool> TraceLightpath(
   return lit;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

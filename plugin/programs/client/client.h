@@ -19,7 +19,7 @@
 #include "lightpath/v1/network.grpc.pb.h"
 #include "lightpath/v1/store.grpc.pb.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 using Lightpaths = v1::LightpathService::Stub;
 using Networks = v1::NetworkService::Stub;
@@ -102,4 +102,4 @@ absl::StatusOr<bool> TraceLightpath(
     const Client& emulator, const v1::Lightpath& lightpath,
     const std::function<void(const v1::TraceLightRequest&, const v1::Beam&)>& visit = nullptr);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -5,7 +5,7 @@
 
 #include "plugin/programs/client/client.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, Duration patience) {
   if (daemons.size() == 1) return daemons.front();
@@ -34,4 +34,4 @@ HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, D
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

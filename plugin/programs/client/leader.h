@@ -6,10 +6,10 @@
 #include "control/network/address.h"
 #include "lightpath/time.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // The one of several daemons that leads. While none does, as in a takeover, it waits for up to
 // `patience`, and then gives one whose error will tell why.
 HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, Duration patience);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

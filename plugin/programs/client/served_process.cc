@@ -8,7 +8,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 absl::StatusOr<ServedProcess> ServedProcess::Start(const std::string& program,
                                                    std::vector<std::string> flags,
@@ -36,4 +36,4 @@ int ServedProcess::Stop() const {
   return process->Wait();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -10,7 +10,7 @@
 #include "plugin/base/process/child_process.h"
 #include "plugin/programs/client/client.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // lightpathd or lightpath-agent as a child process, and a client for it.
 struct ServedProcess {
@@ -27,4 +27,4 @@ struct ServedProcess {
   Client client;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -5,7 +5,7 @@
 
 #include "plugin/programs/common/table.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 // Where the two fibres differ, the use that comes first in the legend.
@@ -53,4 +53,4 @@ void PrintBeforeAndAfter(const v1::WindowSpectrum& spectrum) {
   PrintLegend();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

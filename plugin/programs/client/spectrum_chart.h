@@ -4,10 +4,10 @@
 #include "lightpath/v1/maintenance.pb.h"
 #include "lightpath/v1/network.pb.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // To standard output, with a legend.
 void PrintChart(const v1::GetNetworkResponse& survey);
 void PrintBeforeAndAfter(const v1::WindowSpectrum& spectrum);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

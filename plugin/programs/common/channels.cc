@@ -6,7 +6,7 @@
 
 #include "control/network/grid.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 std::string Terahertz(uint64_t lower_mhz, uint64_t upper_mhz) {
   std::string digits = fmt::format("{:.7f}", static_cast<double>(lower_mhz + upper_mhz) / 2e6);
@@ -37,4 +37,4 @@ std::string LinksOf(const v1::Route& route) {
   return links;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -6,7 +6,7 @@
 
 #include "lightpath/v1/lightpath.pb.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // The centre of a band, with three decimals or as many more as it takes.
 std::string Terahertz(uint64_t lower_mhz, uint64_t upper_mhz);
@@ -23,4 +23,4 @@ std::string DestinationOf(const Message& message) {
   return message.destination() + (message.unidirectional() ? " (one way)" : "");
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -8,7 +8,7 @@
 #include "lightpath/request.h"
 #include "lightpath/v1/lightpath.pb.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // In the order of v1::Protection, from 1.
 inline const std::vector<std::string>& ClassNames() {
@@ -30,4 +30,4 @@ inline std::string NameOfClass(v1::Protection protection) {
   return index < ClassNames().size() ? ClassNames()[index] : "unknown";
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -6,7 +6,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 void AddClientTlsFlags(Program& program, const std::string& prefix, TlsFiles& tls,
                        const std::string& peer) {
@@ -28,4 +28,4 @@ absl::StatusOr<std::vector<HostPort>> ParseAddresses(std::string_view flag,
   return addresses;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

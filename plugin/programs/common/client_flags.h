@@ -10,7 +10,7 @@
 #include "control/network/address.h"
 #include "plugin/programs/common/command_line.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // --PREFIXca, --PREFIXcertificate and --PREFIXkey, for CheckClientTls.
 void AddClientTlsFlags(Program& program, const std::string& prefix, TlsFiles& tls,
@@ -20,4 +20,4 @@ void AddClientTlsFlags(Program& program, const std::string& prefix, TlsFiles& tl
 absl::StatusOr<std::vector<HostPort>> ParseAddresses(std::string_view flag,
                                                      const std::string& text);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

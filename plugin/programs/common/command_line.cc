@@ -18,7 +18,7 @@
 #include "plugin/programs/common/manual.h"
 #include "plugin/programs/common/settings_file.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 std::string Unguarded(const std::string& value) {
@@ -235,4 +235,4 @@ int Program::Run(int argc, char** argv) {
   return ExitCodeOf(status);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -17,7 +17,7 @@ namespace CLI {  // NOLINT(readability-identifier-naming): the library's name.
 class App;
 }  // namespace CLI
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // A program or one of its subcommands. It keeps CLI11, which is slow to compile, in one file, and
 // gives all programs the same manners. A name without dashes is a positional argument. Variables
@@ -83,4 +83,4 @@ class Program : public Command {
   Action action_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -5,7 +5,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 void LogWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings)
@@ -18,4 +18,4 @@ absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file) {
   return network;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -9,9 +9,9 @@
 
 #include "config/network_file.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file);
 void LogWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

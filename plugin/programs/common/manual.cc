@@ -9,7 +9,7 @@
 #include <absl/strings/str_replace.h>
 #include <fmt/core.h>
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using Visit = std::function<void(const CLI::App&, const std::string& words)>;
@@ -118,4 +118,4 @@ complete -o default -F _{0} {1}
                      absl::StrJoin(commands, " | "), cases);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

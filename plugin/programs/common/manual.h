@@ -7,9 +7,9 @@ namespace CLI {  // NOLINT(readability-identifier-naming): the library's name.
 class App;
 }  // namespace CLI
 
-namespace lightpath {
+namespace lightpath::programs {
 
 std::string ManualPage(const CLI::App& program, const std::string& version);
 std::string BashCompletion(const CLI::App& program);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

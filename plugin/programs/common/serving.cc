@@ -14,7 +14,7 @@
 #include "plugin/base/process/descriptor.h"
 #include "plugin/programs/common/table.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 sigset_t Awaited() {
@@ -93,4 +93,4 @@ bool WaitForStop(const std::function<absl::Status()>& on_hangup,
   return false;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -9,7 +9,7 @@
 #include "plugin/base/access/gate.h"
 #include "plugin/programs/common/command_line.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // Call before any thread starts. It also makes a closed pipe or an oversized file an ordinary
 // error.
@@ -29,4 +29,4 @@ void Announce(const std::string& line);
 bool WaitForStop(const std::function<absl::Status()>& on_hangup,
                  const std::function<bool()>& is_over = nullptr);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

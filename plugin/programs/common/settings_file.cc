@@ -11,7 +11,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 absl::Status Apply(const std::string& text, const std::filesystem::path& folder,
@@ -69,4 +69,4 @@ absl::Status ApplySettings(const std::filesystem::path& file, CLI::App& app) {
   return Within(Printable(file.string()), ApplyAll(file, app));
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -9,7 +9,7 @@ namespace CLI {  // NOLINT(readability-identifier-naming): the library's name.
 class App;
 }  // namespace CLI
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // Of the word that stands for an option's value in the help.
 inline bool MeansPath(const std::string& what) { return what == "FILE" || what == "DIR"; }
@@ -23,4 +23,4 @@ inline std::string Guarded(const std::string& value) {
 // keys are the options' names. Paths start at the file's folder.
 absl::Status ApplySettings(const std::filesystem::path& file, CLI::App& app);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

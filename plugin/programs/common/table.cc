@@ -8,7 +8,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 // The columns that the text takes on a terminal, which fmt knows but tells only by padding.
@@ -38,7 +38,7 @@ void Table::Print() const {
     std::string line;
     for (size_t i = 0; i < row.size(); ++i) line += fmt::format("{:<{}}  ", row[i], widths[i]);
     line.erase(line.find_last_not_of(' ') + 1);
-    lightpath::Print(line + "\n");
+    programs::Print(line + "\n");
   }
 }
 
@@ -46,4 +46,4 @@ void Print(const std::string& text) {
   static_cast<void>(std::fwrite(text.data(), 1, text.size(), stdout));
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // Columns for people. Cells are made printable, so nobody's text can steer the terminal.
 class Table {
@@ -22,4 +22,4 @@ class Table {
 // Writes to standard output; Program::Run reports a failure.
 void Print(const std::string& text);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

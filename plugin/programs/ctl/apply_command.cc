@@ -11,7 +11,7 @@
 #include "plugin/programs/ctl/orders.h"
 #include "plugin/programs/ctl/session.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 // Prints a line for each result as it comes, above a bar if there is a terminal for one.
@@ -124,4 +124,4 @@ void AddApplyCommand(Command& program, const Session& session) {
   });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -3,7 +3,7 @@
 #include "plugin/programs/common/classes.h"
 #include "plugin/programs/ctl/session.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 void PrintCircuits(const google::protobuf::RepeatedPtrField<v1::Circuit>& circuits) {
@@ -81,4 +81,4 @@ void AddCircuitCommands(Command& program, const Session& session) {
   remove.Does([&session, names] { return session.DeleteEach(&Grooming::DeleteCircuit, *names); });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -17,7 +17,7 @@
 #include "plugin/base/process/descriptor.h"
 #include "plugin/programs/ctl/session.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 std::string LineFor(const v1::Event& event) {
@@ -121,4 +121,4 @@ void AddDaemonCommands(Command& program, const Session& session) {
   back_up.Does([&session, file] { return session.Fail(BackUp(session, *file)); });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

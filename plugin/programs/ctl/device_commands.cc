@@ -15,7 +15,7 @@
 #include "plugin/programs/common/loading.h"
 #include "plugin/programs/ctl/session.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 constexpr Duration kUsualTimeout = std::chrono::seconds(30);
@@ -77,10 +77,10 @@ struct DeviceFlags {
   Login login;
 };
 
-absl::Status Examine(Visit& visit, const Network& network, NodeId node, bool compare,
+absl::Status Examine(lightpath::Visit& visit, const Network& network, NodeId node, bool compare,
                      v1::Probe& probe) {
-  LP_ASSIGN_OR_RETURN(const Visit::News news, visit.Greeting());
-  Fill(*probe.mutable_inventory(), news.inventory);
+  LP_ASSIGN_OR_RETURN(const lightpath::Visit::News news, visit.Greeting());
+  lightpath::Fill(*probe.mutable_inventory(), news.inventory);
   probe.mutable_dark_ports()->Assign(news.dark_ports.begin(), news.dark_ports.end());
   if (compare) {
     for (std::string& sentence : Disagreements(network, node, news.inventory)) {
@@ -88,7 +88,7 @@ absl::Status Examine(Visit& visit, const Network& network, NodeId node, bool com
     }
   }
   LP_ASSIGN_OR_RETURN(std::vector<CrossConnect> table, visit.Read());
-  for (CrossConnect& found : table) Fill(*probe.add_cross_connects(), std::move(found));
+  for (CrossConnect& found : table) lightpath::Fill(*probe.add_cross_connects(), std::move(found));
   return absl::OkStatus();
 }
 
@@ -99,7 +99,8 @@ std::string DescribePort(const v1::Inventory::LinePort& port, const v1::Probe& p
       "{}: {}", port.name(), arc.valid() ? "link " + network.link(LinkOf(arc)).name : "no link");
   if (std::ranges::count(probe.dark_ports(), port.name()) > 0) text += ", loss of signal";
   if (port.upper_mhz() > 0) {
-    text += fmt::format(", {} to {} THz", Terahertz(port.lower_mhz()), Terahertz(port.upper_mhz()));
+    text += fmt::format(", {} to {} THz", lightpath::Terahertz(port.lower_mhz()),
+                        lightpath::Terahertz(port.upper_mhz()));
   }
   if (port.width_step_mhz() > 0) {
     text += fmt::format(", widths in steps of {} GHz", Gigahertz(port.width_step_mhz()));
@@ -155,12 +156,12 @@ absl::Status Probe(const Session& session, const DeviceFlags& flags) {
   driver->SetNetwork(network);
   v1::ProbeReport report;
   size_t troubled = 0;
-  std::vector<absl::StatusOr<Visit>> visits;
+  std::vector<absl::StatusOr<lightpath::Visit>> visits;
   for (size_t i = 0; i < nodes.size(); ++i) {
     while (visits.size() < std::min(nodes.size(), i + kProbesAtOnce)) {
-      visits.push_back(Visit::Begin(*driver, network->node(nodes[visits.size()])));
+      visits.push_back(lightpath::Visit::Begin(*driver, network->node(nodes[visits.size()])));
     }
-    absl::StatusOr<Visit> visit = std::move(visits[i]);
+    absl::StatusOr<lightpath::Visit> visit = std::move(visits[i]);
     if (!visit.ok() && nodes.size() == 1) return visit.status();
     v1::Probe& probe = *report.add_probes();
     probe.set_node(network->node(nodes[i]).name);
@@ -233,4 +234,4 @@ void AddDeviceCommands(Command& program, const Session& session) {
   conform.Does([&session, checked, alarms] { return Conform(session, *checked, *alarms); });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -3,7 +3,7 @@
 #include "control/base/text.h"
 #include "plugin/programs/ctl/session.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using Need = Command::Need;
@@ -120,4 +120,4 @@ void AddEmulatorCommands(Command& program, const Session& session) {
   });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -7,7 +7,7 @@
 #include "plugin/programs/common/classes.h"
 #include "plugin/programs/ctl/session.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using Need = Command::Need;
@@ -221,4 +221,4 @@ void AddLightpathCommands(Command& program, const Session& session) {
   avoid->AddTo(reroute, "avoid-", "to keep off, this time");
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -8,7 +8,7 @@
 #include "plugin/programs/client/spectrum_chart.h"
 #include "plugin/programs/ctl/session.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 std::string StateOf(const v1::LinkStatus& link) {
@@ -181,4 +181,4 @@ void AddNetworkCommands(Command& program, const Session& session) {
   what_if.Does([&session, failure] { return WhatIf(session, failure->Message()); });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

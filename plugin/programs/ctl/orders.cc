@@ -16,7 +16,7 @@
 #include "control/grooming/circuit.h"
 #include "lightpath/v1/design.pb.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 // Both messages have these fields.
@@ -69,7 +69,7 @@ absl::Status AddDesign(const v1::Design& design, const std::string& prefix, Orde
                        Quoted(name));
       idle.erase(name);
       v1::CreateCircuitRequest::Leg& leg = *request.add_legs();
-      leg.set_lightpath(fmt::format("{}{}-{}", kCarrierPrefix, prefix, name));
+      leg.set_lightpath(fmt::format("{}{}-{}", grooming::kCarrierPrefix, prefix, name));
       leg.set_source(planned[name]->source());
       leg.set_destination(planned[name]->destination());
       leg.set_unidirectional(planned[name]->unidirectional());
@@ -167,4 +167,4 @@ absl::StatusOr<Orders> ReadOrders(const std::string& file, const Network& networ
   return orders;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

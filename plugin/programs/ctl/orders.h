@@ -10,7 +10,7 @@
 #include "lightpath/v1/circuit.pb.h"
 #include "lightpath/v1/lightpath.pb.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 struct OrderTerms {
   std::string prefix;         // Of the names of those that have none, and of a design's lightpaths.
@@ -29,4 +29,4 @@ struct Orders {
 absl::StatusOr<Orders> ReadOrders(const std::string& file, const Network& network,
                                   const OrderTerms& terms);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

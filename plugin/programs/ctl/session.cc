@@ -9,7 +9,7 @@
 #include "config/message.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 std::string JsonLine(const google::protobuf::Message& message) {
   std::string text = ToJson(message, JsonLayout::kOneLine);
@@ -81,4 +81,4 @@ std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names) {
   return absl::StrJoin(names, ", ");
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

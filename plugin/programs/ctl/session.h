@@ -16,7 +16,7 @@
 #include "plugin/programs/common/command_line.h"
 #include "plugin/programs/common/table.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 struct Session {
   std::vector<HostPort> servers;
@@ -104,4 +104,4 @@ void AddDaemonCommands(Command& program, const Session& session);
 void AddDeviceCommands(Command& program, const Session& session);
 void AddEmulatorCommands(Command& program, const Session& session);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -10,7 +10,7 @@
 #include "plugin/programs/client/spectrum_chart.h"
 #include "plugin/programs/ctl/session.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using Need = Command::Need;
@@ -241,4 +241,4 @@ void AddWindowCommands(Command& program, const Session& session) {
            });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

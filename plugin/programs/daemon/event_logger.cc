@@ -10,7 +10,7 @@
 #include "lightpath/v1/event.pb.h"
 #include "plugin/base/log/log.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 struct Wording {
@@ -42,7 +42,7 @@ constexpr std::array<Wording, 18> kWordings = {{
 }};
 static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kDeviceDisagrees));
 
-void LogEvent(const NumberedEvent& numbered) {
+void LogEvent(const runtime::NumberedEvent& numbered) {
   const Event& event = numbered.event;
   const Wording& wording = kWordings[static_cast<size_t>(event.kind) - 1];
   std::string line = wording.subject;
@@ -75,7 +75,7 @@ void LogEvent(const NumberedEvent& numbered) {
 
 }  // namespace
 
-void LogEvents(const EventLog& events, uint64_t after) {
+void LogEvents(const runtime::EventLog& events, uint64_t after) {
   while (events.Await(after)) {
     // Formatting can wait until a switch-over has finished with the processors.
     std::this_thread::sleep_for(std::chrono::milliseconds(25));
@@ -85,4 +85,4 @@ void LogEvents(const EventLog& events, uint64_t after) {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

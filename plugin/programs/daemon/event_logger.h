@@ -4,10 +4,10 @@
 
 #include "plugin/runtime/event_log.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // Writes the events after that number to the log, until the event log is closed. It runs on a
 // thread of its own, so a blocked standard error holds up nothing else.
-void LogEvents(const EventLog& events, uint64_t after);
+void LogEvents(const runtime::EventLog& events, uint64_t after);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

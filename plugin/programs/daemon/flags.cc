@@ -12,7 +12,7 @@
 #include "plugin/programs/common/serving.h"
 #include "plugin/runtime/circuits/circuit_message.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 void DaemonFlags::AddTo(Program& program) {
   program.TakesSettings();
@@ -93,7 +93,7 @@ absl::Status DaemonFlags::SettleStore() {
 absl::Status DaemonFlags::Settle() {
   if (network.empty() && copy.empty()) return Invalid("--network is required; see --help");
   LP_RETURN_IF_ERROR(SettleStore());
-  LP_RETURN_IF_ERROR(MbpsOf("--lightpath-gbps", lightpath_gbps).status());
+  LP_RETURN_IF_ERROR(runtime::MbpsOf("--lightpath-gbps", lightpath_gbps).status());
   if (emulate && !default_device.empty()) {
     return Invalid("--default-device has no meaning with --emulate");
   }
@@ -110,8 +110,8 @@ absl::Status DaemonFlags::Settle() {
   if (http.port != 0 && http.ToString() == listen.ToString()) {
     return Invalid("--http and --listen need a port each");
   }
-  LP_ASSIGN_OR_RETURN(settings.policy, ParsePolicy(policy));
+  LP_ASSIGN_OR_RETURN(settings.policy, routing::ParsePolicy(policy));
   return CheckClientTls(agent_tls, "agent-");
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -11,7 +11,7 @@
 #include "plugin/programs/common/command_line.h"
 #include "plugin/runtime/optimiser.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 struct DaemonFlags {
   void AddTo(Program& program);
@@ -24,7 +24,7 @@ struct DaemonFlags {
   HostPort http;  // None, without a host.
   Gate::Options gate;
   TlsFiles agent_tls;
-  Settings settings;
+  engine::Settings settings;
   bool check = false;
   bool emulate = false;
   Duration switching_delay{};
@@ -32,7 +32,7 @@ struct DaemonFlags {
   Duration device_timeout = std::chrono::seconds(5);
   std::string restore;
   std::string optimiser;
-  std::string policy = NameOf(kDefaultPolicy);
+  std::string policy = routing::NameOf(routing::kDefaultPolicy);
   std::string tapi_protection = "shared";
   double lightpath_gbps = 100;
   std::string etcd;
@@ -42,10 +42,10 @@ struct DaemonFlags {
   Duration lease = std::chrono::seconds(2);
   HostPort advertise;
   std::string copy;
-  uint64_t optimiser_memory_mb = Optimiser::Options().memory_limit_mb;
+  uint64_t optimiser_memory_mb = runtime::Optimiser::Options().memory_limit_mb;
 
  private:
   absl::Status SettleStore();
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

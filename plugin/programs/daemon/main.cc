@@ -13,7 +13,7 @@
 #include "plugin/programs/daemon/standby.h"
 #include "plugin/store/sqlite/sqlite_store.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 // Touches no port, store or device, so it can run beside the daemon.
@@ -37,7 +37,7 @@ absl::Status Run(DaemonFlags& flags) {
   if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(CheckCanListen(flags.http));
   Daemon daemon{flags, gate};
   if (!flags.etcd_members.empty()) return ServeInTurn(daemon, std::move(file.spec));
-  LP_ASSIGN_OR_RETURN(auto store, OpenSqliteStore(flags.state_dir, flags.restore));
+  LP_ASSIGN_OR_RETURN(auto store, store::OpenSqliteStore(flags.state_dir, flags.restore));
   return Serve(daemon, std::move(file.spec), std::move(store)).status();
 }
 
@@ -50,17 +50,18 @@ void AllowMoreDescriptors() {
 }
 
 }  // namespace
-}  // namespace lightpath
+}  // namespace lightpath::programs
 
 int main(int argc, char** argv) {
-  lightpath::BlockSignals();
-  lightpath::AllowMoreDescriptors();
+  lightpath::programs::BlockSignals();
+  lightpath::programs::AllowMoreDescriptors();
   // Requests hop between threads, and with an arena each, freed memory would be stranded.
   mallopt(M_ARENA_MAX, 2);  // NOLINT(concurrency-mt-unsafe): no other thread has started.
-  lightpath::DaemonFlags flags;
-  lightpath::Program program("lightpathd", "Provisions and protects lightpaths in a WDM network.");
+  lightpath::programs::DaemonFlags flags;
+  lightpath::programs::Program program("lightpathd",
+                                       "Provisions and protects lightpaths in a WDM network.");
   flags.AddTo(program);
-  lightpath::LogForGrpc();
-  program.Does([&] { return lightpath::Run(flags); });
+  lightpath::api::LogForGrpc();
+  program.Does([&] { return lightpath::programs::Run(flags); });
   return program.Run(argc, argv);
 }

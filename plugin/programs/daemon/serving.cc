@@ -19,14 +19,14 @@
 #include "plugin/runtime/circuits/circuits.h"
 #include "plugin/runtime/device_set.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 // Tells the health service and systemd when both the server and the control plane are ready, in
 // either order.
 class Readiness {
  public:
-  void SetServer(Server* server) {
+  void SetServer(api::Server* server) {
     const std::lock_guard lock(mutex_);
     server_ = server;
     Tell();
@@ -46,7 +46,7 @@ class Readiness {
   }
 
   std::mutex mutex_;
-  Server* server_ = nullptr;
+  api::Server* server_ = nullptr;
   bool ready_ = false;
 };
 
@@ -69,10 +69,11 @@ absl::Status CheckDevices(const DaemonFlags& flags, const NetworkSpec& spec) {
   if (flags.emulate) return absl::OkStatus();
   LP_ASSIGN_OR_RETURN(const auto network, Network::Build(spec));
   const auto driver = NewDriverByScheme(flags.device_timeout, flags.agent_tls);
-  return Within(Printable(flags.network), DeviceSet::Open(*driver, *network, nullptr).status());
+  return Within(Printable(flags.network),
+                runtime::DeviceSet::Open(*driver, *network, nullptr).status());
 }
 
-void Daemon::Settle(const Server& server, const HttpServer* web) {
+void Daemon::Settle(const api::Server& server, const api::HttpServer* web) {
   if (std::exchange(announced, true)) return;
   flags.listen = server.address();
   Announce("listening on " + flags.listen.ToString());
@@ -81,7 +82,7 @@ void Daemon::Settle(const Server& server, const HttpServer* web) {
   Announce(fmt::format("serving http{}://{}", gate->tls() ? "s" : "", flags.http.ToString()));
 }
 
-absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<Store> store,
+absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<store::Store> store,
                              const Mandate& mandate) {
   const DaemonFlags& flags = daemon.flags;
   std::unique_ptr<Driver> driver;
@@ -98,39 +99,41 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<S
   spdlog::info("starting with {} nodes and {} links{}", spec.nodes.size(), spec.links.size(),
                flags.emulate ? ", all emulated" : "");
 
-  LP_ASSIGN_OR_RETURN(const uint64_t capacity, MbpsOf("--lightpath-gbps", flags.lightpath_gbps));
-  std::vector<Circuit> stored;
+  LP_ASSIGN_OR_RETURN(const uint64_t capacity,
+                      runtime::MbpsOf("--lightpath-gbps", flags.lightpath_gbps));
+  std::vector<grooming::Circuit> stored;
   Readiness readiness;
-  auto started = ControlPlane::Start(std::move(spec), std::move(store), *driver,
-                                     {.settings = flags.settings,
-                                      .optimiser = {flags.optimiser, flags.optimiser_memory_mb},
-                                      .load_circuit = CircuitLoader(stored),
-                                      .on_ready = [&readiness] { readiness.SetReady(); }});
+  auto started =
+      runtime::ControlPlane::Start(std::move(spec), std::move(store), *driver,
+                                   {.settings = flags.settings,
+                                    .optimiser = {flags.optimiser, flags.optimiser_memory_mb},
+                                    .load_circuit = runtime::CircuitLoader(stored),
+                                    .on_ready = [&readiness] { readiness.SetReady(); }});
   if (absl::IsFailedPrecondition(started.status())) {
     return Invalid("{}: {}", Printable(flags.network), MessageOf(started.status()));
   }
   LP_ASSIGN_OR_RETURN(const auto plane, std::move(started));
-  Circuits circuits(*plane, capacity, std::move(stored));
+  runtime::Circuits circuits(*plane, capacity, std::move(stored));
 
   std::mutex reloading;  // So that the file that is read last is applied last.
-  const Reload reload = [&]() -> absl::StatusOr<std::vector<std::string>> {
+  const api::Reload reload = [&]() -> absl::StatusOr<std::vector<std::string>> {
     const std::lock_guard lock(reloading);
     LP_ASSIGN_OR_RETURN(NetworkFile revised, LoadWithDevices(flags));
     LP_RETURN_IF_ERROR(plane->Revise(revised.spec));
     if (mandate.on_revised) mandate.on_revised(std::move(revised.spec));
     return std::move(revised.warnings);
   };
-  const Server::Parts parts{.plane = plane.get(),
-                            .reload = reload,
-                            .circuits = &circuits,
-                            .emulator = emulator,
-                            .gate = daemon.gate};
+  const api::Server::Parts parts{.plane = plane.get(),
+                                 .reload = reload,
+                                 .circuits = &circuits,
+                                 .emulator = emulator,
+                                 .gate = daemon.gate};
   if (mandate.make_way) mandate.make_way();
-  LP_ASSIGN_OR_RETURN(const auto server, Server::Start(flags.listen, parts));
-  std::unique_ptr<HttpServer> web;
+  LP_ASSIGN_OR_RETURN(const auto server, api::Server::Start(flags.listen, parts));
+  std::unique_ptr<api::HttpServer> web;
   if (!flags.http.host.empty()) {
     LP_ASSIGN_OR_RETURN(
-        web, HttpServer::Start(flags.http, daemon.gate, WebRoutes(flags, parts, *server)));
+        web, api::HttpServer::Start(flags.http, daemon.gate, WebRoutes(flags, parts, *server)));
   }
   std::thread logger([&] { LogEvents(plane->events(), plane->events().start()); });
   readiness.SetServer(server.get());
@@ -145,4 +148,4 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<S
   return stopped ? Ending::kStopped : Ending::kDeposed;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

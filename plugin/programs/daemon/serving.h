@@ -13,7 +13,7 @@
 #include "plugin/api/http/http_server.h"
 #include "plugin/programs/daemon/flags.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // The network file, with a device for each node.
 absl::StatusOr<NetworkFile> LoadWithDevices(const DaemonFlags& flags);
@@ -24,7 +24,7 @@ absl::Status CheckDevices(const DaemonFlags& flags, const NetworkSpec& spec);
 // What outlasts one spell in charge.
 struct Daemon {
   // The first time, it announces the ports, and keeps those that were picked.
-  void Settle(const Server& server, const HttpServer* web);
+  void Settle(const api::Server& server, const api::HttpServer* web);
 
   DaemonFlags flags;
   std::shared_ptr<const Gate> gate;
@@ -44,7 +44,7 @@ struct Mandate {
 enum class Ending : uint8_t { kStopped, kDeposed };
 
 // Until a signal, or the end of the mandate.
-absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<Store> store,
+absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<store::Store> store,
                              const Mandate& mandate = {});
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

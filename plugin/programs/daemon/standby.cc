@@ -18,7 +18,7 @@
 #include "plugin/store/sqlite/copy.h"
 #include "plugin/store/sqlite/sqlite_store.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 constexpr Duration kWarmingInterval = std::chrono::seconds(2);
@@ -53,7 +53,7 @@ class Editions {
 // Holds the daemon's ports, and tells callers who leads.
 class Standby {
  public:
-  Standby(Daemon& daemon, etcd::Cluster& cluster) : daemon_(daemon), cluster_(cluster) {}
+  Standby(Daemon& daemon, store::etcd::Cluster& cluster) : daemon_(daemon), cluster_(cluster) {}
 
   absl::Status Open() {
     if (server_) return absl::OkStatus();
@@ -63,9 +63,10 @@ class Standby {
     };
     const DaemonFlags& flags = daemon_.flags;
     LP_ASSIGN_OR_RETURN(server_,
-                        Server::Start(flags.listen, {.gate = daemon_.gate, .leader = leader}));
+                        api::Server::Start(flags.listen, {.gate = daemon_.gate, .leader = leader}));
     if (!flags.http.host.empty()) {
-      LP_ASSIGN_OR_RETURN(web_, HttpServer::Start(flags.http, daemon_.gate, StandbyRoutes(leader)));
+      LP_ASSIGN_OR_RETURN(web_,
+                          api::HttpServer::Start(flags.http, daemon_.gate, StandbyRoutes(leader)));
     }
     daemon_.Settle(*server_, web_.get());
     TellSupervisor("READY=1");
@@ -79,7 +80,8 @@ class Standby {
   }
 
   // Null if a signal comes first. SIGHUP adds to `editions`.
-  std::unique_ptr<etcd::Term> AwaitElection(etcd::Mirror& records, Editions& editions) {
+  std::unique_ptr<store::etcd::Term> AwaitElection(store::etcd::Mirror& records,
+                                                   Editions& editions) {
     std::stop_source elected;
     const std::jthread warmer = Repeat([&] {
       records.Refresh(elected.get_token())
@@ -89,11 +91,11 @@ class Standby {
     const DaemonFlags& flags = daemon_.flags;
     const std::string address =
         (flags.advertise.host.empty() ? flags.listen : flags.advertise).ToString();
-    std::unique_ptr<etcd::Term> term;
+    std::unique_ptr<store::etcd::Term> term;
     const auto reload = [&] { return editions.Read(flags); };
     WaitForStop(reload, [&] {
-      absl::StatusOr<etcd::Term::Result> result =
-          etcd::Term::Contest(cluster_, address, flags.lease);
+      absl::StatusOr<store::etcd::Term::Result> result =
+          store::etcd::Term::Contest(cluster_, address, flags.lease);
       if (!std::exchange(troubled_, !result.ok()) && !result.ok()) {
         spdlog::error("no election can be held: {}", MessageOf(result.status()));
       }
@@ -115,20 +117,21 @@ class Standby {
   }
 
   Daemon& daemon_;
-  etcd::Cluster& cluster_;
+  store::etcd::Cluster& cluster_;
   std::mutex mutex_;
   std::string leader_;
   bool troubled_ = false;
-  std::unique_ptr<Server> server_;
-  std::unique_ptr<HttpServer> web_;
+  std::unique_ptr<api::Server> server_;
+  std::unique_ptr<api::HttpServer> web_;
 };
 
 absl::StatusOr<Ending> Lead(Daemon& daemon, Editions& editions, Standby& standby,
-                            etcd::Cluster& cluster, etcd::Term& term, etcd::Mirror& records) {
+                            store::etcd::Cluster& cluster, store::etcd::Term& term,
+                            store::etcd::Mirror& records) {
   spdlog::info("elected for term {}", term.number());
   const Mandate mandate{
       {term.number(), [&] { return term.certain(); }},
-      [&](std::unique_ptr<Driver> driver) { return etcd::Fenced(std::move(driver), term); },
+      [&](std::unique_ptr<Driver> driver) { return store::etcd::Fenced(std::move(driver), term); },
       [&] { return term.over(); },
       [&] {
         editions.KeepOnlyLatest();
@@ -140,7 +143,7 @@ absl::StatusOr<Ending> Lead(Daemon& daemon, Editions& editions, Standby& standby
     spdlog::error("trying the network as it was before: {}", MessageOf(read));
   }
   for (;;) {
-    LP_ASSIGN_OR_RETURN(auto store, etcd::OpenStore(cluster, term, records));
+    LP_ASSIGN_OR_RETURN(auto store, store::etcd::OpenStore(cluster, term, records));
     absl::StatusOr<Ending> ending = Serve(daemon, editions.latest(), std::move(store), mandate);
     if (!absl::IsInvalidArgument(ending.status()) || !editions.DropLatest()) return ending;
     spdlog::error("trying the network as it was before: {}", MessageOf(ending.status()));
@@ -152,13 +155,13 @@ absl::StatusOr<Ending> Lead(Daemon& daemon, Editions& editions, Standby& standby
 absl::Status ServeInTurn(Daemon& daemon, NetworkSpec spec) {
   const DaemonFlags& flags = daemon.flags;
   LP_RETURN_IF_ERROR(CheckDevices(flags, spec));
-  etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
-  etcd::Mirror records(cluster, etcd::kRecordsFolder);
+  store::etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
+  store::etcd::Mirror records(cluster, store::etcd::kRecordsFolder);
   Standby standby(daemon, cluster);
   Editions editions(std::move(spec));
   for (;;) {
     LP_RETURN_IF_ERROR(standby.Open());
-    const std::unique_ptr<etcd::Term> term = standby.AwaitElection(records, editions);
+    const std::unique_ptr<store::etcd::Term> term = standby.AwaitElection(records, editions);
     if (!term) return absl::OkStatus();
     const absl::StatusOr<Ending> ending = Lead(daemon, editions, standby, cluster, *term, records);
     if (ending.ok() && *ending == Ending::kStopped) return absl::OkStatus();
@@ -172,27 +175,27 @@ absl::Status ServeInTurn(Daemon& daemon, NetworkSpec spec) {
 
 absl::Status CopyStores(const DaemonFlags& flags) {
   const bool to_etcd = flags.copy == "to-etcd";
-  if (to_etcd && flags.restore.empty() && !HoldsStore(flags.state_dir)) {
+  if (to_etcd && flags.restore.empty() && !store::HoldsStore(flags.state_dir)) {
     return Invalid("{} holds no store", Printable(flags.state_dir));
   }
-  etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
+  store::etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
   if (!to_etcd) {
-    LP_ASSIGN_OR_RETURN(const bool held, etcd::HoldsStore(cluster));
+    LP_ASSIGN_OR_RETURN(const bool held, store::etcd::HoldsStore(cluster));
     if (!held) return Invalid("etcd holds no store under {}", Quoted(flags.etcd_prefix));
   }
-  LP_ASSIGN_OR_RETURN(const etcd::Term::Result result,
-                      etcd::Term::Contest(cluster, "a copy", flags.lease));
+  LP_ASSIGN_OR_RETURN(const store::etcd::Term::Result result,
+                      store::etcd::Term::Contest(cluster, "a copy", flags.lease));
   if (!result.won) {
     return absl::FailedPreconditionError(
         fmt::format("{} leads; stop the daemons first", Printable(result.leader)));
   }
-  etcd::Mirror records(cluster, etcd::kRecordsFolder);
-  LP_ASSIGN_OR_RETURN(const auto shared, etcd::OpenStore(cluster, *result.won, records));
-  LP_ASSIGN_OR_RETURN(const auto local, OpenSqliteStore(flags.state_dir, flags.restore));
-  LP_ASSIGN_OR_RETURN(const size_t count,
-                      to_etcd ? CopyStore(*local, *shared) : CopyStore(*shared, *local));
+  store::etcd::Mirror records(cluster, store::etcd::kRecordsFolder);
+  LP_ASSIGN_OR_RETURN(const auto shared, store::etcd::OpenStore(cluster, *result.won, records));
+  LP_ASSIGN_OR_RETURN(const auto local, store::OpenSqliteStore(flags.state_dir, flags.restore));
+  LP_ASSIGN_OR_RETURN(const size_t count, to_etcd ? store::CopyStore(*local, *shared)
+                                                  : store::CopyStore(*shared, *local));
   Print(fmt::format("copied {} records\n", count));
   return absl::OkStatus();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -5,7 +5,7 @@
 
 #include "plugin/programs/daemon/serving.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // Stands by, leads when it is elected, and stands by again, until a signal.
 absl::Status ServeInTurn(Daemon& daemon, NetworkSpec spec);
@@ -13,4 +13,4 @@ absl::Status ServeInTurn(Daemon& daemon, NetworkSpec spec);
 // Between the state folder and etcd, in the direction that the flags give.
 absl::Status CopyStores(const DaemonFlags& flags);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

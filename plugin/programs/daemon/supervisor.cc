@@ -12,7 +12,7 @@
 
 #include "plugin/base/process/descriptor.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 void TellSupervisor(std::string_view state) {
   // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets the environment.
@@ -30,4 +30,4 @@ void TellSupervisor(std::string_view state) {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

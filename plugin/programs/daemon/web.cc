@@ -8,47 +8,49 @@
 #include "plugin/api/tapi/restconf.h"
 #include "plugin/programs/common/classes.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
-void AddIndex(std::vector<HttpRoute>& routes) {
+void AddIndex(std::vector<api::HttpRoute>& routes) {
   routes.push_back({"GET", "/routes", Privilege::kViewer, Audit::kNone});
   std::string list;
-  for (const HttpRoute& route : routes) {
+  for (const api::HttpRoute& route : routes) {
     list += fmt::format(R"({}{{"method":"{}","path":"{}","role":"{}"}})", list.empty() ? "" : ",\n",
                         route.method, route.path, NameOf(route.privilege));
   }
-  routes.back().handle = [list](const HttpRequest& /*request*/) {
-    return HttpResponse{200, "application/json", "{\"routes\":[\n" + list + "]}\n"};
+  routes.back().handle = [list](const api::HttpRequest& /*request*/) {
+    return api::HttpResponse{200, "application/json", "{\"routes\":[\n" + list + "]}\n"};
   };
 }
 
 }  // namespace
 
-std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts,
-                                 Server& server) {
-  std::vector<HttpRoute> routes = TapiRoutes(*parts.plane, ProtectionNamed(flags.tapi_protection));
-  routes.push_back(MetricsRoute(*parts.plane, parts.gate));
-  std::ranges::move(GatewayRoutes(server), std::back_inserter(routes));
-  std::ranges::move(ConsoleRoutes(parts.plane->events(), flags.emulate),
+std::vector<api::HttpRoute> WebRoutes(const DaemonFlags& flags, const api::Server::Parts& parts,
+                                      api::Server& server) {
+  std::vector<api::HttpRoute> routes =
+      api::TapiRoutes(*parts.plane, ProtectionNamed(flags.tapi_protection));
+  routes.push_back(api::MetricsRoute(*parts.plane, parts.gate));
+  std::ranges::move(api::GatewayRoutes(server), std::back_inserter(routes));
+  std::ranges::move(api::ConsoleRoutes(parts.plane->events(), flags.emulate),
                     std::back_inserter(routes));
   AddIndex(routes);
   return routes;
 }
 
-std::vector<HttpRoute> StandbyRoutes(const std::function<std::string()>& leader) {
-  std::vector<HttpRoute> routes = {
-      {"GET", "/metrics", Privilege::kViewer, Audit::kNone, [](const HttpRequest& /*request*/) {
-         return HttpResponse{200, "text/plain; version=0.0.4",
-                             "# HELP lightpath_standby 1 on a standby, which has no other "
-                             "metric.\n# TYPE lightpath_standby gauge\nlightpath_standby 1\n"};
+std::vector<api::HttpRoute> StandbyRoutes(const std::function<std::string()>& leader) {
+  std::vector<api::HttpRoute> routes = {
+      {"GET", "/metrics", Privilege::kViewer, Audit::kNone,
+       [](const api::HttpRequest& /*request*/) {
+         return api::HttpResponse{200, "text/plain; version=0.0.4",
+                                  "# HELP lightpath_standby 1 on a standby, which has no other "
+                                  "metric.\n# TYPE lightpath_standby gauge\nlightpath_standby 1\n"};
        }}};
-  const auto refuse = [leader](const HttpRequest& /*request*/) {
-    return absl::UnavailableError(StandbyMessage(leader()));
+  const auto refuse = [leader](const api::HttpRequest& /*request*/) {
+    return absl::UnavailableError(api::StandbyMessage(leader()));
   };
   for (const char* method : {"GET", "POST", "DELETE"})
     routes.push_back({method, "*", Privilege::kViewer, Audit::kNone, refuse});
   return routes;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

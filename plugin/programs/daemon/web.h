@@ -6,12 +6,12 @@
 #include "plugin/api/http/http_server.h"
 #include "plugin/programs/daemon/flags.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // All that the daemon serves on its --http port.
-std::vector<HttpRoute> WebRoutes(const DaemonFlags& flags, const Server::Parts& parts,
-                                 Server& server);
+std::vector<api::HttpRoute> WebRoutes(const DaemonFlags& flags, const api::Server::Parts& parts,
+                                      api::Server& server);
 // And on a standby.
-std::vector<HttpRoute> StandbyRoutes(const std::function<std::string()>& leader);
+std::vector<api::HttpRoute> StandbyRoutes(const std::function<std::string()>& leader);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

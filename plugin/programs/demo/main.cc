@@ -24,7 +24,7 @@
 #include "plugin/programs/demo/say.h"
 #include "plugin/programs/demo/window_act.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using Milliseconds = std::chrono::duration<double, std::milli>;
@@ -236,23 +236,24 @@ absl::Status RunDemo(const std::string& file, const std::optional<HostPort>& htt
 }
 
 }  // namespace
-}  // namespace lightpath
+}  // namespace lightpath::programs
 
 int main(int argc, char** argv) {
   std::string network;
-  lightpath::Program program("lightpath-demo",
-                             "Shows a fibre cut and a maintenance window, on emulated devices.");
+  lightpath::programs::Program program(
+      "lightpath-demo", "Shows a fibre cut and a maintenance window, on emulated devices.");
   program.Text("--network", "FILE", network, "In place of the example of a national mesh");
   bool serve = false;
   lightpath::HostPort http{"127.0.0.1", 7480};
   program.Flag("--serve", serve, "Leave the daemon running afterwards, with its console");
   program.Address("--http", http, "Where that is served");
   program.Does([&] {
-    if (serve) lightpath::BlockSignals();
+    if (serve) lightpath::programs::BlockSignals();
     const auto example =
         lightpath::SiblingProgram("../share/lightpath/examples/national-mesh.yaml");
-    return lightpath::RunDemo(network.empty() ? example.lexically_normal().string() : network,
-                              serve ? std::optional(http) : std::nullopt);
+    return lightpath::programs::RunDemo(
+        network.empty() ? example.lexically_normal().string() : network,
+        serve ? std::optional(http) : std::nullopt);
   });
   return program.Run(argc, argv);
 }

@@ -7,7 +7,7 @@
 
 #include "plugin/programs/common/table.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // A line of the demonstration, at once.
 template <class... Arguments>
@@ -16,4 +16,4 @@ void Say(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
   static_cast<void>(std::fflush(stdout));
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

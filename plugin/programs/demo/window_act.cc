@@ -8,7 +8,7 @@
 #include "plugin/programs/client/spectrum_chart.h"
 #include "plugin/programs/demo/say.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 constexpr const char* kName = "tonight";
@@ -62,4 +62,4 @@ absl::Status ShowWindow(const Client& daemon) {
   return ShowSpectrum(daemon);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -5,16 +5,16 @@
 
 int main(int argc, char** argv) {
   bool json = false;
-  lightpath::Program program("lightpath-plan", "Plans a WDM network offline.");
+  lightpath::programs::Program program("lightpath-plan", "Plans a WDM network offline.");
   program.Flag("--json", json, "Print JSON in place of tables");
-  lightpath::AddPlanCommands(program, json);
-  lightpath::AddProtectCommand(program, json);
-  lightpath::AddRestoreCommand(program, json);
-  lightpath::AddReoptimiseCommand(program, json);
-  lightpath::AddDesignCommand(program, json);
-  lightpath::AddSweepCommand(program, json);
-  lightpath::AddSimulateCommand(program, json);
+  lightpath::programs::AddPlanCommands(program, json);
+  lightpath::programs::AddProtectCommand(program, json);
+  lightpath::programs::AddRestoreCommand(program, json);
+  lightpath::programs::AddReoptimiseCommand(program, json);
+  lightpath::programs::AddDesignCommand(program, json);
+  lightpath::programs::AddSweepCommand(program, json);
+  lightpath::programs::AddSimulateCommand(program, json);
   const int code = program.Run(argc, argv);
-  if (lightpath::HasAbandonedWork()) std::_Exit(code);
+  if (lightpath::programs::HasAbandonedWork()) std::_Exit(code);
   return code;
 }

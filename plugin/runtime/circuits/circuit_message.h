@@ -9,15 +9,15 @@
 #include "lightpath/v1/circuit.pb.h"
 #include "plugin/store/store.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 absl::StatusOr<uint64_t> MbpsOf(std::string_view field, double gbps);
-absl::StatusOr<CircuitRequest> RequestOf(const v1::Circuit& message);
-absl::StatusOr<Carrier> CarrierOf(const v1::CreateCircuitRequest::Leg& message);
-void Fill(v1::Circuit& message, const Circuit& circuit, Wellness wellness);
+absl::StatusOr<grooming::CircuitRequest> RequestOf(const v1::Circuit& message);
+absl::StatusOr<grooming::Carrier> CarrierOf(const v1::CreateCircuitRequest::Leg& message);
+void Fill(v1::Circuit& message, const grooming::Circuit& circuit, grooming::Health wellness);
 
-std::vector<Store::Change> Encode(const CircuitWrite& write);
+std::vector<store::Store::Change> Encode(const grooming::CircuitWrite& write);
 // Adds each record that it is given to `circuits`.
-Store::Visit CircuitLoader(std::vector<Circuit>& circuits);
+store::Store::Visit CircuitLoader(std::vector<grooming::Circuit>& circuits);
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

@@ -11,7 +11,7 @@
 #include "plugin/runtime/circuits/circuit_message.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath {
+namespace lightpath::runtime {
 
 template <class Change>
 auto Circuits::InTurn(Change change) -> decltype(change()) {
@@ -35,25 +35,26 @@ absl::Status Circuits::Slowly(Call call) {
   return call();
 }
 
-Circuits::Circuits(ControlPlane& plane, uint64_t capacity_mbps, std::vector<Circuit> stored)
+Circuits::Circuits(ControlPlane& plane, uint64_t capacity_mbps,
+                   std::vector<grooming::Circuit> stored)
     : plane_(plane), groomer_(*this, capacity_mbps, std::move(stored)), tidier_(Repeat([this] {
         InTurn([this] { return groomer_.Tidy(); }).IgnoreError();
         return std::chrono::seconds(1);
       })) {}
 
 absl::StatusOr<v1::Circuit> Circuits::Create(const v1::CreateCircuitRequest& message) {
-  LP_RETURN_IF_ERROR(CheckKnown(message));
-  LP_ASSIGN_OR_RETURN(const CircuitRequest request, RequestOf(message.circuit()));
-  std::vector<Leg> legs;
+  LP_RETURN_IF_ERROR(wire::CheckKnown(message));
+  LP_ASSIGN_OR_RETURN(const grooming::CircuitRequest request, RequestOf(message.circuit()));
+  std::vector<grooming::Leg> legs;
   if (!message.legs().empty()) {
     LP_ASSIGN_OR_RETURN(const auto plant, network());
     for (const v1::CreateCircuitRequest::Leg& given : message.legs()) {
-      Leg& leg = legs.emplace_back();
+      grooming::Leg& leg = legs.emplace_back();
       LP_ASSIGN_OR_RETURN(leg.carrier, CarrierOf(given));
-      LP_ASSIGN_OR_RETURN(leg.routes, RoutesOf(*plant, given.working(), given.backup()));
+      LP_ASSIGN_OR_RETURN(leg.routes, wire::RoutesOf(*plant, given.working(), given.backup()));
     }
   }
-  LP_ASSIGN_OR_RETURN(const Circuit made,
+  LP_ASSIGN_OR_RETURN(const grooming::Circuit made,
                       InTurn([&] { return groomer_.Create(request, std::move(legs)); }));
   LP_ASSIGN_OR_RETURN(const std::vector<v1::Circuit> described, Describe({made}));
   return described.front();
@@ -64,7 +65,7 @@ absl::Status Circuits::Delete(const std::string& name) {
 }
 
 absl::StatusOr<v1::Circuit> Circuits::Get(const std::string& name) {
-  std::vector<Circuit> found;
+  std::vector<grooming::Circuit> found;
   {
     const std::lock_guard books(books_);
     const auto entry = groomer_.circuits().find(name);
@@ -76,7 +77,7 @@ absl::StatusOr<v1::Circuit> Circuits::Get(const std::string& name) {
 }
 
 absl::StatusOr<std::vector<v1::Circuit>> Circuits::List(const std::string& after, size_t limit) {
-  std::vector<Circuit> page;
+  std::vector<grooming::Circuit> page;
   {
     const std::lock_guard books(books_);
     const auto& all = groomer_.circuits();
@@ -86,13 +87,14 @@ absl::StatusOr<std::vector<v1::Circuit>> Circuits::List(const std::string& after
   return Describe(page);
 }
 
-absl::StatusOr<std::vector<v1::Circuit>> Circuits::Describe(const std::vector<Circuit>& circuits) {
+absl::StatusOr<std::vector<v1::Circuit>> Circuits::Describe(
+    const std::vector<grooming::Circuit>& circuits) {
   LP_RETURN_IF_ERROR(plane_.CheckServing());
-  std::map<std::string, Wellness> known;
+  std::map<std::string, grooming::Health> known;
   std::vector<v1::Circuit> messages;
-  for (const Circuit& circuit : circuits) {
-    Wellness worst = Wellness::kUp;
-    for (const Carrier& carrier : circuit.carriers) {
+  for (const grooming::Circuit& circuit : circuits) {
+    grooming::Health worst = grooming::Health::kUp;
+    for (const grooming::Carrier& carrier : circuit.carriers) {
       if (!known.contains(carrier.name)) {
         LP_ASSIGN_OR_RETURN(known[carrier.name], Check(carrier.name));
       }
@@ -111,34 +113,34 @@ absl::Status Circuits::CanLight(const LightpathRequest& request) {
   return plane_.Preview(request, kNever).status();
 }
 
-absl::Status Circuits::Light(const LightpathRequest& request, const Routes& given) {
+absl::Status Circuits::Light(const LightpathRequest& request, const RoutePair& given) {
   return Slowly([&] { return plane_.Create(request, true, kNever, given).status(); });
 }
 
-absl::Status Circuits::Darken(const std::string& lightpath) {
+absl::Status Circuits::TearDown(const std::string& lightpath) {
   return Slowly([&] { return plane_.Delete(lightpath, kNever); });
 }
 
-absl::StatusOr<Wellness> Circuits::Check(const std::string& lightpath) {
-  const absl::StatusOr<LightpathView> view = plane_.Get(lightpath, kNever);
+absl::StatusOr<grooming::Health> Circuits::Check(const std::string& lightpath) {
+  const absl::StatusOr<engine::LightpathView> view = plane_.Get(lightpath, kNever);
   if (!absl::IsNotFound(view.status())) LP_RETURN_IF_ERROR(view.status());
-  if (!view.ok() || view->state != LightpathState::kUp) return Wellness::kDown;
-  return view->exposed ? Wellness::kExposed : Wellness::kUp;
+  if (!view.ok() || view->state != LightpathState::kUp) return grooming::Health::kDown;
+  return view->exposed ? grooming::Health::kExposed : grooming::Health::kUp;
 }
 
 absl::StatusOr<std::vector<std::string>> Circuits::Carriers() {
   std::vector<std::string> names;
-  LP_RETURN_IF_ERROR(plane_.ForEach(std::string(kCarrierPrefix), [&](const LightpathView& view) {
-    names.push_back(view.request.name);
-  }));
+  LP_RETURN_IF_ERROR(plane_.ForEach(
+      std::string(grooming::kCarrierPrefix),
+      [&](const engine::LightpathView& view) { names.push_back(view.request.name); }));
   return names;
 }
 
-absl::Status Circuits::Keep(const CircuitWrite& write) {
+absl::Status Circuits::Keep(const grooming::CircuitWrite& write) {
   const absl::Status stored = Slowly([&] { return plane_.store().Commit(Encode(write)); });
   return stored.ok()
              ? stored
              : Refuse(Reason::kStoreFailed, "the store cannot be written: " + MessageOf(stored));
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::runtime

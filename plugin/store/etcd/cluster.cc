@@ -7,7 +7,7 @@
 #include "hal/grpc/dialling.h"
 #include "lightpath/store/etcd.grpc.pb.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 
 Cluster::Cluster(const std::vector<HostPort>& members, const TlsFiles& tls, std::string prefix)
     : members_(members), prefix_(std::move(prefix)) {
@@ -127,4 +127,4 @@ pb::Operation Erase(const std::string& key, const std::string& end) {
   return operation;
 }
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

@@ -17,7 +17,7 @@ namespace grpc {
 class Channel;
 }  // namespace grpc
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 
 namespace pb = etcdserverpb;
 
@@ -61,4 +61,4 @@ void RequireModified(pb::TxnRequest& request, const std::string& key, int64_t re
 pb::Operation Put(const std::string& key, std::string value, int64_t lease = 0);
 pb::Operation Erase(const std::string& key, const std::string& end = "");
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

@@ -9,7 +9,7 @@
 #include "control/base/text.h"
 #include "plugin/base/process/repeater.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 namespace {
 
 using std::chrono::steady_clock;
@@ -95,4 +95,4 @@ Duration Term::Renew() {
   return leader.ok() ? length_ / 8 : length_ / 40;
 }
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

@@ -10,7 +10,7 @@
 
 #include "plugin/store/etcd/cluster.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 
 inline constexpr const char* kLeaderKey = "leader";
 
@@ -56,4 +56,4 @@ class Term {
   std::jthread renewer_;
 };
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

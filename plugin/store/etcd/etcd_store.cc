@@ -13,7 +13,7 @@
 #include "control/base/text.h"
 #include "plugin/store/sqlite/copy.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 namespace {
 
 // Within etcd's defaults of 128 operations and 1.5 MiB, with room for those that every transaction
@@ -212,4 +212,4 @@ absl::StatusOr<std::unique_ptr<Store>> OpenStore(Cluster& cluster, const Term& t
   return store;
 }
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

@@ -8,7 +8,7 @@
 #include "plugin/store/etcd/mirror.h"
 #include "plugin/store/store.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 
 inline constexpr const char* kRecordsFolder = "records/";
 
@@ -20,4 +20,4 @@ absl::StatusOr<bool> HoldsStore(Cluster& cluster);
 absl::StatusOr<std::unique_ptr<Store>> OpenStore(Cluster& cluster, const Term& term,
                                                  Mirror& records);
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

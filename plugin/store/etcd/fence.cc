@@ -4,7 +4,7 @@
 
 #include "control/base/status_macros.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 namespace {
 
 class FencedDevice final : public Device {
@@ -68,4 +68,4 @@ std::unique_ptr<Driver> Fenced(std::unique_ptr<Driver> driver, Term& term) {
   return std::make_unique<FencedDriver>(std::move(driver), term);
 }
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

@@ -5,7 +5,7 @@
 #include "hal/device/driver.h"
 #include "plugin/store/etcd/election.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 
 // Keeps a leader that may have been replaced from writing to devices. Agents check the term
 // themselves, so they are written to for as long as they accept it; their refusal ends a term that
@@ -13,4 +13,4 @@ namespace lightpath::etcd {
 // driver.
 std::unique_ptr<Driver> Fenced(std::unique_ptr<Driver> driver, Term& term);
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

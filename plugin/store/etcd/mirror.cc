@@ -5,7 +5,7 @@
 
 #include "control/base/status_macros.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 namespace {
 
 constexpr int kKeysAtOnce = 2000;
@@ -52,4 +52,4 @@ absl::Status Mirror::Refresh(const std::stop_token& stop) {
   return absl::OkStatus();
 }
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

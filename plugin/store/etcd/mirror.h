@@ -8,7 +8,7 @@
 
 #include "plugin/store/etcd/cluster.h"
 
-namespace lightpath::etcd {
+namespace lightpath::store::etcd {
 
 // A copy of the keys in one folder, by which a standby stays warm. It never asks for an old
 // revision, so etcd may compact at any time. The copy is exact if nobody wrote during the last
@@ -43,4 +43,4 @@ class Mirror {
   std::map<std::string, Copy> copies_;
 };
 
-}  // namespace lightpath::etcd
+}  // namespace lightpath::store::etcd

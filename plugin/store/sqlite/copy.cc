@@ -7,7 +7,7 @@
 #include "plugin/base/process/scratch_folder.h"
 #include "plugin/store/sqlite/sqlite_store.h"
 
-namespace lightpath {
+namespace lightpath::store {
 
 absl::StatusOr<size_t> CopyStore(Store& from, Store& to) {
   bool empty = true;
@@ -32,4 +32,4 @@ absl::StatusOr<std::string> BackUpAsSqlite(Store& store) {
   return copy->BackUp();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::store

@@ -6,7 +6,7 @@
 
 #include "plugin/store/store.h"
 
-namespace lightpath {
+namespace lightpath::store {
 
 // In one commit. INVALID_ARGUMENT unless `to` is empty. Returns how many records there are.
 absl::StatusOr<size_t> CopyStore(Store& from, Store& to);
@@ -14,4 +14,4 @@ absl::StatusOr<size_t> CopyStore(Store& from, Store& to);
 // A backup file, for a store that is not SQLite's.
 absl::StatusOr<std::string> BackUpAsSqlite(Store& store);
 
-}  // namespace lightpath
+}  // namespace lightpath::store

@@ -7,7 +7,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::store {
 namespace {
 
 absl::Status Check(sqlite3* database, int result) {
@@ -100,4 +100,4 @@ absl::StatusOr<std::string> Database::Serialize() {
   return std::string(static_cast<const char*>(bytes.get()), size);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::store

@@ -12,7 +12,7 @@
 struct sqlite3;
 struct sqlite3_stmt;
 
-namespace lightpath {
+namespace lightpath::store {
 
 // Errors are DATA_LOSS if the file is damaged, and otherwise INTERNAL.
 class Statement {
@@ -52,4 +52,4 @@ class Database {
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::store

@@ -16,7 +16,7 @@
 #include "plugin/base/process/descriptor.h"
 #include "plugin/store/sqlite/sqlite.h"
 
-namespace lightpath {
+namespace lightpath::store {
 namespace {
 
 namespace fs = std::filesystem;
@@ -248,4 +248,4 @@ absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const fs::path& folder,
   return store;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::store

@@ -7,7 +7,7 @@
 
 #include "plugin/store/store.h"
 
-namespace lightpath {
+namespace lightpath::store {
 
 bool HoldsStore(const std::filesystem::path& folder);
 
@@ -18,4 +18,4 @@ bool HoldsStore(const std::filesystem::path& folder);
 absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const std::filesystem::path& folder,
                                                        const std::filesystem::path& backup = {});
 
-}  // namespace lightpath
+}  // namespace lightpath::store

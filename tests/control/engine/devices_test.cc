@@ -7,13 +7,13 @@ namespace {
 using Devices = EngineTest;
 
 TEST(CrossConnectId, NeverChanges) {
-  EXPECT_EQ(CrossConnectId("add-drop-1", "Leeds-York", {191'325'000, 191'375'000}),
+  EXPECT_EQ(reconciler::CrossConnectId("add-drop-1", "Leeds-York", {191'325'000, 191'375'000}),
             "lp-hdq3q0akhhd9");
 }
 
 TEST_F(Devices, ARefusalInASharedBatchFallsOnItsOwnLightpath) {
   Rig& rig = Lay("AB", 8);
-  rig.device_fate = [](const std::string&, const DeviceCall& call) {
+  rig.device_fate = [](const std::string&, const reconciler::DeviceCall& call) {
     const bool poisoned =
         call.batch && std::ranges::count(call.batch->add, "bad", &CrossConnect::in_port) > 0;
     return poisoned ? Fate::kRefused : Fate::kDone;
@@ -45,7 +45,7 @@ TEST_F(Devices, ALostConnectionLeavesTrafficAloneAndTurnsNewRoutesAway) {
 TEST_F(Devices, SpectrumIsReusedOnlyOnceItsRemovalIsConfirmed) {
   Rig& rig = Lay("AB BC", 1);
   Make(Ask("p", "AC", Protection::kNone));
-  rig.device_fate = [](const std::string& node, const DeviceCall& call) {
+  rig.device_fate = [](const std::string& node, const reconciler::DeviceCall& call) {
     return node == "B" && call.batch && call.batch->add.empty() ? Fate::kRefused : Fate::kDone;
   };
   EXPECT_TRUE(IsRefused(rig.Delete("p"), Reason::kDeviceRefused, {.nodes = {"B"}}));
@@ -78,7 +78,7 @@ TEST_F(Devices, ABackupBehindAnotherLightpathsStuckCrossConnectGivesWayToADetour
   Rig& rig = Lay("AB AC CB AD:20 DB", 1);
   Make(Ask("p", "AB", Protection::kDedicated));
   Make(Ask("borrower", "AC", Protection::kPreemptible));
-  rig.device_fate = [](const std::string& node, const DeviceCall& call) {
+  rig.device_fate = [](const std::string& node, const reconciler::DeviceCall& call) {
     return node == "C" && call.batch && !call.batch->remove_ids.empty() ? Fate::kRefused
                                                                         : Fate::kDone;
   };
@@ -92,7 +92,7 @@ TEST_F(Devices, DevicesThatAnswerReadingsButNotBatchesAreRoutedRoundAndNotPester
     Rig& rig = Lay("AB AX XB AY:20 YB AZ:30 ZB", 2);
     Make(Ask("p", "AB", Protection::kRestorable));
     int unanswered = 0;
-    rig.device_fate = [&](const std::string& node, const DeviceCall& call) {
+    rig.device_fate = [&](const std::string& node, const reconciler::DeviceCall& call) {
       const bool hangs = (node == "X" || node == "Y") && call.batch &&
                          !(answers_empty_batches && call.batch->add.empty());
       unanswered += hangs ? 1 : 0;
@@ -164,7 +164,7 @@ TEST_F(Devices, TheAuditUndoesEditsByHandButKeepsWhatIsNotOurs) {
 TEST_F(Devices, ABatchThatLandsLongAfterItsDeadlineIsSoonRemoved) {
   Rig& rig = Lay("AB", 1);
   std::optional<Batch> delayed;
-  rig.device_fate = [&](const std::string& node, const DeviceCall& call) {
+  rig.device_fate = [&](const std::string& node, const reconciler::DeviceCall& call) {
     if (node != "B" || !call.batch || delayed) return Fate::kDone;
     delayed = call.batch;
     return Fate::kLost;

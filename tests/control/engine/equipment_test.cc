@@ -29,7 +29,7 @@ TEST_F(Equipment, ABackupIsLitThroughItsRegeneratorAndARestartLeavesItAlone) {
   Make(Ask("p", "AB"));
   EXPECT_EQ(Backup("p"), "AC regenerator-1@0 CB @0");
   Cut({"AB"});
-  EXPECT_TRUE(rig.IsLitOn(rig.Get("p").request, rig.Get("p").holding[RouteRole::kBackup]));
+  EXPECT_TRUE(rig.IsLitOn(rig.Get("p").request, rig.Get("p").reservation[RouteRole::kBackup]));
   const std::string& switches = Switches();
   Restart();
   EXPECT_EQ(switches, "");
@@ -69,7 +69,7 @@ TEST_F(Equipment, LightThroughARegeneratorIsAdoptedWhenTheStoreIsLost) {
   const std::string& switches = Switches();
   Restart();
   EXPECT_EQ(switches, "");
-  EXPECT_EQ(LinksAndChannel(rig.network(), rig.Get("recovered-1").holding[RouteRole::kWorking]),
+  EXPECT_EQ(LinksAndChannel(rig.network(), rig.Get("recovered-1").reservation[RouteRole::kWorking]),
             "AC regenerator-1@0 CB @0");
 }
 
@@ -127,19 +127,19 @@ TEST_F(Equipment, AWindowPacksWideSlotsAndKeepsToReachAndFixedFrequencies) {
   Fragment(rig, {round("gap1"), round("gap2"), round("p"), fixed});
   ASSERT_TRUE(Ok(rig.CreateWindow({.name = "w", .duration = 1h})));
   rig.Settle();
-  const Window window = rig.engine().GetWindow("w").value();
+  const engine::Window window = rig.engine().GetWindow("w").value();
   EXPECT_EQ(std::pair(window.before.channels, window.after.channels), std::pair(9, 5));
   EXPECT_EQ(rig.Light("fixed"), "AB @3");
-  EXPECT_TRUE(rig.IsLitOn(rig.Get("p").request, rig.Get("p").holding[RouteRole::kWorking]));
+  EXPECT_TRUE(rig.IsLitOn(rig.Get("p").request, rig.Get("p").reservation[RouteRole::kWorking]));
 }
 
 TEST_F(Equipment, GivenRoutesTakeWhicheverGroupHasTheirChannelFree) {
   Rig& rig = Lay(Grouped(2));
   Make(Unprotected("first", "AB"));
   const Network& network = rig.network();
-  const Routes given{
+  const RoutePair given{
       OnChannel({network.ArcFrom(network.FindNode("A"), network.FindLink("AC"))}, 0)};
-  ASSERT_TRUE(Ok(rig.Await(rig.Begin([&](Answer answer) {
+  ASSERT_TRUE(Ok(rig.Await(rig.Begin([&](engine::Answer answer) {
     rig.engine().Create(Unprotected("given", "AC"), true, std::move(answer), given);
   }))));
   EXPECT_EQ(rig.Get("given").request.source_port, "1/1");

@@ -18,10 +18,11 @@ using Fate = Rig::Fate;
 // Any test that breaks one of the rig's rules fails.
 class EngineTest : public testing::Test {
  protected:
-  Rig& Lay(NetworkSpec spec, Settings settings = {.wait_to_restore = 0s}) {
+  Rig& Lay(NetworkSpec spec, engine::Settings settings = {.wait_to_restore = 0s}) {
     return rig_.emplace(std::move(spec), settings);
   }
-  Rig& Lay(const std::string& links, int channels, Settings settings = {.wait_to_restore = 0s}) {
+  Rig& Lay(const std::string& links, int channels,
+           engine::Settings settings = {.wait_to_restore = 0s}) {
     return Lay(Sketch(links, channels), settings);
   }
 
@@ -42,7 +43,7 @@ class EngineTest : public testing::Test {
   }
 
   std::string Backup(const std::string& name) {
-    return LinksAndChannel(rig_->network(), rig_->Get(name).holding[RouteRole::kBackup]);
+    return LinksAndChannel(rig_->network(), rig_->Get(name).reservation[RouteRole::kBackup]);
   }
   size_t Told(Event::Kind kind, const std::string& subject) const {
     return std::ranges::count_if(rig_->events, [&](const Event& event) {
@@ -51,7 +52,7 @@ class EngineTest : public testing::Test {
   }
   // Gives all batches to that node this fate; others are done.
   void Doom(const std::string& node, Fate fate) {
-    rig_->device_fate = [=](const std::string& called, const DeviceCall& call) {
+    rig_->device_fate = [=](const std::string& called, const reconciler::DeviceCall& call) {
       return called == node && call.batch ? fate : Fate::kDone;
     };
   }

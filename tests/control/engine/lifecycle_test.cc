@@ -13,8 +13,8 @@ TEST_F(Lifecycle, ADryRunShowsWhatACreateThenGets) {
   rig.Settle();
   EXPECT_THAT(rig.stored, testing::IsEmpty());
   EXPECT_EQ(rig.CrossConnects(), 0);
-  const LightpathView made = rig.Create(Ask("p", "AB")).value();
-  EXPECT_EQ(made.holding.routes, preview->holding.routes);
+  const engine::LightpathView made = rig.Create(Ask("p", "AB")).value();
+  EXPECT_EQ(made.reservation.routes, preview->reservation.routes);
   EXPECT_EQ(made.request, preview->request);
 }
 
@@ -129,11 +129,11 @@ TEST_F(Lifecycle, AFailedStoreRefusesChangesWhileProtectionGoesOn) {
 TEST_F(Lifecycle, ARerouteThatCannotBeStoredChangesNothing) {
   Rig& rig = Lay("AB BC CA AD DB", 2);
   Make(Ask("p", "AB"));
-  const Holding before = rig.Get("p").holding;
+  const Reservation before = rig.Get("p").reservation;
   rig.store_fate = [] { return Fate::kRefused; };
   const std::string& switches = Switches();
   EXPECT_TRUE(IsRefused(rig.Reroute("p", {.links = {"AB"}}), Reason::kStoreFailed));
-  EXPECT_EQ(rig.Get("p").holding.routes, before.routes);
+  EXPECT_EQ(rig.Get("p").reservation.routes, before.routes);
   EXPECT_EQ(switches, "");
 }
 

@@ -29,14 +29,14 @@ TEST_F(Steering, EachClassMeetsACutInItsOwnWay) {
   }
   EXPECT_EQ(Told(Event::Kind::kLightpathDown, "4"), 0);
   Repair({"AB"});
-  for (const LightpathView& view : rig.All()) EXPECT_EQ(view.active, RouteRole::kWorking);
+  for (const engine::LightpathView& view : rig.All()) EXPECT_EQ(view.active, RouteRole::kWorking);
 }
 
 TEST_F(Steering, ASwitchOverSendsEveryBatchAtOnceWithoutTheStore) {
   Rig& rig = Lay("AB AC CD DB", 1);
   Make(Ask("p", "AB"));
   rig.engine().OnAlarms(rig.network().FindNode("A"), {"AB"});
-  std::vector<DeviceCall> calls;
+  std::vector<reconciler::DeviceCall> calls;
   while (auto call = rig.engine().NextDeviceCall()) calls.push_back(*call);
   EXPECT_EQ(calls.size(), 4);
   EXPECT_FALSE(rig.engine().NextWrite());

@@ -106,17 +106,19 @@ TEST_F(Healing, WhatIfForetellsEachOutcomeAndChangesNothing) {
   Make(Ask("shared", "AB"));
   Make(Ask("borrower", "BC", Protection::kPreemptible));
   for (int time = 0; time < 2; ++time) {
-    std::map<std::string, Outcome> outcomes;
+    std::map<std::string, engine::Outcome> outcomes;
     const auto impacts = rig.engine().WhatIf({.links = {"AB"}});
-    for (const Impact& impact : impacts.value()) outcomes[impact.lightpath] = impact.outcome;
-    EXPECT_EQ(outcomes, (std::map<std::string, Outcome>{{"none", Outcome::kDown},
-                                                        {"restorable", Outcome::kRestored},
-                                                        {"shared", Outcome::kSwitched},
-                                                        {"borrower", Outcome::kPreempted}}));
+    for (const engine::Impact& impact : impacts.value())
+      outcomes[impact.lightpath] = impact.outcome;
+    EXPECT_EQ(outcomes,
+              (std::map<std::string, engine::Outcome>{{"none", engine::Outcome::kDown},
+                                                      {"restorable", engine::Outcome::kRestored},
+                                                      {"shared", engine::Outcome::kSwitched},
+                                                      {"borrower", engine::Outcome::kPreempted}}));
   }
   EXPECT_TRUE(IsInvalid(rig.engine().WhatIf({.nodes = {"Q"}}), "\"Q\""));
   rig.Settle();
-  for (const LightpathView& view : rig.All()) EXPECT_EQ(view.active, RouteRole::kWorking);
+  for (const engine::LightpathView& view : rig.All()) EXPECT_EQ(view.active, RouteRole::kWorking);
 }
 
 }  // namespace

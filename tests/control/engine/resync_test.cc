@@ -80,8 +80,8 @@ TEST_F(Recovery, AnEmptyStoreKeepsBothLegsOfABridgedLightpath) {
 TEST_F(Recovery, LightOnALinkThatTheFileHasLostIsSpared) {
   Rig& rig = Lay("AB", 1);
   const Band band = rig.network().grid().BandOf({0, 1});
-  ASSERT_TRUE(
-      Ok(rig.plant.Apply("A", {.add = {{CrossConnectId("p", "lost", band), "p", "lost", band}}})));
+  ASSERT_TRUE(Ok(rig.plant.Apply(
+      "A", {.add = {{reconciler::CrossConnectId("p", "lost", band), "p", "lost", band}}})));
   Restart();
   EXPECT_EQ(rig.CrossConnects(), 1);
 }
@@ -99,10 +99,10 @@ TEST_F(Recovery, ACutDoesNotWaitForADeviceThatLags) {
   deliver_the_rest();
   rig.Tick(250ms);
   deliver_the_rest();
-  EXPECT_FALSE(rig.engine().ready());
+  EXPECT_FALSE(rig.engine().all_devices_heard());
   EXPECT_EQ(rig.Light("p"), "CA BC @0");
   rig.Settle();
-  EXPECT_TRUE(rig.engine().ready());
+  EXPECT_TRUE(rig.engine().all_devices_heard());
 }
 
 TEST_F(Recovery, AnEmptyStoreSparesLightThatItCannotFollow) {

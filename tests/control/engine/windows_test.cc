@@ -20,21 +20,27 @@ class Windows : public EngineTest {
   }
   Rig& Use(Rig& rig) { return *(rig_ = &rig); }
 
-  Window Open(WindowRequest request) {
+  engine::Window Open(WindowRequest request) {
     if (request.duration == 0s) request.duration = 1h;
     EXPECT_TRUE(Ok(rig_->CreateWindow(request)));
     rig_->Settle();
     return Get(request.name);
   }
-  Window Get(const std::string& name = "w") { return rig_->engine().GetWindow(name).value(); }
+  engine::Window Get(const std::string& name = "w") {
+    return rig_->engine().GetWindow(name).value();
+  }
   absl::Status Approve() {
     return rig_
-        ->Await([&](WindowAnswer answer) { rig_->engine().ApproveWindow("w", std::move(answer)); })
+        ->Await([&](engine::WindowAnswer answer) {
+          rig_->engine().ApproveWindow("w", std::move(answer));
+        })
         .status();
   }
   absl::Status Cancel() {
     return rig_
-        ->Await([&](WindowAnswer answer) { rig_->engine().CancelWindow("w", std::move(answer)); })
+        ->Await([&](engine::WindowAnswer answer) {
+          rig_->engine().CancelWindow("w", std::move(answer));
+        })
         .status();
   }
   // Until the first device has been told of the first move.
@@ -50,9 +56,9 @@ class Windows : public EngineTest {
 TEST_F(Windows, ADrainWaitsForALightpathThatIsBeingLit) {
   Rig& rig = Use(Lay("AB AC CB", 2));
   rig.BeginCreate(Unprotected("p", "AB"), false);
-  rig.Begin([&](const Answer&) {
+  rig.Begin([&](const engine::Answer&) {
     rig.engine().CreateWindow({.name = "w", .duration = 1h, .drain = {.links = {"AB"}}},
-                              [](const absl::StatusOr<Window>&) {});
+                              [](const absl::StatusOr<engine::Window>&) {});
   });
   rig.Settle(5s);
   EXPECT_EQ(rig.Light("p"), "AC CB @0");
@@ -63,27 +69,27 @@ TEST_F(Windows, CountsThoseOnDrainedLinksAsTheyAreNow) {
   Rig& rig = Use(Lay("AB AC CB", 2, {.wait_to_restore = 1h}));
   Make(Ask("p", "AB", Protection::kDedicated));
   const WindowRequest request{.name = "w", .duration = 1h, .drain = {.links = {"AB"}}};
-  EXPECT_EQ(Open(request).after[Need::kDraining], 0);
+  EXPECT_EQ(Open(request).after[migration::Deficit::kDraining], 0);
   Cut({"AC"});
   Repair({"AC"});
-  EXPECT_EQ(Get().after[Need::kDraining], 1);
-  EXPECT_EQ(rig.CreateWindow(request).value().after[Need::kDraining], 1);
+  EXPECT_EQ(Get().after[migration::Deficit::kDraining], 1);
+  EXPECT_EQ(rig.CreateWindow(request).value().after[migration::Deficit::kDraining], 1);
 }
 
 TEST_F(Windows, ACancelledStepLeavesTrafficOnTheBackupThatItWasOn) {
   Rig& rig = Use(Lay("AB AC CB AD DE EB", 2));
   Make(Ask("p", "AB", Protection::kDedicated));
   Cut({"AB"});
-  const Holding before = rig.Get("p").holding;
-  rig.Begin([&](const Answer&) {
+  const Reservation before = rig.Get("p").reservation;
+  rig.Begin([&](const engine::Answer&) {
     rig.engine().CreateWindow({.name = "w", .duration = 1h, .drain = {.links = {"AC"}}},
-                              [](const absl::StatusOr<Window>&) {});
+                              [](const absl::StatusOr<engine::Window>&) {});
   });
   RunIntoFirstMove();
   ASSERT_TRUE(Ok(Cancel()));
   rig.Settle(5s);
   EXPECT_EQ(rig.Light("p"), "AC CB @0");
-  EXPECT_EQ(rig.Get("p").holding.routes, before.routes);
+  EXPECT_EQ(rig.Get("p").reservation.routes, before.routes);
   EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
   EXPECT_EQ(Get().moves_made, 0);
 }
@@ -92,7 +98,7 @@ TEST_F(Windows, PacksAndBuildsEachNewRouteFirst) {
   Rig& rig = Use(Lay("AB BC", 4));
   Fragment(rig, {Unprotected("gap", "AC"), Unprotected("p", "AC")});
   const std::string& switches = Switches();
-  const Window window = Open({"w"});
+  const engine::Window window = Open({"w"});
   EXPECT_EQ(window.state, WindowState::kDone);
   EXPECT_EQ(std::tuple(window.before.channels, window.after.channels, window.bounds.channels),
             std::tuple(2, 1, 1));
@@ -154,7 +160,7 @@ TEST_F(Windows, RepeatsUntilItIsCancelled) {
 
 TEST_F(Windows, ADryRunMovesNothingUntilItIsApproved) {
   Rig& rig = LayFragmented();
-  const Window proposed = Open({.name = "w", .dry_run = true});
+  const engine::Window proposed = Open({.name = "w", .dry_run = true});
   EXPECT_EQ(std::tuple(proposed.state, proposed.after.channels, proposed.plan->moves.size()),
             std::tuple(WindowState::kProposed, 1, 2));
   rig.Settle(5h);
@@ -189,16 +195,17 @@ TEST_F(Windows, ADryRunLapsesUnlessItIsApprovedInTime) {
 TEST_F(Windows, LeavesPinnedLightpathsAndKeepsToItsCap) {
   Rig& rig = LayFragmented();
   EXPECT_EQ(Open({.name = "w", .pinned = {"q"}}).moves_made, 0);
-  const Window capped = Open({.name = "capped", .max_moves = 1});
+  const engine::Window capped = Open({.name = "capped", .max_moves = 1});
   EXPECT_EQ(std::pair(capped.moves_made, capped.after.channels), std::pair(size_t{1}, 3));
   EXPECT_EQ(rig.Light("p"), "AB BC @2");
 }
 
 TEST_F(Windows, DrainsUntilItCloses) {
   Rig& rig = LayFragmented();
-  const Window window =
+  const engine::Window window =
       Open({.name = "w", .goal = WindowGoal::kFewestMoves, .drain = {.nodes = {"B"}}});
-  EXPECT_EQ(std::tuple(window.state, window.before[Need::kDraining], window.after[Need::kDraining]),
+  EXPECT_EQ(std::tuple(window.state, window.before[migration::Deficit::kDraining],
+                       window.after[migration::Deficit::kDraining]),
             std::tuple(WindowState::kDone, 2, 0));
   EXPECT_THAT(rig.Light("p"), HasSubstr("AD DC"));
   Restart();
@@ -228,8 +235,9 @@ TEST_F(Windows, BringsUpWhatIsDownBeforeAllElse) {
   Fragment(rig, {Unprotected("victim", "AC"), Unprotected("left", "AB"), Unprotected("gap", "BC"),
                  Unprotected("right", "BC")});
   Cut({"AC"});
-  const Window window = Open({"w"});
-  EXPECT_EQ(std::pair(window.before[Need::kLight], window.after[Need::kLight]),
+  const engine::Window window = Open({"w"});
+  EXPECT_EQ(std::pair(window.before[migration::Deficit::kSignal],
+                      window.after[migration::Deficit::kSignal]),
             std::pair(size_t{1}, size_t{0}));
   EXPECT_THAT(rig.Light("victim"), HasSubstr("AB BC"));
 }
@@ -248,9 +256,9 @@ TEST_F(Windows, MakesRoomForALostBackup) {
 TEST_F(Windows, AllowsOutagesOnlyIfAskedAndNamesThemFirst) {
   Rig& rig = Use(Lay("AB BC CD", 2));
   Deadlock(rig);
-  EXPECT_EQ(Open({"careful"}).after[Need::kRoom], 1);
+  EXPECT_EQ(Open({"careful"}).after[migration::Deficit::kRoutes], 1);
   rig.events.clear();
-  const Window window = Open({.name = "w", .allow_outages = true});
+  const engine::Window window = Open({.name = "w", .allow_outages = true});
   EXPECT_THAT(window.plan->Outages(), ElementsAre("long", "short"));
   EXPECT_EQ(rig.Light("late"), "BC CD @1");
   const auto named = std::ranges::find_if(rig.events, [](const Event& event) {
@@ -263,11 +271,11 @@ TEST_F(Windows, RevisesAPlanThatProvisioningOutdates) {
   Rig& rig = Use(Lay("AB", 8));
   Fragment(rig, {Unprotected("gap1", "AB"), Unprotected("gap2", "AB"), Unprotected("gap3", "AB"),
                  Unprotected("p", "AB")});
-  rig.optimiser = [&, first = true](const Snapshot& snapshot) mutable {
+  rig.optimiser = [&, first = true](const migration::Snapshot& snapshot) mutable {
     if (std::exchange(first, false)) rig.BeginCreate(Unprotected("new", "AB"));
     return Rig::Optimise(snapshot);
   };
-  const Window window = Open({"w"});
+  const engine::Window window = Open({"w"});
   EXPECT_EQ(std::tuple(window.state, window.revisions, window.after.channels),
             std::tuple(WindowState::kDone, 1, 2));
 }
@@ -328,13 +336,13 @@ TEST_F(Windows, WorksRoundADeviceThatRefuses) {
 TEST_F(Windows, ABadOptimiserCostsOnlyTheOptimisation) {
   Rig& rig = LayFragmented();
   const std::string& switches = Switches();
-  using Answered = std::optional<absl::StatusOr<Proposal>>;
+  using Answered = std::optional<absl::StatusOr<migration::Proposal>>;
   const std::vector<std::pair<Answered, std::string>> cases = {
       {std::nullopt, "did not answer"},
       {absl::InternalError("it died"), "it died"},
-      {Proposal{{{1, "p"}}}, "does not reach"}};
+      {migration::Proposal{{{1, "p"}}}, "does not reach"}};
   for (const auto& [answer, words] : cases) {
-    rig.optimiser = [&](const Snapshot&) { return answer; };
+    rig.optimiser = [&](const migration::Snapshot&) { return answer; };
     Open({.name = words, .drain = {.links = {"AD"}}});
     rig.Settle(2min);
     EXPECT_EQ(std::pair(Get(words).state, Get(words).draining),
@@ -393,7 +401,7 @@ TEST_F(Windows, RefusesBadRequestsAndTakesRetries) {
 
 TEST_F(Windows, ForgetsTheOldestOfThoseThatAreOver) {
   Rig& rig = Use(Lay("AB", 1));
-  for (size_t i = 0; i < kWindowsRemembered + 5; ++i) Open({fmt::format("w{}", i)});
+  for (size_t i = 0; i < engine::kWindowsRemembered + 5; ++i) Open({fmt::format("w{}", i)});
   Restart();
   EXPECT_EQ(rig.engine().ListWindows().front().request.name, "w4");
 }

@@ -31,37 +31,42 @@ inline Route RouteFrom(const Network& network, const std::string& source,
 }
 
 // Without a working route, it is only wanted.
-inline Booking& Book(Snapshot& snapshot, const LightpathRequest& request,
-                     const std::string& working = "", const std::string& backup = "") {
-  const Routes routes{RouteFrom(*snapshot.network, request.source, working),
-                      RouteFrom(*snapshot.network, request.source, backup)};
-  return snapshot.bookings[snapshot.bookings.Add(
-      {request, HoldingOf(ServiceOf(*snapshot.network, request), routes),
+inline migration::SnapshotEntry& Book(migration::Snapshot& snapshot,
+                                      const LightpathRequest& request,
+                                      const std::string& working = "",
+                                      const std::string& backup = "") {
+  const RoutePair routes{RouteFrom(*snapshot.network, request.source, working),
+                         RouteFrom(*snapshot.network, request.source, backup)};
+  return snapshot.entries[snapshot.entries.Add(
+      {request, ReservationOf(SharingClassOf(*snapshot.network, request), routes),
        working.empty() ? std::nullopt : std::optional(RouteRole::kWorking)})];
 }
 
 struct Reoptimised {
-  std::vector<Holding> holdings;
-  Merit merit;
-  VettedPlan plan;
+  std::vector<Reservation> reservations;
+  migration::Objective objective;
+  migration::VerifiedPlan plan;
   size_t least_in_need;
-  std::optional<ExactNotes> notes;
+  std::optional<planning::protection::ExactNotes> notes;
 };
 
 // Whatever plan comes out must pass the daemon's vetting.
-inline Reoptimised Reoptimise(const Snapshot& snapshot, const ReoptimiserOptions& options = {}) {
-  EXPECT_TRUE(Ok(CheckSnapshot(snapshot)));
-  Reoptimiser solver(snapshot, options);
+inline Reoptimised Reoptimise(const migration::Snapshot& snapshot,
+                              const planning::protection::ReoptimiserOptions& options = {}) {
+  EXPECT_TRUE(Ok(migration::CheckSnapshot(snapshot)));
+  planning::protection::Reoptimiser solver(snapshot, options);
   EXPECT_TRUE(Ok(solver.Run()));
   const auto [best, bounds] = solver.podium().standing();
-  const absl::StatusOr<VettedPlan> plan = Vet(snapshot, {best.moves(), bounds});
+  const absl::StatusOr<migration::VerifiedPlan> plan =
+      migration::VerifyProposal(snapshot, {best.moves(), bounds});
   EXPECT_TRUE(Ok(plan));
   Reoptimised result{{},
-                     best.merit(),
-                     plan.value_or(VettedPlan()),
+                     best.objective(),
+                     plan.value_or(migration::VerifiedPlan()),
                      solver.podium().least_in_need(),
                      solver.notes()};
-  for (const LightpathId id : solver.roster().ids()) result.holdings.push_back(best.ledger()[id]);
+  for (const LightpathId id : solver.lightpath_index().ids())
+    result.reservations.push_back(best.ledger()[id]);
   return result;
 }
 

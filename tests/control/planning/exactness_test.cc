@@ -10,8 +10,9 @@ namespace {
 // The least score, by trying every route and channel for every connection.
 class BrutePlanner {
  public:
-  explicit BrutePlanner(const Problem& problem) : problem_(problem), placed_(problem.fixed) {
-    for (const Connection& connection : problem.connections) {
+  explicit BrutePlanner(const planning::rwa::Problem& problem)
+      : problem_(problem), placed_(problem.fixed) {
+    for (const planning::rwa::Connection& connection : problem.connections) {
       options_.push_back(
           oracle::AllRoutes(*problem.network, connection.source, connection.destination, 1));
       std::erase_if(options_.back(), [&](const Route& route) {
@@ -25,15 +26,15 @@ class BrutePlanner {
 
  private:
   int64_t Score(int64_t unserved) const {
-    if (problem_.goal == Goal::kMostServed) return unserved;
+    if (problem_.goal == planning::rwa::Goal::kMostServed) return unserved;
     int64_t score = 0;
     std::map<ArcId, int64_t> loads;
     for (const auto& [connection, route] : placed_) {
       for (const Hop& hop : route) {
         const int64_t load =
             std::max(++loads[hop.arc], connection.two_way ? ++loads[Reverse(hop.arc)] : 0);
-        score = std::max<int64_t>(score,
-                                  problem_.goal == Goal::kLeastCongestion ? load : hop.slot.end());
+        score = std::max<int64_t>(
+            score, problem_.goal == planning::rwa::Goal::kLeastCongestion ? load : hop.slot.end());
       }
     }
     return score;
@@ -45,9 +46,9 @@ class BrutePlanner {
       best_ = Score(unserved);
       return;
     }
-    const Connection& connection = problem_.connections[next];
+    const planning::rwa::Connection& connection = problem_.connections[next];
     for (const Route& route : options_[next]) {
-      const auto collides = [&](const Placed& other) {
+      const auto collides = [&](const planning::rwa::Placed& other) {
         return oracle::Collide(route, connection.two_way, other.route, other.connection.two_way);
       };
       if (!problem_.converters && std::ranges::any_of(placed_, collides)) continue;
@@ -55,30 +56,30 @@ class BrutePlanner {
       Try(next + 1, unserved);
       placed_.pop_back();
     }
-    if (problem_.goal == Goal::kMostServed) Try(next + 1, unserved + 1);
+    if (problem_.goal == planning::rwa::Goal::kMostServed) Try(next + 1, unserved + 1);
   }
 
-  const Problem& problem_;
+  const planning::rwa::Problem& problem_;
   std::vector<std::vector<Route>> options_;
-  std::vector<Placed> placed_;
-  int64_t best_ = Board::kNoPlan;
+  std::vector<planning::rwa::Placed> placed_;
+  int64_t best_ = planning::rwa::Board::kNoPlan;
 };
 
 constexpr int kGrid = 10;
 
 // With parallel links, both kinds of connection and, if asked, reserved spectrum and a fixed
 // lightpath.
-Problem SmallMesh(uint64_t seed, bool with_blocked) {
+planning::rwa::Problem SmallMesh(uint64_t seed, bool with_blocked) {
   Dice dice(seed);
   const size_t nodes = 4 + dice.Below(2);
   NetworkSpec spec = RandomMesh(dice, nodes, dice.Below(3), 0, kGrid);
   if (dice.Percent(30)) spec.links.erase(spec.links.begin());
   if (with_blocked) spec.links[0].reserved = {{static_cast<uint16_t>(dice.Below(2)), 1}};
-  Problem problem{Built(spec)};
+  planning::rwa::Problem problem{Built(spec)};
   for (int i = 0; i < 6; ++i)
     problem.connections.push_back(AnyConnection(dice, nodes, dice.Percent(40)));
   if (with_blocked) {
-    const Connection fixed = AnyConnection(dice, nodes, dice.Percent(50));
+    const planning::rwa::Connection fixed = AnyConnection(dice, nodes, dice.Percent(50));
     std::vector<Route> routes =
         oracle::AllRoutes(*problem.network, fixed.source, fixed.destination, 1);
     std::erase_if(routes, [](const Route& route) { return route.front().slot.channel > 1; });
@@ -87,8 +88,8 @@ Problem SmallMesh(uint64_t seed, bool with_blocked) {
   return problem;
 }
 
-void Limit(Problem& problem, int channels) {
-  problem.goal = Goal::kMostServed;
+void Limit(planning::rwa::Problem& problem, int channels) {
+  problem.goal = planning::rwa::Goal::kMostServed;
   problem.channels = channels;
 }
 
@@ -105,7 +106,7 @@ TEST(Exactness, TheMeshMethodsAgreeWithBruteForce) {
   int beyond_certificate = 0;
   for (uint64_t seed = 1; seed <= 120; ++seed) {
     SCOPED_TRACE(seed);
-    Problem problem = SmallMesh(seed, seed % 2 == 0);
+    planning::rwa::Problem problem = SmallMesh(seed, seed % 2 == 0);
     if (seed % 3 == 0) Limit(problem, 2);
     const int64_t best = BrutePlanner(problem).best();
     for (const char* method : {"link-dthresh", "link-kpath", "path"})
@@ -127,11 +128,11 @@ TEST(Exactness, TheCongestionModelsAgreeWithBruteForce) {
   for (uint64_t seed = 1; seed <= 40; ++seed) {
     for (const std::string method : {"congestion", "congestion-converters"}) {
       SCOPED_TRACE(seed);
-      Problem problem = SmallMesh(seed, method == "congestion" && seed % 2 == 0);
+      planning::rwa::Problem problem = SmallMesh(seed, method == "congestion" && seed % 2 == 0);
       problem.channels = method == "congestion" ? 3 : 6;
-      Pose(method, problem);
+      planning::rwa::Pose(method, problem);
       const int64_t best = BrutePlanner(problem).best();
-      if (best == Board::kNoPlan) {
+      if (best == planning::rwa::Board::kNoPlan) {
         EXPECT_FALSE(Modelled(problem, method).solution);
       } else {
         ExpectSolved(Modelled(problem, method), best, true, method);
@@ -146,7 +147,7 @@ TEST(Exactness, TheRingMethodsAgreeWithBruteForce) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     const size_t nodes = 3 + seed % 7;
-    Problem problem{Built(RandomMesh(dice, nodes, 0, 0, kGrid))};
+    planning::rwa::Problem problem{Built(RandomMesh(dice, nodes, 0, 0, kGrid))};
     for (int i = 0; i < 8; ++i)
       problem.connections.push_back(AnyConnection(dice, nodes, seed % 4 == 0));
     if (seed % 3 == 0) Limit(problem, 1);
@@ -161,12 +162,13 @@ TEST(Exactness, TheRingMethodsAgreeWithBruteForce) {
 TEST(Exactness, TheSymmetricModelFindsTheBestSymmetricPlan) {
   for (uint64_t seed = 1; seed <= 40; ++seed) {
     SCOPED_TRACE(seed);
-    Problem paired = SmallMesh(seed, false);
+    planning::rwa::Problem paired = SmallMesh(seed, false);
     // Opposite connections among these would be paired too.
-    std::erase_if(paired.connections,
-                  [](const Connection& c) { return !c.two_way && c.destination < c.source; });
-    Problem split{paired.network};
-    for (const Connection& c : paired.connections) {
+    std::erase_if(paired.connections, [](const planning::rwa::Connection& c) {
+      return !c.two_way && c.destination < c.source;
+    });
+    planning::rwa::Problem split{paired.network};
+    for (const planning::rwa::Connection& c : paired.connections) {
       split.connections.push_back({c.source, c.destination, false});
       if (c.two_way) split.connections.push_back({c.destination, c.source, false});
     }
@@ -186,12 +188,13 @@ TEST(Exactness, SpidersNeedOnlyAsManyWavelengthsAsTheirCongestion) {
     spec.links.pop_back();
     for (size_t i = 1; i < nodes; ++i)
       spec.links[i - 1].a = spec.nodes[i > legs ? i - legs : 0].name;
-    Problem problem{Built(spec)};
+    planning::rwa::Problem problem{Built(spec)};
     for (int i = 0; i < 40; ++i)
       problem.connections.push_back(AnyConnection(dice, nodes, legs <= 2 && seed % 2 == 0));
     for (const char* method : {"spider", "auto"}) {
       const Planned planned = PlanWith(problem, {.method = method});
-      EXPECT_EQ(planned.score(), Verify(problem, planned.solution.value()).value().congestion)
+      EXPECT_EQ(planned.score(),
+                planning::rwa::Verify(problem, planned.solution.value()).value().congestion)
           << method;
       EXPECT_EQ(planned.score(), planned.solution->certified) << method;
     }

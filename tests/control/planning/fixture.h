@@ -14,8 +14,8 @@
 namespace lightpath {
 
 // From words like "A>B" (one-way) and "A=B" (two-way).
-inline Problem Wanted(NetworkSpec spec, const std::string& connections) {
-  Problem problem{Built(std::move(spec))};
+inline planning::rwa::Problem Wanted(NetworkSpec spec, const std::string& connections) {
+  planning::rwa::Problem problem{Built(std::move(spec))};
   for (const absl::string_view word : absl::StrSplit(connections, ' ', absl::SkipEmpty())) {
     problem.connections.push_back({problem.network->FindNode({word[0]}),
                                    problem.network->FindNode({word[2]}), word[1] == '='});
@@ -23,32 +23,33 @@ inline Problem Wanted(NetworkSpec spec, const std::string& connections) {
   return problem;
 }
 
-inline Connection AnyConnection(Dice& dice, size_t nodes, bool two_way) {
+inline planning::rwa::Connection AnyConnection(Dice& dice, size_t nodes, bool two_way) {
   const size_t source = dice.Below(nodes);
   return {NodeId(source), NodeId((source + 1 + dice.Below(nodes - 1)) % nodes), two_way};
 }
 
 struct Planned {
   absl::Status status;
-  std::optional<Solution> solution;
-  std::optional<ModelNotes> notes;
+  std::optional<planning::rwa::Solution> solution;
+  std::optional<planning::rwa::ModelNotes> notes;
 
-  int64_t score() const { return solution ? solution->score : Board::kNoPlan; }
+  int64_t score() const { return solution ? solution->score : planning::rwa::Board::kNoPlan; }
 };
 
 // Whatever plan comes out must pass the verifier.
-inline Planned PlanWith(Problem problem, const PlanOptions& options) {
-  Pose(options.method, problem);
-  Planner planner(problem, options);
+inline Planned PlanWith(planning::rwa::Problem problem, const planning::rwa::PlanOptions& options) {
+  planning::rwa::Pose(options.method, problem);
+  planning::rwa::Planner planner(problem, options);
   Planned planned{planner.Run(), planner.board().solution(), planner.notes()};
   if (planned.solution) {
-    EXPECT_TRUE(Ok(Verify(problem, *planned.solution))) << options.method;
+    EXPECT_TRUE(Ok(planning::rwa::Verify(problem, *planned.solution))) << options.method;
   }
   return planned;
 }
 
 // From first fit, so that it is GLPK that does the work.
-inline Planned Modelled(const Problem& problem, const std::string& method, size_t paths = 100) {
+inline Planned Modelled(const planning::rwa::Problem& problem, const std::string& method,
+                        size_t paths = 100) {
   return PlanWith(problem, {.method = method, .paths = paths, .slack = 100, .search_first = false});
 }
 

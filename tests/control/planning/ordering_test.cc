@@ -14,10 +14,10 @@ LightpathRequest Plain(const std::string& name, const std::string& ends) {
   return Ask(name, ends, Protection::kNone);
 }
 
-std::vector<std::string> Story(const Network& network, const std::vector<Move>& moves) {
+std::vector<std::string> Story(const Network& network, const std::vector<migration::Move>& moves) {
   std::vector<std::string> lines;
   lines.reserve(moves.size());
-  for (const Move& move : moves) {
+  for (const migration::Move& move : moves) {
     constexpr std::array kKinds = {"", "switch", "reserve", "light", "outage"};
     lines.push_back(fmt::format(
         "{} {} {} {}{}", move.step, move.lightpath, kKinds[static_cast<size_t>(move.kind)],
@@ -27,57 +27,60 @@ std::vector<std::string> Story(const Network& network, const std::vector<Move>& 
 }
 
 // Two are to change places, and a third is to take a channel that this frees.
-std::vector<std::string> Swap(int channels, Outages outages, bool may_go_dark) {
-  Snapshot snapshot(Built(Sketch("AB BC", channels)));
+std::vector<std::string> Swap(int channels, planning::protection::Outages outages,
+                              bool may_go_dark) {
+  migration::Snapshot snapshot(Built(Sketch("AB BC", channels)));
   Book(snapshot, Plain("short", "AB"), "AB @0").may_go_dark = may_go_dark;
   Book(snapshot, Plain("long", "AC"), "AB BC @1").may_go_dark = may_go_dark;
   Book(snapshot, Plain("new", "BC"));
-  const Roster roster(snapshot);
-  const Replica origin(roster);
-  Layout layout;
+  const migration::LightpathIndex lightpath_index(snapshot);
+  const migration::MigrationState origin(lightpath_index);
+  planning::protection::Layout layout;
   for (const auto& [source, route] : {std::pair("A", "AB @1"), {"A", "AB BC @0"}, {"B", "BC @1"}}) {
-    layout.Add({Form::kFull, {RouteFrom(roster.network(), source, route)}});
+    layout.Add({planning::protection::ServiceLevel::kFull,
+                {RouteFrom(lightpath_index.network(), source, route)}});
   }
   const std::atomic<bool> never = false;
-  Effort effort(never, Effort::kUnlimited);
-  return Story(roster.network(), Sequence(origin, layout, outages, effort).best.moves());
+  planning::WorkBudget budget(never, planning::WorkBudget::kUnlimited);
+  return Story(lightpath_index.network(),
+               planning::protection::Sequence(origin, layout, outages, budget).best.moves());
 }
 
 TEST(Ordering, BreaksACycleByParking) {
-  EXPECT_THAT(Swap(3, Outages::kWhereAllowed, true),
+  EXPECT_THAT(Swap(3, planning::protection::Outages::kWhereAllowed, true),
               ElementsAre("1 short switch AB @2 to park", "2 long switch AB BC @0",
                           "3 new light BC @1", "4 short switch AB @1"));
 }
 
 TEST(Ordering, MakesNoMoveThatLeadsNowhere) {
-  EXPECT_THAT(Swap(2, Outages::kNone, true), testing::IsEmpty());
-  EXPECT_THAT(Swap(2, Outages::kWhereAllowed, false), testing::IsEmpty());
+  EXPECT_THAT(Swap(2, planning::protection::Outages::kNone, true), testing::IsEmpty());
+  EXPECT_THAT(Swap(2, planning::protection::Outages::kWhereAllowed, false), testing::IsEmpty());
 }
 
 TEST(Ordering, DarkensACycleTogetherOnlyWhereAllowed) {
-  EXPECT_THAT(Swap(2, Outages::kWhereAllowed, true),
+  EXPECT_THAT(Swap(2, planning::protection::Outages::kWhereAllowed, true),
               ElementsAre("1 short outage AB @1", "1 long outage AB BC @0", "2 new light BC @1"));
 }
 
 TEST(Ordering, MovesOthersToMakeRoom) {
-  Snapshot snapshot(Built(Sketch("AB BC", 2)));
+  migration::Snapshot snapshot(Built(Sketch("AB BC", 2)));
   Book(snapshot, Plain("p", "AB"), "AB @1");
   Book(snapshot, Plain("r", "BC"), "BC @0").request.pinned = true;
   Book(snapshot, Plain("s", "AC"));
   EXPECT_THAT(Story(*snapshot.network, Reoptimise(snapshot).plan.moves),
               ElementsAre("1 p switch AB @0", "2 s light AB BC @1"));
   snapshot.max_moves = 1;
-  EXPECT_EQ(Reoptimise(snapshot).plan.after[Need::kRoom], 1);
+  EXPECT_EQ(Reoptimise(snapshot).plan.after[migration::Deficit::kRoutes], 1);
 }
 
 TEST(Ordering, GetsTheMostOutOfACap) {
-  Snapshot snapshot(Built(Sketch("AB", 16)));
+  migration::Snapshot snapshot(Built(Sketch("AB", 16)));
   for (const int channel : {3, 9, 12, 15})
     Book(snapshot, Plain(fmt::format("p{}", channel), "AB"), fmt::format("AB @{}", channel));
   std::vector<int> channels;
   for (const size_t cap : {0, 1, 2, 3, 4}) {
     snapshot.max_moves = cap;
-    const VettedPlan plan = Reoptimise(snapshot).plan;
+    const migration::VerifiedPlan plan = Reoptimise(snapshot).plan;
     channels.push_back(plan.after.channels);
     EXPECT_EQ(plan.moves.size(), std::min<size_t>(cap, 3));
   }
@@ -85,14 +88,14 @@ TEST(Ordering, GetsTheMostOutOfACap) {
 }
 
 TEST(Ordering, TakesTrafficOffADrainedLinkThatItsBackupCannotLeave) {
-  Snapshot ring(Built(Sketch("AB BC CA", 2)));
+  migration::Snapshot ring(Built(Sketch("AB BC CA", 2)));
   ring.goal = WindowGoal::kFewestMoves;
   Book(ring, Ask("p", "AB"), "AB @0", "CA BC @0");
-  ring.conditions.closures[ring.network->FindLink("AB")].drained = true;
+  ring.conditions.restrictions[ring.network->FindLink("AB")].drained = true;
   const Reoptimised result = Reoptimise(ring);
-  EXPECT_EQ(Links(*ring.network, result.holdings[0][RouteRole::kWorking]), "CA BC");
-  EXPECT_EQ(Links(*ring.network, result.holdings[0][RouteRole::kBackup]), "AB");
-  EXPECT_EQ(result.plan.after[Need::kDraining], 0);
+  EXPECT_EQ(Links(*ring.network, result.reservations[0][RouteRole::kWorking]), "CA BC");
+  EXPECT_EQ(Links(*ring.network, result.reservations[0][RouteRole::kBackup]), "AB");
+  EXPECT_EQ(result.plan.after[migration::Deficit::kDraining], 0);
 }
 
 class Vetting : public testing::Test {
@@ -105,16 +108,16 @@ class Vetting : public testing::Test {
   }
 
   absl::Status Judge(const std::string& name, const std::string& working,
-                     const std::string& backup = "", Bounds bounds = {}) {
-    const Routes to{RouteFrom(*snapshot_.network, "A", working),
-                    RouteFrom(*snapshot_.network, "A", backup)};
-    return Vet(snapshot_, {{{1, name, to}}, bounds}).status();
+                     const std::string& backup = "", migration::Bounds bounds = {}) {
+    const RoutePair to{RouteFrom(*snapshot_.network, "A", working),
+                       RouteFrom(*snapshot_.network, "A", backup)};
+    return migration::VerifyProposal(snapshot_, {{{1, name, to}}, bounds}).status();
   }
   static testing::AssertionResult Refuses(const absl::Status& status, const std::string& words) {
     return Fails(status, absl::StatusCode::kFailedPrecondition, words);
   }
 
-  Snapshot snapshot_;
+  migration::Snapshot snapshot_;
 };
 
 TEST_F(Vetting, AcceptsASoundPlan) { EXPECT_TRUE(Ok(Judge("shared", "AB @0", "CA BC @0", {3}))); }
@@ -133,9 +136,9 @@ TEST_F(Vetting, RefusesEveryKindOfNonsense) {
   EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "CA BC @2"), "clashes"));
   EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "CA BC @0", {4}), "its own lower bound"));
 
-  snapshot_.conditions.closures[snapshot_.network->FindLink("AD")].drained = true;
+  snapshot_.conditions.restrictions[snapshot_.network->FindLink("AD")].drained = true;
   EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "AD CD BC @0"), "cannot use"));
-  snapshot_.bookings[LightpathId(0)].request.constraints.max_length_km = 25;
+  snapshot_.entries[LightpathId(0)].request.constraints.max_length_km = 25;
   EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "AD CD BC @0"), "breaks a constraint"));
   snapshot_.max_moves = 0;
   EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "CA BC @0"), "too many"));
@@ -143,12 +146,13 @@ TEST_F(Vetting, RefusesEveryKindOfNonsense) {
 
 TEST_F(Vetting, RefusesAnOutageThatIsNotAllowed) {
   const auto to = [&](const char* route) {
-    return Routes{RouteFrom(*snapshot_.network, "A", route)};
+    return RoutePair{RouteFrom(*snapshot_.network, "A", route)};
   };
   Book(snapshot_, Plain("low", "AB"), "AB @0");
-  EXPECT_TRUE(
-      Refuses(Vet(snapshot_, {{{1, "plain", to("AB @0")}, {1, "low", to("AB @1")}}}).status(),
-              "would go dark"));
+  EXPECT_TRUE(Refuses(
+      migration::VerifyProposal(snapshot_, {{{1, "plain", to("AB @0")}, {1, "low", to("AB @1")}}})
+          .status(),
+      "would go dark"));
 }
 
 }  // namespace

@@ -10,17 +10,17 @@
 namespace lightpath {
 namespace {
 
-using Spans = std::set<Span>;
+using Spans = std::set<planning::rwa::Span>;
 
-Problem Ring(size_t nodes) {
+planning::rwa::Problem Ring(size_t nodes) {
   Dice dice(1);
   return {Built(RandomMesh(dice, nodes, 0, 0, 96))};
 }
 
 // Every set of spans that a part derives.
-std::vector<Spans> Language(const Grammar& grammar, size_t part) {
+std::vector<Spans> Language(const planning::rwa::Grammar& grammar, size_t part) {
   std::vector<Spans> all;
-  for (const Choice& choice : grammar[part]) {
+  for (const planning::rwa::Choice& choice : grammar[part]) {
     std::vector<Spans> so_far{{choice.spans.begin(), choice.spans.end()}};
     for (const size_t inner : choice.parts) {
       for (const Spans& before : std::exchange(so_far, {})) {
@@ -36,29 +36,34 @@ std::vector<Spans> Language(const Grammar& grammar, size_t part) {
 }
 
 TEST(RingPaper, CountsItsSets) {
-  EXPECT_EQ(RingGrammar(4, RingMethod::kMisd2)[0].size(), 11);
-  const Workload four(Ring(4));
+  EXPECT_EQ(planning::rwa::RingGrammar(4, planning::rwa::RingMethod::kMisd2)[0].size(), 11);
+  const planning::rwa::Instance four(Ring(4));
   // One more variable counts the wavelengths.
-  EXPECT_EQ(NewRingModel(four, RingMethod::kMis, 0)->model().columns().size(), 121 + 1);
-  EXPECT_EQ(RingGrammar(4, RingMethod::kMisd4)[0].size(), 8);
-  EXPECT_EQ(RingGrammar(16, RingMethod::kMisd4)[0].size(), 953);
+  EXPECT_EQ(planning::rwa::NewRingModel(four, planning::rwa::RingMethod::kMis, 0)
+                ->model()
+                .columns()
+                .size(),
+            121 + 1);
+  EXPECT_EQ(planning::rwa::RingGrammar(4, planning::rwa::RingMethod::kMisd4)[0].size(), 8);
+  EXPECT_EQ(planning::rwa::RingGrammar(16, planning::rwa::RingMethod::kMisd4)[0].size(), 953);
 }
 
 TEST(RingPaper, ReproducesTableTwo) {
   // The paper numbers the clockwise paths 1, 3, 5, ... in order of source and then destination.
-  const auto number = [](Span span) {
+  const auto number = [](planning::rwa::Span span) {
     return 6 * span.from + 2 * (span.to - (span.to > span.from ? 1 : 0)) + 1;
   };
   using Set = std::set<int>;
   const auto numbers = [&](const auto& spans) {
     Set set;
-    for (const Span span : spans) set.insert(number(span));
+    for (const planning::rwa::Span span : spans) set.insert(number(span));
     return set;
   };
   using Halves = std::array<std::set<Set>, 2>;
-  const Grammar grammar = RingGrammar(4, RingMethod::kMisd4);
+  const planning::rwa::Grammar grammar =
+      planning::rwa::RingGrammar(4, planning::rwa::RingMethod::kMisd4);
   std::map<Set, Halves> table;
-  for (const Choice& core : grammar[0]) {
+  for (const planning::rwa::Choice& core : grammar[0]) {
     Halves& halves = table[numbers(core.spans)];
     for (const size_t part : core.parts) {
       for (const Spans& spans : Language(grammar, part))
@@ -82,24 +87,27 @@ TEST(RingPaper, ReproducesTableTwo) {
 
 TEST(RingPaper, EveryDecompositionDerivesEachMaximalIndependentSetOnce) {
   for (int nodes = 3; nodes <= 11; ++nodes) {
-    const std::vector<Spans> all = Language(RingGrammar(nodes, RingMethod::kMisd2), 0);
+    const std::vector<Spans> all =
+        Language(planning::rwa::RingGrammar(nodes, planning::rwa::RingMethod::kMisd2), 0);
     ASSERT_EQ(std::set(all.begin(), all.end()).size(), (1 << nodes) - nodes - 1);
-    for (const RingMethod method : {RingMethod::kMisd4, RingMethod::kMisd8, RingMethod::kFlow}) {
-      const Grammar grammar = RingGrammar(nodes, method);
+    for (const planning::rwa::RingMethod method :
+         {planning::rwa::RingMethod::kMisd4, planning::rwa::RingMethod::kMisd8,
+          planning::rwa::RingMethod::kFlow}) {
+      const planning::rwa::Grammar grammar = planning::rwa::RingGrammar(nodes, method);
       const std::vector<Spans> derived = Language(grammar, 0);
       EXPECT_TRUE(std::multiset(derived.begin(), derived.end()) ==
                   std::multiset(all.begin(), all.end()))
           << nodes;
       double choices = 0;
       for (const auto& part : grammar) choices += static_cast<double>(part.size());
-      EXPECT_LE(choices, RingChoices(nodes, method)) << nodes;
+      EXPECT_LE(choices, planning::rwa::RingChoices(nodes, method)) << nodes;
     }
   }
 }
 
 TEST(Textbook, AllToAllTrafficOnARingNeedsAnEighthOfTheSquare) {
   for (size_t nodes = 3; nodes <= 14; ++nodes) {
-    Problem problem = Ring(nodes);
+    planning::rwa::Problem problem = Ring(nodes);
     for (const NodeId a : problem.network->nodes()) {
       for (const NodeId b : problem.network->nodes()) {
         if (a != b) problem.connections.push_back({a, b, false});
@@ -115,22 +123,25 @@ TEST(Textbook, AllToAllTrafficOnARingNeedsAnEighthOfTheSquare) {
 
 // Half of the demands can be solved in one wavelength in a way that has no symmetric completion.
 TEST(SymmetricPaper, ItsThreeNodeCounterExampleIsAvoided) {
-  const Problem half = Wanted(Sketch("AB BC CA", 4), "A>B B>C");
+  const planning::rwa::Problem half = Wanted(Sketch("AB BC CA", 4), "A>B B>C");
   const Network& network = *half.network;
   const auto leg = [&](const char* from, const char* link) {
     return network.ArcFrom(network.FindNode(from), network.FindLink(link));
   };
-  const Plan long_way = {OnChannel({leg("A", "AB")}, 0),
-                         OnChannel({leg("B", "AB"), leg("A", "CA")}, 0)};
-  Solution solution{{{half.connections[0], long_way[0]}, {half.connections[1], long_way[1]}}, 1};
-  EXPECT_TRUE(Ok(Verify(half, solution)));
+  const planning::rwa::Plan long_way = {OnChannel({leg("A", "AB")}, 0),
+                                        OnChannel({leg("B", "AB"), leg("A", "CA")}, 0)};
+  planning::rwa::Solution solution{
+      {{half.connections[0], long_way[0]}, {half.connections[1], long_way[1]}}, 1};
+  EXPECT_TRUE(Ok(planning::rwa::Verify(half, solution)));
 
-  Problem whole = half;
-  for (const Connection& c : half.connections)
+  planning::rwa::Problem whole = half;
+  for (const planning::rwa::Connection& c : half.connections)
     whole.connections.push_back({c.destination, c.source, false});
-  const Plan mirrored = Pairing(Workload(whole)).Unpair(long_way);
+  const planning::rwa::Plan mirrored =
+      planning::rwa::Pairing(planning::rwa::Instance(whole)).Unpair(long_way);
   for (const size_t i : {2, 3}) solution.lightpaths.push_back({whole.connections[i], mirrored[i]});
-  EXPECT_TRUE(Fails(Verify(whole, solution), absl::StatusCode::kFailedPrecondition, "clashes"));
+  EXPECT_TRUE(Fails(planning::rwa::Verify(whole, solution), absl::StatusCode::kFailedPrecondition,
+                    "clashes"));
 
   const Planned planned = Modelled(whole, "path-symmetric", 2);
   EXPECT_EQ(planned.score(), 1);
@@ -149,14 +160,14 @@ TEST(SymmetricPaper, AModelSizedTooSmallIsWidened) {
 TEST(LinkSelectionPaper, TheLinksOfKPathsNeverDoWorseThanThePathsAndSometimesBetter) {
   for (uint64_t seed = 1; seed <= 30; ++seed) {
     Dice dice(seed);
-    Problem problem{Built(RandomMesh(dice, 6, 5, 0, 16))};
+    planning::rwa::Problem problem{Built(RandomMesh(dice, 6, 5, 0, 16))};
     for (int i = 0; i < 14; ++i) problem.connections.push_back(AnyConnection(dice, 6, false));
     EXPECT_LE(Modelled(problem, "link-kpath", 2).score(), Modelled(problem, "path", 2).score())
         << seed;
   }
   // Of the four ways through two pairs of parallel links, the three shortest cannot carry two
   // lightpaths beside one that is fixed on the other channel.
-  Problem problem = Wanted(Sketch("SM:1 SM2:2 MD:1 MD2:3", 2), "S>D S>D");
+  planning::rwa::Problem problem = Wanted(Sketch("SM:1 SM2:2 MD:1 MD2:3", 2), "S>D S>D");
   const Network& network = *problem.network;
   for (const auto& [from, link, channel] :
        {std::tuple{"S", "SM", 0}, {"M", "MD", 0}, {"S", "SM2", 1}, {"M", "MD2", 1}}) {
@@ -169,9 +180,9 @@ TEST(LinkSelectionPaper, TheLinksOfKPathsNeverDoWorseThanThePathsAndSometimesBet
 }
 
 TEST(LinkSelectionPaper, DThreshAdmitsArcsByTheirDetour) {
-  const Workload workload(Wanted(Sketch("AB AC CB AD DE EB", 1), "A>B"));
+  const planning::rwa::Instance instance(Wanted(Sketch("AB AC CB AD DE EB", 1), "A>B"));
   for (const auto& [slack, arcs] : {std::pair{0, 1}, {1, 3}, {2, 6}}) {
-    EXPECT_EQ(ArcsNearShortest(workload, slack)[0].arcs.size(), arcs) << slack;
+    EXPECT_EQ(planning::rwa::ArcsNearShortest(instance, slack)[0].arcs.size(), arcs) << slack;
   }
 }
 

@@ -9,9 +9,9 @@ namespace {
 
 using absl::StatusCode;
 
-Problem Busy(uint64_t seed, size_t nodes, size_t chords, int connections) {
+planning::rwa::Problem Busy(uint64_t seed, size_t nodes, size_t chords, int connections) {
   Dice dice(seed);
-  Problem problem{Built(RandomMesh(dice, nodes, chords, 0, 96))};
+  planning::rwa::Problem problem{Built(RandomMesh(dice, nodes, chords, 0, 96))};
   for (int i = 0; i < connections; ++i)
     problem.connections.push_back(AnyConnection(dice, nodes, i % 3 == 0));
   return problem;
@@ -26,7 +26,7 @@ TEST(KShortestPaths, AreTheShortestOfAllPaths) {
     };
     std::vector<Route> all = oracle::AllRoutes(*network, NodeId(0), NodeId(3), 1);
     std::ranges::sort(all, {}, length);
-    const std::vector<Path> paths = KShortestPaths(*network, NodeId(0), NodeId(3), 8);
+    const std::vector<Path> paths = planning::KShortestPaths(*network, NodeId(0), NodeId(3), 8);
     ASSERT_EQ(std::set(paths.begin(), paths.end()).size(), std::min<size_t>(8, all.size()));
     for (size_t i = 0; i < paths.size(); ++i)
       EXPECT_EQ(length(OnChannel(paths[i], 0)), length(all[i]));
@@ -34,7 +34,7 @@ TEST(KShortestPaths, AreTheShortestOfAllPaths) {
 }
 
 TEST(Planner, ClosesTheGapThatTheBaselinesLeave) {
-  const Problem problem = Busy(1, 30, 25, 1500);
+  const planning::rwa::Problem problem = Busy(1, 30, 25, 1500);
   const Planned planned = PlanWith(problem, {.threads = 2, .work_limit = 2'000'000'000});
   EXPECT_EQ(planned.score(), planned.solution.value().certified);
   for (const char* method : {"lfap", "min-hop", "colouring"}) {
@@ -43,8 +43,8 @@ TEST(Planner, ClosesTheGapThatTheBaselinesLeave) {
 }
 
 TEST(Planner, ServesMoreThanTheBaselinesWhenChannelsAreShort) {
-  Problem problem = Busy(1, 30, 25, 1500);
-  problem.goal = Goal::kMostServed;
+  planning::rwa::Problem problem = Busy(1, 30, 25, 1500);
+  problem.goal = planning::rwa::Goal::kMostServed;
   problem.channels = 30;
   const Planned planned = PlanWith(problem, {.work_limit = 200'000'000});
   EXPECT_LE(planned.score(), planned.solution.value().bound + 30) << "2% of the demands";
@@ -52,7 +52,7 @@ TEST(Planner, ServesMoreThanTheBaselinesWhenChannelsAreShort) {
 }
 
 TEST(Planner, IsRepeatableWithOneThreadASeedAndAWorkLimit) {
-  const Problem problem = Busy(2, 40, 40, 3000);
+  const planning::rwa::Problem problem = Busy(2, 40, 40, 3000);
   const auto plan = [&](uint64_t seed) {
     return PlanWith(problem, {.seed = seed, .work_limit = 60'000'000}).solution.value().lightpaths;
   };
@@ -61,11 +61,11 @@ TEST(Planner, IsRepeatableWithOneThreadASeedAndAWorkLimit) {
 }
 
 TEST(Planner, HasAPlanEvenIfItIsStoppedAtOnce) {
-  const Problem problem = Busy(1, 30, 25, 500);
-  Planner planner(problem, {});
+  const planning::rwa::Problem problem = Busy(1, 30, 25, 500);
+  planning::rwa::Planner planner(problem, {});
   planner.Stop();
   EXPECT_TRUE(Ok(planner.Run()));
-  EXPECT_TRUE(Ok(Verify(problem, planner.board().solution().value())));
+  EXPECT_TRUE(Ok(planning::rwa::Verify(problem, planner.board().solution().value())));
 }
 
 TEST(Planner, CopesWithVeryLongRoutes) {
@@ -74,17 +74,17 @@ TEST(Planner, CopesWithVeryLongRoutes) {
 }
 
 TEST(Planner, EveryMethodCopesWithNoDemands) {
-  for (const std::string& method : MethodNames()) {
-    Problem problem = Wanted(Sketch(method == "spider" ? "AB" : "AB BC CA", 2), "");
+  for (const std::string& method : planning::rwa::MethodNames()) {
+    planning::rwa::Problem problem = Wanted(Sketch(method == "spider" ? "AB" : "AB BC CA", 2), "");
     problem.channels = 2;
     EXPECT_EQ(PlanWith(problem, {.method = method}).score(), 0) << method;
   }
 }
 
 TEST(Planner, NamesADemandThatCannotBeRoutedUnlessItMayStayUnserved) {
-  Problem problem = Wanted(Sketch("AB CD", 2), "A>B A=D");
+  planning::rwa::Problem problem = Wanted(Sketch("AB CD", 2), "A>B A=D");
   EXPECT_TRUE(IsInvalid(PlanWith(problem, {}).status, "from \"A\" to \"D\""));
-  problem.goal = Goal::kMostServed;
+  problem.goal = planning::rwa::Goal::kMostServed;
   problem.channels = 2;
   for (const char* method : {"auto", "link", "path", "lfap", "min-hop", "colouring"}) {
     const Planned planned = PlanWith(problem, {.method = method});
@@ -97,7 +97,7 @@ TEST(Planner, NamesADemandThatTheSpectrumShutsOut) {
   NetworkSpec spec = Sketch("AB BC", 2);
   spec.links[0].reserved = {{0, 1}};
   spec.links[1].reserved = {{1, 1}};
-  Problem problem = Wanted(spec, "A>C");
+  planning::rwa::Problem problem = Wanted(spec, "A>C");
   problem.channels = 2;
   EXPECT_TRUE(Fails(PlanWith(problem, {.method = "congestion"}).status,
                     StatusCode::kInvalidArgument, "\"A\" to \"C\" cannot be routed"));
@@ -129,7 +129,7 @@ TEST(Planner, SaysWhereAMethodDoesNotApply) {
 }
 
 TEST(Planner, RefusesAModelThatIsTooLargeWithItsSize) {
-  Problem ring = Busy(1, 30, 0, 1);
+  planning::rwa::Problem ring = Busy(1, 30, 0, 1);
   EXPECT_TRUE(
       Fails(Modelled(ring, "misd-2").status, StatusCode::kResourceExhausted, "1.07e+09 variables"));
   EXPECT_TRUE(
@@ -138,44 +138,52 @@ TEST(Planner, RefusesAModelThatIsTooLargeWithItsSize) {
 }
 
 TEST(Glpk, AFailureInsideItIsAnErrorAndItWorksAfterwards) {
-  const Workload workload(Busy(1, 24, 0, 1));
-  const auto formulation = NewRingModel(workload, RingMethod::kMisd8, 0);
+  const planning::rwa::Instance instance(Busy(1, 24, 0, 1));
+  const auto formulation =
+      planning::rwa::NewRingModel(instance, planning::rwa::RingMethod::kMisd8, 0);
   int64_t bound = 0;
-  const ilp::Hooks hooks{[](const ilp::Values&) {}, [&](int64_t proven) { bound = proven; },
-                         [] { return false; }};
+  const planning::ilp::Hooks hooks{[](const planning::ilp::Values&) {},
+                                   [&](int64_t proven) { bound = proven; }, [] { return false; }};
   const std::atomic<bool> stop = false;
-  Effort effort(stop, Effort::kUnlimited);
-  EXPECT_TRUE(Fails(ilp::Solve(formulation->model(), std::nullopt, hooks, 1, effort),
+  planning::WorkBudget budget(stop, planning::WorkBudget::kUnlimited);
+  EXPECT_TRUE(Fails(planning::ilp::Solve(formulation->model(), std::nullopt, hooks, 1, budget),
                     StatusCode::kInternal, "memory"));
-  EXPECT_TRUE(Ok(ilp::Solve(formulation->model(), std::nullopt, hooks, 1000, effort)));
+  EXPECT_TRUE(Ok(planning::ilp::Solve(formulation->model(), std::nullopt, hooks, 1000, budget)));
   EXPECT_EQ(bound, 1);
 }
 
 TEST(Verifier, CatchesEachWayOfBeingWrong) {
   NetworkSpec spec = Sketch("AB BC", 8);
   spec.reserved = {{5, 1}};
-  const Problem problem = Wanted(spec, "A=C C>B");
-  const Solution good = PlanWith(problem, {}).solution.value();
+  const planning::rwa::Problem problem = Wanted(spec, "A=C C>B");
+  const planning::rwa::Solution good = PlanWith(problem, {}).solution.value();
   ASSERT_EQ(good.certified, 2);
   const auto caught = [&](const std::string& words,
-                          const std::function<void(Solution&, Route&)>& spoil) {
-    Solution spoilt = good;
+                          const std::function<void(planning::rwa::Solution&, Route&)>& spoil) {
+    planning::rwa::Solution spoilt = good;
     spoil(spoilt, spoilt.lightpaths[0].route);
-    return Fails(Verify(problem, spoilt), StatusCode::kFailedPrecondition, words);
+    return Fails(planning::rwa::Verify(problem, spoilt), StatusCode::kFailedPrecondition, words);
   };
-  EXPECT_TRUE(caught("is broken", [](Solution&, Route& r) { std::swap(r[0], r[1]); }));
-  EXPECT_TRUE(caught("ends at \"B\"", [](Solution&, Route& r) { r.pop_back(); }));
-  EXPECT_TRUE(caught("twice", [](Solution&, Route& r) { r[1].arc = Reverse(r[0].arc); }));
-  EXPECT_TRUE(caught("changes its channel", [](Solution&, Route& r) { r[1].slot.channel = 3; }));
-  EXPECT_TRUE(caught("reserved", [](Solution&, Route& r) { r = OnChannel(PathOf(r), 5); }));
   EXPECT_TRUE(
-      caught("clashes", [](Solution& s, Route& r) { s.lightpaths[1].route[0].slot = r[0].slot; }));
-  EXPECT_TRUE(caught("lacks", [](Solution& s, Route&) { s.lightpaths.pop_back(); }));
+      caught("is broken", [](planning::rwa::Solution&, Route& r) { std::swap(r[0], r[1]); }));
+  EXPECT_TRUE(caught("ends at \"B\"", [](planning::rwa::Solution&, Route& r) { r.pop_back(); }));
   EXPECT_TRUE(
-      caught("too many", [](Solution& s, Route&) { s.lightpaths[0].connection.two_way = false; }));
-  EXPECT_TRUE(caught("claims 1", [](Solution& s, Route&) { s.score = 1; }));
-  EXPECT_TRUE(caught("bound of 3", [](Solution& s, Route&) { s.bound = 3; }));
-  EXPECT_TRUE(caught("but it proves 0", [](Solution& s, Route&) { s.certificate = {}; }));
+      caught("twice", [](planning::rwa::Solution&, Route& r) { r[1].arc = Reverse(r[0].arc); }));
+  EXPECT_TRUE(caught("changes its channel",
+                     [](planning::rwa::Solution&, Route& r) { r[1].slot.channel = 3; }));
+  EXPECT_TRUE(
+      caught("reserved", [](planning::rwa::Solution&, Route& r) { r = OnChannel(PathOf(r), 5); }));
+  EXPECT_TRUE(caught("clashes", [](planning::rwa::Solution& s, Route& r) {
+    s.lightpaths[1].route[0].slot = r[0].slot;
+  }));
+  EXPECT_TRUE(caught("lacks", [](planning::rwa::Solution& s, Route&) { s.lightpaths.pop_back(); }));
+  EXPECT_TRUE(caught("too many", [](planning::rwa::Solution& s, Route&) {
+    s.lightpaths[0].connection.two_way = false;
+  }));
+  EXPECT_TRUE(caught("claims 1", [](planning::rwa::Solution& s, Route&) { s.score = 1; }));
+  EXPECT_TRUE(caught("bound of 3", [](planning::rwa::Solution& s, Route&) { s.bound = 3; }));
+  EXPECT_TRUE(
+      caught("but it proves 0", [](planning::rwa::Solution& s, Route&) { s.certificate = {}; }));
 }
 
 }  // namespace

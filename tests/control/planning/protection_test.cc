@@ -14,7 +14,7 @@ namespace lightpath {
 namespace {
 
 // GLPK alone, on every path.
-constexpr ReoptimiserOptions kModel{.model_paths = 100};
+constexpr planning::protection::ReoptimiserOptions kModel{.model_paths = 100};
 
 LightpathRequest AnyRequest(Dice& dice, const Network& network, size_t index,
                             std::optional<Protection> protection) {
@@ -37,11 +37,11 @@ LightpathRequest AnyRequest(Dice& dice, const Network& network, size_t index,
   return CheckRequest(network, request, Network::Unknown::kRefuse).ok() ? request : plain;
 }
 
-Snapshot AnyWanted(Dice& dice, int channels, size_t count,
-                   std::optional<Protection> protection = std::nullopt) {
+migration::Snapshot AnyWanted(Dice& dice, int channels, size_t count,
+                              std::optional<Protection> protection = std::nullopt) {
   const size_t nodes = 4 + dice.Below(2);
   const size_t chords = 1 + dice.Below(2);
-  Snapshot snapshot(Built(RandomMesh(dice, nodes, chords, dice.Below(2), channels)));
+  migration::Snapshot snapshot(Built(RandomMesh(dice, nodes, chords, dice.Below(2), channels)));
   snapshot.goal = static_cast<WindowGoal>(dice.Below(2));
   for (size_t i = 0; i < count; ++i)
     Book(snapshot, AnyRequest(dice, *snapshot.network, i, protection));
@@ -49,35 +49,38 @@ Snapshot AnyWanted(Dice& dice, int channels, size_t count,
 }
 
 // Lights the first `count` as a daemon might have, after others had come and gone.
-void Age(Dice& dice, Snapshot& snapshot, size_t count) {
-  const Roster roster(snapshot);
-  Ledger ledger(roster.network());
-  for (const LightpathId id : roster.ids()) ledger.Set(id, {});
+void Age(Dice& dice, migration::Snapshot& snapshot, size_t count) {
+  const migration::LightpathIndex lightpath_index(snapshot);
+  Ledger ledger(lightpath_index.network());
+  for (const LightpathId id : lightpath_index.ids()) ledger.Set(id, {});
   for (const LightpathId id : IdRange<LightpathId>(count)) {
-    Conditions conditions(roster.network());
-    for (const LinkId link : roster.network().links()) {
+    Conditions conditions(lightpath_index.network());
+    for (const LinkId link : lightpath_index.network().links()) {
       if (dice.Percent(50))
         conditions.foreign.Add({ForwardArc(link), {static_cast<uint16_t>(dice.Below(2)), 1}}, true);
     }
-    const Demand demand = roster.DemandAmong(id, [&](LightpathId other) { return ledger[other]; });
-    const Routing routing = Router(ledger, conditions).Find(demand);
-    if (!routing) continue;
-    ledger.Set(id,
-               snapshot.bookings[id].holding = {demand.service, {routing.working, routing.backup}});
-    snapshot.bookings[id].active = RouteRole::kWorking;
+    const Demand demand =
+        lightpath_index.DemandAmong(id, [&](LightpathId other) { return ledger[other]; });
+    const routing::RoutingResult result = routing::Router(ledger, conditions).Find(demand);
+    if (!result) continue;
+    ledger.Set(
+        id, snapshot.entries[id].reservation = {demand.sharing, {result.working, result.backup}});
+    snapshot.entries[id].active = RouteRole::kWorking;
   }
 }
 
-int64_t BoundOf(const Snapshot& snapshot, const Reoptimised& result) {
-  return ScoreOf(snapshot.goal, {result.plan.bounds.channels, result.plan.bounds.channel_links});
+int64_t BoundOf(const migration::Snapshot& snapshot, const Reoptimised& result) {
+  return migration::ScoreOf(snapshot.goal,
+                            {result.plan.bounds.channels, result.plan.bounds.channel_links});
 }
 
 // Both by default and on GLPK alone, and each time with a proof.
-oracle::Optimum ExpectOptimal(const Snapshot& snapshot) {
+oracle::Optimum ExpectOptimal(const migration::Snapshot& snapshot) {
   oracle::Optimum best = oracle::Judge(snapshot, oracle::BestLayout(snapshot));
-  for (const ReoptimiserOptions& options : {ReoptimiserOptions(), kModel}) {
+  for (const planning::protection::ReoptimiserOptions& options :
+       {planning::protection::ReoptimiserOptions(), kModel}) {
     const Reoptimised result = Reoptimise(snapshot, options);
-    const oracle::Optimum found = oracle::Judge(snapshot, result.holdings);
+    const oracle::Optimum found = oracle::Judge(snapshot, result.reservations);
     EXPECT_EQ(found.unserved, best.unserved);
     EXPECT_EQ(found.score, best.score);
     EXPECT_EQ(BoundOf(snapshot, result), best.score);
@@ -102,17 +105,17 @@ TEST(Protection, SolvesForm6WithConverters) {
   for (uint64_t seed = 1; seed <= 15; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    Snapshot snapshot = AnyWanted(dice, 2, 3, Protection::kDedicated);
+    migration::Snapshot snapshot = AnyWanted(dice, 2, 3, Protection::kDedicated);
     snapshot.goal = WindowGoal::kFewestChannelLinks;
     snapshot.conditions.converters = true;
-    for (Booking& booking : snapshot.bookings)
-      booking.holding.service.two_way = !(booking.request.unidirectional = true);
+    for (migration::SnapshotEntry& entry : snapshot.entries)
+      entry.reservation.sharing.two_way = !(entry.request.unidirectional = true);
     ExpectOptimal(snapshot);
   }
 }
 
 TEST(Protection, SolvesForm7WithoutChargingForSharedChannels) {
-  Snapshot ring(Built(Sketch("AB BC CD DA", 3)));
+  migration::Snapshot ring(Built(Sketch("AB BC CD DA", 3)));
   ring.goal = WindowGoal::kFewestChannelLinks;
   Book(ring, Ask("old", "AB"), "AB @0", "DA CD BC @1").request.pinned = true;
   Book(ring, Ask("new", "CD"));
@@ -122,11 +125,10 @@ TEST(Protection, SolvesForm7WithoutChargingForSharedChannels) {
   for (uint64_t seed = 1; seed <= 25; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    Snapshot snapshot = AnyWanted(dice, 4, 6, Protection::kShared);
+    migration::Snapshot snapshot = AnyWanted(dice, 4, 6, Protection::kShared);
     snapshot.goal = WindowGoal::kFewestChannelLinks;
     Age(dice, snapshot, 5);
-    for (const LightpathId id : IdRange<LightpathId>(5))
-      snapshot.bookings[id].request.pinned = true;
+    for (const LightpathId id : IdRange<LightpathId>(5)) snapshot.entries[id].request.pinned = true;
     ExpectOptimal(snapshot);
   }
 }
@@ -135,13 +137,13 @@ TEST(Protection, FindsTheLeastSpareCapacityForGivenWorkingRoutes) {
   for (uint64_t seed = 1; seed <= 25; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    Snapshot snapshot = AnyWanted(dice, 4, 4, Protection::kShared);
+    migration::Snapshot snapshot = AnyWanted(dice, 4, 4, Protection::kShared);
     snapshot.goal = WindowGoal::kFewestChannelLinks;
     Age(dice, snapshot, 4);
-    for (Booking& booking : snapshot.bookings) {
-      booking.holding[RouteRole::kBackup].clear();
-      (booking.active ? booking.keeps_working : booking.request.pinned) = true;
-      booking.request.priority = booking.active ? 0 : 1;
+    for (migration::SnapshotEntry& entry : snapshot.entries) {
+      entry.reservation[RouteRole::kBackup].clear();
+      (entry.active ? entry.keeps_working : entry.request.pinned) = true;
+      entry.request.priority = entry.active ? 0 : 1;
     }
     ExpectOptimal(snapshot);
   }
@@ -152,17 +154,18 @@ TEST(Protection, RestoresAsManyAsBruteForce) {
   for (uint64_t seed = 1; seed <= 40; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    Snapshot snapshot = AnyWanted(dice, 2, 8, Protection::kNone);
+    migration::Snapshot snapshot = AnyWanted(dice, 2, 8, Protection::kNone);
     snapshot.goal = WindowGoal::kFewestMoves;
     Age(dice, snapshot, 3);
-    snapshot.conditions.closures[dice.Pick(snapshot.network->links())].cut = true;
-    for (Booking& booking : snapshot.bookings) {
-      if (Crosses(snapshot.conditions, booking.holding[RouteRole::kWorking], &Closure::cut)) {
-        booking.holding[RouteRole::kWorking].clear();
-        booking.active.reset();
+    snapshot.conditions.restrictions[dice.Pick(snapshot.network->links())].cut = true;
+    for (migration::SnapshotEntry& entry : snapshot.entries) {
+      if (migration::Crosses(snapshot.conditions, entry.reservation[RouteRole::kWorking],
+                             &LinkRestriction::cut)) {
+        entry.reservation[RouteRole::kWorking].clear();
+        entry.active.reset();
       }
-      booking.request.pinned = booking.active.has_value();
-      booking.request.priority = 0;
+      entry.request.pinned = entry.active.has_value();
+      entry.request.priority = 0;
     }
     const size_t unserved = ExpectOptimal(snapshot).unserved.size();
     EXPECT_EQ(Reoptimise(snapshot).least_in_need, unserved);
@@ -171,16 +174,21 @@ TEST(Protection, RestoresAsManyAsBruteForce) {
   EXPECT_GT(lost, 20);
 }
 
-Merit MeritOfReaching(const Snapshot& snapshot, const std::vector<Holding>& holdings) {
-  const Roster roster(snapshot);
-  Layout layout;
-  for (const Holding& holding : holdings) {
-    layout.Add(
-        {holding[RouteRole::kWorking].empty() ? Form::kStay : Form::kFull, RoutesOf(holding)});
+migration::Objective ObjectiveOfReaching(const migration::Snapshot& snapshot,
+                                         const std::vector<Reservation>& reservations) {
+  const migration::LightpathIndex lightpath_index(snapshot);
+  planning::protection::Layout layout;
+  for (const Reservation& reservation : reservations) {
+    layout.Add({reservation[RouteRole::kWorking].empty()
+                    ? planning::protection::ServiceLevel::kFixed
+                    : planning::protection::ServiceLevel::kFull,
+                RoutesOf(reservation)});
   }
   const std::atomic<bool> never = false;
-  Effort effort(never, Effort::kUnlimited);
-  return Sequence(Replica(roster), layout, Outages::kWhereAllowed, effort).best.merit();
+  planning::WorkBudget budget(never, planning::WorkBudget::kUnlimited);
+  return planning::protection::Sequence(migration::MigrationState(lightpath_index), layout,
+                                        planning::protection::Outages::kWhereAllowed, budget)
+      .best.objective();
 }
 
 // With outages allowed, every layout can be reached.
@@ -189,18 +197,18 @@ TEST(Protection, MovesTheFewestAmongEquallyGoodPlans) {
   for (uint64_t seed = 1; seed <= 60; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    Snapshot snapshot = AnyWanted(dice, 3, 3);
+    migration::Snapshot snapshot = AnyWanted(dice, 3, 3);
     Age(dice, snapshot, 3);
-    for (Booking& booking : snapshot.bookings) booking.may_go_dark = true;
-    const std::vector<Holding> layout = oracle::BestLayout(snapshot);
+    for (migration::SnapshotEntry& entry : snapshot.entries) entry.may_go_dark = true;
+    const std::vector<Reservation> layout = oracle::BestLayout(snapshot);
     const oracle::Optimum best = oracle::Judge(snapshot, layout);
     const Reoptimised result = Reoptimise(snapshot);
-    const oracle::Optimum found = oracle::Judge(snapshot, result.holdings);
+    const oracle::Optimum found = oracle::Judge(snapshot, result.reservations);
     EXPECT_EQ(std::tie(found.unserved, found.score), std::tie(best.unserved, best.score));
     // The oracle knows nothing of order, so its count stands only if nobody has to park or go dark.
-    const Merit reached = MeritOfReaching(snapshot, layout);
+    const migration::Objective reached = ObjectiveOfReaching(snapshot, layout);
     if (reached.outages > 0 || reached.moves != best.moves || reached.hits != best.hits) continue;
-    EXPECT_EQ(std::tuple(result.merit.outages, result.merit.hits, result.merit.moves),
+    EXPECT_EQ(std::tuple(result.objective.outages, result.objective.hits, result.objective.moves),
               std::tuple(0, best.hits, best.moves));
     moves += best.moves;
   }
@@ -212,23 +220,25 @@ TEST(Protection, NeverBoundsAboveTheOptimum) {
   for (uint64_t seed = 1; seed <= 60; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    Snapshot snapshot = AnyWanted(dice, 4, 3);
+    migration::Snapshot snapshot = AnyWanted(dice, 4, 3);
     Age(dice, snapshot, 3);
-    snapshot.bookings[LightpathId(2)].request.pinned = dice.Percent(30);
+    snapshot.entries[LightpathId(2)].request.pinned = dice.Percent(30);
     std::vector<LightpathId> served;
-    for (const LightpathId id : snapshot.bookings.ids()) {
-      Booking& booking = snapshot.bookings[id];
-      booking.request.pinned |= !booking.active;
-      if (!booking.request.pinned) served.push_back(id);
+    for (const LightpathId id : snapshot.entries.ids()) {
+      migration::SnapshotEntry& entry = snapshot.entries[id];
+      entry.request.pinned |= !entry.active;
+      if (!entry.request.pinned) served.push_back(id);
     }
-    const Roster roster(snapshot);
+    const migration::LightpathIndex lightpath_index(snapshot);
     const std::atomic<bool> never = false;
-    Effort effort(never, Effort::kUnlimited);
+    planning::WorkBudget budget(never, planning::WorkBudget::kUnlimited);
     int64_t bound = 0;
     if (snapshot.goal == WindowGoal::kPack) {
-      BoundChannels(Replica(roster), served, effort, [&](int higher) { bound = higher; });
+      planning::protection::BoundChannels(migration::MigrationState(lightpath_index), served,
+                                          budget, [&](int higher) { bound = higher; });
     } else {
-      BoundChannelLinks(roster, served, INT64_MAX, effort, [&](int64_t higher) { bound = higher; });
+      planning::protection::BoundChannelLinks(lightpath_index, served, INT64_MAX, budget,
+                                              [&](int64_t higher) { bound = higher; });
     }
     const int64_t best = oracle::Judge(snapshot, oracle::BestLayout(snapshot)).score;
     EXPECT_LE(bound, best);
@@ -238,41 +248,44 @@ TEST(Protection, NeverBoundsAboveTheOptimum) {
 }
 
 TEST(Protection, AvoidsTheTextbooksTrap) {
-  Snapshot snapshot(Built(Sketch("AB:1 BC:1 CD:1 AE:5 EF:5 FC:5 BG:5 GH:5 HD:5", 4)));
+  migration::Snapshot snapshot(Built(Sketch("AB:1 BC:1 CD:1 AE:5 EF:5 FC:5 BG:5 GH:5 HD:5", 4)));
   Book(snapshot, Ask("p", "AD", Protection::kDedicated));
   EXPECT_EQ(ExpectOptimal(snapshot).unserved.size(), 0);
 }
 
 TEST(Protection, PricesDedicatedAndLinkProtectionOnARing) {
-  Snapshot snapshot(Built(Sketch("AB BC CD DA DE", 8)));
+  migration::Snapshot snapshot(Built(Sketch("AB BC CD DA DE", 8)));
   Book(snapshot, Ask("p", "AB"), "AB @0", "DA CD BC @2");
   Book(snapshot, Ask("q", "AB"), "AB @1", "DA CD BC @3");
   Book(snapshot, Ask("r", "CD"), "CD @0", "BC AB DA @2");
   Book(snapshot, Ask("bare", "DE", Protection::kNone), "DE @0");
-  const Roster roster(snapshot);
-  const Replica plan(roster);
+  const migration::LightpathIndex lightpath_index(snapshot);
+  const migration::MigrationState plan(lightpath_index);
   EXPECT_EQ(plan.usage().spare_channel_links, 2 * 7);
-  EXPECT_EQ(PriceDedicatedBackups(plan), 2 * 9);
+  EXPECT_EQ(planning::protection::PriceDedicatedBackups(plan), 2 * 9);
   const std::atomic<bool> never = false;
-  Effort effort(never, Effort::kUnlimited);
+  planning::WorkBudget budget(never, planning::WorkBudget::kUnlimited);
   // Two channels on each other link for a cut of AB, and one on AB for a cut of CD.
-  EXPECT_EQ(PriceLinkProtection(plan, effort).value().spare_channel_links, 2 * (3 * 2 + 1));
+  EXPECT_EQ(planning::protection::PriceLinkProtection(plan, budget).value().spare_channel_links,
+            2 * (3 * 2 + 1));
 }
 
 TEST(Protection, RepeatsItselfUnderAWorkLimit) {
   Dice dice(3);
-  Snapshot snapshot(Built(RandomMesh(dice, 12, 10, 2, 40)));
+  migration::Snapshot snapshot(Built(RandomMesh(dice, 12, 10, 2, 40)));
   for (size_t i = 0; i < 60; ++i)
     Book(snapshot, AnyRequest(dice, *snapshot.network, i, std::nullopt));
   const auto routes = [&] {
-    std::vector<Routes> all;
-    for (const Holding& holding : Reoptimise(snapshot, {.work_limit = 20'000'000}).holdings)
-      all.push_back(RoutesOf(holding));
+    std::vector<RoutePair> all;
+    for (const Reservation& reservation :
+         Reoptimise(snapshot, {.work_limit = 20'000'000}).reservations)
+      all.push_back(RoutesOf(reservation));
     return all;
   };
-  const std::vector<Routes> first = routes();
-  EXPECT_GT(std::ranges::count_if(first, [](const Routes& each) { return !each.working.empty(); }),
-            40);
+  const std::vector<RoutePair> first = routes();
+  EXPECT_GT(
+      std::ranges::count_if(first, [](const RoutePair& each) { return !each.working.empty(); }),
+      40);
   EXPECT_TRUE(first == routes());
 }
 

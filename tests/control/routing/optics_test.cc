@@ -12,13 +12,14 @@ namespace {
 Demand Tuned(const Books& books, const std::string& ends, const Signal& signal,
              Protection protection = Protection::kNone) {
   Demand demand = books.Between(ends, protection);
-  EXPECT_TRUE(Ok(Tune(*books.network, signal, demand)));
+  EXPECT_TRUE(Ok(ResolveModes(*books.network, signal, demand)));
   return demand;
 }
 
 TEST(Optics, EachRouteTakesTheNarrowestModeThatReaches) {
   Books books(WithModes(Sketch("AB:90 AC:100 CB:100", 16)));
-  const Routing pair = books.router.Find(Tuned(books, "AB", {100}, Protection::kDedicated));
+  const routing::RoutingResult pair =
+      books.router.Find(Tuned(books, "AB", {100}, Protection::kDedicated));
   EXPECT_EQ(pair.working.front().slot.width, 2);
   EXPECT_EQ(pair.backup.front().slot.width, 3);
   EXPECT_EQ(ModeOf(*books.network, {100}, pair.working)->name, "short");
@@ -31,7 +32,7 @@ TEST(Optics, EachRouteTakesTheNarrowestModeThatReaches) {
 TEST(Optics, NamesWhatTheNetworkCannotCarry) {
   const auto tune = [](const NetworkSpec& spec, const Signal& signal) {
     Demand demand;
-    return Tune(*Built(spec), signal, demand);
+    return ResolveModes(*Built(spec), signal, demand);
   };
   const NetworkSpec fixed = Sketch("AB", 8);
   EXPECT_TRUE(IsInvalid(tune(fixed, {100}), "no modes"));
@@ -93,21 +94,21 @@ size_t CheckAndHold(Books& books, const LightpathRequest& request, bool complete
   const Network& network = *books.network;
   const Demand demand = DemandOf(network, request);
   const std::vector<Route> all = oracle::AllLitRoutes(network, request);
-  const auto fits = [&](const Holding& mine, RouteRole role) {
-    return std::ranges::all_of(books.held, [&](const Holding& other) {
+  const auto fits = [&](const Reservation& mine, RouteRole role) {
+    return std::ranges::all_of(books.held, [&](const Reservation& other) {
       return oracle::MayCoexist(network, mine, role, other);
     });
   };
   const auto protects = [&](const Route& working, const Route& backup) {
     return !oracle::ShareRisk(network, working, backup, false) &&
            !oracle::Collide(working, true, backup, true) &&
-           fits({demand.service, {working, backup}}, RouteRole::kBackup);
+           fits({demand.sharing, {working, backup}}, RouteRole::kBackup);
   };
-  const Routing found = books.router.Find(demand);
+  const routing::RoutingResult found = books.router.Find(demand);
   size_t fewest = SIZE_MAX;
   for (const Route& working : all) {
     const auto is_backup = [&](const Route& backup) { return protects(working, backup); };
-    if (RelaysOn(working) < fewest && fits({demand.service, {working}}, RouteRole::kWorking) &&
+    if (RelaysOn(working) < fewest && fits({demand.sharing, {working}}, RouteRole::kWorking) &&
         (!HasBackup(request.protection) || (!found && std::ranges::any_of(all, is_backup)))) {
       fewest = RelaysOn(working);
     }
@@ -118,7 +119,7 @@ size_t CheckAndHold(Books& books, const LightpathRequest& request, bool complete
     return 0;
   }
   EXPECT_EQ(std::ranges::count(all, found.working), 1) << LinksAndChannel(network, found.working);
-  EXPECT_TRUE(fits({demand.service, {found.working}}, RouteRole::kWorking));
+  EXPECT_TRUE(fits({demand.sharing, {found.working}}, RouteRole::kWorking));
   if (HasBackup(request.protection)) {
     EXPECT_EQ(std::ranges::count(all, found.backup), 1) << LinksAndChannel(network, found.backup);
     EXPECT_TRUE(protects(found.working, found.backup));
@@ -138,7 +139,7 @@ TEST(Optics, AgreesWithBruteForceUnderEveryPolicy) {
     Dice dice(seed);
     NetworkSpec spec = RandomMesh(dice, 4 + dice.Below(2), 1 + dice.Below(2), dice.Below(2), 4);
     EquipAtRandom(dice, spec);
-    const Policy policy = ParsePolicy(dice.Pick(policies)).value();
+    const routing::Policy policy = routing::ParsePolicy(dice.Pick(policies)).value();
     Books books(spec, policy);
     for (int i = 0; i < 12; ++i) {
       const Node& source = dice.Pick(spec.nodes);
@@ -154,7 +155,8 @@ TEST(Optics, AgreesWithBruteForceUnderEveryPolicy) {
       request.source_port = port(source);
       request.destination_port = port(destination);
       if (!CheckRequest(*books.network, request, Network::Unknown::kRefuse).ok()) continue;
-      relays += CheckAndHold(books, request, policy.routing != Policy::Routing::kAlternate);
+      relays +=
+          CheckAndHold(books, request, policy.algorithm != routing::Policy::Algorithm::kAlternate);
     }
   }
   EXPECT_GT(relays, 100);

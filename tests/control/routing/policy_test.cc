@@ -11,7 +11,7 @@ namespace lightpath {
 namespace {
 
 std::vector<std::string> PlaceFour(const std::string& policy) {
-  Books books(Sketch("AB:90 AC CB AD DE EB", 1), ParsePolicy(policy).value());
+  Books books(Sketch("AB:90 AC CB AD DE EB", 1), routing::ParsePolicy(policy).value());
   std::vector<std::string> placed(4);
   for (std::string& route : placed) route = books.Place(books.Between("AB", Protection::kNone));
   return placed;
@@ -27,9 +27,9 @@ TEST(Policy, FixedAndAlternateRoutingKeepToTheirLists) {
 }
 
 TEST(Policy, AFixedRouteThatIsCutOrAvoidedIsNotCalledFull) {
-  Books books(Sketch("AB AC CB", 1), ParsePolicy("fixed").value());
+  Books books(Sketch("AB AC CB", 1), routing::ParsePolicy("fixed").value());
   Demand demand = books.Between("AB", Protection::kNone);
-  books.conditions.closures[LinkId(0)].cut = true;
+  books.conditions.restrictions[LinkId(0)].cut = true;
   EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kLinksDown, {.links = {"AB"}}));
   demand.avoid = {RiskId(0)};
   EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kConstraints));
@@ -44,7 +44,7 @@ TEST(Policy, ListsTheShortestPathsThatBruteForceFinds) {
       all.push_back(Metres(*network, route));
     std::ranges::sort(all);
     all.resize(std::min<size_t>(all.size(), 8));
-    RouteTable table(*network, 8, Metric::kLength);
+    routing::RouteTable table(*network, 8, routing::Metric::kLength);
     std::vector<int64_t> listed;
     for (const Path& path : table.Between(NodeId(0), NodeId(3))) {
       listed.push_back(0);
@@ -56,7 +56,7 @@ TEST(Policy, ListsTheShortestPathsThatBruteForceFinds) {
 
 TEST(Policy, ChoosesChannelsByHowMuchTheyAreUsedElsewhere) {
   const auto choose = [](const std::string& policy) {
-    Books books(Sketch("AB BC CD", 4), ParsePolicy(policy).value());
+    Books books(Sketch("AB BC CD", 4), routing::ParsePolicy(policy).value());
     const Demand demand = books.Between("AB", Protection::kNone);
     for (const auto& [arc, channel] : {std::pair(2, 0), {2, 2}, {4, 2}, {2, 3}}) {
       books.Hold(demand, {{{ArcId(arc), {static_cast<uint16_t>(channel), 1}}}});
@@ -73,7 +73,7 @@ TEST(Policy, ChoosesChannelsByHowMuchTheyAreUsedElsewhere) {
 }
 
 TEST(Policy, TheDefaultTakesTheShortestRouteUntilItFillsUp) {
-  Books books(Sketch("AB AC CB", 40), kDefaultPolicy);
+  Books books(Sketch("AB AC CB", 40), routing::kDefaultPolicy);
   int direct = 0;
   while (books.Place(books.Between("AB", Protection::kNone)).starts_with("AB")) ++direct;
   EXPECT_GE(direct, 10);
@@ -84,7 +84,7 @@ TEST(Policy, TheDefaultFillsAGapThatFitsBeforeItSplitsALargerOne) {
   NetworkSpec spec = Sketch("AB", 32);
   spec.grid = {32, spec.grid.start_mhz, 12'500, true};
   spec.links[0].reserved = {{5, 1}, {10, 1}};
-  Books books(spec, kDefaultPolicy);
+  Books books(spec, routing::kDefaultPolicy);
   Demand demand = books.Between("AB", Protection::kNone);
   demand.width = 4;
   EXPECT_EQ(books.Place(demand), "AB @6");
@@ -93,11 +93,11 @@ TEST(Policy, TheDefaultFillsAGapThatFitsBeforeItSplitsALargerOne) {
 TEST(Policy, NamesAreReadBackAndMistakesExplained) {
   for (const char* name : {"priced", "priced:first-fit", "fixed:km:random", "alternate:5:hops:snug",
                            "adaptive:most-used"}) {
-    EXPECT_EQ(NameOf(ParsePolicy(name).value()), name);
+    EXPECT_EQ(routing::NameOf(routing::ParsePolicy(name).value()), name);
   }
   for (const char* name :
        {"", "best", "alternate", "alternate:0", "adaptive:km", "fixed:random:km", "priced:"}) {
-    EXPECT_TRUE(IsInvalid(ParsePolicy(name), "policy")) << name;
+    EXPECT_TRUE(IsInvalid(routing::ParsePolicy(name), "policy")) << name;
   }
 }
 

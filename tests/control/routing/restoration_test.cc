@@ -23,25 +23,25 @@ class Outage {
 
   void Add(NodeId source, NodeId destination, uint32_t priority = 0) {
     const Demand demand{source, destination, {Protection::kRestorable}};
-    const Routing routing = router_.Find(demand);
-    if (!routing) return;
+    const routing::RoutingResult result = router_.Find(demand);
+    if (!result) return;
     all_.push_back({LightpathId(all_.size()), demand, priority});
-    ledger_.Set(all_.back().id, {demand.service, {routing.working}});
+    ledger_.Set(all_.back().id, {demand.sharing, {result.working}});
   }
 
   std::vector<Route> Cut(LinkId link) {
-    conditions_.closures[link].cut = true;
-    std::ranges::copy_if(all_, std::back_inserter(stranded), [&](const Stranded& one) {
+    conditions_.restrictions[link].cut = true;
+    std::ranges::copy_if(all_, std::back_inserter(stranded), [&](const routing::Stranded& one) {
       return !IsWhole(ledger_[one.id][RouteRole::kWorking]);
     });
-    return PlanDetours(router_, stranded);
+    return routing::PlanDetours(router_, stranded);
   }
 
   bool IsAllowed(size_t i, const Route& detour, const std::vector<Route>& others) const {
     const auto collides = [&](const Route& other) {
       return oracle::Collide(detour, true, other, true);
     };
-    const auto takes_from = [&](const Stranded& other) {
+    const auto takes_from = [&](const routing::Stranded& other) {
       return other.id != stranded[i].id && collides(ledger_[other.id][RouteRole::kWorking]);
     };
     return IsWhole(detour) && std::ranges::none_of(others, collides) &&
@@ -68,18 +68,18 @@ class Outage {
   }
 
   std::shared_ptr<const Network> network;
-  std::vector<Stranded> stranded;
+  std::vector<routing::Stranded> stranded;
 
  private:
   bool IsWhole(const Route& route) const {
     return std::ranges::none_of(
-        route, [&](const Hop& hop) { return conditions_.closures[LinkOf(hop.arc)].cut; });
+        route, [&](const Hop& hop) { return conditions_.restrictions[LinkOf(hop.arc)].cut; });
   }
 
   Conditions conditions_;
   Ledger ledger_;
-  Router router_;
-  std::vector<Stranded> all_;
+  routing::Router router_;
+  std::vector<routing::Stranded> all_;
 };
 
 TEST(Restoration, RestoresAsManyAsBruteForceByPriority) {

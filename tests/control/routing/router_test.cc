@@ -20,7 +20,7 @@ class BruteForce {
             oracle::AllRoutes(*books.network, demand.source, demand.destination, demand.width)) {
     std::erase_if(routes_, [&](const Route& route) {
       const auto cut = [&](const Hop& hop) {
-        return books.conditions.closures[LinkOf(hop.arc)].cut;
+        return books.conditions.restrictions[LinkOf(hop.arc)].cut;
       };
       return !oracle::Obeys(*books.network, demand, route) || std::ranges::any_of(route, cut);
     });
@@ -29,7 +29,7 @@ class BruteForce {
   bool Allows(const Route& working, const Route& backup) const {
     const auto known = [&](const Route& route) { return std::ranges::count(routes_, route) == 1; };
     return known(working) && Fits(working, {}, RouteRole::kWorking) &&
-           (HasBackup(demand_.service.protection) ? known(backup) && Protects(working, backup)
+           (HasBackup(demand_.sharing.protection) ? known(backup) && Protects(working, backup)
                                                   : backup.empty());
   }
 
@@ -39,7 +39,7 @@ class BruteForce {
     for (const Route& working : routes_) {
       if (!Fits(working, {}, RouteRole::kWorking)) continue;
       const auto protects = [&](const Route& backup) { return Protects(working, backup); };
-      if (!HasBackup(demand_.service.protection) || std::ranges::any_of(routes_, protects)) {
+      if (!HasBackup(demand_.sharing.protection) || std::ranges::any_of(routes_, protects)) {
         found.push_back(working);
       }
     }
@@ -48,15 +48,15 @@ class BruteForce {
 
  private:
   bool Fits(const Route& working, const Route& backup, RouteRole role) const {
-    const Holding mine{demand_.service, {working, backup}};
-    return std::ranges::all_of(books_.held, [&](const Holding& other) {
+    const Reservation mine{demand_.sharing, {working, backup}};
+    return std::ranges::all_of(books_.held, [&](const Reservation& other) {
       return oracle::MayCoexist(*books_.network, mine, role, other);
     });
   }
 
   bool Protects(const Route& working, const Route& backup) const {
     return Fits(working, backup, RouteRole::kBackup) &&
-           !oracle::ShareRisk(*books_.network, working, backup, demand_.service.node_diverse);
+           !oracle::ShareRisk(*books_.network, working, backup, demand_.sharing.node_diverse);
   }
 
   const Books& books_;
@@ -68,8 +68,8 @@ Demand RandomDemand(Dice& dice, const Network& network) {
   const size_t nodes = network.node_count();
   const size_t source = dice.Below(nodes);
   Demand demand{NodeId(source), NodeId((source + 1 + dice.Below(nodes - 1)) % nodes)};
-  if (dice.Percent(60)) demand.service.protection = static_cast<Protection>(dice.Below(6));
-  demand.service.two_way = dice.Percent(70);
+  if (dice.Percent(60)) demand.sharing.protection = static_cast<Protection>(dice.Below(6));
+  demand.sharing.two_way = dice.Percent(70);
   demand.width = dice.Percent(15) ? 2 : 1;
   if (dice.Percent(15)) demand.avoid = {RiskId(dice.Below(network.risk_count()))};
   if (dice.Percent(15)) demand.max_metres = static_cast<int64_t>(100 + dice.Below(200)) * 1000;
@@ -80,7 +80,7 @@ Demand RandomDemand(Dice& dice, const Network& network) {
       demand.via.push_back(node);
     }
   }
-  demand.service.node_diverse = demand.via.empty() && dice.Percent(20);
+  demand.sharing.node_diverse = demand.via.empty() && dice.Percent(20);
   return demand;
 }
 
@@ -101,28 +101,29 @@ TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
     if (dice.Percent(30)) spec.links[0].reserved = {{0, 1}};
     if (seed > 400) AddFibreSwitches(dice, spec);
     Books books(spec);
-    if (dice.Percent(30)) books.conditions.closures[dice.Pick(books.network->links())].cut = true;
+    if (dice.Percent(30))
+      books.conditions.restrictions[dice.Pick(books.network->links())].cut = true;
 
     for (int i = 0; i < 16; ++i) {
       const Demand demand = RandomDemand(dice, *books.network);
-      const Routing routing = books.router.Find(demand);
+      const routing::RoutingResult result = books.router.Find(demand);
       const BruteForce brute(books, demand);
       const std::vector<Route> workable = brute.Workable();
-      ASSERT_FALSE(routing.gave_up);
-      ASSERT_EQ(static_cast<bool>(routing), !workable.empty()) << "demand " << i;
-      if (!routing) {
+      ASSERT_FALSE(result.gave_up);
+      ASSERT_EQ(static_cast<bool>(result), !workable.empty()) << "demand " << i;
+      if (!result) {
         ASSERT_TRUE(RefusalOf(books.Why(demand)));
         ++refused;
         continue;
       }
-      ASSERT_TRUE(brute.Allows(routing.working, routing.backup)) << "demand " << i;
-      if (demand.service.protection == Protection::kNone && demand.max_metres == kAnyLength) {
+      ASSERT_TRUE(brute.Allows(result.working, result.backup)) << "demand " << i;
+      if (demand.sharing.protection == Protection::kNone && demand.max_metres == kAnyLength) {
         const auto cost = [&](const Route& r) {
           return std::pair(r.size(), Metres(*books.network, r));
         };
-        ASSERT_EQ(cost(routing.working), cost(std::ranges::min(workable, {}, cost)));
+        ASSERT_EQ(cost(result.working), cost(std::ranges::min(workable, {}, cost)));
       }
-      books.Hold(demand, routing);
+      books.Hold(demand, result);
       ++granted;
       if (dice.Percent(20)) {
         const size_t gone = dice.Below(books.held.size());
@@ -148,7 +149,7 @@ TEST(Router, GivesOppositeOneWayLightpathsTheSameChannel) {
   Books books(Sketch("AB", 1));
   for (const char* ends : {"AB", "BA"}) {
     Demand demand = books.Between(ends, Protection::kNone);
-    demand.service.two_way = false;
+    demand.sharing.two_way = false;
     EXPECT_EQ(books.Place(demand), "AB @0");
   }
 }
@@ -219,7 +220,7 @@ TEST(Diagnosis, RefusesNodeDiversityInABowTieAndGrantsLinkDiversity) {
   Books books(Sketch("AB BX XA XC CD DX", 4));
   Demand demand = books.Between("AD");
   EXPECT_TRUE(Ok(books.Why(demand)));
-  demand.service.node_diverse = true;
+  demand.sharing.node_diverse = true;
   EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kNoDiverseRoute, {.nodes = {"X"}}));
 }
 
@@ -243,7 +244,7 @@ TEST(Diagnosis, BlamesCutsConstraintsAndIslands) {
   demand.max_metres = 19'999;
   EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kConstraints));
   demand.max_metres = 20'000;
-  books.conditions.closures[books.network->FindLink("BC")].cut = true;
+  books.conditions.restrictions[books.network->FindLink("BC")].cut = true;
   EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kLinksDown, {.links = {"BC"}}));
   EXPECT_TRUE(IsRefused(books.Why(books.Between("AX")), Reason::kNoRoute));
 }

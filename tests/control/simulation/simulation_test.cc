@@ -15,29 +15,32 @@ double ErlangB(double load, int channels) {
   return blocking;
 }
 
-Scenario ScenarioOn(const NetworkSpec& spec, Service service = {Protection::kNone}) {
-  Scenario scenario(Built(spec));
-  scenario.demands = {{.service = service}};
+simulation::Scenario ScenarioOn(const NetworkSpec& spec,
+                                SharingClass service = {Protection::kNone}) {
+  simulation::Scenario scenario(Built(spec));
+  scenario.demands = {{.sharing = service}};
   scenario.sizes = {1};
   return scenario;
 }
 
 // Of ten runs. Without a policy, signalling is distributed.
-Estimate Blocking(const Scenario& scenario, const Poisson& traffic, std::optional<Policy> policy,
-                  uint64_t calls = 20'000, int retries = 0) {
+simulation::Estimate Blocking(const simulation::Scenario& scenario,
+                              const simulation::Poisson& traffic,
+                              std::optional<routing::Policy> policy, uint64_t calls = 20'000,
+                              int retries = 0) {
   std::vector<double> shares;
   for (uint64_t seed = 1; seed <= 10; ++seed) {
-    Arrivals arrivals(*scenario.network, traffic, seed);
-    Scorecard card(500, calls, 1);
-    policy ? SimulateCentral(scenario, *policy, seed, arrivals, card)
-           : SimulateSignalling(scenario, retries, seed, arrivals, card);
+    simulation::Arrivals arrivals(*scenario.network, traffic, seed);
+    simulation::Scorecard card(500, calls, 1);
+    policy ? simulation::SimulateCentral(scenario, *policy, seed, arrivals, card)
+           : simulation::SimulateSignalling(scenario, retries, seed, arrivals, card);
     EXPECT_EQ(card.batches()[0].requests, calls);
     shares.push_back(static_cast<double>(card.batches()[0].blocked) / static_cast<double>(calls));
   }
-  return EstimateFrom(shares);
+  return simulation::EstimateFrom(shares);
 }
 
-testing::AssertionResult Agrees(const Estimate& estimate, double exact) {
+testing::AssertionResult Agrees(const simulation::Estimate& estimate, double exact) {
   return testing::AssertionResult(std::abs(estimate.mean - exact) <= 1.5 * estimate.margin &&
                                   estimate.margin < exact / 10)
          << estimate.mean << " +- " << estimate.margin << " against " << exact;
@@ -45,49 +48,51 @@ testing::AssertionResult Agrees(const Estimate& estimate, double exact) {
 
 TEST(Simulator, GivesErlangBOnOneLink) {
   for (const auto& [load, channels] : {std::pair(1.0, 1), {5, 8}, {40, 40}, {90, 96}}) {
-    const Scenario scenario = ScenarioOn(Sketch("AB", channels));
-    EXPECT_TRUE(
-        Agrees(Blocking(scenario, {load}, kDefaultPolicy, 60'000), ErlangB(load, channels)));
+    const simulation::Scenario scenario = ScenarioOn(Sketch("AB", channels));
+    EXPECT_TRUE(Agrees(Blocking(scenario, {load}, routing::kDefaultPolicy, 60'000),
+                       ErlangB(load, channels)));
   }
   // One-way calls divide over the two fibres, and a limit on holding times only lowers the load.
-  const Scenario one_way = ScenarioOn(Sketch("AB", 8), {Protection::kNone, false});
+  const simulation::Scenario one_way = ScenarioOn(Sketch("AB", 8), {Protection::kNone, false});
   const double mean = 1 - 2 / std::expm1(2);
-  EXPECT_TRUE(
-      Agrees(Blocking(one_way, {.load = 16, .holding_limit = 2}, Policy()), ErlangB(8 * mean, 8)));
+  EXPECT_TRUE(Agrees(Blocking(one_way, {.load = 16, .holding_limit = 2}, routing::Policy()),
+                     ErlangB(8 * mean, 8)));
 }
 
 TEST(Simulator, GivesErlangBWithDedicatedBackupsOnTwinLinks) {
-  const Scenario scenario = ScenarioOn(Sketch("AB AB2", 8), {Protection::kDedicated});
-  EXPECT_TRUE(Agrees(Blocking(scenario, {6}, kDefaultPolicy, 5'000), ErlangB(6, 8)));
+  const simulation::Scenario scenario = ScenarioOn(Sketch("AB AB2", 8), {Protection::kDedicated});
+  EXPECT_TRUE(Agrees(Blocking(scenario, {6}, routing::kDefaultPolicy, 5'000), ErlangB(6, 8)));
 }
 
 TEST(Simulator, TheDefaultPolicyBlocksLessThanFirstFitOnAMesh) {
   Dice dice(3);
-  const Scenario scenario = ScenarioOn(RandomMesh(dice, 14, 10, 0, 24));
-  const Estimate priced = Blocking(scenario, {150}, kDefaultPolicy, 4'000);
-  const Estimate first_fit = Blocking(scenario, {150}, ParsePolicy("alternate:50").value(), 4'000);
+  const simulation::Scenario scenario = ScenarioOn(RandomMesh(dice, 14, 10, 0, 24));
+  const simulation::Estimate priced = Blocking(scenario, {150}, routing::kDefaultPolicy, 4'000);
+  const simulation::Estimate first_fit =
+      Blocking(scenario, {150}, routing::ParsePolicy("alternate:50").value(), 4'000);
   EXPECT_LT(priced.mean, first_fit.mean);
 }
 
 TEST(Signalling, GivesErlangBWhereMessagesTakeNoTime) {
-  Scenario scenario = ScenarioOn(Sketch("AB:0.001", 8));
+  simulation::Scenario scenario = ScenarioOn(Sketch("AB:0.001", 8));
   scenario.timing = {.at_node = 0};
   EXPECT_TRUE(Agrees(Blocking(scenario, {5}, std::nullopt), ErlangB(5, 8)));
 }
 
-Counts Replay(const Scenario& scenario, const std::vector<Call>& calls, int retries) {
-  Arrivals arrivals(calls);
-  Scorecard card(0, calls.size(), 1);
-  SimulateSignalling(scenario, retries, 1, arrivals, card);
+simulation::Counts Replay(const simulation::Scenario& scenario,
+                          const std::vector<simulation::Call>& calls, int retries) {
+  simulation::Arrivals arrivals(calls);
+  simulation::Scorecard card(0, calls.size(), 1);
+  simulation::SimulateSignalling(scenario, retries, 1, arrivals, card);
   return card.batches()[0];
 }
 
 TEST(Signalling, TemporaryLocksBlockARequestThatARetryThenGetsThrough) {
-  Scenario scenario = ScenarioOn(Sketch("AB:100 BC:100", 8));
+  simulation::Scenario scenario = ScenarioOn(Sketch("AB:100 BC:100", 8));
   scenario.timing = {.at_node = 0.001, .retry = 1};
-  const std::vector<Call> calls = {{0, 100, NodeId(0), NodeId(2)},
-                                   {0.002, 100, NodeId(1), NodeId(2)}};
-  const Counts once = Replay(scenario, calls, 0);
+  const std::vector<simulation::Call> calls = {{0, 100, NodeId(0), NodeId(2)},
+                                               {0.002, 100, NodeId(1), NodeId(2)}};
+  const simulation::Counts once = Replay(scenario, calls, 0);
   EXPECT_EQ(once.blocked, 1);
   EXPECT_NEAR(once.set_up, 5 * 0.001 + 4 * 0.00049, 1e-9);
   EXPECT_EQ(Replay(scenario, calls, 3).blocked, 0);
@@ -95,9 +100,9 @@ TEST(Signalling, TemporaryLocksBlockARequestThatARetryThenGetsThrough) {
 
 TEST(Signalling, TurnsAsideAtACutButNeverTurnsBack) {
   const auto blocked_with = [](const std::string& links) {
-    Scenario scenario = ScenarioOn(Sketch(links, 2));
-    scenario.timing = Timing();
-    scenario.conditions.closures[scenario.network->FindLink("BC")].cut = true;
+    simulation::Scenario scenario = ScenarioOn(Sketch(links, 2));
+    scenario.timing = simulation::Timing();
+    scenario.conditions.restrictions[scenario.network->FindLink("BC")].cut = true;
     return Replay(scenario, {{0, 1, NodeId(0), NodeId(2)}}, 1).blocked;
   };
   EXPECT_EQ(blocked_with("AB BC BD DC"), 0);
@@ -107,9 +112,9 @@ TEST(Signalling, TurnsAsideAtACutButNeverTurnsBack) {
 TEST(Estimate, HasStudentsIntervals) {
   for (const auto& [degrees, t] :
        {std::pair(1, 12.706), {2, 4.303}, {3, 3.182}, {9, 2.262}, {30, 2.042}, {1000, 1.962}}) {
-    EXPECT_NEAR(StudentT95(degrees), t, 0.001);
+    EXPECT_NEAR(simulation::StudentT95(degrees), t, 0.001);
   }
-  const Estimate estimate = EstimateFrom(std::vector<double>{1, 2, 3});
+  const simulation::Estimate estimate = simulation::EstimateFrom(std::vector<double>{1, 2, 3});
   EXPECT_EQ(std::pair(estimate.mean, estimate.deviation), std::pair(2.0, 1.0));
   EXPECT_NEAR(estimate.margin, 4.303 / std::sqrt(3), 0.001);
 }

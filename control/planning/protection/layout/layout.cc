@@ -2,25 +2,31 @@
 
 #include <algorithm>
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
-Layout LayoutOf(const Replica& replica) {
+Layout LayoutOf(const migration::MigrationState& migration) {
   Layout layout;
-  for (const LightpathId id : replica.roster().ids()) {
-    const bool free = !replica.roster()[id].request.pinned && replica.need(id) == Need::kNothing;
-    layout.Add({free ? Form::kFull : Form::kStay, RoutesOf(replica.ledger()[id])});
+  for (const LightpathId id : migration.lightpath_index().ids()) {
+    const bool free = !migration.lightpath_index()[id].request.pinned &&
+                      migration.deficit(id) == migration::Deficit::kNone;
+    layout.Add(
+        {free ? ServiceLevel::kFull : ServiceLevel::kFixed, RoutesOf(migration.ledger()[id])});
   }
   return layout;
 }
 
-std::vector<Form> FormsFor(const Replica& replica, LightpathId id) {
-  if (replica.roster()[id].request.pinned) return {};
-  std::vector<Form> forms{Form::kFull};
-  const Holding& holding = replica.ledger()[id];
-  if (!HasBackup(holding.service.protection) || replica.need(id) <= Need::kBackup) return forms;
-  const Conditions& conditions = replica.roster().snapshot().conditions;
-  if (IsOnDrained(conditions, holding)) forms.push_back(Form::kLoose);
-  if (!HasSpareRoute(conditions, holding, replica.active(id))) forms.push_back(Form::kBare);
+std::vector<ServiceLevel> FormsFor(const migration::MigrationState& migration, LightpathId id) {
+  if (migration.lightpath_index()[id].request.pinned) return {};
+  std::vector<ServiceLevel> forms{ServiceLevel::kFull};
+  const Reservation& reservation = migration.ledger()[id];
+  if (!HasBackup(reservation.sharing.protection) ||
+      migration.deficit(id) <= migration::Deficit::kBackup)
+    return forms;
+  const Conditions& conditions = migration.lightpath_index().snapshot().conditions;
+  if (migration::IsOnDrained(conditions, reservation))
+    forms.push_back(ServiceLevel::kBackupOnDrained);
+  if (!migration::HasSpareRoute(conditions, reservation, migration.active(id)))
+    forms.push_back(ServiceLevel::kUnprotected);
   return forms;
 }
 
@@ -30,12 +36,13 @@ int TopOf(const Route& route) {
   return top;
 }
 
-Ledger PinnedLedger(const Roster& roster) {
-  Ledger ledger(roster.network());
-  for (const LightpathId id : roster.ids()) {
-    ledger.Set(id, roster[id].request.pinned ? roster[id].holding : Holding());
+Ledger PinnedLedger(const migration::LightpathIndex& lightpath_index) {
+  Ledger ledger(lightpath_index.network());
+  for (const LightpathId id : lightpath_index.ids()) {
+    ledger.Set(
+        id, lightpath_index[id].request.pinned ? lightpath_index[id].reservation : Reservation());
   }
   return ledger;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -6,45 +6,46 @@
 
 #include "control/migration/migration_state.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // How well a lightpath is served, best first.
-enum class Form : uint8_t {
-  kFull,   // With all that its class promises, clear of every closed and drained link.
-  kLoose,  // Its backup is on a drained link.
-  kBare,   // It has no backup.
-  kStay,   // Exactly as it is, which others must work round.
+enum class ServiceLevel : uint8_t {
+  kFull,             // With all that its class promises, clear of every closed and drained link.
+  kBackupOnDrained,  // Its backup is on a drained link.
+  kUnprotected,      // It has no backup.
+  kFixed,            // Exactly as it is, which others must work round.
 };
 
 struct Placement {
-  Form form = Form::kStay;
-  Routes routes;
+  ServiceLevel form = ServiceLevel::kFixed;
+  RoutePair routes;
 };
 using Layout = IdVector<LightpathId, Placement>;
 
 // Those that are well and not pinned are in full form, and the others stay.
-Layout LayoutOf(const Replica& replica);
+Layout LayoutOf(const migration::MigrationState& migration);
 
 // The forms that would leave it with no more need than it has, best first. kStay is not among them.
-std::vector<Form> FormsFor(const Replica& replica, LightpathId id);
+std::vector<ServiceLevel> FormsFor(const migration::MigrationState& migration, LightpathId id);
 
-inline bool WantsBackup(const Demand& demand, Form form) {
-  return HasBackup(demand.service.protection) && form != Form::kBare;
+inline bool WantsBackup(const Demand& demand, ServiceLevel form) {
+  return HasBackup(demand.sharing.protection) && form != ServiceLevel::kUnprotected;
 }
 
 // Whether a new route in that role and form may use the link.
-inline bool IsOpen(Closure closure, RouteRole role, Form form) {
-  return !closure.cut && !closure.device_away && !closure.rigid &&
-         (!closure.drained || (role == RouteRole::kBackup && form == Form::kLoose));
+inline bool IsOpen(LinkRestriction restriction, RouteRole role, ServiceLevel form) {
+  return !restriction.cut && !restriction.device_unreachable && !restriction.fibre_switched &&
+         (!restriction.drained ||
+          (role == RouteRole::kBackup && form == ServiceLevel::kBackupOnDrained));
 }
 
 // The highest channel, plus one.
 int TopOf(const Route& route);
-inline int TopOf(const Routes& routes) {
+inline int TopOf(const RoutePair& routes) {
   return std::max(TopOf(routes.working), TopOf(routes.backup));
 }
 
 // A ledger of the pinned lightpaths alone.
-Ledger PinnedLedger(const Roster& roster);
+Ledger PinnedLedger(const migration::LightpathIndex& lightpath_index);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -5,7 +5,7 @@
 #include "control/planning/common/shortest_paths.h"
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 namespace {
 
 // Dead ends, and paths that break a constraint, can far outnumber the paths that are wanted.
@@ -14,7 +14,8 @@ constexpr size_t kStepsPerPath = 400;
 // Depth first, one more hop at a time.
 class Lister {
  public:
-  Lister(const Snapshot& snapshot, const Demand& demand, RouteRole role, Form form, size_t most)
+  Lister(const migration::Snapshot& snapshot, const Demand& demand, RouteRole role,
+         ServiceLevel form, size_t most)
       : network_(*snapshot.network),
         demand_(demand),
         role_(role),
@@ -26,13 +27,13 @@ class Lister {
       lengths_[ForwardArc(link)] = lengths_[Reverse(ForwardArc(link))] = kFar;
     };
     for (const LinkId link : network_.links()) {
-      if (!IsOpen(snapshot.conditions.closures[link], role, form)) close(link);
+      if (!IsOpen(snapshot.conditions.restrictions[link], role, form)) close(link);
     }
     for (const RiskId risk : demand.avoid) std::ranges::for_each(network_.LinksOf(risk), close);
     distances_.To(demand.destination, lengths_, false);
   }
 
-  PathList Run(Effort& effort) {
+  PathList Run(WorkBudget& budget) {
     passed_[demand_.source] = 1;
     for (double hops = distances_.distance(demand_.source); hops < kFar; hops = next_hops_) {
       next_hops_ = kFar;
@@ -41,7 +42,7 @@ class Lister {
         break;
       }
     }
-    effort.Spend(distances_.steps() + 4 * steps_);
+    budget.Spend(distances_.steps() + 4 * steps_);
     return std::move(list_);
   }
 
@@ -87,15 +88,15 @@ class Lister {
 
 }  // namespace
 
-PathList ListPaths(const Snapshot& snapshot, const Demand& demand, RouteRole role, Form form,
-                   size_t most, Effort& effort) {
-  return Lister(snapshot, demand, role, form, most).Run(effort);
+PathList ListPaths(const migration::Snapshot& snapshot, const Demand& demand, RouteRole role,
+                   ServiceLevel form, size_t most, WorkBudget& budget) {
+  return Lister(snapshot, demand, role, form, most).Run(budget);
 }
 
 Demand Avoiding(const Network& network, Demand demand, const Route& other) {
-  std::ranges::copy(RisksOf(network, other, demand.service.diversity()),
+  std::ranges::copy(RisksOf(network, other, demand.sharing.diversity()),
                     std::back_inserter(demand.avoid));
   return demand;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -8,7 +8,7 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/protection/layout/layout.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 struct PathList {
   std::vector<Path> paths;  // Fewest hops first.
@@ -19,10 +19,10 @@ struct PathList {
 };
 
 // Up to `most` paths that obey the demand in that role, and are open to that form.
-PathList ListPaths(const Snapshot& snapshot, const Demand& demand, RouteRole role, Form form,
-                   size_t most, Effort& effort);
+PathList ListPaths(const migration::Snapshot& snapshot, const Demand& demand, RouteRole role,
+                   ServiceLevel form, size_t most, WorkBudget& budget);
 
 // The demand, for a route that shares no risk with `other`.
 Demand Avoiding(const Network& network, Demand demand, const Route& other);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -12,7 +12,7 @@
 #include "control/migration/rules.h"
 #include "control/routing/router.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 namespace {
 
 // In steps of effort.
@@ -21,31 +21,32 @@ constexpr size_t kSearchCost = 6000;
 
 class Sequencer {
  public:
-  Sequencer(const Replica& start, const Layout& layout, Outages outages, Effort& effort)
+  Sequencer(const migration::MigrationState& start, const Layout& layout, Outages outages,
+            WorkBudget& budget)
       : start_(start),
-        roster_(start.roster()),
+        lightpath_index_(start.lightpath_index()),
         layout_(layout),
         outages_(outages),
-        effort_(effort),
+        budget_(budget),
         replica_(start),
         ledger_(start.ledger()),
-        conditions_(roster_.snapshot().conditions),
+        conditions_(lightpath_index_.snapshot().conditions),
         router_(ledger_, conditions_),
-        waits_(roster_.size()),
+        waits_(lightpath_index_.size()),
         best_(Standing()) {}
 
   Sequenced Run() {
     std::vector<LightpathId> order;
-    for (const LightpathId id : roster_.ids()) {
+    for (const LightpathId id : lightpath_index_.ids()) {
       top_ = std::max(top_, TopOf(layout_[id].routes));
       const bool there =
           Target(id) == RoutesOf(ledger_[id]) && replica_.active(id) == RouteRole::kWorking;
-      if (layout_[id].form != Form::kStay && !there) order.push_back(id);
+      if (layout_[id].form != ServiceLevel::kFixed && !there) order.push_back(id);
     }
     // If the plan is cut short, the needy have come first, and then the highest channels.
-    std::vector<std::tuple<Need, uint32_t, int>> urgency(roster_.size());
+    std::vector<std::tuple<migration::Deficit, uint32_t, int>> urgency(lightpath_index_.size());
     for (const LightpathId id : order) {
-      urgency[id.index()] = {replica_.need(id), roster_[id].request.priority,
+      urgency[id.index()] = {replica_.deficit(id), lightpath_index_[id].request.priority,
                              TopOf(RoutesOf(ledger_[id]))};
     }
     std::ranges::stable_sort(order, std::greater<>(),
@@ -57,7 +58,7 @@ class Sequencer {
       if (!ParkAside() && !ClearOneTarget() && !GoDark()) break;
     }
     if (best_moves_ == replica_.moves().size()) return {std::move(replica_), pending_.empty()};
-    Replica best = start_;
+    migration::MigrationState best = start_;
     const size_t made = start_.moves().size();
     best.PlayAll(std::span(replica_.moves()).subspan(made, best_moves_ - made)).IgnoreError();
     return {std::move(best), pending_.empty()};
@@ -70,23 +71,24 @@ class Sequencer {
     size_t unparkable_until = 0;        // In moves.
   };
 
-  const Routes& Target(LightpathId id) const { return layout_[id].routes; }
+  const RoutePair& Target(LightpathId id) const { return layout_[id].routes; }
   bool MayGoOn() const {
-    return replica_.moves().size() < roster_.snapshot().max_moves && !effort_.stopped();
+    return replica_.moves().size() < lightpath_index_.snapshot().max_moves && !budget_.stopped();
   }
   std::pair<int64_t, int64_t> Standing() const {
-    return {-relief_, ScoreOf(roster_.snapshot().goal, SpectrumUsage(replica_.ledger()))};
+    return {-relief_, migration::ScoreOf(lightpath_index_.snapshot().goal,
+                                         migration::SpectrumUsage(replica_.ledger()))};
   }
 
-  bool Play(std::span<const Move> step) {
+  bool Play(std::span<const migration::Move> step) {
     int64_t relief = 0;
-    for (const Move& move : step)
-      relief += static_cast<int>(replica_.need(roster_.Find(move.lightpath)));
-    effort_.Spend(4 * kLookCost * step.size() + 4 * roster_.network().arc_count());
+    for (const migration::Move& move : step)
+      relief += static_cast<int>(replica_.deficit(lightpath_index_.Find(move.lightpath)));
+    budget_.Spend(4 * kLookCost * step.size() + 4 * lightpath_index_.network().arc_count());
     if (!replica_.Play(step).ok()) return false;
-    for (const Move& move : step) {
-      const LightpathId id = roster_.Find(move.lightpath);
-      relief -= static_cast<int>(replica_.need(id));
+    for (const migration::Move& move : step) {
+      const LightpathId id = lightpath_index_.Find(move.lightpath);
+      relief -= static_cast<int>(replica_.deficit(id));
       ledger_.Set(id, replica_.ledger()[id]);
       if (move.to == Target(id)) pending_.erase(id);
       due_.push_back(id);
@@ -100,28 +102,31 @@ class Sequencer {
     return true;
   }
 
-  bool Play(LightpathId id, Routes routes) {
-    const Move move{.lightpath = roster_[id].request.name, .to = std::move(routes)};
+  bool Play(LightpathId id, RoutePair routes) {
+    const migration::Move move{.lightpath = lightpath_index_[id].request.name,
+                               .to = std::move(routes)};
     return !NeedsOutage(id, move.to) && Play({&move, 1});
   }
 
-  bool NeedsOutage(LightpathId id, const Routes& routes) const {
-    return KindOf(ledger_[id], replica_.active(id), routes) == Move::Kind::kOutage;
+  bool NeedsOutage(LightpathId id, const RoutePair& routes) const {
+    return migration::KindOf(ledger_[id], replica_.active(id), routes) ==
+           migration::Move::Kind::kOutage;
   }
 
   // Moves it if it can, and otherwise notes whom it waits for.
   void Look(LightpathId id) {
     std::vector<LightpathId> blockers;
     for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-      for (const Claim& claim : InTheWay(ledger_, id, ledger_[id].service, Target(id), role)) {
+      for (const Claim& claim :
+           migration::InTheWay(ledger_, id, ledger_[id].sharing, Target(id), role)) {
         blockers.push_back(claim.holder);
       }
     }
-    effort_.Spend(kLookCost);
+    budget_.Spend(kLookCost);
     if (NeedsOutage(id, Target(id))) blockers.push_back(id);
     if (blockers.empty() && Play(id, Target(id))) return;
     if (blockers.empty()) {
-      for (const auto tied : {roster_.peers(id), roster_.followers(id)}) {
+      for (const auto tied : {lightpath_index_.peers(id), lightpath_index_.followers(id)}) {
         std::ranges::copy_if(tied, std::back_inserter(blockers),
                              [&](LightpathId other) { return pending_.contains(other); });
       }
@@ -143,55 +148,58 @@ class Sequencer {
 
   template <class Ids>
   void PromiseTargetsOf(const Ids& ids) {
-    conditions_.promised = roster_.network().NewChannelMap();
+    conditions_.held_for_move = lightpath_index_.network().NewChannelMap();
     for (const LightpathId id : ids) {
       for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-        ForCells(Target(id)[role], ledger_[id].service,
-                 [&](const Hop& cell, bool two_way) { conditions_.promised.Add(cell, two_way); });
+        ForCells(Target(id)[role], ledger_[id].sharing, [&](const Hop& cell, bool two_way) {
+          conditions_.held_for_move.Add(cell, two_way);
+        });
       }
     }
-    effort_.Spend(20 * ids.size());
+    budget_.Spend(20 * ids.size());
   }
 
   bool IsPromised(LightpathId id, const Route& route) const {
-    return std::ranges::any_of(CellsOf(route, ledger_[id].service), [&](const Hop& hop) {
-      return conditions_.promised.HasAny(hop, ledger_[id].service.two_way);
+    return std::ranges::any_of(CellsOf(route, ledger_[id].sharing), [&](const Hop& hop) {
+      return conditions_.held_for_move.HasAny(hop, ledger_[id].sharing.two_way);
     });
   }
 
   // Routes for it that keep off what is promised. Its traffic stays put if only its backup must go.
-  std::optional<Routes> FindParking(LightpathId id, bool desperate) {
-    effort_.Spend(kSearchCost);
-    const Holding held = ledger_[id];
+  std::optional<RoutePair> FindParking(LightpathId id, bool desperate) {
+    budget_.Spend(kSearchCost);
+    const Reservation held = ledger_[id];
     const std::optional<RouteRole> active = replica_.active(id);
     Demand demand = replica_.DemandFor(id);
-    if (layout_[id].form == Form::kBare && !HasSpareRoute(conditions_, held, active)) {
-      demand.service.protection = Protection::kNone;
+    if (layout_[id].form == ServiceLevel::kUnprotected &&
+        !migration::HasSpareRoute(conditions_, held, active)) {
+      demand.sharing.protection = Protection::kNone;
     }
-    Holding lit{held.service};
+    Reservation lit{held.sharing};
     if (active) lit[RouteRole::kDetour] = held[*active];
     ledger_.Set(id, lit);
-    Routing found;
+    routing::RoutingResult found;
     const bool in_the_way = held[RouteRole::kWorking] != Target(id).working &&
                             IsPromised(id, held[RouteRole::kWorking]);
-    if (HasBackup(demand.service.protection) && replica_.need(id) == Need::kNothing &&
-        !roster_.tied(id) && !in_the_way) {
+    if (HasBackup(demand.sharing.protection) && replica_.deficit(id) == migration::Deficit::kNone &&
+        !lightpath_index_.tied(id) && !in_the_way) {
       found.backup = router_.FindBackup(demand, held[RouteRole::kWorking]);
       if (!found.backup.empty()) found.working = held[RouteRole::kWorking];
     }
     // Traffic that has no need to move is not moved for want of a backup.
-    const bool stays_put = replica_.need(id) == Need::kNothing &&
-                           held[RouteRole::kWorking] == Target(id).working && !roster_.tied(id);
-    if (!found && !roster_[id].keeps_working && (desperate || !stays_put))
+    const bool stays_put = replica_.deficit(id) == migration::Deficit::kNone &&
+                           held[RouteRole::kWorking] == Target(id).working &&
+                           !lightpath_index_.tied(id);
+    if (!found && !lightpath_index_[id].keeps_working && (desperate || !stays_put))
       found = router_.Find(demand);
     ledger_.Set(id, held);
     if (!found) return std::nullopt;
-    return Routes{std::move(found.working), std::move(found.backup)};
+    return RoutePair{std::move(found.working), std::move(found.backup)};
   }
 
   // Those that lie on or between cycles, with the ones that would break the most of them first.
   std::vector<LightpathId> Entangled() {
-    IdVector<LightpathId, size_t> waiters(roster_.size());
+    IdVector<LightpathId, size_t> waiters(lightpath_index_.size());
     for (const LightpathId id : pending_) {
       for (const LightpathId blocker : waits_[id].blockers) ++waiters[blocker];
     }
@@ -209,7 +217,7 @@ class Sequencer {
     std::ranges::stable_sort(entangled, std::greater<>(), [&](LightpathId id) {
       return waiters[id] * waits_[id].blockers.size();
     });
-    effort_.Spend(roster_.size() + 40 * pending_.size());
+    budget_.Spend(lightpath_index_.size() + 40 * pending_.size());
     return entangled;
   }
 
@@ -218,16 +226,17 @@ class Sequencer {
     for (const LightpathId id : Entangled()) {
       Wait& wait = waits_[id];
       if (replica_.moves().size() < wait.unparkable_until) continue;
-      const std::optional<Routes> parking = FindParking(id, false);
+      const std::optional<RoutePair> parking = FindParking(id, false);
       // Room comes slowly, and one that is parked aside is in nobody's way.
       wait.unparkable_until = replica_.moves().size() + 1 + pending_.size() / 16;
       if (!parking || *parking == RoutesOf(ledger_[id]) || !Play(id, *parking)) continue;
-      const bool as_good =
-          roster_.snapshot().goal != WindowGoal::kFewestChannelLinks && !roster_.tied(id) &&
-          (roster_.snapshot().goal == WindowGoal::kFewestMoves || TopOf(*parking) <= top_) &&
-          replica_.need(id) == Need::kNothing;
+      const bool as_good = lightpath_index_.snapshot().goal != WindowGoal::kFewestChannelLinks &&
+                           !lightpath_index_.tied(id) &&
+                           (lightpath_index_.snapshot().goal == WindowGoal::kFewestMoves ||
+                            TopOf(*parking) <= top_) &&
+                           replica_.deficit(id) == migration::Deficit::kNone;
       if (as_good) pending_.erase(id);
-      if (roster_.tied(id)) wait.unparkable_until = SIZE_MAX;
+      if (lightpath_index_.tied(id)) wait.unparkable_until = SIZE_MAX;
       return true;
     }
     return false;
@@ -245,7 +254,7 @@ class Sequencer {
       };
       if (!std::ranges::all_of(blockers, can_park)) continue;
       for (const LightpathId blocker : blockers) {
-        const std::optional<Routes> parking = FindParking(blocker, true);
+        const std::optional<RoutePair> parking = FindParking(blocker, true);
         if (!parking || *parking == RoutesOf(ledger_[blocker]) || !Play(blocker, *parking)) break;
       }
       if (pending_.contains(id)) Look(id);
@@ -258,16 +267,16 @@ class Sequencer {
   }
 
   // It, and all that it waits for. Empty if that is more than `most`, or one may not go dark.
-  std::vector<Move> Closure(LightpathId first, size_t most) const {
+  std::vector<migration::Move> LinkRestriction(LightpathId first, size_t most) const {
     std::vector<LightpathId> members{first};
-    std::vector<Move> step;
+    std::vector<migration::Move> step;
     for (size_t i = 0; i < members.size(); ++i) {
       const LightpathId id = members[i];
       const std::optional<RouteRole> active = replica_.active(id);
       const bool darkened = active && ledger_[id][*active] != Target(id).working;
       if (members.size() > most || !pending_.contains(id) || (darkened && !may_darken(id)))
         return {};
-      step.push_back({.lightpath = roster_[id].request.name, .to = Target(id)});
+      step.push_back({.lightpath = lightpath_index_[id].request.name, .to = Target(id)});
       for (const LightpathId blocker : waits_[id].blockers) {
         if (std::ranges::count(members, blocker) == 0) members.push_back(blocker);
       }
@@ -275,30 +284,31 @@ class Sequencer {
     return step;
   }
   bool may_darken(LightpathId id) const {
-    return outages_ == Outages::kWhereAllowed && roster_[id].may_go_dark;
+    return outages_ == Outages::kWhereAllowed && lightpath_index_[id].may_go_dark;
   }
 
   // Backups that only wait for each other can also change places this way, and nobody goes dark.
   bool GoDark() {
     constexpr size_t kMostTogether = 256;
     for (const LightpathId id : std::vector(pending_.begin(), pending_.end())) Look(id);
-    std::vector<Move> smallest;
+    std::vector<migration::Move> smallest;
     for (const LightpathId id : Entangled()) {
-      std::vector<Move> step = Closure(id, smallest.empty() ? kMostTogether : smallest.size() - 1);
+      std::vector<migration::Move> step =
+          LinkRestriction(id, smallest.empty() ? kMostTogether : smallest.size() - 1);
       if (!step.empty()) smallest = std::move(step);
     }
     return !smallest.empty() && Play(smallest);
   }
 
-  const Replica& start_;
-  const Roster& roster_;
+  const migration::MigrationState& start_;
+  const migration::LightpathIndex& lightpath_index_;
   const Layout& layout_;
   const Outages outages_;
-  Effort& effort_;
-  Replica replica_;
+  WorkBudget& budget_;
+  migration::MigrationState replica_;
   Ledger ledger_;  // The replica's, to search in.
   Conditions conditions_;
-  Router router_;
+  routing::Router router_;
 
   int top_ = 0;
   absl::btree_set<LightpathId> pending_;
@@ -311,8 +321,9 @@ class Sequencer {
 
 }  // namespace
 
-Sequenced Sequence(const Replica& start, const Layout& layout, Outages outages, Effort& effort) {
-  return Sequencer(start, layout, outages, effort).Run();
+Sequenced Sequence(const migration::MigrationState& start, const Layout& layout, Outages outages,
+                   WorkBudget& budget) {
+  return Sequencer(start, layout, outages, budget).Run();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -5,10 +5,10 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/protection/layout/layout.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 struct Sequenced {
-  Replica best;  // After as many of the moves as are of use.
+  migration::MigrationState best;  // After as many of the moves as are of use.
   bool complete;
 };
 
@@ -20,6 +20,7 @@ enum class Outages : uint8_t { kNone, kWhereAllowed };
 // spectrum that no target needs; failing that, all who block some one target park wherever they
 // can. If there is no room even for that, the fewest that wait only for each other go dark
 // together, or else it stops short.
-Sequenced Sequence(const Replica& start, const Layout& layout, Outages outages, Effort& effort);
+Sequenced Sequence(const migration::MigrationState& start, const Layout& layout, Outages outages,
+                   WorkBudget& budget);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

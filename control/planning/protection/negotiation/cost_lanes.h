@@ -7,13 +7,13 @@
 
 #include "control/planning/rwa/negotiation/lanes.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
-// A row or table of occupants for each Tenure that can be reserved.
-using Occupants = std::array<const Block*, 4>;
+// A row or table of occupants for each ReservationKind that can be reserved.
+using Occupants = std::array<const rwa::Block*, 4>;
 
 struct FareRule {
-  std::array<uint16_t, 4> clashes_with;  // A mask for each Tenure; the others are joined.
+  std::array<uint16_t, 4> clashes_with;  // A mask for each ReservationKind; the others are joined.
   uint16_t wall;                         // So many clashes close a cell.
   uint16_t penalty;
   // Of 65,536.
@@ -22,18 +22,19 @@ struct FareRule {
 };
 
 // `rivals` are the shared backups that clash in spite of their tenure. Every fare is at least 1.
-void PriceCells(const FareRule& rule, const Occupants& occupants, const Block* rivals,
-                const Block* prices, size_t blocks, Block* fares);
+void PriceCells(const FareRule& rule, const Occupants& occupants, const rwa::Block* rivals,
+                const rwa::Block* prices, size_t blocks, rwa::Block* fares);
 
 // Sums stop at kUnreached.
-void AddRow(const Block* row, size_t blocks, Block* sums);
+void AddRow(const rwa::Block* row, size_t blocks, rwa::Block* sums);
 // Lowers `to` where the way from `from` is cheaper, and returns the least that it was lowered to.
 // If it is `fresh`, it counts as unreached.
-uint16_t RelaxRow(const Block* from, const Block* fares, size_t blocks, bool fresh, Block* to);
-uint16_t LeastOf(const Block* row, size_t blocks);
+uint16_t RelaxRow(const rwa::Block* from, const rwa::Block* fares, size_t blocks, bool fresh,
+                  rwa::Block* to);
+uint16_t LeastOf(const rwa::Block* row, size_t blocks);
 
 // Of the cells that are empty.
 void LowerPrices(const Occupants& occupants, uint16_t fall, uint16_t floor,
-                 std::span<Block> prices);
+                 std::span<rwa::Block> prices);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

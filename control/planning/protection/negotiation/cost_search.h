@@ -8,12 +8,12 @@
 #include "control/planning/protection/negotiation/occupancy.h"
 #include "control/routing/available_spectrum.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // The price of a cell that nobody has fought over.
 inline constexpr uint16_t kHopFare = 64;
 
-struct Tariff {
+struct CostWeights {
   uint16_t penalty = 2 * kHopFare;  // For each clash.
   // The part of a cell's price that is paid to join one sharer there, and to join several.
   double second_share = 0;
@@ -25,14 +25,14 @@ struct Tariff {
 class FareSearch {
  public:
   // All must outlive it. The prices are a table of the seating's shape.
-  FareSearch(Seating& seating, const std::vector<Block>& prices, std::minstd_rand& random);
+  FareSearch(Occupancy& occupancy, const std::vector<rwa::Block>& prices, std::minstd_rand& random);
 
-  void SetTariff(const Tariff& tariff);
+  void SetWeights(const CostWeights& weights);
   void SetChannels(int channels) { channels_ = channels; }
 
   // One of these comes first, then any Close, and then the questions.
   void OpenWorking(const Demand& demand);
-  void OpenBackup(const Demand& demand, Form form, const Route& working);
+  void OpenBackup(const Demand& demand, ServiceLevel form, const Route& working);
   void Close(RiskId risk);
 
   // These give kUnreached where there is no way. Find heeds no constraint but what is to be
@@ -48,27 +48,27 @@ class FareSearch {
   size_t TakeSteps() { return std::exchange(steps_, 0); }
 
  private:
-  void Open(const Demand& demand, RouteRole role, Form form);
+  void Open(const Demand& demand, RouteRole role, ServiceLevel form);
   bool IsClosed(LinkId link) const;
   void SetWidth(uint16_t width);
-  void PriceRow(size_t row, size_t blocks, Block* fares) const;
-  void Widen(Block* fares) const;
+  void PriceRow(size_t row, size_t blocks, rwa::Block* fares) const;
+  void Widen(rwa::Block* fares) const;
   int FindAtWidth(int limit, Route& route);
-  const Block* Fares(ArcId arc);
-  const Block* Step(ArcId arc);
-  Block* Distances(NodeId node) { return &distances_[node.index() * seating_.blocks()]; }
-  uint16_t Cheapest(const Block* row);
+  const rwa::Block* Fares(ArcId arc);
+  const rwa::Block* Step(ArcId arc);
+  rwa::Block* Distances(NodeId node) { return &distances_[node.index() * occupancy_.blocks()]; }
+  uint16_t Cheapest(const rwa::Block* row);
 
   // In fare_relays.cc.
-  void AddEndFares(End end, Block* row);
-  int EndFare(End end, uint16_t channel);
-  const Block* RelayFares(LinkId shelf);
+  void AddEndFares(routing::End end, rwa::Block* row);
+  int EndFare(routing::End end, uint16_t channel);
+  const rwa::Block* RelayFares(LinkId shelf);
   Relay CheapestLike(Relay relay, NodeId node);
   int RetuneRelayed(Route& route);
 
-  Seating& seating_;
+  Occupancy& occupancy_;
   const Network& network_;
-  const std::vector<Block>& prices_;
+  const std::vector<rwa::Block>& prices_;
   std::minstd_rand& random_;
   const bool converters_;
   FareRule rule_{};
@@ -76,7 +76,7 @@ class FareSearch {
 
   const Demand* demand_ = nullptr;
   RouteRole role_ = RouteRole::kWorking;
-  Form form_ = Form::kFull;
+  ServiceLevel form_ = ServiceLevel::kFull;
   size_t blocks_ = 0;  // That are in use.
   uint16_t width_ = 1;
 
@@ -85,18 +85,18 @@ class FareSearch {
   IdVector<LinkId, uint64_t> closed_;
   uint64_t pricing_ = 0;  // The same for priced_, which also depends on the width.
   std::vector<uint64_t> priced_;
-  std::vector<Block> fares_;
-  std::vector<Block> rivals_;
+  std::vector<rwa::Block> fares_;
+  std::vector<rwa::Block> rivals_;
   std::vector<uint32_t> rival_cells_;
-  std::vector<Block> scratch_;
+  std::vector<rwa::Block> scratch_;
 
   uint64_t search_ = 0;
   IdVector<NodeId, uint64_t> reached_;
   IdVector<NodeId, uint8_t> queued_;
   std::vector<NodeId> queue_;
-  std::vector<Block> distances_;
+  std::vector<rwa::Block> distances_;
   Route candidate_;
   size_t steps_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -4,42 +4,43 @@
 
 #include "control/planning/protection/negotiation/cost_search.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // Adds what it costs to start or end on each channel.
-void FareSearch::AddEndFares(End end, Block* row) {
-  if (const ArcId group = demand_->service.GroupArc(end == End::kSource); group.valid()) {
+void FareSearch::AddEndFares(routing::End end, rwa::Block* row) {
+  if (const ArcId group = demand_->sharing.GroupArc(end == routing::End::kSource); group.valid()) {
     AddRow(Fares(group), blocks_, row);
   }
   if (demand_->centre_mhz == 0) return;
   const std::optional<Slot> fixed = network_.grid().Around(demand_->centre_mhz, width_);
-  for (size_t lane = 0; lane < blocks_ * kLanes; ++lane) {
-    if (!fixed || lane != fixed->channel) At(row, lane) = kUnreached;
+  for (size_t lane = 0; lane < blocks_ * rwa::kLanes; ++lane) {
+    if (!fixed || lane != fixed->channel) rwa::At(row, lane) = rwa::kUnreached;
   }
 }
 
-int FareSearch::EndFare(End end, uint16_t channel) {
-  if (demand_->centre_mhz == 0 && !demand_->service.GroupArc(end == End::kSource).valid()) return 0;
-  Block* row = Distances(demand_->source);
-  std::fill_n(row, blocks_, Block());
+int FareSearch::EndFare(routing::End end, uint16_t channel) {
+  if (demand_->centre_mhz == 0 && !demand_->sharing.GroupArc(end == routing::End::kSource).valid())
+    return 0;
+  rwa::Block* row = Distances(demand_->source);
+  std::fill_n(row, blocks_, rwa::Block());
   AddEndFares(end, row);
-  return At(row, channel);
+  return rwa::At(row, channel);
 }
 
-const Block* FareSearch::RelayFares(LinkId shelf) {
-  PriceRow(seating_.RowOf(ForwardArc(shelf)), seating_.blocks(), scratch_.data());
+const rwa::Block* FareSearch::RelayFares(LinkId shelf) {
+  PriceRow(occupancy_.RowOf(ForwardArc(shelf)), occupancy_.blocks(), scratch_.data());
   return scratch_.data();
 }
 
 Relay FareSearch::CheapestLike(Relay relay, NodeId node) {
-  int least = kUnreached;
+  int least = rwa::kUnreached;
   for (const LinkId shelf : network_.ShelvesAt(node)) {
-    if (network_.gear(shelf).kind != network_.gear(relay.shelf()).kind) continue;
-    const Block* fares = RelayFares(shelf);
-    for (int unit = 0; unit < network_.gear(shelf).count; ++unit) {
+    if (network_.resource(shelf).kind != network_.resource(relay.shelf()).kind) continue;
+    const rwa::Block* fares = RelayFares(shelf);
+    for (int unit = 0; unit < network_.resource(shelf).count; ++unit) {
       const bool own = Relay(shelf, unit) == relay;
-      if (At(fares, unit) > least || (At(fares, unit) == least && !own)) continue;
-      least = At(fares, unit);
+      if (rwa::At(fares, unit) > least || (rwa::At(fares, unit) == least && !own)) continue;
+      least = rwa::At(fares, unit);
       relay = Relay(shelf, unit);
     }
   }
@@ -49,35 +50,35 @@ Relay FareSearch::CheapestLike(Relay relay, NodeId node) {
 // Dynamic programming over the stretches between relays.
 int FareSearch::RetuneRelayed(Route& route) {
   // For each stretch, the least fare up to its end with it on each channel.
-  std::vector<std::vector<Block>> stretches;
-  const auto nearby = [&](const std::vector<Block>& fares, int channel, Relay relay) {
-    const int range = network_.gear(relay.shelf()).range;
+  std::vector<std::vector<rwa::Block>> stretches;
+  const auto nearby = [&](const std::vector<rwa::Block>& fares, int channel, Relay relay) {
+    const int range = network_.resource(relay.shelf()).range;
     int best = channel;
     for (int other = std::max(0, channel - range); other < std::min(channels_, channel + range + 1);
          ++other) {
-      if (At(fares, other) < At(fares, best)) best = other;
+      if (rwa::At(fares, other) < rwa::At(fares, best)) best = other;
     }
     return static_cast<uint16_t>(best);
   };
-  AddEndFares(End::kSource, stretches.emplace_back(blocks_).data());
+  AddEndFares(routing::End::kSource, stretches.emplace_back(blocks_).data());
   for (Hop& hop : route) {
     if (hop.relay.valid()) {
       hop.relay = CheapestLike(hop.relay, network_.tail(hop.arc));
-      const std::vector<Block>& before = stretches.back();
-      std::vector<Block> after(blocks_);
-      const bool full_range = network_.gear(hop.relay.shelf()).range >= channels_;
+      const std::vector<rwa::Block>& before = stretches.back();
+      std::vector<rwa::Block> after(blocks_);
+      const bool full_range = network_.resource(hop.relay.shelf()).range >= channels_;
       for (int channel = 0; channel < channels_; ++channel) {
-        At(after, channel) = full_range && channel > 0
-                                 ? At(after, 0)
-                                 : At(before, nearby(before, channel, hop.relay));
+        rwa::At(after, channel) = full_range && channel > 0
+                                      ? rwa::At(after, 0)
+                                      : rwa::At(before, nearby(before, channel, hop.relay));
       }
       stretches.push_back(std::move(after));
       steps_ += channels_;
     }
     AddRow(Step(hop.arc), blocks_, stretches.back().data());
   }
-  AddEndFares(End::kDestination, stretches.back().data());
-  if (LeastOf(stretches.back().data(), blocks_) == kUnreached) return kUnreached;
+  AddEndFares(routing::End::kDestination, stretches.back().data());
+  if (LeastOf(stretches.back().data(), blocks_) == rwa::kUnreached) return rwa::kUnreached;
 
   uint16_t channel = Cheapest(stretches.back().data());
   for (size_t i = route.size(); i-- > 0;) {
@@ -89,4 +90,4 @@ int FareSearch::RetuneRelayed(Route& route) {
   return FareOf(route);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -3,80 +3,82 @@
 #include <algorithm>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
-Seating::Seating(const Replica& origin)
+Occupancy::Occupancy(const migration::MigrationState& origin)
     : origin_(origin),
-      by_link_(roster().snapshot().all_two_way()),
-      rows_(roster().network().arc_count() >> (by_link_ ? 1 : 0)),
-      blocks_((roster().network().grid().channels + kLanes - 1) / kLanes),
+      by_link_(lightpath_index().snapshot().all_two_way()),
+      rows_(lightpath_index().network().arc_count() >> (by_link_ ? 1 : 0)),
+      blocks_((lightpath_index().network().grid().channels + rwa::kLanes - 1) / rwa::kLanes),
       layout_(LayoutOf(origin)),
-      lifted_(roster().size(), 1),
-      heads_(rows_ * blocks_ * kLanes),
+      lifted_(lightpath_index().size(), 1),
+      heads_(rows_ * blocks_ * rwa::kLanes),
       entries_(1),
-      sharers_(roster().network().risk_count()) {
-  const Network& network = roster().network();
-  occupants_.fill(std::vector<Block>(rows_ * blocks_));
+      sharers_(lightpath_index().network().risk_count()) {
+  const Network& network = lightpath_index().network();
+  occupants_.fill(std::vector<rwa::Block>(rows_ * blocks_));
   for (const ArcId arc : IdRange<ArcId>(network.arc_count())) {
     for (uint16_t channel = 0; std::cmp_less(channel, network.grid().channels); ++channel) {
       if (network.reserved().HasAny(arc, {channel, 1}) ||
-          roster().snapshot().conditions.foreign.HasAny(arc, {channel, 1})) {
-        At(occupants_[static_cast<size_t>(Tenure::kExclusive)],
-           RowOf(arc) * blocks_ * kLanes + channel) = kWall;
+          lightpath_index().snapshot().conditions.foreign.HasAny(arc, {channel, 1})) {
+        rwa::At(occupants_[static_cast<size_t>(ReservationKind::kExclusive)],
+                RowOf(arc) * blocks_ * rwa::kLanes + channel) = kWall;
       }
     }
   }
-  for (const LightpathId id : roster().ids()) {
-    const Holding& holding = origin.ledger()[id];
+  for (const LightpathId id : lightpath_index().ids()) {
+    const Reservation& reservation = origin.ledger()[id];
     const std::optional<RouteRole> active = origin.active(id);
-    seats_.Add(
-        {roster().demand(id).service, active ? holding[*active] : Route(), RoutesOf(holding)});
-    any_node_diverse_ |= seats_[id].service.node_diverse;
+    seats_.Add({lightpath_index().demand(id).sharing, active ? reservation[*active] : Route(),
+                RoutesOf(reservation)});
+    any_node_diverse_ |= seats_[id].sharing.node_diverse;
   }
-  for (const LightpathId id : roster().ids()) Occupy(id, +1);
+  for (const LightpathId id : lightpath_index().ids()) Occupy(id, +1);
 }
 
-void Seating::Sit(LightpathId id, const Placement& placement) {
+void Occupancy::Place(LightpathId id, const Placement& placement) {
   layout_[id] = placement;
   Occupy(id, +1);
 }
 
-Demand Seating::DemandFor(LightpathId id) const {
-  return roster().DemandAmong(id, [&](LightpathId other) {
-    if (layout_[other].form == Form::kStay) return origin_.ledger()[other];
-    return HoldingOf(seats_[other].service, lifted_[other] != 0 ? Routes() : layout_[other].routes);
+Demand Occupancy::DemandFor(LightpathId id) const {
+  return lightpath_index().DemandAmong(id, [&](LightpathId other) {
+    if (layout_[other].form == ServiceLevel::kFixed) return origin_.ledger()[other];
+    return ReservationOf(seats_[other].sharing,
+                         lifted_[other] != 0 ? RoutePair() : layout_[other].routes);
   });
 }
 
-void Seating::Occupy(LightpathId id, int change) {
+void Occupancy::Occupy(LightpathId id, int change) {
   const auto& [form, routes] = layout_[id];
-  const Seat& seat = seats_[id];
+  const Assignment& seat = seats_[id];
   lifted_[id] = change < 0 ? 1 : 0;
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-    Occupy(id, routes[role], TenureOf(seat.service.protection, role), change);
+    Occupy(id, routes[role], ReservationKindOf(seat.sharing.protection, role), change);
   }
-  if (seat.service.protection == Protection::kShared) Share(id, change);
-  if (form == Form::kStay) {
-    const Holding& holding = origin_.ledger()[id];
-    const bool borrows = seat.service.protection == Protection::kPreemptible;
-    Occupy(id, holding[RouteRole::kDetour], borrows ? Tenure::kBorrowed : Tenure::kExclusive,
-           change);
-    if (holding.backup_engaged) Occupy(id, routes.backup, Tenure::kExclusive, change);
+  if (seat.sharing.protection == Protection::kShared) Share(id, change);
+  if (form == ServiceLevel::kFixed) {
+    const Reservation& reservation = origin_.ledger()[id];
+    const bool borrows = seat.sharing.protection == Protection::kPreemptible;
+    Occupy(id, reservation[RouteRole::kDetour],
+           borrows ? ReservationKind::kExtraTraffic : ReservationKind::kExclusive, change);
+    if (reservation.backup_activated)
+      Occupy(id, routes.backup, ReservationKind::kExclusive, change);
     return;
   }
   if (!seat.lit.empty() && routes.working != seat.lit) tally_.hits += change;
   if (routes.working != seat.lit || routes != seat.home) tally_.moves += change;
 }
 
-void Seating::Occupy(LightpathId id, const Route& route, Tenure tenure, int change) {
-  const bool stays = layout_[id].form == Form::kStay;
-  ForCells(route, seats_[id].service, [&](size_t cell) {
+void Occupancy::Occupy(LightpathId id, const Route& route, ReservationKind kind, int change) {
+  const bool stays = layout_[id].form == ServiceLevel::kFixed;
+  ForCells(route, seats_[id].sharing, [&](size_t cell) {
     const auto in_use = [&] {
-      return std::ranges::any_of(occupants_,
-                                 [&](std::vector<Block>& table) { return At(table, cell) > 0; });
+      return std::ranges::any_of(
+          occupants_, [&](std::vector<rwa::Block>& table) { return rwa::At(table, cell) > 0; });
     };
     if (change > 0 && !in_use() && IsOfFibre(cell)) ++tally_.channel_links;
-    At(occupants_[static_cast<size_t>(tenure)], cell) += change * (stays ? kWall : 1);
+    rwa::At(occupants_[static_cast<size_t>(kind)], cell) += change * (stays ? kWall : 1);
     if (change < 0 && !in_use() && IsOfFibre(cell)) --tally_.channel_links;
     if (stays) return;
 
@@ -86,19 +88,18 @@ void Seating::Occupy(LightpathId id, const Route& route, Tenure tenure, int chan
         entries_.emplace_back();
       }
       const uint32_t at = std::exchange(free_entry_, entries_[free_entry_].next);
-      entries_[at] = {std::exchange(heads_[cell], at), id, tenure};
+      entries_[at] = {std::exchange(heads_[cell], at), id, kind};
       return;
     }
     uint32_t* link = &heads_[cell];
-    while (entries_[*link].id != id || entries_[*link].tenure != tenure)
-      link = &entries_[*link].next;
+    while (entries_[*link].id != id || entries_[*link].kind != kind) link = &entries_[*link].next;
     const uint32_t at = std::exchange(*link, entries_[*link].next);
     entries_[at].next = std::exchange(free_entry_, at);
   });
 }
 
-void Seating::Share(LightpathId id, int change) {
-  Seat& seat = seats_[id];
+void Occupancy::Share(LightpathId id, int change) {
+  Assignment& seat = seats_[id];
   const auto& [form, routes] = layout_[id];
   if (change < 0) {
     for (const RiskId risk : seat.risks) {
@@ -108,32 +109,32 @@ void Seating::Share(LightpathId id, int change) {
     }
     return;
   }
-  seat.risks = RisksOf(roster().network(), routes.working,
+  seat.risks = RisksOf(lightpath_index().network(), routes.working,
                        any_node_diverse_ ? TransitNodes::kInclude : TransitNodes::kLeaveOut);
   for (const RiskId risk : seat.risks) sharers_[risk].push_back(id);
-  seat.weight = form == Form::kStay ? kWall : 1;
+  seat.weight = form == ServiceLevel::kFixed ? kWall : 1;
   seat.backup_cells.clear();
-  ForCells(routes.backup, seat.service, [&](size_t cell) { seat.backup_cells.push_back(cell); });
+  ForCells(routes.backup, seat.sharing, [&](size_t cell) { seat.backup_cells.push_back(cell); });
 }
 
-bool Seating::IsOfFibre(size_t cell) const {
-  const Network& network = roster().network();
-  return !network.has_gear() ||
-         !network.IsGear(LinkId(cell / (blocks_ * kLanes) >> (by_link_ ? 0 : 1)));
+bool Occupancy::IsOfFibre(size_t cell) const {
+  const Network& network = lightpath_index().network();
+  return !network.has_node_resources() ||
+         !network.IsNodeResource(LinkId(cell / (blocks_ * rwa::kLanes) >> (by_link_ ? 0 : 1)));
 }
 
-bool Seating::MayShare(LightpathId id, Tenure tenure, const Entry& other) const {
-  if (tenure != Tenure::kShared || other.tenure != Tenure::kShared) {
-    return MayOverlap(tenure, other.tenure);
+bool Occupancy::MayShare(LightpathId id, ReservationKind kind, const Entry& other) const {
+  if (kind != ReservationKind::kShared || other.kind != ReservationKind::kShared) {
+    return MayOverlap(kind, other.kind);
   }
-  const Seat& a = seats_[id];
-  const Seat& b = seats_[other.id];
-  const bool nodes_count = a.service.node_diverse || b.service.node_diverse;
+  const Assignment& a = seats_[id];
+  const Assignment& b = seats_[other.id];
+  const bool nodes_count = a.sharing.node_diverse || b.sharing.node_diverse;
   for (auto x = a.risks.begin(), y = b.risks.begin(); x != a.risks.end() && y != b.risks.end();) {
-    if (*x == *y && (nodes_count || !roster().network().NodeOf(*x).valid())) return false;
+    if (*x == *y && (nodes_count || !lightpath_index().network().NodeOf(*x).valid())) return false;
     ++(*x < *y ? x : y);
   }
   return true;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -9,25 +9,25 @@
 #include "control/planning/protection/layout/layout.h"
 #include "control/planning/rwa/negotiation/lanes.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // A layout in which lightpaths may clash, with who is on each cell: one channel of one fibre, or of
 // one link if all lightpaths are two-way.
-class Seating {
+class Occupancy {
  public:
   // Whatever cannot move counts as this many occupants.
   static constexpr uint16_t kWall = 64;
 
   // It starts as LayoutOf(origin). The replica must outlive it.
-  explicit Seating(const Replica& origin);
+  explicit Occupancy(const migration::MigrationState& origin);
 
-  const Replica& origin() const { return origin_; }
-  const Roster& roster() const { return origin_.roster(); }
+  const migration::MigrationState& origin() const { return origin_; }
+  const migration::LightpathIndex& lightpath_index() const { return origin_.lightpath_index(); }
   const Layout& layout() const { return layout_; }
 
   // A lightpath is either seated or lifted, and holds nothing while it is lifted.
-  void Lift(LightpathId id) { Occupy(id, -1); }
-  void Sit(LightpathId id, const Placement& placement);
+  void RipUp(LightpathId id) { Occupy(id, -1); }
+  void Place(LightpathId id, const Placement& placement);
   Demand DemandFor(LightpathId id) const;
 
   // Calls `visit(other, cell)` for each clash of a seated lightpath.
@@ -51,7 +51,7 @@ class Seating {
   const Tally& tally() const { return tally_; }
   // The route that its traffic is on at the origin; empty if it is dark.
   const Route& lit(LightpathId id) const { return seats_[id].lit; }
-  const Routes& home(LightpathId id) const { return seats_[id].home; }
+  const RoutePair& home(LightpathId id) const { return seats_[id].home; }
 
   // --- The tables, which have a row of `blocks()` for each fibre or link.
 
@@ -60,24 +60,24 @@ class Seating {
   size_t RowOf(ArcId arc) const { return arc.index() >> (by_link_ ? 1 : 0); }
   bool by_link() const { return by_link_; }
   // An engaged route counts as exclusive.
-  const Block* occupants(Tenure tenure) const {
-    return occupants_[static_cast<size_t>(tenure)].data();
+  const rwa::Block* occupants(ReservationKind kind) const {
+    return occupants_[static_cast<size_t>(kind)].data();
   }
   template <class Visit>
-  void ForCells(const Route& route, const Service& service, Visit visit) const {
-    lightpath::ForCells(route, service, [&](const Hop& hop, bool two_way) {
+  void ForCells(const Route& route, const SharingClass& sharing, Visit visit) const {
+    lightpath::ForCells(route, sharing, [&](const Hop& hop, bool two_way) {
       for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
-        visit(RowOf(hop.arc) * blocks_ * kLanes + channel);
-        if (two_way && !by_link_) visit(RowOf(Reverse(hop.arc)) * blocks_ * kLanes + channel);
+        visit(RowOf(hop.arc) * blocks_ * rwa::kLanes + channel);
+        if (two_way && !by_link_) visit(RowOf(Reverse(hop.arc)) * blocks_ * rwa::kLanes + channel);
       }
     });
   }
 
  private:
-  struct Seat {
-    Service service;
+  struct Assignment {
+    SharingClass sharing;
     Route lit;
-    Routes home;
+    RoutePair home;
     // While it is seated with a shared backup.
     std::vector<RiskId> risks;  // Of its working route, transit nodes included.
     std::vector<uint32_t> backup_cells;
@@ -87,26 +87,26 @@ class Seating {
   struct Entry {
     uint32_t next;  // 0 at the end.
     LightpathId id;
-    Tenure tenure;
+    ReservationKind kind;
   };
 
   void Occupy(LightpathId id, int change);
-  void Occupy(LightpathId id, const Route& route, Tenure tenure, int change);
+  void Occupy(LightpathId id, const Route& route, ReservationKind kind, int change);
   void Share(LightpathId id, int change);
   bool IsOfFibre(size_t cell) const;
-  bool MayShare(LightpathId id, Tenure tenure, const Entry& other) const;
+  bool MayShare(LightpathId id, ReservationKind kind, const Entry& other) const;
 
-  const Replica& origin_;
+  const migration::MigrationState& origin_;
   const bool by_link_;
   const size_t rows_;
   const size_t blocks_;
   Layout layout_;
-  IdVector<LightpathId, Seat> seats_;
+  IdVector<LightpathId, Assignment> seats_;
   IdVector<LightpathId, uint8_t> lifted_;
   Tally tally_;
 
-  std::array<std::vector<Block>, 4> occupants_;  // By Tenure.
-  std::vector<uint32_t> heads_;                  // By cell: a list of those that may move.
+  std::array<std::vector<rwa::Block>, 4> occupants_;  // By ReservationKind.
+  std::vector<uint32_t> heads_;                       // By cell: a list of those that may move.
   std::vector<Entry> entries_;
   uint32_t free_entry_ = 0;
   IdVector<RiskId, std::vector<LightpathId>> sharers_;
@@ -115,27 +115,27 @@ class Seating {
 };
 
 template <class Visit>
-void Seating::ForClashes(LightpathId id, Visit visit) const {
-  const Service service = seats_[id].service;
+void Occupancy::ForClashes(LightpathId id, Visit visit) const {
+  const SharingClass sharing = seats_[id].sharing;
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-    const Tenure tenure = TenureOf(service.protection, role);
-    ForCells(layout_[id].routes[role], service, [&](size_t cell) {
+    const ReservationKind kind = ReservationKindOf(sharing.protection, role);
+    ForCells(layout_[id].routes[role], sharing, [&](size_t cell) {
       for (uint32_t at = heads_[cell]; at != 0; at = entries_[at].next) {
         const Entry& other = entries_[at];
-        if (other.id != id && !MayShare(id, tenure, other)) visit(other.id, cell);
+        if (other.id != id && !MayShare(id, kind, other)) visit(other.id, cell);
       }
     });
   }
 }
 
 template <class Visit>
-void Seating::ForRivals(const Route& working, bool node_diverse, Visit visit) {
-  const Network& network = roster().network();
+void Occupancy::ForRivals(const Route& working, bool node_diverse, Visit visit) {
+  const Network& network = lightpath_index().network();
   ++visit_;
   const auto visit_sharers = [&](RiskId risk, bool all) {
     for (const LightpathId id : sharers_[risk]) {
-      Seat& seat = seats_[id];
-      if (seat.visited == visit_ || !(all || seat.service.node_diverse)) continue;
+      Assignment& seat = seats_[id];
+      if (seat.visited == visit_ || !(all || seat.sharing.node_diverse)) continue;
       seat.visited = visit_;
       visit(std::span<const uint32_t>(seat.backup_cells), seat.weight);
     }
@@ -149,4 +149,4 @@ void Seating::ForRivals(const Route& working, bool node_diverse, Visit visit) {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

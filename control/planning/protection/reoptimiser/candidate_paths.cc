@@ -5,62 +5,64 @@
 #include "control/planning/protection/layout/path_list.h"
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
-Catalogue::Catalogue(const Replica& origin, int channels, size_t paths, double most_variables,
-                     Effort& effort)
-    : origin_(origin), channels_(channels), options_(origin.roster().size()) {
+CandidatePaths::CandidatePaths(const migration::MigrationState& origin, int channels, size_t paths,
+                               double most_variables, WorkBudget& budget)
+    : origin_(origin), channels_(channels), options_(origin.lightpath_index().size()) {
   // The model takes no relays, and keeps a lightpath's own two routes apart in a group.
-  complete_ = !origin.roster().network().has_gear();
-  for (const LightpathId id : origin.roster().ids()) {
-    for (const Form form : FormsFor(origin, id)) {
-      List(id, form, paths, most_variables, effort);
-      if (size_.variables > most_variables || effort.exhausted()) return;
+  complete_ = !origin.lightpath_index().network().has_node_resources();
+  for (const LightpathId id : origin.lightpath_index().ids()) {
+    for (const ServiceLevel form : FormsFor(origin, id)) {
+      List(id, form, paths, most_variables, budget);
+      if (size_.variables > most_variables || budget.exhausted()) return;
     }
   }
   finished_ = true;
 }
 
-void Catalogue::List(LightpathId id, Form form, size_t paths, double most_variables,
-                     Effort& effort) {
-  const Roster& roster = origin_.roster();
-  const Demand& demand = roster.demand(id);
-  const Holding& holding = origin_.ledger()[id];
+void CandidatePaths::List(LightpathId id, ServiceLevel form, size_t paths, double most_variables,
+                          WorkBudget& budget) {
+  const migration::LightpathIndex& lightpath_index = origin_.lightpath_index();
+  const Demand& demand = lightpath_index.demand(id);
+  const Reservation& reservation = origin_.ledger()[id];
   // The routes that it has are always among them, so that it can stay on those.
   const auto list = [&](const Demand& wanted, RouteRole role) {
-    PathList found = ListPaths(roster.snapshot(), wanted, role, form, paths, effort);
-    const Route& held = holding[role];
+    PathList found = ListPaths(lightpath_index.snapshot(), wanted, role, form, paths, budget);
+    const Route& held = reservation[role];
     const auto open = [&](const Hop& hop) {
-      return IsOpen(roster.snapshot().conditions.closures[LinkOf(hop.arc)], role, form);
+      return IsOpen(lightpath_index.snapshot().conditions.restrictions[LinkOf(hop.arc)], role,
+                    form);
     };
     if (!held.empty() && std::ranges::all_of(held, open) &&
-        Obeys(roster.network(), wanted, held, role) &&
+        Obeys(lightpath_index.network(), wanted, held, role) &&
         std::ranges::count(found.paths, PathOf(held)) == 0) {
       found.paths.push_back(PathOf(held));
     }
     complete_ = complete_ && found.complete();
     std::erase_if(found.paths, [&](const Path& path) {
-      return !wanted.NarrowestFor(LongestSpan(roster.network(), OnChannel(path, 0)));
+      return !wanted.NarrowestFor(LongestSegment(lightpath_index.network(), OnChannel(path, 0)));
     });
     return found.paths;
   };
-  const double lanes = roster.snapshot().conditions.converters ? 1 : channels_;
+  const double lanes = lightpath_index.snapshot().conditions.converters ? 1 : channels_;
   const auto count = [&](size_t terms) {
     size_.variables += lanes;
     size_.terms += lanes * 2 * static_cast<double>(terms);
-    size_.constraints = std::min(
-        size_.terms,
-        lanes * static_cast<double>(roster.network().arc_count() * roster.network().risk_count()));
+    size_.constraints =
+        std::min(size_.terms, lanes * static_cast<double>(lightpath_index.network().arc_count() *
+                                                          lightpath_index.network().risk_count()));
   };
-  const std::vector<Path> workings = roster[id].keeps_working
-                                         ? std::vector<Path>{PathOf(holding[RouteRole::kWorking])}
-                                         : list(demand, RouteRole::kWorking);
+  const std::vector<Path> workings =
+      lightpath_index[id].keeps_working
+          ? std::vector<Path>{PathOf(reservation[RouteRole::kWorking])}
+          : list(demand, RouteRole::kWorking);
   for (const Path& working : workings) {
     if (size_.variables > most_variables) return;
     Option option{form, working};
     if (WantsBackup(demand, form)) {
-      option.backups =
-          list(Avoiding(roster.network(), demand, OnChannel(working, 0)), RouteRole::kBackup);
+      option.backups = list(Avoiding(lightpath_index.network(), demand, OnChannel(working, 0)),
+                            RouteRole::kBackup);
       if (option.backups.empty()) continue;
     }
     count(working.size());
@@ -69,4 +71,4 @@ void Catalogue::List(LightpathId id, Form form, size_t paths, double most_variab
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

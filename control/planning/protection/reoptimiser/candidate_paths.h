@@ -6,23 +6,23 @@
 #include "control/planning/ilp/model.h"
 #include "control/planning/protection/layout/layout.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // The pairs of paths that each lightpath may take.
-class Catalogue {
+class CandidatePaths {
  public:
   struct Option {
-    Form form;
+    ServiceLevel form;
     Path working;
     std::vector<Path> backups;  // None if the form has none.
   };
 
   // Up to `paths` working paths, and as many backups for each. It stops once the model would have
   // more than `most_variables`, or the effort is spent.
-  Catalogue(const Replica& origin, int channels, size_t paths, double most_variables,
-            Effort& effort);
+  CandidatePaths(const migration::MigrationState& origin, int channels, size_t paths,
+                 double most_variables, WorkBudget& budget);
 
-  const Replica& origin() const { return origin_; }
+  const migration::MigrationState& origin() const { return origin_; }
   int channels() const { return channels_; }
   const std::vector<Option>& operator[](LightpathId id) const { return options_[id]; }
   bool finished() const { return finished_; }
@@ -31,9 +31,10 @@ class Catalogue {
   const ilp::Size& size() const { return size_; }
 
  private:
-  void List(LightpathId id, Form form, size_t paths, double most_variables, Effort& effort);
+  void List(LightpathId id, ServiceLevel form, size_t paths, double most_variables,
+            WorkBudget& budget);
 
-  const Replica& origin_;
+  const migration::MigrationState& origin_;
   const int channels_;
   IdVector<LightpathId, std::vector<Option>> options_;
   bool finished_ = false;
@@ -41,4 +42,4 @@ class Catalogue {
   ilp::Size size_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -5,7 +5,7 @@
 
 #include "control/planning/rwa/bounds/flow_bound.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 namespace {
 
 constexpr double kGap = 0.02;
@@ -14,23 +14,24 @@ constexpr int64_t kMostSteps = 100'000'000;
 
 // The network without its closed links and those of `failed`, nor the channels that are foreign, or
 // pinned in one of those tenures. Ids stay the same.
-Problem Remainder(const Snapshot& snapshot, const Ledger& pinned, std::span<const Tenure> tenures,
-                  RiskId failed, Effort& effort) {
+rwa::Problem Remainder(const migration::Snapshot& snapshot, const Ledger& pinned,
+                       std::span<const ReservationKind> tenures, RiskId failed,
+                       WorkBudget& budget) {
   const Network& network = *snapshot.network;
   NetworkSpec spec{.grid = network.grid(), .reserved = network.reserved_everywhere()};
   for (const NodeId node : network.nodes()) spec.nodes.push_back({network.node(node).name});
   for (const LinkId link : network.links()) {
-    if (IsOpen(snapshot.conditions.closures[link], RouteRole::kWorking, Form::kFull) &&
+    if (IsOpen(snapshot.conditions.restrictions[link], RouteRole::kWorking, ServiceLevel::kFull) &&
         (!failed.valid() || std::ranges::count(network.LinksOf(failed), link) == 0)) {
       spec.links.push_back(network.link(link));
     }
   }
-  Problem problem{*Network::Build(std::move(spec), &network)};
+  rwa::Problem problem{*Network::Build(std::move(spec), &network)};
   problem.channels = network.grid().channels;
   for (const ArcId arc : IdRange<ArcId>(network.arc_count())) {
     for (uint16_t channel = 0; std::cmp_less(channel, problem.channels); ++channel) {
-      const auto held = [&](Tenure tenure) {
-        return pinned.held(tenure).HasAny(arc, {channel, 1});
+      const auto held = [&](ReservationKind kind) {
+        return pinned.held(kind).HasAny(arc, {channel, 1});
       };
       if (std::ranges::any_of(tenures, held) ||
           snapshot.conditions.foreign.HasAny(arc, {channel, 1})) {
@@ -38,27 +39,27 @@ Problem Remainder(const Snapshot& snapshot, const Ledger& pinned, std::span<cons
       }
     }
   }
-  effort.Spend(network.arc_count() * (200 + problem.channels));
+  budget.Spend(network.arc_count() * (200 + problem.channels));
   return problem;
 }
 
-void Want(Problem& problem, const Demand& demand, int routes) {
+void Want(rwa::Problem& problem, const Demand& demand, int routes) {
   problem.connections.insert(problem.connections.end(), routes * demand.width,
-                             {demand.source, demand.destination, demand.service.two_way});
+                             {demand.source, demand.destination, demand.sharing.two_way});
 }
 
-int64_t Solve(Problem problem, int64_t known, Effort& effort) {
+int64_t Solve(rwa::Problem problem, int64_t known, WorkBudget& budget) {
   if (problem.connections.empty()) return known;
-  const Workload workload(std::move(problem));
-  Board board(workload);
+  const rwa::Instance instance(std::move(problem));
+  rwa::Board board(instance);
   board.RaiseBound(known);
-  Effort share(effort, kMostSteps);
-  FlowBound(workload, board).Improve(kGap, share);
+  WorkBudget share(budget, kMostSteps);
+  rwa::FlowBound(instance, board).Improve(kGap, share);
   return board.bound();
 }
 
-std::vector<RiskId> BusiestFirst(const Replica& known) {
-  const Network& network = known.roster().network();
+std::vector<RiskId> BusiestFirst(const migration::MigrationState& known) {
+  const Network& network = known.lightpath_index().network();
   std::vector<RiskId> risks = network.groups();
   for (const LinkId link : network.links()) risks.push_back(Network::RiskOf(link));
   IdVector<RiskId, size_t> load(network.risk_count());
@@ -74,59 +75,62 @@ std::vector<RiskId> BusiestFirst(const Replica& known) {
 
 }  // namespace
 
-void BoundChannels(const Replica& known, std::span<const LightpathId> served, Effort& effort,
-                   const std::function<void(int)>& on_bound) {
-  const Roster& roster = known.roster();
-  const Ledger pinned = PinnedLedger(roster);
-  const int reached = SpectrumUsage(known.ledger()).channels;
-  int64_t bound = SpectrumUsage(pinned).channels;
+void BoundChannels(const migration::MigrationState& known, std::span<const LightpathId> served,
+                   WorkBudget& budget, const std::function<void(int)>& on_bound) {
+  const migration::LightpathIndex& lightpath_index = known.lightpath_index();
+  const Ledger pinned = PinnedLedger(lightpath_index);
+  const int reached = migration::SpectrumUsage(known.ledger()).channels;
+  int64_t bound = migration::SpectrumUsage(pinned).channels;
   for (const LightpathId id : served) {
-    const Route& kept = roster[id].holding[RouteRole::kWorking];
-    bound = std::max<int64_t>(
-        {bound, roster.demand(id).width, roster[id].keeps_working ? TopOf(kept) : 0});
+    const Route& kept = lightpath_index[id].reservation[RouteRole::kWorking];
+    bound = std::max<int64_t>({bound, lightpath_index.demand(id).width,
+                               lightpath_index[id].keeps_working ? TopOf(kept) : 0});
   }
   on_bound(static_cast<int>(bound));
 
   // `routes` says how many of each class's count.
-  const auto raise = [&](Tenure beside, RiskId failed, auto routes) {
-    if (bound >= reached || effort.exhausted()) return;
-    const std::array tenures{Tenure::kExclusive, beside};
-    Problem problem = Remainder(roster.snapshot(), pinned, tenures, failed, effort);
+  const auto raise = [&](ReservationKind beside, RiskId failed, auto routes) {
+    if (bound >= reached || budget.exhausted()) return;
+    const std::array tenures{ReservationKind::kExclusive, beside};
+    rwa::Problem problem = Remainder(lightpath_index.snapshot(), pinned, tenures, failed, budget);
     for (const LightpathId id : served) {
-      Want(problem, roster.demand(id), routes(roster.demand(id).service.protection));
+      Want(problem, lightpath_index.demand(id),
+           routes(lightpath_index.demand(id).sharing.protection));
     }
-    const int64_t higher = Solve(std::move(problem), bound, effort);
+    const int64_t higher = Solve(std::move(problem), bound, budget);
     if (higher > std::exchange(bound, higher)) on_bound(static_cast<int>(bound));
   };
   const auto any = [&](auto test) {
-    return std::ranges::any_of(
-        served, [&](LightpathId id) { return test(roster.demand(id).service.protection); });
+    return std::ranges::any_of(served, [&](LightpathId id) {
+      return test(lightpath_index.demand(id).sharing.protection);
+    });
   };
-  raise(Tenure::kDedicated, RiskId(), [](Protection protection) {
+  raise(ReservationKind::kDedicated, RiskId(), [](Protection protection) {
     if (protection == Protection::kPreemptible) return 0;
     return HasBackup(protection) && protection != Protection::kShared ? 2 : 1;
   });
   if (any([](Protection protection) { return protection == Protection::kPreemptible; })) {
-    raise(Tenure::kBorrowed, RiskId(),
+    raise(ReservationKind::kExtraTraffic, RiskId(),
           [](Protection protection) { return protection == Protection::kOnePlusOne ? 2 : 1; });
   }
   if (!any(HasBackup)) return;
   for (const RiskId risk : BusiestFirst(known)) {
-    raise(Tenure::kDedicated, risk,
+    raise(ReservationKind::kDedicated, risk,
           [](Protection protection) { return HasBackup(protection) ? 1 : 0; });
   }
 }
 
-size_t BoundUnserved(const Roster& roster, Effort& effort) {
-  const std::array tenures{Tenure::kExclusive, Tenure::kBorrowed};
-  Problem problem = Remainder(roster.snapshot(), PinnedLedger(roster), tenures, RiskId(), effort);
-  problem.goal = Goal::kMostServed;
-  for (const LightpathId id : roster.ids()) {
-    Demand narrow = roster.demand(id);
+size_t BoundUnserved(const migration::LightpathIndex& lightpath_index, WorkBudget& budget) {
+  const std::array tenures{ReservationKind::kExclusive, ReservationKind::kExtraTraffic};
+  rwa::Problem problem = Remainder(lightpath_index.snapshot(), PinnedLedger(lightpath_index),
+                                   tenures, RiskId(), budget);
+  problem.goal = rwa::Goal::kMostServed;
+  for (const LightpathId id : lightpath_index.ids()) {
+    Demand narrow = lightpath_index.demand(id);
     narrow.width = 1;
-    if (roster[id].holding[RouteRole::kWorking].empty()) Want(problem, narrow, 1);
+    if (lightpath_index[id].reservation[RouteRole::kWorking].empty()) Want(problem, narrow, 1);
   }
-  return Solve(std::move(problem), 0, effort);
+  return Solve(std::move(problem), 0, budget);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -10,7 +10,7 @@
 #include "control/planning/protection/layout/path_list.h"
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 namespace {
 
 constexpr size_t kWorkingPaths = 48;
@@ -29,21 +29,22 @@ struct Kind {
 
 class PricedRelaxation {
  public:
-  PricedRelaxation(const Roster& roster, std::span<const LightpathId> served, Effort& effort)
-      : roster_(roster),
-        network_(roster.network()),
-        effort_(effort),
+  PricedRelaxation(const migration::LightpathIndex& lightpath_index,
+                   std::span<const LightpathId> served, WorkBudget& budget)
+      : lightpath_index_(lightpath_index),
+        network_(lightpath_index.network()),
+        budget_(budget),
         search_(network_),
         open_(network_.arc_count()) {
-    const bool any_lender =
-        std::ranges::any_of(roster.snapshot().bookings, [](const Booking& booking) {
-          return Lends(TenureOf(booking.request.protection, RouteRole::kBackup),
-                       Tenure::kBorrowed) &&
-                 HasBackup(booking.request.protection);
+    const bool any_lender = std::ranges::any_of(
+        lightpath_index.snapshot().entries, [](const migration::SnapshotEntry& entry) {
+          return Lends(ReservationKindOf(entry.request.protection, RouteRole::kBackup),
+                       ReservationKind::kExtraTraffic) &&
+                 HasBackup(entry.request.protection);
         });
     for (const ArcId arc : open_.ids()) {
-      if (!IsOpen(roster.snapshot().conditions.closures[LinkOf(arc)], RouteRole::kBackup,
-                  Form::kFull))
+      if (!IsOpen(lightpath_index.snapshot().conditions.restrictions[LinkOf(arc)],
+                  RouteRole::kBackup, ServiceLevel::kFull))
         open_[arc] = kFar;
     }
     // The last risk stands for the spare capacity that the pinned hold already.
@@ -68,14 +69,14 @@ class PricedRelaxation {
       const auto [cost, working, backup] = Cheapest(kind);
       bound += kind.channels * cost;
       if (!needs.empty())
-        AddNeeds(OnChannel(working, 0), backup, kind.demand->service.two_way, kind.channels, needs);
+        AddNeeds(OnChannel(working, 0), backup, kind.demand->sharing.two_way, kind.channels, needs);
     }
     const double step = 2.0 / (round + 2);
     for (size_t risk = 0; risk < needs.size(); ++risk) {
       for (const ArcId arc : open_.ids())
         mean_needs_[risk][arc] += step * (needs[risk][arc] - mean_needs_[risk][arc]);
     }
-    effort_.Spend(8 * needs.size() * open_.size());
+    budget_.Spend(8 * needs.size() * open_.size());
     return bound;
   }
 
@@ -84,25 +85,26 @@ class PricedRelaxation {
                 std::vector<Lengths>& needs) const {
     for (const RiskId risk : RisksOf(network_, working, TransitNodes::kLeaveOut)) {
       for (const ArcId arc : backup) {
-        ForFibres(arc, two_way, [&](ArcId fibre) { needs[risk.index()][fibre] += channels; });
+        rwa::ForFibres(arc, two_way, [&](ArcId fibre) { needs[risk.index()][fibre] += channels; });
       }
     }
   }
 
   void CountPinned(bool any_lender) {
-    const Ledger pinned = PinnedLedger(roster_);
+    const Ledger pinned = PinnedLedger(lightpath_index_);
     for (const ArcId arc : open_.ids()) {
-      if (network_.IsGear(LinkOf(arc))) continue;
-      const auto held = [&](Tenure tenure) { return Count(pinned.held(tenure)[arc]); };
-      settled_ += held(Tenure::kExclusive) + held(Tenure::kDedicated) +
-                  (any_lender ? 0 : held(Tenure::kBorrowed));
-      (pinned_needs_.empty() ? settled_ : pinned_needs_.back()[arc]) += held(Tenure::kShared);
+      if (network_.IsNodeResource(LinkOf(arc))) continue;
+      const auto held = [&](ReservationKind kind) { return Count(pinned.held(kind)[arc]); };
+      settled_ += held(ReservationKind::kExclusive) + held(ReservationKind::kDedicated) +
+                  (any_lender ? 0 : held(ReservationKind::kExtraTraffic));
+      (pinned_needs_.empty() ? settled_ : pinned_needs_.back()[arc]) +=
+          held(ReservationKind::kShared);
     }
-    for (const LightpathId id : roster_.ids()) {
-      const Holding& holding = pinned[id];
-      if (pinned_needs_.empty() || holding.service.protection != Protection::kShared) continue;
-      AddNeeds(holding[RouteRole::kWorking], PathOf(holding[RouteRole::kBackup]),
-               holding.service.two_way, roster_.demand(id).width, pinned_needs_);
+    for (const LightpathId id : lightpath_index_.ids()) {
+      const Reservation& reservation = pinned[id];
+      if (pinned_needs_.empty() || reservation.sharing.protection != Protection::kShared) continue;
+      AddNeeds(reservation[RouteRole::kWorking], PathOf(reservation[RouteRole::kBackup]),
+               reservation.sharing.two_way, lightpath_index_.demand(id).width, pinned_needs_);
     }
   }
 
@@ -111,25 +113,26 @@ class PricedRelaxation {
              std::pair<LightpathId, double>>
         kinds;
     for (const LightpathId id : served) {
-      const Demand& demand = roster_.demand(id);
-      const auto [protection, two_way, node_diverse, add_group, drop_group] = demand.service;
+      const Demand& demand = lightpath_index_.demand(id);
+      const auto [protection, two_way, node_diverse, add_group, drop_group] = demand.sharing;
       if (protection == Protection::kPreemptible && any_lender) continue;
-      const bool alone = demand.constrained() || roster_[id].keeps_working;
+      const bool alone = demand.constrained() || lightpath_index_[id].keeps_working;
       auto& [first, channels] = kinds[{demand.source, demand.destination, protection, two_way,
                                        node_diverse, alone ? id : LightpathId()}];
       first = id;
       channels += demand.width;
     }
     for (const auto& [key, members] : kinds) {
-      if (effort_.exhausted()) return;
+      if (budget_.exhausted()) return;
       const auto [id, channels] = members;
-      Kind kind{&roster_.demand(id), channels};
-      const Protection protection = kind.demand->service.protection;
-      if (roster_[id].keeps_working) {
-        kind.workings.paths = {PathOf(roster_[id].holding[RouteRole::kWorking])};
+      Kind kind{&lightpath_index_.demand(id), channels};
+      const Protection protection = kind.demand->sharing.protection;
+      if (lightpath_index_[id].keeps_working) {
+        kind.workings.paths = {PathOf(lightpath_index_[id].reservation[RouteRole::kWorking])};
       } else {
-        kind.workings = ListPaths(roster_.snapshot(), *kind.demand, RouteRole::kWorking,
-                                  Form::kFull, HasBackup(protection) ? kWorkingPaths : 1, effort_);
+        kind.workings =
+            ListPaths(lightpath_index_.snapshot(), *kind.demand, RouteRole::kWorking,
+                      ServiceLevel::kFull, HasBackup(protection) ? kWorkingPaths : 1, budget_);
       }
       if (protection == Protection::kShared) {
         shared_.push_back(std::move(kind));
@@ -155,7 +158,7 @@ class PricedRelaxation {
 
   void PriceBackup(const Demand& demand, const Route& working) {
     lengths_ = open_;
-    const Protection protection = demand.service.protection;
+    const Protection protection = demand.sharing.protection;
     for (const RiskId risk : Avoiding(network_, demand, working).avoid) {
       for (const LinkId link : network_.LinksOf(risk))
         lengths_[ForwardArc(link)] = lengths_[Reverse(ForwardArc(link))] = kFar;
@@ -172,34 +175,34 @@ class PricedRelaxation {
   // The cost for one channel, and the best routes that are listed.
   std::tuple<double, Path, Path> Cheapest(const Kind& kind) {
     const Demand& demand = *kind.demand;
-    const double fibres = demand.service.two_way ? 2 : 1;
+    const double fibres = demand.sharing.two_way ? 2 : 1;
     std::tuple<double, Path, Path> best{kFar, {}, {}};
     for (const Path& working : kind.workings.paths) {
       double cost = fibres * static_cast<double>(working.size());
       if (cost >= std::get<0>(best)) break;
-      if (HasBackup(demand.service.protection)) {
+      if (HasBackup(demand.sharing.protection)) {
         PriceBackup(demand, OnChannel(working, 0));
-        search_.From(demand.source, lengths_, demand.service.two_way);
-        effort_.Spend(2 * search_.steps());
+        search_.From(demand.source, lengths_, demand.sharing.two_way);
+        budget_.Spend(2 * search_.steps());
         cost += search_.distance(demand.destination);
       }
       if (cost >= std::get<0>(best)) continue;
       best = {cost, working,
-              HasBackup(demand.service.protection) ? search_.PathTo(demand.destination) : Path()};
+              HasBackup(demand.sharing.protection) ? search_.PathTo(demand.destination) : Path()};
     }
     if (!kind.workings.complete()) {
       // Where nothing is shared, the longer route of a pair may as well be the backup.
       const bool twice =
-          HasBackup(demand.service.protection) && demand.service.protection != Protection::kShared;
+          HasBackup(demand.sharing.protection) && demand.sharing.protection != Protection::kShared;
       std::get<0>(best) = std::min(
           std::get<0>(best), (twice ? 2 : 1) * fibres * static_cast<double>(kind.workings.beyond));
     }
     return best;
   }
 
-  const Roster& roster_;
+  const migration::LightpathIndex& lightpath_index_;
   const Network& network_;
-  Effort& effort_;
+  WorkBudget& budget_;
   ShortestPaths search_;
   Lengths open_;  // 0, or kFar where it is closed.
   Lengths lengths_;
@@ -213,13 +216,14 @@ class PricedRelaxation {
 
 }  // namespace
 
-void BoundChannelLinks(const Roster& roster, std::span<const LightpathId> served, int64_t reached,
-                       Effort& effort, const std::function<void(int64_t)>& on_bound) {
+void BoundChannelLinks(const migration::LightpathIndex& lightpath_index,
+                       std::span<const LightpathId> served, int64_t reached, WorkBudget& budget,
+                       const std::function<void(int64_t)>& on_bound) {
   // Two-way lightpaths take their channels in pairs.
-  const int64_t unit = roster.snapshot().all_two_way() ? 2 : 1;
-  PricedRelaxation relaxation(roster, served, effort);
+  const int64_t unit = lightpath_index.snapshot().all_two_way() ? 2 : 1;
+  PricedRelaxation relaxation(lightpath_index, served, budget);
   int64_t best = 0;
-  for (int round = 0; round < kRounds && best < reached && (round == 0 || !effort.exhausted());
+  for (int round = 0; round < kRounds && best < reached && (round == 0 || !budget.exhausted());
        ++round) {
     const double exact = relaxation.Round(round) / static_cast<double>(unit);
     const int64_t bound = unit * static_cast<int64_t>(std::ceil(exact - 1e-6 * (1 + exact / 1000)));
@@ -228,4 +232,4 @@ void BoundChannelLinks(const Roster& roster, std::span<const LightpathId> served
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

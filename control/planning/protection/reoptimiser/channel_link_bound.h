@@ -7,7 +7,7 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/protection/layout/layout.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // Passes on ever higher bounds on the channel-links of any plan that has these lightpaths in full
 // form beside the pinned ones, until one is `reached`.
@@ -16,7 +16,8 @@ namespace lightpath {
 // any weighted mean of that over the risks. Under such weights each lightpath has a cheapest pair
 // of routes of its own, and their sum is a bound (a Lagrangian relaxation). The weights then shift
 // toward the risks that call for the most.
-void BoundChannelLinks(const Roster& roster, std::span<const LightpathId> served, int64_t reached,
-                       Effort& effort, const std::function<void(int64_t)>& on_bound);
+void BoundChannelLinks(const migration::LightpathIndex& lightpath_index,
+                       std::span<const LightpathId> served, int64_t reached, WorkBudget& budget,
+                       const std::function<void(int64_t)>& on_bound);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

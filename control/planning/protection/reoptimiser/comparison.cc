@@ -9,20 +9,20 @@
 #include "control/planning/rwa/instance/instance.h"
 #include "control/routing/router.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 namespace {
 
 constexpr size_t kBypasses = 16;
 
 // The working channels that have a backup, on each fibre.
-IdVector<ArcId, int> ProtectedLoads(const Replica& plan) {
-  IdVector<ArcId, int> loads(plan.roster().network().arc_count());
-  for (const LightpathId id : plan.roster().ids()) {
-    const Holding& holding = plan.ledger()[id];
-    if (holding[RouteRole::kBackup].empty()) continue;
-    for (const Hop& hop : holding[RouteRole::kWorking]) {
-      ForFibres(hop.arc, holding.service.two_way,
-                [&](ArcId fibre) { loads[fibre] += hop.slot.width; });
+IdVector<ArcId, int> ProtectedLoads(const migration::MigrationState& plan) {
+  IdVector<ArcId, int> loads(plan.lightpath_index().network().arc_count());
+  for (const LightpathId id : plan.lightpath_index().ids()) {
+    const Reservation& reservation = plan.ledger()[id];
+    if (reservation[RouteRole::kBackup].empty()) continue;
+    for (const Hop& hop : reservation[RouteRole::kWorking]) {
+      rwa::ForFibres(hop.arc, reservation.sharing.two_way,
+                     [&](ArcId fibre) { loads[fibre] += hop.slot.width; });
     }
   }
   return loads;
@@ -30,28 +30,28 @@ IdVector<ArcId, int> ProtectedLoads(const Replica& plan) {
 
 }  // namespace
 
-int64_t PriceDedicatedBackups(const Replica& plan) {
-  const Roster& roster = plan.roster();
-  const Ledger empty(roster.network());
-  const Conditions conditions(roster.network());
-  Router router(empty, conditions);
+int64_t PriceDedicatedBackups(const migration::MigrationState& plan) {
+  const migration::LightpathIndex& lightpath_index = plan.lightpath_index();
+  const Ledger empty(lightpath_index.network());
+  const Conditions conditions(lightpath_index.network());
+  routing::Router router(empty, conditions);
   int64_t spare = 0;
-  for (const LightpathId id : roster.ids()) {
-    const Holding& holding = plan.ledger()[id];
-    if (holding[RouteRole::kBackup].empty()) continue;
+  for (const LightpathId id : lightpath_index.ids()) {
+    const Reservation& reservation = plan.ledger()[id];
+    if (reservation[RouteRole::kBackup].empty()) continue;
     Demand demand = plan.DemandFor(id);
-    demand.service.protection = Protection::kDedicated;
-    const Route shortest = router.FindBackup(demand, holding[RouteRole::kWorking]);
-    const Route& backup = shortest.empty() ? holding[RouteRole::kBackup] : shortest;
-    spare += std::ssize(backup) * backup.front().slot.width * (demand.service.two_way ? 2 : 1);
+    demand.sharing.protection = Protection::kDedicated;
+    const Route shortest = router.FindBackup(demand, reservation[RouteRole::kWorking]);
+    const Route& backup = shortest.empty() ? reservation[RouteRole::kBackup] : shortest;
+    spare += std::ssize(backup) * backup.front().slot.width * (demand.sharing.two_way ? 2 : 1);
   }
   return spare;
 }
 
 absl::StatusOr<LinkProtection> PriceLinkProtection(
-    const Replica& plan, Effort& effort, int memory_limit_mb,
+    const migration::MigrationState& plan, WorkBudget& budget, int memory_limit_mb,
     const std::function<void(const LinkProtection&)>& on_price) {
-  const Network& network = plan.roster().network();
+  const Network& network = plan.lightpath_index().network();
   const IdVector<ArcId, int> loads = ProtectedLoads(plan);
   LinkProtection price;
   ilp::Model model;
@@ -60,9 +60,10 @@ absl::StatusOr<LinkProtection> PriceLinkProtection(
   for (const ArcId arc : loads.ids()) {
     if (loads[arc] == 0) continue;
     const Route link = OnChannel({arc}, 0);
-    const PathList bypasses = ListPaths(
-        plan.roster().snapshot(), Avoiding(network, {network.tail(arc), network.head(arc)}, link),
-        RouteRole::kBackup, Form::kFull, kBypasses, effort);
+    const PathList bypasses =
+        ListPaths(plan.lightpath_index().snapshot(),
+                  Avoiding(network, {network.tail(arc), network.head(arc)}, link),
+                  RouteRole::kBackup, ServiceLevel::kFull, kBypasses, budget);
     if (bypasses.paths.empty()) {
       if (price.unprotectable.empty() || price.unprotectable.back() != LinkOf(arc))
         price.unprotectable.push_back(LinkOf(arc));
@@ -103,8 +104,8 @@ absl::StatusOr<LinkProtection> PriceLinkProtection(
   LP_RETURN_IF_ERROR(ilp::Solve(
       model, start,
       {.on_solution = take, .on_bound = [](int64_t) {}, .satisfied = [] { return false; }},
-      memory_limit_mb, effort));
+      memory_limit_mb, budget));
   return price;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -10,10 +10,10 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/protection/layout/layout.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // Each lightpath that has a backup gets its shortest one to itself, whatever the spectrum allows.
-int64_t PriceDedicatedBackups(const Replica& plan);
+int64_t PriceDedicatedBackups(const migration::MigrationState& plan);
 
 struct LinkProtection {
   int64_t spare_channel_links = 0;
@@ -26,7 +26,7 @@ struct LinkProtection {
 // so far.
 // `on_price` hears of each better price on the way. A memory limit of 0 is none.
 absl::StatusOr<LinkProtection> PriceLinkProtection(
-    const Replica& plan, Effort& effort, int memory_limit_mb = 0,
+    const migration::MigrationState& plan, WorkBudget& budget, int memory_limit_mb = 0,
     const std::function<void(const LinkProtection&)>& on_price = [](const LinkProtection&) {});
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

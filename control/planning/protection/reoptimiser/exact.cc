@@ -9,48 +9,50 @@
 #include "control/planning/protection/layout/sequencer.h"
 #include "control/planning/protection/reoptimiser/protection_model.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 namespace {
 
 class Descent {
  public:
-  Descent(const Catalogue& catalogue, Podium& podium, int memory_limit_mb, Effort& effort)
-      : catalogue_(catalogue),
+  Descent(const CandidatePaths& candidates, Podium& podium, int memory_limit_mb, WorkBudget& budget)
+      : candidates_(candidates),
         podium_(podium),
         memory_limit_mb_(memory_limit_mb),
-        effort_(effort),
-        formulation_(catalogue),
+        budget_(budget),
+        formulation_(candidates),
         model_(formulation_.model()),
-        merit_(podium.merit()) {}
+        objective_(podium.objective()) {}
 
   absl::Status Run(ExactNotes& notes) {
     notes.size = model_.size();
-    Shortfall shortfall;
+    migration::Shortfall shortfall;
     for (const auto& [rank, variable] : formulation_.shortfall()) {
-      LP_RETURN_IF_ERROR(Minimise(variable, std::ranges::count(merit_.shortfall, rank), 0));
+      LP_RETURN_IF_ERROR(Minimise(variable, std::ranges::count(objective_.shortfall, rank), 0));
       shortfall.insert(shortfall.end(), reached_, rank);
-      if (catalogue_.complete() && formulation_.shortfall().size() == 1) {
+      if (candidates_.complete() && formulation_.shortfall().size() == 1) {
         podium_.Prove({.in_need = static_cast<size_t>(proven_)});
       }
     }
     // The podium's bound is for the lightpaths that its plan serves, where others might be served.
-    const bool all_served = podium_.merit().shortfall.empty();
+    const bool all_served = podium_.objective().shortfall.empty();
     LP_RETURN_IF_ERROR(
-        Minimise(formulation_.score(), merit_.score, all_served ? podium_.score_bound() : 0));
+        Minimise(formulation_.score(), objective_.score, all_served ? podium_.score_bound() : 0));
     notes.solved = all_proven_;
-    const Merit posted = podium_.merit();
+    const migration::Objective posted = podium_.objective();
     notes.attained = notes.solved && posted.shortfall == shortfall && posted.score == reached_ &&
                      posted.outages == 0;
-    if (catalogue_.complete()) {
-      const bool packs = catalogue_.origin().roster().snapshot().goal == WindowGoal::kPack;
-      podium_.Prove({.bounds = packs ? Bounds{.channels = static_cast<int>(proven_)}
-                                     : Bounds{.channel_links = proven_},
-                     .covers = [shortfall](const Replica&, const Merit& merit) {
-                       return merit.shortfall == shortfall;
+    if (candidates_.complete()) {
+      const bool packs =
+          candidates_.origin().lightpath_index().snapshot().goal == WindowGoal::kPack;
+      podium_.Prove({.bounds = packs ? migration::Bounds{.channels = static_cast<int>(proven_)}
+                                     : migration::Bounds{.channel_links = proven_},
+                     .covers = [shortfall](const migration::MigrationState&,
+                                           const migration::Objective& objective) {
+                       return objective.shortfall == shortfall;
                      }});
     }
-    LP_RETURN_IF_ERROR(Minimise(formulation_.hits(), static_cast<int64_t>(merit_.hits), 0));
-    return Minimise(formulation_.moves(), static_cast<int64_t>(merit_.moves), 0);
+    LP_RETURN_IF_ERROR(Minimise(formulation_.hits(), static_cast<int64_t>(objective_.hits), 0));
+    return Minimise(formulation_.moves(), static_cast<int64_t>(objective_.moves), 0);
   }
 
  private:
@@ -59,7 +61,7 @@ class Descent {
   absl::Status Minimise(ilp::Variable variable, int64_t posted, int64_t least) {
     reached_ = best_ ? static_cast<int64_t>((*best_)[variable]) : posted;
     proven_ = std::min(least, reached_);
-    if (proven_ < reached_ && !effort_.exhausted()) {
+    if (proven_ < reached_ && !budget_.exhausted()) {
       ilp::Model model = model_;
       model.SetCost(variable, 1);
       model.AtMost(ilp::Name("better"), {{variable}}, static_cast<double>(reached_ - 1));
@@ -75,7 +77,7 @@ class Descent {
            .on_bound =
                [&](int64_t bound) { proven_ = std::max(proven_, std::min(bound, reached_)); },
            .satisfied = [&] { return proven_ >= reached_; }},
-          memory_limit_mb_, effort_);
+          memory_limit_mb_, budget_);
       LP_RETURN_IF_ERROR(solved);
       if (found) best_ = std::move(found);
     }
@@ -86,18 +88,18 @@ class Descent {
   }
 
   void Post(const ilp::Values& values) {
-    podium_.Post(Sequence(catalogue_.origin(), formulation_.LayoutOf(values),
-                          Outages::kWhereAllowed, effort_)
+    podium_.Post(Sequence(candidates_.origin(), formulation_.LayoutOf(values),
+                          Outages::kWhereAllowed, budget_)
                      .best);
   }
 
-  const Catalogue& catalogue_;
+  const CandidatePaths& candidates_;
   Podium& podium_;
   const int memory_limit_mb_;
-  Effort& effort_;
+  WorkBudget& budget_;
   const ProtectionModel formulation_;
   ilp::Model model_;
-  const Merit merit_;
+  const migration::Objective objective_;
   std::optional<ilp::Values> best_;
   int64_t reached_ = 0;
   int64_t proven_ = 0;
@@ -106,9 +108,9 @@ class Descent {
 
 }  // namespace
 
-absl::Status SolveExactly(const Catalogue& catalogue, Podium& podium, int memory_limit_mb,
-                          Effort& effort, ExactNotes& notes) {
-  return Descent(catalogue, podium, memory_limit_mb, effort).Run(notes);
+absl::Status SolveExactly(const CandidatePaths& candidates, Podium& podium, int memory_limit_mb,
+                          WorkBudget& budget, ExactNotes& notes) {
+  return Descent(candidates, podium, memory_limit_mb, budget).Run(notes);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

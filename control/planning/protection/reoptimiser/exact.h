@@ -5,7 +5,7 @@
 #include "control/planning/protection/reoptimiser/candidate_paths.h"
 #include "control/planning/protection/reoptimiser/podium.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 struct ExactNotes {
   ilp::Size size;
@@ -16,7 +16,7 @@ struct ExactNotes {
 // Has GLPK look for a layout that beats the podium's best, for one part of its merit after another.
 // Each that it finds is put in order and posted. If the catalogue is complete, what it proves holds
 // for all routes, and is posted too.
-absl::Status SolveExactly(const Catalogue& catalogue, Podium& podium, int memory_limit_mb,
-                          Effort& effort, ExactNotes& notes);
+absl::Status SolveExactly(const CandidatePaths& candidates, Podium& podium, int memory_limit_mb,
+                          WorkBudget& budget, ExactNotes& notes);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
-void Podium::Post(const Replica& outcome) {
-  Merit merit = outcome.merit();
+void Podium::Post(const migration::MigrationState& outcome) {
+  migration::Objective objective = outcome.objective();
   const std::lock_guard lock(mutex_);
-  if (merit >= merit_) return;
+  if (objective >= objective_) return;
   best_ = outcome;
-  merit_ = std::move(merit);
+  objective_ = std::move(objective);
   bounds_ = {};
   for (const Proof& proof : proofs_) Include(proof);
 }
@@ -22,7 +22,7 @@ void Podium::Prove(Proof proof) {
 
 void Podium::Include(const Proof& proof) {
   least_in_need_ = std::max(least_in_need_, proof.in_need);
-  if (!proof.covers || !proof.covers(best_, merit_)) return;
+  if (!proof.covers || !proof.covers(best_, objective_)) return;
   bounds_.channels = std::max(bounds_.channels, proof.bounds.channels);
   bounds_.channel_links = std::max(bounds_.channel_links, proof.bounds.channel_links);
 }
@@ -32,9 +32,9 @@ Podium::Standing Podium::standing() const {
   return {best_, bounds_};
 }
 
-Merit Podium::merit() const {
+migration::Objective Podium::objective() const {
   const std::lock_guard lock(mutex_);
-  return merit_;
+  return objective_;
 }
 
 size_t Podium::least_in_need() const {
@@ -44,7 +44,8 @@ size_t Podium::least_in_need() const {
 
 int64_t Podium::score_bound() const {
   const std::lock_guard lock(mutex_);
-  return ScoreOf(best_.roster().snapshot().goal, {bounds_.channels, bounds_.channel_links});
+  return migration::ScoreOf(best_.lightpath_index().snapshot().goal,
+                            {bounds_.channels, bounds_.channel_links});
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

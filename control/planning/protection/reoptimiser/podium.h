@@ -6,32 +6,33 @@
 
 #include "control/migration/migration_state.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // The best order of moves so far, and what has been proven, where all solvers post and anyone may
 // look at any time. Thread-safe.
 class Podium {
  public:
   struct Proof {
-    Bounds bounds;
+    migration::Bounds bounds;
     size_t in_need = 0;  // So many are left in need by every plan.
     // Which outcomes the bounds hold for, since one that serves fewer could do with less.
-    std::function<bool(const Replica&, const Merit&)> covers;
+    std::function<bool(const migration::MigrationState&, const migration::Objective&)> covers;
   };
 
   // It starts with no moves.
-  explicit Podium(const Replica& origin) : best_(origin), merit_(origin.merit()) {}
+  explicit Podium(const migration::MigrationState& origin)
+      : best_(origin), objective_(origin.objective()) {}
 
   // Keeps the outcome if it is better.
-  void Post(const Replica& outcome);
+  void Post(const migration::MigrationState& outcome);
   void Prove(Proof proof);
 
   struct Standing {
-    Replica best;
-    Bounds bounds;  // That hold for it.
+    migration::MigrationState best;
+    migration::Bounds bounds;  // That hold for it.
   };
   Standing standing() const;
-  Merit merit() const;
+  migration::Objective objective() const;
   size_t least_in_need() const;
   int64_t score_bound() const;
 
@@ -39,11 +40,11 @@ class Podium {
   void Include(const Proof& proof);
 
   mutable std::mutex mutex_;
-  Replica best_;
-  Merit merit_;
+  migration::MigrationState best_;
+  migration::Objective objective_;
   std::vector<Proof> proofs_;
-  Bounds bounds_;
+  migration::Bounds bounds_;
   size_t least_in_need_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -7,7 +7,7 @@
 #include "control/migration/rules.h"
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 namespace {
 
 ilp::Sum operator+(ilp::Sum a, const ilp::Sum& b) {
@@ -22,48 +22,50 @@ ilp::Sum operator-(ilp::Sum a, const ilp::Sum& b) {
 
 // Whether these routes of a lightpath and of the one that it is to be diverse from can stand
 // together. A route that has not changed is not judged again.
-bool AreDiverse(const Roster& roster, LightpathId follower, const Route& route, RouteRole role,
-                LightpathId peer, const Route& working) {
-  const Network& network = roster.network();
-  Demand of_follower{roster.demand(follower).source, roster.demand(follower).destination,
-                     roster.demand(follower).service};
-  Demand of_peer{roster.demand(peer).source, roster.demand(peer).destination};
+bool AreDiverse(const migration::LightpathIndex& lightpath_index, LightpathId follower,
+                const Route& route, RouteRole role, LightpathId peer, const Route& working) {
+  const Network& network = lightpath_index.network();
+  Demand of_follower{lightpath_index.demand(follower).source,
+                     lightpath_index.demand(follower).destination,
+                     lightpath_index.demand(follower).sharing};
+  Demand of_peer{lightpath_index.demand(peer).source, lightpath_index.demand(peer).destination};
   AvoidPeer(network, {{}, {working}}, of_follower);
-  AvoidFollower(network, {of_follower.service, {route}}, of_peer);
-  return (route == roster[follower].holding[role] || Obeys(network, of_follower, route, role)) &&
-         (working == roster[peer].holding[RouteRole::kWorking] ||
+  AvoidFollower(network, {of_follower.sharing, {route}}, of_peer);
+  return (route == lightpath_index[follower].reservation[role] ||
+          Obeys(network, of_follower, route, role)) &&
+         (working == lightpath_index[peer].reservation[RouteRole::kWorking] ||
           Obeys(network, of_peer, working, RouteRole::kWorking));
 }
 
 }  // namespace
 
-bool ProtectionModel::Takes(const Replica& origin) {
-  const Snapshot& snapshot = origin.roster().snapshot();
+bool ProtectionModel::Takes(const migration::MigrationState& origin) {
+  const migration::Snapshot& snapshot = origin.lightpath_index().snapshot();
   return !snapshot.conditions.converters ||
-         std::ranges::all_of(snapshot.bookings, [](const Booking& booking) {
-           const Protection protection = booking.request.protection;
-           return booking.request.pinned ||
-                  (booking.holding[RouteRole::kWorking].empty() &&
+         std::ranges::all_of(snapshot.entries, [](const migration::SnapshotEntry& entry) {
+           const Protection protection = entry.request.protection;
+           return entry.request.pinned ||
+                  (entry.reservation[RouteRole::kWorking].empty() &&
                    protection != Protection::kShared && protection != Protection::kPreemptible);
          });
 }
 
-ProtectionModel::ProtectionModel(const Catalogue& catalogue)
-    : catalogue_(catalogue),
-      origin_(catalogue.origin()),
-      roster_(origin_.roster()),
-      converters_(roster_.snapshot().conditions.converters),
-      stayers_(roster_.network()) {
-  for (const LightpathId id : roster_.ids()) {
-    const bool pinned = roster_[id].request.pinned;
-    const bool may_stay = pinned || origin_.need(id) != Need::kNothing;
+ProtectionModel::ProtectionModel(const CandidatePaths& candidates)
+    : candidates_(candidates),
+      origin_(candidates.origin()),
+      lightpath_index_(origin_.lightpath_index()),
+      converters_(lightpath_index_.snapshot().conditions.converters),
+      stayers_(lightpath_index_.network()) {
+  for (const LightpathId id : lightpath_index_.ids()) {
+    const bool pinned = lightpath_index_[id].request.pinned;
+    const bool may_stay = pinned || origin_.deficit(id) != migration::Deficit::kNone;
     stays_.Add(may_stay ? model_.Integer(Next("stay"), pinned ? 1 : 0, 1) : ilp::Variable());
-    stayers_.Set(id, may_stay ? origin_.ledger()[id] : Holding());
+    stayers_.Set(id, may_stay ? origin_.ledger()[id] : Reservation());
   }
-  for (const LightpathId id : roster_.ids()) ChooseRoutes(id);
+  for (const LightpathId id : lightpath_index_.ids()) ChooseRoutes(id);
   RespectThoseWhoStay();
-  for (const LightpathId id : roster_.ids()) {
-    for (const LightpathId peer : roster_.peers(id)) KeepTiesDiverse(id, peer);
+  for (const LightpathId id : lightpath_index_.ids()) {
+    for (const LightpathId peer : lightpath_index_.peers(id)) KeepTiesDiverse(id, peer);
   }
   ShareOnlyAcrossRisks();
   UseEachCellOnce();
@@ -74,14 +76,15 @@ ProtectionModel::ProtectionModel(const Catalogue& catalogue)
 
 template <class Visit>
 void ProtectionModel::ForCells(LightpathId id, const Route& route, Visit visit) const {
-  lightpath::ForCells(route, roster_.demand(id).service, [&](const Hop& hop, bool two_way) {
-    // Only those that stay have relays.
-    if (roster_.network().IsShelf(LinkOf(hop.arc))) return;
-    for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
-      ForFibres(hop.arc, two_way,
-                [&](ArcId fibre) { visit(Cell{fibre, converters_ ? 0 : channel}); });
-    }
-  });
+  lightpath::ForCells(
+      route, lightpath_index_.demand(id).sharing, [&](const Hop& hop, bool two_way) {
+        // Only those that stay have relays.
+        if (lightpath_index_.network().IsShelf(LinkOf(hop.arc))) return;
+        for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
+          rwa::ForFibres(hop.arc, two_way,
+                         [&](ArcId fibre) { visit(Cell{fibre, converters_ ? 0 : channel}); });
+        }
+      });
 }
 
 ilp::Variable ProtectionModel::AtLeast(const char* name, const ilp::Sum& sum, double constant) {
@@ -92,18 +95,20 @@ ilp::Variable ProtectionModel::AtLeast(const char* name, const ilp::Sum& sum, do
 
 // One for each channel on which the path is not walled off.
 ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
-  const Demand& demand = roster_.demand(choice.id);
-  const Snapshot& snapshot = roster_.snapshot();
-  const Booking& booking = roster_[choice.id];
+  const Demand& demand = lightpath_index_.demand(choice.id);
+  const migration::Snapshot& snapshot = lightpath_index_.snapshot();
+  const migration::SnapshotEntry& entry = lightpath_index_[choice.id];
   const auto is_wall = [&](const Hop& hop) {
     return snapshot.network->reserved().HasAny(hop.arc, hop.slot) ||
-           snapshot.conditions.foreign.HasAny(hop, demand.service.two_way);
+           snapshot.conditions.foreign.HasAny(hop, demand.sharing.two_way);
   };
-  const auto is_pinned = [&](const Claim& claim) { return roster_[claim.holder].request.pinned; };
+  const auto is_pinned = [&](const Claim& claim) {
+    return lightpath_index_[claim.holder].request.pinned;
+  };
   ilp::Sum sum;
   const uint16_t width =
-      demand.NarrowestFor(LongestSpan(roster_.network(), OnChannel(path, 0)))->width;
-  const int last = converters_ ? 0 : catalogue_.channels() - width;
+      demand.NarrowestFor(LongestSegment(lightpath_index_.network(), OnChannel(path, 0)))->width;
+  const int last = converters_ ? 0 : candidates_.channels() - width;
   for (int channel = 0; channel <= last; ++channel) {
     Route& route = choice.role == RouteRole::kBackup ? choice.routes.backup : choice.routes.working;
     route = OnSlot(path, {static_cast<uint16_t>(channel), width});
@@ -111,10 +116,12 @@ ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
         !converters_ &&
         (std::ranges::any_of(route, is_wall) ||
          std::ranges::any_of(
-             InTheWay(stayers_, choice.id, demand.service, choice.routes, choice.role), is_pinned));
-    const bool strays = choice.role == RouteRole::kWorking && booking.keeps_working &&
-                        route != booking.holding[RouteRole::kWorking];
-    if (walled || strays || !OpticalFault(roster_.network(), demand, route).empty()) continue;
+             migration::InTheWay(stayers_, choice.id, demand.sharing, choice.routes, choice.role),
+             is_pinned));
+    const bool strays = choice.role == RouteRole::kWorking && entry.keeps_working &&
+                        route != entry.reservation[RouteRole::kWorking];
+    if (walled || strays || !OpticalFault(lightpath_index_.network(), demand, route).empty())
+      continue;
     choice.variable = model_.Binary(Next(choice.role == RouteRole::kBackup ? "y" : "x"));
     choices_.push_back(choice);
     sum.push_back({choice.variable});
@@ -127,7 +134,7 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
   const size_t first = choices_.size();
   ilp::Sum served;
   if (stays_[id].valid()) served.push_back({stays_[id]});
-  for (const Catalogue::Option& option : catalogue_[id]) {
+  for (const CandidatePaths::Option& option : candidates_[id]) {
     const ilp::Sum workings = AddChoices({id, option.form, RouteRole::kWorking}, option.working);
     served = std::move(served) + workings;
     if (workings.empty() || option.backups.empty()) continue;
@@ -147,22 +154,23 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
 void ProtectionModel::RespectThoseWhoStay() {
   std::map<std::tuple<LightpathId, LightpathId, RouteRole>, ilp::Sum> clashes;
   for (const Choice& choice : choices_) {
-    const Demand& demand = roster_.demand(choice.id);
+    const Demand& demand = lightpath_index_.demand(choice.id);
     std::set<LightpathId> stayers;
     if (!converters_) {
       for (const Claim& claim :
-           InTheWay(stayers_, choice.id, demand.service, choice.routes, choice.role)) {
+           migration::InTheWay(stayers_, choice.id, demand.sharing, choice.routes, choice.role)) {
         stayers.insert(claim.holder);
       }
     }
     const auto obeys = [&](LightpathId other) {
-      const Demand tied = roster_.DemandAmong(
-          choice.id, [&](LightpathId id) { return id == other ? stayers_[id] : Holding(); });
-      return Obeys(roster_.network(), tied, choice.route(), choice.role);
+      const Demand tied = lightpath_index_.DemandAmong(
+          choice.id, [&](LightpathId id) { return id == other ? stayers_[id] : Reservation(); });
+      return Obeys(lightpath_index_.network(), tied, choice.route(), choice.role);
     };
-    for (const auto others : {roster_.peers(choice.id), roster_.followers(choice.id)}) {
+    for (const auto others :
+         {lightpath_index_.peers(choice.id), lightpath_index_.followers(choice.id)}) {
       for (const LightpathId other : others) {
-        if (choice.route() != roster_[choice.id].holding[choice.role] && !obeys(other))
+        if (choice.route() != lightpath_index_[choice.id].reservation[choice.role] && !obeys(other))
           stayers.insert(other);
       }
     }
@@ -182,7 +190,7 @@ void ProtectionModel::KeepTiesDiverse(LightpathId follower, LightpathId peer) {
     if (led.role != RouteRole::kWorking) continue;
     std::map<RouteRole, ilp::Sum> clashes;
     for (const Choice& choice : of(follower)) {
-      if (!AreDiverse(roster_, follower, choice.route(), choice.role, peer, led.route())) {
+      if (!AreDiverse(lightpath_index_, follower, choice.route(), choice.role, peer, led.route())) {
         clashes[choice.role].push_back({choice.variable});
       }
     }
@@ -194,13 +202,13 @@ void ProtectionModel::KeepTiesDiverse(LightpathId follower, LightpathId peer) {
 // (8.15) to (8.18): a spare channel serves one backup for each risk. A node is a risk between two
 // lightpaths if either is node-diverse, so each one that is not has a row of its own there.
 void ProtectionModel::ShareOnlyAcrossRisks() {
-  const Network& network = roster_.network();
+  const Network& network = lightpath_index_.network();
   std::map<std::tuple<Cell, RiskId, LightpathId>, ilp::Sum> needs;
   for (const Choice& choice : choices_) {
-    const Service service = roster_.demand(choice.id).service;
-    if (TenureOf(service.protection, choice.role) != Tenure::kShared) continue;
+    const SharingClass sharing = lightpath_index_.demand(choice.id).sharing;
+    if (ReservationKindOf(sharing.protection, choice.role) != ReservationKind::kShared) continue;
     for (const RiskId risk : RisksOf(network, choice.routes.working, TransitNodes::kInclude)) {
-      const bool apart = network.NodeOf(risk).valid() && !service.node_diverse;
+      const bool apart = network.NodeOf(risk).valid() && !sharing.node_diverse;
       ForCells(choice.id, choice.route(), [&](Cell cell) {
         needs[{cell, risk, apart ? choice.id : LightpathId()}].push_back({choice.variable});
       });
@@ -218,19 +226,20 @@ void ProtectionModel::ShareOnlyAcrossRisks() {
 
 // (8.5): beside its one exclusive user, a cell has no other, and a borrower may lie on a backup.
 void ProtectionModel::UseEachCellOnce() {
-  const Snapshot& snapshot = roster_.snapshot();
-  std::map<Cell, std::map<Tenure, ilp::Sum>> users;
+  const migration::Snapshot& snapshot = lightpath_index_.snapshot();
+  std::map<Cell, std::map<ReservationKind, ilp::Sum>> users;
   for (const Choice& choice : choices_) {
-    const Tenure tenure = TenureOf(roster_.demand(choice.id).service.protection, choice.role);
+    const ReservationKind kind =
+        ReservationKindOf(lightpath_index_.demand(choice.id).sharing.protection, choice.role);
     ForCells(choice.id, choice.route(), [&](Cell cell) {
-      ilp::Sum& sum = users[cell][tenure];
+      ilp::Sum& sum = users[cell][kind];
       if (sum.empty() || sum.back().variable != choice.variable)
         sum.push_back({choice.variable, 0});
       ++sum.back().coefficient;
     });
   }
   std::map<Cell, std::set<LightpathId>> kept;
-  for (const LightpathId id : roster_.ids()) {
+  for (const LightpathId id : lightpath_index_.ids()) {
     for (const Route& route : stayers_[id].routes) {
       ForCells(id, route, [&](Cell cell) {
         users[cell];
@@ -241,7 +250,7 @@ void ProtectionModel::UseEachCellOnce() {
   for (auto& [cell, by_tenure] : users) {
     double room = 1;
     double taken = 0;
-    for (uint16_t channel = 0; converters_ && std::cmp_less(channel, catalogue_.channels());
+    for (uint16_t channel = 0; converters_ && std::cmp_less(channel, candidates_.channels());
          ++channel) {
       const auto has = [&](const ChannelMap& map) { return map.HasAny(cell.first, {channel, 1}); };
       room += (channel == 0 ? -1 : 0) +
@@ -250,10 +259,12 @@ void ProtectionModel::UseEachCellOnce() {
     }
     const ilp::Sum used{{used_[cell] = model_.Integer(Next("used"), 0, room)}};
     const ilp::Sum spare = spare_.contains(cell) ? ilp::Sum{{spare_[cell]}} : ilp::Sum();
-    const ilp::Sum& exclusive = by_tenure[Tenure::kExclusive];
-    model_.AtMost(Next("cell"), exclusive + by_tenure[Tenure::kDedicated] + spare - used, -taken);
-    if (by_tenure.contains(Tenure::kBorrowed)) {
-      model_.AtMost(Next("borrowed"), exclusive + by_tenure[Tenure::kBorrowed] - used, 0);
+    const ilp::Sum& exclusive = by_tenure[ReservationKind::kExclusive];
+    model_.AtMost(Next("cell"), exclusive + by_tenure[ReservationKind::kDedicated] + spare - used,
+                  -taken);
+    if (by_tenure.contains(ReservationKind::kExtraTraffic)) {
+      model_.AtMost(Next("borrowed"), exclusive + by_tenure[ReservationKind::kExtraTraffic] - used,
+                    0);
     }
     for (const LightpathId id : kept[cell])
       model_.AtMost(Next("kept"), ilp::Sum{{stays_[id]}} - used, 0);
@@ -261,31 +272,32 @@ void ProtectionModel::UseEachCellOnce() {
 }
 
 void ProtectionModel::CountShortfall() {
-  std::map<Shortfall::value_type, ilp::Sum> lacking;
-  for (const LightpathId id : roster_.ids()) {
-    if (origin_.need(id) != Need::kNothing)
-      lacking[{origin_.need(id), roster_[id].request.priority}].push_back({stays_[id]});
+  std::map<migration::Shortfall::value_type, ilp::Sum> lacking;
+  for (const LightpathId id : lightpath_index_.ids()) {
+    if (origin_.deficit(id) != migration::Deficit::kNone)
+      lacking[{origin_.deficit(id), lightpath_index_[id].request.priority}].push_back({stays_[id]});
   }
   for (const Choice& choice : choices_) {
-    if (choice.role != RouteRole::kWorking || choice.form == Form::kFull) continue;
-    lacking[{Need::kBackup, roster_[choice.id].request.priority}].push_back({choice.variable});
+    if (choice.role != RouteRole::kWorking || choice.form == ServiceLevel::kFull) continue;
+    lacking[{migration::Deficit::kBackup, lightpath_index_[choice.id].request.priority}].push_back(
+        {choice.variable});
   }
   for (auto& [rank, sum] : lacking) shortfall_[rank] = AtLeast("lacking", sum, 0);
 }
 
 // (8.1) and (8.6), or else the highest channel.
 void ProtectionModel::CountScore() {
-  const WindowGoal goal = roster_.snapshot().goal;
+  const WindowGoal goal = lightpath_index_.snapshot().goal;
   ilp::Sum sum;
   if (goal == WindowGoal::kFewestChannelLinks) {
     for (const auto& [cell, used] : used_) {
-      if (!roster_.network().IsGear(LinkOf(cell.first))) sum.push_back({used});
+      if (!lightpath_index_.network().IsNodeResource(LinkOf(cell.first))) sum.push_back({used});
     }
   } else if (goal == WindowGoal::kPack) {
     std::vector<ilp::Variable> open;
     for (const auto& [cell, used] : used_) {
       while (std::cmp_less_equal(open.size(), cell.second)) {
-        open.push_back(model_.Integer(Next("open"), 0, converters_ ? catalogue_.channels() : 1));
+        open.push_back(model_.Integer(Next("open"), 0, converters_ ? candidates_.channels() : 1));
         sum.push_back({open.back()});
         if (open.size() > 1)
           model_.AtMost(Next("in_order"), {{open.back()}, {open.end()[-2], -1}}, 0);
@@ -300,8 +312,8 @@ void ProtectionModel::CountMoves() {
   ilp::Sum unhit;
   ilp::Sum unmoved;
   double lit_count = 0;
-  for (const LightpathId id : roster_.ids()) {
-    const Holding& holding = origin_.ledger()[id];
+  for (const LightpathId id : lightpath_index_.ids()) {
+    const Reservation& reservation = origin_.ledger()[id];
     const std::optional<RouteRole> active = origin_.active(id);
     const ilp::Sum stays = stays_[id].valid() ? ilp::Sum{{stays_[id]}} : ilp::Sum();
     unmoved = std::move(unmoved) + stays;
@@ -311,7 +323,7 @@ void ProtectionModel::CountMoves() {
     for (size_t i = ranges_[id].first; i < ranges_[id].second; ++i) {
       const Choice& choice = choices_[i];
       if (choice.route() ==
-          holding[choice.role == RouteRole::kWorking ? *active : RouteRole::kBackup]) {
+          reservation[choice.role == RouteRole::kWorking ? *active : RouteRole::kBackup]) {
         (choice.role == RouteRole::kWorking ? on_lit : on_backup).push_back({choice.variable});
       }
     }
@@ -321,25 +333,26 @@ void ProtectionModel::CountMoves() {
     const ilp::Sum same{{model_.Binary(Next("same"))}};
     unmoved = std::move(unmoved) + same;
     model_.AtMost(Next("same_working"), same - on_lit, 0);
-    if (HasBackup(holding.service.protection))
+    if (HasBackup(reservation.sharing.protection))
       model_.AtMost(Next("same_backup"), same - on_backup, 0);
   }
   hits_ = AtLeast("hits", ilp::Sum() - unhit, lit_count);
-  moves_ = AtLeast("moves", ilp::Sum() - unmoved, static_cast<double>(roster_.size()));
+  moves_ = AtLeast("moves", ilp::Sum() - unmoved, static_cast<double>(lightpath_index_.size()));
 }
 
 Layout ProtectionModel::LayoutOf(const ilp::Values& values) const {
-  Layout layout = lightpath::LayoutOf(origin_);
+  Layout layout = planning::protection::LayoutOf(origin_);
   // With converters each hop takes its lowest free channel, and the two-way ones go first.
-  ChannelMap taken = roster_.network().reserved();
+  ChannelMap taken = lightpath_index_.network().reserved();
   const auto is_taken = [&](const Hop& hop, bool two_way) {
     const auto has = [&](const ChannelMap& map) { return map.HasAny(hop, two_way); };
-    return hop.slot.end() < catalogue_.channels() &&
+    return hop.slot.end() < candidates_.channels() &&
            (has(taken) || std::ranges::any_of(stayers_.held(), has));
   };
   for (const bool two_way : {true, false}) {
     for (const Choice& choice : choices_) {
-      if (values[choice.variable] == 0 || roster_.demand(choice.id).service.two_way != two_way)
+      if (values[choice.variable] == 0 ||
+          lightpath_index_.demand(choice.id).sharing.two_way != two_way)
         continue;
       Placement& placement = layout[choice.id];
       if (choice.role == RouteRole::kWorking) placement = {choice.form};
@@ -355,4 +368,4 @@ Layout ProtectionModel::LayoutOf(const ilp::Values& values) const {
   return layout;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -18,18 +18,19 @@
 #include "control/planning/ilp/model.h"
 #include "control/planning/protection/reoptimiser/candidate_paths.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 class ProtectionModel {
  public:
   // With converters, it takes only lightpaths that hold nothing, of classes that share nothing.
-  static bool Takes(const Replica& origin);
+  static bool Takes(const migration::MigrationState& origin);
   // The catalogue must be finished, and outlive the model.
-  explicit ProtectionModel(const Catalogue& catalogue);
+  explicit ProtectionModel(const CandidatePaths& candidates);
 
-  // It has no costs. These variables are at least the parts of a Merit.
+  // It has no costs. These variables are at least the parts of a Objective.
   const ilp::Model& model() const { return model_; }
-  const std::map<Shortfall::value_type, ilp::Variable, std::greater<>>& shortfall() const {
+  const std::map<migration::Shortfall::value_type, ilp::Variable, std::greater<>>& shortfall()
+      const {
     return shortfall_;
   }
   ilp::Variable score() const { return score_; }
@@ -43,9 +44,9 @@ class ProtectionModel {
   // An x or a y.
   struct Choice {
     LightpathId id;
-    Form form;
+    ServiceLevel form;
     RouteRole role;
-    Routes routes;  // A y has its working path, on channel 0.
+    RoutePair routes;  // A y has its working path, on channel 0.
     ilp::Variable variable;
 
     const Route& route() const { return routes[role]; }
@@ -66,9 +67,9 @@ class ProtectionModel {
   ilp::Variable AtLeast(const char* name, const ilp::Sum& sum, double constant);
   ilp::Name Next(const char* family) { return ilp::Name(family, serial_++); }
 
-  const Catalogue& catalogue_;
-  const Replica& origin_;
-  const Roster& roster_;
+  const CandidatePaths& candidates_;
+  const migration::MigrationState& origin_;
+  const migration::LightpathIndex& lightpath_index_;
   const bool converters_;
   Ledger stayers_;  // The pinned and the needy, as they are.
   ilp::Model model_;
@@ -80,10 +81,10 @@ class ProtectionModel {
   std::map<Cell, ilp::Variable> spare_;
   std::map<Cell, ilp::Variable> used_;
 
-  std::map<Shortfall::value_type, ilp::Variable, std::greater<>> shortfall_;
+  std::map<migration::Shortfall::value_type, ilp::Variable, std::greater<>> shortfall_;
   ilp::Variable score_;
   ilp::Variable hits_;
   ilp::Variable moves_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -13,11 +13,11 @@
 #include "control/planning/protection/reoptimiser/protection_model.h"
 #include "control/planning/protection/reoptimiser/search_run.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 namespace {
 
-constexpr Zeal kFirstZeal = 2;
-constexpr Zeal kMostZeal = 12;
+constexpr Intensity kFirstIntensity = 2;
+constexpr Intensity kMostIntensity = 12;
 // Campaigns in a row that gain nothing, before a thread gives up.
 constexpr int kMostIdleCampaigns = 3;
 constexpr int64_t kFirstBoundSteps = 50'000'000;
@@ -26,10 +26,11 @@ constexpr size_t kAllPaths = 200;
 constexpr double kSmallModel = 12'000;
 constexpr int64_t kSmallModelSteps = 1'000'000'000;
 
-std::vector<LightpathId> InFullForm(const Replica& replica) {
+std::vector<LightpathId> InFullForm(const migration::MigrationState& migration) {
   std::vector<LightpathId> ids;
-  for (const LightpathId id : replica.roster().ids()) {
-    if (!replica.roster()[id].request.pinned && replica.need(id) == Need::kNothing)
+  for (const LightpathId id : migration.lightpath_index().ids()) {
+    if (!migration.lightpath_index()[id].request.pinned &&
+        migration.deficit(id) == migration::Deficit::kNone)
       ids.push_back(id);
   }
   return ids;
@@ -37,11 +38,11 @@ std::vector<LightpathId> InFullForm(const Replica& replica) {
 
 }  // namespace
 
-Reoptimiser::Reoptimiser(Snapshot snapshot, const ReoptimiserOptions& options)
+Reoptimiser::Reoptimiser(migration::Snapshot snapshot, const ReoptimiserOptions& options)
     : snapshot_(std::move(snapshot)),
       options_(options),
-      roster_(snapshot_),
-      origin_(roster_),
+      lightpath_index_(snapshot_),
+      origin_(lightpath_index_),
       podium_(origin_) {}
 
 std::optional<ExactNotes> Reoptimiser::notes() const {
@@ -50,26 +51,28 @@ std::optional<ExactNotes> Reoptimiser::notes() const {
 }
 
 bool Reoptimiser::IsSettled() const {
-  const Merit merit = podium_.merit();
-  return proven_ || (merit.shortfall.size() <= podium_.least_in_need() &&
-                     merit.score <= podium_.score_bound() && merit.outages == 0);
+  const migration::Objective objective = podium_.objective();
+  return proven_ || (objective.shortfall.size() <= podium_.least_in_need() &&
+                     objective.score <= podium_.score_bound() && objective.outages == 0);
 }
 
-void Reoptimiser::Bound(int64_t steps, Effort& effort) {
-  const Replica best = podium_.standing().best;
-  const Usage usage = best.usage();
+void Reoptimiser::Bound(int64_t steps, WorkBudget& budget) {
+  const migration::MigrationState best = podium_.standing().best;
+  const migration::Usage usage = best.usage();
   const auto served = std::make_shared<const std::vector<LightpathId>>(InFullForm(best));
-  const auto prove = [&](Bounds bounds) {
-    podium_.Prove({.bounds = bounds, .covers = [served](const Replica& other, const Merit&) {
-                     return std::ranges::includes(InFullForm(other), *served);
-                   }});
+  const auto prove = [&](migration::Bounds bounds) {
+    podium_.Prove(
+        {.bounds = bounds,
+         .covers = [served](const migration::MigrationState& other, const migration::Objective&) {
+           return std::ranges::includes(InFullForm(other), *served);
+         }});
   };
-  Effort for_channels(effort, steps);
+  WorkBudget for_channels(budget, steps);
   BoundChannels(best, *served, for_channels, [&](int bound) { prove({.channels = bound}); });
   if (snapshot_.goal == WindowGoal::kFewestChannelLinks) {
-    Effort share(effort, steps);
+    WorkBudget share(budget, steps);
     int64_t highest = 0;
-    BoundChannelLinks(roster_, *served, usage.channel_links, share, [&](int64_t bound) {
+    BoundChannelLinks(lightpath_index_, *served, usage.channel_links, share, [&](int64_t bound) {
       // Each proof is tried on each new plan, so there should not be hundreds.
       if (highest == 0) prove({.channel_links = bound});
       highest = bound;
@@ -77,17 +80,19 @@ void Reoptimiser::Bound(int64_t steps, Effort& effort) {
     prove({.channel_links = highest});
   }
   size_t hopeless = 0;
-  for (const LightpathId id : roster_.ids()) {
-    const bool holds = !roster_[id].holding[RouteRole::kWorking].empty();
-    if (holds && roster_[id].request.pinned && roster_[id].active != RouteRole::kWorking)
+  for (const LightpathId id : lightpath_index_.ids()) {
+    const bool holds = !lightpath_index_[id].reservation[RouteRole::kWorking].empty();
+    if (holds && lightpath_index_[id].request.pinned &&
+        lightpath_index_[id].active != RouteRole::kWorking)
       ++hopeless;
   }
-  Effort share(effort, steps);
-  podium_.Prove(
-      {.in_need = hopeless + (usage[Need::kRoom] > 0 ? BoundUnserved(roster_, share) : 0)});
+  WorkBudget share(budget, steps);
+  podium_.Prove({.in_need = hopeless + (usage[migration::Deficit::kRoutes] > 0
+                                            ? BoundUnserved(lightpath_index_, share)
+                                            : 0)});
 }
 
-absl::Status Reoptimiser::TryModel(Effort& effort) {
+absl::Status Reoptimiser::TryModel(WorkBudget& budget) {
   const bool forced = options_.model_paths.has_value();
   if (!ProtectionModel::Takes(origin_)) {
     return forced ? Invalid(
@@ -96,43 +101,47 @@ absl::Status Reoptimiser::TryModel(Effort& effort) {
                   : absl::OkStatus();
   }
   // A plan that serves all needs no higher channel than the best one has.
-  const Merit merit = podium_.merit();
-  const bool packed = snapshot_.goal == WindowGoal::kPack && merit.shortfall.empty();
-  const int channels = packed ? static_cast<int>(merit.score) : roster_.network().grid().channels;
-  Effort share(effort, forced ? Effort::kUnlimited : kSmallModelSteps);
+  const migration::Objective objective = podium_.objective();
+  const bool packed = snapshot_.goal == WindowGoal::kPack && objective.shortfall.empty();
+  const int channels =
+      packed ? static_cast<int>(objective.score) : lightpath_index_.network().grid().channels;
+  WorkBudget share(budget, forced ? WorkBudget::kUnlimited : kSmallModelSteps);
   const double most =
       forced ? options_.memory_limit_mb / ilp::Size{.variables = 1}.megabytes() : kSmallModel;
-  const Catalogue catalogue(origin_, channels, options_.model_paths.value_or(kAllPaths), most,
-                            share);
-  const bool fits = catalogue.size().variables <= most &&
-                    catalogue.size().megabytes() <= options_.memory_limit_mb;
+  const CandidatePaths candidates(origin_, channels, options_.model_paths.value_or(kAllPaths), most,
+                                  share);
+  const bool fits = candidates.size().variables <= most &&
+                    candidates.size().megabytes() <= options_.memory_limit_mb;
   if (forced && !fits) {
     return absl::ResourceExhaustedError(fmt::format(
         "the model would have {:.3g} variables or more, too many for {} MB; try fewer paths",
-        catalogue.size().variables, options_.memory_limit_mb));
+        candidates.size().variables, options_.memory_limit_mb));
   }
-  if (!fits || !catalogue.finished() || (!forced && !catalogue.complete())) return absl::OkStatus();
+  if (!fits || !candidates.finished() || (!forced && !candidates.complete()))
+    return absl::OkStatus();
   ExactNotes notes;
-  absl::Status status = SolveExactly(catalogue, podium_, options_.memory_limit_mb, share, notes);
-  proven_ = status.ok() && notes.attained && catalogue.complete();
+  absl::Status status = SolveExactly(candidates, podium_, options_.memory_limit_mb, share, notes);
+  proven_ = status.ok() && notes.attained && candidates.complete();
   const std::lock_guard lock(mutex_);
   notes_ = notes;
   return status;
 }
 
-void Reoptimiser::Search(size_t thread, Effort& effort, const std::function<void()>& after_each) {
+void Reoptimiser::Search(size_t thread, WorkBudget& budget,
+                         const std::function<void()>& after_each) {
   int idle = 0;
-  for (Zeal zeal = kFirstZeal;
-       zeal <= kMostZeal && idle < kMostIdleCampaigns && !effort.exhausted(); ++zeal) {
-    const Merit before = podium_.merit();
-    const uint64_t seed = ((options_.seed * options_.threads + thread) * (kMostZeal + 1) + zeal)
-                          << 16;
-    const bool first = thread == 0 && zeal == kFirstZeal;
-    RunCampaign(origin_, podium_, seed, zeal, effort, [&] {
-      if (first) Bound(std::min(kFirstBoundSteps, options_.work_limit / 8), effort);
+  for (Intensity intensity = kFirstIntensity;
+       intensity <= kMostIntensity && idle < kMostIdleCampaigns && !budget.exhausted();
+       ++intensity) {
+    const migration::Objective before = podium_.objective();
+    const uint64_t seed =
+        ((options_.seed * options_.threads + thread) * (kMostIntensity + 1) + intensity) << 16;
+    const bool first = thread == 0 && intensity == kFirstIntensity;
+    RunSearch(origin_, podium_, seed, intensity, budget, [&] {
+      if (first) Bound(std::min(kFirstBoundSteps, options_.work_limit / 8), budget);
     });
     if (after_each) after_each();
-    const Merit after = podium_.merit();
+    const migration::Objective after = podium_.objective();
     const bool settled = IsSettled();
     if (settled && (after.hits == 0 || proven_)) break;
     // Once nothing else is to be gained, further campaigns are for fewer moves.
@@ -144,36 +153,36 @@ void Reoptimiser::Search(size_t thread, Effort& effort, const std::function<void
 }
 
 absl::Status Reoptimiser::Run() {
-  Effort effort(stop_, options_.work_limit);
+  WorkBudget budget(stop_, options_.work_limit);
   if (options_.model_paths) {
-    Bargaining first(origin_, options_.seed, effort);
-    Relieve(first, 0, effort);
-    podium_.Post(Sequence(origin_, first.layout(), Outages::kNone, effort).best);
-    Bound(kFirstBoundSteps, effort);
-    return TryModel(effort);
+    PairNegotiation first(origin_, options_.seed, budget);
+    RepairDeficits(first, 0, budget);
+    podium_.Post(Sequence(origin_, first.layout(), Outages::kNone, budget).best);
+    Bound(kFirstBoundSteps, budget);
+    return TryModel(budget);
   }
   std::vector<std::jthread> helpers;
   for (size_t thread = 1; thread < options_.threads; ++thread) {
     helpers.emplace_back(
-        [this, thread, own = effort.Twin()]() mutable { Search(thread, own, nullptr); });
+        [this, thread, own = budget.Twin()]() mutable { Search(thread, own, nullptr); });
   }
   absl::Status status;
-  const size_t needy = origin_.merit().shortfall.size();
+  const size_t needy = origin_.objective().shortfall.size();
   bool modelled = false;
   int64_t bound_steps = 0;
-  Search(0, effort, [&] {
+  Search(0, budget, [&] {
     // The bound starts afresh each time, so it is worth a new try only with much more effort.
-    if (!IsSettled() && effort.spent() / 2 >= 3 * bound_steps) {
-      bound_steps = std::max(kFirstBoundSteps, effort.spent() / 2);
-      Bound(bound_steps, effort);
+    if (!IsSettled() && budget.spent() / 2 >= 3 * bound_steps) {
+      bound_steps = std::max(kFirstBoundSteps, budget.spent() / 2);
+      Bound(bound_steps, budget);
     }
-    const Merit merit = podium_.merit();
-    const bool fewest_moves =
-        IsSettled() && merit.shortfall.empty() && merit.hits == 0 && merit.moves <= needy;
-    if (!std::exchange(modelled, true) && !fewest_moves) status = TryModel(effort);
+    const migration::Objective objective = podium_.objective();
+    const bool fewest_moves = IsSettled() && objective.shortfall.empty() && objective.hits == 0 &&
+                              objective.moves <= needy;
+    if (!std::exchange(modelled, true) && !fewest_moves) status = TryModel(budget);
   });
   if (IsSettled()) Stop();
   return status;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

@@ -10,12 +10,12 @@
 #include "control/planning/protection/reoptimiser/exact.h"
 #include "control/planning/protection/reoptimiser/podium.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 struct ReoptimiserOptions {
   uint64_t seed = 1;
   size_t threads = 1;
-  int64_t work_limit = Effort::kUnlimited;  // For each thread.
+  int64_t work_limit = WorkBudget::kUnlimited;  // For each thread.
   int memory_limit_mb = 4096;
   // If given, GLPK starts from the first plan, on so many working paths and as many backups for
   // each, in place of the search.
@@ -31,27 +31,27 @@ class Reoptimiser {
  public:
   // The requests must have passed CheckRequest, and the holdings must be ones that a daemon could
   // have.
-  Reoptimiser(Snapshot snapshot, const ReoptimiserOptions& options);
+  Reoptimiser(migration::Snapshot snapshot, const ReoptimiserOptions& options);
 
   // Returns when the plan is proven best, more zeal has stopped paying, or it is stopped. An error
   // leaves the best plan so far.
   absl::Status Run();
   void Stop() { stop_ = true; }
 
-  const Roster& roster() const { return roster_; }
+  const migration::LightpathIndex& lightpath_index() const { return lightpath_index_; }
   const Podium& podium() const { return podium_; }
   std::optional<ExactNotes> notes() const;
 
  private:
   bool IsSettled() const;
-  void Search(size_t thread, Effort& effort, const std::function<void()>& after_each);
-  void Bound(int64_t steps, Effort& effort);
-  absl::Status TryModel(Effort& effort);
+  void Search(size_t thread, WorkBudget& budget, const std::function<void()>& after_each);
+  void Bound(int64_t steps, WorkBudget& budget);
+  absl::Status TryModel(WorkBudget& budget);
 
-  const Snapshot snapshot_;
+  const migration::Snapshot snapshot_;
   const ReoptimiserOptions options_;
-  const Roster roster_;
-  const Replica origin_;
+  const migration::LightpathIndex lightpath_index_;
+  const migration::MigrationState origin_;
   Podium podium_;
   std::atomic<bool> stop_ = false;
   std::atomic<bool> proven_ = false;
@@ -59,4 +59,4 @@ class Reoptimiser {
   std::optional<ExactNotes> notes_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

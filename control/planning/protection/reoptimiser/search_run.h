@@ -6,7 +6,7 @@
 #include "control/planning/protection/negotiation/attempts.h"
 #include "control/planning/protection/reoptimiser/podium.h"
 
-namespace lightpath {
+namespace lightpath::planning::protection {
 
 // One search from the origin, which posts each layout that it can put in order.
 //
@@ -16,7 +16,8 @@ namespace lightpath {
 // dark.
 //
 // `on_relief` is called once the needy have been seen to, and the podium has heard of it.
-void RunCampaign(const Replica& origin, Podium& podium, uint64_t seed, Zeal zeal, Effort& effort,
-                 const std::function<void()>& on_relief = nullptr);
+void RunSearch(const migration::MigrationState& origin, Podium& podium, uint64_t seed,
+               Intensity intensity, WorkBudget& budget,
+               const std::function<void()>& on_relief = nullptr);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::protection

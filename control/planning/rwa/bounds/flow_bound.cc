@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 // Keeps every price finite, and above 0 so that paths stay short where the network is idle.
@@ -16,32 +16,32 @@ constexpr double kFinestScale = 1 << 20;
 
 }  // namespace
 
-int64_t BoundOf(const Workload& workload, const Certificate& certificate, Effort& effort) {
+int64_t BoundOf(const Instance& instance, const Certificate& certificate, WorkBudget& budget) {
   // Sums of these weights along a path are far below 2^53, so doubles hold them exactly.
   const Lengths lengths(certificate.begin(), certificate.end());
-  ShortestPaths search(workload.network());
+  ShortestPaths search(instance.network());
   std::vector<std::pair<double, size_t>> uses;
-  for (const auto run : workload.by_source()) {
+  for (const auto run : instance.by_source()) {
     search.From(run.front().source, lengths, run.front().two_way);
-    effort.Spend(search.steps());
+    budget.Spend(search.steps());
     for (const Commodity& c : run) uses.emplace_back(search.distance(c.destination), c.count());
   }
   const auto offered = [&](int level) {
     int64_t total = 0;
     for (const ArcId arc : certificate.ids()) {
-      const int unusable = workload.goal() == Goal::kLeastCongestion
-                               ? workload.fixed_load(arc)
-                               : workload.BlockedBelow(arc, level);
+      const int unusable = instance.goal() == Goal::kLeastCongestion
+                               ? instance.fixed_load(arc)
+                               : instance.BlockedBelow(arc, level);
       total += int64_t{certificate[arc]} * (level - unusable);
     }
     return total;
   };
 
-  const int channels = workload.problem().channels;
-  if (workload.goal() == Goal::kMostServed) {
+  const int channels = instance.problem().channels;
+  if (instance.goal() == Goal::kMostServed) {
     std::ranges::sort(uses);
     int64_t left = offered(channels);
-    auto unserved = static_cast<int64_t>(workload.size());
+    auto unserved = static_cast<int64_t>(instance.size());
     for (const auto& [distance, count] : uses) {
       if (distance == kFar) break;
       const auto each = static_cast<int64_t>(distance);
@@ -55,7 +55,7 @@ int64_t BoundOf(const Workload& workload, const Certificate& certificate, Effort
   int64_t needed = 0;
   for (const auto& [distance, count] : uses)
     needed += static_cast<int64_t>(distance) * static_cast<int64_t>(count);
-  int low = workload.goal() == Goal::kFewestWavelengths ? workload.fixed_wavelengths() : 0;
+  int low = instance.goal() == Goal::kFewestWavelengths ? instance.fixed_wavelengths() : 0;
   for (int high = channels + 1; low < high;) {
     const int middle = std::midpoint(low, high);
     if (offered(middle) >= needed) {
@@ -67,34 +67,34 @@ int64_t BoundOf(const Workload& workload, const Certificate& certificate, Effort
   return low;
 }
 
-FlowBound::FlowBound(const Workload& workload, Board& board)
-    : workload_(workload),
+FlowBound::FlowBound(const Instance& instance, Board& board)
+    : instance_(instance),
       board_(board),
-      may_refuse_(workload.goal() == Goal::kMostServed),
-      search_(workload.network()),
-      shares_(workload.commodities().size()),
-      loads_(workload.network().arc_count()),
+      may_refuse_(instance.goal() == Goal::kMostServed),
+      search_(instance.network()),
+      shares_(instance.commodities().size()),
+      loads_(instance.network().arc_count()),
       blocked_(loads_.size()),
       prices_(loads_.size(), 1),
       marks_(loads_.size()) {}
 
-void FlowBound::Improve(double gap, Effort& effort) {
+void FlowBound::Improve(double gap, WorkBudget& budget) {
   const auto done = [&] {
     return board_.closed() || upper_ - lower_ < gap ||
            std::ceil(upper_ - kTolerance) <= static_cast<double>(board_.bound());
   };
-  if (loads_.empty()) board_.Certify(BoundOf(workload_, {}, effort), {});
-  while (!loads_.empty() && !done() && !effort.exhausted()) {
-    const double regret = Sweep(effort);
-    if (effort.exhausted()) return;
+  if (loads_.empty()) board_.Certify(BoundOf(instance_, {}, budget), {});
+  while (!loads_.empty() && !done() && !budget.exhausted()) {
+    const double regret = Sweep(budget);
+    if (budget.exhausted()) return;
     const bool too_blunt = Appraise(regret);
     if (sweeps_++ == 0) {
       lower_ = 0;
-      Certify(effort);
-      beta_ = 4 / std::max(1.0, may_refuse_ ? workload_.problem().channels : upper_);
+      Certify(budget);
+      beta_ = 4 / std::max(1.0, may_refuse_ ? instance_.problem().channels : upper_);
     } else {
       if (sweeps_ % 8 == 0 || std::ceil(lower_) > static_cast<double>(board_.bound()) || done())
-        Certify(effort);
+        Certify(budget);
       if (too_blunt) beta_ = std::min(1.3 * beta_, 1e4);
     }
     Reprice();
@@ -127,12 +127,12 @@ bool FlowBound::Appraise(double regret) {
 }
 
 void FlowBound::Reprice() {
-  const Problem& problem = workload_.problem();
+  const Problem& problem = instance_.problem();
   const int channels = may_refuse_ ? problem.channels : static_cast<int>(board_.bound());
   if (may_refuse_) level_ = channels;
   for (const ArcId arc : loads_.ids()) {
-    blocked_[arc] = problem.goal == Goal::kLeastCongestion ? workload_.fixed_load(arc)
-                                                           : workload_.BlockedBelow(arc, channels);
+    blocked_[arc] = problem.goal == Goal::kLeastCongestion ? instance_.fixed_load(arc)
+                                                           : instance_.BlockedBelow(arc, channels);
     prices_[arc] = std::exp(std::clamp(beta_ * Overload(arc), kLowestExponent, kHighestExponent));
   }
 }
@@ -148,33 +148,33 @@ void FlowBound::Move(const Path& path, bool two_way, double flow) {
 }
 
 // Returns how much more the flow pays than it would on the cheapest paths.
-double FlowBound::Sweep(Effort& effort) {
+double FlowBound::Sweep(WorkBudget& budget) {
   if (sweeps_ == 0) Reprice();
   double regret = 0;
-  for (const auto run : workload_.by_source()) {
-    if (effort.exhausted()) break;
+  for (const auto run : instance_.by_source()) {
+    if (budget.exhausted()) break;
     search_.From(run.front().source, prices_, run.front().two_way);
     for (const Commodity& commodity : run) {
       const double least =
           std::min(search_.distance(commodity.destination), may_refuse_ ? 1 : kFar);
-      for (const Share& share : shares_[workload_.IndexOf(commodity)]) {
+      for (const Share& share : shares_[instance_.IndexOf(commodity)]) {
         double price = share.path.empty() ? 1 : 0;
         for (const ArcId arc : share.path) price += LengthOf(prices_, arc, commodity.two_way);
         regret += share.flow * std::max(0.0, price - least);
-        effort.Spend(8 * share.path.size());
+        budget.Spend(8 * share.path.size());
       }
     }
     for (const Commodity& commodity : run) {
       const bool refused = may_refuse_ && search_.distance(commodity.destination) >= 1;
       Balance(commodity, refused ? Path() : search_.PathTo(commodity.destination));
     }
-    effort.Spend(search_.steps());
+    budget.Spend(search_.steps());
   }
   return regret;
 }
 
 void FlowBound::Balance(const Commodity& commodity, Path cheapest) {
-  std::vector<Share>& shares = shares_[workload_.IndexOf(commodity)];
+  std::vector<Share>& shares = shares_[instance_.IndexOf(commodity)];
   if (shares.empty()) {
     Move(cheapest, commodity.two_way, static_cast<double>(commodity.count()));
     shares.push_back({std::move(cheapest), static_cast<double>(commodity.count())});
@@ -213,17 +213,17 @@ void FlowBound::Balance(const Commodity& commodity, Path cheapest) {
 }
 
 // Coarse weights drop the noise, and the coarsest are a cut.
-void FlowBound::Certify(Effort& effort) {
+void FlowBound::Certify(WorkBudget& budget) {
   const double highest = std::ranges::max(prices_);
   for (const double scale : {1.0, 2.0, 12.0, kFinestScale}) {
     Certificate weights(prices_.size());
     for (const ArcId arc : weights.ids())
       weights[arc] = static_cast<uint32_t>(prices_[arc] / highest * scale + 0.75);
-    if (effort.exhausted() || board_.closed()) return;
-    const int64_t bound = BoundOf(workload_, weights, effort);
+    if (budget.exhausted() || board_.closed()) return;
+    const int64_t bound = BoundOf(instance_, weights, budget);
     board_.Certify(bound, std::move(weights));
     if (sweeps_ == 1) return;  // All prices are equal.
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

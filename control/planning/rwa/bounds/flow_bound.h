@@ -7,10 +7,10 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/rwa/instance/board.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // The bound that a certificate proves. See Solution.
-int64_t BoundOf(const Workload& workload, const Certificate& certificate, Effort& effort);
+int64_t BoundOf(const Instance& instance, const Certificate& certificate, WorkBudget& budget);
 
 // Finds certificates: the dual prices of the flow problem that is left when lightpaths may split
 // and change their channel.
@@ -22,10 +22,10 @@ int64_t BoundOf(const Workload& workload, const Certificate& certificate, Effort
 class FlowBound {
  public:
   // Both must outlive it.
-  FlowBound(const Workload& workload, Board& board);
+  FlowBound(const Instance& instance, Board& board);
 
   // Goes on until the flow and the bound are within `gap`, or no higher bound is to be had here.
-  void Improve(double gap, Effort& effort);
+  void Improve(double gap, WorkBudget& budget);
 
  private:
   struct Share {
@@ -38,10 +38,10 @@ class FlowBound {
   void Reprice();
   void Move(const Path& path, bool two_way, double flow);
   void Balance(const Commodity& commodity, Path cheapest);
-  double Sweep(Effort& effort);
-  void Certify(Effort& effort);
+  double Sweep(WorkBudget& budget);
+  void Certify(WorkBudget& budget);
 
-  const Workload& workload_;
+  const Instance& instance_;
   Board& board_;
   const bool may_refuse_;
   ShortestPaths search_;
@@ -57,4 +57,4 @@ class FlowBound {
   int sweeps_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

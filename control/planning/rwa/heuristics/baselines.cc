@@ -8,7 +8,7 @@
 #include "control/planning/common/shortest_paths.h"
 #include "control/planning/rwa/instance/first_fit_table.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 std::vector<size_t> LongestFirst(const std::vector<Path>& paths) {
@@ -18,11 +18,11 @@ std::vector<size_t> LongestFirst(const std::vector<Path>& paths) {
   return order;
 }
 
-Plan Colour(const Workload& workload, const std::vector<Path>& paths,
+Plan Colour(const Instance& instance, const std::vector<Path>& paths,
             const std::vector<size_t>& order) {
-  Canvas canvas(workload);
+  FirstFitTable table(instance);
   Plan plan(paths.size());
-  for (const size_t i : order) plan[i] = canvas.FirstFit(paths[i], workload.two_way(i));
+  for (const size_t i : order) plan[i] = table.FirstFit(paths[i], instance.two_way(i));
   return plan;
 }
 
@@ -33,14 +33,14 @@ class Wave {
 
   // Among the open paths of fewest hops, the one whose highest `load` is least. Empty if none.
   template <class Open, class Load>
-  Path Find(const Connection& connection, Effort& effort, Open open, Load load) {
+  Path Find(const Connection& connection, WorkBudget& budget, Open open, Load load) {
     for (const NodeId node : queue_) reached_[node] = {};
     queue_.assign(1, connection.source);
     reached_[connection.source].hops = 0;
     for (size_t next = 0; next < queue_.size(); ++next) {
       const Reached here = reached_[queue_[next]];
       if (here.hops >= reached_[connection.destination].hops) break;
-      effort.Spend(network_.ArcsFrom(queue_[next]).size());
+      budget.Spend(network_.ArcsFrom(queue_[next]).size());
       for (const ArcId arc : network_.ArcsFrom(queue_[next])) {
         Reached& there = reached_[network_.head(arc)];
         if (there.hops <= here.hops || !open(arc)) continue;
@@ -72,16 +72,16 @@ class Wave {
 
 }  // namespace
 
-std::vector<Path> ShortestRoutes(const Workload& workload) {
-  Lengths lengths = HopLengths(workload.network());
-  const int channels = workload.problem().channels;
+std::vector<Path> ShortestRoutes(const Instance& instance) {
+  Lengths lengths = HopLengths(instance.network());
+  const int channels = instance.problem().channels;
   for (const ArcId arc : lengths.ids()) {
     // Only as a last resort, so that a connection with a route always has a path.
-    if (workload.BlockedBelow(arc, channels) == channels) lengths[arc] = kMaxNodes;
+    if (instance.BlockedBelow(arc, channels) == channels) lengths[arc] = kMaxNodes;
   }
-  ShortestPaths search(workload.network());
-  std::vector<Path> paths(workload.size());
-  for (const auto run : workload.by_source()) {
+  ShortestPaths search(instance.network());
+  std::vector<Path> paths(instance.size());
+  for (const auto run : instance.by_source()) {
     search.From(run.front().source, lengths, run.front().two_way);
     for (const Commodity& commodity : run) {
       const Path path = search.PathTo(commodity.destination);
@@ -91,54 +91,54 @@ std::vector<Path> ShortestRoutes(const Workload& workload) {
   return paths;
 }
 
-Plan FirstFit(const Workload& workload, const std::vector<Path>& paths) {
+Plan FirstFit(const Instance& instance, const std::vector<Path>& paths) {
   std::vector<size_t> order = LongestFirst(paths);
-  if (workload.goal() == Goal::kMostServed) std::ranges::reverse(order);
-  return Colour(workload, paths, order);
+  if (instance.goal() == Goal::kMostServed) std::ranges::reverse(order);
+  return Colour(instance, paths, order);
 }
 
-Plan GreedyColouring(const Workload& workload) {
-  const std::vector<Path> paths = ShortestRoutes(workload);
+Plan GreedyColouring(const Instance& instance) {
+  const std::vector<Path> paths = ShortestRoutes(instance);
   std::vector<size_t> order(paths.size());
   std::iota(order.begin(), order.end(), 0);
-  Plan plain = Colour(workload, paths, order);
+  Plan plain = Colour(instance, paths, order);
 
-  const double long_from = std::sqrt(workload.network().arc_count());
+  const double long_from = std::sqrt(instance.network().arc_count());
   const auto is_long = [&](size_t i) { return static_cast<double>(paths[i].size()) >= long_from; };
   std::ranges::stable_partition(order, is_long);
-  Canvas canvas(workload);
+  FirstFitTable table(instance);
   Plan improved(paths.size());
   int lowest = 0;
   for (const size_t i : order) {
-    improved[i] = canvas.FirstFit(paths[i], workload.two_way(i), lowest);
+    improved[i] = table.FirstFit(paths[i], instance.two_way(i), lowest);
     if (is_long(i) && !improved[i].empty()) lowest = improved[i].front().slot.end();
   }
-  const auto score = [&](const Plan& plan) { return workload.Score(plan).value_or(INT64_MAX); };
+  const auto score = [&](const Plan& plan) { return instance.Score(plan).value_or(INT64_MAX); };
   return score(improved) < score(plain) ? std::move(improved) : std::move(plain);
 }
 
-Plan MinHop(const Workload& workload, Effort& effort) {
-  std::vector<Path> paths = ShortestRoutes(workload);
-  IdVector<ArcId, int> loads(workload.network().arc_count());
-  for (const ArcId arc : loads.ids()) loads[arc] = workload.fixed_load(arc);
+Plan MinHop(const Instance& instance, WorkBudget& budget) {
+  std::vector<Path> paths = ShortestRoutes(instance);
+  IdVector<ArcId, int> loads(instance.network().arc_count());
+  for (const ArcId arc : loads.ids()) loads[arc] = instance.fixed_load(arc);
   const auto count = [&](size_t i, int change) {
     for (const ArcId arc : paths[i])
-      ForFibres(arc, workload.two_way(i), [&](ArcId fibre) { loads[fibre] += change; });
+      ForFibres(arc, instance.two_way(i), [&](ArcId fibre) { loads[fibre] += change; });
   };
   for (size_t i = 0; i < paths.size(); ++i) count(i, +1);
 
-  Wave wave(workload.network());
+  Wave wave(instance.network());
   for (bool improved = true; std::exchange(improved, false);) {
-    for (size_t i = 0; i < paths.size() && !effort.exhausted(); ++i) {
+    for (size_t i = 0; i < paths.size() && !budget.exhausted(); ++i) {
       const auto load = [&](ArcId arc) {
-        return std::max(loads[arc], workload.two_way(i) ? loads[Reverse(arc)] : 0);
+        return std::max(loads[arc], instance.two_way(i) ? loads[Reverse(arc)] : 0);
       };
       const auto worst = [&](const Path& path) {
         return path.empty() ? 0 : load(std::ranges::max(path, {}, load));
       };
       count(i, -1);
       Path other =
-          wave.Find(workload.problem().connections[i], effort, [](ArcId) { return true; }, load);
+          wave.Find(instance.problem().connections[i], budget, [](ArcId) { return true; }, load);
       if (worst(other) < worst(paths[i])) {
         paths[i] = std::move(other);
         improved = true;
@@ -146,38 +146,38 @@ Plan MinHop(const Workload& workload, Effort& effort) {
       count(i, +1);
     }
   }
-  return Colour(workload, paths, LongestFirst(paths));
+  return Colour(instance, paths, LongestFirst(paths));
 }
 
-Plan Lfap(const Workload& workload, Effort& effort) {
-  const std::vector<Path> paths = ShortestRoutes(workload);
+Plan Lfap(const Instance& instance, WorkBudget& budget) {
+  const std::vector<Path> paths = ShortestRoutes(instance);
   std::vector<size_t> waiting = LongestFirst(paths);
   std::erase_if(waiting, [&](size_t i) { return paths[i].empty(); });
-  Canvas canvas(workload);
-  Wave wave(workload.network());
+  FirstFitTable table(instance);
+  Wave wave(instance.network());
   Plan plan(paths.size());
   for (int channel = 0;
-       channel < workload.problem().channels && !waiting.empty() && !effort.exhausted();
+       channel < instance.problem().channels && !waiting.empty() && !budget.exhausted();
        ++channel) {
     for (const bool detours : {false, true}) {
       std::erase_if(waiting, [&](size_t i) {
         const auto is_free = [&](ArcId arc) {
-          return canvas.IsFree(arc, workload.two_way(i), channel);
+          return table.IsFree(arc, instance.two_way(i), channel);
         };
         Path detour;
         if (detours)
-          detour = wave.Find(workload.problem().connections[i], effort, is_free,
+          detour = wave.Find(instance.problem().connections[i], budget, is_free,
                              [](ArcId) { return 0; });
         const Path& path = detours ? detour : paths[i];
         if (path.empty() || !std::ranges::all_of(path, is_free)) return false;
         plan[i] = OnChannel(path, channel);
-        canvas.Take(plan[i], workload.two_way(i));
+        table.Take(plan[i], instance.two_way(i));
         return true;
       });
     }
   }
-  for (const size_t i : waiting) plan[i] = canvas.FirstFit(paths[i], workload.two_way(i));
+  for (const size_t i : waiting) plan[i] = table.FirstFit(paths[i], instance.two_way(i));
   return plan;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -7,24 +7,24 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // A path of fewest hops for each connection; empty if it has none.
-std::vector<Path> ShortestRoutes(const Workload& workload);
+std::vector<Path> ShortestRoutes(const Instance& instance);
 
 // First fit on the given paths, longest first, or shortest first where not all can be served.
-Plan FirstFit(const Workload& workload, const std::vector<Path>& paths);
+Plan FirstFit(const Instance& instance, const std::vector<Path>& paths);
 
 // Greedy colouring of the shortest paths, and its variant that gives each path of at least
 // sqrt(arcs) hops a channel of its own. Returns the better.
-Plan GreedyColouring(const Workload& workload);
+Plan GreedyColouring(const Instance& instance);
 
 // Swaps among paths of fewest hops while that lowers their congestion, and then colours them
 // longest first (Baroni and Bayvel's heuristic).
-Plan MinHop(const Workload& workload, Effort& effort);
+Plan MinHop(const Instance& instance, WorkBudget& budget);
 
 // Longest first, alternate path (Siregar, Takagi and Zhang): fills one channel at a time with the
 // shortest paths that fit, longest first, and then with detours through what is left.
-Plan Lfap(const Workload& workload, Effort& effort);
+Plan Lfap(const Instance& instance, WorkBudget& budget);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -12,7 +12,7 @@
 #include "control/planning/rwa/heuristics/baselines.h"
 #include "control/planning/rwa/instance/first_fit_table.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 // Colours the edges of a bipartite multigraph with as many colours as its highest degree. Its
@@ -66,8 +66,8 @@ class EdgeColouring {
 
 }  // namespace
 
-absl::StatusOr<Plan> ColourSpider(const Workload& workload) {
-  const Network& network = workload.network();
+absl::StatusOr<Plan> ColourSpider(const Instance& instance) {
+  const Network& network = instance.network();
   const auto degree = [&](NodeId node) { return network.ArcsFrom(node).size(); };
   const auto forks =
       std::ranges::count_if(network.nodes(), [&](NodeId node) { return degree(node) > 2; });
@@ -81,15 +81,15 @@ absl::StatusOr<Plan> ColourSpider(const Workload& workload) {
     return Invalid("the network is not a path, a star or a spider");
   }
   const size_t two_way =
-      std::ranges::count_if(workload.problem().connections, &Connection::two_way);
-  if (workload.goal() != Goal::kFewestWavelengths || workload.any_blocked() ||
-      (two_way > 0 && (forks > 0 || two_way < workload.size()))) {
+      std::ranges::count_if(instance.problem().connections, &Connection::two_way);
+  if (instance.goal() != Goal::kFewestWavelengths || instance.any_blocked() ||
+      (two_way > 0 && (forks > 0 || two_way < instance.size()))) {
     return Invalid(
         "exact colouring is for the fewest wavelengths, without reserved spectrum or fixed "
         "lightpaths, and with one-way demands (or, on a path, two-way ones alone)");
   }
 
-  const std::vector<Path> paths = ShortestRoutes(workload);
+  const std::vector<Path> paths = ShortestRoutes(instance);
   EdgeColouring colouring;
   std::vector<size_t> through;
   std::vector<std::pair<double, size_t>> others;
@@ -99,20 +99,20 @@ absl::StatusOr<Plan> ColourSpider(const Workload& workload) {
       colouring.Add({in[0], in[1]});
       through.push_back(i);
     } else {
-      const Connection& ends = workload.problem().connections[i];
+      const Connection& ends = instance.problem().connections[i];
       others.emplace_back(std::min(depth.distance(ends.source), depth.distance(ends.destination)),
                           i);
     }
   }
 
-  Canvas canvas(workload);
+  FirstFitTable table(instance);
   Plan plan(paths.size());
   for (size_t edge = 0; edge < through.size(); ++edge) {
-    plan[through[edge]] = canvas.FirstFit(paths[through[edge]], false, colouring.colour(edge));
+    plan[through[edge]] = table.FirstFit(paths[through[edge]], false, colouring.colour(edge));
   }
   std::ranges::sort(others);
-  for (const auto& [distance, i] : others) plan[i] = canvas.FirstFit(paths[i], workload.two_way(i));
+  for (const auto& [distance, i] : others) plan[i] = table.FirstFit(paths[i], instance.two_way(i));
   return plan;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -4,7 +4,7 @@
 
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // The fewest wavelengths on a path, a star or a spider (a tree in which at most one node, the head,
 // has more than two links). They equal the congestion.
@@ -15,6 +15,6 @@ namespace lightpath {
 //
 // INVALID_ARGUMENT says why it does not apply. It needs free spectrum, and one-way connections; on
 // a path they may instead all be two-way.
-absl::StatusOr<Plan> ColourSpider(const Workload& workload);
+absl::StatusOr<Plan> ColourSpider(const Instance& instance);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 void Board::Post(Plan plan) {
-  const int64_t score = workload_.Score(plan).value_or(kNoPlan);
+  const int64_t score = instance_.Score(plan).value_or(kNoPlan);
   if (score >= score_) return;
   if (parent_ != nullptr) parent_->Post(translate_ ? translate_(plan) : plan);
   const std::lock_guard lock(mutex_);
@@ -44,9 +44,9 @@ std::optional<Solution> Board::solution() const {
       .score = score_, .bound = bound(), .certificate = certificate_, .certified = certified_};
   for (size_t i = 0; i < plan_.size(); ++i) {
     if (!plan_[i].empty())
-      solution.lightpaths.push_back({workload_.problem().connections[i], plan_[i]});
+      solution.lightpaths.push_back({instance_.problem().connections[i], plan_[i]});
   }
   return solution;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -9,7 +9,7 @@
 
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 using Certificate = IdVector<ArcId, uint32_t>;
 
@@ -22,11 +22,11 @@ class Board {
  public:
   static constexpr int64_t kNoPlan = std::numeric_limits<int64_t>::max();
 
-  explicit Board(const Workload& workload) : workload_(workload) {}
+  explicit Board(const Instance& instance) : instance_(instance) {}
   // `translate` makes one of the parent's plans of one of ours.
-  Board(const Workload& workload, Board& parent,
+  Board(const Instance& instance, Board& parent,
         std::function<Plan(const Plan&)> translate = nullptr)
-      : workload_(workload), parent_(&parent), translate_(std::move(translate)) {}
+      : instance_(instance), parent_(&parent), translate_(std::move(translate)) {}
 
   // Keeps the plan if it is better.
   void Post(Plan plan);
@@ -38,23 +38,23 @@ class Board {
   bool closed() const { return score() <= bound(); }
   // No plan serves all within the channels that there are.
   bool hopeless() const {
-    return workload_.goal() != Goal::kMostServed && bound() > workload_.problem().channels;
+    return instance_.goal() != Goal::kMostServed && bound() > instance_.problem().channels;
   }
   std::optional<Plan> plan() const;
   std::optional<Solution> solution() const;
 
  private:
-  const Workload& workload_;
+  const Instance& instance_;
   Board* parent_ = nullptr;
   std::function<Plan(const Plan&)> translate_;
 
   mutable std::mutex mutex_;
   std::atomic<int64_t> score_ = kNoPlan;
   std::atomic<int64_t> bound_ =
-      workload_.goal() == Goal::kFewestWavelengths ? workload_.fixed_wavelengths() : 0;
+      instance_.goal() == Goal::kFewestWavelengths ? instance_.fixed_wavelengths() : 0;
   Plan plan_;
   Certificate certificate_;
   int64_t certified_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -5,13 +5,13 @@
 
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // The spectrum while a plan is drawn, one lightpath at a time.
-class Canvas {
+class FirstFitTable {
  public:
-  explicit Canvas(const Workload& workload)
-      : channels_(workload.problem().channels), taken_(workload.blocked()) {}
+  explicit FirstFitTable(const Instance& instance)
+      : channels_(instance.problem().channels), taken_(instance.blocked()) {}
 
   bool IsFree(ArcId arc, bool two_way, int channel) const {
     return (Taken(arc, two_way, channel / kWordBits) & BitOf(channel)) == 0;
@@ -50,4 +50,4 @@ class Canvas {
   ChannelMap taken_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

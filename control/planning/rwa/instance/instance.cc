@@ -6,9 +6,9 @@
 #include <tuple>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
-Workload::Workload(Problem problem)
+Instance::Instance(Problem problem)
     : problem_(std::move(problem)),
       blocked_(network().arc_count(), problem_.channels),
       fixed_load_(network().arc_count()) {
@@ -54,7 +54,7 @@ Workload::Workload(Problem problem)
   }
 }
 
-int Workload::BlockedBelow(ArcId arc, int channels) const {
+int Instance::BlockedBelow(ArcId arc, int channels) const {
   if (!any_blocked_) return 0;
   channels = std::min(channels, problem_.channels);
   const std::span<const Word> words = blocked_[arc];
@@ -63,7 +63,7 @@ int Workload::BlockedBelow(ArcId arc, int channels) const {
   return whole + std::popcount(words[channels / kWordBits] & (BitOf(channels) - 1));
 }
 
-int Workload::Wavelengths(const Plan& plan) const {
+int Instance::Wavelengths(const Plan& plan) const {
   int wavelengths = fixed_wavelengths_;
   for (const Route& route : plan) {
     for (const Hop& hop : route) wavelengths = std::max(wavelengths, hop.slot.end());
@@ -71,7 +71,7 @@ int Workload::Wavelengths(const Plan& plan) const {
   return wavelengths;
 }
 
-std::optional<int64_t> Workload::Score(const Plan& plan) const {
+std::optional<int64_t> Instance::Score(const Plan& plan) const {
   int64_t unserved = 0;
   for (size_t i = 0; i < size(); ++i)
     unserved += plan[i].empty() ? problem_.connections[i].worth : 0;
@@ -86,4 +86,4 @@ std::optional<int64_t> Workload::Score(const Plan& plan) const {
   return load.empty() ? 0 : std::ranges::max(load);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

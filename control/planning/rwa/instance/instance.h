@@ -8,7 +8,7 @@
 #include "control/network/channel_map.h"
 #include "control/planning/rwa/problem/problem.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // A route for each of a problem's connections; empty for one that is not served.
 using Plan = std::vector<Route>;
@@ -28,9 +28,9 @@ void ForFibres(ArcId arc, bool two_way, Visit visit) {
 }
 
 // A problem, arranged for the solvers.
-class Workload {
+class Instance {
  public:
-  explicit Workload(Problem problem);
+  explicit Instance(Problem problem);
 
   const Problem& problem() const { return problem_; }
   const Network& network() const { return *problem_.network; }
@@ -55,8 +55,8 @@ class Workload {
   // Nothing if the goal needs all to be served, and they are not.
   std::optional<int64_t> Score(const Plan& plan) const;
 
-  Workload(const Workload&) = delete;
-  Workload& operator=(const Workload&) = delete;
+  Instance(const Instance&) = delete;
+  Instance& operator=(const Instance&) = delete;
 
  private:
   Problem problem_;
@@ -68,4 +68,4 @@ class Workload {
   int fixed_wavelengths_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -11,7 +11,7 @@
 #include "control/planning/rwa/methods/modelled.h"
 #include "control/planning/rwa/negotiation/search.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 constexpr int64_t kBriefly = 200'000'000;
@@ -20,23 +20,23 @@ constexpr double kFinestGap = 0.002;
 
 }  // namespace
 
-void BoundBriefly(const Workload& workload, Board& board, Effort& effort) {
-  Effort share(effort, kBriefly);
-  FlowBound(workload, board).Improve(0.02, share);
+void BoundBriefly(const Instance& instance, Board& board, WorkBudget& budget) {
+  WorkBudget share(budget, kBriefly);
+  FlowBound(instance, board).Improve(0.02, share);
 }
 
-absl::Status RunAutomatic(Planner& planner, Effort& effort) {
-  const Workload& workload = planner.workload();
+absl::Status RunAutomatic(Planner& planner, WorkBudget& budget) {
+  const Instance& instance = planner.instance();
   const PlanOptions& options = planner.options();
   Board& board = planner.board();
-  absl::StatusOr<Plan> exact = ColourSpider(workload);
-  board.Post(exact.ok() ? *std::move(exact) : FirstFit(workload, ShortestRoutes(workload)));
-  FlowBound bound(workload, board);
+  absl::StatusOr<Plan> exact = ColourSpider(instance);
+  board.Post(exact.ok() ? *std::move(exact) : FirstFit(instance, ShortestRoutes(instance)));
+  FlowBound bound(instance, board);
   {
     // A rough bound is enough to aim at. In lightpaths, the same precision is a larger number.
-    const bool lightpaths = workload.goal() == Goal::kMostServed;
-    Effort share(effort, std::min(kBriefly, options.work_limit / 4));
-    bound.Improve(0.3 + (lightpaths ? static_cast<double>(workload.size()) / 200 : 0), share);
+    const bool lightpaths = instance.goal() == Goal::kMostServed;
+    WorkBudget share(budget, std::min(kBriefly, options.work_limit / 4));
+    bound.Improve(0.3 + (lightpaths ? static_cast<double>(instance.size()) / 200 : 0), share);
   }
   if (board.closed() || board.hopeless()) {
     return absl::OkStatus();
@@ -45,19 +45,19 @@ absl::Status RunAutomatic(Planner& planner, Effort& effort) {
   const std::vector<Candidates> anywhere;
   std::vector<std::jthread> helpers;
   for (size_t thread = 1; thread < options.threads; ++thread) {
-    helpers.emplace_back([&, thread, own = effort.Twin()]() mutable {
-      Search(workload, anywhere, board, options.seed * options.threads + thread).Run(own);
+    helpers.emplace_back([&, thread, own = budget.Twin()]() mutable {
+      Search(instance, anywhere, board, options.seed * options.threads + thread).Run(own);
     });
   }
-  Search search(workload, anywhere, board, options.seed * options.threads);
+  Search search(instance, anywhere, board, options.seed * options.threads);
   absl::Status status;
   int64_t turn = kFirstTurn;
-  for (int stalls = 0; !effort.exhausted();) {
-    Effort searching(effort, kFirstTurn);
+  for (int stalls = 0; !budget.exhausted();) {
+    WorkBudget searching(budget, kFirstTurn);
     if (!search.Run(searching)) break;
     turn += searching.spent();
     if (std::exchange(stalls, search.stalls()) == search.stalls()) continue;
-    Effort proving(effort, turn);
+    WorkBudget proving(budget, turn);
     bound.Improve(kFinestGap, proving);
     // A model starts afresh each time, so each turn must be longer than the last.
     if (status.ok()) status = TryExactModel(planner, proving);
@@ -65,4 +65,4 @@ absl::Status RunAutomatic(Planner& planner, Effort& effort) {
   return status;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

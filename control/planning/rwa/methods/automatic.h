@@ -4,14 +4,14 @@
 
 #include "control/planning/rwa/methods/planner.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // The default method. It takes a quick plan and a rough bound, and then searches on every thread.
 // Whenever the first thread's search stalls, that thread turns to the bound for as long as it has
 // searched: first the flow bound, and then an exact model on GLPK if one is small enough.
-absl::Status RunAutomatic(Planner& planner, Effort& effort);
+absl::Status RunAutomatic(Planner& planner, WorkBudget& budget);
 
 // The flow bound, for as long as a method that is not about bounds can spare.
-void BoundBriefly(const Workload& workload, Board& board, Effort& effort);
+void BoundBriefly(const Instance& instance, Board& board, WorkBudget& budget);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

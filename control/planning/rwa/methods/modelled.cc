@@ -16,7 +16,7 @@
 #include "control/planning/rwa/models/symmetric.h"
 #include "control/planning/rwa/negotiation/search.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 // Beyond these, GLPK rarely does better than more searching.
@@ -37,7 +37,7 @@ absl::Status CheckFits(const Planner& planner, const ilp::Size& size) {
 
 // Plans outside the model score `beyond` or more, so it proves no more than that.
 absl::Status Solve(const Formulation& formulation, Board& board, int64_t beyond,
-                   const PlanOptions& options, Effort& effort) {
+                   const PlanOptions& options, WorkBudget& budget) {
   if (board.closed()) return absl::OkStatus();
   const std::optional<Plan> start = board.plan();
   const ilp::Hooks hooks{
@@ -45,14 +45,14 @@ absl::Status Solve(const Formulation& formulation, Board& board, int64_t beyond,
       .on_bound = [&](int64_t bound) { board.RaiseBound(std::min(bound, beyond)); },
       .satisfied = [&] { return board.closed(); }};
   return ilp::Solve(formulation.model(), start ? formulation.ValuesOf(*start) : std::nullopt, hooks,
-                    options.memory_limit_mb, effort);
+                    options.memory_limit_mb, budget);
 }
 
 using Builder = std::function<std::unique_ptr<Formulation>(int64_t bound)>;
 
 // What the planner's own methods do with a model: write it if asked, solve it, and take notes.
 absl::Status Use(Planner& planner, const Builder& build, Board& board, int64_t beyond,
-                 Effort& effort) {
+                 WorkBudget& budget) {
   const PlanOptions& options = planner.options();
   if (!options.lp_file.empty()) {
     planner.set_owes_file(true);
@@ -62,7 +62,7 @@ absl::Status Use(Planner& planner, const Builder& build, Board& board, int64_t b
   }
   const std::unique_ptr<Formulation> formulation = build(board.bound());
   planner.Note({formulation->model().size()});
-  LP_RETURN_IF_ERROR(Solve(*formulation, board, beyond, options, effort));
+  LP_RETURN_IF_ERROR(Solve(*formulation, board, beyond, options, budget));
   planner.Note({formulation->model().size(), board.closed()});
   return absl::OkStatus();
 }
@@ -77,94 +77,94 @@ Path ShortestAmong(const Candidates& candidates, const Commodity& commodity, con
 }
 
 // Posts plans that keep to the candidates.
-void FindStart(const Workload& workload, const std::vector<Candidates>& candidates, Board& board,
-               const PlanOptions& options, Effort& effort) {
-  std::vector<Path> paths(workload.size());
-  ShortestPaths search(workload.network());
+void FindStart(const Instance& instance, const std::vector<Candidates>& candidates, Board& board,
+               const PlanOptions& options, WorkBudget& budget) {
+  std::vector<Path> paths(instance.size());
+  ShortestPaths search(instance.network());
   for (size_t i = 0; i < candidates.size(); ++i) {
-    const Commodity& commodity = workload.commodities()[i];
-    const Path path = ShortestAmong(candidates[i], commodity, workload.network(), search);
+    const Commodity& commodity = instance.commodities()[i];
+    const Path path = ShortestAmong(candidates[i], commodity, instance.network(), search);
     for (const size_t member : commodity.members) paths[member] = path;
   }
-  board.Post(FirstFit(workload, paths));
+  board.Post(FirstFit(instance, paths));
   if (!options.search_first) return;
 
   // Few wavelengths mean little congestion.
-  Problem packing = workload.problem();
+  Problem packing = instance.problem();
   if (packing.goal == Goal::kLeastCongestion) packing.goal = Goal::kFewestWavelengths;
-  const Workload packed(std::move(packing));
+  const Instance packed(std::move(packing));
   Board own(packed, board);
   own.Post(FirstFit(packed, paths));
   Search searcher(packed, candidates, own, options.seed);
-  while (!board.closed() && !effort.exhausted() && searcher.stalls() < kStallsBeforeModel) {
-    Effort turn(effort, kSearchTurn);
+  while (!board.closed() && !budget.exhausted() && searcher.stalls() < kStallsBeforeModel) {
+    WorkBudget turn(budget, kSearchTurn);
     if (!searcher.Run(turn)) break;
   }
 }
 
-std::vector<Candidates> CandidatesFor(const Workload& workload, FlowMethod method,
+std::vector<Candidates> CandidatesFor(const Instance& instance, FlowMethod method,
                                       const PlanOptions& options) {
   switch (method) {
     case FlowMethod::kLink:
-      return ArcsNearShortest(workload, kFar);
+      return ArcsNearShortest(instance, kFar);
     case FlowMethod::kLinkDThresh:
-      return ArcsNearShortest(workload, static_cast<double>(options.slack));
+      return ArcsNearShortest(instance, static_cast<double>(options.slack));
     case FlowMethod::kLinkKPath:
-      return ArcsOfPaths(ShortestPathCandidates(workload, options.paths));
+      return ArcsOfPaths(ShortestPathCandidates(instance, options.paths));
     default:
-      return ShortestPathCandidates(workload, options.paths);
+      return ShortestPathCandidates(instance, options.paths);
   }
 }
 
-ilp::Size FullLinkModelSize(const Workload& workload, int channels) {
+ilp::Size FullLinkModelSize(const Instance& instance, int channels) {
   const auto arcs =
-      static_cast<double>(workload.commodities().size() * workload.network().arc_count());
-  return FlowModelSize(workload, arcs, arcs, channels);
+      static_cast<double>(instance.commodities().size() * instance.network().arc_count());
+  return FlowModelSize(instance, arcs, arcs, channels);
 }
 
 // How many channels a model needs in order to hold the board's plan, or any if there is none.
-int ChannelsFor(const Workload& workload, const Board& board) {
-  const int channels = workload.problem().channels;
-  if (workload.goal() != Goal::kFewestWavelengths) return channels;
+int ChannelsFor(const Instance& instance, const Board& board) {
+  const int channels = instance.problem().channels;
+  if (instance.goal() != Goal::kFewestWavelengths) return channels;
   return static_cast<int>(std::min<int64_t>(board.score(), channels));
 }
 
-absl::Status SolveFlowModel(Planner& planner, const Workload& workload, FlowMethod method,
-                            Board& board, Effort& effort) {
-  const bool fewest = workload.goal() == Goal::kFewestWavelengths;
-  const int all = workload.problem().channels;
-  const int least = workload.goal() == Goal::kMostServed ? all : static_cast<int>(board.bound());
+absl::Status SolveFlowModel(Planner& planner, const Instance& instance, FlowMethod method,
+                            Board& board, WorkBudget& budget) {
+  const bool fewest = instance.goal() == Goal::kFewestWavelengths;
+  const int all = instance.problem().channels;
+  const int least = instance.goal() == Goal::kMostServed ? all : static_cast<int>(board.bound());
   if (method == FlowMethod::kLink)
-    LP_RETURN_IF_ERROR(CheckFits(planner, FullLinkModelSize(workload, least)));
-  const std::vector<Candidates> candidates = CandidatesFor(workload, method, planner.options());
-  LP_RETURN_IF_ERROR(CheckFits(planner, FlowModelSize(workload, candidates, least)));
-  FindStart(workload, candidates, board, planner.options(), effort);
+    LP_RETURN_IF_ERROR(CheckFits(planner, FullLinkModelSize(instance, least)));
+  const std::vector<Candidates> candidates = CandidatesFor(instance, method, planner.options());
+  LP_RETURN_IF_ERROR(CheckFits(planner, FlowModelSize(instance, candidates, least)));
+  FindStart(instance, candidates, board, planner.options(), budget);
 
-  int channels = ChannelsFor(workload, board);
+  int channels = ChannelsFor(instance, board);
   if (fewest && method >= FlowMethod::kPath && !board.closed()) {
     // The paper finds LFAP about a quarter above the optimum.
     const int guess =
-        static_cast<int>(std::ceil(0.8 * workload.Wavelengths(Lfap(workload, effort))));
+        static_cast<int>(std::ceil(0.8 * instance.Wavelengths(Lfap(instance, budget))));
     channels = std::min(channels, std::max(guess, least));
   }
   // The channels of the starting plan are usually enough, but only all of them prove anything.
   const std::optional<Plan> start = board.plan();
-  if (workload.goal() == Goal::kLeastCongestion && !workload.problem().converters && start)
-    channels = workload.Wavelengths(*start);
+  if (instance.goal() == Goal::kLeastCongestion && !instance.problem().converters && start)
+    channels = instance.Wavelengths(*start);
 
   const auto fits = [&] {
-    return CheckFits(planner, FlowModelSize(workload, candidates, channels));
+    return CheckFits(planner, FlowModelSize(instance, candidates, channels));
   };
   const Builder build = [&](int64_t bound) {
-    return NewFlowModel(workload, candidates, channels, bound);
+    return NewFlowModel(instance, candidates, channels, bound);
   };
   LP_RETURN_IF_ERROR(fits());
   while (true) {
     const int64_t beyond = fewest           ? channels + 1
                            : channels < all ? board.bound()
                                             : ilp::kInfeasible;
-    LP_RETURN_IF_ERROR(Use(planner, build, board, beyond, effort));
-    if (board.closed() || board.hopeless() || effort.exhausted()) return absl::OkStatus();
+    LP_RETURN_IF_ERROR(Use(planner, build, board, beyond, budget));
+    if (board.closed() || board.hopeless() || budget.exhausted()) return absl::OkStatus();
     const int wider = fewest ? static_cast<int>(board.bound()) : all;
     if (wider <= channels) return absl::OkStatus();
     channels = wider;
@@ -175,51 +175,51 @@ absl::Status SolveFlowModel(Planner& planner, const Workload& workload, FlowMeth
 
 }  // namespace
 
-absl::Status RunFlowModel(Planner& planner, FlowMethod method, Effort& effort) {
-  const Workload& workload = planner.workload();
-  BoundBriefly(workload, planner.board(), effort);
+absl::Status RunFlowModel(Planner& planner, FlowMethod method, WorkBudget& budget) {
+  const Instance& instance = planner.instance();
+  BoundBriefly(instance, planner.board(), budget);
   if (planner.board().hopeless()) return absl::OkStatus();
   if (method == FlowMethod::kLink)
-    return SolveFlowModel(planner, workload, method, planner.board(), effort);
+    return SolveFlowModel(planner, instance, method, planner.board(), budget);
   if (method != FlowMethod::kPathSymmetric) {
-    Board within(workload, planner.board());
-    return SolveFlowModel(planner, workload, method, within, effort);
+    Board within(instance, planner.board());
+    return SolveFlowModel(planner, instance, method, within, budget);
   }
-  const Pairing pairing(workload);
-  const Workload paired(pairing.paired());
+  const Pairing pairing(instance);
+  const Instance paired(pairing.paired());
   Board within(paired, planner.board(), [&](const Plan& plan) { return pairing.Unpair(plan); });
-  BoundBriefly(paired, within, effort);
-  return SolveFlowModel(planner, paired, method, within, effort);
+  BoundBriefly(paired, within, budget);
+  return SolveFlowModel(planner, paired, method, within, budget);
 }
 
-absl::Status RunRingModel(Planner& planner, RingMethod method, Effort& effort) {
-  const Workload& workload = planner.workload();
+absl::Status RunRingModel(Planner& planner, RingMethod method, WorkBudget& budget) {
+  const Instance& instance = planner.instance();
   Board& board = planner.board();
-  LP_RETURN_IF_ERROR(CheckRing(workload));
-  LP_RETURN_IF_ERROR(CheckFits(planner, RingModelSize(workload, method)));
-  BoundBriefly(workload, board, effort);
+  LP_RETURN_IF_ERROR(CheckRing(instance));
+  LP_RETURN_IF_ERROR(CheckFits(planner, RingModelSize(instance, method)));
+  BoundBriefly(instance, board, budget);
   if (board.hopeless()) return absl::OkStatus();
-  FindStart(workload, ShortestPathCandidates(workload, 2), board, planner.options(), effort);
-  const Builder build = [&](int64_t bound) { return NewRingModel(workload, method, bound); };
-  return Use(planner, build, board, ilp::kInfeasible, effort);
+  FindStart(instance, ShortestPathCandidates(instance, 2), board, planner.options(), budget);
+  const Builder build = [&](int64_t bound) { return NewRingModel(instance, method, bound); };
+  return Use(planner, build, board, ilp::kInfeasible, budget);
 }
 
-absl::Status TryExactModel(Planner& planner, Effort& effort) {
-  const Workload& workload = planner.workload();
+absl::Status TryExactModel(Planner& planner, WorkBudget& budget) {
+  const Instance& instance = planner.instance();
   Board& board = planner.board();
-  if (board.closed() || board.hopeless() || effort.exhausted()) return absl::OkStatus();
-  const int channels = ChannelsFor(workload, board);
+  if (board.closed() || board.hopeless() || budget.exhausted()) return absl::OkStatus();
+  const int channels = ChannelsFor(instance, board);
   std::unique_ptr<Formulation> model;
-  if (CheckRing(workload).ok() &&
-      RingModelSize(workload, RingMethod::kFlow).variables <= kPromisingRingVariables) {
-    model = NewRingModel(workload, RingMethod::kFlow, board.bound());
-  } else if (FullLinkModelSize(workload, channels).variables <= kPromisingLinkVariables) {
-    model = NewFlowModel(workload, ArcsNearShortest(workload, kFar), channels, board.bound());
+  if (CheckRing(instance).ok() &&
+      RingModelSize(instance, RingMethod::kFlow).variables <= kPromisingRingVariables) {
+    model = NewRingModel(instance, RingMethod::kFlow, board.bound());
+  } else if (FullLinkModelSize(instance, channels).variables <= kPromisingLinkVariables) {
+    model = NewFlowModel(instance, ArcsNearShortest(instance, kFar), channels, board.bound());
   } else {
     return absl::OkStatus();
   }
-  const bool fewest = workload.goal() == Goal::kFewestWavelengths;
-  return Solve(*model, board, fewest ? channels + 1 : ilp::kInfeasible, planner.options(), effort);
+  const bool fewest = instance.goal() == Goal::kFewestWavelengths;
+  return Solve(*model, board, fewest ? channels + 1 : ilp::kInfeasible, planner.options(), budget);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -8,16 +8,16 @@
 #include "control/planning/rwa/methods/planner.h"
 #include "control/planning/rwa/models/ring_patterns.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 enum class FlowMethod : uint8_t { kLink, kLinkDThresh, kLinkKPath, kPath, kPathSymmetric };
 
 // RESOURCE_EXHAUSTED, with its size, for a model that would not fit in memory.
-absl::Status RunFlowModel(Planner& planner, FlowMethod method, Effort& effort);
-absl::Status RunRingModel(Planner& planner, RingMethod method, Effort& effort);
+absl::Status RunFlowModel(Planner& planner, FlowMethod method, WorkBudget& budget);
+absl::Status RunRingModel(Planner& planner, RingMethod method, WorkBudget& budget);
 
 // Continues from the board with a model that holds every plan, if one is small enough to promise
 // much.
-absl::Status TryExactModel(Planner& planner, Effort& effort);
+absl::Status TryExactModel(Planner& planner, WorkBudget& budget);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -13,29 +13,29 @@
 #include "control/planning/rwa/methods/automatic.h"
 #include "control/planning/rwa/methods/modelled.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
-absl::Status Bounded(Planner& planner, absl::StatusOr<Plan> plan, Effort& effort) {
+absl::Status Bounded(Planner& planner, absl::StatusOr<Plan> plan, WorkBudget& budget) {
   LP_RETURN_IF_ERROR(plan.status());
   planner.board().Post(*std::move(plan));
-  BoundBriefly(planner.workload(), planner.board(), effort);
+  BoundBriefly(planner.instance(), planner.board(), budget);
   return absl::OkStatus();
 }
 
 template <FlowMethod kMethod>
-absl::Status Flow(Planner& planner, Effort& effort) {
-  return RunFlowModel(planner, kMethod, effort);
+absl::Status Flow(Planner& planner, WorkBudget& budget) {
+  return RunFlowModel(planner, kMethod, budget);
 }
 
 template <RingMethod kMethod>
-absl::Status Ring(Planner& planner, Effort& effort) {
-  return RunRingModel(planner, kMethod, effort);
+absl::Status Ring(Planner& planner, WorkBudget& budget) {
+  return RunRingModel(planner, kMethod, budget);
 }
 
 struct Method {
   const char* name;
-  absl::Status (*run)(Planner&, Effort&);
+  absl::Status (*run)(Planner&, WorkBudget&);
   bool has_model = true;
 };
 
@@ -53,12 +53,12 @@ constexpr std::array<Method, 17> kMethods = {{
     {"ring-flow", Ring<RingMethod::kFlow>},
     {"congestion", Flow<FlowMethod::kLink>},
     {"congestion-converters", Flow<FlowMethod::kLink>},
-    {"lfap", [](Planner& p, Effort& e) { return Bounded(p, Lfap(p.workload(), e), e); }, false},
-    {"min-hop", [](Planner& p, Effort& e) { return Bounded(p, MinHop(p.workload(), e), e); },
+    {"lfap", [](Planner& p, WorkBudget& e) { return Bounded(p, Lfap(p.instance(), e), e); }, false},
+    {"min-hop", [](Planner& p, WorkBudget& e) { return Bounded(p, MinHop(p.instance(), e), e); },
      false},
     {"colouring",
-     [](Planner& p, Effort& e) { return Bounded(p, GreedyColouring(p.workload()), e); }, false},
-    {"spider", [](Planner& p, Effort& e) { return Bounded(p, ColourSpider(p.workload()), e); },
+     [](Planner& p, WorkBudget& e) { return Bounded(p, GreedyColouring(p.instance()), e); }, false},
+    {"spider", [](Planner& p, WorkBudget& e) { return Bounded(p, ColourSpider(p.instance()), e); },
      false},
 }};
 
@@ -69,35 +69,35 @@ absl::Status Unroutable(const Network& network, const Commodity& commodity, cons
 }
 
 // Whether each demand could be served if it were the only one.
-absl::Status CheckSpectrum(const Workload& workload, const Effort& effort) {
-  const Problem& problem = workload.problem();
-  const Canvas canvas(workload);
-  Lengths lengths(workload.network().arc_count());
-  ShortestPaths search(workload.network());
-  for (const auto run : workload.by_source()) {
+absl::Status CheckSpectrum(const Instance& instance, const WorkBudget& budget) {
+  const Problem& problem = instance.problem();
+  const FirstFitTable table(instance);
+  Lengths lengths(instance.network().arc_count());
+  ShortestPaths search(instance.network());
+  for (const auto run : instance.by_source()) {
     const bool two_way = run.front().two_way;
     std::vector<Commodity> cut_off(run.begin(), run.end());
     for (int channel = 0; channel < problem.channels && !cut_off.empty(); ++channel) {
-      if (effort.stopped()) return absl::OkStatus();
+      if (budget.stopped()) return absl::OkStatus();
       for (const ArcId arc : lengths.ids()) {
         // With converters, a free lower channel is as good.
         const bool was_open = problem.converters && channel > 0 && lengths[arc] < kFar;
-        lengths[arc] = was_open || canvas.IsFree(arc, two_way, channel) ? 1 : kFar;
+        lengths[arc] = was_open || table.IsFree(arc, two_way, channel) ? 1 : kFar;
       }
       search.From(run.front().source, lengths, false);
       std::erase_if(cut_off,
                     [&](const Commodity& c) { return search.distance(c.destination) < kFar; });
     }
     if (!cut_off.empty()) {
-      return Unroutable(workload.network(), cut_off.front(),
+      return Unroutable(instance.network(), cut_off.front(),
                         "reserved spectrum and fixed lightpaths leave it no channel");
     }
   }
   return absl::OkStatus();
 }
 
-absl::Status CheckRoutable(const Workload& workload) {
-  const Network& network = workload.network();
+absl::Status CheckRoutable(const Instance& instance) {
+  const Network& network = instance.network();
   const Lengths hops(network.arc_count(), 1);
   ShortestPaths search(network);
   IdVector<NodeId, NodeId> islands(network.node_count());
@@ -108,7 +108,7 @@ absl::Status CheckRoutable(const Workload& workload) {
       if (search.distance(node) < kFar) islands[node] = first;
     }
   }
-  for (const Commodity& commodity : workload.commodities()) {
+  for (const Commodity& commodity : instance.commodities()) {
     if (islands[commodity.source] == islands[commodity.destination]) continue;
     return Unroutable(network, commodity, "no fibres join them");
   }
@@ -131,7 +131,7 @@ void Pose(const std::string& method, Problem& problem) {
 }
 
 Planner::Planner(Problem problem, PlanOptions options)
-    : workload_(std::move(problem)), options_(std::move(options)), board_(workload_) {}
+    : instance_(std::move(problem)), options_(std::move(options)), board_(instance_) {}
 
 absl::Status Planner::Run() {
   const auto* const method = std::ranges::find(kMethods, options_.method, &Method::name);
@@ -139,15 +139,15 @@ absl::Status Planner::Run() {
   if (!options_.lp_file.empty() && !method->has_model) {
     return Invalid("method {} has no model to write", options_.method);
   }
-  if (workload_.goal() != Goal::kMostServed) LP_RETURN_IF_ERROR(CheckRoutable(workload_));
-  Effort effort(stop_, options_.work_limit);
-  LP_RETURN_IF_ERROR(method->run(*this, effort));
+  if (instance_.goal() != Goal::kMostServed) LP_RETURN_IF_ERROR(CheckRoutable(instance_));
+  WorkBudget budget(stop_, options_.work_limit);
+  LP_RETURN_IF_ERROR(method->run(*this, budget));
   const bool failed = board_.score() == Board::kNoPlan;
-  return failed && workload_.any_blocked() ? CheckSpectrum(workload_, effort) : absl::OkStatus();
+  return failed && instance_.any_blocked() ? CheckSpectrum(instance_, budget) : absl::OkStatus();
 }
 
 void Planner::PostLastResort() {
-  if (board_.score() == Board::kNoPlan) board_.Post(FirstFit(workload_, ShortestRoutes(workload_)));
+  if (board_.score() == Board::kNoPlan) board_.Post(FirstFit(instance_, ShortestRoutes(instance_)));
 }
 
 std::optional<ModelNotes> Planner::notes() const {
@@ -160,4 +160,4 @@ void Planner::Note(const ModelNotes& notes) {
   notes_ = notes;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -13,16 +13,16 @@
 #include "control/planning/ilp/model.h"
 #include "control/planning/rwa/instance/board.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 struct PlanOptions {
   std::string method = "auto";
   uint64_t seed = 1;
   size_t threads = 1;
-  int64_t work_limit = Effort::kUnlimited;  // For each thread.
-  size_t paths = 4;                         // K.
-  size_t slack = 2;                         // D.
-  bool search_first = true;                 // Or a model starts from first fit alone.
+  int64_t work_limit = WorkBudget::kUnlimited;  // For each thread.
+  size_t paths = 4;                             // K.
+  size_t slack = 2;                             // D.
+  bool search_first = true;                     // Or a model starts from first fit alone.
   int memory_limit_mb = 4096;
   std::string lp_file;  // If given, the model is written there.
 };
@@ -58,14 +58,14 @@ class Planner {
   std::optional<ModelNotes> notes() const;
 
   // For the methods.
-  const Workload& workload() const { return workload_; }
+  const Instance& instance() const { return instance_; }
   const PlanOptions& options() const { return options_; }
   Board& board() { return board_; }
   void Note(const ModelNotes& notes);
   void set_owes_file(bool owes) { owes_file_ = owes; }
 
  private:
-  const Workload workload_;
+  const Instance instance_;
   const PlanOptions options_;
   Board board_;
   std::atomic<bool> stop_ = false;
@@ -74,4 +74,4 @@ class Planner {
   std::optional<ModelNotes> notes_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

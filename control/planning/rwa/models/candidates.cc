@@ -5,15 +5,15 @@
 
 #include "control/planning/common/shortest_paths.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
-std::vector<Candidates> ArcsNearShortest(const Workload& workload, double slack) {
-  const Network& network = workload.network();
+std::vector<Candidates> ArcsNearShortest(const Instance& instance, double slack) {
+  const Network& network = instance.network();
   const Lengths hops(network.arc_count(), 1);
   ShortestPaths before(network);
   ShortestPaths after(network);
   std::vector<Candidates> all;
-  for (const auto run : workload.by_source()) {
+  for (const auto run : instance.by_source()) {
     before.From(run.front().source, hops, false);
     for (const Commodity& commodity : run) {
       after.To(commodity.destination, hops, false);
@@ -32,12 +32,12 @@ std::vector<Candidates> ArcsNearShortest(const Workload& workload, double slack)
   return all;
 }
 
-std::vector<Candidates> ShortestPathCandidates(const Workload& workload, size_t count) {
+std::vector<Candidates> ShortestPathCandidates(const Instance& instance, size_t count) {
   std::vector<Candidates> all;
-  for (const Commodity& commodity : workload.commodities()) {
+  for (const Commodity& commodity : instance.commodities()) {
     // Searching from the lower end gives the two directions of a pair the same links.
     const auto [low, high] = std::minmax(commodity.source, commodity.destination);
-    all.push_back({.paths = KShortestPaths(workload.network(), low, high, count)});
+    all.push_back({.paths = KShortestPaths(instance.network(), low, high, count)});
     if (low == commodity.source) continue;
     for (Path& path : all.back().paths) path = Reversed(path);
   }
@@ -54,4 +54,4 @@ std::vector<Candidates> ArcsOfPaths(std::vector<Candidates> candidates) {
   return candidates;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

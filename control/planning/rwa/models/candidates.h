@@ -7,14 +7,14 @@
 #include "control/planning/rwa/instance/instance.h"
 #include "control/planning/rwa/negotiation/corridor.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // D-Thresh: the arcs on some walk of at most `slack` hops more than the fewest. kFar admits all.
-std::vector<Candidates> ArcsNearShortest(const Workload& workload, double slack);
+std::vector<Candidates> ArcsNearShortest(const Instance& instance, double slack);
 
-std::vector<Candidates> ShortestPathCandidates(const Workload& workload, size_t count);
+std::vector<Candidates> ShortestPathCandidates(const Instance& instance, size_t count);
 
 // K-Path: the arcs of those paths, which also join up into others.
 std::vector<Candidates> ArcsOfPaths(std::vector<Candidates> candidates);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -6,7 +6,7 @@
 
 #include "control/planning/rwa/instance/first_fit_table.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 using ilp::Name;
@@ -15,32 +15,32 @@ using ilp::Variable;
 
 class FlowModel final : public Formulation {
  public:
-  FlowModel(const Workload& workload, const std::vector<Candidates>& candidates, int channels,
+  FlowModel(const Instance& instance, const std::vector<Candidates>& candidates, int channels,
             int64_t bound)
-      : workload_(workload),
-        network_(workload.network()),
-        converters_(workload.problem().converters),
+      : instance_(instance),
+        network_(instance.network()),
+        converters_(instance.problem().converters),
         channels_(channels),
         layers_(converters_ ? 1 : channels),
         on_fibre_(network_.arc_count(), std::vector<Sum>(layers_)) {
-    for (const Commodity& commodity : workload.commodities())
-      AddFlows(commodity, candidates[workload.IndexOf(commodity)]);
-    for (const Commodity& commodity : workload.commodities()) {
+    for (const Commodity& commodity : instance.commodities())
+      AddFlows(commodity, candidates[instance.IndexOf(commodity)]);
+    for (const Commodity& commodity : instance.commodities()) {
       AddTraffic(commodity);
       AddContinuity(commodity);
     }
-    if (workload.goal() == Goal::kFewestWavelengths) AddWavelengthUsage(bound);
-    if (workload.goal() == Goal::kLeastCongestion) AddCongestion(bound);
+    if (instance.goal() == Goal::kFewestWavelengths) AddWavelengthUsage(bound);
+    if (instance.goal() == Goal::kLeastCongestion) AddCongestion(bound);
     AddDistinctWavelengths();
     on_fibre_ = {};
   }
 
   std::optional<ilp::Values> ValuesOf(const Plan& plan) const override {
-    const std::optional<int64_t> score = workload_.Score(plan);
-    if (!score || workload_.Wavelengths(plan) > channels_) return std::nullopt;
+    const std::optional<int64_t> score = instance_.Score(plan);
+    if (!score || instance_.Wavelengths(plan) > channels_) return std::nullopt;
     ilp::Values values(model_.columns().size());
-    for (const Commodity& commodity : workload_.commodities()) {
-      const size_t index = workload_.IndexOf(commodity);
+    for (const Commodity& commodity : instance_.commodities()) {
+      const size_t index = instance_.IndexOf(commodity);
       for (const size_t member : commodity.members) {
         if (plan[member].empty()) ++values[unserved_[index]];
         if (!Enter(legs_[index], plan[member], values)) return std::nullopt;
@@ -54,8 +54,8 @@ class FlowModel final : public Formulation {
 
   Plan PlanOf(const ilp::Values& solution) const override {
     ilp::Values left = solution;
-    Plan plan(workload_.size());
-    for (const Commodity& commodity : workload_.commodities()) {
+    Plan plan(instance_.size());
+    for (const Commodity& commodity : instance_.commodities()) {
       auto member = commodity.members.begin();
       for (int layer = 0; layer < layers_; ++layer) {
         for (Path path; !(path = TakePath(commodity, layer, left)).empty();)
@@ -85,7 +85,7 @@ class FlowModel final : public Formulation {
           return blocked_.IsFree(arc, commodity.two_way, layer);
         };
         if (!converters_ && !std::ranges::all_of(leg.arcs, is_free)) continue;
-        const Name name("c", workload_.IndexOf(commodity), &leg - legs.data(), layer);
+        const Name name("c", instance_.IndexOf(commodity), &leg - legs.data(), layer);
         leg.flows[layer] =
             model_.Integer(name, 0, converters_ ? static_cast<double>(commodity.count()) : 1);
         for (const ArcId arc : leg.arcs) {
@@ -98,7 +98,7 @@ class FlowModel final : public Formulation {
 
   // What leaves the source, on all channels together, is the demand.
   void AddTraffic(const Commodity& commodity) {
-    const size_t index = workload_.IndexOf(commodity);
+    const size_t index = instance_.IndexOf(commodity);
     const auto count = static_cast<double>(commodity.count());
     Sum leaving;
     for (const Leg& leg : legs_[index]) {
@@ -106,7 +106,7 @@ class FlowModel final : public Formulation {
         if (flow.valid() && From(leg) == commodity.source) leaving.push_back({flow});
       }
     }
-    if (workload_.goal() == Goal::kMostServed) {
+    if (instance_.goal() == Goal::kMostServed) {
       unserved_.push_back(model_.Integer(Name("unserved", index), 0, count, commodity.worth));
       leaving.push_back({unserved_.back()});
     }
@@ -115,7 +115,7 @@ class FlowModel final : public Formulation {
 
   // What enters a transit node on a channel leaves it on that channel.
   void AddContinuity(const Commodity& commodity) {
-    const size_t index = workload_.IndexOf(commodity);
+    const size_t index = instance_.IndexOf(commodity);
     for (int layer = 0; layer < layers_; ++layer) {
       std::map<NodeId, Sum> balance;
       for (const Leg& leg : legs_[index]) {
@@ -142,7 +142,7 @@ class FlowModel final : public Formulation {
     for (const ArcId arc : on_fibre_.ids()) {
       Sum load{{congestion_, -1}};
       for (const Sum& layer : on_fibre_[arc]) load.insert(load.end(), layer.begin(), layer.end());
-      model_.AtMost(Name("load", arc.index()), std::move(load), -workload_.fixed_load(arc));
+      model_.AtMost(Name("load", arc.index()), std::move(load), -instance_.fixed_load(arc));
     }
   }
 
@@ -151,7 +151,7 @@ class FlowModel final : public Formulation {
       for (int layer = 0; layer < layers_; ++layer) {
         Sum& sum = on_fibre_[arc][layer];
         if (sum.empty()) continue;
-        double capacity = converters_ ? channels_ - workload_.BlockedBelow(arc, channels_) : 1;
+        double capacity = converters_ ? channels_ - instance_.BlockedBelow(arc, channels_) : 1;
         if (!used_.empty()) sum.push_back({used_[layer], -std::exchange(capacity, 0)});
         model_.AtMost(Name("distinct", arc.index(), layer), std::move(sum), capacity);
       }
@@ -174,7 +174,7 @@ class FlowModel final : public Formulation {
 
   // Takes one unit of flow from the source to the destination out of `left`, less any loops.
   Path TakePath(const Commodity& commodity, int layer, ilp::Values& left) const {
-    const std::vector<Leg>& legs = legs_[workload_.IndexOf(commodity)];
+    const std::vector<Leg>& legs = legs_[instance_.IndexOf(commodity)];
     Path path;
     for (NodeId at = commodity.source; at != commodity.destination;) {
       const auto leg = std::ranges::find_if(legs, [&](const Leg& candidate) {
@@ -194,22 +194,22 @@ class FlowModel final : public Formulation {
   // Gives each hop its lowest free channel. Two-way lightpaths go first, since they need both
   // fibres.
   Plan Converted(Plan plan) const {
-    Canvas canvas(workload_);
+    FirstFitTable table(instance_);
     for (const bool two_way : {true, false}) {
       for (size_t i = 0; i < plan.size(); ++i) {
-        if (workload_.two_way(i) != two_way) continue;
+        if (instance_.two_way(i) != two_way) continue;
         Route route;
         for (const Hop& hop : plan[i])
-          std::ranges::copy(canvas.FirstFit({hop.arc}, two_way), std::back_inserter(route));
+          std::ranges::copy(table.FirstFit({hop.arc}, two_way), std::back_inserter(route));
         plan[i] = route.size() == plan[i].size() ? route : Route();
       }
     }
     return plan;
   }
 
-  const Workload& workload_;
+  const Instance& instance_;
   const Network& network_;
-  const Canvas blocked_{workload_};
+  const FirstFitTable blocked_{instance_};
   const bool converters_;
   const int channels_;
   const int layers_;
@@ -222,19 +222,19 @@ class FlowModel final : public Formulation {
 
 }  // namespace
 
-ilp::Size FlowModelSize(const Workload& workload, double legs, double arcs, int channels) {
-  const double layers = workload.problem().converters ? 1 : channels;
-  const auto commodities = static_cast<double>(workload.commodities().size());
+ilp::Size FlowModelSize(const Instance& instance, double legs, double arcs, int channels) {
+  const double layers = instance.problem().converters ? 1 : channels;
+  const auto commodities = static_cast<double>(instance.commodities().size());
   const double transit =
-      std::min(legs, commodities * static_cast<double>(workload.network().node_count()));
+      std::min(legs, commodities * static_cast<double>(instance.network().node_count()));
   return {
       .variables = legs * layers,
-      .constraints = commodities + layers * (static_cast<double>(workload.network().arc_count()) +
+      .constraints = commodities + layers * (static_cast<double>(instance.network().arc_count()) +
                                              (arcs > legs ? 0 : transit)),
       .terms = 2 * layers * (legs + arcs)};
 }
 
-ilp::Size FlowModelSize(const Workload& workload, const std::vector<Candidates>& candidates,
+ilp::Size FlowModelSize(const Instance& instance, const std::vector<Candidates>& candidates,
                         int channels) {
   size_t legs = 0;
   size_t arcs = 0;
@@ -243,13 +243,13 @@ ilp::Size FlowModelSize(const Workload& workload, const std::vector<Candidates>&
     arcs += each.arcs.size();
     for (const Path& path : each.paths) arcs += path.size();
   }
-  return FlowModelSize(workload, static_cast<double>(legs), static_cast<double>(arcs), channels);
+  return FlowModelSize(instance, static_cast<double>(legs), static_cast<double>(arcs), channels);
 }
 
-std::unique_ptr<Formulation> NewFlowModel(const Workload& workload,
+std::unique_ptr<Formulation> NewFlowModel(const Instance& instance,
                                           const std::vector<Candidates>& candidates, int channels,
                                           int64_t bound) {
-  return std::make_unique<FlowModel>(workload, candidates, channels, bound);
+  return std::make_unique<FlowModel>(instance, candidates, channels, bound);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -15,16 +15,16 @@
 #include "control/planning/rwa/models/formulation.h"
 #include "control/planning/rwa/negotiation/corridor.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // An upper estimate, from how many legs and arcs the candidates have in all.
-ilp::Size FlowModelSize(const Workload& workload, double legs, double arcs, int channels);
-ilp::Size FlowModelSize(const Workload& workload, const std::vector<Candidates>& candidates,
+ilp::Size FlowModelSize(const Instance& instance, double legs, double arcs, int channels);
+ilp::Size FlowModelSize(const Instance& instance, const std::vector<Candidates>& candidates,
                         int channels);
 
 // No solution scores under `bound`, which the model is told. The workload must outlive it.
-std::unique_ptr<Formulation> NewFlowModel(const Workload& workload,
+std::unique_ptr<Formulation> NewFlowModel(const Instance& instance,
                                           const std::vector<Candidates>& candidates, int channels,
                                           int64_t bound);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -5,7 +5,7 @@
 #include "control/planning/ilp/model.h"
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // A problem as an integer program whose cost is the plan's score.
 class Formulation {
@@ -21,4 +21,4 @@ class Formulation {
   ilp::Model model_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

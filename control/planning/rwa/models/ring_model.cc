@@ -7,7 +7,7 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 using ilp::Name;
@@ -26,22 +26,22 @@ Path Tour(const Network& network) {
   return tour.size() == network.nodes().size() ? tour : Path();
 }
 
-bool IsTwoWay(const Workload& workload) { return workload.size() > 0 && workload.two_way(0); }
+bool IsTwoWay(const Instance& instance) { return instance.size() > 0 && instance.two_way(0); }
 
 // Both directions are one grammar over twice the nodes: node n + i is node i of the reverse tour.
 // Two-way lightpaths take both fibres, so for them there is one direction.
 class RingModel final : public Formulation {
  public:
-  RingModel(const Workload& workload, RingMethod method, int64_t bound)
-      : workload_(workload),
-        two_way_(IsTwoWay(workload)),
-        arcs_(Tour(workload.network())),
+  RingModel(const Instance& instance, RingMethod method, int64_t bound)
+      : instance_(instance),
+        two_way_(IsTwoWay(instance)),
+        arcs_(Tour(instance.network())),
         nodes_(static_cast<int>(arcs_.size())),
         grammar_(RingGrammar(nodes_, method)),
         roots_{0} {
     if (!two_way_) AddOtherDirection(method == RingMethod::kMis);
-    for (size_t i = 0; i < workload.size(); ++i)
-      wanted_[PairOf(workload.problem().connections[i])].push_back(i);
+    for (size_t i = 0; i < instance.size(); ++i)
+      wanted_[PairOf(instance.problem().connections[i])].push_back(i);
     for (size_t part = 0; part < grammar_.size(); ++part) {
       std::vector<Variable>& counts = counts_.emplace_back();
       for (size_t choice = 0; choice < grammar_[part].size(); ++choice) {
@@ -54,7 +54,7 @@ class RingModel final : public Formulation {
   }
 
   std::optional<ilp::Values> ValuesOf(const Plan& plan) const override {
-    const std::optional<int64_t> score = workload_.Score(plan);
+    const std::optional<int64_t> score = instance_.Score(plan);
     if (!score) return std::nullopt;
     ilp::Values values(model_.columns().size());
     if (wavelengths_.valid()) values[wavelengths_] = static_cast<double>(*score);
@@ -73,7 +73,7 @@ class RingModel final : public Formulation {
   Plan PlanOf(const ilp::Values& solution) const override {
     ilp::Values left = solution;
     auto waiting = wanted_;
-    Plan plan(workload_.size());
+    Plan plan(instance_.size());
     for (const size_t root : roots_) {
       for (int channel = 0; TakeChoice(root, left, false) != nullptr; ++channel) {
         for (std::vector<size_t> parts{root}; !parts.empty();) {
@@ -90,7 +90,7 @@ class RingModel final : public Formulation {
  private:
   using Pair = std::pair<NodeId, NodeId>;
 
-  NodeId NodeAt(int point) const { return workload_.network().tail(arcs_[point]); }
+  NodeId NodeAt(int point) const { return instance_.network().tail(arcs_[point]); }
   int Next(int point) const { return point - point % nodes_ + (point + 1) % nodes_; }
   Pair PairOf(const Connection& connection) const {
     const bool swap = two_way_ && connection.destination < connection.source;
@@ -129,8 +129,8 @@ class RingModel final : public Formulation {
 
   // Neither direction has more tilings than there are wavelengths.
   void AddWavelengths(int64_t bound) {
-    const int channels = workload_.problem().channels;
-    if (workload_.goal() == Goal::kFewestWavelengths) {
+    const int channels = instance_.problem().channels;
+    if (instance_.goal() == Goal::kFewestWavelengths) {
       wavelengths_ = model_.Integer(Name("wavelengths"), static_cast<double>(bound), channels, 1);
     }
     for (const size_t root : roots_) {
@@ -165,7 +165,7 @@ class RingModel final : public Formulation {
     });
     for (const auto& [pair, members] : wanted_) {
       const auto demand = static_cast<double>(members.size());
-      if (workload_.goal() == Goal::kMostServed) {
+      if (instance_.goal() == Goal::kMostServed) {
         unserved_[pair] =
             model_.Integer(Name("unserved", pair.first.index(), pair.second.index()), 0, demand, 1);
         spans[pair].push_back({unserved_[pair]});
@@ -184,13 +184,13 @@ class RingModel final : public Formulation {
 
   // Each channel's lightpaths as spans, with a span of one hop over each gap.
   std::vector<std::set<Span>> Tilings(const Plan& plan) const {
-    IdVector<ArcId, int> points(workload_.network().arc_count(), -1);
+    IdVector<ArcId, int> points(instance_.network().arc_count(), -1);
     std::set<Span> hops;
     for (int point = 0; std::cmp_less(point, arcs_.size()); ++point) {
       points[arcs_[point]] = point;
       hops.insert({point, Next(point)});
     }
-    std::vector<std::set<Span>> tilings(workload_.Wavelengths(plan), hops);
+    std::vector<std::set<Span>> tilings(instance_.Wavelengths(plan), hops);
     for (const Route& given : plan) {
       if (given.empty()) continue;
       const Route route = points[given.front().arc] < 0 ? Reversed(given) : given;
@@ -238,12 +238,12 @@ class RingModel final : public Formulation {
     Path path;
     for (int point = span.from; point != span.to; point = Next(point)) path.push_back(arcs_[point]);
     const bool forward =
-        workload_.problem().connections[waiting.back()].source == NodeAt(span.from);
+        instance_.problem().connections[waiting.back()].source == NodeAt(span.from);
     plan[waiting.back()] = OnChannel(forward ? path : Reversed(path), channel);
     waiting.pop_back();
   }
 
-  const Workload& workload_;
+  const Instance& instance_;
   const bool two_way_;
   Path arcs_;  // The arc that leaves each point.
   const int nodes_;
@@ -257,8 +257,8 @@ class RingModel final : public Formulation {
 
 }  // namespace
 
-absl::Status CheckRing(const Workload& workload) {
-  const Network& network = workload.network();
+absl::Status CheckRing(const Instance& instance) {
+  const Network& network = instance.network();
   for (const NodeId node : network.nodes()) {
     if (network.ArcsFrom(node).size() == 2) continue;
     return Invalid("the network is not a ring: {} has {} links; `path` takes any network",
@@ -266,9 +266,9 @@ absl::Status CheckRing(const Workload& workload) {
   }
   if (Tour(network).empty()) return Invalid("the network is not a ring of three or more nodes");
   const auto differs = [&](const Connection& connection) {
-    return connection.two_way != IsTwoWay(workload);
+    return connection.two_way != IsTwoWay(instance);
   };
-  if (workload.any_blocked() || std::ranges::any_of(workload.problem().connections, differs)) {
+  if (instance.any_blocked() || std::ranges::any_of(instance.problem().connections, differs)) {
     return Invalid(
         "the ring models take no reserved spectrum or fixed lightpaths, and no mix of one-way "
         "and two-way demands; `path` does, and is exact on a ring");
@@ -276,17 +276,17 @@ absl::Status CheckRing(const Workload& workload) {
   return absl::OkStatus();
 }
 
-ilp::Size RingModelSize(const Workload& workload, RingMethod method) {
-  const auto nodes = static_cast<double>(workload.network().nodes().size());
+ilp::Size RingModelSize(const Instance& instance, RingMethod method) {
+  const auto nodes = static_cast<double>(instance.network().nodes().size());
   const double one = RingChoices(static_cast<int>(nodes), method);
   double choices = one;
-  if (!IsTwoWay(workload)) choices *= method == RingMethod::kMis ? one : 2;
+  if (!IsTwoWay(instance)) choices *= method == RingMethod::kMis ? one : 2;
   return {choices, 2 * nodes * nodes, choices * (method <= RingMethod::kMisd2 ? nodes : 6)};
 }
 
-std::unique_ptr<Formulation> NewRingModel(const Workload& workload, RingMethod method,
+std::unique_ptr<Formulation> NewRingModel(const Instance& instance, RingMethod method,
                                           int64_t bound) {
-  return std::make_unique<RingModel>(workload, method, bound);
+  return std::make_unique<RingModel>(instance, method, bound);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

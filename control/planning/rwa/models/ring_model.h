@@ -9,15 +9,15 @@
 #include "control/planning/rwa/models/formulation.h"
 #include "control/planning/rwa/models/ring_patterns.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // INVALID_ARGUMENT says why the ring models do not apply. They treat all wavelengths alike, so they
 // need free spectrum, and connections that are all one-way or all two-way.
-absl::Status CheckRing(const Workload& workload);
+absl::Status CheckRing(const Instance& instance);
 
 // These need a workload that has passed. It must outlive the model.
-ilp::Size RingModelSize(const Workload& workload, RingMethod method);
-std::unique_ptr<Formulation> NewRingModel(const Workload& workload, RingMethod method,
+ilp::Size RingModelSize(const Instance& instance, RingMethod method);
+std::unique_ptr<Formulation> NewRingModel(const Instance& instance, RingMethod method,
                                           int64_t bound);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

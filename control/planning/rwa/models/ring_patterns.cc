@@ -5,7 +5,7 @@
 #include <map>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 // Points run from 0 to `nodes`, which is node 0 again.
@@ -148,4 +148,4 @@ double RingChoices(int nodes, RingMethod method) {
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

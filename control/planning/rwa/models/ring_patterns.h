@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // From node `from` onward to node `to`, among nodes numbered from 0 round the ring.
 struct Span {
@@ -42,4 +42,4 @@ Grammar RingGrammar(int nodes, RingMethod method);
 // How many choices that has, or a little more, without making them.
 double RingChoices(int nodes, RingMethod method);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -2,9 +2,9 @@
 
 #include <map>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
-Pairing::Pairing(const Workload& original)
+Pairing::Pairing(const Instance& original)
     : paired_(original.problem()), original_size_(original.size()) {
   paired_.connections.clear();
   std::map<Connection, std::vector<size_t>> single;  // Indexes into paired_.
@@ -33,4 +33,4 @@ Plan Pairing::Unpair(const Plan& plan) const {
   return original;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

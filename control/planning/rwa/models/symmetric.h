@@ -4,7 +4,7 @@
 
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // A symmetric plan gives opposite one-way connections the same links and channel. That makes each
 // such pair one two-way connection, and the path model of the paired problem is the formulation of
@@ -12,7 +12,7 @@ namespace lightpath {
 // Connections without an opposite stay as they are.
 class Pairing {
  public:
-  explicit Pairing(const Workload& original);
+  explicit Pairing(const Instance& original);
 
   const Problem& paired() const { return paired_; }
   Plan Unpair(const Plan& plan) const;
@@ -24,4 +24,4 @@ class Pairing {
   size_t original_size_;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -5,7 +5,7 @@
 #include <map>
 #include <utility>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 // Beyond these many nodes, a corridor takes only those of shortest routes, and beyond the second
@@ -146,13 +146,13 @@ Lengths Narrowed(const Lengths& lengths, const std::vector<ArcId>& arcs, bool tw
 
 }  // namespace
 
-void DrawCorridors(const Workload& workload, const Lengths& lengths, double slack,
-                   const std::vector<Candidates>& candidates, Effort& effort,
+void DrawCorridors(const Instance& instance, const Lengths& lengths, double slack,
+                   const std::vector<Candidates>& candidates, WorkBudget& budget,
                    std::vector<Corridor>& corridors) {
-  const std::vector<Commodity>& commodities = workload.commodities();
+  const std::vector<Commodity>& commodities = instance.commodities();
   corridors.resize(commodities.size());
-  ShortestPaths rest(workload.network());
-  Surveyor surveyor(workload.network());
+  ShortestPaths rest(instance.network());
+  Surveyor surveyor(instance.network());
 
   for (size_t i = 0; i < candidates.size(); ++i) {
     if (!candidates[i].paths.empty()) {
@@ -163,7 +163,7 @@ void DrawCorridors(const Workload& workload, const Lengths& lengths, double slac
     rest.To(commodities[i].destination, narrowed, false);
     corridors[i] = surveyor.Draw({{commodities[i].source, commodities[i].destination, false}},
                                  narrowed, slack, rest);
-    effort.Spend(rest.steps() + surveyor.steps());
+    budget.Spend(rest.steps() + surveyor.steps());
   }
   if (!candidates.empty()) return;
 
@@ -172,14 +172,14 @@ void DrawCorridors(const Workload& workload, const Lengths& lengths, double slac
     by_destination[{commodities[i].destination, commodities[i].two_way}].push_back(i);
   }
   for (const auto& [end, group] : by_destination) {
-    if (effort.stopped()) return;
+    if (budget.stopped()) return;
     rest.To(end.first, lengths, end.second);
-    effort.Spend(rest.steps());
+    budget.Spend(rest.steps());
     for (const size_t i : group) {
       corridors[i] = surveyor.Draw(commodities[i], lengths, slack, rest);
-      effort.Spend(surveyor.steps());
+      budget.Spend(surveyor.steps());
     }
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

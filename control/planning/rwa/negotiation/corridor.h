@@ -7,7 +7,7 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/rwa/instance/instance.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // The routes that the search considers for one commodity, as an acyclic graph that one pass
 // relaxes. Point 0 is the source, and the last point the destination.
@@ -32,8 +32,8 @@ struct Candidates {
 // For each commodity, the arcs that lie on a route at most `slack` longer than the shortest: the
 // D-Thresh rule, under lengths that are about 1 per hop. `candidates` is empty, or narrows each.
 // Stops early, leaving the rest as they were, if the effort is stopped.
-void DrawCorridors(const Workload& workload, const Lengths& lengths, double slack,
-                   const std::vector<Candidates>& candidates, Effort& effort,
+void DrawCorridors(const Instance& instance, const Lengths& lengths, double slack,
+                   const std::vector<Candidates>& candidates, WorkBudget& budget,
                    std::vector<Corridor>& corridors);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

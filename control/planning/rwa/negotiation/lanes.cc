@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 // The loops over lanes are written so that the compiler makes vector instructions of them.
@@ -91,4 +91,4 @@ LP_FOR_EACH_ISA void Reprice(Repricing rule, std::span<const uint16_t> floors, s
   }
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -16,7 +16,7 @@
 #define LP_FOR_EACH_ISA
 #endif
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 inline constexpr size_t kLanes = 32;
 
@@ -64,4 +64,4 @@ struct Repricing {
 void Reprice(Repricing rule, std::span<const uint16_t> floors, size_t blocks,
              const Block* occupants, Block* prices, Block* costs);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

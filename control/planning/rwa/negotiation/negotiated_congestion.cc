@@ -8,7 +8,7 @@
 #include "control/planning/common/shuffle.h"
 #include "control/planning/rwa/instance/first_fit_table.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 // In hops' costs.
@@ -24,33 +24,33 @@ constexpr uint32_t kBlocker = UINT32_MAX;
 
 }  // namespace
 
-Negotiation::Negotiation(const Workload& workload, const std::vector<Candidates>& candidates,
-                         uint64_t seed)
-    : workload_(workload),
+NegotiatedCongestion::NegotiatedCongestion(const Instance& instance,
+                                           const std::vector<Candidates>& candidates, uint64_t seed)
+    : instance_(instance),
       candidates_(candidates),
       random_(seed * 0x9e3779b97f4a7c15 + 1),
-      seats_(workload.size()),
-      loads_(workload.network().arc_count()),
+      seats_(instance.size()),
+      loads_(instance.network().arc_count()),
       floors_(loads_.size()) {
-  for (const Commodity& commodity : workload.commodities()) {
+  for (const Commodity& commodity : instance.commodities()) {
     for (const size_t i : commodity.members) {
-      seats_[i].commodity = workload.IndexOf(commodity);
+      seats_[i].commodity = instance.IndexOf(commodity);
       seats_[i].two_way = commodity.two_way;
     }
   }
-  for (uint32_t i = 0; i < seats_.size(); ++i) Sit(i);
+  for (uint32_t i = 0; i < seats_.size(); ++i) Place(i);
 
   // Costs have 15 bits, so long routes need a coarser unit.
-  ShortestPaths hops(workload.network());
+  ShortestPaths hops(instance.network());
   double reach = 1;
-  if (workload.size() > 0)
-    hops.From(workload.commodities().front().source, Lengths(workload.network().arc_count(), 1),
+  if (instance.size() > 0)
+    hops.From(instance.commodities().front().source, Lengths(instance.network().arc_count(), 1),
               false);
-  for (const NodeId node : workload.network().nodes()) {
-    if (workload.size() > 0 && hops.distance(node) < kFar)
+  for (const NodeId node : instance.network().nodes()) {
+    if (instance.size() > 0 && hops.distance(node) < kFar)
       reach = std::max(reach, hops.distance(node));
   }
-  const bool two_way = std::ranges::any_of(seats_, &Seat::two_way);
+  const bool two_way = std::ranges::any_of(seats_, &Assignment::two_way);
   hop_cost_ = static_cast<uint16_t>(
       std::clamp(kUnreached / (reach * (two_way ? 16 : 8)), 2.0, double{kFinestHopCost}));
   rule_ = {.fall = static_cast<uint16_t>(std::ceil(kFall * hop_cost_)),
@@ -61,38 +61,38 @@ Negotiation::Negotiation(const Workload& workload, const std::vector<Candidates>
                 kMaxCellCost);
 }
 
-void Negotiation::SetTemper(Temper temper) {
+void NegotiatedCongestion::SetSchedule(Schedule temper) {
   rule_.rise = static_cast<uint16_t>(std::max(1.0, std::round(temper.pace * hop_cost_)));
   steepness_ = temper.steepness;
 }
 
-uint32_t Negotiation::Random(size_t bound) {
+uint32_t NegotiatedCongestion::Random(size_t bound) {
   random_ ^= random_ << 13;
   random_ ^= random_ >> 7;
   random_ ^= random_ << 17;
   return (random_ >> 32) * bound >> 32;
 }
 
-void Negotiation::Aim(int channels, size_t unserved, Effort& effort) {
+void NegotiatedCongestion::Aim(int channels, size_t unserved, WorkBudget& budget) {
   may_be_unserved_ = unserved;
   if (channels == channels_) return;
   const bool first = channels_ == 0;
   Resize(channels);
-  if (first) Redraw(2, effort);
+  if (first) Redraw(2, budget);
   turns_ = unserved_;
   Shuffle(turns_, [&](size_t count) { return Random(count); });
-  for (size_t i = 0; i < turns_.size() && !effort.stopped(); ++i) Reseat(turns_[i]);
-  effort.Spend(std::exchange(steps_, 0));
+  for (size_t i = 0; i < turns_.size() && !budget.stopped(); ++i) Reroute(turns_[i]);
+  budget.Spend(std::exchange(steps_, 0));
 }
 
 // The old channel that each new one continues, or -1. Blocked cells tell channels apart, so where
 // there are any, the channels keep their numbers.
-std::vector<int> Negotiation::KeepFullest(int channels) {
+std::vector<int> NegotiatedCongestion::KeepFullest(int channels) {
   std::vector<int> kept(channels_);
   std::iota(kept.begin(), kept.end(), 0);
-  if (!workload_.any_blocked()) {
+  if (!instance_.any_blocked()) {
     std::vector<size_t> fill(channels_);
-    for (const Seat& seat : seats_) {
+    for (const Assignment& seat : seats_) {
       if (seat.channel >= 0) fill[seat.channel] += seat.arcs.size();
     }
     std::ranges::stable_sort(kept, std::greater<>(), [&](int channel) { return fill[channel]; });
@@ -101,10 +101,10 @@ std::vector<int> Negotiation::KeepFullest(int channels) {
   return kept;
 }
 
-void Negotiation::Resize(int channels) {
+void NegotiatedCongestion::Resize(int channels) {
   const std::vector<int> kept = KeepFullest(channels);
   std::vector<int> renumbered(channels_, -1);
-  const size_t arcs = workload_.network().arc_count();
+  const size_t arcs = instance_.network().arc_count();
   const size_t blocks = (channels + kLanes - 1) / kLanes;
   std::vector<Block> prices(arcs * blocks);
   std::ranges::fill(loads_, 0);
@@ -118,7 +118,7 @@ void Negotiation::Resize(int channels) {
       const size_t cell = arc.index() * blocks * kLanes + channel;
       At(prices, cell) =
           kept[channel] >= 0 ? At(prices_, Cell(arc, kept[channel])) : floors_[arc.index()];
-      if (!workload_.blocked().HasAny(arc, {static_cast<uint16_t>(channel), 1})) continue;
+      if (!instance_.blocked().HasAny(arc, {static_cast<uint16_t>(channel), 1})) continue;
       At(prices, cell) = rule_.ceiling;
       At(occupants_, cell) = 1;
       owners_[cell] = kBlocker;
@@ -137,16 +137,16 @@ void Negotiation::Resize(int channels) {
   clashes_ = 0;
   unserved_.clear();
   for (uint32_t i = 0; i < seats_.size(); ++i) {
-    Seat& seat = seats_[i];
+    Assignment& seat = seats_[i];
     if (seat.channel >= 0) seat.channel = renumbered[seat.channel];
     if (seat.channel < 0) seat.arcs.clear();
-    Sit(i);
+    Place(i);
   }
   steps_ += prices_.size() * kLanes;
 }
 
-void Negotiation::Redraw(double slack, Effort& effort) {
-  Lengths lengths(workload_.network().arc_count());
+void NegotiatedCongestion::Redraw(double slack, WorkBudget& budget) {
+  Lengths lengths(instance_.network().arc_count());
   for (const ArcId arc : lengths.ids()) {
     for (int channel = 0; channel < channels_; ++channel)
       lengths[arc] += At(prices_, Cell(arc, channel));
@@ -158,13 +158,13 @@ void Negotiation::Redraw(double slack, Effort& effort) {
   for (const ArcId arc : lengths.ids())
     lengths_[arc] = (lengths_[arc] + 0.3 + 0.7 * lengths[arc] / mean) / 2;
   // The extra tenth keeps whole numbers of hops from falling on the edge.
-  DrawCorridors(workload_, lengths_, slack + 0.1, candidates_, effort, corridors_);
+  DrawCorridors(instance_, lengths_, slack + 0.1, candidates_, budget, corridors_);
 }
 
-void Negotiation::Round(Effort& effort) {
+void NegotiatedCongestion::Round(WorkBudget& budget) {
   turns_.clear();
   std::erase_if(suspects_, [&](uint32_t index) {
-    Seat& seat = seats_[index];
+    Assignment& seat = seats_[index];
     seat.suspect = false;
     ForCells(seat, [&](size_t cell) { seat.suspect |= At(occupants_, cell) > 1; });
     if (seat.suspect) turns_.push_back(index);
@@ -183,7 +183,7 @@ void Negotiation::Round(Effort& effort) {
       const Corridor::Step* steps = corridors_[seats_[turns_[i + 1]].commodity].steps.data();
       __builtin_prefetch(steps);
     }
-    Reseat(turns_[i]);
+    Reroute(turns_[i]);
   }
 
   if (rounds_++ % 8 == 0) SetFloors();
@@ -191,11 +191,11 @@ void Negotiation::Round(Effort& effort) {
   if (unserved_.size() != may_be_unserved_)
     unserved_price_ += unserved_.size() > may_be_unserved_ ? rule_.rise : -rule_.rise;
   unserved_price_ = std::clamp<int>(unserved_price_, 0, kUnreached);
-  effort.Spend(std::exchange(steps_, 0) + occupants_.size() + 100);
+  budget.Spend(std::exchange(steps_, 0) + occupants_.size() + 100);
 }
 
 // The floors are scaled so that the mean hop that is taken costs one unit.
-void Negotiation::SetFloors() {
+void NegotiatedCongestion::SetFloors() {
   constexpr double kMemory = 0.95;
   const double memory = fullness_.empty() ? 0 : kMemory;
   fullness_.resize(loads_.size());
@@ -215,17 +215,17 @@ void Negotiation::SetFloors() {
   steps_ += 4 * loads_.size();
 }
 
-void Negotiation::Count(const Seat& seat, int change) {
+void NegotiatedCongestion::Count(const Assignment& seat, int change) {
   for (const ArcId arc : seat.arcs)
     ForFibres(arc, seat.two_way, [&](ArcId fibre) { loads_[fibre.index()] += change; });
 }
 
-void Negotiation::Suspect(uint32_t index) {
+void NegotiatedCongestion::Suspect(uint32_t index) {
   if (index != kBlocker && !std::exchange(seats_[index].suspect, true)) suspects_.push_back(index);
 }
 
-void Negotiation::Sit(uint32_t index) {
-  Seat& seat = seats_[index];
+void NegotiatedCongestion::Place(uint32_t index) {
+  Assignment& seat = seats_[index];
   if (seat.channel < 0) {
     seat.place = unserved_.size();
     unserved_.push_back(index);
@@ -243,8 +243,8 @@ void Negotiation::Sit(uint32_t index) {
   });
 }
 
-void Negotiation::Stand(uint32_t index) {
-  const Seat& seat = seats_[index];
+void NegotiatedCongestion::RipUp(uint32_t index) {
+  const Assignment& seat = seats_[index];
   if (seat.channel < 0) {
     seats_[unserved_.back()].place = seat.place;
     unserved_[seat.place] = unserved_.back();
@@ -259,11 +259,11 @@ void Negotiation::Stand(uint32_t index) {
   });
 }
 
-void Negotiation::Reseat(uint32_t index) {
-  Seat& seat = seats_[index];
+void NegotiatedCongestion::Reroute(uint32_t index) {
+  Assignment& seat = seats_[index];
   const Corridor& corridor = corridors_[seat.commodity];
   if (corridor.steps.empty()) return;
-  Stand(index);
+  RipUp(index);
   // Its present route may lie outside a corridor that has since been redrawn.
   int present = seat.channel < 0 ? INT32_MAX : 0;
   ForCells(seat, [&](size_t cell) { present += At(costs_, cell); });
@@ -283,10 +283,10 @@ void Negotiation::Reseat(uint32_t index) {
         FindLane(&distances_[(corridor.points - 1) * blocks_], blocks_, best, Random(channels_)));
     TraceBack(seat, corridor);
   }
-  Sit(index);
+  Place(index);
 }
 
-void Negotiation::TraceBack(Seat& seat, const Corridor& corridor) {
+void NegotiatedCongestion::TraceBack(Assignment& seat, const Corridor& corridor) {
   const auto distance = [&](size_t point) {
     return At(distances_, point * blocks_ * kLanes + seat.channel);
   };
@@ -303,8 +303,8 @@ void Negotiation::TraceBack(Seat& seat, const Corridor& corridor) {
   }
 }
 
-Plan Negotiation::Repaired() const {
-  Canvas canvas(workload_);
+Plan NegotiatedCongestion::Repaired() const {
+  FirstFitTable table(instance_);
   Plan plan(seats_.size());
   std::vector<size_t> losers;
   const auto path_of = [&](size_t i) {
@@ -312,14 +312,14 @@ Plan Negotiation::Repaired() const {
   };
   for (size_t i = 0; i < seats_.size(); ++i) {
     plan[i] = OnChannel(path_of(i), seats_[i].channel);
-    if (canvas.IsFree(plan[i], seats_[i].two_way)) {
-      canvas.Take(plan[i], seats_[i].two_way);
+    if (table.IsFree(plan[i], seats_[i].two_way)) {
+      table.Take(plan[i], seats_[i].two_way);
     } else {
       losers.push_back(i);
     }
   }
-  for (const size_t i : losers) plan[i] = canvas.FirstFit(path_of(i), seats_[i].two_way);
+  for (const size_t i : losers) plan[i] = table.FirstFit(path_of(i), seats_[i].two_way);
   return plan;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

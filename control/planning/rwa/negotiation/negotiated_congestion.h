@@ -10,7 +10,7 @@
 #include "control/planning/rwa/negotiation/corridor.h"
 #include "control/planning/rwa/negotiation/lanes.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // A plan in a fixed number of channels in which lightpaths may clash, and haggle until none does.
 //
@@ -20,21 +20,22 @@ namespace lightpath {
 // how full the fibre is.
 //
 // If some may stay unserved, that is one more place to be, with a capacity and a price of its own.
-class Negotiation {
+class NegotiatedCongestion {
  public:
   // The workload and the candidates must outlive it. It starts with all unserved.
-  Negotiation(const Workload& workload, const std::vector<Candidates>& candidates, uint64_t seed);
+  NegotiatedCongestion(const Instance& instance, const std::vector<Candidates>& candidates,
+                       uint64_t seed);
 
   // Lightpaths keep their places, and cells their prices, as far as they can.
-  void Aim(int channels, size_t unserved, Effort& effort);
+  void Aim(int channels, size_t unserved, WorkBudget& budget);
   // Draws the corridors afresh, round the fibres that have become dear.
-  void Redraw(double slack, Effort& effort);
-  struct Temper {
+  void Redraw(double slack, WorkBudget& budget);
+  struct Schedule {
     double pace;       // How fast a clash raises a price, as a share of a hop's cost per round.
     double steepness;  // A fibre's floor grows as exp(steepness * the share of it that is in use).
   };
-  void SetTemper(Temper temper);
-  void Round(Effort& effort);
+  void SetSchedule(Schedule temper);
+  void Round(WorkBudget& budget);
 
   // 0 when the aim is met.
   size_t clashes() const {
@@ -45,7 +46,7 @@ class Negotiation {
   Plan Repaired() const;
 
  private:
-  struct Seat {
+  struct Assignment {
     uint32_t commodity = 0;
     int channel = -1;    // If it is served.
     uint32_t place = 0;  // In unserved_, if it is not.
@@ -56,7 +57,7 @@ class Negotiation {
 
   size_t Cell(ArcId arc, int channel) const { return arc.index() * blocks_ * kLanes + channel; }
   template <class Visit>
-  void ForCells(const Seat& seat, Visit visit) const {
+  void ForCells(const Assignment& seat, Visit visit) const {
     for (const ArcId arc : seat.arcs)
       ForFibres(arc, seat.two_way, [&](ArcId fibre) { visit(Cell(fibre, seat.channel)); });
   }
@@ -65,20 +66,20 @@ class Negotiation {
   void Resize(int channels);
   void SetFloors();
   std::vector<int> KeepFullest(int channels);
-  void Count(const Seat& seat, int change);
+  void Count(const Assignment& seat, int change);
   void Suspect(uint32_t index);
-  void Sit(uint32_t index);
-  void Stand(uint32_t index);
-  void Reseat(uint32_t index);
-  void TraceBack(Seat& seat, const Corridor& corridor);
+  void Place(uint32_t index);
+  void RipUp(uint32_t index);
+  void Reroute(uint32_t index);
+  void TraceBack(Assignment& seat, const Corridor& corridor);
 
-  const Workload& workload_;
+  const Instance& instance_;
   const std::vector<Candidates>& candidates_;
   uint64_t random_;
   uint16_t hop_cost_ = 0;
   Repricing rule_{};
   std::vector<Corridor> corridors_;
-  std::vector<Seat> seats_;
+  std::vector<Assignment> seats_;
 
   int channels_ = 0;
   size_t blocks_ = 0;
@@ -108,4 +109,4 @@ class Negotiation {
   size_t steps_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 constexpr double kFastestPace = 0.32;
@@ -22,32 +22,32 @@ constexpr std::array<Style, 5> kStyles = {{{2, 2}, {1, 8}, {1, 1}, {0.5, 12}, {4
 
 }  // namespace
 
-Search::Search(const Workload& workload, const std::vector<Candidates>& candidates, Board& board,
+Search::Search(const Instance& instance, const std::vector<Candidates>& candidates, Board& board,
                uint64_t seed)
-    : workload_(workload),
+    : instance_(instance),
       board_(board),
-      negotiation_(workload, candidates, seed),
+      negotiation_(instance, candidates, seed),
       style_(seed % 2),
       records_(kStyles.size()),
-      highest_aim_(workload.goal() == Goal::kMostServed ? static_cast<int64_t>(workload.size())
-                                                        : workload.problem().channels),
+      highest_aim_(instance.goal() == Goal::kMostServed ? static_cast<int64_t>(instance.size())
+                                                        : instance.problem().channels),
       patience_(kFirstPatience) {
   SetPace(kFastestPace);
 }
 
-bool Search::Run(Effort& effort) {
-  while (!effort.exhausted()) {
+bool Search::Run(WorkBudget& budget) {
+  while (!budget.exhausted()) {
     const int64_t least =
-        std::max<int64_t>(board_.bound(), workload_.goal() == Goal::kMostServed ? 0 : 1);
+        std::max<int64_t>(board_.bound(), instance_.goal() == Goal::kMostServed ? 0 : 1);
     const int64_t most = HighestAim();
     if (least > most) return false;
     if (aim_ < least || aim_ > most) {
-      Aim(std::clamp(aim_, least, most), effort);
+      Aim(std::clamp(aim_, least, most), budget);
     } else if (negotiation_.clashes() == 0) {
       board_.Post(negotiation_.Repaired());
       highest_aim_ = aim_ - 1;
     } else {
-      Round(effort);
+      Round(budget);
     }
   }
   return true;
@@ -55,21 +55,21 @@ bool Search::Run(Effort& effort) {
 
 int64_t Search::HighestAim() const { return std::min(board_.score() - 1, highest_aim_); }
 
-void Search::Aim(int64_t score, Effort& effort) {
+void Search::Aim(int64_t score, WorkBudget& budget) {
   aim_ = score;
-  if (workload_.goal() == Goal::kMostServed) {
-    negotiation_.Aim(workload_.problem().channels, score, effort);
+  if (instance_.goal() == Goal::kMostServed) {
+    negotiation_.Aim(instance_.problem().channels, score, budget);
   } else {
-    negotiation_.Aim(static_cast<int>(score), 0, effort);
+    negotiation_.Aim(static_cast<int>(score), 0, budget);
   }
   fewest_clashes_ = closest_ = SIZE_MAX;
 }
 
-void Search::Round(Effort& effort) {
-  negotiation_.Round(effort);
+void Search::Round(WorkBudget& budget) {
+  negotiation_.Round(budget);
   if (++rounds_ == next_redraw_) {
     board_.Post(negotiation_.Repaired());
-    negotiation_.Redraw(kStyles[style_].slack, effort);
+    negotiation_.Redraw(kStyles[style_].slack, budget);
     next_redraw_ += std::min<int64_t>(2 * rounds_, 20'000);
   }
   // A record must be clearly better, or noise would pass for progress.
@@ -84,21 +84,21 @@ void Search::Round(Effort& effort) {
   if (pace_ > kSlowestPace) {
     SetPace(pace_ / 2);
   } else {
-    OnStall(effort);
+    OnStall(budget);
   }
 }
 
 void Search::SetPace(double pace) {
   pace_ = pace;
-  negotiation_.SetTemper({pace, kStyles[style_].steepness});
+  negotiation_.SetSchedule({pace, kStyles[style_].steepness});
   fewest_clashes_ = SIZE_MAX;
   waited_ = 0;
 }
 
-void Search::OnStall(Effort& effort) {
+void Search::OnStall(WorkBudget& budget) {
   board_.Post(negotiation_.Repaired());
   if (const int64_t most = HighestAim(); aim_ < most) {
-    Aim(aim_ + (most - aim_ + 1) / 2, effort);
+    Aim(aim_ + (most - aim_ + 1) / 2, budget);
     SetPace(kFastestPace / 2);
     return;
   }
@@ -113,7 +113,7 @@ void Search::OnStall(Effort& effort) {
   }
   patience_ += patience_ / 2;
   SetPace(kFastestPace);
-  negotiation_.Redraw(kStyles[style_].slack, effort);
+  negotiation_.Redraw(kStyles[style_].slack, budget);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -7,7 +7,7 @@
 #include "control/planning/rwa/instance/board.h"
 #include "control/planning/rwa/negotiation/negotiated_congestion.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // Steers a Negotiation, for one thread, and posts the plans that it finds.
 //
@@ -21,25 +21,25 @@ namespace lightpath {
 class Search {
  public:
   // The goal is the fewest wavelengths or the most served. All but the seed must outlive it.
-  Search(const Workload& workload, const std::vector<Candidates>& candidates, Board& board,
+  Search(const Instance& instance, const std::vector<Candidates>& candidates, Board& board,
          uint64_t seed);
 
   // Returns false when there is nothing left to aim at, and true when the effort is spent. It can
   // then be called again.
-  bool Run(Effort& effort);
+  bool Run(WorkBudget& budget);
   // How often it has stalled just under the best plan.
   int stalls() const { return stalls_; }
 
  private:
   int64_t HighestAim() const;
-  void Aim(int64_t score, Effort& effort);
-  void Round(Effort& effort);
+  void Aim(int64_t score, WorkBudget& budget);
+  void Round(WorkBudget& budget);
   void SetPace(double pace);
-  void OnStall(Effort& effort);
+  void OnStall(WorkBudget& budget);
 
-  const Workload& workload_;
+  const Instance& instance_;
   Board& board_;
-  Negotiation negotiation_;
+  NegotiatedCongestion negotiation_;
   size_t style_;
   std::vector<size_t>
       records_;  // The fewest clashes in each style's last turn; 0 before its first.
@@ -57,4 +57,4 @@ class Search {
   int stalls_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -9,7 +9,7 @@
 #include "control/network/network.h"
 #include "control/network/route.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 // One lightpath that is wanted, one channel wide.
 struct Connection {
@@ -60,4 +60,4 @@ struct Solution {
   int64_t certified = 0;  // At most `bound`, which a model may have raised.
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

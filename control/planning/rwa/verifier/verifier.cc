@@ -12,7 +12,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 namespace {
 
 template <class... Arguments>
@@ -220,4 +220,4 @@ absl::StatusOr<Findings> Verify(const Problem& problem, const Solution& solution
   return Verifier(problem, solution).Run();
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

@@ -9,7 +9,7 @@
 
 #include "control/planning/rwa/problem/problem.h"
 
-namespace lightpath {
+namespace lightpath::planning::rwa {
 
 struct Findings {
   int wavelengths = 0;
@@ -24,4 +24,4 @@ struct Findings {
 // too many or too few, or an untrue score or bound.
 absl::StatusOr<Findings> Verify(const Problem& problem, const Solution& solution);
 
-}  // namespace lightpath
+}  // namespace lightpath::planning::rwa

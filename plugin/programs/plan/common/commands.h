@@ -5,7 +5,7 @@
 #include "lightpath/v1/plan.pb.h"
 #include "plugin/programs/common/command_line.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // `json` is the program's flag.
 void AddPlanCommands(Command& program, const bool& json);
@@ -16,4 +16,4 @@ void AddDesignCommand(Command& program, const bool& json);
 void AddSimulateCommand(Command& program, const bool& json);
 void AddSweepCommand(Command& program, const bool& json);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -8,26 +8,27 @@
 #include "plugin/programs/common/loading.h"
 #include "plugin/programs/plan/common/plan_file.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 absl::Status ReadFixed(const std::string& file, Study& study) {
   LP_ASSIGN_OR_RETURN(const v1::Plan plan, ReadPlanFile(file));
   for (const v1::PlannedLightpath& lightpath : plan.lightpaths()) {
-    const absl::StatusOr<Placed> placed = PlacedOf(*study.problem.network, lightpath);
+    const absl::StatusOr<planning::rwa::Placed> placed =
+        PlacedOf(*study.problem.network, lightpath);
     LP_RETURN_IF_ERROR(Within(Printable(file), placed.status()));
     study.problem.fixed.push_back(*placed);
     study.fixed_names.push_back(lightpath.name());
   }
   // With nothing wanted, nothing is unserved, so only the fixed lightpaths can be wrong.
-  Problem alone = study.problem;
-  alone.goal = Goal::kMostServed;
-  const absl::Status sound = Verify(alone, {}).status();
+  planning::rwa::Problem alone = study.problem;
+  alone.goal = planning::rwa::Goal::kMostServed;
+  const absl::Status sound = planning::rwa::Verify(alone, {}).status();
   return sound.ok() ? sound : Invalid("{}: {}", Printable(file), MessageOf(sound));
 }
 
 absl::Status CheckPlain(const Network& network) {
-  if (!network.grid().flexible && network.modes().empty() && !network.has_gear())
+  if (!network.grid().flexible && network.modes().empty() && !network.has_node_resources())
     return absl::OkStatus();
   return Invalid(
       "the network has a flexible grid, modes, regenerators, converters or add/drop groups, which "
@@ -128,4 +129,4 @@ absl::StatusOr<Study> InputFlags::Read(Demands need) const {
   return study;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -11,11 +11,11 @@
 #include "control/planning/rwa/problem/problem.h"
 #include "plugin/programs/common/command_line.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // A problem, with the names that people gave its parts.
 struct Study {
-  Problem problem;
+  planning::rwa::Problem problem;
   std::vector<std::string> names;  // Of the connections.
   std::vector<std::string> fixed_names;
   std::vector<DemandSpec> demands;
@@ -45,4 +45,4 @@ struct InputFlags {
   absl::StatusOr<Study> Read(Demands need = Demands::kNeeded) const;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

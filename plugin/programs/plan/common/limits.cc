@@ -14,7 +14,7 @@
 
 #include "control/planning/common/work_budget.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using std::chrono::milliseconds;
@@ -45,7 +45,8 @@ void LimitFlags::AddTo(Command& command) {
 }
 
 int64_t LimitFlags::steps() const {
-  return work_limit > 0 ? static_cast<int64_t>(work_limit) * 1'000'000 : Effort::kUnlimited;
+  return work_limit > 0 ? static_cast<int64_t>(work_limit) * 1'000'000
+                        : planning::WorkBudget::kUnlimited;
 }
 
 Time LimitFlags::DeadlineFrom(Time start) const {
@@ -93,4 +94,4 @@ void CatchInterrupts() {
 bool Interrupted() { return interrupted; }
 bool HasAbandonedWork() { return abandoned; }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

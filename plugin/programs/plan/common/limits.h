@@ -11,7 +11,7 @@
 #include "lightpath/time.h"
 #include "plugin/programs/common/command_line.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 struct LimitFlags {
   std::optional<Duration> time_limit;
@@ -46,4 +46,4 @@ bool Interrupted();
 // Whether a run was left inside GLPK, so that the program must end without tidying up.
 bool HasAbandonedWork();
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -10,26 +10,26 @@
 #include "control/base/text.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 void Fill(v1::PlannedLightpath& message, const Network& network, const std::string& name,
-          const Placed& placed) {
+          const planning::rwa::Placed& placed) {
   message.set_name(name);
   message.set_source(network.node(placed.connection.source).name);
   message.set_destination(network.node(placed.connection.destination).name);
   message.set_unidirectional(!placed.connection.two_way);
-  if (!placed.route.empty()) lightpath::Fill(*message.mutable_working(), network, placed.route);
+  if (!placed.route.empty()) wire::Fill(*message.mutable_working(), network, placed.route);
 }
 
 // Sets the problem's goal from what the plan claims, and returns the claims.
-Solution ClaimsOf(const v1::Plan& plan, Problem& problem) {
+planning::rwa::Solution ClaimsOf(const v1::Plan& plan, planning::rwa::Problem& problem) {
   problem.converters = plan.converters() && plan.has_congestion_bound() && !plan.has_served();
   if (plan.has_wavelength_limit())
     problem.channels =
         static_cast<int>(std::min<uint32_t>(plan.wavelength_limit(), Grid::kMaxChannels));
   if (plan.has_served()) {
-    problem.goal = Goal::kMostServed;
+    problem.goal = planning::rwa::Goal::kMostServed;
     const auto wanted = static_cast<int64_t>(problem.connections.size());
     return {.score = wanted - plan.served(),
             .bound = plan.has_served_bound() ? wanted - plan.served_bound() : 0,
@@ -40,17 +40,18 @@ Solution ClaimsOf(const v1::Plan& plan, Problem& problem) {
             .bound = plan.lower_bound(),
             .certified = plan.certified_bound()};
   }
-  problem.goal = Goal::kLeastCongestion;
+  problem.goal = planning::rwa::Goal::kLeastCongestion;
   return {.score = plan.congestion(),
           .bound = plan.congestion_bound(),
           .certified = plan.certified_bound()};
 }
 
-absl::Status ReadParts(const v1::Plan& plan, const Problem& problem, Solution& solution) {
+absl::Status ReadParts(const v1::Plan& plan, const planning::rwa::Problem& problem,
+                       planning::rwa::Solution& solution) {
   const Network& network = *problem.network;
   size_t fixed = 0;
   for (const v1::PlannedLightpath& lightpath : plan.lightpaths()) {
-    LP_ASSIGN_OR_RETURN(Placed placed, PlacedOf(network, lightpath));
+    LP_ASSIGN_OR_RETURN(planning::rwa::Placed placed, PlacedOf(network, lightpath));
     if (!lightpath.fixed()) {
       solution.lightpaths.push_back(std::move(placed));
     } else if (fixed >= problem.fixed.size() || problem.fixed[fixed++] != placed) {
@@ -60,7 +61,7 @@ absl::Status ReadParts(const v1::Plan& plan, const Problem& problem, Solution& s
   solution.certificate.resize(network.arc_count());
   for (const v1::ArcWeight& entry : plan.certificate()) {
     LP_ASSIGN_OR_RETURN(const ArcId arc,
-                        ArcNamed(network, entry.link(), entry.from_node(), entry.to_node()));
+                        wire::ArcNamed(network, entry.link(), entry.from_node(), entry.to_node()));
     solution.certificate[arc] = entry.weight();
   }
   return absl::OkStatus();
@@ -92,17 +93,20 @@ absl::Status CheckSummary(const v1::Plan& plan, const v1::Plan& ours) {
 
 }  // namespace
 
-v1::Plan PlanMessage(const Study& study, const Solution& solution, const Findings& findings) {
-  const Problem& problem = study.problem;
+v1::Plan PlanMessage(const Study& study, const planning::rwa::Solution& solution,
+                     const planning::rwa::Findings& findings) {
+  const planning::rwa::Problem& problem = study.problem;
   const Network& network = *problem.network;
   v1::Plan plan;
   plan.set_wavelengths(findings.wavelengths);
   plan.set_congestion(findings.congestion);
   plan.set_converters(problem.converters);
-  if (problem.goal != Goal::kFewestWavelengths) plan.set_wavelength_limit(problem.channels);
-  if (problem.goal == Goal::kLeastCongestion) plan.set_congestion_bound(solution.bound);
+  if (problem.goal != planning::rwa::Goal::kFewestWavelengths)
+    plan.set_wavelength_limit(problem.channels);
+  if (problem.goal == planning::rwa::Goal::kLeastCongestion)
+    plan.set_congestion_bound(solution.bound);
   const int64_t bound = std::max(solution.bound, findings.certified);
-  if (problem.goal == Goal::kMostServed) {
+  if (problem.goal == planning::rwa::Goal::kMostServed) {
     const auto wanted = static_cast<int64_t>(problem.connections.size());
     plan.set_served(solution.lightpaths.size());
     plan.set_served_bound(wanted - bound);
@@ -135,7 +139,7 @@ v1::Plan PlanMessage(const Study& study, const Solution& solution, const Finding
   return plan;
 }
 
-void Fill(v1::ModelSummary& message, const ilp::Size& size, bool solved) {
+void Fill(v1::ModelSummary& message, const planning::ilp::Size& size, bool solved) {
   message.set_variables(static_cast<uint32_t>(size.variables));
   message.set_constraints(static_cast<uint32_t>(size.constraints));
   message.set_optimal_in_model(solved);
@@ -151,12 +155,13 @@ absl::StatusOr<v1::Plan> ReadPlanFile(const std::string& file) {
   return plan;
 }
 
-absl::StatusOr<Placed> PlacedOf(const Network& network, const v1::PlannedLightpath& lightpath) {
-  Placed placed;
+absl::StatusOr<planning::rwa::Placed> PlacedOf(const Network& network,
+                                               const v1::PlannedLightpath& lightpath) {
+  planning::rwa::Placed placed;
   LP_ASSIGN_OR_RETURN(placed.connection.source, network.NodeNamed(lightpath.source()));
   LP_ASSIGN_OR_RETURN(placed.connection.destination, network.NodeNamed(lightpath.destination()));
   placed.connection.two_way = !lightpath.unidirectional();
-  LP_ASSIGN_OR_RETURN(placed.route, RouteOf(network, lightpath.working()));
+  LP_ASSIGN_OR_RETURN(placed.route, wire::RouteOf(network, lightpath.working()));
   for (const Hop& hop : placed.route) {
     if (hop.slot.width > 1)
       return Invalid("channel {} of width {} is beyond what can be planned", hop.slot.channel,
@@ -169,11 +174,12 @@ absl::StatusOr<Placed> PlacedOf(const Network& network, const v1::PlannedLightpa
 }
 
 absl::StatusOr<v1::Plan> VerifyPlan(Study study, const v1::Plan& plan) {
-  Solution solution = ClaimsOf(plan, study.problem);
+  planning::rwa::Solution solution = ClaimsOf(plan, study.problem);
   if (const absl::Status read = ReadParts(plan, study.problem, solution); !read.ok()) {
     return absl::FailedPreconditionError(read.message());
   }
-  LP_ASSIGN_OR_RETURN(const Findings findings, Verify(study.problem, solution));
+  LP_ASSIGN_OR_RETURN(const planning::rwa::Findings findings,
+                      planning::rwa::Verify(study.problem, solution));
   if (const absl::Status same = CheckSummary(plan, PlanMessage(study, solution, findings));
       !same.ok()) {
     return absl::FailedPreconditionError(same.message());
@@ -182,4 +188,4 @@ absl::StatusOr<v1::Plan> VerifyPlan(Study study, const v1::Plan& plan) {
   return PlanMessage(study, solution, findings);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -9,7 +9,7 @@
 #include "plugin/programs/common/classes.h"
 #include "plugin/programs/common/table.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 std::string Verdict(uint32_t achieved, uint32_t bound, uint32_t certified, const char* limit) {
@@ -139,4 +139,4 @@ void PrintRestoration(const v1::Restoration& restoration, bool json) {
                     most ? "optimal" : fmt::format("at most {}", restoration.restored_bound())));
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

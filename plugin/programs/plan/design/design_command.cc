@@ -18,7 +18,7 @@
 #include "plugin/programs/plan/protect/reoptimise.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using std::chrono::steady_clock;
@@ -28,20 +28,20 @@ constexpr int kPlannerShare = 10;
 
 absl::StatusOr<v1::Plan> PlanFor(const design::Designer& designer, const design::Outcome& outcome,
                                  LimitFlags limits, Duration time) {
-  const Snapshot wanted = designer.fibres().SnapshotOf(outcome.design.lightpaths);
-  Snapshot lit = wanted;
-  for (const LightpathId id : lit.bookings.ids()) {
-    Booking& booking = lit.bookings[id];
-    booking.holding = HoldingOf(booking.holding.service, outcome.routes[id.index()]);
-    booking.active = RouteRole::kWorking;
+  const migration::Snapshot wanted = designer.fibres().SnapshotOf(outcome.design.lightpaths);
+  migration::Snapshot lit = wanted;
+  for (const LightpathId id : lit.entries.ids()) {
+    migration::SnapshotEntry& entry = lit.entries[id];
+    entry.reservation = ReservationOf(entry.reservation.sharing, outcome.routes[id.index()]);
+    entry.active = RouteRole::kWorking;
   }
-  const Roster roster(lit);
-  v1::Plan plan = PlanMessage(Replica(roster));
-  if (!Interrupted() && !wanted.bookings.empty()) {
+  const migration::LightpathIndex lightpath_index(lit);
+  v1::Plan plan = PlanMessage(migration::MigrationState(lightpath_index));
+  if (!Interrupted() && !wanted.entries.empty()) {
     limits.time_limit = time;
     LP_ASSIGN_OR_RETURN(const auto planner, Reoptimise(wanted, limits, steady_clock::now()));
-    const Podium::Standing standing = planner->podium().standing();
-    if (standing.best.merit().shortfall.empty()) {
+    const planning::protection::Podium::Standing standing = planner->podium().standing();
+    if (standing.best.objective().shortfall.empty()) {
       if (std::cmp_less_equal(standing.best.usage().channels, plan.wavelengths()))
         plan = PlanMessage(standing.best);
       plan.set_lower_bound(standing.bounds.channels);
@@ -60,13 +60,13 @@ void AddCircuits(const DesignStudy& study, const design::Outcome& outcome, v1::D
     circuit.set_source(study.network->node(NodeId(ends.from)).name);
     circuit.set_destination(study.network->node(NodeId(ends.to)).name);
     circuit.set_rate_gbps(mbps / 1000);
-    circuit.set_protection(ProtectionMessage(study.terms.protection));
+    circuit.set_protection(wire::ProtectionMessage(study.terms.protection));
     circuit.set_unidirectional(!study.brief.duplex);
   };
   std::vector<size_t> parts(study.names.size());
-  for (const design::Ride& ride : outcome.design.rides) ++parts[ride.flow];
+  for (const design::FlowPath& ride : outcome.design.rides) ++parts[ride.flow];
   std::vector<size_t> numbers(parts.size());
-  for (const design::Ride& ride : outcome.design.rides) {
+  for (const design::FlowPath& ride : outcome.design.rides) {
     v1::Circuit& circuit = *message.add_circuits();
     fill(circuit, ride.flow, ride.mbps);
     if (parts[ride.flow] > 1)
@@ -192,4 +192,4 @@ void AddDesignCommand(Command& program, const bool& json) {
   command.Does([flags, &json] { return RunDesign(*flags, json); });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

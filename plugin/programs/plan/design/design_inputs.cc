@@ -14,7 +14,7 @@
 #include "plugin/programs/common/loading.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using design::Ends;
@@ -78,7 +78,7 @@ bool HasWidth(const DesignStudy& study, uint64_t width_mhz) {
   Signal signal = study.terms.signal;
   signal.width_mhz = width_mhz;
   Demand asked;
-  return usual.wider.empty() && Tune(*study.network, signal, asked).ok() &&
+  return usual.wider.empty() && ResolveModes(*study.network, signal, asked).ok() &&
          asked.width == usual.width && asked.reach == usual.reach;
 }
 
@@ -88,7 +88,7 @@ absl::Status CheckTerms(const DemandSpec& demand, const DesignStudy& study) {
   const Network& network = *study.network;
   if (terms.has_constraints() || terms.priority() > 0 || terms.signal().centre_thz() != 0 ||
       (terms.protection() != v1::PROTECTION_UNSPECIFIED &&
-       terms.protection() != ProtectionMessage(study.terms.protection))) {
+       terms.protection() != wire::ProtectionMessage(study.terms.protection))) {
     return Invalid(
         "{} has constraints, a priority, a frequency or another class than --protection, which a "
         "design cannot honour",
@@ -111,7 +111,7 @@ absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network) 
 }
 
 absl::Status AddFlows(const std::vector<DemandSpec>& demands, DesignStudy& study) {
-  design::Brief& brief = study.brief;
+  design::Problem& brief = study.brief;
   size_t cut = 0;
   Namer namer;
   for (const DemandSpec& demand : demands) {
@@ -212,7 +212,7 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
       .protection = ProtectionNamed(flags.protection),
       .unidirectional = !study.brief.duplex,
       .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.brief.capacity / 1000}};
-  LP_RETURN_IF_ERROR(Tune(*study.network, study.terms.signal, study.tuned));
+  LP_RETURN_IF_ERROR(ResolveModes(*study.network, study.terms.signal, study.tuned));
   for (const DemandSpec& lightpaths : given) {
     LP_RETURN_IF_ERROR(Within(Printable(flags.topology), CheckTerms(lightpaths, study)));
     const Ends ends = EndsOf(lightpaths);
@@ -235,4 +235,4 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
   return study;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

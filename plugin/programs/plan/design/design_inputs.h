@@ -10,7 +10,7 @@
 #include "control/design/designer/designer.h"
 #include "plugin/programs/plan/common/limits.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 struct DesignFlags {
   void AddTo(Command& command);
@@ -30,7 +30,7 @@ struct DesignFlags {
 
 struct DesignStudy {
   std::shared_ptr<const Network> network;
-  design::Brief brief;
+  design::Problem brief;
   std::vector<std::string> names;  // Of the flows.
   LightpathRequest terms;          // Of each lightpath.
   Demand tuned;                    // The formats that their signal may take.
@@ -39,4 +39,4 @@ struct DesignStudy {
 
 absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

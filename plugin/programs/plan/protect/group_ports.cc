@@ -2,15 +2,15 @@
 
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 // Takes as many as it can, and tells of the first that it cannot.
-absl::Status TakeAll(const Snapshot& snapshot, Ports& ports) {
+absl::Status TakeAll(const migration::Snapshot& snapshot, Ports& ports) {
   const Network& network = *snapshot.network;
   absl::Status status;
-  for (const Booking& booking : snapshot.bookings) {
-    const LightpathRequest& request = booking.request;
+  for (const migration::SnapshotEntry& entry : snapshot.entries) {
+    const LightpathRequest& request = entry.request;
     const auto take = [&](const std::string& name, const std::string& port, Sides sides) {
       const NodeId node = network.FindNode(name);
       if (!node.valid() || network.node(node).add_drop_groups.empty()) return;
@@ -28,7 +28,8 @@ absl::Status TakeAll(const Snapshot& snapshot, Ports& ports) {
 
 }  // namespace
 
-GroupPorts::GroupPorts(const Snapshot& snapshot) : network_(*snapshot.network), ports_(network_) {
+GroupPorts::GroupPorts(const migration::Snapshot& snapshot)
+    : network_(*snapshot.network), ports_(network_) {
   TakeAll(snapshot, ports_).IgnoreError();
 }
 
@@ -46,9 +47,9 @@ absl::StatusOr<std::string> GroupPorts::Take(NodeId node, Sides sides) {
                  Quoted(network_.node(node).name));
 }
 
-absl::Status CheckGroupPorts(const Snapshot& snapshot) {
+absl::Status CheckGroupPorts(const migration::Snapshot& snapshot) {
   Ports ports(*snapshot.network);
   return TakeAll(snapshot, ports);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -9,12 +9,12 @@
 #include "control/migration/snapshot.h"
 #include "control/spectrum/ports.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 class GroupPorts {
  public:
   // The ports of the snapshot's lightpaths are taken. Its network must outlive this.
-  explicit GroupPorts(const Snapshot& snapshot);
+  explicit GroupPorts(const migration::Snapshot& snapshot);
 
   // A free port, from each of the node's groups in turn; "" if it has no groups.
   absl::StatusOr<std::string> Take(NodeId node, Sides sides);
@@ -26,6 +26,6 @@ class GroupPorts {
 };
 
 // INVALID_ARGUMENT unless each lightpath has a port of its own at each end that has groups.
-absl::Status CheckGroupPorts(const Snapshot& snapshot);
+absl::Status CheckGroupPorts(const migration::Snapshot& snapshot);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -17,7 +17,7 @@
 #include "plugin/programs/plan/protect/protected_plan.h"
 #include "plugin/programs/plan/protect/reoptimise.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 constexpr Duration kLinkProtectionTime = std::chrono::seconds(10);
@@ -35,21 +35,22 @@ struct ProtectFlags {
 };
 
 absl::Status BookPlanFile(const std::string& file, Protection usual, bool only_working,
-                          Snapshot& snapshot, v1::Plan& plan) {
+                          migration::Snapshot& snapshot, v1::Plan& plan) {
   LP_ASSIGN_OR_RETURN(plan, ReadPlanFile(file));
   return Within(Printable(file), BookPlan(plan, usual, only_working, snapshot));
 }
 
-absl::StatusOr<Snapshot> ReadSnapshot(const ProtectFlags& flags) {
+absl::StatusOr<migration::Snapshot> ReadSnapshot(const ProtectFlags& flags) {
   LP_ASSIGN_OR_RETURN(const auto wanted, flags.inputs.ReadNetworkAndDemands());
   if (flags.working.empty() && !wanted.demands) {
     return Invalid("{} holds no demands; give them with --demands, or their routes with --working",
                    Printable(flags.inputs.network));
   }
-  Snapshot snapshot(wanted.network);
+  migration::Snapshot snapshot(wanted.network);
   snapshot.goal = flags.goal == "pack" ? WindowGoal::kPack : WindowGoal::kFewestChannelLinks;
   snapshot.conditions.converters = flags.converters;
-  if (flags.converters && (wanted.network->has_gear() || wanted.network->grid().flexible)) {
+  if (flags.converters &&
+      (wanted.network->has_node_resources() || wanted.network->grid().flexible)) {
     return Invalid(
         "--converters is for a fixed grid without regenerators, converters or add/drop groups of "
         "its own");
@@ -62,10 +63,10 @@ absl::StatusOr<Snapshot> ReadSnapshot(const ProtectFlags& flags) {
   v1::Plan working;
   if (!flags.inputs.fixed.empty())
     LP_RETURN_IF_ERROR(BookPlanFile(flags.inputs.fixed, Protection::kNone, false, snapshot, fixed));
-  for (Booking& booking : snapshot.bookings) booking.request.pinned = true;
+  for (migration::SnapshotEntry& entry : snapshot.entries) entry.request.pinned = true;
   if (!flags.working.empty())
     LP_RETURN_IF_ERROR(BookPlanFile(flags.working, usual, true, snapshot, working));
-  for (Booking& booking : snapshot.bookings) booking.keeps_working = true;
+  for (migration::SnapshotEntry& entry : snapshot.entries) entry.keeps_working = true;
   // A min-RWA instance's own demands are those that --working gives the routes of.
   if (flags.working.empty() || !flags.inputs.demands.empty())
     LP_RETURN_IF_ERROR(BookDemands(*wanted.demands, usual, snapshot));
@@ -74,21 +75,22 @@ absl::StatusOr<Snapshot> ReadSnapshot(const ProtectFlags& flags) {
   return snapshot;
 }
 
-void AddLinkProtection(const std::shared_ptr<const Reoptimiser>& solver, const LimitFlags& limits,
-                       v1::ProtectionSummary& summary) {
+void AddLinkProtection(const std::shared_ptr<const planning::protection::Reoptimiser>& solver,
+                       const LimitFlags& limits, v1::ProtectionSummary& summary) {
   struct Shared {
     std::atomic<bool> stop = false;
     std::mutex mutex;
-    std::optional<LinkProtection> price;
+    std::optional<planning::protection::LinkProtection> price;
   };
   const auto shared = std::make_shared<Shared>();
   const auto run = [shared, solver, memory = static_cast<int>(limits.memory_limit_mb)] {
-    const auto post = [&](const LinkProtection& price) {
+    const auto post = [&](const planning::protection::LinkProtection& price) {
       const std::lock_guard lock(shared->mutex);
       shared->price = price;
     };
-    Effort effort(shared->stop, Effort::kUnlimited);
-    const auto price = PriceLinkProtection(solver->podium().standing().best, effort, memory, post);
+    planning::WorkBudget budget(shared->stop, planning::WorkBudget::kUnlimited);
+    const auto price = planning::protection::PriceLinkProtection(solver->podium().standing().best,
+                                                                 budget, memory, post);
     if (price.ok()) post(*price);
     return price.status();
   };
@@ -103,20 +105,20 @@ void AddLinkProtection(const std::shared_ptr<const Reoptimiser>& solver, const L
     return;
   }
   summary.set_link_protection_spare_channel_links(shared->price->spare_channel_links);
-  const Podium::Standing standing = solver->podium().standing();
+  const planning::protection::Podium::Standing standing = solver->podium().standing();
   for (const LinkId link : shared->price->unprotectable)
-    summary.add_unprotectable_links(standing.best.roster().network().link(link).name);
+    summary.add_unprotectable_links(standing.best.lightpath_index().network().link(link).name);
 }
 
 absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
   const Time start = std::chrono::steady_clock::now();
-  LP_ASSIGN_OR_RETURN(Snapshot snapshot, ReadSnapshot(flags));
+  LP_ASSIGN_OR_RETURN(migration::Snapshot snapshot, ReadSnapshot(flags));
   LP_ASSIGN_OR_RETURN(
       const auto solver,
       Reoptimise(std::move(snapshot), flags.limits, start,
                  flags.method == "model" ? std::optional(flags.paths) : std::nullopt));
-  const Podium::Standing standing = solver->podium().standing();
-  const Replica& outcome = standing.best;
+  const planning::protection::Podium::Standing standing = solver->podium().standing();
+  const migration::MigrationState& outcome = standing.best;
   v1::Plan plan = PlanMessage(outcome);
   plan.set_method(flags.method);
   plan.set_lower_bound(standing.bounds.channels);
@@ -124,15 +126,15 @@ absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
     plan.mutable_protection_summary()->set_channel_links_lower_bound(standing.bounds.channel_links);
   if (!plan.unserved().empty()) {
     const size_t wanted =
-        std::ranges::count_if(outcome.roster().snapshot().bookings,
-                              [](const Booking& booking) { return !booking.active; });
+        std::ranges::count_if(outcome.lightpath_index().snapshot().entries,
+                              [](const migration::SnapshotEntry& entry) { return !entry.active; });
     plan.set_served(wanted - plan.unserved_size());
     plan.set_served_bound(wanted -
                           std::min<size_t>(solver->podium().least_in_need(), plan.unserved_size()));
   }
   plan.set_optimal(MeetsItsBound(plan));
-  if (const std::optional<ExactNotes> notes = solver->notes())
-    lightpath::Fill(*plan.mutable_model(), notes->size, notes->solved);
+  if (const std::optional<planning::protection::ExactNotes> notes = solver->notes())
+    programs::Fill(*plan.mutable_model(), notes->size, notes->solved);
   if (flags.link_protection)
     AddLinkProtection(solver, flags.limits, *plan.mutable_protection_summary());
   return plan;
@@ -165,4 +167,4 @@ void AddProtectCommand(Command& program, const bool& json) {
   });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -14,7 +14,7 @@
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/window_message.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 // Both messages have these fields.
@@ -25,44 +25,45 @@ absl::StatusOr<LightpathRequest> TermsOf(const Message& terms, Protection usual)
   message.set_priority(terms.priority());
   *message.mutable_constraints() = terms.constraints();
   *message.mutable_signal() = terms.signal();
-  LP_ASSIGN_OR_RETURN(LightpathRequest request, RequestOf(message));
+  LP_ASSIGN_OR_RETURN(LightpathRequest request, wire::RequestOf(message));
   if (terms.protection() == v1::PROTECTION_UNSPECIFIED) request.protection = usual;
   return request;
 }
 
-absl::StatusOr<Booking> BookingOf(const Network& network, const v1::PlannedLightpath& lightpath,
-                                  Protection usual) {
-  Booking booking;
-  LP_ASSIGN_OR_RETURN(booking.request, TermsOf(lightpath, usual));
-  booking.request.name = lightpath.name();
-  booking.request.source = lightpath.source();
-  booking.request.destination = lightpath.destination();
-  booking.request.unidirectional = lightpath.unidirectional();
-  booking.request.source_port = lightpath.source_port();
-  booking.request.destination_port = lightpath.destination_port();
-  LP_ASSIGN_OR_RETURN(const Routes routes,
-                      RoutesOf(network, lightpath.working(), lightpath.backup()));
-  booking.holding = HoldingOf(ServiceOf(network, booking.request), routes);
-  if (!routes.working.empty()) booking.active = RouteRole::kWorking;
-  return booking;
+absl::StatusOr<migration::SnapshotEntry> EntryOf(const Network& network,
+                                                 const v1::PlannedLightpath& lightpath,
+                                                 Protection usual) {
+  migration::SnapshotEntry entry;
+  LP_ASSIGN_OR_RETURN(entry.request, TermsOf(lightpath, usual));
+  entry.request.name = lightpath.name();
+  entry.request.source = lightpath.source();
+  entry.request.destination = lightpath.destination();
+  entry.request.unidirectional = lightpath.unidirectional();
+  entry.request.source_port = lightpath.source_port();
+  entry.request.destination_port = lightpath.destination_port();
+  LP_ASSIGN_OR_RETURN(const RoutePair routes,
+                      wire::RoutesOf(network, lightpath.working(), lightpath.backup()));
+  entry.reservation = ReservationOf(SharingClassOf(network, entry.request), routes);
+  if (!routes.working.empty()) entry.active = RouteRole::kWorking;
+  return entry;
 }
 
-void NameTheNameless(Snapshot& snapshot) {
+void NameTheNameless(migration::Snapshot& snapshot) {
   absl::flat_hash_set<std::string> names;
-  for (const Booking& booking : snapshot.bookings) names.insert(booking.request.name);
+  for (const migration::SnapshotEntry& entry : snapshot.entries) names.insert(entry.request.name);
   size_t number = 0;
-  for (Booking& booking : snapshot.bookings) {
-    if (!booking.request.name.empty()) continue;
+  for (migration::SnapshotEntry& entry : snapshot.entries) {
+    if (!entry.request.name.empty()) continue;
     do {
-      booking.request.name = fmt::format("lightpath-{}", ++number);
-    } while (names.contains(booking.request.name));
+      entry.request.name = fmt::format("lightpath-{}", ++number);
+    } while (names.contains(entry.request.name));
   }
 }
 
 int Congestion(const Ledger& ledger) {
   int most = 0;
   for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
-    if (ledger.network().IsGear(LinkOf(arc))) continue;
+    if (ledger.network().IsNodeResource(LinkOf(arc))) continue;
     int held = 0;
     for (size_t i = 0; i < ledger.words(); ++i) held += std::popcount(ledger.AnyHeld(arc, i));
     most = std::max(most, held);
@@ -70,12 +71,12 @@ int Congestion(const Ledger& ledger) {
   return most;
 }
 
-absl::Status CheckAsked(const Snapshot& plan, const v1::Plan& message,
+absl::Status CheckAsked(const migration::Snapshot& plan, const v1::Plan& message,
                         const std::vector<DemandSpec>& demands,
                         const std::optional<v1::Plan>& fixed) {
-  Snapshot asked(plan.network);
+  migration::Snapshot asked(plan.network);
   if (fixed) LP_RETURN_IF_ERROR(BookPlan(*fixed, Protection::kNone, false, asked));
-  const size_t fixed_count = asked.bookings.size();
+  const size_t fixed_count = asked.entries.size();
   // The plan does not say which class was the default, so a demand without one may have any.
   std::vector<bool> any_class(fixed_count);
   for (const DemandSpec& demand : demands) {
@@ -85,24 +86,26 @@ absl::Status CheckAsked(const Snapshot& plan, const v1::Plan& message,
   LP_RETURN_IF_ERROR(BookDemands(demands, Protection::kShared, asked));
   NameTheNameless(asked);
   if (fixed) ForgetUnserved(*fixed, asked);
-  const Roster roster(plan);
-  for (const LightpathId id : asked.bookings.ids()) {
-    Booking wanted = asked.bookings[id];
-    const LightpathId found = roster.Find(wanted.request.name);
+  const migration::LightpathIndex lightpath_index(plan);
+  for (const LightpathId id : asked.entries.ids()) {
+    migration::SnapshotEntry wanted = asked.entries[id];
+    const LightpathId found = lightpath_index.Find(wanted.request.name);
     if (!found.valid()) return Invalid("it leaves out lightpath {}", Quoted(wanted.request.name));
-    if (any_class[id.index()]) wanted.request.protection = roster[found].request.protection;
+    if (any_class[id.index()])
+      wanted.request.protection = lightpath_index[found].request.protection;
     wanted.request.pinned = id.index() < fixed_count;
-    if (wanted.request != roster[found].request ||
-        (wanted.request.pinned && wanted.holding.routes != roster[found].holding.routes)) {
+    if (wanted.request != lightpath_index[found].request ||
+        (wanted.request.pinned &&
+         wanted.reservation.routes != lightpath_index[found].reservation.routes)) {
       return Invalid("lightpath {} is not the one that was asked for", Quoted(wanted.request.name));
     }
   }
-  const size_t given =
-      fixed ? plan.bookings.size()
-            : plan.bookings.size() -
-                  std::ranges::count(message.lightpaths(), true, &v1::PlannedLightpath::fixed);
-  return given == asked.bookings.size() ? absl::OkStatus()
-                                        : Invalid("it has lightpaths that nobody asked for");
+  const size_t given = fixed
+                           ? plan.entries.size()
+                           : plan.entries.size() - std::ranges::count(message.lightpaths(), true,
+                                                                      &v1::PlannedLightpath::fixed);
+  return given == asked.entries.size() ? absl::OkStatus()
+                                       : Invalid("it has lightpaths that nobody asked for");
 }
 
 absl::Status CheckClaims(const v1::Plan& plan, const v1::Plan& ours) {
@@ -130,22 +133,23 @@ absl::Status CheckClaims(const v1::Plan& plan, const v1::Plan& ours) {
 absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, const v1::Plan& plan,
                                 const std::optional<std::vector<DemandSpec>>& demands,
                                 const std::optional<v1::Plan>& fixed) {
-  Snapshot snapshot(network);
+  migration::Snapshot snapshot(network);
   snapshot.conditions.converters = plan.converters();
-  LP_ASSIGN_OR_RETURN(snapshot.goal, WindowGoalOf(plan.protection_summary().goal()));
+  LP_ASSIGN_OR_RETURN(snapshot.goal, wire::WindowGoalOf(plan.protection_summary().goal()));
   LP_RETURN_IF_ERROR(BookPlan(plan, Protection::kNone, false, snapshot));
   for (int i = 0; i < plan.lightpaths_size(); ++i)
-    snapshot.bookings[LightpathId(i)].request.pinned = plan.lightpaths(i).fixed();
+    snapshot.entries[LightpathId(i)].request.pinned = plan.lightpaths(i).fixed();
   for (const v1::PlannedLightpath& lightpath : plan.unserved()) {
-    LP_ASSIGN_OR_RETURN(Booking booking, BookingOf(*network, lightpath, Protection::kNone));
-    if (booking.active)
+    LP_ASSIGN_OR_RETURN(migration::SnapshotEntry entry,
+                        EntryOf(*network, lightpath, Protection::kNone));
+    if (entry.active)
       return Invalid("lightpath {} is unserved, and has a route", Quoted(lightpath.name()));
-    snapshot.bookings.Add(std::move(booking));
+    snapshot.entries.Add(std::move(entry));
   }
   LP_RETURN_IF_ERROR(CloseBooks(snapshot));
   if (demands) LP_RETURN_IF_ERROR(CheckAsked(snapshot, plan, *demands, fixed));
-  const Roster roster(snapshot);
-  v1::Plan ours = PlanMessage(Replica(roster));
+  const migration::LightpathIndex lightpath_index(snapshot);
+  v1::Plan ours = PlanMessage(migration::MigrationState(lightpath_index));
   LP_RETURN_IF_ERROR(CheckClaims(plan, ours));
   return ours;
 }
@@ -153,7 +157,7 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
 }  // namespace
 
 absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usual,
-                         Snapshot& snapshot) {
+                         migration::Snapshot& snapshot) {
   LP_RETURN_IF_ERROR(CheckTotal(demands));
   const Network& network = *snapshot.network;
   GroupPorts ports(snapshot);
@@ -169,56 +173,56 @@ absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usua
       LP_ASSIGN_OR_RETURN(request.source_port, ports.Take(demand.source, {true, demand.two_way}));
       LP_ASSIGN_OR_RETURN(request.destination_port,
                           ports.Take(demand.destination, {demand.two_way, true}));
-      snapshot.bookings.Add({request, {ServiceOf(network, request)}});
+      snapshot.entries.Add({request, {SharingClassOf(network, request)}});
     }
   }
   return absl::OkStatus();
 }
 
 absl::Status BookPlan(const v1::Plan& plan, Protection usual, bool only_working,
-                      Snapshot& snapshot) {
+                      migration::Snapshot& snapshot) {
   for (const v1::PlannedLightpath& lightpath : plan.lightpaths()) {
-    absl::StatusOr<Booking> booking = BookingOf(*snapshot.network, lightpath, usual);
-    if (booking.ok() && !booking->active) booking = Invalid("it has no working route");
-    LP_RETURN_IF_ERROR(Within("lightpath " + Quoted(lightpath.name()), booking.status()));
-    if (only_working) booking->holding[RouteRole::kBackup].clear();
-    snapshot.bookings.Add(*std::move(booking));
+    absl::StatusOr<migration::SnapshotEntry> entry = EntryOf(*snapshot.network, lightpath, usual);
+    if (entry.ok() && !entry->active) entry = Invalid("it has no working route");
+    LP_RETURN_IF_ERROR(Within("lightpath " + Quoted(lightpath.name()), entry.status()));
+    if (only_working) entry->reservation[RouteRole::kBackup].clear();
+    snapshot.entries.Add(*std::move(entry));
   }
   return absl::OkStatus();
 }
 
-void ForgetUnserved(const v1::Plan& plan, Snapshot& snapshot) {
+void ForgetUnserved(const v1::Plan& plan, migration::Snapshot& snapshot) {
   absl::flat_hash_set<std::string> absent;
   for (const v1::PlannedLightpath& lightpath : plan.unserved()) absent.insert(lightpath.name());
-  for (const Booking& booking : snapshot.bookings) absent.erase(booking.request.name);
-  for (Booking& booking : snapshot.bookings) {
-    std::erase_if(booking.request.constraints.diverse_from,
+  for (const migration::SnapshotEntry& entry : snapshot.entries) absent.erase(entry.request.name);
+  for (migration::SnapshotEntry& entry : snapshot.entries) {
+    std::erase_if(entry.request.constraints.diverse_from,
                   [&](const std::string& peer) { return absent.contains(peer); });
   }
 }
 
-absl::Status CloseBooks(Snapshot& snapshot) {
+absl::Status CloseBooks(migration::Snapshot& snapshot) {
   NameTheNameless(snapshot);
   absl::flat_hash_set<std::string> names;
-  for (const Booking& booking : snapshot.bookings) names.insert(booking.request.name);
-  for (const Booking& booking : snapshot.bookings) {
-    const std::string context = "lightpath " + Quoted(booking.request.name);
-    LP_RETURN_IF_ERROR(Within(
-        context, CheckRequest(*snapshot.network, booking.request, Network::Unknown::kRefuse)));
-    for (const std::string& peer : booking.request.constraints.diverse_from) {
+  for (const migration::SnapshotEntry& entry : snapshot.entries) names.insert(entry.request.name);
+  for (const migration::SnapshotEntry& entry : snapshot.entries) {
+    const std::string context = "lightpath " + Quoted(entry.request.name);
+    LP_RETURN_IF_ERROR(
+        Within(context, CheckRequest(*snapshot.network, entry.request, Network::Unknown::kRefuse)));
+    for (const std::string& peer : entry.request.constraints.diverse_from) {
       if (!names.contains(peer))
         return Invalid("{}: diverse_from: no lightpath is named {}", context, Quoted(peer));
     }
   }
   LP_RETURN_IF_ERROR(CheckGroupPorts(snapshot));
-  LP_RETURN_IF_ERROR(CheckSnapshot(snapshot));
-  return CheckTies(snapshot);
+  LP_RETURN_IF_ERROR(migration::CheckSnapshot(snapshot));
+  return migration::CheckDiversity(snapshot);
 }
 
 void Fill(v1::PlannedLightpath& message, const Network& network, const LightpathRequest& request,
-          const Routes& routes) {
+          const RoutePair& routes) {
   v1::Lightpath terms;
-  Fill(terms, request);
+  wire::Fill(terms, request);
   message.set_name(request.name);
   message.set_source(request.source);
   message.set_destination(request.destination);
@@ -231,29 +235,29 @@ void Fill(v1::PlannedLightpath& message, const Network& network, const Lightpath
   if (!request.source_port.empty()) message.set_source_port(request.source_port);
   if (!request.destination_port.empty()) message.set_destination_port(request.destination_port);
   if (!routes.working.empty())
-    Fill(*message.mutable_working(), network, routes.working, request.signal);
+    wire::Fill(*message.mutable_working(), network, routes.working, request.signal);
   if (!routes.backup.empty())
-    Fill(*message.mutable_backup(), network, routes.backup, request.signal);
+    wire::Fill(*message.mutable_backup(), network, routes.backup, request.signal);
 }
 
-v1::Plan PlanMessage(const Replica& outcome) {
-  const Roster& roster = outcome.roster();
-  const Usage usage = outcome.usage();
+v1::Plan PlanMessage(const migration::MigrationState& outcome) {
+  const migration::LightpathIndex& lightpath_index = outcome.lightpath_index();
+  const migration::Usage usage = outcome.usage();
   v1::Plan plan;
   plan.set_wavelengths(usage.channels);
   plan.set_congestion(Congestion(outcome.ledger()));
-  plan.set_converters(roster.snapshot().conditions.converters);
-  for (const LightpathId id : roster.ids()) {
-    const Routes routes = RoutesOf(outcome.ledger()[id]);
-    Fill(routes.working.empty() ? *plan.add_unserved() : *plan.add_lightpaths(), roster.network(),
-         roster[id].request, routes);
+  plan.set_converters(lightpath_index.snapshot().conditions.converters);
+  for (const LightpathId id : lightpath_index.ids()) {
+    const RoutePair routes = RoutesOf(outcome.ledger()[id]);
+    Fill(routes.working.empty() ? *plan.add_unserved() : *plan.add_lightpaths(),
+         lightpath_index.network(), lightpath_index[id].request, routes);
   }
   v1::ProtectionSummary& summary = *plan.mutable_protection_summary();
-  summary.set_goal(GoalMessage(roster.snapshot().goal));
+  summary.set_goal(wire::GoalMessage(lightpath_index.snapshot().goal));
   summary.set_channel_links(usage.channel_links);
   summary.set_spare_channel_links(usage.spare_channel_links);
-  summary.set_unprotected(usage[Need::kBackup]);
-  summary.set_dedicated_spare_channel_links(PriceDedicatedBackups(outcome));
+  summary.set_unprotected(usage[migration::Deficit::kBackup]);
+  summary.set_dedicated_spare_channel_links(planning::protection::PriceDedicatedBackups(outcome));
   return plan;
 }
 
@@ -274,4 +278,4 @@ absl::StatusOr<v1::Plan> VerifyProtectedPlan(const std::shared_ptr<const Network
   return ours.ok() ? std::move(ours) : absl::FailedPreconditionError(ours.status().message());
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

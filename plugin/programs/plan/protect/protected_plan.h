@@ -12,25 +12,25 @@
 #include "control/migration/migration_state.h"
 #include "lightpath/v1/plan.pb.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // These add to the snapshot's bookings. `usual` is the class of those that state none.
 absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usual,
-                         Snapshot& snapshot);
+                         migration::Snapshot& snapshot);
 // Each is lit on its working route. With `only_working`, backups are left out.
 absl::Status BookPlan(const v1::Plan& plan, Protection usual, bool only_working,
-                      Snapshot& snapshot);
+                      migration::Snapshot& snapshot);
 
 // Nothing need be diverse from a lightpath that the plan left unserved, unless it is wanted again.
-void ForgetUnserved(const v1::Plan& plan, Snapshot& snapshot);
+void ForgetUnserved(const v1::Plan& plan, migration::Snapshot& snapshot);
 // Call once all are booked. It numbers those that have no name, and INVALID_ARGUMENT names the
 // first that is malformed, shares its name, or has routes that cannot stand.
-absl::Status CloseBooks(Snapshot& snapshot);
+absl::Status CloseBooks(migration::Snapshot& snapshot);
 
 void Fill(v1::PlannedLightpath& message, const Network& network, const LightpathRequest& request,
-          const Routes& routes);
+          const RoutePair& routes);
 // Without its bounds.
-v1::Plan PlanMessage(const Replica& outcome);
+v1::Plan PlanMessage(const migration::MigrationState& outcome);
 bool MeetsItsBound(const v1::Plan& plan);
 
 // Checks a plan of `protect` by the rules that the daemon applies to any move, against the demands
@@ -41,4 +41,4 @@ absl::StatusOr<v1::Plan> VerifyProtectedPlan(const std::shared_ptr<const Network
                                              const std::optional<std::vector<DemandSpec>>& demands,
                                              const std::optional<v1::Plan>& fixed);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -7,24 +7,24 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
-std::string Progress(const Podium& podium) {
-  const Merit merit = podium.merit();
-  return fmt::format("{} in need, score {}, at least {}", merit.shortfall.size(), merit.score,
-                     podium.score_bound());
+std::string Progress(const planning::protection::Podium& podium) {
+  const migration::Objective objective = podium.objective();
+  return fmt::format("{} in need, score {}, at least {}", objective.shortfall.size(),
+                     objective.score, podium.score_bound());
 }
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<const Reoptimiser>> Reoptimise(Snapshot snapshot,
-                                                              const LimitFlags& limits, Time start,
-                                                              std::optional<size_t> model_paths) {
-  auto solver = std::make_shared<Reoptimiser>(
-      std::move(snapshot),
-      ReoptimiserOptions{limits.seed, limits.threads, limits.steps(),
-                         static_cast<int>(limits.memory_limit_mb), model_paths});
+absl::StatusOr<std::shared_ptr<const planning::protection::Reoptimiser>> Reoptimise(
+    migration::Snapshot snapshot, const LimitFlags& limits, Time start,
+    std::optional<size_t> model_paths) {
+  auto solver = std::make_shared<planning::protection::Reoptimiser>(
+      std::move(snapshot), planning::protection::ReoptimiserOptions{
+                               limits.seed, limits.threads, limits.steps(),
+                               static_cast<int>(limits.memory_limit_mb), model_paths});
   CatchInterrupts();
   const absl::Status status =
       RunUntil({[solver] { return solver->Run(); }, [solver] { solver->Stop(); },
@@ -36,4 +36,4 @@ absl::StatusOr<std::shared_ptr<const Reoptimiser>> Reoptimise(Snapshot snapshot,
   return solver;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

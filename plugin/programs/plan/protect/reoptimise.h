@@ -8,12 +8,12 @@
 #include "control/planning/protection/reoptimiser/reoptimiser.h"
 #include "plugin/programs/plan/common/limits.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 // Runs the planner for protected lightpaths. The plan that it ends with has been played through by
 // the rules, move by move.
-absl::StatusOr<std::shared_ptr<const Reoptimiser>> Reoptimise(
-    Snapshot snapshot, const LimitFlags& limits, Time start,
+absl::StatusOr<std::shared_ptr<const planning::protection::Reoptimiser>> Reoptimise(
+    migration::Snapshot snapshot, const LimitFlags& limits, Time start,
     std::optional<size_t> model_paths = std::nullopt);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -12,10 +12,10 @@
 #include "plugin/wire/optimiser_message.h"
 #include "plugin/wire/window_message.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
-absl::StatusOr<Snapshot> ReadSnapshotFile(const std::string& file, bool binary) {
+absl::StatusOr<migration::Snapshot> ReadSnapshotFile(const std::string& file, bool binary) {
   v1::Snapshot message;
   if (binary) {
     std::ifstream bytes(file, std::ios::binary);
@@ -24,7 +24,7 @@ absl::StatusOr<Snapshot> ReadSnapshotFile(const std::string& file, bool binary) 
   } else {
     LP_RETURN_IF_ERROR(ReadMessageFile(file, message));
   }
-  return SnapshotOf(message);
+  return wire::SnapshotOf(message);
 }
 
 }  // namespace
@@ -45,21 +45,21 @@ void AddReoptimiseCommand(Command& program, const bool& json) {
   flags->limits.AddTo(command);
   command.Does([flags, &json] {
     const Time start = std::chrono::steady_clock::now();
-    absl::StatusOr<Snapshot> snapshot = ReadSnapshotFile(flags->snapshot, flags->binary);
+    absl::StatusOr<migration::Snapshot> snapshot = ReadSnapshotFile(flags->snapshot, flags->binary);
     LP_RETURN_IF_ERROR(Within(Printable(flags->snapshot), snapshot.status()));
     LP_ASSIGN_OR_RETURN(const auto solver, Reoptimise(*std::move(snapshot), flags->limits, start));
     const auto [outcome, bounds] = solver->podium().standing();
-    const Usage before = Replica(solver->roster()).usage();
-    const Usage after = outcome.usage();
+    const migration::Usage before = migration::MigrationState(solver->lightpath_index()).usage();
+    const migration::Usage after = outcome.usage();
     v1::Proposal proposal;
-    Fill(proposal, solver->roster().network(), {outcome.moves(), bounds});
+    wire::Fill(proposal, solver->lightpath_index().network(), {outcome.moves(), bounds});
     proposal.set_channels_before(before.channels);
     proposal.set_channels_after(after.channels);
-    Fill(*proposal.mutable_before(), before);
-    Fill(*proposal.mutable_after(), after);
+    wire::Fill(*proposal.mutable_before(), before);
+    wire::Fill(*proposal.mutable_after(), after);
     Print(flags->binary && !json ? proposal.SerializeAsString() : ToJson(proposal));
     return absl::OkStatus();
   });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -12,7 +12,7 @@
 #include "plugin/programs/plan/protect/reoptimise.h"
 #include "plugin/wire/lightpath_message.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 struct RestoreFlags {
@@ -23,22 +23,22 @@ struct RestoreFlags {
 };
 
 // Those that keep their light are pinned to it alone, and the others hold nothing.
-void Fail(Snapshot& snapshot, const Elements& failure) {
+void Fail(migration::Snapshot& snapshot, const Elements& failure) {
   for (const LinkId link : LinksNamed(*snapshot.network, failure))
-    snapshot.conditions.closures[link].cut = true;
-  for (Booking& booking : snapshot.bookings) {
-    Routes lit = RoutesOf(booking.holding);
+    snapshot.conditions.restrictions[link].cut = true;
+  for (migration::SnapshotEntry& entry : snapshot.entries) {
+    RoutePair lit = RoutesOf(entry.reservation);
     const auto is_cut = [&](const Route& route) {
-      return Crosses(snapshot.conditions, route, &Closure::cut);
+      return migration::Crosses(snapshot.conditions, route, &LinkRestriction::cut);
     };
-    if (booking.request.protection != Protection::kOnePlusOne || is_cut(lit.backup))
+    if (entry.request.protection != Protection::kOnePlusOne || is_cut(lit.backup))
       lit.backup.clear();
     if (is_cut(lit.working)) lit.working = std::exchange(lit.backup, {});
-    booking.request.protection = lit.backup.empty() ? Protection::kNone : Protection::kOnePlusOne;
-    booking.request.priority = 0;
-    booking.request.pinned = !lit.working.empty();
-    booking.holding = HoldingOf(ServiceOf(*snapshot.network, booking.request), lit);
-    if (lit.working.empty()) booking.active.reset();
+    entry.request.protection = lit.backup.empty() ? Protection::kNone : Protection::kOnePlusOne;
+    entry.request.priority = 0;
+    entry.request.pinned = !lit.working.empty();
+    entry.reservation = ReservationOf(SharingClassOf(*snapshot.network, entry.request), lit);
+    if (lit.working.empty()) entry.active.reset();
   }
 }
 
@@ -49,23 +49,23 @@ absl::StatusOr<v1::Restoration> Restore(const RestoreFlags& flags) {
   LP_ASSIGN_OR_RETURN(const auto read, InputFlags{flags.network}.ReadNetworkAndDemands());
   LP_RETURN_IF_ERROR(read.network->RisksNamed(flags.failure, Network::Unknown::kRefuse).status());
   LP_ASSIGN_OR_RETURN(const v1::Plan plan, ReadPlanFile(flags.plan));
-  Snapshot snapshot(read.network);
+  migration::Snapshot snapshot(read.network);
   snapshot.goal = WindowGoal::kFewestMoves;
   snapshot.conditions.converters = plan.converters();
   LP_RETURN_IF_ERROR(
       Within(Printable(flags.plan), BookPlan(plan, Protection::kNone, false, snapshot)));
   ForgetUnserved(plan, snapshot);
   LP_RETURN_IF_ERROR(Within(Printable(flags.plan), CloseBooks(snapshot)));
-  const IdVector<LightpathId, Booking> before = snapshot.bookings;
+  const IdVector<LightpathId, migration::SnapshotEntry> before = snapshot.entries;
   Fail(snapshot, flags.failure);
 
   LP_ASSIGN_OR_RETURN(const auto solver, Reoptimise(std::move(snapshot), flags.limits, start));
-  const Replica outcome = solver->podium().standing().best;
+  const migration::MigrationState outcome = solver->podium().standing().best;
   v1::Restoration restoration;
-  Fill(*restoration.mutable_failure(), flags.failure);
-  for (const LightpathId id : outcome.roster().ids()) {
-    if (outcome.roster()[id].active) continue;
-    const Routes routes = RoutesOf(outcome.ledger()[id]);
+  wire::Fill(*restoration.mutable_failure(), flags.failure);
+  for (const LightpathId id : outcome.lightpath_index().ids()) {
+    if (outcome.lightpath_index()[id].active) continue;
+    const RoutePair routes = RoutesOf(outcome.ledger()[id]);
     Fill(routes.working.empty() ? *restoration.add_lost() : *restoration.add_restored(),
          *read.network, before[id].request, routes);
   }
@@ -95,4 +95,4 @@ void AddRestoreCommand(Command& program, const bool& json) {
   });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

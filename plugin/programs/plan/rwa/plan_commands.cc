@@ -14,7 +14,7 @@
 #include "plugin/programs/plan/protect/protected_plan.h"
 #include "plugin/programs/plan/rwa/run.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 void AddRwa(Command& program, const bool& json) {
@@ -112,4 +112,4 @@ void AddPlanCommands(Command& program, const bool& json) {
   AddConvert(program);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -10,24 +10,24 @@
 #include "control/planning/rwa/methods/planner.h"
 #include "plugin/programs/plan/common/plan_file.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
-std::string Progress(const Planner& planner) {
-  const Board& board = planner.board();
-  const Problem& problem = planner.workload().problem();
-  if (board.score() == Board::kNoPlan) return "looking for a first plan";
-  if (problem.goal == Goal::kMostServed) {
+std::string Progress(const planning::rwa::Planner& planner) {
+  const planning::rwa::Board& board = planner.board();
+  const planning::rwa::Problem& problem = planner.instance().problem();
+  if (board.score() == planning::rwa::Board::kNoPlan) return "looking for a first plan";
+  if (problem.goal == planning::rwa::Goal::kMostServed) {
     const auto wanted = static_cast<int64_t>(problem.connections.size());
     return fmt::format("{} served, at most {}", wanted - board.score(), wanted - board.bound());
   }
-  return fmt::format(
-      "{} {}, at least {}", board.score(),
-      problem.goal == Goal::kLeastCongestion ? "on the fullest fibre" : "wavelengths",
-      board.bound());
+  return fmt::format("{} {}, at least {}", board.score(),
+                     problem.goal == planning::rwa::Goal::kLeastCongestion ? "on the fullest fibre"
+                                                                           : "wavelengths",
+                     board.bound());
 }
 
-Solver SolverOf(const std::shared_ptr<Planner>& planner) {
+Solver SolverOf(const std::shared_ptr<planning::rwa::Planner>& planner) {
   return {[planner] { return planner->Run(); }, [planner] { planner->Stop(); },
           [planner] { return Progress(*planner); },
           [planner] {
@@ -37,19 +37,19 @@ Solver SolverOf(const std::shared_ptr<Planner>& planner) {
           }};
 }
 
-absl::Status Pose(const RunFlags& flags, Problem& problem) {
+absl::Status Pose(const RunFlags& flags, planning::rwa::Problem& problem) {
   if (std::cmp_greater(flags.wavelengths, problem.network->grid().channels)) {
     return Invalid("--wavelengths is {}, but the network's grid has {} channels", flags.wavelengths,
                    problem.network->grid().channels);
   }
   if (flags.wavelengths > 0) {
-    problem.goal = Goal::kMostServed;
+    problem.goal = planning::rwa::Goal::kMostServed;
     problem.channels = static_cast<int>(flags.wavelengths);
   }
-  lightpath::Pose(flags.method, problem);
-  if (problem.goal == Goal::kLeastCongestion && flags.wavelengths == 0)
+  planning::rwa::Pose(flags.method, problem);
+  if (problem.goal == planning::rwa::Goal::kLeastCongestion && flags.wavelengths == 0)
     problem.channels = problem.network->grid().channels;
-  for (const Placed& fixed : problem.fixed) {
+  for (const planning::rwa::Placed& fixed : problem.fixed) {
     for (const Hop& hop : fixed.route) {
       if (hop.slot.channel < problem.channels) continue;
       return Invalid("a fixed lightpath is on channel {}, beyond the {} wavelengths",
@@ -59,7 +59,7 @@ absl::Status Pose(const RunFlags& flags, Problem& problem) {
   return absl::OkStatus();
 }
 
-PlanOptions OptionsOf(const RunFlags& flags) {
+planning::rwa::PlanOptions OptionsOf(const RunFlags& flags) {
   return {.method = flags.method,
           .seed = flags.seed,
           .threads = flags.threads,
@@ -74,7 +74,7 @@ PlanOptions OptionsOf(const RunFlags& flags) {
 }  // namespace
 
 void RunFlags::AddTo(Command& command) {
-  command.Choice("--method", MethodNames(), method, "How to plan");
+  command.Choice("--method", planning::rwa::MethodNames(), method, "How to plan");
   command.Count("--wavelengths", wavelengths, 1, Grid::kMaxChannels,
                 "Serve as many as fit in this many");
   command.Count("-K,--paths", paths, 1, 1000,
@@ -95,9 +95,9 @@ bool WarnIfBeyondGrid(const v1::Plan& plan, const Network& network) {
 
 absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time start) {
   LP_RETURN_IF_ERROR(Pose(flags, study.problem));
-  const auto planner = std::make_shared<Planner>(study.problem, OptionsOf(flags));
+  const auto planner = std::make_shared<planning::rwa::Planner>(study.problem, OptionsOf(flags));
   const absl::Status status = RunUntil(SolverOf(planner), start, flags.DeadlineFrom(start));
-  const std::optional<Solution> solution = planner->board().solution();
+  const std::optional<planning::rwa::Solution> solution = planner->board().solution();
   // GLPK's failure costs only what it might have added.
   if (solution && absl::IsInternal(status)) {
     spdlog::error("{}; this is the best plan until then", MessageOf(status));
@@ -111,16 +111,17 @@ absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time sta
                     study.problem.channels));
   }
 
-  const absl::StatusOr<Findings> findings = Verify(study.problem, *solution);
+  const absl::StatusOr<planning::rwa::Findings> findings =
+      planning::rwa::Verify(study.problem, *solution);
   if (!findings.ok())
     return absl::InternalError("the verifier rejects the plan: " + MessageOf(findings.status()));
   v1::Plan plan = PlanMessage(study, *solution, *findings);
   WarnIfBeyondGrid(plan, *study.problem.network);
   plan.set_method(flags.method);
-  if (const std::optional<ModelNotes> notes = planner->notes()) {
+  if (const std::optional<planning::rwa::ModelNotes> notes = planner->notes()) {
     Fill(*plan.mutable_model(), notes->size, notes->solved);
   }
   return plan;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

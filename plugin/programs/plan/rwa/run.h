@@ -10,7 +10,7 @@
 #include "plugin/programs/plan/common/inputs.h"
 #include "plugin/programs/plan/common/limits.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 struct RunFlags : LimitFlags {
   std::string method = "auto";
@@ -29,4 +29,4 @@ bool WarnIfBeyondGrid(const v1::Plan& plan, const Network& network);
 // A verified plan. The time limit counts from `start`.
 absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time start);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

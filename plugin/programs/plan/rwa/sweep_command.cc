@@ -13,7 +13,7 @@
 #include "plugin/programs/plan/common/plan_file.h"
 #include "plugin/programs/plan/rwa/run.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 struct SweepFlags {
@@ -149,4 +149,4 @@ void AddSweepCommand(Command& program, const bool& json) {
   });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

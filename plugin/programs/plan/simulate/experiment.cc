@@ -13,7 +13,7 @@
 #include "plugin/programs/common/classes.h"
 #include "plugin/programs/common/loading.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 using Seconds = std::chrono::duration<double>;
@@ -53,9 +53,9 @@ absl::Status Experiment::Prepare(bool timed) {
   if (timed && network->has_fibre_switches()) {
     return Invalid("distributed signalling takes no switches of whole fibres");
   }
-  scenario_ = std::make_unique<Scenario>(network);
+  scenario_ = std::make_unique<simulation::Scenario>(network);
   for (const LinkId link : LinksNamed(*network, flags_.failure))
-    scenario_->conditions.closures[link].cut = true;
+    scenario_->conditions.restrictions[link].cut = true;
   if (timed)
     scenario_->timing = {Seconds(flags_.node_delay).count(), Seconds(flags_.retry_delay).count()};
   return AddDemands(flags_.direction.empty() ? !file.one_way : flags_.direction == "two-way");
@@ -64,20 +64,22 @@ absl::Status Experiment::Prepare(bool timed) {
 void Experiment::Run(const Control& control, double load, v1::Simulation::Row& row) {
   traffic_.load = load;
   const bool replays = !trace_.calls.empty();
-  std::vector<Counts> tallies;
+  std::vector<simulation::Counts> tallies;
   uint64_t calls = 0;
   const Time start = std::chrono::steady_clock::now();
   for (uint64_t run = 0; run < (replays ? 1 : flags_.runs.value_or(10)); ++run) {
     const uint64_t seed = flags_.seed << 32 | run;
-    Arrivals arrivals = replays ? Arrivals(trace_.calls) : Arrivals(network(), traffic_, seed);
-    Scorecard card(warm_up_, counted_,
-                   replays && counted_ >= 10 * kTraceBatches ? kTraceBatches : 1);
+    simulation::Arrivals arrivals = replays ? simulation::Arrivals(trace_.calls)
+                                            : simulation::Arrivals(network(), traffic_, seed);
+    simulation::Scorecard card(warm_up_, counted_,
+                               replays && counted_ >= 10 * kTraceBatches ? kTraceBatches : 1);
     if (control.retries) {
-      SimulateSignalling(*scenario_, *control.retries, seed, arrivals, card);
+      simulation::SimulateSignalling(*scenario_, *control.retries, seed, arrivals, card);
     } else if (flags_.groom) {
-      SimulateGrooming(*scenario_, flags_.lightpath_gbps, control.policy, seed, arrivals, card);
+      simulation::SimulateGrooming(*scenario_, flags_.lightpath_gbps, control.policy, seed,
+                                   arrivals, card);
     } else {
-      SimulateCentral(*scenario_, control.policy, seed, arrivals, card);
+      simulation::SimulateCentral(*scenario_, control.policy, seed, arrivals, card);
     }
     tallies.insert(tallies.end(), card.batches().begin(), card.batches().end());
     calls += card.calls();
@@ -132,8 +134,8 @@ absl::Status Experiment::AddDemands(bool two_way) {
           flags_.lightpath_gbps);
     }
     Demand& demand = scenario_->demands.emplace_back();
-    demand.service = {ProtectionNamed(flags_.protection), two_way};
-    const absl::Status tuned = Tune(
+    demand.sharing = {ProtectionNamed(flags_.protection), two_way};
+    const absl::Status tuned = ResolveModes(
         network(), groomed ? Signal{network().modes().empty() ? 0 : flags_.lightpath_gbps} : signal,
         demand);
     LP_RETURN_IF_ERROR(flags_.trace.empty() ? tuned : Within(Printable(flags_.trace), tuned));
@@ -142,9 +144,10 @@ absl::Status Experiment::AddDemands(bool two_way) {
   return absl::OkStatus();
 }
 
-void Experiment::Summarise(std::span<const Counts> tallies, v1::Simulation::Row& row) const {
+void Experiment::Summarise(std::span<const simulation::Counts> tallies,
+                           v1::Simulation::Row& row) const {
   std::vector<double> blocking, bandwidth, set_up, lightpaths;
-  for (const Counts& tally : tallies) {
+  for (const simulation::Counts& tally : tallies) {
     row.set_requests(row.requests() + tally.requests);
     row.set_blocked(row.blocked() + tally.blocked);
     blocking.push_back(100 * static_cast<double>(tally.blocked) /
@@ -156,7 +159,7 @@ void Experiment::Summarise(std::span<const Counts> tallies, v1::Simulation::Row&
       set_up.push_back(1000 * tally.set_up / static_cast<double>(tally.requests - tally.blocked));
   }
   const auto fill = [](v1::Estimate& message, std::span<const double> samples, double most) {
-    const Estimate estimate = EstimateFrom(samples);
+    const simulation::Estimate estimate = simulation::EstimateFrom(samples);
     message.set_mean(estimate.mean);
     if (samples.size() < 2) return;
     message.set_standard_deviation(estimate.deviation);
@@ -169,4 +172,4 @@ void Experiment::Summarise(std::span<const Counts> tallies, v1::Simulation::Row&
   if (scenario_->timing && !set_up.empty()) fill(*row.mutable_setup_ms(), set_up, INFINITY);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -14,7 +14,7 @@
 #include "lightpath/v1/simulation.pb.h"
 #include "plugin/programs/plan/simulate/traffic_inputs.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 inline constexpr int kUsualWarmUp = 3'000;
 
@@ -36,7 +36,7 @@ struct SimulateFlags {
 // Central control by a policy, or else distributed signalling with so many retries.
 struct Control {
   std::string name;
-  Policy policy;
+  routing::Policy policy;
   std::optional<int> retries;
 };
 
@@ -53,14 +53,14 @@ class Experiment {
  private:
   absl::Status ReadTraffic(const NetworkSpec& spec);
   absl::Status AddDemands(bool two_way);
-  void Summarise(std::span<const Counts> tallies, v1::Simulation::Row& row) const;
+  void Summarise(std::span<const simulation::Counts> tallies, v1::Simulation::Row& row) const;
 
   const SimulateFlags& flags_;
-  std::unique_ptr<Scenario> scenario_;
+  std::unique_ptr<simulation::Scenario> scenario_;
   Trace trace_;  // For Poisson traffic, only its signals.
-  Poisson traffic_;
+  simulation::Poisson traffic_;
   uint64_t warm_up_ = 0;
   uint64_t counted_ = 0;
 };
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

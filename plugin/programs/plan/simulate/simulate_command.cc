@@ -15,7 +15,7 @@
 #include "plugin/programs/plan/simulate/simulation_report.h"
 #include "plugin/programs/plan/simulate/traffic_inputs.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 constexpr int kMostRetries = 1000;
@@ -23,8 +23,8 @@ constexpr int kMostRetries = 1000;
 absl::StatusOr<Control> ControlNamed(const std::string& name) {
   constexpr std::string_view kPrefix = "distributed:";
   if (name != "distributed" && !name.starts_with(kPrefix)) {
-    LP_ASSIGN_OR_RETURN(const Policy policy, ParsePolicy(name));
-    return Control{NameOf(policy), policy};
+    LP_ASSIGN_OR_RETURN(const routing::Policy policy, routing::ParsePolicy(name));
+    return Control{routing::NameOf(policy), policy};
   }
   int retries = 0;
   if (name.starts_with(kPrefix) && (!absl::SimpleAtoi(name.substr(kPrefix.size()), &retries) ||
@@ -62,7 +62,8 @@ absl::Status Simulate(const SimulateFlags& flags, bool json) {
   for (const std::string& name : flags.policies) {
     LP_ASSIGN_OR_RETURN(controls.emplace_back(), ControlNamed(name));
   }
-  if (controls.empty()) controls.push_back({NameOf(kDefaultPolicy), kDefaultPolicy});
+  if (controls.empty())
+    controls.push_back({routing::NameOf(routing::kDefaultPolicy), routing::kDefaultPolicy});
   const bool timed = std::ranges::any_of(
       controls, [](const Control& control) { return control.retries.has_value(); });
   if (timed && flags.groom) return Invalid("distributed signalling does not groom");
@@ -150,4 +151,4 @@ void AddSimulateCommand(Command& program, const bool& json) {
   command.Does([flags, &json] { return Simulate(*flags, json); });
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

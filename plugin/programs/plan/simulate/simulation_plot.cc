@@ -11,7 +11,7 @@
 #include "control/base/text.h"
 #include "plugin/programs/plan/simulate/simulation_report.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 constexpr double kLeft = 70, kRight = 560, kTop = 50, kBottom = 380;
@@ -143,4 +143,4 @@ std::string SvgOf(const v1::Simulation& simulation, const std::string& title) {
   return Plot(simulation).Draw(title);
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

@@ -6,7 +6,7 @@
 
 #include "plugin/programs/common/table.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 std::string Interval(const v1::Estimate& estimate) {
@@ -72,4 +72,4 @@ std::string CsvOf(const v1::Simulation& simulation) {
   return text;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

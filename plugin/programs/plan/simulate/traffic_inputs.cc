@@ -17,7 +17,7 @@
 #include "control/base/text.h"
 #include "plugin/programs/common/loading.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 namespace {
 
 constexpr size_t kMostShares = 10'000;
@@ -65,13 +65,14 @@ absl::StatusOr<Places> PlacesIn(const CsvRow& header) {
   return places;
 }
 
-absl::StatusOr<std::pair<Call, Signal>> CallIn(const CsvRow& row, const Places& places,
-                                               const Amounts& amounts, const Network& network) {
+absl::StatusOr<std::pair<simulation::Call, Signal>> CallIn(const CsvRow& row, const Places& places,
+                                                           const Amounts& amounts,
+                                                           const Network& network) {
   const auto cell = [&](Column column) {
     const std::optional<size_t> place = places[column];
     return place && *place < row.cells.size() ? row.cells[*place] : std::string();
   };
-  Call call;
+  simulation::Call call;
   LP_ASSIGN_OR_RETURN(call.at, amounts.Read("the time", cell(kTime)));
   LP_ASSIGN_OR_RETURN(call.holding, amounts.Read("the holding time", cell(kHolding)));
   LP_ASSIGN_OR_RETURN(call.source, network.NodeNamed(cell(kSource)));
@@ -119,7 +120,7 @@ absl::StatusOr<Trace> ParseTrace(const std::string& text, const Network& network
     call.signal = entry->second;
     trace.calls.push_back(call);
   }
-  std::ranges::stable_sort(trace.calls, {}, &Call::at);
+  std::ranges::stable_sort(trace.calls, {}, &simulation::Call::at);
   return trace;
 }
 
@@ -180,4 +181,4 @@ absl::StatusOr<Trace> ReadTrace(const std::string& file, const Network& network)
   return trace;
 }
 
-}  // namespace lightpath
+}  // namespace lightpath::programs

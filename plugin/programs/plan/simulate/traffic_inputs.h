@@ -11,7 +11,7 @@
 #include "control/optics/modes.h"
 #include "control/simulation/traffic.h"
 
-namespace lightpath {
+namespace lightpath::programs {
 
 struct Share {
   double value = 0;
@@ -27,10 +27,10 @@ absl::StatusOr<std::vector<Mode>> ModesOf(const std::vector<std::string>& modula
                                           uint64_t guard, double most_gbps);
 
 struct Trace {
-  std::vector<Call> calls;  // In order of time.
+  std::vector<simulation::Call> calls;  // In order of time.
   std::vector<Signal> signals;
 };
 // A CSV file. Errors are INVALID_ARGUMENT, with its name and the line.
 absl::StatusOr<Trace> ReadTrace(const std::string& file, const Network& network);
 
-}  // namespace lightpath
+}  // namespace lightpath::programs
