@@ -130,7 +130,8 @@ Objective MigrationState::objective() const {
   }
   std::ranges::sort(objective.shortfall, std::greater<>());
   objective.outages = std::ranges::count(moves_, Move::Kind::kOutage, &Move::kind);
-  objective.hits = objective.outages + std::ranges::count(moves_, Move::Kind::kSwitch, &Move::kind);
+  objective.disruptions =
+      objective.outages + std::ranges::count(moves_, Move::Kind::kSwitch, &Move::kind);
   return objective;
 }
 

@@ -66,7 +66,7 @@ struct Objective {
   Shortfall shortfall;
   int64_t score = 0;  // Under the goal.
   size_t outages = 0;
-  size_t hits = 0;  // Moves of traffic, outages included.
+  size_t disruptions = 0;  // Moves of traffic, outages included.
   size_t moves = 0;
   int64_t channel_links = 0;
 

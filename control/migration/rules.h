@@ -13,11 +13,8 @@
 
 namespace lightpath::migration {
 
-// The claims of others that keep a lightpath from holding one of these routes.
-std::vector<Claim> InTheWay(const Ledger& ledger, LightpathId id, const SharingClass& sharing,
-                            const RoutePair& routes, RouteRole role);
-
-// What it would take to get from one holding to those routes, with nobody else in the way.
+// The kind of move that takes a lightpath from its reservation to those routes, if no other
+// lightpath is in the way. `active` is the route that carries its traffic.
 Move::Kind KindOf(const Reservation& reservation, std::optional<RouteRole> active,
                   const RoutePair& to);
 
@@ -29,13 +26,14 @@ struct MovingLightpath {
 };
 using DemandNow = absl::FunctionRef<Demand(LightpathId)>;
 
-// Whether all could hold their new routes at once, going by the reservations and constraints alone.
-// The ledger ends as it began. An error is FAILED_PRECONDITION, and starts with "it" or "its".
-absl::Status CheckBooks(Ledger& ledger, const Conditions& conditions,
-                        std::span<const MovingLightpath> movers, DemandNow demand_of);
+// Whether all the lightpaths could have their new routes at once, by reservation_rules.h, whatever
+// the state of the equipment. The ledger ends as it began. An error is FAILED_PRECONDITION, and
+// starts with "it" or "its".
+absl::Status CheckReservations(Ledger& ledger, const Conditions& conditions,
+                               std::span<const MovingLightpath> movers, DemandNow demand_of);
 
-// The same, and also that the new routes can be lit now, and that nobody loses a backup. Returns
-// the kind of each move.
+// The same, and also that the new routes can be lit now, and that no lightpath loses its backup.
+// Returns the kind of each move.
 absl::StatusOr<std::vector<Move::Kind>> CheckStep(Ledger& ledger, const Conditions& conditions,
                                                   std::span<const MovingLightpath> movers,
                                                   DemandNow demand_of);

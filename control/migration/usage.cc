@@ -15,7 +15,7 @@ bool IsUsableBackup(const Ledger& ledger, const Conditions& conditions, Lightpat
            !conditions.foreign.HasAny(hop, two_way);
   };
   return !backup.empty() && std::ranges::all_of(backup, usable) &&
-         ledger.Conflicts(id, backup, ReservationKind::kActivated).empty();
+         ledger.Overlapping(id, backup, ReservationKind::kActivated).empty();
 }
 
 }  // namespace

@@ -15,9 +15,9 @@ absl::Status Blame(const SnapshotEntry& entry, const absl::Status& why) {
   return why.ok() ? why : Invalid("lightpath {}: {}", Quoted(entry.request.name), MessageOf(why));
 }
 
-// `ledger` holds those before it, and `empty` nothing.
-absl::Status CheckReservation(const LightpathIndex& lightpath_index, LightpathId id, Ledger& ledger,
-                              Ledger& empty) {
+// `ledger` holds the entries before this one, and gains it. `empty` holds nothing.
+absl::Status CheckEntry(const LightpathIndex& lightpath_index, LightpathId id, Ledger& ledger,
+                        Ledger& empty) {
   const Reservation& reservation = lightpath_index[id].reservation;
   const bool waits = std::ranges::all_of(reservation.routes, &Route::empty);
   if ((lightpath_index[id].active && reservation[*lightpath_index[id].active].empty()) ||
@@ -29,8 +29,8 @@ absl::Status CheckReservation(const LightpathIndex& lightpath_index, LightpathId
     const MovingLightpath mover{id, &routes};
     return routes.working.empty()
                ? absl::OkStatus()
-               : CheckBooks(among, lightpath_index.snapshot().conditions, {&mover, 1},
-                            [&](LightpathId) { return lightpath_index.demand(id); });
+               : CheckReservations(among, lightpath_index.snapshot().conditions, {&mover, 1},
+                                   [&](LightpathId) { return lightpath_index.demand(id); });
   };
   LP_RETURN_IF_ERROR(check(empty, {reservation[RouteRole::kDetour]}));
   LP_RETURN_IF_ERROR(check(ledger, RoutesOf(reservation)));
@@ -52,8 +52,7 @@ absl::Status CheckSnapshot(const Snapshot& snapshot) {
     const std::string& name = lightpath_index[id].request.name;
     if (lightpath_index.Find(name) != id)
       return Invalid("two lightpaths are named {}", Quoted(name));
-    LP_RETURN_IF_ERROR(
-        Blame(lightpath_index[id], CheckReservation(lightpath_index, id, ledger, empty)));
+    LP_RETURN_IF_ERROR(Blame(lightpath_index[id], CheckEntry(lightpath_index, id, ledger, empty)));
   }
   return absl::OkStatus();
 }

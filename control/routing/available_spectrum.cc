@@ -67,17 +67,11 @@ void AvailableSpectrum::Open(const Demand& demand, RouteRole role, Relaxation re
   // What a detour keeps is cheap in one direction only.
   row_mask_ = sharing_.two_way && role != RouteRole::kDetour ? ~size_t{1} : SIZE_MAX;
 
-  const Protection protection = demand.sharing.protection;
-  purpose_ = Purpose::kExclusive;
+  kind_ = ReservationKindOf(sharing_.protection, role);
   cheap_cost_ = role == RouteRole::kDetour ? kKeptHopCost : kHopCost;
-  if (protection == Protection::kPreemptible) {
-    purpose_ = Purpose::kExtraTraffic;
+  if (kind_ == ReservationKind::kExtraTraffic ||
+      (kind_ == ReservationKind::kShared && relaxation == Relaxation::kNone)) {
     cheap_cost_ = kSharedHopCost;
-  } else if (role == RouteRole::kBackup && protection == Protection::kShared) {
-    purpose_ = Purpose::kSharedBackup;
-    if (relaxation == Relaxation::kNone) cheap_cost_ = kSharedHopCost;
-  } else if (role == RouteRole::kBackup && protection == Protection::kDedicated) {
-    purpose_ = Purpose::kDedicatedBackup;
   }
 
   for (const RiskId risk : demand.avoid) Close(risk);
@@ -146,13 +140,8 @@ bool AvailableSpectrum::MayTake(Turn turn) const {
 bool AvailableSpectrum::MayTakeOneWay(Turn turn) const {
   for (const auto side : {&Turn::in, &Turn::out}) {
     const ArcId fibre = turn.*side;
-    if (!fibre.valid()) continue;
-    // A fibre gets a new turn only once no light is left of its last one.
-    const std::optional<Turn> held = HeldTurn(*ledger_, fibre, side);
-    if (held ? turn.Crosses(*held, arcs_[fibre].granted == epoch_)
-             : Lowest(conditions_->lit[fibre]) >= 0) {
-      return false;
-    }
+    const bool own = fibre.valid() && arcs_[fibre].granted == epoch_;
+    if (!FibreAllows(*ledger_, *conditions_, turn, side, own)) return false;
   }
   return std::ranges::none_of(excluded_turns_,
                               [&](Turn other) { return turn.Crosses(other, false); });
@@ -162,7 +151,7 @@ NodeId AvailableSpectrum::FirstWrongTurn(const Route& route) const {
   const Network& network = ledger_->network();
   NodeId node;
   AnyTurn(network, route, false, [&](Turn turn) {
-    if (!MayTake(turn)) node = turn.in.valid() ? network.head(turn.in) : network.tail(turn.out);
+    if (!MayTake(turn)) node = turn.node(network);
     return node.valid();
   });
   return node;
@@ -212,11 +201,13 @@ void AvailableSpectrum::Survey(ArcId arc, bool both_fibres) {
   const Word* reserved = ledger_->network().reserved()[arc].data();
   const auto only_if = [](bool holds) { return holds ? ~Word{0} : 0; };
   const bool looks = relaxation_ == Relaxation::kNone;
-  const bool is_backup =
-      purpose_ == Purpose::kDedicatedBackup || purpose_ == Purpose::kSharedBackup;
-  const Word joins_dedicated = only_if(purpose_ == Purpose::kExtraTraffic);
-  const Word joins_shared =
-      only_if(purpose_ == Purpose::kExtraTraffic || purpose_ == Purpose::kSharedBackup);
+  // All ones for a kind of reservation that the route may be put on top of, by sharing.h.
+  const auto joins = [&](ReservationKind other) { return only_if(MayOverlap(kind_, other)); };
+  const Word joins_exclusive = joins(ReservationKind::kExclusive);
+  const Word joins_extra = joins(ReservationKind::kExtraTraffic);
+  const Word joins_dedicated = joins(ReservationKind::kDedicated);
+  const Word joins_shared = joins(ReservationKind::kShared);
+  const Word joins_activated = joins(ReservationKind::kActivated);
   for (size_t i = 0; i < words; ++i) {
     open[i] = ~reserved[i];
     unused[i] = only_if(looks);
@@ -225,19 +216,21 @@ void AvailableSpectrum::Survey(ArcId arc, bool both_fibres) {
   const auto restrict_by = [&](size_t row) {
     const auto row_of = [&](const ChannelMap& map) { return map.data() + row * words; };
     const Word* exclusive = row_of(ledger_->held(ReservationKind::kExclusive));
-    const Word* borrowed = row_of(ledger_->held(ReservationKind::kExtraTraffic));
+    const Word* extra = row_of(ledger_->held(ReservationKind::kExtraTraffic));
     const Word* dedicated = row_of(ledger_->held(ReservationKind::kDedicated));
     const Word* shared = row_of(ledger_->held(ReservationKind::kShared));
-    const Word* engaged = row_of(ledger_->held(ReservationKind::kActivated));
+    const Word* activated = row_of(ledger_->held(ReservationKind::kActivated));
     const Word* lit = row_of(conditions_->lit);
     const Word* foreign = row_of(conditions_->foreign);
     const Word* stuck = row_of(conditions_->stuck);
-    const Word* promised = row_of(conditions_->held_for_move);
+    const Word* held_for_move = row_of(conditions_->held_for_move);
     for (size_t i = 0; i < words; ++i) {
-      // An unlit backup may lie under a borrower, who yields when it is needed.
-      const Word light = is_backup ? lit[i] & ~borrowed[i] : lit[i] | borrowed[i];
-      open[i] &= ~(exclusive[i] | engaged[i] | foreign[i] | stuck[i] | promised[i] | light |
-                   (dedicated[i] & ~joins_dedicated) | (shared[i] & ~joins_shared));
+      const Word conflicting = (exclusive[i] & ~joins_exclusive) | (extra[i] & ~joins_extra) |
+                               (dedicated[i] & ~joins_dedicated) | (shared[i] & ~joins_shared) |
+                               (activated[i] & ~joins_activated);
+      // A lit channel is ruled out, unless the light is extra traffic that the route may pre-empt.
+      const Word light = lit[i] & ~(extra[i] & joins_extra);
+      open[i] &= ~(conflicting | light | foreign[i] | stuck[i] | held_for_move[i]);
       unused[i] &= (dedicated[i] & joins_dedicated) | (shared[i] & joins_shared);
     }
   };

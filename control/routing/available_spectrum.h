@@ -22,8 +22,8 @@ inline constexpr Cost kRelayCost = kHopCost << 12;
 enum class End : uint8_t { kSource, kDestination };
 
 // The channels that one route of one demand may take on each arc, those of them that come cheap
-// because they take no new spectrum, and what the others cost. This is where the rules of sharing
-// live.
+// because they take no new spectrum, and what the others cost. The masks follow from the table in
+// spectrum/sharing.h.
 //
 // An arc is worked out when it is first read, so a search pays only for the arcs that it visits.
 // Call Open, then Close and Exclude, then Grant, and only then read.
@@ -95,7 +95,6 @@ class AvailableSpectrum {
   uint16_t width() const { return width_; }
 
  private:
-  enum class Purpose : uint8_t { kExclusive, kExtraTraffic, kDedicatedBackup, kSharedBackup };
   // A stamp counts only if it equals epoch_, so that Open has nothing to clear.
   struct ArcState {
     uint64_t filled = 0;
@@ -123,7 +122,7 @@ class AvailableSpectrum {
   const Conditions* conditions_;
   Pricing pricing_;
 
-  Purpose purpose_ = Purpose::kExclusive;
+  ReservationKind kind_ = ReservationKind::kExclusive;
   Relaxation relaxation_ = Relaxation::kNone;
   SharingClass sharing_;
   uint64_t centre_mhz_ = 0;

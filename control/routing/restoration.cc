@@ -66,8 +66,8 @@ class Planner {
       ForCells(reservation[RouteRole::kBackup], reservation.sharing,
                [&](const Hop& cell, bool two_way) {
                  std::vector<Claim> rivals;
-                 router_.ledger().AddConflicts(stranded_[i].id, cell, two_way,
-                                               ReservationKind::kActivated, rivals);
+                 router_.ledger().AddOverlapping(stranded_[i].id, cell, two_way,
+                                                 ReservationKind::kActivated, rivals);
                  if (rivals.empty()) own_backups_[i].push_back(cell);
                });
       if (const PricedRoute detour = Search(i, Respect::kAll)) {

@@ -11,14 +11,14 @@ namespace lightpath {
 // What keeps new routes off a link.
 struct LinkRestriction {
   bool cut = false;
-  bool device_unreachable = false;  // At either end.
+  bool device_unreachable = false;  // The device at either end.
   bool drained = false;             // By a maintenance window.
-  // A switch of whole fibres is at either end. The optimiser knows nothing of turns, so this keeps
-  // a window's routes and given routes off the link, but not the router's.
+  // A switch of whole fibres is at either end. The optimiser does not plan turns, so this keeps the
+  // moves of a maintenance window off the link. All other routes may use it.
   bool fibre_switched = false;
 };
 
-// The state of the plant, as far as it limits routing beyond what the ledger holds.
+// The state of fibres and devices, as far as it limits routing beyond the ledger's reservations.
 struct Conditions {
   explicit Conditions(const Network& network)
       : restrictions(network.link_count()),
@@ -34,15 +34,17 @@ struct Conditions {
   }
 
   IdVector<LinkId, LinkRestriction> restrictions;
-  ChannelMap lit;            // Some cross-connect is on the channel, or may be.
-  ChannelMap foreign;        // One that is not ours.
-  ChannelMap stuck;          // One of ours that a device has refused to remove.
-  ChannelMap held_for_move;  // To a window's move, which is under way or may have to be undone.
-  bool converters = false;   // At every node. Only offline plans assume that.
+  ChannelMap lit;      // Channels that have a cross-connect, or may have.
+  ChannelMap foreign;  // Channels with a cross-connect that this daemon does not manage.
+  ChannelMap stuck;    // Channels with one of our cross-connects that a device refuses to remove.
+  // Channels kept free for a change of routes that is under way and may have to be undone.
+  ChannelMap held_for_move;
+  bool converters = false;  // Every node can convert wavelengths. Only offline plans assume that.
 };
 
-// How much of the present a search sees. Each level wishes away one more kind of obstacle, which
-// is how a refusal finds its cause.
+// Which obstacles a search ignores. Each level ignores one kind more than the last: other
+// lightpaths, then unreachable devices, then cut and drained links. The first level at which a
+// blocked demand has a route tells the cause of the blocking.
 enum class Relaxation : uint8_t { kNone, kEmpty, kEmptyAndReachable, kEmptyReachableAndWhole };
 
 }  // namespace lightpath

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/base/check.h"
+
 namespace lightpath {
 namespace {
 
@@ -19,14 +21,6 @@ bool IsSharer(const Reservation& reservation, RouteRole role) {
 
 }  // namespace
 
-ReservationKind ReservationKindOf(Protection protection, RouteRole role) {
-  if (protection == Protection::kPreemptible) return ReservationKind::kExtraTraffic;
-  if (role == RouteRole::kDetour) return ReservationKind::kActivated;
-  if (role == RouteRole::kWorking || protection == Protection::kOnePlusOne)
-    return ReservationKind::kExclusive;
-  return protection == Protection::kShared ? ReservationKind::kShared : ReservationKind::kDedicated;
-}
-
 Ledger::Ledger(const Network& network)
     : network_(&network), claims_(network.link_count()), sharers_(network.link_count()) {
   held_.fill(network.NewChannelMap());
@@ -34,12 +28,11 @@ Ledger::Ledger(const Network& network)
 
 void Ledger::Set(LightpathId id, Reservation reservation) {
   if (id.index() >= reservations_.size()) reservations_.resize(id.index() + 1);
-  constexpr std::array kRoles = {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour};
-  for (const RouteRole role : kRoles) SetRoute(id, role, {});
+  for (const RouteRole role : kAllRoles) SetRoute(id, role, {});
   if (reservations_[id].sharing.node_diverse) --node_diverse_count_;
   if (reservation.sharing.node_diverse) ++node_diverse_count_;
   reservations_[id].sharing = reservation.sharing;
-  for (const RouteRole role : kRoles) SetRoute(id, role, std::move(reservation[role]));
+  for (const RouteRole role : kAllRoles) SetRoute(id, role, std::move(reservation[role]));
   ActivateBackup(id, reservation.backup_activated);
 }
 
@@ -52,29 +45,30 @@ void Ledger::SetRoute(LightpathId id, RouteRole role, Route route) {
   Enter(id, role, kind);
 }
 
-void Ledger::ActivateBackup(LightpathId id, bool engaged) {
-  if (std::exchange(reservations_[id].backup_activated, engaged) == engaged) return;
-  if (engaged) {
+void Ledger::ActivateBackup(LightpathId id, bool activated) {
+  if (std::exchange(reservations_[id].backup_activated, activated) == activated) return;
+  if (activated) {
     Enter(id, RouteRole::kBackup, ReservationKind::kActivated);
   } else {
     Withdraw(id, RouteRole::kBackup, ReservationKind::kActivated);
   }
 }
 
-std::vector<Claim> Ledger::Conflicts(LightpathId self, const Route& route,
-                                     ReservationKind kind) const {
-  std::vector<Claim> rivals;
-  ForCells(route, reservations_[self].sharing,
-           [&](const Hop& cell, bool two_way) { AddConflicts(self, cell, two_way, kind, rivals); });
-  return rivals;
+std::vector<Claim> Ledger::Overlapping(LightpathId self, const Route& route,
+                                       ReservationKind kind) const {
+  std::vector<Claim> found;
+  ForCells(route, reservations_[self].sharing, [&](const Hop& cell, bool two_way) {
+    AddOverlapping(self, cell, two_way, kind, found);
+  });
+  return found;
 }
 
-void Ledger::AddConflicts(LightpathId self, const Hop& cell, bool two_way, ReservationKind kind,
-                          std::vector<Claim>& rivals) const {
+void Ledger::AddOverlapping(LightpathId self, const Hop& cell, bool two_way, ReservationKind kind,
+                            std::vector<Claim>& found) const {
   if (!held(kind).HasAny(cell, two_way)) return;
   for (const Claim& claim : claims_[LinkOf(cell.arc)]) {
     if (claim.kind == kind && claim.holder != self && claim.Meets(cell, two_way)) {
-      rivals.push_back(claim);
+      found.push_back(claim);
     }
   }
 }
@@ -102,6 +96,7 @@ void Ledger::Withdraw(LightpathId id, RouteRole role, ReservationKind kind) {
     std::vector<Claim>& claims = claims_[LinkOf(cell.arc)];
     map.Remove(cell.arc, cell.slot);
     map.Remove(Reverse(cell.arc), cell.slot);
+    // Other claims of the same kind may be on those channels, and are marked again.
     Claim* own = nullptr;
     for (Claim& claim : claims) {
       if (!claim.slot.Overlaps(cell.slot) || claim.kind != kind) continue;
@@ -111,7 +106,7 @@ void Ledger::Withdraw(LightpathId id, RouteRole role, ReservationKind kind) {
         Mark(claim);
       }
     }
-    if (own == nullptr) return;
+    LP_CHECK(own != nullptr);
     *own = claims.back();
     claims.pop_back();
   });

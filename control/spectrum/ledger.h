@@ -10,32 +10,17 @@
 #include "control/network/demand.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
+#include "control/spectrum/sharing.h"
 
 namespace lightpath {
 
-// The ways in which a lightpath can hold a channel.
-enum class ReservationKind : uint8_t {
-  kExclusive,     // A working route, or a 1+1 backup.
-  kExtraTraffic,  // Any route of a pre-emptible lightpath.
-  kDedicated,     // A 1:1 backup.
-  kShared,        // A shared backup.
-  kActivated,  // A detour, or a backup while it is in use. Held on top of the backup's own tenure.
-};
-inline constexpr size_t kReservationKinds = 5;
+inline constexpr std::array kAllRoles = {RouteRole::kWorking, RouteRole::kBackup,
+                                         RouteRole::kDetour};
+// The routes that are reserved in advance. A detour is found only after a failure.
+inline constexpr std::array kReservedRoles = {RouteRole::kWorking, RouteRole::kBackup};
 
-ReservationKind ReservationKindOf(Protection protection, RouteRole role);
-// Whether the one lets the other use its channels while it is idle.
-constexpr bool Lends(ReservationKind lender, ReservationKind borrower) {
-  return borrower == ReservationKind::kExtraTraffic &&
-         (lender == ReservationKind::kDedicated || lender == ReservationKind::kShared);
-}
-// Whether the two can ever be on one channel. Shared backups can only if no one risk calls on both.
-constexpr bool MayOverlap(ReservationKind a, ReservationKind b) {
-  return Lends(a, b) || Lends(b, a) ||
-         (a == ReservationKind::kShared && b == ReservationKind::kShared);
-}
-
-// One cell of a held route, as its link sees it.
+// One hop of a reserved route, as listed on its link. Add/drop groups and shelves of relays count
+// as links here (see ForCells).
 struct Claim {
   LightpathId holder;
   ArcId arc;
@@ -45,13 +30,13 @@ struct Claim {
   bool two_way;
 
   bool Covers(ArcId fibre) const { return two_way || fibre == arc; }
-  // The cell must be of its link.
+  // Whether it overlaps the cell, which must be on the same link.
   bool Meets(const Hop& cell, bool both_ways) const {
     return slot.Overlaps(cell.slot) && (both_ways || Covers(cell.arc));
   }
 };
 
-// Everything that one lightpath holds.
+// All the routes of one lightpath. A route that it does not have is empty.
 struct Reservation {
   SharingClass sharing;
   std::array<Route, 3> routes;
@@ -61,7 +46,7 @@ struct Reservation {
   Route& operator[](RouteRole role) { return routes[static_cast<size_t>(role)]; }
 };
 
-// What a lightpath reserves.
+// The routes that are reserved in advance.
 struct RoutePair {
   Route working;
   Route backup;
@@ -79,10 +64,12 @@ inline Reservation ReservationOf(const SharingClass& sharing, const RoutePair& r
   return {sharing, {routes.working, routes.backup}};
 }
 
-// Who holds which spectrum. It records what it is told; the router decides what may be held.
+// Which lightpath has reserved which spectrum. It records what it is told; sharing.h and
+// reservation_rules.h say what may be reserved.
 //
-// Each link lists its claims, and a bitset per tenure and arc sums them up for the search. Memory
-// is linear in the hops held, where a table by risk and arc would be quadratic in the network.
+// Each link lists its claims, and one bitset for each kind of reservation and each arc sums them up
+// for the searches. Memory is linear in the hops reserved, where a table by risk and arc would be
+// quadratic in the size of the network.
 class Ledger {
  public:
   // `network` must outlive the ledger.
@@ -92,14 +79,14 @@ class Ledger {
   const Reservation& operator[](LightpathId id) const { return reservations_[id]; }
   const ChannelMap& held(ReservationKind kind) const { return held_[static_cast<size_t>(kind)]; }
   const std::array<ChannelMap, kReservationKinds>& held() const { return held_; }
-  // One word of the arc's channels that are held in any tenure.
+  // One word of the arc's channels that are reserved in any way.
   Word AnyHeld(ArcId arc, size_t word) const {
     Word any = 0;
     for (const ChannelMap& map : held_) any |= map[arc][word];
     return any;
   }
   size_t words() const { return held_.front().words(); }
-  // What the backups of 1+1 lightpaths take, counting each fibre.
+  // The channels that the backups of 1+1 lightpaths take, summed over all fibres.
   int64_t bridged_channel_links() const { return bridged_channel_links_; }
   std::span<const Claim> ClaimsOn(LinkId link) const { return claims_[link]; }
   bool any_node_diverse() const { return node_diverse_count_ > 0; }
@@ -107,16 +94,18 @@ class Ledger {
   // Replaces all that the lightpath holds. An empty Reservation releases it.
   void Set(LightpathId id, Reservation reservation);
   void SetRoute(LightpathId id, RouteRole role, Route route);
-  void ActivateBackup(LightpathId id, bool engaged);
+  void ActivateBackup(LightpathId id, bool activated);
 
-  // The claims of that tenure by others on the cells that `self` would take with the route.
-  std::vector<Claim> Conflicts(LightpathId self, const Route& route, ReservationKind kind) const;
-  // The same for one cell, added to `rivals`.
-  void AddConflicts(LightpathId self, const Hop& cell, bool two_way, ReservationKind kind,
-                    std::vector<Claim>& rivals) const;
+  // The claims of that kind that other lightpaths have on the cells of this route of `self`.
+  std::vector<Claim> Overlapping(LightpathId self, const Route& route, ReservationKind kind) const;
+  // The same for one cell, appended to `found`.
+  void AddOverlapping(LightpathId self, const Hop& cell, bool two_way, ReservationKind kind,
+                      std::vector<Claim>& found) const;
 
-  // Calls `visit(id, holding)`, perhaps more than once, for each shared backup that the risk would
-  // call into use and that a lightpath of `service` cut by the same risk may therefore not share.
+  // Calls `visit(id, reservation)`, perhaps more than once, for each lightpath whose shared backup
+  // the risk would activate. A lightpath of class `sharing` that the same risk cuts may not share
+  // with those. This is BackupsMayShare turned into an index: it visits only the lightpaths on the
+  // risk's links.
   template <class Visit>
   void ForEachBackupNeededAfter(RiskId risk, const SharingClass& sharing, Visit visit) const;
 
@@ -142,11 +131,12 @@ void Ledger::ForEachBackupNeededAfter(RiskId risk, const SharingClass& sharing, 
     for (const LightpathId id : sharers_[link]) {
       const Reservation& reservation = reservations_[id];
       if (node.valid()) {
-        // A node is a risk if either side asks for that, and no backup helps at a route's own end.
+        // No backup helps against the failure of a lightpath's own end node.
         const Route& working = reservation[RouteRole::kWorking];
         const bool ends_here = network_->tail(working.front().arc) == node ||
                                network_->head(working.back().arc) == node;
-        if (ends_here || !(sharing.node_diverse || reservation.sharing.node_diverse)) continue;
+        if (ends_here || DiversityBetween(sharing, reservation.sharing) == TransitNodes::kLeaveOut)
+          continue;
       }
       visit(id, reservation);
     }

@@ -24,6 +24,10 @@ struct Sides {
   bool Meets(Sides other) const { return (add && other.add) || (drop && other.drop); }
 };
 
+// The halves that a lightpath uses at its source, and at its destination.
+constexpr Sides SourceSides(bool two_way) { return {true, two_way}; }
+constexpr Sides DestinationSides(bool two_way) { return {two_way, true}; }
+
 // Which add/drop ports are taken.
 class Ports {
  public:
@@ -33,7 +37,7 @@ class Ports {
   // add/drop ports has one of any name that is not a line port's.
   absl::Status Check(NodeId node, const std::string& port) const;
   bool IsFree(NodeId node, const std::string& port, Sides sides) const;
-  // The first free port that `acceptable` agrees to.
+  // The first free port for which `acceptable` is true.
   std::optional<std::string> Pick(NodeId node, Sides sides,
                                   const std::function<bool(const std::string&)>& acceptable) const;
 
@@ -44,8 +48,8 @@ class Ports {
  private:
   struct AtNode {
     absl::flat_hash_map<std::string, Sides> taken;
-    std::vector<std::string> names;  // If they are listed.
-    absl::flat_hash_map<std::string, size_t> listed;
+    std::vector<std::string> names;                   // Empty if the network does not list them.
+    absl::flat_hash_map<std::string, size_t> listed;  // The index of each of `names`.
     // `taken` again, by index and side, so that Pick can skip 64 ports at a time.
     std::vector<std::array<Word, 2>> bits;
   };

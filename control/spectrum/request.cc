@@ -109,8 +109,8 @@ absl::Status CheckRequest(const Network& network, const LightpathRequest& reques
         "ask for dedicated protection",
         Quoted(*end));
   }
-  Demand tuned;
-  LP_RETURN_IF_ERROR(ResolveModes(network, request.signal, tuned));
+  Demand unused;
+  LP_RETURN_IF_ERROR(ResolveModes(network, request.signal, unused));
   return CheckConstraints(network, request, unknown);
 }
 
@@ -147,7 +147,8 @@ void AvoidFollower(const Network& network, const Reservation& follower, Demand& 
     std::vector<RiskId> risks;
     AddRisksOf(network, route, follower.sharing.node_diverse, demand, risks);
     for (const RiskId risk : risks) {
-      // A via where the follower ends was there when the follower was admitted, and stays allowed.
+      // The follower was admitted although it ends at one of this demand's via nodes, so that node
+      // stays allowed.
       const NodeId node = network.NodeOf(risk);
       const bool its_end =
           node == network.tail(route.front().arc) || node == network.head(route.back().arc);

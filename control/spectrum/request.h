@@ -28,11 +28,12 @@ absl::Status CheckRequest(const Network& network, const LightpathRequest& reques
 
 SharingClass SharingClassOf(const Network& network, const LightpathRequest& request);
 
-// The request's own part of its demand. It must have passed CheckRequest.
+// The demand, without what diversity from other lightpaths adds. The request must have passed
+// CheckRequest.
 Demand DemandOf(const Network& network, const LightpathRequest& request);
 
-// These add what diversity asks of a demand: from a lightpath that it names in diverse_from, and
-// from one that names it.
+// These add to a demand what diversity from another lightpath requires. A peer is a lightpath that
+// the demand's request names in diverse_from. A follower is one that names the demand's lightpath.
 void AvoidPeer(const Network& network, const Reservation& peer, Demand& demand);
 void AvoidFollower(const Network& network, const Reservation& follower, Demand& demand);
 

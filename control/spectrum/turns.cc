@@ -1,6 +1,23 @@
 #include "control/spectrum/turns.h"
 
 namespace lightpath {
+namespace {
+
+// The turn that the reserved routes take from a fibre, or onto it; nothing if none is on it.
+std::optional<Turn> ReservedTurn(const Ledger& ledger, ArcId fibre, ArcId Turn::* side) {
+  std::optional<Turn> reserved;
+  for (const Claim& claim : ledger.ClaimsOn(LinkOf(fibre))) {
+    if (!claim.Covers(fibre)) continue;
+    AnyTurn(ledger.network(), ledger[claim.holder][claim.role], claim.two_way, [&](Turn turn) {
+      if (turn.*side == fibre) reserved = turn;
+      return reserved.has_value();
+    });
+    break;  // All routes on the fibre agree.
+  }
+  return reserved;
+}
+
+}  // namespace
 
 bool Cross(const Network& network, const Route& a, bool a_two_way, const Route& b, bool b_two_way) {
   return AnyTurn(network, a, a_two_way, [&](Turn x) {
@@ -8,36 +25,31 @@ bool Cross(const Network& network, const Route& a, bool a_two_way, const Route& 
   });
 }
 
-std::optional<Turn> HeldTurn(const Ledger& ledger, ArcId fibre, ArcId Turn::* side) {
-  std::optional<Turn> held;
-  for (const Claim& claim : ledger.ClaimsOn(LinkOf(fibre))) {
-    if (!claim.Covers(fibre)) continue;
-    AnyTurn(ledger.network(), ledger[claim.holder][claim.role], claim.two_way, [&](Turn turn) {
-      if (turn.*side == fibre) held = turn;
-      return held.has_value();
-    });
-    break;
-  }
-  return held;
+bool FibreAllows(const Ledger& ledger, const Conditions& conditions, Turn turn, ArcId Turn::* side,
+                 bool same_lightpath) {
+  const ArcId fibre = turn.*side;
+  if (!fibre.valid()) return true;
+  const std::optional<Turn> reserved = ReservedTurn(ledger, fibre, side);
+  return reserved ? !turn.Crosses(*reserved, same_lightpath) : Lowest(conditions.lit[fibre]) < 0;
 }
 
-std::optional<Claim> CrossedBy(const Ledger& ledger, LightpathId self, const Route& route) {
+std::optional<Crossing> FindCrossing(const Ledger& ledger, LightpathId self, const Route& route) {
   const Network& network = ledger.network();
-  std::optional<Claim> crossed;
+  std::optional<Crossing> crossing;
   AnyTurn(network, route, ledger[self].sharing.two_way, [&](Turn turn) {
     for (const ArcId fibre : {turn.in, turn.out}) {
       if (!fibre.valid()) continue;
       for (const Claim& claim : ledger.ClaimsOn(LinkOf(fibre))) {
         const auto crosses = [&](Turn held) { return turn.Crosses(held, claim.holder == self); };
         if (AnyTurn(network, ledger[claim.holder][claim.role], claim.two_way, crosses)) {
-          crossed = claim;
+          crossing = {turn.node(network), claim};
           return true;
         }
       }
     }
     return false;
   });
-  return crossed;
+  return crossing;
 }
 
 }  // namespace lightpath

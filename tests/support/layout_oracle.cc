@@ -78,7 +78,7 @@ Optimum Measure(const migration::Snapshot& snapshot,
     const RouteRole last =
         HasBackup(reservation.sharing.protection) ? RouteRole::kBackup : RouteRole::kWorking;
     if (reservation[last].empty()) optimum.unserved.push_back(entry.request.priority);
-    optimum.hits +=
+    optimum.disruptions +=
         entry.active && reservation[RouteRole::kWorking] != entry.reservation[RouteRole::kWorking]
             ? 1
             : 0;

@@ -12,7 +12,7 @@ namespace lightpath::oracle {
 struct Optimum {
   std::vector<uint32_t> unserved;  // Their priorities, highest first.
   int64_t score = 0;
-  size_t hits = 0;
+  size_t disruptions = 0;
   size_t moves = 0;
 
   friend auto operator<=>(const Optimum&, const Optimum&) = default;

@@ -60,8 +60,8 @@ std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
       (lightpath.protection() == Protection::kDedicated &&
        lightpath.selected == RouteRole::kBackup &&
        state.ledger
-           .Conflicts(lightpath.id, state.RouteOf(lightpath, RouteRole::kBackup),
-                      ReservationKind::kExtraTraffic)
+           .Overlapping(lightpath.id, state.RouteOf(lightpath, RouteRole::kBackup),
+                        ReservationKind::kExtraTraffic)
            .empty())) {
     std::ranges::copy(cells(RouteRole::kBackup), std::back_inserter(own));
   }

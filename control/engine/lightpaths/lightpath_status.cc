@@ -14,8 +14,8 @@ std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, Rou
       lightpath.protection() == Protection::kPreemptible ||
       (role == RouteRole::kBackup && !state.ledger[lightpath.id].backup_activated);
   if (!can_be_taken) return {};
-  return state.ledger.Conflicts(lightpath.id, state.RouteOf(lightpath, role),
-                                ReservationKind::kActivated);
+  return state.ledger.Overlapping(lightpath.id, state.RouteOf(lightpath, role),
+                                  ReservationKind::kActivated);
 }
 
 bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {

@@ -52,8 +52,8 @@ std::vector<reconciler::CrossConnectSpec> WantedCrossConnects(const State& state
 }
 
 void WakeBorrowers(State& state, const Lightpath& lightpath, RouteRole role) {
-  for (const Claim& claim : state.ledger.Conflicts(lightpath.id, state.RouteOf(lightpath, role),
-                                                   ReservationKind::kExtraTraffic)) {
+  for (const Claim& claim : state.ledger.Overlapping(lightpath.id, state.RouteOf(lightpath, role),
+                                                     ReservationKind::kExtraTraffic)) {
     state.agenda.urgent.Add(claim.holder);
   }
 }

@@ -53,8 +53,8 @@ void Reprotect(State& state, Lightpath& lightpath) {
 void Review(State& state, Lightpath& lightpath) {
   if (std::exchange(lightpath.displaced_sharers, false)) {
     for (const RouteRole role : {RouteRole::kBackup, RouteRole::kDetour}) {
-      for (const Claim& claim : state.ledger.Conflicts(lightpath.id, state.RouteOf(lightpath, role),
-                                                       ReservationKind::kShared)) {
+      for (const Claim& claim : state.ledger.Overlapping(
+               lightpath.id, state.RouteOf(lightpath, role), ReservationKind::kShared)) {
         state.agenda.review.Add(claim.holder);
       }
     }

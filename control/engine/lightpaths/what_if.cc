@@ -97,7 +97,7 @@ class Rehearsal {
 
   void Preempt(const Lightpath& owner, const Route& route) {
     for (const Claim& claim :
-         state_.ledger.Conflicts(owner.id, route, ReservationKind::kExtraTraffic)) {
+         state_.ledger.Overlapping(owner.id, route, ReservationKind::kExtraTraffic)) {
       if (Carries(claim)) {
         outcomes_.try_emplace(state_.Find(claim.holder)->request.name, Outcome::kPreempted);
       }

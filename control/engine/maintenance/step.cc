@@ -93,7 +93,8 @@ bool TakeSide(State& state, std::span<const migration::Move> moves,
     movers.push_back({lightpaths[i]->id, &routes.emplace_back(moves[i].*side)});
   }
   const auto allowed = [&] {
-    return migration::CheckBooks(state.ledger, state.conditions, movers, DemandsIn(state)).ok();
+    return migration::CheckReservations(state.ledger, state.conditions, movers, DemandsIn(state))
+        .ok();
   };
   if (!allowed()) {
     // A constraint may have come to rule out a backup, which is then found anew.

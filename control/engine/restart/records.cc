@@ -7,7 +7,7 @@
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
-#include "control/migration/rules.h"
+#include "control/spectrum/reservation_rules.h"
 #include "control/spectrum/turns.h"
 
 namespace lightpath::engine {
@@ -20,11 +20,11 @@ std::array<std::string, 2> PortsOf(const Network& network, ArcId arc) {
   return {unless_default(network.TailPort(arc)), unless_default(network.TailPort(Reverse(arc)))};
 }
 
-absl::StatusOr<Route> Resolve(const Network& network, const Demand& demand,
+absl::StatusOr<Route> Resolve(const Network& network, NodeId source,
                               const std::vector<StoredHop>& hops) {
   Route route;
   route.reserve(hops.size());
-  NodeId at = demand.source;
+  NodeId at = source;
   for (const StoredHop& hop : hops) {
     LP_ASSIGN_OR_RETURN(const LinkId link, network.LinkNamed(hop.link));
     const ArcId arc = network.ArcFrom(at, link);
@@ -38,19 +38,12 @@ absl::StatusOr<Route> Resolve(const Network& network, const Demand& demand,
     if (!network.grid().Holds(hop.band)) {
       return Invalid("{} to {} MHz is off the grid", hop.band.lower_mhz, hop.band.upper_mhz);
     }
-    if (network.reserved().HasAny(arc, slot)) {
-      return Invalid("channel {} of link {} is reserved", slot.channel, Quoted(hop.link));
-    }
     const Relay relay = network.FindRelay(at, hop.relay);
     if (!hop.relay.empty() && !relay.valid()) {
       return Invalid("node {} has no {}", Quoted(network.node(at).name), Printable(hop.relay));
     }
     route.push_back({arc, slot, relay});
     at = network.head(arc);
-  }
-  if (!route.empty() && at != demand.destination) return Invalid("a route ends too early");
-  if (const std::string fault = OpticalFault(network, demand, route); !fault.empty()) {
-    return Invalid("a route {}", fault);
   }
   return route;
 }
@@ -79,8 +72,7 @@ LightpathId RivalInGroup(const Ledger& ledger, LightpathId id) {
   const SharingClass& sharing = ledger[id].sharing;
   if (!sharing.add_group.valid() && !sharing.drop_group.valid()) return {};
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-    for (const Claim& claim :
-         migration::InTheWay(ledger, id, sharing, RoutesOf(ledger[id]), role)) {
+    for (const Claim& claim : Conflicts(ledger, id, sharing, RoutesOf(ledger[id]), role)) {
       const LinkId link = LinkOf(claim.arc);
       if (claim.kind != ReservationKind::kActivated &&
           (link == sharing.add_group || link == sharing.drop_group))
@@ -127,10 +119,7 @@ absl::StatusOr<Reservation> ReservationOf(const Network& network, const Ports& p
   Reservation reservation{demand.sharing};
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
     LP_ASSIGN_OR_RETURN(reservation[role],
-                        Resolve(network, demand, record.routes[static_cast<size_t>(role)]));
-    if (!reservation[role].empty() && !Obeys(network, demand, reservation[role], role)) {
-      return Invalid("a route would break its constraints");
-    }
+                        Resolve(network, demand.source, record.routes[static_cast<size_t>(role)]));
   }
   const bool waits =
       record.request.wait_for_room && std::ranges::all_of(reservation.routes, &Route::empty);
@@ -138,10 +127,7 @@ absl::StatusOr<Reservation> ReservationOf(const Network& network, const Ports& p
       (reservation[RouteRole::kWorking].empty() || reservation[record.selected].empty())) {
     return Invalid("its record lacks a route");
   }
-  if (!Diverse(network, reservation[RouteRole::kWorking], reservation[RouteRole::kBackup],
-               demand.sharing.diversity())) {
-    return Invalid("one risk group would cut both its working route and its backup");
-  }
+  LP_RETURN_IF_ERROR(CheckReservation(network, demand, reservation));
   return reservation;
 }
 
@@ -175,11 +161,11 @@ void Contradictions::AddEquipmentConflicts(const State& state, const Ledger& led
                   Quoted(state.Find(other)->request.name)));
     }
     for (const Route& route : ledger[lightpath->id].routes) {
-      const std::optional<Claim> other = CrossedBy(ledger, lightpath->id, route);
+      const std::optional<Crossing> other = FindCrossing(ledger, lightpath->id, route);
       if (!other) continue;
       Add(lightpath->request.name,
           Invalid("it shares a fibre with {} at a switch that cannot send them different ways",
-                  Quoted(state.Find(other->holder)->request.name)));
+                  Quoted(state.Find(other->claim.holder)->request.name)));
     }
   }
 }

@@ -17,6 +17,7 @@
 #include "control/engine/maintenance/window_run.h"
 #include "control/engine/restart/records.h"
 #include "control/reconciler/stray_light.h"
+#include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::engine {
 namespace {
@@ -173,8 +174,9 @@ class Adoption {
   // Half-finished switching can join pieces of two routes into one that was never chosen.
   bool MayTake(const Lightpath& lightpath, const Route& route) const {
     const Demand demand = DemandOf(network_, lightpath.request);
-    return Obeys(network_, demand, route, RouteRole::kDetour) &&
-           OpticalFault(network_, demand, route).empty();
+    Reservation reservation{demand.sharing};
+    reservation[RouteRole::kDetour] = route;
+    return CheckReservation(network_, demand, reservation).ok();
   }
 
   void Take(Lightpath& lightpath, Route route) {
@@ -231,22 +233,18 @@ class Adoption {
         request.signal.width_mhz = width * network_.grid().step_mhz;
       }
     }
-    const auto is_sound = [&](const Route& route) {
-      return OpticalFault(network_, DemandOf(network_, request), route).empty();
-    };
     Serial serial = state_.last_serial;
     do {
       request.name = fmt::format("recovered-{}", ++serial);
     } while (state_.Find(request.name) != nullptr);
-    if (!are_routes || !Diverse(network_, routes[0], routes[1], TransitNodes::kLeaveOut) ||
-        !CheckRequest(network_, request, Network::Unknown::kRefuse).ok() ||
+    Reservation reservation{SharingClassOf(network_, request), {routes[0], routes[1]}};
+    if (!are_routes || !CheckRequest(network_, request, Network::Unknown::kRefuse).ok() ||
         !CheckPorts(network_, state_.ports, request).ok() ||
-        !std::ranges::all_of(routes, is_sound)) {
+        !CheckReservation(network_, DemandOf(network_, request), reservation).ok()) {
       unadoptable_ = true;
       return;
     }
 
-    Reservation reservation{SharingClassOf(network_, request), {routes[0], routes[1]}};
     Lightpath& lightpath =
         state_.Add(serial, std::move(request), std::move(reservation), Stage::kEstablished);
     lightpath.rewire = true;
@@ -280,29 +278,25 @@ class Adoption {
   // Withdraws the stored claims that cannot stand beside a route that `lit` is on.
   void ClearTheWay(const Lightpath& lit, RouteRole role) {
     const Route route = state_.RouteOf(lit, role);
-    const bool permanent =
-        role == RouteRole::kWorking ||
-        (role == RouteRole::kBackup && lit.protection() == Protection::kOnePlusOne);
-    const bool borrows = lit.protection() == Protection::kPreemptible;
-    const auto rivals = [&](ReservationKind kind) {
-      return state_.ledger.Conflicts(lit.id, route, kind);
+    const ReservationKind reserved_as = ReservationKindOf(lit.protection(), role);
+    const ReservationKind own =
+        IsIdleBackup(reserved_as) ? ReservationKind::kActivated : reserved_as;
+    const auto conflicting = [&](ReservationKind kind) {
+      return SharingOf(own, kind) == Sharing::kForbidden
+                 ? state_.ledger.Overlapping(lit.id, route, kind)
+                 : std::vector<Claim>();
     };
-    for (const Claim& claim : rivals(ReservationKind::kActivated)) {
-      Lightpath& other = *state_.Find(claim.holder);
-      if (!borrows) SelectRoute(state_, other, RouteRole::kWorking);
+    for (const Claim& claim : conflicting(ReservationKind::kActivated)) {
+      SelectRoute(state_, *state_.Find(claim.holder), RouteRole::kWorking);
     }
-    for (const ReservationKind kind : {ReservationKind::kExclusive, ReservationKind::kExtraTraffic,
-                                       ReservationKind::kDedicated, ReservationKind::kShared}) {
-      const bool compatible = kind == ReservationKind::kExtraTraffic
-                                  ? !permanent && !borrows
-                                  : kind != ReservationKind::kExclusive && (!permanent || borrows);
-      if (compatible) continue;
-      for (std::vector<Claim> claims = rivals(kind); !claims.empty(); claims = rivals(kind)) {
+    for (const ReservationKind kind : kAllReservationKinds) {
+      if (kind == ReservationKind::kActivated) continue;
+      for (auto claims = conflicting(kind); !claims.empty(); claims = conflicting(kind)) {
         Withdraw(*state_.Find(claims.front().holder), claims.front().role, lit);
       }
     }
-    while (const std::optional<Claim> claim = CrossedBy(state_.ledger, lit.id, route)) {
-      Withdraw(*state_.Find(claim->holder), claim->role, lit);
+    while (const std::optional<Crossing> crossing = FindCrossing(state_.ledger, lit.id, route)) {
+      Withdraw(*state_.Find(crossing->claim.holder), crossing->claim.role, lit);
     }
   }
 

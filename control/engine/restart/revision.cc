@@ -10,6 +10,7 @@
 #include "control/engine/maintenance/calendar.h"
 #include "control/engine/maintenance/step.h"
 #include "control/engine/restart/records.h"
+#include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::engine {
 namespace {
@@ -20,20 +21,19 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
   FillRoutes(state, lightpath, record);
   LP_ASSIGN_OR_RETURN(const Reservation after, ReservationOf(revised, ports, record));
   const Reservation& before = state.ledger[lightpath.id];
-  const Demand demand = DemandOf(revised, lightpath.request);
+  // The ledger keeps the routes by their ids, which must mean the same in the revised network.
   for (const Route& route : before.routes) {
-    if (const std::string fault = OpticalFault(revised, demand, route); !fault.empty()) {
-      return Invalid("a route {}", fault);
-    }
     for (const Hop& hop : route) {
       if (revised.retired(LinkOf(hop.arc)) || hop.slot.end() > revised.grid().channels) {
         return Invalid("link {} has changed under it", Quoted(revised.link(LinkOf(hop.arc)).name));
       }
     }
   }
-  return RoutesOf(after) == RoutesOf(before)
-             ? absl::OkStatus()
-             : Invalid("its regenerators or converters would be renumbered");
+  if (RoutesOf(after) != RoutesOf(before)) {
+    return Invalid("its regenerators or converters would be renumbered");
+  }
+  // A detour that is still being released is not in the record.
+  return CheckRoutes(revised, DemandOf(revised, lightpath.request), before);
 }
 
 // The holdings on a revised network, if it contradicts none of them.

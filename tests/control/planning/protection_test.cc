@@ -207,9 +207,12 @@ TEST(Protection, MovesTheFewestAmongEquallyGoodPlans) {
     EXPECT_EQ(std::tie(found.unserved, found.score), std::tie(best.unserved, best.score));
     // The oracle knows nothing of order, so its count stands only if nobody has to park or go dark.
     const migration::Objective reached = ObjectiveOfReaching(snapshot, layout);
-    if (reached.outages > 0 || reached.moves != best.moves || reached.hits != best.hits) continue;
-    EXPECT_EQ(std::tuple(result.objective.outages, result.objective.hits, result.objective.moves),
-              std::tuple(0, best.hits, best.moves));
+    if (reached.outages > 0 || reached.moves != best.moves ||
+        reached.disruptions != best.disruptions)
+      continue;
+    EXPECT_EQ(
+        std::tuple(result.objective.outages, result.objective.disruptions, result.objective.moves),
+        std::tuple(0, best.disruptions, best.moves));
     moves += best.moves;
   }
   EXPECT_GT(moves, 50);

@@ -11,6 +11,7 @@
 
 #include "control/migration/rules.h"
 #include "control/routing/router.h"
+#include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::planning::protection {
 namespace {
@@ -117,8 +118,7 @@ class Sequencer {
   void Look(LightpathId id) {
     std::vector<LightpathId> blockers;
     for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-      for (const Claim& claim :
-           migration::InTheWay(ledger_, id, ledger_[id].sharing, Target(id), role)) {
+      for (const Claim& claim : Conflicts(ledger_, id, ledger_[id].sharing, Target(id), role)) {
         blockers.push_back(claim.holder);
       }
     }

@@ -90,7 +90,7 @@ bool RelieveOne(PairNegotiation& negotiation, LightpathId id, std::span<const Se
 }
 
 std::tuple<int64_t, int, int, int64_t> KeyOf(const Occupancy::Tally& tally, WindowGoal goal) {
-  return {goal == WindowGoal::kFewestChannelLinks ? tally.channel_links : 0, tally.hits,
+  return {goal == WindowGoal::kFewestChannelLinks ? tally.channel_links : 0, tally.disruptions,
           tally.moves, tally.channel_links};
 }
 
@@ -259,8 +259,8 @@ void BringHome(PairNegotiation& negotiation, Intensity intensity, WorkBudget& bu
           break;
       }
     }
-    const int gained =
-        at_first.hits + at_first.moves - occupancy.tally().hits - occupancy.tally().moves;
+    const int gained = at_first.disruptions + at_first.moves - occupancy.tally().disruptions -
+                       occupancy.tally().moves;
     idle = gained > at_first.moves / 100 ? idle : idle + 1;
   }
 }

@@ -66,7 +66,7 @@ void Occupancy::Occupy(LightpathId id, int change) {
       Occupy(id, routes.backup, ReservationKind::kExclusive, change);
     return;
   }
-  if (!seat.lit.empty() && routes.working != seat.lit) tally_.hits += change;
+  if (!seat.lit.empty() && routes.working != seat.lit) tally_.disruptions += change;
   if (routes.working != seat.lit || routes != seat.home) tally_.moves += change;
 }
 

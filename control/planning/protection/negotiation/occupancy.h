@@ -45,7 +45,7 @@ class Occupancy {
 
   struct Tally {
     int64_t channel_links = 0;  // But for a constant.
-    int hits = 0;
+    int disruptions = 0;
     int moves = 0;
   };
   const Tally& tally() const { return tally_; }

@@ -38,8 +38,8 @@ class PricedRelaxation {
         open_(network_.arc_count()) {
     const bool any_lender = std::ranges::any_of(
         lightpath_index.snapshot().entries, [](const migration::SnapshotEntry& entry) {
-          return Lends(ReservationKindOf(entry.request.protection, RouteRole::kBackup),
-                       ReservationKind::kExtraTraffic) &&
+          return MayOverlap(ReservationKindOf(entry.request.protection, RouteRole::kBackup),
+                            ReservationKind::kExtraTraffic) &&
                  HasBackup(entry.request.protection);
         });
     for (const ArcId arc : open_.ids()) {

@@ -51,7 +51,8 @@ class Descent {
                        return objective.shortfall == shortfall;
                      }});
     }
-    LP_RETURN_IF_ERROR(Minimise(formulation_.hits(), static_cast<int64_t>(objective_.hits), 0));
+    LP_RETURN_IF_ERROR(
+        Minimise(formulation_.disruptions(), static_cast<int64_t>(objective_.disruptions), 0));
     return Minimise(formulation_.moves(), static_cast<int64_t>(objective_.moves), 0);
   }
 

@@ -6,6 +6,7 @@
 
 #include "control/migration/rules.h"
 #include "control/planning/rwa/instance/instance.h"
+#include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::planning::protection {
 namespace {
@@ -113,11 +114,10 @@ ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
     Route& route = choice.role == RouteRole::kBackup ? choice.routes.backup : choice.routes.working;
     route = OnSlot(path, {static_cast<uint16_t>(channel), width});
     const bool walled =
-        !converters_ &&
-        (std::ranges::any_of(route, is_wall) ||
-         std::ranges::any_of(
-             migration::InTheWay(stayers_, choice.id, demand.sharing, choice.routes, choice.role),
-             is_pinned));
+        !converters_ && (std::ranges::any_of(route, is_wall) ||
+                         std::ranges::any_of(Conflicts(stayers_, choice.id, demand.sharing,
+                                                       choice.routes, choice.role),
+                                             is_pinned));
     const bool strays = choice.role == RouteRole::kWorking && entry.keeps_working &&
                         route != entry.reservation[RouteRole::kWorking];
     if (walled || strays || !OpticalFault(lightpath_index_.network(), demand, route).empty())
@@ -158,7 +158,7 @@ void ProtectionModel::RespectThoseWhoStay() {
     std::set<LightpathId> stayers;
     if (!converters_) {
       for (const Claim& claim :
-           migration::InTheWay(stayers_, choice.id, demand.sharing, choice.routes, choice.role)) {
+           Conflicts(stayers_, choice.id, demand.sharing, choice.routes, choice.role)) {
         stayers.insert(claim.holder);
       }
     }
@@ -336,7 +336,7 @@ void ProtectionModel::CountMoves() {
     if (HasBackup(reservation.sharing.protection))
       model_.AtMost(Next("same_backup"), same - on_backup, 0);
   }
-  hits_ = AtLeast("hits", ilp::Sum() - unhit, lit_count);
+  disruptions_ = AtLeast("hits", ilp::Sum() - unhit, lit_count);
   moves_ = AtLeast("moves", ilp::Sum() - unmoved, static_cast<double>(lightpath_index_.size()));
 }
 

@@ -34,7 +34,7 @@ class ProtectionModel {
     return shortfall_;
   }
   ilp::Variable score() const { return score_; }
-  ilp::Variable hits() const { return hits_; }
+  ilp::Variable disruptions() const { return disruptions_; }
   ilp::Variable moves() const { return moves_; }
 
   Layout LayoutOf(const ilp::Values& values) const;
@@ -83,7 +83,7 @@ class ProtectionModel {
 
   std::map<migration::Shortfall::value_type, ilp::Variable, std::greater<>> shortfall_;
   ilp::Variable score_;
-  ilp::Variable hits_;
+  ilp::Variable disruptions_;
   ilp::Variable moves_;
 };
 

@@ -143,11 +143,11 @@ void Reoptimiser::Search(size_t thread, WorkBudget& budget,
     if (after_each) after_each();
     const migration::Objective after = podium_.objective();
     const bool settled = IsSettled();
-    if (settled && (after.hits == 0 || proven_)) break;
+    if (settled && (after.disruptions == 0 || proven_)) break;
     // Once nothing else is to be gained, further campaigns are for fewer moves.
     const bool gained =
         std::tie(after.shortfall, after.score) < std::tie(before.shortfall, before.score) ||
-        (settled && after.hits < before.hits - before.hits / 50);
+        (settled && after.disruptions < before.disruptions - before.disruptions / 50);
     idle = gained ? 0 : idle + 1;
   }
 }
@@ -177,8 +177,8 @@ absl::Status Reoptimiser::Run() {
       Bound(bound_steps, budget);
     }
     const migration::Objective objective = podium_.objective();
-    const bool fewest_moves = IsSettled() && objective.shortfall.empty() && objective.hits == 0 &&
-                              objective.moves <= needy;
+    const bool fewest_moves = IsSettled() && objective.shortfall.empty() &&
+                              objective.disruptions == 0 && objective.moves <= needy;
     if (!std::exchange(modelled, true) && !fewest_moves) status = TryModel(budget);
   });
   if (IsSettled()) Stop();

@@ -120,7 +120,7 @@ class SearchRun {
     }
     // Where nothing is lit, shorter routes cost no moves.
     const Occupancy& occupancy = negotiation.occupancy();
-    if (snapshot_.goal != WindowGoal::kFewestChannelLinks && occupancy.tally().hits == 0 &&
+    if (snapshot_.goal != WindowGoal::kFewestChannelLinks && occupancy.tally().disruptions == 0 &&
         std::ranges::none_of(snapshot_.entries, [](const migration::SnapshotEntry& entry) {
           return entry.active && !entry.request.pinned && !entry.keeps_working;
         })) {
