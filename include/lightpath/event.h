@@ -58,6 +58,9 @@ struct Event {
   std::optional<Duration> outage;
   absl::Status failure;
   std::optional<WindowState> window_state;
+  // For kLightpathCreated: its cross-connects are being made now. False if it waits for free
+  // spectrum, or was found lit after a restart.
+  bool setup_started = false;
 };
 
 }  // namespace lightpath

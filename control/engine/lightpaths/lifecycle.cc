@@ -63,6 +63,7 @@ void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& resu
   }
   lightpath.stage = Stage::kSettingUp;
   state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name);
+  state.events.back().setup_started = true;
   AnswerAll(lightpath, Waiter::For::kStore, ViewOf(state, lightpath));
 }
 
