@@ -17,9 +17,9 @@ namespace {
 
 constexpr std::string_view kPortPrefix = "add-drop-";
 
-template <class I>
-I Find(const absl::flat_hash_map<std::string, I>& ids, const std::string& name) {
-  const auto found = ids.find(name);
+template <class Key, class I>
+I Find(const absl::flat_hash_map<Key, I>& ids, const Key& key) {
+  const auto found = ids.find(key);
   return found == ids.end() ? I() : found->second;
 }
 
@@ -75,7 +75,8 @@ absl::Status CheckNode(const Node& node) {
   return absl::OkStatus();
 }
 
-// A port that is misspelt would never be reported, so only the controllers' own spelling is taken.
+// A misspelt port would never match a controller's report, so only the spelling that controllers
+// use is accepted. An OpenFlow device is "of:" and 16 hexadecimal digits.
 absl::Status CheckControllerPort(const std::string& port) {
   LP_RETURN_IF_ERROR(CheckName("a controller port", port));
   const size_t slash = port.rfind('/');
@@ -137,10 +138,11 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
   LP_RETURN_IF_ERROR(network.SetModes(std::move(spec.modes)));
   for (Node& node : spec.nodes) LP_RETURN_IF_ERROR(network.AddNode(std::move(node), previous));
   for (Link& link : spec.links) LP_RETURN_IF_ERROR(network.AddLink(std::move(link), previous));
-  LP_RETURN_IF_ERROR(network.CheckSharing());
+  LP_RETURN_IF_ERROR(network.CheckExclusiveUse());
   LP_RETURN_IF_ERROR(network.IndexResources());
   LP_RETURN_IF_ERROR(network.IndexPorts());
   network.IndexRisks();
+  network.IndexRetiredLinks();
   network.IndexSpectrum();
   return std::make_shared<const Network>(std::move(network));
 }
@@ -177,12 +179,18 @@ absl::Status Network::AddLink(Link link, const Network* previous) {
 
   const auto ends = [](const Link& l) { return std::tie(l.a, l.a_port, l.b, l.b_port); };
   LinkId id = previous != nullptr ? previous->FindLink(link.name) : LinkId();
-  if (id.valid() && links_[id].a == link.b) {
-    // Which end is written first means nothing, and arcs must keep their direction.
+  // Which end is written first means nothing, but the arcs of a known link keep their direction.
+  const auto orient_as = [&](LinkId known) {
+    if (!known.valid() || links_[known].a != link.b) return;
     std::swap(link.a, link.b);
     std::swap(link.a_port, link.b_port);
+  };
+  orient_as(id);
+  if (previous != nullptr && (!id.valid() || ends(links_[id]) != ends(link))) {
+    id = Find(previous->retired_links_, IdentityOf(link, FindNode(link.a), FindNode(link.b)));
+    orient_as(id);
   }
-  if (!id.valid() || ends(links_[id]) != ends(link)) {
+  if (!id.valid()) {
     id = links_.Add({});
     heads_.Add(FindNode(link.b));
     heads_.Add(FindNode(link.a));
@@ -195,8 +203,9 @@ absl::Status Network::AddLink(Link link, const Network* previous) {
   return absl::OkStatus();
 }
 
-absl::Status Network::CheckSharing() const {
-  // Each would remove the other's cross-connects. Only an agent tells nodes apart by their names.
+absl::Status Network::CheckExclusiveUse() const {
+  // Two nodes on one device would remove each other's cross-connects. Nodes without a login may
+  // share an address, since an agent tells them apart by name.
   absl::flat_hash_map<std::string_view, std::string_view> users;
   for (const NodeId id : live_nodes_) {
     const Node& node = nodes_[id];
@@ -271,6 +280,19 @@ void Network::IndexRisks() {
       links_of_[group].push_back(link);
       groups_of_[link].push_back(group);
     }
+  }
+}
+
+Network::LinkIdentity Network::IdentityOf(const Link& link, NodeId a, NodeId b) {
+  return a < b ? LinkIdentity(link.name, a, link.a_port, b, link.b_port)
+               : LinkIdentity(link.name, b, link.b_port, a, link.a_port);
+}
+
+void Network::IndexRetiredLinks() {
+  for (const LinkId link : links_.ids()) {
+    if (!retired(link) || IsNodeResource(link)) continue;
+    const ArcId arc = ForwardArc(link);
+    retired_links_.emplace(IdentityOf(links_[link], tail(arc), head(arc)), link);
   }
 }
 

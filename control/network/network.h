@@ -1,3 +1,4 @@
+// The network model: nodes, links, the grid and the equipment, as described and as indexed.
 #pragma once
 
 #include <cstdint>
@@ -6,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include <absl/container/flat_hash_map.h>
@@ -40,7 +42,8 @@ struct Node {
   std::string name;
   DeviceAccess device;
   std::optional<Location> location;
-  // The add/drop ports are listed, counted or in groups, or else as many as needed.
+  // The add/drop ports are given in one of three ways: listed, counted or in groups. With none of
+  // these, the node has as many as are needed.
   std::vector<std::string> add_drop_ports;
   std::optional<size_t> add_drop_port_count;
   std::vector<AddDropGroup> add_drop_groups;
@@ -80,10 +83,19 @@ struct NetworkSpec {
   friend bool operator==(const NetworkSpec&, const NetworkSpec&) = default;
 };
 
-// The fibre plant, checked and indexed. It never changes: a revised network is a new object in
-// which the surviving nodes and links keep their ids, and the others stay behind as retired.
+// A network that has been checked and indexed. It is immutable, and is a graph::Graph.
 //
-// A risk is whatever can fail as one: a link, a risk group or a node.
+// A revised network is a new object, in which the surviving nodes and links keep their ids. The
+// others stay in the tables as "retired", because routes that are being torn down and the plans of
+// maintenance windows may still hold their ids. For that reason no id passes to a different
+// element.
+//
+// A link that is added again with the same name, ends and line ports gets its old id back, as does
+// a node's add/drop group or shelf. A node that is added again gets a new id, and so do its links,
+// because answers from its earlier device may still be on their way. So the tables grow with each
+// distinct element that a process has seen, until a restart.
+//
+// A risk is whatever can fail as one: a link, a shared risk link group (SRLG) or a node.
 class Network {
  public:
   // INVALID_ARGUMENT names the first mistake in `spec`. A link survives from `previous` if its
@@ -91,7 +103,7 @@ class Network {
   static absl::StatusOr<std::shared_ptr<const Network>> Build(NetworkSpec spec,
                                                               const Network* previous = nullptr);
 
-  // What it could be built from.
+  // A description from which the same network can be built.
   NetworkSpec Spec() const;
 
   const std::string& name() const { return name_; }
@@ -99,12 +111,13 @@ class Network {
   const std::vector<Slot>& reserved_everywhere() const { return reserved_everywhere_; }
   // Channels that may never be allocated, including the bits past the end of the grid.
   const ChannelMap& reserved() const { return reserved_; }
-  // How many channels are not.
+  // The number of the link's channels that are not reserved.
   int capacity(LinkId link) const { return capacities_[link]; }
   ChannelMap NewChannelMap() const { return {arc_count(), grid_.channels}; }
   const std::vector<Mode>& modes() const { return modes_; }
 
-  // These lists leave out NodeResource and what is retired; the counts, which size tables, do not.
+  // The two lists leave out retired elements and node resources. The counts include them, and are
+  // the sizes for tables indexed by id.
   const std::vector<NodeId>& nodes() const { return live_nodes_; }
   const std::vector<LinkId>& links() const { return live_links_; }
   size_t node_count() const { return nodes_.size(); }
@@ -154,16 +167,18 @@ class Network {
   // Invalid unless the port is in an add/drop group.
   LinkId GroupAt(NodeId node, const std::string& port) const;
 
-  // Such as "regenerator-1". Its two ports bear that name with "a" and "b" appended. Light that a
-  // cross-connect sends to one comes back from the other; from a to b is the shelf's forward arc.
+  // A relay's name, such as "regenerator-1". Its two ports bear that name with "a" and "b"
+  // appended. Light that is sent to one port comes back from the other. The way from a to b is the
+  // shelf's forward arc.
   std::string NameOf(Relay relay) const;
-  // These are invalid if there is none.
+  // These two return an invalid relay if there is no such one.
   Relay FindRelay(NodeId node, std::string_view name) const;
   Relay RelayAtPort(NodeId node, std::string_view port) const;
 
-  // Of the light, as a cross-connect sees it.
+  // Whether light enters a cross-connect at a port, or leaves it there.
   enum class Flow : uint8_t { kIn, kOut };
-  // What a cross-connect occupies at one of its ports. The arc is invalid if that is nothing.
+  // The cell that a cross-connect occupies at one of its ports. The arc is invalid for a port that
+  // has no cells, such as an add/drop port outside any group.
   Hop CellAtPort(NodeId node, const std::string& port, Flow flow, Slot slot) const;
   // The inverse, for a cell of a shelf.
   std::string RelayPort(const Hop& cell, Flow flow) const;
@@ -182,6 +197,10 @@ class Network {
   Elements NamesOf(std::span<const RiskId> risks) const;
 
  private:
+  // What makes a link the same link: its name, and the node and line port of each end.
+  using LinkIdentity = std::tuple<std::string, NodeId, std::string, NodeId, std::string>;
+  static LinkIdentity IdentityOf(const Link& link, NodeId a, NodeId b);
+
   Network() = default;
 
   absl::Status AddNode(Node node, const Network* previous);
@@ -191,9 +210,10 @@ class Network {
   absl::Status AddPool(NodeId node, NodeResource::Kind kind, const Pool& pool);
   absl::Status AddGroups(NodeId id);
   absl::Status IndexResources();
-  absl::Status CheckSharing() const;
+  absl::Status CheckExclusiveUse() const;
   absl::Status IndexPorts();
   void IndexRisks();
+  void IndexRetiredLinks();
   void IndexSpectrum();
 
   std::string name_;
@@ -209,13 +229,14 @@ class Network {
   std::vector<LinkId> live_links_;
   absl::flat_hash_map<std::string, NodeId> node_ids_;
   absl::flat_hash_map<std::string, LinkId> link_ids_;
+  absl::flat_hash_map<LinkIdentity, LinkId> retired_links_;
 
   IdVector<ArcId, NodeId> heads_;
   IdVector<LinkId, int64_t> metres_;
   IdVector<NodeId, std::vector<ArcId>> arcs_from_;
   IdVector<NodeId, absl::flat_hash_map<std::string, ArcId>> line_ports_;
 
-  // The first two include what is retired.
+  // The first two include retired resources.
   absl::flat_hash_map<LinkId, NodeResource> resources_;
   absl::flat_hash_map<std::string, LinkId> resource_ids_;
   IdVector<NodeId, std::vector<LinkId>> shelves_;
@@ -231,7 +252,7 @@ class Network {
   absl::flat_hash_map<std::string, RiskId> group_ids_;
 };
 
-// The links of all those that the network has, perhaps some of them twice.
+// The links of the named elements, perhaps with repeats. Unknown names are skipped.
 std::vector<LinkId> LinksNamed(const Network& network, const Elements& elements);
 
 // The name of a node's add/drop port `index`, from 0, where the ports are not listed.

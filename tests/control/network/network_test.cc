@@ -29,6 +29,34 @@ TEST(Network, KeepsTheIdsOfWhatSurvivesARevision) {
   EXPECT_EQ(after->ArcsFrom(after->FindNode("B")).size(), 1);
 }
 
+TEST(Network, GivesALinkThatReturnsItsOldId) {
+  const auto first = Built(Sketch("AB BC CA", 4));
+  NetworkSpec repatched = Sketch("AB BC CA", 4);
+  repatched.links[2].a_port = "another";
+  NetworkSpec turned_round = Sketch("AB BC CA", 4);
+  std::swap(turned_round.links[2].a, turned_round.links[2].b);
+
+  auto network = first;
+  for (int round = 0; round < 3; ++round) {
+    for (const NetworkSpec& spec : {Sketch("AB BC", 4), repatched, turned_round})
+      network = Network::Build(spec, network.get()).value();
+    const LinkId link = network->FindLink("CA");
+    EXPECT_EQ(link, first->FindLink("CA"));
+    EXPECT_EQ(network->link(link), first->link(link));
+    EXPECT_FALSE(network->retired(link));
+    EXPECT_EQ(network->link_count(), 4);
+  }
+}
+
+TEST(Network, GivesNewIdsToANodeThatReturnsAndToItsLinks) {
+  const auto first = Built(Sketch("AB BC", 4));
+  const auto without = Network::Build(Sketch("AB", 4), first.get()).value();
+  const auto again = Network::Build(Sketch("AB BC", 4), without.get()).value();
+  EXPECT_TRUE(again->retired(first->FindNode("C")));
+  EXPECT_TRUE(again->retired(first->FindLink("BC")));
+  EXPECT_EQ(again->head(ForwardArc(again->FindLink("BC"))), again->FindNode("C"));
+}
+
 TEST(Names, AreShortUtf8WithoutControlCharacters) {
   EXPECT_TRUE(Ok(CheckName("it", "Västerås → 東京 🙂")));
   EXPECT_TRUE(Ok(CheckName("it", std::string(256, 'x'))));
