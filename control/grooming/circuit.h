@@ -1,4 +1,4 @@
-// Circuits: traffic of less than a lightpath's capacity. Rates are in Mb/s.
+// Circuits: sub-wavelength traffic, which is groomed onto lightpaths. Rates are in Mb/s.
 #pragma once
 
 #include <cstdint>
@@ -13,8 +13,8 @@
 
 namespace lightpath::grooming {
 
-// The names of the lightpaths that carry circuits start with this. Nobody else makes or deletes
-// them.
+// The prefix of the names of lightpaths that carry circuits. Only the groomer creates or deletes
+// such lightpaths.
 inline constexpr std::string_view kCarrierPrefix = "groomed:";
 
 struct CircuitRequest {
@@ -28,7 +28,8 @@ struct CircuitRequest {
   friend bool operator==(const CircuitRequest&, const CircuitRequest&) = default;
 };
 
-// A lightpath that carries circuits. It exists while one rides it, and each of them records it.
+// A lightpath that carries circuits. It exists for as long as it carries one. It has no stored
+// record in this layer: each of its circuits stores a copy.
 struct Carrier {
   std::string name;
   std::string source;
@@ -36,6 +37,7 @@ struct Carrier {
   bool unidirectional = false;
   uint64_t capacity = 0;
 
+  // The end opposite to `end`.
   const std::string& Beyond(const std::string& end) const {
     return end == source ? destination : source;
   }
@@ -50,13 +52,14 @@ struct Circuit {
   friend bool operator==(const Circuit&, const Circuit&) = default;
 };
 
-// A lightpath for a circuit to ride, which is lit on those routes unless it is there.
+// One lightpath of a circuit. If it does not exist yet, it is set up: on `routes`, if they are
+// given.
 struct Leg {
   Carrier carrier;
   RoutePair routes;
 };
 
-// To be stored all or nothing. A serial without a circuit is erased.
+// Changes to be stored atomically. A serial without a circuit is erased.
 using CircuitWrite = std::vector<std::pair<uint64_t, std::optional<Circuit>>>;
 
 }  // namespace lightpath::grooming

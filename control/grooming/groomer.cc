@@ -11,7 +11,7 @@ namespace lightpath::grooming {
 namespace {
 
 constexpr size_t kMaxLegs = 64;
-constexpr int kMostAttempts = 64;
+constexpr int kMaxAttempts = 64;
 
 double Gigabits(uint64_t mbps) { return static_cast<double>(mbps) / 1000; }
 
@@ -36,25 +36,25 @@ Groomer::Groomer(Underlay& underlay, uint64_t capacity, std::vector<Circuit> sto
   }
 }
 
-absl::Status Groomer::Keep(CircuitWrite write) {
-  for (const auto& doubt : doubts_) {
-    if (std::ranges::count(write, doubt.first, &CircuitWrite::value_type::first) == 0)
-      write.emplace_back(doubt);
+absl::Status Groomer::Store(CircuitWrite write) {
+  for (const auto& entry : unconfirmed_) {
+    if (std::ranges::count(write, entry.first, &CircuitWrite::value_type::first) == 0)
+      write.emplace_back(entry);
   }
   if (write.empty()) return absl::OkStatus();
   LP_RETURN_IF_ERROR(underlay_.Keep(write));
-  doubts_.clear();
+  unconfirmed_.clear();
   return absl::OkStatus();
 }
 
 absl::Status Groomer::Tidy() {
-  if (!untidy_) return absl::OkStatus();
-  LP_RETURN_IF_ERROR(Keep({}));
+  if (!needs_tidying_) return absl::OkStatus();
+  LP_RETURN_IF_ERROR(Store({}));
   LP_ASSIGN_OR_RETURN(const std::vector<std::string> carriers, underlay_.Carriers());
   for (const std::string& name : carriers) {
     if (loads_.Find(name) == nullptr) LP_RETURN_IF_ERROR(underlay_.TearDown(name));
   }
-  untidy_ = false;
+  needs_tidying_ = false;
   return absl::OkStatus();
 }
 
@@ -94,7 +94,7 @@ absl::Status Groomer::CheckGiven(const CircuitRequest& request, const std::vecto
     if (!Loads::Takes(load != nullptr ? *load : Loads::Load{carrier, request.protection}, request,
                       at)) {
       return absl::FailedPreconditionError(
-          fmt::format("lightpath {} has no room for it from {}, or is of another class",
+          fmt::format("lightpath {} has no spare capacity for it from {}, or is of another class",
                       Quoted(carrier.name), Quoted(at)));
     }
     at = carrier.Beyond(at);
@@ -102,14 +102,15 @@ absl::Status Groomer::CheckGiven(const CircuitRequest& request, const std::vecto
   return at == request.destination ? absl::OkStatus() : Invalid("its legs end at {}", Quoted(at));
 }
 
-// If not, it is excluded from now on. `why` keeps the first refusal.
-absl::StatusOr<bool> Groomer::Serves(const Network& network, const CircuitRequest& request,
-                                     const Carrier& carrier, Loads::Exclusions& excluded,
-                                     absl::Status& why) {
+// Whether an existing carrier is up, or a new one could be set up. If not, it is added to
+// `excluded`. `why` keeps the first refusal.
+absl::StatusOr<bool> Groomer::IsUsable(const Network& network, const CircuitRequest& request,
+                                       const Carrier& carrier, Exclusions& excluded,
+                                       absl::Status& why) {
   if (loads_.Find(carrier.name) != nullptr) {
-    LP_ASSIGN_OR_RETURN(const Health wellness, underlay_.Check(carrier.name));
-    if (wellness == Health::kDown) excluded.carriers.insert(carrier.name);
-    return wellness != Health::kDown;
+    LP_ASSIGN_OR_RETURN(const Health health, underlay_.Check(carrier.name));
+    if (health == Health::kDown) excluded.carriers.insert(carrier.name);
+    return health != Health::kDown;
   }
   absl::Status status = underlay_.CanLight(RequestFor(network, carrier, request.protection));
   if (status.ok()) return true;
@@ -126,12 +127,13 @@ absl::StatusOr<bool> Groomer::Serves(const Network& network, const CircuitReques
 
 absl::StatusOr<std::vector<Leg>> Groomer::Choose(const Network& network,
                                                  const CircuitRequest& request,
-                                                 Loads::Exclusions& excluded, absl::Status& why) {
-  for (int attempt = 0; attempt < kMostAttempts; attempt += why.ok() ? 0 : 1) {
-    std::vector<Carrier> chain = loads_.OnSpare(network, request, excluded);
+                                                 Exclusions& excluded, absl::Status& why) {
+  ChainSearch search(network, loads_, request);
+  for (int attempt = 0; attempt < kMaxAttempts; attempt += why.ok() ? 0 : 1) {
+    std::vector<Carrier> chain = search.OnSpare(excluded);
     if (chain.empty() && why.ok())
       chain = {{"", request.source, request.destination, request.unidirectional}};
-    if (chain.empty()) chain = loads_.WithNew(network, request, excluded);
+    if (chain.empty()) chain = search.WithNew(excluded);
     if (chain.empty()) break;
     std::vector<Leg> legs;
     for (Carrier& carrier : chain) {
@@ -142,36 +144,38 @@ absl::StatusOr<std::vector<Leg>> Groomer::Choose(const Network& network,
           carrier.name = fmt::format("{}{}.{}", kCarrierPrefix, last_serial_ + 1, number);
         }
       }
-      LP_ASSIGN_OR_RETURN(const bool serves, Serves(network, request, carrier, excluded, why));
-      if (!serves) break;
+      LP_ASSIGN_OR_RETURN(const bool usable, IsUsable(network, request, carrier, excluded, why));
+      if (!usable) break;
       legs.push_back({carrier});
     }
     if (legs.size() == chain.size()) return legs;
   }
   const Refusal refusal = RefusalOf(why).value();
-  return Refuse(refusal.reason,
-                "no lightpaths have room for it, and no new one can be lit: " + MessageOf(why),
-                refusal.bottleneck);
+  return Refuse(
+      refusal.reason,
+      "no lightpaths have spare capacity for it, and no new one can be lit: " + MessageOf(why),
+      refusal.bottleneck);
 }
 
 absl::Status Groomer::Light(const Network& network, const CircuitRequest& request, const Leg& leg) {
   if (loads_.Find(leg.carrier.name) != nullptr) return absl::OkStatus();
-  untidy_ = true;  // Until a circuit rides it.
+  needs_tidying_ = true;  // Until a stored circuit uses it.
   return underlay_.Light(RequestFor(network, leg.carrier, request.protection), leg.routes);
 }
 
-// New legs are tried out one by one, so two of them may turn out to need the same port or channel.
+// Choose checks each new leg by itself, so two of them may turn out to need the same port or
+// channel. The choice is then made again.
 absl::Status Groomer::ChooseAndLight(const Network& network, const CircuitRequest& request,
                                      std::vector<Leg>& legs) {
-  constexpr int kMostRounds = 8;
-  Loads::Exclusions excluded;
+  constexpr int kMaxRounds = 8;
+  Exclusions excluded;
   absl::Status why;
   for (int round = 1;; ++round) {
     LP_ASSIGN_OR_RETURN(legs, Choose(network, request, excluded, why));
     absl::Status lit;
     const auto failed = std::ranges::find_if(
         legs, [&](const Leg& leg) { return !(lit = Light(network, request, leg)).ok(); });
-    if (!absl::IsResourceExhausted(lit) || round == kMostRounds) return lit;
+    if (!absl::IsResourceExhausted(lit) || round == kMaxRounds) return lit;
     why.Update(lit);
     excluded.pairs.emplace(network.FindNode(failed->carrier.source),
                            network.FindNode(failed->carrier.destination));
@@ -187,7 +191,7 @@ absl::StatusOr<Circuit> Groomer::Create(const CircuitRequest& request, std::vect
       return absl::AlreadyExistsError(fmt::format(
           "circuit {} exists, and was made by a different request", Quoted(request.name)));
     }
-    LP_RETURN_IF_ERROR(Keep({}));
+    LP_RETURN_IF_ERROR(Store({}));
     return existing->second;
   }
   LP_ASSIGN_OR_RETURN(const auto network, underlay_.network());
@@ -205,15 +209,15 @@ absl::StatusOr<Circuit> Groomer::Create(const CircuitRequest& request, std::vect
   Circuit circuit{++last_serial_, request};
   for (const Leg& leg : legs) circuit.carriers.push_back(leg.carrier);
   if (status.ok()) {
-    status = Keep({{circuit.serial, circuit}});
-    if (!status.ok()) doubts_[circuit.serial] = std::nullopt;
-    untidy_ |= !status.ok();
+    status = Store({{circuit.serial, circuit}});
+    if (!status.ok()) unconfirmed_[circuit.serial] = std::nullopt;
+    needs_tidying_ |= !status.ok();
   }
   if (!status.ok()) {
     Tidy().IgnoreError();
     return status;
   }
-  untidy_ = false;
+  needs_tidying_ = false;
   loads_.Add(circuit);
   return circuits_[request.name] = std::move(circuit);
 }
@@ -222,14 +226,14 @@ absl::Status Groomer::Delete(const std::string& name) {
   const auto found = circuits_.find(name);
   if (found == circuits_.end()) return absl::NotFoundError("no circuit is named " + Quoted(name));
   const Circuit circuit = found->second;
-  if (absl::Status status = Keep({{circuit.serial, std::nullopt}}); !status.ok()) {
-    doubts_[circuit.serial] = circuit;
-    untidy_ = true;
+  if (absl::Status status = Store({{circuit.serial, std::nullopt}}); !status.ok()) {
+    unconfirmed_[circuit.serial] = circuit;
+    needs_tidying_ = true;
     return status;
   }
   circuits_.erase(found);
   for (const std::string& carrier : loads_.Remove(circuit))
-    untidy_ |= !underlay_.TearDown(carrier).ok();
+    needs_tidying_ |= !underlay_.TearDown(carrier).ok();
   return absl::OkStatus();
 }
 

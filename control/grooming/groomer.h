@@ -1,3 +1,4 @@
+// Dynamic traffic grooming: admitting circuits onto new or existing lightpaths.
 #pragma once
 
 #include <map>
@@ -8,45 +9,56 @@
 
 #include <absl/status/statusor.h>
 
+#include "control/grooming/chain_search.h"
 #include "control/grooming/loads.h"
 
 namespace lightpath::grooming {
 
-// Of a lightpath, or of a circuit, which is as well as the worst of its lightpaths.
+// The state of a lightpath. A circuit has the worst state of its lightpaths. "Exposed" is up, but
+// without the protection that was asked for.
 enum class Health : uint8_t { kUp, kExposed, kDown };
 
-// The lightpaths and the store, as grooming needs them. Calls return when the work is done, and
-// after an error it may have been done or not.
+// The optical layer and the store, as the groomer needs them. Each call blocks until its work is
+// done. After an error, the work may or may not have been done.
 class Underlay {
  public:
   virtual ~Underlay() = default;
 
   virtual absl::StatusOr<std::shared_ptr<const Network>> network() = 0;
+  // Whether the lightpath could be set up now. It reserves nothing.
   virtual absl::Status CanLight(const LightpathRequest& request) = 0;
+  // Sets a lightpath up, on the given routes if they are not empty.
   virtual absl::Status Light(const LightpathRequest& request, const RoutePair& given) = 0;
   virtual absl::Status TearDown(const std::string& lightpath) = 0;
   virtual absl::StatusOr<Health> Check(const std::string& lightpath) = 0;
   // The names of all lightpaths that start with kCarrierPrefix.
   virtual absl::StatusOr<std::vector<std::string>> Carriers() = 0;
+  // Writes to the store.
   virtual absl::Status Keep(const CircuitWrite& write) = 0;
 };
 
-// Puts circuits on lightpaths (the textbook's 9.2), one change at a time. It is a client of the
-// engine like any other, and takes no part when a fibre is cut.
+// Puts circuits on lightpaths, one change at a time (Bandyopadhyay, "Dissemination of Information
+// in Optical Networks", section 9.2). It is an ordinary client of the engine, and takes no part
+// when a fibre is cut.
 //
-// A carrier is lit before its first circuit is stored, and darkened after its last is erased. So a
-// crash can leave only empty carriers, which Tidy removes.
+// A circuit goes on the spare capacity of existing carriers if it can. Failing that, it gets a
+// direct new lightpath, and failing that, a chain with the fewest new ones. A lightpath that the
+// optical layer refuses is excluded and the search repeated, up to 64 times.
+//
+// A carrier is set up before its first circuit is stored, and torn down after its last is erased.
+// So a crash can leave only empty carriers behind, which Tidy removes.
 class Groomer {
  public:
   static constexpr size_t kMaxCircuits = 1'000'000;
 
-  // `capacity` is that of the carriers that it lights by itself.
+  // `capacity` is in Mb/s, and applies to the carriers that the groomer chooses itself.
   Groomer(Underlay& underlay, uint64_t capacity, std::vector<Circuit> stored);
 
-  // With the codes and meanings of circuit.proto. Legs that are given are taken as they are.
+  // The errors are those of circuit.proto. If legs are given, they are checked and used unchanged.
   absl::StatusOr<Circuit> Create(const CircuitRequest& request, std::vector<Leg> legs = {});
   absl::Status Delete(const std::string& name);
-  // Finishes what a crash or an error has left. Create calls it too.
+  // Repeats failed writes, and tears down empty carriers that a crash or an error has left. Create
+  // calls it too.
   absl::Status Tidy();
 
   const std::map<std::string, Circuit>& circuits() const { return circuits_; }
@@ -55,23 +67,23 @@ class Groomer {
   absl::Status CheckNew(const Network& network, const CircuitRequest& request, bool given) const;
   absl::Status CheckGiven(const CircuitRequest& request, const std::vector<Leg>& legs);
   absl::StatusOr<std::vector<Leg>> Choose(const Network& network, const CircuitRequest& request,
-                                          Loads::Exclusions& excluded, absl::Status& why);
+                                          Exclusions& excluded, absl::Status& why);
   absl::Status Light(const Network& network, const CircuitRequest& request, const Leg& leg);
   absl::Status ChooseAndLight(const Network& network, const CircuitRequest& request,
                               std::vector<Leg>& legs);
-  absl::StatusOr<bool> Serves(const Network& network, const CircuitRequest& request,
-                              const Carrier& carrier, Loads::Exclusions& excluded,
-                              absl::Status& why);
-  absl::Status Keep(CircuitWrite write);
+  absl::StatusOr<bool> IsUsable(const Network& network, const CircuitRequest& request,
+                                const Carrier& carrier, Exclusions& excluded, absl::Status& why);
+  absl::Status Store(CircuitWrite write);
 
   Underlay& underlay_;
   const uint64_t capacity_;
   std::map<std::string, Circuit> circuits_;
   Loads loads_;
   uint64_t last_serial_ = 0;
-  // After a failed write: what the store must be made to hold before a carrier may go.
-  std::map<uint64_t, std::optional<Circuit>> doubts_;
-  bool untidy_ = true;
+  // After a write whose outcome is unknown: the values that must be stored before any carrier may
+  // be torn down.
+  std::map<uint64_t, std::optional<Circuit>> unconfirmed_;
+  bool needs_tidying_ = true;
 };
 
 }  // namespace lightpath::grooming
