@@ -3,21 +3,26 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
+#include <utility>
+
+#include "control/base/check.h"
 
 namespace lightpath::routing {
 namespace {
 
-// Not free, so that a backup does not wander through many nodes to save one channel.
+// A hop on a shared channel. It is not free, so that a backup does not pass many more nodes to save
+// one channel.
 constexpr Cost kSharedHopCost = kHopCost / 8;
-// A hop that a detour keeps from the working route rewrites no node.
+// A hop that a detour keeps from the working route. It needs no new cross-connect.
 constexpr Cost kKeptHopCost = kHopCost / 1024;
 
 constexpr int kLoadSteps = 128;
-// Up to this share of a fibre, routes go by hops and length alone.
+// Up to this load on a fibre, routes are chosen by hops and length alone.
 constexpr double kLightLoad = 0.25;
 
-// Of a hop, by how full its fibre is. A full one costs 5.8 times as much as one that is lightly
-// loaded.
+// The cost of a hop, which grows exponentially with the load on its fibre. A full fibre costs 5.8
+// times as much as a lightly loaded one.
 Cost PriceAt(int taken, int capacity) {
   static const std::array<Cost, kLoadSteps + 1> prices = [] {
     const auto curve = [](double load) {
@@ -46,25 +51,26 @@ AvailableSpectrum::AvailableSpectrum(const Ledger& ledger, const Conditions& con
       usable_(free_),
       cheap_(free_),
       excluded_(free_),
-      open_{free_, free_},
-      unused_(open_) {}
+      allowed_{free_, free_},
+      shareable_(allowed_) {}
 
 void AvailableSpectrum::Open(const Demand& demand, RouteRole role, Relaxation relaxation) {
   ++epoch_;
-  if (!still_) ++moment_;
-  side_ = still_ && role == RouteRole::kBackup ? 1 : 0;
+  if (!frozen_) ++ledger_epoch_;
+  cache_ = frozen_ && role == RouteRole::kBackup ? 1 : 0;
   relaxation_ = relaxation;
   sharing_ = demand.sharing;
   width_ = demand.width;
   centre_mhz_ = demand.centre_mhz;
   has_end_limits_ = centre_mhz_ > 0 || sharing_.add_group.valid() || sharing_.drop_group.valid();
   needs_lengths_ = demand.max_metres != kAnyLength;
-  // A detour is for the moment, and for rewriting few nodes.
+  // A detour is temporary, so it ignores the load and aims at changing few cross-connects.
   priced_ =
       pricing_ == Pricing::kByLoad && relaxation == Relaxation::kNone && role != RouteRole::kDetour;
   confined_ = false;
   excluded_turns_.clear();
-  // What a detour keeps is cheap in one direction only.
+  // A detour's own channels are cheap only in the direction of its working route, so its two arcs
+  // need a row each.
   row_mask_ = sharing_.two_way && role != RouteRole::kDetour ? ~size_t{1} : SIZE_MAX;
 
   kind_ = ReservationKindOf(sharing_.protection, role);
@@ -80,9 +86,15 @@ void AvailableSpectrum::Open(const Demand& demand, RouteRole role, Relaxation re
   }
 }
 
-void AvailableSpectrum::StandStill(bool still) {
-  still_ = still;
-  ++moment_;
+AvailableSpectrum::Freeze::Freeze(AvailableSpectrum& available) : available_(available) {
+  LP_CHECK(!available_.frozen_);
+  available_.frozen_ = true;
+  ++available_.ledger_epoch_;
+}
+
+AvailableSpectrum::Freeze::~Freeze() {
+  available_.frozen_ = false;
+  ++available_.ledger_epoch_;
 }
 
 void AvailableSpectrum::Close(RiskId risk) {
@@ -119,8 +131,8 @@ void AvailableSpectrum::IncludeOwn(std::span<const Hop> own, bool cheap) {
              (links_[LinkOf(fibre)].has_excluded == epoch_ && excluded_.HasAny(fibre, cell.slot));
     };
     const ArcId back = Reverse(cell.arc);
-    arcs_[cell.arc].granted = epoch_;
-    if (sharing_.two_way) arcs_[back].granted = epoch_;
+    arcs_[cell.arc].has_own = epoch_;
+    if (sharing_.two_way) arcs_[back].has_own = epoch_;
     if (IsClosed(LinkOf(cell.arc)) || obstructed(cell.arc) ||
         (sharing_.two_way && obstructed(back))) {
       continue;
@@ -140,7 +152,7 @@ bool AvailableSpectrum::MayTake(Turn turn) const {
 bool AvailableSpectrum::MayTakeOneWay(Turn turn) const {
   for (const auto side : {&Turn::in, &Turn::out}) {
     const ArcId fibre = turn.*side;
-    const bool own = fibre.valid() && arcs_[fibre].granted == epoch_;
+    const bool own = fibre.valid() && arcs_[fibre].has_own == epoch_;
     if (!FibreAllows(*ledger_, *conditions_, turn, side, own)) return false;
   }
   return std::ranges::none_of(excluded_turns_,
@@ -181,26 +193,26 @@ void AvailableSpectrum::Fill(ArcId arc) {
   }
   const Network& network = ledger_->network();
   const bool both = sharing_.two_way || (network.has_relays() && network.IsShelf(LinkOf(arc)));
-  if (std::exchange(state.surveyed[side_], moment_) != moment_) Survey(arc, both);
-  const Word* open = open_[side_][arc].data();
-  const Word* unused = unused_[side_][arc].data();
-  const Word withholds =
+  if (std::exchange(state.cached[cache_], ledger_epoch_) != ledger_epoch_) ReadLedger(arc, both);
+  const Word* allowed = allowed_[cache_][arc].data();
+  const Word* shareable = shareable_[cache_][arc].data();
+  const Word excludes =
       links_[LinkOf(arc)].has_excluded == epoch_ && relaxation_ == Relaxation::kNone ? ~Word{0} : 0;
-  const Word* withheld = excluded_[arc].data();
-  const Word* withheld_back = both ? excluded_[Reverse(arc)].data() : withheld;
+  const Word* excluded = excluded_[arc].data();
+  const Word* excluded_back = both ? excluded_[Reverse(arc)].data() : excluded;
   for (size_t i = 0; i < words; ++i) {
-    free[i] = open[i] & ~((withheld[i] | withheld_back[i]) & withholds);
-    idle[i] = free[i] & unused[i];
+    free[i] = allowed[i] & ~((excluded[i] | excluded_back[i]) & excludes);
+    idle[i] = free[i] & shareable[i];
   }
 }
 
-void AvailableSpectrum::Survey(ArcId arc, bool both_fibres) {
+void AvailableSpectrum::ReadLedger(ArcId arc, bool both_fibres) {
   const size_t words = free_.words();
-  Word* open = open_[side_][arc].data();
-  Word* unused = unused_[side_][arc].data();
+  Word* allowed = allowed_[cache_][arc].data();
+  Word* shareable = shareable_[cache_][arc].data();
   const Word* reserved = ledger_->network().reserved()[arc].data();
   const auto only_if = [](bool holds) { return holds ? ~Word{0} : 0; };
-  const bool looks = relaxation_ == Relaxation::kNone;
+  const bool sees_others = relaxation_ == Relaxation::kNone;
   // All ones for a kind of reservation that the route may be put on top of, by sharing.h.
   const auto joins = [&](ReservationKind other) { return only_if(MayOverlap(kind_, other)); };
   const Word joins_exclusive = joins(ReservationKind::kExclusive);
@@ -209,10 +221,10 @@ void AvailableSpectrum::Survey(ArcId arc, bool both_fibres) {
   const Word joins_shared = joins(ReservationKind::kShared);
   const Word joins_activated = joins(ReservationKind::kActivated);
   for (size_t i = 0; i < words; ++i) {
-    open[i] = ~reserved[i];
-    unused[i] = only_if(looks);
+    allowed[i] = ~reserved[i];
+    shareable[i] = only_if(sees_others);
   }
-  if (!looks) return;
+  if (!sees_others) return;
   const auto restrict_by = [&](size_t row) {
     const auto row_of = [&](const ChannelMap& map) { return map.data() + row * words; };
     const Word* exclusive = row_of(ledger_->held(ReservationKind::kExclusive));
@@ -230,8 +242,8 @@ void AvailableSpectrum::Survey(ArcId arc, bool both_fibres) {
                                (activated[i] & ~joins_activated);
       // A lit channel is ruled out, unless the light is extra traffic that the route may pre-empt.
       const Word light = lit[i] & ~(extra[i] & joins_extra);
-      open[i] &= ~(conflicting | light | foreign[i] | stuck[i] | held_for_move[i]);
-      unused[i] &= (dedicated[i] & joins_dedicated) | (shared[i] & joins_shared);
+      allowed[i] &= ~(conflicting | light | foreign[i] | stuck[i] | held_for_move[i]);
+      shareable[i] &= (dedicated[i] & joins_dedicated) | (shared[i] & joins_shared);
     }
   };
   restrict_by(arc.index());
@@ -255,7 +267,10 @@ void AvailableSpectrum::LimitEnd(End end, std::span<Word> starts) {
     Intersect(starts, Usable(group));
   }
   if (centre_mhz_ == 0) return;
-  const int only = ledger_->network().grid().Around(centre_mhz_, width_)->channel;
+  // ResolveModes gives a demand only formats whose slot around the centre lies on the grid.
+  const std::optional<Slot> slot = ledger_->network().grid().Around(centre_mhz_, width_);
+  LP_CHECK(slot.has_value());
+  const int only = slot->channel;
   for (size_t i = 0; i < starts.size(); ++i) {
     starts[i] &= std::cmp_equal(i, only / kWordBits) ? BitOf(only) : 0;
   }

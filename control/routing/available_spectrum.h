@@ -1,3 +1,4 @@
+// The router's view of the spectrum: which channels a route may take, and what they cost.
 #pragma once
 
 #include <array>
@@ -14,56 +15,71 @@
 
 namespace lightpath::routing {
 
-// A route costs its relays first, its hops second and its metres third.
+// Costs are lexicographic: a route's relays count first, its hops second and its metres third.
 using Cost = int64_t;
 inline constexpr Cost kHopCost = Cost{1} << 40;
 inline constexpr Cost kRelayCost = kHopCost << 12;
 
 enum class End : uint8_t { kSource, kDestination };
 
-// The channels that one route of one demand may take on each arc, those of them that come cheap
-// because they take no new spectrum, and what the others cost. The masks follow from the table in
-// spectrum/sharing.h.
+// For one route of one demand: the channels that it may take on each arc, and the cost of a hop.
+// The masks follow from the table in spectrum/sharing.h.
 //
-// An arc is worked out when it is first read, so a search pays only for the arcs that it visits.
-// Call Open, then Close and Exclude, then Grant, and only then read.
+// Some channels are "cheap", because they take no new spectrum. For a shared backup or extra
+// traffic, they are those that idle backups have reserved. For a detour, they are those of its own
+// working route.
+//
+// An arc is computed when it is first read, so a search pays only for the arcs that it visits. Call
+// Open, then Close and Exclude, then IncludeOwn, and only then read.
 class AvailableSpectrum {
  public:
   enum class Pricing : uint8_t { kFlat, kByLoad };
 
-  // Both must outlive the offer.
+  // Caches what is read from the ledger and the conditions, across calls of Open. During its life
+  // neither may change, and each Open must have the same sharing class and relaxation.
+  class Freeze {
+   public:
+    explicit Freeze(AvailableSpectrum& available);
+    Freeze(const Freeze&) = delete;
+    Freeze& operator=(const Freeze&) = delete;
+    ~Freeze();
+
+   private:
+    AvailableSpectrum& available_;
+  };
+
+  // The ledger and the conditions must outlive this.
   AvailableSpectrum(const Ledger& ledger, const Conditions& conditions,
                     Pricing pricing = Pricing::kFlat);
 
-  // The width is then the demand's narrowest.
+  // Starts afresh for a route in that role. The width is set to the demand's narrowest.
   void Open(const Demand& demand, RouteRole role, Relaxation relaxation);
-  // While this is so, the ledger and the conditions must not change, and each Open must be for the
-  // same service and assumption. It saves reading them again.
-  void StandStill(bool still);
-  // Takes the links of a risk off the offer.
+  // Makes all links of a risk unavailable.
   void Close(RiskId risk);
+  // Makes the cells and turns of another lightpath's route unavailable, or one such cell.
   void Exclude(const Route& route, const SharingClass& sharing);
   void Exclude(const Hop& cell, bool two_way);
-  // Offers cells that the lightpath itself holds.
+  // Makes cells available that the lightpath itself has reserved.
   void IncludeOwn(std::span<const Hop> own, bool cheap);
 
   // These two may come between reads.
   void SetWidth(uint16_t width) { width_ = width; }
+  // Limits the search to the arcs of a path, until the next Open.
   void Confine(const Path& path);
   bool Admits(ArcId arc) const { return !confined_ || arcs_[arc].on_path == confinement_; }
 
-  // At a switch of whole fibres.
+  // Whether the route may take this turn at a switch of whole fibres.
   bool MayTake(Turn turn) const;
   // The first node where the route takes a turn that it may not; invalid if there is none.
   NodeId FirstWrongTurn(const Route& route) const;
 
-  // Single channels, or the relays of a shelf.
+  // The single channels that are available. On a shelf, they stand for relays.
   std::span<const Word> Free(ArcId arc) {
     arc = RowOf(arc);
     if (arcs_[arc].filled != epoch_) Fill(arc);
     return free_[arc];
   }
-  // A subset of Free(arc), which must have been read first.
+  // The cheap ones among Free(arc), which must have been read first.
   std::span<const Word> Idle(ArcId arc) const { return idle_[RowOf(arc)]; }
   // Where a slot of the present width may start.
   std::span<const Word> Usable(ArcId arc) {
@@ -72,11 +88,12 @@ class AvailableSpectrum {
     if (arcs_[arc].filled != epoch_ || arcs_[arc].width != width_) Fit(arc);
     return usable_[arc];
   }
-  // A subset of Usable(arc), which must have been read first. Only if has_cheap().
+  // The cheap ones among Usable(arc), which must have been read first. Only if has_cheap().
   std::span<const Word> Cheap(ArcId arc) const {
     return (width_ == 1 ? idle_ : cheap_)[RowOf(arc)];
   }
-  // Leaves the starts that the fixed frequency and the add/drop group allow at that end.
+  // Removes from `starts` those that the demand's fixed frequency or add/drop group rules out at
+  // that end.
   void LimitTo(End end, std::span<Word> starts) {
     if (has_end_limits_) LimitEnd(end, starts);
   }
@@ -95,14 +112,15 @@ class AvailableSpectrum {
   uint16_t width() const { return width_; }
 
  private:
-  // A stamp counts only if it equals epoch_, so that Open has nothing to clear.
+  // A stamp is a flag that is set while it equals a counter, so that raising the counter clears all
+  // flags at once. The counter is epoch_ unless noted.
   struct ArcState {
     uint64_t filled = 0;
-    uint64_t on_path = 0;
-    uint64_t granted = 0;
-    std::array<uint64_t, 2> surveyed{};  // These count if they equal moment_.
-    Cost price = kHopCost;               // 0 until it is worked out.
-    uint16_t width = 0;                  // That usable_ and cheap_ are for.
+    uint64_t on_path = 0;  // Against confinement_.
+    uint64_t has_own = 0;
+    std::array<uint64_t, 2> cached{};  // Against ledger_epoch_. One for each cache.
+    Cost price = kHopCost;             // 0 until it is worked out.
+    uint16_t width = 0;                // The width that usable_ and cheap_ were computed for.
   };
   struct LinkState {
     uint64_t closed = 0;
@@ -114,7 +132,7 @@ class AvailableSpectrum {
   bool MayTakeOneWay(Turn turn) const;
   void Fill(ArcId arc);
   void Fit(ArcId arc);
-  void Survey(ArcId arc, bool both_fibres);
+  void ReadLedger(ArcId arc, bool both_fibres);
   Cost PriceByLoad(ArcId arc) const;
   void LimitEnd(End end, std::span<Word> starts);
 
@@ -130,8 +148,8 @@ class AvailableSpectrum {
   bool needs_lengths_ = false;
   bool priced_ = false;
   bool confined_ = false;
-  size_t row_mask_ =
-      SIZE_MAX;  // Where both arcs of a link are alike, they share the first one's row.
+  // Clears an arc's lowest bit if both arcs of a link have the same masks, and so share one row.
+  size_t row_mask_ = SIZE_MAX;
   uint16_t width_ = 1;
   Cost cheap_cost_ = kHopCost;
 
@@ -146,12 +164,13 @@ class AvailableSpectrum {
   ChannelMap excluded_;
   std::vector<Turn> excluded_turns_;
 
-  // What the ledger and the conditions leave, for a working route and for a backup.
-  std::array<ChannelMap, 2> open_;
-  std::array<ChannelMap, 2> unused_;
-  size_t side_ = 0;
-  uint64_t moment_ = 0;
-  bool still_ = false;
+  // The channels that the ledger and the conditions allow, and those of them that idle backups have
+  // reserved. Under a Freeze, cache 0 is for the working route and cache 1 for the backup.
+  std::array<ChannelMap, 2> allowed_;
+  std::array<ChannelMap, 2> shareable_;
+  size_t cache_ = 0;
+  uint64_t ledger_epoch_ = 0;
+  bool frozen_ = false;
 };
 
 }  // namespace lightpath::routing

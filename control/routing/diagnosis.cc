@@ -11,9 +11,10 @@
 namespace lightpath::routing {
 namespace {
 
-constexpr Relaxation kFlawless = Relaxation::kEmptyReachableAndWhole;
+constexpr Relaxation kIdealNetwork = Relaxation::kEmptyReachableAndWhole;
 
-// The route's fullest links, as few as have no channel on offer in common. None if it has one.
+// The fullest links of the route, just enough of them to have no available slot in common. Empty if
+// the route has a slot.
 std::vector<RiskId> FullestLinks(AvailableSpectrum& available, Route route) {
   if (route.empty()) return {};
   available.SetWidth(route.front().slot.width);
@@ -48,7 +49,8 @@ class Diagnosis {
                               ends_));
   }
 
-  // `ideal` is what an empty network would give.
+  // Each method below blames one kind of obstacle. `ideal` is the result of a search that ignored
+  // it.
   absl::Status Spectrum(const RoutingResult& ideal) {
     AvailableSpectrum& available = router_.available();
     available.Open(demand_, RouteRole::kWorking, Relaxation::kNone);
@@ -59,8 +61,8 @@ class Diagnosis {
     std::vector<RiskId> full;
     for (const Route* route : {&ideal.working, &ideal.backup}) {
       if (route == &ideal.backup) {
-        router_.OfferBackup(demand_, router_.RisksToGuard(demand_, ideal.working),
-                            Relaxation::kNone);
+        router_.OpenForBackup(demand_, router_.RisksToGuard(demand_, ideal.working),
+                              Relaxation::kNone);
       }
       if (absl::Status lacking = Equipment(reason, *route); !lacking.ok()) return lacking;
       full = FullestLinks(available, *route);
@@ -74,18 +76,19 @@ class Diagnosis {
   }
 
   absl::Status Devices(const RoutingResult& ideal,
-                       const std::function<bool(NodeId)>& is_away) const {
-    std::vector<RiskId> away;
+                       const std::function<bool(NodeId)>& is_unreachable) const {
+    std::vector<RiskId> unreachable;
     for (const Route* route : {&ideal.working, &ideal.backup}) {
       for (const Hop& hop : *route) {
         for (const NodeId node : {network_.tail(hop.arc), network_.head(hop.arc)}) {
           const RiskId risk = network_.RiskOf(node);
-          if (is_away(node) && std::ranges::count(away, risk) == 0) away.push_back(risk);
+          if (is_unreachable(node) && std::ranges::count(unreachable, risk) == 0)
+            unreachable.push_back(risk);
         }
       }
     }
-    return Blame(Reason::kDeviceAway, "the routes need a device that is away",
-                 "there is no contact with", away);
+    return Blame(Reason::kDeviceAway, "the routes need a device that is unreachable",
+                 "there is no contact with", unreachable);
   }
 
   absl::Status Cuts(const RoutingResult& ideal, const Conditions& conditions) const {
@@ -105,31 +108,31 @@ class Diagnosis {
                  "wait for", cut);
   }
 
-  // `failed` is the search in a flawless network.
+  // `failed` is the result in an empty network where nothing is cut or unreachable.
   absl::Status Topology(const RoutingResult& failed) {
     Demand plain{demand_.source, demand_.destination, demand_.sharing, demand_.width};
     plain.centre_mhz = demand_.centre_mhz;
     if (demand_.reach != kAnyLength) {
-      Demand tireless = demand_;
-      tireless.reach = kAnyLength;
-      tireless.wider.clear();
-      if (const RoutingResult beyond = router_.Find(tireless, kFlawless)) return Reach(beyond);
+      Demand any_reach = demand_;
+      any_reach.reach = kAnyLength;
+      any_reach.wider.clear();
+      if (const RoutingResult beyond = router_.Find(any_reach, kIdealNetwork)) return Reach(beyond);
     }
     const RoutingResult free = demand_.constrained() || demand_.reach != kAnyLength
-                                   ? router_.Find(plain, kFlawless)
+                                   ? router_.Find(plain, kIdealNetwork)
                                    : failed;
     if (free) {
       return Blame(Reason::kConstraints,
                    HasBackup(plain.sharing.protection)
                        ? "no two diverse routes obey the constraints"
                        : "no route obeys the constraints",
-                   "they lead through", failed.conflict, Shortest());
+                   "they lead through", failed.conflict, LengthHint());
     }
     if (!free.conflict.empty()) {
       return Blame(Reason::kNoDiverseRoute, "no two routes are diverse", "the bottleneck is",
                    free.conflict);
     }
-    if (absl::Status unfit = Unfit(plain); !unfit.ok()) return unfit;
+    if (absl::Status blamed = PolicyOrSlot(plain); !blamed.ok()) return blamed;
     const bool can_leave = std::ranges::any_of(network_.ArcsFrom(demand_.source), [&](ArcId arc) {
       return network_.capacity(LinkOf(arc)) > 0;
     });
@@ -138,7 +141,8 @@ class Diagnosis {
   }
 
  private:
-  // OK unless the present offer lacks a turn, a relay or a place in a group that the route needs.
+  // Blames a turn, a relay or an add/drop group that the route needs and cannot have. OK if there
+  // is none.
   absl::Status Equipment(Reason reason, const Route& route) {
     if (route.empty()) return absl::OkStatus();
     AvailableSpectrum& available = router_.available();
@@ -168,19 +172,20 @@ class Diagnosis {
     return absl::OkStatus();
   }
 
-  // OK unless there is a route, and only the policy or the signal's slot rules it out.
-  absl::Status Unfit(const Demand& plain) {
+  // Blames the policy's fixed routes, or the signal's width and frequency. OK if no path exists at
+  // all.
+  absl::Status PolicyOrSlot(const Demand& plain) {
     AvailableSpectrum& available = router_.available();
-    available.Open(plain, RouteRole::kWorking, kFlawless);
+    available.Open(plain, RouteRole::kWorking, kIdealNetwork);
     if (router_.search().Exists(plain, available)) {
       return Blame(Reason::kConstraints, "none of the policy's fixed routes can serve it", "", {});
     }
     const Demand bare{plain.source, plain.destination, plain.sharing};
-    available.Open(bare, RouteRole::kWorking, kFlawless);
+    available.Open(bare, RouteRole::kWorking, kIdealNetwork);
     Route route = router_.search().Find(bare, available).route;
     if (route.empty()) return absl::OkStatus();
     for (Hop& hop : route) hop.slot.width = plain.width;
-    available.Open(plain, RouteRole::kWorking, kFlawless);
+    available.Open(plain, RouteRole::kWorking, kIdealNetwork);
     return Blame(Reason::kConstraints,
                  "no route has its width and frequency usable from end to end",
                  "they are reserved or out of range on", FullestLinks(available, route));
@@ -204,12 +209,12 @@ class Diagnosis {
         "the length is unknown of", unmeasured);
   }
 
-  // If the limit on length is to blame, says so.
-  std::string Shortest() {
+  // A hint for the message if the limit on length is to blame; otherwise empty.
+  std::string LengthHint() {
     if (demand_.max_metres == kAnyLength) return "";
     Demand any_length = demand_;
     any_length.max_metres = kAnyLength;
-    if (!router_.Find(any_length, kFlawless)) return "";
+    if (!router_.Find(any_length, kIdealNetwork)) return "";
     return fmt::format(" (the limit of {:g} km is too tight, or links have no length)",
                        static_cast<double>(demand_.max_metres) / 1000);
   }
@@ -231,7 +236,8 @@ class Diagnosis {
 }  // namespace
 
 absl::Status Diagnose(Router& router, const Conditions& conditions, const Demand& demand,
-                      const RoutingResult& failed, const std::function<bool(NodeId)>& is_away) {
+                      const RoutingResult& failed,
+                      const std::function<bool(NodeId)>& is_unreachable) {
   Diagnosis diagnosis(router, demand);
   bool unsure = failed.gave_up;
   RoutingResult ideal;
@@ -241,7 +247,7 @@ absl::Status Diagnose(Router& router, const Conditions& conditions, const Demand
     if (ideal && unsure) break;
     if (ideal && relaxation == Relaxation::kEmpty) return diagnosis.Spectrum(ideal);
     if (ideal && relaxation == Relaxation::kEmptyAndReachable)
-      return diagnosis.Devices(ideal, is_away);
+      return diagnosis.Devices(ideal, is_unreachable);
     if (ideal) return diagnosis.Cuts(ideal, conditions);
     unsure = ideal.gave_up;
   }

@@ -10,10 +10,12 @@
 
 namespace lightpath::routing {
 
-// Explains why `router.Find(demand)` came back as `failed`, with a Refusal that names the
-// bottleneck. It searches again with one kind of obstacle after another wished away, and blames
-// the first whose absence helps.
+// Explains why `router.Find(demand)` returned `failed`, with a Refusal that names the bottleneck.
+//
+// It repeats the search at each level of Relaxation, and blames the first kind of obstacle whose
+// removal yields a route. That costs up to three more searches, and a few to find the bottleneck.
 absl::Status Diagnose(Router& router, const Conditions& conditions, const Demand& demand,
-                      const RoutingResult& failed, const std::function<bool(NodeId)>& is_away);
+                      const RoutingResult& failed,
+                      const std::function<bool(NodeId)>& is_unreachable);
 
 }  // namespace lightpath::routing

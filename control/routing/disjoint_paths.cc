@@ -9,8 +9,11 @@
 namespace lightpath::routing {
 namespace {
 
-// Where the first path passes a node that the second may not, the second can still arrive there
-// and undo part of the first. It is then bound to leave backwards, which makes a second state.
+// A flow of up to two units, with capacity 1 on each arc.
+//
+// For node diversity each node has two search states, in place of the usual splitting of nodes. The
+// second path may enter a transit node of the first, but must then leave backwards along the first
+// path, cancelling one of its arcs. That obligation is the second state.
 class Flow {
  public:
   Flow(const Network& network, const Demand& demand, AvailableSpectrum& available)
@@ -18,14 +21,14 @@ class Flow {
         demand_(demand),
         available_(available),
         carries_(network.arc_count()),
-        exclusive_(network.node_count()) {}
+        is_transit_(network.node_count()) {}
 
   bool Augment() {
     steps_.assign(2 * network_.node_count(), {});
     const size_t start = State(demand_.source, false);
     const size_t goal = State(demand_.destination, false);
     steps_[start].cost = 0;
-    // Undone arcs have negative costs, so labels are corrected until they stand still.
+    // Cancelling an arc has a negative cost, so labels are corrected until none changes.
     for (std::deque<size_t> queue{start}; !queue.empty(); queue.pop_front()) {
       steps_[queue.front()].queued = false;
       if (queue.front() != goal) Relax(queue.front(), queue);
@@ -37,7 +40,7 @@ class Flow {
         carries_[Reverse(arc)] = 0;
       } else {
         carries_[arc] = 1;
-        exclusive_[network_.head(arc)] =
+        is_transit_[network_.head(arc)] =
             demand_.sharing.node_diverse && network_.head(arc) != demand_.destination ? 1 : 0;
       }
     }
@@ -64,19 +67,20 @@ class Flow {
     bool queued = false;
   };
 
-  static size_t State(NodeId node, bool must_undo) {
-    return 2 * node.index() + (must_undo ? 1 : 0);
+  static size_t State(NodeId node, bool must_cancel) {
+    return 2 * node.index() + (must_cancel ? 1 : 0);
   }
 
   void Relax(size_t state, std::deque<size_t>& queue) {
-    const bool must_undo = state % 2 == 1;
+    const bool must_cancel = state % 2 == 1;
     for (const ArcId arc : network_.ArcsFrom(NodeId(state / 2))) {
-      const bool undoes = carries_[Reverse(arc)] != 0;
-      if (!undoes && (must_undo || carries_[arc] != 0 || Lowest(available_.Usable(arc)) < 0))
+      const bool cancels = carries_[Reverse(arc)] != 0;
+      if (!cancels && (must_cancel || carries_[arc] != 0 || Lowest(available_.Usable(arc)) < 0))
         continue;
-      const Cost price = available_.Price(undoes ? Reverse(arc) : arc) + network_.metres(arc);
-      const Cost cost = steps_[state].cost + (undoes ? -price : price);
-      const size_t next = State(network_.head(arc), !undoes && exclusive_[network_.head(arc)] != 0);
+      const Cost price = available_.Price(cancels ? Reverse(arc) : arc) + network_.metres(arc);
+      const Cost cost = steps_[state].cost + (cancels ? -price : price);
+      const size_t next =
+          State(network_.head(arc), !cancels && is_transit_[network_.head(arc)] != 0);
       if (cost >= steps_[next].cost) continue;
       if (!steps_[next].queued) queue.push_back(next);
       steps_[next] = {cost, state, arc, true};
@@ -87,7 +91,8 @@ class Flow {
   const Demand& demand_;
   AvailableSpectrum& available_;
   IdVector<ArcId, uint8_t> carries_;
-  IdVector<NodeId, uint8_t> exclusive_;
+  // The transit nodes of the first path, if the demand is node-diverse.
+  IdVector<NodeId, uint8_t> is_transit_;
   std::vector<Step> steps_;
 };
 

@@ -1,10 +1,5 @@
 #include "control/routing/distances.h"
 
-#include <functional>
-#include <queue>
-#include <utility>
-#include <vector>
-
 namespace lightpath::routing {
 
 Distances::Distances(const Network& network, Metric metric)
@@ -13,25 +8,11 @@ Distances::Distances(const Network& network, Metric metric)
 const Distances::Table& Distances::To(NodeId target) {
   Table& table = tables_[target];
   if (!table.empty()) return table;
-  table.assign(network_->node_count(), kUnreachable);
+  // Both fibres of a link are equally long, so distances from the target are distances to it.
+  search_.Run(*network_, target,
+              [&](Cost so_far, ArcId arc) { return so_far + LengthOf(*network_, arc, metric_); });
+  table.assign(search_.costs().begin(), search_.costs().end());
   entries_ += table.size();
-
-  using Entry = std::pair<Cost, NodeId>;
-  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> frontier;
-  table[target] = 0;
-  frontier.emplace(0, target);
-  while (!frontier.empty()) {
-    const auto [cost, node] = frontier.top();
-    frontier.pop();
-    if (cost > table[node]) continue;
-    for (const ArcId arc : network_->ArcsFrom(node)) {
-      const Cost onward = cost + LengthOf(*network_, arc, metric_);
-      if (onward < table[network_->head(arc)]) {
-        table[network_->head(arc)] = onward;
-        frontier.emplace(onward, network_->head(arc));
-      }
-    }
-  }
   return table;
 }
 

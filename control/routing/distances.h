@@ -1,8 +1,11 @@
+// Distances in the empty network, which guide the searches for routes.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "control/base/ids.h"
+#include "control/graph/dijkstra.h"
 #include "control/network/network.h"
 #include "control/routing/available_spectrum.h"
 
@@ -10,15 +13,16 @@ namespace lightpath::routing {
 
 inline constexpr Cost kUnreachable = Cost{1} << 60;
 
-// Which counts first. The other breaks ties.
+// What a distance measures. The other of the two breaks ties.
 enum class Metric : uint8_t { kHops, kLength };
 
-inline constexpr Cost kMetreCost = Cost{1} << 14;  // By length. It is more than any count of hops.
+// A metre under Metric::kLength, where a hop costs 1. No path has this many hops.
+inline constexpr Cost kMetreCost = Cost{1} << 14;
 inline Cost LengthOf(const Network& network, ArcId arc, Metric metric) {
   return metric == Metric::kHops ? kHopCost + network.metres(arc)
                                  : network.metres(arc) * kMetreCost + 1;
 }
-// Of a cost by length.
+// The metres in a cost under Metric::kLength.
 inline int64_t MetresOf(Cost cost) { return cost / kMetreCost; }
 
 // The cost of the best route to a node in the empty network, from every other. Each table costs
@@ -37,6 +41,7 @@ class Distances {
  private:
   const Network* network_;
   Metric metric_;
+  graph::Dijkstra<Cost> search_{kUnreachable};
   IdVector<NodeId, Table> tables_;
   size_t entries_ = 0;
 };

@@ -8,7 +8,7 @@
 namespace lightpath::routing {
 namespace {
 
-// The cost of a route, were its slot so many times as wide. Relays cost the same at any width.
+// The cost of a route whose slot is `factor` times as wide. Relays cost the same at any width.
 Cost Scaled(Cost cost, double factor) {
   const auto spectrum = static_cast<double>(cost % kRelayCost) * factor;
   return cost - cost % kRelayCost +
@@ -19,7 +19,7 @@ Cost Scaled(Cost cost, double factor) {
 
 ModeSearch::ModeSearch(const Ledger& ledger, Policy::Choice choice, uint64_t seed)
     : network_(&ledger.network()),
-      choice_(ledger, choice, seed),
+      assignment_(ledger, choice, seed),
       search_(*network_),
       starts_(network_->reserved().words()) {}
 
@@ -50,7 +50,7 @@ PricedRoute ModeSearch::Best(const Demand& demand, AvailableSpectrum& available,
     RouteSearch::Terms terms{.reach = format.reach, .relays = relays};
     if (best) terms.below = Scaled(best.cost, 1 / factor);
     available.SetWidth(format.width);
-    PricedRoute found = search_.Find(demand, terms, available, choice_);
+    PricedRoute found = search_.Find(demand, terms, available, assignment_);
     gave_up_ |= search_.gave_up();
     if (found && i > 0) found.cost = Scaled(found.cost, factor);
     if (found && (!best || found.cost < best.cost)) best = std::move(found);
@@ -59,7 +59,8 @@ PricedRoute ModeSearch::Best(const Demand& demand, AvailableSpectrum& available,
   return best;
 }
 
-// The search at a narrower width is not exact, and may have missed this route.
+// Gives the route the narrowest format that reaches. The search in that format is not exact, and
+// may have missed this route.
 void ModeSearch::Narrow(const Demand& demand, Route& route) const {
   const uint16_t width = demand.NarrowestFor(LongestSegment(*network_, route))->width;
   const int inset = demand.centre_mhz > 0 ? (route.front().slot.width - width) / 2 : 0;
@@ -68,9 +69,9 @@ void ModeSearch::Narrow(const Demand& demand, Route& route) const {
 
 PricedRoute ModeSearch::Along(const Demand& demand, const Path& path,
                               AvailableSpectrum& available) {
-  int64_t span = 0;
-  for (const ArcId arc : path) span += TransparentLengthOf(*network_, arc);
-  const std::optional<Format> format = demand.NarrowestFor(span);
+  int64_t transparent_length = 0;
+  for (const ArcId arc : path) transparent_length += TransparentLengthOf(*network_, arc);
+  const std::optional<Format> format = demand.NarrowestFor(transparent_length);
   if (!format) return {};
   std::ranges::fill(starts_, ~Word{0});
   Cost cost = 0;
@@ -84,7 +85,7 @@ PricedRoute ModeSearch::Along(const Demand& demand, const Path& path,
   available.LimitTo(End::kDestination, starts_);
   if (Lowest(starts_) < 0) return {};
 
-  const SpectrumAssignment::Pick pick = choice_.From(starts_, format->width, path, available);
+  const SpectrumAssignment::Pick pick = assignment_.From(starts_, format->width, path, available);
   PricedRoute found{Route(path.size()), cost + pick.fragmentation_cost};
   if (available.priced()) found.cost = Scaled(found.cost, 1.0 * format->width / demand.width);
   for (size_t i = 0; i < path.size(); ++i)

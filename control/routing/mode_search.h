@@ -9,8 +9,9 @@
 
 namespace lightpath::routing {
 
-// One route from an offer, in the narrowest format that reaches. It has relays only if no format
-// gives a route without, and then as few as can be.
+// Finds one route in the available spectrum, in the narrowest format that reaches. It runs one
+// RouteSearch for each format of the demand. The route has relays only if no format gives a route
+// without them, and then as few as possible.
 class ModeSearch {
  public:
   // The ledger must outlive it.
@@ -22,9 +23,9 @@ class ModeSearch {
   // Whether the last search failed without being sure that there is no route.
   bool gave_up() const { return gave_up_; }
 
-  // On that path without relays. It does not check the demand's constraints.
+  // Assigns a slot on a given path, without relays. It does not check the demand's constraints.
   PricedRoute Along(const Demand& demand, const Path& path, AvailableSpectrum& available);
-  // On that path with relays. The offer is left confined to it.
+  // The same with relays. `available` stays confined to the path.
   PricedRoute RelayedAlong(const Demand& demand, const Path& path, AvailableSpectrum& available);
 
  private:
@@ -32,7 +33,7 @@ class ModeSearch {
   void Narrow(const Demand& demand, Route& route) const;
 
   const Network* network_;
-  SpectrumAssignment choice_;
+  SpectrumAssignment assignment_;
   RouteSearch search_;
   bool gave_up_ = false;
   std::vector<Word> starts_;

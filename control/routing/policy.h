@@ -9,25 +9,26 @@
 
 namespace lightpath::routing {
 
-// How a new lightpath's route and channel are chosen. See docs/routing.md.
+// The routing and spectrum assignment (RSA) policy: how a new lightpath's route and channel are
+// chosen. See docs/routing.md.
 struct Policy {
   enum class Algorithm : uint8_t {
-    kAlternate,  // The first with room, of the shortest few in the empty network.
-    kAdaptive,   // The fewest hops that have room.
-    kPriced,     // The cheapest, where a link grows dear as it fills.
+    kAlternate,  // Fixed-alternate: the first of the k shortest paths that has a free slot.
+    kAdaptive,   // The path of fewest hops that has a free slot.
+    kPriced,     // The cheapest path, where a link costs more as it fills.
   };
   enum class Choice : uint8_t {
     kFirstFit,
     kRandom,
     kLeastUsed,
     kMostUsed,
-    kSnug,  // The position that leaves the fewest new edges in the free spectrum.
+    kSnug,  // The position that fragments the free spectrum least.
   };
   static constexpr size_t kMaxPaths = 256;
 
   Algorithm algorithm = Algorithm::kAdaptive;
   Choice choice = Choice::kFirstFit;
-  // Of alternate routing. With one path, it is fixed routing.
+  // For kAlternate: k, and whether paths are ranked by length or by hops. k = 1 is fixed routing.
   size_t paths = 1;
   bool by_length = false;
 

@@ -27,16 +27,16 @@ class Planner {
         budget_(kBaseSearches + kSearchesPerLightpath * stranded.size()) {}
 
   std::vector<Route> Run() {
-    std::vector<size_t> order = Hopeful();
+    std::vector<size_t> order = Restorable();
     std::vector<PricedRoute> best = placed_;
-    Tally best_tally;
+    Score best_score;
     std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the engine is deterministic.
     for (int round = 0; round < kMaxOrders; ++round) {
       std::ranges::stable_sort(order, std::greater<>(),
                                [&](size_t i) { return stranded_[i].priority; });
       const size_t count = PlaceAll(order);
-      if (const Tally tally = TallyOf(order); round == 0 || tally > best_tally) {
-        best_tally = tally;
+      if (const Score score = ScoreOf(order); round == 0 || score > best_score) {
+        best_score = score;
         best = placed_;
       }
       if (count == order.size() || searches_ >= budget_) break;
@@ -52,31 +52,33 @@ class Planner {
   }
 
  private:
-  // How many are placed at each priority, highest first, and then what they save.
-  using Tally = std::vector<int64_t>;
+  // Compared lexicographically: the number placed at each priority, highest first, and then the
+  // negated cost of all detours.
+  using Score = std::vector<int64_t>;
+  // Which of the detours placed so far a search must keep clear of.
   enum class Respect : uint8_t { kAll, kPinned };
 
-  // Those that have a detour if no other is placed, cheapest first.
-  std::vector<size_t> Hopeful() {
-    std::vector<size_t> hopeful;
+  // The lightpaths that have a detour when no other is placed, cheapest first.
+  std::vector<size_t> Restorable() {
+    std::vector<size_t> restorable;
     std::vector<Cost> alone(stranded_.size());
     for (size_t i = 0; i < stranded_.size(); ++i) {
       const Reservation& reservation = router_.ledger()[stranded_[i].id];
       own_workings_[i] = CellsOf(reservation[RouteRole::kWorking], reservation.sharing);
       ForCells(reservation[RouteRole::kBackup], reservation.sharing,
                [&](const Hop& cell, bool two_way) {
-                 std::vector<Claim> rivals;
+                 std::vector<Claim> activated;
                  router_.ledger().AddOverlapping(stranded_[i].id, cell, two_way,
-                                                 ReservationKind::kActivated, rivals);
-                 if (rivals.empty()) own_backups_[i].push_back(cell);
+                                                 ReservationKind::kActivated, activated);
+                 if (activated.empty()) own_backups_[i].push_back(cell);
                });
       if (const PricedRoute detour = Search(i, Respect::kAll)) {
-        hopeful.push_back(i);
+        restorable.push_back(i);
         alone[i] = detour.cost;
       }
     }
-    std::ranges::stable_sort(hopeful, {}, [&](size_t i) { return alone[i]; });
-    return hopeful;
+    std::ranges::stable_sort(restorable, {}, [&](size_t i) { return alone[i]; });
+    return restorable;
   }
 
   PricedRoute Search(size_t i, Respect respect) {
@@ -100,7 +102,7 @@ class Planner {
     pinned_.assign(pinned_.size(), false);
     size_t count = 0;
     for (const size_t i : order) {
-      // What could not be moved for one lightpath stays pinned until something has changed.
+      // Detours that could not be ejected for one lightpath stay pinned until a placement succeeds.
       if (Place(i, 0)) {
         ++count;
         pinned_.assign(pinned_.size(), false);
@@ -110,7 +112,7 @@ class Planner {
     return count;
   }
 
-  // On failure, placed_ is as it was.
+  // Places one lightpath, ejecting others if it must. On failure, placed_ is unchanged.
   bool Place(size_t i, int depth) {  // NOLINT(misc-no-recursion): at most kMaxChain deep.
     if (PricedRoute detour = Search(i, Respect::kAll)) {
       Assign(i, std::move(detour));
@@ -148,7 +150,7 @@ class Planner {
     undo_.emplace_back(i, std::exchange(placed_[i], std::move(detour)));
   }
 
-  // An ejection may have left a cheaper detour open.
+  // Searches once more for each lightpath, since an ejection may have freed a cheaper detour.
   void Shorten(const std::vector<size_t>& order) {
     for (const size_t i : order) {
       PricedRoute detour = Search(i, Respect::kAll);
@@ -156,23 +158,23 @@ class Planner {
     }
   }
 
-  Tally TallyOf(const std::vector<size_t>& order) const {
+  Score ScoreOf(const std::vector<size_t>& order) const {
     std::map<uint32_t, int64_t, std::greater<>> counts;
     int64_t saving = 0;
     for (const size_t i : order) {
       counts[stranded_[i].priority] += placed_[i] ? 1 : 0;
       saving -= placed_[i].cost / kHopCost;
     }
-    Tally tally;
-    for (const auto& [priority, count] : counts) tally.push_back(count);
-    tally.push_back(saving);
-    return tally;
+    Score score;
+    for (const auto& [priority, count] : counts) score.push_back(count);
+    score.push_back(saving);
+    return score;
   }
 
   Router& router_;
   const std::span<const Stranded> stranded_;
   std::vector<std::vector<Hop>> own_workings_;
-  std::vector<std::vector<Hop>> own_backups_;  // The cells of each backup that no sharer is using.
+  std::vector<std::vector<Hop>> own_backups_;  // Each backup's cells that no other has activated.
   std::vector<PricedRoute> placed_;
   std::vector<bool> pinned_;  // May not be ejected.
   std::vector<std::pair<size_t, PricedRoute>> undo_;

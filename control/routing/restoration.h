@@ -1,3 +1,5 @@
+// Dynamic restoration: detours (restoration paths) for the lightpaths that a failure has left
+// without a route.
 #pragma once
 
 #include <cstdint>
@@ -17,13 +19,17 @@ struct Stranded {
   uint32_t priority = 0;
 };
 
-// Detours for as many as possible, counting higher priorities first; empty for the others. A detour
-// takes free channels and the lightpath's own, never another's reservation, and keeps as much of
-// the working route as it can, since those nodes need no rewriting. The ledger is not changed.
+// Finds detours for as many lightpaths as it can, counting higher priorities first. The others get
+// an empty route. The ledger is not changed.
 //
-// The problem is NP-hard. Each lightpath in turn is placed, if need be by ejecting others that can
-// then be placed elsewhere (the augmenting paths of bipartite matching, with routes for edges).
-// While some are left out, other orders are tried, within a budget linear in their number.
+// A detour takes free channels and the lightpath's own, never another's reservation. It keeps as
+// much of the working route as it can, since those nodes need no new cross-connects.
+//
+// The problem is NP-hard, and this is a heuristic with ejection chains. Each lightpath is placed in
+// turn, if need be by ejecting detours that can then be placed elsewhere, much like an augmenting
+// path in bipartite matching. While some are left out, other orders are tried. The number of
+// searches is linear in the number of lightpaths, and each search first excludes all detours placed
+// so far.
 std::vector<Route> PlanDetours(Router& router, std::span<const Stranded> stranded);
 
 }  // namespace lightpath::routing

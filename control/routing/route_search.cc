@@ -12,8 +12,17 @@ namespace {
 constexpr size_t kMaxEnumeratedLabels = 20'000;
 constexpr size_t kMaxRelayedLabels = 500'000;
 constexpr int64_t kMaxRelays = 100;  // On one route, so that costs stay below kUnreachable.
-// Routes whose positions are compared. More than these gain nothing measurable.
-constexpr int kArrivals = 3;
+// How many routes to the destination are compared by their fragmentation cost. Comparing more gains
+// nothing measurable.
+constexpr int kComparedRoutes = 3;
+// A search counts as slow once it has expanded this many labels, and so many more for each hop of
+// the shortest path. Pruning then pays for its flood through the network.
+constexpr size_t kLabelsBeforePruning = 4;
+constexpr size_t kLabelsPerHopBeforePruning = 2;
+// If a fibre at the source is loaded, a search over more hops than this prunes at once.
+constexpr size_t kShortRouteHops = 2;
+// The label at the source, which is the root of all others.
+constexpr uint32_t kSourceLabel = 0;
 
 }  // namespace
 
@@ -25,23 +34,25 @@ RouteSearch::RouteSearch(const Network& network)
       lengths_(network, Metric::kLength) {}
 
 PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
-                              AvailableSpectrum& available, SpectrumAssignment& choice) {
+                              AvailableSpectrum& available, SpectrumAssignment& assignment) {
   demand_ = &demand;
   terms_ = terms;
   available_ = &available;
-  choice_ = &choice;
-  gave_up_ = cut_short_ = false;
+  assignment_ = &assignment;
+  gave_up_ = hit_length_limit_ = false;
   if (!PlanStages()) return {};
-  GuessPrices();
+  TuneHeuristic();
 
-  // Settling a channel by cost can discard the only path that is short enough.
+  // Settling a channel by cost can discard the only path that is short enough. A second run, by
+  // length, finds that path.
   PricedRoute found = Run({});
-  if (!found && cut_short_ && !terms.relays && terms.below == kUnreachable) {
+  if (!found && hit_length_limit_ && !terms.relays && terms.below == kUnreachable) {
     found = Run({.by_length = true});
   }
   const bool may_loop = !demand.via.empty() || terms.relays || network_->has_fibre_switches();
   if (!found || !may_loop || !HasLoop(found.route)) return found;
 
+  // The cheapest walk has a loop. Try an exact enumeration, and if that is too large, a heuristic.
   found = Run({.no_loops = true, .every_path = true});
   if (gave_up_) found = Run({.no_loops = true});
   if (found) gave_up_ = false;
@@ -53,9 +64,9 @@ bool RouteSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
   std::ranges::fill(Settled(demand.source.index()), ~Word{0});
   available.LimitTo(End::kSource, Settled(demand.source.index()));
   available.LimitTo(End::kDestination, Settled(demand.source.index()));
-  wave_.assign(1, demand.source);
-  for (size_t next = 0; next < wave_.size(); ++next) {
-    const NodeId node = wave_[next];
+  flood_.assign(1, demand.source);
+  for (size_t next = 0; next < flood_.size(); ++next) {
+    const NodeId node = flood_[next];
     const std::span<const Word> here = Settled(node.index());
     for (const ArcId arc : network_->ArcsFrom(node)) {
       const std::span<const Word> usable = available.Usable(arc);
@@ -67,7 +78,7 @@ bool RouteSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
       }
       if (gained == 0) continue;
       if (network_->head(arc) == demand.destination) return true;
-      wave_.push_back(network_->head(arc));
+      flood_.push_back(network_->head(arc));
     }
   }
   return false;
@@ -94,23 +105,27 @@ bool RouteSearch::PlanStages() {
   return MetresOf((*length_left_)[demand_->source]) <= max_metres_;
 }
 
-// With prices, the true lower bound of kHopCost a hop would guide the search hardly at all. It goes
-// by the cheapest fibre at the source instead.
-void RouteSearch::GuessPrices() {
-  // A search that drags on, or starts among full fibres, mostly tries channels that lead nowhere.
+// Sets the heuristic's cost of a hop, and when to prune.
+//
+// With prices by load, the true lower bound of kHopCost would hardly guide the search. The price of
+// the cheapest fibre at the source is used instead. It may overestimate, which trades optimality
+// for speed.
+void RouteSearch::TuneHeuristic() {
+  // A slow search, or one that starts among loaded fibres, mostly tries channels that do not reach
+  // the destination.
   const auto hops = static_cast<size_t>((*stages_.front().distance)[demand_->source] / kHopCost);
   const bool may_flood = !terms_.relays && stages_.size() == 1 && !network_->has_fibre_switches();
-  patience_ = may_flood ? 4 + 2 * hops : 0;
-  hop_guess_ = available_->has_cheap() ? available_->cheap_cost() : kHopCost;
+  prune_after_ = may_flood ? kLabelsBeforePruning + kLabelsPerHopBeforePruning * hops : 0;
+  hop_estimate_ = available_->has_cheap() ? available_->cheap_cost() : kHopCost;
   if (!available_->priced() || terms_.relays) return;
   Cost least = kUnreachable;
   for (const ArcId arc : network_->ArcsFrom(demand_->source)) {
     available_->Free(arc);
     least = std::min(least, available_->Price(arc));
-    if (may_flood && available_->Price(arc) > kHopCost && hops > 2) patience_ = 1;
+    if (may_flood && available_->Price(arc) > kHopCost && hops > kShortRouteHops) prune_after_ = 1;
   }
   if (available_->has_cheap()) return;
-  hop_guess_ = least;
+  hop_estimate_ = least;
 }
 
 void RouteSearch::ClearSettled(size_t stages) { settled_.assign(stages * places_ * words_, 0); }
@@ -133,51 +148,53 @@ PricedRoute RouteSearch::Run(Mode mode) {
   if (!terms_.relays) available_->LimitTo(End::kDestination, starts);
   Push({.node = demand_->source});
 
-  // Where positions have prices too, a route that arrives later may yet be the better.
-  int arrivals = choice_->prices() && available_->priced() && !terms_.relays ? kArrivals : 1;
-  const size_t most_labels =
+  // With a fragmentation cost, the route that arrives first need not be the cheapest in total.
+  int routes_left =
+      assignment_->prices() && available_->priced() && !terms_.relays ? kComparedRoutes : 1;
+  const size_t max_labels =
       mode.every_path ? kMaxEnumeratedLabels : (terms_.relays ? kMaxRelayedLabels : SIZE_MAX);
   Cost least = terms_.below;
-  size_t branched = 0;
-  uint32_t best = 0;
+  size_t expanded = 0;
+  uint32_t best = kSourceLabel;  // Until a route is found.
   uint16_t channel = 0;
-  while (!queue_.empty() && queue_.front().estimate < least && arrivals > 0) {
+  while (!queue_.empty() && queue_.front().estimate < least && routes_left > 0) {
     std::ranges::pop_heap(queue_, std::greater<>());
     const uint32_t index = queue_.back().label;
     queue_.pop_back();
     if (!Settle(index)) continue;
     if (labels_[index].node != demand_->destination) {
-      if (labels_.size() > most_labels) {
+      if (labels_.size() > max_labels) {
         gave_up_ = true;
         break;
       }
-      Branch(index);
-      if (++branched == patience_) RuleOutDeadEnds();
+      Expand(index);
+      if (++expanded == prune_after_) RuleOutDeadEnds();
       continue;
     }
-    --arrivals;
+    --routes_left;
     const SpectrumAssignment::Pick pick = PickFor(index, Channels(index));
     if (labels_[index].cost + pick.fragmentation_cost >= least) continue;
     least = labels_[index].cost + pick.fragmentation_cost;
     best = index;
     channel = pick.channel;
   }
-  if (best == 0) return {};
+  if (best == kSourceLabel) return {};
   return {RouteTo(best, channel), least};
 }
 
-// Floods back from the destination, and settles at each node the channels that do not get there.
+// Floods backwards from the destination. At each node, it marks as settled the channels that cannot
+// reach the destination, so that no label carries them further.
 void RouteSearch::RuleOutDeadEnds() {
-  hopeful_.assign(settled_.size(), 0);
-  in_wave_.assign(network_->node_count(), 0);
-  const auto at = [&](NodeId node) { return &hopeful_[node.index() * words_]; };
-  // Those that have arrived already are of no more use.
+  viable_.assign(settled_.size(), 0);
+  in_flood_.assign(network_->node_count(), 0);
+  const auto at = [&](NodeId node) { return &viable_[node.index() * words_]; };
+  // Channels on which a route has already arrived need no second one.
   const std::span<const Word> arrived = Settled(demand_->destination.index());
   for (size_t i = 0; i < words_; ++i) at(demand_->destination)[i] = ~arrived[i];
-  wave_.assign(1, demand_->destination);
-  for (size_t next = 0; next < wave_.size(); ++next) {
-    const NodeId node = wave_[next];
-    in_wave_[node.index()] = 0;
+  flood_.assign(1, demand_->destination);
+  for (size_t next = 0; next < flood_.size(); ++next) {
+    const NodeId node = flood_[next];
+    in_flood_[node.index()] = 0;
     const Word* here = at(node);
     for (const ArcId arc : network_->ArcsFrom(node)) {
       const NodeId tail = network_->head(arc);
@@ -188,17 +205,18 @@ void RouteSearch::RuleOutDeadEnds() {
         gained |= here[i] & usable[i] & ~there[i];
         there[i] |= here[i] & usable[i];
       }
-      if (gained != 0 && tail != demand_->source && std::exchange(in_wave_[tail.index()], 1) == 0)
-        wave_.push_back(tail);
+      if (gained != 0 && tail != demand_->source && std::exchange(in_flood_[tail.index()], 1) == 0)
+        flood_.push_back(tail);
     }
   }
   for (size_t place = 0; place < settled_.size(); place += words_) {
     for (size_t i = 0; i < words_; ++i)
-      settled_[place + i] |= ~(hopeful_[place + i] & at(demand_->source)[i]);
+      settled_[place + i] |= ~(viable_[place + i] & at(demand_->source)[i]);
   }
 }
 
-// Takes from the label the channels on which a better one has been here. False if none is left.
+// Removes from the label the channels on which a cheaper label has reached its place. Returns false
+// if none is left.
 bool RouteSearch::Settle(uint32_t label) {
   if (mode_.every_path) return true;
   if (terms_.relays) return SettleAmongRelays(label);
@@ -212,7 +230,7 @@ bool RouteSearch::Settle(uint32_t label) {
   return any != 0;
 }
 
-void RouteSearch::Branch(uint32_t label) {
+void RouteSearch::Expand(uint32_t label) {
   const ArcId in = labels_[label].arc;
   const bool may_turn_back = terms_.relays || !demand_->via.empty();
   const bool whole_fibres = network_->SwitchesFibres(labels_[label].node);
@@ -241,7 +259,7 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
               parent.stage};
   if (label.transparent_length > terms_.reach ||
       (length_left_ != nullptr && label.metres + MetresOf((*length_left_)[node]) > max_metres_)) {
-    cut_short_ = true;
+    hit_length_limit_ = true;
     return;
   }
   if (label.stage + 1 < stages_.size()) {
@@ -252,7 +270,7 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
 
   const std::span<const Word> usable = available_->Usable(arc);
   const std::span<const Word> settled = Settled(Place(label));
-  const auto offer_at = [&](Cost price, auto open) {
+  const auto push_at = [&](Cost price, auto open) {
     const std::span<Word> after = NextChannels();
     const std::span<const Word> before = Channels(from);
     Word any = 0;
@@ -267,16 +285,16 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
     Push(priced);
   };
   if (!available_->has_cheap())
-    return offer_at(available_->Price(arc), [&](size_t i) { return usable[i]; });
+    return push_at(available_->Price(arc), [&](size_t i) { return usable[i]; });
   const std::span<const Word> cheap = available_->Cheap(arc);
-  offer_at(available_->Price(arc), [&](size_t i) { return usable[i] & ~cheap[i]; });
-  offer_at(available_->cheap_cost(), [&](size_t i) { return cheap[i]; });
+  push_at(available_->Price(arc), [&](size_t i) { return usable[i] & ~cheap[i]; });
+  push_at(available_->cheap_cost(), [&](size_t i) { return cheap[i]; });
 }
 
 void RouteSearch::Push(const Label& label) {
   const Stage& stage = stages_[label.stage];
   Cost rest = (*stage.distance)[label.node] + stage.beyond;
-  if (hop_guess_ != kHopCost) rest = rest / kHopCost * hop_guess_;
+  if (hop_estimate_ != kHopCost) rest = rest / kHopCost * hop_estimate_;
   if (terms_.relays && label.cost > kMaxRelays * kRelayCost) return;
   if (terms_.relays && terms_.reach != kAnyLength) {
     const int64_t to_go = label.transparent_length + MetresOf((*length_left_)[label.node]);
@@ -291,29 +309,30 @@ void RouteSearch::Push(const Label& label) {
 }
 
 bool RouteSearch::Passes(uint32_t label, NodeId node) const {
-  for (; label != 0; label = labels_[label].parent) {
+  for (; label != kSourceLabel; label = labels_[label].parent) {
     if (labels_[label].node == node) return true;
   }
   return false;
 }
 
-// For the arcs since the last relay.
+// Assigns a slot to the arcs since the last relay.
 SpectrumAssignment::Pick RouteSearch::PickFor(uint32_t label, std::span<const Word> starts) {
   segment_.clear();
   for (; labels_[label].arc.valid(); label = labels_[label].parent) {
     segment_.push_back(labels_[label].arc);
   }
-  SpectrumAssignment::Pick pick = choice_->From(starts, available_->width(), segment_, *available_);
+  SpectrumAssignment::Pick pick =
+      assignment_->From(starts, available_->width(), segment_, *available_);
   if (!available_->priced()) pick.fragmentation_cost = 0;
   return pick;
 }
 
 Route RouteSearch::RouteTo(uint32_t label, uint16_t channel) {
   size_t hops = 0;
-  for (uint32_t at = label; at != 0; at = labels_[at].parent)
+  for (uint32_t at = label; at != kSourceLabel; at = labels_[at].parent)
     hops += labels_[at].arc.valid() ? 1 : 0;
   Route route(hops);
-  for (uint32_t at = label; at != 0; at = labels_[at].parent) {
+  for (uint32_t at = label; at != kSourceLabel; at = labels_[at].parent) {
     if (labels_[at].arc.valid()) {
       route[--hops] = {labels_[at].arc, {channel, available_->width()}};
     } else {

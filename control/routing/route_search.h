@@ -1,3 +1,4 @@
+// The search for one route, over all channels at once.
 #pragma once
 
 #include <cstdint>
@@ -20,37 +21,41 @@ struct PricedRoute {
   explicit operator bool() const { return !route.empty(); }
 };
 
-// The cheapest route that has a slot of the offer's width from end to end, or from relay to relay.
+// Finds the cheapest route on which one slot of the current width is available from end to end, or
+// from relay to relay.
 //
-// This is A* on every channel at once: a label carries the set of channels on which its path is
-// open, and a node settles each channel once. It makes at most one label per arc and channel, and
-// usually a few per arc. The estimate is the distance in the empty network.
+// This is A* (Hart, Nilsson and Raphael, 1968) on the layered graph that has one copy of the
+// network for each channel, with the layers searched together. A label is a path with the set of
+// channels on which it is available, and a node settles each channel once. There is at most one
+// label per arc and channel, and usually a few per arc. The heuristic is the distance in the empty
+// network.
 //
-// Where hops have prices, or there is a limit on length, it finds a route whenever one exists,
-// though not always the cheapest. With nodes to pass, relays or switches of whole fibres the
-// problem is NP-hard, and the search may give up; see gave_up().
+// With prices by load, or a limit on length, it finds a route whenever one exists, though not
+// always the cheapest. With nodes to pass, relays or switches of whole fibres, the problem is
+// NP-hard and the search may give up; see gave_up().
 class RouteSearch {
  public:
   struct Terms {
     int64_t reach = kAnyLength;
     bool relays = false;
-    Cost below = kUnreachable;  // A route is in hand at this cost.
+    Cost below = kUnreachable;  // Only routes that cost less than this are wanted.
   };
 
   explicit RouteSearch(const Network& network);
 
   PricedRoute Find(const Demand& demand, const Terms& terms, AvailableSpectrum& available,
-                   SpectrumAssignment& choice);
-  // Whether there is a route without relays. It heeds no nodes to pass, length, reach or turns.
+                   SpectrumAssignment& assignment);
+  // Whether there is a route without relays. It ignores nodes to pass, length, reach and turns.
   bool Exists(const Demand& demand, AvailableSpectrum& available);
   // Whether the last search failed without being sure that there is no route.
   bool gave_up() const { return gave_up_; }
 
  private:
   struct Mode {
-    bool by_length = false;  // Minimise metres, in place of cost.
-    bool no_loops = false;   // Loops pay only for reaching a node to pass, a relay or a turn.
-    bool every_path = false;
+    bool by_length = false;  // Minimise metres instead of cost.
+    // Never revisit a node. A loop can pay only to reach a via node, a relay or a turn.
+    bool no_loops = false;
+    bool every_path = false;  // Discard no label as dominated. Exact, but exponential.
   };
   struct Label {
     Cost cost;
@@ -62,6 +67,7 @@ class RouteSearch {
     uint32_t parent;
     uint32_t stage;  // How many of the nodes to pass are behind it.
   };
+  // The part of a route up to the next node to pass, or up to the destination.
   struct Stage {
     NodeId target;
     const Distances::Table* distance;
@@ -74,11 +80,11 @@ class RouteSearch {
   };
 
   bool PlanStages();
-  void GuessPrices();
+  void TuneHeuristic();
   PricedRoute Run(Mode mode);
   void RuleOutDeadEnds();
   bool Settle(uint32_t label);
-  void Branch(uint32_t label);
+  void Expand(uint32_t label);
   void Extend(uint32_t from, ArcId arc);
   void Push(const Label& label);
   bool Passes(uint32_t label, NodeId node) const;
@@ -93,10 +99,10 @@ class RouteSearch {
   uint16_t ChannelBefore(uint32_t relay_label, uint16_t after);
 
   std::span<Word> Channels(uint32_t label) { return {&channels_[label * words_], words_}; }
-  // For the next label to be pushed.
+  // The channel set of the next label to be pushed.
   std::span<Word> NextChannels();
-  // Where a label can go from a switch of whole fibres depends on how it came, so each arc into
-  // one is a place of its own.
+  // The state in which labels compete. It is the stage and the node. At a switch of whole fibres it
+  // is the stage and the incoming arc, since that decides where the light can go next.
   size_t Place(const Label& label) const {
     const bool by_arc = network_->SwitchesFibres(label.node) && label.arc.valid();
     return label.stage * places_ +
@@ -111,28 +117,31 @@ class RouteSearch {
   Distances lengths_;
   bool gave_up_ = false;
 
-  // Of the present search.
+  // The state of the current search.
   const Demand* demand_ = nullptr;
   AvailableSpectrum* available_ = nullptr;
-  SpectrumAssignment* choice_ = nullptr;
+  SpectrumAssignment* assignment_ = nullptr;
   Terms terms_;
   Mode mode_;
   int64_t max_metres_ = kAnyLength;
-  const Distances::Table* length_left_ = nullptr;  // Under a limit.
-  bool cut_short_ = false;                         // Some path was, by that limit.
-  Cost hop_guess_ = kHopCost;
-  size_t patience_ = 0;  // The labels to extend before dead ends are ruled out; 0 for never.
+  // Distances by length. Null unless the length or the reach is limited.
+  const Distances::Table* length_left_ = nullptr;
+  bool hit_length_limit_ = false;  // Whether that limit has pruned a path.
+  Cost hop_estimate_ = kHopCost;   // What the heuristic takes each remaining hop to cost.
+  size_t prune_after_ =
+      0;  // How many labels are expanded before RuleOutDeadEnds runs; 0 for never.
 
   // Kept between searches to save allocations.
   std::vector<Stage> stages_;
   std::vector<Label> labels_;
   std::vector<Word> channels_;
   std::vector<Word> settled_;
-  std::vector<std::vector<uint32_t>> fronts_;  // With relays: the labels settled at each place.
+  // With relays: the labels settled at each place, a Pareto front.
+  std::vector<std::vector<uint32_t>> fronts_;
   std::vector<Queued> queue_;
-  std::vector<NodeId> wave_;
-  std::vector<Word> hopeful_;
-  std::vector<uint8_t> in_wave_;
+  std::vector<NodeId> flood_;
+  std::vector<Word> viable_;  // For each node, the channels that lead on to the destination.
+  std::vector<uint8_t> in_flood_;
   Path segment_;
 };
 

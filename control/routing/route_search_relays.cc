@@ -23,14 +23,15 @@ void Spread(std::span<Word> channels, int range) {
 
 }  // namespace
 
-// A label that came later and dearer is still worth having if it has more reach or length left.
+// A costlier label is not dominated if it has more reach or more length left.
 bool RouteSearch::SettleAmongRelays(uint32_t label) {
   const Label& late = labels_[label];
   const std::span<Word> channels = Channels(label);
   std::vector<uint32_t>& front = fronts_[Place(late)];
   for (const uint32_t other : front) {
     const Label& early = labels_[other];
-    // A node gives a route one relay at most, so a label that has had it can do less.
+    // A route takes at most one relay at a node, so a label that has taken it dominates none that
+    // has not.
     if ((terms_.reach != kAnyLength && early.transparent_length > late.transparent_length) ||
         (max_metres_ != kAnyLength && early.metres > late.metres) ||
         (early.relay.valid() && !late.relay.valid())) {
@@ -45,7 +46,7 @@ bool RouteSearch::SettleAmongRelays(uint32_t label) {
 
 void RouteSearch::TakeRelays(uint32_t from) {
   const std::span<const LinkId> shelves = network_->ShelvesAt(labels_[from].node);
-  const auto gains_a_way = [&](std::span<const Word> after) {
+  const auto opens_a_channel = [&](std::span<const Word> after) {
     Word gained = 0;
     for (const ArcId arc : network_->ArcsFrom(labels_[from].node)) {
       const std::span<const Word> usable = available_->Usable(arc);
@@ -68,9 +69,9 @@ void RouteSearch::TakeRelays(uint32_t from) {
     const std::span<Word> after = NextChannels();
     std::ranges::copy(Channels(from), after.begin());
     Spread(after, network_->resource(relay.shelf()).range);
-    if (kind == NodeResource::Kind::kConverters && !gains_a_way(after)) continue;
+    if (kind == NodeResource::Kind::kConverters && !opens_a_channel(after)) continue;
     Label label = labels_[from];
-    // Of as many relays, converters and those that are shared come first.
+    // Among routes with equally many relays, shared relays and converters are preferred.
     label.cost += kRelayCost + (idle ? 0 : kHopCost);
     if (kind == NodeResource::Kind::kRegenerators) {
       label.cost += kHopCost / 2;
@@ -83,6 +84,7 @@ void RouteSearch::TakeRelays(uint32_t from) {
   }
 }
 
+// Picks the channel before a relay, within the relay's range of the channel after it.
 uint16_t RouteSearch::ChannelBefore(uint32_t relay_label, uint16_t after) {
   const Label& label = labels_[relay_label];
   std::vector<Word> starts(words_);

@@ -8,8 +8,11 @@
 namespace lightpath::routing {
 namespace {
 
-// How many working routes the exhaustive search may look for.
+// The most working routes that the branching may search for.
 constexpr size_t kMaxBranches = 256;
+// A first pair is accepted at once if its backup costs less than this many hops of its working
+// route. Another working route would add more than a better backup could save.
+constexpr Cost kGoodBackupHops = 2;
 
 int64_t Relays(const Route& route) {
   return std::ranges::count_if(route, [](const Hop& hop) { return hop.relay.valid(); });
@@ -30,8 +33,8 @@ class Router::PairSearch {
     const PricedRoute first = FindWorking({});
     if (first) {
       Try(first);
-      // Any other working route costs more than a backup that is wholly shared could save.
-      const bool good_enough = best_ && best_cost_ - first.cost < 2 * MeanHopCost(first);
+      const bool good_enough =
+          best_ && best_cost_ - first.cost < kGoodBackupHops * MeanHopCost(first);
       if (!good_enough && !TrySuurballe() && !best_) {
         best_.conflict = ConflictOf(first.route);
       } else if (!best_) {
@@ -46,7 +49,7 @@ class Router::PairSearch {
  private:
   using Risks = std::vector<RiskId>;
 
-  void OfferWorking(const Risks& avoided) {
+  void OpenForWorking(const Risks& avoided) {
     router_.available_.Open(demand_, RouteRole::kWorking, relaxation_);
     for (const RiskId risk : avoided) router_.available_.Close(risk);
     router_.available_.IncludeOwn(own_, false);
@@ -59,7 +62,7 @@ class Router::PairSearch {
   }
 
   PricedRoute FindWorking(const Risks& avoided) {
-    OfferWorking(avoided);
+    OpenForWorking(avoided);
     return Search();
   }
 
@@ -72,9 +75,9 @@ class Router::PairSearch {
     return static_cast<Cost>(route.size()) * kHopCost + Metres(network_, route);
   }
 
-  // The path as a working route.
+  // The path as a working route, with a slot assigned. Empty if it cannot be one.
   PricedRoute Along(const Path& path) {
-    OfferWorking({});
+    OpenForWorking({});
     PricedRoute found = router_.search_.Along(demand_, path, router_.available_);
     if (!found) found = router_.search_.RelayedAlong(demand_, path, router_.available_);
     return Obeys(network_, demand_, found.route, RouteRole::kWorking) ? found : PricedRoute();
@@ -99,8 +102,9 @@ class Router::PairSearch {
 
   // False if not even two disjoint paths exist.
   bool TrySuurballe() {
-    // With no risks to guard against, a backup is offered all that a working route is, and more.
-    router_.OfferBackup(demand_, {}, relaxation_, own_);
+    // With no risks to guard against, a backup may take every channel that a working route may. So
+    // a failure on this spectrum is a proof for both routes.
+    router_.OpenForBackup(demand_, {}, relaxation_, own_);
     const auto pair = DisjointPaths(network_, demand_, router_.available_);
     if (!pair) return false;
     for (const Path& path : *pair) Try(Along(path));
@@ -108,13 +112,13 @@ class Router::PairSearch {
   }
 
   bool HasBackup(const Risks& risks) {
-    router_.OfferBackup(demand_, risks, relaxation_, own_);
+    router_.OpenForBackup(demand_, risks, relaxation_, own_);
     const bool exists = router_.search_.Exists(demand_, router_.available_);
     gave_up_ |= router_.search_.gave_up();
     return exists;
   }
 
-  // Risks of a route without a backup that together rule one out, and none of which can be spared.
+  // For a working route that has no backup: a minimal set of its risks that rules out every backup.
   Risks ConflictOf(const Route& working) {
     Risks conflict = router_.RisksToGuard(demand_, working);
     // Dropping blocks before single risks saves searches, since most conflicts are small.
@@ -166,7 +170,7 @@ class Router::PairSearch {
     best_.conflict = *std::ranges::min_element(conflicts, {}, &Risks::size);
   }
 
-  // Of two routes, the shorter one works, if the spectrum allows.
+  // Makes the shorter of the two routes the working one, if the spectrum allows.
   void PutShorterFirst() {
     while (FullCost(best_.backup) < FullCost(best_.working)) {
       PricedRoute working = Along(PathOf(best_.backup));
@@ -205,10 +209,8 @@ RoutingResult Router::Find(const Demand& demand, Relaxation relaxation, Cells ow
   if (policy_.algorithm == Policy::Algorithm::kAlternate)
     return FindListed(demand, relaxation, own);
   if (HasBackup(demand.sharing.protection)) {
-    available_.StandStill(true);
-    RoutingResult pair = PairSearch(*this, demand, relaxation, own).Run();
-    available_.StandStill(false);
-    return pair;
+    const AvailableSpectrum::Freeze freeze(available_);
+    return PairSearch(*this, demand, relaxation, own).Run();
   }
   available_.Open(demand, RouteRole::kWorking, relaxation);
   available_.IncludeOwn(own, false);
@@ -217,10 +219,11 @@ RoutingResult Router::Find(const Demand& demand, Relaxation relaxation, Cells ow
 
 RoutingResult Router::FindListed(const Demand& demand, Relaxation relaxation, Cells own) {
   const Network& network = ledger_->network();
-  bool is_open = false;
+  const graph::BestFirstListing& listing = table_.Between(demand.source, demand.destination);
+  bool is_open = false;  // Whether available_ is open for the working route.
   for (const bool relays : {false, true}) {
     if (relays && !network.has_relays()) break;
-    for (const Path& path : table_.Between(demand.source, demand.destination)) {
+    for (const Path& path : listing.paths) {
       if (!std::exchange(is_open, true)) {
         available_.Open(demand, RouteRole::kWorking, relaxation);
         available_.IncludeOwn(own, false);
@@ -234,11 +237,12 @@ RoutingResult Router::FindListed(const Demand& demand, Relaxation relaxation, Ce
       is_open = false;
     }
   }
-  return {};
+  return {.gave_up = listing.gave_up};
 }
 
 Route Router::FindBackup(const Demand& demand, const Route& working, Cells own) {
-  // Both routes start and end at the same ports, so they may have one frequency in a group.
+  // Both routes start and end at the same ports, so the backup may reuse the working route's
+  // frequency in their add/drop groups.
   std::vector<Hop> cells = CellsOf(working, demand.sharing);
   std::erase_if(cells, [&](const Hop& cell) {
     return LinkOf(cell.arc) != demand.sharing.add_group &&
@@ -264,8 +268,8 @@ std::vector<RiskId> Router::RisksToGuard(const Demand& demand, const Route& work
                  nodes_matter ? TransitNodes::kInclude : TransitNodes::kLeaveOut);
 }
 
-void Router::OfferBackup(const Demand& demand, std::span<const RiskId> risks, Relaxation relaxation,
-                         Cells own) {
+void Router::OpenForBackup(const Demand& demand, std::span<const RiskId> risks,
+                           Relaxation relaxation, Cells own) {
   CloseForBackup(demand, risks, relaxation);
   available_.IncludeOwn(own, false);
 }

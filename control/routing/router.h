@@ -1,3 +1,4 @@
+// Routing and spectrum assignment for one demand, with or without a backup.
 #pragma once
 
 #include <cstdint>
@@ -20,25 +21,30 @@ struct RoutingResult {
   Route working;
   Route backup;  // Empty if the demand's class has none.
 
-  // Without routes: whether the search stopped at its bound, so that routes may exist.
+  // On failure: whether a search stopped at its limit, so that routes may exist after all.
   bool gave_up = false;
-  // Without routes: risks of the best working route that together leave it no backup.
+  // On failure: risks of the best working route that together leave it no backup.
   std::vector<RiskId> conflict;
 
   explicit operator bool() const { return !working.empty(); }
 };
 
-// Chooses routes and channels for one demand at a time. It holds scratch space, not state.
+// Chooses routes and channels for one demand at a time. It reads the ledger and never changes it.
 //
-// For a protected demand it tries the best working route, then Suurballe's pair. If none of these
-// has a backup (the trap), it branches: it finds a least set of the working route's risks that
-// rules out every backup, and since any solution must avoid one of them, it tries each. That is
-// exhaustive, so a failure is a proof unless the bound on branches was hit.
+// For a protected demand it tries the best working route, and then each path of Suurballe's pair.
+// If none of these has a backup (a "trap topology"), it branches. It finds a minimal set of the
+// working route's risks that rules out every backup. The working route of any solution must avoid
+// one of these risks, so each branch avoids one.
 //
-// Fixed and alternate routing try their listed paths as the working route, and no others.
+// The branching is exhaustive, so a failure proves that there is no pair, unless gave_up is set.
+// Finding an SRLG-disjoint pair is NP-complete (Hu, 2003), so the branches are limited to 256. Each
+// costs one search for a route, and a few more if it meets a new set of risks.
+//
+// Fixed and fixed-alternate routing try only their listed paths as the working route.
 class Router {
  public:
-  // The first two must outlive the router. The seed is for random channels.
+  // The ledger and the conditions must outlive the router. The seed is for random channel
+  // assignment.
   Router(const Ledger& ledger, const Conditions& conditions, const Policy& policy = {},
          uint64_t seed = 1);
 
@@ -46,18 +52,20 @@ class Router {
 
   const Ledger& ledger() const { return *ledger_; }
 
-  // `own` are cells that the lightpath is lit on and alone entitled to, and may keep.
+  // `own` lists cells that the lightpath already has to itself, and which its new routes may reuse.
   RoutingResult Find(const Demand& demand, Relaxation relaxation = Relaxation::kNone,
                      Cells own = {});
-  // For a working route that the lightpath holds.
+  // A backup for a working route that the lightpath has reserved. Empty if there is none.
   Route FindBackup(const Demand& demand, const Route& working, Cells own = {});
 
-  // For searches that set their own terms.
+  // For callers that set up searches of their own, as restoration and diagnosis do.
   AvailableSpectrum& available() { return available_; }
   ModeSearch& search() { return search_; }
-  // Opens offer() for a backup that guards against these risks.
-  void OfferBackup(const Demand& demand, std::span<const RiskId> risks, Relaxation relaxation,
-                   Cells own = {});
+  // Opens available() for the backup of a working route that runs these risks.
+  void OpenForBackup(const Demand& demand, std::span<const RiskId> risks, Relaxation relaxation,
+                     Cells own = {});
+  // The risks of a working route that matter to its backup. Transit nodes are among them if any
+  // lightpath is node-diverse, since they then limit sharing.
   std::vector<RiskId> RisksToGuard(const Demand& demand, const Route& working) const;
 
  private:
@@ -73,7 +81,7 @@ class Router {
   AvailableSpectrum available_;
   ModeSearch search_;
   RouteTable table_;
-  // A backup was withheld from the current offer if its entry equals visit_.
+  // A lightpath's backup is already excluded from available_ if its entry equals visit_.
   IdVector<LightpathId, uint64_t> visited_;
   uint64_t visit_ = 0;
 };

@@ -7,10 +7,10 @@
 namespace lightpath::routing {
 namespace {
 
-// For each link: what the top of the grid costs above the bottom, and what it costs for a slot of
-// 12.5 GHz to border free spectrum on one side.
-constexpr Cost kTopCharge = 3 * kHopCost / 2;
-constexpr Cost kEdgeCharge = 3 * kHopCost;
+// For each link: how much more the highest position of the grid costs than the lowest.
+constexpr Cost kTopOfGridCost = 3 * kHopCost / 2;
+// For each link: what a slot of 12.5 GHz pays for each side on which it borders free spectrum.
+constexpr Cost kFreeEdgeCost = 3 * kHopCost;
 
 }  // namespace
 
@@ -21,7 +21,7 @@ SpectrumAssignment::Pick SpectrumAssignment::From(std::span<const Word> starts, 
                                                   std::span<const ArcId> path,
                                                   AvailableSpectrum& available) {
   if (rule_ == Policy::Choice::kFirstFit) return {static_cast<uint16_t>(Lowest(starts))};
-  if (rule_ == Policy::Choice::kSnug) return Snuggest(starts, width, path, available);
+  if (rule_ == Policy::Choice::kSnug) return LeastFragmenting(starts, width, path, available);
   if (rule_ != Policy::Choice::kRandom) return {ByUse(starts, width)};
   Pick pick;
   auto skip = static_cast<int64_t>(random_() % Count(starts));
@@ -33,18 +33,20 @@ SpectrumAssignment::Pick SpectrumAssignment::From(std::span<const Word> starts, 
 
 // A slot in the middle of a free run borders free spectrum on both sides of every link, so only the
 // two ends of each run are looked at.
-SpectrumAssignment::Pick SpectrumAssignment::Snuggest(std::span<const Word> starts, int width,
-                                                      std::span<const ArcId> path,
-                                                      AvailableSpectrum& available) {
+SpectrumAssignment::Pick SpectrumAssignment::LeastFragmenting(std::span<const Word> starts,
+                                                              int width,
+                                                              std::span<const ArcId> path,
+                                                              AvailableSpectrum& available) {
   const Grid& grid = ledger_->network().grid();
-  const Cost per_channel = kTopCharge / grid.channels * std::ssize(path);
+  const Cost per_channel = kTopOfGridCost / grid.channels * std::ssize(path);
   if (!grid.flexible) {
-    // The first quarter is free, so that routes are the shortest while there is plenty of room.
+    // The first quarter of the grid costs nothing, so that a lightly loaded network gets the
+    // shortest routes.
     const int lowest = Lowest(starts);
     return {static_cast<uint16_t>(lowest), std::max(0, lowest - grid.channels / 4) * per_channel};
   }
-  // Costs are for each position of a slot, so a wide one shares this out.
-  const Cost per_edge = kEdgeCharge / width * static_cast<Cost>(kWidthStepMhz / grid.step_mhz);
+  // Costs are per position of a slot, so a wide slot divides the cost of an edge by its width.
+  const Cost per_edge = kFreeEdgeCost / width * static_cast<Cost>(kWidthStepMhz / grid.step_mhz);
   free_.clear();
   for (const ArcId arc : path) free_.push_back(available.Free(arc).data());
   const auto free_on = [&](int channel) {

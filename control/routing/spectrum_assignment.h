@@ -10,7 +10,10 @@
 
 namespace lightpath::routing {
 
-// Picks a slot's position on a path, by a policy.
+// Spectrum (wavelength) assignment: picks the position of a slot on a given path. First-fit,
+// random, least-used and most-used are the usual rules of the RWA literature. The last two scan
+// every fibre of the network. "Snug" prefers low positions and slots that border on spectrum in
+// use.
 class SpectrumAssignment {
  public:
   // The ledger must outlive it.
@@ -18,7 +21,7 @@ class SpectrumAssignment {
 
   struct Pick {
     uint16_t channel = 0;
-    Cost fragmentation_cost = 0;  // To later requests. Only the snug rule puts a price on it.
+    Cost fragmentation_cost = 0;  // The cost to later requests. Only the snug rule sets it.
   };
   // `starts` must not be empty.
   Pick From(std::span<const Word> starts, int width, std::span<const ArcId> path,
@@ -26,8 +29,8 @@ class SpectrumAssignment {
   bool prices() const { return rule_ == Policy::Choice::kSnug; }
 
  private:
-  Pick Snuggest(std::span<const Word> starts, int width, std::span<const ArcId> path,
-                AvailableSpectrum& available);
+  Pick LeastFragmenting(std::span<const Word> starts, int width, std::span<const ArcId> path,
+                        AvailableSpectrum& available);
   uint16_t ByUse(std::span<const Word> starts, int width);
 
   const Ledger* ledger_;

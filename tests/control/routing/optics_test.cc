@@ -9,8 +9,8 @@
 namespace lightpath {
 namespace {
 
-Demand Tuned(const Books& books, const std::string& ends, const Signal& signal,
-             Protection protection = Protection::kNone) {
+Demand DemandFor(const Books& books, const std::string& ends, const Signal& signal,
+                 Protection protection = Protection::kNone) {
   Demand demand = books.Between(ends, protection);
   EXPECT_TRUE(Ok(ResolveModes(*books.network, signal, demand)));
   return demand;
@@ -19,46 +19,47 @@ Demand Tuned(const Books& books, const std::string& ends, const Signal& signal,
 TEST(Optics, EachRouteTakesTheNarrowestModeThatReaches) {
   Books books(WithModes(Sketch("AB:90 AC:100 CB:100", 16)));
   const routing::RoutingResult pair =
-      books.router.Find(Tuned(books, "AB", {100}, Protection::kDedicated));
+      books.router.Find(DemandFor(books, "AB", {100}, Protection::kDedicated));
   EXPECT_EQ(pair.working.front().slot.width, 2);
   EXPECT_EQ(pair.backup.front().slot.width, 3);
   EXPECT_EQ(ModeOf(*books.network, {100}, pair.working)->name, "short");
   EXPECT_EQ(ModeOf(*books.network, {100}, pair.backup)->name, "long");
-  EXPECT_EQ(books.router.Find(Tuned(books, "AB", {200})).working.front().slot.width, 4);
-  EXPECT_EQ(books.router.Find(Tuned(books, "AB", {.width_mhz = 60'000})).working.front().slot.width,
-            5);
+  EXPECT_EQ(books.router.Find(DemandFor(books, "AB", {200})).working.front().slot.width, 4);
+  EXPECT_EQ(
+      books.router.Find(DemandFor(books, "AB", {.width_mhz = 60'000})).working.front().slot.width,
+      5);
 }
 
 TEST(Optics, NamesWhatTheNetworkCannotCarry) {
-  const auto tune = [](const NetworkSpec& spec, const Signal& signal) {
+  const auto resolve = [](const NetworkSpec& spec, const Signal& signal) {
     Demand demand;
     return ResolveModes(*Built(spec), signal, demand);
   };
   const NetworkSpec fixed = Sketch("AB", 8);
-  EXPECT_TRUE(IsInvalid(tune(fixed, {100}), "no modes"));
-  EXPECT_TRUE(IsInvalid(tune(fixed, {.width_mhz = 75'000}), "wider than a channel"));
-  EXPECT_TRUE(IsInvalid(tune(fixed, {.centre_mhz = 191'375'000}), "no slot"));
-  EXPECT_TRUE(IsInvalid(tune(WithModes(fixed), {400}), "no mode carries 400"));
-  EXPECT_TRUE(IsInvalid(tune(WithModes(fixed), {.width_mhz = 12'500}), "no mode fits"));
-  EXPECT_TRUE(IsInvalid(tune(WithModes(fixed), {-1}), "rate_gbps"));
+  EXPECT_TRUE(IsInvalid(resolve(fixed, {100}), "no modes"));
+  EXPECT_TRUE(IsInvalid(resolve(fixed, {.width_mhz = 75'000}), "wider than a channel"));
+  EXPECT_TRUE(IsInvalid(resolve(fixed, {.centre_mhz = 191'375'000}), "no slot"));
+  EXPECT_TRUE(IsInvalid(resolve(WithModes(fixed), {400}), "no mode carries 400"));
+  EXPECT_TRUE(IsInvalid(resolve(WithModes(fixed), {.width_mhz = 12'500}), "no mode fits"));
+  EXPECT_TRUE(IsInvalid(resolve(WithModes(fixed), {-1}), "rate_gbps"));
 }
 
 TEST(Optics, RegeneratesOnlyWhereNoModeReachesAndSaysWhenNoneIsLeft) {
   NetworkSpec spec = WithModes(Sketch("AB:200 BC:40 CD:200 DE:300", 16));
   spec.nodes[1].regenerators.count = 1;
   Books books(spec);
-  EXPECT_EQ(books.Place(Tuned(books, "AC", {100})), "AB BC @0");
-  EXPECT_EQ(books.Place(Tuned(books, "AD", {100})), "AB regenerator-1@3 BC CD @3");
+  EXPECT_EQ(books.Place(DemandFor(books, "AC", {100})), "AB BC @0");
+  EXPECT_EQ(books.Place(DemandFor(books, "AD", {100})), "AB regenerator-1@3 BC CD @3");
   EXPECT_TRUE(
-      IsRefused(books.Why(Tuned(books, "AD", {100})), Reason::kNoSpectrum, {.nodes = {"B"}}));
-  EXPECT_TRUE(IsRefused(books.Why(Tuned(books, "DE", {100})), Reason::kOutOfReach));
+      IsRefused(books.Why(DemandFor(books, "AD", {100})), Reason::kNoSpectrum, {.nodes = {"B"}}));
+  EXPECT_TRUE(IsRefused(books.Why(DemandFor(books, "DE", {100})), Reason::kOutOfReach));
 }
 
 TEST(Optics, BlamesTheLinkOnWhichAFixedFrequencyIsOutOfRange) {
   NetworkSpec spec = Sketch("AB BC", 8);
   spec.links[1].usable = {191'525'000, 192'000'000};
   Books books(spec);
-  EXPECT_TRUE(IsRefused(books.Why(Tuned(books, "AC", {.centre_mhz = 191'400'000})),
+  EXPECT_TRUE(IsRefused(books.Why(DemandFor(books, "AC", {.centre_mhz = 191'400'000})),
                         Reason::kConstraints, {.links = {"BC"}}));
 }
 
@@ -80,16 +81,17 @@ TEST(Optics, APoolMayBeLargerThanTheGrid) {
   spec.nodes[1].regenerators.count = 5;
   Books books(spec);
   for (const char* ends : {"AC", "DE", "FG", "HI"})
-    EXPECT_NE(books.Place(Tuned(books, ends, {100})), "blocked");
-  EXPECT_EQ(books.Place(Tuned(books, "JK", {100})), "JB regenerator-5@0 BK @0");
-  EXPECT_EQ(books.Place(Tuned(books, "LM", {100})), "blocked");
+    EXPECT_NE(books.Place(DemandFor(books, ends, {100})), "blocked");
+  EXPECT_EQ(books.Place(DemandFor(books, "JK", {100})), "JB regenerator-5@0 BK @0");
+  EXPECT_EQ(books.Place(DemandFor(books, "LM", {100})), "blocked");
 }
 
 size_t RelaysOn(const Route& route) {
   return std::ranges::count(route, true, [](const Hop& hop) { return hop.relay.valid(); });
 }
 
-// Checks one request against all that could be done for it. Returns the relays that it got.
+// Compares the router's answer to one request with brute force, and reserves it. Returns how many
+// relays it uses.
 size_t CheckAndHold(Books& books, const LightpathRequest& request, bool complete) {
   const Network& network = *books.network;
   const Demand demand = DemandOf(network, request);

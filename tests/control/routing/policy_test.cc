@@ -35,6 +35,19 @@ TEST(Policy, AFixedRouteThatIsCutOrAvoidedIsNotCalledFull) {
   EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kConstraints));
 }
 
+TEST(Policy, ARefusalNamesTheSearchLimitIfTheListOfRoutesWasCutShort) {
+  // The second route has 14 hops. Before it come the millions of paths into a clique that hangs on
+  // the source, all of them dead ends.
+  std::string links = "ST Sa ab bc cd de ef fg gh hi ij jk kl lm mT SA";
+  for (char one = 'A'; one <= 'K'; ++one) {
+    for (char other = 'A'; other < one; ++other) links += {' ', one, other};
+  }
+  Books books(Sketch(links, 1), routing::ParsePolicy("alternate:2").value());
+  const Demand demand = books.Between("ST", Protection::kNone);
+  EXPECT_EQ(books.Place(demand), "ST @0");
+  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kSearchLimit));
+}
+
 TEST(Policy, ListsTheShortestPathsThatBruteForceFinds) {
   for (uint64_t seed = 1; seed <= 50; ++seed) {
     Dice dice(seed);
@@ -46,7 +59,7 @@ TEST(Policy, ListsTheShortestPathsThatBruteForceFinds) {
     all.resize(std::min<size_t>(all.size(), 8));
     routing::RouteTable table(*network, 8, routing::Metric::kLength);
     std::vector<int64_t> listed;
-    for (const Path& path : table.Between(NodeId(0), NodeId(3))) {
+    for (const Path& path : table.Between(NodeId(0), NodeId(3)).paths) {
       listed.push_back(0);
       for (const ArcId arc : path) listed.back() += network->metres(arc);
     }

@@ -85,7 +85,7 @@ Demand RandomDemand(Dice& dice, const Network& network) {
 }
 
 TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
-  int granted = 0;
+  int accepted = 0;
   int refused = 0;
   for (uint64_t seed = 1; seed <= 700; ++seed) {
     SCOPED_TRACE(seed);
@@ -124,7 +124,7 @@ TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
         ASSERT_EQ(cost(result.working), cost(std::ranges::min(workable, {}, cost)));
       }
       books.Hold(demand, result);
-      ++granted;
+      ++accepted;
       if (dice.Percent(20)) {
         const size_t gone = dice.Below(books.held.size());
         books.held[gone] = {};
@@ -132,7 +132,7 @@ TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
       }
     }
   }
-  EXPECT_GT(granted, 1500);
+  EXPECT_GT(accepted, 1500);
   EXPECT_GT(refused, 1500);
 }
 
@@ -216,7 +216,7 @@ TEST(Diagnosis, NamesTheDuct) {
                         {.risk_groups = {"duct"}}));
 }
 
-TEST(Diagnosis, RefusesNodeDiversityInABowTieAndGrantsLinkDiversity) {
+TEST(Diagnosis, RefusesNodeDiversityInABowTieAndAcceptsLinkDiversity) {
   Books books(Sketch("AB BX XA XC CD DX", 4));
   Demand demand = books.Between("AD");
   EXPECT_TRUE(Ok(books.Why(demand)));
