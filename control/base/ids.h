@@ -1,3 +1,4 @@
+// Typed ids, and containers that only the right kind of id can index.
 #pragma once
 
 #include <compare>
@@ -7,9 +8,11 @@
 #include <utility>
 #include <vector>
 
+#include "control/base/check.h"
+
 namespace lightpath {
 
-// A dense index that cannot be mixed up with another kind. By default it refers to nothing.
+// A dense index that cannot be mixed up with one of another kind. A default id is invalid.
 template <class Tag>
 class Id {
  public:
@@ -32,7 +35,7 @@ class Id {
 
 using NodeId = Id<struct NodeTag>;
 using LinkId = Id<struct LinkTag>;
-using ArcId = Id<struct ArcTag>;  // One fibre of a link.
+using ArcId = Id<struct ArcTag>;  // One of the two fibres of a link, and so one direction.
 using RiskId = Id<struct RiskTag>;
 using LightpathId = Id<struct LightpathTag>;
 
@@ -75,8 +78,14 @@ class IdVector : private std::vector<T> {
   using Base::resize;
   using Base::size;
 
-  T& operator[](I id) { return Base::operator[](id.index()); }
-  const T& operator[](I id) const { return Base::operator[](id.index()); }
+  T& operator[](I id) {
+    LP_DCHECK(id.index() < size());
+    return Base::operator[](id.index());
+  }
+  const T& operator[](I id) const {
+    LP_DCHECK(id.index() < size());
+    return Base::operator[](id.index());
+  }
   IdRange<I> ids() const { return IdRange<I>(size()); }
 
   I Add(T value) {

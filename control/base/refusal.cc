@@ -12,8 +12,8 @@
 namespace lightpath {
 namespace {
 
-// The payload is the reason's digits, then a line for each name that starts with the index of its
-// kind. Names hold no control characters.
+// The payload's first line is the reason's number. Each further line is one digit, an index into
+// kKinds, followed by a name. No name holds a line break.
 constexpr const char* kPayload = "lightpath/refusal";
 constexpr size_t kMaxNames = 8;
 

@@ -1,3 +1,4 @@
+// Refusals: errors that carry a machine-readable reason, and the elements that are to blame.
 #pragma once
 
 #include <cstdint>
@@ -12,7 +13,7 @@ namespace lightpath {
 
 inline constexpr Reason kLastReason = Reason::kOutOfReach;
 
-// A status with the reason's code, which carries the refusal for RefusalOf.
+// A status whose code follows from the reason. RefusalOf reads the reason and the bottleneck back.
 absl::Status Refuse(Reason reason, const std::string& message, const Elements& bottleneck = {});
 // For example: link "a", risk groups "b", "c".
 std::string Describe(const Elements& elements);

@@ -1,4 +1,4 @@
-// Names, and how people's text gets into messages.
+// Checks of names, and safe ways to put text from outside into a message.
 #pragma once
 
 #include <cstddef>
@@ -20,7 +20,7 @@ size_t ValidUtf8Prefix(std::string_view text);
 // A name is 1 to 256 bytes of UTF-8 without control characters. `what` starts the message.
 absl::Status CheckName(std::string_view what, std::string_view name);
 
-// `what` is a plural.
+// INVALID_ARGUMENT if the count is above the limit. `what` is a plural noun, such as "links".
 absl::Status CheckCount(std::string_view what, size_t count, size_t limit);
 
 // Escapes control characters and stray bytes, and shortens the text to about `limit` bytes, so

@@ -10,7 +10,7 @@
 
 namespace lightpath {
 
-// At most one timer for each id.
+// A queue of deadlines, with at most one for each id. Equal deadlines fall due in the order of ids.
 template <class I>
 class Timers {
  public:

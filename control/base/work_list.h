@@ -8,7 +8,7 @@
 
 namespace lightpath {
 
-// First in, first out, holding no id twice.
+// A first-in, first-out queue of ids. Adding an id that is already waiting does nothing.
 template <class I>
 class WorkList {
  public:

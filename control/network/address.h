@@ -1,3 +1,4 @@
+// Network addresses of servers and devices.
 #pragma once
 
 #include <string>
@@ -20,7 +21,7 @@ struct HostPort {
 
 // The files of one side of a TLS connection.
 struct TlsFiles {
-  std::string ca;  // Of the other side.
+  std::string ca;  // The authority that must have signed the peer's certificate.
   std::string certificate;
   std::string key;
 };

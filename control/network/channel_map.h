@@ -1,3 +1,4 @@
+// Sets of channels as bitsets, and one such set for each fibre.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +14,7 @@
 
 namespace lightpath {
 
-// A set of channels is a run of words, in which bit c stands for channel c.
+// A set of channels is an array of words, in which bit c stands for channel c.
 using Word = uint64_t;
 inline constexpr int kWordBits = 64;
 
@@ -46,7 +47,8 @@ inline void Intersect(std::span<Word> channels, std::span<const Word> others) {
   for (size_t i = 0; i < channels.size(); ++i) channels[i] &= others[i];
 }
 
-// Sets `starts`, which may be `channels`, to those from which `width` in a row are in the set.
+// Sets `starts` to the channels at which a slot of `width` adjacent channels fits into the set.
+// With width 2, {0, 1, 2, 5} gives {0, 1}. The two spans may be the same.
 inline void Erode(std::span<const Word> channels, int width, std::span<Word> starts) {
   if (width == 1 && channels.data() != starts.data()) std::ranges::copy(channels, starts.begin());
   for (int run = 1; run < width; channels = starts) {
@@ -62,12 +64,14 @@ inline void Erode(std::span<const Word> channels, int width, std::span<Word> sta
   }
 }
 
-// Some channels of one fibre. As a cell, which is what the books count, the arc may be of
-// NodeResource.
+// A slot on one fibre: one step of a route.
+//
+// The same type serves as a "cell", the unit that the ledger reserves. A cell's arc may also belong
+// to a NodeResource, that is to an add/drop group or a shelf of relays.
 struct Hop {
   ArcId arc;
   Slot slot;
-  Relay relay;  // That the light passes just before this fibre, if any.
+  Relay relay;  // The regenerator or converter just before this fibre, if any.
 
   friend bool operator==(const Hop&, const Hop&) = default;
 };

@@ -1,3 +1,5 @@
+// A request for a lightpath as routing sees it: in ids, with its signal resolved to widths and
+// reaches.
 #pragma once
 
 #include <cstdint>
@@ -18,17 +20,18 @@ constexpr bool HasBackup(Protection protection) {
          protection == Protection::kOnePlusOne;
 }
 
-// Whether a new route is searched for once no reserved one is usable.
+// Whether the class gets a detour (a restoration path) once none of its reserved routes is usable.
 constexpr bool IsRestored(Protection protection) {
   return HasBackup(protection) || protection == Protection::kRestorable;
 }
 
-// What decides whom a lightpath's spectrum may be shared with.
+// The properties of a lightpath that decide which cells it takes, and with whom it may share them.
 struct SharingClass {
   Protection protection = Protection::kShared;
   bool two_way = true;
   bool node_diverse = false;
-  // Of its ports at the source and at the destination, if they are in any.
+  // The add/drop groups of its ports at the source and at the destination. Invalid if there is
+  // none.
   LinkId add_group;
   LinkId drop_group;
 
@@ -44,9 +47,11 @@ struct SharingClass {
   friend bool operator==(const SharingClass&, const SharingClass&) = default;
 };
 
+// The cell that stands for a relay in the ledger.
 inline Hop CellOf(Relay relay) { return {ForwardArc(relay.shelf()), {relay.unit(), 1}}; }
 
-// Calls `visit(cell, two_way)` for all that a route takes: on fibres, on shelves and in groups.
+// Calls `visit(cell, two_way)` for each cell that a route takes: on fibres, on shelves of relays
+// and in add/drop groups.
 template <class Visit>
 void ForCells(const Route& route, const SharingClass& sharing, Visit visit) {
   for (const Hop& hop : route) {
@@ -78,24 +83,26 @@ struct Demand {
   NodeId source;
   NodeId destination;
   SharingClass sharing;
-  // Its narrowest format, and then the others, each wider and reaching further than the last.
+  // The narrowest format. Each of `wider` is wider than the one before, and reaches further.
   uint16_t width = 1;
   int64_t reach = kAnyLength;
   std::vector<Format> wider;
-  uint64_t centre_mhz = 0;  // At both ends, if it is fixed.
+  uint64_t centre_mhz = 0;  // The centre frequency at both ends; 0 if any will do.
 
   std::vector<RiskId> avoid;
   // Avoided by the working route and by detours, but open to the backup.
   std::vector<RiskId> avoid_unless_backup;
-  std::vector<NodeId> via;  // In order; distinct from each other and from the ends.
+  // Nodes to pass, in order. They differ from each other and from the ends.
+  std::vector<NodeId> via;
   int64_t max_metres = kAnyLength;
 
   size_t format_count() const { return 1 + wider.size(); }
   Format format(size_t i) const { return i == 0 ? Format{width, reach} : wider[i - 1]; }
   int64_t furthest_reach() const { return wider.empty() ? reach : wider.back().reach; }
-  std::optional<Format> NarrowestFor(int64_t span) const {
+  // The narrowest format that goes so many metres without regeneration, if one does.
+  std::optional<Format> NarrowestFor(int64_t transparent_length) const {
     for (size_t i = 0; i < format_count(); ++i) {
-      if (span <= format(i).reach) return format(i);
+      if (transparent_length <= format(i).reach) return format(i);
     }
     return std::nullopt;
   }

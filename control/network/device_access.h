@@ -10,7 +10,7 @@
 
 namespace lightpath {
 
-// For SSH. It names the files that hold the secrets, and never holds one itself.
+// An SSH login. It names the files that hold the secrets, and never holds a secret itself.
 struct Login {
   std::string user;
   std::string key_file;
@@ -21,7 +21,7 @@ struct Login {
   friend bool operator==(const Login&, const Login&) = default;
 };
 
-// Targets for a ROADM's outputs, for a slot of 50 GHz.
+// Target powers at a ROADM's outputs, for a slot of 50 GHz.
 struct Power {
   std::optional<double> line_dbm;
   std::optional<double> drop_dbm;

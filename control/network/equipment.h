@@ -1,4 +1,5 @@
-// What makes, renews and takes in the light: transceivers, relays and add/drop groups.
+// The optical equipment at nodes: transceiver modes, relays and add/drop groups. "Relay" is the
+// API's word for a regenerator or a wavelength converter.
 #pragma once
 
 #include <cstddef>
@@ -25,24 +26,27 @@ struct Mode {
   friend bool operator==(const Mode&, const Mode&) = default;
 };
 
-// A node's regenerators, or its converters. Either is a relay.
+// A node's regenerators, or its wavelength converters.
 struct Pool {
   size_t count = 0;
-  uint64_t range_mhz = 0;  // How far a relay can shift the frequency; 0 for any way.
+  uint64_t range_mhz = 0;  // How far a relay can shift the frequency; 0 for no limit.
 
   friend bool operator==(Pool, Pool) = default;
 };
 
-// A group, or a shelf of relays, is booked like a link from its node to itself. A group's channels
-// are the grid's, added on the forward arc and dropped on the other. A shelf's channels are its
-// relays. So all the rules for sharing, borrowing and reusing spectrum hold for them too.
+// An add/drop group, or a shelf of relays. Either is modelled as a link from its node to itself, so
+// that the rules for reserving and sharing spectrum apply to it unchanged.
+//
+// A group's channels are those of the grid, added on the forward arc and dropped on the reverse
+// arc. A shelf's channels stand for its relays. So a pool with more relays than the grid has
+// channels is split into several shelves.
 struct NodeResource {
   enum class Kind : uint8_t { kConverters, kRegenerators, kGroup };
 
   Kind kind = Kind::kGroup;
-  size_t first = 0;  // The number in its pool of a shelf's first relay, from 0.
+  size_t first = 0;  // The index of a shelf's first relay within its pool.
   int count = 0;
-  int range = 0;  // In grid positions.
+  int range = 0;  // How far a relay can shift a signal, in grid positions.
 };
 
 // One relay on a shelf, or by default none.

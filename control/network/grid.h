@@ -1,3 +1,5 @@
+// The frequency grid (ITU-T G.694.1), fixed or flexible. A "position" or "channel" is one step of
+// it.
 #pragma once
 
 #include <algorithm>
@@ -12,12 +14,12 @@
 
 namespace lightpath {
 
-// Of ITU-T G.694.1.
+// The anchor frequency, and the granularity of a flexible slot's centre and width.
 inline constexpr int64_t kAnchorMhz = 193'100'000;
 inline constexpr uint64_t kCentreStepMhz = 6'250;
 inline constexpr uint64_t kWidthStepMhz = 12'500;
 
-// Neighbouring grid positions.
+// A frequency slot: `width` adjacent grid positions, from `channel` upwards.
 struct Slot {
   uint16_t channel = 0;
   uint16_t width = 1;
@@ -41,7 +43,7 @@ inline constexpr double kMhzPerGhz = 1e3;
 inline constexpr double kMhzPerThz = 1e6;
 inline double Gigahertz(uint64_t mhz) { return static_cast<double>(mhz) / kMhzPerGhz; }
 inline double Terahertz(uint64_t mhz) { return static_cast<double>(mhz) / kMhzPerThz; }
-// The inverse of either. INVALID_ARGUMENT, naming the field, unless it is a whole number of MHz.
+// Converts GHz or THz to MHz. INVALID_ARGUMENT, naming the field, unless the result is whole.
 absl::StatusOr<uint64_t> Megahertz(std::string_view field, double value, double unit_mhz);
 
 // The positions on every fibre, and their frequencies.

@@ -27,7 +27,7 @@ std::vector<std::string> PortsOf(const std::vector<AddDropGroup>& groups) {
   return ports;
 }
 
-void HeedPorts(std::vector<AddDropGroup> groups, Node& node) {
+void ApplyPorts(std::vector<AddDropGroup> groups, Node& node) {
   if (node.add_drop_port_count || !node.add_drop_groups.empty()) return;
   if (!node.add_drop_ports.empty()) {
     const absl::flat_hash_set<std::string> listed(node.add_drop_ports.begin(),
@@ -37,8 +37,9 @@ void HeedPorts(std::vector<AddDropGroup> groups, Node& node) {
     }
   }
   std::erase_if(groups, [](const AddDropGroup& group) { return group.ports.empty(); });
-  const bool contend = !std::ranges::all_of(groups, &std::string::empty, &AddDropGroup::name);
-  if (!contend) {
+  const bool has_contention =
+      !std::ranges::all_of(groups, &std::string::empty, &AddDropGroup::name);
+  if (!has_contention) {
     if (node.add_drop_ports.empty()) node.add_drop_ports = PortsOf(groups);
     if (node.add_drop_ports.empty()) node.add_drop_port_count = 0;
     return;
@@ -137,7 +138,7 @@ void ComparePorts(const Network& network, NodeId id, const Inventory& inventory,
 void Heed(const Inventory& inventory, Node& node) {
   node.limits.whole_fibres |= inventory.limits.whole_fibres;
   node.limits.no_bridging |= inventory.limits.no_bridging;
-  if (inventory.add_drop_groups) HeedPorts(*inventory.add_drop_groups, node);
+  if (inventory.add_drop_groups) ApplyPorts(*inventory.add_drop_groups, node);
 }
 
 void Heed(const Inventory& inventory, const std::string& node, const Grid& grid, Link& link) {

@@ -1,4 +1,5 @@
-// What a device says of itself, and what that means for the network file.
+// Merging a device's inventory, which is its own account of its ports and limits, with the network
+// file.
 #pragma once
 
 #include <cstdint>
@@ -11,15 +12,16 @@
 
 namespace lightpath {
 
-// Adds to a node and to one of its links what the file left open. Nothing that the file forbids
-// becomes allowed.
+// Completes a node, or one of its links, with the facts that the file left open. An inventory never
+// allows what the file forbids.
 void Heed(const Inventory& inventory, Node& node);
 void Heed(const Inventory& inventory, const std::string& node, const Grid& grid, Link& link);
 
-// Whether they agree on whole fibres or channels, or else the device does not say what it is.
+// Whether the device switches what the network expects of it: whole fibres, or channels. A device
+// that does not state its kind is taken to agree.
 bool SwitchesAsExpected(const Network& network, NodeId node, const Inventory& inventory);
 
-// What the network expects of the node and the device cannot give, each as a sentence.
+// One sentence for each thing that the network expects of the node and the device lacks.
 std::vector<std::string> Disagreements(const Network& network, NodeId node,
                                        const Inventory& inventory);
 

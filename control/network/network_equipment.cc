@@ -50,7 +50,7 @@ absl::Status Network::SetModes(std::vector<Mode> modes) {
 }
 
 LinkId Network::AddResource(NodeId node, std::string name, const NodeResource& resource) {
-  // A line break is in no name, so the key is unambiguous.
+  // No name holds a line break, so the key is unambiguous.
   LinkId& id = resource_ids_[nodes_[node].name + "\n" + name];
   if (!id.valid() || head(ForwardArc(id)) != node) {
     id = links_.Add({.name = fmt::format("{} at {}", std::move(name), nodes_[node].name)});

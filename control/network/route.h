@@ -1,3 +1,4 @@
+// Routes and paths through a network, and the risks that they run.
 #pragma once
 
 #include <cstdint>
@@ -9,7 +10,7 @@
 
 namespace lightpath {
 
-// From source to destination, passing no node twice. Empty where there is no route.
+// Fibres with their slots, from source to destination, passing no node twice. Empty for no route.
 using Route = std::vector<Hop>;
 
 // A route before it has a channel.
@@ -31,7 +32,7 @@ enum class TransitNodes : uint8_t { kLeaveOut, kInclude };
 // The risks that cut the route, in ascending order. Its two ends are never among them.
 std::vector<RiskId> RisksOf(const Network& network, const Route& route, TransitNodes nodes);
 
-// Whether no one risk cuts both routes.
+// Whether the routes are risk-disjoint: no single risk cuts both.
 bool Diverse(const Network& network, const Route& a, const Route& b, TransitNodes nodes);
 
 // Whether the routes need the same relay, or the same channel on some fibre. `either_way` counts

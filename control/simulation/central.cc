@@ -18,7 +18,8 @@ class Controller {
     for (const NodeId node : network.nodes()) {
       distances.Trim();
       routing::Distances::Table table = distances.To(node);
-      // The other parts of a network that is in pieces are taken to have their own.
+      // In a disconnected network, each other component is taken to have a controller at no
+      // distance.
       std::ranges::replace(table, routing::kUnreachable, 0);
       const routing::Cost furthest = std::ranges::max(table);
       if (furthest >= least || network.ArcsFrom(node).empty()) continue;
@@ -30,12 +31,12 @@ class Controller {
 
   // Returns how long the call takes to be answered. The route is empty if it is refused.
   double Serve(const Call& call, const Route& route) {
-    const double way = Delay(call.source);
-    // The queue is in the order in which calls arise, as if all had come equally far.
+    const double to_controller = Delay(call.source);
+    // Calls queue in the order of their arrival times, as if all had travelled equally far.
     free_at_ = std::max(free_at_, call.at) + timing_.at_node;
-    double furthest = way;
+    double furthest = to_controller;
     for (const Hop& hop : route) furthest = std::max(furthest, Delay(network_.head(hop.arc)));
-    return 2 * way + (free_at_ - call.at) + 2 * furthest + timing_.at_node;
+    return 2 * to_controller + (free_at_ - call.at) + 2 * furthest + timing_.at_node;
   }
 
  private:

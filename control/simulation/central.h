@@ -8,11 +8,13 @@
 
 namespace lightpath::simulation {
 
-// Plays the calls against the daemon's router and ledger, from an empty network.
+// Simulates centralised control: offers the calls to the daemon's own router and ledger, starting
+// from an empty network.
 //
-// For set-up times, the controller stands at the node whose furthest other is nearest. A request
-// travels there, queues, and is dealt with; all nodes of its route are then programmed at once, and
-// the answer travels back. Each call is routed as of the moment that it arises.
+// For set-up times, the controller stands at the centre of the network, the node whose greatest
+// distance to any other is least. A request travels there, queues and is processed. All nodes of
+// its route are then programmed in parallel, and the answer travels back. Each call is routed on
+// the state of the network at its arrival time.
 void SimulateCentral(const Scenario& scenario, const routing::Policy& policy, uint64_t seed,
                      Arrivals& arrivals, Scorecard& card);
 

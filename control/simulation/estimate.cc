@@ -4,6 +4,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "control/base/check.h"
+
 namespace lightpath::simulation {
 namespace {
 
@@ -24,9 +26,10 @@ double ChanceWithin(double angle, size_t n) {
 }  // namespace
 
 double StudentT95(size_t degrees_of_freedom) {
+  constexpr int kBisections = 50;
   double low = 0;
   double high = std::numbers::pi / 2;
-  for (int step = 0; step < 50; ++step) {
+  for (int step = 0; step < kBisections; ++step) {
     const double middle = (low + high) / 2;
     (ChanceWithin(middle, degrees_of_freedom) < 0.95 ? low : high) = middle;
   }
@@ -34,6 +37,7 @@ double StudentT95(size_t degrees_of_freedom) {
 }
 
 Estimate EstimateFrom(std::span<const double> samples) {
+  LP_CHECK(!samples.empty());
   const auto count = static_cast<double>(samples.size());
   Estimate estimate{std::accumulate(samples.begin(), samples.end(), 0.0) / count};
   if (samples.size() < 2) return estimate;

@@ -13,6 +13,7 @@
 namespace lightpath::simulation {
 namespace {
 
+// An optical layer that is only a router and a ledger: it has no devices, store or failures.
 class LedgerUnderlay final : public grooming::Underlay {
  public:
   LedgerUnderlay(const Scenario& scenario, const routing::Policy& policy, uint64_t seed)
@@ -84,7 +85,8 @@ class LedgerUnderlay final : public grooming::Underlay {
   routing::Router router_;
   std::map<std::string, LightpathId> ids_;
   std::vector<LightpathId> free_ids_;
-  IdVector<NodeId, std::array<int, 2>> ports_used_;  // To add or both ways, and to drop.
+  // At each node: the ports used to add or in both directions, and those used only to drop.
+  IdVector<NodeId, std::array<int, 2>> ports_used_;
 };
 
 }  // namespace
@@ -109,10 +111,10 @@ void SimulateGrooming(const Scenario& scenario, double capacity_gbps, const rout
                                            sharing.protection,
                                            !sharing.two_way};
     const size_t lit = underlay.lit();
-    const bool granted = groomer.Create(request).ok();
-    card.Count(number, scenario.sizes[call.signal], granted ? std::optional(0.0) : std::nullopt,
+    const bool accepted = groomer.Create(request).ok();
+    card.Count(number, scenario.sizes[call.signal], accepted ? std::optional(0.0) : std::nullopt,
                lit);
-    if (granted) departures.emplace(call.at + call.holding, request.name);
+    if (accepted) departures.emplace(call.at + call.holding, request.name);
   }
 }
 

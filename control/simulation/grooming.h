@@ -8,9 +8,9 @@
 
 namespace lightpath::simulation {
 
-// As SimulateCentral, but the calls are circuits of the scenario's sizes in Gb/s, which the
-// daemon's groomer puts on lightpaths of that capacity. Nodes that count their add/drop ports have
-// only those.
+// Like SimulateCentral, but each call is a circuit, with the scenario's size as its rate in Gb/s.
+// The daemon's groomer puts the circuits on lightpaths of the given capacity. A node that lists or
+// counts its add/drop ports can end only so many lightpaths.
 void SimulateGrooming(const Scenario& scenario, double capacity_gbps, const routing::Policy& policy,
                       uint64_t seed, Arrivals& arrivals, Scorecard& card);
 

@@ -1,4 +1,4 @@
-// What a simulation is of, and what it counts.
+// The inputs of a simulation of dynamic traffic, and the statistics that it gathers.
 #pragma once
 
 #include <cstdint>
@@ -13,9 +13,9 @@
 
 namespace lightpath::simulation {
 
-// Of control messages, in seconds.
+// The delays of control messages, in seconds.
 struct Timing {
-  double at_node = 0.001;  // For a node or the controller to deal with one.
+  double at_node = 0.001;  // The time that a node or the controller takes over one message.
   double retry = 0.05;     // The mean wait before a request is sent again.
 
   static double Over(int64_t metres) {
@@ -24,12 +24,13 @@ struct Timing {
 };
 
 struct Scenario {
-  explicit Scenario(std::shared_ptr<const Network> plant)
-      : network(std::move(plant)), conditions(*network) {}
+  explicit Scenario(std::shared_ptr<const Network> simulated)
+      : network(std::move(simulated)), conditions(*network) {}
 
   std::shared_ptr<const Network> network;
-  Conditions conditions;  // With the links that are cut throughout.
-  // For each signal: its demand without the ends, and its rate or width, in any one unit.
+  Conditions conditions;  // Says which links are cut for the whole run.
+  // One entry for each type of signal: its demand without the ends, and its rate or width in any
+  // one unit.
   std::vector<Demand> demands;
   std::vector<double> sizes;
   std::optional<Timing> timing;  // Without it, set-up times are not worked out.
@@ -40,11 +41,11 @@ struct Counts {
   uint64_t blocked = 0;
   double size = 0;
   double blocked_size = 0;
-  double set_up = 0;        // In seconds, of all that were granted.
-  uint64_t lightpaths = 0;  // With grooming, the sum of those that the calls found lit.
+  double set_up = 0;        // The total set-up time of the accepted calls, in seconds.
+  uint64_t lightpaths = 0;  // With grooming: the lightpaths in service, summed over all arrivals.
 };
 
-// Counts the calls after the warm-up, in batches of equal size.
+// Counts the calls after the warm-up, in batches of equal size for the method of batch means.
 class Scorecard {
  public:
   Scorecard(uint64_t warm_up, uint64_t counted, size_t batches)

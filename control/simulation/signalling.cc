@@ -1,11 +1,13 @@
 #include "control/simulation/signalling.h"
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
 #include <functional>
 #include <queue>
 #include <utility>
 
+#include "control/base/check.h"
 #include "control/optics/modes.h"
 #include "control/routing/distances.h"
 
@@ -24,7 +26,7 @@ class Signalling {
         distances_(network_, routing::Metric::kHops),
         locked_(network_.reserved()) {}
 
-  void Offer(uint64_t number, const Call& call) {
+  void Arrive(uint64_t number, const Call& call) {
     RunUntil(call.at);
     if (free_.empty()) {
       free_.push_back(attempts_.size());
@@ -61,14 +63,14 @@ class Signalling {
     int retries = 0;
     Format format;
     Path path;  // So far.
-    std::vector<std::vector<Word>>
-        locks;  // Temporary, on each arc that the response has yet to pass.
+    // The channels locked for the time being, on each arc that the response has yet to pass.
+    std::vector<std::vector<Word>> locks;
     std::optional<Slot> chosen;
   };
 
-  // The next arc on the node's stored route, or with `detour` the best that avoids what it knows
-  // of.
-  ArcId Onward(NodeId node, const Attempt& attempt, bool detour) {
+  // The next arc of the node's shortest path. With `deflect`, the best arc that is not cut and
+  // leads to no node already passed.
+  ArcId NextArc(NodeId node, const Attempt& attempt, bool deflect) {
     distances_.Trim();
     const routing::Distances::Table& rest = distances_.To(attempt.call.destination);
     ArcId best;
@@ -76,8 +78,8 @@ class Signalling {
     for (const ArcId arc : network_.ArcsFrom(node)) {
       const NodeId next = network_.head(arc);
       const auto starts_there = [&](ArcId passed) { return network_.tail(passed) == next; };
-      const bool barred = detour && (scenario_.conditions.restrictions[LinkOf(arc)].cut ||
-                                     std::ranges::any_of(attempt.path, starts_there));
+      const bool barred = deflect && (scenario_.conditions.restrictions[LinkOf(arc)].cut ||
+                                      std::ranges::any_of(attempt.path, starts_there));
       const routing::Cost cost =
           routing::LengthOf(network_, arc, routing::Metric::kHops) + rest[next];
       if (barred || cost >= least) continue;
@@ -87,16 +89,17 @@ class Signalling {
     return best;
   }
 
-  // The source knows only its stored route, so it chooses the format for that.
+  // The source knows only the shortest path of the intact network, so it chooses the format for
+  // that.
   bool ChooseFormat(Attempt& attempt) {
-    int64_t span = 0;
+    int64_t transparent_length = 0;
     for (NodeId node = attempt.call.source; node != attempt.call.destination;) {
-      const ArcId arc = Onward(node, attempt, false);
+      const ArcId arc = NextArc(node, attempt, false);
       if (!arc.valid()) return false;
-      span += TransparentLengthOf(network_, arc);
+      transparent_length += TransparentLengthOf(network_, arc);
       node = network_.head(arc);
     }
-    const std::optional<Format> format = DemandOf(attempt).NarrowestFor(span);
+    const std::optional<Format> format = DemandOf(attempt).NarrowestFor(transparent_length);
     attempt.format = format.value_or(Format());
     return format.has_value();
   }
@@ -132,12 +135,13 @@ class Signalling {
       return SendBack(id);
     }
     if (attempt.path.empty() && !ChooseFormat(attempt)) return SendBack(id);
-    const ArcId arc = Onward(node, attempt, true);
+    const ArcId arc = NextArc(node, attempt, true);
     if (!arc.valid()) return SendBack(id);
-    int64_t span = TransparentLengthOf(network_, arc);
-    for (const ArcId passed : attempt.path) span += TransparentLengthOf(network_, passed);
+    int64_t transparent_length = TransparentLengthOf(network_, arc);
+    for (const ArcId passed : attempt.path)
+      transparent_length += TransparentLengthOf(network_, passed);
     std::vector<Word> channels = Open(attempt, arc);
-    if (span > attempt.format.reach || Lowest(channels) < 0) return SendBack(id);
+    if (transparent_length > attempt.format.reach || Lowest(channels) < 0) return SendBack(id);
     Toggle(attempt, arc, channels);
     attempt.path.push_back(arc);
     attempt.locks.push_back(std::move(channels));
@@ -162,8 +166,8 @@ class Signalling {
       card_.Count(attempt.number, size, now_ - attempt.call.at);
       events_.push({now_ + attempt.call.holding, id, Step::kRelease});
     } else if (attempt.retries++ < retries_) {
-      // Two that have locked each other out must not come back in step.
-      const double wait = 2 * timing_.retry * static_cast<double>(random_() >> 11) * 0x1p-53;
+      // The wait is random, so that two requests that blocked each other do not collide again.
+      const double wait = 2 * timing_.retry * UnitUniform(random_);
       attempt.path.clear();
       events_.push({now_ + wait + timing_.at_node, id, Step::kRequest});
     } else {
@@ -196,7 +200,7 @@ class Signalling {
   Scorecard& card_;
   std::mt19937_64 random_;
   routing::Distances distances_;
-  ChannelMap locked_;  // For the time being, for a connection, or by the network file.
+  ChannelMap locked_;  // Channels that are locked, in use, or reserved by the network file.
   std::deque<Attempt> attempts_;
   std::vector<size_t> free_;
   std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
@@ -207,9 +211,10 @@ class Signalling {
 
 void SimulateSignalling(const Scenario& scenario, int retries, uint64_t seed, Arrivals& arrivals,
                         Scorecard& card) {
+  LP_CHECK(scenario.timing.has_value());
   Signalling signalling(scenario, retries, ~seed, card);
   for (uint64_t number = 0; number < card.calls(); ++number)
-    signalling.Offer(number, arrivals.Next());
+    signalling.Arrive(number, arrivals.Next());
   signalling.RunUntil(INFINITY);
 }
 

@@ -7,15 +7,18 @@
 
 namespace lightpath::simulation {
 
-// Plays the calls against distributed signalling (textbook, sections 5.4.2 and 8.3.5), from an
-// empty network. The scenario must have its timing, and no backups.
+// Simulates distributed signalling with forward reservation (Bandyopadhyay, "Dissemination of
+// Information in Optical Networks", sections 5.4.2 and 8.3.5), starting from an empty network. The
+// scenario must have a timing, and no class with a backup.
 //
-// A request follows the shortest route of the whole network, and on each fibre locks every channel
-// that is still open to it. The destination takes the lowest, and the response frees the others on
-// its way back. A request that finds no channel goes back the same way, and is sent again up to
-// `retries` times. Only the nodes beside a cut know of it: there the request turns to the neighbour
-// that is nearest to the destination, and goes on by that node's own route. It never passes a node
-// twice, and takes no relay.
+// A request follows the shortest path of the intact network. On each fibre it locks every channel
+// that has been free all the way so far. The destination picks the lowest, and the response
+// releases the others on its way back. A request that finds no channel returns the same way, and is
+// sent again up to `retries` times.
+//
+// Only the nodes next to a cut know of it. There the request is deflected to the neighbour that is
+// nearest to the destination, and follows that node's shortest path. It never passes a node twice,
+// and uses no relay.
 void SimulateSignalling(const Scenario& scenario, int retries, uint64_t seed, Arrivals& arrivals,
                         Scorecard& card);
 

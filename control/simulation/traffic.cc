@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "control/base/check.h"
+
 namespace lightpath::simulation {
 
 Arrivals::Arrivals(const Network& network, Poisson traffic, uint64_t seed)
@@ -20,7 +22,10 @@ Arrivals::Arrivals(const Network& network, Poisson traffic, uint64_t seed)
 Arrivals::Arrivals(std::span<const Call> trace) : trace_(trace) {}
 
 Call Arrivals::Next() {
-  if (nodes_.empty()) return std::exchange(trace_, trace_.subspan(1)).front();
+  if (nodes_.empty()) {
+    LP_CHECK(!trace_.empty());
+    return std::exchange(trace_, trace_.subspan(1)).front();
+  }
   const auto below = [&](size_t bound) {
     return static_cast<size_t>(Uniform() * static_cast<double>(bound));
   };
@@ -30,7 +35,7 @@ Call Arrivals::Next() {
   const size_t other = below(nodes_.size() - 1);
   call.source = nodes_[source];
   call.destination = nodes_[other + (other >= source ? 1 : 0)];
-  // Where the weights are equal, the first guess is right.
+  // The search starts where equal weights would put the draw.
   const std::vector<double>& sums = traffic_.weights;
   const double draw = Uniform();
   auto signal = static_cast<size_t>(draw * static_cast<double>(sums.size()));

@@ -1,4 +1,4 @@
-// The requests that a simulation is offered.
+// The offered traffic of a simulation: Poisson arrivals, or a recorded trace.
 #pragma once
 
 #include <cstdint>
@@ -16,19 +16,26 @@ struct Call {
   double holding = 0;
   NodeId source;
   NodeId destination;
-  uint32_t signal = 0;  // An index into the scenario's.
+  uint32_t signal = 0;  // An index into Scenario::demands.
 };
 
-// Poisson arrivals with exponential holding times, between any two nodes alike.
+// Poisson arrivals with exponential holding times, uniform over all pairs of nodes.
 struct Poisson {
   double load = 1;  // In Erlang, over the whole network.
   double mean_holding = 1;
-  // A holding time of so many means or more is drawn again, which lowers the true load. 0 for none.
+  // Truncates holding times at this multiple of the mean, which lowers the true load. 0 for no
+  // limit.
   double holding_limit = 0;
-  std::vector<double> weights{1};  // Of each signal.
+  std::vector<double> weights{1};  // The relative frequency of each signal.
 };
 
-// The same seed gives the same calls whatever becomes of them.
+// Uniform in [0, 1), from the top 53 bits. Unlike std::uniform_real_distribution, it is the same
+// with every standard library.
+inline double UnitUniform(std::mt19937_64& random) {
+  return static_cast<double>(random() >> 11) * 0x1p-53;
+}
+
+// A stream of calls. It depends on the seed alone, and not on which calls are blocked.
 class Arrivals {
  public:
   // The network must have two nodes or more, and outlive this.
@@ -39,12 +46,12 @@ class Arrivals {
   Call Next();
 
  private:
-  double Uniform() { return static_cast<double>(random_() >> 11) * 0x1p-53; }
+  double Uniform() { return UnitUniform(random_); }
 
   std::span<const Call> trace_;
   std::span<const NodeId> nodes_;
-  Poisson traffic_;           // With its weights summed up to 1.
-  double holding_share_ = 1;  // Of the exponential distribution, that is below the limit.
+  Poisson traffic_;           // Its weights are cumulative, and end at 1.
+  double holding_share_ = 1;  // The probability that a holding time is below the limit.
   std::mt19937_64 random_;
   double now_ = 0;
 };

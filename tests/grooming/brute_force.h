@@ -1,4 +1,4 @@
-// The best design of a tiny brief, by trying every topology.
+// The best design of a tiny problem, by trying every topology.
 #pragma once
 
 #include <functional>
@@ -10,11 +10,12 @@ namespace lightpath::design {
 
 using CanLight = std::function<bool(const std::vector<Ends>&)>;
 
-// Its score; infinite if the goal is to carry everything and that cannot be done. Whole flows try
-// every chain, and split ones take the node-arc LP.
-double BruteForce(const Problem& brief, const CanLight& can_light);
+// The best score. It is infinite if the goal is to carry everything and that cannot be done.
+// Unsplit flows try every chain of lightpaths, and split ones are routed by the node-arc LP.
+double BruteForce(const Problem& problem, const CanLight& can_light);
 
-// Whether each can have a working route and a shared backup on a ring of the brief's nodes.
-bool FitsOnRing(const Problem& brief, const std::vector<Ends>& lightpaths, int channels);
+// Whether each lightpath can have a working route and a shared backup on a ring of the problem's
+// nodes.
+bool FitsOnRing(const Problem& problem, const std::vector<Ends>& lightpaths, int channels);
 
 }  // namespace lightpath::design

@@ -11,7 +11,7 @@
 
 namespace lightpath {
 
-// A network with lightpaths in it, but no engine.
+// A network with a ledger and a router, but no engine.
 class Books {
  public:
   explicit Books(NetworkSpec spec, const routing::Policy& policy = {})
@@ -30,7 +30,7 @@ class Books {
     ledger.Set(LightpathId(held.size() - 1), held.back());
   }
 
-  // "working @channel / backup @channel".
+  // Routes and reserves the demand. Returns "working @channel / backup @channel", or "blocked".
   std::string Place(const Demand& demand) {
     const routing::RoutingResult result = router.Find(demand);
     if (!result) return "blocked";
@@ -39,6 +39,7 @@ class Books {
            (result.backup.empty() ? "" : " / " + LinksAndChannel(*network, result.backup));
   }
 
+  // The diagnosis of a demand that is blocked; OK if it is not. Reserves nothing.
   absl::Status Why(const Demand& demand) {
     const routing::RoutingResult result = router.Find(demand);
     if (result) return absl::OkStatus();

@@ -9,7 +9,7 @@
 
 namespace lightpath {
 
-// The network's first node fails no check, and only so many are skipped.
+// Whether the network's first node fails no conformance check, and skips exactly `skips` of them.
 inline testing::AssertionResult Conforms(Driver& driver,
                                          const std::shared_ptr<const Network>& network,
                                          std::function<void(const std::string&, bool)> darken,
@@ -17,13 +17,13 @@ inline testing::AssertionResult Conforms(Driver& driver,
   const auto findings = CheckConformance(driver, network, NodeId(0), {std::move(darken)});
   if (!findings.ok()) return testing::AssertionFailure() << findings.status();
   bool failed = false;
-  std::string story;
+  std::string details;
   for (const Finding& finding : *findings) {
     failed |= finding.result == Finding::Result::kFailed;
     skips -= finding.result == Finding::Result::kSkipped ? 1 : 0;
-    if (!finding.detail.empty()) story += finding.check + ": " + finding.detail + "\n";
+    if (!finding.detail.empty()) details += finding.check + ": " + finding.detail + "\n";
   }
-  return testing::AssertionResult(!failed && skips == 0) << story;
+  return testing::AssertionResult(!failed && skips == 0) << details;
 }
 
 }  // namespace lightpath

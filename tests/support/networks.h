@@ -47,7 +47,7 @@ NetworkSpec WithModes(NetworkSpec spec);
 void EquipAtRandom(Dice& dice, NetworkSpec& spec);
 // Makes some of the nodes that have no relays switches of whole fibres.
 void AddFibreSwitches(Dice& dice, NetworkSpec& spec);
-// The network may not be able to carry it.
+// A signal that the network may or may not be able to carry.
 Signal RandomSignal(Dice& dice, const NetworkSpec& spec);
 
 std::shared_ptr<const Network> Built(NetworkSpec spec);

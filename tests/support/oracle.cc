@@ -24,14 +24,14 @@ void Extend(const Network& network, NodeId destination, std::vector<NodeId>& pas
   }
 }
 
-// What the route adds and drops, as if each group were a link.
-Route InGroups(const Route& route, const SharingClass& service) {
+// The cells that the route takes in add/drop groups, as if each group were a link.
+Route InGroups(const Route& route, const SharingClass& sharing) {
   Route ends;
   if (route.empty()) return ends;
-  if (service.add_group.valid())
-    ends.push_back({ForwardArc(service.add_group), route.front().slot});
-  if (service.drop_group.valid())
-    ends.push_back({Reverse(ForwardArc(service.drop_group)), route.back().slot});
+  if (sharing.add_group.valid())
+    ends.push_back({ForwardArc(sharing.add_group), route.front().slot});
+  if (sharing.drop_group.valid())
+    ends.push_back({Reverse(ForwardArc(sharing.drop_group)), route.back().slot});
   return ends;
 }
 
@@ -193,11 +193,11 @@ bool SplitFibre(const Network& network, const Route& a, bool a_two_way, const Ro
 
 bool MayCoexist(const Network& network, const Reservation& a, RouteRole role,
                 const Reservation& b) {
-  const auto lends = [](const Reservation& reservation, RouteRole its_role) {
+  const auto is_idle_backup = [](const Reservation& reservation, RouteRole its_role) {
     return its_role == RouteRole::kBackup &&
            reservation.sharing.protection != Protection::kOnePlusOne;
   };
-  const auto borrows = [](const Reservation& reservation) {
+  const auto is_extra_traffic = [](const Reservation& reservation) {
     return reservation.sharing.protection == Protection::kPreemptible;
   };
   const auto shares = [](const Reservation& reservation, RouteRole its_role) {
@@ -212,7 +212,9 @@ bool MayCoexist(const Network& network, const Reservation& a, RouteRole role,
                  b.sharing.two_way)) {
       continue;
     }
-    if ((lends(a, role) && borrows(b)) || (borrows(a) && lends(b, other))) continue;
+    if ((is_idle_backup(a, role) && is_extra_traffic(b)) ||
+        (is_extra_traffic(a) && is_idle_backup(b, other)))
+      continue;
     if (!shares(a, role) || !shares(b, other) ||
         ShareRisk(network, a[RouteRole::kWorking], b[RouteRole::kWorking],
                   a.sharing.node_diverse || b.sharing.node_diverse)) {

@@ -31,7 +31,7 @@ bool MayCoexist(const Network& network, const Reservation& a, RouteRole role, co
 // Whether the route has the narrowest width that reaches, and changes frequency only as its relays
 // can.
 bool CanBeLit(const Network& network, const Signal& signal, const Route& route);
-// All of which that holds, with every choice of channels and relays.
+// Every route for which CanBeLit holds, with every choice of channels and relays.
 std::vector<Route> AllLitRoutes(const Network& network, const LightpathRequest& request);
 
 }  // namespace lightpath::oracle

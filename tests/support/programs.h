@@ -36,19 +36,20 @@ inline Ran RunCommand(const std::vector<std::string>& command) {
   return {code, std::move(out), ReadFile(scratch / "err")};
 }
 
-// One of ours.
+// Runs one of this project's programs.
 inline Ran RunProgram(const std::string& program, std::vector<std::string> arguments) {
   arguments.insert(arguments.begin(), SiblingProgram(program));
   return RunCommand(arguments);
 }
 
-// It exited with that code, and said this: on standard output if it succeeded, or else as an error.
+// Whether the program exited with that code and printed those words: on standard output if it
+// succeeded, and otherwise on standard error.
 inline testing::AssertionResult Says(const Ran& ran, int code, const std::string& words) {
   const bool said = (code == 0 ? ran.out : ran.err).find(words) != std::string::npos;
   return testing::AssertionResult(ran.code == code && said) << ran;
 }
 
-// Returns the port, which is a free one.
+// Binds to a free port, and returns its number.
 inline int BindToLoopback(const Descriptor& socket) {
   sockaddr_in where{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
   socklen_t size = sizeof(where);

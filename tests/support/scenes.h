@@ -1,4 +1,4 @@
-// Networks that want a maintenance window, for tests of the engine.
+// Fragmented networks, for the engine's tests of maintenance windows.
 #pragma once
 
 #include <stdexcept>
@@ -28,8 +28,8 @@ inline LightpathRequest Patient(LightpathRequest request) {
   return request;
 }
 
-// On Sketch("AB BC CD", 2): "late" fits only once "short" and "long" have changed places, and there
-// is no room to park either.
+// On Sketch("AB BC CD", 2): "late" fits only once "short" and "long" have swapped channels, and
+// there is no free spectrum to park either on.
 inline void Deadlock(Rig& rig) {
   LightpathRequest pinned = Unprotected("pinned", "CD");
   pinned.pinned = true;

@@ -16,14 +16,14 @@ double ErlangB(double load, int channels) {
 }
 
 simulation::Scenario ScenarioOn(const NetworkSpec& spec,
-                                SharingClass service = {Protection::kNone}) {
+                                SharingClass sharing = {Protection::kNone}) {
   simulation::Scenario scenario(Built(spec));
-  scenario.demands = {{.sharing = service}};
+  scenario.demands = {{.sharing = sharing}};
   scenario.sizes = {1};
   return scenario;
 }
 
-// Of ten runs. Without a policy, signalling is distributed.
+// The blocking probability over ten runs. Without a policy, signalling is distributed.
 simulation::Estimate Blocking(const simulation::Scenario& scenario,
                               const simulation::Poisson& traffic,
                               std::optional<routing::Policy> policy, uint64_t calls = 20'000,
@@ -98,7 +98,7 @@ TEST(Signalling, TemporaryLocksBlockARequestThatARetryThenGetsThrough) {
   EXPECT_EQ(Replay(scenario, calls, 3).blocked, 0);
 }
 
-TEST(Signalling, TurnsAsideAtACutButNeverTurnsBack) {
+TEST(Signalling, IsDeflectedAtACutButNeverTurnsBack) {
   const auto blocked_with = [](const std::string& links) {
     simulation::Scenario scenario = ScenarioOn(Sketch(links, 2));
     scenario.timing = simulation::Timing();
