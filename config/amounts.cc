@@ -15,7 +15,7 @@
 namespace lightpath {
 namespace {
 
-// With apostrophes for the marks that can only stand between thousands.
+// Replaces each mark that can only be a thousands separator with an apostrophe.
 std::string Tidy(const std::string& cell) {
   return absl::StrReplaceAll(absl::StripAsciiWhitespace(cell),
                              {{" ", "'"}, {"\u00a0", "'"}, {"\u202f", "'"}, {"\u2019", "'"}});

@@ -7,16 +7,17 @@
 
 namespace lightpath {
 
-// Reads the numbers of one table, whichever mark it has for decimals and for thousands. Whether
-// 1,234 is a thousand or not is told by the table's other numbers, so Notice them all first.
+// Reads the numbers of one table, whatever its decimal mark and its thousands separator. Whether
+// "1,234" is above a thousand depends on the table's other numbers, so call Notice on every cell
+// first.
 class Amounts {
  public:
-  // That of its cells. Where it is the comma, a point is a decimal one, unless other cells have
-  // decimal commas.
+  // `separator` is the one between cells. If it is the comma, a point is a decimal point, unless
+  // other cells have decimal commas.
   explicit Amounts(char separator) : separator_(separator) {}
 
   void Notice(const std::string& cell);
-  // INVALID_ARGUMENT, naming `what`, unless it is certain, finite and not negative.
+  // INVALID_ARGUMENT, naming `what`, unless the number is unambiguous, finite and not negative.
   absl::StatusOr<double> Read(std::string_view what, const std::string& cell) const;
 
  private:

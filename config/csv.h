@@ -1,3 +1,5 @@
+// CSV as spreadsheets export it: with any of four separators, and perhaps with titles above the
+// table.
 #pragma once
 
 #include <cstdint>
@@ -29,12 +31,12 @@ struct CsvStart {
 std::optional<CsvStart> FindCsvHeader(const std::string& text,
                                       const std::function<bool(const CsvRow&)>& is_header);
 
-// The rows that are not empty. Without a start, that is the top.
+// The rows that are not empty, from `start` or else from the top.
 absl::StatusOr<std::vector<CsvRow>> ParseCsv(const std::string& text,
                                              std::optional<CsvStart> start = std::nullopt,
                                              size_t most_rows = SIZE_MAX);
 
-// In lower case, and without the marks that people put between words.
+// The text in lower case and without the marks between words, for comparing headers.
 std::string PlainWords(const std::string& text);
 
 }  // namespace lightpath

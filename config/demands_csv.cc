@@ -25,7 +25,7 @@ absl::Status OnLine(int line, const absl::Status& status) {
   return Within(fmt::format("line {}", line), status);
 }
 
-// As spreadsheets write them: 3, 3.0 or 3,00. But 3.000 could be three thousand.
+// A count as spreadsheets write it: 3, 3.0 or 3,00. Not 3.000, which could be three thousand.
 absl::StatusOr<uint32_t> CountIn(const std::string& cell) {
   const size_t mark = std::min(cell.find_first_of(".,"), cell.size());
   const std::string decimals = cell.substr(std::min(mark + 1, cell.size()));
@@ -152,7 +152,8 @@ absl::StatusOr<Demands> ReadList(std::span<const CsvRow> rows, Amounts amounts,
   std::set<Column> seen;
   const CsvRow& header = rows.front();
   for (size_t i = 0; i < header.cells.size(); ++i) {
-    // Any other column might be a constraint. The nameless are such as a spreadsheet's row numbers.
+    // An unknown column might be a constraint, so only these are ignored. A column without a name
+    // is usually a spreadsheet's row numbers.
     constexpr std::array kRemarks = {"",     "comment", "comments", "customer", "description",
                                      "note", "notes",   "remark",   "remarks"};
     if (std::ranges::count(kRemarks, PlainWords(header.cells[i])) > 0) continue;
@@ -199,7 +200,8 @@ absl::Status AddEntry(const std::string& cell, const Amounts& amounts, MatrixOf 
   return absl::OkStatus();
 }
 
-// The first cell of the header is a corner. Each entry is one-way, from its row to its column.
+// The header's first cell is ignored. Each entry is a one-way demand from its row's node to its
+// column's.
 absl::StatusOr<Demands> ReadMatrix(std::span<const CsvRow> rows, Amounts amounts, MatrixOf matrix,
                                    const Network& network) {
   const CsvRow& header = rows.front();

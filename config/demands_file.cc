@@ -41,7 +41,7 @@ absl::StatusOr<Demands> ReadDocument(Value document, const Network& network) {
   return demands;
 }
 
-// The demands that come with a network, for another that has nodes of the same names.
+// Reads the demands out of a network file, and matches their nodes to `network` by name.
 absl::StatusOr<DemandsFile> ReadFromNetwork(const std::string& text, const Network& network) {
   LP_ASSIGN_OR_RETURN(NetworkFile file, ParseNetwork(text));
   if (!file.demands) return Invalid("it holds a network, and no demands");
@@ -146,7 +146,7 @@ absl::StatusOr<DemandsFile> ReadDemandsFile(const std::filesystem::path& file,
 
 absl::StatusOr<DemandsFile> ParseDemands(const std::string& text, const Network& network,
                                          MatrixOf matrix) {
-  // The header of a matrix may be numbers between tabs, but then it starts with one.
+  // A matrix whose header is numbers between tabs looks like Min-RWA, but starts with a tab.
   if (IsXml(text) || IsSndlibNative(text) || (IsMinRwa(text) && text[0] != '\t'))
     return ReadFromNetwork(text, network);
   DemandsFile file;

@@ -1,3 +1,4 @@
+// Reading the demands for offline planning.
 #pragma once
 
 #include <cstdint>
@@ -18,7 +19,7 @@ class Demand;
 
 inline constexpr size_t kMaxDemands = 1'000'000;  // In lightpaths.
 
-// So many lightpaths between two nodes.
+// A demand for `count` lightpaths between two nodes.
 struct DemandSpec {
   std::string name;  // May be empty.
   NodeId source;
@@ -29,7 +30,7 @@ struct DemandSpec {
   std::shared_ptr<const v1::Demand> terms;
   double gbps = 0;  // The traffic that it stands for, if the file gives that in place of a count.
 
-  // Counting from 1.
+  // The name of one of its lightpaths, counting from 1.
   std::string NameOfCopy(size_t copy) const;
   friend bool operator==(const DemandSpec&, const DemandSpec&) = default;
 };
@@ -42,15 +43,15 @@ struct DemandsFile {
 // What the entries of a CSV matrix are.
 enum class MatrixOf : uint8_t { kLightpaths, kGbps };
 
-// Checks it against the network. One with a count of 0 is left out.
+// Checks a demand against the network, and appends it unless its count is 0.
 absl::Status AddDemand(const v1::Demand& demand, const Network& network,
                        std::vector<DemandSpec>& demands);
 
-// INVALID_ARGUMENT past the limit.
+// INVALID_ARGUMENT if they add up to more than kMaxDemands lightpaths.
 absl::Status CheckTotal(const std::vector<DemandSpec>& demands);
 
-// Gives each demand that is an amount of traffic as many lightpaths as that fills; or, with a
-// capacity of 0, leaves it one and warns of that.
+// Converts each demand in Gb/s into the number of lightpaths of that capacity that it needs. With a
+// capacity of 0, each gets one lightpath, and there is a warning.
 absl::Status CountLightpaths(double capacity_gbps, DemandsFile& file);
 
 // Reads a CSV list or matrix, the Demands message as JSON or YAML, GNPy's service requests, or a

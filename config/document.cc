@@ -59,7 +59,8 @@ std::optional<double> Value::Number() const {
 absl::StatusOr<Value> ParseDocument(const std::string& text) {
   const size_t first = text.find_first_not_of(kSpace);
   if (first == std::string::npos) return Invalid("the file is empty");
-  // YAML can start with a bracket too, but JSON's errors are the clearer for what looks like JSON.
+  // YAML can start with a bracket too, but text that looks like JSON gets clearer errors from the
+  // JSON parser.
   const size_t inner = text.find_first_not_of(" \t\r\n[{", first);
   const bool json =
       inner == std::string::npos || text[inner] == '/' || (inner != first && text[inner] == '"');

@@ -30,7 +30,7 @@ struct Value {
   std::optional<double> Number() const;
 };
 
-// Parses JSON or YAML. Errors give the line; a repeated key is one.
+// Parses JSON or YAML. Errors give the line. A repeated key is an error.
 absl::StatusOr<Value> ParseDocument(const std::string& text);
 absl::StatusOr<Value> ParseJson(const std::string& text);
 

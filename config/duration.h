@@ -1,3 +1,4 @@
+// Durations and dates, to and from text and Protocol Buffers.
 #pragma once
 
 #include <string>

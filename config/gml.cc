@@ -26,7 +26,7 @@ constexpr const char* kLatinNames =
     "iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute "
     "ucirc uuml yacute thorn yuml";
 
-// 0 if it is no entity.
+// The code point of a character entity; 0 if the name is not one.
 uint32_t CodeOf(std::string_view name) {
   if (name.starts_with('#')) {
     const bool hex = name.starts_with("#x") || name.starts_with("#X");
@@ -87,7 +87,7 @@ absl::Status SetScalar(std::string_view word, Value& value) {
   return absl::OkStatus();
 }
 
-// Maps in which keys may repeat.
+// Parses GML into nested maps, in which keys may repeat.
 absl::StatusOr<Value> Parse(const std::string& text) {
   Words words(text, "[]");
   std::vector<Value> open(1, {Value::Kind::kMap});

@@ -18,7 +18,7 @@
 namespace lightpath {
 namespace {
 
-// Longer than any other, so that one direction of unknown length makes the link's unknown.
+// Infinite, so that a link's length is unknown if that of either direction is.
 constexpr double kUnknownKm = std::numeric_limits<double>::infinity();
 
 const Value& Unwrapped(const Value& document) {
@@ -33,7 +33,7 @@ std::string ShortName(const std::string& uid) {
 constexpr std::array kTypes = {"Roadm", "Transceiver",         "Fiber", "RamanFiber",
                                "Edfa",  "Multiband_amplifier", "Fused"};
 
-// As GNPy spells it.
+// The element's type, in GNPy's own spelling.
 std::string TypeOf(const Value& element) {
   const std::string& given = element["type"].text;
   for (const char* type : kTypes) {

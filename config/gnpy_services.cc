@@ -42,7 +42,7 @@ class ServicesReader {
   }
 
  private:
-  // The network has no transceivers, but "trx Brest" hangs off "roadm Brest".
+  // Our network has no transceivers, so "trx Brest" is taken to mean "roadm Brest".
   NodeId NodeOf(const std::string& uid) const {
     const auto site = sites_.find(GnpySite(uid));
     const NodeId named = network_.FindNode(uid);

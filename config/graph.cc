@@ -26,7 +26,7 @@ void Warn(NetworkFile& file, const std::vector<std::string>& names, std::string_
   file.warnings.push_back(fmt::format("{} ({}): {}", what, names.size(), QuotedList(names, 3)));
 }
 
-// For a name that is made of others. It leaves room for Namer's number.
+// Shortens a name that is built from other names, so that it still fits with Namer's suffix.
 std::string Shortened(std::string name) {
   constexpr size_t kMost = kMaxNameBytes - 8;
   if (name.size() > kMaxNameBytes) name.resize(ValidUtf8Prefix(name.substr(0, kMost)));
@@ -130,7 +130,7 @@ class Converter {
     absl::flat_hash_map<Ends, double> balance;
     for (const Graph::Edge& edge : graph_.edges) {
       const auto [from, to] = EndsOf(edge);
-      // With names of their own, only those of one length are the same link.
+      // Two named edges count as the two directions of one link only if they are equally long.
       const double weight = 1e6 + (edge.name.empty() ? 0 : std::round(edge.km));
       balance[std::minmax(from, to)] += from < to ? weight : -weight;
     }
@@ -222,7 +222,7 @@ void CompleteForeign(NetworkFile& file) {
     while (parents[at] != at) at = parents[at] = parents[parents[at]];
     return at;
   };
-  // Tools write 0, 0 where they know no better.
+  // Tools write (0, 0) for an unknown location.
   const auto placed = [&](size_t node) {
     return nodes[node].location.value_or(Location()) != Location();
   };

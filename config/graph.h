@@ -1,4 +1,5 @@
-// What the formats of other tools have in common: a graph, with all its oddities.
+// A graph as another tool's file gives it, before any cleaning up. The readers of foreign formats
+// fill one in, and NetworkOf turns it into a network.
 #pragma once
 
 #include <cstdint>
@@ -32,7 +33,7 @@ struct Graph {
   enum class Edges : uint8_t {
     kLinks,
     kArcs,
-    kUnstated,  // Arcs, if each has one that comes back.
+    kUnstated,  // Taken as arcs if each edge has a reverse, and otherwise as links.
   };
 
   std::string name;
@@ -41,16 +42,18 @@ struct Graph {
   Edges kind = Edges::kLinks;
   bool in_pixels = false;
   std::vector<std::string> warnings;
-  std::set<std::string> ignored;  // The names of attributes.
+  std::set<std::string> ignored;  // The names of the attributes that were not used.
 };
 
-// With commas, semicolons or bars between them.
+// Splits a list of risk groups at commas, semicolons or bars.
 std::vector<std::string> RiskGroupsIn(const std::string& list);
 
-// Keeps what is meant, and warns of what it assumed or dropped. Nodes keep the vertices' order.
+// Makes a network of the graph, with a warning for each thing assumed or dropped. Nodes keep the
+// order of the vertices.
 absl::StatusOr<NetworkFile> NetworkOf(Graph graph);
 
-// Gives links without a length the distance between their ends, and warns of islands.
+// Gives links without a length the distance between their ends, and warns if the network is not
+// connected.
 void CompleteForeign(NetworkFile& file);
 
 }  // namespace lightpath

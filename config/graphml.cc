@@ -63,7 +63,7 @@ class Keys {
   }
 
  private:
-  // yEd keeps it in the node's drawing.
+  // yEd keeps a node's label inside its drawing.
   static void AddDrawnLabel(const Value& data, Value& map) {
     for (const Value& shape : data.children) {
       const Value& label = shape["NodeLabel"];

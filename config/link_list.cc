@@ -79,7 +79,8 @@ class LinkReader {
   explicit LinkReader(char separator) : amounts_(separator) {}
 
   absl::StatusOr<NetworkFile> Read(std::span<const CsvRow> rows) {
-    // A link between nodes A and B looks like a header.
+    // A link between nodes named A and B would look like a header. If the names recur, it is a
+    // link.
     const auto recurs = [&](const CsvRow& row) {
       return row.cells != rows[0].cells && row.cells.size() >= 2 &&
              std::ranges::count(rows[0].cells, row.cells[0]) +
@@ -139,7 +140,7 @@ class LinkReader {
   }
 
   absl::Status ReadRow(const CsvRow& row) {
-    if (row.cells == header_) return absl::OkStatus();  // As where exports have been joined.
+    if (row.cells == header_) return absl::OkStatus();  // A header repeated by joining exports.
     if (row.cells.size() > header_.size()) return Invalid("it has more cells than the header");
     Graph::Edge edge{row.line, Cell(row, LinkColumn::kA), Cell(row, LinkColumn::kB),
                      Cell(row, LinkColumn::kName)};
@@ -179,7 +180,7 @@ bool IsLinkList(const std::string& text) {
 absl::StatusOr<NetworkFile> ReadLinkList(const std::string& text) {
   std::optional<CsvStart> start = FindCsvHeader(text, IsHeader);
   const std::optional<CsvStart> bare = FindCsvHeader(text, IsBareLink);
-  // Without a header, only a lone cell can be told to be a title.
+  // Without a header, only a row of a single cell can be recognised as a title.
   if (!start && bare) start = CsvStart{.separator = bare->separator};
   LP_ASSIGN_OR_RETURN(const std::vector<CsvRow> rows, ParseCsv(text, start, 2 * kMaxLinks));
   const auto first =

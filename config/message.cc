@@ -95,7 +95,7 @@ absl::Status ReadScalar(const Value& value, const std::string& place, const Fiel
   }
 }
 
-// A message that people write as one word.
+// Reads a message that is written as a single scalar, such as a duration.
 template <class Parse>
 absl::Status ReadWord(const Value& value, const std::string& place, std::string_view wanted,
                       Parse parse, Message& message) {

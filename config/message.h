@@ -18,11 +18,11 @@ absl::Status ReadMessage(const Value& value, google::protobuf::Message& message)
 // The same from a JSON or YAML file. Errors do not repeat the file's name.
 absl::Status ReadMessageFile(const std::filesystem::path& file, google::protobuf::Message& message);
 
-// By its constant, or by that without the prefix that all have, in any case and with - or _ between
-// the words. Null if there is none.
+// Finds an enum value by its name, with or without the prefix that all values share. Case is
+// ignored, and - may stand for _. Null if there is none.
 const google::protobuf::EnumValueDescriptor* EnumValueNamed(
     const google::protobuf::EnumDescriptor& type, const std::string& name);
-// Those names, for a message.
+// The short names of all values, for an error message.
 std::string EnumChoices(const google::protobuf::EnumDescriptor& type);
 
 enum class JsonLayout : uint8_t { kIndented, kOneLine };

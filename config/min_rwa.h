@@ -10,9 +10,9 @@ namespace lightpath {
 
 bool IsMinRwa(const std::string& text);
 
-// Whole numbers: how many nodes, arcs and requests, then the two ends of each arc and of each
-// request. Every arc's reverse is listed, and requests are one-way. Nodes are named by their
-// numbers.
+// The format of the Min-RWA benchmark instances. It is all integers: the numbers of nodes, arcs and
+// requests, then the two ends of each arc and of each request. Every arc's reverse is listed, and
+// requests are one-way. Nodes are named by their numbers.
 absl::StatusOr<NetworkFile> ReadMinRwa(const std::string& text);
 
 }  // namespace lightpath

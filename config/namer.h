@@ -8,7 +8,7 @@
 
 namespace lightpath {
 
-// Numbers the repeats of a name: #2, #3, ...
+// Makes names unique by numbering repeats: "a", "a#2", "a#3".
 class Namer {
  public:
   std::string Take(const std::string& stem) {

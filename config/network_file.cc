@@ -71,7 +71,8 @@ absl::StatusOr<NetworkFile> ReadAnyFormat(const std::string& text) {
   if (IsSndlibNative(text)) return ReadSndlibNative(text);
   if (IsGml(text)) return ReadGml(text);
   if (IsMinRwa(text)) {
-    // Or else it is links between numbered nodes, with tabs.
+    // If it does not parse as Min-RWA, it may be a tab-separated list of links between numbered
+    // nodes.
     absl::StatusOr<NetworkFile> instance = ReadMinRwa(text);
     if (instance.ok() || !IsLinkList(text)) return instance;
     absl::StatusOr<NetworkFile> links = ReadLinkList(text);

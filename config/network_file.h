@@ -1,3 +1,4 @@
+// Reading a network from a file, in our own format or another tool's.
 #pragma once
 
 #include <filesystem>
@@ -17,9 +18,9 @@ struct NetworkFile {
   NetworkSpec spec;
   std::vector<std::string> warnings;               // What had to be assumed or dropped.
   std::optional<std::vector<DemandSpec>> demands;  // If the format holds any.
-  std::vector<std::string> demand_warnings;        // Those of the warnings that concern them.
-  bool one_way = false;   // It is a directed graph, so its traffic is meant to be.
-  bool has_grid = false;  // Its format can state one.
+  std::vector<std::string> demand_warnings;        // The warnings that concern the demands.
+  bool one_way = false;   // The graph is directed, so its demands are one-way.
+  bool has_grid = false;  // The file's format can state a grid.
 };
 
 // Reads a network in any format that we know, which is recognised by its content. The result has

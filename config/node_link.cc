@@ -13,12 +13,12 @@
 namespace lightpath {
 namespace {
 
-// NetworkX has called them both.
+// NetworkX has used both "links" and "edges" as the key.
 const Value& EdgesOf(const Value& document) {
   return document["links"].is_null() ? document["edges"] : document["links"];
 }
 
-// The first of these that it has, and that is not empty.
+// The first of these attributes that is present and not empty.
 const Value& Attribute(const Value& map, std::initializer_list<const char*> keys) {
   static const Value none;
   for (const char* key : keys) {

@@ -12,8 +12,8 @@ bool IsNodeLink(const Value& document);
 // NetworkX's node-link JSON. Nodes are named by their ids.
 absl::StatusOr<NetworkFile> ReadNodeLink(const Value& document);
 
-// For GML and GraphML too, which have the same attributes in any letter case. `labelled` says that
-// a node's label or name counts.
+// These also serve GML and GraphML, which have the same attributes in any letter case. With
+// `labelled`, a node is named by its label or name attribute, and not by its id.
 absl::Status AddVertex(const Value& attributes, bool labelled, Graph& graph);
 absl::Status AddEdge(const Value& attributes, Graph& graph);
 

@@ -22,7 +22,7 @@ struct Flow {
   std::string source;
   std::string target;
   double volume = 0;
-  bool limited = false;  // In the length of its path.
+  bool limited = false;  // The demand limits the length of its path.
 };
 
 absl::StatusOr<double> NumberOf(int line, std::string_view what, std::string_view word) {
@@ -58,7 +58,8 @@ absl::StatusOr<NetworkFile> Assemble(Graph graph, const std::vector<Flow>& flows
         fmt::format("{} demands are 0 or end where they start, and are dropped",
                     flows.size() - demands.size()));
   }
-  // The file does not say, but nobody would list a two-way demand in both directions.
+  // The format has no direction. Demands are taken as one-way if any pair is listed in both
+  // directions.
   const bool one_way = std::ranges::any_of(
       pairs, [&](const auto& pair) { return pairs.contains({pair.second, pair.first}); });
   for (DemandSpec& demand : demands) demand.two_way = !one_way;
@@ -109,7 +110,7 @@ class NativeReader {
     return pair;
   }
 
-  // A word, or all that is in a bracket.
+  // Skips a word, or a bracket with all that it holds.
   absl::Status SkipItem() {
     int depth = 0;
     do {

@@ -22,7 +22,8 @@ namespace {
 
 using std::string_view_literals::operator""sv;
 
-// By the byte-order mark, or by where the zero bytes of a first ASCII character fall.
+// Recognises UTF-16 and UTF-32 by the byte-order mark, or by the zero bytes of a first ASCII
+// character.
 const char* WideEncodingOf(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
@@ -51,7 +52,8 @@ absl::StatusOr<std::string> ToUtf8(std::string bytes, const char* encoding) {
   return text;
 }
 
-// Empty if it declares none, or one in which the declaration could not have been read.
+// The encoding that an XML declaration names. Empty if there is none, or if the declaration itself
+// could not have been read in it.
 std::string DeclaredEncodingOf(std::string_view bytes) {
   if (!bytes.starts_with("<?xml")) return "";
   const std::string_view declaration = bytes.substr(0, bytes.substr(0, 200).find("?>"));
@@ -158,7 +160,8 @@ absl::StatusOr<std::string> DecodeText(std::string bytes, std::vector<std::strin
   if (bytes.find('\n') == std::string::npos) std::ranges::replace(bytes, '\r', '\n');
   const size_t good = std::min(ValidUtf8Prefix(bytes), bytes.find('\0'));
   if (good == bytes.size()) return bytes;
-  // An editor that saves as UTF-8 leaves the declaration as it was, so that counts only now.
+  // An editor that saves as UTF-8 leaves the declaration unchanged. So the declaration counts only
+  // once the text has proved not to be UTF-8.
   const std::string declared = DeclaredEncodingOf(bytes);
   if (!declared.empty()) return ToUtf8(std::move(bytes), declared.c_str());
   return FromLegacy(std::move(bytes), good, warnings);

@@ -11,10 +11,10 @@ namespace lightpath {
 
 inline constexpr size_t kMaxFileBytes = size_t{256} << 20;
 
-// For the files that people write. The result is UTF-8 without a byte-order mark, from
-// UTF-8, UTF-16, UTF-32 or what an XML file declares. With somewhere to put a warning, it also
-// takes Windows-1252, if the text makes sense in that. Errors are INVALID_ARGUMENT, and do not
-// repeat the file's name.
+// Reads a text file as UTF-8 without a byte-order mark. The file may be in UTF-8, UTF-16, UTF-32 or
+// the encoding that its XML declaration names. If `warnings` is given, text that is plausible as
+// Windows-1252 is accepted too, with a warning. Errors are INVALID_ARGUMENT, and do not repeat the
+// file's name.
 absl::StatusOr<std::string> ReadTextFile(const std::filesystem::path& file,
                                          std::vector<std::string>* warnings = nullptr);
 

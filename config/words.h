@@ -30,7 +30,7 @@ class Words {
     Skip(word.size());
     return word;
   }
-  // Of the word that was last seen.
+  // The line of the word that was last seen.
   int line() const { return line_; }
 
  private:

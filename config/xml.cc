@@ -16,7 +16,7 @@ class Copier {
  public:
   explicit Copier(std::string_view text) : text_(text) {}
 
-  // Offsets must not go down.
+  // The line of a byte offset. Offsets must not decrease from call to call.
   int LineAt(ptrdiff_t offset) {
     const size_t end = std::clamp<ptrdiff_t>(offset, counted_, text_.size());
     line_ += static_cast<int>(std::ranges::count(text_.substr(counted_, end - counted_), '\n'));

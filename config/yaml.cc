@@ -15,11 +15,11 @@
 namespace lightpath {
 namespace {
 
-// yaml-cpp lets the end of the file close a quote. A comment put after the text shows up in that
-// scalar.
+// yaml-cpp silently closes an open quote at the end of the file. This comment is appended to the
+// text; if it shows up inside a scalar, a quote was left open.
 constexpr std::string_view kEndMark = "#end-of-file\x7f";
 
-// What people cannot see in a line that does not parse.
+// A hint about invisible characters in a line that does not parse.
 std::string Hint(const std::string& text, int line) {
   std::istringstream lines(text);
   std::string found;

@@ -291,7 +291,7 @@ absl::StatusOr<std::vector<Finding>> CheckConformance(Driver& driver,
   LP_ASSIGN_OR_RETURN(Visit visit, Visit::Begin(driver, network->node(node)));
   LP_ASSIGN_OR_RETURN(const Visit::News news, visit.Greeting());
   LP_ASSIGN_OR_RETURN(Table table, visit.Read());
-  // What an interrupted run has left.
+  // Cross-connects that an interrupted run has left do not count.
   std::erase_if(table, [](const CrossConnect& found) { return found.id.starts_with(kPrefix); });
   if (!table.empty()) {
     return absl::FailedPreconditionError(

@@ -1,4 +1,4 @@
-// What the engine relies on a device to do, as checks that any driver can be put through.
+// The contract of Device that the engine relies on, as checks that any driver can be put through.
 #pragma once
 
 #include <cstdint>
@@ -13,7 +13,7 @@
 
 namespace lightpath {
 
-// The numbers of the results are those of ConformanceReport in probe.proto.
+// The outcome of one check. The numbers of Result are those of ConformanceReport in probe.proto.
 struct Finding {
   enum class Result : uint8_t { kPassed = 1, kFailed, kSkipped };
 
@@ -23,7 +23,7 @@ struct Finding {
 };
 
 struct ConformanceOptions {
-  // Takes the light from a line port, or gives it back. Without it, alarms are not checked.
+  // Causes or clears a loss of signal at a line port. Without it, alarms are not checked.
   std::function<void(const std::string& port, bool dark)> darken;
   Duration alarm_patience = std::chrono::minutes(2);
   std::function<void(const Finding&)> on_finding;

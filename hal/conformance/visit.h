@@ -14,7 +14,7 @@ namespace lightpath {
 // A Device behind calls that block, for tools and tests.
 class Visit {
  public:
-  // What the device has told so far.
+  // What the device has reported so far.
   struct News {
     absl::Status contact = absl::UnknownError("nothing has been heard yet");
     size_t connections = 0;
@@ -23,11 +23,12 @@ class Visit {
     std::vector<std::string> dark_ports;
   };
 
-  // Starts to connect. The driver must outlive the visit.
+  // Starts to connect. The driver must outlive the result.
   static absl::StatusOr<Visit> Begin(Driver& driver, const Node& node);
 
-  // Until the device has been reached or given up on for the first time.
+  // Waits for the outcome of the first attempt to connect.
   absl::StatusOr<News> Greeting() const;
+  // Waits until the condition holds. False if it still does not after `patience`.
   bool Await(const std::function<bool(const News&)>& condition, Duration patience) const;
   News news() const;
 

@@ -1,3 +1,7 @@
+// The hardware abstraction layer. A Driver makes a Device (include/lightpath/device.h) for each
+// node, and the control plane reaches the equipment through nothing else.
+//
+// hal/drivers/drivers.h says how to add a driver.
 #pragma once
 
 #include <memory>
@@ -9,14 +13,16 @@
 
 namespace lightpath {
 
-// Makes the devices of one kind. It outlives them, and no callback runs once it is destroyed.
+// Makes the devices of one kind. It must outlive them, and runs no callback once it is destroyed.
 class Driver {
  public:
   virtual ~Driver() = default;
 
-  // Does not connect. INVALID_ARGUMENT if the node's address is not one for this driver.
+  // Checks the node's settings, and makes its device. It does not connect: Device::Watch does.
+  // INVALID_ARGUMENT if the address or a setting is not for this driver.
   virtual absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) = 0;
-  // Tells of the network and of each revision, before any of its new devices is watched.
+  // Called with the network at the start and after each revision, before any new device is watched.
+  // A driver needs it only if it must know a node's ports from the network file.
   virtual void SetNetwork(const std::shared_ptr<const Network>& /*network*/) {}
 };
 

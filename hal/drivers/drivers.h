@@ -1,3 +1,15 @@
+// The table of drivers for real devices, by the scheme of a node's address.
+//
+// To add a driver:
+// 1. Make a folder under hal/. For a device that speaks NETCONF, implement netconf::Dialect there,
+//    as hal/polatis does. For any other, implement Driver and Device, as hal/grpc does.
+// 2. Declare the folder in hal/CMakeLists.txt, and add it to what `drivers` uses.
+// 3. Give it a scheme in drivers.cc, and name the scheme in the error message there.
+// 4. Run the checks of hal/conformance on it: in a test with Conforms (tests/support/conforming.h),
+//    and on real equipment with `lightpathctl device conform`.
+//
+// A device can also be driven with no change here: by an agent that serves agent.proto, or by a
+// Device that a program gives to Controller::Options::open_device. See docs/devices.md.
 #pragma once
 
 #include <functional>
@@ -9,14 +21,14 @@
 
 namespace lightpath {
 
-// Of an elected daemon. Agents check its term; other devices are written to while it is certain.
+// What fences a deposed leader off the devices. Agents check the term of each call. Other devices
+// cannot, so they are written to only while `certain` returns true.
 struct Leadership {
   uint64_t term = 0;
   std::function<bool()> certain;
 };
 
-// Every driver for real devices in one, which picks by the scheme of a node's address. `timeout` is
-// for the nodes that name none.
+// A driver that hands each node to the driver of its scheme. `timeout` is for nodes that set none.
 std::unique_ptr<Driver> NewDriverByScheme(Duration timeout, const TlsFiles& agent_tls = {},
                                           const Leadership& leadership = {});
 

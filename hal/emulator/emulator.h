@@ -28,11 +28,11 @@ class Emulator final : public Driver {
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override;
   void SetNetwork(const std::shared_ptr<const Network>& network) override;
 
-  // The physical world. INVALID_ARGUMENT for an unknown name.
+  // Events in the physical world. INVALID_ARGUMENT for an unknown name.
   absl::Status SetCut(const std::vector<std::string>& links, bool cut);
   absl::Status Reboot(const std::string& node);
   absl::StatusOr<std::vector<Beam>> Trace(const std::string& node, const std::string& port);
-  // How long each batch takes. It also caps the wait of those that are under way.
+  // Sets how long each batch takes. No batch that is under way waits longer than that either.
   void SetDelay(Duration delay);
 
  private:

@@ -17,13 +17,13 @@ void EmulatedPlant::SetNetwork(std::shared_ptr<const Network> network) {
   for (const NodeId old : previous->nodes()) {
     const NodeId node = network_->FindNode(previous->node(old).name);
     if (!node.valid()) continue;
-    // One that collides on a port that has become a line port is lost, as its light would be.
+    // A cross-connect is dropped if it now collides, on a port that has become a line port.
     for (auto& [id, cross_connect] : before[old].table) Add(node, cross_connect).IgnoreError();
   }
   absl::erase_if(cut_, [&](const std::string& link) { return !network_->FindLink(link).valid(); });
 }
 
-// It takes add/drop ports of any name, so it lists none.
+// The emulator accepts add/drop ports of any name, so it lists none.
 absl::StatusOr<Inventory> EmulatedPlant::Describe(const std::string& node) const {
   LP_ASSIGN_OR_RETURN(const NodeId id, network_->NodeNamed(node));
   Inventory inventory{.kind = "emulator", .name = node, .limits = network_->node(id).limits};
@@ -162,7 +162,8 @@ absl::Status EmulatedPlant::CheckLimits(NodeId node, const CrossConnect& added) 
   return absl::OkStatus();
 }
 
-// Null if nothing takes the light on, or the relay cannot give it that band.
+// The cross-connect that carries the light on from a relay. Null if there is none, or if the relay
+// cannot shift the light to its band.
 const CrossConnect* EmulatedPlant::BeyondRelay(NodeId node, const CrossConnect& into) const {
   const Relay relay = network_->RelayAtPort(node, into.out_port);
   const uint64_t range = network_->resource(relay.shelf()).range * network_->grid().step_mhz;
@@ -214,7 +215,8 @@ CrossConnect EmulatedPlant::Remove(NodeId node, const std::string& id) {
   return removed;
 }
 
-// A port of a switch of whole fibres is taken to send whatever the first filters on its way pass.
+// The bands that enter at an add port. A switch of whole fibres does not know them, so they are
+// taken to be those that the first filtering node on the way passes.
 std::vector<Band> EmulatedPlant::BandsSent(NodeId node, const CrossConnect& first) const {
   if (first.band != kAllSpectrum) return {first.band};
   const Beam whole = Follow(node, first, kAllSpectrum);

@@ -17,7 +17,7 @@
 
 namespace lightpath {
 
-// See Beam in emulator.proto, whose numbers the fates share.
+// The way that one signal takes. See Beam in emulator.proto, whose numbers Fate shares.
 struct Beam {
   enum class Fate : uint8_t { kReceived = 1, kCut, kBlocked };
 
@@ -30,8 +30,9 @@ struct Beam {
   std::string port;
 };
 
-// Fibres and switches, without threads or time. It knows only what it was told to connect, so it
-// can judge the control plane: it refuses collisions, and follows the light.
+// A model of the fibre plant and its switches, without threads or time. It knows only the
+// cross-connects that it was given, so it is an independent check of the control plane: it refuses
+// collisions, and traces where light really goes.
 class EmulatedPlant {
  public:
   explicit EmulatedPlant(std::shared_ptr<const Network> network);
@@ -55,7 +56,7 @@ class EmulatedPlant {
   using Spectrum = absl::btree_map<uint64_t, const CrossConnect*>;
   struct Switch {
     absl::node_hash_map<std::string, CrossConnect> table;
-    absl::flat_hash_map<ArcId, Spectrum> by_arc;  // Those that it reads and those that it feeds.
+    absl::flat_hash_map<ArcId, Spectrum> by_arc;  // For both incoming and outgoing fibres.
   };
 
   std::array<ArcId, 2> ArcsOf(NodeId node, const CrossConnect& cross_connect) const;

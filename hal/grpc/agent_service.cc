@@ -21,7 +21,8 @@ struct AgentService::Unary {
   }
 };
 
-// Keeps one write in flight. Since each message holds all alarms, only the newest need wait.
+// One WatchAlarms call, with at most one write in flight. Each message holds all alarms, so only
+// the newest is queued.
 class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStream> {
  public:
   explicit AlarmStream(CompletionLoop& loop) : loop_(loop) {}
@@ -63,7 +64,7 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
     Advance();
   }
 
-  // It goes out with the next alarms.
+  // The inventory is sent with the next message of alarms.
   void Describe(const Inventory& inventory) {
     const std::lock_guard lock(mutex_);
     Fill(inventory_.emplace(), inventory);
@@ -188,7 +189,8 @@ void AgentService::AcceptWatch() {
 
 absl::Status AgentService::CheckOrder(const std::string& node, const v1::CallOrder& order) {
   if (order.run() == 0 && order.term() == 0) return absl::OkStatus();
-  if (latest_.size() > 2 * kMaxNodes) latest_.clear();  // The names come from callers.
+  // Callers choose the names, so the map needs a bound.
+  if (latest_.size() > 2 * kMaxNodes) latest_.clear();
   v1::CallOrder& latest = latest_[node];
   const uint64_t term = std::max(latest.term(), order.term());
   if (order.term() != 0 && order.term() < term) {

@@ -30,8 +30,8 @@ class AgentService {
   void AcceptRead();
   void AcceptApply();
   void AcceptWatch();
-  // Records the call's place in the order. PERMISSION_DENIED if a newer leader has called, and
-  // ABORTED if a later call of the same daemon has come before it.
+  // Records the call's place in the order. PERMISSION_DENIED if a newer leader has called. ABORTED
+  // if a later call of the same daemon has overtaken it.
   absl::Status CheckOrder(const std::string& node, const v1::CallOrder& order);
 
   Driver& driver_;

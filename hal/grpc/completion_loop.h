@@ -25,9 +25,9 @@ class CompletionLoop {
 
   grpc::CompletionQueue* queue() const { return queue_.get(); }
 
-  // The tag for one operation.
+  // Makes the tag for one operation. The continuation runs when gRPC delivers the tag.
   void* Then(Continuation continuation);
-  // For a tag that gRPC will never deliver.
+  // Frees a tag that gRPC will never deliver.
   void Discard(void* tag);
 
  private:

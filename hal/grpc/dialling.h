@@ -1,3 +1,4 @@
+// Client channels for gRPC.
 #pragma once
 
 #include <memory>
@@ -10,10 +11,11 @@
 
 namespace lightpath {
 
-// Plain text unless the files name a CA. They are read again every second, for new connections.
+// Plain text unless the files name a CA. The files are read again every second, so new connections
+// pick up renewed certificates.
 std::shared_ptr<grpc::ChannelCredentials> ClientCredentials(const TlsFiles& files);
 
-// Never through a proxy.
+// A channel to the server. It never goes through an HTTP proxy.
 std::shared_ptr<grpc::Channel> Dial(const HostPort& server,
                                     const std::shared_ptr<grpc::ChannelCredentials>& credentials,
                                     grpc::ChannelArguments arguments);

@@ -97,7 +97,7 @@ class Session : public std::enable_shared_from_this<Session> {
   };
   using Step = void (Session::*)(bool ok);
 
-  // Rises across sessions too, since a revised network may open the same node again.
+  // Shared by all sessions, since a revised network may open the same node again.
   static inline std::atomic<uint64_t> last_sequence = 0;
 
   void Forget(grpc::ClientContext& context) {
@@ -156,7 +156,7 @@ class Session : public std::enable_shared_from_this<Session> {
       if (stream_->message.has_inventory()) {
         observer_.on_inventory(InventoryOf(stream_->message.inventory()));
       } else if (!std::exchange(stream_->heard, true)) {
-        observer_.on_inventory({});  // It may have said more on an earlier stream.
+        observer_.on_inventory({});  // Withdraws any inventory of an earlier stream.
       }
       stream_->heard = true;
       std::vector<std::string> dark;
@@ -270,7 +270,7 @@ class GrpcDriver final : public Driver {
     grpc::ChannelArguments arguments;
     arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
     arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, kLongestRetry.count());
-    // Agents turn away pings that come more often. With this set, the kernel also gives up on a
+    // Agents reject pings that come more often. With keep-alive set, the kernel also gives up on a
     // connection whose data goes unacknowledged, so an audit finds a dead peer.
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 6 * 60 * 1000);
     arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);

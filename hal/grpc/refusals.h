@@ -12,7 +12,7 @@
 
 namespace lightpath {
 
-// Of the trailing metadata.
+// The key in the trailing metadata.
 inline constexpr const char* kRefusalKey = "lightpath-refusal-bin";
 
 // A finished call's status, which keeps its refusal for RefusalIn.

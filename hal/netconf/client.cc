@@ -13,7 +13,8 @@ namespace {
 using std::chrono::milliseconds;
 using std::chrono::steady_clock;
 
-// Other clients hold locks for moments, or else for longer than a switch-over can wait.
+// How long to wait for a lock. Another client holds one either briefly, or for longer than a
+// protection switch can wait.
 constexpr Duration kLockPatience = milliseconds(1000);
 constexpr Duration kLockRetry = milliseconds(50);
 constexpr int kNotificationsAtOnce = 64;
@@ -63,7 +64,7 @@ absl::StatusOr<Reply> Client::Call(const Rpc& rpc) {
   if (!connected()) return absl::UnavailableError("the connection has been lost");
   LP_ASSIGN_OR_RETURN(Reply reply, Exchange(*calls_, rpc));
   LP_RETURN_IF_ERROR(reply.refusal);
-  // It must not pass for a device that holds nothing.
+  // A reply without data must not be mistaken for a device without cross-connects.
   if (std::string_view(rpc.name()).starts_with("get") && reply.data().empty()) {
     return absl::FailedPreconditionError(fmt::format("{}: the answer holds no data", rpc.name()));
   }
@@ -124,7 +125,8 @@ absl::Status Client::Listen(const Bell& wake, Time deadline) {
   return status;
 }
 
-// By RFC 6022. The login is empty if the device does not tell.
+// Looks the session up by NETCONF monitoring (RFC 6022). The login is empty if the device does not
+// report it.
 absl::StatusOr<Client::Identity> Client::Identify(uint32_t id) {
   Identity identity{id, ""};
   if (!calls_->RevisionOf("ietf-netconf-monitoring")) return identity;
@@ -181,8 +183,8 @@ absl::Status Client::WithLocks(absl::FunctionRef<absl::Status()> work) {
     status = Lock(datastore);
     if (status.ok()) locked.push_back(datastore);
   }
-  // A commit copies the whole candidate, which lags if others write to running. Nobody's work is in
-  // it, or the lock would have been denied.
+  // A commit copies the whole candidate, which is out of date if others have written to running.
+  // Discarding loses nobody's work: the lock would have been denied if there were any.
   if (status.ok() && edited_ == Datastore::kCandidate && calls_->Offers("writable-running")) {
     status = Call(Rpc::Discard()).status();
   }

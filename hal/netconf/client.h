@@ -13,13 +13,14 @@
 
 namespace lightpath::netconf {
 
-// The connection to one device, for one thread: calls that wait for their answers, transactions,
-// and notifications.
+// The NETCONF connection to one device: blocking calls, transactions and notifications. It is for
+// one thread.
 //
-// Those come on a session of their own, since RFC 5277 lets a device refuse every call on a session
-// that has subscribed. They are passed on while any method waits.
+// Notifications come on a second session, since RFC 5277 lets a device refuse every call on a
+// session that has subscribed. They are delivered whenever a method waits.
 //
-// FAILED_PRECONDITION is the device's refusal. After any other error, it is no longer connected().
+// FAILED_PRECONDITION means that the device refused. After any other error, the client is no longer
+// connected().
 class Client {
  public:
   // An empty node stands for a notification that could not be understood.
@@ -33,10 +34,10 @@ class Client {
   bool connected() const { return calls_ != nullptr; }
   const Session& session() const { return *calls_; }
 
-  // To `stream`, or to the default one if the device has none of that name.
+  // Subscribes to `stream`, or to the default stream if the device has none of that name.
   absl::Status Subscribe(const std::string& stream, Listener listener);
   absl::StatusOr<Reply> Call(const Rpc& rpc);
-  // Until something has come from the device, the bell has rung, or the deadline has passed.
+  // Waits until the device sends something, `wake` is set, or the deadline passes.
   absl::Status Listen(const Bell& wake, Time deadline);
 
   // Runs `work` with the datastores locked. Whatever happens, the locks are released or the session
@@ -47,7 +48,7 @@ class Client {
   absl::Status Edit(const std::string& config);
 
  private:
-  // What tells a session from a later one with its id.
+  // A session's id with its login time and user, since a device may reuse an id.
   struct Identity {
     uint32_t id = 0;
     std::string login;
@@ -58,11 +59,12 @@ class Client {
   // The reply, even if it is a refusal.
   absl::StatusOr<Reply> Exchange(Session& session, const Rpc& rpc);
   absl::StatusOr<Reply> AwaitReply(Session& session, const Rpc& rpc);
-  // Some of those that have come. Returns whether there were any.
+  // Delivers a bounded number of the notifications that have arrived. Returns whether there were
+  // any.
   absl::StatusOr<bool> PassNotifications();
   absl::StatusOr<Identity> Identify(uint32_t id);
   absl::Status Lock(Datastore datastore);
-  // Returns whether it did.
+  // Kills the session that holds a lock, if it is one of orphans_. Returns whether it did.
   absl::StatusOr<bool> EndIfOurs(uint32_t holder);
 
   const Target target_;
@@ -72,7 +74,7 @@ class Client {
   Listener listener_;
   Datastore edited_ = Datastore::kRunning;
   Identity identity_;
-  // The last sessions of ours that broke while they may have held locks, unnoticed by the device.
+  // Our latest sessions that broke while they may have held locks. The device may not have noticed.
   std::deque<Identity> orphans_;
 };
 

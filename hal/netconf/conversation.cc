@@ -13,7 +13,7 @@ using std::chrono::steady_clock;
 
 // Cards are seldom changed, and listing them is slow.
 constexpr Duration kInventoryInterval = std::chrono::minutes(5);
-// While another client holds the locks.
+// The wait before upkeep is tried again, while another client holds the locks.
 constexpr Duration kUpkeepRetry = std::chrono::seconds(5);
 
 }  // namespace
@@ -60,7 +60,8 @@ absl::Status Conversation::TellInventory() {
   return absl::OkStatus();
 }
 
-// The list may be older than a notification that came before it, so those are applied afterwards.
+// The list may be older than a notification that overtook it, so such notifications are applied
+// again afterwards.
 absl::Status Conversation::ReadAlarms(Dialect::Reading reading) {
   alarms_in_doubt_ = false;
   alarms_due_ = steady_clock::now() + timeout_;
@@ -79,7 +80,7 @@ absl::Status Conversation::ReadAlarms(Dialect::Reading reading) {
 }
 
 void Conversation::Hear(XmlNode notification) {
-  // It may have been an alarm.
+  // A notification that could not be parsed may have been an alarm.
   if (notification.empty()) {
     alarms_in_doubt_ = true;
     return;
@@ -136,7 +137,7 @@ absl::Status Conversation::Make(const Edits& edits) {
 absl::Status Conversation::Idle(const Bell& wake) {
   const Time now = steady_clock::now();
   if (alarms_in_doubt_) return ReadAlarms(Dialect::Reading::kAfresh);
-  // This is the keep-alive too, and makes up for a notification that never came.
+  // This poll also serves as the keep-alive, and makes up for lost notifications.
   if (alarms_due_ <= now) return ReadAlarms(Dialect::Reading::kInPassing);
   if (config_due_) return Read().status();
   if (inventory_due_ <= now) return ReadInventory();
@@ -146,7 +147,7 @@ absl::Status Conversation::Idle(const Bell& wake) {
       upkeep_from_ = now;
       return dialect_->Upkeep(config, steady_clock::now());
     });
-    // Light flows without it, so a refusal only puts it off.
+    // Traffic does not depend on upkeep, so a refusal only postpones it.
     return connected() ? absl::OkStatus() : status;
   }
   return client_.Listen(wake, std::min({alarms_due_, inventory_due_,

@@ -11,14 +11,15 @@
 
 namespace lightpath::netconf {
 
-// What Device asks for, put to one device in its dialect. It is for one thread, and blocks.
+// Carries out the operations of Device on one NETCONF device, in that device's dialect. It blocks,
+// and is for one thread.
 class Conversation {
  public:
   // It never calls the observer's on_lost. `stop` must outlive it.
   Conversation(Target target, std::unique_ptr<Dialect> dialect, const Bell& stop,
                Device::Observer observer);
 
-  // Connects, and tells the observer the inventory and the alarms.
+  // Connects, and reports the inventory and the alarms to the observer.
   absl::Status Begin(FilePorts ports);
   void End() { client_.Disconnect(); }
   bool connected() const { return client_.connected(); }
@@ -26,7 +27,7 @@ class Conversation {
   void SetPorts(FilePorts ports);
   absl::StatusOr<std::vector<CrossConnect>> Read();
   absl::Status Apply(const Batch& batch);
-  // Does one thing that has fallen due, or else listens until something happens or `wake` rings.
+  // Does one periodic task that is due, or else listens until something happens or `wake` is set.
   // After an error, call End.
   absl::Status Idle(const Bell& wake);
 

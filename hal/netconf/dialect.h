@@ -1,3 +1,5 @@
+// The interface to implement for a new family of NETCONF devices. The rest of this folder does the
+// sessions, locks, retries and threads.
 #pragma once
 
 #include <cstdint>
@@ -27,8 +29,8 @@ struct FilePorts {
   friend bool operator==(const FilePorts&, const FilePorts&) = default;
 };
 
-// What one family of devices says over NETCONF, and how it is told things. A dialect turns XML into
-// our types and back, and does no input or output. The nodes that it is given are <data> elements.
+// The YANG model of one family of devices. A dialect turns XML into our types and back, and does no
+// input or output. The XML nodes that it is given are <data> elements.
 class Dialect {
  public:
   struct Queries {
@@ -36,10 +38,11 @@ class Dialect {
     std::string inventory;
     std::string alarms;
     std::string config;
-    std::string stream;
+    std::string stream;  // The name of the notification stream.
   };
-  // Afresh, the alarms that are read replace all others. In passing, they replace only those of the
-  // reading before, since a device may notify of alarms that it does not list.
+  // With kAfresh, the alarms that are read replace all known ones. With kInPassing, a periodic
+  // poll, they replace only those of the previous reading, since a device may notify alarms that it
+  // does not list.
   enum class Reading : uint8_t { kAfresh, kInPassing };
   using RevisionOf = std::function<std::optional<std::string>(const std::string& module)>;
 
@@ -48,19 +51,20 @@ class Dialect {
   // For each connection, the next four are called in this order before any other.
   virtual absl::StatusOr<Queries> Recognise(const RevisionOf& revision_of) = 0;
   virtual absl::StatusOr<Inventory> TakeInventory(XmlNode data, const FilePorts& ports) = 0;
-  // It is also shown the configuration after each change.
+  // Returns the cross-connects. It is called again after each change.
   virtual std::vector<CrossConnect> TakeConfig(XmlNode config, Time now) = 0;
   virtual void TakeAlarms(XmlNode data, Reading reading) = 0;
 
   virtual void TakeNotification(XmlNode notification) = 0;
   virtual std::vector<std::string> DarkPorts() const = 0;
 
-  // The errors are those of Device::Apply.
+  // The edits that carry out a batch. The errors are those of Device::Apply.
   virtual absl::StatusOr<Edits> EditsFor(XmlNode config, const Batch& batch) = 0;
-  // What undoes any part of such edits.
+  // The edits that restore `before`, after some or all of a batch's edits have been made.
   virtual Edits EditsBack(XmlNode config, XmlNode before) = 0;
 
-  // Edits that fall due by themselves. Upkeep puts off what it returns, in case that is refused.
+  // Upkeep is edits that fall due with time, such as a change of power control mode. Upkeep() must
+  // reschedule the work that it returns, in case the device refuses it.
   virtual Time next_upkeep() const { return kNever; }
   virtual Edits Upkeep(XmlNode /*config*/, Time /*now*/) { return {}; }
 };

@@ -78,7 +78,7 @@ class Worker {
   }
 
  private:
-  // Passes news on, unless the device has been closed.
+  // Wraps one of the observer's callbacks, so that it is not called after Close.
   template <class News>
   std::function<void(News)> Guarded(std::function<void(News)> Device::Observer::* tell) {
     return [this, tell](News news) {
@@ -112,11 +112,11 @@ class Worker {
     running_ = false;
   }
 
-  // Returns why it could not go on.
+  // Runs jobs until the connection fails, and returns the reason.
   absl::Status Serve(Conversation& conversation) {
     for (;;) {
       wake_.Clear();
-      // The ports of a batch are those of the network that was set before it.
+      // The job is taken before the ports, so that a batch sees every SetNetwork that preceded it.
       const std::optional<Job> job = TakeJob();
       if (PortsChanged()) conversation.SetPorts(TakePorts());
       absl::Status status = job ? job->run(conversation) : conversation.Idle(wake_);
@@ -125,7 +125,8 @@ class Worker {
     }
   }
 
-  // A new secret ends the wait early.
+  // Waits before the next attempt, and fails all jobs meanwhile. A changed key or password file
+  // ends the wait early.
   void Rest(const absl::Status& why, Duration wait, std::filesystem::file_time_type secrets) {
     const Time until = steady_clock::now() + wait;
     while (!stop_.rung() && steady_clock::now() < until && SecretsChanged() == secrets) {
@@ -226,7 +227,7 @@ class NetconfDriver final : public Driver {
   NetconfDriver(DialectMaker make_dialect, Duration timeout, std::function<bool()> may_write)
       : make_dialect_(make_dialect), timeout_(timeout), may_write_(std::move(may_write)) {}
   ~NetconfDriver() override {
-    // All at once, before any is waited for.
+    // All workers are told to stop before any is joined, so that they stop in parallel.
     for (Worker& worker : workers_) worker.Close();
   }
 

@@ -9,9 +9,9 @@
 
 namespace lightpath::netconf {
 
-// For addresses SCHEME://HOST[:PORT]. Each device has a thread, so a slow one holds up no other.
-// `timeout` is for the nodes that name none. `may_write` is asked before each edit, under the
-// locks.
+// A driver for one dialect, at addresses SCHEME://HOST[:PORT]. Each device has a thread, so a slow
+// one holds up no other. `timeout` is for nodes that set none. `may_write` is called before each
+// edit, with the datastores locked.
 std::unique_ptr<Driver> NewDriver(DialectMaker make_dialect, Duration timeout,
                                   std::function<bool()> may_write = nullptr);
 

@@ -24,7 +24,7 @@ void StartLibraries() {
     nc_client_init();
     nc_verbosity(NC_VERB_ERROR);
     nc_set_print_clb_session([](const nc_session* session, NC_VERB_LEVEL level, const char* text) {
-      // Those without a session are about models, and one that cannot be loaded is no failure.
+      // Errors without a session concern YANG models. A model that cannot be loaded is no failure.
       if (level == NC_VERB_ERROR && session != nullptr && first_error.empty()) first_error = text;
     });
   });
@@ -114,7 +114,7 @@ Session::Session(std::unique_ptr<SshConnection> ssh, Duration timeout, const Bel
     : ssh_(std::move(ssh)), timeout_(timeout), stop_(stop) {}
 
 Session::~Session() {
-  // It takes its leave, but does not wait long for the answer.
+  // Freeing sends <close-session>. The watchdog keeps the wait for its answer short.
   const Watchdog watchdog(socket(), std::chrono::milliseconds(500), nullptr);
   nc_session_free(session_, nullptr);
 }
@@ -153,7 +153,8 @@ bool Session::Offers(std::string_view capability) const {
 std::optional<std::string> Session::RevisionOf(const std::string& module) const {
   const lys_module* loaded = ly_ctx_get_module_implemented(models_.get(), module.c_str());
   if (loaded != nullptr) return loaded->revision != nullptr ? loaded->revision : "";
-  // One that the device does not hand out, or that does not compile, is still named in its hello.
+  // A module that the device does not serve, or that does not compile, is still named in its
+  // <hello>.
   for (const char* const* each = nc_session_get_cpblts(session_); *each != nullptr; ++each) {
     const std::string capability = std::string(*each) + "&";
     if (capability.find("module=" + module + "&") == std::string::npos) continue;

@@ -33,7 +33,7 @@ class Rpc {
   static Rpc Kill(uint32_t session);
   // To the default stream, if none is named.
   static Rpc Subscribe(const std::string& stream);
-  // One of a model that the device has.
+  // Any other operation, from a model that the device has.
   static Rpc Other(const std::string& xml);
 
   const char* name() const { return name_; }
@@ -55,10 +55,11 @@ struct Reply {
   XmlNode data() const { return document.first_child().child("data"); }
 };
 
-// Only Open waits for the device. Any error means that the session is of no more use.
+// Only Open waits for an answer; the Try methods poll. After any error the session is unusable.
 class Session {
  public:
-  // It fetches the device's models, unless a `sibling` has them. `stop` must outlive it.
+  // Fetches the device's YANG models, unless a `sibling` session has them. `stop` must outlive the
+  // session.
   static absl::StatusOr<std::unique_ptr<Session>> Open(const Target& target, const Bell& stop,
                                                        const Session* sibling = nullptr);
   Session(const Session&) = delete;
@@ -66,17 +67,19 @@ class Session {
   ~Session();
 
   uint32_t id() const;
-  // It can be read when the methods that start with Try may have something new.
+  // The socket becomes readable when TryReply or TryNotification may have something new.
   int socket() const { return ssh_->socket(); }
-  // Such as "candidate".
+  // Whether the device has a standard capability, such as "candidate".
   bool Offers(std::string_view capability) const;
   // Nothing if the device does not have the module.
   std::optional<std::string> RevisionOf(const std::string& module) const;
 
   absl::Status Send(const Rpc& rpc);
-  // To the last one sent. One that has begun to come is waited for until the deadline.
+  // The reply to the last request, if it has arrived. A reply that has begun to arrive is awaited
+  // until the deadline.
   absl::StatusOr<std::optional<Reply>> TryReply(const Rpc& rpc, Time deadline);
-  // An empty document stands for one that could not be understood.
+  // The next notification, if one has arrived. An empty document stands for one that could not be
+  // parsed.
   absl::StatusOr<std::optional<pugi::xml_document>> TryNotification();
 
  private:

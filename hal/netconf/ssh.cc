@@ -52,7 +52,7 @@ absl::StatusOr<std::string> ReadSecret(const std::string& file) {
   return secret;
 }
 
-// The kernel then finds a dead peer on a session that only listens.
+// Turns on TCP keep-alives, which detect a dead peer on a session that only listens.
 void KeepAlive(int socket, Duration timeout) {
   const auto seconds = static_cast<int>(
       std::clamp<int64_t>(std::chrono::ceil<std::chrono::seconds>(timeout).count(), 1, 600));
@@ -203,7 +203,7 @@ absl::Status SshConnection::Dial(const Target& target) {
   const auto port = static_cast<unsigned>(target.where.port);
   // Nothing is taken from the OpenSSH settings of the machine or of its user.
   const bool use_settings = false;
-  // The watchdog comes first.
+  // The library's time-out is long, so that our watchdog fires first.
   const long seconds = std::chrono::ceil<std::chrono::seconds>(2 * target.timeout).count() + 60;
   const auto set = [&](ssh_options_e option, const void* value) {
     return ssh_options_set(session_, option, value) == SSH_OK;

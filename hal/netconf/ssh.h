@@ -37,7 +37,7 @@ class SshConnection {
 
   // Our own descriptor of the socket, which stays open whatever the libraries do with theirs.
   int socket() const { return socket_; }
-  // The caller then has to free it.
+  // Hands the libssh session over to the caller, who must free it.
   ssh_session_struct* Release();
 
  private:

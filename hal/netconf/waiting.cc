@@ -54,7 +54,7 @@ bool Await(std::initializer_list<int> descriptors, Time deadline) {
 }
 
 Watchdog::Watchdog(int socket, Duration patience, const Bell* stop, Time deadline) {
-  // Without a bell it could not be called off, and the libraries' own time-outs have to do.
+  // Without an eventfd the thread could not be stopped, so the libraries' own time-outs must do.
   if (done_.descriptor() < 0) return;
   thread_ = std::thread([=, this] {
     const int stopped = stop != nullptr ? stop->descriptor() : -1;

@@ -1,4 +1,4 @@
-// How a device's thread waits: never for ever, and never past being told to stop.
+// Waits for a device's thread. Each has a deadline, and ends when the thread is told to stop.
 #pragma once
 
 #include <atomic>
@@ -26,12 +26,12 @@ class Bell {
   const int descriptor_;
 };
 
-// Until one of the descriptors can be read; negative ones are passed over. False at the deadline.
+// Waits until one of the descriptors can be read, ignoring negative ones. False at the deadline.
 bool Await(std::initializer_list<int> descriptors, Time deadline);
 
-// The libraries block, with time-outs of their own choosing. While this lives, it shuts the socket
-// down, which ends any such call, once nothing has come in for `patience`, `stop` has rung, or the
-// deadline has passed.
+// Bounds the blocking calls of libssh and libnetconf2, which choose their own time-outs. During its
+// life it shuts the socket down, and so ends any such call, in three cases: nothing has arrived for
+// `patience`, `stop` is set, or the deadline has passed.
 class Watchdog {
  public:
   Watchdog(int socket, Duration patience, const Bell* stop, Time deadline = kNever);

@@ -65,7 +65,7 @@ Config Config::Parse(XmlNode device) {
   for (const XmlNode entry : device.children("roadm-connections")) {
     config.connections[TextAt(entry, "connection-name")] = ConnectionOf(entry);
   }
-  // One that stands on another need not name its port.
+  // An interface that has a supporting interface need not name its port.
   for (const Layer layer : {Layer::kOms, Layer::kMediaChannel, Layer::kNetworkChannel}) {
     for (auto& [name, interface] : config.interfaces) {
       if (interface.layer != layer || interface.below.empty()) continue;
@@ -98,7 +98,7 @@ CrossConnect Config::Describe(const std::string& name, const Equipment& equipmen
   const Connection& connection = connections.at(name);
   const std::optional<Band> in = SlotOf(connection.source);
   const std::optional<Band> out = SlotOf(connection.destination);
-  // If neither end tells, it could be anywhere.
+  // If neither end has a band, the connection could occupy any spectrum.
   const Band a = in.value_or(out.value_or(kAllSpectrum));
   const Band b = out.value_or(a);
   const bool dark = IsOurs(connection) &&

@@ -12,17 +12,19 @@
 
 namespace lightpath::openroadm {
 
-// Each stands on the one before. An add/drop port has only the last.
+// The layers of interfaces, each supported by the one before: optical transmission section, optical
+// multiplex section, media channel (MC) and network media channel (NMC). An add/drop port has only
+// the last.
 enum class Layer : uint8_t { kOts, kOms, kMediaChannel, kNetworkChannel, kOther };
-// The identity of its type; empty for kOther.
+// The YANG identity of the layer's interface type; empty for kOther.
 const char* TypeOf(Layer layer);
 
 struct Interface {
   Layer layer = Layer::kOther;
   Socket socket;
-  std::vector<std::string> below;
-  Band band;               // Of the two kinds of channel.
-  bool in_service = true;  // Or in maintenance, which carries traffic too.
+  std::vector<std::string> below;  // Its supporting interfaces.
+  Band band;                       // Only for an MC or an NMC.
+  bool in_service = true;          // Or in maintenance, which carries traffic too.
   std::optional<double> span_loss_db;
 
   friend bool operator==(const Interface&, const Interface&) = default;
@@ -41,22 +43,23 @@ struct Connection {
 
 // Interfaces of ours have names that start with this. Others are never changed.
 inline constexpr std::string_view kOurPrefix = "lp-";
-// A connection of ours that is off carries nothing: it is half made or half removed. It is reported
-// with this after its id, which makes it a stray that the engine removes and, if need be, makes
-// anew.
+// The suffix of the id under which a connection of ours is reported while it is off. Such a
+// connection is half made or half removed, and carries nothing. The suffix makes it a stray, which
+// the engine removes and, if need be, makes again.
 inline constexpr std::string_view kOffSuffix = "~off";
 
 struct Config {
   // From <org-openroadm-device>.
   static Config Parse(netconf::XmlNode device);
 
-  // One that is not there reads as an interface of no kind, in no place.
+  // An interface that does not exist reads as one of Layer::kOther, on no port.
   const Interface& At(const std::string& name) const;
-  // Of the media channel that the interface is or stands on; or else its own.
+  // The band of the media channel that supports the interface, or else the interface's own.
   std::optional<Band> SlotOf(const std::string& name) const;
   static bool IsOurs(const Connection& connection);
   CrossConnect Describe(const std::string& name, const Equipment& equipment) const;
-  // Others' media channels are in it too, since they take up spectrum even without a connection.
+  // All cross-connects. Foreign media channels are listed too, since they take spectrum even
+  // without a connection.
   std::vector<CrossConnect> Table(const Equipment& equipment) const;
 
   std::map<std::string, Interface> interfaces;

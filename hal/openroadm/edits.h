@@ -10,12 +10,14 @@ struct Style {
   bool one_object_per_edit = false;
 };
 
-// What turns one configuration into another, in the order that a ROADM wants:
-//   1. connections that go are turned off, and then deleted;
-//   2. their interfaces are taken out of service, and then deleted, from the top down;
-//   3. new interfaces are made, from the bottom up;
-//   4. new connections are made while off, and then put under power control.
-// So it may be stopped after any edit without harm, and a batch is undone by asking the way back.
+// The edits that turn one configuration into another, in the order that a ROADM requires:
+// 1. Old connections are turned off, and then deleted.
+// 2. Their interfaces are taken out of service, and then deleted, from the top layer down.
+// 3. New interfaces are made, from the bottom layer up.
+// 4. New connections are made while off, and then put under power control.
+//
+// The sequence may stop after any edit without harm. To undo a batch, ask for the edits from the
+// present configuration to the earlier one.
 netconf::Edits EditsBetween(const Config& from, const Config& to, Style style);
 
 }  // namespace lightpath::openroadm

@@ -110,7 +110,8 @@ class Parser {
     return {};
   }
 
-  // 2.2.1 has the capabilities in place, and 7.1 names profiles, of which the finest counts.
+  // Version 2.2.1 states the capabilities inline. Version 7.1 names profiles, of which the finest
+  // counts.
   LinePort LinePortOf(const std::string& name, unsigned number, const Terminal& terminal) {
     std::vector<XmlNode> profiles;
     for (const XmlNode owner :

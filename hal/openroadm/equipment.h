@@ -23,7 +23,7 @@ struct Socket {
   friend auto operator<=>(const Socket&, const Socket&) = default;
 };
 
-// A degree or an add/drop port. Its two sockets are the same if that is bidirectional.
+// A degree or an add/drop port. Its rx and tx are the same if the port is bidirectional.
 struct Terminal {
   Socket rx;
   Socket tx;
@@ -33,7 +33,7 @@ struct Terminal {
 struct Equipment {
   // From <org-openroadm-device>.
   static Equipment Parse(netconf::XmlNode device, Version version);
-  // The name of the terminal that has it; "PACK PORT" if none has.
+  // The name of the terminal that the port belongs to; "PACK PORT" if there is none.
   std::string NameOf(const Socket& socket) const;
   bool IsDegree(const std::string& name) const;
 

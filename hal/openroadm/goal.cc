@@ -13,8 +13,8 @@ namespace {
 
 constexpr double kUsualSlotMhz = 50'000;
 
-// What is sent into a span, for a slot of 50 GHz: the mask that TransportPCE applies. Its plateau
-// serves where the loss is not known.
+// The launch power into a span, in dBm for a slot of 50 GHz, by the mask that TransportPCE applies.
+// If the span's loss is unknown, the mask's plateau is used.
 double LaunchPower(std::optional<double> span_loss_db) {
   const double loss = span_loss_db.value_or(7);
   if (loss < 6) return loss - 9;
@@ -71,7 +71,7 @@ class Builder {
     return absl::OkStatus();
   }
 
-  // From the top down to `lowest`.
+  // Deletes our unused interfaces, from the top layer down to `lowest`.
   void Sweep(Layer lowest, std::span<const std::string> dark_ports) {
     for (const Layer layer :
          {Layer::kNetworkChannel, Layer::kMediaChannel, Layer::kOms, Layer::kOts}) {
@@ -111,7 +111,7 @@ class Builder {
     return absl::OkStatus();
   }
 
-  // A device need not check this, and light would collide.
+  // Refuses overlapping spectrum on a port. A device need not check that itself.
   absl::Status CheckRoom(const CrossConnect& added) const {
     for (const CrossConnect& other : config_.Table(equipment_)) {
       for (const auto side : {&CrossConnect::in_port, &CrossConnect::out_port}) {
@@ -132,7 +132,7 @@ class Builder {
     return "";
   }
 
-  // Returns its name. An OTS or an OMS that is there already is used, whoever made it.
+  // Makes an interface, and returns its name. An existing OTS or OMS is reused, whoever made it.
   absl::StatusOr<std::string> Make(Layer layer, const std::string& place, const Socket& socket,
                                    const std::string& below, Band band = {}) {
     constexpr std::array kWords = {"ots", "oms", "mc", "nmc"};

@@ -10,8 +10,8 @@
 
 namespace lightpath::openroadm {
 
-// The configuration with the batch made, and without the interfaces of ours that nothing then uses.
-// The OTS and OMS of a dark degree stay, since its alarm may be on them.
+// The configuration after the batch, without those of our interfaces that nothing then uses. The
+// OTS and OMS of a degree with loss of signal stay, since the alarm may be raised on them.
 absl::StatusOr<Config> GoalOf(Config config, const Batch& batch, const Equipment& equipment,
                               const Power& power, std::span<const std::string> dark_ports);
 

@@ -61,7 +61,7 @@ class OpenRoadm final : public netconf::Dialect {
   absl::StatusOr<Inventory> TakeInventory(XmlNode data,
                                           const netconf::FilePorts& /*ports*/) override {
     Equipment equipment = Equipment::Parse(DeviceIn(data), style_.version);
-    // Its connections would be misread, and taken for strays.
+    // Without degrees, its connections would be misread and removed as strays.
     if (equipment.inventory.line_ports->empty()) {
       return absl::UnimplementedError("it shows no degree: it is no ROADM, or is still starting");
     }
@@ -108,7 +108,7 @@ class OpenRoadm final : public netconf::Dialect {
     const Config config = Config::Parse(DeviceIn(data));
     LP_ASSIGN_OR_RETURN(const Config goal, GoalOf(config, batch, equipment_, power_, DarkPorts()));
     NoteSections(goal);
-    // One that is made again settles again.
+    // A connection that is made again must settle again.
     for (const std::string& id : batch.remove_ids) settling_.erase(id);
     return EditsBetween(config, goal, style_);
   }
@@ -123,15 +123,15 @@ class OpenRoadm final : public netconf::Dialect {
     return next;
   }
 
-  // Once its power has settled, a connection onto a line holds its gain, so that the control loops
-  // along a route do not chase each other. A drop stays under power control. They go one at a time,
-  // so that a refusal holds back no other.
+  // Once its power has settled, a connection onto a line changes to constant gain, so that the
+  // control loops along a route do not interact. A drop stays under power control. Connections
+  // change one at a time, so that a refusal of one holds back no other.
   Edits Upkeep(XmlNode data, Time now) override {
     const Config config = Config::Parse(DeviceIn(data));
     NoteSettling(config, now);
     for (auto& [name, settling] : settling_) {
       if (settling.until > now) continue;
-      // The gain for no light at all would be far too much.
+      // A gain that was found without input light would be far too high.
       if (std::exchange(settling.was_dark, false)) {
         settling.until = now + std::max<Duration>(SettlingTime(), std::chrono::seconds(1));
         continue;
@@ -145,7 +145,7 @@ class OpenRoadm final : public netconf::Dialect {
   }
 
  private:
-  // What a loss of signal is on: one of the three.
+  // A loss of signal. It is raised on a port, on an interface or on a degree.
   struct Alarm {
     Socket socket;
     std::string interface;
@@ -198,7 +198,7 @@ class OpenRoadm final : public netconf::Dialect {
     NoteDarkness();
   }
 
-  // Call it before any alarm can end.
+  // Marks the settling connections whose input is dark. Call it before any alarm can be cleared.
   void NoteDarkness() {
     const std::vector<std::string> dark = DarkPorts();
     for (auto& [name, settling] : settling_) {
@@ -209,7 +209,8 @@ class OpenRoadm final : public netconf::Dialect {
   const Power power_;
   Style style_;
   Equipment equipment_;
-  // The interfaces that stand for a whole fibre. An alarm on one channel's is no cut.
+  // The OTS and OMS interfaces, which stand for a whole fibre. An alarm on a single channel is not
+  // a cut.
   std::map<std::string, Socket> sections_;
   std::map<std::string, Alarm> alarms_;
   std::map<std::string, Settling> settling_;

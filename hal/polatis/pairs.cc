@@ -81,7 +81,7 @@ void EditLabels(const Config& from, const Config& to, XmlNode document) {
   if (list.first_child().empty()) document.remove_child(list);
 }
 
-// Those that go, or else those that come.
+// Adds to the document either the pairs to delete or the pairs to make.
 void EditPairs(const Config& from, const Config& to, bool deleting, XmlNode document) {
   XmlNode list = AddElement(document, "cross-connects", kNamespace);
   const Config& other = deleting ? to : from;
@@ -163,8 +163,8 @@ absl::StatusOr<Config> Config::After(const Batch& batch) const {
   return after;
 }
 
-// No pair of ours is ever without its mark, even on a device that makes an edit bit by bit. And an
-// egress is given up before it is taken again.
+// Labels are written before new pairs, so that no pair of ours lacks its mark even on a device
+// whose edits are not atomic. Removals come first, so that an egress is free before it is reused.
 netconf::Edits Config::EditsTo(const Config& goal) const {
   pugi::xml_document removal;
   pugi::xml_document rest;

@@ -1,7 +1,7 @@
-// A Polatis switch's cross-connects, and the labels that say whose they are.
+// A Polatis switch's cross-connects ("pairs"), and the labels that say whose they are.
 //
-// A pair has no name, so the id of one of ours is kept at the end of its ingress port's label, as
-// "[lightpath EGRESS ID]". What the operator wrote there stays in front of it.
+// A pair has no name. So the id of one of ours is kept at the end of its ingress port's label, as
+// "[lightpath EGRESS ID]". The operator's own text stays in front of that mark.
 #pragma once
 
 #include <cstdint>
@@ -15,7 +15,7 @@ namespace lightpath::polatis {
 
 inline constexpr const char* kNamespace = "http://www.polatis.com/yang/optical-switch";
 
-// Zero where the text is no number of a port.
+// 0 if the text is not a port number.
 uint16_t FibreNumber(std::string_view text);
 
 struct Port {
@@ -27,11 +27,11 @@ std::optional<Port> PortNamed(const std::string& name);
 
 struct Label {
   std::string text;  // The operator's.
-  // Of our pair from this port, if any.
+  // The id and egress of our pair from this port, if there is one.
   std::string id;
   uint16_t egress = 0;
-  bool our_entry =
-      false;  // The port was not listed until we labelled it, and has no other setting.
+  // The port was not listed until we labelled it, and has no other setting.
+  bool our_entry = false;
 
   static Label Parse(const std::string& label);
   std::string ToString() const;

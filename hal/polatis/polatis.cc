@@ -69,7 +69,7 @@ class Polatis final : public netconf::Dialect {
         .add_drop_groups = std::vector<AddDropGroup>(1),
         .port_naming = "a port is named INGRESS/EGRESS, such as 1/17, and no number serves twice"};
     std::set<uint16_t> spare;
-    // Without their state, these may be only the ports that somebody has configured.
+    // Ports that come without a status may be only those that somebody has configured.
     bool lists_them = false;
     for (const auto& [fibre, port] : PortsIn(data.child("port-config"))) {
       spare.insert(fibre);
@@ -113,7 +113,8 @@ class Polatis final : public netconf::Dialect {
     return table;
   }
 
-  // The switch keeps no list of them, so they are worked out from the monitors, as it does itself.
+  // The switch keeps no list of alarms, so they are derived from its power monitors and their
+  // thresholds.
   void TakeAlarms(XmlNode data, Reading reading) override {
     std::erase_if(alarmed_,
                   [&](const auto& alarm) { return reading == Reading::kAfresh || alarm.second; });
@@ -137,7 +138,7 @@ class Polatis final : public netconf::Dialect {
     if (kind == "port-power-clear") alarmed_.erase(fibre);
   }
 
-  // An egress is dark whenever nothing is switched to it.
+  // Only the ingress of a line port counts: an egress is dark whenever nothing is switched to it.
   std::vector<std::string> DarkPorts() const override {
     std::vector<std::string> dark;
     for (const auto& [fibre, read] : alarmed_) {
@@ -147,7 +148,7 @@ class Polatis final : public netconf::Dialect {
   }
 
   absl::StatusOr<Edits> EditsFor(XmlNode data, const Batch& batch) override {
-    // It would be read back under another name.
+    // A port that the inventory lacks would be read back under another name.
     for (const CrossConnect& added : batch.add) {
       for (const std::string* name : {&added.in_port, &added.out_port}) {
         const std::optional<Port> port = PortNamed(*name);
@@ -166,9 +167,9 @@ class Polatis final : public netconf::Dialect {
   }
 
  private:
-  std::map<uint16_t, std::string> names_;  // Of the ports that the fibres are part of.
+  std::map<uint16_t, std::string> names_;  // For each fibre, the name of its port.
   std::set<uint16_t> line_inputs_;
-  std::map<uint16_t, bool> alarmed_;  // With whether a reading has shown it.
+  std::map<uint16_t, bool> alarmed_;  // True if a poll showed it, false if only notified.
 };
 
 }  // namespace

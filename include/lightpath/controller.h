@@ -26,13 +26,13 @@ class Controller {
   using OpenDevice = std::function<absl::StatusOr<std::unique_ptr<Device>>(
       const std::string& node, const std::string& address)>;
 
-  // Those without a comment are lightpathd's flags.
+  // Options without a comment mean the same as lightpathd's flags of those names.
   struct Options {
     std::filesystem::path network;
     std::filesystem::path state_dir;
     OpenDevice open_device;
-    // Gets each event in order, on a thread of its own, and may call the controller once Start has
-    // returned. If it falls 32,768 behind, it misses some, and on_missed hears how many.
+    // Gets each event in order, on a thread of its own. It may call the controller once Start has
+    // returned. If it falls 32,768 events behind, it misses some, and on_missed is told how many.
     std::function<void(const Event&)> on_event;
     std::function<void(uint64_t)> on_missed;
     bool emulate = false;
@@ -53,7 +53,7 @@ class Controller {
   ~Controller();
 
   absl::StatusOr<LightpathStatus> Create(LightpathRequest request);
-  // What Create would give.
+  // A dry run: what Create would return, with nothing changed.
   absl::StatusOr<LightpathStatus> Preview(LightpathRequest request);
   absl::StatusOr<LightpathStatus> Get(const std::string& name);
   absl::StatusOr<std::vector<LightpathStatus>> List();

@@ -12,7 +12,7 @@
 
 namespace lightpath {
 
-// Spectrum as devices name it.
+// A range of frequencies.
 struct Band {
   uint64_t lower_mhz = 0;
   uint64_t upper_mhz = 0;
@@ -69,7 +69,8 @@ struct LinePort {
   friend bool operator==(const LinePort&, const LinePort&) = default;
 };
 
-// See Inventory in agent.proto. A list that is absent is one that the device does not tell.
+// A device's own account of itself; see Inventory in agent.proto. A list is absent if the device
+// does not report it.
 struct Inventory {
   std::string kind;
   std::string name;
@@ -87,19 +88,21 @@ struct Inventory {
   friend bool operator==(const Inventory&, const Inventory&) = default;
 };
 
+// One node's switch.
+//
 // No method blocks. Callbacks may come on any thread, even before the method returns, and must not
 // call the device. Each Read and Apply completes exactly once, even if the Device is destroyed
-// meanwhile, and waits for no one answer longer than the device's time-out. Neither making nor
-// destroying one disturbs light.
+// meanwhile. Neither waits longer than the device's time-out for any one answer. Creating or
+// destroying a Device does not disturb traffic.
 class Device {
  public:
   struct Observer {
-    // All the line ports that see no light: once connected, and again at each change.
+    // All line ports with loss of signal. Called once connected, and again at each change.
     std::function<void(std::vector<std::string> dark_ports)> on_alarms;
     // The connection failed or broke, and the device may have lost its state. The driver keeps
-    // trying, and on_alarms tells of its success.
+    // trying to connect, and calls on_alarms when it succeeds.
     std::function<void(absl::Status why)> on_lost;
-    // What the device is: before the first on_alarms of a connection, and again at each change. A
+    // The inventory. Called before the first on_alarms of a connection, and again at each change. A
     // driver need not call it.
     std::function<void(Inventory)> on_inventory = [](const Inventory&) {};
   };

@@ -1,4 +1,4 @@
-// What the control plane tells of.
+// The events that the control plane reports.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +11,7 @@
 
 namespace lightpath {
 
-// Of a lightpath's routes.
+// The roles of a lightpath's routes. A detour is a restoration path.
 enum class RouteRole : uint8_t { kWorking, kBackup, kDetour };
 
 enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting };

@@ -83,7 +83,8 @@ struct LinkStateReport {
   Elements repaired;
 };
 
-// What to make small, once every lightpath that can be helped has been.
+// What a window minimises, after it has repaired every degraded lightpath that it can. kPack
+// defragments the spectrum.
 enum class WindowGoal : uint8_t { kPack, kFewestChannelLinks, kFewestMoves };
 
 inline constexpr size_t kAnyMoves = std::numeric_limits<size_t>::max();

@@ -1,4 +1,4 @@
-// What has become of a request. These are copies, which never change.
+// The state of lightpaths and windows. These are copies, which never change.
 #pragma once
 
 #include <cstddef>

@@ -76,7 +76,7 @@ TEST(MinRwa, HoldsANetworkAndItsDemands) {
   EXPECT_TRUE(IsInvalid(ParseNetwork("99999999999 2 0\n"), "the limit is 10000"));
 }
 
-TEST(DemandsFile, WhatSndlibsDemandsLoseIsToldOf) {
+TEST(DemandsFile, WarnsOfWhatSndlibsDemandsLose) {
   const auto read = ParseDemands(
       "?SNDlib native format; type: network; version: 1.0\nNODES ( A ( 0 0 ) B ( 1 1 ) )\n"
       "LINKS ( L ( A B ) 0 0 0 0 ( ) )\nDEMANDS ( D ( A B ) 1 5 3 )\n",

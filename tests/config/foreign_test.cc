@@ -69,7 +69,7 @@ TEST(ForeignFormats, OdditiesAreKeptOrDroppedWithAWarning) {
   EXPECT_FALSE(ParseNetwork("NODES ( a ( 10 10 ) b ( 300 200 ) )")->spec.nodes[0].location);
 }
 
-TEST(ForeignFormats, NoLinkIsTakenForATitleOrForAnothersWayBack) {
+TEST(ForeignFormats, NoLinkIsMistakenForATitleOrForAnothersReverse) {
   for (const auto& [text, links] : std::vector<std::pair<std::string, std::multiset<std::string>>>{
            {"A,B\nB,C\n", {"A|B|0", "B|C|0"}},
            {"1\t2\t100\n2\t3\t200\n", {"1|2|100", "2|3|200"}},

@@ -118,7 +118,7 @@ TEST_F(NetconfDriver, TriesAWrongPasswordOnceAndANewOneAsSoonAsItIsWritten) {
   EXPECT_TRUE(Reconnects(1));
 }
 
-TEST_F(NetconfDriver, UnlocksAKeyWithItsPassphraseAndTellsOfAKeyThatIsRefused) {
+TEST_F(NetconfDriver, UnlocksAKeyWithItsPassphraseAndReportsAKeyThatIsRefused) {
   StandIn& device = Lay();
   access_.login.key_file = device.File("host_key");
   EXPECT_TRUE(Fails(Greet(), StatusCode::kUnauthenticated, "refused the key"));

@@ -52,7 +52,7 @@ class Ring : public NetconfTest {
     return RunProgram("lightpathctl", arguments);
   }
 
-  // Follows the light through what the servers hold, knowing nothing of the daemon's books.
+  // Follows the light through what the servers hold, knowing nothing of the daemon's state.
   // Returns the nodes that it passes and the port where it leaves; or "dark".
   std::string Follow(size_t node, std::string port) {
     std::string way;
@@ -118,17 +118,17 @@ class Ring : public NetconfTest {
   std::optional<programs::ServedProcess> daemon_;
 };
 
-TEST_F(Ring, AProtectedLightpathSwitchesOverAndGoesHomeOnOpenRoadms) {
+TEST_F(Ring, AProtectedLightpathSwitchesOverAndRevertsOnOpenRoadms) {
   Lay(roadms_);
   LiveALife("SRG1-PP1");
 }
 
-TEST_F(Ring, AProtectedLightpathSwitchesOverAndGoesHomeOnPolatisSwitches) {
+TEST_F(Ring, AProtectedLightpathSwitchesOverAndRevertsOnPolatisSwitches) {
   Lay({PolatisOf16(), PolatisOf16(), PolatisOf16()});
   LiveALife("3/11");
 }
 
-TEST_F(Ring, DiscoveredPortsAndLimitsAreHeededAndARestartTouchesNothing) {
+TEST_F(Ring, DiscoveredPortsAndLimitsAreAppliedAndARestartTouchesNothing) {
   Lay(roadms_);
   for (Node& node : spec_.nodes) node.device.power.settle = std::chrono::hours(1);
   WriteNetwork(file_, spec_);

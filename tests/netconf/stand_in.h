@@ -26,13 +26,13 @@ class StandIn {
   };
   static constexpr const char* kPassword = "open <sesame> & \"more\"";
 
-  // Why there can be none here; empty if there can.
+  // Why no stand-in can run on this machine; empty if one can.
   static std::string Lacking();
 
   explicit StandIn(Options options);
   ~StandIn();
 
-  // By key, with the fingerprint of the host's key.
+  // Access with a private key, and with the fingerprint of the host's key.
   DeviceAccess access() const;
   netconf::Target target() const;
   std::filesystem::path File(const std::string& name) const { return scratch_ / name; }
@@ -45,9 +45,9 @@ class StandIn {
   // Where the configuration sends light that comes in at a port; empty if nowhere. A ROADM passes
   // only `frequency`, and sets it if it is empty.
   std::string Pass(const std::string& port, std::string& frequency);
-  // By yanglint, against the models as they were published.
+  // Checks with yanglint, against the models as they were published.
   testing::AssertionResult IsValid();
-  // Nobody holds a lock, and the candidate has no changes.
+  // Whether nobody holds a lock, and the candidate has no changes.
   testing::AssertionResult IsUnlocked();
 
   // See lab/tap.py.
@@ -61,7 +61,7 @@ class StandIn {
   // Raises or clears loss of signal at a line port.
   void TearDown(const std::string& port, bool dark, Telling telling = Telling::kAlsoByNotification);
 
-  // netconfd alone. It comes back with the configuration that it first had.
+  // Restarts netconfd alone. It comes back with the configuration that it first had.
   void Stop();
   void Start();
 
