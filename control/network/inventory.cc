@@ -135,13 +135,14 @@ void ComparePorts(const Network& network, NodeId id, const Inventory& inventory,
 
 }  // namespace
 
-void Heed(const Inventory& inventory, Node& node) {
+void ApplyInventory(const Inventory& inventory, Node& node) {
   node.limits.whole_fibres |= inventory.limits.whole_fibres;
   node.limits.no_bridging |= inventory.limits.no_bridging;
   if (inventory.add_drop_groups) ApplyPorts(*inventory.add_drop_groups, node);
 }
 
-void Heed(const Inventory& inventory, const std::string& node, const Grid& grid, Link& link) {
+void ApplyInventory(const Inventory& inventory, const std::string& node, const Grid& grid,
+                    Link& link) {
   const std::string& name = link.a == node ? link.a_port : link.b_port;
   const LinePort* port = FindLinePort(inventory, name.empty() ? link.name : name);
   if (!inventory.line_ports || (port != nullptr && !port->usable)) return;

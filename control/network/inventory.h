@@ -14,8 +14,9 @@ namespace lightpath {
 
 // Completes a node, or one of its links, with the facts that the file left open. An inventory never
 // allows what the file forbids.
-void Heed(const Inventory& inventory, Node& node);
-void Heed(const Inventory& inventory, const std::string& node, const Grid& grid, Link& link);
+void ApplyInventory(const Inventory& inventory, Node& node);
+void ApplyInventory(const Inventory& inventory, const std::string& node, const Grid& grid,
+                    Link& link);
 
 // Whether the device switches what the network expects of it: whole fibres, or channels. A device
 // that does not state its kind is taken to agree.

@@ -9,7 +9,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/network/inventory.h"
-#include "hal/conformance/visit.h"
+#include "hal/conformance/blocking_device.h"
 
 namespace lightpath {
 namespace {
@@ -31,7 +31,7 @@ std::string Show(const Table& table) {
 }
 
 // The ports and bands that the checks use.
-struct Stage {
+struct TestSetup {
   std::string east;
   std::string west;
   std::optional<std::string> client;
@@ -40,18 +40,20 @@ struct Stage {
   std::optional<Band> neighbour;
 };
 
-absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory& inventory) {
+absl::StatusOr<TestSetup> TestSetupFor(const Network& network, NodeId id,
+                                       const Inventory& inventory) {
   const std::span<const ArcId> arcs = network.ArcsFrom(id);
   Node node = network.node(id);
-  Heed(inventory, node);
-  Stage stage{network.TailPort(arcs[0]), network.TailPort(arcs[1]), {}, node.limits, kAllSpectrum};
+  ApplyInventory(inventory, node);
+  TestSetup setup{
+      network.TailPort(arcs[0]), network.TailPort(arcs[1]), {}, node.limits, kAllSpectrum};
   if (!node.add_drop_groups.empty()) node.add_drop_ports = node.add_drop_groups.front().ports;
   if (!node.add_drop_ports.empty()) {
-    stage.client = node.add_drop_ports.front();
+    setup.client = node.add_drop_ports.front();
   } else if (node.add_drop_port_count != 0U) {
-    stage.client = NumberedPort(0);
+    setup.client = NumberedPort(0);
   }
-  if (stage.limits.whole_fibres) return stage;
+  if (setup.limits.whole_fibres) return setup;
 
   const Grid& grid = network.grid();
   const auto width = static_cast<uint16_t>(grid.flexible ? grid.WidthFor(50'000) : 1);
@@ -59,7 +61,7 @@ absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory
     return width > 0 && slot.end() <= grid.channels &&
            std::ranges::all_of(arcs.first(2), [&](ArcId arc) {
              Link link = network.link(LinkOf(arc));
-             Heed(inventory, node.name, grid, link);
+             ApplyInventory(inventory, node.name, grid, link);
              const Slot usable = grid.Within(link.usable.value_or(kAllSpectrum));
              return link.reserved == network.link(LinkOf(arc)).reserved &&
                     !network.reserved().HasAny(arc, slot) && slot.channel >= usable.channel &&
@@ -69,10 +71,10 @@ absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory
   for (int channel = 0; channel < grid.channels; ++channel) {
     const Slot slot{static_cast<uint16_t>(channel), width};
     if (!is_open(slot)) continue;
-    stage.band = grid.BandOf(slot);
+    setup.band = grid.BandOf(slot);
     const Slot next{static_cast<uint16_t>(slot.end()), width};
-    if (is_open(next)) stage.neighbour = grid.BandOf(next);
-    return stage;
+    if (is_open(next)) setup.neighbour = grid.BandOf(next);
+    return setup;
   }
   return Invalid(
       "the node's first two links have no channel in common that the device can use; probe it");
@@ -80,15 +82,15 @@ absl::StatusOr<Stage> StageOf(const Network& network, NodeId id, const Inventory
 
 class Suite {
  public:
-  Suite(Driver& driver, const Node& node, Visit visit, Stage stage,
+  Suite(Driver& driver, const Node& node, BlockingDevice blocking, TestSetup setup,
         const ConformanceOptions& options)
       : driver_(driver),
         node_(node),
-        visit_(std::move(visit)),
-        stage_(std::move(stage)),
+        blocking_(std::move(blocking)),
+        setup_(std::move(setup)),
         options_(options),
-        there_(Join("there", stage_.east, stage_.west)),
-        back_(Join("back", stage_.west, stage_.east)) {}
+        there_(Join("there", setup_.east, setup_.west)),
+        back_(Join("back", setup_.west, setup_.east)) {}
 
   std::vector<Finding> Run() {
     using Check = absl::Status (Suite::*)();
@@ -123,11 +125,11 @@ class Suite {
 
  private:
   CrossConnect Join(std::string_view id, const std::string& in, const std::string& out) const {
-    return {fmt::format("{}{}", kPrefix, id), in, out, stage_.band};
+    return {fmt::format("{}{}", kPrefix, id), in, out, setup_.band};
   }
 
   absl::Status Holds(Table expected) {
-    const absl::StatusOr<Table> table = visit_->Read();
+    const absl::StatusOr<Table> table = blocking_->Read();
     if (!table.ok()) return Wrong("reading failed: " + MessageOf(table.status()));
     std::ranges::sort(expected, {}, &CrossConnect::id);
     if (*table == expected) return absl::OkStatus();
@@ -135,14 +137,14 @@ class Suite {
   }
 
   absl::Status Makes(Batch batch, Table expected) {
-    const absl::Status status = visit_->Apply(std::move(batch));
+    const absl::Status status = blocking_->Apply(std::move(batch));
     if (!status.ok()) return Wrong("a sound batch failed: " + status.ToString());
     return Holds(std::move(expected));
   }
   absl::Status Adds(const Table& table) { return Makes({.add = table}, table); }
 
   absl::Status Refuses(Batch batch, Table unchanged) {
-    const absl::Status status = visit_->Apply(std::move(batch));
+    const absl::Status status = blocking_->Apply(std::move(batch));
     if (!absl::IsFailedPrecondition(status)) {
       return Wrong("the answer was not FAILED_PRECONDITION, but " + status.ToString());
     }
@@ -151,15 +153,15 @@ class Suite {
 
   absl::Status Tidy() {
     Batch batch;
-    for (const CrossConnect& found : visit_->Read().value_or(Table())) {
+    for (const CrossConnect& found : blocking_->Read().value_or(Table())) {
       if (found.id.starts_with(kPrefix)) batch.remove_ids.push_back(found.id);
     }
     return Within("removing it all", Makes(std::move(batch), {}));
   }
 
   absl::Status Reconnect() {
-    LP_ASSIGN_OR_RETURN(visit_, Visit::Begin(driver_, node_));
-    const absl::Status status = visit_->Greeting().status();
+    LP_ASSIGN_OR_RETURN(blocking_, BlockingDevice::Begin(driver_, node_));
+    const absl::Status status = blocking_->AwaitFirstContact().status();
     return status.ok() ? status : Wrong("a second connection failed: " + MessageOf(status));
   }
 
@@ -167,9 +169,9 @@ class Suite {
   absl::Status Express() { return Adds({there_}); }
 
   absl::Status AddAndDrop() {
-    if (!stage_.client) return Skip("it has no add/drop port");
+    if (!setup_.client) return Skip("it has no add/drop port");
     return Adds(
-        {Join("add", *stage_.client, stage_.east), Join("drop", stage_.east, *stage_.client)});
+        {Join("add", *setup_.client, setup_.east), Join("drop", setup_.east, *setup_.client)});
   }
 
   absl::Status Repeats() {
@@ -183,66 +185,66 @@ class Suite {
   }
 
   absl::Status Neighbours() {
-    if (!stage_.neighbour) return Skip("it has no second slot");
-    CrossConnect next = Join("next", stage_.east, stage_.west);
-    next.band = *stage_.neighbour;
+    if (!setup_.neighbour) return Skip("it has no second slot");
+    CrossConnect next = Join("next", setup_.east, setup_.west);
+    next.band = *setup_.neighbour;
     LP_RETURN_IF_ERROR(Adds({there_, next}));
     return Makes({.remove_ids = {there_.id}}, {next});
   }
 
   absl::Status Collisions() {
     LP_RETURN_IF_ERROR(Adds({there_}));
-    Table rivals{Join("twin", stage_.east, stage_.west)};
-    if (stage_.client) {
-      rivals.push_back(Join("add", *stage_.client, stage_.west));
-      rivals.push_back(Join("drop", stage_.east, *stage_.client));
+    Table colliding{Join("twin", setup_.east, setup_.west)};
+    if (setup_.client) {
+      colliding.push_back(Join("add", *setup_.client, setup_.west));
+      colliding.push_back(Join("drop", setup_.east, *setup_.client));
     }
-    if (stage_.neighbour) {
-      rivals.push_back(Join("wide", stage_.east, stage_.west));
-      rivals.back().band.upper_mhz = stage_.neighbour->upper_mhz;
+    if (setup_.neighbour) {
+      colliding.push_back(Join("wide", setup_.east, setup_.west));
+      colliding.back().band.upper_mhz = setup_.neighbour->upper_mhz;
     }
-    for (const CrossConnect& rival : rivals)
-      LP_RETURN_IF_ERROR(Refuses({.add = {rival}}, {there_}));
+    for (const CrossConnect& each : colliding)
+      LP_RETURN_IF_ERROR(Refuses({.add = {each}}, {there_}));
     return absl::OkStatus();
   }
 
   absl::Status IdInUse() {
     LP_RETURN_IF_ERROR(Adds({there_}));
-    return Refuses({.add = {Join("there", stage_.west, stage_.east)}}, {there_});
+    return Refuses({.add = {Join("there", setup_.west, setup_.east)}}, {there_});
   }
 
   absl::Status AllOrNothing() {
     LP_RETURN_IF_ERROR(Adds({there_}));
-    return Refuses({{there_.id}, {back_, Join("twin", stage_.west, stage_.east)}}, {there_});
+    return Refuses({{there_.id}, {back_, Join("twin", setup_.west, setup_.east)}}, {there_});
   }
 
   absl::Status RemovalsFirst() {
-    const CrossConnect heir = Join("heir", stage_.client.value_or(stage_.east), stage_.west);
-    const CrossConnect namesake = Join("heir", stage_.west, stage_.east);
+    const CrossConnect successor = Join("heir", setup_.client.value_or(setup_.east), setup_.west);
+    const CrossConnect same_id = Join("heir", setup_.west, setup_.east);
     LP_RETURN_IF_ERROR(Adds({there_}));
-    LP_RETURN_IF_ERROR(Makes({{there_.id}, {heir}}, {heir}));
-    return Makes({{heir.id}, {namesake}}, {namesake});
+    LP_RETURN_IF_ERROR(Makes({{there_.id}, {successor}}, {successor}));
+    return Makes({{successor.id}, {same_id}}, {same_id});
   }
 
   absl::Status Bridging() {
-    if (!stage_.limits.can_bridge() || !stage_.client) return Skip("it is not meant to");
+    if (!setup_.limits.can_bridge() || !setup_.client) return Skip("it is not meant to");
     return Adds(
-        {Join("add-1", *stage_.client, stage_.east), Join("add-2", *stage_.client, stage_.west),
-         Join("drop-1", stage_.east, *stage_.client), Join("drop-2", stage_.west, *stage_.client)});
+        {Join("add-1", *setup_.client, setup_.east), Join("add-2", *setup_.client, setup_.west),
+         Join("drop-1", setup_.east, *setup_.client), Join("drop-2", setup_.west, *setup_.client)});
   }
 
   absl::Status WholeFibres() {
-    if (!stage_.limits.whole_fibres) return Skip("it switches channels");
-    return Refuses({.add = {{there_.id, stage_.east, stage_.west, Grid().BandOf({})}}}, {});
+    if (!setup_.limits.whole_fibres) return Skip("it switches channels");
+    return Refuses({.add = {{there_.id, setup_.east, setup_.west, Grid().BandOf({})}}}, {});
   }
 
-  absl::Status OddId() { return Adds({Join(R"(<a b="c">&amp; ]]>)", stage_.east, stage_.west)}); }
+  absl::Status OddId() { return Adds({Join(R"(<a b="c">&amp; ]]>)", setup_.east, setup_.west)}); }
 
   absl::Status Reconnection() {
     LP_RETURN_IF_ERROR(Adds({there_}));
     // A call that is under way must be answered though its device is closed.
     const auto answer = std::make_shared<std::promise<void>>();
-    visit_->device().Read([answer](const absl::StatusOr<Table>&) { answer->set_value(); });
+    blocking_->device().Read([answer](const absl::StatusOr<Table>&) { answer->set_value(); });
     LP_RETURN_IF_ERROR(Reconnect());
     if (answer->get_future().wait_for(std::chrono::minutes(1)) != std::future_status::ready) {
       return Wrong("a reading was never answered");
@@ -253,28 +255,28 @@ class Suite {
   absl::Status Alarms() {
     if (!options_.darken) return Skip("no way was given to take the light away");
     const auto becomes = [&](bool dark) {
-      const auto holds = [&](const Visit::News& news) {
-        return (std::ranges::count(news.dark_ports, stage_.east) > 0) == dark;
+      const auto holds = [&](const BlockingDevice::News& news) {
+        return (std::ranges::count(news.dark_ports, setup_.east) > 0) == dark;
       };
-      if (visit_->Await(holds, options_.alarm_patience)) return absl::OkStatus();
+      if (blocking_->Await(holds, options_.alarm_patience)) return absl::OkStatus();
       return Wrong(
-          fmt::format("port {} was not told to be {}", Quoted(stage_.east), dark ? "dark" : "lit"));
+          fmt::format("port {} was not told to be {}", Quoted(setup_.east), dark ? "dark" : "lit"));
     };
     LP_RETURN_IF_ERROR(becomes(false));
-    options_.darken(stage_.east, true);
+    options_.darken(setup_.east, true);
     absl::Status status = becomes(true);
     if (status.ok()) status = Reconnect();
-    if (status.ok() && std::ranges::count(visit_->news().dark_ports, stage_.east) == 0) {
+    if (status.ok() && std::ranges::count(blocking_->news().dark_ports, setup_.east) == 0) {
       status = Wrong("a new connection was not told of the alarm at once");
     }
-    options_.darken(stage_.east, false);
+    options_.darken(setup_.east, false);
     return status.ok() ? becomes(false) : status;
   }
 
   Driver& driver_;
   const Node& node_;
-  std::optional<Visit> visit_;
-  const Stage stage_;
+  std::optional<BlockingDevice> blocking_;
+  const TestSetup setup_;
   const ConformanceOptions& options_;
   const CrossConnect there_;
   const CrossConnect back_;
@@ -288,9 +290,9 @@ absl::StatusOr<std::vector<Finding>> CheckConformance(Driver& driver,
                                                       const ConformanceOptions& options) {
   if (network->ArcsFrom(node).size() < 2) return Invalid("the checks need a node with two links");
   driver.SetNetwork(network);
-  LP_ASSIGN_OR_RETURN(Visit visit, Visit::Begin(driver, network->node(node)));
-  LP_ASSIGN_OR_RETURN(const Visit::News news, visit.Greeting());
-  LP_ASSIGN_OR_RETURN(Table table, visit.Read());
+  LP_ASSIGN_OR_RETURN(BlockingDevice blocking, BlockingDevice::Begin(driver, network->node(node)));
+  LP_ASSIGN_OR_RETURN(const BlockingDevice::News news, blocking.AwaitFirstContact());
+  LP_ASSIGN_OR_RETURN(Table table, blocking.Read());
   // Cross-connects that an interrupted run has left do not count.
   std::erase_if(table, [](const CrossConnect& found) { return found.id.starts_with(kPrefix); });
   if (!table.empty()) {
@@ -299,8 +301,8 @@ absl::StatusOr<std::vector<Finding>> CheckConformance(Driver& driver,
                     "carries nothing",
                     Quoted(table.front().id)));
   }
-  LP_ASSIGN_OR_RETURN(Stage stage, StageOf(*network, node, news.inventory));
-  return Suite(driver, network->node(node), std::move(visit), std::move(stage), options).Run();
+  LP_ASSIGN_OR_RETURN(TestSetup setup, TestSetupFor(*network, node, news.inventory));
+  return Suite(driver, network->node(node), std::move(blocking), std::move(setup), options).Run();
 }
 
 }  // namespace lightpath

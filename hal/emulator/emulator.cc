@@ -23,7 +23,7 @@ class Emulator::EmulatedDevice final : public Device {
   void Watch(Observer observer) override {
     watched_ = true;
     const std::lock_guard lock(emulator_.mutex_);
-    emulator_.Greet(node_, emulator_.observers_[node_][this] = std::move(observer));
+    emulator_.ReportState(node_, emulator_.observers_[node_][this] = std::move(observer));
   }
 
   void Read(ReadDone done) override {
@@ -64,7 +64,7 @@ void Emulator::SetNetwork(const std::shared_ptr<const Network>& network) {
   const std::lock_guard lock(mutex_);
   plant_.SetNetwork(network);
   for (const auto& [node, observers] : observers_) {
-    for (const auto& [device, observer] : observers) Greet(node, observer);
+    for (const auto& [device, observer] : observers) ReportState(node, observer);
   }
 }
 
@@ -87,7 +87,7 @@ absl::Status Emulator::Reboot(const std::string& node) {
   LP_RETURN_IF_ERROR(plant_.Wipe(node));
   for (const auto& [device, observer] : observers_[node]) {
     observer.on_lost(absl::UnavailableError("the device is rebooting"));
-    Greet(node, observer);
+    ReportState(node, observer);
   }
   return absl::OkStatus();
 }
@@ -131,7 +131,7 @@ void Emulator::RunDelayed() {
   }
 }
 
-void Emulator::Greet(const std::string& node, const Device::Observer& observer) {
+void Emulator::ReportState(const std::string& node, const Device::Observer& observer) {
   if (absl::StatusOr<Inventory> inventory = plant_.Describe(node); inventory.ok()) {
     observer.on_inventory(*std::move(inventory));
   }

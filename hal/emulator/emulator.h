@@ -45,7 +45,7 @@ class Emulator final : public Driver {
   // Calls take effect in the order in which they were made.
   void Schedule(bool switches, std::function<void()> run);
   void RunDelayed();
-  void Greet(const std::string& node, const Device::Observer& observer);
+  void ReportState(const std::string& node, const Device::Observer& observer);
   void SendAlarms(const std::string& node, const Device::Observer& observer);
 
   std::mutex mutex_;

@@ -85,7 +85,7 @@ absl::StatusOr<Reply> Client::AwaitReply(Session& session, const Rpc& rpc) {
     LP_ASSIGN_OR_RETURN(const bool busy, PassNotifications());
     LP_ASSIGN_OR_RETURN(std::optional<Reply> reply, session.TryReply(rpc, deadline));
     if (reply) return *std::move(reply);
-    if (stop_.rung()) return Closed();
+    if (stop_.is_set()) return Closed();
     if (steady_clock::now() >= deadline) {
       return absl::DeadlineExceededError("no answer came in time");
     }
@@ -109,7 +109,7 @@ absl::StatusOr<bool> Client::PassNotifications() {
   return true;
 }
 
-absl::Status Client::Listen(const Bell& wake, Time deadline) {
+absl::Status Client::Listen(const EventFd& wake, Time deadline) {
   const auto listen = [&]() -> absl::Status {
     // Nothing should come on this session, but reading it answers SSH's keep-alives.
     LP_RETURN_IF_ERROR(calls_->TryNotification().status());
@@ -118,7 +118,7 @@ absl::Status Client::Listen(const Bell& wake, Time deadline) {
     Await({calls_->socket(), listener_ ? notifications_->socket() : -1, wake.descriptor(),
            stop_.descriptor()},
           deadline);
-    return stop_.rung() ? Closed() : absl::OkStatus();
+    return stop_.is_set() ? Closed() : absl::OkStatus();
   };
   absl::Status status = listen();
   if (!status.ok()) Disconnect();

@@ -27,7 +27,7 @@ class Client {
   using Listener = std::function<void(XmlNode notification)>;
 
   // `stop` ends every wait, and must outlive the client.
-  Client(Target target, const Bell& stop) : target_(std::move(target)), stop_(stop) {}
+  Client(Target target, const EventFd& stop) : target_(std::move(target)), stop_(stop) {}
 
   absl::Status Connect();
   void Disconnect();
@@ -38,7 +38,7 @@ class Client {
   absl::Status Subscribe(const std::string& stream, Listener listener);
   absl::StatusOr<Reply> Call(const Rpc& rpc);
   // Waits until the device sends something, `wake` is set, or the deadline passes.
-  absl::Status Listen(const Bell& wake, Time deadline);
+  absl::Status Listen(const EventFd& wake, Time deadline);
 
   // Runs `work` with the datastores locked. Whatever happens, the locks are released or the session
   // that holds them is ended.
@@ -68,7 +68,7 @@ class Client {
   absl::StatusOr<bool> EndIfOurs(uint32_t holder);
 
   const Target target_;
-  const Bell& stop_;
+  const EventFd& stop_;
   std::unique_ptr<Session> calls_;
   std::unique_ptr<Session> notifications_;
   Listener listener_;

@@ -12,7 +12,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
-#include "hal/netconf/conversation.h"
+#include "hal/netconf/dialect_client.h"
 
 namespace lightpath::netconf {
 namespace {
@@ -31,7 +31,7 @@ class Worker {
  public:
   // Exactly one of the two runs.
   struct Job {
-    std::function<absl::Status(Conversation&)> run;
+    std::function<absl::Status(DialectClient&)> run;
     std::function<void(const absl::Status&)> fail;
   };
 
@@ -58,7 +58,7 @@ class Worker {
   void Post(Job job) {
     const std::lock_guard lock(mutex_);
     jobs_.push_back(std::move(job));
-    wake_.Ring();
+    wake_.Set();
   }
 
   void SetNetwork(const Network& network) {
@@ -68,13 +68,13 @@ class Worker {
     for (const ArcId arc : network.ArcsFrom(id)) ports.line.push_back(network.TailPort(arc));
     const std::lock_guard lock(mutex_);
     ports_changed_ |= std::exchange(ports_, ports) != ports;
-    wake_.Ring();
+    wake_.Set();
   }
 
   void Close() {
     const std::lock_guard lock(mutex_);
     closed_ = true;
-    stop_.Ring();
+    stop_.Set();
   }
 
  private:
@@ -89,23 +89,24 @@ class Worker {
 
   void Run() {
     pthread_setname_np(pthread_self(), "netconf");
-    Conversation conversation(target_, std::move(dialect_), stop_,
-                              {.on_alarms = Guarded(&Device::Observer::on_alarms),
-                               .on_inventory = Guarded(&Device::Observer::on_inventory)});
+    DialectClient client(target_, std::move(dialect_), stop_,
+                         {.on_alarms = Guarded(&Device::Observer::on_alarms),
+                          .on_inventory = Guarded(&Device::Observer::on_inventory)});
     int unanswered_logins = 0;
-    for (Duration retry = kFirstRetry; !stop_.rung(); retry = std::min(2 * retry, kLongestRetry)) {
+    for (Duration retry = kFirstRetry; !stop_.is_set();
+         retry = std::min(2 * retry, kLongestRetry)) {
       const auto secrets = SecretsChanged();
-      absl::Status why = conversation.Begin(TakePorts());
+      absl::Status why = client.Begin(TakePorts());
       if (why.ok()) {
         const Time began = steady_clock::now();
-        why = Serve(conversation);
+        why = Serve(client);
         if (steady_clock::now() - began > kLongestRetry) retry = kFirstRetry;
       }
       Guarded (&Device::Observer::on_lost)(why);
-      conversation.End();
+      client.End();
       unanswered_logins = absl::IsAborted(why) ? unanswered_logins + 1 : 0;
       const bool refused = absl::IsUnauthenticated(why) || unanswered_logins > 1;
-      Rest(why, refused ? kLoginRetry : retry, secrets);
+      BackOff(why, refused ? kLoginRetry : retry, secrets);
     }
     FailJobs(absl::CancelledError("the device has been closed"));
     const std::lock_guard lock(mutex_);
@@ -113,23 +114,23 @@ class Worker {
   }
 
   // Runs jobs until the connection fails, and returns the reason.
-  absl::Status Serve(Conversation& conversation) {
+  absl::Status Serve(DialectClient& client) {
     for (;;) {
       wake_.Clear();
       // The job is taken before the ports, so that a batch sees every SetNetwork that preceded it.
       const std::optional<Job> job = TakeJob();
-      if (PortsChanged()) conversation.SetPorts(TakePorts());
-      absl::Status status = job ? job->run(conversation) : conversation.Idle(wake_);
-      if (!status.ok() && (!job || !conversation.connected())) return status;
-      if (!conversation.connected()) return absl::UnavailableError("a lock could not be released");
+      if (PortsChanged()) client.SetPorts(TakePorts());
+      absl::Status status = job ? job->run(client) : client.Idle(wake_);
+      if (!status.ok() && (!job || !client.connected())) return status;
+      if (!client.connected()) return absl::UnavailableError("a lock could not be released");
     }
   }
 
   // Waits before the next attempt, and fails all jobs meanwhile. A changed key or password file
   // ends the wait early.
-  void Rest(const absl::Status& why, Duration wait, std::filesystem::file_time_type secrets) {
+  void BackOff(const absl::Status& why, Duration wait, std::filesystem::file_time_type secrets) {
     const Time until = steady_clock::now() + wait;
-    while (!stop_.rung() && steady_clock::now() < until && SecretsChanged() == secrets) {
+    while (!stop_.is_set() && steady_clock::now() < until && SecretsChanged() == secrets) {
       wake_.Clear();
       FailJobs(absl::UnavailableError(why.message()));
       Await({stop_.descriptor(), wake_.descriptor()},
@@ -170,8 +171,8 @@ class Worker {
   const std::string node_;
   const Target target_;
   std::unique_ptr<Dialect> dialect_;
-  const Bell stop_;
-  const Bell wake_;
+  const EventFd stop_;
+  const EventFd wake_;
 
   mutable std::mutex mutex_;
   Device::Observer observer_;
@@ -191,8 +192,8 @@ class NetconfDevice final : public Device {
   void Watch(Observer observer) override { worker_.Start(std::move(observer)); }
 
   void Read(ReadDone done) override {
-    worker_.Post({[done](Conversation& conversation) {
-                    absl::StatusOr<std::vector<CrossConnect>> table = conversation.Read();
+    worker_.Post({[done](DialectClient& client) {
+                    absl::StatusOr<std::vector<CrossConnect>> table = client.Read();
                     absl::Status status = table.status();
                     done(std::move(table));
                     return status;
@@ -201,8 +202,8 @@ class NetconfDevice final : public Device {
   }
 
   void Apply(Batch batch, ApplyDone done) override {
-    worker_.Post({[batch = std::move(batch), done](Conversation& conversation) {
-                    absl::Status status = conversation.Apply(batch);
+    worker_.Post({[batch = std::move(batch), done](DialectClient& client) {
+                    absl::Status status = client.Apply(batch);
                     done(status);
                     return status;
                   },

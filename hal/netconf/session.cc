@@ -110,7 +110,7 @@ Rpc Rpc::Other(const std::string& xml) {
   return {"rpc", nc_rpc_act_generic_xml(xml.c_str(), NC_PARAMTYPE_DUP_AND_FREE)};
 }
 
-Session::Session(std::unique_ptr<SshConnection> ssh, Duration timeout, const Bell& stop)
+Session::Session(std::unique_ptr<SshConnection> ssh, Duration timeout, const EventFd& stop)
     : ssh_(std::move(ssh)), timeout_(timeout), stop_(stop) {}
 
 Session::~Session() {
@@ -119,7 +119,7 @@ Session::~Session() {
   nc_session_free(session_, nullptr);
 }
 
-absl::StatusOr<std::unique_ptr<Session>> Session::Open(const Target& target, const Bell& stop,
+absl::StatusOr<std::unique_ptr<Session>> Session::Open(const Target& target, const EventFd& stop,
                                                        const Session* sibling) {
   StartLibraries();
   LP_ASSIGN_OR_RETURN(auto ssh, SshConnection::Open(target, stop));
@@ -138,7 +138,7 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Open(const Target& target, con
 
 absl::Status Session::Failure(const Watchdog& watchdog) const {
   if (watchdog.timed_out()) return absl::DeadlineExceededError("NETCONF: no answer came in time");
-  if (stop_.rung()) return absl::CancelledError("the device has been closed");
+  if (stop_.is_set()) return absl::CancelledError("the device has been closed");
   return absl::UnavailableError(
       "NETCONF: " + (first_error.empty() ? "the session has ended" : Printable(first_error, 200)));
 }

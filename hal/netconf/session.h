@@ -60,7 +60,7 @@ class Session {
  public:
   // Fetches the device's YANG models, unless a `sibling` session has them. `stop` must outlive the
   // session.
-  static absl::StatusOr<std::unique_ptr<Session>> Open(const Target& target, const Bell& stop,
+  static absl::StatusOr<std::unique_ptr<Session>> Open(const Target& target, const EventFd& stop,
                                                        const Session* sibling = nullptr);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
@@ -83,12 +83,12 @@ class Session {
   absl::StatusOr<std::optional<pugi::xml_document>> TryNotification();
 
  private:
-  Session(std::unique_ptr<SshConnection> ssh, Duration timeout, const Bell& stop);
+  Session(std::unique_ptr<SshConnection> ssh, Duration timeout, const EventFd& stop);
   absl::Status Failure(const Watchdog& watchdog) const;
 
   const std::unique_ptr<SshConnection> ssh_;
   const Duration timeout_;
-  const Bell& stop_;
+  const EventFd& stop_;
   std::shared_ptr<ly_ctx> models_;
   nc_session* session_ = nullptr;
   uint64_t message_id_ = 0;

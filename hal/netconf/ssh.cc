@@ -179,7 +179,7 @@ SshConnection::~SshConnection() {
 ssh_session_struct* SshConnection::Release() { return std::exchange(session_, nullptr); }
 
 absl::StatusOr<std::unique_ptr<SshConnection>> SshConnection::Open(const Target& target,
-                                                                   const Bell& stop) {
+                                                                   const EventFd& stop) {
   std::unique_ptr<SshConnection> connection(new SshConnection);
   LP_RETURN_IF_ERROR(connection->Dial(target));
   ssh_session session = connection->session_;

@@ -30,7 +30,7 @@ class SshConnection {
   // not the known one, UNAUTHENTICATED for a login that the device refuses, and ABORTED for a
   // password that got no verdict.
   static absl::StatusOr<std::unique_ptr<SshConnection>> Open(const Target& target,
-                                                             const Bell& stop);
+                                                             const EventFd& stop);
   SshConnection(const SshConnection&) = delete;
   SshConnection& operator=(const SshConnection&) = delete;
   ~SshConnection();

@@ -26,20 +26,20 @@ Duration Silence(int socket) {
 
 }  // namespace
 
-Bell::Bell() : descriptor_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
+EventFd::EventFd() : descriptor_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
 
-Bell::~Bell() {
+EventFd::~EventFd() {
   if (descriptor_ >= 0) close(descriptor_);
 }
 
-void Bell::Ring() const { eventfd_write(descriptor_, 1); }
+void EventFd::Set() const { eventfd_write(descriptor_, 1); }
 
-void Bell::Clear() const {
+void EventFd::Clear() const {
   eventfd_t count = 0;
   eventfd_read(descriptor_, &count);
 }
 
-bool Bell::rung() const { return Await({descriptor_}, Time()); }
+bool EventFd::is_set() const { return Await({descriptor_}, Time()); }
 
 bool Await(std::initializer_list<int> descriptors, Time deadline) {
   std::vector<pollfd> polled;
@@ -53,7 +53,7 @@ bool Await(std::initializer_list<int> descriptors, Time deadline) {
   }
 }
 
-Watchdog::Watchdog(int socket, Duration patience, const Bell* stop, Time deadline) {
+Watchdog::Watchdog(int socket, Duration patience, const EventFd* stop, Time deadline) {
   // Without an eventfd the thread could not be stopped, so the libraries' own time-outs must do.
   if (done_.descriptor() < 0) return;
   thread_ = std::thread([=, this] {
@@ -65,14 +65,14 @@ Watchdog::Watchdog(int socket, Duration patience, const Bell* stop, Time deadlin
       silence = Silence(socket);
       overdue = silence >= patience || until == deadline;
     }
-    if (done_.rung()) return;
+    if (done_.is_set()) return;
     timed_out_ = overdue;
     shutdown(socket, SHUT_RDWR);
   });
 }
 
 Watchdog::~Watchdog() {
-  done_.Ring();
+  done_.Set();
   if (thread_.joinable()) thread_.join();
 }
 

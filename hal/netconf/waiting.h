@@ -10,16 +10,16 @@
 namespace lightpath::netconf {
 
 // A flag that poll() can wait for.
-class Bell {
+class EventFd {
  public:
-  Bell();
-  Bell(const Bell&) = delete;
-  Bell& operator=(const Bell&) = delete;
-  ~Bell();
+  EventFd();
+  EventFd(const EventFd&) = delete;
+  EventFd& operator=(const EventFd&) = delete;
+  ~EventFd();
 
-  void Ring() const;
+  void Set() const;
   void Clear() const;
-  bool rung() const;
+  bool is_set() const;
   int descriptor() const { return descriptor_; }
 
  private:
@@ -34,13 +34,13 @@ bool Await(std::initializer_list<int> descriptors, Time deadline);
 // `patience`, `stop` is set, or the deadline has passed.
 class Watchdog {
  public:
-  Watchdog(int socket, Duration patience, const Bell* stop, Time deadline = kNever);
+  Watchdog(int socket, Duration patience, const EventFd* stop, Time deadline = kNever);
   ~Watchdog();
 
   bool timed_out() const { return timed_out_; }
 
  private:
-  Bell done_;
+  EventFd done_;
   std::atomic<bool> timed_out_ = false;
   std::thread thread_;
 };

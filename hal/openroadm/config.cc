@@ -24,11 +24,11 @@ Band BandBetween(double lower_mhz, double upper_mhz) {
 Interface InterfaceOf(XmlNode entry) {
   const std::string type = TextAt(entry, "type");
   const auto* kind = std::find(kTypes.begin(), kTypes.end() - 1, type.substr(type.find(':') + 1));
-  Interface interface{
-      .layer = static_cast<Layer>(kind - kTypes.begin()),
-      .socket = {TextAt(entry, "supporting-circuit-pack-name"), TextAt(entry, "supporting-port")},
-      .in_service = TextAt(entry, "administrative-state") != "outOfService",
-      .span_loss_db = NumberAt(entry, "ots/span-loss-transmit")};
+  Interface interface{.layer = static_cast<Layer>(kind - kTypes.begin()),
+                      .pack_port = {TextAt(entry, "supporting-circuit-pack-name"),
+                                    TextAt(entry, "supporting-port")},
+                      .in_service = TextAt(entry, "administrative-state") != "outOfService",
+                      .span_loss_db = NumberAt(entry, "ots/span-loss-transmit")};
   for (const char* leaf : {"supporting-interface", "supporting-interface-list"}) {
     for (const XmlNode below : entry.children(leaf))
       interface.below.emplace_back(below.text().get());
@@ -69,7 +69,8 @@ Config Config::Parse(XmlNode device) {
   for (const Layer layer : {Layer::kOms, Layer::kMediaChannel, Layer::kNetworkChannel}) {
     for (auto& [name, interface] : config.interfaces) {
       if (interface.layer != layer || interface.below.empty()) continue;
-      if (interface.socket.port.empty()) interface.socket = config.At(interface.below[0]).socket;
+      if (interface.pack_port.port.empty())
+        interface.pack_port = config.At(interface.below[0]).pack_port;
     }
   }
   return config;
@@ -105,8 +106,8 @@ CrossConnect Config::Describe(const std::string& name, const Equipment& equipmen
                     (connection.mode == Connection::Mode::kOff ||
                      !At(connection.source).in_service || !At(connection.destination).in_service);
   return {dark ? name + std::string(kOffSuffix) : name,
-          equipment.NameOf(At(connection.source).socket),
-          equipment.NameOf(At(connection.destination).socket),
+          equipment.NameOf(At(connection.source).pack_port),
+          equipment.NameOf(At(connection.destination).pack_port),
           {std::min(a.lower_mhz, b.lower_mhz), std::max(a.upper_mhz, b.upper_mhz)}};
 }
 
@@ -119,14 +120,14 @@ std::vector<CrossConnect> Config::Table(const Equipment& equipment) const {
     for (const std::string& below : At(connection.destination).below) used[below][1] = true;
   }
   for (const auto& [name, interface] : interfaces) {
-    const std::string port = equipment.NameOf(interface.socket);
+    const std::string port = equipment.NameOf(interface.pack_port);
     if (interface.layer != Layer::kMediaChannel || name.starts_with(kOurPrefix) ||
         !equipment.IsDegree(port) || interface.band == Band()) {
       continue;
     }
     const Terminal& degree = equipment.terminals.at(port);
-    const bool in = degree.rx == interface.socket && !used[name][0];
-    const bool out = degree.tx == interface.socket && !used[name][1];
+    const bool in = degree.rx == interface.pack_port && !used[name][0];
+    const bool out = degree.tx == interface.pack_port && !used[name][1];
     if (in || out) {
       table.push_back({"interface " + name, in ? port : "", out ? port : "", interface.band});
     }

@@ -21,7 +21,7 @@ const char* TypeOf(Layer layer);
 
 struct Interface {
   Layer layer = Layer::kOther;
-  Socket socket;
+  PackPort pack_port;
   std::vector<std::string> below;  // Its supporting interfaces.
   Band band;                       // Only for an MC or an NMC.
   bool in_service = true;          // Or in maintenance, which carries traffic too.

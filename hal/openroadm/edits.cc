@@ -114,8 +114,8 @@ class Writer {
     AddLeaf(entry, "type", std::string("interfaces:") + TypeOf(interface.layer))
         .append_attribute("xmlns:interfaces") = "http://org/openroadm/interfaces";
     AddLeaf(entry, "administrative-state", interface.in_service ? "inService" : "outOfService");
-    AddLeaf(entry, "supporting-circuit-pack-name", interface.socket.pack);
-    AddLeaf(entry, "supporting-port", interface.socket.port);
+    AddLeaf(entry, "supporting-circuit-pack-name", interface.pack_port.pack);
+    AddLeaf(entry, "supporting-port", interface.pack_port.port);
     for (const std::string& below : interface.below) {
       AddLeaf(entry,
               style_.version == Version::k2 ? "supporting-interface" : "supporting-interface-list",

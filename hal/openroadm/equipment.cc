@@ -39,9 +39,9 @@ class Parser {
   void ReadPorts() {
     for (const XmlNode pack : device_.children("circuit-packs")) {
       for (const XmlNode port : pack.children("ports")) {
-        const Socket socket{TextAt(pack, "circuit-pack-name"), TextAt(port, "port-name")};
-        ports_[socket] = port;
-        ReadLogicalPoint(socket, port);
+        const PackPort pack_port{TextAt(pack, "circuit-pack-name"), TextAt(port, "port-name")};
+        ports_[pack_port] = port;
+        ReadLogicalPoint(pack_port, port);
       }
     }
     // Logical points are optional, and a degree lists its ports as well.
@@ -49,8 +49,8 @@ class Parser {
       const unsigned number = degree.child("degree-number").text().as_uint();
       if (degrees_.contains(number)) continue;
       for (const XmlNode port : degree.children("connection-ports")) {
-        const Socket socket{TextAt(port, "circuit-pack-name"), TextAt(port, "port-name")};
-        Place(socket, TextAt(ports_[socket], "port-direction"), degrees_[number]);
+        const PackPort pack_port{TextAt(port, "circuit-pack-name"), TextAt(port, "port-name")};
+        Place(pack_port, TextAt(ports_[pack_port], "port-direction"), degrees_[number]);
       }
     }
   }
@@ -84,7 +84,7 @@ class Parser {
 
  private:
   // Such as DEG1-TTP-TXRX, SRG1-PP2 or SRG1-PP2-RX.
-  void ReadLogicalPoint(const Socket& socket, XmlNode port) {
+  void ReadLogicalPoint(const PackPort& pack_port, XmlNode port) {
     const std::vector<std::string> words =
         absl::StrSplit(TextAt(port, "logical-connection-point"), '-');
     if (words.size() < 2 || words.size() > 3) return;
@@ -94,13 +94,13 @@ class Parser {
     const auto degree = NumberAfter("DEG", words[0]);
     const auto group = NumberAfter("SRG", words[0]);
     const auto pair = NumberAfter("PP", words[1]);
-    if (degree && words[1] == "TTP") Place(socket, direction, degrees_[*degree]);
-    if (group && pair) Place(socket, direction, groups_[*group][*pair]);
+    if (degree && words[1] == "TTP") Place(pack_port, direction, degrees_[*degree]);
+    if (group && pair) Place(pack_port, direction, groups_[*group][*pair]);
   }
 
-  static void Place(const Socket& socket, const std::string& direction, Terminal& terminal) {
-    if (direction != "tx") terminal.rx = socket;
-    if (direction != "rx") terminal.tx = socket;
+  static void Place(const PackPort& pack_port, const std::string& direction, Terminal& terminal) {
+    if (direction != "tx") terminal.rx = pack_port;
+    if (direction != "rx") terminal.tx = pack_port;
   }
 
   XmlNode Entry(const char* list, const char* key, const std::string& value) const {
@@ -138,7 +138,7 @@ class Parser {
   }
 
   const XmlNode device_;
-  std::map<Socket, XmlNode> ports_;
+  std::map<PackPort, XmlNode> ports_;
   std::map<unsigned, Terminal> degrees_;
   std::map<unsigned, std::map<unsigned, Terminal>> groups_;
 };
@@ -161,9 +161,9 @@ Equipment Equipment::Parse(XmlNode device, Version version) {
   return equipment;
 }
 
-std::string Equipment::NameOf(const Socket& socket) const {
-  const auto found = names.find(socket);
-  return found != names.end() ? found->second : socket.pack + " " + socket.port;
+std::string Equipment::NameOf(const PackPort& pack_port) const {
+  const auto found = names.find(pack_port);
+  return found != names.end() ? found->second : pack_port.pack + " " + pack_port.port;
 }
 
 bool Equipment::IsDegree(const std::string& name) const {

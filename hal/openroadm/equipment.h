@@ -15,18 +15,18 @@ inline constexpr const char* kNamespace = "http://org/openroadm/device";
 
 enum class Version : uint8_t { k2, k7 };
 
-struct Socket {
+struct PackPort {
   std::string pack;
   std::string port;
 
   bool empty() const { return pack.empty(); }
-  friend auto operator<=>(const Socket&, const Socket&) = default;
+  friend auto operator<=>(const PackPort&, const PackPort&) = default;
 };
 
 // A degree or an add/drop port. Its rx and tx are the same if the port is bidirectional.
 struct Terminal {
-  Socket rx;
-  Socket tx;
+  PackPort rx;
+  PackPort tx;
   bool is_degree = false;
 };
 
@@ -34,11 +34,11 @@ struct Equipment {
   // From <org-openroadm-device>.
   static Equipment Parse(netconf::XmlNode device, Version version);
   // The name of the terminal that the port belongs to; "PACK PORT" if there is none.
-  std::string NameOf(const Socket& socket) const;
+  std::string NameOf(const PackPort& pack_port) const;
   bool IsDegree(const std::string& name) const;
 
   std::map<std::string, Terminal> terminals;
-  std::map<Socket, std::string> names;
+  std::map<PackPort, std::string> names;
   Inventory inventory;
 };
 

@@ -52,7 +52,7 @@ class Builder {
       }
       config_.connections.erase(existing);
     }
-    LP_RETURN_IF_ERROR(CheckRoom(added));
+    LP_RETURN_IF_ERROR(CheckSpectrumFree(added));
     const Terminal& out = equipment_.terminals.at(added.out_port);
     Connection connection{.mode = Connection::Mode::kPower};
     LP_ASSIGN_OR_RETURN(connection.source, Channel(added.in_port, &Terminal::rx, added.band));
@@ -87,7 +87,7 @@ class Builder {
         const auto& [name, interface] = entry;
         const bool alarmed =
             layer <= Layer::kOms &&
-            std::ranges::count(dark_ports, equipment_.NameOf(interface.socket)) > 0;
+            std::ranges::count(dark_ports, equipment_.NameOf(interface.pack_port)) > 0;
         return interface.layer == layer && name.starts_with(kOurPrefix) && !used.contains(name) &&
                !alarmed;
       });
@@ -112,7 +112,7 @@ class Builder {
   }
 
   // Refuses overlapping spectrum on a port. A device need not check that itself.
-  absl::Status CheckRoom(const CrossConnect& added) const {
+  absl::Status CheckSpectrumFree(const CrossConnect& added) const {
     for (const CrossConnect& other : config_.Table(equipment_)) {
       for (const auto side : {&CrossConnect::in_port, &CrossConnect::out_port}) {
         if (other.*side != added.*side || !other.band.Overlaps(added.band)) continue;
@@ -125,25 +125,25 @@ class Builder {
   }
 
   // Empty if there is none.
-  std::string Find(Layer layer, const Socket& socket) const {
+  std::string Find(Layer layer, const PackPort& pack_port) const {
     for (const auto& [name, interface] : config_.interfaces) {
-      if (interface.layer == layer && interface.socket == socket) return name;
+      if (interface.layer == layer && interface.pack_port == pack_port) return name;
     }
     return "";
   }
 
   // Makes an interface, and returns its name. An existing OTS or OMS is reused, whoever made it.
-  absl::StatusOr<std::string> Make(Layer layer, const std::string& place, const Socket& socket,
+  absl::StatusOr<std::string> Make(Layer layer, const std::string& place, const PackPort& pack_port,
                                    const std::string& below, Band band = {}) {
     constexpr std::array kWords = {"ots", "oms", "mc", "nmc"};
-    std::string name = layer <= Layer::kOms ? Find(layer, socket) : "";
+    std::string name = layer <= Layer::kOms ? Find(layer, pack_port) : "";
     if (name.empty())
       name = fmt::format("{}{}-{}", kOurPrefix, kWords[static_cast<size_t>(layer)], place);
-    Interface made{layer, socket, below.empty() ? std::vector<std::string>() : std::vector{below},
-                   band};
+    Interface made{layer, pack_port,
+                   below.empty() ? std::vector<std::string>() : std::vector{below}, band};
     Interface& interface = config_.interfaces.try_emplace(name, std::move(made)).first->second;
     if (name.starts_with(kOurPrefix)) interface.in_service = true;
-    if (interface.in_service && interface.layer == layer && interface.socket == socket &&
+    if (interface.in_service && interface.layer == layer && interface.pack_port == pack_port &&
         interface.band == band) {
       return name;
     }
@@ -153,9 +153,10 @@ class Builder {
   }
 
   // The name of the network channel at one end of a connection.
-  absl::StatusOr<std::string> Channel(const std::string& port, Socket Terminal::* side, Band band) {
+  absl::StatusOr<std::string> Channel(const std::string& port, PackPort Terminal::* side,
+                                      Band band) {
     const Terminal& terminal = equipment_.terminals.at(port);
-    const Socket& socket = terminal.*side;
+    const PackPort& pack_port = terminal.*side;
     std::string place = port;
     if (terminal.rx != terminal.tx) place += side == &Terminal::rx ? "-RX" : "-TX";
     const std::string slot =
@@ -164,17 +165,17 @@ class Builder {
     if (terminal.is_degree) {
       for (const auto& [name, other] : config_.interfaces) {
         // The two directions of a bidirectional port have their media channels in common.
-        if (other.layer == Layer::kMediaChannel && other.socket == socket && other.band != band &&
-            other.band.Overlaps(band)) {
+        if (other.layer == Layer::kMediaChannel && other.pack_port == pack_port &&
+            other.band != band && other.band.Overlaps(band)) {
           return absl::FailedPreconditionError(
               fmt::format("the slot overlaps media channel {} of port {}", Quoted(name), port));
         }
       }
-      LP_ASSIGN_OR_RETURN(below, Make(Layer::kOts, place, socket, ""));
-      LP_ASSIGN_OR_RETURN(below, Make(Layer::kOms, place, socket, below));
-      LP_ASSIGN_OR_RETURN(below, Make(Layer::kMediaChannel, slot, socket, below, band));
+      LP_ASSIGN_OR_RETURN(below, Make(Layer::kOts, place, pack_port, ""));
+      LP_ASSIGN_OR_RETURN(below, Make(Layer::kOms, place, pack_port, below));
+      LP_ASSIGN_OR_RETURN(below, Make(Layer::kMediaChannel, slot, pack_port, below, band));
     }
-    return Make(Layer::kNetworkChannel, slot, socket, below, SignalIn(band));
+    return Make(Layer::kNetworkChannel, slot, pack_port, below, SignalIn(band));
   }
 
   Config config_;

@@ -96,10 +96,10 @@ class OpenRoadm final : public netconf::Dialect {
     std::set<std::string> dark;
     for (const auto& [id, alarm] : alarms_) {
       const auto section = sections_.find(alarm.interface);
-      const Socket& socket = section != sections_.end() ? section->second : alarm.socket;
-      const std::string port = alarm.degree.empty() ? equipment_.NameOf(socket) : alarm.degree;
+      const PackPort& pack_port = section != sections_.end() ? section->second : alarm.pack_port;
+      const std::string port = alarm.degree.empty() ? equipment_.NameOf(pack_port) : alarm.degree;
       if (!equipment_.IsDegree(port)) continue;
-      if (!alarm.degree.empty() || equipment_.terminals.at(port).rx == socket) dark.insert(port);
+      if (!alarm.degree.empty() || equipment_.terminals.at(port).rx == pack_port) dark.insert(port);
     }
     return {dark.begin(), dark.end()};
   }
@@ -147,7 +147,7 @@ class OpenRoadm final : public netconf::Dialect {
  private:
   // A loss of signal. It is raised on a port, on an interface or on a degree.
   struct Alarm {
-    Socket socket;
+    PackPort pack_port;
     std::string interface;
     std::string degree;
     bool listed;
@@ -179,7 +179,7 @@ class OpenRoadm final : public netconf::Dialect {
 
   void NoteSections(const Config& config) {
     for (const auto& [name, interface] : config.interfaces) {
-      if (interface.layer <= Layer::kOms && !name.empty()) sections_[name] = interface.socket;
+      if (interface.layer <= Layer::kOms && !name.empty()) sections_[name] = interface.pack_port;
     }
   }
 
@@ -187,11 +187,11 @@ class OpenRoadm final : public netconf::Dialect {
     std::map<std::string, Settling> settling;
     for (const auto& [name, connection] : config.connections) {
       if (!Config::IsOurs(connection) || connection.mode != Connection::Mode::kPower ||
-          !equipment_.IsDegree(equipment_.NameOf(config.At(connection.destination).socket))) {
+          !equipment_.IsDegree(equipment_.NameOf(config.At(connection.destination).pack_port))) {
         continue;
       }
       const Settling fresh{now + SettlingTime(),
-                           equipment_.NameOf(config.At(connection.source).socket)};
+                           equipment_.NameOf(config.At(connection.source).pack_port)};
       settling[name] = settling_.try_emplace(name, fresh).first->second;
     }
     settling_ = std::move(settling);
@@ -211,7 +211,7 @@ class OpenRoadm final : public netconf::Dialect {
   Equipment equipment_;
   // The OTS and OMS interfaces, which stand for a whole fibre. An alarm on a single channel is not
   // a cut.
-  std::map<std::string, Socket> sections_;
+  std::map<std::string, PackPort> sections_;
   std::map<std::string, Alarm> alarms_;
   std::map<std::string, Settling> settling_;
 };

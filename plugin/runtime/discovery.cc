@@ -8,10 +8,10 @@ namespace {
 
 bool Changes(const Network& network, NodeId id, const Inventory& inventory) {
   Node node = network.node(id);
-  Heed(inventory, node);
+  ApplyInventory(inventory, node);
   return node != network.node(id) || std::ranges::any_of(network.ArcsFrom(id), [&](ArcId arc) {
            Link link = network.link(LinkOf(arc));
-           Heed(inventory, node.name, network.grid(), link);
+           ApplyInventory(inventory, node.name, network.grid(), link);
            return link != network.link(LinkOf(arc));
          });
 }
@@ -51,12 +51,12 @@ Discovery::Revision Discovery::Combine(NetworkSpec file, Inventories inventories
   Revision revision{file, {}};
   for (Node& node : revision.spec.nodes) {
     const auto found = inventories.find(node.name);
-    if (found != inventories.end()) Heed(*found->second, node);
+    if (found != inventories.end()) ApplyInventory(*found->second, node);
   }
   for (Link& link : revision.spec.links) {
     for (const std::string* end : {&link.a, &link.b}) {
       const auto found = inventories.find(*end);
-      if (found != inventories.end()) Heed(*found->second, *end, file.grid, link);
+      if (found != inventories.end()) ApplyInventory(*found->second, *end, file.grid, link);
     }
   }
   if (revision.spec.nodes != file.nodes || revision.spec.links != file.links) {

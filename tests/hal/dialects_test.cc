@@ -36,7 +36,7 @@ std::string Interface(const std::string& name, const std::string& type, const st
       name, type, port, more);
 }
 
-// DEG1 has a socket for each direction; DEG2 is known only from the list of degrees.
+// DEG1 has a port for each direction; DEG2 is known only from the list of degrees.
 class OpenRoadmDialect : public testing::Test {
  protected:
   void SetUp() override {
@@ -98,7 +98,7 @@ TEST_F(OpenRoadmDialect, FindsPortsHoweverTheyAreDescribed) {
                     absl::StatusCode::kUnimplemented, "2017-02-06"));
 }
 
-TEST_F(OpenRoadmDialect, UsesTheSocketOfEachDirectionAndTheSpansLoss) {
+TEST_F(OpenRoadmDialect, UsesThePortOfEachDirectionAndTheSpansLoss) {
   const auto edits = [&](const char* loss, Band band) {
     const std::string ots =
         fmt::format("<ots><span-loss-transmit>{}</span-loss-transmit></ots>", loss);

@@ -1,7 +1,7 @@
 // The gRPC driver against the agent service, over real sockets.
 #include <grpcpp/create_channel.h>
 
-#include "hal/conformance/visit.h"
+#include "hal/conformance/blocking_device.h"
 #include "hal/grpc/grpc_driver.h"
 #include "lightpath/v1/agent.grpc.pb.h"
 #include "plugin/api/grpc/server.h"
@@ -16,8 +16,9 @@ using std::chrono_literals::operator""s;
 
 class GrpcDriverTest : public testing::Test {
  protected:
-  Visit Open(const std::string& node, Duration timeout = 30s) {
-    return Visit::Begin(*driver_, {node, {"grpc://" + address_.ToString(), timeout}}).value();
+  BlockingDevice Open(const std::string& node, Duration timeout = 30s) {
+    return BlockingDevice::Begin(*driver_, {node, {"grpc://" + address_.ToString(), timeout}})
+        .value();
   }
 
   void TearDown() override { emulator_.SetDelay(0s); }
@@ -30,22 +31,22 @@ class GrpcDriverTest : public testing::Test {
 };
 
 TEST_F(GrpcDriverTest, ReconnectsAfterARebootAndAfterTheAgentRestarts) {
-  const Visit visit = Open("A");
-  ASSERT_TRUE(Ok(visit.Greeting()));
+  const BlockingDevice blocking = Open("A");
+  ASSERT_TRUE(Ok(blocking.AwaitFirstContact()));
   ASSERT_TRUE(Ok(emulator_.Reboot("A")));
-  ASSERT_TRUE(visit.Await([](const auto& news) { return news.connections == 2; }, 30s));
+  ASSERT_TRUE(blocking.Await([](const auto& news) { return news.connections == 2; }, 30s));
 
   server_.reset();
-  ASSERT_TRUE(visit.Await([](const auto& news) { return !news.contact.ok(); }, 30s));
+  ASSERT_TRUE(blocking.Await([](const auto& news) { return !news.contact.ok(); }, 30s));
   ASSERT_TRUE(Ok(emulator_.SetCut({"AB"}, true)));
   server_ = api::Server::Start(address_, {.agent_for = &emulator_}).value();
-  EXPECT_TRUE(visit.Await([](const auto& news) { return !news.dark_ports.empty(); }, 30s));
+  EXPECT_TRUE(blocking.Await([](const auto& news) { return !news.dark_ports.empty(); }, 30s));
 }
 
 TEST_F(GrpcDriverTest, ASlowDeviceMeetsItsDeadline) {
-  Visit visit = Open("A", 100ms);
+  BlockingDevice blocking = Open("A", 100ms);
   emulator_.SetDelay(3600s);
-  EXPECT_TRUE(Fails(visit.Apply({.add = {{"x", "in", "AB", {100, 200}}}}),
+  EXPECT_TRUE(Fails(blocking.Apply({.add = {{"x", "in", "AB", {100, 200}}}}),
                     absl::StatusCode::kDeadlineExceeded));
 }
 
@@ -53,11 +54,11 @@ TEST_F(GrpcDriverTest, APeerThatNeverSpeaksIsGivenUpOn) {
   const Descriptor mute(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
   address_.port = BindToLoopback(mute);
   ASSERT_EQ(listen(mute.get(), 8), 0);
-  EXPECT_TRUE(Fails(Open("A", 100ms).Greeting(), absl::StatusCode::kDeadlineExceeded));
+  EXPECT_TRUE(Fails(Open("A", 100ms).AwaitFirstContact(), absl::StatusCode::kDeadlineExceeded));
 }
 
 TEST_F(GrpcDriverTest, UnknownNodesAndSchemesAreErrors) {
-  EXPECT_TRUE(IsInvalid(Open("Z").Greeting(), "no node"));
+  EXPECT_TRUE(IsInvalid(Open("Z").AwaitFirstContact(), "no node"));
   EXPECT_TRUE(IsInvalid(driver_->Open({"A", {"telnet://127.0.0.1:1"}}), "no driver"));
 }
 

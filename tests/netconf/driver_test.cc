@@ -4,7 +4,7 @@
 #include <future>
 
 #include "control/base/text.h"
-#include "hal/conformance/visit.h"
+#include "hal/conformance/blocking_device.h"
 #include "hal/drivers/drivers.h"
 #include "tests/netconf/stand_in.h"
 #include "tests/support/checks.h"
@@ -32,28 +32,28 @@ class NetconfDriver : public NetconfTest {
     access_ = device_->access();
     return *device_;
   }
-  absl::StatusOr<Visit::News> Greet() {
-    visit_.reset();
-    visit_ = Visit::Begin(*driver_, {"A", access_}).value();
-    return visit_->Greeting();
+  absl::StatusOr<BlockingDevice::News> Greet() {
+    blocking_.reset();
+    blocking_ = BlockingDevice::Begin(*driver_, {"A", access_}).value();
+    return blocking_->AwaitFirstContact();
   }
   bool Reconnects(size_t connections) {
-    return visit_->Await([&](const auto& news) { return news.connections >= connections; }, 60s);
+    return blocking_->Await([&](const auto& news) { return news.connections >= connections; }, 60s);
   }
   bool Darkens(const std::vector<std::string>& ports) {
-    return visit_->Await([&](const auto& news) { return news.dark_ports == ports; }, 60s);
+    return blocking_->Await([&](const auto& news) { return news.dark_ports == ports; }, 60s);
   }
-  std::vector<CrossConnect> Read() { return visit_->Read().value(); }
+  std::vector<CrossConnect> Read() { return blocking_->Read().value(); }
 
   // Refuses each edit and each commit of a switch-over in turn.
   void RefuseEachStep(const char* operation) {
     ASSERT_TRUE(Ok(Greet()));
-    ASSERT_TRUE(Ok(visit_->Apply({.add = {east_}})));
+    ASSERT_TRUE(Ok(blocking_->Apply({.add = {east_}})));
     const std::string before = device_->Config();
     int step = 0;
     for (;; ++step) {
       device_->Spoil(fmt::format("{} {} refused\n", operation, step));
-      const absl::Status status = visit_->Apply({{east_.id}, {west_}});
+      const absl::Status status = blocking_->Apply({{east_.id}, {west_}});
       if (status.ok()) break;
       ASSERT_TRUE(Fails(status, StatusCode::kFailedPrecondition, operation)) << step;
       ASSERT_EQ(device_->Config(), before) << step;
@@ -68,7 +68,7 @@ class NetconfDriver : public NetconfTest {
   std::atomic<bool> leads_ = true;
   const std::unique_ptr<Driver> driver_ =
       NewDriverByScheme(60s, {}, {1, [this] { return leads_.load(); }});
-  std::optional<Visit> visit_;
+  std::optional<BlockingDevice> blocking_;
   const CrossConnect east_{"lp-east", "SRG1-PP1", "DEG1", kBand};
   const CrossConnect west_{"lp-west", "SRG1-PP1", "DEG2", kBand};
 };
@@ -78,7 +78,7 @@ TEST_F(NetconfDriver, ALeaderInDoubtEditsNothing) {
   ASSERT_TRUE(Ok(Greet()));
   const std::string before = device.Config();
   leads_ = false;
-  EXPECT_TRUE(Fails(visit_->Apply({.add = {east_}}), StatusCode::kUnavailable, "still leads"));
+  EXPECT_TRUE(Fails(blocking_->Apply({.add = {east_}}), StatusCode::kUnavailable, "still leads"));
   EXPECT_EQ(device.Config(), before);
   EXPECT_TRUE(device.IsUnlocked());
 }
@@ -110,8 +110,8 @@ TEST_F(NetconfDriver, TriesAWrongPasswordOnceAndANewOneAsSoonAsItIsWritten) {
   WriteFile(access_.login.password_file, "guess\n");
   EXPECT_EQ(Greet().status(),
             absl::UnauthenticatedError("the device refused the password of user \"operator\""));
-  EXPECT_TRUE(Fails(visit_->Read(), StatusCode::kUnavailable, "refused the password"));
-  EXPECT_FALSE(visit_->Await([](const auto& news) { return news.losses > 1; }, 1s));
+  EXPECT_TRUE(Fails(blocking_->Read(), StatusCode::kUnavailable, "refused the password"));
+  EXPECT_FALSE(blocking_->Await([](const auto& news) { return news.losses > 1; }, 1s));
 
   WriteFile(device.File("new"), StandIn::kPassword + std::string("\r\n"));
   std::filesystem::rename(device.File("new"), access_.login.password_file);
@@ -148,7 +148,7 @@ TEST_F(NetconfDriver, LeavesAnotherClientsLockAndChangesAlone) {
   netconf::Client& other = device.Other();
   for (const auto datastore : {netconf::Datastore::kRunning, netconf::Datastore::kCandidate}) {
     ASSERT_TRUE(Ok(other.Call(Rpc::Lock(datastore))));
-    EXPECT_TRUE(Fails(visit_->Apply({.add = {east_}}), StatusCode::kFailedPrecondition,
+    EXPECT_TRUE(Fails(blocking_->Apply({.add = {east_}}), StatusCode::kFailedPrecondition,
                       fmt::format("session {} holds the lock", other.session().id())));
     EXPECT_THAT(Read(), IsEmpty());
     ASSERT_TRUE(Ok(other.Call(Rpc::Unlock(datastore))));
@@ -161,11 +161,11 @@ TEST_F(NetconfDriver, LeavesAnotherClientsLockAndChangesAlone) {
       "</org-openroadm-device>",
       false))));
   EXPECT_TRUE(
-      Fails(visit_->Apply({.add = {east_}}), StatusCode::kFailedPrecondition, "uncommitted"));
+      Fails(blocking_->Apply({.add = {east_}}), StatusCode::kFailedPrecondition, "uncommitted"));
   EXPECT_EQ(device.Config(), before);
   ASSERT_TRUE(Ok(other.Call(Rpc::Commit())));
   EXPECT_THAT(device.Config(), HasSubstr("draft"));
-  EXPECT_TRUE(Ok(visit_->Apply({.add = {east_}})));
+  EXPECT_TRUE(Ok(blocking_->Apply({.add = {east_}})));
 }
 
 TEST_F(NetconfDriver, UndoesABatchWhoseEditIsRefusedMidway) {
@@ -188,10 +188,11 @@ TEST_F(NetconfDriver, LeavesTheOutcomeOpenIfUndoingFailsToo) {
   ASSERT_TRUE(Ok(Greet()));
   const std::string before = device.Config();
   device.Spoil("commit 2 refused\ncommit 0 refused\n");
-  EXPECT_TRUE(Fails(visit_->Apply({.add = {east_}}), StatusCode::kUnavailable, "undoing failed"));
+  EXPECT_TRUE(
+      Fails(blocking_->Apply({.add = {east_}}), StatusCode::kUnavailable, "undoing failed"));
   EXPECT_TRUE(device.IsUnlocked());
   ASSERT_THAT(Read(), ElementsAre(testing::Field(&CrossConnect::id, "lp-east~off")));
-  EXPECT_TRUE(Ok(visit_->Apply({.remove_ids = {"lp-east~off"}})));
+  EXPECT_TRUE(Ok(blocking_->Apply({.remove_ids = {"lp-east~off"}})));
   EXPECT_EQ(device.Config(), before);
 }
 
@@ -209,16 +210,16 @@ TEST_F(NetconfDriver, FindsOutWhatADroppedCommitLeftAndCanFinishOrRemoveIt) {
                                                         {"2 unanswered", "lp-west"}}) {
     SCOPED_TRACE(fault);
     device.Spoil("commit " + fault + "\n");
-    EXPECT_TRUE(Fails(visit_->Apply({.add = {west_}}), StatusCode::kUnavailable, "commit"));
+    EXPECT_TRUE(Fails(blocking_->Apply({.add = {west_}}), StatusCode::kUnavailable, "commit"));
     ASSERT_TRUE(Reconnects(++connections));
     const std::vector<CrossConnect> table = Read();
     EXPECT_EQ(table.empty() ? "" : table.front().id, left);
     EXPECT_TRUE(device.IsValid());
     if (fault == "2 lost") {
-      EXPECT_TRUE(Ok(visit_->Apply({{left}, {west_}})));
+      EXPECT_TRUE(Ok(blocking_->Apply({{left}, {west_}})));
       EXPECT_THAT(Read(), ElementsAre(west_));
     }
-    EXPECT_TRUE(Ok(visit_->Apply({.remove_ids = {left, "lp-west"}})));
+    EXPECT_TRUE(Ok(blocking_->Apply({.remove_ids = {left, "lp-west"}})));
     EXPECT_EQ(device.Config(), before);
   }
 }
@@ -228,10 +229,10 @@ TEST_F(NetconfDriver, EndsItsOwnHungSessionToGetItsLocksBack) {
   access_.timeout = 2s;
   ASSERT_TRUE(Ok(Greet()));
   device.Spoil("commit 0 stalled\n");
-  EXPECT_TRUE(Fails(visit_->Apply({.add = {east_}}), StatusCode::kDeadlineExceeded));
+  EXPECT_TRUE(Fails(blocking_->Apply({.add = {east_}}), StatusCode::kDeadlineExceeded));
   ASSERT_TRUE(Reconnects(2));
   ASSERT_FALSE(device.IsUnlocked());
-  EXPECT_TRUE(Ok(visit_->Apply({.add = {east_}})));
+  EXPECT_TRUE(Ok(blocking_->Apply({.add = {east_}})));
   EXPECT_TRUE(device.IsUnlocked());
 }
 
@@ -256,18 +257,18 @@ TEST_F(NetconfDriver, FindsAnAlarmWhoseNotificationNeverCame) {
 TEST_F(NetconfDriver, TakesTheAlarmsAfreshFromARestartedServer) {
   StandIn& device = Lay();
   ASSERT_TRUE(Ok(Greet()));
-  ASSERT_TRUE(Ok(visit_->Apply({.add = {east_}})));
+  ASSERT_TRUE(Ok(blocking_->Apply({.add = {east_}})));
   device.TearDown("DEG1", true);
   ASSERT_TRUE(Darkens({"DEG1"}));
 
   device.Stop();
-  ASSERT_TRUE(visit_->Await([](const auto& news) { return !news.contact.ok(); }, 60s));
-  EXPECT_TRUE(Fails(visit_->Apply({}), StatusCode::kUnavailable));
+  ASSERT_TRUE(blocking_->Await([](const auto& news) { return !news.contact.ok(); }, 60s));
+  EXPECT_TRUE(Fails(blocking_->Apply({}), StatusCode::kUnavailable));
   device.TearDown("DEG1", false, StandIn::Telling::kInStateAlone);
   device.TearDown("DEG2", true, StandIn::Telling::kInStateAlone);
   device.Start();
   ASSERT_TRUE(Reconnects(2));
-  EXPECT_THAT(visit_->news().dark_ports, ElementsAre("DEG2"));
+  EXPECT_THAT(blocking_->news().dark_ports, ElementsAre("DEG2"));
   EXPECT_THAT(Read(), IsEmpty());
 }
 
@@ -282,7 +283,7 @@ TEST_F(NetconfDriver, ReadsTheAlarmsAgainAfterANotificationThatItCannotUnderstan
     return calls.find("<active-alarm-list") != calls.rfind("<active-alarm-list");
   }));
   EXPECT_THAT(Read(), IsEmpty());
-  EXPECT_EQ(visit_->news().losses, 0);
+  EXPECT_EQ(blocking_->news().losses, 0);
 }
 
 TEST_F(NetconfDriver, AHungDeviceHoldsUpNeitherOthersNorItsOwnAlarmsNorBeingClosed) {
@@ -290,15 +291,15 @@ TEST_F(NetconfDriver, AHungDeviceHoldsUpNeitherOthersNorItsOwnAlarmsNorBeingClos
   ASSERT_TRUE(Ok(Greet()));
   device.Spoil("get-config 0 stalled\n");
   std::promise<absl::Status> hung;
-  visit_->device().Read([&](const auto& table) { hung.set_value(table.status()); });
+  blocking_->device().Read([&](const auto& table) { hung.set_value(table.status()); });
   ASSERT_TRUE(Eventually([&] { return ReadFile(device.File("faults")).empty(); }));
 
-  Visit second = Visit::Begin(*driver_, {"B", access_}).value();
-  ASSERT_TRUE(Ok(second.Greeting()));
+  BlockingDevice second = BlockingDevice::Begin(*driver_, {"B", access_}).value();
+  ASSERT_TRUE(Ok(second.AwaitFirstContact()));
   EXPECT_TRUE(Ok(second.Apply({.add = {east_}})));
   device.TearDown("DEG1", true);
   EXPECT_TRUE(Darkens({"DEG1"}));
-  visit_.reset();
+  blocking_.reset();
   EXPECT_TRUE(Fails(hung.get_future().get(), StatusCode::kCancelled));
 }
 
@@ -328,10 +329,10 @@ TEST_F(NetconfDriver, NamesWithXmlsSpecialCharactersStayText) {
   const std::string before = device.Config();
   // netconfd aborts on an apostrophe in the key of what is edited.
   const CrossConnect odd{R"(</connection-name><x a="&"/>)", "DEG1", "DEG2", kBand};
-  ASSERT_TRUE(Ok(visit_->Apply({.add = {odd}})));
+  ASSERT_TRUE(Ok(blocking_->Apply({.add = {odd}})));
   EXPECT_THAT(Read(), ElementsAre(odd));
   EXPECT_TRUE(device.IsValid());
-  ASSERT_TRUE(Ok(visit_->Apply({.remove_ids = {odd.id}})));
+  ASSERT_TRUE(Ok(blocking_->Apply({.remove_ids = {odd.id}})));
   EXPECT_EQ(device.Config(), before);
 }
 
@@ -340,10 +341,10 @@ TEST_F(NetconfDriver, BringsPowerUpAndDownInOrderAndHoldsTheGainOnceItHasSettled
   access_.power = {.line_dbm = 1.5, .settle = 100ms};
   ASSERT_TRUE(Ok(Greet()));
   const CrossConnect drop{"lp-drop", "DEG1", "SRG1-PP1", kBand};
-  ASSERT_TRUE(Ok(visit_->Apply({.add = {east_, drop}})));
+  ASSERT_TRUE(Ok(blocking_->Apply({.add = {east_, drop}})));
   ASSERT_TRUE(Eventually([&] { return device.Config().find("gainLoss") != std::string::npos; }));
   EXPECT_TRUE(device.IsValid());
-  ASSERT_TRUE(Ok(visit_->Apply({.remove_ids = {east_.id, drop.id}})));
+  ASSERT_TRUE(Ok(blocking_->Apply({.remove_ids = {east_.id, drop.id}})));
   const auto mode = [](const std::string& name) {
     return HasSubstr(">" + name + "</opticalControlMode>");
   };

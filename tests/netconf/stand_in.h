@@ -77,7 +77,7 @@ class StandIn {
   std::string fingerprint_;
   std::unique_ptr<ChildProcess> sshd_;
   std::unique_ptr<ChildProcess> netconfd_;
-  netconf::Bell never_;
+  netconf::EventFd never_;
   std::unique_ptr<netconf::Client> other_;
   std::map<std::string, std::string> alarms_;
 };

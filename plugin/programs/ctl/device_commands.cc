@@ -7,8 +7,8 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "hal/conformance/blocking_device.h"
 #include "hal/conformance/conformance.h"
-#include "hal/conformance/visit.h"
 #include "hal/drivers/drivers.h"
 #include "hal/grpc/wire.h"
 #include "lightpath/v1/probe.pb.h"
@@ -77,9 +77,9 @@ struct DeviceFlags {
   Login login;
 };
 
-absl::Status Examine(lightpath::Visit& visit, const Network& network, NodeId node, bool compare,
-                     v1::Probe& probe) {
-  LP_ASSIGN_OR_RETURN(const lightpath::Visit::News news, visit.Greeting());
+absl::Status Examine(lightpath::BlockingDevice& visit, const Network& network, NodeId node,
+                     bool compare, v1::Probe& probe) {
+  LP_ASSIGN_OR_RETURN(const lightpath::BlockingDevice::News news, visit.AwaitFirstContact());
   lightpath::Fill(*probe.mutable_inventory(), news.inventory);
   probe.mutable_dark_ports()->Assign(news.dark_ports.begin(), news.dark_ports.end());
   if (compare) {
@@ -156,12 +156,13 @@ absl::Status Probe(const Session& session, const DeviceFlags& flags) {
   driver->SetNetwork(network);
   v1::ProbeReport report;
   size_t troubled = 0;
-  std::vector<absl::StatusOr<lightpath::Visit>> visits;
+  std::vector<absl::StatusOr<lightpath::BlockingDevice>> visits;
   for (size_t i = 0; i < nodes.size(); ++i) {
     while (visits.size() < std::min(nodes.size(), i + kProbesAtOnce)) {
-      visits.push_back(lightpath::Visit::Begin(*driver, network->node(nodes[visits.size()])));
+      visits.push_back(
+          lightpath::BlockingDevice::Begin(*driver, network->node(nodes[visits.size()])));
     }
-    absl::StatusOr<lightpath::Visit> visit = std::move(visits[i]);
+    absl::StatusOr<lightpath::BlockingDevice> visit = std::move(visits[i]);
     if (!visit.ok() && nodes.size() == 1) return visit.status();
     v1::Probe& probe = *report.add_probes();
     probe.set_node(network->node(nodes[i]).name);

@@ -2,32 +2,33 @@
 
 #include "control/optics/modes.h"
 #include "control/spectrum/request.h"
-#include "tests/support/books.h"
 #include "tests/support/checks.h"
 #include "tests/support/oracle.h"
+#include "tests/support/routing_fixture.h"
 
 namespace lightpath {
 namespace {
 
-Demand DemandFor(const Books& books, const std::string& ends, const Signal& signal,
+Demand DemandFor(const RoutingFixture& fixture, const std::string& ends, const Signal& signal,
                  Protection protection = Protection::kNone) {
-  Demand demand = books.Between(ends, protection);
-  EXPECT_TRUE(Ok(ResolveModes(*books.network, signal, demand)));
+  Demand demand = fixture.Between(ends, protection);
+  EXPECT_TRUE(Ok(ResolveModes(*fixture.network, signal, demand)));
   return demand;
 }
 
 TEST(Optics, EachRouteTakesTheNarrowestModeThatReaches) {
-  Books books(WithModes(Sketch("AB:90 AC:100 CB:100", 16)));
+  RoutingFixture fixture(WithModes(Sketch("AB:90 AC:100 CB:100", 16)));
   const routing::RoutingResult pair =
-      books.router.Find(DemandFor(books, "AB", {100}, Protection::kDedicated));
+      fixture.router.Find(DemandFor(fixture, "AB", {100}, Protection::kDedicated));
   EXPECT_EQ(pair.working.front().slot.width, 2);
   EXPECT_EQ(pair.backup.front().slot.width, 3);
-  EXPECT_EQ(ModeOf(*books.network, {100}, pair.working)->name, "short");
-  EXPECT_EQ(ModeOf(*books.network, {100}, pair.backup)->name, "long");
-  EXPECT_EQ(books.router.Find(DemandFor(books, "AB", {200})).working.front().slot.width, 4);
-  EXPECT_EQ(
-      books.router.Find(DemandFor(books, "AB", {.width_mhz = 60'000})).working.front().slot.width,
-      5);
+  EXPECT_EQ(ModeOf(*fixture.network, {100}, pair.working)->name, "short");
+  EXPECT_EQ(ModeOf(*fixture.network, {100}, pair.backup)->name, "long");
+  EXPECT_EQ(fixture.router.Find(DemandFor(fixture, "AB", {200})).working.front().slot.width, 4);
+  EXPECT_EQ(fixture.router.Find(DemandFor(fixture, "AB", {.width_mhz = 60'000}))
+                .working.front()
+                .slot.width,
+            5);
 }
 
 TEST(Optics, NamesWhatTheNetworkCannotCarry) {
@@ -47,19 +48,19 @@ TEST(Optics, NamesWhatTheNetworkCannotCarry) {
 TEST(Optics, RegeneratesOnlyWhereNoModeReachesAndSaysWhenNoneIsLeft) {
   NetworkSpec spec = WithModes(Sketch("AB:200 BC:40 CD:200 DE:300", 16));
   spec.nodes[1].regenerators.count = 1;
-  Books books(spec);
-  EXPECT_EQ(books.Place(DemandFor(books, "AC", {100})), "AB BC @0");
-  EXPECT_EQ(books.Place(DemandFor(books, "AD", {100})), "AB regenerator-1@3 BC CD @3");
-  EXPECT_TRUE(
-      IsRefused(books.Why(DemandFor(books, "AD", {100})), Reason::kNoSpectrum, {.nodes = {"B"}}));
-  EXPECT_TRUE(IsRefused(books.Why(DemandFor(books, "DE", {100})), Reason::kOutOfReach));
+  RoutingFixture fixture(spec);
+  EXPECT_EQ(fixture.Place(DemandFor(fixture, "AC", {100})), "AB BC @0");
+  EXPECT_EQ(fixture.Place(DemandFor(fixture, "AD", {100})), "AB regenerator-1@3 BC CD @3");
+  EXPECT_TRUE(IsRefused(fixture.Why(DemandFor(fixture, "AD", {100})), Reason::kNoSpectrum,
+                        {.nodes = {"B"}}));
+  EXPECT_TRUE(IsRefused(fixture.Why(DemandFor(fixture, "DE", {100})), Reason::kOutOfReach));
 }
 
 TEST(Optics, BlamesTheLinkOnWhichAFixedFrequencyIsOutOfRange) {
   NetworkSpec spec = Sketch("AB BC", 8);
   spec.links[1].usable = {191'525'000, 192'000'000};
-  Books books(spec);
-  EXPECT_TRUE(IsRefused(books.Why(DemandFor(books, "AC", {.centre_mhz = 191'400'000})),
+  RoutingFixture fixture(spec);
+  EXPECT_TRUE(IsRefused(fixture.Why(DemandFor(fixture, "AC", {.centre_mhz = 191'400'000})),
                         Reason::kConstraints, {.links = {"BC"}}));
 }
 
@@ -69,8 +70,8 @@ TEST(Optics, AConverterShiftsNoFurtherThanItsRange) {
     spec.links[0].reserved = {{1, 3}};
     spec.links[1].reserved = {{0, 3}};
     spec.nodes[1].converters = {1, range};
-    Books books(spec);
-    EXPECT_EQ(books.Place(books.Between("AC", Protection::kNone)),
+    RoutingFixture fixture(spec);
+    EXPECT_EQ(fixture.Place(fixture.Between("AC", Protection::kNone)),
               range == 150'000 ? "AB converter-1@3 BC @0" : "blocked");
   }
 }
@@ -79,11 +80,11 @@ TEST(Optics, APoolMayBeLargerThanTheGrid) {
   NetworkSpec spec = WithModes(Sketch(
       "AB:200 BC:200 DB:200 BE:200 FB:200 BG:200 HB:200 BI:200 JB:200 BK:200 LB:200 BM:200", 4));
   spec.nodes[1].regenerators.count = 5;
-  Books books(spec);
+  RoutingFixture fixture(spec);
   for (const char* ends : {"AC", "DE", "FG", "HI"})
-    EXPECT_NE(books.Place(DemandFor(books, ends, {100})), "blocked");
-  EXPECT_EQ(books.Place(DemandFor(books, "JK", {100})), "JB regenerator-5@0 BK @0");
-  EXPECT_EQ(books.Place(DemandFor(books, "LM", {100})), "blocked");
+    EXPECT_NE(fixture.Place(DemandFor(fixture, ends, {100})), "blocked");
+  EXPECT_EQ(fixture.Place(DemandFor(fixture, "JK", {100})), "JB regenerator-5@0 BK @0");
+  EXPECT_EQ(fixture.Place(DemandFor(fixture, "LM", {100})), "blocked");
 }
 
 size_t RelaysOn(const Route& route) {
@@ -92,12 +93,12 @@ size_t RelaysOn(const Route& route) {
 
 // Compares the router's answer to one request with brute force, and reserves it. Returns how many
 // relays it uses.
-size_t CheckAndHold(Books& books, const LightpathRequest& request, bool complete) {
-  const Network& network = *books.network;
+size_t CheckAndHold(RoutingFixture& fixture, const LightpathRequest& request, bool complete) {
+  const Network& network = *fixture.network;
   const Demand demand = DemandOf(network, request);
   const std::vector<Route> all = oracle::AllLitRoutes(network, request);
   const auto fits = [&](const Reservation& mine, RouteRole role) {
-    return std::ranges::all_of(books.held, [&](const Reservation& other) {
+    return std::ranges::all_of(fixture.held, [&](const Reservation& other) {
       return oracle::MayCoexist(network, mine, role, other);
     });
   };
@@ -106,7 +107,7 @@ size_t CheckAndHold(Books& books, const LightpathRequest& request, bool complete
            !oracle::Collide(working, true, backup, true) &&
            fits({demand.sharing, {working, backup}}, RouteRole::kBackup);
   };
-  const routing::RoutingResult found = books.router.Find(demand);
+  const routing::RoutingResult found = fixture.router.Find(demand);
   size_t fewest = SIZE_MAX;
   for (const Route& working : all) {
     const auto is_backup = [&](const Route& backup) { return protects(working, backup); };
@@ -117,7 +118,7 @@ size_t CheckAndHold(Books& books, const LightpathRequest& request, bool complete
   }
   if (!found) {
     EXPECT_TRUE(!complete || fewest == SIZE_MAX) << "a route was missed";
-    EXPECT_FALSE(books.Why(demand).ok());
+    EXPECT_FALSE(fixture.Why(demand).ok());
     return 0;
   }
   EXPECT_EQ(std::ranges::count(all, found.working), 1) << LinksAndChannel(network, found.working);
@@ -128,7 +129,7 @@ size_t CheckAndHold(Books& books, const LightpathRequest& request, bool complete
   } else if (complete) {
     EXPECT_EQ(RelaysOn(found.working), fewest);
   }
-  books.Hold(demand, found);
+  fixture.Hold(demand, found);
   return RelaysOn(found.working) + RelaysOn(found.backup);
 }
 
@@ -142,7 +143,7 @@ TEST(Optics, AgreesWithBruteForceUnderEveryPolicy) {
     NetworkSpec spec = RandomMesh(dice, 4 + dice.Below(2), 1 + dice.Below(2), dice.Below(2), 4);
     EquipAtRandom(dice, spec);
     const routing::Policy policy = routing::ParsePolicy(dice.Pick(policies)).value();
-    Books books(spec, policy);
+    RoutingFixture fixture(spec, policy);
     for (int i = 0; i < 12; ++i) {
       const Node& source = dice.Pick(spec.nodes);
       const Node& destination = dice.Pick(spec.nodes);
@@ -156,9 +157,9 @@ TEST(Optics, AgreesWithBruteForceUnderEveryPolicy) {
       };
       request.source_port = port(source);
       request.destination_port = port(destination);
-      if (!CheckRequest(*books.network, request, Network::Unknown::kRefuse).ok()) continue;
-      relays +=
-          CheckAndHold(books, request, policy.algorithm != routing::Policy::Algorithm::kAlternate);
+      if (!CheckRequest(*fixture.network, request, Network::Unknown::kRefuse).ok()) continue;
+      relays += CheckAndHold(fixture, request,
+                             policy.algorithm != routing::Policy::Algorithm::kAlternate);
     }
   }
   EXPECT_GT(relays, 100);

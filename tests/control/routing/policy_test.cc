@@ -3,17 +3,17 @@
 #include <algorithm>
 #include <set>
 
-#include "tests/support/books.h"
 #include "tests/support/checks.h"
 #include "tests/support/oracle.h"
+#include "tests/support/routing_fixture.h"
 
 namespace lightpath {
 namespace {
 
 std::vector<std::string> PlaceFour(const std::string& policy) {
-  Books books(Sketch("AB:90 AC CB AD DE EB", 1), routing::ParsePolicy(policy).value());
+  RoutingFixture fixture(Sketch("AB:90 AC CB AD DE EB", 1), routing::ParsePolicy(policy).value());
   std::vector<std::string> placed(4);
-  for (std::string& route : placed) route = books.Place(books.Between("AB", Protection::kNone));
+  for (std::string& route : placed) route = fixture.Place(fixture.Between("AB", Protection::kNone));
   return placed;
 }
 
@@ -27,12 +27,12 @@ TEST(Policy, FixedAndAlternateRoutingKeepToTheirLists) {
 }
 
 TEST(Policy, AFixedRouteThatIsCutOrAvoidedIsNotCalledFull) {
-  Books books(Sketch("AB AC CB", 1), routing::ParsePolicy("fixed").value());
-  Demand demand = books.Between("AB", Protection::kNone);
-  books.conditions.restrictions[LinkId(0)].cut = true;
-  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kLinksDown, {.links = {"AB"}}));
+  RoutingFixture fixture(Sketch("AB AC CB", 1), routing::ParsePolicy("fixed").value());
+  Demand demand = fixture.Between("AB", Protection::kNone);
+  fixture.conditions.restrictions[LinkId(0)].cut = true;
+  EXPECT_TRUE(IsRefused(fixture.Why(demand), Reason::kLinksDown, {.links = {"AB"}}));
   demand.avoid = {RiskId(0)};
-  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kConstraints));
+  EXPECT_TRUE(IsRefused(fixture.Why(demand), Reason::kConstraints));
 }
 
 TEST(Policy, ARefusalNamesTheSearchLimitIfTheListOfRoutesWasCutShort) {
@@ -42,10 +42,10 @@ TEST(Policy, ARefusalNamesTheSearchLimitIfTheListOfRoutesWasCutShort) {
   for (char one = 'A'; one <= 'K'; ++one) {
     for (char other = 'A'; other < one; ++other) links += {' ', one, other};
   }
-  Books books(Sketch(links, 1), routing::ParsePolicy("alternate:2").value());
-  const Demand demand = books.Between("ST", Protection::kNone);
-  EXPECT_EQ(books.Place(demand), "ST @0");
-  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kSearchLimit));
+  RoutingFixture fixture(Sketch(links, 1), routing::ParsePolicy("alternate:2").value());
+  const Demand demand = fixture.Between("ST", Protection::kNone);
+  EXPECT_EQ(fixture.Place(demand), "ST @0");
+  EXPECT_TRUE(IsRefused(fixture.Why(demand), Reason::kSearchLimit));
 }
 
 TEST(Policy, ListsTheShortestPathsThatBruteForceFinds) {
@@ -69,14 +69,14 @@ TEST(Policy, ListsTheShortestPathsThatBruteForceFinds) {
 
 TEST(Policy, ChoosesChannelsByHowMuchTheyAreUsedElsewhere) {
   const auto choose = [](const std::string& policy) {
-    Books books(Sketch("AB BC CD", 4), routing::ParsePolicy(policy).value());
-    const Demand demand = books.Between("AB", Protection::kNone);
+    RoutingFixture fixture(Sketch("AB BC CD", 4), routing::ParsePolicy(policy).value());
+    const Demand demand = fixture.Between("AB", Protection::kNone);
     for (const auto& [arc, channel] : {std::pair(2, 0), {2, 2}, {4, 2}, {2, 3}}) {
-      books.Hold(demand, {{{ArcId(arc), {static_cast<uint16_t>(channel), 1}}}});
+      fixture.Hold(demand, {{{ArcId(arc), {static_cast<uint16_t>(channel), 1}}}});
     }
     std::set<int> channels;
     for (int i = 0; i < 50; ++i)
-      channels.insert(books.router.Find(demand).working.front().slot.channel);
+      channels.insert(fixture.router.Find(demand).working.front().slot.channel);
     return channels;
   };
   EXPECT_EQ(choose("adaptive:first-fit"), std::set{0});
@@ -86,9 +86,9 @@ TEST(Policy, ChoosesChannelsByHowMuchTheyAreUsedElsewhere) {
 }
 
 TEST(Policy, TheDefaultTakesTheShortestRouteUntilItFillsUp) {
-  Books books(Sketch("AB AC CB", 40), routing::kDefaultPolicy);
+  RoutingFixture fixture(Sketch("AB AC CB", 40), routing::kDefaultPolicy);
   int direct = 0;
-  while (books.Place(books.Between("AB", Protection::kNone)).starts_with("AB")) ++direct;
+  while (fixture.Place(fixture.Between("AB", Protection::kNone)).starts_with("AB")) ++direct;
   EXPECT_GE(direct, 10);
   EXPECT_LT(direct, 40);
 }
@@ -97,10 +97,10 @@ TEST(Policy, TheDefaultFillsAGapThatFitsBeforeItSplitsALargerOne) {
   NetworkSpec spec = Sketch("AB", 32);
   spec.grid = {32, spec.grid.start_mhz, 12'500, true};
   spec.links[0].reserved = {{5, 1}, {10, 1}};
-  Books books(spec, routing::kDefaultPolicy);
-  Demand demand = books.Between("AB", Protection::kNone);
+  RoutingFixture fixture(spec, routing::kDefaultPolicy);
+  Demand demand = fixture.Between("AB", Protection::kNone);
   demand.width = 4;
-  EXPECT_EQ(books.Place(demand), "AB @6");
+  EXPECT_EQ(fixture.Place(demand), "AB @6");
 }
 
 TEST(Policy, NamesAreReadBackAndMistakesExplained) {

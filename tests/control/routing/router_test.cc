@@ -3,26 +3,26 @@
 #include <algorithm>
 #include <limits>
 
-#include "tests/support/books.h"
 #include "tests/support/checks.h"
 #include "tests/support/networks.h"
 #include "tests/support/oracle.h"
+#include "tests/support/routing_fixture.h"
 
 namespace lightpath {
 namespace {
 
 class BruteForce {
  public:
-  BruteForce(const Books& books, const Demand& demand)
-      : books_(books),
+  BruteForce(const RoutingFixture& fixture, const Demand& demand)
+      : fixture_(fixture),
         demand_(demand),
         routes_(
-            oracle::AllRoutes(*books.network, demand.source, demand.destination, demand.width)) {
+            oracle::AllRoutes(*fixture.network, demand.source, demand.destination, demand.width)) {
     std::erase_if(routes_, [&](const Route& route) {
       const auto cut = [&](const Hop& hop) {
-        return books.conditions.restrictions[LinkOf(hop.arc)].cut;
+        return fixture.conditions.restrictions[LinkOf(hop.arc)].cut;
       };
-      return !oracle::Obeys(*books.network, demand, route) || std::ranges::any_of(route, cut);
+      return !oracle::Obeys(*fixture.network, demand, route) || std::ranges::any_of(route, cut);
     });
   }
 
@@ -49,17 +49,17 @@ class BruteForce {
  private:
   bool Fits(const Route& working, const Route& backup, RouteRole role) const {
     const Reservation mine{demand_.sharing, {working, backup}};
-    return std::ranges::all_of(books_.held, [&](const Reservation& other) {
-      return oracle::MayCoexist(*books_.network, mine, role, other);
+    return std::ranges::all_of(fixture_.held, [&](const Reservation& other) {
+      return oracle::MayCoexist(*fixture_.network, mine, role, other);
     });
   }
 
   bool Protects(const Route& working, const Route& backup) const {
     return Fits(working, backup, RouteRole::kBackup) &&
-           !oracle::ShareRisk(*books_.network, working, backup, demand_.sharing.node_diverse);
+           !oracle::ShareRisk(*fixture_.network, working, backup, demand_.sharing.node_diverse);
   }
 
-  const Books& books_;
+  const RoutingFixture& fixture_;
   const Demand& demand_;
   std::vector<Route> routes_;
 };
@@ -100,35 +100,35 @@ TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
     }
     if (dice.Percent(30)) spec.links[0].reserved = {{0, 1}};
     if (seed > 400) AddFibreSwitches(dice, spec);
-    Books books(spec);
+    RoutingFixture fixture(spec);
     if (dice.Percent(30))
-      books.conditions.restrictions[dice.Pick(books.network->links())].cut = true;
+      fixture.conditions.restrictions[dice.Pick(fixture.network->links())].cut = true;
 
     for (int i = 0; i < 16; ++i) {
-      const Demand demand = RandomDemand(dice, *books.network);
-      const routing::RoutingResult result = books.router.Find(demand);
-      const BruteForce brute(books, demand);
+      const Demand demand = RandomDemand(dice, *fixture.network);
+      const routing::RoutingResult result = fixture.router.Find(demand);
+      const BruteForce brute(fixture, demand);
       const std::vector<Route> workable = brute.Workable();
       ASSERT_FALSE(result.gave_up);
       ASSERT_EQ(static_cast<bool>(result), !workable.empty()) << "demand " << i;
       if (!result) {
-        ASSERT_TRUE(RefusalOf(books.Why(demand)));
+        ASSERT_TRUE(RefusalOf(fixture.Why(demand)));
         ++refused;
         continue;
       }
       ASSERT_TRUE(brute.Allows(result.working, result.backup)) << "demand " << i;
       if (demand.sharing.protection == Protection::kNone && demand.max_metres == kAnyLength) {
         const auto cost = [&](const Route& r) {
-          return std::pair(r.size(), Metres(*books.network, r));
+          return std::pair(r.size(), Metres(*fixture.network, r));
         };
         ASSERT_EQ(cost(result.working), cost(std::ranges::min(workable, {}, cost)));
       }
-      books.Hold(demand, result);
+      fixture.Hold(demand, result);
       ++accepted;
       if (dice.Percent(20)) {
-        const size_t gone = dice.Below(books.held.size());
-        books.held[gone] = {};
-        books.ledger.Set(LightpathId(gone), {});
+        const size_t gone = dice.Below(fixture.held.size());
+        fixture.held[gone] = {};
+        fixture.ledger.Set(LightpathId(gone), {});
       }
     }
   }
@@ -137,43 +137,43 @@ TEST(Router, AgreesWithBruteForceOnSmallNetworks) {
 }
 
 TEST(Router, TakesTheLowestChannelOnTheShortestRoute) {
-  Books books(Sketch("AB BC AC:99 AC2:50", 2));
-  const Demand demand = books.Between("AC", Protection::kNone);
+  RoutingFixture fixture(Sketch("AB BC AC:99 AC2:50", 2));
+  const Demand demand = fixture.Between("AC", Protection::kNone);
   for (const char* expected :
        {"AC2 @0", "AC2 @1", "AC @0", "AC @1", "AB BC @0", "AB BC @1", "blocked"}) {
-    EXPECT_EQ(books.Place(demand), expected);
+    EXPECT_EQ(fixture.Place(demand), expected);
   }
 }
 
 TEST(Router, GivesOppositeOneWayLightpathsTheSameChannel) {
-  Books books(Sketch("AB", 1));
+  RoutingFixture fixture(Sketch("AB", 1));
   for (const char* ends : {"AB", "BA"}) {
-    Demand demand = books.Between(ends, Protection::kNone);
+    Demand demand = fixture.Between(ends, Protection::kNone);
     demand.sharing.two_way = false;
-    EXPECT_EQ(books.Place(demand), "AB @0");
+    EXPECT_EQ(fixture.Place(demand), "AB @0");
   }
 }
 
 TEST(Router, SharesABackupOnlyIfNoOneRiskCutsBothWorkingRoutes) {
   for (const bool same_duct : {false, true}) {
-    Books books(
+    RoutingFixture fixture(
         Sketch(same_duct ? "AB:10:duct CD:10:duct AX CX XY YB YD" : "AB CD AX CX XY YB YD", 2));
-    Demand first = books.Between("AB");
-    first.avoid = {Network::RiskOf(books.network->FindLink("CD"))};
-    EXPECT_EQ(books.Place(first), "AB @0 / AX XY YB @0");
-    EXPECT_EQ(books.Place(books.Between("CD")),
+    Demand first = fixture.Between("AB");
+    first.avoid = {Network::RiskOf(fixture.network->FindLink("CD"))};
+    EXPECT_EQ(fixture.Place(first), "AB @0 / AX XY YB @0");
+    EXPECT_EQ(fixture.Place(fixture.Between("CD")),
               same_duct ? "CD @0 / CX XY YD @1" : "CD @0 / CX XY YD @0");
   }
 }
 
 TEST(Router, EscapesTheTrap) {
-  Books books(Sketch("SA AB BT SC:60 CD:60 DB:60 AE:60 EF:60 FT:61", 1));
-  EXPECT_EQ(books.Place(books.Between("ST")), "SC CD DB BT @0 / SA AE EF FT @0");
+  RoutingFixture fixture(Sketch("SA AB BT SC:60 CD:60 DB:60 AE:60 EF:60 FT:61", 1));
+  EXPECT_EQ(fixture.Place(fixture.Between("ST")), "SC CD DB BT @0 / SA AE EF FT @0");
 }
 
 TEST(Router, EscapesATrapThatOnlyRiskGroupsSet) {
-  Books books(Sketch("ST:1:x:y ST2:2:x:y ST3:50:x ST4:60:y", 1));
-  EXPECT_EQ(books.Place(books.Between("ST")), "ST3 @0 / ST4 @0");
+  RoutingFixture fixture(Sketch("ST:1:x:y ST2:2:x:y ST3:50:x ST4:60:y", 1));
+  EXPECT_EQ(fixture.Place(fixture.Between("ST")), "ST3 @0 / ST4 @0");
 }
 
 TEST(Router, SaysSoWhenItGivesUp) {
@@ -200,68 +200,68 @@ TEST(Router, SaysSoWhenItGivesUp) {
     tied.risk_groups = {"x" + std::to_string(i), "y" + std::to_string(i)};
     spec.links.push_back(tied);
   }
-  Books books(spec);
-  EXPECT_TRUE(IsRefused(books.Why(books.Between("AP")), Reason::kSearchLimit));
+  RoutingFixture fixture(spec);
+  EXPECT_TRUE(IsRefused(fixture.Why(fixture.Between("AP")), Reason::kSearchLimit));
 }
 
 TEST(Diagnosis, NamesTheBridge) {
-  Books books(Sketch("AB BC CA CD", 4));
+  RoutingFixture fixture(Sketch("AB BC CA CD", 4));
   EXPECT_TRUE(
-      IsRefused(books.Why(books.Between("AD")), Reason::kNoDiverseRoute, {.links = {"CD"}}));
+      IsRefused(fixture.Why(fixture.Between("AD")), Reason::kNoDiverseRoute, {.links = {"CD"}}));
 }
 
 TEST(Diagnosis, NamesTheDuct) {
-  Books books(Sketch("AB:10:duct AB2:10:duct", 4));
-  EXPECT_TRUE(IsRefused(books.Why(books.Between("AB")), Reason::kNoDiverseRoute,
+  RoutingFixture fixture(Sketch("AB:10:duct AB2:10:duct", 4));
+  EXPECT_TRUE(IsRefused(fixture.Why(fixture.Between("AB")), Reason::kNoDiverseRoute,
                         {.risk_groups = {"duct"}}));
 }
 
 TEST(Diagnosis, RefusesNodeDiversityInABowTieAndAcceptsLinkDiversity) {
-  Books books(Sketch("AB BX XA XC CD DX", 4));
-  Demand demand = books.Between("AD");
-  EXPECT_TRUE(Ok(books.Why(demand)));
+  RoutingFixture fixture(Sketch("AB BX XA XC CD DX", 4));
+  Demand demand = fixture.Between("AD");
+  EXPECT_TRUE(Ok(fixture.Why(demand)));
   demand.sharing.node_diverse = true;
-  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kNoDiverseRoute, {.nodes = {"X"}}));
+  EXPECT_TRUE(IsRefused(fixture.Why(demand), Reason::kNoDiverseRoute, {.nodes = {"X"}}));
 }
 
 TEST(Diagnosis, NamesTheFullLink) {
-  Books books(Sketch("AB BC CD", 1));
-  books.Place(books.Between("BC", Protection::kNone));
-  EXPECT_TRUE(IsRefused(books.Why(books.Between("AD", Protection::kNone)), Reason::kNoSpectrum,
+  RoutingFixture fixture(Sketch("AB BC CD", 1));
+  fixture.Place(fixture.Between("BC", Protection::kNone));
+  EXPECT_TRUE(IsRefused(fixture.Why(fixture.Between("AD", Protection::kNone)), Reason::kNoSpectrum,
                         {.links = {"BC"}}));
 }
 
 TEST(Diagnosis, TellsAMissingBackupFromAMissingWorkingRoute) {
-  Books books(Sketch("AB BC CA", 1));
-  books.Place(books.Between("BC", Protection::kNone));
+  RoutingFixture fixture(Sketch("AB BC CA", 1));
+  fixture.Place(fixture.Between("BC", Protection::kNone));
   EXPECT_TRUE(
-      IsRefused(books.Why(books.Between("AB")), Reason::kNoBackupSpectrum, {.links = {"BC"}}));
+      IsRefused(fixture.Why(fixture.Between("AB")), Reason::kNoBackupSpectrum, {.links = {"BC"}}));
 }
 
 TEST(Diagnosis, BlamesCutsConstraintsAndIslands) {
-  Books books(Sketch("AB BC XY", 1));
-  Demand demand = books.Between("AC", Protection::kNone);
+  RoutingFixture fixture(Sketch("AB BC XY", 1));
+  Demand demand = fixture.Between("AC", Protection::kNone);
   demand.max_metres = 19'999;
-  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kConstraints));
+  EXPECT_TRUE(IsRefused(fixture.Why(demand), Reason::kConstraints));
   demand.max_metres = 20'000;
-  books.conditions.restrictions[books.network->FindLink("BC")].cut = true;
-  EXPECT_TRUE(IsRefused(books.Why(demand), Reason::kLinksDown, {.links = {"BC"}}));
-  EXPECT_TRUE(IsRefused(books.Why(books.Between("AX")), Reason::kNoRoute));
+  fixture.conditions.restrictions[fixture.network->FindLink("BC")].cut = true;
+  EXPECT_TRUE(IsRefused(fixture.Why(demand), Reason::kLinksDown, {.links = {"BC"}}));
+  EXPECT_TRUE(IsRefused(fixture.Why(fixture.Between("AX")), Reason::kNoRoute));
 }
 
 TEST(Router, KeepsOffLinksOfUnknownLengthUnderALimit) {
-  Books books(Sketch("AB:0 AC CB", 1));
-  Demand demand = books.Between("AB", Protection::kNone);
+  RoutingFixture fixture(Sketch("AB:0 AC CB", 1));
+  Demand demand = fixture.Between("AB", Protection::kNone);
   demand.max_metres = 50'000;
-  EXPECT_EQ(books.Place(demand), "AC CB @0");
+  EXPECT_EQ(fixture.Place(demand), "AC CB @0");
 }
 
 TEST(Diagnosis, NamesTheEndWhoseLinksAreAllReserved) {
   NetworkSpec spec = Sketch("AB BC", 2);
   spec.links[0].reserved = {{0, 2}};
-  Books books(spec);
+  RoutingFixture fixture(spec);
   for (const char* ends : {"AC", "CA"}) {
-    EXPECT_TRUE(IsRefused(books.Why(books.Between(ends)), Reason::kNoRoute, {.nodes = {"A"}}));
+    EXPECT_TRUE(IsRefused(fixture.Why(fixture.Between(ends)), Reason::kNoRoute, {.nodes = {"A"}}));
   }
 }
 

@@ -2,8 +2,8 @@
 #include <gtest/gtest.h>
 
 #include "control/spectrum/reservation_rules.h"
-#include "tests/support/books.h"
 #include "tests/support/oracle.h"
+#include "tests/support/routing_fixture.h"
 
 namespace lightpath {
 namespace {
@@ -44,9 +44,9 @@ Reservation RandomReservation(Dice& dice, const Network& network) {
 }
 
 // Whether the reference check lets a new lightpath put a route of that role on one cell.
-bool ReferenceAllows(const Books& books, SharingClass sharing, const Route& working, RouteRole role,
-                     const Hop& cell) {
-  const Network& network = *books.network;
+bool ReferenceAllows(const RoutingFixture& fixture, SharingClass sharing, const Route& working,
+                     RouteRole role, const Hop& cell) {
+  const Network& network = *fixture.network;
   if (network.reserved().HasAny(cell.arc, cell.slot)) return false;
   const bool is_backup = role == RouteRole::kBackup;
   if (is_backup && !network.IsNodeResource(LinkOf(cell.arc))) {
@@ -56,18 +56,18 @@ bool ReferenceAllows(const Books& books, SharingClass sharing, const Route& work
   }
   sharing.two_way |= network.IsShelf(LinkOf(cell.arc));  // A relay is taken as a whole.
   const RoutePair routes = is_backup ? RoutePair{working, {cell}} : RoutePair{{cell}, {}};
-  return Conflicts(books.ledger, LightpathId(), sharing, routes, role).empty();
+  return Conflicts(fixture.ledger, LightpathId(), sharing, routes, role).empty();
 }
 
 // Returns on how many reserved cells the route was allowed.
-int CompareEveryCell(Books& books, const SharingClass& sharing, const Route& working,
+int CompareEveryCell(RoutingFixture& fixture, const SharingClass& sharing, const Route& working,
                      RouteRole role) {
-  const Network& network = *books.network;
+  const Network& network = *fixture.network;
   const Demand demand{network.tail(working.front().arc), network.head(working.back().arc), sharing};
-  routing::AvailableSpectrum& available = books.router.available();
+  routing::AvailableSpectrum& available = fixture.router.available();
   if (role == RouteRole::kBackup) {
-    books.router.OpenForBackup(demand, books.router.RisksToGuard(demand, working),
-                               Relaxation::kNone);
+    fixture.router.OpenForBackup(demand, fixture.router.RisksToGuard(demand, working),
+                                 Relaxation::kNone);
   } else {
     available.Open(demand, role, Relaxation::kNone);
   }
@@ -75,11 +75,11 @@ int CompareEveryCell(Books& books, const SharingClass& sharing, const Route& wor
   for (const ArcId arc : IdRange<ArcId>(network.arc_count())) {
     for (uint16_t channel = 0; channel < kSharingChannels; ++channel) {
       const bool allowed = (available.Free(arc)[0] & BitOf(channel)) != 0;
-      EXPECT_EQ(allowed, ReferenceAllows(books, sharing, working, role, {arc, {channel, 1}}))
+      EXPECT_EQ(allowed, ReferenceAllows(fixture, sharing, working, role, {arc, {channel, 1}}))
           << "class " << static_cast<int>(sharing.protection) << ", two-way " << sharing.two_way
           << ", node-diverse " << sharing.node_diverse << ", role " << static_cast<int>(role)
           << ", arc " << arc.index() << ", channel " << channel;
-      overlaps += allowed && (books.ledger.AnyHeld(arc, 0) & BitOf(channel)) != 0 ? 1 : 0;
+      overlaps += allowed && (fixture.ledger.AnyHeld(arc, 0) & BitOf(channel)) != 0 ? 1 : 0;
     }
   }
   return overlaps;
@@ -92,17 +92,17 @@ TEST(Sharing, TheRoutersMasksAllowExactlyTheChannelsWithoutConflicts) {
     Dice dice(seed);
     NetworkSpec spec = RandomMesh(dice, 5 + seed % 3, 2 + seed % 4, seed % 3, kSharingChannels);
     if (seed % 2 == 0) EquipAtRandom(dice, spec);
-    Books books(spec);
+    RoutingFixture fixture(spec);
     for (size_t id = 0; id < 3 + seed % 8; ++id)
-      books.ledger.Set(LightpathId(id), RandomReservation(dice, *books.network));
+      fixture.ledger.Set(LightpathId(id), RandomReservation(dice, *fixture.network));
 
-    const Route working = RandomReservation(dice, *books.network)[RouteRole::kWorking];
+    const Route working = RandomReservation(dice, *fixture.network)[RouteRole::kWorking];
     for (size_t variant = 0; variant < 4 * kProtectionClasses; ++variant) {
       const SharingClass sharing{static_cast<Protection>(variant / 4), (variant & 1) != 0,
                                  (variant & 2) != 0};
       for (const RouteRole role : kAllRoles) {
         if (role != RouteRole::kBackup || HasBackup(sharing.protection))
-          overlaps += CompareEveryCell(books, sharing, working, role);
+          overlaps += CompareEveryCell(fixture, sharing, working, role);
       }
     }
   }

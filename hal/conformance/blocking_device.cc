@@ -1,4 +1,4 @@
-#include "hal/conformance/visit.h"
+#include "hal/conformance/blocking_device.h"
 
 #include <algorithm>
 #include <condition_variable>
@@ -10,7 +10,7 @@
 
 namespace lightpath {
 
-struct Visit::Shared {
+struct BlockingDevice::Shared {
   template <class Change>
   void Update(Change change) {
     const std::lock_guard lock(mutex);
@@ -23,10 +23,10 @@ struct Visit::Shared {
   News news;
 };
 
-absl::StatusOr<Visit> Visit::Begin(Driver& driver, const Node& node) {
-  Visit visit;
-  LP_ASSIGN_OR_RETURN(visit.device_, driver.Open(node));
-  const auto shared = visit.shared_ = std::make_shared<Shared>();
+absl::StatusOr<BlockingDevice> BlockingDevice::Begin(Driver& driver, const Node& node) {
+  BlockingDevice blocking;
+  LP_ASSIGN_OR_RETURN(blocking.device_, driver.Open(node));
+  const auto shared = blocking.shared_ = std::make_shared<Shared>();
   const auto on_alarms = [shared](std::vector<std::string> dark_ports) {
     shared->Update([&](News& news) {
       if (!std::exchange(news.contact, absl::OkStatus()).ok()) ++news.connections;
@@ -42,11 +42,11 @@ absl::StatusOr<Visit> Visit::Begin(Driver& driver, const Node& node) {
   const auto on_inventory = [shared](Inventory inventory) {
     shared->Update([&](News& news) { news.inventory = std::move(inventory); });
   };
-  visit.device_->Watch({on_alarms, on_lost, on_inventory});
-  return visit;
+  blocking.device_->Watch({on_alarms, on_lost, on_inventory});
+  return blocking;
 }
 
-absl::StatusOr<Visit::News> Visit::Greeting() const {
+absl::StatusOr<BlockingDevice::News> BlockingDevice::AwaitFirstContact() const {
   std::unique_lock lock(shared_->mutex);
   const News& news = shared_->news;
   shared_->changed.wait(lock, [&] { return news.connections + news.losses > 0; });
@@ -54,17 +54,18 @@ absl::StatusOr<Visit::News> Visit::Greeting() const {
   return news;
 }
 
-bool Visit::Await(const std::function<bool(const News&)>& condition, Duration patience) const {
+bool BlockingDevice::Await(const std::function<bool(const News&)>& condition,
+                           Duration patience) const {
   std::unique_lock lock(shared_->mutex);
   return shared_->changed.wait_for(lock, patience, [&] { return condition(shared_->news); });
 }
 
-Visit::News Visit::news() const {
+BlockingDevice::News BlockingDevice::news() const {
   const std::lock_guard lock(shared_->mutex);
   return shared_->news;
 }
 
-absl::StatusOr<std::vector<CrossConnect>> Visit::Read() {
+absl::StatusOr<std::vector<CrossConnect>> BlockingDevice::Read() {
   const auto answer = std::make_shared<std::promise<absl::StatusOr<std::vector<CrossConnect>>>>();
   device_->Read([answer](auto table) { answer->set_value(std::move(table)); });
   absl::StatusOr<std::vector<CrossConnect>> table = answer->get_future().get();
@@ -72,7 +73,7 @@ absl::StatusOr<std::vector<CrossConnect>> Visit::Read() {
   return table;
 }
 
-absl::Status Visit::Apply(Batch batch) {
+absl::Status BlockingDevice::Apply(Batch batch) {
   const auto answer = std::make_shared<std::promise<absl::Status>>();
   device_->Apply(std::move(batch), [answer](const absl::Status& got) { answer->set_value(got); });
   return answer->get_future().get();

@@ -12,9 +12,9 @@
 namespace lightpath {
 
 // A network with a ledger and a router, but no engine.
-class Books {
+class RoutingFixture {
  public:
-  explicit Books(NetworkSpec spec, const routing::Policy& policy = {})
+  explicit RoutingFixture(NetworkSpec spec, const routing::Policy& policy = {})
       : network(Built(std::move(spec))),
         conditions(*network),
         ledger(*network),

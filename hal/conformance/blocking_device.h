@@ -12,7 +12,7 @@
 namespace lightpath {
 
 // A Device behind calls that block, for tools and tests.
-class Visit {
+class BlockingDevice {
  public:
   // What the device has reported so far.
   struct News {
@@ -24,10 +24,10 @@ class Visit {
   };
 
   // Starts to connect. The driver must outlive the result.
-  static absl::StatusOr<Visit> Begin(Driver& driver, const Node& node);
+  static absl::StatusOr<BlockingDevice> Begin(Driver& driver, const Node& node);
 
   // Waits for the outcome of the first attempt to connect.
-  absl::StatusOr<News> Greeting() const;
+  absl::StatusOr<News> AwaitFirstContact() const;
   // Waits until the condition holds. False if it still does not after `patience`.
   bool Await(const std::function<bool(const News&)>& condition, Duration patience) const;
   News news() const;

@@ -1,4 +1,4 @@
-#include "hal/netconf/conversation.h"
+#include "hal/netconf/dialect_client.h"
 
 #include <algorithm>
 #include <utility>
@@ -18,18 +18,18 @@ constexpr Duration kUpkeepRetry = std::chrono::seconds(5);
 
 }  // namespace
 
-Conversation::Conversation(Target target, std::unique_ptr<Dialect> dialect, const Bell& stop,
-                           Device::Observer observer)
+DialectClient::DialectClient(Target target, std::unique_ptr<Dialect> dialect, const EventFd& stop,
+                             Device::Observer observer)
     : timeout_(target.timeout),
       may_write_(target.may_write),
       dialect_(std::move(dialect)),
       observer_(std::move(observer)),
       client_(std::move(target), stop) {}
 
-absl::Status Conversation::Begin(FilePorts ports) {
+absl::Status DialectClient::Begin(FilePorts ports) {
   ports_ = std::move(ports);
-  told_inventory_.reset();
-  told_dark_.reset();
+  reported_inventory_.reset();
+  reported_dark_.reset();
   LP_RETURN_IF_ERROR(client_.Connect());
   LP_ASSIGN_OR_RETURN(queries_, dialect_->Recognise([this](const std::string& module) {
     return client_.session().RevisionOf(module);
@@ -37,32 +37,32 @@ absl::Status Conversation::Begin(FilePorts ports) {
   LP_RETURN_IF_ERROR(ReadInventory());
   LP_RETURN_IF_ERROR(Read().status());
   // Subscribing first leaves no moment at which an alarm could be missed.
-  LP_RETURN_IF_ERROR(
-      client_.Subscribe(queries_.stream, [this](XmlNode notification) { Hear(notification); }));
+  LP_RETURN_IF_ERROR(client_.Subscribe(
+      queries_.stream, [this](XmlNode notification) { OnNotification(notification); }));
   return ReadAlarms(Dialect::Reading::kAfresh);
 }
 
-void Conversation::SetPorts(FilePorts ports) {
+void DialectClient::SetPorts(FilePorts ports) {
   ports_ = std::move(ports);
-  if (TellInventory().ok()) TellAlarms();
+  if (ReportInventory().ok()) ReportAlarms();
 }
 
-absl::Status Conversation::ReadInventory() {
+absl::Status DialectClient::ReadInventory() {
   LP_ASSIGN_OR_RETURN(inventory_, client_.Call(Rpc::Get(queries_.inventory)));
   inventory_due_ = steady_clock::now() + kInventoryInterval;
-  return TellInventory();
+  return ReportInventory();
 }
 
-absl::Status Conversation::TellInventory() {
+absl::Status DialectClient::ReportInventory() {
   LP_ASSIGN_OR_RETURN(const Inventory inventory,
                       dialect_->TakeInventory(inventory_.data(), ports_));
-  if (std::exchange(told_inventory_, inventory) != inventory) observer_.on_inventory(inventory);
+  if (std::exchange(reported_inventory_, inventory) != inventory) observer_.on_inventory(inventory);
   return absl::OkStatus();
 }
 
 // The list may be older than a notification that overtook it, so such notifications are applied
 // again afterwards.
-absl::Status Conversation::ReadAlarms(Dialect::Reading reading) {
+absl::Status DialectClient::ReadAlarms(Dialect::Reading reading) {
   alarms_in_doubt_ = false;
   alarms_due_ = steady_clock::now() + timeout_;
   overtaking_.emplace();
@@ -71,15 +71,15 @@ absl::Status Conversation::ReadAlarms(Dialect::Reading reading) {
   LP_RETURN_IF_ERROR(reply.status());
   dialect_->TakeAlarms(reply->data(), reading);
   for (const pugi::xml_document& each : later) dialect_->TakeNotification(each.first_child());
-  if (told_dark_) {
-    TellAlarms();
+  if (reported_dark_) {
+    ReportAlarms();
   } else {
-    observer_.on_alarms(told_dark_.emplace(dialect_->DarkPorts()));
+    observer_.on_alarms(reported_dark_.emplace(dialect_->DarkPorts()));
   }
   return absl::OkStatus();
 }
 
-void Conversation::Hear(XmlNode notification) {
+void DialectClient::OnNotification(XmlNode notification) {
   // A notification that could not be parsed may have been an alarm.
   if (notification.empty()) {
     alarms_in_doubt_ = true;
@@ -87,28 +87,28 @@ void Conversation::Hear(XmlNode notification) {
   }
   if (overtaking_) overtaking_->emplace_back().append_copy(notification);
   dialect_->TakeNotification(notification);
-  TellAlarms();
+  ReportAlarms();
 }
 
-void Conversation::TellAlarms() {
-  if (!told_dark_) return;
+void DialectClient::ReportAlarms() {
+  if (!reported_dark_) return;
   std::vector<std::string> dark = dialect_->DarkPorts();
-  if (std::exchange(*told_dark_, dark) != dark) observer_.on_alarms(std::move(dark));
+  if (std::exchange(*reported_dark_, dark) != dark) observer_.on_alarms(std::move(dark));
 }
 
-absl::StatusOr<std::vector<CrossConnect>> Conversation::Read() {
+absl::StatusOr<std::vector<CrossConnect>> DialectClient::Read() {
   LP_ASSIGN_OR_RETURN(const Reply config, client_.Call(Rpc::GetConfig(queries_.config)));
   config_due_ = false;
   std::vector<CrossConnect> table = dialect_->TakeConfig(config.data(), steady_clock::now());
-  TellAlarms();
+  ReportAlarms();
   return table;
 }
 
-absl::Status Conversation::Apply(const Batch& batch) {
+absl::Status DialectClient::Apply(const Batch& batch) {
   return Change([&](XmlNode config) { return dialect_->EditsFor(config, batch); });
 }
 
-absl::Status Conversation::Change(absl::FunctionRef<absl::StatusOr<Edits>(XmlNode config)> plan) {
+absl::Status DialectClient::Change(absl::FunctionRef<absl::StatusOr<Edits>(XmlNode config)> plan) {
   return client_.WithLocks([&]() -> absl::Status {
     LP_ASSIGN_OR_RETURN(const Reply before, client_.Call(Rpc::GetConfig(queries_.config)));
     LP_ASSIGN_OR_RETURN(const Edits edits, plan(before.data()));
@@ -125,7 +125,7 @@ absl::Status Conversation::Change(absl::FunctionRef<absl::StatusOr<Edits>(XmlNod
   });
 }
 
-absl::Status Conversation::Make(const Edits& edits) {
+absl::Status DialectClient::Make(const Edits& edits) {
   for (const std::string& edit : edits) {
     if (may_write_ && !may_write_())
       return absl::UnavailableError("this daemon cannot be sure that it still leads");
@@ -134,7 +134,7 @@ absl::Status Conversation::Make(const Edits& edits) {
   return absl::OkStatus();
 }
 
-absl::Status Conversation::Idle(const Bell& wake) {
+absl::Status DialectClient::Idle(const EventFd& wake) {
   const Time now = steady_clock::now();
   if (alarms_in_doubt_) return ReadAlarms(Dialect::Reading::kAfresh);
   // This poll also serves as the keep-alive, and makes up for lost notifications.

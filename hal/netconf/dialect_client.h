@@ -13,11 +13,11 @@ namespace lightpath::netconf {
 
 // Carries out the operations of Device on one NETCONF device, in that device's dialect. It blocks,
 // and is for one thread.
-class Conversation {
+class DialectClient {
  public:
   // It never calls the observer's on_lost. `stop` must outlive it.
-  Conversation(Target target, std::unique_ptr<Dialect> dialect, const Bell& stop,
-               Device::Observer observer);
+  DialectClient(Target target, std::unique_ptr<Dialect> dialect, const EventFd& stop,
+                Device::Observer observer);
 
   // Connects, and reports the inventory and the alarms to the observer.
   absl::Status Begin(FilePorts ports);
@@ -29,14 +29,14 @@ class Conversation {
   absl::Status Apply(const Batch& batch);
   // Does one periodic task that is due, or else listens until something happens or `wake` is set.
   // After an error, call End.
-  absl::Status Idle(const Bell& wake);
+  absl::Status Idle(const EventFd& wake);
 
  private:
   absl::Status ReadInventory();
-  absl::Status TellInventory();
+  absl::Status ReportInventory();
   absl::Status ReadAlarms(Dialect::Reading reading);
-  void Hear(XmlNode notification);
-  void TellAlarms();
+  void OnNotification(XmlNode notification);
+  void ReportAlarms();
   absl::Status Change(absl::FunctionRef<absl::StatusOr<Edits>(XmlNode config)> plan);
   absl::Status Make(const Edits& edits);
 
@@ -56,8 +56,8 @@ class Conversation {
   bool alarms_in_doubt_ = false;
   // The notifications that have come while the list of alarms is being read.
   std::optional<std::vector<pugi::xml_document>> overtaking_;
-  std::optional<Inventory> told_inventory_;
-  std::optional<std::vector<std::string>> told_dark_;
+  std::optional<Inventory> reported_inventory_;
+  std::optional<std::vector<std::string>> reported_dark_;
 };
 
 }  // namespace lightpath::netconf
