@@ -61,7 +61,7 @@ class StandIn {
   // Raises or clears loss of signal at a line port.
   void TearDown(const std::string& port, bool dark, Telling telling = Telling::kAlsoByNotification);
 
-  // Restarts netconfd alone. It comes back with the configuration that it first had.
+  // These stop and start netconfd alone. It comes back with the configuration that it first had.
   void Stop();
   void Start();
 
