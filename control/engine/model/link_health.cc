@@ -12,6 +12,10 @@ namespace lightpath::engine {
 LinkHealth::LinkHealth(const Network& network) : network_(&network) { SetNetwork(network, Time()); }
 
 void LinkHealth::SetNetwork(const Network& network, Time now) {
+  // A retired link may return under its old id, and then starts afresh like a new one.
+  for (const LinkId link : links_.ids()) {
+    if (network_->retired(link)) links_[link].since = now;
+  }
   network_ = &network;
   links_.resize(network.link_count(), {.since = now});
   nodes_.resize(network.node_count());
