@@ -9,281 +9,276 @@
 #include "control/engine/lightpaths/fault_handling.h"
 #include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/maintenance_actions.h"
 #include "control/engine/lightpaths/protection_switching.h"
 #include "control/engine/lightpaths/restoration.h"
+#include "control/engine/lightpaths/review.h"
 #include "control/engine/lightpaths/what_if.h"
-#include "control/engine/maintenance/calendar.h"
-#include "control/engine/maintenance/window_run.h"
+#include "control/engine/maintenance/maintenance.h"
 #include "control/engine/model/state.h"
 #include "control/engine/restart/records.h"
 #include "control/engine/restart/resync.h"
 #include "control/engine/restart/revision.h"
 
 namespace lightpath::engine {
-namespace {
 
-void BecomeReady(State& state) {
-  state.health.Restart(state.now);
-  AdoptLight(state);
-  state.acting = true;
-  state.sessions.AllowWrites();
-  TurnCalendar(state);
-  state.maintenance.WakeBy(state.now);
-  state.agenda.CapacityReturned(state.now);
-  EvaluateAll(state);
-}
+struct Engine::Parts {
+  Parts(std::shared_ptr<const Network> network, const Settings& settings)
+      : actions(&state), maintenance(actions), state(std::move(network), settings, maintenance) {}
 
-void OnDeviceNews(State& state, NodeId node, absl::FunctionRef<void()> news) {
-  TrackContact(state, node, news);
-  if (state.all_devices_heard && !state.acting) BecomeReady(state);
-  EvaluateUrgent(state);
-}
+  Time StartDeadline() const {
+    return state.startup.Deadline(state.network->nodes().size(), state.health.any_down());
+  }
 
-}  // namespace
+  void BeginActing() {
+    state.health.Restart(state.now);
+    const InterruptedStep step = maintenance.Resume();
+    Resynchronise(state, step.members, step.outage);
+    state.startup.BeginActing();
+    state.sessions.AllowWrites();
+    maintenance.Start();
+    state.agenda.OnCapacityReturned(state.now);
+    EvaluateAll(state);
+  }
+
+  void OnDeviceNews(NodeId node, absl::FunctionRef<void()> news) {
+    TrackReachability(state, node, news);
+    if (state.startup.all_devices_heard() && !state.startup.acting()) BeginActing();
+    EvaluateUrgent(state);
+  }
+
+  MaintenanceActions actions;
+  Maintenance maintenance;
+  State state;
+  Contradictions contradictions;  // Found by Load, and reported by Start.
+};
 
 Engine::Engine(std::shared_ptr<const Network> network, const Settings& settings)
-    : state_(std::make_unique<State>(std::move(network), settings)),
-      contradictions_(std::make_unique<Contradictions>()) {}
+    : parts_(std::make_unique<Parts>(std::move(network), settings)) {}
 
 Engine::~Engine() = default;
 
 void Engine::Load(Serial serial, Record record) {
   const std::string name = record.request.name;
-  const absl::Status loaded = engine::Load(*state_, serial, std::move(record));
-  if (!loaded.ok()) contradictions_->Add(name, loaded);
+  const absl::Status loaded = engine::Load(parts_->state, serial, std::move(record));
+  if (!loaded.ok()) parts_->contradictions.Add(name, loaded);
 }
 
 void Engine::Load(Serial serial, Window window) {
-  state_->maintenance.last_serial = std::max(state_->maintenance.last_serial, serial);
-  state_->maintenance.windows[serial] = std::move(window);
+  parts_->maintenance.Load(serial, std::move(window));
 }
 
 absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
-  contradictions_->AddConflicts(*state_, state_->ledger);
-  LP_RETURN_IF_ERROR(contradictions_->status());
-  state_->RetakePorts();
+  State& state = parts_->state;
+  parts_->contradictions.AddConflicts(state, state.ledger);
+  LP_RETURN_IF_ERROR(parts_->contradictions.status());
+  state.lightpaths.RetakePorts();
   for (const LinkStateReport& report : reports) {
-    LP_ASSIGN_OR_RETURN(const auto links, state_->health.Apply(report, Network::Unknown::kSkip));
-    UpdateLinks(*state_, links);
+    LP_ASSIGN_OR_RETURN(const auto links, state.health.Apply(report, Network::Unknown::kSkip));
+    UpdateLinks(state, links);
   }
   return absl::OkStatus();
 }
 
-bool Engine::all_devices_heard() const { return state_->all_devices_heard; }
+bool Engine::all_devices_heard() const { return parts_->state.startup.all_devices_heard(); }
 
-void Engine::SetTime(Time now) { state_->now = now; }
+void Engine::SetTime(Time now) { parts_->state.now = now; }
 
-void Engine::SetDate(Date today) {
-  state_->maintenance.date_at_zero = today - state_->now.time_since_epoch();
-}
+void Engine::SetDate(Date today) { parts_->maintenance.SetDate(today); }
 
 Time Engine::next_wake() const {
-  const State& state = *state_;
-  if (!state.acting) return std::min(state.sessions.next_wake(), StartDeadline(state));
-  return std::min({state.sessions.next_wake(), state.writes.next_wake(), state.agenda.timers.next(),
-                   state.agenda.restore_at, state.agenda.review_at, state.maintenance.wake});
+  const State& state = parts_->state;
+  if (!state.startup.acting()) return std::min(state.sessions.next_wake(), parts_->StartDeadline());
+  return std::min({state.sessions.next_wake(), state.writes.next_wake(), state.agenda.next_timer(),
+                   state.agenda.restore_at(), state.agenda.review_at(),
+                   parts_->maintenance.next_wake()});
 }
 
 void Engine::Work() {
-  State& state = *state_;
-  if (!state.acting) {
-    if (StartDeadline(state) <= state.now) BecomeReady(state);
+  State& state = parts_->state;
+  if (!state.startup.acting()) {
+    if (parts_->StartDeadline() <= state.now) parts_->BeginActing();
     EvaluateUrgent(state);
-  } else if (state.agenda.timers.next() <= state.now) {
-    while (const auto id = state.agenda.timers.PopDue(state.now)) state.agenda.urgent.Add(*id);
+  } else if (state.agenda.next_timer() <= state.now) {
+    state.agenda.ExpireTimers(state.now);
     EvaluateUrgent(state);
-  } else if (state.agenda.restore_at <= state.now) {
+  } else if (state.agenda.restore_at() <= state.now) {
     RestoreStranded(state);
-  } else if (state.maintenance.wake <= state.now) {
-    TendWindows(state);
-  } else if (state.agenda.review_at <= state.now) {
+  } else if (parts_->maintenance.next_wake() <= state.now) {
+    parts_->maintenance.Work();
+  } else if (state.agenda.review_at() <= state.now) {
     ReviewSome(state);
   }
 }
 
 void Engine::Create(LightpathRequest request, bool wait_for_light, Answer answer,
                     const RoutePair& given) {
-  engine::Create(*state_, std::move(request), given, wait_for_light, std::move(answer));
+  engine::Create(parts_->state, std::move(request), given, wait_for_light, std::move(answer));
 }
 
 absl::StatusOr<LightpathView> Engine::Preview(LightpathRequest request, const RoutePair& given) {
-  return engine::Preview(*state_, std::move(request), given);
+  return engine::Preview(parts_->state, std::move(request), given);
 }
 
 void Engine::Delete(const std::string& name, const Done& done) {
-  engine::Delete(*state_, name, done);
+  engine::Delete(parts_->state, name, done);
 }
 
 void Engine::Switch(const std::string& name, Answer answer) {
-  OrderMove(*state_, name, RouteRole::kBackup, std::move(answer));
-  EvaluateUrgent(*state_);
+  OrderMove(parts_->state, name, RouteRole::kBackup, std::move(answer));
+  EvaluateUrgent(parts_->state);
 }
 
 void Engine::Revert(const std::string& name, Answer answer) {
-  OrderMove(*state_, name, RouteRole::kWorking, std::move(answer));
-  EvaluateUrgent(*state_);
+  OrderMove(parts_->state, name, RouteRole::kWorking, std::move(answer));
+  EvaluateUrgent(parts_->state);
 }
 
 void Engine::Reroute(const std::string& name, const Elements& avoid, Answer answer) {
-  engine::Reroute(*state_, name, avoid, std::move(answer));
-  EvaluateUrgent(*state_);
+  engine::Reroute(parts_->state, name, avoid, std::move(answer));
+  EvaluateUrgent(parts_->state);
 }
 
 void Engine::OnReport(const LinkStateReport& report, Done done) {
-  const auto links = state_->health.Apply(report, Network::Unknown::kRefuse);
+  State& state = parts_->state;
+  const auto links = state.health.Apply(report, Network::Unknown::kRefuse);
   if (!links.ok()) {
     done(links.status());
     return;
   }
-  UpdateLinks(*state_, *links);
-  EvaluateUrgent(*state_);
-  state_->writes.TouchReports();
-  state_->writes.After(std::move(done));
+  UpdateLinks(state, *links);
+  EvaluateUrgent(state);
+  state.writes.TouchReports();
+  state.writes.After(std::move(done));
 }
 
 absl::Status Engine::SetNetwork(std::shared_ptr<const Network> network) {
-  LP_RETURN_IF_ERROR(Revise(*state_, std::move(network)));
-  EvaluateUrgent(*state_);
+  LP_RETURN_IF_ERROR(Revise(parts_->state, std::move(network)));
+  EvaluateUrgent(parts_->state);
   return absl::OkStatus();
 }
 
-const std::shared_ptr<const Network>& Engine::network() const { return state_->network; }
+const std::shared_ptr<const Network>& Engine::network() const { return parts_->state.network; }
 
 absl::StatusOr<LightpathView> Engine::Get(const std::string& name) const {
-  LP_ASSIGN_OR_RETURN(const Lightpath* lightpath, state_->Named(name));
-  return ViewOf(*state_, *lightpath);
+  const State& state = parts_->state;
+  LP_ASSIGN_OR_RETURN(const LightpathId id, state.lightpaths.Named(name));
+  return ViewOf(state, state.lightpaths[id]);
 }
 
 Page Engine::List(const std::string& after, size_t limit, bool exposed_only) const {
+  const State& state = parts_->state;
+  const LightpathTable::Names& names = state.lightpaths.names();
   Page page;
-  auto next = state_->names.upper_bound(after);
-  for (size_t seen = 0; seen < limit && next != state_->names.end(); ++seen, ++next) {
-    const Lightpath& lightpath = *state_->Find(next->second);
-    if (exposed_only && !IsExposed(*state_, lightpath)) continue;
-    page.lightpaths.push_back(ViewOf(*state_, lightpath));
+  auto next = names.upper_bound(after);
+  for (size_t seen = 0; seen < limit && next != names.end(); ++seen, ++next) {
+    const Lightpath& lightpath = state.lightpaths[next->second];
+    if (exposed_only && !IsExposed(state, lightpath)) continue;
+    page.lightpaths.push_back(ViewOf(state, lightpath));
   }
-  if (next != state_->names.end()) page.resume_after = std::prev(next)->first;
+  if (next != names.end()) page.resume_after = std::prev(next)->first;
   return page;
 }
 
-NetworkView Engine::Survey() const { return SurveyOf(*state_); }
+NetworkView Engine::Survey() const { return SurveyOf(parts_->state); }
 
-// By what has been told of each, which takes no look at their routes.
-LightpathCounts Engine::Count() const {
-  LightpathCounts tally;
-  for (const auto& lightpath : state_->lightpaths) {
-    if (!lightpath || state_->Find(lightpath->request.name) != lightpath.get()) continue;
-    const Lightpath::Reported told = lightpath->reported.value_or(Lightpath::Reported());
-    const LightpathState state = StateOf(*state_, *lightpath, told.active);
-    ++tally.by_state[static_cast<size_t>(state)];
-    if (state != LightpathState::kUp) continue;
-    tally.exposed += told.exposed ? 1 : 0;
-    tally.diverted += told.active != RouteRole::kWorking ? 1 : 0;
-  }
-  return tally;
-}
+LightpathCounts Engine::Count() const { return parts_->state.lightpaths.counts(); }
 
 absl::StatusOr<std::vector<Impact>> Engine::WhatIf(const Elements& failure) {
-  LP_ASSIGN_OR_RETURN(const auto risks,
-                      state_->network->RisksNamed(failure, Network::Unknown::kRefuse));
-  return engine::WhatIf(*state_, risks);
+  LP_ASSIGN_OR_RETURN(const auto risks, network()->RisksNamed(failure, Network::Unknown::kRefuse));
+  return engine::WhatIf(parts_->state, risks);
 }
 
 void Engine::CreateWindow(WindowRequest request, WindowAnswer answer) {
-  engine::CreateWindow(*state_, std::move(request), std::move(answer));
+  parts_->maintenance.Create(std::move(request), std::move(answer));
 }
 
 void Engine::ApproveWindow(const std::string& name, WindowAnswer answer) {
-  engine::ApproveWindow(*state_, name, std::move(answer));
+  parts_->maintenance.Approve(name, std::move(answer));
 }
 
 void Engine::CancelWindow(const std::string& name, WindowAnswer answer) {
-  engine::CancelWindow(*state_, name, std::move(answer));
+  parts_->maintenance.Cancel(name, std::move(answer));
 }
 
 void Engine::DeleteWindow(const std::string& name, Done done) {
-  engine::DeleteWindow(*state_, name, std::move(done));
+  parts_->maintenance.Delete(name, std::move(done));
 }
 
 absl::StatusOr<Window> Engine::GetWindow(const std::string& name) const {
-  LP_ASSIGN_OR_RETURN(const Serial serial, WindowNamed(*state_, name));
-  return ViewOf(*state_, state_->maintenance.windows.at(serial));
+  return parts_->maintenance.Get(name);
 }
 
-std::vector<Window> Engine::ListWindows() const {
-  std::vector<Window> windows;
-  for (const auto& [serial, window] : state_->maintenance.windows)
-    windows.push_back(ViewOf(*state_, window));
-  return windows;
-}
+std::vector<Window> Engine::ListWindows() const { return parts_->maintenance.List(); }
 
-std::optional<PlanJob> Engine::NextPlanJob() { return std::exchange(state_->maintenance.job, {}); }
+std::optional<PlanJob> Engine::NextPlanJob() { return parts_->maintenance.NextPlanJob(); }
 
 void Engine::OnPlanned(uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan) {
-  TakePlan(*state_, job, std::move(plan));
+  parts_->maintenance.OnPlanned(job, std::move(plan));
 }
 
 std::optional<reconciler::DeviceCall> Engine::NextDeviceCall() {
-  return state_->sessions.NextCall(state_->now);
+  return parts_->state.sessions.NextCall(parts_->state.now);
 }
 
 void Engine::OnAlarms(NodeId node, const std::vector<std::string>& dark_ports) {
-  state_->sessions.OnConnected(node, state_->now);
-  UpdateLinks(*state_, state_->health.SetAlarms(node, dark_ports));
-  EvaluateUrgent(*state_);
+  State& state = parts_->state;
+  state.sessions.OnConnected(node, state.now);
+  UpdateLinks(state, state.health.SetAlarms(node, dark_ports));
+  EvaluateUrgent(state);
 }
 
 void Engine::OnDisagreement(NodeId node, const std::string& what) {
-  state_->Emit(Event::Kind::kDeviceDisagrees, state_->network->node(node).name, what);
+  parts_->state.Emit(Event::Kind::kDeviceDisagrees, network()->node(node).name, what);
 }
 
 void Engine::OnDeviceLost(NodeId node, const absl::Status& why) {
-  OnDeviceNews(*state_, node, [&] { state_->sessions.OnLost(node, why); });
+  parts_->OnDeviceNews(node, [&] { parts_->state.sessions.OnLost(node, why); });
 }
 
 void Engine::OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
-  OnDeviceNews(*state_, node, [&] { TakeReading(*state_, node, std::move(table)); });
+  parts_->OnDeviceNews(node, [&] { OnDeviceRead(parts_->state, node, std::move(table)); });
 }
 
 void Engine::OnApplied(NodeId node, const absl::Status& result) {
-  OnDeviceNews(*state_, node, [&] { TakeOutcome(*state_, node, result); });
+  parts_->OnDeviceNews(node, [&] { OnBatchApplied(parts_->state, node, result); });
 }
 
 std::optional<Write> Engine::NextWrite() {
+  State& state = parts_->state;
   const PendingWrites::Changes* changes =
-      state_->acting ? state_->writes.Begin(state_->now) : nullptr;
+      state.startup.acting() ? state.writes.Begin(state.now) : nullptr;
   if (changes == nullptr) return std::nullopt;
   Write write;
   write.records.reserve(changes->lightpaths.size());
   for (const auto& [serial, id] : changes->lightpaths) {
-    const Lightpath* lightpath = id.valid() ? state_->Find(id) : nullptr;
+    const Lightpath* lightpath = id.valid() ? state.lightpaths.Find(id) : nullptr;
     const bool exists = lightpath != nullptr && lightpath->serial == serial;
-    write.records.emplace_back(
-        serial, exists ? std::optional(RecordOf(*state_, *lightpath)) : std::nullopt);
+    write.records.emplace_back(serial,
+                               exists ? std::optional(RecordOf(state, *lightpath)) : std::nullopt);
   }
   for (const auto& [serial, part] : changes->windows) {
-    const auto found = state_->maintenance.windows.find(serial);
-    const bool exists = found != state_->maintenance.windows.end();
-    write.windows.push_back({serial, exists ? std::optional(found->second) : std::nullopt,
-                             part == PendingWrites::WindowPart::kAll});
+    write.windows.push_back(
+        {serial, parts_->maintenance.RecordOf(serial), part == PendingWrites::WindowPart::kAll});
   }
-  if (changes->reports) write.reports = state_->health.Reports();
+  if (changes->reports) write.reports = state.health.Reports();
   return write;
 }
 
 void Engine::OnStored(const absl::Status& result) {
-  if (result.ok() != state_->writes.health().ok()) {
-    state_->Emit(result.ok() ? Event::Kind::kStoreRecovered : Event::Kind::kStoreFailed, "",
-                 MessageOf(result));
-    // Those that wait for room were passed over while nothing could be stored.
-    if (result.ok()) state_->agenda.CapacityReturned(state_->now);
+  State& state = parts_->state;
+  if (result.ok() != state.writes.health().ok()) {
+    state.Emit(result.ok() ? Event::Kind::kStoreRecovered : Event::Kind::kStoreFailed, "",
+               MessageOf(result));
+    // Waiting requests were not tried again while nothing could be stored.
+    if (result.ok()) state.agenda.OnCapacityReturned(state.now);
   }
-  state_->writes.End(result, state_->now);
-  EvaluateUrgent(*state_);
+  state.writes.End(result, state.now);
+  EvaluateUrgent(state);
 }
 
-void Engine::Flush(Done done) { state_->writes.After(std::move(done)); }
+void Engine::Flush(Done done) { parts_->state.writes.After(std::move(done)); }
 
-std::vector<Event> Engine::TakeEvents() { return std::exchange(state_->events, {}); }
+std::vector<Event> Engine::TakeEvents() { return std::exchange(parts_->state.events, {}); }
 
 }  // namespace lightpath::engine

@@ -14,17 +14,13 @@
 
 namespace lightpath::engine {
 
-struct State;
-class Contradictions;
-
 // Every decision about lightpaths, as a deterministic state machine for one thread.
 //
 // To drive it: Load each record and call Start. Then, in a loop, SetTime, give it an input (a
 // request, a device's news, the end of a write) or call Work when next_wake() has come, and collect
 // what it wants done: NextDeviceCall until there is none, NextWrite, NextPlanJob and TakeEvents.
 //
-// It is ready() once it has read each device or lost it. Until then, give it no request but
-// OnReport.
+// Until all_devices_heard(), give it no request but OnReport.
 class Engine {
  public:
   Engine(std::shared_ptr<const Network> network, const Settings& settings);
@@ -34,10 +30,11 @@ class Engine {
   void Load(Serial serial, Window window);
   // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths.
   absl::Status Start(const std::vector<LinkStateReport>& reports);
+  // Each device has been read, or found unreachable.
   bool all_devices_heard() const;
 
   void SetTime(Time now);
-  // What the calendar says at the time that was last set. Windows open and close by it.
+  // The wall-clock time at the moment of the last SetTime. Windows open and close by it.
   void SetDate(Date today);
   Time next_wake() const;
   // One short step of what timers, restoration, windows and re-protection have to do.
@@ -76,15 +73,17 @@ class Engine {
   std::vector<Window> ListWindows() const;
 
   std::optional<PlanJob> NextPlanJob();
-  // What Vet has made of the optimiser's answer, or why there is none. A late one does no harm.
+  // The optimiser's answer after migration::VerifyProposal, or why there is none. An answer to an
+  // earlier job is ignored.
   void OnPlanned(uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan);
 
   // --- Devices. Each call gets exactly one OnRead or OnApplied.
 
   std::optional<reconciler::DeviceCall> NextDeviceCall();
-  // All the line ports that are dark. The first after a loss means that the device is back.
+  // Gives all the line ports that have loss of light. The first call after OnDeviceLost also means
+  // that the device is connected again.
   void OnAlarms(NodeId node, const std::vector<std::string>& dark_ports);
-  // Tells of something that the network expects of the device, and that it cannot give.
+  // Reports a mismatch between the network file and the device's inventory.
   void OnDisagreement(NodeId node, const std::string& what);
   void OnDeviceLost(NodeId node, const absl::Status& why);
   void OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
@@ -101,8 +100,8 @@ class Engine {
   std::vector<Event> TakeEvents();
 
  private:
-  std::unique_ptr<State> state_;
-  std::unique_ptr<Contradictions> contradictions_;
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace lightpath::engine

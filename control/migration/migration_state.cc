@@ -41,36 +41,33 @@ int64_t ScoreOf(WindowGoal goal, const Usage& usage) {
   return goal == WindowGoal::kPack ? usage.channels : usage.channel_links;
 }
 
-MigrationState::MigrationState(const LightpathIndex& lightpath_index)
-    : lightpath_index_(&lightpath_index),
-      ledger_(lightpath_index.network()),
-      last_moves_(lightpath_index.size()) {
-  for (const LightpathId id : lightpath_index.ids())
-    ledger_.Set(id, lightpath_index[id].reservation);
+MigrationState::MigrationState(const LightpathIndex& index)
+    : index_(&index), ledger_(index.network()), last_moves_(index.size()) {
+  for (const LightpathId id : index.ids()) ledger_.Set(id, index[id].reservation);
 }
 
 std::optional<RouteRole> MigrationState::active(LightpathId id) const {
-  return last_moves_[id] > 0 ? RouteRole::kWorking : (*lightpath_index_)[id].active;
+  return last_moves_[id] > 0 ? RouteRole::kWorking : (*index_)[id].active;
 }
 
 Deficit MigrationState::deficit(LightpathId id) const {
-  return DeficitOf(ledger_, lightpath_index_->snapshot().conditions, id, active(id));
+  return DeficitOf(ledger_, index_->snapshot().conditions, id, active(id));
 }
 
 Demand MigrationState::DemandFor(LightpathId id) const {
-  return lightpath_index_->DemandAmong(
+  return index_->DemandAmong(
       id, [this](LightpathId other) -> const Reservation& { return ledger_[other]; });
 }
 
 absl::Status MigrationState::Play(std::span<const Move> step) {
-  const Snapshot& snapshot = lightpath_index_->snapshot();
+  const Snapshot& snapshot = index_->snapshot();
   std::vector<MovingLightpath> movers;
   for (const Move& move : step) {
-    const LightpathId id = lightpath_index_->Find(move.lightpath);
+    const LightpathId id = index_->Find(move.lightpath);
     if (!id.valid()) return Forbidden(move, "there is none of that name");
     if (std::ranges::count(movers, id, &MovingLightpath::id) > 0)
       return Forbidden(move, "it moves twice");
-    const SnapshotEntry& entry = (*lightpath_index_)[id];
+    const SnapshotEntry& entry = (*index_)[id];
     if (entry.request.pinned ||
         (entry.keeps_working && move.to.working != entry.reservation[RouteRole::kWorking])) {
       return Forbidden(move, "it is pinned");
@@ -87,7 +84,7 @@ absl::Status MigrationState::Play(std::span<const Move> step) {
                                        MessageOf(kinds.status()));
   }
   for (size_t i = 0; i < step.size(); ++i) {
-    if ((*kinds)[i] == Move::Kind::kOutage && !(*lightpath_index_)[movers[i].id].may_go_dark) {
+    if ((*kinds)[i] == Move::Kind::kOutage && !(*index_)[movers[i].id].may_go_dark) {
       return Forbidden(step[i], "it would go dark");
     }
   }
@@ -114,18 +111,18 @@ absl::Status MigrationState::PlayAll(std::span<const Move> moves) {
 
 Usage MigrationState::usage() const {
   Usage usage = SpectrumUsage(ledger_);
-  for (const LightpathId id : lightpath_index_->ids()) ++usage[deficit(id)];
+  for (const LightpathId id : index_->ids()) ++usage[deficit(id)];
   return usage;
 }
 
 Objective MigrationState::objective() const {
   const Usage usage = SpectrumUsage(ledger_);
-  Objective objective{.score = ScoreOf(lightpath_index_->snapshot().goal, usage),
+  Objective objective{.score = ScoreOf(index_->snapshot().goal, usage),
                       .moves = moves_.size(),
                       .channel_links = usage.channel_links};
-  for (const LightpathId id : lightpath_index_->ids()) {
-    if (const Deficit lack = deficit(id); lack != Deficit::kNone) {
-      objective.shortfall.emplace_back(lack, (*lightpath_index_)[id].request.priority);
+  for (const LightpathId id : index_->ids()) {
+    if (const Deficit lacking = deficit(id); lacking != Deficit::kNone) {
+      objective.shortfall.emplace_back(lacking, (*index_)[id].request.priority);
     }
   }
   std::ranges::sort(objective.shortfall, std::greater<>());

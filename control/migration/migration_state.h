@@ -16,10 +16,10 @@
 
 namespace lightpath::migration {
 
-// What never changes about a snapshot's lightpaths.
+// A snapshot's lightpaths by id and by name, with their demands. Moves change none of this.
 class LightpathIndex {
  public:
-  // The requests must have passed CheckRequest, and the snapshot must outlive the roster.
+  // The requests must have passed CheckRequest, and the snapshot must outlive this index.
   explicit LightpathIndex(const Snapshot& snapshot);
 
   const Snapshot& snapshot() const { return *snapshot_; }
@@ -32,11 +32,13 @@ class LightpathIndex {
 
   // Without what diversity from other lightpaths asks.
   const Demand& demand(LightpathId id) const { return entries_[id].demand; }
+  // The lightpaths that it names in diverse_from, those that name it, and whether there are any.
   std::span<const LightpathId> peers(LightpathId id) const { return entries_[id].peers; }
   std::span<const LightpathId> followers(LightpathId id) const { return entries_[id].followers; }
   bool tied(LightpathId id) const { return !peers(id).empty() || !followers(id).empty(); }
 
-  // With it, where `reservation_of(id)` says what the others hold.
+  // The demand with that diversity included. `reservation_of(id)` gives the other lightpaths'
+  // routes.
   template <class ReservationOfId>
   Demand DemandAmong(LightpathId id, ReservationOfId&& reservation_of) const {
     Demand whole = demand(id);
@@ -58,13 +60,13 @@ class LightpathIndex {
   absl::flat_hash_map<std::string, LightpathId> ids_;
 };
 
-// The needs that are left, with their lightpaths' priorities, gravest first. Less is better.
+// The deficits that a plan leaves, with their lightpaths' priorities, worst first. Less is better.
 using Shortfall = std::vector<std::pair<Deficit, uint32_t>>;
 
-// How plans are ranked. Less is better.
+// How plans are ranked: by these members, in order. Less is better.
 struct Objective {
   Shortfall shortfall;
-  int64_t score = 0;  // Under the goal.
+  int64_t score = 0;  // What the window's goal minimises; see ScoreOf.
   size_t outages = 0;
   size_t disruptions = 0;  // Moves of traffic, outages included.
   size_t moves = 0;
@@ -75,13 +77,13 @@ struct Objective {
 
 int64_t ScoreOf(WindowGoal goal, const Usage& usage);
 
-// A snapshot's lightpaths, on which moves can be played by the rules. It can be copied.
+// A snapshot's lightpaths, to which moves can be applied under rules.h. It can be copied.
 class MigrationState {
  public:
-  // The roster must outlive it.
-  explicit MigrationState(const LightpathIndex& lightpath_index);
+  // The index must outlive it.
+  explicit MigrationState(const LightpathIndex& index);
 
-  const LightpathIndex& lightpath_index() const { return *lightpath_index_; }
+  const LightpathIndex& lightpath_index() const { return *index_; }
   const Ledger& ledger() const { return ledger_; }
   std::optional<RouteRole> active(LightpathId id) const;
   Deficit deficit(LightpathId id) const;
@@ -90,19 +92,20 @@ class MigrationState {
   // Makes one step, of which only the lightpaths and their new routes are read, and adds it to
   // moves(). FAILED_PRECONDITION, and no change, if it breaks a rule or the snapshot's terms.
   absl::Status Play(std::span<const Move> step);
-  // Step after step, going by their numbers.
+  // Makes one step after another. Moves with the same step number are made together.
   absl::Status PlayAll(std::span<const Move> moves);
-  // Numbered from 1, with all that follows from their order.
+  // The moves made so far, with steps numbered from 1, and `from`, `kind` and `parking` filled in.
   const std::vector<Move>& moves() const { return moves_; }
 
   Usage usage() const;
   Objective objective() const;
 
  private:
-  const LightpathIndex* lightpath_index_;
+  const LightpathIndex* index_;
   Ledger ledger_;
   std::vector<Move> moves_;
-  IdVector<LightpathId, size_t> last_moves_;  // Counted from 1; 0 if it has not moved.
+  // The position of each lightpath's last move in moves_, counted from 1; 0 if it has not moved.
+  IdVector<LightpathId, size_t> last_moves_;
 };
 
 }  // namespace lightpath::migration

@@ -1,4 +1,4 @@
-// A network with its lightpaths at one moment, and the moves that take it somewhere better.
+// A network with its lightpaths at one moment, and the moves that re-optimise it.
 #pragma once
 
 #include <algorithm>
@@ -20,18 +20,18 @@
 
 namespace lightpath::migration {
 
-// One lightpath, or one that is wanted, which holds nothing.
+// One lightpath. A request that has yet to be routed has an empty reservation.
 struct SnapshotEntry {
-  LightpathRequest request;  // It stays as it is if this says that it is pinned.
+  LightpathRequest request;  // A pinned lightpath is not moved.
   Reservation reservation;
   std::optional<RouteRole> active;  // The route that carries its traffic.
   bool keeps_working = false;       // Only its backup may change.
-  bool may_go_dark = false;
+  bool may_go_dark = false;         // It may be moved with an outage.
 };
 
 struct Snapshot {
-  explicit Snapshot(std::shared_ptr<const Network> plant)
-      : network(std::move(plant)), conditions(*network) {}
+  explicit Snapshot(std::shared_ptr<const Network> initial)
+      : network(std::move(initial)), conditions(*network) {}
 
   bool all_two_way() const {
     return std::ranges::none_of(
@@ -39,7 +39,7 @@ struct Snapshot {
   }
 
   std::shared_ptr<const Network> network;
-  Conditions conditions;  // Its closures, what is foreign, and whether there are converters.
+  Conditions conditions;  // Only `restrictions`, `foreign` and `converters` are used.
   IdVector<LightpathId, SnapshotEntry> entries;  // No two have one name.
   WindowGoal goal = WindowGoal::kPack;
   size_t max_moves = kAnyMoves;
@@ -52,10 +52,10 @@ struct Move {
   uint32_t step = 0;
   std::string lightpath;
   RoutePair to;
-  // These follow from the moves before it.
+  // MigrationState fills these in.
   RoutePair from;
   Kind kind = Kind::kSwitch;
-  bool parking = false;
+  bool parking = false;  // The lightpath moves again later in the plan.
 };
 
 // The moves at the front that are made together.
@@ -65,13 +65,13 @@ inline std::span<const Move> FirstStep(std::span<const Move> moves) {
   return moves.first(count);
 }
 
-// No plan that serves the same lightpaths as well needs less.
+// Lower bounds for any plan that gives the same lightpaths the same level of service.
 struct Bounds {
   int channels = 0;
   int64_t channel_links = 0;
 };
 
-// What an optimiser says, not yet believed.
+// An optimiser's answer, before VerifyProposal has checked it.
 struct Proposal {
   std::vector<Move> moves;
   Bounds bounds;

@@ -1,4 +1,4 @@
-// How good a state of the network is.
+// Measures of a state of the network: the spectrum in use, and the lightpaths that are degraded.
 #pragma once
 
 #include <array>
@@ -14,11 +14,11 @@ namespace lightpath::migration {
 // What a lightpath lacks, from the mildest up. See Usage in maintenance.proto.
 enum class Deficit : uint8_t {
   kNone,
-  kReversion,  // It is well, but not on its working route.
-  kRoutes,
-  kBackup,
-  kDraining,
-  kSignal,
+  kReversion,  // It is up and protected, but not on its working route.
+  kRoutes,     // It waits for free spectrum.
+  kBackup,     // It has no usable second route.
+  kDraining,   // Its traffic or its working route is on a drained link.
+  kSignal,     // It is down.
 };
 inline constexpr size_t kDeficits = 6;
 
@@ -27,21 +27,21 @@ Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathI
 
 bool Crosses(const Conditions& conditions, const Route& route, bool LinkRestriction::* restriction);
 bool IsOnDrained(const Conditions& conditions, const Reservation& reservation);
-// Whether the traffic has a reserved route to flee to that is not cut.
+// Whether the lightpath is up, and has another reserved route that is not cut.
 bool HasSpareRoute(const Conditions& conditions, const Reservation& reservation,
                    std::optional<RouteRole> active);
 
 struct Usage {
-  int channels = 0;  // The highest that is held, plus one.
-  int64_t channel_links = 0;
-  int64_t spare_channel_links = 0;
+  int channels = 0;                 // The highest that is held, plus one.
+  int64_t channel_links = 0;        // Reserved channels, summed over all fibres.
+  int64_t spare_channel_links = 0;  // Those of them that only backups use.
   std::array<size_t, kDeficits> by_deficit{};
 
-  size_t& operator[](Deficit need) { return by_deficit[static_cast<size_t>(need)]; }
-  size_t operator[](Deficit need) const { return by_deficit[static_cast<size_t>(need)]; }
+  size_t& operator[](Deficit deficit) { return by_deficit[static_cast<size_t>(deficit)]; }
+  size_t operator[](Deficit deficit) const { return by_deficit[static_cast<size_t>(deficit)]; }
 };
 
-// All but the needs.
+// Leaves `by_deficit` at zero.
 Usage SpectrumUsage(const Ledger& ledger);
 
 }  // namespace lightpath::migration

@@ -16,11 +16,11 @@ absl::Status Blame(const SnapshotEntry& entry, const absl::Status& why) {
 }
 
 // `ledger` holds the entries before this one, and gains it. `empty` holds nothing.
-absl::Status CheckEntry(const LightpathIndex& lightpath_index, LightpathId id, Ledger& ledger,
+absl::Status CheckEntry(const LightpathIndex& index, LightpathId id, Ledger& ledger,
                         Ledger& empty) {
-  const Reservation& reservation = lightpath_index[id].reservation;
+  const Reservation& reservation = index[id].reservation;
   const bool waits = std::ranges::all_of(reservation.routes, &Route::empty);
-  if ((lightpath_index[id].active && reservation[*lightpath_index[id].active].empty()) ||
+  if ((index[id].active && reservation[*index[id].active].empty()) ||
       (!waits && reservation[RouteRole::kWorking].empty())) {
     return Invalid("it lacks a route");
   }
@@ -29,8 +29,8 @@ absl::Status CheckEntry(const LightpathIndex& lightpath_index, LightpathId id, L
     const MovingLightpath mover{id, &routes};
     return routes.working.empty()
                ? absl::OkStatus()
-               : CheckReservations(among, lightpath_index.snapshot().conditions, {&mover, 1},
-                                   [&](LightpathId) { return lightpath_index.demand(id); });
+               : CheckReservations(among, index.snapshot().conditions, {&mover, 1},
+                                   [&](LightpathId) { return index.demand(id); });
   };
   LP_RETURN_IF_ERROR(check(empty, {reservation[RouteRole::kDetour]}));
   LP_RETURN_IF_ERROR(check(ledger, RoutesOf(reservation)));
@@ -45,38 +45,37 @@ absl::Status CheckSnapshot(const Snapshot& snapshot) {
     LP_RETURN_IF_ERROR(
         Blame(entry, CheckRequest(*snapshot.network, entry.request, Network::Unknown::kSkip)));
   }
-  const LightpathIndex lightpath_index(snapshot);
-  Ledger ledger(lightpath_index.network());
-  Ledger empty(lightpath_index.network());
-  for (const LightpathId id : lightpath_index.ids()) {
-    const std::string& name = lightpath_index[id].request.name;
-    if (lightpath_index.Find(name) != id)
-      return Invalid("two lightpaths are named {}", Quoted(name));
-    LP_RETURN_IF_ERROR(Blame(lightpath_index[id], CheckEntry(lightpath_index, id, ledger, empty)));
+  const LightpathIndex index(snapshot);
+  Ledger ledger(index.network());
+  Ledger empty(index.network());
+  for (const LightpathId id : index.ids()) {
+    const std::string& name = index[id].request.name;
+    if (index.Find(name) != id) return Invalid("two lightpaths are named {}", Quoted(name));
+    LP_RETURN_IF_ERROR(Blame(index[id], CheckEntry(index, id, ledger, empty)));
   }
   return absl::OkStatus();
 }
 
 absl::Status CheckDiversity(const Snapshot& snapshot) {
-  const LightpathIndex lightpath_index(snapshot);
-  for (const LightpathId id : lightpath_index.ids()) {
-    for (const LightpathId peer : lightpath_index.peers(id)) {
-      Demand demand = lightpath_index.demand(id);
-      AvoidPeer(lightpath_index.network(), lightpath_index[peer].reservation, demand);
+  const LightpathIndex index(snapshot);
+  for (const LightpathId id : index.ids()) {
+    for (const LightpathId peer : index.peers(id)) {
+      Demand demand = index.demand(id);
+      AvoidPeer(index.network(), index[peer].reservation, demand);
       const auto obeys = [&](const Route& route) {
-        return route.empty() || Obeys(lightpath_index.network(), demand, route, RouteRole::kBackup);
+        return route.empty() || Obeys(index.network(), demand, route, RouteRole::kBackup);
       };
-      if (std::ranges::all_of(lightpath_index[id].reservation.routes, obeys)) continue;
-      return Blame(lightpath_index[id],
-                   Invalid("it shares a risk with {}", Quoted(lightpath_index[peer].request.name)));
+      if (std::ranges::all_of(index[id].reservation.routes, obeys)) continue;
+      return Blame(index[id],
+                   Invalid("it shares a risk with {}", Quoted(index[peer].request.name)));
     }
   }
   return absl::OkStatus();
 }
 
 absl::StatusOr<VerifiedPlan> VerifyProposal(const Snapshot& snapshot, const Proposal& proposal) {
-  const LightpathIndex lightpath_index(snapshot);
-  MigrationState migration(lightpath_index);
+  const LightpathIndex index(snapshot);
+  MigrationState migration(index);
   const Usage before = migration.usage();
   const Objective unmoved = migration.objective();
   LP_RETURN_IF_ERROR(migration.PlayAll(proposal.moves));
@@ -93,7 +92,7 @@ absl::StatusOr<VerifiedPlan> VerifyProposal(const Snapshot& snapshot, const Prop
       bounds,
       before,
       after,
-      lightpath_index.size() - after[Deficit::kRoutes],
+      index.size() - after[Deficit::kRoutes],
       std::make_shared<HeldSpectrum>(HeldSpectrum{snapshot.network, migration.ledger().held()})};
 }
 

@@ -17,14 +17,14 @@ struct HeldSpectrum {
   std::array<ChannelMap, kReservationKinds> held;
 };
 
-// A proposal that has been played through by the rules, and what it achieves.
+// A proposal whose every move has passed rules.h, and what it achieves.
 struct VerifiedPlan {
   std::vector<Move> moves;
   Bounds bounds;
   Usage before;
   Usage after;
   size_t served = 0;                             // The lightpaths that then have routes.
-  std::shared_ptr<const HeldSpectrum> spectrum;  // After.
+  std::shared_ptr<const HeldSpectrum> spectrum;  // After the last move.
 };
 
 // INVALID_ARGUMENT, with a lightpath's name, unless a daemon could be in this state. Nothing else

@@ -22,7 +22,7 @@ bool Carries(const Mode& mode, const Signal& signal) {
          (signal.width_mhz == 0 || mode.width_mhz <= signal.width_mhz);
 }
 
-// In no order. A width of 0 is too wide for the grid.
+// The formats that can carry the signal, unsorted. A width of 0 means too wide for the grid.
 std::vector<Format> FormatsFor(const Network& network, const Signal& signal) {
   const auto width = [&](uint64_t unless_given) {
     return static_cast<uint16_t>(
@@ -95,7 +95,7 @@ absl::Status ResolveModes(const Network& network, const Signal& signal, Demand& 
 
 const Mode* ModeOf(const Network& network, const Signal& signal, const Route& route) {
   if (network.modes().empty() || route.empty()) return nullptr;
-  const int64_t span = LongestSegment(network, route);
+  const int64_t segment = LongestSegment(network, route);
   // A route keeps its slot when the network file gains a narrower mode.
   const auto rank = [&](const Mode& mode) {
     return std::tuple(signal.width_mhz == 0 &&
@@ -104,7 +104,7 @@ const Mode* ModeOf(const Network& network, const Signal& signal, const Route& ro
   };
   const Mode* best = nullptr;
   for (const Mode& mode : network.modes()) {
-    if (!Carries(mode, signal) || ReachOf(mode) < span) continue;
+    if (!Carries(mode, signal) || ReachOf(mode) < segment) continue;
     if (best == nullptr || rank(mode) < rank(*best)) best = &mode;
   }
   return best;
@@ -112,14 +112,14 @@ const Mode* ModeOf(const Network& network, const Signal& signal, const Route& ro
 
 int64_t LongestSegment(const Network& network, const Route& route) {
   int64_t longest = 0;
-  int64_t span = 0;
+  int64_t segment = 0;
   for (const Hop& hop : route) {
     if (hop.relay.valid() &&
         network.resource(hop.relay.shelf()).kind == NodeResource::Kind::kRegenerators) {
-      span = 0;
+      segment = 0;
     }
-    span += TransparentLengthOf(network, hop.arc);
-    longest = std::max(longest, span);
+    segment += TransparentLengthOf(network, hop.arc);
+    longest = std::max(longest, segment);
   }
   return longest;
 }

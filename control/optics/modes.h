@@ -1,4 +1,5 @@
-// What the light asks of a route: a width, a reach, and relays where it needs them.
+// The physical-layer rules for a route: the width of its slot, the reach of its transceiver mode,
+// and its relays (regenerators and converters).
 #pragma once
 
 #include <cstdint>
@@ -25,7 +26,7 @@ inline int64_t TransparentLengthOf(const Network& network, ArcId arc) {
   constexpr int64_t kUnknown = 10'000'000'000;
   return network.metres(arc) == 0 ? kUnknown : network.metres(arc);
 }
-// The furthest that the light goes without being regenerated.
+// The longest transparent segment in metres: the furthest that the light goes unregenerated.
 int64_t LongestSegment(const Network& network, const Route& route);
 
 enum class Conversion : uint8_t { kByRelays, kEverywhere };

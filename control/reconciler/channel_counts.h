@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
+#include "control/base/check.h"
 #include "control/base/ids.h"
 #include "control/network/channel_map.h"
 
@@ -29,6 +31,7 @@ class ChannelCounts {
     if (counts.size() < static_cast<size_t>(slot.end())) counts.resize(slot.end());
     const std::span<Word> any = (*any_)[arc];
     for (int c = slot.channel; c < slot.end(); ++c) {
+      LP_CHECK(counts[c] + change >= 0);
       counts[c] += change;
       any[c / kWordBits] = (any[c / kWordBits] & ~BitOf(c)) | (counts[c] > 0 ? BitOf(c) : 0);
     }

@@ -54,12 +54,13 @@ inline CrossConnectSpec CrossConnectSpec::Mirrored() const {
       node, back(out), back(in), slot, kOpposites[static_cast<size_t>(kind)], !backward, unit};
 }
 
-// Into the relay before `hop`, and out of it. Its port a faces the line port whose name is the
-// lower, so the cross-connects are the same whichever end of a two-way lightpath is its source.
+// The cross-connects into and out of the relay before `hop`. Side a of the relay faces the line
+// port whose name sorts first, so the cross-connects are the same whichever end of a two-way
+// lightpath is its source.
 std::array<CrossConnectSpec, 2> RelayCrossConnects(const Network& network, const Hop& before,
                                                    const Hop& hop);
 
-// Calls `test` on the patches that light a route, until one fails it.
+// Whether `test` is true of all the cross-connects that light a route. It stops at the first false.
 template <class Test>
 bool AllCrossConnects(const Network& network, const Route& route, const SharingClass& sharing,
                       Test test) {

@@ -12,13 +12,13 @@ using std::chrono_literals::operator""ms;
 
 constexpr Duration kFirstGap = 100ms;
 constexpr Duration kLongestRetry = 2000ms;
-// The tables of all nodes at once would take more memory than the engine. A reading stops counting
-// after a moment, so that slow devices hold up no others.
+// Readings are limited because the tables of all nodes together would take more memory than the
+// engine itself. A reading counts against the limit only briefly, so slow devices delay no others.
 constexpr size_t kReadsAtOnce = 32;
 constexpr Duration kReadCountsFor = 50ms;
 
 // Whether the device may have acted on a call that failed like this.
-bool LeavesDoubt(const absl::Status& status) {
+bool IsOutcomeUnknown(const absl::Status& status) {
   return absl::IsDeadlineExceeded(status) || absl::IsUnavailable(status) ||
          absl::IsCancelled(status);
 }
@@ -36,7 +36,7 @@ void DeviceSessions::OnLost(NodeId node, const absl::Status& why) {
   Session& session = sessions_[node];
   session.connected = false;
   if (session.reading != Reading::kNo) session.reading = Reading::kDropped;
-  GiveUp(session, why);
+  MarkUnreachable(session, why);
   timers_.Set(node, kNever);
 }
 
@@ -50,14 +50,14 @@ std::optional<Reconciler::Drift> DeviceSessions::OnRead(
     return std::nullopt;
   }
   if (!table.ok()) {
-    GiveUp(session, table.status());
+    MarkUnreachable(session, table.status());
     session.gap = std::clamp(2 * session.gap, kFirstGap, kLongestRetry);
     timers_.Set(node, now + session.gap);
     return std::nullopt;
   }
 
-  if (!session.in_doubt) reconciler_->RetryStrays(node);
-  session.in_doubt = session.audit_overtaken = false;
+  if (!session.must_read) reconciler_->RetryStrays(node);
+  session.must_read = session.audit_overtaken = false;
   session.reachable = session.unanswered == 0;
   if (session.reachable) session.problem.clear();
   if (session.gap == Duration::zero()) {
@@ -75,8 +75,8 @@ DeviceSessions::Applied DeviceSessions::OnApplied(NodeId node, const absl::Statu
                                                   Time now) {
   Session& session = sessions_[node];
   session.applying = false;
-  if (LeavesDoubt(result)) {
-    GiveUp(session, result);
+  if (IsOutcomeUnknown(result)) {
+    MarkUnreachable(session, result);
     // The batch may still land after the next reading, so the audits that follow come sooner.
     session.gap = kFirstGap;
     session.read_due = false;
@@ -84,7 +84,7 @@ DeviceSessions::Applied DeviceSessions::OnApplied(NodeId node, const absl::Statu
     return {.blamed = reconciler_->OnUnknownOutcome(node)};
   }
   session.unanswered = 0;
-  session.reachable = !session.in_doubt;
+  session.reachable = !session.must_read;
   if (session.reachable) session.problem.clear();
   if (result.ok()) {
     session.batch_time = now - session.batch_sent;
@@ -94,7 +94,7 @@ DeviceSessions::Applied DeviceSessions::OnApplied(NodeId node, const absl::Statu
   const std::optional<LightpathId> blamed = reconciler_->Reject(node);
   if (!blamed) return {};
   // Somebody else's cross-connect may be in the way.
-  session.in_doubt = true;
+  session.must_read = true;
   ReadSoon(node, now);
   return {.refused = true,
           .blamed = blamed->valid() ? std::vector{*blamed} : std::vector<LightpathId>()};
@@ -128,9 +128,9 @@ Time DeviceSessions::next_wake() const {
   return std::min(timers_.next(), waiting_to_read_.empty() ? kNever : recent_reads_.next());
 }
 
-void DeviceSessions::GiveUp(Session& session, const absl::Status& why) {
+void DeviceSessions::MarkUnreachable(Session& session, const absl::Status& why) {
   session.reachable = false;
-  session.in_doubt = true;
+  session.must_read = true;
   session.problem = why.message().empty() ? why.ToString() : Printable(MessageOf(why), 300);
 }
 
@@ -141,8 +141,8 @@ std::optional<DeviceCall> DeviceSessions::CallFor(NodeId node, Time now) {
   }
   const bool may_read = session.read_due && session.reading == Reading::kNo;
   // An audit that was overtaken goes first the next time, or a busy node would never have one.
-  const bool read_first = session.in_doubt || (may_read && session.audit_overtaken &&
-                                               recent_reads_.size() < kReadsAtOnce);
+  const bool read_first = session.must_read || (may_read && session.audit_overtaken &&
+                                                recent_reads_.size() < kReadsAtOnce);
   if (!read_first && writes_allowed_) {
     Batch batch = reconciler_->BeginBatch(node);
     if (!batch.add.empty() || !batch.remove_ids.empty() || session.unanswered > 0) {

@@ -20,16 +20,17 @@ namespace lightpath::reconciler {
 // about what it holds: after a lost connection, a time-out or a refusal. A periodic audit reads it
 // too; a batch overtakes that reading, whose result is then dropped.
 //
-// A device that has left a batch unanswered is away until it answers one, if only an empty one.
+// A device that has left a batch unanswered is unreachable until it answers one. An empty batch is
+// sent if there is nothing else.
 class DeviceSessions {
  public:
-  // The fabric must outlive this.
+  // The reconciler must outlive this.
   DeviceSessions(Reconciler& reconciler, size_t nodes, Duration audit_interval);
   void Resize(size_t nodes) { sessions_.resize(nodes); }
 
   bool reachable(NodeId node) const { return sessions_[node].reachable; }
   const std::string& problem(NodeId node) const { return sessions_[node].problem; }
-  // Whether the node has been either read or given up on.
+  // Whether the node has been either read or found unreachable.
   bool heard_from(NodeId node) const { return reachable(node) || !problem(node).empty(); }
 
   // How long the device took over the last batch that it applied.
@@ -43,7 +44,7 @@ class DeviceSessions {
                                           Time now);
   struct Applied {
     bool freed_spectrum = false;
-    bool refused = false;  // For the strays, if nobody is blamed.
+    bool refused = false;  // If no lightpath is blamed, it refused to remove strays.
     std::vector<LightpathId> blamed;
   };
   Applied OnApplied(NodeId node, const absl::Status& result, Time now);
@@ -55,13 +56,19 @@ class DeviceSessions {
   Time next_wake() const;
 
  private:
-  enum class Reading : uint8_t { kNo, kBlocking, kAudit, kDropped };
+  // The reading that is in flight.
+  enum class Reading : uint8_t {
+    kNo,
+    kBlocking,  // Batches wait for it.
+    kAudit,     // A batch may overtake it.
+    kDropped,   // It was overtaken, and its result will be ignored.
+  };
   struct Session {
     bool connected = false;
     bool reachable = false;
     bool applying = false;
-    bool in_doubt = true;
-    int unanswered = 0;  // Batches in a row.
+    bool must_read = true;  // Its contents are unknown, so no batch is sent before a reading.
+    int unanswered = 0;     // Batches in a row.
     bool read_due = false;
     bool audit_overtaken = false;
     Reading reading = Reading::kNo;
@@ -71,7 +78,7 @@ class DeviceSessions {
     std::string problem;
   };
 
-  static void GiveUp(Session& session, const absl::Status& why);
+  static void MarkUnreachable(Session& session, const absl::Status& why);
   std::optional<DeviceCall> CallFor(NodeId node, Time now);
 
   Reconciler* reconciler_;

@@ -1,8 +1,10 @@
-// The fabric's books: what is wanted and what is present.
+// The reconciler's record of which cross-connects are wanted and which are present.
 #include "control/reconciler/reconciler.h"
 
 #include <algorithm>
 #include <utility>
+
+#include "control/base/check.h"
 
 namespace lightpath::reconciler {
 
@@ -28,7 +30,8 @@ void Reconciler::SetNetwork(const Network& network) {
   unread_ = std::ranges::count_if(network.nodes(), [&](NodeId node) { return !was_read(node); });
   for (const LightpathId id : lightpaths_.ids()) {
     std::vector<Entry>& entries = lightpaths_[id].entries;
-    // What lingers off a smaller grid comes back as a stray at the next reading.
+    // A cross-connect that is off a smaller grid is forgotten. The next reading finds it as a
+    // stray.
     const size_t dropped = std::erase_if(entries, [&](const Entry& entry) {
       return network.retired(entry.spec.node) || entry.spec.slot.end() > network.grid().channels ||
              entry.spec.unit >= network.grid().channels;
@@ -71,6 +74,7 @@ void Reconciler::Want(LightpathId id, std::vector<CrossConnectSpec> specs) {
   std::vector<Entry>& after = lightpaths_[id].entries = {};
   after.reserve(before.size() + specs.size() - std::min(before.size(), specs.size()) / 2);
 
+  // Both lists are sorted, and are merged.
   auto old = before.begin();
   const auto give_up = [&](const Entry& entry) {
     if (entry.presence != Presence::kAbsent)
@@ -103,7 +107,10 @@ void Reconciler::Presume(LightpathId id) {
   }
 }
 
-void Reconciler::Close(LightpathId id) { lightpaths_[id] = {}; }
+void Reconciler::Close(LightpathId id) {
+  LP_CHECK(lightpaths_[id].entries.empty());
+  lightpaths_[id] = {};
+}
 
 bool Reconciler::Has(LightpathId id, const CrossConnectSpec& spec) const {
   const Entry* entry = Find(id, spec);
@@ -125,7 +132,8 @@ bool Reconciler::IsReady(LightpathId id, const CrossConnectSpec& spec) const {
   if (const Entry* entry = Find(id, spec); entry != nullptr && entry->wanted) {
     return entry->presence == Presence::kPresent;
   }
-  // A channel that the lightpath uses the other way round is freed only by the move itself.
+  // If the old route uses the channel in the opposite direction, only the switch itself frees it,
+  // so there is no point in waiting.
   const auto reuses_own = [&](const Entry& entry) {
     return entry.spec.backward != spec.backward && entry.spec.Collides(spec);
   };
@@ -224,7 +232,7 @@ Band Reconciler::BandOf(const CrossConnectSpec& spec) const {
 }
 
 std::string Reconciler::IdOf(const PerLightpath& owner, const CrossConnectSpec& spec) const {
-  std::string relay_port;  // A patch has one at most.
+  std::string relay_port;  // A cross-connect has one at most.
   return CrossConnectId(InPort(owner, spec, relay_port), OutPort(owner, spec, relay_port),
                         BandOf(spec));
 }
@@ -250,8 +258,9 @@ void Reconciler::SetStuck(Entry& entry, bool stuck) {
   for (const Hop& cell : entry.spec.cells()) stuck_.Add(cell, stuck ? 1 : -1);
 }
 
-// Restores the invariants after the presence of a lightpath's entries at a node has changed.
-void Reconciler::Tidy(LightpathId id, NodeId node) {
+// Drops finished entries, and updates the node's lists, after the presence of a lightpath's entries
+// at a node has changed.
+void Reconciler::Normalise(LightpathId id, NodeId node) {
   std::vector<Entry>& entries = lightpaths_[id].entries;
   const std::span<Entry> here = EntriesAt(id, node);
   const auto first = entries.begin() + (here.data() - entries.data());
@@ -271,7 +280,7 @@ void Reconciler::MarkOutstanding(LightpathId id, NodeId node) {
   due_.Add(node);
   if (!outstanding.empty() && outstanding.back() == id) return;
   if (outstanding.size() == outstanding.capacity() && outstanding.size() > 64) {
-    // Repeats would pile up without end while the node is away.
+    // Repeats would pile up without end while the node is unreachable.
     std::ranges::sort(outstanding);
     outstanding.erase(std::unique(outstanding.begin(), outstanding.end()), outstanding.end());
     outstanding.reserve(2 * outstanding.size());

@@ -18,28 +18,31 @@
 
 namespace lightpath::reconciler {
 
-// The cross-connects that each node should have, those that it has, and the batches that close the
-// gap. Set-up, rollback, switch-over, a rebooted device and a restarted daemon all come down to
-// this.
+// Keeps the cross-connects that each node should have and those that it has confirmed, and makes
+// the batches that close the gap. Set-up, rollback, switch-over, a rebooted device and a restarted
+// daemon are all cases of this.
 //
-// One rule keeps light from going astray: a cross-connect is added only once no other signal's
-// cross-connect can be on either of its channels. Removals never wait, so nothing deadlocks.
+// One rule prevents misconnection: a cross-connect is added only once no cross-connect of another
+// signal can be on either of its channels. Removals never wait, so nothing deadlocks.
 //
 // A cross-connect that no lightpath accounts for is a stray if its id is ours, and is removed.
-// Otherwise it is foreign, and is left alone.
+// Otherwise it is foreign, and is left alone. One of ours that a device refuses to remove is stuck.
+//
+// A batch costs time for the lightpaths with work outstanding at its node. A reading costs time for
+// all the cross-connects of the node.
 class Reconciler {
  public:
-  // Both must outlive the fabric, which maintains the channel maps of the conditions.
+  // Both must outlive the reconciler, which maintains the channel maps of the conditions.
   Reconciler(const Network& network, Conditions& conditions);
   // Call after the conditions have been made anew for this network.
   void SetNetwork(const Network& network);
 
-  // --- A lightpath's side.
+  // --- Calls about a lightpath.
 
   void Open(LightpathId id, NodeId source, std::string source_port, std::string destination_port);
-  // Replaces what the lightpath wants. No two of the patches may collide.
+  // Replaces what the lightpath wants. No two of the cross-connects may collide.
   void Want(LightpathId id, std::vector<CrossConnectSpec> specs);
-  // Takes its wanted patches to be in place on the nodes that have never been read.
+  // Assumes that its wanted cross-connects are in place on the nodes that have never been read.
   void Presume(LightpathId id);
   void Close(LightpathId id);
 
@@ -51,8 +54,9 @@ class Reconciler {
   bool IsOnDevice(LightpathId id, const CrossConnectSpec& spec) const;
   // In place if it is wanted; otherwise it could be added without waiting.
   bool IsReady(LightpathId id, const CrossConnectSpec& spec) const;
-  // By a cross-connect that is not going to be removed: a foreign one, or one that is stuck.
+  // A cross-connect that will not be removed is in its way: a foreign one, or one that is stuck.
   bool IsBlocked(LightpathId id, const CrossConnectSpec& spec) const;
+  // A batch that adds one of its cross-connects is in flight.
   bool IsAdding(LightpathId id) const;
   // Nothing of it is left to add or to remove.
   bool IsSettled(LightpathId id) const;
@@ -62,10 +66,10 @@ class Reconciler {
   // The lightpaths that want or have cross-connects at a node, in no particular order.
   const absl::flat_hash_set<LightpathId>& owners(NodeId node) const { return nodes_[node].owners; }
 
-  // A node that refused a lightpath is not asked again until Forgive.
+  // A node that refused a lightpath is not asked again until ClearRefusals.
   struct Refused {
     NodeId node;
-    bool removal;
+    bool removal;  // The refused batch only removed cross-connects.
   };
   std::span<const Refused> refusals(LightpathId id) const { return lightpaths_[id].refusals; }
   void ClearRefusals(LightpathId id);
@@ -73,7 +77,8 @@ class Reconciler {
   // A lightpath whose cross-connects have changed state.
   std::optional<LightpathId> PopProgress() { return progress_.Pop(); }
 
-  // --- A device's side. Each batch that is sent ends in one of Confirm, Doubt and Reject.
+  // --- Calls about a device. Each batch that is sent ends in one of Confirm, OnUnknownOutcome and
+  // Reject.
 
   // A node that may have something to send.
   std::optional<NodeId> PopDue() { return due_.Pop(); }
@@ -84,7 +89,7 @@ class Reconciler {
   // adding to, which count as refused so that they look for another way.
   std::vector<LightpathId> OnUnknownOutcome(NodeId node);
   // Nothing was applied. A batch of several lightpaths is tried again in halves, to find the one
-  // to blame. Returns that one, or an invalid id if the strays are to blame.
+  // to blame. Returns that one, an invalid id if the strays are to blame, or nothing while unknown.
   std::optional<LightpathId> Reject(NodeId node);
 
   struct Drift {
@@ -96,17 +101,19 @@ class Reconciler {
   // Takes `table` as the truth about the node.
   Drift Reconcile(NodeId node, std::vector<CrossConnect> table);
 
-  // --- What is there without a lightpath.
+  // --- Cross-connects that belong to no lightpath.
 
   bool was_read(NodeId node) const { return nodes_[node].was_read; }
   const std::vector<CrossConnect>& strays(NodeId node) const { return nodes_[node].strays; }
   const std::vector<CrossConnect>& foreign(NodeId node) const { return nodes_[node].foreign; }
+  // Whether any cross-connect in the table uses those sides of the port.
   static bool UsePort(std::span<const CrossConnect> table, const std::string& port, Sides sides);
   // After a node has refused to remove its strays, it is not asked again until this.
   void RetryStrays(NodeId node);
   // All that is known to be on the node.
   std::vector<CrossConnect> TableOf(NodeId node) const;
-  // Treats as foreign the present strays, and those on each node that has yet to be read.
+  // Treats the present strays as foreign, and likewise those in the first reading of each node that
+  // has yet to be read. This is for light that may be somebody's traffic.
   void LeaveStraysUnmanaged();
 
  private:
@@ -119,24 +126,26 @@ class Reconciler {
 
     bool outstanding() const { return !wanted || presence != Presence::kPresent; }
   };
-  // A lightpath, as the fabric knows it.
+  // A lightpath, as the reconciler knows it.
   struct PerLightpath {
     NodeId source;
-    // Found on a device in a state that we did not make, so its own channels may be contested.
+    // A reading has shown cross-connects that no batch of ours explains. They did not pass MayAdd,
+    // so another signal may be on their channels.
     bool suspect = false;
     std::string source_port;
     std::string destination_port;
-    std::vector<Entry> entries;  // In order. None is both unwanted and absent.
+    std::vector<Entry> entries;  // Sorted by spec. None is both unwanted and absent.
     std::vector<Refused> refusals;
   };
   struct PerNode {
     absl::flat_hash_set<LightpathId> owners;
-    std::vector<LightpathId> outstanding;  // May hold repeats, and some that no longer are.
+    // The lightpaths with work to send here. It may hold repeats, and some whose work is done.
+    std::vector<LightpathId> outstanding;
     std::vector<LightpathId> in_flight;
     size_t batch_limit = kNoLimit;  // In lightpaths.
     std::vector<CrossConnect> strays;
     std::vector<CrossConnect> foreign;
-    absl::flat_hash_set<std::string> unmanaged;
+    absl::flat_hash_set<std::string> unmanaged;  // Ids of ours that count as foreign.
     bool removing_strays = false;
     bool strays_stuck = false;
     bool was_read = false;
@@ -150,7 +159,7 @@ class Reconciler {
   static std::span<const Entry> EntriesAt(const PerLightpath& owner, NodeId node);
   const Entry* Find(LightpathId id, const CrossConnectSpec& spec) const;
   static const std::string& PortOf(const PerLightpath& owner, NodeId node);
-  // These return the name, or else `scratch` with the name put into it.
+  // The port's name. A relay's port has no stored name, so that is built in `scratch`.
   const std::string& InPort(const PerLightpath& owner, const CrossConnectSpec& spec,
                             std::string& scratch) const;
   const std::string& OutPort(const PerLightpath& owner, const CrossConnectSpec& spec,
@@ -164,9 +173,10 @@ class Reconciler {
   bool IsContested(const PerLightpath& owner, const CrossConnectSpec& spec,
                    Counting counting) const;
   bool MayAdd(const PerLightpath& owner, const CrossConnectSpec& spec) const;
-  // The node that the patch sends its light to, or gets it from; invalid at an add/drop port.
+  // The node that the cross-connect sends its light to, or gets it from; invalid at an add/drop
+  // port.
   NodeId NextNode(const CrossConnectSpec& spec, bool downstream) const;
-  // The wanted patch that continues it there; null if there is none.
+  // The wanted cross-connect that continues the light at that node; null if there is none.
   const CrossConnectSpec* NextCrossConnect(const PerLightpath& owner, const CrossConnectSpec& spec,
                                            bool downstream) const;
   bool LeadsToUnread(const PerLightpath& owner, const CrossConnectSpec& spec) const;
@@ -176,7 +186,7 @@ class Reconciler {
   void SetPresence(Entry& entry, Presence presence);
   void SetStuck(Entry& entry, bool stuck);
   void SetStraysStuck(NodeId node, bool stuck);
-  void Tidy(LightpathId id, NodeId node);
+  void Normalise(LightpathId id, NodeId node);
   void MarkOutstanding(LightpathId id, NodeId node);
   void WakeWaiting();
   // Returns the entries that a reading confirms, and takes them out of it.
@@ -184,10 +194,10 @@ class Reconciler {
                                           std::vector<CrossConnect>& table) const;
   void CountUnowned(NodeId node, int change);
 
-  // In fabric_fibres.cc.
+  // In reconciler_fibres.cc.
   void ShareCrossConnects(NodeId node, Batch& batch) const;
   bool IsContestedBeyond(const PerLightpath& owner, const CrossConnectSpec& spec) const;
-  bool IsTurnedAway(const PerLightpath& owner, const CrossConnectSpec& spec) const;
+  bool IsFibreSwitchedElsewhere(const PerLightpath& owner, const CrossConnectSpec& spec) const;
 
   const Network* network_;
   const Conditions* conditions_;
@@ -197,9 +207,9 @@ class Reconciler {
   IdVector<LightpathId, PerLightpath> lightpaths_;
   IdVector<NodeId, PerNode> nodes_;
   WorkList<NodeId> due_;
-  WorkList<NodeId> waiting_;  // For a removal elsewhere.
+  WorkList<NodeId> waiting_;  // Nodes whose additions wait for a removal elsewhere.
   WorkList<LightpathId> progress_;
-  size_t unread_ = 0;  // Nodes.
+  size_t unread_ = 0;  // How many nodes have never been read.
   bool leave_unread_unmanaged_ = false;
 };
 

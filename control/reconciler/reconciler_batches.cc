@@ -1,13 +1,15 @@
-// How the fabric writes to a node: what may go into a batch, and what its outcome means.
+// How the reconciler writes to a node: what may go into a batch, and what its outcome means.
 #include <algorithm>
 #include <utility>
 
+#include "control/base/check.h"
 #include "control/reconciler/reconciler.h"
 
 namespace lightpath::reconciler {
 
 Batch Reconciler::BeginBatch(NodeId node) {
   PerNode& at_node = nodes_[node];
+  LP_CHECK(at_node.was_read && at_node.in_flight.empty() && !at_node.removing_strays);
   Batch batch;
   if (!at_node.strays.empty() && !at_node.strays_stuck) {
     at_node.removing_strays = true;
@@ -72,7 +74,7 @@ bool Reconciler::MayAdd(const PerLightpath& owner, const CrossConnectSpec& spec)
   }
   if (network_->has_fibre_switches() &&
       (IsContestedBeyond(owner, spec) ||
-       (network_->SwitchesFibres(spec.node) && IsTurnedAway(owner, spec)))) {
+       (network_->SwitchesFibres(spec.node) && IsFibreSwitchedElsewhere(owner, spec)))) {
     return false;
   }
   return !IsContested(owner, spec, Counting::kAll);
@@ -98,7 +100,7 @@ const CrossConnectSpec* Reconciler::NextCrossConnect(const PerLightpath& owner,
   return nullptr;
 }
 
-// A node that has never been read may hold anything, so no way through it is completed.
+// A node that has never been read may hold anything, so no route through it is connected.
 bool Reconciler::LeadsToUnread(const PerLightpath& owner, const CrossConnectSpec& spec) const {
   if (unread_ == 0) return false;
   for (const bool downstream : {false, true}) {
@@ -111,7 +113,7 @@ bool Reconciler::LeadsToUnread(const PerLightpath& owner, const CrossConnectSpec
   return false;
 }
 
-// Whether another signal's cross-connect may be on one of the patch's channels.
+// Whether another signal's cross-connect may be on one of the cross-connect's channels.
 bool Reconciler::IsContested(const PerLightpath& owner, const CrossConnectSpec& spec,
                              Counting counting) const {
   for (const Hop& cell : spec.cells()) {
@@ -207,8 +209,8 @@ void Reconciler::EndBatch(NodeId node, Presence added, Presence removed) {
         SetPresence(entry, removed);
       }
     }
-    Tidy(id, node);
-    // A route of many nodes is looked at when its last addition lands, not at each.
+    Normalise(id, node);
+    // A lightpath is evaluated when its last addition is confirmed, and not once for each node.
     const auto underway = [](const Entry& e) {
       return e.wanted && e.presence == Presence::kAdding;
     };

@@ -1,5 +1,5 @@
-// How the fabric drives a switch that moves whole fibres. The patches of all lightpaths that take
-// one turn there are a single cross-connect, which stays while any of them does.
+// How the reconciler drives a switch that moves whole fibres. The cross-connects of all lightpaths
+// that take one turn there are a single cross-connect, which stays while any of them does.
 #include <algorithm>
 
 #include <absl/container/flat_hash_map.h>
@@ -9,7 +9,7 @@
 namespace lightpath::reconciler {
 
 // The removal of a cross-connect that others still need is sent as its addition. That changes
-// nothing, and every patch in flight gets its answer in the usual way.
+// nothing, and every cross-connect in flight gets its answer in the usual way.
 void Reconciler::ShareCrossConnects(NodeId node, Batch& batch) const {
   absl::flat_hash_map<std::string, CrossConnect> staying;
   for (const LightpathId id : nodes_[node].owners) {
@@ -30,8 +30,9 @@ void Reconciler::ShareCrossConnects(NodeId node, Batch& batch) const {
   batch.add.erase(std::ranges::unique(batch.add).begin(), batch.add.end());
 }
 
-// Such a switch may pass light whether or not our patch is in place there, so the fibres on either
-// side of it are contested together. A port at their end takes in all channels, not just ours.
+// Such a switch may pass light whether or not our cross-connect is in place there, so the fibres on
+// either side of it are contested together. A port at their end takes in all channels, not just
+// ours.
 bool Reconciler::IsContestedBeyond(const PerLightpath& owner, const CrossConnectSpec& spec) const {
   const bool takes_all = spec.at_end() && network_->SwitchesFibres(spec.node);
   const auto is_contested = [&](CrossConnectSpec step) {
@@ -50,8 +51,10 @@ bool Reconciler::IsContestedBeyond(const PerLightpath& owner, const CrossConnect
   return false;
 }
 
-// Whether a cross-connect of ours, not yet removed, sends one of the patch's fibres another way.
-bool Reconciler::IsTurnedAway(const PerLightpath& owner, const CrossConnectSpec& spec) const {
+// Whether a cross-connect of ours, not yet removed, sends one of the cross-connect's fibres another
+// way.
+bool Reconciler::IsFibreSwitchedElsewhere(const PerLightpath& owner,
+                                          const CrossConnectSpec& spec) const {
   const Turn turn = spec.turn();
   for (const LightpathId id : nodes_[spec.node].owners) {
     for (const Entry& entry : EntriesAt(id, spec.node)) {

@@ -1,4 +1,4 @@
-// How the fabric takes in what a node says that it holds.
+// How the reconciler compares a reading of a node's cross-connects with its own record.
 #include <algorithm>
 #include <utility>
 
@@ -10,7 +10,8 @@ namespace lightpath::reconciler {
 
 absl::flat_hash_set<const Reconciler::Entry*> Reconciler::Match(
     NodeId node, std::span<const LightpathId> owners, std::vector<CrossConnect>& table) const {
-  // Two lightpaths can account for the same content while a channel changes hands.
+  // While a channel passes from one lightpath to another, both can have the same cross-connect. It
+  // is credited to the one that wants it.
   absl::flat_hash_map<std::string, std::pair<const PerLightpath*, const Entry*>> accounts(
       2 * owners.size());
   for (const LightpathId id : owners) {
@@ -30,7 +31,7 @@ absl::flat_hash_set<const Reconciler::Entry*> Reconciler::Match(
            found.band == BandOf(entry->spec) && confirmed.insert(entry).second;
   });
   if (!network_->SwitchesFibres(node)) return confirmed;
-  // There, one cross-connect serves all that take its turn.
+  // At a switch of whole fibres, one cross-connect serves all the lightpaths that take its turn.
   for (const LightpathId id : owners) {
     for (const Entry& entry : EntriesAt(id, node)) {
       if (confirmed.contains(accounts[IdOf(lightpaths_[id], entry.spec)].second)) {
@@ -71,7 +72,7 @@ Reconciler::Drift Reconciler::Reconcile(NodeId node, std::vector<CrossConnect> t
     if (changed) progress_.Add(id);
     drift.changed |= changed;
   }
-  for (const LightpathId id : owners) Tidy(id, node);
+  for (const LightpathId id : owners) Normalise(id, node);
 
   drift.changed |= strays != at_node.strays || foreign != at_node.foreign;
   CountUnowned(node, -1);

@@ -17,18 +17,19 @@ class Tracer {
   Tracer(const Network& network, const Reconciler& reconciler)
       : network_(network), reconciler_(reconciler), tables_(network.node_count()) {}
 
-  std::optional<Light> Through(NodeId node, const CrossConnect& stray) {
+  std::optional<TracedLight> Through(NodeId node, const CrossConnect& stray) {
     if (!seen_.emplace(node, stray.id, stray.band.lower_mhz).second) return std::nullopt;
     std::deque<Step> steps{{node, &stray}};
     if (!Extend(steps, false) || !Extend(steps, true)) return std::nullopt;
-    // One of our own making that touches no link is on a link that the network file has lost.
+    // A single cross-connect between two ports that are not line ports. If we made it, its link has
+    // gone from the network file, and it is reported without a route. Otherwise it is ignored.
     if (steps.size() == 1 &&
         stray.id != CrossConnectId(stray.in_port, stray.out_port, stray.band)) {
       return std::nullopt;
     }
-    return Light{steps.front().node, steps.front().cross_connect->in_port,
-                 steps.back().node,  steps.back().cross_connect->out_port,
-                 RouteOf(steps),     stray.band == kAllSpectrum};
+    return TracedLight{steps.front().node, steps.front().cross_connect->in_port,
+                       steps.back().node,  steps.back().cross_connect->out_port,
+                       RouteOf(steps),     stray.band == kAllSpectrum};
   }
 
  private:
@@ -121,12 +122,12 @@ class Tracer {
 
 }  // namespace
 
-std::vector<Light> TraceStrays(const Network& network, const Reconciler& reconciler) {
+std::vector<TracedLight> TraceStrays(const Network& network, const Reconciler& reconciler) {
   Tracer tracer(network, reconciler);
-  std::vector<Light> lights;
+  std::vector<TracedLight> lights;
   for (const NodeId node : network.nodes()) {
     for (const CrossConnect& stray : reconciler.strays(node)) {
-      if (std::optional<Light> light = tracer.Through(node, stray)) {
+      if (std::optional<TracedLight> light = tracer.Through(node, stray)) {
         lights.push_back(*std::move(light));
       }
     }

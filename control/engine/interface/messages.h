@@ -1,4 +1,5 @@
-// What goes into and comes out of the engine, beside requests.
+// The value types of the engine's interface: settings, views for callers, and records for the
+// store.
 #pragma once
 
 #include <array>
@@ -30,7 +31,7 @@ struct Settings {
   Duration hold_off = Duration::zero();
   Duration wait_to_restore = std::chrono::minutes(5);
   Duration audit_interval = std::chrono::seconds(30);
-  Duration fault_pause = std::chrono::seconds(10);  // Of a window's moves.
+  Duration fault_pause = std::chrono::seconds(10);  // How long a window pauses after a fault.
   size_t max_lightpaths = 1'000'000;
   routing::Policy policy = routing::kDefaultPolicy;
 };
@@ -57,7 +58,7 @@ struct Page {
 
 struct NodeView {
   bool reachable = false;
-  std::string problem;
+  std::string problem;  // Why it is unreachable.
   std::vector<std::string> reporters;
   size_t ports_used = 0;
   std::vector<CrossConnect> foreign;
@@ -66,7 +67,7 @@ struct NodeView {
 struct LinkView {
   bool up = true;
   std::vector<std::string> reporters;
-  std::vector<NodeId> alarmed;
+  std::vector<NodeId> alarmed;  // The ends that report loss of light.
   bool drained = false;
 };
 
@@ -79,7 +80,7 @@ struct NetworkView : migration::HeldSpectrum {
 
 // How many lightpaths there are.
 struct LightpathCounts {
-  std::array<size_t, 5> by_state{};  // LightpathState.
+  std::array<size_t, 5> by_state{};  // Indexed by LightpathState.
   size_t exposed = 0;
   size_t diverted = 0;  // Up on a backup or a detour.
 };

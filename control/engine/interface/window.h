@@ -18,11 +18,12 @@
 
 namespace lightpath::engine {
 
+// Windows that are not yet over.
 inline constexpr size_t kMaxWindows = 256;
-// Of those that are over. Older ones are forgotten.
+// Windows that are over. Older ones are erased.
 inline constexpr size_t kWindowsRemembered = 64;
 
-// The large parts of a window. They are replaced, and never changed.
+// The large parts of a window. A plan that a Window points to is never changed, only replaced.
 struct WindowPlan {
   std::shared_ptr<const Network> network;  // What the routes' ids refer to.
   std::vector<migration::Move> moves;      // Those that have been made come first.
@@ -32,25 +33,30 @@ struct WindowPlan {
   std::vector<std::string> proposed_lightpaths;
   std::vector<std::string> proposed_outages;
 
-  // In order of name.
+  // The lightpaths whose moves interrupt them, in order of name.
   std::vector<std::string> Outages() const;
+  // Keeps the first `made` moves, and appends a new plan whose steps are numbered from 1.
+  void ReplaceMovesAfter(size_t made, std::vector<migration::Move> rest);
+  // Sets the two lists of what is proposed from the moves.
+  void RecordProposal();
 };
 
 struct Window {
   WindowRequest request;
   WindowState state = WindowState::kScheduled;
   std::string detail;
-  std::optional<Date> opens;  // The present or next time.
+  std::optional<Date> opens;  // Its present or next opening. A dry run may have none yet.
   bool approved = false;
 
   std::shared_ptr<const WindowPlan> plan;  // Null until it first runs.
   size_t moves_made = 0;
-  bool stepping = false;  // The step after those may have begun.
-  size_t revisions = 0;
+  bool stepping = false;  // The step after the moves made may have begun.
+  size_t revisions = 0;   // How often it has had to plan again.
   migration::Usage before;
   migration::Usage after;
   migration::Bounds bounds;
-  // The lightpaths with routes that the bounds speak of: so many, with serial numbers up to this.
+  // The bounds hold for the lightpaths that the plan serves: `seen_count` of them, all with serial
+  // numbers up to `seen_serial`.
   size_t seen_count = 0;
   uint64_t seen_serial = 0;
 
@@ -58,11 +64,12 @@ struct Window {
   bool draining = false;
   bool paused = false;
 
-  // It only plans.
+  // A dry run that has not been approved. It plans, but neither drains nor moves.
   bool tentative() const { return request.dry_run && !approved; }
   Date closes() const { return opens ? *opens + request.duration : Date::max(); }
   bool IsOpen(Date date) const {
-    return !tentative() && state != WindowState::kCancelled && *opens <= date && date < closes();
+    return !tentative() && state != WindowState::kCancelled && opens && *opens <= date &&
+           date < closes();
   }
   // Its work in the present or last opening has ended.
   bool finished() const { return state >= WindowState::kDone && state <= WindowState::kFailed; }
@@ -71,12 +78,12 @@ struct Window {
 // Called once, from inside the engine, which it must not call back.
 using WindowAnswer = std::function<void(absl::StatusOr<Window>)>;
 
-// Work for the optimiser, in place of any before it.
+// Work for the optimiser. It cancels any earlier job.
 struct PlanJob {
   uint64_t number = 0;
-  std::shared_ptr<const migration::Snapshot> snapshot;  // Null if there is nothing to do but stop.
+  std::shared_ptr<const migration::Snapshot> snapshot;  // Null if the job only cancels.
   Duration time_limit{};
-  Duration patience{};  // After this, no answer is awaited.
+  Duration patience{};  // The engine waits no longer than this for the answer.
 };
 
 }  // namespace lightpath::engine

@@ -17,13 +17,13 @@ namespace {
 
 absl::Status CheckNew(const State& state, const LightpathRequest& request) {
   LP_RETURN_IF_ERROR(CheckRequest(*state.network, request, Network::Unknown::kRefuse));
-  LP_RETURN_IF_ERROR(CheckPorts(*state.network, state.ports, request));
+  LP_RETURN_IF_ERROR(CheckPorts(*state.network, state.lightpaths.ports(), request));
   for (const std::string& peer : request.constraints.diverse_from) {
-    if (state.Find(peer) == nullptr) {
+    if (state.lightpaths.Find(peer) == nullptr) {
       return Invalid("diverse_from: no lightpath is named {}", Quoted(peer));
     }
   }
-  if (state.names.size() >= state.settings.max_lightpaths) {
+  if (state.lightpaths.names().size() >= state.settings.max_lightpaths) {
     return Refuse(Reason::kOverloaded, fmt::format("there are {} lightpaths, which is the limit",
                                                    state.settings.max_lightpaths));
   }
@@ -32,7 +32,7 @@ absl::Status CheckNew(const State& state, const LightpathRequest& request) {
 
 bool MayWait(const State& state, const LightpathRequest& request, const absl::Status& why) {
   const std::optional<Refusal> refusal = RefusalOf(why);
-  return request.wait_for_room && state.agenda.waiting.size() < kMaxWaiting && refusal &&
+  return request.wait_for_room && state.agenda.waiting().size() < kMaxWaiting && refusal &&
          (refusal->reason == Reason::kNoSpectrum || refusal->reason == Reason::kNoBackupSpectrum);
 }
 
@@ -43,11 +43,12 @@ absl::StatusOr<bool> AssignPorts(const State& state, LightpathRequest& request, 
     return !Reconciler::UsePort(state.reconciler.foreign(node), port, sides) &&
            !Reconciler::UsePort(state.reconciler.strays(node), port, sides);
   };
-  return routing::AssignPorts(*state.network, state.ports, unused_on_device, request, demand, fits);
+  return routing::AssignPorts(*state.network, state.lightpaths.ports(), unused_on_device, request,
+                              demand, fits);
 }
 
 absl::Status CheckGiven(State& state, const Demand& demand, const RoutePair& given) {
-  const LightpathId unused(state.lightpaths.size());
+  const LightpathId unused(state.lightpaths.id_limit());
   LP_RETURN_IF_ERROR(CheckNewReservation(state.ledger, state.conditions, unused, demand, given));
   for (const RouteRole role : kReservedRoles) {
     for (const Hop& cell : CellsOf(given[role], demand.sharing)) {
@@ -73,7 +74,7 @@ absl::StatusOr<Reservation> AdmitOn(const RoutePair& given, State& state,
   };
   LP_ASSIGN_OR_RETURN(const bool fits, AssignPorts(state, request, demand, allows_given));
   if (!fits) return first_error;
-  return lightpath::ReservationOf(demand.sharing, given);
+  return ReservationOf(demand.sharing, given);
 }
 
 }  // namespace

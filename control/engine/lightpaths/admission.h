@@ -1,4 +1,4 @@
-// Whether a new request can be granted, and with which ports and routes.
+// Admission control: whether a new request can be granted, and with which ports and routes.
 #pragma once
 
 #include <span>

@@ -7,49 +7,52 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/engine/lightpaths/admission.h"
-#include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
-#include "control/engine/lightpaths/protection_switching.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/reporting.h"
 
 namespace lightpath::engine {
 namespace {
 
-absl::StatusOr<Lightpath*> Commandable(const State& state, const std::string& name) {
-  LP_ASSIGN_OR_RETURN(Lightpath* const lightpath, state.Named(name));
+// The lightpath, if it can take a command now.
+absl::StatusOr<Lightpath*> Commandable(State& state, const std::string& name) {
+  LP_ASSIGN_OR_RETURN(const LightpathId id, state.lightpaths.Named(name));
   LP_RETURN_IF_ERROR(state.writes.health());
-  if (lightpath->stage == Stage::kWaiting) {
+  Lightpath& lightpath = state.lightpaths[id];
+  if (lightpath.stage() == Stage::kWaiting) {
     return absl::FailedPreconditionError(
-        fmt::format("lightpath {} is waiting for room, and has no routes", Quoted(name)));
+        fmt::format("lightpath {} is waiting for free spectrum, and has no routes", Quoted(name)));
   }
-  if (lightpath->stage != Stage::kEstablished || !lightpath->waiters.empty() ||
-      lightpath->in_step()) {
+  if (lightpath.stage() != Stage::kEstablished || !lightpath.waiters.empty() ||
+      lightpath.protection_state.in_step()) {
     return Refuse(Reason::kInterrupted,
                   fmt::format("lightpath {} is busy with another request", Quoted(name)));
   }
-  return lightpath;
+  return &lightpath;
 }
 
-// Stores an order that has been entered in the lightpath. `undo` runs if that fails.
-void Order(State& state, Lightpath& lightpath, RouteRole goal, Answer answer,
-           std::function<void(Lightpath&)> undo) {
-  const bool was_manual = std::exchange(lightpath.manual, goal == RouteRole::kBackup);
-  const bool was_homeward = std::exchange(lightpath.revert_requested, goal == RouteRole::kWorking);
-  lightpath.commanded = true;
+// The record must be stored next, and OnCommandStored called with the result.
+void IssueCommand(Lightpath& lightpath, RouteRole goal, Answer answer) {
+  using Command = ProtectionState::Command;
+  lightpath.protection_state.IssueCommand(goal == RouteRole::kBackup ? Command::kManualSwitch
+                                                                     : Command::kRevert);
   lightpath.waiters.push_back({Waiter::For::kMove, std::move(answer), goal});
-  state.Store(lightpath, [=, undo = std::move(undo)](State& s, Lightpath& ordered,
-                                                     const absl::Status& result) {
-    ordered.commanded = false;
-    if (result.ok() || ordered.departing()) return;
-    ordered.manual = was_manual;
-    ordered.revert_requested = was_homeward;
-    if (undo) undo(ordered);
-    s.Touch(ordered);
-    AnswerAll(ordered, Waiter::For::kMove, result);
-  });
 }
 
-// The cells that are lit for the lightpath and that nobody else has a right to.
+void OnCommandStored(State& state, Lightpath& lightpath, const absl::Status& result) {
+  if (result.ok() || lightpath.departing()) return lightpath.protection_state.ConfirmCommand();
+  lightpath.protection_state.WithdrawCommand();
+  state.Touch(lightpath);
+  AnswerAll(lightpath, Waiter::For::kMove, result);
+}
+
+void OnRerouteStored(State& state, Lightpath& lightpath, const absl::Status& result) {
+  state.reroute_unstored = false;
+  OnCommandStored(state, lightpath, result);
+  if (result.ok()) ReportRoutes(state, lightpath, "rerouted");
+}
+
+// The cells that are lit for the lightpath and reserved by no other. Its new routes may reuse them.
 std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
   const auto cells = [&](RouteRole role) {
     return CellsOf(state.RouteOf(lightpath, role), state.SharingClassOf(lightpath));
@@ -58,7 +61,7 @@ std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
   if (!IsTaken(state, lightpath, RouteRole::kWorking)) own = cells(RouteRole::kWorking);
   if (lightpath.protection() == Protection::kOnePlusOne ||
       (lightpath.protection() == Protection::kDedicated &&
-       lightpath.selected == RouteRole::kBackup &&
+       lightpath.selected() == RouteRole::kBackup &&
        state.ledger
            .Overlapping(lightpath.id, state.RouteOf(lightpath, RouteRole::kBackup),
                         ReservationKind::kExtraTraffic)
@@ -68,7 +71,8 @@ std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
   return own;
 }
 
-// What the lightpath would hold after a reroute, with the route that it is on as its detour.
+// The reservation after a reroute. The route with the traffic becomes the detour, so that the move
+// to the new working route is a reversion like any other.
 absl::StatusOr<Reservation> NewReservation(State& state, const Lightpath& lightpath,
                                            const Elements& avoid) {
   const absl::StatusOr<std::vector<RiskId>> risks =
@@ -80,8 +84,8 @@ absl::StatusOr<Reservation> NewReservation(State& state, const Lightpath& lightp
   const std::vector<Hop> own = OwnCells(state, lightpath);
   const Reservation before = state.ledger[lightpath.id];
   Reservation after{before.sharing};
-  if (IsUsable(state, lightpath, lightpath.selected)) {
-    after[RouteRole::kDetour] = before[lightpath.selected];
+  if (IsUsable(state, lightpath, lightpath.selected())) {
+    after[RouteRole::kDetour] = before[lightpath.selected()];
   }
   state.ledger.Set(lightpath.id, after);
   absl::StatusOr<routing::RoutingResult> result = RouteOrRefuse(state, demand, own);
@@ -105,9 +109,10 @@ void OrderMove(State& state, const std::string& name, RouteRole goal, Answer ans
         fmt::format("lightpath {} is of a class that has no backup", Quoted(name))));
   } else {
     state.reconciler.ClearRefusals((*lightpath)->id);
-    state.agenda.urgent.Add((*lightpath)->id);
+    state.agenda.EvaluateNow((*lightpath)->id);
     if (IsUsable(state, **lightpath, goal)) {
-      Order(state, **lightpath, goal, std::move(answer), nullptr);
+      IssueCommand(**lightpath, goal, std::move(answer));
+      state.Store(**lightpath, OnCommandStored);
     } else {
       answer(absl::FailedPreconditionError(
           fmt::format("lightpath {} cannot move: {}", Quoted(name),
@@ -125,7 +130,7 @@ void Reroute(State& state, const std::string& name, const Elements& avoid, Answe
     return;
   }
   absl::StatusOr<Lightpath*> found = Commandable(state, name);
-  if (found.ok() && (*found)->standby) {
+  if (found.ok() && (*found)->protection_state.moving()) {
     found = Refuse(Reason::kInterrupted, fmt::format("lightpath {} is moving", Quoted(name)));
   }
   absl::StatusOr<Reservation> reservation =
@@ -135,26 +140,11 @@ void Reroute(State& state, const std::string& name, const Elements& avoid, Answe
     return;
   }
 
-  Lightpath& lightpath = **found;
-  Reservation before = state.ledger[lightpath.id];
-  const RouteRole was_selected = lightpath.selected;
-  lightpath.selected =
+  const RouteRole selected =
       (*reservation)[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
-  Rehold(state, lightpath, *std::move(reservation));
   state.reroute_unstored = true;
-  Order(state, lightpath, RouteRole::kWorking, std::move(answer),
-        [&state, before = std::move(before), was_selected](Lightpath& ordered) {
-          // If a failure has had it use its new routes meanwhile, it keeps them.
-          if (!ordered.rewire) return;
-          ordered.selected = was_selected;
-          Rehold(state, ordered, before);
-        });
-  state.writes.After([&state, name](const absl::Status& result) {
-    state.reroute_unstored = false;
-    if (Lightpath* stored = state.Find(name); stored != nullptr && result.ok()) {
-      ReportRoutes(state, *stored, "rerouted");
-    }
-  });
+  IssueCommand(**found, RouteRole::kWorking, std::move(answer));
+  ReplaceReservation(state, **found, *std::move(reservation), selected, OnRerouteStored);
 }
 
 }  // namespace lightpath::engine

@@ -1,4 +1,5 @@
-// An operator's orders to move a lightpath. Each is stored first, and steering carries it out.
+// An operator's commands to move a lightpath. Each is stored first; protection switching then
+// carries it out, make-before-break.
 #pragma once
 
 #include <string>
@@ -10,6 +11,7 @@ namespace lightpath::engine {
 // To the backup (a manual switch) or to the working route (a revert).
 void OrderMove(State& state, const std::string& name, RouteRole goal, Answer answer);
 
+// To new routes, which avoid these elements as well.
 void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer);
 
 }  // namespace lightpath::engine

@@ -1,14 +1,24 @@
 #include "control/engine/lightpaths/fault_handling.h"
 
+#include <optional>
+#include <string>
+#include <string_view>
 #include <utility>
 
 #include "control/base/refusal.h"
 #include "control/base/text.h"
-#include "control/engine/lightpaths/protection_switching.h"
 
 namespace lightpath::engine {
+namespace {
 
-void UpdateClosure(State& state, LinkId link) {
+void OnDeviceFault(State& state, NodeId node, std::string_view what) {
+  state.listener.OnFault(
+      fmt::format("the device of node {} {}", Quoted(state.network->node(node).name), what));
+}
+
+}  // namespace
+
+void UpdateRestrictions(State& state, LinkId link) {
   const ArcId arc = ForwardArc(link);
   LinkRestriction& restriction = state.conditions.restrictions[link];
   restriction.cut = state.health.down(link);
@@ -16,51 +26,37 @@ void UpdateClosure(State& state, LinkId link) {
                                    !state.sessions.reachable(state.network->head(arc));
 }
 
-void NoteFault(State& state, std::string_view what, const std::string& name, std::string_view how) {
-  if (!state.maintenance.run) return;
-  state.maintenance.run->fault = fmt::format("{} {} {}", what, Quoted(name), how);
-  state.maintenance.WakeBy(state.now);
-}
-
 void EvaluateAll(State& state) {
-  for (const LightpathId id : state.lightpaths.ids()) state.agenda.urgent.Add(id);
+  for (const Lightpath& lightpath : state.lightpaths.all()) state.agenda.EvaluateNow(lightpath.id);
 }
 
-void WakeHolders(State& state, LinkId link) {
+void EvaluateUsersOf(State& state, LinkId link) {
   for (const Claim& claim : state.ledger.ClaimsOn(link)) {
-    if (claim.kind == ReservationKind::kShared || claim.kind == ReservationKind::kDedicated) {
+    if (IsIdleBackup(claim.kind)) {
       state.agenda.Review(claim.holder, state.now);
     } else {
-      state.agenda.urgent.Add(claim.holder);
+      state.agenda.EvaluateNow(claim.holder);
     }
   }
-}
-
-void Reopened(State& state) {
-  state.agenda.CapacityReturned(state.now);
-  if (!state.agenda.stranded.empty()) state.agenda.restore_at = state.now;
-}
-
-Time StartDeadline(const State& state) {
-  const bool most_heard = 2 * state.nodes_heard > state.network->nodes().size();
-  return most_heard && state.health.any_down() ? state.last_heard + std::chrono::milliseconds(250)
-                                               : kNever;
 }
 
 void UpdateLinks(State& state, std::span<const LinkId> links) {
   for (const LinkId link : links) {
     if (!state.health.Update(link, state.now)) continue;
-    UpdateClosure(state, link);
+    UpdateRestrictions(state, link);
     const bool down = state.health.down(link);
-    state.Emit(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp,
-               state.network->link(link).name);
-    WakeHolders(state, link);
-    if (!down) Reopened(state);
-    if (down) NoteFault(state, "link", state.network->link(link).name, "is down");
+    const std::string& name = state.network->link(link).name;
+    state.Emit(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp, name);
+    EvaluateUsersOf(state, link);
+    if (down) {
+      state.listener.OnFault(fmt::format("link {} is down", Quoted(name)));
+    } else {
+      state.agenda.OnLinkOpened(state.now);
+    }
   }
 }
 
-void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news) {
+void TrackReachability(State& state, NodeId node, absl::FunctionRef<void()> news) {
   const bool was_heard = state.sessions.heard_from(node);
   const bool was_reachable = state.sessions.reachable(node);
   news();
@@ -68,35 +64,30 @@ void TrackContact(State& state, NodeId node, absl::FunctionRef<void()> news) {
   if (state.sessions.heard_from(node) && (!was_heard || reachable != was_reachable)) {
     const std::string& name = state.network->node(node).name;
     if (!reachable) state.Emit(Event::Kind::kDeviceAway, name, state.sessions.problem(node));
-    if (reachable && (was_heard || state.acting)) state.Emit(Event::Kind::kDeviceBack, name);
+    if (reachable && (was_heard || state.startup.acting()))
+      state.Emit(Event::Kind::kDeviceBack, name);
     for (const ArcId arc : state.network->ArcsFrom(node)) {
-      UpdateClosure(state, LinkOf(arc));
-      if (state.acting) WakeHolders(state, LinkOf(arc));
+      UpdateRestrictions(state, LinkOf(arc));
+      if (state.startup.acting()) EvaluateUsersOf(state, LinkOf(arc));
     }
-    for (const LightpathId id : state.reconciler.owners(node)) state.agenda.urgent.Add(id);
-    if (reachable) Reopened(state);
-    if (!reachable) NoteFault(state, "the device of node", name, "is away");
-    if (!state.all_devices_heard && !was_heard) {
-      state.last_heard = state.now;
-      state.all_devices_heard = ++state.nodes_heard == state.network->nodes().size();
-    }
+    for (const LightpathId id : state.reconciler.owners(node)) state.agenda.EvaluateNow(id);
+    if (reachable) state.agenda.OnLinkOpened(state.now);
+    if (!reachable) OnDeviceFault(state, node, "is unreachable");
+    if (!was_heard) state.startup.OnFirstHeard(state.network->nodes().size(), state.now);
   }
 }
 
-void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
+void OnDeviceRead(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
   const std::vector<CrossConnect> foreign = state.reconciler.foreign(node);
   const std::optional<reconciler::Reconciler::Drift> drift =
       state.sessions.OnRead(node, std::move(table), state.now);
   if (!drift || !drift->changed) return;
-  state.agenda.CapacityReturned(state.now);
+  state.agenda.OnCapacityReturned(state.now);
   const bool foreign_changed = foreign != state.reconciler.foreign(node);
   if (foreign_changed) {
-    for (const ArcId arc : state.network->ArcsFrom(node)) WakeHolders(state, LinkOf(arc));
+    for (const ArcId arc : state.network->ArcsFrom(node)) EvaluateUsersOf(state, LinkOf(arc));
   }
-  if (drift->missing > 0) {
-    NoteFault(state, "the device of node", state.network->node(node).name,
-              "has lost cross-connects");
-  }
+  if (drift->missing > 0) OnDeviceFault(state, node, "has lost cross-connects");
   if (drift->missing > 0 || drift->strays > 0 || foreign_changed) {
     state.Emit(Event::Kind::kDeviceDrifted, state.network->node(node).name,
                fmt::format("cross-connects: {} missing, {} stray, {} foreign", drift->missing,
@@ -104,34 +95,30 @@ void TakeReading(State& state, NodeId node, absl::StatusOr<std::vector<CrossConn
   }
 }
 
-void TakeOutcome(State& state, NodeId node, const absl::Status& result) {
+void OnBatchApplied(State& state, NodeId node, const absl::Status& result) {
   const reconciler::DeviceSessions::Applied applied =
       state.sessions.OnApplied(node, result, state.now);
-  if (applied.freed_spectrum) state.agenda.CapacityReturned(state.now);
+  if (applied.freed_spectrum) state.agenda.OnCapacityReturned(state.now);
   if (!applied.refused && applied.blamed.empty()) return;
 
   const std::string& name = state.network->node(node).name;
   const std::string why = Printable(MessageOf(result), 300);
   std::string detail = "to remove stray cross-connects";
   for (const LightpathId id : applied.blamed) {
-    Lightpath& lightpath = *state.Find(id);
-    if (state.now - lightpath.refused_at > std::chrono::minutes(10)) lightpath.refusals = 0;
-    ++lightpath.refusals;
-    lightpath.refused_at = state.now;
-    lightpath.refusal = Refuse(applied.refused ? Reason::kDeviceRefused : Reason::kDeviceAway,
-                               fmt::format("the device of node {} {}: {}", Quoted(name),
-                                           applied.refused ? "refused" : "did not answer", why),
-                               {.nodes = {name}});
+    Lightpath& lightpath = state.lightpaths[id];
+    lightpath.backoff.OnRefused(
+        Refuse(applied.refused ? Reason::kDeviceRefused : Reason::kDeviceAway,
+               fmt::format("the device of node {} {}: {}", Quoted(name),
+                           applied.refused ? "refused" : "did not answer", why),
+               {.nodes = {name}}),
+        state.now);
     detail = "for lightpath " + Quoted(lightpath.request.name);
   }
   if (!applied.refused) return;
   state.Emit(Event::Kind::kDeviceRefused, name, fmt::format("{}: {}", detail, why));
-  // A device that refuses again and again must not keep the window paused.
-  if (state.maintenance.run && state.maintenance.run->excluded_nodes.insert(node).second) {
-    NoteFault(state, "the device of node", name, "has refused");
-  }
-  // What is stuck there may be in the way of others.
-  for (const ArcId arc : state.network->ArcsFrom(node)) WakeHolders(state, LinkOf(arc));
+  state.listener.OnDeviceRefused(node);
+  // A cross-connect that it refuses to remove may block other lightpaths.
+  for (const ArcId arc : state.network->ArcsFrom(node)) EvaluateUsersOf(state, LinkOf(arc));
 }
 
 NetworkView SurveyOf(const State& state) {
@@ -141,7 +128,7 @@ NetworkView SurveyOf(const State& state) {
   view.nodes.resize(state.network->node_count());
   for (const NodeId node : state.network->nodes()) {
     view.nodes[node] = {state.sessions.reachable(node), state.sessions.problem(node),
-                        state.health.reporters(node), state.ports.used(node),
+                        state.health.reporters(node), state.lightpaths.ports().used(node),
                         state.reconciler.foreign(node)};
   }
   view.links.resize(state.network->link_count());

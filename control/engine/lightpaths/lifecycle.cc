@@ -9,6 +9,7 @@
 #include "control/engine/lightpaths/admission.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/reporting.h"
 #include "control/engine/lightpaths/waiting.h"
 
 namespace lightpath::engine {
@@ -35,18 +36,15 @@ absl::Status CheckRetry(const State& state, const Lightpath& existing, Lightpath
 }
 
 void TearDown(State& state, Lightpath& lightpath) {
-  lightpath.stage = Stage::kTearingDown;
+  state.lightpaths.SetStage(lightpath, Stage::kTearingDown);
   lightpath.deleted = true;
-  lightpath.selected = RouteRole::kWorking;
-  lightpath.standby.reset();
-  lightpath.manual = lightpath.revert_requested = lightpath.leaving = false;
-  // The fabric keeps the channels from being reused until their removal is confirmed.
-  Rehold(state, lightpath, {});
+  lightpath.protection_state.Select(RouteRole::kWorking);
+  lightpath.protection_state.SetCommand(ProtectionState::Command::kNone);
+  // The channels count as lit, and are not reused, until the devices confirm their removal.
+  ReplaceReservation(state, lightpath, {}, RouteRole::kWorking);
   state.reconciler.Want(lightpath.id, {});
-  state.agenda.stranded.erase(lightpath.id);
-  state.agenda.unprotected.erase(lightpath.id);
-  state.agenda.waiting.erase(lightpath.id);
-  state.agenda.urgent.Add(lightpath.id);
+  state.agenda.Drop(lightpath.id);
+  state.agenda.EvaluateNow(lightpath.id);
 }
 
 void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& result) {
@@ -56,12 +54,13 @@ void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& resu
   }
   if (state.RouteOf(lightpath, RouteRole::kWorking).empty()) {
     StartWaiting(state, lightpath);
-    state.agenda.Review(lightpath.id, state.now);  // Room may have come meanwhile.
-    state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name, "it waits for room");
+    state.agenda.Review(lightpath.id, state.now);  // Spectrum may have been freed meanwhile.
+    state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name,
+               "it waits for free spectrum");
     AnswerCreators(state, lightpath);
     return;
   }
-  lightpath.stage = Stage::kSettingUp;
+  state.lightpaths.SetStage(lightpath, Stage::kSettingUp);
   state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name);
   state.events.back().setup_started = true;
   AnswerAll(lightpath, Waiter::For::kStore, ViewOf(state, lightpath));
@@ -77,20 +76,19 @@ void OnDeleteStored(State& state, Lightpath& lightpath, const absl::Status& resu
   AnswerAll(lightpath, Waiter::For::kDelete, result);
 }
 
-// Tells everyone that the lightpath has gone. `stuck` is a refused removal, if there is one.
+// Reports that the lightpath has gone. `stuck` is OK unless a device has refused a removal.
 void FinishDelete(State& state, Lightpath& lightpath, const absl::Status& stuck) {
-  const bool rolled_back = !lightpath.rolled_back.ok();
+  const bool rolled_back = !lightpath.rollback_cause.ok();
   const absl::Status why =
-      rolled_back ? lightpath.rolled_back
+      rolled_back ? lightpath.rollback_cause
                   : Refuse(Reason::kInterrupted, fmt::format("lightpath {} was deleted meanwhile",
                                                              Quoted(lightpath.request.name)));
-  state.Unlist(lightpath);
-  lightpath.stage = Stage::kTombstone;
+  state.lightpaths.SetStage(lightpath, Stage::kTombstone);
   state.events.push_back(
       {.kind = rolled_back ? Event::Kind::kLightpathFailed : Event::Kind::kLightpathDeleted,
        .subject = lightpath.request.name,
-       .detail = MessageOf(lightpath.rolled_back),
-       .failure = lightpath.rolled_back});
+       .detail = MessageOf(lightpath.rollback_cause),
+       .failure = lightpath.rollback_cause});
   for (const Waiter& waiter : std::exchange(lightpath.waiters, {})) {
     if (waiter.what != Waiter::For::kDelete) {
       waiter.answer(why);
@@ -102,24 +100,25 @@ void FinishDelete(State& state, Lightpath& lightpath, const absl::Status& stuck)
   }
 }
 
-// After a restart, some of a lightpath's cross-connects may be strays. Its record must outlast
-// those at its ends, or the next restart would take their light for a lightpath that the store has
-// lost.
-bool MayStillBeLit(const State& state, const Lightpath& ghost) {
+// After a restart, a deleted lightpath's cross-connects show up as strays. Its record must be kept
+// until those at its ends have gone. Otherwise the next restart would take them for a lightpath
+// that the store has lost, and recover it.
+bool MayStillBeLit(const State& state, const Lightpath& tombstone) {
   const auto at = [&](NodeId node, const std::string& port, Sides sides) {
     return !state.network->retired(node) &&
            (!state.reconciler.was_read(node) ||
             reconciler::Reconciler::UsePort(state.reconciler.strays(node), port, sides));
   };
-  return at(ghost.source, ghost.request.source_port, ghost.source_sides()) ||
-         at(ghost.destination, ghost.request.destination_port, ghost.destination_sides());
+  return at(tombstone.source, tombstone.request.source_port, tombstone.source_sides()) ||
+         at(tombstone.destination, tombstone.request.destination_port,
+            tombstone.destination_sides());
 }
 
 }  // namespace
 
 absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request,
                                       const RoutePair& given) {
-  if (const Lightpath* existing = state.Find(request.name)) {
+  if (const Lightpath* existing = state.lightpaths.Find(request.name)) {
     LP_RETURN_IF_ERROR(CheckRetry(state, *existing, std::move(request), given));
     return ViewOf(state, *existing);
   }
@@ -134,11 +133,11 @@ absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request,
 void Create(State& state, LightpathRequest request, const RoutePair& given, bool wait_for_light,
             Answer answer) {
   const Waiter::For what = wait_for_light ? Waiter::For::kLight : Waiter::For::kStore;
-  if (Lightpath* existing = state.Find(request.name)) {
+  if (Lightpath* existing = state.lightpaths.Find(request.name)) {
     const Stage enough = wait_for_light ? Stage::kEstablished : Stage::kSettingUp;
     if (absl::Status retry = CheckRetry(state, *existing, std::move(request), given); !retry.ok()) {
       answer(std::move(retry));
-    } else if (existing->stage >= enough || existing->stage == Stage::kWaiting) {
+    } else if (existing->stage() >= enough || existing->stage() == Stage::kWaiting) {
       answer(ViewOf(state, *existing));
     } else {
       existing->waiters.push_back({what, std::move(answer)});
@@ -150,21 +149,20 @@ void Create(State& state, LightpathRequest request, const RoutePair& given, bool
     answer(reservation.status());
     return;
   }
-  Lightpath& lightpath = state.Add(state.last_serial + 1, std::move(request),
+  Lightpath& lightpath = state.Add(state.lightpaths.last_serial() + 1, std::move(request),
                                    *std::move(reservation), Stage::kStoring);
-  state.TakePorts(lightpath);
-  lightpath.rewire = true;
+  state.lightpaths.TakePorts(lightpath);
   lightpath.waiters.push_back({what, std::move(answer)});
   state.Store(lightpath, OnCreateStored);
 }
 
 void Delete(State& state, const std::string& name, const Done& done) {
-  const absl::StatusOr<Lightpath*> found = state.Named(name);
+  const absl::StatusOr<LightpathId> found = state.lightpaths.Named(name);
   if (!found.ok() || !state.writes.health().ok()) {
     done(found.ok() ? state.writes.health() : found.status());
     return;
   }
-  Lightpath& lightpath = **found;
+  Lightpath& lightpath = state.lightpaths[*found];
   lightpath.waiters.push_back(
       {Waiter::For::kDelete, [done](const absl::StatusOr<LightpathView>& r) { done(r.status()); }});
   // It stays lit and protected until the deletion is stored.
@@ -173,16 +171,16 @@ void Delete(State& state, const std::string& name, const Done& done) {
 }
 
 void RollBack(State& state, Lightpath& lightpath, absl::Status why) {
-  lightpath.rolled_back = std::move(why);
+  lightpath.rollback_cause = std::move(why);
   TearDown(state, lightpath);
   if (state.writes.health().ok()) {
     state.Store(lightpath, [](State&, Lightpath&, const absl::Status&) {});
   }
 }
 
-void FinishSetUp(State& state, Lightpath& lightpath) {
+void ContinueSetUp(State& state, Lightpath& lightpath) {
   bool connected = true;
-  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+  for (const RouteRole role : kReservedRoles) {
     if (role == RouteRole::kBackup && lightpath.protection() != Protection::kOnePlusOne) break;
     if (!IsUsable(state, lightpath, role)) {
       RollBack(state, lightpath, WhyUnusable(state, lightpath, role));
@@ -192,16 +190,16 @@ void FinishSetUp(State& state, Lightpath& lightpath) {
   }
   SelectRoute(state, lightpath, RouteRole::kWorking);
   if (!connected) return;
-  lightpath.stage = Stage::kEstablished;
+  state.lightpaths.SetStage(lightpath, Stage::kEstablished);
   AnswerAll(lightpath, Waiter::For::kLight, ViewOf(state, lightpath));
 }
 
-void FinishDeparting(State& state, Lightpath& lightpath) {
+void ContinueTeardown(State& state, Lightpath& lightpath) {
   if (lightpath.unstored > 0) return;
-  const std::vector<NodeId> reservation = state.reconciler.NodesHolding(lightpath.id);
-  if (lightpath.stage == Stage::kTearingDown) {
+  const std::vector<NodeId> lit_at = state.reconciler.NodesHolding(lightpath.id);
+  if (lightpath.stage() == Stage::kTearingDown) {
     absl::Status stuck;
-    for (const NodeId node : reservation) {
+    for (const NodeId node : lit_at) {
       const auto refused_removal = [&](reconciler::Reconciler::Refused r) {
         return r.node == node && r.removal;
       };
@@ -210,36 +208,19 @@ void FinishDeparting(State& state, Lightpath& lightpath) {
         stuck = Refuse(Reason::kDeviceRefused,
                        fmt::format("the lightpath is deleted, and the daemon will keep trying to "
                                    "remove its cross-connects, but {}",
-                                   MessageOf(lightpath.refusal)),
+                                   MessageOf(lightpath.backoff.last_refusal())),
                        at);
       } else if (state.sessions.reachable(node)) {
-        return;
+        return;  // The answer waits for this device, but not for an unreachable one.
       }
     }
     FinishDelete(state, lightpath, stuck);
   }
-  if (!reservation.empty()) return;
+  if (!lit_at.empty()) return;
   if (MayStillBeLit(state, lightpath)) {
-    state.agenda.timers.NoLaterThan(lightpath.id, state.now + 4 * Agenda::kBackgroundDelay);
+    state.agenda.EvaluateBy(lightpath.id, state.now + 4 * Agenda::kBackgroundDelay);
   } else {
     state.Remove(lightpath);
-  }
-}
-
-void AnswerCreators(const State& state, Lightpath& lightpath) {
-  for (const Waiter::For what : {Waiter::For::kStore, Waiter::For::kLight}) {
-    AnswerAll(lightpath, what, ViewOf(state, lightpath));
-  }
-}
-
-void AnswerAll(Lightpath& lightpath, Waiter::For what,
-               const absl::StatusOr<LightpathView>& result) {
-  for (Waiter& waiter : std::exchange(lightpath.waiters, {})) {
-    if (waiter.what == what) {
-      waiter.answer(result);
-    } else {
-      lightpath.waiters.push_back(std::move(waiter));
-    }
   }
 }
 

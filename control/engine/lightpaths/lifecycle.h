@@ -1,4 +1,4 @@
-// How a lightpath comes to be, and how it goes.
+// Creating and deleting lightpaths: the stages of model/lightpath.h.
 #pragma once
 
 #include <string>
@@ -17,16 +17,12 @@ void Create(State& state, LightpathRequest request, const RoutePair& given, bool
             Answer answer);
 void Delete(State& state, const std::string& name, const Done& done);
 
-// Takes the lightpath away without waiting for the store, and tells its callers `why`.
+// Tears the lightpath down without waiting for the store, and answers its callers with `why`.
 void RollBack(State& state, Lightpath& lightpath, absl::Status why);
 
-// Steps of Steer. The second may destroy the lightpath.
-void FinishSetUp(State& state, Lightpath& lightpath);
-void FinishDeparting(State& state, Lightpath& lightpath);
-
-void AnswerAll(Lightpath& lightpath, Waiter::For what, const absl::StatusOr<LightpathView>& result);
-
-// Tells those who asked for it how it is now.
-void AnswerCreators(const State& state, Lightpath& lightpath);
+// What Evaluate does in Stage::kSettingUp, and for a departing lightpath. The second may destroy
+// it.
+void ContinueSetUp(State& state, Lightpath& lightpath);
+void ContinueTeardown(State& state, Lightpath& lightpath);
 
 }  // namespace lightpath::engine

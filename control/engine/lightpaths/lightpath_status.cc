@@ -9,6 +9,7 @@
 namespace lightpath::engine {
 namespace {
 
+// The claims of other lightpaths whose traffic is on the channels of this route.
 std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, RouteRole role) {
   const bool can_be_taken =
       lightpath.protection() == Protection::kPreemptible ||
@@ -37,10 +38,11 @@ NodeId Obstacle(const State& state, const Lightpath& lightpath, RouteRole role) 
         if (!state.reconciler.was_read(spec.node)) unread = spec.node;
         return !obstacle.valid();
       });
-  // The fabric completes no route through a node whose cross-connects are only presumed.
+  // The reconciler completes no route through a node that has never been read.
   return unread.valid() && !IsConnected(state, lightpath, role) ? unread : obstacle;
 }
 
+// Usable, except that another lightpath may be on its channels.
 bool IsOpen(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Route& route = state.RouteOf(lightpath, role);
   return !route.empty() && !IsCut(state, route) && !Obstacle(state, lightpath, role).valid();
@@ -48,6 +50,11 @@ bool IsOpen(const State& state, const Lightpath& lightpath, RouteRole role) {
 
 bool IsLit(const State& state, const Lightpath& lightpath, RouteRole role) {
   return !IsCut(state, state.RouteOf(lightpath, role)) && IsConnected(state, lightpath, role);
+}
+
+std::optional<RouteRole> RouteBeingReleased(const Lightpath& lightpath) {
+  const ProtectionState& protection = lightpath.protection_state;
+  return protection.releasing() ? protection.second() : std::nullopt;
 }
 
 }  // namespace
@@ -93,28 +100,28 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
   const Elements at{.nodes = {network.node(node).name}};
   if (!state.sessions.reachable(node)) {
     return Refuse(Reason::kDeviceAway,
-                  fmt::format("the device of {} is away: {}", Describe(at),
+                  fmt::format("the device of {} is unreachable: {}", Describe(at),
                               state.sessions.heard_from(node) ? state.sessions.problem(node)
                                                               : "it has yet to answer"),
                   at);
   }
-  if (HasRefused(state, lightpath, node)) return lightpath.refusal;
+  if (HasRefused(state, lightpath, node)) return lightpath.backoff.last_refusal();
   return Refuse(Reason::kInterrupted,
                 fmt::format("a foreign or stuck cross-connect is in the way at {}", Describe(at)),
                 at);
 }
 
 std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpath) {
-  if (lightpath.stage != Stage::kEstablished) return std::nullopt;
-  if (IsLit(state, lightpath, lightpath.selected)) return lightpath.selected;
-  // The hit while the two ends switch in a planned move is not told as an outage.
-  if (lightpath.leaving && lightpath.standby && lightpath.up() &&
-      !IsCut(state, state.RouteOf(lightpath, *lightpath.standby)) &&
-      IsUsable(state, lightpath, lightpath.selected)) {
-    return lightpath.standby;
+  if (lightpath.stage() != Stage::kEstablished) return std::nullopt;
+  if (IsLit(state, lightpath, lightpath.selected())) return lightpath.selected();
+  // The short interruption while the ends switch in a planned move is not reported as an outage.
+  const std::optional<RouteRole> old = RouteBeingReleased(lightpath);
+  if (old && lightpath.up() && !IsCut(state, state.RouteOf(lightpath, *old)) &&
+      IsUsable(state, lightpath, lightpath.selected())) {
+    return old;
   }
   if (lightpath.protection() == Protection::kOnePlusOne) {
-    for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+    for (const RouteRole role : kReservedRoles) {
       if (IsLit(state, lightpath, role)) return role;
     }
   }
@@ -122,32 +129,32 @@ std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpa
 }
 
 bool IsExposed(const State& state, const Lightpath& lightpath) {
-  if (!HasBackup(lightpath.protection()) || lightpath.stage != Stage::kEstablished) return false;
+  if (!HasBackup(lightpath.protection()) || lightpath.stage() != Stage::kEstablished) return false;
   const auto protects = [&](RouteRole role) {
-    return role != lightpath.selected && IsUsable(state, lightpath, role) &&
-           (lightpath.selected != RouteRole::kDetour ||
+    return role != lightpath.selected() && IsUsable(state, lightpath, role) &&
+           (lightpath.selected() != RouteRole::kDetour ||
             Diverse(*state.network, state.RouteOf(lightpath, role),
                     state.RouteOf(lightpath, RouteRole::kDetour),
                     state.SharingClassOf(lightpath).diversity()));
   };
-  // No one accident cuts both reserved routes.
-  const bool has_both = lightpath.selected == RouteRole::kDetour &&
+  // The two reserved routes are diverse, so any one failure leaves one of them.
+  const bool has_both = lightpath.selected() == RouteRole::kDetour &&
                         IsUsable(state, lightpath, RouteRole::kWorking) &&
                         IsUsable(state, lightpath, RouteRole::kBackup);
   return !has_both && !protects(RouteRole::kBackup) && !protects(RouteRole::kWorking);
 }
 
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath) {
-  return HasBackup(lightpath.protection()) && lightpath.stage == Stage::kEstablished &&
+  return HasBackup(lightpath.protection()) && lightpath.stage() == Stage::kEstablished &&
          !state.ledger[lightpath.id].backup_activated &&
          !IsUsable(state, lightpath, RouteRole::kBackup);
 }
 
 bool IsAtRest(const State& state, const Lightpath& lightpath) {
-  return (lightpath.stage == Stage::kEstablished || lightpath.stage == Stage::kWaiting) &&
-         lightpath.unstored == 0 && lightpath.waiters.empty() && !lightpath.manual &&
-         !lightpath.standby && !lightpath.in_step() &&
-         state.reconciler.refusals(lightpath.id).empty();
+  return (lightpath.stage() == Stage::kEstablished || lightpath.stage() == Stage::kWaiting) &&
+         lightpath.unstored == 0 && lightpath.waiters.empty() &&
+         !lightpath.protection_state.manual() && !lightpath.protection_state.moving() &&
+         !lightpath.protection_state.in_step() && state.reconciler.refusals(lightpath.id).empty();
 }
 
 Duration BatchTime(const State& state, const Route& route) {
@@ -160,23 +167,22 @@ Duration BatchTime(const State& state, const Route& route) {
 }
 
 bool MaySwitch(const State& state, const Lightpath& lightpath) {
-  if (!lightpath.in_step()) return true;
+  if (!lightpath.protection_state.in_step()) return true;
   // One batch to switch, and one to remove the old route.
-  return state.maintenance.run->fault.empty() &&
+  return state.listener.MaySwitch() &&
          state.now + 2 * BatchTime(state, state.RouteOf(lightpath, RouteRole::kWorking)) <
-             lightpath.switch_by;
+             lightpath.protection_state.switch_by();
 }
 
 std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath) {
-  if (lightpath.leaving && lightpath.standby && IsUsable(state, lightpath, *lightpath.standby)) {
-    return SwitchTarget{*lightpath.standby};
-  }
+  const std::optional<RouteRole> old = RouteBeingReleased(lightpath);
+  if (old && IsUsable(state, lightpath, *old)) return SwitchTarget{*old};
   if (IsUsable(state, lightpath, RouteRole::kWorking)) return SwitchTarget{RouteRole::kWorking};
   if (!IsOpen(state, lightpath, RouteRole::kBackup)) return std::nullopt;
   SwitchTarget target{RouteRole::kBackup};
   for (const Claim& claim : Occupants(state, lightpath, RouteRole::kBackup)) {
     if (std::ranges::count(target.preempted, claim.holder) > 0) continue;
-    if (!IsUsable(state, *state.Find(claim.holder), RouteRole::kWorking)) return std::nullopt;
+    if (!IsUsable(state, state.lightpaths[claim.holder], RouteRole::kWorking)) return std::nullopt;
     target.preempted.push_back(claim.holder);
   }
   return target;
@@ -186,14 +192,21 @@ bool GoesBefore(const Lightpath* a, const Lightpath* b) {
   return std::tie(b->request.priority, a->serial) < std::tie(a->request.priority, b->serial);
 }
 
-LightpathState StateOf(const State& state, const Lightpath& lightpath,
-                       std::optional<RouteRole> active) {
-  if (lightpath.departing()) return LightpathState::kDeleting;
-  if (lightpath.stage == Stage::kEstablished) {
-    return active ? LightpathState::kUp : LightpathState::kDown;
+std::vector<Lightpath*> ByPriority(LightpathTable& table, const Agenda::Set& ids) {
+  std::vector<Lightpath*> lightpaths;
+  for (const LightpathId id : ids) lightpaths.push_back(&table[id]);
+  std::ranges::sort(lightpaths, GoesBefore);
+  return lightpaths;
+}
+
+Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath) {
+  Demand demand = state.DemandFor(lightpath.request);
+  for (const reconciler::Reconciler::Refused& refused : state.reconciler.refusals(lightpath.id)) {
+    if (!state.network->retired(refused.node)) {
+      demand.avoid.push_back(state.network->RiskOf(refused.node));
+    }
   }
-  return state.RouteOf(lightpath, RouteRole::kWorking).empty() ? LightpathState::kWaiting
-                                                               : LightpathState::kProvisioning;
+  return demand;
 }
 
 LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
@@ -202,8 +215,8 @@ LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
                      .reservation = state.ledger[lightpath.id],
                      .active = ActiveRole(state, lightpath),
                      .exposed = IsExposed(state, lightpath),
-                     .manually_switched = lightpath.manual};
-  view.state = StateOf(state, lightpath, view.active);
+                     .manually_switched = lightpath.protection_state.manual()};
+  view.state = lightpath.StateIf(view.active.has_value());
   return view;
 }
 

@@ -11,7 +11,8 @@
 namespace lightpath::engine {
 
 bool IsCut(const State& state, const Route& route);
-// Another lightpath is using its channels: a sharer, or the owner of borrowed ones.
+// Another lightpath's traffic is on the route's channels. That can happen to a shared backup, and
+// to extra traffic, which is then pre-empted.
 bool IsTaken(const State& state, const Lightpath& lightpath, RouteRole role);
 // Every cross-connect is confirmed, though a fibre may be cut.
 bool IsConnected(const State& state, const Lightpath& lightpath, RouteRole role);
@@ -20,33 +21,37 @@ bool IsUsable(const State& state, const Lightpath& lightpath, RouteRole role);
 // A refusal that says why the route is not usable.
 absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRole role);
 
-// The route that carries the traffic.
+// The route that carries the traffic; nothing if the lightpath is down.
 std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpath);
+// Its class has a backup, but one more failure could leave it without a usable reserved route.
 bool IsExposed(const State& state, const Lightpath& lightpath);
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath);
 
-// No request, planned move or refusing device is at work on it, and no operator holds it.
+// No request or planned move is under way, no device is refusing it, and no manual switch is in
+// force. Only such a lightpath may be moved by a window.
 bool IsAtRest(const State& state, const Lightpath& lightpath);
 // The longest that a device of the route took over its last batch.
 Duration BatchTime(const State& state, const Route& route);
-// Whether its ends may switch to the working route, which a window's move may not after a fault or
-// too near the close.
+// Whether its ends may switch to the working route. In a window's step they may not after a fault,
+// or if the window would close before the move is complete.
 bool MaySwitch(const State& state, const Lightpath& lightpath);
 
 // Where a lightpath can go when its route has failed, without a search.
 struct SwitchTarget {
   RouteRole role;
-  // On that route's channels, though their own working routes are whole. A failure outranks a wait
-  // to restore or a manual switch, so they go home.
+  // Lightpaths that are on that route's channels although their working routes are usable. A signal
+  // fail outranks their wait-to-restore or manual switch, so they revert at once.
   std::vector<LightpathId> preempted;
 };
 std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath);
 
 // Orders lightpaths that compete: by priority, then by age.
 bool GoesBefore(const Lightpath* a, const Lightpath* b);
+std::vector<Lightpath*> ByPriority(LightpathTable& table, const Agenda::Set& ids);
 
-LightpathState StateOf(const State& state, const Lightpath& lightpath,
-                       std::optional<RouteRole> active);
+// Its demand, also avoiding the nodes whose devices have refused it.
+Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath);
+
 LightpathView ViewOf(const State& state, const Lightpath& lightpath);
 
 }  // namespace lightpath::engine

@@ -1,33 +1,38 @@
 #include "control/engine/lightpaths/provisioning.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include "control/base/check.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::engine {
 namespace {
 
-// The selected route in full, and as much of the others as does not collide with it. The working
-// route's transit nodes stay lit while the traffic is away, so that going home touches two nodes.
+// The selected route in full, and as much of the others as does not collide with it. The transit
+// nodes of the working route stay connected while the traffic is on another, so that reversion
+// changes only the two end nodes.
 std::vector<reconciler::CrossConnectSpec> WantedCrossConnects(const State& state,
                                                               const Lightpath& lightpath) {
   const Reservation& reservation = state.ledger[lightpath.id];
+  const ProtectionState& protection = lightpath.protection_state;
   const bool bridged = lightpath.protection() == Protection::kOnePlusOne;
   const bool may_collide = !reservation[RouteRole::kDetour].empty();
   std::vector<reconciler::CrossConnectSpec> specs;
   specs.reserve(
-      2 * (reservation[RouteRole::kWorking].size() + reservation[lightpath.selected].size() + 2));
+      2 * (reservation[RouteRole::kWorking].size() + reservation[lightpath.selected()].size() + 2));
 
   const auto add = [&](RouteRole role) {
     if (lightpath.protection() == Protection::kPreemptible && IsTaken(state, lightpath, role)) {
       return;
     }
-    // A port can bridge to two routes, and no more.
-    const RouteRole twin =
-        lightpath.selected == RouteRole::kBackup ? RouteRole::kWorking : RouteRole::kBackup;
-    const bool with_ends = role == lightpath.selected || (bridged && role == twin);
+    // A port can be bridged to two routes at most: the selected one, and this one.
+    const RouteRole other_leg =
+        lightpath.selected() == RouteRole::kBackup ? RouteRole::kWorking : RouteRole::kBackup;
+    const bool with_ends = role == lightpath.selected() || (bridged && role == other_leg);
     const auto earlier = static_cast<ptrdiff_t>(may_collide ? specs.size() : 0);
     reconciler::AllCrossConnects(
         *state.network, reservation[role], state.SharingClassOf(lightpath),
@@ -42,60 +47,96 @@ std::vector<reconciler::CrossConnectSpec> WantedCrossConnects(const State& state
           return true;
         });
   };
-  add(lightpath.selected);
-  if (lightpath.standby) add(*lightpath.standby);
-  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-    const bool added = role == lightpath.selected || role == lightpath.standby;
-    if (!added && (role == RouteRole::kWorking || bridged)) add(role);
+  add(lightpath.selected());
+  if (const std::optional<RouteRole> second = protection.second()) add(*second);
+  for (const RouteRole role : kReservedRoles) {
+    if (!protection.Uses(role) && (role == RouteRole::kWorking || bridged)) add(role);
   }
   return specs;
 }
 
-void WakeBorrowers(State& state, const Lightpath& lightpath, RouteRole role) {
+void EvaluateExtraTraffic(State& state, const Lightpath& lightpath, RouteRole role) {
   for (const Claim& claim : state.ledger.Overlapping(lightpath.id, state.RouteOf(lightpath, role),
                                                      ReservationKind::kExtraTraffic)) {
-    state.agenda.urgent.Add(claim.holder);
+    state.agenda.EvaluateNow(claim.holder);
   }
 }
 
-void NoteTaken(State& state, Lightpath& lightpath, RouteRole role) {
-  WakeBorrowers(state, lightpath, role);
-  // Finding the sharers is left to the background, since it would slow a switch-over.
+void OnActivated(State& state, Lightpath& lightpath, RouteRole role) {
+  EvaluateExtraTraffic(state, lightpath, role);
+  // Finding the shared backups on these channels would slow a switch-over, so a review does it.
   lightpath.displaced_sharers = true;
   state.agenda.Review(lightpath.id, state.now);
 }
 
-void NoteFreed(State& state, const Lightpath& lightpath, RouteRole role) {
-  WakeBorrowers(state, lightpath, role);
-  state.agenda.CapacityReturned(state.now);
+void OnDeactivated(State& state, const Lightpath& lightpath, RouteRole role) {
+  EvaluateExtraTraffic(state, lightpath, role);
+  state.agenda.OnCapacityReturned(state.now);
 }
 
 void DropDetour(State& state, const Lightpath& lightpath) {
   if (state.RouteOf(lightpath, RouteRole::kDetour).empty()) return;
-  NoteFreed(state, lightpath, RouteRole::kDetour);
+  OnDeactivated(state, lightpath, RouteRole::kDetour);
   state.ledger.SetRoute(lightpath.id, RouteRole::kDetour, {});
+}
+
+bool IsLegal(const State& state, const Lightpath& lightpath, const Reservation& reservation) {
+  return CheckRoutes(*state.network, DemandOf(*state.network, lightpath.request), reservation).ok();
+}
+
+void SetReservation(State& state, Lightpath& lightpath, Reservation reservation,
+                    RouteRole selected) {
+  LP_DCHECK(IsLegal(state, lightpath, reservation));
+  if (state.ledger[lightpath.id].backup_activated) {
+    EvaluateExtraTraffic(state, lightpath, RouteRole::kBackup);
+  }
+  OnDeactivated(state, lightpath, RouteRole::kDetour);
+  state.ledger.Set(lightpath.id, std::move(reservation));
+  if (selected != lightpath.selected()) lightpath.protection_state.Select(selected);
+  lightpath.needs_provisioning = true;
+  state.Touch(lightpath);
 }
 
 }  // namespace
 
-void SelectRoute(State& state, Lightpath& lightpath, RouteRole selected,
-                 std::optional<RouteRole> standby) {
-  const bool same = selected == lightpath.selected && standby == lightpath.standby;
-  if (same && !lightpath.rewire) return;
-  if (selected != lightpath.selected) state.Touch(lightpath);
-  lightpath.leaving = standby == lightpath.selected || (same && lightpath.leaving);
-  lightpath.selected = selected;
-  lightpath.standby = standby;
-  lightpath.rewire = false;
+void SelectRoute(State& state, Lightpath& lightpath, RouteRole role) {
+  ProtectionState& protection = lightpath.protection_state;
+  if (role != protection.selected()) state.Touch(lightpath);
+  lightpath.needs_provisioning |= role != protection.selected() || protection.moving();
+  protection.Select(role);
+  Provision(state, lightpath);
+}
 
-  const auto in_use = [&](RouteRole role) { return selected == role || standby == role; };
-  if (!in_use(RouteRole::kDetour)) DropDetour(state, lightpath);
-  if (in_use(RouteRole::kBackup) != state.ledger[lightpath.id].backup_activated) {
-    state.ledger.ActivateBackup(lightpath.id, in_use(RouteRole::kBackup));
-    if (in_use(RouteRole::kBackup)) {
-      NoteTaken(state, lightpath, RouteRole::kBackup);
+void BeginMove(State& state, Lightpath& lightpath, RouteRole goal) {
+  lightpath.needs_provisioning |= lightpath.protection_state.second() != goal;
+  lightpath.protection_state.BeginMove(goal);
+  Provision(state, lightpath);
+}
+
+void SwitchEnds(State& state, Lightpath& lightpath) {
+  lightpath.protection_state.SwitchEnds();
+  lightpath.needs_provisioning = true;
+  state.Touch(lightpath);
+  Provision(state, lightpath);
+}
+
+void Provision(State& state, Lightpath& lightpath) {
+  if (!std::exchange(lightpath.needs_provisioning, false)) return;
+  // No device is touched for a lightpath whose creation has not been stored.
+  LP_CHECK(lightpath.stage() == Stage::kSettingUp || lightpath.stage() == Stage::kEstablished);
+  const ProtectionState& protection = lightpath.protection_state;
+  for (const RouteRole role : kAllRoles) {
+    LP_CHECK(!protection.Uses(role) || !state.RouteOf(lightpath, role).empty());
+  }
+
+  if (!protection.Uses(RouteRole::kDetour)) DropDetour(state, lightpath);
+  const bool uses_backup = protection.Uses(RouteRole::kBackup);
+  if (uses_backup != state.ledger[lightpath.id].backup_activated) {
+    state.ledger.ActivateBackup(lightpath.id, uses_backup);
+    if (uses_backup) {
+      OnActivated(state, lightpath, RouteRole::kBackup);
     } else {
-      NoteFreed(state, lightpath, RouteRole::kBackup);
+      OnDeactivated(state, lightpath, RouteRole::kBackup);
     }
   }
   state.reconciler.Want(lightpath.id, WantedCrossConnects(state, lightpath));
@@ -104,19 +145,29 @@ void SelectRoute(State& state, Lightpath& lightpath, RouteRole selected,
 void TakeDetour(State& state, Lightpath& lightpath, Route detour) {
   DropDetour(state, lightpath);
   state.ledger.SetRoute(lightpath.id, RouteRole::kDetour, std::move(detour));
-  NoteTaken(state, lightpath, RouteRole::kDetour);
+  LP_DCHECK(IsLegal(state, lightpath, state.ledger[lightpath.id]));
+  OnActivated(state, lightpath, RouteRole::kDetour);
   state.Touch(lightpath);
-  lightpath.rewire = true;
+  lightpath.needs_provisioning = true;
   SelectRoute(state, lightpath, RouteRole::kDetour);
 }
 
-void Rehold(State& state, Lightpath& lightpath, Reservation reservation) {
-  if (state.ledger[lightpath.id].backup_activated)
-    WakeBorrowers(state, lightpath, RouteRole::kBackup);
-  NoteFreed(state, lightpath, RouteRole::kDetour);
-  state.ledger.Set(lightpath.id, std::move(reservation));
-  state.Touch(lightpath);
-  lightpath.rewire = true;
+void ReplaceReservation(State& state, Lightpath& lightpath, Reservation reservation,
+                        RouteRole selected, State::AfterStore on_stored) {
+  if (!on_stored) return SetReservation(state, lightpath, std::move(reservation), selected);
+  LP_CHECK(!lightpath.protection_state.moving());
+  Reservation before = state.ledger[lightpath.id];
+  const RouteRole was_selected = lightpath.selected();
+  SetReservation(state, lightpath, std::move(reservation), selected);
+  state.Store(lightpath,
+              [before = std::move(before), was_selected, on_stored = std::move(on_stored)](
+                  State& s, Lightpath& replaced, const absl::Status& result) {
+                // If a failure has made it use its new routes meanwhile, it keeps them.
+                if (!result.ok() && !replaced.departing() && replaced.needs_provisioning) {
+                  SetReservation(s, replaced, before, was_selected);
+                }
+                on_stored(s, replaced, result);
+              });
 }
 
 }  // namespace lightpath::engine

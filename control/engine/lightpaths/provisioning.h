@@ -1,21 +1,32 @@
-// Turns the choice of a lightpath's route into claims in the ledger and wants in the fabric.
+// Changes to a lightpath's routes, and to which of them is in use. These functions keep the
+// protection state, the ledger and the reconciler in agreement; nothing else changes a route.
 #pragma once
-
-#include <optional>
 
 #include "control/engine/model/state.h"
 
 namespace lightpath::engine {
 
-// Connects the ends to `selected`, and keeps the transit nodes of `standby` lit too. A detour that
-// is neither is given up. Borrowers of the channels taken or freed are steered in turn.
-void SelectRoute(State& state, Lightpath& lightpath, RouteRole selected,
-                 std::optional<RouteRole> standby = std::nullopt);
+// --- The transitions of ProtectionState, each followed by Provision.
 
-// Replaces the lightpath's detour, and connects the ends to it.
+void SelectRoute(State& state, Lightpath& lightpath, RouteRole role);
+void BeginMove(State& state, Lightpath& lightpath, RouteRole goal);
+void SwitchEnds(State& state, Lightpath& lightpath);
+
+// Tells the reconciler which cross-connects the lightpath needs, if that may have changed. A backup
+// is activated while it is in use, and a detour that is not in use is given up. Extra traffic on
+// the channels that are taken or freed is evaluated in turn.
+void Provision(State& state, Lightpath& lightpath);
+
+// Gives the lightpath a new detour, and selects it. Its reserved routes stay.
 void TakeDetour(State& state, Lightpath& lightpath, Route detour);
 
-// Replaces all that the lightpath holds. The fabric is not told until the next Connect.
-void Rehold(State& state, Lightpath& lightpath, Reservation reservation);
+// The one way to change a lightpath's reserved routes. `selected` is the role that the route with
+// the traffic has in the new reservation. Devices are not told before the next Provision.
+//
+// Without `on_stored`, the change is final, and is stored soon. With it, the change is stored now.
+// If that write fails before the new routes were provisioned, the old reservation comes back. Then
+// `on_stored` is called.
+void ReplaceReservation(State& state, Lightpath& lightpath, Reservation reservation,
+                        RouteRole selected, State::AfterStore on_stored = nullptr);
 
 }  // namespace lightpath::engine

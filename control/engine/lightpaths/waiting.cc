@@ -2,40 +2,45 @@
 
 #include <utility>
 
-#include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/reporting.h"
 
 namespace lightpath::engine {
+namespace {
+
+void OnRoutesStored(State& state, Lightpath& lightpath, const absl::Status& result) {
+  if (lightpath.departing()) return;
+  if (result.ok()) {
+    state.lightpaths.SetStage(lightpath, Stage::kEstablished);
+    // It starts as down, so that no event reports an outage while it is being lit.
+    state.lightpaths.SetReported(lightpath, {});
+  } else {
+    StartWaiting(state, lightpath);
+  }
+  AnswerCreators(state, lightpath);
+}
+
+}  // namespace
 
 void StartWaiting(State& state, Lightpath& lightpath) {
-  lightpath.stage = Stage::kWaiting;
-  state.agenda.waiting.insert(lightpath.id);
+  state.lightpaths.SetStage(lightpath, Stage::kWaiting);
+  state.agenda.SetWaiting(lightpath.id, true);
 }
 
-void GiveRoom(State& state, Lightpath& lightpath, const RoutePair& routes) {
-  state.agenda.waiting.erase(lightpath.id);
-  lightpath.stage = Stage::kStoring;
-  Rehold(state, lightpath, lightpath::ReservationOf(state.SharingClassOf(lightpath), routes));
-  state.Store(lightpath, [](State& s, Lightpath& stored, const absl::Status& result) {
-    if (stored.departing()) return;
-    if (result.ok()) {
-      stored.stage = Stage::kEstablished;
-      stored.reported = Lightpath::Reported();  // That it is not yet lit is no news.
-    } else {
-      Rehold(s, stored, {s.SharingClassOf(stored)});
-      StartWaiting(s, stored);
-    }
-    AnswerCreators(s, stored);
-  });
+void GrantRoutes(State& state, Lightpath& lightpath, const RoutePair& routes) {
+  state.agenda.SetWaiting(lightpath.id, false);
+  state.lightpaths.SetStage(lightpath, Stage::kStoring);
+  ReplaceReservation(state, lightpath, ReservationOf(state.SharingClassOf(lightpath), routes),
+                     RouteRole::kWorking, OnRoutesStored);
 }
 
-void LookForRoom(State& state, Lightpath& lightpath) {
-  // A window's plan has its own use for the channels that it frees, and includes those that wait.
-  if (state.maintenance.busy() || !state.writes.health().ok() || !IsAtRest(state, lightpath))
+void RetryRouting(State& state, Lightpath& lightpath) {
+  // A window's plan counts on the channels that its moves free, and serves waiting requests itself.
+  if (state.listener.IsRearranging() || !state.writes.health().ok() || !IsAtRest(state, lightpath))
     return;
   if (routing::RoutingResult result = state.router.Find(state.DemandFor(lightpath.request))) {
-    GiveRoom(state, lightpath, {std::move(result.working), std::move(result.backup)});
+    GrantRoutes(state, lightpath, {std::move(result.working), std::move(result.backup)});
   }
 }
 

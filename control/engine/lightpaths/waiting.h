@@ -1,21 +1,22 @@
-// Requests that were blocked, and asked to wait for room.
+// Requests that were blocked for lack of spectrum, and asked to wait (`wait_for_room` in the API).
 #pragma once
 
+#include <cstddef>
+
 #include "control/engine/model/state.h"
-#include "control/migration/snapshot.h"
 
 namespace lightpath::engine {
 
-// Each is tried again whenever capacity comes back.
+// Limited because each is tried again whenever spectrum becomes free.
 inline constexpr size_t kMaxWaiting = 1000;
 
 void StartWaiting(State& state, Lightpath& lightpath);
 
-// Stores these routes for a waiting lightpath, and then lights them. It has been acknowledged, so
-// an obstacle does not roll it back: it is down until that has gone.
-void GiveRoom(State& state, Lightpath& lightpath, const RoutePair& routes);
+// Stores these routes for a waiting lightpath, and then lights them. Its creation has been
+// acknowledged already, so an obstacle does not roll it back: it is down until the obstacle goes.
+void GrantRoutes(State& state, Lightpath& lightpath, const RoutePair& routes);
 
-// Gives it room, if there is any now.
-void LookForRoom(State& state, Lightpath& lightpath);
+// Grants it routes, if the router finds any now.
+void RetryRouting(State& state, Lightpath& lightpath);
 
 }  // namespace lightpath::engine

@@ -12,13 +12,14 @@
 namespace lightpath::engine {
 namespace {
 
-class Rehearsal {
+// Applies a failure to the ledger and the conditions. The destructor undoes it.
+class FailureTrial {
  public:
-  explicit Rehearsal(State& state) : state_(state) {}
-  Rehearsal(const Rehearsal&) = delete;
-  Rehearsal& operator=(const Rehearsal&) = delete;
+  explicit FailureTrial(State& state) : state_(state) {}
+  FailureTrial(const FailureTrial&) = delete;
+  FailureTrial& operator=(const FailureTrial&) = delete;
 
-  ~Rehearsal() {
+  ~FailureTrial() {
     for (const LinkId link : cut_) state_.conditions.restrictions[link].cut = false;
     for (auto& [id, before] : saved_) {
       state_.ledger.SetRoute(id, RouteRole::kDetour, std::move(before.detour));
@@ -61,7 +62,7 @@ class Rehearsal {
         if (std::exchange(state_.conditions.restrictions[link].cut, true)) continue;
         cut_.push_back(link);
         for (const Claim& claim : state_.ledger.ClaimsOn(link)) {
-          if (Carries(claim)) hit.push_back(state_.Find(claim.holder));
+          if (Carries(claim)) hit.push_back(state_.lightpaths.Find(claim.holder));
         }
       }
     }
@@ -70,12 +71,14 @@ class Rehearsal {
     return hit;
   }
 
+  // Whether the claim is on the route that carries its lightpath's traffic.
   bool Carries(const Claim& claim) const {
-    const Lightpath& lightpath = *state_.Find(claim.holder);
-    return lightpath.stage == Stage::kEstablished && lightpath.up() &&
-           claim.role == lightpath.selected;
+    const Lightpath& lightpath = state_.lightpaths[claim.holder];
+    return lightpath.stage() == Stage::kEstablished && lightpath.up() &&
+           claim.role == lightpath.selected();
   }
 
+  // Takes the lightpath off its backup or detour.
   void Vacate(LightpathId id) {
     const Reservation& reservation = state_.ledger[id];
     saved_.try_emplace(id, Saved{reservation[RouteRole::kDetour], reservation.backup_activated});
@@ -99,7 +102,8 @@ class Rehearsal {
     for (const Claim& claim :
          state_.ledger.Overlapping(owner.id, route, ReservationKind::kExtraTraffic)) {
       if (Carries(claim)) {
-        outcomes_.try_emplace(state_.Find(claim.holder)->request.name, Outcome::kPreempted);
+        outcomes_.try_emplace(state_.lightpaths.Find(claim.holder)->request.name,
+                              Outcome::kPreempted);
       }
     }
   }
@@ -113,7 +117,7 @@ class Rehearsal {
 }  // namespace
 
 std::vector<Impact> WhatIf(State& state, std::span<const RiskId> failure) {
-  return Rehearsal(state).Run(failure);
+  return FailureTrial(state).Run(failure);
 }
 
 }  // namespace lightpath::engine

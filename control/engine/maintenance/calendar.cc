@@ -2,29 +2,18 @@
 
 #include <algorithm>
 #include <utility>
+#include <vector>
 
+#include "control/base/check.h"
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
-#include "control/engine/lightpaths/fault_handling.h"
-#include "control/engine/maintenance/snapshot_builder.h"
-#include "control/engine/maintenance/window_run.h"
 
 namespace lightpath::engine {
 namespace {
 
-// How soon a step of the wall clock is noticed.
+// The longest sleep before a window opens or closes, so that a jump of the wall clock is noticed.
 constexpr Duration kCalendarCheck = std::chrono::seconds(10);
-
-bool IsRunning(const Maintenance& maintenance, Serial serial) {
-  return maintenance.run && maintenance.run->window == serial;
-}
-
-bool IsOver(const Maintenance& maintenance, Serial serial) {
-  const Window& window = maintenance.windows.at(serial);
-  return window.finished() && !window.draining && !IsRunning(maintenance, serial) &&
-         (!window.request.repeat_every || window.state == WindowState::kCancelled);
-}
 
 absl::Status CheckTimes(const WindowRequest& request, Date today) {
   if (request.duration <= Duration::zero()) return Invalid("duration must be more than 0");
@@ -53,18 +42,51 @@ absl::Status CheckTimes(const WindowRequest& request, Date today) {
   return absl::OkStatus();
 }
 
-absl::Status CheckNew(const State& state, const WindowRequest& request) {
-  const Maintenance& maintenance = state.maintenance;
+// The first opening that has not closed by `today`.
+Date NextOpening(const WindowRequest& request, Date first, Date today) {
+  if (!request.repeat_every || today < first + request.duration) return first;
+  return first +
+         ((today - first - request.duration) / *request.repeat_every + 1) * *request.repeat_every;
+}
+
+}  // namespace
+
+Window& Calendar::operator[](Serial serial) {
+  const auto found = windows_.find(serial);
+  LP_CHECK(found != windows_.end());
+  return found->second;
+}
+
+absl::StatusOr<Serial> Calendar::Named(const std::string& name) const {
+  for (const auto& [serial, window] : windows_) {
+    if (window.request.name == name) return serial;
+  }
+  return absl::NotFoundError(fmt::format("no window is named {}", Quoted(name)));
+}
+
+bool Calendar::IsOver(Serial serial) const {
+  const Window& window = windows_.at(serial);
+  return window.finished() && !window.draining && running_ != serial &&
+         (!window.request.repeat_every || window.state == WindowState::kCancelled);
+}
+
+void Calendar::Load(Serial serial, Window window) {
+  last_serial_ = std::max(last_serial_, serial);
+  windows_[serial] = std::move(window);
+}
+
+absl::Status Calendar::CheckNew(const WindowRequest& request) const {
+  const State& state = engine_.state();
   LP_RETURN_IF_ERROR(CheckName("the window's name", request.name));
-  LP_RETURN_IF_ERROR(CheckTimes(request, maintenance.DateAt(state.now)));
+  LP_RETURN_IF_ERROR(CheckTimes(request, today()));
   LP_RETURN_IF_ERROR(Within(
       "drain", state.network->RisksNamed(request.drain, Network::Unknown::kRefuse).status()));
   for (const std::string& name : request.pinned) {
-    if (state.Find(name) == nullptr)
+    if (state.lightpaths.Find(name) == nullptr)
       return Invalid("pinned: no lightpath is named {}", Quoted(name));
   }
-  const size_t ahead = std::ranges::count_if(
-      maintenance.windows, [&](const auto& entry) { return !IsOver(maintenance, entry.first); });
+  const size_t ahead =
+      std::ranges::count_if(windows_, [&](const auto& entry) { return !IsOver(entry.first); });
   if (ahead >= kMaxWindows) {
     return Refuse(Reason::kOverloaded,
                   fmt::format("{} windows are not yet over, which is the limit", kMaxWindows));
@@ -72,65 +94,103 @@ absl::Status CheckNew(const State& state, const WindowRequest& request) {
   return state.writes.health();
 }
 
-void Forget(State& state, Serial serial) {
-  state.maintenance.windows.erase(serial);
-  state.writes.TouchWindow(serial, PendingWrites::WindowPart::kAll, state.now);
-}
-
-void ForgetOldest(State& state) {
-  std::vector<Serial> over;
-  for (const auto& [serial, window] : state.maintenance.windows) {
-    if (IsOver(state.maintenance, serial)) over.push_back(serial);
+absl::StatusOr<Serial> Calendar::Add(WindowRequest request) {
+  LP_RETURN_IF_ERROR(CheckNew(request));
+  EraseOldest();
+  const Serial serial = ++last_serial_;
+  Window& window = windows_[serial];
+  // A dry run without a start time opens when it is approved.
+  if (request.start_time || !request.dry_run) {
+    window.opens = NextOpening(request, request.start_time.value_or(today()), today());
   }
-  for (size_t i = 0; i + kWindowsRemembered < over.size(); ++i) Forget(state, over[i]);
+  window.request = std::move(request);
+  unstored_.insert(serial);
+  engine_.StoreWindow(serial, PendingWrites::WindowPart::kAll);
+  return serial;
 }
 
-// Answers with the window as it is once all so far is stored. `settle` runs before that, unless the
-// window has gone meanwhile.
-void AnswerOnceStored(State& state, Serial serial, WindowAnswer answer,
-                      std::function<void(bool stored)> settle = nullptr) {
-  state.writes.After([&state, serial, answer = std::move(answer),
-                      settle = std::move(settle)](const absl::Status& result) {
-    const auto& windows = state.maintenance.windows;
-    if (settle) state.maintenance.unstored.erase(serial);
-    if (settle && windows.contains(serial)) settle(result.ok());
-    TurnCalendar(state);
-    if (!result.ok()) {
-      answer(result);
-    } else if (windows.contains(serial)) {
-      answer(ViewOf(state, windows.at(serial)));
-    } else {
-      answer(Refuse(Reason::kInterrupted, "the window was deleted meanwhile"));
-    }
-  });
+absl::Status Calendar::Approve(Serial serial) {
+  Window& window = (*this)[serial];
+  if (window.state != WindowState::kProposed) {
+    return absl::FailedPreconditionError(fmt::format(
+        "window {} has no plan that waits for approval: it {}", Quoted(window.request.name),
+        !window.request.dry_run ? "is not a dry run"
+        : window.finished()     ? "is over"
+                                : "is still being planned"));
+  }
+  window.approved = true;
+  if (!window.opens) window.opens = today();
+  unstored_.insert(serial);
+  Announce(serial, WindowState::kScheduled, "approved");
+  return absl::OkStatus();
 }
 
-// The first opening that has not closed by then.
-Date NextOpening(const WindowRequest& request, Date first, Date today) {
-  if (!request.repeat_every || today < first + request.duration) return first;
-  return first +
-         ((today - first - request.duration) / *request.repeat_every + 1) * *request.repeat_every;
+void Calendar::WithdrawApproval(Serial serial) {
+  Window& window = (*this)[serial];
+  if (window.state != WindowState::kScheduled) return;
+  window.approved = false;
+  window.opens = window.request.start_time;
+  Announce(serial, WindowState::kProposed, "its approval could not be stored");
 }
 
-// What follows from the end of an opening, for a window that is not running.
-void Close(State& state, Serial serial, Window& window, Date today) {
+void Calendar::Erase(Serial serial) {
+  LP_CHECK(running_ != serial);
+  windows_.erase(serial);
+  engine_.StoreWindow(serial, PendingWrites::WindowPart::kAll);
+}
+
+void Calendar::EraseOldest() {
+  std::vector<Serial> over;
+  for (const auto& [serial, window] : windows_) {
+    if (IsOver(serial)) over.push_back(serial);
+  }
+  for (size_t i = 0; i + kWindowsRemembered < over.size(); ++i) Erase(over[i]);
+}
+
+void Calendar::Announce(Serial serial, WindowState entered, std::string detail) {
+  Window& window = (*this)[serial];
+  window.state = entered;
+  window.detail = std::move(detail);
+  engine_.Emit({.kind = Event::Kind::kWindowChanged,
+                .subject = window.request.name,
+                .detail = window.detail,
+                .window_state = entered});
+  engine_.StoreWindow(serial, PendingWrites::WindowPart::kProgress);
+}
+
+void Calendar::Advance() {
+  bool drains_changed = false;
+  for (auto& [serial, window] : windows_) {
+    if (unstored_.contains(serial)) continue;
+    if (today() >= window.closes() && running_ != serial) Close(serial, window);
+    drains_changed |= UpdateDrain(window);
+    if (IsOver(serial) || !window.opens) continue;
+    const Date next = today() < *window.opens ? *window.opens : window.closes();
+    if (next > today()) WakeBy(std::min(TimeAt(next), engine_.now() + kCalendarCheck));
+  }
+  if (drains_changed) ApplyDrains();
+}
+
+// Ends the present opening of a window that is not running, and schedules the next if it repeats.
+void Calendar::Close(Serial serial, Window& window) {
+  LP_CHECK(window.opens.has_value());
   if (window.tentative() && !window.finished()) {
-    Announce(state, serial, WindowState::kCancelled, "it was not approved in time");
+    Announce(serial, WindowState::kCancelled, "it was not approved in time");
   } else if (window.state == WindowState::kScheduled) {
-    Announce(state, serial, WindowState::kFailed,
+    Announce(serial, WindowState::kFailed,
              "it closed before it could run: the daemon was down, or another window was running");
   }
   if (window.request.repeat_every && window.state != WindowState::kCancelled) {
-    window.opens = NextOpening(window.request, *window.opens, today);
-    Announce(state, serial, WindowState::kScheduled, "last time: " + window.detail);
+    window.opens = NextOpening(window.request, *window.opens, today());
+    Announce(serial, WindowState::kScheduled, "last time: " + window.detail);
   }
 }
 
 // Returns whether the drain began or ended.
-bool UpdateDrain(State& state, Window& window, Date today) {
-  const bool draining = window.IsOpen(today) && !window.request.drain.empty();
+bool Calendar::UpdateDrain(Window& window) {
+  const bool draining = window.IsOpen(today()) && !window.request.drain.empty();
   if (std::exchange(window.draining, draining) == draining) return false;
-  state.events.push_back(
+  engine_.Emit(
       {.kind = Event::Kind::kWindowChanged,
        .subject = window.request.name,
        .detail = (draining ? "drains " : "no longer drains ") + Describe(window.request.drain),
@@ -138,177 +198,25 @@ bool UpdateDrain(State& state, Window& window, Date today) {
   return true;
 }
 
-// A window that is open goes before a dry run, and otherwise the older one goes first.
-void PickRun(State& state, Date today) {
-  Maintenance& maintenance = state.maintenance;
-  if (maintenance.busy()) return;
+void Calendar::ApplyDrains() {
+  const Network& network = *engine_.state().network;
+  IdVector<LinkId, uint8_t> drained(network.link_count());
+  for (const auto& [serial, window] : windows_) {
+    if (!window.draining) continue;
+    for (const LinkId link : LinksNamed(network, window.request.drain)) drained[link] = 1;
+  }
+  for (const LinkId link : network.links()) engine_.SetDrained(link, drained[link] != 0);
+}
+
+std::optional<Serial> Calendar::NextToRun() const {
+  if (IsRearranging()) return std::nullopt;
   std::optional<Serial> dry_run;
-  for (const auto& [serial, window] : maintenance.windows) {
-    if (window.state != WindowState::kScheduled || maintenance.unstored.contains(serial)) continue;
-    if (window.IsOpen(today)) {
-      StartRun(state, serial);
-      return;
-    }
+  for (const auto& [serial, window] : windows_) {
+    if (window.state != WindowState::kScheduled || unstored_.contains(serial)) continue;
+    if (window.IsOpen(today())) return serial;
     if (window.tentative() && !dry_run) dry_run = serial;
   }
-  if (dry_run && !maintenance.run) StartRun(state, *dry_run);
-}
-
-}  // namespace
-
-std::vector<std::string> WindowPlan::Outages() const {
-  absl::btree_set<std::string> names;
-  for (const migration::Move& move : moves) {
-    if (move.kind == migration::Move::Kind::kOutage) names.insert(move.lightpath);
-  }
-  return {names.begin(), names.end()};
-}
-
-absl::StatusOr<Serial> WindowNamed(const State& state, const std::string& name) {
-  for (const auto& [serial, window] : state.maintenance.windows) {
-    if (window.request.name == name) return serial;
-  }
-  return absl::NotFoundError(fmt::format("no window is named {}", Quoted(name)));
-}
-
-Window ViewOf(const State& state, Window window) {
-  if (window.draining)
-    window.after[migration::Deficit::kDraining] =
-        CountUsage(state, 0).usage[migration::Deficit::kDraining];
-  return window;
-}
-
-void CreateWindow(State& state, WindowRequest request, WindowAnswer answer) {
-  Maintenance& maintenance = state.maintenance;
-  if (const absl::StatusOr<Serial> existing = WindowNamed(state, request.name); existing.ok()) {
-    if (maintenance.windows.at(*existing).request == request) {
-      AnswerOnceStored(state, *existing, std::move(answer));
-    } else {
-      answer(absl::AlreadyExistsError(fmt::format(
-          "window {} exists, and was made by a different request", Quoted(request.name))));
-    }
-    return;
-  }
-  if (absl::Status checked = CheckNew(state, request); !checked.ok()) {
-    answer(std::move(checked));
-    return;
-  }
-  ForgetOldest(state);
-  const Serial serial = ++maintenance.last_serial;
-  const Date today = maintenance.DateAt(state.now);
-  Window& window = maintenance.windows[serial];
-  if (request.start_time || !request.dry_run) {
-    window.opens = NextOpening(request, request.start_time.value_or(today), today);
-  }
-  window.request = std::move(request);
-  maintenance.unstored.insert(serial);
-  state.writes.TouchWindow(serial, PendingWrites::WindowPart::kAll, state.now);
-  AnswerOnceStored(state, serial, std::move(answer), [&state, serial](bool stored) {
-    if (!stored) return Forget(state, serial);
-    const Window& made = state.maintenance.windows.at(serial);
-    if (made.state == WindowState::kScheduled) Announce(state, serial, made.state, "");
-  });
-}
-
-void ApproveWindow(State& state, const std::string& name, WindowAnswer answer) {
-  const absl::StatusOr<Serial> found = WindowNamed(state, name);
-  if (!found.ok() || !state.writes.health().ok()) {
-    answer(found.ok() ? state.writes.health() : found.status());
-    return;
-  }
-  const Serial serial = *found;
-  Window& window = state.maintenance.windows.at(serial);
-  if (window.approved) return AnswerOnceStored(state, serial, std::move(answer));
-  if (window.state != WindowState::kProposed) {
-    answer(absl::FailedPreconditionError(
-        fmt::format("window {} has no plan that waits for approval: it {}", Quoted(name),
-                    !window.request.dry_run ? "is not a dry run"
-                    : window.finished()     ? "is over"
-                                            : "is still being planned")));
-    return;
-  }
-  window.approved = true;
-  if (!window.opens) window.opens = state.maintenance.DateAt(state.now);
-  state.maintenance.unstored.insert(serial);
-  Announce(state, serial, WindowState::kScheduled, "approved");
-  AnswerOnceStored(state, serial, std::move(answer), [&state, serial](bool stored) {
-    Window& unapproved = state.maintenance.windows.at(serial);
-    if (stored || unapproved.state != WindowState::kScheduled) return;
-    unapproved.approved = false;
-    unapproved.opens = unapproved.request.start_time;
-    Announce(state, serial, WindowState::kProposed, "its approval could not be stored");
-  });
-}
-
-void CancelWindow(State& state, const std::string& name, WindowAnswer answer) {
-  const absl::StatusOr<Serial> serial = WindowNamed(state, name);
-  if (!serial.ok()) return answer(serial.status());
-  if (state.maintenance.windows.at(*serial).state != WindowState::kCancelled) {
-    if (IsOver(state.maintenance, *serial)) {
-      return answer(absl::FailedPreconditionError(fmt::format("window {} is over", Quoted(name))));
-    }
-    // Stopping does not wait for the store.
-    Announce(state, *serial, WindowState::kCancelled, "it was cancelled");
-    TendWindows(state);
-  }
-  AnswerOnceStored(state, *serial, std::move(answer));
-}
-
-void DeleteWindow(State& state, const std::string& name, Done done) {
-  const absl::StatusOr<Serial> serial = WindowNamed(state, name);
-  if (!serial.ok() || !state.writes.health().ok()) {
-    done(serial.ok() ? state.writes.health() : serial.status());
-  } else if (!IsOver(state.maintenance, *serial)) {
-    done(absl::FailedPreconditionError(
-        fmt::format("window {} is not over; cancel it first", Quoted(name))));
-  } else {
-    Forget(state, *serial);
-    state.writes.After(std::move(done));
-  }
-}
-
-void TurnCalendar(State& state) {
-  Maintenance& maintenance = state.maintenance;
-  const Date today = maintenance.DateAt(state.now);
-  bool drains_changed = false;
-  for (auto& [serial, window] : maintenance.windows) {
-    if (maintenance.unstored.contains(serial)) continue;
-    if (today >= window.closes() && !IsRunning(maintenance, serial)) {
-      Close(state, serial, window, today);
-    }
-    drains_changed |= UpdateDrain(state, window, today);
-    if (IsOver(maintenance, serial) || !window.opens) continue;
-    const Date next = today < *window.opens ? *window.opens : window.closes();
-    if (next > today)
-      maintenance.WakeBy(std::min(maintenance.TimeAt(next), state.now + kCalendarCheck));
-  }
-  if (drains_changed) ApplyDrains(state);
-  PickRun(state, today);
-}
-
-void ApplyDrains(State& state) {
-  IdVector<LinkId, uint8_t> drained(state.network->link_count());
-  for (const auto& [serial, window] : state.maintenance.windows) {
-    if (!window.draining) continue;
-    for (const LinkId link : LinksNamed(*state.network, window.request.drain)) drained[link] = 1;
-  }
-  for (const LinkId link : state.network->links()) {
-    const bool now = drained[link] != 0;
-    if (std::exchange(state.conditions.restrictions[link].drained, now) == now) continue;
-    WakeHolders(state, link);
-    if (!now) Reopened(state);
-  }
-}
-
-void Announce(State& state, Serial serial, WindowState entered, std::string detail) {
-  Window& window = state.maintenance.windows.at(serial);
-  window.state = entered;
-  window.detail = std::move(detail);
-  state.events.push_back({.kind = Event::Kind::kWindowChanged,
-                          .subject = window.request.name,
-                          .detail = window.detail,
-                          .window_state = entered});
-  state.writes.TouchWindow(serial, PendingWrites::WindowPart::kProgress, state.now);
+  return running_ ? std::nullopt : dry_run;
 }
 
 }  // namespace lightpath::engine

@@ -1,22 +1,49 @@
-// The engine's lightpaths as the optimiser sees them, and as a window's figures count them.
 #pragma once
 
+#include <cstddef>
 #include <memory>
+#include <string>
 
+#include <absl/container/btree_set.h>
+
+#include "control/base/work_list.h"
 #include "control/engine/model/state.h"
+#include "control/migration/snapshot.h"
 
 namespace lightpath::engine {
 
-struct UsageCount {
-  migration::Usage usage;
-  size_t seen = 0;  // The lightpaths with routes, of those with serial numbers up to the one given.
+// What a window's later plans leave alone, because it has got in the way of an earlier one.
+struct Exclusions {
+  absl::btree_set<std::string> lightpaths;
+  absl::btree_set<NodeId> nodes;
 };
-UsageCount CountUsage(const State& state, Serial last_seen);
 
-SnapshotBuilder BeginDraft(const State& state, const Run& run, const Window& window);
-// Returns whether the draft is whole, as of this moment.
-bool CopySome(const State& state, const Window& window, SnapshotBuilder& draft);
-// Takes the run's whole draft. The cap on moves is left open.
-std::shared_ptr<migration::Snapshot> FinishDraft(const State& state, Run& run);
+// Copies the live network for the optimiser. It copies a few lightpaths at a time, so that a fault
+// never waits for it. A lightpath that changes meanwhile is copied again.
+class SnapshotBuilder {
+ public:
+  SnapshotBuilder(const State& state, const Window& window, const Exclusions& exclusions);
+
+  void OnLightpathChanged(LightpathId id) { changed_.Add(id); }
+  // Returns whether the snapshot is complete, as of this moment.
+  bool CopySome(const State& state, const Window& window);
+  // Takes the complete snapshot. Its limit on moves is left for the caller to set.
+  std::shared_ptr<migration::Snapshot> Finish(const State& state);
+
+  // Whether a lightpath on a drained link had to be pinned because it was busy for a moment. A
+  // later snapshot may let it move.
+  bool skipped_busy() const { return skipped_busy_; }
+
+ private:
+  migration::SnapshotEntry EntryOf(const State& state, const Window& window,
+                                   const Lightpath& lightpath) const;
+
+  // Until Finish, its entries are indexed by the engine's ids, and have gaps.
+  std::shared_ptr<migration::Snapshot> snapshot_;
+  absl::btree_set<std::string> pinned_;
+  size_t next_id_ = 0;
+  WorkList<LightpathId> changed_;
+  bool skipped_busy_ = false;
+};
 
 }  // namespace lightpath::engine

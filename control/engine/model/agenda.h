@@ -1,8 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <chrono>
-#include <vector>
+#include <optional>
 
 #include <absl/container/btree_set.h>
 
@@ -11,39 +10,81 @@
 
 namespace lightpath::engine {
 
-// Which lightpaths need looking at, and how soon. An id whose lightpath has gone is harmless.
-struct Agenda {
-  // Long enough for a switch-over to finish first, and for a flap to pass.
+// Which lightpaths need attention, and how soon. There are three kinds of work, most urgent first:
+//
+//  - evaluation: the protection switching logic takes the lightpath's next step;
+//  - restoration: a search for detours, for lightpaths that have no usable reserved route;
+//  - review: in the background, an evaluation and then a search for a new backup or first routes.
+//
+// An id that is queued for evaluation or review may belong to a lightpath that has gone.
+class Agenda {
+ public:
+  using Set = absl::btree_set<LightpathId>;
+
+  // Before background work. Long enough for a switch-over to finish first, and for a flap to pass.
   static constexpr Duration kBackgroundDelay = std::chrono::milliseconds(50);
 
-  // To steer before the present input is done with.
-  WorkList<LightpathId> urgent;
-  Timers<LightpathId> timers;
+  // --- Evaluation.
 
-  // Down, and waiting for a detour.
-  absl::btree_set<LightpathId> stranded;
-  Time restore_at = kNever;
+  // Before the engine returns from the present input.
+  void EvaluateNow(LightpathId id) { urgent_.Add(id); }
+  std::optional<LightpathId> PopUrgent() { return urgent_.Pop(); }
+  void EvaluateBy(LightpathId id, Time when) { timers_.NoLaterThan(id, when); }
+  void CancelTimer(LightpathId id) { timers_.Set(id, kNever); }
+  Time next_timer() const { return timers_.next(); }
+  // Makes the lightpaths whose time has come urgent.
+  void ExpireTimers(Time now);
 
-  // To steer, and to give a new backup or room if need be, in the background.
-  WorkList<LightpathId> review;
-  absl::btree_set<LightpathId> unprotected;
-  absl::btree_set<LightpathId> waiting;  // For room.
-  bool review_needy = false;             // Those of the two sets.
-  Time review_at = kNever;
+  // --- Restoration.
 
-  void Review(LightpathId id, Time now) {
-    review.Add(id);
-    review_at = std::min(review_at, now + kBackgroundDelay);
-  }
+  void RequestRestoration(LightpathId id, Time now);
+  void CancelRestoration(LightpathId id) { stranded_.erase(id); }
+  const Set& stranded() const { return stranded_; }
+  Time restore_at() const { return restore_at_; }
+  // kNever waits for a new request, or for capacity to return.
+  void RestoreAt(Time when) { restore_at_ = when; }
 
-  // Those that found nothing before may find something now.
-  void CapacityReturned(Time now) {
-    if (!stranded.empty()) restore_at = std::min(restore_at, now + kBackgroundDelay);
-    if (!unprotected.empty() || !waiting.empty()) {
-      review_needy = true;
-      review_at = std::min(review_at, now + kBackgroundDelay);
-    }
-  }
+  // --- Review.
+
+  void Review(LightpathId id, Time now);
+  // Adds to the round of reviews that is under way.
+  void ReviewAlso(LightpathId id) { review_.Add(id); }
+  std::optional<LightpathId> PopReview() { return review_.Pop(); }
+  Time review_at() const { return review_at_; }
+  void PostponeReviews(Time now) { review_at_ = now + kBackgroundDelay; }
+  // Sets review_at() after some reviews have been done.
+  void ScheduleRemainingReviews(Time now);
+
+  // Lightpaths that lack a usable backup. One that newly does is reviewed.
+  void SetUnprotected(LightpathId id, bool unprotected, Time now);
+  const Set& unprotected() const { return unprotected_; }
+  // Lightpaths that wait for free spectrum.
+  void SetWaiting(LightpathId id, bool waiting);
+  const Set& waiting() const { return waiting_; }
+  // Whether those two sets should be reviewed again now. It says so once.
+  bool TakeRetry();
+
+  // --- News for all three.
+
+  // Spectrum has become free, so searches that failed before may succeed.
+  void OnCapacityReturned(Time now);
+  // The same after a link has opened to new routes. Restoration then starts without delay.
+  void OnLinkOpened(Time now);
+  // Takes a departing lightpath out of the three sets.
+  void Drop(LightpathId id);
+
+ private:
+  WorkList<LightpathId> urgent_;
+  Timers<LightpathId> timers_;
+
+  Set stranded_;
+  Time restore_at_ = kNever;
+
+  WorkList<LightpathId> review_;
+  Set unprotected_;
+  Set waiting_;
+  bool retry_ = false;
+  Time review_at_ = kNever;
 };
 
 }  // namespace lightpath::engine

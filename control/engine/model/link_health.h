@@ -15,7 +15,8 @@ namespace lightpath::engine {
 
 inline constexpr size_t kMaxReporters = 256;
 
-// Why each link is down: reports of it or of its nodes, and alarms at either end.
+// Which links are down, and why. A link is down while a reporter (such as an SDN controller) says
+// that it or one of its nodes has failed, or while a device at either end has loss of light.
 class LinkHealth {
  public:
   explicit LinkHealth(const Network& network);
@@ -27,16 +28,16 @@ class LinkHealth {
                                             Network::Unknown unknown);
   std::vector<LinkId> SetAlarms(NodeId node, std::vector<std::string> dark_ports);
 
-  // Whether the link went down or came up.
+  // Returns whether the link went down or came up.
   bool Update(LinkId link, Time now);
   bool any_down() const;
   bool down(LinkId link) const { return links_[link].down; }
   // When it last went down or came up.
   Time since(LinkId link) const { return links_[link].since; }
-  // Counts every link's present state from now.
+  // Sets since() of every link to `now`, which restarts the hold-off and wait-to-restore timers.
   void Restart(Time now);
 
-  // The failures that stand, to be stored.
+  // The reported failures that have not been repaired, for the store.
   std::vector<LinkStateReport> Reports() const;
   LinkView View(LinkId link) const;
   const std::vector<std::string>& reporters(NodeId node) const { return nodes_[node]; }
@@ -54,7 +55,7 @@ class LinkHealth {
   const Network* network_;
   IdVector<LinkId, Health> links_;
   IdVector<NodeId, Reporters> nodes_;
-  // As each device last told them, since a revised network may give more of them a link.
+  // As each device last reported them. They are kept because a revised network may link more ports.
   IdVector<NodeId, std::vector<std::string>> dark_ports_;
   IdVector<ArcId, uint8_t> alarmed_;  // At the arc's tail.
   // How many failures each reporter has standing.

@@ -43,7 +43,7 @@ void PendingWrites::End(const absl::Status& result, Time now) {
       for (const auto& [serial, part] : in_flight_->windows) TouchWindow(serial, part, now);
       pending_.reports |= in_flight_->reports;
     }
-    // Later requests may rest on the ones that are about to be undone.
+    // Later requests may depend on those that are about to be undone, so they fail too.
     for (Done& later : std::exchange(waiting_, {})) waiters.push_back(std::move(later));
     std::ranges::reverse(waiters);
     deadline_ = now + std::chrono::seconds(1);

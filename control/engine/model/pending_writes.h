@@ -10,8 +10,8 @@
 
 namespace lightpath::engine {
 
-// What the store has yet to be told, and who waits for that. One write is in flight at a time, and
-// takes everything that has changed since the last, which is what groups commits.
+// The changes that are not yet in the store, and the callers that wait for them. One write is in
+// flight at a time, and takes everything that has changed since the last (group commit).
 class PendingWrites {
  public:
   enum class WindowPart : uint8_t { kProgress, kAll };
@@ -30,11 +30,11 @@ class PendingWrites {
 
   // What to write, if a write is due. End must follow.
   const Changes* Begin(Time now);
-  // After a failure, every waiter is told, and the changes are tried again in a while.
+  // After a failure, every waiter is called, newest first, and the changes are tried again later.
   void End(const absl::Status& result, Time now);
 
   Time next_wake() const { return in_flight_ ? kNever : deadline_; }
-  // A refusal for as long as the last write has failed.
+  // OK if the last write succeeded. Otherwise it is the refusal to give to requests for changes.
   const absl::Status& health() const { return health_; }
 
  private:

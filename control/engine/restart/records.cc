@@ -48,7 +48,8 @@ absl::StatusOr<Route> Resolve(const Network& network, NodeId source,
   return route;
 }
 
-// Two shared backups that one group would call into use together, on the same channel.
+// Calls `blame` on pairs of shared backups that are on one channel, and that one risk group would
+// activate together. It takes time linear in the lightpaths that the group cuts.
 template <class Blame>
 void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
   absl::flat_hash_map<std::pair<ArcId, int>, LightpathId> users;
@@ -67,11 +68,11 @@ void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
   });
 }
 
-// Invalid if there is none.
-LightpathId RivalInGroup(const Ledger& ledger, LightpathId id) {
+// A lightpath that has the same frequency in one of its add/drop groups; invalid if there is none.
+LightpathId ConflictInGroup(const Ledger& ledger, LightpathId id) {
   const SharingClass& sharing = ledger[id].sharing;
   if (!sharing.add_group.valid() && !sharing.drop_group.valid()) return {};
-  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+  for (const RouteRole role : kReservedRoles) {
     for (const Claim& claim : Conflicts(ledger, id, sharing, RoutesOf(ledger[id]), role)) {
       const LinkId link = LinkOf(claim.arc);
       if (claim.kind != ReservationKind::kActivated &&
@@ -92,11 +93,11 @@ Record RecordOf(const State& state, const Lightpath& lightpath) {
 
 void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) {
   const Network& network = *state.network;
-  record.selected = lightpath.selected;
-  record.manually_switched = lightpath.manual;
-  record.revert_requested = lightpath.revert_requested;
-  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
-    if (role == RouteRole::kDetour && lightpath.selected != role) continue;
+  record.selected = lightpath.selected();
+  record.manually_switched = lightpath.protection_state.manual();
+  record.revert_requested = lightpath.protection_state.revert_requested();
+  for (const RouteRole role : kAllRoles) {
+    if (role == RouteRole::kDetour && lightpath.selected() != role) continue;
     std::vector<StoredHop>& hops = record.routes[static_cast<size_t>(role)];
     hops.reserve(state.RouteOf(lightpath, role).size());
     for (const Hop& hop : state.RouteOf(lightpath, role)) {
@@ -107,17 +108,18 @@ void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) 
   }
 }
 
-absl::StatusOr<Reservation> ReservationOf(const Network& network, const Ports& ports,
+absl::StatusOr<Reservation> ResolveRecord(const Network& network, const Ports& ports,
                                           const Record& record) {
   LP_RETURN_IF_ERROR(CheckRequest(network, record.request, Network::Unknown::kSkip));
   LP_RETURN_IF_ERROR(CheckPorts(network, ports, record.request));
-  // A link or node that is gone is avoided, but a group may only have lost its name.
+  // A link or node that has gone is certainly avoided. A risk group that has gone may only have
+  // been renamed, so that is an error.
   const Elements groups{.risk_groups = record.request.constraints.avoid.risk_groups};
   LP_RETURN_IF_ERROR(
       Within("avoid", network.RisksNamed(groups, Network::Unknown::kRefuse).status()));
   const Demand demand = DemandOf(network, record.request);
   Reservation reservation{demand.sharing};
-  for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup, RouteRole::kDetour}) {
+  for (const RouteRole role : kAllRoles) {
     LP_ASSIGN_OR_RETURN(reservation[role],
                         Resolve(network, demand.source, record.routes[static_cast<size_t>(role)]));
   }
@@ -141,48 +143,49 @@ void Contradictions::AddConflicts(const State& state, const Ledger& ledger) {
   for (const RiskId group : network.groups()) {
     FindUnsafeSharers(ledger, group, [&](LightpathId a, LightpathId b) {
       for (const LightpathId id : {a, b}) {
-        Add(state.Find(id)->request.name,
+        Add(state.lightpaths[id].request.name,
             Invalid("it shares a backup channel with {}, and {} would cut both",
-                    Quoted(state.Find(id == a ? b : a)->request.name),
+                    Quoted(state.lightpaths[id == a ? b : a].request.name),
                     Describe(network.NamesOf({&group, 1}))));
       }
     });
   }
   AddEquipmentConflicts(state, ledger);
-  AddTieConflicts(state, ledger);
+  AddDiversityConflicts(state, ledger);
 }
 
 void Contradictions::AddEquipmentConflicts(const State& state, const Ledger& ledger) {
-  for (const auto& lightpath : state.lightpaths) {
-    if (!lightpath || lightpath->departing()) continue;
-    if (const LightpathId other = RivalInGroup(ledger, lightpath->id); other.valid()) {
-      Add(lightpath->request.name,
+  for (const Lightpath& lightpath : state.lightpaths.all()) {
+    if (lightpath.departing()) continue;
+    if (const LightpathId other = ConflictInGroup(ledger, lightpath.id); other.valid()) {
+      Add(lightpath.request.name,
           Invalid("it would have the same frequency as {} in an add/drop group",
-                  Quoted(state.Find(other)->request.name)));
+                  Quoted(state.lightpaths[other].request.name)));
     }
-    for (const Route& route : ledger[lightpath->id].routes) {
-      const std::optional<Crossing> other = FindCrossing(ledger, lightpath->id, route);
+    for (const Route& route : ledger[lightpath.id].routes) {
+      const std::optional<Crossing> other = FindCrossing(ledger, lightpath.id, route);
       if (!other) continue;
-      Add(lightpath->request.name,
+      Add(lightpath.request.name,
           Invalid("it shares a fibre with {} at a switch that cannot send them different ways",
-                  Quoted(state.Find(other->claim.holder)->request.name)));
+                  Quoted(state.lightpaths[other->claim.holder].request.name)));
     }
   }
 }
 
-void Contradictions::AddTieConflicts(const State& state, const Ledger& ledger) {
+void Contradictions::AddDiversityConflicts(const State& state, const Ledger& ledger) {
   const Network& network = ledger.network();
-  for (const auto& [name, followers] : state.followers) {
-    const Lightpath* peer = state.Find(name);
+  for (const auto& [name, followers] : state.lightpaths.followers()) {
+    const Lightpath* peer = state.lightpaths.Find(name);
     if (peer == nullptr || peer->departing()) continue;
     for (const LightpathId id : followers) {
-      if (state.Find(id)->departing()) continue;
+      if (state.lightpaths[id].departing()) continue;
       const auto diverse = [&](RouteRole role) {
         return Diverse(network, ledger[id][role], ledger[peer->id][RouteRole::kWorking],
                        TransitNodes::kLeaveOut);
       };
       if (!diverse(RouteRole::kWorking) || !diverse(RouteRole::kBackup)) {
-        Add(state.Find(id)->request.name, Invalid("it would share a risk with {}", Quoted(name)));
+        Add(state.lightpaths[id].request.name,
+            Invalid("it would share a risk with {}", Quoted(name)));
       }
     }
   }

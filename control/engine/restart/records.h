@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include <absl/container/btree_map.h>
 #include <absl/status/statusor.h>
 
 #include "control/engine/model/state.h"
@@ -13,26 +14,27 @@
 namespace lightpath::engine {
 
 Record RecordOf(const State& state, const Lightpath& lightpath);
-// The part that a deleted lightpath's record leaves out.
+// Adds the routes and the protection state, which RecordOf leaves out for a deleted lightpath.
 void FillRoutes(const State& state, const Lightpath& lightpath, Record& record);
 
-// The record's routes in this network, or what the network lacks for them.
-absl::StatusOr<Reservation> ReservationOf(const Network& network, const Ports& ports,
+// The record's routes in this network, or why they are not legal there.
+absl::StatusOr<Reservation> ResolveRecord(const Network& network, const Ports& ports,
                                           const Record& record);
 
 // The lightpaths that a network contradicts, and how.
 class Contradictions {
  public:
   void Add(const std::string& name, const absl::Status& why);
-  // Adds those that are no longer diverse from a peer, or that share a backup unsafely, going by
-  // `ledger`, which holds the state's lightpaths in the network in question.
+  // Adds the conflicts between lightpaths that an edit of the network can cause: in shared backups,
+  // add/drop groups, switches of whole fibres, and diverse_from. `ledger` holds the state's
+  // lightpaths in the network in question.
   void AddConflicts(const State& state, const Ledger& ledger);
   // FAILED_PRECONDITION with their names, if there are any.
   absl::Status status() const;
 
  private:
   void AddEquipmentConflicts(const State& state, const Ledger& ledger);
-  void AddTieConflicts(const State& state, const Ledger& ledger);
+  void AddDiversityConflicts(const State& state, const Ledger& ledger);
 
   absl::btree_map<std::string, std::string> reasons_;
 };

@@ -12,9 +12,6 @@
 #include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
-#include "control/engine/lightpaths/waiting.h"
-#include "control/engine/maintenance/step.h"
-#include "control/engine/maintenance/window_run.h"
 #include "control/engine/restart/records.h"
 #include "control/reconciler/stray_light.h"
 #include "control/spectrum/reservation_rules.h"
@@ -25,49 +22,42 @@ namespace {
 using Port = std::pair<NodeId, std::string>;
 using Users = std::multimap<Port, Lightpath*>;
 
-class Adoption {
+class Resync {
  public:
-  explicit Adoption(State& state) : state_(state), network_(*state.network) {}
+  explicit Resync(State& state) : state_(state), network_(*state.network) {}
 
-  void Run() {
+  void Run(std::span<const LightpathId> in_step, bool step_is_outage) {
     const bool store_is_new = state_.lightpaths.empty();
     const bool all_read = std::ranges::all_of(
         network_.nodes(), [&](NodeId node) { return state_.reconciler.was_read(node); });
     const bool any_strays = std::ranges::any_of(
         network_.nodes(), [&](NodeId node) { return !state_.reconciler.strays(node).empty(); });
     bool unexplained = false;
-    ResumeWindow();
+    std::vector<Lightpath*> members;
+    for (const LightpathId id : in_step) members.push_back(&state_.lightpaths[id]);
+    Rematch(members);
+    if (step_is_outage) in_outage_ = std::move(members);
     if (any_strays) {
       IndexPorts();
       unexplained = HasStrayOnUnknownPort();
       AdoptAll();
     }
-    // Light that cannot be followed to its end, or made a lightpath of, may still be traffic.
+    // Light that cannot be traced to its end, or that no lightpath could have, may still be
+    // traffic.
     if (unadoptable_ || (!all_read && (store_is_new || unexplained)))
       state_.reconciler.LeaveStraysUnmanaged();
   }
 
  private:
-  void ResumeWindow() {
-    ResumeRun(state_);
-    if (!state_.maintenance.run) return;
-    const Step& step = state_.maintenance.run->step;
-    std::vector<Lightpath*> members = MembersOf(state_, step);
-    std::erase(members, nullptr);
-    Rematch(members);
-    if (step.outage) darkened_ = std::move(members);
-  }
-
   void IndexPorts() {
-    for (const auto& lightpath : state_.lightpaths) {
-      if (!lightpath) continue;
-      const Port a{lightpath->source, lightpath->request.source_port};
-      const Port z{lightpath->destination, lightpath->request.destination_port};
-      senders_.emplace(a, lightpath.get());
-      receivers_.emplace(z, lightpath.get());
-      if (!lightpath->two_way()) continue;
-      senders_.emplace(z, lightpath.get());
-      receivers_.emplace(a, lightpath.get());
+    for (Lightpath& lightpath : state_.lightpaths.all()) {
+      const Port a{lightpath.source, lightpath.request.source_port};
+      const Port z{lightpath.destination, lightpath.request.destination_port};
+      senders_.emplace(a, &lightpath);
+      receivers_.emplace(z, &lightpath);
+      if (!lightpath.two_way()) continue;
+      senders_.emplace(z, &lightpath);
+      receivers_.emplace(a, &lightpath);
     }
   }
 
@@ -85,51 +75,54 @@ class Adoption {
   }
 
   void AdoptAll() {
-    std::vector<reconciler::Light> lights = reconciler::TraceStrays(network_, state_.reconciler);
-    // The stored picture is judged whole before any of it is changed.
+    std::vector<reconciler::TracedLight> lights =
+        reconciler::TraceStrays(network_, state_.reconciler);
+    // All lightpaths are matched to their light first, and only then is any of them changed.
     std::vector<std::pair<Lightpath*, Route>> found;
-    for (const auto& lightpath : state_.lightpaths) {
-      if (!lightpath || lightpath->departing() || IsSound(*lightpath)) continue;
-      if (const std::optional<RouteRole> role = RoleAtEnds(*lightpath)) {
-        found.emplace_back(lightpath.get(), state_.RouteOf(*lightpath, *role));
+    for (Lightpath& lightpath : state_.lightpaths.all()) {
+      if (lightpath.departing() || IsAccountedFor(lightpath)) continue;
+      if (const std::optional<RouteRole> role = RoleAtEnds(lightpath)) {
+        found.emplace_back(&lightpath, state_.RouteOf(lightpath, *role));
       }
     }
-    std::erase_if(lights, [&](reconciler::Light& light) {
+    std::erase_if(lights, [&](reconciler::TracedLight& light) {
       Lightpath* owner = OwnerOf(light);
-      if (light.any_slot) light.route = owner != nullptr ? Tuned(*owner, light.route) : Route();
+      if (light.any_slot)
+        light.route = owner != nullptr ? OnReservedSlot(*owner, light.route) : Route();
       if (owner != nullptr && !owner->departing() && owner->source == light.source &&
-          !light.route.empty() && !IsSound(*owner) && MayTake(*owner, light.route)) {
+          !light.route.empty() && !IsAccountedFor(*owner) && MayAdopt(*owner, light.route)) {
         found.emplace_back(owner, light.route);
       }
       return owner != nullptr;
     });
 
-    for (auto& [lightpath, route] : found) Take(*lightpath, std::move(route));
+    for (auto& [lightpath, route] : found) Adopt(*lightpath, std::move(route));
     for (const auto& [lightpath, route] : found) {
       if (!lightpath->departing()) adopted_.push_back(lightpath);
     }
-    const Serial last_stored = state_.last_serial;
+    const Serial last_stored = state_.lightpaths.last_serial();
     Recover(lights);
     for (Lightpath* lightpath : adopted_) {
       if (lightpath->departing()) continue;
-      ClearTheWay(*lightpath, lightpath->selected);
-      if (lightpath->serial > last_stored) ClearTheWay(*lightpath, RouteRole::kBackup);
+      ResolveConflicts(*lightpath, lightpath->selected());
+      if (lightpath->serial > last_stored) ResolveConflicts(*lightpath, RouteRole::kBackup);
     }
     Rematch(adopted_);
-    state_.RetakePorts();
+    state_.lightpaths.RetakePorts();
   }
 
   // Whether there is no need to look for its light elsewhere.
-  bool IsSound(const Lightpath& lightpath) const {
-    if (std::ranges::count(darkened_, &lightpath) > 0) return true;
-    return IsConnected(state_, lightpath, lightpath.selected) &&
-           !IsCut(state_, state_.RouteOf(lightpath, lightpath.selected));
+  bool IsAccountedFor(const Lightpath& lightpath) const {
+    if (std::ranges::count(in_outage_, &lightpath) > 0) return true;
+    return IsConnected(state_, lightpath, lightpath.selected()) &&
+           !IsCut(state_, state_.RouteOf(lightpath, lightpath.selected()));
   }
 
-  // The ends tell of a switch-over even if a device between them is away.
+  // The route that the end nodes are connected to, if it is not the selected one. This finds a
+  // switch-over even if a device between the ends is unreachable.
   std::optional<RouteRole> RoleAtEnds(const Lightpath& lightpath) const {
-    if (IsConnected(state_, lightpath, lightpath.selected)) return std::nullopt;
-    for (const RouteRole role : {lightpath.selected, RouteRole::kWorking, RouteRole::kBackup}) {
+    if (IsConnected(state_, lightpath, lightpath.selected())) return std::nullopt;
+    for (const RouteRole role : {lightpath.selected(), RouteRole::kWorking, RouteRole::kBackup}) {
       const Route& route = state_.RouteOf(lightpath, role);
       const bool lit_at_ends =
           !route.empty() && reconciler::AllCrossConnects(
@@ -138,12 +131,12 @@ class Adoption {
                                   return !spec.at_end() || !state_.reconciler.was_read(spec.node) ||
                                          state_.reconciler.IsOnDevice(lightpath.id, spec);
                                 });
-      if (lit_at_ends) return role == lightpath.selected ? std::nullopt : std::optional(role);
+      if (lit_at_ends) return role == lightpath.selected() ? std::nullopt : std::optional(role);
     }
     return std::nullopt;
   }
 
-  Lightpath* OwnerOf(const reconciler::Light& light) const {
+  Lightpath* OwnerOf(const reconciler::TracedLight& light) const {
     const auto [first, last] = senders_.equal_range({light.source, light.source_port});
     Lightpath* owner = nullptr;
     for (auto sender = first; sender != last; ++sender) {
@@ -157,8 +150,9 @@ class Adoption {
     return owner;
   }
 
-  // On a slot that the lightpath holds; empty if none will do.
-  Route Tuned(const Lightpath& lightpath, Route route) const {
+  // Light that passes only switches of whole fibres shows no slot. This puts its route on a slot
+  // that the lightpath has reserved. The result is empty if none will do.
+  Route OnReservedSlot(const Lightpath& lightpath, Route route) const {
     const Reservation& reservation = state_.ledger[lightpath.id];
     for (const Route& held : reservation.routes) {
       if (PathOf(held) == PathOf(route)) return held;
@@ -172,20 +166,21 @@ class Adoption {
   }
 
   // Half-finished switching can join pieces of two routes into one that was never chosen.
-  bool MayTake(const Lightpath& lightpath, const Route& route) const {
+  bool MayAdopt(const Lightpath& lightpath, const Route& route) const {
     const Demand demand = DemandOf(network_, lightpath.request);
     Reservation reservation{demand.sharing};
     reservation[RouteRole::kDetour] = route;
     return CheckReservation(network_, demand, reservation).ok();
   }
 
-  void Take(Lightpath& lightpath, Route route) {
-    if (lightpath.stage == Stage::kWaiting) {
-      state_.agenda.waiting.erase(lightpath.id);
-      lightpath.stage = Stage::kEstablished;
-      Rehold(state_, lightpath, {state_.SharingClassOf(lightpath), {route}});
+  void Adopt(Lightpath& lightpath, Route route) {
+    if (lightpath.stage() == Stage::kWaiting) {
+      state_.agenda.SetWaiting(lightpath.id, false);
+      state_.lightpaths.SetStage(lightpath, Stage::kEstablished);
+      ReplaceReservation(state_, lightpath, {state_.SharingClassOf(lightpath), {route}},
+                         RouteRole::kWorking);
     }
-    for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
+    for (const RouteRole role : kReservedRoles) {
       if (route == state_.RouteOf(lightpath, role)) {
         SelectRoute(state_, lightpath, role);
         return;
@@ -195,9 +190,9 @@ class Adoption {
   }
 
   // Makes lightpaths of light that has no owner, one for both directions where they match.
-  void Recover(const std::vector<reconciler::Light>& lights) {
+  void Recover(const std::vector<reconciler::TracedLight>& lights) {
     std::map<std::pair<Port, Port>, std::vector<Route>> waiting;
-    for (const reconciler::Light& light : lights) {
+    for (const reconciler::TracedLight& light : lights) {
       waiting[{{light.source, light.source_port}, {light.destination, light.destination_port}}]
           .push_back(light.route);
     }
@@ -233,13 +228,13 @@ class Adoption {
         request.signal.width_mhz = width * network_.grid().step_mhz;
       }
     }
-    Serial serial = state_.last_serial;
+    Serial serial = state_.lightpaths.last_serial();
     do {
       request.name = fmt::format("recovered-{}", ++serial);
-    } while (state_.Find(request.name) != nullptr);
+    } while (state_.lightpaths.Find(request.name) != nullptr);
     Reservation reservation{SharingClassOf(network_, request), {routes[0], routes[1]}};
     if (!are_routes || !CheckRequest(network_, request, Network::Unknown::kRefuse).ok() ||
-        !CheckPorts(network_, state_.ports, request).ok() ||
+        !CheckPorts(network_, state_.lightpaths.ports(), request).ok() ||
         !CheckReservation(network_, DemandOf(network_, request), reservation).ok()) {
       unadoptable_ = true;
       return;
@@ -247,8 +242,7 @@ class Adoption {
 
     Lightpath& lightpath =
         state_.Add(serial, std::move(request), std::move(reservation), Stage::kEstablished);
-    lightpath.rewire = true;
-    SelectRoute(state_, lightpath, RouteRole::kWorking);
+    Provision(state_, lightpath);
     state_.Touch(lightpath);
     state_.Emit(Event::Kind::kLightpathCreated, lightpath.request.name,
                 "found lit on the devices, though the store did not know it");
@@ -275,8 +269,8 @@ class Adoption {
                                 Quoted(lit.request.name))));
   }
 
-  // Withdraws the stored claims that cannot stand beside a route that `lit` is on.
-  void ClearTheWay(const Lightpath& lit, RouteRole role) {
+  // Withdraws the stored reservations that may not coexist with a route that `lit` was found on.
+  void ResolveConflicts(const Lightpath& lit, RouteRole role) {
     const Route route = state_.RouteOf(lit, role);
     const ReservationKind reserved_as = ReservationKindOf(lit.protection(), role);
     const ReservationKind own =
@@ -287,38 +281,40 @@ class Adoption {
                  : std::vector<Claim>();
     };
     for (const Claim& claim : conflicting(ReservationKind::kActivated)) {
-      SelectRoute(state_, *state_.Find(claim.holder), RouteRole::kWorking);
+      SelectRoute(state_, state_.lightpaths[claim.holder], RouteRole::kWorking);
     }
     for (const ReservationKind kind : kAllReservationKinds) {
       if (kind == ReservationKind::kActivated) continue;
       for (auto claims = conflicting(kind); !claims.empty(); claims = conflicting(kind)) {
-        Withdraw(*state_.Find(claims.front().holder), claims.front().role, lit);
+        Withdraw(state_.lightpaths[claims.front().holder], claims.front().role, lit);
       }
     }
     while (const std::optional<Crossing> crossing = FindCrossing(state_.ledger, lit.id, route)) {
-      Withdraw(*state_.Find(crossing->claim.holder), crossing->claim.role, lit);
+      Withdraw(state_.lightpaths[crossing->claim.holder], crossing->claim.role, lit);
     }
   }
 
+  // Takes one route from a lightpath whose record is out of date.
   void Withdraw(Lightpath& stale, RouteRole role, const Lightpath& lit) {
-    if (role == stale.selected && role != RouteRole::kBackup) {
+    if (role == stale.selected() && role != RouteRole::kBackup) {
       Evict(stale, lit);
       return;
     }
     Reservation reservation = state_.ledger[stale.id];
     // A backup is chosen for one working route, and goes with it.
-    if (role == RouteRole::kWorking) reservation[RouteRole::kWorking] = reservation[stale.selected];
+    if (role == RouteRole::kWorking)
+      reservation[RouteRole::kWorking] = reservation[stale.selected()];
     if (role == RouteRole::kWorking) reservation[RouteRole::kDetour].clear();
     reservation[RouteRole::kBackup].clear();
     reservation.backup_activated = false;
-    stale.selected =
+    const RouteRole selected =
         reservation[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
-    stale.manual = false;
-    Rehold(state_, stale, std::move(reservation));
-    SelectRoute(state_, stale, stale.selected);
+    stale.protection_state.ClearCommand(ProtectionState::Command::kManualSwitch);
+    ReplaceReservation(state_, stale, std::move(reservation), selected);
+    SelectRoute(state_, stale, selected);
   }
 
-  // Has the fabric account for the cross-connects of their new routes.
+  // Has the reconciler match the strays against the new routes of these lightpaths.
   void Rematch(std::span<Lightpath* const> lightpaths) {
     WorkList<NodeId> nodes;
     for (const Lightpath* lightpath : lightpaths) {
@@ -336,7 +332,8 @@ class Adoption {
   Users senders_;
   Users receivers_;
   std::vector<Lightpath*> adopted_;
-  std::vector<Lightpath*> darkened_;  // By a window. What is left of their old light is to go.
+  // In a window's step that needs an outage. What is left of their old light is to be removed.
+  std::vector<Lightpath*> in_outage_;
   bool unadoptable_ = false;
 };
 
@@ -348,34 +345,41 @@ absl::Status Load(State& state, Serial serial, Record record) {
     const bool has_ends = network.FindNode(record.request.source).valid() &&
                           network.FindNode(record.request.destination).valid();
     if (!has_ends) {
-      state.last_serial = std::max(state.last_serial, serial);
+      state.lightpaths.ReserveSerial(serial);
       state.writes.Touch(serial, LightpathId(), state.now);
       return absl::OkStatus();
     }
-    Lightpath& ghost = state.Add(serial, std::move(record.request), {}, Stage::kTombstone);
-    ghost.deleted = true;
+    Lightpath& tombstone = state.Add(serial, std::move(record.request), {}, Stage::kTombstone);
+    tombstone.deleted = true;
     return absl::OkStatus();
   }
 
-  LP_ASSIGN_OR_RETURN(Reservation reservation, ReservationOf(network, state.ports, record));
-  if (state.Find(record.request.name) != nullptr) return Invalid("it is stored twice");
-  Lightpath& lightpath =
-      state.Add(serial, std::move(record.request), std::move(reservation), Stage::kEstablished);
-  if (state.RouteOf(lightpath, RouteRole::kWorking).empty()) {
-    StartWaiting(state, lightpath);
+  LP_ASSIGN_OR_RETURN(Reservation reservation,
+                      ResolveRecord(network, state.lightpaths.ports(), record));
+  if (state.lightpaths.Find(record.request.name) != nullptr) return Invalid("it is stored twice");
+  const bool waits = reservation[RouteRole::kWorking].empty();
+  Lightpath& lightpath = state.Add(serial, std::move(record.request), std::move(reservation),
+                                   waits ? Stage::kWaiting : Stage::kEstablished);
+  if (waits) {
+    state.agenda.SetWaiting(lightpath.id, true);
     return absl::OkStatus();
   }
-  lightpath.selected = record.selected;
-  lightpath.manual = record.manually_switched;
-  lightpath.revert_requested = record.revert_requested;
-  lightpath.rewire = true;
-  SelectRoute(state, lightpath, record.selected);
+  using Command = ProtectionState::Command;
+  ProtectionState& protection = lightpath.protection_state;
+  protection.Select(record.selected);
+  protection.SetCommand(record.manually_switched  ? Command::kManualSwitch
+                        : record.revert_requested ? Command::kRevert
+                                                  : Command::kNone);
+  Provision(state, lightpath);
   state.reconciler.Presume(lightpath.id);
-  // Only what differs from this is news.
-  lightpath.reported = Lightpath::Reported{.active = record.selected, .manual = lightpath.manual};
+  // Events report only what differs from the stored state.
+  state.lightpaths.SetReported(lightpath,
+                               {.active = record.selected, .manual = protection.manual()});
   return absl::OkStatus();
 }
 
-void AdoptLight(State& state) { Adoption(state).Run(); }
+void Resynchronise(State& state, std::span<const LightpathId> in_step, bool step_is_outage) {
+  Resync(state).Run(in_step, step_is_outage);
+}
 
 }  // namespace lightpath::engine

@@ -1,5 +1,7 @@
-// Starting up: the store says what was promised, and the devices say what is lit.
+// Resynchronisation after a restart: the store says what was reserved, and the devices what is lit.
 #pragma once
+
+#include <span>
 
 #include <absl/status/status.h>
 
@@ -10,12 +12,15 @@ namespace lightpath::engine {
 // Enters a stored lightpath, presumed to be lit as its record says.
 absl::Status Load(State& state, Serial serial, Record record);
 
-// Once every device has been read or given up on, and before any is written: where the light
-// differs from the store, the light wins.
+// Call once every device has been read or found unreachable, and before any is written. Where the
+// light differs from the store, the light is kept.
 //
 // A switch-over or detour that was not yet stored is taken as it is. Light between ports that the
-// store knows nothing of, as after a restore from an old backup, becomes a lightpath
-// named recovered-N, and stored reservations in its way give way.
-void AdoptLight(State& state);
+// store knows nothing of, as after a restore from an old backup, becomes a lightpath named
+// recovered-N. Stored reservations that conflict with it are withdrawn.
+//
+// `in_step` are the lightpaths of a window's step that the restart interrupted. If that step is an
+// outage, their old light is removed and not adopted.
+void Resynchronise(State& state, std::span<const LightpathId> in_step, bool step_is_outage);
 
 }  // namespace lightpath::engine

@@ -7,8 +7,6 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/engine/lightpaths/fault_handling.h"
-#include "control/engine/maintenance/calendar.h"
-#include "control/engine/maintenance/step.h"
 #include "control/engine/restart/records.h"
 #include "control/spectrum/reservation_rules.h"
 
@@ -19,7 +17,7 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
                            const Ports& ports) {
   Record record{lightpath.request};
   FillRoutes(state, lightpath, record);
-  LP_ASSIGN_OR_RETURN(const Reservation after, ReservationOf(revised, ports, record));
+  LP_ASSIGN_OR_RETURN(const Reservation after, ResolveRecord(revised, ports, record));
   const Reservation& before = state.ledger[lightpath.id];
   // The ledger keeps the routes by their ids, which must mean the same in the revised network.
   for (const Route& route : before.routes) {
@@ -36,23 +34,21 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
   return CheckRoutes(revised, DemandOf(revised, lightpath.request), before);
 }
 
-// The holdings on a revised network, if it contradicts none of them.
+// The reservations on a revised network, if it contradicts none of them.
 absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
   Ledger ledger(network);
   const Ports ports(network);
   Contradictions contradictions;
-  for (const auto& lightpath : state.lightpaths) {
-    if (!lightpath) continue;
-    const absl::Status survives = lightpath->departing()
-                                      ? absl::OkStatus()
-                                      : CheckSurvives(state, *lightpath, network, ports);
+  for (const Lightpath& lightpath : state.lightpaths.all()) {
+    const absl::Status survives =
+        lightpath.departing() ? absl::OkStatus() : CheckSurvives(state, lightpath, network, ports);
     if (survives.ok()) {
-      Reservation reservation = state.ledger[lightpath->id];
+      Reservation reservation = state.ledger[lightpath.id];
       // Its ports may have joined or left add/drop groups.
-      reservation.sharing = SharingClassOf(network, lightpath->request);
-      ledger.Set(lightpath->id, std::move(reservation));
+      reservation.sharing = SharingClassOf(network, lightpath.request);
+      ledger.Set(lightpath.id, std::move(reservation));
     } else {
-      contradictions.Add(lightpath->request.name, survives);
+      contradictions.Add(lightpath.request.name, survives);
     }
   }
   contradictions.AddConflicts(state, ledger);
@@ -79,8 +75,7 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   LP_RETURN_IF_ERROR(state.writes.health());
   const Grid& grid = state.network->grid();
   if ((grid.start_mhz != network->grid().start_mhz || grid.step_mhz != network->grid().step_mhz) &&
-      (state.maintenance.run ||
-       std::ranges::any_of(state.lightpaths, [](const auto& entry) { return entry != nullptr; }))) {
+      (state.listener.IsRunning() || !state.lightpaths.empty())) {
     return absl::FailedPreconditionError(
         "the grid's start or spacing would change, which renumbers the channels of the lightpaths; "
         "that takes a restart");
@@ -95,7 +90,7 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   state.health.SetNetwork(revised, state.now);
   state.reconciler.SetNetwork(revised);
   state.sessions.Resize(revised.node_count());
-  state.RetakePorts();
+  state.lightpaths.SetNetwork(revised);
   for (const NodeId node : previous->nodes()) {
     if (revised.retired(node)) {
       state.sessions.OnLost(node, absl::NotFoundError("the node is retired"));
@@ -103,14 +98,12 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
       state.sessions.ReadSoon(node, state.now);
     }
   }
-  for (const LinkId link : revised.links()) UpdateClosure(state, link);
+  for (const LinkId link : revised.links()) UpdateRestrictions(state, link);
   state.Emit(Event::Kind::kNetworkChanged, revised.name(),
              fmt::format("{} nodes, {} links", revised.nodes().size(), revised.links().size()));
-  NoteFault(state, "the network", revised.name(), "has changed");
-  ApplyDrains(state);
-  if (state.maintenance.run) Promise(state, state.maintenance.running());
+  state.listener.OnNetworkChanged();
   UpdateLinks(state, revised.links());
-  Reopened(state);
+  state.agenda.OnLinkOpened(state.now);
   EvaluateAll(state);
   state.writes.TouchReports();
   state.writes.After([](const absl::Status&) {});

@@ -1,4 +1,4 @@
-// A network that changes under its lightpaths.
+// Replacing the network while lightpaths are lit, after an edit of its file or a new inventory.
 #pragma once
 
 #include <memory>

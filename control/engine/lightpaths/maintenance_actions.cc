@@ -1,0 +1,125 @@
+#include "control/engine/lightpaths/maintenance_actions.h"
+
+#include <optional>
+#include <utility>
+
+#include "control/base/check.h"
+#include "control/engine/lightpaths/fault_handling.h"
+#include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/protection_switching.h"
+#include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/waiting.h"
+
+namespace lightpath::engine {
+namespace {
+
+auto DemandsIn(const State& state) {
+  return [&state](LightpathId id) { return state.DemandFor(state.lightpaths[id].request); };
+}
+
+}  // namespace
+
+void MaintenanceActions::StoreWindow(Serial serial, PendingWrites::WindowPart part) {
+  state_.writes.TouchWindow(serial, part, state_.now);
+}
+
+void MaintenanceActions::SetDrained(LinkId link, bool drained) {
+  if (std::exchange(state_.conditions.restrictions[link].drained, drained) == drained) return;
+  EvaluateUsersOf(state_, link);
+  if (!drained) state_.agenda.OnLinkOpened(state_.now);
+}
+
+void MaintenanceActions::HoldChannels(const RoutePair& routes, const SharingClass& sharing) {
+  for (const RouteRole role : kReservedRoles) {
+    ForCells(routes[role], sharing,
+             [&](const Hop& cell, bool) { state_.conditions.held_for_move.Add(cell, true); });
+  }
+}
+
+void MaintenanceActions::ReleaseChannels() {
+  state_.conditions.held_for_move = state_.network->NewChannelMap();
+  OnCapacityReturned();
+}
+
+absl::Status MaintenanceActions::CheckReservations(
+    std::span<const migration::MovingLightpath> movers) {
+  return migration::CheckReservations(state_.ledger, state_.conditions, movers, DemandsIn(state_));
+}
+
+absl::StatusOr<std::vector<migration::Move::Kind>> MaintenanceActions::CheckStep(
+    std::span<const migration::MovingLightpath> movers) {
+  return migration::CheckStep(state_.ledger, state_.conditions, movers, DemandsIn(state_));
+}
+
+void MaintenanceActions::JoinStep(LightpathId id, Time switch_by) {
+  state_.lightpaths[id].protection_state.JoinStep(switch_by);
+}
+
+void MaintenanceActions::LeaveStep(LightpathId id) {
+  Lightpath& lightpath = state_.lightpaths[id];
+  lightpath.protection_state.LeaveStep();
+  if (lightpath.protection_state.ClearCommand(ProtectionState::Command::kRevert)) {
+    state_.Touch(lightpath);
+  }
+  state_.agenda.EvaluateNow(id);
+}
+
+void MaintenanceActions::StartMove(LightpathId id, const RoutePair& routes,
+                                   migration::Move::Kind kind) {
+  Lightpath& lightpath = state_.lightpaths[id];
+  if (lightpath.stage() == Stage::kWaiting) {
+    LP_CHECK(lightpath.protection_state.in_step());
+    return GrantRoutes(state_, lightpath, routes);
+  }
+  Route lit;
+  if (kind == migration::Move::Kind::kSwitch) {
+    const std::optional<RouteRole> active = ActiveRole(state_, lightpath);
+    LP_CHECK(active.has_value());
+    lit = state_.RouteOf(lightpath, *active);
+  }
+  Reassign(lightpath, routes, std::move(lit), /*revert=*/true);
+  if (kind != migration::Move::Kind::kOutage) OnRoleRenamed(id);
+}
+
+void MaintenanceActions::AssignRoutes(LightpathId id, const RoutePair& routes, Traffic traffic) {
+  Route lit = traffic == Traffic::kToWorking ? Route() : state_.ledger[id][RouteRole::kDetour];
+  Reassign(state_.lightpaths[id], routes, std::move(lit), /*revert=*/false);
+}
+
+void MaintenanceActions::OnRoleRenamed(LightpathId id) {
+  Lightpath& lightpath = state_.lightpaths[id];
+  if (!lightpath.up()) return;
+  Reported reported = *lightpath.reported();
+  reported.active = lightpath.selected();
+  state_.lightpaths.SetReported(lightpath, reported);
+}
+
+void MaintenanceActions::ReportRoutes(LightpathId id, std::string detail) {
+  engine::ReportRoutes(state_, state_.lightpaths[id], std::move(detail));
+}
+
+void MaintenanceActions::Evaluate() { EvaluateUrgent(state_); }
+
+// The traffic stays on `lit`. If that is empty, the working route is selected.
+void MaintenanceActions::Reassign(Lightpath& lightpath, const RoutePair& routes, Route lit,
+                                  bool revert) {
+  LP_CHECK(lightpath.protection_state.in_step());
+  Reservation reservation = ReservationOf(state_.SharingClassOf(lightpath), routes);
+  RouteRole selected = RouteRole::kDetour;
+  if (lit.empty() || lit == routes.working) {
+    selected = RouteRole::kWorking;
+  } else if (!revert && lit == routes.backup) {
+    selected = RouteRole::kBackup;
+  } else {
+    reservation[RouteRole::kDetour] = std::move(lit);
+  }
+  using Command = ProtectionState::Command;
+  lightpath.protection_state.SetCommand(revert && selected == RouteRole::kDetour ? Command::kRevert
+                                                                                 : Command::kNone);
+  ReplaceReservation(state_, lightpath, std::move(reservation), selected);
+  SelectRoute(state_, lightpath, selected);
+  state_.agenda.EvaluateNow(lightpath.id);
+}
+
+}  // namespace lightpath::engine

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "control/engine/model/state.h"
+#include "control/migration/rules.h"
+
+namespace lightpath::engine {
+
+// All that maintenance windows can do to the engine. They may read its state, but change it only
+// through these methods. The other direction is model/listener.h.
+class MaintenanceActions {
+ public:
+  // `state` must outlive this. It need not have been constructed yet.
+  explicit MaintenanceActions(State* state) : state_(*state) {}
+
+  const State& state() const { return state_; }
+  Time now() const { return state_.now; }
+
+  // --- Events and the store.
+
+  void Emit(Event event) { state_.events.push_back(std::move(event)); }
+  // Has the window's record written now, or erased if the window has gone.
+  void StoreWindow(Serial serial, PendingWrites::WindowPart part);
+  // Calls `done` once all changes so far are stored, or have failed to be.
+  void AfterStore(Done done) { state_.writes.After(std::move(done)); }
+
+  // --- Spectrum.
+
+  // New routes keep off a drained link, and no lightpath reverts onto it.
+  void SetDrained(LinkId link, bool drained);
+  // Keeps new routes off the channels of these routes, until ReleaseChannels.
+  void HoldChannels(const RoutePair& routes, const SharingClass& sharing);
+  void ReleaseChannels();
+  // Lets the lightpaths that lack routes search again.
+  void OnCapacityReturned() { state_.agenda.OnCapacityReturned(state_.now); }
+
+  // --- Moves. Call Evaluate after changing the lightpaths of a step.
+
+  // As in migration/rules.h, against the present state.
+  absl::Status CheckReservations(std::span<const migration::MovingLightpath> movers);
+  absl::StatusOr<std::vector<migration::Move::Kind>> CheckStep(
+      std::span<const migration::MovingLightpath> movers);
+
+  // Makes the lightpath part of a step, so that operators' commands on it are refused. Its ends
+  // switch only if that can finish by `switch_by`.
+  void JoinStep(LightpathId id, Time switch_by);
+  void LeaveStep(LightpathId id);
+
+  // Gives a lightpath that has joined a step its new routes. For Kind::kSwitch, the route with the
+  // traffic becomes its detour, and it is ordered to revert: protection switching then does the
+  // make-before-break.
+  void StartMove(LightpathId id, const RoutePair& routes, migration::Move::Kind kind);
+
+  enum class Traffic : uint8_t { kToWorking, kStaysOnDetour };
+  // Gives it other routes without ordering a move. This undoes a step, or completes one after a
+  // restart. With kStaysOnDetour, the detour takes whichever role it has among the new routes.
+  void AssignRoutes(LightpathId id, const RoutePair& routes, Traffic traffic);
+  // The traffic is on the same fibres under a new role, which is not to be reported as a switch.
+  void OnRoleRenamed(LightpathId id);
+
+  void ReportRoutes(LightpathId id, std::string detail);
+  void Evaluate();
+
+ private:
+  void Reassign(Lightpath& lightpath, const RoutePair& routes, Route lit, bool revert);
+
+  State& state_;
+};
+
+}  // namespace lightpath::engine

@@ -1,0 +1,62 @@
+#include "control/engine/model/agenda.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace lightpath::engine {
+
+void Agenda::ExpireTimers(Time now) {
+  while (const auto id = timers_.PopDue(now)) urgent_.Add(*id);
+}
+
+void Agenda::RequestRestoration(LightpathId id, Time now) {
+  if (stranded_.insert(id).second) restore_at_ = now;
+}
+
+void Agenda::Review(LightpathId id, Time now) {
+  review_.Add(id);
+  review_at_ = std::min(review_at_, now + kBackgroundDelay);
+}
+
+void Agenda::ScheduleRemainingReviews(Time now) {
+  if (review_.empty()) review_at_ = retry_ ? now + kBackgroundDelay : kNever;
+}
+
+void Agenda::SetUnprotected(LightpathId id, bool unprotected, Time now) {
+  if (!unprotected) {
+    unprotected_.erase(id);
+  } else if (unprotected_.insert(id).second) {
+    Review(id, now);
+  }
+}
+
+void Agenda::SetWaiting(LightpathId id, bool waiting) {
+  if (waiting) {
+    waiting_.insert(id);
+  } else {
+    waiting_.erase(id);
+  }
+}
+
+bool Agenda::TakeRetry() { return review_.empty() && std::exchange(retry_, false); }
+
+void Agenda::OnCapacityReturned(Time now) {
+  if (!stranded_.empty()) restore_at_ = std::min(restore_at_, now + kBackgroundDelay);
+  if (!unprotected_.empty() || !waiting_.empty()) {
+    retry_ = true;
+    review_at_ = std::min(review_at_, now + kBackgroundDelay);
+  }
+}
+
+void Agenda::OnLinkOpened(Time now) {
+  OnCapacityReturned(now);
+  if (!stranded_.empty()) restore_at_ = now;
+}
+
+void Agenda::Drop(LightpathId id) {
+  stranded_.erase(id);
+  unprotected_.erase(id);
+  waiting_.erase(id);
+}
+
+}  // namespace lightpath::engine

@@ -1,0 +1,124 @@
+// One lightpath inside the engine. Its routes are in the ledger, and its cross-connects in the
+// reconciler, both under its id.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <absl/status/status.h>
+
+#include "control/engine/interface/messages.h"
+#include "control/engine/model/protection_state.h"
+#include "control/spectrum/ports.h"
+
+namespace lightpath::engine {
+
+// The life cycle. LightpathTable::SetStage lists the transitions.
+enum class Stage : uint8_t {
+  kWaiting,    // Blocked, and waiting for free spectrum. It has its ports, but no routes.
+  kStoring,    // Its record is being written. No device has been touched.
+  kSettingUp,  // Its cross-connects are being added. Any obstacle rolls it back.
+  kEstablished,
+  kTearingDown,  // Deleted or rolled back. Its cross-connects are being removed.
+  kTombstone,    // Gone for users. It keeps its ports until the last device confirms the removal.
+};
+
+// A call that has not been answered yet.
+struct Waiter {
+  enum class For : uint8_t { kStore, kLight, kDelete, kMove };
+  For what;
+  Answer answer;
+  RouteRole goal = RouteRole::kWorking;  // Where a move is to end.
+};
+
+// A lightpath's condition as the latest event described it.
+struct Reported {
+  std::optional<RouteRole> active;
+  bool exposed = false;
+  bool manual = false;
+  friend bool operator==(const Reported&, const Reported&) = default;
+};
+
+// Exponential back-off from devices that refuse a lightpath's cross-connects.
+class RefusalBackoff {
+ public:
+  void OnRefused(absl::Status why, Time now) {
+    constexpr Duration kForgottenAfter = std::chrono::minutes(10);
+    count_ = now - last_at_ > kForgottenAfter ? 1 : count_ + 1;
+    last_at_ = now;
+    last_ = std::move(why);
+  }
+  void OnSuccess() { count_ = 0; }
+
+  const absl::Status& last_refusal() const { return last_; }
+  // Each try can interrupt traffic, so a lightpath that is up backs off much further.
+  Time RetryTime(bool up) const {
+    constexpr Duration kUnit = std::chrono::milliseconds(125);
+    constexpr int kMostDoublings = 12;
+    const Duration longest = up ? std::chrono::minutes(5) : std::chrono::seconds(2);
+    return last_at_ + std::min(kUnit * (1 << std::min(count_, kMostDoublings)), longest);
+  }
+
+ private:
+  int count_ = 0;  // Refusals in a row.
+  Time last_at_;
+  absl::Status last_;
+};
+
+class Lightpath {
+ public:
+  // These never change.
+  LightpathId id;
+  Serial serial = 0;
+  LightpathRequest request;  // With its ports filled in.
+  NodeId source;
+  NodeId destination;
+
+  ProtectionState protection_state;
+  RefusalBackoff backoff;
+  std::vector<Waiter> waiters;
+  absl::Status rollback_cause;  // OK unless it was rolled back.
+  std::optional<Time> down_since;
+  int unstored = 0;      // How many requests about it are waiting for the store.
+  bool deleted = false;  // What its record says. The teardown begins once that is stored.
+  // Its routes have changed, and the reconciler does not know yet.
+  bool needs_provisioning = false;
+  // It has activated a route, and the shared backups on those channels have yet to be reviewed.
+  bool displaced_sharers = false;
+
+  Stage stage() const { return stage_; }
+  // Nothing until the first event about its traffic.
+  const std::optional<Reported>& reported() const { return reported_; }
+
+  Protection protection() const { return request.protection; }
+  RouteRole selected() const { return protection_state.selected(); }
+  bool two_way() const { return !request.unidirectional; }
+  bool up() const { return reported_ && reported_->active; }
+  bool departing() const { return stage_ >= Stage::kTearingDown; }
+  Sides source_sides() const { return SourceSides(two_way()); }
+  Sides destination_sides() const { return DestinationSides(two_way()); }
+
+  // The state that the API shows, given whether any route carries the traffic.
+  LightpathState StateIf(bool carries_traffic) const {
+    if (departing()) return LightpathState::kDeleting;
+    if (stage_ == Stage::kEstablished) {
+      return carries_traffic ? LightpathState::kUp : LightpathState::kDown;
+    }
+    return blocked_ ? LightpathState::kWaiting : LightpathState::kProvisioning;
+  }
+
+ private:
+  // The table changes these, since its counts and its ports follow from them.
+  friend class LightpathTable;
+
+  Stage stage_ = Stage::kStoring;
+  bool blocked_ = false;  // It has no routes yet.
+  bool holds_ports_ = false;
+  std::optional<Reported> reported_;
+};
+
+}  // namespace lightpath::engine
