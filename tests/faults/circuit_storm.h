@@ -29,7 +29,7 @@ class CircuitStorm final : private grooming::Underlay {
     const std::string name = fmt::format("c{}", dice_.Below(12));
     rig_.story.push_back("ask about circuit " + name);
     if (dice_.Percent(35)) {
-      promised_.erase(name);
+      acknowledged_.erase(name);
       if (groomer_->Delete(name).ok()) gone_.insert(name);
       return;
     }
@@ -42,11 +42,11 @@ class CircuitStorm final : private grooming::Underlay {
         1 + dice_.Below(kCapacity / 2 + 2),
         dice_.Percent(70) ? Protection::kRestorable : Protection::kShared,
         dice_.Percent(30)};
-    if (groomer_->Create(request).ok() && promised_.insert(name).second) ++made_;
+    if (groomer_->Create(request).ok() && acknowledged_.insert(name).second) ++made_;
   }
 
   // Of the store, since a crash may make that the truth at any moment.
-  void CheckBooks() {
+  void CheckReservations() {
     std::map<std::pair<std::string, std::string>, uint64_t>
         loads;  // By lightpath and where they enter.
     std::set<std::string> names;
@@ -73,12 +73,12 @@ class CircuitStorm final : private grooming::Underlay {
       }
       Require(at == request.destination, request.name + " does not arrive");
     }
-    Require(std::ranges::includes(names, promised_), "a circuit was acknowledged, and is lost");
+    Require(std::ranges::includes(names, acknowledged_), "a circuit was acknowledged, and is lost");
   }
 
   void DeleteAll() {
     Revive();
-    promised_.clear();
+    acknowledged_.clear();
     while (!groomer_->circuits().empty() && rig_.violations.empty()) {
       Require(groomer_->Delete(std::string(groomer_->circuits().begin()->first)).ok(),
               "a circuit will not go");
@@ -165,7 +165,7 @@ class CircuitStorm final : private grooming::Underlay {
   std::optional<grooming::Groomer> groomer_;
   bool dead_ = true;
   std::map<uint64_t, grooming::Circuit> stored_;
-  std::set<std::string> promised_;
+  std::set<std::string> acknowledged_;
   std::set<std::string> gone_;
   size_t made_ = 0;
 };

@@ -44,7 +44,7 @@ size_t Play(Fate fate, const std::set<size_t>& failing) {
   rig.Settle(std::chrono::minutes(1));
   EXPECT_TRUE(Ok(rig.Crash()));
   rig.Settle();
-  rig.CheckBooks();
+  rig.CheckReservations();
   std::set<std::string> found;
   for (const engine::LightpathView& view : rig.All()) {
     found.insert(view.request.name);

@@ -38,7 +38,7 @@ class Simulation {
       if (rig_.violations.empty()) SurviveOneAccident();
     }
     if (rig_.violations.empty()) DeleteAll();
-    if (!rig_.violations.empty()) rig_.TellScene();
+    if (!rig_.violations.empty()) rig_.DescribeState();
     return rig_.violations;
   }
 
@@ -76,6 +76,7 @@ class Simulation {
   void Storm();
   void Step();
   LightpathRequest AnyRequest();
+  RoutePair AnyRoutes(const LightpathRequest& request);
   void AskSomething();
   void DisturbFibres();
   Elements Everything() const;
@@ -105,8 +106,8 @@ class Simulation {
   size_t steps_ = 0;
   std::set<std::string> cut_;
   std::vector<Asked> asked_;
-  std::set<std::string> promised_;  // Acknowledged, and not asked to be deleted since.
-  std::set<std::string> bared_;
+  std::set<std::string> acknowledged_;  // Acknowledged, and not asked to be deleted since.
+  std::set<std::string> left_unprotected_;
   std::set<std::string> gone_;  // Deleted, and not asked for since.
 };
 

@@ -68,7 +68,8 @@ void Simulation::HoldCalmWindow() {
               done.after.channels == proposed.after.channels &&
               done.after.channel_links == proposed.after.channel_links,
           "the window did not do what it had proposed: " + done.detail);
-  rig_.CheckBooks();
+  rig_.CheckReservations();
+  rig_.CheckCounts();
   EndWindows();
   HealFibres();
 }
@@ -87,12 +88,12 @@ void Simulation::CheckAnswers() {
   for (const Asked& asked : asked_) {
     if (!*asked.answer || !(*asked.answer)->ok()) continue;
     if (asked.what == Asked::What::kCreate && !under_way(Asked::What::kDelete, asked.name)) {
-      promised_.insert(asked.name);
+      acknowledged_.insert(asked.name);
     }
     if (asked.what == Asked::What::kDelete) gone_.insert(asked.name);
   }
   std::erase_if(asked_, [](const Asked& asked) { return asked.answer->has_value(); });
-  for (const std::string& name : promised_) {
+  for (const std::string& name : acknowledged_) {
     Require(rig_.engine().Get(name).ok(), name + " was acknowledged, and is lost");
   }
   for (const std::string& name : gone_) {
@@ -102,7 +103,8 @@ void Simulation::CheckAnswers() {
 
 void Simulation::Calm() {
   rig_.Settle(minutes(6));
-  rig_.CheckBooks();
+  rig_.CheckReservations();
+  rig_.CheckCounts();
   CheckAnswers();
   for (const Asked& asked : asked_) Require(false, "no answer came about " + asked.name);
 }
@@ -148,7 +150,8 @@ void Simulation::CheckRestartIsSilent() {
 
 // A window lit or drained it while no backup was to be had, and none has been since.
 bool Simulation::IsBare(const engine::LightpathView& view) const {
-  return bared_.contains(view.request.name) && view.reservation[RouteRole::kBackup].empty();
+  return left_unprotected_.contains(view.request.name) &&
+         view.reservation[RouteRole::kBackup].empty();
 }
 
 // Those that pass a switch of whole fibres the same way have one name there.
@@ -228,7 +231,7 @@ void Simulation::SurviveOneAccident() {
 }
 
 void Simulation::DeleteAll() {
-  promised_.clear();
+  acknowledged_.clear();
   circuits_.DeleteAll();
   for (const engine::LightpathView& view : rig_.All()) {
     Require(rig_.Delete(view.request.name).ok(), "cannot delete " + view.request.name);

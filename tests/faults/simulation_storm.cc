@@ -39,7 +39,7 @@ std::optional<absl::StatusOr<migration::Proposal>> Simulation::Optimise(
   Require(sound.ok(), "the optimiser failed: " + MessageOf(sound));
   for (const migration::Move& move :
        sound.ok() ? proposal->moves : std::vector<migration::Move>()) {
-    if (move.to.backup.empty()) bared_.insert(move.lightpath);
+    if (move.to.backup.empty()) left_unprotected_.insert(move.lightpath);
   }
   if (roll < 4 && sound.ok() && !proposal->moves.empty()) {
     const auto channel = static_cast<uint16_t>(dice_.Below(spec_.grid.channels + 1));
@@ -118,9 +118,9 @@ void Simulation::Step() {
   } else if (dice_.Below(4) < roughness_) {
     DisturbEquipment();
   }
-  rig_.CheckBooks();
+  rig_.CheckReservations();
   CheckAnswers();
-  circuits_.CheckBooks();
+  circuits_.CheckReservations();
 }
 
 LightpathRequest Simulation::AnyRequest() {
@@ -143,6 +143,21 @@ LightpathRequest Simulation::AnyRequest() {
   return request;
 }
 
+// Random walks on random channels. Many are illegal, and the engine must tell which.
+RoutePair Simulation::AnyRoutes(const LightpathRequest& request) {
+  const Network& network = rig_.network();
+  const auto walk = [&] {
+    Path path;
+    for (NodeId at = network.FindNode(request.source);
+         at != network.FindNode(request.destination) && path.size() < spec_.nodes.size();
+         at = network.head(path.back())) {
+      path.push_back(dice_.Pick(network.ArcsFrom(at)));
+    }
+    return OnChannel(path, static_cast<int>(dice_.Below(spec_.grid.channels)));
+  };
+  return {walk(), HasBackup(request.protection) ? walk() : Route()};
+}
+
 void Simulation::AskSomething() {
   const size_t roll = dice_.Below(100);
   const std::string name = AnyName();
@@ -151,11 +166,12 @@ void Simulation::AskSomething() {
   if (roll < 60) {
     const LightpathRequest request = AnyRequest();
     const bool wait = dice_.Percent(80);
+    const RoutePair given = dice_.Percent(15) ? AnyRoutes(request) : RoutePair();
     gone_.erase(request.name);
     asked_.push_back({wait ? Asked::What::kCreate : Asked::What::kOther, request.name,
-                      rig_.BeginCreate(request, wait)});
+                      rig_.BeginCreate(request, wait, given)});
   } else if (roll < 75) {
-    promised_.erase(name);
+    acknowledged_.erase(name);
     // A deletion whose write fails may have been stored all the same, so it outranks the creates
     // before it.
     for (Asked& earlier : asked_) {

@@ -27,7 +27,7 @@ LightpathRequest Through(LightpathRequest request, const std::string& avoided) {
   return request;
 }
 
-// Every class has to move, and one request waits for the room that this makes.
+// Every class has to move, and one request waits for the spectrum that this frees.
 void Clutter(Rig& rig) {
   std::vector<LightpathRequest> requests;
   for (const char* link : {"AB", "BC", "CD", "DA", "AC"}) {
@@ -123,7 +123,7 @@ class Trial {
     rig_.Settle(1h);
     rig_.on_switch = nullptr;
     ExpectAllLit();
-    rig_.CheckBooks();
+    rig_.CheckReservations();
     for (const engine::LightpathView& view : rig_.All())
       EXPECT_TRUE(Ok(rig_.Delete(view.request.name)));
     EXPECT_EQ(rig_.CrossConnects(), 0);

@@ -52,9 +52,11 @@ Rig::Pending Rig::Begin(const std::function<void(engine::Answer)>& ask) {
   return pending;
 }
 
-Rig::Pending Rig::BeginCreate(const LightpathRequest& request, bool wait_for_light) {
-  return Begin(
-      [&](engine::Answer answer) { engine_->Create(request, wait_for_light, std::move(answer)); });
+Rig::Pending Rig::BeginCreate(const LightpathRequest& request, bool wait_for_light,
+                              const RoutePair& given) {
+  return Begin([&](engine::Answer answer) {
+    engine_->Create(request, wait_for_light, std::move(answer), given);
+  });
 }
 
 Rig::Pending Rig::BeginDelete(const std::string& name) {

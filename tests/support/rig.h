@@ -44,7 +44,8 @@ class Rig {
 
   // --- Requests. Begin gives a function an Answer to pass on; the others also settle.
   Pending Begin(const std::function<void(engine::Answer)>& ask);
-  Pending BeginCreate(const LightpathRequest& request, bool wait_for_light = true);
+  Pending BeginCreate(const LightpathRequest& request, bool wait_for_light = true,
+                      const RoutePair& given = {});
   Pending BeginDelete(const std::string& name);
   absl::StatusOr<engine::LightpathView> Await(const Pending& pending);
   absl::StatusOr<engine::LightpathView> Create(const LightpathRequest& request);
@@ -91,9 +92,11 @@ class Rig {
   size_t CrossConnects() const;
   bool connected(const std::string& node) const { return !away_.contains(node); }
   // The reservations of all lightpaths, against the oracle.
-  void CheckBooks();
+  void CheckReservations();
+  // The engine's running counts, against a count of its lightpaths. Only when all is settled.
+  void CheckCounts();
   // Ends the story with the links, the routes and the devices' tables.
-  void TellScene();
+  void DescribeState();
 
   EmulatedPlant plant;
   MemoryStore store;

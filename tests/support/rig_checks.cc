@@ -61,7 +61,7 @@ std::vector<engine::LightpathView> Rig::All() {
   return engine_->List("", SIZE_MAX, false).lightpaths;
 }
 
-void Rig::CheckBooks() {
+void Rig::CheckReservations() {
   const std::vector<engine::LightpathView> all = All();
   for (const engine::LightpathView& a : all) {
     if (const std::string fault = FaultIn(network(), a); !fault.empty()) {
@@ -74,7 +74,22 @@ void Rig::CheckBooks() {
   }
 }
 
-void Rig::TellScene() {
+void Rig::CheckCounts() {
+  engine::LightpathCounts counted;
+  for (const engine::LightpathView& view : All()) {
+    ++counted.by_state[static_cast<size_t>(view.state)];
+    if (view.state != LightpathState::kUp) continue;
+    if (view.exposed) ++counted.exposed;
+    if (view.active != RouteRole::kWorking) ++counted.diverted;
+  }
+  const engine::LightpathCounts kept = engine_->Count();
+  if (kept.by_state != counted.by_state || kept.exposed != counted.exposed ||
+      kept.diverted != counted.diverted) {
+    violations.emplace_back("the counts of lightpaths are wrong");
+  }
+}
+
+void Rig::DescribeState() {
   for (const Link& link : spec_.links) story.push_back(link.name + " " + link.a + "-" + link.b);
   for (const engine::LightpathView& view : All()) {
     std::string& line = story.emplace_back(view.request.name + " " + view.request.source);

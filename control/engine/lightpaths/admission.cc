@@ -53,7 +53,7 @@ absl::Status CheckGiven(State& state, const Demand& demand, const RoutePair& giv
   for (const RouteRole role : kReservedRoles) {
     for (const Hop& cell : CellsOf(given[role], demand.sharing)) {
       if (!state.conditions.held_for_move.HasAny(cell, demand.sharing.two_way)) continue;
-      return Refuse(Reason::kInterrupted, "a window is moving a lightpath on its channels");
+      return Refuse(Reason::kInterrupted, "another lightpath is being moved on its channels");
     }
   }
   return absl::OkStatus();

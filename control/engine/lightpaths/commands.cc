@@ -47,7 +47,6 @@ void OnCommandStored(State& state, Lightpath& lightpath, const absl::Status& res
 }
 
 void OnRerouteStored(State& state, Lightpath& lightpath, const absl::Status& result) {
-  state.reroute_unstored = false;
   OnCommandStored(state, lightpath, result);
   if (result.ok()) ReportRoutes(state, lightpath, "rerouted");
 }
@@ -122,13 +121,6 @@ void OrderMove(State& state, const std::string& name, RouteRole goal, Answer ans
 }
 
 void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer) {
-  if (state.reroute_unstored) {
-    // One at a time, so that an undo finds its old channels free.
-    state.writes.After([&state, name, avoid, answer = std::move(answer)](const absl::Status&) {
-      Reroute(state, name, avoid, answer);
-    });
-    return;
-  }
   absl::StatusOr<Lightpath*> found = Commandable(state, name);
   if (found.ok() && (*found)->protection_state.moving()) {
     found = Refuse(Reason::kInterrupted, fmt::format("lightpath {} is moving", Quoted(name)));
@@ -142,7 +134,6 @@ void Reroute(State& state, const std::string& name, const Elements& avoid, Answe
 
   const RouteRole selected =
       (*reservation)[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
-  state.reroute_unstored = true;
   IssueCommand(**found, RouteRole::kWorking, std::move(answer));
   ReplaceReservation(state, **found, *std::move(reservation), selected, OnRerouteStored);
 }

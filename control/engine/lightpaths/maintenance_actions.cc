@@ -31,14 +31,11 @@ void MaintenanceActions::SetDrained(LinkId link, bool drained) {
 }
 
 void MaintenanceActions::HoldChannels(const RoutePair& routes, const SharingClass& sharing) {
-  for (const RouteRole role : kReservedRoles) {
-    ForCells(routes[role], sharing,
-             [&](const Hop& cell, bool) { state_.conditions.held_for_move.Add(cell, true); });
-  }
+  state_.holds.Hold(ChannelHolds::kWindow, routes, sharing);
 }
 
 void MaintenanceActions::ReleaseChannels() {
-  state_.conditions.held_for_move = state_.network->NewChannelMap();
+  state_.holds.Release(ChannelHolds::kWindow);
   OnCapacityReturned();
 }
 

@@ -97,6 +97,18 @@ void SetReservation(State& state, Lightpath& lightpath, Reservation reservation,
   state.Touch(lightpath);
 }
 
+// Held channels keep new routes away, but they do not keep others from taking a turn at a switch
+// of whole fibres, or from coming to share a risk with a lightpath that they must be diverse from.
+bool MayRestore(State& state, const Lightpath& lightpath, const Reservation& old) {
+  const Reservation present = state.ledger[lightpath.id];
+  state.ledger.Set(lightpath.id, old);
+  const bool legal =
+      CheckConstraints(*state.network, state.DemandFor(lightpath.request), old, present).ok() &&
+      CheckCoexistence(state.ledger, lightpath.id).ok();
+  state.ledger.Set(lightpath.id, present);
+  return legal;
+}
+
 }  // namespace
 
 void SelectRoute(State& state, Lightpath& lightpath, RouteRole role) {
@@ -158,12 +170,18 @@ void ReplaceReservation(State& state, Lightpath& lightpath, Reservation reservat
   LP_CHECK(!lightpath.protection_state.moving());
   Reservation before = state.ledger[lightpath.id];
   const RouteRole was_selected = lightpath.selected();
+  state.holds.Hold(lightpath.id, RoutesOf(before), before.sharing);
   SetReservation(state, lightpath, std::move(reservation), selected);
   state.Store(lightpath,
               [before = std::move(before), was_selected, on_stored = std::move(on_stored)](
-                  State& s, Lightpath& replaced, const absl::Status& result) {
+                  State& s, Lightpath& replaced, const absl::Status& result) mutable {
+                if (s.holds.Release(replaced.id)) s.agenda.OnCapacityReturned(s.now);
                 // If a failure has made it use its new routes meanwhile, it keeps them.
-                if (!result.ok() && !replaced.departing() && replaced.needs_provisioning) {
+                if (!result.ok() && !replaced.departing() && replaced.needs_provisioning &&
+                    MayRestore(s, replaced, before)) {
+                  // The network may have been revised meanwhile, and have put its ports into other
+                  // groups.
+                  before.sharing = s.SharingClassOf(replaced);
                   SetReservation(s, replaced, before, was_selected);
                 }
                 on_stored(s, replaced, result);

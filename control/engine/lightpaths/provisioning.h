@@ -23,8 +23,9 @@ void TakeDetour(State& state, Lightpath& lightpath, Route detour);
 // The one way to change a lightpath's reserved routes. `selected` is the role that the route with
 // the traffic has in the new reservation. Devices are not told before the next Provision.
 //
-// Without `on_stored`, the change is final, and is stored soon. With it, the change is stored now.
-// If that write fails before the new routes were provisioned, the old reservation comes back. Then
+// Without `on_stored`, the change is final, and is stored soon. With it, the change is stored now,
+// and the old channels are held until that write ends. If it fails, the old reservation comes back,
+// unless the new routes have been provisioned meanwhile or the old ones are no longer legal. Then
 // `on_stored` is called.
 void ReplaceReservation(State& state, Lightpath& lightpath, Reservation reservation,
                         RouteRole selected, State::AfterStore on_stored = nullptr);

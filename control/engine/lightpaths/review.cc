@@ -16,19 +16,18 @@ constexpr int kReviewsAtOnce = 8;
 
 void Reprotect(State& state, Lightpath& lightpath) {
   const Demand demand = DemandAroundRefusals(state, lightpath);
-  Route old = state.RouteOf(lightpath, RouteRole::kBackup);
-  state.ledger.SetRoute(lightpath.id, RouteRole::kBackup, {});
+  Reservation reservation = state.ledger[lightpath.id];
+  const Route old = reservation[RouteRole::kBackup];
   const bool old_is_lit = lightpath.protection() == Protection::kOnePlusOne;
-  Route backup = state.router.FindBackup(demand, state.RouteOf(lightpath, RouteRole::kWorking),
+  // The old backup is out of the ledger during the search, so that the new one may overlap it.
+  state.ledger.SetRoute(lightpath.id, RouteRole::kBackup, {});
+  Route backup = state.router.FindBackup(demand, reservation[RouteRole::kWorking],
                                          CellsOf(old_is_lit ? old : Route(), demand.sharing));
+  state.ledger.SetRoute(lightpath.id, RouteRole::kBackup, old);
   // Without a better backup it keeps the old one, which a repair will make usable again.
-  const bool changed = !backup.empty() && backup != old;
-  state.ledger.SetRoute(lightpath.id, RouteRole::kBackup,
-                        changed ? std::move(backup) : std::move(old));
-  if (!changed) return;
-  lightpath.needs_provisioning = true;
-  state.Touch(lightpath);
-  state.agenda.OnCapacityReturned(state.now);
+  if (backup.empty() || backup == old) return;
+  reservation[RouteRole::kBackup] = std::move(backup);
+  ReplaceReservation(state, lightpath, std::move(reservation), lightpath.selected());
   Provision(state, lightpath);
   ReportRoutes(state, lightpath, "new backup");
   state.agenda.EvaluateNow(lightpath.id);
@@ -56,7 +55,6 @@ void Review(State& state, Lightpath& lightpath) {
 
 void ReviewSome(State& state) {
   Agenda& agenda = state.agenda;
-  if (state.reroute_unstored) return agenda.PostponeReviews(state.now);
   if (agenda.TakeRetry()) {
     for (const Agenda::Set* ids : {&agenda.unprotected(), &agenda.waiting()}) {
       for (const Lightpath* lightpath : ByPriority(state.lightpaths, *ids)) {

@@ -280,10 +280,6 @@ bool WindowRunner::ChooseStep() {
 
 bool WindowRunner::BeginStep() {
   if (writes_pending_ > 0 || write_failed_) return false;
-  if (engine_.state().reroute_unstored) {
-    calendar_.WakeBy(now() + Agenda::kBackgroundDelay);
-    return false;
-  }
   if (now() + StepAllowance(engine_.state(), window()) > closes()) {
     RunOutOfTime();
     return false;

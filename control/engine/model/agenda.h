@@ -51,7 +51,6 @@ class Agenda {
   void ReviewAlso(LightpathId id) { review_.Add(id); }
   std::optional<LightpathId> PopReview() { return review_.Pop(); }
   Time review_at() const { return review_at_; }
-  void PostponeReviews(Time now) { review_at_ = now + kBackgroundDelay; }
   // Sets review_at() after some reviews have been done.
   void ScheduleRemainingReviews(Time now);
 

@@ -12,6 +12,7 @@ State::State(std::shared_ptr<const Network> initial, const Settings& chosen, Lis
       listener(observer),
       lightpaths(*network),
       conditions(*network),
+      holds(conditions),
       ledger(*network),
       router(ledger, conditions, settings.policy),
       health(*network),

@@ -9,6 +9,7 @@
 
 #include "control/engine/interface/messages.h"
 #include "control/engine/model/agenda.h"
+#include "control/engine/model/channel_holds.h"
 #include "control/engine/model/lightpath_table.h"
 #include "control/engine/model/link_health.h"
 #include "control/engine/model/listener.h"
@@ -58,6 +59,7 @@ struct State {
 
   LightpathTable lightpaths;
   Conditions conditions;
+  ChannelHolds holds;
   Ledger ledger;
   routing::Router router;
   LinkHealth health;
@@ -65,8 +67,6 @@ struct State {
   reconciler::DeviceSessions sessions;
   PendingWrites writes;
   Agenda agenda;
-  // A reroute may yet be undone, and would then need its old backup's channels.
-  bool reroute_unstored = false;
 
   std::vector<Event> events;  // Not yet taken by the caller.
 };

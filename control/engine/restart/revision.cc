@@ -68,7 +68,8 @@ absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
 }  // namespace
 
 absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
-  if (state.reroute_unstored) {
+  // The store still has the old routes of a reroute, and the new network might contradict those.
+  if (state.holds.any_lightpath_holds()) {
     return Refuse(Reason::kInterrupted, "a reroute is being stored; try again");
   }
   // Otherwise a restart could find stored routes that the new file contradicts.
@@ -82,6 +83,7 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   }
   LP_ASSIGN_OR_RETURN(Ledger ledger, LedgerOn(state, *network));
 
+  state.holds.Release(ChannelHolds::kWindow);
   const std::shared_ptr<const Network> previous = std::exchange(state.network, std::move(network));
   const Network& revised = *state.network;
   state.ledger = std::move(ledger);

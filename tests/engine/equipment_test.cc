@@ -1,6 +1,6 @@
 // Modes, relays and add/drop groups, from the request to the light.
 #include "control/base/text.h"
-#include "tests/control/engine/fixture.h"
+#include "tests/engine/fixture.h"
 #include "tests/support/scenes.h"
 
 namespace lightpath {
@@ -139,9 +139,7 @@ TEST_F(Equipment, GivenRoutesTakeWhicheverGroupHasTheirChannelFree) {
   const Network& network = rig.network();
   const RoutePair given{
       OnChannel({network.ArcFrom(network.FindNode("A"), network.FindLink("AC"))}, 0)};
-  ASSERT_TRUE(Ok(rig.Await(rig.Begin([&](engine::Answer answer) {
-    rig.engine().Create(Unprotected("given", "AC"), true, std::move(answer), given);
-  }))));
+  ASSERT_TRUE(Ok(rig.Await(rig.BeginCreate(Unprotected("given", "AC"), true, given))));
   EXPECT_EQ(rig.Get("given").request.source_port, "1/1");
 }
 

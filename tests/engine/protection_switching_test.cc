@@ -1,14 +1,14 @@
-#include "tests/control/engine/fixture.h"
+#include "tests/engine/fixture.h"
 
 namespace lightpath {
 namespace {
 
-using Steering = EngineTest;
+using ProtectionSwitching = EngineTest;
 
 // Two working links whose backups must both cross XY.
 constexpr const char* kLadder = "AB CD AX CX XY YB YD";
 
-TEST_F(Steering, EachClassMeetsACutInItsOwnWay) {
+TEST_F(ProtectionSwitching, EachClassMeetsACutInItsOwnWay) {
   Rig& rig = Lay("AB BC CA", 6);
   const std::vector<std::pair<Protection, bool>> survives = {{Protection::kNone, false},
                                                              {Protection::kRestorable, true},
@@ -32,7 +32,7 @@ TEST_F(Steering, EachClassMeetsACutInItsOwnWay) {
   for (const engine::LightpathView& view : rig.All()) EXPECT_EQ(view.active, RouteRole::kWorking);
 }
 
-TEST_F(Steering, ASwitchOverSendsEveryBatchAtOnceWithoutTheStore) {
+TEST_F(ProtectionSwitching, ASwitchOverSendsEveryBatchAtOnceWithoutTheStore) {
   Rig& rig = Lay("AB AC CD DB", 1);
   Make(Ask("p", "AB"));
   rig.engine().OnAlarms(rig.network().FindNode("A"), {"AB"});
@@ -42,7 +42,7 @@ TEST_F(Steering, ASwitchOverSendsEveryBatchAtOnceWithoutTheStore) {
   EXPECT_FALSE(rig.engine().NextWrite());
 }
 
-TEST_F(Steering, GoingHomeSwitchesOnlyTheEndsBeforeTheLightIsBack) {
+TEST_F(ProtectionSwitching, ReversionSwitchesOnlyTheEndsBeforeTheLightIsBack) {
   Rig& rig = Lay("AB BC CD AE:20 EF FD", 1);
   Make(Ask("p", "AD"));
   Cut({"BC"});
@@ -52,7 +52,7 @@ TEST_F(Steering, GoingHomeSwitchesOnlyTheEndsBeforeTheLightIsBack) {
   EXPECT_EQ(rig.Light("p"), "AB BC CD @0");
 }
 
-TEST_F(Steering, AFlapRestartsTheWaitToRestore) {
+TEST_F(ProtectionSwitching, AFlapRestartsTheWaitToRestore) {
   Rig& rig = Lay("AB BC CA", 2, {});
   Make(Ask("patient", "AB"));
   LightpathRequest hasty = Ask("hasty", "AB");
@@ -70,7 +70,7 @@ TEST_F(Steering, AFlapRestartsTheWaitToRestore) {
   EXPECT_EQ(rig.Get("patient").active, RouteRole::kWorking);
 }
 
-TEST_F(Steering, AHoldOffRidesOutAShortCut) {
+TEST_F(ProtectionSwitching, AHoldOffRidesOutAShortCut) {
   Rig& rig = Lay("AB BC CA", 2, {.hold_off = 1s, .wait_to_restore = 0s});
   Make(Ask("slow", "AB"));
   LightpathRequest quick = Ask("quick", "AB");
@@ -87,7 +87,7 @@ TEST_F(Steering, AHoldOffRidesOutAShortCut) {
   EXPECT_EQ(rig.Get("slow").active, RouteRole::kBackup);
 }
 
-TEST_F(Steering, ANonRevertiveLightpathStaysUntilItMustMove) {
+TEST_F(ProtectionSwitching, ANonRevertiveLightpathStaysUntilItMustMove) {
   Rig& rig = Lay("AB BC CA", 1);
   LightpathRequest request = Ask("p", "AB");
   request.non_revertive = true;
@@ -101,7 +101,7 @@ TEST_F(Steering, ANonRevertiveLightpathStaysUntilItMustMove) {
   EXPECT_EQ(rig.Light("p"), "AB @0");
 }
 
-TEST_F(Steering, ALinkIsDownWhileAnyoneSaysSo) {
+TEST_F(ProtectionSwitching, ALinkIsDownWhileAnyoneSaysSo) {
   Rig& rig = Lay("AB BC CA", 1);
   Make(Ask("p", "AB"));
   const Elements link{.links = {"AB"}};
@@ -118,7 +118,7 @@ TEST_F(Steering, ALinkIsDownWhileAnyoneSaysSo) {
   EXPECT_EQ(rig.Get("p").active, RouteRole::kWorking);
 }
 
-TEST_F(Steering, ANodeDiverseLightpathSurvivesItsTransitNode) {
+TEST_F(ProtectionSwitching, ANodeDiverseLightpathSurvivesItsTransitNode) {
   Rig& rig = Lay("AX XB AX2 XB2 AC:50 CD DB", 2);
   LightpathRequest request = Ask("p", "AB");
   request.constraints.node_diverse = true;
@@ -128,7 +128,7 @@ TEST_F(Steering, ANodeDiverseLightpathSurvivesItsTransitNode) {
   EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
 }
 
-TEST_F(Steering, TheHigherPriorityGetsAContestedBackup) {
+TEST_F(ProtectionSwitching, TheHigherPriorityGetsAContestedBackup) {
   Rig& rig = Lay(kLadder, 1);
   Make(Ask("low", "AB"));
   LightpathRequest high = Ask("high", "CD");
@@ -139,7 +139,7 @@ TEST_F(Steering, TheHigherPriorityGetsAContestedBackup) {
   EXPECT_EQ(rig.Get("low").state, LightpathState::kDown);
 }
 
-TEST_F(Steering, AFailureOutranksASharersWaitToRestore) {
+TEST_F(ProtectionSwitching, AFailureOutranksASharersWaitToRestore) {
   Rig& rig = Lay(kLadder, 1, {});
   Make(Ask("first", "AB"));
   Make(Ask("second", "CD"));
@@ -151,7 +151,7 @@ TEST_F(Steering, AFailureOutranksASharersWaitToRestore) {
   EXPECT_EQ(rig.Light("second"), "CX XY YD @0");
 }
 
-TEST_F(Steering, ABorrowerYieldsAndComesBack) {
+TEST_F(ProtectionSwitching, ExtraTrafficIsPreemptedAndComesBack) {
   Rig& rig = Lay("AB BC CD DE EA", 1);
   Make(Ask("owner", "AB", Protection::kDedicated));
   Make(Ask("borrower", "CE", Protection::kPreemptible));
@@ -162,7 +162,7 @@ TEST_F(Steering, ABorrowerYieldsAndComesBack) {
   EXPECT_EQ(rig.Light("borrower"), "CD DE @0");
 }
 
-TEST_F(Steering, AManualSwitchHoldsThroughARestartUntilItIsReverted) {
+TEST_F(ProtectionSwitching, AManualSwitchHoldsThroughARestartUntilItIsReverted) {
   Rig& rig = Lay("AB BC CA", 1);
   Make(Ask("p", "AB"));
   EXPECT_EQ(rig.Switch("p").value().active, RouteRole::kBackup);
@@ -174,7 +174,7 @@ TEST_F(Steering, AManualSwitchHoldsThroughARestartUntilItIsReverted) {
   EXPECT_EQ(Told(Event::Kind::kLightpathDown, "p"), 0);
 }
 
-TEST_F(Steering, AFailureEndsAManualSwitchAndAManualSwitchNeedsAWholeRoute) {
+TEST_F(ProtectionSwitching, AFailureEndsAManualSwitchAndAManualSwitchNeedsAWholeRoute) {
   Rig& rig = Lay("AB BC CA", 1);
   Make(Ask("p", "AB"));
   EXPECT_TRUE(Ok(rig.Switch("p")));
@@ -185,7 +185,7 @@ TEST_F(Steering, AFailureEndsAManualSwitchAndAManualSwitchNeedsAWholeRoute) {
   EXPECT_EQ(rig.Get("p").active, RouteRole::kWorking);
 }
 
-TEST_F(Steering, ARerouteBuildsBeforeItBreaks) {
+TEST_F(ProtectionSwitching, ARerouteIsMakeBeforeBreak) {
   Rig& rig = Lay("AB BC AD:20 DE EC", 1);
   Make(Ask("p", "AC", Protection::kNone));
   const std::string& switches = Switches();
@@ -198,7 +198,7 @@ TEST_F(Steering, ARerouteBuildsBeforeItBreaks) {
   EXPECT_EQ(rig.Light("p"), "AB BC @0");
 }
 
-TEST_F(Steering, AReportOfARiskGroupIsRefused) {
+TEST_F(ProtectionSwitching, AReportOfARiskGroupIsRefused) {
   Rig& rig = Lay(Sketch("AB:10:duct BC:10:duct AC", 4));
   EXPECT_TRUE(IsInvalid(rig.Tell({"sdn", {.risk_groups = {"duct"}}}), "name their links"));
 }

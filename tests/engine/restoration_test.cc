@@ -1,11 +1,11 @@
-#include "tests/control/engine/fixture.h"
+#include "tests/engine/fixture.h"
 
 namespace lightpath {
 namespace {
 
-using Healing = EngineTest;
+using Restoring = EngineTest;
 
-TEST_F(Healing, ALightpathOutlivesThreeCuts) {
+TEST_F(Restoring, ALightpathOutlivesThreeCuts) {
   Rig& rig = Lay("AB AB2:20 AB3:30 AB4:40", 1);
   Make(Ask("p", "AB"));
   Cut({"AB", "AB2"});
@@ -16,7 +16,7 @@ TEST_F(Healing, ALightpathOutlivesThreeCuts) {
   EXPECT_EQ(rig.Light("p"), "AB @0");
 }
 
-TEST_F(Healing, ADetourRewritesOnlyTheNodesAroundTheCut) {
+TEST_F(Restoring, ADetourRewritesOnlyTheNodesAroundTheCut) {
   Rig& rig = Lay("AB BC CD DE CX XD", 2);
   Make(Ask("other", "AE", Protection::kNone));
   Make(Ask("p", "AE", Protection::kRestorable));
@@ -27,7 +27,7 @@ TEST_F(Healing, ADetourRewritesOnlyTheNodesAroundTheCut) {
   EXPECT_EQ(rig.Light("p"), "AB BC CX XD DE @1");
 }
 
-TEST_F(Healing, LightpathsAreRestoredTogether) {
+TEST_F(Restoring, LightpathsAreRestoredTogether) {
   // The best detour of "free" is the only one that "tied" has.
   Rig& rig = Lay("AB:1 AB2:2 AC CB AD DE EB", 1);
   Make(Ask("free", "AB", Protection::kRestorable));
@@ -39,7 +39,7 @@ TEST_F(Healing, LightpathsAreRestoredTogether) {
   EXPECT_EQ(rig.Light("free"), "AD DE EB @0");
 }
 
-TEST_F(Healing, ItIsTriedAgainWhenCapacityComesBack) {
+TEST_F(Restoring, ItIsTriedAgainWhenCapacityComesBack) {
   Rig& rig = Lay("AB BC CA", 1);
   Make(Ask("p", "AB", Protection::kRestorable));
   Make(Ask("obstacle", "BC", Protection::kNone));
@@ -49,7 +49,7 @@ TEST_F(Healing, ItIsTriedAgainWhenCapacityComesBack) {
   EXPECT_EQ(rig.Light("p"), "CA BC @0");
 }
 
-TEST_F(Healing, ADetourObeysTheConstraintsOrIsNotTaken) {
+TEST_F(Restoring, ADetourObeysTheConstraintsOrIsNotTaken) {
   Rig& rig = Lay("AB AC:100 CB AD DE EB", 2);
   LightpathRequest near = Ask("near", "AB", Protection::kRestorable);
   near.constraints.max_length_km = 50;
@@ -60,7 +60,7 @@ TEST_F(Healing, ADetourObeysTheConstraintsOrIsNotTaken) {
   EXPECT_EQ(rig.Light("near"), "dark");
 }
 
-TEST_F(Healing, DiverseLightpathsStayDiverseWhenBothAreRestored) {
+TEST_F(Restoring, DiverseLightpathsStayDiverseWhenBothAreRestored) {
   Rig& rig = Lay("AB:1 AB2:2 AB3:3 AB4:4", 4);
   Make(Ask("first", "AB", Protection::kRestorable));
   LightpathRequest second = Ask("second", "AB", Protection::kRestorable);
@@ -72,7 +72,7 @@ TEST_F(Healing, DiverseLightpathsStayDiverseWhenBothAreRestored) {
   EXPECT_EQ(rig.Light("second"), "AB4 @0");
 }
 
-TEST_F(Healing, ACutBackupIsReplacedAndTheNewOneIsStored) {
+TEST_F(Restoring, ACutBackupIsReplacedAndTheNewOneIsStored) {
   Rig& rig = Lay("AB AB2:20 AB3:30", 1);
   Make(Ask("p", "AB"));
   rig.Cut({"AB2"});
@@ -88,7 +88,7 @@ TEST_F(Healing, ACutBackupIsReplacedAndTheNewOneIsStored) {
   EXPECT_EQ(Backup("p"), "AB2 @0");
 }
 
-TEST_F(Healing, ABackupTakenByASharerIsReplaced) {
+TEST_F(Restoring, ABackupTakenByASharerIsReplaced) {
   Rig& rig = Lay("AB CD AX CX XY YB YD", 2);
   Make(Ask("first", "AB"));
   Make(Ask("second", "CD"));
@@ -99,7 +99,7 @@ TEST_F(Healing, ABackupTakenByASharerIsReplaced) {
   EXPECT_TRUE(rig.Get("first").exposed);
 }
 
-TEST_F(Healing, WhatIfForetellsEachOutcomeAndChangesNothing) {
+TEST_F(Restoring, WhatIfForetellsEachOutcomeAndChangesNothing) {
   Rig& rig = Lay("AB BC CA", 3);
   Make(Ask("none", "AB", Protection::kNone));
   Make(Ask("restorable", "AB", Protection::kRestorable));

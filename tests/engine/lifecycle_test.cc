@@ -1,4 +1,4 @@
-#include "tests/control/engine/fixture.h"
+#include "tests/engine/fixture.h"
 
 namespace lightpath {
 namespace {

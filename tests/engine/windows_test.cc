@@ -1,6 +1,6 @@
 #include "control/base/text.h"
 #include "control/engine/interface/window.h"
-#include "tests/control/engine/fixture.h"
+#include "tests/engine/fixture.h"
 #include "tests/support/scenes.h"
 
 namespace lightpath {
@@ -94,7 +94,7 @@ TEST_F(Windows, ACancelledStepLeavesTrafficOnTheBackupThatItWasOn) {
   EXPECT_EQ(Get().moves_made, 0);
 }
 
-TEST_F(Windows, PacksAndBuildsEachNewRouteFirst) {
+TEST_F(Windows, DefragmentsMakeBeforeBreak) {
   Rig& rig = Use(Lay("AB BC", 4));
   Fragment(rig, {Unprotected("gap", "AC"), Unprotected("p", "AC")});
   const std::string& switches = Switches();
@@ -218,7 +218,7 @@ TEST_F(Windows, DrainsUntilItCloses) {
   Make(Unprotected("s", "AB"));
 }
 
-TEST_F(Windows, KeepsTrafficFromGoingHomeToADrainedLink) {
+TEST_F(Windows, KeepsTrafficFromRevertingToADrainedLink) {
   Rig& rig = Use(Lay("AB BC CA", 1));
   Make(Ask("p", "AB"));
   Cut({"AB"});
@@ -242,7 +242,7 @@ TEST_F(Windows, BringsUpWhatIsDownBeforeAllElse) {
   EXPECT_THAT(rig.Light("victim"), HasSubstr("AB BC"));
 }
 
-TEST_F(Windows, MakesRoomForALostBackup) {
+TEST_F(Windows, FreesSpectrumForALostBackup) {
   Rig& rig = Use(Lay("AC AB:20 BC:20 AD DC", 2));
   Fragment(rig, {Ask("p", "AC"), Unprotected("left", "AB"), Unprotected("gap", "BC"),
                  Unprotected("right", "BC")});
@@ -406,7 +406,7 @@ TEST_F(Windows, ForgetsTheOldestOfThoseThatAreOver) {
   EXPECT_EQ(rig.engine().ListWindows().front().request.name, "w4");
 }
 
-TEST_F(Windows, ARequestThatWaitsGetsTheRoomThatCameWhileTheStoreWasFailing) {
+TEST_F(Windows, ARequestThatWaitsGetsTheSpectrumThatWasFreedWhileTheStoreWasFailing) {
   Rig& rig = Use(Lay("AB AC CB", 1));
   Make(Unprotected("first", "AB"));
   Cut({"AC"});
@@ -419,7 +419,7 @@ TEST_F(Windows, ARequestThatWaitsGetsTheRoomThatCameWhileTheStoreWasFailing) {
   EXPECT_EQ(rig.Light("late"), "AC CB @0");
 }
 
-TEST_F(Windows, ARequestThatWaitsIsLitOnceThereIsRoom) {
+TEST_F(Windows, ARequestThatWaitsIsLitOnceSpectrumIsFree) {
   Rig& rig = Use(Lay("AB CD", 1));
   Make(Unprotected("first", "AB"));
   LightpathRequest urgent = Patient(Unprotected("urgent", "AB"));

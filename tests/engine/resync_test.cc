@@ -1,14 +1,14 @@
 #include "control/reconciler/cross_connect_spec.h"
-#include "tests/control/engine/fixture.h"
+#include "tests/engine/fixture.h"
 
 namespace lightpath {
 namespace {
 
-using Recovery = EngineTest;
+using Resync = EngineTest;
 using Revision = EngineTest;
 using absl::StatusCode;
 
-TEST_F(Recovery, UnstoredSwitchOversAndDetoursAreAdopted) {
+TEST_F(Resync, UnstoredSwitchOversAndDetoursAreAdopted) {
   Rig& rig = Lay("AB BC CA AD:20 DB", 2, {});
   Make(Ask("shared", "AB"));
   Make(Ask("restorable", "AB", Protection::kRestorable));
@@ -25,7 +25,7 @@ TEST_F(Recovery, UnstoredSwitchOversAndDetoursAreAdopted) {
   EXPECT_EQ(rig.CrossConnects(), 8);
 }
 
-TEST_F(Recovery, AnUnstoredSwitchOverIsAdoptedThoughADeviceOnItIsAway) {
+TEST_F(Resync, AnUnstoredSwitchOverIsAdoptedThoughADeviceOnItIsUnreachable) {
   Rig& rig = Lay("AB BC CD DA", 1);
   Make(Ask("p", "AB"));
   rig.store_fate = [] { return Fate::kLost; };
@@ -37,7 +37,7 @@ TEST_F(Recovery, AnUnstoredSwitchOverIsAdoptedThoughADeviceOnItIsAway) {
   EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
 }
 
-TEST_F(Recovery, AStoredDeletionIsFinishedAndNotUndone) {
+TEST_F(Resync, AStoredDeletionIsFinishedAndNotUndone) {
   Rig& rig = Lay("AB BC", 1);
   Make(Ask("p", "AC", Protection::kNone));
   rig.BeginDelete("p");
@@ -49,7 +49,7 @@ TEST_F(Recovery, AStoredDeletionIsFinishedAndNotUndone) {
   EXPECT_THAT(rig.stored, testing::IsEmpty());
 }
 
-TEST_F(Recovery, AnEmptyStoreWipesNothing) {
+TEST_F(Resync, AnEmptyStoreWipesNothing) {
   Rig& rig = Lay("AB BC CA", 2);
   Make(Ask("p", "AB"));
   LightpathRequest one_way = Ask("q", "CA");
@@ -66,7 +66,7 @@ TEST_F(Recovery, AnEmptyStoreWipesNothing) {
   EXPECT_EQ(rig.CrossConnects(), 2);
 }
 
-TEST_F(Recovery, AnEmptyStoreKeepsBothLegsOfABridgedLightpath) {
+TEST_F(Resync, AnEmptyStoreKeepsBothLegsOfABridgedLightpath) {
   Rig& rig = Lay("AB AC CB", 1);
   Make(Ask("p", "AB", Protection::kOnePlusOne));
   Cut({"AC"});
@@ -77,7 +77,7 @@ TEST_F(Recovery, AnEmptyStoreKeepsBothLegsOfABridgedLightpath) {
   EXPECT_EQ(rig.Get("recovered-1").request.protection, Protection::kOnePlusOne);
 }
 
-TEST_F(Recovery, LightOnALinkThatTheFileHasLostIsSpared) {
+TEST_F(Resync, LightOnALinkThatTheFileHasLostIsLeftAlone) {
   Rig& rig = Lay("AB", 1);
   const Band band = rig.network().grid().BandOf({0, 1});
   ASSERT_TRUE(Ok(rig.plant.Apply(
@@ -86,7 +86,7 @@ TEST_F(Recovery, LightOnALinkThatTheFileHasLostIsSpared) {
   EXPECT_EQ(rig.CrossConnects(), 1);
 }
 
-TEST_F(Recovery, ACutDoesNotWaitForADeviceThatLags) {
+TEST_F(Resync, ACutDoesNotWaitForADeviceThatLags) {
   Rig& rig = Lay("AB BC CA CZ", 1);
   Make(Ask("p", "AB"));
   rig.Cut({"AB"});
@@ -105,7 +105,7 @@ TEST_F(Recovery, ACutDoesNotWaitForADeviceThatLags) {
   EXPECT_TRUE(rig.engine().all_devices_heard());
 }
 
-TEST_F(Recovery, AnEmptyStoreSparesLightThatItCannotFollow) {
+TEST_F(Resync, AnEmptyStoreLeavesLightThatItCannotFollow) {
   Rig& rig = Lay("AB BC", 1);
   Make(Ask("p", "AC", Protection::kNone));
   rig.store.values.clear();
@@ -119,7 +119,27 @@ TEST_F(Recovery, AnEmptyStoreSparesLightThatItCannotFollow) {
   EXPECT_EQ(rig.Light("recovered-1"), "AB BC @0");
 }
 
-TEST_F(Recovery, AfterRestoringAnOldBackupTheLightWins) {
+TEST_F(Resync, ALightpathMayReuseTheIdsOfUnmanagedLightThatHasGone) {
+  Rig& rig = Lay("AB BC", 1);
+  Make(Ask("p", "AC", Protection::kNone));
+  rig.store.values.clear();
+  rig.Disconnect("B");
+  Restart();
+  rig.Reconnect("B");
+  rig.Settle(1min);
+  for (const char* node : {"A", "B", "C"}) rig.Reboot(node);
+  rig.Settle(1min);
+  ASSERT_EQ(rig.CrossConnects(), 0);
+
+  // It gets the same ports and channel, and so the same ids. An audit must still find it lit.
+  Make(Ask("p", "AC", Protection::kNone));
+  rig.Settle(2min);
+  EXPECT_EQ(rig.Get("p").state, LightpathState::kUp);
+  EXPECT_TRUE(Ok(rig.Delete("p")));
+  EXPECT_EQ(rig.CrossConnects(), 0);
+}
+
+TEST_F(Resync, AfterRestoringAnOldBackupTheLightWins) {
   Rig& rig = Lay("AB BC CD DA", 2);
   Make(Ask("kept", "CD"));
   Make(Ask("deleted", "AB", Protection::kNone));

@@ -1,5 +1,5 @@
 #include "control/reconciler/cross_connect_spec.h"
-#include "tests/control/engine/fixture.h"
+#include "tests/engine/fixture.h"
 
 namespace lightpath {
 namespace {
@@ -28,7 +28,7 @@ TEST_F(Devices, ARefusalInASharedBatchFallsOnItsOwnLightpath) {
   EXPECT_EQ(rig.CrossConnects(), 7 * 4);
 }
 
-TEST_F(Devices, ALostConnectionLeavesTrafficAloneAndTurnsNewRoutesAway) {
+TEST_F(Devices, ALostConnectionLeavesTrafficAloneAndKeepsNewRoutesOff) {
   Rig& rig = Lay("AB BC AD DE EC", 4);
   Make(Ask("p", "AC"));
   const std::string& switches = Switches();
@@ -55,7 +55,7 @@ TEST_F(Devices, SpectrumIsReusedOnlyOnceItsRemovalIsConfirmed) {
   Make(Ask("p", "AB", Protection::kNone));
 }
 
-TEST_F(Devices, ADeleteDoesNotWaitForADeviceThatIsAway) {
+TEST_F(Devices, ADeleteDoesNotWaitForADeviceThatIsUnreachable) {
   Rig& rig = Lay("AB BC", 1);
   Make(Ask("p", "AC", Protection::kNone));
   rig.Disconnect("B");

@@ -64,7 +64,7 @@ class EngineTest : public testing::Test {
   }
 
   void TearDown() override {
-    rig_->CheckBooks();
+    rig_->CheckReservations();
     EXPECT_THAT(rig_->violations, testing::IsEmpty());
   }
 

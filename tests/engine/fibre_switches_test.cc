@@ -1,4 +1,4 @@
-#include "tests/control/engine/fixture.h"
+#include "tests/engine/fixture.h"
 
 namespace lightpath {
 namespace {
@@ -37,6 +37,42 @@ TEST_F(FibreSwitches, ARouteGoesRoundATurnThatIsTaken) {
   Make(Bare("p", "AB"));
   Make(Bare("q", "AC"));
   EXPECT_EQ(rig.Light("q"), "AX XB BD DC @1");
+}
+
+// On one channel, through links that are named by their ends in order, such as "AX".
+Route Through(const Network& network, const std::string& nodes, int channel) {
+  Path path;
+  for (size_t i = 0; i + 1 < nodes.size(); ++i) {
+    path.push_back(network.ArcFrom(network.FindNode(nodes.substr(i, 1)),
+                                   network.FindLink(nodes.substr(i, 2))));
+  }
+  return OnChannel(path, channel);
+}
+
+TEST_F(FibreSwitches, AGivenRouteMayPassOneIfItAgreesWithTheTurnsThere) {
+  Rig& rig = Lay(WithSwitches("AX XB XC", "X"));
+  const auto create = [&](const std::string& name, const std::string& nodes, int channel) {
+    return rig.Await(rig.BeginCreate(Bare(name, {nodes.front(), nodes.back()}), true,
+                                     {Through(rig.network(), nodes, channel)}));
+  };
+  EXPECT_TRUE(Ok(create("p", "AXB", 2)));
+  EXPECT_TRUE(Ok(create("q", "AXB", 0)));
+  EXPECT_EQ(rig.Light("p") + ", " + rig.Light("q"), "AX XB @2, AX XB @0");
+  EXPECT_TRUE(Fails(create("r", "AXC", 1), absl::StatusCode::kFailedPrecondition, "node \"X\""));
+  EXPECT_TRUE(Fails(create("r", "AX", 1), absl::StatusCode::kFailedPrecondition, "node \"X\""));
+  Restart();
+  ASSERT_TRUE(Ok(rig.Delete("p")));
+  ASSERT_TRUE(Ok(rig.Delete("q")));
+  EXPECT_TRUE(Ok(create("r", "AXC", 1)));
+}
+
+TEST_F(FibreSwitches, AGivenRouteDoesNotTurnAFibreThatHasForeignLight) {
+  Rig& rig = Lay(WithSwitches("AX XB", "X"));
+  ASSERT_TRUE(
+      Ok(rig.AddForeign("A", {"theirs", "test-set", "AX", rig.network().grid().BandOf({3, 1})})));
+  rig.Settle(1min);
+  EXPECT_TRUE(Fails(rig.engine().Preview(Bare("p", "AB"), {Through(rig.network(), "AXB", 0)}),
+                    absl::StatusCode::kFailedPrecondition, "node \"X\""));
 }
 
 TEST_F(FibreSwitches, AnIdleBackupKeepsItsTurn) {
