@@ -50,10 +50,14 @@ Reconciler::Drift Reconciler::Reconcile(NodeId node, std::vector<CrossConnect> t
 
   std::vector<CrossConnect> strays;
   std::vector<CrossConnect> foreign;
+  // An id stays unmanaged only while its cross-connect is there. Ids follow from ports and band, so
+  // a later lightpath may get the same one.
+  const absl::flat_hash_set<std::string> was_unmanaged = std::exchange(at_node.unmanaged, {});
+  const bool all_unmanaged = leave_unread_unmanaged_ && !at_node.was_read;
   for (CrossConnect& found : table) {
-    if (leave_unread_unmanaged_ && !at_node.was_read) at_node.unmanaged.insert(found.id);
-    const bool stray = IsOurs(found) && !at_node.unmanaged.contains(found.id);
-    (stray ? strays : foreign).push_back(std::move(found));
+    const bool unmanaged = all_unmanaged || was_unmanaged.contains(found.id);
+    if (unmanaged) at_node.unmanaged.insert(found.id);
+    (IsOurs(found) && !unmanaged ? strays : foreign).push_back(std::move(found));
   }
   std::ranges::sort(strays, {}, &CrossConnect::id);
   std::ranges::sort(foreign, {}, &CrossConnect::id);
