@@ -46,8 +46,9 @@ def is_clean(entry: dict[str, str]) -> bool:
     if verdict.exists():
         return True
     run = subprocess.run(
-        # Warnings are the compiler's job; clang has some of its own about g++'s library.
-        [TIDY, "--quiet", "--extra-arg=-w", "-p", entry["directory"], entry["file"]],
+        # Warnings are the compiler's job, except those about locks, which g++ does not have.
+        [TIDY, "--quiet", "--extra-arg=-Wno-everything", "--extra-arg=-Wthread-safety",
+         "-p", entry["directory"], entry["file"]],
         capture_output=True, text=True,
     )
     if run.returncode:

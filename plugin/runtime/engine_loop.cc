@@ -12,10 +12,10 @@ namespace lightpath::runtime {
 EngineLoop::EngineLoop(std::unique_ptr<engine::Engine> engine, Driver& driver,
                        DeviceSet::Opened devices, store::Store& store, EventLog& events,
                        Optimiser::Options optimiser, std::function<void()> on_ready)
-    : engine_(std::move(engine)),
-      store_(store),
+    : store_(store),
       events_(events),
       on_ready_(std::move(on_ready)),
+      engine_(std::move(engine)),
       devices_(*engine_, driver, inbox_),
       optimiser_(
           std::move(optimiser), [this](uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan) {

@@ -35,15 +35,18 @@ class EngineLoop {
   void SetClocks();
   void Flush();
 
-  const std::unique_ptr<engine::Engine> engine_;
   store::Store& store_;
   EventLog& events_;
   const std::function<void()> on_ready_;
-  const std::shared_ptr<Inbox> inbox_ = std::make_shared<Inbox>();
-  Inbox writes_;
+  const std::shared_ptr<Inbox> inbox_ = std::make_shared<Inbox>();  // Run by the engine's thread.
+  Inbox writes_;                                                    // Run by the store's thread.
+
+  // For the engine's thread only, so they need no lock.
+  const std::unique_ptr<engine::Engine> engine_;
   DeviceSet devices_;
   Optimiser optimiser_;
   bool ready_ = false;
+
   std::thread engine_thread_;
   std::thread write_thread_;
 };

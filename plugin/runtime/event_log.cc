@@ -18,32 +18,32 @@ void EventLog::Append(std::vector<Event> events) {
   if (events.empty()) return;
   const auto now = std::chrono::system_clock::now();
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     for (Event& event : events) {
       if (events_.size() == capacity_) events_.pop_front();
       events_.push_back({++last_, now, std::move(event)});
     }
   }
-  appended_.notify_all();
+  appended_.NotifyAll();
 }
 
 void EventLog::Close() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   closed_ = true;
-  appended_.notify_all();
+  appended_.NotifyAll();
 }
 
 uint64_t EventLog::last() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return last_;
 }
 
 absl::StatusOr<std::vector<NumberedEvent>> EventLog::ReadAfter(uint64_t number,
                                                                Duration patience) const {
-  // Few enough that the writer does not wait long for the lock.
-  constexpr uint64_t kMostAtOnce = 256;
-  std::unique_lock lock(mutex_);
-  appended_.wait_for(lock, patience, [&] { return closed_ || number != last_; });
+  const Time deadline = std::chrono::steady_clock::now() + patience;
+  const MutexLock lock(mutex_);
+  while (!closed_ && number == last_ && appended_.WaitUntil(mutex_, deadline)) {
+  }
   if (number > last_ || last_ - number > events_.size()) {
     return absl::OutOfRangeError(fmt::format(
         "the events after {} are not kept (the daemon keeps the last {}, until it restarts); list "
@@ -51,13 +51,19 @@ absl::StatusOr<std::vector<NumberedEvent>> EventLog::ReadAfter(uint64_t number,
         number, capacity_));
   }
   if (closed_ && number == last_) return absl::UnavailableError("the daemon is stopping");
+  return CopyAfter(number);
+}
+
+std::vector<NumberedEvent> EventLog::CopyAfter(uint64_t number) const {
+  // Few enough that the writer does not wait long for the lock.
+  constexpr uint64_t kMostAtOnce = 256;
   const auto first = events_.end() - static_cast<ptrdiff_t>(last_ - number);
   return std::vector(first, first + static_cast<ptrdiff_t>(std::min(last_ - number, kMostAtOnce)));
 }
 
 bool EventLog::Await(uint64_t number) const {
-  std::unique_lock lock(mutex_);
-  appended_.wait(lock, [&] { return closed_ || number != last_; });
+  const MutexLock lock(mutex_);
+  while (!closed_ && number == last_) appended_.Wait(mutex_);
   return number != last_;
 }
 

@@ -1,15 +1,14 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <deque>
-#include <mutex>
 #include <vector>
 
 #include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
+#include "control/base/mutex.h"
 #include "control/engine/interface/messages.h"
 
 namespace lightpath::runtime {
@@ -45,13 +44,16 @@ class EventLog {
              absl::FunctionRef<void(uint64_t count)> on_missed) const;
 
  private:
+  // Some of the events after that number, the first of which must still be kept.
+  std::vector<NumberedEvent> CopyAfter(uint64_t number) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+
   const size_t capacity_;
   const uint64_t start_;
-  mutable std::mutex mutex_;
-  mutable std::condition_variable appended_;
-  std::deque<NumberedEvent> events_;
-  uint64_t last_;
-  bool closed_ = false;
+  mutable Mutex mutex_;
+  mutable ConditionVariable appended_;
+  std::deque<NumberedEvent> events_ ABSL_GUARDED_BY(mutex_);
+  uint64_t last_ ABSL_GUARDED_BY(mutex_);
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace lightpath::runtime

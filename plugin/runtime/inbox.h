@@ -1,18 +1,18 @@
 #pragma once
 
-#include <condition_variable>
 #include <cstdint>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <utility>
 
+#include "control/base/mutex.h"
 #include "lightpath/time.h"
 
 namespace lightpath::runtime {
 
-// Tasks for one thread, from any. Urgent ones overtake the others.
+// A queue of tasks that any thread may post and one thread runs. Urgent tasks, such as alarms,
+// overtake ordinary ones.
 class Inbox {
  public:
   using Task = std::function<void()>;
@@ -21,22 +21,19 @@ class Inbox {
   // After Close, the task is dropped.
   void Post(Lane lane, Task task) {
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       if (closed_) return;
       (lane == Lane::kUrgent ? urgent_ : ordinary_).push_back(std::move(task));
     }
-    posted_.notify_one();
+    posted_.NotifyOne();
   }
 
-  // Every urgent task, or else the first ordinary one, or none at the deadline. Nothing once
-  // closed.
+  // Waits for work, and returns all urgent tasks, or else the first ordinary one. The result is
+  // empty if the deadline passes first, and absent after Close.
   std::optional<std::deque<Task>> Take(Time deadline) {
-    std::unique_lock lock(mutex_);
-    const auto has_news = [&] { return closed_ || !urgent_.empty() || !ordinary_.empty(); };
-    if (deadline == kNever) {
-      posted_.wait(lock, has_news);
-    } else if (deadline > std::chrono::steady_clock::now()) {
-      posted_.wait_until(lock, deadline, has_news);
+    const MutexLock lock(mutex_);
+    while (!closed_ && urgent_.empty() && ordinary_.empty() &&
+           posted_.WaitUntil(mutex_, deadline)) {
     }
     if (closed_) return std::nullopt;
     std::deque<Task> tasks;
@@ -48,23 +45,23 @@ class Inbox {
     return tasks;
   }
 
-  // Drops the tasks that are waiting.
+  // Drops the tasks that are waiting. They are destroyed after the lock is released.
   void Close() {
     std::deque<Task> urgent;
     std::deque<Task> ordinary;
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     closed_ = true;
     urgent.swap(urgent_);
     ordinary.swap(ordinary_);
-    posted_.notify_all();
+    posted_.NotifyAll();
   }
 
  private:
-  std::mutex mutex_;
-  std::condition_variable posted_;
-  std::deque<Task> urgent_;
-  std::deque<Task> ordinary_;
-  bool closed_ = false;
+  Mutex mutex_;
+  ConditionVariable posted_;
+  std::deque<Task> urgent_ ABSL_GUARDED_BY(mutex_);
+  std::deque<Task> ordinary_ ABSL_GUARDED_BY(mutex_);
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace lightpath::runtime

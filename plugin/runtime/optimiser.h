@@ -36,7 +36,7 @@ class Optimiser {
 
   const Options options_;
   const Deliver deliver_;
-  std::atomic<uint64_t> wanted_ = 0;
+  std::atomic<uint64_t> wanted_ = 0;  // The number of the latest job. Earlier ones are abandoned.
   Inbox jobs_;
   std::thread thread_;
 };

@@ -1,10 +1,10 @@
 #include <future>
-#include <mutex>
 #include <set>
 
 #include <spdlog/sinks/basic_file_sink.h>
 #include <spdlog/spdlog.h>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/routing/router.h"
 #include "hal/grpc/grpc_driver.h"
@@ -90,7 +90,7 @@ class Tap final : public Driver {
 
   WallTime TakeFirstAlarm() { return first_alarm_.exchange(WallTime()); }
   Batches TakeBatches() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return std::exchange(batches_, {});
   }
 
@@ -112,7 +112,7 @@ class Tap final : public Driver {
     void Read(ReadDone done) override { inner->Read(std::move(done)); }
     void Apply(Batch batch, ApplyDone done) override {
       if (tap.recording) {
-        const std::lock_guard lock(tap.mutex_);
+        const MutexLock lock(tap.mutex_);
         v1::ApplyRequest& request = tap.batches_.emplace_back();
         request.set_node(node);
         for (const std::string& id : batch.remove_ids) request.add_remove_ids(id);
@@ -128,8 +128,8 @@ class Tap final : public Driver {
 
   Driver& inner_;
   std::atomic<WallTime> first_alarm_;
-  std::mutex mutex_;
-  Batches batches_;
+  Mutex mutex_;
+  Batches batches_ ABSL_GUARDED_BY(mutex_);
 };
 
 // The floor: ready-made batches, sent at once with nothing but gRPC.

@@ -20,18 +20,20 @@ History::History(const runtime::EventLog& events)
       switch_over_{NewHistogram(), NewHistogram(), NewHistogram()} {}
 
 void History::CatchUp() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   events_.Visit(
-      last_, [this](const runtime::NumberedEvent& event) { Take(event); },
-      [this](uint64_t missed) {
+      last_,
+      [this](const runtime::NumberedEvent& event)
+          ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { Take(event); },
+      [this](uint64_t missed) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
         totals_.missed += missed;
-        lighting_since_.clear();
+        setup_since_.clear();
       });
 }
 
 History::Totals History::Read() {
   CatchUp();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   totals_.setup = setup_.Collect();
   for (size_t role = 0; role < switch_over_.size(); ++role) {
     totals_.switch_over[role] = switch_over_[role].Collect();
@@ -45,10 +47,10 @@ void History::Take(const runtime::NumberedEvent& numbered) {
   switch (event.kind) {
     case Event::Kind::kLightpathCreated:
       // One with a detail waits for room, or was found lit.
-      if (event.detail.empty()) lighting_since_[event.subject] = numbered.time;
+      if (event.detail.empty()) setup_since_[event.subject] = numbered.time;
       break;
     case Event::Kind::kLightpathUp:
-      if (const auto since = lighting_since_.extract(event.subject)) {
+      if (const auto since = setup_since_.extract(event.subject)) {
         setup_.Observe(std::max(0.0, Seconds(numbered.time - since.mapped()).count()));
       } else if (event.outage && event.active_role) {
         switch_over_[static_cast<size_t>(*event.active_role)].Observe(
@@ -57,7 +59,7 @@ void History::Take(const runtime::NumberedEvent& numbered) {
       break;
     case Event::Kind::kLightpathFailed:
     case Event::Kind::kLightpathDeleted:
-      lighting_since_.erase(event.subject);
+      setup_since_.erase(event.subject);
       break;
     case Event::Kind::kStoreFailed:
     case Event::Kind::kStoreRecovered:

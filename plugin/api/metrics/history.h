@@ -4,12 +4,12 @@
 
 #include <array>
 #include <cstdint>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include <absl/container/flat_hash_map.h>
 
+#include "control/base/mutex.h"
 #include "plugin/runtime/event_log.h"
 
 namespace lightpath::api {
@@ -32,15 +32,16 @@ class History {
   Totals Read();
 
  private:
-  void Take(const runtime::NumberedEvent& numbered);
+  void Take(const runtime::NumberedEvent& numbered) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const runtime::EventLog& events_;
-  std::mutex mutex_;
-  uint64_t last_;
-  Totals totals_;
-  prometheus::Histogram setup_;
-  std::array<prometheus::Histogram, 3> switch_over_;
-  absl::flat_hash_map<std::string, Date> lighting_since_;
+  Mutex mutex_;
+  uint64_t last_ ABSL_GUARDED_BY(mutex_);
+  Totals totals_ ABSL_GUARDED_BY(mutex_);
+  prometheus::Histogram setup_ ABSL_GUARDED_BY(mutex_);
+  std::array<prometheus::Histogram, 3> switch_over_ ABSL_GUARDED_BY(mutex_);
+  // When each lightpath that is still being set up was stored.
+  absl::flat_hash_map<std::string, Date> setup_since_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace lightpath::api

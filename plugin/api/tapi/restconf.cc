@@ -1,11 +1,11 @@
 #include "plugin/api/tapi/restconf.h"
 
 #include <memory>
-#include <mutex>
 #include <utility>
 
 #include <absl/strings/str_join.h>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/api/tapi/service.h"
@@ -128,7 +128,7 @@ class Tapi {
 
  private:
   std::shared_ptr<const tapi::Points> PointsOf(const std::shared_ptr<const Network>& network) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (!points_ || points_->network() != network) {
       points_ = std::make_shared<tapi::Points>(network);
     }
@@ -146,8 +146,8 @@ class Tapi {
 
   runtime::ControlPlane& plane_;
   const Protection protection_;
-  std::mutex mutex_;
-  std::shared_ptr<const tapi::Points> points_;
+  Mutex mutex_;
+  std::shared_ptr<const tapi::Points> points_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

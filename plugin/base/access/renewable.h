@@ -7,7 +7,6 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16,6 +15,7 @@
 #include <spdlog/spdlog.h>
 
 #include "config/text_file.h"
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
@@ -60,16 +60,20 @@ class Renewable {
   absl::Status Start(std::string what, Load load) {
     what_ = std::move(what);
     load_ = std::move(load);
+    const MutexLock lock(mutex_);
     return Renew();
   }
 
   // Null unless it has been started.
   std::shared_ptr<const T> Get() {
-    std::unique_lock lock(mutex_);
-    if (!files_.Changed()) return value_;
-    const absl::Status renewed = Renew();
-    std::shared_ptr<const T> value = value_;
-    lock.unlock();
+    absl::Status renewed;
+    std::shared_ptr<const T> value;
+    {
+      const MutexLock lock(mutex_);
+      if (!files_.Changed()) return value_;
+      renewed = Renew();
+      value = value_;
+    }
     if (renewed.ok()) {
       spdlog::info("read {} again", what_);
     } else {
@@ -79,18 +83,20 @@ class Renewable {
   }
 
  private:
-  absl::Status Renew() {
+  absl::Status Renew() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     files_ = {};
     LP_ASSIGN_OR_RETURN(T value, load_(files_));
     value_ = std::make_shared<const T>(std::move(value));
     return absl::OkStatus();
   }
 
+  // Set by Start, before other threads call Get.
   std::string what_;
   Load load_;
-  std::mutex mutex_;
-  WatchedFiles files_;
-  std::shared_ptr<const T> value_;
+
+  Mutex mutex_;
+  WatchedFiles files_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<const T> value_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace lightpath

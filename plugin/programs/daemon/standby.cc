@@ -6,6 +6,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/base/process/repeater.h"
@@ -58,7 +59,7 @@ class Standby {
   absl::Status Open() {
     if (server_) return absl::OkStatus();
     const auto leader = [this] {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       return leader_;
     };
     const DaemonFlags& flags = daemon_.flags;
@@ -109,7 +110,7 @@ class Standby {
 
  private:
   void SetLeader(const std::string& leader) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     // It goes into metadata, which takes only plain text.
     const std::string plain = ParseHostPort(leader).ok() ? leader : "";
     if (std::exchange(leader_, plain) != plain && !plain.empty())
@@ -118,9 +119,11 @@ class Standby {
 
   Daemon& daemon_;
   store::etcd::Cluster& cluster_;
-  std::mutex mutex_;
-  std::string leader_;
-  bool troubled_ = false;
+  Mutex mutex_;
+  std::string leader_ ABSL_GUARDED_BY(mutex_);
+
+  // For the main thread only.
+  bool troubled_ = false;  // The last attempt at an election failed.
   std::unique_ptr<api::Server> server_;
   std::unique_ptr<api::HttpServer> web_;
 };

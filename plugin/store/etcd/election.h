@@ -48,11 +48,12 @@ class Term {
   Cluster& cluster_;
   const int64_t lease_;
   const Duration length_;
+  // These two are set by Contest, before the renewer starts.
   uint64_t number_ = 0;
   int64_t revision_ = 0;  // At which the leader's key was made.
   std::atomic<Time> certain_until_;
   std::atomic<bool> over_ = false;
-  bool doubted_ = false;  // As the log last said.
+  bool doubted_ = false;  // As the log last said. For the renewer's thread only.
   std::jthread renewer_;
 };
 

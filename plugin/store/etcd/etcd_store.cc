@@ -2,13 +2,13 @@
 #include "plugin/store/etcd/etcd_store.h"
 
 #include <map>
-#include <mutex>
 #include <set>
 #include <utility>
 #include <vector>
 
 #include <absl/strings/numbers.h>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/store/sqlite/copy.h"
@@ -63,7 +63,7 @@ class EtcdStore final : public Store {
   }
 
   absl::Status ReadAll(const Visit& visit) override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     LP_RETURN_IF_ERROR(Recover());
     if (!mirrored_) LP_RETURN_IF_ERROR(records_.Refresh());
     mirrored_ = true;
@@ -90,7 +90,7 @@ class EtcdStore final : public Store {
   }
 
   absl::Status Commit(std::span<const Change> changes) override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     mirrored_ = false;
     records_.Clear();  // A leader has it all in the engine.
     const Batcher batcher = BatchesFor(changes);
@@ -107,12 +107,12 @@ class EtcdStore final : public Store {
   absl::StatusOr<std::string> BackUp() override { return BackUpAsSqlite(*this); }
 
  private:
-  std::string PieceKey(Key key, size_t piece) const {
+  std::string PieceKey(Key key, size_t piece) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return fmt::format("{}{:02x}/{:012x}/{:04x}", records_.start(), static_cast<int>(key.kind),
                        key.id, piece);
   }
 
-  Batcher BatchesFor(std::span<const Change> changes) {
+  Batcher BatchesFor(std::span<const Change> changes) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     std::map<Key, const std::optional<std::string>*> latest;  // etcd takes a key only once.
     for (const auto& [key, value] : changes) latest[key] = &value;
     Batcher batcher;
@@ -131,7 +131,7 @@ class EtcdStore final : public Store {
 
   // Each transaction moves the head on, and needs it where the last one left it. So one that timed
   // out cannot land after a later one.
-  absl::Status Run(const pb::TxnRequest& batch) {
+  absl::Status Run(const pb::TxnRequest& batch) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     pb::TxnRequest request = term_.Guarded();
     if (head_) RequireModified(request, cluster_.KeyOf(kHeadKey), *head_);
     request.MergeFrom(batch);
@@ -146,13 +146,13 @@ class EtcdStore final : public Store {
     return absl::OkStatus();
   }
 
-  absl::Status Run(pb::Operation operation) {
+  absl::Status Run(pb::Operation operation) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     pb::TxnRequest batch;
     *batch.add_operations() = std::move(operation);
     return Run(batch);
   }
 
-  absl::Status Write(const Batches& batches) {
+  absl::Status Write(const Batches& batches) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (batches.size() == 1) return Run(batches.front());
     for (size_t i = 0; i < batches.size(); ++i) {
       LP_RETURN_IF_ERROR(
@@ -162,13 +162,13 @@ class EtcdStore final : public Store {
     return Finish(batches);
   }
 
-  absl::Status Finish(const Batches& batches) {
+  absl::Status Finish(const Batches& batches) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     for (const pb::TxnRequest& batch : batches) LP_RETURN_IF_ERROR(Run(batch));
     return Run(Erase(journal_.start(), journal_.end()));
   }
 
   // At the start, and after any failure.
-  absl::Status Recover() {
+  absl::Status Recover() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (head_) return absl::OkStatus();
     mirrored_ = false;
     LP_RETURN_IF_ERROR(Run(pb::TxnRequest()));
@@ -190,12 +190,13 @@ class EtcdStore final : public Store {
 
   Cluster& cluster_;
   const Term& term_;
-  Mirror& records_;
-  Mirror journal_;
-  std::mutex mutex_;
-  std::optional<int64_t> head_;  // Absent while in doubt.
-  bool mirrored_ = false;
-  std::set<Key> long_;  // Those that may have several pieces.
+
+  Mutex mutex_;
+  Mirror& records_ ABSL_GUARDED_BY(mutex_);
+  Mirror journal_ ABSL_GUARDED_BY(mutex_);
+  std::optional<int64_t> head_ ABSL_GUARDED_BY(mutex_);  // Absent while in doubt.
+  bool mirrored_ ABSL_GUARDED_BY(mutex_) = false;
+  std::set<Key> long_ ABSL_GUARDED_BY(mutex_);  // Those that may have several pieces.
 };
 
 }  // namespace

@@ -5,12 +5,12 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <mutex>
 #include <system_error>
 #include <utility>
 
 #include <zlib.h>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/base/process/descriptor.h"
@@ -193,7 +193,7 @@ class SqliteStore final : public Store {
   }
 
   absl::Status Commit(std::span<const Change> changes) override {
-    const std::lock_guard lock(writing_);
+    const MutexLock lock(writing_);
     absl::Status status = Write(changes);
     // Fails harmlessly where SQLite has rolled back by itself.
     if (!status.ok()) database_.Execute("ROLLBACK").IgnoreError();
@@ -208,7 +208,7 @@ class SqliteStore final : public Store {
   }
 
  private:
-  absl::Status Write(std::span<const Change> changes) {
+  absl::Status Write(std::span<const Change> changes) ABSL_EXCLUSIVE_LOCKS_REQUIRED(writing_) {
     LP_RETURN_IF_ERROR(sql_.begin.Run());
     for (const auto& [key, value] : changes) {
       const int64_t packed = Pack(key);
@@ -221,9 +221,9 @@ class SqliteStore final : public Store {
 
   const fs::path file_;
   const Descriptor lock_;
-  std::mutex writing_;
-  Database database_;
-  Statements sql_;
+  Mutex writing_;  // Readers need no lock: each opens a connection of its own.
+  Database database_ ABSL_GUARDED_BY(writing_);
+  Statements sql_ ABSL_GUARDED_BY(writing_);
 };
 
 }  // namespace
