@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/base/check.h"
 #include "control/base/text.h"
 
 namespace lightpath::runtime {
@@ -69,14 +70,21 @@ bool EventLog::Await(uint64_t number) const {
 
 void EventLog::Visit(uint64_t& last, absl::FunctionRef<void(const NumberedEvent&)> on_event,
                      absl::FunctionRef<void(uint64_t count)> on_missed) const {
-  auto batch = ReadAfter(last, Duration::zero());
-  for (; batch.ok() && !batch->empty(); batch = ReadAfter(last, Duration::zero())) {
-    for (const NumberedEvent& event : *batch) on_event(event);
-    last = batch->back().number;
+  for (;;) {
+    uint64_t missed = 0;
+    std::vector<NumberedEvent> batch;
+    {
+      const MutexLock lock(mutex_);
+      LP_CHECK(last <= last_);
+      const uint64_t last_dropped = last_ - events_.size();
+      if (last < last_dropped) missed = last_dropped - last;
+      batch = CopyAfter(last + missed);
+    }
+    last += missed + batch.size();
+    if (missed > 0) on_missed(missed);
+    if (batch.empty()) return;
+    for (const NumberedEvent& event : batch) on_event(event);
   }
-  if (!absl::IsOutOfRange(batch.status())) return;
-  const uint64_t before = std::exchange(last, this->last());
-  on_missed(last - before);
 }
 
 }  // namespace lightpath::runtime

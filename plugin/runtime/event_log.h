@@ -39,7 +39,8 @@ class EventLog {
   // For readers inside the process. This waits for an event after that number, and returns false
   // once there will be none.
   bool Await(uint64_t number) const;
-  // Passes on the events that are there after `last`, and advances it.
+  // Passes on the events after `last`, and advances it. A reader that has fallen behind is told how
+  // many were dropped, and resumes at the oldest one that is kept.
   void Visit(uint64_t& last, absl::FunctionRef<void(const NumberedEvent&)> on_event,
              absl::FunctionRef<void(uint64_t count)> on_missed) const;
 

@@ -117,5 +117,24 @@ TEST(EventLog, TellsAReaderWhoHasFallenBehindOrComesFromAnotherRun) {
   EXPECT_TRUE(Fails(log.ReadAfter(start + 5, 0s), StatusCode::kUnavailable));
 }
 
+TEST(EventLog, ASlowReaderInTheProcessResumesAtTheOldestEventKept) {
+  runtime::EventLog log(3);
+  log.Append(std::vector<Event>(4, {Event::Kind::kLinkUp}));
+  uint64_t last = log.start();
+  std::vector<uint64_t> seen;
+  std::vector<uint64_t> missed;
+  log.Visit(
+      last,
+      [&](const runtime::NumberedEvent& next) {
+        seen.push_back(next.number - log.start());
+        // The writer overtakes the reader a second time, and drops events 5 and 6.
+        if (seen.size() == 1) log.Append(std::vector<Event>(5, {Event::Kind::kLinkUp}));
+      },
+      [&](uint64_t count) { missed.push_back(count); });
+  EXPECT_THAT(seen, testing::ElementsAre(2, 3, 4, 7, 8, 9));
+  EXPECT_THAT(missed, testing::ElementsAre(1, 2));
+  EXPECT_EQ(last, log.last());
+}
+
 }  // namespace
 }  // namespace lightpath
