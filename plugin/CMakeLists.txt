@@ -36,7 +36,7 @@ lightpath_part(http FOLDER api/http USES lightpath_access
 lightpath_part(tapi FOLDER api/tapi USES lightpath_http lightpath_runtime
                PRIVATE lightpath_config lightpath_wire)
 lightpath_part(metrics FOLDER api/metrics USES lightpath_http lightpath_runtime
-               PRIVATE lightpath_process lightpath_wire Prometheus::Prometheus)
+               Prometheus::Prometheus PRIVATE lightpath_process lightpath_wire)
 lightpath_part(gateway FOLDER api/gateway USES lightpath_http lightpath_server
                PRIVATE lightpath_config)
 add_subdirectory(api/console)

@@ -26,7 +26,7 @@ lightpath_tests(grooming FOLDER grooming LABEL grooming USES lightpath_designer 
 lightpath_tests(config FOLDER config)
 lightpath_tests(hal FOLDER hal USES lightpath_conformance lightpath_openroadm lightpath_polatis
                 lightpath_server)
-lightpath_tests(plugin FOLDER plugin USES lightpath_runtime)
+lightpath_tests(plugin FOLDER plugin USES lightpath_circuits lightpath_metrics lightpath_runtime)
 lightpath_tests(faults FOLDER faults LABEL faults USES lightpath_grooming)
 lightpath_tests(stores FOLDER stores LABEL etcd USES lightpath_etcd)
 lightpath_tests(system FOLDER system USES lightpath_client)

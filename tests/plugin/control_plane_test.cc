@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "hal/emulator/emulator.h"
+#include "plugin/api/metrics/history.h"
 #include "tests/support/checks.h"
 #include "tests/support/rig.h"
 
@@ -83,6 +84,13 @@ TEST_F(ControlPlaneTest, AFaultWaitsNeitherForTheDiskNorBehindRequests) {
   EXPECT_TRUE(Ok(stuck.get()));
 }
 
+TEST_F(ControlPlaneTest, EachSetUpIsTimed) {
+  api::History history(plane_->events());
+  ASSERT_TRUE(Ok(plane_->Create(Ask("p", "AB"), true, kNever)));
+  ASSERT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
+  EXPECT_EQ(history.Read().setup.histogram.sample_count, 1);
+}
+
 TEST_F(ControlPlaneTest, CallsBeyondTheLimitAreRefusedAtOnce) {
   emulator_.SetDelay(3600s);
   auto first = CreateLater("first");
@@ -102,6 +110,20 @@ TEST_F(ControlPlaneTest, ADeadlineEndsTheWaitButNotTheSetUp) {
                     StatusCode::kDeadlineExceeded));
   emulator_.SetDelay(0s);
   EXPECT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
+}
+
+TEST(History, TheWordingOfAnEventDoesNotDecideWhetherASetUpIsTimed) {
+  runtime::EventLog log(8);
+  api::History history(log);
+  log.Append({{.kind = Event::Kind::kLightpathCreated, .subject = "waits"},
+              {Event::Kind::kLightpathUp, "waits"}});
+  EXPECT_EQ(history.Read().setup.histogram.sample_count, 0);
+  log.Append({{.kind = Event::Kind::kLightpathCreated,
+               .subject = "p",
+               .detail = "any words",
+               .setup_started = true},
+              {Event::Kind::kLightpathUp, "p"}});
+  EXPECT_EQ(history.Read().setup.histogram.sample_count, 1);
 }
 
 TEST(EventLog, TellsAReaderWhoHasFallenBehindOrComesFromAnotherRun) {

@@ -46,8 +46,7 @@ void History::Take(const runtime::NumberedEvent& numbered) {
   ++totals_.events[event.kind];
   switch (event.kind) {
     case Event::Kind::kLightpathCreated:
-      // One with a detail waits for room, or was found lit.
-      if (event.detail.empty()) setup_since_[event.subject] = numbered.time;
+      if (event.setup_started) setup_since_[event.subject] = numbered.time;
       break;
     case Event::Kind::kLightpathUp:
       if (const auto since = setup_since_.extract(event.subject)) {
