@@ -155,11 +155,12 @@ absl::StatusOr<LightpathStatus> Controller::Create(LightpathRequest request) {
 
 absl::StatusOr<LightpathStatus> Controller::Preview(LightpathRequest request) {
   LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
-  return Publish(parts_->plane->Preview(std::move(request), kNever));
+  return Publish(
+      parts_->plane->Call(kNever, &engine::Engine::Preview, std::move(request), RoutePair()));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Get(const std::string& name) {
-  return Publish(parts_->plane->Get(name, kNever));
+  return Publish(parts_->plane->Call(kNever, &engine::Engine::Get, name));
 }
 
 absl::StatusOr<std::vector<LightpathStatus>> Controller::List() {
@@ -171,20 +172,20 @@ absl::StatusOr<std::vector<LightpathStatus>> Controller::List() {
 
 absl::Status Controller::Delete(const std::string& name) {
   LP_RETURN_IF_ERROR(wire::CheckCarriesNoCircuits(name));
-  return parts_->plane->Delete(name, kNever);
+  return parts_->plane->Call(kNever, &engine::Engine::Delete, name);
 }
 
 absl::StatusOr<LightpathStatus> Controller::Switch(const std::string& name) {
-  return Publish(parts_->plane->Switch(name, kNever));
+  return Publish(parts_->plane->Call(kNever, &engine::Engine::Switch, name));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Revert(const std::string& name) {
-  return Publish(parts_->plane->Revert(name, kNever));
+  return Publish(parts_->plane->Call(kNever, &engine::Engine::Revert, name));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Reroute(const std::string& name,
                                                     const Elements& avoid) {
-  return Publish(parts_->plane->Reroute(name, avoid, kNever));
+  return Publish(parts_->plane->Call(kNever, &engine::Engine::Reroute, name, avoid));
 }
 
 absl::Status Controller::ReportLinkState(const LinkStateReport& report) {
@@ -199,23 +200,23 @@ absl::StatusOr<std::vector<std::string>> Controller::ReloadNetwork() {
 }
 
 absl::StatusOr<WindowStatus> Controller::CreateWindow(WindowRequest request) {
-  return Publish(parts_->plane->CreateWindow(std::move(request), kNever));
+  return Publish(parts_->plane->Call(kNever, &engine::Engine::CreateWindow, std::move(request)));
 }
 
 absl::StatusOr<WindowStatus> Controller::GetWindow(const std::string& name) {
-  return Publish(parts_->plane->GetWindow(name, kNever));
+  return Publish(parts_->plane->Call(kNever, &engine::Engine::GetWindow, name));
 }
 
 absl::StatusOr<WindowStatus> Controller::ApproveWindow(const std::string& name) {
-  return Publish(parts_->plane->ApproveWindow(name, kNever));
+  return Publish(parts_->plane->Call(kNever, &engine::Engine::ApproveWindow, name));
 }
 
 absl::StatusOr<WindowStatus> Controller::CancelWindow(const std::string& name) {
-  return Publish(parts_->plane->CancelWindow(name, kNever));
+  return Publish(parts_->plane->Call(kNever, &engine::Engine::CancelWindow, name));
 }
 
 absl::Status Controller::DeleteWindow(const std::string& name) {
-  return parts_->plane->DeleteWindow(name, kNever);
+  return parts_->plane->Call(kNever, &engine::Engine::DeleteWindow, name);
 }
 
 std::string Controller::address() const {

@@ -4,22 +4,28 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <future>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include <absl/cleanup/cleanup.h>
 #include <absl/status/statusor.h>
 
 #include "control/base/refusal.h"
-#include "control/engine/interface/messages.h"
+#include "control/base/status_macros.h"
+#include "control/engine/engine.h"
 #include "hal/device/driver.h"
 #include "plugin/runtime/event_log.h"
 #include "plugin/runtime/inbox.h"
 #include "plugin/runtime/optimiser.h"
+#include "plugin/runtime/reply.h"
 #include "plugin/store/store.h"
 
 namespace lightpath::runtime {
 
+class DeviceSet;
 class EngineLoop;
 
 // A running control plane: the engine with its store, devices and events. The methods may be called
@@ -52,41 +58,38 @@ class ControlPlane {
   // is left as it is.
   void Stop(Duration grace);
 
+  // Calls a request method of the engine on the engine's thread, and returns its Status or
+  // StatusOr.
+  // The arguments are copied, and a callback is left out:
+  //
+  //   plane.Call(deadline, &engine::Engine::Switch, name)
+  //
+  // The call is refused while the control plane starts, stops or is overloaded. It is dropped if
+  // its deadline passes while it is queued.
+  template <class Method, class... Arguments>
+  typename EngineMethod<Method>::Result Call(Time deadline, Method method, Arguments... arguments);
+
+  // --- The calls that do more than forward.
+
+  // Counts the refusals.
   absl::StatusOr<engine::LightpathView> Create(LightpathRequest request, bool wait_for_light,
                                                Time deadline, const RoutePair& given = {});
-  absl::StatusOr<engine::LightpathView> Preview(LightpathRequest request, Time deadline,
-                                                const RoutePair& given = {});
-  absl::Status Delete(const std::string& name, Time deadline);
-  absl::StatusOr<engine::LightpathView> Switch(const std::string& name, Time deadline);
-  absl::StatusOr<engine::LightpathView> Revert(const std::string& name, Time deadline);
-  absl::StatusOr<engine::LightpathView> Reroute(const std::string& name, const Elements& avoid,
-                                                Time deadline);
   // Overtakes the other calls, and is not turned away for their number or while starting.
   absl::Status Report(const LinkStateReport& report, Time deadline);
   absl::Status Revise(NetworkSpec spec);
 
-  // The file, with what the devices have added.
-  absl::StatusOr<std::shared_ptr<const Network>> GetNetwork(Time deadline);
-  absl::StatusOr<engine::LightpathView> Get(const std::string& name, Time deadline);
   absl::StatusOr<AsOf<engine::Page>> List(const std::string& after, size_t limit, bool exposed_only,
                                           Time deadline);
   // The lightpaths whose names start with that, a page at a time so that faults get their turn.
   absl::Status ForEach(const std::string& prefix,
                        const std::function<void(const engine::LightpathView&)>& visit);
   absl::StatusOr<AsOf<engine::NetworkView>> Survey(Time deadline);
-  absl::StatusOr<engine::LightpathCounts> Count(Time deadline);
+
   // How many creates have been refused for that reason since the start.
   uint64_t refusals(Reason reason) const { return refusals_[static_cast<size_t>(reason)]; }
-  absl::StatusOr<std::vector<engine::Impact>> WhatIf(const Elements& failure, Time deadline);
+
   // Passes a copy of the store to `send`. Few may run at once, since the copy is in memory.
   absl::Status BackUp(const std::function<absl::Status(const std::string&)>& send);
-
-  absl::StatusOr<engine::Window> CreateWindow(WindowRequest request, Time deadline);
-  absl::StatusOr<engine::Window> ApproveWindow(const std::string& name, Time deadline);
-  absl::StatusOr<engine::Window> CancelWindow(const std::string& name, Time deadline);
-  absl::Status DeleteWindow(const std::string& name, Time deadline);
-  absl::StatusOr<engine::Window> GetWindow(const std::string& name, Time deadline);
-  absl::StatusOr<std::vector<engine::Window>> ListWindows(Time deadline);
 
   // For layers above lightpaths, which keep records of their own kinds in it.
   store::Store& store() { return *store_; }
@@ -97,12 +100,14 @@ class ControlPlane {
  private:
   ControlPlane(std::unique_ptr<store::Store> store, const Options& options);
 
-  // Runs `task(loop, reply)` on the engine's thread, and waits for the reply.
+  // Runs `task(engine, reply)` on the engine's thread, and waits for the reply.
   template <class Result, class Task>
   Result Await(Inbox::Lane lane, Time deadline, Task task);
-  // The same with `task(engine, reply)`, if the call is admitted.
+  // The same in the ordinary lane, with the refusals that Call describes.
   template <class Result, class Task>
-  Result Call(Time deadline, Task task);
+  Result Submit(Time deadline, Task task);
+  // `pending` counts the calls that are under way, this one included.
+  absl::Status CheckAdmits(size_t pending) const;
 
   const std::unique_ptr<store::Store> store_;
   const size_t max_pending_calls_;
@@ -115,8 +120,53 @@ class ControlPlane {
   std::atomic<bool> stopping_ = false;
   std::atomic<size_t> pending_calls_ = 0;
   std::shared_ptr<Inbox> inbox_;
-  EngineLoop* engine_side_ = nullptr;  // For tasks, which never outlive the loop.
-  std::unique_ptr<EngineLoop> loop_;
+  // For tasks only. They run on the engine's thread, and never outlive the loop.
+  engine::Engine* engine_ = nullptr;
+  DeviceSet* devices_ = nullptr;
+  std::unique_ptr<EngineLoop> loop_;  // Reset by the first Stop.
 };
+
+template <class Result, class Task>
+Result ControlPlane::Await(Inbox::Lane lane, Time deadline, Task task) {
+  auto reply = std::make_shared<Reply<Result>>();
+  std::future<Result> answer = reply->future();
+  inbox_->Post(lane, [this, reply = std::move(reply), task = std::move(task)]() mutable {
+    task(*engine_, [reply](Result result) { reply->Send(std::move(result)); });
+  });
+  if (deadline != kNever && answer.wait_until(deadline) != std::future_status::ready) {
+    return absl::DeadlineExceededError("the deadline passed; the daemon goes on with the request");
+  }
+  return answer.get();
+}
+
+template <class Result, class Task>
+Result ControlPlane::Submit(Time deadline, Task task) {
+  const size_t pending = ++pending_calls_;
+  const absl::Cleanup leave = [this] { --pending_calls_; };
+  LP_RETURN_IF_ERROR(CheckAdmits(pending));
+  return Await<Result>(
+      Inbox::Lane::kOrdinary, deadline,
+      [deadline, task = std::move(task)](engine::Engine& engine, auto&& reply) mutable {
+        if (std::chrono::steady_clock::now() < deadline) {
+          task(engine, std::forward<decltype(reply)>(reply));
+        } else {
+          reply(ExpiredInQueue());
+        }
+      });
+}
+
+template <class Method, class... Arguments>
+typename EngineMethod<Method>::Result ControlPlane::Call(Time deadline, Method method,
+                                                         Arguments... arguments) {
+  return Submit<typename EngineMethod<Method>::Result>(
+      deadline,
+      [method, ... arguments = std::move(arguments)](engine::Engine& engine, auto&& reply) mutable {
+        if constexpr (EngineMethod<Method>::kCallsBack) {
+          (engine.*method)(std::move(arguments)..., std::forward<decltype(reply)>(reply));
+        } else {
+          reply((engine.*method)(std::move(arguments)...));
+        }
+      });
+}
 
 }  // namespace lightpath::runtime

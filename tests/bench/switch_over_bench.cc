@@ -201,7 +201,8 @@ class SwitchOver {
 
   absl::StatusOr<Duration> Cut() {
     v1::CutLinksRequest request;
-    request.add_links(plane_.GetNetwork(kNever).value()->link(scene_.link).name);
+    request.add_links(
+        plane_.Call(kNever, &engine::Engine::network).value()->link(scene_.link).name);
     const uint64_t before = plane_.events().last();
     tap_.TakeFirstAlarm();
     LP_RETURN_IF_ERROR(agent_.Call(&programs::Emulators::CutLinks, request).status());
@@ -211,7 +212,8 @@ class SwitchOver {
 
   absl::Status Repair() {
     v1::RepairLinksRequest request;
-    request.add_links(plane_.GetNetwork(kNever).value()->link(scene_.link).name);
+    request.add_links(
+        plane_.Call(kNever, &engine::Engine::network).value()->link(scene_.link).name);
     const uint64_t before = plane_.events().last();
     LP_RETURN_IF_ERROR(agent_.Call(&programs::Emulators::RepairLinks, request).status());
     LP_RETURN_IF_ERROR(AllUp(before, RouteRole::kWorking).status());
@@ -283,7 +285,8 @@ absl::Status MeasureBesideOptimiser(SwitchOver& bench, runtime::ControlPlane& pl
   size_t at_work = 0;
   const auto keep_planning = [&] {
     for (size_t made = 0; !stop; std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
-      LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows, plane.ListWindows(kNever));
+      LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows,
+                          plane.Call(kNever, &engine::Engine::ListWindows));
       if (std::ranges::count(windows, WindowState::kFailed, &engine::Window::state) > 0)
         return absl::InternalError("the optimiser failed");
       ++looks;
@@ -291,16 +294,18 @@ absl::Status MeasureBesideOptimiser(SwitchOver& bench, runtime::ControlPlane& pl
       if (std::ranges::count(windows, WindowState::kScheduled, &engine::Window::state) > 0)
         continue;
       LP_RETURN_IF_ERROR(plane
-                             .CreateWindow({.name = fmt::format("w{}", ++made),
-                                            .duration = std::chrono::hours(1),
-                                            .goal = WindowGoal::kFewestChannelLinks,
-                                            .dry_run = true},
-                                           kNever)
+                             .Call(kNever, &engine::Engine::CreateWindow,
+                                   WindowRequest{.name = fmt::format("w{}", ++made),
+                                                 .duration = std::chrono::hours(1),
+                                                 .goal = WindowGoal::kFewestChannelLinks,
+                                                 .dry_run = true})
                              .status());
     }
-    LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows, plane.ListWindows(kNever));
+    LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows,
+                        plane.Call(kNever, &engine::Engine::ListWindows));
     for (const engine::Window& window : windows)
-      LP_RETURN_IF_ERROR(plane.CancelWindow(window.request.name, kNever).status());
+      LP_RETURN_IF_ERROR(
+          plane.Call(kNever, &engine::Engine::CancelWindow, window.request.name).status());
     return absl::OkStatus();
   };
   std::future<absl::Status> planning = std::async(std::launch::async, keep_planning);

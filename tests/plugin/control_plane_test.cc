@@ -79,7 +79,7 @@ TEST_F(ControlPlaneTest, AFaultWaitsNeitherForTheDiskNorBehindRequests) {
   while (store_->commits < 2) std::this_thread::yield();
   ASSERT_TRUE(Ok(emulator_.SetCut({"AB"}, true)));
   EXPECT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
-  EXPECT_EQ(plane_->Get("p", kNever).value().active, RouteRole::kBackup);
+  EXPECT_EQ(plane_->Call(kNever, &engine::Engine::Get, "p").value().active, RouteRole::kBackup);
   hung.unlock();
   EXPECT_TRUE(Ok(stuck.get()));
 }
@@ -97,7 +97,7 @@ TEST_F(ControlPlaneTest, CallsBeyondTheLimitAreRefusedAtOnce) {
   ASSERT_TRUE(Await(Event::Kind::kLightpathCreated, "first"));
   auto second = CreateLater("second");
   ASSERT_TRUE(Await(Event::Kind::kLightpathCreated, "second"));
-  EXPECT_TRUE(IsRefused(plane_->Get("first", kNever), Reason::kOverloaded));
+  EXPECT_TRUE(IsRefused(plane_->Call(kNever, &engine::Engine::Get, "first"), Reason::kOverloaded));
   EXPECT_TRUE(Ok(plane_->Report({"sdn", {.links = {"AB"}}}, kNever)));
   plane_->Stop(0s);
   EXPECT_TRUE(Fails(first.get(), StatusCode::kUnavailable, "stopping"));

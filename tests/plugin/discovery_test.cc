@@ -129,7 +129,7 @@ TEST_F(DiscoveryTest, ARoadmThatTheFileTakesForASwitchOfWholeFibresIsLeftAlone) 
   ASSERT_TRUE(Ok(Make("p", "AB")));
   spec_.nodes[0].limits.whole_fibres = true;
   EXPECT_TRUE(Fails(plane_->Revise(spec_), absl::StatusCode::kFailedPrecondition, "are lit"));
-  ASSERT_TRUE(Ok(plane_->Delete("p", kNever)));
+  ASSERT_TRUE(Ok(plane_->Call(kNever, &engine::Engine::Delete, "p")));
   ASSERT_TRUE(Ok(plane_->Revise(spec_)));
   EXPECT_THAT(A().problem, HasSubstr("but it does not"));
   spec_.nodes[0].limits = {};
@@ -141,8 +141,10 @@ TEST_F(DiscoveryTest, ADeviceThatHasLostALitPortStaysInService) {
   ASSERT_TRUE(Ok(Make("p", "AB", "gone")));
   ASSERT_TRUE(Heeds(grouped_));
   EXPECT_THAT(Disagreements(), ElementsAre(HasSubstr("no add/drop port named \"gone\"")));
-  ASSERT_TRUE(Ok(plane_->Delete("p", kNever)));
-  EXPECT_TRUE(Eventually([&] { return plane_->GetNetwork(kNever).value()->has_node_resources(); }));
+  ASSERT_TRUE(Ok(plane_->Call(kNever, &engine::Engine::Delete, "p")));
+  EXPECT_TRUE(Eventually([&] {
+    return plane_->Call(kNever, &engine::Engine::network).value()->has_node_resources();
+  }));
 }
 
 TEST_F(DiscoveryTest, ASwitchOfWholeFibresThatContradictsTheLightpathsIsLeftAlone) {

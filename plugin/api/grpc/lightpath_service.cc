@@ -18,7 +18,9 @@ class LightpathService final : public v1::LightpathService::Service {
 
   grpc::Status GetLightpath(grpc::ServerContext* context, const v1::GetLightpathRequest* request,
                             v1::Lightpath* response) override {
-    return Respond(*context, plane_.Get(request->name(), DeadlineOf(*context)), *response);
+    return Respond(*context,
+                   plane_.Call(DeadlineOf(*context), &engine::Engine::Get, request->name()),
+                   *response);
   }
 
   grpc::Status ListLightpaths(grpc::ServerContext* context,
@@ -31,20 +33,25 @@ class LightpathService final : public v1::LightpathService::Service {
                                const v1::DeleteLightpathRequest* request,
                                google::protobuf::Empty* /*response*/) override {
     const absl::Status free = wire::CheckCarriesNoCircuits(request->name());
-    return Finish(*context,
-                  free.ok() ? plane_.Delete(request->name(), DeadlineOf(*context)) : free);
+    return Finish(*context, free.ok() ? plane_.Call(DeadlineOf(*context), &engine::Engine::Delete,
+                                                    request->name())
+                                      : free);
   }
 
   grpc::Status SwitchLightpath(grpc::ServerContext* context,
                                const v1::SwitchLightpathRequest* request,
                                v1::Lightpath* response) override {
-    return Respond(*context, plane_.Switch(request->name(), DeadlineOf(*context)), *response);
+    return Respond(*context,
+                   plane_.Call(DeadlineOf(*context), &engine::Engine::Switch, request->name()),
+                   *response);
   }
 
   grpc::Status RevertLightpath(grpc::ServerContext* context,
                                const v1::RevertLightpathRequest* request,
                                v1::Lightpath* response) override {
-    return Respond(*context, plane_.Revert(request->name(), DeadlineOf(*context)), *response);
+    return Respond(*context,
+                   plane_.Call(DeadlineOf(*context), &engine::Engine::Revert, request->name()),
+                   *response);
   }
 
   grpc::Status RerouteLightpath(grpc::ServerContext* context,
@@ -68,10 +75,11 @@ class LightpathService final : public v1::LightpathService::Service {
     LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
     RoutePair given;
     if (message.has_working() || message.has_backup()) {
-      LP_ASSIGN_OR_RETURN(const auto network, plane_.GetNetwork(deadline));
+      LP_ASSIGN_OR_RETURN(const auto network, plane_.Call(deadline, &engine::Engine::network));
       LP_ASSIGN_OR_RETURN(given, wire::RoutesOf(*network, message.working(), message.backup()));
     }
-    if (message.dry_run()) return plane_.Preview(std::move(request), deadline, given);
+    if (message.dry_run())
+      return plane_.Call(deadline, &engine::Engine::Preview, std::move(request), given);
     return plane_.Create(std::move(request), !message.no_wait(), deadline, given);
   }
 
@@ -79,7 +87,8 @@ class LightpathService final : public v1::LightpathService::Service {
                                                 Time deadline) {
     LP_RETURN_IF_ERROR(wire::CheckKnown(request));
     LP_RETURN_IF_ERROR(wire::CheckKnown(request.avoid()));
-    return plane_.Reroute(request.name(), wire::ElementsOf(request.avoid()), deadline);
+    return plane_.Call(deadline, &engine::Engine::Reroute, request.name(),
+                       wire::ElementsOf(request.avoid()));
   }
 
   absl::Status List(const v1::ListLightpathsRequest& request, Time deadline,

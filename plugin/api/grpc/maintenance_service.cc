@@ -17,12 +17,14 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
 
   grpc::Status GetWindow(grpc::ServerContext* context, const v1::GetWindowRequest* request,
                          v1::Window* response) override {
-    return Respond(*context, plane_.GetWindow(request->name(), DeadlineOf(*context)), *response);
+    return Respond(*context,
+                   plane_.Call(DeadlineOf(*context), &engine::Engine::GetWindow, request->name()),
+                   *response);
   }
 
   grpc::Status ListWindows(grpc::ServerContext* context, const v1::ListWindowsRequest* /*request*/,
                            v1::ListWindowsResponse* response) override {
-    const auto windows = plane_.ListWindows(DeadlineOf(*context));
+    const auto windows = plane_.Call(DeadlineOf(*context), &engine::Engine::ListWindows);
     for (const engine::Window& window : windows.value_or(std::vector<engine::Window>())) {
       v1::Window& message = *response->add_windows();
       wire::Fill(message, window);
@@ -33,24 +35,29 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
 
   grpc::Status ApproveWindow(grpc::ServerContext* context, const v1::ApproveWindowRequest* request,
                              v1::Window* response) override {
-    return Respond(*context, plane_.ApproveWindow(request->name(), DeadlineOf(*context)),
-                   *response);
+    return Respond(
+        *context,
+        plane_.Call(DeadlineOf(*context), &engine::Engine::ApproveWindow, request->name()),
+        *response);
   }
 
   grpc::Status CancelWindow(grpc::ServerContext* context, const v1::CancelWindowRequest* request,
                             v1::Window* response) override {
-    return Respond(*context, plane_.CancelWindow(request->name(), DeadlineOf(*context)), *response);
+    return Respond(
+        *context, plane_.Call(DeadlineOf(*context), &engine::Engine::CancelWindow, request->name()),
+        *response);
   }
 
   grpc::Status DeleteWindow(grpc::ServerContext* context, const v1::DeleteWindowRequest* request,
                             google::protobuf::Empty* /*response*/) override {
-    return Finish(*context, plane_.DeleteWindow(request->name(), DeadlineOf(*context)));
+    return Finish(*context, plane_.Call(DeadlineOf(*context), &engine::Engine::DeleteWindow,
+                                        request->name()));
   }
 
   grpc::Status ListMoves(grpc::ServerContext* context, const v1::ListMovesRequest* request,
                          grpc::ServerWriter<v1::Move>* writer) override {
     const absl::StatusOr<engine::Window> window =
-        plane_.GetWindow(request->name(), DeadlineOf(*context));
+        plane_.Call(DeadlineOf(*context), &engine::Engine::GetWindow, request->name());
     for (size_t i = 0; window.ok() && window->plan && i < window->plan->moves.size(); ++i) {
       v1::Move message;
       wire::Fill(message, *window->plan->network, window->plan->moves[i]);
@@ -79,11 +86,12 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
   absl::StatusOr<engine::Window> Create(const v1::CreateWindowRequest& message, Time deadline) {
     LP_RETURN_IF_ERROR(wire::CheckKnown(message));
     LP_ASSIGN_OR_RETURN(WindowRequest request, wire::RequestOf(message.window()));
-    return plane_.CreateWindow(std::move(request), deadline);
+    return plane_.Call(deadline, &engine::Engine::CreateWindow, std::move(request));
   }
 
   absl::Status Spectrum(const std::string& name, Time deadline, v1::WindowSpectrum& response) {
-    LP_ASSIGN_OR_RETURN(const engine::Window window, plane_.GetWindow(name, deadline));
+    LP_ASSIGN_OR_RETURN(const engine::Window window,
+                        plane_.Call(deadline, &engine::Engine::GetWindow, name));
     if (!window.plan || !window.plan->after) {
       return absl::FailedPreconditionError(fmt::format("window {} has no plan", Quoted(name)));
     }

@@ -62,11 +62,11 @@ class NetworkService final : public v1::NetworkService::Service {
   grpc::Status WhatIf(grpc::ServerContext* context, const v1::WhatIfRequest* request,
                       grpc::ServerWriter<v1::WhatIfResponse>* writer) override {
     const Elements asked = wire::ElementsOf(request->failure());
-    const auto network = plane_.GetNetwork(DeadlineOf(*context));
+    const auto network = plane_.Call(DeadlineOf(*context), &engine::Engine::network);
     if (!network.ok()) return Finish(*context, network.status());
     // One failure at a time, so that real ones get their turn in between.
     for (const Elements& failure : asked.empty() ? SingleFailures(**network) : std::vector{asked}) {
-      const auto impacts = plane_.WhatIf(failure, DeadlineOf(*context));
+      const auto impacts = plane_.Call(DeadlineOf(*context), &engine::Engine::WhatIf, failure);
       if (!impacts.ok()) return Finish(*context, impacts.status());
       v1::WhatIfResponse response;
       wire::Fill(*response.mutable_failure(), failure);

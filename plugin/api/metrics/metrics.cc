@@ -146,9 +146,11 @@ class Metrics {
  private:
   absl::Status AddPresent(Sheet& sheet) {
     const Time deadline = std::chrono::steady_clock::now() + kScrapePatience;
-    LP_ASSIGN_OR_RETURN(const engine::LightpathCounts tally, plane_.Count(deadline));
+    LP_ASSIGN_OR_RETURN(const engine::LightpathCounts tally,
+                        plane_.Call(deadline, &engine::Engine::Count));
     LP_ASSIGN_OR_RETURN(const auto survey, plane_.Survey(deadline));
-    LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows, plane_.ListWindows(deadline));
+    LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows,
+                        plane_.Call(deadline, &engine::Engine::ListWindows));
     AddTally(sheet, tally);
     AddSurvey(sheet, survey.value);
     sheet.Begin(Type::Gauge, "windows", "Maintenance windows, by state.")

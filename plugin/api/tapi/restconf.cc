@@ -101,7 +101,8 @@ class Tapi {
   Answered GetService(const HttpRequest& request) {
     const absl::StatusOr<std::string> name = tapi::NameFor(request.tail);
     if (!name.ok()) return NoSuchService(request.tail);
-    const absl::StatusOr<engine::LightpathView> view = plane_.Get(*name, kNever);
+    const absl::StatusOr<engine::LightpathView> view =
+        plane_.Call(kNever, &engine::Engine::Get, *name);
     if (absl::IsNotFound(view.status())) return NoSuchService(request.tail);
     LP_RETURN_IF_ERROR(view.status());
     return Data(fmt::format(R"({{"tapi-connectivity:connectivity-service":[{}]}})",
@@ -109,7 +110,7 @@ class Tapi {
   }
 
   Answered Create(const HttpRequest& request) {
-    LP_ASSIGN_OR_RETURN(const auto network, plane_.GetNetwork(kNever));
+    LP_ASSIGN_OR_RETURN(const auto network, plane_.Call(kNever, &engine::Engine::network));
     LP_ASSIGN_OR_RETURN(LightpathRequest wanted, tapi::RequestOf(request.body, *PointsOf(network)));
     wanted.protection = protection_;
     LP_ASSIGN_OR_RETURN(const auto made, plane_.Create(std::move(wanted), true, kNever));
@@ -120,7 +121,7 @@ class Tapi {
   Answered Delete(const HttpRequest& request) {
     const absl::StatusOr<std::string> name = tapi::NameFor(request.tail);
     if (!name.ok()) return NoSuchService(request.tail);
-    const absl::Status deleted = plane_.Delete(*name, kNever);
+    const absl::Status deleted = plane_.Call(kNever, &engine::Engine::Delete, *name);
     if (absl::IsNotFound(deleted)) return NoSuchService(request.tail);
     LP_RETURN_IF_ERROR(deleted);
     return HttpResponse{.status = 204};

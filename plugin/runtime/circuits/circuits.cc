@@ -106,11 +106,11 @@ absl::StatusOr<std::vector<v1::Circuit>> Circuits::Describe(
 }
 
 absl::StatusOr<std::shared_ptr<const Network>> Circuits::network() {
-  return plane_.GetNetwork(kNever);
+  return plane_.Call(kNever, &engine::Engine::network);
 }
 
 absl::Status Circuits::CanLight(const LightpathRequest& request) {
-  return plane_.Preview(request, kNever).status();
+  return plane_.Call(kNever, &engine::Engine::Preview, request, RoutePair()).status();
 }
 
 absl::Status Circuits::Light(const LightpathRequest& request, const RoutePair& given) {
@@ -118,11 +118,12 @@ absl::Status Circuits::Light(const LightpathRequest& request, const RoutePair& g
 }
 
 absl::Status Circuits::TearDown(const std::string& lightpath) {
-  return Slowly([&] { return plane_.Delete(lightpath, kNever); });
+  return Slowly([&] { return plane_.Call(kNever, &engine::Engine::Delete, lightpath); });
 }
 
 absl::StatusOr<grooming::Health> Circuits::Check(const std::string& lightpath) {
-  const absl::StatusOr<engine::LightpathView> view = plane_.Get(lightpath, kNever);
+  const absl::StatusOr<engine::LightpathView> view =
+      plane_.Call(kNever, &engine::Engine::Get, lightpath);
   if (!absl::IsNotFound(view.status())) LP_RETURN_IF_ERROR(view.status());
   if (!view.ok() || view->state != LightpathState::kUp) return grooming::Health::kDown;
   return view->exposed ? grooming::Health::kExposed : grooming::Health::kUp;
