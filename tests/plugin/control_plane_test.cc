@@ -1,10 +1,12 @@
 #include "plugin/runtime/control_plane.h"
 
 #include <future>
+#include <mutex>
 #include <thread>
 
 #include "hal/emulator/emulator.h"
 #include "plugin/api/metrics/history.h"
+#include "plugin/runtime/circuits/circuits.h"
 #include "tests/support/checks.h"
 #include "tests/support/rig.h"
 
@@ -110,6 +112,45 @@ TEST_F(ControlPlaneTest, ADeadlineEndsTheWaitButNotTheSetUp) {
                     StatusCode::kDeadlineExceeded));
   emulator_.SetDelay(0s);
   EXPECT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
+}
+
+v1::CreateCircuitRequest CircuitNamed(const std::string& name) {
+  v1::CreateCircuitRequest request;
+  v1::Circuit& circuit = *request.mutable_circuit();
+  circuit.set_name(name);
+  circuit.set_source("A");
+  circuit.set_destination("B");
+  circuit.set_rate_gbps(10);
+  return request;
+}
+
+TEST_F(ControlPlaneTest, AChangeToCircuitsWhoseDeadlineHasPassedIsDropped) {
+  runtime::Circuits circuits(*plane_, 100'000, {});
+  ASSERT_TRUE(Ok(circuits.Create(CircuitNamed("kept"), kNever)));
+  const Time passed = std::chrono::steady_clock::now();
+  EXPECT_TRUE(Fails(circuits.Create(CircuitNamed("late"), passed), StatusCode::kDeadlineExceeded));
+  EXPECT_TRUE(Fails(circuits.Delete("kept", passed), StatusCode::kDeadlineExceeded));
+  EXPECT_TRUE(Fails(circuits.Get("kept", passed), StatusCode::kDeadlineExceeded));
+  EXPECT_TRUE(Fails(circuits.Get("late", kNever), StatusCode::kNotFound));
+  EXPECT_TRUE(Ok(circuits.Get("kept", kNever)));
+}
+
+TEST_F(ControlPlaneTest, AChangeToCircuitsLeavesTheQueueAtItsDeadline) {
+  runtime::Circuits circuits(*plane_, 100'000, {});
+  const auto create = [&](const std::string& name, Time deadline) {
+    return std::async(std::launch::async, [&circuits, name, deadline] {
+      return circuits.Create(CircuitNamed(name), deadline);
+    });
+  };
+  std::unique_lock hung(store_->hang);
+  auto first = create("first", kNever);
+  while (store_->commits == 0) std::this_thread::yield();
+  auto queued = create("queued", std::chrono::steady_clock::now() + 50ms);
+  EXPECT_EQ(queued.wait_for(30s), std::future_status::ready);
+  hung.unlock();
+  EXPECT_TRUE(Fails(queued.get(), StatusCode::kDeadlineExceeded));
+  EXPECT_TRUE(Ok(first.get()));
+  EXPECT_TRUE(Fails(circuits.Get("queued", kNever), StatusCode::kNotFound));
 }
 
 TEST(History, TheWordingOfAnEventDoesNotDecideWhetherASetUpIsTimed) {

@@ -13,22 +13,22 @@ class CircuitService final : public v1::CircuitService::Service {
 
   grpc::Status CreateCircuit(grpc::ServerContext* context, const v1::CreateCircuitRequest* request,
                              v1::Circuit* response) override {
-    return Respond(*context, circuits_.Create(*request), *response);
+    return Respond(*context, circuits_.Create(*request, DeadlineOf(*context)), *response);
   }
 
   grpc::Status GetCircuit(grpc::ServerContext* context, const v1::GetCircuitRequest* request,
                           v1::Circuit* response) override {
-    return Respond(*context, circuits_.Get(request->name()), *response);
+    return Respond(*context, circuits_.Get(request->name(), DeadlineOf(*context)), *response);
   }
 
   grpc::Status ListCircuits(grpc::ServerContext* context, const v1::ListCircuitsRequest* request,
                             v1::ListCircuitsResponse* response) override {
-    return Finish(*context, List(*request, *response));
+    return Finish(*context, List(*request, DeadlineOf(*context), *response));
   }
 
   grpc::Status DeleteCircuit(grpc::ServerContext* context, const v1::DeleteCircuitRequest* request,
                              google::protobuf::Empty* /*response*/) override {
-    return Finish(*context, circuits_.Delete(request->name()));
+    return Finish(*context, circuits_.Delete(request->name(), DeadlineOf(*context)));
   }
 
  private:
@@ -38,10 +38,11 @@ class CircuitService final : public v1::CircuitService::Service {
     return Finish(context, circuit.status());
   }
 
-  absl::Status List(const v1::ListCircuitsRequest& request, v1::ListCircuitsResponse& response) {
+  absl::Status List(const v1::ListCircuitsRequest& request, Time deadline,
+                    v1::ListCircuitsResponse& response) {
     LP_ASSIGN_OR_RETURN(const PageWanted wanted, PageOf(request, "ListCircuits"));
     LP_ASSIGN_OR_RETURN(std::vector<v1::Circuit> page,
-                        circuits_.List(wanted.after, wanted.size + 1));
+                        circuits_.List(wanted.after, wanted.size + 1, deadline));
     size_t bytes = 0;
     for (v1::Circuit& circuit : page) {
       if (bytes > kMaxPageBytes || std::cmp_equal(response.circuits_size(), wanted.size)) {

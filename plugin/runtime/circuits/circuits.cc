@@ -5,6 +5,7 @@
 
 #include <absl/cleanup/cleanup.h>
 
+#include "control/base/check.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/base/process/repeater.h"
@@ -14,81 +15,93 @@
 namespace lightpath::runtime {
 
 template <class Change>
-auto Circuits::InTurn(Change change) -> decltype(change()) {
+std::invoke_result_t<Change, grooming::Groomer&> Circuits::RunChange(Time deadline, Change change) {
   constexpr size_t kMostWaiting = 128;
-  const absl::Cleanup leave = [this] { --waiting_; };
-  if (++waiting_ > kMostWaiting) {
+  const absl::Cleanup leave = [this] { --pending_changes_; };
+  if (++pending_changes_ > kMostWaiting) {
     return Refuse(
         Reason::kOverloaded,
         fmt::format("{} changes to circuits are waiting, which is the limit", kMostWaiting));
   }
-  const std::lock_guard turn(turn_);
+  const MutexLock lock(mutex_);
+  while (changing_ && change_ended_.WaitUntil(mutex_, deadline)) {
+  }
+  if (changing_ || std::chrono::steady_clock::now() >= deadline) return ExpiredInQueue();
   LP_RETURN_IF_ERROR(plane_.CheckServing());
-  const std::lock_guard books(books_);
-  return change();
+  changing_ = true;
+  const absl::Cleanup end = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    changing_ = false;
+    change_ended_.NotifyAll();
+  };
+  return change(groomer_);
 }
 
-template <class Call>
-absl::Status Circuits::Slowly(Call call) {
-  books_.unlock();
-  const absl::Cleanup retake = [this] { books_.lock(); };
+absl::Status Circuits::Unlocked(absl::FunctionRef<absl::Status()> call)
+    ABSL_NO_THREAD_SAFETY_ANALYSIS {
+  LP_CHECK(changing_);
+  mutex_.Unlock();
+  const absl::Cleanup relock = [this]() ABSL_NO_THREAD_SAFETY_ANALYSIS { mutex_.Lock(); };
   return call();
 }
 
 Circuits::Circuits(ControlPlane& plane, uint64_t capacity_mbps,
                    std::vector<grooming::Circuit> stored)
     : plane_(plane), groomer_(*this, capacity_mbps, std::move(stored)), tidier_(Repeat([this] {
-        InTurn([this] { return groomer_.Tidy(); }).IgnoreError();
+        RunChange(kNever, [](grooming::Groomer& groomer) { return groomer.Tidy(); }).IgnoreError();
         return std::chrono::seconds(1);
       })) {}
 
-absl::StatusOr<v1::Circuit> Circuits::Create(const v1::CreateCircuitRequest& message) {
+absl::StatusOr<v1::Circuit> Circuits::Create(const v1::CreateCircuitRequest& message,
+                                             Time deadline) {
   LP_RETURN_IF_ERROR(wire::CheckKnown(message));
   LP_ASSIGN_OR_RETURN(const grooming::CircuitRequest request, RequestOf(message.circuit()));
   std::vector<grooming::Leg> legs;
   if (!message.legs().empty()) {
-    LP_ASSIGN_OR_RETURN(const auto plant, network());
+    LP_ASSIGN_OR_RETURN(const auto present, plane_.Call(deadline, &engine::Engine::network));
     for (const v1::CreateCircuitRequest::Leg& given : message.legs()) {
       grooming::Leg& leg = legs.emplace_back();
       LP_ASSIGN_OR_RETURN(leg.carrier, CarrierOf(given));
-      LP_ASSIGN_OR_RETURN(leg.routes, wire::RoutesOf(*plant, given.working(), given.backup()));
+      LP_ASSIGN_OR_RETURN(leg.routes, wire::RoutesOf(*present, given.working(), given.backup()));
     }
   }
   LP_ASSIGN_OR_RETURN(const grooming::Circuit made,
-                      InTurn([&] { return groomer_.Create(request, std::move(legs)); }));
-  LP_ASSIGN_OR_RETURN(const std::vector<v1::Circuit> described, Describe({made}));
+                      RunChange(deadline, [&](grooming::Groomer& groomer) {
+                        return groomer.Create(request, std::move(legs));
+                      }));
+  LP_ASSIGN_OR_RETURN(const std::vector<v1::Circuit> described, Describe({made}, deadline));
   return described.front();
 }
 
-absl::Status Circuits::Delete(const std::string& name) {
-  return InTurn([&] { return groomer_.Delete(name); });
+absl::Status Circuits::Delete(const std::string& name, Time deadline) {
+  return RunChange(deadline, [&](grooming::Groomer& groomer) { return groomer.Delete(name); });
 }
 
-absl::StatusOr<v1::Circuit> Circuits::Get(const std::string& name) {
+absl::StatusOr<v1::Circuit> Circuits::Get(const std::string& name, Time deadline) {
   std::vector<grooming::Circuit> found;
   {
-    const std::lock_guard books(books_);
+    const MutexLock lock(mutex_);
     const auto entry = groomer_.circuits().find(name);
     if (entry != groomer_.circuits().end()) found.push_back(entry->second);
   }
-  LP_ASSIGN_OR_RETURN(const std::vector<v1::Circuit> described, Describe(found));
+  LP_ASSIGN_OR_RETURN(const std::vector<v1::Circuit> described, Describe(found, deadline));
   if (described.empty()) return absl::NotFoundError("no circuit is named " + Quoted(name));
   return described.front();
 }
 
-absl::StatusOr<std::vector<v1::Circuit>> Circuits::List(const std::string& after, size_t limit) {
+absl::StatusOr<std::vector<v1::Circuit>> Circuits::List(const std::string& after, size_t limit,
+                                                        Time deadline) {
   std::vector<grooming::Circuit> page;
   {
-    const std::lock_guard books(books_);
+    const MutexLock lock(mutex_);
     const auto& all = groomer_.circuits();
     for (auto next = all.upper_bound(after); next != all.end() && page.size() < limit; ++next)
       page.push_back(next->second);
   }
-  return Describe(page);
+  return Describe(page, deadline);
 }
 
 absl::StatusOr<std::vector<v1::Circuit>> Circuits::Describe(
-    const std::vector<grooming::Circuit>& circuits) {
+    const std::vector<grooming::Circuit>& circuits, Time deadline) {
   LP_RETURN_IF_ERROR(plane_.CheckServing());
   std::map<std::string, grooming::Health> known;
   std::vector<v1::Circuit> messages;
@@ -96,7 +109,7 @@ absl::StatusOr<std::vector<v1::Circuit>> Circuits::Describe(
     grooming::Health worst = grooming::Health::kUp;
     for (const grooming::Carrier& carrier : circuit.carriers) {
       if (!known.contains(carrier.name)) {
-        LP_ASSIGN_OR_RETURN(known[carrier.name], Check(carrier.name));
+        LP_ASSIGN_OR_RETURN(known[carrier.name], HealthOf(carrier.name, deadline));
       }
       worst = std::max(worst, known[carrier.name]);
     }
@@ -114,16 +127,20 @@ absl::Status Circuits::CanLight(const LightpathRequest& request) {
 }
 
 absl::Status Circuits::Light(const LightpathRequest& request, const RoutePair& given) {
-  return Slowly([&] { return plane_.Create(request, true, kNever, given).status(); });
+  return Unlocked([&] { return plane_.Create(request, true, kNever, given).status(); });
 }
 
 absl::Status Circuits::TearDown(const std::string& lightpath) {
-  return Slowly([&] { return plane_.Call(kNever, &engine::Engine::Delete, lightpath); });
+  return Unlocked([&] { return plane_.Call(kNever, &engine::Engine::Delete, lightpath); });
 }
 
 absl::StatusOr<grooming::Health> Circuits::Check(const std::string& lightpath) {
+  return HealthOf(lightpath, kNever);
+}
+
+absl::StatusOr<grooming::Health> Circuits::HealthOf(const std::string& lightpath, Time deadline) {
   const absl::StatusOr<engine::LightpathView> view =
-      plane_.Call(kNever, &engine::Engine::Get, lightpath);
+      plane_.Call(deadline, &engine::Engine::Get, lightpath);
   if (!absl::IsNotFound(view.status())) LP_RETURN_IF_ERROR(view.status());
   if (!view.ok() || view->state != LightpathState::kUp) return grooming::Health::kDown;
   return view->exposed ? grooming::Health::kExposed : grooming::Health::kUp;
@@ -138,7 +155,7 @@ absl::StatusOr<std::vector<std::string>> Circuits::Carriers() {
 }
 
 absl::Status Circuits::Keep(const grooming::CircuitWrite& write) {
-  const absl::Status stored = Slowly([&] { return plane_.store().Commit(Encode(write)); });
+  const absl::Status stored = Unlocked([&] { return plane_.store().Commit(Encode(write)); });
   return stored.ok()
              ? stored
              : Refuse(Reason::kStoreFailed, "the store cannot be written: " + MessageOf(stored));
