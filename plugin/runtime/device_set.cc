@@ -2,14 +2,19 @@
 
 #include <algorithm>
 
+#include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
 namespace lightpath::runtime {
 namespace {
 
-// Of an inventory that the engine could not take.
-constexpr Duration kRetry = std::chrono::seconds(2);
+// Whether the engine would refuse any revision just now, so that no inventory is to blame.
+bool RefusesAnyRevision(const absl::Status& status) {
+  const std::optional<Refusal> refusal = RefusalOf(status);
+  return refusal &&
+         (refusal->reason == Reason::kInterrupted || refusal->reason == Reason::kStoreFailed);
+}
 
 absl::Status Replaced() {
   return absl::UnavailableError("its settings have changed, so it is being connected anew");
@@ -46,15 +51,19 @@ void DeviceSet::Install(Opened opened) {
     Entry& entry = entries_[node];
     if (entry.device) engine_.OnDeviceLost(node, Replaced());
     entry = {std::move(device), entry.generation + 1};
-    entry.device->Watch({Relay(node, &DeviceSet::DeliverAlarms),
-                         Relay(node, &DeviceSet::DeliverLoss),
-                         Relay(node, &DeviceSet::DeliverInventory)});
+    entry.device->Watch({Callback(node, &DeviceSet::DeliverAlarms),
+                         Callback(node, &DeviceSet::DeliverLoss),
+                         Callback(node, &DeviceSet::DeliverInventory)});
   }
 }
 
 absl::Status DeviceSet::Revise(NetworkSpec file) {
   LP_RETURN_IF_ERROR(Adopt(discovery_.WithFile(std::move(file), *engine_.network())));
-  for (const NodeId node : engine_.network()->nodes()) Judge(node);
+  for (const NodeId node : engine_.network()->nodes()) CheckAgreement(node);
+  // The edit may be the operator's answer to a refusal, so the retry does not wait.
+  if (earliest_retry_ != kNever) earliest_retry_ = Time();
+  retry_delay_ = kFirstRetryDelay;
+  OnLightpathsChanged();
   return absl::OkStatus();
 }
 
@@ -68,31 +77,60 @@ absl::Status DeviceSet::Adopt(Discovery::Revision revision) {
   return absl::OkStatus();
 }
 
-void DeviceSet::Work() {
-  wake_ = kNever;
-  const std::shared_ptr<const Network> network = engine_.network();
-  Discovery::Inventories news;
-  for (const NodeId node : network->nodes()) {
-    if (entries_[node].unheeded) news[network->node(node).name] = entries_[node].inventory;
+void DeviceSet::OnLightpathsChanged() {
+  changed_since_refusal_ = true;
+  wake_ = std::min(wake_, earliest_retry_);
+}
+
+void DeviceSet::Work(Time now) {
+  const bool retry = changed_since_refusal_ && now >= earliest_retry_;
+  std::vector<NodeId> due;
+  for (const NodeId node : engine_.network()->nodes()) {
+    if (entries_[node].untried || (retry && entries_[node].refusal)) due.push_back(node);
   }
-  const absl::Status all = Heed(news);
-  for (const auto& [name, inventory] : news) {
-    const NodeId node = network->FindNode(name);
-    absl::Status own = all.ok() || news.size() == 1 ? all : Heed({{name, inventory}});
-    entries_[node].unheeded = own.ok() ? std::nullopt : std::optional(MessageOf(own));
-    if (!own.ok()) wake_ = std::chrono::steady_clock::now() + kRetry;
-    // The device cannot be driven without its limits, whatever else has to wait.
-    if (!own.ok() && inventory->limits.whole_fibres && !engine_.network()->SwitchesFibres(node)) {
-      Heed({{name, std::make_shared<Inventory>(Inventory{.limits = inventory->limits})}})
-          .IgnoreError();
+  if (!due.empty()) ApplyOrBisect(due);
+  for (const NodeId node : due) {
+    const Entry& entry = entries_[node];
+    // A switch of whole fibres cannot be driven without its limits, so they are tried alone.
+    if (entry.refusal && entry.inventory->limits.whole_fibres &&
+        !engine_.network()->SwitchesFibres(node)) {
+      const auto limits = std::make_shared<Inventory>(Inventory{.limits = entry.inventory->limits});
+      ApplyTogether({{engine_.network()->node(node).name, limits}}).IgnoreError();
     }
-    Judge(node);
+    CheckAgreement(node);
+  }
+
+  if (std::ranges::none_of(entries_,
+                           [](const Entry& entry) { return entry.refusal.has_value(); })) {
+    earliest_retry_ = kNever;
+    retry_delay_ = kFirstRetryDelay;
+  } else if (retry || earliest_retry_ == kNever) {
+    changed_since_refusal_ = false;
+    earliest_retry_ = now + retry_delay_;
+    retry_delay_ = std::min(2 * retry_delay_, kLongestRetryDelay);
+  }
+  wake_ = changed_since_refusal_ ? earliest_retry_ : kNever;
+}
+
+void DeviceSet::ApplyOrBisect(std::span<const NodeId> nodes) {
+  Discovery::Inventories inventories;
+  for (const NodeId node : nodes)
+    inventories[engine_.network()->node(node).name] = entries_[node].inventory;
+  const absl::Status applied = ApplyTogether(std::move(inventories));
+  if (!applied.ok() && nodes.size() > 1 && !RefusesAnyRevision(applied)) {
+    ApplyOrBisect(nodes.first(nodes.size() / 2));
+    ApplyOrBisect(nodes.subspan(nodes.size() / 2));
+    return;
+  }
+  for (const NodeId node : nodes) {
+    entries_[node].untried = false;
+    entries_[node].refusal = applied.ok() ? std::nullopt : std::optional(MessageOf(applied));
   }
 }
 
-absl::Status DeviceSet::Heed(Discovery::Inventories news) {
+absl::Status DeviceSet::ApplyTogether(Discovery::Inventories inventories) {
   const Network& network = *engine_.network();
-  Discovery::Revision revision = discovery_.With(std::move(news), network);
+  Discovery::Revision revision = discovery_.With(std::move(inventories), network);
   const auto has_node = [&](const Node& node) {
     return network.node(network.FindNode(node.name)) == node;
   };
@@ -108,20 +146,21 @@ absl::Status DeviceSet::Heed(Discovery::Inventories news) {
   return absl::OkStatus();
 }
 
-void DeviceSet::Judge(NodeId node) {
+void DeviceSet::CheckAgreement(NodeId node) {
   Entry& entry = entries_[node];
   if (!entry.inventory) return;
   const Network& network = *engine_.network();
   std::vector<std::string> disagreements = Disagreements(network, node, *entry.inventory);
-  if (entry.unheeded && !entry.unheeded->empty()) {
-    disagreements.push_back("what it says of itself cannot be heeded: " + *entry.unheeded);
+  if (entry.refusal) {
+    disagreements.push_back("its inventory cannot be applied: " + *entry.refusal);
   }
   for (const std::string& sentence : disagreements) {
-    if (std::ranges::count(entry.told, sentence) == 0) engine_.OnDisagreement(node, sentence);
+    if (std::ranges::count(entry.reported, sentence) == 0) engine_.OnDisagreement(node, sentence);
   }
-  entry.told = std::move(disagreements);
+  entry.reported = std::move(disagreements);
 
-  // Its table would be misread, and its traffic taken for strays.
+  // With the wrong kind of switching, the engine would misread the device's cross-connects, and
+  // remove live ones as strays.
   const bool was_held =
       std::exchange(entry.held, !SwitchesAsExpected(network, node, *entry.inventory));
   if (entry.held) {
@@ -129,7 +168,7 @@ void DeviceSet::Judge(NodeId node) {
                          absl::FailedPreconditionError(
                              network.SwitchesFibres(node)
                                  ? "the file says that it switches whole fibres, but it does not"
-                                 : "it switches whole fibres: " + entry.unheeded.value_or("")));
+                                 : "it switches whole fibres: " + entry.refusal.value_or("")));
   } else if (was_held && entry.alarms) {
     engine_.OnAlarms(node, *entry.alarms);
   }
@@ -138,15 +177,15 @@ void DeviceSet::Judge(NodeId node) {
 void DeviceSet::Send(reconciler::DeviceCall call) {
   Device& device = *entries_[call.node].device;
   if (call.batch) {
-    device.Apply(*std::move(call.batch), Relay(call.node, &DeviceSet::DeliverOutcome));
+    device.Apply(*std::move(call.batch), Callback(call.node, &DeviceSet::DeliverOutcome));
   } else {
-    device.Read(Relay(call.node, &DeviceSet::DeliverReading));
+    device.Read(Callback(call.node, &DeviceSet::DeliverReading));
   }
 }
 
 template <class News>
-std::function<void(News)> DeviceSet::Relay(NodeId node,
-                                           void (DeviceSet::*deliver)(NodeId, bool, News)) {
+std::function<void(News)> DeviceSet::Callback(NodeId node,
+                                              void (DeviceSet::*deliver)(NodeId, bool, News)) {
   // A driver may call this after we are gone. The inbox is closed by then, so `this` is not used.
   return [this, inbox = inbox_, node, generation = entries_[node].generation, deliver](News news) {
     inbox->Post(Inbox::Lane::kUrgent, [=, this, news = std::move(news)]() mutable {
@@ -156,18 +195,21 @@ std::function<void(News)> DeviceSet::Relay(NodeId node,
   };
 }
 
-// NOLINTBEGIN(performance-unnecessary-value-param): Relay hands all news over in one way.
+// NOLINTBEGIN(performance-unnecessary-value-param): Callback hands all news over in one way.
 void DeviceSet::DeliverInventory(NodeId node, bool current, Inventory inventory) {
   if (!current) return;
   Entry& entry = entries_[node];
-  entry.inventory = std::make_shared<const Inventory>(std::move(inventory));
-  if (discovery_.TakeQuietly(*engine_.network(), node, entry.inventory)) {
-    entry.unheeded.reset();
-    Judge(node);
-  } else {
-    entry.unheeded = "";
+  // A device sends its inventory again at each new connection, which is no reason for a retry.
+  if (!entry.refusal || *entry.inventory != inventory) {
+    entry.inventory = std::make_shared<const Inventory>(std::move(inventory));
+    entry.refusal.reset();
+    entry.untried = !discovery_.TakeQuietly(*engine_.network(), node, entry.inventory);
+  }
+  if (entry.untried) {
     entry.held = true;
     wake_ = Time();
+  } else {
+    CheckAgreement(node);
   }
 }
 
@@ -190,6 +232,8 @@ void DeviceSet::DeliverReading(NodeId node, bool current,
 }
 
 void DeviceSet::DeliverOutcome(NodeId node, bool current, absl::Status result) {
+  // A released route leaves the ledger when its cross-connects are gone, which takes no write.
+  if (result.ok()) OnLightpathsChanged();
   engine_.OnApplied(node, current ? result : Replaced());
 }
 // NOLINTEND(performance-unnecessary-value-param)

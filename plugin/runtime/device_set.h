@@ -1,9 +1,11 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -17,9 +19,14 @@
 
 namespace lightpath::runtime {
 
-// Each node's Device. It carries the engine's calls out, and their results back through the inbox.
-// It also keeps the engine's network in line with the file and with what the devices say of
-// themselves. All but Open is for the engine's thread.
+// The Device of each node. It sends the engine's calls to them, and posts their results back
+// through the inbox. All but Open is for the engine's thread.
+//
+// It also keeps the engine's network equal to the network file plus the devices' inventories. The
+// engine refuses an inventory that contradicts a lightpath, such as one that lacks a port in use.
+// Each try revises the network, which takes time in proportion to all lightpaths, on the thread
+// that handles faults. So a refused inventory is tried again only after something has changed, and
+// with exponential back-off.
 class DeviceSet {
  public:
   using Opened = std::vector<std::pair<NodeId, std::unique_ptr<Device>>>;
@@ -37,9 +44,10 @@ class DeviceSet {
 
   void Send(reconciler::DeviceCall call);
 
-  // Gives the engine the inventories that have come, all in one revision if it can. Call it when
-  // next_wake() has come.
-  void Work();
+  // Gives the engine the inventories that are due. Call it when next_wake() has come.
+  void Work(Time now);
+  // Call it when a write of the engine has ended, since a refused inventory may now be accepted.
+  void OnLightpathsChanged();
   Time next_wake() const { return wake_; }
 
  private:
@@ -47,21 +55,28 @@ class DeviceSet {
     std::unique_ptr<Device> device;
     uint64_t generation = 0;  // Tells a replaced device's news from its successor's.
     std::shared_ptr<const Inventory> inventory;
-    // Why the engine's network does not heed that; empty if it has yet to be tried.
-    std::optional<std::string> unheeded;
+    bool untried = false;                // The inventory has yet to be given to the engine.
+    std::optional<std::string> refusal;  // Why the engine refused it.
     std::optional<std::vector<std::string>> alarms;  // While it is connected.
-    bool held = false;  // Alarms make the engine read the device, so they wait for its inventory.
-    std::vector<std::string> told;  // Of disagreements.
+    // Alarms make the engine read the device, so they are held back until its inventory is checked.
+    bool held = false;
+    std::vector<std::string> reported;  // The disagreements that have had their event.
   };
 
   absl::Status Adopt(Discovery::Revision revision);
-  absl::Status Heed(Discovery::Inventories news);
-  // Tells of disagreements, and lets the engine at the device unless it would misread it.
-  void Judge(NodeId node);
+  // Applies the inventories in one revision, or none of them.
+  absl::Status ApplyTogether(Discovery::Inventories inventories);
+  // Applies those of the nodes' inventories that the engine accepts. It halves a refused set, so
+  // one bad inventory among k takes about 2 log2(k) tries, of which half revise the network.
+  void ApplyOrBisect(std::span<const NodeId> nodes);
+  // Reports new disagreements with the network. It takes the device out of service while the two
+  // differ on whether it switches whole fibres.
+  void CheckAgreement(NodeId node);
 
-  // A callback for the node's present device, which runs `deliver` on the engine's thread.
+  // A callback for the node's present device, which runs `deliver` on the engine's thread. There,
+  // `current` is false if the device has been replaced since.
   template <class News>
-  std::function<void(News)> Relay(NodeId node, void (DeviceSet::*deliver)(NodeId, bool, News));
+  std::function<void(News)> Callback(NodeId node, void (DeviceSet::*deliver)(NodeId, bool, News));
   void DeliverInventory(NodeId node, bool current, Inventory inventory);
   void DeliverAlarms(NodeId node, bool current, std::vector<std::string> dark_ports);
   void DeliverLoss(NodeId node, bool current, absl::Status why);
@@ -74,6 +89,13 @@ class DeviceSet {
   IdVector<NodeId, Entry> entries_;
   Discovery discovery_;
   Time wake_ = kNever;
+
+  // The back-off, which all refused inventories share.
+  static constexpr Duration kFirstRetryDelay = std::chrono::seconds(1);
+  static constexpr Duration kLongestRetryDelay = std::chrono::seconds(30);
+  Duration retry_delay_ = kFirstRetryDelay;
+  Time earliest_retry_ = kNever;  // kNever while none is refused.
+  bool changed_since_refusal_ = false;
 };
 
 }  // namespace lightpath::runtime

@@ -46,7 +46,7 @@ void EngineLoop::RunEngine() {
     Flush();
     if (devices_.next_wake() <= std::chrono::steady_clock::now()) {
       SetClocks();
-      devices_.Work();
+      devices_.Work(std::chrono::steady_clock::now());
       Flush();
     }
     if (engine_->next_wake() <= std::chrono::steady_clock::now()) {
@@ -76,7 +76,10 @@ void EngineLoop::Flush() {
     writes_.Post(Inbox::Lane::kOrdinary, [this, write = *std::move(write)] {
       const std::vector<store::Store::Change> changes = store::Encode(write);
       const absl::Status result = changes.empty() ? absl::OkStatus() : store_.Commit(changes);
-      inbox_->Post(Inbox::Lane::kUrgent, [this, result] { engine_->OnStored(result); });
+      inbox_->Post(Inbox::Lane::kUrgent, [this, result] {
+        engine_->OnStored(result);
+        devices_.OnLightpathsChanged();
+      });
     });
   }
   if (std::optional<engine::PlanJob> job = engine_->NextPlanJob()) optimiser_.Take(*std::move(job));
