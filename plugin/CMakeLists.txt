@@ -41,6 +41,10 @@ lightpath_part(gateway FOLDER api/gateway USES lightpath_http lightpath_server
                PRIVATE lightpath_config)
 add_subdirectory(api/console)
 
+# --- host
+lightpath_part(host FOLDER host USES lightpath_config lightpath_drivers lightpath_server
+               PRIVATE lightpath_circuits)
+
 # --- programs
 lightpath_part(program FOLDER programs/common USES lightpath_access lightpath_config lightpath_log
                PRIVATE CLI11::CLI11 absl::strings lightpath_process)
@@ -50,8 +54,8 @@ lightpath_part(client FOLDER programs/client USES lightpath_hal_grpc lightpath_p
 
 lightpath_part(daemon FOLDER programs/daemon USES lightpath_drivers lightpath_http lightpath_program
                lightpath_server lightpath_sqlite
-               PRIVATE lightpath_circuits lightpath_console lightpath_etcd
-                       lightpath_gateway lightpath_metrics lightpath_process lightpath_tapi)
+               PRIVATE lightpath_circuits lightpath_console lightpath_etcd lightpath_gateway
+                       lightpath_host lightpath_metrics lightpath_process lightpath_tapi)
 lightpath_program(lightpathd SOURCES programs/daemon/main.cc USES lightpath_daemon)
 lightpath_program(lightpath-agent SOURCES programs/agent/main.cc
                   USES lightpath_program lightpath_server)
@@ -65,8 +69,7 @@ add_subdirectory(programs/plan)
 
 # --- library
 lightpath_part(library FOLDER library USES lightpath_public
-               PRIVATE lightpath_config lightpath_drivers lightpath_server lightpath_sqlite
-                       lightpath_wire)
+               PRIVATE lightpath_host lightpath_sqlite lightpath_wire)
 add_library(lightpath SHARED $<TARGET_OBJECTS:lightpath_library>)
 target_link_libraries(lightpath PUBLIC absl::statusor PRIVATE lightpath_library)
 target_include_directories(lightpath INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

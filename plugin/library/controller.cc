@@ -2,17 +2,13 @@
 
 #include <dlfcn.h>
 
-#include <future>
-#include <mutex>
 #include <thread>
 #include <utility>
 
 #include "config/network_file.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
-#include "hal/drivers/drivers.h"
-#include "hal/emulator/emulator.h"
-#include "plugin/api/grpc/server.h"
+#include "plugin/host/host.h"
 #include "plugin/library/statuses.h"
 #include "plugin/store/sqlite/sqlite_store.h"
 #include "plugin/wire/lightpath_message.h"
@@ -20,26 +16,27 @@
 namespace lightpath {
 namespace {
 
-// The host's devices first, and then ours.
-class HostDriver final : public Driver {
+// Offers each node to the embedding program's open_device first, and else uses the built-in
+// drivers.
+class EmbedderDriver final : public Driver {
  public:
-  HostDriver(Controller::OpenDevice open, std::unique_ptr<Driver> ours)
-      : open_(std::move(open)), ours_(std::move(ours)) {}
+  EmbedderDriver(Controller::OpenDevice open, std::unique_ptr<Driver> built_in)
+      : open_(std::move(open)), built_in_(std::move(built_in)) {}
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
     if (open_) {
       auto device = open_(node.name, node.device.address);
       if (!device.ok() || *device != nullptr) return device;
     }
-    return ours_->Open(node);
+    return built_in_->Open(node);
   }
   void SetNetwork(const std::shared_ptr<const Network>& network) override {
-    ours_->SetNetwork(network);
+    built_in_->SetNetwork(network);
   }
 
  private:
   const Controller::OpenDevice open_;
-  const std::unique_ptr<Driver> ours_;
+  const std::unique_ptr<Driver> built_in_;
 };
 
 // In the bin beside the lib that this library is in, or is one folder under.
@@ -55,7 +52,7 @@ std::filesystem::path InstalledOptimiser() {
              : folder.parent_path().parent_path() / "bin/lightpath-plan";
 }
 
-absl::StatusOr<engine::Settings> SettingsOf(const Controller::Options& options) {
+absl::StatusOr<host::Host::Options> HostOptionsOf(const Controller::Options& options) {
   for (const Duration span : {options.hold_off, options.wait_to_restore, options.device_timeout}) {
     if (span < Duration::zero() || span > kMaxDuration) {
       return Invalid("a duration in the options is negative, or over a year");
@@ -64,163 +61,149 @@ absl::StatusOr<engine::Settings> SettingsOf(const Controller::Options& options) 
   if (options.device_timeout == Duration::zero()) return Invalid("device_timeout must be above 0");
   if (options.state_dir.empty()) return Invalid("state_dir is empty");
   LP_ASSIGN_OR_RETURN(const routing::Policy policy, routing::ParsePolicy(options.policy));
-  return engine::Settings{
-      .hold_off = options.hold_off, .wait_to_restore = options.wait_to_restore, .policy = policy};
+  const TlsFiles agent_tls{options.agent_ca, options.agent_certificate, options.agent_key};
+  if (!options.emulate) LP_RETURN_IF_ERROR(CheckClientTls(agent_tls, "agent-"));
+  return host::Host::Options{
+      .settings = {.hold_off = options.hold_off,
+                   .wait_to_restore = options.wait_to_restore,
+                   .policy = policy},
+      .optimiser = {options.optimiser.empty() ? InstalledOptimiser() : options.optimiser},
+      .emulate = options.emulate,
+      .device_timeout = options.device_timeout,
+      .agent_tls = agent_tls,
+      .wrap_driver =
+          [open = options.open_device](std::unique_ptr<Driver> built_in) {
+            return std::make_unique<EmbedderDriver>(open, std::move(built_in));
+          },
+      .read_network = [file = options.network] { return ReadNetworkFile(file); }};
 }
 
 }  // namespace
 
 struct Controller::Parts {
-  absl::Status OpenDriver(const NetworkSpec& spec) {
-    std::unique_ptr<Driver> ours;
-    if (options.emulate) {
-      LP_ASSIGN_OR_RETURN(auto network, Network::Build(spec));
-      ours = std::make_unique<Emulator>(std::move(network));
-      emulator = static_cast<Emulator*>(ours.get());
-    } else {
-      const TlsFiles tls{options.agent_ca, options.agent_certificate, options.agent_key};
-      LP_RETURN_IF_ERROR(CheckClientTls(tls, "agent-"));
-      ours = NewDriverByScheme(options.device_timeout, tls);
-    }
-    driver = std::make_unique<HostDriver>(options.open_device, std::move(ours));
-    return absl::OkStatus();
-  }
+  runtime::ControlPlane& plane() const { return host->plane(); }
 
-  void TellEvents() const {
+  // Runs until the control plane has stopped.
+  void DeliverEvents() const {
     const auto on_event = [this](const runtime::NumberedEvent& next) {
       options.on_event(next.event);
     };
     const auto on_missed = [this](uint64_t count) {
       if (options.on_missed) options.on_missed(count);
     };
-    for (uint64_t last = plane->events().start(); plane->events().Await(last);) {
-      plane->events().Visit(last, on_event, on_missed);
+    for (uint64_t last = plane().events().start(); plane().events().Await(last);) {
+      plane().events().Visit(last, on_event, on_missed);
     }
   }
 
   Options options;
-  std::mutex reloading;
-  std::promise<void> ready;
-  Emulator* emulator = nullptr;
-  std::unique_ptr<Driver> driver;
-  std::unique_ptr<runtime::ControlPlane> plane;
-  std::unique_ptr<api::Server> server;
-  std::jthread teller;
+  std::unique_ptr<host::Host> host;
+  std::jthread event_thread;
 };
 
 Controller::Controller() : parts_(std::make_unique<Parts>()) {}
 
 Controller::~Controller() {
-  if (parts_->plane) parts_->plane->Stop(std::chrono::seconds(2));
-  if (parts_->teller.joinable()) parts_->teller.join();
+  if (parts_->host) parts_->host->Stop(std::chrono::seconds(2));
+  if (parts_->event_thread.joinable()) parts_->event_thread.join();
 }
 
 absl::StatusOr<std::unique_ptr<Controller>> Controller::Start(Options options) {
-  LP_ASSIGN_OR_RETURN(const engine::Settings settings, SettingsOf(options));
+  LP_ASSIGN_OR_RETURN(host::Host::Options host_options, HostOptionsOf(options));
   HostPort listen;
   if (!options.listen.empty()) {
     LP_ASSIGN_OR_RETURN(listen, ParseHostPort(options.listen));
     if (!listen.IsLoopback()) return Invalid("listen must be on the loopback: it has no TLS");
   }
-  if (options.optimiser.empty()) options.optimiser = InstalledOptimiser();
   LP_ASSIGN_OR_RETURN(NetworkFile file, ReadNetworkFile(options.network));
   LP_ASSIGN_OR_RETURN(auto store, store::OpenSqliteStore(options.state_dir));
 
   std::unique_ptr<Controller> controller(new Controller());
   Parts& parts = *controller->parts_;
   parts.options = std::move(options);
-  LP_RETURN_IF_ERROR(parts.OpenDriver(file.spec));
-  const std::future<void> ready = parts.ready.get_future();
-  LP_ASSIGN_OR_RETURN(parts.plane, runtime::ControlPlane::Start(
-                                       std::move(file.spec), std::move(store), *parts.driver,
-                                       {.settings = settings,
-                                        .optimiser = {parts.options.optimiser},
-                                        .on_ready = [&parts] { parts.ready.set_value(); }}));
-  ready.wait();
+  LP_ASSIGN_OR_RETURN(parts.host, host::Host::Start(std::move(file.spec), std::move(store),
+                                                    std::move(host_options)));
+  parts.host->WaitUntilReady();
   if (!listen.host.empty()) {
-    const api::Reload reload = [&self = *controller] { return self.ReloadNetwork(); };
-    LP_ASSIGN_OR_RETURN(parts.server, api::Server::Start(listen, {.plane = parts.plane.get(),
-                                                                  .reload = reload,
-                                                                  .emulator = parts.emulator}));
-    parts.server->SetServing(true);
+    LP_RETURN_IF_ERROR(parts.host->Listen(listen));
+    parts.host->ReportServing();
   }
-  if (parts.options.on_event) parts.teller = std::jthread([&parts] { parts.TellEvents(); });
+  if (parts.options.on_event)
+    parts.event_thread = std::jthread([&parts] { parts.DeliverEvents(); });
   return controller;
 }
 
 absl::StatusOr<LightpathStatus> Controller::Create(LightpathRequest request) {
   LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
-  return Publish(parts_->plane->Create(std::move(request), true, kNever));
+  return Publish(parts_->plane().Create(std::move(request), true, kNever));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Preview(LightpathRequest request) {
   LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
   return Publish(
-      parts_->plane->Call(kNever, &engine::Engine::Preview, std::move(request), RoutePair()));
+      parts_->plane().Call(kNever, &engine::Engine::Preview, std::move(request), RoutePair()));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Get(const std::string& name) {
-  return Publish(parts_->plane->Call(kNever, &engine::Engine::Get, name));
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::Get, name));
 }
 
 absl::StatusOr<std::vector<LightpathStatus>> Controller::List() {
   std::vector<LightpathStatus> all;
-  LP_RETURN_IF_ERROR(parts_->plane->ForEach(
+  LP_RETURN_IF_ERROR(parts_->plane().ForEach(
       "", [&](const engine::LightpathView& view) { all.push_back(Publish(view)); }));
   return all;
 }
 
 absl::Status Controller::Delete(const std::string& name) {
   LP_RETURN_IF_ERROR(wire::CheckCarriesNoCircuits(name));
-  return parts_->plane->Call(kNever, &engine::Engine::Delete, name);
+  return parts_->plane().Call(kNever, &engine::Engine::Delete, name);
 }
 
 absl::StatusOr<LightpathStatus> Controller::Switch(const std::string& name) {
-  return Publish(parts_->plane->Call(kNever, &engine::Engine::Switch, name));
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::Switch, name));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Revert(const std::string& name) {
-  return Publish(parts_->plane->Call(kNever, &engine::Engine::Revert, name));
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::Revert, name));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Reroute(const std::string& name,
                                                     const Elements& avoid) {
-  return Publish(parts_->plane->Call(kNever, &engine::Engine::Reroute, name, avoid));
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::Reroute, name, avoid));
 }
 
 absl::Status Controller::ReportLinkState(const LinkStateReport& report) {
-  return parts_->plane->Report(report, kNever);
+  return parts_->plane().Report(report, kNever);
 }
 
 absl::StatusOr<std::vector<std::string>> Controller::ReloadNetwork() {
-  const std::lock_guard lock(parts_->reloading);
-  LP_ASSIGN_OR_RETURN(NetworkFile file, ReadNetworkFile(parts_->options.network));
-  LP_RETURN_IF_ERROR(parts_->plane->Revise(std::move(file.spec)));
-  return std::move(file.warnings);
+  return parts_->host->Reload();
 }
 
 absl::StatusOr<WindowStatus> Controller::CreateWindow(WindowRequest request) {
-  return Publish(parts_->plane->Call(kNever, &engine::Engine::CreateWindow, std::move(request)));
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::CreateWindow, std::move(request)));
 }
 
 absl::StatusOr<WindowStatus> Controller::GetWindow(const std::string& name) {
-  return Publish(parts_->plane->Call(kNever, &engine::Engine::GetWindow, name));
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::GetWindow, name));
 }
 
 absl::StatusOr<WindowStatus> Controller::ApproveWindow(const std::string& name) {
-  return Publish(parts_->plane->Call(kNever, &engine::Engine::ApproveWindow, name));
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::ApproveWindow, name));
 }
 
 absl::StatusOr<WindowStatus> Controller::CancelWindow(const std::string& name) {
-  return Publish(parts_->plane->Call(kNever, &engine::Engine::CancelWindow, name));
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::CancelWindow, name));
 }
 
 absl::Status Controller::DeleteWindow(const std::string& name) {
-  return parts_->plane->Call(kNever, &engine::Engine::DeleteWindow, name);
+  return parts_->plane().Call(kNever, &engine::Engine::DeleteWindow, name);
 }
 
 std::string Controller::address() const {
-  return parts_->server ? parts_->server->address().ToString() : "";
+  const api::Server* server = parts_->host->server();
+  return server != nullptr ? server->address().ToString() : "";
 }
 
 }  // namespace lightpath

@@ -16,8 +16,6 @@ namespace grpc {
 class Channel;
 }  // namespace grpc
 
-namespace lightpath::api {}  // namespace lightpath::api
-
 namespace lightpath::runtime {
 class Circuits;
 }

@@ -25,14 +25,14 @@ void AddIndex(std::vector<api::HttpRoute>& routes) {
 
 }  // namespace
 
-std::vector<api::HttpRoute> WebRoutes(const DaemonFlags& flags, const api::Server::Parts& parts,
-                                      api::Server& server) {
+std::vector<api::HttpRoute> WebRoutes(const DaemonFlags& flags,
+                                      const std::shared_ptr<const Gate>& gate,
+                                      runtime::ControlPlane& plane, api::Server& server) {
   std::vector<api::HttpRoute> routes =
-      api::TapiRoutes(*parts.plane, ProtectionNamed(flags.tapi_protection));
-  routes.push_back(api::MetricsRoute(*parts.plane, parts.gate));
+      api::TapiRoutes(plane, ProtectionNamed(flags.tapi_protection));
+  routes.push_back(api::MetricsRoute(plane, gate));
   std::ranges::move(api::GatewayRoutes(server), std::back_inserter(routes));
-  std::ranges::move(api::ConsoleRoutes(parts.plane->events(), flags.emulate),
-                    std::back_inserter(routes));
+  std::ranges::move(api::ConsoleRoutes(plane.events(), flags.emulate), std::back_inserter(routes));
   AddIndex(routes);
   return routes;
 }

@@ -9,8 +9,9 @@
 namespace lightpath::programs {
 
 // All that the daemon serves on its --http port.
-std::vector<api::HttpRoute> WebRoutes(const DaemonFlags& flags, const api::Server::Parts& parts,
-                                      api::Server& server);
+std::vector<api::HttpRoute> WebRoutes(const DaemonFlags& flags,
+                                      const std::shared_ptr<const Gate>& gate,
+                                      runtime::ControlPlane& plane, api::Server& server);
 // And on a standby.
 std::vector<api::HttpRoute> StandbyRoutes(const std::function<std::string()>& leader);
 
