@@ -1,0 +1,32 @@
+"""The shared library inside another program, reached through its gRPC port."""
+
+from lab import BIN, Case, Server, square
+
+
+class Library(Case):
+    def embedder(self):
+        return Server(self, [BIN / "library-embedder", "--network",
+                             self.write("network.json", square()), "--state-dir",
+                             self.folder / "state", "--listen", "127.0.0.1:0"])
+
+    def test_it_serves_circuits_and_shares_their_store_with_the_daemon(self):
+        def create(server, name, gbps):
+            return server.ctl("circuit", "create", name, *"AB", "--rate-gbps", gbps)["lightpaths"]
+
+        library = self.embedder()
+        first = create(library, "first", 60)
+        second = create(library, "second", 60)
+        self.assertNotEqual(second, first)
+        self.assertEqual(library.stop(), 0, library.log)
+
+        daemon = self.daemon()
+        self.assertEqual(create(daemon, "third", 40), first)
+        circuits = daemon.ctl("circuit", "list")
+        self.assertEqual(daemon.stop(), 0, daemon.log)
+
+        library = self.embedder()
+        self.assertEqual(library.ctl("circuit", "list"), circuits)
+        library.ctl("reload")
+        library.ctl("circuit", "delete", "first", "third")
+        self.assertEqual([found["name"] for found in library.ctl("list")["lightpaths"]], second)
+        self.assertEqual(library.stop(), 0, library.log)
