@@ -27,6 +27,10 @@ std::string_view ViewOf(const grpc_slice& slice) {
 
 // gRPC's C++ credentials either never read their files again, or go on with whatever they find
 // there. The C interface lets the gate decide.
+//
+// Written for gRPC 1.51.1. AddPortToServer is a private virtual method of ServerCredentials, and
+// the interceptors below are experimental, so either may change in any release. After an upgrade,
+// run tests/outside/security, which tries every method with every role.
 class GateCredentials final : public grpc::ServerCredentials {
  public:
   explicit GateCredentials(std::shared_ptr<const Gate> gate) : gate_(std::move(gate)) {}

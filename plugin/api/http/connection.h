@@ -14,7 +14,7 @@
 namespace lightpath::api {
 
 // One client's socket, with or without TLS. httplib's own streams limit neither the time nor the
-// size of a request as a whole, and cannot take new certificates.
+// size of a request as a whole, and cannot take new certificates. Written for cpp-httplib 0.11.4.
 class HttpConnection final : public httplib::Stream {
  public:
   // All waiting ends soon after `stopping` is set.

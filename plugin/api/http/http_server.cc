@@ -26,6 +26,11 @@ constexpr Duration kBodyPatience = std::chrono::seconds(30);
 thread_local Exchange* current_exchange = nullptr;
 
 // httplib parses requests and writes responses. The sockets and threads are ours.
+//
+// Written for cpp-httplib 0.11.4, of which it uses more than the public interface. On an upgrade,
+// check the protected process_request and svr_sock_, and the methods of httplib::Stream that
+// HttpConnection overrides. Check too that handlers still run on the thread that calls
+// process_request, since current_exchange rests on that.
 class Protocol final : public httplib::Server {
  public:
   Protocol() {
