@@ -203,7 +203,7 @@ void DeviceSet::DeliverInventory(NodeId node, bool current, Inventory inventory)
   if (!entry.refusal || *entry.inventory != inventory) {
     entry.inventory = std::make_shared<const Inventory>(std::move(inventory));
     entry.refusal.reset();
-    entry.untried = !discovery_.TakeQuietly(*engine_.network(), node, entry.inventory);
+    entry.untried = !discovery_.TakeIfNoChange(*engine_.network(), node, entry.inventory);
   }
   if (entry.untried) {
     entry.held = true;

@@ -18,8 +18,8 @@ bool Changes(const Network& network, NodeId id, const Inventory& inventory) {
 
 }  // namespace
 
-bool Discovery::TakeQuietly(const Network& present, NodeId node,
-                            std::shared_ptr<const Inventory> inventory) {
+bool Discovery::TakeIfNoChange(const Network& present, NodeId node,
+                               std::shared_ptr<const Inventory> inventory) {
   const std::string& name = present.node(node).name;
   const auto known = inventories_.find(name);
   // A new one may lift what the one before had added.

@@ -17,7 +17,8 @@ class Discovery {
   using Inventories = std::map<std::string, std::shared_ptr<const Inventory>>;  // By node.
 
   // Takes an inventory that plainly changes nothing. For any other it returns false.
-  bool TakeQuietly(const Network& present, NodeId node, std::shared_ptr<const Inventory> inventory);
+  bool TakeIfNoChange(const Network& present, NodeId node,
+                      std::shared_ptr<const Inventory> inventory);
 
   // A revision and what it leaves to be remembered, if the engine takes it.
   struct Revision;

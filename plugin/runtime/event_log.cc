@@ -40,8 +40,8 @@ uint64_t EventLog::last() const {
 }
 
 absl::StatusOr<std::vector<NumberedEvent>> EventLog::ReadAfter(uint64_t number,
-                                                               Duration patience) const {
-  const Time deadline = std::chrono::steady_clock::now() + patience;
+                                                               Duration timeout) const {
+  const Time deadline = std::chrono::steady_clock::now() + timeout;
   const MutexLock lock(mutex_);
   while (!closed_ && number == last_ && appended_.WaitUntil(mutex_, deadline)) {
   }

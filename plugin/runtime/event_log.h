@@ -32,9 +32,9 @@ class EventLog {
   // The number before the first event.
   uint64_t start() const { return start_; }
   uint64_t last() const;
-  // Some of the events after that number; none if `patience` runs out first. OUT_OF_RANGE if the
+  // Some of the events after that number; none if `timeout` runs out first. OUT_OF_RANGE if the
   // next one is no longer kept, or the number is not of this run.
-  absl::StatusOr<std::vector<NumberedEvent>> ReadAfter(uint64_t number, Duration patience) const;
+  absl::StatusOr<std::vector<NumberedEvent>> ReadAfter(uint64_t number, Duration timeout) const;
 
   // For readers inside the process. This waits for an event after that number, and returns false
   // once there will be none.

@@ -317,7 +317,7 @@ absl::Status MeasureBesideOptimiser(SwitchOver& bench, runtime::ControlPlane& pl
 }
 
 // Devices and a store that agree at once.
-void Oblige(engine::Engine& engine) {
+void AnswerEngine(engine::Engine& engine) {
   for (bool busy = true; busy;) {
     busy = false;
     for (; const auto call = engine.NextDeviceCall(); busy = true) {
@@ -341,10 +341,10 @@ absl::Status BenchDecision() {
   engine::Engine engine(network, {.wait_to_restore = Duration::zero()});
   LP_RETURN_IF_ERROR(engine.Start({}));
   for (const NodeId node : network->nodes()) engine.OnAlarms(node, {});
-  Oblige(engine);
+  AnswerEngine(engine);
   for (const LightpathRequest& request : scene.requests) {
     engine.Create(request, true, [](const absl::StatusOr<engine::LightpathView>&) {});
-    Oblige(engine);
+    AnswerEngine(engine);
   }
 
   const ArcId arc = ForwardArc(scene.link);
@@ -362,7 +362,7 @@ absl::Status BenchDecision() {
       if (view.active != RouteRole::kBackup) return absl::InternalError(name + " did not move");
     }
     engine.OnAlarms(network->tail(arc), {});
-    Oblige(engine);
+    AnswerEngine(engine);
   }
   decisions.Show(fmt::format("deciding for {} lightpaths", scene.hit.size()));
   with_batches.Show("  and building every batch");

@@ -1,4 +1,4 @@
-// What the control plane makes of what devices say of themselves.
+// What the control plane makes of the devices' inventories.
 #include <future>
 #include <map>
 
@@ -15,16 +15,16 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 
 // Emulated devices whose inventories the test gives.
-class Talkative final : public Driver {
+class InventoryDriver final : public Driver {
  public:
-  explicit Talkative(Emulator& emulator) : emulator_(emulator) {}
+  explicit InventoryDriver(Emulator& emulator) : emulator_(emulator) {}
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
-    return std::make_unique<TalkativeDevice>(*this, node.name, emulator_.Open(node).value());
+    return std::make_unique<InventoryDevice>(*this, node.name, emulator_.Open(node).value());
   }
   // As after a new connection.
-  void Tell(const std::string& node, const Inventory& inventory) {
-    observers_.at(node).on_lost(absl::UnavailableError("away"));
+  void Send(const std::string& node, const Inventory& inventory) {
+    observers_.at(node).on_lost(absl::UnavailableError("unreachable"));
     observers_.at(node).on_inventory(inventory);
     observers_.at(node).on_alarms({});
   }
@@ -32,8 +32,8 @@ class Talkative final : public Driver {
   std::atomic<int> batches = 0;
 
  private:
-  struct TalkativeDevice final : Device {
-    TalkativeDevice(Talkative& owner, std::string name, std::unique_ptr<Device> device)
+  struct InventoryDevice final : Device {
+    InventoryDevice(InventoryDriver& owner, std::string name, std::unique_ptr<Device> device)
         : driver(owner), node(std::move(name)), inner(std::move(device)) {}
     void Watch(Observer observer) override {
       driver.observers_[node] = observer;
@@ -45,7 +45,7 @@ class Talkative final : public Driver {
       inner->Apply(std::move(batch), std::move(done));
     }
 
-    Talkative& driver;
+    InventoryDriver& driver;
     std::string node;
     std::unique_ptr<Device> inner;
   };
@@ -69,8 +69,8 @@ class DiscoveryTest : public testing::Test {
     return plane_->Create(request, true, kNever);
   }
   engine::NodeView A() { return plane_->Survey(kNever)->value.nodes[NodeId(0)]; }
-  bool Heeds(const Inventory& inventory) {
-    driver_.Tell("A", inventory);
+  bool Accepts(const Inventory& inventory) {
+    driver_.Send("A", inventory);
     return Eventually([&] { return A().reachable; });
   }
   std::vector<std::string> Disagreements() {
@@ -84,7 +84,7 @@ class DiscoveryTest : public testing::Test {
 
   NetworkSpec spec_ = Sketch("AB AC", 8);
   Emulator emulator_{Built(spec_)};
-  Talkative driver_{emulator_};
+  InventoryDriver driver_{emulator_};
   std::unique_ptr<runtime::ControlPlane> plane_;
   const Inventory grouped_{.add_drop_groups = {{{"g", {"g1", "g2", "g3"}}}}};
 };
@@ -92,7 +92,7 @@ class DiscoveryTest : public testing::Test {
 TEST_F(DiscoveryTest, PortsThatAreLitJoinAGroupWithoutBeingTouchedAndStayThroughAReload) {
   ASSERT_TRUE(Ok(Make("p", "AB", "g2")));
   const int batches = driver_.batches;
-  ASSERT_TRUE(Heeds(grouped_));
+  ASSERT_TRUE(Accepts(grouped_));
   ASSERT_TRUE(Ok(plane_->Revise(spec_)));
   EXPECT_EQ(driver_.batches, batches);
   const engine::LightpathView other = Make("q", "AC").value();
@@ -105,16 +105,16 @@ TEST_F(DiscoveryTest, TheFileCanNarrowThePortsAndTheDeviceTheSpectrum) {
   ASSERT_TRUE(Ok(plane_->Revise(spec_)));
   Inventory inventory = grouped_;
   inventory.line_ports = {{"AB", spec_.grid.BandOf({5, 2})}, {"AC", {}, 100'000}};
-  ASSERT_TRUE(Heeds(inventory));
+  ASSERT_TRUE(Accepts(inventory));
   const engine::LightpathView view = Make("p", "AB").value();
   EXPECT_EQ(view.request.source_port, "g3");
   EXPECT_EQ(view.reservation[RouteRole::kWorking].front().slot.channel, 5);
-  ASSERT_TRUE(Heeds(inventory));
+  ASSERT_TRUE(Accepts(inventory));
   EXPECT_THAT(Disagreements(), ElementsAre(HasSubstr("steps of 100 GHz"), HasSubstr("\"typo\"")));
 }
 
 TEST_F(DiscoveryTest, ALinkOnAPortThatTheDeviceLacksIsNotUsedUntilTheFileIsMended) {
-  ASSERT_TRUE(Heeds({.line_ports = {{{"AB"}, {"AC"}}}}));
+  ASSERT_TRUE(Accepts({.line_ports = {{{"AB"}, {"AC"}}}}));
   spec_.links[0].a_port = "typo";
   ASSERT_TRUE(Ok(plane_->Revise(spec_)));
   EXPECT_TRUE(IsRefused(Make("p", "AB"), Reason::kNoRoute));
@@ -125,7 +125,7 @@ TEST_F(DiscoveryTest, ALinkOnAPortThatTheDeviceLacksIsNotUsedUntilTheFileIsMende
 }
 
 TEST_F(DiscoveryTest, ARoadmThatTheFileTakesForASwitchOfWholeFibresIsLeftAlone) {
-  ASSERT_TRUE(Heeds({.kind = "ROADM"}));
+  ASSERT_TRUE(Accepts({.kind = "ROADM"}));
   ASSERT_TRUE(Ok(Make("p", "AB")));
   spec_.nodes[0].limits.whole_fibres = true;
   EXPECT_TRUE(Fails(plane_->Revise(spec_), absl::StatusCode::kFailedPrecondition, "are lit"));
@@ -139,7 +139,7 @@ TEST_F(DiscoveryTest, ARoadmThatTheFileTakesForASwitchOfWholeFibresIsLeftAlone) 
 
 TEST_F(DiscoveryTest, ADeviceThatHasLostALitPortStaysInService) {
   ASSERT_TRUE(Ok(Make("p", "AB", "gone")));
-  ASSERT_TRUE(Heeds(grouped_));
+  ASSERT_TRUE(Accepts(grouped_));
   EXPECT_THAT(Disagreements(), ElementsAre(HasSubstr("no add/drop port named \"gone\"")));
   ASSERT_TRUE(Ok(plane_->Call(kNever, &engine::Engine::Delete, "p")));
   EXPECT_TRUE(Eventually([&] {
@@ -151,7 +151,7 @@ TEST_F(DiscoveryTest, ASwitchOfWholeFibresThatContradictsTheLightpathsIsLeftAlon
   ASSERT_TRUE(Ok(Make("p", "BC")));
   ASSERT_TRUE(Ok(Make("q", "BA")));
   const int batches = driver_.batches;
-  driver_.Tell("A", {.limits = {.whole_fibres = true}});
+  driver_.Send("A", {.limits = {.whole_fibres = true}});
   EXPECT_TRUE(Eventually([&] { return A().problem.starts_with("it switches whole fibres"); }));
   EXPECT_FALSE(A().reachable);
   EXPECT_EQ(driver_.batches, batches);

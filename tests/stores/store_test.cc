@@ -36,7 +36,7 @@ struct InEtcd {
     store = store::etcd::OpenStore(member.cluster, *term, records).value();
     return *store;
   }
-  void Meddle(const store::etcd::pb::Operation& operation) {
+  void WriteDirectly(const store::etcd::pb::Operation& operation) {
     store::etcd::pb::TxnRequest request;
     *request.add_operations() = operation;
     ASSERT_TRUE(Ok(member.cluster.Run(request, kLease)));
@@ -48,7 +48,7 @@ struct InEtcd {
   std::unique_ptr<store::Store> store;
 };
 
-template <class Home>
+template <class Backend>
 class AnyStore : public testing::Test {
  protected:
   void Commit(store::Store& store, const Changes& changes) {
@@ -56,7 +56,7 @@ class AnyStore : public testing::Test {
     ASSERT_TRUE(Ok(model_.Commit(changes)));
   }
 
-  Home home_;
+  Backend backend_;
   MemoryStore model_;
 };
 using Homes = testing::Types<InSqlite, InEtcd>;
@@ -65,7 +65,7 @@ TYPED_TEST_SUITE(AnyStore, Homes);
 TYPED_TEST(AnyStore, BehavesLikeAMapAcrossReopenings) {
   Dice dice(1);
   for (int session = 0; session < 5; ++session) {
-    store::Store& store = this->home_.Reopen();
+    store::Store& store = this->backend_.Reopen();
     ASSERT_TRUE(ContentsOf(store).value() == this->model_.values);
     for (int commit = 0; commit < 30; ++commit) {
       Changes changes(dice.Below(5));
@@ -85,15 +85,15 @@ TYPED_TEST(AnyStore, TakesThousandsOfChangesAndMegabytesAtOnce) {
   Changes changes = {{{Kind::kWindowPlan, 1}, std::string(5 << 20, 'p')}};
   for (uint64_t id = 0; id < 5000; ++id)
     changes.push_back({{Kind::kLightpath, id}, std::to_string(id)});
-  this->Commit(this->home_.Reopen(), changes);
+  this->Commit(this->backend_.Reopen(), changes);
   for (size_t i = 0; i < changes.size(); i += 3)
     changes[i].value = i % 2 == 0 ? std::optional("short") : std::nullopt;
-  this->Commit(this->home_.Reopen(), changes);
-  EXPECT_TRUE(ContentsOf(this->home_.Reopen()).value() == this->model_.values);
+  this->Commit(this->backend_.Reopen(), changes);
+  EXPECT_TRUE(ContentsOf(this->backend_.Reopen()).value() == this->model_.values);
 }
 
 TYPED_TEST(AnyStore, IsBackedUpAndCopiedButNeverOverwritten) {
-  store::Store& store = this->home_.Reopen();
+  store::Store& store = this->backend_.Reopen();
   MemoryStore source;
   source.values = {{{Kind::kReports, 0}, ""}, {{Kind::kCircuit, 7}, "c"}};
   EXPECT_EQ(store::CopyStore(source, store).value(), 2);
@@ -106,49 +106,51 @@ TYPED_TEST(AnyStore, IsBackedUpAndCopiedButNeverOverwritten) {
 }
 
 TEST(EtcdStore, ADeposedLeaderCannotWrite) {
-  InEtcd home;
-  store::Store& old = home.Reopen();
-  EXPECT_EQ(store::etcd::Term::Contest(home.member.cluster, "there:1", kLease)->leader, "here:1");
-  home.Meddle(store::etcd::Erase(home.member.cluster.KeyOf(store::etcd::kLeaderKey)));
+  InEtcd backend;
+  store::Store& old = backend.Reopen();
+  EXPECT_EQ(store::etcd::Term::Contest(backend.member.cluster, "there:1", kLease)->leader,
+            "here:1");
+  backend.WriteDirectly(store::etcd::Erase(backend.member.cluster.KeyOf(store::etcd::kLeaderKey)));
   const auto successor =
-      store::etcd::Term::Contest(home.member.cluster, "there:1", kLease).value().won;
-  EXPECT_GT(successor->number(), home.term->number());
+      store::etcd::Term::Contest(backend.member.cluster, "there:1", kLease).value().won;
+  EXPECT_GT(successor->number(), backend.term->number());
   for (int attempt = 0; attempt < 2; ++attempt)
     EXPECT_FALSE(old.Commit(Changes{{{Kind::kLightpath, 1}, "late"}}).ok());
-  ASSERT_TRUE(Ok(home.records.Refresh()));
-  EXPECT_TRUE(home.records.copies().empty());
+  ASSERT_TRUE(Ok(backend.records.Refresh()));
+  EXPECT_TRUE(backend.records.copies().empty());
 }
 
 TEST(EtcdStore, ReadsTheKeysOfFormat1) {
-  InEtcd home;
+  InEtcd backend;
   const std::string piece(512 << 10, 'a');
   for (const auto& [key, value] :
        std::map<std::string, std::string>{{"head", "1"},
                                           {"records/02/00000000001a/0000", piece},
                                           {"records/02/00000000001a/0001", "b"},
                                           {"records/05/ffffffffffff/0000", "c"}}) {
-    home.Meddle(store::etcd::Put(home.member.cluster.KeyOf(key), value));
+    backend.WriteDirectly(store::etcd::Put(backend.member.cluster.KeyOf(key), value));
   }
   MemoryStore expected;
   expected.values = {{{Kind::kLightpath, 26}, piece + "b"},
                      {{Kind::kCircuit, 0xffff'ffff'ffff}, "c"}};
-  EXPECT_TRUE(ContentsOf(home.Reopen()).value() == expected.values);
+  EXPECT_TRUE(ContentsOf(backend.Reopen()).value() == expected.values);
 }
 
 TEST(EtcdStore, AJournalCountsOnlyIfItWasSealed) {
-  InEtcd home;
-  const store::etcd::Cluster& cluster = home.member.cluster;
+  InEtcd backend;
+  const store::etcd::Cluster& cluster = backend.member.cluster;
   store::etcd::pb::TxnRequest batch;
   *batch.add_operations() =
       store::etcd::Put(cluster.KeyOf("records/02/000000000009/0000"), "journalled");
   for (const bool sealed : {false, true}) {
-    home.Meddle(store::etcd::Put(cluster.KeyOf("journal/00000000"), batch.SerializeAsString()));
-    if (sealed) home.Meddle(store::etcd::Put(cluster.KeyOf("journal/sealed"), ""));
-    EXPECT_EQ(ContentsOf(home.Reopen())->size(), sealed ? 1 : 0);
-    EXPECT_EQ(home.member.cluster.Get("journal/00000000", kLease)->create_revision(), 0);
+    backend.WriteDirectly(
+        store::etcd::Put(cluster.KeyOf("journal/00000000"), batch.SerializeAsString()));
+    if (sealed) backend.WriteDirectly(store::etcd::Put(cluster.KeyOf("journal/sealed"), ""));
+    EXPECT_EQ(ContentsOf(backend.Reopen())->size(), sealed ? 1 : 0);
+    EXPECT_EQ(backend.member.cluster.Get("journal/00000000", kLease)->create_revision(), 0);
   }
-  home.Meddle(store::etcd::Put(cluster.KeyOf("head"), "2"));
-  EXPECT_TRUE(Fails(store::etcd::OpenStore(home.member.cluster, *home.term, home.records),
+  backend.WriteDirectly(store::etcd::Put(cluster.KeyOf("head"), "2"));
+  EXPECT_TRUE(Fails(store::etcd::OpenStore(backend.member.cluster, *backend.term, backend.records),
                     absl::StatusCode::kFailedPrecondition, "newer version"));
 }
 

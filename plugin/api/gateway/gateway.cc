@@ -21,9 +21,9 @@ namespace {
 
 using google::protobuf::Message;
 
-constexpr auto kPulse = std::chrono::milliseconds(250);
+constexpr auto kPollInterval = std::chrono::milliseconds(250);
 // Lets a client tell a quiet stream from a dead one.
-constexpr int kPulsesPerEmptyLine = 20;
+constexpr int kPollsPerEmptyLine = 20;
 
 std::shared_ptr<Message> NewMessage(const google::protobuf::Descriptor& type) {
   return std::shared_ptr<Message>(
@@ -43,7 +43,7 @@ absl::Status Call(const std::shared_ptr<grpc::Channel>& channel,
   const auto completes = [&] {
     void* tag = nullptr;
     bool ok = false;
-    while (queue.AsyncNext(&tag, &ok, std::chrono::system_clock::now() + kPulse) ==
+    while (queue.AsyncNext(&tag, &ok, std::chrono::system_clock::now() + kPollInterval) ==
            grpc::CompletionQueue::TIMEOUT) {
       if (!visit(nullptr)) context.TryCancel();
     }
@@ -89,9 +89,9 @@ absl::StatusOr<HttpResponse> Respond(const std::shared_ptr<grpc::Channel>& chann
     return response;
   }
   const auto stream = [channel, &method, request](const HttpResponse::Write& write) {
-    int pulses = 0;
+    int polls = 0;
     const absl::Status status = Call(channel, method, *request, [&](const Message* message) {
-      if (message == nullptr) return write(++pulses % kPulsesPerEmptyLine == 0 ? "\n" : "");
+      if (message == nullptr) return write(++polls % kPollsPerEmptyLine == 0 ? "\n" : "");
       std::string json = ToJson(*message, JsonLayout::kOneLine);
       json.back() = '}';
       return write("{\"result\":" + json + "\n");

@@ -13,7 +13,7 @@ namespace {
 // Each has a thread.
 constexpr int kMaxWatchers = 64;
 // How soon a watcher that has left is noticed while nothing happens.
-constexpr Duration kPatience = std::chrono::milliseconds(250);
+constexpr Duration kCancelPollInterval = std::chrono::milliseconds(250);
 
 static_assert(static_cast<int>(Event::Kind::kDeviceDisagrees) == v1::Event::DEVICE_DISAGREES);
 
@@ -57,7 +57,7 @@ class EventService final : public v1::EventService::Service {
     if (after == 0) after = plane_.events().last();
     writer.SendInitialMetadata();
     while (!context.IsCancelled()) {
-      LP_ASSIGN_OR_RETURN(const auto events, plane_.events().ReadAfter(after, kPatience));
+      LP_ASSIGN_OR_RETURN(const auto events, plane_.events().ReadAfter(after, kCancelPollInterval));
       for (const runtime::NumberedEvent& event : events) {
         if (!writer.Write(EventMessage(event))) return absl::CancelledError();
         after = event.number;

@@ -17,7 +17,7 @@
 namespace lightpath::api {
 namespace {
 
-constexpr Duration kWritePatience = std::chrono::seconds(30);
+constexpr Duration kWriteTimeout = std::chrono::seconds(30);
 constexpr Duration kLinger = std::chrono::milliseconds(500);
 constexpr int kPollMs = 100;
 
@@ -50,7 +50,7 @@ bool HttpConnection::Await(short event, Time deadline) const {
 }
 
 template <class Call>
-size_t HttpConnection::Persist(short plain_event, Time deadline, Call call) {
+size_t HttpConnection::Retry(short plain_event, Time deadline, Call call) {
   for (;;) {
     ERR_clear_error();
     const auto result = call();
@@ -67,10 +67,10 @@ size_t HttpConnection::Persist(short plain_event, Time deadline, Call call) {
   }
 }
 
-bool HttpConnection::Handshake(const TlsContents& tls, Duration patience) {
+bool HttpConnection::Handshake(const TlsContents& tls, Duration timeout) {
   tls_ = SSL_new(tls.context.get());
   if (tls_ == nullptr || SSL_set_fd(tls_, socket_.get()) != 1) return false;
-  if (Persist(POLLIN, Now() + patience, [this] { return SSL_accept(tls_); }) > 0) return true;
+  if (Retry(POLLIN, Now() + timeout, [this] { return SSL_accept(tls_); }) > 0) return true;
   if (const auto verdict = SSL_get_verify_result(tls_); verdict != X509_V_OK) {
     HostPort peer;
     get_remote_ip_and_port(peer.host, peer.port);
@@ -102,7 +102,7 @@ void HttpConnection::Allow(size_t bytes, Duration time) {
 
 bool HttpConnection::HasRequest() {
   if (!unread_.empty()) return true;
-  unread_ = {buffer_.data(), Persist(POLLIN, deadline_, [this] {
+  unread_ = {buffer_.data(), Retry(POLLIN, deadline_, [this] {
                return tls_ != nullptr
                           ? SSL_read(tls_, buffer_.data(), static_cast<int>(buffer_.size()))
                           : recv(socket_.get(), buffer_.data(), buffer_.size(), 0);
@@ -126,7 +126,7 @@ ssize_t HttpConnection::read(char* data, size_t size) {
 ssize_t HttpConnection::write(const char* data, size_t size) {
   for (std::string_view rest(data, size); !rest.empty();) {
     const size_t piece = std::min(rest.size(), size_t{1} << 18);
-    const size_t written = Persist(POLLOUT, Now() + kWritePatience, [&] {
+    const size_t written = Retry(POLLOUT, Now() + kWriteTimeout, [&] {
       return tls_ != nullptr ? SSL_write(tls_, rest.data(), static_cast<int>(piece))
                              : send(socket_.get(), rest.data(), piece, MSG_NOSIGNAL);
     });

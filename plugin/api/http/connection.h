@@ -21,7 +21,7 @@ class HttpConnection final : public httplib::Stream {
   HttpConnection(Descriptor socket, const std::atomic<bool>& stopping);
   ~HttpConnection() override;
 
-  bool Handshake(const TlsContents& tls, Duration patience);
+  bool Handshake(const TlsContents& tls, Duration timeout);
   // Of the client's certificate, if it has shown one.
   std::string CommonName() const;
 
@@ -43,7 +43,7 @@ class HttpConnection final : public httplib::Stream {
  private:
   // Repeats a call on the socket until it need not wait. Returns 0 if it fails or time runs out.
   template <class Call>
-  size_t Persist(short plain_event, Time deadline, Call call);
+  size_t Retry(short plain_event, Time deadline, Call call);
   bool Await(short event, Time deadline) const;
 
   const Descriptor socket_;

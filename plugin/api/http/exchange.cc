@@ -129,7 +129,7 @@ Exchange::~Exchange() {
 
 bool Exchange::Begin(const httplib::Request& request, httplib::Response& response) {
   read_whole_request_ = !HasBody(request);
-  if (std::optional<HttpResponse> refusal = Vet(request)) {
+  if (std::optional<HttpResponse> refusal = Screen(request)) {
     Send(*std::move(refusal), response);
     return false;
   }
@@ -138,7 +138,7 @@ bool Exchange::Begin(const httplib::Request& request, httplib::Response& respons
   return false;
 }
 
-std::optional<HttpResponse> Exchange::Vet(const httplib::Request& request) {
+std::optional<HttpResponse> Exchange::Screen(const httplib::Request& request) {
   action_ = request.method + " " + request.path;
   Identity& identity = asked_.identity;
   identity.peer = HostPort{request.remote_addr, request.remote_port}.ToString();
@@ -163,7 +163,7 @@ std::optional<HttpResponse> Exchange::Vet(const httplib::Request& request) {
 std::optional<HttpResponse> Exchange::FindRoute(const httplib::Request& request) {
   const std::string method = request.method == "HEAD" ? "GET" : request.method;
   std::vector<std::string> allowed;
-  const HttpRoute* neighbour = nullptr;
+  const HttpRoute* same_path = nullptr;
   for (const HttpRoute& route : site_.routes) {
     std::optional<std::string> tail = Match(route.path, request.path);
     if (!tail) continue;
@@ -173,14 +173,14 @@ std::optional<HttpResponse> Exchange::FindRoute(const httplib::Request& request)
       return std::nullopt;
     }
     allowed.push_back(route.method);
-    neighbour = &route;
+    same_path = &route;
   }
-  if (neighbour == nullptr) {
+  if (same_path == nullptr) {
     return JsonError(404, absl::NotFoundError("nothing is at " + Quoted(request.path)));
   }
   const std::string list = absl::StrJoin(allowed, ", ");
   HttpResponse refusal =
-      neighbour->explain(405, absl::UnimplementedError("this path takes only " + list));
+      same_path->explain(405, absl::UnimplementedError("this path takes only " + list));
   refusal.headers.emplace_back("Allow", list);
   return refusal;
 }

@@ -40,7 +40,7 @@ class Exchange {
   bool read_whole_request() const { return read_whole_request_; }
 
  private:
-  std::optional<HttpResponse> Vet(const httplib::Request& request);
+  std::optional<HttpResponse> Screen(const httplib::Request& request);
   std::optional<HttpResponse> FindRoute(const httplib::Request& request);
   HttpResponse Explain(int http_status, const absl::Status& why) const;
   void Send(HttpResponse answer, httplib::Response& response);

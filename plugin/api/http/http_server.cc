@@ -19,8 +19,8 @@ namespace {
 
 constexpr size_t kMaxConnections = 128;
 constexpr size_t kMaxHeadBytes = 32 << 10;
-constexpr Duration kIdlePatience = std::chrono::seconds(10);
-constexpr Duration kBodyPatience = std::chrono::seconds(30);
+constexpr Duration kIdleTimeout = std::chrono::seconds(10);
+constexpr Duration kBodyTimeout = std::chrono::seconds(30);
 
 // What httplib's handlers, which get nothing but the request, need to know of their connection.
 thread_local Exchange* current_exchange = nullptr;
@@ -35,7 +35,7 @@ class Protocol final : public httplib::Server {
  public:
   Protocol() {
     set_payload_max_length(kMaxBodyBytes);
-    set_keep_alive_timeout(std::chrono::duration_cast<std::chrono::seconds>(kIdlePatience).count());
+    set_keep_alive_timeout(std::chrono::duration_cast<std::chrono::seconds>(kIdleTimeout).count());
     set_keep_alive_max_count(1'000'000);
     // Its default would let a second daemon take half of the first one's connections.
     set_socket_options([](int socket) {
@@ -95,15 +95,15 @@ class ThreadedServer final : public HttpServer {
     std::jthread thread;
   };
 
-  // Past the limit, the oldest stranger makes way; without one, clients wait their turn.
-  void MakeRoom(std::list<Worker>& workers) const {
+  // Past the limit, the oldest unadmitted makes way; without one, clients wait their turn.
+  void AwaitFreeConnection(std::list<Worker>& workers) const {
     for (; !stopping_; std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
       workers.remove_if([](const Worker& worker) { return worker.done.load(); });
       if (workers.size() < kMaxConnections) return;
-      const auto stranger = std::ranges::find_if(
+      const auto unadmitted = std::ranges::find_if(
           workers, [](const Worker& worker) { return !worker.admitted && !worker.leave; });
-      if (stranger == workers.end() || workers.size() >= 2 * kMaxConnections) continue;
-      stranger->leave = true;
+      if (unadmitted == workers.end() || workers.size() >= 2 * kMaxConnections) continue;
+      unadmitted->leave = true;
       return;
     }
   }
@@ -117,7 +117,7 @@ class ThreadedServer final : public HttpServer {
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
         continue;
       }
-      MakeRoom(workers);
+      AwaitFreeConnection(workers);
       Worker& worker = workers.emplace_back();
       try {
         worker.thread = std::jthread([this, &worker, socket = std::move(socket)]() mutable {
@@ -137,9 +137,9 @@ class ThreadedServer final : public HttpServer {
     setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
     HttpConnection connection(std::move(socket), worker.leave);
     const std::shared_ptr<const TlsContents> tls = site_.gate->tls();
-    if (tls && !connection.Handshake(*tls, kIdlePatience)) return;
+    if (tls && !connection.Handshake(*tls, kIdleTimeout)) return;
     for (bool closed = false; !closed && !worker.leave;) {
-      connection.Allow(kMaxHeadBytes, kIdlePatience);
+      connection.Allow(kMaxHeadBytes, kIdleTimeout);
       if (!connection.HasRequest()) return;
       Exchange exchange(site_, connection.CommonName(), worker.admitted);
       current_exchange = &exchange;
@@ -147,7 +147,7 @@ class ThreadedServer final : public HttpServer {
           protocol_.process_request(connection, false, closed, [&](httplib::Request& request) {
             request.ranges.clear();
             request.headers.erase("Accept-Encoding");
-            connection.Allow(kMaxBodyBytes + kMaxHeadBytes, kBodyPatience);
+            connection.Allow(kMaxBodyBytes + kMaxHeadBytes, kBodyTimeout);
           });
       closed = closed || !answered || !exchange.read_whole_request();
     }

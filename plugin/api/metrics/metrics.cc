@@ -21,14 +21,14 @@ namespace {
 using Type = prometheus::MetricType;
 using Labels = std::vector<prometheus::ClientMetric::Label>;
 
-constexpr Duration kScrapePatience = std::chrono::seconds(5);
+constexpr Duration kScrapeTimeout = std::chrono::seconds(5);
 // Well within the time in which the event log can fill.
 constexpr Duration kCatchUpInterval = std::chrono::milliseconds(500);
 
 // One scrape's answer. Samples go to the family that was begun last.
-class Sheet {
+class Exposition {
  public:
-  Sheet& Begin(Type type, const std::string& name, const std::string& help) {
+  Exposition& Begin(Type type, const std::string& name, const std::string& help) {
     families_.push_back({"lightpath_" + name, help, type});
     return *this;
   }
@@ -53,32 +53,31 @@ class Sheet {
   std::vector<prometheus::MetricFamily> families_;
 };
 
-void AddHistory(Sheet& sheet, History::Totals totals) {
-  sheet.Begin(Type::Histogram, "setup_seconds", "From a request being stored to its light.")
+void AddHistory(Exposition& out, History::Totals totals) {
+  out.Begin(Type::Histogram, "setup_seconds", "From a request being stored to its light.")
       .Add(totals.setup);
-  sheet.Begin(Type::Histogram, "switch_over_seconds",
-              "From a fault to the last device's reply, by the route that took the traffic.");
+  out.Begin(Type::Histogram, "switch_over_seconds",
+            "From a fault to the last device's reply, by the route that took the traffic.");
   constexpr std::array kRoles = {"working", "backup", "detour"};
   for (size_t role = 0; role < kRoles.size(); ++role) {
-    sheet.Add(totals.switch_over[role], {{"role", kRoles[role]}});
+    out.Add(totals.switch_over[role], {{"role", kRoles[role]}});
   }
-  sheet.Begin(Type::Counter, "events_total", "Events, by kind.")
+  out.Begin(Type::Counter, "events_total", "Events, by kind.")
       .AddEach("kind", *v1::Event::Kind_descriptor(),
                [&](int kind) { return totals.events[static_cast<Event::Kind>(kind)]; });
-  sheet.Begin(Type::Counter, "events_missed_total", "Events that came too fast to be counted.")
+  out.Begin(Type::Counter, "events_missed_total", "Events that came too fast to be counted.")
       .Add(totals.missed);
-  sheet.Begin(Type::Gauge, "store_writable", "0 while changes are refused for a failed write.")
+  out.Begin(Type::Gauge, "store_writable", "0 while changes are refused for a failed write.")
       .Add(totals.store_writable ? 1 : 0);
 }
 
-void AddTally(Sheet& sheet, const engine::LightpathCounts& tally) {
-  sheet.Begin(Type::Gauge, "lightpaths", "Lightpaths, by state.")
+void AddCounts(Exposition& out, const engine::LightpathCounts& counts) {
+  out.Begin(Type::Gauge, "lightpaths", "Lightpaths, by state.")
       .AddEach("state", *v1::Lightpath::State_descriptor(),
-               [&](int state) { return tally.by_state[state - 1]; });
-  sheet.Begin(Type::Gauge, "exposed_lightpaths", "Up, and without the backup that is their due.")
-      .Add(tally.exposed);
-  sheet.Begin(Type::Gauge, "diverted_lightpaths", "Up on a backup or a detour.")
-      .Add(tally.diverted);
+               [&](int state) { return counts.by_state[state - 1]; });
+  out.Begin(Type::Gauge, "exposed_lightpaths", "Up, and without the backup that is their due.")
+      .Add(counts.exposed);
+  out.Begin(Type::Gauge, "diverted_lightpaths", "Up on a backup or a detour.").Add(counts.diverted);
 }
 
 // The share of the free channels that lie outside the longest free run.
@@ -94,11 +93,11 @@ double Fragmentation(std::span<const Word> free) {
   return longest == 0 ? 0 : 1 - static_cast<double>(longest) / Count(free);
 }
 
-void AddSurvey(Sheet& sheet, const engine::NetworkView& view) {
+void AddSurvey(Exposition& out, const engine::NetworkView& view) {
   const Network& network = *view.network;
   const auto by_link = [&](const std::string& name, const std::string& help, auto value) {
-    sheet.Begin(Type::Gauge, name, help);
-    for (const LinkId id : network.links()) sheet.Add(value(id), {{"link", network.link(id).name}});
+    out.Begin(Type::Gauge, name, help);
+    for (const LinkId id : network.links()) out.Add(value(id), {{"link", network.link(id).name}});
   };
   by_link("link_up", "0 while the link has failed.",
           [&](LinkId id) { return view.links[id].up ? 1 : 0; });
@@ -110,9 +109,9 @@ void AddSurvey(Sheet& sheet, const engine::NetworkView& view) {
           [&](LinkId id) { return Fragmentation(wire::FreeChannels(view, id)); });
 
   const auto by_node = [&](const std::string& name, const std::string& help, auto value) {
-    sheet.Begin(Type::Gauge, name, help);
+    out.Begin(Type::Gauge, name, help);
     for (const NodeId id : network.nodes()) {
-      sheet.Add(value(view.nodes[id]), {{"node", network.node(id).name}});
+      out.Add(value(view.nodes[id]), {{"node", network.node(id).name}});
     }
   };
   by_node("device_up", "1 while the node's device can be programmed.",
@@ -127,33 +126,32 @@ class Metrics {
       : plane_(plane), gate_(std::move(gate)), history_(plane.events()) {}
 
   HttpResponse Scrape() {
-    Sheet sheet;
-    const bool serving = AddPresent(sheet).ok();
-    sheet.Begin(Type::Gauge, "serving", "1 if the daemon answers calls.").Add(serving ? 1 : 0);
-    AddHistory(sheet, history_.Read());
-    sheet.Begin(Type::Counter, "refusals_total", "Requests for lightpaths refused, by reason.")
+    Exposition out;
+    const bool serving = AddGauges(out).ok();
+    out.Begin(Type::Gauge, "serving", "1 if the daemon answers calls.").Add(serving ? 1 : 0);
+    AddHistory(out, history_.Read());
+    out.Begin(Type::Counter, "refusals_total", "Requests for lightpaths refused, by reason.")
         .AddEach("reason", *v1::Refusal::Reason_descriptor(),
                  [&](int reason) { return plane_.refusals(static_cast<Reason>(reason)); });
     if (const auto tls = gate_->tls(); tls && tls->expiry) {
-      sheet
-          .Begin(Type::Gauge, "certificate_expiry_timestamp_seconds",
-                 "When the daemon's certificate expires.")
+      out.Begin(Type::Gauge, "certificate_expiry_timestamp_seconds",
+                "When the daemon's certificate expires.")
           .Add(std::chrono::system_clock::to_time_t(*tls->expiry));
     }
-    return {200, "text/plain; version=0.0.4; charset=utf-8", sheet.Text()};
+    return {200, "text/plain; version=0.0.4; charset=utf-8", out.Text()};
   }
 
  private:
-  absl::Status AddPresent(Sheet& sheet) {
-    const Time deadline = std::chrono::steady_clock::now() + kScrapePatience;
-    LP_ASSIGN_OR_RETURN(const engine::LightpathCounts tally,
+  absl::Status AddGauges(Exposition& out) {
+    const Time deadline = std::chrono::steady_clock::now() + kScrapeTimeout;
+    LP_ASSIGN_OR_RETURN(const engine::LightpathCounts counts,
                         plane_.Call(deadline, &engine::Engine::Count));
     LP_ASSIGN_OR_RETURN(const auto survey, plane_.Survey(deadline));
     LP_ASSIGN_OR_RETURN(const std::vector<engine::Window> windows,
                         plane_.Call(deadline, &engine::Engine::ListWindows));
-    AddTally(sheet, tally);
-    AddSurvey(sheet, survey.value);
-    sheet.Begin(Type::Gauge, "windows", "Maintenance windows, by state.")
+    AddCounts(out, counts);
+    AddSurvey(out, survey.value);
+    out.Begin(Type::Gauge, "windows", "Maintenance windows, by state.")
         .AddEach("state", *v1::Window::State_descriptor(), [&](int state) {
           return std::ranges::count(windows, static_cast<WindowState>(state),
                                     &engine::Window::state);

@@ -141,13 +141,13 @@ std::shared_ptr<const TlsContents> Gate::tls() const { return files_->tls.Get();
 absl::StatusOr<Privilege> Gate::Admit(const Identity& identity, Privilege needed,
                                       std::string_view action) const {
   if (!authenticates()) return Privilege::kOperator;
-  absl::StatusOr<Privilege> verdict = Judge(identity, needed, action);
+  absl::StatusOr<Privilege> verdict = Authorise(identity, needed, action);
   if (!verdict.ok()) AuditRefusal(identity, action, verdict.status());
   return verdict;
 }
 
-absl::StatusOr<Privilege> Gate::Judge(const Identity& identity, Privilege needed,
-                                      std::string_view action) const {
+absl::StatusOr<Privilege> Gate::Authorise(const Identity& identity, Privilege needed,
+                                          std::string_view action) const {
   if (identity.name.empty()) {
     return absl::UnauthenticatedError(
         "this needs a client certificate with a common name or, over HTTP, a password");

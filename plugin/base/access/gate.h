@@ -58,8 +58,8 @@ class Gate {
   struct Files;
 
   explicit Gate(Options options);
-  absl::StatusOr<Privilege> Judge(const Identity& identity, Privilege needed,
-                                  std::string_view action) const;
+  absl::StatusOr<Privilege> Authorise(const Identity& identity, Privilege needed,
+                                      std::string_view action) const;
 
   const Options options_;
   const std::unique_ptr<Files> files_;

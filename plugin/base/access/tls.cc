@@ -24,7 +24,7 @@ std::unique_ptr<BIO, decltype(&BIO_free)> Reader(const std::string& text) {
 // Or OpenSSL would ask on the terminal.
 int NoPassphrase(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*context*/) { return -1; }
 
-absl::Status Unfit(const std::string& file) {
+absl::Status OpenSslError(const std::string& file) {
   const char* reason = ERR_reason_error_string(ERR_peek_last_error());
   return Invalid("{}: {}", Printable(file), reason != nullptr ? reason : "it cannot be used");
 }
@@ -46,9 +46,10 @@ absl::StatusOr<std::vector<Certificate>> CertificatesIn(const std::string& file,
 absl::Status UseIdentity(const TlsFiles& names, TlsContents& contents) {
   SSL_CTX* context = contents.context.get();
   LP_ASSIGN_OR_RETURN(const auto chain, CertificatesIn(names.certificate, contents.certificate));
-  if (SSL_CTX_use_certificate(context, chain[0].get()) != 1) return Unfit(names.certificate);
+  if (SSL_CTX_use_certificate(context, chain[0].get()) != 1) return OpenSslError(names.certificate);
   for (size_t i = 1; i < chain.size(); ++i) {
-    if (SSL_CTX_add1_chain_cert(context, chain[i].get()) != 1) return Unfit(names.certificate);
+    if (SSL_CTX_add1_chain_cert(context, chain[i].get()) != 1)
+      return OpenSslError(names.certificate);
   }
   std::tm expiry{};
   if (ASN1_TIME_to_tm(X509_get0_notAfter(chain[0].get()), &expiry) == 1) {
@@ -67,7 +68,8 @@ absl::Status UseIdentity(const TlsFiles& names, TlsContents& contents) {
   if (X509_check_private_key(chain[0].get(), key.get()) != 1) {
     return Invalid("{} is not the key of {}", Printable(names.key), Printable(names.certificate));
   }
-  return SSL_CTX_use_PrivateKey(context, key.get()) == 1 ? absl::OkStatus() : Unfit(names.key);
+  return SSL_CTX_use_PrivateKey(context, key.get()) == 1 ? absl::OkStatus()
+                                                         : OpenSslError(names.key);
 }
 
 absl::Status UseAuthorities(const std::string& file, const TlsContents& contents) {
@@ -76,7 +78,7 @@ absl::Status UseAuthorities(const std::string& file, const TlsContents& contents
   for (const Certificate& authority : authorities) {
     if (X509_STORE_add_cert(SSL_CTX_get_cert_store(context), authority.get()) != 1 ||
         SSL_CTX_add_client_CA(context, authority.get()) != 1) {
-      return Unfit(file);
+      return OpenSslError(file);
     }
   }
   // As with gRPC, the CA need not be a root.

@@ -18,8 +18,8 @@ namespace lightpath {
 namespace {
 
 // Between fork and exec, only async-signal-safe calls are allowed.
-[[noreturn]] void Become(char* const* command, pid_t parent, int output,
-                         absl::FunctionRef<void()> prepare) {
+[[noreturn]] void Exec(char* const* command, pid_t parent, int output,
+                       absl::FunctionRef<void()> prepare) {
   sigset_t none;
   sigemptyset(&none);
   pthread_sigmask(SIG_SETMASK, &none, nullptr);
@@ -64,7 +64,7 @@ absl::StatusOr<std::unique_ptr<ChildProcess>> ChildProcess::StartPrepared(
   const pid_t parent = getpid();
   const pid_t pid = fork();
   if (pid < 0) return Failure(command);
-  if (pid == 0) Become(arguments.data(), parent, write_end.get(), prepare);
+  if (pid == 0) Exec(arguments.data(), parent, write_end.get(), prepare);
   return std::make_unique<ChildProcess>(pid, std::move(read_end));
 }
 
@@ -90,12 +90,12 @@ std::string ChildProcess::ReadRest() {
   return std::exchange(unread_, {});
 }
 
-bool ChildProcess::HasEnded(std::chrono::milliseconds patience) {
+bool ChildProcess::HasEnded(std::chrono::milliseconds timeout) {
   pollfd output{output_.get(), POLLIN, 0};
-  if (poll(&output, 1, static_cast<int>(patience.count())) <= 0 || ReadMore()) return false;
+  if (poll(&output, 1, static_cast<int>(timeout.count())) <= 0 || ReadMore()) return false;
   siginfo_t ended{};
   waitid(P_PID, pid_, &ended, WEXITED | WNOHANG | WNOWAIT);
-  if (ended.si_pid == 0) std::this_thread::sleep_for(patience / 4);
+  if (ended.si_pid == 0) std::this_thread::sleep_for(timeout / 4);
   return ended.si_pid != 0;
 }
 

@@ -36,9 +36,9 @@ class ChildProcess {
   std::optional<std::string> ReadLine();
   std::string ReadRest();
 
-  // Reads what output comes within `patience`, and returns whether both that and the program have
+  // Reads what output comes within `timeout`, and returns whether both that and the program have
   // ended.
-  bool HasEnded(std::chrono::milliseconds patience);
+  bool HasEnded(std::chrono::milliseconds timeout);
   size_t output_size() const { return unread_.size(); }
 
   void Signal(int number);

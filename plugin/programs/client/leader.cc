@@ -7,9 +7,9 @@
 
 namespace lightpath::programs {
 
-HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, Duration patience) {
+HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, Duration timeout) {
   if (daemons.size() == 1) return daemons.front();
-  const Time deadline = std::chrono::steady_clock::now() + patience;
+  const Time deadline = std::chrono::steady_clock::now() + timeout;
   // Events are numbered from the start of a run, so of two that think they lead, the newer is
   // right.
   const auto rank = [&tls](const HostPort& daemon) -> uint64_t {

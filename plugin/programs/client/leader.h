@@ -9,7 +9,7 @@
 namespace lightpath::programs {
 
 // The one of several daemons that leads. While none does, as in a takeover, it waits for up to
-// `patience`, and then gives one whose error will tell why.
-HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, Duration patience);
+// `timeout`, and then gives one whose error will tell why.
+HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, Duration timeout);
 
 }  // namespace lightpath::programs

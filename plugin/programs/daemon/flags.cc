@@ -56,7 +56,7 @@ void DaemonFlags::AddTo(Program& program) {
                  "Only copy between the state folder and etcd");
 }
 
-absl::Status DaemonFlags::SettleStore() {
+absl::Status DaemonFlags::ValidateStore() {
   if (!copy.empty() && (etcd.empty() || state_dir.empty() || check)) {
     return Invalid("--copy-store needs --etcd and --state-dir, and no --check");
   }
@@ -90,9 +90,9 @@ absl::Status DaemonFlags::SettleStore() {
   return CheckClientTls(etcd_tls, "etcd-");
 }
 
-absl::Status DaemonFlags::Settle() {
+absl::Status DaemonFlags::Validate() {
   if (network.empty() && copy.empty()) return Invalid("--network is required; see --help");
-  LP_RETURN_IF_ERROR(SettleStore());
+  LP_RETURN_IF_ERROR(ValidateStore());
   LP_RETURN_IF_ERROR(runtime::MbpsOf("--lightpath-gbps", lightpath_gbps).status());
   if (emulate && !default_device.empty()) {
     return Invalid("--default-device has no meaning with --emulate");

@@ -16,7 +16,7 @@ namespace lightpath::programs {
 struct DaemonFlags {
   void AddTo(Program& program);
   // Call once they are parsed. It completes `settings` and `etcd_members`.
-  absl::Status Settle();
+  absl::Status Validate();
 
   std::string network;
   std::string state_dir;
@@ -45,7 +45,7 @@ struct DaemonFlags {
   uint64_t optimiser_memory_mb = runtime::Optimiser::Options().memory_limit_mb;
 
  private:
-  absl::Status SettleStore();
+  absl::Status ValidateStore();
 };
 
 }  // namespace lightpath::programs

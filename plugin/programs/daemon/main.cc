@@ -25,7 +25,7 @@ absl::Status Check(const DaemonFlags& flags, const NetworkSpec& spec) {
 }
 
 absl::Status Run(DaemonFlags& flags) {
-  LP_RETURN_IF_ERROR(flags.Settle());
+  LP_RETURN_IF_ERROR(flags.Validate());
   if (!flags.copy.empty()) return CopyStores(flags);
   LP_ASSIGN_OR_RETURN(const auto gate, Gate::Open(flags.gate));
   LP_RETURN_IF_ERROR(gate->CheckExposure("--listen", flags.listen));
@@ -36,7 +36,7 @@ absl::Status Run(DaemonFlags& flags) {
   LP_RETURN_IF_ERROR(CheckCanListen(flags.listen));
   if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(CheckCanListen(flags.http));
   Daemon daemon{flags, gate};
-  if (!flags.etcd_members.empty()) return ServeInTurn(daemon, std::move(file.spec));
+  if (!flags.etcd_members.empty()) return ServeWithElection(daemon, std::move(file.spec));
   LP_ASSIGN_OR_RETURN(auto store, store::OpenSqliteStore(flags.state_dir, flags.restore));
   return Serve(daemon, std::move(file.spec), std::move(store)).status();
 }

@@ -23,7 +23,7 @@ namespace lightpath::programs {
 namespace {
 
 absl::StatusOr<host::Host::Options> HostOptionsOf(const DaemonFlags& flags,
-                                                  const Mandate& mandate) {
+                                                  const ElectedTerm& elected) {
   LP_ASSIGN_OR_RETURN(const uint64_t carrier_mbps,
                       runtime::MbpsOf("--lightpath-gbps", flags.lightpath_gbps));
   return host::Host::Options{.settings = flags.settings,
@@ -33,11 +33,11 @@ absl::StatusOr<host::Host::Options> HostOptionsOf(const DaemonFlags& flags,
                              .switching_delay = flags.switching_delay,
                              .device_timeout = flags.device_timeout,
                              .agent_tls = flags.agent_tls,
-                             .leadership = mandate.leadership,
+                             .leadership = elected.leadership,
                              // Emulated devices are this daemon's alone, so they need no fencing.
-                             .wrap_driver = flags.emulate ? nullptr : mandate.fence,
+                             .wrap_driver = flags.emulate ? nullptr : elected.fence,
                              .read_network = [&flags] { return LoadWithDevices(flags); },
-                             .on_reloaded = mandate.on_revised};
+                             .on_reloaded = elected.on_reloaded};
 }
 
 }  // namespace
@@ -63,7 +63,7 @@ absl::Status CheckDevices(const DaemonFlags& flags, const NetworkSpec& spec) {
                 runtime::DeviceSet::Open(*driver, *network, nullptr).status());
 }
 
-void Daemon::Settle(const api::Server& server, const api::HttpServer* web) {
+void Daemon::AnnouncePorts(const api::Server& server, const api::HttpServer* web) {
   if (std::exchange(announced, true)) return;
   flags.listen = server.address();
   Announce("listening on " + flags.listen.ToString());
@@ -73,19 +73,19 @@ void Daemon::Settle(const api::Server& server, const api::HttpServer* web) {
 }
 
 absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<store::Store> store,
-                             const Mandate& mandate) {
+                             const ElectedTerm& elected) {
   const DaemonFlags& flags = daemon.flags;
   spdlog::info("starting with {} nodes and {} links{}", spec.nodes.size(), spec.links.size(),
                flags.emulate ? ", all emulated" : "");
 
-  LP_ASSIGN_OR_RETURN(host::Host::Options options, HostOptionsOf(flags, mandate));
+  LP_ASSIGN_OR_RETURN(host::Host::Options options, HostOptionsOf(flags, elected));
   auto started = host::Host::Start(std::move(spec), std::move(store), std::move(options));
   if (absl::IsFailedPrecondition(started.status())) {
     return Invalid("{}: {}", Printable(flags.network), MessageOf(started.status()));
   }
   LP_ASSIGN_OR_RETURN(const auto host, std::move(started));
 
-  if (mandate.make_way) mandate.make_way();
+  if (elected.release_ports) elected.release_ports();
   LP_RETURN_IF_ERROR(host->Listen(flags.listen, daemon.gate));
   std::unique_ptr<api::HttpServer> web;
   if (!flags.http.host.empty()) {
@@ -97,12 +97,12 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<s
   std::thread logger([&] { LogEvents(events, events.start()); });
   host->ReportServing([] {
     static_cast<void>(malloc_trim(0));  // Returns the memory that the first readings took.
-    TellSupervisor("READY=1");
+    NotifySystemd("READY=1");
   });
-  daemon.Settle(*host->server(), web.get());
+  daemon.AnnouncePorts(*host->server(), web.get());
 
-  const bool stopped = WaitForStop([&] { return host->Reload().status(); }, mandate.is_over);
-  if (stopped) TellSupervisor("STOPPING=1");
+  const bool stopped = WaitForStop([&] { return host->Reload().status(); }, elected.is_over);
+  if (stopped) NotifySystemd("STOPPING=1");
   host->Stop(stopped ? std::chrono::seconds(2) : Duration::zero());
   logger.join();
   return stopped ? Ending::kStopped : Ending::kDeposed;

@@ -23,7 +23,7 @@ absl::Status CheckDevices(const DaemonFlags& flags, const NetworkSpec& spec);
 // What outlasts one spell in charge.
 struct Daemon {
   // The first time, it announces the ports, and keeps those that were picked.
-  void Settle(const api::Server& server, const api::HttpServer* web);
+  void AnnouncePorts(const api::Server& server, const api::HttpServer* web);
 
   DaemonFlags flags;
   std::shared_ptr<const Gate> gate;
@@ -31,19 +31,19 @@ struct Daemon {
 };
 
 // What an election adds.
-struct Mandate {
+struct ElectedTerm {
   Leadership leadership;
   std::function<std::unique_ptr<Driver>(std::unique_ptr<Driver>)> fence;
   std::function<bool()> is_over;
   // Called once the store is loaded, just before the ports are needed.
-  std::function<void()> make_way;
-  std::function<void(NetworkSpec)> on_revised;
+  std::function<void()> release_ports;
+  std::function<void(NetworkSpec)> on_reloaded;
 };
 
 enum class Ending : uint8_t { kStopped, kDeposed };
 
-// Until a signal, or the end of the mandate.
+// Until a signal, or the end of the elected.
 absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<store::Store> store,
-                             const Mandate& mandate = {});
+                             const ElectedTerm& elected = {});
 
 }  // namespace lightpath::programs

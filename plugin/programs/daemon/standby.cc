@@ -22,13 +22,13 @@
 namespace lightpath::programs {
 namespace {
 
-constexpr Duration kWarmingInterval = std::chrono::seconds(2);
+constexpr Duration kMirrorInterval = std::chrono::seconds(2);
 
 // The networks that this daemon has read since it last served one, and that one. Only a leader can
 // tell which of them the store agrees with, since lightpaths come and go until it is elected.
-class Editions {
+class NetworkVersions {
  public:
-  explicit Editions(NetworkSpec first) { specs_.push_back(std::move(first)); }
+  explicit NetworkVersions(NetworkSpec first) { specs_.push_back(std::move(first)); }
 
   const NetworkSpec& latest() const { return specs_.back(); }
 
@@ -69,8 +69,8 @@ class Standby {
       LP_ASSIGN_OR_RETURN(web_,
                           api::HttpServer::Start(flags.http, daemon_.gate, StandbyRoutes(leader)));
     }
-    daemon_.Settle(*server_, web_.get());
-    TellSupervisor("READY=1");
+    daemon_.AnnouncePorts(*server_, web_.get());
+    NotifySystemd("READY=1");
     return absl::OkStatus();
   }
 
@@ -80,24 +80,24 @@ class Standby {
     SetLeader("");
   }
 
-  // Null if a signal comes first. SIGHUP adds to `editions`.
+  // Null if a signal comes first. SIGHUP adds to `versions`.
   std::unique_ptr<store::etcd::Term> AwaitElection(store::etcd::Mirror& records,
-                                                   Editions& editions) {
+                                                   NetworkVersions& versions) {
     std::stop_source elected;
-    const std::jthread warmer = Repeat([&] {
+    const std::jthread refresher = Repeat([&] {
       records.Refresh(elected.get_token())
           .IgnoreError();  // The store refreshes it before it is believed.
-      return kWarmingInterval;
+      return kMirrorInterval;
     });
     const DaemonFlags& flags = daemon_.flags;
     const std::string address =
         (flags.advertise.host.empty() ? flags.listen : flags.advertise).ToString();
     std::unique_ptr<store::etcd::Term> term;
-    const auto reload = [&] { return editions.Read(flags); };
+    const auto reload = [&] { return versions.Read(flags); };
     WaitForStop(reload, [&] {
       absl::StatusOr<store::etcd::Term::Result> result =
           store::etcd::Term::Contest(cluster_, address, flags.lease);
-      if (!std::exchange(troubled_, !result.ok()) && !result.ok()) {
+      if (!std::exchange(election_failed_, !result.ok()) && !result.ok()) {
         spdlog::error("no election can be held: {}", MessageOf(result.status()));
       }
       SetLeader(result.ok() ? result->leader : "");
@@ -123,50 +123,50 @@ class Standby {
   std::string leader_ ABSL_GUARDED_BY(mutex_);
 
   // For the main thread only.
-  bool troubled_ = false;  // The last attempt at an election failed.
+  bool election_failed_ = false;  // The last attempt at an election failed.
   std::unique_ptr<api::Server> server_;
   std::unique_ptr<api::HttpServer> web_;
 };
 
-absl::StatusOr<Ending> Lead(Daemon& daemon, Editions& editions, Standby& standby,
+absl::StatusOr<Ending> Lead(Daemon& daemon, NetworkVersions& versions, Standby& standby,
                             store::etcd::Cluster& cluster, store::etcd::Term& term,
                             store::etcd::Mirror& records) {
   spdlog::info("elected for term {}", term.number());
-  const Mandate mandate{
+  const ElectedTerm elected{
       {term.number(), [&] { return term.certain(); }},
       [&](std::unique_ptr<Driver> driver) { return store::etcd::Fenced(std::move(driver), term); },
       [&] { return term.over(); },
       [&] {
-        editions.KeepOnlyLatest();
+        versions.KeepOnlyLatest();
         standby.Close();
       },
-      [&](NetworkSpec revised) { editions = Editions(std::move(revised)); }};
+      [&](NetworkSpec revised) { versions = NetworkVersions(std::move(revised)); }};
   // A bad edit of the file must not leave the network without a leader.
-  if (const absl::Status read = editions.Read(daemon.flags); !read.ok()) {
+  if (const absl::Status read = versions.Read(daemon.flags); !read.ok()) {
     spdlog::error("trying the network as it was before: {}", MessageOf(read));
   }
   for (;;) {
     LP_ASSIGN_OR_RETURN(auto store, store::etcd::OpenStore(cluster, term, records));
-    absl::StatusOr<Ending> ending = Serve(daemon, editions.latest(), std::move(store), mandate);
-    if (!absl::IsInvalidArgument(ending.status()) || !editions.DropLatest()) return ending;
+    absl::StatusOr<Ending> ending = Serve(daemon, versions.latest(), std::move(store), elected);
+    if (!absl::IsInvalidArgument(ending.status()) || !versions.DropLatest()) return ending;
     spdlog::error("trying the network as it was before: {}", MessageOf(ending.status()));
   }
 }
 
 }  // namespace
 
-absl::Status ServeInTurn(Daemon& daemon, NetworkSpec spec) {
+absl::Status ServeWithElection(Daemon& daemon, NetworkSpec spec) {
   const DaemonFlags& flags = daemon.flags;
   LP_RETURN_IF_ERROR(CheckDevices(flags, spec));
   store::etcd::Cluster cluster(flags.etcd_members, flags.etcd_tls, flags.etcd_prefix);
   store::etcd::Mirror records(cluster, store::etcd::kRecordsFolder);
   Standby standby(daemon, cluster);
-  Editions editions(std::move(spec));
+  NetworkVersions versions(std::move(spec));
   for (;;) {
     LP_RETURN_IF_ERROR(standby.Open());
-    const std::unique_ptr<store::etcd::Term> term = standby.AwaitElection(records, editions);
+    const std::unique_ptr<store::etcd::Term> term = standby.AwaitElection(records, versions);
     if (!term) return absl::OkStatus();
-    const absl::StatusOr<Ending> ending = Lead(daemon, editions, standby, cluster, *term, records);
+    const absl::StatusOr<Ending> ending = Lead(daemon, versions, standby, cluster, *term, records);
     if (ending.ok() && *ending == Ending::kStopped) return absl::OkStatus();
     const absl::Status& why = ending.status();
     if (!why.ok() && !absl::IsUnavailable(why) && !absl::IsDeadlineExceeded(why) &&

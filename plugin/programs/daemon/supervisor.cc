@@ -14,7 +14,7 @@
 
 namespace lightpath::programs {
 
-void TellSupervisor(std::string_view state) {
+void NotifySystemd(std::string_view state) {
   // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets the environment.
   const char* variable = std::getenv("NOTIFY_SOCKET");
   const std::string_view name = variable == nullptr ? "" : variable;

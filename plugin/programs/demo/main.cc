@@ -63,7 +63,7 @@ class Demo {
     Say("All {} are back on their working routes.", hit.size());
     LP_RETURN_IF_ERROR(TraceAll());
 
-    LP_RETURN_IF_ERROR(Thin());
+    LP_RETURN_IF_ERROR(DeleteTwoInThree());
     LP_RETURN_IF_ERROR(ShowWindow(daemon_));
     Say("");
     return TraceAll();
@@ -71,7 +71,7 @@ class Demo {
 
  private:
   // Keeps every third, as if the others had run their term.
-  absl::Status Thin() {
+  absl::Status DeleteTwoInThree() {
     size_t index = 0;
     for (auto next = lightpaths_.begin(); next != lightpaths_.end(); ++index) {
       if (index % 3 == 0) {

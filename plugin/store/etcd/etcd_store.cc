@@ -83,7 +83,7 @@ class EtcdStore final : public Store {
       if (pieces == 0)
         return absl::DataLossError(
             fmt::format("etcd's key {} is not a whole record", Quoted(next->first)));
-      if (pieces > 1) long_.insert(key);
+      if (pieces > 1) multi_piece_.insert(key);
       LP_RETURN_IF_ERROR(visit(key, value));
     }
     return absl::OkStatus();
@@ -122,9 +122,9 @@ class EtcdStore final : public Store {
         batcher.Add(
             Put(PieceKey(key, pieces), (*value)->substr(pieces * kPieceBytes, kPieceBytes)));
       }
-      if (pieces == 0 || long_.contains(key))
+      if (pieces == 0 || multi_piece_.contains(key))
         batcher.Add(Erase(PieceKey(key, pieces), PieceKey(key, UINT16_MAX)));
-      if (pieces > 1) long_.insert(key);
+      if (pieces > 1) multi_piece_.insert(key);
     }
     return batcher;
   }
@@ -196,7 +196,7 @@ class EtcdStore final : public Store {
   Mirror journal_ ABSL_GUARDED_BY(mutex_);
   std::optional<int64_t> head_ ABSL_GUARDED_BY(mutex_);  // Absent while in doubt.
   bool mirrored_ ABSL_GUARDED_BY(mutex_) = false;
-  std::set<Key> long_ ABSL_GUARDED_BY(mutex_);  // Those that may have several pieces.
+  std::set<Key> multi_piece_ ABSL_GUARDED_BY(mutex_);  // Those that may have several pieces.
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ class FencedDevice final : public Device {
   void Read(ReadDone done) override {
     device_->Read(
         [&term = term_, done = std::move(done)](absl::StatusOr<std::vector<CrossConnect>> table) {
-          Heed(table.status(), term);
+          EndTermIfDeposed(table.status(), term);
           done(std::move(table));
         });
   }
@@ -28,13 +28,13 @@ class FencedDevice final : public Device {
       return;
     }
     device_->Apply(std::move(batch), [&term = term_, done = std::move(done)](absl::Status result) {
-      Heed(result, term);
+      EndTermIfDeposed(result, term);
       done(std::move(result));
     });
   }
 
  private:
-  static void Heed(const absl::Status& answer, Term& term) {
+  static void EndTermIfDeposed(const absl::Status& answer, Term& term) {
     if (absl::IsPermissionDenied(answer) && !term.certain()) term.End();
   }
 

@@ -14,7 +14,7 @@ class Circuits(Case):
     def lit(self):
         return [lightpath["name"] for lightpath in self.server.ctl("list")["lightpaths"]]
 
-    def test_they_ride_what_is_spare_and_release_what_is_empty(self):
+    def test_they_use_spare_capacity_and_release_what_is_empty(self):
         self.server = self.daemon()
         ab, bc = self.make("ab", "AB", 60), self.make("bc", "BC", 60)
         self.assertEqual(self.make("ca", "CA", 40), bc + ab)

@@ -9,7 +9,7 @@ import { mapView } from "./map.js";
 import { changed, choose, follow, model, onChange } from "./model.js";
 import { spectrumView } from "./spectrum.js";
 import { windowsView } from "./windows.js";
-import { badge, count, isAway, nodeState } from "./words.js";
+import { badge, count, isDiverted, nodeState } from "./words.js";
 
 const views = new Map([["Map", mapView()], ["Spectrum", spectrumView()], ["Events", eventsView()],
   ["Windows", windowsView()], ["Circuits", circuitsView()]]);
@@ -24,7 +24,7 @@ function showHeader() {
   /** @type {[string, unknown[], "bad" | "warn" | ""][]} */
   const figures = [
     ["Lightpaths", lightpaths, ""], ["Down", lightpaths.filter(({ state }) => state === "DOWN"), "bad"],
-    ["Diverted", lightpaths.filter(isAway), "warn"], ["Exposed", lightpaths.filter(({ exposed }) => exposed), "warn"],
+    ["Diverted", lightpaths.filter(isDiverted), "warn"], ["Exposed", lightpaths.filter(({ exposed }) => exposed), "warn"],
     ["Links cut", [...model.links.values()].filter(({ up }) => !up), "bad"],
     ["Nodes in trouble", [...model.nodes.values()].filter((node) => nodeState(node)[0] === "bad"), "bad"],
   ];

@@ -22,12 +22,12 @@ export const short = (node) => node.replace(/^roadm[ _](?=.)/i, "");
 export const count = (number) => number.toLocaleString("en");
 
 /** @param {Lightpath} lightpath */
-export const isAway = (lightpath) => lightpath.state === "UP" && lightpath.active_role !== "ROUTE_ROLE_WORKING";
+export const isDiverted = (lightpath) => lightpath.state === "UP" && lightpath.active_role !== "ROUTE_ROLE_WORKING";
 
 /** @param {Lightpath} lightpath @returns {[keyof SIGNS, string]} */
 export function lightpathState(lightpath) {
   if (lightpath.state !== "UP") return [lightpath.state === "DOWN" ? "bad" : "dim", words(lightpath.state)];
-  if (isAway(lightpath)) return ["warn", `on ${words(lightpath.active_role)}`];
+  if (isDiverted(lightpath)) return ["warn", `on ${words(lightpath.active_role)}`];
   return lightpath.exposed ? ["warn", "exposed"] : ["good", "up"];
 }
 
