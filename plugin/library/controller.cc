@@ -39,7 +39,7 @@ class EmbedderDriver final : public Driver {
   const std::unique_ptr<Driver> built_in_;
 };
 
-// In the bin beside the lib that this library is in, or is one folder under.
+// PREFIX/bin/lightpath-plan, for a library in PREFIX/lib or in PREFIX/lib/ARCHITECTURE.
 std::filesystem::path InstalledOptimiser() {
   Dl_info library{};
   dladdr(reinterpret_cast<void*>(&InstalledOptimiser), &library);

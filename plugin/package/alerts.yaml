@@ -20,7 +20,7 @@ groups:
         expr: lightpath_exposed_lightpaths > 0
         for: 15m
         labels: {severity: warning}
-        annotations: {summary: "{{ $value }} protected lightpaths have no backup left"}
+        annotations: {summary: "{{ $value }} protected lightpaths have no usable backup"}
       - alert: LightpathLinkDown
         expr: lightpath_link_up == 0
         labels: {severity: warning}

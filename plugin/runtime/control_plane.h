@@ -42,6 +42,7 @@ class ControlPlane {
     store::Store::Visit load_circuit;  // Gets each stored circuit, before Start returns.
     std::function<void()> on_ready;
   };
+  // A value, and the last event that it reflects. A watcher can go on from there without a gap.
   template <class T>
   struct AsOf {
     T value;
@@ -54,8 +55,8 @@ class ControlPlane {
                                                              Driver& driver, Options options);
   ~ControlPlane();
 
-  // Refuses new calls, gives those under way `grace` to finish, and stores what is unstored. Light
-  // is left as it is.
+  // Refuses new calls, gives those under way `grace` to finish, and writes pending changes to the
+  // store. The cross-connects are left as they are.
   void Stop(Duration grace);
 
   // Calls a request method of the engine on the engine's thread, and returns its Status or
@@ -74,18 +75,20 @@ class ControlPlane {
   // Counts the refusals.
   absl::StatusOr<engine::LightpathView> Create(LightpathRequest request, bool wait_for_light,
                                                Time deadline, const RoutePair& given = {});
-  // Overtakes the other calls, and is not turned away for their number or while starting.
+  // A fault report overtakes the other calls. It is accepted even in overload and while starting.
   absl::Status Report(const LinkStateReport& report, Time deadline);
+  // Applies a new network file, or else changes nothing.
   absl::Status Revise(NetworkSpec spec);
 
   absl::StatusOr<AsOf<engine::Page>> List(const std::string& after, size_t limit, bool exposed_only,
                                           Time deadline);
-  // The lightpaths whose names start with that, a page at a time so that faults get their turn.
+  // Visits the lightpaths whose names start with the prefix. It reads a page at a time, so that the
+  // engine can handle faults in between.
   absl::Status ForEach(const std::string& prefix,
                        const std::function<void(const engine::LightpathView&)>& visit);
   absl::StatusOr<AsOf<engine::NetworkView>> Survey(Time deadline);
 
-  // How many creates have been refused for that reason since the start.
+  // How many creates have been refused for the reason since the start.
   uint64_t refusals(Reason reason) const { return refusals_[static_cast<size_t>(reason)]; }
 
   // Passes a copy of the store to `send`. Few may run at once, since the copy is in memory.

@@ -34,7 +34,7 @@ class DeviceSet {
   // The engine and the driver must outlive it.
   DeviceSet(engine::Engine& engine, Driver& driver, std::shared_ptr<Inbox> inbox);
 
-  // The devices that `network` has and `previous`, which may be null, has not.
+  // Opens the devices that are new or changed since `previous`, or all of them if that is null.
   static absl::StatusOr<Opened> Open(Driver& driver, const Network& network,
                                      const Network* previous);
   // Call once the engine has that network. It also closes the devices of retired nodes.
@@ -53,7 +53,7 @@ class DeviceSet {
  private:
   struct Entry {
     std::unique_ptr<Device> device;
-    uint64_t generation = 0;  // Tells a replaced device's news from its successor's.
+    uint64_t generation = 0;  // Rises when the device is replaced, to tell its late callbacks.
     std::shared_ptr<const Inventory> inventory;
     bool untried = false;                // The inventory has yet to be given to the engine.
     std::optional<std::string> refusal;  // Why the engine refused it.

@@ -22,7 +22,7 @@ bool Discovery::TakeIfNoChange(const Network& present, NodeId node,
                                std::shared_ptr<const Inventory> inventory) {
   const std::string& name = present.node(node).name;
   const auto known = inventories_.find(name);
-  // A new one may lift what the one before had added.
+  // A new inventory may lift a limit that the last one had added, which Changes cannot see.
   const bool quiet = known != inventories_.end() && file_ ? *known->second == *inventory
                                                           : !Changes(present, node, *inventory);
   if (quiet) inventories_[name] = std::move(inventory);
@@ -34,7 +34,7 @@ Discovery::Revision Discovery::WithFile(NetworkSpec file, const Network& present
   for (const Node& node : file.nodes) {
     const auto known = inventories_.find(node.name);
     if (known == inventories_.end()) continue;
-    // Another address is another device.
+    // A new address means another device, so the old inventory is dropped.
     if (present.node(present.FindNode(node.name)).device.address == node.device.address) {
       kept.insert(*known);
     }

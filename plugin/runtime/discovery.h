@@ -10,17 +10,18 @@
 
 namespace lightpath::runtime {
 
-// The network file and what the devices have said of themselves, kept apart so that either can
-// change. The engine works on the two together.
+// The network file and the devices' inventories, kept apart so that either can change. The engine's
+// network is the two combined.
 class Discovery {
  public:
   using Inventories = std::map<std::string, std::shared_ptr<const Inventory>>;  // By node.
 
-  // Takes an inventory that plainly changes nothing. For any other it returns false.
+  // Records an inventory that clearly leaves the engine's network as it is. Any other needs a
+  // revision, and gives false.
   bool TakeIfNoChange(const Network& present, NodeId node,
                       std::shared_ptr<const Inventory> inventory);
 
-  // A revision and what it leaves to be remembered, if the engine takes it.
+  // A combined network for the engine to try, and the Discovery to keep if it accepts.
   struct Revision;
   Revision WithFile(NetworkSpec file, const Network& present) const;
   Revision With(Inventories news, const Network& present) const;

@@ -42,7 +42,7 @@ void EngineLoop::RunEngine() {
       SetClocks();
       tasks->front()();
     }
-    // The batches of a switch-over leave before any search for detours starts.
+    // The batches of a protection switch are sent before any search for restoration paths starts.
     Flush();
     if (devices_.next_wake() <= std::chrono::steady_clock::now()) {
       SetClocks();

@@ -19,8 +19,8 @@ struct NumberedEvent {
   Event event;
 };
 
-// The latest events, for any number of readers. A writer never waits for them: one that falls too
-// far behind is told so. Thread-safe.
+// The latest events, for any number of readers. A writer never waits for them: a reader that
+// falls too far behind is told so. Thread-safe.
 class EventLog {
  public:
   explicit EventLog(size_t capacity);
@@ -29,7 +29,8 @@ class EventLog {
   // Readers get what is left, and then UNAVAILABLE.
   void Close();
 
-  // The number before the first event.
+  // The number before the first event. It is the start time in microseconds, so that numbers rise
+  // across restarts.
   uint64_t start() const { return start_; }
   uint64_t last() const;
   // Some of the events after that number; none if `timeout` runs out first. OUT_OF_RANGE if the

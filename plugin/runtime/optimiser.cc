@@ -48,8 +48,8 @@ absl::StatusOr<std::string> Optimiser::Ask(const engine::PlanJob& job, Time dead
   google::protobuf::Arena arena;
   auto& question = *google::protobuf::Arena::CreateMessage<v1::Snapshot>(&arena);
   wire::Fill(question, *job.snapshot);
-  // No sound plan is near this: a few moves for each lightpath, each as large as its booking twice
-  // over.
+  // The limit is far above any valid plan, which has a few moves for each lightpath, each about
+  // twice the size of that lightpath's entry in the snapshot.
   const size_t most_output = (size_t{16} << 20) + 64 * question.ByteSizeLong();
   return RunInBackground(
       {.command = {options_.program.empty() ? SiblingProgram("lightpath-plan") : options_.program,

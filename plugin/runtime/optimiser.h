@@ -13,7 +13,7 @@
 
 namespace lightpath::runtime {
 
-// Runs `lightpath-plan reoptimise` in the background, and vets what it says. All of that is done on
+// Runs `lightpath-plan reoptimise` in the background, and verifies its plan. All of that is done on
 // a thread of its own, so whatever the program does costs the engine nothing.
 class Optimiser {
  public:
@@ -27,7 +27,7 @@ class Optimiser {
   Optimiser(Options options, Deliver deliver);
   ~Optimiser();
 
-  // Ends the job before it.
+  // Starts a job, and ends any earlier one. A job without a snapshot only does the latter.
   void Take(engine::PlanJob job);
 
  private:

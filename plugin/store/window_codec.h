@@ -15,8 +15,8 @@ std::string Encode(const engine::WindowPlan& plan);
 
 // These give nothing if the bytes cannot be understood.
 std::optional<engine::Window> DecodeWindow(std::string_view bytes);
-// A move over a link that the network has lost keeps its place without its routes, and so is
-// outdated.
+// A move over a link that is no longer in the network is loaded without its routes. The engine then
+// finds the plan outdated.
 std::shared_ptr<const engine::WindowPlan> DecodePlan(std::string_view bytes,
                                                      const std::shared_ptr<const Network>& network);
 

@@ -246,8 +246,8 @@ void Fill(v1::Refusal& message, const Refusal& refusal) {
 
 absl::Status CheckCarriesNoCircuits(const std::string& name) {
   if (!name.starts_with(grooming::kCarrierPrefix)) return absl::OkStatus();
-  return absl::FailedPreconditionError(
-      fmt::format("lightpath {} is for circuits, and goes with the last of them", Quoted(name)));
+  return absl::FailedPreconditionError(fmt::format(
+      "lightpath {} is for circuits, and is deleted with the last of them", Quoted(name)));
 }
 
 absl::Status CheckUnreserved(const std::string& name) {

@@ -15,9 +15,9 @@ namespace lightpath::wire {
 // The names of the lightpaths that TAPI makes start with this. Its clients may delete whatever they
 // are shown, so nobody else may make one.
 inline constexpr std::string_view kTapiPrefix = "tapi:";
-// Refuses those, and the names that grooming gives to the lightpaths that carry circuits.
+// Refuses a name that is kept for TAPI, or for the lightpaths that carry circuits.
 absl::Status CheckUnreserved(const std::string& name);
-// Before a lightpath is deleted by hand.
+// Refuses the name of a lightpath that carries circuits, since it may not be deleted by hand.
 absl::Status CheckCarriesNoCircuits(const std::string& name);
 
 // Refuses a request's field that this version does not know, since it may be a constraint.
@@ -46,7 +46,7 @@ absl::StatusOr<RoutePair> RoutesOf(const Network& network, const v1::Route& work
 void Fill(v1::Lightpath& message, const LightpathRequest& request);
 void Fill(v1::Lightpath& message, const engine::LightpathView& view);
 void Fill(v1::Route& message, const Network& network, const Route& route);
-// With its mode.
+// The same, with the transceiver mode that the signal gets on the route.
 void Fill(v1::Route& message, const Network& network, const Route& route, const Signal& signal);
 void Fill(v1::Elements& message, const Elements& elements);
 void Fill(v1::Refusal& message, const Refusal& refusal);

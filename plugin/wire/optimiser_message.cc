@@ -85,7 +85,7 @@ absl::Status Obstruct(const v1::Snapshot::Obstacle& obstacle, migration::Snapsho
     return Invalid("the obstacle at port {} is on no group or relay, or off the grid",
                    Quoted(obstacle.port()));
   }
-  // A relay is taken whole.
+  // A regenerator or converter is taken whole, whichever channel enters it.
   snapshot.conditions.foreign.Add(cell, network.IsShelf(LinkOf(cell.arc)));
   return absl::OkStatus();
 }

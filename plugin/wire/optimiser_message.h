@@ -9,7 +9,7 @@
 namespace lightpath::wire {
 
 void Fill(v1::Snapshot& message, const migration::Snapshot& snapshot);
-// INVALID_ARGUMENT unless it is one that a daemon could have.
+// INVALID_ARGUMENT unless the snapshot is a state that a daemon could be in.
 absl::StatusOr<migration::Snapshot> SnapshotOf(const v1::Snapshot& message);
 
 void Fill(v1::Proposal& message, const Network& network, const migration::Proposal& proposal);

@@ -20,7 +20,7 @@ constexpr std::array<std::pair<v1::SpectrumBlock::Use, ReservationKind>, kReserv
         {v1::SpectrumBlock::SHARED_BACKUP, ReservationKind::kShared},
     }};
 
-// A channel is shown as the first of these that it is in.
+// The uses of spectrum, in order of precedence. A channel with several is shown with the first.
 Layers LayersOf(const migration::HeldSpectrum& spectrum, const engine::NetworkView* view) {
   Layers layers{{v1::SpectrumBlock::RESERVED, &spectrum.network->reserved()}};
   if (view != nullptr) layers.emplace_back(v1::SpectrumBlock::FOREIGN, &view->foreign);

@@ -10,7 +10,7 @@ namespace lightpath::wire {
 
 // Output-only fields are ignored, and the others are checked to be known.
 absl::StatusOr<WindowRequest> RequestOf(const v1::Window& message);
-// With the output-only fields, as the store has them. It has no plan.
+// Reads a stored window, with its output-only fields. Its plan is stored separately.
 absl::StatusOr<engine::Window> WindowOf(const v1::Window& message);
 // Leaves out the outages, which are in the plan.
 void Fill(v1::Window& message, const engine::Window& window);

@@ -7,8 +7,8 @@
 
 namespace lightpath::api {
 
-// The console's files, and /session, which tells it what it may offer. It does the rest through the
-// gateway.
+// Serves the console's files, and /session, which gives the caller's role so that the page offers
+// only what is allowed. The page makes all other calls through the JSON gateway.
 std::vector<HttpRoute> ConsoleRoutes(const runtime::EventLog& events, bool emulated);
 
 }  // namespace lightpath::api

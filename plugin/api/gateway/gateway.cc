@@ -22,7 +22,7 @@ namespace {
 using google::protobuf::Message;
 
 constexpr auto kPollInterval = std::chrono::milliseconds(250);
-// Lets a client tell a quiet stream from a dead one.
+// A quiet stream gets an empty line now and then, so that a client can tell it from a dead one.
 constexpr int kPollsPerEmptyLine = 20;
 
 std::shared_ptr<Message> NewMessage(const google::protobuf::Descriptor& type) {
@@ -34,7 +34,8 @@ std::string PathOf(const google::protobuf::MethodDescriptor& method) {
   return fmt::format("/{}/{}", method.service()->full_name(), method.name());
 }
 
-// Passes on each response, and null at each pulse without one, until `visit` returns false.
+// Calls the method, and passes each response to `visit`, or null after each kPollInterval without
+// one. The call is cancelled once `visit` returns false.
 absl::Status Call(const std::shared_ptr<grpc::Channel>& channel,
                   const google::protobuf::MethodDescriptor& method, const Message& request,
                   const std::function<bool(const Message*)>& visit) {

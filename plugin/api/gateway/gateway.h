@@ -7,9 +7,9 @@
 
 namespace lightpath::api {
 
-// Each method of the server as POST /api/PACKAGE.SERVICE/METHOD, with its messages as JSON and
-// under the same rule. A stream is a line of {"result"} for each message, and perhaps one of
-// {"error"}.
+// The JSON gateway. It serves each gRPC method as POST /api/PACKAGE.SERVICE/METHOD, with the same
+// role and audit rule. A stream has a line of {"result"} for each message, and may end with a line
+// of {"error"}.
 std::vector<HttpRoute> GatewayRoutes(Server& server);
 
 }  // namespace lightpath::api

@@ -10,7 +10,7 @@
 namespace lightpath::api {
 namespace {
 
-// Each has a thread.
+// Each watcher occupies a thread.
 constexpr int kMaxWatchers = 64;
 // How soon a watcher that has left is noticed while nothing happens.
 constexpr Duration kCancelPollInterval = std::chrono::milliseconds(250);

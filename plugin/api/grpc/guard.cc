@@ -66,7 +66,7 @@ class GateCredentials final : public grpc::ServerCredentials {
     const std::shared_ptr<const TlsContents> tls = port.gate->tls();
     if (std::exchange(port.served, tls) == tls) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
     const grpc_ssl_pem_key_cert_pair pair{tls->key.c_str(), tls->certificate.c_str()};
-    // It insists on roots, even where no caller is asked for a certificate.
+    // gRPC insists on root certificates, even where no caller is asked for a certificate.
     const std::string& roots = tls->ca.empty() ? tls->certificate : tls->ca;
     *config = grpc_ssl_server_certificate_config_create(roots.c_str(), &pair, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
@@ -78,7 +78,7 @@ class GateCredentials final : public grpc::ServerCredentials {
     for (const grpc_metadata& entry : std::span(metadata, count)) {
       if (ViewOf(entry.key) == ":path") path = ViewOf(entry.value);
     }
-    // gRPC tells the address only once a call is let in.
+    // gRPC gives the caller's address only once a call is admitted.
     Identity identity{.peer = "the gRPC port"};
     auto names = grpc_auth_context_find_properties_by_name(context, GRPC_X509_CN_PROPERTY_NAME);
     if (const grpc_auth_property* name = grpc_auth_property_iterator_next(&names)) {
@@ -110,7 +110,7 @@ class Auditor final : public hooks::Interceptor {
  public:
   explicit Auditor(hooks::ServerRpcInfo& call) : call_(call), method_(call.method()) {}
 
-  // Runs once the answer has gone.
+  // Runs once the response has been sent.
   ~Auditor() override {
     if (deferred_) AuditRequest(identity_, MethodName(method_), request_);
     if (!outcome_.ok()) AuditRefusal(identity_, MethodName(method_), outcome_);

@@ -1,4 +1,4 @@
-// Puts a Gate before a gRPC server.
+// Authentication, roles and the audit log for a gRPC server.
 #pragma once
 
 #include <memory>
@@ -10,10 +10,10 @@
 
 namespace lightpath::api {
 
-// TLS and roles, as far as the gate has them. No call reaches a service without passing these.
+// Credentials that apply the gate's TLS and roles, if it has any, before a call reaches a service.
 std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const std::shared_ptr<const Gate>& gate);
 
-// Logs who asks for each change.
+// Writes each request for a change, with its caller, to the audit log.
 void AddAudit(grpc::ServerBuilder& builder);
 
 }  // namespace lightpath::api

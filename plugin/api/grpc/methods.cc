@@ -34,8 +34,9 @@ MethodRule RuleFor(std::string_view path) {
   if (path == "/lightpath.v1.NetworkService/ReportLinkState") {
     return {Privilege::kFaultReporter, Audit::kAfter};
   }
-  // The daemon has logged who caused its batches. Even a reading is not for viewers, because it
-  // moves the order of calls on.
+  // An agent keeps no audit log, since the daemon has logged who caused each batch. Even a read
+  // needs an operator, because it advances the sequence number by which the agent rejects late
+  // calls.
   if (path.starts_with("/lightpath.v1.AgentService/")) return {Privilege::kOperator, Audit::kNone};
   return {};
 }

@@ -1,4 +1,4 @@
-// Who may call each gRPC method, and how that is recorded.
+// Which role each gRPC method needs, and when its calls go to the audit log.
 #pragma once
 
 #include <string>
@@ -13,10 +13,10 @@ struct MethodRule {
   Audit audit = Audit::kBefore;
 };
 
-// `path` is /package.Service/Method. A method that nobody has thought of gets the strictest rule.
+// `path` is /package.Service/Method. A method that is not listed gets the strictest rule.
 MethodRule RuleFor(std::string_view path);
 
-// What a standby answers to any of them.
+// The message with which a standby refuses every call.
 inline std::string StandbyMessage(const std::string& leader) {
   return "this daemon is a standby; " +
          (leader.empty() ? "it knows of no leader" : leader + " leads");

@@ -64,7 +64,7 @@ class NetworkService final : public v1::NetworkService::Service {
     const Elements asked = wire::ElementsOf(request->failure());
     const auto network = plane_.Call(DeadlineOf(*context), &engine::Engine::network);
     if (!network.ok()) return Finish(*context, network.status());
-    // One failure at a time, so that real ones get their turn in between.
+    // One failure at a time, so that the engine can handle real faults in between.
     for (const Elements& failure : asked.empty() ? SingleFailures(**network) : std::vector{asked}) {
       const auto impacts = plane_.Call(DeadlineOf(*context), &engine::Engine::WhatIf, failure);
       if (!impacts.ok()) return Finish(*context, impacts.status());

@@ -1,4 +1,4 @@
-// How lists come in pages.
+// The page sizes and page tokens of the List methods.
 #pragma once
 
 #include <algorithm>

@@ -31,9 +31,9 @@ class GrpcServer final : public Server {
     address_ = listen;
     builder.AddListeningPort(listen.ToString(), CredentialsFor(parts.gate), &address_.port);
     AddAudit(builder);
-    // Or a second daemon would quietly take half of the first one's connections.
+    // With SO_REUSEPORT, a second daemon would silently take half of the first one's connections.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-    // Finds the watchers whose machine has died.
+    // Keep-alives end the streams of watchers whose machine has died.
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
     builder.SetMaxReceiveMessageSize(parts.agent_for != nullptr ? kMaxAgentRequestBytes
                                                                 : kMaxRequestBytes);

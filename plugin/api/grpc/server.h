@@ -29,13 +29,14 @@ using Reload = std::function<absl::StatusOr<std::vector<std::string>>()>;
 class Server {
  public:
   struct Parts {
-    runtime::ControlPlane* plane = nullptr;  // The daemon's API.
+    runtime::ControlPlane* plane = nullptr;  // Every service of the daemon but circuits.
     Reload reload;
     runtime::Circuits* circuits = nullptr;
     Emulator* emulator = nullptr;      // EmulatorService.
     Driver* agent_for = nullptr;       // AgentService.
     std::shared_ptr<const Gate> gate;  // Without one, anybody may do anything.
-    // For a standby, which turns every call away: the leader's address, or "" if there is none.
+    // Set on a standby, which refuses every call. It gives the leader's address, or "" if none
+    // leads.
     std::function<std::string()> leader;
   };
 
@@ -49,7 +50,8 @@ class Server {
 
   // The full names of our own services.
   virtual std::vector<std::string> services() const = 0;
-  // For callers inside the process. It passes neither the gate nor the audit, so they see to both.
+  // A channel for callers inside the process. It bypasses the gate and the audit log, so they must
+  // apply both themselves.
   virtual std::shared_ptr<grpc::Channel> Connect() = 0;
 };
 

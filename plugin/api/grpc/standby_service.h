@@ -10,7 +10,8 @@
 
 namespace lightpath::api {
 
-// Turns every call away, with the leader's address in the message and in lightpath-leader.
+// A standby's only service. It refuses every call, with the leader's address in the message and in
+// lightpath-leader.
 class StandbyService final : public grpc::CallbackGenericService {
  public:
   explicit StandbyService(std::function<std::string()> leader) : leader_(std::move(leader)) {}

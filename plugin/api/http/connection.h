@@ -22,10 +22,10 @@ class HttpConnection final : public httplib::Stream {
   ~HttpConnection() override;
 
   bool Handshake(const TlsContents& tls, Duration timeout);
-  // Of the client's certificate, if it has shown one.
+  // The common name of the client's certificate; empty if it has shown none.
   std::string CommonName() const;
 
-  // Reads fail past these, counted from now.
+  // Sets how many more bytes may be read, and for how long from now. Reads beyond that fail.
   void Allow(size_t bytes, Duration time);
   // Waits, within that allowance, for the first byte of a request.
   bool HasRequest();

@@ -42,7 +42,7 @@ int HttpStatusOf(const absl::Status& status) {
   }
 }
 
-// What the star stands for, if the path is the route's.
+// The part of the path that the pattern's star matches; absent if the path does not match.
 std::optional<std::string> Match(std::string_view pattern, std::string_view path) {
   if (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
   if (!pattern.ends_with('*')) return pattern == path ? std::optional("") : std::nullopt;
@@ -51,7 +51,8 @@ std::optional<std::string> Match(std::string_view pattern, std::string_view path
   return std::string(path.substr(pattern.size()));
 }
 
-// Whether no other site can have pointed that name at us.
+// Whether the Host header is one that DNS rebinding cannot give: localhost, the name that we
+// listen on, or an IP address.
 bool IsOurName(const std::string& host_header, const HostPort& listen) {
   const size_t colon = host_header.rfind(':');
   const std::string host = absl::AsciiStrToLower(
@@ -90,7 +91,7 @@ void ReadPassword(const httplib::Request& request, Identity& identity) {
   identity.password = pair.substr(colon + 1);
 }
 
-// No form and no simple request of a browser can have these types.
+// A browser sends these types to another site only after a CORS preflight, which we never grant.
 bool IsJson(const httplib::Request& request) {
   const std::string header = request.get_header_value("Content-Type");
   const std::string type =
@@ -98,7 +99,8 @@ bool IsJson(const httplib::Request& request) {
   return type == "application/json" || type == "application/yang-data+json";
 }
 
-// Without the space between values, which could push them out of the log.
+// Removes the white space outside strings. The audit log cuts long requests short, so padding could
+// otherwise hide a value from it.
 std::string Compact(const std::string& json) {
   std::string text;
   bool quoted = false;

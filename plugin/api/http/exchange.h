@@ -24,19 +24,20 @@ struct Site {
   std::vector<HttpRoute> routes;
 };
 
-// One request and its response. The caller is judged by the head alone, before any body is read.
+// One request and its response. The caller is authorised by the headers alone, before any body is
+// read.
 class Exchange {
  public:
   Exchange(const Site& site, std::string common_name, std::atomic<bool>& admitted);
   ~Exchange();
 
-  // Responds and returns false, or else returns true, and wants Finish once the body is there.
+  // Returns true if the body is needed; call Finish once it is read. Otherwise it has responded.
   bool Begin(const httplib::Request& request, httplib::Response& response);
   void Finish(const httplib::Request& request, httplib::Response& response);
   // Gives a body to a refusal of httplib's own.
   void ExplainRejection(httplib::Response& response);
 
-  // If not, what is left of it must not be taken for the next request.
+  // If false, the connection must be closed, or the rest would be read as the next request.
   bool read_whole_request() const { return read_whole_request_; }
 
  private:

@@ -22,7 +22,7 @@ constexpr size_t kMaxHeadBytes = 32 << 10;
 constexpr Duration kIdleTimeout = std::chrono::seconds(10);
 constexpr Duration kBodyTimeout = std::chrono::seconds(30);
 
-// What httplib's handlers, which get nothing but the request, need to know of their connection.
+// The exchange on this thread's connection. httplib passes its handlers no context of their own.
 thread_local Exchange* current_exchange = nullptr;
 
 // httplib parses requests and writes responses. The sockets and threads are ours.
@@ -55,7 +55,8 @@ class Protocol final : public httplib::Server {
   }
 
   using Server::process_request;
-  // It goes on knowing the number, since it streams nothing without one.
+  // The listening socket. httplib must keep its copy of the number, or it ends every stream at
+  // once.
   int listener() const { return svr_sock_; }
 };
 
@@ -95,7 +96,8 @@ class ThreadedServer final : public HttpServer {
     std::jthread thread;
   };
 
-  // Past the limit, the oldest unadmitted makes way; without one, clients wait their turn.
+  // At the limit, the oldest connection that the gate has not admitted is closed, so that silent
+  // ones keep nobody out. If all are admitted, the new one waits.
   void AwaitFreeConnection(std::list<Worker>& workers) const {
     for (; !stopping_; std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
       workers.remove_if([](const Worker& worker) { return worker.done.load(); });

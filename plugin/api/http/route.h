@@ -1,4 +1,4 @@
-// What a part of the HTTP interface gives the server.
+// The routes by which TAPI, the gateway, the metrics and the console plug into the HTTP server.
 #pragma once
 
 #include <functional>
@@ -22,7 +22,7 @@ struct HttpRequest {
 };
 
 struct HttpResponse {
-  // Returns false once the client has left or the server stops. Writing nothing only asks that.
+  // Returns false once the client has left or the server stops. An empty text only checks.
   using Write = std::function<bool(std::string_view)>;
 
   int status = 200;
@@ -34,7 +34,7 @@ struct HttpResponse {
 
 // {"error": {"code", "message"}}
 HttpResponse JsonError(int http_status, const absl::Status& status);
-// `members` are JSON, each after a comma.
+// The same with more members in the error, given as JSON with a comma before each.
 HttpResponse JsonErrorWith(int http_status, const absl::Status& status, std::string_view members);
 
 struct HttpRoute {
@@ -47,7 +47,7 @@ struct HttpRoute {
   std::function<HttpResponse(int http_status, const absl::Status&)> explain = JsonError;
 };
 
-// With its quotes. Stray bytes become U+FFFD.
+// The text as a JSON string, with its quotes. Bytes that are not UTF-8 become U+FFFD.
 std::string JsonString(std::string_view text);
 
 }  // namespace lightpath::api

@@ -5,7 +5,8 @@ namespace {
 
 using Seconds = std::chrono::duration<double>;
 
-// From an emulator's fraction of a millisecond, by way of the customary 50 ms, to real optics.
+// Buckets in seconds: from an emulator's fraction of a millisecond, by way of the customary 50 ms,
+// to real optics.
 prometheus::Histogram NewHistogram() {
   return prometheus::Histogram(prometheus::Histogram::BucketBoundaries{
       0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600});

@@ -14,7 +14,7 @@
 
 namespace lightpath::api {
 
-// The metrics that follow from events. Thread-safe.
+// The counters and histograms that are derived from the event log. Thread-safe.
 class History {
  public:
   struct Totals {

@@ -39,7 +39,7 @@ class Exposition {
   void Add(double value, Labels labels = {}) {
     Add({.counter = {value}, .gauge = {value}}, std::move(labels));
   }
-  // A sample for each value of an enumeration but its first, which stands for none.
+  // A sample for each value of an enumeration, except UNSPECIFIED.
   template <class Count>
   void AddEach(const std::string& label, const google::protobuf::EnumDescriptor& type,
                Count count) {
@@ -54,7 +54,8 @@ class Exposition {
 };
 
 void AddHistory(Exposition& out, History::Totals totals) {
-  out.Begin(Type::Histogram, "setup_seconds", "From a request being stored to its light.")
+  out.Begin(Type::Histogram, "setup_seconds",
+            "From a request being stored to its lightpath being up.")
       .Add(totals.setup);
   out.Begin(Type::Histogram, "switch_over_seconds",
             "From a fault to the last device's reply, by the route that took the traffic.");
@@ -75,7 +76,8 @@ void AddCounts(Exposition& out, const engine::LightpathCounts& counts) {
   out.Begin(Type::Gauge, "lightpaths", "Lightpaths, by state.")
       .AddEach("state", *v1::Lightpath::State_descriptor(),
                [&](int state) { return counts.by_state[state - 1]; });
-  out.Begin(Type::Gauge, "exposed_lightpaths", "Up, and without the backup that is their due.")
+  out.Begin(Type::Gauge, "exposed_lightpaths",
+            "Up, but without the backup that their class calls for.")
       .Add(counts.exposed);
   out.Begin(Type::Gauge, "diverted_lightpaths", "Up on a backup or a detour.").Add(counts.diverted);
 }
@@ -103,7 +105,7 @@ void AddSurvey(Exposition& out, const engine::NetworkView& view) {
           [&](LinkId id) { return view.links[id].up ? 1 : 0; });
   by_link("link_channels", "Grid positions that may be allocated.",
           [&](LinkId id) { return network.capacity(id); });
-  by_link("link_used_channels", "Those that are taken in either direction, by backups too.",
+  by_link("link_used_channels", "Grid positions taken in either direction, by backups too.",
           [&](LinkId id) { return network.capacity(id) - Count(wire::FreeChannels(view, id)); });
   by_link("link_fragmentation_ratio", "The share of free positions outside the longest free run.",
           [&](LinkId id) { return Fragmentation(wire::FreeChannels(view, id)); });

@@ -14,7 +14,8 @@
 namespace lightpath::api::tapi {
 namespace {
 
-// For a node that has as many ports as needed, and at most for one that counts them.
+// How many points a node shows: the first if its ports are unlimited, and up to the second if the
+// file gives only their number.
 constexpr size_t kUsualPoints = 8;
 constexpr size_t kMostNumberedPoints = 256;
 constexpr size_t kNumberDigits = 12;
@@ -48,7 +49,7 @@ std::string RangeJson(const Grid& grid, Slot slot) {
                      band.lower_mhz, band.upper_mhz, grid.flexible ? "FLEX" : "DWDM", step);
 }
 
-// What could leave the node on some link.
+// The spectrum that is free on at least one working link of the node.
 std::vector<Slot> AvailableAt(const engine::NetworkView& view, NodeId node) {
   const Grid& grid = view.network->grid();
   std::vector<Word> free(view.lit.words());

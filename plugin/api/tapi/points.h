@@ -36,7 +36,8 @@ class Points {
   std::shared_ptr<const Network> network_;
   std::vector<Point> points_;
   std::map<std::string, size_t> by_uuid_;
-  std::map<std::pair<std::string, std::string>, std::string> displaced_;
+  std::map<std::pair<std::string, std::string>, std::string>
+      displaced_;  // Uuids redrawn after a clash.
 };
 
 // The spectrum that a node's points offer, as JSON.

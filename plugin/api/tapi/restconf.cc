@@ -21,7 +21,7 @@ const std::string kContext = "/restconf/data/tapi-common:context";
 const std::string kConnectivity = kContext + "/tapi-connectivity:connectivity-context";
 const std::string kServices = kConnectivity + "/connectivity-service";
 
-// The pairs of RFC 8040, section 7.
+// The error-tag that goes with an HTTP status (RFC 8040, section 7).
 std::string_view TagOf(int http_status, const absl::Status& status) {
   if (absl::IsAlreadyExists(status)) return "data-exists";
   if (http_status == 401 || http_status == 403) return "access-denied";

@@ -13,8 +13,8 @@ namespace lightpath::api::tapi {
 absl::StatusOr<std::string> NameFor(const std::string& uuid);
 std::string UuidOf(const LightpathRequest& request);
 
-// From the body of a POST. A member that we would have to ignore is an error, but for names and
-// local ids.
+// Reads the body of a POST. A member that is not supported is an error, since it may be a
+// constraint. Only names and local ids are ignored.
 absl::StatusOr<LightpathRequest> RequestOf(const std::string& body, const Points& points);
 
 std::string ServiceJson(const engine::LightpathView& view, const Points& points);

@@ -22,7 +22,7 @@ using Callers = std::map<std::string, KnownCaller>;
 
 namespace {
 
-// Nothing slows guessing down, so a password must be beyond it.
+// Attempts are not rate-limited, so a password must be too long to guess.
 constexpr size_t kLeastPasswordBytes = 16;
 
 static_assert(static_cast<int>(Privilege::kOperator) == v1::Caller::OPERATOR);
@@ -111,9 +111,8 @@ absl::StatusOr<std::shared_ptr<const Gate>> Gate::Open(const Options& options) {
         "the certificates",
         [names = options.tls](WatchedFiles& files) { return ReadTls(names, files); }));
     if (gate->tls()->expiry < std::chrono::system_clock::now()) {
-      // Not an error, since traffic needs protecting all the same.
-      spdlog::warn("{} has expired, so callers will turn it down",
-                   Printable(options.tls.certificate));
+      // Only a warning: the daemon must start and protect traffic all the same.
+      spdlog::warn("{} has expired, so callers will reject it", Printable(options.tls.certificate));
     }
   }
   if (gate->authenticates()) {

@@ -18,10 +18,11 @@ enum class Privilege : uint8_t { kViewer = 1, kFaultReporter, kOperator };
 
 std::string_view NameOf(Privilege privilege);
 
-// When a call is logged. A fault is logged after its answer, since it must not wait for the log.
+// When a call goes to the audit log. A fault report goes after its response, since protection
+// switching must not wait for the log.
 enum class Audit : uint8_t { kNone, kBefore, kAfter };
 
-// Who is calling, by their own account or by a certificate that has been verified.
+// Who is calling: the name of a verified certificate, or a name and password yet to be checked.
 struct Identity {
   std::string name;                     // Empty if they give none.
   std::optional<std::string> password;  // Absent if the name is a certificate's.
@@ -41,16 +42,17 @@ class Gate {
   static absl::StatusOr<std::shared_ptr<const Gate>> Open(const Options& options);
   ~Gate();
 
-  // INVALID_ARGUMENT if strangers could reach that address and be let in.
+  // INVALID_ARGUMENT if the address is beyond the loopback, and callers are not authenticated. With
+  // `insecure`, that is only a warning.
   absl::Status CheckExposure(std::string_view flag, const HostPort& address) const;
 
   // Null without TLS.
   std::shared_ptr<const TlsContents> tls() const;
-  // If not, everybody is an operator.
+  // Without authentication, every caller is an operator.
   bool authenticates() const { return !options_.access.empty(); }
 
-  // UNAUTHENTICATED, or PERMISSION_DENIED. `action` goes into the message, and refusals into the
-  // log.
+  // Returns the caller's role, or else UNAUTHENTICATED or PERMISSION_DENIED. `action` goes into the
+  // message, and a refusal into the audit log.
   absl::StatusOr<Privilege> Admit(const Identity& identity, Privilege needed,
                                   std::string_view action) const;
 

@@ -50,7 +50,7 @@ class WatchedFiles {
   std::vector<std::pair<std::filesystem::path, Stamp>> stamps_;
 };
 
-// Something read from files, and read again once they change. If they no longer make sense, as when
+// Something read from files, and read again once they change. If they are invalid, as when
 // a certificate has been replaced and its key not yet, the last good value stays. Thread-safe.
 template <class T>
 class Renewable {

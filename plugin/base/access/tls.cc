@@ -21,7 +21,7 @@ std::unique_ptr<BIO, decltype(&BIO_free)> Reader(const std::string& text) {
   return {BIO_new_mem_buf(text.data(), static_cast<int>(text.size())), BIO_free};
 }
 
-// Or OpenSSL would ask on the terminal.
+// Without this callback, OpenSSL would ask for a passphrase on the terminal.
 int NoPassphrase(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*context*/) { return -1; }
 
 absl::Status OpenSslError(const std::string& file) {

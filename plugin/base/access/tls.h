@@ -17,7 +17,7 @@ namespace lightpath {
 
 class WatchedFiles;
 
-// What TlsFiles hold. A part is empty if its file is not named.
+// The contents of TlsFiles. A part is empty if its file is not named.
 struct TlsContents {
   std::string certificate;
   std::string key;

@@ -21,7 +21,7 @@ LogFormat CurrentLogFormat();
 
 using LogFields = std::vector<std::pair<const char*, std::variant<std::string, double, bool>>>;
 
-// The fields appear in JSON alone, so the message must say all that they do.
+// The text format leaves the fields out, so the message must be complete without them.
 void Log(spdlog::level::level_enum level, std::string_view message, const LogFields& fields,
          std::chrono::system_clock::time_point time = std::chrono::system_clock::now());
 

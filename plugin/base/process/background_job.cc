@@ -46,7 +46,7 @@ std::string LastLine(const Descriptor& log) {
   return Printable(text.substr(text.rfind('\n') + 1));
 }
 
-// This runs between fork and exec. A limit that cannot be set is done without.
+// This runs between fork and exec. A limit that cannot be set is skipped.
 void Confine(int input, int log, [[maybe_unused]] rlim_t memory_bytes) {
   dup2(input, STDIN_FILENO);
   dup2(log, STDERR_FILENO);
@@ -63,7 +63,7 @@ void Confine(int input, int log, [[maybe_unused]] rlim_t memory_bytes) {
     !defined(__SANITIZE_THREAD__)  // Their shadow memory would count.
   limit(RLIMIT_DATA, memory_bytes);
 #endif
-  // If the machine runs out of memory all the same, this is the process to lose.
+  // If the machine runs out of memory all the same, the kernel should kill this process first.
   const Descriptor score(open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC));
   [[maybe_unused]] const ssize_t written = write(score.get(), "1000", 4);
 }

@@ -17,7 +17,7 @@ struct BackgroundJob {
   uint64_t memory_limit_mb;
   size_t most_output;  // In bytes.
   Time deadline;
-  std::function<bool()> wanted;  // It is asked many times a second.
+  std::function<bool()> wanted;  // Polled many times a second. False kills the program.
 };
 
 // Runs a program that is not trusted to end or to behave, on processors that are otherwise idle,

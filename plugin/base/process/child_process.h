@@ -24,7 +24,7 @@ class ChildProcess {
   static absl::StatusOr<std::unique_ptr<ChildProcess>> Start(
       const std::vector<std::string>& command, const std::filesystem::path& log = {});
   // `prepare` runs in the child, before the program, and may make only async-signal-safe calls. If
-  // it makes a process group, signals go to all of that.
+  // it makes a process group, signals go to the whole group.
   static absl::StatusOr<std::unique_ptr<ChildProcess>> StartPrepared(
       const std::vector<std::string>& command, absl::FunctionRef<void()> prepare);
   ChildProcess(pid_t pid, Descriptor output);
@@ -32,7 +32,7 @@ class ChildProcess {
 
   pid_t pid() const { return pid_; }
 
-  // These block. Nothing at the end of the output.
+  // These two block. ReadLine returns nothing at the end of the output.
   std::optional<std::string> ReadLine();
   std::string ReadRest();
 
@@ -42,7 +42,7 @@ class ChildProcess {
   size_t output_size() const { return unread_.size(); }
 
   void Signal(int number);
-  // The exit code, or 128 and the number of the signal that ended it.
+  // The exit code, or 128 plus the number of the signal that ended it.
   int Wait();
 
  private:

@@ -10,11 +10,11 @@
 
 namespace lightpath {
 
-// A thread that runs `job` at once, and again after each pause that it returns, until it is
-// destroyed.
+// A thread that runs `job` at once and then repeatedly, until it is destroyed. The job returns how
+// long to pause before its next run.
 inline std::jthread Repeat(std::function<Duration()> job) {
   return std::jthread([job = std::move(job)](const std::stop_token& stop) {
-    std::mutex mutex;
+    std::mutex mutex;  // It guards nothing: only this kind of wait can be ended by a stop token.
     std::unique_lock lock(mutex);
     std::condition_variable_any never;
     while (!never.wait_for(lock, stop, job(), [&] { return stop.stop_requested(); })) {

@@ -80,7 +80,7 @@ absl::StatusOr<v1::Window> AwaitWindow(const Client& daemon, v1::Window window,
                                        const std::function<void(const v1::Window&)>& visit) {
   v1::GetWindowRequest request;
   request.set_name(window.name());
-  // One that repeats may go straight on to its next opening.
+  // A window that repeats may go straight on to its next opening.
   const std::string opening = window.open_time().SerializeAsString();
   while (window.state() < v1::Window::DONE &&
          (!window.has_repeat_every() || window.open_time().SerializeAsString() == opening)) {

@@ -68,7 +68,7 @@ class Client {
 
   // All pages as one, with the first one's last_event.
   absl::StatusOr<v1::ListLightpathsResponse> ListAll(bool exposed_only = false) const;
-  // Until the daemon serves, or the time-out.
+  // Waits until the daemon serves, or the time-out passes.
   absl::Status WaitUntilServing() const;
 
   const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
@@ -90,8 +90,8 @@ class Client {
       stubs_;
 };
 
-// Until its plan waits for approval, or its work in the present or next opening has ended. `visit`
-// sees it many times a second meanwhile.
+// Polls a window until its plan waits for approval, or its present or next opening has ended.
+// `visit` gets the result of each poll.
 absl::StatusOr<v1::Window> AwaitWindow(
     const Client& daemon, v1::Window window,
     const std::function<void(const v1::Window&)>& visit = nullptr);

@@ -10,8 +10,8 @@ namespace lightpath::programs {
 HostPort FindLeader(const std::vector<HostPort>& daemons, const TlsFiles& tls, Duration timeout) {
   if (daemons.size() == 1) return daemons.front();
   const Time deadline = std::chrono::steady_clock::now() + timeout;
-  // Events are numbered from the start of a run, so of two that think they lead, the newer is
-  // right.
+  // Event numbers start from the clock when a daemon begins to lead. So if two daemons both answer
+  // as the leader, the one with the higher number is the real one.
   const auto rank = [&tls](const HostPort& daemon) -> uint64_t {
     v1::ListLightpathsRequest request;
     request.set_page_size(1);

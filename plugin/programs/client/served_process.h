@@ -19,7 +19,7 @@ struct ServedProcess {
   static absl::StatusOr<ServedProcess> Start(const std::string& program,
                                              std::vector<std::string> flags,
                                              const std::filesystem::path& log);
-  // By SIGTERM. Returns its exit code.
+  // Sends SIGTERM, and returns the exit code.
   int Stop() const;
 
   std::unique_ptr<ChildProcess> process;

@@ -8,7 +8,8 @@
 namespace lightpath::programs {
 namespace {
 
-// Where the two fibres differ, the use that comes first in the legend.
+// A character for each channel. Where the link's two fibres differ, it shows the use that comes
+// first in the legend.
 std::string LineFor(const v1::LinkStatus& link, size_t channels) {
   constexpr std::string_view kMarks = ".#fPWbdsr";  // By SpectrumBlock::Use.
   std::string chart(channels, kMarks.front());
@@ -25,7 +26,7 @@ std::string LineFor(const v1::LinkStatus& link, size_t channels) {
 
 void PrintLegend() {
   Print(
-      "\n# reserved, f foreign, P protecting, W working, b borrowed, d dedicated backup,\n"
+      "\n# reserved, f foreign, P protecting, W working, b extra traffic, d dedicated backup,\n"
       "s shared backup, r releasing, . free\n");
 }
 

@@ -20,7 +20,7 @@ class App;
 namespace lightpath::programs {
 
 // A program or one of its subcommands. It keeps CLI11, which is slow to compile, in one file, and
-// gives all programs the same manners. A name without dashes is a positional argument. Variables
+// makes all programs behave alike. A name without dashes is a positional argument. Variables
 // must outlive Program::Run, and what they hold beforehand is shown as the default.
 class Command {
  public:

@@ -15,17 +15,17 @@ namespace lightpath::programs {
 // error.
 void BlockSignals();
 
-// Tries the address before anything is done that a failure to listen would leave half-way.
+// Binds the address and releases it, so that a taken port is found before any device is touched.
 absl::Status CheckCanListen(const HostPort& address);
 
-// Those of TLS, callers and the log's format.
+// Adds the flags for TLS, callers and the log's format.
 void AddServingFlags(Program& program, Gate::Options& gate);
 
 // Prints the line to standard output at once, for whoever started us on port 0.
 void Announce(const std::string& line);
 
-// Returns true on SIGTERM or SIGINT, and calls `on_hangup` for each SIGHUP. It asks `is_over` many
-// times a second, and returns false if that says so.
+// Blocks, and calls `on_hangup` for each SIGHUP. Returns true on SIGTERM or SIGINT. Returns false
+// once `is_over`, which is polled many times a second, returns true.
 bool WaitForStop(const std::function<absl::Status()>& on_hangup,
                  const std::function<bool()>& is_over = nullptr);
 

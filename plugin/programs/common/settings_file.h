@@ -11,7 +11,7 @@ class App;
 
 namespace lightpath::programs {
 
-// Of the word that stands for an option's value in the help.
+// Whether an option takes a path, going by the word that stands for its value in the help.
 inline bool MeansPath(const std::string& what) { return what == "FILE" || what == "DIR"; }
 
 // CLI11 reads "[a,b]" as two values, unless something stands before the bracket.

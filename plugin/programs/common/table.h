@@ -5,7 +5,8 @@
 
 namespace lightpath::programs {
 
-// Columns for people. Cells are made printable, so nobody's text can steer the terminal.
+// Columns for people. Cells are made printable, so that a name cannot send escape codes to the
+// terminal.
 class Table {
  public:
   // Without headings, no heading line is printed.

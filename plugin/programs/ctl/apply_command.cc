@@ -19,7 +19,7 @@ class Progress {
  public:
   Progress(size_t total, bool json) : total_(total), json_(json) { DrawBar(); }
 
-  // An error if the rest is not worth trying.
+  // Returns an error if the remaining requests would fail too, as when the daemon is unavailable.
   template <class Message, class Describe>
   absl::Status Add(const char* kind, const std::string& name, const absl::StatusOr<Message>& result,
                    Describe describe) {
@@ -47,7 +47,8 @@ class Progress {
 
   absl::Status Finish() const {
     if (failed_ > 0)
-      return absl::AbortedError(fmt::format("{} of {} failed; the others stand", failed_, total_));
+      return absl::AbortedError(
+          fmt::format("{} of {} failed; the others are in place", failed_, total_));
     fmt::print(stderr, "all {} are in place\n", total_);
     return absl::OkStatus();
   }
@@ -68,7 +69,7 @@ class Progress {
 };
 
 std::string Summary(const v1::Lightpath& made) {
-  if (made.working().hops().empty()) return "waits for room";
+  if (made.working().hops().empty()) return "waits for free spectrum";
   return fmt::format("{} to {}, channel {}", made.source(), made.destination(),
                      ChannelOf(made.working()));
 }

@@ -41,7 +41,7 @@ void AddCreateCircuit(Command& group, const Session& session) {
   const auto flags = std::make_shared<Flags>();
   v1::Circuit& wanted = *flags->request.mutable_circuit();
   Command create =
-      group.Subcommand("create", "Put a circuit on lightpaths, lighting them if need be");
+      group.Subcommand("create", "Put a circuit on lightpaths, setting them up if need be");
   create.Text("name", "NAME", *wanted.mutable_name(), "Its name", Command::Need::kRequired);
   create.Text("source", "NODE", *wanted.mutable_source(), "Where it starts",
               Command::Need::kRequired);
@@ -63,7 +63,7 @@ void AddCreateCircuit(Command& group, const Session& session) {
 }  // namespace
 
 void AddCircuitCommands(Command& program, const Session& session) {
-  Command group = program.Subcommand("circuit", "Traffic of less than a lightpath");
+  Command group = program.Subcommand("circuit", "Sub-wavelength circuits, groomed onto lightpaths");
   AddCreateCircuit(group, session);
   group.Subcommand("list", "List the circuits").Does([&session] {
     return session.Show(ListAll(session.Connect()),

@@ -134,7 +134,7 @@ void AddCreate(Command& program, const Session& session) {
   create.Text("name", "NAME", flags->name, "Its name", Need::kRequired);
   create.Text("source", "NODE", flags->source, "Where it starts", Need::kRequired);
   create.Text("destination", "NODE", flags->destination, "Where it ends", Need::kRequired);
-  create.Choice("--protection", ClassNames(), flags->protection, "Its class");
+  create.Choice("--protection", ClassNames(), flags->protection, "Its class of protection");
   create.Number("--rate-gbps", "RATE", flags->rate_gbps, "Take a mode that carries this");
   create.Number("--width-ghz", "WIDTH", flags->width_ghz, "Take a slot this wide");
   create.Number("--centre-thz", "FREQUENCY", flags->centre_thz, "Keep to this frequency");
@@ -143,8 +143,9 @@ void AddCreate(Command& program, const Session& session) {
   create.Text("--destination-port", "PORT", flags->destination_port, "And at the destination");
   create.Count("--priority", flags->priority, 0, std::numeric_limits<uint32_t>::max(),
                "Higher is restored first");
-  create.Span("--hold-off", flags->hold_off, "In place of the daemon's");
-  create.Span("--wait-to-restore", flags->wait_to_restore, "In place of the daemon's");
+  create.Span("--hold-off", flags->hold_off, "Its hold-off time, in place of the daemon's");
+  create.Span("--wait-to-restore", flags->wait_to_restore,
+              "Its wait-to-restore time, in place of the daemon's");
   create.Flag("--non-revertive", flags->non_revertive, "Stay on the backup after a repair");
   create.Flag("--node-diverse", flags->node_diverse, "Diversity covers transit nodes too");
   create.Texts("--diverse-from", "NAME", flags->diverse_from, "A lightpath to share no risk with");
@@ -153,7 +154,7 @@ void AddCreate(Command& program, const Session& session) {
   create.Number("--max-length-km", "KM", flags->max_length_km, "For every route");
   create.Span("--max-latency", flags->max_latency, "For every route, one way");
   create.Flag("--wait-for-room", flags->wait_for_room,
-              "If the spectrum is used up, keep it until there is room");
+              "If no spectrum is free, queue it until some is");
   create.Flag("--pin", flags->pinned, "No maintenance window may move it");
   create.Flag("--dry-run", flags->dry_run, "Show what it would get, and change nothing");
   create.Flag("--no-wait", flags->no_wait, "Return once it is stored, before it is lit");
@@ -208,9 +209,10 @@ void AddLightpathCommands(Command& program, const Session& session) {
   AddByName(program, session, "get", "Show a lightpath", &Lightpaths::GetLightpath);
   AddList(program, session);
   AddDelete(program, session);
-  AddByName(program, session, "switch", "Hold a lightpath on its backup",
+  AddByName(program, session, "switch",
+            "Switch a lightpath to its backup by hand, and keep it there",
             &Lightpaths::SwitchLightpath);
-  AddByName(program, session, "revert", "Move a lightpath to its working route now",
+  AddByName(program, session, "revert", "Revert a lightpath to its working route now",
             &Lightpaths::RevertLightpath);
   const auto avoid = std::make_shared<ElementFlags>();
   Command reroute =

@@ -20,8 +20,9 @@ std::string StateOf(const v1::LinkStatus& link) {
 }
 
 std::string StateOf(const v1::NodeStatus& node) {
-  std::string state = node.reachable() ? "reachable" : "away: " + node.problem();
-  for (const std::string& reporter : node.reporters()) state += ", failed says " + Quoted(reporter);
+  std::string state = node.reachable() ? "reachable" : "unreachable: " + node.problem();
+  for (const std::string& reporter : node.reporters())
+    state += ", reported failed by " + Quoted(reporter);
   if (const int foreign = node.foreign_cross_connects_size(); foreign > 0) {
     state += fmt::format(", foreign cross-connects: {}", foreign);
   }
@@ -102,7 +103,7 @@ void AddReport(Command& program, const Session& session) {
   Command report =
       program.Subcommand("report", "Report failures and repairs, as a controller would");
   report.Texts("--failed-link", "LINK", flags->failed_links, "A link that has failed");
-  report.Texts("--repaired-link", "LINK", flags->repaired_links, "A link that is whole again");
+  report.Texts("--repaired-link", "LINK", flags->repaired_links, "A link that has been repaired");
   report.Texts("--failed-node", "NODE", flags->failed_nodes, "A node that has failed");
   report.Texts("--repaired-node", "NODE", flags->repaired_nodes, "A node that works again");
   report.Text("--reporter", "NAME", flags->reporter,

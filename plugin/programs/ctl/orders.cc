@@ -19,7 +19,7 @@
 namespace lightpath::programs {
 namespace {
 
-// Both messages have these fields.
+// Copies the fields that a demand and a planned lightpath have in common.
 template <class Terms>
 void CopyTerms(const Terms& terms, v1::Protection usual, v1::Lightpath& lightpath) {
   lightpath.set_protection(terms.protection() == v1::PROTECTION_UNSPECIFIED ? usual
@@ -50,7 +50,8 @@ absl::Status AddPlan(const v1::Plan& plan, Orders& orders) {
   return absl::OkStatus();
 }
 
-// A lightpath is lit by the first circuit that rides it. One that none rides is an ordinary one.
+// A design's lightpath is set up by the first circuit that uses it. One that no circuit uses is
+// created as an ordinary lightpath.
 absl::Status AddDesign(const v1::Design& design, const std::string& prefix, Orders& orders) {
   std::map<std::string, const v1::PlannedLightpath*> planned;
   for (const v1::PlannedLightpath& lightpath : design.plan().lightpaths())
@@ -65,7 +66,7 @@ absl::Status AddDesign(const v1::Design& design, const std::string& prefix, Orde
     request.mutable_circuit()->set_rate_gbps(mbps / 1000);
     for (const std::string& name : circuit.lightpaths()) {
       if (!planned.contains(name))
-        return Invalid("circuit {} rides {}, which the plan lacks", Quoted(circuit.name()),
+        return Invalid("circuit {} uses {}, which the plan lacks", Quoted(circuit.name()),
                        Quoted(name));
       idle.erase(name);
       v1::CreateCircuitRequest::Leg& leg = *request.add_legs();
@@ -103,7 +104,8 @@ absl::Status AddDemands(DemandsFile file, const Network& network, const OrderTer
   return absl::OkStatus();
 }
 
-// Names follow from the ends, so that a file that has grown repeats the requests that it had.
+// Names each unnamed lightpath after its ends, so that a file with more rows still gives the old
+// rows their old names. Then puts each lightpath after those that it must be diverse from.
 absl::Status NameAndSort(const std::string& prefix,
                          std::vector<v1::CreateLightpathRequest>& requests) {
   std::map<std::string, size_t> depths;
@@ -116,7 +118,7 @@ absl::Status NameAndSort(const std::string& prefix,
     if (!depths.emplace(wanted.name(), 0).second)
       return Invalid("two lightpaths are named {}", Quoted(wanted.name()));
   }
-  // A circle never settles, and the daemon then says which peer is missing.
+  // A cycle of diverse_from would never converge. The daemon then says which peer is missing.
   constexpr int kMostPasses = 64;
   bool deeper = true;
   for (int pass = 0; pass < kMostPasses && std::exchange(deeper, false); ++pass) {

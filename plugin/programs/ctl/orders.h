@@ -13,8 +13,8 @@
 namespace lightpath::programs {
 
 struct OrderTerms {
-  std::string prefix;         // Of the names of those that have none, and of a design's lightpaths.
-  v1::Protection protection;  // Of demands that state none.
+  std::string prefix;         // For generated names, and for those of a design's lightpaths.
+  v1::Protection protection;  // For demands that state none.
   double capacity_gbps = 0;
 };
 
@@ -24,8 +24,8 @@ struct Orders {
   std::vector<v1::CreateCircuitRequest> circuits;
 };
 
-// From demands, or from a plan or a design, whose routes and channels are kept. Warnings go to the
-// log.
+// Reads a file of demands, a plan or a design. The routes and channels of the last two are kept.
+// Warnings go to the log.
 absl::StatusOr<Orders> ReadOrders(const std::string& file, const Network& network,
                                   const OrderTerms& terms);
 

@@ -66,7 +66,7 @@ void AddFigures(Table& table, const v1::Window& window) {
   add("down", before.down(), after.down());
   add("on drained links", before.undrained(), after.undrained());
   add("unprotected", before.unprotected(), after.unprotected());
-  add("waiting for room", before.waiting(), after.waiting());
+  add("waiting for spectrum", before.waiting(), after.waiting());
   for (const std::string& name : window.outages())
     table.Add({&name == &window.outages(0) ? "outages" : "", name});
 }
@@ -113,7 +113,8 @@ absl::Status ShowMoves(const Session& session, const std::string& name) {
       session.Connect().Stream(&Windows::ListMoves, request, [&](const v1::Move& move) {
         if (session.json) Print(ToJson(move, JsonLayout::kOneLine));
         table.Add({std::to_string(move.step()), move.lightpath(),
-                   Words(v1::Move::Kind_Name(move.kind())) + (move.parking() ? ", to park" : ""),
+                   Words(v1::Move::Kind_Name(move.kind())) +
+                       (move.parking() ? ", to a temporary route" : ""),
                    move.made() ? "yes" : "no", RouteChange(move.old_working(), move.working()),
                    RouteChange(move.old_backup(), move.backup())});
         return true;
@@ -182,12 +183,12 @@ void AddCreateWindow(Command& windows, const Session& session) {
               "Such as 2030-01-31T02:00:00Z, or +01:00 for Z; now by default");
   create.Span("--every", flags->every, "Open again at this interval, such as 24h");
   create.Choice("--goal", Goals(), flags->goal,
-                "What to make small, once those in need are helped");
+                "What to minimise, once degraded lightpaths are repaired");
   flags->drain.AddTo(create, "drain-", "to clear, and keep clear until it closes");
   create.Texts("--pin", "NAME", flags->pinned, "A lightpath to leave as it is");
   create.Count("--max-moves", flags->max_moves, UINT32_MAX, "The most moves to make");
   create.Flag("--allow-outages", flags->allow_outages,
-              "Let lightpaths go dark where nothing else makes room");
+              "Allow break-before-make where no other move frees the spectrum");
   create.Span("--planning-time", flags->planning_time,
               "A quarter of the duration by default, up to 1m");
   create.Span("--move-time", flags->move_time,

@@ -23,14 +23,14 @@ void DaemonFlags::AddTo(Program& program) {
   program.Address("--http", http, "Where to serve the console, TAPI and metrics");
   AddServingFlags(program, gate);
   program.Span("--wait-to-restore", settings.wait_to_restore,
-               "How long a repaired route must be whole before traffic goes home");
+               "How long a repaired route must be fault-free before traffic reverts");
   program.Span("--hold-off", settings.hold_off, "How long a cut must last to be acted on");
   program.Text("--policy", "POLICY", policy,
                "How routes and channels are chosen, such as adaptive:first-fit or alternate:5:km");
   program.Choice("--tapi-protection", ClassNames(), tapi_protection,
                  "The class of the lightpaths that TAPI makes");
   program.Number("--lightpath-gbps", "RATE", lightpath_gbps,
-                 "What a lightpath that is lit for circuits carries; 100 by default");
+                 "The capacity of a lightpath that is set up for circuits; 100 by default");
   program.Text("--default-device", "ADDRESS", default_device,
                "The device of nodes that name none, such as grpc://127.0.0.1:7001");
   AddClientTlsFlags(program, "agent-", agent_tls, "agents at grpcs://");

@@ -21,7 +21,7 @@ struct DaemonFlags {
   std::string network;
   std::string state_dir;
   HostPort listen{"127.0.0.1", 7400};
-  HostPort http;  // None, without a host.
+  HostPort http;  // An empty host stands for no HTTP port.
   Gate::Options gate;
   TlsFiles agent_tls;
   engine::Settings settings;
@@ -36,7 +36,7 @@ struct DaemonFlags {
   std::string tapi_protection = "shared";
   double lightpath_gbps = 100;
   std::string etcd;
-  std::vector<HostPort> etcd_members;  // From that.
+  std::vector<HostPort> etcd_members;  // Parsed from `etcd`.
   TlsFiles etcd_tls;
   std::string etcd_prefix = "/lightpath/";
   Duration lease = std::chrono::seconds(2);

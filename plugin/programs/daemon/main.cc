@@ -1,4 +1,4 @@
-// lightpathd: puts the parts together, and serves until it is told to stop.
+// lightpathd: checks its flags, opens the store, and serves until it is told to stop.
 #include <malloc.h>
 #include <sys/resource.h>
 
@@ -41,7 +41,7 @@ absl::Status Run(DaemonFlags& flags) {
   return Serve(daemon, std::move(file.spec), std::move(store)).status();
 }
 
-// A NETCONF device takes six, so the usual 1,024 would not last a national network.
+// Each NETCONF device takes six descriptors, so the usual 1,024 are too few for a national network.
 void AllowMoreDescriptors() {
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
@@ -55,7 +55,8 @@ void AllowMoreDescriptors() {
 int main(int argc, char** argv) {
   lightpath::programs::BlockSignals();
   lightpath::programs::AllowMoreDescriptors();
-  // Requests hop between threads, and with an arena each, freed memory would be stranded.
+  // Requests pass between threads. With a malloc arena for each thread, memory freed into one could
+  // not be reused by the others.
   mallopt(M_ARENA_MAX, 2);  // NOLINT(concurrency-mt-unsafe): no other thread has started.
   lightpath::programs::DaemonFlags flags;
   lightpath::programs::Program program("lightpathd",

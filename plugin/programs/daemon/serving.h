@@ -20,9 +20,9 @@ absl::StatusOr<NetworkFile> LoadWithDevices(const DaemonFlags& flags);
 // Whether the drivers would take its addresses and logins. It touches no device.
 absl::Status CheckDevices(const DaemonFlags& flags, const NetworkSpec& spec);
 
-// What outlasts one spell in charge.
+// The state that a daemon keeps while it changes between leader and standby.
 struct Daemon {
-  // The first time, it announces the ports, and keeps those that were picked.
+  // Prints the ports, the first time only. Those picked for port 0 are kept for later servers.
   void AnnouncePorts(const api::Server& server, const api::HttpServer* web);
 
   DaemonFlags flags;
@@ -30,19 +30,20 @@ struct Daemon {
   bool announced = false;
 };
 
-// What an election adds.
+// What serving as an elected leader adds. All is empty for a daemon with a store of its own.
 struct ElectedTerm {
   Leadership leadership;
-  std::function<std::unique_ptr<Driver>(std::unique_ptr<Driver>)> fence;
+  std::function<std::unique_ptr<Driver>(std::unique_ptr<Driver>)> fence;  // See store/etcd/fence.h.
   std::function<bool()> is_over;
-  // Called once the store is loaded, just before the ports are needed.
+  // Closes the standby's servers. Called once the store is loaded, just before the ports are
+  // needed.
   std::function<void()> release_ports;
   std::function<void(NetworkSpec)> on_reloaded;
 };
 
 enum class Ending : uint8_t { kStopped, kDeposed };
 
-// Until a signal, or the end of the elected.
+// Runs the control plane and its servers until a signal, or the end of the term.
 absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<store::Store> store,
                              const ElectedTerm& elected = {});
 

@@ -24,8 +24,9 @@ namespace {
 
 constexpr Duration kMirrorInterval = std::chrono::seconds(2);
 
-// The networks that this daemon has read since it last served one, and that one. Only a leader can
-// tell which of them the store agrees with, since lightpaths come and go until it is elected.
+// The version of the network file that this daemon last served, and those that it has read since.
+// A standby cannot tell which of them fit the store, because the leader goes on changing that. So
+// it keeps them all, and tries the newest first once it is elected.
 class NetworkVersions {
  public:
   explicit NetworkVersions(NetworkSpec first) { specs_.push_back(std::move(first)); }
@@ -80,13 +81,14 @@ class Standby {
     SetLeader("");
   }
 
-  // Null if a signal comes first. SIGHUP adds to `versions`.
+  // Returns the term that this daemon has won, or null if a signal comes first. SIGHUP adds to
+  // `versions`.
   std::unique_ptr<store::etcd::Term> AwaitElection(store::etcd::Mirror& records,
                                                    NetworkVersions& versions) {
     std::stop_source elected;
     const std::jthread refresher = Repeat([&] {
       records.Refresh(elected.get_token())
-          .IgnoreError();  // The store refreshes it before it is believed.
+          .IgnoreError();  // The store refreshes it again before use.
       return kMirrorInterval;
     });
     const DaemonFlags& flags = daemon_.flags;

@@ -10,7 +10,7 @@ namespace lightpath::programs {
 // Stands by, leads when it is elected, and stands by again, until a signal.
 absl::Status ServeWithElection(Daemon& daemon, NetworkSpec spec);
 
-// Between the state folder and etcd, in the direction that the flags give.
+// Copies the store between the state folder and etcd, in the direction that the flags give.
 absl::Status CopyStores(const DaemonFlags& flags);
 
 }  // namespace lightpath::programs

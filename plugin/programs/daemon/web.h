@@ -12,7 +12,7 @@ namespace lightpath::programs {
 std::vector<api::HttpRoute> WebRoutes(const DaemonFlags& flags,
                                       const std::shared_ptr<const Gate>& gate,
                                       runtime::ControlPlane& plane, api::Server& server);
-// And on a standby.
+// What a standby serves there: one metric, and a refusal of all else.
 std::vector<api::HttpRoute> StandbyRoutes(const std::function<std::string()>& leader);
 
 }  // namespace lightpath::programs

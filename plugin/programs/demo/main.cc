@@ -1,6 +1,6 @@
-// lightpath-demo: fills a network with protected lightpaths, cuts its busiest fibre, packs the
-// spectrum in a maintenance window, and checks each outcome against the emulated light. It fails if
-// any step does not go as it should.
+// lightpath-demo: fills a network with protected lightpaths, cuts its busiest fibre, defragments
+// the spectrum in a maintenance window, and checks each outcome against the emulated light. It
+// fails if any step does not go as it should.
 #include <algorithm>
 #include <fstream>
 #include <map>
@@ -55,7 +55,7 @@ class Demo {
     ShowMoves(moved);
     LP_RETURN_IF_ERROR(TraceAll());
 
-    Say("\nRepairing it. The traffic goes home after the wait-to-restore time, here 1 s.");
+    Say("\nRepairing it. The traffic reverts after the wait-to-restore time, here 1 s.");
     v1::RepairLinksRequest repair;
     repair.add_links(link);
     LP_RETURN_IF_ERROR(
@@ -70,7 +70,7 @@ class Demo {
   }
 
  private:
-  // Keeps every third, as if the others had run their term.
+  // Fragments the spectrum, as departures do over time.
   absl::Status DeleteTwoInThree() {
     size_t index = 0;
     for (auto next = lightpaths_.begin(); next != lightpaths_.end(); ++index) {

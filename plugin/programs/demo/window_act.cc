@@ -56,7 +56,7 @@ absl::Status ShowWindow(const Client& daemon) {
   LP_ASSIGN_OR_RETURN(
       const v1::Window done,
       Await(daemon, daemon.Call(&Windows::ApproveWindow, approve), v1::Window::DONE));
-  Say("Approved. It made {} moves, each on a route that was built first, and {} channels are in "
+  Say("Approved. It made {} moves, each make-before-break, and {} channels are in "
       "use.",
       done.moves_made(), done.channels_after());
   return ShowSpectrum(daemon);

@@ -58,7 +58,7 @@ def follow(onos: Onos, tracker: LinkTracker, reporter: Reporter, interval_s: flo
     trouble = None
     while True:
         try:
-            # In this order, a device that has just left does not look like its links failing.
+            # Links first: a device that leaves in between is then not taken for failed links.
             links = parse_links(onos.get("links"))
             available = parse_available(onos.get("devices"))
         except (OSError, ValueError, RecursionError, http.client.HTTPException) as error:

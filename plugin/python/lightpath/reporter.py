@@ -14,7 +14,7 @@ TIMEOUT_S = 2  # A leader that is frozen is replaced about as soon.
 class Reporter:
     """Keeps the daemon's record of one reporter in line with that reporter's ports.
 
-    A link has failed if one of its controller_ports is known to be down, and is whole if all are
+    A link has failed if one of its controller_ports is known to be down, and is repaired if all are
     known to be up, or those that were seen to go down. Of other links nothing is said, so a
     controller that has just started repairs nothing by mistake.
     """
@@ -25,7 +25,7 @@ class Reporter:
         self._up: dict[str, bool] = {}
         self._reported: set[str] = set()  # The links that the daemon has down in our name.
         self._seen_failed: set[str] = set()
-        self._owed = False  # A report was not acknowledged, whatever a daemon now shows.
+        self._unacknowledged = False  # If so, it is sent again whatever a daemon shows.
         self._trouble: str | None = "nothing is known yet"
         self.links: dict[str, list[str]] = {}  # The ports of each, from the network file.
 
@@ -45,7 +45,7 @@ class Reporter:
         """
         try:
             if self._trouble is None:
-                self._send()  # A fault does not wait for the question below.
+                self._send()  # A fault is reported before the daemon is read.
         except DaemonError:
             pass  # The map of ports may be out of date, and any other cause will show again.
         try:
@@ -70,23 +70,23 @@ class Reporter:
         self._reported = {link.name for link in answer.links if self._name in link.reporters}
 
     def _send(self) -> None:
-        failed, whole = set(), set()
+        failed, repaired = set(), set()
         for link, ports in self.links.items():
             states = {self._up.get(port) for port in ports}
             if False in states:
                 failed.add(link)
             # Once a link has no ports, nothing else could ever clear our report of it.
             elif states == {True} or link in (self._seen_failed if ports else self._reported):
-                whole.add(link)
+                repaired.add(link)
         self._seen_failed |= failed
-        newly_failed, newly_whole = failed - self._reported, whole & self._reported
-        if not newly_failed and not newly_whole and not self._owed:
+        newly_failed, newly_repaired = failed - self._reported, repaired & self._reported
+        if not newly_failed and not newly_repaired and not self._unacknowledged:
             return
         report = ReportLinkStateRequest(reporter=self._name, failed_links=sorted(failed),
-                                        repaired_links=sorted(whole))
-        self._owed = True
+                                        repaired_links=sorted(repaired))
+        self._unacknowledged = True
         self._daemon.call(NetworkServiceStub, "ReportLinkState", report, TIMEOUT_S)
-        self._owed = False
-        self._reported = (self._reported | failed) - whole
+        self._unacknowledged = False
+        self._reported = (self._reported | failed) - repaired
         LOG.info("reported as failed %r, and as repaired %r",
-                 sorted(newly_failed), sorted(newly_whole))
+                 sorted(newly_failed), sorted(newly_repaired))

@@ -27,7 +27,7 @@ absl::StatusOr<Response> Cluster::Ask(Duration timeout, Call call) {
   const size_t member = turn % size();
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + timeout);
-  // A member that is cut off from the others then says so, in place of waiting.
+  // With this, a member that is cut off from the quorum fails the call at once.
   context.AddMetadata("hasleader", "true");
   Response response;
   const grpc::Status status = call(channels_[member], context, response);

@@ -30,13 +30,13 @@ class Cluster {
 
   std::string KeyOf(const std::string& name) const { return prefix_ + name; }
 
-  // After an error it may have happened or not, or may yet.
+  // Runs a transaction. After an error its outcome is unknown, and it may still take effect later.
   absl::StatusOr<pb::TxnResponse> Run(const pb::TxnRequest& request, Duration timeout,
                                       const std::stop_token& stop = {});
   // Tries each member in turn.
   absl::StatusOr<pb::Outcome::Read> Read(const pb::Operation::Read& range, Duration timeout,
                                          const std::stop_token& stop = {});
-  // One that is missing has revisions of 0.
+  // A key that is missing gives an entry whose revisions are 0.
   absl::StatusOr<pb::Entry> Get(const std::string& name, Duration timeout);
 
   absl::StatusOr<pb::LeaseState> Grant(Duration time, Duration timeout);

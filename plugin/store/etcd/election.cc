@@ -49,7 +49,7 @@ absl::StatusOr<Term::Result> Term::Contest(Cluster& cluster, const std::string& 
   }
   const Time asked = steady_clock::now();
   LP_ASSIGN_OR_RETURN(const pb::LeaseState granted, cluster.Grant(lease, kWriteTimeout));
-  // From here on, leaving revokes the lease, and so undoes a win that we have not heard of.
+  // From here on, an early return revokes the lease. That undoes a win whose response was lost.
   std::unique_ptr<Term> term(new Term(cluster, granted, asked));
   const auto today =
       std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());

@@ -20,20 +20,20 @@ class Term {
  public:
   struct Result {
     std::unique_ptr<Term> won;
-    std::string leader;  // Otherwise; empty if that is not known.
+    std::string leader;  // Who leads if it was not won; empty if that is not known.
   };
   // Takes the leader's key if nobody has it. The cluster must outlive the term.
   static absl::StatusOr<Result> Contest(Cluster& cluster, const std::string& address,
                                         Duration lease);
   ~Term();
 
-  // Higher than any before. It is at least the time in milliseconds, so that it goes on rising when
-  // the store has moved to another cluster.
+  // The term's number, which is higher than any before. It is at least the time in milliseconds, so
+  // that it goes on rising when the store has moved to another cluster.
   uint64_t number() const { return number_; }
-  // A transaction that holds only during this term.
+  // An empty transaction with a condition that holds only during this term.
   pb::TxnRequest Guarded() const;
 
-  // Nobody else can have been elected yet, by our own clock.
+  // Whether the lease is still valid by our own clock, so that nobody else can have been elected.
   bool certain() const {
     return !over_ && std::chrono::steady_clock::now() < certain_until_.load();
   }

@@ -16,8 +16,8 @@
 namespace lightpath::store::etcd {
 namespace {
 
-// Within etcd's defaults of 128 operations and 1.5 MiB, with room for those that every transaction
-// has.
+// Within etcd's defaults of 128 operations and 1.5 MiB, with a margin for those that every
+// transaction has.
 constexpr int kMostOperations = 120;
 constexpr size_t kMostBytes = 1 << 20;
 constexpr size_t kPieceBytes = 512 << 10;
@@ -92,9 +92,9 @@ class EtcdStore final : public Store {
   absl::Status Commit(std::span<const Change> changes) override {
     const MutexLock lock(mutex_);
     mirrored_ = false;
-    records_.Clear();  // A leader has it all in the engine.
+    records_.Clear();  // Frees memory: the engine has all the records.
     const Batcher batcher = BatchesFor(changes);
-    // Doing it twice does no harm, so the loss of one member need not fail it.
+    // A commit is idempotent, so it is tried again on the next member if one fails.
     absl::Status status;
     for (size_t tries = 0; tries < cluster_.size(); ++tries) {
       status = Recover();
@@ -129,8 +129,8 @@ class EtcdStore final : public Store {
     return batcher;
   }
 
-  // Each transaction moves the head on, and needs it where the last one left it. So one that timed
-  // out cannot land after a later one.
+  // Each transaction rewrites the key "head", on condition that it has the revision that the last
+  // one gave it. So a transaction that timed out cannot take effect after a later one.
   absl::Status Run(const pb::TxnRequest& batch) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     pb::TxnRequest request = term_.Guarded();
     if (head_) RequireModified(request, cluster_.KeyOf(kHeadKey), *head_);
@@ -167,7 +167,8 @@ class EtcdStore final : public Store {
     return Run(Erase(journal_.start(), journal_.end()));
   }
 
-  // At the start, and after any failure.
+  // Runs at the start and after any failure. It learns the revision of "head" again, and then
+  // applies a journal that is sealed, or discards one that is not.
   absl::Status Recover() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (head_) return absl::OkStatus();
     mirrored_ = false;
@@ -194,9 +195,9 @@ class EtcdStore final : public Store {
   Mutex mutex_;
   Mirror& records_ ABSL_GUARDED_BY(mutex_);
   Mirror journal_ ABSL_GUARDED_BY(mutex_);
-  std::optional<int64_t> head_ ABSL_GUARDED_BY(mutex_);  // Absent while in doubt.
+  std::optional<int64_t> head_ ABSL_GUARDED_BY(mutex_);  // The revision of "head", if known.
   bool mirrored_ ABSL_GUARDED_BY(mutex_) = false;
-  std::set<Key> multi_piece_ ABSL_GUARDED_BY(mutex_);  // Those that may have several pieces.
+  std::set<Key> multi_piece_ ABSL_GUARDED_BY(mutex_);  // Records that may have several pieces.
 };
 
 }  // namespace

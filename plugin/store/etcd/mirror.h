@@ -10,9 +10,9 @@
 
 namespace lightpath::store::etcd {
 
-// A copy of the keys in one folder, by which a standby stays warm. It never asks for an old
-// revision, so etcd may compact at any time. The copy is exact if nobody wrote during the last
-// Refresh.
+// A copy of the keys in one folder, which a standby keeps so as to take over quickly. It never asks
+// for an old revision, so etcd may compact at any time. The copy is exact if nobody wrote during
+// the last Refresh.
 class Mirror {
  public:
   struct Copy {

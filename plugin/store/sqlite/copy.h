@@ -8,7 +8,8 @@
 
 namespace lightpath::store {
 
-// In one commit. INVALID_ARGUMENT unless `to` is empty. Returns how many records there are.
+// Copies all records in one commit. INVALID_ARGUMENT unless `to` is empty. Returns how many records
+// there are.
 absl::StatusOr<size_t> CopyStore(Store& from, Store& to);
 
 // A backup file, for a store that is not SQLite's.

@@ -159,7 +159,7 @@ class SqliteStore final : public Store {
  public:
   static absl::StatusOr<std::unique_ptr<Store>> Open(const fs::path& file, Descriptor lock) {
     {
-      // Read-only, so that a store that is refused is not so much as checkpointed.
+      // Read-only, so that a store that is refused is left untouched, even by a checkpoint.
       LP_ASSIGN_OR_RETURN(Database untouched, Database::Open(file, Database::Access::kRead));
       LP_RETURN_IF_ERROR(CheckFormat(untouched));
     }

@@ -68,7 +68,7 @@ class OsKen(Case):
         daemon = self.daemon(listen=daemon.address, state="a new store")
         self.eventually(daemon.links_down, {"AB", "CD"}, manager)
 
-        # What changes while the controller is away is caught up with. C stays away, and D's
+        # What changes while the controller is down is caught up with. C stays off, and D's
         # end alone does not say that their link is repaired.
         c.close()
         manager.stop(9)

@@ -1,4 +1,4 @@
-// Circuits, and the lightpaths that they ride.
+// Circuits, and the lightpaths that carry them.
 
 import { call, list } from "./api.js";
 import { ask, confirming, field, requestFields } from "./dialogs.js";
@@ -7,7 +7,7 @@ import { changed, following, mayChange } from "./model.js";
 import { badge, count, short, words } from "./words.js";
 
 const MOST_SHOWN = 200;
-/** A circuit that fits on lit lightpaths comes and goes without an event. */
+/** A circuit that fits on existing lightpaths comes and goes without an event. */
 const POLL_MS = 3000;
 
 /** @returns {View} */
@@ -28,11 +28,11 @@ export function circuitsView() {
     create.hidden = !mayChange();
     const wanted = query.value.toLowerCase();
     const found = circuits.filter((it) => [it.name, it.source, it.destination, it.state, ...it.lightpaths].join(" ").toLowerCase().includes(wanted));
-    fill(body, table(["Circuit", "Between", "Gb/s", "Protection", "State", "Rides", ""], found.slice(0, MOST_SHOWN).map((it) => [
+    fill(body, table(["Circuit", "Between", "Gb/s", "Protection", "State", "Lightpaths", ""], found.slice(0, MOST_SHOWN).map((it) => [
       it.name, `${short(it.source)} ↔ ${short(it.destination)}`, it.rate_gbps, words(it.protection),
       it.state !== "UP" ? badge("bad", "down") : it.exposed ? badge("warn", "exposed") : badge("good", "up"),
       h("span", {}, ...it.lightpaths.flatMap((name, i) => [i > 0 && " › ", chooser("lightpath", name)])),
-      mayChange() && confirming("Delete", it.name, "Lightpaths that it leaves empty go out.", "CircuitService/DeleteCircuit",
+      mayChange() && confirming("Delete", it.name, "Lightpaths that it leaves empty are torn down.", "CircuitService/DeleteCircuit",
         { name: it.name }, "name danger", () => refresh(true))])),
     h("p", { class: "dim" }, `${count(Math.min(found.length, MOST_SHOWN))} of ${count(circuits.length)} circuits.`));
   }

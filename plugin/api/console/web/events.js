@@ -17,7 +17,7 @@ function subjectOf({ kind, subject }) {
 
 /** @param {HTMLElement} parent */
 export function showLatest(parent) {
-  // One cut changes the backups of many, which would crowd out the news.
+  // One cut changes the backups of many, which would crowd out the other events.
   const news = model.events.filter(({ kind }) => kind !== "LIGHTPATH_CHANGED");
   fill(parent, h("h3", {}, "Latest events"), h("ul", {}, ...news.slice(-14).reverse().map((event) => h("li", {},
     h("span", { class: "dim" }, clock.format(new Date(event.time))),

@@ -62,7 +62,7 @@ function lightpathShown(it) {
     routeShown("Backup", "warn", it.backup, role === "backup"),
     role === "detour" && routeShown("Detour", "", it.active, true),
     mayChange() && h("div", { class: "actions" },
-      confirming("Delete", name, "Its light goes out.", "LightpathService/DeleteLightpath", { name })),
+      confirming("Delete", name, "It is torn down, and its traffic stops.", "LightpathService/DeleteLightpath", { name })),
   ];
 }
 
@@ -76,7 +76,7 @@ function linkShown(choice) {
       State: h("span", { id: "state" }, status.up && !status.drained ? badge("good", "up") : badge(...linkState(status))),
       From: chooser("node", link.a), To: chooser("node", link.b), Length: link.length_km ? `${count(link.length_km)} km` : "unknown",
       Free: `${status.free_channels} of ${channels} channels`, "Risk groups": link.risk_groups.join(", "),
-      "Reported by": status.reporters.join(", "), "Dark at": status.alarmed_nodes.join(", "),
+      "Reported by": status.reporters.join(", "), "Loss of signal at": status.alarmed_nodes.join(", "),
     }),
     h("div", { class: "actions" }, status.up && button("What if it is cut?", () => predict(choice), "", name),
       mayChange() && model.session.emulated && (status.alarmed_nodes.length

@@ -13,7 +13,7 @@ function neighboursIn({ nodes, links }) {
 }
 
 /**
- * Hops from the nearest start, in the order of arrival.
+ * Each node's hops from the nearest start, in breadth-first order.
  * @param {number[][]} neighbours
  * @param {number[]} starts
  */
@@ -110,7 +110,7 @@ function interpolate(neighbours, points) {
       points[node] = { x: mean("x"), y: mean("y") };
     }
   }
-  // Or a leaf would lie on its neighbour.
+  // A small offset, without which a leaf would lie on its only neighbour.
   for (const node of reached) {
     points[node].x += gap * Math.cos(2.4 * node);
     points[node].y += gap * Math.sin(2.4 * node);
@@ -123,7 +123,7 @@ function interpolate(neighbours, points) {
 }
 
 /**
- * By their coordinates if most have their own, and otherwise by the links.
+ * Places the nodes by their coordinates if most have their own, and otherwise by the links.
  * @param {Network} network
  */
 export function placesOf(network) {

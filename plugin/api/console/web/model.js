@@ -55,7 +55,7 @@ export function choose(choice) {
 }
 
 /**
- * Returns a function that has `job` run if the daemon's state has moved on.
+ * Returns a function that runs `job` if the daemon's state has changed since its last call.
  * @param {() => Promise<void>} job
  */
 export function following(job) {

@@ -24,9 +24,9 @@ const USES = {
   SHARED_BACKUP: ["shared backup", pattern(colour("backup"), (x, y) => (x + y) % 6 < 2)],
   DEDICATED_BACKUP: ["dedicated backup", pattern(colour("backup"), (x) => x % 3 === 0)],
   PROTECTING: ["backup in use", pattern("#ffffff", (x, y) => x > 1 || y > 1)],
-  PREEMPTIBLE: ["pre-emptible", pattern(colour("good"), (_, y) => y % 3 === 0)],
+  PREEMPTIBLE: ["extra traffic", pattern(colour("good"), (_, y) => y % 3 === 0)],
   RESERVED: ["reserved", pattern(colour("dim"), (x, y) => x === y || x + y === 6)],
-  FOREIGN: ["not ours", pattern(colour("other"), (x, y) => (x < 3) === (y < 3))],
+  FOREIGN: ["foreign", pattern(colour("other"), (x, y) => (x < 3) === (y < 3))],
   RELEASING: ["being released", pattern(colour("dim"), (x, y) => x < 2 && y < 2)],
 };
 

@@ -15,11 +15,11 @@ const stateOf = ({ state }) =>
 
 /** @param {MaintenanceWindow} it */
 function actionsFor({ name, state, moves_planned, outages }) {
-  const approval = `${count(moves_planned)} moves will be made, and ${count(outages.length)} lightpaths will go dark meanwhile.`;
+  const approval = `${count(moves_planned)} moves will be made, and ${count(outages.length)} lightpaths will have an outage.`;
   return h("div", { class: "actions" },
     state === "PROPOSED" && confirming("Approve", name, approval, "MaintenanceService/ApproveWindow", { name }, "primary"),
     !["DONE", "FAILED", "CANCELLED"].includes(state)
-      && confirming("Call off", name, "Moves that have been made stand.", "MaintenanceService/CancelWindow", { name }));
+      && confirming("Cancel window", name, "Moves that have been made are not undone.", "MaintenanceService/CancelWindow", { name }));
 }
 
 /** @param {MaintenanceWindow} it */

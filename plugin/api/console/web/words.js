@@ -4,6 +4,8 @@ import { h } from "./dom.js";
 import { model } from "./model.js";
 
 const SIGNS = { good: "●", warn: "▲", bad: "✕", dim: "○" };
+/** @type {Record<string, string>} */
+const DEVICE_NEWS = { DEVICE_AWAY: "device unreachable", DEVICE_BACK: "device reachable" };
 
 /** @param {keyof SIGNS} tone @param {string} text */
 export const badge = (tone, text) => h("span", { class: tone }, `${SIGNS[tone]}\u00a0${text}`);
@@ -13,7 +15,7 @@ export const words = (constant) =>
   constant.replace(/^(PROTECTION|ROUTE_ROLE)_/, "").toLowerCase().replaceAll("_", " ");
 
 /**
- * GNPy's names all start alike.
+ * Drops the "roadm " with which GNPy starts every node's name.
  * @param {string} node
  */
 export const short = (node) => node.replace(/^roadm[ _](?=.)/i, "");
@@ -46,7 +48,7 @@ export function linkState(link) {
 /** @param {NodeStatus} node @returns {[keyof SIGNS, string]} */
 export function nodeState(node) {
   if (node.reporters.length) return ["bad", "failed"];
-  return node.reachable ? ["good", "up"] : ["bad", "away"];
+  return node.reachable ? ["good", "up"] : ["bad", "unreachable"];
 }
 
 /** @param {Route | undefined} route */
@@ -67,7 +69,7 @@ export function eventNews({ kind, active_role, window_state, exposed }) {
   if (kind === "WINDOW_CHANGED") return [window_state === "FAILED" ? "bad" : "dim", `window ${words(window_state)}`];
   const tone = /DOWN|FAILED|AWAY|REFUSED/.test(kind) ? "bad" : /DRIFTED|DISAGREES/.test(kind) ? "warn"
     : /_UP|BACK|RECOVERED/.test(kind) ? "good" : "dim";
-  return [tone, words(kind.replace("LIGHTPATH_", ""))];
+  return [tone, DEVICE_NEWS[kind] ?? words(kind.replace("LIGHTPATH_", ""))];
 }
 
 /** @param {DaemonEvent} event */
