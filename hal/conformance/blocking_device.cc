@@ -1,11 +1,10 @@
 #include "hal/conformance/blocking_device.h"
 
 #include <algorithm>
-#include <condition_variable>
 #include <future>
-#include <mutex>
 #include <utility>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 
 namespace lightpath {
@@ -13,14 +12,14 @@ namespace lightpath {
 struct BlockingDevice::Shared {
   template <class Change>
   void Update(Change change) {
-    const std::lock_guard lock(mutex);
+    const MutexLock lock(mutex);
     change(news);
-    changed.notify_all();
+    changed.NotifyAll();
   }
 
-  std::mutex mutex;
-  std::condition_variable changed;
-  News news;
+  Mutex mutex;
+  ConditionVariable changed;
+  News news ABSL_GUARDED_BY(mutex);
 };
 
 absl::StatusOr<BlockingDevice> BlockingDevice::Begin(Driver& driver, const Node& node) {
@@ -47,21 +46,25 @@ absl::StatusOr<BlockingDevice> BlockingDevice::Begin(Driver& driver, const Node&
 }
 
 absl::StatusOr<BlockingDevice::News> BlockingDevice::AwaitFirstContact() const {
-  std::unique_lock lock(shared_->mutex);
+  const MutexLock lock(shared_->mutex);
   const News& news = shared_->news;
-  shared_->changed.wait(lock, [&] { return news.connections + news.losses > 0; });
+  while (news.connections + news.losses == 0) shared_->changed.Wait(shared_->mutex);
   LP_RETURN_IF_ERROR(news.contact);
   return news;
 }
 
 bool BlockingDevice::Await(const std::function<bool(const News&)>& condition,
                            Duration patience) const {
-  std::unique_lock lock(shared_->mutex);
-  return shared_->changed.wait_for(lock, patience, [&] { return condition(shared_->news); });
+  const MutexLock lock(shared_->mutex);
+  const Time deadline = std::chrono::steady_clock::now() + patience;
+  while (!condition(shared_->news)) {
+    if (!shared_->changed.WaitUntil(shared_->mutex, deadline)) return condition(shared_->news);
+  }
+  return true;
 }
 
 BlockingDevice::News BlockingDevice::news() const {
-  const std::lock_guard lock(shared_->mutex);
+  const MutexLock lock(shared_->mutex);
   return shared_->news;
 }
 

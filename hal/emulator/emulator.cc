@@ -15,27 +15,27 @@ class Emulator::EmulatedDevice final : public Device {
 
   ~EmulatedDevice() override {
     if (!watched_) return;
-    const std::lock_guard lock(emulator_.mutex_);
+    const MutexLock lock(emulator_.mutex_);
     emulator_.observers_[node_].erase(this);
     if (emulator_.observers_[node_].empty()) emulator_.observers_.erase(node_);
   }
 
   void Watch(Observer observer) override {
     watched_ = true;
-    const std::lock_guard lock(emulator_.mutex_);
+    const MutexLock lock(emulator_.mutex_);
     emulator_.ReportState(node_, emulator_.observers_[node_][this] = std::move(observer));
   }
 
   void Read(ReadDone done) override {
-    emulator_.Schedule(false, [&plant = emulator_.plant_, node = node_, done = std::move(done)] {
+    emulator_.Schedule(false, [node = node_, done = std::move(done)](EmulatedPlant& plant) {
       done(plant.Read(node));
     });
   }
 
   void Apply(Batch batch, ApplyDone done) override {
     emulator_.Schedule(
-        true, [&plant = emulator_.plant_, node = node_, batch = std::move(batch),
-               done = std::move(done)]() mutable { done(plant.Apply(node, std::move(batch))); });
+        true, [node = node_, batch = std::move(batch), done = std::move(done)](
+                  EmulatedPlant& plant) mutable { done(plant.Apply(node, std::move(batch))); });
   }
 
  private:
@@ -49,7 +49,7 @@ Emulator::Emulator(std::shared_ptr<const Network> network)
 
 Emulator::~Emulator() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
   SetDelay(Duration::zero());
@@ -61,7 +61,7 @@ absl::StatusOr<std::unique_ptr<Device>> Emulator::Open(const Node& node) {
 }
 
 void Emulator::SetNetwork(const std::shared_ptr<const Network>& network) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   plant_.SetNetwork(network);
   for (const auto& [node, observers] : observers_) {
     for (const auto& [device, observer] : observers) ReportState(node, observer);
@@ -69,7 +69,7 @@ void Emulator::SetNetwork(const std::shared_ptr<const Network>& network) {
 }
 
 absl::Status Emulator::SetCut(const std::vector<std::string>& links, bool cut) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   LP_RETURN_IF_ERROR(plant_.SetCut(links, cut));
   std::set<std::string> ends;
   for (const std::string& name : links) {
@@ -83,7 +83,7 @@ absl::Status Emulator::SetCut(const std::vector<std::string>& links, bool cut) {
 }
 
 absl::Status Emulator::Reboot(const std::string& node) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   LP_RETURN_IF_ERROR(plant_.Wipe(node));
   for (const auto& [device, observer] : observers_[node]) {
     observer.on_lost(absl::UnavailableError("the device is rebooting"));
@@ -94,38 +94,38 @@ absl::Status Emulator::Reboot(const std::string& node) {
 
 absl::StatusOr<std::vector<Beam>> Emulator::Trace(const std::string& node,
                                                   const std::string& port) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return plant_.Trace(node, port);
 }
 
 void Emulator::SetDelay(Duration delay) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   delay_ = delay;
   const Time latest = std::chrono::steady_clock::now() + delay;
   for (Delayed& call : delayed_) call.due = std::min(call.due, latest);
-  changed_.notify_one();
+  changed_.NotifyOne();
 }
 
-void Emulator::Schedule(bool switches, std::function<void()> run) {
-  const std::lock_guard lock(mutex_);
+void Emulator::Schedule(bool switches, std::function<void(EmulatedPlant&)> run) {
+  const MutexLock lock(mutex_);
   const Duration delay = switches ? delay_ : Duration::zero();
   if (delay == Duration::zero() && delayed_.empty()) {
-    run();
+    run(plant_);
     return;
   }
   delayed_.push_back({std::chrono::steady_clock::now() + delay, std::move(run)});
-  changed_.notify_one();
+  changed_.NotifyOne();
 }
 
 void Emulator::RunDelayed() {
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   while (!stopping_ || !delayed_.empty()) {
     if (delayed_.empty()) {
-      changed_.wait(lock);
+      changed_.Wait(mutex_);
     } else if (const Time due = delayed_.front().due; due > std::chrono::steady_clock::now()) {
-      changed_.wait_until(lock, due);
+      changed_.WaitUntil(mutex_, due);
     } else {
-      delayed_.front().run();
+      delayed_.front().run(plant_);
       delayed_.pop_front();
     }
   }

@@ -1,18 +1,17 @@
 #pragma once
 
-#include <condition_variable>
 #include <cstdint>
 #include <deque>
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <thread>
 #include <vector>
 
 #include <absl/container/flat_hash_map.h>
 
+#include "control/base/mutex.h"
 #include "hal/device/driver.h"
 #include "hal/emulator/plant.h"
 #include "lightpath/time.h"
@@ -39,22 +38,25 @@ class Emulator final : public Driver {
   class EmulatedDevice;
   struct Delayed {
     Time due;
-    std::function<void()> run;  // With mutex_ held.
+    std::function<void(EmulatedPlant&)> run;  // Runs with mutex_ held.
   };
 
   // Calls take effect in the order in which they were made.
-  void Schedule(bool switches, std::function<void()> run);
+  void Schedule(bool switches, std::function<void(EmulatedPlant&)> run);
   void RunDelayed();
-  void ReportState(const std::string& node, const Device::Observer& observer);
-  void SendAlarms(const std::string& node, const Device::Observer& observer);
+  void ReportState(const std::string& node, const Device::Observer& observer)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void SendAlarms(const std::string& node, const Device::Observer& observer)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  std::mutex mutex_;
-  EmulatedPlant plant_;
-  absl::flat_hash_map<std::string, std::map<const Device*, Device::Observer>> observers_;
-  Duration delay_{};
-  std::deque<Delayed> delayed_;
-  std::condition_variable changed_;
-  bool stopping_ = false;
+  Mutex mutex_;
+  EmulatedPlant plant_ ABSL_GUARDED_BY(mutex_);
+  absl::flat_hash_map<std::string, std::map<const Device*, Device::Observer>> observers_
+      ABSL_GUARDED_BY(mutex_);
+  Duration delay_ ABSL_GUARDED_BY(mutex_) = Duration::zero();
+  std::deque<Delayed> delayed_ ABSL_GUARDED_BY(mutex_);
+  ConditionVariable changed_;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::thread thread_;
 };
 

@@ -1,9 +1,9 @@
 #include "hal/grpc/agent_service.h"
 
-#include <mutex>
 #include <optional>
 #include <utility>
 
+#include "control/base/mutex.h"
 #include "control/base/text.h"
 #include "hal/grpc/wire.h"
 
@@ -32,7 +32,7 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
   grpc::ServerAsyncWriter<v1::WatchAlarmsResponse> writer{&context};
 
   void Open(Driver& driver) {
-    if (done_) return;
+    if (const MutexLock lock(mutex_); done_) return;
     absl::StatusOr<std::unique_ptr<Device>> device = driver.Open({request.node()});
     if (!device.ok()) {
       End(device.status());
@@ -47,13 +47,13 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
   // The call has ended, by either side.
   void OnDone() {
     device_.reset();
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     done_ = true;
   }
 
  private:
   void Send(const std::vector<std::string>& dark) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (ending_) return;
     next_.emplace();
     for (const std::string& port : dark) {
@@ -66,17 +66,17 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
 
   // The inventory is sent with the next message of alarms.
   void Describe(const Inventory& inventory) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     Fill(inventory_.emplace(), inventory);
   }
 
   void End(const absl::Status& why) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (!ending_) ending_ = why;
     Advance();
   }
 
-  void Advance() {
+  void Advance() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (busy_ || done_ || (!ending_ && !next_)) return;
     busy_ = true;
     if (ending_) {
@@ -86,20 +86,20 @@ class AgentService::AlarmStream : public std::enable_shared_from_this<AlarmStrea
     if (inventory_) *next_->mutable_inventory() = *std::exchange(inventory_, std::nullopt);
     writer.Write(*std::exchange(next_, std::nullopt),
                  loop_.Then([self = shared_from_this()](bool ok) {
-                   const std::lock_guard lock(self->mutex_);
+                   const MutexLock lock(self->mutex_);
                    self->busy_ = !ok;
                    self->Advance();
                  }));
   }
 
   CompletionLoop& loop_;
-  std::unique_ptr<Device> device_;
-  std::mutex mutex_;
-  std::optional<v1::WatchAlarmsResponse> next_;
-  std::optional<v1::Inventory> inventory_;
-  std::optional<absl::Status> ending_;
-  bool busy_ = false;
-  bool done_ = false;
+  std::unique_ptr<Device> device_;  // For the loop's thread only.
+  Mutex mutex_;
+  std::optional<v1::WatchAlarmsResponse> next_ ABSL_GUARDED_BY(mutex_);
+  std::optional<v1::Inventory> inventory_ ABSL_GUARDED_BY(mutex_);
+  std::optional<absl::Status> ending_ ABSL_GUARDED_BY(mutex_);
+  bool busy_ ABSL_GUARDED_BY(mutex_) = false;
+  bool done_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 AgentService::AgentService(grpc::ServerBuilder& builder, Driver& driver)

@@ -36,7 +36,7 @@ class AgentService {
 
   Driver& driver_;
   v1::AgentService::AsyncService service_;
-  absl::flat_hash_map<std::string, v1::CallOrder> latest_;
+  absl::flat_hash_map<std::string, v1::CallOrder> latest_;  // For the loop's thread only.
   grpc::ServerCompletionQueue* queue_ = nullptr;
   std::unique_ptr<grpc::ServerCompletionQueue> unstarted_;
   std::unique_ptr<CompletionLoop> loop_;

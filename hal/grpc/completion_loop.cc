@@ -9,8 +9,8 @@ CompletionLoop::CompletionLoop(std::unique_ptr<grpc::CompletionQueue> queue)
         void* tag = nullptr;
         for (bool ok = false; queue_->Next(&tag, &ok);) {
           // gRPC orders this after Then already; the lock lets ThreadSanitizer see so too.
-          mutex_.lock();
-          mutex_.unlock();
+          mutex_.Lock();
+          mutex_.Unlock();
           (*static_cast<Continuation*>(tag))(ok);
           Discard(tag);
         }
@@ -19,8 +19,8 @@ CompletionLoop::CompletionLoop(std::unique_ptr<grpc::CompletionQueue> queue)
 void CompletionLoop::Join() {
   if (!thread_.joinable()) return;
   {
-    std::unique_lock lock(mutex_);
-    idle_.wait(lock, [this] { return outstanding_ == 0; });
+    const MutexLock lock(mutex_);
+    while (outstanding_ > 0) idle_.Wait(mutex_);
   }
   queue_->Shutdown();
   thread_.join();
@@ -28,15 +28,15 @@ void CompletionLoop::Join() {
 
 void* CompletionLoop::Then(Continuation continuation) {
   auto tag = std::make_unique<Continuation>(std::move(continuation));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   ++outstanding_;
   return tag.release();
 }
 
 void CompletionLoop::Discard(void* tag) {
   delete static_cast<Continuation*>(tag);
-  const std::lock_guard lock(mutex_);
-  if (--outstanding_ == 0) idle_.notify_all();
+  const MutexLock lock(mutex_);
+  if (--outstanding_ == 0) idle_.NotifyAll();
 }
 
 }  // namespace lightpath

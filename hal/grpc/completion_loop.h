@@ -1,12 +1,12 @@
 #pragma once
 
-#include <condition_variable>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <thread>
 
 #include <grpcpp/completion_queue.h>
+
+#include "control/base/mutex.h"
 
 namespace lightpath {
 
@@ -32,9 +32,9 @@ class CompletionLoop {
 
  private:
   const std::unique_ptr<grpc::CompletionQueue> queue_;
-  std::mutex mutex_;
-  std::condition_variable idle_;
-  size_t outstanding_ = 0;
+  Mutex mutex_;
+  ConditionVariable idle_;
+  size_t outstanding_ ABSL_GUARDED_BY(mutex_) = 0;
   std::thread thread_;
 };
 

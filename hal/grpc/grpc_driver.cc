@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 #include <map>
-#include <mutex>
 #include <random>
 #include <set>
 #include <string>
@@ -11,6 +10,7 @@
 
 #include <grpcpp/alarm.h>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/network/address.h"
@@ -46,7 +46,7 @@ class Session : public std::enable_shared_from_this<Session> {
         order_(std::move(order)) {}
 
   void Watch(Device::Observer observer) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     observer_ = std::move(observer);
     Connect();
   }
@@ -67,7 +67,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
     const auto call = std::make_shared<Pending>();
     call->context.set_deadline(In(timeout_));
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     calls_.insert(&call->context);
     call->reader = (*stub_.*start)(&call->context, request, loop_.queue());
     call->reader->Finish(
@@ -79,7 +79,7 @@ class Session : public std::enable_shared_from_this<Session> {
   }
 
   void Close() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     closed_ = true;
     for (grpc::ClientContext* context : calls_) context->TryCancel();
     if (stream_) stream_->context.TryCancel();
@@ -101,33 +101,32 @@ class Session : public std::enable_shared_from_this<Session> {
   static inline std::atomic<uint64_t> last_sequence = 0;
 
   void Forget(grpc::ClientContext& context) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     calls_.erase(&context);
   }
 
-  // The methods below run with mutex_ held.
-
+  // The tag for an operation, whose step then runs with mutex_ held.
   void* Then(Step step) {
     return loop_.Then([self = shared_from_this(), step](bool ok) {
-      const std::lock_guard lock(self->mutex_);
+      const MutexLock lock(self->mutex_);
       (*self.*step)(ok);
     });
   }
 
   // Replaces the timer. Its step does not run if it is replaced or cancelled in turn.
-  void After(Duration wait, Step step) {
+  void After(Duration wait, Step step) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (timer_) timer_->Cancel();
     timer_ = std::make_shared<grpc::Alarm>();
     timer_->Set(loop_.queue(), In(wait),
                 loop_.Then([self = shared_from_this(), timer = timer_, step](bool fired) {
-                  const std::lock_guard lock(self->mutex_);
+                  const MutexLock lock(self->mutex_);
                   if (self->timer_ != timer) return;
                   self->timer_.reset();
                   if (fired && !self->closed_) (*self.*step)(true);
                 }));
   }
 
-  void Connect(bool /*ok*/ = true) {
+  void Connect(bool /*ok*/ = true) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     stream_ = std::make_unique<Stream>();
     v1::WatchAlarmsRequest request;
     request.set_node(node_);
@@ -136,13 +135,13 @@ class Session : public std::enable_shared_from_this<Session> {
     After(timeout_, &Session::CheckHeard);
   }
 
-  void CheckHeard(bool /*ok*/) {
+  void CheckHeard(bool /*ok*/) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (!stream_ || stream_->heard) return;
     stream_->timed_out = true;
     stream_->context.TryCancel();
   }
 
-  void ReadNext(bool ok) {
+  void ReadNext(bool ok) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (ok) {
       stream_->reader->Read(&stream_->message, Then(&Session::OnMessage));
     } else {
@@ -150,7 +149,7 @@ class Session : public std::enable_shared_from_this<Session> {
     }
   }
 
-  void OnMessage(bool ok) {
+  void OnMessage(bool ok) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (ok && !closed_) {
       retry_ = kFirstRetry;
       if (stream_->message.has_inventory()) {
@@ -168,7 +167,7 @@ class Session : public std::enable_shared_from_this<Session> {
     ReadNext(ok);
   }
 
-  void OnEnd(bool /*ok*/) {
+  void OnEnd(bool /*ok*/) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     absl::Status why = FromGrpc(stream_->status);
     if (why.ok()) why = absl::UnavailableError("the agent ended the alarm stream");
     if (stream_->timed_out) why = absl::DeadlineExceededError("the agent did not answer in time");
@@ -184,13 +183,13 @@ class Session : public std::enable_shared_from_this<Session> {
   const Duration timeout_;
   const v1::CallOrder order_;  // All but the sequence.
 
-  std::mutex mutex_;
-  Device::Observer observer_;
-  std::set<grpc::ClientContext*> calls_;
-  std::unique_ptr<Stream> stream_;
-  std::shared_ptr<grpc::Alarm> timer_;
-  milliseconds retry_ = kFirstRetry;
-  bool closed_ = false;
+  Mutex mutex_;
+  Device::Observer observer_ ABSL_GUARDED_BY(mutex_);
+  std::set<grpc::ClientContext*> calls_ ABSL_GUARDED_BY(mutex_);
+  std::unique_ptr<Stream> stream_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<grpc::Alarm> timer_ ABSL_GUARDED_BY(mutex_);
+  milliseconds retry_ ABSL_GUARDED_BY(mutex_) = kFirstRetry;
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 class GrpcDevice final : public Device {
@@ -264,7 +263,7 @@ class GrpcDriver final : public Driver {
 
  private:
   std::shared_ptr<Stub> StubFor(const HostPort& target, bool secure) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     std::weak_ptr<Stub>& known = stubs_[{target.ToString(), secure}];
     if (std::shared_ptr<Stub> stub = known.lock()) return stub;
     grpc::ChannelArguments arguments;
@@ -284,8 +283,8 @@ class GrpcDriver final : public Driver {
   const Duration timeout_;
   const std::shared_ptr<grpc::ChannelCredentials> tls_;
   v1::CallOrder order_;
-  std::mutex mutex_;
-  std::map<std::pair<std::string, bool>, std::weak_ptr<Stub>> stubs_;
+  Mutex mutex_;
+  std::map<std::pair<std::string, bool>, std::weak_ptr<Stub>> stubs_ ABSL_GUARDED_BY(mutex_);
   CompletionLoop loop_;
 };
 

@@ -6,10 +6,10 @@
 #include <deque>
 #include <filesystem>
 #include <list>
-#include <mutex>
 #include <thread>
 #include <utility>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "hal/netconf/dialect_client.h"
@@ -44,19 +44,19 @@ class Worker {
 
   bool usable() const { return stop_.descriptor() >= 0 && wake_.descriptor() >= 0; }
   bool finished() const {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return closed_ && !running_;
   }
 
   void Start(Device::Observer observer) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     observer_ = std::move(observer);
     running_ = true;
     thread_ = std::thread([this] { Run(); });
   }
 
   void Post(Job job) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     jobs_.push_back(std::move(job));
     wake_.Set();
   }
@@ -66,13 +66,13 @@ class Worker {
     if (!id.valid()) return;
     FilePorts ports{.add_drop = network.ListedPorts(id)};
     for (const ArcId arc : network.ArcsFrom(id)) ports.line.push_back(network.TailPort(arc));
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     ports_changed_ |= std::exchange(ports_, ports) != ports;
     wake_.Set();
   }
 
   void Close() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     closed_ = true;
     stop_.Set();
   }
@@ -82,7 +82,7 @@ class Worker {
   template <class News>
   std::function<void(News)> Guarded(std::function<void(News)> Device::Observer::* tell) {
     return [this, tell](News news) {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       if (!closed_) (observer_.*tell)(std::move(news));
     };
   }
@@ -109,7 +109,7 @@ class Worker {
       BackOff(why, refused ? kLoginRetry : retry, secrets);
     }
     FailJobs(absl::CancelledError("the device has been closed"));
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     running_ = false;
   }
 
@@ -146,7 +146,7 @@ class Worker {
   }
 
   std::optional<Job> TakeJob() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (jobs_.empty()) return std::nullopt;
     Job job = std::move(jobs_.front());
     jobs_.pop_front();
@@ -158,29 +158,29 @@ class Worker {
   }
 
   bool PortsChanged() const {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return ports_changed_;
   }
 
   FilePorts TakePorts() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     ports_changed_ = false;
     return ports_;
   }
 
   const std::string node_;
   const Target target_;
-  std::unique_ptr<Dialect> dialect_;
+  std::unique_ptr<Dialect> dialect_;  // The worker's thread takes it when it starts.
   const EventFd stop_;
   const EventFd wake_;
 
-  mutable std::mutex mutex_;
-  Device::Observer observer_;
-  std::deque<Job> jobs_;
-  FilePorts ports_;
-  bool ports_changed_ = false;
-  bool running_ = false;
-  bool closed_ = false;
+  mutable Mutex mutex_;
+  Device::Observer observer_ ABSL_GUARDED_BY(mutex_);
+  std::deque<Job> jobs_ ABSL_GUARDED_BY(mutex_);
+  FilePorts ports_ ABSL_GUARDED_BY(mutex_);
+  bool ports_changed_ ABSL_GUARDED_BY(mutex_) = false;
+  bool running_ ABSL_GUARDED_BY(mutex_) = false;
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;
   std::thread thread_;
 };
 
@@ -237,7 +237,7 @@ class NetconfDriver final : public Driver {
     LP_ASSIGN_OR_RETURN(HostPort where, WhereIs(access.address));
     LP_RETURN_IF_ERROR(CheckLogin(access.login));
     LP_ASSIGN_OR_RETURN(auto dialect, make_dialect_(access));
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     workers_.remove_if([](const Worker& worker) { return worker.finished(); });
     Worker& worker = workers_.emplace_back(
         node.name,
@@ -250,7 +250,7 @@ class NetconfDriver final : public Driver {
   }
 
   void SetNetwork(const std::shared_ptr<const Network>& network) override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     network_ = network;
     for (Worker& worker : workers_) worker.SetNetwork(*network);
   }
@@ -259,9 +259,9 @@ class NetconfDriver final : public Driver {
   const DialectMaker make_dialect_;
   const Duration timeout_;
   const std::function<bool()> may_write_;
-  std::mutex mutex_;
-  std::shared_ptr<const Network> network_;
-  std::list<Worker> workers_;
+  Mutex mutex_;
+  std::shared_ptr<const Network> network_ ABSL_GUARDED_BY(mutex_);
+  std::list<Worker> workers_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace
