@@ -11,6 +11,7 @@
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/server_interceptor.h>
 
+#include "control/base/mutex.h"
 #include "control/base/text.h"
 #include "hal/grpc/wire.h"
 #include "plugin/api/grpc/methods.h"
@@ -39,13 +40,26 @@ class GateCredentials final : public grpc::ServerCredentials {
       const std::shared_ptr<grpc::AuthMetadataProcessor>& /*processor*/) override {}
 
  private:
+  // gRPC orders the accesses to a Port already, but in ways that ThreadSanitizer cannot see.
+  static inline Mutex ports_mutex;
   struct Port {
-    std::shared_ptr<const Gate> gate;
-    std::shared_ptr<const TlsContents> served;
+    std::shared_ptr<const Gate> gate ABSL_GUARDED_BY(ports_mutex);
+    std::shared_ptr<const TlsContents> served ABSL_GUARDED_BY(ports_mutex);
   };
 
+  // The credentials own the port, and the listener owns them.
+  Port* NewPort() const {
+    const MutexLock lock(ports_mutex);
+    return new Port{gate_};
+  }
+
+  static const Gate& GateOf(void* port) {
+    const MutexLock lock(ports_mutex);
+    return *static_cast<Port*>(port)->gate;
+  }
+
   int AddPortToServer(const std::string& address, grpc_server* server) override {
-    auto* port = new Port{gate_};  // The credentials own it, and the listener owns them.
+    Port* port = NewPort();
     // A missing certificate is left to Admit, which can say what is wrong.
     grpc_server_credentials* credentials = grpc_ssl_server_credentials_create_with_options(
         grpc_ssl_server_credentials_create_options_using_config_fetcher(
@@ -59,11 +73,12 @@ class GateCredentials final : public grpc::ServerCredentials {
     return number;
   }
 
-  // Runs before each handshake, under a lock of gRPC's.
+  // Runs before each handshake.
   static grpc_ssl_certificate_config_reload_status Fetch(
       void* state, grpc_ssl_server_certificate_config** config) {
     Port& port = *static_cast<Port*>(state);
-    const std::shared_ptr<const TlsContents> tls = port.gate->tls();
+    const std::shared_ptr<const TlsContents> tls = GateOf(state).tls();
+    const MutexLock lock(ports_mutex);
     if (std::exchange(port.served, tls) == tls) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
     const grpc_ssl_pem_key_cert_pair pair{tls->key.c_str(), tls->certificate.c_str()};
     // gRPC insists on root certificates, even where no caller is asked for a certificate.
@@ -85,9 +100,7 @@ class GateCredentials final : public grpc::ServerCredentials {
       identity.name.assign(name->value, name->value_length);
     }
     const absl::Status verdict =
-        static_cast<Port*>(state)
-            ->gate->Admit(identity, RuleFor(path).privilege, MethodName(path))
-            .status();
+        GateOf(state).Admit(identity, RuleFor(path).privilege, MethodName(path)).status();
     done(call, nullptr, 0, nullptr, 0, static_cast<grpc_status_code>(verdict.code()),
          verdict.ok() ? nullptr : MessageOf(verdict).c_str());
   }
