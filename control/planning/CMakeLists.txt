@@ -21,5 +21,5 @@ lightpath_part(protection FOLDER protection/reoptimiser USES lightpath_ilp
                lightpath_protection_negotiation lightpath_rwa_bounds Threads::Threads)
 
 # At -O2, g++ 12 leaves some of the loops over lanes scalar.
-set_source_files_properties(rwa/negotiation/lanes.cc protection/negotiation/cost_lanes.cc
+set_source_files_properties(rwa/negotiation/cost_lanes.cc protection/negotiation/cost_lanes.cc
                             PROPERTIES COMPILE_OPTIONS -O3)

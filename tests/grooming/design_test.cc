@@ -14,38 +14,38 @@
 namespace lightpath::design {
 namespace {
 
-Problem RandomBrief(Dice& dice, int nodes, int flows, Goal goal) {
-  Problem brief{{}, {}, 10, dice.Percent(50), goal};
+Problem RandomProblem(Dice& dice, int nodes, int flows, Goal goal) {
+  Problem problem{{}, {}, 10, dice.Percent(50), goal};
   for (int node = 0; node < nodes; ++node)
-    brief.transponders.push_back(1 + static_cast<int>(dice.Below(2)));
-  while (std::ssize(brief.flows) < flows) {
+    problem.transponders.push_back(1 + static_cast<int>(dice.Below(2)));
+  while (std::ssize(problem.flows) < flows) {
     const Ends ends{static_cast<int>(dice.Below(nodes)), static_cast<int>(dice.Below(nodes))};
     if (ends.from != ends.to)
-      brief.flows.push_back({ends, 1.0 + static_cast<double>(dice.Below(7))});
+      problem.flows.push_back({ends, 1.0 + static_cast<double>(dice.Below(7))});
   }
-  return brief;
+  return problem;
 }
 
-Outcome Solve(const Problem& brief, const NetworkSpec& spec, Protection protection,
+Outcome Solve(const Problem& problem, const NetworkSpec& spec, Protection protection,
               const Options& options) {
-  Designer designer(brief, Built(spec), {.protection = protection, .unidirectional = !brief.duplex},
-                    options);
+  Designer designer(problem, Built(spec),
+                    {.protection = protection, .unidirectional = !problem.duplex}, options);
   EXPECT_TRUE(Ok(designer.Run()));
   return designer.best().value();
 }
 
 // Returns whether everything could be carried.
-bool ExpectExact(const Problem& brief, const NetworkSpec& spec, Protection protection,
+bool ExpectExact(const Problem& problem, const NetworkSpec& spec, Protection protection,
                  const CanLight& can_light) {
-  const double best = BruteForce(brief, can_light);
-  const Outcome exact = Solve(brief, spec, protection, {.method = Method::kExact});
+  const double best = BruteForce(problem, can_light);
+  const Outcome exact = Solve(problem, spec, protection, {.method = Method::kExact});
   if (std::isinf(best)) {
     EXPECT_GT(exact.findings.uncarried, 0);
     return false;
   }
   EXPECT_NEAR(exact.score, best, 1e-4 * best);
   EXPECT_TRUE(exact.optimal);
-  EXPECT_LE(CountingBound(brief), best + 1e-9);
+  EXPECT_LE(CountingBound(problem), best + 1e-9);
   return true;
 }
 
@@ -54,9 +54,9 @@ TEST(ExactDesign, AgreesWithBruteForceForEachGoal) {
   for (uint64_t seed = 1; seed <= 60; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    const Problem brief =
-        RandomBrief(dice, 4, 3 + static_cast<int>(dice.Below(4)), static_cast<Goal>(seed % 3));
-    solvable += ExpectExact(brief, Sketch("AB BC CD DA", 16), Protection::kNone,
+    const Problem problem =
+        RandomProblem(dice, 4, 3 + static_cast<int>(dice.Below(4)), static_cast<Goal>(seed % 3));
+    solvable += ExpectExact(problem, Sketch("AB BC CD DA", 16), Protection::kNone,
                             [](const auto&) { return true; })
                     ? 1
                     : 0;
@@ -69,15 +69,15 @@ TEST(ExactDesign, AgreesWithBruteForceWhereSharedBackupsMustFitOnARing) {
   for (uint64_t seed = 1; seed <= 18; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    Problem brief =
-        RandomBrief(dice, 4, 5, seed % 3 == 0 ? Goal::kMostTraffic : Goal::kLeastCongestion);
-    brief.transponders.assign(4, 2);
+    Problem problem =
+        RandomProblem(dice, 4, 5, seed % 3 == 0 ? Goal::kMostTraffic : Goal::kLeastCongestion);
+    problem.transponders.assign(4, 2);
     const auto fits = [&](const std::vector<Ends>& lightpaths) {
-      return FitsOnRing(brief, lightpaths, 2);
+      return FitsOnRing(problem, lightpaths, 2);
     };
-    ExpectExact(brief, Sketch("AB BC CD DA", 2), Protection::kShared, fits);
+    ExpectExact(problem, Sketch("AB BC CD DA", 2), Protection::kShared, fits);
     limited +=
-        BruteForce(brief, fits) > BruteForce(brief, [](const auto&) { return true; }) ? 1 : 0;
+        BruteForce(problem, fits) > BruteForce(problem, [](const auto&) { return true; }) ? 1 : 0;
   }
   EXPECT_GT(limited, 2);
 }
@@ -88,15 +88,15 @@ TEST(RoutingLps, AgreeWithEachOther) {
   for (uint64_t seed = 1; seed <= 100; ++seed) {
     Dice dice(seed);
     const int nodes = 3 + static_cast<int>(dice.Below(10));
-    Problem brief = RandomBrief(dice, nodes, 5 * nodes, Goal::kLeastCongestion);
-    brief.transponders.assign(nodes, 100);
+    Problem problem = RandomProblem(dice, nodes, 5 * nodes, Goal::kLeastCongestion);
+    problem.transponders.assign(nodes, 100);
     std::vector<Ends> lightpaths;
-    for (const Flow& flow : RandomBrief(dice, nodes, 3 * nodes, brief.goal).flows)
+    for (const Flow& flow : RandomProblem(dice, nodes, 3 * nodes, problem.goal).flows)
       lightpaths.push_back(flow.ends);
-    const Routed arcs = RouteByArcs(brief, lightpaths, budget).value();
-    const Routed chains = RouteByChains(brief, lightpaths, budget).value();
-    const Findings by_arcs = Verify(brief, arcs.design).value();
-    const Findings by_chains = Verify(brief, chains.design).value();
+    const Routed arcs = RouteByArcs(problem, lightpaths, budget).value();
+    const Routed chains = RouteByChains(problem, lightpaths, budget).value();
+    const Findings by_arcs = Verify(problem, arcs.design).value();
+    const Findings by_chains = Verify(problem, chains.design).value();
     EXPECT_EQ(by_arcs.uncarried, by_chains.uncarried) << seed;
     for (const double figure : {by_arcs.congestion, by_chains.congestion, chains.bound}) {
       EXPECT_NEAR(figure, arcs.bound, 1e-5 * arcs.bound) << seed;
@@ -106,16 +106,16 @@ TEST(RoutingLps, AgreeWithEachOther) {
 
 // The book works out the first two lightpaths. The rest follow from its steps, with ties by row.
 TEST(Hlda, ReproducesExampleSevenOne) {
-  Problem brief{{2, 2, 2, 2}, {}, 100, false, Goal::kLeastCongestion};
+  Problem problem{{2, 2, 2, 2}, {}, 100, false, Goal::kLeastCongestion};
   const std::vector<std::vector<double>> matrix = {
       {0, 30, 10, 50}, {20, 0, 30, 20}, {35, 10, 0, 30}, {0, 20, 10, 0}};
   for (int from = 0; from < 4; ++from) {
     for (int to = 0; to < 4; ++to) {
-      if (matrix[from][to] > 0) brief.flows.push_back({{from, to}, matrix[from][to]});
+      if (matrix[from][to] > 0) problem.flows.push_back({{from, to}, matrix[from][to]});
     }
   }
   const Outcome outcome =
-      Solve(brief, Sketch("AB BC CD DA", 2), Protection::kNone, {.method = Method::kGreedy});
+      Solve(problem, Sketch("AB BC CD DA", 2), Protection::kNone, {.method = Method::kGreedy});
   EXPECT_EQ(outcome.design.lightpaths,
             (std::vector<Ends>{{0, 3}, {2, 0}, {0, 1}, {1, 2}, {2, 3}, {1, 0}, {3, 1}, {3, 2}}));
   EXPECT_EQ(outcome.findings.uncarried, 0);
@@ -124,12 +124,12 @@ TEST(Hlda, ReproducesExampleSevenOne) {
 TEST(DefaultDesign, BeatsTheHeuristicsAndNeverItsBound) {
   for (const Goal goal : {Goal::kFewestLightpaths, Goal::kMostTraffic, Goal::kLeastCongestion}) {
     Dice dice(3);
-    Problem brief = RandomBrief(dice, 9, 60, goal);
-    brief.capacity = 20;
-    brief.transponders.assign(9, goal == Goal::kFewestLightpaths ? 30 : 2);
+    Problem problem = RandomProblem(dice, 9, 60, goal);
+    problem.capacity = 20;
+    problem.transponders.assign(9, goal == Goal::kFewestLightpaths ? 30 : 2);
     const NetworkSpec spec = Torus(3, 3, 40);
-    const Outcome greedy = Solve(brief, spec, Protection::kShared, {.method = Method::kGreedy});
-    const Outcome searched = Solve(brief, spec, Protection::kShared, {.work_limit = 5'000'000});
+    const Outcome greedy = Solve(problem, spec, Protection::kShared, {.method = Method::kGreedy});
+    const Outcome searched = Solve(problem, spec, Protection::kShared, {.work_limit = 5'000'000});
     EXPECT_LT(std::pair(searched.findings.uncarried, searched.score),
               std::pair(greedy.findings.uncarried, greedy.score));
     EXPECT_GE(searched.score, searched.bound);
@@ -173,9 +173,9 @@ TEST(DeBruijn, KeepsItsDegreesItsDiameterAndMostLightpathsAsItGrows) {
 }
 
 TEST(DesignVerifier, CatchesEachKindOfMistake) {
-  const Problem brief{{1, 1, 1}, {{{0, 2}, 6}, {{0, 1}, 5}}, 10};
+  const Problem problem{{1, 1, 1}, {{{0, 2}, 6}, {{0, 1}, 5}}, 10};
   const std::vector<Ends> line = {{0, 1}, {1, 2}};
-  EXPECT_EQ(Verify(brief, {line, {{0, 6, {0, 1}}}})->uncarried, 5);
+  EXPECT_EQ(Verify(problem, {line, {{0, 6, {0, 1}}}})->uncarried, 5);
   for (const auto& [design, words] : std::vector<std::pair<Design, std::string>>{
            {{line, {{0, 6, {0, 1}}, {1, 5, {0}}}}, "overfilled"},
            {{line, {{0, 6, {1}}}}, "gap"},
@@ -184,7 +184,7 @@ TEST(DesignVerifier, CatchesEachKindOfMistake) {
            {{line, {{1, 5, {0}}, {1, 5, {0}}}}, "more than once"},
            {{line, {{1, 5, {2}}}}, "does not exist"},
            {{{{0, 1}, {0, 2}}}, "transponders"}}) {
-    EXPECT_TRUE(Fails(Verify(brief, design), absl::StatusCode::kFailedPrecondition, words));
+    EXPECT_TRUE(Fails(Verify(problem, design), absl::StatusCode::kFailedPrecondition, words));
   }
 }
 

@@ -36,14 +36,14 @@ std::vector<Reservation> OptionsOf(const migration::Snapshot& snapshot,
                                    const migration::SnapshotEntry& entry) {
   std::vector<Reservation> options{entry.reservation};
   if (entry.request.pinned) return options;
-  const SharingClass service = entry.reservation.sharing;
+  const SharingClass sharing = entry.reservation.sharing;
   const std::vector<Route> routes = RoutesFor(snapshot, DemandOf(*snapshot.network, entry.request));
   for (const Route& working : routes) {
     if (entry.keeps_working && working != entry.reservation[RouteRole::kWorking]) continue;
-    if (!HasBackup(service.protection)) options.push_back({service, {working}});
-    for (const Route& backup : HasBackup(service.protection) ? routes : std::vector<Route>()) {
-      if (!ShareRisk(*snapshot.network, working, backup, service.node_diverse))
-        options.push_back({service, {working, backup}});
+    if (!HasBackup(sharing.protection)) options.push_back({sharing, {working}});
+    for (const Route& backup : HasBackup(sharing.protection) ? routes : std::vector<Route>()) {
+      if (!ShareRisk(*snapshot.network, working, backup, sharing.node_diverse))
+        options.push_back({sharing, {working, backup}});
     }
   }
   return options;

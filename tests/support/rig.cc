@@ -246,7 +246,7 @@ absl::StatusOr<migration::Proposal> Rig::Optimise(const migration::Snapshot& sna
   LP_ASSIGN_OR_RETURN(migration::Snapshot received, wire::SnapshotOf(question));
   planning::protection::Reoptimiser solver(std::move(received), {.work_limit = 500'000});
   LP_RETURN_IF_ERROR(solver.Run());
-  const auto [best, bounds] = solver.podium().standing();
+  const auto [best, bounds] = solver.best_known().current();
   v1::Proposal answer;
   wire::Fill(answer, solver.lightpath_index().network(), {best.moves(), bounds});
   return wire::ProposalOf(*snapshot.network, answer);

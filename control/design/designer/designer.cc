@@ -25,19 +25,20 @@ constexpr double kCongestionTolerance = 1e-4;
 
 }  // namespace
 
-Designer::Designer(Problem brief, std::shared_ptr<const Network> network, LightpathRequest terms,
+Designer::Designer(Problem problem, std::shared_ptr<const Network> network, LightpathRequest terms,
                    Options options)
-    : brief_(std::move(brief)),
+    : problem_(std::move(problem)),
       options_(std::move(options)),
-      fibres_(std::move(network), std::move(terms)) {}
+      physical_layer_(std::move(network), std::move(terms)) {}
 
 std::optional<Outcome> Designer::best() const {
   const std::lock_guard lock(mutex_);
   std::optional<Outcome> outcome = best_;
   if (!outcome) return outcome;
   outcome->bound = bound_;
-  outcome->optimal = (brief_.goal == Goal::kMostTraffic || outcome->findings.uncarried == 0) &&
-                     outcome->score <= bound_ * (1 + (brief_.splits() ? kCongestionTolerance : 0));
+  outcome->optimal =
+      (problem_.goal == Goal::kMostTraffic || outcome->findings.uncarried == 0) &&
+      outcome->score <= bound_ * (1 + (problem_.splits() ? kCongestionTolerance : 0));
   return outcome;
 }
 
@@ -49,72 +50,73 @@ void Designer::Prove(double bound) {
 }
 
 double Designer::ScoreOf(const Design& design, const Findings& findings) const {
-  if (brief_.goal == Goal::kFewestLightpaths) return static_cast<double>(design.lightpaths.size());
-  return brief_.splits() ? findings.congestion : findings.uncarried;
+  if (problem_.goal == Goal::kFewestLightpaths)
+    return static_cast<double>(design.lightpaths.size());
+  return problem_.splits() ? findings.congestion : findings.uncarried;
 }
 
-absl::StatusOr<Designer::Fate> Designer::Post(Design design, int64_t planner_steps) {
-  LP_ASSIGN_OR_RETURN(Findings findings, Verify(brief_, design));
+absl::StatusOr<Designer::OfferResult> Designer::Offer(Design design, int64_t planner_steps) {
+  LP_ASSIGN_OR_RETURN(Findings findings, Verify(problem_, design));
   const double score = ScoreOf(design, findings);
   const bool tie = best_ && std::abs(score - best_->score) <= 1e-9 * score;
   if (best_ &&
       std::tuple(findings.uncarried, tie ? best_->score : score, design.lightpaths.size()) >=
           std::tuple(best_->findings.uncarried, best_->score, best_->design.lightpaths.size())) {
-    return Fate::kNoBetter;
+    return OfferResult::kNoBetter;
   }
-  PhysicalLayer::Verdict verdict = fibres_.LightAll(design.lightpaths, planner_steps);
-  if (!verdict.routes) return Fate::kUnlit;
+  PhysicalLayer::Verdict verdict = physical_layer_.LightAll(design.lightpaths, planner_steps);
+  if (!verdict.routes) return OfferResult::kUnlit;
   const std::lock_guard lock(mutex_);
   best_ = {std::move(design), std::move(findings), *std::move(verdict.routes), score};
-  return Fate::kKept;
+  return OfferResult::kKept;
 }
 
-absl::Status Designer::PostOrRefuse(Design design) {
+absl::Status Designer::OfferOrRefuse(Design design) {
   const size_t count = design.lightpaths.size();
-  LP_ASSIGN_OR_RETURN(const Fate fate, Post(std::move(design), kPlannerSteps));
-  if (fate != Fate::kUnlit) return absl::OkStatus();
+  LP_ASSIGN_OR_RETURN(const OfferResult result, Offer(std::move(design), kPlannerSteps));
+  if (result != OfferResult::kUnlit) return absl::OkStatus();
   return absl::FailedPreconditionError(fmt::format(
       "no routes and channels were found for all {} lightpaths of that topology", count));
 }
 
 absl::StatusOr<Design> Designer::Route(const std::vector<Ends>& lightpaths,
                                        planning::WorkBudget& budget) {
-  LP_ASSIGN_OR_RETURN(Routed routed,
-                      (options_.by_arcs ? RouteByArcs : RouteByChains)(brief_, lightpaths, budget));
+  LP_ASSIGN_OR_RETURN(Routed routed, (options_.by_arcs ? RouteByArcs : RouteByChains)(
+                                         problem_, lightpaths, budget));
   if (options_.method == Method::kGiven) Prove(routed.bound);
   return std::move(routed.design);
 }
 
 // With thrift, lightpaths that take more spectrum cost more.
-Price Designer::PriceWith(double thrift) {
-  const size_t nodes = brief_.nodes();
-  return [this, thrift, nodes,
+LightpathCost Designer::CostWith(double hop_weight) {
+  const size_t nodes = problem_.nodes();
+  return [this, hop_weight, nodes,
           known = std::make_shared<std::vector<int>>(nodes * nodes, -1)](Ends ends) {
     int& hops = (*known)[ends.from * nodes + ends.to];
-    if (hops < 0) hops = fibres_.Hops(ends);
-    return hops == 0 ? 0 : 1 + thrift * hops;
+    if (hops < 0) hops = physical_layer_.Hops(ends);
+    return hops == 0 ? 0 : 1 + hop_weight * hops;
   };
 }
 
 absl::Status Designer::RunGreedy(planning::WorkBudget& budget) {
-  const auto topology = [&](const Problem& brief) {
-    fibres_.Clear();
-    return Hlda(brief, [&](Ends ends) { return fibres_.Light(ends); });
+  const auto topology = [&](const Problem& problem) {
+    physical_layer_.Clear();
+    return Hlda(problem, [&](Ends ends) { return physical_layer_.Light(ends); });
   };
-  if (brief_.splits()) {
-    LP_ASSIGN_OR_RETURN(Design design, Route(topology(brief_), budget));
-    return Post(std::move(design)).status();
+  if (problem_.splits()) {
+    LP_ASSIGN_OR_RETURN(Design design, Route(topology(problem_), budget));
+    return Offer(std::move(design)).status();
   }
   // The heuristic lights all that it can, so it needs the fewest lightpaths with the fewest
   // transponders that carry everything.
-  const int most = std::ranges::max(brief_.transponders);
+  const int most = std::ranges::max(problem_.transponders);
   size_t lit = 0;
-  for (int limit = brief_.goal == Goal::kMostTraffic ? most : std::min(1, most); limit <= most;
+  for (int limit = problem_.goal == Goal::kMostTraffic ? most : std::min(1, most); limit <= most;
        ++limit) {
-    Problem limited = brief_;
+    Problem limited = problem_;
     for (int& count : limited.transponders) count = std::min(count, limit);
     const std::vector<Ends> lightpaths = topology(limited);
-    LP_RETURN_IF_ERROR(Post(GroomGreedily(brief_, lightpaths)).status());
+    LP_RETURN_IF_ERROR(Offer(GroomGreedily(problem_, lightpaths)).status());
     lit = lightpaths.size();
     if (budget.stopped() || (best_ && best_->findings.uncarried == 0) ||
         static_cast<size_t>(limit) > lit)
@@ -126,30 +128,30 @@ absl::Status Designer::RunGreedy(planning::WorkBudget& budget) {
 absl::Status Designer::RunDeBruijn() {
   for (int degree = options_.degree > 0
                         ? options_.degree
-                        : std::min(brief_.nodes(), std::ranges::max(brief_.transponders) + 1);
+                        : std::min(problem_.nodes(), std::ranges::max(problem_.transponders) + 1);
        degree >= std::max(1, options_.degree); --degree) {
-    const std::optional<DeBruijn> graph = DeBruijn::Of(brief_.nodes(), degree);
+    const std::optional<DeBruijn> graph = DeBruijn::Of(problem_.nodes(), degree);
     Design design{graph ? graph->Lightpaths() : std::vector<Ends>()};
-    if (!graph || !Verify(brief_, design).ok()) continue;
+    if (!graph || !Verify(problem_, design).ok()) continue;
     std::map<Ends, int> numbers;
     for (const Ends ends : design.lightpaths) numbers.emplace(ends, numbers.size());
-    for (size_t i = 0; i < brief_.flows.size(); ++i) {
-      FlowPath& ride = design.rides.emplace_back(i, brief_.flows[i].mbps);
-      for (int at = brief_.flows[i].ends.from;
-           const int next : graph->Route(brief_.flows[i].ends)) {
-        ride.lightpaths.push_back(numbers.at({std::exchange(at, next), next}));
+    for (size_t i = 0; i < problem_.flows.size(); ++i) {
+      FlowPath& path = design.paths.emplace_back(i, problem_.flows[i].mbps);
+      for (int at = problem_.flows[i].ends.from;
+           const int next : graph->Route(problem_.flows[i].ends)) {
+        path.lightpaths.push_back(numbers.at({std::exchange(at, next), next}));
       }
     }
-    LP_RETURN_IF_ERROR(PostOrRefuse(std::move(design)));
+    LP_RETURN_IF_ERROR(OfferOrRefuse(std::move(design)));
     const std::lock_guard lock(mutex_);
-    for (int node = 0; node < brief_.nodes(); ++node)
+    for (int node = 0; node < problem_.nodes(); ++node)
       best_->addresses.push_back(graph->AddressOf(node));
     return absl::OkStatus();
   }
   return Invalid(
       "no de Bruijn topology of {} nodes fits: degree d needs d^k to (d+1)^k nodes, and up to d+2 "
       "transponders",
-      brief_.nodes());
+      problem_.nodes());
 }
 
 // Leaves out the lightpaths that are not to blame.
@@ -157,14 +159,14 @@ std::vector<Ends> Designer::CoreOf(std::vector<Ends> impossible) {
   for (size_t i = impossible.size(); i-- > 0 && !stop_;) {
     std::vector<Ends> rest = impossible;
     rest.erase(rest.begin() + static_cast<ptrdiff_t>(i));
-    if (fibres_.LightAll(rest, kPlannerSteps).impossible) impossible = std::move(rest);
+    if (physical_layer_.LightAll(rest, kPlannerSteps).impossible) impossible = std::move(rest);
   }
   return impossible;
 }
 
 // The best topology goes to the planner. If that cannot light it, it is ruled out, and so on.
 absl::Status Designer::RunExact(planning::WorkBudget& budget) {
-  DesignModel model(brief_);
+  DesignModel model(problem_);
   bool proving = true;  // Until a topology has been ruled out without proof.
   while (!IsSettled() && !budget.exhausted()) {
     std::optional<Design> found;
@@ -178,14 +180,14 @@ absl::Status Designer::RunExact(planning::WorkBudget& budget) {
         planning::ilp::Solve(model.model(), std::nullopt, hooks, options_.memory_limit_mb, budget));
     if (!found) break;
     const std::vector<Ends> lightpaths = found->lightpaths;
-    if (brief_.splits()) {
+    if (problem_.splits()) {
       const std::atomic<bool> never = false;
       planning::WorkBudget unlimited(never, planning::WorkBudget::kUnlimited);
       LP_ASSIGN_OR_RETURN(found, Route(lightpaths, unlimited));
     }
-    LP_ASSIGN_OR_RETURN(const Fate fate, Post(*std::move(found), kPlannerSteps));
-    if (fate != Fate::kUnlit) break;
-    const bool impossible = fibres_.LightAll(lightpaths, kPlannerSteps).impossible;
+    LP_ASSIGN_OR_RETURN(const OfferResult result, Offer(*std::move(found), kPlannerSteps));
+    if (result != OfferResult::kUnlit) break;
+    const bool impossible = physical_layer_.LightAll(lightpaths, kPlannerSteps).impossible;
     proving &= impossible;
     model.Forbid(impossible ? CoreOf(lightpaths) : lightpaths);
   }
@@ -194,40 +196,42 @@ absl::Status Designer::RunExact(planning::WorkBudget& budget) {
 
 absl::Status Designer::SearchWhole(planning::WorkBudget& budget) {
   constexpr int kPatience = 4;
-  double thrift = 0;
-  auto steps = static_cast<int64_t>(20 * brief_.flows.size());
+  double hop_weight = 0;
+  auto steps = static_cast<int64_t>(20 * problem_.flows.size());
   std::optional<Regrooming> search;
   for (int idle = 0; idle < kPatience && !IsSettled() && !budget.exhausted(); steps *= 2) {
-    if (!search) search.emplace(brief_, PriceWith(thrift), options_.seed + steps);
-    LP_ASSIGN_OR_RETURN(const Fate fate, Post(search->Anneal(steps, budget)));
-    idle = fate == Fate::kKept ? 0 : idle + 1;
-    if (fate != Fate::kUnlit) continue;
-    thrift = std::max(0.05, 3 * thrift);
+    if (!search) search.emplace(problem_, CostWith(hop_weight), options_.seed + steps);
+    LP_ASSIGN_OR_RETURN(const OfferResult result, Offer(search->Anneal(steps, budget)));
+    idle = result == OfferResult::kKept ? 0 : idle + 1;
+    if (result != OfferResult::kUnlit) continue;
+    hop_weight = std::max(0.05, 3 * hop_weight);
     search.reset();
   }
   return absl::OkStatus();
 }
 
 absl::Status Designer::SearchSplit(planning::WorkBudget& budget) {
-  const Price price = PriceWith(0);
+  const LightpathCost cost_of = CostWith(0);
   std::mt19937_64 random(options_.seed);
   std::vector<Ends> present = best_ ? best_->design.lightpaths : std::vector<Ends>();
-  const int patience = 200 * brief_.nodes();
+  const int patience = 200 * problem_.nodes();
   for (int idle = 0, round = 0; idle < patience && !IsSettled() && !budget.exhausted();
        ++idle, ++round) {
-    const int tries = round % 3 == 2 ? 0
-                                     : (round == 0 ? 40 : 1) *
-                                           std::ranges::max(brief_.transponders) * brief_.nodes();
+    const int tries =
+        round % 3 == 2
+            ? 0
+            : (round == 0 ? 40 : 1) * std::ranges::max(problem_.transponders) * problem_.nodes();
     LP_ASSIGN_OR_RETURN(Design design,
-                        Route(Rewire(brief_, present, price, tries, random, budget), budget));
-    LP_ASSIGN_OR_RETURN(const Findings findings, Verify(brief_, design));
+                        Route(Rewire(problem_, present, cost_of, tries, random, budget), budget));
+    LP_ASSIGN_OR_RETURN(const Findings findings, Verify(problem_, design));
     // One that is nearly as good is worth going on from.
     const bool near = best_ && findings.uncarried <= best_->findings.uncarried &&
                       findings.congestion <= 1.01 * best_->score;
     std::vector<Ends> lightpaths = design.lightpaths;
-    LP_ASSIGN_OR_RETURN(const Fate fate, Post(std::move(design)));
-    if (fate == Fate::kKept) idle = 0;
-    if (fate == Fate::kKept || (near && fate != Fate::kUnlit)) present = std::move(lightpaths);
+    LP_ASSIGN_OR_RETURN(const OfferResult result, Offer(std::move(design)));
+    if (result == OfferResult::kKept) idle = 0;
+    if (result == OfferResult::kKept || (near && result != OfferResult::kUnlit))
+      present = std::move(lightpaths);
   }
   return absl::OkStatus();
 }
@@ -236,11 +240,11 @@ absl::Status Designer::Run() {
   planning::WorkBudget budget(stop_, options_.work_limit);
   if (options_.method == Method::kGiven) {
     LP_ASSIGN_OR_RETURN(Design design, Route(options_.given, budget));
-    return PostOrRefuse(std::move(design));
+    return OfferOrRefuse(std::move(design));
   }
-  Prove(CountingBound(brief_));
+  Prove(CountingBound(problem_));
   if (options_.method == Method::kDeBruijn) return RunDeBruijn();
-  const planning::ilp::Size size = DesignModel::SizeFor(brief_);
+  const planning::ilp::Size size = DesignModel::SizeFor(problem_);
   if (options_.method == Method::kExact && size.megabytes() > options_.memory_limit_mb) {
     return Invalid("the model would take {:.0f} MB, and the limit is {}; it is for tiny networks",
                    size.megabytes(), options_.memory_limit_mb);
@@ -252,7 +256,7 @@ absl::Status Designer::Run() {
     // Where no design carries everything, the model has no solution.
     if (IsSettled() || (best_ && best_->findings.uncarried == 0)) return absl::OkStatus();
   }
-  LP_RETURN_IF_ERROR(brief_.splits() ? SearchSplit(budget) : SearchWhole(budget));
+  LP_RETURN_IF_ERROR(problem_.splits() ? SearchSplit(budget) : SearchWhole(budget));
   planning::WorkBudget share(budget, kSmallModelSteps);
   return size.variables <= kSmallModel ? RunExact(share) : absl::OkStatus();
 }

@@ -9,7 +9,7 @@
 
 #include <absl/status/status.h>
 
-#include "control/design/designer/fibres.h"
+#include "control/design/designer/physical_layer.h"
 #include "control/design/logical/design_model.h"
 #include "control/design/logical/regrooming.h"
 #include "control/design/verifier/verifier.h"
@@ -44,26 +44,26 @@ struct Outcome {
 // One run of a method. Other threads may look at its best design, and stop it.
 class Designer {
  public:
-  Designer(Problem brief, std::shared_ptr<const Network> network, LightpathRequest terms,
+  Designer(Problem problem, std::shared_ptr<const Network> network, LightpathRequest terms,
            Options options);
 
   // Returns when the design is proven best, more search has stopped paying, or it is stopped.
   absl::Status Run();
   void Stop() { stop_ = true; }
 
-  const Problem& brief() const { return brief_; }
-  const PhysicalLayer& fibres() const { return fibres_; }
+  const Problem& problem() const { return problem_; }
+  const PhysicalLayer& physical_layer() const { return physical_layer_; }
   std::optional<Outcome> best() const;
 
  private:
   double ScoreOf(const Design& design, const Findings& findings) const;
   bool IsSettled() const;
   void Prove(double bound);
-  enum class Fate : uint8_t { kKept, kNoBetter, kUnlit };
-  absl::StatusOr<Fate> Post(Design design, int64_t planner_steps = 0);
-  absl::Status PostOrRefuse(Design design);
+  enum class OfferResult : uint8_t { kKept, kNoBetter, kUnlit };
+  absl::StatusOr<OfferResult> Offer(Design design, int64_t planner_steps = 0);
+  absl::Status OfferOrRefuse(Design design);
   absl::StatusOr<Design> Route(const std::vector<Ends>& lightpaths, planning::WorkBudget& budget);
-  Price PriceWith(double thrift);
+  LightpathCost CostWith(double hop_weight);
 
   absl::Status RunGreedy(planning::WorkBudget& budget);
   absl::Status RunDeBruijn();
@@ -72,9 +72,9 @@ class Designer {
   absl::Status SearchWhole(planning::WorkBudget& budget);
   absl::Status SearchSplit(planning::WorkBudget& budget);
 
-  const Problem brief_;
+  const Problem problem_;
   const Options options_;
-  PhysicalLayer fibres_;
+  PhysicalLayer physical_layer_;
   std::atomic<bool> stop_ = false;
   mutable std::mutex mutex_;
   std::optional<Outcome> best_;

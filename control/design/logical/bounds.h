@@ -9,6 +9,6 @@ namespace lightpath::design {
 //
 // A node's traffic must pass its own lightpaths. And only so much traffic can have a lightpath from
 // end to end, so the rest loads two at least.
-double CountingBound(const Problem& brief);
+double CountingBound(const Problem& problem);
 
 }  // namespace lightpath::design

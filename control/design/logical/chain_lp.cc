@@ -65,18 +65,19 @@ double LengthOf(const Chain& chain, const Weights& weights) {
 
 class Generator {
  public:
-  Generator(const Problem& brief, const std::vector<Ends>& lightpaths, planning::WorkBudget& budget)
-      : topology_(brief, lightpaths),
+  Generator(const Problem& problem, const std::vector<Ends>& lightpaths,
+            planning::WorkBudget& budget)
+      : topology_(problem, lightpaths),
         budget_(budget),
-        commodities_(brief.nodes()),
+        commodities_(problem.nodes()),
         loads_(lightpaths.size()) {
-    for (const Flow& flow : brief.flows) unit_ = std::max(unit_, flow.mbps);
-    for (size_t i = 0; i < brief.flows.size(); ++i) {
-      const auto& [ends, mbps] = brief.flows[i];
+    for (const Flow& flow : problem.flows) unit_ = std::max(unit_, flow.mbps);
+    for (size_t i = 0; i < problem.flows.size(); ++i) {
+      const auto& [ends, mbps] = problem.flows[i];
       commodities_[ends.from].push_back({i, ends.to, mbps / unit_});
     }
     HopSearch search;
-    for (int source = 0; source < brief.nodes(); ++source) {
+    for (int source = 0; source < problem.nodes(); ++source) {
       search.Run(topology_, source);
       std::erase_if(commodities_[source],
                     [&](const Commodity& c) { return search.hops(c.to) < 0; });
@@ -211,13 +212,13 @@ class Generator {
     for (const std::vector<Commodity>& some : commodities_) {
       for (const Commodity& commodity : some) {
         double left = commodity.amount;
-        const auto ride = [&](double share, const Chain& chain) {
+        const auto path = [&](double share, const Chain& chain) {
           if (share < 1e-9 * commodity.amount) return;
-          routed.design.rides.push_back({commodity.flow, share * unit_, chain});
+          routed.design.paths.push_back({commodity.flow, share * unit_, chain});
           left -= share;
         };
-        for (const Other& other : commodity.others) ride(std::min(left, other.share), other.chain);
-        ride(left, commodity.key);
+        for (const Other& other : commodity.others) path(std::min(left, other.share), other.chain);
+        path(left, commodity.key);
       }
     }
     return routed;
@@ -233,9 +234,9 @@ class Generator {
 
 }  // namespace
 
-absl::StatusOr<Routed> RouteByChains(const Problem& brief, const std::vector<Ends>& lightpaths,
+absl::StatusOr<Routed> RouteByChains(const Problem& problem, const std::vector<Ends>& lightpaths,
                                      planning::WorkBudget& budget) {
-  return Generator(brief, lightpaths, budget).Run();
+  return Generator(problem, lightpaths, budget).Run();
 }
 
 }  // namespace lightpath::design

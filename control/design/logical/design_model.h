@@ -12,9 +12,9 @@ namespace lightpath::design {
 // to the planner, whose verdicts come back through Forbid.
 class DesignModel {
  public:
-  static planning::ilp::Size SizeFor(const Problem& brief);
+  static planning::ilp::Size SizeFor(const Problem& problem);
   // The brief must outlive it.
-  explicit DesignModel(const Problem& brief);
+  explicit DesignModel(const Problem& problem);
 
   const planning::ilp::Model& model() const { return model_; }
   // The least lightpaths, uncarried traffic or congestion that go with the model's cost.
@@ -42,7 +42,7 @@ class DesignModel {
   void LimitLoads();
   planning::ilp::Name Next(const char* family) { return planning::ilp::Name(family, serial_++); }
 
-  const Problem& brief_;
+  const Problem& problem_;
   planning::ilp::Model model_;
   size_t serial_ = 0;
   double unit_ = 1;  // Mb/s in one of the model's units of traffic.

@@ -11,7 +11,7 @@
 namespace lightpath::design {
 
 // What a lightpath between two nodes costs beside others, from 1 up. 0 if there can be none.
-using Price = std::function<double(Ends)>;
+using LightpathCost = std::function<double(Ends)>;
 
 // Searches for designs in which flows stay whole, by ruin and recreation under annealing. A step
 // takes the flows off a few lightpaths round a node, drops those that are then empty, and puts the
@@ -22,7 +22,7 @@ using Price = std::function<double(Ends)>;
 class Regrooming {
  public:
   // The brief must outlive it.
-  Regrooming(const Problem& brief, Price price, uint64_t seed);
+  Regrooming(const Problem& problem, LightpathCost cost_of, uint64_t seed);
 
   // Cools over so many steps, from where it last stood, and returns the best design that it met.
   Design Anneal(int64_t steps, planning::WorkBudget& budget);
@@ -40,26 +40,26 @@ class Regrooming {
   size_t Below(size_t bound) { return random_() % bound; }
   double Uniform() { return static_cast<double>((random_() >> 11) + 1) * 0x1p-53; }
   double Energy() const;
-  void Ruin(std::vector<int>& loose);
-  void Recreate(std::vector<int>& loose);
+  void Ruin(std::vector<int>& removed);
+  void Recreate(std::vector<int>& removed);
   Chain ChainWithNew(const Flow& flow);
   int Light(Ends ends);
   void TearDown(int lightpath);
   void Move(int flow, Chain chain);
-  void Reseat(int flow, Chain chain);
+  void SetChain(int flow, Chain chain);
   void Undo();
   Design Present() const;
 
-  const Problem& brief_;
-  const Price price_;
+  const Problem& problem_;
+  const LightpathCost cost_of_;
   std::mt19937_64 random_;
   Topology topology_;
   HopSearch search_;
   std::vector<Chain> chains_;  // Of each flow.
   std::vector<double> loads_;
-  std::vector<std::vector<int>> riders_;
+  std::vector<std::vector<int>> flows_on_;
   std::vector<Change> changes_;
-  double prices_ = 0;
+  double total_cost_ = 0;
   double used_ = 0;  // The sum of the loads.
   double uncarried_ = 0;
 };

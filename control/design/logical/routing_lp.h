@@ -17,12 +17,12 @@ struct Routed {
 };
 
 // The node-arc LP (FORM 4), with a commodity for each source. CANCELLED if the effort runs out.
-absl::StatusOr<Routed> RouteByArcs(const Problem& brief, const std::vector<Ends>& lightpaths,
+absl::StatusOr<Routed> RouteByArcs(const Problem& problem, const std::vector<Ends>& lightpaths,
                                    planning::WorkBudget& budget);
 
 // The arc-chain LP (7.5), with chains found by shortest paths under the duals. If the effort runs
 // out, the routing is the best so far.
-absl::StatusOr<Routed> RouteByChains(const Problem& brief, const std::vector<Ends>& lightpaths,
+absl::StatusOr<Routed> RouteByChains(const Problem& problem, const std::vector<Ends>& lightpaths,
                                      planning::WorkBudget& budget);
 
 }  // namespace lightpath::design

@@ -18,12 +18,12 @@ class Topology {
   };
 
   // The brief must outlive it.
-  explicit Topology(const Problem& brief, std::span<const Ends> lightpaths = {})
-      : brief_(&brief), exits_(brief.nodes()), received_(brief.nodes()) {
+  explicit Topology(const Problem& problem, std::span<const Ends> lightpaths = {})
+      : problem_(&problem), exits_(problem.nodes()), received_(problem.nodes()) {
     for (const Ends ends : lightpaths) Add(ends);
   }
 
-  int nodes() const { return brief_->nodes(); }
+  int nodes() const { return problem_->nodes(); }
   // Above every number.
   int limit() const { return static_cast<int>(ends_.size()); }
   int size() const { return limit() - static_cast<int>(unused_.size()); }
@@ -34,9 +34,9 @@ class Topology {
   }
   const std::vector<Exit>& ExitsOf(int node) const { return exits_[node]; }
 
-  bool CanSend(int node) const { return std::ssize(exits_[node]) < brief_->transponders[node]; }
+  bool CanSend(int node) const { return std::ssize(exits_[node]) < problem_->transponders[node]; }
   bool CanReceive(int node) const {
-    return brief_->duplex ? CanSend(node) : received_[node] < brief_->transponders[node];
+    return problem_->duplex ? CanSend(node) : received_[node] < problem_->transponders[node];
   }
   bool CanAdd(Ends ends) const {
     return ends.from != ends.to && CanSend(ends.from) && CanReceive(ends.to);
@@ -52,7 +52,7 @@ class Topology {
     unused_.pop_back();
     ends_[lightpath] = ends;
     exits_[ends.from].push_back({lightpath, ends.to});
-    if (brief_->duplex) exits_[ends.to].push_back({lightpath, ends.from});
+    if (problem_->duplex) exits_[ends.to].push_back({lightpath, ends.from});
     ++received_[ends.to];
     return lightpath;
   }
@@ -68,21 +68,21 @@ class Topology {
   }
 
   // With its lightpaths numbered afresh.
-  Design ToDesign(std::vector<FlowPath> rides = {}) const {
-    Design design{{}, std::move(rides)};
+  Design ToDesign(std::vector<FlowPath> paths = {}) const {
+    Design design{{}, std::move(paths)};
     std::vector<int> numbers;
     for (int i = 0; i < limit(); ++i) {
       numbers.push_back(static_cast<int>(design.lightpaths.size()));
       if (has(i)) design.lightpaths.push_back(ends_[i]);
     }
-    for (FlowPath& ride : design.rides) {
-      for (int& lightpath : ride.lightpaths) lightpath = numbers[lightpath];
+    for (FlowPath& path : design.paths) {
+      for (int& lightpath : path.lightpaths) lightpath = numbers[lightpath];
     }
     return design;
   }
 
  private:
-  const Problem* brief_;
+  const Problem* problem_;
   std::vector<Ends> ends_;
   std::vector<int> unused_;
   std::vector<std::vector<Exit>> exits_;

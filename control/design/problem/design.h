@@ -52,7 +52,7 @@ struct FlowPath {
 
 struct Design {
   std::vector<Ends> lightpaths;
-  std::vector<FlowPath> rides;
+  std::vector<FlowPath> paths;
 };
 
 }  // namespace lightpath::design

@@ -17,6 +17,6 @@ struct Findings {
 };
 
 // FAILED_PRECONDITION if it breaks a rule. Where congestion is the goal, the capacity is none.
-absl::StatusOr<Findings> Verify(const Problem& brief, const Design& design);
+absl::StatusOr<Findings> Verify(const Problem& problem, const Design& design);
 
 }  // namespace lightpath::design

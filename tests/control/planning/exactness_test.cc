@@ -62,7 +62,7 @@ class BrutePlanner {
   const planning::rwa::Problem& problem_;
   std::vector<std::vector<Route>> options_;
   std::vector<planning::rwa::Placed> placed_;
-  int64_t best_ = planning::rwa::Board::kNoPlan;
+  int64_t best_ = planning::rwa::BestKnown::kNoPlan;
 };
 
 constexpr int kGrid = 10;
@@ -132,7 +132,7 @@ TEST(Exactness, TheCongestionModelsAgreeWithBruteForce) {
       problem.channels = method == "congestion" ? 3 : 6;
       planning::rwa::Pose(method, problem);
       const int64_t best = BrutePlanner(problem).best();
-      if (best == planning::rwa::Board::kNoPlan) {
+      if (best == planning::rwa::BestKnown::kNoPlan) {
         EXPECT_FALSE(Modelled(problem, method).solution);
       } else {
         ExpectSolved(Modelled(problem, method), best, true, method);

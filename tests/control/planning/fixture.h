@@ -33,14 +33,14 @@ struct Planned {
   std::optional<planning::rwa::Solution> solution;
   std::optional<planning::rwa::ModelNotes> notes;
 
-  int64_t score() const { return solution ? solution->score : planning::rwa::Board::kNoPlan; }
+  int64_t score() const { return solution ? solution->score : planning::rwa::BestKnown::kNoPlan; }
 };
 
 // Whatever plan comes out must pass the verifier.
 inline Planned PlanWith(planning::rwa::Problem problem, const planning::rwa::PlanOptions& options) {
   planning::rwa::Pose(options.method, problem);
   planning::rwa::Planner planner(problem, options);
-  Planned planned{planner.Run(), planner.board().solution(), planner.notes()};
+  Planned planned{planner.Run(), planner.best_known().solution(), planner.notes()};
   if (planned.solution) {
     EXPECT_TRUE(Ok(planning::rwa::Verify(problem, *planned.solution))) << options.method;
   }

@@ -3,7 +3,7 @@
 
 #include "control/base/text.h"
 #include "control/planning/protection/layout/sequencer.h"
-#include "tests/control/planning/bookings.h"
+#include "tests/control/planning/snapshots.h"
 
 namespace lightpath {
 namespace {
@@ -14,7 +14,8 @@ LightpathRequest Plain(const std::string& name, const std::string& ends) {
   return Ask(name, ends, Protection::kNone);
 }
 
-std::vector<std::string> Story(const Network& network, const std::vector<migration::Move>& moves) {
+std::vector<std::string> Describe(const Network& network,
+                                  const std::vector<migration::Move>& moves) {
   std::vector<std::string> lines;
   lines.reserve(moves.size());
   for (const migration::Move& move : moves) {
@@ -30,9 +31,9 @@ std::vector<std::string> Story(const Network& network, const std::vector<migrati
 std::vector<std::string> Swap(int channels, planning::protection::Outages outages,
                               bool may_go_dark) {
   migration::Snapshot snapshot(Built(Sketch("AB BC", channels)));
-  Book(snapshot, Plain("short", "AB"), "AB @0").may_go_dark = may_go_dark;
-  Book(snapshot, Plain("long", "AC"), "AB BC @1").may_go_dark = may_go_dark;
-  Book(snapshot, Plain("new", "BC"));
+  AddEntry(snapshot, Plain("short", "AB"), "AB @0").may_go_dark = may_go_dark;
+  AddEntry(snapshot, Plain("long", "AC"), "AB BC @1").may_go_dark = may_go_dark;
+  AddEntry(snapshot, Plain("new", "BC"));
   const migration::LightpathIndex lightpath_index(snapshot);
   const migration::MigrationState origin(lightpath_index);
   planning::protection::Layout layout;
@@ -42,8 +43,8 @@ std::vector<std::string> Swap(int channels, planning::protection::Outages outage
   }
   const std::atomic<bool> never = false;
   planning::WorkBudget budget(never, planning::WorkBudget::kUnlimited);
-  return Story(lightpath_index.network(),
-               planning::protection::Sequence(origin, layout, outages, budget).best.moves());
+  return Describe(lightpath_index.network(),
+                  planning::protection::Sequence(origin, layout, outages, budget).best.moves());
 }
 
 TEST(Ordering, BreaksACycleByParking) {
@@ -57,17 +58,17 @@ TEST(Ordering, MakesNoMoveThatLeadsNowhere) {
   EXPECT_THAT(Swap(2, planning::protection::Outages::kWhereAllowed, false), testing::IsEmpty());
 }
 
-TEST(Ordering, DarkensACycleTogetherOnlyWhereAllowed) {
+TEST(Ordering, InterruptsACycleTogetherOnlyWhereAllowed) {
   EXPECT_THAT(Swap(2, planning::protection::Outages::kWhereAllowed, true),
               ElementsAre("1 short outage AB @1", "1 long outage AB BC @0", "2 new light BC @1"));
 }
 
-TEST(Ordering, MovesOthersToMakeRoom) {
+TEST(Ordering, MovesOthersToFreeSpectrum) {
   migration::Snapshot snapshot(Built(Sketch("AB BC", 2)));
-  Book(snapshot, Plain("p", "AB"), "AB @1");
-  Book(snapshot, Plain("r", "BC"), "BC @0").request.pinned = true;
-  Book(snapshot, Plain("s", "AC"));
-  EXPECT_THAT(Story(*snapshot.network, Reoptimise(snapshot).plan.moves),
+  AddEntry(snapshot, Plain("p", "AB"), "AB @1");
+  AddEntry(snapshot, Plain("r", "BC"), "BC @0").request.pinned = true;
+  AddEntry(snapshot, Plain("s", "AC"));
+  EXPECT_THAT(Describe(*snapshot.network, Reoptimise(snapshot).plan.moves),
               ElementsAre("1 p switch AB @0", "2 s light AB BC @1"));
   snapshot.max_moves = 1;
   EXPECT_EQ(Reoptimise(snapshot).plan.after[migration::Deficit::kRoutes], 1);
@@ -76,7 +77,7 @@ TEST(Ordering, MovesOthersToMakeRoom) {
 TEST(Ordering, GetsTheMostOutOfACap) {
   migration::Snapshot snapshot(Built(Sketch("AB", 16)));
   for (const int channel : {3, 9, 12, 15})
-    Book(snapshot, Plain(fmt::format("p{}", channel), "AB"), fmt::format("AB @{}", channel));
+    AddEntry(snapshot, Plain(fmt::format("p{}", channel), "AB"), fmt::format("AB @{}", channel));
   std::vector<int> channels;
   for (const size_t cap : {0, 1, 2, 3, 4}) {
     snapshot.max_moves = cap;
@@ -90,7 +91,7 @@ TEST(Ordering, GetsTheMostOutOfACap) {
 TEST(Ordering, TakesTrafficOffADrainedLinkThatItsBackupCannotLeave) {
   migration::Snapshot ring(Built(Sketch("AB BC CA", 2)));
   ring.goal = WindowGoal::kFewestMoves;
-  Book(ring, Ask("p", "AB"), "AB @0", "CA BC @0");
+  AddEntry(ring, Ask("p", "AB"), "AB @0", "CA BC @0");
   ring.conditions.restrictions[ring.network->FindLink("AB")].drained = true;
   const Reoptimised result = Reoptimise(ring);
   EXPECT_EQ(Links(*ring.network, result.reservations[0][RouteRole::kWorking]), "CA BC");
@@ -98,13 +99,13 @@ TEST(Ordering, TakesTrafficOffADrainedLinkThatItsBackupCannotLeave) {
   EXPECT_EQ(result.plan.after[migration::Deficit::kDraining], 0);
 }
 
-class Vetting : public testing::Test {
+class ProposalVerification : public testing::Test {
  protected:
-  Vetting() : snapshot_(Built(Sketch("AB BC CA CD:10:duct AD:10:duct", 4))) {
-    Book(snapshot_, Ask("shared", "AB"), "AB @3", "CA BC @3");
-    Book(snapshot_, Plain("plain", "AB"), "AB @1");
-    Book(snapshot_, Ask("other", "AB"), "AB @2", "CA BC @2");
-    Book(snapshot_, Plain("pinned", "AC"), "CA @1").request.pinned = true;
+  ProposalVerification() : snapshot_(Built(Sketch("AB BC CA CD:10:duct AD:10:duct", 4))) {
+    AddEntry(snapshot_, Ask("shared", "AB"), "AB @3", "CA BC @3");
+    AddEntry(snapshot_, Plain("plain", "AB"), "AB @1");
+    AddEntry(snapshot_, Ask("other", "AB"), "AB @2", "CA BC @2");
+    AddEntry(snapshot_, Plain("pinned", "AC"), "CA @1").request.pinned = true;
   }
 
   absl::Status Judge(const std::string& name, const std::string& working,
@@ -120,9 +121,11 @@ class Vetting : public testing::Test {
   migration::Snapshot snapshot_;
 };
 
-TEST_F(Vetting, AcceptsASoundPlan) { EXPECT_TRUE(Ok(Judge("shared", "AB @0", "CA BC @0", {3}))); }
+TEST_F(ProposalVerification, AcceptsASoundPlan) {
+  EXPECT_TRUE(Ok(Judge("shared", "AB @0", "CA BC @0", {3})));
+}
 
-TEST_F(Vetting, RefusesEveryKindOfNonsense) {
+TEST_F(ProposalVerification, RefusesEachKindOfIllegalMove) {
   EXPECT_TRUE(Refuses(Judge("nobody", "AB @0"), "none of that name"));
   EXPECT_TRUE(Refuses(Judge("pinned", "CA @0"), "pinned"));
   EXPECT_TRUE(Refuses(Judge("plain", ""), "does not reach"));
@@ -144,11 +147,11 @@ TEST_F(Vetting, RefusesEveryKindOfNonsense) {
   EXPECT_TRUE(Refuses(Judge("shared", "AB @0", "CA BC @0"), "too many"));
 }
 
-TEST_F(Vetting, RefusesAnOutageThatIsNotAllowed) {
+TEST_F(ProposalVerification, RefusesAnOutageThatIsNotAllowed) {
   const auto to = [&](const char* route) {
     return RoutePair{RouteFrom(*snapshot_.network, "A", route)};
   };
-  Book(snapshot_, Plain("low", "AB"), "AB @0");
+  AddEntry(snapshot_, Plain("low", "AB"), "AB @0");
   EXPECT_TRUE(Refuses(
       migration::VerifyProposal(snapshot_, {{{1, "plain", to("AB @0")}, {1, "low", to("AB @1")}}})
           .status(),

@@ -65,7 +65,7 @@ TEST(Planner, HasAPlanEvenIfItIsStoppedAtOnce) {
   planning::rwa::Planner planner(problem, {});
   planner.Stop();
   EXPECT_TRUE(Ok(planner.Run()));
-  EXPECT_TRUE(Ok(planning::rwa::Verify(problem, planner.board().solution().value())));
+  EXPECT_TRUE(Ok(planning::rwa::Verify(problem, planner.best_known().solution().value())));
 }
 
 TEST(Planner, CopesWithVeryLongRoutes) {

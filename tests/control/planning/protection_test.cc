@@ -7,7 +7,7 @@
 #include "control/planning/protection/reoptimiser/channel_link_bound.h"
 #include "control/planning/protection/reoptimiser/comparison.h"
 #include "control/routing/router.h"
-#include "tests/control/planning/bookings.h"
+#include "tests/control/planning/snapshots.h"
 #include "tests/support/layout_oracle.h"
 
 namespace lightpath {
@@ -44,7 +44,7 @@ migration::Snapshot AnyWanted(Dice& dice, int channels, size_t count,
   migration::Snapshot snapshot(Built(RandomMesh(dice, nodes, chords, dice.Below(2), channels)));
   snapshot.goal = static_cast<WindowGoal>(dice.Below(2));
   for (size_t i = 0; i < count; ++i)
-    Book(snapshot, AnyRequest(dice, *snapshot.network, i, protection));
+    AddEntry(snapshot, AnyRequest(dice, *snapshot.network, i, protection));
   return snapshot;
 }
 
@@ -117,8 +117,8 @@ TEST(Protection, SolvesForm6WithConverters) {
 TEST(Protection, SolvesForm7WithoutChargingForSharedChannels) {
   migration::Snapshot ring(Built(Sketch("AB BC CD DA", 3)));
   ring.goal = WindowGoal::kFewestChannelLinks;
-  Book(ring, Ask("old", "AB"), "AB @0", "DA CD BC @1").request.pinned = true;
-  Book(ring, Ask("new", "CD"));
+  AddEntry(ring, Ask("old", "AB"), "AB @0", "DA CD BC @1").request.pinned = true;
+  AddEntry(ring, Ask("new", "CD"));
   // Its working route takes one link, and its backup one more beside the two that it shares.
   EXPECT_EQ(ExpectOptimal(ring).score, 2 * (4 + 1 + 1));
 
@@ -168,7 +168,7 @@ TEST(Protection, RestoresAsManyAsBruteForce) {
       entry.request.priority = 0;
     }
     const size_t unserved = ExpectOptimal(snapshot).unserved.size();
-    EXPECT_EQ(Reoptimise(snapshot).least_in_need, unserved);
+    EXPECT_EQ(Reoptimise(snapshot).least_degraded, unserved);
     lost += unserved;
   }
   EXPECT_GT(lost, 20);
@@ -252,16 +252,16 @@ TEST(Protection, NeverBoundsAboveTheOptimum) {
 
 TEST(Protection, AvoidsTheTextbooksTrap) {
   migration::Snapshot snapshot(Built(Sketch("AB:1 BC:1 CD:1 AE:5 EF:5 FC:5 BG:5 GH:5 HD:5", 4)));
-  Book(snapshot, Ask("p", "AD", Protection::kDedicated));
+  AddEntry(snapshot, Ask("p", "AD", Protection::kDedicated));
   EXPECT_EQ(ExpectOptimal(snapshot).unserved.size(), 0);
 }
 
 TEST(Protection, PricesDedicatedAndLinkProtectionOnARing) {
   migration::Snapshot snapshot(Built(Sketch("AB BC CD DA DE", 8)));
-  Book(snapshot, Ask("p", "AB"), "AB @0", "DA CD BC @2");
-  Book(snapshot, Ask("q", "AB"), "AB @1", "DA CD BC @3");
-  Book(snapshot, Ask("r", "CD"), "CD @0", "BC AB DA @2");
-  Book(snapshot, Ask("bare", "DE", Protection::kNone), "DE @0");
+  AddEntry(snapshot, Ask("p", "AB"), "AB @0", "DA CD BC @2");
+  AddEntry(snapshot, Ask("q", "AB"), "AB @1", "DA CD BC @3");
+  AddEntry(snapshot, Ask("r", "CD"), "CD @0", "BC AB DA @2");
+  AddEntry(snapshot, Ask("bare", "DE", Protection::kNone), "DE @0");
   const migration::LightpathIndex lightpath_index(snapshot);
   const migration::MigrationState plan(lightpath_index);
   EXPECT_EQ(plan.usage().spare_channel_links, 2 * 7);
@@ -277,7 +277,7 @@ TEST(Protection, RepeatsItselfUnderAWorkLimit) {
   Dice dice(3);
   migration::Snapshot snapshot(Built(RandomMesh(dice, 12, 10, 2, 40)));
   for (size_t i = 0; i < 60; ++i)
-    Book(snapshot, AnyRequest(dice, *snapshot.network, i, std::nullopt));
+    AddEntry(snapshot, AnyRequest(dice, *snapshot.network, i, std::nullopt));
   const auto routes = [&] {
     std::vector<RoutePair> all;
     for (const Reservation& reservation :

@@ -15,22 +15,23 @@ Layout LayoutOf(const migration::MigrationState& migration) {
   return layout;
 }
 
-std::vector<ServiceLevel> FormsFor(const migration::MigrationState& migration, LightpathId id) {
+std::vector<ServiceLevel> ServiceLevelsFor(const migration::MigrationState& migration,
+                                           LightpathId id) {
   if (migration.lightpath_index()[id].request.pinned) return {};
-  std::vector<ServiceLevel> forms{ServiceLevel::kFull};
+  std::vector<ServiceLevel> levels{ServiceLevel::kFull};
   const Reservation& reservation = migration.ledger()[id];
   if (!HasBackup(reservation.sharing.protection) ||
       migration.deficit(id) <= migration::Deficit::kBackup)
-    return forms;
+    return levels;
   const Conditions& conditions = migration.lightpath_index().snapshot().conditions;
   if (migration::IsOnDrained(conditions, reservation))
-    forms.push_back(ServiceLevel::kBackupOnDrained);
+    levels.push_back(ServiceLevel::kBackupOnDrained);
   if (!migration::HasSpareRoute(conditions, reservation, migration.active(id)))
-    forms.push_back(ServiceLevel::kUnprotected);
-  return forms;
+    levels.push_back(ServiceLevel::kUnprotected);
+  return levels;
 }
 
-int TopOf(const Route& route) {
+int ChannelsUsed(const Route& route) {
   int top = 0;
   for (const Hop& hop : route) top = std::max(top, hop.slot.end());
   return top;

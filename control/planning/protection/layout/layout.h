@@ -17,7 +17,7 @@ enum class ServiceLevel : uint8_t {
 };
 
 struct Placement {
-  ServiceLevel form = ServiceLevel::kFixed;
+  ServiceLevel level = ServiceLevel::kFixed;
   RoutePair routes;
 };
 using Layout = IdVector<LightpathId, Placement>;
@@ -26,23 +26,24 @@ using Layout = IdVector<LightpathId, Placement>;
 Layout LayoutOf(const migration::MigrationState& migration);
 
 // The forms that would leave it with no more need than it has, best first. kStay is not among them.
-std::vector<ServiceLevel> FormsFor(const migration::MigrationState& migration, LightpathId id);
+std::vector<ServiceLevel> ServiceLevelsFor(const migration::MigrationState& migration,
+                                           LightpathId id);
 
-inline bool WantsBackup(const Demand& demand, ServiceLevel form) {
-  return HasBackup(demand.sharing.protection) && form != ServiceLevel::kUnprotected;
+inline bool WantsBackup(const Demand& demand, ServiceLevel level) {
+  return HasBackup(demand.sharing.protection) && level != ServiceLevel::kUnprotected;
 }
 
 // Whether a new route in that role and form may use the link.
-inline bool IsOpen(LinkRestriction restriction, RouteRole role, ServiceLevel form) {
+inline bool IsOpen(LinkRestriction restriction, RouteRole role, ServiceLevel level) {
   return !restriction.cut && !restriction.device_unreachable && !restriction.fibre_switched &&
          (!restriction.drained ||
-          (role == RouteRole::kBackup && form == ServiceLevel::kBackupOnDrained));
+          (role == RouteRole::kBackup && level == ServiceLevel::kBackupOnDrained));
 }
 
 // The highest channel, plus one.
-int TopOf(const Route& route);
-inline int TopOf(const RoutePair& routes) {
-  return std::max(TopOf(routes.working), TopOf(routes.backup));
+int ChannelsUsed(const Route& route);
+inline int ChannelsUsed(const RoutePair& routes) {
+  return std::max(ChannelsUsed(routes.working), ChannelsUsed(routes.backup));
 }
 
 // A ledger of the pinned lightpaths alone.

@@ -15,7 +15,7 @@ constexpr size_t kStepsPerPath = 400;
 class Lister {
  public:
   Lister(const migration::Snapshot& snapshot, const Demand& demand, RouteRole role,
-         ServiceLevel form, size_t most)
+         ServiceLevel level, size_t most)
       : network_(*snapshot.network),
         demand_(demand),
         role_(role),
@@ -27,7 +27,7 @@ class Lister {
       lengths_[ForwardArc(link)] = lengths_[Reverse(ForwardArc(link))] = kFar;
     };
     for (const LinkId link : network_.links()) {
-      if (!IsOpen(snapshot.conditions.restrictions[link], role, form)) close(link);
+      if (!IsOpen(snapshot.conditions.restrictions[link], role, level)) close(link);
     }
     for (const RiskId risk : demand.avoid) std::ranges::for_each(network_.LinksOf(risk), close);
     distances_.To(demand.destination, lengths_, false);
@@ -89,8 +89,8 @@ class Lister {
 }  // namespace
 
 PathList ListPaths(const migration::Snapshot& snapshot, const Demand& demand, RouteRole role,
-                   ServiceLevel form, size_t most, WorkBudget& budget) {
-  return Lister(snapshot, demand, role, form, most).Run(budget);
+                   ServiceLevel level, size_t most, WorkBudget& budget) {
+  return Lister(snapshot, demand, role, level, most).Run(budget);
 }
 
 Demand Avoiding(const Network& network, Demand demand, const Route& other) {

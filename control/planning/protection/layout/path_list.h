@@ -20,7 +20,7 @@ struct PathList {
 
 // Up to `most` paths that obey the demand in that role, and are open to that form.
 PathList ListPaths(const migration::Snapshot& snapshot, const Demand& demand, RouteRole role,
-                   ServiceLevel form, size_t most, WorkBudget& budget);
+                   ServiceLevel level, size_t most, WorkBudget& budget);
 
 // The demand, for a route that shares no risk with `other`.
 Demand Avoiding(const Network& network, Demand demand, const Route& other);

@@ -17,8 +17,8 @@ namespace lightpath::planning::protection {
 namespace {
 
 // In steps of effort.
-constexpr size_t kLookCost = 600;
-constexpr size_t kSearchCost = 6000;
+constexpr size_t kTryMoveSteps = 600;
+constexpr size_t kSearchSteps = 6000;
 
 class Sequencer {
  public:
@@ -29,39 +29,39 @@ class Sequencer {
         layout_(layout),
         outages_(outages),
         budget_(budget),
-        replica_(start),
+        state_(start),
         ledger_(start.ledger()),
         conditions_(lightpath_index_.snapshot().conditions),
         router_(ledger_, conditions_),
         waits_(lightpath_index_.size()),
-        best_(Standing()) {}
+        best_(Rank()) {}
 
   Sequenced Run() {
     std::vector<LightpathId> order;
     for (const LightpathId id : lightpath_index_.ids()) {
-      top_ = std::max(top_, TopOf(layout_[id].routes));
+      channels_used_ = std::max(channels_used_, ChannelsUsed(layout_[id].routes));
       const bool there =
-          Target(id) == RoutesOf(ledger_[id]) && replica_.active(id) == RouteRole::kWorking;
-      if (layout_[id].form != ServiceLevel::kFixed && !there) order.push_back(id);
+          Target(id) == RoutesOf(ledger_[id]) && state_.active(id) == RouteRole::kWorking;
+      if (layout_[id].level != ServiceLevel::kFixed && !there) order.push_back(id);
     }
     // If the plan is cut short, the needy have come first, and then the highest channels.
     std::vector<std::tuple<migration::Deficit, uint32_t, int>> urgency(lightpath_index_.size());
     for (const LightpathId id : order) {
-      urgency[id.index()] = {replica_.deficit(id), lightpath_index_[id].request.priority,
-                             TopOf(RoutesOf(ledger_[id]))};
+      urgency[id.index()] = {state_.deficit(id), lightpath_index_[id].request.priority,
+                             ChannelsUsed(RoutesOf(ledger_[id]))};
     }
     std::ranges::stable_sort(order, std::greater<>(),
                              [&](LightpathId id) { return urgency[id.index()]; });
     pending_.insert(order.begin(), order.end());
     due_.assign(order.begin(), order.end());
 
-    for (MoveWhoCan(); !pending_.empty() && MayGoOn(); MoveWhoCan()) {
-      if (!ParkAside() && !ClearOneTarget() && !GoDark()) break;
+    for (MoveUnblocked(); !pending_.empty() && MayGoOn(); MoveUnblocked()) {
+      if (!ParkAside() && !ClearOneTarget() && !MoveWithOutage()) break;
     }
-    if (best_moves_ == replica_.moves().size()) return {std::move(replica_), pending_.empty()};
+    if (best_moves_ == state_.moves().size()) return {std::move(state_), pending_.empty()};
     migration::MigrationState best = start_;
     const size_t made = start_.moves().size();
-    best.PlayAll(std::span(replica_.moves()).subspan(made, best_moves_ - made)).IgnoreError();
+    best.PlayAll(std::span(state_.moves()).subspan(made, best_moves_ - made)).IgnoreError();
     return {std::move(best), pending_.empty()};
   }
 
@@ -74,31 +74,31 @@ class Sequencer {
 
   const RoutePair& Target(LightpathId id) const { return layout_[id].routes; }
   bool MayGoOn() const {
-    return replica_.moves().size() < lightpath_index_.snapshot().max_moves && !budget_.stopped();
+    return state_.moves().size() < lightpath_index_.snapshot().max_moves && !budget_.stopped();
   }
-  std::pair<int64_t, int64_t> Standing() const {
-    return {-relief_, migration::ScoreOf(lightpath_index_.snapshot().goal,
-                                         migration::SpectrumUsage(replica_.ledger()))};
+  std::pair<int64_t, int64_t> Rank() const {
+    return {-repaired_, migration::ScoreOf(lightpath_index_.snapshot().goal,
+                                           migration::SpectrumUsage(state_.ledger()))};
   }
 
   bool Play(std::span<const migration::Move> step) {
-    int64_t relief = 0;
+    int64_t repaired = 0;
     for (const migration::Move& move : step)
-      relief += static_cast<int>(replica_.deficit(lightpath_index_.Find(move.lightpath)));
-    budget_.Spend(4 * kLookCost * step.size() + 4 * lightpath_index_.network().arc_count());
-    if (!replica_.Play(step).ok()) return false;
+      repaired += static_cast<int>(state_.deficit(lightpath_index_.Find(move.lightpath)));
+    budget_.Spend(4 * kTryMoveSteps * step.size() + 4 * lightpath_index_.network().arc_count());
+    if (!state_.Play(step).ok()) return false;
     for (const migration::Move& move : step) {
       const LightpathId id = lightpath_index_.Find(move.lightpath);
-      relief -= static_cast<int>(replica_.deficit(id));
-      ledger_.Set(id, replica_.ledger()[id]);
+      repaired -= static_cast<int>(state_.deficit(id));
+      ledger_.Set(id, state_.ledger()[id]);
       if (move.to == Target(id)) pending_.erase(id);
       due_.push_back(id);
       std::ranges::copy(std::exchange(waits_[id].waiters, {}), std::back_inserter(due_));
     }
-    relief_ += relief;
-    if (const auto standing = Standing(); standing < best_) {
-      best_ = standing;
-      best_moves_ = replica_.moves().size();
+    repaired_ += repaired;
+    if (const auto rank = Rank(); rank < best_) {
+      best_ = rank;
+      best_moves_ = state_.moves().size();
     }
     return true;
   }
@@ -110,19 +110,19 @@ class Sequencer {
   }
 
   bool NeedsOutage(LightpathId id, const RoutePair& routes) const {
-    return migration::KindOf(ledger_[id], replica_.active(id), routes) ==
+    return migration::KindOf(ledger_[id], state_.active(id), routes) ==
            migration::Move::Kind::kOutage;
   }
 
   // Moves it if it can, and otherwise notes whom it waits for.
-  void Look(LightpathId id) {
+  void TryMove(LightpathId id) {
     std::vector<LightpathId> blockers;
     for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
       for (const Claim& claim : Conflicts(ledger_, id, ledger_[id].sharing, Target(id), role)) {
         blockers.push_back(claim.holder);
       }
     }
-    budget_.Spend(kLookCost);
+    budget_.Spend(kTryMoveSteps);
     if (NeedsOutage(id, Target(id))) blockers.push_back(id);
     if (blockers.empty() && Play(id, Target(id))) return;
     if (blockers.empty()) {
@@ -140,14 +140,14 @@ class Sequencer {
     waits_[id].blockers = std::move(blockers);
   }
 
-  void MoveWhoCan() {
+  void MoveUnblocked() {
     for (; !due_.empty() && MayGoOn(); due_.pop_front()) {
-      if (pending_.contains(due_.front())) Look(due_.front());
+      if (pending_.contains(due_.front())) TryMove(due_.front());
     }
   }
 
   template <class Ids>
-  void PromiseTargetsOf(const Ids& ids) {
+  void HoldTargetsOf(const Ids& ids) {
     conditions_.held_for_move = lightpath_index_.network().NewChannelMap();
     for (const LightpathId id : ids) {
       for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
@@ -159,19 +159,19 @@ class Sequencer {
     budget_.Spend(20 * ids.size());
   }
 
-  bool IsPromised(LightpathId id, const Route& route) const {
+  bool IsHeld(LightpathId id, const Route& route) const {
     return std::ranges::any_of(CellsOf(route, ledger_[id].sharing), [&](const Hop& hop) {
       return conditions_.held_for_move.HasAny(hop, ledger_[id].sharing.two_way);
     });
   }
 
   // Routes for it that keep off what is promised. Its traffic stays put if only its backup must go.
-  std::optional<RoutePair> FindParking(LightpathId id, bool desperate) {
-    budget_.Spend(kSearchCost);
+  std::optional<RoutePair> FindParking(LightpathId id, bool may_move_traffic) {
+    budget_.Spend(kSearchSteps);
     const Reservation held = ledger_[id];
-    const std::optional<RouteRole> active = replica_.active(id);
-    Demand demand = replica_.DemandFor(id);
-    if (layout_[id].form == ServiceLevel::kUnprotected &&
+    const std::optional<RouteRole> active = state_.active(id);
+    Demand demand = state_.DemandFor(id);
+    if (layout_[id].level == ServiceLevel::kUnprotected &&
         !migration::HasSpareRoute(conditions_, held, active)) {
       demand.sharing.protection = Protection::kNone;
     }
@@ -179,18 +179,18 @@ class Sequencer {
     if (active) lit[RouteRole::kDetour] = held[*active];
     ledger_.Set(id, lit);
     routing::RoutingResult found;
-    const bool in_the_way = held[RouteRole::kWorking] != Target(id).working &&
-                            IsPromised(id, held[RouteRole::kWorking]);
-    if (HasBackup(demand.sharing.protection) && replica_.deficit(id) == migration::Deficit::kNone &&
+    const bool in_the_way =
+        held[RouteRole::kWorking] != Target(id).working && IsHeld(id, held[RouteRole::kWorking]);
+    if (HasBackup(demand.sharing.protection) && state_.deficit(id) == migration::Deficit::kNone &&
         !lightpath_index_.tied(id) && !in_the_way) {
       found.backup = router_.FindBackup(demand, held[RouteRole::kWorking]);
       if (!found.backup.empty()) found.working = held[RouteRole::kWorking];
     }
     // Traffic that has no need to move is not moved for want of a backup.
-    const bool stays_put = replica_.deficit(id) == migration::Deficit::kNone &&
+    const bool stays_put = state_.deficit(id) == migration::Deficit::kNone &&
                            held[RouteRole::kWorking] == Target(id).working &&
                            !lightpath_index_.tied(id);
-    if (!found && !lightpath_index_[id].keeps_working && (desperate || !stays_put))
+    if (!found && !lightpath_index_[id].keeps_working && (may_move_traffic || !stays_put))
       found = router_.Find(demand);
     ledger_.Set(id, held);
     if (!found) return std::nullopt;
@@ -198,43 +198,43 @@ class Sequencer {
   }
 
   // Those that lie on or between cycles, with the ones that would break the most of them first.
-  std::vector<LightpathId> Entangled() {
+  std::vector<LightpathId> OnCycles() {
     IdVector<LightpathId, size_t> waiters(lightpath_index_.size());
     for (const LightpathId id : pending_) {
       for (const LightpathId blocker : waits_[id].blockers) ++waiters[blocker];
     }
-    std::vector<LightpathId> loose;
-    std::ranges::copy_if(pending_, std::back_inserter(loose),
+    std::vector<LightpathId> acyclic;
+    std::ranges::copy_if(pending_, std::back_inserter(acyclic),
                          [&](LightpathId id) { return waiters[id] == 0; });
-    for (size_t i = 0; i < loose.size(); ++i) {
-      for (const LightpathId blocker : waits_[loose[i]].blockers) {
-        if (--waiters[blocker] == 0 && pending_.contains(blocker)) loose.push_back(blocker);
+    for (size_t i = 0; i < acyclic.size(); ++i) {
+      for (const LightpathId blocker : waits_[acyclic[i]].blockers) {
+        if (--waiters[blocker] == 0 && pending_.contains(blocker)) acyclic.push_back(blocker);
       }
     }
-    std::vector<LightpathId> entangled;
-    std::ranges::copy_if(pending_, std::back_inserter(entangled),
+    std::vector<LightpathId> on_cycles;
+    std::ranges::copy_if(pending_, std::back_inserter(on_cycles),
                          [&](LightpathId id) { return waiters[id] > 0; });
-    std::ranges::stable_sort(entangled, std::greater<>(), [&](LightpathId id) {
+    std::ranges::stable_sort(on_cycles, std::greater<>(), [&](LightpathId id) {
       return waiters[id] * waits_[id].blockers.size();
     });
     budget_.Spend(lightpath_index_.size() + 40 * pending_.size());
-    return entangled;
+    return on_cycles;
   }
 
   bool ParkAside() {
-    PromiseTargetsOf(pending_);
-    for (const LightpathId id : Entangled()) {
+    HoldTargetsOf(pending_);
+    for (const LightpathId id : OnCycles()) {
       Wait& wait = waits_[id];
-      if (replica_.moves().size() < wait.unparkable_until) continue;
+      if (state_.moves().size() < wait.unparkable_until) continue;
       const std::optional<RoutePair> parking = FindParking(id, false);
       // Room comes slowly, and one that is parked aside is in nobody's way.
-      wait.unparkable_until = replica_.moves().size() + 1 + pending_.size() / 16;
+      wait.unparkable_until = state_.moves().size() + 1 + pending_.size() / 16;
       if (!parking || *parking == RoutesOf(ledger_[id]) || !Play(id, *parking)) continue;
       const bool as_good = lightpath_index_.snapshot().goal != WindowGoal::kFewestChannelLinks &&
                            !lightpath_index_.tied(id) &&
                            (lightpath_index_.snapshot().goal == WindowGoal::kFewestMoves ||
-                            TopOf(*parking) <= top_) &&
-                           replica_.deficit(id) == migration::Deficit::kNone;
+                            ChannelsUsed(*parking) <= channels_used_) &&
+                           state_.deficit(id) == migration::Deficit::kNone;
       if (as_good) pending_.erase(id);
       if (lightpath_index_.tied(id)) wait.unparkable_until = SIZE_MAX;
       return true;
@@ -248,7 +248,7 @@ class Sequencer {
     for (const LightpathId id : order) {
       if (!MayGoOn()) break;
       const std::vector<LightpathId> blockers = waits_[id].blockers;
-      PromiseTargetsOf(std::span(&id, 1));
+      HoldTargetsOf(std::span(&id, 1));
       const auto can_park = [&](LightpathId other) {
         return pending_.contains(other) && FindParking(other, true);
       };
@@ -257,7 +257,7 @@ class Sequencer {
         const std::optional<RoutePair> parking = FindParking(blocker, true);
         if (!parking || *parking == RoutesOf(ledger_[blocker]) || !Play(blocker, *parking)) break;
       }
-      if (pending_.contains(id)) Look(id);
+      if (pending_.contains(id)) TryMove(id);
       if (pending_.contains(id)) continue;
       // They may have parked on the targets of others.
       due_.insert(due_.end(), pending_.begin(), pending_.end());
@@ -267,14 +267,14 @@ class Sequencer {
   }
 
   // It, and all that it waits for. Empty if that is more than `most`, or one may not go dark.
-  std::vector<migration::Move> LinkRestriction(LightpathId first, size_t most) const {
+  std::vector<migration::Move> OutageStep(LightpathId first, size_t most) const {
     std::vector<LightpathId> members{first};
     std::vector<migration::Move> step;
     for (size_t i = 0; i < members.size(); ++i) {
       const LightpathId id = members[i];
-      const std::optional<RouteRole> active = replica_.active(id);
-      const bool darkened = active && ledger_[id][*active] != Target(id).working;
-      if (members.size() > most || !pending_.contains(id) || (darkened && !may_darken(id)))
+      const std::optional<RouteRole> active = state_.active(id);
+      const bool interrupted = active && ledger_[id][*active] != Target(id).working;
+      if (members.size() > most || !pending_.contains(id) || (interrupted && !MayInterrupt(id)))
         return {};
       step.push_back({.lightpath = lightpath_index_[id].request.name, .to = Target(id)});
       for (const LightpathId blocker : waits_[id].blockers) {
@@ -283,18 +283,18 @@ class Sequencer {
     }
     return step;
   }
-  bool may_darken(LightpathId id) const {
+  bool MayInterrupt(LightpathId id) const {
     return outages_ == Outages::kWhereAllowed && lightpath_index_[id].may_go_dark;
   }
 
   // Backups that only wait for each other can also change places this way, and nobody goes dark.
-  bool GoDark() {
+  bool MoveWithOutage() {
     constexpr size_t kMostTogether = 256;
-    for (const LightpathId id : std::vector(pending_.begin(), pending_.end())) Look(id);
+    for (const LightpathId id : std::vector(pending_.begin(), pending_.end())) TryMove(id);
     std::vector<migration::Move> smallest;
-    for (const LightpathId id : Entangled()) {
+    for (const LightpathId id : OnCycles()) {
       std::vector<migration::Move> step =
-          LinkRestriction(id, smallest.empty() ? kMostTogether : smallest.size() - 1);
+          OutageStep(id, smallest.empty() ? kMostTogether : smallest.size() - 1);
       if (!step.empty()) smallest = std::move(step);
     }
     return !smallest.empty() && Play(smallest);
@@ -305,16 +305,16 @@ class Sequencer {
   const Layout& layout_;
   const Outages outages_;
   WorkBudget& budget_;
-  migration::MigrationState replica_;
+  migration::MigrationState state_;
   Ledger ledger_;  // The replica's, to search in.
   Conditions conditions_;
   routing::Router router_;
 
-  int top_ = 0;
+  int channels_used_ = 0;
   absl::btree_set<LightpathId> pending_;
   std::deque<LightpathId> due_;
   IdVector<LightpathId, Wait> waits_;
-  int64_t relief_ = 0;  // Of needs, so far.
+  int64_t repaired_ = 0;  // Of needs, so far.
   std::pair<int64_t, int64_t> best_;
   size_t best_moves_ = start_.moves().size();
 };

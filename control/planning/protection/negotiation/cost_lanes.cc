@@ -13,28 +13,28 @@ namespace {
 
 }  // namespace
 
-LP_FOR_EACH_ISA void PriceCells(const FareRule& rule, const Occupants& occupants,
-                                const rwa::Block* __restrict rivals,
-                                const rwa::Block* __restrict prices, size_t blocks,
-                                rwa::Block* __restrict fares) {
+LP_FOR_EACH_ISA void ComputeCellCosts(const CostRule& rule, const Occupants& occupants,
+                                      const rwa::Block* __restrict conflicting_backups,
+                                      const rwa::Block* __restrict history_costs, size_t blocks,
+                                      rwa::Block* __restrict costs) {
   constexpr uint16_t kClashesCharged = 8;
-  const auto [masks, wall, penalty, second_share, later_share] = rule;
+  const auto [masks, blocking_count, penalty, second_share, later_share] = rule;
   const Occupants rows = occupants;
   for (size_t block = 0; block < blocks; ++block) {
     for (size_t lane = 0; lane < rwa::kLanes; ++lane) {
-      uint16_t clashes = Min(rivals[block].lanes[lane], wall);
+      uint16_t clashes = Min(conflicting_backups[block].lanes[lane], blocking_count);
       uint16_t joined = 0;
       for (size_t kind = 0; kind < rows.size(); ++kind) {
-        const uint16_t count = Min(rows[kind][block].lanes[lane], wall);
+        const uint16_t count = Min(rows[kind][block].lanes[lane], blocking_count);
         clashes += count & masks[kind];
         joined += count & static_cast<uint16_t>(~masks[kind]);
       }
-      const uint16_t price = prices[block].lanes[lane];
+      const uint16_t history_cost = history_costs[block].lanes[lane];
       const uint16_t share = joined == 1 ? second_share : later_share;
-      const uint16_t part = static_cast<uint16_t>(uint32_t{price} * share >> 16) + 1;
-      const uint16_t whole = price + penalty * Min(clashes, kClashesCharged);
-      const uint16_t fare = (joined > 0) & (clashes == 0) ? part : whole;
-      fares[block].lanes[lane] = clashes >= wall ? rwa::kUnreached : fare;
+      const uint16_t part = static_cast<uint16_t>(uint32_t{history_cost} * share >> 16) + 1;
+      const uint16_t whole = history_cost + penalty * Min(clashes, kClashesCharged);
+      const uint16_t cost = (joined > 0) & (clashes == 0) ? part : whole;
+      costs[block].lanes[lane] = clashes >= blocking_count ? rwa::kUnreached : cost;
     }
   }
 }
@@ -50,14 +50,14 @@ LP_FOR_EACH_ISA void AddRow(const rwa::Block* __restrict row, size_t blocks,
 }
 
 LP_FOR_EACH_ISA uint16_t RelaxRow(const rwa::Block* __restrict from,
-                                  const rwa::Block* __restrict fares, size_t blocks, bool fresh,
+                                  const rwa::Block* __restrict costs, size_t blocks, bool fresh,
                                   rwa::Block* __restrict to) {
   const uint16_t unreached = fresh ? rwa::kUnreached : 0;
   rwa::Block lowered;
   lowered.lanes.fill(rwa::kUnreached);
   for (size_t block = 0; block < blocks; ++block) {
     for (size_t lane = 0; lane < rwa::kLanes; ++lane) {
-      const uint16_t onward = from[block].lanes[lane] + fares[block].lanes[lane];
+      const uint16_t onward = from[block].lanes[lane] + costs[block].lanes[lane];
       const uint16_t known = to[block].lanes[lane] | unreached;
       to[block].lanes[lane] = Min(onward, known);
       lowered.lanes[lane] = Min(lowered.lanes[lane], onward < known ? onward : rwa::kUnreached);
@@ -76,19 +76,20 @@ LP_FOR_EACH_ISA uint16_t LeastOf(const rwa::Block* row, size_t blocks) {
   return Least(least);
 }
 
-LP_FOR_EACH_ISA void LowerPrices(const Occupants& occupants, uint16_t fall, uint16_t floor,
-                                 std::span<rwa::Block> prices) {
+LP_FOR_EACH_ISA void DecayHistory(const Occupants& occupants, uint16_t decay, uint16_t floor,
+                                  std::span<rwa::Block> history_costs) {
   const Occupants tables = occupants;
-  for (size_t block = 0; block < prices.size(); ++block) {
+  for (size_t block = 0; block < history_costs.size(); ++block) {
     rwa::Block lowered;
     for (size_t lane = 0; lane < rwa::kLanes; ++lane) {
       uint16_t any = 0;
       for (const rwa::Block* table : tables) any |= table[block].lanes[lane];
-      const uint16_t price = prices[block].lanes[lane];
-      const uint16_t room = price - floor;
-      lowered.lanes[lane] = any == 0 ? static_cast<uint16_t>(price - Min(room, fall)) : price;
+      const uint16_t history_cost = history_costs[block].lanes[lane];
+      const uint16_t excess = history_cost - floor;
+      lowered.lanes[lane] =
+          any == 0 ? static_cast<uint16_t>(history_cost - Min(excess, decay)) : history_cost;
     }
-    prices[block] = lowered;
+    history_costs[block] = lowered;
   }
 }
 

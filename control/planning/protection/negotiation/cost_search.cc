@@ -6,46 +6,46 @@ namespace lightpath::planning::protection {
 namespace {
 
 // A relay is worth a long detour.
-constexpr int kRelayFare = 16 * kHopFare;
+constexpr int kRelayCost = 16 * kHopCost;
 
 }  // namespace
 
-FareSearch::FareSearch(Occupancy& occupancy, const std::vector<rwa::Block>& prices,
+CostSearch::CostSearch(Occupancy& occupancy, const std::vector<rwa::Block>& history_costs,
                        std::minstd_rand& random)
     : occupancy_(occupancy),
       network_(occupancy.lightpath_index().network()),
-      prices_(prices),
+      history_costs_(history_costs),
       random_(random),
       converters_(occupancy.lightpath_index().snapshot().conditions.converters),
       channels_(network_.grid().channels),
       closed_(network_.link_count()),
-      priced_(occupancy.rows()),
-      fares_(prices.size()),
-      rivals_(prices.size()),
+      costed_(occupancy.rows()),
+      costs_(history_costs.size()),
+      conflicting_backups_(history_costs.size()),
       scratch_(occupancy.blocks()),
       reached_(network_.node_count()),
       queued_(network_.node_count()),
       distances_(network_.node_count() * occupancy.blocks()) {
-  rule_.wall = Occupancy::kWall;
+  rule_.blocking_count = Occupancy::kFixedWeight;
   SetWeights({});
 }
 
-void FareSearch::SetWeights(const CostWeights& weights) {
+void CostSearch::SetWeights(const CostWeights& weights) {
   rule_.penalty = weights.penalty;
   rule_.second_share = static_cast<uint16_t>(weights.second_share * UINT16_MAX);
   rule_.later_share = static_cast<uint16_t>(weights.later_share * UINT16_MAX);
 }
 
-void FareSearch::Open(const Demand& demand, RouteRole role, ServiceLevel form) {
+void CostSearch::Open(const Demand& demand, RouteRole role, ServiceLevel level) {
   ++epoch_;
-  ++pricing_;
+  ++cost_epoch_;
   demand_ = &demand;
   role_ = role;
-  form_ = form;
+  level_ = level;
   blocks_ = (channels_ + rwa::kLanes - 1) / rwa::kLanes;
   for (const RiskId risk : demand.avoid) Close(risk);
-  for (const uint32_t cell : rival_cells_) rwa::At(rivals_, cell) = 0;
-  rival_cells_.clear();
+  for (const uint32_t cell : conflicting_cells_) rwa::At(conflicting_backups_, cell) = 0;
+  conflicting_cells_.clear();
 
   const ReservationKind kind = ReservationKindOf(demand.sharing.protection, role);
   for (size_t i = 0; i < rule_.clashes_with.size(); ++i) {
@@ -53,136 +53,136 @@ void FareSearch::Open(const Demand& demand, RouteRole role, ServiceLevel form) {
   }
 }
 
-void FareSearch::OpenWorking(const Demand& demand) {
+void CostSearch::OpenWorking(const Demand& demand) {
   Open(demand, RouteRole::kWorking, ServiceLevel::kFull);
   for (const RiskId risk : demand.avoid_unless_backup) Close(risk);
 }
 
-void FareSearch::OpenBackup(const Demand& demand, ServiceLevel form, const Route& working) {
-  Open(demand, RouteRole::kBackup, form);
+void CostSearch::OpenBackup(const Demand& demand, ServiceLevel level, const Route& working) {
+  Open(demand, RouteRole::kBackup, level);
   for (const Hop& hop : working) {
     closed_[LinkOf(hop.arc)] = epoch_;
     for (const RiskId group : network_.GroupsOf(LinkOf(hop.arc))) Close(group);
     if (hop.relay.valid()) {
-      rival_cells_.push_back(occupancy_.RowOf(ForwardArc(hop.relay.shelf())) * occupancy_.blocks() *
-                                 rwa::kLanes +
-                             hop.relay.unit());
-      rwa::At(rivals_, rival_cells_.back()) = Occupancy::kWall;
+      conflicting_cells_.push_back(occupancy_.RowOf(ForwardArc(hop.relay.shelf())) *
+                                       occupancy_.blocks() * rwa::kLanes +
+                                   hop.relay.unit());
+      rwa::At(conflicting_backups_, conflicting_cells_.back()) = Occupancy::kFixedWeight;
     }
     if (demand.sharing.node_diverse && &hop != &working.back()) {
       Close(network_.RiskOf(network_.head(hop.arc)));
     }
   }
   if (demand.sharing.protection != Protection::kShared) return;
-  occupancy_.ForRivals(working, demand.sharing.node_diverse,
-                       [&](std::span<const uint32_t> cells, uint16_t weight) {
-                         for (const uint32_t cell : cells) rwa::At(rivals_, cell) += weight;
-                         rival_cells_.insert(rival_cells_.end(), cells.begin(), cells.end());
-                       });
-  steps_ += rival_cells_.size() / 2;
+  occupancy_.ForConflictingBackups(
+      working, demand.sharing.node_diverse, [&](std::span<const uint32_t> cells, uint16_t weight) {
+        for (const uint32_t cell : cells) rwa::At(conflicting_backups_, cell) += weight;
+        conflicting_cells_.insert(conflicting_cells_.end(), cells.begin(), cells.end());
+      });
+  steps_ += conflicting_cells_.size() / 2;
 }
 
-void FareSearch::Close(RiskId risk) {
+void CostSearch::Close(RiskId risk) {
   for (const LinkId link : network_.LinksOf(risk)) closed_[link] = epoch_;
 }
 
-bool FareSearch::IsClosed(LinkId link) const {
+bool CostSearch::IsClosed(LinkId link) const {
   return closed_[link] == epoch_ ||
          !IsOpen(occupancy_.lightpath_index().snapshot().conditions.restrictions[link], role_,
-                 form_);
+                 level_);
 }
 
-void FareSearch::SetWidth(uint16_t width) {
-  if (std::exchange(width_, width) != width) ++pricing_;
+void CostSearch::SetWidth(uint16_t width) {
+  if (std::exchange(width_, width) != width) ++cost_epoch_;
 }
 
-void FareSearch::PriceRow(size_t row, size_t blocks, rwa::Block* fares) const {
+void CostSearch::ComputeRowCosts(size_t row, size_t blocks, rwa::Block* costs) const {
   const size_t at = row * occupancy_.blocks();
   const auto table = [&](ReservationKind kind) { return occupancy_.occupants(kind) + at; };
-  PriceCells(rule_,
-             {table(ReservationKind::kExclusive), table(ReservationKind::kExtraTraffic),
-              table(ReservationKind::kDedicated), table(ReservationKind::kShared)},
-             &rivals_[at], &prices_[at], blocks, fares);
+  ComputeCellCosts(rule_,
+                   {table(ReservationKind::kExclusive), table(ReservationKind::kExtraTraffic),
+                    table(ReservationKind::kDedicated), table(ReservationKind::kShared)},
+                   &conflicting_backups_[at], &history_costs_[at], blocks, costs);
 }
 
 // From the fares of cells to those of slots. They are divided by the demand's narrowest width, so
 // that long routes of wide slots still fit a lane.
-void FareSearch::Widen(rwa::Block* fares) const {
+void CostSearch::Widen(rwa::Block* costs) const {
   const auto cell = [&](int lane) -> int64_t {
-    return lane < channels_ && rwa::At(fares, lane) < rwa::kUnreached
-               ? rwa::At(fares, lane)
+    return lane < channels_ && rwa::At(costs, lane) < rwa::kUnreached
+               ? rwa::At(costs, lane)
                : int64_t{rwa::kUnreached} * Grid::kMaxChannels;
   };
   int64_t sum = 0;
   for (int lane = 0; lane < width_; ++lane) sum += cell(lane);
   for (int lane = 0; lane < channels_; ++lane) {
-    const int64_t fare = (sum + demand_->width - 1) / demand_->width;
+    const int64_t cost = (sum + demand_->width - 1) / demand_->width;
     sum += cell(lane + width_) - cell(lane);
-    rwa::At(fares, lane) = std::min<int64_t>(fare, rwa::kUnreached);
+    rwa::At(costs, lane) = std::min<int64_t>(cost, rwa::kUnreached);
   }
 }
 
 // What it costs to start the slot on each channel of the arc.
-const rwa::Block* FareSearch::Fares(ArcId arc) {
+const rwa::Block* CostSearch::Costs(ArcId arc) {
   const size_t row = occupancy_.RowOf(arc);
-  rwa::Block* fares = &fares_[row * occupancy_.blocks()];
-  if (std::exchange(priced_[row], pricing_) == pricing_) return fares;
-  PriceRow(row, blocks_, fares);
+  rwa::Block* costs = &costs_[row * occupancy_.blocks()];
+  if (std::exchange(costed_[row], cost_epoch_) == cost_epoch_) return costs;
+  ComputeRowCosts(row, blocks_, costs);
   if (demand_->sharing.two_way && !occupancy_.by_link()) {
-    PriceRow(occupancy_.RowOf(Reverse(arc)), blocks_, scratch_.data());
-    AddRow(scratch_.data(), blocks_, fares);
+    ComputeRowCosts(occupancy_.RowOf(Reverse(arc)), blocks_, scratch_.data());
+    AddRow(scratch_.data(), blocks_, costs);
   }
   for (size_t lane = channels_; lane < blocks_ * rwa::kLanes; ++lane)
-    rwa::At(fares, lane) = rwa::kUnreached;
-  if (width_ > 1) Widen(fares);
+    rwa::At(costs, lane) = rwa::kUnreached;
+  if (width_ > 1) Widen(costs);
   steps_ += (width_ > 1 ? 30 : 3) * blocks_;
-  return fares;
+  return costs;
 }
 
 // What the arc adds to each lane's distance. With converters, that is its cheapest channel.
-const rwa::Block* FareSearch::Step(ArcId arc) {
-  const rwa::Block* fares = Fares(arc);
-  if (!converters_) return fares;
-  const uint16_t least = LeastOf(fares, blocks_);
+const rwa::Block* CostSearch::Step(ArcId arc) {
+  const rwa::Block* costs = Costs(arc);
+  if (!converters_) return costs;
+  const uint16_t least = LeastOf(costs, blocks_);
   for (rwa::Block& block : scratch_) block.lanes.fill(least);
   return scratch_.data();
 }
 
-uint16_t FareSearch::Cheapest(const rwa::Block* row) {
+uint16_t CostSearch::Cheapest(const rwa::Block* row) {
   return static_cast<uint16_t>(
       rwa::FindLane(row, blocks_, LeastOf(row, blocks_), random_() % channels_));
 }
 
-int FareSearch::Find(int limit, Route& route) {
+int CostSearch::Find(int limit, Route& route) {
   SetWidth(demand_->width);
   if (demand_->reach == kAnyLength) return FindAtWidth(limit, route);
   int least = rwa::kUnreached;
   for (size_t i = 0; i < demand_->format_count(); ++i) {
     SetWidth(demand_->format(i).width);
-    int fare = FindAtWidth(std::min(limit, least), candidate_);
+    int cost = FindAtWidth(std::min(limit, least), candidate_);
     const std::optional<Format> format =
-        fare < rwa::kUnreached ? demand_->NarrowestFor(LongestSegment(network_, candidate_))
+        cost < rwa::kUnreached ? demand_->NarrowestFor(LongestSegment(network_, candidate_))
                                : std::nullopt;
     if (format && format->width != width_) {
       for (Hop& hop : candidate_) hop.slot.width = format->width;
-      fare = Retune(candidate_);
+      cost = AssignChannels(candidate_);
     }
-    if (!format || fare >= least) continue;
-    least = fare;
+    if (!format || cost >= least) continue;
+    least = cost;
     route = candidate_;
     if (format->width == demand_->format(i).width) break;
   }
   return least;
 }
 
-int FareSearch::FindAtWidth(int limit, Route& route) {
+int CostSearch::FindAtWidth(int limit, Route& route) {
   const NodeId source = demand_->source;
   const NodeId destination = demand_->destination;
   limit = std::min(limit, rwa::kUnreached - 1);
   reached_[source] = ++search_;
   std::fill_n(Distances(source), blocks_, rwa::Block());
   for (const routing::End end : {routing::End::kSource, routing::End::kDestination})
-    AddEndFares(end, Distances(source));
+    AddEndCosts(end, Distances(source));
   queue_.assign(1, source);
   for (size_t next = 0; next < queue_.size(); ++next) {
     const NodeId node = queue_[next];
@@ -217,41 +217,42 @@ int FareSearch::FindAtWidth(int limit, Route& route) {
               rwa::At(Distances(node), lane)) {
         continue;
       }
-      route.push_back({in, {converters_ ? Cheapest(Fares(in)) : lane, width_}});
+      route.push_back({in, {converters_ ? Cheapest(Costs(in)) : lane, width_}});
       break;
     }
   }
   std::ranges::reverse(route);
-  return FareOf(route);
+  return CostOf(route);
 }
 
-int FareSearch::Retune(Route& route) {
+int CostSearch::AssignChannels(Route& route) {
   SetWidth(route.front().slot.width);
-  if (std::ranges::any_of(route, &Relay::valid, &Hop::relay)) return RetuneRelayed(route);
+  if (std::ranges::any_of(route, &Relay::valid, &Hop::relay))
+    return AssignChannelsWithRelays(route);
   rwa::Block* totals = Distances(demand_->source);
   std::fill_n(totals, blocks_, rwa::Block());
   for (const routing::End end : {routing::End::kSource, routing::End::kDestination})
-    AddEndFares(end, totals);
+    AddEndCosts(end, totals);
   for (const Hop& hop : route) AddRow(Step(hop.arc), blocks_, totals);
   if (LeastOf(totals, blocks_) == rwa::kUnreached) return rwa::kUnreached;
   const uint16_t lane = Cheapest(totals);
-  for (Hop& hop : route) hop.slot = {converters_ ? Cheapest(Fares(hop.arc)) : lane, width_};
-  return FareOf(route);
+  for (Hop& hop : route) hop.slot = {converters_ ? Cheapest(Costs(hop.arc)) : lane, width_};
+  return CostOf(route);
 }
 
-int FareSearch::FareOf(const Route& route) {
+int CostSearch::CostOf(const Route& route) {
   if (route.empty()) return rwa::kUnreached;
   SetWidth(route.front().slot.width);
-  int fare = 0;
+  int cost = 0;
   for (const Hop& hop : route) {
     if (hop.slot.end() > channels_ || IsClosed(LinkOf(hop.arc))) return rwa::kUnreached;
-    fare += rwa::At(Fares(hop.arc), hop.slot.channel);
+    cost += rwa::At(Costs(hop.arc), hop.slot.channel);
     if (hop.relay.valid())
-      fare += kRelayFare + rwa::At(RelayFares(hop.relay.shelf()), hop.relay.unit());
+      cost += kRelayCost + rwa::At(RelayCosts(hop.relay.shelf()), hop.relay.unit());
   }
-  fare += EndFare(routing::End::kSource, route.front().slot.channel);
-  fare += EndFare(routing::End::kDestination, route.back().slot.channel);
-  return std::min<int>(fare, rwa::kUnreached);
+  cost += EndCost(routing::End::kSource, route.front().slot.channel);
+  cost += EndCost(routing::End::kDestination, route.back().slot.channel);
+  return std::min<int>(cost, rwa::kUnreached);
 }
 
 }  // namespace lightpath::planning::protection

@@ -11,10 +11,10 @@
 namespace lightpath::planning::protection {
 
 // The price of a cell that nobody has fought over.
-inline constexpr uint16_t kHopFare = 64;
+inline constexpr uint16_t kHopCost = 64;
 
 struct CostWeights {
-  uint16_t penalty = 2 * kHopFare;  // For each clash.
+  uint16_t penalty = 2 * kHopCost;  // For each clash.
   // The part of a cell's price that is paid to join one sharer there, and to join several.
   double second_share = 0;
   double later_share = 0;
@@ -22,17 +22,18 @@ struct CostWeights {
 
 // The cheapest route and channel for a lifted lightpath, clashes allowed. Every channel has a
 // vector lane, and labels are corrected until none changes.
-class FareSearch {
+class CostSearch {
  public:
   // All must outlive it. The prices are a table of the seating's shape.
-  FareSearch(Occupancy& occupancy, const std::vector<rwa::Block>& prices, std::minstd_rand& random);
+  CostSearch(Occupancy& occupancy, const std::vector<rwa::Block>& history_costs,
+             std::minstd_rand& random);
 
   void SetWeights(const CostWeights& weights);
   void SetChannels(int channels) { channels_ = channels; }
 
   // One of these comes first, then any Close, and then the questions.
   void OpenWorking(const Demand& demand);
-  void OpenBackup(const Demand& demand, ServiceLevel form, const Route& working);
+  void OpenBackup(const Demand& demand, ServiceLevel level, const Route& working);
   void Close(RiskId risk);
 
   // These give kUnreached where there is no way. Find heeds no constraint but what is to be
@@ -41,53 +42,53 @@ class FareSearch {
   int Find(int limit, Route& route);
   // Moves the route to its cheapest channels, and to the cheapest relays of the nodes where it has
   // them.
-  int Retune(Route& route);
-  int FareOf(const Route& route);
+  int AssignChannels(Route& route);
+  int CostOf(const Route& route);
 
   // Since the last call.
   size_t TakeSteps() { return std::exchange(steps_, 0); }
 
  private:
-  void Open(const Demand& demand, RouteRole role, ServiceLevel form);
+  void Open(const Demand& demand, RouteRole role, ServiceLevel level);
   bool IsClosed(LinkId link) const;
   void SetWidth(uint16_t width);
-  void PriceRow(size_t row, size_t blocks, rwa::Block* fares) const;
-  void Widen(rwa::Block* fares) const;
+  void ComputeRowCosts(size_t row, size_t blocks, rwa::Block* costs) const;
+  void Widen(rwa::Block* costs) const;
   int FindAtWidth(int limit, Route& route);
-  const rwa::Block* Fares(ArcId arc);
+  const rwa::Block* Costs(ArcId arc);
   const rwa::Block* Step(ArcId arc);
   rwa::Block* Distances(NodeId node) { return &distances_[node.index() * occupancy_.blocks()]; }
   uint16_t Cheapest(const rwa::Block* row);
 
   // In fare_relays.cc.
-  void AddEndFares(routing::End end, rwa::Block* row);
-  int EndFare(routing::End end, uint16_t channel);
-  const rwa::Block* RelayFares(LinkId shelf);
+  void AddEndCosts(routing::End end, rwa::Block* row);
+  int EndCost(routing::End end, uint16_t channel);
+  const rwa::Block* RelayCosts(LinkId shelf);
   Relay CheapestLike(Relay relay, NodeId node);
-  int RetuneRelayed(Route& route);
+  int AssignChannelsWithRelays(Route& route);
 
   Occupancy& occupancy_;
   const Network& network_;
-  const std::vector<rwa::Block>& prices_;
+  const std::vector<rwa::Block>& history_costs_;
   std::minstd_rand& random_;
   const bool converters_;
-  FareRule rule_{};
+  CostRule rule_{};
   int channels_;
 
   const Demand* demand_ = nullptr;
   RouteRole role_ = RouteRole::kWorking;
-  ServiceLevel form_ = ServiceLevel::kFull;
+  ServiceLevel level_ = ServiceLevel::kFull;
   size_t blocks_ = 0;  // That are in use.
   uint16_t width_ = 1;
 
   // An entry counts only if it equals epoch_, so that Open has little to clear.
   uint64_t epoch_ = 0;
   IdVector<LinkId, uint64_t> closed_;
-  uint64_t pricing_ = 0;  // The same for priced_, which also depends on the width.
-  std::vector<uint64_t> priced_;
-  std::vector<rwa::Block> fares_;
-  std::vector<rwa::Block> rivals_;
-  std::vector<uint32_t> rival_cells_;
+  uint64_t cost_epoch_ = 0;  // The same for costed_, which also depends on the width.
+  std::vector<uint64_t> costed_;
+  std::vector<rwa::Block> costs_;
+  std::vector<rwa::Block> conflicting_backups_;
+  std::vector<uint32_t> conflicting_cells_;
   std::vector<rwa::Block> scratch_;
 
   uint64_t search_ = 0;

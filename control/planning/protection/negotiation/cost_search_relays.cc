@@ -7,9 +7,9 @@
 namespace lightpath::planning::protection {
 
 // Adds what it costs to start or end on each channel.
-void FareSearch::AddEndFares(routing::End end, rwa::Block* row) {
+void CostSearch::AddEndCosts(routing::End end, rwa::Block* row) {
   if (const ArcId group = demand_->sharing.GroupArc(end == routing::End::kSource); group.valid()) {
-    AddRow(Fares(group), blocks_, row);
+    AddRow(Costs(group), blocks_, row);
   }
   if (demand_->centre_mhz == 0) return;
   const std::optional<Slot> fixed = network_.grid().Around(demand_->centre_mhz, width_);
@@ -18,29 +18,29 @@ void FareSearch::AddEndFares(routing::End end, rwa::Block* row) {
   }
 }
 
-int FareSearch::EndFare(routing::End end, uint16_t channel) {
+int CostSearch::EndCost(routing::End end, uint16_t channel) {
   if (demand_->centre_mhz == 0 && !demand_->sharing.GroupArc(end == routing::End::kSource).valid())
     return 0;
   rwa::Block* row = Distances(demand_->source);
   std::fill_n(row, blocks_, rwa::Block());
-  AddEndFares(end, row);
+  AddEndCosts(end, row);
   return rwa::At(row, channel);
 }
 
-const rwa::Block* FareSearch::RelayFares(LinkId shelf) {
-  PriceRow(occupancy_.RowOf(ForwardArc(shelf)), occupancy_.blocks(), scratch_.data());
+const rwa::Block* CostSearch::RelayCosts(LinkId shelf) {
+  ComputeRowCosts(occupancy_.RowOf(ForwardArc(shelf)), occupancy_.blocks(), scratch_.data());
   return scratch_.data();
 }
 
-Relay FareSearch::CheapestLike(Relay relay, NodeId node) {
+Relay CostSearch::CheapestLike(Relay relay, NodeId node) {
   int least = rwa::kUnreached;
   for (const LinkId shelf : network_.ShelvesAt(node)) {
     if (network_.resource(shelf).kind != network_.resource(relay.shelf()).kind) continue;
-    const rwa::Block* fares = RelayFares(shelf);
+    const rwa::Block* costs = RelayCosts(shelf);
     for (int unit = 0; unit < network_.resource(shelf).count; ++unit) {
       const bool own = Relay(shelf, unit) == relay;
-      if (rwa::At(fares, unit) > least || (rwa::At(fares, unit) == least && !own)) continue;
-      least = rwa::At(fares, unit);
+      if (rwa::At(costs, unit) > least || (rwa::At(costs, unit) == least && !own)) continue;
+      least = rwa::At(costs, unit);
       relay = Relay(shelf, unit);
     }
   }
@@ -48,23 +48,23 @@ Relay FareSearch::CheapestLike(Relay relay, NodeId node) {
 }
 
 // Dynamic programming over the stretches between relays.
-int FareSearch::RetuneRelayed(Route& route) {
+int CostSearch::AssignChannelsWithRelays(Route& route) {
   // For each stretch, the least fare up to its end with it on each channel.
-  std::vector<std::vector<rwa::Block>> stretches;
-  const auto nearby = [&](const std::vector<rwa::Block>& fares, int channel, Relay relay) {
+  std::vector<std::vector<rwa::Block>> segments;
+  const auto nearby = [&](const std::vector<rwa::Block>& costs, int channel, Relay relay) {
     const int range = network_.resource(relay.shelf()).range;
     int best = channel;
     for (int other = std::max(0, channel - range); other < std::min(channels_, channel + range + 1);
          ++other) {
-      if (rwa::At(fares, other) < rwa::At(fares, best)) best = other;
+      if (rwa::At(costs, other) < rwa::At(costs, best)) best = other;
     }
     return static_cast<uint16_t>(best);
   };
-  AddEndFares(routing::End::kSource, stretches.emplace_back(blocks_).data());
+  AddEndCosts(routing::End::kSource, segments.emplace_back(blocks_).data());
   for (Hop& hop : route) {
     if (hop.relay.valid()) {
       hop.relay = CheapestLike(hop.relay, network_.tail(hop.arc));
-      const std::vector<rwa::Block>& before = stretches.back();
+      const std::vector<rwa::Block>& before = segments.back();
       std::vector<rwa::Block> after(blocks_);
       const bool full_range = network_.resource(hop.relay.shelf()).range >= channels_;
       for (int channel = 0; channel < channels_; ++channel) {
@@ -72,22 +72,22 @@ int FareSearch::RetuneRelayed(Route& route) {
                                       ? rwa::At(after, 0)
                                       : rwa::At(before, nearby(before, channel, hop.relay));
       }
-      stretches.push_back(std::move(after));
+      segments.push_back(std::move(after));
       steps_ += channels_;
     }
-    AddRow(Step(hop.arc), blocks_, stretches.back().data());
+    AddRow(Step(hop.arc), blocks_, segments.back().data());
   }
-  AddEndFares(routing::End::kDestination, stretches.back().data());
-  if (LeastOf(stretches.back().data(), blocks_) == rwa::kUnreached) return rwa::kUnreached;
+  AddEndCosts(routing::End::kDestination, segments.back().data());
+  if (LeastOf(segments.back().data(), blocks_) == rwa::kUnreached) return rwa::kUnreached;
 
-  uint16_t channel = Cheapest(stretches.back().data());
+  uint16_t channel = Cheapest(segments.back().data());
   for (size_t i = route.size(); i-- > 0;) {
     route[i].slot.channel = channel;
     if (!route[i].relay.valid()) continue;
-    stretches.pop_back();
-    channel = nearby(stretches.back(), channel, route[i].relay);
+    segments.pop_back();
+    channel = nearby(segments.back(), channel, route[i].relay);
   }
-  return FareOf(route);
+  return CostOf(route);
 }
 
 }  // namespace lightpath::planning::protection

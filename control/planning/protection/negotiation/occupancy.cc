@@ -11,7 +11,7 @@ Occupancy::Occupancy(const migration::MigrationState& origin)
       rows_(lightpath_index().network().arc_count() >> (by_link_ ? 1 : 0)),
       blocks_((lightpath_index().network().grid().channels + rwa::kLanes - 1) / rwa::kLanes),
       layout_(LayoutOf(origin)),
-      lifted_(lightpath_index().size(), 1),
+      ripped_up_(lightpath_index().size(), 1),
       heads_(rows_ * blocks_ * rwa::kLanes),
       entries_(1),
       sharers_(lightpath_index().network().risk_count()) {
@@ -22,16 +22,16 @@ Occupancy::Occupancy(const migration::MigrationState& origin)
       if (network.reserved().HasAny(arc, {channel, 1}) ||
           lightpath_index().snapshot().conditions.foreign.HasAny(arc, {channel, 1})) {
         rwa::At(occupants_[static_cast<size_t>(ReservationKind::kExclusive)],
-                RowOf(arc) * blocks_ * rwa::kLanes + channel) = kWall;
+                RowOf(arc) * blocks_ * rwa::kLanes + channel) = kFixedWeight;
       }
     }
   }
   for (const LightpathId id : lightpath_index().ids()) {
     const Reservation& reservation = origin.ledger()[id];
     const std::optional<RouteRole> active = origin.active(id);
-    seats_.Add({lightpath_index().demand(id).sharing, active ? reservation[*active] : Route(),
-                RoutesOf(reservation)});
-    any_node_diverse_ |= seats_[id].sharing.node_diverse;
+    assignments_.Add({lightpath_index().demand(id).sharing, active ? reservation[*active] : Route(),
+                      RoutesOf(reservation)});
+    any_node_diverse_ |= assignments_[id].sharing.node_diverse;
   }
   for (const LightpathId id : lightpath_index().ids()) Occupy(id, +1);
 }
@@ -43,43 +43,43 @@ void Occupancy::Place(LightpathId id, const Placement& placement) {
 
 Demand Occupancy::DemandFor(LightpathId id) const {
   return lightpath_index().DemandAmong(id, [&](LightpathId other) {
-    if (layout_[other].form == ServiceLevel::kFixed) return origin_.ledger()[other];
-    return ReservationOf(seats_[other].sharing,
-                         lifted_[other] != 0 ? RoutePair() : layout_[other].routes);
+    if (layout_[other].level == ServiceLevel::kFixed) return origin_.ledger()[other];
+    return ReservationOf(assignments_[other].sharing,
+                         ripped_up_[other] != 0 ? RoutePair() : layout_[other].routes);
   });
 }
 
 void Occupancy::Occupy(LightpathId id, int change) {
-  const auto& [form, routes] = layout_[id];
-  const Assignment& seat = seats_[id];
-  lifted_[id] = change < 0 ? 1 : 0;
+  const auto& [level, routes] = layout_[id];
+  const Assignment& assignment = assignments_[id];
+  ripped_up_[id] = change < 0 ? 1 : 0;
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
-    Occupy(id, routes[role], ReservationKindOf(seat.sharing.protection, role), change);
+    Occupy(id, routes[role], ReservationKindOf(assignment.sharing.protection, role), change);
   }
-  if (seat.sharing.protection == Protection::kShared) Share(id, change);
-  if (form == ServiceLevel::kFixed) {
+  if (assignment.sharing.protection == Protection::kShared) Share(id, change);
+  if (level == ServiceLevel::kFixed) {
     const Reservation& reservation = origin_.ledger()[id];
-    const bool borrows = seat.sharing.protection == Protection::kPreemptible;
+    const bool extra_traffic = assignment.sharing.protection == Protection::kPreemptible;
     Occupy(id, reservation[RouteRole::kDetour],
-           borrows ? ReservationKind::kExtraTraffic : ReservationKind::kExclusive, change);
+           extra_traffic ? ReservationKind::kExtraTraffic : ReservationKind::kExclusive, change);
     if (reservation.backup_activated)
       Occupy(id, routes.backup, ReservationKind::kExclusive, change);
     return;
   }
-  if (!seat.lit.empty() && routes.working != seat.lit) tally_.disruptions += change;
-  if (routes.working != seat.lit || routes != seat.home) tally_.moves += change;
+  if (!assignment.lit.empty() && routes.working != assignment.lit) totals_.disruptions += change;
+  if (routes.working != assignment.lit || routes != assignment.initial) totals_.moves += change;
 }
 
 void Occupancy::Occupy(LightpathId id, const Route& route, ReservationKind kind, int change) {
-  const bool stays = layout_[id].form == ServiceLevel::kFixed;
-  ForCells(route, seats_[id].sharing, [&](size_t cell) {
+  const bool stays = layout_[id].level == ServiceLevel::kFixed;
+  ForCells(route, assignments_[id].sharing, [&](size_t cell) {
     const auto in_use = [&] {
       return std::ranges::any_of(
           occupants_, [&](std::vector<rwa::Block>& table) { return rwa::At(table, cell) > 0; });
     };
-    if (change > 0 && !in_use() && IsOfFibre(cell)) ++tally_.channel_links;
-    rwa::At(occupants_[static_cast<size_t>(kind)], cell) += change * (stays ? kWall : 1);
-    if (change < 0 && !in_use() && IsOfFibre(cell)) --tally_.channel_links;
+    if (change > 0 && !in_use() && IsOfFibre(cell)) ++totals_.channel_links;
+    rwa::At(occupants_[static_cast<size_t>(kind)], cell) += change * (stays ? kFixedWeight : 1);
+    if (change < 0 && !in_use() && IsOfFibre(cell)) --totals_.channel_links;
     if (stays) return;
 
     if (change > 0) {
@@ -99,22 +99,23 @@ void Occupancy::Occupy(LightpathId id, const Route& route, ReservationKind kind,
 }
 
 void Occupancy::Share(LightpathId id, int change) {
-  Assignment& seat = seats_[id];
-  const auto& [form, routes] = layout_[id];
+  Assignment& assignment = assignments_[id];
+  const auto& [level, routes] = layout_[id];
   if (change < 0) {
-    for (const RiskId risk : seat.risks) {
+    for (const RiskId risk : assignment.risks) {
       std::vector<LightpathId>& sharers = sharers_[risk];
       *std::ranges::find(sharers, id) = sharers.back();
       sharers.pop_back();
     }
     return;
   }
-  seat.risks = RisksOf(lightpath_index().network(), routes.working,
-                       any_node_diverse_ ? TransitNodes::kInclude : TransitNodes::kLeaveOut);
-  for (const RiskId risk : seat.risks) sharers_[risk].push_back(id);
-  seat.weight = form == ServiceLevel::kFixed ? kWall : 1;
-  seat.backup_cells.clear();
-  ForCells(routes.backup, seat.sharing, [&](size_t cell) { seat.backup_cells.push_back(cell); });
+  assignment.risks = RisksOf(lightpath_index().network(), routes.working,
+                             any_node_diverse_ ? TransitNodes::kInclude : TransitNodes::kLeaveOut);
+  for (const RiskId risk : assignment.risks) sharers_[risk].push_back(id);
+  assignment.weight = level == ServiceLevel::kFixed ? kFixedWeight : 1;
+  assignment.backup_cells.clear();
+  ForCells(routes.backup, assignment.sharing,
+           [&](size_t cell) { assignment.backup_cells.push_back(cell); });
 }
 
 bool Occupancy::IsOfFibre(size_t cell) const {
@@ -127,8 +128,8 @@ bool Occupancy::MayShare(LightpathId id, ReservationKind kind, const Entry& othe
   if (kind != ReservationKind::kShared || other.kind != ReservationKind::kShared) {
     return MayOverlap(kind, other.kind);
   }
-  const Assignment& a = seats_[id];
-  const Assignment& b = seats_[other.id];
+  const Assignment& a = assignments_[id];
+  const Assignment& b = assignments_[other.id];
   const bool nodes_count = a.sharing.node_diverse || b.sharing.node_diverse;
   for (auto x = a.risks.begin(), y = b.risks.begin(); x != a.risks.end() && y != b.risks.end();) {
     if (*x == *y && (nodes_count || !lightpath_index().network().NodeOf(*x).valid())) return false;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "control/planning/protection/layout/layout.h"
-#include "control/planning/rwa/negotiation/lanes.h"
+#include "control/planning/rwa/negotiation/cost_lanes.h"
 
 namespace lightpath::planning::protection {
 
@@ -16,7 +16,7 @@ namespace lightpath::planning::protection {
 class Occupancy {
  public:
   // Whatever cannot move counts as this many occupants.
-  static constexpr uint16_t kWall = 64;
+  static constexpr uint16_t kFixedWeight = 64;
 
   // It starts as LayoutOf(origin). The replica must outlive it.
   explicit Occupancy(const migration::MigrationState& origin);
@@ -41,17 +41,17 @@ class Occupancy {
   // Calls `visit(cells, weight)` once for each shared backup that a lightpath with this working
   // route may not share with.
   template <class Visit>
-  void ForRivals(const Route& working, bool node_diverse, Visit visit);
+  void ForConflictingBackups(const Route& working, bool node_diverse, Visit visit);
 
-  struct Tally {
+  struct Totals {
     int64_t channel_links = 0;  // But for a constant.
     int disruptions = 0;
     int moves = 0;
   };
-  const Tally& tally() const { return tally_; }
+  const Totals& totals() const { return totals_; }
   // The route that its traffic is on at the origin; empty if it is dark.
-  const Route& lit(LightpathId id) const { return seats_[id].lit; }
-  const RoutePair& home(LightpathId id) const { return seats_[id].home; }
+  const Route& lit(LightpathId id) const { return assignments_[id].lit; }
+  const RoutePair& initial(LightpathId id) const { return assignments_[id].initial; }
 
   // --- The tables, which have a row of `blocks()` for each fibre or link.
 
@@ -77,7 +77,7 @@ class Occupancy {
   struct Assignment {
     SharingClass sharing;
     Route lit;
-    RoutePair home;
+    RoutePair initial;
     // While it is seated with a shared backup.
     std::vector<RiskId> risks;  // Of its working route, transit nodes included.
     std::vector<uint32_t> backup_cells;
@@ -101,9 +101,9 @@ class Occupancy {
   const size_t rows_;
   const size_t blocks_;
   Layout layout_;
-  IdVector<LightpathId, Assignment> seats_;
-  IdVector<LightpathId, uint8_t> lifted_;
-  Tally tally_;
+  IdVector<LightpathId, Assignment> assignments_;
+  IdVector<LightpathId, uint8_t> ripped_up_;
+  Totals totals_;
 
   std::array<std::vector<rwa::Block>, 4> occupants_;  // By ReservationKind.
   std::vector<uint32_t> heads_;                       // By cell: a list of those that may move.
@@ -116,7 +116,7 @@ class Occupancy {
 
 template <class Visit>
 void Occupancy::ForClashes(LightpathId id, Visit visit) const {
-  const SharingClass sharing = seats_[id].sharing;
+  const SharingClass sharing = assignments_[id].sharing;
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
     const ReservationKind kind = ReservationKindOf(sharing.protection, role);
     ForCells(layout_[id].routes[role], sharing, [&](size_t cell) {
@@ -129,15 +129,15 @@ void Occupancy::ForClashes(LightpathId id, Visit visit) const {
 }
 
 template <class Visit>
-void Occupancy::ForRivals(const Route& working, bool node_diverse, Visit visit) {
+void Occupancy::ForConflictingBackups(const Route& working, bool node_diverse, Visit visit) {
   const Network& network = lightpath_index().network();
   ++visit_;
   const auto visit_sharers = [&](RiskId risk, bool all) {
     for (const LightpathId id : sharers_[risk]) {
-      Assignment& seat = seats_[id];
-      if (seat.visited == visit_ || !(all || seat.sharing.node_diverse)) continue;
-      seat.visited = visit_;
-      visit(std::span<const uint32_t>(seat.backup_cells), seat.weight);
+      Assignment& assignment = assignments_[id];
+      if (assignment.visited == visit_ || !(all || assignment.sharing.node_diverse)) continue;
+      assignment.visited = visit_;
+      visit(std::span<const uint32_t>(assignment.backup_cells), assignment.weight);
     }
   };
   for (const Hop& hop : working) {

@@ -24,13 +24,14 @@ class PairNegotiation {
   const Layout& layout() const { return occupancy_.layout(); }
   size_t Random(size_t bound) { return random_() % bound; }
 
-  struct Terms {
+  struct Parameters {
     CostWeights weights;
-    int hit_fare = 0;         // For leaving the route that the traffic is on.
-    int move_fare = 0;        // For any change.
-    int rise = kHopFare / 2;  // Of a price, in each round that its cell is fought over.
+    int disruption_cost = 0;  // For leaving the route that the traffic is on.
+    int move_cost = 0;        // For any change.
+    int history_increment =
+        kHopCost / 2;  // Of a price, in each round that its cell is fought over.
   };
-  void SetTerms(const Terms& terms);
+  void SetParameters(const Parameters& parameters);
   void SetChannels(int channels);
   int channels() const { return channels_; }
 
@@ -39,45 +40,46 @@ class PairNegotiation {
   // Until it is seated again, it holds nothing.
   void RipUp(LightpathId id);
   // Seats it, lifted or not, on its cheapest routes in that form. False if it has none; it is then
-  // left lifted, and the attempt must be undone. `shunned` is a link to keep its working route off.
-  bool Reroute(LightpathId id, ServiceLevel form, LinkId shunned = {});
+  // left lifted, and the attempt must be undone. `excluded` is a link to keep its working route
+  // off.
+  bool Reroute(LightpathId id, ServiceLevel level, LinkId excluded = {});
   // Seats it on these routes for the rest of the attempt. False, as above, if it cannot be.
-  bool Insist(LightpathId id, const RoutePair& routes);
-  void AddHistory(size_t cell, int fare);
+  bool Force(LightpathId id, const RoutePair& routes);
+  void AddHistory(size_t cell, int cost);
   // Returns whether all clashes have gone. It gives up after so many turns without a new low in
-  // their number. With `stir`, some that do not clash take turns too, and unused cells grow cheap
-  // again.
-  bool Negotiate(int64_t patience, bool stir);
+  // their number. With `perturb`, some that do not clash take turns too, and unused cells grow
+  // cheap again.
+  bool Negotiate(int64_t patience, bool perturb);
 
   void Keep();
   void Undo();
   // Keep and Undo leave the prices as they are, for an attempt that carries on from this one.
-  void ResetPrices();
+  void ResetHistory();
 
  private:
-  struct Offer {
-    int fare = rwa::kUnreached;
+  struct CostedRoute {
+    int cost = rwa::kUnreached;
     Route route;
   };
 
-  bool Choose(LightpathId id, ServiceLevel form, LinkId shunned);
-  void OfferWorkings(LightpathId id, const Demand& demand, ServiceLevel form, LinkId shunned,
-                     bool ask_router);
-  void AddWorking(LightpathId id, int fare, const Route& route);
-  Offer BestBackup(LightpathId id, const Demand& demand, ServiceLevel form, const Route& working,
-                   int limit);
-  routing::RoutingResult Suggest(Demand demand, ServiceLevel form, const RoutePair& present);
+  bool Choose(LightpathId id, ServiceLevel level, LinkId excluded);
+  void ListWorkingRoutes(LightpathId id, const Demand& demand, ServiceLevel level, LinkId excluded,
+                         bool ask_router);
+  void AddWorking(LightpathId id, int cost, const Route& route);
+  CostedRoute BestBackup(LightpathId id, const Demand& demand, ServiceLevel level,
+                         const Route& working, int limit);
+  routing::RoutingResult Suggest(Demand demand, ServiceLevel level, const RoutePair& present);
   void Place(LightpathId id, const Placement& placement);
   void Suspect(LightpathId id);
-  void FindTurns(bool stir);
+  void SelectForReroute(bool perturb);
 
   const migration::LightpathIndex& lightpath_index_;
   WorkBudget& budget_;
   std::minstd_rand random_;
   Occupancy occupancy_;
-  std::vector<rwa::Block> prices_;
-  FareSearch search_;
-  Terms terms_;
+  std::vector<rwa::Block> history_costs_;
+  CostSearch search_;
+  Parameters parameters_;
   int channels_;
 
   // For routes that the search is blind to: round a trap, or under constraints.
@@ -85,20 +87,20 @@ class PairNegotiation {
   Conditions conditions_;
   routing::Router router_;
 
-  struct Note {
+  struct Flags {
     bool logged = false;
-    bool lifted = false;
-    bool insists = false;
+    bool ripped_up = false;
+    bool forced = false;
     bool suspect = false;
   };
-  IdVector<LightpathId, Note> notes_;
+  IdVector<LightpathId, Flags> flags_;
   std::vector<std::pair<LightpathId, Placement>> log_;
   std::vector<LightpathId> suspects_;  // All that clash, and some that no longer do.
-  std::vector<LightpathId> turns_;
-  std::vector<uint32_t> dear_cells_;
+  std::vector<LightpathId> to_reroute_;
+  std::vector<uint32_t> raised_cells_;
 
   // Scratch space of Choose.
-  std::vector<Offer> workings_;
+  std::vector<CostedRoute> workings_;
   routing::RoutingResult suggestion_;
   Placement chosen_;
 };

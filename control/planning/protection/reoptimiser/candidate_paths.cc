@@ -13,26 +13,26 @@ CandidatePaths::CandidatePaths(const migration::MigrationState& origin, int chan
   // The model takes no relays, and keeps a lightpath's own two routes apart in a group.
   complete_ = !origin.lightpath_index().network().has_node_resources();
   for (const LightpathId id : origin.lightpath_index().ids()) {
-    for (const ServiceLevel form : FormsFor(origin, id)) {
-      List(id, form, paths, most_variables, budget);
+    for (const ServiceLevel level : ServiceLevelsFor(origin, id)) {
+      List(id, level, paths, most_variables, budget);
       if (size_.variables > most_variables || budget.exhausted()) return;
     }
   }
   finished_ = true;
 }
 
-void CandidatePaths::List(LightpathId id, ServiceLevel form, size_t paths, double most_variables,
+void CandidatePaths::List(LightpathId id, ServiceLevel level, size_t paths, double most_variables,
                           WorkBudget& budget) {
   const migration::LightpathIndex& lightpath_index = origin_.lightpath_index();
   const Demand& demand = lightpath_index.demand(id);
   const Reservation& reservation = origin_.ledger()[id];
   // The routes that it has are always among them, so that it can stay on those.
   const auto list = [&](const Demand& wanted, RouteRole role) {
-    PathList found = ListPaths(lightpath_index.snapshot(), wanted, role, form, paths, budget);
+    PathList found = ListPaths(lightpath_index.snapshot(), wanted, role, level, paths, budget);
     const Route& held = reservation[role];
     const auto open = [&](const Hop& hop) {
       return IsOpen(lightpath_index.snapshot().conditions.restrictions[LinkOf(hop.arc)], role,
-                    form);
+                    level);
     };
     if (!held.empty() && std::ranges::all_of(held, open) &&
         Obeys(lightpath_index.network(), wanted, held, role) &&
@@ -59,8 +59,8 @@ void CandidatePaths::List(LightpathId id, ServiceLevel form, size_t paths, doubl
           : list(demand, RouteRole::kWorking);
   for (const Path& working : workings) {
     if (size_.variables > most_variables) return;
-    Option option{form, working};
-    if (WantsBackup(demand, form)) {
+    Option option{level, working};
+    if (WantsBackup(demand, level)) {
       option.backups = list(Avoiding(lightpath_index.network(), demand, OnChannel(working, 0)),
                             RouteRole::kBackup);
       if (option.backups.empty()) continue;

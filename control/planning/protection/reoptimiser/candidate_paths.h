@@ -12,7 +12,7 @@ namespace lightpath::planning::protection {
 class CandidatePaths {
  public:
   struct Option {
-    ServiceLevel form;
+    ServiceLevel level;
     Path working;
     std::vector<Path> backups;  // None if the form has none.
   };
@@ -31,7 +31,7 @@ class CandidatePaths {
   const ilp::Size& size() const { return size_; }
 
  private:
-  void List(LightpathId id, ServiceLevel form, size_t paths, double most_variables,
+  void List(LightpathId id, ServiceLevel level, size_t paths, double most_variables,
             WorkBudget& budget);
 
   const migration::MigrationState& origin_;

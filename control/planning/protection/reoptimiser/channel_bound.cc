@@ -15,8 +15,7 @@ constexpr int64_t kMostSteps = 100'000'000;
 // The network without its closed links and those of `failed`, nor the channels that are foreign, or
 // pinned in one of those tenures. Ids stay the same.
 rwa::Problem Remainder(const migration::Snapshot& snapshot, const Ledger& pinned,
-                       std::span<const ReservationKind> tenures, RiskId failed,
-                       WorkBudget& budget) {
+                       std::span<const ReservationKind> kinds, RiskId failed, WorkBudget& budget) {
   const Network& network = *snapshot.network;
   NetworkSpec spec{.grid = network.grid(), .reserved = network.reserved_everywhere()};
   for (const NodeId node : network.nodes()) spec.nodes.push_back({network.node(node).name});
@@ -33,7 +32,7 @@ rwa::Problem Remainder(const migration::Snapshot& snapshot, const Ledger& pinned
       const auto held = [&](ReservationKind kind) {
         return pinned.held(kind).HasAny(arc, {channel, 1});
       };
-      if (std::ranges::any_of(tenures, held) ||
+      if (std::ranges::any_of(kinds, held) ||
           snapshot.conditions.foreign.HasAny(arc, {channel, 1})) {
         problem.closed.push_back({arc, {channel, 1}});
       }
@@ -51,11 +50,11 @@ void Want(rwa::Problem& problem, const Demand& demand, int routes) {
 int64_t Solve(rwa::Problem problem, int64_t known, WorkBudget& budget) {
   if (problem.connections.empty()) return known;
   const rwa::Instance instance(std::move(problem));
-  rwa::Board board(instance);
-  board.RaiseBound(known);
+  rwa::BestKnown best_known(instance);
+  best_known.RaiseBound(known);
   WorkBudget share(budget, kMostSteps);
-  rwa::FlowBound(instance, board).Improve(kGap, share);
-  return board.bound();
+  rwa::FlowBound(instance, best_known).Improve(kGap, share);
+  return best_known.bound();
 }
 
 std::vector<RiskId> BusiestFirst(const migration::MigrationState& known) {
@@ -84,15 +83,15 @@ void BoundChannels(const migration::MigrationState& known, std::span<const Light
   for (const LightpathId id : served) {
     const Route& kept = lightpath_index[id].reservation[RouteRole::kWorking];
     bound = std::max<int64_t>({bound, lightpath_index.demand(id).width,
-                               lightpath_index[id].keeps_working ? TopOf(kept) : 0});
+                               lightpath_index[id].keeps_working ? ChannelsUsed(kept) : 0});
   }
   on_bound(static_cast<int>(bound));
 
   // `routes` says how many of each class's count.
   const auto raise = [&](ReservationKind beside, RiskId failed, auto routes) {
     if (bound >= reached || budget.exhausted()) return;
-    const std::array tenures{ReservationKind::kExclusive, beside};
-    rwa::Problem problem = Remainder(lightpath_index.snapshot(), pinned, tenures, failed, budget);
+    const std::array kinds{ReservationKind::kExclusive, beside};
+    rwa::Problem problem = Remainder(lightpath_index.snapshot(), pinned, kinds, failed, budget);
     for (const LightpathId id : served) {
       Want(problem, lightpath_index.demand(id),
            routes(lightpath_index.demand(id).sharing.protection));
@@ -121,9 +120,9 @@ void BoundChannels(const migration::MigrationState& known, std::span<const Light
 }
 
 size_t BoundUnserved(const migration::LightpathIndex& lightpath_index, WorkBudget& budget) {
-  const std::array tenures{ReservationKind::kExclusive, ReservationKind::kExtraTraffic};
-  rwa::Problem problem = Remainder(lightpath_index.snapshot(), PinnedLedger(lightpath_index),
-                                   tenures, RiskId(), budget);
+  const std::array kinds{ReservationKind::kExclusive, ReservationKind::kExtraTraffic};
+  rwa::Problem problem =
+      Remainder(lightpath_index.snapshot(), PinnedLedger(lightpath_index), kinds, RiskId(), budget);
   problem.goal = rwa::Goal::kMostServed;
   for (const LightpathId id : lightpath_index.ids()) {
     Demand narrow = lightpath_index.demand(id);

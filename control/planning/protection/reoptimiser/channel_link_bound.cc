@@ -27,16 +27,16 @@ struct Kind {
   PathList workings;
 };
 
-class PricedRelaxation {
+class LagrangianRelaxation {
  public:
-  PricedRelaxation(const migration::LightpathIndex& lightpath_index,
-                   std::span<const LightpathId> served, WorkBudget& budget)
+  LagrangianRelaxation(const migration::LightpathIndex& lightpath_index,
+                       std::span<const LightpathId> served, WorkBudget& budget)
       : lightpath_index_(lightpath_index),
         network_(lightpath_index.network()),
         budget_(budget),
         search_(network_),
         open_(network_.arc_count()) {
-    const bool any_lender = std::ranges::any_of(
+    const bool any_idle_backup = std::ranges::any_of(
         lightpath_index.snapshot().entries, [](const migration::SnapshotEntry& entry) {
           return MayOverlap(ReservationKindOf(entry.request.protection, RouteRole::kBackup),
                             ReservationKind::kExtraTraffic) &&
@@ -51,8 +51,8 @@ class PricedRelaxation {
     if (network_.risk_count() * network_.arc_count() <= kMostEntries) {
       pinned_needs_.assign(network_.risk_count() + 1, Lengths(network_.arc_count()));
     }
-    CountPinned(any_lender);
-    Group(served, any_lender);
+    CountPinned(any_idle_backup);
+    Group(served, any_idle_backup);
     weights_ = mean_needs_ = pinned_needs_;
   }
 
@@ -90,13 +90,13 @@ class PricedRelaxation {
     }
   }
 
-  void CountPinned(bool any_lender) {
+  void CountPinned(bool any_idle_backup) {
     const Ledger pinned = PinnedLedger(lightpath_index_);
     for (const ArcId arc : open_.ids()) {
       if (network_.IsNodeResource(LinkOf(arc))) continue;
       const auto held = [&](ReservationKind kind) { return Count(pinned.held(kind)[arc]); };
       settled_ += held(ReservationKind::kExclusive) + held(ReservationKind::kDedicated) +
-                  (any_lender ? 0 : held(ReservationKind::kExtraTraffic));
+                  (any_idle_backup ? 0 : held(ReservationKind::kExtraTraffic));
       (pinned_needs_.empty() ? settled_ : pinned_needs_.back()[arc]) +=
           held(ReservationKind::kShared);
     }
@@ -108,14 +108,14 @@ class PricedRelaxation {
     }
   }
 
-  void Group(std::span<const LightpathId> served, bool any_lender) {
+  void Group(std::span<const LightpathId> served, bool any_idle_backup) {
     std::map<std::tuple<NodeId, NodeId, Protection, bool, bool, LightpathId>,
              std::pair<LightpathId, double>>
         kinds;
     for (const LightpathId id : served) {
       const Demand& demand = lightpath_index_.demand(id);
       const auto [protection, two_way, node_diverse, add_group, drop_group] = demand.sharing;
-      if (protection == Protection::kPreemptible && any_lender) continue;
+      if (protection == Protection::kPreemptible && any_idle_backup) continue;
       const bool alone = demand.constrained() || lightpath_index_[id].keeps_working;
       auto& [first, channels] = kinds[{demand.source, demand.destination, protection, two_way,
                                        node_diverse, alone ? id : LightpathId()}];
@@ -156,7 +156,7 @@ class PricedRelaxation {
     }
   }
 
-  void PriceBackup(const Demand& demand, const Route& working) {
+  void SetBackupLengths(const Demand& demand, const Route& working) {
     lengths_ = open_;
     const Protection protection = demand.sharing.protection;
     for (const RiskId risk : Avoiding(network_, demand, working).avoid) {
@@ -181,7 +181,7 @@ class PricedRelaxation {
       double cost = fibres * static_cast<double>(working.size());
       if (cost >= std::get<0>(best)) break;
       if (HasBackup(demand.sharing.protection)) {
-        PriceBackup(demand, OnChannel(working, 0));
+        SetBackupLengths(demand, OnChannel(working, 0));
         search_.From(demand.source, lengths_, demand.sharing.two_way);
         budget_.Spend(2 * search_.steps());
         cost += search_.distance(demand.destination);
@@ -221,7 +221,7 @@ void BoundChannelLinks(const migration::LightpathIndex& lightpath_index,
                        const std::function<void(int64_t)>& on_bound) {
   // Two-way lightpaths take their channels in pairs.
   const int64_t unit = lightpath_index.snapshot().all_two_way() ? 2 : 1;
-  PricedRelaxation relaxation(lightpath_index, served, budget);
+  LagrangianRelaxation relaxation(lightpath_index, served, budget);
   int64_t best = 0;
   for (int round = 0; round < kRounds && best < reached && (round == 0 || !budget.exhausted());
        ++round) {

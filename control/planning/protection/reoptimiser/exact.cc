@@ -12,16 +12,17 @@
 namespace lightpath::planning::protection {
 namespace {
 
-class Descent {
+class LexicographicSolver {
  public:
-  Descent(const CandidatePaths& candidates, Podium& podium, int memory_limit_mb, WorkBudget& budget)
+  LexicographicSolver(const CandidatePaths& candidates, BestKnown& best_known, int memory_limit_mb,
+                      WorkBudget& budget)
       : candidates_(candidates),
-        podium_(podium),
+        best_known_(best_known),
         memory_limit_mb_(memory_limit_mb),
         budget_(budget),
         formulation_(candidates),
         model_(formulation_.model()),
-        objective_(podium.objective()) {}
+        objective_(best_known.objective()) {}
 
   absl::Status Run(ExactNotes& notes) {
     notes.size = model_.size();
@@ -30,26 +31,26 @@ class Descent {
       LP_RETURN_IF_ERROR(Minimise(variable, std::ranges::count(objective_.shortfall, rank), 0));
       shortfall.insert(shortfall.end(), reached_, rank);
       if (candidates_.complete() && formulation_.shortfall().size() == 1) {
-        podium_.Prove({.in_need = static_cast<size_t>(proven_)});
+        best_known_.Prove({.degraded = static_cast<size_t>(proven_)});
       }
     }
     // The podium's bound is for the lightpaths that its plan serves, where others might be served.
-    const bool all_served = podium_.objective().shortfall.empty();
-    LP_RETURN_IF_ERROR(
-        Minimise(formulation_.score(), objective_.score, all_served ? podium_.score_bound() : 0));
+    const bool all_served = best_known_.objective().shortfall.empty();
+    LP_RETURN_IF_ERROR(Minimise(formulation_.score(), objective_.score,
+                                all_served ? best_known_.score_bound() : 0));
     notes.solved = all_proven_;
-    const migration::Objective posted = podium_.objective();
+    const migration::Objective posted = best_known_.objective();
     notes.attained = notes.solved && posted.shortfall == shortfall && posted.score == reached_ &&
                      posted.outages == 0;
     if (candidates_.complete()) {
       const bool packs =
           candidates_.origin().lightpath_index().snapshot().goal == WindowGoal::kPack;
-      podium_.Prove({.bounds = packs ? migration::Bounds{.channels = static_cast<int>(proven_)}
-                                     : migration::Bounds{.channel_links = proven_},
-                     .covers = [shortfall](const migration::MigrationState&,
-                                           const migration::Objective& objective) {
-                       return objective.shortfall == shortfall;
-                     }});
+      best_known_.Prove({.bounds = packs ? migration::Bounds{.channels = static_cast<int>(proven_)}
+                                         : migration::Bounds{.channel_links = proven_},
+                         .covers = [shortfall](const migration::MigrationState&,
+                                               const migration::Objective& objective) {
+                           return objective.shortfall == shortfall;
+                         }});
     }
     LP_RETURN_IF_ERROR(
         Minimise(formulation_.disruptions(), static_cast<int64_t>(objective_.disruptions), 0));
@@ -73,7 +74,7 @@ class Descent {
                [&](const ilp::Values& values) {
                  found = values;
                  reached_ = static_cast<int64_t>(values[variable]);
-                 Post(values);
+                 Offer(values);
                },
            .on_bound =
                [&](int64_t bound) { proven_ = std::max(proven_, std::min(bound, reached_)); },
@@ -88,14 +89,14 @@ class Descent {
     return absl::OkStatus();
   }
 
-  void Post(const ilp::Values& values) {
-    podium_.Post(Sequence(candidates_.origin(), formulation_.LayoutOf(values),
-                          Outages::kWhereAllowed, budget_)
-                     .best);
+  void Offer(const ilp::Values& values) {
+    best_known_.Offer(Sequence(candidates_.origin(), formulation_.LayoutOf(values),
+                               Outages::kWhereAllowed, budget_)
+                          .best);
   }
 
   const CandidatePaths& candidates_;
-  Podium& podium_;
+  BestKnown& best_known_;
   const int memory_limit_mb_;
   WorkBudget& budget_;
   const ProtectionModel formulation_;
@@ -109,9 +110,9 @@ class Descent {
 
 }  // namespace
 
-absl::Status SolveExactly(const CandidatePaths& candidates, Podium& podium, int memory_limit_mb,
-                          WorkBudget& budget, ExactNotes& notes) {
-  return Descent(candidates, podium, memory_limit_mb, budget).Run(notes);
+absl::Status SolveExactly(const CandidatePaths& candidates, BestKnown& best_known,
+                          int memory_limit_mb, WorkBudget& budget, ExactNotes& notes) {
+  return LexicographicSolver(candidates, best_known, memory_limit_mb, budget).Run(notes);
 }
 
 }  // namespace lightpath::planning::protection

@@ -56,17 +56,17 @@ ProtectionModel::ProtectionModel(const CandidatePaths& candidates)
       origin_(candidates.origin()),
       lightpath_index_(origin_.lightpath_index()),
       converters_(lightpath_index_.snapshot().conditions.converters),
-      stayers_(lightpath_index_.network()) {
+      unmoved_(lightpath_index_.network()) {
   for (const LightpathId id : lightpath_index_.ids()) {
     const bool pinned = lightpath_index_[id].request.pinned;
     const bool may_stay = pinned || origin_.deficit(id) != migration::Deficit::kNone;
     stays_.Add(may_stay ? model_.Integer(Next("stay"), pinned ? 1 : 0, 1) : ilp::Variable());
-    stayers_.Set(id, may_stay ? origin_.ledger()[id] : Reservation());
+    unmoved_.Set(id, may_stay ? origin_.ledger()[id] : Reservation());
   }
   for (const LightpathId id : lightpath_index_.ids()) ChooseRoutes(id);
-  RespectThoseWhoStay();
+  RespectUnmoved();
   for (const LightpathId id : lightpath_index_.ids()) {
-    for (const LightpathId peer : lightpath_index_.peers(id)) KeepTiesDiverse(id, peer);
+    for (const LightpathId peer : lightpath_index_.peers(id)) KeepDiverseFromPeer(id, peer);
   }
   ShareOnlyAcrossRisks();
   UseEachCellOnce();
@@ -99,7 +99,7 @@ ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
   const Demand& demand = lightpath_index_.demand(choice.id);
   const migration::Snapshot& snapshot = lightpath_index_.snapshot();
   const migration::SnapshotEntry& entry = lightpath_index_[choice.id];
-  const auto is_wall = [&](const Hop& hop) {
+  const auto is_blocked = [&](const Hop& hop) {
     return snapshot.network->reserved().HasAny(hop.arc, hop.slot) ||
            snapshot.conditions.foreign.HasAny(hop, demand.sharing.two_way);
   };
@@ -113,14 +113,14 @@ ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
   for (int channel = 0; channel <= last; ++channel) {
     Route& route = choice.role == RouteRole::kBackup ? choice.routes.backup : choice.routes.working;
     route = OnSlot(path, {static_cast<uint16_t>(channel), width});
-    const bool walled =
-        !converters_ && (std::ranges::any_of(route, is_wall) ||
-                         std::ranges::any_of(Conflicts(stayers_, choice.id, demand.sharing,
+    const bool blocked =
+        !converters_ && (std::ranges::any_of(route, is_blocked) ||
+                         std::ranges::any_of(Conflicts(unmoved_, choice.id, demand.sharing,
                                                        choice.routes, choice.role),
                                              is_pinned));
-    const bool strays = choice.role == RouteRole::kWorking && entry.keeps_working &&
-                        route != entry.reservation[RouteRole::kWorking];
-    if (walled || strays || !OpticalFault(lightpath_index_.network(), demand, route).empty())
+    const bool leaves_given = choice.role == RouteRole::kWorking && entry.keeps_working &&
+                              route != entry.reservation[RouteRole::kWorking];
+    if (blocked || leaves_given || !OpticalFault(lightpath_index_.network(), demand, route).empty())
       continue;
     choice.variable = model_.Binary(Next(choice.role == RouteRole::kBackup ? "y" : "x"));
     choices_.push_back(choice);
@@ -135,14 +135,14 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
   ilp::Sum served;
   if (stays_[id].valid()) served.push_back({stays_[id]});
   for (const CandidatePaths::Option& option : candidates_[id]) {
-    const ilp::Sum workings = AddChoices({id, option.form, RouteRole::kWorking}, option.working);
+    const ilp::Sum workings = AddChoices({id, option.level, RouteRole::kWorking}, option.working);
     served = std::move(served) + workings;
     if (workings.empty() || option.backups.empty()) continue;
     ilp::Sum backups;
     for (const Path& backup : option.backups) {
-      backups =
-          std::move(backups) +
-          AddChoices({id, option.form, RouteRole::kBackup, {OnChannel(option.working, 0)}}, backup);
+      backups = std::move(backups) +
+                AddChoices({id, option.level, RouteRole::kBackup, {OnChannel(option.working, 0)}},
+                           backup);
     }
     model_.Equal(Next("protected"), backups - workings, 0);
   }
@@ -151,38 +151,38 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
 }
 
 // (8.12) to (8.14), for those that may or may not move. They may overlap each other.
-void ProtectionModel::RespectThoseWhoStay() {
+void ProtectionModel::RespectUnmoved() {
   std::map<std::tuple<LightpathId, LightpathId, RouteRole>, ilp::Sum> clashes;
   for (const Choice& choice : choices_) {
     const Demand& demand = lightpath_index_.demand(choice.id);
-    std::set<LightpathId> stayers;
+    std::set<LightpathId> blockers;
     if (!converters_) {
       for (const Claim& claim :
-           Conflicts(stayers_, choice.id, demand.sharing, choice.routes, choice.role)) {
-        stayers.insert(claim.holder);
+           Conflicts(unmoved_, choice.id, demand.sharing, choice.routes, choice.role)) {
+        blockers.insert(claim.holder);
       }
     }
     const auto obeys = [&](LightpathId other) {
       const Demand tied = lightpath_index_.DemandAmong(
-          choice.id, [&](LightpathId id) { return id == other ? stayers_[id] : Reservation(); });
+          choice.id, [&](LightpathId id) { return id == other ? unmoved_[id] : Reservation(); });
       return Obeys(lightpath_index_.network(), tied, choice.route(), choice.role);
     };
     for (const auto others :
          {lightpath_index_.peers(choice.id), lightpath_index_.followers(choice.id)}) {
       for (const LightpathId other : others) {
         if (choice.route() != lightpath_index_[choice.id].reservation[choice.role] && !obeys(other))
-          stayers.insert(other);
+          blockers.insert(other);
       }
     }
-    for (const LightpathId stayer : stayers)
-      clashes[{stayer, choice.id, choice.role}].push_back({choice.variable});
+    for (const LightpathId blocker : blockers)
+      clashes[{blocker, choice.id, choice.role}].push_back({choice.variable});
   }
   for (auto& [key, sum] : clashes) {
     model_.AtMost(Next("stayer"), std::move(sum) + ilp::Sum{{stays_[std::get<0>(key)]}}, 1);
   }
 }
 
-void ProtectionModel::KeepTiesDiverse(LightpathId follower, LightpathId peer) {
+void ProtectionModel::KeepDiverseFromPeer(LightpathId follower, LightpathId peer) {
   const auto of = [&](LightpathId id) {
     return std::span(choices_).subspan(ranges_[id].first, ranges_[id].second - ranges_[id].first);
   };
@@ -240,30 +240,30 @@ void ProtectionModel::UseEachCellOnce() {
   }
   std::map<Cell, std::set<LightpathId>> kept;
   for (const LightpathId id : lightpath_index_.ids()) {
-    for (const Route& route : stayers_[id].routes) {
+    for (const Route& route : unmoved_[id].routes) {
       ForCells(id, route, [&](Cell cell) {
         users[cell];
         kept[cell].insert(id);
       });
     }
   }
-  for (auto& [cell, by_tenure] : users) {
-    double room = 1;
+  for (auto& [cell, by_kind] : users) {
+    double capacity = 1;
     double taken = 0;
     for (uint16_t channel = 0; converters_ && std::cmp_less(channel, candidates_.channels());
          ++channel) {
       const auto has = [&](const ChannelMap& map) { return map.HasAny(cell.first, {channel, 1}); };
-      room += (channel == 0 ? -1 : 0) +
-              (has(snapshot.network->reserved()) || has(snapshot.conditions.foreign) ? 0 : 1);
-      taken += std::ranges::any_of(stayers_.held(), has) ? 1 : 0;
+      capacity += (channel == 0 ? -1 : 0) +
+                  (has(snapshot.network->reserved()) || has(snapshot.conditions.foreign) ? 0 : 1);
+      taken += std::ranges::any_of(unmoved_.held(), has) ? 1 : 0;
     }
-    const ilp::Sum used{{used_[cell] = model_.Integer(Next("used"), 0, room)}};
+    const ilp::Sum used{{used_[cell] = model_.Integer(Next("used"), 0, capacity)}};
     const ilp::Sum spare = spare_.contains(cell) ? ilp::Sum{{spare_[cell]}} : ilp::Sum();
-    const ilp::Sum& exclusive = by_tenure[ReservationKind::kExclusive];
-    model_.AtMost(Next("cell"), exclusive + by_tenure[ReservationKind::kDedicated] + spare - used,
+    const ilp::Sum& exclusive = by_kind[ReservationKind::kExclusive];
+    model_.AtMost(Next("cell"), exclusive + by_kind[ReservationKind::kDedicated] + spare - used,
                   -taken);
-    if (by_tenure.contains(ReservationKind::kExtraTraffic)) {
-      model_.AtMost(Next("borrowed"), exclusive + by_tenure[ReservationKind::kExtraTraffic] - used,
+    if (by_kind.contains(ReservationKind::kExtraTraffic)) {
+      model_.AtMost(Next("borrowed"), exclusive + by_kind[ReservationKind::kExtraTraffic] - used,
                     0);
     }
     for (const LightpathId id : kept[cell])
@@ -278,7 +278,7 @@ void ProtectionModel::CountShortfall() {
       lacking[{origin_.deficit(id), lightpath_index_[id].request.priority}].push_back({stays_[id]});
   }
   for (const Choice& choice : choices_) {
-    if (choice.role != RouteRole::kWorking || choice.form == ServiceLevel::kFull) continue;
+    if (choice.role != RouteRole::kWorking || choice.level == ServiceLevel::kFull) continue;
     lacking[{migration::Deficit::kBackup, lightpath_index_[choice.id].request.priority}].push_back(
         {choice.variable});
   }
@@ -309,7 +309,7 @@ void ProtectionModel::CountScore() {
 }
 
 void ProtectionModel::CountMoves() {
-  ilp::Sum unhit;
+  ilp::Sum undisrupted;
   ilp::Sum unmoved;
   double lit_count = 0;
   for (const LightpathId id : lightpath_index_.ids()) {
@@ -328,7 +328,7 @@ void ProtectionModel::CountMoves() {
       }
     }
     ++lit_count;
-    unhit = std::move(unhit) + stays + on_lit;
+    undisrupted = std::move(undisrupted) + stays + on_lit;
     if (active != RouteRole::kWorking) continue;
     const ilp::Sum same{{model_.Binary(Next("same"))}};
     unmoved = std::move(unmoved) + same;
@@ -336,7 +336,7 @@ void ProtectionModel::CountMoves() {
     if (HasBackup(reservation.sharing.protection))
       model_.AtMost(Next("same_backup"), same - on_backup, 0);
   }
-  disruptions_ = AtLeast("hits", ilp::Sum() - unhit, lit_count);
+  disruptions_ = AtLeast("hits", ilp::Sum() - undisrupted, lit_count);
   moves_ = AtLeast("moves", ilp::Sum() - unmoved, static_cast<double>(lightpath_index_.size()));
 }
 
@@ -347,7 +347,7 @@ Layout ProtectionModel::LayoutOf(const ilp::Values& values) const {
   const auto is_taken = [&](const Hop& hop, bool two_way) {
     const auto has = [&](const ChannelMap& map) { return map.HasAny(hop, two_way); };
     return hop.slot.end() < candidates_.channels() &&
-           (has(taken) || std::ranges::any_of(stayers_.held(), has));
+           (has(taken) || std::ranges::any_of(unmoved_.held(), has));
   };
   for (const bool two_way : {true, false}) {
     for (const Choice& choice : choices_) {
@@ -355,7 +355,7 @@ Layout ProtectionModel::LayoutOf(const ilp::Values& values) const {
           lightpath_index_.demand(choice.id).sharing.two_way != two_way)
         continue;
       Placement& placement = layout[choice.id];
-      if (choice.role == RouteRole::kWorking) placement = {choice.form};
+      if (choice.role == RouteRole::kWorking) placement = {choice.level};
       Route& route =
           choice.role == RouteRole::kWorking ? placement.routes.working : placement.routes.backup;
       route = choice.route();

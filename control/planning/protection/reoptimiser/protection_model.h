@@ -44,7 +44,7 @@ class ProtectionModel {
   // An x or a y.
   struct Choice {
     LightpathId id;
-    ServiceLevel form;
+    ServiceLevel level;
     RouteRole role;
     RoutePair routes;  // A y has its working path, on channel 0.
     ilp::Variable variable;
@@ -54,8 +54,8 @@ class ProtectionModel {
 
   void ChooseRoutes(LightpathId id);
   ilp::Sum AddChoices(Choice choice, const Path& path);
-  void RespectThoseWhoStay();
-  void KeepTiesDiverse(LightpathId follower, LightpathId peer);
+  void RespectUnmoved();
+  void KeepDiverseFromPeer(LightpathId follower, LightpathId peer);
   void ShareOnlyAcrossRisks();
   void UseEachCellOnce();
   void CountShortfall();
@@ -71,7 +71,7 @@ class ProtectionModel {
   const migration::MigrationState& origin_;
   const migration::LightpathIndex& lightpath_index_;
   const bool converters_;
-  Ledger stayers_;  // The pinned and the needy, as they are.
+  Ledger unmoved_;  // The pinned and the needy, as they are.
   ilp::Model model_;
   size_t serial_ = 0;
 

@@ -19,14 +19,14 @@ namespace {
 constexpr Intensity kFirstIntensity = 2;
 constexpr Intensity kMostIntensity = 12;
 // Campaigns in a row that gain nothing, before a thread gives up.
-constexpr int kMostIdleCampaigns = 3;
+constexpr int kMostIdleRuns = 3;
 constexpr int64_t kFirstBoundSteps = 50'000'000;
 // What the default method thinks a small model.
 constexpr size_t kAllPaths = 200;
 constexpr double kSmallModel = 12'000;
 constexpr int64_t kSmallModelSteps = 1'000'000'000;
 
-std::vector<LightpathId> InFullForm(const migration::MigrationState& migration) {
+std::vector<LightpathId> FullyServed(const migration::MigrationState& migration) {
   std::vector<LightpathId> ids;
   for (const LightpathId id : migration.lightpath_index().ids()) {
     if (!migration.lightpath_index()[id].request.pinned &&
@@ -43,7 +43,7 @@ Reoptimiser::Reoptimiser(migration::Snapshot snapshot, const ReoptimiserOptions&
       options_(options),
       lightpath_index_(snapshot_),
       origin_(lightpath_index_),
-      podium_(origin_) {}
+      best_known_(origin_) {}
 
 std::optional<ExactNotes> Reoptimiser::notes() const {
   const std::lock_guard lock(mutex_);
@@ -51,20 +51,20 @@ std::optional<ExactNotes> Reoptimiser::notes() const {
 }
 
 bool Reoptimiser::IsSettled() const {
-  const migration::Objective objective = podium_.objective();
-  return proven_ || (objective.shortfall.size() <= podium_.least_in_need() &&
-                     objective.score <= podium_.score_bound() && objective.outages == 0);
+  const migration::Objective objective = best_known_.objective();
+  return proven_ || (objective.shortfall.size() <= best_known_.least_degraded() &&
+                     objective.score <= best_known_.score_bound() && objective.outages == 0);
 }
 
 void Reoptimiser::Bound(int64_t steps, WorkBudget& budget) {
-  const migration::MigrationState best = podium_.standing().best;
+  const migration::MigrationState best = best_known_.current().best;
   const migration::Usage usage = best.usage();
-  const auto served = std::make_shared<const std::vector<LightpathId>>(InFullForm(best));
+  const auto served = std::make_shared<const std::vector<LightpathId>>(FullyServed(best));
   const auto prove = [&](migration::Bounds bounds) {
-    podium_.Prove(
+    best_known_.Prove(
         {.bounds = bounds,
          .covers = [served](const migration::MigrationState& other, const migration::Objective&) {
-           return std::ranges::includes(InFullForm(other), *served);
+           return std::ranges::includes(FullyServed(other), *served);
          }});
   };
   WorkBudget for_channels(budget, steps);
@@ -79,17 +79,17 @@ void Reoptimiser::Bound(int64_t steps, WorkBudget& budget) {
     });
     prove({.channel_links = highest});
   }
-  size_t hopeless = 0;
+  size_t pinned_degraded = 0;
   for (const LightpathId id : lightpath_index_.ids()) {
     const bool holds = !lightpath_index_[id].reservation[RouteRole::kWorking].empty();
     if (holds && lightpath_index_[id].request.pinned &&
         lightpath_index_[id].active != RouteRole::kWorking)
-      ++hopeless;
+      ++pinned_degraded;
   }
   WorkBudget share(budget, steps);
-  podium_.Prove({.in_need = hopeless + (usage[migration::Deficit::kRoutes] > 0
-                                            ? BoundUnserved(lightpath_index_, share)
-                                            : 0)});
+  best_known_.Prove({.degraded = pinned_degraded + (usage[migration::Deficit::kRoutes] > 0
+                                                        ? BoundUnserved(lightpath_index_, share)
+                                                        : 0)});
 }
 
 absl::Status Reoptimiser::TryModel(WorkBudget& budget) {
@@ -101,7 +101,7 @@ absl::Status Reoptimiser::TryModel(WorkBudget& budget) {
                   : absl::OkStatus();
   }
   // A plan that serves all needs no higher channel than the best one has.
-  const migration::Objective objective = podium_.objective();
+  const migration::Objective objective = best_known_.objective();
   const bool packed = snapshot_.goal == WindowGoal::kPack && objective.shortfall.empty();
   const int channels =
       packed ? static_cast<int>(objective.score) : lightpath_index_.network().grid().channels;
@@ -120,7 +120,8 @@ absl::Status Reoptimiser::TryModel(WorkBudget& budget) {
   if (!fits || !candidates.finished() || (!forced && !candidates.complete()))
     return absl::OkStatus();
   ExactNotes notes;
-  absl::Status status = SolveExactly(candidates, podium_, options_.memory_limit_mb, share, notes);
+  absl::Status status =
+      SolveExactly(candidates, best_known_, options_.memory_limit_mb, share, notes);
   proven_ = status.ok() && notes.attained && candidates.complete();
   const std::lock_guard lock(mutex_);
   notes_ = notes;
@@ -131,17 +132,16 @@ void Reoptimiser::Search(size_t thread, WorkBudget& budget,
                          const std::function<void()>& after_each) {
   int idle = 0;
   for (Intensity intensity = kFirstIntensity;
-       intensity <= kMostIntensity && idle < kMostIdleCampaigns && !budget.exhausted();
-       ++intensity) {
-    const migration::Objective before = podium_.objective();
+       intensity <= kMostIntensity && idle < kMostIdleRuns && !budget.exhausted(); ++intensity) {
+    const migration::Objective before = best_known_.objective();
     const uint64_t seed =
         ((options_.seed * options_.threads + thread) * (kMostIntensity + 1) + intensity) << 16;
     const bool first = thread == 0 && intensity == kFirstIntensity;
-    RunSearch(origin_, podium_, seed, intensity, budget, [&] {
+    RunSearch(origin_, best_known_, seed, intensity, budget, [&] {
       if (first) Bound(std::min(kFirstBoundSteps, options_.work_limit / 8), budget);
     });
     if (after_each) after_each();
-    const migration::Objective after = podium_.objective();
+    const migration::Objective after = best_known_.objective();
     const bool settled = IsSettled();
     if (settled && (after.disruptions == 0 || proven_)) break;
     // Once nothing else is to be gained, further campaigns are for fewer moves.
@@ -157,17 +157,17 @@ absl::Status Reoptimiser::Run() {
   if (options_.model_paths) {
     PairNegotiation first(origin_, options_.seed, budget);
     RepairDeficits(first, 0, budget);
-    podium_.Post(Sequence(origin_, first.layout(), Outages::kNone, budget).best);
+    best_known_.Offer(Sequence(origin_, first.layout(), Outages::kNone, budget).best);
     Bound(kFirstBoundSteps, budget);
     return TryModel(budget);
   }
-  std::vector<std::jthread> helpers;
+  std::vector<std::jthread> workers;
   for (size_t thread = 1; thread < options_.threads; ++thread) {
-    helpers.emplace_back(
+    workers.emplace_back(
         [this, thread, own = budget.Twin()]() mutable { Search(thread, own, nullptr); });
   }
   absl::Status status;
-  const size_t needy = origin_.objective().shortfall.size();
+  const size_t degraded = origin_.objective().shortfall.size();
   bool modelled = false;
   int64_t bound_steps = 0;
   Search(0, budget, [&] {
@@ -176,9 +176,9 @@ absl::Status Reoptimiser::Run() {
       bound_steps = std::max(kFirstBoundSteps, budget.spent() / 2);
       Bound(bound_steps, budget);
     }
-    const migration::Objective objective = podium_.objective();
+    const migration::Objective objective = best_known_.objective();
     const bool fewest_moves = IsSettled() && objective.shortfall.empty() &&
-                              objective.disruptions == 0 && objective.moves <= needy;
+                              objective.disruptions == 0 && objective.moves <= degraded;
     if (!std::exchange(modelled, true) && !fewest_moves) status = TryModel(budget);
   });
   if (IsSettled()) Stop();

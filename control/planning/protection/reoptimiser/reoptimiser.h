@@ -7,8 +7,8 @@
 
 #include <absl/status/status.h>
 
+#include "control/planning/protection/reoptimiser/best_known.h"
 #include "control/planning/protection/reoptimiser/exact.h"
-#include "control/planning/protection/reoptimiser/podium.h"
 
 namespace lightpath::planning::protection {
 
@@ -39,7 +39,7 @@ class Reoptimiser {
   void Stop() { stop_ = true; }
 
   const migration::LightpathIndex& lightpath_index() const { return lightpath_index_; }
-  const Podium& podium() const { return podium_; }
+  const BestKnown& best_known() const { return best_known_; }
   std::optional<ExactNotes> notes() const;
 
  private:
@@ -52,7 +52,7 @@ class Reoptimiser {
   const ReoptimiserOptions options_;
   const migration::LightpathIndex lightpath_index_;
   const migration::MigrationState origin_;
-  Podium podium_;
+  BestKnown best_known_;
   std::atomic<bool> stop_ = false;
   std::atomic<bool> proven_ = false;
   mutable std::mutex mutex_;

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <functional>
 
-#include "control/planning/protection/negotiation/attempts.h"
-#include "control/planning/protection/reoptimiser/podium.h"
+#include "control/planning/protection/negotiation/improvements.h"
+#include "control/planning/protection/reoptimiser/best_known.h"
 
 namespace lightpath::planning::protection {
 
@@ -15,9 +15,9 @@ namespace lightpath::planning::protection {
 // and goes on from there in shorter stages; only when those fail too does it let lightpaths go
 // dark.
 //
-// `on_relief` is called once the needy have been seen to, and the podium has heard of it.
-void RunSearch(const migration::MigrationState& origin, Podium& podium, uint64_t seed,
+// `on_repaired` is called once the needy have been seen to, and the podium has heard of it.
+void RunSearch(const migration::MigrationState& origin, BestKnown& best_known, uint64_t seed,
                Intensity intensity, WorkBudget& budget,
-               const std::function<void()>& on_relief = nullptr);
+               const std::function<void()>& on_repaired = nullptr);
 
 }  // namespace lightpath::planning::protection

@@ -67,9 +67,9 @@ int64_t BoundOf(const Instance& instance, const Certificate& certificate, WorkBu
   return low;
 }
 
-FlowBound::FlowBound(const Instance& instance, Board& board)
+FlowBound::FlowBound(const Instance& instance, BestKnown& best_known)
     : instance_(instance),
-      board_(board),
+      best_known_(best_known),
       may_refuse_(instance.goal() == Goal::kMostServed),
       search_(instance.network()),
       shares_(instance.commodities().size()),
@@ -80,22 +80,23 @@ FlowBound::FlowBound(const Instance& instance, Board& board)
 
 void FlowBound::Improve(double gap, WorkBudget& budget) {
   const auto done = [&] {
-    return board_.closed() || upper_ - lower_ < gap ||
-           std::ceil(upper_ - kTolerance) <= static_cast<double>(board_.bound());
+    return best_known_.closed() || upper_ - lower_ < gap ||
+           std::ceil(upper_ - kTolerance) <= static_cast<double>(best_known_.bound());
   };
-  if (loads_.empty()) board_.Certify(BoundOf(instance_, {}, budget), {});
+  if (loads_.empty()) best_known_.Certify(BoundOf(instance_, {}, budget), {});
   while (!loads_.empty() && !done() && !budget.exhausted()) {
-    const double regret = Sweep(budget);
+    const double excess_cost = Sweep(budget);
     if (budget.exhausted()) return;
-    const bool too_blunt = Appraise(regret);
+    const bool raise_beta = MeasureGap(excess_cost);
     if (sweeps_++ == 0) {
       lower_ = 0;
       Certify(budget);
       beta_ = 4 / std::max(1.0, may_refuse_ ? instance_.problem().channels : upper_);
     } else {
-      if (sweeps_ % 8 == 0 || std::ceil(lower_) > static_cast<double>(board_.bound()) || done())
+      if (sweeps_ % 8 == 0 || std::ceil(lower_) > static_cast<double>(best_known_.bound()) ||
+          done())
         Certify(budget);
-      if (too_blunt) beta_ = std::min(1.3 * beta_, 1e4);
+      if (raise_beta) beta_ = std::min(1.3 * beta_, 1e4);
     }
     Reprice();
   }
@@ -103,7 +104,7 @@ void FlowBound::Improve(double gap, WorkBudget& budget) {
 
 // Sets what the flow and the prices achieve. Returns whether a higher beta would gain more than
 // further sweeps.
-bool FlowBound::Appraise(double regret) {
+bool FlowBound::MeasureGap(double excess_cost) {
   // What the prices lose by resting on arcs that are not the fullest, which only beta can mend.
   double total = 0, slack = 0, top = -kFar, excess = 0;
   for (const ArcId arc : loads_.ids()) top = std::max(top, Overload(arc));
@@ -118,17 +119,17 @@ bool FlowBound::Appraise(double regret) {
       for (const Share& share : shares) refused += share.path.empty() ? share.flow : 0;
     }
     upper_ = refused + excess;
-    lower_ = refused - slack - regret;
+    lower_ = refused - slack - excess_cost;
   } else {
     upper_ = level_ += top;
-    lower_ = upper_ - (slack + regret) / total;
+    lower_ = upper_ - (slack + excess_cost) / total;
   }
-  return regret < slack + (may_refuse_ ? excess : 0);
+  return excess_cost < slack + (may_refuse_ ? excess : 0);
 }
 
 void FlowBound::Reprice() {
   const Problem& problem = instance_.problem();
-  const int channels = may_refuse_ ? problem.channels : static_cast<int>(board_.bound());
+  const int channels = may_refuse_ ? problem.channels : static_cast<int>(best_known_.bound());
   if (may_refuse_) level_ = channels;
   for (const ArcId arc : loads_.ids()) {
     blocked_[arc] = problem.goal == Goal::kLeastCongestion ? instance_.fixed_load(arc)
@@ -150,7 +151,7 @@ void FlowBound::Move(const Path& path, bool two_way, double flow) {
 // Returns how much more the flow pays than it would on the cheapest paths.
 double FlowBound::Sweep(WorkBudget& budget) {
   if (sweeps_ == 0) Reprice();
-  double regret = 0;
+  double excess_cost = 0;
   for (const auto run : instance_.by_source()) {
     if (budget.exhausted()) break;
     search_.From(run.front().source, prices_, run.front().two_way);
@@ -160,7 +161,7 @@ double FlowBound::Sweep(WorkBudget& budget) {
       for (const Share& share : shares_[instance_.IndexOf(commodity)]) {
         double price = share.path.empty() ? 1 : 0;
         for (const ArcId arc : share.path) price += LengthOf(prices_, arc, commodity.two_way);
-        regret += share.flow * std::max(0.0, price - least);
+        excess_cost += share.flow * std::max(0.0, price - least);
         budget.Spend(8 * share.path.size());
       }
     }
@@ -170,7 +171,7 @@ double FlowBound::Sweep(WorkBudget& budget) {
     }
     budget.Spend(search_.steps());
   }
-  return regret;
+  return excess_cost;
 }
 
 void FlowBound::Balance(const Commodity& commodity, Path cheapest) {
@@ -219,9 +220,9 @@ void FlowBound::Certify(WorkBudget& budget) {
     Certificate weights(prices_.size());
     for (const ArcId arc : weights.ids())
       weights[arc] = static_cast<uint32_t>(prices_[arc] / highest * scale + 0.75);
-    if (budget.exhausted() || board_.closed()) return;
+    if (budget.exhausted() || best_known_.closed()) return;
     const int64_t bound = BoundOf(instance_, weights, budget);
-    board_.Certify(bound, std::move(weights));
+    best_known_.Certify(bound, std::move(weights));
     if (sweeps_ == 1) return;  // All prices are equal.
   }
 }

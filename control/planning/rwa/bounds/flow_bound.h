@@ -5,7 +5,7 @@
 
 #include "control/planning/common/shortest_paths.h"
 #include "control/planning/common/work_budget.h"
-#include "control/planning/rwa/instance/board.h"
+#include "control/planning/rwa/instance/best_known.h"
 
 namespace lightpath::planning::rwa {
 
@@ -22,7 +22,7 @@ int64_t BoundOf(const Instance& instance, const Certificate& certificate, WorkBu
 class FlowBound {
  public:
   // Both must outlive it.
-  FlowBound(const Instance& instance, Board& board);
+  FlowBound(const Instance& instance, BestKnown& best_known);
 
   // Goes on until the flow and the bound are within `gap`, or no higher bound is to be had here.
   void Improve(double gap, WorkBudget& budget);
@@ -34,7 +34,7 @@ class FlowBound {
   };
 
   double Overload(ArcId arc) const { return loads_[arc] + blocked_[arc] - level_; }
-  bool Appraise(double regret);
+  bool MeasureGap(double excess_cost);
   void Reprice();
   void Move(const Path& path, bool two_way, double flow);
   void Balance(const Commodity& commodity, Path cheapest);
@@ -42,7 +42,7 @@ class FlowBound {
   void Certify(WorkBudget& budget);
 
   const Instance& instance_;
-  Board& board_;
+  BestKnown& best_known_;
   const bool may_refuse_;
   ShortestPaths search_;
   std::vector<std::vector<Share>> shares_;  // By commodity.

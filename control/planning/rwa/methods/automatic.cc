@@ -14,46 +14,46 @@
 namespace lightpath::planning::rwa {
 namespace {
 
-constexpr int64_t kBriefly = 200'000'000;
-constexpr int64_t kFirstTurn = 5'000'000;
+constexpr int64_t kQuickBoundSteps = 200'000'000;
+constexpr int64_t kSliceSteps = 5'000'000;
 constexpr double kFinestGap = 0.002;
 
 }  // namespace
 
-void BoundBriefly(const Instance& instance, Board& board, WorkBudget& budget) {
-  WorkBudget share(budget, kBriefly);
-  FlowBound(instance, board).Improve(0.02, share);
+void BoundQuickly(const Instance& instance, BestKnown& best_known, WorkBudget& budget) {
+  WorkBudget share(budget, kQuickBoundSteps);
+  FlowBound(instance, best_known).Improve(0.02, share);
 }
 
 absl::Status RunAutomatic(Planner& planner, WorkBudget& budget) {
   const Instance& instance = planner.instance();
   const PlanOptions& options = planner.options();
-  Board& board = planner.board();
+  BestKnown& best_known = planner.best_known();
   absl::StatusOr<Plan> exact = ColourSpider(instance);
-  board.Post(exact.ok() ? *std::move(exact) : FirstFit(instance, ShortestRoutes(instance)));
-  FlowBound bound(instance, board);
+  best_known.Offer(exact.ok() ? *std::move(exact) : FirstFit(instance, ShortestRoutes(instance)));
+  FlowBound bound(instance, best_known);
   {
     // A rough bound is enough to aim at. In lightpaths, the same precision is a larger number.
     const bool lightpaths = instance.goal() == Goal::kMostServed;
-    WorkBudget share(budget, std::min(kBriefly, options.work_limit / 4));
+    WorkBudget share(budget, std::min(kQuickBoundSteps, options.work_limit / 4));
     bound.Improve(0.3 + (lightpaths ? static_cast<double>(instance.size()) / 200 : 0), share);
   }
-  if (board.closed() || board.hopeless()) {
+  if (best_known.closed() || best_known.infeasible()) {
     return absl::OkStatus();
   }
 
   const std::vector<Candidates> anywhere;
-  std::vector<std::jthread> helpers;
+  std::vector<std::jthread> workers;
   for (size_t thread = 1; thread < options.threads; ++thread) {
-    helpers.emplace_back([&, thread, own = budget.Twin()]() mutable {
-      Search(instance, anywhere, board, options.seed * options.threads + thread).Run(own);
+    workers.emplace_back([&, thread, own = budget.Twin()]() mutable {
+      Search(instance, anywhere, best_known, options.seed * options.threads + thread).Run(own);
     });
   }
-  Search search(instance, anywhere, board, options.seed * options.threads);
+  Search search(instance, anywhere, best_known, options.seed * options.threads);
   absl::Status status;
-  int64_t turn = kFirstTurn;
+  int64_t turn = kSliceSteps;
   for (int stalls = 0; !budget.exhausted();) {
-    WorkBudget searching(budget, kFirstTurn);
+    WorkBudget searching(budget, kSliceSteps);
     if (!search.Run(searching)) break;
     turn += searching.spent();
     if (std::exchange(stalls, search.stalls()) == search.stalls()) continue;

@@ -12,6 +12,6 @@ namespace lightpath::planning::rwa {
 absl::Status RunAutomatic(Planner& planner, WorkBudget& budget);
 
 // The flow bound, for as long as a method that is not about bounds can spare.
-void BoundBriefly(const Instance& instance, Board& board, WorkBudget& budget);
+void BoundQuickly(const Instance& instance, BestKnown& best_known, WorkBudget& budget);
 
 }  // namespace lightpath::planning::rwa

@@ -22,7 +22,7 @@ namespace {
 // Beyond these, GLPK rarely does better than more searching.
 constexpr double kPromisingLinkVariables = 20'000;
 constexpr double kPromisingRingVariables = 50'000;
-constexpr int64_t kSearchTurn = 1'000'000;
+constexpr int64_t kSearchSliceSteps = 1'000'000;
 constexpr int kStallsBeforeModel = 4;
 
 absl::Status CheckFits(const Planner& planner, const ilp::Size& size) {
@@ -36,14 +36,15 @@ absl::Status CheckFits(const Planner& planner, const ilp::Size& size) {
 }
 
 // Plans outside the model score `beyond` or more, so it proves no more than that.
-absl::Status Solve(const Formulation& formulation, Board& board, int64_t beyond,
+absl::Status Solve(const Formulation& formulation, BestKnown& best_known, int64_t beyond,
                    const PlanOptions& options, WorkBudget& budget) {
-  if (board.closed()) return absl::OkStatus();
-  const std::optional<Plan> start = board.plan();
+  if (best_known.closed()) return absl::OkStatus();
+  const std::optional<Plan> start = best_known.plan();
   const ilp::Hooks hooks{
-      .on_solution = [&](const ilp::Values& values) { board.Post(formulation.PlanOf(values)); },
-      .on_bound = [&](int64_t bound) { board.RaiseBound(std::min(bound, beyond)); },
-      .satisfied = [&] { return board.closed(); }};
+      .on_solution =
+          [&](const ilp::Values& values) { best_known.Offer(formulation.PlanOf(values)); },
+      .on_bound = [&](int64_t bound) { best_known.RaiseBound(std::min(bound, beyond)); },
+      .satisfied = [&] { return best_known.closed(); }};
   return ilp::Solve(formulation.model(), start ? formulation.ValuesOf(*start) : std::nullopt, hooks,
                     options.memory_limit_mb, budget);
 }
@@ -51,19 +52,19 @@ absl::Status Solve(const Formulation& formulation, Board& board, int64_t beyond,
 using Builder = std::function<std::unique_ptr<Formulation>(int64_t bound)>;
 
 // What the planner's own methods do with a model: write it if asked, solve it, and take notes.
-absl::Status Use(Planner& planner, const Builder& build, Board& board, int64_t beyond,
+absl::Status Use(Planner& planner, const Builder& build, BestKnown& best_known, int64_t beyond,
                  WorkBudget& budget) {
   const PlanOptions& options = planner.options();
   if (!options.lp_file.empty()) {
-    planner.set_owes_file(true);
+    planner.set_lp_file_pending(true);
     // Without our bound, so that another solver is a check on it.
     LP_RETURN_IF_ERROR(ilp::WriteLp(build(0)->model(), options.lp_file));
-    planner.set_owes_file(false);
+    planner.set_lp_file_pending(false);
   }
-  const std::unique_ptr<Formulation> formulation = build(board.bound());
+  const std::unique_ptr<Formulation> formulation = build(best_known.bound());
   planner.Note({formulation->model().size()});
-  LP_RETURN_IF_ERROR(Solve(*formulation, board, beyond, options, budget));
-  planner.Note({formulation->model().size(), board.closed()});
+  LP_RETURN_IF_ERROR(Solve(*formulation, best_known, beyond, options, budget));
+  planner.Note({formulation->model().size(), best_known.closed()});
   return absl::OkStatus();
 }
 
@@ -77,8 +78,8 @@ Path ShortestAmong(const Candidates& candidates, const Commodity& commodity, con
 }
 
 // Posts plans that keep to the candidates.
-void FindStart(const Instance& instance, const std::vector<Candidates>& candidates, Board& board,
-               const PlanOptions& options, WorkBudget& budget) {
+void FindStart(const Instance& instance, const std::vector<Candidates>& candidates,
+               BestKnown& best_known, const PlanOptions& options, WorkBudget& budget) {
   std::vector<Path> paths(instance.size());
   ShortestPaths search(instance.network());
   for (size_t i = 0; i < candidates.size(); ++i) {
@@ -86,18 +87,18 @@ void FindStart(const Instance& instance, const std::vector<Candidates>& candidat
     const Path path = ShortestAmong(candidates[i], commodity, instance.network(), search);
     for (const size_t member : commodity.members) paths[member] = path;
   }
-  board.Post(FirstFit(instance, paths));
+  best_known.Offer(FirstFit(instance, paths));
   if (!options.search_first) return;
 
   // Few wavelengths mean little congestion.
   Problem packing = instance.problem();
   if (packing.goal == Goal::kLeastCongestion) packing.goal = Goal::kFewestWavelengths;
   const Instance packed(std::move(packing));
-  Board own(packed, board);
-  own.Post(FirstFit(packed, paths));
+  BestKnown own(packed, best_known);
+  own.Offer(FirstFit(packed, paths));
   Search searcher(packed, candidates, own, options.seed);
-  while (!board.closed() && !budget.exhausted() && searcher.stalls() < kStallsBeforeModel) {
-    WorkBudget turn(budget, kSearchTurn);
+  while (!best_known.closed() && !budget.exhausted() && searcher.stalls() < kStallsBeforeModel) {
+    WorkBudget turn(budget, kSearchSliceSteps);
     if (!searcher.Run(turn)) break;
   }
 }
@@ -123,32 +124,33 @@ ilp::Size FullLinkModelSize(const Instance& instance, int channels) {
 }
 
 // How many channels a model needs in order to hold the board's plan, or any if there is none.
-int ChannelsFor(const Instance& instance, const Board& board) {
+int ChannelsFor(const Instance& instance, const BestKnown& best_known) {
   const int channels = instance.problem().channels;
   if (instance.goal() != Goal::kFewestWavelengths) return channels;
-  return static_cast<int>(std::min<int64_t>(board.score(), channels));
+  return static_cast<int>(std::min<int64_t>(best_known.score(), channels));
 }
 
 absl::Status SolveFlowModel(Planner& planner, const Instance& instance, FlowMethod method,
-                            Board& board, WorkBudget& budget) {
+                            BestKnown& best_known, WorkBudget& budget) {
   const bool fewest = instance.goal() == Goal::kFewestWavelengths;
   const int all = instance.problem().channels;
-  const int least = instance.goal() == Goal::kMostServed ? all : static_cast<int>(board.bound());
+  const int least =
+      instance.goal() == Goal::kMostServed ? all : static_cast<int>(best_known.bound());
   if (method == FlowMethod::kLink)
     LP_RETURN_IF_ERROR(CheckFits(planner, FullLinkModelSize(instance, least)));
   const std::vector<Candidates> candidates = CandidatesFor(instance, method, planner.options());
   LP_RETURN_IF_ERROR(CheckFits(planner, FlowModelSize(instance, candidates, least)));
-  FindStart(instance, candidates, board, planner.options(), budget);
+  FindStart(instance, candidates, best_known, planner.options(), budget);
 
-  int channels = ChannelsFor(instance, board);
-  if (fewest && method >= FlowMethod::kPath && !board.closed()) {
+  int channels = ChannelsFor(instance, best_known);
+  if (fewest && method >= FlowMethod::kPath && !best_known.closed()) {
     // The paper finds LFAP about a quarter above the optimum.
     const int guess =
         static_cast<int>(std::ceil(0.8 * instance.Wavelengths(Lfap(instance, budget))));
     channels = std::min(channels, std::max(guess, least));
   }
   // The channels of the starting plan are usually enough, but only all of them prove anything.
-  const std::optional<Plan> start = board.plan();
+  const std::optional<Plan> start = best_known.plan();
   if (instance.goal() == Goal::kLeastCongestion && !instance.problem().converters && start)
     channels = instance.Wavelengths(*start);
 
@@ -161,15 +163,16 @@ absl::Status SolveFlowModel(Planner& planner, const Instance& instance, FlowMeth
   LP_RETURN_IF_ERROR(fits());
   while (true) {
     const int64_t beyond = fewest           ? channels + 1
-                           : channels < all ? board.bound()
+                           : channels < all ? best_known.bound()
                                             : ilp::kInfeasible;
-    LP_RETURN_IF_ERROR(Use(planner, build, board, beyond, budget));
-    if (board.closed() || board.hopeless() || budget.exhausted()) return absl::OkStatus();
-    const int wider = fewest ? static_cast<int>(board.bound()) : all;
+    LP_RETURN_IF_ERROR(Use(planner, build, best_known, beyond, budget));
+    if (best_known.closed() || best_known.infeasible() || budget.exhausted())
+      return absl::OkStatus();
+    const int wider = fewest ? static_cast<int>(best_known.bound()) : all;
     if (wider <= channels) return absl::OkStatus();
     channels = wider;
     // With a plan in hand, a model that has outgrown the memory costs only the proof.
-    if (const absl::Status room = fits(); !room.ok()) return start ? absl::OkStatus() : room;
+    if (const absl::Status size = fits(); !size.ok()) return start ? absl::OkStatus() : size;
   }
 }
 
@@ -177,49 +180,51 @@ absl::Status SolveFlowModel(Planner& planner, const Instance& instance, FlowMeth
 
 absl::Status RunFlowModel(Planner& planner, FlowMethod method, WorkBudget& budget) {
   const Instance& instance = planner.instance();
-  BoundBriefly(instance, planner.board(), budget);
-  if (planner.board().hopeless()) return absl::OkStatus();
+  BoundQuickly(instance, planner.best_known(), budget);
+  if (planner.best_known().infeasible()) return absl::OkStatus();
   if (method == FlowMethod::kLink)
-    return SolveFlowModel(planner, instance, method, planner.board(), budget);
+    return SolveFlowModel(planner, instance, method, planner.best_known(), budget);
   if (method != FlowMethod::kPathSymmetric) {
-    Board within(instance, planner.board());
+    BestKnown within(instance, planner.best_known());
     return SolveFlowModel(planner, instance, method, within, budget);
   }
   const Pairing pairing(instance);
   const Instance paired(pairing.paired());
-  Board within(paired, planner.board(), [&](const Plan& plan) { return pairing.Unpair(plan); });
-  BoundBriefly(paired, within, budget);
+  BestKnown within(paired, planner.best_known(),
+                   [&](const Plan& plan) { return pairing.Unpair(plan); });
+  BoundQuickly(paired, within, budget);
   return SolveFlowModel(planner, paired, method, within, budget);
 }
 
 absl::Status RunRingModel(Planner& planner, RingMethod method, WorkBudget& budget) {
   const Instance& instance = planner.instance();
-  Board& board = planner.board();
+  BestKnown& best_known = planner.best_known();
   LP_RETURN_IF_ERROR(CheckRing(instance));
   LP_RETURN_IF_ERROR(CheckFits(planner, RingModelSize(instance, method)));
-  BoundBriefly(instance, board, budget);
-  if (board.hopeless()) return absl::OkStatus();
-  FindStart(instance, ShortestPathCandidates(instance, 2), board, planner.options(), budget);
+  BoundQuickly(instance, best_known, budget);
+  if (best_known.infeasible()) return absl::OkStatus();
+  FindStart(instance, ShortestPathCandidates(instance, 2), best_known, planner.options(), budget);
   const Builder build = [&](int64_t bound) { return NewRingModel(instance, method, bound); };
-  return Use(planner, build, board, ilp::kInfeasible, budget);
+  return Use(planner, build, best_known, ilp::kInfeasible, budget);
 }
 
 absl::Status TryExactModel(Planner& planner, WorkBudget& budget) {
   const Instance& instance = planner.instance();
-  Board& board = planner.board();
-  if (board.closed() || board.hopeless() || budget.exhausted()) return absl::OkStatus();
-  const int channels = ChannelsFor(instance, board);
+  BestKnown& best_known = planner.best_known();
+  if (best_known.closed() || best_known.infeasible() || budget.exhausted()) return absl::OkStatus();
+  const int channels = ChannelsFor(instance, best_known);
   std::unique_ptr<Formulation> model;
   if (CheckRing(instance).ok() &&
       RingModelSize(instance, RingMethod::kFlow).variables <= kPromisingRingVariables) {
-    model = NewRingModel(instance, RingMethod::kFlow, board.bound());
+    model = NewRingModel(instance, RingMethod::kFlow, best_known.bound());
   } else if (FullLinkModelSize(instance, channels).variables <= kPromisingLinkVariables) {
-    model = NewFlowModel(instance, ArcsNearShortest(instance, kFar), channels, board.bound());
+    model = NewFlowModel(instance, ArcsNearShortest(instance, kFar), channels, best_known.bound());
   } else {
     return absl::OkStatus();
   }
   const bool fewest = instance.goal() == Goal::kFewestWavelengths;
-  return Solve(*model, board, fewest ? channels + 1 : ilp::kInfeasible, planner.options(), budget);
+  return Solve(*model, best_known, fewest ? channels + 1 : ilp::kInfeasible, planner.options(),
+               budget);
 }
 
 }  // namespace lightpath::planning::rwa

@@ -18,8 +18,8 @@ namespace {
 
 absl::Status Bounded(Planner& planner, absl::StatusOr<Plan> plan, WorkBudget& budget) {
   LP_RETURN_IF_ERROR(plan.status());
-  planner.board().Post(*std::move(plan));
-  BoundBriefly(planner.instance(), planner.board(), budget);
+  planner.best_known().Offer(*std::move(plan));
+  BoundQuickly(planner.instance(), planner.best_known(), budget);
   return absl::OkStatus();
 }
 
@@ -131,7 +131,7 @@ void Pose(const std::string& method, Problem& problem) {
 }
 
 Planner::Planner(Problem problem, PlanOptions options)
-    : instance_(std::move(problem)), options_(std::move(options)), board_(instance_) {}
+    : instance_(std::move(problem)), options_(std::move(options)), best_known_(instance_) {}
 
 absl::Status Planner::Run() {
   const auto* const method = std::ranges::find(kMethods, options_.method, &Method::name);
@@ -142,12 +142,13 @@ absl::Status Planner::Run() {
   if (instance_.goal() != Goal::kMostServed) LP_RETURN_IF_ERROR(CheckRoutable(instance_));
   WorkBudget budget(stop_, options_.work_limit);
   LP_RETURN_IF_ERROR(method->run(*this, budget));
-  const bool failed = board_.score() == Board::kNoPlan;
+  const bool failed = best_known_.score() == BestKnown::kNoPlan;
   return failed && instance_.any_blocked() ? CheckSpectrum(instance_, budget) : absl::OkStatus();
 }
 
-void Planner::PostLastResort() {
-  if (board_.score() == Board::kNoPlan) board_.Post(FirstFit(instance_, ShortestRoutes(instance_)));
+void Planner::OfferFirstFit() {
+  if (best_known_.score() == BestKnown::kNoPlan)
+    best_known_.Offer(FirstFit(instance_, ShortestRoutes(instance_)));
 }
 
 std::optional<ModelNotes> Planner::notes() const {

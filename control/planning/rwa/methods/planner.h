@@ -11,7 +11,7 @@
 
 #include "control/planning/common/work_budget.h"
 #include "control/planning/ilp/model.h"
-#include "control/planning/rwa/instance/board.h"
+#include "control/planning/rwa/instance/best_known.h"
 
 namespace lightpath::planning::rwa {
 
@@ -50,26 +50,26 @@ class Planner {
   void Stop() { stop_ = true; }
 
   // For a method that was stopped before it had a plan: first fit, on the shortest paths.
-  void PostLastResort();
+  void OfferFirstFit();
   // Whether the model's file is still to be written, so that the run must not be abandoned.
-  bool owes_file() const { return owes_file_; }
+  bool lp_file_pending() const { return lp_file_pending_; }
 
-  const Board& board() const { return board_; }
+  const BestKnown& best_known() const { return best_known_; }
   std::optional<ModelNotes> notes() const;
 
   // For the methods.
   const Instance& instance() const { return instance_; }
   const PlanOptions& options() const { return options_; }
-  Board& board() { return board_; }
+  BestKnown& best_known() { return best_known_; }
   void Note(const ModelNotes& notes);
-  void set_owes_file(bool owes) { owes_file_ = owes; }
+  void set_lp_file_pending(bool pending) { lp_file_pending_ = pending; }
 
  private:
   const Instance instance_;
   const PlanOptions options_;
-  Board board_;
+  BestKnown best_known_;
   std::atomic<bool> stop_ = false;
-  std::atomic<bool> owes_file_ = !options_.lp_file.empty();
+  std::atomic<bool> lp_file_pending_ = !options_.lp_file.empty();
   mutable std::mutex mutex_;
   std::optional<ModelNotes> notes_;
 };

@@ -10,7 +10,7 @@ namespace {
 
 // Beyond these many nodes, a corridor takes only those of shortest routes, and beyond the second
 // number only those of one.
-constexpr size_t kRoomyNodes = 40;
+constexpr size_t kMostDetourNodes = 40;
 constexpr size_t kMostNodes = 128;
 constexpr double kRounding = 1e-6;
 
@@ -32,9 +32,10 @@ Corridor SideBySide(const std::vector<Path>& paths) {
   return corridor;
 }
 
-class Surveyor {
+class CorridorBuilder {
  public:
-  explicit Surveyor(const Network& network) : network_(network), nodes_(network.node_count()) {}
+  explicit CorridorBuilder(const Network& network)
+      : network_(network), nodes_(network.node_count()) {}
 
   // `rest` holds the distances to the commodity's destination.
   Corridor Draw(const Commodity& commodity, const Lengths& lengths, double slack,
@@ -93,7 +94,7 @@ class Surveyor {
       heap_.pop_back();
       if (nodes_[node].inside) continue;
       if (nodes_[commodity.destination].inside &&
-          inside_.size() >= (estimate > shortest + kRounding ? kRoomyNodes : kMostNodes)) {
+          inside_.size() >= (estimate > shortest + kRounding ? kMostDetourNodes : kMostNodes)) {
         break;
       }
       nodes_[node].inside = true;
@@ -152,7 +153,7 @@ void DrawCorridors(const Instance& instance, const Lengths& lengths, double slac
   const std::vector<Commodity>& commodities = instance.commodities();
   corridors.resize(commodities.size());
   ShortestPaths rest(instance.network());
-  Surveyor surveyor(instance.network());
+  CorridorBuilder builder(instance.network());
 
   for (size_t i = 0; i < candidates.size(); ++i) {
     if (!candidates[i].paths.empty()) {
@@ -161,9 +162,9 @@ void DrawCorridors(const Instance& instance, const Lengths& lengths, double slac
     }
     const Lengths narrowed = Narrowed(lengths, candidates[i].arcs, commodities[i].two_way);
     rest.To(commodities[i].destination, narrowed, false);
-    corridors[i] = surveyor.Draw({{commodities[i].source, commodities[i].destination, false}},
-                                 narrowed, slack, rest);
-    budget.Spend(rest.steps() + surveyor.steps());
+    corridors[i] = builder.Draw({{commodities[i].source, commodities[i].destination, false}},
+                                narrowed, slack, rest);
+    budget.Spend(rest.steps() + builder.steps());
   }
   if (!candidates.empty()) return;
 
@@ -176,8 +177,8 @@ void DrawCorridors(const Instance& instance, const Lengths& lengths, double slac
     rest.To(end.first, lengths, end.second);
     budget.Spend(rest.steps());
     for (const size_t i : group) {
-      corridors[i] = surveyor.Draw(commodities[i], lengths, slack, rest);
-      budget.Spend(surveyor.steps());
+      corridors[i] = builder.Draw(commodities[i], lengths, slack, rest);
+      budget.Spend(builder.steps());
     }
   }
 }

@@ -13,13 +13,13 @@ namespace {
 
 // In hops' costs.
 constexpr int kPenalty = 2;
-constexpr int kHighestPrice = 30;
-constexpr double kFall = 0.4;
+constexpr int kMaxHistoryCost = 30;
+constexpr double kHistoryDecay = 0.4;
 constexpr double kLowestFloor = 0.3;
 constexpr double kHighestFloor = 10;
 constexpr int kFinestHopCost = 200;
 // One lightpath in so many moves each round without a clash, to make room or fill a hole.
-constexpr size_t kBystanders = 64;
+constexpr size_t kRandomRerouteRatio = 64;
 constexpr uint32_t kBlocker = UINT32_MAX;
 
 }  // namespace
@@ -29,16 +29,16 @@ NegotiatedCongestion::NegotiatedCongestion(const Instance& instance,
     : instance_(instance),
       candidates_(candidates),
       random_(seed * 0x9e3779b97f4a7c15 + 1),
-      seats_(instance.size()),
+      assignments_(instance.size()),
       loads_(instance.network().arc_count()),
       floors_(loads_.size()) {
   for (const Commodity& commodity : instance.commodities()) {
     for (const size_t i : commodity.members) {
-      seats_[i].commodity = instance.IndexOf(commodity);
-      seats_[i].two_way = commodity.two_way;
+      assignments_[i].commodity = instance.IndexOf(commodity);
+      assignments_[i].two_way = commodity.two_way;
     }
   }
-  for (uint32_t i = 0; i < seats_.size(); ++i) Place(i);
+  for (uint32_t i = 0; i < assignments_.size(); ++i) Place(i);
 
   // Costs have 15 bits, so long routes need a coarser unit.
   ShortestPaths hops(instance.network());
@@ -50,20 +50,21 @@ NegotiatedCongestion::NegotiatedCongestion(const Instance& instance,
     if (instance.size() > 0 && hops.distance(node) < kFar)
       reach = std::max(reach, hops.distance(node));
   }
-  const bool two_way = std::ranges::any_of(seats_, &Assignment::two_way);
+  const bool two_way = std::ranges::any_of(assignments_, &Assignment::two_way);
   hop_cost_ = static_cast<uint16_t>(
       std::clamp(kUnreached / (reach * (two_way ? 16 : 8)), 2.0, double{kFinestHopCost}));
-  rule_ = {.fall = static_cast<uint16_t>(std::ceil(kFall * hop_cost_)),
-           .ceiling = static_cast<uint16_t>(kHighestPrice * hop_cost_),
+  rule_ = {.decay = static_cast<uint16_t>(std::ceil(kHistoryDecay * hop_cost_)),
+           .ceiling = static_cast<uint16_t>(kMaxHistoryCost * hop_cost_),
            .penalty = static_cast<uint16_t>(kPenalty * hop_cost_)};
   std::ranges::fill(floors_, hop_cost_);
-  static_assert((kHighestPrice + kPenalty * Repricing::kOccupantsCharged) * kFinestHopCost <=
+  static_assert((kMaxHistoryCost + kPenalty * CostRule::kOccupantsCharged) * kFinestHopCost <=
                 kMaxCellCost);
 }
 
-void NegotiatedCongestion::SetSchedule(Schedule temper) {
-  rule_.rise = static_cast<uint16_t>(std::max(1.0, std::round(temper.pace * hop_cost_)));
-  steepness_ = temper.steepness;
+void NegotiatedCongestion::SetSchedule(Schedule schedule) {
+  rule_.increment =
+      static_cast<uint16_t>(std::max(1.0, std::round(schedule.history_rate * hop_cost_)));
+  steepness_ = schedule.steepness;
 }
 
 uint32_t NegotiatedCongestion::Random(size_t bound) {
@@ -73,15 +74,15 @@ uint32_t NegotiatedCongestion::Random(size_t bound) {
   return (random_ >> 32) * bound >> 32;
 }
 
-void NegotiatedCongestion::Aim(int channels, size_t unserved, WorkBudget& budget) {
+void NegotiatedCongestion::SetTarget(int channels, size_t unserved, WorkBudget& budget) {
   may_be_unserved_ = unserved;
   if (channels == channels_) return;
   const bool first = channels_ == 0;
   Resize(channels);
   if (first) Redraw(2, budget);
-  turns_ = unserved_;
-  Shuffle(turns_, [&](size_t count) { return Random(count); });
-  for (size_t i = 0; i < turns_.size() && !budget.stopped(); ++i) Reroute(turns_[i]);
+  to_reroute_ = unserved_;
+  Shuffle(to_reroute_, [&](size_t count) { return Random(count); });
+  for (size_t i = 0; i < to_reroute_.size() && !budget.stopped(); ++i) Reroute(to_reroute_[i]);
   budget.Spend(std::exchange(steps_, 0));
 }
 
@@ -92,8 +93,8 @@ std::vector<int> NegotiatedCongestion::KeepFullest(int channels) {
   std::iota(kept.begin(), kept.end(), 0);
   if (!instance_.any_blocked()) {
     std::vector<size_t> fill(channels_);
-    for (const Assignment& seat : seats_) {
-      if (seat.channel >= 0) fill[seat.channel] += seat.arcs.size();
+    for (const Assignment& assignment : assignments_) {
+      if (assignment.channel >= 0) fill[assignment.channel] += assignment.arcs.size();
     }
     std::ranges::stable_sort(kept, std::greater<>(), [&](int channel) { return fill[channel]; });
   }
@@ -106,20 +107,20 @@ void NegotiatedCongestion::Resize(int channels) {
   std::vector<int> renumbered(channels_, -1);
   const size_t arcs = instance_.network().arc_count();
   const size_t blocks = (channels + kLanes - 1) / kLanes;
-  std::vector<Block> prices(arcs * blocks);
+  std::vector<Block> history_costs(arcs * blocks);
   std::ranges::fill(loads_, 0);
-  occupants_.assign(prices.size(), {});
-  owners_.assign(prices.size() * kLanes, 0);
+  occupants_.assign(history_costs.size(), {});
+  owners_.assign(history_costs.size() * kLanes, 0);
   for (int channel = 0; channel < channels; ++channel) {
     if (kept[channel] >= 0) renumbered[kept[channel]] = channel;
   }
   for (const ArcId arc : IdRange<ArcId>(arcs)) {
     for (int channel = 0; channel < channels; ++channel) {
       const size_t cell = arc.index() * blocks * kLanes + channel;
-      At(prices, cell) =
-          kept[channel] >= 0 ? At(prices_, Cell(arc, kept[channel])) : floors_[arc.index()];
+      At(history_costs, cell) =
+          kept[channel] >= 0 ? At(history_costs_, Cell(arc, kept[channel])) : floors_[arc.index()];
       if (!instance_.blocked().HasAny(arc, {static_cast<uint16_t>(channel), 1})) continue;
-      At(prices, cell) = rule_.ceiling;
+      At(history_costs, cell) = rule_.ceiling;
       At(occupants_, cell) = 1;
       owners_[cell] = kBlocker;
       ++loads_[arc.index()];
@@ -127,29 +128,29 @@ void NegotiatedCongestion::Resize(int channels) {
   }
   channels_ = channels;
   blocks_ = blocks;
-  prices_ = std::move(prices);
-  costs_.resize(prices_.size());
-  Reprice({0, 0, rule_.ceiling, rule_.penalty}, floors_, blocks_, occupants_.data(), prices_.data(),
-          costs_.data());
+  history_costs_ = std::move(history_costs);
+  costs_.resize(history_costs_.size());
+  UpdateCosts({0, 0, rule_.ceiling, rule_.penalty}, floors_, blocks_, occupants_.data(),
+              history_costs_.data(), costs_.data());
   start_.assign(blocks_, {});
   for (size_t lane = channels_; lane < blocks_ * kLanes; ++lane) At(start_, lane) = kUnreached;
 
   clashes_ = 0;
   unserved_.clear();
-  for (uint32_t i = 0; i < seats_.size(); ++i) {
-    Assignment& seat = seats_[i];
-    if (seat.channel >= 0) seat.channel = renumbered[seat.channel];
-    if (seat.channel < 0) seat.arcs.clear();
+  for (uint32_t i = 0; i < assignments_.size(); ++i) {
+    Assignment& assignment = assignments_[i];
+    if (assignment.channel >= 0) assignment.channel = renumbered[assignment.channel];
+    if (assignment.channel < 0) assignment.arcs.clear();
     Place(i);
   }
-  steps_ += prices_.size() * kLanes;
+  steps_ += history_costs_.size() * kLanes;
 }
 
 void NegotiatedCongestion::Redraw(double slack, WorkBudget& budget) {
   Lengths lengths(instance_.network().arc_count());
   for (const ArcId arc : lengths.ids()) {
     for (int channel = 0; channel < channels_; ++channel)
-      lengths[arc] += At(prices_, Cell(arc, channel));
+      lengths[arc] += At(history_costs_, Cell(arc, channel));
   }
   const double mean =
       std::accumulate(lengths.begin(), lengths.end(), 0.0) / static_cast<double>(lengths.size());
@@ -162,35 +163,37 @@ void NegotiatedCongestion::Redraw(double slack, WorkBudget& budget) {
 }
 
 void NegotiatedCongestion::Round(WorkBudget& budget) {
-  turns_.clear();
+  to_reroute_.clear();
   std::erase_if(suspects_, [&](uint32_t index) {
-    Assignment& seat = seats_[index];
-    seat.suspect = false;
-    ForCells(seat, [&](size_t cell) { seat.suspect |= At(occupants_, cell) > 1; });
-    if (seat.suspect) turns_.push_back(index);
-    return !seat.suspect;
+    Assignment& assignment = assignments_[index];
+    assignment.suspect = false;
+    ForCells(assignment, [&](size_t cell) { assignment.suspect |= At(occupants_, cell) > 1; });
+    if (assignment.suspect) to_reroute_.push_back(index);
+    return !assignment.suspect;
   });
-  for (size_t i = 0; i <= seats_.size() / kBystanders; ++i) turns_.push_back(Random(seats_.size()));
+  for (size_t i = 0; i <= assignments_.size() / kRandomRerouteRatio; ++i)
+    to_reroute_.push_back(Random(assignments_.size()));
   const size_t too_many = clashes() - clashes_;
   for (size_t i = std::min(unserved_.size(), 16 * too_many); i > 0; --i)
-    turns_.push_back(unserved_[Random(unserved_.size())]);
-  Shuffle(turns_, [&](size_t count) { return Random(count); });
+    to_reroute_.push_back(unserved_[Random(unserved_.size())]);
+  Shuffle(to_reroute_, [&](size_t count) { return Random(count); });
 
-  for (size_t i = 0; i < turns_.size() && clashes() > 0; ++i) {
-    if (i + 3 < turns_.size()) {
-      __builtin_prefetch(&seats_[turns_[i + 3]]);
-      __builtin_prefetch(&corridors_[seats_[turns_[i + 2]].commodity]);
-      const Corridor::Step* steps = corridors_[seats_[turns_[i + 1]].commodity].steps.data();
+  for (size_t i = 0; i < to_reroute_.size() && clashes() > 0; ++i) {
+    if (i + 3 < to_reroute_.size()) {
+      __builtin_prefetch(&assignments_[to_reroute_[i + 3]]);
+      __builtin_prefetch(&corridors_[assignments_[to_reroute_[i + 2]].commodity]);
+      const Corridor::Step* steps =
+          corridors_[assignments_[to_reroute_[i + 1]].commodity].steps.data();
       __builtin_prefetch(steps);
     }
-    Reroute(turns_[i]);
+    Reroute(to_reroute_[i]);
   }
 
   if (rounds_++ % 8 == 0) SetFloors();
-  Reprice(rule_, floors_, blocks_, occupants_.data(), prices_.data(), costs_.data());
+  UpdateCosts(rule_, floors_, blocks_, occupants_.data(), history_costs_.data(), costs_.data());
   if (unserved_.size() != may_be_unserved_)
-    unserved_price_ += unserved_.size() > may_be_unserved_ ? rule_.rise : -rule_.rise;
-  unserved_price_ = std::clamp<int>(unserved_price_, 0, kUnreached);
+    unserved_cost_ += unserved_.size() > may_be_unserved_ ? rule_.increment : -rule_.increment;
+  unserved_cost_ = std::clamp<int>(unserved_cost_, 0, kUnreached);
   budget.Spend(std::exchange(steps_, 0) + occupants_.size() + 100);
 }
 
@@ -215,23 +218,24 @@ void NegotiatedCongestion::SetFloors() {
   steps_ += 4 * loads_.size();
 }
 
-void NegotiatedCongestion::Count(const Assignment& seat, int change) {
-  for (const ArcId arc : seat.arcs)
-    ForFibres(arc, seat.two_way, [&](ArcId fibre) { loads_[fibre.index()] += change; });
+void NegotiatedCongestion::Count(const Assignment& assignment, int change) {
+  for (const ArcId arc : assignment.arcs)
+    ForFibres(arc, assignment.two_way, [&](ArcId fibre) { loads_[fibre.index()] += change; });
 }
 
 void NegotiatedCongestion::Suspect(uint32_t index) {
-  if (index != kBlocker && !std::exchange(seats_[index].suspect, true)) suspects_.push_back(index);
+  if (index != kBlocker && !std::exchange(assignments_[index].suspect, true))
+    suspects_.push_back(index);
 }
 
 void NegotiatedCongestion::Place(uint32_t index) {
-  Assignment& seat = seats_[index];
-  if (seat.channel < 0) {
-    seat.place = unserved_.size();
+  Assignment& assignment = assignments_[index];
+  if (assignment.channel < 0) {
+    assignment.place = unserved_.size();
     unserved_.push_back(index);
   }
-  Count(seat, +1);
-  ForCells(seat, [&](size_t cell) {
+  Count(assignment, +1);
+  ForCells(assignment, [&](size_t cell) {
     const uint16_t others = At(occupants_, cell)++;
     if (others > 0) {
       ++clashes_;
@@ -239,86 +243,86 @@ void NegotiatedCongestion::Place(uint32_t index) {
     }
     if (others == 1) Suspect(owners_[cell]);
     owners_[cell] ^= index;
-    At(costs_, cell) = rule_.Cost(At(prices_, cell), others + 1);
+    At(costs_, cell) = rule_.Cost(At(history_costs_, cell), others + 1);
   });
 }
 
 void NegotiatedCongestion::RipUp(uint32_t index) {
-  const Assignment& seat = seats_[index];
-  if (seat.channel < 0) {
-    seats_[unserved_.back()].place = seat.place;
-    unserved_[seat.place] = unserved_.back();
+  const Assignment& assignment = assignments_[index];
+  if (assignment.channel < 0) {
+    assignments_[unserved_.back()].place = assignment.place;
+    unserved_[assignment.place] = unserved_.back();
     unserved_.pop_back();
   }
-  Count(seat, -1);
-  ForCells(seat, [&](size_t cell) {
+  Count(assignment, -1);
+  ForCells(assignment, [&](size_t cell) {
     const uint16_t others = --At(occupants_, cell);
     if (others > 0) --clashes_;
     owners_[cell] ^= index;
-    At(costs_, cell) = rule_.Cost(At(prices_, cell), others);
+    At(costs_, cell) = rule_.Cost(At(history_costs_, cell), others);
   });
 }
 
 void NegotiatedCongestion::Reroute(uint32_t index) {
-  Assignment& seat = seats_[index];
-  const Corridor& corridor = corridors_[seat.commodity];
+  Assignment& assignment = assignments_[index];
+  const Corridor& corridor = corridors_[assignment.commodity];
   if (corridor.steps.empty()) return;
   RipUp(index);
   // Its present route may lie outside a corridor that has since been redrawn.
-  int present = seat.channel < 0 ? INT32_MAX : 0;
-  ForCells(seat, [&](size_t cell) { present += At(costs_, cell); });
+  int present = assignment.channel < 0 ? INT32_MAX : 0;
+  ForCells(assignment, [&](size_t cell) { present += At(costs_, cell); });
 
   if (distances_.size() < corridor.points * blocks_) distances_.resize(corridor.points * blocks_);
-  const uint16_t best =
-      Relax(corridor, seat.two_way, {blocks_, start_.data(), costs_.data(), distances_.data()});
+  const uint16_t best = Relax(corridor, assignment.two_way,
+                              {blocks_, start_.data(), costs_.data(), distances_.data()});
   steps_ += corridor.steps.size() * (blocks_ + 1) / 2 + 20;
 
-  const int unserved = unserved_price_ + (unserved_.size() >= may_be_unserved_ ? rule_.penalty : 0);
+  const int unserved = unserved_cost_ + (unserved_.size() >= may_be_unserved_ ? rule_.penalty : 0);
   if (may_be_unserved_ > 0 && unserved < std::min<int>(best, present)) {
-    seat.channel = -1;
-    seat.arcs.clear();
+    assignment.channel = -1;
+    assignment.arcs.clear();
   } else if (best <= present && best < kUnreached) {
     // Moving between equally cheap places is what keeps the search from standing still.
-    seat.channel = static_cast<int>(
+    assignment.channel = static_cast<int>(
         FindLane(&distances_[(corridor.points - 1) * blocks_], blocks_, best, Random(channels_)));
-    TraceBack(seat, corridor);
+    TraceBack(assignment, corridor);
   }
   Place(index);
 }
 
-void NegotiatedCongestion::TraceBack(Assignment& seat, const Corridor& corridor) {
+void NegotiatedCongestion::TraceBack(Assignment& assignment, const Corridor& corridor) {
   const auto distance = [&](size_t point) {
-    return At(distances_, point * blocks_ * kLanes + seat.channel);
+    return At(distances_, point * blocks_ * kLanes + assignment.channel);
   };
-  seat.arcs.clear();
+  assignment.arcs.clear();
   const Corridor::Step* step = corridor.steps.data() + corridor.steps.size();
   for (size_t point = corridor.points - 1; point != 0;) {
     if ((--step)->to != point) continue;
     int cost = 0;
-    ForFibres(step->arc, seat.two_way,
-              [&](ArcId fibre) { cost += At(costs_, Cell(fibre, seat.channel)); });
+    ForFibres(step->arc, assignment.two_way,
+              [&](ArcId fibre) { cost += At(costs_, Cell(fibre, assignment.channel)); });
     if (distance(step->from) + cost != distance(point)) continue;
-    seat.arcs.push_back(step->arc);
+    assignment.arcs.push_back(step->arc);
     point = step->from;
   }
 }
 
 Plan NegotiatedCongestion::Repaired() const {
   FirstFitTable table(instance_);
-  Plan plan(seats_.size());
-  std::vector<size_t> losers;
+  Plan plan(assignments_.size());
+  std::vector<size_t> displaced;
   const auto path_of = [&](size_t i) {
-    return Path(seats_[i].arcs.rbegin(), seats_[i].arcs.rend());
+    return Path(assignments_[i].arcs.rbegin(), assignments_[i].arcs.rend());
   };
-  for (size_t i = 0; i < seats_.size(); ++i) {
-    plan[i] = OnChannel(path_of(i), seats_[i].channel);
-    if (table.IsFree(plan[i], seats_[i].two_way)) {
-      table.Take(plan[i], seats_[i].two_way);
+  for (size_t i = 0; i < assignments_.size(); ++i) {
+    plan[i] = OnChannel(path_of(i), assignments_[i].channel);
+    if (table.IsFree(plan[i], assignments_[i].two_way)) {
+      table.Take(plan[i], assignments_[i].two_way);
     } else {
-      losers.push_back(i);
+      displaced.push_back(i);
     }
   }
-  for (const size_t i : losers) plan[i] = table.FirstFit(path_of(i), seats_[i].two_way);
+  for (const size_t i : displaced) plan[i] = table.FirstFit(path_of(i), assignments_[i].two_way);
   return plan;
 }
 

@@ -8,7 +8,7 @@
 #include "control/planning/common/work_budget.h"
 #include "control/planning/rwa/instance/instance.h"
 #include "control/planning/rwa/negotiation/corridor.h"
-#include "control/planning/rwa/negotiation/lanes.h"
+#include "control/planning/rwa/negotiation/cost_lanes.h"
 
 namespace lightpath::planning::rwa {
 
@@ -27,14 +27,14 @@ class NegotiatedCongestion {
                        uint64_t seed);
 
   // Lightpaths keep their places, and cells their prices, as far as they can.
-  void Aim(int channels, size_t unserved, WorkBudget& budget);
+  void SetTarget(int channels, size_t unserved, WorkBudget& budget);
   // Draws the corridors afresh, round the fibres that have become dear.
   void Redraw(double slack, WorkBudget& budget);
   struct Schedule {
-    double pace;       // How fast a clash raises a price, as a share of a hop's cost per round.
+    double history_rate;  // How fast a clash raises a price, as a share of a hop's cost per round.
     double steepness;  // A fibre's floor grows as exp(steepness * the share of it that is in use).
   };
-  void SetSchedule(Schedule temper);
+  void SetSchedule(Schedule schedule);
   void Round(WorkBudget& budget);
 
   // 0 when the aim is met.
@@ -57,29 +57,30 @@ class NegotiatedCongestion {
 
   size_t Cell(ArcId arc, int channel) const { return arc.index() * blocks_ * kLanes + channel; }
   template <class Visit>
-  void ForCells(const Assignment& seat, Visit visit) const {
-    for (const ArcId arc : seat.arcs)
-      ForFibres(arc, seat.two_way, [&](ArcId fibre) { visit(Cell(fibre, seat.channel)); });
+  void ForCells(const Assignment& assignment, Visit visit) const {
+    for (const ArcId arc : assignment.arcs)
+      ForFibres(arc, assignment.two_way,
+                [&](ArcId fibre) { visit(Cell(fibre, assignment.channel)); });
   }
 
   uint32_t Random(size_t bound);
   void Resize(int channels);
   void SetFloors();
   std::vector<int> KeepFullest(int channels);
-  void Count(const Assignment& seat, int change);
+  void Count(const Assignment& assignment, int change);
   void Suspect(uint32_t index);
   void Place(uint32_t index);
   void RipUp(uint32_t index);
   void Reroute(uint32_t index);
-  void TraceBack(Assignment& seat, const Corridor& corridor);
+  void TraceBack(Assignment& assignment, const Corridor& corridor);
 
   const Instance& instance_;
   const std::vector<Candidates>& candidates_;
   uint64_t random_;
   uint16_t hop_cost_ = 0;
-  Repricing rule_{};
+  CostRule rule_{};
   std::vector<Corridor> corridors_;
-  std::vector<Assignment> seats_;
+  std::vector<Assignment> assignments_;
 
   int channels_ = 0;
   size_t blocks_ = 0;
@@ -87,7 +88,7 @@ class NegotiatedCongestion {
   std::vector<Block> distances_;
   // By cell. A blocked cell has an occupant that never leaves.
   std::vector<Block> occupants_;
-  std::vector<Block> prices_;
+  std::vector<Block> history_costs_;
   std::vector<Block> costs_;
   std::vector<uint32_t> owners_;  // The XOR of the occupants, which names a sole one.
   size_t clashes_ = 0;
@@ -102,10 +103,10 @@ class NegotiatedCongestion {
 
   std::vector<uint32_t> unserved_;
   size_t may_be_unserved_ = 0;
-  int unserved_price_ = 0;
+  int unserved_cost_ = 0;
 
   std::vector<uint32_t> suspects_;  // All that clash, and some that no longer do.
-  std::vector<uint32_t> turns_;
+  std::vector<uint32_t> to_reroute_;
   size_t steps_ = 0;
 };
 

@@ -6,46 +6,46 @@
 namespace lightpath::planning::rwa {
 namespace {
 
-constexpr double kFastestPace = 0.32;
-constexpr double kSlowestPace = 0.01;
+constexpr double kFastestRate = 0.32;
+constexpr double kSlowestRate = 0.01;
 // Rounds without progress before the pace changes, at first.
 constexpr int64_t kFirstPatience = 1500;
 // A round counts once more for each time that this many clash, so a hopeless aim is soon dropped.
 constexpr size_t kFewClashes = 32;
 
-struct Style {
+struct Strategy {
   double slack;  // Of the corridors.
   double steepness;
 };
 // Narrow corridors suit a mesh that is evenly loaded, and wide ones a mesh with bottlenecks.
-constexpr std::array<Style, 5> kStyles = {{{2, 2}, {1, 8}, {1, 1}, {0.5, 12}, {4, 4}}};
+constexpr std::array<Strategy, 5> kStrategies = {{{2, 2}, {1, 8}, {1, 1}, {0.5, 12}, {4, 4}}};
 
 }  // namespace
 
-Search::Search(const Instance& instance, const std::vector<Candidates>& candidates, Board& board,
-               uint64_t seed)
+Search::Search(const Instance& instance, const std::vector<Candidates>& candidates,
+               BestKnown& best_known, uint64_t seed)
     : instance_(instance),
-      board_(board),
+      best_known_(best_known),
       negotiation_(instance, candidates, seed),
-      style_(seed % 2),
-      records_(kStyles.size()),
-      highest_aim_(instance.goal() == Goal::kMostServed ? static_cast<int64_t>(instance.size())
-                                                        : instance.problem().channels),
+      strategy_(seed % 2),
+      records_(kStrategies.size()),
+      highest_target_(instance.goal() == Goal::kMostServed ? static_cast<int64_t>(instance.size())
+                                                           : instance.problem().channels),
       patience_(kFirstPatience) {
-  SetPace(kFastestPace);
+  SetHistoryRate(kFastestRate);
 }
 
 bool Search::Run(WorkBudget& budget) {
   while (!budget.exhausted()) {
     const int64_t least =
-        std::max<int64_t>(board_.bound(), instance_.goal() == Goal::kMostServed ? 0 : 1);
-    const int64_t most = HighestAim();
+        std::max<int64_t>(best_known_.bound(), instance_.goal() == Goal::kMostServed ? 0 : 1);
+    const int64_t most = HighestTarget();
     if (least > most) return false;
-    if (aim_ < least || aim_ > most) {
-      Aim(std::clamp(aim_, least, most), budget);
+    if (target_ < least || target_ > most) {
+      SetTarget(std::clamp(target_, least, most), budget);
     } else if (negotiation_.clashes() == 0) {
-      board_.Post(negotiation_.Repaired());
-      highest_aim_ = aim_ - 1;
+      best_known_.Offer(negotiation_.Repaired());
+      highest_target_ = target_ - 1;
     } else {
       Round(budget);
     }
@@ -53,14 +53,14 @@ bool Search::Run(WorkBudget& budget) {
   return true;
 }
 
-int64_t Search::HighestAim() const { return std::min(board_.score() - 1, highest_aim_); }
+int64_t Search::HighestTarget() const { return std::min(best_known_.score() - 1, highest_target_); }
 
-void Search::Aim(int64_t score, WorkBudget& budget) {
-  aim_ = score;
+void Search::SetTarget(int64_t score, WorkBudget& budget) {
+  target_ = score;
   if (instance_.goal() == Goal::kMostServed) {
-    negotiation_.Aim(instance_.problem().channels, score, budget);
+    negotiation_.SetTarget(instance_.problem().channels, score, budget);
   } else {
-    negotiation_.Aim(static_cast<int>(score), 0, budget);
+    negotiation_.SetTarget(static_cast<int>(score), 0, budget);
   }
   fewest_clashes_ = closest_ = SIZE_MAX;
 }
@@ -68,8 +68,8 @@ void Search::Aim(int64_t score, WorkBudget& budget) {
 void Search::Round(WorkBudget& budget) {
   negotiation_.Round(budget);
   if (++rounds_ == next_redraw_) {
-    board_.Post(negotiation_.Repaired());
-    negotiation_.Redraw(kStyles[style_].slack, budget);
+    best_known_.Offer(negotiation_.Repaired());
+    negotiation_.Redraw(kStrategies[strategy_].slack, budget);
     next_redraw_ += std::min<int64_t>(2 * rounds_, 20'000);
   }
   // A record must be clearly better, or noise would pass for progress.
@@ -81,39 +81,39 @@ void Search::Round(WorkBudget& budget) {
   }
   waited_ += 1 + static_cast<int64_t>(negotiation_.clashes() / kFewClashes);
   if (waited_ <= patience_) return;
-  if (pace_ > kSlowestPace) {
-    SetPace(pace_ / 2);
+  if (history_rate_ > kSlowestRate) {
+    SetHistoryRate(history_rate_ / 2);
   } else {
     OnStall(budget);
   }
 }
 
-void Search::SetPace(double pace) {
-  pace_ = pace;
-  negotiation_.SetSchedule({pace, kStyles[style_].steepness});
+void Search::SetHistoryRate(double history_rate) {
+  history_rate_ = history_rate;
+  negotiation_.SetSchedule({history_rate, kStrategies[strategy_].steepness});
   fewest_clashes_ = SIZE_MAX;
   waited_ = 0;
 }
 
 void Search::OnStall(WorkBudget& budget) {
-  board_.Post(negotiation_.Repaired());
-  if (const int64_t most = HighestAim(); aim_ < most) {
-    Aim(aim_ + (most - aim_ + 1) / 2, budget);
-    SetPace(kFastestPace / 2);
+  best_known_.Offer(negotiation_.Repaired());
+  if (const int64_t most = HighestTarget(); target_ < most) {
+    SetTarget(target_ + (most - target_ + 1) / 2, budget);
+    SetHistoryRate(kFastestRate / 2);
     return;
   }
   ++stalls_;
-  records_[style_] = closest_;
+  records_[strategy_] = closest_;
   closest_ = SIZE_MAX;
   // Records age as the aim falls, so every third turn goes round.
   if (stalls_ % 3 == 0 && std::ranges::count(records_, 0) == 0) {
-    style_ = stalls_ / 3 % kStyles.size();
+    strategy_ = stalls_ / 3 % kStrategies.size();
   } else {
-    style_ = std::ranges::min_element(records_) - records_.begin();
+    strategy_ = std::ranges::min_element(records_) - records_.begin();
   }
   patience_ += patience_ / 2;
-  SetPace(kFastestPace);
-  negotiation_.Redraw(kStyles[style_].slack, budget);
+  SetHistoryRate(kFastestRate);
+  negotiation_.Redraw(kStrategies[strategy_].slack, budget);
 }
 
 }  // namespace lightpath::planning::rwa

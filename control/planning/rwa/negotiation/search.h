@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "control/planning/common/work_budget.h"
-#include "control/planning/rwa/instance/board.h"
+#include "control/planning/rwa/instance/best_known.h"
 #include "control/planning/rwa/negotiation/negotiated_congestion.h"
 
 namespace lightpath::planning::rwa {
@@ -21,7 +21,7 @@ namespace lightpath::planning::rwa {
 class Search {
  public:
   // The goal is the fewest wavelengths or the most served. All but the seed must outlive it.
-  Search(const Instance& instance, const std::vector<Candidates>& candidates, Board& board,
+  Search(const Instance& instance, const std::vector<Candidates>& candidates, BestKnown& best_known,
          uint64_t seed);
 
   // Returns false when there is nothing left to aim at, and true when the effort is spent. It can
@@ -31,21 +31,21 @@ class Search {
   int stalls() const { return stalls_; }
 
  private:
-  int64_t HighestAim() const;
-  void Aim(int64_t score, WorkBudget& budget);
+  int64_t HighestTarget() const;
+  void SetTarget(int64_t score, WorkBudget& budget);
   void Round(WorkBudget& budget);
-  void SetPace(double pace);
+  void SetHistoryRate(double history_rate);
   void OnStall(WorkBudget& budget);
 
   const Instance& instance_;
-  Board& board_;
+  BestKnown& best_known_;
   NegotiatedCongestion negotiation_;
-  size_t style_;
+  size_t strategy_;
   std::vector<size_t>
       records_;  // The fewest clashes in each style's last turn; 0 before its first.
-  double pace_ = 0;
-  int64_t aim_ = -1;
-  int64_t highest_aim_;
+  double history_rate_ = 0;
+  int64_t target_ = -1;
+  int64_t highest_target_;
 
   int64_t rounds_ = 0;
   int64_t next_redraw_ = 20;

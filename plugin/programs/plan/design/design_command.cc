@@ -28,7 +28,8 @@ constexpr int kPlannerShare = 10;
 
 absl::StatusOr<v1::Plan> PlanFor(const design::Designer& designer, const design::Outcome& outcome,
                                  LimitFlags limits, Duration time) {
-  const migration::Snapshot wanted = designer.fibres().SnapshotOf(outcome.design.lightpaths);
+  const migration::Snapshot wanted =
+      designer.physical_layer().SnapshotOf(outcome.design.lightpaths);
   migration::Snapshot lit = wanted;
   for (const LightpathId id : lit.entries.ids()) {
     migration::SnapshotEntry& entry = lit.entries[id];
@@ -40,11 +41,11 @@ absl::StatusOr<v1::Plan> PlanFor(const design::Designer& designer, const design:
   if (!Interrupted() && !wanted.entries.empty()) {
     limits.time_limit = time;
     LP_ASSIGN_OR_RETURN(const auto planner, Reoptimise(wanted, limits, steady_clock::now()));
-    const planning::protection::Podium::Standing standing = planner->podium().standing();
-    if (standing.best.objective().shortfall.empty()) {
-      if (std::cmp_less_equal(standing.best.usage().channels, plan.wavelengths()))
-        plan = PlanMessage(standing.best);
-      plan.set_lower_bound(standing.bounds.channels);
+    const planning::protection::BestKnown::BoundedPlan found = planner->best_known().current();
+    if (found.best.objective().shortfall.empty()) {
+      if (std::cmp_less_equal(found.best.usage().channels, plan.wavelengths()))
+        plan = PlanMessage(found.best);
+      plan.set_lower_bound(found.bounds.channels);
       plan.set_optimal(MeetsItsBound(plan));
     }
   }
@@ -55,23 +56,23 @@ absl::StatusOr<v1::Plan> PlanFor(const design::Designer& designer, const design:
 
 void AddCircuits(const DesignStudy& study, const design::Outcome& outcome, v1::Design& message) {
   const auto fill = [&](v1::Circuit& circuit, size_t flow, double mbps) {
-    const design::Ends ends = study.brief.flows[flow].ends;
+    const design::Ends ends = study.problem.flows[flow].ends;
     circuit.set_name(study.names[flow]);
     circuit.set_source(study.network->node(NodeId(ends.from)).name);
     circuit.set_destination(study.network->node(NodeId(ends.to)).name);
     circuit.set_rate_gbps(mbps / 1000);
     circuit.set_protection(wire::ProtectionMessage(study.terms.protection));
-    circuit.set_unidirectional(!study.brief.duplex);
+    circuit.set_unidirectional(!study.problem.duplex);
   };
   std::vector<size_t> parts(study.names.size());
-  for (const design::FlowPath& ride : outcome.design.rides) ++parts[ride.flow];
+  for (const design::FlowPath& path : outcome.design.paths) ++parts[path.flow];
   std::vector<size_t> numbers(parts.size());
-  for (const design::FlowPath& ride : outcome.design.rides) {
+  for (const design::FlowPath& path : outcome.design.paths) {
     v1::Circuit& circuit = *message.add_circuits();
-    fill(circuit, ride.flow, ride.mbps);
-    if (parts[ride.flow] > 1)
-      circuit.set_name(fmt::format("{}/{}", circuit.name(), ++numbers[ride.flow]));
-    for (const int lightpath : ride.lightpaths)
+    fill(circuit, path.flow, path.mbps);
+    if (parts[path.flow] > 1)
+      circuit.set_name(fmt::format("{}/{}", circuit.name(), ++numbers[path.flow]));
+    for (const int lightpath : path.lightpaths)
       circuit.add_lightpaths(message.plan().lightpaths(lightpath).name());
   }
   for (size_t flow = 0; flow < parts.size(); ++flow) {
@@ -84,9 +85,9 @@ v1::Design DesignMessage(const DesignFlags& flags, const DesignStudy& study,
                          const design::Outcome& outcome, v1::Plan plan) {
   const design::Findings& findings = outcome.findings;
   v1::Design message;
-  message.set_goal(static_cast<v1::Design::Goal>(static_cast<int>(study.brief.goal) + 1));
+  message.set_goal(static_cast<v1::Design::Goal>(static_cast<int>(study.problem.goal) + 1));
   message.set_method(flags.topology.empty() ? flags.method : flags.routing);
-  message.set_capacity_gbps(study.brief.capacity / 1000);
+  message.set_capacity_gbps(study.problem.capacity / 1000);
   message.set_lightpath_count(outcome.design.lightpaths.size());
   message.set_offered_gbps((findings.carried + findings.uncarried) / 1000);
   message.set_carried_gbps(findings.carried / 1000);
@@ -98,7 +99,7 @@ v1::Design DesignMessage(const DesignFlags& flags, const DesignStudy& study,
   } else {
     message.set_congestion_bound_gbps(outcome.bound / 1000);
   }
-  message.set_optimal(outcome.optimal && !study.brief.flows.empty());
+  message.set_optimal(outcome.optimal && !study.problem.flows.empty());
   *message.mutable_plan() = std::move(plan);
   message.mutable_addresses()->Assign(outcome.addresses.begin(), outcome.addresses.end());
   AddCircuits(study, outcome, message);
@@ -146,7 +147,7 @@ absl::Status RunDesign(const DesignFlags& flags, bool json) {
   const Duration planner_time =
       std::min<Duration>((deadline - start) / kPlannerShare, std::chrono::minutes(10));
   const auto designer =
-      std::make_shared<design::Designer>(study.brief, study.network, study.terms, study.options);
+      std::make_shared<design::Designer>(study.problem, study.network, study.terms, study.options);
   const auto progress = [designer] {
     const std::optional<design::Outcome> best = designer->best();
     return !best ? "no design yet"
@@ -167,13 +168,13 @@ absl::Status RunDesign(const DesignFlags& flags, bool json) {
     spdlog::error("{}; this is the best design until then", MessageOf(status));
   LP_ASSIGN_OR_RETURN(v1::Plan plan, PlanFor(*designer, *outcome, flags.limits, planner_time));
   const v1::Design message = DesignMessage(flags, study, *outcome, std::move(plan));
-  if (!message.uncarried().empty() && study.brief.goal != design::Goal::kMostTraffic) {
+  if (!message.uncarried().empty() && study.problem.goal != design::Goal::kMostTraffic) {
     spdlog::warn(
         "this method has found no way to carry {:g} Gb/s; transponders, spectrum or routes of that "
         "class may be short",
         outcome->findings.uncarried / 1000);
   }
-  if (outcome->findings.congestion > study.brief.capacity * (1 + 1e-9)) {
+  if (outcome->findings.congestion > study.problem.capacity * (1 + 1e-9)) {
     spdlog::warn("the fullest lightpath would carry {:g} Gb/s, which is over its capacity",
                  message.congestion_gbps());
   }

@@ -42,8 +42,9 @@ absl::Status ChooseGoal(const DesignFlags& flags, DesignStudy& study) {
   if (splits && !flags.goal.empty() && flags.goal != "least-congestion") {
     return Invalid("--topology, hlda and de-bruijn have only the goal least-congestion");
   }
-  if (splits || flags.goal == "least-congestion") study.brief.goal = design::Goal::kLeastCongestion;
-  if (flags.goal == "most-traffic") study.brief.goal = design::Goal::kMostTraffic;
+  if (splits || flags.goal == "least-congestion")
+    study.problem.goal = design::Goal::kLeastCongestion;
+  if (flags.goal == "most-traffic") study.problem.goal = design::Goal::kMostTraffic;
   return absl::OkStatus();
 }
 
@@ -53,13 +54,13 @@ absl::Status CountTransponders(const DesignFlags& flags, DesignStudy& study) {
     const size_t listed = network.ListedPorts(id).size();
     const size_t ports =
         network.node(id).add_drop_port_count.value_or(listed > 0 ? listed : kAnyTransponders);
-    study.brief.transponders.push_back(static_cast<int>(
+    study.problem.transponders.push_back(static_cast<int>(
         std::min<size_t>({ports, flags.transponders > 0 ? flags.transponders : ports,
                           flags.degree > 0 ? flags.degree + 2 : kAnyTransponders})));
   }
   const bool needs_limit =
-      study.brief.goal != design::Goal::kFewestLightpaths && flags.topology.empty();
-  if (needs_limit && std::ranges::count(study.brief.transponders, kAnyTransponders) > 0) {
+      study.problem.goal != design::Goal::kFewestLightpaths && flags.topology.empty();
+  if (needs_limit && std::ranges::count(study.problem.transponders, kAnyTransponders) > 0) {
     return Invalid("{} --transponders, or a count of add/drop ports at each node",
                    study.options.method == design::Method::kDeBruijn ? "de-bruijn needs --degree,"
                                                                      : "this goal needs");
@@ -74,7 +75,7 @@ std::string Which(const DemandSpec& demand, const Network& network) {
 
 // Whether asking for that width would change nothing about the design's lightpaths.
 bool HasWidth(const DesignStudy& study, uint64_t width_mhz) {
-  const Demand& usual = study.tuned;
+  const Demand& usual = study.formats;
   Signal signal = study.terms.signal;
   signal.width_mhz = width_mhz;
   Demand asked;
@@ -111,16 +112,16 @@ absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network) 
 }
 
 absl::Status AddFlows(const std::vector<DemandSpec>& demands, DesignStudy& study) {
-  design::Problem& brief = study.brief;
+  design::Problem& problem = study.problem;
   size_t cut = 0;
   Namer namer;
   for (const DemandSpec& demand : demands) {
     LP_RETURN_IF_ERROR(CheckTerms(demand, study));
     LP_ASSIGN_OR_RETURN(const double mbps, RateOf(demand, *study.network));
-    const double piece = brief.splits() ? mbps : std::min(mbps, brief.capacity);
-    const size_t ways = demand.two_way && !brief.duplex ? 2 : 1;
+    const double piece = problem.splits() ? mbps : std::min(mbps, problem.capacity);
+    const size_t ways = demand.two_way && !problem.duplex ? 2 : 1;
     const double count = std::ceil(mbps / piece) * static_cast<double>(demand.count * ways);
-    if (count + static_cast<double>(brief.flows.size()) > kMostFlows) {
+    if (count + static_cast<double>(problem.flows.size()) > kMostFlows) {
       return Invalid("the traffic makes more than the limit of {} circuits", kMostFlows);
     }
     cut += piece < mbps ? 1 : 0;
@@ -130,8 +131,8 @@ absl::Status AddFlows(const std::vector<DemandSpec>& demands, DesignStudy& study
     for (size_t copy = 0; copy < demand.count * ways; ++copy) {
       const Ends ends = EndsOf(demand);
       for (int64_t left = std::llround(mbps); left > 0; left -= std::llround(piece)) {
-        brief.flows.push_back({copy % ways == 0 ? ends : Ends{ends.to, ends.from},
-                               std::min(piece, static_cast<double>(left))});
+        problem.flows.push_back({copy % ways == 0 ? ends : Ends{ends.to, ends.from},
+                                 std::min(piece, static_cast<double>(left))});
         study.names.push_back(namer.Take(stem));
       }
     }
@@ -178,7 +179,7 @@ void DesignFlags::AddTo(Command& command) {
 absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
   if (!(flags.capacity_gbps >= 0.001 && flags.capacity_gbps <= 1e9))
     return Invalid("--lightpath-gbps must be at least 0.001");
-  DesignStudy study{.brief = {.capacity = std::round(1000 * flags.capacity_gbps)},
+  DesignStudy study{.problem = {.capacity = std::round(1000 * flags.capacity_gbps)},
                     .options = {.by_arcs = flags.routing == "arcs",
                                 .degree = static_cast<int>(flags.degree),
                                 .seed = flags.limits.seed,
@@ -205,23 +206,23 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
   LP_ASSIGN_OR_RETURN(const std::vector<DemandSpec> given,
                       Read(flags.topology, *study.network, MatrixOf::kLightpaths));
 
-  study.brief.duplex = study.options.method != design::Method::kDeBruijn &&
-                       std::ranges::all_of(demands, &DemandSpec::two_way) &&
-                       std::ranges::all_of(given, &DemandSpec::two_way);
+  study.problem.duplex = study.options.method != design::Method::kDeBruijn &&
+                         std::ranges::all_of(demands, &DemandSpec::two_way) &&
+                         std::ranges::all_of(given, &DemandSpec::two_way);
   study.terms = {
       .protection = ProtectionNamed(flags.protection),
-      .unidirectional = !study.brief.duplex,
-      .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.brief.capacity / 1000}};
-  LP_RETURN_IF_ERROR(ResolveModes(*study.network, study.terms.signal, study.tuned));
+      .unidirectional = !study.problem.duplex,
+      .signal = {.rate_gbps = study.network->modes().empty() ? 0 : study.problem.capacity / 1000}};
+  LP_RETURN_IF_ERROR(ResolveModes(*study.network, study.terms.signal, study.formats));
   for (const DemandSpec& lightpaths : given) {
     LP_RETURN_IF_ERROR(Within(Printable(flags.topology), CheckTerms(lightpaths, study)));
     const Ends ends = EndsOf(lightpaths);
     std::vector<Ends>& all = study.options.given;
     all.insert(all.end(), lightpaths.count, ends);
-    if (lightpaths.two_way && !study.brief.duplex)
+    if (lightpaths.two_way && !study.problem.duplex)
       all.insert(all.end(), lightpaths.count, {ends.to, ends.from});
   }
-  design::Topology topology(study.brief);
+  design::Topology topology(study.problem);
   for (const Ends ends : study.options.given) {
     if (!topology.CanAdd(ends)) {
       return Invalid(

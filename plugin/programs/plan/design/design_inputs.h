@@ -30,10 +30,10 @@ struct DesignFlags {
 
 struct DesignStudy {
   std::shared_ptr<const Network> network;
-  design::Problem brief;
+  design::Problem problem;
   std::vector<std::string> names;  // Of the flows.
   LightpathRequest terms;          // Of each lightpath.
-  Demand tuned;                    // The formats that their signal may take.
+  Demand formats;                  // The formats that their signal may take.
   design::Options options;
 };
 

@@ -34,10 +34,10 @@ struct ProtectFlags {
   bool link_protection = false;
 };
 
-absl::Status BookPlanFile(const std::string& file, Protection usual, bool only_working,
-                          migration::Snapshot& snapshot, v1::Plan& plan) {
+absl::Status AddPlanFile(const std::string& file, Protection usual, bool only_working,
+                         migration::Snapshot& snapshot, v1::Plan& plan) {
   LP_ASSIGN_OR_RETURN(plan, ReadPlanFile(file));
-  return Within(Printable(file), BookPlan(plan, usual, only_working, snapshot));
+  return Within(Printable(file), AddPlanEntries(plan, usual, only_working, snapshot));
 }
 
 absl::StatusOr<migration::Snapshot> ReadSnapshot(const ProtectFlags& flags) {
@@ -62,16 +62,16 @@ absl::StatusOr<migration::Snapshot> ReadSnapshot(const ProtectFlags& flags) {
   v1::Plan fixed;
   v1::Plan working;
   if (!flags.inputs.fixed.empty())
-    LP_RETURN_IF_ERROR(BookPlanFile(flags.inputs.fixed, Protection::kNone, false, snapshot, fixed));
+    LP_RETURN_IF_ERROR(AddPlanFile(flags.inputs.fixed, Protection::kNone, false, snapshot, fixed));
   for (migration::SnapshotEntry& entry : snapshot.entries) entry.request.pinned = true;
   if (!flags.working.empty())
-    LP_RETURN_IF_ERROR(BookPlanFile(flags.working, usual, true, snapshot, working));
+    LP_RETURN_IF_ERROR(AddPlanFile(flags.working, usual, true, snapshot, working));
   for (migration::SnapshotEntry& entry : snapshot.entries) entry.keeps_working = true;
   // A min-RWA instance's own demands are those that --working gives the routes of.
   if (flags.working.empty() || !flags.inputs.demands.empty())
-    LP_RETURN_IF_ERROR(BookDemands(*wanted.demands, usual, snapshot));
+    LP_RETURN_IF_ERROR(AddDemandEntries(*wanted.demands, usual, snapshot));
   for (const v1::Plan* plan : {&fixed, &working}) ForgetUnserved(*plan, snapshot);
-  LP_RETURN_IF_ERROR(CloseBooks(snapshot));
+  LP_RETURN_IF_ERROR(FinishSnapshot(snapshot));
   return snapshot;
 }
 
@@ -89,8 +89,8 @@ void AddLinkProtection(const std::shared_ptr<const planning::protection::Reoptim
       shared->price = price;
     };
     planning::WorkBudget budget(shared->stop, planning::WorkBudget::kUnlimited);
-    const auto price = planning::protection::PriceLinkProtection(solver->podium().standing().best,
-                                                                 budget, memory, post);
+    const auto price = planning::protection::PriceLinkProtection(
+        solver->best_known().current().best, budget, memory, post);
     if (price.ok()) post(*price);
     return price.status();
   };
@@ -105,9 +105,9 @@ void AddLinkProtection(const std::shared_ptr<const planning::protection::Reoptim
     return;
   }
   summary.set_link_protection_spare_channel_links(shared->price->spare_channel_links);
-  const planning::protection::Podium::Standing standing = solver->podium().standing();
+  const planning::protection::BestKnown::BoundedPlan found = solver->best_known().current();
   for (const LinkId link : shared->price->unprotectable)
-    summary.add_unprotectable_links(standing.best.lightpath_index().network().link(link).name);
+    summary.add_unprotectable_links(found.best.lightpath_index().network().link(link).name);
 }
 
 absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
@@ -117,20 +117,20 @@ absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
       const auto solver,
       Reoptimise(std::move(snapshot), flags.limits, start,
                  flags.method == "model" ? std::optional(flags.paths) : std::nullopt));
-  const planning::protection::Podium::Standing standing = solver->podium().standing();
-  const migration::MigrationState& outcome = standing.best;
+  const planning::protection::BestKnown::BoundedPlan found = solver->best_known().current();
+  const migration::MigrationState& outcome = found.best;
   v1::Plan plan = PlanMessage(outcome);
   plan.set_method(flags.method);
-  plan.set_lower_bound(standing.bounds.channels);
+  plan.set_lower_bound(found.bounds.channels);
   if (flags.goal != "pack")
-    plan.mutable_protection_summary()->set_channel_links_lower_bound(standing.bounds.channel_links);
+    plan.mutable_protection_summary()->set_channel_links_lower_bound(found.bounds.channel_links);
   if (!plan.unserved().empty()) {
     const size_t wanted =
         std::ranges::count_if(outcome.lightpath_index().snapshot().entries,
                               [](const migration::SnapshotEntry& entry) { return !entry.active; });
     plan.set_served(wanted - plan.unserved_size());
-    plan.set_served_bound(wanted -
-                          std::min<size_t>(solver->podium().least_in_need(), plan.unserved_size()));
+    plan.set_served_bound(
+        wanted - std::min<size_t>(solver->best_known().least_degraded(), plan.unserved_size()));
   }
   plan.set_optimal(MeetsItsBound(plan));
   if (const std::optional<planning::protection::ExactNotes> notes = solver->notes())

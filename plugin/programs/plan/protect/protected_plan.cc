@@ -48,7 +48,7 @@ absl::StatusOr<migration::SnapshotEntry> EntryOf(const Network& network,
   return entry;
 }
 
-void NameTheNameless(migration::Snapshot& snapshot) {
+void NumberUnnamed(migration::Snapshot& snapshot) {
   absl::flat_hash_set<std::string> names;
   for (const migration::SnapshotEntry& entry : snapshot.entries) names.insert(entry.request.name);
   size_t number = 0;
@@ -75,7 +75,7 @@ absl::Status CheckAsked(const migration::Snapshot& plan, const v1::Plan& message
                         const std::vector<DemandSpec>& demands,
                         const std::optional<v1::Plan>& fixed) {
   migration::Snapshot asked(plan.network);
-  if (fixed) LP_RETURN_IF_ERROR(BookPlan(*fixed, Protection::kNone, false, asked));
+  if (fixed) LP_RETURN_IF_ERROR(AddPlanEntries(*fixed, Protection::kNone, false, asked));
   const size_t fixed_count = asked.entries.size();
   // The plan does not say which class was the default, so a demand without one may have any.
   std::vector<bool> any_class(fixed_count);
@@ -83,8 +83,8 @@ absl::Status CheckAsked(const migration::Snapshot& plan, const v1::Plan& message
     any_class.insert(any_class.end(), demand.count,
                      !demand.terms || demand.terms->protection() == v1::PROTECTION_UNSPECIFIED);
   }
-  LP_RETURN_IF_ERROR(BookDemands(demands, Protection::kShared, asked));
-  NameTheNameless(asked);
+  LP_RETURN_IF_ERROR(AddDemandEntries(demands, Protection::kShared, asked));
+  NumberUnnamed(asked);
   if (fixed) ForgetUnserved(*fixed, asked);
   const migration::LightpathIndex lightpath_index(plan);
   for (const LightpathId id : asked.entries.ids()) {
@@ -136,7 +136,7 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
   migration::Snapshot snapshot(network);
   snapshot.conditions.converters = plan.converters();
   LP_ASSIGN_OR_RETURN(snapshot.goal, wire::WindowGoalOf(plan.protection_summary().goal()));
-  LP_RETURN_IF_ERROR(BookPlan(plan, Protection::kNone, false, snapshot));
+  LP_RETURN_IF_ERROR(AddPlanEntries(plan, Protection::kNone, false, snapshot));
   for (int i = 0; i < plan.lightpaths_size(); ++i)
     snapshot.entries[LightpathId(i)].request.pinned = plan.lightpaths(i).fixed();
   for (const v1::PlannedLightpath& lightpath : plan.unserved()) {
@@ -146,7 +146,7 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
       return Invalid("lightpath {} is unserved, and has a route", Quoted(lightpath.name()));
     snapshot.entries.Add(std::move(entry));
   }
-  LP_RETURN_IF_ERROR(CloseBooks(snapshot));
+  LP_RETURN_IF_ERROR(FinishSnapshot(snapshot));
   if (demands) LP_RETURN_IF_ERROR(CheckAsked(snapshot, plan, *demands, fixed));
   const migration::LightpathIndex lightpath_index(snapshot);
   v1::Plan ours = PlanMessage(migration::MigrationState(lightpath_index));
@@ -156,8 +156,8 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
 
 }  // namespace
 
-absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usual,
-                         migration::Snapshot& snapshot) {
+absl::Status AddDemandEntries(const std::vector<DemandSpec>& demands, Protection usual,
+                              migration::Snapshot& snapshot) {
   LP_RETURN_IF_ERROR(CheckTotal(demands));
   const Network& network = *snapshot.network;
   GroupPorts ports(snapshot);
@@ -179,8 +179,8 @@ absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usua
   return absl::OkStatus();
 }
 
-absl::Status BookPlan(const v1::Plan& plan, Protection usual, bool only_working,
-                      migration::Snapshot& snapshot) {
+absl::Status AddPlanEntries(const v1::Plan& plan, Protection usual, bool only_working,
+                            migration::Snapshot& snapshot) {
   for (const v1::PlannedLightpath& lightpath : plan.lightpaths()) {
     absl::StatusOr<migration::SnapshotEntry> entry = EntryOf(*snapshot.network, lightpath, usual);
     if (entry.ok() && !entry->active) entry = Invalid("it has no working route");
@@ -201,8 +201,8 @@ void ForgetUnserved(const v1::Plan& plan, migration::Snapshot& snapshot) {
   }
 }
 
-absl::Status CloseBooks(migration::Snapshot& snapshot) {
-  NameTheNameless(snapshot);
+absl::Status FinishSnapshot(migration::Snapshot& snapshot) {
+  NumberUnnamed(snapshot);
   absl::flat_hash_set<std::string> names;
   for (const migration::SnapshotEntry& entry : snapshot.entries) names.insert(entry.request.name);
   for (const migration::SnapshotEntry& entry : snapshot.entries) {

@@ -15,17 +15,17 @@
 namespace lightpath::programs {
 
 // These add to the snapshot's bookings. `usual` is the class of those that state none.
-absl::Status BookDemands(const std::vector<DemandSpec>& demands, Protection usual,
-                         migration::Snapshot& snapshot);
+absl::Status AddDemandEntries(const std::vector<DemandSpec>& demands, Protection usual,
+                              migration::Snapshot& snapshot);
 // Each is lit on its working route. With `only_working`, backups are left out.
-absl::Status BookPlan(const v1::Plan& plan, Protection usual, bool only_working,
-                      migration::Snapshot& snapshot);
+absl::Status AddPlanEntries(const v1::Plan& plan, Protection usual, bool only_working,
+                            migration::Snapshot& snapshot);
 
 // Nothing need be diverse from a lightpath that the plan left unserved, unless it is wanted again.
 void ForgetUnserved(const v1::Plan& plan, migration::Snapshot& snapshot);
 // Call once all are booked. It numbers those that have no name, and INVALID_ARGUMENT names the
 // first that is malformed, shares its name, or has routes that cannot stand.
-absl::Status CloseBooks(migration::Snapshot& snapshot);
+absl::Status FinishSnapshot(migration::Snapshot& snapshot);
 
 void Fill(v1::PlannedLightpath& message, const Network& network, const LightpathRequest& request,
           const RoutePair& routes);

@@ -10,10 +10,10 @@
 namespace lightpath::programs {
 namespace {
 
-std::string Progress(const planning::protection::Podium& podium) {
-  const migration::Objective objective = podium.objective();
+std::string Progress(const planning::protection::BestKnown& best_known) {
+  const migration::Objective objective = best_known.objective();
   return fmt::format("{} in need, score {}, at least {}", objective.shortfall.size(),
-                     objective.score, podium.score_bound());
+                     objective.score, best_known.score_bound());
 }
 
 }  // namespace
@@ -28,7 +28,7 @@ absl::StatusOr<std::shared_ptr<const planning::protection::Reoptimiser>> Reoptim
   CatchInterrupts();
   const absl::Status status =
       RunUntil({[solver] { return solver->Run(); }, [solver] { solver->Stop(); },
-                [solver] { return Progress(solver->podium()); }},
+                [solver] { return Progress(solver->best_known()); }},
                start, limits.DeadlineFrom(start));
   // GLPK's failure costs only what it might have added.
   if (!absl::IsInternal(status)) LP_RETURN_IF_ERROR(status);

@@ -48,7 +48,7 @@ void AddReoptimiseCommand(Command& program, const bool& json) {
     absl::StatusOr<migration::Snapshot> snapshot = ReadSnapshotFile(flags->snapshot, flags->binary);
     LP_RETURN_IF_ERROR(Within(Printable(flags->snapshot), snapshot.status()));
     LP_ASSIGN_OR_RETURN(const auto solver, Reoptimise(*std::move(snapshot), flags->limits, start));
-    const auto [outcome, bounds] = solver->podium().standing();
+    const auto [outcome, bounds] = solver->best_known().current();
     const migration::Usage before = migration::MigrationState(solver->lightpath_index()).usage();
     const migration::Usage after = outcome.usage();
     v1::Proposal proposal;

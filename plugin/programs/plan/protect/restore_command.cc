@@ -53,14 +53,14 @@ absl::StatusOr<v1::Restoration> Restore(const RestoreFlags& flags) {
   snapshot.goal = WindowGoal::kFewestMoves;
   snapshot.conditions.converters = plan.converters();
   LP_RETURN_IF_ERROR(
-      Within(Printable(flags.plan), BookPlan(plan, Protection::kNone, false, snapshot)));
+      Within(Printable(flags.plan), AddPlanEntries(plan, Protection::kNone, false, snapshot)));
   ForgetUnserved(plan, snapshot);
-  LP_RETURN_IF_ERROR(Within(Printable(flags.plan), CloseBooks(snapshot)));
+  LP_RETURN_IF_ERROR(Within(Printable(flags.plan), FinishSnapshot(snapshot)));
   const IdVector<LightpathId, migration::SnapshotEntry> before = snapshot.entries;
   Fail(snapshot, flags.failure);
 
   LP_ASSIGN_OR_RETURN(const auto solver, Reoptimise(std::move(snapshot), flags.limits, start));
-  const migration::MigrationState outcome = solver->podium().standing().best;
+  const migration::MigrationState outcome = solver->best_known().current().best;
   v1::Restoration restoration;
   wire::Fill(*restoration.mutable_failure(), flags.failure);
   for (const LightpathId id : outcome.lightpath_index().ids()) {
@@ -70,7 +70,7 @@ absl::StatusOr<v1::Restoration> Restore(const RestoreFlags& flags) {
          *read.network, before[id].request, routes);
   }
   restoration.set_restored_bound(restoration.restored_size() + restoration.lost_size() -
-                                 solver->podium().least_in_need());
+                                 solver->best_known().least_degraded());
   return restoration;
 }
 

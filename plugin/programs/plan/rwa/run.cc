@@ -14,25 +14,26 @@ namespace lightpath::programs {
 namespace {
 
 std::string Progress(const planning::rwa::Planner& planner) {
-  const planning::rwa::Board& board = planner.board();
+  const planning::rwa::BestKnown& best_known = planner.best_known();
   const planning::rwa::Problem& problem = planner.instance().problem();
-  if (board.score() == planning::rwa::Board::kNoPlan) return "looking for a first plan";
+  if (best_known.score() == planning::rwa::BestKnown::kNoPlan) return "looking for a first plan";
   if (problem.goal == planning::rwa::Goal::kMostServed) {
     const auto wanted = static_cast<int64_t>(problem.connections.size());
-    return fmt::format("{} served, at most {}", wanted - board.score(), wanted - board.bound());
+    return fmt::format("{} served, at most {}", wanted - best_known.score(),
+                       wanted - best_known.bound());
   }
-  return fmt::format("{} {}, at least {}", board.score(),
+  return fmt::format("{} {}, at least {}", best_known.score(),
                      problem.goal == planning::rwa::Goal::kLeastCongestion ? "on the fullest fibre"
                                                                            : "wavelengths",
-                     board.bound());
+                     best_known.bound());
 }
 
 Solver SolverOf(const std::shared_ptr<planning::rwa::Planner>& planner) {
   return {[planner] { return planner->Run(); }, [planner] { planner->Stop(); },
           [planner] { return Progress(*planner); },
           [planner] {
-            if (planner->owes_file()) return false;
-            planner->PostLastResort();
+            if (planner->lp_file_pending()) return false;
+            planner->OfferFirstFit();
             return true;
           }};
 }
@@ -97,7 +98,7 @@ absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time sta
   LP_RETURN_IF_ERROR(Pose(flags, study.problem));
   const auto planner = std::make_shared<planning::rwa::Planner>(study.problem, OptionsOf(flags));
   const absl::Status status = RunUntil(SolverOf(planner), start, flags.DeadlineFrom(start));
-  const std::optional<planning::rwa::Solution> solution = planner->board().solution();
+  const std::optional<planning::rwa::Solution> solution = planner->best_known().solution();
   // GLPK's failure costs only what it might have added.
   if (solution && absl::IsInternal(status)) {
     spdlog::error("{}; this is the best plan until then", MessageOf(status));
@@ -107,7 +108,7 @@ absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time sta
   if (!solution) {
     return absl::ResourceExhaustedError(
         fmt::format("{} serves every demand within {} wavelengths",
-                    planner->board().hopeless() ? "no plan" : "no plan was found that",
+                    planner->best_known().infeasible() ? "no plan" : "no plan was found that",
                     study.problem.channels));
   }
 

@@ -31,10 +31,10 @@ inline Route RouteFrom(const Network& network, const std::string& source,
 }
 
 // Without a working route, it is only wanted.
-inline migration::SnapshotEntry& Book(migration::Snapshot& snapshot,
-                                      const LightpathRequest& request,
-                                      const std::string& working = "",
-                                      const std::string& backup = "") {
+inline migration::SnapshotEntry& AddEntry(migration::Snapshot& snapshot,
+                                          const LightpathRequest& request,
+                                          const std::string& working = "",
+                                          const std::string& backup = "") {
   const RoutePair routes{RouteFrom(*snapshot.network, request.source, working),
                          RouteFrom(*snapshot.network, request.source, backup)};
   return snapshot.entries[snapshot.entries.Add(
@@ -46,7 +46,7 @@ struct Reoptimised {
   std::vector<Reservation> reservations;
   migration::Objective objective;
   migration::VerifiedPlan plan;
-  size_t least_in_need;
+  size_t least_degraded;
   std::optional<planning::protection::ExactNotes> notes;
 };
 
@@ -56,14 +56,14 @@ inline Reoptimised Reoptimise(const migration::Snapshot& snapshot,
   EXPECT_TRUE(Ok(migration::CheckSnapshot(snapshot)));
   planning::protection::Reoptimiser solver(snapshot, options);
   EXPECT_TRUE(Ok(solver.Run()));
-  const auto [best, bounds] = solver.podium().standing();
+  const auto [best, bounds] = solver.best_known().current();
   const absl::StatusOr<migration::VerifiedPlan> plan =
       migration::VerifyProposal(snapshot, {best.moves(), bounds});
   EXPECT_TRUE(Ok(plan));
   Reoptimised result{{},
                      best.objective(),
                      plan.value_or(migration::VerifiedPlan()),
-                     solver.podium().least_in_need(),
+                     solver.best_known().least_degraded(),
                      solver.notes()};
   for (const LightpathId id : solver.lightpath_index().ids())
     result.reservations.push_back(best.ledger()[id]);

@@ -35,7 +35,7 @@ auto& At(Table&& table, size_t cell) {
 inline constexpr uint16_t kUnreached = 0x7fff;
 inline constexpr uint16_t kMaxCellCost = kUnreached / 2;
 
-struct Relaxation {
+struct RelaxRows {
   size_t blocks;       // In a row.
   const Block* start;  // 0 for each channel that exists, and kUnreached for the other lanes.
   const Block* costs;  // A row per arc.
@@ -43,25 +43,25 @@ struct Relaxation {
 };
 
 // Finds the cheapest way through the corridor on every channel, and returns the least of the costs.
-uint16_t Relax(const Corridor& corridor, bool two_way, const Relaxation& rows);
+uint16_t Relax(const Corridor& corridor, bool two_way, const RelaxRows& rows);
 
 // A lane of the row that holds `value`: the first from `from` on, going round.
 size_t FindLane(const Block* row, size_t blocks, uint16_t value, size_t from);
 
-struct Repricing {
-  uint16_t rise;  // Where lightpaths clash.
-  uint16_t fall;  // Where a cell is empty.
+struct CostRule {
+  uint16_t increment;  // Where lightpaths clash.
+  uint16_t decay;      // Where a cell is empty.
   uint16_t ceiling;
   uint16_t penalty;  // Per occupant.
 
   static constexpr uint16_t kOccupantsCharged = 16;
-  uint16_t Cost(uint16_t price, uint16_t occupants) const {
-    return price + penalty * (occupants < kOccupantsCharged ? occupants : kOccupantsCharged);
+  uint16_t Cost(uint16_t history_cost, uint16_t occupants) const {
+    return history_cost + penalty * (occupants < kOccupantsCharged ? occupants : kOccupantsCharged);
   }
 };
 
 // The tables have a row of `blocks` for each of the floors.
-void Reprice(Repricing rule, std::span<const uint16_t> floors, size_t blocks,
-             const Block* occupants, Block* prices, Block* costs);
+void UpdateCosts(CostRule rule, std::span<const uint16_t> floors, size_t blocks,
+                 const Block* occupants, Block* history_costs, Block* costs);
 
 }  // namespace lightpath::planning::rwa

@@ -1,4 +1,4 @@
-#include "control/planning/rwa/negotiation/lanes.h"
+#include "control/planning/rwa/negotiation/cost_lanes.h"
 
 #include <algorithm>
 #include <bit>
@@ -32,7 +32,7 @@ template <bool kTwoWay>
 
 }  // namespace
 
-LP_FOR_EACH_ISA uint16_t Relax(const Corridor& corridor, bool two_way, const Relaxation& rows) {
+LP_FOR_EACH_ISA uint16_t Relax(const Corridor& corridor, bool two_way, const RelaxRows& rows) {
   const auto [blocks, start, costs, distances] = rows;
   for (size_t block = 0; block < blocks; ++block) distances[block] = start[block];
   for (size_t block = blocks; block < corridor.points * blocks; ++block) {
@@ -71,21 +71,22 @@ LP_FOR_EACH_ISA size_t FindLane(const Block* row, size_t blocks, uint16_t value,
   return first < total ? first : first - total;
 }
 
-LP_FOR_EACH_ISA void Reprice(Repricing rule, std::span<const uint16_t> floors, size_t blocks,
-                             const Block* __restrict occupants, Block* __restrict prices,
-                             Block* __restrict costs) {
+LP_FOR_EACH_ISA void UpdateCosts(CostRule rule, std::span<const uint16_t> floors, size_t blocks,
+                                 const Block* __restrict occupants, Block* __restrict history_costs,
+                                 Block* __restrict costs) {
   const auto ceiling = static_cast<int16_t>(rule.ceiling);
   for (size_t row = 0; row < floors.size(); ++row) {
     const auto floor = static_cast<int16_t>(floors[row]);
     for (size_t block = row * blocks; block < (row + 1) * blocks; ++block) {
       for (size_t lane = 0; lane < kLanes; ++lane) {
         const uint16_t count = occupants[block].lanes[lane];
-        auto price = static_cast<int16_t>(prices[block].lanes[lane] + (count > 1 ? rule.rise : 0) -
-                                          (count == 0 ? rule.fall : 0));
-        price = price < floor ? floor : price;
-        price = price > ceiling ? ceiling : price;
-        prices[block].lanes[lane] = price;
-        costs[block].lanes[lane] = rule.Cost(price, count);
+        auto history_cost =
+            static_cast<int16_t>(history_costs[block].lanes[lane] +
+                                 (count > 1 ? rule.increment : 0) - (count == 0 ? rule.decay : 0));
+        history_cost = history_cost < floor ? floor : history_cost;
+        history_cost = history_cost > ceiling ? ceiling : history_cost;
+        history_costs[block].lanes[lane] = history_cost;
+        costs[block].lanes[lane] = rule.Cost(history_cost, count);
       }
     }
   }

@@ -1,4 +1,4 @@
-#include "control/design/designer/fibres.h"
+#include "control/design/designer/physical_layer.h"
 
 #include <algorithm>
 #include <numeric>
@@ -79,9 +79,9 @@ PhysicalLayer::Verdict PhysicalLayer::LightAll(const std::vector<Ends>& lightpat
 
   planning::protection::Reoptimiser planner(SnapshotOf(lightpaths), {.work_limit = planner_steps});
   planner.Run().IgnoreError();  // It leaves its best plan.
-  const migration::MigrationState best = planner.podium().standing().best;
+  const migration::MigrationState best = planner.best_known().current().best;
   if (!best.objective().shortfall.empty())
-    return {.impossible = planner.podium().least_in_need() > 0};
+    return {.impossible = planner.best_known().least_degraded() > 0};
   for (size_t i = 0; i < routes.size(); ++i) routes[i] = RoutesOf(best.ledger()[LightpathId(i)]);
   return {std::move(routes)};
 }

@@ -18,18 +18,18 @@ using Certificate = IdVector<ArcId, uint32_t>;
 //
 // A model that leaves some plans out has a board of its own, beneath the whole problem's: its plans
 // go up, and bounds come down.
-class Board {
+class BestKnown {
  public:
   static constexpr int64_t kNoPlan = std::numeric_limits<int64_t>::max();
 
-  explicit Board(const Instance& instance) : instance_(instance) {}
+  explicit BestKnown(const Instance& instance) : instance_(instance) {}
   // `translate` makes one of the parent's plans of one of ours.
-  Board(const Instance& instance, Board& parent,
-        std::function<Plan(const Plan&)> translate = nullptr)
+  BestKnown(const Instance& instance, BestKnown& parent,
+            std::function<Plan(const Plan&)> translate = nullptr)
       : instance_(instance), parent_(&parent), translate_(std::move(translate)) {}
 
   // Keeps the plan if it is better.
-  void Post(Plan plan);
+  void Offer(Plan plan);
   void RaiseBound(int64_t bound);
   void Certify(int64_t bound, Certificate certificate);
 
@@ -37,7 +37,7 @@ class Board {
   int64_t bound() const;
   bool closed() const { return score() <= bound(); }
   // No plan serves all within the channels that there are.
-  bool hopeless() const {
+  bool infeasible() const {
     return instance_.goal() != Goal::kMostServed && bound() > instance_.problem().channels;
   }
   std::optional<Plan> plan() const;
@@ -45,7 +45,7 @@ class Board {
 
  private:
   const Instance& instance_;
-  Board* parent_ = nullptr;
+  BestKnown* parent_ = nullptr;
   std::function<Plan(const Plan&)> translate_;
 
   mutable std::mutex mutex_;

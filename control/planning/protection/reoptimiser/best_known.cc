@@ -1,11 +1,11 @@
-#include "control/planning/protection/reoptimiser/podium.h"
+#include "control/planning/protection/reoptimiser/best_known.h"
 
 #include <algorithm>
 #include <utility>
 
 namespace lightpath::planning::protection {
 
-void Podium::Post(const migration::MigrationState& outcome) {
+void BestKnown::Offer(const migration::MigrationState& outcome) {
   migration::Objective objective = outcome.objective();
   const std::lock_guard lock(mutex_);
   if (objective >= objective_) return;
@@ -15,34 +15,34 @@ void Podium::Post(const migration::MigrationState& outcome) {
   for (const Proof& proof : proofs_) Include(proof);
 }
 
-void Podium::Prove(Proof proof) {
+void BestKnown::Prove(Proof proof) {
   const std::lock_guard lock(mutex_);
   Include(proofs_.emplace_back(std::move(proof)));
 }
 
-void Podium::Include(const Proof& proof) {
-  least_in_need_ = std::max(least_in_need_, proof.in_need);
+void BestKnown::Include(const Proof& proof) {
+  least_degraded_ = std::max(least_degraded_, proof.degraded);
   if (!proof.covers || !proof.covers(best_, objective_)) return;
   bounds_.channels = std::max(bounds_.channels, proof.bounds.channels);
   bounds_.channel_links = std::max(bounds_.channel_links, proof.bounds.channel_links);
 }
 
-Podium::Standing Podium::standing() const {
+BestKnown::BoundedPlan BestKnown::current() const {
   const std::lock_guard lock(mutex_);
   return {best_, bounds_};
 }
 
-migration::Objective Podium::objective() const {
+migration::Objective BestKnown::objective() const {
   const std::lock_guard lock(mutex_);
   return objective_;
 }
 
-size_t Podium::least_in_need() const {
+size_t BestKnown::least_degraded() const {
   const std::lock_guard lock(mutex_);
-  return least_in_need_;
+  return least_degraded_;
 }
 
-int64_t Podium::score_bound() const {
+int64_t BestKnown::score_bound() const {
   const std::lock_guard lock(mutex_);
   return migration::ScoreOf(best_.lightpath_index().snapshot().goal,
                             {bounds_.channels, bounds_.channel_links});

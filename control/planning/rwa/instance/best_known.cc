@@ -1,26 +1,26 @@
-#include "control/planning/rwa/instance/board.h"
+#include "control/planning/rwa/instance/best_known.h"
 
 #include <algorithm>
 #include <utility>
 
 namespace lightpath::planning::rwa {
 
-void Board::Post(Plan plan) {
+void BestKnown::Offer(Plan plan) {
   const int64_t score = instance_.Score(plan).value_or(kNoPlan);
   if (score >= score_) return;
-  if (parent_ != nullptr) parent_->Post(translate_ ? translate_(plan) : plan);
+  if (parent_ != nullptr) parent_->Offer(translate_ ? translate_(plan) : plan);
   const std::lock_guard lock(mutex_);
   if (score >= score_) return;
   plan_ = std::move(plan);
   score_ = score;
 }
 
-void Board::RaiseBound(int64_t bound) {
+void BestKnown::RaiseBound(int64_t bound) {
   const std::lock_guard lock(mutex_);
   bound_ = std::max<int64_t>(bound_, bound);
 }
 
-void Board::Certify(int64_t bound, Certificate certificate) {
+void BestKnown::Certify(int64_t bound, Certificate certificate) {
   const std::lock_guard lock(mutex_);
   if (bound <= certified_) return;
   certified_ = bound;
@@ -28,16 +28,16 @@ void Board::Certify(int64_t bound, Certificate certificate) {
   bound_ = std::max<int64_t>(bound_, bound);
 }
 
-int64_t Board::bound() const {
+int64_t BestKnown::bound() const {
   return std::max(bound_.load(), parent_ != nullptr ? parent_->bound() : 0);
 }
 
-std::optional<Plan> Board::plan() const {
+std::optional<Plan> BestKnown::plan() const {
   const std::lock_guard lock(mutex_);
   return score_ == kNoPlan ? std::nullopt : std::optional(plan_);
 }
 
-std::optional<Solution> Board::solution() const {
+std::optional<Solution> BestKnown::solution() const {
   const std::lock_guard lock(mutex_);
   if (score_ == kNoPlan) return std::nullopt;
   Solution solution{
