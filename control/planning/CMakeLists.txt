@@ -14,12 +14,11 @@ lightpath_part(rwa FOLDER rwa/methods USES lightpath_rwa_bounds lightpath_rwa_he
 
 # The planner for protected lightpaths, flexible grids and maintenance windows.
 lightpath_part(protection_layout FOLDER protection/layout USES lightpath_migration lightpath_routing
-               lightpath_rwa_instance)
-lightpath_part(protection_negotiation FOLDER protection/negotiation USES lightpath_protection_layout
-               lightpath_rwa_negotiation)
+               lightpath_planning_common)
+lightpath_part(protection_negotiation FOLDER protection/negotiation USES lightpath_protection_layout)
 lightpath_part(protection FOLDER protection/reoptimiser USES lightpath_ilp
                lightpath_protection_negotiation lightpath_rwa_bounds Threads::Threads)
 
 # At -O2, g++ 12 leaves some of the loops over lanes scalar.
-set_source_files_properties(rwa/negotiation/cost_lanes.cc protection/negotiation/cost_lanes.cc
-                            PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(common/lanes.cc rwa/negotiation/cost_lanes.cc
+                            protection/negotiation/cost_lanes.cc PROPERTIES COMPILE_OPTIONS -O3)

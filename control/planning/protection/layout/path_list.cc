@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "control/planning/common/shortest_paths.h"
-#include "control/planning/rwa/instance/instance.h"
 
 namespace lightpath::planning::protection {
 namespace {

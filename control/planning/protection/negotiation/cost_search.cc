@@ -10,7 +10,7 @@ constexpr int kRelayCost = 16 * kHopCost;
 
 }  // namespace
 
-CostSearch::CostSearch(Occupancy& occupancy, const std::vector<rwa::Block>& history_costs,
+CostSearch::CostSearch(Occupancy& occupancy, const std::vector<Block>& history_costs,
                        std::minstd_rand& random)
     : occupancy_(occupancy),
       network_(occupancy.lightpath_index().network()),
@@ -42,9 +42,9 @@ void CostSearch::Open(const Demand& demand, RouteRole role, ServiceLevel level) 
   demand_ = &demand;
   role_ = role;
   level_ = level;
-  blocks_ = (channels_ + rwa::kLanes - 1) / rwa::kLanes;
+  blocks_ = (channels_ + kLanes - 1) / kLanes;
   for (const RiskId risk : demand.avoid) Close(risk);
-  for (const uint32_t cell : conflicting_cells_) rwa::At(conflicting_backups_, cell) = 0;
+  for (const uint32_t cell : conflicting_cells_) At(conflicting_backups_, cell) = 0;
   conflicting_cells_.clear();
 
   const ReservationKind kind = ReservationKindOf(demand.sharing.protection, role);
@@ -65,9 +65,9 @@ void CostSearch::OpenBackup(const Demand& demand, ServiceLevel level, const Rout
     for (const RiskId group : network_.GroupsOf(LinkOf(hop.arc))) Close(group);
     if (hop.relay.valid()) {
       conflicting_cells_.push_back(occupancy_.RowOf(ForwardArc(hop.relay.shelf())) *
-                                       occupancy_.blocks() * rwa::kLanes +
+                                       occupancy_.blocks() * kLanes +
                                    hop.relay.unit());
-      rwa::At(conflicting_backups_, conflicting_cells_.back()) = Occupancy::kFixedWeight;
+      At(conflicting_backups_, conflicting_cells_.back()) = Occupancy::kFixedWeight;
     }
     if (demand.sharing.node_diverse && &hop != &working.back()) {
       Close(network_.RiskOf(network_.head(hop.arc)));
@@ -76,7 +76,7 @@ void CostSearch::OpenBackup(const Demand& demand, ServiceLevel level, const Rout
   if (demand.sharing.protection != Protection::kShared) return;
   occupancy_.ForConflictingBackups(
       working, demand.sharing.node_diverse, [&](std::span<const uint32_t> cells, uint16_t weight) {
-        for (const uint32_t cell : cells) rwa::At(conflicting_backups_, cell) += weight;
+        for (const uint32_t cell : cells) At(conflicting_backups_, cell) += weight;
         conflicting_cells_.insert(conflicting_cells_.end(), cells.begin(), cells.end());
       });
   steps_ += conflicting_cells_.size() / 2;
@@ -96,7 +96,7 @@ void CostSearch::SetWidth(uint16_t width) {
   if (std::exchange(width_, width) != width) ++cost_epoch_;
 }
 
-void CostSearch::ComputeRowCosts(size_t row, size_t blocks, rwa::Block* costs) const {
+void CostSearch::ComputeRowCosts(size_t row, size_t blocks, Block* costs) const {
   const size_t at = row * occupancy_.blocks();
   const auto table = [&](ReservationKind kind) { return occupancy_.occupants(kind) + at; };
   ComputeCellCosts(rule_,
@@ -107,62 +107,61 @@ void CostSearch::ComputeRowCosts(size_t row, size_t blocks, rwa::Block* costs) c
 
 // From the fares of cells to those of slots. They are divided by the demand's narrowest width, so
 // that long routes of wide slots still fit a lane.
-void CostSearch::Widen(rwa::Block* costs) const {
+void CostSearch::Widen(Block* costs) const {
   const auto cell = [&](int lane) -> int64_t {
-    return lane < channels_ && rwa::At(costs, lane) < rwa::kUnreached
-               ? rwa::At(costs, lane)
-               : int64_t{rwa::kUnreached} * Grid::kMaxChannels;
+    return lane < channels_ && At(costs, lane) < kUnreached
+               ? At(costs, lane)
+               : int64_t{kUnreached} * Grid::kMaxChannels;
   };
   int64_t sum = 0;
   for (int lane = 0; lane < width_; ++lane) sum += cell(lane);
   for (int lane = 0; lane < channels_; ++lane) {
     const int64_t cost = (sum + demand_->width - 1) / demand_->width;
     sum += cell(lane + width_) - cell(lane);
-    rwa::At(costs, lane) = std::min<int64_t>(cost, rwa::kUnreached);
+    At(costs, lane) = std::min<int64_t>(cost, kUnreached);
   }
 }
 
 // What it costs to start the slot on each channel of the arc.
-const rwa::Block* CostSearch::Costs(ArcId arc) {
+const Block* CostSearch::Costs(ArcId arc) {
   const size_t row = occupancy_.RowOf(arc);
-  rwa::Block* costs = &costs_[row * occupancy_.blocks()];
+  Block* costs = &costs_[row * occupancy_.blocks()];
   if (std::exchange(costed_[row], cost_epoch_) == cost_epoch_) return costs;
   ComputeRowCosts(row, blocks_, costs);
   if (demand_->sharing.two_way && !occupancy_.by_link()) {
     ComputeRowCosts(occupancy_.RowOf(Reverse(arc)), blocks_, scratch_.data());
     AddRow(scratch_.data(), blocks_, costs);
   }
-  for (size_t lane = channels_; lane < blocks_ * rwa::kLanes; ++lane)
-    rwa::At(costs, lane) = rwa::kUnreached;
+  for (size_t lane = channels_; lane < blocks_ * kLanes; ++lane) At(costs, lane) = kUnreached;
   if (width_ > 1) Widen(costs);
   steps_ += (width_ > 1 ? 30 : 3) * blocks_;
   return costs;
 }
 
 // What the arc adds to each lane's distance. With converters, that is its cheapest channel.
-const rwa::Block* CostSearch::Step(ArcId arc) {
-  const rwa::Block* costs = Costs(arc);
+const Block* CostSearch::Step(ArcId arc) {
+  const Block* costs = Costs(arc);
   if (!converters_) return costs;
   const uint16_t least = LeastOf(costs, blocks_);
-  for (rwa::Block& block : scratch_) block.lanes.fill(least);
+  for (Block& block : scratch_) block.lanes.fill(least);
   return scratch_.data();
 }
 
-uint16_t CostSearch::Cheapest(const rwa::Block* row) {
+uint16_t CostSearch::Cheapest(const Block* row) {
   return static_cast<uint16_t>(
-      rwa::FindLane(row, blocks_, LeastOf(row, blocks_), random_() % channels_));
+      FindLane(row, blocks_, LeastOf(row, blocks_), random_() % channels_));
 }
 
 int CostSearch::Find(int limit, Route& route) {
   SetWidth(demand_->width);
   if (demand_->reach == kAnyLength) return FindAtWidth(limit, route);
-  int least = rwa::kUnreached;
+  int least = kUnreached;
   for (size_t i = 0; i < demand_->format_count(); ++i) {
     SetWidth(demand_->format(i).width);
     int cost = FindAtWidth(std::min(limit, least), candidate_);
     const std::optional<Format> format =
-        cost < rwa::kUnreached ? demand_->NarrowestFor(LongestSegment(network_, candidate_))
-                               : std::nullopt;
+        cost < kUnreached ? demand_->NarrowestFor(LongestSegment(network_, candidate_))
+                          : std::nullopt;
     if (format && format->width != width_) {
       for (Hop& hop : candidate_) hop.slot.width = format->width;
       cost = AssignChannels(candidate_);
@@ -178,9 +177,9 @@ int CostSearch::Find(int limit, Route& route) {
 int CostSearch::FindAtWidth(int limit, Route& route) {
   const NodeId source = demand_->source;
   const NodeId destination = demand_->destination;
-  limit = std::min(limit, rwa::kUnreached - 1);
+  limit = std::min(limit, kUnreached - 1);
   reached_[source] = ++search_;
-  std::fill_n(Distances(source), blocks_, rwa::Block());
+  std::fill_n(Distances(source), blocks_, Block());
   for (const routing::End end : {routing::End::kSource, routing::End::kDestination})
     AddEndCosts(end, Distances(source));
   queue_.assign(1, source);
@@ -202,7 +201,7 @@ int CostSearch::FindAtWidth(int limit, Route& route) {
     }
   }
   if (reached_[destination] != search_ || LeastOf(Distances(destination), blocks_) > limit)
-    return rwa::kUnreached;
+    return kUnreached;
 
   const uint16_t lane = Cheapest(Distances(destination));
   route.clear();
@@ -213,8 +212,7 @@ int CostSearch::FindAtWidth(int limit, Route& route) {
       const ArcId in = Reverse(arcs[turn % arcs.size()]);
       const NodeId tail = network_.tail(in);
       if (reached_[tail] != search_ || tail == destination || IsClosed(LinkOf(in)) ||
-          rwa::At(Distances(tail), lane) + rwa::At(Step(in), lane) >
-              rwa::At(Distances(node), lane)) {
+          At(Distances(tail), lane) + At(Step(in), lane) > At(Distances(node), lane)) {
         continue;
       }
       route.push_back({in, {converters_ ? Cheapest(Costs(in)) : lane, width_}});
@@ -229,30 +227,29 @@ int CostSearch::AssignChannels(Route& route) {
   SetWidth(route.front().slot.width);
   if (std::ranges::any_of(route, &Relay::valid, &Hop::relay))
     return AssignChannelsWithRelays(route);
-  rwa::Block* totals = Distances(demand_->source);
-  std::fill_n(totals, blocks_, rwa::Block());
+  Block* totals = Distances(demand_->source);
+  std::fill_n(totals, blocks_, Block());
   for (const routing::End end : {routing::End::kSource, routing::End::kDestination})
     AddEndCosts(end, totals);
   for (const Hop& hop : route) AddRow(Step(hop.arc), blocks_, totals);
-  if (LeastOf(totals, blocks_) == rwa::kUnreached) return rwa::kUnreached;
+  if (LeastOf(totals, blocks_) == kUnreached) return kUnreached;
   const uint16_t lane = Cheapest(totals);
   for (Hop& hop : route) hop.slot = {converters_ ? Cheapest(Costs(hop.arc)) : lane, width_};
   return CostOf(route);
 }
 
 int CostSearch::CostOf(const Route& route) {
-  if (route.empty()) return rwa::kUnreached;
+  if (route.empty()) return kUnreached;
   SetWidth(route.front().slot.width);
   int cost = 0;
   for (const Hop& hop : route) {
-    if (hop.slot.end() > channels_ || IsClosed(LinkOf(hop.arc))) return rwa::kUnreached;
-    cost += rwa::At(Costs(hop.arc), hop.slot.channel);
-    if (hop.relay.valid())
-      cost += kRelayCost + rwa::At(RelayCosts(hop.relay.shelf()), hop.relay.unit());
+    if (hop.slot.end() > channels_ || IsClosed(LinkOf(hop.arc))) return kUnreached;
+    cost += At(Costs(hop.arc), hop.slot.channel);
+    if (hop.relay.valid()) cost += kRelayCost + At(RelayCosts(hop.relay.shelf()), hop.relay.unit());
   }
   cost += EndCost(routing::End::kSource, route.front().slot.channel);
   cost += EndCost(routing::End::kDestination, route.back().slot.channel);
-  return std::min<int>(cost, rwa::kUnreached);
+  return std::min<int>(cost, kUnreached);
 }
 
 }  // namespace lightpath::planning::protection

@@ -25,7 +25,7 @@ struct CostWeights {
 class CostSearch {
  public:
   // All must outlive it. The prices are a table of the seating's shape.
-  CostSearch(Occupancy& occupancy, const std::vector<rwa::Block>& history_costs,
+  CostSearch(Occupancy& occupancy, const std::vector<Block>& history_costs,
              std::minstd_rand& random);
 
   void SetWeights(const CostWeights& weights);
@@ -52,24 +52,24 @@ class CostSearch {
   void Open(const Demand& demand, RouteRole role, ServiceLevel level);
   bool IsClosed(LinkId link) const;
   void SetWidth(uint16_t width);
-  void ComputeRowCosts(size_t row, size_t blocks, rwa::Block* costs) const;
-  void Widen(rwa::Block* costs) const;
+  void ComputeRowCosts(size_t row, size_t blocks, Block* costs) const;
+  void Widen(Block* costs) const;
   int FindAtWidth(int limit, Route& route);
-  const rwa::Block* Costs(ArcId arc);
-  const rwa::Block* Step(ArcId arc);
-  rwa::Block* Distances(NodeId node) { return &distances_[node.index() * occupancy_.blocks()]; }
-  uint16_t Cheapest(const rwa::Block* row);
+  const Block* Costs(ArcId arc);
+  const Block* Step(ArcId arc);
+  Block* Distances(NodeId node) { return &distances_[node.index() * occupancy_.blocks()]; }
+  uint16_t Cheapest(const Block* row);
 
   // In fare_relays.cc.
-  void AddEndCosts(routing::End end, rwa::Block* row);
+  void AddEndCosts(routing::End end, Block* row);
   int EndCost(routing::End end, uint16_t channel);
-  const rwa::Block* RelayCosts(LinkId shelf);
+  const Block* RelayCosts(LinkId shelf);
   Relay CheapestLike(Relay relay, NodeId node);
   int AssignChannelsWithRelays(Route& route);
 
   Occupancy& occupancy_;
   const Network& network_;
-  const std::vector<rwa::Block>& history_costs_;
+  const std::vector<Block>& history_costs_;
   std::minstd_rand& random_;
   const bool converters_;
   CostRule rule_{};
@@ -86,16 +86,16 @@ class CostSearch {
   IdVector<LinkId, uint64_t> closed_;
   uint64_t cost_epoch_ = 0;  // The same for costed_, which also depends on the width.
   std::vector<uint64_t> costed_;
-  std::vector<rwa::Block> costs_;
-  std::vector<rwa::Block> conflicting_backups_;
+  std::vector<Block> costs_;
+  std::vector<Block> conflicting_backups_;
   std::vector<uint32_t> conflicting_cells_;
-  std::vector<rwa::Block> scratch_;
+  std::vector<Block> scratch_;
 
   uint64_t search_ = 0;
   IdVector<NodeId, uint64_t> reached_;
   IdVector<NodeId, uint8_t> queued_;
   std::vector<NodeId> queue_;
-  std::vector<rwa::Block> distances_;
+  std::vector<Block> distances_;
   Route candidate_;
   size_t steps_ = 0;
 };

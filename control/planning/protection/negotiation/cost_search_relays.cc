@@ -7,40 +7,40 @@
 namespace lightpath::planning::protection {
 
 // Adds what it costs to start or end on each channel.
-void CostSearch::AddEndCosts(routing::End end, rwa::Block* row) {
+void CostSearch::AddEndCosts(routing::End end, Block* row) {
   if (const ArcId group = demand_->sharing.GroupArc(end == routing::End::kSource); group.valid()) {
     AddRow(Costs(group), blocks_, row);
   }
   if (demand_->centre_mhz == 0) return;
   const std::optional<Slot> fixed = network_.grid().Around(demand_->centre_mhz, width_);
-  for (size_t lane = 0; lane < blocks_ * rwa::kLanes; ++lane) {
-    if (!fixed || lane != fixed->channel) rwa::At(row, lane) = rwa::kUnreached;
+  for (size_t lane = 0; lane < blocks_ * kLanes; ++lane) {
+    if (!fixed || lane != fixed->channel) At(row, lane) = kUnreached;
   }
 }
 
 int CostSearch::EndCost(routing::End end, uint16_t channel) {
   if (demand_->centre_mhz == 0 && !demand_->sharing.GroupArc(end == routing::End::kSource).valid())
     return 0;
-  rwa::Block* row = Distances(demand_->source);
-  std::fill_n(row, blocks_, rwa::Block());
+  Block* row = Distances(demand_->source);
+  std::fill_n(row, blocks_, Block());
   AddEndCosts(end, row);
-  return rwa::At(row, channel);
+  return At(row, channel);
 }
 
-const rwa::Block* CostSearch::RelayCosts(LinkId shelf) {
+const Block* CostSearch::RelayCosts(LinkId shelf) {
   ComputeRowCosts(occupancy_.RowOf(ForwardArc(shelf)), occupancy_.blocks(), scratch_.data());
   return scratch_.data();
 }
 
 Relay CostSearch::CheapestLike(Relay relay, NodeId node) {
-  int least = rwa::kUnreached;
+  int least = kUnreached;
   for (const LinkId shelf : network_.ShelvesAt(node)) {
     if (network_.resource(shelf).kind != network_.resource(relay.shelf()).kind) continue;
-    const rwa::Block* costs = RelayCosts(shelf);
+    const Block* costs = RelayCosts(shelf);
     for (int unit = 0; unit < network_.resource(shelf).count; ++unit) {
       const bool own = Relay(shelf, unit) == relay;
-      if (rwa::At(costs, unit) > least || (rwa::At(costs, unit) == least && !own)) continue;
-      least = rwa::At(costs, unit);
+      if (At(costs, unit) > least || (At(costs, unit) == least && !own)) continue;
+      least = At(costs, unit);
       relay = Relay(shelf, unit);
     }
   }
@@ -50,13 +50,13 @@ Relay CostSearch::CheapestLike(Relay relay, NodeId node) {
 // Dynamic programming over the stretches between relays.
 int CostSearch::AssignChannelsWithRelays(Route& route) {
   // For each stretch, the least fare up to its end with it on each channel.
-  std::vector<std::vector<rwa::Block>> segments;
-  const auto nearby = [&](const std::vector<rwa::Block>& costs, int channel, Relay relay) {
+  std::vector<std::vector<Block>> segments;
+  const auto nearby = [&](const std::vector<Block>& costs, int channel, Relay relay) {
     const int range = network_.resource(relay.shelf()).range;
     int best = channel;
     for (int other = std::max(0, channel - range); other < std::min(channels_, channel + range + 1);
          ++other) {
-      if (rwa::At(costs, other) < rwa::At(costs, best)) best = other;
+      if (At(costs, other) < At(costs, best)) best = other;
     }
     return static_cast<uint16_t>(best);
   };
@@ -64,13 +64,13 @@ int CostSearch::AssignChannelsWithRelays(Route& route) {
   for (Hop& hop : route) {
     if (hop.relay.valid()) {
       hop.relay = CheapestLike(hop.relay, network_.tail(hop.arc));
-      const std::vector<rwa::Block>& before = segments.back();
-      std::vector<rwa::Block> after(blocks_);
+      const std::vector<Block>& before = segments.back();
+      std::vector<Block> after(blocks_);
       const bool full_range = network_.resource(hop.relay.shelf()).range >= channels_;
       for (int channel = 0; channel < channels_; ++channel) {
-        rwa::At(after, channel) = full_range && channel > 0
-                                      ? rwa::At(after, 0)
-                                      : rwa::At(before, nearby(before, channel, hop.relay));
+        At(after, channel) = full_range && channel > 0
+                                 ? At(after, 0)
+                                 : At(before, nearby(before, channel, hop.relay));
       }
       segments.push_back(std::move(after));
       steps_ += channels_;
@@ -78,7 +78,7 @@ int CostSearch::AssignChannelsWithRelays(Route& route) {
     AddRow(Step(hop.arc), blocks_, segments.back().data());
   }
   AddEndCosts(routing::End::kDestination, segments.back().data());
-  if (LeastOf(segments.back().data(), blocks_) == rwa::kUnreached) return rwa::kUnreached;
+  if (LeastOf(segments.back().data(), blocks_) == kUnreached) return kUnreached;
 
   uint16_t channel = Cheapest(segments.back().data());
   for (size_t i = route.size(); i-- > 0;) {

@@ -9,20 +9,20 @@ Occupancy::Occupancy(const migration::MigrationState& origin)
     : origin_(origin),
       by_link_(lightpath_index().snapshot().all_two_way()),
       rows_(lightpath_index().network().arc_count() >> (by_link_ ? 1 : 0)),
-      blocks_((lightpath_index().network().grid().channels + rwa::kLanes - 1) / rwa::kLanes),
+      blocks_((lightpath_index().network().grid().channels + kLanes - 1) / kLanes),
       layout_(LayoutOf(origin)),
       ripped_up_(lightpath_index().size(), 1),
-      heads_(rows_ * blocks_ * rwa::kLanes),
+      heads_(rows_ * blocks_ * kLanes),
       entries_(1),
       sharers_(lightpath_index().network().risk_count()) {
   const Network& network = lightpath_index().network();
-  occupants_.fill(std::vector<rwa::Block>(rows_ * blocks_));
+  occupants_.fill(std::vector<Block>(rows_ * blocks_));
   for (const ArcId arc : IdRange<ArcId>(network.arc_count())) {
     for (uint16_t channel = 0; std::cmp_less(channel, network.grid().channels); ++channel) {
       if (network.reserved().HasAny(arc, {channel, 1}) ||
           lightpath_index().snapshot().conditions.foreign.HasAny(arc, {channel, 1})) {
-        rwa::At(occupants_[static_cast<size_t>(ReservationKind::kExclusive)],
-                RowOf(arc) * blocks_ * rwa::kLanes + channel) = kFixedWeight;
+        At(occupants_[static_cast<size_t>(ReservationKind::kExclusive)],
+           RowOf(arc) * blocks_ * kLanes + channel) = kFixedWeight;
       }
     }
   }
@@ -74,11 +74,11 @@ void Occupancy::Occupy(LightpathId id, const Route& route, ReservationKind kind,
   const bool stays = layout_[id].level == ServiceLevel::kFixed;
   ForCells(route, assignments_[id].sharing, [&](size_t cell) {
     const auto in_use = [&] {
-      return std::ranges::any_of(
-          occupants_, [&](std::vector<rwa::Block>& table) { return rwa::At(table, cell) > 0; });
+      return std::ranges::any_of(occupants_,
+                                 [&](std::vector<Block>& table) { return At(table, cell) > 0; });
     };
     if (change > 0 && !in_use() && IsOfFibre(cell)) ++totals_.channel_links;
-    rwa::At(occupants_[static_cast<size_t>(kind)], cell) += change * (stays ? kFixedWeight : 1);
+    At(occupants_[static_cast<size_t>(kind)], cell) += change * (stays ? kFixedWeight : 1);
     if (change < 0 && !in_use() && IsOfFibre(cell)) --totals_.channel_links;
     if (stays) return;
 
@@ -121,7 +121,7 @@ void Occupancy::Share(LightpathId id, int change) {
 bool Occupancy::IsOfFibre(size_t cell) const {
   const Network& network = lightpath_index().network();
   return !network.has_node_resources() ||
-         !network.IsNodeResource(LinkId(cell / (blocks_ * rwa::kLanes) >> (by_link_ ? 0 : 1)));
+         !network.IsNodeResource(LinkId(cell / (blocks_ * kLanes) >> (by_link_ ? 0 : 1)));
 }
 
 bool Occupancy::MayShare(LightpathId id, ReservationKind kind, const Entry& other) const {

@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "control/planning/common/lanes.h"
 #include "control/planning/protection/layout/layout.h"
-#include "control/planning/rwa/negotiation/cost_lanes.h"
 
 namespace lightpath::planning::protection {
 
@@ -60,15 +60,15 @@ class Occupancy {
   size_t RowOf(ArcId arc) const { return arc.index() >> (by_link_ ? 1 : 0); }
   bool by_link() const { return by_link_; }
   // An engaged route counts as exclusive.
-  const rwa::Block* occupants(ReservationKind kind) const {
+  const Block* occupants(ReservationKind kind) const {
     return occupants_[static_cast<size_t>(kind)].data();
   }
   template <class Visit>
   void ForCells(const Route& route, const SharingClass& sharing, Visit visit) const {
     lightpath::ForCells(route, sharing, [&](const Hop& hop, bool two_way) {
       for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
-        visit(RowOf(hop.arc) * blocks_ * rwa::kLanes + channel);
-        if (two_way && !by_link_) visit(RowOf(Reverse(hop.arc)) * blocks_ * rwa::kLanes + channel);
+        visit(RowOf(hop.arc) * blocks_ * kLanes + channel);
+        if (two_way && !by_link_) visit(RowOf(Reverse(hop.arc)) * blocks_ * kLanes + channel);
       }
     });
   }
@@ -105,8 +105,8 @@ class Occupancy {
   IdVector<LightpathId, uint8_t> ripped_up_;
   Totals totals_;
 
-  std::array<std::vector<rwa::Block>, 4> occupants_;  // By ReservationKind.
-  std::vector<uint32_t> heads_;                       // By cell: a list of those that may move.
+  std::array<std::vector<Block>, 4> occupants_;  // By ReservationKind.
+  std::vector<uint32_t> heads_;                  // By cell: a list of those that may move.
   std::vector<Entry> entries_;
   uint32_t free_entry_ = 0;
   IdVector<RiskId, std::vector<LightpathId>> sharers_;

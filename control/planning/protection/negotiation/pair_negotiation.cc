@@ -15,8 +15,8 @@ constexpr size_t kRandomRerouteRatio = 64;
 constexpr size_t kRerouteSteps = 150;
 constexpr size_t kRouterSteps = 3000;
 
-std::vector<rwa::Block> FlatHistory(const Occupancy& occupancy) {
-  rwa::Block flat;
+std::vector<Block> FlatHistory(const Occupancy& occupancy) {
+  Block flat;
   flat.lanes.fill(kHopCost);
   return {occupancy.rows() * occupancy.blocks(), flat};
 }
@@ -37,7 +37,7 @@ PairNegotiation::PairNegotiation(const migration::MigrationState& origin, uint64
       router_(pinned_, conditions_),
       flags_(lightpath_index_.size()) {
   for (LinkRestriction& restriction : conditions_.restrictions) restriction.drained = false;
-  budget_.Spend(kRerouteSteps * lightpath_index_.size() + history_costs_.size() * rwa::kLanes);
+  budget_.Spend(kRerouteSteps * lightpath_index_.size() + history_costs_.size() * kLanes);
 }
 
 void PairNegotiation::SetParameters(const Parameters& parameters) {
@@ -85,10 +85,10 @@ bool PairNegotiation::Force(LightpathId id, const RoutePair& routes) {
   const Demand demand = occupancy_.DemandFor(id);
   const ServiceLevel level = layout()[id].level;
   search_.OpenWorking(demand);
-  if (search_.CostOf(routes.working) == rwa::kUnreached) return false;
+  if (search_.CostOf(routes.working) == kUnreached) return false;
   if (WantsBackup(demand, level)) {
     search_.OpenBackup(demand, level, routes.working);
-    if (search_.CostOf(routes.backup) == rwa::kUnreached) return false;
+    if (search_.CostOf(routes.backup) == kUnreached) return false;
   }
   Place(id, {level, {routes.working, WantsBackup(demand, level) ? routes.backup : Route()}});
   flags_[id].forced = true;
@@ -118,8 +118,7 @@ routing::RoutingResult PairNegotiation::Suggest(Demand demand, ServiceLevel leve
 }
 
 void PairNegotiation::AddWorking(LightpathId id, int cost, const Route& route) {
-  if (cost == rwa::kUnreached || std::ranges::count(workings_, route, &CostedRoute::route) > 0)
-    return;
+  if (cost == kUnreached || std::ranges::count(workings_, route, &CostedRoute::route) > 0) return;
   const Route& lit = occupancy_.lit(id);
   if (!lit.empty() && route != lit) {
     // Where the new route overlaps the old, it has to park on the way.
@@ -140,9 +139,9 @@ void PairNegotiation::ListWorkingRoutes(LightpathId id, const Demand& demand, Se
   if (excluded.valid()) search_.Close(Network::RiskOf(excluded));
 
   Route route;
-  const int cost = search_.Find(rwa::kUnreached, route);
-  const bool obeys = cost < rwa::kUnreached &&
-                     Obeys(lightpath_index_.network(), demand, route, RouteRole::kWorking);
+  const int cost = search_.Find(kUnreached, route);
+  const bool obeys =
+      cost < kUnreached && Obeys(lightpath_index_.network(), demand, route, RouteRole::kWorking);
   if (obeys) AddWorking(id, cost, route);
   if (!obeys || ask_router) {
     for (const Route* known : {&present.working, &std::as_const(suggestion_).working}) {
@@ -165,17 +164,16 @@ PairNegotiation::CostedRoute PairNegotiation::BestBackup(LightpathId id, const D
   search_.OpenBackup(demand, level, working);
   CostedRoute best;
   const auto consider = [&](int cost, const Route& route) {
-    if (cost < rwa::kUnreached && !(on_initial && route == initial.backup))
+    if (cost < kUnreached && !(on_initial && route == initial.backup))
       cost += parameters_.move_cost;
     if (cost < best.cost) best = {cost, route};
   };
   Route route;
   const int cost = search_.Find(limit, route);
   const Route& present = layout()[id].routes.backup;
-  if (cost < rwa::kUnreached &&
-      Obeys(lightpath_index_.network(), demand, route, RouteRole::kBackup)) {
+  if (cost < kUnreached && Obeys(lightpath_index_.network(), demand, route, RouteRole::kBackup)) {
     consider(cost, route);
-  } else if (cost < rwa::kUnreached || demand.reach != kAnyLength ||
+  } else if (cost < kUnreached || demand.reach != kAnyLength ||
              lightpath_index_.network().has_relays()) {
     for (const Route* known : {&present, &std::as_const(suggestion_).backup}) {
       if (known->empty()) continue;
@@ -193,7 +191,7 @@ bool PairNegotiation::Choose(LightpathId id, ServiceLevel level, LinkId excluded
   const Demand& demand = lightpath_index_.tied(id) ? with_diversity : lightpath_index_.demand(id);
   const bool needs_router = !demand.via.empty() || demand.max_metres != kAnyLength;
   chosen_.level = level;
-  int least = 4 * rwa::kUnreached;
+  int least = 4 * kUnreached;
   for (const bool ask_router : {needs_router && Random(2) == 0, true}) {
     ListWorkingRoutes(id, demand, level, excluded, ask_router);
     bool found = false;
@@ -202,7 +200,7 @@ bool PairNegotiation::Choose(LightpathId id, ServiceLevel level, LinkId excluded
       CostedRoute backup{.cost = 0};
       if (WantsBackup(demand, level))
         backup = BestBackup(id, demand, level, working.route, least - working.cost);
-      if (backup.cost == rwa::kUnreached || working.cost + backup.cost >= least) continue;
+      if (backup.cost == kUnreached || working.cost + backup.cost >= least) continue;
       least = working.cost + backup.cost;
       chosen_.routes.working = working.route;
       chosen_.routes.backup = std::move(backup.route);
@@ -214,7 +212,7 @@ bool PairNegotiation::Choose(LightpathId id, ServiceLevel level, LinkId excluded
 }
 
 void PairNegotiation::AddHistory(size_t cell, int cost) {
-  uint16_t& history_cost = rwa::At(history_costs_, cell);
+  uint16_t& history_cost = At(history_costs_, cell);
   if (history_cost == kHopCost && raised_cells_.size() < history_costs_.size())
     raised_cells_.push_back(cell);
   history_cost = std::min(history_cost + cost, kMaxHistoryCost);
@@ -285,7 +283,7 @@ void PairNegotiation::Undo() {
 
 void PairNegotiation::ResetHistory() {
   if (raised_cells_.size() == history_costs_.size()) history_costs_ = FlatHistory(occupancy_);
-  for (const uint32_t cell : raised_cells_) rwa::At(history_costs_, cell) = kHopCost;
+  for (const uint32_t cell : raised_cells_) At(history_costs_, cell) = kHopCost;
   raised_cells_.clear();
 }
 

@@ -58,7 +58,7 @@ class PairNegotiation {
 
  private:
   struct CostedRoute {
-    int cost = rwa::kUnreached;
+    int cost = kUnreached;
     Route route;
   };
 
@@ -77,7 +77,7 @@ class PairNegotiation {
   WorkBudget& budget_;
   std::minstd_rand random_;
   Occupancy occupancy_;
-  std::vector<rwa::Block> history_costs_;
+  std::vector<Block> history_costs_;
   CostSearch search_;
   Parameters parameters_;
   int channels_;

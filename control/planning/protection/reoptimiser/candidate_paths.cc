@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "control/planning/protection/layout/path_list.h"
-#include "control/planning/rwa/instance/instance.h"
 
 namespace lightpath::planning::protection {
 

@@ -6,9 +6,9 @@
 #include <tuple>
 #include <utility>
 
+#include "control/planning/common/fibres.h"
 #include "control/planning/common/shortest_paths.h"
 #include "control/planning/protection/layout/path_list.h"
-#include "control/planning/rwa/instance/instance.h"
 
 namespace lightpath::planning::protection {
 namespace {
@@ -85,7 +85,7 @@ class LagrangianRelaxation {
                 std::vector<Lengths>& needs) const {
     for (const RiskId risk : RisksOf(network_, working, TransitNodes::kLeaveOut)) {
       for (const ArcId arc : backup) {
-        rwa::ForFibres(arc, two_way, [&](ArcId fibre) { needs[risk.index()][fibre] += channels; });
+        ForFibres(arc, two_way, [&](ArcId fibre) { needs[risk.index()][fibre] += channels; });
       }
     }
   }

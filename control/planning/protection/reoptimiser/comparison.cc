@@ -4,9 +4,9 @@
 #include <map>
 
 #include "control/base/status_macros.h"
+#include "control/planning/common/fibres.h"
 #include "control/planning/ilp/glpk.h"
 #include "control/planning/protection/layout/path_list.h"
-#include "control/planning/rwa/instance/instance.h"
 #include "control/routing/router.h"
 
 namespace lightpath::planning::protection {
@@ -21,8 +21,8 @@ IdVector<ArcId, int> ProtectedLoads(const migration::MigrationState& plan) {
     const Reservation& reservation = plan.ledger()[id];
     if (reservation[RouteRole::kBackup].empty()) continue;
     for (const Hop& hop : reservation[RouteRole::kWorking]) {
-      rwa::ForFibres(hop.arc, reservation.sharing.two_way,
-                     [&](ArcId fibre) { loads[fibre] += hop.slot.width; });
+      ForFibres(hop.arc, reservation.sharing.two_way,
+                [&](ArcId fibre) { loads[fibre] += hop.slot.width; });
     }
   }
   return loads;

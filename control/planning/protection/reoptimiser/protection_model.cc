@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "control/migration/rules.h"
-#include "control/planning/rwa/instance/instance.h"
+#include "control/planning/common/fibres.h"
 #include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::planning::protection {
@@ -82,8 +82,8 @@ void ProtectionModel::ForCells(LightpathId id, const Route& route, Visit visit) 
         // Only those that stay have relays.
         if (lightpath_index_.network().IsShelf(LinkOf(hop.arc))) return;
         for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
-          rwa::ForFibres(hop.arc, two_way,
-                         [&](ArcId fibre) { visit(Cell{fibre, converters_ ? 0 : channel}); });
+          ForFibres(hop.arc, two_way,
+                    [&](ArcId fibre) { visit(Cell{fibre, converters_ ? 0 : channel}); });
         }
       });
 }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "control/network/channel_map.h"
+#include "control/planning/common/fibres.h"
 #include "control/planning/rwa/problem/problem.h"
 
 namespace lightpath::planning::rwa {
@@ -19,13 +20,6 @@ struct Commodity : Connection {
 
   size_t count() const { return members.size(); }
 };
-
-// Calls `visit` with each fibre that a lightpath on `arc` occupies.
-template <class Visit>
-void ForFibres(ArcId arc, bool two_way, Visit visit) {
-  visit(arc);
-  if (two_way) visit(Reverse(arc));
-}
 
 // A problem, arranged for the solvers.
 class Instance {

@@ -1,38 +1,16 @@
-// The searches' inner loops, with one vector lane per channel. Each is compiled for several
-// instruction sets, of which the processor's best is picked at run time; all give the same results.
+// The inner loops of negotiated congestion. Each works on all channels at once (see lanes.h).
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 
+#include "control/planning/common/lanes.h"
 #include "control/planning/rwa/negotiation/corridor.h"
-
-// ThreadSanitizer is not yet running when the loader picks a clone.
-#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
-#define LP_FOR_EACH_ISA __attribute__((target_clones("arch=x86-64-v4", "avx2", "default")))
-#else
-#define LP_FOR_EACH_ISA
-#endif
 
 namespace lightpath::planning::rwa {
 
-inline constexpr size_t kLanes = 32;
-
-// A row of numbers, one per channel, is a run of blocks.
-struct alignas(64) Block {
-  std::array<uint16_t, kLanes> lanes;
-};
-
-// One number of a table, counting on from block to block.
-template <class Table>
-auto& At(Table&& table, size_t cell) {
-  return table[cell / kLanes].lanes[cell % kLanes];
-}
-
-// Distances stop here, and two cells' costs together stay below it, so that no sum overflows.
-inline constexpr uint16_t kUnreached = 0x7fff;
+// A two-way lightpath adds the costs of two cells to a distance, and that sum must not overflow.
 inline constexpr uint16_t kMaxCellCost = kUnreached / 2;
 
 struct RelaxRows {
@@ -44,9 +22,6 @@ struct RelaxRows {
 
 // Finds the cheapest way through the corridor on every channel, and returns the least of the costs.
 uint16_t Relax(const Corridor& corridor, bool two_way, const RelaxRows& rows);
-
-// A lane of the row that holds `value`: the first from `from` on, going round.
-size_t FindLane(const Block* row, size_t blocks, uint16_t value, size_t from);
 
 struct CostRule {
   uint16_t increment;  // Where lightpaths clash.
