@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <tuple>
 #include <utility>
 
 #include "control/base/status_macros.h"
@@ -22,6 +23,8 @@ constexpr int64_t kSmallModelSteps = 300'000'000;
 constexpr int64_t kPlannerSteps = 200'000'000;
 // The model counts congestion in steps, so its bound may lie a little under the best.
 constexpr double kCongestionTolerance = 1e-4;
+// Scores that differ by less than this share are equal but for the rounding of an LP.
+constexpr double kScoreTolerance = 1e-9;
 
 }  // namespace
 
@@ -31,23 +34,37 @@ Designer::Designer(Problem problem, std::shared_ptr<const Network> network, Ligh
       options_(std::move(options)),
       physical_layer_(std::move(network), std::move(terms)) {}
 
+bool Designer::Objective::operator<(const Objective& other) const {
+  const bool tie = std::abs(score - other.score) <= kScoreTolerance * score;
+  return std::tuple(uncarried, tie ? other.score : score, lightpaths) <
+         std::tuple(other.uncarried, other.score, other.lightpaths);
+}
+
 std::optional<Outcome> Designer::best() const {
-  const std::lock_guard lock(mutex_);
-  std::optional<Outcome> outcome = best_;
-  if (!outcome) return outcome;
-  outcome->bound = bound_;
-  outcome->optimal =
-      (problem_.goal == Goal::kMostTraffic || outcome->findings.uncarried == 0) &&
-      outcome->score <= bound_ * (1 + (problem_.splits() ? kCongestionTolerance : 0));
+  const auto entry = incumbent_.best();
+  if (!entry) return std::nullopt;
+  Outcome outcome = entry->solution;
+  outcome.bound = bound_;
+  outcome.optimal = IsOptimal(entry->objective, outcome.bound);
   return outcome;
 }
 
-bool Designer::IsSettled() const { return best_ && best()->optimal; }
-
-void Designer::Prove(double bound) {
-  const std::lock_guard lock(mutex_);
-  bound_ = std::max(bound_, bound);
+bool Designer::IsOptimal(const Objective& objective, double bound) const {
+  return (problem_.goal == Goal::kMostTraffic || objective.uncarried == 0) &&
+         objective.score <= bound * (1 + (problem_.splits() ? kCongestionTolerance : 0));
 }
+
+bool Designer::IsSettled() const {
+  const auto entry = incumbent_.best();
+  return entry && IsOptimal(entry->objective, bound_);
+}
+
+bool Designer::CarriesEverything() const {
+  const auto entry = incumbent_.best();
+  return entry && entry->objective.uncarried == 0;
+}
+
+void Designer::Prove(double bound) { bound_ = std::max<double>(bound_, bound); }
 
 double Designer::ScoreOf(const Design& design, const Findings& findings) const {
   if (problem_.goal == Goal::kFewestLightpaths)
@@ -55,25 +72,27 @@ double Designer::ScoreOf(const Design& design, const Findings& findings) const {
   return problem_.splits() ? findings.congestion : findings.uncarried;
 }
 
-absl::StatusOr<Designer::OfferResult> Designer::Offer(Design design, int64_t planner_steps) {
+absl::StatusOr<Designer::OfferResult> Designer::Offer(Design design, int64_t planner_steps,
+                                                      std::vector<std::string> addresses) {
   LP_ASSIGN_OR_RETURN(Findings findings, Verify(problem_, design));
   const double score = ScoreOf(design, findings);
-  const bool tie = best_ && std::abs(score - best_->score) <= 1e-9 * score;
-  if (best_ &&
-      std::tuple(findings.uncarried, tie ? best_->score : score, design.lightpaths.size()) >=
-          std::tuple(best_->findings.uncarried, best_->score, best_->design.lightpaths.size())) {
-    return OfferResult::kNoBetter;
-  }
+  const Objective objective{findings.uncarried, score, design.lightpaths.size()};
+  if (!incumbent_.IsImprovedBy(objective)) return OfferResult::kNoBetter;
   PhysicalLayer::Verdict verdict = physical_layer_.LightAll(design.lightpaths, planner_steps);
   if (!verdict.routes) return OfferResult::kUnlit;
-  const std::lock_guard lock(mutex_);
-  best_ = {std::move(design), std::move(findings), *std::move(verdict.routes), score};
+  incumbent_.Offer({.design = std::move(design),
+                    .findings = std::move(findings),
+                    .routes = *std::move(verdict.routes),
+                    .score = score,
+                    .addresses = std::move(addresses)},
+                   objective);
   return OfferResult::kKept;
 }
 
-absl::Status Designer::OfferOrRefuse(Design design) {
+absl::Status Designer::OfferOrRefuse(Design design, std::vector<std::string> addresses) {
   const size_t count = design.lightpaths.size();
-  LP_ASSIGN_OR_RETURN(const OfferResult result, Offer(std::move(design), kPlannerSteps));
+  LP_ASSIGN_OR_RETURN(const OfferResult result,
+                      Offer(std::move(design), kPlannerSteps, std::move(addresses)));
   if (result != OfferResult::kUnlit) return absl::OkStatus();
   return absl::FailedPreconditionError(fmt::format(
       "no routes and channels were found for all {} lightpaths of that topology", count));
@@ -118,9 +137,7 @@ absl::Status Designer::RunGreedy(planning::WorkBudget& budget) {
     const std::vector<Ends> lightpaths = topology(limited);
     LP_RETURN_IF_ERROR(Offer(GroomGreedily(problem_, lightpaths)).status());
     lit = lightpaths.size();
-    if (budget.stopped() || (best_ && best_->findings.uncarried == 0) ||
-        static_cast<size_t>(limit) > lit)
-      break;
+    if (budget.stopped() || CarriesEverything() || static_cast<size_t>(limit) > lit) break;
   }
   return absl::OkStatus();
 }
@@ -142,11 +159,9 @@ absl::Status Designer::RunDeBruijn() {
         path.lightpaths.push_back(numbers.at({std::exchange(at, next), next}));
       }
     }
-    LP_RETURN_IF_ERROR(OfferOrRefuse(std::move(design)));
-    const std::lock_guard lock(mutex_);
-    for (int node = 0; node < problem_.nodes(); ++node)
-      best_->addresses.push_back(graph->AddressOf(node));
-    return absl::OkStatus();
+    std::vector<std::string> addresses(problem_.nodes());
+    for (int node = 0; node < problem_.nodes(); ++node) addresses[node] = graph->AddressOf(node);
+    return OfferOrRefuse(std::move(design), std::move(addresses));
   }
   return Invalid(
       "no de Bruijn topology of {} nodes fits: degree d needs d^k to (d+1)^k nodes, and up to d+2 "
@@ -196,37 +211,48 @@ absl::Status Designer::RunExact(planning::WorkBudget& budget) {
 
 absl::Status Designer::SearchWhole(planning::WorkBudget& budget) {
   constexpr int kPatience = 4;
+  constexpr size_t kFirstStepsPerFlow = 20;
+  // Each design that cannot be lit makes long lightpaths cost more in the next.
+  constexpr double kFirstHopWeight = 0.05;
+  constexpr double kHopWeightGrowth = 3;
   double hop_weight = 0;
-  auto steps = static_cast<int64_t>(20 * problem_.flows.size());
+  auto steps = static_cast<int64_t>(kFirstStepsPerFlow * problem_.flows.size());
   std::optional<Regrooming> search;
   for (int idle = 0; idle < kPatience && !IsSettled() && !budget.exhausted(); steps *= 2) {
     if (!search) search.emplace(problem_, CostWith(hop_weight), options_.seed + steps);
     LP_ASSIGN_OR_RETURN(const OfferResult result, Offer(search->Anneal(steps, budget)));
     idle = result == OfferResult::kKept ? 0 : idle + 1;
     if (result != OfferResult::kUnlit) continue;
-    hop_weight = std::max(0.05, 3 * hop_weight);
+    hop_weight = std::max(kFirstHopWeight, kHopWeightGrowth * hop_weight);
     search.reset();
   }
   return absl::OkStatus();
 }
 
 absl::Status Designer::SearchSplit(planning::WorkBudget& budget) {
+  constexpr double kNearlyAsGood = 1.01;
+  constexpr int kPatiencePerNode = 200;
+  // Every third round only perturbs the topology. The first searches far longer than the others.
+  constexpr int kPerturbEvery = 3;
+  constexpr int kFirstRoundEffort = 40;
   const LightpathCost cost_of = CostWith(0);
   std::mt19937_64 random(options_.seed);
-  std::vector<Ends> present = best_ ? best_->design.lightpaths : std::vector<Ends>();
-  const int patience = 200 * problem_.nodes();
+  std::vector<Ends> present;
+  if (const auto start = incumbent_.best()) present = start->solution.design.lightpaths;
+  const int patience = kPatiencePerNode * problem_.nodes();
   for (int idle = 0, round = 0; idle < patience && !IsSettled() && !budget.exhausted();
        ++idle, ++round) {
-    const int tries =
-        round % 3 == 2
-            ? 0
-            : (round == 0 ? 40 : 1) * std::ranges::max(problem_.transponders) * problem_.nodes();
+    const int tries = round % kPerturbEvery == kPerturbEvery - 1
+                          ? 0
+                          : (round == 0 ? kFirstRoundEffort : 1) *
+                                std::ranges::max(problem_.transponders) * problem_.nodes();
     LP_ASSIGN_OR_RETURN(Design design,
                         Route(Rewire(problem_, present, cost_of, tries, random, budget), budget));
     LP_ASSIGN_OR_RETURN(const Findings findings, Verify(problem_, design));
     // One that is nearly as good is worth going on from.
-    const bool near = best_ && findings.uncarried <= best_->findings.uncarried &&
-                      findings.congestion <= 1.01 * best_->score;
+    const auto entry = incumbent_.best();
+    const bool near = entry && findings.uncarried <= entry->objective.uncarried &&
+                      findings.congestion <= kNearlyAsGood * entry->objective.score;
     std::vector<Ends> lightpaths = design.lightpaths;
     LP_ASSIGN_OR_RETURN(const OfferResult result, Offer(std::move(design)));
     if (result == OfferResult::kKept) idle = 0;
@@ -254,7 +280,7 @@ absl::Status Designer::Run() {
   if (options_.method == Method::kExact) {
     LP_RETURN_IF_ERROR(RunExact(budget));
     // Where no design carries everything, the model has no solution.
-    if (IsSettled() || (best_ && best_->findings.uncarried == 0)) return absl::OkStatus();
+    if (IsSettled() || CarriesEverything()) return absl::OkStatus();
   }
   LP_RETURN_IF_ERROR(problem_.splits() ? SearchSplit(budget) : SearchWhole(budget));
   planning::WorkBudget share(budget, kSmallModelSteps);

@@ -2,7 +2,7 @@
 
 #include <atomic>
 #include <cstdint>
-#include <mutex>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,6 +13,7 @@
 #include "control/design/logical/design_model.h"
 #include "control/design/logical/regrooming.h"
 #include "control/design/verifier/verifier.h"
+#include "control/planning/common/incumbent.h"
 
 namespace lightpath::design {
 
@@ -56,12 +57,26 @@ class Designer {
   std::optional<Outcome> best() const;
 
  private:
+  // How designs are ranked: by uncarried traffic, then by score, then by their lightpaths.
+  struct Objective {
+    double uncarried;
+    double score;
+    size_t lightpaths;
+
+    bool operator<(const Objective& other) const;
+  };
+
   double ScoreOf(const Design& design, const Findings& findings) const;
   bool IsSettled() const;
   void Prove(double bound);
   enum class OfferResult : uint8_t { kKept, kNoBetter, kUnlit };
-  absl::StatusOr<OfferResult> Offer(Design design, int64_t planner_steps = 0);
-  absl::Status OfferOrRefuse(Design design);
+  // Keeps the design if it is better and can be lit. See PhysicalLayer::LightAll for the steps.
+  absl::StatusOr<OfferResult> Offer(Design design, int64_t planner_steps = 0,
+                                    std::vector<std::string> addresses = {});
+  // For the one topology that a method has. It is an error if that cannot be lit.
+  absl::Status OfferOrRefuse(Design design, std::vector<std::string> addresses = {});
+  bool CarriesEverything() const;
+  bool IsOptimal(const Objective& objective, double bound) const;
   absl::StatusOr<Design> Route(const std::vector<Ends>& lightpaths, planning::WorkBudget& budget);
   LightpathCost CostWith(double hop_weight);
 
@@ -76,9 +91,8 @@ class Designer {
   const Options options_;
   PhysicalLayer physical_layer_;
   std::atomic<bool> stop_ = false;
-  mutable std::mutex mutex_;
-  std::optional<Outcome> best_;
-  double bound_ = 0;
+  planning::Incumbent<Outcome, Objective> incumbent_;
+  std::atomic<double> bound_ = 0;  // Only the thread in Run writes it.
 };
 
 }  // namespace lightpath::design

@@ -5,12 +5,16 @@
 
 namespace lightpath::planning::protection {
 
+BestKnown::BestKnown(const migration::MigrationState& origin)
+    : goal_(origin.lightpath_index().snapshot().goal) {
+  Offer(origin);
+}
+
 void BestKnown::Offer(const migration::MigrationState& outcome) {
   migration::Objective objective = outcome.objective();
   const std::lock_guard lock(mutex_);
-  if (objective >= objective_) return;
-  best_ = outcome;
-  objective_ = std::move(objective);
+  if (!incumbent_.IsImprovedBy(objective)) return;
+  incumbent_.Offer(outcome, std::move(objective));
   bounds_ = {};
   for (const Proof& proof : proofs_) Include(proof);
 }
@@ -22,19 +26,15 @@ void BestKnown::Prove(Proof proof) {
 
 void BestKnown::Include(const Proof& proof) {
   least_degraded_ = std::max(least_degraded_, proof.degraded);
-  if (!proof.covers || !proof.covers(best_, objective_)) return;
+  const auto best = incumbent_.best();
+  if (!proof.covers || !proof.covers(best->solution, best->objective)) return;
   bounds_.channels = std::max(bounds_.channels, proof.bounds.channels);
   bounds_.channel_links = std::max(bounds_.channel_links, proof.bounds.channel_links);
 }
 
 BestKnown::BoundedPlan BestKnown::current() const {
   const std::lock_guard lock(mutex_);
-  return {best_, bounds_};
-}
-
-migration::Objective BestKnown::objective() const {
-  const std::lock_guard lock(mutex_);
-  return objective_;
+  return {incumbent_.best()->solution, bounds_};
 }
 
 size_t BestKnown::least_degraded() const {
@@ -44,8 +44,7 @@ size_t BestKnown::least_degraded() const {
 
 int64_t BestKnown::score_bound() const {
   const std::lock_guard lock(mutex_);
-  return migration::ScoreOf(best_.lightpath_index().snapshot().goal,
-                            {bounds_.channels, bounds_.channel_links});
+  return migration::ScoreOf(goal_, {bounds_.channels, bounds_.channel_links});
 }
 
 }  // namespace lightpath::planning::protection

@@ -1,27 +1,32 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <mutex>
 #include <vector>
 
 #include "control/migration/migration_state.h"
+#include "control/planning/common/incumbent.h"
 
 namespace lightpath::planning::protection {
 
-// The best order of moves so far, and what has been proven, where all solvers post and anyone may
-// look at any time. Thread-safe.
+// The best known sequence of moves (the incumbent), and the lower bounds that hold for it.
+// Thread-safe.
+//
+// A bound is not true of all plans: one that serves fewer lightpaths can do with less spectrum. So
+// every proof is kept, and is tested again whenever the incumbent changes.
 class BestKnown {
  public:
   struct Proof {
     migration::Bounds bounds;
-    size_t degraded = 0;  // So many are left in need by every plan.
-    // Which outcomes the bounds hold for, since one that serves fewer could do with less.
+    size_t degraded = 0;  // Every plan leaves at least this many lightpaths with a deficit.
+    // Whether `bounds` hold for an outcome. If absent, they hold for none.
     std::function<bool(const migration::MigrationState&, const migration::Objective&)> covers;
   };
 
-  // It starts with no moves.
-  explicit BestKnown(const migration::MigrationState& origin)
-      : best_(origin), objective_(origin.objective()) {}
+  // The first incumbent is the origin, with no moves.
+  explicit BestKnown(const migration::MigrationState& origin);
 
   // Keeps the outcome if it is better.
   void Offer(const migration::MigrationState& outcome);
@@ -29,19 +34,21 @@ class BestKnown {
 
   struct BoundedPlan {
     migration::MigrationState best;
-    migration::Bounds bounds;  // That hold for it.
+    migration::Bounds bounds;
   };
   BoundedPlan current() const;
-  migration::Objective objective() const;
+  migration::Objective objective() const { return incumbent_.best()->objective; }
   size_t least_degraded() const;
+  // The bound on the figure that the snapshot's goal minimises.
   int64_t score_bound() const;
 
  private:
   void Include(const Proof& proof);
 
+  const WindowGoal goal_;
+  // Guards all below it. It is also held while the incumbent changes, so that bounds_ matches it.
   mutable std::mutex mutex_;
-  migration::MigrationState best_;
-  migration::Objective objective_;
+  Incumbent<migration::MigrationState, migration::Objective> incumbent_;
   std::vector<Proof> proofs_;
   migration::Bounds bounds_;
   size_t least_degraded_ = 0;

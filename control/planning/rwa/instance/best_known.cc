@@ -10,9 +10,7 @@ void BestKnown::Offer(Plan plan) {
   if (score >= score_) return;
   if (parent_ != nullptr) parent_->Offer(translate_ ? translate_(plan) : plan);
   const std::lock_guard lock(mutex_);
-  if (score >= score_) return;
-  plan_ = std::move(plan);
-  score_ = score;
+  if (incumbent_.Offer(std::move(plan), score)) score_ = score;
 }
 
 void BestKnown::RaiseBound(int64_t bound) {
@@ -33,18 +31,22 @@ int64_t BestKnown::bound() const {
 }
 
 std::optional<Plan> BestKnown::plan() const {
-  const std::lock_guard lock(mutex_);
-  return score_ == kNoPlan ? std::nullopt : std::optional(plan_);
+  const auto best = incumbent_.best();
+  return best ? std::optional(best->solution) : std::nullopt;
 }
 
 std::optional<Solution> BestKnown::solution() const {
   const std::lock_guard lock(mutex_);
-  if (score_ == kNoPlan) return std::nullopt;
-  Solution solution{
-      .score = score_, .bound = bound(), .certificate = certificate_, .certified = certified_};
-  for (size_t i = 0; i < plan_.size(); ++i) {
-    if (!plan_[i].empty())
-      solution.lightpaths.push_back({instance_.problem().connections[i], plan_[i]});
+  const auto best = incumbent_.best();
+  if (!best) return std::nullopt;
+  const Plan& routes = best->solution;
+  Solution solution{.score = best->objective,
+                    .bound = bound(),
+                    .certificate = certificate_,
+                    .certified = certified_};
+  for (size_t i = 0; i < routes.size(); ++i) {
+    if (!routes[i].empty())
+      solution.lightpaths.push_back({instance_.problem().connections[i], routes[i]});
   }
   return solution;
 }

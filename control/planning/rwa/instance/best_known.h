@@ -7,23 +7,24 @@
 #include <mutex>
 #include <optional>
 
+#include "control/planning/common/incumbent.h"
 #include "control/planning/rwa/instance/instance.h"
 
 namespace lightpath::planning::rwa {
 
 using Certificate = IdVector<ArcId, uint32_t>;
 
-// The best plan and the best bound so far, where all solvers post and anyone may look at any time.
-// Thread-safe.
+// The best known plan (the incumbent) and the best known lower bound of one instance. Thread-safe.
 //
-// A model that leaves some plans out has a board of its own, beneath the whole problem's: its plans
-// go up, and bounds come down.
+// A model that admits only some routes has its own BestKnown, with that of the whole problem as its
+// parent. Its plans are valid for the parent, and the parent's bounds are valid for it. Its own
+// bounds say nothing about other routes, so they are not passed on.
 class BestKnown {
  public:
   static constexpr int64_t kNoPlan = std::numeric_limits<int64_t>::max();
 
   explicit BestKnown(const Instance& instance) : instance_(instance) {}
-  // `translate` makes one of the parent's plans of one of ours.
+  // `translate` turns a plan for this instance into one for the parent's.
   BestKnown(const Instance& instance, BestKnown& parent,
             std::function<Plan(const Plan&)> translate = nullptr)
       : instance_(instance), parent_(&parent), translate_(std::move(translate)) {}
@@ -31,12 +32,14 @@ class BestKnown {
   // Keeps the plan if it is better.
   void Offer(Plan plan);
   void RaiseBound(int64_t bound);
+  // Raises the bound to what the certificate proves, and keeps the strongest certificate.
   void Certify(int64_t bound, Certificate certificate);
 
   int64_t score() const { return score_; }
   int64_t bound() const;
+  // Whether the gap is closed, so that the plan is optimal.
   bool closed() const { return score() <= bound(); }
-  // No plan serves all within the channels that there are.
+  // Whether it is proven that no plan serves all demands within the channels.
   bool infeasible() const {
     return instance_.goal() != Goal::kMostServed && bound() > instance_.problem().channels;
   }
@@ -48,11 +51,14 @@ class BestKnown {
   BestKnown* parent_ = nullptr;
   std::function<Plan(const Plan&)> translate_;
 
+  Incumbent<Plan, int64_t> incumbent_;
+
   mutable std::mutex mutex_;
-  std::atomic<int64_t> score_ = kNoPlan;
+  // Written under mutex_. The search reads both in every round, so it does that without a lock.
+  std::atomic<int64_t> score_ = kNoPlan;  // A copy of the incumbent's objective.
   std::atomic<int64_t> bound_ =
       instance_.goal() == Goal::kFewestWavelengths ? instance_.fixed_wavelengths() : 0;
-  Plan plan_;
+  // Guarded by mutex_.
   Certificate certificate_;
   int64_t certified_ = 0;
 };
