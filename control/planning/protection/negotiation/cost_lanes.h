@@ -6,15 +6,17 @@
 #include <span>
 
 #include "control/planning/common/lanes.h"
+#include "control/planning/protection/layout/sharing_rules.h"
 
 namespace lightpath::planning::protection {
 
 // A row or table of occupants for each ReservationKind that can be reserved.
-using Occupants = std::array<const Block*, 4>;
+using Occupants = std::array<const Block*, kPlannedKinds>;
 
 struct CostRule {
-  std::array<uint16_t, 4> clashes_with;  // A mask for each ReservationKind; the others are joined.
-  uint16_t blocking_count;               // So many clashes close a cell.
+  std::array<uint16_t, kPlannedKinds>
+      clashes_with;         // A mask for each ReservationKind; the others are joined.
+  uint16_t blocking_count;  // So many clashes close a cell.
   uint16_t penalty;
   // Of 65,536.
   uint16_t second_share;

@@ -73,9 +73,9 @@ void CostSearch::OpenBackup(const Demand& demand, ServiceLevel level, const Rout
       Close(network_.RiskOf(network_.head(hop.arc)));
     }
   }
-  if (demand.sharing.protection != Protection::kShared) return;
+  if (!BackupsShareAcrossRisks(demand.sharing.protection)) return;
   occupancy_.ForConflictingBackups(
-      working, demand.sharing.node_diverse, [&](std::span<const uint32_t> cells, uint16_t weight) {
+      working, demand.sharing, [&](std::span<const uint32_t> cells, uint16_t weight) {
         for (const uint32_t cell : cells) At(conflicting_backups_, cell) += weight;
         conflicting_cells_.insert(conflicting_cells_.end(), cells.begin(), cells.end());
       });

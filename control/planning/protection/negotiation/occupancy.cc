@@ -56,12 +56,13 @@ void Occupancy::Occupy(LightpathId id, int change) {
   for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
     Occupy(id, routes[role], ReservationKindOf(assignment.sharing.protection, role), change);
   }
-  if (assignment.sharing.protection == Protection::kShared) Share(id, change);
+  if (BackupsShareAcrossRisks(assignment.sharing.protection)) Share(id, change);
   if (level == ServiceLevel::kFixed) {
     const Reservation& reservation = origin_.ledger()[id];
-    const bool extra_traffic = assignment.sharing.protection == Protection::kPreemptible;
+    const ReservationKind kind =
+        ReservationKindOf(assignment.sharing.protection, RouteRole::kDetour);
     Occupy(id, reservation[RouteRole::kDetour],
-           extra_traffic ? ReservationKind::kExtraTraffic : ReservationKind::kExclusive, change);
+           kind == ReservationKind::kActivated ? ReservationKind::kExclusive : kind, change);
     if (reservation.backup_activated)
       Occupy(id, routes.backup, ReservationKind::kExclusive, change);
     return;
@@ -125,12 +126,12 @@ bool Occupancy::IsOfFibre(size_t cell) const {
 }
 
 bool Occupancy::MayShare(LightpathId id, ReservationKind kind, const Entry& other) const {
-  if (kind != ReservationKind::kShared || other.kind != ReservationKind::kShared) {
-    return MayOverlap(kind, other.kind);
-  }
+  const Sharing rule = SharingOf(kind, other.kind);
+  if (rule != Sharing::kIfDiverse) return rule == Sharing::kAlways;
+  // This is BackupsMayShare, on the sorted lists of risks that are kept for it.
   const Assignment& a = assignments_[id];
   const Assignment& b = assignments_[other.id];
-  const bool nodes_count = a.sharing.node_diverse || b.sharing.node_diverse;
+  const bool nodes_count = DiversityBetween(a.sharing, b.sharing) == TransitNodes::kInclude;
   for (auto x = a.risks.begin(), y = b.risks.begin(); x != a.risks.end() && y != b.risks.end();) {
     if (*x == *y && (nodes_count || !lightpath_index().network().NodeOf(*x).valid())) return false;
     ++(*x < *y ? x : y);

@@ -8,6 +8,7 @@
 
 #include "control/planning/common/lanes.h"
 #include "control/planning/protection/layout/layout.h"
+#include "control/planning/protection/layout/sharing_rules.h"
 
 namespace lightpath::planning::protection {
 
@@ -41,7 +42,7 @@ class Occupancy {
   // Calls `visit(cells, weight)` once for each shared backup that a lightpath with this working
   // route may not share with.
   template <class Visit>
-  void ForConflictingBackups(const Route& working, bool node_diverse, Visit visit);
+  void ForConflictingBackups(const Route& working, const SharingClass& sharing, Visit visit);
 
   struct Totals {
     int64_t channel_links = 0;  // But for a constant.
@@ -105,8 +106,8 @@ class Occupancy {
   IdVector<LightpathId, uint8_t> ripped_up_;
   Totals totals_;
 
-  std::array<std::vector<Block>, 4> occupants_;  // By ReservationKind.
-  std::vector<uint32_t> heads_;                  // By cell: a list of those that may move.
+  std::array<std::vector<Block>, kPlannedKinds> occupants_;  // By ReservationKind.
+  std::vector<uint32_t> heads_;  // By cell: a list of those that may move.
   std::vector<Entry> entries_;
   uint32_t free_entry_ = 0;
   IdVector<RiskId, std::vector<LightpathId>> sharers_;
@@ -129,22 +130,26 @@ void Occupancy::ForClashes(LightpathId id, Visit visit) const {
 }
 
 template <class Visit>
-void Occupancy::ForConflictingBackups(const Route& working, bool node_diverse, Visit visit) {
+void Occupancy::ForConflictingBackups(const Route& working, const SharingClass& sharing,
+                                      Visit visit) {
   const Network& network = lightpath_index().network();
   ++visit_;
-  const auto visit_sharers = [&](RiskId risk, bool all) {
+  const auto visit_sharers = [&](RiskId risk, bool is_node) {
     for (const LightpathId id : sharers_[risk]) {
       Assignment& assignment = assignments_[id];
-      if (assignment.visited == visit_ || !(all || assignment.sharing.node_diverse)) continue;
+      if (assignment.visited == visit_) continue;
+      if (is_node && DiversityBetween(sharing, assignment.sharing) == TransitNodes::kLeaveOut)
+        continue;
       assignment.visited = visit_;
       visit(std::span<const uint32_t>(assignment.backup_cells), assignment.weight);
     }
   };
   for (const Hop& hop : working) {
-    visit_sharers(Network::RiskOf(LinkOf(hop.arc)), true);
-    for (const RiskId group : network.GroupsOf(LinkOf(hop.arc))) visit_sharers(group, true);
+    visit_sharers(Network::RiskOf(LinkOf(hop.arc)), /*is_node=*/false);
+    for (const RiskId group : network.GroupsOf(LinkOf(hop.arc)))
+      visit_sharers(group, /*is_node=*/false);
     if (any_node_diverse_ && &hop != &working.back()) {
-      visit_sharers(network.RiskOf(network.head(hop.arc)), node_diverse);
+      visit_sharers(network.RiskOf(network.head(hop.arc)), /*is_node=*/true);
     }
   }
 }

@@ -6,6 +6,7 @@
 
 #include "control/migration/rules.h"
 #include "control/planning/common/fibres.h"
+#include "control/planning/protection/layout/sharing_rules.h"
 #include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::planning::protection {
@@ -206,9 +207,11 @@ void ProtectionModel::ShareOnlyAcrossRisks() {
   std::map<std::tuple<Cell, RiskId, LightpathId>, ilp::Sum> needs;
   for (const Choice& choice : choices_) {
     const SharingClass sharing = lightpath_index_.demand(choice.id).sharing;
-    if (ReservationKindOf(sharing.protection, choice.role) != ReservationKind::kShared) continue;
+    if (!SharesAcrossRisks(ReservationKindOf(sharing.protection, choice.role))) continue;
     for (const RiskId risk : RisksOf(network, choice.routes.working, TransitNodes::kInclude)) {
-      const bool apart = network.NodeOf(risk).valid() && !sharing.node_diverse;
+      const bool apart =
+          network.NodeOf(risk).valid() &&
+          DiversityBetween(sharing, {.node_diverse = false}) == TransitNodes::kLeaveOut;
       ForCells(choice.id, choice.route(), [&](Cell cell) {
         needs[{cell, risk, apart ? choice.id : LightpathId()}].push_back({choice.variable});
       });
