@@ -20,7 +20,8 @@ function(lightpath_tests name)
                        PROPERTIES ${properties})
 endfunction()
 
-lightpath_tests(control FOLDER control USES lightpath_rwa lightpath_rwa_verifier lightpath_simulation)
+lightpath_tests(control FOLDER control USES lightpath_protection_verifier lightpath_rwa
+                lightpath_rwa_verifier lightpath_simulation)
 lightpath_tests(engine FOLDER engine LABEL engine USES lightpath_engine_model)
 lightpath_tests(grooming FOLDER grooming LABEL grooming USES lightpath_designer lightpath_grooming)
 lightpath_tests(config FOLDER config)

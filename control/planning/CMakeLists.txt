@@ -12,7 +12,9 @@ lightpath_part(rwa_models FOLDER rwa/models USES lightpath_ilp lightpath_rwa_neg
 lightpath_part(rwa FOLDER rwa/methods USES lightpath_rwa_bounds lightpath_rwa_heuristics
                lightpath_rwa_models Threads::Threads)
 
-# The planner for protected lightpaths, flexible grids and maintenance windows.
+# The planner for protected lightpaths, flexible grids and maintenance windows. Its verifier can see
+# neither a solver nor the daemon's rules.
+lightpath_part(protection_verifier FOLDER protection/verifier USES lightpath_network)
 lightpath_part(protection_layout FOLDER protection/layout USES lightpath_migration lightpath_routing
                lightpath_planning_common)
 lightpath_part(protection_negotiation FOLDER protection/negotiation USES lightpath_protection_layout)

@@ -16,6 +16,7 @@
 #include "plugin/programs/plan/common/plan_table.h"
 #include "plugin/programs/plan/protect/protected_plan.h"
 #include "plugin/programs/plan/protect/reoptimise.h"
+#include "plugin/programs/plan/protect/verify_outcome.h"
 
 namespace lightpath::programs {
 namespace {
@@ -119,6 +120,7 @@ absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
                  flags.method == "model" ? std::optional(flags.paths) : std::nullopt));
   const planning::protection::BestKnown::BoundedPlan found = solver->best_known().current();
   const migration::MigrationState& outcome = found.best;
+  LP_RETURN_IF_ERROR(VerifyOutcome(outcome));
   v1::Plan plan = PlanMessage(outcome);
   plan.set_method(flags.method);
   plan.set_lower_bound(found.bounds.channels);

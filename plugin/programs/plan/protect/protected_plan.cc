@@ -10,6 +10,7 @@
 #include "control/base/text.h"
 #include "control/migration/verification.h"
 #include "control/planning/protection/reoptimiser/comparison.h"
+#include "control/planning/protection/verifier/verifier.h"
 #include "plugin/programs/plan/protect/group_ports.h"
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/window_message.h"
@@ -60,6 +61,23 @@ void NumberUnnamed(migration::Snapshot& snapshot) {
   }
 }
 
+// Numbers the unnamed lightpaths, and checks that each request is well-formed.
+absl::Status CheckRequests(migration::Snapshot& snapshot) {
+  NumberUnnamed(snapshot);
+  absl::flat_hash_set<std::string> names;
+  for (const migration::SnapshotEntry& entry : snapshot.entries) names.insert(entry.request.name);
+  for (const migration::SnapshotEntry& entry : snapshot.entries) {
+    const std::string context = "lightpath " + Quoted(entry.request.name);
+    LP_RETURN_IF_ERROR(
+        Within(context, CheckRequest(*snapshot.network, entry.request, Network::Unknown::kRefuse)));
+    for (const std::string& peer : entry.request.constraints.diverse_from) {
+      if (!names.contains(peer))
+        return Invalid("{}: diverse_from: no lightpath is named {}", context, Quoted(peer));
+    }
+  }
+  return absl::OkStatus();
+}
+
 int Congestion(const Ledger& ledger) {
   int most = 0;
   for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
@@ -108,19 +126,18 @@ absl::Status CheckAsked(const migration::Snapshot& plan, const v1::Plan& message
                                        : Invalid("it has lightpaths that nobody asked for");
 }
 
-absl::Status CheckClaims(const v1::Plan& plan, const v1::Plan& ours) {
+absl::Status CheckClaims(const v1::Plan& plan, const planning::protection::Findings& findings) {
   const auto same = [](const char* what, uint64_t claimed, uint64_t measured) {
     return claimed == measured ? absl::OkStatus()
                                : Invalid("it claims {} {}, but has {}", claimed, what, measured);
   };
   const v1::ProtectionSummary& claims = plan.protection_summary();
-  LP_RETURN_IF_ERROR(same("wavelengths", plan.wavelengths(), ours.wavelengths()));
+  LP_RETURN_IF_ERROR(same("wavelengths", plan.wavelengths(), findings.wavelengths));
+  LP_RETURN_IF_ERROR(same("channel-links", claims.channel_links(), findings.channel_links));
   LP_RETURN_IF_ERROR(
-      same("channel-links", claims.channel_links(), ours.protection_summary().channel_links()));
-  LP_RETURN_IF_ERROR(same("spare channel-links", claims.spare_channel_links(),
-                          ours.protection_summary().spare_channel_links()));
-  LP_RETURN_IF_ERROR(same("lightpaths without a backup", claims.unprotected(),
-                          ours.protection_summary().unprotected()));
+      same("spare channel-links", claims.spare_channel_links(), findings.spare_channel_links));
+  LP_RETURN_IF_ERROR(
+      same("lightpaths without a backup", claims.unprotected(), findings.unprotected));
   if (plan.lower_bound() > plan.wavelengths() ||
       claims.channel_links_lower_bound() > claims.channel_links()) {
     return Invalid("it does better than its own lower bound");
@@ -146,12 +163,18 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
       return Invalid("lightpath {} is unserved, and has a route", Quoted(lightpath.name()));
     snapshot.entries.Add(std::move(entry));
   }
-  LP_RETURN_IF_ERROR(FinishSnapshot(snapshot));
+  LP_RETURN_IF_ERROR(CheckRequests(snapshot));
+  planning::protection::ProtectedPlan statement{.network = network,
+                                                .converters = plan.converters()};
+  for (const migration::SnapshotEntry& entry : snapshot.entries) {
+    statement.lightpaths.push_back({entry.request, entry.reservation[RouteRole::kWorking],
+                                    entry.reservation[RouteRole::kBackup]});
+  }
+  LP_ASSIGN_OR_RETURN(const auto findings, planning::protection::Verify(statement));
   if (demands) LP_RETURN_IF_ERROR(CheckAsked(snapshot, plan, *demands, fixed));
+  LP_RETURN_IF_ERROR(CheckClaims(plan, findings));
   const migration::LightpathIndex lightpath_index(snapshot);
-  v1::Plan ours = PlanMessage(migration::MigrationState(lightpath_index));
-  LP_RETURN_IF_ERROR(CheckClaims(plan, ours));
-  return ours;
+  return PlanMessage(migration::MigrationState(lightpath_index));
 }
 
 }  // namespace
@@ -202,18 +225,7 @@ void ForgetUnserved(const v1::Plan& plan, migration::Snapshot& snapshot) {
 }
 
 absl::Status FinishSnapshot(migration::Snapshot& snapshot) {
-  NumberUnnamed(snapshot);
-  absl::flat_hash_set<std::string> names;
-  for (const migration::SnapshotEntry& entry : snapshot.entries) names.insert(entry.request.name);
-  for (const migration::SnapshotEntry& entry : snapshot.entries) {
-    const std::string context = "lightpath " + Quoted(entry.request.name);
-    LP_RETURN_IF_ERROR(
-        Within(context, CheckRequest(*snapshot.network, entry.request, Network::Unknown::kRefuse)));
-    for (const std::string& peer : entry.request.constraints.diverse_from) {
-      if (!names.contains(peer))
-        return Invalid("{}: diverse_from: no lightpath is named {}", context, Quoted(peer));
-    }
-  }
+  LP_RETURN_IF_ERROR(CheckRequests(snapshot));
   LP_RETURN_IF_ERROR(CheckGroupPorts(snapshot));
   LP_RETURN_IF_ERROR(migration::CheckSnapshot(snapshot));
   return migration::CheckDiversity(snapshot);

@@ -9,6 +9,7 @@
 #include "plugin/programs/plan/common/commands.h"
 #include "plugin/programs/plan/common/limits.h"
 #include "plugin/programs/plan/protect/reoptimise.h"
+#include "plugin/programs/plan/protect/verify_outcome.h"
 #include "plugin/wire/optimiser_message.h"
 #include "plugin/wire/window_message.h"
 
@@ -49,6 +50,7 @@ void AddReoptimiseCommand(Command& program, const bool& json) {
     LP_RETURN_IF_ERROR(Within(Printable(flags->snapshot), snapshot.status()));
     LP_ASSIGN_OR_RETURN(const auto solver, Reoptimise(*std::move(snapshot), flags->limits, start));
     const auto [outcome, bounds] = solver->best_known().current();
+    LP_RETURN_IF_ERROR(VerifyOutcomeOfMoves(outcome));
     const migration::Usage before = migration::MigrationState(solver->lightpath_index()).usage();
     const migration::Usage after = outcome.usage();
     v1::Proposal proposal;

@@ -10,6 +10,7 @@
 #include "plugin/programs/plan/common/plan_table.h"
 #include "plugin/programs/plan/protect/protected_plan.h"
 #include "plugin/programs/plan/protect/reoptimise.h"
+#include "plugin/programs/plan/protect/verify_outcome.h"
 #include "plugin/wire/lightpath_message.h"
 
 namespace lightpath::programs {
@@ -61,6 +62,7 @@ absl::StatusOr<v1::Restoration> Restore(const RestoreFlags& flags) {
 
   LP_ASSIGN_OR_RETURN(const auto solver, Reoptimise(std::move(snapshot), flags.limits, start));
   const migration::MigrationState outcome = solver->best_known().current().best;
+  LP_RETURN_IF_ERROR(VerifyOutcomeOfMoves(outcome));
   v1::Restoration restoration;
   wire::Fill(*restoration.mutable_failure(), flags.failure);
   for (const LightpathId id : outcome.lightpath_index().ids()) {
