@@ -66,4 +66,47 @@ absl::StatusOr<bool> AssignPorts(const Network& network, const Ports& ports, Por
   return false;
 }
 
+RoundRobinPorts::RoundRobinPorts(const Network& network)
+    : network_(network), ports_(network), next_group_(network.node_count()) {}
+
+absl::Status RoundRobinPorts::Take(const LightpathRequest& request) {
+  const auto take = [&](const std::string& name, const std::string& port, Sides sides) {
+    const NodeId node = network_.FindNode(name);
+    if (!node.valid() || network_.node(node).add_drop_groups.empty()) return absl::OkStatus();
+    if (!network_.GroupAt(node, port).valid() || !ports_.IsFree(node, port, sides)) {
+      return Invalid("lightpath {} needs a port of its own in an add/drop group of node {}",
+                     Quoted(request.name), Quoted(name));
+    }
+    ports_.Take(node, port, sides);
+    return absl::OkStatus();
+  };
+  const bool two_way = !request.unidirectional;
+  absl::Status status = take(request.source, request.source_port, SourceSides(two_way));
+  status.Update(take(request.destination, request.destination_port, DestinationSides(two_way)));
+  return status;
+}
+
+absl::Status RoundRobinPorts::Assign(LightpathRequest& request) {
+  const bool two_way = !request.unidirectional;
+  LP_ASSIGN_OR_RETURN(request.source_port,
+                      TakeNext(network_.FindNode(request.source), SourceSides(two_way)));
+  LP_ASSIGN_OR_RETURN(request.destination_port,
+                      TakeNext(network_.FindNode(request.destination), DestinationSides(two_way)));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> RoundRobinPorts::TakeNext(NodeId node, Sides sides) {
+  const std::vector<AddDropGroup>& groups = network_.node(node).add_drop_groups;
+  if (groups.empty()) return "";
+  for (size_t tries = 0; tries < groups.size(); ++tries) {
+    for (const std::string& port : groups[next_group_[node]++ % groups.size()].ports) {
+      if (!ports_.IsFree(node, port, sides)) continue;
+      ports_.Take(node, port, sides);
+      return port;
+    }
+  }
+  return Invalid("more lightpaths end at node {} than its add/drop groups have ports",
+                 Quoted(network_.node(node).name));
+}
+
 }  // namespace lightpath::routing

@@ -3,6 +3,9 @@
 // The choice matters for routing only where ports are in add/drop groups: a group passes each
 // frequency once, so one group may leave a demand a channel where another does not. Ports of the
 // same group are interchangeable.
+//
+// There are two ways to choose. AssignPorts is for a lightpath that is routed at once, so that each
+// choice can be tried. RoundRobinPorts is for many lightpaths that are routed together afterwards.
 #pragma once
 
 #include <string>
@@ -29,5 +32,29 @@ using PortFilter = absl::FunctionRef<bool(NodeId, const std::string&, Sides)>;
 absl::StatusOr<bool> AssignPorts(const Network& network, const Ports& ports, PortFilter usable,
                                  LightpathRequest& request, Demand& demand,
                                  absl::FunctionRef<bool(const Demand&)> fits);
+
+// Spreads lightpaths evenly over each node's add/drop groups. With groups g and h, the lightpaths
+// that end at the node get g1, h1, g2, h2 and so on. Nodes without groups are left alone, since
+// their ports do not limit a plan.
+class RoundRobinPorts {
+ public:
+  // The network must outlive it.
+  explicit RoundRobinPorts(const Network& network);
+
+  // Takes the ports that a request names already. INVALID_ARGUMENT unless it has a free port of a
+  // group at each end that has groups; a good port at its other end is taken all the same.
+  absl::Status Take(const LightpathRequest& request);
+
+  // Chooses and takes a port at each end that has groups, and clears the port at any other end.
+  // INVALID_ARGUMENT if a node has none left.
+  absl::Status Assign(LightpathRequest& request);
+
+ private:
+  absl::StatusOr<std::string> TakeNext(NodeId node, Sides sides);
+
+  const Network& network_;
+  Ports ports_;
+  IdVector<NodeId, size_t> next_group_;  // Modulo the number of groups.
+};
 
 }  // namespace lightpath::routing

@@ -11,7 +11,7 @@
 #include "control/migration/verification.h"
 #include "control/planning/protection/reoptimiser/comparison.h"
 #include "control/planning/protection/verifier/verifier.h"
-#include "plugin/programs/plan/protect/group_ports.h"
+#include "control/routing/port_assignment.h"
 #include "plugin/wire/lightpath_message.h"
 #include "plugin/wire/window_message.h"
 
@@ -183,7 +183,10 @@ absl::Status AddDemandEntries(const std::vector<DemandSpec>& demands, Protection
                               migration::Snapshot& snapshot) {
   LP_RETURN_IF_ERROR(CheckTotal(demands));
   const Network& network = *snapshot.network;
-  GroupPorts ports(snapshot);
+  routing::RoundRobinPorts ports(network);
+  // FinishSnapshot reports a wrong port, once the lightpaths have names.
+  for (const migration::SnapshotEntry& entry : snapshot.entries)
+    ports.Take(entry.request).IgnoreError();
   for (const DemandSpec& demand : demands) {
     LP_ASSIGN_OR_RETURN(
         LightpathRequest request,
@@ -193,9 +196,7 @@ absl::Status AddDemandEntries(const std::vector<DemandSpec>& demands, Protection
     request.unidirectional = !demand.two_way;
     for (size_t copy = 1; copy <= demand.count; ++copy) {
       request.name = demand.NameOfCopy(copy);
-      LP_ASSIGN_OR_RETURN(request.source_port, ports.Take(demand.source, {true, demand.two_way}));
-      LP_ASSIGN_OR_RETURN(request.destination_port,
-                          ports.Take(demand.destination, {demand.two_way, true}));
+      LP_RETURN_IF_ERROR(ports.Assign(request));
       snapshot.entries.Add({request, {SharingClassOf(network, request)}});
     }
   }
@@ -226,7 +227,9 @@ void ForgetUnserved(const v1::Plan& plan, migration::Snapshot& snapshot) {
 
 absl::Status FinishSnapshot(migration::Snapshot& snapshot) {
   LP_RETURN_IF_ERROR(CheckRequests(snapshot));
-  LP_RETURN_IF_ERROR(CheckGroupPorts(snapshot));
+  routing::RoundRobinPorts ports(*snapshot.network);
+  for (const migration::SnapshotEntry& entry : snapshot.entries)
+    LP_RETURN_IF_ERROR(ports.Take(entry.request));
   LP_RETURN_IF_ERROR(migration::CheckSnapshot(snapshot));
   return migration::CheckDiversity(snapshot);
 }
