@@ -136,6 +136,23 @@ TEST(DefaultDesign, BeatsTheHeuristicsAndNeverItsBound) {
   }
 }
 
+// On one channel, a group serves one lightpath however many ports it has.
+TEST(Design, GivesEachLightpathAGroupThatPassesItsChannel) {
+  const Problem problem{{2, 1, 1}, {{{0, 1}, 10}, {{0, 2}, 10}}, 10, true, Goal::kMostTraffic};
+  NetworkSpec spec = Sketch("AB AC", 1);
+  spec.nodes[0].add_drop_groups = {{"g", {"g1", "g2"}}};
+  for (const Method method : {Method::kGreedy, Method::kAuto})
+    EXPECT_EQ(Solve(problem, spec, Protection::kNone, {.method = method}).findings.uncarried, 10);
+
+  spec.nodes[0].add_drop_groups.push_back({"h", {"h1"}});
+  const Outcome outcome = Solve(problem, spec, Protection::kNone, {});
+  EXPECT_EQ(outcome.findings.uncarried, 0);
+  std::multiset<std::string> ports;
+  for (const PhysicalLightpath& lightpath : outcome.physical)
+    ports.insert({lightpath.source_port, lightpath.destination_port});
+  EXPECT_THAT(ports, testing::ElementsAre("", "", "g1", "h1"));
+}
+
 TEST(DeBruijn, MatchesTheBooksExamples) {
   const DeBruijn six = DeBruijn::Of(6, 2).value();
   EXPECT_EQ(six.AddressOf(4) + six.AddressOf(5), "0212");

@@ -47,8 +47,6 @@ TEST(FlexibleCore, IsPlannedVerifiedAndRestoredOffline) {
       Says(RunProgram("lightpath-plan", {"restore", Core(), scratch / "plan.json", "--failed-link",
                                          "Paris-Bordeaux", "--work-limit", "20"}),
            0, "regenerator-"));
-  EXPECT_TRUE(Says(RunProgram("lightpath-plan", {"rwa", Core(), demands[0], demands[1]}), 2,
-                   "use protect"));
 }
 
 class Simulate : public testing::Test {

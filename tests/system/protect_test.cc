@@ -93,6 +93,35 @@ TEST_F(Protect, BuildsOnOtherPlans) {
   EXPECT_TRUE(Says(Plan("restore", {plan, "--failed-link", "ab"}), 2, "no link is named"));
 }
 
+TEST_F(Protect, TakesOverWhatTheFixedGridPlannerCannotHonour) {
+  const std::string constrained = File(
+      "constrained.yaml", "- {source: A, destination: B, constraints: {avoid: {links: [AB]}}}\n");
+  EXPECT_TRUE(Says(Plan("rwa", {"--demands", constrained}), 0, "DA, CD, BC"));
+  EXPECT_THAT(Plan("rwa", {"--demands", two_}).out, testing::Not(testing::HasSubstr("planner")));
+
+  WriteNetwork(network_, WithModes(Sketch("AB BC CD DA", 8)));
+  EXPECT_THAT(Plan("rwa", {"--demands", two_}).out,
+              testing::ContainsRegex("planner +protect --protection none"));
+  const std::string plan = Saved("rwa", {"--demands", two_});
+  EXPECT_THAT(ReadFile(plan), testing::HasSubstr(R"("method":"protect")"));
+  EXPECT_THAT(ReadFile(plan), testing::Not(testing::HasSubstr("backup")));
+  EXPECT_TRUE(Says(Plan("verify", {plan, "--demands", two_}), 0, "The plan is valid"));
+  EXPECT_TRUE(Says(Plan("rwa", {"--fixed", plan, "--demands", File("one.csv", "from,to\nA,C\n")}),
+                   0, "p (fixed)"));
+
+  for (const auto& [flag, value] : {std::pair("--method", "lfap"),
+                                    {"--wavelengths", "2"},
+                                    {"--paths", "9"},
+                                    {"--slack", "9"},
+                                    {"--start", "first-fit"},
+                                    {"--write-lp", "model.lp"}}) {
+    EXPECT_TRUE(
+        Says(Plan("rwa", {"--demands", two_, flag, value}), 2, std::string("leave out ") + flag));
+  }
+  EXPECT_TRUE(Says(Plan("sweep", {"--demands", two_, "--growth", "1"}), 2,
+                   "has a flexible grid and modes, which the fixed-grid planner cannot honour"));
+}
+
 TEST_F(Protect, ReoptimisesASnapshotFromAFile) {
   const auto run = [&](const std::string& channel) {
     return RunProgram("lightpath-plan",

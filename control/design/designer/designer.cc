@@ -79,10 +79,10 @@ absl::StatusOr<Designer::OfferResult> Designer::Offer(Design design, int64_t pla
   const Objective objective{findings.uncarried, score, design.lightpaths.size()};
   if (!incumbent_.IsImprovedBy(objective)) return OfferResult::kNoBetter;
   PhysicalLayer::Verdict verdict = physical_layer_.LightAll(design.lightpaths, planner_steps);
-  if (!verdict.routes) return OfferResult::kUnlit;
+  if (!verdict.lightpaths) return OfferResult::kUnlit;
   incumbent_.Offer({.design = std::move(design),
                     .findings = std::move(findings),
-                    .routes = *std::move(verdict.routes),
+                    .physical = *std::move(verdict.lightpaths),
                     .score = score,
                     .addresses = std::move(addresses)},
                    objective);

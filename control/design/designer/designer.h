@@ -13,9 +13,16 @@
 #include "control/design/logical/design_model.h"
 #include "control/design/logical/regrooming.h"
 #include "control/design/verifier/verifier.h"
+#include "control/planning/common/capabilities.h"
 #include "control/planning/common/incumbent.h"
 
 namespace lightpath::design {
+
+// Many demands share a lightpath, so none of them can set its class, route or frequency.
+inline constexpr planning::Capabilities kCapabilities{
+    "a design",
+    {planning::Feature::kFlexibleGrid, planning::Feature::kModes, planning::Feature::kRelays,
+     planning::Feature::kAddDropGroups, planning::Feature::kSignal}};
 
 enum class Method : uint8_t { kAuto, kExact, kGreedy, kDeBruijn, kGiven };
 
@@ -33,7 +40,7 @@ struct Options {
 struct Outcome {
   Design design;
   Findings findings;
-  std::vector<RoutePair> routes;
+  std::vector<PhysicalLightpath> physical;  // For each of the design's lightpaths.
   // Under the goal: lightpaths, uncarried traffic or congestion. No design has less, or for a given
   // topology no routing. But for kMostTraffic, that is among those that carry everything.
   double score = 0;

@@ -1,11 +1,13 @@
 #include "control/design/designer/physical_layer.h"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <utility>
 
 #include "control/base/text.h"
 #include "control/planning/protection/reoptimiser/reoptimiser.h"
+#include "control/routing/port_assignment.h"
 
 namespace lightpath::design {
 
@@ -14,6 +16,7 @@ PhysicalLayer::PhysicalLayer(std::shared_ptr<const Network> network, LightpathRe
       terms_(std::move(terms)),
       conditions_(*network_),
       ledger_(*network_),
+      ports_(*network_),
       router_(ledger_, conditions_, routing::kDefaultPolicy) {}
 
 LightpathRequest PhysicalLayer::RequestFor(Ends ends) const {
@@ -34,23 +37,56 @@ int PhysicalLayer::Hops(Ends ends) {
   return entry->second;
 }
 
+template <class Visit>
+void PhysicalLayer::ForPorts(const PhysicalLightpath& lightpath, Visit visit) const {
+  const bool two_way = !terms_.unidirectional;
+  if (!lightpath.source_port.empty())
+    visit(NodeId(lightpath.ends.from), lightpath.source_port, SourceSides(two_way));
+  if (!lightpath.destination_port.empty())
+    visit(NodeId(lightpath.ends.to), lightpath.destination_port, DestinationSides(two_way));
+}
+
 bool PhysicalLayer::Light(Ends ends) {
-  const Demand demand = DemandOf(*network_, RequestFor(ends));
-  const routing::RoutingResult result = router_.Find(demand);
-  if (result)
-    ledger_.Set(LightpathId(lit_++),
-                ReservationOf(demand.sharing, {result.working, result.backup}));
-  return static_cast<bool>(result);
+  LightpathRequest request = RequestFor(ends);
+  Demand demand = DemandOf(*network_, request);
+  routing::RoutingResult result;
+  const auto fits = [&](const Demand& with_groups) {
+    return static_cast<bool>(result = router_.Find(with_groups));
+  };
+  const auto has_groups = [&](NodeId node) {
+    return !network_->node(node).add_drop_groups.empty();
+  };
+  const auto any_port = [](NodeId, const std::string&, Sides) { return true; };
+  const bool found =
+      has_groups(demand.source) || has_groups(demand.destination)
+          ? routing::AssignPorts(*network_, ports_, any_port, request, demand, fits).value_or(false)
+          : fits(demand);
+  if (!found) return false;
+
+  const PhysicalLightpath& lightpath = lit_.emplace_back(
+      PhysicalLightpath{ends,
+                        has_groups(demand.source) ? request.source_port : "",
+                        has_groups(demand.destination) ? request.destination_port : "",
+                        {std::move(result.working), std::move(result.backup)}});
+  ledger_.Set(LightpathId(lit_.size() - 1), ReservationOf(demand.sharing, lightpath.routes));
+  ForPorts(lightpath, std::bind_front(&Ports::Take, &ports_));
+  return true;
 }
 
 void PhysicalLayer::Clear() {
-  while (lit_ > 0) ledger_.Set(LightpathId(--lit_), {});
+  for (; !lit_.empty(); lit_.pop_back()) {
+    ledger_.Set(LightpathId(lit_.size() - 1), {});
+    ForPorts(lit_.back(), std::bind_front(&Ports::Release, &ports_));
+  }
 }
 
-migration::Snapshot PhysicalLayer::SnapshotOf(const std::vector<Ends>& lightpaths) const {
+migration::Snapshot PhysicalLayer::SnapshotOf(
+    const std::vector<PhysicalLightpath>& lightpaths) const {
   migration::Snapshot snapshot(network_);
-  for (const Ends ends : lightpaths) {
-    LightpathRequest request = RequestFor(ends);
+  for (const PhysicalLightpath& lightpath : lightpaths) {
+    LightpathRequest request = RequestFor(lightpath.ends);
+    request.source_port = lightpath.source_port;
+    request.destination_port = lightpath.destination_port;
     request.name = fmt::format("L{}", snapshot.entries.size() + 1);
     snapshot.entries.Add({request, {SharingClassOf(*network_, request)}});
   }
@@ -64,26 +100,35 @@ PhysicalLayer::Verdict PhysicalLayer::LightAll(const std::vector<Ends>& lightpat
   std::vector<size_t> order(lightpaths.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return Hops(lightpaths[i]); });
-  std::vector<RoutePair> routes(lightpaths.size());
-  // The order in which they are given is the one that HLDA has lit them in.
+  // The order given is the one in which HLDA has lit them, so it works for HLDA's topologies.
   for (int attempt = 0; attempt < 2; ++attempt, std::ranges::sort(order)) {
     Clear();
-    const auto light = [&](size_t i) {
-      if (!Light(lightpaths[i])) return false;
-      routes[i] = RoutesOf(ledger_[LightpathId(lit_ - 1)]);
-      return true;
-    };
-    if (std::ranges::all_of(order, light)) return {std::move(routes)};
+    if (!std::ranges::all_of(order, [&](size_t i) { return Light(lightpaths[i]); })) continue;
+    std::vector<PhysicalLightpath> lit(order.size());
+    for (size_t i = 0; i < order.size(); ++i) lit[order[i]] = lit_[i];
+    return {std::move(lit)};
   }
-  if (planner_steps == 0) return {};
+  return planner_steps == 0 ? Verdict() : RunPlanner(lightpaths, planner_steps);
+}
 
-  planning::protection::Reoptimiser planner(SnapshotOf(lightpaths), {.work_limit = planner_steps});
-  planner.Run().IgnoreError();  // It leaves its best plan.
+PhysicalLayer::Verdict PhysicalLayer::RunPlanner(const std::vector<Ends>& lightpaths,
+                                                 int64_t steps) const {
+  routing::RoundRobinPorts ports(*network_);
+  std::vector<PhysicalLightpath> lit;
+  for (const Ends ends : lightpaths) {
+    LightpathRequest request = RequestFor(ends);
+    if (!ports.Assign(request).ok()) return {.impossible = true};
+    lit.push_back({ends, request.source_port, request.destination_port});
+  }
+  planning::protection::Reoptimiser planner(SnapshotOf(lit), {.work_limit = steps});
+  planner.Run().IgnoreError();  // An error leaves its best plan.
   const migration::MigrationState best = planner.best_known().current().best;
+  // With add/drop groups the planner proves only bounds that ignore them, so its proof holds for
+  // every other choice of ports too.
   if (!best.objective().shortfall.empty())
     return {.impossible = planner.best_known().least_degraded() > 0};
-  for (size_t i = 0; i < routes.size(); ++i) routes[i] = RoutesOf(best.ledger()[LightpathId(i)]);
-  return {std::move(routes)};
+  for (size_t i = 0; i < lit.size(); ++i) lit[i].routes = RoutesOf(best.ledger()[LightpathId(i)]);
+  return {std::move(lit)};
 }
 
 }  // namespace lightpath::design

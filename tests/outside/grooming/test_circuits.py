@@ -72,6 +72,22 @@ class Circuits(Case):
                 self.assertAlmostEqual(sum(it["rate_gbps"] for it in circuits),
                                        design["carried_gbps"], delta=0.001 * len(circuits))
 
+    def test_a_design_names_ports_of_add_drop_groups_that_a_daemon_accepts(self):
+        network = ROOT / "config/examples/flexible-core.yaml"
+        traffic = self.write("traffic.csv", "from,to,rate_gbps\nLisbon,Paris,300\nLyon,Lisbon,150\n")
+        design = json.loads(self.succeeds(BIN / "lightpath-plan", "--json", "design", network,
+                                          "--demands", traffic, "--work-limit", "5"))
+        self.assertEqual(design["carried_gbps"], 450)
+        ports = [it.get("source_port") or it["destination_port"]
+                 for it in design["plan"]["lightpaths"]]
+        self.assertEqual(len(set(ports)), 5)
+        self.succeeds(BIN / "lightpath-plan", "verify", network,
+                      self.write("plan.json", design["plan"]))
+        self.server = self.daemon(network=network)
+        done = self.server.try_ctl("apply", self.write("design.json", design))
+        self.assertEqual(done.returncode, 0, done.stdout)
+        self.assertEqual(len(self.lit()), 5)
+
     def test_a_matrix_is_routed_over_a_given_topology_by_either_lp(self):
         network = self.write("square.json", square())
         flags = [BIN / "lightpath-plan", "design", network,

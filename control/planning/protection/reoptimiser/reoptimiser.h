@@ -7,10 +7,28 @@
 
 #include <absl/status/status.h>
 
+#include "control/planning/common/capabilities.h"
 #include "control/planning/protection/reoptimiser/best_known.h"
 #include "control/planning/protection/reoptimiser/exact.h"
 
 namespace lightpath::planning::protection {
+
+// The planner does not choose turns, so it routes nothing through a whole-fibre switch.
+inline constexpr Capabilities kCapabilities{
+    "the planner",
+    {Feature::kFlexibleGrid, Feature::kModes, Feature::kRelays, Feature::kAddDropGroups,
+     Feature::kOwnClass, Feature::kSignal, Feature::kFixedFrequency, Feature::kConstraints,
+     Feature::kPriority}};
+// With ReoptimiserOptions::model_paths.
+inline constexpr Capabilities kModelCapabilities{
+    "the integer model", kCapabilities.supported.Without({Feature::kRelays}),
+    "leave out --method model"};
+// With Conditions::converters.
+inline constexpr Capabilities kFullConversionCapabilities{
+    "a plan with a converter at every node",
+    kCapabilities.supported.Without(
+        {Feature::kFlexibleGrid, Feature::kRelays, Feature::kAddDropGroups}),
+    "leave out --converters"};
 
 struct ReoptimiserOptions {
   uint64_t seed = 1;

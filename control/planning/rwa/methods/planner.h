@@ -9,11 +9,16 @@
 
 #include <absl/status/status.h>
 
+#include "control/planning/common/capabilities.h"
 #include "control/planning/common/work_budget.h"
 #include "control/planning/ilp/model.h"
 #include "control/planning/rwa/instance/best_known.h"
 
 namespace lightpath::planning::rwa {
+
+// The models and the certificate rest on lightpaths that are unprotected and one channel wide.
+inline constexpr Capabilities kCapabilities{
+    "the fixed-grid planner", {}, "only protect takes that into account"};
 
 struct PlanOptions {
   std::string method = "auto";

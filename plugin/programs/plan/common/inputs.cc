@@ -1,12 +1,16 @@
 #include "plugin/programs/plan/common/inputs.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/planning/protection/reoptimiser/reoptimiser.h"
+#include "control/planning/rwa/methods/planner.h"
 #include "control/planning/rwa/verifier/verifier.h"
 #include "plugin/programs/common/loading.h"
 #include "plugin/programs/plan/common/plan_file.h"
+#include "plugin/wire/lightpath_message.h"
 
 namespace lightpath::programs {
 namespace {
@@ -27,23 +31,36 @@ absl::Status ReadFixed(const std::string& file, Study& study) {
   return sound.ok() ? sound : Invalid("{}: {}", Printable(file), MessageOf(sound));
 }
 
-absl::Status CheckPlain(const Network& network) {
-  if (!network.grid().flexible && network.modes().empty() && !network.has_node_resources())
-    return absl::OkStatus();
-  return Invalid(
-      "the network has a flexible grid, modes, regenerators, converters or add/drop groups, which "
-      "only protect takes into account; for lightpaths without backups, use protect --protection "
-      "none");
-}
-
-bool IsPlain(const v1::Demand& terms, const Grid& grid) {
-  const v1::Signal& signal = terms.signal();
-  return terms.protection() == v1::PROTECTION_NONE && !terms.has_constraints() &&
-         terms.priority() == 0 && signal.rate_gbps() == 0 && signal.centre_thz() == 0 &&
-         signal.width_ghz() <= Gigahertz(grid.step_mhz);
-}
-
 }  // namespace
+
+planning::Features FeaturesOf(const DemandSpec& demand, const Grid& grid, Protection usual) {
+  using enum planning::Feature;
+  planning::Features features;
+  if (!demand.terms) return features;
+  const v1::Demand& terms = *demand.terms;
+  if (terms.protection() != v1::PROTECTION_UNSPECIFIED &&
+      terms.protection() != wire::ProtectionMessage(usual)) {
+    features.Add({kOwnClass});
+  }
+  if (terms.signal().rate_gbps() != 0 || terms.signal().width_ghz() > Gigahertz(grid.step_mhz))
+    features.Add({kSignal});
+  if (terms.signal().centre_thz() != 0) features.Add({kFixedFrequency});
+  if (terms.has_constraints()) features.Add({kConstraints});
+  if (terms.priority() > 0) features.Add({kPriority});
+  return features;
+}
+
+absl::Status CheckSupported(const planning::Capabilities& solver, const DemandSpec& demand,
+                            const Network& network, Protection usual) {
+  const planning::Features needed = FeaturesOf(demand, network.grid(), usual);
+  return solver.Supports(needed) ? absl::OkStatus()
+                                 : solver.Check(Describe(demand, network), needed);
+}
+
+std::string Describe(const DemandSpec& demand, const Network& network) {
+  return fmt::format("the demand from {} to {}", Quoted(network.node(demand.source).name),
+                     Quoted(network.node(demand.destination).name));
+}
 
 absl::Status MakeFlexible(NetworkFile& file) {
   if (file.has_grid)
@@ -55,13 +72,8 @@ absl::Status MakeFlexible(NetworkFile& file) {
 absl::Status Study::SetDemands(std::vector<DemandSpec> wanted) {
   LP_RETURN_IF_ERROR(CheckTotal(wanted));
   for (const DemandSpec& demand : wanted) {
-    if (!demand.terms || IsPlain(*demand.terms, problem.network->grid())) continue;
-    return Invalid(
-        "the demand from {} to {} has a class, a signal, constraints or a priority, which only "
-        "protect takes "
-        "into account",
-        Quoted(problem.network->node(demand.source).name),
-        Quoted(problem.network->node(demand.destination).name));
+    LP_RETURN_IF_ERROR(
+        CheckSupported(planning::rwa::kCapabilities, demand, *problem.network, Protection::kNone));
   }
   demands = std::move(wanted);
   problem.connections.clear();
@@ -91,10 +103,9 @@ absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
   if (flexible) LP_RETURN_IF_ERROR(MakeFlexible(file));
   Wanted wanted;
   LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(file.spec));
-  if (wanted.network->has_fibre_switches()) {
-    return Invalid("{} has switches of whole fibres, which the planner does not take into account",
-                   Printable(network));
-  }
+  // No planner supports more than this one.
+  LP_RETURN_IF_ERROR(planning::protection::kCapabilities.Check(
+      Printable(network), planning::FeaturesOf(*wanted.network)));
   if (demands.empty() && !file.demands) return wanted;
   DemandsFile asked;
   if (demands.empty()) {
@@ -119,13 +130,18 @@ absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
 
 absl::StatusOr<Study> InputFlags::Read(Demands need) const {
   LP_ASSIGN_OR_RETURN(Wanted file, ReadNetworkAndDemands());
-  LP_RETURN_IF_ERROR(CheckPlain(*file.network));
-  Study study{{file.network}};
+  return StudyOf(std::move(file), need);
+}
+
+absl::StatusOr<Study> InputFlags::StudyOf(Wanted wanted, Demands need) const {
+  LP_RETURN_IF_ERROR(planning::rwa::kCapabilities.Check(Printable(network),
+                                                        planning::FeaturesOf(*wanted.network)));
+  Study study{{wanted.network}};
   if (!fixed.empty()) LP_RETURN_IF_ERROR(ReadFixed(fixed, study));
-  if (!file.demands && need == Demands::kNeeded) {
+  if (!wanted.demands && need == Demands::kNeeded) {
     return Invalid("{} holds no demands; give them with --demands", Printable(network));
   }
-  if (file.demands) LP_RETURN_IF_ERROR(study.SetDemands(*std::move(file.demands)));
+  if (wanted.demands) LP_RETURN_IF_ERROR(study.SetDemands(*std::move(wanted.demands)));
   return study;
 }
 

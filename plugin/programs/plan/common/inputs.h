@@ -1,6 +1,8 @@
 // What lightpath-plan reads, as a Problem.
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,6 +10,7 @@
 
 #include "config/demands_file.h"
 #include "config/network_file.h"
+#include "control/planning/common/capabilities.h"
 #include "control/planning/rwa/problem/problem.h"
 #include "plugin/programs/common/command_line.h"
 
@@ -24,7 +27,15 @@ struct Study {
   absl::Status SetDemands(std::vector<DemandSpec> wanted);
 };
 
-// The flexible grid, for a network from a format that has no grid.
+// What a demand asks beyond a lightpath of the class `usual` that is one channel wide.
+planning::Features FeaturesOf(const DemandSpec& demand, const Grid& grid, Protection usual);
+// INVALID_ARGUMENT, naming the demand, unless the solver supports that.
+absl::Status CheckSupported(const planning::Capabilities& solver, const DemandSpec& demand,
+                            const Network& network, Protection usual);
+// Such as: the demand from "A" to "B".
+std::string Describe(const DemandSpec& demand, const Network& network);
+
+// Gives the flexible grid to a network from a format that has no grid.
 absl::Status MakeFlexible(NetworkFile& file);
 
 struct InputFlags {
@@ -41,7 +52,9 @@ struct InputFlags {
     std::optional<std::vector<DemandSpec>> demands;
   };
   absl::StatusOr<Wanted> ReadNetworkAndDemands() const;
-  // The fixed lightpaths have been verified.
+  // The problem for the fixed-grid planner. It reads and verifies the fixed lightpaths.
+  absl::StatusOr<Study> StudyOf(Wanted wanted, Demands need = Demands::kNeeded) const;
+  // Both of the above.
   absl::StatusOr<Study> Read(Demands need = Demands::kNeeded) const;
 };
 

@@ -114,6 +114,7 @@ void PrintSummary(const v1::Plan& plan) {
   } else {
     AddFigures(table, plan);
   }
+  if (plan.method() == kHandedOnMethod) table.Add({"planner", "protect --protection none"});
   if (plan.converters()) table.Add({"converters", "lightpaths may change channel at every node"});
   if (plan.has_model()) {
     table.Add({"model", fmt::format("{}: {} variables, {} constraints; {}", plan.method(),

@@ -28,12 +28,12 @@ constexpr int kPlannerShare = 10;
 
 absl::StatusOr<v1::Plan> PlanFor(const design::Designer& designer, const design::Outcome& outcome,
                                  LimitFlags limits, Duration time) {
-  const migration::Snapshot wanted =
-      designer.physical_layer().SnapshotOf(outcome.design.lightpaths);
+  const migration::Snapshot wanted = designer.physical_layer().SnapshotOf(outcome.physical);
   migration::Snapshot lit = wanted;
   for (const LightpathId id : lit.entries.ids()) {
     migration::SnapshotEntry& entry = lit.entries[id];
-    entry.reservation = ReservationOf(entry.reservation.sharing, outcome.routes[id.index()]);
+    entry.reservation =
+        ReservationOf(entry.reservation.sharing, outcome.physical[id.index()].routes);
     entry.active = RouteRole::kWorking;
   }
   const migration::LightpathIndex lightpath_index(lit);

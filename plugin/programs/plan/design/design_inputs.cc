@@ -12,7 +12,7 @@
 #include "lightpath/v1/plan.pb.h"
 #include "plugin/programs/common/classes.h"
 #include "plugin/programs/common/loading.h"
-#include "plugin/wire/lightpath_message.h"
+#include "plugin/programs/plan/common/inputs.h"
 
 namespace lightpath::programs {
 namespace {
@@ -68,11 +68,6 @@ absl::Status CountTransponders(const DesignFlags& flags, DesignStudy& study) {
   return absl::OkStatus();
 }
 
-std::string Which(const DemandSpec& demand, const Network& network) {
-  return fmt::format("the demand from {} to {}", Quoted(network.node(demand.source).name),
-                     Quoted(network.node(demand.destination).name));
-}
-
 // Whether asking for that width would change nothing about the design's lightpaths.
 bool HasWidth(const DesignStudy& study, uint64_t width_mhz) {
   const Demand& usual = study.formats;
@@ -87,27 +82,21 @@ absl::Status CheckTerms(const DemandSpec& demand, const DesignStudy& study) {
   if (!demand.terms) return absl::OkStatus();
   const v1::Demand& terms = *demand.terms;
   const Network& network = *study.network;
-  if (terms.has_constraints() || terms.priority() > 0 || terms.signal().centre_thz() != 0 ||
-      (terms.protection() != v1::PROTECTION_UNSPECIFIED &&
-       terms.protection() != wire::ProtectionMessage(study.terms.protection))) {
-    return Invalid(
-        "{} has constraints, a priority, a frequency or another class than --protection, which a "
-        "design cannot honour",
-        Which(demand, network));
-  }
+  LP_RETURN_IF_ERROR(
+      CheckSupported(design::kCapabilities, demand, network, study.terms.protection));
   const double ghz = terms.signal().width_ghz();
   if (ghz == 0) return absl::OkStatus();
   const absl::StatusOr<uint64_t> mhz = Megahertz("width_ghz", ghz, kMhzPerGhz);
   if (mhz.ok() && HasWidth(study, *mhz)) return absl::OkStatus();
   return Invalid("{} asks for {:g} GHz, which is not the width of a design's lightpaths here",
-                 Which(demand, network), ghz);
+                 Describe(demand, network), ghz);
 }
 
 absl::StatusOr<double> RateOf(const DemandSpec& demand, const Network& network) {
   const double gbps =
       demand.gbps > 0 || !demand.terms ? demand.gbps : demand.terms->signal().rate_gbps();
   if (!std::isfinite(gbps) || gbps <= 0 || gbps > 1e9)
-    return Invalid("{} has no rate; give it one as rate_gbps", Which(demand, network));
+    return Invalid("{} has no rate; give it one as rate_gbps", Describe(demand, network));
   return std::max(1.0, std::round(1000 * gbps));
 }
 
@@ -187,16 +176,11 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
                                 .memory_limit_mb = static_cast<int>(flags.limits.memory_limit_mb)}};
   LP_RETURN_IF_ERROR(ChooseGoal(flags, study));
   LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags.network));
-  const auto grouped = [](const Node& node) {
-    return !node.add_drop_groups.empty() || node.limits.whole_fibres;
-  };
-  if (file.spec.nodes.size() < 2 || file.spec.nodes.size() > kMostNodes ||
-      std::ranges::any_of(file.spec.nodes, grouped)) {
-    return Invalid(
-        "a design takes 2 to {} nodes, without add/drop groups or switches of whole fibres",
-        kMostNodes);
-  }
+  if (file.spec.nodes.size() < 2 || file.spec.nodes.size() > kMostNodes)
+    return Invalid("a design takes 2 to {} nodes", kMostNodes);
   LP_ASSIGN_OR_RETURN(study.network, Network::Build(std::move(file.spec)));
+  LP_RETURN_IF_ERROR(
+      design::kCapabilities.Check(Printable(flags.network), planning::FeaturesOf(*study.network)));
   LP_RETURN_IF_ERROR(CountTransponders(flags, study));
   LP_ASSIGN_OR_RETURN(std::vector<DemandSpec> demands,
                       Read(flags.demands, *study.network, MatrixOf::kGbps));

@@ -1,5 +1,10 @@
+#include "plugin/programs/plan/protect/protect_command.h"
+
+#include <algorithm>
+#include <atomic>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <utility>
 
 #include <spdlog/spdlog.h>
@@ -23,26 +28,14 @@ namespace {
 
 constexpr Duration kLinkProtectionTime = std::chrono::seconds(10);
 
-struct ProtectFlags {
-  InputFlags inputs;
-  LimitFlags limits;
-  std::string working;
-  std::string protection = "shared";
-  std::string goal = "pack";
-  std::string method = "auto";
-  uint64_t paths = 8;
-  bool converters = false;
-  bool link_protection = false;
-};
-
 absl::Status AddPlanFile(const std::string& file, Protection usual, bool only_working,
                          migration::Snapshot& snapshot, v1::Plan& plan) {
   LP_ASSIGN_OR_RETURN(plan, ReadPlanFile(file));
   return Within(Printable(file), AddPlanEntries(plan, usual, only_working, snapshot));
 }
 
-absl::StatusOr<migration::Snapshot> ReadSnapshot(const ProtectFlags& flags) {
-  LP_ASSIGN_OR_RETURN(const auto wanted, flags.inputs.ReadNetworkAndDemands());
+absl::StatusOr<migration::Snapshot> ReadSnapshot(const ProtectFlags& flags,
+                                                 const InputFlags::Wanted& wanted) {
   if (flags.working.empty() && !wanted.demands) {
     return Invalid("{} holds no demands; give them with --demands, or their routes with --working",
                    Printable(flags.inputs.network));
@@ -50,15 +43,12 @@ absl::StatusOr<migration::Snapshot> ReadSnapshot(const ProtectFlags& flags) {
   migration::Snapshot snapshot(wanted.network);
   snapshot.goal = flags.goal == "pack" ? WindowGoal::kPack : WindowGoal::kFewestChannelLinks;
   snapshot.conditions.converters = flags.converters;
-  if (flags.converters &&
-      (wanted.network->has_node_resources() || wanted.network->grid().flexible)) {
-    return Invalid(
-        "--converters is for a fixed grid without regenerators, converters or add/drop groups of "
-        "its own");
-  }
-  if (flags.method == "model" && wanted.network->has_relays()) {
-    return Invalid("the model takes no regenerators or converters; leave out --method model");
-  }
+  const planning::Features features = planning::FeaturesOf(*wanted.network);
+  if (flags.converters)
+    LP_RETURN_IF_ERROR(
+        planning::protection::kFullConversionCapabilities.Check("the network", features));
+  if (flags.method == "model")
+    LP_RETURN_IF_ERROR(planning::protection::kModelCapabilities.Check("the network", features));
   const auto usual = ProtectionNamed(flags.protection);
   v1::Plan fixed;
   v1::Plan working;
@@ -111,9 +101,11 @@ void AddLinkProtection(const std::shared_ptr<const planning::protection::Reoptim
     summary.add_unprotectable_links(found.best.lightpath_index().network().link(link).name);
 }
 
-absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
-  const Time start = std::chrono::steady_clock::now();
-  LP_ASSIGN_OR_RETURN(migration::Snapshot snapshot, ReadSnapshot(flags));
+}  // namespace
+
+absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags, const InputFlags::Wanted& wanted,
+                                 Time start) {
+  LP_ASSIGN_OR_RETURN(migration::Snapshot snapshot, ReadSnapshot(flags, wanted));
   LP_ASSIGN_OR_RETURN(
       const auto solver,
       Reoptimise(std::move(snapshot), flags.limits, start,
@@ -127,12 +119,12 @@ absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
   if (flags.goal != "pack")
     plan.mutable_protection_summary()->set_channel_links_lower_bound(found.bounds.channel_links);
   if (!plan.unserved().empty()) {
-    const size_t wanted =
+    const size_t asked =
         std::ranges::count_if(outcome.lightpath_index().snapshot().entries,
                               [](const migration::SnapshotEntry& entry) { return !entry.active; });
-    plan.set_served(wanted - plan.unserved_size());
+    plan.set_served(asked - plan.unserved_size());
     plan.set_served_bound(
-        wanted - std::min<size_t>(solver->best_known().least_degraded(), plan.unserved_size()));
+        asked - std::min<size_t>(solver->best_known().least_degraded(), plan.unserved_size()));
   }
   plan.set_optimal(MeetsItsBound(plan));
   if (const std::optional<planning::protection::ExactNotes> notes = solver->notes())
@@ -141,8 +133,6 @@ absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags) {
     AddLinkProtection(solver, flags.limits, *plan.mutable_protection_summary());
   return plan;
 }
-
-}  // namespace
 
 void AddProtectCommand(Command& program, const bool& json) {
   const auto flags = std::make_shared<ProtectFlags>();
@@ -163,7 +153,9 @@ void AddProtectCommand(Command& program, const bool& json) {
                 "For model: working paths per lightpath, and backups for each");
   flags->limits.AddTo(protect);
   protect.Does([flags, &json] {
-    LP_ASSIGN_OR_RETURN(const v1::Plan plan, Protect(*flags));
+    const Time start = std::chrono::steady_clock::now();
+    LP_ASSIGN_OR_RETURN(const auto wanted, flags->inputs.ReadNetworkAndDemands());
+    LP_ASSIGN_OR_RETURN(const v1::Plan plan, Protect(*flags, wanted, start));
     PrintPlan(plan, json);
     return absl::OkStatus();
   });

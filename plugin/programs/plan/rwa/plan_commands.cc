@@ -12,6 +12,7 @@
 #include "plugin/programs/plan/common/plan_file.h"
 #include "plugin/programs/plan/common/plan_table.h"
 #include "plugin/programs/plan/protect/protected_plan.h"
+#include "plugin/programs/plan/rwa/choose_planner.h"
 #include "plugin/programs/plan/rwa/run.h"
 
 namespace lightpath::programs {
@@ -30,10 +31,7 @@ void AddRwa(Command& program, const bool& json) {
   rwa.Text("--write-lp", "FILE", flags->run.lp_file,
            "Also write the method's model, in CPLEX LP format");
   rwa.Does([flags, &json] {
-    const Time start = std::chrono::steady_clock::now();
-    LP_ASSIGN_OR_RETURN(const Study study, flags->inputs.Read());
-    CatchInterrupts();
-    LP_ASSIGN_OR_RETURN(const v1::Plan plan, RunPlanner(study, flags->run, start));
+    LP_ASSIGN_OR_RETURN(const v1::Plan plan, PlanUnprotected(flags->inputs, flags->run));
     PrintPlan(plan, json);
     return absl::OkStatus();
   });
