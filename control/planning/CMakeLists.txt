@@ -1,4 +1,4 @@
-lightpath_part(planning_common FOLDER common USES lightpath_network)
+lightpath_part(planning_common FOLDER common USES lightpath_graph lightpath_network)
 lightpath_part(ilp FOLDER ilp USES lightpath_planning_common PRIVATE Glpk::Glpk)
 
 # The planner for unprotected lightpaths on a fixed grid. Its verifier can see no solver.

@@ -58,7 +58,7 @@ class ArcModel {
       model_.Real(planning::ilp::Name("x", source, arc), 0, planning::ilp::kInfinity);
     std::vector<planning::ilp::Sum> gains(problem_.nodes());
     for (int node = 0; node < problem_.nodes(); ++node) {
-      for (const auto [lightpath, to] : topology_.ExitsOf(node)) {
+      for (const auto [lightpath, to] : topology_.ArcsFrom(node)) {
         const planning::ilp::Variable x(first_[source] + ArcOf(lightpath, node));
         loads[lightpath].push_back({x});
         gains[to].push_back({x});
@@ -87,7 +87,7 @@ class ArcModel {
       const int to = problem_.flows[i].ends.to;
       double wanted = problem_.flows[i].mbps / unit_;
       while (wanted > kNothing && search_.Run(topology_, source, to, open)) {
-        const std::vector<int> chain = search_.ChainTo(topology_, to);
+        const std::vector<int> chain = search_.ChainTo(to);
         std::vector<size_t> taken;
         double share = wanted;
         for (int at = source; const int lightpath : chain) {
@@ -102,7 +102,7 @@ class ArcModel {
       // A flow can be so small that the solver takes it for nothing.
       if (wanted * unit_ > 1e-7 * problem_.flows[i].mbps) {
         search_.Run(topology_, source);
-        design.paths.push_back({i, wanted * unit_, search_.ChainTo(topology_, to)});
+        design.paths.push_back({i, wanted * unit_, search_.ChainTo(to)});
       }
     }
   }

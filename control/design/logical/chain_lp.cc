@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <queue>
 #include <utility>
 
 #include "control/base/status_macros.h"
 #include "control/design/logical/routing_lp.h"
 #include "control/design/logical/topology.h"
+#include "control/graph/dijkstra.h"
 #include "control/planning/ilp/glpk.h"
 
 namespace lightpath::design {
@@ -21,40 +21,20 @@ using Weights = std::vector<double>;
 constexpr double kTolerance = 1e-7;
 constexpr int kBalancingRounds = 12;
 
+// The chains of least weight from one node.
 class ShortestChains {
  public:
-  ShortestChains(const Topology& topology, const Weights& weights, int source)
-      : topology_(topology),
-        source_(source),
-        lengths_(topology.nodes(), planning::ilp::kInfinity),
-        by_(topology.nodes()) {
-    using Entry = std::pair<double, int>;
-    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
-    for (queue.emplace(lengths_[source] = 0, source); !queue.empty();) {
-      const auto [length, node] = queue.top();
-      queue.pop();
-      if (length > lengths_[node]) continue;
-      for (const auto [lightpath, to] : topology.ExitsOf(node)) {
-        if (length + weights[lightpath] >= lengths_[to]) continue;
-        by_[to] = lightpath;
-        queue.emplace(lengths_[to] = length + weights[lightpath], to);
-      }
-    }
+  ShortestChains(const Topology& topology, const Weights& weights, int source) {
+    search_.Run(topology, source, [&](double length, Topology::Exit exit) {
+      return length + weights[exit.lightpath];
+    });
   }
 
-  double length(int node) const { return lengths_[node]; }
-  Chain To(int node) const {
-    Chain chain;
-    for (; node != source_; node = topology_.Beyond(by_[node], node)) chain.push_back(by_[node]);
-    std::ranges::reverse(chain);
-    return chain;
-  }
+  double length(int node) const { return search_.cost(node); }
+  Chain To(int node) const { return Topology::ChainOf(search_.PathTo(node)); }
 
  private:
-  const Topology& topology_;
-  int source_;
-  std::vector<double> lengths_;
-  std::vector<int> by_;
+  graph::Dijkstra<double, int, Topology::Exit> search_{planning::ilp::kInfinity};
 };
 
 double LengthOf(const Chain& chain, const Weights& weights) {
@@ -82,7 +62,7 @@ class Generator {
       std::erase_if(commodities_[source],
                     [&](const Commodity& c) { return search.hops(c.to) < 0; });
       for (Commodity& commodity : commodities_[source])
-        Rekey(commodity, search.ChainTo(topology_, commodity.to));
+        Rekey(commodity, search.ChainTo(commodity.to));
     }
   }
 

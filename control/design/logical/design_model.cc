@@ -146,7 +146,7 @@ Design DesignModel::DesignOf(const planning::ilp::Values& values) const {
     };
     const auto [ends, mbps] = problem_.flows[i];
     if (!search.Run(topology, ends.from, ends.to, taken)) continue;
-    paths.push_back({i, mbps, search.ChainTo(topology, ends.to)});
+    paths.push_back({i, mbps, search.ChainTo(ends.to)});
     for (const int lightpath : paths.back().lightpaths) used[lightpath] = true;
   }
   for (int i = 0; i < topology.limit(); ++i) {

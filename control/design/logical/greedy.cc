@@ -48,7 +48,7 @@ Design GroomGreedily(const Problem& problem, const std::vector<Ends>& lightpaths
         waiting.push_back(i);
         continue;
       }
-      design.paths.push_back({i, flow.mbps, search.ChainTo(topology, flow.ends.to)});
+      design.paths.push_back({i, flow.mbps, search.ChainTo(flow.ends.to)});
       for (const int lightpath : design.paths.back().lightpaths) loads[lightpath] += flow.mbps;
     }
   }

@@ -94,8 +94,8 @@ void Regrooming::Ruin(std::vector<int>& removed) {
   const Ends ends = problem_.flows[seed].ends;
   removed.assign(1, seed);
   int node = Below(2) == 0 ? ends.from : ends.to;
-  for (size_t count = 1 + Below(4); count > 0 && !topology_.ExitsOf(node).empty(); --count) {
-    const auto exit = topology_.ExitsOf(node)[Below(topology_.ExitsOf(node).size())];
+  for (size_t count = 1 + Below(4); count > 0 && !topology_.ArcsFrom(node).empty(); --count) {
+    const auto exit = topology_.ArcsFrom(node)[Below(topology_.ArcsFrom(node).size())];
     const bool all = Below(4) > 0;
     for (const int flow : flows_on_[exit.lightpath]) {
       if (all || Below(2) == 0) removed.push_back(flow);
@@ -132,11 +132,11 @@ Regrooming::Chain Regrooming::ChainWithNew(const Flow& flow) {
   }
   if (start < 0) return {};
   if (topology_.CanSend(from) && Below(2) == 0) start = from;
-  Chain chain = search_.ChainTo(topology_, start);
+  Chain chain = search_.ChainTo(start);
   for (int i = start == from ? 0 : -1; i < nodes; ++i) {
     const int end = i < 0 ? to : (i + offset) % nodes;
     if (!can_light({start, end}) || (end != to && !search_.Run(topology_, end, to, fits))) continue;
-    const Chain rest = end == to ? Chain() : search_.ChainTo(topology_, to);
+    const Chain rest = end == to ? Chain() : search_.ChainTo(to);
     chain.push_back(Light({start, end}));
     chain.insert(chain.end(), rest.begin(), rest.end());
     return chain;
@@ -162,7 +162,7 @@ void Regrooming::Recreate(std::vector<int>& removed) {
     if (detour > 2 * Uniform() && topology_.CanAdd(flow.ends) && cost_of_(flow.ends) > 0) {
       Move(index, {Light(flow.ends)});
     } else {
-      Move(index, found ? search_.ChainTo(topology_, flow.ends.to) : ChainWithNew(flow));
+      Move(index, found ? search_.ChainTo(flow.ends.to) : ChainWithNew(flow));
     }
   }
 }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "control/design/problem/design.h"
+#include "control/graph/breadth_first.h"
 
 namespace lightpath::design {
 
@@ -29,10 +30,21 @@ class Topology {
   int size() const { return limit() - static_cast<int>(unused_.size()); }
   bool has(int lightpath) const { return ends_[lightpath].from != ends_[lightpath].to; }
   Ends operator[](int lightpath) const { return ends_[lightpath]; }
+  // The lightpath's other end.
   int Beyond(int lightpath, int node) const {
     return ends_[lightpath].from + ends_[lightpath].to - node;
   }
-  const std::vector<Exit>& ExitsOf(int node) const { return exits_[node]; }
+
+  // As a graph for control/graph, whose arcs are exits.
+  size_t node_count() const { return exits_.size(); }
+  const std::vector<Exit>& ArcsFrom(int node) const { return exits_[node]; }
+  static int head(Exit exit) { return exit.to; }
+  // The lightpaths of a path in that graph.
+  static std::vector<int> ChainOf(const std::vector<Exit>& path) {
+    std::vector<int> chain(path.size());
+    std::ranges::transform(path, chain.begin(), &Exit::lightpath);
+    return chain;
+  }
 
   bool CanSend(int node) const { return std::ssize(exits_[node]) < problem_->transponders[node]; }
   bool CanReceive(int node) const {
@@ -89,45 +101,24 @@ class Topology {
   std::vector<int> received_;
 };
 
-// Breadth-first search over the lightpaths.
+// Finds the chains of fewest lightpaths from one node.
 class HopSearch {
  public:
-  // Stops at `goal`, if that is a node. `open(lightpath, from)` says which may be taken.
+  // Returns whether it reached `goal`, where it stops. `open(lightpath, from)` says whether the
+  // lightpath may be taken from that end.
   template <class Open>
   bool Run(const Topology& topology, int source, int goal, Open open) {
-    hops_.assign(topology.nodes(), -1);
-    by_.resize(topology.nodes());
-    hops_[source] = 0;
-    queue_.assign(1, source);
-    for (size_t next = 0; next < queue_.size(); ++next) {
-      const int node = queue_[next];
-      for (const auto [lightpath, to] : topology.ExitsOf(node)) {
-        if (hops_[to] >= 0 || !open(lightpath, node)) continue;
-        hops_[to] = hops_[node] + 1;
-        by_[to] = lightpath;
-        if (to == goal) return true;
-        queue_.push_back(to);
-      }
-    }
-    return false;
+    return search_.Run(topology, source, goal,
+                       [&](int from, Topology::Exit exit) { return open(exit.lightpath, from); });
   }
-  void Run(const Topology& topology, int source) {
-    Run(topology, source, -1, [](int, int) { return true; });
-  }
+  void Run(const Topology& topology, int source) { search_.Run(topology, source); }
 
   // -1 if it was not reached.
-  int hops(int node) const { return hops_[node]; }
-  std::vector<int> ChainTo(const Topology& topology, int node) const {
-    std::vector<int> chain(hops_[node]);
-    for (size_t i = chain.size(); i-- > 0; node = topology.Beyond(chain[i], node))
-      chain[i] = by_[node];
-    return chain;
-  }
+  int hops(int node) const { return search_.hops(node); }
+  std::vector<int> ChainTo(int node) const { return Topology::ChainOf(search_.PathTo(node)); }
 
  private:
-  std::vector<int> hops_;
-  std::vector<int> by_;
-  std::vector<int> queue_;
+  graph::BreadthFirst<int, Topology::Exit> search_;
 };
 
 }  // namespace lightpath::design

@@ -1,3 +1,4 @@
+#include "control/graph/k_shortest_paths.h"
 #include "control/planning/common/shortest_paths.h"
 #include "control/planning/ilp/glpk.h"
 #include "control/planning/rwa/models/ring_model.h"
@@ -17,7 +18,7 @@ planning::rwa::Problem Busy(uint64_t seed, size_t nodes, size_t chords, int conn
   return problem;
 }
 
-TEST(KShortestPaths, AreTheShortestOfAllPaths) {
+TEST(HopLengths, OrderPathsByHopsAndThenByKilometres) {
   for (uint64_t seed = 1; seed <= 50; ++seed) {
     Dice dice(seed);
     const auto network = Built(RandomMesh(dice, 7, 5, 0, 1));
@@ -26,7 +27,8 @@ TEST(KShortestPaths, AreTheShortestOfAllPaths) {
     };
     std::vector<Route> all = oracle::AllRoutes(*network, NodeId(0), NodeId(3), 1);
     std::ranges::sort(all, {}, length);
-    const std::vector<Path> paths = planning::KShortestPaths(*network, NodeId(0), NodeId(3), 8);
+    const std::vector<Path> paths =
+        graph::KShortestPaths(*network, NodeId(0), NodeId(3), planning::HopLengths(*network), 8);
     ASSERT_EQ(std::set(paths.begin(), paths.end()).size(), std::min<size_t>(8, all.size()));
     for (size_t i = 0; i < paths.size(); ++i)
       EXPECT_EQ(length(OnChannel(paths[i], 0)), length(all[i]));

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "control/graph/breadth_first.h"
 #include "control/planning/common/shortest_paths.h"
 #include "control/planning/rwa/instance/first_fit_table.h"
 
@@ -26,49 +27,16 @@ Plan Colour(const Instance& instance, const std::vector<Path>& paths,
   return plan;
 }
 
-// Breadth-first search from a source, with its memory kept between runs.
-class Wave {
- public:
-  explicit Wave(const Network& network) : network_(network), reached_(network.node_count()) {}
-
-  // Among the open paths of fewest hops, the one whose highest `load` is least. Empty if none.
-  template <class Open, class Load>
-  Path Find(const Connection& connection, WorkBudget& budget, Open open, Load load) {
-    for (const NodeId node : queue_) reached_[node] = {};
-    queue_.assign(1, connection.source);
-    reached_[connection.source].hops = 0;
-    for (size_t next = 0; next < queue_.size(); ++next) {
-      const Reached here = reached_[queue_[next]];
-      if (here.hops >= reached_[connection.destination].hops) break;
-      budget.Spend(network_.ArcsFrom(queue_[next]).size());
-      for (const ArcId arc : network_.ArcsFrom(queue_[next])) {
-        Reached& there = reached_[network_.head(arc)];
-        if (there.hops <= here.hops || !open(arc)) continue;
-        if (!there.by.valid()) queue_.push_back(network_.head(arc));
-        const int worst = std::max(here.worst, load(arc));
-        if (!there.by.valid() || worst < there.worst) there = {here.hops + 1, worst, arc};
-      }
-    }
-    Path path;
-    for (NodeId at = connection.destination; reached_[at].by.valid();
-         at = network_.tail(path.back())) {
-      path.push_back(reached_[at].by);
-    }
-    std::ranges::reverse(path);
-    return path;
-  }
-
- private:
-  struct Reached {
-    size_t hops = SIZE_MAX;
-    int worst = 0;
-    ArcId by;
-  };
-
-  const Network& network_;
-  IdVector<NodeId, Reached> reached_;
-  std::vector<NodeId> queue_;
-};
+// Among the open paths of fewest hops, the one whose highest `load` is least. Empty if none.
+template <class Open, class Load>
+Path LeastLoadedPath(const Instance& instance, size_t connection, graph::BreadthFirst<>& search,
+                     WorkBudget& budget, Open open, Load load) {
+  const Connection& ends = instance.problem().connections[connection];
+  budget.Spend(search.RunLeastLoaded(
+      instance.network(), ends.source, ends.destination,
+      [&](NodeId, ArcId arc) { return open(arc); }, load));
+  return search.PathTo(ends.destination);
+}
 
 }  // namespace
 
@@ -127,7 +95,7 @@ Plan MinHop(const Instance& instance, WorkBudget& budget) {
   };
   for (size_t i = 0; i < paths.size(); ++i) count(i, +1);
 
-  Wave wave(instance.network());
+  graph::BreadthFirst<> search;
   for (bool improved = true; std::exchange(improved, false);) {
     for (size_t i = 0; i < paths.size() && !budget.exhausted(); ++i) {
       const auto load = [&](ArcId arc) {
@@ -137,8 +105,7 @@ Plan MinHop(const Instance& instance, WorkBudget& budget) {
         return path.empty() ? 0 : load(std::ranges::max(path, {}, load));
       };
       count(i, -1);
-      Path other =
-          wave.Find(instance.problem().connections[i], budget, [](ArcId) { return true; }, load);
+      Path other = LeastLoadedPath(instance, i, search, budget, [](ArcId) { return true; }, load);
       if (worst(other) < worst(paths[i])) {
         paths[i] = std::move(other);
         improved = true;
@@ -154,7 +121,7 @@ Plan Lfap(const Instance& instance, WorkBudget& budget) {
   std::vector<size_t> waiting = LongestFirst(paths);
   std::erase_if(waiting, [&](size_t i) { return paths[i].empty(); });
   FirstFitTable table(instance);
-  Wave wave(instance.network());
+  graph::BreadthFirst<> search;
   Plan plan(paths.size());
   for (int channel = 0;
        channel < instance.problem().channels && !waiting.empty() && !budget.exhausted();
@@ -166,8 +133,7 @@ Plan Lfap(const Instance& instance, WorkBudget& budget) {
         };
         Path detour;
         if (detours)
-          detour = wave.Find(instance.problem().connections[i], budget, is_free,
-                             [](ArcId) { return 0; });
+          detour = LeastLoadedPath(instance, i, search, budget, is_free, [](ArcId) { return 0; });
         const Path& path = detours ? detour : paths[i];
         if (path.empty() || !std::ranges::all_of(path, is_free)) return false;
         plan[i] = OnChannel(path, channel);

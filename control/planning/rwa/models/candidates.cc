@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/graph/k_shortest_paths.h"
 #include "control/planning/common/shortest_paths.h"
 
 namespace lightpath::planning::rwa {
@@ -33,11 +34,12 @@ std::vector<Candidates> ArcsNearShortest(const Instance& instance, double slack)
 }
 
 std::vector<Candidates> ShortestPathCandidates(const Instance& instance, size_t count) {
+  const Lengths lengths = HopLengths(instance.network());
   std::vector<Candidates> all;
   for (const Commodity& commodity : instance.commodities()) {
     // Searching from the lower end gives the two directions of a pair the same links.
     const auto [low, high] = std::minmax(commodity.source, commodity.destination);
-    all.push_back({.paths = KShortestPaths(instance.network(), low, high, count)});
+    all.push_back({.paths = graph::KShortestPaths(instance.network(), low, high, lengths, count)});
     if (low == commodity.source) continue;
     for (Path& path : all.back().paths) path = Reversed(path);
   }
