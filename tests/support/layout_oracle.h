@@ -18,11 +18,11 @@ struct Optimum {
   friend auto operator<=>(const Optimum&, const Optimum&) = default;
 };
 
-// For bookings that hold nothing, are well on their working routes, or keep those and need a
+// Each entry must have no routes, be healthy on its working route, or keep that route and need a
 // backup. A lightpath may not be both node-diverse and diverse from another.
 std::vector<Reservation> BestLayout(const migration::Snapshot& snapshot);
 
-// What these holdings achieve; a failure of the test if they cannot stand together.
+// What these reservations achieve. The test fails if they conflict.
 Optimum Judge(const migration::Snapshot& snapshot, const std::vector<Reservation>& reservations);
 
 }  // namespace lightpath::oracle

@@ -106,7 +106,7 @@ absl::StatusOr<Design> Designer::Route(const std::vector<Ends>& lightpaths,
   return std::move(routed.design);
 }
 
-// With thrift, lightpaths that take more spectrum cost more.
+// A lightpath costs 1, plus `hop_weight` for each hop that its routes take.
 LightpathCost Designer::CostWith(double hop_weight) {
   const size_t nodes = problem_.nodes();
   return [this, hop_weight, nodes,
@@ -126,8 +126,8 @@ absl::Status Designer::RunGreedy(planning::WorkBudget& budget) {
     LP_ASSIGN_OR_RETURN(Design design, Route(topology(problem_), budget));
     return Offer(std::move(design)).status();
   }
-  // The heuristic lights all that it can, so it needs the fewest lightpaths with the fewest
-  // transponders that carry everything.
+  // HLDA lights as many lightpaths as the transponders allow. To get few lightpaths, it is run with
+  // ever more transponders until it carries everything.
   const int most = std::ranges::max(problem_.transponders);
   size_t lit = 0;
   for (int limit = problem_.goal == Goal::kMostTraffic ? most : std::min(1, most); limit <= most;
@@ -169,7 +169,8 @@ absl::Status Designer::RunDeBruijn() {
       problem_.nodes());
 }
 
-// Leaves out the lightpaths that are not to blame.
+// Shrinks a set of lightpaths that cannot be lit together, by dropping each one that the proof does
+// not need.
 std::vector<Ends> Designer::CoreOf(std::vector<Ends> impossible) {
   for (size_t i = impossible.size(); i-- > 0 && !stop_;) {
     std::vector<Ends> rest = impossible;
@@ -179,7 +180,8 @@ std::vector<Ends> Designer::CoreOf(std::vector<Ends> impossible) {
   return impossible;
 }
 
-// The best topology goes to the planner. If that cannot light it, it is ruled out, and so on.
+// Solves the logical model, and asks the physical layer to light the result. If that fails, a
+// constraint rules the topology out, and the model is solved again.
 absl::Status Designer::RunExact(planning::WorkBudget& budget) {
   DesignModel model(problem_);
   bool proving = true;  // Until a topology has been ruled out without proof.
@@ -249,7 +251,7 @@ absl::Status Designer::SearchSplit(planning::WorkBudget& budget) {
     LP_ASSIGN_OR_RETURN(Design design,
                         Route(Rewire(problem_, present, cost_of, tries, random, budget), budget));
     LP_ASSIGN_OR_RETURN(const Findings findings, Verify(problem_, design));
-    // One that is nearly as good is worth going on from.
+    // The search also continues from a topology that is nearly as good as the incumbent.
     const auto entry = incumbent_.best();
     const bool near = entry && findings.uncarried <= entry->objective.uncarried &&
                       findings.congestion <= kNearlyAsGood * entry->objective.score;

@@ -41,8 +41,9 @@ struct Outcome {
   Design design;
   Findings findings;
   std::vector<PhysicalLightpath> physical;  // For each of the design's lightpaths.
-  // Under the goal: lightpaths, uncarried traffic or congestion. No design has less, or for a given
-  // topology no routing. But for kMostTraffic, that is among those that carry everything.
+  // The score is the goal's figure: lightpaths, uncarried traffic or congestion. No design scores
+  // less than the bound; with a given topology, no routing does. Except under kMostTraffic, the
+  // bound covers only designs that carry everything.
   double score = 0;
   double bound = 0;
   bool optimal = false;
@@ -55,7 +56,8 @@ class Designer {
   Designer(Problem problem, std::shared_ptr<const Network> network, LightpathRequest terms,
            Options options);
 
-  // Returns when the design is proven best, more search has stopped paying, or it is stopped.
+  // Returns when the design is proven optimal, when more search no longer gains, or when it is
+  // stopped.
   absl::Status Run();
   void Stop() { stop_ = true; }
 

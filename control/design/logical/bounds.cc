@@ -31,7 +31,7 @@ struct TrafficSummary {
   double most_arcs = 0;
 };
 
-// What each further arc can carry from end to end, most first.
+// The traffic that each further lightpath could carry directly, largest first.
 std::vector<double> DirectGains(const Problem& problem, const TrafficSummary& traffic) {
   std::vector<double> gains;
   for (const std::vector<double>& entries : traffic.sent) {
@@ -85,7 +85,7 @@ double LeastCongestion(const Problem& problem, const TrafficSummary& traffic) {
       if (problem.transponders[node] == 0) continue;
       std::vector<double> entries = (*side)[node];
       least = std::max(least, Sum(entries) / problem.transponders[node]);
-      // At best its partners fill a tree, the busiest nearest.
+      // At best, the node's partners form a full tree round it, with the busiest nearest.
       std::ranges::sort(entries, std::greater());
       double level = problem.transponders[node];
       double left = level;

@@ -4,11 +4,12 @@
 
 namespace lightpath::design {
 
-// What no design can beat, by counting: the lightpaths or the congestion of one that carries
-// everything, or the traffic that is left uncarried.
+// A lower bound on the goal's score, by counting. For lightpaths and congestion, it covers the
+// designs that carry everything.
 //
-// A node's traffic must pass its own lightpaths. And only so much traffic can have a lightpath from
-// end to end, so the rest loads two at least.
+// It uses two facts. A node's traffic must pass that node's own lightpaths. And only so much
+// traffic can have a direct lightpath, so the rest loads at least two. It costs a sort of the
+// traffic matrix.
 double CountingBound(const Problem& problem);
 
 }  // namespace lightpath::design

@@ -1,6 +1,9 @@
-// Each flow has a key chain, and a variable says how much of it moves to another. So a flow needs a
-// row only once it has two other chains, and the LP has little more than a row for each lightpath,
-// as with the textbook's generalised upper bounding.
+// Column generation for the arc-chain LP. A chain is a path of lightpaths.
+//
+// Each flow has a key chain, and a variable says how much of the flow moves from that to another
+// chain. So a flow needs a constraint only once it has two other chains, and the LP has little more
+// than one for each lightpath. That is the effect of generalised upper bounding (Bandyopadhyay,
+// 7.5).
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -43,10 +46,10 @@ double LengthOf(const Chain& chain, const Weights& weights) {
   return length;
 }
 
-class Generator {
+class ColumnGeneration {
  public:
-  Generator(const Problem& problem, const std::vector<Ends>& lightpaths,
-            planning::WorkBudget& budget)
+  ColumnGeneration(const Problem& problem, const std::vector<Ends>& lightpaths,
+                   planning::WorkBudget& budget)
       : topology_(problem, lightpaths),
         budget_(budget),
         commodities_(problem.nodes()),
@@ -111,7 +114,7 @@ class Generator {
     for (const int lightpath : commodity.key) loads_[lightpath] += commodity.amount;
   }
 
-  // Moves whole flows off the full lightpaths, so that the LP has few left to move.
+  // Moves whole flows off the fullest lightpaths, which gives the LP a good start.
   void Balance(int round) {
     const double steepness = 2.0 * (round + 1) / std::max(kTolerance, std::ranges::max(loads_));
     const auto penalty = [&](const Chain& chain) {
@@ -142,7 +145,8 @@ class Generator {
     }
   }
 
-  // Adds the chains that would lower the congestion, and returns whether there were any.
+  // The pricing step. Adds the chains that would lower the congestion, and returns whether there
+  // were any.
   bool Price(planning::ilp::Lp& lp, double congestion) {
     Weights duals(loads_.size());
     Weights padded(loads_.size());  // Most duals are 0, and among ties the fewest hops are best.
@@ -192,13 +196,14 @@ class Generator {
     for (const std::vector<Commodity>& some : commodities_) {
       for (const Commodity& commodity : some) {
         double left = commodity.amount;
-        const auto path = [&](double share, const Chain& chain) {
+        const auto add_path = [&](double share, const Chain& chain) {
           if (share < 1e-9 * commodity.amount) return;
           routed.design.paths.push_back({commodity.flow, share * unit_, chain});
           left -= share;
         };
-        for (const Other& other : commodity.others) path(std::min(left, other.share), other.chain);
-        path(left, commodity.key);
+        for (const Other& other : commodity.others)
+          add_path(std::min(left, other.share), other.chain);
+        add_path(left, commodity.key);
       }
     }
     return routed;
@@ -206,9 +211,9 @@ class Generator {
 
   const Topology topology_;
   planning::WorkBudget& budget_;
-  double unit_ = 1;  // The largest flow, of which amounts are shares.
+  double unit_ = 1;  // The largest flow. Amounts are fractions of it.
   std::vector<std::vector<Commodity>> commodities_;  // By source.
-  std::vector<double> loads_;                        // By the key chains.
+  std::vector<double> loads_;                        // With every flow on its key chain.
   double bound_ = 0;
 };
 
@@ -216,7 +221,7 @@ class Generator {
 
 absl::StatusOr<Routed> RouteByChains(const Problem& problem, const std::vector<Ends>& lightpaths,
                                      planning::WorkBudget& budget) {
-  return Generator(problem, lightpaths, budget).Run();
+  return ColumnGeneration(problem, lightpaths, budget).Run();
 }
 
 }  // namespace lightpath::design

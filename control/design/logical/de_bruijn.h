@@ -9,9 +9,11 @@
 
 namespace lightpath::design {
 
-// The scalable de Bruijn graph of the textbook's chapter 6, for any number of nodes from d^k to
-// (d+1)^k. A node sends to at most d+1 others and hears at most d+2, routes have at most 2k hops
-// and need no table, and a further node changes O(d) lightpaths.
+// The scalable de Bruijn graph of Bandyopadhyay's chapter 6 (see greedy.h), for degree d and any
+// number of nodes from d^k to (d+1)^k.
+//
+// A node sends to at most d+1 others, and receives from at most d+2. A route has at most 2k hops,
+// and follows from the addresses alone. Adding a node changes O(d) lightpaths.
 class DeBruijn {
  public:
   // With the shortest addresses; nothing if no length suits that degree.
@@ -20,7 +22,7 @@ class DeBruijn {
   std::string AddressOf(int node) const;
   // One-way.
   std::vector<Ends> Lightpaths() const;
-  // The nodes after the first.
+  // The nodes on the route, without the first.
   std::vector<int> Route(Ends ends) const;
 
  private:

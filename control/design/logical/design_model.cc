@@ -19,7 +19,7 @@ int Copies(const Problem& problem, Ends ends) {
   if (ends.from == ends.to || problem.Canonical(ends) != ends) return 0;
   const int most = std::min(problem.transponders[ends.from], problem.transponders[ends.to]);
   if (problem.splits()) return most;
-  // Of two that are at most half full, one could go.
+  // Two parallel lightpaths that are at most half full could be merged.
   double total = 0;
   for (const Flow& flow : problem.flows) total += flow.mbps;
   return static_cast<int>(std::min<double>(

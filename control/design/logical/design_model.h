@@ -7,19 +7,23 @@
 
 namespace lightpath::design {
 
-// The logical half of the textbook's FORM 3, 8, 9 and 10, as one integer program: b lights one of
-// the parallel lightpaths that a pair may have, and x puts a flow on it. The physical half is left
-// to the planner, whose verdicts come back through Forbid.
+// The logical half of Bandyopadhyay's FORM 3, 8, 9 and 10 (see greedy.h), as one integer program. A
+// variable b lights one of the parallel lightpaths that a pair of nodes may have, and x puts a flow
+// on it. That makes about flows times nodes squared variables for each parallel lightpath, so it is
+// for four or five nodes.
+//
+// The physical half is left to PhysicalLayer. A topology that cannot be lit is ruled out with
+// Forbid.
 class DesignModel {
  public:
   static planning::ilp::Size SizeFor(const Problem& problem);
-  // The brief must outlive it.
+  // The problem must outlive it.
   explicit DesignModel(const Problem& problem);
 
   const planning::ilp::Model& model() const { return model_; }
-  // The least lightpaths, uncarried traffic or congestion that go with the model's cost.
+  // The lowest score that a solution with this cost in the model can have.
   double ScoreOf(int64_t cost) const;
-  // Without the rides, if flows may be split.
+  // If flows may be split, the design has no paths, and an LP must route them.
   Design DesignOf(const planning::ilp::Values& values) const;
   // Rules out every design that has all of these lightpaths.
   void Forbid(const std::vector<Ends>& lightpaths);

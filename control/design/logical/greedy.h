@@ -1,4 +1,4 @@
-// The textbook's heuristics (Bandyopadhyay, "Dissemination of Information in Optical Networks").
+// Heuristics from Bandyopadhyay, "Dissemination of Information in Optical Networks".
 #pragma once
 
 #include <functional>
@@ -9,15 +9,17 @@
 
 namespace lightpath::design {
 
-// By canonical ends.
+// The total traffic of each pair of nodes, by Problem::Canonical.
 std::map<Ends, double> TrafficMatrix(const Problem& problem);
 
-// HLDA (7.2), which is also part I of 9.1.3: a lightpath for the largest entry that is left, again
-// and again. `light` takes spectrum for one, or says that there is none.
+// The heuristic logical topology design algorithm, HLDA (7.2, and part I of 9.1.3). It repeatedly
+// lights a lightpath for the pair with the most traffic left. `light` reserves spectrum for one, or
+// returns false.
 std::vector<Ends> Hlda(const Problem& problem, const std::function<bool(Ends)>& light);
 
-// Part II of 9.1.3: the largest flows first, on one lightpath where they can be and then on the
-// fewest. A flow rides one of several parallel lightpaths, where the book pools their capacity.
+// Part II of 9.1.3. It routes the largest flows first: on a direct lightpath where they fit, and
+// then on the fewest lightpaths. A flow uses one of several parallel lightpaths, where the book
+// pools their capacity. It costs up to two breadth-first searches for each flow.
 Design GroomGreedily(const Problem& problem, const std::vector<Ends>& lightpaths);
 
 }  // namespace lightpath::design

@@ -10,7 +10,7 @@ namespace {
 
 constexpr int kLit = -1;
 constexpr int kTornDown = -2;
-// Energies are in lightpaths' worth of capacity.
+// The unit of energy is the capacity of one lightpath.
 constexpr double kLightpathEnergy = 1.0;
 constexpr double kUncarriedEnergy = 30;
 constexpr double kHottest = 0.16;
@@ -75,7 +75,7 @@ void Regrooming::Move(int flow, Chain chain) {
   }
 }
 
-// Backwards, so each lightpath gets its number back.
+// Undoes the changes in reverse order, so that each lightpath gets its old number back.
 void Regrooming::Undo() {
   for (std::vector<Change> changes = std::move(changes_); !changes.empty(); changes.pop_back()) {
     Change& change = changes.back();
@@ -90,19 +90,24 @@ void Regrooming::Undo() {
 }
 
 void Regrooming::Ruin(std::vector<int>& removed) {
+  constexpr size_t kMostLightpaths = 4;
+  constexpr size_t kPartialOdds = 4;  // Of taking only about half of a lightpath's flows.
+  constexpr size_t kUncarriedTries = 3;
   const int seed = static_cast<int>(Below(chains_.size()));
   const Ends ends = problem_.flows[seed].ends;
   removed.assign(1, seed);
   int node = Below(2) == 0 ? ends.from : ends.to;
-  for (size_t count = 1 + Below(4); count > 0 && !topology_.ArcsFrom(node).empty(); --count) {
+  for (size_t count = 1 + Below(kMostLightpaths); count > 0 && !topology_.ArcsFrom(node).empty();
+       --count) {
     const auto exit = topology_.ArcsFrom(node)[Below(topology_.ArcsFrom(node).size())];
-    const bool all = Below(4) > 0;
+    const bool all = Below(kPartialOdds) > 0;
     for (const int flow : flows_on_[exit.lightpath]) {
       if (all || Below(2) == 0) removed.push_back(flow);
     }
     node = std::array{node, exit.to, ends.from, ends.to}[Below(4)];
   }
-  for (size_t tries = 0, flow = Below(chains_.size()); uncarried_ > 0 && tries < 3; ++tries) {
+  for (size_t tries = 0, flow = Below(chains_.size()); uncarried_ > 0 && tries < kUncarriedTries;
+       ++tries) {
     while (!chains_[flow = (flow + 1) % chains_.size()].empty()) {
     }
     removed.push_back(static_cast<int>(flow));
@@ -112,17 +117,19 @@ void Regrooming::Ruin(std::vector<int>& removed) {
   for (const int flow : removed) Move(flow, {});
 }
 
-// With one new lightpath, which is direct if it can be, or now and then one that others may share.
+// A chain with one new lightpath. That is usually a direct one, and sometimes one that extends an
+// existing chain.
 Regrooming::Chain Regrooming::ChainWithNew(const Flow& flow) {
+  constexpr size_t kIndirectOdds = 10;
   const auto [from, to] = flow.ends;
   const auto can_light = [&](Ends ends) { return topology_.CanAdd(ends) && cost_of_(ends) > 0; };
-  if (can_light(flow.ends) && Below(10) > 0) return {Light(flow.ends)};
+  if (can_light(flow.ends) && Below(kIndirectOdds) > 0) return {Light(flow.ends)};
   const auto fits = [&](int lightpath, int) {
     return loads_[lightpath] + flow.mbps <= problem_.capacity;
   };
   const int nodes = topology_.nodes();
   const int offset = static_cast<int>(Below(nodes));
-  // The failed search has left what the source can reach.
+  // The search that failed for this flow has marked the nodes that its source can reach.
   int start = -1;
   for (int i = 0; i < nodes; ++i) {
     const int node = (i + offset) % nodes;

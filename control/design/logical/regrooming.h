@@ -10,26 +10,30 @@
 
 namespace lightpath::design {
 
-// What a lightpath between two nodes costs beside others, from 1 up. 0 if there can be none.
+// The relative cost of a lightpath between two nodes, from 1 up. 0 if there can be none.
 using LightpathCost = std::function<double(Ends)>;
 
-// Searches for designs in which flows stay whole, by ruin and recreation under annealing. A step
-// takes the flows off a few lightpaths round a node, drops those that are then empty, and puts the
-// flows back one by one on the fewest hops, lighting lightpaths where they must.
+// Searches for designs in which flows stay whole, by ruin and recreate (Schrimpf and others, 2000)
+// under simulated annealing.
 //
-// Beside the lightpaths it counts the capacity that flows use, since a design with room to spare is
-// nearer to losing a lightpath.
+// A step takes the flows off a few lightpaths near one node, and tears down those that are then
+// empty. It puts the flows back one by one on the fewest hops, and lights lightpaths where it must.
+// That costs about one breadth-first search for each flow.
+//
+// The energy counts the capacity that flows use as well as the lightpaths, since a design with
+// spare capacity is closer to saving a lightpath.
 class Regrooming {
  public:
-  // The brief must outlive it.
+  // The problem must outlive it.
   Regrooming(const Problem& problem, LightpathCost cost_of, uint64_t seed);
 
-  // Cools over so many steps, from where it last stood, and returns the best design that it met.
+  // Cools over this many steps, starting from the last state. Returns the best design that it met.
   Design Anneal(int64_t steps, planning::WorkBudget& budget);
 
  private:
   using Chain = std::vector<int>;
-  // A flow had that chain; or, without a flow, a lightpath was lit (-1) or had those ends (-2).
+  // An entry of the undo log. Either `flow` had `chain` before, or `flow` is kLit or kTornDown and
+  // says what happened to `lightpath`.
   struct Change {
     int flow;
     Chain chain;

@@ -6,7 +6,7 @@
 namespace lightpath::design {
 namespace {
 
-// The flows must be in order of their sources to be quick.
+// The sum over the flows of traffic times hops. It is quick if the flows are sorted by source.
 double LoadOf(const Problem& problem, const std::vector<Flow>& flows,
               const std::vector<Ends>& lightpaths) {
   const Topology topology(problem, lightpaths);
@@ -43,7 +43,7 @@ std::vector<Ends> Rewire(const Problem& problem, std::vector<Ends> lightpaths,
                          planning::WorkBudget& budget) {
   std::vector<Flow> flows = problem.flows;
   std::ranges::sort(flows, {}, &Flow::ends);
-  // Giving one up lets a node that has a transponder to spare into the topology.
+  // Dropping a lightpath frees transponders, so that a node with a spare one can get a partner.
   if (!lightpaths.empty() && random() % 3 == 0)
     lightpaths.erase(lightpaths.begin() + static_cast<ptrdiff_t>(random() % lightpaths.size()));
   TakeUpSpares(problem, lightpaths, cost_of, random);

@@ -1,5 +1,6 @@
 // Routes flows that may be split over a given logical topology, with the least congestion. Both
-// methods leave out the flows whose ends it does not join.
+// methods leave out the flows whose ends it does not connect. Numbers refer to Bandyopadhyay (see
+// greedy.h).
 #pragma once
 
 #include <vector>
@@ -16,12 +17,13 @@ struct Routed {
   double bound = 0;  // No routing over these lightpaths has less congestion.
 };
 
-// The node-arc LP (FORM 4), with a commodity for each source. CANCELLED if the effort runs out.
+// The node-arc LP (FORM 4), with a variable for each source and lightpath. CANCELLED if the budget
+// runs out.
 absl::StatusOr<Routed> RouteByArcs(const Problem& problem, const std::vector<Ends>& lightpaths,
                                    planning::WorkBudget& budget);
 
-// The arc-chain LP (7.5), with chains found by shortest paths under the duals. If the effort runs
-// out, the routing is the best so far.
+// The arc-chain LP (7.5), by column generation. A round costs one shortest-path tree for each
+// source. If the budget runs out, the routing is the best so far.
 absl::StatusOr<Routed> RouteByChains(const Problem& problem, const std::vector<Ends>& lightpaths,
                                      planning::WorkBudget& budget);
 

@@ -18,14 +18,14 @@ class Topology {
     int to;
   };
 
-  // The brief must outlive it.
+  // The problem must outlive it.
   explicit Topology(const Problem& problem, std::span<const Ends> lightpaths = {})
       : problem_(&problem), exits_(problem.nodes()), received_(problem.nodes()) {
     for (const Ends ends : lightpaths) Add(ends);
   }
 
   int nodes() const { return problem_->nodes(); }
-  // Above every number.
+  // One more than the highest lightpath number in use so far.
   int limit() const { return static_cast<int>(ends_.size()); }
   int size() const { return limit() - static_cast<int>(unused_.size()); }
   bool has(int lightpath) const { return ends_[lightpath].from != ends_[lightpath].to; }
@@ -54,7 +54,7 @@ class Topology {
     return ends.from != ends.to && CanSend(ends.from) && CanReceive(ends.to);
   }
 
-  // It gets the number that was given up last.
+  // Returns the lightpath's number, which is the one that was freed last, if any.
   int Add(Ends ends) {
     if (unused_.empty()) {
       unused_.push_back(limit());
@@ -79,7 +79,7 @@ class Topology {
     unused_.push_back(lightpath);
   }
 
-  // With its lightpaths numbered afresh.
+  // The design, with the lightpaths renumbered from 0 without gaps.
   Design ToDesign(std::vector<FlowPath> paths = {}) const {
     Design design{{}, std::move(paths)};
     std::vector<int> numbers;

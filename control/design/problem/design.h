@@ -18,26 +18,27 @@ struct Ends {
 
 struct Flow {
   Ends ends;
-  double mbps = 0;  // Whole, and within the capacity, unless it may be split.
+  double mbps = 0;  // An integer within the capacity, unless flows may be split.
 };
 
 enum class Goal : uint8_t {
-  kFewestLightpaths,  // That carry every flow, each in one piece.
-  kMostTraffic,       // Each flow in one piece, or not at all.
-  kLeastCongestion,   // The load of the fullest lightpath. Flows may be split.
+  kFewestLightpaths,  // Carry every flow, each in one piece, on the fewest lightpaths.
+  kMostTraffic,       // Carry the most traffic. A flow goes in one piece or not at all.
+  kLeastCongestion,   // Minimise the load of the fullest lightpath. Flows may be split.
 };
 
 struct Problem {
   std::vector<int> transponders;  // Of each node. Each can send one lightpath and receive one.
   std::vector<Flow> flows;
   double capacity = 0;
-  // Flows and lightpaths are all two-way, or else all one-way. So both directions have one load.
+  // Whether flows and lightpaths are all two-way, with one load for both directions. If not, all
+  // are one-way.
   bool duplex = false;
   Goal goal = Goal::kFewestLightpaths;
 
   int nodes() const { return static_cast<int>(transponders.size()); }
   bool splits() const { return goal == Goal::kLeastCongestion; }
-  // The same for ends that a lightpath serves alike.
+  // The lower node first if the problem is duplex, where A to B and B to A are the same.
   Ends Canonical(Ends ends) const {
     return duplex && ends.from > ends.to ? Ends{ends.to, ends.from} : ends;
   }

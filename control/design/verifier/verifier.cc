@@ -40,12 +40,12 @@ absl::Status Follow(const Problem& problem, const Design& design, const FlowPath
   const Flow& flow = problem.flows[path.flow];
   if (!std::isfinite(path.mbps) || path.mbps <= 0 ||
       (!problem.splits() && path.mbps != flow.mbps)) {
-    return Wrong("flow", path.flow, "rides with the wrong amount");
+    return Wrong("flow", path.flow, "is carried with the wrong amount");
   }
   int at = flow.ends.from;
   for (const int index : path.lightpaths) {
     if (index < 0 || index >= std::ssize(design.lightpaths)) {
-      return Wrong("flow", path.flow, "rides a lightpath that does not exist");
+      return Wrong("flow", path.flow, "uses a lightpath that does not exist");
     }
     const auto [from, to] = design.lightpaths[index];
     if (at != from && !(problem.duplex && at == to)) return Wrong("flow", path.flow, "has a gap");

@@ -6,7 +6,8 @@
 
 namespace lightpath::planning {
 
-// `below(n)` draws from 0 to n - 1. Unlike std::shuffle, a seed gives one order with every library.
+// The Fisher-Yates shuffle. `below(n)` draws a number from 0 to n - 1. Unlike std::shuffle, it
+// gives the same order for a seed with every standard library.
 template <class T, class Below>
 void Shuffle(std::vector<T>& items, Below below) {
   for (size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);

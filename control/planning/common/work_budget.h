@@ -6,15 +6,15 @@
 
 namespace lightpath::planning {
 
-// How long one thread may go on. Work is counted in steps, each about one arc relaxed, so that a
-// run with a work limit is repeatable.
+// How much work one thread may do, and whether it has been told to stop. Work is counted in steps,
+// each about one arc relaxed, so that a run with a work limit is repeatable.
 class WorkBudget {
  public:
   static constexpr int64_t kUnlimited = std::numeric_limits<int64_t>::max();
 
   // Another thread may set `stop`.
   WorkBudget(const std::atomic<bool>& stop, int64_t limit) : stop_(&stop), limit_(limit) {}
-  // A share of at most `limit` steps, which the parent pays for too.
+  // A part of the parent's budget. Its steps are charged to the parent too.
   WorkBudget(WorkBudget& parent, int64_t limit)
       : stop_(parent.stop_), parent_(&parent), limit_(limit) {}
 
@@ -30,11 +30,11 @@ class WorkBudget {
     }
     return stopped();
   }
-  // For work that is of no use half done.
+  // Ignores the limit on steps. It is for work that is useless unless it is finished.
   bool stopped() const { return stop_->load(std::memory_order_relaxed); }
 
   int64_t spent() const { return spent_; }
-  // The same terms for another thread.
+  // A separate budget for another thread, with as many steps as this one has left.
   WorkBudget Twin() const { return {*stop_, limit_ - spent_}; }
 
  private:

@@ -28,7 +28,7 @@ int KindOf(double lower, double upper) {
 
 int64_t RoundUp(double bound) { return static_cast<int64_t>(std::ceil(bound - kBoundTolerance)); }
 
-// Of a row or a column. GLPK counts from 1.
+// The coefficients of a row or a column. GLPK counts from 1, so entry 0 is unused.
 struct Entries {
   void Add(int index, double coefficient) {
     indexes.push_back(index);
@@ -136,13 +136,14 @@ class Solver {
     budget_.Spend((1 + iterations - std::exchange(paid_for_, iterations)) * steps_per_iteration_);
   }
 
-  // In slices, since GLPK cannot be interrupted inside one. GLP_UNDEF if it has to stop.
+  // Runs the simplex method in slices, since GLPK cannot be interrupted inside one. Returns GLPK's
+  // status, or GLP_UNDEF if it had to stop.
   int Simplex(int method) {
     glp_smcp parameters;
     glp_init_smcp(&parameters);
     parameters.msg_lev = GLP_MSG_OFF;
     parameters.meth = method;
-    // Each slice forgets how it was escaping a degenerate vertex, so they grow.
+    // Slices grow, because each one starts afresh in escaping a degenerate vertex.
     for (parameters.it_lim = kIterationsAtOnce; !IsOver();
          parameters.it_lim += parameters.it_lim / 2) {
       const int result = glp_simplex(problem_, &parameters);
@@ -177,8 +178,9 @@ class Solver {
     glp_set_col_bnds(problem_, Index(variable), KindOf(lower, upper), lower, upper);
   }
 
-  // Rounds up the variable that is nearest to that, or down if that leaves no better solution,
-  // until all are whole. GLPK's own branching is slow to find solutions to these symmetric models.
+  // A diving heuristic. It rounds up the variable with the largest fraction and solves again, until
+  // all are whole. If rounding up leaves no better solution, it rounds down. GLPK's own branching
+  // is slow to find solutions to these symmetric models.
   void Dive() {
     IdVector<Variable, Model::Column> limits = model_.columns();
     const auto promising = [&] {

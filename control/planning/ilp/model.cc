@@ -12,7 +12,7 @@ Size Model::size() const {
 }
 
 bool Model::Admits(const Values& values) const {
-  // GLPK takes what is within 1e-5 for whole, and rounding that moves the rows.
+  // GLPK treats a value within 1e-5 of an integer as one. Rounding it shifts the sums of the rows.
   const double slack = has_reals_ ? 1e-4 : 0;
   for (const Variable variable : columns_.ids()) {
     if (values[variable] < columns_[variable].lower - slack ||

@@ -16,7 +16,8 @@ using Values = IdVector<Variable, double>;
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-// Such as "c_3_0_17". It holds nobody's text, so it is safe in any file format.
+// The name of a variable or a constraint, such as "c_3_0_17". It contains no text from the input,
+// so it is safe in any file format.
 struct Name {
   const char* family;
   std::array<int32_t, 3> indexes = {-1, -1, -1};
@@ -41,23 +42,23 @@ struct Term {
   Variable variable;
   double coefficient = 1;
 };
-// No variable may stand in it twice.
+// A linear expression. No variable may appear in it twice.
 using Sum = std::vector<Term>;
 
-// As doubles, since a model that is refused can be astronomical.
+// The counts are doubles, since those of a model that is refused can overflow an integer.
 struct Size {
   double variables = 0;
   double constraints = 0;
   double terms = 0;
 
-  // What the model and GLPK's search take together.
+  // An estimate of the memory for the model and GLPK's search together.
   double megabytes() const {
     return (600 * variables + 800 * constraints + 150 * terms) / (1 << 20);
   }
 };
 
-// Minimises a sum of variables. For Solve, only whole ones may have a cost, which must be whole
-// too.
+// A minimisation problem. For Solve, only integer variables may have a cost, and it must be an
+// integer.
 class Model {
  public:
   struct Column {
@@ -99,7 +100,8 @@ class Model {
   const std::vector<Row>& rows() const { return rows_; }
   Size size() const;
 
-  // In exact arithmetic, if all variables are whole.
+  // Whether the values satisfy every bound and constraint. There is no tolerance unless the model
+  // has real variables.
   bool Admits(const Values& values) const;
   int64_t Cost(const Values& values) const;
 

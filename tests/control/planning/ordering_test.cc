@@ -1,4 +1,4 @@
-// The order of moves, and the vetting of what an optimiser proposes.
+// The order of moves, and the verification of what an optimiser proposes.
 #include <gmock/gmock.h>
 
 #include "control/base/text.h"

@@ -50,7 +50,7 @@ struct Reoptimised {
   std::optional<planning::protection::ExactNotes> notes;
 };
 
-// Whatever plan comes out must pass the daemon's vetting.
+// Every plan must pass the daemon's verification of proposals.
 inline Reoptimised Reoptimise(const migration::Snapshot& snapshot,
                               const planning::protection::ReoptimiserOptions& options = {}) {
   EXPECT_TRUE(Ok(migration::CheckSnapshot(snapshot)));

@@ -1,4 +1,5 @@
-// Where the planner wants each lightpath, before it knows how to get them there.
+// A layout is the target of a reoptimisation: the routes that each lightpath should end up on. The
+// sequencer then finds the moves that lead there.
 #pragma once
 
 #include <cstdint>
@@ -10,10 +11,10 @@ namespace lightpath::planning::protection {
 
 // How well a lightpath is served, best first.
 enum class ServiceLevel : uint8_t {
-  kFull,             // With all that its class promises, clear of every closed and drained link.
+  kFull,             // All that its class promises, and no closed or drained link.
   kBackupOnDrained,  // Its backup is on a drained link.
   kUnprotected,      // It has no backup.
-  kFixed,            // Exactly as it is, which others must work round.
+  kFixed,            // It stays exactly as it is, and the others must avoid it.
 };
 
 struct Placement {
@@ -22,10 +23,10 @@ struct Placement {
 };
 using Layout = IdVector<LightpathId, Placement>;
 
-// Those that are well and not pinned are in full form, and the others stay.
+// The layout of a state. A lightpath is kFixed if it is pinned or has a deficit, and else kFull.
 Layout LayoutOf(const migration::MigrationState& migration);
 
-// The forms that would leave it with no more need than it has, best first. kStay is not among them.
+// The levels that would not make the lightpath's deficit worse, best first. kFixed is left out.
 std::vector<ServiceLevel> ServiceLevelsFor(const migration::MigrationState& migration,
                                            LightpathId id);
 
@@ -33,14 +34,14 @@ inline bool WantsBackup(const Demand& demand, ServiceLevel level) {
   return HasBackup(demand.sharing.protection) && level != ServiceLevel::kUnprotected;
 }
 
-// Whether a new route in that role and form may use the link.
+// Whether a new route in that role, at that level, may use a link with this restriction.
 inline bool IsOpen(LinkRestriction restriction, RouteRole role, ServiceLevel level) {
   return !restriction.cut && !restriction.device_unreachable && !restriction.fibre_switched &&
          (!restriction.drained ||
           (role == RouteRole::kBackup && level == ServiceLevel::kBackupOnDrained));
 }
 
-// The highest channel, plus one.
+// The route's highest channel, plus one.
 int ChannelsUsed(const Route& route);
 inline int ChannelsUsed(const RoutePair& routes) {
   return std::max(ChannelsUsed(routes.working), ChannelsUsed(routes.backup));

@@ -1,3 +1,5 @@
+// Lists a demand's paths in order of hops (graph::ListByHops), for the integer model and the
+// bounds.
 #pragma once
 
 #include <cstddef>
@@ -18,11 +20,11 @@ struct PathList {
   bool complete() const { return beyond == SIZE_MAX; }
 };
 
-// Up to `most` paths that obey the demand in that role, and are open to that form.
+// Up to `most` paths that obey the demand's constraints in that role, over links that IsOpen.
 PathList ListPaths(const migration::Snapshot& snapshot, const Demand& demand, RouteRole role,
                    ServiceLevel level, size_t most, WorkBudget& budget);
 
-// The demand, for a route that shares no risk with `other`.
+// The demand with the risks of `other` added to those that it avoids.
 Demand Avoiding(const Network& network, Demand demand, const Route& other);
 
 }  // namespace lightpath::planning::protection

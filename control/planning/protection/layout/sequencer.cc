@@ -16,7 +16,7 @@
 namespace lightpath::planning::protection {
 namespace {
 
-// In steps of effort.
+// What these cost a WorkBudget.
 constexpr size_t kTryMoveSteps = 600;
 constexpr size_t kSearchSteps = 6000;
 
@@ -44,7 +44,7 @@ class Sequencer {
           Target(id) == RoutesOf(ledger_[id]) && state_.active(id) == RouteRole::kWorking;
       if (layout_[id].level != ServiceLevel::kFixed && !there) order.push_back(id);
     }
-    // If the plan is cut short, the needy have come first, and then the highest channels.
+    // The plan may be cut short, so the worst deficits go first, and then the highest channels.
     std::vector<std::tuple<migration::Deficit, uint32_t, int>> urgency(lightpath_index_.size());
     for (const LightpathId id : order) {
       urgency[id.index()] = {state_.deficit(id), lightpath_index_[id].request.priority,
@@ -67,9 +67,9 @@ class Sequencer {
 
  private:
   struct Wait {
-    std::vector<LightpathId> blockers;  // As of the last look. It may block itself.
-    std::vector<LightpathId> waiters;   // May hold some that no longer do.
-    size_t unparkable_until = 0;        // In moves.
+    std::vector<LightpathId> blockers;  // As of the last TryMove. It may block itself.
+    std::vector<LightpathId> waiters;   // Some of these may no longer wait for it.
+    size_t unparkable_until = 0;  // It is not parked again until the plan has this many moves.
   };
 
   const RoutePair& Target(LightpathId id) const { return layout_[id].routes; }
@@ -114,7 +114,7 @@ class Sequencer {
            migration::Move::Kind::kOutage;
   }
 
-  // Moves it if it can, and otherwise notes whom it waits for.
+  // Moves the lightpath to its target if that is free, and otherwise records its blockers.
   void TryMove(LightpathId id) {
     std::vector<LightpathId> blockers;
     for (const RouteRole role : {RouteRole::kWorking, RouteRole::kBackup}) {
@@ -165,7 +165,8 @@ class Sequencer {
     });
   }
 
-  // Routes for it that keep off what is promised. Its traffic stays put if only its backup must go.
+  // Routes for the lightpath that avoid the targets held by HoldTargetsOf. If only its backup is in
+  // the way, its working route stays.
   std::optional<RoutePair> FindParking(LightpathId id, bool may_move_traffic) {
     budget_.Spend(kSearchSteps);
     const Reservation held = ledger_[id];
@@ -186,7 +187,7 @@ class Sequencer {
       found.backup = router_.FindBackup(demand, held[RouteRole::kWorking]);
       if (!found.backup.empty()) found.working = held[RouteRole::kWorking];
     }
-    // Traffic that has no need to move is not moved for want of a backup.
+    // Traffic that is on its target already is not moved just because its backup cannot be parked.
     const bool stays_put = state_.deficit(id) == migration::Deficit::kNone &&
                            held[RouteRole::kWorking] == Target(id).working &&
                            !lightpath_index_.tied(id);
@@ -197,7 +198,8 @@ class Sequencer {
     return RoutePair{std::move(found.working), std::move(found.backup)};
   }
 
-  // Those that lie on or between cycles, with the ones that would break the most of them first.
+  // The pending lightpaths on or between cycles of the dependency graph. Those with the highest
+  // product of in-degree and out-degree come first, since they are likely to break the most cycles.
   std::vector<LightpathId> OnCycles() {
     IdVector<LightpathId, size_t> waiters(lightpath_index_.size());
     for (const LightpathId id : pending_) {
@@ -221,15 +223,17 @@ class Sequencer {
     return on_cycles;
   }
 
+  // Parks one lightpath on spectrum that no target needs.
   bool ParkAside() {
     HoldTargetsOf(pending_);
     for (const LightpathId id : OnCycles()) {
       Wait& wait = waits_[id];
       if (state_.moves().size() < wait.unparkable_until) continue;
       const std::optional<RoutePair> parking = FindParking(id, false);
-      // Room comes slowly, and one that is parked aside is in nobody's way.
+      // Spectrum frees up slowly, so a second try soon after would be wasted.
       wait.unparkable_until = state_.moves().size() + 1 + pending_.size() / 16;
       if (!parking || *parking == RoutesOf(ledger_[id]) || !Play(id, *parking)) continue;
+      // If the parking place serves the goal as well as the target, the lightpath stays there.
       const bool as_good = lightpath_index_.snapshot().goal != WindowGoal::kFewestChannelLinks &&
                            !lightpath_index_.tied(id) &&
                            (lightpath_index_.snapshot().goal == WindowGoal::kFewestMoves ||
@@ -242,6 +246,7 @@ class Sequencer {
     return false;
   }
 
+  // Parks all the blockers of one lightpath, and moves that lightpath to its target.
   bool ClearOneTarget() {
     std::vector<LightpathId> order(pending_.begin(), pending_.end());
     std::ranges::stable_sort(order, {}, [&](LightpathId id) { return waits_[id].blockers.size(); });
@@ -259,14 +264,15 @@ class Sequencer {
       }
       if (pending_.contains(id)) TryMove(id);
       if (pending_.contains(id)) continue;
-      // They may have parked on the targets of others.
+      // The blockers may now be on the targets of others.
       due_.insert(due_.end(), pending_.begin(), pending_.end());
       return true;
     }
     return false;
   }
 
-  // It, and all that it waits for. Empty if that is more than `most`, or one may not go dark.
+  // One step that moves the lightpath and all that it waits for, directly or not. Empty if those
+  // are more than `most`, or if one of them may not be interrupted.
   std::vector<migration::Move> OutageStep(LightpathId first, size_t most) const {
     std::vector<LightpathId> members{first};
     std::vector<migration::Move> step;
@@ -287,7 +293,7 @@ class Sequencer {
     return outages_ == Outages::kWhereAllowed && lightpath_index_[id].may_go_dark;
   }
 
-  // Backups that only wait for each other can also change places this way, and nobody goes dark.
+  // Makes the smallest such step. If it only swaps backups, no traffic is interrupted.
   bool MoveWithOutage() {
     constexpr size_t kMostTogether = 256;
     for (const LightpathId id : std::vector(pending_.begin(), pending_.end())) TryMove(id);
@@ -306,7 +312,7 @@ class Sequencer {
   const Outages outages_;
   WorkBudget& budget_;
   migration::MigrationState state_;
-  Ledger ledger_;  // The replica's, to search in.
+  Ledger ledger_;  // A copy of state_'s, which FindParking changes while it searches.
   Conditions conditions_;
   routing::Router router_;
 
@@ -314,7 +320,7 @@ class Sequencer {
   absl::btree_set<LightpathId> pending_;
   std::deque<LightpathId> due_;
   IdVector<LightpathId, Wait> waits_;
-  int64_t repaired_ = 0;  // Of needs, so far.
+  int64_t repaired_ = 0;  // By how much the moves have lowered the sum of the deficits.
   std::pair<int64_t, int64_t> best_;
   size_t best_moves_ = start_.moves().size();
 };

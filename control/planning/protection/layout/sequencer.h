@@ -1,3 +1,16 @@
+// Finds an order of make-before-break moves that takes a network to a layout.
+//
+// A lightpath waits for those that hold its target channels, which gives a dependency graph. Any
+// lightpath that waits for none moves. When only cycles are left, the first of these that works
+// breaks one:
+// - One lightpath on a cycle is parked: it moves for the time being to spectrum that no target
+//   needs.
+// - All the lightpaths that block one target are parked, wherever they fit.
+// - The smallest set of lightpaths that wait only for each other moves in one step, with an outage.
+//
+// Parking the fewest is the minimum feedback vertex set problem, so this is a greedy heuristic. It
+// costs a check of conflicts each time a blocker moves, and a run of the router for each attempt to
+// park.
 #pragma once
 
 #include <cstdint>
@@ -8,18 +21,15 @@
 namespace lightpath::planning::protection {
 
 struct Sequenced {
-  migration::MigrationState best;  // After as many of the moves as are of use.
+  // The best state on the way. Later moves that gained nothing are dropped.
+  migration::MigrationState best;
+  // Whether every lightpath reached its target.
   bool complete;
 };
 
 enum class Outages : uint8_t { kNone, kWhereAllowed };
 
-// Finds an order of moves from `start` to the layout, which must be free of clashes.
-//
-// Whoever has a free target moves. When all that are left wait for each other, one of them parks on
-// spectrum that no target needs; failing that, all who block some one target park wherever they
-// can. If there is no room even for that, the fewest that wait only for each other go dark
-// together, or else it stops short.
+// The layout must be free of clashes.
 Sequenced Sequence(const migration::MigrationState& start, const Layout& layout, Outages outages,
                    WorkBudget& budget);
 

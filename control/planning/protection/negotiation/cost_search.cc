@@ -5,7 +5,7 @@
 namespace lightpath::planning::protection {
 namespace {
 
-// A relay is worth a long detour.
+// Relays are scarce, so one costs as much as many hops.
 constexpr int kRelayCost = 16 * kHopCost;
 
 }  // namespace
@@ -105,8 +105,8 @@ void CostSearch::ComputeRowCosts(size_t row, size_t blocks, Block* costs) const 
                    &conflicting_backups_[at], &history_costs_[at], blocks, costs);
 }
 
-// From the fares of cells to those of slots. They are divided by the demand's narrowest width, so
-// that long routes of wide slots still fit a lane.
+// Turns the costs of cells into those of the slots that start at them. They are divided by the
+// demand's narrowest width, so that the cost of a long, wide route still fits a lane.
 void CostSearch::Widen(Block* costs) const {
   const auto cell = [&](int lane) -> int64_t {
     return lane < channels_ && At(costs, lane) < kUnreached
@@ -122,7 +122,7 @@ void CostSearch::Widen(Block* costs) const {
   }
 }
 
-// What it costs to start the slot on each channel of the arc.
+// For each channel of the arc, the cost of a slot that starts there.
 const Block* CostSearch::Costs(ArcId arc) {
   const size_t row = occupancy_.RowOf(arc);
   Block* costs = &costs_[row * occupancy_.blocks()];
@@ -207,7 +207,7 @@ int CostSearch::FindAtWidth(int limit, Route& route) {
   route.clear();
   for (NodeId node = destination; node != source; node = network_.tail(route.back().arc)) {
     const std::span<const ArcId> arcs = network_.ArcsFrom(node);
-    // Starting anywhere breaks ties at random.
+    // Trace the route back. Starting at a random arc breaks ties at random.
     for (size_t turn = random_();; ++turn) {
       const ArcId in = Reverse(arcs[turn % arcs.size()]);
       const NodeId tail = network_.tail(in);

@@ -10,42 +10,48 @@
 
 namespace lightpath::planning::protection {
 
-// The price of a cell that nobody has fought over.
+// The cost of a cell that has never had a clash.
 inline constexpr uint16_t kHopCost = 64;
 
 struct CostWeights {
   uint16_t penalty = 2 * kHopCost;  // For each clash.
-  // The part of a cell's price that is paid to join one sharer there, and to join several.
+  // The fraction of a cell's history cost that is paid to share it with one other, and with
+  // several.
   double second_share = 0;
   double later_share = 0;
 };
 
-// The cheapest route and channel for a lifted lightpath, clashes allowed. Every channel has a
-// vector lane, and labels are corrected until none changes.
+// Finds the cheapest route and channel for a lightpath that has been ripped up. Clashes are
+// allowed, at a cost.
+//
+// It is a label-correcting search (Bellman-Ford with a queue) with one label per channel at each
+// node, relaxed in vector lanes. At worst it relaxes nodes times arcs rows, and usually each arc a
+// few times. Costs have 15 bits, so a route that costs kUnreached or more is not found.
 class CostSearch {
  public:
-  // All must outlive it. The prices are a table of the seating's shape.
+  // All must outlive it. `history_costs` has the shape of the occupancy's tables.
   CostSearch(Occupancy& occupancy, const std::vector<Block>& history_costs,
              std::minstd_rand& random);
 
   void SetWeights(const CostWeights& weights);
   void SetChannels(int channels) { channels_ = channels; }
 
-  // One of these comes first, then any Close, and then the questions.
+  // A search starts with one of these two. Close may follow, and then any of the queries below.
   void OpenWorking(const Demand& demand);
   void OpenBackup(const Demand& demand, ServiceLevel level, const Route& working);
   void Close(RiskId risk);
 
-  // These give kUnreached where there is no way. Find heeds no constraint but what is to be
-  // avoided, takes no relay, may miss a route that is in reach, and gives up on routes that cost
-  // more than `limit`.
+  // Each query returns a cost, which is kUnreached if there is no way.
+  //
+  // Find obeys only the constraints on what to avoid, and uses no relays. It may miss a route that
+  // is within reach, and it gives up on routes that cost more than `limit`.
   int Find(int limit, Route& route);
-  // Moves the route to its cheapest channels, and to the cheapest relays of the nodes where it has
-  // them.
+  // Keeps the route's links, and chooses its cheapest channels. Where it has a relay, it takes the
+  // cheapest of that kind at that node.
   int AssignChannels(Route& route);
   int CostOf(const Route& route);
 
-  // Since the last call.
+  // The work done since the last call.
   size_t TakeSteps() { return std::exchange(steps_, 0); }
 
  private:
@@ -60,7 +66,7 @@ class CostSearch {
   Block* Distances(NodeId node) { return &distances_[node.index() * occupancy_.blocks()]; }
   uint16_t Cheapest(const Block* row);
 
-  // In fare_relays.cc.
+  // In cost_search_relays.cc.
   void AddEndCosts(routing::End end, Block* row);
   int EndCost(routing::End end, uint16_t channel);
   const Block* RelayCosts(LinkId shelf);
@@ -78,13 +84,14 @@ class CostSearch {
   const Demand* demand_ = nullptr;
   RouteRole role_ = RouteRole::kWorking;
   ServiceLevel level_ = ServiceLevel::kFull;
-  size_t blocks_ = 0;  // That are in use.
+  size_t blocks_ = 0;  // How many blocks of a row channels_ covers.
   uint16_t width_ = 1;
 
-  // An entry counts only if it equals epoch_, so that Open has little to clear.
+  // A link is closed if its entry equals epoch_, so that Open need not clear the table.
   uint64_t epoch_ = 0;
   IdVector<LinkId, uint64_t> closed_;
-  uint64_t cost_epoch_ = 0;  // The same for costed_, which also depends on the width.
+  // Likewise, a row of costs_ is up to date if its entry in costed_ equals this.
+  uint64_t cost_epoch_ = 0;
   std::vector<uint64_t> costed_;
   std::vector<Block> costs_;
   std::vector<Block> conflicting_backups_;

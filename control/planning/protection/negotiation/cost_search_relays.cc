@@ -1,4 +1,4 @@
-// The fares of what a route takes at nodes: places in add/drop groups, and relays.
+// The costs of what a route takes at nodes: channels of add/drop groups, and relays.
 #include <algorithm>
 #include <vector>
 
@@ -47,9 +47,9 @@ Relay CostSearch::CheapestLike(Relay relay, NodeId node) {
   return relay;
 }
 
-// Dynamic programming over the stretches between relays.
+// Dynamic programming over the segments between relays.
 int CostSearch::AssignChannelsWithRelays(Route& route) {
-  // For each stretch, the least fare up to its end with it on each channel.
+  // For each segment and channel, the least cost up to the segment's end if it is on that channel.
   std::vector<std::vector<Block>> segments;
   const auto nearby = [&](const std::vector<Block>& costs, int channel, Relay relay) {
     const int range = network_.resource(relay.shelf()).range;

@@ -12,23 +12,41 @@
 namespace lightpath::planning::protection {
 namespace {
 
-// After so many in a row have found no room, the rest of their rank get no second try.
+// After this many lightpaths in a row could not be repaired, the rest of their rank are placed only
+// where they clash with nothing.
 constexpr int kMostFailures = 24;
-// A clash costs more than any detour.
+// The penalty for a clash while negotiating, and one so high that any longer route is cheaper.
+constexpr uint16_t kClashPenalty = 4 * kHopCost;
 constexpr uint16_t kNoClashes = 40 * kHopCost;
+// Any change costs this fraction of a change that moves the traffic.
+constexpr int kMovesPerDisruption = 4;
+// See CostWeights.
+constexpr double kSecondShare = 0.2;
+constexpr double kLaterShare = 0.05;
 
+// Each step of intensity quarters the cost of moving traffic, and every second step halves the rate
+// at which history costs rise.
 PairNegotiation::Parameters PackingParameters(Intensity intensity) {
-  const int disruption_cost = 8 * kHopCost >> 2 * intensity;
-  return {.weights = {.penalty = 4 * kHopCost, .second_share = 0.2, .later_share = 0.05},
+  constexpr int kFirstDisruptionCost = 8 * kHopCost;
+  constexpr int kFirstIncrement = kHopCost / 3;
+  constexpr int kLeastIncrement = 2;
+  const int disruption_cost = kFirstDisruptionCost >> 2 * intensity;
+  return {.weights = {kClashPenalty, kSecondShare, kLaterShare},
           .disruption_cost = disruption_cost,
-          .move_cost = disruption_cost / 4,
-          .history_increment = std::max(2, kHopCost / 3 >> intensity / 2)};
+          .move_cost = disruption_cost / kMovesPerDisruption,
+          .history_increment = std::max(kLeastIncrement, kFirstIncrement >> intensity / 2)};
 }
 
+// In reroutes. See PairNegotiation::Negotiate.
 int64_t PatienceFor(const PairNegotiation& negotiation, Intensity intensity) {
-  return (1000 + 10 * static_cast<int64_t>(negotiation.layout().size())) << intensity;
+  constexpr int64_t kBase = 1000;
+  constexpr int64_t kPerLightpath = 10;
+  return (kBase + kPerLightpath * static_cast<int64_t>(negotiation.layout().size())) << intensity;
 }
 
+bool OneIn(PairNegotiation& negotiation, size_t odds) { return negotiation.Random(odds) == 0; }
+
+// Ends an attempt, and returns `keep`.
 bool Conclude(PairNegotiation& negotiation, bool keep) {
   if (keep) {
     negotiation.Keep();
@@ -39,7 +57,8 @@ bool Conclude(PairNegotiation& negotiation, bool keep) {
   return keep;
 }
 
-// The needy by rank, and within a rank the nearest first, since those take the least from others.
+// The lightpaths to repair, ranked by deficit and priority. Within a rank the shortest come first,
+// since they take the least spectrum from the others.
 auto RanksOf(const PairNegotiation& negotiation, WorkBudget& budget) {
   const migration::MigrationState& origin = negotiation.occupancy().origin();
   const migration::LightpathIndex& lightpath_index = origin.lightpath_index();
@@ -66,7 +85,7 @@ auto RanksOf(const PairNegotiation& negotiation, WorkBudget& budget) {
   return ranks;
 }
 
-// Seats them all at once, which is quick where there is room for all.
+// Places them all and negotiates once, which is quick when all of them fit.
 bool RepairTogether(PairNegotiation& negotiation, const std::vector<LightpathId>& ids,
                     int64_t patience) {
   for (const LightpathId id : ids) negotiation.RipUp(id);
@@ -75,28 +94,39 @@ bool RepairTogether(PairNegotiation& negotiation, const std::vector<LightpathId>
                   std::ranges::all_of(ids, placed) && negotiation.Negotiate(patience, true));
 }
 
-// Returns false if there are routes for it, and bargaining has not freed them.
+// Gives the lightpath the best of the levels that it can. Returns false only if it has routes and
+// negotiation could not free them: one that has no route at all says nothing about how full the
+// network is.
 bool RepairOne(PairNegotiation& negotiation, LightpathId id, std::span<const ServiceLevel> levels,
                int64_t patience) {
+  // Perturbation pays only in a long negotiation.
+  constexpr int64_t kPerturbAbove = 100;
   bool unroutable = true;
   for (const ServiceLevel level : levels) {
     if (level >= negotiation.layout()[id].level) break;
     const bool placed = negotiation.Reroute(id, level);
-    if (Conclude(negotiation, placed && negotiation.Negotiate(patience, patience > 100)))
+    if (Conclude(negotiation, placed && negotiation.Negotiate(patience, patience > kPerturbAbove)))
       return true;
     unroutable = unroutable && !placed;
   }
   return unroutable;
 }
 
-std::tuple<int64_t, int, int, int64_t> KeyOf(const Occupancy::Totals& totals, WindowGoal goal) {
+// What MinimiseMoves may not make worse. Less is better.
+std::tuple<int64_t, int, int> KeyOf(const Occupancy::Totals& totals, WindowGoal goal) {
   return {goal == WindowGoal::kFewestChannelLinks ? totals.channel_links : 0, totals.disruptions,
-          totals.moves, totals.channel_links};
+          totals.moves};
 }
 
-// Lifts it, with those that share one of its backup's cells, which is made dear so that it may be
-// given up, or with some that are on a link of its routes. Then seats them again.
+// Rips up a lightpath and some neighbours, and reroutes them in random order.
+//
+// The neighbours are the occupants of up to three slots on one link of its routes. The first slot
+// is its own, and the others are random. If there is just that one, its history cost is raised, so
+// that all who share it may give it up.
 bool RerouteNeighbourhood(PairNegotiation& negotiation, LightpathId first) {
+  constexpr size_t kWorkingRouteOdds = 4;  // Of drawing the hop from it, and not from the backup.
+  constexpr size_t kExclusionOdds = 4;     // Of keeping the working route off one of its links.
+  constexpr size_t kMostSlots = 3;
   const Occupancy& occupancy = negotiation.occupancy();
   const RoutePair routes = negotiation.layout()[first].routes;
   std::vector<LightpathId> ids{first};
@@ -104,21 +134,20 @@ bool RerouteNeighbourhood(PairNegotiation& negotiation, LightpathId first) {
     if (std::ranges::count(ids, id) == 0) ids.push_back(id);
   };
   const Route& route =
-      routes[routes.backup.empty() || negotiation.Random(4) == 0 ? RouteRole::kWorking
-                                                                 : RouteRole::kBackup];
+      routes[routes.backup.empty() || OneIn(negotiation, kWorkingRouteOdds) ? RouteRole::kWorking
+                                                                            : RouteRole::kBackup];
   Hop hop = route[negotiation.Random(route.size())];
   hop.relay = {};
-  const size_t way = negotiation.Random(4);
-  for (size_t i = 0; i < way; ++i) {
-    if (way > 1 && i > 0)
-      hop.slot.channel = negotiation.Random(negotiation.channels() - hop.slot.width + 1);
+  const size_t slots = negotiation.Random(kMostSlots + 1);
+  for (size_t i = 0; i < slots; ++i) {
+    if (i > 0) hop.slot.channel = negotiation.Random(negotiation.channels() - hop.slot.width + 1);
     occupancy.ForCells({hop}, {.two_way = false}, [&](size_t cell) {
       occupancy.ForOccupants(cell, add);
-      if (way == 1) negotiation.AddHistory(cell, kHopCost);
+      if (slots == 1) negotiation.AddHistory(cell, kHopCost);
     });
   }
   const LinkId excluded =
-      negotiation.Random(4) == 0
+      OneIn(negotiation, kExclusionOdds)
           ? LinkOf(routes.working[negotiation.Random(routes.working.size())].arc)
           : LinkId();
   Shuffle(ids, [&](size_t count) { return negotiation.Random(count); });
@@ -138,7 +167,7 @@ void RepairDeficits(PairNegotiation& negotiation, Intensity intensity, WorkBudge
   for (const auto& [rank, members] : RanksOf(negotiation, budget)) {
     std::vector<LightpathId> ids;
     for (const auto& [distance, id] : members) ids.push_back(id);
-    // First where there is room already.
+    // First place those that fit without a clash.
     parameters.weights.penalty = kNoClashes;
     negotiation.SetParameters(parameters);
     const std::array full{ServiceLevel::kFull};
@@ -154,10 +183,11 @@ void RepairDeficits(PairNegotiation& negotiation, Intensity intensity, WorkBudge
     negotiation.SetParameters(PackingParameters(intensity));
     if (ids.size() > 1 && RepairTogether(negotiation, ids, PatienceFor(negotiation, intensity)))
       continue;
+    constexpr int kPatienceDivisor = 8;  // One lightpath gets less than all of them together.
     int failures = 0;
     for (const LightpathId id : ids) {
       const int64_t patience =
-          failures < kMostFailures ? PatienceFor(negotiation, intensity) / 8 : 0;
+          failures < kMostFailures ? PatienceFor(negotiation, intensity) / kPatienceDivisor : 0;
       if (budget.stopped()) return;
       failures = RepairOne(negotiation, id, ServiceLevelsFor(origin, id), patience) && patience > 0
                      ? 0
@@ -207,26 +237,36 @@ bool FreeHighestChannel(PairNegotiation& negotiation, Intensity intensity) {
 
 bool Shorten(PairNegotiation& negotiation, Intensity intensity, size_t most_moves,
              WorkBudget& budget) {
+  constexpr size_t kBaseTries = 200;
+  constexpr size_t kTriesPerLightpath = 4;
+  constexpr size_t kStepsPerTry = 10;
+  constexpr int kFirstCappedCost = 2 * kHopCost;
+  // One try in three lets routes clash cheaply, and then negotiates briefly.
+  constexpr size_t kCheapClashOdds = 3;
+  constexpr uint16_t kCheapClash = kHopCost / 2;
+  constexpr int64_t kPatience = 6;
   const Occupancy::Totals& totals = negotiation.occupancy().totals();
   const int64_t at_first = totals.channel_links;
   const size_t size = negotiation.layout().size();
   const bool capped = most_moves < size;
   negotiation.ResetHistory();
-  for (size_t tries = (200 + 4 * size) << intensity; size > 0 && tries > 0 && !budget.exhausted();
-       --tries) {
+  const size_t all_tries = (kBaseTries + kTriesPerLightpath * size) << intensity;
+  for (size_t tries = all_tries; size > 0 && tries > 0 && !budget.exhausted(); --tries) {
     const LightpathId id(negotiation.Random(size));
-    budget.Spend(10);
+    budget.Spend(kStepsPerTry);
     if (negotiation.layout()[id].level == ServiceLevel::kFixed) continue;
-    // Under a cap, the first tries are for the large gains.
+    // If moves are limited, they are costly at first, so that the large gains get them.
     const int disruption_cost =
-        capped ? 1 + static_cast<int>(2 * kHopCost * tries / ((200 + 4 * size) << intensity)) : 1;
-    const double share = 0.2 * static_cast<double>(negotiation.Random(2));
+        capped ? 1 + static_cast<int>(kFirstCappedCost * tries / all_tries) : 1;
+    // In half of the tries, joining a shared channel is all but free.
+    const double share = kSecondShare * static_cast<double>(negotiation.Random(2));
     negotiation.SetParameters(
-        {.weights = {negotiation.Random(3) == 0 ? uint16_t{kHopCost / 2} : kNoClashes, share,
+        {.weights = {OneIn(negotiation, kCheapClashOdds) ? kCheapClash : kNoClashes, share,
                      share / 2},
          .disruption_cost = disruption_cost});
     const Occupancy::Totals before = totals;
-    const bool settled = RerouteNeighbourhood(negotiation, id) && negotiation.Negotiate(6, false);
+    const bool settled =
+        RerouteNeighbourhood(negotiation, id) && negotiation.Negotiate(kPatience, false);
     const int64_t gain = before.channel_links - totals.channel_links;
     const int64_t move_charge =
         capped ? int64_t{disruption_cost} * (totals.moves - before.moves) : 0;
@@ -238,13 +278,17 @@ bool Shorten(PairNegotiation& negotiation, Intensity intensity, size_t most_move
 }
 
 void MinimiseMoves(PairNegotiation& negotiation, Intensity intensity, WorkBudget& budget) {
+  constexpr int kBasePatience = 12;
+  constexpr Intensity kMostDoublings = 3;
+  // A pass is idle unless it undoes more than one move in so many.
+  constexpr int kIdleRatio = 100;
   const Occupancy& occupancy = negotiation.occupancy();
   const WindowGoal goal = occupancy.lightpath_index().snapshot().goal;
   const int disruption_cost = goal == WindowGoal::kFewestChannelLinks ? kHopCost / 4 : 4 * kHopCost;
   negotiation.ResetHistory();
-  negotiation.SetParameters({.weights = {.penalty = 4 * kHopCost},
+  negotiation.SetParameters({.weights = {.penalty = kClashPenalty},
                              .disruption_cost = disruption_cost,
-                             .move_cost = disruption_cost / 4,
+                             .move_cost = disruption_cost / kMovesPerDisruption,
                              .history_increment = kHopCost});
   for (int idle = 0; idle <= intensity && !budget.exhausted();) {
     const Occupancy::Totals at_first = occupancy.totals();
@@ -257,16 +301,17 @@ void MinimiseMoves(PairNegotiation& negotiation, Intensity intensity, WorkBudget
         const auto before = KeyOf(occupancy.totals(), goal);
         const bool placed =
             force ? negotiation.Force(id, occupancy.initial(id)) : negotiation.Reroute(id, level);
-        const bool settled = placed && negotiation.Negotiate(12 << std::min(intensity, 3), false);
-        auto after = KeyOf(occupancy.totals(), goal);
-        std::get<3>(after) = std::get<3>(before);
+        const bool settled =
+            placed &&
+            negotiation.Negotiate(kBasePatience << std::min(intensity, kMostDoublings), false);
+        const auto after = KeyOf(occupancy.totals(), goal);
         if (Conclude(negotiation, settled && after <= before) && routes == occupancy.initial(id))
           break;
       }
     }
     const int gained = at_first.disruptions + at_first.moves - occupancy.totals().disruptions -
                        occupancy.totals().moves;
-    idle = gained > at_first.moves / 100 ? idle : idle + 1;
+    idle = gained > at_first.moves / kIdleRatio ? idle : idle + 1;
   }
 }
 

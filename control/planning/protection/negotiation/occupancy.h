@@ -12,46 +12,52 @@
 
 namespace lightpath::planning::protection {
 
-// A layout in which lightpaths may clash, with who is on each cell: one channel of one fibre, or of
-// one link if all lightpaths are two-way.
+// A layout in which lightpaths may clash, with an index of who is on each cell. A cell is one
+// channel of one fibre, or of one link if all lightpaths are two-way.
+//
+// Two lightpaths clash if they are on one cell and spectrum/sharing.h forbids it.
 class Occupancy {
  public:
-  // Whatever cannot move counts as this many occupants.
+  // Whatever cannot move counts as this many occupants, which closes its cells to all that it
+  // clashes with.
   static constexpr uint16_t kFixedWeight = 64;
 
-  // It starts as LayoutOf(origin). The replica must outlive it.
+  // It starts as LayoutOf(origin). `origin` must outlive it.
   explicit Occupancy(const migration::MigrationState& origin);
 
   const migration::MigrationState& origin() const { return origin_; }
   const migration::LightpathIndex& lightpath_index() const { return origin_.lightpath_index(); }
   const Layout& layout() const { return layout_; }
 
-  // A lightpath is either seated or lifted, and holds nothing while it is lifted.
+  // A lightpath is either placed or ripped up. While it is ripped up it occupies nothing.
   void RipUp(LightpathId id) { Occupy(id, -1); }
   void Place(LightpathId id, const Placement& placement);
+  // Its demand, with what diversity from the other lightpaths' present routes adds.
   Demand DemandFor(LightpathId id) const;
 
-  // Calls `visit(other, cell)` for each clash of a seated lightpath.
+  // Calls `visit(other, cell)` for each clash of a placed lightpath with one that may move.
   template <class Visit>
   void ForClashes(LightpathId id, Visit visit) const;
-  // Those that may move, of the cell's occupants.
+  // Calls `visit(id)` for each occupant of the cell that may move.
   template <class Visit>
   void ForOccupants(size_t cell, Visit visit) const {
     for (uint32_t at = heads_[cell]; at != 0; at = entries_[at].next) visit(entries_[at].id);
   }
   // Calls `visit(cells, weight)` once for each shared backup that a lightpath with this working
-  // route may not share with.
+  // route may not share with. It is BackupsMayShare as an index by risk.
   template <class Visit>
   void ForConflictingBackups(const Route& working, const SharingClass& sharing, Visit visit);
 
   struct Totals {
-    int64_t channel_links = 0;  // But for a constant.
+    int64_t channel_links = 0;  // Off by a constant, so only its changes mean anything.
+    // Lightpaths whose traffic would move, and lightpaths that would change in any way.
     int disruptions = 0;
     int moves = 0;
   };
   const Totals& totals() const { return totals_; }
   // The route that its traffic is on at the origin; empty if it is dark.
   const Route& lit(LightpathId id) const { return assignments_[id].lit; }
+  // Its routes at the origin.
   const RoutePair& initial(LightpathId id) const { return assignments_[id].initial; }
 
   // --- The tables, which have a row of `blocks()` for each fibre or link.
@@ -60,7 +66,7 @@ class Occupancy {
   size_t blocks() const { return blocks_; }
   size_t RowOf(ArcId arc) const { return arc.index() >> (by_link_ ? 1 : 0); }
   bool by_link() const { return by_link_; }
-  // An engaged route counts as exclusive.
+  // How many reservations of that kind each cell has. An activated route counts as exclusive.
   const Block* occupants(ReservationKind kind) const {
     return occupants_[static_cast<size_t>(kind)].data();
   }
@@ -79,7 +85,7 @@ class Occupancy {
     SharingClass sharing;
     Route lit;
     RoutePair initial;
-    // While it is seated with a shared backup.
+    // The rest is valid while it is placed with a shared backup.
     std::vector<RiskId> risks;  // Of its working route, transit nodes included.
     std::vector<uint32_t> backup_cells;
     uint16_t weight = 0;
@@ -107,9 +113,10 @@ class Occupancy {
   Totals totals_;
 
   std::array<std::vector<Block>, kPlannedKinds> occupants_;  // By ReservationKind.
-  std::vector<uint32_t> heads_;  // By cell: a list of those that may move.
+  std::vector<uint32_t> heads_;  // By cell: a list in entries_ of those that may move.
   std::vector<Entry> entries_;
   uint32_t free_entry_ = 0;
+  // The lightpaths with shared backups whose working route each risk cuts.
   IdVector<RiskId, std::vector<LightpathId>> sharers_;
   bool any_node_diverse_ = false;
   uint64_t visit_ = 0;

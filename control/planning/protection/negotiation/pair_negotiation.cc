@@ -9,9 +9,11 @@ namespace {
 
 constexpr int kMaxHistoryCost = 30 * kHopCost;
 constexpr int kHistoryDecay = 2 * kHopCost / 5;
-// One lightpath in so many moves each round without a clash, to make room or fill a hole.
+// When perturbing, one lightpath in so many is rerouted each round although it has no clash.
 constexpr size_t kRandomRerouteRatio = 64;
-// In steps of effort.
+// The clashing lightpaths must fall by more than one in so many to count as progress.
+constexpr size_t kLeastProgressRatio = 16;
+// What these cost a WorkBudget.
 constexpr size_t kRerouteSteps = 150;
 constexpr size_t kRouterSteps = 3000;
 
@@ -95,8 +97,8 @@ bool PairNegotiation::Force(LightpathId id, const RoutePair& routes) {
   return true;
 }
 
-// The router sees the pinned lightpaths alone. A link of the present routes is closed at random, so
-// that it does not always say the same.
+// The router sees only the pinned lightpaths. One random link of the present routes is closed, so
+// that its suggestions vary.
 routing::RoutingResult PairNegotiation::Suggest(Demand demand, ServiceLevel level,
                                                 const RoutePair& present) {
   const Network& network = lightpath_index_.network();
@@ -121,7 +123,8 @@ void PairNegotiation::AddWorking(LightpathId id, int cost, const Route& route) {
   if (cost == kUnreached || std::ranges::count(workings_, route, &CostedRoute::route) > 0) return;
   const Route& lit = occupancy_.lit(id);
   if (!lit.empty() && route != lit) {
-    // Where the new route overlaps the old, it has to park on the way.
+    // A new route that overlaps the old one takes two moves, since the lightpath must park in
+    // between.
     cost += (Overlap(lit, route, true) ? 2 : 1) * parameters_.disruption_cost;
   }
   workings_.push_back({cost, route});
@@ -224,7 +227,7 @@ void PairNegotiation::SelectForReroute(bool perturb) {
     bool clashes = false;
     size_t last = SIZE_MAX;
     occupancy_.ForClashes(id, [&](LightpathId, size_t cell) {
-      // Both sides of a clash come here.
+      // Each side of a clash adds half of the increment.
       if (std::exchange(last, cell) != cell)
         AddHistory(cell, (parameters_.history_increment + 1) / 2);
       clashes = true;
@@ -250,7 +253,7 @@ bool PairNegotiation::Negotiate(int64_t patience, bool perturb) {
   for (int64_t waited = 0; !budget_.exhausted();) {
     SelectForReroute(perturb);
     if (suspects_.empty()) return true;
-    if (suspects_.size() < fewest - fewest / 16) {
+    if (suspects_.size() < fewest - fewest / kLeastProgressRatio) {
       fewest = suspects_.size();
       waited = 0;
     }
@@ -260,7 +263,7 @@ bool PairNegotiation::Negotiate(int64_t patience, bool perturb) {
     for (const LightpathId id : to_reroute_) {
       const ServiceLevel level = layout()[id].level;
       if (level == ServiceLevel::kFixed || flags_[id].forced || budget_.stopped()) continue;
-      // One that is on the best routes that it can find stays there.
+      // If no routes are found, the lightpath goes back where it was.
       if (!Reroute(id, level)) Place(id, Placement(layout()[id]));
     }
   }

@@ -1,3 +1,13 @@
+// Negotiated congestion for working routes and backups together, after PathFinder (McMurchie and
+// Ebeling, 1995).
+//
+// Lightpaths may clash for a while. In each round, every lightpath that clashes is ripped up and
+// rerouted on its cheapest pair of routes. A cell costs its history cost plus a penalty for each
+// present clash. The history cost rises in every round in which the cell has a clash, so lightpaths
+// that have an alternative leave it to those that have none.
+//
+// It is a heuristic: a failure proves nothing. A reroute costs one CostSearch for the working
+// route, and one for the backup of each of a few candidates.
 #pragma once
 
 #include <cstdint>
@@ -11,13 +21,10 @@
 
 namespace lightpath::planning::protection {
 
-// Changes a layout by letting lightpaths clash, and haggle until none does: each that clashes moves
-// to its cheapest pair of routes, and the cells that are fought over grow dear.
-//
-// Every change is an attempt, which is kept or undone, so between attempts there is no clash.
+// Every change is an attempt, which is kept or undone. Between attempts the layout has no clash.
 class PairNegotiation {
  public:
-  // Both must outlive it.
+  // `origin` and `budget` must outlive it.
   PairNegotiation(const migration::MigrationState& origin, uint64_t seed, WorkBudget& budget);
 
   const Occupancy& occupancy() const { return occupancy_; }
@@ -26,34 +33,35 @@ class PairNegotiation {
 
   struct Parameters {
     CostWeights weights;
-    int disruption_cost = 0;  // For leaving the route that the traffic is on.
-    int move_cost = 0;        // For any change.
-    int history_increment =
-        kHopCost / 2;  // Of a price, in each round that its cell is fought over.
+    int disruption_cost = 0;               // For leaving the route that the traffic is on.
+    int move_cost = 0;                     // For any change.
+    int history_increment = kHopCost / 2;  // For each round in which a cell has a clash.
   };
   void SetParameters(const Parameters& parameters);
+  // New routes keep to the channels below this.
   void SetChannels(int channels);
   int channels() const { return channels_; }
 
   // --- An attempt is any of these, and then Keep or Undo.
 
-  // Until it is seated again, it holds nothing.
+  // The lightpath occupies nothing until it is placed again.
   void RipUp(LightpathId id);
-  // Seats it, lifted or not, on its cheapest routes in that form. False if it has none; it is then
-  // left lifted, and the attempt must be undone. `excluded` is a link to keep its working route
-  // off.
+  // Places the lightpath on its cheapest routes at that level, with its working route off the link
+  // `excluded`. Returns false if it has none. It is then left ripped up, and the attempt must be
+  // undone.
   bool Reroute(LightpathId id, ServiceLevel level, LinkId excluded = {});
-  // Seats it on these routes for the rest of the attempt. False, as above, if it cannot be.
+  // Places it on these routes for the rest of the attempt. Returns false as Reroute does.
   bool Force(LightpathId id, const RoutePair& routes);
   void AddHistory(size_t cell, int cost);
-  // Returns whether all clashes have gone. It gives up after so many turns without a new low in
-  // their number. With `perturb`, some that do not clash take turns too, and unused cells grow
-  // cheap again.
+  // Runs rounds until no clash is left, and returns whether that happened. It gives up after
+  // `patience` reroutes without progress. With `perturb`, a few random lightpaths are rerouted too,
+  // and the history costs of empty cells decay.
   bool Negotiate(int64_t patience, bool perturb);
 
   void Keep();
   void Undo();
-  // Keep and Undo leave the prices as they are, for an attempt that carries on from this one.
+  // Keep and Undo leave the history costs as they are, so that a similar attempt can profit from
+  // them.
   void ResetHistory();
 
  private:
@@ -82,7 +90,8 @@ class PairNegotiation {
   Parameters parameters_;
   int channels_;
 
-  // For routes that the search is blind to: round a trap, or under constraints.
+  // The router suggests the routes that CostSearch cannot find: those round a trap, through via
+  // nodes or relays, or within a length.
   Ledger pinned_;
   Conditions conditions_;
   routing::Router router_;
@@ -94,9 +103,12 @@ class PairNegotiation {
     bool suspect = false;
   };
   IdVector<LightpathId, Flags> flags_;
+  // The placements that Undo restores.
   std::vector<std::pair<LightpathId, Placement>> log_;
   std::vector<LightpathId> suspects_;  // All that clash, and some that no longer do.
   std::vector<LightpathId> to_reroute_;
+  // For ResetHistory. Once it is as long as history_costs_, it stops growing and all cells are
+  // reset.
   std::vector<uint32_t> raised_cells_;
 
   // Scratch space of Choose.

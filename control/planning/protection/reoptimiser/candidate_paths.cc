@@ -9,7 +9,8 @@ namespace lightpath::planning::protection {
 CandidatePaths::CandidatePaths(const migration::MigrationState& origin, int channels, size_t paths,
                                double most_variables, WorkBudget& budget)
     : origin_(origin), channels_(channels), options_(origin.lightpath_index().size()) {
-  // The model takes no relays, and keeps a lightpath's own two routes apart in a group.
+  // The model uses no relays, and does not let a lightpath's two routes share a channel of an
+  // add/drop group. So with such equipment it leaves out some plans.
   complete_ = !origin.lightpath_index().network().has_node_resources();
   for (const LightpathId id : origin.lightpath_index().ids()) {
     for (const ServiceLevel level : ServiceLevelsFor(origin, id)) {
@@ -25,7 +26,7 @@ void CandidatePaths::List(LightpathId id, ServiceLevel level, size_t paths, doub
   const migration::LightpathIndex& lightpath_index = origin_.lightpath_index();
   const Demand& demand = lightpath_index.demand(id);
   const Reservation& reservation = origin_.ledger()[id];
-  // The routes that it has are always among them, so that it can stay on those.
+  // A lightpath's present routes are always listed, so that it can stay on them.
   const auto list = [&](const Demand& wanted, RouteRole role) {
     PathList found = ListPaths(lightpath_index.snapshot(), wanted, role, level, paths, budget);
     const Route& held = reservation[role];

@@ -8,25 +8,26 @@
 
 namespace lightpath::planning::protection {
 
-// The pairs of paths that each lightpath may take.
+// The pairs of paths that each lightpath may take in the integer model.
 class CandidatePaths {
  public:
   struct Option {
     ServiceLevel level;
     Path working;
-    std::vector<Path> backups;  // None if the form has none.
+    std::vector<Path> backups;  // Empty if the level has no backup.
   };
 
   // Up to `paths` working paths, and as many backups for each. It stops once the model would have
-  // more than `most_variables`, or the effort is spent.
+  // more than `most_variables`, or the budget is spent.
   CandidatePaths(const migration::MigrationState& origin, int channels, size_t paths,
                  double most_variables, WorkBudget& budget);
 
   const migration::MigrationState& origin() const { return origin_; }
   int channels() const { return channels_; }
   const std::vector<Option>& operator[](LightpathId id) const { return options_[id]; }
+  // Whether it did not stop early.
   bool finished() const { return finished_; }
-  // It holds every path.
+  // Whether it holds every path, so that the model's optimum is the true one.
   bool complete() const { return complete_; }
   const ilp::Size& size() const { return size_; }
 

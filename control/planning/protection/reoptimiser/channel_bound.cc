@@ -12,8 +12,9 @@ constexpr double kGap = 0.02;
 // For one flow problem.
 constexpr int64_t kMostSteps = 100'000'000;
 
-// The network without its closed links and those of `failed`, nor the channels that are foreign, or
-// pinned in one of those tenures. Ids stay the same.
+// A problem without connections, on the network less its closed links and those of `failed`.
+// Channels are closed if they are foreign, or if a pinned lightpath has reserved them as one of
+// `kinds`. Ids stay the same.
 rwa::Problem Remainder(const migration::Snapshot& snapshot, const Ledger& pinned,
                        std::span<const ReservationKind> kinds, RiskId failed, WorkBudget& budget) {
   const Network& network = *snapshot.network;
@@ -87,7 +88,7 @@ void BoundChannels(const migration::MigrationState& known, std::span<const Light
   }
   on_bound(static_cast<int>(bound));
 
-  // `routes` says how many of each class's count.
+  // `routes(protection)` is how many routes of a lightpath of that class are lit together.
   const auto raise = [&](ReservationKind beside, RiskId failed, auto routes) {
     if (bound >= reached || budget.exhausted()) return;
     const std::array kinds{ReservationKind::kExclusive, beside};

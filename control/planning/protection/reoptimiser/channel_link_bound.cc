@@ -15,15 +15,16 @@ namespace {
 
 constexpr size_t kWorkingPaths = 48;
 constexpr int kRounds = 400;
-// A risk's weight grows as exp(this * the root of the round * the channels that it calls for).
+// A risk's weight on a fibre is proportional to exp(this * sqrt(round) * the channels it needs
+// there).
 constexpr double kSharpness = 0.1;
 // The tables have an entry for each risk and arc. Past this, shared backups count for nothing.
 constexpr size_t kMostEntries = 4'000'000;
 
-// Lightpaths that are all alike.
+// Lightpaths with the same ends and class, which have the same cheapest routes.
 struct Kind {
   const Demand* demand;
-  double channels = 0;  // That they take together on each fibre.
+  double channels = 0;  // The sum of their widths.
   PathList workings;
 };
 
@@ -47,7 +48,7 @@ class LagrangianRelaxation {
                   RouteRole::kBackup, ServiceLevel::kFull))
         open_[arc] = kFar;
     }
-    // The last risk stands for the spare capacity that the pinned hold already.
+    // An extra risk at the end stands for the spare capacity that pinned lightpaths have reserved.
     if (network_.risk_count() * network_.arc_count() <= kMostEntries) {
       pinned_needs_.assign(network_.risk_count() + 1, Lengths(network_.arc_count()));
     }
@@ -172,7 +173,7 @@ class LagrangianRelaxation {
     }
   }
 
-  // The cost for one channel, and the best routes that are listed.
+  // A lower bound on the cost of one channel, and the cheapest of the listed pairs of routes.
   std::tuple<double, Path, Path> Cheapest(const Kind& kind) {
     const Demand& demand = *kind.demand;
     const double fibres = demand.sharing.two_way ? 2 : 1;
@@ -191,7 +192,8 @@ class LagrangianRelaxation {
               HasBackup(demand.sharing.protection) ? search_.PathTo(demand.destination) : Path()};
     }
     if (!kind.workings.complete()) {
-      // Where nothing is shared, the longer route of a pair may as well be the backup.
+      // A working path that was not listed has at least `beyond` hops. Without sharing, the shorter
+      // route of a pair can be called the working one, so the backup has as many.
       const bool twice =
           HasBackup(demand.sharing.protection) && demand.sharing.protection != Protection::kShared;
       std::get<0>(best) = std::min(
@@ -206,7 +208,7 @@ class LagrangianRelaxation {
   ShortestPaths search_;
   Lengths open_;  // 0, or kFar where it is closed.
   Lengths lengths_;
-  double settled_ = 0;  // What does not depend on the weights.
+  double settled_ = 0;  // The part of the bound that does not depend on the weights.
   std::vector<Kind> shared_;
   // By risk, and then by arc.
   std::vector<Lengths> pinned_needs_;

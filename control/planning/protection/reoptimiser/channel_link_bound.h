@@ -9,13 +9,16 @@
 
 namespace lightpath::planning::protection {
 
-// Passes on ever higher bounds on the channel-links of any plan that has these lightpaths in full
-// form beside the pinned ones, until one is `reached`.
+// Reports rising lower bounds on the channel-links of any plan that fully serves `served` beside
+// the pinned lightpaths. It stops at `reached`, which a known plan achieves.
 //
-// A fibre's shared spare capacity is at least what any one risk calls for there, and so at least
-// any weighted mean of that over the risks. Under such weights each lightpath has a cheapest pair
-// of routes of its own, and their sum is a bound (a Lagrangian relaxation). The weights then shift
-// toward the risks that call for the most.
+// The method is Lagrangian relaxation. A fibre's shared spare capacity is at least what any one
+// failure needs there, and so at least any weighted mean of those needs. For fixed weights the
+// problem splits: each lightpath has a cheapest pair of routes, and their costs add up to a bound.
+// Each round then shifts weight to the failures that need the most.
+//
+// A round costs a shortest-path search for each listed working path of each distinct demand. The
+// bound ignores wavelength continuity.
 void BoundChannelLinks(const migration::LightpathIndex& lightpath_index,
                        std::span<const LightpathId> served, int64_t reached, WorkBudget& budget,
                        const std::function<void(int64_t)>& on_bound);

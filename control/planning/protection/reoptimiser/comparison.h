@@ -12,7 +12,7 @@
 
 namespace lightpath::planning::protection {
 
-// Each lightpath that has a backup gets its shortest one to itself, whatever the spectrum allows.
+// The cost if each lightpath with a backup had its shortest one to itself, on unlimited spectrum.
 int64_t PriceDedicatedBackups(const migration::MigrationState& plan);
 
 struct LinkProtection {
@@ -20,11 +20,12 @@ struct LinkProtection {
   std::vector<LinkId> unprotectable;  // They have no bypass, and are left out.
 };
 
-// The working channels of a cut link bypass it between its two ends, on routes that share no risk
-// with it. They may change channel and split, and the spare capacity serves every single risk. GLPK
-// chooses among each link's shortest bypasses; if it is stopped, the price is that of its best plan
-// so far.
-// `on_price` hears of each better price on the way. A memory limit of 0 is none.
+// The cost of link protection (span restoration). The working channels of a cut link bypass it
+// between its two ends, on routes that share no risk with it. They may change channel and split,
+// and the spare capacity covers every single risk.
+//
+// GLPK chooses among each link's shortest bypasses. If it is stopped, the result is its best so
+// far. `on_price` is called with each better result. A memory limit of 0 is none.
 absl::StatusOr<LinkProtection> PriceLinkProtection(
     const migration::MigrationState& plan, WorkBudget& budget, int memory_limit_mb = 0,
     const std::function<void(const LinkProtection&)>& on_price = [](const LinkProtection&) {});

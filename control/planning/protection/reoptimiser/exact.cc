@@ -34,14 +34,15 @@ class LexicographicSolver {
         best_known_.Prove({.degraded = static_cast<size_t>(proven_)});
       }
     }
-    // The podium's bound is for the lightpaths that its plan serves, where others might be served.
+    // The known bound holds only for plans that serve the incumbent's lightpaths. If some are
+    // unserved, another plan might serve others.
     const bool all_served = best_known_.objective().shortfall.empty();
     LP_RETURN_IF_ERROR(Minimise(formulation_.score(), objective_.score,
                                 all_served ? best_known_.score_bound() : 0));
     notes.solved = all_proven_;
-    const migration::Objective posted = best_known_.objective();
-    notes.attained = notes.solved && posted.shortfall == shortfall && posted.score == reached_ &&
-                     posted.outages == 0;
+    const migration::Objective known = best_known_.objective();
+    notes.attained = notes.solved && known.shortfall == shortfall && known.score == reached_ &&
+                     known.outages == 0;
     if (candidates_.complete()) {
       const bool packs =
           candidates_.origin().lightpath_index().snapshot().goal == WindowGoal::kPack;
@@ -58,10 +59,11 @@ class LexicographicSolver {
   }
 
  private:
-  // Sets reached_ and proven_, and holds the variable to the first from then on. `posted` is what
-  // the podium's plan has, which counts until the model has found a better one.
-  absl::Status Minimise(ilp::Variable variable, int64_t posted, int64_t least) {
-    reached_ = best_ ? static_cast<int64_t>((*best_)[variable]) : posted;
+  // Minimises the variable, sets reached_ and proven_, and limits it to reached_ from then on.
+  // `known` is the incumbent's value, which counts until the model has found a solution of its
+  // own.
+  absl::Status Minimise(ilp::Variable variable, int64_t known, int64_t least) {
+    reached_ = best_ ? static_cast<int64_t>((*best_)[variable]) : known;
     proven_ = std::min(least, reached_);
     if (proven_ < reached_ && !budget_.exhausted()) {
       ilp::Model model = model_;

@@ -1,3 +1,5 @@
+// Solves the ProtectionModel with GLPK. The time can grow exponentially, so it is for small
+// problems.
 #pragma once
 
 #include <absl/status/status.h>
@@ -10,12 +12,13 @@ namespace lightpath::planning::protection {
 struct ExactNotes {
   ilp::Size size;
   bool solved = false;    // The model holds no plan with a better shortfall or score.
-  bool attained = false;  // And the podium has that plan, with no outage.
+  bool attained = false;  // The incumbent is as good as the model's optimum, and has no outage.
 };
 
-// Has GLPK look for a layout that beats the podium's best, for one part of its merit after another.
-// Each that it finds is put in order and posted. If the catalogue is complete, what it proves holds
-// for all routes, and is posted too.
+// Looks for a layout that beats the incumbent. It minimises the parts of the Objective one after
+// another, and holds each at its optimum while it works on the next. Each layout found is sequenced
+// and offered. If the candidates are complete, its bounds hold for all routes, and are recorded
+// too.
 absl::Status SolveExactly(const CandidatePaths& candidates, BestKnown& best_known,
                           int memory_limit_mb, WorkBudget& budget, ExactNotes& notes);
 

@@ -22,8 +22,8 @@ ilp::Sum operator-(ilp::Sum a, const ilp::Sum& b) {
   return a;
 }
 
-// Whether these routes of a lightpath and of the one that it is to be diverse from can stand
-// together. A route that has not changed is not judged again.
+// Whether a follower's route is diverse from its peer's working route. A route that has not changed
+// is not checked again.
 bool AreDiverse(const migration::LightpathIndex& lightpath_index, LightpathId follower,
                 const Route& route, RouteRole role, LightpathId peer, const Route& working) {
   const Network& network = lightpath_index.network();
@@ -80,7 +80,7 @@ template <class Visit>
 void ProtectionModel::ForCells(LightpathId id, const Route& route, Visit visit) const {
   lightpath::ForCells(
       route, lightpath_index_.demand(id).sharing, [&](const Hop& hop, bool two_way) {
-        // Only those that stay have relays.
+        // Only unmoved lightpaths have relays.
         if (lightpath_index_.network().IsShelf(LinkOf(hop.arc))) return;
         for (int channel = hop.slot.channel; channel < hop.slot.end(); ++channel) {
           ForFibres(hop.arc, two_way,
@@ -95,7 +95,7 @@ ilp::Variable ProtectionModel::AtLeast(const char* name, const ilp::Sum& sum, do
   return total;
 }
 
-// One for each channel on which the path is not walled off.
+// Adds a variable for each channel on which the path is not blocked, and returns their sum.
 ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
   const Demand& demand = lightpath_index_.demand(choice.id);
   const migration::Snapshot& snapshot = lightpath_index_.snapshot();
@@ -151,7 +151,8 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
   ranges_.Add({first, choices_.size()});
 }
 
-// (8.12) to (8.14), for those that may or may not move. They may overlap each other.
+// (8.12) to (8.14): a new route may clash with a present reservation only if that is given up.
+// Present reservations may overlap each other.
 void ProtectionModel::RespectUnmoved() {
   std::map<std::tuple<LightpathId, LightpathId, RouteRole>, ilp::Sum> clashes;
   for (const Choice& choice : choices_) {
@@ -179,7 +180,7 @@ void ProtectionModel::RespectUnmoved() {
       clashes[{blocker, choice.id, choice.role}].push_back({choice.variable});
   }
   for (auto& [key, sum] : clashes) {
-    model_.AtMost(Next("stayer"), std::move(sum) + ilp::Sum{{stays_[std::get<0>(key)]}}, 1);
+    model_.AtMost(Next("unmoved"), std::move(sum) + ilp::Sum{{stays_[std::get<0>(key)]}}, 1);
   }
 }
 
@@ -200,8 +201,11 @@ void ProtectionModel::KeepDiverseFromPeer(LightpathId follower, LightpathId peer
   }
 }
 
-// (8.15) to (8.18): a spare channel serves one backup for each risk. A node is a risk between two
-// lightpaths if either is node-diverse, so each one that is not has a row of its own there.
+// (8.15) to (8.18): a spare channel serves at most one backup for each risk.
+//
+// A transit node is a risk between two lightpaths only if one of them is node-diverse. So at a
+// node, the node-diverse lightpaths share one constraint, and each other lightpath has a copy of
+// that with itself added.
 void ProtectionModel::ShareOnlyAcrossRisks() {
   const Network& network = lightpath_index_.network();
   std::map<std::tuple<Cell, RiskId, LightpathId>, ilp::Sum> needs;
@@ -227,7 +231,8 @@ void ProtectionModel::ShareOnlyAcrossRisks() {
   }
 }
 
-// (8.5): beside its one exclusive user, a cell has no other, and a borrower may lie on a backup.
+// (8.5): a cell has one exclusive route, one dedicated backup, or shared backups. Extra traffic may
+// use a cell that only backups have.
 void ProtectionModel::UseEachCellOnce() {
   const migration::Snapshot& snapshot = lightpath_index_.snapshot();
   std::map<Cell, std::map<ReservationKind, ilp::Sum>> users;
@@ -266,8 +271,8 @@ void ProtectionModel::UseEachCellOnce() {
     model_.AtMost(Next("cell"), exclusive + by_kind[ReservationKind::kDedicated] + spare - used,
                   -taken);
     if (by_kind.contains(ReservationKind::kExtraTraffic)) {
-      model_.AtMost(Next("borrowed"), exclusive + by_kind[ReservationKind::kExtraTraffic] - used,
-                    0);
+      model_.AtMost(Next("extra_traffic"),
+                    exclusive + by_kind[ReservationKind::kExtraTraffic] - used, 0);
     }
     for (const LightpathId id : kept[cell])
       model_.AtMost(Next("kept"), ilp::Sum{{stays_[id]}} - used, 0);
@@ -339,7 +344,7 @@ void ProtectionModel::CountMoves() {
     if (HasBackup(reservation.sharing.protection))
       model_.AtMost(Next("same_backup"), same - on_backup, 0);
   }
-  disruptions_ = AtLeast("hits", ilp::Sum() - undisrupted, lit_count);
+  disruptions_ = AtLeast("disruptions", ilp::Sum() - undisrupted, lit_count);
   moves_ = AtLeast("moves", ilp::Sum() - unmoved, static_cast<double>(lightpath_index_.size()));
 }
 

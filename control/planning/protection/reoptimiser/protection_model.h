@@ -1,9 +1,13 @@
-// Working routes and backups together, as one integer program over listed paths.
+// Working routes and backups together, as one path-based integer program. Equations and FORMs are
+// those of chapter 8 of Bandyopadhyay, "Dissemination of Information in Optical Networks".
 //
-// x puts a lightpath's working route on a path and a channel, and y its backup, for that working
-// path. Only diverse pairs have a y, so a backup cannot take the other fibre of a cut cable, as the
-// textbook's (8.4) and (8.9) allow. What is minimised is the channels that are in use, each counted
-// once, where (8.6) charges again for those that are shared.
+// A variable x puts a lightpath's working route on a path and a channel. A variable y does that for
+// its backup, given the working path. So there are about paths squared times channels variables for
+// each lightpath.
+//
+// It departs from the book in two ways. Only diverse pairs have a y, where (8.4) and (8.9) let a
+// backup take the other fibre of a cut cable. And a channel in use is counted once, where (8.6)
+// charges again for one that is shared.
 //
 // With converters the channels are not told apart, and a fibre has a capacity: for dedicated
 // backups that is FORM 6. With one lightpath among pinned ones it is FORM 7.
@@ -22,12 +26,14 @@ namespace lightpath::planning::protection {
 
 class ProtectionModel {
  public:
-  // With converters, it takes only lightpaths that hold nothing, of classes that share nothing.
+  // Whether the model applies. With converters it takes only new lightpaths, of classes that share
+  // nothing.
   static bool Takes(const migration::MigrationState& origin);
-  // The catalogue must be finished, and outlive the model.
+  // The candidates must be finished, and outlive the model.
   explicit ProtectionModel(const CandidatePaths& candidates);
 
-  // It has no costs. These variables are at least the parts of a Objective.
+  // The model has no objective. Each variable below is an upper bound on one part of the Objective,
+  // for the caller to minimise.
   const ilp::Model& model() const { return model_; }
   const std::map<migration::Shortfall::value_type, ilp::Variable, std::greater<>>& shortfall()
       const {
@@ -71,13 +77,14 @@ class ProtectionModel {
   const migration::MigrationState& origin_;
   const migration::LightpathIndex& lightpath_index_;
   const bool converters_;
-  Ledger unmoved_;  // The pinned and the needy, as they are.
+  Ledger unmoved_;  // The present reservations of the lightpaths that are pinned or have a deficit.
   ilp::Model model_;
   size_t serial_ = 0;
 
   std::vector<Choice> choices_;
   IdVector<LightpathId, std::pair<size_t, size_t>> ranges_;  // Of choices_.
-  IdVector<LightpathId, ilp::Variable> stays_;               // Invalid for those that are well.
+  // 1 if the lightpath keeps its entry in unmoved_; invalid if it has none.
+  IdVector<LightpathId, ilp::Variable> stays_;
   std::map<Cell, ilp::Variable> spare_;
   std::map<Cell, ilp::Variable> used_;
 

@@ -18,10 +18,12 @@ namespace {
 
 constexpr Intensity kFirstIntensity = 2;
 constexpr Intensity kMostIntensity = 12;
-// Campaigns in a row that gain nothing, before a thread gives up.
+// A thread gives up after this many runs in a row that gain nothing.
 constexpr int kMostIdleRuns = 3;
+// Saving no more than one disruption in so many does not count as a gain.
+constexpr size_t kLeastSavingRatio = 50;
 constexpr int64_t kFirstBoundSteps = 50'000'000;
-// What the default method thinks a small model.
+// The limits within which the default method tries the model: paths, variables and steps.
 constexpr size_t kAllPaths = 200;
 constexpr double kSmallModel = 12'000;
 constexpr int64_t kSmallModelSteps = 1'000'000'000;
@@ -73,7 +75,7 @@ void Reoptimiser::Bound(int64_t steps, WorkBudget& budget) {
     WorkBudget share(budget, steps);
     int64_t highest = 0;
     BoundChannelLinks(lightpath_index_, *served, usage.channel_links, share, [&](int64_t bound) {
-      // Each proof is tried on each new plan, so there should not be hundreds.
+      // Every proof is tested on every new incumbent, so only the first and the last are recorded.
       if (highest == 0) prove({.channel_links = bound});
       highest = bound;
     });
@@ -100,7 +102,7 @@ absl::Status Reoptimiser::TryModel(WorkBudget& budget) {
                         "share nothing")
                   : absl::OkStatus();
   }
-  // A plan that serves all needs no higher channel than the best one has.
+  // If the incumbent serves all, a better plan needs no higher channel.
   const migration::Objective objective = best_known_.objective();
   const bool packed = snapshot_.goal == WindowGoal::kPack && objective.shortfall.empty();
   const int channels =
@@ -144,10 +146,10 @@ void Reoptimiser::Search(size_t thread, WorkBudget& budget,
     const migration::Objective after = best_known_.objective();
     const bool settled = IsSettled();
     if (settled && (after.disruptions == 0 || proven_)) break;
-    // Once nothing else is to be gained, further campaigns are for fewer moves.
+    // Once the score is optimal, further runs can still save disruptions.
     const bool gained =
         std::tie(after.shortfall, after.score) < std::tie(before.shortfall, before.score) ||
-        (settled && after.disruptions < before.disruptions - before.disruptions / 50);
+        (settled && after.disruptions < before.disruptions - before.disruptions / kLeastSavingRatio);
     idle = gained ? 0 : idle + 1;
   }
 }
@@ -171,7 +173,7 @@ absl::Status Reoptimiser::Run() {
   bool modelled = false;
   int64_t bound_steps = 0;
   Search(0, budget, [&] {
-    // The bound starts afresh each time, so it is worth a new try only with much more effort.
+    // The bound starts from scratch each time, so it is repeated only with three times the steps.
     if (!IsSettled() && budget.spent() / 2 >= 3 * bound_steps) {
       bound_steps = std::max(kFirstBoundSteps, budget.spent() / 2);
       Bound(bound_steps, budget);

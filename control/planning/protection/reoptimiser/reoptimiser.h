@@ -35,24 +35,23 @@ struct ReoptimiserOptions {
   size_t threads = 1;
   int64_t work_limit = WorkBudget::kUnlimited;  // For each thread.
   int memory_limit_mb = 4096;
-  // If given, GLPK starts from the first plan, on so many working paths and as many backups for
-  // each, in place of the search.
+  // If set, GLPK replaces the search. It gets this many working paths for each lightpath, and as
+  // many backups for each of those.
   std::optional<size_t> model_paths;
 };
 
 // One run of the planner for protected lightpaths, whether they are lit or only wanted. Other
-// threads may look at its podium, and stop it.
+// threads may read best_known(), and stop it.
 //
-// Each thread runs campaigns with growing zeal. The first also proves bounds, and hands the problem
-// to GLPK if all of its routes can be listed in a small model.
+// Each thread repeats RunSearch with rising intensity. The first thread also proves bounds, and
+// gives the problem to GLPK if all its routes fit in a small model.
 class Reoptimiser {
  public:
-  // The requests must have passed CheckRequest, and the holdings must be ones that a daemon could
-  // have.
+  // The snapshot must have passed migration::CheckSnapshot.
   Reoptimiser(migration::Snapshot snapshot, const ReoptimiserOptions& options);
 
-  // Returns when the plan is proven best, more zeal has stopped paying, or it is stopped. An error
-  // leaves the best plan so far.
+  // Returns when the plan is proven optimal, when a higher intensity no longer gains, or when it is
+  // stopped. After an error, best_known() still has the best plan so far.
   absl::Status Run();
   void Stop() { stop_ = true; }
 
@@ -61,6 +60,7 @@ class Reoptimiser {
   std::optional<ExactNotes> notes() const;
 
  private:
+  // Whether the incumbent meets the bounds on deficits and score, and has no outage.
   bool IsSettled() const;
   void Search(size_t thread, WorkBudget& budget, const std::function<void()>& after_each);
   void Bound(int64_t steps, WorkBudget& budget);
@@ -74,6 +74,7 @@ class Reoptimiser {
   std::atomic<bool> stop_ = false;
   std::atomic<bool> proven_ = false;
   mutable std::mutex mutex_;
+  // Guarded by mutex_.
   std::optional<ExactNotes> notes_;
 };
 

@@ -13,6 +13,18 @@ namespace {
 // Stages in a row that gain nothing, before outages are tried and before it gives up.
 constexpr int kFailuresBeforeOutages = 3;
 constexpr int kMostFailedStages = 6;
+// The time limit may come at any moment, so layouts are submitted on the way. Between two
+// submissions the search works this many times as long as the last of them took.
+constexpr int64_t kSearchPerSubmission = 3;
+// While deficits are repaired, a checkpoint is due after this many steps, and then each time that
+// the steps have grown by a quarter. Before a negotiation it is due if the moves have grown by
+// 1/16.
+constexpr int64_t kFirstCheckpointSteps = 10'000'000;
+constexpr int64_t kCheckpointStepsDivisor = 4;
+constexpr int kCheckpointMovesDivisor = 16;
+// Saving no more than one channel-link in so many does not count as a gain.
+constexpr int64_t kLeastGainRatio = 1000;
+constexpr int kFinalShorteningRounds = 3;
 
 class SearchRun {
  public:
@@ -28,36 +40,43 @@ class SearchRun {
   void Run(std::function<void()> on_repaired) {
     for (int failures = 0; failures < kMostFailedStages && !budget_.exhausted();) {
       outages_ = failures >= kFailuresBeforeOutages ? Outages::kWhereAllowed : Outages::kNone;
-      std::optional<Sequenced> reached;
-      bool final = true;
-      {
-        PairNegotiation negotiation(base_, ++seed_, budget_);
-        const Occupancy::Totals& totals = negotiation.occupancy().totals();
-        RepairDeficits(negotiation, most_intensity_ / 2, budget_,
-                       [&](Pause pause) { Checkpoint(negotiation, pause); });
-        if (totals.moves > 0) reached = Submit(negotiation);
-        if (on_repaired) std::exchange(on_repaired, nullptr)();
-        // If the needy cannot be reached, every other stage goes without them.
-        if (!reached || reached->complete) {
-          final = ImproveScore(negotiation);
-          reached = Submit(negotiation);
-        } else if (failures % 2 == 1) {
-          PairNegotiation without(base_, ++seed_, budget_);
-          ImproveScore(without);
-          reached = Submit(without);
-          final = false;
-        }
-      }
-      if (reached->complete && final) return;
-      const bool gained = RankOf(reached->best) < RankOf(base_);
-      if (gained) base_ = std::move(reached->best);
+      auto [reached, is_last] = RunStage(failures, on_repaired);
+      if (reached.complete && is_last) return;
+      const bool gained = RankOf(reached.best) < RankOf(base_);
+      if (gained) base_ = std::move(reached.best);
       failures = gained ? 0 : failures + 1;
-      if (!reached->complete)
+      // A layout that is nearer is easier to reach.
+      if (!reached.complete)
         gains_per_stage_ = std::max(1, std::min(gains_per_stage_, gains_made_) / 2);
     }
   }
 
  private:
+  struct Stage {
+    Sequenced reached;
+    bool is_last;  // The search found nothing more to gain.
+  };
+
+  // Searches for a layout from base_, and for the moves that lead there.
+  Stage RunStage(int failures, std::function<void()>& on_repaired) {
+    PairNegotiation negotiation(base_, ++seed_, budget_);
+    RepairDeficits(negotiation, most_intensity_ / 2, budget_,
+                   [&](Pause pause) { Checkpoint(negotiation, pause); });
+    std::optional<Sequenced> repaired;
+    if (negotiation.occupancy().totals().moves > 0) repaired = Submit(negotiation);
+    if (on_repaired) std::exchange(on_repaired, nullptr)();
+    if (!repaired || repaired->complete) {
+      const bool is_last = ImproveScore(negotiation);
+      return {Submit(negotiation), is_last};
+    }
+    // No order of moves reaches the repairs. Every other stage then improves the score without
+    // them.
+    if (failures % 2 == 0) return {*std::move(repaired), true};
+    PairNegotiation unrepaired(base_, ++seed_, budget_);
+    ImproveScore(unrepaired);
+    return {Submit(unrepaired), false};
+  }
+
   static std::pair<migration::Shortfall, int64_t> RankOf(
       const migration::MigrationState& migration) {
     migration::Objective objective = migration.objective();
@@ -66,36 +85,37 @@ class SearchRun {
 
   size_t MovesLeft() const { return snapshot_.max_moves - base_.moves().size(); }
 
+  // Finds the moves to the present layout, and offers the result.
   Sequenced Submit(PairNegotiation& negotiation, bool minimise_moves = true) {
     const int64_t start = budget_.spent();
     if (minimise_moves) MinimiseMoves(negotiation, most_intensity_ / 2, budget_);
     Sequenced sequenced = Sequence(base_, negotiation.layout(), outages_, budget_);
     best_known_.Offer(sequenced.best);
-    // The time limit may come at any moment, so a fair part of the work goes into offers.
-    next_submission_ = budget_.spent() + 3 * (budget_.spent() - start);
+    next_submission_ = budget_.spent() + kSearchPerSubmission * (budget_.spent() - start);
     return sequenced;
   }
 
-  // Offers what relief there is so far, lest the time limit come first.
+  // Submits the repairs so far, if that is due.
   void Checkpoint(PairNegotiation& negotiation, Pause pause) {
     const int moves = negotiation.occupancy().totals().moves;
-    const bool due = pause == Pause::kBeforeNegotiation
-                         ? budget_.spent() >= next_submission_ ||
-                               moves > checkpointed_moves_ + checkpointed_moves_ / 16
-                         : budget_.spent() >= std::max(next_submission_, next_checkpoint_);
+    const bool due =
+        pause == Pause::kBeforeNegotiation
+            ? budget_.spent() >= next_submission_ ||
+                  moves > checkpointed_moves_ + checkpointed_moves_ / kCheckpointMovesDivisor
+            : budget_.spent() >= std::max(next_submission_, next_checkpoint_);
     if (!due || moves == checkpointed_moves_ || moves == 0) return;
     Submit(negotiation, false);
     checkpointed_moves_ = moves;
-    next_checkpoint_ = budget_.spent() + budget_.spent() / 4;
+    next_checkpoint_ = budget_.spent() + budget_.spent() / kCheckpointStepsDivisor;
   }
 
-  // One gain under the goal, if there is one to be had at the present zeal.
+  // Tries to lower the score once, at the present intensity.
   bool ImproveOnce(PairNegotiation& negotiation) {
     if (snapshot_.goal == WindowGoal::kPack) return FreeHighestChannel(negotiation, intensity_);
     const Occupancy::Totals& totals = negotiation.occupancy().totals();
     const int64_t before = totals.channel_links;
     return Shorten(negotiation, intensity_, MovesLeft(), budget_) &&
-           before - totals.channel_links > before / 1000;
+           before - totals.channel_links > before / kLeastGainRatio;
   }
 
   bool AtBound(const PairNegotiation& negotiation) const {
@@ -105,7 +125,8 @@ class SearchRun {
            best_known_.objective().score <= best_known_.score_bound();
   }
 
-  // Returns false if it has only come to the end of its stride.
+  // Lowers the score until it meets the bound, or fails at the highest intensity. Returns false if
+  // it stopped only because the stage has had its number of gains.
   bool ImproveScore(PairNegotiation& negotiation) {
     const bool capped = MovesLeft() < negotiation.layout().size();
     bool submitted = true;
@@ -121,7 +142,7 @@ class SearchRun {
       }
       if (!gained) ++intensity_;
     }
-    // Where nothing is lit, shorter routes cost no moves.
+    // If no traffic can be moved, as in an offline plan, shorter routes cost nothing.
     const Occupancy& occupancy = negotiation.occupancy();
     if (snapshot_.goal != WindowGoal::kFewestChannelLinks && occupancy.totals().disruptions == 0 &&
         std::ranges::none_of(snapshot_.entries, [](const migration::SnapshotEntry& entry) {
@@ -130,7 +151,9 @@ class SearchRun {
       if (!submitted) Submit(negotiation);
       if (snapshot_.goal == WindowGoal::kPack)
         negotiation.SetChannels(std::max(1, ChannelsUsed(negotiation)));
-      for (int round = 0; round < 3 && Shorten(negotiation, 0, MovesLeft(), budget_);) ++round;
+      for (int round = 0;
+           round < kFinalShorteningRounds && Shorten(negotiation, 0, MovesLeft(), budget_);)
+        ++round;
     }
     return true;
   }
@@ -143,11 +166,11 @@ class SearchRun {
   migration::MigrationState base_;  // Where the present stage starts.
   Outages outages_ = Outages::kNone;
   Intensity intensity_ = 0;
-  int gains_per_stage_ = INT32_MAX;  // The most gains in one stage.
+  int gains_per_stage_ = INT32_MAX;  // The limit. It is halved when a layout cannot be reached.
   int gains_made_ = 0;
   int64_t next_submission_ = 0;
-  int64_t next_checkpoint_ = budget_.spent() + 10'000'000;
-  int checkpointed_moves_ = 0;  // Moves.
+  int64_t next_checkpoint_ = budget_.spent() + kFirstCheckpointSteps;
+  int checkpointed_moves_ = 0;
 };
 
 }  // namespace

@@ -8,14 +8,15 @@
 
 namespace lightpath::planning::protection {
 
-// One search from the origin, which posts each layout that it can put in order.
+// One run of the search from the origin. It offers every layout for which it finds an order of
+// moves.
 //
-// It relieves the needy and then pursues the goal, with more zeal after each failure, up to `zeal`.
-// If no order of moves reaches the layout that it ends with, it takes the moves that were of use,
-// and goes on from there in shorter stages; only when those fail too does it let lightpaths go
-// dark.
+// It first repairs deficits, and then improves the score. Each failure raises its intensity, up to
+// `intensity`. If no order of moves reaches the final layout, it keeps the moves that gained
+// something, and goes on from there in shorter stages. Only if those fail too does it allow
+// outages.
 //
-// `on_repaired` is called once the needy have been seen to, and the podium has heard of it.
+// `on_repaired` is called once, after the first repairs have been offered.
 void RunSearch(const migration::MigrationState& origin, BestKnown& best_known, uint64_t seed,
                Intensity intensity, WorkBudget& budget,
                const std::function<void()>& on_repaired = nullptr);

@@ -102,10 +102,11 @@ void FlowBound::Improve(double gap, WorkBudget& budget) {
   }
 }
 
-// Sets what the flow and the prices achieve. Returns whether a higher beta would gain more than
-// further sweeps.
+// Sets upper_ from the flow and lower_ from the prices. Returns whether a higher beta would close
+// more of the gap than further sweeps.
 bool FlowBound::MeasureGap(double excess_cost) {
-  // What the prices lose by resting on arcs that are not the fullest, which only beta can mend.
+  // `slack` is the part of the gap that comes from prices on arcs that are not the fullest. Only a
+  // higher beta reduces it.
   double total = 0, slack = 0, top = -kFar, excess = 0;
   for (const ArcId arc : loads_.ids()) top = std::max(top, Overload(arc));
   for (const ArcId arc : loads_.ids()) {
@@ -213,7 +214,8 @@ void FlowBound::Balance(const Commodity& commodity, Path cheapest) {
   std::erase_if(shares, [](const Share& share) { return share.flow <= 0; });
 }
 
-// Coarse weights drop the noise, and the coarsest are a cut.
+// Rounds the prices to whole weights at several scales. Coarse weights drop the noise, and weights
+// of 0 and 1 are a cut.
 void FlowBound::Certify(WorkBudget& budget) {
   const double highest = std::ranges::max(prices_);
   for (const double scale : {1.0, 2.0, 12.0, kFinestScale}) {

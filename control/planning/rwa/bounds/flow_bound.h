@@ -1,3 +1,8 @@
+// A lower bound for RWA from its multicommodity flow relaxation, in which lightpaths may split and
+// change channel.
+//
+// The bound is the flow problem's dual, which gives each arc a weight. Those weights are the
+// certificate: anyone can check the bound from them, whatever found them.
 #pragma once
 
 #include <cstdint>
@@ -12,19 +17,20 @@ namespace lightpath::planning::rwa {
 // The bound that a certificate proves. See Solution.
 int64_t BoundOf(const Instance& instance, const Certificate& certificate, WorkBudget& budget);
 
-// Finds certificates: the dual prices of the flow problem that is left when lightpaths may split
-// and change their channel.
+// Finds certificates by an exponential potential method, like that of Shahrokhi and Matula (1990)
+// for concurrent flow.
 //
-// Each arc is priced exp(beta * overload), and each commodity shifts flow to its cheapest path
-// until the prices of its paths are equal. As beta grows, the flow approaches the least congestion
-// from above while the prices prove a bound from below. A sweep costs a shortest-path tree per
+// Each arc has the price exp(beta * overload). Each commodity shifts flow to its cheapest path
+// until its paths have equal prices. As beta grows, the flow approaches the least congestion from
+// above, while the prices prove a bound from below. A sweep costs one shortest-path tree per
 // source.
 class FlowBound {
  public:
   // Both must outlive it.
   FlowBound(const Instance& instance, BestKnown& best_known);
 
-  // Goes on until the flow and the bound are within `gap`, or no higher bound is to be had here.
+  // Runs until the flow and the bound are within `gap`, or the flow shows that no higher bound
+  // exists.
   void Improve(double gap, WorkBudget& budget);
 
  private:

@@ -44,7 +44,7 @@ std::vector<Path> ShortestRoutes(const Instance& instance) {
   Lengths lengths = HopLengths(instance.network());
   const int channels = instance.problem().channels;
   for (const ArcId arc : lengths.ids()) {
-    // Only as a last resort, so that a connection with a route always has a path.
+    // A full arc is used only as a last resort, so that every connected pair has a path.
     if (instance.BlockedBelow(arc, channels) == channels) lengths[arc] = kMaxNodes;
   }
   ShortestPaths search(instance.network());

@@ -1,5 +1,7 @@
-// The published heuristics, as measures for the other methods. Each leaves unserved what does not
-// fit.
+// Published heuristics, as baselines for the other methods. Each leaves unserved what does not fit.
+//
+// FirstFit and GreedyColouring take one pass over the paths. MinHop and Lfap cost a breadth-first
+// search for each connection in each pass, or on each channel.
 #pragma once
 
 #include <vector>
@@ -23,8 +25,8 @@ Plan GreedyColouring(const Instance& instance);
 // longest first (Baroni and Bayvel's heuristic).
 Plan MinHop(const Instance& instance, WorkBudget& budget);
 
-// Longest first, alternate path (Siregar, Takagi and Zhang): fills one channel at a time with the
-// shortest paths that fit, longest first, and then with detours through what is left.
+// Longest first, alternate path (Siregar, Takagi and Zhang). It fills one channel at a time: first
+// with the shortest paths that fit, longest first, and then with other paths over the links left.
 Plan Lfap(const Instance& instance, WorkBudget& budget);
 
 }  // namespace lightpath::planning::rwa

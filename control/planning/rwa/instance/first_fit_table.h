@@ -7,7 +7,7 @@
 
 namespace lightpath::planning::rwa {
 
-// The spectrum while a plan is drawn, one lightpath at a time.
+// The channels that are taken while a plan is built one lightpath at a time.
 class FirstFitTable {
  public:
   explicit FirstFitTable(const Instance& instance)

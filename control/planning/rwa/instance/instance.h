@@ -14,7 +14,7 @@ namespace lightpath::planning::rwa {
 // A route for each of a problem's connections; empty for one that is not served.
 using Plan = std::vector<Route>;
 
-// Connections that are all alike.
+// The connections that have the same ends and direction.
 struct Commodity : Connection {
   std::vector<size_t> members;
 
@@ -32,7 +32,7 @@ class Instance {
   size_t size() const { return problem_.connections.size(); }
   bool two_way(size_t connection) const { return problem_.connections[connection].two_way; }
 
-  // Those with the same source and direction stand together.
+  // Sorted by source and direction.
   const std::vector<Commodity>& commodities() const { return commodities_; }
   // The runs of commodities that one search for shortest paths serves.
   const std::vector<std::span<const Commodity>>& by_source() const { return by_source_; }
@@ -46,7 +46,7 @@ class Instance {
   int fixed_wavelengths() const { return fixed_wavelengths_; }
 
   int Wavelengths(const Plan& plan) const;
-  // Nothing if the goal needs all to be served, and they are not.
+  // The plan's score (see Solution). Nothing if the goal needs all to be served, and they are not.
   std::optional<int64_t> Score(const Plan& plan) const;
 
   Instance(const Instance&) = delete;

@@ -33,7 +33,8 @@ absl::Status RunAutomatic(Planner& planner, WorkBudget& budget) {
   best_known.Offer(exact.ok() ? *std::move(exact) : FirstFit(instance, ShortestRoutes(instance)));
   FlowBound bound(instance, best_known);
   {
-    // A rough bound is enough to aim at. In lightpaths, the same precision is a larger number.
+    // A rough bound is enough as a first target. A count of unserved lightpaths is a larger number
+    // than one of wavelengths, so its gap may be larger too.
     const bool lightpaths = instance.goal() == Goal::kMostServed;
     WorkBudget share(budget, std::min(kQuickBoundSteps, options.work_limit / 4));
     bound.Improve(0.3 + (lightpaths ? static_cast<double>(instance.size()) / 200 : 0), share);

@@ -35,7 +35,7 @@ absl::Status CheckFits(const Planner& planner, const ilp::Size& size) {
       planner.options().method, size.variables, size.constraints, size.megabytes(), limit));
 }
 
-// Plans outside the model score `beyond` or more, so it proves no more than that.
+// Plans that the model leaves out score `beyond` or more, so its bounds are capped at that.
 absl::Status Solve(const Formulation& formulation, BestKnown& best_known, int64_t beyond,
                    const PlanOptions& options, WorkBudget& budget) {
   if (best_known.closed()) return absl::OkStatus();
@@ -51,7 +51,7 @@ absl::Status Solve(const Formulation& formulation, BestKnown& best_known, int64_
 
 using Builder = std::function<std::unique_ptr<Formulation>(int64_t bound)>;
 
-// What the planner's own methods do with a model: write it if asked, solve it, and take notes.
+// Writes the model to a file if that was asked for, solves it, and records its size.
 absl::Status Use(Planner& planner, const Builder& build, BestKnown& best_known, int64_t beyond,
                  WorkBudget& budget) {
   const PlanOptions& options = planner.options();
@@ -77,7 +77,7 @@ Path ShortestAmong(const Candidates& candidates, const Commodity& commodity, con
   return search.PathTo(commodity.destination);
 }
 
-// Posts plans that keep to the candidates.
+// Offers starting plans that use only the candidates.
 void FindStart(const Instance& instance, const std::vector<Candidates>& candidates,
                BestKnown& best_known, const PlanOptions& options, WorkBudget& budget) {
   std::vector<Path> paths(instance.size());
@@ -123,7 +123,7 @@ ilp::Size FullLinkModelSize(const Instance& instance, int channels) {
   return FlowModelSize(instance, arcs, arcs, channels);
 }
 
-// How many channels a model needs in order to hold the board's plan, or any if there is none.
+// How many channels a model needs to contain the incumbent; all of them if there is none.
 int ChannelsFor(const Instance& instance, const BestKnown& best_known) {
   const int channels = instance.problem().channels;
   if (instance.goal() != Goal::kFewestWavelengths) return channels;
@@ -171,7 +171,7 @@ absl::Status SolveFlowModel(Planner& planner, const Instance& instance, FlowMeth
     const int wider = fewest ? static_cast<int>(best_known.bound()) : all;
     if (wider <= channels) return absl::OkStatus();
     channels = wider;
-    // With a plan in hand, a model that has outgrown the memory costs only the proof.
+    // If there is a plan already, a model that is too large loses only the proof, and is no error.
     if (const absl::Status size = fits(); !size.ok()) return start ? absl::OkStatus() : size;
   }
 }

@@ -16,8 +16,7 @@ enum class FlowMethod : uint8_t { kLink, kLinkDThresh, kLinkKPath, kPath, kPathS
 absl::Status RunFlowModel(Planner& planner, FlowMethod method, WorkBudget& budget);
 absl::Status RunRingModel(Planner& planner, RingMethod method, WorkBudget& budget);
 
-// Continues from the board with a model that holds every plan, if one is small enough to promise
-// much.
+// Tries to close the gap with an exact model, if one is small enough for GLPK to have a chance.
 absl::Status TryExactModel(Planner& planner, WorkBudget& budget);
 
 }  // namespace lightpath::planning::rwa

@@ -25,9 +25,9 @@ struct PlanOptions {
   uint64_t seed = 1;
   size_t threads = 1;
   int64_t work_limit = WorkBudget::kUnlimited;  // For each thread.
-  size_t paths = 4;                             // K.
-  size_t slack = 2;                             // D.
-  bool search_first = true;                     // Or a model starts from first fit alone.
+  size_t paths = 4;                             // K, of K-Path and the path models.
+  size_t slack = 2;                             // D, of D-Thresh.
+  bool search_first = true;                     // If false, a model starts from first fit.
   int memory_limit_mb = 4096;
   std::string lp_file;  // If given, the model is written there.
 };
@@ -48,10 +48,10 @@ class Planner {
   // Fixed lightpaths must have been verified.
   Planner(Problem problem, PlanOptions options);
 
-  // Returns when plan and bound meet, the method has done all that it can, or it is stopped. An
-  // error may leave a plan on the board all the same.
+  // Returns when plan and bound meet, the method has done all that it can, or it is stopped. Even
+  // after an error, best_known() may have a plan.
   absl::Status Run();
-  // GLPK may take a while to notice; the board can be read meanwhile.
+  // GLPK may take a while to notice. best_known() can be read meanwhile.
   void Stop() { stop_ = true; }
 
   // For a method that was stopped before it had a plan: first fit, on the shortest paths.
@@ -76,6 +76,7 @@ class Planner {
   std::atomic<bool> stop_ = false;
   std::atomic<bool> lp_file_pending_ = !options_.lp_file.empty();
   mutable std::mutex mutex_;
+  // Guarded by mutex_.
   std::optional<ModelNotes> notes_;
 };
 

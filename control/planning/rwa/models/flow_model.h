@@ -1,12 +1,15 @@
 // The link and path formulations, which are one model: each commodity flows over its legs, on each
-// channel apart. A leg is one arc in the link model, and a whole path in the path model.
+// channel separately. A leg is one arc in the link model, and a whole path in the path model. There
+// is a variable for each commodity, leg and channel.
 //
-// With converters the channels are not told apart, which for the least congestion is the textbook's
-// FORM 1; without, it is FORM 2.
+// With converters the channels are not told apart. For the least congestion, that is FORM 1 of
+// Bandyopadhyay, "Dissemination of Information in Optical Networks". Without converters it is FORM
+// 2.
 //
-// It departs from the papers in two ways. The flow equations meet a demand over all channels
-// together, where the papers misprint it for each. And a channel's use bounds each fibre's flow
-// directly, in place of one big-M row, which makes the relaxation as tight as the flow bound.
+// It departs from Liu and Rouskas (see candidates.h and symmetric.h) in two ways. The flow
+// equations meet a demand over all channels together, where the papers misprint it for each. And a
+// channel's use bounds each fibre's flow directly, in place of one big-M row, which makes the
+// relaxation as tight as the flow bound.
 #pragma once
 
 #include <memory>
@@ -22,7 +25,7 @@ ilp::Size FlowModelSize(const Instance& instance, double legs, double arcs, int 
 ilp::Size FlowModelSize(const Instance& instance, const std::vector<Candidates>& candidates,
                         int channels);
 
-// No solution scores under `bound`, which the model is told. The workload must outlive it.
+// `bound` is a known lower bound, which the model takes as given. The instance must outlive it.
 std::unique_ptr<Formulation> NewFlowModel(const Instance& instance,
                                           const std::vector<Candidates>& candidates, int channels,
                                           int64_t bound);

@@ -1,5 +1,6 @@
-// The ring formulations, which are one model over different grammars. A variable counts the
-// wavelengths that make a choice, so the size does not depend on how many there are.
+// The ring formulations, which are one model over the different grammars of ring_patterns.h. A
+// variable counts the wavelengths that make one choice, so the size does not depend on the number
+// of wavelengths.
 #pragma once
 
 #include <memory>
@@ -15,7 +16,7 @@ namespace lightpath::planning::rwa {
 // need free spectrum, and connections that are all one-way or all two-way.
 absl::Status CheckRing(const Instance& instance);
 
-// These need a workload that has passed. It must outlive the model.
+// These need an instance that has passed CheckRing. It must outlive the model.
 ilp::Size RingModelSize(const Instance& instance, RingMethod method);
 std::unique_ptr<Formulation> NewRingModel(const Instance& instance, RingMethod method,
                                           int64_t bound);

@@ -12,7 +12,7 @@
 
 namespace lightpath::planning::rwa {
 
-// From node `from` onward to node `to`, among nodes numbered from 0 round the ring.
+// The path from node `from` round to node `to`. Nodes are numbered from 0 round the ring.
 struct Span {
   int from;
   int to;

@@ -20,7 +20,7 @@ class Pairing {
  private:
   Problem paired_;
   std::vector<std::vector<size_t>>
-      origins_;  // Of each paired connection: itself, and its opposite.
+      origins_;  // For each paired connection, the one or two original ones that it stands for.
   size_t original_size_;
 };
 

@@ -8,12 +8,13 @@
 namespace lightpath::planning::rwa {
 namespace {
 
-// Beyond these many nodes, a corridor takes only those of shortest routes, and beyond the second
-// number only those of one.
+// A corridor with this many nodes takes further nodes only if they are on a shortest route.
 constexpr size_t kMostDetourNodes = 40;
+// With this many it takes no more, once it reaches the destination.
 constexpr size_t kMostNodes = 128;
 constexpr double kRounding = 1e-6;
 
+// A corridor of just these paths, which meet only at their ends.
 Corridor SideBySide(const std::vector<Path>& paths) {
   Corridor corridor{.points = 1};
   std::vector<size_t> last_steps;
@@ -46,7 +47,8 @@ class CorridorBuilder {
     const double limit = shortest + (commodity.two_way ? 2 : 1) * slack + kRounding;
     Explore(commodity, length, rest, limit);
 
-    // By the share of the way that is done, nearly every good route runs forward.
+    // Nodes are ordered by the fraction of the way that lies behind them. Nearly every good route
+    // visits them in that order.
     const auto progress = [&](NodeId node) {
       return nodes_[node].distance / (nodes_[node].distance + rest.distance(node));
     };
@@ -80,7 +82,8 @@ class CorridorBuilder {
     bool inside = false;
   };
 
-  // A* from the source, which comes upon the nodes in the order of the detour that they take.
+  // A* from the source. It settles the nodes in order of the length of the shortest route through
+  // them.
   template <class Length>
   void Explore(const Commodity& commodity, Length length, const ShortestPaths& rest, double limit) {
     for (const NodeId node : touched_) nodes_[node] = {};
@@ -105,7 +108,7 @@ class CorridorBuilder {
         if (distance >= nodes_[next].distance || distance + rest.distance(next) > limit) continue;
         if (nodes_[next].distance == kFar) touched_.push_back(next);
         nodes_[next].distance = distance;
-        // Among equals, it heads for the destination.
+        // The tiny discount breaks ties towards the destination.
         heap_.emplace_back(distance * (1 - kRounding * 1e-4) + rest.distance(next), next);
         std::ranges::push_heap(heap_, std::greater<>());
       }

@@ -1,3 +1,6 @@
+// Corridors limit the search to the routes that are nearly shortest, which makes a reroute one pass
+// over a few dozen nodes. Drawing them costs a shortest-path tree for each destination, and an A*
+// search for each commodity.
 #pragma once
 
 #include <cstdint>
@@ -9,8 +12,8 @@
 
 namespace lightpath::planning::rwa {
 
-// The routes that the search considers for one commodity, as an acyclic graph that one pass
-// relaxes. Point 0 is the source, and the last point the destination.
+// The routes that the search considers for one commodity, as an acyclic graph. Point 0 is the
+// source, and the last point the destination.
 struct Corridor {
   struct Step {
     uint16_t from;
@@ -18,8 +21,7 @@ struct Corridor {
     ArcId arc;
   };
 
-  std::vector<Step>
-      steps;  // Those into a point come before those out of it. None if no route exists.
+  std::vector<Step> steps;  // In topological order. Empty if no route exists.
   uint16_t points = 0;
 };
 
@@ -29,9 +31,11 @@ struct Candidates {
   std::vector<ArcId> arcs;
 };
 
-// For each commodity, the arcs that lie on a route at most `slack` longer than the shortest: the
-// D-Thresh rule, under lengths that are about 1 per hop. `candidates` is empty, or narrows each.
-// Stops early, leaving the rest as they were, if the effort is stopped.
+// For each commodity, the arcs that lie on a route at most `slack` longer than the shortest. That
+// is the D-Thresh rule (models/candidates.h), under lengths of about 1 per hop.
+//
+// `candidates` is empty, or else limits each commodity further. If the budget is stopped, the
+// remaining corridors stay as they were.
 void DrawCorridors(const Instance& instance, const Lengths& lengths, double slack,
                    const std::vector<Candidates>& candidates, WorkBudget& budget,
                    std::vector<Corridor>& corridors);

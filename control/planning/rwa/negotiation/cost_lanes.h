@@ -23,6 +23,7 @@ struct RelaxRows {
 // Finds the cheapest way through the corridor on every channel, and returns the least of the costs.
 uint16_t Relax(const Corridor& corridor, bool two_way, const RelaxRows& rows);
 
+// How history costs change in a round, and how a cell's cost follows from its history cost.
 struct CostRule {
   uint16_t increment;  // Where lightpaths clash.
   uint16_t decay;      // Where a cell is empty.
@@ -35,7 +36,8 @@ struct CostRule {
   }
 };
 
-// The tables have a row of `blocks` for each of the floors.
+// Ends a round: updates the history cost of every cell, and then its cost. The tables have a row of
+// `blocks` for each arc, and `floors` has each arc's lowest history cost.
 void UpdateCosts(CostRule rule, std::span<const uint16_t> floors, size_t blocks,
                  const Block* occupants, Block* history_costs, Block* costs);
 

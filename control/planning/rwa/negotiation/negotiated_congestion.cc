@@ -11,15 +11,18 @@
 namespace lightpath::planning::rwa {
 namespace {
 
-// In hops' costs.
+// In units of one hop's cost.
 constexpr int kPenalty = 2;
 constexpr int kMaxHistoryCost = 30;
 constexpr double kHistoryDecay = 0.4;
 constexpr double kLowestFloor = 0.3;
 constexpr double kHighestFloor = 10;
+// The most that one hop may cost, in the units of a lane.
 constexpr int kFinestHopCost = 200;
-// One lightpath in so many moves each round without a clash, to make room or fill a hole.
+// One lightpath in so many is rerouted each round although it has no clash. That frees spectrum for
+// others, and fills gaps.
 constexpr size_t kRandomRerouteRatio = 64;
+// The occupant of a cell that is reserved or fixed.
 constexpr uint32_t kBlocker = UINT32_MAX;
 
 }  // namespace
@@ -154,7 +157,7 @@ void NegotiatedCongestion::Redraw(double slack, WorkBudget& budget) {
   }
   const double mean =
       std::accumulate(lengths.begin(), lengths.end(), 0.0) / static_cast<double>(lengths.size());
-  // Following the prices only part of the way keeps the corridors from swinging to and fro.
+  // The lengths follow the history costs only part of the way, or the corridors would oscillate.
   lengths_.resize(lengths.size(), 1);
   for (const ArcId arc : lengths.ids())
     lengths_[arc] = (lengths_[arc] + 0.3 + 0.7 * lengths[arc] / mean) / 2;
@@ -197,7 +200,7 @@ void NegotiatedCongestion::Round(WorkBudget& budget) {
   budget.Spend(std::exchange(steps_, 0) + occupants_.size() + 100);
 }
 
-// The floors are scaled so that the mean hop that is taken costs one unit.
+// The floors are scaled so that the average hop in use costs hop_cost_.
 void NegotiatedCongestion::SetFloors() {
   constexpr double kMemory = 0.95;
   const double memory = fullness_.empty() ? 0 : kMemory;
@@ -282,7 +285,7 @@ void NegotiatedCongestion::Reroute(uint32_t index) {
     assignment.channel = -1;
     assignment.arcs.clear();
   } else if (best <= present && best < kUnreached) {
-    // Moving between equally cheap places is what keeps the search from standing still.
+    // It moves even to a place of equal cost, which keeps the search from standing still.
     assignment.channel = static_cast<int>(
         FindLane(&distances_[(corridor.points - 1) * blocks_], blocks_, best, Random(channels_)));
     TraceBack(assignment, corridor);

@@ -1,3 +1,16 @@
+// Negotiated congestion for unprotected lightpaths, after PathFinder (McMurchie and Ebeling, 1995).
+//
+// The number of channels is fixed, and lightpaths may clash. A cell, which is one channel of one
+// fibre, costs its history cost plus a penalty for each occupant. In each round every lightpath
+// that clashes, and a few others, is ripped up and rerouted on its cheapest route and channel. The
+// history cost then rises on each cell that has a clash.
+//
+// Unlike in PathFinder, it also decays on each empty cell, down to a floor that rises with the
+// fibre's load. If some lightpaths may stay unserved, being unserved is one more resource, with a
+// capacity and a history cost of its own.
+//
+// It assumes lightpaths one channel wide, and it is a heuristic: a failure proves nothing. A round
+// costs one pass over a corridor for each lightpath rerouted, and one pass over all cells.
 #pragma once
 
 #include <cstdint>
@@ -12,37 +25,31 @@
 
 namespace lightpath::planning::rwa {
 
-// A plan in a fixed number of channels in which lightpaths may clash, and haggle until none does.
-//
-// A cell, which is one channel of one fibre, costs its price plus a penalty per occupant. In each
-// round every clashing lightpath, and a few others, moves to its cheapest route and channel. Then
-// prices rise where there is a clash, and fall where a cell is empty, down to a floor that follows
-// how full the fibre is.
-//
-// If some may stay unserved, that is one more place to be, with a capacity and a price of its own.
 class NegotiatedCongestion {
  public:
-  // The workload and the candidates must outlive it. It starts with all unserved.
+  // The instance and the candidates must outlive it. At first all lightpaths are unserved.
   NegotiatedCongestion(const Instance& instance, const std::vector<Candidates>& candidates,
                        uint64_t seed);
 
-  // Lightpaths keep their places, and cells their prices, as far as they can.
+  // Sets the number of channels, and how many lightpaths may stay unserved. Routes and history
+  // costs are kept as far as possible.
   void SetTarget(int channels, size_t unserved, WorkBudget& budget);
-  // Draws the corridors afresh, round the fibres that have become dear.
+  // Draws the corridors again, so that they avoid the fibres with high history costs.
   void Redraw(double slack, WorkBudget& budget);
   struct Schedule {
-    double history_rate;  // How fast a clash raises a price, as a share of a hop's cost per round.
+    double history_rate;  // What a clash adds to a history cost in a round, in hops.
     double steepness;  // A fibre's floor grows as exp(steepness * the share of it that is in use).
   };
   void SetSchedule(Schedule schedule);
   void Round(WorkBudget& budget);
 
-  // 0 when the aim is met.
+  // 0 when the target is met.
   size_t clashes() const {
     return clashes_ +
            (unserved_.size() > may_be_unserved_ ? unserved_.size() - may_be_unserved_ : 0);
   }
-  // Without clashes: one side of each is moved to the lowest free channel, or else is not served.
+  // The present plan made legal: one side of each clash moves to the lowest free channel, or is
+  // left unserved.
   Plan Repaired() const;
 
  private:
@@ -90,11 +97,12 @@ class NegotiatedCongestion {
   std::vector<Block> occupants_;
   std::vector<Block> history_costs_;
   std::vector<Block> costs_;
-  std::vector<uint32_t> owners_;  // The XOR of the occupants, which names a sole one.
+  // The XOR of the occupants' indexes, which is the index of a sole occupant.
+  std::vector<uint32_t> owners_;
   size_t clashes_ = 0;
 
   // By arc.
-  Lengths lengths_;  // That the corridors were drawn under.
+  Lengths lengths_;  // Those that the corridors were drawn under.
   std::vector<int> loads_;
   std::vector<double> fullness_;  // A running mean.
   std::vector<uint16_t> floors_;

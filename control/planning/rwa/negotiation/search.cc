@@ -8,10 +8,14 @@ namespace {
 
 constexpr double kFastestRate = 0.32;
 constexpr double kSlowestRate = 0.01;
-// Rounds without progress before the pace changes, at first.
+// Rounds without progress before the rate is halved. Each stall raises it.
 constexpr int64_t kFirstPatience = 1500;
-// A round counts once more for each time that this many clash, so a hopeless aim is soon dropped.
+// A round uses up more patience for each time this many clashes, so that a target far out of reach
+// is soon dropped.
 constexpr size_t kFewClashes = 32;
+// The clashes must fall by more than one in so many to count as progress.
+constexpr size_t kLeastProgressRatio = 16;
+constexpr int64_t kMostRoundsPerRedraw = 20'000;
 
 struct Strategy {
   double slack;  // Of the corridors.
@@ -70,10 +74,9 @@ void Search::Round(WorkBudget& budget) {
   if (++rounds_ == next_redraw_) {
     best_known_.Offer(negotiation_.Repaired());
     negotiation_.Redraw(kStrategies[strategy_].slack, budget);
-    next_redraw_ += std::min<int64_t>(2 * rounds_, 20'000);
+    next_redraw_ += std::min<int64_t>(2 * rounds_, kMostRoundsPerRedraw);
   }
-  // A record must be clearly better, or noise would pass for progress.
-  if (negotiation_.clashes() < fewest_clashes_ - fewest_clashes_ / 16) {
+  if (negotiation_.clashes() < fewest_clashes_ - fewest_clashes_ / kLeastProgressRatio) {
     fewest_clashes_ = negotiation_.clashes();
     closest_ = std::min(closest_, std::max<size_t>(1, fewest_clashes_));
     waited_ = 0;
@@ -105,7 +108,7 @@ void Search::OnStall(WorkBudget& budget) {
   ++stalls_;
   records_[strategy_] = closest_;
   closest_ = SIZE_MAX;
-  // Records age as the aim falls, so every third turn goes round.
+  // Records from higher targets go stale, so every third stall takes the strategies in rotation.
   if (stalls_ % 3 == 0 && std::ranges::count(records_, 0) == 0) {
     strategy_ = stalls_ / 3 % kStrategies.size();
   } else {

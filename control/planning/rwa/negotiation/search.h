@@ -9,25 +9,27 @@
 
 namespace lightpath::planning::rwa {
 
-// Steers a Negotiation, for one thread, and posts the plans that it finds.
+// Runs one NegotiatedCongestion on one thread: chooses its targets and schedule, and offers its
+// plans.
 //
-// Fast prices sort out where the load must go, and slow ones settle the last clashes. So it halves
-// the pace whenever the clashes stop falling, and has stalled when they stop at the slowest.
+// History costs that rise fast find out where the load must go, and slow ones settle the last
+// clashes. So the rate is halved whenever the clashes stop falling. The search has stalled when
+// they stop falling at the slowest rate.
 //
-// It aims at the bound first, which is usually within reach. After a stall it aims higher, until it
-// is just under the best plan, and works down from there. After a stall there it starts fast again,
-// with more patience and another style: each in turn at first, and then mostly the one that came
-// closest.
+// The first target is the lower bound, which can usually be reached. Each stall raises the target,
+// until it is just below the incumbent's score. From there it falls by one with each success. After
+// a stall at that target, the search starts fast again with more patience and another strategy. It
+// tries each strategy once, and then mostly the one that came closest.
 class Search {
  public:
   // The goal is the fewest wavelengths or the most served. All but the seed must outlive it.
   Search(const Instance& instance, const std::vector<Candidates>& candidates, BestKnown& best_known,
          uint64_t seed);
 
-  // Returns false when there is nothing left to aim at, and true when the effort is spent. It can
-  // then be called again.
+  // Returns false when no target is left. Returns true when the budget is spent, and can then be
+  // called again.
   bool Run(WorkBudget& budget);
-  // How often it has stalled just under the best plan.
+  // How often it has stalled just below the incumbent's score.
   int stalls() const { return stalls_; }
 
  private:
@@ -42,17 +44,17 @@ class Search {
   NegotiatedCongestion negotiation_;
   size_t strategy_;
   std::vector<size_t>
-      records_;  // The fewest clashes in each style's last turn; 0 before its first.
+      records_;  // The fewest clashes when each strategy was last used; 0 if it has not been.
   double history_rate_ = 0;
   int64_t target_ = -1;
   int64_t highest_target_;
 
   int64_t rounds_ = 0;
   int64_t next_redraw_ = 20;
-  // Since the aim or the pace last changed: the record, and the rounds since it was set.
+  // Since the target or the rate last changed: the fewest clashes, and the rounds since then.
   size_t fewest_clashes_ = 0;
   int64_t waited_ = 0;
-  size_t closest_ = SIZE_MAX;  // Since the aim or the style last changed.
+  size_t closest_ = SIZE_MAX;  // The fewest clashes since the target or the strategy changed.
   int64_t patience_;
   int stalls_ = 0;
 };

@@ -16,8 +16,9 @@ struct Connection {
   NodeId source;
   NodeId destination;
   bool two_way = true;
-  uint8_t worth =
-      1;  // How many it counts for if it is not served. Only a model's own problem has others.
+  // What it adds to the score if it is unserved. It is 2 for a pair of connections that a model has
+  // merged.
+  uint8_t worth = 1;
 
   friend auto operator<=>(const Connection&, const Connection&) = default;
 };
@@ -41,7 +42,7 @@ struct Problem {
   std::vector<Placed> fixed;  // Already there, and not to be moved.
   Goal goal = Goal::kFewestWavelengths;
   int channels = Grid::kMaxChannels;
-  std::vector<Hop> closed;  // Not to be had, though no lightpath of the plan is there.
+  std::vector<Hop> closed;  // Channels that may not be used, beside the reserved ones.
   bool converters = false;  // A lightpath may change its channel at every node.
 };
 
@@ -54,8 +55,8 @@ struct Solution {
   int64_t score = 0;
   int64_t bound = 0;  // No plan at all scores lower.
 
-  // Weights w on the arcs. A lightpath uses at least its shortest distance under w, and the fibres
-  // offer the sum of w over their channels, from which anyone can work out `certified`.
+  // A weight for each arc. A lightpath uses at least its shortest distance under these weights, and
+  // each channel offers their sum. Anyone can work out `certified` from that.
   IdVector<ArcId, uint32_t> certificate;
   int64_t certified = 0;  // At most `bound`, which a model may have raised.
 };

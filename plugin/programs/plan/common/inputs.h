@@ -1,4 +1,4 @@
-// What lightpath-plan reads, as a Problem.
+// Reads the network, the demands and the fixed lightpaths of a command.
 #pragma once
 
 #include <memory>

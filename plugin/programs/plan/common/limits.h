@@ -1,4 +1,4 @@
-// Runs a solver for a person: against the clock, with progress, until Ctrl-C.
+// Runs a solver with a time limit, a line of progress, and Ctrl-C.
 #pragma once
 
 #include <cstdint>
@@ -32,7 +32,7 @@ struct Solver {
   std::function<absl::Status()> run;
   std::function<void()> stop;
   std::function<std::string()> progress;
-  // Asked once it has been stopped in vain: whether it can be done without.
+  // Called if the solver does not stop in time. Returns whether the program may go on without it.
   std::function<bool()> abandon = [] { return true; };
 };
 

@@ -25,8 +25,9 @@ absl::StatusOr<v1::Plan> ReadPlanFile(const std::string& file);
 absl::StatusOr<planning::rwa::Placed> PlacedOf(const Network& network,
                                                const v1::PlannedLightpath& lightpath);
 
-// Verifies all that a plan says, for the goal that it says it had. FAILED_PRECONDITION if it is
-// wrong. Returns the plan as we would have written it, with the bound that its certificate proves.
+// Verifies every claim of a plan of the fixed-grid planner, for the goal that it states.
+// FAILED_PRECONDITION if it is wrong. Returns the plan as the planner would write it, with the
+// bound that its certificate proves.
 absl::StatusOr<v1::Plan> VerifyPlan(Study study, const v1::Plan& plan);
 
 }  // namespace lightpath::programs

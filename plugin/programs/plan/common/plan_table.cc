@@ -68,7 +68,7 @@ void AddProtectedFigures(Table& table, const v1::Plan& plan) {
   }
 }
 
-// Its channel, and its links.
+// Two cells of a table: the route's channel, and its links.
 std::vector<std::string> CellsFor(const v1::Route& route, const char* if_none) {
   if (route.hops().empty()) return {if_none, ""};
   const v1::Hop& first = route.hops(0);

@@ -1,4 +1,4 @@
-// Plans for people.
+// Prints plans as tables.
 #pragma once
 
 #include "lightpath/v1/plan.pb.h"

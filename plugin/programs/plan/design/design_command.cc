@@ -23,7 +23,8 @@ namespace {
 
 using std::chrono::steady_clock;
 
-// The planner's share of the time. It starts from nothing, so its plan counts only if it is better.
+// The planner gets a tenth of the time, to pack the design's lightpaths into fewer wavelengths. It
+// starts from scratch, so its plan is used only if it is no worse than the designer's.
 constexpr int kPlannerShare = 10;
 
 absl::StatusOr<v1::Plan> PlanFor(const design::Designer& designer, const design::Outcome& outcome,

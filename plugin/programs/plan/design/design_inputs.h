@@ -1,4 +1,4 @@
-// What `design` reads, as a brief.
+// Reads the flags and files of `design` into a design::Problem.
 #pragma once
 
 #include <memory>

@@ -18,7 +18,7 @@
 namespace lightpath::programs {
 namespace {
 
-// Both messages have these fields.
+// For a Demand or a PlannedLightpath, which both have these fields.
 template <class Message>
 absl::StatusOr<LightpathRequest> TermsOf(const Message& terms, Protection usual) {
   v1::Lightpath message;

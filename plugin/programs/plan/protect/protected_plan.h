@@ -1,4 +1,5 @@
-// Plans with protection as files: demands and plans as bookings, and an outcome as a Plan message.
+// Protected plans as files: reads demands and plans into a snapshot, and writes an outcome as a
+// Plan.
 #pragma once
 
 #include <memory>
@@ -14,28 +15,29 @@
 
 namespace lightpath::programs {
 
-// These add to the snapshot's bookings. `usual` is the class of those that state none.
+// These add entries to the snapshot. `usual` is the class of the lightpaths that state none.
 absl::Status AddDemandEntries(const std::vector<DemandSpec>& demands, Protection usual,
                               migration::Snapshot& snapshot);
 // Each is lit on its working route. With `only_working`, backups are left out.
 absl::Status AddPlanEntries(const v1::Plan& plan, Protection usual, bool only_working,
                             migration::Snapshot& snapshot);
 
-// Nothing need be diverse from a lightpath that the plan left unserved, unless it is wanted again.
+// Removes from diverse_from the lightpaths that the plan left unserved, unless the snapshot wants
+// them again.
 void ForgetUnserved(const v1::Plan& plan, migration::Snapshot& snapshot);
-// Call once all are booked. It numbers those that have no name, and INVALID_ARGUMENT names the
-// first that is malformed, shares its name, or has routes that cannot stand.
+// Call once all entries are added. It numbers the lightpaths that have no name. INVALID_ARGUMENT
+// names the first that is malformed, has another's name, or has illegal routes.
 absl::Status FinishSnapshot(migration::Snapshot& snapshot);
 
 void Fill(v1::PlannedLightpath& message, const Network& network, const LightpathRequest& request,
           const RoutePair& routes);
-// Without its bounds.
+// The outcome as a message, without bounds.
 v1::Plan PlanMessage(const migration::MigrationState& outcome);
 bool MeetsItsBound(const v1::Plan& plan);
 
-// Checks a plan of `protect` by the rules that the daemon applies to any move, against the demands
-// and the fixed lightpaths where they are given. FAILED_PRECONDITION if it is wrong. Returns the
-// plan as we would have written it, without the bounds and the price of link protection.
+// Checks a plan of `protect` with the independent verifier, and against the demands and the fixed
+// lightpaths if those are given. FAILED_PRECONDITION if it is wrong. Returns the plan as the
+// planner would write it, without the bounds and the price of link protection.
 absl::StatusOr<v1::Plan> VerifyProtectedPlan(const std::shared_ptr<const Network>& network,
                                              const v1::Plan& plan,
                                              const std::optional<std::vector<DemandSpec>>& demands,

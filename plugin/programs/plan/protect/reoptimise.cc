@@ -12,7 +12,7 @@ namespace {
 
 std::string Progress(const planning::protection::BestKnown& best_known) {
   const migration::Objective objective = best_known.objective();
-  return fmt::format("{} in need, score {}, at least {}", objective.shortfall.size(),
+  return fmt::format("{} degraded, score {}, at least {}", objective.shortfall.size(),
                      objective.score, best_known.score_bound());
 }
 
@@ -30,7 +30,7 @@ absl::StatusOr<std::shared_ptr<const planning::protection::Reoptimiser>> Reoptim
       RunUntil({[solver] { return solver->Run(); }, [solver] { solver->Stop(); },
                 [solver] { return Progress(solver->best_known()); }},
                start, limits.DeadlineFrom(start));
-  // GLPK's failure costs only what it might have added.
+  // A failure inside GLPK leaves the plan so far valid.
   if (!absl::IsInternal(status)) LP_RETURN_IF_ERROR(status);
   if (!status.ok()) spdlog::error("{}; this is the best plan until then", MessageOf(status));
   return solver;

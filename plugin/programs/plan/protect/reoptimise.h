@@ -10,8 +10,8 @@
 
 namespace lightpath::programs {
 
-// Runs the planner for protected lightpaths. The plan that it ends with has been played through by
-// the rules, move by move.
+// Runs the planner for protected lightpaths within the limits. Each move of its plan has been
+// checked by the daemon's rules.
 absl::StatusOr<std::shared_ptr<const planning::protection::Reoptimiser>> Reoptimise(
     migration::Snapshot snapshot, const LimitFlags& limits, Time start,
     std::optional<size_t> model_paths = std::nullopt);

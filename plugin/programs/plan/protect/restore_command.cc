@@ -23,7 +23,8 @@ struct RestoreFlags {
   LimitFlags limits;
 };
 
-// Those that keep their light are pinned to it alone, and the others hold nothing.
+// Applies the failure. A lightpath that still has light is pinned on its lit routes, and loses an
+// idle backup. The others lose all their routes.
 void Fail(migration::Snapshot& snapshot, const Elements& failure) {
   for (const LinkId link : LinksNamed(*snapshot.network, failure))
     snapshot.conditions.restrictions[link].cut = true;

@@ -99,7 +99,7 @@ absl::StatusOr<v1::Plan> RunPlanner(Study study, const RunFlags& flags, Time sta
   const auto planner = std::make_shared<planning::rwa::Planner>(study.problem, OptionsOf(flags));
   const absl::Status status = RunUntil(SolverOf(planner), start, flags.DeadlineFrom(start));
   const std::optional<planning::rwa::Solution> solution = planner->best_known().solution();
-  // GLPK's failure costs only what it might have added.
+  // A failure inside GLPK leaves the plan so far valid.
   if (solution && absl::IsInternal(status)) {
     spdlog::error("{}; this is the best plan until then", MessageOf(status));
   } else {

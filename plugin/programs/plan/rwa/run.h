@@ -1,4 +1,4 @@
-// Runs the planner for unprotected lightpaths.
+// Runs the fixed-grid planner, which is for unprotected lightpaths one channel wide.
 #pragma once
 
 #include <cstdint>
@@ -23,7 +23,7 @@ struct RunFlags : LimitFlags {
   void AddTo(Command& command);
 };
 
-// Returns whether it is.
+// Warns if the plan needs more wavelengths than the grid has, and returns whether it does.
 bool WarnIfBeyondGrid(const v1::Plan& plan, const Network& network);
 
 // A verified plan. The time limit counts from `start`.

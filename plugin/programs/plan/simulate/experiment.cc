@@ -20,7 +20,7 @@ using Seconds = std::chrono::duration<double>;
 
 constexpr size_t kTraceBatches = 10;
 
-// What is reserved keeps its frequencies.
+// Applies --grid and --channels. Reserved spectrum keeps its frequencies.
 void ReplaceGrid(const SimulateFlags& flags, NetworkSpec& spec) {
   const Grid before = spec.grid;
   if (!flags.grid.empty()) {

@@ -40,7 +40,7 @@ struct Control {
   std::optional<int> retries;
 };
 
-// Everything but the control and the load.
+// The network and the traffic of a simulation, which can be run under any control and load.
 class Experiment {
  public:
   explicit Experiment(const SimulateFlags& flags) : flags_(flags) {}

@@ -16,7 +16,7 @@ namespace {
 
 constexpr double kLeft = 70, kRight = 560, kTop = 50, kBottom = 380;
 constexpr double kLegendStep = 20;
-// Okabe and Ito's, which the colour-blind can tell apart.
+// Okabe and Ito's palette, whose colours the colour-blind can tell apart.
 constexpr std::array<std::string_view, 7> kColours = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                                       "#e69f00", "#56b4e9", "#000000"};
 
