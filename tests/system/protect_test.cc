@@ -37,6 +37,19 @@ TEST_F(Protect, RestoresAPlanThatLeftAPeerUnserved) {
            "DA, CD, BC"));
 }
 
+TEST_F(Protect, KeepsANodeDiverseLightpathOffTheEndsOfAPeerThatIsRoutedLater) {
+  WriteNetwork(network_, Sketch("AB BC BD AE EF FC", 4));
+  const std::string demands = File("tied.yaml", R"(
+- {name: y, source: A, destination: C, priority: 5,
+   constraints: {node_diverse: true, diverse_from: [x]}}
+- {name: x, source: B, destination: D}
+)");
+  EXPECT_TRUE(
+      Says(Plan("protect", {"--demands", demands, "--protection", "none"}), 0, "AE, EF, FC"));
+  const std::string plan = Saved("protect", {"--demands", demands, "--protection", "none"});
+  EXPECT_TRUE(Says(Plan("verify", {plan, "--demands", demands}), 0, "The plan is valid"));
+}
+
 TEST_F(Protect, PlansPricesAndVerifies) {
   const Ran ran =
       Plan("protect", {"--demands", two_, "--goal", "fewest-channel-links", "--link-protection"});

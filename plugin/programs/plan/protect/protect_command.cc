@@ -66,6 +66,25 @@ absl::StatusOr<migration::Snapshot> ReadSnapshot(const ProtectFlags& flags,
   return snapshot;
 }
 
+// A node-diverse lightpath must keep off the end nodes of those in its diverse_from. The planner,
+// like the daemon, takes those nodes from the other's route, which it may choose later. In a plan
+// the rule holds whatever the order, so the planner is told to avoid them from the start.
+migration::Snapshot AvoidingPeersEnds(const migration::LightpathIndex& lightpath_index) {
+  migration::Snapshot snapshot = lightpath_index.snapshot();
+  for (const LightpathId id : lightpath_index.ids()) {
+    LightpathRequest& request = snapshot.entries[id].request;
+    if (!request.constraints.node_diverse || request.pinned) continue;
+    for (const LightpathId peer : lightpath_index.peers(id)) {
+      const LightpathRequest& other = lightpath_index[peer].request;
+      for (const std::string& node : {other.source, other.destination}) {
+        if (node != request.source && node != request.destination)
+          request.constraints.avoid.nodes.push_back(node);
+      }
+    }
+  }
+  return snapshot;
+}
+
 void AddLinkProtection(const std::shared_ptr<const planning::protection::Reoptimiser>& solver,
                        const LimitFlags& limits, v1::ProtectionSummary& summary) {
   struct Shared {
@@ -105,13 +124,16 @@ void AddLinkProtection(const std::shared_ptr<const planning::protection::Reoptim
 
 absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags, const InputFlags::Wanted& wanted,
                                  Time start) {
-  LP_ASSIGN_OR_RETURN(migration::Snapshot snapshot, ReadSnapshot(flags, wanted));
+  LP_ASSIGN_OR_RETURN(const migration::Snapshot snapshot, ReadSnapshot(flags, wanted));
+  const migration::LightpathIndex lightpath_index(snapshot);
   LP_ASSIGN_OR_RETURN(
       const auto solver,
-      Reoptimise(std::move(snapshot), flags.limits, start,
+      Reoptimise(AvoidingPeersEnds(lightpath_index), flags.limits, start,
                  flags.method == "model" ? std::optional(flags.paths) : std::nullopt));
   const planning::protection::BestKnown::BoundedPlan found = solver->best_known().current();
-  const migration::MigrationState& outcome = found.best;
+  // The plan states the requests as they were given.
+  migration::MigrationState outcome(lightpath_index);
+  LP_RETURN_IF_ERROR(outcome.PlayAll(found.best.moves()));
   LP_RETURN_IF_ERROR(VerifyOutcome(outcome));
   v1::Plan plan = PlanMessage(outcome);
   plan.set_method(flags.method);
@@ -119,9 +141,8 @@ absl::StatusOr<v1::Plan> Protect(const ProtectFlags& flags, const InputFlags::Wa
   if (flags.goal != "pack")
     plan.mutable_protection_summary()->set_channel_links_lower_bound(found.bounds.channel_links);
   if (!plan.unserved().empty()) {
-    const size_t asked =
-        std::ranges::count_if(outcome.lightpath_index().snapshot().entries,
-                              [](const migration::SnapshotEntry& entry) { return !entry.active; });
+    const size_t asked = std::ranges::count_if(
+        snapshot.entries, [](const migration::SnapshotEntry& entry) { return !entry.active; });
     plan.set_served(asked - plan.unserved_size());
     plan.set_served_bound(
         asked - std::min<size_t>(solver->best_known().least_degraded(), plan.unserved_size()));
