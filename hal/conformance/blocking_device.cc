@@ -46,11 +46,11 @@ absl::StatusOr<BlockingDevice> BlockingDevice::Begin(Driver& driver, const Node&
 }
 
 absl::StatusOr<BlockingDevice::News> BlockingDevice::AwaitFirstContact() const {
-  const MutexLock lock(shared_->mutex);
-  const News& news = shared_->news;
-  while (news.connections + news.losses == 0) shared_->changed.Wait(shared_->mutex);
-  LP_RETURN_IF_ERROR(news.contact);
-  return news;
+  Shared& shared = *shared_;
+  const MutexLock lock(shared.mutex);
+  while (shared.news.connections + shared.news.losses == 0) shared.changed.Wait(shared.mutex);
+  LP_RETURN_IF_ERROR(shared.news.contact);
+  return shared.news;
 }
 
 bool BlockingDevice::Await(const std::function<bool(const News&)>& condition,
