@@ -2,8 +2,9 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <utility>
+
+#include "control/base/mutex.h"
 
 namespace lightpath::planning {
 
@@ -21,13 +22,13 @@ class Incumbent {
 
   // Whether a solution with this objective would be kept now. Ask before building a costly one.
   bool IsImprovedBy(const Objective& objective) const {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return IsImprovedByLocked(objective);
   }
 
   // Keeps the solution if it is better, and returns whether it was.
   bool Offer(Solution solution, Objective objective) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (!IsImprovedByLocked(objective)) return false;
     best_ = std::make_shared<const Entry>(Entry{std::move(solution), std::move(objective)});
     return true;
@@ -35,17 +36,17 @@ class Incumbent {
 
   // Null before the first offer. Later offers leave the entry as it is.
   std::shared_ptr<const Entry> best() const {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return best_;
   }
 
  private:
-  bool IsImprovedByLocked(const Objective& objective) const {
+  bool IsImprovedByLocked(const Objective& objective) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return best_ == nullptr || objective < best_->objective;
   }
 
-  mutable std::mutex mutex_;
-  std::shared_ptr<const Entry> best_;  // Guarded by mutex_.
+  mutable Mutex mutex_;
+  std::shared_ptr<const Entry> best_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace lightpath::planning

@@ -12,7 +12,7 @@ BestKnown::BestKnown(const migration::MigrationState& origin)
 
 void BestKnown::Offer(const migration::MigrationState& outcome) {
   migration::Objective objective = outcome.objective();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!incumbent_.IsImprovedBy(objective)) return;
   incumbent_.Offer(outcome, std::move(objective));
   bounds_ = {};
@@ -20,7 +20,7 @@ void BestKnown::Offer(const migration::MigrationState& outcome) {
 }
 
 void BestKnown::Prove(Proof proof) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Include(proofs_.emplace_back(std::move(proof)));
 }
 
@@ -33,17 +33,17 @@ void BestKnown::Include(const Proof& proof) {
 }
 
 BestKnown::BoundedPlan BestKnown::current() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return {incumbent_.best()->solution, bounds_};
 }
 
 size_t BestKnown::least_degraded() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return least_degraded_;
 }
 
 int64_t BestKnown::score_bound() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return migration::ScoreOf(goal_, {bounds_.channels, bounds_.channel_links});
 }
 

@@ -3,9 +3,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <mutex>
 #include <vector>
 
+#include "control/base/mutex.h"
 #include "control/migration/migration_state.h"
 #include "control/planning/common/incumbent.h"
 
@@ -43,15 +43,15 @@ class BestKnown {
   int64_t score_bound() const;
 
  private:
-  void Include(const Proof& proof);
+  void Include(const Proof& proof) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const WindowGoal goal_;
-  // Guards all below it. It is also held while the incumbent changes, so that bounds_ matches it.
-  mutable std::mutex mutex_;
+  // It is also held while the incumbent changes, so that bounds_ matches it.
+  mutable Mutex mutex_;
   Incumbent<migration::MigrationState, migration::Objective> incumbent_;
-  std::vector<Proof> proofs_;
-  migration::Bounds bounds_;
-  size_t least_degraded_ = 0;
+  std::vector<Proof> proofs_ ABSL_GUARDED_BY(mutex_);
+  migration::Bounds bounds_ ABSL_GUARDED_BY(mutex_);
+  size_t least_degraded_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace lightpath::planning::protection

@@ -48,7 +48,7 @@ Reoptimiser::Reoptimiser(migration::Snapshot snapshot, const ReoptimiserOptions&
       best_known_(origin_) {}
 
 std::optional<ExactNotes> Reoptimiser::notes() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return notes_;
 }
 
@@ -125,7 +125,7 @@ absl::Status Reoptimiser::TryModel(WorkBudget& budget) {
   absl::Status status =
       SolveExactly(candidates, best_known_, options_.memory_limit_mb, share, notes);
   proven_ = status.ok() && notes.attained && candidates.complete();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   notes_ = notes;
   return status;
 }
@@ -149,7 +149,8 @@ void Reoptimiser::Search(size_t thread, WorkBudget& budget,
     // Once the score is optimal, further runs can still save disruptions.
     const bool gained =
         std::tie(after.shortfall, after.score) < std::tie(before.shortfall, before.score) ||
-        (settled && after.disruptions < before.disruptions - before.disruptions / kLeastSavingRatio);
+        (settled &&
+         after.disruptions < before.disruptions - before.disruptions / kLeastSavingRatio);
     idle = gained ? 0 : idle + 1;
   }
 }

@@ -2,11 +2,11 @@
 
 #include <atomic>
 #include <cstdint>
-#include <mutex>
 #include <optional>
 
 #include <absl/status/status.h>
 
+#include "control/base/mutex.h"
 #include "control/planning/common/capabilities.h"
 #include "control/planning/protection/reoptimiser/best_known.h"
 #include "control/planning/protection/reoptimiser/exact.h"
@@ -73,9 +73,8 @@ class Reoptimiser {
   BestKnown best_known_;
   std::atomic<bool> stop_ = false;
   std::atomic<bool> proven_ = false;
-  mutable std::mutex mutex_;
-  // Guarded by mutex_.
-  std::optional<ExactNotes> notes_;
+  mutable Mutex mutex_;
+  std::optional<ExactNotes> notes_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace lightpath::planning::protection

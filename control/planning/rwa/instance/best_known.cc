@@ -9,17 +9,17 @@ void BestKnown::Offer(Plan plan) {
   const int64_t score = instance_.Score(plan).value_or(kNoPlan);
   if (score >= score_) return;
   if (parent_ != nullptr) parent_->Offer(translate_ ? translate_(plan) : plan);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (incumbent_.Offer(std::move(plan), score)) score_ = score;
 }
 
 void BestKnown::RaiseBound(int64_t bound) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   bound_ = std::max<int64_t>(bound_, bound);
 }
 
 void BestKnown::Certify(int64_t bound, Certificate certificate) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (bound <= certified_) return;
   certified_ = bound;
   certificate_ = std::move(certificate);
@@ -36,7 +36,7 @@ std::optional<Plan> BestKnown::plan() const {
 }
 
 std::optional<Solution> BestKnown::solution() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto best = incumbent_.best();
   if (!best) return std::nullopt;
   const Plan& routes = best->solution;

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
-#include <mutex>
 #include <optional>
 
+#include "control/base/mutex.h"
 #include "control/planning/common/incumbent.h"
 #include "control/planning/rwa/instance/instance.h"
 
@@ -53,14 +53,13 @@ class BestKnown {
 
   Incumbent<Plan, int64_t> incumbent_;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   // Written under mutex_. The search reads both in every round, so it does that without a lock.
   std::atomic<int64_t> score_ = kNoPlan;  // A copy of the incumbent's objective.
   std::atomic<int64_t> bound_ =
       instance_.goal() == Goal::kFewestWavelengths ? instance_.fixed_wavelengths() : 0;
-  // Guarded by mutex_.
-  Certificate certificate_;
-  int64_t certified_ = 0;
+  Certificate certificate_ ABSL_GUARDED_BY(mutex_);
+  int64_t certified_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace lightpath::planning::rwa

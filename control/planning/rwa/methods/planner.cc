@@ -152,12 +152,12 @@ void Planner::OfferFirstFit() {
 }
 
 std::optional<ModelNotes> Planner::notes() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return notes_;
 }
 
 void Planner::Note(const ModelNotes& notes) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   notes_ = notes;
 }
 

@@ -2,13 +2,13 @@
 
 #include <atomic>
 #include <cstdint>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include <absl/status/status.h>
 
+#include "control/base/mutex.h"
 #include "control/planning/common/capabilities.h"
 #include "control/planning/common/work_budget.h"
 #include "control/planning/ilp/model.h"
@@ -75,9 +75,8 @@ class Planner {
   BestKnown best_known_;
   std::atomic<bool> stop_ = false;
   std::atomic<bool> lp_file_pending_ = !options_.lp_file.empty();
-  mutable std::mutex mutex_;
-  // Guarded by mutex_.
-  std::optional<ModelNotes> notes_;
+  mutable Mutex mutex_;
+  std::optional<ModelNotes> notes_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace lightpath::planning::rwa

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <atomic>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <utility>
 
 #include <spdlog/spdlog.h>
 
+#include "control/base/mutex.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/planning/protection/reoptimiser/comparison.h"
@@ -89,13 +89,13 @@ void AddLinkProtection(const std::shared_ptr<const planning::protection::Reoptim
                        const LimitFlags& limits, v1::ProtectionSummary& summary) {
   struct Shared {
     std::atomic<bool> stop = false;
-    std::mutex mutex;
-    std::optional<planning::protection::LinkProtection> price;
+    Mutex mutex;
+    std::optional<planning::protection::LinkProtection> price ABSL_GUARDED_BY(mutex);
   };
   const auto shared = std::make_shared<Shared>();
   const auto run = [shared, solver, memory = static_cast<int>(limits.memory_limit_mb)] {
     const auto post = [&](const planning::protection::LinkProtection& price) {
-      const std::lock_guard lock(shared->mutex);
+      const MutexLock lock(shared->mutex);
       shared->price = price;
     };
     planning::WorkBudget budget(shared->stop, planning::WorkBudget::kUnlimited);
@@ -108,7 +108,7 @@ void AddLinkProtection(const std::shared_ptr<const planning::protection::Reoptim
   const absl::Status status =
       RunUntil({run, [shared] { shared->stop = true; }, [] { return "pricing link protection"; }},
                start, start + kLinkProtectionTime);
-  const std::lock_guard lock(shared->mutex);
+  const MutexLock lock(shared->mutex);
   if (!shared->price) {
     spdlog::warn("link protection was not priced: {}",
                  status.ok() ? "time ran out" : MessageOf(status));
