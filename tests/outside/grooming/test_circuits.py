@@ -74,7 +74,8 @@ class Circuits(Case):
 
     def test_a_design_names_ports_of_add_drop_groups_that_a_daemon_accepts(self):
         network = ROOT / "config/examples/flexible-core.yaml"
-        traffic = self.write("traffic.csv", "from,to,rate_gbps\nLisbon,Paris,300\nLyon,Lisbon,150\n")
+        rows = "from,to,rate_gbps\nLisbon,Paris,300\nLyon,Lisbon,150\n"
+        traffic = self.write("traffic.csv", rows)
         design = json.loads(self.succeeds(BIN / "lightpath-plan", "--json", "design", network,
                                           "--demands", traffic, "--work-limit", "5"))
         self.assertEqual(design["carried_gbps"], 450)
