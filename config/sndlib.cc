@@ -133,7 +133,7 @@ class NativeReader {
     LP_ASSIGN_OR_RETURN(const auto ends, Pair());
     if (section == "LINKS") {
       graph_.edges.push_back({line, ends.first, ends.second, id});
-      // Its capacities and costs.
+      // Skips the link's capacities and costs, which are not used.
       while (!words_.Peek().empty() && words_.line() == line && words_.Peek() != ")") {
         LP_RETURN_IF_ERROR(SkipItem());
       }

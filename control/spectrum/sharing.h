@@ -1,7 +1,8 @@
 // The rules of sharing: which lightpaths may reserve the same channel of the same fibre.
 //
-// This file is their one home. The router's bit masks (routing::AvailableSpectrum) and the
-// planner's cost tables are derived from kSharingTable, and are tested against Conflicts.
+// They are defined only here. The router's bit masks (routing::AvailableSpectrum) and the
+// planner's cost tables are derived from kSharingTable, and are tested against Conflicts in
+// reservation_rules.h.
 #pragma once
 
 #include <array>

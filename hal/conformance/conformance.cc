@@ -253,7 +253,7 @@ class Suite {
   }
 
   absl::Status Alarms() {
-    if (!options_.darken) return Skip("no way was given to take the light away");
+    if (!options_.set_loss_of_signal) return Skip("no way was given to take the light away");
     const auto becomes = [&](bool dark) {
       const auto holds = [&](const BlockingDevice::News& news) {
         return (std::ranges::count(news.dark_ports, setup_.east) > 0) == dark;
@@ -263,13 +263,13 @@ class Suite {
           fmt::format("port {} was not told to be {}", Quoted(setup_.east), dark ? "dark" : "lit"));
     };
     LP_RETURN_IF_ERROR(becomes(false));
-    options_.darken(setup_.east, true);
+    options_.set_loss_of_signal(setup_.east, true);
     absl::Status status = becomes(true);
     if (status.ok()) status = Reconnect();
     if (status.ok() && std::ranges::count(blocking_->news().dark_ports, setup_.east) == 0) {
       status = Wrong("a new connection was not told of the alarm at once");
     }
-    options_.darken(setup_.east, false);
+    options_.set_loss_of_signal(setup_.east, false);
     return status.ok() ? becomes(false) : status;
   }
 

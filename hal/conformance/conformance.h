@@ -24,7 +24,7 @@ struct Finding {
 
 struct ConformanceOptions {
   // Causes or clears a loss of signal at a line port. Without it, alarms are not checked.
-  std::function<void(const std::string& port, bool dark)> darken;
+  std::function<void(const std::string& port, bool dark)> set_loss_of_signal;
   Duration alarm_patience = std::chrono::minutes(2);
   std::function<void(const Finding&)> on_finding;
 };

@@ -96,7 +96,7 @@ class Writer {
     EndStep();
   }
 
-  // Whether both have the connection, between the same interfaces.
+  // Whether the connection is there before and after the edit, between the same interfaces.
   bool Lasts(const std::string& name) const {
     const auto before = from_.connections.find(name);
     const auto after = to_.connections.find(name);

@@ -1,4 +1,4 @@
-// The engine's views as the library's values.
+// Converts the engine's views to the library's public status types.
 #pragma once
 
 #include <absl/status/statusor.h>

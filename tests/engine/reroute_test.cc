@@ -40,6 +40,35 @@ TEST_F(Reroutes, TwoAreStoredAndUndoneTogether) {
   EXPECT_EQ(Backup("p") + ", " + Backup("q"), before);
 }
 
+// Rerouted from AB with backup AC CB, to AC CB with backup AD DB, which is then cut.
+class ReroutesThatLoseTheirBackup : public Reroutes {
+ protected:
+  Rig::Pending Begin(Rig& rig) {
+    Make(Ask("p", "AB"));
+    Rig::Pending reroute = BeginReroute(rig, "p", {.links = {"AB"}});
+    rig.engine().OnReport({"sdn", {.links = {"AD"}}}, [](const absl::Status&) {});
+    // The reviews come due while the write is still in flight.
+    for (int i = 0; i < 3; ++i) rig.Tick(100ms);
+    return reroute;
+  }
+  static constexpr const char* kLinks = "AB AC CB AD:20 DB:20 AE:30 EB:30";
+};
+
+TEST_F(ReroutesThatLoseTheirBackup, CanStillBeUndone) {
+  Rig& rig = Lay(kLinks, 1);
+  const Rig::Pending reroute = Begin(rig);
+  rig.store_fate = [] { return Fate::kRefused; };
+  EXPECT_TRUE(IsRefused(rig.Await(reroute), Reason::kStoreFailed));
+  EXPECT_EQ(rig.Light("p") + ", " + Backup("p"), "AB @0, AC CB @0");
+}
+
+TEST_F(ReroutesThatLoseTheirBackup, GetAnotherOnceTheyAreStored) {
+  Rig& rig = Lay(kLinks, 1);
+  EXPECT_TRUE(Ok(rig.Await(Begin(rig))));
+  EXPECT_EQ(rig.Light("p"), "AC CB @0");
+  EXPECT_FALSE(rig.Get("p").exposed);
+}
+
 TEST_F(Reroutes, TheNetworkIsNotRevisedMeanwhile) {
   Rig& rig = Lay("AB AC CB AD:20 DB:20", 1);
   Make(Ask("p", "AB"));

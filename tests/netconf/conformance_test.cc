@@ -19,8 +19,10 @@ class Conformance : public NetconfTest {
     spec.links[1].a_port = polatis ? "2/10" : "DEG2";
     if (polatis) spec.nodes[0].add_drop_ports = {"3/11"};
     const auto driver = NewDriverByScheme(std::chrono::seconds(60));
-    const auto darken = [&](const std::string& port, bool dark) { device.TearDown(port, dark); };
-    EXPECT_TRUE(Conforms(*driver, Built(spec), darken, 2));
+    const auto set_loss_of_signal = [&](const std::string& port, bool dark) {
+      device.TearDown(port, dark);
+    };
+    EXPECT_TRUE(Conforms(*driver, Built(spec), set_loss_of_signal, 2));
     EXPECT_EQ(device.Config(), before);
     EXPECT_TRUE(device.IsUnlocked());
   }

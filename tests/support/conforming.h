@@ -10,11 +10,11 @@
 namespace lightpath {
 
 // Whether the network's first node fails no conformance check, and skips exactly `skips` of them.
-inline testing::AssertionResult Conforms(Driver& driver,
-                                         const std::shared_ptr<const Network>& network,
-                                         std::function<void(const std::string&, bool)> darken,
-                                         int skips) {
-  const auto findings = CheckConformance(driver, network, NodeId(0), {std::move(darken)});
+inline testing::AssertionResult Conforms(
+    Driver& driver, const std::shared_ptr<const Network>& network,
+    std::function<void(const std::string&, bool)> set_loss_of_signal, int skips) {
+  const auto findings =
+      CheckConformance(driver, network, NodeId(0), {std::move(set_loss_of_signal)});
   if (!findings.ok()) return testing::AssertionFailure() << findings.status();
   bool failed = false;
   std::string details;

@@ -1,4 +1,6 @@
 // Protected planning from files.
+#include <absl/strings/str_replace.h>
+
 #include "tests/system/lab.h"
 
 namespace lightpath {
@@ -133,6 +135,18 @@ TEST_F(Protect, TakesOverWhatTheFixedGridPlannerCannotHonour) {
   }
   EXPECT_TRUE(Says(Plan("sweep", {"--demands", two_, "--growth", "1"}), 2,
                    "has a flexible grid and modes, which the fixed-grid planner cannot honour"));
+}
+
+TEST_F(Protect, VerifyChecksTheModeThatThePlanNames) {
+  WriteNetwork(network_, WithModes(Sketch("AB:200", 8)));
+  const std::string demands = File("one.csv", "from,to\nA,B\n");
+  const std::string plan = ReadFile(Saved("rwa", {"--demands", demands}));
+  const auto verify_as = [&](const std::string& mode) {
+    return Plan("verify", {File("edited.json", absl::StrReplaceAll(plan, {{"\"long\"", mode}}))});
+  };
+  EXPECT_TRUE(Says(verify_as("\"long\""), 0, "The plan is valid"));
+  EXPECT_TRUE(Says(verify_as("\"short\""), 1, "beyond the reach"));
+  EXPECT_TRUE(Says(verify_as("\"other\""), 1, "the network lacks"));
 }
 
 TEST_F(Protect, ReoptimisesASnapshotFromAFile) {

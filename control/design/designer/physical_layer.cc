@@ -100,7 +100,8 @@ PhysicalLayer::Verdict PhysicalLayer::LightAll(const std::vector<Ends>& lightpat
   std::vector<size_t> order(lightpaths.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return Hops(lightpaths[i]); });
-  // The order given is the one in which HLDA has lit them, so it works for HLDA's topologies.
+  // Tries the longest first, and then the order given. The HLDA heuristic has lit its lightpaths in
+  // that order already, so the second try always succeeds for its topologies.
   for (int attempt = 0; attempt < 2; ++attempt, std::ranges::sort(order)) {
     Clear();
     if (!std::ranges::all_of(order, [&](size_t i) { return Light(lightpaths[i]); })) continue;

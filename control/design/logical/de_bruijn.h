@@ -9,8 +9,8 @@
 
 namespace lightpath::design {
 
-// The scalable de Bruijn graph of Bandyopadhyay's chapter 6 (see greedy.h), for degree d and any
-// number of nodes from d^k to (d+1)^k.
+// The scalable de Bruijn graph of Bandyopadhyay's chapter 6 ("Dissemination of Information in
+// Optical Networks"), for degree d and any number of nodes from d^k to (d+1)^k.
 //
 // A node sends to at most d+1 others, and receives from at most d+2. A route has at most 2k hops,
 // and follows from the addresses alone. Adding a node changes O(d) lightpaths.

@@ -7,10 +7,10 @@
 
 namespace lightpath::design {
 
-// The logical half of Bandyopadhyay's FORM 3, 8, 9 and 10 (see greedy.h), as one integer program. A
-// variable b lights one of the parallel lightpaths that a pair of nodes may have, and x puts a flow
-// on it. That makes about flows times nodes squared variables for each parallel lightpath, so it is
-// for four or five nodes.
+// The logical half of Bandyopadhyay's FORM 3, 8, 9 and 10 ("Dissemination of Information in Optical
+// Networks"), as one integer program. A variable b lights one of the parallel lightpaths that a
+// pair of nodes may have, and x puts a flow on it. That makes about flows times nodes squared
+// variables for each parallel lightpath, so it is for four or five nodes.
 //
 // The physical half is left to PhysicalLayer. A topology that cannot be lit is ruled out with
 // Forbid.

@@ -1,6 +1,6 @@
 // Routes flows that may be split over a given logical topology, with the least congestion. Both
-// methods leave out the flows whose ends it does not connect. Numbers refer to Bandyopadhyay (see
-// greedy.h).
+// methods leave out the flows whose ends it does not connect. Numbers refer to Bandyopadhyay
+// ("Dissemination of Information in Optical Networks").
 #pragma once
 
 #include <vector>

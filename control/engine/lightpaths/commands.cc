@@ -40,6 +40,7 @@ void IssueCommand(Lightpath& lightpath, RouteRole goal, Answer answer) {
 }
 
 void OnCommandStored(State& state, Lightpath& lightpath, const absl::Status& result) {
+  if (NeedsNewBackup(state, lightpath)) state.agenda.Review(lightpath.id, state.now);
   if (result.ok() || lightpath.departing()) return lightpath.protection_state.ConfirmCommand();
   lightpath.protection_state.WithdrawCommand();
   state.Touch(lightpath);

@@ -58,8 +58,9 @@ class MaintenanceActions {
   void StartMove(LightpathId id, const RoutePair& routes, migration::Move::Kind kind);
 
   enum class Traffic : uint8_t { kToWorking, kStaysOnDetour };
-  // Gives it other routes without ordering a move. This undoes a step, or completes one after a
-  // restart. With kStaysOnDetour, the detour takes whichever role it has among the new routes.
+  // Replaces the lightpath's routes without starting a move, to undo a step or to complete one
+  // after a restart. With kStaysOnDetour the traffic stays on its present fibres. They count as the
+  // working route or the backup if they equal one, and otherwise remain a detour.
   void AssignRoutes(LightpathId id, const RoutePair& routes, Traffic traffic);
   // The traffic is on the same fibres under a new role, which is not to be reported as a switch.
   void OnRoleRenamed(LightpathId id);

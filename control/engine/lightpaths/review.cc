@@ -48,6 +48,9 @@ void Review(State& state, Lightpath& lightpath) {
   if (lightpath.stage() == Stage::kWaiting) RetryRouting(state, lightpath);
   if (lightpath.stage() != Stage::kEstablished) return;
   Evaluate(state, lightpath);
+  // A new backup would provision the routes of a reroute that is not stored yet, and so rule out
+  // its undo. The lightpath is reviewed again when that write ends.
+  if (lightpath.protection_state.command_pending()) return;
   if (NeedsNewBackup(state, lightpath)) Reprotect(state, lightpath);
 }
 

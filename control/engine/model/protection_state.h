@@ -13,9 +13,13 @@
 namespace lightpath::engine {
 
 enum class SwitchRequest : uint8_t {
-  kLockout,         // An operator forbids the use of any route but the working route.
-  kSignalFail,      // The selected route is cut, pre-empted, or cannot be connected.
-  kSignalDegrade,   // The selected route carries light of too low a quality.
+  // An operator forbids the use of any route but the working route. Never active: the API has no
+  // such command.
+  kLockout,
+  kSignalFail,  // The selected route is cut, pre-empted, or cannot be connected.
+  // The selected route carries light of too low a quality. Never active: devices report only loss
+  // of light.
+  kSignalDegrade,
   kCommandPending,  // An operator's command is being stored, and may yet fail.
   kManualSwitch,    // An operator has put the traffic on the backup.
   kCannotRevert,    // The traffic is on the working route already, or cannot go there now.

@@ -35,7 +35,8 @@ absl::Status Serve(const std::string& file, const HostPort& listen, Duration del
     emulator.SetNetwork(revised);
     return absl::OkStatus();
   });
-  emulator.SetDelay(Duration::zero());  // The server waits for the calls that are under way.
+  // Shutdown waits for the calls in progress, so the emulated delay is removed to let them finish.
+  emulator.SetDelay(Duration::zero());
   return absl::OkStatus();
 }
 

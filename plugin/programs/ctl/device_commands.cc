@@ -196,7 +196,7 @@ absl::Status Conform(const Session& session, const DeviceFlags& flags, bool alar
         finding.check, finding.detail.empty() ? "" : ": ", Printable(finding.detail)));
   }};
   if (alarms) {
-    options.darken = [](const std::string& port, bool dark) {
+    options.set_loss_of_signal = [](const std::string& port, bool dark) {
       fmt::print(stderr, "Now {} the light into port {}.\n", dark ? "cut" : "restore",
                  Quoted(port));
     };

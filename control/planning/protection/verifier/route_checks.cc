@@ -20,8 +20,13 @@ constexpr double kHalfMetre = 0.5;
 // The checks of one route. Each returns what is wrong, or "", and relies on those before it.
 class RouteCheck {
  public:
-  RouteCheck(const ProtectedPlan& plan, const LightpathRequest& request, const Route& route)
-      : network_(*plan.network), converters_(plan.converters), request_(request), route_(route) {}
+  RouteCheck(const ProtectedPlan& plan, const LightpathRequest& request, const Route& route,
+             const std::string& mode)
+      : network_(*plan.network),
+        converters_(plan.converters),
+        request_(request),
+        route_(route),
+        mode_(mode) {}
 
   std::string Run() const {
     for (const auto check : {&RouteCheck::Connectivity, &RouteCheck::Spectrum,
@@ -112,10 +117,12 @@ class RouteCheck {
                : "";
   }
 
-  // Some mode must carry the rate, fit the width, and cover the longest transparent segment.
+  // Its mode must carry the rate, fit the width, and cover the longest transparent segment.
   std::string Reach() const {
     const Signal& signal = request_.signal;
     if (signal.width_mhz > WidthMhz()) return "is narrower than its signal";
+    if (!mode_.empty() && std::ranges::count(network_.modes(), mode_, &Mode::name) == 0)
+      return fmt::format("is in mode {}, which the network lacks", Quoted(mode_));
     if (network_.modes().empty()) {
       if (signal.rate_gbps > 0) return "has no mode that carries its rate";
       const bool by_default = signal.width_mhz == 0 && network_.grid().flexible;
@@ -130,10 +137,13 @@ class RouteCheck {
     const uint64_t most_mhz = signal.width_mhz > 0 ? signal.width_mhz : WidthMhz();
     bool fits = false;
     for (const Mode& mode : network_.modes()) {
+      if (!mode_.empty() && mode.name != mode_) continue;
       if (mode.rate_gbps < signal.rate_gbps || mode.width_mhz > most_mhz) continue;
       if (mode.reach_km == 0 || longest <= mode.reach_km * kMetresPerKm + kHalfMetre) return "";
       fits = true;
     }
+    if (!fits && !mode_.empty())
+      return fmt::format("is in mode {}, which is too slow or too wide for it", Quoted(mode_));
     return fits ? "is beyond the reach of its mode" : "is narrower than any mode for its signal";
   }
 
@@ -175,13 +185,16 @@ class RouteCheck {
   const bool converters_;
   const LightpathRequest& request_;
   const Route& route_;
+  const std::string& mode_;
 };
 
 std::string BackupFault(const ProtectedPlan& plan, const PlannedLightpath& lightpath) {
   const auto& [request, working, backup] = lightpath;
   if (working.empty()) return "protects no working route";
   if (!IsProtectedClass(request.protection)) return "is not of its class";
-  if (std::string fault = RouteCheck(plan, request, backup).Run(); !fault.empty()) return fault;
+  if (std::string fault = RouteCheck(plan, request, backup, lightpath.backup_mode).Run();
+      !fault.empty())
+    return fault;
   const std::set<Failure> cut_working = FailuresCutting(*plan.network, working);
   for (const Failure& failure : FailuresCutting(*plan.network, backup)) {
     if (failure.kind == Failure::Kind::kNode && !request.constraints.node_diverse) continue;
@@ -222,7 +235,8 @@ bool IsProtectedClass(Protection protection) {
 
 std::string FaultOf(const ProtectedPlan& plan, const PlannedLightpath& lightpath) {
   if (!lightpath.working.empty()) {
-    const std::string fault = RouteCheck(plan, lightpath.request, lightpath.working).Run();
+    const std::string fault =
+        RouteCheck(plan, lightpath.request, lightpath.working, lightpath.working_mode).Run();
     if (!fault.empty()) return "its working route " + fault;
   }
   const std::string fault = lightpath.backup.empty() ? "" : BackupFault(plan, lightpath);

@@ -15,6 +15,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include <absl/status/statusor.h>
@@ -29,6 +30,9 @@ struct PlannedLightpath {
   LightpathRequest request;
   Route working;  // Empty if the lightpath is unserved.
   Route backup;
+  // The modes that the plan names for the two routes. Where it names none, some mode must do.
+  std::string working_mode;
+  std::string backup_mode;
 };
 
 struct ProtectedPlan {

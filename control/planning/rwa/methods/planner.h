@@ -25,9 +25,9 @@ struct PlanOptions {
   uint64_t seed = 1;
   size_t threads = 1;
   int64_t work_limit = WorkBudget::kUnlimited;  // For each thread.
-  size_t paths = 4;                             // K, of K-Path and the path models.
-  size_t slack = 2;                             // D, of D-Thresh.
-  bool search_first = true;                     // If false, a model starts from first fit.
+  size_t paths = 4;  // Shortest paths for each pair of nodes, in the path models and link-kpath.
+  size_t slack = 2;  // How many hops longer than the shortest a route may be, in link-dthresh.
+  bool search_first = true;  // If false, a model starts from first fit.
   int memory_limit_mb = 4096;
   std::string lp_file;  // If given, the model is written there.
 };

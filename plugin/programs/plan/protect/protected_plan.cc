@@ -170,6 +170,10 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
     statement.lightpaths.push_back({entry.request, entry.reservation[RouteRole::kWorking],
                                     entry.reservation[RouteRole::kBackup]});
   }
+  for (int i = 0; i < plan.lightpaths_size(); ++i) {
+    statement.lightpaths[i].working_mode = plan.lightpaths(i).working().mode();
+    statement.lightpaths[i].backup_mode = plan.lightpaths(i).backup().mode();
+  }
   LP_ASSIGN_OR_RETURN(const auto findings, planning::protection::Verify(statement));
   if (demands) LP_RETURN_IF_ERROR(CheckAsked(snapshot, plan, *demands, fixed));
   LP_RETURN_IF_ERROR(CheckClaims(plan, findings));

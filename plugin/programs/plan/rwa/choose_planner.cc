@@ -50,10 +50,8 @@ absl::StatusOr<v1::Plan> PlanUnprotected(const InputFlags& inputs, const RunFlag
   }
 
   if (const char* flag = FixedGridFlag(flags)) {
-    const std::string advice = fmt::format("leave out {}, which only that planner has", flag);
-    planning::Capabilities fixed_grid = planning::rwa::kCapabilities;
-    fixed_grid.advice = advice;
-    return fixed_grid.Check("the input", needed);
+    return Invalid("leave out {}: it needs the fixed-grid planner, and the input has {}", flag,
+                   needed.ToString());
   }
   spdlog::warn("the input has {}, so this runs as protect --protection none", needed.ToString());
   LP_ASSIGN_OR_RETURN(v1::Plan plan, Protect({.inputs = inputs,
