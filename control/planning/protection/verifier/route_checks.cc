@@ -189,7 +189,7 @@ class RouteCheck {
 };
 
 std::string BackupFault(const ProtectedPlan& plan, const PlannedLightpath& lightpath) {
-  const auto& [request, working, backup] = lightpath;
+  const auto& [request, working, backup, working_mode, backup_mode] = lightpath;
   if (working.empty()) return "protects no working route";
   if (!IsProtectedClass(request.protection)) return "is not of its class";
   if (std::string fault = RouteCheck(plan, request, backup, lightpath.backup_mode).Run();

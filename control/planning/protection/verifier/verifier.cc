@@ -175,7 +175,7 @@ class Verifier {
     for (const auto& [resource, owner] : idle_) {
       if (!lit_.contains(resource)) findings.spare_channel_links += count(resource);
     }
-    for (const auto& [request, working, backup] : plan_.lightpaths) {
+    for (const auto& [request, working, backup, working_mode, backup_mode] : plan_.lightpaths) {
       if (verifier::IsProtectedClass(request.protection) && !working.empty() && backup.empty())
         ++findings.unprotected;
       if (request.protection != Protection::kOnePlusOne) continue;
