@@ -83,6 +83,7 @@ bool IsOpenArc(ArcId arc) { return LinkOf(arc).index() % 5 != 3; }
 void ExpectTheShortest(const SmallGraph& graph, const std::vector<Path>& listed, size_t count) {
   std::set<Path> all = graph.AllPaths(kFrom, kTo);
   std::vector<double> lengths;
+  lengths.reserve(all.size());
   for (const Path& path : all) lengths.push_back(graph.LengthOf(path));
   std::ranges::sort(lengths);
   ASSERT_EQ(listed.size(), std::min(count, all.size()));
