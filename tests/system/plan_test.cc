@@ -139,10 +139,14 @@ TEST_F(LightpathPlan, ReturnsItsBestPlanOnCtrlC) {
   arguments.insert(arguments.begin(), SiblingProgram("lightpath-plan"));
   arguments.insert(arguments.end(), {"--time-limit", "24h"});
   const auto planner = ChildProcess::Start(arguments).value();
-  // The threads start once the files are read and the signal is caught.
+  // Waits until it catches the signal and has started its threads. A sanitizer's thread comes
+  // sooner.
   ASSERT_TRUE(Eventually([&] {
-    return ReadFile(fmt::format("/proc/{}/status", planner->pid())).find("Threads:\t1\n") ==
-           std::string::npos;
+    const std::string status = ReadFile(fmt::format("/proc/{}/status", planner->pid()));
+    const std::string field = "SigCgt:";
+    const uint64_t caught =
+        std::stoull(status.substr(status.find(field) + field.size()), nullptr, 16);
+    return (caught >> (SIGINT - 1) & 1) != 0 && status.find("Threads:\t1\n") == std::string::npos;
   }));
   planner->Signal(SIGINT);
   EXPECT_THAT(planner->ReadRest(), testing::HasSubstr("(at least"));
