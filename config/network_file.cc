@@ -103,12 +103,13 @@ absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file) {
   network->warnings.insert(network->warnings.begin(), warnings.begin(), warnings.end());
   std::error_code ignored;
   const std::filesystem::path folder = std::filesystem::absolute(file, ignored).parent_path();
-  for (Node& node : network->spec.nodes) {
-    Login& login = node.device.login;
+  const auto resolve_paths = [&](Login& login) {
     for (std::string* path : {&login.key_file, &login.password_file, &login.known_hosts_file}) {
       if (!path->empty()) *path = folder / *path;
     }
-  }
+  };
+  for (Node& node : network->spec.nodes) resolve_paths(node.device.login);
+  for (TransponderSpec& spec : network->spec.transponders) resolve_paths(spec.device.login);
   return network;
 }
 

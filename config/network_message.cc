@@ -131,6 +131,7 @@ absl::StatusOr<Node> NodeOf(const v1::Node& message) {
   for (const v1::AddDropGroup& group : message.add_drop_groups()) {
     node.add_drop_groups.push_back({group.name(), {group.ports().begin(), group.ports().end()}});
   }
+  if (message.has_fixed_frequency()) node.fixed_frequency = message.fixed_frequency();
   LP_ASSIGN_OR_RETURN(node.regenerators, PoolOf(message.regenerators(), node.name));
   LP_ASSIGN_OR_RETURN(node.converters, PoolOf(message.converters(), node.name));
   return node;
@@ -141,6 +142,7 @@ void Fill(v1::Node& message, const Node& node) {
   if (node.device != DeviceAccess()) Fill(*message.mutable_device(), node.device);
   if (node.limits.whole_fibres) message.mutable_limits()->set_whole_fibres(true);
   if (node.limits.no_bridging) message.mutable_limits()->set_no_bridging(true);
+  if (node.fixed_frequency) message.set_fixed_frequency(*node.fixed_frequency);
   if (node.location) {
     message.mutable_location()->set_latitude(node.location->latitude);
     message.mutable_location()->set_longitude(node.location->longitude);
@@ -170,6 +172,45 @@ void Fill(v1::Link& message, const Link& link) {
   if (!link.usable) return;
   message.mutable_usable()->set_lower_thz(Terahertz(link.usable->lower_mhz));
   message.mutable_usable()->set_upper_thz(Terahertz(link.usable->upper_mhz));
+}
+
+absl::StatusOr<TransponderSpec> TransponderOf(const v1::Transponder& message) {
+  TransponderSpec spec{.name = message.name(), .node = message.node()};
+  LP_ASSIGN_OR_RETURN(spec.device, AccessOf(message.device()));
+  for (const v1::Transponder::Port& port : message.ports()) {
+    spec.ports.push_back({port.name(), port.add_drop_port()});
+    if (port.has_power_dbm()) spec.ports.back().power_dbm = port.power_dbm();
+  }
+  for (const v1::Transponder::VendorMode& mode : message.modes()) {
+    spec.modes.push_back({.name = mode.name(), .modulation = mode.modulation(), .fec = mode.fec()});
+    if (mode.has_operational_mode()) spec.modes.back().operational_mode = mode.operational_mode();
+  }
+  if (message.has_lock_time()) {
+    LP_ASSIGN_OR_RETURN(spec.lock_time, DurationOf(message.lock_time()));
+  }
+  if (message.has_degrade_ber()) spec.degrade_ber = message.degrade_ber();
+  return spec;
+}
+
+void Fill(v1::Transponder& message, const TransponderSpec& spec) {
+  message.set_name(spec.name);
+  message.set_node(spec.node);
+  if (spec.device != DeviceAccess()) Fill(*message.mutable_device(), spec.device);
+  for (const Transceiver& port : spec.ports) {
+    v1::Transponder::Port& entry = *message.add_ports();
+    entry.set_name(port.name);
+    entry.set_add_drop_port(port.add_drop_port);
+    if (port.power_dbm) entry.set_power_dbm(*port.power_dbm);
+  }
+  for (const VendorMode& mode : spec.modes) {
+    v1::Transponder::VendorMode& entry = *message.add_modes();
+    entry.set_name(mode.name);
+    if (mode.operational_mode) entry.set_operational_mode(*mode.operational_mode);
+    entry.set_modulation(mode.modulation);
+    entry.set_fec(mode.fec);
+  }
+  if (spec.lock_time) *message.mutable_lock_time() = MessageOf(*spec.lock_time);
+  if (spec.degrade_ber) message.set_degrade_ber(*spec.degrade_ber);
 }
 
 }  // namespace
@@ -203,6 +244,9 @@ absl::StatusOr<NetworkSpec> SpecOf(const v1::Network& message) {
                                   mode.width_ghz(), kMhzPerGhz));
     spec.modes.push_back({mode.name(), mode.rate_gbps(), width, mode.reach_km()});
   }
+  for (const v1::Transponder& transponder : message.transponders()) {
+    LP_ASSIGN_OR_RETURN(spec.transponders.emplace_back(), TransponderOf(transponder));
+  }
   return spec;
 }
 
@@ -219,6 +263,9 @@ v1::Network MessageOf(const Network& network) {
     entry.set_rate_gbps(mode.rate_gbps);
     entry.set_width_ghz(Gigahertz(mode.width_mhz));
     entry.set_reach_km(mode.reach_km);
+  }
+  for (const TransponderId id : network.transponders()) {
+    Fill(*message.add_transponders(), network.transponder(id));
   }
   return message;
 }

@@ -31,7 +31,8 @@ absl::StatusCode CodeOf(Reason reason) {
   if (reason <= Reason::kLinksDown || reason == Reason::kOutOfReach)
     return absl::StatusCode::kFailedPrecondition;
   if (reason <= Reason::kOverloaded) return absl::StatusCode::kResourceExhausted;
-  if (reason <= Reason::kInterrupted) return absl::StatusCode::kAborted;
+  if (reason <= Reason::kInterrupted || reason == Reason::kNoLock)
+    return absl::StatusCode::kAborted;
   return absl::StatusCode::kUnavailable;
 }
 

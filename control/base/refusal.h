@@ -11,7 +11,7 @@
 
 namespace lightpath {
 
-inline constexpr Reason kLastReason = Reason::kOutOfReach;
+inline constexpr Reason kLastReason = Reason::kNoLock;
 
 // A status whose code follows from the reason. RefusalOf reads the reason and the bottleneck back.
 absl::Status Refuse(Reason reason, const std::string& message, const Elements& bottleneck = {});

@@ -78,6 +78,19 @@ struct Format {
   int64_t reach = kAnyLength;
 };
 
+// Whether the ends of a lightpath can change their frequency and mode. See optics/tuning.h.
+enum class Retuning : uint8_t {
+  kExternal,  // That is left to another controller, so each route gets the slot that suits it.
+  kManaged,   // The daemon retunes them. That takes seconds, so a backup prefers the working slot.
+  // One laser feeds both legs of a 1+1 lightpath. All its routes have one frequency and mode, which
+  // change only when it gets a new pair.
+  kOnReroute,
+  kNever,  // All its routes, for life, have one frequency and mode.
+};
+
+// Whether the working route and the backup must be on the same slot at both ends.
+constexpr bool NeedsOneTuning(Retuning retuning) { return retuning >= Retuning::kOnReroute; }
+
 // What routing needs to know of a lightpath.
 struct Demand {
   NodeId source;
@@ -88,6 +101,7 @@ struct Demand {
   int64_t reach = kAnyLength;
   std::vector<Format> wider;
   uint64_t centre_mhz = 0;  // The centre frequency at both ends; 0 if any will do.
+  Retuning retuning = Retuning::kExternal;
 
   std::vector<RiskId> avoid;
   // Avoided by the working route and by detours, but open to the backup.

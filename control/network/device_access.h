@@ -1,9 +1,11 @@
-// How a node's device is reached.
+// How a node's device, or a transponder, is reached.
 #pragma once
 
 #include <chrono>
 #include <optional>
 #include <string>
+
+#include <absl/status/status.h>
 
 #include "lightpath/device.h"
 #include "lightpath/time.h"
@@ -39,5 +41,9 @@ struct DeviceAccess {
 
   friend bool operator==(const DeviceAccess&, const DeviceAccess&) = default;
 };
+
+// These return INVALID_ARGUMENT for a setting that cannot be meant.
+absl::Status CheckPower(std::optional<double> dbm);
+absl::Status CheckDeviceAccess(const DeviceAccess& device);
 
 }  // namespace lightpath

@@ -33,29 +33,13 @@ absl::Status CheckReserved(const std::vector<Slot>& reserved, const Grid& grid) 
   return absl::OkStatus();
 }
 
-absl::Status CheckDevice(const DeviceAccess& device) {
-  // The address is not repeated, since it may hold a password.
-  if (device.address.find('@') != std::string::npos) {
-    return Invalid("the device's address must not hold a user or password; use device.login");
-  }
-  if (device.timeout && *device.timeout <= Duration::zero()) {
-    return Invalid("the device's timeout must be more than 0");
-  }
-  for (const std::optional<double>& dbm : {device.power.line_dbm, device.power.drop_dbm}) {
-    if (dbm && (std::isnan(*dbm) || *dbm < -40 || *dbm > 20)) {
-      return Invalid("a power of {} dBm is not between -40 and 20", *dbm);
-    }
-  }
-  return absl::OkStatus();
-}
-
 absl::Status CheckNode(const Node& node) {
   if (const auto& at = node.location;
       at && !(std::abs(at->latitude) <= 90 && std::abs(at->longitude) <= 180)) {
     return Invalid("latitude {} and longitude {} are not a place on Earth, in degrees",
                    at->latitude, at->longitude);
   }
-  LP_RETURN_IF_ERROR(CheckDevice(node.device));
+  LP_RETURN_IF_ERROR(CheckDeviceAccess(node.device));
   if (node.limits.whole_fibres &&
       (node.regenerators.count + node.converters.count > 0 || !node.add_drop_groups.empty())) {
     return Invalid(
@@ -121,6 +105,7 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
   if (spec.nodes.empty()) return Invalid("the network has no nodes");
   LP_RETURN_IF_ERROR(CheckCount("nodes", spec.nodes.size(), kMaxNodes));
   LP_RETURN_IF_ERROR(CheckCount("links", spec.links.size(), kMaxLinks));
+  LP_RETURN_IF_ERROR(CheckCount("transponders", spec.transponders.size(), kMaxTransponders));
   LP_RETURN_IF_ERROR(spec.grid.Check());
   LP_RETURN_IF_ERROR(CheckReserved(spec.reserved, spec.grid));
 
@@ -134,12 +119,18 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
     network.heads_ = previous->heads_;
     network.resources_ = previous->resources_;
     network.resource_ids_ = previous->resource_ids_;
+    network.transponder_ids_ = previous->transponder_ids_;
+    network.transponders_.resize(previous->transponder_count());
   }
   LP_RETURN_IF_ERROR(network.SetModes(std::move(spec.modes)));
   for (Node& node : spec.nodes) LP_RETURN_IF_ERROR(network.AddNode(std::move(node), previous));
   for (Link& link : spec.links) LP_RETURN_IF_ERROR(network.AddLink(std::move(link), previous));
+  for (TransponderSpec& transponder : spec.transponders) {
+    LP_RETURN_IF_ERROR(network.AddTransponder(std::move(transponder)));
+  }
   LP_RETURN_IF_ERROR(network.CheckExclusiveUse());
   LP_RETURN_IF_ERROR(network.IndexResources());
+  LP_RETURN_IF_ERROR(network.IndexTransceivers());
   LP_RETURN_IF_ERROR(network.IndexPorts());
   network.IndexRisks();
   network.IndexRetiredLinks();
@@ -151,6 +142,7 @@ NetworkSpec Network::Spec() const {
   NetworkSpec spec{name_, grid_, reserved_everywhere_, {}, {}, modes_};
   for (const NodeId node : live_nodes_) spec.nodes.push_back(nodes_[node]);
   for (const LinkId link : live_links_) spec.links.push_back(links_[link]);
+  for (const TransponderId id : live_transponders_) spec.transponders.push_back(transponders_[id]);
   return spec;
 }
 
@@ -213,6 +205,15 @@ absl::Status Network::CheckExclusiveUse() const {
     if (const auto [first, fresh] = users.emplace(node.device.address, node.name); !fresh) {
       return Invalid("nodes {} and {} are the same device, {}", Quoted(first->second),
                      Quoted(node.name), Quoted(node.device.address));
+    }
+  }
+  users.clear();
+  for (const TransponderId id : live_transponders_) {
+    const TransponderSpec& spec = transponders_[id];
+    if (spec.device.login == Login()) continue;
+    if (const auto [first, fresh] = users.emplace(spec.device.address, spec.name); !fresh) {
+      return Invalid("transponders {} and {} are the same device, {}", Quoted(first->second),
+                     Quoted(spec.name), Quoted(spec.device.address));
     }
   }
   users.clear();

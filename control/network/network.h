@@ -18,6 +18,7 @@
 #include "control/network/device_access.h"
 #include "control/network/equipment.h"
 #include "control/network/grid.h"
+#include "control/network/transponders.h"
 #include "lightpath/request.h"
 #include "lightpath/time.h"
 
@@ -43,13 +44,16 @@ struct Node {
   DeviceAccess device;
   std::optional<Location> location;
   // The add/drop ports are given in one of three ways: listed, counted or in groups. With none of
-  // these, the node has as many as are needed.
+  // these, the node has those of its transponders, or else as many as are needed.
   std::vector<std::string> add_drop_ports;
   std::optional<size_t> add_drop_port_count;
   std::vector<AddDropGroup> add_drop_groups;
   Pool regenerators;
   Pool converters;
   Limits limits;
+  // Whether the add/drop ports without a transponder are Tunability::kFixed. If absent, that
+  // depends on the kind of device.
+  std::optional<bool> fixed_frequency;
 
   friend bool operator==(const Node&, const Node&) = default;
 };
@@ -79,6 +83,7 @@ struct NetworkSpec {
   std::vector<Node> nodes;
   std::vector<Link> links;
   std::vector<Mode> modes;
+  std::vector<TransponderSpec> transponders;
 
   friend bool operator==(const NetworkSpec&, const NetworkSpec&) = default;
 };
@@ -183,6 +188,22 @@ class Network {
   // The inverse, for a cell of a shelf.
   std::string RelayPort(const Hop& cell, Flow flow) const;
 
+  // Transponders keep their ids by name. A retired one has an empty spec.
+  const std::vector<TransponderId>& transponders() const { return live_transponders_; }
+  size_t transponder_count() const { return transponders_.size(); }
+  bool has_transponders() const { return !live_transponders_.empty(); }
+  const TransponderSpec& transponder(TransponderId id) const { return transponders_[id]; }
+  bool retired(TransponderId id) const { return transponders_[id].name.empty(); }
+  // Invalid if nothing has that name.
+  TransponderId FindTransponder(const std::string& name) const;
+  std::span<const TransponderId> TranspondersAt(NodeId node) const;
+  // What is cabled to an add/drop port, or to a relay's port; invalid if it is no transponder.
+  TransceiverRef TransceiverAt(NodeId node, const std::string& port) const;
+  const Transceiver& transceiver(TransceiverRef ref) const {
+    return transponders_[ref.transponder].ports[ref.port];
+  }
+  Tunability TunabilityAt(NodeId node, const std::string& port) const;
+
   size_t risk_count() const { return links_of_.size(); }
   static RiskId RiskOf(LinkId link) { return RiskId(link.index()); }
   RiskId RiskOf(NodeId node) const { return RiskId(link_count() + node.index()); }
@@ -210,6 +231,10 @@ class Network {
   absl::Status AddPool(NodeId node, NodeResource::Kind kind, const Pool& pool);
   absl::Status AddGroups(NodeId id);
   absl::Status IndexResources();
+  absl::Status AddTransponder(TransponderSpec spec);
+  absl::Status IndexTransceivers();
+  absl::Status CheckCabling(NodeId node) const;
+  std::vector<std::string> TransponderPorts(NodeId node) const;
   absl::Status CheckExclusiveUse() const;
   absl::Status IndexPorts();
   void IndexRisks();
@@ -243,6 +268,13 @@ class Network {
   IdVector<NodeId, absl::flat_hash_map<std::string, LinkId>> port_groups_;
   bool has_relays_ = false;
   bool has_fibre_switches_ = false;
+
+  IdVector<TransponderId, TransponderSpec> transponders_;
+  std::vector<TransponderId> live_transponders_;
+  absl::flat_hash_map<std::string, TransponderId> transponder_ids_;  // Retired ones included.
+  // These two are empty in a network without transponders.
+  IdVector<NodeId, std::vector<TransponderId>> transponders_at_;
+  IdVector<NodeId, absl::flat_hash_map<std::string, TransceiverRef>> transceivers_;
 
   // Risks are numbered links first, then nodes, then groups.
   IdVector<RiskId, std::vector<LinkId>> links_of_;

@@ -122,7 +122,7 @@ std::vector<std::string> Network::ListedPorts(NodeId node) const {
   for (const AddDropGroup& group : nodes_[node].add_drop_groups) {
     ports.insert(ports.end(), group.ports.begin(), group.ports.end());
   }
-  return ports;
+  return ports.empty() && !nodes_[node].add_drop_port_count ? TransponderPorts(node) : ports;
 }
 
 LinkId Network::GroupAt(NodeId node, const std::string& port) const {

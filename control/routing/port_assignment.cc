@@ -7,6 +7,7 @@
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/optics/tuning.h"
 #include "control/spectrum/request.h"
 
 namespace lightpath::routing {
@@ -55,6 +56,7 @@ absl::StatusOr<bool> AssignPorts(const Network& network, const Ports& ports, Por
     request.source_port = add;
     request.destination_port = drop;
     demand.sharing = SharingClassOf(network, request);
+    demand.retuning = RetuningOf(network, request);
   };
   for (const std::string& add : adds) {
     for (const std::string& drop : drops) {

@@ -6,6 +6,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/optics/tuning.h"
 
 namespace lightpath {
 namespace {
@@ -128,6 +129,7 @@ Demand DemandOf(const Network& network, const LightpathRequest& request) {
   Demand demand{network.FindNode(request.source), network.FindNode(request.destination),
                 SharingClassOf(network, request)};
   ResolveModes(network, request.signal, demand).IgnoreError();
+  demand.retuning = RetuningOf(network, request);
   demand.avoid = *network.RisksNamed(request.constraints.avoid, Network::Unknown::kSkip);
   for (const std::string& node : request.constraints.via_nodes) {
     demand.via.push_back(network.FindNode(node));

@@ -14,6 +14,9 @@ namespace lightpath {
 // The roles of a lightpath's routes. A detour is a restoration path.
 enum class RouteRole : uint8_t { kWorking, kBackup, kDetour };
 
+// See SignalFault in lightpath.proto, whose numbers these share.
+enum class SignalFault : uint8_t { kNone, kDegrade, kFail };
+
 enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting };
 
 // The numbers are those of Window.State.
@@ -61,6 +64,10 @@ struct Event {
   // For kLightpathCreated: its cross-connects are being made now. False if it waits for free
   // spectrum, or was found lit after a restart.
   bool setup_started = false;
+  // For a lightpath with routes: what its ends must be tuned to now.
+  uint64_t source_centre_mhz = 0;
+  uint64_t destination_centre_mhz = 0;
+  std::string mode;
 };
 
 }  // namespace lightpath

@@ -123,6 +123,7 @@ enum class Reason : uint8_t {
   kInterrupted,
   kStoreFailed,
   kOutOfReach,
+  kNoLock,
 };
 
 struct Refusal {

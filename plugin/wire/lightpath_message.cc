@@ -16,7 +16,7 @@ static_assert(static_cast<int>(Protection::kNone) + 1 == v1::PROTECTION_NONE);
 static_assert(static_cast<int>(Protection::kPreemptible) + 1 == v1::PROTECTION_PREEMPTIBLE);
 static_assert(static_cast<int>(LightpathState::kWaiting) + 1 == v1::Lightpath::WAITING);
 static_assert(static_cast<int>(RouteRole::kDetour) + 1 == v1::ROUTE_ROLE_DETOUR);
-static_assert(static_cast<int>(Reason::kOutOfReach) == v1::Refusal::OUT_OF_REACH);
+static_assert(static_cast<int>(Reason::kNoLock) == v1::Refusal::NO_LOCK);
 
 std::vector<std::string> Strings(const google::protobuf::RepeatedPtrField<std::string>& field) {
   return {field.begin(), field.end()};

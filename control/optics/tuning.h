@@ -1,0 +1,27 @@
+// Whether the transceivers at a lightpath's ends can follow it from one route to another.
+#pragma once
+
+#include <string>
+
+#include "control/network/demand.h"
+#include "control/network/network.h"
+#include "control/network/route.h"
+#include "lightpath/request.h"
+
+namespace lightpath {
+
+// From what is cabled to the request's ports. A port that is not chosen yet counts as the node's
+// most tunable kind, so that a search without ports rules out nothing that some port allows.
+Retuning RetuningOf(const Network& network, const LightpathRequest& request);
+
+// Whether the ends need no new frequency or width to go from one route to the other.
+inline bool SameTuning(const Route& a, const Route& b) {
+  return a.empty() || b.empty() ||
+         (a.front().slot == b.front().slot && a.back().slot == b.back().slot);
+}
+
+// Limits the demand to the frequency and the format that `reference` has at its source. It does
+// nothing if that route is empty.
+void KeepTuning(const Network& network, const Route& reference, Demand& demand);
+
+}  // namespace lightpath
