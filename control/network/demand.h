@@ -85,7 +85,7 @@ enum class Retuning : uint8_t {
   // One laser feeds both legs of a 1+1 lightpath. All its routes have one frequency and mode, which
   // change only when it gets a new pair.
   kOnReroute,
-  kNever,  // All its routes, for life, have one frequency and mode.
+  kFixed,  // All its routes, for life, have one frequency and mode.
 };
 
 // Whether the working route and the backup must be on the same slot at both ends.

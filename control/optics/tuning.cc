@@ -19,7 +19,7 @@ Retuning RetuningOf(const Network& network, const LightpathRequest& request) {
       std::max(TunabilityOfEnd(network, request.source, request.source_port),
                TunabilityOfEnd(network, request.destination, request.destination_port));
   if (least == Tunability::kExternal) return Retuning::kExternal;
-  if (least == Tunability::kFixed) return Retuning::kNever;
+  if (least == Tunability::kFixed) return Retuning::kFixed;
   return request.protection == Protection::kOnePlusOne ? Retuning::kOnReroute : Retuning::kManaged;
 }
 
