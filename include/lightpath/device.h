@@ -39,6 +39,7 @@ struct CrossConnect {
 // One change to a device: removals, then additions, all or nothing.
 struct Batch {
   std::vector<std::string> remove_ids;
+  // Highest priority first. A device that makes them one at a time should keep this order.
   std::vector<CrossConnect> add;
 };
 
@@ -59,14 +60,35 @@ struct AddDropGroup {
   friend bool operator==(const AddDropGroup&, const AddDropGroup&) = default;
 };
 
+// What LLDP says of a line port. The ids are LLDP's own, and need not be the names of ports.
+struct Adjacency {
+  std::string local_id;
+  std::string remote_system;  // The Inventory::name of the device at the far end.
+  std::string remote_id;
+
+  friend bool operator==(const Adjacency&, const Adjacency&) = default;
+};
+
 struct LinePort {
   std::string name;
   std::optional<Band> usable;
   // What a slot's width and centre must be multiples of; 0 for anything.
   uint64_t width_step_mhz = 0;
   uint64_t centre_step_mhz = 0;
+  // The narrowest and the widest slot; 0 for no limit.
+  uint64_t min_width_mhz = 0;
+  uint64_t max_width_mhz = 0;
+  Adjacency adjacency;
 
   friend bool operator==(const LinePort&, const LinePort&) = default;
+};
+
+// A problem that matters only to a network that uses all of `ports`.
+struct PortProblem {
+  std::vector<std::string> ports;
+  std::string what;  // A sentence, such as "DEG1 cannot pass light to DEG2".
+
+  friend bool operator==(const PortProblem&, const PortProblem&) = default;
 };
 
 // A device's own account of itself; see Inventory in agent.proto. A list is absent if the device
@@ -84,6 +106,9 @@ struct Inventory {
   std::optional<std::vector<AddDropGroup>> add_drop_groups;
   std::vector<std::string> other_ports;
   std::string port_naming;
+  // Those of the ports above that must not be used. A line port among them also counts as dark.
+  std::vector<std::string> out_of_service;
+  std::vector<PortProblem> problems;
 
   friend bool operator==(const Inventory&, const Inventory&) = default;
 };
@@ -118,6 +143,16 @@ class Device {
   // UNAVAILABLE and CANCELLED leave the outcome open; any other error means that nothing changed.
   // At most one is in flight at a time.
   virtual void Apply(Batch batch, ApplyDone done) = 0;
+
+  // Hints, for a device whose changes take seconds. They are given only if it wants them.
+  virtual bool wants_hints() const { return false; }
+  // All the cross-connects that protection may ask for here, in place of the previous list. They
+  // may collide with each other, or be in place already. The device may do in advance whatever
+  // carries no light, does not show in Read, and keeps no other cross-connect from being made.
+  virtual void Prepare(const std::vector<CrossConnect>& /*standby*/) {}
+  // Additions are waiting for the batch in flight, so it should skip what is optional, such as a
+  // gradual fall in power.
+  virtual void Expedite() {}
 };
 
 }  // namespace lightpath
