@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <deque>
-#include <filesystem>
 #include <list>
 #include <thread>
 #include <utility>
@@ -13,18 +12,10 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "hal/netconf/dialect_client.h"
+#include "hal/netconf/reconnection.h"
 
 namespace lightpath::netconf {
 namespace {
-
-using std::chrono::milliseconds;
-using std::chrono::steady_clock;
-
-constexpr int kNetconfPort = 830;
-constexpr Duration kFirstRetry = milliseconds(100);
-constexpr Duration kLongestRetry = milliseconds(5000);
-// Devices lock an account after a few failed logins.
-constexpr Duration kLoginRetry = std::chrono::minutes(5);
 
 // One device's thread, and all that it shares with others.
 class Worker {
@@ -92,23 +83,15 @@ class Worker {
     DialectClient client(target_, std::move(dialect_), stop_,
                          {.on_alarms = Guarded(&Device::Observer::on_alarms),
                           .on_inventory = Guarded(&Device::Observer::on_inventory)});
-    int unanswered_logins = 0;
-    for (Duration retry = kFirstRetry; !stop_.is_set();
-         retry = std::min(2 * retry, kLongestRetry)) {
-      const auto secrets = SecretsChanged();
-      absl::Status why = client.Begin(TakePorts());
-      if (why.ok()) {
-        const Time began = steady_clock::now();
-        why = Serve(client);
-        if (steady_clock::now() - began > kLongestRetry) retry = kFirstRetry;
-      }
+    const auto end = [&](const absl::Status& why) {
       Guarded (&Device::Observer::on_lost)(why);
       client.End();
-      unanswered_logins = absl::IsAborted(why) ? unanswered_logins + 1 : 0;
-      const bool refused = absl::IsUnauthenticated(why) || unanswered_logins > 1;
-      BackOff(why, refused ? kLoginRetry : retry, secrets);
-    }
-    FailJobs(absl::CancelledError("the device has been closed"));
+    };
+    StayConnected(target_.login, stop_, wake_,
+                  {.begin = [&] { return client.Begin(TakePorts()); },
+                   .serve = [&] { return Serve(client); },
+                   .end = end,
+                   .fail_jobs = [this](const absl::Status& why) { FailJobs(why); }});
     const MutexLock lock(mutex_);
     running_ = false;
   }
@@ -124,25 +107,6 @@ class Worker {
       if (!status.ok() && (!job || !client.connected())) return status;
       if (!client.connected()) return absl::UnavailableError("a lock could not be released");
     }
-  }
-
-  // Waits before the next attempt, and fails all jobs meanwhile. A changed key or password file
-  // ends the wait early.
-  void BackOff(const absl::Status& why, Duration wait, std::filesystem::file_time_type secrets) {
-    const Time until = steady_clock::now() + wait;
-    while (!stop_.is_set() && steady_clock::now() < until && SecretsChanged() == secrets) {
-      wake_.Clear();
-      FailJobs(absl::UnavailableError(why.message()));
-      Await({stop_.descriptor(), wake_.descriptor()},
-            std::min(until, steady_clock::now() + milliseconds(250)));
-    }
-  }
-
-  // When the files of the login were last written.
-  std::filesystem::file_time_type SecretsChanged() const {
-    std::error_code ignored;
-    return std::max(std::filesystem::last_write_time(target_.login.key_file, ignored),
-                    std::filesystem::last_write_time(target_.login.password_file, ignored));
   }
 
   std::optional<Job> TakeJob() {
@@ -214,15 +178,6 @@ class NetconfDevice final : public Device {
   Worker& worker_;
 };
 
-absl::StatusOr<HostPort> WhereIs(const std::string& address) {
-  const std::string rest = address.substr(address.find("://") + 3);
-  const bool has_port = rest.find(':', rest.starts_with('[') ? rest.find(']') : 0) != rest.npos;
-  absl::StatusOr<HostPort> where =
-      ParseHostPort(has_port ? rest : fmt::format("{}:{}", rest, kNetconfPort));
-  if (where.ok() && where->port != 0) return where;
-  return Invalid("{} is not SCHEME://HOST or SCHEME://HOST:PORT", Quoted(address));
-}
-
 class NetconfDriver final : public Driver {
  public:
   NetconfDriver(DialectMaker make_dialect, Duration timeout, std::function<bool()> may_write)
@@ -234,15 +189,11 @@ class NetconfDriver final : public Driver {
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
     const DeviceAccess& access = node.device;
-    LP_ASSIGN_OR_RETURN(HostPort where, WhereIs(access.address));
-    LP_RETURN_IF_ERROR(CheckLogin(access.login));
+    LP_ASSIGN_OR_RETURN(Target target, TargetOf(access, timeout_, may_write_));
     LP_ASSIGN_OR_RETURN(auto dialect, make_dialect_(access));
     const MutexLock lock(mutex_);
     workers_.remove_if([](const Worker& worker) { return worker.finished(); });
-    Worker& worker = workers_.emplace_back(
-        node.name,
-        Target{std::move(where), access.login, access.timeout.value_or(timeout_), may_write_},
-        std::move(dialect));
+    Worker& worker = workers_.emplace_back(node.name, std::move(target), std::move(dialect));
     auto device = std::make_unique<NetconfDevice>(worker);
     if (!worker.usable()) return absl::ResourceExhaustedError("too many files are open");
     if (network_) worker.SetNetwork(*network_);
