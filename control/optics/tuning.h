@@ -10,8 +10,12 @@
 
 namespace lightpath {
 
-// From what is cabled to the request's ports. A port that is not chosen yet counts as the node's
-// most tunable kind, so that a search without ports rules out nothing that some port allows.
+// The tunability of one end. A port that is not chosen yet (an empty name) counts as the node's
+// least restrictive kind, so that a search without ports rules out nothing that some port allows.
+Tunability TunabilityOfEnd(const Network& network, NodeId node, const std::string& port);
+// What two ends allow a lightpath of that class.
+Retuning RetuningOf(Tunability source, Tunability destination, Protection protection);
+// The same, from what is cabled to the request's ports.
 Retuning RetuningOf(const Network& network, const LightpathRequest& request);
 
 // Whether the ends need no new frequency or width to go from one route to the other.
@@ -19,6 +23,14 @@ inline bool SameTuning(const Route& a, const Route& b) {
   return a.empty() || b.empty() ||
          (a.front().slot == b.front().slot && a.back().slot == b.back().slot);
 }
+
+// Whether the route has one slot at both ends. Only a regenerator or converter can make them
+// differ.
+inline bool HasOneTuning(const Route& route) {
+  return route.empty() || route.front().slot == route.back().slot;
+}
+
+uint64_t CentreOf(const Network& network, Slot slot);
 
 // Limits the demand to the frequency and the format that `reference` has at its source. It does
 // nothing if that route is empty.

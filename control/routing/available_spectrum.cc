@@ -62,6 +62,7 @@ void AvailableSpectrum::Open(const Demand& demand, RouteRole role, Relaxation re
   sharing_ = demand.sharing;
   width_ = demand.width;
   centre_mhz_ = demand.centre_mhz;
+  end_limit_.clear();
   has_end_limits_ = centre_mhz_ > 0 || sharing_.add_group.valid() || sharing_.drop_group.valid();
   needs_lengths_ = demand.max_metres != kAnyLength;
   // A detour is temporary, so it ignores the load and aims at changing few cross-connects.
@@ -99,6 +100,11 @@ AvailableSpectrum::Freeze::~Freeze() {
 
 void AvailableSpectrum::Close(RiskId risk) {
   for (const LinkId link : ledger_->network().LinksOf(risk)) links_[link].closed = epoch_;
+}
+
+void AvailableSpectrum::LimitEnds(std::span<const Word> starts) {
+  end_limit_.assign(starts.begin(), starts.end());
+  has_end_limits_ = true;
 }
 
 void AvailableSpectrum::Confine(const Path& path) {
@@ -262,7 +268,28 @@ void AvailableSpectrum::Fit(ArcId arc) {
   arcs_[arc].width = width_;
 }
 
+std::vector<Word> AvailableSpectrum::StartsAtBothEnds(const Demand& demand, Fibres fibres) {
+  std::vector<Word> starts(words(), ~Word{0});
+  for (const End end : {End::kSource, End::kDestination}) {
+    const bool at_source = end == End::kSource;
+    std::vector<Word> on_one(words());
+    std::vector<Word> on_two(words());
+    for (const ArcId arc :
+         ledger_->network().ArcsFrom(at_source ? demand.source : demand.destination)) {
+      const std::span<const Word> usable = Usable(at_source ? arc : Reverse(arc));
+      for (size_t i = 0; i < words(); ++i) {
+        on_two[i] |= on_one[i] & usable[i];
+        on_one[i] |= usable[i];
+      }
+    }
+    Intersect(starts, fibres == Fibres::kOne ? on_one : on_two);
+    LimitTo(end, starts);
+  }
+  return starts;
+}
+
 void AvailableSpectrum::LimitEnd(End end, std::span<Word> starts) {
+  if (!end_limit_.empty()) Intersect(starts, end_limit_);
   if (const ArcId group = sharing_.GroupArc(end == End::kSource); group.valid()) {
     Intersect(starts, Usable(group));
   }

@@ -22,6 +22,13 @@ inline constexpr Cost kRelayCost = kHopCost << 12;
 
 enum class End : uint8_t { kSource, kDestination };
 
+// The set, of so many words, that has just this channel.
+inline std::vector<Word> OnlyChannel(int channel, size_t words) {
+  std::vector<Word> channels(words);
+  channels[channel / kWordBits] = BitOf(channel);
+  return channels;
+}
+
 // For one route of one demand: the channels that it may take on each arc, and the cost of a hop.
 // The masks follow from the table in spectrum/sharing.h.
 //
@@ -62,8 +69,12 @@ class AvailableSpectrum {
   // Makes cells available that the lightpath itself has reserved.
   void IncludeOwn(std::span<const Hop> own, bool cheap);
 
-  // These two may come between reads.
+  // These three may come between reads.
   void SetWidth(uint16_t width) { width_ = width; }
+  // Limits the slot at both ends of the route to these starts, until the next Open. An empty span
+  // lifts the limit.
+  void LimitEnds(std::span<const Word> starts);
+  const std::vector<Word>& end_limit() const { return end_limit_; }
   // Limits the search to the arcs of a path, until the next Open.
   void Confine(const Path& path);
   bool Admits(ArcId arc) const { return !confined_ || arcs_[arc].on_path == confinement_; }
@@ -92,11 +103,14 @@ class AvailableSpectrum {
   std::span<const Word> Cheap(ArcId arc) const {
     return (width_ == 1 ? idle_ : cheap_)[RowOf(arc)];
   }
-  // Removes from `starts` those that the demand's fixed frequency or add/drop group rules out at
-  // that end.
+  // Removes from `starts` those that the demand's fixed frequency, its add/drop group or LimitEnds
+  // rules out at that end.
   void LimitTo(End end, std::span<Word> starts) {
     if (has_end_limits_) LimitEnd(end, starts);
   }
+  // The starts that both ends allow, and that are usable on so many fibres at each end.
+  enum class Fibres : uint8_t { kOne, kTwo };
+  std::vector<Word> StartsAtBothEnds(const Demand& demand, Fibres fibres);
 
   // What a hop costs, at least kHopCost. The arc must have been read first.
   Cost Price(ArcId arc) {
@@ -144,6 +158,7 @@ class AvailableSpectrum {
   Relaxation relaxation_ = Relaxation::kNone;
   SharingClass sharing_;
   uint64_t centre_mhz_ = 0;
+  std::vector<Word> end_limit_;
   bool has_end_limits_ = false;
   bool needs_lengths_ = false;
   bool priced_ = false;

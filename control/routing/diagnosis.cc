@@ -33,6 +33,11 @@ std::vector<RiskId> FullestLinks(AvailableSpectrum& available, Route route) {
   return {};
 }
 
+Demand AsIfRetunable(Demand demand) {
+  demand.retuning = Retuning::kExternal;
+  return demand;
+}
+
 class Diagnosis {
  public:
   Diagnosis(Router& router, const Demand& demand)
@@ -52,12 +57,15 @@ class Diagnosis {
   // Each method below blames one kind of obstacle. `ideal` is the result of a search that ignored
   // it.
   absl::Status Spectrum(const RoutingResult& ideal) {
+    const bool tuning_is_to_blame =
+        NeedsOneTuning(demand_.retuning) && router_.Find(AsIfRetunable(demand_));
     AvailableSpectrum& available = router_.available();
     available.Open(demand_, RouteRole::kWorking, Relaxation::kNone);
     const bool working_fits = router_.search().Exists(demand_, available);
     const bool has_backup = HasBackup(demand_.sharing.protection);
     const Reason reason =
         working_fits && has_backup ? Reason::kNoBackupSpectrum : Reason::kNoSpectrum;
+    if (tuning_is_to_blame) return Tuning(reason, ideal, Relaxation::kNone);
     std::vector<RiskId> full;
     for (const Route* route : {&ideal.working, &ideal.backup}) {
       if (route == &ideal.backup) {
@@ -73,6 +81,24 @@ class Diagnosis {
                            : "none of the policy's fixed routes has a channel free end to end";
     return Blame(reason, working_fits ? what : "no route has a channel free end to end",
                  "the bottleneck is", full);
+  }
+
+  // For routes that exist only on different slots. The bottleneck is sought on those of `ideal`.
+  absl::Status Tuning(Reason reason, const RoutingResult& ideal, Relaxation relaxation) {
+    Route both = ideal.working;
+    both.insert(both.end(), ideal.backup.begin(), ideal.backup.end());
+    for (Hop& hop : both)
+      hop.slot.width = std::max(both.front().slot.width, both.back().slot.width);
+    router_.available().Open(demand_, RouteRole::kWorking, relaxation);
+    return Blame(
+        reason,
+        fmt::format("{}, and no one frequency is {} {}",
+                    demand_.retuning == Retuning::kFixed ? "its ends cannot be retuned"
+                                                         : "one laser feeds both of its routes",
+                    relaxation == Relaxation::kNone ? "free" : "usable",
+                    ideal.backup.empty() ? "at both ends of a route"
+                                         : "on both a working route and a backup"),
+        "the bottleneck is", FullestLinks(router_.available(), both));
   }
 
   absl::Status Devices(const RoutingResult& ideal,
@@ -251,7 +277,12 @@ absl::Status Diagnose(Router& router, const Conditions& conditions, const Demand
     if (ideal) return diagnosis.Cuts(ideal, conditions);
     unsure = ideal.gave_up;
   }
-  return unsure ? diagnosis.SearchLimit() : diagnosis.Topology(ideal);
+  if (unsure) return diagnosis.SearchLimit();
+  if (!NeedsOneTuning(demand.retuning)) return diagnosis.Topology(ideal);
+  const Demand retunable = AsIfRetunable(demand);
+  ideal = router.Find(retunable, kIdealNetwork);
+  return ideal ? diagnosis.Tuning(Reason::kConstraints, ideal, kIdealNetwork)
+               : Diagnosis(router, retunable).Topology(ideal);
 }
 
 }  // namespace lightpath::routing

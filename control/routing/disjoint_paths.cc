@@ -21,7 +21,11 @@ class Flow {
         demand_(demand),
         available_(available),
         carries_(network.arc_count()),
-        is_transit_(network.node_count()) {}
+        is_transit_(network.node_count()) {
+    // Without relays, a route keeps the slot of its ends on every fibre.
+    if (NeedsOneTuning(demand.retuning) && !network.has_relays())
+      starts_ = available.StartsAtBothEnds(demand, AvailableSpectrum::Fibres::kTwo);
+  }
 
   bool Augment() {
     steps_.assign(2 * network_.node_count(), {});
@@ -71,12 +75,20 @@ class Flow {
     return 2 * node.index() + (must_cancel ? 1 : 0);
   }
 
+  bool IsOpen(ArcId arc) {
+    const std::span<const Word> usable = available_.Usable(arc);
+    if (starts_.empty()) return Lowest(usable) >= 0;
+    for (size_t i = 0; i < usable.size(); ++i) {
+      if ((usable[i] & starts_[i]) != 0) return true;
+    }
+    return false;
+  }
+
   void Relax(size_t state, std::deque<size_t>& queue) {
     const bool must_cancel = state % 2 == 1;
     for (const ArcId arc : network_.ArcsFrom(NodeId(state / 2))) {
       const bool cancels = carries_[Reverse(arc)] != 0;
-      if (!cancels && (must_cancel || carries_[arc] != 0 || Lowest(available_.Usable(arc)) < 0))
-        continue;
+      if (!cancels && (must_cancel || carries_[arc] != 0 || !IsOpen(arc))) continue;
       const Cost price = available_.Price(cancels ? Reverse(arc) : arc) + network_.metres(arc);
       const Cost cost = steps_[state].cost + (cancels ? -price : price);
       const size_t next =
@@ -93,6 +105,7 @@ class Flow {
   IdVector<ArcId, uint8_t> carries_;
   // The transit nodes of the first path, if the demand is node-diverse.
   IdVector<NodeId, uint8_t> is_transit_;
+  std::vector<Word> starts_;  // The slots that count on an arc; empty if all do.
   std::vector<Step> steps_;
 };
 

@@ -4,9 +4,13 @@
 #include <utility>
 
 #include "control/optics/modes.h"
+#include "control/optics/tuning.h"
 
 namespace lightpath::routing {
 namespace {
+
+// How many slots are tried for the two ends of a route with relays.
+constexpr int kMaxEndSlots = 128;
 
 // The cost of a route whose slot is `factor` times as wide. Relays cost the same at any width.
 Cost Scaled(Cost cost, double factor) {
@@ -15,7 +19,31 @@ Cost Scaled(Cost cost, double factor) {
          static_cast<Cost>(std::min(spectrum, static_cast<double>(kRelayCost - 1)));
 }
 
+// What the route's relays and hops cost, without its length and the position of its slot.
+Cost CostOfHops(const Route& route, const Demand& demand, AvailableSpectrum& available) {
+  const uint16_t width = route.front().slot.width;
+  available.SetWidth(width);
+  Cost cost = RelayCount(route) * kRelayCost;
+  for (const Hop& hop : route) {
+    available.Usable(hop.arc);  // Cheap and Price need the arc to have been read.
+    const bool cheap =
+        available.has_cheap() &&
+        (available.Cheap(hop.arc)[hop.slot.channel / kWordBits] & BitOf(hop.slot.channel)) != 0;
+    cost += cheap ? available.cheap_cost() : available.Price(hop.arc);
+  }
+  return available.priced() ? Scaled(cost, 1.0 * width / demand.width) : cost;
+}
+
 }  // namespace
+
+int64_t RelayCount(const Route& route) {
+  return std::ranges::count_if(route, [](const Hop& hop) { return hop.relay.valid(); });
+}
+
+void Narrow(const Demand& demand, uint16_t width, Route& route) {
+  const int inset = demand.centre_mhz > 0 ? (route.front().slot.width - width) / 2 : 0;
+  for (Hop& hop : route) hop.slot = {static_cast<uint16_t>(hop.slot.channel + inset), width};
+}
 
 ModeSearch::ModeSearch(const Ledger& ledger, Policy::Choice choice, uint64_t seed)
     : network_(&ledger.network()),
@@ -28,6 +56,25 @@ PricedRoute ModeSearch::Find(const Demand& demand, AvailableSpectrum& available)
   PricedRoute found = Best(demand, available, false);
   if (!found && network_->has_relays()) found = Best(demand, available, true);
   if (found) gave_up_ = false;
+  return found;
+}
+
+PricedRoute ModeSearch::FindPreferring(const Route& working, const Demand& demand,
+                                       AvailableSpectrum& available) {
+  PricedRoute found = Find(demand, available);
+  if (demand.retuning != Retuning::kManaged || SameTuning(working, found.route) ||
+      !HasOneTuning(working)) {
+    return found;
+  }
+  Demand on_slot = demand;
+  KeepTuning(*network_, working, on_slot);
+  available.LimitEnds(OnlyChannel(working.front().slot.channel, available.words()));
+  PricedRoute same = Best(on_slot, available, RelayCount(found.route) > 0);
+  available.LimitEnds({});
+  gave_up_ = false;
+  if (same &&
+      CostOfHops(same.route, demand, available) <= CostOfHops(found.route, demand, available))
+    found.route = std::move(same.route);
   return found;
 }
 
@@ -52,19 +99,40 @@ PricedRoute ModeSearch::Best(const Demand& demand, AvailableSpectrum& available,
     available.SetWidth(format.width);
     PricedRoute found = search_.Find(demand, terms, available, assignment_);
     gave_up_ |= search_.gave_up();
+    if (NeedsOneTuning(demand.retuning) && !HasOneTuning(found.route))
+      found = WithEqualEnds(demand, terms, available, RelayCount(found.route));
     if (found && i > 0) found.cost = Scaled(found.cost, factor);
     if (found && (!best || found.cost < best.cost)) best = std::move(found);
   }
-  if (best && best.route.front().slot.width > demand.width) Narrow(demand, best.route);
+  // The search in a narrower format is not exact, and may have missed this route.
+  if (best && best.route.front().slot.width > demand.width) {
+    Narrow(demand, demand.NarrowestFor(LongestSegment(*network_, best.route))->width, best.route);
+  }
   return best;
 }
 
-// Gives the route the narrowest format that reaches. The search in that format is not exact, and
-// may have missed this route.
-void ModeSearch::Narrow(const Demand& demand, Route& route) const {
-  const uint16_t width = demand.NarrowestFor(LongestSegment(*network_, route))->width;
-  const int inset = demand.centre_mhz > 0 ? (route.front().slot.width - width) / 2 : 0;
-  for (Hop& hop : route) hop.slot = {static_cast<uint16_t>(hop.slot.channel + inset), width};
+// The best route whose ends are on one slot of the present width. No route has fewer relays than
+// `fewest_relays`, so the first that has so few ends the search.
+PricedRoute ModeSearch::WithEqualEnds(const Demand& demand, RouteSearch::Terms terms,
+                                      AvailableSpectrum& available, int64_t fewest_relays) {
+  const std::vector<Word> end_limit = available.end_limit();
+  std::vector<Word> starts = available.StartsAtBothEnds(demand, AvailableSpectrum::Fibres::kOne);
+  gave_up_ |= Count(starts) > kMaxEndSlots;
+  PricedRoute best;
+  for (int tries = 0; tries < kMaxEndSlots && Lowest(starts) >= 0; ++tries) {
+    const int channel = Lowest(starts);
+    starts[channel / kWordBits] &= ~BitOf(channel);
+    available.LimitEnds(OnlyChannel(channel, starts.size()));
+    PricedRoute found = search_.Find(demand, terms, available, assignment_);
+    gave_up_ |= search_.gave_up();
+    if (!found) continue;
+    best = std::move(found);
+    // Another slot is worth a look only if it saves a relay.
+    terms.below = RelayCount(best.route) * kRelayCost;
+    if (RelayCount(best.route) <= fewest_relays) break;
+  }
+  available.LimitEnds(end_limit);
+  return best;
 }
 
 PricedRoute ModeSearch::Along(const Demand& demand, const Path& path,

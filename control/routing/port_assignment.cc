@@ -13,7 +13,27 @@
 namespace lightpath::routing {
 namespace {
 
-// The port that was asked for, or else the first free one of each add/drop group. Never empty.
+// The first free port with a transponder in each add/drop group.
+std::vector<std::string> FreeTransponderPorts(const Network& network, const Ports& ports,
+                                              PortFilter usable, NodeId node, Sides sides) {
+  std::vector<std::string> candidates;
+  absl::flat_hash_set<LinkId> groups;
+  for (const TransponderId id : network.TranspondersAt(node)) {
+    for (const Transceiver& transceiver : network.transponder(id).ports) {
+      const std::string& name = transceiver.add_drop_port;
+      const LinkId group = network.GroupAt(node, name);
+      if (groups.contains(group) || !ports.IsFree(node, name, sides) ||
+          network.RelayAtPort(node, name).valid() || !usable(node, name, sides)) {
+        continue;
+      }
+      candidates.push_back(name);
+      groups.insert(group);
+    }
+  }
+  return candidates;
+}
+
+// The port that was asked for, or else the first free one of each kind. Never empty.
 absl::StatusOr<std::vector<std::string>> CandidatePorts(const Network& network, const Ports& ports,
                                                         PortFilter usable, NodeId node, Sides sides,
                                                         const std::string& requested) {
@@ -26,14 +46,17 @@ absl::StatusOr<std::vector<std::string>> CandidatePorts(const Network& network, 
                   fmt::format("port {} of node {} is in use", Quoted(requested), Quoted(spec.name)),
                   {.nodes = {spec.name}});
   }
-  std::vector<std::string> candidates;
+  std::vector<std::string> candidates = FreeTransponderPorts(network, ports, usable, node, sides);
+  const size_t with_transponders = candidates.size();
   absl::flat_hash_set<LinkId> groups;
   ports.Pick(node, sides, [&](const std::string& name) {
     const LinkId group = network.GroupAt(node, name);
-    if (groups.contains(group) || !usable(node, name, sides)) return false;
+    if (groups.contains(group) || network.TransceiverAt(node, name).valid() ||
+        !usable(node, name, sides))
+      return false;
     candidates.push_back(name);
     if (group.valid()) groups.insert(group);
-    return candidates.size() >= spec.add_drop_groups.size();
+    return candidates.size() - with_transponders >= spec.add_drop_groups.size();
   });
   if (!candidates.empty()) return candidates;
   return Refuse(Reason::kNoPort,

@@ -1,8 +1,9 @@
 // Choosing a lightpath's add/drop ports.
 //
-// The choice matters for routing only where ports are in add/drop groups: a group passes each
-// frequency once, so one group may leave a demand a channel where another does not. Ports of the
-// same group are interchangeable.
+// The choice matters for routing in two ways. An add/drop group passes each frequency once, so one
+// group may leave a demand a channel where another does not. And a port with a transponder can be
+// retuned, where another port of the node perhaps cannot. Ports that are alike in both are of one
+// kind, and are interchangeable.
 //
 // There are two ways to choose. AssignPorts is for a lightpath that is routed at once, so that each
 // choice can be tried. RoundRobinPorts is for many lightpaths that are routed together afterwards.
@@ -23,9 +24,10 @@ namespace lightpath::routing {
 // Whether a port that no lightpath has taken can be used. Foreign cross-connects may rule it out.
 using PortFilter = absl::FunctionRef<bool(NodeId, const std::string&, Sides)>;
 
-// Fills in the ports that the request leaves open, and their groups in the demand. It tries the
-// first free port of each group at the source with that of each group at the destination, until
-// `fits` accepts the demand, so it may call `fits` once for each pair of groups.
+// Fills in the ports that the request leaves open, and the demand's groups and retuning. It tries
+// the first free port of each kind at the source with that of each kind at the destination, until
+// `fits` accepts the demand, so it may call `fits` once for each pair of kinds. Ports with a
+// transponder come first.
 //
 // Returns false, with the first pair filled in, if `fits` accepts none. Returns a refusal with
 // Reason::kNoPort if an end has no port to try. It does not take the ports.

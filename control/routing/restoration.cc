@@ -92,7 +92,8 @@ class Planner {
     }
     available.IncludeOwn(own_workings_[i], true);
     available.IncludeOwn(own_backups_[i], false);
-    return router_.search().Find(stranded_[i].demand, available);
+    return router_.search().FindPreferring(router_.ledger()[stranded_[i].id][RouteRole::kWorking],
+                                           stranded_[i].demand, available);
   }
 
   const SharingClass& SharingClassOf(size_t i) const { return stranded_[i].demand.sharing; }

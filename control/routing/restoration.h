@@ -23,7 +23,9 @@ struct Stranded {
 // an empty route. The ledger is not changed.
 //
 // A detour takes free channels and the lightpath's own, never another's reservation. It keeps as
-// much of the working route as it can, since those nodes need no new cross-connects.
+// much of the working route as it can, since those nodes need no new cross-connects. If the
+// daemon retunes the ends, it takes the working route's slot at equal cost. For ends that cannot be
+// retuned, the caller limits the demand with KeepTuning.
 //
 // The problem is NP-hard, and this is a heuristic with ejection chains. Each lightpath is placed in
 // turn, if need be by ejecting detours that can then be placed elsewhere, much like an augmenting

@@ -5,29 +5,28 @@
 #include <set>
 #include <utility>
 
+#include "control/optics/tuning.h"
+#include "control/routing/common_slot_search.h"
+
 namespace lightpath::routing {
 namespace {
 
-// The most working routes that the branching may search for.
-constexpr size_t kMaxBranches = 256;
 // A first pair is accepted at once if its backup costs less than this many hops of its working
 // route. Another working route would add more than a better backup could save.
 constexpr Cost kGoodBackupHops = 2;
-
-int64_t Relays(const Route& route) {
-  return std::ranges::count_if(route, [](const Hop& hop) { return hop.relay.valid(); });
-}
 
 }  // namespace
 
 class Router::PairSearch {
  public:
-  PairSearch(Router& router, const Demand& demand, Relaxation relaxation, Cells own)
+  PairSearch(Router& router, const Demand& demand, Relaxation relaxation, Cells own,
+             size_t& branches_left)
       : router_(router),
         network_(router.ledger().network()),
         demand_(demand),
         relaxation_(relaxation),
-        own_(own) {}
+        own_(own),
+        branches_left_(branches_left) {}
 
   RoutingResult Run() {
     const PricedRoute first = FindWorking({});
@@ -36,7 +35,7 @@ class Router::PairSearch {
       const bool good_enough =
           best_ && best_cost_ - first.cost < kGoodBackupHops * MeanHopCost(first);
       if (!good_enough && !TrySuurballe() && !best_) {
-        best_.conflict = ConflictOf(first.route);
+        if (!NeedsOneTuning(demand_.retuning)) best_.conflict = ConflictOf(first.route);
       } else if (!best_) {
         Branch(first);
       }
@@ -159,9 +158,12 @@ class Router::PairSearch {
         Risks avoided = next.avoided;
         avoided.insert(std::ranges::lower_bound(avoided, risk), risk);
         if (!seen.insert(avoided).second) continue;
-        if (seen.size() > kMaxBranches) {
+        if (branches_left_ == 0) {
           gave_up_ = true;
-        } else if (PricedRoute working = FindWorking(avoided)) {
+          continue;
+        }
+        --branches_left_;
+        if (PricedRoute working = FindWorking(avoided)) {
           const Cost cost = working.cost;
           open.emplace(cost, Candidate{std::move(avoided), std::move(working)});
         }
@@ -175,8 +177,8 @@ class Router::PairSearch {
     while (FullCost(best_.backup) < FullCost(best_.working)) {
       PricedRoute working = Along(PathOf(best_.backup));
       PricedRoute backup = working ? BackupFor(working.route) : PricedRoute();
-      if (!backup || Relays(working.route) + Relays(backup.route) >
-                         Relays(best_.working) + Relays(best_.backup))
+      if (!backup || RelayCount(working.route) + RelayCount(backup.route) >
+                         RelayCount(best_.working) + RelayCount(best_.backup))
         return;
       best_ = {std::move(working.route), std::move(backup.route)};
     }
@@ -187,6 +189,7 @@ class Router::PairSearch {
   const Demand& demand_;
   const Relaxation relaxation_;
   const Cells own_;
+  size_t& branches_left_;
 
   std::vector<Path> tried_;
   RoutingResult best_;
@@ -206,15 +209,24 @@ Router::Router(const Ledger& ledger, const Conditions& conditions, const Policy&
       table_(ledger.network(), policy.paths, policy.by_length ? Metric::kLength : Metric::kHops) {}
 
 RoutingResult Router::Find(const Demand& demand, Relaxation relaxation, Cells own) {
+  const bool slot_is_given = demand.centre_mhz > 0 && demand.wider.empty();
+  if (NeedsOneTuning(demand.retuning) && HasBackup(demand.sharing.protection) && !slot_is_given)
+    return CommonSlotSearch(*this, demand, relaxation, own).Run();
   if (policy_.algorithm == Policy::Algorithm::kAlternate)
     return FindListed(demand, relaxation, own);
   if (HasBackup(demand.sharing.protection)) {
     const AvailableSpectrum::Freeze freeze(available_);
-    return PairSearch(*this, demand, relaxation, own).Run();
+    size_t branches_left = kMaxBranches;
+    return FindPair(demand, relaxation, own, branches_left);
   }
   available_.Open(demand, RouteRole::kWorking, relaxation);
   available_.IncludeOwn(own, false);
   return {.working = search_.Find(demand, available_).route, .gave_up = search_.gave_up()};
+}
+
+RoutingResult Router::FindPair(const Demand& demand, Relaxation relaxation, Cells own,
+                               size_t& branches_left) {
+  return PairSearch(*this, demand, relaxation, own, branches_left).Run();
 }
 
 RoutingResult Router::FindListed(const Demand& demand, Relaxation relaxation, Cells own) {
@@ -249,17 +261,28 @@ Route Router::FindBackup(const Demand& demand, const Route& working, Cells own) 
            LinkOf(cell.arc) != demand.sharing.drop_group;
   });
   cells.insert(cells.end(), own.begin(), own.end());
-  return BackupFor(demand, working, Relaxation::kNone, cells).route;
+  if (!NeedsOneTuning(demand.retuning))
+    return BackupFor(demand, working, Relaxation::kNone, cells).route;
+  // A stored working route may have a different slot at each end. No new route may be like it.
+  if (!HasOneTuning(working)) return {};
+  Demand on_slot = demand;
+  KeepTuning(ledger_->network(), working, on_slot);
+  return BackupFor(on_slot, working, Relaxation::kNone, cells).route;
 }
 
 PricedRoute Router::BackupFor(const Demand& demand, const Route& working, Relaxation relaxation,
                               Cells own) {
+  OpenForBackupOf(demand, working, relaxation, own);
+  return search_.FindPreferring(working, demand, available_);
+}
+
+void Router::OpenForBackupOf(const Demand& demand, const Route& working, Relaxation relaxation,
+                             Cells own) {
   CloseForBackup(demand, RisksToGuard(demand, working), relaxation);
   for (const Hop& hop : working) {
     if (hop.relay.valid()) available_.Exclude(CellOf(hop.relay), true);
   }
   available_.IncludeOwn(own, false);
-  return search_.Find(demand, available_);
 }
 
 std::vector<RiskId> Router::RisksToGuard(const Demand& demand, const Route& working) const {

@@ -23,7 +23,8 @@ struct RoutingResult {
 
   // On failure: whether a search stopped at its limit, so that routes may exist after all.
   bool gave_up = false;
-  // On failure: risks of the best working route that together leave it no backup.
+  // On failure: risks of the best working route that together leave it no backup. It is not
+  // worked out for a demand that needs one tuning.
   std::vector<RiskId> conflict;
 
   explicit operator bool() const { return !working.empty(); }
@@ -41,6 +42,8 @@ struct RoutingResult {
 // costs one search for a route, and a few more if it meets a new set of risks.
 //
 // Fixed and fixed-alternate routing try only their listed paths as the working route.
+//
+// If the demand needs one tuning, both routes have one slot at both ends; see common_slot_search.h.
 class Router {
  public:
   // The ledger and the conditions must outlive the router. The seed is for random channel
@@ -55,7 +58,8 @@ class Router {
   // `own` lists cells that the lightpath already has to itself, and which its new routes may reuse.
   RoutingResult Find(const Demand& demand, Relaxation relaxation = Relaxation::kNone,
                      Cells own = {});
-  // A backup for a working route that the lightpath has reserved. Empty if there is none.
+  // A backup for a working route that the lightpath has reserved. Empty if there is none. If the
+  // demand needs one tuning, the backup has the working route's.
   Route FindBackup(const Demand& demand, const Route& working, Cells own = {});
 
   // For callers that set up searches of their own, as restoration and diagnosis do.
@@ -70,10 +74,19 @@ class Router {
 
  private:
   class PairSearch;
+  class CommonSlotSearch;
 
+  // The most working routes that the branching may search for.
+  static constexpr size_t kMaxBranches = 256;
+
+  // The spectrum must be frozen. Each branch lowers `branches_left`.
+  RoutingResult FindPair(const Demand& demand, Relaxation relaxation, Cells own,
+                         size_t& branches_left);
   RoutingResult FindListed(const Demand& demand, Relaxation relaxation, Cells own);
   PricedRoute BackupFor(const Demand& demand, const Route& working, Relaxation relaxation,
                         Cells own);
+  void OpenForBackupOf(const Demand& demand, const Route& working, Relaxation relaxation,
+                       Cells own);
   void CloseForBackup(const Demand& demand, std::span<const RiskId> risks, Relaxation relaxation);
 
   const Ledger* ledger_;

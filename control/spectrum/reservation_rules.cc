@@ -8,6 +8,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/optics/tuning.h"
 #include "control/spectrum/turns.h"
 
 namespace lightpath {
@@ -100,6 +101,22 @@ absl::Status CheckReservation(const Network& network, const Demand& demand,
   return CheckConstraints(network, demand, reservation);
 }
 
+absl::Status CheckTuning(const Demand& demand, const Reservation& reservation) {
+  if (!NeedsOneTuning(demand.retuning)) return absl::OkStatus();
+  const char* why = demand.retuning == Retuning::kFixed ? "its ends cannot be retuned"
+                                                        : "one laser feeds both routes";
+  for (const RouteRole role : kAllRoles) {
+    if (!HasOneTuning(reservation[role])) {
+      return Illegal(role, fmt::format("has a different frequency at each end, but {}", why));
+    }
+    if (!SameTuning(reservation[RouteRole::kWorking], reservation[role])) {
+      return Illegal(
+          role, fmt::format("differs from its working route in frequency or width, but {}", why));
+    }
+  }
+  return absl::OkStatus();
+}
+
 std::vector<Claim> Conflicts(const Ledger& ledger, LightpathId id, const SharingClass& sharing,
                              const RoutePair& routes, RouteRole role) {
   const ReservationKind kind = ReservationKindOf(sharing.protection, role);
@@ -161,6 +178,7 @@ absl::Status CheckNewReservation(Ledger& ledger, const Conditions& conditions, L
   const Network& network = ledger.network();
   Reservation reservation = ReservationOf(demand.sharing, routes);
   LP_RETURN_IF_ERROR(CheckReservation(network, demand, reservation));
+  LP_RETURN_IF_ERROR(CheckTuning(demand, reservation));
   for (const RouteRole role : kReservedRoles) {
     NodeId node;
     AnyTurn(network, routes[role], demand.sharing.two_way, [&](Turn turn) {

@@ -35,6 +35,11 @@ absl::Status CheckConstraints(const Network& network, const Demand& demand,
 absl::Status CheckReservation(const Network& network, const Demand& demand,
                               const Reservation& reservation);
 
+// If the demand needs one tuning, every route has the same slot at both ends, and it is the working
+// route's. This applies only when routes are chosen. It is no part of CheckReservation, since a
+// stored lightpath that breaks it must still load.
+absl::Status CheckTuning(const Demand& demand, const Reservation& reservation);
+
 // --- Rules among lightpaths.
 
 // The claims of other lightpaths that keep `id` from choosing one of these routes, by the table in
