@@ -9,7 +9,9 @@
 namespace lightpath {
 
 EmulatedPlant::EmulatedPlant(std::shared_ptr<const Network> network)
-    : network_(std::move(network)), switches_(network_->node_count()) {}
+    : network_(std::move(network)), switches_(network_->node_count()) {
+  KeepTunings(*network_);
+}
 
 void EmulatedPlant::SetNetwork(std::shared_ptr<const Network> network) {
   const std::shared_ptr<const Network> previous = std::exchange(network_, std::move(network));
@@ -21,6 +23,9 @@ void EmulatedPlant::SetNetwork(std::shared_ptr<const Network> network) {
     for (auto& [id, cross_connect] : before[old].table) Add(node, cross_connect).IgnoreError();
   }
   absl::erase_if(cut_, [&](const std::string& link) { return !network_->FindLink(link).valid(); });
+  absl::erase_if(impaired_,
+                 [&](const auto& entry) { return !network_->FindLink(entry.first).valid(); });
+  KeepTunings(*previous);
 }
 
 // The emulator accepts add/drop ports of any name, so it lists none.
@@ -162,17 +167,21 @@ absl::Status EmulatedPlant::CheckLimits(NodeId node, const CrossConnect& added) 
   return absl::OkStatus();
 }
 
+bool EmulatedPlant::CanShift(Relay relay, Band from, Band to) const {
+  const uint64_t range = network_->resource(relay.shelf()).range * network_->grid().step_mhz;
+  const auto [low, high] = std::minmax(from.lower_mhz, to.lower_mhz);
+  const auto width = [](Band band) { return band.upper_mhz - band.lower_mhz; };
+  return high - low <= range && width(to) == width(from);
+}
+
 // The cross-connect that carries the light on from a relay. Null if there is none, or if the relay
 // cannot shift the light to its band.
 const CrossConnect* EmulatedPlant::BeyondRelay(NodeId node, const CrossConnect& into) const {
   const Relay relay = network_->RelayAtPort(node, into.out_port);
-  const uint64_t range = network_->resource(relay.shelf()).range * network_->grid().step_mhz;
   for (const auto& [id, onward] : switches_[node].table) {
     if (onward.in_port == into.out_port || network_->RelayAtPort(node, onward.in_port) != relay)
       continue;
-    const auto [low, high] = std::minmax(into.band.lower_mhz, onward.band.lower_mhz);
-    const auto width = [](Band band) { return band.upper_mhz - band.lower_mhz; };
-    return high - low <= range && width(onward.band) == width(into.band) ? &onward : nullptr;
+    return CanShift(relay, into.band, onward.band) ? &onward : nullptr;
   }
   return nullptr;
 }
@@ -203,12 +212,21 @@ absl::Status EmulatedPlant::Add(NodeId node, CrossConnect cross_connect) {
   for (const ArcId arc : arcs) {
     if (arc.valid()) at.by_arc[arc][band.lower_mhz] = &entry->second;
   }
+  if (network_->has_transponders() && !arcs[1].valid()) {
+    at.by_drop_port[entry->second.out_port].push_back(&entry->second);
+  }
   return absl::OkStatus();
 }
 
 CrossConnect EmulatedPlant::Remove(NodeId node, const std::string& id) {
   Switch& at = switches_[node];
-  CrossConnect removed = std::move(at.table.extract(id).mapped());
+  const auto entry = at.table.find(id);
+  if (const auto drops = at.by_drop_port.find(entry->second.out_port);
+      drops != at.by_drop_port.end()) {
+    std::erase(drops->second, &entry->second);
+    if (drops->second.empty()) at.by_drop_port.erase(drops);
+  }
+  CrossConnect removed = std::move(at.table.extract(entry).mapped());
   for (const ArcId arc : ArcsOf(node, removed)) {
     if (arc.valid()) at.by_arc[arc].erase(removed.band.lower_mhz);
   }
@@ -250,6 +268,7 @@ Beam EmulatedPlant::Follow(NodeId node, const CrossConnect& first, Band sent) co
     if (!arc.valid()) {
       beam.fate = Beam::Fate::kReceived;
       beam.port = step->out_port;
+      beam.receiver = ReceiverOfBeam(node, *step, beam.last_band);
       return beam;
     }
     beam.links.push_back(network_->link(LinkOf(arc)).name);
