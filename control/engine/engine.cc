@@ -13,6 +13,7 @@
 #include "control/engine/lightpaths/protection_switching.h"
 #include "control/engine/lightpaths/restoration.h"
 #include "control/engine/lightpaths/review.h"
+#include "control/engine/lightpaths/transponder_news.h"
 #include "control/engine/lightpaths/what_if.h"
 #include "control/engine/maintenance/maintenance.h"
 #include "control/engine/model/state.h"
@@ -27,7 +28,7 @@ struct Engine::Parts {
       : actions(&state), maintenance(actions), state(std::move(network), settings, maintenance) {}
 
   Time StartDeadline() const {
-    return state.startup.Deadline(state.network->nodes().size(), state.health.any_down());
+    return state.startup.Deadline(state.device_count(), state.health.any_down());
   }
 
   void BeginActing() {
@@ -36,13 +37,16 @@ struct Engine::Parts {
     Resynchronise(state, step.members, step.outage);
     state.startup.BeginActing();
     state.sessions.AllowWrites();
+    state.transponder_sessions.AllowWrites();
     maintenance.Start();
     state.agenda.OnCapacityReturned(state.now);
     EvaluateAll(state);
   }
 
-  void OnDeviceNews(NodeId node, absl::FunctionRef<void()> news) {
-    TrackReachability(state, node, news);
+  // For a node or a transponder.
+  template <class DeviceId>
+  void OnDeviceNews(DeviceId device, absl::FunctionRef<void()> news) {
+    TrackReachability(state, device, news);
     if (state.startup.all_devices_heard() && !state.startup.acting()) BeginActing();
     EvaluateUrgent(state);
   }
@@ -88,8 +92,9 @@ void Engine::SetDate(Date today) { parts_->maintenance.SetDate(today); }
 
 Time Engine::next_wake() const {
   const State& state = parts_->state;
-  if (!state.startup.acting()) return std::min(state.sessions.next_wake(), parts_->StartDeadline());
-  return std::min({state.sessions.next_wake(), state.writes.next_wake(), state.agenda.next_timer(),
+  const Time devices = std::min(state.sessions.next_wake(), state.transponder_sessions.next_wake());
+  if (!state.startup.acting()) return std::min(devices, parts_->StartDeadline());
+  return std::min({devices, state.writes.next_wake(), state.agenda.next_timer(),
                    state.agenda.restore_at(), state.agenda.review_at(),
                    parts_->maintenance.next_wake()});
 }
@@ -242,6 +247,30 @@ void Engine::OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table
 
 void Engine::OnApplied(NodeId node, const absl::Status& result) {
   parts_->OnDeviceNews(node, [&] { OnBatchApplied(parts_->state, node, result); });
+}
+
+std::optional<reconciler::TransponderCall> Engine::NextTransponderCall() {
+  return parts_->state.transponder_sessions.NextCall(parts_->state.now);
+}
+
+void Engine::OnReceivers(TransponderId id, const std::vector<Receiver>& receivers) {
+  State& state = parts_->state;
+  if (state.network->retired(id)) return;
+  state.transponder_sessions.OnConnected(id, state.now);
+  state.lasers.OnReceivers(id, receivers, state.now);
+  EvaluateUrgent(state);
+}
+
+void Engine::OnTransponderLost(TransponderId id, const absl::Status& why) {
+  parts_->OnDeviceNews(id, [&] { parts_->state.transponder_sessions.OnLost(id, why); });
+}
+
+void Engine::OnTuningsRead(TransponderId id, absl::StatusOr<std::vector<Tuning>> tunings) {
+  parts_->OnDeviceNews(id, [&] { engine::OnTuningsRead(parts_->state, id, std::move(tunings)); });
+}
+
+void Engine::OnTuned(TransponderId id, const absl::Status& result) {
+  parts_->OnDeviceNews(id, [&] { engine::OnTuned(parts_->state, id, result); });
 }
 
 std::optional<Write> Engine::NextWrite() {

@@ -18,7 +18,8 @@ namespace lightpath::engine {
 //
 // To drive it: Load each record and call Start. Then, in a loop, SetTime, give it an input (a
 // request, a device's news, the end of a write) or call Work when next_wake() has come, and collect
-// what it wants done: NextDeviceCall until there is none, NextWrite, NextPlanJob and TakeEvents.
+// what it wants done: NextDeviceCall and NextTransponderCall until there is none, NextWrite,
+// NextPlanJob and TakeEvents.
 //
 // Until all_devices_heard(), give it no request but OnReport.
 class Engine {
@@ -30,7 +31,7 @@ class Engine {
   void Load(Serial serial, Window window);
   // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths.
   absl::Status Start(const std::vector<LinkStateReport>& reports);
-  // Each device has been read, or found unreachable.
+  // Each device and transponder has been read, or found unreachable.
   bool all_devices_heard() const;
 
   void SetTime(Time now);
@@ -89,6 +90,15 @@ class Engine {
   void OnRead(NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
   // DEADLINE_EXCEEDED, UNAVAILABLE and CANCELLED leave the outcome open; others are refusals.
   void OnApplied(NodeId node, const absl::Status& result);
+
+  // --- Transponders. Each call gets exactly one OnTuningsRead or OnTuned, even if its transponder
+  // has been retired since. Otherwise the rules are those for devices.
+
+  std::optional<reconciler::TransponderCall> NextTransponderCall();
+  void OnReceivers(TransponderId id, const std::vector<Receiver>& receivers);
+  void OnTransponderLost(TransponderId id, const absl::Status& why);
+  void OnTuningsRead(TransponderId id, absl::StatusOr<std::vector<Tuning>> tunings);
+  void OnTuned(TransponderId id, const absl::Status& result);
 
   // --- The store. Each write gets exactly one OnStored.
 

@@ -59,6 +59,7 @@ struct TransceiverRef {
   uint32_t port = 0;  // Its index in TransponderSpec::ports.
 
   bool valid() const { return transponder.valid(); }
+  friend bool operator==(TransceiverRef, TransceiverRef) = default;
 };
 
 // Who can set the frequency of whatever is cabled to an add/drop port.

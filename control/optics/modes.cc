@@ -110,6 +110,21 @@ const Mode* ModeOf(const Network& network, const Signal& signal, const Route& ro
   return best;
 }
 
+bool Suits(const Network& network, const Mode& mode, const Signal& signal, const Route& route) {
+  return Carries(mode, signal) &&
+         mode.width_mhz <= route.front().slot.width * network.grid().step_mhz &&
+         ReachOf(mode) >= LongestSegment(network, route);
+}
+
+const Mode* FurthestReaching(const Network& network, const Signal& signal, uint16_t width) {
+  const Mode* best = nullptr;
+  for (const Mode& mode : network.modes()) {
+    if (!Carries(mode, signal) || mode.width_mhz > width * network.grid().step_mhz) continue;
+    if (best == nullptr || ReachOf(mode) > ReachOf(*best)) best = &mode;
+  }
+  return best;
+}
+
 int64_t LongestSegment(const Network& network, const Route& route) {
   int64_t longest = 0;
   int64_t segment = 0;

@@ -21,6 +21,11 @@ absl::Status ResolveModes(const Network& network, const Signal& signal, Demand& 
 // The narrowest mode that carries the signal over the route; null if there is none.
 const Mode* ModeOf(const Network& network, const Signal& signal, const Route& route);
 
+// Whether the mode carries the signal, fits the route's slot, and reaches.
+bool Suits(const Network& network, const Mode& mode, const Signal& signal, const Route& route);
+// Of the modes that carry the signal in a slot of this width; null if there is none.
+const Mode* FurthestReaching(const Network& network, const Signal& signal, uint16_t width);
+
 // What an arc uses up of a reach. One of unknown length is beyond every reach that has a limit.
 inline int64_t TransparentLengthOf(const Network& network, ArcId arc) {
   constexpr int64_t kUnknown = 10'000'000'000;

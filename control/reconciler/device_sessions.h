@@ -11,48 +11,54 @@
 #include "control/base/work_list.h"
 #include "control/reconciler/device_call.h"
 #include "control/reconciler/reconciler.h"
+#include "control/reconciler/transponder_reconciler.h"
 
 namespace lightpath::reconciler {
 
 // Decides when to read and when to write each device, and whether it counts as reachable.
+// `Target` is the reconciler for one kind of device: nodes, or transponders.
 //
-// A node has at most one batch in flight. It is read before the first, and whenever there is doubt
-// about what it holds: after a lost connection, a time-out or a refusal. A periodic audit reads it
-// too; a batch overtakes that reading, whose result is then dropped.
+// A device has at most one batch in flight. It is read before the first, and whenever there is
+// doubt about what it holds: after a lost connection, a time-out or a refusal. A periodic audit
+// reads it too; a batch overtakes that reading, whose result is then dropped.
 //
 // A device that has left a batch unanswered is unreachable until it answers one. An empty batch is
 // sent if there is nothing else.
-class DeviceSessions {
+template <class Target>
+class Sessions {
  public:
-  // The reconciler must outlive this.
-  DeviceSessions(Reconciler& reconciler, size_t nodes, Duration audit_interval);
-  void Resize(size_t nodes) { sessions_.resize(nodes); }
+  using Id = typename Target::DeviceId;
+  using Call = typename Target::Call;
 
-  bool reachable(NodeId node) const { return sessions_[node].reachable; }
-  const std::string& problem(NodeId node) const { return sessions_[node].problem; }
-  // Whether the node has been either read or found unreachable.
-  bool heard_from(NodeId node) const { return reachable(node) || !problem(node).empty(); }
+  // The reconciler must outlive this.
+  Sessions(Target& reconciler, size_t devices, Duration audit_interval);
+  void Resize(size_t devices) { sessions_.resize(devices); }
+
+  bool reachable(Id device) const { return sessions_[device].reachable; }
+  const std::string& problem(Id device) const { return sessions_[device].problem; }
+  // Whether the device has been either read or found unreachable.
+  bool heard_from(Id device) const { return reachable(device) || !problem(device).empty(); }
 
   // How long the device took over the last batch that it applied.
-  Duration batch_time(NodeId node) const { return sessions_[node].batch_time; }
+  Duration batch_time(Id device) const { return sessions_[device].batch_time; }
 
-  void OnConnected(NodeId node, Time now);
-  void OnLost(NodeId node, const absl::Status& why);
+  void OnConnected(Id device, Time now);
+  void OnLost(Id device, const absl::Status& why);
   // Nothing if the reading failed or was dropped.
-  std::optional<Reconciler::Drift> OnRead(NodeId node,
-                                          absl::StatusOr<std::vector<CrossConnect>> table,
-                                          Time now);
+  std::optional<typename Target::Drift> OnRead(Id device,
+                                               absl::StatusOr<typename Target::Table> table,
+                                               Time now);
   struct Applied {
     bool freed_spectrum = false;
     bool refused = false;  // If no lightpath is blamed, it refused to remove strays.
     std::vector<LightpathId> blamed;
   };
-  Applied OnApplied(NodeId node, const absl::Status& result, Time now);
-  void ReadSoon(NodeId node, Time now);
+  Applied OnApplied(Id device, const absl::Status& result, Time now);
+  void ReadSoon(Id device, Time now);
 
   // Until this, devices are only read.
   void AllowWrites();
-  std::optional<DeviceCall> NextCall(Time now);
+  std::optional<Call> NextCall(Time now);
   Time next_wake() const;
 
  private:
@@ -79,17 +85,22 @@ class DeviceSessions {
   };
 
   static void MarkUnreachable(Session& session, const absl::Status& why);
-  std::optional<DeviceCall> CallFor(NodeId node, Time now);
+  std::optional<Call> CallFor(Id device, Time now);
 
-  Reconciler* reconciler_;
+  Target* reconciler_;
   Duration audit_interval_;
-  IdVector<NodeId, Session> sessions_;
-  WorkList<NodeId> due_;
-  Timers<NodeId> timers_;
-  // Readings that have begun lately, and the nodes that wait for their turn.
-  Timers<NodeId> recent_reads_;
-  WorkList<NodeId> waiting_to_read_;
+  IdVector<Id, Session> sessions_;
+  WorkList<Id> due_;
+  Timers<Id> timers_;
+  // Readings that have begun lately, and the devices that wait for their turn.
+  Timers<Id> recent_reads_;
+  WorkList<Id> waiting_to_read_;
   bool writes_allowed_ = false;
 };
+
+using DeviceSessions = Sessions<Reconciler>;
+using TransponderSessions = Sessions<TransponderReconciler>;
+extern template class Sessions<Reconciler>;
+extern template class Sessions<TransponderReconciler>;
 
 }  // namespace lightpath::reconciler

@@ -61,9 +61,10 @@ void Reconciler::Regroup(PerLightpath& owner) const {
 }
 
 void Reconciler::Open(LightpathId id, NodeId source, std::string source_port,
-                      std::string destination_port) {
+                      std::string destination_port, uint32_t priority) {
   if (id.index() >= lightpaths_.size()) lightpaths_.resize(id.index() + 1);
   lightpaths_[id] = {.source = source,
+                     .priority = priority,
                      .source_port = std::move(source_port),
                      .destination_port = std::move(destination_port)};
 }

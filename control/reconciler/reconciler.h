@@ -12,6 +12,7 @@
 #include "control/base/work_list.h"
 #include "control/reconciler/channel_counts.h"
 #include "control/reconciler/cross_connect_spec.h"
+#include "control/reconciler/device_call.h"
 #include "control/spectrum/conditions.h"
 #include "control/spectrum/ports.h"
 #include "lightpath/device.h"
@@ -32,6 +33,10 @@ namespace lightpath::reconciler {
 // all the cross-connects of the node.
 class Reconciler {
  public:
+  using DeviceId = NodeId;
+  using Table = std::vector<CrossConnect>;
+  using Call = DeviceCall;
+
   // Both must outlive the reconciler, which maintains the channel maps of the conditions.
   Reconciler(const Network& network, Conditions& conditions);
   // Call after the conditions have been made anew for this network.
@@ -39,7 +44,9 @@ class Reconciler {
 
   // --- Calls about a lightpath.
 
-  void Open(LightpathId id, NodeId source, std::string source_port, std::string destination_port);
+  // A batch lists the additions of a higher `priority` first.
+  void Open(LightpathId id, NodeId source, std::string source_port, std::string destination_port,
+            uint32_t priority);
   // Replaces what the lightpath wants. No two of the cross-connects may collide.
   void Want(LightpathId id, std::vector<CrossConnectSpec> specs);
   // Assumes that its wanted cross-connects are in place on the nodes that have never been read.
@@ -94,6 +101,7 @@ class Reconciler {
 
   struct Drift {
     size_t missing = 0;
+    size_t lost = 0;  // Confirmed before, and gone now, whether or not they are still wanted.
     size_t strays = 0;
     size_t foreign = 0;
     bool changed = false;  // Since the last reading.
@@ -129,6 +137,7 @@ class Reconciler {
   // A lightpath, as the reconciler knows it.
   struct PerLightpath {
     NodeId source;
+    uint32_t priority = 0;
     // A reading has shown cross-connects that no batch of ours explains. They did not pass MayAdd,
     // so another signal may be on their channels.
     bool suspect = false;

@@ -18,7 +18,8 @@ Batch Reconciler::BeginBatch(NodeId node) {
   }
 
   std::vector<LightpathId>& outstanding = at_node.outstanding;
-  std::ranges::sort(outstanding);
+  std::ranges::sort(outstanding, {},
+                    [&](LightpathId id) { return std::pair(~lightpaths_[id].priority, id); });
   outstanding.erase(std::unique(outstanding.begin(), outstanding.end()), outstanding.end());
   batch.add.reserve(2 * std::min(outstanding.size(), at_node.batch_limit));
   std::erase_if(outstanding, [&](LightpathId id) {

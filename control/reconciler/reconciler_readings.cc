@@ -67,7 +67,10 @@ Reconciler::Drift Reconciler::Reconcile(NodeId node, std::vector<CrossConnect> t
     bool changed = false;
     for (Entry& entry : EntriesAt(id, node)) {
       const bool present = confirmed.contains(&entry);
-      if (!present && entry.wanted && entry.presence == Presence::kPresent) ++drift.missing;
+      if (!present && entry.presence == Presence::kPresent) {
+        ++drift.lost;
+        if (entry.wanted) ++drift.missing;
+      }
       const Presence presence = present ? Presence::kPresent : Presence::kAbsent;
       changed |= presence != entry.presence;
       SetPresence(entry, presence);

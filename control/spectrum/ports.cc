@@ -52,13 +52,20 @@ std::optional<std::string> Ports::Pick(
 }
 
 void Ports::Take(NodeId node, const std::string& port, Sides sides) {
+  sides = SidesTaken(node, port, sides);
   const Sides before = nodes_[node].taken.try_emplace(port, Sides{false, false}).first->second;
   Record(node, port, {before.add || sides.add, before.drop || sides.drop});
 }
 
 void Ports::Release(NodeId node, const std::string& port, Sides sides) {
+  sides = SidesTaken(node, port, sides);
   const Sides before = nodes_[node].taken.at(port);
   Record(node, port, {before.add && !sides.add, before.drop && !sides.drop});
+}
+
+// A transceiver sends and receives on one frequency, so two lightpaths cannot share it.
+Sides Ports::SidesTaken(NodeId node, const std::string& port, Sides used) const {
+  return network_->TransceiverAt(node, port).valid() ? Sides() : used;
 }
 
 size_t Ports::CountAt(NodeId node) const {

@@ -28,7 +28,7 @@ struct Sides {
 constexpr Sides SourceSides(bool two_way) { return {true, two_way}; }
 constexpr Sides DestinationSides(bool two_way) { return {two_way, true}; }
 
-// Which add/drop ports are taken.
+// Which add/drop ports are taken. A port with a transponder is always taken whole.
 class Ports {
  public:
   explicit Ports(const Network& network);
@@ -54,6 +54,7 @@ class Ports {
     std::vector<std::array<Word, 2>> bits;
   };
 
+  Sides SidesTaken(NodeId node, const std::string& port, Sides used) const;
   size_t CountAt(NodeId node) const;
   std::optional<size_t> IndexOf(NodeId node, const std::string& port) const;
   void Record(NodeId node, const std::string& port, Sides taken);

@@ -1,6 +1,7 @@
 #include "plugin/store/codec.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <utility>
 
@@ -33,9 +34,13 @@ std::string Encode(const engine::Record& record) {
   google::protobuf::Arena arena;
   auto& message = *google::protobuf::Arena::CreateMessage<LightpathRecord>(&arena);
   wire::Fill(*message.mutable_request(), record.request);
-  Fill(*message.mutable_working(), record.routes[0]);
-  Fill(*message.mutable_backup(), record.routes[1]);
-  Fill(*message.mutable_detour(), record.routes[2]);
+  const std::array routes = {message.mutable_working(), message.mutable_backup(),
+                             message.mutable_detour()};
+  for (size_t i = 0; i < routes.size(); ++i) {
+    Fill(*routes[i], record.routes[i]);
+    routes[i]->set_mode(record.modes[kAllRoles[i]]);
+    routes[i]->set_signal_fault(static_cast<v1::SignalFault>(record.faults[i]));
+  }
   message.set_selected(wire::RoleMessage(record.selected));
   message.set_manually_switched(record.manually_switched);
   message.set_homeward(record.revert_requested);
@@ -90,8 +95,15 @@ bool Decode(std::string_view bytes, LightpathRecord& message, engine::Record& re
   record.manually_switched = message.manually_switched();
   record.revert_requested = message.homeward();
   record.deleted = message.deleted();
-  return Decode(message.working(), record.routes[0]) &&
-         Decode(message.backup(), record.routes[1]) && Decode(message.detour(), record.routes[2]);
+  const std::array routes = {&message.working(), &message.backup(), &message.detour()};
+  for (size_t i = 0; i < routes.size(); ++i) {
+    if (!Decode(*routes[i], record.routes[i]) ||
+        !v1::SignalFault_IsValid(routes[i]->signal_fault()))
+      return false;
+    record.modes.Set(kAllRoles[i], routes[i]->mode());
+    record.faults[i] = static_cast<SignalFault>(routes[i]->signal_fault());
+  }
+  return true;
 }
 
 bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports) {

@@ -192,16 +192,21 @@ void Fill(v1::Lightpath& message, const engine::LightpathView& view) {
   Fill(message, view.request);
   message.set_state(static_cast<v1::Lightpath::State>(static_cast<int>(view.state) + 1));
   const Reservation& reservation = view.reservation;
-  if (!reservation[RouteRole::kWorking].empty()) {
-    Fill(*message.mutable_working(), *view.network, reservation[RouteRole::kWorking],
-         view.request.signal);
-  }
-  if (!reservation[RouteRole::kBackup].empty()) {
-    Fill(*message.mutable_backup(), *view.network, reservation[RouteRole::kBackup],
-         view.request.signal);
-  }
-  if (view.active)
-    Fill(*message.mutable_active(), *view.network, reservation[*view.active], view.request.signal);
+  const auto fill = [&](v1::Route& route, RouteRole role) {
+    Fill(route, *view.network, reservation[role]);
+    if (!view.modes[role].empty()) route.set_mode(view.modes[role]);
+    if (const SignalFault fault = view.faults[static_cast<size_t>(role)];
+        fault != SignalFault::kNone) {
+      route.set_signal_fault(static_cast<v1::SignalFault>(fault));
+    }
+  };
+  if (!reservation[RouteRole::kWorking].empty())
+    fill(*message.mutable_working(), RouteRole::kWorking);
+  if (!reservation[RouteRole::kBackup].empty()) fill(*message.mutable_backup(), RouteRole::kBackup);
+  if (view.active) fill(*message.mutable_active(), *view.active);
+  for (const engine::TransceiverView& end : view.transceivers)
+    Fill(*message.add_transceivers(), *view.network, end);
+  message.set_fixed_frequency(view.fixed_frequency);
   message.set_active_role(RoleMessage(view.active));
   message.set_exposed(view.exposed);
   message.set_manually_switched(view.manually_switched);
@@ -231,6 +236,26 @@ void Fill(v1::Route& message, const Network& network, const Route& route) {
 void Fill(v1::Route& message, const Network& network, const Route& route, const Signal& signal) {
   Fill(message, network, route);
   if (const Mode* mode = ModeOf(network, signal, route)) message.set_mode(mode->name);
+}
+
+void Fill(v1::TransceiverStatus& message, const Network& network,
+          const engine::TransceiverView& view) {
+  const TransponderSpec& spec = network.transponder(view.at.transponder);
+  message.set_node(spec.node);
+  message.set_transponder(spec.name);
+  message.set_lightpath(view.lightpath);
+  v1::Tuning& tuning = *message.mutable_tuning();
+  tuning.set_port(view.tuning.port);
+  tuning.set_enabled(view.tuning.enabled);
+  tuning.set_centre_mhz(view.tuning.centre_mhz);
+  tuning.set_mode(view.tuning.mode);
+  if (view.tuning.power_dbm) tuning.set_power_dbm(*view.tuning.power_dbm);
+  if (!view.receiver) return;
+  v1::Receiver& receiver = *message.mutable_receiver();
+  receiver.set_port(view.receiver->port);
+  receiver.set_state(static_cast<v1::Receiver::State>(view.receiver->state));
+  if (view.receiver->power_dbm) receiver.set_power_dbm(*view.receiver->power_dbm);
+  if (view.receiver->pre_fec_ber) receiver.set_pre_fec_ber(*view.receiver->pre_fec_ber);
 }
 
 void Fill(v1::Elements& message, const Elements& elements) {

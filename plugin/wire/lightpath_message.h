@@ -48,6 +48,8 @@ void Fill(v1::Lightpath& message, const engine::LightpathView& view);
 void Fill(v1::Route& message, const Network& network, const Route& route);
 // The same, with the transceiver mode that the signal gets on the route.
 void Fill(v1::Route& message, const Network& network, const Route& route, const Signal& signal);
+void Fill(v1::TransceiverStatus& message, const Network& network,
+          const engine::TransceiverView& view);
 void Fill(v1::Elements& message, const Elements& elements);
 void Fill(v1::Refusal& message, const Refusal& refusal);
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "config/network_message.h"
+#include "plugin/wire/lightpath_message.h"
 
 namespace lightpath::wire {
 namespace {
@@ -86,6 +87,15 @@ void Fill(v1::GetNetworkResponse& message, const engine::NetworkView& view, bool
       entry.set_lower_mhz(other.band.lower_mhz);
       entry.set_upper_mhz(other.band.upper_mhz);
     }
+  }
+  for (const TransponderId id : network.transponders()) {
+    const engine::TransponderView& transponder = view.transponders[id];
+    v1::TransponderStatus& status = *message.add_transponders();
+    status.set_name(network.transponder(id).name);
+    status.set_reachable(transponder.reachable);
+    status.set_problem(transponder.problem);
+    for (const engine::TransceiverView& port : transponder.ports)
+      Fill(*status.add_ports(), network, port);
   }
   const Layers layers = LayersOf(view, &view);
   for (const LinkId id : network.links()) {

@@ -36,6 +36,36 @@ struct Settings {
   routing::Policy policy = routing::kDefaultPolicy;
 };
 
+// The name of the mode of each of a lightpath's routes. It is empty on a network without modes, and
+// then takes no memory.
+class RouteModes {
+ public:
+  const std::string& operator[](RouteRole role) const {
+    static const std::string none;
+    return names_.empty() ? none : names_[static_cast<size_t>(role)];
+  }
+  void Set(RouteRole role, std::string name) {
+    if (name.empty() && names_.empty()) return;
+    names_.resize(kAllRoles.size());
+    names_[static_cast<size_t>(role)] = std::move(name);
+  }
+  friend bool operator==(const RouteModes&, const RouteModes&) = default;
+
+ private:
+  std::vector<std::string> names_;
+};
+
+// Indexed by RouteRole.
+using RouteFaults = std::array<SignalFault, kAllRoles.size()>;
+
+// One line port of a transponder.
+struct TransceiverView {
+  TransceiverRef at;
+  Tuning tuning;                     // Off, if it is not known.
+  std::optional<Receiver> receiver;  // Nothing while the transponder is unreachable.
+  std::string lightpath;             // Empty if none uses it.
+};
+
 // A copy of one lightpath, which any thread may read.
 struct LightpathView {
   std::shared_ptr<const Network> network;  // What the routes' ids refer to.
@@ -45,6 +75,10 @@ struct LightpathView {
   std::optional<RouteRole> active;
   bool exposed = false;
   bool manually_switched = false;
+  bool fixed_frequency = false;
+  RouteModes modes;
+  RouteFaults faults{};
+  std::vector<TransceiverView> transceivers;  // At its ends, the source first.
 };
 
 // Called once, from inside the engine, which it must not call back.
@@ -71,11 +105,18 @@ struct LinkView {
   bool drained = false;
 };
 
+struct TransponderView {
+  bool reachable = false;
+  std::string problem;  // Why it is unreachable.
+  std::vector<TransceiverView> ports;
+};
+
 struct NetworkView : migration::HeldSpectrum {
   IdVector<NodeId, NodeView> nodes;
   IdVector<LinkId, LinkView> links;
   ChannelMap lit;
   ChannelMap foreign;
+  IdVector<TransponderId, TransponderView> transponders;
 };
 
 // How many lightpaths there are.
@@ -112,6 +153,8 @@ struct Record {
   bool manually_switched = false;
   bool revert_requested = false;
   bool deleted = false;
+  RouteModes modes;
+  RouteFaults faults{};
 
   friend bool operator==(const Record&, const Record&) = default;
 };

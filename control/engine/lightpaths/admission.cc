@@ -40,11 +40,22 @@ absl::StatusOr<bool> AssignPorts(const State& state, LightpathRequest& request, 
                                  absl::FunctionRef<bool(const Demand&)> fits) {
   using reconciler::Reconciler;
   const auto unused_on_device = [&](NodeId node, const std::string& port, Sides sides) {
+    if (state.network->TransceiverAt(node, port).valid()) sides = {};
     return !Reconciler::UsePort(state.reconciler.foreign(node), port, sides) &&
            !Reconciler::UsePort(state.reconciler.strays(node), port, sides);
   };
-  return routing::AssignPorts(*state.network, state.lightpaths.ports(), unused_on_device, request,
-                              demand, fits);
+  const auto also_reachable = [&](NodeId node, const std::string& port, Sides sides) {
+    const TransceiverRef at = state.network->TransceiverAt(node, port);
+    return unused_on_device(node, port, sides) &&
+           (!at.valid() || state.transponder_sessions.reachable(at.transponder));
+  };
+  const Ports& ports = state.lightpaths.ports();
+  auto assigned =
+      routing::AssignPorts(*state.network, ports, also_reachable, request, demand, fits);
+  if (assigned.ok() || !state.network->has_transponders()) return assigned;
+  // Only ports of unreachable transponders may be left. The set-up then fails, and names that
+  // cause.
+  return routing::AssignPorts(*state.network, ports, unused_on_device, request, demand, fits);
 }
 
 absl::Status CheckGiven(State& state, const Demand& demand, const RoutePair& given) {
@@ -93,10 +104,11 @@ absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const
   Demand demand = state.DemandFor(request);
   absl::StatusOr<routing::RoutingResult> found = RouteOrRefuse(state, demand);
   if (!found.ok() && !MayWait(state, request, found.status())) return found.status();
-  // Only ports in add/drop groups can rule out the routes that were found without any.
-  const SharingClass portless = demand.sharing;
+  // The routes that were found without ports stand, unless the ports are in add/drop groups or have
+  // another kind of laser.
+  const auto portless = std::pair(demand.sharing, demand.retuning);
   const auto has_routes = [&](const Demand& with_ports) {
-    if (!found.ok() || with_ports.sharing == portless) return true;
+    if (!found.ok() || std::pair(with_ports.sharing, with_ports.retuning) == portless) return true;
     routing::RoutingResult result = state.router.Find(with_ports);
     if (!result) return false;
     found = std::move(result);

@@ -10,6 +10,7 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/signal_faults.h"
 
 namespace lightpath::engine {
 namespace {
@@ -80,6 +81,7 @@ absl::StatusOr<Reservation> NewReservation(State& state, const Lightpath& lightp
   LP_RETURN_IF_ERROR(Within("avoid", risks.status()));
   Demand demand = state.DemandFor(lightpath.request);
   demand.avoid.insert(demand.avoid.end(), risks->begin(), risks->end());
+  AvoidSignalFaults(lightpath, demand);
 
   const std::vector<Hop> own = OwnCells(state, lightpath);
   const Reservation before = state.ledger[lightpath.id];
@@ -109,6 +111,8 @@ void OrderMove(State& state, const std::string& name, RouteRole goal, Answer ans
         fmt::format("lightpath {} is of a class that has no backup", Quoted(name))));
   } else {
     state.reconciler.ClearRefusals((*lightpath)->id);
+    state.lasers.ClearRefusals((*lightpath)->id);
+    ClearSignalFault(state, **lightpath, goal);
     state.agenda.EvaluateNow((*lightpath)->id);
     if (IsUsable(state, **lightpath, goal)) {
       IssueCommand(**lightpath, goal, std::move(answer));

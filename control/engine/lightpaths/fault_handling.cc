@@ -7,6 +7,8 @@
 
 #include "control/base/refusal.h"
 #include "control/base/text.h"
+#include "control/engine/lightpaths/signal_faults.h"
+#include "control/engine/lightpaths/transceivers.h"
 
 namespace lightpath::engine {
 namespace {
@@ -51,6 +53,7 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
     if (down) {
       state.listener.OnFault(fmt::format("link {} is down", Quoted(name)));
     } else {
+      ClearSignalFaultsOn(state, link);
       state.agenda.OnLinkOpened(state.now);
     }
   }
@@ -73,7 +76,7 @@ void TrackReachability(State& state, NodeId node, absl::FunctionRef<void()> news
     for (const LightpathId id : state.reconciler.owners(node)) state.agenda.EvaluateNow(id);
     if (reachable) state.agenda.OnLinkOpened(state.now);
     if (!reachable) OnDeviceFault(state, node, "is unreachable");
-    if (!was_heard) state.startup.OnFirstHeard(state.network->nodes().size(), state.now);
+    if (!was_heard) state.startup.OnFirstHeard(state.device_count(), state.now);
   }
 }
 
@@ -86,6 +89,10 @@ void OnDeviceRead(State& state, NodeId node, absl::StatusOr<std::vector<CrossCon
   const bool foreign_changed = foreign != state.reconciler.foreign(node);
   if (foreign_changed) {
     for (const ArcId arc : state.network->ArcsFrom(node)) EvaluateUsersOf(state, LinkOf(arc));
+  }
+  if (drift->lost > 0) {
+    // That explains a loss of signal on the routes through this node.
+    for (const ArcId arc : state.network->ArcsFrom(node)) ClearSignalFaultsOn(state, LinkOf(arc));
   }
   if (drift->missing > 0) OnDeviceFault(state, node, "has lost cross-connects");
   if (drift->missing > 0 || drift->strays > 0 || foreign_changed) {
@@ -135,6 +142,15 @@ NetworkView SurveyOf(const State& state) {
   for (const LinkId link : state.network->links()) {
     view.links[link] = state.health.View(link);
     view.links[link].drained = state.conditions.restrictions[link].drained;
+  }
+  view.transponders.resize(state.network->transponder_count());
+  for (const TransponderId id : state.network->transponders()) {
+    TransponderView& transponder = view.transponders[id];
+    transponder = {state.transponder_sessions.reachable(id),
+                   state.transponder_sessions.problem(id)};
+    for (uint32_t port = 0; port < state.network->transponder(id).ports.size(); ++port) {
+      transponder.ports.push_back(ViewOf(state, TransceiverRef{id, port}));
+    }
   }
   return view;
 }

@@ -10,7 +10,10 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/signal_faults.h"
+#include "control/engine/lightpaths/transceivers.h"
 #include "control/engine/lightpaths/waiting.h"
+#include "control/optics/tuning.h"
 
 namespace lightpath::engine {
 namespace {
@@ -43,6 +46,7 @@ void TearDown(State& state, Lightpath& lightpath) {
   // The channels count as lit, and are not reused, until the devices confirm their removal.
   ReplaceReservation(state, lightpath, {}, RouteRole::kWorking);
   state.reconciler.Want(lightpath.id, {});
+  state.lasers.Want(lightpath.id, {});
   state.agenda.Drop(lightpath.id);
   state.agenda.EvaluateNow(lightpath.id);
 }
@@ -63,6 +67,7 @@ void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& resu
   state.lightpaths.SetStage(lightpath, Stage::kSettingUp);
   state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name);
   state.events.back().setup_started = true;
+  AddTuningTo(state.events.back(), state, lightpath);
   AnswerAll(lightpath, Waiter::For::kStore, ViewOf(state, lightpath));
 }
 
@@ -124,10 +129,13 @@ absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request,
   }
   LP_ASSIGN_OR_RETURN(Reservation reservation, Admit(state, request, given));
   const bool waits = reservation[RouteRole::kWorking].empty();
-  return LightpathView{.network = state.network,
-                       .request = std::move(request),
-                       .state = waits ? LightpathState::kWaiting : LightpathState::kProvisioning,
-                       .reservation = std::move(reservation)};
+  LightpathView view{.network = state.network,
+                     .request = std::move(request),
+                     .state = waits ? LightpathState::kWaiting : LightpathState::kProvisioning,
+                     .reservation = std::move(reservation)};
+  view.fixed_frequency = RetuningOf(*state.network, view.request) == Retuning::kFixed;
+  view.modes = ChooseModes(*state.network, view.request, view.reservation);
+  return view;
 }
 
 void Create(State& state, LightpathRequest request, const RoutePair& given, bool wait_for_light,
@@ -152,6 +160,7 @@ void Create(State& state, LightpathRequest request, const RoutePair& given, bool
   Lightpath& lightpath = state.Add(state.lightpaths.last_serial() + 1, std::move(request),
                                    *std::move(reservation), Stage::kStoring);
   state.lightpaths.TakePorts(lightpath);
+  lightpath.modes = ChooseModes(*state.network, lightpath.request, state.ledger[lightpath.id]);
   lightpath.waiters.push_back({what, std::move(answer)});
   state.Store(lightpath, OnCreateStored);
 }
@@ -179,17 +188,18 @@ void RollBack(State& state, Lightpath& lightpath, absl::Status why) {
 }
 
 void ContinueSetUp(State& state, Lightpath& lightpath) {
-  bool connected = true;
+  SuperviseSignal(state, lightpath);
+  bool complete = true;
   for (const RouteRole role : kReservedRoles) {
     if (role == RouteRole::kBackup && lightpath.protection() != Protection::kOnePlusOne) break;
     if (!IsUsable(state, lightpath, role)) {
       RollBack(state, lightpath, WhyUnusable(state, lightpath, role));
       return;
     }
-    connected = connected && IsConnected(state, lightpath, role);
+    complete = complete && IsComplete(state, lightpath, role);
   }
   SelectRoute(state, lightpath, RouteRole::kWorking);
-  if (!connected) return;
+  if (!complete) return;
   state.lightpaths.SetStage(lightpath, Stage::kEstablished);
   AnswerAll(lightpath, Waiter::For::kLight, ViewOf(state, lightpath));
 }
@@ -199,24 +209,32 @@ void ContinueTeardown(State& state, Lightpath& lightpath) {
   const std::vector<NodeId> lit_at = state.reconciler.NodesHolding(lightpath.id);
   if (lightpath.stage() == Stage::kTearingDown) {
     absl::Status stuck;
+    const auto refused_at = [&](const std::string& node, std::string_view what) {
+      stuck = Refuse(
+          Reason::kDeviceRefused,
+          fmt::format("the lightpath is deleted, and the daemon will keep trying to {}, but {}",
+                      what, MessageOf(lightpath.backoff.last_refusal())),
+          {.nodes = {node}});
+    };
+    // The answer waits for a device that is at work, but not for an unreachable one.
     for (const NodeId node : lit_at) {
       const auto refused_removal = [&](reconciler::Reconciler::Refused r) {
         return r.node == node && r.removal;
       };
       if (std::ranges::any_of(state.reconciler.refusals(lightpath.id), refused_removal)) {
-        const Elements at{.nodes = {state.network->node(node).name}};
-        stuck = Refuse(Reason::kDeviceRefused,
-                       fmt::format("the lightpath is deleted, and the daemon will keep trying to "
-                                   "remove its cross-connects, but {}",
-                                   MessageOf(lightpath.backoff.last_refusal())),
-                       at);
+        refused_at(state.network->node(node).name, "remove its cross-connects");
       } else if (state.sessions.reachable(node)) {
-        return;  // The answer waits for this device, but not for an unreachable one.
+        return;
       }
+    }
+    for (const TransceiverRef at : state.lasers.PortsOf(lightpath.id)) {
+      if (!state.transponder_sessions.reachable(at.transponder)) continue;
+      if (!state.lasers.HasRefused(lightpath.id, at)) return;
+      refused_at(state.network->transponder(at.transponder).node, "turn its laser off");
     }
     FinishDelete(state, lightpath, stuck);
   }
-  if (!lit_at.empty()) return;
+  if (!lit_at.empty() || !state.lasers.PortsOf(lightpath.id).empty()) return;
   if (MayStillBeLit(state, lightpath)) {
     state.agenda.EvaluateBy(lightpath.id, state.now + 4 * Agenda::kBackgroundDelay);
   } else {

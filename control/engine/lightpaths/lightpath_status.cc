@@ -5,6 +5,9 @@
 
 #include "control/base/refusal.h"
 #include "control/base/text.h"
+#include "control/engine/lightpaths/signal_faults.h"
+#include "control/engine/lightpaths/transceivers.h"
+#include "control/optics/tuning.h"
 
 namespace lightpath::engine {
 namespace {
@@ -42,14 +45,80 @@ NodeId Obstacle(const State& state, const Lightpath& lightpath, RouteRole role) 
   return unread.valid() && !IsConnected(state, lightpath, role) ? unread : obstacle;
 }
 
+// A backup that was stored before its lightpath's lasers were known to be fixed may be on another
+// frequency. If the traffic is on it already, something has tuned the lasers, and it is left there.
+bool IsOffFrequency(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return NeedsOneTuning(lightpath.retuning) && role == RouteRole::kBackup &&
+         lightpath.selected() != role &&
+         (!SameTuning(state.RouteOf(lightpath, RouteRole::kWorking),
+                      state.RouteOf(lightpath, role)) ||
+          lightpath.modes[role] != lightpath.modes[RouteRole::kWorking]);
+}
+
 // Usable, except that another lightpath may be on its channels.
 bool IsOpen(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Route& route = state.RouteOf(lightpath, role);
-  return !route.empty() && !IsCut(state, route) && !Obstacle(state, lightpath, role).valid();
+  return !route.empty() && !IsCut(state, route) && !Obstacle(state, lightpath, role).valid() &&
+         !TuningObstacle(state, lightpath, role).valid() &&
+         !IsOffFrequency(state, lightpath, role) &&
+         FaultOf(state, lightpath, role) != SignalFault::kFail;
 }
 
-bool IsLit(const State& state, const Lightpath& lightpath, RouteRole role) {
-  return !IsCut(state, state.RouteOf(lightpath, role)) && IsConnected(state, lightpath, role);
+absl::Status WhyUntunable(const State& state, const Lightpath& lightpath, TransceiverRef at) {
+  if (state.lasers.HasRefused(lightpath.id, at)) return lightpath.backoff.last_refusal();
+  const TransponderSpec& spec = state.network->transponder(at.transponder);
+  const reconciler::TransponderSessions& sessions = state.transponder_sessions;
+  return Refuse(Reason::kDeviceAway,
+                fmt::format("transponder {} is unreachable: {}", Quoted(spec.name),
+                            sessions.heard_from(at.transponder) ? sessions.problem(at.transponder)
+                                                                : "it has yet to answer"),
+                {.nodes = {spec.node}});
+}
+
+absl::Status WhyNoLock(const State& state, const Lightpath& lightpath, const char* route) {
+  Elements dark;
+  std::string where;
+  for (const TransceiverRef at : ReceiversOf(lightpath)) {
+    if (!at.valid() || state.lasers.receiver(at).latest.state != Receiver::State::kLossOfSignal)
+      continue;
+    const TransponderSpec& spec = state.network->transponder(at.transponder);
+    dark.nodes.push_back(spec.node);
+    where += fmt::format("{} port {} of transponder {}", where.empty() ? ", at" : " and",
+                         Quoted(state.network->transceiver(at).name), Quoted(spec.name));
+  }
+  return Refuse(Reason::kNoLock, fmt::format("no signal was received over its {}{}", route, where),
+                dark);
+}
+
+// A transceiver that cannot be retuned limits a new route to the tuning that it has. If it has none
+// that is of use, or belongs to a relay, its node is ruled out.
+void AvoidUntunable(const State& state, const Lightpath& lightpath, Demand& demand) {
+  const Network& network = *state.network;
+  if (!network.has_transponders()) return;
+  for (const TransponderId id : network.transponders()) {
+    if (!network.has_relays() || state.transponder_sessions.reachable(id)) continue;
+    const NodeId node = network.FindNode(network.transponder(id).node);
+    const auto is_relay = [&](const Transceiver& port) {
+      return network.RelayAtPort(node, port.add_drop_port).valid();
+    };
+    if (node != lightpath.source && node != lightpath.destination &&
+        std::ranges::any_of(network.transponder(id).ports, is_relay)) {
+      demand.avoid.push_back(network.RiskOf(node));
+    }
+  }
+  for (const TransceiverRef at : state.lasers.PortsOf(lightpath.id)) {
+    if (!CannotTune(state, lightpath, at)) continue;
+    const bool is_end = lightpath.signal && std::ranges::count(lightpath.signal->ends, at) > 0;
+    const auto tuned_for = std::ranges::find_if(kAllRoles, [&](RouteRole role) {
+      return !state.RouteOf(lightpath, role).empty() && IsTuned(state, lightpath, role);
+    });
+    if (is_end && tuned_for != kAllRoles.end()) {
+      KeepTuning(network, state.RouteOf(lightpath, *tuned_for), demand);
+    } else {
+      demand.avoid.push_back(
+          network.RiskOf(network.FindNode(network.transponder(at.transponder).node)));
+    }
+  }
 }
 
 std::optional<RouteRole> RouteBeingReleased(const Lightpath& lightpath) {
@@ -76,6 +145,16 @@ bool IsConnected(const State& state, const Lightpath& lightpath, RouteRole role)
                                       });
 }
 
+bool IsLit(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return !IsCut(state, state.RouteOf(lightpath, role)) && IsConnected(state, lightpath, role) &&
+         IsTuned(state, lightpath, role);
+}
+
+bool IsComplete(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return IsConnected(state, lightpath, role) && IsTuned(state, lightpath, role) &&
+         IsReceiving(state, lightpath);
+}
+
 bool IsUsable(const State& state, const Lightpath& lightpath, RouteRole role) {
   return IsOpen(state, lightpath, role) && !IsTaken(state, lightpath, role);
 }
@@ -91,6 +170,15 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
     const Elements link{.links = {network.link(LinkOf(hop.arc)).name}};
     return Refuse(Reason::kInterrupted, fmt::format("its {} is cut at {}", route, Describe(link)),
                   link);
+  }
+  if (const TransceiverRef at = TuningObstacle(state, lightpath, role); at.valid()) {
+    return WhyUntunable(state, lightpath, at);
+  }
+  if (FaultOf(state, lightpath, role) == SignalFault::kFail)
+    return WhyNoLock(state, lightpath, route);
+  if (IsOffFrequency(state, lightpath, role)) {
+    return Refuse(Reason::kInterrupted,
+                  "its backup needs another frequency or mode, and its lasers cannot follow");
   }
   const NodeId node = Obstacle(state, lightpath, role);
   if (!node.valid()) {
@@ -112,9 +200,11 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
 }
 
 std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpath) {
-  if (lightpath.stage() != Stage::kEstablished) return std::nullopt;
+  if (lightpath.stage() != Stage::kEstablished || !IsReceiving(state, lightpath))
+    return std::nullopt;
   if (IsLit(state, lightpath, lightpath.selected())) return lightpath.selected();
-  // The short interruption while the ends switch in a planned move is not reported as an outage.
+  // The short interruption while the ends switch in a planned move is not reported as an outage,
+  // unless a receiver sees it.
   const std::optional<RouteRole> old = RouteBeingReleased(lightpath);
   if (old && lightpath.up() && !IsCut(state, state.RouteOf(lightpath, *old)) &&
       IsUsable(state, lightpath, lightpath.selected())) {
@@ -154,7 +244,12 @@ bool IsAtRest(const State& state, const Lightpath& lightpath) {
   return (lightpath.stage() == Stage::kEstablished || lightpath.stage() == Stage::kWaiting) &&
          lightpath.unstored == 0 && lightpath.waiters.empty() &&
          !lightpath.protection_state.manual() && !lightpath.protection_state.moving() &&
-         !lightpath.protection_state.in_step() && state.reconciler.refusals(lightpath.id).empty();
+         !lightpath.protection_state.in_step() && !IsRefused(state, lightpath) &&
+         (!lightpath.signal || lightpath.signal->faults().empty());
+}
+
+bool IsRefused(const State& state, const Lightpath& lightpath) {
+  return !state.reconciler.refusals(lightpath.id).empty() || state.lasers.AnyRefusal(lightpath.id);
 }
 
 Duration BatchTime(const State& state, const Route& route) {
@@ -206,6 +301,11 @@ Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath) {
       demand.avoid.push_back(state.network->RiskOf(refused.node));
     }
   }
+  if (lightpath.retuning == Retuning::kOnReroute) {
+    KeepTuning(*state.network, state.RouteOf(lightpath, RouteRole::kWorking), demand);
+  }
+  AvoidUntunable(state, lightpath, demand);
+  AvoidSignalFaults(lightpath, demand);
   return demand;
 }
 
@@ -216,6 +316,15 @@ LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
                      .active = ActiveRole(state, lightpath),
                      .exposed = IsExposed(state, lightpath),
                      .manually_switched = lightpath.protection_state.manual()};
+  view.fixed_frequency = lightpath.retuning == Retuning::kFixed;
+  view.modes = lightpath.modes;
+  if (lightpath.signal) {
+    for (const RouteRole role : kAllRoles)
+      view.faults[static_cast<size_t>(role)] = FaultOf(state, lightpath, role);
+    for (const TransceiverRef at : lightpath.signal->ends) {
+      if (at.valid()) view.transceivers.push_back(ViewOf(state, at));
+    }
+  }
   view.state = lightpath.StateIf(view.active.has_value());
   return view;
 }

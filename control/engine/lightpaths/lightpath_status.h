@@ -16,6 +16,10 @@ bool IsCut(const State& state, const Route& route);
 bool IsTaken(const State& state, const Lightpath& lightpath, RouteRole role);
 // Every cross-connect is confirmed, though a fibre may be cut.
 bool IsConnected(const State& state, const Lightpath& lightpath, RouteRole role);
+// Connected, tuned and not cut, so that light should arrive.
+bool IsLit(const State& state, const Lightpath& lightpath, RouteRole role);
+// Connected and tuned, and the receivers have locked.
+bool IsComplete(const State& state, const Lightpath& lightpath, RouteRole role);
 // It carries light, or can be made to.
 bool IsUsable(const State& state, const Lightpath& lightpath, RouteRole role);
 // A refusal that says why the route is not usable.
@@ -27,9 +31,11 @@ std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpa
 bool IsExposed(const State& state, const Lightpath& lightpath);
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath);
 
-// No request or planned move is under way, no device is refusing it, and no manual switch is in
-// force. Only such a lightpath may be moved by a window.
+// No request or planned move is under way, no device is refusing it, no manual switch is in
+// force, and no route has a signal fault. Only such a lightpath may be moved by a window.
 bool IsAtRest(const State& state, const Lightpath& lightpath);
+// A node or a transponder has refused it, and has not been asked again.
+bool IsRefused(const State& state, const Lightpath& lightpath);
 // The longest that a device of the route took over its last batch.
 Duration BatchTime(const State& state, const Route& route);
 // Whether its ends may switch to the working route. In a window's step they may not after a fault,
@@ -49,7 +55,8 @@ std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath
 bool GoesBefore(const Lightpath* a, const Lightpath* b);
 std::vector<Lightpath*> ByPriority(LightpathTable& table, const Agenda::Set& ids);
 
-// Its demand, also avoiding the nodes whose devices have refused it.
+// Its demand for a new backup or a detour. That also avoids the devices that have refused it and
+// the paths with signal faults, and keeps to the tuning that its lasers cannot leave.
 Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath);
 
 LightpathView ViewOf(const State& state, const Lightpath& lightpath);

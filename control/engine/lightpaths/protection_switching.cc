@@ -8,6 +8,8 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/signal_faults.h"
+#include "control/engine/lightpaths/transceivers.h"
 
 namespace lightpath::engine {
 namespace {
@@ -45,12 +47,24 @@ bool HoldsOff(State& state, const Lightpath& lightpath) {
          TimerRuns(state, lightpath, cut_at + hold_off);
 }
 
+// The reserved route to go to from the selected one.
+RouteRole OtherRole(const Lightpath& lightpath) {
+  return lightpath.selected() == RouteRole::kWorking ? RouteRole::kBackup : RouteRole::kWorking;
+}
+
+// Fit for a planned move. A degraded route is not, though it is better than none after a failure.
+bool IsSound(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return IsUsable(state, lightpath, role) && FaultOf(state, lightpath, role) == SignalFault::kNone;
+}
+
 bool IsActive(State& state, const Lightpath& lightpath, SwitchRequest request) {
   const ProtectionState& protection = lightpath.protection_state;
   switch (request) {
-    case SwitchRequest::kLockout:        // The API has no such command.
-    case SwitchRequest::kSignalDegrade:  // Devices report only loss of light.
+    case SwitchRequest::kLockout:  // The API has no such command.
       return false;
+    case SwitchRequest::kSignalDegrade:
+      return FaultOf(state, lightpath, protection.selected()) == SignalFault::kDegrade &&
+             IsSound(state, lightpath, OtherRole(lightpath)) && MaySwitch(state, lightpath);
     case SwitchRequest::kSignalFail:
       return !IsUsable(state, lightpath, protection.selected());
     case SwitchRequest::kCommandPending:
@@ -59,7 +73,7 @@ bool IsActive(State& state, const Lightpath& lightpath, SwitchRequest request) {
       return protection.manual();
     case SwitchRequest::kCannotRevert:
       return protection.selected() == RouteRole::kWorking ||
-             !IsUsable(state, lightpath, RouteRole::kWorking) || !MaySwitch(state, lightpath);
+             !IsSound(state, lightpath, RouteRole::kWorking) || !MaySwitch(state, lightpath);
     case SwitchRequest::kRevert:
       return protection.revert_requested();
     case SwitchRequest::kDoNotRevert:
@@ -75,15 +89,16 @@ bool IsActive(State& state, const Lightpath& lightpath, SwitchRequest request) {
 }
 
 // A manual switch ends when the backup fails. An order to revert ends when the traffic is on the
-// working route, or when that is cut.
+// working route, or when that is cut or has a signal fault.
 void ClearLapsedCommand(State& state, Lightpath& lightpath) {
   ProtectionState& protection = lightpath.protection_state;
   const bool reverted = protection.selected() == RouteRole::kWorking && !protection.moving();
   const bool lapsed =
       protection.manual()
-          ? !IsUsable(state, lightpath, RouteRole::kBackup)
+          ? !IsSound(state, lightpath, RouteRole::kBackup)
           : protection.revert_requested() &&
-                (reverted || IsCut(state, state.RouteOf(lightpath, RouteRole::kWorking)));
+                (reverted || IsCut(state, state.RouteOf(lightpath, RouteRole::kWorking)) ||
+                 FaultOf(state, lightpath, RouteRole::kWorking) != SignalFault::kNone);
   if (!lapsed) return;
   protection.SetCommand(Command::kNone);
   state.Touch(lightpath);
@@ -107,7 +122,9 @@ void OnSignalFail(State& state, Lightpath& lightpath) {
   // frees the channels of the others, and a repair then needs no switching. If only a device is at
   // fault, the route may still be lit, and is left alone.
   const bool dark = IsCut(state, state.RouteOf(lightpath, lightpath.selected())) ||
-                    IsTaken(state, lightpath, lightpath.selected());
+                    IsTaken(state, lightpath, lightpath.selected()) ||
+                    (FaultOf(state, lightpath, lightpath.selected()) == SignalFault::kFail &&
+                     !IsCut(state, state.RouteOf(lightpath, RouteRole::kWorking)));
   SelectRoute(state, lightpath, dark ? RouteRole::kWorking : lightpath.selected());
   if (IsRestored(lightpath.protection())) state.agenda.RequestRestoration(lightpath.id, state.now);
 }
@@ -137,14 +154,15 @@ void MakeBeforeBreak(State& state, Lightpath& lightpath, RouteRole goal) {
   }
 }
 
-// The last phase: once both ends have confirmed the switch, gives up the old route. Returns whether
-// the lightpath has to wait for that. A failure of the new route ends the wait.
+// The last phase: once both ends have confirmed the switch and their receivers have locked, gives
+// up the old route. Returns whether the lightpath has to wait for that. A failure of the new route
+// ends the wait.
 bool AwaitsRelease(State& state, Lightpath& lightpath) {
   if (!lightpath.protection_state.releasing() ||
       !IsUsable(state, lightpath, lightpath.selected())) {
     return false;
   }
-  if (!IsConnected(state, lightpath, lightpath.selected())) {
+  if (!IsComplete(state, lightpath, lightpath.selected())) {
     Provision(state, lightpath);
     return true;
   }
@@ -166,12 +184,8 @@ void Perform(State& state, Lightpath& lightpath, SwitchAction action) {
       return;
     case SwitchAction::kStay:
       return SelectRoute(state, lightpath, selected);
-    case SwitchAction::kMoveToOther: {
-      const RouteRole other =
-          selected == RouteRole::kWorking ? RouteRole::kBackup : RouteRole::kWorking;
-      return MakeBeforeBreak(state, lightpath,
-                             IsUsable(state, lightpath, other) ? other : selected);
-    }
+    case SwitchAction::kMoveToOther:
+      return MakeBeforeBreak(state, lightpath, OtherRole(lightpath));
     case SwitchAction::kMoveToBackup:
       return MakeBeforeBreak(state, lightpath, RouteRole::kBackup);
     case SwitchAction::kMoveToWorking:
@@ -185,6 +199,7 @@ void EvaluateEstablished(State& state, Lightpath& lightpath) {
     lightpath.needs_provisioning = true;
     Provision(state, lightpath);
   }
+  SuperviseSignal(state, lightpath);
   ClearLapsedCommand(state, lightpath);
   const auto is_active = [&](SwitchRequest request) { return IsActive(state, lightpath, request); };
   Perform(
@@ -198,8 +213,7 @@ void EvaluateEstablished(State& state, Lightpath& lightpath) {
 // When the devices that have refused the lightpath are to be asked again.
 Time RetryTime(const State& state, const Lightpath& lightpath) {
   // While another route is being connected, the devices that refused stay ruled out.
-  if (state.reconciler.refusals(lightpath.id).empty() || state.reconciler.IsAdding(lightpath.id))
-    return kNever;
+  if (!IsRefused(state, lightpath) || state.reconciler.IsAdding(lightpath.id)) return kNever;
   return lightpath.backoff.RetryTime(lightpath.stage() == Stage::kEstablished && lightpath.up());
 }
 
@@ -210,6 +224,7 @@ void Evaluate(State& state, Lightpath& lightpath) {
   if (lightpath.protection_state.in_step()) state.listener.OnStepProgress();
   if (RetryTime(state, lightpath) <= state.now) {
     state.reconciler.ClearRefusals(lightpath.id);
+    state.lasers.ClearRefusals(lightpath.id);
     state.agenda.OnCapacityReturned(state.now);
   }
   if (lightpath.stage() == Stage::kSettingUp) ContinueSetUp(state, lightpath);
@@ -223,6 +238,7 @@ void EvaluateUrgent(State& state) {
   std::vector<Lightpath*> due;
   for (;; due.clear()) {
     while (const auto id = state.reconciler.PopProgress()) state.agenda.EvaluateNow(*id);
+    while (const auto id = state.lasers.PopProgress()) state.agenda.EvaluateNow(*id);
     while (const auto id = state.agenda.PopUrgent()) {
       if (Lightpath* lightpath = state.lightpaths.Find(*id)) due.push_back(lightpath);
     }

@@ -7,6 +7,9 @@
 
 #include "control/base/check.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/transceivers.h"
+#include "control/optics/tuning.h"
 #include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::engine {
@@ -91,6 +94,8 @@ void SetReservation(State& state, Lightpath& lightpath, Reservation reservation,
     EvaluateExtraTraffic(state, lightpath, RouteRole::kBackup);
   }
   OnDeactivated(state, lightpath, RouteRole::kDetour);
+  lightpath.modes = ChooseModes(*state.network, lightpath.request, reservation,
+                                state.ledger[lightpath.id], lightpath.modes);
   state.ledger.Set(lightpath.id, std::move(reservation));
   if (selected != lightpath.selected()) lightpath.protection_state.Select(selected);
   lightpath.needs_provisioning = true;
@@ -152,11 +157,48 @@ void Provision(State& state, Lightpath& lightpath) {
     }
   }
   state.reconciler.Want(lightpath.id, WantedCrossConnects(state, lightpath));
+  ProvisionTransceivers(state, lightpath);
+}
+
+void ProvisionTransceivers(State& state, Lightpath& lightpath) {
+  if (!state.network->has_transponders()) return;
+  const RouteRole selected = lightpath.selected();
+  const bool bridged = lightpath.protection() == Protection::kOnePlusOne;
+  // The ends are tuned for the selected route, and a relay wherever its cross-connects are wanted.
+  std::vector<reconciler::WantedTuning> tunings;
+  AddTunings(state, lightpath, selected, Ends::kInclude, tunings);
+  if (lightpath.protection() == Protection::kPreemptible && IsTaken(state, lightpath, selected)) {
+    std::erase_if(tunings, [&](const reconciler::WantedTuning& tuning) {
+      return !lightpath.signal || std::ranges::count(lightpath.signal->ends, tuning.at) == 0;
+    });
+  }
+  for (const RouteRole role : {RouteRole::kDetour, RouteRole::kWorking, RouteRole::kBackup}) {
+    const bool lit = lightpath.protection_state.Uses(role) || role == RouteRole::kWorking ||
+                     (bridged && role == RouteRole::kBackup);
+    if (lit && role != selected && !IsTaken(state, lightpath, role)) {
+      AddTunings(state, lightpath, role, Ends::kLeaveOut, tunings);
+    }
+  }
+  state.lasers.Want(lightpath.id, tunings);
+
+  const Route& route = state.RouteOf(lightpath, selected);
+  if (!lightpath.signal || lightpath.signal->route() == route) return;
+  const bool retunes = !SameTuning(lightpath.signal->route(), route);
+  lightpath.signal->OnSelected(route, state.lasers.last_report());
+  state.agenda.EvaluateNow(lightpath.id);
+  // If another controller tunes the other end, no receiver locks until that has heard of this.
+  if (retunes && !std::ranges::all_of(lightpath.signal->ends, &TransceiverRef::valid)) {
+    ReportRoutes(state, lightpath, "its ends must retune");
+  }
 }
 
 void TakeDetour(State& state, Lightpath& lightpath, Route detour) {
   DropDetour(state, lightpath);
   state.ledger.SetRoute(lightpath.id, RouteRole::kDetour, std::move(detour));
+  const Reservation& reservation = state.ledger[lightpath.id];
+  lightpath.modes.Set(RouteRole::kDetour, "");
+  lightpath.modes =
+      ChooseModes(*state.network, lightpath.request, reservation, reservation, lightpath.modes);
   LP_DCHECK(IsLegal(state, lightpath, state.ledger[lightpath.id]));
   OnActivated(state, lightpath, RouteRole::kDetour);
   state.Touch(lightpath);
@@ -169,23 +211,25 @@ void ReplaceReservation(State& state, Lightpath& lightpath, Reservation reservat
   if (!on_stored) return SetReservation(state, lightpath, std::move(reservation), selected);
   LP_CHECK(!lightpath.protection_state.moving());
   Reservation before = state.ledger[lightpath.id];
+  RouteModes modes = lightpath.modes;
   const RouteRole was_selected = lightpath.selected();
   state.holds.Hold(lightpath.id, RoutesOf(before), before.sharing);
   SetReservation(state, lightpath, std::move(reservation), selected);
-  state.Store(lightpath,
-              [before = std::move(before), was_selected, on_stored = std::move(on_stored)](
-                  State& s, Lightpath& replaced, const absl::Status& result) mutable {
-                if (s.holds.Release(replaced.id)) s.agenda.OnCapacityReturned(s.now);
-                // If a failure has made it use its new routes meanwhile, it keeps them.
-                if (!result.ok() && !replaced.departing() && replaced.needs_provisioning &&
-                    MayRestore(s, replaced, before)) {
-                  // The network may have been revised meanwhile, and have put its ports into other
-                  // groups.
-                  before.sharing = s.SharingClassOf(replaced);
-                  SetReservation(s, replaced, before, was_selected);
-                }
-                on_stored(s, replaced, result);
-              });
+  state.Store(lightpath, [before = std::move(before), modes = std::move(modes), was_selected,
+                          on_stored = std::move(on_stored)](State& s, Lightpath& replaced,
+                                                            const absl::Status& result) mutable {
+    if (s.holds.Release(replaced.id)) s.agenda.OnCapacityReturned(s.now);
+    // If a failure has made it use its new routes meanwhile, it keeps them.
+    if (!result.ok() && !replaced.departing() && replaced.needs_provisioning &&
+        MayRestore(s, replaced, before)) {
+      // The network may have been revised meanwhile, and have put its ports into other
+      // groups.
+      before.sharing = s.SharingClassOf(replaced);
+      SetReservation(s, replaced, before, was_selected);
+      replaced.modes = std::move(modes);
+    }
+    on_stored(s, replaced, result);
+  });
 }
 
 }  // namespace lightpath::engine

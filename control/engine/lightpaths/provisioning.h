@@ -17,6 +17,10 @@ void SwitchEnds(State& state, Lightpath& lightpath);
 // the channels that are taken or freed is evaluated in turn.
 void Provision(State& state, Lightpath& lightpath);
 
+// The part of Provision that tunes the transponders. It is needed by itself when modes or cabling
+// change under routes that stay.
+void ProvisionTransceivers(State& state, Lightpath& lightpath);
+
 // Gives the lightpath a new detour, and selects it. Its reserved routes stay.
 void TakeDetour(State& state, Lightpath& lightpath, Route detour);
 

@@ -6,6 +6,7 @@
 
 #include "control/base/refusal.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/transceivers.h"
 
 namespace lightpath::engine {
 
@@ -30,6 +31,7 @@ void ReportCondition(State& state, Lightpath& lightpath) {
     event.kind = Event::Kind::kLightpathDown;
     lightpath.down_since = state.now;
   }
+  AddTuningTo(event, state, lightpath);
   state.events.push_back(std::move(event));
 }
 
@@ -43,6 +45,7 @@ void ReportRoutes(State& state, Lightpath& lightpath, std::string detail) {
                           .detail = std::move(detail),
                           .active_role = reported.active,
                           .exposed = reported.exposed});
+  AddTuningTo(state.events.back(), state, lightpath);
 }
 
 void AnswerAll(Lightpath& lightpath, Waiter::For what,

@@ -7,6 +7,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/transceivers.h"
 
 namespace lightpath::engine {
 namespace {
@@ -90,7 +91,7 @@ Progress ProgressOf(const State& state, const Lightpath& member, bool halt) {
     const bool stopped = halt || !protection.revert_requested() || !MaySwitch(state, member);
     return stopped ? Progress::kStopped : Progress::kUnderWay;
   }
-  if (!IsConnected(state, member, RouteRole::kWorking)) return Progress::kUnderWay;
+  if (!IsComplete(state, member, RouteRole::kWorking)) return Progress::kUnderWay;
   const bool removing_old_route = !halt && state.reconciler.refusals(member.id).empty() &&
                                   !state.reconciler.IsSettled(member.id);
   return removing_old_route ? Progress::kUnderWay : Progress::kArrived;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -13,6 +14,7 @@
 
 #include "control/engine/interface/messages.h"
 #include "control/engine/model/protection_state.h"
+#include "control/engine/model/signal_monitor.h"
 #include "control/spectrum/ports.h"
 
 namespace lightpath::engine {
@@ -78,7 +80,12 @@ class Lightpath {
   NodeId source;
   NodeId destination;
 
+  // These two follow from what the network has cabled to its ports.
+  Retuning retuning = Retuning::kExternal;
+  std::unique_ptr<SignalMonitor> signal;  // Null unless an end has a transponder.
+
   ProtectionState protection_state;
+  RouteModes modes;
   RefusalBackoff backoff;
   std::vector<Waiter> waiters;
   absl::Status rollback_cause;  // OK unless it was rolled back.

@@ -16,9 +16,8 @@ enum class SwitchRequest : uint8_t {
   // An operator forbids the use of any route but the working route. Never active: the API has no
   // such command.
   kLockout,
-  kSignalFail,  // The selected route is cut, pre-empted, or cannot be connected.
-  // The selected route carries light of too low a quality. Never active: devices report only loss
-  // of light.
+  kSignalFail,  // The selected route is cut, pre-empted or dark, or cannot be set up.
+  // The receivers have too many errors on the selected route, and another route is sound.
   kSignalDegrade,
   kCommandPending,  // An operator's command is being stored, and may yet fail.
   kManualSwitch,    // An operator has put the traffic on the backup.

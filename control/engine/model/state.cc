@@ -1,8 +1,11 @@
 #include "control/engine/model/state.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "control/base/check.h"
+#include "control/optics/tuning.h"
 
 namespace lightpath::engine {
 
@@ -17,7 +20,9 @@ State::State(std::shared_ptr<const Network> initial, const Settings& chosen, Lis
       router(ledger, conditions, settings.policy),
       health(*network),
       reconciler(*network, conditions),
-      sessions(reconciler, network->node_count(), settings.audit_interval) {
+      sessions(reconciler, network->node_count(), settings.audit_interval),
+      lasers(*network),
+      transponder_sessions(lasers, network->transponder_count(), settings.audit_interval) {
   for (const LinkId link : network->links())
     conditions.restrictions[link].device_unreachable = true;
 }
@@ -33,6 +38,15 @@ Demand State::DemandFor(const LightpathRequest& request) const {
   if (const auto found = followers.find(request.name); found != followers.end()) {
     for (const LightpathId id : found->second) AvoidFollower(*network, ledger[id], demand);
   }
+  if (const Lightpath* own =
+          demand.retuning == Retuning::kFixed ? lightpaths.Find(request.name) : nullptr) {
+    KeepTuning(*network, RouteOf(*own, RouteRole::kWorking), demand);
+    const auto mode =
+        std::ranges::find(network->modes(), own->modes[RouteRole::kWorking], &Mode::name);
+    if (mode != network->modes().end() && mode->reach_km > 0) {
+      demand.reach = std::min<int64_t>(demand.reach, std::llround(mode->reach_km * 1000));
+    }
+  }
   return demand;
 }
 
@@ -43,12 +57,27 @@ Lightpath& State::Add(Serial serial, LightpathRequest request, Reservation reser
   lightpath.needs_provisioning = true;
   ledger.Set(lightpath.id, std::move(reservation));
   reconciler.Open(lightpath.id, lightpath.source, lightpath.request.source_port,
-                  lightpath.request.destination_port);
+                  lightpath.request.destination_port, lightpath.request.priority);
+  FindTransceivers(lightpath);
   return lightpath;
+}
+
+void State::FindTransceivers(Lightpath& lightpath) const {
+  // A tombstone may outlast its nodes.
+  const auto at = [&](NodeId node, const std::string& port) {
+    return network->retired(node) ? TransceiverRef() : network->TransceiverAt(node, port);
+  };
+  const std::array ends = {at(lightpath.source, lightpath.request.source_port),
+                           at(lightpath.destination, lightpath.request.destination_port)};
+  if (!lightpath.departing()) lightpath.retuning = RetuningOf(*network, lightpath.request);
+  if (!ends[0].valid() && !ends[1].valid()) return lightpath.signal.reset();
+  if (!lightpath.signal) lightpath.signal = std::make_unique<SignalMonitor>();
+  lightpath.signal->ends = ends;
 }
 
 void State::Remove(Lightpath& lightpath) {
   LP_CHECK(RouteOf(lightpath, RouteRole::kWorking).empty());
+  LP_CHECK(lasers.PortsOf(lightpath.id).empty());
   // The record already says "deleted", so erasing it can wait for some later write.
   writes.Touch(lightpath.serial, lightpath.id, now + std::chrono::seconds(1));
   reconciler.Close(lightpath.id);

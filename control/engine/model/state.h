@@ -35,12 +35,16 @@ struct State {
   const SharingClass& SharingClassOf(const Lightpath& lightpath) const {
     return ledger[lightpath.id].sharing;
   }
-  // Includes what diversity from other lightpaths requires at this moment.
+  size_t device_count() const { return network->nodes().size() + network->transponders().size(); }
+  // Includes what diversity from other lightpaths requires at this moment, and the frequency of a
+  // lightpath whose lasers are fixed.
   Demand DemandFor(const LightpathRequest& request) const;
 
   // Enters a lightpath in the table, the ledger and the reconciler. No device is told yet. The
   // request must have been checked, and name its ports.
   Lightpath& Add(Serial serial, LightpathRequest request, Reservation reservation, Stage stage);
+  // Looks up what is cabled to the lightpath's ports, in the present network.
+  void FindTransceivers(Lightpath& lightpath) const;
   // Destroys a tombstone that has no cross-connects left.
   void Remove(Lightpath& lightpath);
 
@@ -65,6 +69,8 @@ struct State {
   LinkHealth health;
   reconciler::Reconciler reconciler;
   reconciler::DeviceSessions sessions;
+  reconciler::TransponderReconciler lasers;
+  reconciler::TransponderSessions transponder_sessions;
   PendingWrites writes;
   Agenda agenda;
 

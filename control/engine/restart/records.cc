@@ -7,6 +7,7 @@
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/engine/lightpaths/transceivers.h"
 #include "control/spectrum/reservation_rules.h"
 #include "control/spectrum/turns.h"
 
@@ -98,6 +99,9 @@ void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) 
   record.revert_requested = lightpath.protection_state.revert_requested();
   for (const RouteRole role : kAllRoles) {
     if (role == RouteRole::kDetour && lightpath.selected() != role) continue;
+    if (state.RouteOf(lightpath, role).empty()) continue;
+    record.modes.Set(role, lightpath.modes[role]);
+    record.faults[static_cast<size_t>(role)] = FaultOf(state, lightpath, role);
     std::vector<StoredHop>& hops = record.routes[static_cast<size_t>(role)];
     hops.reserve(state.RouteOf(lightpath, role).size());
     for (const Hop& hop : state.RouteOf(lightpath, role)) {
@@ -151,6 +155,7 @@ void Contradictions::AddConflicts(const State& state, const Ledger& ledger) {
     });
   }
   AddEquipmentConflicts(state, ledger);
+  AddTransceiverConflicts(state, network);
   AddDiversityConflicts(state, ledger);
 }
 
@@ -168,6 +173,25 @@ void Contradictions::AddEquipmentConflicts(const State& state, const Ledger& led
       Add(lightpath.request.name,
           Invalid("it shares a fibre with {} at a switch that cannot send them different ways",
                   Quoted(state.lightpaths[other->claim.holder].request.name)));
+    }
+  }
+}
+
+void Contradictions::AddTransceiverConflicts(const State& state, const Network& network) {
+  if (!network.has_transponders()) return;
+  absl::flat_hash_map<std::pair<TransponderId, uint32_t>, const Lightpath*> users;
+  for (const Lightpath& lightpath : state.lightpaths.all()) {
+    if (lightpath.departing()) continue;
+    for (const TransceiverRef at :
+         {network.TransceiverAt(lightpath.source, lightpath.request.source_port),
+          network.TransceiverAt(lightpath.destination, lightpath.request.destination_port)}) {
+      if (!at.valid()) continue;
+      const auto [first, fresh] = users.try_emplace({at.transponder, at.port}, &lightpath);
+      if (fresh) continue;
+      Add(lightpath.request.name, Invalid("it would share port {} of transponder {} with {}",
+                                          Quoted(network.transceiver(at).name),
+                                          Quoted(network.transponder(at.transponder).name),
+                                          Quoted(first->second->request.name)));
     }
   }
 }

@@ -26,14 +26,15 @@ class Contradictions {
  public:
   void Add(const std::string& name, const absl::Status& why);
   // Adds the conflicts between lightpaths that an edit of the network can cause: in shared backups,
-  // add/drop groups, switches of whole fibres, and diverse_from. `ledger` holds the state's
-  // lightpaths in the network in question.
+  // add/drop groups, transponders, switches of whole fibres, and diverse_from. `ledger` holds the
+  // state's lightpaths in the network in question.
   void AddConflicts(const State& state, const Ledger& ledger);
   // FAILED_PRECONDITION with their names, if there are any.
   absl::Status status() const;
 
  private:
   void AddEquipmentConflicts(const State& state, const Ledger& ledger);
+  void AddTransceiverConflicts(const State& state, const Network& network);
   void AddDiversityConflicts(const State& state, const Ledger& ledger);
 
   absl::btree_map<std::string, std::string> reasons_;

@@ -12,6 +12,8 @@
 #include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/transceivers.h"
+#include "control/engine/lightpaths/transponder_news.h"
 #include "control/engine/restart/records.h"
 #include "control/reconciler/stray_light.h"
 #include "control/spectrum/reservation_rules.h"
@@ -242,6 +244,7 @@ class Resync {
 
     Lightpath& lightpath =
         state_.Add(serial, std::move(request), std::move(reservation), Stage::kEstablished);
+    lightpath.modes = ChooseModes(network_, lightpath.request, state_.ledger[lightpath.id]);
     Provision(state_, lightpath);
     state_.Touch(lightpath);
     state_.Emit(Event::Kind::kLightpathCreated, lightpath.request.name,
@@ -317,8 +320,10 @@ class Resync {
   // Has the reconciler match the strays against the new routes of these lightpaths.
   void Rematch(std::span<Lightpath* const> lightpaths) {
     WorkList<NodeId> nodes;
-    for (const Lightpath* lightpath : lightpaths) {
+    for (Lightpath* lightpath : lightpaths) {
       state_.reconciler.Presume(lightpath->id);
+      AdoptMode(state_, *lightpath);
+      state_.lasers.Presume(lightpath->id);
       for (const NodeId node : state_.reconciler.NodesHolding(lightpath->id)) nodes.Add(node);
     }
     while (const auto node = nodes.Pop()) {
@@ -351,6 +356,10 @@ absl::Status Load(State& state, Serial serial, Record record) {
     }
     Lightpath& tombstone = state.Add(serial, std::move(record.request), {}, Stage::kTombstone);
     tombstone.deleted = true;
+    if (!tombstone.signal) return absl::OkStatus();
+    for (const TransceiverRef at : tombstone.signal->ends) {
+      if (at.valid()) state.lasers.TurnOff(tombstone.id, at);
+    }
     return absl::OkStatus();
   }
 
@@ -370,8 +379,15 @@ absl::Status Load(State& state, Serial serial, Record record) {
   protection.SetCommand(record.manually_switched  ? Command::kManualSwitch
                         : record.revert_requested ? Command::kRevert
                                                   : Command::kNone);
+  const Reservation& loaded = state.ledger[lightpath.id];
+  lightpath.modes = ChooseModes(network, lightpath.request, loaded, loaded, record.modes);
+  for (const RouteRole role : kAllRoles) {
+    if (!lightpath.signal) break;
+    lightpath.signal->SetFault(loaded[role], record.faults[static_cast<size_t>(role)]);
+  }
   Provision(state, lightpath);
   state.reconciler.Presume(lightpath.id);
+  state.lasers.Presume(lightpath.id);
   // Events report only what differs from the stored state.
   state.lightpaths.SetReported(lightpath,
                                {.active = record.selected, .manual = protection.manual()});

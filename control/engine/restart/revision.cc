@@ -7,6 +7,8 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/engine/lightpaths/fault_handling.h"
+#include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/transceivers.h"
 #include "control/engine/restart/records.h"
 #include "control/spectrum/reservation_rules.h"
 
@@ -65,6 +67,32 @@ absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
   return ledger;
 }
 
+// Call once the rest of the state is on the revised network.
+void ReviseTransponders(State& state, const Network& previous) {
+  const Network& revised = *state.network;
+  state.lasers.SetNetwork(revised);
+  state.transponder_sessions.Resize(revised.transponder_count());
+  for (const TransponderId id : previous.transponders()) {
+    if (revised.retired(id)) {
+      state.transponder_sessions.OnLost(id, absl::NotFoundError("the transponder is retired"));
+    } else {
+      state.transponder_sessions.ReadSoon(id, state.now);
+    }
+  }
+  for (Lightpath& lightpath : state.lightpaths.all()) {
+    state.FindTransceivers(lightpath);
+    const Reservation& reservation = state.ledger[lightpath.id];
+    RouteModes modes =
+        ChooseModes(revised, lightpath.request, reservation, reservation, lightpath.modes);
+    if (modes != lightpath.modes) state.Touch(lightpath);
+    lightpath.modes = std::move(modes);
+    if (lightpath.needs_provisioning || lightpath.departing()) continue;
+    ProvisionTransceivers(state, lightpath);
+    // A transponder that is new to the file is taken to carry the light that is there already.
+    if (lightpath.stage() == Stage::kEstablished) state.lasers.Presume(lightpath.id);
+  }
+}
+
 }  // namespace
 
 absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
@@ -100,6 +128,7 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
       state.sessions.ReadSoon(node, state.now);
     }
   }
+  ReviseTransponders(state, *previous);
   for (const LinkId link : revised.links()) UpdateRestrictions(state, link);
   state.Emit(Event::Kind::kNetworkChanged, revised.name(),
              fmt::format("{} nodes, {} links", revised.nodes().size(), revised.links().size()));

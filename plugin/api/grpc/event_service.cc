@@ -27,6 +27,9 @@ v1::Event EventMessage(const runtime::NumberedEvent& numbered) {
   message.set_detail(event.detail);
   message.set_active_role(wire::RoleMessage(event.active_role));
   message.set_exposed(event.exposed);
+  message.set_source_centre_mhz(event.source_centre_mhz);
+  message.set_destination_centre_mhz(event.destination_centre_mhz);
+  message.set_mode(event.mode);
   if (event.outage) *message.mutable_outage() = MessageOf(*event.outage);
   if (const auto refusal = RefusalOf(event.failure))
     wire::Fill(*message.mutable_refusal(), *refusal);

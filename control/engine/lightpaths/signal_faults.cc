@@ -1,0 +1,118 @@
+#include "control/engine/lightpaths/signal_faults.h"
+
+#include <algorithm>
+#include <string>
+
+#include "control/base/text.h"
+#include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/transceivers.h"
+
+namespace lightpath::engine {
+namespace {
+
+using FaultyPath = SignalMonitor::FaultyPath;
+
+template <class Test>
+void ClearFaultsIf(State& state, Lightpath& lightpath, Test test) {
+  if (!lightpath.signal || !lightpath.signal->ClearFaultsIf(test)) return;
+  state.Touch(lightpath);
+  state.agenda.EvaluateNow(lightpath.id);
+  // Its own searches for a backup or a detour may succeed now.
+  state.agenda.OnCapacityReturned(state.now);
+}
+
+void RecordFault(State& state, Lightpath& lightpath, SignalFault fault, TransceiverRef at) {
+  if (!lightpath.signal->SetFault(lightpath.signal->route(), fault)) return;
+  state.Touch(lightpath);
+  ReportRoutes(state, lightpath,
+               fmt::format("signal {} at port {} of transponder {}",
+                           fault == SignalFault::kFail ? "fail" : "degrade",
+                           Quoted(state.network->transceiver(at).name),
+                           Quoted(state.network->transponder(at.transponder).name)));
+}
+
+void OnSignalGood(State& state, Lightpath& lightpath) {
+  if (lightpath.signal->faults().empty()) return;
+  // If the fault of this very route has ended by itself, it most likely lay in the end equipment,
+  // and explains those of the other routes too.
+  if (FaultOf(state, lightpath, lightpath.selected()) != SignalFault::kNone) {
+    return ClearSignalFaults(state, lightpath);
+  }
+  // A path that is no longer reserved was kept only to steer restoration away from it.
+  ClearFaultsIf(state, lightpath, [&](const FaultyPath& faulty) {
+    return std::ranges::none_of(state.ledger[lightpath.id].routes,
+                                [&](const Route& route) { return PathOf(route) == faulty.path; });
+  });
+}
+
+}  // namespace
+
+void SuperviseSignal(State& state, Lightpath& lightpath) {
+  if (!lightpath.signal) return;
+  SignalMonitor& monitor = *lightpath.signal;
+  const RouteRole selected = lightpath.selected();
+  // The monitor's route differs while a reroute is being stored.
+  const bool ready = monitor.route() == state.RouteOf(lightpath, selected) &&
+                     IsLit(state, lightpath, selected) && !IsTaken(state, lightpath, selected);
+  monitor.SetReady(ready, state.lasers.last_report(), state.now);
+  if (!ready) return;
+
+  const Duration hold_off = lightpath.request.hold_off.value_or(state.settings.hold_off);
+  Receiver::State worst = Receiver::State::kLocked;
+  bool all_known = true;
+  SignalFault fault = SignalFault::kNone;
+  TransceiverRef seen_at;
+  for (const TransceiverRef at : ReceiversOf(lightpath)) {
+    const reconciler::ReceiverHistory* receiver = KnownReceiver(state, lightpath, at);
+    all_known = all_known && (receiver != nullptr || !at.valid());
+    if (receiver == nullptr || receiver->latest.state == Receiver::State::kLocked) continue;
+    const bool lost = receiver->latest.state == Receiver::State::kLossOfSignal;
+    if (worst != Receiver::State::kLossOfSignal) worst = receiver->latest.state;
+    const Duration lock_time =
+        state.network->transponder(at.transponder).lock_time.value_or(kDefaultLockTime);
+    const bool trusted = state.transponder_sessions.reachable(at.transponder);
+    const Time due = monitor.FaultTime(*receiver, trusted, lock_time) + hold_off;
+    const SignalFault seen = lost ? SignalFault::kFail : SignalFault::kDegrade;
+    if (due > state.now) {
+      state.agenda.EvaluateBy(lightpath.id, due);
+    } else if (seen > fault) {
+      fault = seen;
+      seen_at = at;
+    }
+  }
+  if (worst == Receiver::State::kLocked) {
+    if (all_known) OnSignalGood(state, lightpath);
+  } else if (fault == SignalFault::kFail ||
+             (fault == SignalFault::kDegrade && worst == Receiver::State::kDegraded)) {
+    RecordFault(state, lightpath, fault, seen_at);
+  }
+}
+
+void ClearSignalFault(State& state, Lightpath& lightpath, RouteRole role) {
+  ClearFaultsIf(state, lightpath, [&](const FaultyPath& faulty) {
+    return faulty.path == PathOf(state.RouteOf(lightpath, role));
+  });
+}
+
+void ClearSignalFaults(State& state, Lightpath& lightpath) {
+  ClearFaultsIf(state, lightpath, [](const FaultyPath&) { return true; });
+}
+
+void ClearSignalFaultsOn(State& state, LinkId link) {
+  if (!state.network->has_transponders()) return;
+  for (const Claim& claim : state.ledger.ClaimsOn(link)) {
+    ClearFaultsIf(state, state.lightpaths[claim.holder], [&](const FaultyPath& faulty) {
+      return std::ranges::count(faulty.path, link, LinkOf) > 0;
+    });
+  }
+}
+
+void AvoidSignalFaults(const Lightpath& lightpath, Demand& demand) {
+  if (!lightpath.signal) return;
+  for (const FaultyPath& faulty : lightpath.signal->faults()) {
+    for (const ArcId arc : faulty.path) demand.avoid.push_back(Network::RiskOf(LinkOf(arc)));
+  }
+}
+
+}  // namespace lightpath::engine

@@ -1,0 +1,158 @@
+#include "control/engine/lightpaths/transceivers.h"
+
+#include <algorithm>
+
+#include "control/optics/modes.h"
+#include "control/optics/tuning.h"
+
+namespace lightpath::engine {
+namespace {
+
+uint64_t CentreOf(const Network& network, Slot slot) {
+  const Band band = network.grid().BandOf(slot);
+  return (band.lower_mhz + band.upper_mhz) / 2;
+}
+
+std::vector<reconciler::WantedTuning> TuningsOf(const State& state, const Lightpath& lightpath,
+                                                RouteRole role) {
+  std::vector<reconciler::WantedTuning> tunings;
+  AddTunings(state, lightpath, role, Ends::kInclude, tunings);
+  return tunings;
+}
+
+}  // namespace
+
+RouteModes ChooseModes(const Network& network, const LightpathRequest& request,
+                       const Reservation& reservation, const Reservation& before,
+                       const RouteModes& modes_before) {
+  RouteModes modes;
+  if (network.modes().empty() || reservation[RouteRole::kWorking].empty()) return modes;
+  const Retuning retuning = RetuningOf(network, request);
+  for (const RouteRole role : kAllRoles) {
+    const Route& route = reservation[role];
+    if (route.empty()) continue;
+    const auto take = [&](const std::string& name) {
+      const auto mode = std::ranges::find(network.modes(), name, &Mode::name);
+      if (modes[role].empty() && mode != network.modes().end() &&
+          Suits(network, *mode, request.signal, route)) {
+        modes.Set(role, name);
+      }
+    };
+    // A change of mode is a retune too, so the working route's mode is preferred.
+    const auto take_from_working = [&](const Reservation& among, const RouteModes& their_modes) {
+      const Route& working = among[RouteRole::kWorking];
+      if (!working.empty() && working.front().slot.width == route.front().slot.width) {
+        take(their_modes[RouteRole::kWorking]);
+      }
+    };
+    if (retuning == Retuning::kFixed) take_from_working(before, modes_before);
+    if (NeedsOneTuning(retuning) && role == RouteRole::kBackup)
+      take_from_working(reservation, modes);
+    for (const RouteRole old : kAllRoles) {
+      if (before[old] == route) take(modes_before[old]);
+    }
+    if (retuning != Retuning::kExternal) take_from_working(reservation, modes);
+    if (!modes[role].empty()) continue;
+    // A mode that must serve later routes too should leave them as much reach as it can.
+    const Mode* mode = NeedsOneTuning(retuning)
+                           ? FurthestReaching(network, request.signal, route.front().slot.width)
+                           : ModeOf(network, request.signal, route);
+    if (mode != nullptr) modes.Set(role, mode->name);
+  }
+  return modes;
+}
+
+void AddTunings(const State& state, const Lightpath& lightpath, RouteRole role, Ends ends,
+                std::vector<reconciler::WantedTuning>& tunings) {
+  const Network& network = *state.network;
+  const Route& route = state.RouteOf(lightpath, role);
+  if (!network.has_transponders() || route.empty()) return;
+  const auto add = [&](TransceiverRef at, Slot slot) {
+    if (at.valid()) tunings.push_back({at, CentreOf(network, slot), lightpath.modes[role]});
+  };
+  if (ends == Ends::kInclude && lightpath.signal) {
+    add(lightpath.signal->ends[0], route.front().slot);
+    add(lightpath.signal->ends[1], route.back().slot);
+  }
+  for (size_t i = 1; i < route.size(); ++i) {
+    if (!route[i].relay.valid()) continue;
+    // Each side of a relay is tuned to the hop that it faces.
+    const auto [to, from] = reconciler::RelayCrossConnects(network, route[i - 1], route[i]);
+    add(network.TransceiverAt(to.node, network.RelayPort(to.out_cell(), Network::Flow::kOut)),
+        to.slot);
+    add(network.TransceiverAt(from.node, network.RelayPort(from.in_cell(), Network::Flow::kIn)),
+        from.slot);
+  }
+}
+
+bool IsTuned(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return !state.network->has_transponders() ||
+         std::ranges::all_of(TuningsOf(state, lightpath, role),
+                             [&](const auto& tuning) { return state.lasers.Holds(tuning); });
+}
+
+TransceiverRef TuningObstacle(const State& state, const Lightpath& lightpath, RouteRole role) {
+  if (!state.network->has_transponders()) return {};
+  // A create is acknowledged only on the receivers' word, so it needs to hear from them.
+  const bool setting_up = lightpath.stage() == Stage::kSettingUp;
+  for (const reconciler::WantedTuning& tuning : TuningsOf(state, lightpath, role)) {
+    if (CannotTune(state, lightpath, tuning.at) && (setting_up || !state.lasers.Holds(tuning))) {
+      return tuning.at;
+    }
+  }
+  return {};
+}
+
+bool CannotTune(const State& state, const Lightpath& lightpath, TransceiverRef at) {
+  return !state.transponder_sessions.reachable(at.transponder) ||
+         state.lasers.HasRefused(lightpath.id, at);
+}
+
+std::span<const TransceiverRef> ReceiversOf(const Lightpath& lightpath) {
+  if (!lightpath.signal) return {};
+  return std::span(lightpath.signal->ends).last(lightpath.two_way() ? 2 : 1);
+}
+
+const reconciler::ReceiverHistory* KnownReceiver(const State& state, const Lightpath& lightpath,
+                                                 TransceiverRef at) {
+  if (!at.valid()) return nullptr;
+  const reconciler::ReceiverHistory& receiver = state.lasers.receiver(at);
+  const bool unknown =
+      receiver.changed == 0 || (!state.transponder_sessions.reachable(at.transponder) &&
+                                lightpath.signal->Predates(receiver));
+  return unknown ? nullptr : &receiver;
+}
+
+bool IsReceiving(const State& state, const Lightpath& lightpath) {
+  return std::ranges::none_of(ReceiversOf(lightpath), [&](TransceiverRef at) {
+    const reconciler::ReceiverHistory* receiver = KnownReceiver(state, lightpath, at);
+    return receiver != nullptr && receiver->latest.state == Receiver::State::kLossOfSignal;
+  });
+}
+
+SignalFault FaultOf(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return lightpath.signal ? lightpath.signal->FaultOf(state.RouteOf(lightpath, role))
+                          : SignalFault::kNone;
+}
+
+void AddTuningTo(Event& event, const State& state, const Lightpath& lightpath) {
+  const Route& route = state.RouteOf(lightpath, lightpath.selected());
+  if (route.empty()) return;
+  event.source_centre_mhz = CentreOf(*state.network, route.front().slot);
+  event.destination_centre_mhz = CentreOf(*state.network, route.back().slot);
+  event.mode = lightpath.modes[lightpath.selected()];
+}
+
+TransceiverView ViewOf(const State& state, TransceiverRef at) {
+  TransceiverView view{.at = at};
+  view.tuning = state.lasers.tuning(at).value_or(Tuning{state.network->transceiver(at).name});
+  if (state.transponder_sessions.reachable(at.transponder)) {
+    view.receiver = state.lasers.receiver(at).latest;
+  }
+  if (const LightpathId owner = state.lasers.owner(at); owner.valid()) {
+    view.lightpath = state.lightpaths[owner].request.name;
+  }
+  return view;
+}
+
+}  // namespace lightpath::engine
