@@ -7,6 +7,7 @@
 
 #include <absl/status/statusor.h>
 
+#include "hal/conformance/shared_news.h"
 #include "hal/device/driver.h"
 
 namespace lightpath {
@@ -15,10 +16,7 @@ namespace lightpath {
 class BlockingDevice {
  public:
   // What the device has reported so far.
-  struct News {
-    absl::Status contact = absl::UnknownError("nothing has been heard yet");
-    size_t connections = 0;
-    size_t losses = 0;
+  struct News : Contact {
     Inventory inventory;
     std::vector<std::string> dark_ports;
   };
@@ -27,19 +25,19 @@ class BlockingDevice {
   static absl::StatusOr<BlockingDevice> Begin(Driver& driver, const Node& node);
 
   // Waits for the outcome of the first attempt to connect.
-  absl::StatusOr<News> AwaitFirstContact() const;
+  absl::StatusOr<News> AwaitFirstContact() const { return shared_->AwaitFirstContact(); }
   // Waits until the condition holds. False if it still does not after `patience`.
-  bool Await(const std::function<bool(const News&)>& condition, Duration patience) const;
-  News news() const;
+  bool Await(const std::function<bool(const News&)>& condition, Duration patience) const {
+    return shared_->Await(condition, patience);
+  }
+  News news() const { return shared_->Get(); }
 
   absl::StatusOr<std::vector<CrossConnect>> Read();
   absl::Status Apply(Batch batch);
   Device& device() { return *device_; }
 
  private:
-  struct Shared;
-
-  std::shared_ptr<Shared> shared_;
+  std::shared_ptr<SharedNews<News>> shared_;
   std::unique_ptr<Device> device_;
 };
 

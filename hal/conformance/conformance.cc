@@ -14,12 +14,12 @@
 namespace lightpath {
 namespace {
 
+using conformance::FindingOf;
+using conformance::Skip;
+using conformance::Wrong;
 using Table = std::vector<CrossConnect>;
 
 constexpr std::string_view kPrefix = "conform-";
-
-absl::Status Skip(std::string_view why) { return absl::UnimplementedError(std::string(why)); }
-absl::Status Wrong(const std::string& what) { return absl::InternalError(what); }
 
 std::string Show(const Table& table) {
   std::string text;
@@ -115,9 +115,7 @@ class Suite {
     for (const auto& [name, check] : checks) {
       absl::Status status = (this->*check)();
       if (const absl::Status tidied = Tidy(); status.ok() || !tidied.ok()) status.Update(tidied);
-      using Result = Finding::Result;
-      const Result otherwise = absl::IsUnimplemented(status) ? Result::kSkipped : Result::kFailed;
-      findings.push_back({name, status.ok() ? Result::kPassed : otherwise, MessageOf(status)});
+      findings.push_back(FindingOf(name, status));
       if (options_.on_finding) options_.on_finding(findings.back());
     }
     return findings;

@@ -1,7 +1,6 @@
 // The contract of Device that the engine relies on, as checks that any driver can be put through.
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -9,18 +8,10 @@
 
 #include <absl/status/statusor.h>
 
+#include "hal/conformance/finding.h"
 #include "hal/device/driver.h"
 
 namespace lightpath {
-
-// The outcome of one check. The numbers of Result are those of ConformanceReport in probe.proto.
-struct Finding {
-  enum class Result : uint8_t { kPassed = 1, kFailed, kSkipped };
-
-  std::string check;
-  Result result;
-  std::string detail;
-};
 
 struct ConformanceOptions {
   // Causes or clears a loss of signal at a line port. Without it, alarms are not checked.

@@ -21,15 +21,20 @@ class DriverByScheme final : public Driver {
   }
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
-    const std::string& address = node.device.address;
-    const size_t end = address.find("://");
-    const auto found =
-        drivers_.find(address.starts_with("grpcs://") ? "grpc" : address.substr(0, end));
-    if (end != std::string::npos && found != drivers_.end()) return found->second->Open(node);
+    if (Driver* driver = DriverFor(node.device.address)) return driver->Open(node);
     return Invalid(
         "no driver serves {}; an address looks like grpc://host:port, grpcs://host:port, "
         "openroadm://host or polatis://host",
-        Quoted(address));
+        Quoted(node.device.address));
+  }
+
+  absl::StatusOr<std::unique_ptr<Transponder>> OpenTransponder(
+      const TransponderSpec& spec) override {
+    if (Driver* driver = DriverFor(spec.device.address)) return driver->OpenTransponder(spec);
+    return Invalid(
+        "no driver serves {}; a transponder's address looks like grpc://host:port or "
+        "grpcs://host:port",
+        Quoted(spec.device.address));
   }
 
   void SetNetwork(const std::shared_ptr<const Network>& network) override {
@@ -37,6 +42,14 @@ class DriverByScheme final : public Driver {
   }
 
  private:
+  // Null for an unknown scheme.
+  Driver* DriverFor(const std::string& address) const {
+    const size_t end = address.find("://");
+    const auto found =
+        drivers_.find(address.starts_with("grpcs://") ? "grpc" : address.substr(0, end));
+    return end != std::string::npos && found != drivers_.end() ? found->second.get() : nullptr;
+  }
+
   std::map<std::string, std::unique_ptr<Driver>> drivers_;
 };
 

@@ -1,6 +1,10 @@
 #include "hal/grpc/wire.h"
 
+#include <cmath>
+
 namespace lightpath {
+
+static_assert(static_cast<int>(Receiver::State::kDegraded) == v1::Receiver::DEGRADED);
 
 void Fill(v1::Inventory& message, const Inventory& inventory) {
   message.set_kind(inventory.kind);
@@ -57,6 +61,40 @@ Inventory InventoryOf(const v1::Inventory& message) {
         {group.name(), {group.ports().begin(), group.ports().end()}});
   }
   return inventory;
+}
+
+void Fill(v1::Tuning& message, const Tuning& tuning) {
+  message.set_port(tuning.port);
+  message.set_enabled(tuning.enabled);
+  message.set_centre_mhz(tuning.centre_mhz);
+  message.set_mode(tuning.mode);
+  if (tuning.power_dbm) message.set_power_dbm(*tuning.power_dbm);
+}
+
+Tuning TuningOf(const v1::Tuning& message) {
+  return {message.port(), message.enabled(), message.centre_mhz(), message.mode(),
+          message.has_power_dbm() ? std::optional(message.power_dbm()) : std::nullopt};
+}
+
+void Fill(v1::Receiver& message, const Receiver& receiver) {
+  message.set_port(receiver.port);
+  message.set_state(static_cast<v1::Receiver::State>(receiver.state));
+  if (receiver.power_dbm) message.set_power_dbm(*receiver.power_dbm);
+  if (receiver.pre_fec_ber) message.set_pre_fec_ber(*receiver.pre_fec_ber);
+}
+
+Receiver ReceiverOf(const v1::Receiver& message) {
+  Receiver receiver{message.port()};
+  if (message.state() == v1::Receiver::LOCKED || message.state() == v1::Receiver::DEGRADED) {
+    receiver.state = static_cast<Receiver::State>(message.state());
+  }
+  if (message.has_power_dbm() && std::isfinite(message.power_dbm())) {
+    receiver.power_dbm = message.power_dbm();
+  }
+  if (message.has_pre_fec_ber() && message.pre_fec_ber() >= 0 && message.pre_fec_ber() <= 1) {
+    receiver.pre_fec_ber = message.pre_fec_ber();
+  }
+  return receiver;
 }
 
 }  // namespace lightpath

@@ -9,7 +9,9 @@
 
 #include "control/network/inventory.h"
 #include "lightpath/device.h"
+#include "lightpath/transponder.h"
 #include "lightpath/v1/agent.pb.h"
+#include "lightpath/v1/transponder.pb.h"
 
 namespace lightpath {
 
@@ -30,6 +32,12 @@ inline CrossConnect TakeFrom(v1::CrossConnect& message) {
 
 void Fill(v1::Inventory& message, const Inventory& inventory);
 Inventory InventoryOf(const v1::Inventory& message);
+
+void Fill(v1::Tuning& message, const Tuning& tuning);
+Tuning TuningOf(const v1::Tuning& message);
+void Fill(v1::Receiver& message, const Receiver& receiver);
+// An unknown state is loss of signal. A reading that cannot be true, such as NaN, is left out.
+Receiver ReceiverOf(const v1::Receiver& message);
 
 inline absl::Status FromGrpc(const grpc::Status& status) {
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};

@@ -39,6 +39,7 @@ absl::Status Host::OpenDriver(const NetworkSpec& spec) {
     LP_ASSIGN_OR_RETURN(auto network, Network::Build(spec));
     auto emulator = std::make_unique<Emulator>(std::move(network));
     emulator->SetDelay(options_.switching_delay);
+    emulator->SetLockTime(options_.lock_time);
     emulator_ = emulator.get();
     driver_ = std::move(emulator);
   } else {

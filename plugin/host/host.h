@@ -32,6 +32,7 @@ class Host {
     // Every device is emulated, or else each gets the driver that its address names.
     bool emulate = false;
     Duration switching_delay{};  // Of emulated devices.
+    Duration lock_time{};        // Of emulated receivers.
     Duration device_timeout{};
     TlsFiles agent_tls;
     Leadership leadership;

@@ -1,4 +1,6 @@
 #include "config/duration.h"
+#include "control/base/text.h"
+#include "hal/grpc/wire.h"
 #include "lightpath/v1/emulator.grpc.pb.h"
 #include "plugin/api/grpc/services.h"
 
@@ -40,6 +42,7 @@ class EmulatorService final : public v1::EmulatorService::Service {
       message.mutable_relays()->Assign(beam.relays.begin(), beam.relays.end());
       message.set_out_lower_mhz(beam.last_band.lower_mhz);
       message.set_out_upper_mhz(beam.last_band.upper_mhz);
+      if (beam.receiver) lightpath::Fill(*message.mutable_receiver(), *beam.receiver);
     }
     return grpc::Status::OK;
   }
@@ -55,6 +58,29 @@ class EmulatorService final : public v1::EmulatorService::Service {
   grpc::Status RebootNode(grpc::ServerContext* context, const v1::RebootNodeRequest* request,
                           Empty* /*response*/) override {
     return Finish(*context, emulator_.Reboot(request->node()));
+  }
+
+  grpc::Status ImpairLinks(grpc::ServerContext* context, const v1::ImpairLinksRequest* request,
+                           Empty* /*response*/) override {
+    if (request->fault() != v1::SIGNAL_FAULT_DEGRADE && request->fault() != v1::SIGNAL_FAULT_FAIL) {
+      return Finish(*context,
+                    Invalid("fault must be signal degrade or signal fail; RepairLinks ends one"));
+    }
+    return Finish(*context, emulator_.Impair({request->links().begin(), request->links().end()},
+                                             static_cast<SignalFault>(request->fault())));
+  }
+
+  grpc::Status SetLockTime(grpc::ServerContext* context, const v1::SetLockTimeRequest* request,
+                           Empty* /*response*/) override {
+    const absl::StatusOr<Duration> lock_time = DurationOf(request->lock_time());
+    if (lock_time.ok()) emulator_.SetLockTime(*lock_time);
+    return Finish(*context, lock_time.status());
+  }
+
+  grpc::Status RebootTransponder(grpc::ServerContext* context,
+                                 const v1::RebootTransponderRequest* request,
+                                 Empty* /*response*/) override {
+    return Finish(*context, emulator_.RebootTransponder(request->transponder()));
   }
 
  private:

@@ -23,6 +23,7 @@ constexpr auto kReadOnly = std::to_array<std::string_view>({
     "/lightpath.v1.MaintenanceService/ListWindows",
     "/lightpath.v1.NetworkService/GetNetwork",
     "/lightpath.v1.NetworkService/WhatIf",
+    "/lightpath.v1.TransponderService/WatchReceivers",
 });
 
 }  // namespace
@@ -37,7 +38,10 @@ MethodRule RuleFor(std::string_view path) {
   // An agent keeps no audit log, since the daemon has logged who caused each batch. Even a read
   // needs an operator, because it advances the sequence number by which the agent rejects late
   // calls.
-  if (path.starts_with("/lightpath.v1.AgentService/")) return {Privilege::kOperator, Audit::kNone};
+  if (path.starts_with("/lightpath.v1.AgentService/") ||
+      path.starts_with("/lightpath.v1.TransponderService/")) {
+    return {Privilege::kOperator, Audit::kNone};
+  }
   return {};
 }
 

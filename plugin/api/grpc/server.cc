@@ -74,7 +74,10 @@ class GrpcServer final : public Server {
   void SetServing(bool serving) override {
     grpc::HealthCheckServiceInterface& health = *server_->GetHealthCheckService();
     for (const NamedService& service : services_) health.SetServingStatus(service.name, serving);
-    if (agent_) health.SetServingStatus(v1::AgentService::service_full_name(), serving);
+    if (agent_) {
+      health.SetServingStatus(v1::AgentService::service_full_name(), serving);
+      health.SetServingStatus(v1::TransponderService::service_full_name(), serving);
+    }
     health.SetServingStatus(serving);
   }
 

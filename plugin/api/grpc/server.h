@@ -33,7 +33,7 @@ class Server {
     Reload reload;
     runtime::Circuits* circuits = nullptr;
     Emulator* emulator = nullptr;      // EmulatorService.
-    Driver* agent_for = nullptr;       // AgentService.
+    Driver* agent_for = nullptr;       // AgentService and TransponderService.
     std::shared_ptr<const Gate> gate;  // Without one, anybody may do anything.
     // Set on a standby, which refuses every call. It gives the leader's address, or "" if none
     // leads.

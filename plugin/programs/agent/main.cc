@@ -1,4 +1,4 @@
-// lightpath-agent: the emulator behind AgentService.
+// lightpath-agent: the emulator behind AgentService and TransponderService.
 #include <string>
 #include <utility>
 
@@ -18,13 +18,14 @@ absl::StatusOr<std::shared_ptr<const Network>> Load(const std::string& file) {
 }
 
 absl::Status Serve(const std::string& file, const HostPort& listen, Duration delay,
-                   const Gate::Options& security) {
+                   Duration lock_time, const Gate::Options& security) {
   LP_ASSIGN_OR_RETURN(const auto gate, Gate::Open(security));
   LP_RETURN_IF_ERROR(gate->CheckExposure("--listen", listen));
   LP_ASSIGN_OR_RETURN(auto network, Load(file));
   LP_RETURN_IF_ERROR(CheckCanListen(listen));
   Emulator emulator(std::move(network));
   emulator.SetDelay(delay);
+  emulator.SetLockTime(lock_time);
   LP_ASSIGN_OR_RETURN(
       const auto server,
       api::Server::Start(listen, {.emulator = &emulator, .agent_for = &emulator, .gate = gate}));
@@ -48,16 +49,20 @@ int main(int argc, char** argv) {
   std::string network;
   lightpath::HostPort listen{"127.0.0.1", 7001};
   lightpath::Duration delay{};
+  lightpath::Duration lock_time{};
   lightpath::programs::Program program(
-      "lightpath-agent", "Emulates the ROADMs, OXCs and fibres of a network, for labs.");
+      "lightpath-agent",
+      "Emulates the ROADMs, OXCs, transponders and fibres of a network, for labs.");
   lightpath::Gate::Options security;
   program.TakesSettings();
   program.Text("--network", "FILE", network, "The network; SIGHUP reads it again",
                lightpath::programs::Command::Need::kRequired);
   program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
   program.Span("--switching-delay", delay, "How long a device takes over one batch");
+  program.Span("--lock-time", lock_time, "How long a receiver takes to lock");
   lightpath::programs::AddServingFlags(program, security);
   lightpath::api::LogForGrpc();
-  program.Does([&] { return lightpath::programs::Serve(network, listen, delay, security); });
+  program.Does(
+      [&] { return lightpath::programs::Serve(network, listen, delay, lock_time, security); });
   return program.Run(argc, argv);
 }

@@ -106,8 +106,10 @@ absl::StatusOr<bool> TraceLightpath(
     bool arrives = false;
     for (const v1::Beam& beam : trace.beams()) {
       if (visit) visit(from, beam);
-      arrives |=
-          beam.fate() == v1::Beam::RECEIVED && beam.node() == to.node() && beam.port() == to.port();
+      const bool locked =
+          !beam.has_receiver() || beam.receiver().state() != v1::Receiver::LOSS_OF_SIGNAL;
+      arrives |= beam.fate() == v1::Beam::RECEIVED && beam.node() == to.node() &&
+                 beam.port() == to.port() && locked;
     }
     lit = lit && arrives;
     std::swap(from, to);

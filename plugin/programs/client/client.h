@@ -97,7 +97,8 @@ absl::StatusOr<v1::Window> AwaitWindow(
     const std::function<void(const v1::Window&)>& visit = nullptr);
 
 // Follows the lightpath's light through an emulator, both ways unless it is one-way, and calls
-// `visit` for each beam. Returns whether it arrives at the right port in each direction.
+// `visit` for each beam. Returns whether it arrives at the right port in each direction, and
+// the receiver has locked if that port has a transponder.
 absl::StatusOr<bool> TraceLightpath(
     const Client& emulator, const v1::Lightpath& lightpath,
     const std::function<void(const v1::TraceLightRequest&, const v1::Beam&)>& visit = nullptr);

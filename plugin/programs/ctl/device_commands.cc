@@ -9,17 +9,18 @@
 #include "control/base/text.h"
 #include "hal/conformance/blocking_device.h"
 #include "hal/conformance/conformance.h"
+#include "hal/conformance/transponder_conformance.h"
 #include "hal/drivers/drivers.h"
 #include "hal/grpc/wire.h"
 #include "lightpath/v1/probe.pb.h"
 #include "plugin/programs/common/loading.h"
 #include "plugin/programs/ctl/session.h"
+#include "plugin/programs/ctl/transponder_probe.h"
 
 namespace lightpath::programs {
 namespace {
 
 constexpr Duration kUsualTimeout = std::chrono::seconds(30);
-constexpr size_t kProbesAtOnce = 32;
 
 struct DeviceFlags {
   void AddTo(Command& command, Command::Need need_network) {
@@ -60,13 +61,16 @@ struct DeviceFlags {
     if (!address.empty() && (network.empty() ? nodes.size() > 1 : nodes.size() != 1)) {
       return Invalid("--address is that of one node; name it");
     }
-    for (Node& node : spec.nodes) {
-      const bool named = std::ranges::count(nodes, node.name) > 0;
-      if (nodes.empty() || named) Override(node.device);
-      if (named && node.device.address.empty()) {
-        return Invalid("node {} has no device address; give it one, or use --address",
-                       Quoted(node.name));
-      }
+    const auto complete = [&](const char* kind, const std::string& name, DeviceAccess& device) {
+      const bool named = std::ranges::count(nodes, name) > 0;
+      if (nodes.empty() || named) Override(device);
+      if (!named || !device.address.empty()) return absl::OkStatus();
+      return Invalid("{} {} has no device address; give it one, or use --address", kind,
+                     Quoted(name));
+    };
+    for (Node& node : spec.nodes) LP_RETURN_IF_ERROR(complete("node", node.name, node.device));
+    for (TransponderSpec& each : spec.transponders) {
+      LP_RETURN_IF_ERROR(complete("transponder", each.name, each.device));
     }
     return Network::Build(std::move(spec));
   }
@@ -75,6 +79,7 @@ struct DeviceFlags {
   std::vector<std::string> nodes;
   std::string address;
   Login login;
+  bool transponder = false;  // Without a file: the address is that of a transponder.
 };
 
 absl::Status Examine(lightpath::BlockingDevice& visit, const Network& network, NodeId node,
@@ -148,9 +153,22 @@ void PrintProbe(const v1::Probe& probe, const Network& network) {
 absl::Status Probe(const Session& session, const DeviceFlags& flags) {
   LP_ASSIGN_OR_RETURN(const auto network, flags.Load());
   std::vector<NodeId> nodes = flags.nodes.empty() ? network->nodes() : std::vector<NodeId>();
+  std::vector<TransponderSpec> transponders;
+  if (flags.nodes.empty()) transponders = network->Spec().transponders;
   for (const std::string& name : flags.nodes) {
-    LP_ASSIGN_OR_RETURN(nodes.emplace_back(), network->NodeNamed(name));
+    if (const TransponderId id = network->FindTransponder(name); id.valid()) {
+      transponders.push_back(network->transponder(id));
+    } else {
+      LP_ASSIGN_OR_RETURN(nodes.emplace_back(), network->NodeNamed(name));
+    }
   }
+  if (flags.transponder) {
+    if (!flags.network.empty()) return Invalid("--transponder is for --address without --network");
+    const Node& only = network->node(nodes.front());
+    transponders = {{.name = only.name, .device = only.device}};
+    nodes.clear();
+  }
+  const size_t count = nodes.size() + transponders.size();
   const std::unique_ptr<Driver> driver =
       NewDriverByScheme(session.timeout.value_or(kUsualTimeout), session.tls);
   driver->SetNetwork(network);
@@ -163,7 +181,7 @@ absl::Status Probe(const Session& session, const DeviceFlags& flags) {
           lightpath::BlockingDevice::Begin(*driver, network->node(nodes[visits.size()])));
     }
     absl::StatusOr<lightpath::BlockingDevice> visit = std::move(visits[i]);
-    if (!visit.ok() && nodes.size() == 1) return visit.status();
+    if (!visit.ok() && count == 1) return visit.status();
     v1::Probe& probe = *report.add_probes();
     probe.set_node(network->node(nodes[i]).name);
     probe.set_address(network->node(nodes[i]).device.address);
@@ -175,17 +193,65 @@ absl::Status Probe(const Session& session, const DeviceFlags& flags) {
     if (i > 0) Print("\n");
     PrintProbe(probe, *network);
   }
+  LP_ASSIGN_OR_RETURN(const size_t troubled_transponders,
+                      ProbeTransponders(session, *driver, transponders, report));
+  troubled += troubled_transponders;
   if (session.json) Session::PrintJson(report);
   if (troubled == 0) return absl::OkStatus();
-  return absl::FailedPreconditionError(fmt::format(
-      "{} of {} devices cannot be read, or disagree with the file", troubled, nodes.size()));
+  return absl::FailedPreconditionError(
+      fmt::format("{} of {} devices cannot be read, or disagree with the file", troubled, count));
 }
 
-absl::Status Conform(const Session& session, const DeviceFlags& flags, bool alarms) {
-  LP_ASSIGN_OR_RETURN(const auto network, flags.Load());
+struct ConformFlags : DeviceFlags {
+  std::string port;
+  bool alarms = false;
+};
+
+using OnFinding = std::function<void(const Finding&)>;
+
+absl::StatusOr<std::vector<Finding>> ConformNode(Driver& driver,
+                                                 const std::shared_ptr<const Network>& network,
+                                                 const ConformFlags& flags,
+                                                 const OnFinding& on_finding) {
   LP_ASSIGN_OR_RETURN(const NodeId node, network->NodeNamed(flags.nodes.front()));
+  if (!flags.port.empty()) return Invalid("--port is for a transponder, not a node");
+  ConformanceOptions options{.on_finding = on_finding};
+  if (flags.alarms) {
+    options.set_loss_of_signal = [](const std::string& port, bool dark) {
+      fmt::print(stderr, "Now {} the light into port {}.\n", dark ? "cut" : "restore",
+                 Quoted(port));
+    };
+  }
+  return CheckConformance(driver, network, node, options);
+}
+
+absl::StatusOr<std::vector<Finding>> ConformTransponder(
+    Driver& driver, const std::shared_ptr<const Network>& network, const ConformFlags& flags,
+    const OnFinding& on_finding) {
+  const TransponderId id = network->FindTransponder(flags.nodes.front());
+  const std::vector<Transceiver>& ports = network->transponder(id).ports;
+  if (flags.port.empty()) return Invalid("the checks turn a laser on; name its port with --port");
+  const auto port = std::ranges::find(ports, flags.port, &Transceiver::name);
+  if (port == ports.end()) {
+    return Invalid("the file gives transponder {} no port named {}", Quoted(flags.nodes.front()),
+                   Quoted(flags.port));
+  }
+  TransponderConformanceOptions options{.on_finding = on_finding};
+  if (flags.alarms) {
+    options.illuminate = [](const Tuning& tuning, bool lit) {
+      fmt::print(stderr, "Now {} port {}.\n",
+                 lit ? "fit a loopback, with an attenuator, to" : "take the loopback off",
+                 Quoted(tuning.port));
+    };
+  }
+  return CheckTransponderConformance(driver, network,
+                                     {id, static_cast<uint32_t>(port - ports.begin())}, options);
+}
+
+absl::Status Conform(const Session& session, const ConformFlags& flags) {
+  LP_ASSIGN_OR_RETURN(const auto network, flags.Load());
   v1::ConformanceReport report;
-  ConformanceOptions options{.on_finding = [&](const Finding& finding) {
+  const OnFinding on_finding = [&](const Finding& finding) {
     v1::ConformanceReport::Check& check = *report.add_checks();
     check.set_name(finding.check);
     check.set_result(static_cast<v1::ConformanceReport::Check::Result>(finding.result));
@@ -194,16 +260,12 @@ absl::Status Conform(const Session& session, const DeviceFlags& flags, bool alar
     Print(fmt::format(
         "{:<8} {}{}{}\n", Words(v1::ConformanceReport::Check::Result_Name(check.result())),
         finding.check, finding.detail.empty() ? "" : ": ", Printable(finding.detail)));
-  }};
-  if (alarms) {
-    options.set_loss_of_signal = [](const std::string& port, bool dark) {
-      fmt::print(stderr, "Now {} the light into port {}.\n", dark ? "cut" : "restore",
-                 Quoted(port));
-    };
-  }
+  };
   const std::unique_ptr<Driver> driver =
       NewDriverByScheme(session.timeout.value_or(kUsualTimeout), session.tls);
-  LP_ASSIGN_OR_RETURN(const auto findings, CheckConformance(*driver, network, node, options));
+  const auto conform =
+      network->FindTransponder(flags.nodes.front()).valid() ? ConformTransponder : ConformNode;
+  LP_ASSIGN_OR_RETURN(const auto findings, conform(*driver, network, flags, on_finding));
   if (session.json) Session::PrintJson(report);
   const auto failed = std::ranges::count(findings, Finding::Result::kFailed, &Finding::result);
   if (failed == 0) return absl::OkStatus();
@@ -220,19 +282,24 @@ void AddDeviceCommands(Command& program, const Session& session) {
   Command probe = device.Subcommand(
       "probe", "Say what devices are, which ports they have, and where the network file disagrees");
   probe.Texts("node", "NODE", probed->nodes,
-              "Those to probe; by default, all of the file. An agent needs a name");
+              "The nodes and transponders; by default, all of the file. An agent needs a name");
   probed->AddTo(probe, Command::Need::kOptional);
+  probe.Flag("--transponder", probed->transponder,
+             "Without a file: --address is that of a transponder");
   probe.Does([&session, probed] { return Probe(session, *probed); });
 
-  const auto checked = std::make_shared<DeviceFlags>(DeviceFlags{.nodes = {""}});
-  const auto alarms = std::make_shared<bool>();
-  Command conform = device.Subcommand(
-      "conform", "Check a driver or an agent by making cross-connects on a device that has none");
-  conform.Text("node", "NODE", checked->nodes.front(), "One with two links",
+  const auto checked = std::make_shared<ConformFlags>();
+  checked->nodes = {""};
+  Command conform = device.Subcommand("conform",
+                                      "Check a driver or an agent on a node without "
+                                      "cross-connects, or on an idle port of a transponder");
+  conform.Text("node", "NODE", checked->nodes.front(), "A node with two links, or a transponder",
                Command::Need::kRequired);
   checked->AddTo(conform, Command::Need::kRequired);
-  conform.Flag("--alarms", *alarms, "Check alarms too; it asks for a fibre to be pulled");
-  conform.Does([&session, checked, alarms] { return Conform(session, *checked, *alarms); });
+  conform.Text("--port", "PORT", checked->port, "The transponder's port, whose laser is turned on");
+  conform.Flag("--alarms", checked->alarms,
+               "Check alarms or the receiver too; it asks for a fibre to be moved");
+  conform.Does([&session, checked] { return Conform(session, *checked); });
 }
 
 }  // namespace lightpath::programs

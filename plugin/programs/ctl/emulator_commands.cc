@@ -11,8 +11,10 @@ using Need = Command::Need;
 struct EmulatorFlags {
   HostPort agent;
   std::vector<std::string> links;
-  std::string lightpath, node, port;
+  std::string lightpath, node, port, transponder;
+  bool degrade = false;
   Duration delay{};
+  Duration lock_time{};
 
   Client Connect(const Session& session) const {
     return agent.host.empty() ? session.Connect() : Client(agent, session.timeout, session.tls);
@@ -33,6 +35,7 @@ std::vector<std::string> RowFor(const v1::TraceLightRequest& from, const v1::Bea
     fate += fmt::format(" on {}, by way of {}",
                         Terahertz(beam.out_lower_mhz(), beam.out_upper_mhz()), Join(beam.relays()));
   }
+  if (beam.has_receiver()) fate += ": " + Describe(beam.receiver());
   return {fmt::format("{} (port {})", from.node(), from.port()),
           Terahertz(beam.lower_mhz(), beam.upper_mhz()), fate, Join(beam.links())};
 }
@@ -89,6 +92,17 @@ void AddEmulatorCommands(Command& program, const Session& session) {
     return send(&Emulators::CutLinks, request);
   });
 
+  Command impair = emulator.Subcommand(
+      "impair", "Give links a fault that only receivers see, until they are repaired");
+  impair.Texts("links", "LINK", flags->links, "The links", Need::kRequired);
+  impair.Flag("--degrade", flags->degrade, "Signal degrade, in place of signal fail");
+  impair.Does([send, flags] {
+    v1::ImpairLinksRequest request;
+    request.mutable_links()->Assign(flags->links.begin(), flags->links.end());
+    request.set_fault(flags->degrade ? v1::SIGNAL_FAULT_DEGRADE : v1::SIGNAL_FAULT_FAIL);
+    return send(&Emulators::ImpairLinks, request);
+  });
+
   Command repair = emulator.Subcommand("repair", "Repair links");
   repair.Texts("links", "LINK", flags->links, "The links", Need::kRequired);
   repair.Does([send, flags] {
@@ -111,12 +125,30 @@ void AddEmulatorCommands(Command& program, const Session& session) {
     return send(&Emulators::SetSwitchingDelay, request);
   });
 
+  Command lock_time = emulator.Subcommand("lock-time", "Set how long a receiver takes to lock");
+  lock_time.Span("duration", flags->lock_time, "Such as 2s", Need::kRequired);
+  lock_time.Does([send, flags] {
+    v1::SetLockTimeRequest request;
+    *request.mutable_lock_time() = MessageOf(flags->lock_time);
+    return send(&Emulators::SetLockTime, request);
+  });
+
   Command reboot = emulator.Subcommand("reboot", "Make a node forget its cross-connects");
   reboot.Text("node", "NODE", flags->node, "The node", Need::kRequired);
   reboot.Does([send, flags] {
     v1::RebootNodeRequest request;
     request.set_node(flags->node);
     return send(&Emulators::RebootNode, request);
+  });
+
+  Command reboot_transponder =
+      emulator.Subcommand("reboot-transponder", "Make a transponder forget its tunings");
+  reboot_transponder.Text("transponder", "TRANSPONDER", flags->transponder, "The transponder",
+                          Need::kRequired);
+  reboot_transponder.Does([send, flags] {
+    v1::RebootTransponderRequest request;
+    request.set_transponder(flags->transponder);
+    return send(&Emulators::RebootTransponder, request);
   });
 }
 

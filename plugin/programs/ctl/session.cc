@@ -77,6 +77,22 @@ std::string Describe(const v1::Elements& elements) {
   return absl::StrJoin(parts, ", ");
 }
 
+std::string Describe(const v1::Receiver& receiver) {
+  std::string text = Words(v1::Receiver::State_Name(receiver.state()));
+  if (receiver.has_power_dbm()) text += fmt::format(", {:.1f} dBm", receiver.power_dbm());
+  if (receiver.has_pre_fec_ber())
+    text += fmt::format(", pre-FEC BER {:.1e}", receiver.pre_fec_ber());
+  return text;
+}
+
+std::string Describe(const v1::Tuning& tuning) {
+  if (!tuning.enabled()) return "off";
+  std::string text = fmt::format("{} THz", lightpath::Terahertz(tuning.centre_mhz()));
+  if (!tuning.mode().empty()) text += ", mode " + tuning.mode();
+  if (tuning.has_power_dbm()) text += fmt::format(", {:.1f} dBm", tuning.power_dbm());
+  return text;
+}
+
 std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names) {
   return absl::StrJoin(names, ", ");
 }

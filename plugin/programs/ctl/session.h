@@ -93,6 +93,10 @@ std::string ErrorJson(const absl::Status& error);
 // ROUTE_ROLE_BACKUP, without the prefix ROUTE_ROLE_, is "backup".
 std::string Words(const std::string& constant, const std::string& prefix = "");
 std::string Describe(const v1::Elements& elements);
+// Such as "locked, -9.5 dBm, pre-FEC BER 1.2e-04".
+std::string Describe(const v1::Receiver& receiver);
+// Such as "193.1 THz, mode 100G, 0.0 dBm", or "off".
+std::string Describe(const v1::Tuning& tuning);
 std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names);
 
 void AddLightpathCommands(Command& program, const Session& session);

@@ -31,8 +31,9 @@ void DaemonFlags::AddTo(Program& program) {
                  "The class of the lightpaths that TAPI makes");
   program.Number("--lightpath-gbps", "RATE", lightpath_gbps,
                  "The capacity of a lightpath that is set up for circuits; 100 by default");
-  program.Text("--default-device", "ADDRESS", default_device,
-               "The device of nodes that name none, such as grpc://127.0.0.1:7001");
+  program.Text(
+      "--default-device", "ADDRESS", default_device,
+      "The device of nodes and transponders that name none, such as grpc://127.0.0.1:7001");
   AddClientTlsFlags(program, "agent-", agent_tls, "agents at grpcs://");
   program.Span("--device-timeout", device_timeout,
                "How long one call to a device may take, unless it is emulated");
@@ -45,6 +46,7 @@ void DaemonFlags::AddTo(Program& program) {
                 "Megabytes that the optimiser may take");
   program.Flag("--emulate", emulate, "Emulate every device inside this process");
   program.Span("--switching-delay", switching_delay, "How long an emulated device takes");
+  program.Span("--lock-time", lock_time, "How long an emulated receiver takes to lock");
   program.Text("--restore-backup", "FILE", restore, "Start a new state folder from this backup");
   program.Text("--etcd", "HOST:PORT,...", etcd,
                "Keep the store in this cluster, and lead only if elected");
@@ -99,6 +101,10 @@ absl::Status DaemonFlags::Validate() {
   }
   if (!emulate && switching_delay > Duration::zero()) {
     return Invalid("--switching-delay needs --emulate");
+  }
+  if (!emulate && lock_time > Duration::zero()) {
+    return Invalid(
+        "--lock-time needs --emulate; for a real transponder, set lock_time in the network file");
   }
   if (!optimiser.empty() && access(optimiser.c_str(), X_OK) != 0) {
     return Invalid("--optimiser: {} is not a program that can be run", Printable(optimiser));

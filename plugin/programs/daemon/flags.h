@@ -28,6 +28,7 @@ struct DaemonFlags {
   bool check = false;
   bool emulate = false;
   Duration switching_delay{};
+  Duration lock_time{};
   std::string default_device;
   Duration device_timeout = std::chrono::seconds(5);
   std::string restore;

@@ -31,6 +31,7 @@ absl::StatusOr<host::Host::Options> HostOptionsOf(const DaemonFlags& flags,
                              .carrier_mbps = carrier_mbps,
                              .emulate = flags.emulate,
                              .switching_delay = flags.switching_delay,
+                             .lock_time = flags.lock_time,
                              .device_timeout = flags.device_timeout,
                              .agent_tls = flags.agent_tls,
                              .leadership = elected.leadership,
@@ -44,13 +45,17 @@ absl::StatusOr<host::Host::Options> HostOptionsOf(const DaemonFlags& flags,
 
 absl::StatusOr<NetworkFile> LoadWithDevices(const DaemonFlags& flags) {
   LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags.network));
-  for (Node& node : file.spec.nodes) {
-    if (node.device.address.empty()) node.device.address = flags.default_device;
-    if (node.device.address.empty() && !flags.emulate) {
-      return Invalid(
-          "{}: node {} has no device address; give it one, or use --default-device or --emulate",
-          Printable(flags.network), Quoted(node.name));
-    }
+  const auto give_address = [&](const char* kind, const std::string& name, DeviceAccess& device) {
+    if (device.address.empty()) device.address = flags.default_device;
+    if (!device.address.empty() || flags.emulate) return absl::OkStatus();
+    return Invalid(
+        "{}: {} {} has no device address; give it one, or use --default-device or --emulate",
+        Printable(flags.network), kind, Quoted(name));
+  };
+  for (Node& node : file.spec.nodes)
+    LP_RETURN_IF_ERROR(give_address("node", node.name, node.device));
+  for (TransponderSpec& transponder : file.spec.transponders) {
+    LP_RETURN_IF_ERROR(give_address("transponder", transponder.name, transponder.device));
   }
   return file;
 }
