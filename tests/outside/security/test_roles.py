@@ -32,7 +32,7 @@ def role_for(path):
     if name == "ReportLinkState":
         return "fault-reporter"
     reads = path in STANDARD or name.startswith(("Get", "List", "Watch", "WhatIf", "Trace"))
-    return "viewer" if reads and name != "GetCrossConnects" else "operator"
+    return "viewer" if reads and name not in ("GetCrossConnects", "GetTunings") else "operator"
 
 
 def basic(user, password):
@@ -81,7 +81,8 @@ class Roles(Case):
         methods = [*described_methods(), *STANDARD]
         self.assertIn("/lightpath.v1.StoreService/BackUpStore", methods)
         for path in methods:
-            server = agent if "AgentService" in path else self.server
+            on_agent = "AgentService" in path or "TransponderService" in path
+            server = agent if on_agent else self.server
             with self.subTest(path):
                 self.assertEqual(self.code_of(server, None, path), "UNAUTHENTICATED")
                 for identity in self.forged.values():
