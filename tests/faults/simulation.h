@@ -3,7 +3,8 @@
 // step; now and then the storm stops, and everything must come right.
 //
 // Even seeds have modes, relays and add/drop groups, every third has switches of whole fibres, and
-// half have circuits.
+// half have circuits. Two in five have transponders, which refuse, hang, reboot and lock late. Two
+// in five, one of them with transponders too, have nodes whose lasers are fixed.
 #pragma once
 
 #include <set>
@@ -58,6 +59,7 @@ class Simulation {
   };
 
   static NetworkSpec Mesh(Dice& dice, uint64_t seed);
+  static void AddTransponders(Dice& dice, NetworkSpec& spec);
 
   void Require(bool holds, const std::string& what) {
     if (!holds) rig_.violations.push_back(what);
@@ -81,6 +83,8 @@ class Simulation {
   void DisturbFibres();
   Elements Everything() const;
   void DisturbEquipment();
+  void DisturbTransponders();
+  void ClearSignalFaults();
   void Revise();
   void EditByHand(const std::string& node);
   void Crash();

@@ -113,6 +113,8 @@ void Simulation::Calm() {
 void Simulation::HealDevices() {
   for (const auto& [node, id] : std::set(rig_.foreign)) rig_.RemoveByHand(node, id);
   for (const Node& node : spec_.nodes) rig_.Reconnect(node.name);
+  for (const TransponderSpec& each : spec_.transponders) rig_.ReconnectTransponder(each.name);
+  rig_.Impair(Everything().links, SignalFault::kNone);
   rig_.Settle();
   rig_.Tell({"sdn", {}, Everything()}).IgnoreError();
   EndWindows();
@@ -124,11 +126,12 @@ void Simulation::HealDevices() {
     Require(IsStored(name), name + " is not in the store");
     if (view.state == LightpathState::kWaiting) continue;
     if (view.active) {
-      Require(rig_.IsLitOn(view.request, view.reservation[*view.active]),
+      Require(rig_.IsLitOn(view.request, view.reservation[*view.active]) &&
+                  rig_.IsReceived(view.request),
               name + " is up, but dark");
       continue;
     }
-    Require(view.state == LightpathState::kDown && !rig_.IsLit(view.request),
+    Require(view.state == LightpathState::kDown && !rig_.IsReceived(view.request),
             name + " is misreported");
     const bool whole = std::ranges::none_of(
         view.reservation[RouteRole::kWorking],
@@ -143,8 +146,10 @@ void Simulation::CheckRestartIsSilent() {
   rig_.on_switch = [this](const std::string& node) {
     Require(false, "a restart wrote to " + node);
   };
+  const size_t tunes = rig_.tunes;
   Crash();
   rig_.Settle(seconds(1));
+  Require(rig_.tunes == tunes, "a restart touched a laser");
   rig_.on_switch = nullptr;
 }
 
@@ -173,6 +178,7 @@ void Simulation::HealFibres() {
   rig_.Repair({cut_.begin(), cut_.end()});
   cut_.clear();
   Calm();
+  ClearSignalFaults();
   for (const engine::LightpathView& view : rig_.All()) {
     if (view.manually_switched || view.request.non_revertive) {
       rig_.Revert(view.request.name).IgnoreError();
@@ -184,8 +190,8 @@ void Simulation::HealFibres() {
     if (view.state == LightpathState::kWaiting) continue;
     const Route& working = view.reservation[RouteRole::kWorking];
     Require(view.active == RouteRole::kWorking && rig_.IsLitOn(view.request, working) &&
-                (!view.exposed || IsBare(view)),
-            view.request.name + " has not come home");
+                rig_.IsReceived(view.request) && (!view.exposed || IsBare(view)),
+            view.request.name + " has not reverted");
     NameCrossConnects(view, RouteRole::kWorking, expected);
     if (view.request.protection == Protection::kOnePlusOne)
       NameCrossConnects(view, RouteRole::kBackup, expected);
@@ -223,7 +229,7 @@ void Simulation::SurviveOneAccident() {
   }
   rig_.Settle();
   for (const engine::LightpathView& view : all) {
-    Require(rig_.IsLit(view.request) || !HasBackup(view.request.protection) || IsBare(view),
+    Require(rig_.IsReceived(view.request) || !HasBackup(view.request.protection) || IsBare(view),
             view.request.name + " did not survive one accident");
   }
   Require(rig_.plant.SetCut(links.links, false).ok() && rig_.Tell({"sdn", {}, links}).ok(),
@@ -239,6 +245,7 @@ void Simulation::DeleteAll() {
   Calm();
   Require(rig_.CrossConnects() == 0 && rig_.stored.empty() && rig_.store.values.size() <= 1,
           "something is left behind");
+  Require(rig_.Lasers().empty(), "lasers are left on: " + rig_.Lasers());
   const engine::NetworkView survey = rig_.engine().Survey();
   const Slot all{0, static_cast<uint16_t>(spec_.grid.channels)};
   for (const ArcId arc : IdRange<ArcId>(rig_.network().arc_count())) {

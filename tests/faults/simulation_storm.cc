@@ -20,6 +20,10 @@ NetworkSpec Simulation::Mesh(Dice& dice, uint64_t seed) {
     EquipAtRandom(dice, spec);
   }
   if (seed % 3 == 0) AddFibreSwitches(dice, spec);
+  if (seed % 5 < 2) AddTransponders(dice, spec);
+  for (Node& node : spec.nodes) {
+    if ((seed % 5 == 1 || seed % 5 == 2) && dice.Percent(40)) node.fixed_frequency = true;
+  }
   return spec;
 }
 
@@ -92,12 +96,20 @@ void Simulation::Storm() {
   rig_.device_fate = [=, this](const std::string& node, const reconciler::DeviceCall& call) {
     return AnyFate(node == sick && call.batch ? 80 : 3 * roughness);
   };
+  rig_.transponder_fate = [=, this](const std::string&, const reconciler::TransponderCall&) {
+    return AnyFate(4 * roughness);
+  };
+  rig_.time_to_lock = [=, this] {
+    return milliseconds(dice_.Below(dice_.Percent(3 * roughness) ? 3000 : 100));
+  };
   rig_.store_fate = [=, this] { return AnyFate(2 * roughness); };
   for (int step = 0; step < kStepsPerStorm && rig_.violations.empty(); ++step, ++steps_) {
     if (with_circuits_ && rig_.engine().all_devices_heard() && dice_.Percent(2)) circuits_.Ask();
     Step();
   }
   rig_.device_fate = nullptr;
+  rig_.transponder_fate = nullptr;
+  rig_.time_to_lock = nullptr;
   rig_.store_fate = nullptr;
 }
 
@@ -115,6 +127,8 @@ void Simulation::Step() {
   } else if (roll < 97) {
     // Windows make little headway through a steady run of cuts.
     if (dice_.Below(4) < shakiness_) DisturbFibres();
+  } else if (!spec_.transponders.empty() && dice_.Percent(40)) {
+    DisturbTransponders();
   } else if (dice_.Below(4) < roughness_) {
     DisturbEquipment();
   }

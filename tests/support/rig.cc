@@ -31,6 +31,11 @@ absl::Status Rig::Boot() {
       Disconnect(node.name);
     }
   }
+  reported_.clear();
+  for (const TransponderSpec& transponder : spec_.transponders) {
+    if (!connected(transponder.name)) DisconnectTransponder(transponder.name);
+  }
+  CollectTransponders();
   return absl::OkStatus();
 }
 
@@ -196,8 +201,8 @@ void Rig::Settle(Duration duration) {
   for (int steps = 0; steps < 1'000'000; ++steps) {
     if (!actions_.empty()) {
       Deliver(0);
-    } else if (engine_->next_wake() <= end) {
-      Tick(std::max(engine_->next_wake(), now_) - now_);
+    } else if (const Time wake = std::min(engine_->next_wake(), next_lock_); wake <= end) {
+      Tick(std::max(wake, now_) - now_);
     } else {
       Tick(end - now_);
       return;
@@ -216,6 +221,7 @@ void Rig::Collect() {
     }
     actions_.push_back(std::move(action));
   }
+  CollectTransponders();
   if (const std::optional<engine::Write> write = engine_->NextWrite()) {
     const auto run = [this, write] {
       const bool empty = write->records.empty() && write->windows.empty() && !write->reports;

@@ -70,6 +70,10 @@ class Rig {
   void Reboot(const std::string& node);
   absl::Status AddForeign(const std::string& node, const CrossConnect& cross_connect);
   void RemoveByHand(const std::string& node, const std::string& id);
+  void Impair(const std::vector<std::string>& links, SignalFault fault);
+  void DisconnectTransponder(const std::string& name);
+  void ReconnectTransponder(const std::string& name);
+  void RebootTransponder(const std::string& name);
   // Loses the engine and its messages, but for the calls and write that `lands` lets through.
   absl::Status Crash(const std::function<bool()>& lands = nullptr);
 
@@ -89,6 +93,10 @@ class Rig {
   std::string Light(const std::string& name);
   bool IsLit(const LightpathRequest& request) const;
   bool IsLitOn(const LightpathRequest& request, const Route& route) const;
+  // Lit, and the lasers and receivers that the daemon tunes are right for that.
+  bool IsReceived(const LightpathRequest& request) const;
+  // Those that are on, such as "A @0, B @0": the node, the channel, and the mode if there is one.
+  std::string Lasers() const;
   size_t CrossConnects() const;
   bool connected(const std::string& node) const { return !away_.contains(node); }
   // The reservations of all lightpaths, against the oracle.
@@ -102,6 +110,9 @@ class Rig {
   MemoryStore store;
   std::map<engine::Serial, engine::Record> stored;
   std::function<Fate(const std::string& node, const reconciler::DeviceCall&)> device_fate;
+  std::function<Fate(const std::string& name, const reconciler::TransponderCall&)> transponder_fate;
+  std::function<Duration()> time_to_lock;  // Asked for each lock. Without it, they take no time.
+  size_t tunes = 0;                        // Ports that were tuned or turned off.
   std::function<Fate()> store_fate;
   // The real planner, at first. Without an answer, it hangs.
   std::function<std::optional<absl::StatusOr<migration::Proposal>>(const migration::Snapshot&)>
@@ -130,6 +141,11 @@ class Rig {
   void Commit(const engine::Write& write);
   void SendAlarms(const std::string& node);
   void SetCut(const std::vector<std::string>& links, bool cut);
+  void CollectTransponders();
+  std::vector<Receiver> ReceiversNow(const std::string& transponder);
+  void Execute(const std::string& name, const reconciler::TransponderCall& call);
+  absl::Status Tune(const std::string& name, const std::vector<Tuning>& batch);
+  std::string DescribeTuning(const Tuning& tuning) const;
   void CheckStoredFirst(const std::string& node, const Batch& batch);
   void CheckReceivers();
   std::vector<Beam> Arrivals(const LightpathRequest& request, bool backward) const;
@@ -139,7 +155,10 @@ class Rig {
   Time now_;
   std::unique_ptr<engine::Engine> engine_;
   std::vector<Action> actions_;
-  std::set<std::string> away_;
+  std::set<std::string> away_;                             // Nodes and transponders.
+  std::map<std::string, std::vector<Receiver>> reported_;  // By transponder, since it connected.
+  std::map<Port, Time> locks_at_;  // For the receivers that have the right light.
+  Time next_lock_ = kNever;
   std::map<Port, Port> senders_;  // Whose light each drop port is meant to get.
 };
 

@@ -50,10 +50,12 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
     const std::string& name = state.network->link(link).name;
     state.Emit(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp, name);
     EvaluateUsersOf(state, link);
+    // An alarm that comes after the receivers' report says where the fault is, and will say when it
+    // has been repaired.
+    ClearSignalFaultsOn(state, link);
     if (down) {
       state.listener.OnFault(fmt::format("link {} is down", Quoted(name)));
     } else {
-      ClearSignalFaultsOn(state, link);
       state.agenda.OnLinkOpened(state.now);
     }
   }

@@ -2,9 +2,9 @@
 // stands.
 //
 // Such a fault is recorded against the path that was selected. Nothing shows when a dark path has
-// been repaired, so the record stays until there is evidence: an alarm clears on the path, a device
-// turns out to have lost its settings, the receivers lock on it again, or an operator moves the
-// traffic onto it. model/signal_monitor.h says when a receiver's state counts as a fault.
+// been repaired, so the record stays until there is evidence: a link of the path goes down or up, a
+// device turns out to have lost its settings, the receivers lock on it again, or an operator moves
+// the traffic onto it. model/signal_monitor.h says when a receiver's state counts as a fault.
 #pragma once
 
 #include "control/engine/model/state.h"

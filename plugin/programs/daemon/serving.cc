@@ -41,6 +41,30 @@ absl::StatusOr<host::Host::Options> HostOptionsOf(const DaemonFlags& flags,
                              .on_reloaded = elected.on_reloaded};
 }
 
+void WarnOfUntunedLasers(const NetworkSpec& spec) {
+  const auto network = Network::Build(spec);
+  if (!network.ok()) return;  // Starting the control plane reports that.
+  std::vector<std::string> names;
+  for (const NodeId id : (*network)->nodes()) {
+    const auto is_external = [&](const std::string& port) {
+      return (*network)->TunabilityAt(id, port) == Tunability::kExternal;
+    };
+    const Node& node = (*network)->node(id);
+    const std::vector<std::string> listed = (*network)->ListedPorts(id);
+    bool any = std::ranges::any_of(listed, is_external);
+    for (size_t i = 0; listed.empty() && !any && i < node.add_drop_port_count.value_or(1); ++i) {
+      any = is_external(NumberedPort(i));
+    }
+    if (any && !node.fixed_frequency) names.push_back(node.name);
+  }
+  if (names.empty()) return;
+  spdlog::warn(
+      "the daemon tunes no laser on add/drop ports of {}, though a backup or a window may change a "
+      "lightpath's frequency. Add transponders, or set fixed_frequency: true if nobody retunes the "
+      "lasers, or false if another controller follows the events",
+      QuotedList(names, 3));
+}
+
 }  // namespace
 
 absl::StatusOr<NetworkFile> LoadWithDevices(const DaemonFlags& flags) {
@@ -82,6 +106,7 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<s
   const DaemonFlags& flags = daemon.flags;
   spdlog::info("starting with {} nodes and {} links{}", spec.nodes.size(), spec.links.size(),
                flags.emulate ? ", all emulated" : "");
+  WarnOfUntunedLasers(spec);
 
   LP_ASSIGN_OR_RETURN(host::Host::Options options, HostOptionsOf(flags, elected));
   auto started = host::Host::Start(std::move(spec), std::move(store), std::move(options));
