@@ -8,11 +8,6 @@
 namespace lightpath::engine {
 namespace {
 
-uint64_t CentreOf(const Network& network, Slot slot) {
-  const Band band = network.grid().BandOf(slot);
-  return (band.lower_mhz + band.upper_mhz) / 2;
-}
-
 std::vector<reconciler::WantedTuning> TuningsOf(const State& state, const Lightpath& lightpath,
                                                 RouteRole role) {
   std::vector<reconciler::WantedTuning> tunings;
