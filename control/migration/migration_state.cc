@@ -6,6 +6,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/migration/rules.h"
+#include "control/optics/tuning.h"
 
 namespace lightpath::migration {
 namespace {
@@ -19,7 +20,10 @@ absl::Status Forbidden(const Move& move, std::string_view why) {
 
 LightpathIndex::LightpathIndex(const Snapshot& snapshot) : snapshot_(&snapshot) {
   for (const SnapshotEntry& entry : snapshot.entries) {
-    ids_.emplace(entry.request.name, entries_.Add({DemandOf(network(), entry.request)}));
+    Demand demand = DemandOf(network(), entry.request);
+    // With a converter at every node, the end nodes can shift a fixed laser to any channel.
+    if (snapshot.conditions.converters) demand.retuning = Retuning::kExternal;
+    ids_.emplace(entry.request.name, entries_.Add({std::move(demand)}));
   }
   for (const LightpathId id : ids()) {
     for (const std::string& name : (*this)[id].request.constraints.diverse_from) {
@@ -34,6 +38,12 @@ LightpathIndex::LightpathIndex(const Snapshot& snapshot) : snapshot_(&snapshot) 
 LightpathId LightpathIndex::Find(const std::string& name) const {
   const auto found = ids_.find(name);
   return found == ids_.end() ? LightpathId() : found->second;
+}
+
+bool LightpathIndex::immovable(LightpathId id) const {
+  const SnapshotEntry& entry = (*this)[id];
+  return entry.request.pinned || (demand(id).retuning == Retuning::kFixed &&
+                                  !HasOneTuning(entry.reservation[RouteRole::kWorking]));
 }
 
 int64_t ScoreOf(WindowGoal goal, const Usage& usage) {
@@ -51,12 +61,24 @@ std::optional<RouteRole> MigrationState::active(LightpathId id) const {
 }
 
 Deficit MigrationState::deficit(LightpathId id) const {
-  return DeficitOf(ledger_, index_->snapshot().conditions, id, active(id));
+  return DeficitOf(ledger_, index_->snapshot().conditions, id, active(id),
+                   index_->demand(id).retuning);
 }
 
 Demand MigrationState::DemandFor(LightpathId id) const {
-  return index_->DemandAmong(
+  Demand demand = index_->DemandAmong(
       id, [this](LightpathId other) -> const Reservation& { return ledger_[other]; });
+  KeepSlot(id, demand);
+  return demand;
+}
+
+bool MigrationState::keeps_slot(LightpathId id) const {
+  return index_->demand(id).retuning == Retuning::kFixed &&
+         !ledger_[id][RouteRole::kWorking].empty();
+}
+
+void MigrationState::KeepSlot(LightpathId id, Demand& demand) const {
+  if (keeps_slot(id)) KeepTuning(index_->network(), ledger_[id][RouteRole::kWorking], demand);
 }
 
 absl::Status MigrationState::Play(std::span<const Move> step) {

@@ -30,7 +30,11 @@ class LightpathIndex {
   // Invalid if there is none.
   LightpathId Find(const std::string& name) const;
 
-  // Without what diversity from other lightpaths asks.
+  // Whether no move may change it. That holds if it is pinned, or if its ends are fixed on two
+  // different frequencies, which no new route may have.
+  bool immovable(LightpathId id) const;
+
+  // Without what diversity from other lightpaths asks, and without the slot that it must keep.
   const Demand& demand(LightpathId id) const { return entries_[id].demand; }
   // The lightpaths that it names in diverse_from, those that name it, and whether there are any.
   std::span<const LightpathId> peers(LightpathId id) const { return entries_[id].peers; }
@@ -87,7 +91,12 @@ class MigrationState {
   const Ledger& ledger() const { return ledger_; }
   std::optional<RouteRole> active(LightpathId id) const;
   Deficit deficit(LightpathId id) const;
+  // With diversity from other lightpaths, and with the slot that it must keep.
   Demand DemandFor(LightpathId id) const;
+  // Whether it has routes and fixed lasers, so that every move must keep its frequency and width.
+  bool keeps_slot(LightpathId id) const;
+  // Limits the demand to that slot, if there is one.
+  void KeepSlot(LightpathId id, Demand& demand) const;
 
   // Makes one step, of which only the lightpaths and their new routes are read, and adds it to
   // moves(). FAILED_PRECONDITION, and no change, if it breaks a rule or the snapshot's terms.

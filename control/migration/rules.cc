@@ -5,6 +5,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/migration/usage.h"
+#include "control/optics/tuning.h"
 #include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::migration {
@@ -56,9 +57,20 @@ absl::Status CheckAmongOthers(const Ledger& ledger, LightpathId id, const Demand
   return CheckCoexistence(ledger, id);
 }
 
+absl::Status CheckTunable(const Demand& demand, const Reservation& after,
+                          const Reservation& before) {
+  if (demand.retuning == Retuning::kFixed &&
+      !SameTuning(before[RouteRole::kWorking], after[RouteRole::kWorking])) {
+    return absl::FailedPreconditionError(
+        "it would change its frequency or width, but its ends cannot be retuned");
+  }
+  return CheckTuning(demand, after);
+}
+
 absl::Status CheckMovableNow(const Ledger& ledger, const Conditions& conditions,
-                             const MovingLightpath& mover, const Reservation& before) {
-  if (mover.to->backup.empty() && HasSpareRoute(conditions, before, mover.active)) {
+                             const MovingLightpath& mover, const Reservation& before,
+                             Retuning retuning) {
+  if (mover.to->backup.empty() && HasSpareRoute(conditions, before, mover.active, retuning)) {
     return absl::FailedPreconditionError("it would lose its backup");
   }
   for (const RouteRole role : kReservedRoles) {
@@ -106,8 +118,11 @@ absl::StatusOr<std::vector<Move::Kind>> CheckStep(Ledger& ledger, const Conditio
   std::vector<Move::Kind> kinds;
   for (size_t i = 0; i < movers.size(); ++i) {
     const MovingLightpath& mover = movers[i];
-    LP_RETURN_IF_ERROR(CheckAmongOthers(ledger, mover.id, demand_of(mover.id), trial.before(i)));
-    LP_RETURN_IF_ERROR(CheckMovableNow(ledger, conditions, mover, trial.before(i)));
+    const Demand demand = demand_of(mover.id);
+    LP_RETURN_IF_ERROR(CheckTunable(demand, ledger[mover.id], trial.before(i)));
+    LP_RETURN_IF_ERROR(CheckAmongOthers(ledger, mover.id, demand, trial.before(i)));
+    LP_RETURN_IF_ERROR(
+        CheckMovableNow(ledger, conditions, mover, trial.before(i), demand.retuning));
     const Move::Kind kind = KindOf(trial.before(i), mover.active, *mover.to);
     // Lightpaths that move in one step take each other's channels, so all of them go dark.
     kinds.push_back(kind == Move::Kind::kSwitch && movers.size() > 1 ? Move::Kind::kOutage : kind);

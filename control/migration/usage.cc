@@ -3,8 +3,16 @@
 #include <algorithm>
 #include <bit>
 
+#include "control/optics/tuning.h"
+
 namespace lightpath::migration {
 namespace {
+
+// False only for a stored lightpath that breaks CheckTuning.
+bool CanTuneTo(const Reservation& reservation, RouteRole role, Retuning retuning) {
+  return !NeedsOneTuning(retuning) ||
+         SameTuning(reservation[RouteRole::kWorking], reservation[role]);
+}
 
 bool IsUsableBackup(const Ledger& ledger, const Conditions& conditions, LightpathId id) {
   const Route& backup = ledger[id][RouteRole::kBackup];
@@ -33,9 +41,9 @@ bool IsOnDrained(const Conditions& conditions, const Reservation& reservation) {
 }
 
 bool HasSpareRoute(const Conditions& conditions, const Reservation& reservation,
-                   std::optional<RouteRole> active) {
+                   std::optional<RouteRole> active, Retuning retuning) {
   const auto is_spare = [&](RouteRole role) {
-    return role != active && !reservation[role].empty() &&
+    return role != active && !reservation[role].empty() && CanTuneTo(reservation, role, retuning) &&
            !Crosses(conditions, reservation[role], &LinkRestriction::cut);
   };
   return active && HasBackup(reservation.sharing.protection) &&
@@ -43,7 +51,7 @@ bool HasSpareRoute(const Conditions& conditions, const Reservation& reservation,
 }
 
 Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathId id,
-                  std::optional<RouteRole> active) {
+                  std::optional<RouteRole> active, Retuning retuning) {
   const Reservation& reservation = ledger[id];
   if (reservation[RouteRole::kWorking].empty()) return Deficit::kRoutes;
   if (!active) return Deficit::kSignal;
@@ -53,6 +61,7 @@ Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathI
   }
   if (HasBackup(reservation.sharing.protection) &&
       (!IsUsableBackup(ledger, conditions, id) ||
+       !CanTuneTo(reservation, RouteRole::kBackup, retuning) ||
        Crosses(conditions, reservation[RouteRole::kWorking], &LinkRestriction::cut))) {
     return Deficit::kBackup;
   }

@@ -16,20 +16,21 @@ enum class Deficit : uint8_t {
   kNone,
   kReversion,  // It is up and protected, but not on its working route.
   kRoutes,     // It waits for free spectrum.
-  kBackup,     // It has no usable second route.
+  kBackup,     // It has no usable second route, or none that its ends can be tuned to.
   kDraining,   // Its traffic or its working route is on a drained link.
   kSignal,     // It is down.
 };
 inline constexpr size_t kDeficits = 6;
 
 Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathId id,
-                  std::optional<RouteRole> active);
+                  std::optional<RouteRole> active, Retuning retuning);
 
 bool Crosses(const Conditions& conditions, const Route& route, bool LinkRestriction::* restriction);
 bool IsOnDrained(const Conditions& conditions, const Reservation& reservation);
-// Whether the lightpath is up, and has another reserved route that is not cut.
+// Whether the lightpath is up, and has another reserved route that is not cut and that its ends can
+// be tuned to.
 bool HasSpareRoute(const Conditions& conditions, const Reservation& reservation,
-                   std::optional<RouteRole> active);
+                   std::optional<RouteRole> active, Retuning retuning);
 
 struct Usage {
   int channels = 0;                 // The highest that is held, plus one.

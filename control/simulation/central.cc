@@ -5,6 +5,7 @@
 #include <queue>
 #include <utility>
 
+#include "control/optics/tuning.h"
 #include "control/routing/router.h"
 
 namespace lightpath::simulation {
@@ -57,6 +58,9 @@ void SimulateCentral(const Scenario& scenario, const routing::Policy& policy, ui
   std::optional<Controller> controller;
   if (scenario.timing) controller.emplace(*scenario.network, *scenario.timing);
   std::vector<Demand> demands = scenario.demands;
+  IdVector<NodeId, Tunability> tunability(scenario.network->node_count());
+  for (const NodeId node : scenario.network->nodes())
+    tunability[node] = TunabilityOfEnd(*scenario.network, node, "");
 
   struct Departure {
     double at;
@@ -74,6 +78,8 @@ void SimulateCentral(const Scenario& scenario, const routing::Policy& policy, ui
     Demand& demand = demands[call.signal];
     demand.source = call.source;
     demand.destination = call.destination;
+    demand.retuning = RetuningOf(tunability[call.source], tunability[call.destination],
+                                 demand.sharing.protection);
     routing::RoutingResult result = router.Find(demand);
     const double set_up = controller ? controller->Serve(call, result.working) : 0;
     card.Count(number, scenario.sizes[call.signal], result ? std::optional(set_up) : std::nullopt);

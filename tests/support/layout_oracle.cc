@@ -38,11 +38,19 @@ std::vector<Reservation> OptionsOf(const migration::Snapshot& snapshot,
   if (entry.request.pinned) return options;
   const SharingClass sharing = entry.reservation.sharing;
   const std::vector<Route> routes = RoutesFor(snapshot, DemandOf(*snapshot.network, entry.request));
+  const Network& network = *snapshot.network;
+  const auto is_fixed = [&](const std::string& node) {
+    return network.node(network.FindNode(node)).fixed_frequency.value_or(false);
+  };
+  const bool fixed = is_fixed(entry.request.source) || is_fixed(entry.request.destination);
+  const Route& held = entry.reservation[RouteRole::kWorking];
   for (const Route& working : routes) {
+    if (fixed && !held.empty() && working.front().slot != held.front().slot) continue;
     if (entry.keeps_working && working != entry.reservation[RouteRole::kWorking]) continue;
     if (!HasBackup(sharing.protection)) options.push_back({sharing, {working}});
     for (const Route& backup : HasBackup(sharing.protection) ? routes : std::vector<Route>()) {
-      if (!ShareRisk(*snapshot.network, working, backup, sharing.node_diverse))
+      if (fixed && backup.front().slot != working.front().slot) continue;
+      if (!ShareRisk(network, working, backup, sharing.node_diverse))
         options.push_back({sharing, {working, backup}});
     }
   }

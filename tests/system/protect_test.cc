@@ -52,6 +52,49 @@ TEST_F(Protect, KeepsANodeDiverseLightpathOffTheEndsOfAPeerThatIsRoutedLater) {
   EXPECT_TRUE(Says(Plan("verify", {plan, "--demands", demands}), 0, "The plan is valid"));
 }
 
+TEST_F(Protect, KeepsFixedLasersOnOneFrequency) {
+  NetworkSpec spec = Sketch("AB AC CB AD DE EB", 4);
+  spec.links[0].reserved = {{0, 2}};
+  spec.links[2].reserved = {{2, 2}};
+  spec.links[5].reserved = {{3, 1}};
+  WriteNetwork(network_, spec);
+  const std::string one = File("one.csv", "name,source,destination\np,A,B\n");
+  const std::string tunable =
+      File("tunable.json",
+           ReadFile(Saved("protect", {"--demands", one, "--goal", "fewest-channel-links"})));
+  EXPECT_TRUE(
+      Says(Plan("restore", {tunable, "--failed-link", "AB", "--failed-link", "DE"}), 0, "AC, CB"));
+
+  // This kind of device is fixed by default, so the plan is only warned of.
+  spec.nodes[0].device.address = "openroadm://roadm.example";
+  WriteNetwork(network_, spec);
+  const Ran warned = Plan("verify", {tunable});
+  EXPECT_TRUE(Says(warned, 0, "The plan is valid"));
+  EXPECT_NE(warned.err.find("cannot be retuned"), std::string::npos) << warned;
+  EXPECT_TRUE(Says(Plan("protect", {"--fixed", tunable, "--demands",
+                                    File("cb.csv", "source,destination\nC,B\n")}),
+                   0, "CB"));
+
+  spec.nodes[0].fixed_frequency = true;
+  WriteNetwork(network_, spec);
+  EXPECT_TRUE(Says(Plan("verify", {tunable}), 1, "cannot be retuned"));
+  const std::string fixed = Saved("protect", {"--demands", one, "--goal", "fewest-channel-links"});
+  EXPECT_TRUE(Says(Plan("verify", {fixed, "--demands", one}), 0, "The plan is valid"));
+  EXPECT_TRUE(Says(Plan("restore", {fixed, "--failed-link", "AB"}), 0, "AD, DE, EB"));
+}
+
+TEST_F(Protect, NamesOneModeForBothRoutesOfFixedLasers) {
+  NetworkSpec spec = Sketch("AB:90 AC:100 CB:100", 4);
+  spec.modes = {{"short", 100, 37'500, 100}, {"long", 100, 50'000, 250}};
+  WriteNetwork(network_, spec);
+  const std::string one = File("one.csv", "name,source,destination\np,A,B\n");
+  const std::string tunable = File("tunable.json", ReadFile(Saved("protect", {"--demands", one})));
+  spec.nodes[0].fixed_frequency = true;
+  WriteNetwork(network_, spec);
+  EXPECT_TRUE(Says(Plan("verify", {tunable}), 1, "another mode"));
+  EXPECT_TRUE(Says(Plan("verify", {Saved("protect", {"--demands", one})}), 0, "The plan is valid"));
+}
+
 TEST_F(Protect, PlansPricesAndVerifies) {
   const Ran ran =
       Plan("protect", {"--demands", two_, "--goal", "fewest-channel-links", "--link-protection"});

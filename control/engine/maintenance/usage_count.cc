@@ -4,6 +4,7 @@
 
 #include "control/base/work_list.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/optics/tuning.h"
 
 namespace lightpath::engine {
 namespace {
@@ -24,7 +25,8 @@ void AddDeficits(const State& state, WorkList<LightpathId> ids, migration::Usage
     const Lightpath& lightpath = state.lightpaths[*id];
     if (lightpath.stage() == Stage::kEstablished || lightpath.stage() == Stage::kWaiting) {
       ++usage[migration::DeficitOf(state.ledger, state.conditions, *id,
-                                   ActiveRole(state, lightpath))];
+                                   ActiveRole(state, lightpath),
+                                   RetuningOf(*state.network, lightpath.request))];
     } else if (migration::IsOnDrained(state.conditions, state.ledger[*id])) {
       ++usage[Deficit::kDraining];  // It is still being set up, so nothing else counts against it.
     }

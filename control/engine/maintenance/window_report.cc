@@ -57,11 +57,16 @@ Event MovedEvent(const Window& window, std::span<const migration::Move> step) {
 
 void RecordFinalFigures(const State& state, Window& window) {
   const migration::Usage actual = CountUsage(state);
-  // Each missing lightpath may lower the optimum by one channel; on a flexible grid, by any number.
+  // Each missing lightpath may lower the optimum by one channel. On a flexible grid, or if its
+  // frequency was fixed, it may lower it by any number.
   const size_t missing = CountMissing(state, window, actual);
   const Grid& grid = state.network->grid();
+  const bool any_fixed = std::ranges::any_of(state.network->nodes(), [&](NodeId node) {
+    return state.network->TunabilityAt(node, "") == Tunability::kFixed;
+  });
   const int64_t lowered =
-      window.bounds.channels - static_cast<int64_t>(missing) * (grid.flexible ? grid.channels : 1);
+      window.bounds.channels -
+      static_cast<int64_t>(missing) * (grid.flexible || any_fixed ? grid.channels : 1);
   window.bounds.channels =
       static_cast<int>(std::min<int64_t>(std::max<int64_t>(lowered, 1), actual.channels));
   if (missing > 0 || window.bounds.channel_links > actual.channel_links) {

@@ -38,10 +38,13 @@ LightpathRequest AnyRequest(Dice& dice, const Network& network, size_t index,
 }
 
 migration::Snapshot AnyWanted(Dice& dice, int channels, size_t count,
-                              std::optional<Protection> protection = std::nullopt) {
+                              std::optional<Protection> protection = std::nullopt,
+                              bool fixed_lasers = false) {
   const size_t nodes = 4 + dice.Below(2);
   const size_t chords = 1 + dice.Below(2);
-  migration::Snapshot snapshot(Built(RandomMesh(dice, nodes, chords, dice.Below(2), channels)));
+  NetworkSpec spec = RandomMesh(dice, nodes, chords, dice.Below(2), channels);
+  for (Node& node : spec.nodes) node.fixed_frequency = fixed_lasers && dice.Percent(70);
+  migration::Snapshot snapshot(Built(std::move(spec)));
   snapshot.goal = static_cast<WindowGoal>(dice.Below(2));
   for (size_t i = 0; i < count; ++i)
     AddEntry(snapshot, AnyRequest(dice, *snapshot.network, i, protection));
@@ -99,6 +102,20 @@ TEST(Protection, PlansEveryClassAndConstraintAsWellAsBruteForce) {
   }
   EXPECT_GT(crowded, 10);
   EXPECT_LT(crowded, 50);
+}
+
+TEST(Protection, PlansForFixedLasersAsWellAsBruteForce) {
+  for (uint64_t seed = 1; seed <= 60; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    const int channels = 2 + static_cast<int>(dice.Below(2));
+    migration::Snapshot snapshot =
+        AnyWanted(dice, channels, 4, std::nullopt, /*fixed_lasers=*/true);
+    // With outages allowed, every layout can be reached.
+    if (seed % 2 == 0) Age(dice, snapshot, 2);
+    for (migration::SnapshotEntry& entry : snapshot.entries) entry.may_go_dark = true;
+    ExpectOptimal(snapshot);
+  }
 }
 
 TEST(Protection, SolvesForm6WithConverters) {
@@ -220,10 +237,10 @@ TEST(Protection, MovesTheFewestAmongEquallyGoodPlans) {
 
 TEST(Protection, NeverBoundsAboveTheOptimum) {
   int tight = 0;
-  for (uint64_t seed = 1; seed <= 60; ++seed) {
+  for (uint64_t seed = 1; seed <= 90; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    migration::Snapshot snapshot = AnyWanted(dice, 4, 3);
+    migration::Snapshot snapshot = AnyWanted(dice, 4, 3, std::nullopt, /*fixed_lasers=*/seed > 60);
     Age(dice, snapshot, 3);
     snapshot.entries[LightpathId(2)].request.pinned = dice.Percent(30);
     std::vector<LightpathId> served;

@@ -40,6 +40,19 @@ simulation::Estimate Blocking(const simulation::Scenario& scenario,
   return simulation::EstimateFrom(shares);
 }
 
+TEST(Simulation, FixedLasersAreBlockedWhereTheTwoRoutesHaveNoChannelInCommon) {
+  NetworkSpec spec = Sketch("AB AB2", 2);
+  spec.links[0].reserved = {{0, 1}};
+  spec.links[1].reserved = {{1, 1}};
+  const auto blocking = [&] {
+    return Blocking(ScenarioOn(spec, {Protection::kShared}), {.load = 1}, routing::Policy(), 500)
+        .mean;
+  };
+  EXPECT_NEAR(blocking(), ErlangB(1, 1), 0.05);
+  spec.nodes[0].fixed_frequency = true;
+  EXPECT_EQ(blocking(), 1);
+}
+
 testing::AssertionResult Agrees(const simulation::Estimate& estimate, double exact) {
   return testing::AssertionResult(std::abs(estimate.mean - exact) <= 1.5 * estimate.margin &&
                                   estimate.margin < exact / 10)

@@ -7,7 +7,7 @@ namespace lightpath::planning::protection {
 Layout LayoutOf(const migration::MigrationState& migration) {
   Layout layout;
   for (const LightpathId id : migration.lightpath_index().ids()) {
-    const bool free = !migration.lightpath_index()[id].request.pinned &&
+    const bool free = !migration.lightpath_index().immovable(id) &&
                       migration.deficit(id) == migration::Deficit::kNone;
     layout.Add(
         {free ? ServiceLevel::kFull : ServiceLevel::kFixed, RoutesOf(migration.ledger()[id])});
@@ -17,7 +17,7 @@ Layout LayoutOf(const migration::MigrationState& migration) {
 
 std::vector<ServiceLevel> ServiceLevelsFor(const migration::MigrationState& migration,
                                            LightpathId id) {
-  if (migration.lightpath_index()[id].request.pinned) return {};
+  if (migration.lightpath_index().immovable(id)) return {};
   std::vector<ServiceLevel> levels{ServiceLevel::kFull};
   const Reservation& reservation = migration.ledger()[id];
   if (!HasBackup(reservation.sharing.protection) ||
@@ -26,7 +26,8 @@ std::vector<ServiceLevel> ServiceLevelsFor(const migration::MigrationState& migr
   const Conditions& conditions = migration.lightpath_index().snapshot().conditions;
   if (migration::IsOnDrained(conditions, reservation))
     levels.push_back(ServiceLevel::kBackupOnDrained);
-  if (!migration::HasSpareRoute(conditions, reservation, migration.active(id)))
+  if (!migration::HasSpareRoute(conditions, reservation, migration.active(id),
+                                migration.lightpath_index().demand(id).retuning))
     levels.push_back(ServiceLevel::kUnprotected);
   return levels;
 }

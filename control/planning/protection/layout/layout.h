@@ -23,7 +23,7 @@ struct Placement {
 };
 using Layout = IdVector<LightpathId, Placement>;
 
-// The layout of a state. A lightpath is kFixed if it is pinned or has a deficit, and else kFull.
+// The layout of a state. A lightpath is kFixed if it is immovable or has a deficit, and else kFull.
 Layout LayoutOf(const migration::MigrationState& migration);
 
 // The levels that would not make the lightpath's deficit worse, best first. kFixed is left out.

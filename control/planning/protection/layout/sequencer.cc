@@ -10,6 +10,7 @@
 #include <absl/container/btree_set.h>
 
 #include "control/migration/rules.h"
+#include "control/optics/tuning.h"
 #include "control/routing/router.h"
 #include "control/spectrum/reservation_rules.h"
 
@@ -165,6 +166,18 @@ class Sequencer {
     });
   }
 
+  // A lightpath that keeps its slot needs the same cells of its add/drop groups on any route.
+  std::vector<Hop> KeptGroupCells(LightpathId id) const {
+    if (!state_.keeps_slot(id)) return {};
+    const Reservation& held = state_.ledger()[id];
+    std::vector<Hop> cells;
+    for (const bool at_source : {true, false}) {
+      if (const ArcId group = held.sharing.GroupArc(at_source); group.valid())
+        cells.push_back({group, held[RouteRole::kWorking].front().slot});
+    }
+    return cells;
+  }
+
   // Routes for the lightpath that avoid the targets held by HoldTargetsOf. If only its backup is in
   // the way, its working route stays.
   std::optional<RoutePair> FindParking(LightpathId id, bool may_move_traffic) {
@@ -172,8 +185,11 @@ class Sequencer {
     const Reservation held = ledger_[id];
     const std::optional<RouteRole> active = state_.active(id);
     Demand demand = state_.DemandFor(id);
+    // Fixed lasers stay on the slot on which they are first lit.
+    if (demand.retuning == Retuning::kFixed && !state_.keeps_slot(id))
+      KeepTuning(lightpath_index_.network(), Target(id).working, demand);
     if (layout_[id].level == ServiceLevel::kUnprotected &&
-        !migration::HasSpareRoute(conditions_, held, active)) {
+        !migration::HasSpareRoute(conditions_, held, active, demand.retuning)) {
       demand.sharing.protection = Protection::kNone;
     }
     Reservation lit{held.sharing};
@@ -192,7 +208,7 @@ class Sequencer {
                            held[RouteRole::kWorking] == Target(id).working &&
                            !lightpath_index_.tied(id);
     if (!found && !lightpath_index_[id].keeps_working && (may_move_traffic || !stays_put))
-      found = router_.Find(demand);
+      found = router_.Find(demand, Relaxation::kNone, KeptGroupCells(id));
     ledger_.Set(id, held);
     if (!found) return std::nullopt;
     return RoutePair{std::move(found.working), std::move(found.backup)};

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "control/optics/tuning.h"
+
 namespace lightpath::planning::protection {
 namespace {
 
@@ -42,6 +44,7 @@ void CostSearch::Open(const Demand& demand, RouteRole role, ServiceLevel level) 
   demand_ = &demand;
   role_ = role;
   level_ = level;
+  end_slot_.reset();
   blocks_ = (channels_ + kLanes - 1) / kLanes;
   for (const RiskId risk : demand.avoid) Close(risk);
   for (const uint32_t cell : conflicting_cells_) At(conflicting_backups_, cell) = 0;
@@ -60,6 +63,7 @@ void CostSearch::OpenWorking(const Demand& demand) {
 
 void CostSearch::OpenBackup(const Demand& demand, ServiceLevel level, const Route& working) {
   Open(demand, RouteRole::kBackup, level);
+  if (NeedsOneTuning(demand.retuning)) end_slot_ = working.front().slot;
   for (const Hop& hop : working) {
     closed_[LinkOf(hop.arc)] = epoch_;
     for (const RiskId group : network_.GroupsOf(LinkOf(hop.arc))) Close(group);
@@ -152,7 +156,17 @@ uint16_t CostSearch::Cheapest(const Block* row) {
       FindLane(row, blocks_, LeastOf(row, blocks_), random_() % channels_));
 }
 
+bool CostSearch::Reaches(const Route& route, uint16_t width) const {
+  const std::optional<Format> format = demand_->NarrowestFor(LongestSegment(network_, route));
+  return format && format->width <= width;
+}
+
 int CostSearch::Find(int limit, Route& route) {
+  if (end_slot_) {
+    SetWidth(end_slot_->width);
+    const int cost = FindAtWidth(limit, route);
+    return cost < kUnreached && Reaches(route, width_) ? cost : kUnreached;
+  }
   SetWidth(demand_->width);
   if (demand_->reach == kAnyLength) return FindAtWidth(limit, route);
   int least = kUnreached;
@@ -174,7 +188,25 @@ int CostSearch::Find(int limit, Route& route) {
   return least;
 }
 
-int CostSearch::FindAtWidth(int limit, Route& route) {
+std::optional<Slot> CostSearch::CheapestCommonSlot(const Demand& demand, ServiceLevel level,
+                                                   const Route& working) {
+  for (size_t i = 0; i < demand.format_count(); ++i) {
+    OpenWorking(demand);
+    SetWidth(demand.format(i).width);
+    if (!Reaches(working, width_)) continue;
+    std::vector<Block> working_costs(blocks_);
+    SumCosts(working, working_costs.data());
+    OpenBackup(demand, level, working);
+    end_slot_.reset();
+    if (FindAtWidth(kUnreached, candidate_, working_costs.data()) < kUnreached &&
+        Reaches(candidate_, width_)) {
+      return candidate_.front().slot;
+    }
+  }
+  return std::nullopt;
+}
+
+int CostSearch::FindAtWidth(int limit, Route& route, const Block* extra) {
   const NodeId source = demand_->source;
   const NodeId destination = demand_->destination;
   limit = std::min(limit, kUnreached - 1);
@@ -182,6 +214,7 @@ int CostSearch::FindAtWidth(int limit, Route& route) {
   std::fill_n(Distances(source), blocks_, Block());
   for (const routing::End end : {routing::End::kSource, routing::End::kDestination})
     AddEndCosts(end, Distances(source));
+  if (extra != nullptr) AddRow(extra, blocks_, Distances(source));
   queue_.assign(1, source);
   for (size_t next = 0; next < queue_.size(); ++next) {
     const NodeId node = queue_[next];
@@ -223,15 +256,32 @@ int CostSearch::FindAtWidth(int limit, Route& route) {
   return CostOf(route);
 }
 
-int CostSearch::AssignChannels(Route& route) {
-  SetWidth(route.front().slot.width);
-  if (std::ranges::any_of(route, &Relay::valid, &Hop::relay))
-    return AssignChannelsWithRelays(route);
-  Block* totals = Distances(demand_->source);
+// For each channel, the cost of the route's links if it has no relays.
+void CostSearch::SumCosts(const Route& route, Block* totals) {
   std::fill_n(totals, blocks_, Block());
   for (const routing::End end : {routing::End::kSource, routing::End::kDestination})
     AddEndCosts(end, totals);
   for (const Hop& hop : route) AddRow(Step(hop.arc), blocks_, totals);
+}
+
+int CostSearch::AssignChannels(Route& route) {
+  if (end_slot_) {
+    if (!Reaches(route, end_slot_->width)) return kUnreached;
+    for (Hop& hop : route) hop.slot.width = end_slot_->width;
+  }
+  SetWidth(route.front().slot.width);
+  if (std::ranges::any_of(route, &Relay::valid, &Hop::relay)) {
+    int cost = AssignChannelsWithRelays(route);
+    if (cost == kUnreached || !NeedsOneTuning(demand_->retuning) || HasOneTuning(route))
+      return cost;
+    // The two ends would like different slots. One of them, at random, has its way.
+    end_slot_ = (random_() % 2 == 0 ? route.front() : route.back()).slot;
+    cost = AssignChannelsWithRelays(route);
+    end_slot_.reset();
+    return cost;
+  }
+  Block* totals = Distances(demand_->source);
+  SumCosts(route, totals);
   if (LeastOf(totals, blocks_) == kUnreached) return kUnreached;
   const uint16_t lane = Cheapest(totals);
   for (Hop& hop : route) hop.slot = {converters_ ? Cheapest(Costs(hop.arc)) : lane, width_};

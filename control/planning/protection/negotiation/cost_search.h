@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <random>
 #include <vector>
 
@@ -37,6 +38,7 @@ class CostSearch {
   void SetChannels(int channels) { channels_ = channels; }
 
   // A search starts with one of these two. Close may follow, and then any of the queries below.
+  // If the demand needs one tuning, the backup is held to the working route's slot at both ends.
   void OpenWorking(const Demand& demand);
   void OpenBackup(const Demand& demand, ServiceLevel level, const Route& working);
   void Close(RiskId risk);
@@ -51,6 +53,12 @@ class CostSearch {
   int AssignChannels(Route& route);
   int CostOf(const Route& route);
 
+  // For a demand that needs one tuning: the slot on which the path of `working`, which must have no
+  // relays, and the best backup for it cost least together. It is of the narrowest format in which
+  // a backup is found. This opens searches of its own.
+  std::optional<Slot> CheapestCommonSlot(const Demand& demand, ServiceLevel level,
+                                         const Route& working);
+
   // The work done since the last call.
   size_t TakeSteps() { return std::exchange(steps_, 0); }
 
@@ -60,7 +68,10 @@ class CostSearch {
   void SetWidth(uint16_t width);
   void ComputeRowCosts(size_t row, size_t blocks, Block* costs) const;
   void Widen(Block* costs) const;
-  int FindAtWidth(int limit, Route& route);
+  // `extra`, if given, is a row with a further cost for each channel.
+  int FindAtWidth(int limit, Route& route, const Block* extra = nullptr);
+  bool Reaches(const Route& route, uint16_t width) const;
+  void SumCosts(const Route& route, Block* totals);
   const Block* Costs(ArcId arc);
   const Block* Step(ArcId arc);
   Block* Distances(NodeId node) { return &distances_[node.index() * occupancy_.blocks()]; }
@@ -86,6 +97,7 @@ class CostSearch {
   ServiceLevel level_ = ServiceLevel::kFull;
   size_t blocks_ = 0;  // How many blocks of a row channels_ covers.
   uint16_t width_ = 1;
+  std::optional<Slot> end_slot_;  // The slot that the route must have at both ends.
 
   // A link is closed if its entry equals epoch_, so that Open need not clear the table.
   uint64_t epoch_ = 0;

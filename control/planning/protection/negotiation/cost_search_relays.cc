@@ -11,15 +11,17 @@ void CostSearch::AddEndCosts(routing::End end, Block* row) {
   if (const ArcId group = demand_->sharing.GroupArc(end == routing::End::kSource); group.valid()) {
     AddRow(Costs(group), blocks_, row);
   }
-  if (demand_->centre_mhz == 0) return;
-  const std::optional<Slot> fixed = network_.grid().Around(demand_->centre_mhz, width_);
+  if (demand_->centre_mhz == 0 && !end_slot_) return;
+  const std::optional<Slot> fixed =
+      end_slot_ ? end_slot_ : network_.grid().Around(demand_->centre_mhz, width_);
   for (size_t lane = 0; lane < blocks_ * kLanes; ++lane) {
-    if (!fixed || lane != fixed->channel) At(row, lane) = kUnreached;
+    if (!fixed || fixed->width != width_ || lane != fixed->channel) At(row, lane) = kUnreached;
   }
 }
 
 int CostSearch::EndCost(routing::End end, uint16_t channel) {
-  if (demand_->centre_mhz == 0 && !demand_->sharing.GroupArc(end == routing::End::kSource).valid())
+  if (demand_->centre_mhz == 0 && !end_slot_ &&
+      !demand_->sharing.GroupArc(end == routing::End::kSource).valid())
     return 0;
   Block* row = Distances(demand_->source);
   std::fill_n(row, blocks_, Block());

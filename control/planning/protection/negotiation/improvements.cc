@@ -64,8 +64,7 @@ auto RanksOf(const PairNegotiation& negotiation, WorkBudget& budget) {
   const migration::LightpathIndex& lightpath_index = origin.lightpath_index();
   std::map<NodeId, std::vector<LightpathId>> by_source;
   for (const LightpathId id : lightpath_index.ids()) {
-    if (negotiation.layout()[id].level == ServiceLevel::kFixed &&
-        !lightpath_index[id].request.pinned) {
+    if (negotiation.layout()[id].level == ServiceLevel::kFixed && !lightpath_index.immovable(id)) {
       by_source[lightpath_index.demand(id).source].push_back(id);
     }
   }

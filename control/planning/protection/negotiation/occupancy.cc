@@ -42,11 +42,13 @@ void Occupancy::Place(LightpathId id, const Placement& placement) {
 }
 
 Demand Occupancy::DemandFor(LightpathId id) const {
-  return lightpath_index().DemandAmong(id, [&](LightpathId other) {
+  Demand demand = lightpath_index().DemandAmong(id, [&](LightpathId other) {
     if (layout_[other].level == ServiceLevel::kFixed) return origin_.ledger()[other];
     return ReservationOf(assignments_[other].sharing,
                          ripped_up_[other] != 0 ? RoutePair() : layout_[other].routes);
   });
+  origin_.KeepSlot(id, demand);
+  return demand;
 }
 
 void Occupancy::Occupy(LightpathId id, int change) {

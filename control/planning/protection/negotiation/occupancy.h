@@ -32,7 +32,8 @@ class Occupancy {
   // A lightpath is either placed or ripped up. While it is ripped up it occupies nothing.
   void RipUp(LightpathId id) { Occupy(id, -1); }
   void Place(LightpathId id, const Placement& placement);
-  // Its demand, with what diversity from the other lightpaths' present routes adds.
+  // Its demand, with what diversity from the other lightpaths' present routes adds, and with the
+  // slot that it must keep.
   Demand DemandFor(LightpathId id) const;
 
   // Calls `visit(other, cell)` for each clash of a placed lightpath with one that may move.

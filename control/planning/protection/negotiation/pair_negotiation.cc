@@ -1,7 +1,9 @@
 #include "control/planning/protection/negotiation/pair_negotiation.h"
 
 #include <algorithm>
+#include <iterator>
 
+#include "control/optics/tuning.h"
 #include "control/planning/common/shuffle.h"
 
 namespace lightpath::planning::protection {
@@ -121,6 +123,7 @@ routing::RoutingResult PairNegotiation::Suggest(Demand demand, ServiceLevel leve
 
 void PairNegotiation::AddWorking(LightpathId id, int cost, const Route& route) {
   if (cost == kUnreached || std::ranges::count(workings_, route, &CostedRoute::route) > 0) return;
+  if (NeedsOneTuning(lightpath_index_.demand(id).retuning) && !HasOneTuning(route)) return;
   const Route& lit = occupancy_.lit(id);
   if (!lit.empty() && route != lit) {
     // A new route that overlaps the old one takes two moves, since the lightpath must park in
@@ -130,16 +133,52 @@ void PairNegotiation::AddWorking(LightpathId id, int cost, const Route& route) {
   workings_.push_back({cost, route});
 }
 
+// Lists each listed path again, on the slot that suits it and its backup together.
+void PairNegotiation::AddOnCommonSlots(LightpathId id, const Demand& demand, ServiceLevel level) {
+  std::vector<Path> paths;
+  std::vector<Route> routes;
+  for (const CostedRoute& working : workings_) {
+    Path path = PathOf(working.route);
+    if (routing::RelayCount(working.route) > 0 || std::ranges::count(paths, path) > 0) continue;
+    if (const std::optional<Slot> slot = search_.CheapestCommonSlot(demand, level, working.route))
+      routes.push_back(OnSlot(path, *slot));
+    paths.push_back(std::move(path));
+  }
+  search_.OpenWorking(demand);
+  for (const Route& route : routes) AddWorking(id, search_.CostOf(route), route);
+}
+
+// The links that a new working route must keep off. A lightpath that keeps its slot cannot park on
+// another, so make-before-break needs a path that has no link in common with the lit one. If
+// outages are allowed, they are the last resort.
+std::vector<RiskId> PairNegotiation::LinksToLeave(LightpathId id, bool last_resort) const {
+  std::vector<RiskId> links;
+  if (!occupancy_.origin().keeps_slot(id) || (last_resort && lightpath_index_[id].may_go_dark) ||
+      !SameTuning(occupancy_.lit(id), occupancy_.initial(id).working)) {
+    return links;
+  }
+  for (const Hop& hop : occupancy_.lit(id)) links.push_back(Network::RiskOf(LinkOf(hop.arc)));
+  return links;
+}
+
 // Lists the working routes that are worth a search for a backup, cheapest first.
 void PairNegotiation::ListWorkingRoutes(LightpathId id, const Demand& demand, ServiceLevel level,
                                         LinkId excluded, bool ask_router) {
   const RoutePair& present = layout()[id].routes;
   workings_.clear();
-  suggestion_ = ask_router ? Suggest(demand, level, present) : routing::RoutingResult();
+  const std::vector<RiskId> to_leave = LinksToLeave(id, ask_router);
+  suggestion_ = {};
+  if (ask_router) {
+    Demand elsewhere = demand;
+    std::ranges::copy(to_leave, std::back_inserter(elsewhere.avoid_unless_backup));
+    suggestion_ = Suggest(std::move(elsewhere), level, present);
+  }
   search_.OpenWorking(demand);
   if (lightpath_index_[id].keeps_working)
     return AddWorking(id, search_.CostOf(present.working), present.working);
   if (excluded.valid()) search_.Close(Network::RiskOf(excluded));
+  if (!to_leave.empty()) AddWorking(id, search_.CostOf(occupancy_.lit(id)), occupancy_.lit(id));
+  for (const RiskId link : to_leave) search_.Close(link);
 
   Route route;
   const int cost = search_.Find(kUnreached, route);
@@ -155,6 +194,12 @@ void PairNegotiation::ListWorkingRoutes(LightpathId id, const Demand& demand, Se
   }
   for (const Route* known : {&present.working, &occupancy_.lit(id)}) {
     AddWorking(id, search_.CostOf(*known), *known);
+  }
+  if (NeedsOneTuning(demand.retuning)) {
+    // The router's own slot is one on which its backup fits too, even through relays.
+    AddWorking(id, search_.CostOf(suggestion_.working), suggestion_.working);
+    if (WantsBackup(demand, level) && !occupancy_.origin().keeps_slot(id))
+      AddOnCommonSlots(id, demand, level);
   }
   std::ranges::stable_sort(workings_, {}, &CostedRoute::cost);
 }
@@ -189,9 +234,10 @@ PairNegotiation::CostedRoute PairNegotiation::BestBackup(LightpathId id, const D
 }
 
 bool PairNegotiation::Choose(LightpathId id, ServiceLevel level, LinkId excluded) {
-  Demand with_diversity;
-  if (lightpath_index_.tied(id)) with_diversity = occupancy_.DemandFor(id);
-  const Demand& demand = lightpath_index_.tied(id) ? with_diversity : lightpath_index_.demand(id);
+  const bool is_plain = !lightpath_index_.tied(id) && !occupancy_.origin().keeps_slot(id);
+  Demand narrowed;
+  if (!is_plain) narrowed = occupancy_.DemandFor(id);
+  const Demand& demand = is_plain ? lightpath_index_.demand(id) : narrowed;
   const bool needs_router = !demand.via.empty() || demand.max_metres != kAnyLength;
   chosen_.level = level;
   int least = 4 * kUnreached;

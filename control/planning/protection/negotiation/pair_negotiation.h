@@ -7,7 +7,8 @@
 // that have an alternative leave it to those that have none.
 //
 // It is a heuristic: a failure proves nothing. A reroute costs one CostSearch for the working
-// route, and one for the backup of each of a few candidates.
+// route, and one for the backup of each of a few candidates. If both routes must be on one slot,
+// each candidate path costs one more, which chooses the slot for both.
 #pragma once
 
 #include <cstdint>
@@ -73,6 +74,8 @@ class PairNegotiation {
   bool Choose(LightpathId id, ServiceLevel level, LinkId excluded);
   void ListWorkingRoutes(LightpathId id, const Demand& demand, ServiceLevel level, LinkId excluded,
                          bool ask_router);
+  void AddOnCommonSlots(LightpathId id, const Demand& demand, ServiceLevel level);
+  std::vector<RiskId> LinksToLeave(LightpathId id, bool last_resort) const;
   void AddWorking(LightpathId id, int cost, const Route& route);
   CostedRoute BestBackup(LightpathId id, const Demand& demand, ServiceLevel level,
                          const Route& working, int limit);

@@ -9,8 +9,8 @@ namespace lightpath::planning::protection {
 CandidatePaths::CandidatePaths(const migration::MigrationState& origin, int channels, size_t paths,
                                double most_variables, WorkBudget& budget)
     : origin_(origin), channels_(channels), options_(origin.lightpath_index().size()) {
-  // The model uses no relays, and does not let a lightpath's two routes share a channel of an
-  // add/drop group. So with such equipment it leaves out some plans.
+  // The model uses no relays, and lets a lightpath's two routes share a channel of an add/drop
+  // group only if they must. So with such equipment it leaves out some plans.
   complete_ = !origin.lightpath_index().network().has_node_resources();
   for (const LightpathId id : origin.lightpath_index().ids()) {
     for (const ServiceLevel level : ServiceLevelsFor(origin, id)) {
@@ -46,9 +46,13 @@ void CandidatePaths::List(LightpathId id, ServiceLevel level, size_t paths, doub
     return found.paths;
   };
   const double lanes = lightpath_index.snapshot().conditions.converters ? 1 : channels_;
+  // The slots that one path may take. See ProtectionModel::SlotsFor.
+  const double formats =
+      NeedsOneTuning(demand.retuning) ? static_cast<double>(demand.format_count()) : 1;
+  const double slots = origin_.keeps_slot(id) ? 1 : lanes * formats;
   const auto count = [&](size_t terms) {
-    size_.variables += lanes;
-    size_.terms += lanes * 2 * static_cast<double>(terms);
+    size_.variables += slots;
+    size_.terms += slots * 2 * static_cast<double>(terms);
     size_.constraints =
         std::min(size_.terms, lanes * static_cast<double>(lightpath_index.network().arc_count() *
                                                           lightpath_index.network().risk_count()));

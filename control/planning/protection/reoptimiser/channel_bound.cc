@@ -83,8 +83,11 @@ void BoundChannels(const migration::MigrationState& known, std::span<const Light
   int64_t bound = migration::SpectrumUsage(pinned).channels;
   for (const LightpathId id : served) {
     const Route& kept = lightpath_index[id].reservation[RouteRole::kWorking];
+    const bool keeps_slot =
+        lightpath_index.demand(id).retuning == Retuning::kFixed && !kept.empty();
     bound = std::max<int64_t>({bound, lightpath_index.demand(id).width,
-                               lightpath_index[id].keeps_working ? ChannelsUsed(kept) : 0});
+                               lightpath_index[id].keeps_working ? ChannelsUsed(kept) : 0,
+                               keeps_slot ? kept.front().slot.end() : 0});
   }
   on_bound(static_cast<int>(bound));
 

@@ -59,7 +59,7 @@ ProtectionModel::ProtectionModel(const CandidatePaths& candidates)
       converters_(lightpath_index_.snapshot().conditions.converters),
       unmoved_(lightpath_index_.network()) {
   for (const LightpathId id : lightpath_index_.ids()) {
-    const bool pinned = lightpath_index_[id].request.pinned;
+    const bool pinned = lightpath_index_.immovable(id);
     const bool may_stay = pinned || origin_.deficit(id) != migration::Deficit::kNone;
     stays_.Add(may_stay ? model_.Integer(Next("stay"), pinned ? 1 : 0, 1) : ilp::Variable());
     unmoved_.Set(id, may_stay ? origin_.ledger()[id] : Reservation());
@@ -89,13 +89,42 @@ void ProtectionModel::ForCells(LightpathId id, const Route& route, Visit visit) 
       });
 }
 
+// With one tuning, a backup takes the same cells of the add/drop groups as its working route.
+bool ProtectionModel::IsCountedByWorkingRoute(const Choice& choice, Cell cell) const {
+  return choice.role == RouteRole::kBackup &&
+         NeedsOneTuning(lightpath_index_.demand(choice.id).retuning) &&
+         lightpath_index_.network().IsNodeResource(LinkOf(cell.first));
+}
+
 ilp::Variable ProtectionModel::AtLeast(const char* name, const ilp::Sum& sum, double constant) {
   const ilp::Variable total = model_.Integer(Next(name), 0, ilp::kInfinity);
   model_.AtLeast(Next(name), ilp::Sum{{total}} - sum, constant);
   return total;
 }
 
-// Adds a variable for each channel on which the path is not blocked, and returns their sum.
+// A path takes the narrowest format that reaches. If the two routes need one tuning, it may take
+// any format, since the other route may be the longer.
+std::vector<Slot> ProtectionModel::SlotsFor(const Choice& choice, const Path& path) const {
+  const Demand& demand = lightpath_index_.demand(choice.id);
+  if (origin_.keeps_slot(choice.id)) {
+    const Slot kept = origin_.ledger()[choice.id][RouteRole::kWorking].front().slot;
+    return kept.end() <= candidates_.channels() ? std::vector{kept} : std::vector<Slot>();
+  }
+  const uint16_t narrowest =
+      demand.NarrowestFor(LongestSegment(lightpath_index_.network(), OnChannel(path, 0)))->width;
+  const bool any_format = NeedsOneTuning(demand.retuning) && WantsBackup(demand, choice.level);
+  std::vector<Slot> slots;
+  for (size_t i = 0; i < demand.format_count(); ++i) {
+    const uint16_t width = demand.format(i).width;
+    if (width < narrowest || (width > narrowest && !any_format)) continue;
+    const int last = converters_ ? 0 : candidates_.channels() - width;
+    for (int channel = 0; channel <= last; ++channel)
+      slots.push_back({static_cast<uint16_t>(channel), width});
+  }
+  return slots;
+}
+
+// Adds a variable for each slot on which the path is not blocked, and returns their sum.
 ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
   const Demand& demand = lightpath_index_.demand(choice.id);
   const migration::Snapshot& snapshot = lightpath_index_.snapshot();
@@ -108,12 +137,9 @@ ilp::Sum ProtectionModel::AddChoices(Choice choice, const Path& path) {
     return lightpath_index_[claim.holder].request.pinned;
   };
   ilp::Sum sum;
-  const uint16_t width =
-      demand.NarrowestFor(LongestSegment(lightpath_index_.network(), OnChannel(path, 0)))->width;
-  const int last = converters_ ? 0 : candidates_.channels() - width;
-  for (int channel = 0; channel <= last; ++channel) {
+  for (const Slot slot : SlotsFor(choice, path)) {
     Route& route = choice.role == RouteRole::kBackup ? choice.routes.backup : choice.routes.working;
-    route = OnSlot(path, {static_cast<uint16_t>(channel), width});
+    route = OnSlot(path, slot);
     const bool blocked =
         !converters_ && (std::ranges::any_of(route, is_blocked) ||
                          std::ranges::any_of(Conflicts(unmoved_, choice.id, demand.sharing,
@@ -136,6 +162,7 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
   ilp::Sum served;
   if (stays_[id].valid()) served.push_back({stays_[id]});
   for (const CandidatePaths::Option& option : candidates_[id]) {
+    const size_t first_of_option = choices_.size();
     const ilp::Sum workings = AddChoices({id, option.level, RouteRole::kWorking}, option.working);
     served = std::move(served) + workings;
     if (workings.empty() || option.backups.empty()) continue;
@@ -145,10 +172,25 @@ void ProtectionModel::ChooseRoutes(LightpathId id) {
                 AddChoices({id, option.level, RouteRole::kBackup, {OnChannel(option.working, 0)}},
                            backup);
     }
-    model_.Equal(Next("protected"), backups - workings, 0);
+    if (NeedsOneTuning(lightpath_index_.demand(id).retuning)) {
+      TuneAlike(first_of_option);
+    } else {
+      model_.Equal(Next("protected"), backups - workings, 0);
+    }
   }
   model_.Equal(Next("served"), std::move(served), 1);
   ranges_.Add({first, choices_.size()});
+}
+
+// For the choices of one working path, which are the last ones: on each slot, there are as many
+// backups as working routes.
+void ProtectionModel::TuneAlike(size_t first_choice) {
+  std::map<Slot, ilp::Sum> balances;
+  for (const Choice& choice : std::span(choices_).subspan(first_choice)) {
+    balances[choice.route().front().slot].push_back(
+        {choice.variable, choice.role == RouteRole::kBackup ? 1.0 : -1.0});
+  }
+  for (auto& [slot, balance] : balances) model_.Equal(Next("tuned"), std::move(balance), 0);
 }
 
 // (8.12) to (8.14): a new route may clash with a present reservation only if that is given up.
@@ -217,6 +259,7 @@ void ProtectionModel::ShareOnlyAcrossRisks() {
           network.NodeOf(risk).valid() &&
           DiversityBetween(sharing, {.node_diverse = false}) == TransitNodes::kLeaveOut;
       ForCells(choice.id, choice.route(), [&](Cell cell) {
+        if (IsCountedByWorkingRoute(choice, cell)) return;
         needs[{cell, risk, apart ? choice.id : LightpathId()}].push_back({choice.variable});
       });
     }
@@ -240,6 +283,7 @@ void ProtectionModel::UseEachCellOnce() {
     const ReservationKind kind =
         ReservationKindOf(lightpath_index_.demand(choice.id).sharing.protection, choice.role);
     ForCells(choice.id, choice.route(), [&](Cell cell) {
+      if (IsCountedByWorkingRoute(choice, cell)) return;
       ilp::Sum& sum = users[cell][kind];
       if (sum.empty() || sum.back().variable != choice.variable)
         sum.push_back({choice.variable, 0});

@@ -9,6 +9,8 @@
 // backup take the other fibre of a cut cable. And a channel in use is counted once, where (8.6)
 // charges again for one that is shared.
 //
+// If a lightpath needs one tuning, its x and y are balanced on each slot, and not only in total.
+//
 // With converters the channels are not told apart, and a fibre has a capacity: for dedicated
 // backups that is FORM 6. With one lightpath among pinned ones it is FORM 7.
 #pragma once
@@ -59,7 +61,9 @@ class ProtectionModel {
   };
 
   void ChooseRoutes(LightpathId id);
+  std::vector<Slot> SlotsFor(const Choice& choice, const Path& path) const;
   ilp::Sum AddChoices(Choice choice, const Path& path);
+  void TuneAlike(size_t first_choice);
   void RespectUnmoved();
   void KeepDiverseFromPeer(LightpathId follower, LightpathId peer);
   void ShareOnlyAcrossRisks();
@@ -70,6 +74,7 @@ class ProtectionModel {
 
   template <class Visit>
   void ForCells(LightpathId id, const Route& route, Visit visit) const;
+  bool IsCountedByWorkingRoute(const Choice& choice, Cell cell) const;
   ilp::Variable AtLeast(const char* name, const ilp::Sum& sum, double constant);
   ilp::Name Next(const char* family) { return ilp::Name(family, serial_++); }
 

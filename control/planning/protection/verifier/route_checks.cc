@@ -189,7 +189,9 @@ class RouteCheck {
 };
 
 std::string BackupFault(const ProtectedPlan& plan, const PlannedLightpath& lightpath) {
-  const auto& [request, working, backup, working_mode, backup_mode] = lightpath;
+  const LightpathRequest& request = lightpath.request;
+  const Route& working = lightpath.working;
+  const Route& backup = lightpath.backup;
   if (working.empty()) return "protects no working route";
   if (!IsProtectedClass(request.protection)) return "is not of its class";
   if (std::string fault = RouteCheck(plan, request, backup, lightpath.backup_mode).Run();
@@ -240,7 +242,8 @@ std::string FaultOf(const ProtectedPlan& plan, const PlannedLightpath& lightpath
     if (!fault.empty()) return "its working route " + fault;
   }
   const std::string fault = lightpath.backup.empty() ? "" : BackupFault(plan, lightpath);
-  return fault.empty() ? "" : "its backup " + fault;
+  if (!fault.empty()) return "its backup " + fault;
+  return lightpath.exempt_from_tuning ? "" : TuningFault(plan, lightpath);
 }
 
 }  // namespace lightpath::planning::protection::verifier

@@ -175,11 +175,13 @@ class Verifier {
     for (const auto& [resource, owner] : idle_) {
       if (!lit_.contains(resource)) findings.spare_channel_links += count(resource);
     }
-    for (const auto& [request, working, backup, working_mode, backup_mode] : plan_.lightpaths) {
-      if (verifier::IsProtectedClass(request.protection) && !working.empty() && backup.empty())
+    for (const PlannedLightpath& lightpath : plan_.lightpaths) {
+      const LightpathRequest& request = lightpath.request;
+      if (verifier::IsProtectedClass(request.protection) && !lightpath.working.empty() &&
+          lightpath.backup.empty())
         ++findings.unprotected;
       if (request.protection != Protection::kOnePlusOne) continue;
-      for (const Hop& hop : backup)
+      for (const Hop& hop : lightpath.backup)
         findings.spare_channel_links += hop.slot.width * (request.unidirectional ? 1 : 2);
     }
     return findings;

@@ -15,6 +15,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -33,6 +34,10 @@ struct PlannedLightpath {
   // The modes that the plan names for the two routes. Where it names none, some mode must do.
   std::string working_mode;
   std::string backup_mode;
+  // Its slot at the source before the plan, if it had routes then. Fixed lasers must keep it.
+  std::optional<Slot> slot_before;
+  // Verify overlooks a TuningFault. This is for routes that the plan did not choose.
+  bool exempt_from_tuning = false;
 };
 
 struct ProtectedPlan {
@@ -50,6 +55,9 @@ struct Findings {
 
   friend bool operator==(const Findings&, const Findings&) = default;
 };
+
+// What keeps the lasers at a lightpath's ends from lighting its routes; empty if nothing does.
+std::string TuningFault(const ProtectedPlan& plan, const PlannedLightpath& lightpath);
 
 // FAILED_PRECONDITION names the first lightpath that breaks a rule, and the rule. A lightpath that
 // is unserved, or has no backup, breaks none: the findings count the latter.

@@ -1,14 +1,17 @@
 #include "plugin/programs/plan/protect/protected_plan.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <utility>
 
 #include <absl/container/flat_hash_set.h>
+#include <spdlog/spdlog.h>
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/migration/verification.h"
+#include "control/optics/tuning.h"
 #include "control/planning/protection/reoptimiser/comparison.h"
 #include "control/planning/protection/verifier/verifier.h"
 #include "control/routing/port_assignment.h"
@@ -147,6 +150,27 @@ absl::Status CheckClaims(const v1::Plan& plan, const planning::protection::Findi
              : absl::OkStatus();
 }
 
+// An end can be fixed merely by the kind of its device. A plan that ignores this was once valid.
+bool StatesItsLasers(const Network& network, const LightpathRequest& request) {
+  return std::ranges::any_of(std::array{&request.source, &request.destination},
+                             [&](const std::string* name) {
+                               const NodeId node = network.FindNode(*name);
+                               return network.node(node).fixed_frequency.value_or(false) ||
+                                      !network.TranspondersAt(node).empty();
+                             });
+}
+
+void WarnOfTuningFaults(const planning::protection::ProtectedPlan& plan) {
+  size_t count = 0;
+  std::string first;
+  for (const planning::protection::PlannedLightpath& lightpath : plan.lightpaths) {
+    const std::string fault = planning::protection::TuningFault(plan, lightpath);
+    if (!fault.empty() && count++ == 0)
+      first = fmt::format("lightpath {}: {}", Quoted(lightpath.request.name), fault);
+  }
+  if (count > 0) spdlog::warn("{}; the daemon would refuse the routes of {} in all", first, count);
+}
+
 absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, const v1::Plan& plan,
                                 const std::optional<std::vector<DemandSpec>>& demands,
                                 const std::optional<v1::Plan>& fixed) {
@@ -167,8 +191,11 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
   planning::protection::ProtectedPlan statement{.network = network,
                                                 .converters = plan.converters()};
   for (const migration::SnapshotEntry& entry : snapshot.entries) {
-    statement.lightpaths.push_back({entry.request, entry.reservation[RouteRole::kWorking],
-                                    entry.reservation[RouteRole::kBackup]});
+    statement.lightpaths.push_back(
+        {.request = entry.request,
+         .working = entry.reservation[RouteRole::kWorking],
+         .backup = entry.reservation[RouteRole::kBackup],
+         .exempt_from_tuning = entry.request.pinned || !StatesItsLasers(*network, entry.request)});
   }
   for (int i = 0; i < plan.lightpaths_size(); ++i) {
     statement.lightpaths[i].working_mode = plan.lightpaths(i).working().mode();
@@ -177,6 +204,7 @@ absl::StatusOr<v1::Plan> Verify(const std::shared_ptr<const Network>& network, c
   LP_ASSIGN_OR_RETURN(const auto findings, planning::protection::Verify(statement));
   if (demands) LP_RETURN_IF_ERROR(CheckAsked(snapshot, plan, *demands, fixed));
   LP_RETURN_IF_ERROR(CheckClaims(plan, findings));
+  WarnOfTuningFaults(statement);
   const migration::LightpathIndex lightpath_index(snapshot);
   return PlanMessage(migration::MigrationState(lightpath_index));
 }
@@ -257,6 +285,27 @@ void Fill(v1::PlannedLightpath& message, const Network& network, const Lightpath
     wire::Fill(*message.mutable_working(), network, routes.working, request.signal);
   if (!routes.backup.empty())
     wire::Fill(*message.mutable_backup(), network, routes.backup, request.signal);
+  if (routes.working.empty() || !NeedsOneTuning(RetuningOf(network, request)) ||
+      !SameTuning(routes.working, routes.backup)) {
+    return;
+  }
+  // One mode must serve both routes, and any restoration path.
+  if (const Mode* mode =
+          FurthestReaching(network, request.signal, routes.working.front().slot.width)) {
+    message.mutable_working()->set_mode(mode->name);
+    if (!routes.backup.empty()) message.mutable_backup()->set_mode(mode->name);
+  }
+}
+
+size_t CountUnprotected(const migration::MigrationState& outcome) {
+  size_t count = 0;
+  for (const LightpathId id : outcome.lightpath_index().ids()) {
+    const Reservation& held = outcome.ledger()[id];
+    if (HasBackup(held.sharing.protection) && !held[RouteRole::kWorking].empty() &&
+        held[RouteRole::kBackup].empty())
+      ++count;
+  }
+  return count;
 }
 
 v1::Plan PlanMessage(const migration::MigrationState& outcome) {
@@ -275,7 +324,7 @@ v1::Plan PlanMessage(const migration::MigrationState& outcome) {
   summary.set_goal(wire::GoalMessage(lightpath_index.snapshot().goal));
   summary.set_channel_links(usage.channel_links);
   summary.set_spare_channel_links(usage.spare_channel_links);
-  summary.set_unprotected(usage[migration::Deficit::kBackup]);
+  summary.set_unprotected(CountUnprotected(outcome));
   summary.set_dedicated_spare_channel_links(planning::protection::PriceDedicatedBackups(outcome));
   return plan;
 }

@@ -31,6 +31,8 @@ absl::Status FinishSnapshot(migration::Snapshot& snapshot);
 
 void Fill(v1::PlannedLightpath& message, const Network& network, const LightpathRequest& request,
           const RoutePair& routes);
+// The lightpaths that are served without the backup that their class asks for.
+size_t CountUnprotected(const migration::MigrationState& outcome);
 // The outcome as a message, without bounds.
 v1::Plan PlanMessage(const migration::MigrationState& outcome);
 bool MeetsItsBound(const v1::Plan& plan);
@@ -38,6 +40,9 @@ bool MeetsItsBound(const v1::Plan& plan);
 // Checks a plan of `protect` with the independent verifier, and against the demands and the fixed
 // lightpaths if those are given. FAILED_PRECONDITION if it is wrong. Returns the plan as the
 // planner would write it, without the bounds and the price of link protection.
+//
+// A backup that fixed lasers cannot light gets only a warning if the lightpath was given, or if the
+// network file says nothing of the lasers at its ends.
 absl::StatusOr<v1::Plan> VerifyProtectedPlan(const std::shared_ptr<const Network>& network,
                                              const v1::Plan& plan,
                                              const std::optional<std::vector<DemandSpec>>& demands,

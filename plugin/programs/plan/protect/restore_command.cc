@@ -3,6 +3,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/optics/tuning.h"
 #include "plugin/programs/plan/common/commands.h"
 #include "plugin/programs/plan/common/inputs.h"
 #include "plugin/programs/plan/common/limits.h"
@@ -24,7 +25,7 @@ struct RestoreFlags {
 };
 
 // Applies the failure. A lightpath that still has light is pinned on its lit routes, and loses an
-// idle backup. The others lose all their routes.
+// idle backup. The others lose all their routes, but keep their slot if they need one tuning.
 void Fail(migration::Snapshot& snapshot, const Elements& failure) {
   for (const LinkId link : LinksNamed(*snapshot.network, failure))
     snapshot.conditions.restrictions[link].cut = true;
@@ -35,7 +36,15 @@ void Fail(migration::Snapshot& snapshot, const Elements& failure) {
     };
     if (entry.request.protection != Protection::kOnePlusOne || is_cut(lit.backup))
       lit.backup.clear();
+    const Slot slot = lit.working.front().slot;
+    const bool one_tuning = !snapshot.conditions.converters &&
+                            NeedsOneTuning(RetuningOf(*snapshot.network, entry.request));
+    if (one_tuning && !SameTuning(lit.working, lit.backup)) lit.backup.clear();
     if (is_cut(lit.working)) lit.working = std::exchange(lit.backup, {});
+    if (one_tuning && lit.working.empty()) {
+      entry.request.signal.centre_mhz = CentreOf(*snapshot.network, slot);
+      entry.request.signal.width_mhz = slot.width * snapshot.network->grid().step_mhz;
+    }
     entry.request.protection = lit.backup.empty() ? Protection::kNone : Protection::kOnePlusOne;
     entry.request.priority = 0;
     entry.request.pinned = !lit.working.empty();

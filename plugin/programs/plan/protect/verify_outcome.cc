@@ -2,6 +2,7 @@
 
 #include "control/base/text.h"
 #include "control/planning/protection/verifier/verifier.h"
+#include "plugin/programs/plan/protect/protected_plan.h"
 
 namespace lightpath::programs {
 namespace {
@@ -13,8 +14,14 @@ ProtectedPlan StatementOf(const migration::MigrationState& state) {
   ProtectedPlan plan{.network = snapshot.network, .converters = snapshot.conditions.converters};
   for (const LightpathId id : snapshot.entries.ids()) {
     const Reservation& reservation = state.ledger()[id];
-    plan.lightpaths.push_back({snapshot.entries[id].request, reservation[RouteRole::kWorking],
-                               reservation[RouteRole::kBackup]});
+    const RoutePair before = RoutesOf(snapshot.entries[id].reservation);
+    plan.lightpaths.push_back({.request = snapshot.entries[id].request,
+                               .working = reservation[RouteRole::kWorking],
+                               .backup = reservation[RouteRole::kBackup],
+                               .slot_before = before.working.empty()
+                                                  ? std::nullopt
+                                                  : std::optional(before.working.front().slot),
+                               .exempt_from_tuning = RoutesOf(reservation) == before});
   }
   return plan;
 }
@@ -35,9 +42,8 @@ absl::Status VerifyOutcome(const migration::MigrationState& outcome) {
   const auto findings = planning::protection::Verify(StatementOf(outcome));
   if (!findings.ok()) return Rejected(MessageOf(findings.status()));
   const migration::Usage usage = outcome.usage();
-  const planning::protection::Findings claimed{usage.channels, usage.channel_links,
-                                               usage.spare_channel_links,
-                                               usage[migration::Deficit::kBackup]};
+  const planning::protection::Findings claimed{
+      usage.channels, usage.channel_links, usage.spare_channel_links, CountUnprotected(outcome)};
   return claimed == *findings ? absl::OkStatus()
                               : Rejected("its figures are not those of its routes");
 }
