@@ -62,7 +62,8 @@ PricedRoute ModeSearch::Find(const Demand& demand, AvailableSpectrum& available)
 PricedRoute ModeSearch::FindPreferring(const Route& working, const Demand& demand,
                                        AvailableSpectrum& available) {
   PricedRoute found = Find(demand, available);
-  if (demand.retuning != Retuning::kManaged || SameTuning(working, found.route) ||
+  const bool slot_is_given = demand.centre_mhz > 0 && demand.wider.empty();
+  if (demand.retuning != Retuning::kManaged || slot_is_given || SameTuning(working, found.route) ||
       !HasOneTuning(working)) {
     return found;
   }

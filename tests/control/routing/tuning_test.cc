@@ -130,6 +130,15 @@ TEST(Tuning, RetunableEndsPreferTheWorkingChannelOnlyAtEqualCost) {
   }
 }
 
+TEST(Tuning, ADemandThatIsHeldToOneSlotIgnoresTheWorkingRoutes) {
+  RoutingFixture fixture(WithModes(Sketch("AB:90 AC:100 CB:100", 16)));
+  Demand demand = TunedDemand(fixture, "AB", Retuning::kManaged, Protection::kDedicated, {100});
+  const routing::RoutingResult pair = fixture.router.Find(demand);
+  // No slot of the working route's width has the backup's centre.
+  KeepTuning(*fixture.network, pair.backup, demand);
+  EXPECT_EQ(fixture.router.FindBackup(demand, pair.working), pair.backup);
+}
+
 TEST(Tuning, ADetourKeepsOrPrefersTheWorkingChannel) {
   const auto detour = [](const std::map<std::string, Slot>& reserved, Retuning retuning) {
     NetworkSpec spec = Reserving(Sketch("AB AC CB AD DE EB", 4), reserved);
