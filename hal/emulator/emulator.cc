@@ -170,6 +170,7 @@ absl::StatusOr<std::vector<Beam>> Emulator::Trace(const std::string& node,
                                                   const std::string& port) {
   const MutexLock lock(mutex_);
   LP_ASSIGN_OR_RETURN(std::vector<Beam> beams, plant_.Trace(node, port));
+  if (next_update_ <= std::chrono::steady_clock::now()) UpdateReceivers();
   const Network& network = plant_.network();
   for (Beam& beam : beams) {
     if (!beam.receiver || beam.receiver->state == Receiver::State::kLossOfSignal) continue;
@@ -191,6 +192,7 @@ void Emulator::SetDelay(Duration delay) {
 
 void Emulator::SetLockTime(Duration lock_time) {
   const MutexLock lock(mutex_);
+  UpdateReceivers();  // What has locked under the old setting stays locked.
   lock_time_ = lock_time;
   const Time latest = std::chrono::steady_clock::now() + lock_time;
   for (auto& [name, bank] : banks_) {
@@ -204,7 +206,7 @@ void Emulator::Schedule(bool switches, std::function<void(EmulatedPlant&)> run) 
   const Duration delay = switches ? delay_ : Duration::zero();
   if (delay == Duration::zero() && delayed_.empty()) {
     run(plant_);
-    if (switches) UpdateReceivers();
+    if (switches) OnSwitched();
     return;
   }
   delayed_.push_back({std::chrono::steady_clock::now() + delay, switches, std::move(run)});
@@ -218,12 +220,12 @@ void Emulator::RunDelayed() {
     const Time due = delayed_.empty() ? kNever : delayed_.front().due;
     if (due <= now) {
       delayed_.front().run(plant_);
-      if (delayed_.front().switches) UpdateReceivers();
+      if (delayed_.front().switches) OnSwitched();
       delayed_.pop_front();
-    } else if (next_lock_ <= now) {
+    } else if (next_update_ <= now) {
       UpdateReceivers();
     } else {
-      changed_.WaitUntil(mutex_, std::min(due, next_lock_));
+      changed_.WaitUntil(mutex_, std::min(due, next_update_));
     }
   }
 }
@@ -244,8 +246,16 @@ void Emulator::SendAlarms(const std::string& node, const Device::Observer& obser
   }
 }
 
+void Emulator::OnSwitched() {
+  if (!plant_.network().has_transponders()) return;
+  // Even the shortest interruption starts the lock time again, so then none may be missed.
+  if (lock_time_ > Duration::zero()) return UpdateReceivers();
+  next_update_ = Time();
+  changed_.NotifyOne();
+}
+
 void Emulator::UpdateReceivers() {
-  next_lock_ = kNever;
+  next_update_ = kNever;
   const Network& network = plant_.network();
   if (!network.has_transponders()) return;
   const Time now = std::chrono::steady_clock::now();
@@ -263,7 +273,7 @@ void Emulator::UpdateReceivers() {
       if (locks_at <= now) continue;
       receiver.state = Receiver::State::kLossOfSignal;
       receiver.pre_fec_ber.reset();
-      next_lock_ = std::min(next_lock_, locks_at);
+      next_update_ = std::min(next_update_, locks_at);
     }
     if (receivers == bank.reported) continue;
     bank.reported = std::move(receivers);
@@ -271,7 +281,7 @@ void Emulator::UpdateReceivers() {
       observer.on_receivers(bank.reported);
     }
   }
-  if (next_lock_ != kNever) changed_.NotifyOne();
+  if (next_update_ != kNever) changed_.NotifyOne();
 }
 
 void Emulator::SendReceivers(const std::string& transponder,

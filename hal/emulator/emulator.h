@@ -21,8 +21,8 @@ namespace lightpath {
 // An EmulatedPlant behind the Device and Transponder interfaces, with alarms, a switching delay and
 // receivers that take time to lock. Thread-safe.
 //
-// Each change of the plant works out all receivers again, so its cost grows with the number of
-// lasers that are on.
+// All receivers are worked out again after a change, at a cost that grows with the number of lasers
+// that are on. With a lock time of 0, batches that come close together share that work.
 class Emulator final : public Driver {
  public:
   explicit Emulator(std::shared_ptr<const Network> network);
@@ -68,7 +68,8 @@ class Emulator final : public Driver {
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void SendAlarms(const std::string& node, const Device::Observer& observer)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  // Call it after each change of the plant, and when next_lock_ has come.
+  void OnSwitched() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Call it after a change of the plant, and when next_update_ has come.
   void UpdateReceivers() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void SendReceivers(const std::string& transponder, const Transponder::Observer& observer)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -81,7 +82,7 @@ class Emulator final : public Driver {
       transponder_observers_ ABSL_GUARDED_BY(mutex_);
   absl::flat_hash_map<std::string, ReceiverBank> banks_ ABSL_GUARDED_BY(mutex_);  // By transponder.
   Duration lock_time_ ABSL_GUARDED_BY(mutex_) = Duration::zero();
-  Time next_lock_ ABSL_GUARDED_BY(mutex_) = kNever;
+  Time next_update_ ABSL_GUARDED_BY(mutex_) = kNever;
   Duration delay_ ABSL_GUARDED_BY(mutex_) = Duration::zero();
   std::deque<Delayed> delayed_ ABSL_GUARDED_BY(mutex_);
   ConditionVariable changed_;

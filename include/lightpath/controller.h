@@ -15,16 +15,20 @@
 #include "lightpath/request.h"
 #include "lightpath/status.h"
 #include "lightpath/time.h"
+#include "lightpath/transponder.h"
 
 namespace lightpath {
 
-// The methods may be called from any thread but a Device's callback, and block until the work is
+// The methods may be called from any thread but a device's callback, and block until the work is
 // done. Their meanings and error codes are those of the gRPC API; RefusalOf explains a refusal.
 class Controller {
  public:
   // Returns null to leave the node to the driver that its address names.
   using OpenDevice = std::function<absl::StatusOr<std::unique_ptr<Device>>(
       const std::string& node, const std::string& address)>;
+  // The same for a transponder. A reload calls it again for one whose description has changed.
+  using OpenTransponder = std::function<absl::StatusOr<std::unique_ptr<Transponder>>(
+      const std::string& transponder, const std::string& address)>;
 
   // Options without a comment mean the same as lightpathd's flags of those names.
   struct Options {
@@ -45,6 +49,7 @@ class Controller {
     std::filesystem::path agent_key;
     std::filesystem::path optimiser;  // If empty, the lightpath-plan installed with the library.
     std::string listen;  // HOST:PORT on the loopback, to serve lightpathctl. None, if empty.
+    OpenTransponder open_transponder;
   };
 
   // Returns once it has read every device or given up on it. Neither this nor the destructor

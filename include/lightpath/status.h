@@ -9,6 +9,7 @@
 #include "lightpath/device.h"
 #include "lightpath/event.h"
 #include "lightpath/request.h"
+#include "lightpath/transponder.h"
 
 namespace lightpath {
 
@@ -27,6 +28,15 @@ struct RouteStatus {
   std::vector<RouteHop> hops;  // None, if the lightpath has no such route.
   double length_km = 0;
   std::string mode;
+  SignalFault signal_fault = SignalFault::kNone;
+};
+
+// One line port of a transponder, as it was last seen.
+struct TransceiverStatus {
+  std::string node;
+  std::string transponder;
+  Tuning tuning;                     // Always has the port's name.
+  std::optional<Receiver> receiver;  // Absent while the transponder is unreachable.
 };
 
 // See Lightpath in lightpath.proto.
@@ -39,6 +49,8 @@ struct LightpathStatus {
   std::optional<RouteRole> active_role;
   bool exposed = false;
   bool manually_switched = false;
+  std::vector<TransceiverStatus> transceivers;  // Of its ends that have one, the source first.
+  bool fixed_frequency = false;
 };
 
 // See Window in maintenance.proto.

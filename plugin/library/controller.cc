@@ -16,12 +16,15 @@
 namespace lightpath {
 namespace {
 
-// Offers each node to the embedding program's open_device first, and else uses the built-in
+// Offers each node and transponder to the embedding program first, and else uses the built-in
 // drivers.
 class EmbedderDriver final : public Driver {
  public:
-  EmbedderDriver(Controller::OpenDevice open, std::unique_ptr<Driver> built_in)
-      : open_(std::move(open)), built_in_(std::move(built_in)) {}
+  EmbedderDriver(Controller::OpenDevice open, Controller::OpenTransponder open_transponder,
+                 std::unique_ptr<Driver> built_in)
+      : open_(std::move(open)),
+        open_transponder_(std::move(open_transponder)),
+        built_in_(std::move(built_in)) {}
 
   absl::StatusOr<std::unique_ptr<Device>> Open(const Node& node) override {
     if (open_) {
@@ -30,12 +33,21 @@ class EmbedderDriver final : public Driver {
     }
     return built_in_->Open(node);
   }
+  absl::StatusOr<std::unique_ptr<Transponder>> OpenTransponder(
+      const TransponderSpec& spec) override {
+    if (open_transponder_) {
+      auto transponder = open_transponder_(spec.name, spec.device.address);
+      if (!transponder.ok() || *transponder != nullptr) return transponder;
+    }
+    return built_in_->OpenTransponder(spec);
+  }
   void SetNetwork(const std::shared_ptr<const Network>& network) override {
     built_in_->SetNetwork(network);
   }
 
  private:
   const Controller::OpenDevice open_;
+  const Controller::OpenTransponder open_transponder_;
   const std::unique_ptr<Driver> built_in_;
 };
 
@@ -72,8 +84,9 @@ absl::StatusOr<host::Host::Options> HostOptionsOf(const Controller::Options& opt
       .device_timeout = options.device_timeout,
       .agent_tls = agent_tls,
       .wrap_driver =
-          [open = options.open_device](std::unique_ptr<Driver> built_in) {
-            return std::make_unique<EmbedderDriver>(open, std::move(built_in));
+          [open = options.open_device,
+           open_transponder = options.open_transponder](std::unique_ptr<Driver> built_in) {
+            return std::make_unique<EmbedderDriver>(open, open_transponder, std::move(built_in));
           },
       .read_network = [file = options.network] { return ReadNetworkFile(file); }};
 }

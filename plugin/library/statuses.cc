@@ -1,12 +1,17 @@
 #include "plugin/library/statuses.h"
 
+#include <utility>
+#include <vector>
+
 #include "plugin/wire/lightpath_message.h"
 
 namespace lightpath {
 namespace {
 
 RouteStatus Publish(const v1::Route& route) {
-  RouteStatus status{.length_km = route.length_km(), .mode = route.mode()};
+  RouteStatus status{.length_km = route.length_km(),
+                     .mode = route.mode(),
+                     .signal_fault = static_cast<SignalFault>(route.signal_fault())};
   for (const v1::Hop& hop : route.hops()) {
     status.hops.push_back({hop.link(), hop.from_node(), hop.to_node(),
                            static_cast<int>(hop.channel()), static_cast<int>(hop.width()),
@@ -20,6 +25,12 @@ RouteStatus Publish(const v1::Route& route) {
 LightpathStatus Publish(const engine::LightpathView& view) {
   v1::Lightpath message;
   wire::Fill(message, view);
+  std::vector<TransceiverStatus> transceivers;
+  transceivers.reserve(view.transceivers.size());
+  for (const engine::TransceiverView& end : view.transceivers) {
+    const TransponderSpec& spec = view.network->transponder(end.at.transponder);
+    transceivers.push_back({spec.node, spec.name, end.tuning, end.receiver});
+  }
   return {.request = view.request,
           .state = view.state,
           .working = Publish(message.working()),
@@ -27,7 +38,9 @@ LightpathStatus Publish(const engine::LightpathView& view) {
           .active = Publish(message.active()),
           .active_role = view.active,
           .exposed = view.exposed,
-          .manually_switched = view.manually_switched};
+          .manually_switched = view.manually_switched,
+          .transceivers = std::move(transceivers),
+          .fixed_frequency = view.fixed_frequency};
 }
 
 WindowStatus Publish(const engine::Window& window) {

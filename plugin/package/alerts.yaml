@@ -30,6 +30,17 @@ groups:
         for: 2m
         labels: {severity: warning}
         annotations: {summary: "The device of {{ $labels.node }} cannot be programmed"}
+      - alert: LightpathTransponderUnreachable
+        expr: lightpath_transponder_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations: {summary: "Transponder {{ $labels.transponder }} cannot be tuned"}
+      - alert: LightpathSignalDegrade
+        expr: lightpath_receiver_degraded == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "Port {{ $labels.port }} of {{ $labels.transponder }} has signal degrade"}
+      # The time includes the receivers' lock. Raise the limit if transponders have to retune.
       - alert: LightpathSlowSwitchOver
         expr: >
           histogram_quantile(0.99, rate(lightpath_switch_over_seconds_bucket{role="backup"}[1h]))

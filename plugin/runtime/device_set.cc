@@ -16,14 +16,10 @@ bool RefusesAnyRevision(const absl::Status& status) {
          (refusal->reason == Reason::kInterrupted || refusal->reason == Reason::kStoreFailed);
 }
 
-absl::Status Replaced() {
-  return absl::UnavailableError("its settings have changed, so it is being connected anew");
-}
-
 }  // namespace
 
-DeviceSet::DeviceSet(engine::Engine& engine, Driver& driver, std::shared_ptr<Inbox> inbox)
-    : engine_(engine), driver_(driver), inbox_(std::move(inbox)) {}
+DeviceSet::DeviceSet(engine::Engine& engine, Driver& driver, const std::shared_ptr<Inbox>& inbox)
+    : engine_(engine), driver_(driver), slots_(inbox), transponders_(engine, inbox) {}
 
 absl::StatusOr<DeviceSet::Opened> DeviceSet::Open(Driver& driver, const Network& network,
                                                   const Network* previous) {
@@ -36,25 +32,30 @@ absl::StatusOr<DeviceSet::Opened> DeviceSet::Open(Driver& driver, const Network&
     }
     absl::StatusOr<std::unique_ptr<Device>> device = driver.Open(node);
     LP_RETURN_IF_ERROR(Within("node " + Quoted(node.name), device.status()));
-    opened.emplace_back(id, *std::move(device));
+    opened.nodes.emplace_back(id, *std::move(device));
   }
+  LP_ASSIGN_OR_RETURN(opened.transponders, TransponderSet::Open(driver, network, previous));
   return opened;
 }
 
 void DeviceSet::Install(Opened opened) {
   driver_.SetNetwork(engine_.network());
   entries_.resize(engine_.network()->node_count());
+  slots_.Resize(entries_.size());
   for (const NodeId node : entries_.ids()) {
-    if (engine_.network()->retired(node)) entries_[node] = {};
+    if (!engine_.network()->retired(node)) continue;
+    entries_[node] = {};
+    slots_.Set(node, nullptr);
   }
-  for (auto& [node, device] : opened) {
-    Entry& entry = entries_[node];
-    if (entry.device) engine_.OnDeviceLost(node, Replaced());
-    entry = {std::move(device), entry.generation + 1};
-    entry.device->Watch({Callback(node, &DeviceSet::DeliverAlarms),
-                         Callback(node, &DeviceSet::DeliverLoss),
-                         Callback(node, &DeviceSet::DeliverInventory)});
+  for (auto& [node, device] : opened.nodes) {
+    if (slots_[node] != nullptr) engine_.OnDeviceLost(node, Replaced());
+    entries_[node] = {};
+    slots_.Set(node, std::move(device));
+    slots_[node]->Watch({slots_.Callback(node, this, &DeviceSet::DeliverAlarms),
+                         slots_.Callback(node, this, &DeviceSet::DeliverLoss),
+                         slots_.Callback(node, this, &DeviceSet::DeliverInventory)});
   }
+  transponders_.Install(std::move(opened.transponders));
 }
 
 absl::Status DeviceSet::Revise(NetworkSpec file) {
@@ -175,24 +176,13 @@ void DeviceSet::CheckAgreement(NodeId node) {
 }
 
 void DeviceSet::Send(reconciler::DeviceCall call) {
-  Device& device = *entries_[call.node].device;
+  Device& device = *slots_[call.node];
   if (call.batch) {
-    device.Apply(*std::move(call.batch), Callback(call.node, &DeviceSet::DeliverOutcome));
+    device.Apply(*std::move(call.batch),
+                 slots_.Callback(call.node, this, &DeviceSet::DeliverOutcome));
   } else {
-    device.Read(Callback(call.node, &DeviceSet::DeliverReading));
+    device.Read(slots_.Callback(call.node, this, &DeviceSet::DeliverReading));
   }
-}
-
-template <class News>
-std::function<void(News)> DeviceSet::Callback(NodeId node,
-                                              void (DeviceSet::*deliver)(NodeId, bool, News)) {
-  // A driver may call this after we are gone. The inbox is closed by then, so `this` is not used.
-  return [this, inbox = inbox_, node, generation = entries_[node].generation, deliver](News news) {
-    inbox->Post(Inbox::Lane::kUrgent, [=, this, news = std::move(news)]() mutable {
-      if (!entries_[node].device) return;
-      (this->*deliver)(node, entries_[node].generation == generation, std::move(news));
-    });
-  };
 }
 
 // NOLINTBEGIN(performance-unnecessary-value-param): Callback hands all news over in one way.
@@ -228,10 +218,12 @@ void DeviceSet::DeliverLoss(NodeId node, bool current, absl::Status why) {
 
 void DeviceSet::DeliverReading(NodeId node, bool current,
                                absl::StatusOr<std::vector<CrossConnect>> table) {
+  if (slots_[node] == nullptr) return;  // The node is retired, and its id is never used again.
   engine_.OnRead(node, current ? std::move(table) : Replaced());
 }
 
 void DeviceSet::DeliverOutcome(NodeId node, bool current, absl::Status result) {
+  if (slots_[node] == nullptr) return;
   // A released route leaves the ledger when its cross-connects are gone, which takes no write.
   if (result.ok()) OnLightpathsChanged();
   engine_.OnApplied(node, current ? result : Replaced());

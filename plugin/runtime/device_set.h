@@ -1,8 +1,6 @@
 #pragma once
 
 #include <chrono>
-#include <cstdint>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -14,13 +12,15 @@
 
 #include "control/engine/engine.h"
 #include "hal/device/driver.h"
+#include "plugin/runtime/device_slots.h"
 #include "plugin/runtime/discovery.h"
 #include "plugin/runtime/inbox.h"
+#include "plugin/runtime/transponder_set.h"
 
 namespace lightpath::runtime {
 
-// The Device of each node. It sends the engine's calls to them, and posts their results back
-// through the inbox. All but Open is for the engine's thread.
+// The Device of each node, and the transponders. It sends the engine's calls to them, and posts
+// their results back through the inbox. All but Open is for the engine's thread.
 //
 // It also keeps the engine's network equal to the network file plus the devices' inventories. The
 // engine refuses an inventory that contradicts a lightpath, such as one that lacks a port in use.
@@ -29,20 +29,24 @@ namespace lightpath::runtime {
 // with exponential back-off.
 class DeviceSet {
  public:
-  using Opened = std::vector<std::pair<NodeId, std::unique_ptr<Device>>>;
+  struct Opened {
+    DeviceSlots<NodeId, Device>::Opened nodes;
+    TransponderSet::Opened transponders;
+  };
 
   // The engine and the driver must outlive it.
-  DeviceSet(engine::Engine& engine, Driver& driver, std::shared_ptr<Inbox> inbox);
+  DeviceSet(engine::Engine& engine, Driver& driver, const std::shared_ptr<Inbox>& inbox);
 
   // Opens the devices that are new or changed since `previous`, or all of them if that is null.
   static absl::StatusOr<Opened> Open(Driver& driver, const Network& network,
                                      const Network* previous);
-  // Call once the engine has that network. It also closes the devices of retired nodes.
+  // Call once the engine has that network. It also closes the retired devices.
   void Install(Opened opened);
   // Takes a new network file, or else changes nothing.
   absl::Status Revise(NetworkSpec file);
 
   void Send(reconciler::DeviceCall call);
+  void Send(reconciler::TransponderCall call) { transponders_.Send(std::move(call)); }
 
   // Gives the engine the inventories that are due. Call it when next_wake() has come.
   void Work(Time now);
@@ -52,8 +56,6 @@ class DeviceSet {
 
  private:
   struct Entry {
-    std::unique_ptr<Device> device;
-    uint64_t generation = 0;  // Rises when the device is replaced, to tell its late callbacks.
     std::shared_ptr<const Inventory> inventory;
     bool untried = false;                // The inventory has yet to be given to the engine.
     std::optional<std::string> refusal;  // Why the engine refused it.
@@ -73,10 +75,7 @@ class DeviceSet {
   // differ on whether it switches whole fibres.
   void CheckAgreement(NodeId node);
 
-  // A callback for the node's present device, which runs `deliver` on the engine's thread. There,
-  // `current` is false if the device has been replaced since.
-  template <class News>
-  std::function<void(News)> Callback(NodeId node, void (DeviceSet::*deliver)(NodeId, bool, News));
+  // `current` is false if the device has been replaced or closed since it was called.
   void DeliverInventory(NodeId node, bool current, Inventory inventory);
   void DeliverAlarms(NodeId node, bool current, std::vector<std::string> dark_ports);
   void DeliverLoss(NodeId node, bool current, absl::Status why);
@@ -85,7 +84,8 @@ class DeviceSet {
 
   engine::Engine& engine_;
   Driver& driver_;
-  const std::shared_ptr<Inbox> inbox_;
+  DeviceSlots<NodeId, Device> slots_;
+  TransponderSet transponders_;
   IdVector<NodeId, Entry> entries_;
   Discovery discovery_;
   Time wake_ = kNever;

@@ -72,6 +72,8 @@ void EngineLoop::SetClocks() {
 void EngineLoop::Flush() {
   while (std::optional<reconciler::DeviceCall> call = engine_->NextDeviceCall())
     devices_.Send(*std::move(call));
+  while (std::optional<reconciler::TransponderCall> call = engine_->NextTransponderCall())
+    devices_.Send(*std::move(call));
   if (std::optional<engine::Write> write = engine_->NextWrite()) {
     writes_.Post(Inbox::Lane::kOrdinary, [this, write = *std::move(write)] {
       const std::vector<store::Store::Change> changes = store::Encode(write);

@@ -107,6 +107,7 @@ TEST_F(EmulatedTransponders, AreNotCheckedOnAPortThatIsOn) {
 
 TEST_F(EmulatedTransponders, FailTheChecksIfFlawed) {
   using testing::HasSubstr;
+  emulator_.SetLockTime(1ms);
   const auto ignore = [](const absl::Status&) {};
   EXPECT_THAT(FailuresWith([&](Transponder& sound, const auto& tunings, const auto& done) {
                 if (tunings.size() > 1) sound.Tune({tunings[0]}, ignore);

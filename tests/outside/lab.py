@@ -27,6 +27,12 @@ def square(**more):
     return {"nodes": [{"name": name} for name in "ABCD"], "links": links, **more}
 
 
+def transponder(node, **more):
+    """NODE-t, whose ports line-1 and line-2 are cabled to c1 and c2."""
+    ports = [{"name": f"line-{i}", "add_drop_port": f"c{i}"} for i in (1, 2)]
+    return {"name": f"{node}-t", "node": node, "ports": ports, **more}
+
+
 def run(*command, **options):
     return subprocess.run([str(part) for part in command], capture_output=True, text=True,
                           **{"timeout": PATIENCE_S, **options})

@@ -17,9 +17,10 @@ TEST(Programs, HaveHelpAndAVersionAndRefuseUnknownFlags) {
 
 TEST(Programs, TheDemoRunsOnBothExamples) {
   for (const std::string name : {"national-mesh", "metro-ring"}) {
-    EXPECT_TRUE(Says(RunProgram("lightpath-demo",
-                                {"--network", ProjectFile("config/examples/" + name + ".yaml")}),
-                     0, "moved to their backups"));
+    const auto demo = RunProgram("lightpath-demo",
+                                 {"--network", ProjectFile("config/examples/" + name + ".yaml")});
+    EXPECT_TRUE(Says(demo, 0, "moved to their backups"));
+    EXPECT_TRUE(Says(demo, 0, "and the receivers at both ends are locked"));
   }
 }
 

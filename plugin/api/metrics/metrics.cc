@@ -3,6 +3,7 @@
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
 
+#include <optional>
 #include <thread>
 #include <utility>
 
@@ -58,7 +59,8 @@ void AddHistory(Exposition& out, History::Totals totals) {
             "From a request being stored to its lightpath being up.")
       .Add(totals.setup);
   out.Begin(Type::Histogram, "switch_over_seconds",
-            "From a fault to the last device's reply, by the route that took the traffic.");
+            "From a fault to the last device's reply and the receivers' lock, by the route that "
+            "took the traffic.");
   constexpr std::array kRoles = {"working", "backup", "detour"};
   for (size_t role = 0; role < kRoles.size(); ++role) {
     out.Add(totals.switch_over[role], {{"role", kRoles[role]}});
@@ -122,6 +124,41 @@ void AddSurvey(Exposition& out, const engine::NetworkView& view) {
           [](const engine::NodeView& node) { return node.foreign.size(); });
 }
 
+// Only ports whose lasers are on have samples. The labels come from the network file, never from a
+// device or a caller, so the file bounds their number.
+void AddTransponders(Exposition& out, const engine::NetworkView& view) {
+  const Network& network = *view.network;
+  out.Begin(Type::Gauge, "transponder_up", "1 while the transponder can be tuned.");
+  for (const TransponderId id : network.transponders()) {
+    out.Add(view.transponders[id].reachable ? 1 : 0,
+            {{"transponder", network.transponder(id).name}});
+  }
+  const auto by_port = [&](const std::string& name, const std::string& help, auto value) {
+    out.Begin(Type::Gauge, name, help);
+    for (const TransponderId id : network.transponders()) {
+      for (const engine::TransceiverView& port : view.transponders[id].ports) {
+        if (!port.receiver || !port.tuning.enabled) continue;
+        if (const std::optional<double> sample = value(*port.receiver)) {
+          out.Add(*sample, {{"transponder", network.transponder(id).name},
+                            {"port", network.transceiver(port.at).name}});
+        }
+      }
+    }
+  };
+  by_port("receiver_locked", "0 while the receiver has loss of signal.",
+          [](const Receiver& receiver) {
+            return receiver.state == Receiver::State::kLossOfSignal ? 0.0 : 1.0;
+          });
+  by_port("receiver_degraded", "1 while the receiver has signal degrade.",
+          [](const Receiver& receiver) {
+            return receiver.state == Receiver::State::kDegraded ? 1.0 : 0.0;
+          });
+  by_port("receiver_power_dbm", "The received power.",
+          [](const Receiver& receiver) { return receiver.power_dbm; });
+  by_port("receiver_pre_fec_ber", "The bit error ratio before forward error correction.",
+          [](const Receiver& receiver) { return receiver.pre_fec_ber; });
+}
+
 class Metrics {
  public:
   Metrics(runtime::ControlPlane& plane, std::shared_ptr<const Gate> gate)
@@ -153,6 +190,7 @@ class Metrics {
                         plane_.Call(deadline, &engine::Engine::ListWindows));
     AddCounts(out, counts);
     AddSurvey(out, survey.value);
+    AddTransponders(out, survey.value);
     out.Begin(Type::Gauge, "windows", "Maintenance windows, by state.")
         .AddEach("state", *v1::Window::State_descriptor(), [&](int state) {
           return std::ranges::count(windows, static_cast<WindowState>(state),

@@ -25,8 +25,11 @@ std::string StateOf(const v1::Lightpath& lightpath) {
 void AddRoute(Table& table, const std::string& role, const v1::Route& route) {
   if (route.hops().empty()) return;
   const std::string mode = route.has_mode() ? fmt::format("mode {}, ", route.mode()) : "";
-  table.Add({role, fmt::format("{}channel {}, {:g} km: {}", mode, ChannelOf(route),
-                               route.length_km(), LinksOf(route))});
+  std::string fault;
+  if (route.signal_fault() == v1::SIGNAL_FAULT_DEGRADE) fault = " (signal degrade)";
+  if (route.signal_fault() == v1::SIGNAL_FAULT_FAIL) fault = " (signal fail)";
+  table.Add({role, fmt::format("{}channel {}, {:g} km: {}{}", mode, ChannelOf(route),
+                               route.length_km(), LinksOf(route), fault)});
 }
 
 void AddSpan(Table& table, const std::string& name, bool present,
@@ -50,6 +53,7 @@ void PrintLightpath(const v1::Lightpath& lightpath, const std::string& state) {
   if (signal.width_ghz() > 0) table.Add({"width", fmt::format("{:g} GHz", signal.width_ghz())});
   if (signal.centre_thz() > 0)
     table.Add({"frequency", fmt::format("{} THz, fixed", signal.centre_thz())});
+  if (lightpath.fixed_frequency()) table.Add({"lasers", "cannot be retuned"});
   if (lightpath.priority() > 0) table.Add({"priority", std::to_string(lightpath.priority())});
   AddSpan(table, "hold-off", lightpath.has_hold_off(), lightpath.hold_off());
   AddSpan(table, "wait to restore", lightpath.has_wait_to_restore(), lightpath.wait_to_restore());
@@ -69,6 +73,14 @@ void PrintLightpath(const v1::Lightpath& lightpath, const std::string& state) {
   AddRoute(table, "backup", lightpath.backup());
   if (lightpath.active_role() == v1::ROUTE_ROLE_DETOUR)
     AddRoute(table, "detour", lightpath.active());
+  for (const v1::TransceiverStatus& end : lightpath.transceivers()) {
+    const std::string readings =
+        end.has_receiver()
+            ? fmt::format("laser {}; receiver {}", Describe(end.tuning()), Describe(end.receiver()))
+            : "unreachable";
+    table.Add({"transponder",
+               fmt::format("{} (port {}): {}", end.transponder(), end.tuning().port(), readings)});
+  }
   table.Print();
 }
 

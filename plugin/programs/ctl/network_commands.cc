@@ -94,6 +94,53 @@ absl::Status ShowSpectrum(const Session& session, const std::string& link) {
   return session.Fail(Invalid("no link is named {}", Quoted(link)));
 }
 
+void PrintTransponders(const v1::GetNetworkResponse& survey) {
+  Table table({"TRANSPONDER", "NODE", "DEVICE", "LASERS ON", "LOCKED", "STATE"});
+  for (int i = 0; i < survey.transponders_size(); ++i) {
+    const v1::Transponder& spec = survey.network().transponders(i);
+    const v1::TransponderStatus& status = survey.transponders(i);
+    int on = 0;
+    int locked = 0;
+    for (const v1::TransceiverStatus& port : status.ports()) {
+      on += port.tuning().enabled() ? 1 : 0;
+      locked += port.receiver().state() >= v1::Receiver::LOCKED ? 1 : 0;
+    }
+    table.Add({spec.name(), spec.node(),
+               spec.device().address().empty() ? "-" : spec.device().address(),
+               fmt::format("{} of {}", on, status.ports_size()), std::to_string(locked),
+               status.reachable() ? "reachable" : "unreachable: " + status.problem()});
+  }
+  table.Print();
+}
+
+void PrintTransceivers(const v1::Transponder& spec, const v1::TransponderStatus& status) {
+  if (!status.reachable()) Print("unreachable: " + Printable(status.problem()) + "\n\n");
+  Table table({"PORT", "CABLED TO", "LASER", "RECEIVER", "LIGHTPATH"});
+  for (int i = 0; i < status.ports_size(); ++i) {
+    const v1::TransceiverStatus& port = status.ports(i);
+    const bool known = port.has_receiver();
+    table.Add({port.tuning().port(), spec.ports(i).add_drop_port(),
+               known ? Describe(port.tuning()) : "unknown",
+               known ? Describe(port.receiver()) : "unknown",
+               port.lightpath().empty() ? "-" : port.lightpath()});
+  }
+  table.Print();
+}
+
+absl::Status ShowTransponders(const Session& session, const std::string& name) {
+  v1::GetNetworkRequest request;
+  request.set_omit_spectrum(true);
+  const auto survey = session.Connect().Call(&Networks::GetNetwork, request);
+  if (!survey.ok() || name.empty()) return session.Show(survey, PrintTransponders);
+  for (int i = 0; i < survey->transponders_size(); ++i) {
+    if (survey->transponders(i).name() != name) continue;
+    return session.Show(
+        absl::StatusOr<v1::TransponderStatus>(survey->transponders(i)),
+        [&](const auto& status) { PrintTransceivers(survey->network().transponders(i), status); });
+  }
+  return session.Fail(Invalid("no transponder is named {}", Quoted(name)));
+}
+
 void AddReport(Command& program, const Session& session) {
   struct Flags {
     std::string reporter = "lightpathctl";
@@ -173,6 +220,12 @@ void AddNetworkCommands(Command& program, const Session& session) {
   Command spectrum = program.Subcommand("spectrum", "Show what each channel is used for");
   spectrum.Text("link", "LINK", *link, "One link in detail, in place of a chart of all");
   spectrum.Does([&session, link] { return ShowSpectrum(session, *link); });
+
+  const auto transponder = std::make_shared<std::string>();
+  Command transponders = program.Subcommand("transponders", "Show lasers and receivers");
+  transponders.Text("name", "NAME", *transponder,
+                    "One transponder's ports, in place of a list of all");
+  transponders.Does([&session, transponder] { return ShowTransponders(session, *transponder); });
 
   AddReport(program, session);
 

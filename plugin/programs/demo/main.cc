@@ -22,6 +22,7 @@
 #include "plugin/programs/common/serving.h"
 #include "plugin/programs/common/table.h"
 #include "plugin/programs/demo/say.h"
+#include "plugin/programs/demo/transponders.h"
 #include "plugin/programs/demo/window_act.h"
 
 namespace lightpath::programs {
@@ -166,18 +167,25 @@ class Demo {
     }
     table.Print();
     if (moved.size() > kShown) Say("... and {} more.", moved.size() - kShown);
-    Say("All {} moved to their backups within {:.1f} ms of the alarm. Real optics take longer to "
-        "settle.",
+    Say("All {} moved to their backups within {:.1f} ms of the alarm. These emulated receivers "
+        "lock at once; real ones take seconds after a retune.",
         moved.size(), outage(std::ranges::max(moved, {}, outage)));
   }
 
   absl::Status TraceAll() const {
+    size_t locked = 0;
+    const auto count_lock = [&](const v1::TraceLightRequest& /*from*/, const v1::Beam& beam) {
+      locked += beam.receiver().state() == v1::Receiver::LOCKED ? 1 : 0;
+    };
     for (const auto& [name, lightpath] : lightpaths_) {
-      LP_ASSIGN_OR_RETURN(const bool lit, TraceLightpath(agent_, lightpath));
+      LP_ASSIGN_OR_RETURN(const bool lit, TraceLightpath(agent_, lightpath, count_lock));
       if (!lit) return absl::InternalError(fmt::format("the light of {} does not arrive", name));
     }
-    Say("Traced the light of all {} lightpaths through the switches: it arrives, both ways.",
-        lightpaths_.size());
+    // A file with transponders of its own may have ports without one.
+    Say("Traced the light of all {} lightpaths through the switches: it arrives, {}.",
+        lightpaths_.size(),
+        locked == 2 * lightpaths_.size() ? "and the receivers at both ends are locked"
+                                         : "both ways");
     return absl::OkStatus();
   }
 
@@ -206,14 +214,14 @@ absl::Status Serve(const Network& network, std::vector<std::string> flags, const
 
 absl::Status RunDemo(const std::string& file, const std::optional<HostPort>& http) {
   LP_ASSIGN_OR_RETURN(NetworkFile read, LoadNetwork(file));
-  // The file may name real devices, which a demonstration must never touch.
-  for (Node& node : read.spec.nodes) node.device = {};
-  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(read.spec)));
+  LP_ASSIGN_OR_RETURN(NetworkSpec spec, ForEmulation(std::move(read.spec)));
+  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
   const ScratchFolder scratch;
   const std::string copy = scratch / "network.json";
   std::ofstream(copy) << ToJson(MessageOf(*network));
-  Say("{}: {} nodes, {} links, {} channels.", Printable(file), network->nodes().size(),
-      network->links().size(), network->grid().channels);
+  Say("{}: {} nodes, {} links, {} channels, {} transponders.", Printable(file),
+      network->nodes().size(), network->links().size(), network->grid().channels,
+      network->transponders().size());
   std::vector<std::string> flags = {"--network",         copy, "--state-dir", scratch / "state",
                                     "--wait-to-restore", "1s"};
   if (http) return Serve(*network, flags, *http, scratch);
@@ -224,8 +232,8 @@ absl::Status RunDemo(const std::string& file, const std::optional<HostPort>& htt
   LP_ASSIGN_OR_RETURN(const auto daemon,
                       ServedProcess::Start("lightpathd", flags, scratch / "daemon.log"));
   LP_RETURN_IF_ERROR(daemon.client.WaitUntilServing());
-  Say("lightpath-agent (process {}) emulates the ROADMs on {}.", agent.process->pid(),
-      agent.address.ToString());
+  Say("lightpath-agent (process {}) emulates the ROADMs and transponders on {}.",
+      agent.process->pid(), agent.address.ToString());
   Say("lightpathd (process {}) serves on {}.\n", daemon.process->pid(), daemon.address.ToString());
 
   LP_RETURN_IF_ERROR(Demo(*network, daemon.client, agent.client).Run());

@@ -2,7 +2,7 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from browser import Browser
-from lab import ROOT, Case
+from lab import ROOT, Case, square, transponder
 from pki import Authority
 
 HTML = "<img src=x onerror=alert(1)><b>bold</b>"
@@ -56,6 +56,22 @@ class Console(Case):
         sources = page.driver.execute_script(
             "return performance.getEntriesByType('resource').map((entry) => entry.name)")
         self.assertEqual([url for url in sources if not url.startswith(self.server.url)], [])
+
+    def test_receivers_are_shown_and_their_names_stay_text(self):
+        odd = transponder("A", name=HTML, ports=[{"name": "<b>port</b>", "add_drop_port": "c1"}])
+        page = self.open(network=square(transponders=[odd, transponder("B")]))
+        self.server.ctl("create", "first", "A", "B", "--protection", "none")
+        page.shows("#finder", "first")
+        page.find("lightpath", "first")
+        page.shows("#receivers", f"{HTML}, <b>port</b>")
+        page.shows("#receivers", "locked")
+        page.shows("#receivers", "pre-FEC BER 2.0e-5")
+        self.assertEqual(page.driver.find_elements("css selector", "b, img[src=x]"), [])
+        self.server.ctl("emulator", "impair", "AB", "--degrade")
+        page.shows("#receivers", "degraded")
+        page.find("node", "A")
+        page.shows("#inspector", f"{HTML} · 1 of 1 ports in use")
+        self.assertEqual(page.driver.find_elements("css selector", "b, img[src=x]"), [])
 
     def test_a_window_is_planned_and_approved(self):
         page = self.open()

@@ -1,13 +1,22 @@
 """The shared library inside another program, reached through its gRPC port."""
 
-from lab import BIN, Case, Server, square
+from lab import BIN, Case, Server, square, transponder
 
 
 class Library(Case):
-    def embedder(self):
+    def embedder(self, **more):
         return Server(self, [BIN / "library-embedder", "--network",
-                             self.write("network.json", square()), "--state-dir",
+                             self.write("network.json", square(**more)), "--state-dir",
                              self.folder / "state", "--listen", "127.0.0.1:0"])
+
+    def test_it_drives_a_transponder_of_the_program_beside_one_of_its_own_drivers(self):
+        library = self.embedder(transponders=[transponder("A"),
+                                              transponder("B", device={"address": "own"})])
+        library.ctl("create", "p", "B", "C")
+        self.assertEqual([found["reachable"] for found in
+                          library.ctl("transponders")["transponders"]], [True, True])
+        self.assertEqual(library.stop(), 0, library.log)
+        self.assertIn("B-t receives -17", library.log)
 
     def test_it_serves_circuits_and_shares_their_store_with_the_daemon(self):
         def create(server, name, gbps):

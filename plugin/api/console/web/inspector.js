@@ -4,9 +4,12 @@ import { stream } from "./api.js";
 import { confirming } from "./dialogs.js";
 import { button, chooser, facts, fill, h, table } from "./dom.js";
 import { changed, choose, mayChange, model } from "./model.js";
-import { badge, count, lightpathState, linkState, nodeState, routeSummary, short, words } from "./words.js";
+import {
+  badge, count, lightpathState, linkState, nodeState, receiverState, routeSummary, short, transceiverSummary, words,
+} from "./words.js";
 
 const MOST_IMPACTS = 200;
+const MOST_PORTS = 200;
 
 /** The last answer to "What if it fails?", which holds until something changes. */
 let forecast = /** @type {{choice: Choice, version: number, impacts: Impact[], error: string} | null} */ (null);
@@ -46,7 +49,20 @@ function routeShown(title, style, route, active) {
     return [" ", hop];
   });
   return h("div", {}, h("h3", { class: style }, title, active && " · carries the traffic"),
-    h("small", { class: "dim" }, routeSummary(route)), h("p", {}, short(route.hops[0].from_node), ...links));
+    h("small", { class: "dim" }, routeSummary(route)), h("p", {}, short(route.hops[0].from_node), ...links),
+    route.signal_fault && h("p", {}, route.signal_fault === "SIGNAL_FAULT_FAIL" ? badge("bad", "signal fail") : badge("warn", "signal degrade")));
+}
+
+/** @param {Transceiver} it @param {...(Node | string)} title */
+const transceiverShown = (it, ...title) => h("p", {}, ...title, " ", badge(...receiverState(it.receiver)), h("br"),
+  h("small", { class: "dim" }, transceiverSummary(it)));
+
+/** @param {TransponderStatus} it */
+function transponderShown({ name, reachable, problem, ports }) {
+  const used = ports.filter(({ tuning, lightpath }) => tuning.enabled || lightpath);
+  return h("div", {}, h("h3", {}, "Transponder"),
+    h("p", {}, name, " ", reachable ? `· ${count(used.length)} of ${count(ports.length)} ports in use` : badge("bad", `unreachable: ${problem}`)),
+    ...used.slice(0, MOST_PORTS).map((port) => transceiverShown(port, port.tuning.port, " ", port.lightpath && chooser("lightpath", port.lightpath))));
 }
 
 /** @param {Lightpath} it */
@@ -57,10 +73,13 @@ function lightpathShown(it) {
       State: h("span", { id: "state" }, badge(...lightpathState(it))), From: chooser("node", it.source),
       To: chooser("node", it.destination), Direction: it.unidirectional && "one way",
       Protection: words(it.protection) + (it.exposed ? ", with no backup left" : ""),
+      Lasers: it.fixed_frequency && "cannot be retuned",
     }),
     routeShown("Working", "working", it.working, role === "working"),
     routeShown("Backup", "warn", it.backup, role === "backup"),
     role === "detour" && routeShown("Detour", "", it.active, true),
+    it.transceivers.length > 0 && h("div", { id: "receivers" }, h("h3", {}, "Receivers"),
+      ...it.transceivers.map((end) => transceiverShown(end, `${end.transponder}, ${end.tuning.port}`))),
     mayChange() && h("div", { class: "actions" },
       confirming("Delete", name, "It is torn down, and its traffic stops.", "LightpathService/DeleteLightpath", { name })),
   ];
@@ -98,6 +117,7 @@ function nodeShown(choice) {
     }),
     h("div", { class: "actions" }, button("What if it fails?", () => predict(choice), "", choice.name)),
     ...forecastShown(),
+    ...(model.transponders.get(choice.name) ?? []).map(transponderShown),
   ];
 }
 

@@ -5,6 +5,7 @@ import { ApiError, call, list, paced, session, stream } from "./api.js";
 const EVENTS_KEPT = 1000;
 /** With more new lightpaths than this, listing all is quicker than asking for each. */
 const MOST_SINGLY = 30;
+const READINGS_INTERVAL_MS = 5000;
 
 export const model = {
   live: false,
@@ -14,9 +15,11 @@ export const model = {
   /** Goes up whenever lightpaths have been read. */
   listing: 0,
   session: /** @type {Session} */ ({ caller: "", role: "", emulated: false, events_start: "0" }),
-  network: /** @type {Network} */ ({ name: "", grid: { channels: 1 }, nodes: [], links: [] }),
+  network: /** @type {Network} */ ({ name: "", grid: { channels: 1 }, nodes: [], links: [], transponders: [] }),
   links: /** @type {Map<string, LinkStatus>} */ (new Map()),
   nodes: /** @type {Map<string, NodeStatus>} */ (new Map()),
+  /** By the name of their node. */
+  transponders: /** @type {Map<string, TransponderStatus[]>} */ (new Map()),
   /** Without their routes. */
   lightpaths: /** @type {Map<string, Lightpath>} */ (new Map()),
   /** Oldest first. */
@@ -94,6 +97,8 @@ async function readNetwork() {
   if (JSON.stringify(answer.network) !== JSON.stringify(model.network)) model.network = answer.network;
   model.links = new Map(answer.links.map((/** @type {LinkStatus} */ link) => [link.name, link]));
   model.nodes = new Map(answer.nodes.map((/** @type {NodeStatus} */ node) => [node.name, node]));
+  model.transponders = new Map(model.network.nodes.map(({ name }) => [name, []]));
+  model.network.transponders.forEach(({ node }, i) => model.transponders.get(node)?.push(answer.transponders[i]));
   return Number(answer.last_event);
 }
 
@@ -173,7 +178,16 @@ async function watch() {
   }
 }
 
+/** A receiver's readings change without an event, so those that are shown are polled. */
+function pollReadings() {
+  const { choice, chosen, live } = model;
+  if (!live || document.hidden) return;
+  if (chosen?.transceivers.length) readChosen().catch(catchUpNetwork);
+  if (choice?.kind === "node" && model.transponders.get(choice.name)?.length) catchUpNetwork();
+}
+
 export async function follow() {
+  setInterval(pollReadings, READINGS_INTERVAL_MS);
   for (;;) {
     const error = await watch().catch((thrown) => thrown);
     model.trouble = error instanceof ApiError ? error.message : "the daemon does not answer";

@@ -4,7 +4,7 @@ interface Session { caller: string; role: string; emulated: boolean; events_star
 interface Site { name: string; location?: { latitude: number; longitude: number } }
 interface Link { name: string; a: string; b: string; length_km: number; risk_groups: string[] }
 interface Grid { channels: number; lower_thz?: number; spacing_ghz?: number }
-interface Network { name: string; grid: Grid; nodes: Site[]; links: Link[] }
+interface Network { name: string; grid: Grid; nodes: Site[]; links: Link[]; transponders: { name: string; node: string }[] }
 interface Block { channel: number; width: number; use: string }
 interface NodeStatus { name: string; reachable: boolean; problem: string; reporters: string[] }
 interface LinkStatus {
@@ -15,11 +15,17 @@ interface Hop {
   link: string; from_node: string; to_node: string;
   channel: number; width: number; lower_mhz: string; upper_mhz: string;
 }
-interface Route { hops: Hop[]; length_km: number }
+interface Route { hops: Hop[]; length_km: number; signal_fault?: string }
+interface Receiver { state: string; power_dbm?: number; pre_fec_ber?: number }
+interface Transceiver {
+  transponder: string; lightpath: string; receiver?: Receiver;
+  tuning: { port: string; enabled: boolean; centre_mhz: string; mode: string };
+}
+interface TransponderStatus { name: string; reachable: boolean; problem: string; ports: Transceiver[] }
 interface Lightpath {
   name: string; source: string; destination: string; protection: string; unidirectional: boolean;
   state: string; active_role: string; exposed: boolean;
-  working?: Route; backup?: Route; active?: Route;
+  working?: Route; backup?: Route; active?: Route; transceivers: Transceiver[]; fixed_frequency: boolean;
 }
 interface DaemonEvent {
   number: string; time: string; kind: string; subject: string; detail: string;

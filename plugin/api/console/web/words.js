@@ -48,7 +48,23 @@ export function linkState(link) {
 /** @param {NodeStatus} node @returns {[keyof SIGNS, string]} */
 export function nodeState(node) {
   if (node.reporters.length) return ["bad", "failed"];
-  return node.reachable ? ["good", "up"] : ["bad", "unreachable"];
+  if (!node.reachable) return ["bad", "unreachable"];
+  const transponders = model.transponders.get(node.name) ?? [];
+  return transponders.every(({ reachable }) => reachable) ? ["good", "up"] : ["bad", "transponder unreachable"];
+}
+
+/** @param {Receiver | undefined} receiver @returns {[keyof SIGNS, string]} */
+export function receiverState(receiver) {
+  if (!receiver) return ["dim", "unknown"];
+  return [receiver.state === "LOCKED" ? "good" : receiver.state === "DEGRADED" ? "warn" : "bad", words(receiver.state)];
+}
+
+/** @param {Transceiver} transceiver */
+export function transceiverSummary({ tuning, receiver }) {
+  if (!receiver) return "the transponder is unreachable";
+  return [tuning.enabled ? `${+(Number(tuning.centre_mhz) / 1e6).toFixed(5)}\u00a0THz` : "laser off", tuning.enabled && tuning.mode,
+    receiver.power_dbm !== undefined && `received ${receiver.power_dbm.toFixed(1)}\u00a0dBm`,
+    receiver.pre_fec_ber !== undefined && `pre-FEC BER ${receiver.pre_fec_ber.toExponential(1)}`].filter(Boolean).join(" · ");
 }
 
 /** @param {Route | undefined} route */
