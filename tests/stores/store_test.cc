@@ -155,7 +155,16 @@ TEST(EtcdStore, AJournalCountsOnlyIfItWasSealed) {
 }
 
 TEST(Fence, ADeviceThatKnowsNoTermIsLeftAloneOnceTheLeaseIsInDoubt) {
+  struct WillingTransponder final : Transponder {
+    void Watch(Observer /*observer*/) override {}
+    void Read(ReadDone /*done*/) override {}
+    void Tune(std::vector<Tuning> /*tunings*/, TuneDone done) override { done(absl::OkStatus()); }
+  };
   struct Willing final : Device, Driver {
+    absl::StatusOr<std::unique_ptr<Transponder>> OpenTransponder(
+        const TransponderSpec& /*spec*/) override {
+      return std::make_unique<WillingTransponder>();
+    }
     void Watch(Observer /*observer*/) override {}
     void Read(ReadDone /*done*/) override {}
     void Apply(Batch /*batch*/, ApplyDone done) override { done(absl::OkStatus()); }
@@ -171,6 +180,9 @@ TEST(Fence, ADeviceThatKnowsNoTermIsLeftAloneOnceTheLeaseIsInDoubt) {
     absl::Status result;
     (*driver->Open({.device = {address}}))->Apply({}, [&](const absl::Status& status) {
       result = status;
+    });
+    (*driver->OpenTransponder({.device = {address}}))->Tune({}, [&](const absl::Status& status) {
+      EXPECT_EQ(status, result) << "a transponder is fenced as a node is";
     });
     return result.ok();
   };
