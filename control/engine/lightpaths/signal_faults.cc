@@ -34,11 +34,14 @@ void RecordFault(State& state, Lightpath& lightpath, SignalFault fault, Transcei
 
 void OnSignalGood(State& state, Lightpath& lightpath) {
   if (lightpath.signal->faults().empty()) return;
-  // If the fault of this very route has ended by itself, it most likely lay in the end equipment,
-  // and explains those of the other routes too.
-  if (FaultOf(state, lightpath, lightpath.selected()) != SignalFault::kNone) {
+  // A lightpath with no route left waits on its working route. If the signal comes back there, the
+  // fault most likely lay in the end equipment, and explains those of the other routes too.
+  if (lightpath.selected() == RouteRole::kWorking &&
+      FaultOf(state, lightpath, RouteRole::kWorking) == SignalFault::kFail) {
     return ClearSignalFaults(state, lightpath);
   }
+  // Any other route may have been blamed for a late report about the last one.
+  ClearSignalFault(state, lightpath, lightpath.selected());
   // A path that is no longer reserved was kept only to steer restoration away from it.
   ClearFaultsIf(state, lightpath, [&](const FaultyPath& faulty) {
     return std::ranges::none_of(state.ledger[lightpath.id].routes,
