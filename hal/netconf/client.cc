@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "control/base/check.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
@@ -22,6 +23,15 @@ constexpr size_t kOrphansKept = 16;
 
 absl::Status Closed() { return absl::CancelledError("the device has been closed"); }
 
+absl::StatusOr<Reply> Accepted(const Rpc& rpc, Reply reply) {
+  LP_RETURN_IF_ERROR(reply.refusal);
+  // A reply without data must not be mistaken for a device without cross-connects.
+  if (std::string_view(rpc.name()).starts_with("get") && reply.data().empty()) {
+    return absl::FailedPreconditionError(fmt::format("{}: the answer holds no data", rpc.name()));
+  }
+  return reply;
+}
+
 }  // namespace
 
 absl::Status Client::Connect() {
@@ -32,12 +42,15 @@ absl::Status Client::Connect() {
   }
   edited_ = session->Offers("candidate") ? Datastore::kCandidate : Datastore::kRunning;
   calls_ = std::move(session);
-  LP_ASSIGN_OR_RETURN(identity_, Identify(calls_->id()));
+  LP_ASSIGN_OR_RETURN(identity_, Identify(*calls_, calls_->id()));
   return absl::OkStatus();
 }
 
 void Client::Disconnect() {
   listener_ = nullptr;
+  poll_.reset();
+  poll_result_.reset();
+  spare_.reset();
   notifications_.reset();
   calls_.reset();
 }
@@ -63,12 +76,40 @@ absl::Status Client::Subscribe(const std::string& stream, Listener listener) {
 absl::StatusOr<Reply> Client::Call(const Rpc& rpc) {
   if (!connected()) return absl::UnavailableError("the connection has been lost");
   LP_ASSIGN_OR_RETURN(Reply reply, Exchange(*calls_, rpc));
-  LP_RETURN_IF_ERROR(reply.refusal);
-  // A reply without data must not be mistaken for a device without cross-connects.
-  if (std::string_view(rpc.name()).starts_with("get") && reply.data().empty()) {
-    return absl::FailedPreconditionError(fmt::format("{}: the answer holds no data", rpc.name()));
+  return Accepted(rpc, std::move(reply));
+}
+
+void Client::OpenPollSession() {
+  if (!connected() || poll_ended_.descriptor() < 0) return;
+  absl::StatusOr<std::unique_ptr<Session>> opened = Session::Open(target_, stop_, calls_.get());
+  if (!opened.ok()) return;
+  const absl::StatusOr<Identity> identity = Identify(**opened, (*opened)->id());
+  if (!identity.ok()) return;
+  spare_ = *std::move(opened);
+  spare_identity_ = *identity;
+}
+
+void Client::StartPoll(const Rpc& rpc) {
+  LP_CHECK(!polling());
+  if (spare_) {
+    poll_ = std::make_unique<BackgroundCall>(*spare_, rpc, target_.timeout, poll_ended_);
+  } else {
+    poll_result_ = Call(rpc);
   }
-  return reply;
+}
+
+std::optional<absl::StatusOr<Reply>> Client::TakePoll() {
+  if (poll_result_) return std::exchange(poll_result_, std::nullopt);
+  if (!poll_ || !poll_ended_.is_set()) return std::nullopt;
+  const std::unique_ptr<BackgroundCall> poll = std::move(poll_);
+  absl::StatusOr<Reply> reply = poll->Finish();
+  if (!reply.ok()) {
+    Disconnect();
+    return Within(poll->rpc().name(), reply.status());
+  }
+  std::swap(calls_, spare_);
+  std::swap(identity_, spare_identity_);
+  return Accepted(poll->rpc(), *std::move(reply));
 }
 
 absl::StatusOr<Reply> Client::Exchange(Session& session, const Rpc& rpc) {
@@ -109,13 +150,23 @@ absl::StatusOr<bool> Client::PassNotifications() {
   return true;
 }
 
-absl::Status Client::Listen(const EventFd& wake, Time deadline) {
+absl::Status Client::Listen(const EventFd& wake, Time deadline) { return Wait(wake, -1, deadline); }
+
+absl::Status Client::ListenOrPoll(const EventFd& wake, Time deadline) {
+  if (poll_result_) return absl::OkStatus();
+  return Wait(wake, poll_ ? poll_ended_.descriptor() : -1, deadline);
+}
+
+absl::Status Client::Wait(const EventFd& wake, int other_descriptor, Time deadline) {
   const auto listen = [&]() -> absl::Status {
-    // Nothing should come on this session, but reading it answers SSH's keep-alives.
+    // Nothing should come on these sessions, but reading them answers SSH's keep-alives.
+    const bool spare_idle = spare_ && !poll_;
     LP_RETURN_IF_ERROR(calls_->TryNotification().status());
+    if (spare_idle) LP_RETURN_IF_ERROR(spare_->TryNotification().status());
     LP_ASSIGN_OR_RETURN(const bool any, PassNotifications());
     if (any) return absl::OkStatus();
-    Await({calls_->socket(), listener_ ? notifications_->socket() : -1, wake.descriptor(),
+    Await({calls_->socket(), listener_ ? notifications_->socket() : -1,
+           spare_idle ? spare_->socket() : -1, wake.descriptor(), other_descriptor,
            stop_.descriptor()},
           deadline);
     return stop_.is_set() ? Closed() : absl::OkStatus();
@@ -127,12 +178,12 @@ absl::Status Client::Listen(const EventFd& wake, Time deadline) {
 
 // Looks the session up by NETCONF monitoring (RFC 6022). The login is empty if the device does not
 // report it.
-absl::StatusOr<Client::Identity> Client::Identify(uint32_t id) {
+absl::StatusOr<Client::Identity> Client::Identify(Session& session, uint32_t id) {
   Identity identity{id, ""};
   if (!calls_->RevisionOf("ietf-netconf-monitoring")) return identity;
   LP_ASSIGN_OR_RETURN(
       const Reply reply,
-      Exchange(*calls_, Rpc::Get(R"(<netconf-state xmlns=")"
+      Exchange(session, Rpc::Get(R"(<netconf-state xmlns=")"
                                  R"(urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring">)"
                                  "<sessions><session/></sessions></netconf-state>")));
   for (const XmlNode each : reply.data().first_element_by_path("netconf-state/sessions")) {
@@ -145,7 +196,7 @@ absl::StatusOr<Client::Identity> Client::Identify(uint32_t id) {
 
 absl::StatusOr<bool> Client::EndIfOurs(uint32_t holder) {
   if (std::ranges::count(orphans_, holder, &Identity::id) == 0) return false;
-  LP_ASSIGN_OR_RETURN(const Identity identity, Identify(holder));
+  LP_ASSIGN_OR_RETURN(const Identity identity, Identify(*calls_, holder));
   if (identity.login.empty() || std::ranges::count(orphans_, identity) == 0) return false;
   LP_ASSIGN_OR_RETURN(const Reply reply, Exchange(*calls_, Rpc::Kill(holder)));
   if (reply.refusal.ok()) std::erase(orphans_, identity);
