@@ -58,6 +58,21 @@ void ApplyPorts(std::vector<AddDropGroup> groups, Node& node) {
   if (!rest.ports.empty()) node.add_drop_groups.push_back(std::move(rest));
 }
 
+void DropPorts(const std::vector<std::string>& ports, Node& node) {
+  const auto is_dropped = [&](const std::string& port) {
+    return std::ranges::count(ports, port) > 0;
+  };
+  size_t dropped = std::erase_if(node.add_drop_ports, is_dropped);
+  for (AddDropGroup& group : node.add_drop_groups)
+    dropped += std::erase_if(group.ports, is_dropped);
+  std::erase_if(node.add_drop_groups,
+                [](const AddDropGroup& group) { return group.ports.empty(); });
+  // A node that lists no ports would have any number of them.
+  if (dropped > 0 && node.add_drop_ports.empty() && node.add_drop_groups.empty()) {
+    node.add_drop_port_count = 0;
+  }
+}
+
 std::string Hint(const Inventory& inventory, const std::vector<std::string>& ports) {
   if (!inventory.port_naming.empty()) return Printable(inventory.port_naming);
   return ports.empty() ? "it has none" : "it has " + QuotedList(ports);
@@ -72,6 +87,20 @@ bool FitsGrid(const LinePort& port, const Grid& grid) {
          is_multiple(grid.flexible ? kCentreStepMhz : width, port.centre_step_mhz) &&
          is_multiple(static_cast<int64_t>(grid.start_mhz) + width / 2 - kAnchorMhz,
                      port.centre_step_mhz);
+}
+
+// A width that lightpaths have on this network and the port does not allow; 0 if there is none.
+uint64_t ForbiddenWidth(const LinePort& port, const Network& network) {
+  const Grid& grid = network.grid();
+  std::vector<uint64_t> widths;
+  if (!grid.flexible) widths.push_back(grid.step_mhz);
+  for (const Mode& mode : network.modes()) {
+    widths.push_back(static_cast<uint64_t>(grid.WidthFor(mode.width_mhz)) * grid.step_mhz);
+  }
+  const auto found = std::ranges::find_if(widths, [&](uint64_t width) {
+    return width < port.min_width_mhz || (port.max_width_mhz != 0 && width > port.max_width_mhz);
+  });
+  return found == widths.end() ? 0 : *found;
 }
 
 void CompareLinks(const Network& network, NodeId node, const Inventory& inventory, Sentences& out) {
@@ -89,6 +118,12 @@ void CompareLinks(const Network& network, NodeId node, const Inventory& inventor
           "link {}: port {} sets widths in steps of {} GHz and centres in steps of {} GHz, which "
           "cannot make every slot of the grid",
           link, Quoted(name), Gigahertz(port->width_step_mhz), Gigahertz(port->centre_step_mhz)));
+    } else if (const uint64_t width = ForbiddenWidth(*port, network); width != 0) {
+      const bool narrow = width < port->min_width_mhz;
+      out.push_back(fmt::format(
+          "link {}: port {} takes no slot {} than {} GHz, but {} GHz is needed", link, Quoted(name),
+          narrow ? "narrower" : "wider",
+          Gigahertz(narrow ? port->min_width_mhz : port->max_width_mhz), Gigahertz(width)));
     } else if (port->usable && network.grid().Within(*port->usable).width == 0) {
       out.push_back(fmt::format("link {}: port {} passes {} to {} THz, which is off the grid", link,
                                 Quoted(name), Terahertz(port->usable->lower_mhz),
@@ -133,12 +168,35 @@ void ComparePorts(const Network& network, NodeId id, const Inventory& inventory,
   }
 }
 
+void ListProblems(const Network& network, NodeId node, const Inventory& inventory, Sentences& out) {
+  // An add/drop group that cannot reach a degree has a problem for each of its ports.
+  constexpr size_t kProblemsListed = 8;
+  if (inventory.out_of_service.empty() && inventory.problems.empty()) return;
+  const std::vector<std::string> listed = network.ListedPorts(node);
+  absl::flat_hash_set<std::string> used(listed.begin(), listed.end());
+  for (const ArcId arc : network.ArcsFrom(node)) used.insert(network.TailPort(arc));
+  const auto is_used = [&](const std::string& port) { return used.contains(port); };
+  for (const std::string& port : inventory.out_of_service) {
+    if (is_used(port)) out.push_back(fmt::format("port {} is out of service", Quoted(port)));
+  }
+  size_t found = 0;
+  for (const PortProblem& problem : inventory.problems) {
+    if (std::ranges::all_of(problem.ports, is_used) && ++found <= kProblemsListed) {
+      out.push_back(Printable(problem.what, 400));
+    }
+  }
+  if (found > kProblemsListed) {
+    out.push_back(fmt::format("its ports have {} more such problems", found - kProblemsListed));
+  }
+}
+
 }  // namespace
 
 void ApplyInventory(const Inventory& inventory, Node& node) {
   node.limits.whole_fibres |= inventory.limits.whole_fibres;
   node.limits.no_bridging |= inventory.limits.no_bridging;
   if (inventory.add_drop_groups) ApplyPorts(*inventory.add_drop_groups, node);
+  DropPorts(inventory.out_of_service, node);
 }
 
 void ApplyInventory(const Inventory& inventory, const std::string& node, const Grid& grid,
@@ -167,6 +225,7 @@ std::vector<std::string> Disagreements(const Network& network, NodeId node,
   Sentences sentences;
   if (inventory.line_ports) CompareLinks(network, node, inventory, sentences);
   if (inventory.add_drop_groups) ComparePorts(network, node, inventory, sentences);
+  ListProblems(network, node, inventory, sentences);
   if (network.SwitchesFibres(node) && !SwitchesAsExpected(network, node, inventory)) {
     sentences.emplace_back("the file says that it switches whole fibres, but the device does not");
   }

@@ -38,7 +38,8 @@ class Dialect {
     std::string inventory;
     std::string alarms;
     std::string config;
-    std::string stream;  // The name of the notification stream.
+    std::string stream;        // The name of the notification stream.
+    std::string measurements;  // A subtree filter; see next_measurement.
   };
   // With kAfresh, the alarms that are read replace all known ones. With kInPassing, a periodic
   // poll, they replace only those of the previous reading, since a device may notify alarms that it
@@ -58,15 +59,41 @@ class Dialect {
   virtual void TakeNotification(XmlNode notification) = 0;
   virtual std::vector<std::string> DarkPorts() const = 0;
 
-  // The edits that carry out a batch. The errors are those of Device::Apply.
+  // True if the configuration or the alarms show that the inventory should be read again.
+  virtual bool inventory_outdated() const { return false; }
+
+  // The edits that carry out a batch as quickly as possible. The errors are those of Device::Apply.
   virtual absl::StatusOr<Edits> EditsFor(XmlNode config, const Batch& batch) = 0;
   // The edits that restore `before`, after some or all of a batch's edits have been made.
   virtual Edits EditsBack(XmlNode config, XmlNode before) = 0;
 
-  // Upkeep is edits that fall due with time, such as a change of power control mode. Upkeep() must
-  // reschedule the work that it returns, in case the device refuses it.
+  // A batch without additions that nothing waits for may take its time. It gets the edits of
+  // RampDown, then the wait, and then those of GracefulEditsFor.
+  struct Ramp {
+    Edits edits;
+    Duration wait{};
+  };
+  virtual Ramp RampDown(XmlNode /*config*/, const Batch& /*batch*/) { return {}; }
+  virtual absl::StatusOr<Edits> GracefulEditsFor(XmlNode config, const Batch& batch) {
+    return EditsFor(config, batch);
+  }
+
+  // See Device::Prepare. The work is done as upkeep.
+  virtual bool wants_hints() const { return false; }
+  virtual void Prepare(const std::vector<CrossConnect>& /*standby*/) {}
+
+  // When the measurements should next be read. `data` is empty if the device refused the query.
+  virtual Time next_measurement() const { return kNever; }
+  virtual void TakeMeasurements(XmlNode /*data*/, Time /*now*/) {}
+
+  // Upkeep is edits in the background, such as a change of power control mode. They must not change
+  // the cross-connects, and may stop after any edit, as they do when a batch arrives.
   virtual Time next_upkeep() const { return kNever; }
   virtual Edits Upkeep(XmlNode /*config*/, Time /*now*/) { return {}; }
+  // The device has refused the edits that Upkeep last returned.
+  virtual void PostponeUpkeep(Time /*now*/) {}
+  // How long upkeep pauses after a batch or a change of alarms, since a batch is then likely.
+  virtual Duration upkeep_pause() const { return {}; }
 };
 
 // INVALID_ARGUMENT for a setting that the family has no use for.

@@ -27,13 +27,21 @@ class Worker {
   };
 
   Worker(std::string node, Target target, std::unique_ptr<Dialect> dialect)
-      : node_(std::move(node)), target_(std::move(target)), dialect_(std::move(dialect)) {}
+      : node_(std::move(node)),
+        target_(std::move(target)),
+        wants_hints_(dialect->wants_hints()),
+        dialect_(std::move(dialect)) {}
   ~Worker() {
     Close();
     if (thread_.joinable()) thread_.join();
   }
 
-  bool usable() const { return stop_.descriptor() >= 0 && wake_.descriptor() >= 0; }
+  bool usable() const {
+    return stop_.descriptor() >= 0 && wake_.descriptor() >= 0 && expedite_.descriptor() >= 0;
+  }
+  bool wants_hints() const { return wants_hints_; }
+  // Set while additions wait for the batch in flight.
+  const EventFd& expedite() const { return expedite_; }
   bool finished() const {
     const MutexLock lock(mutex_);
     return closed_ && !running_;
@@ -49,6 +57,13 @@ class Worker {
   void Post(Job job) {
     const MutexLock lock(mutex_);
     jobs_.push_back(std::move(job));
+    wake_.Set();
+  }
+
+  // Unlike a job, the list outlasts a lost connection.
+  void Prepare(const std::vector<CrossConnect>& standby) {
+    const MutexLock lock(mutex_);
+    standby_ = standby;
     wake_.Set();
   }
 
@@ -85,7 +100,7 @@ class Worker {
                           .on_inventory = Guarded(&Device::Observer::on_inventory)});
     const auto end = [&](const absl::Status& why) {
       Guarded (&Device::Observer::on_lost)(why);
-      client.End();
+      client.End(stop_.is_set() ? absl::CancelledError("the device has been closed") : why);
     };
     StayConnected(target_.login, stop_, wake_,
                   {.begin = [&] { return client.Begin(TakePorts()); },
@@ -103,6 +118,7 @@ class Worker {
       // The job is taken before the ports, so that a batch sees every SetNetwork that preceded it.
       const std::optional<Job> job = TakeJob();
       if (PortsChanged()) client.SetPorts(TakePorts());
+      if (const auto standby = TakeStandby()) client.Prepare(*standby);
       absl::Status status = job ? job->run(client) : client.Idle(wake_);
       if (!status.ok() && (!job || !client.connected())) return status;
       if (!client.connected()) return absl::UnavailableError("a lock could not be released");
@@ -121,6 +137,11 @@ class Worker {
     while (const std::optional<Job> job = TakeJob()) job->fail(why);
   }
 
+  std::optional<std::vector<CrossConnect>> TakeStandby() {
+    const MutexLock lock(mutex_);
+    return std::exchange(standby_, std::nullopt);
+  }
+
   bool PortsChanged() const {
     const MutexLock lock(mutex_);
     return ports_changed_;
@@ -134,13 +155,16 @@ class Worker {
 
   const std::string node_;
   const Target target_;
+  const bool wants_hints_;
   std::unique_ptr<Dialect> dialect_;  // The worker's thread takes it when it starts.
   const EventFd stop_;
   const EventFd wake_;
+  const EventFd expedite_;
 
   mutable Mutex mutex_;
   Device::Observer observer_ ABSL_GUARDED_BY(mutex_);
   std::deque<Job> jobs_ ABSL_GUARDED_BY(mutex_);
+  std::optional<std::vector<CrossConnect>> standby_ ABSL_GUARDED_BY(mutex_);  // If it is new.
   FilePorts ports_ ABSL_GUARDED_BY(mutex_);
   bool ports_changed_ ABSL_GUARDED_BY(mutex_) = false;
   bool running_ ABSL_GUARDED_BY(mutex_) = false;
@@ -157,22 +181,25 @@ class NetconfDevice final : public Device {
 
   void Read(ReadDone done) override {
     worker_.Post({[done](DialectClient& client) {
-                    absl::StatusOr<std::vector<CrossConnect>> table = client.Read();
-                    absl::Status status = table.status();
-                    done(std::move(table));
-                    return status;
+                    client.Read(done);
+                    return absl::OkStatus();
                   },
                   done});
   }
 
   void Apply(Batch batch, ApplyDone done) override {
-    worker_.Post({[batch = std::move(batch), done](DialectClient& client) {
-                    absl::Status status = client.Apply(batch);
+    worker_.expedite().Clear();
+    worker_.Post({[batch = std::move(batch), done, &worker = worker_](DialectClient& client) {
+                    absl::Status status = client.Apply(batch, worker.expedite());
                     done(status);
                     return status;
                   },
                   done});
   }
+
+  bool wants_hints() const override { return worker_.wants_hints(); }
+  void Prepare(const std::vector<CrossConnect>& standby) override { worker_.Prepare(standby); }
+  void Expedite() override { worker_.expedite().Set(); }
 
  private:
   Worker& worker_;

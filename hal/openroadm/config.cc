@@ -28,7 +28,8 @@ Interface InterfaceOf(XmlNode entry) {
                       .pack_port = {TextAt(entry, "supporting-circuit-pack-name"),
                                     TextAt(entry, "supporting-port")},
                       .in_service = TextAt(entry, "administrative-state") != "outOfService",
-                      .span_loss_db = NumberAt(entry, "ots/span-loss-transmit")};
+                      .transmit_loss_db = NumberAt(entry, "ots/span-loss-transmit"),
+                      .receive_loss_db = NumberAt(entry, "ots/span-loss-receive")};
   for (const char* leaf : {"supporting-interface", "supporting-interface-list"}) {
     for (const XmlNode below : entry.children(leaf))
       interface.below.emplace_back(below.text().get());
@@ -65,6 +66,17 @@ Config Config::Parse(XmlNode device) {
   for (const XmlNode entry : device.children("roadm-connections")) {
     config.connections[TextAt(entry, "connection-name")] = ConnectionOf(entry);
   }
+  for (const XmlNode pack : device.children("circuit-packs")) {
+    for (const XmlNode port : pack.children("ports")) {
+      // By the model, a port that does not state this is out of service.
+      const std::string state = TextAt(port, "administrative-state");
+      if (state.empty() || state == "outOfService" ||
+          TextAt(pack, "administrative-state") == "outOfService") {
+        config.disabled_ports.insert(
+            {TextAt(pack, "circuit-pack-name"), TextAt(port, "port-name")});
+      }
+    }
+  }
   // An interface that has a supporting interface need not name its port.
   for (const Layer layer : {Layer::kOms, Layer::kMediaChannel, Layer::kNetworkChannel}) {
     for (auto& [name, interface] : config.interfaces) {
@@ -80,6 +92,18 @@ const Interface& Config::At(const std::string& name) const {
   static const Interface none;
   const auto found = interfaces.find(name);
   return found == interfaces.end() ? none : found->second;
+}
+
+std::string Config::Find(Layer layer, const PackPort& pack_port) const {
+  for (const auto& [name, interface] : interfaces) {
+    if (interface.layer == layer && interface.pack_port == pack_port) return name;
+  }
+  return "";
+}
+
+std::string Config::ConnectionNamed(const std::string& id) const {
+  if (connections.contains(id) || !id.ends_with(kOffSuffix)) return id;
+  return id.substr(0, id.size() - kOffSuffix.size());
 }
 
 std::optional<Band> Config::SlotOf(const std::string& name) const {
@@ -102,9 +126,9 @@ CrossConnect Config::Describe(const std::string& name, const Equipment& equipmen
   // If neither end has a band, the connection could occupy any spectrum.
   const Band a = in.value_or(out.value_or(kAllSpectrum));
   const Band b = out.value_or(a);
-  const bool dark = IsOurs(connection) &&
-                    (connection.mode == Connection::Mode::kOff ||
-                     !At(connection.source).in_service || !At(connection.destination).in_service);
+  const bool dark =
+      IsOurs(connection) && (!connection.is_on() || !At(connection.source).in_service ||
+                             !At(connection.destination).in_service);
   return {dark ? name + std::string(kOffSuffix) : name,
           equipment.NameOf(At(connection.source).pack_port),
           equipment.NameOf(At(connection.destination).pack_port),

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -25,10 +26,15 @@ struct Interface {
   std::vector<std::string> below;  // Its supporting interfaces.
   Band band;                       // Only for an MC or an NMC.
   bool in_service = true;          // Or in maintenance, which carries traffic too.
-  std::optional<double> span_loss_db;
+  // Only for an OTS: the loss of the outgoing span, and of the incoming one.
+  std::optional<double> transmit_loss_db;
+  std::optional<double> receive_loss_db;
 
   friend bool operator==(const Interface&, const Interface&) = default;
 };
+
+// The target that ramps a connection's power down before it is turned off.
+inline constexpr double kRampDownDbm = -60;
 
 struct Connection {
   enum class Mode : uint8_t { kOff, kPower, kGainLoss };
@@ -38,13 +44,15 @@ struct Connection {
   Mode mode = Mode::kOff;
   std::optional<double> target_dbm;
 
+  // Whether it passes light, and is not being ramped down.
+  bool is_on() const { return mode != Mode::kOff && target_dbm.value_or(0) > kRampDownDbm; }
   friend bool operator==(const Connection&, const Connection&) = default;
 };
 
 // Interfaces of ours have names that start with this. Others are never changed.
 inline constexpr std::string_view kOurPrefix = "lp-";
-// The suffix of the id under which a connection of ours is reported while it is off. Such a
-// connection is half made or half removed, and carries nothing. The suffix makes it a stray, which
+// The suffix of the id under which a connection of ours is reported unless it is on. Such a
+// connection is half made or half removed. The suffix makes it a stray, which
 // the engine removes and, if need be, makes again.
 inline constexpr std::string_view kOffSuffix = "~off";
 
@@ -54,6 +62,10 @@ struct Config {
 
   // An interface that does not exist reads as one of Layer::kOther, on no port.
   const Interface& At(const std::string& name) const;
+  // The name of an interface of that layer on the port; empty if there is none.
+  std::string Find(Layer layer, const PackPort& pack_port) const;
+  // The name of the connection that would be reported under the id.
+  std::string ConnectionNamed(const std::string& id) const;
   // The band of the media channel that supports the interface, or else the interface's own.
   std::optional<Band> SlotOf(const std::string& name) const;
   static bool IsOurs(const Connection& connection);
@@ -64,6 +76,8 @@ struct Config {
 
   std::map<std::string, Interface> interfaces;
   std::map<std::string, Connection> connections;
+  // The ports that are administratively out of service, or whose circuit pack is.
+  std::set<PackPort> disabled_ports;
 };
 
 }  // namespace lightpath::openroadm

@@ -33,15 +33,17 @@ class Writer {
 
  private:
   void RemoveConnections() {
+    bool name_reused = false;
     for (const auto& [name, connection] : from_.connections) {
-      const bool goes_dark = !Lasts(name) || to_.connections.at(name).mode == Mode::kOff;
-      if (goes_dark && connection.mode != Mode::kOff) SetMode(ConnectionEntry(name), Mode::kOff);
+      if (!Lasts(name)) {
+        netconf::MarkDeleted(ConnectionEntry(name));
+        name_reused |= to_.connections.contains(name);
+      } else if (connection.mode != Mode::kOff && to_.connections.at(name).mode == Mode::kOff) {
+        SetMode(ConnectionEntry(name), Mode::kOff);
+      }
     }
-    EndStep();
-    for (const auto& [name, connection] : from_.connections) {
-      if (!Lasts(name)) netconf::MarkDeleted(ConnectionEntry(name));
-    }
-    EndStep();
+    // One edit cannot both delete an entry and make it.
+    if (name_reused) EndStep();
   }
 
   void RemoveInterfaces() {
@@ -56,7 +58,7 @@ class Writer {
           }
         }
       }
-      EndStep();
+      EndStepOfInterfaces();
     }
   }
 
@@ -71,7 +73,7 @@ class Writer {
         }
       }
     }
-    EndStep();
+    EndStepOfInterfaces();
   }
 
   void AddConnections() {
@@ -84,12 +86,13 @@ class Writer {
     }
     EndStep();
     for (const auto& [name, connection] : to_.connections) {
-      const Mode before = Lasts(name) ? from_.connections.at(name).mode : Mode::kOff;
-      if (connection.mode == Mode::kOff || connection.mode == before) continue;
+      const Connection before = Lasts(name) ? from_.connections.at(name) : Connection();
+      if (connection.mode == Mode::kOff || connection == before) continue;
       const XmlNode entry = ConnectionEntry(name);
+      const bool levels = before.mode == Mode::kOff || connection.target_dbm != before.target_dbm;
       // A gain can be held only once power control has found it.
-      SetMode(entry, before == Mode::kOff ? Mode::kPower : connection.mode);
-      if (before == Mode::kOff && connection.target_dbm) {
+      SetMode(entry, levels ? Mode::kPower : connection.mode);
+      if (levels && connection.target_dbm) {
         AddLeaf(entry, "target-output-power", fmt::format("{:.2f}", *connection.target_dbm));
       }
     }
@@ -146,6 +149,10 @@ class Writer {
     const XmlNode entry = AddElement(step_.first_child(), list);
     AddLeaf(entry, key, name);
     return entry;
+  }
+
+  void EndStepOfInterfaces() {
+    if (!step_.first_child().child("interface").empty()) EndStep();
   }
 
   void EndStep() {

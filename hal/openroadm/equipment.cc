@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <iterator>
 #include <optional>
 #include <vector>
 
@@ -32,6 +33,46 @@ uint64_t Mhz(double value, double unit_mhz) {
   return std::llround(std::clamp(value * unit_mhz, 0.0, 1e12));
 }
 
+uint64_t StepOf(XmlNode profile, const char* leaf) {
+  return Mhz(NumberAt(profile, leaf).value_or(kUsualStep), kMhzPerGhz);
+}
+
+// A limit that is not stated is no limit. The model's default, one slot at most, would forbid every
+// channel on a device that states only a granularity of 12.5 GHz.
+WidthRange WidthsOf(XmlNode profile) {
+  const auto step = static_cast<double>(StepOf(profile, "slot-width-granularity"));
+  WidthRange range;
+  if (const auto slots = NumberAt(profile, "min-slots")) range.min_mhz = Mhz(*slots, step);
+  if (const auto slots = NumberAt(profile, "max-slots")) range.max_mhz = Mhz(*slots, step);
+  return range;
+}
+
+PackPort PackPortIn(XmlNode entry) {
+  return {TextAt(entry, "circuit-pack-name"), TextAt(entry, "port-name")};
+}
+
+void ReadConnectionMap(XmlNode device, Equipment& equipment) {
+  for (const XmlNode entry : device.children("connection-map")) {
+    const auto from = equipment.names.find(PackPortIn(entry.child("source")));
+    if (from == equipment.names.end()) continue;
+    auto& reaches = equipment.terminals.at(from->second).reaches;
+    for (const XmlNode destination : entry.children("destination")) {
+      const auto to = equipment.names.find(PackPortIn(destination));
+      if (to == equipment.names.end()) continue;
+      if (!reaches) reaches.emplace();
+      reaches->insert(to->second);
+    }
+  }
+  for (const auto& [from, source] : equipment.terminals) {
+    for (const auto& [to, destination] : equipment.terminals) {
+      if (!source.reaches || source.reaches->contains(to) || from == to) continue;
+      if (!source.is_degree && !destination.is_degree) continue;
+      equipment.inventory.problems.push_back(
+          {{from, to}, fmt::format("its connection map has no way from {} to {}", from, to)});
+    }
+  }
+}
+
 class Parser {
  public:
   explicit Parser(XmlNode device) : device_(device) {}
@@ -49,7 +90,7 @@ class Parser {
       const unsigned number = degree.child("degree-number").text().as_uint();
       if (degrees_.contains(number)) continue;
       for (const XmlNode port : degree.children("connection-ports")) {
-        const PackPort pack_port{TextAt(port, "circuit-pack-name"), TextAt(port, "port-name")};
+        const PackPort pack_port = PackPortIn(port);
         Place(pack_port, TextAt(ports_[pack_port], "port-direction"), degrees_[number]);
       }
     }
@@ -67,15 +108,23 @@ class Parser {
     for (auto& [number, terminal] : degrees_) {
       terminal.is_degree = true;
       const std::string name = fmt::format("DEG{}", number);
-      if (add(name, terminal)) line_ports.push_back(LinePortOf(name, number, terminal));
+      const XmlNode entry = Entry("degree", "degree-number", std::to_string(number));
+      const std::vector<XmlNode> profiles = ProfilesOf(entry, terminal);
+      std::ranges::transform(profiles, std::back_inserter(terminal.widths), WidthsOf);
+      if (!add(name, terminal)) continue;
+      line_ports.push_back(LinePortOf(name, profiles, terminal));
+      line_ports.back().adjacency = AdjacencyOf(entry);
     }
     auto& groups = equipment.inventory.add_drop_groups.emplace();
-    for (const auto& [srg, terminals] : groups_) {
+    for (auto& [srg, terminals] : groups_) {
       const XmlNode entry = Entry("shared-risk-group", "srg-number", std::to_string(srg));
       // A device that does not say is taken to have the stricter limit.
       const bool contends = TextAt(entry, "wavelength-duplication") != "one-per-degree";
       groups.push_back({contends ? fmt::format("SRG{}", srg) : ""});
-      for (const auto& [number, terminal] : terminals) {
+      for (auto& [number, terminal] : terminals) {
+        terminal.group = groups.back().name;
+        std::ranges::transform(ProfilesOf(entry, terminal), std::back_inserter(terminal.widths),
+                               WidthsOf);
         const std::string name = fmt::format("SRG{}-PP{}", srg, number);
         if (add(name, terminal)) groups.back().ports.push_back(name);
       }
@@ -110,31 +159,63 @@ class Parser {
     return {};
   }
 
-  // Version 2.2.1 states the capabilities inline. Version 7.1 names profiles, of which the finest
-  // counts.
-  LinePort LinePortOf(const std::string& name, unsigned number, const Terminal& terminal) {
+  // The media channel capabilities of a degree or an SRG, and of its port. Version 2.2.1 states
+  // them inline, and version 7.1 names profiles.
+  std::vector<XmlNode> ProfilesOf(XmlNode entry, const Terminal& terminal) {
     std::vector<XmlNode> profiles;
-    for (const XmlNode owner :
-         {Entry("degree", "degree-number", std::to_string(number)), ports_[terminal.tx]}) {
+    for (const XmlNode owner : {entry, ports_[terminal.tx]}) {
       profiles.push_back(owner.child("mc-capabilities"));
       for (const XmlNode named : owner.children("mc-capability-profile-name")) {
         profiles.push_back(Entry("mc-capability-profile", "profile-name", named.text().get()));
       }
     }
     std::erase(profiles, XmlNode());
+    return profiles;
+  }
+
+  // The steps and the passband are those of the finest profile.
+  static LinePort LinePortOf(const std::string& name, const std::vector<XmlNode>& profiles,
+                             const Terminal& terminal) {
     if (profiles.empty()) return {name};
-    const auto step = [](XmlNode profile, const char* leaf) {
-      return Mhz(NumberAt(profile, leaf).value_or(kUsualStep), kMhzPerGhz);
-    };
     const XmlNode finest = std::ranges::min(
-        profiles, {}, [&](XmlNode profile) { return step(profile, "slot-width-granularity"); });
-    LinePort port{.name = name,
-                  .width_step_mhz = step(finest, "slot-width-granularity"),
-                  .centre_step_mhz = step(finest, "center-freq-granularity")};
+        profiles, {}, [](XmlNode profile) { return StepOf(profile, "slot-width-granularity"); });
+    const uint64_t widest = std::ranges::max(terminal.widths, {}, &WidthRange::max_mhz).max_mhz;
+    LinePort port{
+        .name = name,
+        .width_step_mhz = StepOf(finest, "slot-width-granularity"),
+        .centre_step_mhz = StepOf(finest, "center-freq-granularity"),
+        .min_width_mhz = std::ranges::min(terminal.widths, {}, &WidthRange::min_mhz).min_mhz,
+        .max_width_mhz = widest == UINT64_MAX ? 0 : widest};
     const auto lower = NumberAt(finest, "min-edge-freq");
     const auto upper = NumberAt(finest, "max-edge-freq");
     if (lower && upper) port.usable = {Mhz(*lower, kMhzPerThz), Mhz(*upper, kMhzPerThz)};
     return port;
+  }
+
+  // LLDP runs on the Ethernet interface of a degree's supervisory channel. That interface is on one
+  // of the degree's circuit packs, or on a pluggable in one.
+  Adjacency AdjacencyOf(XmlNode degree) const {
+    const auto is_on_degree = [&](const std::string& interface) {
+      const std::string pack =
+          TextAt(Entry("interface", "name", interface), "supporting-circuit-pack-name");
+      const std::string parent = TextAt(Entry("circuit-packs", "circuit-pack-name", pack),
+                                        "parent-circuit-pack/circuit-pack-name");
+      for (const XmlNode member : degree.children("circuit-packs")) {
+        const std::string name = TextAt(member, "circuit-pack-name");
+        if (name == pack || name == parent) return true;
+      }
+      return false;
+    };
+    const XmlNode lldp = device_.first_element_by_path("protocols/lldp");
+    for (const auto& entries :
+         {lldp.child("nbr-list").children("if-name"), lldp.children("port-config")}) {
+      for (const XmlNode entry : entries) {
+        if (!is_on_degree(TextAt(entry, "ifName"))) continue;
+        return {TextAt(entry, "ifName"), TextAt(entry, "remoteSysName"),
+                TextAt(entry, "remotePortId")};
+      }
+    }
+    return {};
   }
 
   const XmlNode device_;
@@ -144,6 +225,13 @@ class Parser {
 };
 
 }  // namespace
+
+bool Terminal::Fits(Band slot) const {
+  const uint64_t width = slot.upper_mhz - slot.lower_mhz;
+  return widths.empty() || std::ranges::any_of(widths, [&](const WidthRange& range) {
+           return range.min_mhz <= width && width <= range.max_mhz;
+         });
+}
 
 Equipment Equipment::Parse(XmlNode device, Version version) {
   const XmlNode info = device.child("info");
@@ -158,12 +246,21 @@ Equipment Equipment::Parse(XmlNode device, Version version) {
   Parser parser(device);
   parser.ReadPorts();
   parser.Describe(equipment);
+  ReadConnectionMap(device, equipment);
   return equipment;
 }
 
 std::string Equipment::NameOf(const PackPort& pack_port) const {
   const auto found = names.find(pack_port);
   return found != names.end() ? found->second : pack_port.pack + " " + pack_port.port;
+}
+
+std::vector<std::string> Equipment::TerminalsAt(const std::set<PackPort>& pack_ports) const {
+  std::vector<std::string> found;
+  for (const auto& [name, terminal] : terminals) {
+    if (pack_ports.contains(terminal.rx) || pack_ports.contains(terminal.tx)) found.push_back(name);
+  }
+  return found;
 }
 
 bool Equipment::IsDegree(const std::string& name) const {

@@ -1,7 +1,7 @@
+// The configuration that a batch asks for, and the reasons to refuse one.
 #pragma once
 
-#include <span>
-#include <string>
+#include <vector>
 
 #include <absl/status/statusor.h>
 
@@ -10,9 +10,14 @@
 
 namespace lightpath::openroadm {
 
-// The configuration after the batch, without those of our interfaces that nothing then uses. The
-// OTS and OMS of a degree with loss of signal stay, since the alarm may be raised on them.
+// The configuration after the batch. The interfaces of removed connections stay, unless they are in
+// the way.
 absl::StatusOr<Config> GoalOf(Config config, const Batch& batch, const Equipment& equipment,
-                              const Power& power, std::span<const std::string> dark_ports);
+                              const Power& power);
+
+// The same goal in stages, for a device that makes one change at a time. Each stage has the next
+// addition, and the removals that it needs. The last has the other removals.
+absl::StatusOr<std::vector<Config>> StagesOf(Config config, const Batch& batch,
+                                             const Equipment& equipment, const Power& power);
 
 }  // namespace lightpath::openroadm

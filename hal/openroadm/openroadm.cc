@@ -1,14 +1,21 @@
 #include "hal/openroadm/openroadm.h"
 
 #include <algorithm>
+#include <functional>
+#include <iterator>
 #include <map>
+#include <optional>
 #include <set>
+#include <span>
 #include <utility>
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "hal/openroadm/edits.h"
+#include "hal/openroadm/gain_control.h"
 #include "hal/openroadm/goal.h"
+#include "hal/openroadm/interfaces.h"
+#include "hal/openroadm/launch_power.h"
 
 namespace lightpath::openroadm {
 namespace {
@@ -18,7 +25,9 @@ using netconf::TextAt;
 using netconf::XmlNode;
 
 constexpr Duration kUsualSettling = std::chrono::seconds(20);
-constexpr Duration kRetryOfGain = std::chrono::minutes(1);
+constexpr Duration kRetryOfUpkeep = std::chrono::minutes(1);
+// Upkeep changes about this many interfaces at a time, since a batch must wait for its commit.
+constexpr size_t kInterfacesPerUpkeep = 8;
 
 std::string Filter(const std::string& content) {
   return fmt::format(R"(<org-openroadm-device xmlns="{}">{}</org-openroadm-device>)", kNamespace,
@@ -30,7 +39,10 @@ XmlNode DeviceIn(XmlNode data) { return data.child("org-openroadm-device"); }
 class OpenRoadm final : public netconf::Dialect {
  public:
   explicit OpenRoadm(const DeviceAccess& access)
-      : power_(access.power), style_{.one_object_per_edit = access.one_object_per_edit} {}
+      : power_(access.power),
+        settle_(access.power.settle.value_or(kUsualSettling)),
+        style_{.one_object_per_edit = access.one_object_per_edit},
+        gain_(settle_) {}
 
   // The leaf openroadm-version is no guide: devices fill it in as they like.
   absl::StatusOr<Queries> Recognise(const RevisionOf& revision_of) override {
@@ -47,15 +59,24 @@ class OpenRoadm final : public netconf::Dialect {
     }
     style_.version = *revision == "2018-10-19" ? Version::k2 : Version::k7;
     const bool has_profiles = style_.version == Version::k7;
+    has_measurements_ = revision_of("org-openroadm-pm").has_value();
+    // The light may have come and gone while there was no connection.
+    gain_ = GainControl(settle_);
+    config_known_ = false;
     return Queries{
         .inventory = Filter(fmt::format(
-            "<info/><circuit-packs><circuit-pack-name/><ports><port-name/><port-direction/>"
-            "<logical-connection-point/>{}</ports></circuit-packs><degree/><shared-risk-group/>{}",
+            "<info/><circuit-packs><circuit-pack-name/><administrative-state/>"
+            "<parent-circuit-pack/><ports><port-name/><port-direction/><administrative-state/>"
+            "<logical-connection-point/>{}</ports></circuit-packs><interface/><protocols/>"
+            "<degree/><shared-risk-group/><connection-map/>{}",
             has_profiles ? "<mc-capability-profile-name/>" : "<mc-capabilities/>",
             has_profiles ? "<mc-capability-profile/>" : "")),
         .alarms = R"(<active-alarm-list xmlns="http://org/openroadm/alarm"/>)",
-        .config = Filter("<interface/><roadm-connections/>"),
-        .stream = "OPENROADM"};
+        .config = Filter("<circuit-packs><circuit-pack-name/><administrative-state/><ports>"
+                         "<port-name/><administrative-state/></ports></circuit-packs>"
+                         "<interface/><roadm-connections/>"),
+        .stream = "OPENROADM",
+        .measurements = GainControl::Query()};
   }
 
   absl::StatusOr<Inventory> TakeInventory(XmlNode data,
@@ -66,30 +87,30 @@ class OpenRoadm final : public netconf::Dialect {
       return absl::UnimplementedError("it shows no degree: it is no ROADM, or is still starting");
     }
     equipment_ = std::move(equipment);
-    return equipment_.inventory;
+    inventory_outdated_ = false;
+    return InventoryWith(Config::Parse(DeviceIn(data)));
   }
 
-  std::vector<CrossConnect> TakeConfig(XmlNode data, Time now) override {
-    const Config config = Config::Parse(DeviceIn(data));
-    sections_.clear();
-    NoteSections(config);
-    NoteSettling(config, now);
-    return config.Table(equipment_);
+  std::vector<CrossConnect> TakeConfig(XmlNode data, Time /*now*/) override {
+    Note(Config::Parse(DeviceIn(data)));
+    return config_.Table(equipment_);
   }
+
+  bool inventory_outdated() const override { return inventory_outdated_; }
 
   void TakeAlarms(XmlNode data, Reading reading) override {
-    NoteDarkness();
     std::erase_if(alarms_, [&](const auto& entry) {
       return reading == Reading::kAfresh || entry.second.listed;
     });
     for (const XmlNode alarm : data.child("active-alarm-list").children("activeAlarms"))
       Take(alarm, true);
+    NoteDarkPorts();
   }
 
   void TakeNotification(XmlNode notification) override {
     if (std::string_view(notification.name()) != "alarm-notification") return;
-    NoteDarkness();
     Take(notification, false);
+    NoteDarkPorts();
   }
 
   std::vector<std::string> DarkPorts() const override {
@@ -101,48 +122,99 @@ class OpenRoadm final : public netconf::Dialect {
       if (!equipment_.IsDegree(port)) continue;
       if (!alarm.degree.empty() || equipment_.terminals.at(port).rx == pack_port) dark.insert(port);
     }
+    for (const std::string& port : equipment_.TerminalsAt(config_.disabled_ports)) {
+      if (equipment_.IsDegree(port)) dark.insert(port);
+    }
     return {dark.begin(), dark.end()};
   }
 
   absl::StatusOr<Edits> EditsFor(XmlNode data, const Batch& batch) override {
-    const Config config = Config::Parse(DeviceIn(data));
-    LP_ASSIGN_OR_RETURN(const Config goal, GoalOf(config, batch, equipment_, power_, DarkPorts()));
-    NoteSections(goal);
+    Note(Config::Parse(DeviceIn(data)));
+    std::vector<Config> stages;
+    if (style_.one_object_per_edit) {
+      LP_ASSIGN_OR_RETURN(stages, StagesOf(config_, batch, equipment_, power_));
+    } else {
+      LP_ASSIGN_OR_RETURN(stages.emplace_back(), GoalOf(config_, batch, equipment_, power_));
+    }
+    NoteSections(stages.back());
     // A connection that is made again must settle again.
-    for (const std::string& id : batch.remove_ids) settling_.erase(id);
-    return EditsBetween(config, goal, style_);
+    for (const std::string& id : batch.remove_ids) gain_.Forget(id);
+    return EditsThrough(stages);
+  }
+
+  // A channel that vanishes at once upsets the amplifiers of a line, and so the other channels. A
+  // drop feeds no line, and a connection without light has nothing to ramp down.
+  Ramp RampDown(XmlNode data, const Batch& batch) override {
+    Note(Config::Parse(DeviceIn(data)));
+    Config ramped = config_;
+    for (const std::string& id : batch.remove_ids) {
+      const auto found = ramped.connections.find(id);
+      if (found == ramped.connections.end() || !found->second.is_on() || gain_.IsDark(id) ||
+          !equipment_.IsDegree(config_.Describe(id, equipment_).out_port)) {
+        continue;
+      }
+      found->second.mode = Connection::Mode::kPower;
+      found->second.target_dbm = kRampDownDbm;
+    }
+    return {EditsBetween(config_, ramped, style_), settle_};
+  }
+
+  absl::StatusOr<Edits> GracefulEditsFor(XmlNode data, const Batch& batch) override {
+    Note(Config::Parse(DeviceIn(data)));
+    std::vector<Config> stages{config_};
+    for (const std::string& id : batch.remove_ids) {
+      const auto found = stages[0].connections.find(config_.ConnectionNamed(id));
+      if (found != stages[0].connections.end()) found->second.mode = Connection::Mode::kOff;
+    }
+    LP_ASSIGN_OR_RETURN(stages.emplace_back(), GoalOf(config_, batch, equipment_, power_));
+    // A caller that gives no hints, such as the conformance suite, may not stay for the upkeep.
+    if (!standby_) {
+      stages.push_back(
+          WithoutUnusedInterfaces(stages.back(), equipment_, {}, DarkPorts(), SIZE_MAX));
+    }
+    return EditsThrough(stages);
   }
 
   Edits EditsBack(XmlNode data, XmlNode before) override {
     return EditsBetween(Config::Parse(DeviceIn(data)), Config::Parse(DeviceIn(before)), style_);
   }
 
-  Time next_upkeep() const override {
-    Time next = kNever;
-    for (const auto& [name, settling] : settling_) next = std::min(next, settling.until);
-    return next;
+  bool wants_hints() const override { return true; }
+  void Prepare(const std::vector<CrossConnect>& standby) override {
+    standby_ = standby;
+    ScheduleInterfaces();
   }
 
-  // Once its power has settled, a connection onto a line changes to constant gain, so that the
-  // control loops along a route do not interact. A drop stays under power control. Connections
-  // change one at a time, so that a refusal of one holds back no other.
+  Time next_measurement() const override {
+    return has_measurements_ ? gain_.next_measurement() : kNever;
+  }
+  void TakeMeasurements(XmlNode data, Time now) override { gain_.TakeMeasurements(data, now); }
+
+  Time next_upkeep() const override {
+    const std::optional<GainControl::Change> change = gain_.NextChange();
+    return std::min({change ? change->due : kNever, tidying_.due(), preparing_.due()});
+  }
+
+  // Each call does one kind of work, and changes the mode of one connection at most. A refusal thus
+  // holds back nothing else.
   Edits Upkeep(XmlNode data, Time now) override {
-    const Config config = Config::Parse(DeviceIn(data));
-    NoteSettling(config, now);
-    for (auto& [name, settling] : settling_) {
-      if (settling.until > now) continue;
-      // A gain that was found without input light would be far too high.
-      if (std::exchange(settling.was_dark, false)) {
-        settling.until = now + std::max<Duration>(SettlingTime(), std::chrono::seconds(1));
-        continue;
-      }
-      settling.until = now + kRetryOfGain;
-      Config goal = config;
-      goal.connections[name].mode = Connection::Mode::kGainLoss;
-      return EditsBetween(config, goal, style_);
+    Note(Config::Parse(DeviceIn(data)));
+    if (const auto change = gain_.NextChange(); change && change->due <= now) {
+      postpone_ = [this, name = change->name](Time until) { gain_.Postpone(name, until); };
+      Config goal = config_;
+      goal.connections.at(change->name).mode = change->mode;
+      return EditsBetween(config_, goal, style_);
+    }
+    for (Chore* chore : {&preparing_, &tidying_}) {
+      if (chore->due() > now) continue;
+      postpone_ = [chore](Time until) { chore->not_before = until; };
+      return chore->edits;
     }
     return {};
   }
+
+  void PostponeUpkeep(Time now) override { postpone_(now + kRetryOfUpkeep); }
+  Duration upkeep_pause() const override { return gain_.interval(); }
 
  private:
   // A loss of signal. It is raised on a port, on an interface or on a degree.
@@ -152,13 +224,13 @@ class OpenRoadm final : public netconf::Dialect {
     std::string degree;
     bool listed;
   };
-  struct Settling {
-    Time until;
-    std::string in_port;
-    bool was_dark = false;
-  };
+  // Upkeep of interfaces: the next edits, as of config_.
+  struct Chore {
+    Time due() const { return edits.empty() ? kNever : not_before; }
 
-  Duration SettlingTime() const { return power_.settle.value_or(kUsualSettling); }
+    Edits edits;
+    Time not_before;
+  };
 
   void Take(XmlNode alarm, bool listed) {
     const std::string id = TextAt(alarm, "id");
@@ -183,37 +255,73 @@ class OpenRoadm final : public netconf::Dialect {
     }
   }
 
-  void NoteSettling(const Config& config, Time now) {
-    std::map<std::string, Settling> settling;
-    for (const auto& [name, connection] : config.connections) {
-      if (!Config::IsOurs(connection) || connection.mode != Connection::Mode::kPower ||
-          !equipment_.IsDegree(equipment_.NameOf(config.At(connection.destination).pack_port))) {
-        continue;
-      }
-      const Settling fresh{now + SettlingTime(),
-                           equipment_.NameOf(config.At(connection.source).pack_port)};
-      settling[name] = settling_.try_emplace(name, fresh).first->second;
-    }
-    settling_ = std::move(settling);
-    NoteDarkness();
+  void Note(Config config) {
+    inventory_outdated_ |= config_known_ && InventoryWith(config) != InventoryWith(config_);
+    config_known_ = true;
+    config_ = std::move(config);
+    sections_.clear();
+    NoteSections(config_);
+    gain_.TakeConfig(config_, equipment_);
+    dark_ports_ = DarkPorts();
+    gain_.TakeDarkPorts(dark_ports_);
+    ScheduleInterfaces();
   }
 
-  // Marks the settling connections whose input is dark. Call it before any alarm can be cleared.
-  void NoteDarkness() {
-    const std::vector<std::string> dark = DarkPorts();
-    for (auto& [name, settling] : settling_) {
-      settling.was_dark |= std::ranges::count(dark, settling.in_port) > 0;
+  void NoteDarkPorts() {
+    std::vector<std::string> dark = DarkPorts();
+    if (dark == dark_ports_) return;
+    dark_ports_ = std::move(dark);
+    gain_.TakeDarkPorts(dark_ports_);
+    ScheduleInterfaces();
+  }
+
+  void ScheduleInterfaces() {
+    const std::span<const CrossConnect> standby =
+        standby_ ? *standby_ : std::span<const CrossConnect>();
+    preparing_.edits =
+        EditsThrough({WithStandbyInterfaces(config_, equipment_, standby, kInterfacesPerUpkeep)});
+    tidying_.edits = EditsThrough(
+        {WithoutUnusedInterfaces(config_, equipment_, standby, dark_ports_, kInterfacesPerUpkeep)});
+  }
+
+  // The edits from config_ to each of the stages in turn.
+  Edits EditsThrough(const std::vector<Config>& stages) const {
+    Edits edits;
+    const Config* from = &config_;
+    for (const Config& stage : stages) {
+      std::ranges::move(EditsBetween(*from, stage, style_), std::back_inserter(edits));
+      from = &stage;
     }
+    return edits;
+  }
+
+  Inventory InventoryWith(const Config& config) const {
+    Inventory inventory = equipment_.inventory;
+    inventory.out_of_service = equipment_.TerminalsAt(config.disabled_ports);
+    std::ranges::move(SpanLossProblems(config, equipment_, power_),
+                      std::back_inserter(inventory.problems));
+    return inventory;
   }
 
   const Power power_;
+  const Duration settle_;
   Style style_;
+  bool has_measurements_ = false;
   Equipment equipment_;
+  Config config_;              // As last read.
+  bool config_known_ = false;  // Whether that was on this connection.
+  bool inventory_outdated_ = false;
   // The OTS and OMS interfaces, which stand for a whole fibre. An alarm on a single channel is not
   // a cut.
   std::map<std::string, PackPort> sections_;
   std::map<std::string, Alarm> alarms_;
-  std::map<std::string, Settling> settling_;
+  std::vector<std::string> dark_ports_;
+
+  GainControl gain_;
+  std::optional<std::vector<CrossConnect>> standby_;  // Absent until Prepare is called.
+  Chore preparing_;
+  Chore tidying_;
+  std::function<void(Time until)> postpone_;  // For the work that Upkeep last returned.
 };
 
 }  // namespace

@@ -36,6 +36,16 @@ std::map<uint16_t, XmlNode> PortsIn(XmlNode container) {
   return ports;
 }
 
+// The fibres whose shutter is closed, or that have failed.
+std::set<uint16_t> DisabledIn(XmlNode data) {
+  std::set<uint16_t> disabled;
+  for (const auto& [fibre, port] : PortsIn(data.child("port-config"))) {
+    const std::string status = TextAt(port, "status");
+    if (status == "DISABLED" || status == "FAILED") disabled.insert(fibre);
+  }
+  return disabled;
+}
+
 class Polatis final : public netconf::Dialect {
  public:
   absl::StatusOr<Queries> Recognise(const RevisionOf& revision_of) override {
@@ -51,7 +61,7 @@ class Polatis final : public netconf::Dialect {
           Quoted(*revision)));
     }
     return Queries{.inventory = Filter({"product-information", "port-config"}),
-                   .alarms = Filter({"opm-power", "opm-config", "opm-alarm-config"}),
+                   .alarms = Filter({"opm-power", "opm-config", "opm-alarm-config", "port-config"}),
                    .config = Filter({"cross-connects", "port-config"}),
                    .stream = "Polatis"};
   }
@@ -91,9 +101,19 @@ class Polatis final : public netconf::Dialect {
       inventory.line_ports->push_back({name});
       line_inputs_.insert(PortNamed(name)->ingress);
     }
-    for (const std::string& name : ports.add_drop) {
+    // The network drops an add/drop port that is out of service, but it must still be watched.
+    std::vector<std::string> add_drop = ports.add_drop;
+    add_drop.insert(add_drop.end(), out_of_service_.begin(), out_of_service_.end());
+    for (const std::string& name : add_drop) {
       if (claim(name)) inventory.add_drop_groups->front().ports.push_back(name);
     }
+    disabled_ = DisabledIn(data);
+    inventory_outdated_ = false;
+    out_of_service_.clear();
+    for (const uint16_t fibre : disabled_) {
+      if (names_.contains(fibre)) out_of_service_.insert(names_.at(fibre));
+    }
+    inventory.out_of_service.assign(out_of_service_.begin(), out_of_service_.end());
     for (const uint16_t fibre : spare) {
       if (!names_.contains(fibre)) inventory.other_ports.push_back(std::to_string(fibre));
     }
@@ -113,9 +133,12 @@ class Polatis final : public netconf::Dialect {
     return table;
   }
 
+  bool inventory_outdated() const override { return inventory_outdated_; }
+
   // The switch keeps no list of alarms, so they are derived from its power monitors and their
   // thresholds.
   void TakeAlarms(XmlNode data, Reading reading) override {
+    inventory_outdated_ |= DisabledIn(data) != disabled_;
     std::erase_if(alarmed_,
                   [&](const auto& alarm) { return reading == Reading::kAfresh || alarm.second; });
     std::map<uint16_t, XmlNode> readings = PortsIn(data.child("opm-power"));
@@ -141,8 +164,9 @@ class Polatis final : public netconf::Dialect {
   // Only the ingress of a line port counts: an egress is dark whenever nothing is switched to it.
   std::vector<std::string> DarkPorts() const override {
     std::vector<std::string> dark;
-    for (const auto& [fibre, read] : alarmed_) {
-      if (line_inputs_.contains(fibre)) dark.push_back(names_.at(fibre));
+    for (const uint16_t fibre : line_inputs_) {
+      const std::string& name = names_.at(fibre);
+      if (alarmed_.contains(fibre) || out_of_service_.contains(name)) dark.push_back(name);
     }
     return dark;
   }
@@ -151,6 +175,10 @@ class Polatis final : public netconf::Dialect {
     // A port that the inventory lacks would be read back under another name.
     for (const CrossConnect& added : batch.add) {
       for (const std::string* name : {&added.in_port, &added.out_port}) {
+        if (out_of_service_.contains(*name)) {
+          return absl::FailedPreconditionError(
+              fmt::format("port {} is out of service: a fibre is DISABLED or FAILED", *name));
+        }
         const std::optional<Port> port = PortNamed(*name);
         if (!port || (names_.contains(port->ingress) && names_.at(port->ingress) == *name))
           continue;
@@ -169,6 +197,9 @@ class Polatis final : public netconf::Dialect {
  private:
   std::map<uint16_t, std::string> names_;  // For each fibre, the name of its port.
   std::set<uint16_t> line_inputs_;
+  std::set<uint16_t> disabled_;
+  std::set<std::string> out_of_service_;  // The ports that have a disabled fibre.
+  bool inventory_outdated_ = false;
   std::map<uint16_t, bool> alarmed_;  // True if a poll showed it, false if only notified.
 };
 
