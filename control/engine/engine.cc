@@ -13,6 +13,7 @@
 #include "control/engine/lightpaths/protection_switching.h"
 #include "control/engine/lightpaths/restoration.h"
 #include "control/engine/lightpaths/review.h"
+#include "control/engine/lightpaths/standby.h"
 #include "control/engine/lightpaths/transponder_news.h"
 #include "control/engine/lightpaths/what_if.h"
 #include "control/engine/maintenance/maintenance.h"
@@ -271,6 +272,14 @@ void Engine::OnTuningsRead(TransponderId id, absl::StatusOr<std::vector<Tuning>>
 
 void Engine::OnTuned(TransponderId id, const absl::Status& result) {
   parts_->OnDeviceNews(id, [&] { engine::OnTuned(parts_->state, id, result); });
+}
+
+bool Engine::HasUnsentAdditions(NodeId node) const {
+  return parts_->state.reconciler.HasUnsentAdditions(node);
+}
+
+bool Engine::ListStandby(size_t& cursor, StandbyLists& lists) const {
+  return engine::ListStandby(parts_->state, cursor, lists);
 }
 
 std::optional<Write> Engine::NextWrite() {

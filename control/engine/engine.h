@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -99,6 +100,13 @@ class Engine {
   void OnTransponderLost(TransponderId id, const absl::Status& why);
   void OnTuningsRead(TransponderId id, absl::StatusOr<std::vector<Tuning>> tunings);
   void OnTuned(TransponderId id, const absl::Status& result);
+
+  // --- What the hints of Device are made from.
+
+  bool HasUnsentAdditions(NodeId node) const;
+  // Adds to `lists`, for the nodes that it has, the cross-connects that protection may ask for. It
+  // looks at a few lightpaths, from `cursor` on, and advances that. True after the last lightpath.
+  bool ListStandby(size_t& cursor, std::map<NodeId, std::vector<CrossConnect>>& lists) const;
 
   // --- The store. Each write gets exactly one OnStored.
 

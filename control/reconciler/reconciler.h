@@ -70,6 +70,11 @@ class Reconciler {
   // The nodes that hold its cross-connects, or may.
   std::vector<NodeId> NodesHolding(LightpathId id) const;
 
+  // The cross-connect as a device is told of it.
+  CrossConnect Describe(LightpathId id, const CrossConnectSpec& spec) const {
+    return Describe(lightpaths_[id], spec);
+  }
+
   // The lightpaths that want or have cross-connects at a node, in no particular order.
   const absl::flat_hash_set<LightpathId>& owners(NodeId node) const { return nodes_[node].owners; }
 
@@ -90,6 +95,8 @@ class Reconciler {
   // A node that may have something to send.
   std::optional<NodeId> PopDue() { return due_.Pop(); }
   Batch BeginBatch(NodeId node);
+  // Whether a cross-connect has yet to be sent to the node.
+  bool HasUnsentAdditions(NodeId node) const;
   // Returns whether anything was removed.
   bool Confirm(NodeId node);
   // The outcome is unknown: Reconcile before the next batch. Returns the lightpaths that it was

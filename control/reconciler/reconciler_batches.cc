@@ -30,6 +30,18 @@ Batch Reconciler::BeginBatch(NodeId node) {
   return batch;
 }
 
+bool Reconciler::HasUnsentAdditions(NodeId node) const {
+  const auto has_unsent = [&](LightpathId id) {
+    return std::ranges::any_of(EntriesAt(id, node), [](const Entry& entry) {
+      return entry.wanted &&
+             (entry.presence == Presence::kAbsent || entry.presence == Presence::kRemoving);
+    });
+  };
+  // A cross-connect may be wanted again while the batch that removes it is in flight.
+  return std::ranges::any_of(nodes_[node].outstanding, has_unsent) ||
+         std::ranges::any_of(nodes_[node].in_flight, has_unsent);
+}
+
 // Returns false if some of the lightpath's work at the node has to wait.
 bool Reconciler::AddToBatch(LightpathId id, NodeId node, Batch& batch) {
   PerLightpath& owner = lightpaths_[id];

@@ -45,12 +45,14 @@ void DeviceSet::Install(Opened opened) {
   for (const NodeId node : entries_.ids()) {
     if (!engine_.network()->retired(node)) continue;
     entries_[node] = {};
+    hints_.SetDevice(node, nullptr);
     slots_.Set(node, nullptr);
   }
   for (auto& [node, device] : opened.nodes) {
     if (slots_[node] != nullptr) engine_.OnDeviceLost(node, Replaced());
     entries_[node] = {};
     slots_.Set(node, std::move(device));
+    hints_.SetDevice(node, slots_[node]);
     slots_[node]->Watch({slots_.Callback(node, this, &DeviceSet::DeliverAlarms),
                          slots_.Callback(node, this, &DeviceSet::DeliverLoss),
                          slots_.Callback(node, this, &DeviceSet::DeliverInventory)});
@@ -79,11 +81,14 @@ absl::Status DeviceSet::Adopt(Discovery::Revision revision) {
 }
 
 void DeviceSet::OnLightpathsChanged() {
+  hints_.OnLightpathsChanged();
   changed_since_refusal_ = true;
   wake_ = std::min(wake_, earliest_retry_);
 }
 
 void DeviceSet::Work(Time now) {
+  hints_.Work(now);
+  if (wake_ > now) return;
   const bool retry = changed_since_refusal_ && now >= earliest_retry_;
   std::vector<NodeId> due;
   for (const NodeId node : engine_.network()->nodes()) {
@@ -178,6 +183,7 @@ void DeviceSet::CheckAgreement(NodeId node) {
 void DeviceSet::Send(reconciler::DeviceCall call) {
   Device& device = *slots_[call.node];
   if (call.batch) {
+    hints_.OnBatchSent(call.node);
     device.Apply(*std::move(call.batch),
                  slots_.Callback(call.node, this, &DeviceSet::DeliverOutcome));
   } else {
@@ -224,6 +230,7 @@ void DeviceSet::DeliverReading(NodeId node, bool current,
 
 void DeviceSet::DeliverOutcome(NodeId node, bool current, absl::Status result) {
   if (slots_[node] == nullptr) return;
+  hints_.OnBatchEnded(node);
   // A released route leaves the ledger when its cross-connects are gone, which takes no write.
   if (result.ok()) OnLightpathsChanged();
   engine_.OnApplied(node, current ? result : Replaced());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <memory>
 #include <optional>
@@ -12,6 +13,7 @@
 
 #include "control/engine/engine.h"
 #include "hal/device/driver.h"
+#include "plugin/runtime/device_hints.h"
 #include "plugin/runtime/device_slots.h"
 #include "plugin/runtime/discovery.h"
 #include "plugin/runtime/inbox.h"
@@ -47,12 +49,15 @@ class DeviceSet {
 
   void Send(reconciler::DeviceCall call);
   void Send(reconciler::TransponderCall call) { transponders_.Send(std::move(call)); }
+  // Call it once the engine has no more calls to send.
+  void OnAllSent() { hints_.ExpediteAwaitedBatches(); }
 
-  // Gives the engine the inventories that are due. Call it when next_wake() has come.
+  // Gives the engine the inventories that are due, and the devices their hints. Call it when
+  // next_wake() has come.
   void Work(Time now);
   // Call it when a write of the engine has ended, since a refused inventory may now be accepted.
   void OnLightpathsChanged();
-  Time next_wake() const { return wake_; }
+  Time next_wake() const { return std::min(wake_, hints_.next_wake()); }
 
  private:
   struct Entry {
@@ -87,6 +92,7 @@ class DeviceSet {
   DeviceSlots<NodeId, Device> slots_;
   TransponderSet transponders_;
   IdVector<NodeId, Entry> entries_;
+  DeviceHints hints_{engine_};
   Discovery discovery_;
   Time wake_ = kNever;
 

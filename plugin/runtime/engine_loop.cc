@@ -74,6 +74,7 @@ void EngineLoop::Flush() {
     devices_.Send(*std::move(call));
   while (std::optional<reconciler::TransponderCall> call = engine_->NextTransponderCall())
     devices_.Send(*std::move(call));
+  devices_.OnAllSent();
   if (std::optional<engine::Write> write = engine_->NextWrite()) {
     writes_.Post(Inbox::Lane::kOrdinary, [this, write = *std::move(write)] {
       const std::vector<store::Store::Change> changes = store::Encode(write);

@@ -54,6 +54,11 @@ class FencedDevice final : public Device {
     }
   }
 
+  // A driver that edits in the background checks the term itself, before each edit.
+  bool wants_hints() const override { return device_->wants_hints(); }
+  void Prepare(const std::vector<CrossConnect>& standby) override { device_->Prepare(standby); }
+  void Expedite() override { device_->Expedite(); }
+
  private:
   const std::unique_ptr<Device> device_;
   const Fence fence_;
