@@ -1,10 +1,12 @@
 // The commands that speak to devices themselves, with no daemon between.
 #include <algorithm>
 #include <cstdio>
+#include <map>
 #include <utility>
 
 #include <absl/strings/str_join.h>
 
+#include "config/network_message.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "hal/conformance/blocking_device.h"
@@ -14,6 +16,7 @@
 #include "hal/grpc/wire.h"
 #include "lightpath/v1/probe.pb.h"
 #include "plugin/programs/common/loading.h"
+#include "plugin/programs/ctl/network_draft.h"
 #include "plugin/programs/ctl/session.h"
 #include "plugin/programs/ctl/transponder_probe.h"
 
@@ -50,7 +53,7 @@ struct DeviceFlags {
     }
   }
 
-  absl::StatusOr<std::shared_ptr<const Network>> Load() const {
+  absl::StatusOr<NetworkSpec> LoadSpec() const {
     NetworkSpec spec{.nodes = {{nodes.empty() ? "device" : nodes.front()}}};
     if (!network.empty()) {
       LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network));
@@ -72,6 +75,11 @@ struct DeviceFlags {
     for (TransponderSpec& each : spec.transponders) {
       LP_RETURN_IF_ERROR(complete("transponder", each.name, each.device));
     }
+    return spec;
+  }
+
+  absl::StatusOr<std::shared_ptr<const Network>> Load() const {
+    LP_ASSIGN_OR_RETURN(NetworkSpec spec, LoadSpec());
     return Network::Build(std::move(spec));
   }
 
@@ -202,6 +210,39 @@ absl::Status Probe(const Session& session, const DeviceFlags& flags) {
       fmt::format("{} of {} devices cannot be read, or disagree with the file", troubled, count));
 }
 
+// Prints the network file, with the links that LLDP shows added to it.
+absl::Status Draft(const Session& session, const DeviceFlags& flags) {
+  LP_ASSIGN_OR_RETURN(NetworkSpec spec, flags.LoadSpec());
+  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(spec));
+  std::vector<NodeId> nodes = flags.nodes.empty() ? network->nodes() : std::vector<NodeId>();
+  for (const std::string& name : flags.nodes) {
+    LP_ASSIGN_OR_RETURN(nodes.emplace_back(), network->NodeNamed(name));
+  }
+  const std::unique_ptr<Driver> driver =
+      NewDriverByScheme(session.timeout.value_or(kUsualTimeout), session.tls);
+  driver->SetNetwork(network);
+  std::map<std::string, lightpath::Inventory> inventories;
+  for (size_t first = 0; first < nodes.size(); first += kProbesAtOnce) {
+    std::map<std::string, absl::StatusOr<lightpath::BlockingDevice>> visits;
+    for (size_t i = first; i < std::min(nodes.size(), first + kProbesAtOnce); ++i) {
+      const Node& node = network->node(nodes[i]);
+      visits.emplace(node.name, lightpath::BlockingDevice::Begin(*driver, node));
+    }
+    for (const auto& [name, visit] : visits) {
+      LP_RETURN_IF_ERROR(Within("node " + Quoted(name), visit.status()));
+      const auto news = visit->AwaitFirstContact();
+      LP_RETURN_IF_ERROR(Within("node " + Quoted(name), news.status()));
+      inventories[name] = news->inventory;
+    }
+  }
+  for (const std::string& note : AddDiscoveredLinks(inventories, spec)) {
+    fmt::print(stderr, "warning: {}\n", note);
+  }
+  LP_ASSIGN_OR_RETURN(const auto drafted, Network::Build(std::move(spec)));
+  Session::PrintJson(MessageOf(*drafted));
+  return absl::OkStatus();
+}
+
 struct ConformFlags : DeviceFlags {
   std::string port;
   bool alarms = false;
@@ -286,7 +327,9 @@ void AddDeviceCommands(Command& program, const Session& session) {
   probed->AddTo(probe, Command::Need::kOptional);
   probe.Flag("--transponder", probed->transponder,
              "Without a file: --address is that of a transponder");
-  probe.Does([&session, probed] { return Probe(session, *probed); });
+  const auto draft = std::make_shared<bool>();
+  probe.Flag("--draft", *draft, "Print the network file, with the links that LLDP shows");
+  probe.Does([&session, probed, draft] { return (*draft ? Draft : Probe)(session, *probed); });
 
   const auto checked = std::make_shared<ConformFlags>();
   checked->nodes = {""};
