@@ -15,6 +15,8 @@ class Conformance : public NetconfTest {
     NetworkSpec spec = Sketch("AB AC", 8);
     spec.nodes[0].device = device.access();
     spec.nodes[0].device.one_object_per_edit = one_object_per_edit;
+    if (!polatis) spec.nodes[0].device.power.settle = Duration();
+    if (!options.commissioned) spec.nodes[0].device.power.line_dbm = 0;
     spec.links[0].a_port = polatis ? "1/9" : "DEG1";
     spec.links[1].a_port = polatis ? "2/10" : "DEG2";
     if (polatis) spec.nodes[0].add_drop_ports = {"3/11"};
@@ -30,7 +32,9 @@ class Conformance : public NetconfTest {
 
 TEST_F(Conformance, OpenRoadm7ThroughTheCandidate) { Check({}); }
 TEST_F(Conformance, OpenRoadm2ThroughRunningAnObjectAtATime) {
-  Check({.models = "openroadm-2.2.1", .sample = "ROADMB", .candidate = false}, true);
+  Check(
+      {.models = "openroadm-2.2.1", .sample = "ROADMB", .candidate = false, .commissioned = false},
+      true);
 }
 TEST_F(Conformance, PolatisThroughTheCandidate) { Check(PolatisOf16()); }
 TEST_F(Conformance, PolatisThatListsNoPortsThroughRunning) {

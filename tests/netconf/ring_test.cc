@@ -1,6 +1,11 @@
 // lightpathd and lightpathctl against rings of three netconfd servers.
 #include <deque>
+#include <future>
 
+#include <absl/strings/str_split.h>
+
+#include "config/network_file.h"
+#include "control/base/text.h"
 #include "plugin/programs/client/served_process.h"
 #include "tests/netconf/stand_in.h"
 #include "tests/support/checks.h"
@@ -80,6 +85,8 @@ class Ring : public NetconfTest {
 
   void ExpectAsAtFirst() {
     for (size_t i = 0; i < devices_.size(); ++i) {
+      // Interfaces are deleted in the background.
+      Eventually([&] { return devices_[i].Config() == at_first_[i]; });
       EXPECT_EQ(devices_[i].Config(), at_first_[i]);
       EXPECT_TRUE(devices_[i].IsValid());
       EXPECT_TRUE(devices_[i].IsUnlocked());
@@ -106,6 +113,61 @@ class Ring : public NetconfTest {
     return all;
   }
 
+  // Makes lightpaths from A to B and cuts their link. Returns how many commits A takes until both
+  // directions of the first one are powered on the backup.
+  size_t CommitsOfASwitchOver(const std::string& protection, size_t lightpaths) {
+    StartDaemon();
+    for (size_t i = 0; i < lightpaths; ++i) {
+      EXPECT_EQ(Ctl({"create", fmt::format("p{}", i), "A", "B", "--protection", protection}).code,
+                0);
+    }
+    EXPECT_TRUE(Eventually([&] {
+      return Occurrences(devices_[0].Config(), "name(lp-nmc-DEG2") == lightpaths &&
+             devices_[0].IsUnlocked();
+    }));
+    devices_[0].TakeEdits();
+    devices_[0].TearDown("DEG1", true);
+    for (size_t i = 1; i <= lightpaths; ++i) ExpectLight(fmt::format("SRG1-PP{}", i), "ACB", "BCA");
+    size_t commits = 0;
+    size_t powered = 0;
+    for (const std::string& edit : devices_[0].TakeEdits()) {
+      if (powered < 2) ++commits;
+      powered += Occurrences(edit, ">power</opticalControlMode>");
+    }
+    RecordProperty("commits", static_cast<int>(commits));
+    return commits;
+  }
+
+  static size_t Occurrences(const std::string& text, const std::string& piece) {
+    return std::vector<std::string>(absl::StrSplit(text, piece)).size() - 1;
+  }
+
+  // Reports the powers that each node would measure for a lightpath from A through C to B, and
+  // checks that no gain is held without light until `was_lit`. Returns the number of gains held.
+  size_t MeasureAlongACB(bool laser_on, bool was_lit = false) {
+    size_t gains = 0;
+    bool lit = laser_on;
+    for (const auto& [node, input] : {std::pair(0, "lp-nmc-SRG1"), {2, "lp-nmc-DEG1"}}) {
+      StandIn& device = devices_[node];
+      device.Config();
+      const pugi::xml_document config = netconf::ParseXml(ReadFile(device.File("config.xml")));
+      const netconf::XmlNode connection =
+          config
+              .select_node(
+                  fmt::format("//roadm-connections[starts-with(source/src-if,'{}')]", input)
+                      .c_str())
+              .node();
+      const std::string mode = netconf::TextAt(connection, "opticalControlMode");
+      gains += Occurrences(ReadFile(device.File("config.xml")), "gainLoss");
+      EXPECT_TRUE(mode != "gainLoss" || lit || was_lit) << node;
+      if (!connection.empty()) {
+        device.SetInputPowers({{netconf::TextAt(connection, "source/src-if"), lit ? -10 : -55}});
+      }
+      lit &= mode == "power" || mode == "gainLoss";
+    }
+    return gains;
+  }
+
   const std::vector<StandIn::Options> roadms_ = {
       {.models = "openroadm-7.1", .sample = "ROADMA"},
       {.models = "openroadm-2.2.1", .sample = "ROADMB"},
@@ -126,6 +188,121 @@ TEST_F(Ring, AProtectedLightpathSwitchesOverAndRevertsOnOpenRoadms) {
 TEST_F(Ring, AProtectedLightpathSwitchesOverAndRevertsOnPolatisSwitches) {
   Lay({PolatisOf16(), PolatisOf16(), PolatisOf16()});
   LiveALife("3/11");
+}
+
+TEST_F(Ring, AnEndNodePowersADedicatedBackupInTwoCommits) {
+  Lay(roadms_);
+  EXPECT_EQ(CommitsOfASwitchOver("dedicated", 1), 2);
+}
+
+TEST_F(Ring, AnEndNodePowersASharedBackupInTwoCommits) {
+  Lay(roadms_);
+  EXPECT_EQ(CommitsOfASwitchOver("shared", 1), 2);
+}
+
+TEST_F(Ring, AnObjectAtATimeTheFirstOfFourLightpathsIsLitInSixCommits) {
+  Lay(roadms_);
+  spec_.nodes[0].device.one_object_per_edit = true;
+  WriteNetwork(file_, spec_);
+  EXPECT_EQ(CommitsOfASwitchOver("shared", 4), 6);
+}
+
+// Time runs ten times as fast: A takes 4 s over each of its commits, and a gain needs 5 s of light.
+TEST_F(Ring, NoGainIsHeldBeforeTheLightArrivesNorAfterItGoes) {
+  Lay(roadms_);
+  for (Node& node : spec_.nodes) node.device.power.settle = std::chrono::milliseconds(500);
+  spec_.nodes[0].device.one_object_per_edit = true;
+  WriteNetwork(file_, spec_);
+  WriteFile(devices_[0].File("commit-time"), "0.4");
+  StartDaemon();
+  std::future<Ran> created = std::async(std::launch::async, [&] {
+    return Ctl({"create", "p", "A", "B", "--protection", "none", "--avoid-link", "AB"});
+  });
+  EXPECT_TRUE(Eventually([&] { return MeasureAlongACB(true) == 2; }));
+  EXPECT_EQ(created.get().code, 0);
+  EXPECT_TRUE(Eventually([&] { return MeasureAlongACB(false, true) == 0; }));
+  ExpectLight("SRG1-PP1", "ACB", "BCA");
+}
+
+TEST_F(Ring, ASwitchOverDoesNotWaitForARampDown) {
+  Lay(roadms_);
+  for (Node& node : spec_.nodes) node.device.power.settle = std::chrono::hours(1);
+  WriteNetwork(file_, spec_);
+  StartDaemon();
+  ASSERT_EQ(Ctl({"create", "p", "A", "B"}).code, 0);
+  ASSERT_EQ(Ctl({"create", "q", "A", "B", "--protection", "none"}).code, 0);
+  std::future<Ran> deleted = std::async(std::launch::async, [&] { return Ctl({"delete", "q"}); });
+  for (const size_t node : {0, 1}) {
+    EXPECT_TRUE(Eventually([&] { return Occurrences(devices_[node].Config(), "(-60") == 1; }));
+  }
+  devices_[0].TearDown("DEG1", true);
+  ExpectLight("SRG1-PP1", "ACB", "BCA");
+  // After the reversion, C ramps the backup down, and must take it up again.
+  devices_[0].TearDown("DEG1", false);
+  EXPECT_TRUE(Eventually([&] { return Occurrences(devices_[2].Config(), "(-60") == 2; }));
+  devices_[0].TearDown("DEG1", true);
+  EXPECT_TRUE(Eventually([&] { return Occurrences(devices_[2].Config(), "(-60") == 0; }));
+  ExpectLight("SRG1-PP1", "ACB", "BCA");
+  // Stopping the daemon ends the call, should it still wait.
+  if (HasFailure()) daemon_.reset();
+  EXPECT_EQ(deleted.get().code, 0);
+}
+
+TEST_F(Ring, ASpanWithoutALossIsRefusedByNameUnlessTheFileGivesThePower) {
+  Lay({roadms_[0],
+       {.models = "openroadm-2.2.1", .sample = "ROADMB", .commissioned = false},
+       roadms_[2]});
+  EXPECT_THAT(RunProgram("lightpathctl", {"device", "probe", "--network", file_}).out,
+              HasSubstr("DEG2 has no OTS interface"));
+  StartDaemon();
+  EXPECT_TRUE(Says(Ctl({"create", "p", "A", "B"}), 1, "span-loss-transmit"));
+  spec_.nodes[1].device.power.line_dbm = 1;
+  WriteNetwork(file_, spec_);
+  LiveALife("SRG1-PP1");
+}
+
+TEST_F(Ring, AProbeDraftsTheLinksFromLldp) {
+  Lay(roadms_);
+  const auto neighbour = [](int degree, const std::string& system, int remote_degree) {
+    return fmt::format(
+        "<if-name><ifName>1GE-interface-{}</ifName><remoteSysName>ROADM-{}1</remoteSysName>"
+        "<remotePortId>1GE-interface-{}</remotePortId></if-name>",
+        degree, system, remote_degree);
+  };
+  const auto set = [&](size_t node, const std::string& neighbours) {
+    devices_[node].SetState(
+        "protocols", "<protocols><lldp xmlns='http://org/openroadm/lldp'><nbr-list>" + neighbours +
+                         "</nbr-list></lldp></protocols>");
+  };
+  set(0, neighbour(1, "B", 2) + neighbour(2, "C", 1));
+  set(1, neighbour(1, "C", 2) + neighbour(2, "A", 1));
+  set(2, neighbour(1, "A", 2) + neighbour(2, "B", 1));
+  spec_.links.clear();
+  WriteNetwork(file_, spec_);
+  const std::vector<std::string> draft{"device", "probe", "--draft", "--network", file_};
+  const auto links_of = [](const Ran& ran) {
+    std::vector<std::string> links;
+    const NetworkFile file = ParseNetwork(ran.out).value();
+    for (const Link& link : file.spec.links) {
+      links.push_back(link.a + " " + link.a_port + " " + link.b + " " + link.b_port);
+    }
+    return links;
+  };
+  const Ran whole = RunProgram("lightpathctl", draft);
+  ASSERT_EQ(whole.code, 0) << whole;
+  EXPECT_THAT(links_of(whole),
+              testing::ElementsAre("A DEG1 B DEG2", "A DEG2 C DEG1", "B DEG1 C DEG2"));
+  EXPECT_EQ(whole.err, "");
+
+  // C's two incoming fibres are swapped.
+  set(2, neighbour(1, "B", 1) + neighbour(2, "A", 2));
+  const Ran swapped = RunProgram("lightpathctl", draft);
+  EXPECT_THAT(links_of(swapped), testing::ElementsAre("A DEG1 B DEG2"));
+  EXPECT_THAT(swapped.err, HasSubstr("check the fibres"));
+
+  WriteFile(file_, whole.out);
+  EXPECT_EQ(RunProgram("lightpathctl", {"device", "probe", "--network", file_}).code, 0);
+  EXPECT_THAT(Edits(), testing::IsEmpty());
 }
 
 TEST_F(Ring, DiscoveredPortsAndLimitsAreAppliedAndARestartTouchesNothing) {

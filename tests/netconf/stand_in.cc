@@ -40,11 +40,35 @@ std::string Output(const std::vector<std::string>& command) {
 std::vector<std::string> ModulesOf(const std::string& models) {
   if (models == "polatis") return {"optical-switch", "polatis-switch"};
   std::vector<std::string> modules;
-  for (const char* name : {"device", "interfaces", "media-channel-interfaces", "alarm",
+  for (const char* name : {"device", "interfaces", "media-channel-interfaces", "alarm", "pm",
                            "network-media-channel-interfaces", "optical-transport-interfaces"}) {
     modules.push_back(std::string("org-openroadm-") + name);
   }
   return modules;
+}
+
+void Commission(std::string& sample, const std::string& models) {
+  for (const int degree : {1, 2}) {
+    const std::string ots = fmt::format("OTS-DEG{}-TTP-TXRX", degree);
+    if (sample.find(ots) != std::string::npos) continue;
+    const auto interface = [&](const std::string& name, const char* type, const std::string& more) {
+      return fmt::format(
+          R"(<interface><name>{}</name><type xmlns:i="http://org/openroadm/interfaces">i:{}</type>)"
+          "<administrative-state>inService</administrative-state><supporting-circuit-pack-name>"
+          "{}/0</supporting-circuit-pack-name><supporting-port>L1</supporting-port>{}</interface>",
+          name, type, degree, more);
+    };
+    const char* below =
+        models == "openroadm-7.1" ? "supporting-interface-list" : "supporting-interface";
+    sample.insert(
+        sample.find("<interface>"),
+        interface(ots, "opticalTransport",
+                  R"(<ots xmlns="http://org/openroadm/optical-transport-interfaces">)"
+                  "<span-loss-receive>14</span-loss-receive>"
+                  "<span-loss-transmit>14</span-loss-transmit></ots>") +
+            interface(fmt::format("OMS-DEG{}-TTP-TXRX", degree), "openROADMOpticalMultiplex",
+                      fmt::format("<{0}>{1}</{0}>", below, ots)));
+  }
 }
 
 // The same for any order of the elements.
@@ -149,6 +173,9 @@ void StandIn::Start() {
   if (config.empty()) {
     config = ReadFile(Devices() / "transportpce-samples" / options_.models.substr(10) /
                       "config-only" / (options_.sample + ".xml"));
+    if (options_.commissioned && options_.sample.starts_with("ROADM")) {
+      Commission(config, options_.models);
+    }
   }
   WriteFile(File("startup.xml"), R"(<config xmlns="urn:ietf:params:xml:ns:netconf:base:1.0">)" +
                                      absl::StrReplaceAll(config, options_.renamed) + "</config>");
@@ -280,6 +307,27 @@ void StandIn::SetState(const std::string& name, const std::string& xml) const {
   WriteFile(File("draft"), xml);
   fs::permissions(File("draft"), fs::perms::others_read, fs::perm_options::add);
   fs::rename(File("draft"), File("state") / name);
+}
+
+void StandIn::SetInputPowers(const std::map<std::string, double>& dbm) const {
+  std::string xml = R"(<current-pm-list xmlns="http://org/openroadm/pm">)";
+  for (const auto& [interface, power] : dbm) {
+    xml += fmt::format(
+        "<current-pm-entry><pm-resource-type>interface</pm-resource-type>"
+        R"(<pm-resource-type-extension/><pm-resource-instance xmlns:d="http://org/openroadm/device">)"
+        "/d:org-openroadm-device/d:interface[d:name='{}']</pm-resource-instance><current-pm>"
+        "<type>opticalPowerInput</type><extension/><location>nearEnd</location>"
+        "<direction>rx</direction><measurement><granularity>15min</granularity><pmParameterValue>"
+        "{:.2f}</pmParameterValue></measurement></current-pm></current-pm-entry>",
+        interface, power);
+  }
+  SetState("current-pm-list", xml + "</current-pm-list>");
+}
+
+size_t StandIn::CountCalls(const std::string& text) const {
+  const std::vector<std::string> calls = absl::StrSplit(ReadFile(File("calls")), '\n');
+  return std::ranges::count_if(
+      calls, [&](const std::string& call) { return call.find(text) != std::string::npos; });
 }
 
 std::vector<std::string> StandIn::TakeEdits() const {

@@ -23,6 +23,8 @@ class StandIn {
     std::string config;  // In place of the sample.
     bool candidate = true;
     std::map<std::string, std::string> renamed;  // Pieces of the sample's text.
+    bool commissioned =
+        true;  // Both degrees of a sample ROADM get an OTS, with losses, and an OMS.
   };
   static constexpr const char* kPassword = "open <sesame> & \"more\"";
 
@@ -53,6 +55,10 @@ class StandIn {
   // See lab/tap.py.
   void Spoil(const std::string& faults) const;
   void SetState(const std::string& name, const std::string& xml) const;
+  // Reports the input power of these interfaces of a ROADM, in dBm.
+  void SetInputPowers(const std::map<std::string, double>& dbm) const;
+  // How many calls since the last TakeEdits hold the text.
+  size_t CountCalls(const std::string& text) const;
   // The contents of the edits since the last call.
   std::vector<std::string> TakeEdits() const;
 

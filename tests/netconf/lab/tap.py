@@ -1,9 +1,10 @@
 """Stands between sshd and netconfd, as the SSH subsystem: tap.py FOLDER COMMAND...
 
 It adds each call to FOLDER/calls, a line each. To the answer of a <get> it adds FOLDER/state/NAME
-for each NAME that the call mentions, since netconfd has no state to show. And it spoils the calls
-that FOLDER/faults lists, a line each, as OPERATION SKIP FAULT: after SKIP more calls of that
-operation, the next one is
+for each NAME that the call mentions, since netconfd has no state to show. What belongs inside
+an OpenROADM device is put there. Each commit takes the seconds in FOLDER/commit-time.
+And it spoils the calls that FOLDER/faults lists, a line each, as OPERATION SKIP FAULT: after SKIP
+more calls of that operation, the next one is
 
   refused     made invalid, so that netconfd refuses it;
   lost        not passed on, and the connection is dropped;
@@ -22,6 +23,7 @@ from pathlib import Path
 
 FOLDER = Path(sys.argv[1])
 END = b"]]>]]>"
+IN_DEVICE = (b"<protocols>", b"<connection-map>")
 GARBAGE = (b'<notification xmlns="urn:ietf:params:xml:ns:netconf:notification:1.0">'
            b'<eventTime>2026-01-01T00:00:00Z</eventTime><odd xmlns="urn:odd"/></notification>')
 
@@ -86,6 +88,8 @@ class Tap:
                 break
             if self.fault == "stalled":
                 return
+            if name == "commit" and (FOLDER / "commit-time").exists():
+                time.sleep(float((FOLDER / "commit-time").read_text()))
             if self.fault == "refused":
                 call = call.replace(b"</rpc>", b"").rstrip()
                 call = re.sub(rb"(/>|</%s>)$" % operation[1],
@@ -103,7 +107,8 @@ class Tap:
                 break
             if self.state:
                 answer = re.sub(rb"<data ?/>", b"<data></data>", answer)
-                answer = answer.replace(b"</data>", self.state + b"</data>")
+                end = b"</org-openroadm-device>" if self.state.startswith(IN_DEVICE) else b"</data>"
+                answer = answer.replace(end, self.state + end)
             send(sys.stdout.buffer, answer)
             self.session = self.session or re.search(rb"<session-id>(\d+)", answer)[1]
             if self.fault == "garbled":
