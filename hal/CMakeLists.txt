@@ -6,6 +6,11 @@ lightpath_part(netconf FOLDER netconf USES lightpath_hal pugixml::pugixml Thread
                PRIVATE PkgConfig::Netconf ssh)
 lightpath_part(openroadm FOLDER openroadm USES lightpath_netconf)
 lightpath_part(polatis FOLDER polatis USES lightpath_netconf)
+lightpath_part(netconf_transponder FOLDER netconf_transponder USES lightpath_netconf)
+lightpath_part(openroadm_transponder FOLDER openroadm_transponder
+               USES lightpath_netconf_transponder absl::time)
+lightpath_part(openconfig FOLDER openconfig USES lightpath_netconf_transponder)
 lightpath_part(drivers FOLDER drivers USES lightpath_hal
-               PRIVATE lightpath_hal_grpc lightpath_openroadm lightpath_polatis)
+               PRIVATE lightpath_hal_grpc lightpath_openroadm lightpath_polatis
+                       lightpath_openroadm_transponder lightpath_openconfig)
 lightpath_part(conformance FOLDER conformance USES lightpath_hal Threads::Threads)

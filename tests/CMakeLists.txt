@@ -43,7 +43,8 @@ target_compile_options(lightpath-test PRIVATE -fno-sanitize=all)
 target_link_options(lightpath-test PRIVATE -fno-sanitize=all)
 lightpath_warnings(lightpath-test)
 lightpath_tests(netconf FOLDER netconf LABEL netconf USES crypt lightpath_client
-                lightpath_conformance lightpath_drivers lightpath_netconf)
+                lightpath_conformance lightpath_drivers lightpath_netconf
+                lightpath_openconfig lightpath_openroadm_transponder)
 target_compile_definitions(netconf-tests PRIVATE LIGHTPATH_NOTIFIER="$<TARGET_FILE:lightpath-test>")
 add_dependencies(netconf-tests lightpath-test programs)
 

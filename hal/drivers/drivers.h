@@ -2,8 +2,8 @@
 //
 // To add a driver:
 // 1. Make a folder under hal/. For a device that speaks NETCONF, implement netconf::Dialect there,
-//    as hal/polatis does. For any other, implement Driver, and Device or Transponder or both, as
-//    hal/grpc does.
+//    as hal/polatis does, or netconf::TransponderDialect, as hal/openconfig does. For any other,
+//    implement Driver, and Device or Transponder or both, as hal/grpc does.
 // 2. Declare the folder in hal/CMakeLists.txt, and add it to what `drivers` uses.
 // 3. Give it a scheme in drivers.cc, and name the scheme in the error message there.
 // 4. Run the checks of hal/conformance on it: in a test with Conforms or TransponderConforms
@@ -16,9 +16,11 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "control/network/address.h"
 #include "hal/device/driver.h"
+#include "hal/device/transponder_inventory.h"
 #include "lightpath/time.h"
 
 namespace lightpath {
@@ -34,5 +36,10 @@ struct Leadership {
 // none.
 std::unique_ptr<Driver> NewDriverByScheme(Duration timeout, const TlsFiles& agent_tls = {},
                                           const Leadership& leadership = {});
+
+// Connects to a transponder, and asks it what it is. Nothing if its driver cannot ask, as with an
+// agent. UNIMPLEMENTED if the device is of another kind.
+absl::StatusOr<std::optional<TransponderInventory>> ReadTransponderInventory(
+    const TransponderSpec& spec, Duration timeout);
 
 }  // namespace lightpath

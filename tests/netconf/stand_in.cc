@@ -118,13 +118,18 @@ void StandIn::WriteFiles() {
   // The checkout may be closed to the servers' user.
   const fs::path models = Devices() / options_.models;
   const auto copying = fs::copy_options::recursive | fs::copy_options::overwrite_existing;
-  for (const fs::path& from :
-       {models / "yang", models / "netconfd-override", ProjectFile("tests/netconf/lab")}) {
+  std::vector<fs::path> sources{ProjectFile("tests/netconf/lab")};
+  for (const std::string& folder : options_.folders) sources.push_back(models / folder);
+  for (const fs::path& from : sources) {
     fs::copy(from, File("lab"), copying);
     fs::permissions(File("lab"), fs::perms::owner_all, fs::perm_options::add);
     for (const auto& file : fs::directory_iterator(File("lab"))) {
       fs::permissions(file, fs::perms::owner_write, fs::perm_options::add);
     }
+  }
+  for (const auto& file : fs::directory_iterator(File("lab"))) {
+    if (options_.patched.empty() || file.path().extension() != ".yang") continue;
+    WriteFile(file, absl::StrReplaceAll(ReadFile(file), options_.patched));
   }
   fs::copy(Servers(), File("lab"), copying);
   fs::copy(LIGHTPATH_NOTIFIER, File("lab"));
@@ -191,7 +196,8 @@ void StandIn::Start() {
                                    "--modpath=" + File("lab").string() + ":/usr/share/yuma/modules",
                                    "--runpath=" + File("lab").string(),
                                    "--module=lightpath-test"};
-  for (const std::string& module : ModulesOf(options_.models))
+  for (const std::string& module :
+       options_.modules.empty() ? ModulesOf(options_.models) : options_.modules)
     command.push_back("--module=" + module);
   netconfd_ = Launch(command);
   Eventually([&] { return fs::exists(File("socket")) || netconfd_->HasEnded({}); });
@@ -234,7 +240,8 @@ std::string StandIn::Config() {
       is_polatis()
           ? fmt::format(R"(<cross-connects xmlns="{0}"/><port-config xmlns="{0}"/>)", kPolatis)
           : R"(<org-openroadm-device xmlns="http://org/openroadm/device"/>)";
-  const netconf::Reply reply = Other().Call(Rpc::GetConfig(filter)).value();
+  const netconf::Reply reply =
+      Other().Call(Rpc::GetConfig(options_.filter.empty() ? filter : options_.filter)).value();
   std::ostringstream xml;
   std::string canonical;
   for (const XmlNode top : reply.data()) {

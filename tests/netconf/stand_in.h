@@ -23,8 +23,15 @@ class StandIn {
     std::string config;  // In place of the sample.
     bool candidate = true;
     std::map<std::string, std::string> renamed;  // Pieces of the sample's text.
-    bool commissioned =
-        true;  // Both degrees of a sample ROADM get an OTS, with losses, and an OMS.
+    // Both degrees of a sample ROADM get an OTS, with losses, and an OMS.
+    bool commissioned = true;
+    // For other kinds of device: the folders of `models` that are laid over each other, the modules
+    // to serve, and the filter that selects all of the configuration.
+    std::vector<std::string> folders = {"yang", "netconfd-override"};
+    std::vector<std::string> modules;
+    std::string filter;
+    // Pieces of the text of the models that are served.
+    std::map<std::string, std::string> patched;
   };
   static constexpr const char* kPassword = "open <sesame> & \"more\"";
 

@@ -11,6 +11,8 @@ more calls of that operation, the next one is
   unanswered  passed on, and the connection is dropped before the answer;
   stalled     not passed on, and the session stays open at netconfd whatever the client does;
   garbled     answered, and then a notification follows that fits no model.
+
+The state of a transponder comes from transponder.py.
 """
 
 import os
@@ -20,6 +22,8 @@ import sys
 import threading
 import time
 from pathlib import Path
+
+import transponder
 
 FOLDER = Path(sys.argv[1])
 END = b"]]>]]>"
@@ -84,6 +88,8 @@ class Tap:
             self.fault = fault_for(name)
             self.state = b"".join(file.read_bytes() for file in FOLDER.glob("state/*")
                                   if name == "get" and b"<" + file.name.encode() in call)
+            if name == "get" and transponder.plays(FOLDER, call):
+                self.state, call = transponder.answer(FOLDER, call)
             if self.fault == "lost":
                 break
             if self.fault == "stalled":
