@@ -23,13 +23,12 @@
 namespace lightpath::programs {
 namespace {
 
-constexpr Duration kUsualTimeout = std::chrono::seconds(30);
-
 struct DeviceFlags {
   void AddTo(Command& command, Command::Need need_network) {
     command.Text("--network", "FILE", network, "The network file", need_network);
     command.Text("--address", "ADDRESS", address,
-                 "In place of the file's: grpc://HOST:PORT, openroadm://HOST or polatis://HOST");
+                 "In place of the file's: grpc://HOST:PORT, openroadm://HOST, openconfig://HOST or "
+                 "polatis://HOST");
     command.Text("--user", "NAME", login.user, "The login, in place of the file's");
     command.Text("--key-file", "FILE", login.key_file, "A private key");
     command.Text("--password-file", "FILE", login.password_file,
@@ -170,7 +169,7 @@ absl::Status Probe(const Session& session, const DeviceFlags& flags) {
       LP_ASSIGN_OR_RETURN(nodes.emplace_back(), network->NodeNamed(name));
     }
   }
-  if (flags.transponder) {
+  if (flags.transponder || (flags.network.empty() && flags.address.starts_with("openconfig://"))) {
     if (!flags.network.empty()) return Invalid("--transponder is for --address without --network");
     const Node& only = network->node(nodes.front());
     transponders = {{.name = only.name, .device = only.device}};
@@ -190,6 +189,17 @@ absl::Status Probe(const Session& session, const DeviceFlags& flags) {
     }
     absl::StatusOr<lightpath::BlockingDevice> visit = std::move(visits[i]);
     if (!visit.ok() && count == 1) return visit.status();
+    // An OpenROADM address is of a ROADM or a transponder, and only the device can say which.
+    if (flags.network.empty() && visit.ok() &&
+        absl::IsUnimplemented(visit->AwaitFirstContact().status())) {
+      const Node& only = network->node(nodes[i]);
+      const TransponderSpec spec{.name = only.name, .device = only.device};
+      if (ReadTransponderInventory(spec, session.timeout.value_or(kUsualTimeout))
+              .value_or(std::nullopt)) {
+        transponders = {spec};
+        break;
+      }
+    }
     v1::Probe& probe = *report.add_probes();
     probe.set_node(network->node(nodes[i]).name);
     probe.set_address(network->node(nodes[i]).device.address);

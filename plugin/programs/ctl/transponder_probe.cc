@@ -6,13 +6,15 @@
 #include <utility>
 
 #include "hal/conformance/blocking_transponder.h"
+#include "hal/drivers/drivers.h"
 #include "hal/grpc/wire.h"
+#include "plugin/programs/ctl/transponder_inventory.h"
 
 namespace lightpath::programs {
 namespace {
 
 absl::Status ExamineTransponder(BlockingTransponder& visit, const TransponderSpec& spec,
-                                v1::TransponderProbe& probe) {
+                                Duration timeout, v1::TransponderProbe& probe) {
   LP_ASSIGN_OR_RETURN(const BlockingTransponder::News news, visit.AwaitFirstContact());
   for (const Receiver& receiver : news.receivers) lightpath::Fill(*probe.add_receivers(), receiver);
   // An agent lists every receiver, so a port that it leaves out is probably misspelt in the file.
@@ -24,6 +26,8 @@ absl::Status ExamineTransponder(BlockingTransponder& visit, const TransponderSpe
   }
   LP_ASSIGN_OR_RETURN(const std::vector<Tuning> tunings, visit.Read());
   for (const Tuning& tuning : tunings) lightpath::Fill(*probe.add_tunings(), tuning);
+  LP_ASSIGN_OR_RETURN(const auto inventory, ReadTransponderInventory(spec, timeout));
+  if (inventory) AddInventory(*inventory, spec, probe);
   return absl::OkStatus();
 }
 
@@ -44,6 +48,7 @@ void PrintTransponderProbe(const v1::TransponderProbe& probe, const TransponderS
   Table table;
   table.Add({"transponder", probe.transponder()});
   if (!probe.address().empty()) table.Add({"address", probe.address()});
+  AddInventoryRows(probe, table);
   if (probe.problem().empty()) {
     for (const auto& [name, port] : ports) {
       table.Add({"line port", fmt::format("{}{}: laser {}; receiver {}", name, port.cabling,
@@ -54,6 +59,7 @@ void PrintTransponderProbe(const v1::TransponderProbe& probe, const TransponderS
   }
   for (const std::string& sentence : probe.disagreements()) table.Add({"disagreement", sentence});
   table.Print();
+  if (!probe.draft().empty()) Print("\n" + probe.draft());
 }
 
 }  // namespace
@@ -61,6 +67,7 @@ void PrintTransponderProbe(const v1::TransponderProbe& probe, const TransponderS
 absl::StatusOr<size_t> ProbeTransponders(const Session& session, Driver& driver,
                                          const std::vector<TransponderSpec>& transponders,
                                          v1::ProbeReport& report) {
+  const Duration timeout = session.timeout.value_or(kUsualTimeout);
   size_t troubled = 0;
   std::vector<absl::StatusOr<BlockingTransponder>> visits;
   for (size_t i = 0; i < transponders.size(); ++i) {
@@ -74,7 +81,7 @@ absl::StatusOr<size_t> ProbeTransponders(const Session& session, Driver& driver,
     probe.set_transponder(spec.name);
     probe.set_address(spec.device.address);
     probe.set_problem(
-        MessageOf(visit.ok() ? ExamineTransponder(*visit, spec, probe) : visit.status()));
+        MessageOf(visit.ok() ? ExamineTransponder(*visit, spec, timeout, probe) : visit.status()));
     troubled += probe.problem().empty() && probe.disagreements().empty() ? 0 : 1;
     if (session.json) continue;
     if (i > 0 || !report.probes().empty()) Print("\n");

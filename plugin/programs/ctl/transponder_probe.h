@@ -1,6 +1,7 @@
 // The part of `lightpathctl device probe` that reads transponders.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <vector>
 
@@ -12,6 +13,7 @@
 
 namespace lightpath::programs {
 
+inline constexpr Duration kUsualTimeout = std::chrono::seconds(30);
 inline constexpr size_t kProbesAtOnce = 32;
 
 // Adds each transponder to the report, and prints it unless the session wants JSON. Returns how
