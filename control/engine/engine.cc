@@ -234,6 +234,11 @@ void Engine::OnAlarms(NodeId node, const std::vector<std::string>& dark_ports) {
   EvaluateUrgent(state);
 }
 
+void Engine::OnConnectionLimits(NodeId node, const std::vector<ConnectionLimit>& limits) {
+  engine::OnConnectionLimits(parts_->state, node, limits);
+  EvaluateUrgent(parts_->state);
+}
+
 void Engine::OnDisagreement(NodeId node, const std::string& what) {
   parts_->state.Emit(Event::Kind::kDeviceDisagrees, network()->node(node).name, what);
 }

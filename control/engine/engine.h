@@ -85,6 +85,8 @@ class Engine {
   // Gives all the line ports that have loss of light. The first call after OnDeviceLost also means
   // that the device is connected again.
   void OnAlarms(NodeId node, const std::vector<std::string>& dark_ports);
+  // Replaces the limits that the node's device has reported.
+  void OnConnectionLimits(NodeId node, const std::vector<ConnectionLimit>& limits);
   // Reports a mismatch between the network file and the device's inventory.
   void OnDisagreement(NodeId node, const std::string& what);
   void OnDeviceLost(NodeId node, const absl::Status& why);

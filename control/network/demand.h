@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "control/base/ids.h"
@@ -109,6 +110,9 @@ struct Demand {
   // Nodes to pass, in order. They differ from each other and from the ends.
   std::vector<NodeId> via;
   int64_t max_metres = kAnyLength;
+  // The add/drop ports; empty until they are chosen.
+  std::string source_port;
+  std::string destination_port;
 
   size_t format_count() const { return 1 + wider.size(); }
   Format format(size_t i) const { return i == 0 ? Format{width, reach} : wider[i - 1]; }

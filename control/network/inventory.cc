@@ -171,7 +171,13 @@ void ComparePorts(const Network& network, NodeId id, const Inventory& inventory,
 void ListProblems(const Network& network, NodeId node, const Inventory& inventory, Sentences& out) {
   // An add/drop group that cannot reach a degree has a problem for each of its ports.
   constexpr size_t kProblemsListed = 8;
-  if (inventory.out_of_service.empty() && inventory.problems.empty()) return;
+  std::vector<PortProblem> problems = inventory.problems;
+  for (const ConnectionLimit& limit : inventory.connection_limits) {
+    if (!limit.at_any_width()) continue;
+    problems.push_back({{limit.in_port, limit.out_port}, limit.why});
+    std::erase(problems.back().ports, "");
+  }
+  if (inventory.out_of_service.empty() && problems.empty()) return;
   const std::vector<std::string> listed = network.ListedPorts(node);
   absl::flat_hash_set<std::string> used(listed.begin(), listed.end());
   for (const ArcId arc : network.ArcsFrom(node)) used.insert(network.TailPort(arc));
@@ -180,7 +186,7 @@ void ListProblems(const Network& network, NodeId node, const Inventory& inventor
     if (is_used(port)) out.push_back(fmt::format("port {} is out of service", Quoted(port)));
   }
   size_t found = 0;
-  for (const PortProblem& problem : inventory.problems) {
+  for (const PortProblem& problem : problems) {
     if (std::ranges::all_of(problem.ports, is_used) && ++found <= kProblemsListed) {
       out.push_back(Printable(problem.what, 400));
     }

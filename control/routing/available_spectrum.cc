@@ -150,12 +150,25 @@ void AvailableSpectrum::IncludeOwn(std::span<const Hop> own, bool cheap) {
   }
 }
 
-bool AvailableSpectrum::MayTake(Turn turn) const {
-  return relaxation_ != Relaxation::kNone ||
-         (MayTakeOneWay(turn) && (!sharing_.two_way || MayTakeOneWay(turn.Mirrored())));
+bool AvailableSpectrum::MayTake(const Demand& demand, Turn turn) const {
+  if (relaxation_ != Relaxation::kNone) return true;
+  const Network& network = ledger_->network();
+  return (!network.SwitchesFibres(turn.node(network)) || FibresAllow(turn)) &&
+         connection_limits().Against(network, demand, turn.in, turn.out, width_) == nullptr;
 }
 
-bool AvailableSpectrum::MayTakeOneWay(Turn turn) const {
+ConnectionLimits::Violation AvailableSpectrum::FirstViolation(const Demand& demand,
+                                                              const Route& route) const {
+  if (relaxation_ != Relaxation::kNone) return {};
+  return connection_limits().FirstAgainst(ledger_->network(), demand, route);
+}
+
+bool AvailableSpectrum::FibresAllow(Turn turn) const {
+  return relaxation_ != Relaxation::kNone ||
+         (FibresAllowOneWay(turn) && (!sharing_.two_way || FibresAllowOneWay(turn.Mirrored())));
+}
+
+bool AvailableSpectrum::FibresAllowOneWay(Turn turn) const {
   for (const auto side : {&Turn::in, &Turn::out}) {
     const ArcId fibre = turn.*side;
     const bool own = fibre.valid() && arcs_[fibre].has_own == epoch_;
@@ -169,7 +182,7 @@ NodeId AvailableSpectrum::FirstWrongTurn(const Route& route) const {
   const Network& network = ledger_->network();
   NodeId node;
   AnyTurn(network, route, false, [&](Turn turn) {
-    if (!MayTake(turn)) node = turn.node(network);
+    if (!FibresAllow(turn)) node = turn.node(network);
     return node.valid();
   });
   return node;

@@ -79,10 +79,20 @@ class AvailableSpectrum {
   void Confine(const Path& path);
   bool Admits(ArcId arc) const { return !confined_ || arcs_[arc].on_path == confinement_; }
 
-  // Whether the route may take this turn at a switch of whole fibres.
-  bool MayTake(Turn turn) const;
-  // The first node where the route takes a turn that it may not; invalid if there is none.
+  // Whether it matters at the node by which fibre a route arrives. It does at a switch of whole
+  // fibres, and at a device with connection limits.
+  bool LimitsTurns(NodeId node) const {
+    return ledger_->network().SwitchesFibres(node) || connection_limits().Has(node);
+  }
+  bool limits_any_turns() const {
+    return ledger_->network().has_fibre_switches() || !connection_limits().empty();
+  }
+  // Whether a route of the demand may take this turn at such a node, in the present width.
+  bool MayTake(const Demand& demand, Turn turn) const;
+  // The first switch of whole fibres where the route takes a turn that it may not; invalid if there
+  // is none.
   NodeId FirstWrongTurn(const Route& route) const;
+  ConnectionLimits::Violation FirstViolation(const Demand& demand, const Route& route) const;
 
   // The single channels that are available. On a shelf, they stand for relays.
   std::span<const Word> Free(ArcId arc) {
@@ -143,7 +153,9 @@ class AvailableSpectrum {
 
   ArcId RowOf(ArcId arc) const { return ArcId(arc.index() & row_mask_); }
   bool IsClosed(LinkId link) const;
-  bool MayTakeOneWay(Turn turn) const;
+  const ConnectionLimits& connection_limits() const { return conditions_->connection_limits; }
+  bool FibresAllow(Turn turn) const;
+  bool FibresAllowOneWay(Turn turn) const;
   void Fill(ArcId arc);
   void Fit(ArcId arc);
   void ReadLedger(ArcId arc, bool both_fibres);

@@ -39,9 +39,12 @@ RoutingResult Router::CommonSlotSearch::Run() {
   // The first pass may miss a pair in a narrow format, and then find it in a wider one.
   const int64_t longest =
       std::max(LongestSegment(network_, found.working), LongestSegment(network_, found.backup));
-  for (Route* route : {&found.working, &found.backup})
+  RoutingResult narrowed = found;
+  for (Route* route : {&narrowed.working, &narrowed.backup}) {
     Narrow(demand_, demand_.NarrowestFor(longest)->width, *route);
-  return found;
+    if (router_.available_.FirstViolation(demand_, *route)) return found;
+  }
+  return narrowed;
 }
 
 RoutingResult Router::CommonSlotSearch::OnListedPaths() {

@@ -167,11 +167,16 @@ class Diagnosis {
   }
 
  private:
-  // Blames a turn, a relay or an add/drop group that the route needs and cannot have. OK if there
-  // is none.
+  // Blames a connection limit, a turn, a relay or an add/drop group that the route needs and cannot
+  // have. OK if there is none.
   absl::Status Equipment(Reason reason, const Route& route) {
     if (route.empty()) return absl::OkStatus();
     AvailableSpectrum& available = router_.available();
+    if (const auto found = available.FirstViolation(demand_, route)) {
+      return Blame(Reason::kDeviceRefused,
+                   "a device would refuse it: " + Printable(found.limit->why, 300), "that is at",
+                   {network_.RiskOf(found.node)});
+    }
     if (const NodeId node = available.FirstWrongTurn(route); node.valid()) {
       return Blame(reason, "a fibre that it needs is switched another way as a whole", "that is at",
                    {network_.RiskOf(node)});

@@ -81,7 +81,7 @@ PricedRoute ModeSearch::FindPreferring(const Route& working, const Demand& deman
 
 bool ModeSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
   if (!demand.via.empty() || demand.max_metres != kAnyLength || demand.reach != kAnyLength ||
-      network_->has_fibre_switches()) {
+      available.limits_any_turns()) {
     return static_cast<bool>(Find(demand, available));
   }
   gave_up_ = false;
@@ -107,7 +107,9 @@ PricedRoute ModeSearch::Best(const Demand& demand, AvailableSpectrum& available,
   }
   // The search in a narrower format is not exact, and may have missed this route.
   if (best && best.route.front().slot.width > demand.width) {
-    Narrow(demand, demand.NarrowestFor(LongestSegment(*network_, best.route))->width, best.route);
+    Route narrowed = best.route;
+    Narrow(demand, demand.NarrowestFor(LongestSegment(*network_, best.route))->width, narrowed);
+    if (!available.FirstViolation(demand, narrowed)) best.route = std::move(narrowed);
   }
   return best;
 }
@@ -159,7 +161,10 @@ PricedRoute ModeSearch::Along(const Demand& demand, const Path& path,
   if (available.priced()) found.cost = Scaled(found.cost, 1.0 * format->width / demand.width);
   for (size_t i = 0; i < path.size(); ++i)
     found.route[i] = {path[i], {pick.channel, format->width}};
-  if (available.FirstWrongTurn(found.route).valid()) return {};
+  if (available.FirstWrongTurn(found.route).valid() ||
+      available.FirstViolation(demand, found.route)) {
+    return {};
+  }
   return found;
 }
 

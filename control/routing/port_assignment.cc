@@ -1,5 +1,6 @@
 #include "control/routing/port_assignment.h"
 
+#include <utility>
 #include <vector>
 
 #include <absl/container/flat_hash_set.h>
@@ -13,21 +14,25 @@
 namespace lightpath::routing {
 namespace {
 
-// The first free port with a transponder in each add/drop group.
+// A port's add/drop group, and its kind by the connection limits.
+using Kinds = absl::flat_hash_set<std::pair<LinkId, size_t>>;
+
+// The first free port with a transponder of each kind.
 std::vector<std::string> FreeTransponderPorts(const Network& network, const Ports& ports,
-                                              PortFilter usable, NodeId node, Sides sides) {
+                                              const ConnectionLimits& limits, PortFilter usable,
+                                              NodeId node, Sides sides) {
   std::vector<std::string> candidates;
-  absl::flat_hash_set<LinkId> groups;
+  Kinds kinds;
   for (const TransponderId id : network.TranspondersAt(node)) {
     for (const Transceiver& transceiver : network.transponder(id).ports) {
       const std::string& name = transceiver.add_drop_port;
-      const LinkId group = network.GroupAt(node, name);
-      if (groups.contains(group) || !ports.IsFree(node, name, sides) ||
+      const std::pair kind(network.GroupAt(node, name), limits.KindOf(node, name));
+      if (kinds.contains(kind) || !ports.IsFree(node, name, sides) ||
           network.RelayAtPort(node, name).valid() || !usable(node, name, sides)) {
         continue;
       }
       candidates.push_back(name);
-      groups.insert(group);
+      kinds.insert(kind);
     }
   }
   return candidates;
@@ -35,6 +40,7 @@ std::vector<std::string> FreeTransponderPorts(const Network& network, const Port
 
 // The port that was asked for, or else the first free one of each kind. Never empty.
 absl::StatusOr<std::vector<std::string>> CandidatePorts(const Network& network, const Ports& ports,
+                                                        const ConnectionLimits& limits,
                                                         PortFilter usable, NodeId node, Sides sides,
                                                         const std::string& requested) {
   const Node& spec = network.node(node);
@@ -46,17 +52,21 @@ absl::StatusOr<std::vector<std::string>> CandidatePorts(const Network& network, 
                   fmt::format("port {} of node {} is in use", Quoted(requested), Quoted(spec.name)),
                   {.nodes = {spec.name}});
   }
-  std::vector<std::string> candidates = FreeTransponderPorts(network, ports, usable, node, sides);
-  const size_t with_transponders = candidates.size();
-  absl::flat_hash_set<LinkId> groups;
+  std::vector<std::string> candidates =
+      FreeTransponderPorts(network, ports, limits, usable, node, sides);
+  // Numbered ports may be endless, so they are taken to be of one kind.
+  const bool try_all =
+      limits.Has(node) && (!spec.add_drop_ports.empty() || !spec.add_drop_groups.empty());
+  Kinds kinds;
   ports.Pick(node, sides, [&](const std::string& name) {
-    const LinkId group = network.GroupAt(node, name);
-    if (groups.contains(group) || network.TransceiverAt(node, name).valid() ||
+    const std::pair kind(network.GroupAt(node, name), limits.KindOf(node, name));
+    if (kinds.contains(kind) || network.TransceiverAt(node, name).valid() ||
         !usable(node, name, sides))
       return false;
     candidates.push_back(name);
-    if (group.valid()) groups.insert(group);
-    return candidates.size() - with_transponders >= spec.add_drop_groups.size();
+    if (!try_all && kinds.size() + 1 >= spec.add_drop_groups.size()) return true;
+    kinds.insert(kind);
+    return false;
   });
   if (!candidates.empty()) return candidates;
   return Refuse(Reason::kNoPort,
@@ -66,18 +76,19 @@ absl::StatusOr<std::vector<std::string>> CandidatePorts(const Network& network, 
 
 }  // namespace
 
-absl::StatusOr<bool> AssignPorts(const Network& network, const Ports& ports, PortFilter usable,
+absl::StatusOr<bool> AssignPorts(const Network& network, const Ports& ports,
+                                 const ConnectionLimits& limits, PortFilter usable,
                                  LightpathRequest& request, Demand& demand,
                                  absl::FunctionRef<bool(const Demand&)> fits) {
   const bool two_way = demand.sharing.two_way;
-  LP_ASSIGN_OR_RETURN(const auto adds, CandidatePorts(network, ports, usable, demand.source,
+  LP_ASSIGN_OR_RETURN(const auto adds, CandidatePorts(network, ports, limits, usable, demand.source,
                                                       SourceSides(two_way), request.source_port));
   LP_ASSIGN_OR_RETURN(const auto drops,
-                      CandidatePorts(network, ports, usable, demand.destination,
+                      CandidatePorts(network, ports, limits, usable, demand.destination,
                                      DestinationSides(two_way), request.destination_port));
   const auto assign = [&](const std::string& add, const std::string& drop) {
-    request.source_port = add;
-    request.destination_port = drop;
+    request.source_port = demand.source_port = add;
+    request.destination_port = demand.destination_port = drop;
     demand.sharing = SharingClassOf(network, request);
     demand.retuning = RetuningOf(network, request);
   };

@@ -1,9 +1,9 @@
 // Choosing a lightpath's add/drop ports.
 //
-// The choice matters for routing in two ways. An add/drop group passes each frequency once, so one
+// The choice matters for routing. An add/drop group passes each frequency once, so one
 // group may leave a demand a channel where another does not. And a port with a transponder can be
-// retuned, where another port of the node perhaps cannot. Ports that are alike in both are of one
-// kind, and are interchangeable.
+// retuned, where another port of the node perhaps cannot. A device's connection limits may tell
+// ports apart too. Ports that are alike in all this are of one kind, and are interchangeable.
 //
 // There are two ways to choose. AssignPorts is for a lightpath that is routed at once, so that each
 // choice can be tried. RoundRobinPorts is for many lightpaths that are routed together afterwards.
@@ -16,6 +16,7 @@
 
 #include "control/network/demand.h"
 #include "control/network/network.h"
+#include "control/spectrum/connection_limits.h"
 #include "control/spectrum/ports.h"
 #include "lightpath/request.h"
 
@@ -31,7 +32,8 @@ using PortFilter = absl::FunctionRef<bool(NodeId, const std::string&, Sides)>;
 //
 // Returns false, with the first pair filled in, if `fits` accepts none. Returns a refusal with
 // Reason::kNoPort if an end has no port to try. It does not take the ports.
-absl::StatusOr<bool> AssignPorts(const Network& network, const Ports& ports, PortFilter usable,
+absl::StatusOr<bool> AssignPorts(const Network& network, const Ports& ports,
+                                 const ConnectionLimits& limits, PortFilter usable,
                                  LightpathRequest& request, Demand& demand,
                                  absl::FunctionRef<bool(const Demand&)> fits);
 

@@ -29,7 +29,6 @@ constexpr uint32_t kSourceLabel = 0;
 RouteSearch::RouteSearch(const Network& network)
     : network_(&network),
       words_(network.reserved().words()),
-      places_(network.node_count() + (network.has_fibre_switches() ? network.arc_count() : 0)),
       distances_(network, Metric::kHops),
       lengths_(network, Metric::kLength) {}
 
@@ -40,6 +39,8 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
   available_ = &available;
   assignment_ = &assignment;
   gave_up_ = hit_length_limit_ = false;
+  limits_turns_ = available.limits_any_turns();
+  places_ = network_->node_count() + (limits_turns_ ? network_->arc_count() : 0);
   if (!PlanStages()) return {};
   TuneHeuristic();
 
@@ -49,7 +50,7 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
   if (!found && hit_length_limit_ && !terms.relays && terms.below == kUnreachable) {
     found = Run({.by_length = true});
   }
-  const bool may_loop = !demand.via.empty() || terms.relays || network_->has_fibre_switches();
+  const bool may_loop = !demand.via.empty() || terms.relays || limits_turns_;
   if (!found || !may_loop || !HasLoop(found.route)) return found;
 
   // The cheapest walk has a loop. Try an exact enumeration, and if that is too large, a heuristic.
@@ -60,6 +61,7 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
 }
 
 bool RouteSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
+  places_ = network_->node_count();
   ClearSettled(1);
   std::ranges::fill(Settled(demand.source.index()), ~Word{0});
   available.LimitTo(End::kSource, Settled(demand.source.index()));
@@ -114,7 +116,7 @@ void RouteSearch::TuneHeuristic() {
   // A slow search, or one that starts among loaded fibres, mostly tries channels that do not reach
   // the destination.
   const auto hops = static_cast<size_t>((*stages_.front().distance)[demand_->source] / kHopCost);
-  const bool may_flood = !terms_.relays && stages_.size() == 1 && !network_->has_fibre_switches();
+  const bool may_flood = !terms_.relays && stages_.size() == 1 && !limits_turns_;
   prune_after_ = may_flood ? kLabelsBeforePruning + kLabelsPerHopBeforePruning * hops : 0;
   hop_estimate_ = available_->has_cheap() ? available_->cheap_cost() : kHopCost;
   if (!available_->priced() || terms_.relays) return;
@@ -233,20 +235,23 @@ bool RouteSearch::Settle(uint32_t label) {
 void RouteSearch::Expand(uint32_t label) {
   const ArcId in = labels_[label].arc;
   const bool may_turn_back = terms_.relays || !demand_->via.empty();
-  const bool whole_fibres = network_->SwitchesFibres(labels_[label].node);
+  const bool limits_turns = LimitsTurns(labels_[label].node);
   for (const ArcId arc : network_->ArcsFrom(labels_[label].node)) {
-    if (whole_fibres && !available_->MayTake({in, arc})) continue;
+    if (limits_turns && !available_->MayTake(*demand_, {in, arc})) continue;
     if ((may_turn_back || Reverse(arc) != in) && available_->Admits(arc)) Extend(label, arc);
   }
-  if (terms_.relays && in.valid()) TakeRelays(label);
+  if (terms_.relays && in.valid() &&
+      (!limits_turns || available_->MayTake(*demand_, {in, ArcId()}))) {
+    TakeRelays(label);
+  }
 }
 
 void RouteSearch::Extend(uint32_t from, ArcId arc) {
   const Label& parent = labels_[from];
   const NodeId node = network_->head(arc);
   if (node == demand_->source) return;
-  if (node == demand_->destination && network_->SwitchesFibres(node) &&
-      !available_->MayTake({arc, ArcId()})) {
+  if (node == demand_->destination && LimitsTurns(node) &&
+      !available_->MayTake(*demand_, {arc, ArcId()})) {
     return;
   }
   Label label{parent.cost + network_->metres(arc),

@@ -31,7 +31,7 @@ struct PricedRoute {
 // network.
 //
 // With prices by load, or a limit on length, it finds a route whenever one exists, though not
-// always the cheapest. With nodes to pass, relays or switches of whole fibres, the problem is
+// always the cheapest. With nodes to pass, relays or nodes that limit turns, the problem is
 // NP-hard and the search may give up; see gave_up().
 class RouteSearch {
  public:
@@ -101,10 +101,11 @@ class RouteSearch {
   std::span<Word> Channels(uint32_t label) { return {&channels_[label * words_], words_}; }
   // The channel set of the next label to be pushed.
   std::span<Word> NextChannels();
-  // The state in which labels compete. It is the stage and the node. At a switch of whole fibres it
+  bool LimitsTurns(NodeId node) const { return limits_turns_ && available_->LimitsTurns(node); }
+  // The state in which labels compete. It is the stage and the node. At a node that limits turns it
   // is the stage and the incoming arc, since that decides where the light can go next.
   size_t Place(const Label& label) const {
-    const bool by_arc = network_->SwitchesFibres(label.node) && label.arc.valid();
+    const bool by_arc = LimitsTurns(label.node) && label.arc.valid();
     return label.stage * places_ +
            (by_arc ? network_->node_count() + label.arc.index() : label.node.index());
   }
@@ -112,7 +113,6 @@ class RouteSearch {
 
   const Network* network_;
   size_t words_;
-  size_t places_;  // In each stage.
   Distances distances_;
   Distances lengths_;
   bool gave_up_ = false;
@@ -123,6 +123,8 @@ class RouteSearch {
   SpectrumAssignment* assignment_ = nullptr;
   Terms terms_;
   Mode mode_;
+  bool limits_turns_ = false;  // Whether any node does.
+  size_t places_ = 0;          // In each stage.
   int64_t max_metres_ = kAnyLength;
   // Distances by length. Null unless the length or the reach is limited.
   const Distances::Table* length_left_ = nullptr;

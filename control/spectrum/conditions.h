@@ -5,6 +5,7 @@
 #include "control/base/ids.h"
 #include "control/network/channel_map.h"
 #include "control/network/network.h"
+#include "control/spectrum/connection_limits.h"
 
 namespace lightpath {
 
@@ -39,12 +40,13 @@ struct Conditions {
   ChannelMap stuck;    // Channels with one of our cross-connects that a device refuses to remove.
   // Channels kept free for a change of routes that is under way and may have to be undone.
   ChannelMap held_for_move;
+  ConnectionLimits connection_limits;
   bool converters = false;  // Every node can convert wavelengths. Only offline plans assume that.
 };
 
 // Which obstacles a search ignores. Each level ignores one kind more than the last: other
-// lightpaths, then unreachable devices, then cut and drained links. The first level at which a
-// blocked demand has a route tells the cause of the blocking.
+// lightpaths and the devices' connection limits, then unreachable devices, then cut and drained
+// links. The first level at which a blocked demand has a route tells the cause of the blocking.
 enum class Relaxation : uint8_t { kNone, kEmpty, kEmptyAndReachable, kEmptyReachableAndWhole };
 
 }  // namespace lightpath

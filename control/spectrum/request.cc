@@ -135,6 +135,8 @@ Demand DemandOf(const Network& network, const LightpathRequest& request) {
     demand.via.push_back(network.FindNode(node));
   }
   demand.max_metres = MaxMetres(request.constraints);
+  demand.source_port = request.source_port;
+  demand.destination_port = request.destination_port;
   return demand;
 }
 

@@ -180,6 +180,12 @@ absl::Status CheckNewReservation(Ledger& ledger, const Conditions& conditions, L
   LP_RETURN_IF_ERROR(CheckReservation(network, demand, reservation));
   LP_RETURN_IF_ERROR(CheckTuning(demand, reservation));
   for (const RouteRole role : kReservedRoles) {
+    if (const auto found =
+            conditions.connection_limits.FirstAgainst(network, demand, routes[role])) {
+      return Illegal(role,
+                     fmt::format("cannot pass node {}: {}", Quoted(network.node(found.node).name),
+                                 Printable(found.limit->why, 300)));
+    }
     NodeId node;
     AnyTurn(network, routes[role], demand.sharing.two_way, [&](Turn turn) {
       const auto fits = [&](ArcId Turn::* side) {

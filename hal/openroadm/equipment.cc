@@ -5,6 +5,7 @@
 #include <cmath>
 #include <iterator>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include <absl/strings/str_split.h>
@@ -37,6 +38,12 @@ uint64_t StepOf(XmlNode profile, const char* leaf) {
   return Mhz(NumberAt(profile, leaf).value_or(kUsualStep), kMhzPerGhz);
 }
 
+// The widths that a media channel may have: min-slots and max-slots, times the slot's granularity.
+struct WidthRange {
+  uint64_t min_mhz = 0;
+  uint64_t max_mhz = UINT64_MAX;
+};
+
 // A limit that is not stated is no limit. The model's default, one slot at most, would forbid every
 // channel on a device that states only a granularity of 12.5 GHz.
 WidthRange WidthsOf(XmlNode profile) {
@@ -51,24 +58,45 @@ PackPort PackPortIn(XmlNode entry) {
   return {TextAt(entry, "circuit-pack-name"), TextAt(entry, "port-name")};
 }
 
+// Forbids the widths that none of the port's profiles allows. With no profile, any width will do.
+void AddSlotLimits(const std::string& port, const std::vector<XmlNode>& profiles,
+                   std::vector<ConnectionLimit>& limits) {
+  if (profiles.empty()) return;
+  std::vector<WidthRange> allowed;
+  std::ranges::transform(profiles, std::back_inserter(allowed), WidthsOf);
+  std::ranges::sort(allowed, {}, &WidthRange::min_mhz);
+  const auto forbid = [&](uint64_t from_mhz, uint64_t to_mhz) {
+    const std::string why =
+        fmt::format("the slot's width is outside the min-slots and max-slots of port {}", port);
+    limits.push_back({port, "", why, from_mhz, to_mhz});
+    limits.push_back({"", port, why, from_mhz, to_mhz});
+  };
+  uint64_t covered_mhz = 0;
+  for (const WidthRange range : allowed) {
+    if (range.min_mhz > 0 && range.min_mhz - 1 > covered_mhz)
+      forbid(covered_mhz + 1, range.min_mhz - 1);
+    covered_mhz = std::max(covered_mhz, range.max_mhz);
+  }
+  if (covered_mhz < UINT64_MAX) forbid(covered_mhz + 1, UINT64_MAX);
+}
+
+// A port that the map does not list as a source may reach any other.
 void ReadConnectionMap(XmlNode device, Equipment& equipment) {
+  std::map<std::string, std::set<std::string>> reaches;
   for (const XmlNode entry : device.children("connection-map")) {
     const auto from = equipment.names.find(PackPortIn(entry.child("source")));
     if (from == equipment.names.end()) continue;
-    auto& reaches = equipment.terminals.at(from->second).reaches;
     for (const XmlNode destination : entry.children("destination")) {
       const auto to = equipment.names.find(PackPortIn(destination));
-      if (to == equipment.names.end()) continue;
-      if (!reaches) reaches.emplace();
-      reaches->insert(to->second);
+      if (to != equipment.names.end()) reaches[from->second].insert(to->second);
     }
   }
-  for (const auto& [from, source] : equipment.terminals) {
+  for (const auto& [from, reached] : reaches) {
     for (const auto& [to, destination] : equipment.terminals) {
-      if (!source.reaches || source.reaches->contains(to) || from == to) continue;
-      if (!source.is_degree && !destination.is_degree) continue;
-      equipment.inventory.problems.push_back(
-          {{from, to}, fmt::format("its connection map has no way from {} to {}", from, to)});
+      if (reached.contains(to) || from == to) continue;
+      if (!equipment.IsDegree(from) && !destination.is_degree) continue;
+      equipment.inventory.connection_limits.push_back(
+          {from, to, fmt::format("its connection map has no way from {} to {}", from, to)});
     }
   }
 }
@@ -97,11 +125,13 @@ class Parser {
   }
 
   void Describe(Equipment& equipment) {
-    const auto add = [&](const std::string& name, const Terminal& terminal) {
+    const auto add = [&](const std::string& name, const Terminal& terminal,
+                         const std::vector<XmlNode>& profiles) {
       const bool whole = !terminal.rx.empty() && !terminal.tx.empty();
       if (!whole) return false;
       equipment.terminals[name] = terminal;
       equipment.names[terminal.rx] = equipment.names[terminal.tx] = name;
+      AddSlotLimits(name, profiles, equipment.inventory.connection_limits);
       return true;
     };
     auto& line_ports = equipment.inventory.line_ports.emplace();
@@ -110,9 +140,8 @@ class Parser {
       const std::string name = fmt::format("DEG{}", number);
       const XmlNode entry = Entry("degree", "degree-number", std::to_string(number));
       const std::vector<XmlNode> profiles = ProfilesOf(entry, terminal);
-      std::ranges::transform(profiles, std::back_inserter(terminal.widths), WidthsOf);
-      if (!add(name, terminal)) continue;
-      line_ports.push_back(LinePortOf(name, profiles, terminal));
+      if (!add(name, terminal, profiles)) continue;
+      line_ports.push_back(LinePortOf(name, profiles));
       line_ports.back().adjacency = AdjacencyOf(entry);
     }
     auto& groups = equipment.inventory.add_drop_groups.emplace();
@@ -123,10 +152,8 @@ class Parser {
       groups.push_back({contends ? fmt::format("SRG{}", srg) : ""});
       for (auto& [number, terminal] : terminals) {
         terminal.group = groups.back().name;
-        std::ranges::transform(ProfilesOf(entry, terminal), std::back_inserter(terminal.widths),
-                               WidthsOf);
         const std::string name = fmt::format("SRG{}-PP{}", srg, number);
-        if (add(name, terminal)) groups.back().ports.push_back(name);
+        if (add(name, terminal, ProfilesOf(entry, terminal))) groups.back().ports.push_back(name);
       }
     }
   }
@@ -174,18 +201,18 @@ class Parser {
   }
 
   // The steps and the passband are those of the finest profile.
-  static LinePort LinePortOf(const std::string& name, const std::vector<XmlNode>& profiles,
-                             const Terminal& terminal) {
+  static LinePort LinePortOf(const std::string& name, const std::vector<XmlNode>& profiles) {
     if (profiles.empty()) return {name};
+    std::vector<WidthRange> widths;
+    std::ranges::transform(profiles, std::back_inserter(widths), WidthsOf);
     const XmlNode finest = std::ranges::min(
         profiles, {}, [](XmlNode profile) { return StepOf(profile, "slot-width-granularity"); });
-    const uint64_t widest = std::ranges::max(terminal.widths, {}, &WidthRange::max_mhz).max_mhz;
-    LinePort port{
-        .name = name,
-        .width_step_mhz = StepOf(finest, "slot-width-granularity"),
-        .centre_step_mhz = StepOf(finest, "center-freq-granularity"),
-        .min_width_mhz = std::ranges::min(terminal.widths, {}, &WidthRange::min_mhz).min_mhz,
-        .max_width_mhz = widest == UINT64_MAX ? 0 : widest};
+    const uint64_t widest = std::ranges::max(widths, {}, &WidthRange::max_mhz).max_mhz;
+    LinePort port{.name = name,
+                  .width_step_mhz = StepOf(finest, "slot-width-granularity"),
+                  .centre_step_mhz = StepOf(finest, "center-freq-granularity"),
+                  .min_width_mhz = std::ranges::min(widths, {}, &WidthRange::min_mhz).min_mhz,
+                  .max_width_mhz = widest == UINT64_MAX ? 0 : widest};
     const auto lower = NumberAt(finest, "min-edge-freq");
     const auto upper = NumberAt(finest, "max-edge-freq");
     if (lower && upper) port.usable = {Mhz(*lower, kMhzPerThz), Mhz(*upper, kMhzPerThz)};
@@ -226,13 +253,6 @@ class Parser {
 
 }  // namespace
 
-bool Terminal::Fits(Band slot) const {
-  const uint64_t width = slot.upper_mhz - slot.lower_mhz;
-  return widths.empty() || std::ranges::any_of(widths, [&](const WidthRange& range) {
-           return range.min_mhz <= width && width <= range.max_mhz;
-         });
-}
-
 Equipment Equipment::Parse(XmlNode device, Version version) {
   const XmlNode info = device.child("info");
   Equipment equipment{
@@ -261,6 +281,14 @@ std::vector<std::string> Equipment::TerminalsAt(const std::set<PackPort>& pack_p
     if (pack_ports.contains(terminal.rx) || pack_ports.contains(terminal.tx)) found.push_back(name);
   }
   return found;
+}
+
+const ConnectionLimit* Equipment::LimitAgainst(const std::string& in_port,
+                                               const std::string& out_port, Band slot) const {
+  const auto found = std::ranges::find_if(inventory.connection_limits, [&](const auto& limit) {
+    return limit.Forbids(in_port, out_port, slot.upper_mhz - slot.lower_mhz);
+  });
+  return found == inventory.connection_limits.end() ? nullptr : &*found;
 }
 
 bool Equipment::IsDegree(const std::string& name) const {

@@ -4,7 +4,6 @@
 #include <compare>
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -26,24 +25,12 @@ struct PackPort {
   friend auto operator<=>(const PackPort&, const PackPort&) = default;
 };
 
-// The widths that a media channel may have: min-slots and max-slots, times the slot's granularity.
-struct WidthRange {
-  uint64_t min_mhz = 0;
-  uint64_t max_mhz = UINT64_MAX;
-};
-
 // A degree or an add/drop port. Its rx and tx are the same if the port is bidirectional.
 struct Terminal {
-  // Whether the slot's width is within the limits.
-  bool Fits(Band slot) const;
-
   PackPort rx;
   PackPort tx;
   bool is_degree = false;
-  std::string group;               // Its SRG, if no two ports of that can carry the same frequency.
-  std::vector<WidthRange> widths;  // One for each profile. With none, any width will do.
-  // The terminals that the connection map lets its light go to. Absent if the map does not say.
-  std::optional<std::set<std::string>> reaches;
+  std::string group;  // Its SRG, if no two ports of that can carry the same frequency.
 };
 
 struct Equipment {
@@ -54,6 +41,11 @@ struct Equipment {
   bool IsDegree(const std::string& name) const;
   // The names of the terminals that have one of these ports.
   std::vector<std::string> TerminalsAt(const std::set<PackPort>& pack_ports) const;
+
+  // What the connection map or the slot limits have against a connection; null if nothing. An empty
+  // name stands for no port in particular.
+  const ConnectionLimit* LimitAgainst(const std::string& in_port, const std::string& out_port,
+                                      Band slot) const;
 
   std::map<std::string, Terminal> terminals;
   std::map<PackPort, std::string> names;

@@ -34,19 +34,13 @@ absl::Status CheckPorts(const CrossConnect& added, const Config& config,
   const Terminal& in = equipment.terminals.at(added.in_port);
   const Terminal& out = equipment.terminals.at(added.out_port);
   const auto refuse = [](const std::string& why) { return absl::FailedPreconditionError(why); };
-  if (in.reaches && !in.reaches->contains(added.out_port)) {
-    return refuse(
-        fmt::format("its connection map has no way from {} to {}", added.in_port, added.out_port));
+  if (const auto* limit = equipment.LimitAgainst(added.in_port, added.out_port, added.band)) {
+    return refuse(limit->why);
   }
   for (const bool incoming : {true, false}) {
     const std::string& port = incoming ? added.in_port : added.out_port;
     if (config.disabled_ports.contains(incoming ? in.rx : out.tx)) {
       return refuse(fmt::format("port {} is out of service", port));
-    }
-    if (!(incoming ? in : out).Fits(added.band)) {
-      return refuse(
-          fmt::format("a slot of {} GHz is outside the min-slots and max-slots of port {}",
-                      Gigahertz(added.band.upper_mhz - added.band.lower_mhz), port));
     }
   }
   return absl::OkStatus();

@@ -122,7 +122,7 @@ bool NeedsPreparing(const Config& config, const Equipment& equipment, const End&
   const auto made = config.interfaces.find(end.NameFor(Layer::kNetworkChannel));
   if (made != config.interfaces.end() && made->second.in_service) return false;
   if (config.disabled_ports.contains(end.pack_port)) return false;
-  if (!end.terminal->Fits(end.slot)) return false;
+  if (equipment.LimitAgainst(end.port, "", end.slot) != nullptr) return false;
   if (end.terminal->is_degree) {
     const std::string ots = config.Find(Layer::kOts, end.pack_port);
     const std::string oms = config.Find(Layer::kOms, end.pack_port);

@@ -58,16 +58,16 @@ absl::StatusOr<std::optional<double>> TargetPower(const Config& config, const Eq
   return dbm;
 }
 
-std::vector<PortProblem> SpanLossProblems(const Config& config, const Equipment& equipment,
-                                          const Power& power) {
-  std::vector<PortProblem> problems;
+void ListSpanLosses(const Config& config, const Equipment& equipment, const Power& power,
+                    Inventory& inventory) {
   for (const auto& [name, terminal] : equipment.terminals) {
     if (!terminal.is_degree || power.line_dbm) continue;
-    absl::Status status = SpanLoss(config, equipment, name, Span::kOutgoing).status();
-    status.Update(SpanLoss(config, equipment, name, Span::kIncoming).status());
-    if (!status.ok()) problems.push_back({{name}, MessageOf(status)});
+    if (const auto out = SpanLoss(config, equipment, name, Span::kOutgoing); !out.ok()) {
+      inventory.connection_limits.push_back({"", name, MessageOf(out.status())});
+    } else if (const auto in = SpanLoss(config, equipment, name, Span::kIncoming); !in.ok()) {
+      inventory.problems.push_back({{name}, MessageOf(in.status())});
+    }
   }
-  return problems;
 }
 
 }  // namespace lightpath::openroadm

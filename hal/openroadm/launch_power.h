@@ -3,7 +3,6 @@
 
 #include <optional>
 #include <string>
-#include <vector>
 
 #include <absl/status/statusor.h>
 
@@ -18,8 +17,9 @@ absl::StatusOr<std::optional<double>> TargetPower(const Config& config, const Eq
                                                   const Power& power, const std::string& port,
                                                   Band slot);
 
-// The degrees whose span losses are missing or absurd; none if the file gives the line's power.
-std::vector<PortProblem> SpanLossProblems(const Config& config, const Equipment& equipment,
-                                          const Power& power);
+// Adds the degrees whose span losses are missing or absurd, unless the file gives the line's power.
+// An outgoing span's is a connection limit, and an incoming span's only a problem.
+void ListSpanLosses(const Config& config, const Equipment& equipment, const Power& power,
+                    Inventory& inventory);
 
 }  // namespace lightpath::openroadm

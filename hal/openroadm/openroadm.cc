@@ -298,8 +298,7 @@ class OpenRoadm final : public netconf::Dialect {
   Inventory InventoryWith(const Config& config) const {
     Inventory inventory = equipment_.inventory;
     inventory.out_of_service = equipment_.TerminalsAt(config.disabled_ports);
-    std::ranges::move(SpanLossProblems(config, equipment_, power_),
-                      std::back_inserter(inventory.problems));
+    ListSpanLosses(config, equipment_, power_, inventory);
     return inventory;
   }
 

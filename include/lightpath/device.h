@@ -86,9 +86,26 @@ struct LinePort {
 // A problem that matters only to a network that uses all of `ports`.
 struct PortProblem {
   std::vector<std::string> ports;
-  std::string what;  // A sentence, such as "DEG1 cannot pass light to DEG2".
+  std::string what;  // A sentence, such as "DEG1 has no span-loss-receive".
 
   friend bool operator==(const PortProblem&, const PortProblem&) = default;
+};
+
+// Cross-connects that a device would refuse. New routes avoid them.
+struct ConnectionLimit {
+  std::string in_port;  // Empty for any port.
+  std::string out_port;
+  std::string why;  // Such as "its connection map has no way from DEG1 to DEG2".
+  // The widths of slot that are refused.
+  uint64_t min_width_mhz = 0;
+  uint64_t max_width_mhz = UINT64_MAX;
+
+  bool at_any_width() const { return min_width_mhz == 0 && max_width_mhz == UINT64_MAX; }
+  bool Forbids(const std::string& in, const std::string& out, uint64_t width_mhz) const {
+    return (in_port.empty() || in_port == in) && (out_port.empty() || out_port == out) &&
+           min_width_mhz <= width_mhz && width_mhz <= max_width_mhz;
+  }
+  friend bool operator==(const ConnectionLimit&, const ConnectionLimit&) = default;
 };
 
 // A device's own account of itself; see Inventory in agent.proto. A list is absent if the device
@@ -109,6 +126,7 @@ struct Inventory {
   // Those of the ports above that must not be used. A line port among them also counts as dark.
   std::vector<std::string> out_of_service;
   std::vector<PortProblem> problems;
+  std::vector<ConnectionLimit> connection_limits;
 
   friend bool operator==(const Inventory&, const Inventory&) = default;
 };

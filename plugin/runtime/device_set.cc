@@ -49,7 +49,10 @@ void DeviceSet::Install(Opened opened) {
     slots_.Set(node, nullptr);
   }
   for (auto& [node, device] : opened.nodes) {
-    if (slots_[node] != nullptr) engine_.OnDeviceLost(node, Replaced());
+    if (slots_[node] != nullptr) {
+      engine_.OnDeviceLost(node, Replaced());
+      engine_.OnConnectionLimits(node, {});
+    }
     entries_[node] = {};
     slots_.Set(node, std::move(device));
     hints_.SetDevice(node, slots_[node]);
@@ -194,6 +197,7 @@ void DeviceSet::Send(reconciler::DeviceCall call) {
 // NOLINTBEGIN(performance-unnecessary-value-param): Callback hands all news over in one way.
 void DeviceSet::DeliverInventory(NodeId node, bool current, Inventory inventory) {
   if (!current) return;
+  engine_.OnConnectionLimits(node, inventory.connection_limits);
   Entry& entry = entries_[node];
   // A device sends its inventory again at each new connection, which is no reason for a retry.
   if (!entry.refusal || *entry.inventory != inventory) {

@@ -13,7 +13,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 CONUS = ROOT.parent / "shared/data/gnpy/example-data/CORONET_CONUS_Topology.json"
-TRAFFIC = ["--protection", "shared", "--load", "150-300/50", "--runs", "10", "--warm-up", "2000",
+TRAFFIC = ["--protection", "shared", "--load", "300-600/100", "--runs", "10", "--warm-up", "2000",
            "--requests", "5000"]
 
 

@@ -46,6 +46,31 @@ TEST_F(Transponders, LasersFollowTheTrafficAndGoOffWithIt) {
   EXPECT_EQ(rig.Lasers(), "");
 }
 
+TEST_F(Transponders, LasersStayOnUntilTheRoadmsHaveRampedDown) {
+  Rig& rig = Lay(NeedingRetune());
+  Make(Ask("p", "AB"));
+  size_t left_at_first_call = SIZE_MAX;
+  rig.transponder_fate = [&](const std::string&, const reconciler::TransponderCall& call) {
+    if (call.batch && left_at_first_call == SIZE_MAX) left_at_first_call = rig.CrossConnects();
+    return Fate::kDone;
+  };
+  EXPECT_TRUE(Ok(rig.Delete("p")));
+  EXPECT_EQ(left_at_first_call, 0);
+}
+
+TEST_F(Transponders, ALockOnTheBackupDoesNotClearTheWorkingRoute) {
+  Rig& rig = Lay(NeedingRetune());
+  Make(Ask("p", "AB"));
+  rig.Impair({"AB", "AC"}, SignalFault::kDegrade);
+  rig.Settle(1min);
+  ASSERT_EQ(FaultOn(rig, RouteRole::kBackup), SignalFault::kDegrade);
+  rig.Impair({"AC"}, SignalFault::kNone);
+  rig.Settle(10min);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
+  EXPECT_EQ(FaultOn(rig, RouteRole::kBackup), SignalFault::kNone);
+  EXPECT_EQ(FaultOn(rig, RouteRole::kWorking), SignalFault::kDegrade);
+}
+
 TEST_F(Transponders, ACreateIsAcknowledgedAndAnOutageEndsAtTheLock) {
   Rig& rig = Lay(NeedingRetune());
   rig.time_to_lock = [] { return 40s; };

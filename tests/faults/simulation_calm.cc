@@ -112,7 +112,10 @@ void Simulation::Calm() {
 // With sound devices, what the engine says is what the light does.
 void Simulation::HealDevices() {
   for (const auto& [node, id] : std::set(rig_.foreign)) rig_.RemoveByHand(node, id);
-  for (const Node& node : spec_.nodes) rig_.Reconnect(node.name);
+  for (const Node& node : spec_.nodes) {
+    rig_.Reconnect(node.name);
+    rig_.Limit(node.name, {});
+  }
   for (const TransponderSpec& each : spec_.transponders) rig_.ReconnectTransponder(each.name);
   rig_.Impair(Everything().links, SignalFault::kNone);
   rig_.Settle();

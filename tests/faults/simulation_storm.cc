@@ -237,8 +237,16 @@ void Simulation::DisturbEquipment() {
     }
   } else if (roll < 57) {
     rig_.Reboot(node);
-  } else if (roll < 72) {
+  } else if (roll < 67) {
     EditByHand(node);
+  } else if (roll < 72) {
+    const Network& network = rig_.network();
+    const auto any_port = [&] {
+      return network.TailPort(dice_.Pick(network.ArcsFrom(network.FindNode(node))));
+    };
+    std::vector<ConnectionLimit> limits;
+    while (dice_.Percent(60)) limits.push_back({dice_.Percent(30) ? "" : any_port(), any_port()});
+    rig_.Limit(node, std::move(limits));
   } else if (roll < 78) {
     if (rig_.engine().all_devices_heard()) Revise();
   } else {

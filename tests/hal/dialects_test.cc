@@ -256,10 +256,10 @@ TEST_F(OpenRoadmDialect, RefusesAMissingOrAbsurdSpanLossUnlessTheFileGivesThePow
   EXPECT_TRUE(Fails(add(""), kRefused, R"("theirs" of DEG1 has no span-loss-transmit)"));
   EXPECT_TRUE(Fails(add("38"), kRefused, "span-loss-transmit of DEG1 is 38 dB"));
   EXPECT_TRUE(Fails(add("0"), kRefused, "is 0 dB"));
-  EXPECT_THAT(inventory_.problems, testing::SizeIs(2));
+  EXPECT_THAT(inventory_.connection_limits, testing::SizeIs(2));
   Begin({.power = {.line_dbm = 1.5}});
   EXPECT_THAT(add("38").value().back(), HasSubstr(">1.50<"));
-  EXPECT_THAT(inventory_.problems, IsEmpty());
+  EXPECT_THAT(inventory_.connection_limits, IsEmpty());
 }
 
 TEST_F(OpenRoadmDialect, HeedsTheConnectionMapAndTheSlotLimits) {

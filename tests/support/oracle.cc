@@ -72,7 +72,7 @@ uint64_t WidthNeeded(const Network& network, const Signal& signal, double km, co
 
 }  // namespace
 
-bool CanBeLit(const Network& network, const Signal& signal, const Route& route) {
+bool CanBeLit(const Network& network, const Signal& signal, const Route& route, Width width) {
   double km = 0;
   double longest = 0;
   Slot slot = route.front().slot;
@@ -90,9 +90,10 @@ bool CanBeLit(const Network& network, const Signal& signal, const Route& route) 
     longest = std::max(longest, km);
     if (hop.slot != slot) return false;
   }
+  const uint64_t needed = WidthNeeded(network, signal, longest, network.grid().BandOf(slot));
+  const uint64_t given = slot.width * network.grid().step_mhz;
   return (signal.centre_mhz == 0 || slot == route.front().slot) &&
-         WidthNeeded(network, signal, longest, network.grid().BandOf(slot)) ==
-             slot.width * network.grid().step_mhz;
+         (needed == given || (width == Width::kAtLeast && needed > 0 && needed < given));
 }
 
 std::vector<Route> AllLitRoutes(const Network& network, const LightpathRequest& request) {

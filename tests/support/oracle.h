@@ -30,7 +30,10 @@ bool MayCoexist(const Network& network, const Reservation& a, RouteRole role, co
 
 // Whether the route has the narrowest width that reaches, and changes frequency only as its relays
 // can.
-bool CanBeLit(const Network& network, const Signal& signal, const Route& route);
+// The slot must be as narrow as the route allows, unless `width` says otherwise.
+enum class Width : uint8_t { kNarrowest, kAtLeast };
+bool CanBeLit(const Network& network, const Signal& signal, const Route& route,
+              Width width = Width::kNarrowest);
 // Every route for which CanBeLit holds, with every choice of channels and relays.
 std::vector<Route> AllLitRoutes(const Network& network, const LightpathRequest& request);
 

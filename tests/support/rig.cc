@@ -24,6 +24,8 @@ absl::Status Rig::Boot() {
   engine_->SetTime(now_);
   engine_->SetDate(today());
   LP_RETURN_IF_ERROR(store::LoadEngine(store, *engine_));
+  for (const auto& [node, limits] : limits_)
+    engine_->OnConnectionLimits(network().FindNode(node), limits);
   for (const Node& node : spec_.nodes) {
     if (connected(node.name)) {
       SendAlarms(node.name);
@@ -156,6 +158,12 @@ void Rig::Disconnect(const std::string& node) {
 void Rig::Reconnect(const std::string& node) {
   away_.erase(node);
   SendAlarms(node);
+}
+
+void Rig::Limit(const std::string& node, std::vector<ConnectionLimit> limits) {
+  story.push_back(fmt::format("{} limits at {}", limits.size(), node));
+  engine_->OnConnectionLimits(network().FindNode(node), limits_[node] = std::move(limits));
+  Collect();
 }
 
 void Rig::Reboot(const std::string& node) {

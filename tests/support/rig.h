@@ -70,6 +70,8 @@ class Rig {
   void Reboot(const std::string& node);
   absl::Status AddForeign(const std::string& node, const CrossConnect& cross_connect);
   void RemoveByHand(const std::string& node, const std::string& id);
+  // What the node's device says that it would refuse. The emulated device does not enforce it.
+  void Limit(const std::string& node, std::vector<ConnectionLimit> limits);
   void Impair(const std::vector<std::string>& links, SignalFault fault);
   void DisconnectTransponder(const std::string& name);
   void ReconnectTransponder(const std::string& name);
@@ -155,7 +157,8 @@ class Rig {
   Time now_;
   std::unique_ptr<engine::Engine> engine_;
   std::vector<Action> actions_;
-  std::set<std::string> away_;                             // Nodes and transponders.
+  std::set<std::string> away_;  // Nodes and transponders.
+  std::map<std::string, std::vector<ConnectionLimit>> limits_;
   std::map<std::string, std::vector<Receiver>> reported_;  // By transponder, since it connected.
   std::map<Port, Time> locks_at_;  // For the receivers that have the right light.
   Time next_lock_ = kNever;

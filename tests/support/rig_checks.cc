@@ -4,6 +4,7 @@
 #include <absl/strings/str_join.h>
 
 #include "control/base/text.h"
+#include "control/optics/tuning.h"
 #include "tests/support/oracle.h"
 #include "tests/support/rig.h"
 
@@ -26,10 +27,14 @@ bool IsWhole(const Network& network, const LightpathRequest& request, const Rout
 // What is wrong with one lightpath's routes; empty if nothing.
 std::string FaultIn(const Network& network, const engine::LightpathView& view) {
   const Reservation& reservation = view.reservation;
+  // Lasers that are slow to retune, or cannot be, keep a wide slot on a route that needs less.
+  const oracle::Width width = RetuningOf(network, view.request) == Retuning::kExternal
+                                  ? oracle::Width::kNarrowest
+                                  : oracle::Width::kAtLeast;
   for (const Route& route : reservation.routes) {
     if (route.empty()) continue;
     if (!IsWhole(network, view.request, route)) return "has a broken route";
-    if (!oracle::CanBeLit(network, view.request.signal, route))
+    if (!oracle::CanBeLit(network, view.request.signal, route, width))
       return "has a route that its light cannot take";
     if (!oracle::Obeys(network, DemandOf(network, view.request), route))
       return "breaks a constraint";

@@ -59,7 +59,8 @@ bool PhysicalLayer::Light(Ends ends) {
   const auto any_port = [](NodeId, const std::string&, Sides) { return true; };
   const bool found =
       has_groups(demand.source) || has_groups(demand.destination)
-          ? routing::AssignPorts(*network_, ports_, any_port, request, demand, fits).value_or(false)
+          ? routing::AssignPorts(*network_, ports_, {}, any_port, request, demand, fits)
+                .value_or(false)
           : fits(demand);
   if (!found) return false;
 

@@ -50,12 +50,14 @@ absl::StatusOr<bool> AssignPorts(const State& state, LightpathRequest& request, 
            (!at.valid() || state.transponder_sessions.reachable(at.transponder));
   };
   const Ports& ports = state.lightpaths.ports();
+  const ConnectionLimits& limits = state.conditions.connection_limits;
   auto assigned =
-      routing::AssignPorts(*state.network, ports, also_reachable, request, demand, fits);
+      routing::AssignPorts(*state.network, ports, limits, also_reachable, request, demand, fits);
   if (assigned.ok() || !state.network->has_transponders()) return assigned;
   // Only ports of unreachable transponders may be left. The set-up then fails, and names that
   // cause.
-  return routing::AssignPorts(*state.network, ports, unused_on_device, request, demand, fits);
+  return routing::AssignPorts(*state.network, ports, limits, unused_on_device, request, demand,
+                              fits);
 }
 
 absl::Status CheckGiven(State& state, const Demand& demand, const RoutePair& given) {
@@ -104,11 +106,18 @@ absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const
   Demand demand = state.DemandFor(request);
   absl::StatusOr<routing::RoutingResult> found = RouteOrRefuse(state, demand);
   if (!found.ok() && !MayWait(state, request, found.status())) return found.status();
-  // The routes that were found without ports stand, unless the ports are in add/drop groups or have
-  // another kind of laser.
+  // The routes that were found without ports stand, unless the ports are in add/drop groups, have
+  // another kind of laser, or cannot be connected to those routes.
   const auto portless = std::pair(demand.sharing, demand.retuning);
   const auto has_routes = [&](const Demand& with_ports) {
-    if (!found.ok() || std::pair(with_ports.sharing, with_ports.retuning) == portless) return true;
+    if (!found.ok()) return true;
+    const auto is_refused = [&](const Route& route) {
+      return state.conditions.connection_limits.FirstAgainst(*state.network, with_ports, route);
+    };
+    if (std::pair(with_ports.sharing, with_ports.retuning) == portless &&
+        !is_refused(found->working) && !is_refused(found->backup)) {
+      return true;
+    }
     routing::RoutingResult result = state.router.Find(with_ports);
     if (!result) return false;
     found = std::move(result);

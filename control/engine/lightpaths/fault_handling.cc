@@ -82,6 +82,12 @@ void TrackReachability(State& state, NodeId node, absl::FunctionRef<void()> news
   }
 }
 
+void OnConnectionLimits(State& state, NodeId node, const std::vector<ConnectionLimit>& limits) {
+  if (!state.conditions.connection_limits.Set(node, limits) || !state.startup.acting()) return;
+  for (const ArcId arc : state.network->ArcsFrom(node)) EvaluateUsersOf(state, LinkOf(arc));
+  state.agenda.OnLinkOpened(state.now);
+}
+
 void OnDeviceRead(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table) {
   const std::vector<CrossConnect> foreign = state.reconciler.foreign(node);
   const std::optional<reconciler::Reconciler::Drift> drift =

@@ -24,6 +24,7 @@ void UpdateLinks(State& state, std::span<const LinkId> links);
 
 // Runs `news`, and follows up if that made the node's device reachable or unreachable.
 void TrackReachability(State& state, NodeId node, absl::FunctionRef<void()> news);
+void OnConnectionLimits(State& state, NodeId node, const std::vector<ConnectionLimit>& limits);
 // The results of the two kinds of DeviceCall.
 void OnDeviceRead(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
 void OnBatchApplied(State& state, NodeId node, const absl::Status& result);

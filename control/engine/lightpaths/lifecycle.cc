@@ -46,7 +46,6 @@ void TearDown(State& state, Lightpath& lightpath) {
   // The channels count as lit, and are not reused, until the devices confirm their removal.
   ReplaceReservation(state, lightpath, {}, RouteRole::kWorking);
   state.reconciler.Want(lightpath.id, {});
-  state.lasers.Want(lightpath.id, {});
   state.agenda.Drop(lightpath.id);
   state.agenda.EvaluateNow(lightpath.id);
 }
@@ -227,6 +226,8 @@ void ContinueTeardown(State& state, Lightpath& lightpath) {
         return;
       }
     }
+    // The lasers go off last, so that the ROADMs have light to ramp down.
+    state.lasers.Want(lightpath.id, {});
     for (const TransceiverRef at : state.lasers.PortsOf(lightpath.id)) {
       if (!state.transponder_sessions.reachable(at.transponder)) continue;
       if (!state.lasers.HasRefused(lightpath.id, at)) return;

@@ -27,6 +27,15 @@ bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
                             &reconciler::Reconciler::Refused::node) > 0;
 }
 
+const ConnectionLimit* LimitAgainst(const State& state, const Lightpath& lightpath,
+                                    const reconciler::CrossConnectSpec& spec) {
+  const ConnectionLimits& limits = state.conditions.connection_limits;
+  if (!limits.Has(spec.node)) return nullptr;
+  const CrossConnect wanted = state.reconciler.Describe(lightpath.id, spec);
+  return limits.Against(spec.node, wanted.in_port, wanted.out_port,
+                        spec.slot.width * state.network->grid().step_mhz);
+}
+
 // A node where the route lacks a cross-connect that cannot be added now; invalid if there is none.
 NodeId Obstacle(const State& state, const Lightpath& lightpath, RouteRole role) {
   NodeId obstacle;
@@ -36,7 +45,8 @@ NodeId Obstacle(const State& state, const Lightpath& lightpath, RouteRole role) 
       [&](const reconciler::CrossConnectSpec& spec) {
         const bool blocked = !state.sessions.reachable(spec.node) ||
                              HasRefused(state, lightpath, spec.node) ||
-                             state.reconciler.IsBlocked(lightpath.id, spec);
+                             state.reconciler.IsBlocked(lightpath.id, spec) ||
+                             LimitAgainst(state, lightpath, spec) != nullptr;
         if (blocked && !state.reconciler.Holds(lightpath.id, spec)) obstacle = spec.node;
         if (!state.reconciler.was_read(spec.node)) unread = spec.node;
         return !obstacle.valid();
@@ -194,6 +204,20 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
                   at);
   }
   if (HasRefused(state, lightpath, node)) return lightpath.backoff.last_refusal();
+  const ConnectionLimit* limit = nullptr;
+  reconciler::AllCrossConnects(network, state.RouteOf(lightpath, role),
+                               state.SharingClassOf(lightpath),
+                               [&](const reconciler::CrossConnectSpec& spec) {
+                                 if (spec.node == node)
+                                   limit = LimitAgainst(state, lightpath, spec);
+                                 return limit == nullptr;
+                               });
+  if (limit != nullptr) {
+    return Refuse(Reason::kDeviceRefused,
+                  fmt::format("the device of {} would refuse its {}: {}", Describe(at), route,
+                              Printable(limit->why, 300)),
+                  at);
+  }
   return Refuse(Reason::kInterrupted,
                 fmt::format("a foreign or stuck cross-connect is in the way at {}", Describe(at)),
                 at);

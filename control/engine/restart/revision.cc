@@ -115,7 +115,9 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   const std::shared_ptr<const Network> previous = std::exchange(state.network, std::move(network));
   const Network& revised = *state.network;
   state.ledger = std::move(ledger);
+  ConnectionLimits limits = std::move(state.conditions.connection_limits);
   state.conditions = Conditions(revised);
+  state.conditions.connection_limits = std::move(limits);
   state.router = routing::Router(state.ledger, state.conditions, state.settings.policy);
   state.health.SetNetwork(revised, state.now);
   state.reconciler.SetNetwork(revised);
@@ -124,6 +126,7 @@ absl::Status Revise(State& state, std::shared_ptr<const Network> network) {
   for (const NodeId node : previous->nodes()) {
     if (revised.retired(node)) {
       state.sessions.OnLost(node, absl::NotFoundError("the node is retired"));
+      state.conditions.connection_limits.Set(node, {});
     } else {
       state.sessions.ReadSoon(node, state.now);
     }

@@ -194,7 +194,8 @@ TEST(Tuning, TriesOnePortOfEachKindWithTranspondersFirst) {
       return false;
     };
     const auto any_port = [](NodeId, const std::string&, Sides) { return true; };
-    EXPECT_FALSE(routing::AssignPorts(*network, ports, any_port, request, demand, note).value());
+    EXPECT_FALSE(
+        routing::AssignPorts(*network, ports, {}, any_port, request, demand, note).value());
     return all;
   };
   EXPECT_EQ(tried(), "g3 g1:fixed h1:fixed ");
