@@ -64,8 +64,9 @@ void TransponderReconciler::Want(LightpathId id, std::span<const WantedTuning> t
   for (const TransceiverRef at : before) {
     if (std::ranges::count(tunings, at, &WantedTuning::at) > 0) continue;
     Port& released = port(at);
+    if (!released.wanted.enabled) continue;
     // A refusal to tune it says nothing about turning it off.
-    if (released.wanted.enabled) released.refused = false;
+    released.refused = false;
     released.wanted = {released.wanted.port};
     Update(at);
   }

@@ -51,6 +51,7 @@ TEST_F(ConnectionLimitsOfDevices, AProtectedLightpathGetsAPortThatReachesTwoDegr
 TEST_F(ConnectionLimitsOfDevices, ASlotIsAsWideAsThePortNeeds) {
   NetworkSpec spec = Sketch("AB:10", 32);
   spec.grid = Grid::Standard(6'250, true);
+  spec.nodes[0].fixed_frequency = true;  // Otherwise the rig insists on the narrowest slot.
   spec.modes = {{"narrow", 100, 37'500, 100}, {"wide", 100, 50'000, 1000}};
   Rig& rig = Lay(spec);
   rig.Limit("B", {{"AB", "", "too narrow", 1, 49'999}});
@@ -67,7 +68,8 @@ TEST_F(ConnectionLimitsOfDevices, ANewLimitLeavesTrafficAloneAndReplacesAnIdleBa
   Restart();
   EXPECT_EQ(rig.Get("p").active, RouteRole::kWorking);
   EXPECT_TRUE(rig.Get("p").exposed);
-  EXPECT_TRUE(Fails(rig.Switch("p"), absl::StatusCode::kAborted, "would refuse its backup"));
+  EXPECT_TRUE(
+      Fails(rig.Switch("p"), absl::StatusCode::kFailedPrecondition, "would refuse its backup"));
   rig.Limit("A", {{"", "AC"}});
   rig.Settle();
   EXPECT_EQ(Backup("p"), "AD DE EB @0");

@@ -84,6 +84,7 @@ class Simulation {
   Elements Everything() const;
   void DisturbEquipment();
   void DisturbTransponders();
+  std::vector<std::string> LasersOn() const;
   void ClearSignalFaults();
   void Revise();
   void EditByHand(const std::string& node);
@@ -112,6 +113,8 @@ class Simulation {
   std::vector<Asked> asked_;
   std::set<std::string> acknowledged_;  // Acknowledged, and not asked to be deleted since.
   std::set<std::string> left_unprotected_;
+  // The store does not say which relays were about to be turned off, and a restart leaves them on.
+  std::set<std::string> relays_lit_at_a_crash_;
   std::set<std::string> gone_;  // Deleted, and not asked for since.
 };
 

@@ -248,7 +248,9 @@ void Simulation::DeleteAll() {
   Calm();
   Require(rig_.CrossConnects() == 0 && rig_.stored.empty() && rig_.store.values.size() <= 1,
           "something is left behind");
-  Require(rig_.Lasers().empty(), "lasers are left on: " + rig_.Lasers());
+  for (const std::string& laser : LasersOn()) {
+    Require(relays_lit_at_a_crash_.contains(laser), "a laser is left on: " + laser);
+  }
   const engine::NetworkView survey = rig_.engine().Survey();
   const Slot all{0, static_cast<uint16_t>(spec_.grid.channels)};
   for (const ArcId arc : IdRange<ArcId>(rig_.network().arc_count())) {

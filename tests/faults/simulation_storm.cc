@@ -287,6 +287,9 @@ void Simulation::Crash() {
   circuits_.OnCrash();
   const absl::Status started = rig_.Crash([&] { return dice_.Percent(50); });
   Require(started.ok(), "the restart was refused: " + MessageOf(started));
+  for (const std::string& laser : LasersOn()) {
+    if (laser.find("add-drop") == laser.npos) relays_lit_at_a_crash_.insert(laser);
+  }
 }
 
 }  // namespace lightpath

@@ -30,6 +30,15 @@ void Simulation::AddTransponders(Dice& dice, NetworkSpec& spec) {
   }
 }
 
+std::vector<std::string> Simulation::LasersOn() const {
+  std::vector<std::string> lasers;
+  for (const TransponderSpec& spec : spec_.transponders) {
+    const std::vector<Tuning> tunings = rig_.plant.ReadTunings(spec.name).value();
+    for (const Tuning& tuning : tunings) lasers.push_back(spec.name + " " + tuning.port);
+  }
+  return lasers;
+}
+
 void Simulation::DisturbTransponders() {
   const size_t roll = dice_.Below(100);
   const std::string& name = dice_.Pick(spec_.transponders).name;

@@ -88,15 +88,14 @@ class TransponderRing : public NetconfTest {
   }
 
   // Waits until both lasers are on that channel, both receivers are locked, and the daemon agrees.
-  void ExpectTrafficOn(uint16_t channel) {
+  void ExpectTrafficOn(uint16_t channel, const std::string& state = "  up\n") {
     const Band band = spec_.grid.BandOf({channel});
     const uint64_t centre_mhz = (band.lower_mhz + band.upper_mhz) / 2;
     for (size_t i = 0; i < ends_.size(); ++i) {
       const std::vector<Tuning> wanted = {{ends_[i].Port(1), true, centre_mhz, "200G", -1.5}};
       EXPECT_TRUE(Eventually([&] { return onlookers_[i].Read().value() == wanted; }));
     }
-    EXPECT_TRUE(Eventually([&] { return Says(Ctl({"get", "p"}), 0, "  up\n"); }))
-        << Ctl({"get", "p"});
+    EXPECT_TRUE(Eventually([&] { return Says(Ctl({"get", "p"}), 0, state); })) << Ctl({"get", "p"});
     for (size_t i = 0; i < ends_.size(); ++i) {
       // A new connection reports the receiver as it is now.
       onlookers_[i] = BlockingTransponder::Begin(*driver_, spec_.transponders[i]).value();
@@ -128,7 +127,7 @@ TEST_F(TransponderRing, ALightpathIsProvisionedRetunedOnASwitchOverRevertedAndDe
   for (const TransponderStandIn& end : ends_) EXPECT_THAT(end.TakeEdits(), testing::IsEmpty());
 
   CutAb(true);
-  ExpectTrafficOn(1);
+  ExpectTrafficOn(1, "  up on backup");
   CutAb(false);
   ExpectTrafficOn(0);
 
