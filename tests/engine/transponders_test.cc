@@ -132,6 +132,18 @@ TEST_F(Transponders, ASignalFailSwitchesAfterTheHoldOffAndIsRememberedAcrossARes
   EXPECT_FALSE(rig.Get("p").exposed);
 }
 
+TEST_F(Transponders, ARestartDoesNotTakePreemptedTrafficForALossOfCrossConnects) {
+  Rig& rig = Lay(WithTransponders(Sketch("AB AC CB", 1), "AB"));
+  Make(Ask("extra", "AC", Protection::kPreemptible));
+  Make(Ask("p", "AB"));
+  rig.Impair({"AB"}, SignalFault::kFail);
+  rig.Settle(1s);
+  ASSERT_EQ(rig.Get("extra").state, LightpathState::kDown);
+  Restart();
+  EXPECT_EQ(FaultOn(rig, RouteRole::kWorking), SignalFault::kFail);
+  EXPECT_EQ(Told(Event::Kind::kDeviceDrifted, "A"), 0);
+}
+
 TEST_F(Transponders, ASignalDegradeMovesTheTrafficUntilAnAlarmClearsThere) {
   Rig& rig = Lay(NeedingRetune());
   Make(Ask("p", "AB"));
