@@ -11,7 +11,6 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/maintenance_actions.h"
 #include "control/engine/lightpaths/protection_switching.h"
-#include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/restoration.h"
 #include "control/engine/lightpaths/review.h"
 #include "control/engine/lightpaths/standby.h"
@@ -79,10 +78,7 @@ absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
   parts_->contradictions.AddConflicts(state, state.ledger);
   LP_RETURN_IF_ERROR(parts_->contradictions.status());
   state.lightpaths.RetakePorts();
-  // Extra traffic may have been loaded before the lightpath that has pre-empted it.
-  for (Lightpath& lightpath : state.lightpaths.all()) {
-    if (lightpath.stage() == Stage::kEstablished) ProvisionExtraTraffic(state, lightpath);
-  }
+  PresumeExtraTraffic(state);
   for (const LinkStateReport& report : reports) {
     LP_ASSIGN_OR_RETURN(const auto links, state.health.Apply(report, Network::Unknown::kSkip));
     UpdateLinks(state, links);

@@ -23,6 +23,7 @@ LightpathIndex::LightpathIndex(const Snapshot& snapshot) : snapshot_(&snapshot) 
     Demand demand = DemandOf(network(), entry.request);
     // With a converter at every node, the end nodes can shift a fixed laser to any channel.
     if (snapshot.conditions.converters) demand.retuning = Retuning::kExternal;
+    for (const LinkId link : entry.suspect_links) demand.avoid.push_back(Network::RiskOf(link));
     ids_.emplace(entry.request.name, entries_.Add({std::move(demand)}));
   }
   for (const LightpathId id : ids()) {

@@ -27,6 +27,8 @@ struct SnapshotEntry {
   std::optional<RouteRole> active;  // The route that carries its traffic.
   bool keeps_working = false;       // Only its backup may change.
   bool may_go_dark = false;         // It may be moved with an outage.
+  // The links of routes on which its receivers found a fault. New routes avoid them.
+  std::vector<LinkId> suspect_links;
 };
 
 struct Snapshot {

@@ -24,13 +24,15 @@ absl::Status CheckEntry(const LightpathIndex& index, LightpathId id, Ledger& led
       (!waits && reservation[RouteRole::kWorking].empty())) {
     return Invalid("it lacks a route");
   }
+  // What only new routes must satisfy is left out.
+  const Demand demand = DemandOf(index.network(), index[id].request);
   const auto check = [&](Ledger& among, const RoutePair& routes) {
     among.Set(id, {reservation.sharing});
     const MovingLightpath mover{id, &routes};
     return routes.working.empty()
                ? absl::OkStatus()
                : CheckReservations(among, index.snapshot().conditions, {&mover, 1},
-                                   [&](LightpathId) { return index.demand(id); });
+                                   [&](LightpathId) { return demand; });
   };
   LP_RETURN_IF_ERROR(check(empty, {reservation[RouteRole::kDetour]}));
   LP_RETURN_IF_ERROR(check(ledger, RoutesOf(reservation)));

@@ -207,12 +207,11 @@ absl::Status Network::CheckExclusiveUse() const {
                      Quoted(node.name), Quoted(node.device.address));
     }
   }
-  users.clear();
   for (const TransponderId id : live_transponders_) {
     const TransponderSpec& spec = transponders_[id];
     if (spec.device.login == Login()) continue;
     if (const auto [first, fresh] = users.emplace(spec.device.address, spec.name); !fresh) {
-      return Invalid("transponders {} and {} are the same device, {}", Quoted(first->second),
+      return Invalid("{} and transponder {} are the same device, {}", Quoted(first->second),
                      Quoted(spec.name), Quoted(spec.device.address));
     }
   }

@@ -13,6 +13,11 @@ namespace lightpath {
 namespace {
 
 absl::Status CheckVendorModes(const TransponderSpec& spec, const std::vector<Mode>& modes) {
+  const std::string& address = spec.device.address;
+  if (spec.modes.empty() && !modes.empty() &&
+      (address.starts_with("openroadm://") || address.starts_with("openconfig://"))) {
+    return Invalid("it needs modes, to say what its device calls those of the network");
+  }
   absl::flat_hash_set<std::string_view> seen;
   for (const VendorMode& mode : spec.modes) {
     // A network without modes has one that is not named.
@@ -100,10 +105,18 @@ absl::Status Network::CheckCabling(NodeId node) const {
   for (const TransponderId id : transponders_at_[node]) {
     for (const Transceiver& transceiver : transponders_[id].ports) {
       const std::string& port = transceiver.add_drop_port;
-      if (ports.contains(port) || PortNumber(port).value_or(numbered) < numbered ||
-          RelayAtPort(node, port).valid()) {
-        continue;
+      if (const Relay relay = RelayAtPort(node, port); relay.valid()) {
+        const std::string other = NameOf(relay) + (port.ends_with('a') ? "b" : "a");
+        if (TransceiverAt(node, other).valid()) continue;
+        return Invalid("transponder {} tunes {} of node {}, but none tunes its other side, {}",
+                       Quoted(transponders_[id].name), Quoted(port), Quoted(nodes_[node].name),
+                       Quoted(other));
       }
+      if (port.starts_with("regenerator-") || port.starts_with("converter-")) {
+        return Invalid("transponder {}: node {} has no regenerator or converter with a port {}",
+                       Quoted(transponders_[id].name), Quoted(nodes_[node].name), Quoted(port));
+      }
+      if (ports.contains(port) || PortNumber(port).value_or(numbered) < numbered) continue;
       return Invalid("transponder {}: node {} has no add/drop port named {}",
                      Quoted(transponders_[id].name), Quoted(nodes_[node].name), Quoted(port));
     }

@@ -68,8 +68,7 @@ Reconciler::Drift Reconciler::Reconcile(NodeId node, std::vector<CrossConnect> t
     for (Entry& entry : EntriesAt(id, node)) {
       const bool present = confirmed.contains(&entry);
       if (!present && entry.presence == Presence::kPresent) {
-        // Before the first reading, it was only presumed to be there.
-        if (entry.wanted || at_node.was_read) ++drift.lost;
+        ++drift.lost;
         if (entry.wanted) ++drift.missing;
       }
       const Presence presence = present ? Presence::kPresent : Presence::kAbsent;

@@ -22,6 +22,7 @@ void Fill(v1::Snapshot::Booking& message, const Network& network,
   lightpath.set_active_role(RoleMessage(entry.active));
   message.set_backup_engaged(entry.reservation.backup_activated);
   message.set_may_go_dark(entry.may_go_dark);
+  for (const LinkId link : entry.suspect_links) message.add_suspect_links(network.link(link).name);
 }
 
 absl::StatusOr<migration::SnapshotEntry> EntryOf(const Network& network,
@@ -38,6 +39,9 @@ absl::StatusOr<migration::SnapshotEntry> EntryOf(const Network& network,
     entry.active = static_cast<RouteRole>(lightpath.active_role() - 1);
   }
   entry.reservation.backup_activated = message.backup_engaged();
+  for (const std::string& link : message.suspect_links()) {
+    LP_ASSIGN_OR_RETURN(entry.suspect_links.emplace_back(), network.LinkNamed(link));
+  }
   return entry;
 }
 

@@ -144,6 +144,18 @@ TEST_F(Transponders, ARestartDoesNotTakePreemptedTrafficForALossOfCrossConnects)
   EXPECT_EQ(Told(Event::Kind::kDeviceDrifted, "A"), 0);
 }
 
+TEST_F(Transponders, ALightpathThatIsDownTriesItsBackupAgain) {
+  Rig& rig = Lay(NeedingRetune());
+  Make(Ask("p", "AB"));
+  rig.Impair({"AB", "AC"}, SignalFault::kFail);
+  rig.Settle(2min);
+  rig.Impair({"AC"}, SignalFault::kNone);
+  rig.Settle(3min);
+  EXPECT_EQ(rig.Get("p").state, LightpathState::kDown);
+  rig.Settle(3min);
+  EXPECT_EQ(rig.Get("p").active, RouteRole::kBackup);
+}
+
 TEST_F(Transponders, ASignalDegradeMovesTheTrafficUntilAnAlarmClearsThere) {
   Rig& rig = Lay(NeedingRetune());
   Make(Ask("p", "AB"));
@@ -301,6 +313,51 @@ TEST_F(Transponders, AWindowRetunesAndWaitsForTheLock) {
   EXPECT_EQ(rig.engine().GetWindow("w")->moves_made, 0);
   rig.Settle(2s);
   EXPECT_EQ(rig.engine().GetWindow("w")->moves_made, 1);
+}
+
+TEST_F(Transponders, AWindowDrainsALightpathWithAFaultAndKeepsItOffTheFaultyLinks) {
+  Rig& rig = Lay(WithTransponders(Sketch("AB AC CB AD DB AE EB", 1), "AB"));
+  Make(Ask("p", "AB"));
+  rig.Impair({"AB"}, SignalFault::kDegrade);
+  rig.Settle(1s);
+  ASSERT_EQ(rig.Light("p"), "AC CB @0");
+  ASSERT_TRUE(Ok(rig.CreateWindow({.name = "w", .duration = 1h, .drain = {.links = {"AC"}}})));
+  rig.Settle(10s);
+  EXPECT_THAT((std::vector{rig.Light("p"), Backup("p")}),
+              testing::UnorderedElementsAre("AD DB @0", "AE EB @0"));
+}
+
+TEST_F(Transponders, ARerouteFromAnUnsharedBackupLeavesTheTrafficOnIt) {
+  Rig& rig = Lay(WithTransponders(Sketch("AB AC CB AD DE EB", 2), "AB"));
+  Make(Ask("p", "AB"));
+  Cut({"AB"});
+  const size_t tunes = rig.tunes;
+  ASSERT_TRUE(Ok(rig.Reroute("p", {})));
+  EXPECT_EQ(rig.Light("p"), "AC CB @0");
+  EXPECT_EQ(rig.tunes, tunes);
+}
+
+TEST_F(Transponders, AReloadThatWouldRetuneALaserIsRefused) {
+  NetworkSpec spec = WithTransponders(WithModes(Sketch("AB", 8)), "AB");
+  Rig& rig = Lay(spec);
+  Make(Ask("p", "AB", Protection::kNone));
+  for (Mode& mode : spec.modes) mode.name += " renamed";
+  EXPECT_TRUE(Fails(rig.Revise(spec), absl::StatusCode::kFailedPrecondition, "retuned"));
+}
+
+TEST(TransponderFile, MistakesThatWouldShowOnlyAtTheFirstTuningAreRefused) {
+  NetworkSpec spec = WithTransponders(WithModes(Sketch("AB", 8)), "A");
+  spec.transponders[0].ports = {{"a", "regenerator-1a"}};
+  EXPECT_TRUE(IsInvalid(Network::Build(spec), "no regenerator or converter with a port"));
+  spec.nodes[0].regenerators.count = 1;
+  EXPECT_TRUE(IsInvalid(Network::Build(spec), "none tunes its other side"));
+  spec.transponders[0].ports = {{"a", "c1"}};
+  spec.transponders[0].device = {.address = "openroadm://a",
+                                 .login = {"ops", "key", "", "SHA256:x"}};
+  EXPECT_TRUE(IsInvalid(Network::Build(spec), "it needs modes"));
+  spec.modes.clear();
+  spec.nodes[0].device = spec.transponders[0].device;
+  EXPECT_TRUE(IsInvalid(Network::Build(spec), "are the same device"));
 }
 
 TEST_F(Transponders, ABatchListsTheHighestPriorityFirst) {

@@ -60,13 +60,14 @@ std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
   };
   std::vector<Hop> own;
   if (!IsTaken(state, lightpath, RouteRole::kWorking)) own = cells(RouteRole::kWorking);
+  const auto has_sharer = [&](ReservationKind kind) {
+    return !state.ledger
+                .Overlapping(lightpath.id, state.RouteOf(lightpath, RouteRole::kBackup), kind)
+                .empty();
+  };
   if (lightpath.protection() == Protection::kOnePlusOne ||
-      (lightpath.protection() == Protection::kDedicated &&
-       lightpath.selected() == RouteRole::kBackup &&
-       state.ledger
-           .Overlapping(lightpath.id, state.RouteOf(lightpath, RouteRole::kBackup),
-                        ReservationKind::kExtraTraffic)
-           .empty())) {
+      (lightpath.selected() == RouteRole::kBackup && !has_sharer(ReservationKind::kExtraTraffic) &&
+       !has_sharer(ReservationKind::kShared))) {
     std::ranges::copy(cells(RouteRole::kBackup), std::back_inserter(own));
   }
   return own;

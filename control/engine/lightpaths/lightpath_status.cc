@@ -268,8 +268,7 @@ bool IsAtRest(const State& state, const Lightpath& lightpath) {
   return (lightpath.stage() == Stage::kEstablished || lightpath.stage() == Stage::kWaiting) &&
          lightpath.unstored == 0 && lightpath.waiters.empty() &&
          !lightpath.protection_state.manual() && !lightpath.protection_state.moving() &&
-         !lightpath.protection_state.in_step() && !IsRefused(state, lightpath) &&
-         (!lightpath.signal || lightpath.signal->faults().empty());
+         !lightpath.protection_state.in_step() && !IsRefused(state, lightpath);
 }
 
 bool IsRefused(const State& state, const Lightpath& lightpath) {

@@ -9,16 +9,10 @@
 #include "control/engine/lightpaths/protection_switching.h"
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/signal_faults.h"
 #include "control/engine/lightpaths/waiting.h"
 
 namespace lightpath::engine {
-namespace {
-
-auto DemandsIn(const State& state) {
-  return [&state](LightpathId id) { return state.DemandFor(state.lightpaths[id].request); };
-}
-
-}  // namespace
 
 void MaintenanceActions::StoreWindow(Serial serial, PendingWrites::WindowPart part) {
   state_.writes.TouchWindow(serial, part, state_.now);
@@ -41,12 +35,18 @@ void MaintenanceActions::ReleaseChannels() {
 
 absl::Status MaintenanceActions::CheckReservations(
     std::span<const migration::MovingLightpath> movers) {
-  return migration::CheckReservations(state_.ledger, state_.conditions, movers, DemandsIn(state_));
+  return migration::CheckReservations(
+      state_.ledger, state_.conditions, movers,
+      [&](LightpathId id) { return state_.DemandFor(state_.lightpaths[id].request); });
 }
 
 absl::StatusOr<std::vector<migration::Move::Kind>> MaintenanceActions::CheckStep(
     std::span<const migration::MovingLightpath> movers) {
-  return migration::CheckStep(state_.ledger, state_.conditions, movers, DemandsIn(state_));
+  return migration::CheckStep(state_.ledger, state_.conditions, movers, [&](LightpathId id) {
+    Demand demand = state_.DemandFor(state_.lightpaths[id].request);
+    AvoidSignalFaults(state_.lightpaths[id], demand);
+    return demand;
+  });
 }
 
 void MaintenanceActions::JoinStep(LightpathId id, Time switch_by) {

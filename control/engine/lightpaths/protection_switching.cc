@@ -194,7 +194,11 @@ void Perform(State& state, Lightpath& lightpath, SwitchAction action) {
 }
 
 void EvaluateEstablished(State& state, Lightpath& lightpath) {
-  ProvisionExtraTraffic(state, lightpath);
+  // Which cross-connects extra traffic may keep depends on what other lightpaths have activated.
+  if (lightpath.protection() == Protection::kPreemptible) {
+    lightpath.needs_provisioning = true;
+    Provision(state, lightpath);
+  }
   SuperviseSignal(state, lightpath);
   ClearLapsedCommand(state, lightpath);
   const auto is_active = [&](SwitchRequest request) { return IsActive(state, lightpath, request); };

@@ -160,12 +160,6 @@ void Provision(State& state, Lightpath& lightpath) {
   ProvisionTransceivers(state, lightpath);
 }
 
-void ProvisionExtraTraffic(State& state, Lightpath& lightpath) {
-  if (lightpath.protection() != Protection::kPreemptible) return;
-  lightpath.needs_provisioning = true;
-  Provision(state, lightpath);
-}
-
 void ProvisionTransceivers(State& state, Lightpath& lightpath) {
   if (!state.network->has_transponders()) return;
   const RouteRole selected = lightpath.selected();

@@ -16,9 +16,6 @@ void SwitchEnds(State& state, Lightpath& lightpath);
 // is activated while it is in use, and a detour that is not in use is given up. Extra traffic on
 // the channels that are taken or freed is evaluated in turn.
 void Provision(State& state, Lightpath& lightpath);
-// Provisions extra traffic anew, since the cross-connects that it may keep depend on what other
-// lightpaths have activated. It does nothing for the other classes.
-void ProvisionExtraTraffic(State& state, Lightpath& lightpath);
 
 // The part of Provision that tunes the transponders. It is needed by itself when modes or cabling
 // change under routes that stay.

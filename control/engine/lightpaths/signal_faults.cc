@@ -24,6 +24,8 @@ void ClearFaultsIf(State& state, Lightpath& lightpath, Test test) {
 
 void RecordFault(State& state, Lightpath& lightpath, SignalFault fault, TransceiverRef at) {
   if (!lightpath.signal->SetFault(lightpath.signal->route(), fault)) return;
+  lightpath.signal->last_fault_at = state.now;
+  state.agenda.EvaluateNow(lightpath.id);
   state.Touch(lightpath);
   ReportRoutes(state, lightpath,
                fmt::format("signal {} at port {} of transponder {}",
@@ -49,10 +51,23 @@ void OnSignalGood(State& state, Lightpath& lightpath) {
   });
 }
 
+// Nothing tells of a repair on a dark route. A lightpath that is down has no traffic to lose, so it
+// tries its other routes again from time to time.
+void ExpireFaultsWhileDown(State& state, Lightpath& lightpath) {
+  constexpr Duration kRetryAfter = std::chrono::minutes(5);
+  if (!lightpath.down_since || lightpath.signal->faults().empty()) return;
+  const Time due = std::max(*lightpath.down_since, lightpath.signal->last_fault_at) + kRetryAfter;
+  if (due > state.now) return state.agenda.EvaluateBy(lightpath.id, due);
+  const Path selected = PathOf(state.RouteOf(lightpath, lightpath.selected()));
+  ClearFaultsIf(state, lightpath,
+                [&](const FaultyPath& faulty) { return faulty.path != selected; });
+}
+
 }  // namespace
 
 void SuperviseSignal(State& state, Lightpath& lightpath) {
   if (!lightpath.signal) return;
+  ExpireFaultsWhileDown(state, lightpath);
   SignalMonitor& monitor = *lightpath.signal;
   const RouteRole selected = lightpath.selected();
   // The monitor's route differs while a reroute is being stored.

@@ -30,6 +30,23 @@ bool IsImmovable(const State& state, const Lightpath& lightpath,
                            (bridged && has_unreachable_device(RouteRole::kBackup))));
 }
 
+// New routes avoid the links of signal faults. The optimiser would
+// move a lightpath whose sound routes use one of those. So a lightpath with faults is moved only if
+// its traffic is off its working route, or on a drained link.
+void AvoidSignalFaults(const Network& network, const Lightpath& lightpath,
+                       const Conditions& conditions, migration::SnapshotEntry& entry) {
+  if (!lightpath.signal || lightpath.signal->faults().empty()) return;
+  entry.request.pinned |= entry.active == RouteRole::kWorking &&
+                          !migration::Crosses(conditions, entry.reservation[RouteRole::kWorking],
+                                              &LinkRestriction::drained);
+  if (entry.request.pinned) return;
+  for (const SignalMonitor::FaultyPath& faulty : lightpath.signal->faults()) {
+    for (const ArcId arc : faulty.path) {
+      if (!network.retired(LinkOf(arc))) entry.suspect_links.push_back(LinkOf(arc));
+    }
+  }
+}
+
 bool IsBeingSetUp(const Lightpath& lightpath) {
   return lightpath.stage() == Stage::kStoring || lightpath.stage() == Stage::kSettingUp;
 }
@@ -73,6 +90,7 @@ migration::SnapshotEntry SnapshotBuilder::EntryOf(const State& state, const Wind
   };
   entry.request.pinned |= pinned_.contains(name) || !approved(window.plan->proposed_lightpaths) ||
                           IsImmovable(state, lightpath, entry, snapshot_->conditions);
+  AvoidSignalFaults(*state.network, lightpath, snapshot_->conditions, entry);
   entry.may_go_dark = window.request.allow_outages && approved(window.plan->proposed_outages);
   return entry;
 }

@@ -30,6 +30,7 @@ class SignalMonitor {
 
   // The transceivers at the source and at the destination. One of them may be invalid.
   std::array<TransceiverRef, 2> ends;
+  Time last_fault_at;
 
   // --- The selected route. `report` is TransponderReconciler::last_report() at that moment.
 

@@ -342,6 +342,13 @@ class Resync {
   bool unadoptable_ = false;
 };
 
+// Takes the lightpath to be lit as its record says, until the devices have been read.
+void Presume(State& state, Lightpath& lightpath) {
+  Provision(state, lightpath);
+  state.reconciler.Presume(lightpath.id);
+  state.lasers.Presume(lightpath.id);
+}
+
 }  // namespace
 
 absl::Status Load(State& state, Serial serial, Record record) {
@@ -385,13 +392,20 @@ absl::Status Load(State& state, Serial serial, Record record) {
     if (!lightpath.signal) break;
     lightpath.signal->SetFault(loaded[role], record.faults[static_cast<size_t>(role)]);
   }
-  Provision(state, lightpath);
-  state.reconciler.Presume(lightpath.id);
-  state.lasers.Presume(lightpath.id);
+  if (lightpath.protection() != Protection::kPreemptible) Presume(state, lightpath);
   // Events report only what differs from the stored state.
   state.lightpaths.SetReported(lightpath,
                                {.active = record.selected, .manual = protection.manual()});
   return absl::OkStatus();
+}
+
+void PresumeExtraTraffic(State& state) {
+  for (Lightpath& lightpath : state.lightpaths.all()) {
+    if (lightpath.protection() == Protection::kPreemptible &&
+        lightpath.stage() == Stage::kEstablished) {
+      Presume(state, lightpath);
+    }
+  }
 }
 
 void Resynchronise(State& state, std::span<const LightpathId> in_step, bool step_is_outage) {

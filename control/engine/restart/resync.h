@@ -11,6 +11,8 @@ namespace lightpath::engine {
 
 // Enters a stored lightpath, presumed to be lit as its record says.
 absl::Status Load(State& state, Serial serial, Record record);
+// Call it after the last Load. Only then is it known which extra traffic has been pre-empted.
+void PresumeExtraTraffic(State& state);
 
 // Call once every device has been read or found unreachable, and before any is written. Where the
 // light differs from the store, the light is kept.

@@ -32,6 +32,12 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
   if (RoutesOf(after) != RoutesOf(before)) {
     return Invalid("its regenerators or converters would be renumbered");
   }
+  if (const std::string& mode = lightpath.modes[lightpath.selected()];
+      lightpath.signal && !mode.empty() &&
+      ChooseModes(revised, lightpath.request, after, after,
+                  lightpath.modes)[lightpath.selected()] != mode) {
+    return Invalid("its lasers run in mode {}, and would have to be retuned", Quoted(mode));
+  }
   // A detour that is still being released is not in the record.
   return CheckRoutes(revised, DemandOf(revised, lightpath.request), before);
 }

@@ -29,16 +29,16 @@ constexpr std::array<Wording, 18> kWordings = {{
     {spdlog::level::warn, "lightpath", "was rolled back"},
     {spdlog::level::warn, "link", "is down"},
     {spdlog::level::info, "link", "is up"},
-    {spdlog::level::warn, "the device of node", "is unreachable"},
-    {spdlog::level::info, "the device of node", "is reachable again"},
-    {spdlog::level::warn, "the device of node", "refused"},
-    {spdlog::level::warn, "the device of node", "has drifted"},
+    {spdlog::level::warn, "device", "is unreachable"},
+    {spdlog::level::info, "device", "is reachable again"},
+    {spdlog::level::warn, "device", "refused"},
+    {spdlog::level::warn, "device", "has drifted"},
     {spdlog::level::err, "the store", "cannot be written"},
     {spdlog::level::info, "the store", "can be written again"},
     {spdlog::level::info, "the network", "has changed"},
     {spdlog::level::info, "window", "is"},
     {spdlog::level::info, "window", "has moved"},
-    {spdlog::level::warn, "the device of node", "disagrees with the network file"},
+    {spdlog::level::warn, "device", "disagrees with the network file"},
 }};
 static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kDeviceDisagrees));
 

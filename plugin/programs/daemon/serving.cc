@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 
+#include <set>
 #include <thread>
 #include <utility>
 
@@ -37,13 +38,14 @@ absl::StatusOr<host::Host::Options> HostOptionsOf(const DaemonFlags& flags,
                              .leadership = elected.leadership,
                              // Emulated devices are this daemon's alone, so they need no fencing.
                              .wrap_driver = flags.emulate ? nullptr : elected.fence,
-                             .read_network = [&flags] { return LoadWithDevices(flags); },
                              .on_reloaded = elected.on_reloaded};
 }
 
-void WarnOfUntunedLasers(const NetworkSpec& spec) {
+// A warning about the nodes whose lasers nobody is known to tune, leaving out those in `warned`,
+// to which it adds them. Empty if there are none.
+std::string WarningOfUntunedLasers(const NetworkSpec& spec, std::set<std::string>& warned) {
   const auto network = Network::Build(spec);
-  if (!network.ok()) return;  // Starting the control plane reports that.
+  if (!network.ok()) return "";  // Starting the control plane reports that.
   std::vector<std::string> names;
   for (const NodeId id : (*network)->nodes()) {
     const auto is_external = [&](const std::string& port) {
@@ -55,10 +57,10 @@ void WarnOfUntunedLasers(const NetworkSpec& spec) {
     for (size_t i = 0; listed.empty() && !any && i < node.add_drop_port_count.value_or(1); ++i) {
       any = is_external(NumberedPort(i));
     }
-    if (any && !node.fixed_frequency) names.push_back(node.name);
+    if (any && !node.fixed_frequency && warned.insert(node.name).second) names.push_back(node.name);
   }
-  if (names.empty()) return;
-  spdlog::warn(
+  if (names.empty()) return "";
+  return fmt::format(
       "the daemon tunes no laser on add/drop ports of {}, though a backup or a window may change a "
       "lightpath's frequency. Add transponders, or set fixed_frequency: true if nobody retunes the "
       "lasers, or false if another controller follows the events",
@@ -106,9 +108,20 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<s
   const DaemonFlags& flags = daemon.flags;
   spdlog::info("starting with {} nodes and {} links{}", spec.nodes.size(), spec.links.size(),
                flags.emulate ? ", all emulated" : "");
-  WarnOfUntunedLasers(spec);
+  std::set<std::string> warned;
+  if (const std::string warning = WarningOfUntunedLasers(spec, warned); !warning.empty()) {
+    spdlog::warn("{}", warning);
+  }
 
   LP_ASSIGN_OR_RETURN(host::Host::Options options, HostOptionsOf(flags, elected));
+  options.read_network = [&flags, warned]() mutable -> absl::StatusOr<NetworkFile> {
+    LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
+    if (std::string warning = WarningOfUntunedLasers(file.spec, warned); !warning.empty()) {
+      spdlog::warn("{}", warning);
+      file.warnings.push_back(std::move(warning));
+    }
+    return file;
+  };
   auto started = host::Host::Start(std::move(spec), std::move(store), std::move(options));
   if (absl::IsFailedPrecondition(started.status())) {
     return Invalid("{}: {}", Printable(flags.network), MessageOf(started.status()));
