@@ -54,7 +54,9 @@ enum class Column : uint8_t {
   kPriority,
   kRate,
   kWidth,
-  kCentre
+  kCentre,
+  kMargin,
+  kMode,
 };
 
 std::optional<Column> ColumnNamed(const std::string& heading) {
@@ -79,7 +81,9 @@ std::optional<Column> ColumnNamed(const std::string& heading) {
                                                         {"gbps", Column::kRate},
                                                         {"gbs", Column::kRate},
                                                         {"widthghz", Column::kWidth},
-                                                        {"centrethz", Column::kCentre}};
+                                                        {"centrethz", Column::kCentre},
+                                                        {"margindb", Column::kMargin},
+                                                        {"mode", Column::kMode}};
   const auto found = columns.find(PlainWords(heading));
   return found == columns.end() ? std::nullopt : std::optional(found->second);
 }
@@ -97,9 +101,11 @@ absl::Status ReadClass(const std::string& cell, v1::Demand& demand) {
 absl::Status ReadSignal(Column column, const std::string& cell, const Amounts& amounts,
                         v1::Demand& demand) {
   if (cell.empty()) return absl::OkStatus();
-  LP_ASSIGN_OR_RETURN(const double amount, amounts.Read("a rate, width or frequency", cell));
+  LP_ASSIGN_OR_RETURN(const double amount,
+                      amounts.Read("a rate, width, frequency or margin", cell));
   if (column == Column::kRate) demand.mutable_signal()->set_rate_gbps(amount);
   if (column == Column::kWidth) demand.mutable_signal()->set_width_ghz(amount);
+  if (column == Column::kMargin) demand.mutable_signal()->set_margin_db(amount);
   if (column == Column::kCentre) demand.mutable_signal()->set_centre_thz(amount);
   return absl::OkStatus();
 }
@@ -131,6 +137,9 @@ absl::Status ReadCell(Column column, const std::string& cell, const Amounts& amo
       if (!cell.empty() && !absl::SimpleAtob(cell, &one_way))
         return Invalid("unidirectional is {}, not true or false", Quoted(cell));
       demand.set_unidirectional(one_way);
+      break;
+    case Column::kMode:
+      if (!cell.empty()) demand.mutable_signal()->add_modes(cell);
       break;
     case Column::kProtection:
       return ReadClass(cell, demand);

@@ -11,6 +11,7 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
 
+#include "config/gnpy_optics.h"
 #include "config/graph.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
@@ -33,20 +34,11 @@ std::string ShortName(const std::string& uid) {
 constexpr std::array kTypes = {"Roadm", "Transceiver",         "Fiber", "RamanFiber",
                                "Edfa",  "Multiband_amplifier", "Fused"};
 
-// The element's type, in GNPy's own spelling.
-std::string TypeOf(const Value& element) {
-  const std::string& given = element["type"].text;
-  for (const char* type : kTypes) {
-    if (absl::EqualsIgnoreCase(absl::StripAsciiWhitespace(given), type)) return type;
-  }
-  return given;
-}
-
 class TopologyReader {
  public:
-  absl::StatusOr<NetworkFile> Read(const Value& topology) {
+  absl::StatusOr<NetworkFile> Read(const Value& topology, const GnpyEquipment* equipment) {
     file_.spec.name = topology["network_name"].text;
-    const auto is_roadm = [](const Value& element) { return TypeOf(element) == "Roadm"; };
+    const auto is_roadm = [](const Value& element) { return GnpyTypeOf(element) == "Roadm"; };
     if (std::ranges::none_of(topology["elements"].children, is_roadm)) {
       node_type_ = "Transceiver";
       Warn(
@@ -74,6 +66,7 @@ class TopologyReader {
         LP_RETURN_IF_ERROR(FollowChain(roadm, first));
     }
     for (auto& [ends, chains] : chains_) AddLinks(ends, chains);
+    if (equipment != nullptr) LP_RETURN_IF_ERROR(AddGnpyOptics(*equipment, nodes_, links_, file_));
     CompleteForeign(file_);
     return std::move(file_);
   }
@@ -86,14 +79,20 @@ class TopologyReader {
     int line = 0;
     std::vector<size_t> next;
     bool in_chain = false;
+    const Value* value = nullptr;
   };
   using Ends = std::pair<size_t, size_t>;
-  using Chains = std::array<std::vector<double>, 2>;  // Their lengths, in each direction.
+  struct Chain {
+    double km;
+    GnpyChain parts;
+  };
+  using Chains = std::array<std::vector<Chain>, 2>;  // In each direction.
 
   void Warn(const std::string& warning) { file_.warnings.push_back(warning); }
 
   absl::Status AddElement(const Value& value) {
-    Element element{.uid = value["uid"].text, .type = TypeOf(value), .line = value.line};
+    Element element{
+        .uid = value["uid"].text, .type = GnpyTypeOf(value), .line = value.line, .value = &value};
     if (element.uid.empty() || element.type.empty()) {
       return Invalid("line {}: an element needs a uid and a type", value.line);
     }
@@ -108,7 +107,10 @@ class TopologyReader {
                        Quoted(element.uid), Quoted(element.type)));
       element.km = std::nan("");
     }
-    if (element.type == node_type_) AddNode(element.uid, value["metadata"]["location"]);
+    if (element.type == node_type_) {
+      AddNode(element.uid, value["metadata"]["location"]);
+      nodes_.push_back(&value);
+    }
     elements_.push_back(std::move(element));
     return absl::OkStatus();
   }
@@ -153,6 +155,7 @@ class TopologyReader {
 
   absl::Status FollowChain(size_t roadm, size_t at) {
     double km = 0;
+    GnpyChain parts{elements_[roadm].value};
     for (; elements_[at].type != node_type_; at = elements_[at].next.front()) {
       Element& element = elements_[at];
       if (element.type == "Transceiver") return absl::OkStatus();
@@ -166,12 +169,14 @@ class TopologyReader {
         return absl::OkStatus();
       }
       km += element.km;
+      parts.elements.push_back(element.value);
     }
     if (at == roadm) {
       Warn(fmt::format("a line from {} to itself is dropped", Quoted(elements_[at].uid)));
     } else {
-      chains_[std::minmax(roadm, at)][roadm < at ? 0 : 1].push_back(std::isnan(km) ? kUnknownKm
-                                                                                   : km);
+      parts.to = elements_[at].value;
+      chains_[std::minmax(roadm, at)][roadm < at ? 0 : 1].push_back(
+          {std::isnan(km) ? kUnknownKm : km, std::move(parts)});
     }
     return absl::OkStatus();
   }
@@ -181,9 +186,9 @@ class TopologyReader {
     const std::string& a = elements_[ends.first].uid;
     const std::string& b = elements_[ends.second].uid;
     if (node_type_ != "Roadm" && (chains[0].empty() || chains[1].empty())) {
-      chains[0] = chains[1] = std::max(chains[0], chains[1]);
+      chains[0] = chains[1] = chains[chains[0].empty() ? 1 : 0];
     }
-    for (std::vector<double>& lengths : chains) std::ranges::sort(lengths);
+    for (std::vector<Chain>& one_way : chains) std::ranges::stable_sort(one_way, {}, &Chain::km);
     const size_t pairs = std::min(chains[0].size(), chains[1].size());
     if (chains[0].size() != chains[1].size()) {
       Warn(fmt::format("between {} and {}, lines with no line back are dropped", Quoted(a),
@@ -192,7 +197,8 @@ class TopologyReader {
     const std::string stem = ShortName(a) + "-" + ShortName(b);
     for (size_t i = 0; i < pairs; ++i) {
       const int copy = ++stems_[stem];
-      const double km = std::round(1000 * std::max(chains[0][i], chains[1][i])) / 1000;
+      const double km = std::round(1000 * std::max(chains[0][i].km, chains[1][i].km)) / 1000;
+      links_.push_back({std::move(chains[0][i].parts), std::move(chains[1][i].parts)});
       file_.spec.links.push_back(
           {copy == 1 ? stem : fmt::format("{}#{}", stem, copy), a, b, km == kUnknownKm ? 0 : km});
     }
@@ -204,10 +210,21 @@ class TopologyReader {
   absl::flat_hash_map<std::string, size_t> indexes_;
   absl::flat_hash_set<Ends> connected_;
   std::map<Ends, Chains> chains_;
+  // In the order of the file's nodes and links.
+  std::vector<const Value*> nodes_;
+  std::vector<std::array<GnpyChain, 2>> links_;
   absl::flat_hash_map<std::string, int> stems_;
 };
 
 }  // namespace
+
+std::string GnpyTypeOf(const Value& element) {
+  const std::string& given = element["type"].text;
+  for (const char* type : kTypes) {
+    if (absl::EqualsIgnoreCase(absl::StripAsciiWhitespace(given), type)) return type;
+  }
+  return given;
+}
 
 std::string GnpySite(const std::string& uid) {
   for (const char* prefix : {"roadm ", "roadm_", "trx ", "trx_"}) {
@@ -221,8 +238,8 @@ bool IsGnpy(const Value& document) {
   return Unwrapped(document)["elements"].kind == Value::Kind::kList;
 }
 
-absl::StatusOr<NetworkFile> ReadGnpy(const Value& document) {
-  return TopologyReader().Read(Unwrapped(document));
+absl::StatusOr<NetworkFile> ReadGnpy(const Value& document, const GnpyEquipment* equipment) {
+  return TopologyReader().Read(Unwrapped(document), equipment);
 }
 
 }  // namespace lightpath

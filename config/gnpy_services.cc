@@ -28,7 +28,7 @@ class ServicesReader {
     }
   }
 
-  absl::StatusOr<DemandsFile> Read(const Value& services) {
+  absl::StatusOr<GnpyServices> Read(const Value& services) {
     for (const Value& request : services["path-request"].children) {
       LP_RETURN_IF_ERROR(Within(fmt::format("line {}", request.line), AddRequest(request)));
     }
@@ -38,7 +38,7 @@ class ServicesReader {
     for (size_t i = 0; i < terms_.size(); ++i) {
       file_.demands[i].terms = std::make_shared<const v1::Demand>(std::move(terms_[i]));
     }
-    return std::move(file_);
+    return GnpyServices{std::move(file_), std::move(requests_)};
   }
 
  private:
@@ -64,7 +64,15 @@ class ServicesReader {
     }
     v1::Demand& terms = terms_.emplace_back();
     terms.set_protection(v1::PROTECTION_NONE);
-    LP_RETURN_IF_ERROR(ReadSignal(request["path-constraints"]["te-bandwidth"], demand, terms));
+    const Value& wanted = request["path-constraints"]["te-bandwidth"];
+    requests_.push_back({.source = request["source"].text,
+                         .destination = request["destination"].text,
+                         .transceiver = wanted["trx_type"].text,
+                         .mode = wanted["trx_mode"].text,
+                         .spacing_ghz = wanted["spacing"].Number().value_or(0) / 1e9,
+                         .power_watts = wanted["output-power"].Number()});
+    LP_RETURN_IF_ERROR(ReadSignal(wanted, demand, terms));
+    LP_RETURN_IF_ERROR(AddModes(requests_.back(), terms));
     std::vector<const Value*> hops;
     for (const Value& hop :
          request["explicit-route-objects"]["route-object-include-exclude"].children) {
@@ -76,7 +84,7 @@ class ServicesReader {
     return absl::OkStatus();
   }
 
-  absl::Status ReadSignal(const Value& wanted, DemandSpec& demand, v1::Demand& terms) const {
+  absl::Status ReadSignal(const Value& wanted, DemandSpec& demand, v1::Demand& terms) {
     const std::vector<Value>& slots = wanted["effective-freq-slot"].children;
     if (slots.size() > 1) return Invalid("it names several slots; make a request for each");
     const Value& slot = slots.empty() ? wanted["effective-freq-slot"] : slots.front();
@@ -88,11 +96,29 @@ class ServicesReader {
     demand.gbps = wanted["path_bandwidth"].Number().value_or(0) / 1e9;
     const double width_ghz = slot["M"].Number() ? *slot["M"].Number() * Gigahertz(kWidthStepMhz)
                                                 : wanted["spacing"].Number().value_or(0) / 1e9;
+    if (slot["M"].Number()) requests_.back().slot_ghz = width_ghz;
     if (width_ghz > 0) terms.mutable_signal()->set_width_ghz(width_ghz);
     if (const std::optional<double> n = slot["N"].Number()) {
       terms.mutable_signal()->set_centre_thz((kAnchorMhz + *n * kCentreStepMhz) / kMhzPerThz);
     }
     return absl::OkStatus();
+  }
+
+  // A network without GNPy's equipment knows no transceivers, and leaves the mode open.
+  absl::Status AddModes(const GnpyRequest& request, v1::Demand& terms) const {
+    const auto is_gnpys = [](const Mode& mode) {
+      return mode.transceiver && mode.name.find('/') != std::string::npos;
+    };
+    if (request.transceiver.empty() || std::ranges::none_of(network_.modes(), is_gnpys))
+      return absl::OkStatus();
+    const std::string name = request.transceiver + "/" + request.mode;
+    for (const Mode& mode : network_.modes()) {
+      if (request.mode.empty() ? mode.name.starts_with(name) : mode.name == name)
+        terms.mutable_signal()->add_modes(mode.name);
+    }
+    if (!terms.signal().modes().empty()) return absl::OkStatus();
+    return Invalid("the equipment has no transceiver {}{}", Quoted(request.transceiver),
+                   request.mode.empty() ? "" : " with a mode " + Quoted(request.mode));
   }
 
   absl::Status ReadHop(const Value& hop, const DemandSpec& demand, v1::Demand& terms) {
@@ -143,6 +169,7 @@ class ServicesReader {
   absl::flat_hash_map<std::string, size_t> indexes_;
   DemandsFile file_;
   std::vector<v1::Demand> terms_;
+  std::vector<GnpyRequest> requests_;
 };
 
 }  // namespace
@@ -152,6 +179,11 @@ bool IsGnpyServices(const Value& document) {
 }
 
 absl::StatusOr<DemandsFile> ReadGnpyServices(const Value& document, const Network& network) {
+  LP_ASSIGN_OR_RETURN(GnpyServices services, ReadGnpyRequests(document, network));
+  return std::move(services.file);
+}
+
+absl::StatusOr<GnpyServices> ReadGnpyRequests(const Value& document, const Network& network) {
   return ServicesReader(network).Read(ServicesIn(document));
 }
 

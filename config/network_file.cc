@@ -88,17 +88,34 @@ absl::StatusOr<NetworkFile> ReadAnyFormat(const std::string& text) {
         "a,b,length_km");
   }
   if (IsGnpyServices(document)) return Invalid("it holds GNPy's service requests, and no network");
-  if (!document["Edfa"].is_null()) return Invalid("it holds GNPy's equipment, and no network");
+  if (!document["Edfa"].is_null())
+    return Invalid(
+        "it holds GNPy's equipment, and no network; give it as --equipment, beside a network");
   if (IsNodeLink(document)) return ReadNodeLink(document);
-  return IsGnpy(document) ? ReadGnpy(document) : ReadNative(document);
+  return IsGnpy(document) ? ReadGnpy(document, nullptr) : ReadNative(document);
+}
+
+absl::StatusOr<NetworkFile> ReadWithEquipment(const std::string& text,
+                                              const GnpyEquipment& equipment) {
+  const absl::StatusOr<Value> document = ParseDocument(text);
+  if (document.ok() && IsGnpy(*document)) return ReadGnpy(*document, &equipment);
+  LP_RETURN_IF_ERROR(ReadAnyFormat(text).status());
+  return Invalid(
+      "it is no GNPy network, so GNPy's equipment cannot go with it; give it a line_system");
 }
 
 }  // namespace
 
-absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file) {
+absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file,
+                                            const std::filesystem::path& equipment) {
+  std::optional<GnpyEquipment> library;
+  if (!equipment.empty()) {
+    LP_ASSIGN_OR_RETURN(library, ReadGnpyEquipment(equipment));
+  }
   std::vector<std::string> warnings;
   const absl::StatusOr<std::string> text = ReadTextFile(file, &warnings);
-  absl::StatusOr<NetworkFile> network = text.ok() ? ParseNetwork(*text) : text.status();
+  absl::StatusOr<NetworkFile> network =
+      text.ok() ? ParseNetwork(*text, library ? &*library : nullptr) : text.status();
   LP_RETURN_IF_ERROR(Within(Printable(file.string()), network.status()));
   network->warnings.insert(network->warnings.begin(), warnings.begin(), warnings.end());
   std::error_code ignored;
@@ -113,8 +130,9 @@ absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file) {
   return network;
 }
 
-absl::StatusOr<NetworkFile> ParseNetwork(const std::string& text) {
-  LP_ASSIGN_OR_RETURN(NetworkFile file, ReadAnyFormat(text));
+absl::StatusOr<NetworkFile> ParseNetwork(const std::string& text, const GnpyEquipment* equipment) {
+  LP_ASSIGN_OR_RETURN(NetworkFile file, equipment != nullptr ? ReadWithEquipment(text, *equipment)
+                                                             : ReadAnyFormat(text));
   LP_RETURN_IF_ERROR(Network::Build(file.spec).status());
   return file;
 }

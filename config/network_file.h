@@ -14,6 +14,8 @@
 
 namespace lightpath {
 
+struct GnpyEquipment;
+
 struct NetworkFile {
   NetworkSpec spec;
   std::vector<std::string> warnings;               // What had to be assumed or dropped.
@@ -24,10 +26,13 @@ struct NetworkFile {
 };
 
 // Reads a network in any format that we know, which is recognised by its content. The result has
-// passed Network::Build. Errors are INVALID_ARGUMENT, and start with the file's name.
-absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file);
+// passed Network::Build. Errors are INVALID_ARGUMENT, and start with the file's name. `equipment`
+// is GNPy's library, and goes only with a GNPy network.
+absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file,
+                                            const std::filesystem::path& equipment = {});
 
 // The same for UTF-8 text.
-absl::StatusOr<NetworkFile> ParseNetwork(const std::string& text);
+absl::StatusOr<NetworkFile> ParseNetwork(const std::string& text,
+                                         const GnpyEquipment* equipment = nullptr);
 
 }  // namespace lightpath

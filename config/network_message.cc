@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "config/duration.h"
+#include "config/line_system_message.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
@@ -143,6 +144,7 @@ void Fill(v1::Node& message, const Node& node) {
   if (node.limits.whole_fibres) message.mutable_limits()->set_whole_fibres(true);
   if (node.limits.no_bridging) message.mutable_limits()->set_no_bridging(true);
   if (node.fixed_frequency) message.set_fixed_frequency(*node.fixed_frequency);
+  if (node.roadm) lightpath::Fill(*message.mutable_roadm(), *node.roadm);
   if (node.location) {
     message.mutable_location()->set_latitude(node.location->latitude);
     message.mutable_location()->set_longitude(node.location->longitude);
@@ -219,8 +221,15 @@ absl::StatusOr<NetworkSpec> SpecOf(const v1::Network& message) {
   NetworkSpec spec{.name = message.name()};
   LP_ASSIGN_OR_RETURN(spec.grid, GridOf(message.grid()));
   LP_ASSIGN_OR_RETURN(spec.reserved, SlotsOf(message.grid().reserved(), "grid"));
+  const absl::StatusOr<quality::LineSystem> system = LineSystemOf(message.line_system());
+  LP_RETURN_IF_ERROR(Within("line_system", system.status()));
+  if (message.has_line_system()) spec.line_system = *system;
   for (const v1::Node& node : message.nodes()) {
     LP_ASSIGN_OR_RETURN(spec.nodes.emplace_back(), NodeOf(node));
+    if (!node.has_roadm()) continue;
+    const absl::StatusOr<quality::Roadm> roadm = RoadmOf(node.roadm(), system->roadm);
+    if (!roadm.ok()) return Within("node " + Quoted(node.name()), roadm.status());
+    spec.nodes.back().roadm = *roadm;
   }
   for (const v1::Link& link : message.links()) {
     LP_ASSIGN_OR_RETURN(auto reserved, SlotsOf(link.reserved(), "link " + Quoted(link.name())));
@@ -237,12 +246,17 @@ absl::StatusOr<NetworkSpec> SpecOf(const v1::Network& message) {
     if (link.has_usable()) {
       LP_ASSIGN_OR_RETURN(spec.links.back().usable, UsableOn(link));
     }
+    absl::StatusOr<quality::LinkOptics> optics = OpticsOf(link, *system);
+    if (!optics.ok()) return Within("link " + Quoted(link.name()), optics.status());
+    spec.links.back().optics = *std::move(optics);
   }
   for (const v1::Mode& mode : message.modes()) {
     LP_ASSIGN_OR_RETURN(const uint64_t width,
                         Megahertz(fmt::format("mode {}: width_ghz", Quoted(mode.name())),
                                   mode.width_ghz(), kMhzPerGhz));
-    spec.modes.push_back({mode.name(), mode.rate_gbps(), width, mode.reach_km()});
+    const auto transceiver = TransceiverOf(mode);
+    LP_RETURN_IF_ERROR(Within("mode " + Quoted(mode.name()), transceiver.status()));
+    spec.modes.push_back({mode.name(), mode.rate_gbps(), width, mode.reach_km(), *transceiver});
   }
   for (const v1::Transponder& transponder : message.transponders()) {
     LP_ASSIGN_OR_RETURN(spec.transponders.emplace_back(), TransponderOf(transponder));
@@ -256,13 +270,20 @@ v1::Network MessageOf(const Network& network) {
   Fill(*message.mutable_grid(), network.grid());
   Fill(*message.mutable_grid()->mutable_reserved(), network.reserved_everywhere());
   for (const NodeId node : network.nodes()) Fill(*message.add_nodes(), network.node(node));
-  for (const LinkId link : network.links()) Fill(*message.add_links(), network.link(link));
+  for (const LinkId id : network.links()) {
+    v1::Link& entry = *message.add_links();
+    const Link& link = network.link(id);
+    Fill(entry, link);
+    if (!link.optics.empty()) Fill(entry, link.optics, network.quality()->system());
+  }
+  if (network.line_system()) Fill(*message.mutable_line_system(), *network.line_system());
   for (const Mode& mode : network.modes()) {
     v1::Mode& entry = *message.add_modes();
     entry.set_name(mode.name);
     entry.set_rate_gbps(mode.rate_gbps);
     entry.set_width_ghz(Gigahertz(mode.width_mhz));
     entry.set_reach_km(mode.reach_km);
+    if (mode.transceiver) Fill(entry, *mode.transceiver);
   }
   for (const TransponderId id : network.transponders()) {
     Fill(*message.add_transponders(), network.transponder(id));

@@ -3,7 +3,8 @@
 lightpath_part(base FOLDER base USES lightpath_public absl::btree absl::cord absl::flat_hash_map
                absl::flat_hash_set fmt::fmt)
 lightpath_part(graph FOLDER graph USES lightpath_base)
-lightpath_part(network FOLDER network USES lightpath_graph)
+lightpath_part(quality FOLDER quality USES lightpath_base)
+lightpath_part(network FOLDER network USES lightpath_graph lightpath_quality)
 lightpath_part(optics FOLDER optics USES lightpath_network)
 lightpath_part(spectrum FOLDER spectrum USES lightpath_optics)
 lightpath_part(routing FOLDER routing USES lightpath_spectrum)

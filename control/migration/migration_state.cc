@@ -62,8 +62,7 @@ std::optional<RouteRole> MigrationState::active(LightpathId id) const {
 }
 
 Deficit MigrationState::deficit(LightpathId id) const {
-  return DeficitOf(ledger_, index_->snapshot().conditions, id, active(id),
-                   index_->demand(id).retuning);
+  return DeficitOf(ledger_, index_->snapshot().conditions, id, active(id), index_->demand(id));
 }
 
 Demand MigrationState::DemandFor(LightpathId id) const {

@@ -120,6 +120,13 @@ absl::StatusOr<std::vector<Move::Kind>> CheckStep(Ledger& ledger, const Conditio
     const MovingLightpath& mover = movers[i];
     const Demand demand = demand_of(mover.id);
     LP_RETURN_IF_ERROR(CheckTunable(demand, ledger[mover.id], trial.before(i)));
+    for (const RouteRole role : kReservedRoles) {
+      // Traffic may stay on a working route that has got worse.
+      const bool stays = role == RouteRole::kWorking && mover.active == role &&
+                         mover.to->working == trial.before(i)[role];
+      if (!stays)
+        LP_RETURN_IF_ERROR(CheckQuality(ledger.network(), demand, (*mover.to)[role], role));
+    }
     LP_RETURN_IF_ERROR(CheckAmongOthers(ledger, mover.id, demand, trial.before(i)));
     LP_RETURN_IF_ERROR(
         CheckMovableNow(ledger, conditions, mover, trial.before(i), demand.retuning));

@@ -32,8 +32,9 @@ using DemandNow = absl::FunctionRef<Demand(LightpathId)>;
 absl::Status CheckReservations(Ledger& ledger, const Conditions& conditions,
                                std::span<const MovingLightpath> movers, DemandNow demand_of);
 
-// The same, and also that the new routes can be lit now, that their ends can be tuned to them, and
-// that no lightpath loses its backup. Returns the kind of each move.
+// The same, and also that the new routes can be lit now, that they have the signal quality, that
+// their ends can be tuned to them, and that no lightpath loses its backup. Returns the kind of each
+// move.
 absl::StatusOr<std::vector<Move::Kind>> CheckStep(Ledger& ledger, const Conditions& conditions,
                                                   std::span<const MovingLightpath> movers,
                                                   DemandNow demand_of);

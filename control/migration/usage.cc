@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "control/optics/reach.h"
 #include "control/optics/tuning.h"
 
 namespace lightpath::migration {
@@ -51,7 +52,7 @@ bool HasSpareRoute(const Conditions& conditions, const Reservation& reservation,
 }
 
 Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathId id,
-                  std::optional<RouteRole> active, Retuning retuning) {
+                  std::optional<RouteRole> active, const Demand& demand) {
   const Reservation& reservation = ledger[id];
   if (reservation[RouteRole::kWorking].empty()) return Deficit::kRoutes;
   if (!active) return Deficit::kSignal;
@@ -61,10 +62,14 @@ Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathI
   }
   if (HasBackup(reservation.sharing.protection) &&
       (!IsUsableBackup(ledger, conditions, id) ||
-       !CanTuneTo(reservation, RouteRole::kBackup, retuning) ||
+       !CanTuneTo(reservation, RouteRole::kBackup, demand.retuning) ||
        Crosses(conditions, reservation[RouteRole::kWorking], &LinkRestriction::cut))) {
     return Deficit::kBackup;
   }
+  const auto lacks_quality = [&](const Route& route) {
+    return LacksQuality(ledger.network(), demand, route);
+  };
+  if (std::ranges::any_of(reservation.routes, lacks_quality)) return Deficit::kBackup;
   return active == RouteRole::kWorking ? Deficit::kNone : Deficit::kReversion;
 }
 

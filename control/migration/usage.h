@@ -16,14 +16,14 @@ enum class Deficit : uint8_t {
   kNone,
   kReversion,  // It is up and protected, but not on its working route.
   kRoutes,     // It waits for free spectrum.
-  kBackup,     // It has no usable second route, or none that its ends can be tuned to.
+  kBackup,     // It has no usable second route, or one of its routes lacks signal quality.
   kDraining,   // Its traffic or its working route is on a drained link.
   kSignal,     // It is down.
 };
 inline constexpr size_t kDeficits = 6;
 
 Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathId id,
-                  std::optional<RouteRole> active, Retuning retuning);
+                  std::optional<RouteRole> active, const Demand& demand);
 
 bool Crosses(const Conditions& conditions, const Route& route, bool LinkRestriction::* restriction);
 bool IsOnDrained(const Conditions& conditions, const Reservation& reservation);

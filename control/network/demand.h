@@ -2,6 +2,7 @@
 // reaches.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -73,10 +74,14 @@ bool RoutesConflict(const Route& a, const SharingClass& of_a, const Route& b,
 
 inline constexpr int64_t kAnyLength = std::numeric_limits<int64_t>::max();
 
-// How wide a signal is, and how many metres it goes before it must be regenerated.
+// How wide a signal is, and how far it goes before it must be regenerated. See optics/reach.h.
 struct Format {
   uint16_t width = 1;
-  int64_t reach = kAnyLength;
+  int64_t reach = kAnyLength;  // In metres.
+  quality::ModeId mode;        // The mode whose signal quality it needs, if any.
+
+  bool limited() const { return reach != kAnyLength || mode.valid(); }
+  friend bool operator==(Format, Format) = default;
 };
 
 // Whether the ends of a lightpath can change their frequency and mode. See optics/tuning.h.
@@ -97,10 +102,13 @@ struct Demand {
   NodeId source;
   NodeId destination;
   SharingClass sharing;
-  // The narrowest format. Each of `wider` is wider than the one before, and reaches further.
+  // The narrowest format. Each of `wider` is at least as wide as the one before, and may reach
+  // where no earlier one does.
   uint16_t width = 1;
   int64_t reach = kAnyLength;
+  quality::ModeId mode;
   std::vector<Format> wider;
+  double margin_db = 0;     // The signal quality that a route must have to spare.
   uint64_t centre_mhz = 0;  // The centre frequency at both ends; 0 if any will do.
   Retuning retuning = Retuning::kExternal;
 
@@ -115,14 +123,18 @@ struct Demand {
   std::string destination_port;
 
   size_t format_count() const { return 1 + wider.size(); }
-  Format format(size_t i) const { return i == 0 ? Format{width, reach} : wider[i - 1]; }
-  int64_t furthest_reach() const { return wider.empty() ? reach : wider.back().reach; }
-  // The narrowest format that goes so many metres without regeneration, if one does.
-  std::optional<Format> NarrowestFor(int64_t transparent_length) const {
-    for (size_t i = 0; i < format_count(); ++i) {
-      if (transparent_length <= format(i).reach) return format(i);
-    }
-    return std::nullopt;
+  Format format(size_t i) const { return i == 0 ? Format{width, reach, mode} : wider[i - 1]; }
+  // Makes it the only one.
+  void SetFormat(Format only) {
+    width = only.width;
+    reach = only.reach;
+    mode = only.mode;
+    wider.clear();
+  }
+  // Whether some routes are too long or too noisy for the narrowest format.
+  bool limited() const { return format(0).limited(); }
+  bool heeds_quality() const {
+    return mode.valid() || std::ranges::any_of(wider, &quality::ModeId::valid, &Format::mode);
   }
 
   bool constrained() const {

@@ -4,10 +4,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "control/base/ids.h"
+#include "control/quality/transceiver.h"
 #include "lightpath/device.h"
 
 namespace lightpath {
@@ -21,7 +23,8 @@ struct Mode {
   std::string name;
   double rate_gbps = 0;
   uint64_t width_mhz = 0;
-  double reach_km = 0;  // 0 for any distance.
+  double reach_km = 0;                              // 0 for any distance.
+  std::optional<quality::Transceiver> transceiver;  // If it has a required OSNR.
 
   friend bool operator==(const Mode&, const Mode&) = default;
 };

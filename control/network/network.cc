@@ -82,6 +82,10 @@ absl::Status CheckLink(const Link& link, const Grid& grid) {
   if (std::isnan(link.length_km) || link.length_km < 0 || link.length_km > kMaxLinkKm) {
     return Invalid("length_km is {}; it must be between 0 and {}", link.length_km, kMaxLinkKm);
   }
+  if (const double km = link.optics.LengthKm();
+      !link.optics.spans.empty() && std::abs(km - link.length_km) > std::max(1.0, km / 100)) {
+    return Invalid("length_km is {:g}, but its spans add up to {:g}", link.length_km, km);
+  }
   LP_RETURN_IF_ERROR(CheckName("a_port", link.a_port));
   LP_RETURN_IF_ERROR(CheckName("b_port", link.b_port));
   LP_RETURN_IF_ERROR(CheckCount("risk groups", link.risk_groups.size(), kMaxRiskGroupsPerLink));
@@ -112,6 +116,7 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
   Network network;
   network.name_ = std::move(spec.name);
   network.grid_ = spec.grid;
+  network.line_system_ = std::move(spec.line_system);
   network.reserved_everywhere_ = std::move(spec.reserved);
   if (previous != nullptr) {
     network.nodes_ = previous->nodes_;
@@ -132,6 +137,7 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
   LP_RETURN_IF_ERROR(network.IndexResources());
   LP_RETURN_IF_ERROR(network.IndexTransceivers());
   LP_RETURN_IF_ERROR(network.IndexPorts());
+  LP_RETURN_IF_ERROR(network.IndexQuality(previous));
   network.IndexRisks();
   network.IndexRetiredLinks();
   network.IndexSpectrum();
@@ -139,7 +145,7 @@ absl::StatusOr<std::shared_ptr<const Network>> Network::Build(NetworkSpec spec,
 }
 
 NetworkSpec Network::Spec() const {
-  NetworkSpec spec{name_, grid_, reserved_everywhere_, {}, {}, modes_};
+  NetworkSpec spec{name_, grid_, reserved_everywhere_, {}, {}, modes_, {}, line_system_};
   for (const NodeId node : live_nodes_) spec.nodes.push_back(nodes_[node]);
   for (const LinkId link : live_links_) spec.links.push_back(links_[link]);
   for (const TransponderId id : live_transponders_) spec.transponders.push_back(transponders_[id]);
@@ -164,6 +170,7 @@ absl::Status Network::AddLink(Link link, const Network* previous) {
   LP_RETURN_IF_ERROR(CheckName(fmt::format("the name of links[{}]", links().size()), link.name));
   if (link.a_port.empty()) link.a_port = link.name;
   if (link.b_port.empty()) link.b_port = link.name;
+  if (link.length_km == 0) link.length_km = link.optics.LengthKm();
   const std::string context = "link " + Quoted(link.name);
   LP_RETURN_IF_ERROR(Within(context, CheckLink(link, grid_)));
   LP_RETURN_IF_ERROR(Within(context, NodeNamed(link.a).status()));
@@ -176,6 +183,7 @@ absl::Status Network::AddLink(Link link, const Network* previous) {
     if (!known.valid() || links_[known].a != link.b) return;
     std::swap(link.a, link.b);
     std::swap(link.a_port, link.b_port);
+    link.optics.SwapEnds();
   };
   orient_as(id);
   if (previous != nullptr && (!id.valid() || ends(links_[id]) != ends(link))) {
@@ -313,7 +321,13 @@ void Network::IndexSpectrum() {
     }
   };
   for (const LinkId link : live_links_) {
-    open_only(link, grid_.Within(links_[link].usable.value_or(kAllSpectrum)), true);
+    Band usable = links_[link].usable.value_or(kAllSpectrum);
+    if (quality_) {
+      const Band amplified = quality::BandOf(quality_->system(), links_[link].optics);
+      usable = {std::max(usable.lower_mhz, amplified.lower_mhz),
+                std::min(usable.upper_mhz, amplified.upper_mhz)};
+    }
+    open_only(link, usable.lower_mhz < usable.upper_mhz ? grid_.Within(usable) : Slot{0, 0}, true);
   }
   for (const auto& [link, resource] : resources_) {
     open_only(link, {0, static_cast<uint16_t>(std::min(resource.count, grid_.channels))}, false);

@@ -19,6 +19,7 @@
 #include "control/network/equipment.h"
 #include "control/network/grid.h"
 #include "control/network/transponders.h"
+#include "control/quality/estimator.h"
 #include "lightpath/request.h"
 #include "lightpath/time.h"
 
@@ -54,6 +55,7 @@ struct Node {
   // Whether the add/drop ports without a transponder are Tunability::kFixed. If absent, that
   // depends on the kind of device.
   std::optional<bool> fixed_frequency;
+  std::optional<quality::Roadm> roadm;  // The line system's, if absent.
 
   friend bool operator==(const Node&, const Node&) = default;
 };
@@ -71,6 +73,7 @@ struct Link {
   std::string b_port;
   std::optional<Band> usable;                 // The whole grid, if absent.
   std::vector<std::string> controller_ports;  // As DEVICE/PORT.
+  quality::LinkOptics optics;
 
   friend bool operator==(const Link&, const Link&) = default;
 };
@@ -84,6 +87,7 @@ struct NetworkSpec {
   std::vector<Link> links;
   std::vector<Mode> modes;
   std::vector<TransponderSpec> transponders;
+  std::optional<quality::LineSystem> line_system;  // All defaults, if absent.
 
   friend bool operator==(const NetworkSpec&, const NetworkSpec&) = default;
 };
@@ -120,6 +124,13 @@ class Network {
   int capacity(LinkId link) const { return capacities_[link]; }
   ChannelMap NewChannelMap() const { return {arc_count(), grid_.channels}; }
   const std::vector<Mode>& modes() const { return modes_; }
+  // Null if there is none of that name.
+  const Mode* FindMode(const std::string& name) const;
+  // Of one of modes().
+  quality::ModeId IdOf(const Mode& mode) const { return quality::ModeId(&mode - modes_.data()); }
+  const std::optional<quality::LineSystem>& line_system() const { return line_system_; }
+  // Null if nothing in the network speaks of signal quality.
+  const quality::Estimator* quality() const { return quality_.get(); }
 
   // The two lists leave out retired elements and node resources. The counts include them, and are
   // the sizes for tables indexed by id.
@@ -237,6 +248,7 @@ class Network {
   std::vector<std::string> TransponderPorts(NodeId node) const;
   absl::Status CheckExclusiveUse() const;
   absl::Status IndexPorts();
+  absl::Status IndexQuality(const Network* previous);
   void IndexRisks();
   void IndexRetiredLinks();
   void IndexSpectrum();
@@ -247,6 +259,9 @@ class Network {
   ChannelMap reserved_;
   IdVector<LinkId, int> capacities_;
   std::vector<Mode> modes_;
+  absl::flat_hash_map<std::string, size_t> mode_indexes_;
+  std::optional<quality::LineSystem> line_system_;
+  std::shared_ptr<const quality::Estimator> quality_;
 
   IdVector<NodeId, Node> nodes_;
   IdVector<LinkId, Link> links_;

@@ -38,15 +38,19 @@ absl::Status CheckMode(const Mode& mode, const Grid& grid) {
 
 absl::Status Network::SetModes(std::vector<Mode> modes) {
   LP_RETURN_IF_ERROR(CheckCount("modes", modes.size(), kMaxModes));
-  absl::flat_hash_set<std::string> names;
   for (const Mode& mode : modes) {
     LP_RETURN_IF_ERROR(CheckName("a mode's name", mode.name));
-    if (!names.insert(mode.name).second)
+    if (!mode_indexes_.emplace(mode.name, mode_indexes_.size()).second)
       return Invalid("two modes are named {}", Quoted(mode.name));
     LP_RETURN_IF_ERROR(Within("mode " + Quoted(mode.name), CheckMode(mode, grid_)));
   }
   modes_ = std::move(modes);
   return absl::OkStatus();
+}
+
+const Mode* Network::FindMode(const std::string& name) const {
+  const auto found = mode_indexes_.find(name);
+  return found == mode_indexes_.end() ? nullptr : &modes_[found->second];
 }
 
 LinkId Network::AddResource(NodeId node, std::string name, const NodeResource& resource) {

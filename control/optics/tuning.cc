@@ -1,6 +1,10 @@
 #include "control/optics/tuning.h"
 
 #include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "control/optics/modes.h"
 
 namespace lightpath {
 
@@ -36,12 +40,32 @@ void KeepTuning(const Network& network, const Route& reference, Demand& demand) 
   if (reference.empty()) return;
   const Slot slot = reference.front().slot;
   demand.centre_mhz = CentreOf(network, slot);
-  // The formats are in order of width, and the widest that fits the slot reaches furthest.
-  for (const Format format : demand.wider) {
-    if (format.width <= slot.width) demand.reach = format.reach;
+  std::vector<Format> fitting;
+  for (size_t i = 0; i < demand.format_count(); ++i) {
+    if (i == 0 || demand.format(i).width <= slot.width) fitting.push_back(demand.format(i));
   }
-  demand.width = slot.width;
-  demand.wider.clear();
+  for (Format& format : fitting) format.width = slot.width;
+  if (NeedsOneTuning(demand.retuning)) {
+    // The slot was chosen for the widest of them that works on the reference.
+    const auto works = std::find_if(fitting.rbegin(), fitting.rend(), [&](Format format) {
+      return Reaches(network, demand, format, reference);
+    });
+    return demand.SetFormat(works == fitting.rend() ? fitting.back() : *works);
+  }
+  SetFormats(network, std::move(fitting), demand);
+}
+
+void KeepMode(const Network& network, const std::string& mode, Demand& demand) {
+  if (const Mode* found = network.FindMode(mode))
+    demand.SetFormat(FormatOf(network, *found, demand.width));
+}
+
+void SetRetuning(Retuning retuning, Demand& demand) {
+  demand.retuning = retuning;
+  if (!NeedsOneTuning(retuning)) return;
+  uint16_t width = demand.width;
+  std::erase_if(demand.wider,
+                [&](Format format) { return std::exchange(width, format.width) == format.width; });
 }
 
 }  // namespace lightpath

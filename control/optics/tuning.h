@@ -32,8 +32,14 @@ inline bool HasOneTuning(const Route& route) {
 
 uint64_t CentreOf(const Network& network, Slot slot);
 
-// Limits the demand to the frequency and the format that `reference` has at its source. It does
-// nothing if that route is empty.
+// Routes that need one tuning need one mode, so such a demand keeps only its most robust format of
+// each width. Two routes on one slot then never rely on different modes.
+void SetRetuning(Retuning retuning, Demand& demand);
+
+// Limits the demand to the slot that `reference` has at its source. It does nothing if that route
+// is empty.
 void KeepTuning(const Network& network, const Route& reference, Demand& demand);
+// After that, limits it to the mode of this name, if there is one.
+void KeepMode(const Network& network, const std::string& mode, Demand& demand);
 
 }  // namespace lightpath

@@ -37,11 +37,10 @@ RoutingResult Router::CommonSlotSearch::Run() {
       router_.policy_.algorithm == Policy::Algorithm::kAlternate ? OnListedPaths() : OnAnyPaths();
   if (!found) return {.gave_up = gave_up_};
   // The first pass may miss a pair in a narrow format, and then find it in a wider one.
-  const int64_t longest =
-      std::max(LongestSegment(network_, found.working), LongestSegment(network_, found.backup));
+  const uint16_t width = NarrowestFormat(network_, demand_, found.working, found.backup)->width;
   RoutingResult narrowed = found;
   for (Route* route : {&narrowed.working, &narrowed.backup}) {
-    Narrow(demand_, demand_.NarrowestFor(longest)->width, *route);
+    Narrow(demand_, width, *route);
     if (router_.available_.FirstViolation(demand_, *route)) return found;
   }
   return narrowed;
@@ -157,9 +156,7 @@ bool Router::CommonSlotSearch::MayTryAnotherSlot() {
 
 Router::CommonSlotSearch::Layer Router::CommonSlotSearch::LayerOf(Format format) {
   Layer layer{demand_, {}, std::vector<Word>(available_.words())};
-  layer.demand.width = format.width;
-  layer.demand.reach = format.reach;
-  layer.demand.wider.clear();
+  layer.demand.SetFormat(format);
   // With no risks to guard against, a backup may take every channel that a working route may. The
   // two routes need a fibre each at both ends.
   router_.OpenForBackup(layer.demand, {}, relaxation_, own_);

@@ -7,6 +7,7 @@
 
 #include "control/base/refusal.h"
 #include "control/base/text.h"
+#include "control/routing/quality_diagnosis.h"
 
 namespace lightpath::routing {
 namespace {
@@ -138,15 +139,13 @@ class Diagnosis {
   absl::Status Topology(const RoutingResult& failed) {
     Demand plain{demand_.source, demand_.destination, demand_.sharing, demand_.width};
     plain.centre_mhz = demand_.centre_mhz;
-    if (demand_.reach != kAnyLength) {
+    if (demand_.limited()) {
       Demand any_reach = demand_;
-      any_reach.reach = kAnyLength;
-      any_reach.wider.clear();
+      any_reach.SetFormat({demand_.width});
       if (const RoutingResult beyond = router_.Find(any_reach, kIdealNetwork)) return Reach(beyond);
     }
-    const RoutingResult free = demand_.constrained() || demand_.reach != kAnyLength
-                                   ? router_.Find(plain, kIdealNetwork)
-                                   : failed;
+    const RoutingResult free =
+        demand_.constrained() || demand_.limited() ? router_.Find(plain, kIdealNetwork) : failed;
     if (free) {
       return Blame(Reason::kConstraints,
                    HasBackup(plain.sharing.protection)
@@ -222,7 +221,22 @@ class Diagnosis {
                  "they are reserved or out of range on", FullestLinks(available, route));
   }
 
-  absl::Status Reach(const RoutingResult& beyond) const {
+  absl::Status Reach(const RoutingResult& beyond) {
+    if (const auto shortfall = demand_.heeds_quality()
+                                   ? LeastShortfall(router_, demand_, kIdealNetwork, beyond)
+                                   : std::nullopt) {
+      return Blame(
+          Reason::kOutOfReach,
+          fmt::format("no mode has the signal quality: {} {}",
+                      beyond.backup.empty() ? "the best route" : "the worse route of the best pair",
+                      Describe(network_, demand_, *shortfall)),
+          "the most is lost on", {Network::RiskOf(shortfall->noisiest)});
+    }
+    int64_t furthest = 0;
+    for (size_t i = 0; i < demand_.format_count(); ++i) {
+      if (demand_.format(i).reach != kAnyLength)
+        furthest = std::max(furthest, demand_.format(i).reach);
+    }
     const auto km = [](int64_t metres) { return static_cast<double>(metres) / 1000; };
     std::vector<RiskId> unmeasured;
     for (const Route* route : {&beyond.working, &beyond.backup}) {
@@ -234,8 +248,7 @@ class Diagnosis {
         Reason::kOutOfReach,
         fmt::format(
             "no mode reaches: the furthest goes {:g} km between regenerators, and {} {:g} km",
-            km(demand_.furthest_reach()),
-            beyond.backup.empty() ? "a route is" : "the longer route of a pair is",
+            km(furthest), beyond.backup.empty() ? "a route is" : "the longer route of a pair is",
             km(std::max(Metres(network_, beyond.working), Metres(network_, beyond.backup)))),
         "the length is unknown of", unmeasured);
   }

@@ -25,6 +25,10 @@ inline Cost LengthOf(const Network& network, ArcId arc, Metric metric) {
 // The metres in a cost under Metric::kLength.
 inline int64_t MetresOf(Cost cost) { return cost / kMetreCost; }
 
+// A noise of 1, in a table of distances by noise.
+inline constexpr double kNoiseCost = Cost{1} << 36;
+inline double NoiseOf(Cost cost) { return static_cast<double>(cost) / kNoiseCost; }
+
 // The cost of the best route to a node in the empty network, from every other. Each table costs
 // one run of Dijkstra's algorithm, and is kept for the next search.
 class Distances {
@@ -32,6 +36,8 @@ class Distances {
   using Table = IdVector<NodeId, Cost>;
 
   Distances(const Network& network, Metric metric);
+  // By the noise of each link's better fibre. The table must outlive it.
+  Distances(const Network& network, const IdVector<ArcId, float>& noise);
 
   // Valid until Trim.
   const Table& To(NodeId target);
@@ -40,7 +46,8 @@ class Distances {
 
  private:
   const Network* network_;
-  Metric metric_;
+  Metric metric_ = Metric::kHops;
+  const IdVector<ArcId, float>* noise_ = nullptr;  // If set, it replaces the metric.
   graph::Dijkstra<Cost> search_{kUnreachable};
   IdVector<NodeId, Table> tables_;
   size_t entries_ = 0;

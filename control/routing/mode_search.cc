@@ -62,7 +62,8 @@ PricedRoute ModeSearch::Find(const Demand& demand, AvailableSpectrum& available)
 PricedRoute ModeSearch::FindPreferring(const Route& working, const Demand& demand,
                                        AvailableSpectrum& available) {
   PricedRoute found = Find(demand, available);
-  const bool slot_is_given = demand.centre_mhz > 0 && demand.wider.empty();
+  const bool slot_is_given =
+      demand.centre_mhz > 0 && demand.format(demand.format_count() - 1).width == demand.width;
   if (demand.retuning != Retuning::kManaged || slot_is_given || SameTuning(working, found.route) ||
       !HasOneTuning(working)) {
     return found;
@@ -80,7 +81,7 @@ PricedRoute ModeSearch::FindPreferring(const Route& working, const Demand& deman
 }
 
 bool ModeSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
-  if (!demand.via.empty() || demand.max_metres != kAnyLength || demand.reach != kAnyLength ||
+  if (!demand.via.empty() || demand.max_metres != kAnyLength || demand.limited() ||
       available.limits_any_turns()) {
     return static_cast<bool>(Find(demand, available));
   }
@@ -95,7 +96,7 @@ PricedRoute ModeSearch::Best(const Demand& demand, AvailableSpectrum& available,
   for (size_t i = 0; i < demand.format_count(); ++i) {
     const Format format = demand.format(i);
     const double factor = available.priced() ? 1.0 * format.width / demand.width : 1;
-    RouteSearch::Terms terms{.reach = format.reach, .relays = relays};
+    RouteSearch::Terms terms{.reach = format.reach, .mode = format.mode, .relays = relays};
     if (best) terms.below = Scaled(best.cost, 1 / factor);
     available.SetWidth(format.width);
     PricedRoute found = search_.Find(demand, terms, available, assignment_);
@@ -108,7 +109,7 @@ PricedRoute ModeSearch::Best(const Demand& demand, AvailableSpectrum& available,
   // The search in a narrower format is not exact, and may have missed this route.
   if (best && best.route.front().slot.width > demand.width) {
     Route narrowed = best.route;
-    Narrow(demand, demand.NarrowestFor(LongestSegment(*network_, best.route))->width, narrowed);
+    Narrow(demand, NarrowestFormat(*network_, demand, best.route)->width, narrowed);
     if (!available.FirstViolation(demand, narrowed)) best.route = std::move(narrowed);
   }
   return best;
@@ -140,9 +141,7 @@ PricedRoute ModeSearch::WithEqualEnds(const Demand& demand, RouteSearch::Terms t
 
 PricedRoute ModeSearch::Along(const Demand& demand, const Path& path,
                               AvailableSpectrum& available) {
-  int64_t transparent_length = 0;
-  for (const ArcId arc : path) transparent_length += TransparentLengthOf(*network_, arc);
-  const std::optional<Format> format = demand.NarrowestFor(transparent_length);
+  const std::optional<Format> format = NarrowestFormat(*network_, demand, path);
   if (!format) return {};
   std::ranges::fill(starts_, ~Word{0});
   Cost cost = 0;

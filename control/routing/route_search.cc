@@ -1,7 +1,9 @@
 #include "control/routing/route_search.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <utility>
 
 #include "control/optics/modes.h"
 
@@ -10,7 +12,7 @@ namespace {
 
 // Bounds the enumeration of paths to a few milliseconds.
 constexpr size_t kMaxEnumeratedLabels = 20'000;
-constexpr size_t kMaxRelayedLabels = 500'000;
+constexpr size_t kMaxFrontLabels = 500'000;
 constexpr int64_t kMaxRelays = 100;  // On one route, so that costs stay below kUnreachable.
 // How many routes to the destination are compared by their fragmentation cost. Comparing more gains
 // nothing measurable.
@@ -21,8 +23,6 @@ constexpr size_t kLabelsBeforePruning = 4;
 constexpr size_t kLabelsPerHopBeforePruning = 2;
 // If a fibre at the source is loaded, a search over more hops than this prunes at once.
 constexpr size_t kShortRouteHops = 2;
-// The label at the source, which is the root of all others.
-constexpr uint32_t kSourceLabel = 0;
 
 }  // namespace
 
@@ -38,18 +38,21 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
   terms_ = terms;
   available_ = &available;
   assignment_ = &assignment;
-  gave_up_ = hit_length_limit_ = false;
+  gave_up_ = hit_limit_ = missed_narrowly_ = false;
   limits_turns_ = available.limits_any_turns();
   places_ = network_->node_count() + (limits_turns_ ? network_->arc_count() : 0);
-  if (!PlanStages()) return {};
+  if (!PlanStages() || !PlanBudget()) return {};
   TuneHeuristic();
 
-  // Settling a channel by cost can discard the only path that is short enough. A second run, by
-  // length, finds that path.
+  // Settling a channel by cost can discard the only path that is short enough, or quiet enough. A
+  // second run, by length or by noise, finds that path.
   PricedRoute found = Run({});
-  if (!found && hit_length_limit_ && !terms.relays && terms.below == kUnreachable) {
-    found = Run({.by_length = true});
+  const bool wants_any = terms.below == kUnreachable;
+  if (!found && (hit_limit_ || missed_narrowly_) && !terms.relays && wants_any) {
+    missed_narrowly_ = false;
+    found = Run({.by_length = !budget_, .by_noise = budget_.has_value()});
   }
+  if (missed_narrowly_ && (terms.relays || wants_any)) found = AfterNarrowMiss(std::move(found));
   const bool may_loop = !demand.via.empty() || terms.relays || limits_turns_;
   if (!found || !may_loop || !HasLoop(found.route)) return found;
 
@@ -141,20 +144,23 @@ std::span<Word> RouteSearch::NextChannels() {
 PricedRoute RouteSearch::Run(Mode mode) {
   mode_ = mode;
   ClearSettled(stages_.size());
-  if (terms_.relays) fronts_.assign(stages_.size() * places_, {});
+  if (terms_.relays || mode.by_noise) fronts_.assign(stages_.size() * places_, {});
   labels_.clear();
+  spent_.clear();
   queue_.clear();
   const std::span<Word> starts = NextChannels();
   std::ranges::fill(starts, ~Word{0});
   available_->LimitTo(End::kSource, starts);
   if (!terms_.relays) available_->LimitTo(End::kDestination, starts);
-  Push({.node = demand_->source});
+  Push({.node = demand_->source},
+       budget_ ? budget_->Start(demand_->source) : quality::Budget::Spent());
 
   // With a fragmentation cost, the route that arrives first need not be the cheapest in total.
   int routes_left =
       assignment_->prices() && available_->priced() && !terms_.relays ? kComparedRoutes : 1;
-  const size_t max_labels =
-      mode.every_path ? kMaxEnumeratedLabels : (terms_.relays ? kMaxRelayedLabels : SIZE_MAX);
+  const size_t max_labels = mode.every_path
+                                ? kMaxEnumeratedLabels
+                                : (terms_.relays || mode.by_noise ? kMaxFrontLabels : SIZE_MAX);
   Cost least = terms_.below;
   size_t expanded = 0;
   uint32_t best = kSourceLabel;  // Until a route is found.
@@ -163,6 +169,7 @@ PricedRoute RouteSearch::Run(Mode mode) {
     std::ranges::pop_heap(queue_, std::greater<>());
     const uint32_t index = queue_.back().label;
     queue_.pop_back();
+    if (labels_[index].node == demand_->destination && !SegmentWorks(index)) continue;
     if (!Settle(index)) continue;
     if (labels_[index].node != demand_->destination) {
       if (labels_.size() > max_labels) {
@@ -221,7 +228,7 @@ void RouteSearch::RuleOutDeadEnds() {
 // if none is left.
 bool RouteSearch::Settle(uint32_t label) {
   if (mode_.every_path) return true;
-  if (terms_.relays) return SettleAmongRelays(label);
+  if (terms_.relays || mode_.by_noise) return SettleOnFront(label);
   const std::span<Word> channels = Channels(label);
   const std::span<Word> settled = Settled(Place(labels_[label]));
   Word any = 0;
@@ -262,9 +269,12 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
               Relay(),
               from,
               parent.stage};
+  const quality::Budget::Spent spent =
+      budget_ ? budget_->Extend(spent_[from], arc) : quality::Budget::Spent();
   if (label.transparent_length > terms_.reach ||
+      (budget_ && !budget_->Allows(spent, NoiseAhead(node))) ||
       (length_left_ != nullptr && label.metres + MetresOf((*length_left_)[node]) > max_metres_)) {
-    hit_length_limit_ = true;
+    hit_limit_ = true;
     return;
   }
   if (label.stage + 1 < stages_.size()) {
@@ -287,7 +297,7 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
     }
     Label priced = label;
     priced.cost += price;
-    Push(priced);
+    Push(priced, spent);
   };
   if (!available_->has_cheap())
     return push_at(available_->Price(arc), [&](size_t i) { return usable[i]; });
@@ -296,21 +306,28 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
   push_at(available_->cheap_cost(), [&](size_t i) { return cheap[i]; });
 }
 
-void RouteSearch::Push(const Label& label) {
+void RouteSearch::Push(const Label& label, const quality::Budget::Spent& spent) {
   const Stage& stage = stages_[label.stage];
   Cost rest = (*stage.distance)[label.node] + stage.beyond;
   if (hop_estimate_ != kHopCost) rest = rest / kHopCost * hop_estimate_;
   if (terms_.relays && label.cost > kMaxRelays * kRelayCost) return;
+  int64_t regenerators = 0;
   if (terms_.relays && terms_.reach != kAnyLength) {
     const int64_t to_go = label.transparent_length + MetresOf((*length_left_)[label.node]);
-    const int64_t regenerators =
-        std::max<int64_t>(to_go - 1, 0) / std::max<int64_t>(terms_.reach, 1);
-    rest += std::min(regenerators, kMaxRelays) * kRelayCost;
+    regenerators = std::max<int64_t>(to_go - 1, 0) / std::max<int64_t>(terms_.reach, 1);
   }
-  queue_.push_back(
-      {mode_.by_length ? label.metres : label.cost + rest, static_cast<uint32_t>(labels_.size())});
+  if (terms_.relays && budget_) {
+    const double segments = LeastNoiseThrough(label.node, spent) / budget_->most_noise();
+    regenerators = std::max(regenerators, static_cast<int64_t>(std::fmin(segments, kMaxRelays)));
+  }
+  Cost estimate = label.cost + rest + std::min(regenerators, kMaxRelays) * kRelayCost;
+  if (mode_.by_length) estimate = label.metres;
+  if (mode_.by_noise)
+    estimate = static_cast<Cost>(kNoiseCost * LeastNoiseThrough(label.node, spent));
+  queue_.push_back({estimate, static_cast<uint32_t>(labels_.size())});
   std::ranges::push_heap(queue_, std::greater<>());
   labels_.push_back(label);
+  if (budget_) spent_.push_back(spent);
 }
 
 bool RouteSearch::Passes(uint32_t label, NodeId node) const {

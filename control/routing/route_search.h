@@ -2,12 +2,15 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "control/network/demand.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
+#include "control/quality/budget.h"
 #include "control/routing/available_spectrum.h"
 #include "control/routing/distances.h"
 #include "control/routing/spectrum_assignment.h"
@@ -30,13 +33,18 @@ struct PricedRoute {
 // label per arc and channel, and usually a few per arc. The heuristic is the distance in the empty
 // network.
 //
-// With prices by load, or a limit on length, it finds a route whenever one exists, though not
-// always the cheapest. With nodes to pass, relays or nodes that limit turns, the problem is
+// If signal quality counts, each label also carries the noise of its transparent segment. It is
+// dropped once that, with the least noise from there to the destination, is too much. A segment is
+// judged exactly where it ends.
+//
+// With prices by load, or a limit on length or noise, it finds a route whenever one exists, though
+// not always the cheapest. With nodes to pass, relays or nodes that limit turns, the problem is
 // NP-hard and the search may give up; see gave_up().
 class RouteSearch {
  public:
   struct Terms {
     int64_t reach = kAnyLength;
+    quality::ModeId mode;  // See Format.
     bool relays = false;
     Cost below = kUnreachable;  // Only routes that cost less than this are wanted.
   };
@@ -53,6 +61,7 @@ class RouteSearch {
  private:
   struct Mode {
     bool by_length = false;  // Minimise metres instead of cost.
+    bool by_noise = false;  // Minimise noise, and keep each label that is the best in some respect.
     // Never revisit a node. A loop can pay only to reach a via node, a relay or a turn.
     bool no_loops = false;
     bool every_path = false;  // Discard no label as dominated. Exact, but exponential.
@@ -79,6 +88,9 @@ class RouteSearch {
     auto operator<=>(const Queued&) const = default;
   };
 
+  // The label at the source, which is the root of all others.
+  static constexpr uint32_t kSourceLabel = 0;
+
   bool PlanStages();
   void TuneHeuristic();
   PricedRoute Run(Mode mode);
@@ -86,7 +98,7 @@ class RouteSearch {
   bool Settle(uint32_t label);
   void Expand(uint32_t label);
   void Extend(uint32_t from, ArcId arc);
-  void Push(const Label& label);
+  void Push(const Label& label, const quality::Budget::Spent& spent);
   bool Passes(uint32_t label, NodeId node) const;
   SpectrumAssignment::Pick PickFor(uint32_t label, std::span<const Word> starts);
   Route RouteTo(uint32_t label, uint16_t channel);
@@ -94,9 +106,16 @@ class RouteSearch {
   void ClearSettled(size_t stages);
 
   // In route_search_relays.cc.
-  bool SettleAmongRelays(uint32_t label);
+  bool SettleOnFront(uint32_t label);
   void TakeRelays(uint32_t from);
   uint16_t ChannelBefore(uint32_t relay_label, uint16_t after);
+
+  // In route_search_quality.cc.
+  bool PlanBudget();
+  double NoiseAhead(NodeId node) const;
+  double LeastNoiseThrough(NodeId node, const quality::Budget::Spent& spent) const;
+  bool SegmentWorks(uint32_t label);
+  PricedRoute AfterNarrowMiss(PricedRoute found);
 
   std::span<Word> Channels(uint32_t label) { return {&channels_[label * words_], words_}; }
   // The channel set of the next label to be pushed.
@@ -115,6 +134,7 @@ class RouteSearch {
   size_t words_;
   Distances distances_;
   Distances lengths_;
+  std::map<size_t, Distances> noises_;  // By comb.
   bool gave_up_ = false;
 
   // The state of the current search.
@@ -128,17 +148,21 @@ class RouteSearch {
   int64_t max_metres_ = kAnyLength;
   // Distances by length. Null unless the length or the reach is limited.
   const Distances::Table* length_left_ = nullptr;
-  bool hit_length_limit_ = false;  // Whether that limit has pruned a path.
-  Cost hop_estimate_ = kHopCost;   // What the heuristic takes each remaining hop to cost.
+  std::optional<quality::Budget> budget_;  // If signal quality counts.
+  const Distances::Table* noise_left_ = nullptr;
+  bool hit_limit_ = false;        // Whether a limit on length or noise has pruned a path.
+  bool missed_narrowly_ = false;  // Whether a segment has passed the budget and failed its verdict.
+  Cost hop_estimate_ = kHopCost;  // What the heuristic takes each remaining hop to cost.
   size_t prune_after_ =
       0;  // How many labels are expanded before RuleOutDeadEnds runs; 0 for never.
 
   // Kept between searches to save allocations.
   std::vector<Stage> stages_;
   std::vector<Label> labels_;
+  std::vector<quality::Budget::Spent> spent_;  // For each label, if there is a budget.
   std::vector<Word> channels_;
   std::vector<Word> settled_;
-  // With relays: the labels settled at each place, a Pareto front.
+  // With relays, or by noise: the labels settled at each place, a Pareto front.
   std::vector<std::vector<uint32_t>> fronts_;
   std::vector<Queued> queue_;
   std::vector<NodeId> flood_;

@@ -23,8 +23,8 @@ void Spread(std::span<Word> channels, int range) {
 
 }  // namespace
 
-// A costlier label is not dominated if it has more reach or more length left.
-bool RouteSearch::SettleAmongRelays(uint32_t label) {
+// A costlier label is not dominated if it has more reach, length or signal quality left.
+bool RouteSearch::SettleOnFront(uint32_t label) {
   const Label& late = labels_[label];
   const std::span<Word> channels = Channels(label);
   std::vector<uint32_t>& front = fronts_[Place(late)];
@@ -34,6 +34,7 @@ bool RouteSearch::SettleAmongRelays(uint32_t label) {
     // has not.
     if ((terms_.reach != kAnyLength && early.transparent_length > late.transparent_length) ||
         (max_metres_ != kAnyLength && early.metres > late.metres) ||
+        (budget_ && !budget_->IsNoMore(spent_[other], spent_[label])) ||
         (early.relay.valid() && !late.relay.valid())) {
       continue;
     }
@@ -70,17 +71,20 @@ void RouteSearch::TakeRelays(uint32_t from) {
     std::ranges::copy(Channels(from), after.begin());
     Spread(after, network_->resource(relay.shelf()).range);
     if (kind == NodeResource::Kind::kConverters && !opens_a_channel(after)) continue;
+    if (kind == NodeResource::Kind::kRegenerators && !SegmentWorks(from)) continue;
     Label label = labels_[from];
+    quality::Budget::Spent spent = budget_ ? spent_[from] : quality::Budget::Spent();
     // Among routes with equally many relays, shared relays and converters are preferred.
     label.cost += kRelayCost + (idle ? 0 : kHopCost);
     if (kind == NodeResource::Kind::kRegenerators) {
       label.cost += kHopCost / 2;
       label.transparent_length = 0;
+      if (budget_) spent = budget_->Start(label.node);
     }
     label.arc = ArcId();
     label.relay = relay;
     label.parent = from;
-    Push(label);
+    Push(label, spent);
   }
 }
 

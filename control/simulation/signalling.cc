@@ -92,14 +92,14 @@ class Signalling {
   // The source knows only the shortest path of the intact network, so it chooses the format for
   // that.
   bool ChooseFormat(Attempt& attempt) {
-    int64_t transparent_length = 0;
+    Path shortest;
     for (NodeId node = attempt.call.source; node != attempt.call.destination;) {
       const ArcId arc = NextArc(node, attempt, false);
       if (!arc.valid()) return false;
-      transparent_length += TransparentLengthOf(network_, arc);
+      shortest.push_back(arc);
       node = network_.head(arc);
     }
-    const std::optional<Format> format = DemandOf(attempt).NarrowestFor(transparent_length);
+    const std::optional<Format> format = NarrowestFormat(network_, DemandOf(attempt), shortest);
     attempt.format = format.value_or(Format());
     return format.has_value();
   }
@@ -137,11 +137,13 @@ class Signalling {
     if (attempt.path.empty() && !ChooseFormat(attempt)) return SendBack(id);
     const ArcId arc = NextArc(node, attempt, true);
     if (!arc.valid()) return SendBack(id);
-    int64_t transparent_length = TransparentLengthOf(network_, arc);
-    for (const ArcId passed : attempt.path)
-      transparent_length += TransparentLengthOf(network_, passed);
     std::vector<Word> channels = Open(attempt, arc);
-    if (transparent_length > attempt.format.reach || Lowest(channels) < 0) return SendBack(id);
+    if (Lowest(channels) < 0) return SendBack(id);
+    if (attempt.format.limited()) {
+      Path further = attempt.path;
+      further.push_back(arc);
+      if (!Reaches(network_, DemandOf(attempt), attempt.format, further)) return SendBack(id);
+    }
     Toggle(attempt, arc, channels);
     attempt.path.push_back(arc);
     attempt.locks.push_back(std::move(channels));

@@ -8,6 +8,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/optics/shortfall.h"
 #include "control/optics/tuning.h"
 #include "control/spectrum/turns.h"
 
@@ -15,10 +16,7 @@ namespace lightpath {
 namespace {
 
 absl::Status Illegal(RouteRole role, const std::string& what) {
-  const char* route = role == RouteRole::kWorking  ? "working route"
-                      : role == RouteRole::kBackup ? "backup"
-                                                   : "detour";
-  return absl::FailedPreconditionError(fmt::format("its {} {}", route, what));
+  return absl::FailedPreconditionError(fmt::format("its {} {}", NameOf(role), what));
 }
 
 std::string DescribeCell(const Network& network, ArcId arc, Slot slot) {
@@ -63,6 +61,12 @@ absl::Status CheckRoute(const Network& network, const Demand& demand, const Rout
 }
 
 }  // namespace
+
+const char* NameOf(RouteRole role) {
+  return role == RouteRole::kWorking  ? "working route"
+         : role == RouteRole::kBackup ? "backup"
+                                      : "detour";
+}
 
 absl::Status CheckRoutes(const Network& network, const Demand& demand,
                          const Reservation& reservation, Conversion conversion) {
@@ -115,6 +119,16 @@ absl::Status CheckTuning(const Demand& demand, const Reservation& reservation) {
     }
   }
   return absl::OkStatus();
+}
+
+absl::Status CheckQuality(const Network& network, const Demand& demand, const Route& route,
+                          RouteRole role) {
+  if (!LacksQuality(network, demand, route)) return absl::OkStatus();
+  const auto shortfall = ShortfallOf(network, demand, route, route.front().slot.width);
+  if (!shortfall) return Illegal(role, "is beyond the reach of its mode");
+  return Illegal(
+      role, fmt::format("{}; the most is lost on link {}", Describe(network, demand, *shortfall),
+                        Quoted(network.link(shortfall->noisiest).name)));
 }
 
 std::vector<Claim> Conflicts(const Ledger& ledger, LightpathId id, const SharingClass& sharing,
@@ -180,6 +194,7 @@ absl::Status CheckNewReservation(Ledger& ledger, const Conditions& conditions, L
   LP_RETURN_IF_ERROR(CheckReservation(network, demand, reservation));
   LP_RETURN_IF_ERROR(CheckTuning(demand, reservation));
   for (const RouteRole role : kReservedRoles) {
+    LP_RETURN_IF_ERROR(CheckQuality(network, demand, routes[role], role));
     if (const auto found =
             conditions.connection_limits.FirstAgainst(network, demand, routes[role])) {
       return Illegal(role,

@@ -17,6 +17,9 @@
 
 namespace lightpath {
 
+// "working route", "backup" or "detour".
+const char* NameOf(RouteRole role);
+
 // --- Rules for one lightpath by itself. An empty route breaks none of them.
 
 // Each route leads from the source to the destination without a loop, on channels of the grid that
@@ -39,6 +42,11 @@ absl::Status CheckReservation(const Network& network, const Demand& demand,
 // route's. This applies only when routes are chosen. It is no part of CheckReservation, since a
 // stored lightpath that breaks it must still load.
 absl::Status CheckTuning(const Demand& demand, const Reservation& reservation);
+
+// The route has the signal quality that one of the demand's modes needs. This too applies only when
+// a route is chosen, since fibres may get worse under it.
+absl::Status CheckQuality(const Network& network, const Demand& demand, const Route& route,
+                          RouteRole role);
 
 // --- Rules among lightpaths.
 

@@ -50,6 +50,7 @@ class Controller {
     std::filesystem::path optimiser;  // If empty, the lightpath-plan installed with the library.
     std::string listen;  // HOST:PORT on the loopback, to serve lightpathctl. None, if empty.
     OpenTransponder open_transponder;
+    std::filesystem::path equipment;
   };
 
   // Returns once it has read every device or given up on it. Neither this nor the destructor

@@ -39,6 +39,8 @@ struct Signal {
   double rate_gbps = 0;
   uint64_t width_mhz = 0;
   uint64_t centre_mhz = 0;
+  double margin_db = 0;
+  std::vector<std::string> modes;
 
   friend bool operator==(const Signal&, const Signal&) = default;
 };

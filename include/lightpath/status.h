@@ -29,6 +29,10 @@ struct RouteStatus {
   double length_km = 0;
   std::string mode;
   SignalFault signal_fault = SignalFault::kNone;
+  // See Route in lightpath.proto.
+  std::optional<double> gsnr_db;
+  std::optional<double> margin_db;
+  bool infeasible = false;
 };
 
 // One line port of a transponder, as it was last seen.

@@ -88,7 +88,8 @@ absl::StatusOr<host::Host::Options> HostOptionsOf(const Controller::Options& opt
            open_transponder = options.open_transponder](std::unique_ptr<Driver> built_in) {
             return std::make_unique<EmbedderDriver>(open, open_transponder, std::move(built_in));
           },
-      .read_network = [file = options.network] { return ReadNetworkFile(file); }};
+      .read_network = [file = options.network,
+                       equipment = options.equipment] { return ReadNetworkFile(file, equipment); }};
 }
 
 }  // namespace
@@ -128,7 +129,7 @@ absl::StatusOr<std::unique_ptr<Controller>> Controller::Start(Options options) {
     LP_ASSIGN_OR_RETURN(listen, ParseHostPort(options.listen));
     if (!listen.IsLoopback()) return Invalid("listen must be on the loopback: it has no TLS");
   }
-  LP_ASSIGN_OR_RETURN(NetworkFile file, ReadNetworkFile(options.network));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, ReadNetworkFile(options.network, options.equipment));
   LP_ASSIGN_OR_RETURN(auto store, store::OpenSqliteStore(options.state_dir));
 
   std::unique_ptr<Controller> controller(new Controller());

@@ -11,7 +11,10 @@ namespace {
 RouteStatus Publish(const v1::Route& route) {
   RouteStatus status{.length_km = route.length_km(),
                      .mode = route.mode(),
-                     .signal_fault = static_cast<SignalFault>(route.signal_fault())};
+                     .signal_fault = static_cast<SignalFault>(route.signal_fault()),
+                     .infeasible = route.infeasible()};
+  if (route.has_gsnr_db()) status.gsnr_db = route.gsnr_db();
+  if (route.has_margin_db()) status.margin_db = route.margin_db();
   for (const v1::Hop& hop : route.hops()) {
     status.hops.push_back({hop.link(), hop.from_node(), hop.to_node(),
                            static_cast<int>(hop.channel()), static_cast<int>(hop.width()),

@@ -1,5 +1,6 @@
 #include "plugin/wire/lightpath_message.h"
 
+#include <cmath>
 #include <string_view>
 
 #include "config/duration.h"
@@ -42,7 +43,9 @@ absl::StatusOr<Constraints> ConstraintsOf(const v1::Constraints& message) {
 
 absl::StatusOr<Signal> SignalOf(const v1::Signal& message) {
   LP_RETURN_IF_ERROR(CheckKnown(message));
-  Signal signal{.rate_gbps = message.rate_gbps()};
+  Signal signal{.rate_gbps = message.rate_gbps(),
+                .margin_db = message.margin_db(),
+                .modes = Strings(message.modes())};
   LP_ASSIGN_OR_RETURN(signal.width_mhz, Megahertz("width_ghz", message.width_ghz(), kMhzPerGhz));
   LP_ASSIGN_OR_RETURN(signal.centre_mhz, Megahertz("centre_thz", message.centre_thz(), kMhzPerThz));
   return signal;
@@ -186,6 +189,9 @@ void Fill(v1::Lightpath& message, const LightpathRequest& request) {
   message.mutable_signal()->set_rate_gbps(request.signal.rate_gbps);
   message.mutable_signal()->set_width_ghz(Gigahertz(request.signal.width_mhz));
   message.mutable_signal()->set_centre_thz(Terahertz(request.signal.centre_mhz));
+  if (request.signal.margin_db != 0)
+    message.mutable_signal()->set_margin_db(request.signal.margin_db);
+  Fill(*message.mutable_signal()->mutable_modes(), request.signal.modes);
 }
 
 void Fill(v1::Lightpath& message, const engine::LightpathView& view) {
@@ -193,8 +199,7 @@ void Fill(v1::Lightpath& message, const engine::LightpathView& view) {
   message.set_state(static_cast<v1::Lightpath::State>(static_cast<int>(view.state) + 1));
   const Reservation& reservation = view.reservation;
   const auto fill = [&](v1::Route& route, RouteRole role) {
-    Fill(route, *view.network, reservation[role]);
-    if (!view.modes[role].empty()) route.set_mode(view.modes[role]);
+    Fill(route, *view.network, reservation[role], view.request, view.modes[role]);
     if (const SignalFault fault = view.faults[static_cast<size_t>(role)];
         fault != SignalFault::kNone) {
       route.set_signal_fault(static_cast<v1::SignalFault>(fault));
@@ -233,9 +238,17 @@ void Fill(v1::Route& message, const Network& network, const Route& route) {
   message.set_length_km(static_cast<double>(Metres(network, route)) / 1000);
 }
 
-void Fill(v1::Route& message, const Network& network, const Route& route, const Signal& signal) {
+void Fill(v1::Route& message, const Network& network, const Route& route,
+          const LightpathRequest& request, const std::string& mode) {
   Fill(message, network, route);
-  if (const Mode* mode = ModeOf(network, signal, route)) message.set_mode(mode->name);
+  if (mode.empty()) return;
+  message.set_mode(mode);
+  const std::optional<quality::Verdict> verdict = QualityIn(network, mode, request, route);
+  if (!verdict) return;
+  const auto rounded = [](double db) { return std::round(100 * db) / 100; };
+  if (std::isfinite(verdict->gsnr_db)) message.set_gsnr_db(rounded(verdict->gsnr_db));
+  if (std::isfinite(verdict->margin_db)) message.set_margin_db(rounded(verdict->margin_db));
+  if (!verdict->Meets(request.signal.margin_db)) message.set_infeasible(true);
 }
 
 void Fill(v1::TransceiverStatus& message, const Network& network,

@@ -46,8 +46,9 @@ absl::StatusOr<RoutePair> RoutesOf(const Network& network, const v1::Route& work
 void Fill(v1::Lightpath& message, const LightpathRequest& request);
 void Fill(v1::Lightpath& message, const engine::LightpathView& view);
 void Fill(v1::Route& message, const Network& network, const Route& route);
-// The same, with the transceiver mode that the signal gets on the route.
-void Fill(v1::Route& message, const Network& network, const Route& route, const Signal& signal);
+// With its mode, unless that name is empty, and its signal quality in that mode.
+void Fill(v1::Route& message, const Network& network, const Route& route,
+          const LightpathRequest& request, const std::string& mode);
 void Fill(v1::TransceiverStatus& message, const Network& network,
           const engine::TransceiverView& view);
 void Fill(v1::Elements& message, const Elements& elements);

@@ -15,8 +15,8 @@ TEST(Programs, HaveHelpAndAVersionAndRefuseUnknownFlags) {
   }
 }
 
-TEST(Programs, TheDemoRunsOnBothExamples) {
-  for (const std::string name : {"national-mesh", "metro-ring"}) {
+TEST(Programs, TheDemoRunsOnTheExamples) {
+  for (const std::string name : {"continental-mesh", "national-mesh", "metro-ring"}) {
     const auto demo = RunProgram("lightpath-demo",
                                  {"--network", ProjectFile("config/examples/" + name + ".yaml")});
     EXPECT_TRUE(Says(demo, 0, "moved to their backups"));

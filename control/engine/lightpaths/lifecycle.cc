@@ -10,6 +10,7 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/signal_faults.h"
 #include "control/engine/lightpaths/transceivers.h"
 #include "control/engine/lightpaths/waiting.h"
@@ -159,7 +160,8 @@ void Create(State& state, LightpathRequest request, const RoutePair& given, bool
   Lightpath& lightpath = state.Add(state.lightpaths.last_serial() + 1, std::move(request),
                                    *std::move(reservation), Stage::kStoring);
   state.lightpaths.TakePorts(lightpath);
-  lightpath.modes = ChooseModes(*state.network, lightpath.request, state.ledger[lightpath.id]);
+  SetModes(state, lightpath,
+           ChooseModes(*state.network, lightpath.request, state.ledger[lightpath.id]));
   lightpath.waiters.push_back({what, std::move(answer)});
   state.Store(lightpath, OnCreateStored);
 }

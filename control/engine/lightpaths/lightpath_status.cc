@@ -5,6 +5,7 @@
 
 #include "control/base/refusal.h"
 #include "control/base/text.h"
+#include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/signal_faults.h"
 #include "control/engine/lightpaths/transceivers.h"
 #include "control/optics/tuning.h"
@@ -65,12 +66,17 @@ bool IsOffFrequency(const State& state, const Lightpath& lightpath, RouteRole ro
           lightpath.modes[role] != lightpath.modes[RouteRole::kWorking]);
 }
 
+bool IsRuledOutByQuality(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return IsInfeasible(state, lightpath, role) &&
+         !(role == lightpath.selected() && lightpath.stays_if_infeasible);
+}
+
 // Usable, except that another lightpath may be on its channels.
 bool IsOpen(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Route& route = state.RouteOf(lightpath, role);
   return !route.empty() && !IsCut(state, route) && !Obstacle(state, lightpath, role).valid() &&
          !TuningObstacle(state, lightpath, role).valid() &&
-         !IsOffFrequency(state, lightpath, role) &&
+         !IsOffFrequency(state, lightpath, role) && !IsRuledOutByQuality(state, lightpath, role) &&
          FaultOf(state, lightpath, role) != SignalFault::kFail;
 }
 
@@ -124,6 +130,7 @@ void AvoidUntunable(const State& state, const Lightpath& lightpath, Demand& dema
     });
     if (is_end && tuned_for != kAllRoles.end()) {
       KeepTuning(network, state.RouteOf(lightpath, *tuned_for), demand);
+      KeepMode(network, lightpath.modes[*tuned_for], demand);
     } else {
       demand.avoid.push_back(
           network.RiskOf(network.FindNode(network.transponder(at.transponder).node)));
@@ -186,6 +193,10 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
   }
   if (FaultOf(state, lightpath, role) == SignalFault::kFail)
     return WhyNoLock(state, lightpath, route);
+  if (IsRuledOutByQuality(state, lightpath, role)) {
+    return Refuse(Reason::kOutOfReach,
+                  fmt::format("its {} {}", route, DescribeShortfall(state, lightpath, role)));
+  }
   if (IsOffFrequency(state, lightpath, role)) {
     return Refuse(Reason::kInterrupted,
                   "its backup needs another frequency or mode, and its lasers cannot follow");
@@ -243,7 +254,10 @@ std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpa
 }
 
 bool IsExposed(const State& state, const Lightpath& lightpath) {
-  if (!HasBackup(lightpath.protection()) || lightpath.stage() != Stage::kEstablished) return false;
+  if (lightpath.stage() != Stage::kEstablished) return false;
+  const auto is_infeasible = [&](RouteRole role) { return IsInfeasible(state, lightpath, role); };
+  if (std::ranges::any_of(kAllRoles, is_infeasible)) return true;
+  if (!HasBackup(lightpath.protection())) return false;
   const auto protects = [&](RouteRole role) {
     return role != lightpath.selected() && IsUsable(state, lightpath, role) &&
            (lightpath.selected() != RouteRole::kDetour ||
@@ -326,6 +340,7 @@ Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath) {
   }
   if (lightpath.retuning == Retuning::kOnReroute) {
     KeepTuning(*state.network, state.RouteOf(lightpath, RouteRole::kWorking), demand);
+    KeepMode(*state.network, lightpath.modes[RouteRole::kWorking], demand);
   }
   AvoidUntunable(state, lightpath, demand);
   AvoidSignalFaults(lightpath, demand);

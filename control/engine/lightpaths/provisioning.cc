@@ -8,6 +8,7 @@
 #include "control/base/check.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/transceivers.h"
 #include "control/optics/tuning.h"
 #include "control/spectrum/reservation_rules.h"
@@ -94,9 +95,14 @@ void SetReservation(State& state, Lightpath& lightpath, Reservation reservation,
     EvaluateExtraTraffic(state, lightpath, RouteRole::kBackup);
   }
   OnDeactivated(state, lightpath, RouteRole::kDetour);
-  lightpath.modes = ChooseModes(*state.network, lightpath.request, reservation,
-                                state.ledger[lightpath.id], lightpath.modes);
+  // A reroute that finds the route in use again may give it a mode in which it works.
+  const bool rerouted_in_place =
+      lightpath.protection_state.command_pending() && selected == RouteRole::kWorking;
+  RouteModes modes =
+      ChooseModes(*state.network, lightpath.request, reservation, state.ledger[lightpath.id],
+                  lightpath.modes, rerouted_in_place ? std::nullopt : std::optional(selected));
   state.ledger.Set(lightpath.id, std::move(reservation));
+  SetModes(state, lightpath, std::move(modes));
   if (selected != lightpath.selected()) lightpath.protection_state.Select(selected);
   lightpath.needs_provisioning = true;
   state.Touch(lightpath);
@@ -118,7 +124,10 @@ bool MayRestore(State& state, const Lightpath& lightpath, const Reservation& old
 
 void SelectRoute(State& state, Lightpath& lightpath, RouteRole role) {
   ProtectionState& protection = lightpath.protection_state;
-  if (role != protection.selected()) state.Touch(lightpath);
+  if (role != protection.selected()) {
+    state.Touch(lightpath);
+    lightpath.stays_if_infeasible = false;
+  }
   lightpath.needs_provisioning |= role != protection.selected() || protection.moving();
   protection.Select(role);
   Provision(state, lightpath);
@@ -132,6 +141,7 @@ void BeginMove(State& state, Lightpath& lightpath, RouteRole goal) {
 
 void SwitchEnds(State& state, Lightpath& lightpath) {
   lightpath.protection_state.SwitchEnds();
+  lightpath.stays_if_infeasible = false;
   lightpath.needs_provisioning = true;
   state.Touch(lightpath);
   Provision(state, lightpath);
@@ -197,8 +207,10 @@ void TakeDetour(State& state, Lightpath& lightpath, Route detour) {
   state.ledger.SetRoute(lightpath.id, RouteRole::kDetour, std::move(detour));
   const Reservation& reservation = state.ledger[lightpath.id];
   lightpath.modes.Set(RouteRole::kDetour, "");
-  lightpath.modes =
-      ChooseModes(*state.network, lightpath.request, reservation, reservation, lightpath.modes);
+  SetModes(state, lightpath,
+           ChooseModes(*state.network, lightpath.request, reservation, reservation, lightpath.modes,
+                       RouteRole::kWorking));
+  lightpath.stays_if_infeasible = false;
   LP_DCHECK(IsLegal(state, lightpath, state.ledger[lightpath.id]));
   OnActivated(state, lightpath, RouteRole::kDetour);
   state.Touch(lightpath);
@@ -226,7 +238,7 @@ void ReplaceReservation(State& state, Lightpath& lightpath, Reservation reservat
       // groups.
       before.sharing = s.SharingClassOf(replaced);
       SetReservation(s, replaced, before, was_selected);
-      replaced.modes = std::move(modes);
+      SetModes(s, replaced, std::move(modes));
     }
     on_stored(s, replaced, result);
   });

@@ -25,8 +25,11 @@ void ReportCondition(State& state, Lightpath& lightpath) {
     if (lightpath.down_since) event.outage = state.now - *std::exchange(lightpath.down_since, {});
   } else if (before && before->active == now.active) {
     event.detail = now.manual ? "manual switch in force" : "manual switch cleared";
-    if (before->exposed != now.exposed)
+    if (before->exposed != now.exposed && HasBackup(lightpath.protection())) {
       event.detail = now.exposed ? "lost its protection" : "protected again";
+    } else if (before->exposed != now.exposed) {
+      event.detail = now.exposed ? "a route is infeasible" : "its routes are feasible again";
+    }
   } else {
     event.kind = Event::Kind::kLightpathDown;
     lightpath.down_since = state.now;

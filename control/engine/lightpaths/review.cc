@@ -7,6 +7,7 @@
 #include "control/engine/lightpaths/protection_switching.h"
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/waiting.h"
 
 namespace lightpath::engine {
@@ -25,7 +26,9 @@ void Reprotect(State& state, Lightpath& lightpath) {
                                          CellsOf(old_is_lit ? old : Route(), demand.sharing));
   state.ledger.SetRoute(lightpath.id, RouteRole::kBackup, old);
   // Without a better backup it keeps the old one, which a repair will make usable again.
-  if (backup.empty() || backup == old) return;
+  // An infeasible backup that is found again works in another mode.
+  if (backup.empty() || (backup == old && !IsInfeasible(state, lightpath, RouteRole::kBackup)))
+    return;
   reservation[RouteRole::kBackup] = std::move(backup);
   ReplaceReservation(state, lightpath, std::move(reservation), lightpath.selected());
   Provision(state, lightpath);

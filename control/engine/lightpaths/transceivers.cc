@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "control/optics/modes.h"
 #include "control/optics/tuning.h"
 
 namespace lightpath::engine {
@@ -16,46 +15,6 @@ std::vector<reconciler::WantedTuning> TuningsOf(const State& state, const Lightp
 }
 
 }  // namespace
-
-RouteModes ChooseModes(const Network& network, const LightpathRequest& request,
-                       const Reservation& reservation, const Reservation& before,
-                       const RouteModes& modes_before) {
-  RouteModes modes;
-  if (network.modes().empty() || reservation[RouteRole::kWorking].empty()) return modes;
-  const Retuning retuning = RetuningOf(network, request);
-  for (const RouteRole role : kAllRoles) {
-    const Route& route = reservation[role];
-    if (route.empty()) continue;
-    const auto take = [&](const std::string& name) {
-      const auto mode = std::ranges::find(network.modes(), name, &Mode::name);
-      if (modes[role].empty() && mode != network.modes().end() &&
-          Suits(network, *mode, request.signal, route)) {
-        modes.Set(role, name);
-      }
-    };
-    // A change of mode is a retune too, so the working route's mode is preferred.
-    const auto take_from_working = [&](const Reservation& among, const RouteModes& their_modes) {
-      const Route& working = among[RouteRole::kWorking];
-      if (!working.empty() && working.front().slot.width == route.front().slot.width) {
-        take(their_modes[RouteRole::kWorking]);
-      }
-    };
-    if (retuning == Retuning::kFixed) take_from_working(before, modes_before);
-    if (NeedsOneTuning(retuning) && role == RouteRole::kBackup)
-      take_from_working(reservation, modes);
-    for (const RouteRole old : kAllRoles) {
-      if (before[old] == route) take(modes_before[old]);
-    }
-    if (retuning != Retuning::kExternal) take_from_working(reservation, modes);
-    if (!modes[role].empty()) continue;
-    // A mode that must serve later routes too should leave them as much reach as it can.
-    const Mode* mode = NeedsOneTuning(retuning)
-                           ? FurthestReaching(network, request.signal, route.front().slot.width)
-                           : ModeOf(network, request.signal, route);
-    if (mode != nullptr) modes.Set(role, mode->name);
-  }
-  return modes;
-}
 
 void AddTunings(const State& state, const Lightpath& lightpath, RouteRole role, Ends ends,
                 std::vector<reconciler::WantedTuning>& tunings) {

@@ -10,12 +10,6 @@
 
 namespace lightpath::engine {
 
-// The mode of each route of `reservation`. A route that `before` has too keeps its mode, if that
-// still suits it, so that neither a restart nor a new mode in the network file touches a laser.
-RouteModes ChooseModes(const Network& network, const LightpathRequest& request,
-                       const Reservation& reservation, const Reservation& before = {},
-                       const RouteModes& modes_before = {});
-
 // What the route needs of its regenerators and converters that have transceivers, and of the ends.
 enum class Ends : bool { kLeaveOut, kInclude };
 void AddTunings(const State& state, const Lightpath& lightpath, RouteRole role, Ends ends,

@@ -8,6 +8,7 @@
 #include "control/base/refusal.h"
 #include "control/base/text.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/signal_faults.h"
 #include "control/engine/lightpaths/transceivers.h"
 #include "control/optics/modes.h"
@@ -120,15 +121,14 @@ void AdoptMode(State& state, Lightpath& lightpath) {
         actual->centre_mhz != tuning.centre_mhz) {
       continue;
     }
-    const auto mode = std::ranges::find(network.modes(), actual->mode, &Mode::name);
-    if (mode == network.modes().end() ||
-        !Suits(network, *mode, lightpath.request.signal, state.RouteOf(lightpath, selected))) {
+    const Mode* mode = network.FindMode(actual->mode);
+    if (mode == nullptr || !Suits(network, *mode, lightpath.request,
+                                  state.RouteOf(lightpath, selected), Quality::kIgnored)) {
       continue;
     }
     RouteModes found;
     found.Set(selected, mode->name);
-    const Reservation& reservation = state.ledger[lightpath.id];
-    lightpath.modes = ChooseModes(network, lightpath.request, reservation, reservation, found);
+    ReviseModes(state, lightpath, found);
     state.Touch(lightpath);
     ProvisionTransceivers(state, lightpath);
     return state.lasers.Presume(lightpath.id);

@@ -91,6 +91,10 @@ migration::SnapshotEntry SnapshotBuilder::EntryOf(const State& state, const Wind
   entry.request.pinned |= pinned_.contains(name) || !approved(window.plan->proposed_lightpaths) ||
                           IsImmovable(state, lightpath, entry, snapshot_->conditions);
   AvoidSignalFaults(*state.network, lightpath, snapshot_->conditions, entry);
+  if (const std::string& mode = lightpath.modes[RouteRole::kWorking];
+      lightpath.retuning == Retuning::kFixed && !mode.empty()) {
+    entry.request.signal.modes = {mode};
+  }
   entry.may_go_dark = window.request.allow_outages && approved(window.plan->proposed_outages);
   return entry;
 }

@@ -26,7 +26,7 @@ void AddDeficits(const State& state, WorkList<LightpathId> ids, migration::Usage
     if (lightpath.stage() == Stage::kEstablished || lightpath.stage() == Stage::kWaiting) {
       ++usage[migration::DeficitOf(state.ledger, state.conditions, *id,
                                    ActiveRole(state, lightpath),
-                                   RetuningOf(*state.network, lightpath.request))];
+                                   DemandOf(*state.network, lightpath.request))];
     } else if (migration::IsOnDrained(state.conditions, state.ledger[*id])) {
       ++usage[Deficit::kDraining];  // It is still being set up, so nothing else counts against it.
     }

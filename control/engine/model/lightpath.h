@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <memory>
@@ -86,6 +87,9 @@ class Lightpath {
 
   ProtectionState protection_state;
   RouteModes modes;
+  // See route_modes.h. The first is indexed by RouteRole. The second ends at the next switch.
+  std::array<bool, kAllRoles.size()> infeasible{};
+  bool stays_if_infeasible = false;
   RefusalBackoff backoff;
   std::vector<Waiter> waiters;
   absl::Status rollback_cause;  // OK unless it was rolled back.

@@ -1,7 +1,5 @@
 #include "control/engine/model/state.h"
 
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "control/base/check.h"
@@ -41,11 +39,7 @@ Demand State::DemandFor(const LightpathRequest& request) const {
   if (const Lightpath* own =
           demand.retuning == Retuning::kFixed ? lightpaths.Find(request.name) : nullptr) {
     KeepTuning(*network, RouteOf(*own, RouteRole::kWorking), demand);
-    const auto mode =
-        std::ranges::find(network->modes(), own->modes[RouteRole::kWorking], &Mode::name);
-    if (mode != network->modes().end() && mode->reach_km > 0) {
-      demand.reach = std::min<int64_t>(demand.reach, std::llround(mode->reach_km * 1000));
-    }
+    KeepMode(*network, own->modes[RouteRole::kWorking], demand);
   }
   return demand;
 }

@@ -12,6 +12,7 @@
 #include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/transceivers.h"
 #include "control/engine/lightpaths/transponder_news.h"
 #include "control/engine/restart/records.h"
@@ -244,7 +245,7 @@ class Resync {
 
     Lightpath& lightpath =
         state_.Add(serial, std::move(request), std::move(reservation), Stage::kEstablished);
-    lightpath.modes = ChooseModes(network_, lightpath.request, state_.ledger[lightpath.id]);
+    ReviseModes(state_, lightpath, {});
     Provision(state_, lightpath);
     state_.Touch(lightpath);
     state_.Emit(Event::Kind::kLightpathCreated, lightpath.request.name,
@@ -387,7 +388,7 @@ absl::Status Load(State& state, Serial serial, Record record) {
                         : record.revert_requested ? Command::kRevert
                                                   : Command::kNone);
   const Reservation& loaded = state.ledger[lightpath.id];
-  lightpath.modes = ChooseModes(network, lightpath.request, loaded, loaded, record.modes);
+  ReviseModes(state, lightpath, record.modes);
   for (const RouteRole role : kAllRoles) {
     if (!lightpath.signal) break;
     lightpath.signal->SetFault(loaded[role], record.faults[static_cast<size_t>(role)]);

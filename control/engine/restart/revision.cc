@@ -8,6 +8,8 @@
 #include "control/base/text.h"
 #include "control/engine/lightpaths/fault_handling.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/reporting.h"
+#include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/transceivers.h"
 #include "control/engine/restart/records.h"
 #include "control/spectrum/reservation_rules.h"
@@ -34,8 +36,8 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
   }
   if (const std::string& mode = lightpath.modes[lightpath.selected()];
       lightpath.signal && !mode.empty() &&
-      ChooseModes(revised, lightpath.request, after, after,
-                  lightpath.modes)[lightpath.selected()] != mode) {
+      ChooseModes(revised, lightpath.request, after, after, lightpath.modes,
+                  lightpath.selected())[lightpath.selected()] != mode) {
     return Invalid("its lasers run in mode {}, and would have to be retuned", Quoted(mode));
   }
   // A detour that is still being released is not in the record.
@@ -73,6 +75,23 @@ absl::StatusOr<Ledger> LedgerOn(const State& state, const Network& network) {
   return ledger;
 }
 
+void ReviseModesAndReport(State& state, Lightpath& lightpath) {
+  const RouteModes modes = lightpath.modes;
+  const auto was_infeasible = lightpath.infeasible;
+  ReviseModes(state, lightpath, modes);
+  if (modes != lightpath.modes) state.Touch(lightpath);
+  if (lightpath.stage() != Stage::kEstablished) return;
+  for (const RouteRole role : kAllRoles) {
+    if (state.RouteOf(lightpath, role).empty()) continue;
+    const bool infeasible = IsInfeasible(state, lightpath, role);
+    if (infeasible == was_infeasible[static_cast<size_t>(role)]) continue;
+    ReportRoutes(state, lightpath,
+                 fmt::format("its {} {}", NameOf(role),
+                             infeasible ? DescribeShortfall(state, lightpath, role)
+                                        : "has its margin again"));
+  }
+}
+
 // Call once the rest of the state is on the revised network.
 void ReviseTransponders(State& state, const Network& previous) {
   const Network& revised = *state.network;
@@ -87,11 +106,7 @@ void ReviseTransponders(State& state, const Network& previous) {
   }
   for (Lightpath& lightpath : state.lightpaths.all()) {
     state.FindTransceivers(lightpath);
-    const Reservation& reservation = state.ledger[lightpath.id];
-    RouteModes modes =
-        ChooseModes(revised, lightpath.request, reservation, reservation, lightpath.modes);
-    if (modes != lightpath.modes) state.Touch(lightpath);
-    lightpath.modes = std::move(modes);
+    ReviseModesAndReport(state, lightpath);
     if (lightpath.needs_provisioning || lightpath.departing()) continue;
     ProvisionTransceivers(state, lightpath);
     // A transponder that is new to the file is taken to carry the light that is there already.

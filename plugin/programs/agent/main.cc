@@ -12,16 +12,17 @@
 namespace lightpath::programs {
 namespace {
 
-absl::StatusOr<std::shared_ptr<const Network>> Load(const std::string& file) {
-  LP_ASSIGN_OR_RETURN(NetworkFile network, LoadNetwork(file));
+absl::StatusOr<std::shared_ptr<const Network>> Load(const std::string& file,
+                                                    const std::string& equipment) {
+  LP_ASSIGN_OR_RETURN(NetworkFile network, LoadNetwork(file, equipment));
   return Network::Build(std::move(network.spec));
 }
 
-absl::Status Serve(const std::string& file, const HostPort& listen, Duration delay,
-                   Duration lock_time, const Gate::Options& security) {
+absl::Status Serve(const std::string& file, const std::string& equipment, const HostPort& listen,
+                   Duration delay, Duration lock_time, const Gate::Options& security) {
   LP_ASSIGN_OR_RETURN(const auto gate, Gate::Open(security));
   LP_RETURN_IF_ERROR(gate->CheckExposure("--listen", listen));
-  LP_ASSIGN_OR_RETURN(auto network, Load(file));
+  LP_ASSIGN_OR_RETURN(auto network, Load(file, equipment));
   LP_RETURN_IF_ERROR(CheckCanListen(listen));
   Emulator emulator(std::move(network));
   emulator.SetDelay(delay);
@@ -32,7 +33,7 @@ absl::Status Serve(const std::string& file, const HostPort& listen, Duration del
   server->SetServing(true);
   Announce("listening on " + server->address().ToString());
   WaitForStop([&] {
-    LP_ASSIGN_OR_RETURN(const auto revised, Load(file));
+    LP_ASSIGN_OR_RETURN(const auto revised, Load(file, equipment));
     emulator.SetNetwork(revised);
     return absl::OkStatus();
   });
@@ -47,6 +48,7 @@ absl::Status Serve(const std::string& file, const HostPort& listen, Duration del
 int main(int argc, char** argv) {
   lightpath::programs::BlockSignals();
   std::string network;
+  std::string equipment;
   lightpath::HostPort listen{"127.0.0.1", 7001};
   lightpath::Duration delay{};
   lightpath::Duration lock_time{};
@@ -57,12 +59,14 @@ int main(int argc, char** argv) {
   program.TakesSettings();
   program.Text("--network", "FILE", network, "The network; SIGHUP reads it again",
                lightpath::programs::Command::Need::kRequired);
+  lightpath::programs::AddEquipmentFlag(program, equipment);
   program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
   program.Span("--switching-delay", delay, "How long a device takes over one batch");
   program.Span("--lock-time", lock_time, "How long a receiver takes to lock");
   lightpath::programs::AddServingFlags(program, security);
   lightpath::api::LogForGrpc();
-  program.Does(
-      [&] { return lightpath::programs::Serve(network, listen, delay, lock_time, security); });
+  program.Does([&] {
+    return lightpath::programs::Serve(network, equipment, listen, delay, lock_time, security);
+  });
   return program.Run(argc, argv);
 }

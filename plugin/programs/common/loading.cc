@@ -12,8 +12,14 @@ void LogWarnings(const std::filesystem::path& file, const std::vector<std::strin
     spdlog::warn("{}: {}", Printable(file.string()), warning);
 }
 
-absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file) {
-  LP_ASSIGN_OR_RETURN(NetworkFile network, ReadNetworkFile(file));
+void AddEquipmentFlag(Command& command, std::string& equipment) {
+  command.Text("--equipment", "FILE", equipment,
+               "GNPy's equipment library, which gives a GNPy network its signal quality");
+}
+
+absl::StatusOr<NetworkFile> LoadNetwork(const std::filesystem::path& file,
+                                        const std::filesystem::path& equipment) {
+  LP_ASSIGN_OR_RETURN(NetworkFile network, ReadNetworkFile(file, equipment));
   LogWarnings(file, network.warnings);
   return network;
 }

@@ -26,6 +26,7 @@ namespace {
 struct DeviceFlags {
   void AddTo(Command& command, Command::Need need_network) {
     command.Text("--network", "FILE", network, "The network file", need_network);
+    AddEquipmentFlag(command, equipment);
     command.Text("--address", "ADDRESS", address,
                  "In place of the file's: grpc://HOST:PORT, openroadm://HOST, openconfig://HOST or "
                  "polatis://HOST");
@@ -55,7 +56,7 @@ struct DeviceFlags {
   absl::StatusOr<NetworkSpec> LoadSpec() const {
     NetworkSpec spec{.nodes = {{nodes.empty() ? "device" : nodes.front()}}};
     if (!network.empty()) {
-      LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network));
+      LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network, equipment));
       spec = std::move(file.spec);
     } else if (address.empty()) {
       return Invalid("give --network FILE, or --address ADDRESS");
@@ -82,7 +83,7 @@ struct DeviceFlags {
     return Network::Build(std::move(spec));
   }
 
-  std::string network;
+  std::string network, equipment;
   std::vector<std::string> nodes;
   std::string address;
   Login login;

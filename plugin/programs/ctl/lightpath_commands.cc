@@ -28,8 +28,12 @@ void AddRoute(Table& table, const std::string& role, const v1::Route& route) {
   std::string fault;
   if (route.signal_fault() == v1::SIGNAL_FAULT_DEGRADE) fault = " (signal degrade)";
   if (route.signal_fault() == v1::SIGNAL_FAULT_FAIL) fault = " (signal fail)";
-  table.Add({role, fmt::format("{}channel {}, {:g} km: {}{}", mode, ChannelOf(route),
-                               route.length_km(), LinksOf(route), fault)});
+  if (route.infeasible()) fault += " (infeasible)";
+  std::string quality;
+  if (route.has_gsnr_db()) quality = fmt::format(", GSNR {:.2f} dB", route.gsnr_db());
+  if (route.has_margin_db()) quality += fmt::format(", margin {:.2f} dB", route.margin_db());
+  table.Add({role, fmt::format("{}channel {}, {:g} km{}: {}{}", mode, ChannelOf(route),
+                               route.length_km(), quality, LinksOf(route), fault)});
 }
 
 void AddSpan(Table& table, const std::string& name, bool present,
@@ -53,6 +57,9 @@ void PrintLightpath(const v1::Lightpath& lightpath, const std::string& state) {
   if (signal.width_ghz() > 0) table.Add({"width", fmt::format("{:g} GHz", signal.width_ghz())});
   if (signal.centre_thz() > 0)
     table.Add({"frequency", fmt::format("{} THz, fixed", signal.centre_thz())});
+  if (!signal.modes().empty()) table.Add({"modes", Join(signal.modes())});
+  if (signal.margin_db() > 0)
+    table.Add({"margin", fmt::format("at least {:g} dB", signal.margin_db())});
   if (lightpath.fixed_frequency()) table.Add({"lasers", "cannot be retuned"});
   if (lightpath.priority() > 0) table.Add({"priority", std::to_string(lightpath.priority())});
   AddSpan(table, "hold-off", lightpath.has_hold_off(), lightpath.hold_off());
@@ -87,12 +94,25 @@ void PrintLightpath(const v1::Lightpath& lightpath, const std::string& state) {
 void PrintOne(const v1::Lightpath& lightpath) { PrintLightpath(lightpath, StateOf(lightpath)); }
 
 void PrintList(const v1::ListLightpathsResponse& list) {
-  Table table({"NAME", "FROM", "TO", "PROTECTION", "STATE", "CHANNEL", "HOPS", "KM"});
+  const bool has_margins = std::ranges::any_of(
+      list.lightpaths(), [](const v1::Lightpath& each) { return each.working().has_gsnr_db(); });
+  std::vector<std::string> headings{"NAME",  "FROM",    "TO",   "PROTECTION",
+                                    "STATE", "CHANNEL", "HOPS", "KM"};
+  if (has_margins) headings.emplace_back("MARGIN");
+  Table table(std::move(headings));
   for (const v1::Lightpath& lightpath : list.lightpaths()) {
     const v1::Route& route = lightpath.has_active() ? lightpath.active() : lightpath.working();
-    table.Add({lightpath.name(), lightpath.source(), DestinationOf(lightpath),
-               NameOfClass(lightpath.protection()), StateOf(lightpath), ChannelOf(route),
-               std::to_string(route.hops_size()), fmt::format("{:.0f}", route.length_km())});
+    std::vector<std::string> row{lightpath.name(),
+                                 lightpath.source(),
+                                 DestinationOf(lightpath),
+                                 NameOfClass(lightpath.protection()),
+                                 StateOf(lightpath),
+                                 ChannelOf(route),
+                                 std::to_string(route.hops_size()),
+                                 fmt::format("{:.0f}", route.length_km())};
+    if (has_margins)
+      row.push_back(route.has_margin_db() ? fmt::format("{:.1f} dB", route.margin_db()) : "-");
+    table.Add(std::move(row));
   }
   table.Print();
 }
@@ -104,9 +124,9 @@ struct CreateFlags {
        no_wait = false, wait_for_room = false, pinned = false;
   uint64_t priority = 0;
   std::optional<Duration> hold_off, wait_to_restore, max_latency;
-  std::vector<std::string> diverse_from, via;
+  std::vector<std::string> diverse_from, via, modes;
   ElementFlags avoid;
-  double max_length_km = 0, rate_gbps = 0, width_ghz = 0, centre_thz = 0;
+  double max_length_km = 0, rate_gbps = 0, width_ghz = 0, centre_thz = 0, margin_db = 0;
 
   v1::CreateLightpathRequest Message() const {
     v1::CreateLightpathRequest request;
@@ -127,6 +147,8 @@ struct CreateFlags {
     if (rate_gbps != 0) wanted.mutable_signal()->set_rate_gbps(rate_gbps);
     if (width_ghz != 0) wanted.mutable_signal()->set_width_ghz(width_ghz);
     if (centre_thz != 0) wanted.mutable_signal()->set_centre_thz(centre_thz);
+    if (margin_db != 0) wanted.mutable_signal()->set_margin_db(margin_db);
+    for (const std::string& mode : modes) wanted.mutable_signal()->add_modes(mode);
     if (hold_off) *wanted.mutable_hold_off() = MessageOf(*hold_off);
     if (wait_to_restore) *wanted.mutable_wait_to_restore() = MessageOf(*wait_to_restore);
     v1::Constraints& constraints = *wanted.mutable_constraints();
@@ -150,6 +172,9 @@ void AddCreate(Command& program, const Session& session) {
   create.Number("--rate-gbps", "RATE", flags->rate_gbps, "Take a mode that carries this");
   create.Number("--width-ghz", "WIDTH", flags->width_ghz, "Take a slot this wide");
   create.Number("--centre-thz", "FREQUENCY", flags->centre_thz, "Keep to this frequency");
+  create.Texts("--mode", "NAME", flags->modes, "Only this transceiver mode; may be repeated");
+  create.Number("--margin-db", "MARGIN", flags->margin_db,
+                "Signal quality that every route must have to spare");
   create.Flag("--one-way", flags->one_way, "Carry light from the source only");
   create.Text("--source-port", "PORT", flags->source_port, "Its add/drop port at the source");
   create.Text("--destination-port", "PORT", flags->destination_port, "And at the destination");
@@ -201,7 +226,7 @@ Command AddByName(Command& program, const Session& session, const std::string& v
 void AddList(Command& program, const Session& session) {
   const auto exposed = std::make_shared<bool>();
   Command list = program.Subcommand("list", "List the lightpaths");
-  list.Flag("--exposed", *exposed, "Only those that lack the protection of their class");
+  list.Flag("--exposed", *exposed, "Only those that lack protection or signal quality");
   list.Does(
       [&session, exposed] { return session.Show(session.Connect().ListAll(*exposed), PrintList); });
 }

@@ -9,6 +9,7 @@
 #include "control/base/text.h"
 #include "plugin/programs/common/classes.h"
 #include "plugin/programs/common/client_flags.h"
+#include "plugin/programs/common/loading.h"
 #include "plugin/programs/common/serving.h"
 #include "plugin/runtime/circuits/circuit_message.h"
 
@@ -18,6 +19,7 @@ void DaemonFlags::AddTo(Program& program) {
   program.TakesSettings();
   program.Flag("--check", check, "Only check the settings and the files that they name");
   program.Text("--network", "FILE", network, "The network (required); SIGHUP reads it again");
+  AddEquipmentFlag(program, equipment);
   program.Text("--state-dir", "DIR", state_dir, "Where the store is kept, unless it is in etcd");
   program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
   program.Address("--http", http, "Where to serve the console, TAPI and metrics");

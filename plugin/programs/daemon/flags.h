@@ -19,6 +19,7 @@ struct DaemonFlags {
   absl::Status Validate();
 
   std::string network;
+  std::string equipment;
   std::string state_dir;
   HostPort listen{"127.0.0.1", 7400};
   HostPort http;  // An empty host stands for no HTTP port.

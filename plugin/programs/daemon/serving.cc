@@ -70,7 +70,7 @@ std::string WarningOfUntunedLasers(const NetworkSpec& spec, std::set<std::string
 }  // namespace
 
 absl::StatusOr<NetworkFile> LoadWithDevices(const DaemonFlags& flags) {
-  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags.network));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags.network, flags.equipment));
   const auto give_address = [&](const char* kind, const std::string& name, DeviceAccess& device) {
     if (device.address.empty()) device.address = flags.default_device;
     if (!device.address.empty() || flags.emulate) return absl::OkStatus();

@@ -3,6 +3,7 @@
 // fails if any step does not go as it should.
 #include <algorithm>
 #include <fstream>
+#include <functional>
 #include <map>
 #include <random>
 #include <set>
@@ -32,14 +33,25 @@ using Milliseconds = std::chrono::duration<double, std::milli>;
 
 std::string Summary(const v1::Route& route) {
   const v1::Hop& hop = route.hops(0);
+  if (route.has_margin_db()) {
+    return fmt::format("{:4.0f} km, GSNR {:.1f} dB, margin {:.1f}", route.length_km(),
+                       route.gsnr_db(), route.margin_db());
+  }
   return fmt::format("{:4.0f} km on channel {:2} ({:.2f} THz)", route.length_km(), hop.channel(),
                      static_cast<double>(hop.lower_mhz() + hop.upper_mhz()) / 2e6);
+}
+
+bool IsRefusal(const absl::Status& status) {
+  return absl::IsResourceExhausted(status) || absl::IsFailedPrecondition(status);
 }
 
 class Demo {
  public:
   Demo(const Network& network, const Client& daemon, const Client& agent)
-      : network_(network), daemon_(daemon), agent_(agent) {}
+      : network_(network), daemon_(daemon), agent_(agent) {
+    for (const Mode& mode : network.modes()) granted_at_gbps_[mode.rate_gbps] = 0;
+    if (granted_at_gbps_.empty()) granted_at_gbps_[0] = 0;
+  }
 
   absl::Status Run() {
     LP_RETURN_IF_ERROR(Provision());
@@ -103,10 +115,10 @@ class Demo {
     while (!pairs.empty()) {
       std::ranges::shuffle(pairs, random);
       for (const auto& pair : std::exchange(pairs, {})) {
-        const absl::Status made = Create(pair.first, pair.second);
+        const absl::Status made = CreateAtHighestRate(pair.first, pair.second);
         if (made.ok()) {
           pairs.push_back(pair);
-        } else if (absl::IsResourceExhausted(made) || absl::IsFailedPrecondition(made)) {
+        } else if (IsRefusal(made)) {
           refusal = made;
         } else {
           return made;
@@ -117,15 +129,36 @@ class Demo {
     Say("Provisioned {} lightpaths with shared protection in {:.0f} ms; no more fit.",
         lightpaths_.size(), Milliseconds(std::chrono::steady_clock::now() - start).count());
     Say("The last refusal: {}", Printable(MessageOf(refusal)));
+    if (granted_at_gbps_.size() > 1) ShowRates();
     return absl::OkStatus();
   }
 
-  absl::Status Create(NodeId source, NodeId destination) {
+  void ShowRates() const {
+    std::vector<std::string> counts;
+    for (const auto& [rate, count] : granted_at_gbps_)
+      counts.push_back(fmt::format("{} at {:g} Gb/s", count, rate));
+    Say("Each has the highest rate at which both its routes work: {}.", Join(counts));
+    if (!first_refusal_.ok()) Say("The first refusal: {}", Printable(MessageOf(first_refusal_)));
+  }
+
+  absl::Status CreateAtHighestRate(NodeId source, NodeId destination) {
+    absl::Status made;
+    for (auto& [rate, count] : granted_at_gbps_) {
+      made = Create(source, destination, rate);
+      if (made.ok()) ++count;
+      if (!IsRefusal(made)) break;
+      first_refusal_.Update(made);
+    }
+    return made;
+  }
+
+  absl::Status Create(NodeId source, NodeId destination, double rate_gbps) {
     v1::CreateLightpathRequest request;
     v1::Lightpath& wanted = *request.mutable_lightpath();
     wanted.set_name(fmt::format("demo-{:04}", lightpaths_.size() + 1));
     wanted.set_source(network_.node(source).name);
     wanted.set_destination(network_.node(destination).name);
+    if (rate_gbps > 0) wanted.mutable_signal()->set_rate_gbps(rate_gbps);
     LP_ASSIGN_OR_RETURN(v1::Lightpath made, daemon_.Call(&Lightpaths::CreateLightpath, request));
     for (const v1::Hop& hop : made.working().hops()) crossing_[hop.link()].insert(made.name());
     lightpaths_[wanted.name()] = std::move(made);
@@ -192,6 +225,8 @@ class Demo {
   const Network& network_;
   const Client& daemon_;
   const Client& agent_;
+  std::map<double, size_t, std::greater<>> granted_at_gbps_;  // At 0, if there are no modes.
+  absl::Status first_refusal_;
   std::map<std::string, v1::Lightpath> lightpaths_;
   std::map<std::string, std::set<std::string>> crossing_;  // The lightpaths that work on each link.
 };
@@ -212,8 +247,9 @@ absl::Status Serve(const Network& network, std::vector<std::string> flags, const
   return absl::OkStatus();
 }
 
-absl::Status RunDemo(const std::string& file, const std::optional<HostPort>& http) {
-  LP_ASSIGN_OR_RETURN(NetworkFile read, LoadNetwork(file));
+absl::Status RunDemo(const std::string& file, const std::string& equipment,
+                     const std::optional<HostPort>& http) {
+  LP_ASSIGN_OR_RETURN(NetworkFile read, LoadNetwork(file, equipment));
   LP_ASSIGN_OR_RETURN(NetworkSpec spec, ForEmulation(std::move(read.spec)));
   LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
   const ScratchFolder scratch;
@@ -248,9 +284,11 @@ absl::Status RunDemo(const std::string& file, const std::optional<HostPort>& htt
 
 int main(int argc, char** argv) {
   std::string network;
+  std::string equipment;
   lightpath::programs::Program program(
       "lightpath-demo", "Shows a fibre cut and a maintenance window, on emulated devices.");
-  program.Text("--network", "FILE", network, "In place of the example of a national mesh");
+  program.Text("--network", "FILE", network, "In place of the example of a continental mesh");
+  lightpath::programs::AddEquipmentFlag(program, equipment);
   bool serve = false;
   lightpath::HostPort http{"127.0.0.1", 7480};
   program.Flag("--serve", serve, "Leave the daemon running afterwards, with its console");
@@ -258,9 +296,9 @@ int main(int argc, char** argv) {
   program.Does([&] {
     if (serve) lightpath::programs::BlockSignals();
     const auto example =
-        lightpath::SiblingProgram("../share/lightpath/examples/national-mesh.yaml");
+        lightpath::SiblingProgram("../share/lightpath/examples/continental-mesh.yaml");
     return lightpath::programs::RunDemo(
-        network.empty() ? example.lexically_normal().string() : network,
+        network.empty() ? example.lexically_normal().string() : network, equipment,
         serve ? std::optional(http) : std::nullopt);
   });
   return program.Run(argc, argv);

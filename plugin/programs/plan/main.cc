@@ -14,6 +14,8 @@ int main(int argc, char** argv) {
   lightpath::programs::AddDesignCommand(program, json);
   lightpath::programs::AddSweepCommand(program, json);
   lightpath::programs::AddSimulateCommand(program, json);
+  lightpath::programs::AddQualityCommand(program, json);
+  lightpath::programs::AddPathRequestCommand(program, json);
   const int code = program.Run(argc, argv);
   if (lightpath::programs::HasAbandonedWork()) std::_Exit(code);
   return code;

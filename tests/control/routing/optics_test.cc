@@ -22,8 +22,8 @@ TEST(Optics, EachRouteTakesTheNarrowestModeThatReaches) {
       fixture.router.Find(DemandFor(fixture, "AB", {100}, Protection::kDedicated));
   EXPECT_EQ(pair.working.front().slot.width, 2);
   EXPECT_EQ(pair.backup.front().slot.width, 3);
-  EXPECT_EQ(ModeOf(*fixture.network, {100}, pair.working)->name, "short");
-  EXPECT_EQ(ModeOf(*fixture.network, {100}, pair.backup)->name, "long");
+  EXPECT_EQ(ModeOf(*fixture.network, {.signal = {100}}, pair.working)->name, "short");
+  EXPECT_EQ(ModeOf(*fixture.network, {.signal = {100}}, pair.backup)->name, "long");
   EXPECT_EQ(fixture.router.Find(DemandFor(fixture, "AB", {200})).working.front().slot.width, 4);
   EXPECT_EQ(fixture.router.Find(DemandFor(fixture, "AB", {.width_mhz = 60'000}))
                 .working.front()

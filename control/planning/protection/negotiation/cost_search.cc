@@ -157,8 +157,13 @@ uint16_t CostSearch::Cheapest(const Block* row) {
 }
 
 bool CostSearch::Reaches(const Route& route, uint16_t width) const {
-  const std::optional<Format> format = demand_->NarrowestFor(LongestSegment(network_, route));
-  return format && format->width <= width;
+  if (!NeedsOneTuning(demand_->retuning) || !demand_->heeds_quality())
+    return ReachesWithin(network_, *demand_, width, route);
+  // Both routes must work in the one mode that goes with this width.
+  size_t widest = 0;
+  while (widest + 1 < demand_->format_count() && demand_->format(widest + 1).width <= width)
+    ++widest;
+  return lightpath::Reaches(network_, *demand_, demand_->format(widest), route);
 }
 
 int CostSearch::Find(int limit, Route& route) {
@@ -168,14 +173,14 @@ int CostSearch::Find(int limit, Route& route) {
     return cost < kUnreached && Reaches(route, width_) ? cost : kUnreached;
   }
   SetWidth(demand_->width);
-  if (demand_->reach == kAnyLength) return FindAtWidth(limit, route);
+  if (!demand_->limited()) return FindAtWidth(limit, route);
   int least = kUnreached;
   for (size_t i = 0; i < demand_->format_count(); ++i) {
+    if (i > 0 && demand_->format(i).width == demand_->format(i - 1).width) continue;
     SetWidth(demand_->format(i).width);
     int cost = FindAtWidth(std::min(limit, least), candidate_);
     const std::optional<Format> format =
-        cost < kUnreached ? demand_->NarrowestFor(LongestSegment(network_, candidate_))
-                          : std::nullopt;
+        cost < kUnreached ? NarrowestFormat(network_, *demand_, candidate_) : std::nullopt;
     if (format && format->width != width_) {
       for (Hop& hop : candidate_) hop.slot.width = format->width;
       cost = AssignChannels(candidate_);
@@ -253,7 +258,7 @@ int CostSearch::FindAtWidth(int limit, Route& route, const Block* extra) {
     }
   }
   std::ranges::reverse(route);
-  return CostOf(route);
+  return CostOfCells(route);
 }
 
 // For each channel, the cost of the route's links if it has no relays.
@@ -290,6 +295,13 @@ int CostSearch::AssignChannels(Route& route) {
 
 int CostSearch::CostOf(const Route& route) {
   if (route.empty()) return kUnreached;
+  const int cost = CostOfCells(route);
+  // A route that the lightpath has now may have lost its signal quality.
+  const bool fails = cost < kUnreached && demand_->heeds_quality() && !Reaches(route, width_);
+  return fails ? kUnreached : cost;
+}
+
+int CostSearch::CostOfCells(const Route& route) {
   SetWidth(route.front().slot.width);
   int cost = 0;
   for (const Hop& hop : route) {

@@ -71,6 +71,7 @@ class CostSearch {
   // `extra`, if given, is a row with a further cost for each channel.
   int FindAtWidth(int limit, Route& route, const Block* extra = nullptr);
   bool Reaches(const Route& route, uint16_t width) const;
+  int CostOfCells(const Route& route);
   void SumCosts(const Route& route, Block* totals);
   const Block* Costs(ArcId arc);
   const Block* Step(ArcId arc);

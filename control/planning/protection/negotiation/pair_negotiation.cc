@@ -221,8 +221,7 @@ PairNegotiation::CostedRoute PairNegotiation::BestBackup(LightpathId id, const D
   const Route& present = layout()[id].routes.backup;
   if (cost < kUnreached && Obeys(lightpath_index_.network(), demand, route, RouteRole::kBackup)) {
     consider(cost, route);
-  } else if (cost < kUnreached || demand.reach != kAnyLength ||
-             lightpath_index_.network().has_relays()) {
+  } else if (cost < kUnreached || demand.limited() || lightpath_index_.network().has_relays()) {
     for (const Route* known : {&present, &std::as_const(suggestion_).backup}) {
       if (known->empty()) continue;
       route = *known;

@@ -41,7 +41,7 @@ void CandidatePaths::List(LightpathId id, ServiceLevel level, size_t paths, doub
     }
     complete_ = complete_ && found.complete();
     std::erase_if(found.paths, [&](const Path& path) {
-      return !wanted.NarrowestFor(LongestSegment(lightpath_index.network(), OnChannel(path, 0)));
+      return !NarrowestFormat(lightpath_index.network(), wanted, path);
     });
     return found.paths;
   };

@@ -108,15 +108,19 @@ std::vector<Slot> ProtectionModel::SlotsFor(const Choice& choice, const Path& pa
   const Demand& demand = lightpath_index_.demand(choice.id);
   if (origin_.keeps_slot(choice.id)) {
     const Slot kept = origin_.ledger()[choice.id][RouteRole::kWorking].front().slot;
-    return kept.end() <= candidates_.channels() ? std::vector{kept} : std::vector<Slot>();
+    const bool works = !LacksQuality(lightpath_index_.network(), demand, OnSlot(path, kept));
+    return works && kept.end() <= candidates_.channels() ? std::vector{kept} : std::vector<Slot>();
   }
-  const uint16_t narrowest =
-      demand.NarrowestFor(LongestSegment(lightpath_index_.network(), OnChannel(path, 0)))->width;
+  const uint16_t narrowest = NarrowestFormat(lightpath_index_.network(), demand, path)->width;
   const bool any_format = NeedsOneTuning(demand.retuning) && WantsBackup(demand, choice.level);
   std::vector<Slot> slots;
   for (size_t i = 0; i < demand.format_count(); ++i) {
     const uint16_t width = demand.format(i).width;
     if (width < narrowest || (width > narrowest && !any_format)) continue;
+    if (i > 0 && width == demand.format(i - 1).width) continue;
+    // Both routes must work in the one mode that goes with this width.
+    if (any_format && !Reaches(lightpath_index_.network(), demand, demand.format(i), path))
+      continue;
     const int last = converters_ ? 0 : candidates_.channels() - width;
     for (int channel = 0; channel <= last; ++channel)
       slots.push_back({static_cast<uint16_t>(channel), width});

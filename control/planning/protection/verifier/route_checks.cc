@@ -5,6 +5,9 @@
 #include <cmath>
 #include <cstdlib>
 #include <limits>
+#include <optional>
+#include <utility>
+#include <vector>
 
 #include "control/base/text.h"
 
@@ -16,17 +19,19 @@ constexpr uint64_t kDefaultWidthMhz = 50'000;
 constexpr double kMetresPerKm = 1000;
 // Lengths are whole metres, and limits are rounded to the nearest.
 constexpr double kHalfMetre = 0.5;
+constexpr double kRoundingDb = 1e-9;
 
 // The checks of one route. Each returns what is wrong, or "", and relies on those before it.
 class RouteCheck {
  public:
   RouteCheck(const ProtectedPlan& plan, const LightpathRequest& request, const Route& route,
-             const std::string& mode)
+             const std::string& mode, bool is_old)
       : network_(*plan.network),
         converters_(plan.converters),
         request_(request),
         route_(route),
-        mode_(mode) {}
+        mode_(mode),
+        is_old_(is_old) {}
 
   std::string Run() const {
     for (const auto check : {&RouteCheck::Connectivity, &RouteCheck::Spectrum,
@@ -117,7 +122,25 @@ class RouteCheck {
                : "";
   }
 
-  // Its mode must carry the rate, fit the width, and cover the longest transparent segment.
+  // The least margin of any transparent segment, in any direction that the signal takes.
+  double MarginDb(const Mode& mode) const {
+    std::vector<Path> segments;
+    for (const Hop& hop : route_) {
+      if (segments.empty() || Regenerates(hop)) segments.emplace_back();
+      segments.back().push_back(hop.arc);
+    }
+    double least = std::numeric_limits<double>::infinity();
+    for (Path& segment : segments) {
+      for (int way = request_.unidirectional ? 1 : 2; way > 0; --way) {
+        least = std::min(least, network_.quality()->Judge(network_.IdOf(mode), segment).margin_db);
+        segment = Reversed(std::move(segment));
+      }
+    }
+    return least;
+  }
+
+  // Its mode must carry the rate, fit the width, cover the longest transparent segment, and leave
+  // the margin.
   std::string Reach() const {
     const Signal& signal = request_.signal;
     if (signal.width_mhz > WidthMhz()) return "is narrower than its signal";
@@ -136,14 +159,28 @@ class RouteCheck {
     }
     const uint64_t most_mhz = signal.width_mhz > 0 ? signal.width_mhz : WidthMhz();
     bool fits = false;
+    std::optional<double> least_lack_db;
     for (const Mode& mode : network_.modes()) {
       if (!mode_.empty() && mode.name != mode_) continue;
+      if (!signal.modes.empty() && std::ranges::count(signal.modes, mode.name) == 0) continue;
       if (mode.rate_gbps < signal.rate_gbps || mode.width_mhz > most_mhz) continue;
-      if (mode.reach_km == 0 || longest <= mode.reach_km * kMetresPerKm + kHalfMetre) return "";
+      if (signal.margin_db > 0 && !mode.transceiver) continue;
       fits = true;
+      if (mode.reach_km > 0 && longest > mode.reach_km * kMetresPerKm + kHalfMetre) continue;
+      if (!mode.transceiver || is_old_) return "";
+      const double lack_db = signal.margin_db - MarginDb(mode);
+      if (lack_db <= kRoundingDb) return "";
+      least_lack_db = std::min(lack_db, least_lack_db.value_or(lack_db));
+    }
+    if (least_lack_db) {
+      return std::isfinite(*least_lack_db)
+                 ? fmt::format("lacks {:.2f} dB of signal quality", *least_lack_db)
+                 : "has impairments that its mode does not tolerate";
     }
     if (!fits && !mode_.empty())
-      return fmt::format("is in mode {}, which is too slow or too wide for it", Quoted(mode_));
+      return fmt::format(
+          "is in mode {}, which is too slow or too wide for it, or not among its modes",
+          Quoted(mode_));
     return fits ? "is beyond the reach of its mode" : "is narrower than any mode for its signal";
   }
 
@@ -186,6 +223,7 @@ class RouteCheck {
   const LightpathRequest& request_;
   const Route& route_;
   const std::string& mode_;
+  const bool is_old_;
 };
 
 std::string BackupFault(const ProtectedPlan& plan, const PlannedLightpath& lightpath) {
@@ -194,7 +232,8 @@ std::string BackupFault(const ProtectedPlan& plan, const PlannedLightpath& light
   const Route& backup = lightpath.backup;
   if (working.empty()) return "protects no working route";
   if (!IsProtectedClass(request.protection)) return "is not of its class";
-  if (std::string fault = RouteCheck(plan, request, backup, lightpath.backup_mode).Run();
+  if (std::string fault =
+          RouteCheck(plan, request, backup, lightpath.backup_mode, lightpath.backup_is_old).Run();
       !fault.empty())
     return fault;
   const std::set<Failure> cut_working = FailuresCutting(*plan.network, working);
@@ -237,8 +276,9 @@ bool IsProtectedClass(Protection protection) {
 
 std::string FaultOf(const ProtectedPlan& plan, const PlannedLightpath& lightpath) {
   if (!lightpath.working.empty()) {
-    const std::string fault =
-        RouteCheck(plan, lightpath.request, lightpath.working, lightpath.working_mode).Run();
+    const std::string fault = RouteCheck(plan, lightpath.request, lightpath.working,
+                                         lightpath.working_mode, lightpath.working_is_old)
+                                  .Run();
     if (!fault.empty()) return "its working route " + fault;
   }
   const std::string fault = lightpath.backup.empty() ? "" : BackupFault(plan, lightpath);

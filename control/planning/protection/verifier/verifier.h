@@ -38,6 +38,10 @@ struct PlannedLightpath {
   std::optional<Slot> slot_before;
   // Verify overlooks a TuningFault. This is for routes that the plan did not choose.
   bool exempt_from_tuning = false;
+  // Likewise it overlooks the signal quality of these, which may have got worse since they were
+  // lit.
+  bool working_is_old = false;
+  bool backup_is_old = false;
 };
 
 struct ProtectedPlan {

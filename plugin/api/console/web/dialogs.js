@@ -5,6 +5,7 @@ import { button, h } from "./dom.js";
 import { choose, model } from "./model.js";
 
 const CLASSES = ["shared", "dedicated", "one-plus-one", "restorable", "none", "preemptible"];
+const ANY_RATE = "any";
 
 /**
  * @param {string} title @param {string} verb @param {Node[]} body
@@ -62,8 +63,15 @@ export function requestFields() {
 }
 
 export function createLightpath() {
-  ask("New lightpath", "Create", requestFields(), async (lightpath) => {
-    await call("LightpathService/CreateLightpath", { lightpath });
+  const { modes } = model.network, fields = requestFields();
+  const rates = [...new Set(modes.map(({ rate_gbps }) => rate_gbps))].sort((a, b) => a - b);
+  if (rates.length) fields.push(menu("Rate in Gb/s", "rate", [ANY_RATE, ...rates.map(String)]));
+  if (modes.some(({ required_osnr_db }) => required_osnr_db !== undefined)) {
+    fields.push(field("Margin in dB", "margin", { type: "number", min: "0", step: "any", value: "0" }));
+  }
+  ask("New lightpath", "Create", fields, async ({ rate = ANY_RATE, margin = "0", ...lightpath }) => {
+    const signal = { ...(rate !== ANY_RATE && { rate_gbps: +rate }), ...(+margin !== 0 && { margin_db: +margin }) };
+    await call("LightpathService/CreateLightpath", { lightpath: { ...lightpath, ...(Object.keys(signal).length > 0 && { signal }) } });
     choose({ kind: "lightpath", name: lightpath.name });
   });
 }

@@ -5,7 +5,7 @@ import { confirming } from "./dialogs.js";
 import { button, chooser, facts, fill, h, table } from "./dom.js";
 import { changed, choose, mayChange, model } from "./model.js";
 import {
-  badge, count, lightpathState, linkState, nodeState, receiverState, routeSummary, short, transceiverSummary, words,
+  badge, count, lightpathState, linkState, nodeState, receiverState, qualitySummary, routeSummary, short, transceiverSummary, words,
 } from "./words.js";
 
 const MOST_IMPACTS = 200;
@@ -49,7 +49,9 @@ function routeShown(title, style, route, active) {
     return [" ", hop];
   });
   return h("div", {}, h("h3", { class: style }, title, active && " · carries the traffic"),
-    h("small", { class: "dim" }, routeSummary(route)), h("p", {}, short(route.hops[0].from_node), ...links),
+    h("small", { class: "dim" }, routeSummary(route), route.mode && h("br"), qualitySummary(route)),
+    h("p", {}, short(route.hops[0].from_node), ...links),
+    route.infeasible && h("p", {}, badge("warn", "infeasible: too little signal quality")),
     route.signal_fault && h("p", {}, route.signal_fault === "SIGNAL_FAULT_FAIL" ? badge("bad", "signal fail") : badge("warn", "signal degrade")));
 }
 
@@ -72,7 +74,7 @@ function lightpathShown(it) {
     facts({
       State: h("span", { id: "state" }, badge(...lightpathState(it))), From: chooser("node", it.source),
       To: chooser("node", it.destination), Direction: it.unidirectional && "one way",
-      Protection: words(it.protection) + (it.exposed ? ", with no backup left" : ""),
+      Protection: words(it.protection) + (it.exposed && !it.active?.infeasible ? ", with no backup left" : ""),
       Lasers: it.fixed_frequency && "cannot be retuned",
     }),
     routeShown("Working", "working", it.working, role === "working"),

@@ -4,7 +4,10 @@ interface Session { caller: string; role: string; emulated: boolean; events_star
 interface Site { name: string; location?: { latitude: number; longitude: number } }
 interface Link { name: string; a: string; b: string; length_km: number; risk_groups: string[] }
 interface Grid { channels: number; lower_thz?: number; spacing_ghz?: number }
-interface Network { name: string; grid: Grid; nodes: Site[]; links: Link[]; transponders: { name: string; node: string }[] }
+interface Network {
+  name: string; grid: Grid; nodes: Site[]; links: Link[]; transponders: { name: string; node: string }[];
+  modes: { rate_gbps: number; required_osnr_db?: number }[];
+}
 interface Block { channel: number; width: number; use: string }
 interface NodeStatus { name: string; reachable: boolean; problem: string; reporters: string[] }
 interface LinkStatus {
@@ -15,7 +18,10 @@ interface Hop {
   link: string; from_node: string; to_node: string;
   channel: number; width: number; lower_mhz: string; upper_mhz: string;
 }
-interface Route { hops: Hop[]; length_km: number; signal_fault?: string }
+interface Route {
+  hops: Hop[]; length_km: number; signal_fault?: string;
+  mode?: string; gsnr_db?: number; margin_db?: number; infeasible?: boolean;
+}
 interface Receiver { state: string; power_dbm?: number; pre_fec_ber?: number }
 interface Transceiver {
   transponder: string; lightpath: string; receiver?: Receiver;

@@ -76,6 +76,12 @@ export function routeSummary(route) {
     route.length_km && `${count(Math.round(route.length_km))}\u00a0km`].filter(Boolean).join(" · ");
 }
 
+/** @param {Route} route */
+export function qualitySummary({ mode, gsnr_db, margin_db }) {
+  return [mode, gsnr_db !== undefined && `GSNR ${gsnr_db.toFixed(1)}\u00a0dB`,
+    margin_db !== undefined && `margin ${margin_db.toFixed(1)}\u00a0dB`].filter(Boolean).join(" · ");
+}
+
 /** @param {DaemonEvent} event @returns {[keyof SIGNS, string]} */
 export function eventNews({ kind, active_role, window_state, exposed }) {
   if (kind === "LIGHTPATH_UP") {

@@ -14,6 +14,8 @@ void AddRestoreCommand(Command& program, const bool& json);
 void AddReoptimiseCommand(Command& program, const bool& json);
 void AddDesignCommand(Command& program, const bool& json);
 void AddSimulateCommand(Command& program, const bool& json);
+void AddQualityCommand(Command& program, const bool& json);
+void AddPathRequestCommand(Command& program, const bool& json);
 void AddSweepCommand(Command& program, const bool& json);
 
 }  // namespace lightpath::programs

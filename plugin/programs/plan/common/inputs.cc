@@ -42,7 +42,8 @@ planning::Features FeaturesOf(const DemandSpec& demand, const Grid& grid, Protec
       terms.protection() != wire::ProtectionMessage(usual)) {
     features.Add({kOwnClass});
   }
-  if (terms.signal().rate_gbps() != 0 || terms.signal().width_ghz() > Gigahertz(grid.step_mhz))
+  if (terms.signal().rate_gbps() != 0 || terms.signal().margin_db() != 0 ||
+      !terms.signal().modes().empty() || terms.signal().width_ghz() > Gigahertz(grid.step_mhz))
     features.Add({kSignal});
   if (terms.signal().centre_thz() != 0) features.Add({kFixedFrequency});
   if (terms.has_constraints()) features.Add({kConstraints});
@@ -90,6 +91,7 @@ absl::Status Study::SetDemands(std::vector<DemandSpec> wanted) {
 void InputFlags::AddTo(Command& command) {
   command.Text("network", "FILE", network, "A network, perhaps with its demands",
                Command::Need::kRequired);
+  AddEquipmentFlag(command, equipment);
   command.Text("--demands", "FILE", demands,
                "A CSV list or matrix, JSON, YAML, GNPy's or SNDlib's");
   command.Number("--lightpath-gbps", "RATE", capacity_gbps,
@@ -99,7 +101,7 @@ void InputFlags::AddTo(Command& command) {
 }
 
 absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
-  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(network, equipment));
   if (flexible) LP_RETURN_IF_ERROR(MakeFlexible(file));
   Wanted wanted;
   LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(file.spec));
@@ -118,7 +120,7 @@ absl::StatusOr<InputFlags::Wanted> InputFlags::ReadNetworkAndDemands() const {
   const auto too_wide = [&](const DemandSpec& demand) {
     return demand.terms && demand.terms->signal().width_ghz() > Gigahertz(file.spec.grid.step_mhz);
   };
-  if (!file.has_grid && !flexible && std::ranges::any_of(asked.demands, too_wide)) {
+  if (!file.has_grid && !file.spec.grid.flexible && std::ranges::any_of(asked.demands, too_wide)) {
     asked.warnings.emplace_back("some signals are wider than a channel, so --flexible is assumed");
     LP_RETURN_IF_ERROR(MakeFlexible(file));
     LP_ASSIGN_OR_RETURN(wanted.network, Network::Build(file.spec));

@@ -40,6 +40,7 @@ absl::Status MakeFlexible(NetworkFile& file);
 
 struct InputFlags {
   std::string network;
+  std::string equipment;
   std::string demands;
   std::string fixed;
   double capacity_gbps = 0;

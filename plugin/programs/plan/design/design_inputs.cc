@@ -75,7 +75,7 @@ bool HasWidth(const DesignStudy& study, uint64_t width_mhz) {
   signal.width_mhz = width_mhz;
   Demand asked;
   return usual.wider.empty() && ResolveModes(*study.network, signal, asked).ok() &&
-         asked.width == usual.width && asked.reach == usual.reach;
+         asked.format(0) == usual.format(0);
 }
 
 absl::Status CheckTerms(const DemandSpec& demand, const DesignStudy& study) {
@@ -84,6 +84,10 @@ absl::Status CheckTerms(const DemandSpec& demand, const DesignStudy& study) {
   const Network& network = *study.network;
   LP_RETURN_IF_ERROR(
       CheckSupported(design::kCapabilities, demand, network, study.terms.protection));
+  if (!terms.signal().modes().empty() || terms.signal().margin_db() != 0) {
+    return Invalid("{} asks for a mode or a margin, but a design's lightpaths are all alike",
+                   Describe(demand, network));
+  }
   const double ghz = terms.signal().width_ghz();
   if (ghz == 0) return absl::OkStatus();
   const absl::StatusOr<uint64_t> mhz = Megahertz("width_ghz", ghz, kMhzPerGhz);
@@ -146,6 +150,7 @@ absl::StatusOr<std::vector<DemandSpec>> Read(const std::string& file, const Netw
 void DesignFlags::AddTo(Command& command) {
   command.Text("network", "FILE", network, "A network, perhaps with its traffic",
                Command::Need::kRequired);
+  AddEquipmentFlag(command, equipment);
   command.Text("--demands", "FILE", demands,
                "The traffic: a matrix of Gb/s, a list with rates, or SNDlib's");
   command.Number("--lightpath-gbps", "RATE", capacity_gbps,
@@ -175,7 +180,7 @@ absl::StatusOr<DesignStudy> ReadDesignStudy(const DesignFlags& flags) {
                                 .work_limit = flags.limits.steps(),
                                 .memory_limit_mb = static_cast<int>(flags.limits.memory_limit_mb)}};
   LP_RETURN_IF_ERROR(ChooseGoal(flags, study));
-  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags.network));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags.network, flags.equipment));
   if (file.spec.nodes.size() < 2 || file.spec.nodes.size() > kMostNodes)
     return Invalid("a design takes 2 to {} nodes", kMostNodes);
   LP_ASSIGN_OR_RETURN(study.network, Network::Build(std::move(file.spec)));

@@ -16,6 +16,7 @@ struct DesignFlags {
   void AddTo(Command& command);
 
   std::string network;
+  std::string equipment;
   std::string demands;
   std::string topology;
   std::string goal;

@@ -281,20 +281,22 @@ void Fill(v1::PlannedLightpath& message, const Network& network, const Lightpath
   if (terms.has_signal()) *message.mutable_signal() = terms.signal();
   if (!request.source_port.empty()) message.set_source_port(request.source_port);
   if (!request.destination_port.empty()) message.set_destination_port(request.destination_port);
-  if (!routes.working.empty())
-    wire::Fill(*message.mutable_working(), network, routes.working, request.signal);
-  if (!routes.backup.empty())
-    wire::Fill(*message.mutable_backup(), network, routes.backup, request.signal);
-  if (routes.working.empty() || !NeedsOneTuning(RetuningOf(network, request)) ||
-      !SameTuning(routes.working, routes.backup)) {
-    return;
-  }
+  if (routes.working.empty()) return;
   // One mode must serve both routes, and any restoration path.
-  if (const Mode* mode =
-          FurthestReaching(network, request.signal, routes.working.front().slot.width)) {
-    message.mutable_working()->set_mode(mode->name);
-    if (!routes.backup.empty()) message.mutable_backup()->set_mode(mode->name);
-  }
+  const bool one_mode =
+      NeedsOneTuning(RetuningOf(network, request)) && SameTuning(routes.working, routes.backup);
+  const auto fill = [&](v1::Route& entry, const Route& route) {
+    const Mode* mode = nullptr;
+    // A lightpath that was given, and not planned, may be infeasible.
+    for (const Quality quality : {Quality::kHeeded, Quality::kIgnored}) {
+      if (mode != nullptr) break;
+      mode = one_mode ? MostRobustMode(network, request, routes.working, routes.backup, quality)
+                      : ModeOf(network, request, route, quality);
+    }
+    wire::Fill(entry, network, route, request, mode != nullptr ? mode->name : "");
+  };
+  fill(*message.mutable_working(), routes.working);
+  if (!routes.backup.empty()) fill(*message.mutable_backup(), routes.backup);
 }
 
 size_t CountUnprotected(const migration::MigrationState& outcome) {

@@ -4,6 +4,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/optics/tuning.h"
+#include "plugin/programs/common/loading.h"
 #include "plugin/programs/plan/common/commands.h"
 #include "plugin/programs/plan/common/inputs.h"
 #include "plugin/programs/plan/common/limits.h"
@@ -19,6 +20,7 @@ namespace {
 
 struct RestoreFlags {
   std::string network;
+  std::string equipment;
   std::string plan;
   Elements failure;
   LimitFlags limits;
@@ -57,7 +59,8 @@ absl::StatusOr<v1::Restoration> Restore(const RestoreFlags& flags) {
   const Time start = std::chrono::steady_clock::now();
   if (flags.failure.empty())
     return Invalid("name what fails, with --failed-link, --failed-node or --failed-risk-group");
-  LP_ASSIGN_OR_RETURN(const auto read, InputFlags{flags.network}.ReadNetworkAndDemands());
+  LP_ASSIGN_OR_RETURN(const auto read,
+                      (InputFlags{flags.network, flags.equipment}).ReadNetworkAndDemands());
   LP_RETURN_IF_ERROR(read.network->RisksNamed(flags.failure, Network::Unknown::kRefuse).status());
   LP_ASSIGN_OR_RETURN(const v1::Plan plan, ReadPlanFile(flags.plan));
   migration::Snapshot snapshot(read.network);
@@ -93,6 +96,7 @@ void AddRestoreCommand(Command& program, const bool& json) {
   Command restore =
       program.Subcommand("restore", "Find new routes for as many as can have them after a failure");
   restore.Text("network", "FILE", flags->network, "The network", Command::Need::kRequired);
+  AddEquipmentFlag(restore, flags->equipment);
   restore.Text("plan", "FILE", flags->plan, "As rwa or protect prints it with --json",
                Command::Need::kRequired);
   restore.Texts("--failed-link", "LINK", flags->failure.links, "A link that fails");

@@ -21,7 +21,9 @@ ProtectedPlan StatementOf(const migration::MigrationState& state) {
                                .slot_before = before.working.empty()
                                                   ? std::nullopt
                                                   : std::optional(before.working.front().slot),
-                               .exempt_from_tuning = RoutesOf(reservation) == before});
+                               .exempt_from_tuning = RoutesOf(reservation) == before,
+                               .working_is_old = reservation[RouteRole::kWorking] == before.working,
+                               .backup_is_old = reservation[RouteRole::kBackup] == before.backup});
   }
   return plan;
 }

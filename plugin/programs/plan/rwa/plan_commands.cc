@@ -91,10 +91,12 @@ void AddConvert(Command& program) {
   Command convert =
       program.Subcommand("convert", "Print a network of any known format as our JSON");
   convert.Text("network", "FILE", *file, "The network", Command::Need::kRequired);
+  const auto equipment = std::make_shared<std::string>();
+  AddEquipmentFlag(convert, *equipment);
   const auto flexible = std::make_shared<bool>();
   convert.Flag("--flexible", *flexible, "Give it the flexible grid");
-  convert.Does([file, flexible] {
-    LP_ASSIGN_OR_RETURN(NetworkFile read, LoadNetwork(*file));
+  convert.Does([file, equipment, flexible] {
+    LP_ASSIGN_OR_RETURN(NetworkFile read, LoadNetwork(*file, *equipment));
     if (*flexible) LP_RETURN_IF_ERROR(MakeFlexible(read));
     LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(read.spec)));
     Print(ToJson(MessageOf(*network)));

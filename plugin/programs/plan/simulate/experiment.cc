@@ -39,7 +39,7 @@ void ReplaceGrid(const SimulateFlags& flags, NetworkSpec& spec) {
 }  // namespace
 
 absl::Status Experiment::Prepare(bool timed) {
-  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags_.network));
+  LP_ASSIGN_OR_RETURN(NetworkFile file, LoadNetwork(flags_.network, flags_.equipment));
   NetworkSpec& spec = file.spec;
   ReplaceGrid(flags_, spec);
   LP_RETURN_IF_ERROR(ReadTraffic(spec));

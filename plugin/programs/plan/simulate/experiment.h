@@ -19,7 +19,7 @@ namespace lightpath::programs {
 inline constexpr int kUsualWarmUp = 3'000;
 
 struct SimulateFlags {
-  std::string network, loads, trace, rates, widths, grid, direction;
+  std::string network, equipment, loads, trace, rates, widths, grid, direction;
   std::string protection = "none";
   std::string format = "table";
   std::vector<std::string> policies, modulations;

@@ -9,6 +9,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/programs/common/classes.h"
+#include "plugin/programs/common/loading.h"
 #include "plugin/programs/common/table.h"
 #include "plugin/programs/plan/common/commands.h"
 #include "plugin/programs/plan/simulate/experiment.h"
@@ -107,6 +108,7 @@ void AddSimulateCommand(Command& program, const bool& json) {
   Command command =
       program.Subcommand("simulate", "Measure blocking under traffic that comes and goes");
   command.Text("network", "FILE", flags->network, "A network", Command::Need::kRequired);
+  AddEquipmentFlag(command, flags->equipment);
   command.Text("--load", "ERLANGS", flags->loads,
                "Poisson traffic over all pairs, such as 250, or 200,300, or 100-300/50");
   command.Text("--trace", "FILE", flags->trace,

@@ -1,41 +1,23 @@
 // Blocking as an SVG plot, on a logarithmic scale.
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <set>
 #include <string_view>
 #include <vector>
 
-#include <absl/strings/str_replace.h>
-
 #include "control/base/text.h"
+#include "plugin/programs/plan/common/svg.h"
 #include "plugin/programs/plan/simulate/simulation_report.h"
 
 namespace lightpath::programs {
 namespace {
 
+using svg::kColours;
+using svg::Line;
+using svg::Text;
+
 constexpr double kLeft = 70, kRight = 560, kTop = 50, kBottom = 380;
 constexpr double kLegendStep = 20;
-// Okabe and Ito's palette, whose colours the colour-blind can tell apart.
-constexpr std::array<std::string_view, 7> kColours = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                                      "#e69f00", "#56b4e9", "#000000"};
-
-std::string Text(double x, double y, std::string_view anchor, const std::string& text,
-                 std::string_view more = "") {
-  // U+FFFE and U+FFFF are UTF-8, but not XML.
-  return fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='{}'{}>{}</text>\n", x, y, anchor,
-                     more,
-                     absl::StrReplaceAll(Printable(text, 80), {{"&", "&amp;"},
-                                                               {"<", "&lt;"},
-                                                               {">", "&gt;"},
-                                                               {"\xef\xbf\xbe", "?"},
-                                                               {"\xef\xbf\xbf", "?"}}));
-}
-
-std::string Line(double x1, double y1, double x2, double y2, std::string_view colour) {
-  return fmt::format("<line x1='{:.1f}' y1='{:.1f}' x2='{:.1f}' y2='{:.1f}' stroke='{}'/>\n", x1,
-                     y1, x2, y2, colour);
-}
 
 class Plot {
  public:
