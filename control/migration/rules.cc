@@ -124,8 +124,7 @@ absl::StatusOr<std::vector<Move::Kind>> CheckStep(Ledger& ledger, const Conditio
       // Traffic may stay on a working route that has got worse.
       const bool stays = role == RouteRole::kWorking && mover.active == role &&
                          mover.to->working == trial.before(i)[role];
-      if (!stays)
-        LP_RETURN_IF_ERROR(CheckQuality(ledger.network(), demand, (*mover.to)[role], role));
+      if (!stays) LP_RETURN_IF_ERROR(CheckQuality(ledger.network(), demand, *mover.to, role));
     }
     LP_RETURN_IF_ERROR(CheckAmongOthers(ledger, mover.id, demand, trial.before(i)));
     LP_RETURN_IF_ERROR(

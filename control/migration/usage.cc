@@ -69,7 +69,11 @@ Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathI
   const auto lacks_quality = [&](const Route& route) {
     return LacksQuality(ledger.network(), demand, route);
   };
-  if (std::ranges::any_of(reservation.routes, lacks_quality)) return Deficit::kBackup;
+  if (std::ranges::any_of(reservation.routes, lacks_quality) ||
+      LacksCommonMode(ledger.network(), demand, reservation[RouteRole::kWorking],
+                      reservation[RouteRole::kBackup])) {
+    return Deficit::kBackup;
+  }
   return active == RouteRole::kWorking ? Deficit::kNone : Deficit::kReversion;
 }
 

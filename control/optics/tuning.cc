@@ -45,13 +45,9 @@ void KeepTuning(const Network& network, const Route& reference, Demand& demand) 
     if (i == 0 || demand.format(i).width <= slot.width) fitting.push_back(demand.format(i));
   }
   for (Format& format : fitting) format.width = slot.width;
-  if (NeedsOneTuning(demand.retuning)) {
-    // The slot was chosen for the widest of them that works on the reference.
-    const auto works = std::find_if(fitting.rbegin(), fitting.rend(), [&](Format format) {
-      return Reaches(network, demand, format, reference);
-    });
-    return demand.SetFormat(works == fitting.rend() ? fitting.back() : *works);
-  }
+  const auto fails = [&](Format format) { return !Reaches(network, demand, format, reference); };
+  if (NeedsOneTuning(demand.retuning) && !std::ranges::all_of(fitting, fails))
+    std::erase_if(fitting, fails);
   SetFormats(network, std::move(fitting), demand);
 }
 
@@ -60,12 +56,14 @@ void KeepMode(const Network& network, const std::string& mode, Demand& demand) {
     demand.SetFormat(FormatOf(network, *found, demand.width));
 }
 
-void SetRetuning(Retuning retuning, Demand& demand) {
-  demand.retuning = retuning;
-  if (!NeedsOneTuning(retuning)) return;
-  uint16_t width = demand.width;
-  std::erase_if(demand.wider,
-                [&](Format format) { return std::exchange(width, format.width) == format.width; });
+bool LacksCommonMode(const Network& network, const Demand& demand, const Route& working,
+                     const Route& backup) {
+  if (!NeedsOneTuning(demand.retuning) || !demand.heeds_quality() || working.empty() ||
+      backup.empty() || LacksQuality(network, demand, working)) {
+    return false;
+  }
+  const std::optional<Format> common = NarrowestFormat(network, demand, working, backup);
+  return !common || common->width > backup.front().slot.width;
 }
 
 }  // namespace lightpath

@@ -32,12 +32,13 @@ inline bool HasOneTuning(const Route& route) {
 
 uint64_t CentreOf(const Network& network, Slot slot);
 
-// Routes that need one tuning need one mode, so such a demand keeps only its most robust format of
-// each width. Two routes on one slot then never rely on different modes.
-void SetRetuning(Retuning retuning, Demand& demand);
+// Routes that need one tuning need one mode too. This is true if the working route has its signal
+// quality only in modes in which the backup has not.
+bool LacksCommonMode(const Network& network, const Demand& demand, const Route& working,
+                     const Route& backup);
 
-// Limits the demand to the slot that `reference` has at its source. It does nothing if that route
-// is empty.
+// Limits the demand to the slot that `reference` has at its source and, if it needs one tuning, to
+// the modes in which that route works. It does nothing if that route is empty.
 void KeepTuning(const Network& network, const Route& reference, Demand& demand);
 // After that, limits it to the mode of this name, if there is one.
 void KeepMode(const Network& network, const std::string& mode, Demand& demand);

@@ -90,7 +90,7 @@ absl::StatusOr<bool> AssignPorts(const Network& network, const Ports& ports,
     request.source_port = demand.source_port = add;
     request.destination_port = demand.destination_port = drop;
     demand.sharing = SharingClassOf(network, request);
-    SetRetuning(RetuningOf(network, request), demand);
+    demand.retuning = RetuningOf(network, request);
   };
   for (const std::string& add : adds) {
     for (const std::string& drop : drops) {

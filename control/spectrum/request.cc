@@ -129,7 +129,7 @@ Demand DemandOf(const Network& network, const LightpathRequest& request) {
   Demand demand{network.FindNode(request.source), network.FindNode(request.destination),
                 SharingClassOf(network, request)};
   ResolveModes(network, request.signal, demand).IgnoreError();
-  SetRetuning(RetuningOf(network, request), demand);
+  demand.retuning = RetuningOf(network, request);
   demand.avoid = *network.RisksNamed(request.constraints.avoid, Network::Unknown::kSkip);
   for (const std::string& node : request.constraints.via_nodes) {
     demand.via.push_back(network.FindNode(node));

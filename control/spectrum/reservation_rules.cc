@@ -121,9 +121,14 @@ absl::Status CheckTuning(const Demand& demand, const Reservation& reservation) {
   return absl::OkStatus();
 }
 
-absl::Status CheckQuality(const Network& network, const Demand& demand, const Route& route,
+absl::Status CheckQuality(const Network& network, const Demand& demand, const RoutePair& routes,
                           RouteRole role) {
-  if (!LacksQuality(network, demand, route)) return absl::OkStatus();
+  const Route& route = routes[role];
+  if (!LacksQuality(network, demand, route)) {
+    return role == RouteRole::kBackup && LacksCommonMode(network, demand, routes.working, route)
+               ? Illegal(role, "works in no mode that its working route does, but needs its tuning")
+               : absl::OkStatus();
+  }
   const auto shortfall = ShortfallOf(network, demand, route, route.front().slot.width);
   if (!shortfall) return Illegal(role, "is beyond the reach of its mode");
   return Illegal(
@@ -194,7 +199,7 @@ absl::Status CheckNewReservation(Ledger& ledger, const Conditions& conditions, L
   LP_RETURN_IF_ERROR(CheckReservation(network, demand, reservation));
   LP_RETURN_IF_ERROR(CheckTuning(demand, reservation));
   for (const RouteRole role : kReservedRoles) {
-    LP_RETURN_IF_ERROR(CheckQuality(network, demand, routes[role], role));
+    LP_RETURN_IF_ERROR(CheckQuality(network, demand, routes, role));
     if (const auto found =
             conditions.connection_limits.FirstAgainst(network, demand, routes[role])) {
       return Illegal(role,

@@ -43,9 +43,9 @@ absl::Status CheckReservation(const Network& network, const Demand& demand,
 // stored lightpath that breaks it must still load.
 absl::Status CheckTuning(const Demand& demand, const Reservation& reservation);
 
-// The route has the signal quality that one of the demand's modes needs. This too applies only when
-// a route is chosen, since fibres may get worse under it.
-absl::Status CheckQuality(const Network& network, const Demand& demand, const Route& route,
+// That route has the signal quality that one of the demand's modes needs. This too applies only
+// when a route is chosen, since fibres may get worse under it.
+absl::Status CheckQuality(const Network& network, const Demand& demand, const RoutePair& routes,
                           RouteRole role);
 
 // --- Rules among lightpaths.

@@ -59,6 +59,7 @@ absl::Status WithSixteenClients(
 double Megabytes(pid_t process, const std::string& field);
 
 absl::Status BenchRouting();
+absl::Status BenchQuality();
 absl::Status BenchCreate();
 absl::Status BenchDecision();
 absl::Status BenchSwitchOver();

@@ -15,8 +15,9 @@ struct Benchmark {
   absl::Status (*run)();
 };
 
-constexpr std::array<Benchmark, 7> kBenchmarks = {{
+constexpr std::array<Benchmark, 8> kBenchmarks = {{
     {"routing", "choosing routes on CORONET CONUS, 60% taken", BenchRouting},
+    {"quality", "signal quality on CORONET CONUS, with GNPy's equipment", BenchQuality},
     {"create", "durable creates over gRPC on CORONET CONUS, with --emulate", BenchCreate},
     {"decision", "the engine's part in a switch-over on CORONET CONUS", BenchDecision},
     {"switch-over", "a cut on CORONET CONUS, with the agent in another process", BenchSwitchOver},

@@ -86,6 +86,7 @@ class Simulation {
   void DisturbTransponders();
   std::vector<std::string> LasersOn() const;
   void ClearSignalFaults();
+  static Link SpareLink() { return {"spare", "N0", "N2", 5}; }
   void Revise();
   void EditByHand(const std::string& node);
   void Crash();

@@ -120,6 +120,12 @@ void Simulation::HealDevices() {
   rig_.Impair(Everything().links, SignalFault::kNone);
   rig_.Settle();
   rig_.Tell({"sdn", {}, Everything()}).IgnoreError();
+  if (spec_.line_system) {
+    rig_.CheckReservations();
+    NetworkSpec mended = spec_;
+    if (rig_.network().FindLink("spare").valid()) mended.links.push_back(SpareLink());
+    Require(rig_.Revise(mended).ok(), "fibres that were mended are refused");
+  }
   EndWindows();
   Calm();
   for (const engine::LightpathView& view : rig_.All()) {

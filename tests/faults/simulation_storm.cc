@@ -254,10 +254,20 @@ void Simulation::DisturbEquipment() {
   }
 }
 
-// A spare link comes and goes. It cannot go while a lightpath holds it.
+// A spare link comes and goes. It cannot go while a lightpath holds it. Fibres age, and are mended.
 void Simulation::Revise() {
   NetworkSpec revised = spec_;
-  if (dice_.Percent(50)) revised.links.push_back({"spare", "N0", "N2", 5});
+  for (Link& link : revised.links) {
+    if (!spec_.line_system || !link.optics.empty() || dice_.Percent(70)) continue;
+    for (const auto direction : {quality::Direction::kAToB, quality::Direction::kBToA}) {
+      quality::Line line = *quality::LineOf(*spec_.line_system, {}, link.length_km, {}, direction);
+      const auto more_db = static_cast<double>(dice_.Below(12));
+      std::get<quality::Amplifier>(line.elements.back().part).gain_db += more_db;
+      line.elements.insert(line.elements.end() - 1, {.part = quality::Attenuator{more_db}});
+      link.optics.lines.push_back(std::move(line));
+    }
+  }
+  if (dice_.Percent(50)) revised.links.push_back(SpareLink());
   if (!rig_.Revise(revised).ok()) return;
   // Until the next write, a restart could rightly refuse the new file for an old record.
   const auto fate = std::exchange(rig_.store_fate, nullptr);

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "config/gml.h"
+#include "config/gnpy_equipment.h"
 #include "config/link_list.h"
 #include "config/min_rwa.h"
 #include "config/sndlib.h"
@@ -23,6 +24,17 @@ absl::Status AsDemands(const std::string& text) {
   return file.ok() ? CountLightpaths(100, *file) : file.status();
 }
 
+absl::Status AsEquipment(const std::string& text) {
+  const auto equipment = ParseGnpyEquipment(text, {});
+  if (!equipment.ok()) return equipment.status();
+  constexpr const char* kNetwork = R"({"elements": [
+    {"uid": "A", "type": "Roadm"}, {"uid": "B", "type": "Roadm"},
+    {"uid": "f", "type": "Fiber", "type_variety": "plain", "params": {"length": 200, "loss_coef": 0.2}}],
+    "connections": [{"from_node": "A", "to_node": "f"}, {"from_node": "f", "to_node": "B"},
+                    {"from_node": "B", "to_node": "A"}]})";
+  return ParseNetwork(kNetwork, &*equipment).status();
+}
+
 absl::Status Parse(const std::string& bytes) {
   using Text = const std::string&;
   static const std::map<std::string, std::function<absl::Status(Text)>> parsers = {
@@ -31,6 +43,7 @@ absl::Status Parse(const std::string& bytes) {
       {"links", [](Text text) { return AsNetwork(ReadLinkList(text)); }},
       {"min-rwa", [](Text text) { return AsNetwork(ReadMinRwa(text)); }},
       {"documents", [](Text text) { return ParseNetwork(text).status(); }},
+      {"equipment", AsEquipment},
       {"demands", AsDemands}};
   // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread.
   static const auto& parser = parsers.at(std::getenv("LIGHTPATH_PARSER"));

@@ -75,6 +75,34 @@ NetworkSpec WithModes(NetworkSpec spec) {
   return spec;
 }
 
+namespace {
+
+// Noise limits the modes, to between one and four links of a random mesh. It is unrelated to length
+// on some links, and to direction on others.
+void AddNoise(Dice& dice, NetworkSpec& spec) {
+  quality::LineSystem& system = spec.line_system.emplace();
+  for (Mode& mode : spec.modes) {
+    quality::Transceiver& transceiver = mode.transceiver.emplace();
+    transceiver = {static_cast<double>(mode.width_mhz) / 1250, 29 - mode.reach_km / 20};
+    if (dice.Percent(30)) transceiver.dispersion = {{{1000, 0.2}, {3000, 2}}};
+    if (dice.Percent(20)) transceiver.pdl = {{{1, 1}}};
+    mode.reach_km = dice.Percent(20) ? 2 * mode.reach_km : 0;
+  }
+  for (Node& node : spec.nodes) {
+    if (dice.Percent(30)) node.roadm = {.add_drop_osnr_db = 30, .pdl_db = 0.6};
+  }
+  for (Link& link : spec.links) {
+    if (dice.Percent(60)) continue;
+    const double loss_db = link.length_km / 10 + 1 + static_cast<double>(dice.Below(16));
+    link.optics = {.spans = {{link.length_km / 2}, {link.length_km / 2, loss_db}}};
+    if (dice.Percent(50)) continue;
+    link.optics = {.lines = {*quality::LineOf(system, link.optics, link.length_km, {}, {}),
+                             *quality::LineOf(system, {}, link.length_km, {}, {})}};
+  }
+}
+
+}  // namespace
+
 void EquipAtRandom(Dice& dice, NetworkSpec& spec) {
   if (dice.Percent(50)) {
     spec.grid.flexible = true;
@@ -83,6 +111,7 @@ void EquipAtRandom(Dice& dice, NetworkSpec& spec) {
   if (dice.Percent(70))
     spec.modes = {
         {"short", 100, 12'500, 70}, {"long", 100, 25'000, 130}, {"fast", 200, 25'000, 100}};
+  if (!spec.modes.empty() && dice.Percent(50)) AddNoise(dice, spec);
   for (Node& node : spec.nodes) {
     for (Pool* pool : {&node.regenerators, &node.converters}) {
       if (dice.Percent(40)) *pool = {1 + dice.Below(2), dice.Below(2) * spec.grid.step_mhz};
@@ -109,6 +138,7 @@ Signal RandomSignal(Dice& dice, const NetworkSpec& spec) {
   if (dice.Percent(15))
     signal.centre_mhz =
         spec.grid.start_mhz + spec.grid.step_mhz / 2 * dice.Below(size_t{2} * spec.grid.channels);
+  if (spec.line_system && dice.Percent(30)) signal.margin_db = 1;
   return signal;
 }
 

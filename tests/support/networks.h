@@ -43,7 +43,7 @@ NetworkSpec Torus(size_t rows, size_t columns, int channels);
 // in 4 to 150 km.
 NetworkSpec WithModes(NetworkSpec spec);
 
-// Perhaps a flexible grid and modes, and here and there relays and add/drop groups.
+// Perhaps a flexible grid, modes and a line system, and here and there relays and add/drop groups.
 void EquipAtRandom(Dice& dice, NetworkSpec& spec);
 // Makes some of the nodes that have no relays switches of whole fibres.
 void AddFibreSwitches(Dice& dice, NetworkSpec& spec);

@@ -1,6 +1,8 @@
 #include "tests/support/oracle.h"
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 #include <map>
 
 namespace lightpath::oracle {
@@ -49,8 +51,11 @@ void AddRelayed(const Network& network, size_t at, Route route, std::vector<Rout
   }
 }
 
+using Works = std::function<bool(const Mode&)>;
+
 // In MHz; 0 if no mode goes that far.
-uint64_t WidthNeeded(const Network& network, const Signal& signal, double km, const Band& sent) {
+uint64_t WidthNeeded(const Network& network, const Signal& signal, double km, const Band& sent,
+                     const Works& works) {
   const Grid& grid = network.grid();
   uint64_t least = 0;
   for (const Mode& mode : network.modes().empty()
@@ -65,21 +70,62 @@ uint64_t WidthNeeded(const Network& network, const Signal& signal, double km, co
     if (signal.centre_mhz > 0 &&
         (centre != signal.centre_mhz || !grid.Holds({centre - width / 2, centre + width / 2})))
       continue;
-    if (least == 0 || width < least) least = width;
+    if ((least == 0 || width < least) && works(mode)) least = width;
   }
   return least;
 }
 
-}  // namespace
+bool Regenerates(const Network& network, const Hop& hop) {
+  return hop.relay.valid() && network.NameOf(hop.relay).starts_with("regenerator");
+}
 
-bool CanBeLit(const Network& network, const Signal& signal, const Route& route, Width width) {
+// Follows the light element by element, and remembers what it has found.
+class Receivers {
+ public:
+  Receivers(const Network& network, const LightpathRequest& request)
+      : network_(network), request_(request) {}
+
+  bool Lock(const Mode& mode, const Route& route) {
+    if (!mode.transceiver) return true;
+    std::vector<Path> segments(1);
+    for (const Hop& hop : route) {
+      if (Regenerates(network_, hop)) segments.emplace_back();
+      segments.back().push_back(hop.arc);
+    }
+    return std::ranges::all_of(segments, [&](const Path& segment) {
+      Path back;
+      for (const ArcId arc : segment) back.insert(back.begin(), Reverse(arc));
+      return LockAfter(mode, segment) && (request_.unidirectional || LockAfter(mode, back));
+    });
+  }
+
+ private:
+  bool LockAfter(const Mode& mode, const Path& path) {
+    const auto [known, is_new] =
+        known_.try_emplace({mode.name, std::vector(path.begin(), path.end())});
+    if (!is_new) return known->second;
+    const quality::Report report =
+        network_.quality()->Explain(network_.IdOf(*network_.FindMode(mode.name)), path);
+    const double left_db = report.verdict.gsnr_db - mode.transceiver->PenaltyDb(report.distortion);
+    const double needed_db = mode.transceiver->required_osnr_db +
+                             network_.quality()->system().margin_db + request_.signal.margin_db;
+    return known->second = std::round(100 * left_db) >= 100 * needed_db - 1e-6;
+  }
+
+  const Network& network_;
+  const LightpathRequest& request_;
+  std::map<std::pair<std::string, std::vector<ArcId>>, bool> known_;
+};
+
+bool CanBeLit(const Network& network, const Signal& signal, const Route& route, Width width,
+              const Works& works) {
   double km = 0;
   double longest = 0;
   Slot slot = route.front().slot;
   for (const Hop& hop : route) {
     if (hop.relay.valid()) {
       const Node& node = network.node(network.tail(hop.arc));
-      const bool regenerates = network.NameOf(hop.relay).starts_with("regenerator");
+      const bool regenerates = Regenerates(network, hop);
       const uint64_t range = (regenerates ? node.regenerators : node.converters).range_mhz;
       if (range > 0 && std::abs(hop.slot.channel - slot.channel) * network.grid().step_mhz > range)
         return false;
@@ -90,10 +136,24 @@ bool CanBeLit(const Network& network, const Signal& signal, const Route& route, 
     longest = std::max(longest, km);
     if (hop.slot != slot) return false;
   }
-  const uint64_t needed = WidthNeeded(network, signal, longest, network.grid().BandOf(slot));
+  const uint64_t needed = WidthNeeded(network, signal, longest, network.grid().BandOf(slot), works);
   const uint64_t given = slot.width * network.grid().step_mhz;
   return (signal.centre_mhz == 0 || slot == route.front().slot) &&
          (needed == given || (width == Width::kAtLeast && needed > 0 && needed < given));
+}
+
+}  // namespace
+
+bool HasQuality(const Network& network, const LightpathRequest& request, const Mode& mode,
+                const Route& route) {
+  return Receivers(network, request).Lock(mode, route);
+}
+
+bool CanBeLit(const Network& network, const LightpathRequest& request, const Route& route,
+              Width width, Noise noise) {
+  return CanBeLit(network, request.signal, route, width, [&](const Mode& mode) {
+    return noise == Noise::kIgnored || HasQuality(network, request, mode, route);
+  });
 }
 
 std::vector<Route> AllLitRoutes(const Network& network, const LightpathRequest& request) {
@@ -108,8 +168,11 @@ std::vector<Route> AllLitRoutes(const Network& network, const LightpathRequest& 
       if (at < found[i].size()) AddRelayed(network, at, found[i], found);
     }
   }
-  std::erase_if(found,
-                [&](const Route& route) { return !CanBeLit(network, request.signal, route); });
+  Receivers receivers(network, request);
+  std::erase_if(found, [&](const Route& route) {
+    return !CanBeLit(network, request.signal, route, Width::kNarrowest,
+                     [&](const Mode& mode) { return receivers.Lock(mode, route); });
+  });
   return found;
 }
 

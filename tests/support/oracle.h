@@ -32,8 +32,12 @@ bool MayCoexist(const Network& network, const Reservation& a, RouteRole role, co
 // can.
 // The slot must be as narrow as the route allows, unless `width` says otherwise.
 enum class Width : uint8_t { kNarrowest, kAtLeast };
-bool CanBeLit(const Network& network, const Signal& signal, const Route& route,
-              Width width = Width::kNarrowest);
+enum class Noise : uint8_t { kHeeded, kIgnored };
+bool CanBeLit(const Network& network, const LightpathRequest& request, const Route& route,
+              Width width = Width::kNarrowest, Noise noise = Noise::kHeeded);
+// Whether each transparent segment has the signal quality for that mode, in each direction in use.
+bool HasQuality(const Network& network, const LightpathRequest& request, const Mode& mode,
+                const Route& route);
 // Every route for which CanBeLit holds, with every choice of channels and relays.
 std::vector<Route> AllLitRoutes(const Network& network, const LightpathRequest& request);
 

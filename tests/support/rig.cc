@@ -122,6 +122,10 @@ absl::Status Rig::Revise(NetworkSpec spec) {
   LP_ASSIGN_OR_RETURN(const auto revised, Network::Build(spec, previous.get()));
   LP_RETURN_IF_ERROR(engine_->SetNetwork(revised));
   plant.SetNetwork(revised);
+  for (const engine::LightpathView& view : All()) {
+    for (const Route& route : view.reservation.routes)
+      older_routes_.emplace(view.request.name, Links(*revised, route));
+  }
   spec_ = std::move(spec);
   for (const Node& node : spec_.nodes) SendAlarms(node.name);
   Collect();

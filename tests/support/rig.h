@@ -162,6 +162,7 @@ class Rig {
   std::map<std::string, std::vector<Receiver>> reported_;  // By transponder, since it connected.
   std::map<Port, Time> locks_at_;  // For the receivers that have the right light.
   Time next_lock_ = kNever;
+  std::set<std::pair<std::string, std::string>> older_routes_;  // Names and links, at each Revise.
   std::map<Port, Port> senders_;  // Whose light each drop port is meant to get.
 };
 

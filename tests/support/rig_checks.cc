@@ -24,18 +24,29 @@ bool IsWhole(const Network& network, const LightpathRequest& request, const Rout
   return at == network.FindNode(request.destination);
 }
 
-// What is wrong with one lightpath's routes; empty if nothing.
-std::string FaultIn(const Network& network, const engine::LightpathView& view) {
+// What is wrong with one lightpath's routes; empty if nothing. Only a route that is older than a
+// revision of the network may lack signal quality.
+std::string FaultIn(const Network& network, const engine::LightpathView& view,
+                    const std::set<std::pair<std::string, std::string>>& older_routes) {
   const Reservation& reservation = view.reservation;
   // Lasers that are slow to retune, or cannot be, keep a wide slot on a route that needs less.
   const oracle::Width width = RetuningOf(network, view.request) == Retuning::kExternal
                                   ? oracle::Width::kNarrowest
                                   : oracle::Width::kAtLeast;
-  for (const Route& route : reservation.routes) {
+  for (const RouteRole role : kAllRoles) {
+    const Route& route = reservation[role];
     if (route.empty()) continue;
     if (!IsWhole(network, view.request, route)) return "has a broken route";
-    if (!oracle::CanBeLit(network, view.request.signal, route, width))
+    const bool is_older = network.quality() != nullptr &&
+                          older_routes.contains({view.request.name, Links(network, route)});
+    if (!oracle::CanBeLit(network, view.request, route, is_older ? oracle::Width::kAtLeast : width,
+                          is_older ? oracle::Noise::kIgnored : oracle::Noise::kHeeded))
       return "has a route that its light cannot take";
+    const Mode* mode = network.FindMode(view.modes[role]);
+    if (mode != nullptr && !oracle::HasQuality(network, view.request, *mode, route)) {
+      if (!is_older) return "has a route in a mode that does not work";
+      if (view.state == LightpathState::kUp && !view.exposed) return "has an unmarked aged route";
+    }
     if (!oracle::Obeys(network, DemandOf(network, view.request), route))
       return "breaks a constraint";
   }
@@ -69,7 +80,7 @@ std::vector<engine::LightpathView> Rig::All() {
 void Rig::CheckReservations() {
   const std::vector<engine::LightpathView> all = All();
   for (const engine::LightpathView& a : all) {
-    if (const std::string fault = FaultIn(network(), a); !fault.empty()) {
+    if (const std::string fault = FaultIn(network(), a, older_routes_); !fault.empty()) {
       violations.push_back(a.request.name + " " + fault);
     }
     for (const engine::LightpathView& b : all) {

@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include <absl/strings/str_join.h>
+
 #include "config/duration.h"
 #include "config/message.h"
 #include "config/network_message.h"
@@ -137,7 +139,8 @@ class Demo {
     std::vector<std::string> counts;
     for (const auto& [rate, count] : granted_at_gbps_)
       counts.push_back(fmt::format("{} at {:g} Gb/s", count, rate));
-    Say("Each has the highest rate at which both its routes work: {}.", Join(counts));
+    Say("Each has the highest rate at which both its routes work: {}.",
+        absl::StrJoin(counts, ", "));
     if (!first_refusal_.ok()) Say("The first refusal: {}", Printable(MessageOf(first_refusal_)));
   }
 

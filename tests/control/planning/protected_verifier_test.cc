@@ -7,6 +7,7 @@
 
 #include "control/base/text.h"
 #include "control/planning/protection/verifier/verifier.h"
+#include "control/spectrum/reservation_rules.h"
 #include "tests/control/planning/snapshots.h"
 #include "tests/support/oracle.h"
 
@@ -222,6 +223,13 @@ TEST(ProtectedVerifierOnRandomPlans, AcceptsThePlannersAndJudgesMutationsAsTheDa
       if (!CheckRequest(*mutant.network, entry.request, Network::Unknown::kRefuse).ok()) continue;
       absl::Status by_rules = migration::CheckSnapshot(mutant);
       if (by_rules.ok()) by_rules = migration::CheckDiversity(mutant);
+      const RoutePair routes{entry.reservation[RouteRole::kWorking],
+                             entry.reservation[RouteRole::kBackup]};
+      for (const RouteRole role : kReservedRoles) {
+        if (!by_rules.ok()) break;
+        by_rules =
+            CheckQuality(*mutant.network, DemandOf(*mutant.network, entry.request), routes, role);
+      }
       const absl::Status verdict = Verify(PlanOf(mutant)).status();
       EXPECT_EQ(verdict.ok(), by_rules.ok()) << verdict << " against " << by_rules;
       ++(verdict.ok() ? accepted : rejected);

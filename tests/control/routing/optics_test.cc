@@ -137,7 +137,8 @@ TEST(Optics, AgreesWithBruteForceUnderEveryPolicy) {
   const std::vector<std::string> policies = {"priced", "adaptive", "adaptive:random",
                                              "priced:most-used", "alternate:2:km:least-used"};
   size_t relays = 0;
-  for (uint64_t seed = 1; seed <= 300; ++seed) {
+  size_t relays_for_noise = 0;
+  for (uint64_t seed = 1; seed <= 400; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     NetworkSpec spec = RandomMesh(dice, 4 + dice.Below(2), 1 + dice.Below(2), dice.Below(2), 4);
@@ -158,11 +159,12 @@ TEST(Optics, AgreesWithBruteForceUnderEveryPolicy) {
       request.source_port = port(source);
       request.destination_port = port(destination);
       if (!CheckRequest(*fixture.network, request, Network::Unknown::kRefuse).ok()) continue;
-      relays += CheckAndHold(fixture, request,
-                             policy.algorithm != routing::Policy::Algorithm::kAlternate);
+      (spec.line_system ? relays_for_noise : relays) += CheckAndHold(
+          fixture, request, policy.algorithm != routing::Policy::Algorithm::kAlternate);
     }
   }
   EXPECT_GT(relays, 100);
+  EXPECT_GT(relays_for_noise, 50);
 }
 
 }  // namespace

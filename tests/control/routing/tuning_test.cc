@@ -7,6 +7,7 @@
 
 #include <gmock/gmock.h>
 
+#include "control/optics/modes.h"
 #include "control/routing/port_assignment.h"
 #include "control/routing/restoration.h"
 #include "control/spectrum/request.h"
@@ -246,9 +247,14 @@ void CompareAndHold(RoutingFixture& fixture, const LightpathRequest& request, bo
     return fits({demand.sharing, {working}}, RouteRole::kWorking);
   };
   const auto protects = [&](const Route& working, const Route& backup) {
+    const auto serves_both = [&](const Mode& mode) {
+      return Suits(network, mode, request, working, Quality::kHeeded) &&
+             Suits(network, mode, request, backup, Quality::kHeeded);
+    };
     return !oracle::ShareRisk(network, working, backup, false) &&
            !oracle::Collide(working, true, backup, true) &&
-           fits({demand.sharing, {working, backup}}, RouteRole::kBackup);
+           fits({demand.sharing, {working, backup}}, RouteRole::kBackup) &&
+           (network.modes().empty() || std::ranges::any_of(network.modes(), serves_both));
   };
   std::map<Slot, std::vector<Route>> by_slot = RoutesBySlot(network, request);
   const routing::RoutingResult found = fixture.router.Find(demand);
@@ -274,15 +280,15 @@ void CompareAndHold(RoutingFixture& fixture, const LightpathRequest& request, bo
   ASSERT_EQ(std::ranges::count(routes, found.working), 1)
       << LinksAndChannel(network, found.working);
   ASSERT_TRUE(works(found.working));
-  const bool narrowest = oracle::CanBeLit(network, request.signal, found.working);
+  const bool narrowest = oracle::CanBeLit(network, request, found.working);
   if (HasBackup(request.protection)) {
     ASSERT_EQ(std::ranges::count(routes, found.backup), 1)
         << LinksAndChannel(network, found.backup);
     ASSERT_TRUE(protects(found.working, found.backup));
   }
-  // One of the routes needs the width that they have.
-  EXPECT_TRUE(narrowest ||
-              (!found.backup.empty() && oracle::CanBeLit(network, request.signal, found.backup)));
+  // One of the routes needs the width that they have, unless noise leaves each a different mode.
+  EXPECT_TRUE(narrowest || (network.quality() != nullptr && !found.backup.empty()) ||
+              (!found.backup.empty() && oracle::CanBeLit(network, request, found.backup)));
   tally.widened += narrowest ? 0 : 1;
   tally.relayed += routing::RelayCount(found.working) + routing::RelayCount(found.backup) > 0;
   fixture.Hold(demand, found);
@@ -292,7 +298,7 @@ TEST(Tuning, AgreesWithBruteForceUnderEveryPolicy) {
   const std::vector<std::string> policies = {"priced", "adaptive", "adaptive:random",
                                              "priced:most-used", "alternate:64:km:least-used"};
   TuningTally tally;
-  for (uint64_t seed = 1; seed <= 600; ++seed) {
+  for (uint64_t seed = 1; seed <= 900; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     const bool equipped = seed % 2 == 0;

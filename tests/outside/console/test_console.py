@@ -73,6 +73,18 @@ class Console(Case):
         page.shows("#inspector", f"{HTML} · 1 of 1 ports in use")
         self.assertEqual(page.driver.find_elements("css selector", "b, img[src=x]"), [])
 
+    def test_signal_quality_is_asked_for_and_shown(self):
+        page = self.open(network=ROOT / "config/examples/continental-mesh.yaml")
+        page.press("New lightpath")
+        page.submit("Create", name="p", source="Zurich", destination="Milan", margin="9")
+        page.shows("dialog [role=alert]", "falls short by")
+        page.driver.find_element("css selector", "dialog [name=margin]").clear()
+        page.submit("Create", margin="1")
+        page.shows("#inspector", "GSNR")
+        made = self.server.ctl("get", "p")
+        self.assertEqual(made["signal"]["margin_db"], 1)
+        self.assertIn(f"margin {made['backup']['margin_db']:.1f}", page.text("#inspector"))
+
     def test_a_window_is_planned_and_approved(self):
         page = self.open()
         for name in "pq":

@@ -45,6 +45,7 @@ void CostSearch::Open(const Demand& demand, RouteRole role, ServiceLevel level) 
   role_ = role;
   level_ = level;
   end_slot_.reset();
+  same_mode_as_.reset();
   blocks_ = (channels_ + kLanes - 1) / kLanes;
   for (const RiskId risk : demand.avoid) Close(risk);
   for (const uint32_t cell : conflicting_cells_) At(conflicting_backups_, cell) = 0;
@@ -63,7 +64,10 @@ void CostSearch::OpenWorking(const Demand& demand) {
 
 void CostSearch::OpenBackup(const Demand& demand, ServiceLevel level, const Route& working) {
   Open(demand, RouteRole::kBackup, level);
-  if (NeedsOneTuning(demand.retuning)) end_slot_ = working.front().slot;
+  if (NeedsOneTuning(demand.retuning)) {
+    end_slot_ = working.front().slot;
+    if (demand.heeds_quality() && !LacksQuality(network_, demand, working)) same_mode_as_ = working;
+  }
   for (const Hop& hop : working) {
     closed_[LinkOf(hop.arc)] = epoch_;
     for (const RiskId group : network_.GroupsOf(LinkOf(hop.arc))) Close(group);
@@ -157,13 +161,9 @@ uint16_t CostSearch::Cheapest(const Block* row) {
 }
 
 bool CostSearch::Reaches(const Route& route, uint16_t width) const {
-  if (!NeedsOneTuning(demand_->retuning) || !demand_->heeds_quality())
-    return ReachesWithin(network_, *demand_, width, route);
-  // Both routes must work in the one mode that goes with this width.
-  size_t widest = 0;
-  while (widest + 1 < demand_->format_count() && demand_->format(widest + 1).width <= width)
-    ++widest;
-  return lightpath::Reaches(network_, *demand_, demand_->format(widest), route);
+  if (!same_mode_as_) return ReachesWithin(network_, *demand_, width, route);
+  const std::optional<Format> common = NarrowestFormat(network_, *demand_, *same_mode_as_, route);
+  return common && common->width <= width;
 }
 
 int CostSearch::Find(int limit, Route& route) {

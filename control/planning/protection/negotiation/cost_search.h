@@ -39,6 +39,7 @@ class CostSearch {
 
   // A search starts with one of these two. Close may follow, and then any of the queries below.
   // If the demand needs one tuning, the backup is held to the working route's slot at both ends.
+  std::optional<Route> same_mode_as_;  // The route must work in a mode in which this one does.
   void OpenWorking(const Demand& demand);
   void OpenBackup(const Demand& demand, ServiceLevel level, const Route& working);
   void Close(RiskId risk);

@@ -100,7 +100,8 @@ bool PairNegotiation::Force(LightpathId id, const RoutePair& routes) {
 }
 
 // The router sees only the pinned lightpaths. One random link of the present routes is closed, so
-// that its suggestions vary.
+// that its suggestions vary. A demand with a limited reach depends on them, so without present
+// routes it varies the router's first answer.
 routing::RoutingResult PairNegotiation::Suggest(Demand demand, ServiceLevel level,
                                                 const RoutePair& present) {
   const Network& network = lightpath_index_.network();
@@ -111,8 +112,15 @@ routing::RoutingResult PairNegotiation::Suggest(Demand demand, ServiceLevel leve
   }
   if (level == ServiceLevel::kUnprotected) demand.sharing.protection = Protection::kNone;
   budget_.Spend(kRouterSteps);
+  RoutePair first;
+  if (present.working.empty() && demand.limited() && Random(2) == 0) {
+    routing::RoutingResult result = router_.Find(demand);
+    if (!result) return result;
+    first = {std::move(result.working), std::move(result.backup)};
+  }
+  const RoutePair& known = present.working.empty() ? first : present;
   const Route& varied =
-      present[Random(2) == 0 || present.backup.empty() ? RouteRole::kWorking : RouteRole::kBackup];
+      known[Random(2) == 0 || known.backup.empty() ? RouteRole::kWorking : RouteRole::kBackup];
   if (!varied.empty()) {
     demand.avoid.push_back(Network::RiskOf(LinkOf(varied[Random(varied.size())].arc)));
     if (routing::RoutingResult result = router_.Find(demand)) return result;

@@ -24,6 +24,7 @@ rwa::Problem Remainder(const migration::Snapshot& snapshot, const Ledger& pinned
     if (IsOpen(snapshot.conditions.restrictions[link], RouteRole::kWorking, ServiceLevel::kFull) &&
         (!failed.valid() || std::ranges::count(network.LinksOf(failed), link) == 0)) {
       spec.links.push_back(network.link(link));
+      spec.links.back().optics = {};
     }
   }
   rwa::Problem problem{*Network::Build(std::move(spec), &network)};

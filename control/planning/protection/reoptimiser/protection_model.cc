@@ -118,7 +118,7 @@ std::vector<Slot> ProtectionModel::SlotsFor(const Choice& choice, const Path& pa
     const uint16_t width = demand.format(i).width;
     if (width < narrowest || (width > narrowest && !any_format)) continue;
     if (i > 0 && width == demand.format(i - 1).width) continue;
-    // Both routes must work in the one mode that goes with this width.
+    // Both routes must work in one mode. Of each width, only the most robust is tried.
     if (any_format && !Reaches(lightpath_index_.network(), demand, demand.format(i), path))
       continue;
     const int last = converters_ ? 0 : candidates_.channels() - width;

@@ -5,7 +5,7 @@ import { confirming } from "./dialogs.js";
 import { button, chooser, facts, fill, h, table } from "./dom.js";
 import { changed, choose, mayChange, model } from "./model.js";
 import {
-  badge, count, lightpathState, linkState, nodeState, receiverState, qualitySummary, routeSummary, short, transceiverSummary, words,
+  badge, count, lightpathState, linkState, nodeState, qualitySummary, receiverState, routeSummary, short, transceiverSummary, words,
 } from "./words.js";
 
 const MOST_IMPACTS = 200;
