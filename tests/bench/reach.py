@@ -73,7 +73,7 @@ def blocking_of_pairs(pairs: list[tuple[str, str]], file: str, load: float) -> f
         rows.append(f"{time:.7f},{dice.expovariate(1) + 1e-6:.7f},{','.join(dice.choice(pairs))}")
     trace = Path(file).with_suffix(".csv")
     trace.write_text("\n".join(rows))
-    row, = plan("simulate", file, "--json", "--trace", str(trace), "--runs", "1",
+    row, = plan("simulate", file, "--json", "--trace", str(trace),
                 "--warm-up", str(WARM_UP))["rows"]
     return float(row["blocking_percent"]["mean"])
 
