@@ -94,8 +94,8 @@ RoutingResult Router::CommonSlotSearch::OnAnyPaths() {
     RoutingResult better = router_.FindPair(on_slot, relaxation_, own_, no_branches);
     const bool adds_relays = RelayCount(better.working) + RelayCount(better.backup) >
                              RelayCount(best.routes.working) + RelayCount(best.routes.backup);
-    const bool is_better =
-        better && !adds_relays && !LacksCommonMode(network_, demand_, better.working, better.backup);
+    const bool is_better = better && !adds_relays &&
+                           !LacksCommonMode(network_, demand_, better.working, better.backup);
     return std::move(is_better ? better : best.routes);
   }
   gave_up_ = false;  // The second pass repeats every search that the first gave up.
