@@ -199,6 +199,8 @@ absl::StatusOr<Mode> ModeIn(const Value& entry, const std::string& type, Band ra
                  .transmit_osnr_db = fields.Required("tx_osnr"),
                  .power_offset_db = fields.Number("equalization_offset_db", 0),
                  .range = range};
+  if (transceiver.baud_gbd > Gigahertz(mode.width_mhz))
+    fields.Fail(entry.line, "its baud_rate is more than its min_spacing");
   const std::array tables = {std::pair("chromatic_dispersion", &transceiver.dispersion),
                              std::pair("pmd", &transceiver.pmd),
                              std::pair("pdl", &transceiver.pdl)};

@@ -89,7 +89,7 @@ void GnpyFields::RefuseUnmodelled(std::initializer_list<std::string_view> keys) 
 
 void GnpyFields::RefuseChanged(std::string_view key, double usual) {
   if (Number(key, usual) == usual) return;
-  Fail(own_[key].line, fmt::format("a {} other than {:g} is not modelled", key, usual));
+  Fail(own_[key].line, fmt::format("{} is modelled only if it is {:g}", key, usual));
 }
 
 }  // namespace lightpath

@@ -32,16 +32,33 @@ std::vector<std::string> Texts(const Value& list) {
   return texts;
 }
 
-// Whether GNPy's auto-design has written the element.
+// Whether the element has every field that GNPy writes when it saves a design.
 bool LooksDesigned(const Value& element, const GnpyEquipment::Rules& rules) {
   const Value& params = element["params"];
   const std::string type = GnpyTypeOf(element);
+  if (element["metadata"].is_null()) return false;
   if (type == "Edfa") {
     const Value& settings = element["operational"];
     return !element["type_variety"].text.empty() && settings["gain_target"].Number() &&
-           settings["out_voa"].Number() && (settings["delta_p"].Number() || !rules.power_mode);
+           settings["out_voa"].Number() && settings["tilt_target"].Number() &&
+           (settings["delta_p"].Number() || !rules.power_mode);
   }
-  return type != "Fiber" || (params["con_in"].Number() && params["con_out"].Number());
+  return type != "Fiber" ||
+         (params["con_in"].Number() && params["con_out"].Number() && params["att_in"].Number());
+}
+
+// The flexible grid that covers the reference load and the range of every transceiver.
+Grid GridOf(const GnpyEquipment& equipment) {
+  Band band = equipment.system.reference.range;
+  for (const Mode& mode : equipment.modes) {
+    band.lower_mhz = std::min(band.lower_mhz, mode.transceiver->range->lower_mhz);
+    band.upper_mhz = std::max(band.upper_mhz, mode.transceiver->range->upper_mhz);
+  }
+  static_assert(kAnchorMhz % kCentreStepMhz == 0);
+  const uint64_t first = (band.lower_mhz + kCentreStepMhz - 1) / kCentreStepMhz;
+  const uint64_t positions = std::max(band.upper_mhz / kCentreStepMhz, first) - first;
+  return {static_cast<int>(std::min<uint64_t>(positions, Grid::kMaxChannels)),
+          first * kCentreStepMhz, kCentreStepMhz, true};
 }
 
 class OpticsReader {
@@ -54,7 +71,7 @@ class OpticsReader {
   absl::Status Read(const std::vector<const Value*>& nodes,
                     const std::vector<std::array<GnpyChain, 2>>& links) {
     NetworkSpec& spec = file_.spec;
-    spec.grid = Grid::Standard(kCentreStepMhz, true);
+    spec.grid = GridOf(equipment_);
     spec.modes = equipment_.modes;
     std::ranges::copy(equipment_.warnings, std::back_inserter(file_.warnings));
     for (size_t i = 0; i < nodes.size(); ++i) {
@@ -229,6 +246,11 @@ class OpticsReader {
     }
     LP_RETURN_IF_ERROR(AddMissingElements(equipment_.rules, line));
     is_designed_ = is_designed_ && line.elements.size() == chain.elements.size();
+    if (line.from.is_roadm && !line.elements.empty()) {
+      LP_ASSIGN_OR_RETURN(const auto target,
+                          DegreeTarget(*chain.from, line.elements[0].element.name));
+      is_designed_ = is_designed_ && target;
+    }
     elements_ += line.elements.size();
     LP_RETURN_IF_ERROR(CheckCount("fibres and amplifiers", elements_, quality::kMaxElements));
     return line;
@@ -266,7 +288,8 @@ class OpticsReader {
   std::vector<quality::AmplifierType> amplifier_types_;
   std::vector<std::string> guessed_tilts_;
   size_t elements_ = 0;
-  // Whether nothing so far is missing, and every span's last connector could hold the EOL.
+  // Whether nothing so far is missing, every degree has its own target, and every span's last
+  // connector could hold the EOL.
   bool is_designed_ = true;
 };
 

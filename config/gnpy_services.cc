@@ -71,6 +71,10 @@ class ServicesReader {
                          .mode = wanted["trx_mode"].text,
                          .spacing_ghz = wanted["spacing"].Number().value_or(0) / 1e9,
                          .power_watts = wanted["output-power"].Number()});
+    if (!wanted["tx_power"].is_null()) {
+      file_.warnings.push_back(
+          fmt::format("the tx_power of request {} is not used", Quoted(demand.name)));
+    }
     LP_RETURN_IF_ERROR(ReadSignal(wanted, demand, terms));
     LP_RETURN_IF_ERROR(AddModes(requests_.back(), terms));
     std::vector<const Value*> hops;

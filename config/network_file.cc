@@ -16,6 +16,7 @@
 #include "config/sndlib.h"
 #include "config/text_file.h"
 #include "config/xml.h"
+#include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 
@@ -104,6 +105,31 @@ absl::StatusOr<NetworkFile> ReadWithEquipment(const std::string& text,
       "it is no GNPy network, so GNPy's equipment cannot go with it; give it a line_system");
 }
 
+void WarnAboutQuality(const Network& network, std::vector<std::string>& warnings) {
+  if (network.quality() == nullptr) return;
+  std::vector<std::string> unknown;
+  for (const LinkId id : network.links()) {
+    const Link& link = network.link(id);
+    if (link.length_km == 0 && link.optics.empty()) unknown.push_back(link.name);
+  }
+  if (!unknown.empty()) {
+    warnings.push_back(fmt::format("no mode with a required OSNR can use {}, for want of a length",
+                                   Describe(Elements{.links = unknown})));
+  }
+  const double assumed_dbm = network.quality()->system().transmit_power_dbm;
+  for (const TransponderId id : network.transponders()) {
+    const TransponderSpec& transponder = network.transponder(id);
+    const auto is_weaker = [&](const Transceiver& port) {
+      return port.power_dbm.value_or(assumed_dbm) < assumed_dbm;
+    };
+    if (std::ranges::none_of(transponder.ports, is_weaker)) continue;
+    warnings.push_back(fmt::format(
+        "transponder {} sends less than the {:g} dBm that signal quality is worked out for; lower "
+        "the line system's transmit_power_dbm to match",
+        Quoted(transponder.name), assumed_dbm));
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file,
@@ -133,7 +159,8 @@ absl::StatusOr<NetworkFile> ReadNetworkFile(const std::filesystem::path& file,
 absl::StatusOr<NetworkFile> ParseNetwork(const std::string& text, const GnpyEquipment* equipment) {
   LP_ASSIGN_OR_RETURN(NetworkFile file, equipment != nullptr ? ReadWithEquipment(text, *equipment)
                                                              : ReadAnyFormat(text));
-  LP_RETURN_IF_ERROR(Network::Build(file.spec).status());
+  LP_ASSIGN_OR_RETURN(const auto network, Network::Build(file.spec));
+  WarnAboutQuality(*network, file.warnings);
   return file;
 }
 

@@ -88,7 +88,10 @@ absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
 
 bool Engine::all_devices_heard() const { return parts_->state.startup.all_devices_heard(); }
 
-void Engine::SetTime(Time now) { parts_->state.now = now; }
+void Engine::SetTime(Time now, Duration waited) {
+  parts_->state.now = now;
+  parts_->state.input_arrived = now - waited;
+}
 
 void Engine::SetDate(Date today) { parts_->maintenance.SetDate(today); }
 
@@ -97,7 +100,7 @@ Time Engine::next_wake() const {
   const Time devices = std::min(state.sessions.next_wake(), state.transponder_sessions.next_wake());
   if (!state.startup.acting()) return std::min(devices, parts_->StartDeadline());
   return std::min({devices, state.writes.next_wake(), state.agenda.next_timer(),
-                   state.agenda.restore_at(), state.agenda.review_at(),
+                   state.health.next_steady(), state.agenda.restore_at(), state.agenda.review_at(),
                    parts_->maintenance.next_wake()});
 }
 
@@ -108,6 +111,9 @@ void Engine::Work() {
     EvaluateUrgent(state);
   } else if (state.agenda.next_timer() <= state.now) {
     state.agenda.ExpireTimers(state.now);
+    EvaluateUrgent(state);
+  } else if (const std::optional<LinkId> link = state.health.PopSteady(state.now)) {
+    UpdateLinks(state, {&*link, 1});
     EvaluateUrgent(state);
   } else if (state.agenda.restore_at() <= state.now) {
     RestoreStranded(state);

@@ -35,7 +35,8 @@ class Engine {
   // Each device and transponder has been read, or found unreachable.
   bool all_devices_heard() const;
 
-  void SetTime(Time now);
+  // `waited` is how long the next input has been in the process. An outage includes that.
+  void SetTime(Time now, Duration waited = {});
   // The wall-clock time at the moment of the last SetTime. Windows open and close by it.
   void SetDate(Date today);
   Time next_wake() const;

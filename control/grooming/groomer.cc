@@ -109,8 +109,8 @@ absl::StatusOr<bool> Groomer::IsUsable(const Network& network, const CircuitRequ
                                        absl::Status& why) {
   if (loads_.Find(carrier.name) != nullptr) {
     LP_ASSIGN_OR_RETURN(const Health health, underlay_.Check(carrier.name));
-    if (health == Health::kDown) excluded.carriers.insert(carrier.name);
-    return health != Health::kDown;
+    if (health >= Health::kInfeasible) excluded.carriers.insert(carrier.name);
+    return health < Health::kInfeasible;
   }
   absl::Status status = underlay_.CanLight(RequestFor(network, carrier, request.protection));
   if (status.ok()) return true;

@@ -15,8 +15,9 @@
 namespace lightpath::grooming {
 
 // The state of a lightpath. A circuit has the worst state of its lightpaths. "Exposed" is up, but
-// without the protection that was asked for.
-enum class Health : uint8_t { kUp, kExposed, kDown };
+// without the protection that was asked for. "Infeasible" is up, but on a route that has lost its
+// signal quality. A lightpath takes no new circuit then.
+enum class Health : uint8_t { kUp, kExposed, kInfeasible, kDown };
 
 // The optical layer and the store, as the groomer needs them. Each call blocks until its work is
 // done. After an error, the work may or may not have been done.

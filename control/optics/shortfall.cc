@@ -31,7 +31,10 @@ std::string Describe(const Network& network, const Demand& demand, const Shortfa
   const quality::Verdict& verdict = shortfall.verdict;
   const std::string mode = Quoted(network.modes()[shortfall.mode.index()].name);
   if (!std::isfinite(verdict.gsnr_db)) {
-    return "has a link of unknown length, or amplifiers that pass no carrier of mode " + mode;
+    const Link& link = network.link(shortfall.noisiest);
+    return link.length_km == 0 && link.optics.empty()
+               ? "has a link of unknown length"
+               : "has amplifiers that pass no carrier of mode " + mode;
   }
   if (std::isfinite(verdict.penalty_db)) {
     return fmt::format(
@@ -47,6 +50,17 @@ std::string Describe(const Network& network, const Demand& demand, const Shortfa
   if (!std::isfinite(receiver.dispersion.At(sums.dispersion_ps_nm)))
     excess = fmt::format("{:.0f} ps/nm of dispersion", sums.dispersion_ps_nm);
   return fmt::format("has {}, which mode {} does not tolerate", excess, mode);
+}
+
+const char* WordsBeforeLink(const Shortfall& shortfall) {
+  if (!std::isfinite(shortfall.verdict.gsnr_db)) return "see";
+  return std::isfinite(shortfall.verdict.penalty_db) ? "the most is lost on" : "it runs over";
+}
+
+std::string DescribeWithLink(const Network& network, const Demand& demand,
+                             const Shortfall& shortfall) {
+  return fmt::format("{}; {} link {}", Describe(network, demand, shortfall),
+                     WordsBeforeLink(shortfall), Quoted(network.link(shortfall.noisiest).name));
 }
 
 }  // namespace lightpath

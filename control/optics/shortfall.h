@@ -25,5 +25,10 @@ std::optional<Shortfall> ShortfallOf(const Network& network, const Demand& deman
 
 // Such as: falls short by 1.25 dB in mode "200G", with a GSNR of 18.25 dB where 19.5 are needed.
 std::string Describe(const Network& network, const Demand& demand, const Shortfall& shortfall);
+// What leads from that to the name of the noisiest link, such as "the most is lost on".
+const char* WordsBeforeLink(const Shortfall& shortfall);
+// All three together.
+std::string DescribeWithLink(const Network& network, const Demand& demand,
+                             const Shortfall& shortfall);
 
 }  // namespace lightpath

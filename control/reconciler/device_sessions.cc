@@ -1,6 +1,7 @@
 #include "control/reconciler/device_sessions.h"
 
 #include <algorithm>
+#include <type_traits>
 #include <utility>
 
 #include "control/base/text.h"
@@ -97,7 +98,10 @@ typename Sessions<Target>::Applied Sessions<Target>::OnApplied(Id device,
   if (session.reachable) session.problem.clear();
   if (result.ok()) {
     session.batch_time = now - session.batch_sent;
-    return {.freed_spectrum = reconciler_->Confirm(device)};
+    if (!reconciler_->Confirm(device)) return {};
+    if (removals_due_by_ <= now) removals_due_by_ = now + session.batch_time / 8;
+    while (const auto other = postponed_.PopDue(kNever - Duration(1))) due_.Add(*other);
+    return {.freed_spectrum = true};
   }
 
   const std::optional<LightpathId> blamed = reconciler_->Reject(device);
@@ -123,6 +127,7 @@ void Sessions<Target>::AllowWrites() {
 template <class Target>
 std::optional<typename Target::Call> Sessions<Target>::NextCall(Time now) {
   while (const auto device = reconciler_->PopDue()) due_.Add(*device);
+  while (const auto device = postponed_.PopDue(now)) due_.Add(*device);
   while (const auto device = timers_.PopDue(now)) {
     sessions_[*device].read_due = true;
     due_.Add(*device);
@@ -140,7 +145,8 @@ std::optional<typename Target::Call> Sessions<Target>::NextCall(Time now) {
 
 template <class Target>
 Time Sessions<Target>::next_wake() const {
-  return std::min(timers_.next(), waiting_to_read_.empty() ? kNever : recent_reads_.next());
+  return std::min({timers_.next(), postponed_.next(),
+                   waiting_to_read_.empty() ? kNever : recent_reads_.next()});
 }
 
 template <class Target>
@@ -151,16 +157,28 @@ void Sessions<Target>::MarkUnreachable(Session& session, const absl::Status& why
 }
 
 template <class Target>
+bool Sessions<Target>::Postpones(Id device, Time now) {
+  if constexpr (std::is_same_v<Target, Reconciler>) {
+    std::optional<Time>& until = sessions_[device].postponed_until;
+    if (now < until.value_or(removals_due_by_) && reconciler_->AwaitsRemovals(device)) {
+      postponed_.Set(device, until.emplace(until.value_or(removals_due_by_)));
+      return true;
+    }
+    until.reset();
+  }
+  return false;
+}
+
+template <class Target>
 std::optional<typename Target::Call> Sessions<Target>::CallFor(Id device, Time now) {
   Session& session = sessions_[device];
-  if (!session.connected || session.applying || session.reading == Reading::kBlocking) {
-    return std::nullopt;
-  }
+  if (!session.connected || busy(device)) return std::nullopt;
   const bool may_read = session.read_due && session.reading == Reading::kNo;
   // An audit that was overtaken goes first the next time, or a busy device would never have one.
   const bool read_first = session.must_read || (may_read && session.audit_overtaken &&
                                                 recent_reads_.size() < kReadsAtOnce);
   if (!read_first && writes_allowed_) {
+    if (Postpones(device, now)) return std::nullopt;
     auto batch = reconciler_->BeginBatch(device);
     if (!IsEmpty(batch) || session.unanswered > 0) {
       session.applying = true;

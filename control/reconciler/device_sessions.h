@@ -24,6 +24,11 @@ namespace lightpath::reconciler {
 //
 // A device that has left a batch unanswered is unreachable until it answers one. An empty batch is
 // sent if there is nothing else.
+//
+// Removals that were sent together are confirmed at nearly the same time. A batch that was sent
+// after the first of them would leave out what waits for the others, and cost one more device
+// delay. So such a batch is postponed until they have come, for at most an eighth of the first
+// one's delay.
 template <class Target>
 class Sessions {
  public:
@@ -39,6 +44,10 @@ class Sessions {
   // Whether the device has been either read or found unreachable.
   bool heard_from(Id device) const { return reachable(device) || !problem(device).empty(); }
 
+  // Whether a new batch would have to wait for the answer to a call.
+  bool busy(Id device) const {
+    return sessions_[device].applying || sessions_[device].reading == Reading::kBlocking;
+  }
   // How long the device took over the last batch that it applied.
   Duration batch_time(Id device) const { return sessions_[device].batch_time; }
 
@@ -80,11 +89,13 @@ class Sessions {
     Reading reading = Reading::kNo;
     Duration gap{};  // Before the next reading. It doubles, up to a limit.
     Time batch_sent;
+    std::optional<Time> postponed_until;
     Duration batch_time{};
     std::string problem;
   };
 
   static void MarkUnreachable(Session& session, const absl::Status& why);
+  bool Postpones(Id device, Time now);
   std::optional<Call> CallFor(Id device, Time now);
 
   Target* reconciler_;
@@ -95,6 +106,8 @@ class Sessions {
   // Readings that have begun lately, and the devices that wait for their turn.
   Timers<Id> recent_reads_;
   WorkList<Id> waiting_to_read_;
+  Time removals_due_by_;
+  Timers<Id> postponed_;
   bool writes_allowed_ = false;
 };
 

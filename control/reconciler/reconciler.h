@@ -97,6 +97,8 @@ class Reconciler {
   Batch BeginBatch(NodeId node);
   // Whether a cross-connect has yet to be sent to the node.
   bool HasUnsentAdditions(NodeId node) const;
+  // Whether one of those waits for the removal of another of ours.
+  bool AwaitsRemovals(NodeId node) const;
   // Returns whether anything was removed.
   bool Confirm(NodeId node);
   // The outcome is unknown: Reconcile before the next batch. Returns the lightpaths that it was

@@ -42,6 +42,15 @@ bool Reconciler::HasUnsentAdditions(NodeId node) const {
          std::ranges::any_of(nodes_[node].in_flight, has_unsent);
 }
 
+bool Reconciler::AwaitsRemovals(NodeId node) const {
+  return std::ranges::any_of(nodes_[node].outstanding, [&](LightpathId id) {
+    return std::ranges::any_of(EntriesAt(id, node), [&](const Entry& entry) {
+      return entry.presence == Presence::kAbsent &&
+             IsContested(lightpaths_[id], entry.spec, Counting::kOursOnly);
+    });
+  });
+}
+
 // Returns false if some of the lightpath's work at the node has to wait.
 bool Reconciler::AddToBatch(LightpathId id, NodeId node, Batch& batch) {
   PerLightpath& owner = lightpaths_[id];

@@ -99,7 +99,7 @@ AvailableSpectrum::Freeze::~Freeze() {
 }
 
 void AvailableSpectrum::Close(RiskId risk) {
-  for (const LinkId link : ledger_->network().LinksOf(risk)) links_[link].closed = epoch_;
+  for (const LinkId link : ledger_->network().LinksOf(risk)) Close(link);
 }
 
 void AvailableSpectrum::LimitEnds(std::span<const Word> starts) {

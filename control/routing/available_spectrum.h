@@ -63,6 +63,7 @@ class AvailableSpectrum {
   void Open(const Demand& demand, RouteRole role, Relaxation relaxation);
   // Makes all links of a risk unavailable.
   void Close(RiskId risk);
+  void Close(LinkId link_or_shelf) { links_[link_or_shelf].closed = epoch_; }
   // Makes the cells and turns of another lightpath's route unavailable, or one such cell.
   void Exclude(const Route& route, const SharingClass& sharing);
   void Exclude(const Hop& cell, bool two_way);

@@ -230,7 +230,7 @@ class Diagnosis {
           fmt::format("no mode has the signal quality: {} {}",
                       beyond.backup.empty() ? "the best route" : "the worse route of the best pair",
                       Describe(network_, demand_, *shortfall)),
-          "the most is lost on", {Network::RiskOf(shortfall->noisiest)});
+          WordsBeforeLink(*shortfall), {Network::RiskOf(shortfall->noisiest)});
     }
     int64_t furthest = 0;
     for (size_t i = 0; i < demand_.format_count(); ++i) {

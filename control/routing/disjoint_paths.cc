@@ -1,123 +1,116 @@
 #include "control/routing/disjoint_paths.h"
 
 #include <algorithm>
-#include <cstdint>
-#include <deque>
-
-#include "control/routing/distances.h"
+#include <functional>
+#include <span>
 
 namespace lightpath::routing {
-namespace {
 
-// A flow of up to two units, with capacity 1 on each arc.
-//
-// For node diversity each node has two search states, in place of the usual splitting of nodes. The
-// second path may enter a transit node of the first, but must then leave backwards along the first
-// path, cancelling one of its arcs. That obligation is the second state.
-class Flow {
- public:
-  Flow(const Network& network, const Demand& demand, AvailableSpectrum& available)
-      : network_(network),
-        demand_(demand),
-        available_(available),
-        carries_(network.arc_count()),
-        is_transit_(network.node_count()) {
-    // Without relays, a route keeps the slot of its ends on every fibre.
-    if (NeedsOneTuning(demand.retuning) && !network.has_relays())
-      starts_ = available.StartsAtBothEnds(demand, AvailableSpectrum::Fibres::kTwo);
+std::optional<std::array<Path, 2>> DisjointPaths::Find(const Demand& demand,
+                                                       AvailableSpectrum& available,
+                                                       const Distances::Table& hops_left) {
+  ++search_;
+  nodes_.resize(network_->node_count());
+  carried_in_.resize(network_->arc_count());
+  visited_.clear();
+  demand_ = &demand;
+  available_ = &available;
+  hops_left_ = &hops_left;
+  first_path_cost_ = 0;
+  starts_.clear();
+  // Without relays, a route keeps the slot of its ends on every fibre.
+  if (NeedsOneTuning(demand.retuning) && !network_->has_relays())
+    starts_ = available.StartsAtBothEnds(demand, AvailableSpectrum::Fibres::kTwo);
+
+  if (!Augment()) return std::nullopt;
+  KeepFirstCosts();
+  if (!Augment()) return std::nullopt;
+  return std::array<Path, 2>{TakePath(), TakePath()};
+}
+
+DisjointPaths::NodeState& DisjointPaths::At(NodeId node) {
+  NodeState& state = nodes_[node];
+  if (state.search != search_) {
+    state = {.search = search_};
+    visited_.push_back(node);
   }
+  return state;
+}
 
-  bool Augment() {
-    steps_.assign(2 * network_.node_count(), {});
-    const size_t start = State(demand_.source, false);
-    const size_t goal = State(demand_.destination, false);
-    steps_[start].cost = 0;
-    // Cancelling an arc has a negative cost, so labels are corrected until none changes.
-    for (std::deque<size_t> queue{start}; !queue.empty(); queue.pop_front()) {
-      steps_[queue.front()].queued = false;
-      if (queue.front() != goal) Relax(queue.front(), queue);
-    }
-    if (steps_[goal].cost == kUnreachable) return false;
-    for (size_t state = goal; state != start; state = steps_[state].from) {
-      const ArcId arc = steps_[state].arc;
-      if (carries_[Reverse(arc)] != 0) {
-        carries_[Reverse(arc)] = 0;
-      } else {
-        carries_[arc] = 1;
-        is_transit_[network_.head(arc)] =
-            demand_.sharing.node_diverse && network_.head(arc) != demand_.destination ? 1 : 0;
-      }
-    }
-    return true;
+bool DisjointPaths::IsOpen(ArcId arc) {
+  const std::span<const Word> usable = available_->Usable(arc);
+  if (starts_.empty()) return Lowest(usable) >= 0;
+  for (size_t i = 0; i < usable.size(); ++i) {
+    if ((usable[i] & starts_[i]) != 0) return true;
   }
+  return false;
+}
 
-  Path TakePath() {
-    Path path;
-    for (NodeId node = demand_.source; node != demand_.destination;) {
-      const ArcId arc = *std::ranges::find_if(network_.ArcsFrom(node),
-                                              [&](ArcId out) { return carries_[out] != 0; });
-      carries_[arc] = 0;
-      path.push_back(arc);
-      node = network_.head(arc);
-    }
-    return path;
+// No arc costs less than the difference between the potentials of its ends.
+Cost DisjointPaths::Potential(NodeId node) {
+  return std::min(At(node).first_cost, first_path_cost_ - (*hops_left_)[node]);
+}
+
+bool DisjointPaths::Augment() {
+  const uint32_t start = State(demand_->source, false);
+  const uint32_t goal = State(demand_->destination, false);
+  StepAt(start).cost = 0;
+  queue_.assign(1, {0, start});
+  while (!StepAt(goal).settled) {
+    if (queue_.empty()) return false;
+    std::ranges::pop_heap(queue_, std::greater<>());
+    const uint32_t state = queue_.back().second;
+    queue_.pop_back();
+    if (!std::exchange(StepAt(state).settled, true) && state != goal) Relax(state);
   }
-
- private:
-  struct Step {
-    Cost cost = kUnreachable;
-    size_t from = 0;
-    ArcId arc;
-    bool queued = false;
-  };
-
-  static size_t State(NodeId node, bool must_cancel) {
-    return 2 * node.index() + (must_cancel ? 1 : 0);
-  }
-
-  bool IsOpen(ArcId arc) {
-    const std::span<const Word> usable = available_.Usable(arc);
-    if (starts_.empty()) return Lowest(usable) >= 0;
-    for (size_t i = 0; i < usable.size(); ++i) {
-      if ((usable[i] & starts_[i]) != 0) return true;
-    }
-    return false;
-  }
-
-  void Relax(size_t state, std::deque<size_t>& queue) {
-    const bool must_cancel = state % 2 == 1;
-    for (const ArcId arc : network_.ArcsFrom(NodeId(state / 2))) {
-      const bool cancels = carries_[Reverse(arc)] != 0;
-      if (!cancels && (must_cancel || carries_[arc] != 0 || !IsOpen(arc))) continue;
-      const Cost price = available_.Price(cancels ? Reverse(arc) : arc) + network_.metres(arc);
-      const Cost cost = steps_[state].cost + (cancels ? -price : price);
-      const size_t next =
-          State(network_.head(arc), !cancels && is_transit_[network_.head(arc)] != 0);
-      if (cost >= steps_[next].cost) continue;
-      if (!steps_[next].queued) queue.push_back(next);
-      steps_[next] = {cost, state, arc, true};
+  for (uint32_t state = goal; state != start; state = StepAt(state).from) {
+    const ArcId arc = StepAt(state).arc;
+    if (Carries(Reverse(arc))) {
+      carried_in_[Reverse(arc)] = 0;
+    } else {
+      carried_in_[arc] = search_;
+      At(network_->head(arc)).is_transit = demand_->sharing.node_diverse && state != goal;
     }
   }
+  return true;
+}
 
-  const Network& network_;
-  const Demand& demand_;
-  AvailableSpectrum& available_;
-  IdVector<ArcId, uint8_t> carries_;
-  // The transit nodes of the first path, if the demand is node-diverse.
-  IdVector<NodeId, uint8_t> is_transit_;
-  std::vector<Word> starts_;  // The slots that count on an arc; empty if all do.
-  std::vector<Step> steps_;
-};
-
-}  // namespace
-
-std::optional<std::array<Path, 2>> DisjointPaths(const Network& network, const Demand& demand,
-                                                 AvailableSpectrum& available) {
-  Flow flow(network, demand, available);
-  for (int unit = 0; unit < 2; ++unit) {
-    if (!flow.Augment()) return std::nullopt;
+void DisjointPaths::Relax(uint32_t state) {
+  const bool must_cancel = state % 2 == 1;
+  const Cost so_far = StepAt(state).cost;
+  for (const ArcId arc : network_->ArcsFrom(NodeId(state / 2))) {
+    const bool cancels = Carries(Reverse(arc));
+    if (!cancels && (must_cancel || Carries(arc) || !IsOpen(arc))) continue;
+    const Cost price = available_->Price(cancels ? Reverse(arc) : arc) + network_->metres(arc);
+    const Cost cost = so_far + (cancels ? -price : price);
+    const NodeId head = network_->head(arc);
+    const uint32_t next = State(head, !cancels && At(head).is_transit);
+    if (cost >= StepAt(next).cost) continue;
+    StepAt(next) = {cost, state, arc};
+    queue_.emplace_back(cost - Potential(head), next);
+    std::ranges::push_heap(queue_, std::greater<>());
   }
-  return std::array<Path, 2>{flow.TakePath(), flow.TakePath()};
+}
+
+void DisjointPaths::KeepFirstCosts() {
+  first_path_cost_ = StepAt(State(demand_->destination, false)).cost;
+  for (const NodeId node : visited_) {
+    NodeState& state = nodes_[node];
+    if (state.steps[0].settled) state.first_cost = state.steps[0].cost;
+    state.steps = {};
+  }
+}
+
+Path DisjointPaths::TakePath() {
+  Path path;
+  for (NodeId node = demand_->source; node != demand_->destination;) {
+    const ArcId arc =
+        *std::ranges::find_if(network_->ArcsFrom(node), [&](ArcId out) { return Carries(out); });
+    carried_in_[arc] = 0;
+    path.push_back(arc);
+    node = network_->head(arc);
+  }
+  return path;
 }
 
 }  // namespace lightpath::routing

@@ -14,6 +14,8 @@ constexpr size_t kSearchesPerLightpath = 8;
 constexpr size_t kBaseSearches = 400;
 constexpr int kMaxOrders = 24;
 constexpr int kMaxChain = 8;
+// Of a detour that pre-empts extra traffic, or suspends the backups of others.
+constexpr Cost kDisplacementCost = 128 * kRelayCost;
 
 class Planner {
  public:
@@ -22,6 +24,7 @@ class Planner {
         stranded_(stranded),
         own_workings_(stranded.size()),
         own_backups_(stranded.size()),
+        shared_backups_(stranded.size()),
         placed_(stranded.size()),
         pinned_(stranded.size()),
         budget_(kBaseSearches + kSearchesPerLightpath * stranded.size()) {}
@@ -65,13 +68,18 @@ class Planner {
     for (size_t i = 0; i < stranded_.size(); ++i) {
       const Reservation& reservation = router_.ledger()[stranded_[i].id];
       own_workings_[i] = CellsOf(reservation[RouteRole::kWorking], reservation.sharing);
-      ForCells(reservation[RouteRole::kBackup], reservation.sharing,
-               [&](const Hop& cell, bool two_way) {
-                 std::vector<Claim> activated;
-                 router_.ledger().AddOverlapping(stranded_[i].id, cell, two_way,
-                                                 ReservationKind::kActivated, activated);
-                 if (activated.empty()) own_backups_[i].push_back(cell);
-               });
+      ForCells(
+          reservation[RouteRole::kBackup], reservation.sharing, [&](const Hop& cell, bool two_way) {
+            const auto is_held_as = [&](ReservationKind kind) {
+              std::vector<Claim> claims;
+              router_.ledger().AddOverlapping(stranded_[i].id, cell, two_way, kind, claims);
+              return !claims.empty();
+            };
+            if (is_held_as(ReservationKind::kActivated)) return;
+            const bool is_shared =
+                is_held_as(ReservationKind::kExtraTraffic) || is_held_as(ReservationKind::kShared);
+            (is_shared ? shared_backups_ : own_backups_)[i].push_back(cell);
+          });
       if (const PricedRoute detour = Search(i, Respect::kAll)) {
         restorable.push_back(i);
         alone[i] = detour.cost;
@@ -83,6 +91,14 @@ class Planner {
 
   PricedRoute Search(size_t i, Respect respect) {
     ++searches_;
+    PricedRoute detour = SearchWith(i, respect, {});
+    if (detour || shared_backups_[i].empty()) return detour;
+    detour = SearchWith(i, respect, shared_backups_[i]);
+    if (detour) detour.cost += kDisplacementCost;
+    return detour;
+  }
+
+  PricedRoute SearchWith(size_t i, Respect respect, std::span<const Hop> more_cells) {
     AvailableSpectrum& available = router_.available();
     available.Open(stranded_[i].demand, RouteRole::kDetour, Relaxation::kNone);
     for (size_t other = 0; other < placed_.size(); ++other) {
@@ -92,6 +108,7 @@ class Planner {
     }
     available.IncludeOwn(own_workings_[i], true);
     available.IncludeOwn(own_backups_[i], false);
+    available.IncludeOwn(more_cells, false);
     return router_.search().FindPreferring(router_.ledger()[stranded_[i].id][RouteRole::kWorking],
                                            stranded_[i].demand, available);
   }
@@ -175,7 +192,9 @@ class Planner {
   Router& router_;
   const std::span<const Stranded> stranded_;
   std::vector<std::vector<Hop>> own_workings_;
-  std::vector<std::vector<Hop>> own_backups_;  // Each backup's cells that no other has activated.
+  // Each backup's cells that no other has activated: those that it has to itself, and the rest.
+  std::vector<std::vector<Hop>> own_backups_;
+  std::vector<std::vector<Hop>> shared_backups_;
   std::vector<PricedRoute> placed_;
   std::vector<bool> pinned_;  // May not be ejected.
   std::vector<std::pair<size_t, PricedRoute>> undo_;

@@ -22,7 +22,8 @@ struct Stranded {
 // Finds detours for as many lightpaths as it can, counting higher priorities first. The others get
 // an empty route. The ledger is not changed.
 //
-// A detour takes free channels and the lightpath's own, never another's reservation. It keeps as
+// A detour takes free channels and the lightpath's own, never another's reservation. Where its
+// own backup shares a channel with another lightpath, it takes that only if it must. It keeps as
 // much of the working route as it can, since those nodes need no new cross-connects. If the
 // daemon retunes the ends, it takes the working route's slot at equal cost. For ends that cannot be
 // retuned, the caller limits the demand with KeepTuning.

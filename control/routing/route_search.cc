@@ -23,6 +23,9 @@ constexpr size_t kLabelsBeforePruning = 4;
 constexpr size_t kLabelsPerHopBeforePruning = 2;
 // If a fibre at the source is loaded, a search over more hops than this prunes at once.
 constexpr size_t kShortRouteHops = 2;
+// The flood visits every node. On a large network it waits until the search has cost as much.
+constexpr size_t kSmallNetworkNodes = 128;
+constexpr size_t kNodesFloodedPerLabel = 4;
 
 }  // namespace
 
@@ -54,13 +57,7 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
   }
   if (missed_narrowly_ && (terms.relays || wants_any)) found = AfterNarrowMiss(std::move(found));
   const bool may_loop = !demand.via.empty() || terms.relays || limits_turns_;
-  if (!found || !may_loop || !HasLoop(found.route)) return found;
-
-  // The cheapest walk has a loop. Try an exact enumeration, and if that is too large, a heuristic.
-  found = Run({.no_loops = true, .every_path = true});
-  if (gave_up_) found = Run({.no_loops = true});
-  if (found) gave_up_ = false;
-  return found;
+  return found && may_loop ? WithoutLoops(std::move(found)) : found;
 }
 
 bool RouteSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
@@ -70,6 +67,7 @@ bool RouteSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
   available.LimitTo(End::kSource, Settled(demand.source.index()));
   available.LimitTo(End::kDestination, Settled(demand.source.index()));
   flood_.assign(1, demand.source);
+  used_places_.push_back(demand.source.index());
   for (size_t next = 0; next < flood_.size(); ++next) {
     const NodeId node = flood_[next];
     const std::span<const Word> here = Settled(node.index());
@@ -82,6 +80,7 @@ bool RouteSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
         there[i] |= here[i] & usable[i];
       }
       if (gained == 0) continue;
+      used_places_.push_back(network_->head(arc).index());
       if (network_->head(arc) == demand.destination) return true;
       flood_.push_back(network_->head(arc));
     }
@@ -133,7 +132,14 @@ void RouteSearch::TuneHeuristic() {
   hop_estimate_ = least;
 }
 
-void RouteSearch::ClearSettled(size_t stages) { settled_.assign(stages * places_ * words_, 0); }
+void RouteSearch::ClearSettled(size_t stages) {
+  for (const size_t place : used_places_) {
+    std::ranges::fill(Settled(place), 0);
+    if (place < fronts_.size()) fronts_[place].clear();
+  }
+  used_places_.clear();
+  settled_.resize(std::max(settled_.size(), stages * places_ * words_));
+}
 
 std::span<Word> RouteSearch::NextChannels() {
   const auto index = static_cast<uint32_t>(labels_.size());
@@ -144,7 +150,7 @@ std::span<Word> RouteSearch::NextChannels() {
 PricedRoute RouteSearch::Run(Mode mode) {
   mode_ = mode;
   ClearSettled(stages_.size());
-  if (terms_.relays || mode.by_noise) fronts_.assign(stages_.size() * places_, {});
+  if (UsesFronts()) fronts_.resize(std::max(fronts_.size(), stages_.size() * places_));
   labels_.clear();
   spent_.clear();
   queue_.clear();
@@ -158,10 +164,14 @@ PricedRoute RouteSearch::Run(Mode mode) {
   // With a fragmentation cost, the route that arrives first need not be the cheapest in total.
   int routes_left =
       assignment_->prices() && available_->priced() && !terms_.relays ? kComparedRoutes : 1;
-  const size_t max_labels = mode.every_path
-                                ? kMaxEnumeratedLabels
-                                : (terms_.relays || mode.by_noise ? kMaxFrontLabels : SIZE_MAX);
+  size_t max_labels = mode.max_labels;
+  if (UsesFronts()) max_labels = std::min(max_labels, kMaxFrontLabels);
+  if (mode.every_path) max_labels = kMaxEnumeratedLabels;
   Cost least = terms_.below;
+  const size_t nodes = network_->node_count();
+  const size_t prune_at = prune_after_ > 0 && nodes > kSmallNetworkNodes
+                              ? std::max(prune_after_, nodes / kNodesFloodedPerLabel)
+                              : prune_after_;
   size_t expanded = 0;
   uint32_t best = kSourceLabel;  // Until a route is found.
   uint16_t channel = 0;
@@ -177,7 +187,7 @@ PricedRoute RouteSearch::Run(Mode mode) {
         break;
       }
       Expand(index);
-      if (++expanded == prune_after_) RuleOutDeadEnds();
+      if (++expanded == prune_at) RuleOutDeadEnds();
       continue;
     }
     --routes_left;
@@ -194,7 +204,7 @@ PricedRoute RouteSearch::Run(Mode mode) {
 // Floods backwards from the destination. At each node, it marks as settled the channels that cannot
 // reach the destination, so that no label carries them further.
 void RouteSearch::RuleOutDeadEnds() {
-  viable_.assign(settled_.size(), 0);
+  viable_.assign(places_ * words_, 0);
   in_flood_.assign(network_->node_count(), 0);
   const auto at = [&](NodeId node) { return &viable_[node.index() * words_]; };
   // Channels on which a route has already arrived need no second one.
@@ -218,9 +228,10 @@ void RouteSearch::RuleOutDeadEnds() {
         flood_.push_back(tail);
     }
   }
-  for (size_t place = 0; place < settled_.size(); place += words_) {
+  for (size_t place = 0; place < places_; ++place) {
+    used_places_.push_back(place);
     for (size_t i = 0; i < words_; ++i)
-      settled_[place + i] |= ~(viable_[place + i] & at(demand_->source)[i]);
+      Settled(place)[i] |= ~(viable_[place * words_ + i] & at(demand_->source)[i]);
   }
 }
 
@@ -228,9 +239,10 @@ void RouteSearch::RuleOutDeadEnds() {
 // if none is left.
 bool RouteSearch::Settle(uint32_t label) {
   if (mode_.every_path) return true;
-  if (terms_.relays || mode_.by_noise) return SettleOnFront(label);
+  used_places_.push_back(Place(labels_[label]));
+  if (UsesFronts()) return SettleOnFront(label);
   const std::span<Word> channels = Channels(label);
-  const std::span<Word> settled = Settled(Place(labels_[label]));
+  const std::span<Word> settled = Settled(used_places_.back());
   Word any = 0;
   for (size_t i = 0; i < words_; ++i) {
     any |= channels[i] &= ~settled[i];
@@ -268,7 +280,12 @@ void RouteSearch::Extend(uint32_t from, ArcId arc) {
               arc,
               Relay(),
               from,
-              parent.stage};
+              parent.stage,
+              parent.passed};
+  if (!tracked_.empty()) {
+    if ((label.passed & tracked_bits_[node]) != 0) return;
+    label.passed |= tracked_bits_[node];
+  }
   const quality::Budget::Spent spent =
       budget_ ? budget_->Extend(spent_[from], arc) : quality::Budget::Spent();
   if (label.transparent_length > terms_.reach ||
@@ -330,13 +347,6 @@ void RouteSearch::Push(const Label& label, const quality::Budget::Spent& spent) 
   if (budget_) spent_.push_back(spent);
 }
 
-bool RouteSearch::Passes(uint32_t label, NodeId node) const {
-  for (; label != kSourceLabel; label = labels_[label].parent) {
-    if (labels_[label].node == node) return true;
-  }
-  return false;
-}
-
 // Assigns a slot to the arcs since the last relay.
 SpectrumAssignment::Pick RouteSearch::PickFor(uint32_t label, std::span<const Word> starts) {
   segment_.clear();
@@ -363,13 +373,6 @@ Route RouteSearch::RouteTo(uint32_t label, uint16_t channel) {
     }
   }
   return route;
-}
-
-bool RouteSearch::HasLoop(const Route& route) const {
-  std::vector<NodeId> nodes;
-  for (const Hop& hop : route) nodes.push_back(network_->head(hop.arc));
-  std::ranges::sort(nodes);
-  return std::ranges::adjacent_find(nodes) != nodes.end();
 }
 
 }  // namespace lightpath::routing

@@ -55,6 +55,9 @@ class RouteSearch {
                    SpectrumAssignment& assignment);
   // Whether there is a route without relays. It ignores nodes to pass, length, reach and turns.
   bool Exists(const Demand& demand, AvailableSpectrum& available);
+  // The distances to a node by Metric::kHops. They are valid until the next search.
+  const Distances::Table& HopsTo(NodeId target) { return distances_.To(target); }
+
   // Whether the last search failed without being sure that there is no route.
   bool gave_up() const { return gave_up_; }
 
@@ -62,9 +65,9 @@ class RouteSearch {
   struct Mode {
     bool by_length = false;  // Minimise metres instead of cost.
     bool by_noise = false;  // Minimise noise, and keep each label that is the best in some respect.
-    // Never revisit a node. A loop can pay only to reach a via node, a relay or a turn.
-    bool no_loops = false;
+    bool no_loops = false;  // Never revisit a node.
     bool every_path = false;  // Discard no label as dominated. Exact, but exponential.
+    size_t max_labels = SIZE_MAX;
   };
   struct Label {
     Cost cost;
@@ -74,7 +77,8 @@ class RouteSearch {
     ArcId arc;    // Into the node. Invalid at the source, and just after a relay.
     Relay relay;  // Valid just after a relay.
     uint32_t parent;
-    uint32_t stage;  // How many of the nodes to pass are behind it.
+    uint32_t stage;   // How many of the nodes to pass are behind it.
+    uint64_t passed;  // The tracked nodes that are behind it; see route_search_loops.cc.
   };
   // The part of a route up to the next node to pass, or up to the destination.
   struct Stage {
@@ -99,16 +103,19 @@ class RouteSearch {
   void Expand(uint32_t label);
   void Extend(uint32_t from, ArcId arc);
   void Push(const Label& label, const quality::Budget::Spent& spent);
-  bool Passes(uint32_t label, NodeId node) const;
   SpectrumAssignment::Pick PickFor(uint32_t label, std::span<const Word> starts);
   Route RouteTo(uint32_t label, uint16_t channel);
-  bool HasLoop(const Route& route) const;
   void ClearSettled(size_t stages);
 
   // In route_search_relays.cc.
   bool SettleOnFront(uint32_t label);
   void TakeRelays(uint32_t from);
   uint16_t ChannelBefore(uint32_t relay_label, uint16_t after);
+
+  // In route_search_loops.cc.
+  PricedRoute WithoutLoops(PricedRoute walk);
+  bool TrackRepeatedNodes(const Route& route);
+  bool Passes(uint32_t label, NodeId node) const;
 
   // In route_search_quality.cc.
   bool PlanBudget();
@@ -120,6 +127,8 @@ class RouteSearch {
   std::span<Word> Channels(uint32_t label) { return {&channels_[label * words_], words_}; }
   // The channel set of the next label to be pushed.
   std::span<Word> NextChannels();
+  // Whether labels are compared in more than their cost.
+  bool UsesFronts() const { return terms_.relays || mode_.by_noise || !tracked_.empty(); }
   bool LimitsTurns(NodeId node) const { return limits_turns_ && available_->LimitsTurns(node); }
   // The state in which labels compete. It is the stage and the node. At a node that limits turns it
   // is the stage and the incoming arc, since that decides where the light can go next.
@@ -162,8 +171,12 @@ class RouteSearch {
   std::vector<quality::Budget::Spent> spent_;  // For each label, if there is a budget.
   std::vector<Word> channels_;
   std::vector<Word> settled_;
-  // With relays, or by noise: the labels settled at each place, a Pareto front.
+  // If UsesFronts(): the labels settled at each place, a Pareto front.
   std::vector<std::vector<uint32_t>> fronts_;
+  // Only these places need clearing, so a search costs in proportion to what it visits.
+  std::vector<size_t> used_places_;
+  std::vector<NodeId> tracked_;
+  IdVector<NodeId, uint64_t> tracked_bits_;  // 0 for a node that is not tracked.
   std::vector<Queued> queue_;
   std::vector<NodeId> flood_;
   std::vector<Word> viable_;  // For each node, the channels that lead on to the destination.

@@ -23,7 +23,8 @@ void Spread(std::span<Word> channels, int range) {
 
 }  // namespace
 
-// A costlier label is not dominated if it has more reach, length or signal quality left.
+// A costlier label is not dominated if it has more reach, length or signal quality left, or has yet
+// to pass a tracked node that the other has passed.
 bool RouteSearch::SettleOnFront(uint32_t label) {
   const Label& late = labels_[label];
   const std::span<Word> channels = Channels(label);
@@ -35,7 +36,7 @@ bool RouteSearch::SettleOnFront(uint32_t label) {
     if ((terms_.reach != kAnyLength && early.transparent_length > late.transparent_length) ||
         (max_metres_ != kAnyLength && early.metres > late.metres) ||
         (budget_ && !budget_->IsNoMore(spent_[other], spent_[label])) ||
-        (early.relay.valid() && !late.relay.valid())) {
+        (early.passed & ~late.passed) != 0 || (early.relay.valid() && !late.relay.valid())) {
       continue;
     }
     for (size_t i = 0; i < words_; ++i) channels[i] &= ~Channels(other)[i];

@@ -42,15 +42,32 @@ class Router::PairSearch {
     }
     if (best_) PutShorterFirst();
     best_.gave_up = !best_ && gave_up_;
+    std::erase_if(best_.conflict, [this](RiskId risk) { return IsShelf(risk); });
     return std::move(best_);
   }
 
  private:
   using Risks = std::vector<RiskId>;
 
+  bool IsShelf(RiskId risk) const {
+    return risk.index() < network_.link_count() && network_.IsShelf(LinkId(risk.index()));
+  }
+
+  static Risks WithShelvesOf(const Route& route, Risks risks) {
+    for (const Hop& hop : route) {
+      if (!hop.relay.valid()) continue;
+      const RiskId shelf = Network::RiskOf(hop.relay.shelf());
+      risks.insert(std::ranges::lower_bound(risks, shelf), shelf);
+    }
+    return risks;
+  }
+
   void OpenForWorking(const Risks& avoided) {
     router_.available_.Open(demand_, RouteRole::kWorking, relaxation_);
-    for (const RiskId risk : avoided) router_.available_.Close(risk);
+    for (const RiskId risk : avoided) {
+      router_.available_.Close(risk);
+      if (IsShelf(risk)) router_.available_.Close(LinkId(risk.index()));
+    }
     router_.available_.IncludeOwn(own_, false);
   }
 
@@ -90,9 +107,9 @@ class Router::PairSearch {
 
   void Try(const PricedRoute& working) {
     if (!working || working.cost >= best_cost_) return;
-    Path path = PathOf(working.route);
-    if (std::ranges::find(tried_, path) != tried_.end()) return;
-    tried_.push_back(std::move(path));
+    std::pair attempt(PathOf(working.route), WithShelvesOf(working.route, {}));
+    if (std::ranges::find(tried_, attempt) != tried_.end()) return;
+    tried_.push_back(std::move(attempt));
     PricedRoute backup = BackupFor(working.route);
     if (!backup || working.cost + backup.cost >= best_cost_) return;
     best_cost_ = working.cost + backup.cost;
@@ -104,7 +121,8 @@ class Router::PairSearch {
     // With no risks to guard against, a backup may take every channel that a working route may. So
     // a failure on this spectrum is a proof for both routes.
     router_.OpenForBackup(demand_, {}, relaxation_, own_);
-    const auto pair = DisjointPaths(network_, demand_, router_.available_);
+    const auto pair = router_.disjoint_paths_.Find(demand_, router_.available_,
+                                                   router_.search_.HopsTo(demand_.destination));
     if (!pair) return false;
     for (const Path& path : *pair) Try(Along(path));
     return true;
@@ -120,6 +138,8 @@ class Router::PairSearch {
   // For a working route that has no backup: a minimal set of its risks that rules out every backup.
   Risks ConflictOf(const Route& working) {
     Risks conflict = router_.RisksToGuard(demand_, working);
+    if (RelayCount(working) > 0 && HasBackup(conflict))
+      return WithShelvesOf(working, std::move(conflict));
     // Dropping blocks before single risks saves searches, since most conflicts are small.
     for (size_t block = (conflict.size() + 1) / 2;; block = (block + 1) / 2) {
       for (size_t at = 0; at < conflict.size();) {
@@ -146,13 +166,14 @@ class Router::PairSearch {
     std::vector<Risks> conflicts;
     while (!open.empty()) {
       const Candidate next = std::move(open.extract(open.begin()).mapped());
-      const Risks risks = router_.RisksToGuard(demand_, next.working.route);
+      const Route& route = next.working.route;
+      const Risks risks = WithShelvesOf(route, router_.RisksToGuard(demand_, route));
       auto conflict = std::ranges::find_if(
           conflicts, [&](const Risks& known) { return std::ranges::includes(risks, known); });
       if (conflict == conflicts.end()) {
         Try(next.working);
         if (best_) return;
-        conflict = conflicts.insert(conflict, ConflictOf(next.working.route));
+        conflict = conflicts.insert(conflict, ConflictOf(route));
       }
       for (const RiskId risk : *conflict) {
         Risks avoided = next.avoided;
@@ -191,7 +212,7 @@ class Router::PairSearch {
   const Cells own_;
   size_t& branches_left_;
 
-  std::vector<Path> tried_;
+  std::vector<std::pair<Path, Risks>> tried_;
   RoutingResult best_;
   Cost best_cost_ = kUnreachable;
   bool gave_up_ = false;
@@ -206,6 +227,7 @@ Router::Router(const Ledger& ledger, const Conditions& conditions, const Policy&
                      ? AvailableSpectrum::Pricing::kByLoad
                      : AvailableSpectrum::Pricing::kFlat),
       search_(ledger, policy.choice, seed),
+      disjoint_paths_(ledger.network()),
       table_(ledger.network(), policy.paths, policy.by_length ? Metric::kLength : Metric::kHops) {}
 
 RoutingResult Router::Find(const Demand& demand, Relaxation relaxation, Cells own) {

@@ -35,7 +35,8 @@ struct RoutingResult {
 // For a protected demand it tries the best working route, and then each path of Suurballe's pair.
 // If none of these has a backup (a "trap topology"), it branches. It finds a minimal set of the
 // working route's risks that rules out every backup. The working route of any solution must avoid
-// one of these risks, so each branch avoids one.
+// one of these risks, so each branch avoids one. If the backup fails only for want of a relay that
+// the working route has taken, that relay's shelf counts as one of the risks.
 //
 // The branching is exhaustive, so a failure proves that there is no pair, unless gave_up is set.
 // Finding an SRLG-disjoint pair is NP-complete (Hu, 2003), so the branches are limited to 256. Each
@@ -93,6 +94,7 @@ class Router {
   Policy policy_;
   AvailableSpectrum available_;
   ModeSearch search_;
+  DisjointPaths disjoint_paths_;
   RouteTable table_;
   // A lightpath's backup is already excluded from available_ if its entry equals visit_.
   IdVector<LightpathId, uint64_t> visited_;

@@ -131,9 +131,7 @@ absl::Status CheckQuality(const Network& network, const Demand& demand, const Ro
   }
   const auto shortfall = ShortfallOf(network, demand, route, route.front().slot.width);
   if (!shortfall) return Illegal(role, "is beyond the reach of its mode");
-  return Illegal(
-      role, fmt::format("{}; the most is lost on link {}", Describe(network, demand, *shortfall),
-                        Quoted(network.link(shortfall->noisiest).name)));
+  return Illegal(role, DescribeWithLink(network, demand, *shortfall));
 }
 
 std::vector<Claim> Conflicts(const Ledger& ledger, LightpathId id, const SharingClass& sharing,

@@ -158,6 +158,8 @@ absl::Status Client::ListenOrPoll(const EventFd& wake, Time deadline) {
 }
 
 absl::Status Client::Wait(const EventFd& wake, int other_descriptor, Time deadline) {
+  // A change can succeed, and the connection then be lost while the datastores are unlocked.
+  if (!connected()) return Closed();
   const auto listen = [&]() -> absl::Status {
     // Nothing should come on these sessions, but reading them answers SSH's keep-alives.
     const bool spare_idle = spare_ && !poll_;

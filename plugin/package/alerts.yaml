@@ -47,6 +47,12 @@ groups:
           > 0.05
         labels: {severity: warning}
         annotations: {summary: "Switch-overs take over 50 ms"}
+      - alert: LightpathEngineStalled
+        expr: >
+          lightpath_engine_longest_step_seconds > 0.05
+          or lightpath_inbox_longest_wait_seconds{lane="urgent"} > 0.05
+        labels: {severity: warning}
+        annotations: {summary: "A cut could have waited {{ $value }} s for {{ $labels.instance }}"}
       - alert: LightpathBlocking
         expr: increase(lightpath_refusals_total{reason=~"no_spectrum|no_backup_spectrum|no_port"}[1h]) > 0
         labels: {severity: warning}

@@ -28,7 +28,7 @@ absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(
 
   std::unique_ptr<ControlPlane> plane(new ControlPlane(std::move(store), options));
   plane->loop_ = std::make_unique<EngineLoop>(
-      std::move(engine), driver, std::move(devices), *plane->store_, plane->events_,
+      std::move(engine), driver, std::move(devices), *plane->store_, plane->events_, plane->times_,
       options.optimiser, [&ready = plane->ready_, on_ready = std::move(options.on_ready)] {
         ready = true;
         if (on_ready) on_ready();

@@ -17,6 +17,7 @@
 #include "control/base/status_macros.h"
 #include "control/engine/engine.h"
 #include "hal/device/driver.h"
+#include "plugin/runtime/engine_times.h"
 #include "plugin/runtime/event_log.h"
 #include "plugin/runtime/inbox.h"
 #include "plugin/runtime/optimiser.h"
@@ -99,6 +100,7 @@ class ControlPlane {
   // UNAVAILABLE while starting or stopping.
   absl::Status CheckServing() const;
   const EventLog& events() const { return events_; }
+  const EngineTimes& times() const { return times_; }
 
  private:
   ControlPlane(std::unique_ptr<store::Store> store, const Options& options);
@@ -115,6 +117,7 @@ class ControlPlane {
   const std::unique_ptr<store::Store> store_;
   const size_t max_pending_calls_;
   EventLog events_;
+  EngineTimes times_;
 
   std::atomic<size_t> backups_ = 0;
   std::array<std::atomic<uint64_t>, static_cast<size_t>(kLastReason) + 1> refusals_{};

@@ -11,9 +11,11 @@ namespace lightpath::runtime {
 
 EngineLoop::EngineLoop(std::unique_ptr<engine::Engine> engine, Driver& driver,
                        DeviceSet::Opened devices, store::Store& store, EventLog& events,
-                       Optimiser::Options optimiser, std::function<void()> on_ready)
+                       EngineTimes& times, Optimiser::Options optimiser,
+                       std::function<void()> on_ready)
     : store_(store),
       events_(events),
+      times_(times),
       on_ready_(std::move(on_ready)),
       engine_(std::move(engine)),
       devices_(*engine_, driver, inbox_),
@@ -38,9 +40,12 @@ EngineLoop::~EngineLoop() {
 void EngineLoop::RunEngine() {
   pthread_setname_np(pthread_self(), "engine");
   while (auto tasks = inbox_->Take(std::min(engine_->next_wake(), devices_.next_wake()))) {
+    const Time start = std::chrono::steady_clock::now();
     for (; !tasks->empty(); tasks->pop_front()) {
-      SetClocks();
-      tasks->front()();
+      const Inbox::Entry& entry = tasks->front();
+      const Time now = SetClocks(entry.posted);
+      times_.wait[static_cast<size_t>(entry.lane)].Add(now - entry.posted, now);
+      entry.task();
     }
     // The batches of a protection switch are sent before any search for restoration paths starts.
     Flush();
@@ -54,19 +59,23 @@ void EngineLoop::RunEngine() {
       engine_->Work();
       Flush();
     }
+    const Time end = std::chrono::steady_clock::now();
+    times_.step.Add(end - start, end);
   }
 }
 
 void EngineLoop::RunWrites() {
   pthread_setname_np(pthread_self(), "store");
   while (const auto tasks = writes_.Take(kNever)) {
-    for (const Inbox::Task& task : *tasks) task();
+    for (const Inbox::Entry& entry : *tasks) entry.task();
   }
 }
 
-void EngineLoop::SetClocks() {
-  engine_->SetTime(std::chrono::steady_clock::now());
+Time EngineLoop::SetClocks(std::optional<Time> input_arrived) {
+  const Time now = std::chrono::steady_clock::now();
+  engine_->SetTime(now, now - input_arrived.value_or(now));
   engine_->SetDate(std::chrono::system_clock::now());
+  return now;
 }
 
 void EngineLoop::Flush() {

@@ -2,10 +2,12 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <thread>
 
 #include "control/engine/engine.h"
 #include "plugin/runtime/device_set.h"
+#include "plugin/runtime/engine_times.h"
 #include "plugin/runtime/event_log.h"
 #include "plugin/runtime/inbox.h"
 #include "plugin/runtime/optimiser.h"
@@ -16,11 +18,11 @@ namespace lightpath::runtime {
 // The engine's thread, and a second one that writes the store so that the first never waits for it.
 class EngineLoop {
  public:
-  // `on_ready` runs on the engine's thread. The driver, the store and the log must outlive the
-  // loop.
+  // `on_ready` runs on the engine's thread. The driver, the store, the log and the times must
+  // outlive the loop.
   EngineLoop(std::unique_ptr<engine::Engine> engine, Driver& driver, DeviceSet::Opened devices,
-             store::Store& store, EventLog& events, Optimiser::Options optimiser,
-             std::function<void()> on_ready);
+             store::Store& store, EventLog& events, EngineTimes& times,
+             Optimiser::Options optimiser, std::function<void()> on_ready);
   // Drops the tasks that are waiting, and the engine with the callbacks that it holds.
   ~EngineLoop();
 
@@ -32,11 +34,12 @@ class EngineLoop {
  private:
   void RunEngine();
   void RunWrites();
-  void SetClocks();
+  Time SetClocks(std::optional<Time> input_arrived = std::nullopt);
   void Flush();
 
   store::Store& store_;
   EventLog& events_;
+  EngineTimes& times_;
   const std::function<void()> on_ready_;
   const std::shared_ptr<Inbox> inbox_ = std::make_shared<Inbox>();  // Run by the engine's thread.
   Inbox writes_;                                                    // Run by the store's thread.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <deque>
 #include <functional>
@@ -17,26 +18,32 @@ class Inbox {
  public:
   using Task = std::function<void()>;
   enum class Lane : uint8_t { kUrgent, kOrdinary };
+  struct Entry {
+    Task task;
+    Lane lane;
+    Time posted;
+  };
 
   // After Close, the task is dropped.
   void Post(Lane lane, Task task) {
+    const Time posted = std::chrono::steady_clock::now();
     {
       const MutexLock lock(mutex_);
       if (closed_) return;
-      (lane == Lane::kUrgent ? urgent_ : ordinary_).push_back(std::move(task));
+      (lane == Lane::kUrgent ? urgent_ : ordinary_).push_back({std::move(task), lane, posted});
     }
     posted_.NotifyOne();
   }
 
   // Waits for work, and returns all urgent tasks, or else the first ordinary one. The result is
   // empty if the deadline passes first, and absent after Close.
-  std::optional<std::deque<Task>> Take(Time deadline) {
+  std::optional<std::deque<Entry>> Take(Time deadline) {
     const MutexLock lock(mutex_);
     while (!closed_ && urgent_.empty() && ordinary_.empty() &&
            posted_.WaitUntil(mutex_, deadline)) {
     }
     if (closed_) return std::nullopt;
-    std::deque<Task> tasks;
+    std::deque<Entry> tasks;
     tasks.swap(urgent_);
     if (tasks.empty() && !ordinary_.empty()) {
       tasks.push_back(std::move(ordinary_.front()));
@@ -47,8 +54,8 @@ class Inbox {
 
   // Drops the tasks that are waiting. They are destroyed after the lock is released.
   void Close() {
-    std::deque<Task> urgent;
-    std::deque<Task> ordinary;
+    std::deque<Entry> urgent;
+    std::deque<Entry> ordinary;
     const MutexLock lock(mutex_);
     closed_ = true;
     urgent.swap(urgent_);
@@ -59,8 +66,8 @@ class Inbox {
  private:
   Mutex mutex_;
   ConditionVariable posted_;
-  std::deque<Task> urgent_ ABSL_GUARDED_BY(mutex_);
-  std::deque<Task> ordinary_ ABSL_GUARDED_BY(mutex_);
+  std::deque<Entry> urgent_ ABSL_GUARDED_BY(mutex_);
+  std::deque<Entry> ordinary_ ABSL_GUARDED_BY(mutex_);
   bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 

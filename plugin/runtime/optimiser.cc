@@ -23,7 +23,7 @@ Optimiser::Optimiser(Options options, Deliver deliver)
     : options_(std::move(options)), deliver_(std::move(deliver)), thread_([this] {
         pthread_setname_np(pthread_self(), "optimiser");
         while (const auto tasks = jobs_.Take(kNever)) {
-          for (const Inbox::Task& task : *tasks) task();
+          for (const Inbox::Entry& entry : *tasks) entry.task();
         }
       }) {}
 

@@ -107,6 +107,7 @@ void Fill(v1::GetNetworkResponse& message, const engine::NetworkView& view, bool
     for (const NodeId node : link.alarmed) status.add_alarmed_nodes(network.node(node).name);
     status.set_free_channels(Count(FreeChannels(view, id)));
     status.set_drained(link.drained);
+    status.set_flapping(link.flapping);
     if (with_spectrum) FillBlocks(status, layers, network.grid(), id);
   }
 }

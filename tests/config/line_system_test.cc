@@ -62,6 +62,8 @@ TEST(AutoDesign, TakesTheQuietestAmplifierThatHasTheGain) {
 TEST(GnpyEquipment, GivesTheModesAndSurvivesConversion) {
   const auto network = Built(SmallGnpyNetwork().value().spec);
   EXPECT_TRUE(network->grid().flexible);
+  EXPECT_EQ(network->grid().BandOf({0, static_cast<uint16_t>(network->grid().channels)}),
+            (Band{191'300'000, 195'300'000}));
   ASSERT_EQ(network->modes().size(), 2);
   EXPECT_EQ(network->modes()[1].name, "coherent/200G");
   const auto converted = Built(ParseNetwork(ToJson(MessageOf(*network))).value().spec);
@@ -101,6 +103,20 @@ TEST(LineSystemFile, IsWrittenAsItWasRead) {
   const Link& alps = network->link(network->FindLink("Zurich-Milan"));
   EXPECT_EQ(alps.optics, spec.links.back().optics);
   EXPECT_EQ(alps.length_km, 74 + 131 + 78);
+}
+
+TEST(LineSystemFile, WarnsOfLinksAndTransmittersThatTheModelCannotVouchFor) {
+  const NetworkFile file = ParseNetwork(R"(
+line_system: {transmit_power_dbm: -5}
+nodes: [{name: A}, {name: B}]
+links: [{name: known, a: A, b: B, length_km: 9}, {name: unknown, a: A, b: B}]
+transponders:
+  - {name: strong, node: A, ports: [{name: p, add_drop_port: c, power_dbm: -5}]}
+  - {name: weak, node: B, ports: [{name: p, add_drop_port: c, power_dbm: -6}]}
+)")
+                               .value();
+  EXPECT_THAT(file.warnings, testing::ElementsAre(testing::HasSubstr("link \"unknown\","),
+                                                  testing::HasSubstr("\"weak\" sends less")));
 }
 
 TEST(LineSystemFile, NamesEachMistake) {

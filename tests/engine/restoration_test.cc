@@ -16,6 +16,85 @@ TEST_F(Restoring, ALightpathOutlivesThreeCuts) {
   EXPECT_EQ(rig.Light("p"), "AB @0");
 }
 
+TEST_F(Restoring, ADetourPreemptsExtraTrafficOnlyIfNoChannelIsFree) {
+  for (const int channels : {1, 2}) {
+    Rig& rig = Lay("AC AD DE EC DF:20 FC:20", channels);
+    Make(Ask("owner", "AC"));
+    Make(Ask("borrower", "AD", Protection::kPreemptible));
+    ASSERT_EQ(rig.Light("borrower"), "AD @0");
+    Cut({"AC", "EC"});
+    EXPECT_EQ(rig.Light("owner"), channels == 1 ? "AD DF FC @0" : "AD DF FC @1");
+    EXPECT_EQ(rig.Light("borrower"), channels == 1 ? "dark" : "AD @0");
+  }
+}
+
+TEST_F(Restoring, ADetourLeavesANewRiskGroupThatJoinsItToItsPeerIfItCan) {
+  for (const std::string way_round : {"AD DE EB", ""}) {
+    Rig& rig = Lay("AB AC CB XY BX " + way_round, 1);
+    Make(Ask("first", "XY", Protection::kNone));
+    LightpathRequest second = Ask("second", "AB", Protection::kRestorable);
+    second.constraints.diverse_from = {"first"};
+    Make(second);
+    Cut({"AB"});
+    ASSERT_EQ(rig.Light("second"), "AC CB @0");
+    ASSERT_TRUE(Ok(rig.Revise(Sketch("AB AC:10:duct CB XY:10:duct BX " + way_round, 1))));
+    rig.Settle();
+    EXPECT_EQ(rig.Light("second"), way_round.empty() ? "AC CB @0" : "AD DE EB @0");
+  }
+}
+
+TEST_F(Restoring, AFlappingLinkCountsAsDownUntilItIsSteadyAndSaysSoOnce) {
+  Rig& rig = Lay("AB AC CB", 1, {.wait_to_restore = 1min});
+  Make(Ask("p", "AB"));
+  for (int i = 0; i < 50; ++i) {
+    Cut({"AC"});
+    Repair({"AC"});
+  }
+  EXPECT_EQ(Told(Event::Kind::kLinkDown, "AC"), 6);
+  EXPECT_EQ(std::ranges::count_if(rig.events,
+                                  [](const Event& event) {
+                                    return event.detail.find("flapping") != std::string::npos;
+                                  }),
+            1);
+  rig.Settle(9s);
+  EXPECT_TRUE(rig.Get("p").exposed);
+  EXPECT_TRUE(rig.engine().Survey().links[LinkId(1)].flapping);
+  rig.Settle(2s);
+  EXPECT_FALSE(rig.Get("p").exposed);
+  // It starts with a clean record.
+  Cut({"AC"});
+  Repair({"AC"});
+  EXPECT_EQ(Told(Event::Kind::kLinkUp, "AC"), 7);
+}
+
+TEST_F(Restoring, APlannedMoveWaitsUntilBothEndsCanSwitchAtOnce) {
+  Rig& rig = Lay("AB BC CD DA AE", 1);
+  Make(Ask("p", "AC"));
+  ASSERT_TRUE(Ok(rig.Switch("p")));
+  rig.Settle();
+  rig.BeginCreate(Ask("other", "AE", Protection::kNone));
+  while (rig.in_flight() == 1) rig.Deliver(0);
+  ASSERT_EQ(rig.in_flight(), 2);
+  const Rig::Pending reverted =
+      rig.Begin([&](engine::Answer answer) { rig.engine().Revert("p", std::move(answer)); });
+  // Everything overtakes those two batches, for A and E.
+  while (rig.in_flight() > 2) rig.Deliver(2);
+  EXPECT_EQ(rig.Light("p"), "DA CD @0");
+  EXPECT_TRUE(Ok(rig.Await(reverted)));
+  EXPECT_EQ(rig.Light("p"), "AB BC @0");
+}
+
+TEST_F(Restoring, AnOutageIncludesTheTimeThatItsFaultHasWaited) {
+  Rig& rig = Lay("AB AC CB", 1);
+  Make(Ask("p", "AB"));
+  rig.engine().SetTime(rig.now(), 70ms);
+  rig.engine().OnReport({"sdn", {.links = {"AB"}}}, [](const absl::Status&) {});
+  rig.Settle(0s);
+  const auto up = std::ranges::find(rig.events, RouteRole::kBackup, &Event::active_role);
+  ASSERT_NE(up, rig.events.end());
+  EXPECT_EQ(up->outage, 70ms);
+}
+
 TEST_F(Restoring, ADetourRewritesOnlyTheNodesAroundTheCut) {
   Rig& rig = Lay("AB BC CD DE CX XD", 2);
   Make(Ask("other", "AE", Protection::kNone));

@@ -65,7 +65,7 @@ class RefusedInventory : public testing::Test {
       driver_.observers.at({node}).on_inventory({.add_drop_groups = {{{"g", {"g1", "g2"}}}}});
     }
     const auto tasks = inbox_->Take(Time());
-    for (const runtime::Inbox::Task& task : *tasks) task();
+    for (const runtime::Inbox::Entry& entry : *tasks) entry.task();
   }
 
   bool IsApplied(const std::string& node) const {

@@ -103,6 +103,7 @@ struct LinkView {
   std::vector<std::string> reporters;
   std::vector<NodeId> alarmed;  // The ends that report loss of light.
   bool drained = false;
+  bool flapping = false;  // It counts as down until it is steady.
 };
 
 struct TransponderView {

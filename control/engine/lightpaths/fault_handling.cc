@@ -48,7 +48,13 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
     UpdateRestrictions(state, link);
     const bool down = state.health.down(link);
     const std::string& name = state.network->link(link).name;
-    state.Emit(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp, name);
+    std::string detail;
+    if (state.health.flapping(link)) {
+      detail =
+          fmt::format("it is flapping, and counts as down until it has had no fault for {:g} s",
+                      std::chrono::duration<double>(state.health.steady_time()).count());
+    }
+    state.Emit(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp, name, std::move(detail));
     EvaluateUsersOf(state, link);
     // An alarm that comes after the receivers' report says where the fault is, and will say when it
     // has been repaired.
@@ -65,6 +71,7 @@ void TrackReachability(State& state, NodeId node, absl::FunctionRef<void()> news
   const bool was_heard = state.sessions.heard_from(node);
   const bool was_reachable = state.sessions.reachable(node);
   news();
+  state.agenda.OnAnswer(node);
   const bool reachable = state.sessions.reachable(node);
   if (state.sessions.heard_from(node) && (!was_heard || reachable != was_reachable)) {
     const std::string& name = state.network->node(node).name;

@@ -71,12 +71,22 @@ bool IsRuledOutByQuality(const State& state, const Lightpath& lightpath, RouteRo
          !(role == lightpath.selected() && lightpath.stays_if_infeasible);
 }
 
+// A restoration path that has come to share a risk with a lightpath that it must be diverse from.
+// It is replaced as if it had failed, but stays lit if there is no other.
+bool BreaksDiversity(const State& state, const Lightpath& lightpath, RouteRole role) {
+  return role == RouteRole::kDetour && lightpath.detour_predates_network &&
+         lightpath.selected() == role && !lightpath.protection_state.moving() &&
+         !Obeys(*state.network, state.DemandFor(lightpath.request), state.RouteOf(lightpath, role),
+                role);
+}
+
 // Usable, except that another lightpath may be on its channels.
 bool IsOpen(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Route& route = state.RouteOf(lightpath, role);
   return !route.empty() && !IsCut(state, route) && !Obstacle(state, lightpath, role).valid() &&
          !TuningObstacle(state, lightpath, role).valid() &&
          !IsOffFrequency(state, lightpath, role) && !IsRuledOutByQuality(state, lightpath, role) &&
+         !BreaksDiversity(state, lightpath, role) &&
          FaultOf(state, lightpath, role) != SignalFault::kFail;
 }
 

@@ -129,6 +129,20 @@ void OnSignalFail(State& state, Lightpath& lightpath) {
   if (IsRestored(lightpath.protection())) state.agenda.RequestRestoration(lightpath.id, state.now);
 }
 
+// The traffic is dark from when one end switches until the other does, so a planned move waits
+// until both devices can take a batch at once. If they are never idle together, it goes ahead in
+// the end.
+bool AwaitsIdleEnds(State& state, Lightpath& lightpath) {
+  constexpr uint8_t kMaxCallsAwaited = 8;
+  for (const NodeId end : {lightpath.source, lightpath.destination}) {
+    if (!state.sessions.busy(end) || lightpath.calls_awaited > kMaxCallsAwaited) continue;
+    if (state.agenda.EvaluateOnAnswer(lightpath.id, end)) ++lightpath.calls_awaited;
+    return true;
+  }
+  lightpath.calls_awaited = 0;
+  return false;
+}
+
 // The first two phases of a planned move: connects the transit nodes of `goal`, and once they are
 // confirmed, switches the ends.
 void MakeBeforeBreak(State& state, Lightpath& lightpath, RouteRole goal) {
@@ -145,6 +159,7 @@ void MakeBeforeBreak(State& state, Lightpath& lightpath, RouteRole goal) {
   const bool bridged = lightpath.protection() == Protection::kOnePlusOne &&
                        IsUsable(state, lightpath, RouteRole::kBackup);
   if (is_built(goal) && (!bridged || is_built(RouteRole::kBackup))) {
+    if (AwaitsIdleEnds(state, lightpath)) return;
     SwitchEnds(state, lightpath);
     if (IsConnected(state, lightpath, goal)) state.agenda.EvaluateNow(lightpath.id);
   } else {

@@ -211,6 +211,7 @@ void TakeDetour(State& state, Lightpath& lightpath, Route detour) {
            ChooseModes(*state.network, lightpath.request, reservation, reservation, lightpath.modes,
                        RouteRole::kWorking));
   lightpath.stays_if_infeasible = false;
+  lightpath.detour_predates_network = false;
   LP_DCHECK(IsLegal(state, lightpath, state.ledger[lightpath.id]));
   OnActivated(state, lightpath, RouteRole::kDetour);
   state.Touch(lightpath);

@@ -32,7 +32,7 @@ void ReportCondition(State& state, Lightpath& lightpath) {
     }
   } else {
     event.kind = Event::Kind::kLightpathDown;
-    lightpath.down_since = state.now;
+    lightpath.down_since = state.input_arrived;
   }
   AddTuningTo(event, state, lightpath);
   state.events.push_back(std::move(event));

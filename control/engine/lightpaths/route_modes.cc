@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "control/base/text.h"
 #include "control/optics/modes.h"
 #include "control/optics/shortfall.h"
 #include "control/optics/tuning.h"
@@ -129,9 +128,7 @@ std::string DescribeShortfall(const State& state, const Lightpath& lightpath, Ro
   Demand demand = DemandOf(network, lightpath.request);
   demand.SetFormat(
       FormatOf(network, *network.FindMode(lightpath.modes[role]), route.front().slot.width));
-  const Shortfall shortfall = ShortfallOf(network, demand, route).value();
-  return fmt::format("{}; the most is lost on link {}", Describe(network, demand, shortfall),
-                     Quoted(network.link(shortfall.noisiest).name));
+  return DescribeWithLink(network, demand, ShortfallOf(network, demand, route).value());
 }
 
 }  // namespace lightpath::engine

@@ -9,6 +9,12 @@ void Agenda::ExpireTimers(Time now) {
   while (const auto id = timers_.PopDue(now)) urgent_.Add(*id);
 }
 
+void Agenda::OnAnswer(NodeId node) {
+  auto next = on_answer_.lower_bound({node, LightpathId(0)});
+  for (; next != on_answer_.end() && next->first == node; next = on_answer_.erase(next))
+    urgent_.Add(next->second);
+}
+
 void Agenda::RequestRestoration(LightpathId id, Time now) {
   if (stranded_.insert(id).second) restore_at_ = now;
 }

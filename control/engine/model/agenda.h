@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <optional>
+#include <utility>
 
 #include <absl/container/btree_set.h>
 
@@ -30,6 +31,10 @@ class Agenda {
   void EvaluateNow(LightpathId id) { urgent_.Add(id); }
   std::optional<LightpathId> PopUrgent() { return urgent_.Pop(); }
   void EvaluateBy(LightpathId id, Time when) { timers_.NoLaterThan(id, when); }
+  // When the node's device answers the call that it is busy with. Returns false if that has been
+  // asked for already.
+  bool EvaluateOnAnswer(LightpathId id, NodeId node) { return on_answer_.emplace(node, id).second; }
+  void OnAnswer(NodeId node);
   void CancelTimer(LightpathId id) { timers_.Set(id, kNever); }
   Time next_timer() const { return timers_.next(); }
   // Makes the lightpaths whose time has come urgent.
@@ -75,6 +80,8 @@ class Agenda {
  private:
   WorkList<LightpathId> urgent_;
   Timers<LightpathId> timers_;
+
+  absl::btree_set<std::pair<NodeId, LightpathId>> on_answer_;
 
   Set stranded_;
   Time restore_at_ = kNever;

@@ -90,6 +90,9 @@ class Lightpath {
   // See route_modes.h. The first is indexed by RouteRole. The second ends at the next switch.
   std::array<bool, kAllRoles.size()> infeasible{};
   bool stays_if_infeasible = false;
+  // Its detour was found on an earlier network, whose risk groups may have been others.
+  bool detour_predates_network = false;
+  uint8_t calls_awaited = 0;  // By the planned move under way, at its two end nodes.
   RefusalBackoff backoff;
   std::vector<Waiter> waiters;
   absl::Status rollback_cause;  // OK unless it was rolled back.

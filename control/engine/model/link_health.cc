@@ -9,7 +9,11 @@
 
 namespace lightpath::engine {
 
-LinkHealth::LinkHealth(const Network& network) : network_(&network) { SetNetwork(network, Time()); }
+LinkHealth::LinkHealth(const Network& network, Duration wait_to_restore)
+    : network_(&network),
+      steady_time_(std::min<Duration>(wait_to_restore, std::chrono::seconds(10))) {
+  SetNetwork(network, Time());
+}
 
 void LinkHealth::SetNetwork(const Network& network, Time now) {
   // A retired link may return under its old id, and then starts afresh like a new one.
@@ -24,7 +28,10 @@ void LinkHealth::SetNetwork(const Network& network, Time now) {
   for (const NodeId node : network.nodes()) SetAlarms(node, dark_ports_[node]);
   standing_.clear();
   for (const LinkId link : links_.ids()) {
-    if (network.retired(link)) links_[link] = {};
+    if (network.retired(link)) {
+      links_[link] = {};
+      steady_timers_.Set(link, kNever);
+    }
     for (const std::string& reporter : links_[link].reporters) ++standing_[reporter];
   }
   for (const NodeId node : nodes_.ids()) {
@@ -89,10 +96,17 @@ std::vector<LinkId> LinkHealth::SetAlarms(NodeId node, std::vector<std::string> 
 
 bool LinkHealth::Update(LinkId link, Time now) {
   Health& health = links_[link];
-  bool down = !health.reporters.empty();
+  bool has_fault = !health.reporters.empty();
   for (const ArcId arc : {ForwardArc(link), Reverse(ForwardArc(link))}) {
-    down = down || alarmed_[arc] != 0 || !nodes_[network_->tail(arc)].empty();
+    has_fault = has_fault || alarmed_[arc] != 0 || !nodes_[network_->tail(arc)].empty();
   }
+  if (has_fault && !health.has_fault)
+    health.flaps = now < health.steady_at ? std::min(health.flaps + 1, kMaxFlaps) : 0;
+  if (!has_fault && health.has_fault) health.steady_at = now + steady_time_;
+  health.has_fault = has_fault;
+  const bool is_damped = !has_fault && health.flaps == kMaxFlaps && now < health.steady_at;
+  steady_timers_.Set(link, is_damped ? health.steady_at : kNever);
+  const bool down = has_fault || is_damped;
   if (std::exchange(health.down, down) == down) return false;
   health.since = now;
   return true;
@@ -123,7 +137,8 @@ std::vector<LinkStateReport> LinkHealth::Reports() const {
 }
 
 LinkView LinkHealth::View(LinkId link) const {
-  LinkView view{.up = !links_[link].down, .reporters = links_[link].reporters};
+  LinkView view{
+      .up = !links_[link].down, .reporters = links_[link].reporters, .flapping = flapping(link)};
   for (const ArcId arc : {ForwardArc(link), Reverse(ForwardArc(link))}) {
     if (alarmed_[arc] != 0) view.alarmed.push_back(network_->tail(arc));
     for (const std::string& reporter : nodes_[network_->tail(arc)]) {

@@ -16,7 +16,7 @@ State::State(std::shared_ptr<const Network> initial, const Settings& chosen, Lis
       holds(conditions),
       ledger(*network),
       router(ledger, conditions, settings.policy),
-      health(*network),
+      health(*network, settings.wait_to_restore),
       reconciler(*network, conditions),
       sessions(reconciler, network->node_count(), settings.audit_interval),
       lasers(*network),

@@ -59,6 +59,7 @@ struct State {
   const Settings settings;
   Listener& listener;
   Time now;
+  Time input_arrived;  // When the present input reached the process.
   Startup startup;
 
   LightpathTable lightpaths;

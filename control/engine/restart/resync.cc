@@ -389,6 +389,7 @@ absl::Status Load(State& state, Serial serial, Record record) {
                                                   : Command::kNone);
   const Reservation& loaded = state.ledger[lightpath.id];
   ReviseModes(state, lightpath, record.modes);
+  lightpath.detour_predates_network = !state.RouteOf(lightpath, RouteRole::kDetour).empty();
   for (const RouteRole role : kAllRoles) {
     if (!lightpath.signal) break;
     lightpath.signal->SetFault(loaded[role], record.faults[static_cast<size_t>(role)]);

@@ -107,6 +107,7 @@ void ReviseTransponders(State& state, const Network& previous) {
   for (Lightpath& lightpath : state.lightpaths.all()) {
     state.FindTransceivers(lightpath);
     ReviseModesAndReport(state, lightpath);
+    lightpath.detour_predates_network = !state.RouteOf(lightpath, RouteRole::kDetour).empty();
     if (lightpath.needs_provisioning || lightpath.departing()) continue;
     ProvisionTransceivers(state, lightpath);
     // A transponder that is new to the file is taken to carry the light that is there already.

@@ -74,6 +74,21 @@ void AddHistory(Exposition& out, History::Totals totals) {
       .Add(totals.store_writable ? 1 : 0);
 }
 
+void AddTimes(Exposition& out, const runtime::EngineTimes& times) {
+  const auto seconds = [now =
+                            std::chrono::steady_clock::now()](const runtime::RecentMaximum& each) {
+    return std::chrono::duration<double>(each.Read(now)).count();
+  };
+  out.Begin(Type::Gauge, "engine_longest_step_seconds",
+            "The longest time in the last one to two minutes in which the engine took no input.")
+      .Add(seconds(times.step));
+  out.Begin(Type::Gauge, "inbox_longest_wait_seconds",
+            "The longest that an input has waited for the engine in the last one to two minutes.");
+  constexpr std::array kLanes = {"urgent", "ordinary"};
+  for (size_t lane = 0; lane < kLanes.size(); ++lane)
+    out.Add(seconds(times.wait[lane]), {{"lane", kLanes[lane]}});
+}
+
 void AddCounts(Exposition& out, const engine::LightpathCounts& counts) {
   out.Begin(Type::Gauge, "lightpaths", "Lightpaths, by state.")
       .AddEach("state", *v1::Lightpath::State_descriptor(),
@@ -169,6 +184,7 @@ class Metrics {
     const bool serving = AddGauges(out).ok();
     out.Begin(Type::Gauge, "serving", "1 if the daemon answers calls.").Add(serving ? 1 : 0);
     AddHistory(out, history_.Read());
+    AddTimes(out, plane_.times());
     out.Begin(Type::Counter, "refusals_total", "Requests for lightpaths refused, by reason.")
         .AddEach("reason", *v1::Refusal::Reason_descriptor(),
                  [&](int reason) { return plane_.refusals(static_cast<Reason>(reason)); });

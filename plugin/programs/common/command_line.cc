@@ -115,6 +115,16 @@ void Command::Count(const std::string& name, std::optional<uint64_t>& value, uin
   Parsed(name, "N", "", parse, help, Need::kOptional);
 }
 
+void Command::Amount(const std::string& name, const std::string& what, double& value,
+                     const std::string& help) {
+  const auto parse = [&value](const std::string& text) {
+    if (absl::SimpleAtod(text, &value) && std::isfinite(value) && value >= 0)
+      return absl::OkStatus();
+    return Invalid("{} is not a number from 0 up", Quoted(text));
+  };
+  Parsed(name, what, fmt::format("{}", value), parse, help, Need::kOptional);
+}
+
 void Command::Number(const std::string& name, const std::string& what, double& value,
                      const std::string& help) {
   const auto parse = [&value](const std::string& text) {

@@ -44,6 +44,9 @@ class Command {
              const std::string& help);
   void Number(const std::string& name, const std::string& what, double& value,
               const std::string& help);
+  // Unlike a number, it may be 0.
+  void Amount(const std::string& name, const std::string& what, double& value,
+              const std::string& help);
   void Span(const std::string& name, Duration& value, const std::string& help,
             Need need = Need::kOptional);
   void Span(const std::string& name, std::optional<Duration>& value, const std::string& help);

@@ -173,7 +173,7 @@ void AddCreate(Command& program, const Session& session) {
   create.Number("--width-ghz", "WIDTH", flags->width_ghz, "Take a slot this wide");
   create.Number("--centre-thz", "FREQUENCY", flags->centre_thz, "Keep to this frequency");
   create.Texts("--mode", "NAME", flags->modes, "Only this transceiver mode; may be repeated");
-  create.Number("--margin-db", "MARGIN", flags->margin_db,
+  create.Amount("--margin-db", "MARGIN", flags->margin_db,
                 "Signal quality that every route must have to spare");
   create.Flag("--one-way", flags->one_way, "Carry light from the source only");
   create.Text("--source-port", "PORT", flags->source_port, "Its add/drop port at the source");

@@ -14,6 +14,7 @@ namespace {
 std::string StateOf(const v1::LinkStatus& link) {
   if (link.up()) return link.drained() ? "up, drained" : "up";
   std::string state = link.drained() ? "down, drained" : "down";
+  if (link.flapping()) state += ", flapping";
   if (!link.alarmed_nodes().empty()) state += ", alarm at " + Join(link.alarmed_nodes());
   for (const std::string& reporter : link.reporters()) state += ", reported by " + Quoted(reporter);
   return state;

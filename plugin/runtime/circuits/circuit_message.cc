@@ -73,7 +73,8 @@ absl::StatusOr<grooming::Carrier> CarrierOf(const v1::CreateCircuitRequest::Leg&
 void Fill(v1::Circuit& message, const grooming::Circuit& circuit, grooming::Health health) {
   Fill(message, circuit.request);
   message.set_state(health == grooming::Health::kDown ? v1::Circuit::DOWN : v1::Circuit::UP);
-  message.set_exposed(health == grooming::Health::kExposed);
+  message.set_exposed(health == grooming::Health::kExposed ||
+                      health == grooming::Health::kInfeasible);
   for (const grooming::Carrier& carrier : circuit.carriers) message.add_lightpaths(carrier.name);
 }
 

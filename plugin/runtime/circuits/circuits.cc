@@ -8,6 +8,7 @@
 #include "control/base/check.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/optics/modes.h"
 #include "plugin/base/process/repeater.h"
 #include "plugin/runtime/circuits/circuit_message.h"
 #include "plugin/wire/lightpath_message.h"
@@ -143,6 +144,11 @@ absl::StatusOr<grooming::Health> Circuits::HealthOf(const std::string& lightpath
       plane_.Call(deadline, &engine::Engine::Get, lightpath);
   if (!absl::IsNotFound(view.status())) LP_RETURN_IF_ERROR(view.status());
   if (!view.ok() || view->state != LightpathState::kUp) return grooming::Health::kDown;
+  const RouteRole active = view->active.value();
+  const auto verdict =
+      QualityIn(*view->network, view->modes[active], view->request, view->reservation[active]);
+  if (verdict && !verdict->Meets(view->request.signal.margin_db))
+    return grooming::Health::kInfeasible;
   return view->exposed ? grooming::Health::kExposed : grooming::Health::kUp;
 }
 

@@ -87,6 +87,48 @@ TEST(Optics, APoolMayBeLargerThanTheGrid) {
   EXPECT_EQ(fixture.Place(DemandFor(fixture, "LM", {100})), "blocked");
 }
 
+// The routes meet at X. The backup must be regenerated there, so the working route must not be.
+TEST(Optics, TwoRoutesThatWantOneRegeneratorAreGivenOneEach) {
+  for (const std::string pools : {"XP", "XQ"}) {
+    NetworkSpec spec = Sketch("AX:95 XB:95 AP:45 PX:10 XQ:10 QB:45", 2);
+    spec.modes = {{"m", 100, 50'000, 100}};
+    for (Node& node : spec.nodes) node.regenerators.count = pools.find(node.name) != pools.npos;
+    RoutingFixture fixture(spec);
+    Demand demand = DemandFor(fixture, "AB", {}, Protection::kDedicated);
+    demand.avoid_unless_backup = {Network::RiskOf(LinkId(0)), Network::RiskOf(LinkId(1))};
+    const routing::RoutingResult pair = fixture.router.Find(demand);
+    ASSERT_TRUE(pair) << pools;
+    EXPECT_FALSE(oracle::Collide(pair.working, true, pair.backup, true));
+  }
+}
+
+// Every cheap walk goes out to the node and comes back the same way. The only route leaves it by a
+// long chain, and the mesh has far too many paths to enumerate.
+TEST(Optics, ARouteThroughAGivenNodeIsFoundAmongVeryManyWalks) {
+  NetworkSpec spec = Torus(8, 8, 1);
+  spec.modes = {{"m", 100, 50'000, 400}};
+  for (Node& node : spec.nodes) node.regenerators.count = 1;
+  std::string last = "N9";
+  for (int i = 0; i <= 12; ++i) {
+    const std::string next = i < 12 ? fmt::format("C{}", i) : "N36";
+    if (i < 12) spec.nodes.push_back({next});
+    spec.links.push_back({last + next, last, next, 10});
+    last = next;
+  }
+  RoutingFixture fixture(spec);
+  const LightpathRequest request{.name = "p",
+                                 .source = "N0",
+                                 .destination = "N2",
+                                 .protection = Protection::kNone,
+                                 .constraints = {.via_nodes = {"C1"}}};
+  const Demand demand = DemandOf(*fixture.network, request);
+  const Route route = fixture.router.Find(demand).working;
+  ASSERT_FALSE(route.empty());
+  EXPECT_TRUE(oracle::Obeys(*fixture.network, demand, route));
+  EXPECT_TRUE(oracle::CanBeLit(*fixture.network, request, route));
+  EXPECT_EQ(oracle::Risks(*fixture.network, route, true).size(), 2 * route.size() - 1);
+}
+
 size_t RelaysOn(const Route& route) {
   return std::ranges::count(route, true, [](const Hop& hop) { return hop.relay.valid(); });
 }

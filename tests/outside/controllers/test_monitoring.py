@@ -36,6 +36,8 @@ class Monitoring(Case):
         self.eventually(scrape, expected)
         text = server.http("GET", "/metrics").text
         self.succeeds(SERVERS / "promtool", "check", "metrics", input=text)
+        for name in ("engine_longest_step_seconds", 'inbox_longest_wait_seconds{lane="urgent"}'):
+            self.assertGreater(float(text.split(f"\nlightpath_{name} ")[1].split()[0]), 0)
 
         self.succeeds(SERVERS / "promtool", "check", "rules", ALERTS)
         absent = {name for name in re.findall(r"lightpath_\w+", ALERTS.read_text())

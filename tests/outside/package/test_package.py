@@ -25,7 +25,7 @@ class Package(Case):
 
     def demo(self):
         shown = self.succeeds(self.usr / "bin/lightpath-demo", cwd="/", **SLOW)
-        self.assertIn(str(self.network), shown)
+        self.assertIn(str(self.network.with_name("continental-mesh.yaml")), shown)
         self.assertIn("window", shown)
 
     def library(self):

@@ -56,6 +56,19 @@ class Quality(Case):
         self.assertLess(aged["active"]["margin_db"], 0)
         self.assertIn("(infeasible)", server.try_ctl("get", "p").stdout)
 
+    def test_no_new_circuit_is_groomed_onto_a_route_that_has_aged(self):
+        network = self.write("mesh.yaml", MESH.read_text())
+        server = self.daemon("--lightpath-gbps", "300", network=network)
+
+        def carriers(name):
+            server.ctl("circuit", "create", name, "Zurich", "Milan", "--rate-gbps", "10",
+                       "--protection", "none")
+            return len(server.ctl("list")["lightpaths"])
+        self.assertEqual([carriers("first"), carriers("second")], [1, 1])
+        network.write_text(MESH.read_text().replace("loss_db: 26.5", "loss_db: 35"))
+        server.ctl("reload")
+        self.assertEqual(carriers("third"), 2)
+
     def test_plans_and_designs_hold_only_routes_that_work(self):
         wanted = self.write("d.csv", "from,to,rate_gbps,margin_db\nZurich,Milan,300,1\n"
                             "Lyon,Berlin,200,\n")

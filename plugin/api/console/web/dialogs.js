@@ -67,7 +67,7 @@ export function createLightpath() {
   const rates = [...new Set(modes.map(({ rate_gbps }) => rate_gbps))].sort((a, b) => a - b);
   if (rates.length) fields.push(menu("Rate in Gb/s", "rate", [ANY_RATE, ...rates.map(String)]));
   if (modes.some(({ required_osnr_db }) => required_osnr_db !== undefined)) {
-    fields.push(field("Margin in dB", "margin", { type: "number", min: "0", step: "any", value: "0" }));
+    fields.push(h("label", {}, "Margin in dB", h("input", { name: "margin", type: "number", min: "0", step: "any", placeholder: "0" })));
   }
   ask("New lightpath", "Create", fields, async ({ rate = ANY_RATE, margin = "0", ...lightpath }) => {
     const signal = { ...(rate !== ANY_RATE && { rate_gbps: +rate }), ...(+margin !== 0 && { margin_db: +margin }) };

@@ -11,7 +11,7 @@ interface Network {
 interface Block { channel: number; width: number; use: string }
 interface NodeStatus { name: string; reachable: boolean; problem: string; reporters: string[] }
 interface LinkStatus {
-  name: string; up: boolean; drained: boolean; free_channels: number;
+  name: string; up: boolean; drained: boolean; flapping: boolean; free_channels: number;
   reporters: string[]; alarmed_nodes: string[]; a_to_b: Block[]; b_to_a: Block[];
 }
 interface Hop {

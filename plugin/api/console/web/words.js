@@ -41,7 +41,7 @@ export const loadOf = (link) => 1 - link.free_channels / model.network.grid.chan
 
 /** @param {LinkStatus} link @returns {[keyof SIGNS, string]} */
 export function linkState(link) {
-  if (!link.up) return ["bad", "cut"];
+  if (!link.up) return ["bad", link.flapping ? "flapping" : "cut"];
   return link.drained ? ["dim", "drained"] : ["good", `${Math.round(100 * loadOf(link))}%`];
 }
 

@@ -66,7 +66,7 @@ std::string Describe(const DemandSpec& demand, const Network& network) {
 absl::Status MakeFlexible(NetworkFile& file) {
   if (file.has_grid)
     return Invalid("--flexible is for other tools' formats; set grid.flexible in the file");
-  file.spec.grid = Grid::Standard(kCentreStepMhz, true);
+  if (!file.spec.grid.flexible) file.spec.grid = Grid::Standard(kCentreStepMhz, true);
   return absl::OkStatus();
 }
 

@@ -93,6 +93,8 @@ void PrintQuality(const v1::QualityReport& report) {
     if (!route.has_feasible()) verdict = "-";
     if (route.has_feasible() && !route.has_penalty_db())
       verdict += ": too much dispersion, PMD or PDL";
+    if (!route.feasible() && route.has_margin_db() && route.margin_db() >= 0)
+      verdict += ": beyond the mode's reach_km";
     if (route.carriers() == 0)
       verdict = "a link's length is unknown, or no carrier passes its amplifiers";
     table.Add({route.nodes(0), *route.nodes().rbegin(), std::to_string(route.links_size()),
