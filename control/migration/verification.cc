@@ -25,7 +25,7 @@ absl::Status CheckEntry(const LightpathIndex& index, LightpathId id, Ledger& led
     return Invalid("it lacks a route");
   }
   // What only new routes must satisfy is left out.
-  const Demand demand = DemandOf(index.network(), index[id].request);
+  Demand demand = DemandOf(index.network(), index[id].request);
   const auto check = [&](Ledger& among, const RoutePair& routes) {
     among.Set(id, {reservation.sharing});
     const MovingLightpath mover{id, &routes};

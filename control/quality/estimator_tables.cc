@@ -43,6 +43,18 @@ std::vector<Carriers> VariantsOf(const Comb& comb, const std::set<Band>& bands) 
   return variants;
 }
 
+// Of those carriers, the one that suffers most over all lines together.
+int WorstCarrier(const IdVector<ArcId, std::shared_ptr<const LineTables>>& lines, size_t comb,
+                 Carriers narrowest_variant) {
+  std::vector<double> totals(narrowest_variant.size());
+  for (const auto& tables : lines) {
+    if (!tables || tables->combs[comb].noise.front().empty()) continue;
+    for (size_t i = 0; i < totals.size(); ++i) totals[i] += tables->combs[comb].noise.front()[i];
+  }
+  return narrowest_variant.first +
+         static_cast<int>(std::ranges::max_element(totals) - totals.begin());
+}
+
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<const Estimator>> Estimator::Build(Input input,
@@ -122,14 +134,7 @@ void Estimator::MakeBounds() {
     const std::vector<Carriers>& variants = combs_[comb].variants;
     IdVector<ArcId, float>& noise = noise_.emplace_back(tables_.size(), kEndlessNoise);
     if (variants.empty()) continue;
-    // The carrier that suffers most over all lines together, by the narrowest variant.
-    std::vector<double> totals(variants.front().size());
-    for (const auto& tables : tables_) {
-      if (!tables || tables->combs[comb].noise.front().empty()) continue;
-      for (size_t i = 0; i < totals.size(); ++i) totals[i] += tables->combs[comb].noise.front()[i];
-    }
-    const int worst = variants.front().first +
-                      static_cast<int>(std::ranges::max_element(totals) - totals.begin());
+    const int worst = WorstCarrier(tables_, comb, variants.front());
     const auto has_worst = [&](Carriers each) { return each.first <= worst && worst <= each.last; };
     const bool in_all = std::ranges::all_of(variants, has_worst);
     for (const ArcId arc : tables_.ids()) {

@@ -1,5 +1,6 @@
 // How the search passes through regenerators and converters.
 #include <algorithm>
+#include <utility>
 
 #include "control/routing/route_search.h"
 
@@ -19,6 +20,20 @@ void Spread(std::span<Word> channels, int range) {
     }
     spread += shift;
   }
+}
+
+// A relay of that kind at the node, if one is available, and whether an idle backup has it already.
+std::pair<Relay, bool> ChooseRelay(const Network& network, NodeId node, NodeResource::Kind kind,
+                                   AvailableSpectrum& available) {
+  Relay relay;
+  for (const LinkId shelf : network.ShelvesAt(node)) {
+    if (network.resource(shelf).kind != kind) continue;
+    const int free = Lowest(available.Free(ForwardArc(shelf)));
+    const int shared = Lowest(available.Idle(ForwardArc(shelf)));
+    if (shared >= 0) return {Relay(shelf, shared), true};
+    if (free >= 0 && !relay.valid()) relay = Relay(shelf, free);
+  }
+  return {relay, false};
 }
 
 }  // namespace
@@ -47,7 +62,7 @@ bool RouteSearch::SettleOnFront(uint32_t label) {
 }
 
 void RouteSearch::TakeRelays(uint32_t from) {
-  const std::span<const LinkId> shelves = network_->ShelvesAt(labels_[from].node);
+  if (network_->ShelvesAt(labels_[from].node).empty()) return;
   const auto opens_a_channel = [&](std::span<const Word> after) {
     Word gained = 0;
     for (const ArcId arc : network_->ArcsFrom(labels_[from].node)) {
@@ -58,15 +73,7 @@ void RouteSearch::TakeRelays(uint32_t from) {
   };
   for (const NodeResource::Kind kind :
        {NodeResource::Kind::kConverters, NodeResource::Kind::kRegenerators}) {
-    Relay relay;
-    bool idle = false;
-    for (const LinkId shelf : shelves) {
-      if (network_->resource(shelf).kind != kind || idle) continue;
-      const int free = Lowest(available_->Free(ForwardArc(shelf)));
-      const int shared = Lowest(available_->Idle(ForwardArc(shelf)));
-      idle = shared >= 0;
-      if (idle || (free >= 0 && !relay.valid())) relay = Relay(shelf, idle ? shared : free);
-    }
+    const auto [relay, idle] = ChooseRelay(*network_, labels_[from].node, kind, *available_);
     if (!relay.valid()) continue;
     const std::span<Word> after = NextChannels();
     std::ranges::copy(Channels(from), after.begin());

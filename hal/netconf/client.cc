@@ -22,6 +22,7 @@ constexpr int kNotificationsAtOnce = 64;
 constexpr size_t kOrphansKept = 16;
 
 absl::Status Closed() { return absl::CancelledError("the device has been closed"); }
+absl::Status Lost() { return absl::UnavailableError("the connection has been lost"); }
 
 absl::StatusOr<Reply> Accepted(const Rpc& rpc, Reply reply) {
   LP_RETURN_IF_ERROR(reply.refusal);
@@ -74,7 +75,7 @@ absl::Status Client::Subscribe(const std::string& stream, Listener listener) {
 }
 
 absl::StatusOr<Reply> Client::Call(const Rpc& rpc) {
-  if (!connected()) return absl::UnavailableError("the connection has been lost");
+  if (!connected()) return Lost();
   LP_ASSIGN_OR_RETURN(Reply reply, Exchange(*calls_, rpc));
   return Accepted(rpc, std::move(reply));
 }
@@ -159,7 +160,7 @@ absl::Status Client::ListenOrPoll(const EventFd& wake, Time deadline) {
 
 absl::Status Client::Wait(const EventFd& wake, int other_descriptor, Time deadline) {
   // A change can succeed, and the connection then be lost while the datastores are unlocked.
-  if (!connected()) return Closed();
+  if (!connected()) return Lost();
   const auto listen = [&]() -> absl::Status {
     // Nothing should come on these sessions, but reading them answers SSH's keep-alives.
     const bool spare_idle = spare_ && !poll_;
@@ -227,7 +228,7 @@ absl::Status Client::Lock(Datastore datastore) {
 }
 
 absl::Status Client::WithLocks(absl::FunctionRef<absl::Status()> work) {
-  if (!connected()) return absl::UnavailableError("the connection has been lost");
+  if (!connected()) return Lost();
   std::vector<Datastore> locked;
   absl::Status status;
   // Running is locked even where it is not edited, or another client could change it meanwhile.

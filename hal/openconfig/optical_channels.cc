@@ -126,6 +126,7 @@ class EquipmentIndex {
       lasers.push_back(Switch(transceiver / "physical-channels" / entry, "tx-laser", true, ""));
     }
     std::vector<LaserSwitch> logical;
+    logical.reserve(channel.logical_channels.size());
     for (const std::string& index : channel.logical_channels) {
       logical.push_back(Switch(LogicalChannelPath(index), "admin-state", false,
                                "logical channel " + Printable(index)));

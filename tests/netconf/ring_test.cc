@@ -283,6 +283,7 @@ TEST_F(Ring, AProbeDraftsTheLinksFromLldp) {
   const auto links_of = [](const Ran& ran) {
     std::vector<std::string> links;
     const NetworkFile file = ParseNetwork(ran.out).value();
+    links.reserve(file.spec.links.size());
     for (const Link& link : file.spec.links) {
       links.push_back(link.a + " " + link.a_port + " " + link.b + " " + link.b_port);
     }

@@ -158,24 +158,33 @@ void PrintProbe(const v1::Probe& probe, const Network& network) {
   table.Print();
 }
 
-absl::Status Probe(const Session& session, const DeviceFlags& flags) {
-  LP_ASSIGN_OR_RETURN(const auto network, flags.Load());
-  std::vector<NodeId> nodes = flags.nodes.empty() ? network->nodes() : std::vector<NodeId>();
-  std::vector<TransponderSpec> transponders;
-  if (flags.nodes.empty()) transponders = network->Spec().transponders;
+absl::Status ChooseDevices(const DeviceFlags& flags, const Network& network,
+                           std::vector<NodeId>& nodes, std::vector<TransponderSpec>& transponders) {
+  if (flags.nodes.empty()) {
+    nodes = network.nodes();
+    transponders = network.Spec().transponders;
+  }
   for (const std::string& name : flags.nodes) {
-    if (const TransponderId id = network->FindTransponder(name); id.valid()) {
-      transponders.push_back(network->transponder(id));
+    if (const TransponderId id = network.FindTransponder(name); id.valid()) {
+      transponders.push_back(network.transponder(id));
     } else {
-      LP_ASSIGN_OR_RETURN(nodes.emplace_back(), network->NodeNamed(name));
+      LP_ASSIGN_OR_RETURN(nodes.emplace_back(), network.NodeNamed(name));
     }
   }
   if (flags.transponder || (flags.network.empty() && flags.address.starts_with("openconfig://"))) {
     if (!flags.network.empty()) return Invalid("--transponder is for --address without --network");
-    const Node& only = network->node(nodes.front());
+    const Node& only = network.node(nodes.front());
     transponders = {{.name = only.name, .device = only.device}};
     nodes.clear();
   }
+  return absl::OkStatus();
+}
+
+absl::Status Probe(const Session& session, const DeviceFlags& flags) {
+  LP_ASSIGN_OR_RETURN(const auto network, flags.Load());
+  std::vector<NodeId> nodes;
+  std::vector<TransponderSpec> transponders;
+  LP_RETURN_IF_ERROR(ChooseDevices(flags, *network, nodes, transponders));
   const size_t count = nodes.size() + transponders.size();
   const std::unique_ptr<Driver> driver =
       NewDriverByScheme(session.timeout.value_or(kUsualTimeout), session.tls);

@@ -137,6 +137,7 @@ class Demo {
 
   void ShowRates() const {
     std::vector<std::string> counts;
+    counts.reserve(granted_at_gbps_.size());
     for (const auto& [rate, count] : granted_at_gbps_)
       counts.push_back(fmt::format("{} at {:g} Gb/s", count, rate));
     Say("Each has the highest rate at which both its routes work: {}.",

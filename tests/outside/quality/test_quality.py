@@ -37,7 +37,8 @@ class Quality(Case):
 
     def test_the_daemon_shows_the_margin_that_the_planner_works_out(self):
         server = self.daemon(network=MESH)
-        made = server.ctl("create", "p", "Zurich", "Milan", "--rate-gbps", "300", "--margin-db", "1")
+        made = server.ctl("create", "p", "Zurich", "Milan", "--rate-gbps", "300",
+                          "--margin-db", "1")
         for role in ("working", "backup"):
             self.assertGreaterEqual(made[role]["margin_db"], 1)
             self.assertAlmostEqual(made[role]["margin_db"], self.margin(made[role]), places=6)

@@ -304,13 +304,12 @@ void ProtectionModel::UseEachCellOnce() {
     }
   }
   for (auto& [cell, by_kind] : users) {
-    double capacity = 1;
+    double capacity = converters_ ? 0 : 1;
     double taken = 0;
     for (uint16_t channel = 0; converters_ && std::cmp_less(channel, candidates_.channels());
          ++channel) {
       const auto has = [&](const ChannelMap& map) { return map.HasAny(cell.first, {channel, 1}); };
-      capacity += (channel == 0 ? -1 : 0) +
-                  (has(snapshot.network->reserved()) || has(snapshot.conditions.foreign) ? 0 : 1);
+      capacity += (has(snapshot.network->reserved()) || has(snapshot.conditions.foreign) ? 0 : 1);
       taken += std::ranges::any_of(unmoved_.held(), has) ? 1 : 0;
     }
     const ilp::Sum used{{used_[cell] = model_.Integer(Next("used"), 0, capacity)}};

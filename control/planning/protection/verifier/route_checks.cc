@@ -151,24 +151,38 @@ class RouteCheck {
       const bool by_default = signal.width_mhz == 0 && network_.grid().flexible;
       return by_default && WidthMhz() < kDefaultWidthMhz ? "is narrower than its signal" : "";
     }
+    return ReachOfModes();
+  }
+
+  double LongestSegment() const {
     double longest = 0;
     double segment = 0;
     for (const Hop& hop : route_) {
       segment = (Regenerates(hop) ? 0 : segment) + MetresOf(hop);
       longest = std::max(longest, segment);
     }
-    const uint64_t most_mhz = signal.width_mhz > 0 ? signal.width_mhz : WidthMhz();
+    return longest;
+  }
+
+  bool Fits(const Mode& mode) const {
+    const Signal& signal = request_.signal;
+    return (mode_.empty() || mode.name == mode_) &&
+           (signal.modes.empty() || std::ranges::count(signal.modes, mode.name) > 0) &&
+           mode.rate_gbps >= signal.rate_gbps &&
+           mode.width_mhz <= (signal.width_mhz > 0 ? signal.width_mhz : WidthMhz()) &&
+           (signal.margin_db == 0 || mode.transceiver);
+  }
+
+  std::string ReachOfModes() const {
+    const double longest = LongestSegment();
     bool fits = false;
     std::optional<double> least_lack_db;
     for (const Mode& mode : network_.modes()) {
-      if (!mode_.empty() && mode.name != mode_) continue;
-      if (!signal.modes.empty() && std::ranges::count(signal.modes, mode.name) == 0) continue;
-      if (mode.rate_gbps < signal.rate_gbps || mode.width_mhz > most_mhz) continue;
-      if (signal.margin_db > 0 && !mode.transceiver) continue;
+      if (!Fits(mode)) continue;
       fits = true;
       if (mode.reach_km > 0 && longest > mode.reach_km * kMetresPerKm + kHalfMetre) continue;
       if (!mode.transceiver || is_old_) return "";
-      const double lack_db = signal.margin_db - MarginDb(mode);
+      const double lack_db = request_.signal.margin_db - MarginDb(mode);
       if (lack_db <= kRoundingDb) return "";
       least_lack_db = std::min(lack_db, least_lack_db.value_or(lack_db));
     }

@@ -15,7 +15,7 @@ export const model = {
   /** Goes up whenever lightpaths have been read. */
   listing: 0,
   session: /** @type {Session} */ ({ caller: "", role: "", emulated: false, events_start: "0" }),
-  network: /** @type {Network} */ ({ name: "", grid: { channels: 1 }, nodes: [], links: [], transponders: [] }),
+  network: /** @type {Network} */ ({ name: "", grid: { channels: 1 }, nodes: [], links: [], transponders: [], modes: [] }),
   links: /** @type {Map<string, LinkStatus>} */ (new Map()),
   nodes: /** @type {Map<string, NodeStatus>} */ (new Map()),
   /** By the name of their node. */

@@ -1,6 +1,7 @@
 #include "plugin/programs/plan/quality/path_requests.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <utility>
@@ -71,28 +72,35 @@ class Answerer {
     if (shortest.empty())
       return PathAnswer{unlimited.constrained() ? "NO_PATH_WITH_CONSTRAINT" : "NO_PATH"};
     if (candidates.empty()) return PathAnswer{"NO_FEASIBLE_BAUDRATE_WITH_SPACING"};
+    return TryModes(spec, request, candidates, unlimited, shortest);
+  }
 
+ private:
+  // First on the shortest route, and then on any.
+  absl::StatusOr<PathAnswer> TryModes(const DemandSpec& spec, const GnpyRequest& request,
+                                      const std::vector<Candidate>& candidates,
+                                      const Demand& unlimited, const Route& shortest) {
     const auto answer = [&](const Candidate& candidate, std::string refusal, Route route) {
       return PathAnswer{std::move(refusal), std::move(route), candidate.mode->name,
                         quality::ModeId(candidate.at_spacing)};
     };
     std::optional<PathAnswer> without_spectrum;
-    for (const bool on_shortest : {true, false}) {
+    for (const Route* along : std::array<const Route*, 2>{&shortest, nullptr}) {
       for (const Candidate& candidate : candidates) {
         Demand demand = unlimited;
         demand.SetFormat(FormatOf(network_, network_.modes()[candidate.at_spacing], demand.width));
-        Route route = on_shortest ? shortest : adaptive_.Find(demand, Relaxation::kEmpty).working;
+        Route route =
+            along != nullptr ? *along : adaptive_.Find(demand, Relaxation::kEmpty).working;
         if (route.empty() || !Reaches(network_, demand, demand.format(0), route)) continue;
         LP_ASSIGN_OR_RETURN(const char* refusal, SetSlot(spec, request, *candidate.mode, demand));
-        if (refusal == nullptr) {
-          if (Route found = Assign(demand, on_shortest ? &shortest : nullptr); !found.empty()) {
-            ids_[spec.name] = Reserve(demand, found);
-            return answer(candidate, "", std::move(found));
-          }
+        Route found = refusal == nullptr ? Assign(demand, along) : Route();
+        if (!found.empty()) {
+          ids_[spec.name] = Reserve(demand, found);
+          return answer(candidate, "", std::move(found));
         }
-        if (!without_spectrum)
-          without_spectrum =
-              answer(candidate, refusal != nullptr ? refusal : "NO_SPECTRUM", std::move(route));
+        if (without_spectrum) continue;
+        without_spectrum =
+            answer(candidate, refusal != nullptr ? refusal : "NO_SPECTRUM", std::move(route));
       }
     }
     return without_spectrum.value_or(
@@ -100,7 +108,6 @@ class Answerer {
                shortest));
   }
 
- private:
   // With its constraints, but of the least width and with no limit on its reach.
   absl::StatusOr<Demand> UnlimitedDemand(const DemandSpec& spec) const {
     v1::Lightpath message;
