@@ -13,6 +13,7 @@ template <class I>
 class WorkList {
  public:
   bool empty() const { return order_.empty(); }
+  size_t size() const { return order_.size(); }
 
   void Add(I id) {
     if (id.index() >= listed_.size()) listed_.resize(id.index() + 1);

@@ -5,6 +5,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/base/work.h"
 #include "control/engine/lightpaths/commands.h"
 #include "control/engine/lightpaths/fault_handling.h"
 #include "control/engine/lightpaths/lifecycle.h"
@@ -14,6 +15,7 @@
 #include "control/engine/lightpaths/restoration.h"
 #include "control/engine/lightpaths/review.h"
 #include "control/engine/lightpaths/standby.h"
+#include "control/engine/lightpaths/survey.h"
 #include "control/engine/lightpaths/transponder_news.h"
 #include "control/engine/lightpaths/what_if.h"
 #include "control/engine/maintenance/maintenance.h"
@@ -24,6 +26,8 @@
 
 namespace lightpath::engine {
 
+using Lane = Jobs::Lane;
+
 struct Engine::Parts {
   Parts(std::shared_ptr<const Network> network, const Settings& settings)
       : actions(&state), maintenance(actions), state(std::move(network), settings, maintenance) {}
@@ -33,6 +37,7 @@ struct Engine::Parts {
   }
 
   void BeginActing() {
+    state.jobs.RestartOthers();  // A revision would not see the lightpaths that are recovered.
     state.health.Restart(state.now);
     const InterruptedStep step = maintenance.Resume();
     Resynchronise(state, step.members, step.outage);
@@ -52,10 +57,40 @@ struct Engine::Parts {
     EvaluateUrgent(state);
   }
 
+  // A request has its first slice at once, and most need no more.
+  template <class Result, class Run>
+  void Serve(Lane lane, Caller<Result> caller, Run run) {
+    state.jobs.Serve(lane, std::move(caller), std::move(run));
+    RunSlice(lane);
+  }
+
+  void RunSlice(Lane lane) {
+    state.jobs.RunSlice(lane, state.agenda.restoration_first());
+    EvaluateUrgent(state);
+  }
+
+  // Windows and jobs take turns.
+  void WorkInBackground() {
+    Jobs& jobs = state.jobs;
+    if (state.agenda.restore_at() <= state.now && !jobs.busy(Lane::kRestoration))
+      jobs.Add(Lane::kRestoration, [this] { RestoreStranded(state); });
+    if (state.agenda.review_at() <= state.now && !jobs.busy(Lane::kReview))
+      jobs.Add(Lane::kReview, [this] { ReviewAll(state); });
+    const bool restoration_first = state.agenda.restoration_first();
+    window_ran_last = maintenance.next_wake() <= state.now && !restoration_first &&
+                      !(window_ran_last && jobs.any());
+    if (window_ran_last) {
+      maintenance.Work();
+    } else {
+      jobs.RunNext(restoration_first);
+    }
+  }
+
   MaintenanceActions actions;
   Maintenance maintenance;
   State state;
   Contradictions contradictions;  // Found by Load, and reported by Start.
+  bool window_ran_last = false;
 };
 
 Engine::Engine(std::shared_ptr<const Network> network, const Settings& settings)
@@ -75,8 +110,12 @@ void Engine::Load(Serial serial, Window window) {
 
 absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
   State& state = parts_->state;
-  parts_->contradictions.AddConflicts(state, state.ledger);
-  LP_RETURN_IF_ERROR(parts_->contradictions.status());
+  Contradictions contradictions = std::exchange(parts_->contradictions, {});
+  for (const Lightpath& lightpath : state.lightpaths.all()) {
+    if (!contradictions.any_by_itself())
+      contradictions.AddConflicts(state, state.ledger, lightpath);
+  }
+  LP_RETURN_IF_ERROR(contradictions.status());
   state.lightpaths.RetakePorts();
   PresumeExtraTraffic(state);
   for (const LinkStateReport& report : reports) {
@@ -97,6 +136,7 @@ void Engine::SetDate(Date today) { parts_->maintenance.SetDate(today); }
 
 Time Engine::next_wake() const {
   const State& state = parts_->state;
+  if (state.jobs.any()) return state.now;
   const Time devices = std::min(state.sessions.next_wake(), state.transponder_sessions.next_wake());
   if (!state.startup.acting()) return std::min(devices, parts_->StartDeadline());
   return std::min({devices, state.writes.next_wake(), state.agenda.next_timer(),
@@ -108,29 +148,30 @@ void Engine::Work() {
   State& state = parts_->state;
   if (!state.startup.acting()) {
     if (parts_->StartDeadline() <= state.now) parts_->BeginActing();
-    EvaluateUrgent(state);
+    state.jobs.RunNext(false);
   } else if (state.agenda.next_timer() <= state.now) {
     state.agenda.ExpireTimers(state.now);
-    EvaluateUrgent(state);
   } else if (const std::optional<LinkId> link = state.health.PopSteady(state.now)) {
     UpdateLinks(state, {&*link, 1});
-    EvaluateUrgent(state);
-  } else if (state.agenda.restore_at() <= state.now) {
-    RestoreStranded(state);
-  } else if (parts_->maintenance.next_wake() <= state.now) {
-    parts_->maintenance.Work();
-  } else if (state.agenda.review_at() <= state.now) {
-    ReviewSome(state);
+  } else {
+    parts_->WorkInBackground();
   }
+  EvaluateUrgent(state);
 }
 
-void Engine::Create(LightpathRequest request, bool wait_for_light, Answer answer,
-                    const RoutePair& given) {
-  engine::Create(parts_->state, std::move(request), given, wait_for_light, std::move(answer));
+void Engine::Create(LightpathRequest request, bool wait_for_light, RoutePair given,
+                    LightpathCaller caller) {
+  parts_->Serve(Lane::kChanges, std::move(caller),
+                [&state = parts_->state, request = std::move(request), given = std::move(given),
+                 wait_for_light](const Answer& answer) {
+                  engine::Create(state, request, given, wait_for_light, answer);
+                });
 }
 
-absl::StatusOr<LightpathView> Engine::Preview(LightpathRequest request, const RoutePair& given) {
-  return engine::Preview(parts_->state, std::move(request), given);
+void Engine::Preview(LightpathRequest request, RoutePair given, LightpathCaller caller) {
+  parts_->Serve(Lane::kDryRuns, std::move(caller),
+                [&state = parts_->state, request = std::move(request), given = std::move(given)](
+                    const Answer& answer) { answer(engine::Preview(state, request, given)); });
 }
 
 void Engine::Delete(const std::string& name, const Done& done) {
@@ -147,9 +188,10 @@ void Engine::Revert(const std::string& name, Answer answer) {
   EvaluateUrgent(parts_->state);
 }
 
-void Engine::Reroute(const std::string& name, const Elements& avoid, Answer answer) {
-  engine::Reroute(parts_->state, name, avoid, std::move(answer));
-  EvaluateUrgent(parts_->state);
+void Engine::Reroute(std::string name, Elements avoid, LightpathCaller caller) {
+  parts_->Serve(Lane::kChanges, std::move(caller),
+                [&state = parts_->state, name = std::move(name), avoid = std::move(avoid)](
+                    const Answer& answer) { engine::Reroute(state, name, avoid, answer); });
 }
 
 void Engine::OnReport(const LinkStateReport& report, Done done) {
@@ -165,10 +207,11 @@ void Engine::OnReport(const LinkStateReport& report, Done done) {
   state.writes.After(std::move(done));
 }
 
-absl::Status Engine::SetNetwork(std::shared_ptr<const Network> network) {
-  LP_RETURN_IF_ERROR(Revise(parts_->state, std::move(network)));
-  EvaluateUrgent(parts_->state);
-  return absl::OkStatus();
+void Engine::SetNetwork(std::shared_ptr<const Network> network, Done done) {
+  parts_->Serve(Lane::kChanges, Caller<absl::Status>(std::move(done)),
+                [&state = parts_->state, network = std::move(network)](const Done& answer) {
+                  Revise(state, network, answer);
+                });
 }
 
 const std::shared_ptr<const Network>& Engine::network() const { return parts_->state.network; }
@@ -184,7 +227,9 @@ Page Engine::List(const std::string& after, size_t limit, bool exposed_only) con
   const LightpathTable::Names& names = state.lightpaths.names();
   Page page;
   auto next = names.upper_bound(after);
-  for (size_t seen = 0; seen < limit && next != names.end(); ++seen, ++next) {
+  const int64_t end = work::Total() + state.settings.slice;
+  for (; page.seen < limit && next != names.end() && work::Total() < end; ++page.seen, ++next) {
+    work::Count(4);
     const Lightpath& lightpath = state.lightpaths[next->second];
     if (exposed_only && !IsExposed(state, lightpath)) continue;
     page.lightpaths.push_back(ViewOf(state, lightpath));
@@ -193,13 +238,18 @@ Page Engine::List(const std::string& after, size_t limit, bool exposed_only) con
   return page;
 }
 
-NetworkView Engine::Survey() const { return SurveyOf(parts_->state); }
+void Engine::Survey(Caller<absl::StatusOr<NetworkView>> caller) {
+  parts_->Serve(Lane::kViews, std::move(caller),
+                [&state = parts_->state](const auto& answer) { answer(SurveyOf(state)); });
+}
 
 LightpathCounts Engine::Count() const { return parts_->state.lightpaths.counts(); }
 
-absl::StatusOr<std::vector<Impact>> Engine::WhatIf(const Elements& failure) {
-  LP_ASSIGN_OR_RETURN(const auto risks, network()->RisksNamed(failure, Network::Unknown::kRefuse));
-  return engine::WhatIf(parts_->state, risks);
+void Engine::WhatIf(Elements failure, Caller<absl::StatusOr<std::vector<Impact>>> caller) {
+  parts_->Serve(Lane::kWhatIf, std::move(caller),
+                [&state = parts_->state, failure = std::move(failure)](const auto& answer) {
+                  answer(engine::WhatIf(state, failure));
+                });
 }
 
 void Engine::CreateWindow(WindowRequest request, WindowAnswer answer) {
@@ -212,6 +262,7 @@ void Engine::ApproveWindow(const std::string& name, WindowAnswer answer) {
 
 void Engine::CancelWindow(const std::string& name, WindowAnswer answer) {
   parts_->maintenance.Cancel(name, std::move(answer));
+  parts_->RunSlice(Lane::kViews);  // So that the answer has the final figures, on a small network.
 }
 
 void Engine::DeleteWindow(const std::string& name, Done done) {

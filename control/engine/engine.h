@@ -22,7 +22,10 @@ namespace lightpath::engine {
 // what it wants done: NextDeviceCall and NextTransponderCall until there is none, NextWrite,
 // NextPlanJob and TakeEvents.
 //
-// Until all_devices_heard(), give it no request but OnReport.
+// Each call is a short step. A request that takes a Caller does one slice of its work at once, and
+// the rest in later calls of Work; see model/jobs.h.
+//
+// Until all_devices_heard(), give it no request but OnReport and SetNetwork.
 class Engine {
  public:
   Engine(std::shared_ptr<const Network> network, const Settings& settings);
@@ -45,26 +48,27 @@ class Engine {
 
   // --- Requests, with the codes and meanings of lightpath.proto and network.proto.
 
-  void Create(LightpathRequest request, bool wait_for_light, Answer answer,
-              const RoutePair& given = {});
-  absl::StatusOr<LightpathView> Preview(LightpathRequest request, const RoutePair& given = {});
+  void Create(LightpathRequest request, bool wait_for_light, RoutePair given,
+              LightpathCaller caller);
+  void Preview(LightpathRequest request, RoutePair given, LightpathCaller caller);
   void Delete(const std::string& name, const Done& done);
   void Switch(const std::string& name, Answer answer);
   void Revert(const std::string& name, Answer answer);
-  void Reroute(const std::string& name, const Elements& avoid, Answer answer);
+  void Reroute(std::string name, Elements avoid, LightpathCaller caller);
   // Acts at once, and calls `done` when the report is stored.
   void OnReport(const LinkStateReport& report, Done done);
-  // The new network must have been built from network(). Call OnDeviceLost for each node whose
-  // device is replaced, and give no more news of retired nodes.
-  absl::Status SetNetwork(std::shared_ptr<const Network> network);
+  // The new network must have been built from network(), so wait for `done` before the next. That
+  // is called in the step that changes the network. Before any other input, call OnDeviceLost for
+  // each node whose device is replaced, and give no more news of retired nodes.
+  void SetNetwork(std::shared_ptr<const Network> network, Done done);
 
   const std::shared_ptr<const Network>& network() const;
   absl::StatusOr<LightpathView> Get(const std::string& name) const;
-  // In order of name. It looks at no more than `limit` lightpaths.
+  // In order of name. It looks at no more than `limit` lightpaths, and stops after a slice of work.
   Page List(const std::string& after, size_t limit, bool exposed_only) const;
-  NetworkView Survey() const;
+  void Survey(Caller<absl::StatusOr<NetworkView>> caller);
   LightpathCounts Count() const;
-  absl::StatusOr<std::vector<Impact>> WhatIf(const Elements& failure);
+  void WhatIf(Elements failure, Caller<absl::StatusOr<std::vector<Impact>>> caller);
 
   // --- Windows, with the codes and meanings of maintenance.proto.
 

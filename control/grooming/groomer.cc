@@ -26,6 +26,13 @@ LightpathRequest RequestFor(const Network& network, const Carrier& carrier, Prot
 
 }  // namespace
 
+std::vector<absl::Status> Underlay::Concurrently(const std::vector<Call>& calls) {
+  std::vector<absl::Status> results;
+  results.reserve(calls.size());
+  for (const Call& call : calls) results.push_back(call());
+  return results;
+}
+
 Groomer::Groomer(Underlay& underlay, uint64_t capacity, std::vector<Circuit> stored)
     : underlay_(underlay), capacity_(capacity) {
   for (Circuit& circuit : stored) {
@@ -50,12 +57,25 @@ absl::Status Groomer::Store(CircuitWrite write) {
 absl::Status Groomer::Tidy() {
   if (!needs_tidying_) return absl::OkStatus();
   LP_RETURN_IF_ERROR(Store({}));
-  LP_ASSIGN_OR_RETURN(const std::vector<std::string> carriers, underlay_.Carriers());
-  for (const std::string& name : carriers) {
-    if (loads_.Find(name) == nullptr) LP_RETURN_IF_ERROR(underlay_.TearDown(name));
-  }
+  LP_ASSIGN_OR_RETURN(std::vector<std::string> carriers, underlay_.Carriers());
+  std::erase_if(carriers, [&](const std::string& name) {
+    return loads_.Find(name) != nullptr || leaving_.contains(name);
+  });
   needs_tidying_ = false;
-  return absl::OkStatus();
+  return TearDown(carriers);
+}
+
+absl::Status Groomer::TearDown(const std::vector<std::string>& carriers) {
+  leaving_.insert(carriers.begin(), carriers.end());
+  std::vector<Underlay::Call> calls;
+  calls.reserve(carriers.size());
+  for (const std::string& name : carriers)
+    calls.emplace_back([&] { return underlay_.TearDown(name); });
+  absl::Status status;
+  for (const absl::Status& result : underlay_.Concurrently(calls)) status.Update(result);
+  for (const std::string& name : carriers) leaving_.erase(name);
+  needs_tidying_ |= !status.ok();
+  return status;
 }
 
 absl::Status Groomer::CheckNew(const Network& network, const CircuitRequest& request,
@@ -86,6 +106,11 @@ absl::Status Groomer::CheckGiven(const CircuitRequest& request, const std::vecto
       return Invalid("each leg needs a lightpath of its own, whose name starts with \"{}\"",
                      kCarrierPrefix);
     }
+    if (leaving_.contains(carrier.name)) {
+      return Refuse(Reason::kInterrupted,
+                    fmt::format("lightpath {} is being removed; try again once it has gone",
+                                Quoted(carrier.name)));
+    }
     const Loads::Load* load = loads_.Find(carrier.name);
     if (load != nullptr && load->carrier != carrier) {
       return absl::AlreadyExistsError(fmt::format(
@@ -107,6 +132,7 @@ absl::Status Groomer::CheckGiven(const CircuitRequest& request, const std::vecto
 absl::StatusOr<bool> Groomer::IsUsable(const Network& network, const CircuitRequest& request,
                                        const Carrier& carrier, Exclusions& excluded,
                                        absl::Status& why) {
+  if (unlit_.contains(carrier.name)) return true;
   if (loads_.Find(carrier.name) != nullptr) {
     LP_ASSIGN_OR_RETURN(const Health health, underlay_.Check(carrier.name));
     if (health >= Health::kInfeasible) excluded.carriers.insert(carrier.name);
@@ -125,9 +151,9 @@ absl::StatusOr<bool> Groomer::IsUsable(const Network& network, const CircuitRequ
   return false;
 }
 
-absl::StatusOr<std::vector<Leg>> Groomer::Choose(const Network& network,
-                                                 const CircuitRequest& request,
+absl::StatusOr<std::vector<Leg>> Groomer::Choose(const Network& network, const Circuit& circuit,
                                                  Exclusions& excluded, absl::Status& why) {
+  const CircuitRequest& request = circuit.request;
   ChainSearch search(network, loads_, request);
   for (int attempt = 0; attempt < kMaxAttempts; attempt += why.ok() ? 0 : 1) {
     std::vector<Carrier> chain = search.OnSpare(excluded);
@@ -140,8 +166,10 @@ absl::StatusOr<std::vector<Leg>> Groomer::Choose(const Network& network,
       if (carrier.name.empty()) {
         carrier.capacity = capacity_;
         for (size_t number = legs.size() + 1;
-             carrier.name.empty() || loads_.Find(carrier.name) != nullptr; number += chain.size()) {
-          carrier.name = fmt::format("{}{}.{}", kCarrierPrefix, last_serial_ + 1, number);
+             carrier.name.empty() || loads_.Find(carrier.name) != nullptr ||
+             leaving_.contains(carrier.name);
+             number += chain.size()) {
+          carrier.name = fmt::format("{}{}.{}", kCarrierPrefix, circuit.serial, number);
         }
       }
       LP_ASSIGN_OR_RETURN(const bool usable, IsUsable(network, request, carrier, excluded, why));
@@ -157,33 +185,57 @@ absl::StatusOr<std::vector<Leg>> Groomer::Choose(const Network& network,
       refusal.bottleneck);
 }
 
-absl::Status Groomer::Light(const Network& network, const CircuitRequest& request, const Leg& leg) {
-  if (loads_.Find(leg.carrier.name) != nullptr) return absl::OkStatus();
-  needs_tidying_ = true;  // Until a stored circuit uses it.
-  return underlay_.Light(RequestFor(network, leg.carrier, request.protection), leg.routes);
+absl::Status Groomer::Occupy(const Network& network, Circuit& circuit, const std::vector<Leg>& legs,
+                             Carrier& failed) {
+  circuit.carriers.clear();
+  std::vector<Carrier> to_light;
+  std::vector<Underlay::Call> calls;
+  for (const auto& [carrier, routes] : legs) {
+    circuit.carriers.push_back(carrier);
+    if (loads_.Find(carrier.name) == nullptr) unlit_[carrier.name] = routes;
+    const auto unlit = unlit_.find(carrier.name);
+    if (unlit == unlit_.end()) continue;
+    // If another circuit is lighting it, this repeats that request, and so waits for its result.
+    to_light.push_back(carrier);
+    calls.emplace_back([this, request = RequestFor(network, carrier, circuit.request.protection),
+                        given = unlit->second] { return underlay_.Light(request, given); });
+  }
+  loads_.Add(circuit);
+  const std::vector<absl::Status> results = underlay_.Concurrently(calls);
+  absl::Status status;
+  for (size_t i = 0; i < results.size(); ++i) {
+    if (results[i].ok()) unlit_.erase(to_light[i].name);
+    if (status.ok() && !results[i].ok()) failed = to_light[i];
+    status.Update(results[i]);
+  }
+  if (!status.ok()) Release(circuit);
+  return status;
+}
+
+void Groomer::Release(const Circuit& circuit) {
+  for (const std::string& empty : loads_.Remove(circuit)) unlit_.erase(empty);
+  needs_tidying_ = true;
 }
 
 // Choose checks each new leg by itself, so two of them may turn out to need the same port or
 // channel. The choice is then made again.
-absl::Status Groomer::ChooseAndLight(const Network& network, const CircuitRequest& request,
-                                     std::vector<Leg>& legs) {
+absl::Status Groomer::ChooseAndOccupy(const Network& network, Circuit& circuit) {
   constexpr int kMaxRounds = 8;
   Exclusions excluded;
   absl::Status why;
   for (int round = 1;; ++round) {
-    LP_ASSIGN_OR_RETURN(legs, Choose(network, request, excluded, why));
-    absl::Status lit;
-    const auto failed = std::ranges::find_if(
-        legs, [&](const Leg& leg) { return !(lit = Light(network, request, leg)).ok(); });
+    LP_ASSIGN_OR_RETURN(const std::vector<Leg> legs, Choose(network, circuit, excluded, why));
+    Carrier failed;
+    absl::Status lit = Occupy(network, circuit, legs, failed);
     if (!absl::IsResourceExhausted(lit) || round == kMaxRounds) return lit;
     why.Update(lit);
-    excluded.pairs.emplace(network.FindNode(failed->carrier.source),
-                           network.FindNode(failed->carrier.destination));
+    excluded.pairs.emplace(network.FindNode(failed.source), network.FindNode(failed.destination));
     LP_RETURN_IF_ERROR(Tidy());
   }
 }
 
-absl::StatusOr<Circuit> Groomer::Create(const CircuitRequest& request, std::vector<Leg> legs) {
+absl::StatusOr<Circuit> Groomer::Create(const CircuitRequest& request,
+                                        const std::vector<Leg>& legs) {
   if (const auto existing = circuits_.find(request.name); existing != circuits_.end()) {
     const bool same_legs =
         legs.empty() || std::ranges::equal(legs, existing->second.carriers, {}, &Leg::carrier);
@@ -197,28 +249,22 @@ absl::StatusOr<Circuit> Groomer::Create(const CircuitRequest& request, std::vect
   LP_ASSIGN_OR_RETURN(const auto network, underlay_.network());
   LP_RETURN_IF_ERROR(CheckNew(*network, request, !legs.empty()));
   LP_RETURN_IF_ERROR(Tidy());
-  absl::Status status;
-  if (legs.empty()) {
-    status = ChooseAndLight(*network, request, legs);
-  } else {
-    LP_RETURN_IF_ERROR(CheckGiven(request, legs));
-    for (const Leg& leg : legs) {
-      if (status.ok()) status = Light(*network, request, leg);
-    }
-  }
+  if (!legs.empty()) LP_RETURN_IF_ERROR(CheckGiven(request, legs));
   Circuit circuit{++last_serial_, request};
-  for (const Leg& leg : legs) circuit.carriers.push_back(leg.carrier);
+  Carrier failed;
+  absl::Status status =
+      legs.empty() ? ChooseAndOccupy(*network, circuit) : Occupy(*network, circuit, legs, failed);
   if (status.ok()) {
     status = Store({{circuit.serial, circuit}});
-    if (!status.ok()) unconfirmed_[circuit.serial] = std::nullopt;
-    needs_tidying_ |= !status.ok();
+    if (!status.ok()) {
+      unconfirmed_[circuit.serial] = std::nullopt;
+      Release(circuit);
+    }
   }
   if (!status.ok()) {
     Tidy().IgnoreError();
     return status;
   }
-  needs_tidying_ = false;
-  loads_.Add(circuit);
   return circuits_[request.name] = std::move(circuit);
 }
 
@@ -232,8 +278,7 @@ absl::Status Groomer::Delete(const std::string& name) {
     return status;
   }
   circuits_.erase(found);
-  for (const std::string& carrier : loads_.Remove(circuit))
-    needs_tidying_ |= !underlay_.TearDown(carrier).ok();
+  TearDown(loads_.Remove(circuit)).IgnoreError();
   return absl::OkStatus();
 }
 

@@ -1,6 +1,7 @@
 // Dynamic traffic grooming: admitting circuits onto new or existing lightpaths.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <set>
@@ -36,15 +37,23 @@ class Underlay {
   virtual absl::StatusOr<std::vector<std::string>> Carriers() = 0;
   // Writes to the store.
   virtual absl::Status Keep(const CircuitWrite& write) = 0;
+
+  // Makes calls of Light or TearDown, perhaps all at once, and returns their results. Only
+  // meanwhile may the groomer be given other changes, and none for a circuit that it is changing.
+  using Call = std::function<absl::Status()>;
+  virtual std::vector<absl::Status> Concurrently(const std::vector<Call>& calls);
 };
 
-// Puts circuits on lightpaths, one change at a time (Bandyopadhyay, "Dissemination of Information
+// Puts circuits on lightpaths (Bandyopadhyay, "Dissemination of Information
 // in Optical Networks", section 9.2). It is an ordinary client of the engine, and takes no part
 // when a fibre is cut.
 //
 // A circuit goes on the spare capacity of existing carriers if it can. Failing that, it gets a
 // direct new lightpath, and failing that, a chain with the fewest new ones. A lightpath that the
 // optical layer refuses is excluded and the search repeated, up to 64 times.
+//
+// A circuit reserves its capacity before its lightpaths are lit. Others are admitted meanwhile, and
+// may join a lightpath that is still being lit.
 //
 // A carrier is set up before its first circuit is stored, and torn down after its last is erased.
 // So a crash can leave only empty carriers behind, which Tidy removes.
@@ -56,7 +65,7 @@ class Groomer {
   Groomer(Underlay& underlay, uint64_t capacity, std::vector<Circuit> stored);
 
   // The errors are those of circuit.proto. If legs are given, they are checked and used unchanged.
-  absl::StatusOr<Circuit> Create(const CircuitRequest& request, std::vector<Leg> legs = {});
+  absl::StatusOr<Circuit> Create(const CircuitRequest& request, const std::vector<Leg>& legs = {});
   absl::Status Delete(const std::string& name);
   // Repeats failed writes, and tears down empty carriers that a crash or an error has left. Create
   // calls it too.
@@ -67,11 +76,15 @@ class Groomer {
  private:
   absl::Status CheckNew(const Network& network, const CircuitRequest& request, bool given) const;
   absl::Status CheckGiven(const CircuitRequest& request, const std::vector<Leg>& legs);
-  absl::StatusOr<std::vector<Leg>> Choose(const Network& network, const CircuitRequest& request,
+  absl::StatusOr<std::vector<Leg>> Choose(const Network& network, const Circuit& circuit,
                                           Exclusions& excluded, absl::Status& why);
-  absl::Status Light(const Network& network, const CircuitRequest& request, const Leg& leg);
-  absl::Status ChooseAndLight(const Network& network, const CircuitRequest& request,
-                              std::vector<Leg>& legs);
+  // Reserves the circuit's capacity on the legs, and lights the new ones. On failure it releases
+  // the capacity, and sets `failed` to the leg to blame.
+  absl::Status Occupy(const Network& network, Circuit& circuit, const std::vector<Leg>& legs,
+                      Carrier& failed);
+  void Release(const Circuit& circuit);
+  absl::Status ChooseAndOccupy(const Network& network, Circuit& circuit);
+  absl::Status TearDown(const std::vector<std::string>& carriers);
   absl::StatusOr<bool> IsUsable(const Network& network, const CircuitRequest& request,
                                 const Carrier& carrier, Exclusions& excluded, absl::Status& why);
   absl::Status Store(CircuitWrite write);
@@ -79,7 +92,9 @@ class Groomer {
   Underlay& underlay_;
   const uint64_t capacity_;
   std::map<std::string, Circuit> circuits_;
-  Loads loads_;
+  Loads loads_;                             // Of the circuits that are being created too.
+  std::map<std::string, RoutePair> unlit_;  // Those of its carriers that are not known to be lit.
+  std::set<std::string> leaving_;           // Carriers that are being torn down.
   uint64_t last_serial_ = 0;
   // After a write whose outcome is unknown: the values that must be stored before any carrier may
   // be torn down.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "control/base/work.h"
 #include "control/optics/reach.h"
 #include "control/optics/tuning.h"
 
@@ -80,6 +81,7 @@ Deficit DeficitOf(const Ledger& ledger, const Conditions& conditions, LightpathI
 Usage SpectrumUsage(const Ledger& ledger) {
   Usage usage;
   for (const ArcId arc : IdRange<ArcId>(ledger.network().arc_count())) {
+    work::Checkpoint(1 + static_cast<int64_t>(ledger.words() / 4));
     if (ledger.network().IsNodeResource(LinkOf(arc))) continue;
     for (size_t i = 0; i < ledger.words(); ++i) {
       const Word held = ledger.AnyHeld(arc, i);

@@ -42,7 +42,7 @@ struct Usage {
   size_t operator[](Deficit deficit) const { return by_deficit[static_cast<size_t>(deficit)]; }
 };
 
-// Leaves `by_deficit` at zero.
+// Leaves `by_deficit` at zero. It may reach a work::Checkpoint.
 Usage SpectrumUsage(const Ledger& ledger);
 
 }  // namespace lightpath::migration

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "control/base/ids.h"
+#include "control/base/zeroed.h"
 #include "control/network/equipment.h"
 #include "control/network/grid.h"
 
@@ -76,7 +77,8 @@ struct Hop {
   friend bool operator==(const Hop&, const Hop&) = default;
 };
 
-// A set of channels for each arc, in one block of memory.
+// A set of channels for each arc, in one block of memory. A new map takes memory only as it is
+// written to, but a plain copy takes it all.
 class ChannelMap {
  public:
   ChannelMap() = default;
@@ -84,6 +86,7 @@ class ChannelMap {
       : words_((channels + kWordBits - 1) / kWordBits), bits_(arcs * words_) {}
 
   size_t words() const { return words_; }
+  size_t arcs() const { return words_ == 0 ? 0 : bits_.size() / words_; }
   const Word* data() const { return bits_.data(); }
   std::span<Word> operator[](ArcId arc) { return {&bits_[arc.index() * words_], words_}; }
   std::span<const Word> operator[](ArcId arc) const {
@@ -109,6 +112,13 @@ class ChannelMap {
     Add(hop.arc, hop.slot);
     if (two_way) Add(Reverse(hop.arc), hop.slot);
   }
+  // Adds the arc's channels from another map, as far as they fit. It writes only what it adds.
+  void AddAll(ArcId arc, const ChannelMap& other) {
+    const std::span<const Word> from = other[arc];
+    for (size_t i = 0; i < std::min(words_, from.size()); ++i) {
+      if (from[i] != 0) (*this)[arc][i] |= from[i];
+    }
+  }
 
  private:
   template <class Visit>
@@ -122,7 +132,7 @@ class ChannelMap {
   }
 
   size_t words_ = 0;
-  std::vector<Word> bits_;
+  ZeroedVector<Word> bits_;
 };
 
 }  // namespace lightpath

@@ -141,6 +141,7 @@ struct Demand {
     return !avoid.empty() || !avoid_unless_backup.empty() || !via.empty() ||
            max_metres != kAnyLength;
   }
+  friend bool operator==(const Demand&, const Demand&) = default;
 };
 
 // Whether a route in this role honours the demand's constraints.

@@ -17,7 +17,7 @@ class ChannelCounts {
   // `any` must outlive this.
   explicit ChannelCounts(ChannelMap& any) : any_(&any) {}
 
-  void Reset(size_t arcs) { counts_.assign(arcs, {}); }
+  void Resize(size_t arcs) { counts_.resize(arcs); }
 
   int at(ArcId arc, size_t channel) const {
     return channel < counts_[arc].size() ? counts_[arc][channel] : 0;

@@ -71,7 +71,7 @@ std::optional<typename Target::Drift> Sessions<Target>::OnRead(
   if (session.gap == Duration::zero()) {
     // Spreads the audits of devices that were all first read at once.
     session.gap = audit_interval_ / 2;
-    timers_.Set(device, now + audit_interval_ - session.gap / 64 * (device.index() % 64));
+    timers_.Set(device, now + audit_interval_ - session.gap / 1024 * (device.index() * 16 % 1023));
   } else {
     session.gap = std::min(2 * session.gap, audit_interval_);
     timers_.Set(device, now + session.gap);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "control/base/check.h"
+#include "control/base/work.h"
 
 namespace lightpath::reconciler {
 
@@ -14,50 +15,64 @@ Reconciler::Reconciler(const Network& network, Conditions& conditions)
       lit_(conditions.lit),
       foreign_(conditions.foreign),
       stuck_(conditions.stuck) {
-  SetNetwork(network);
+  SetNetwork(network, {});
 }
 
-void Reconciler::SetNetwork(const Network& network) {
+bool Reconciler::IsAffected(LightpathId id, const Network& revised) const {
+  return std::ranges::any_of(lightpaths_[id].entries, [&](const Entry& entry) {
+    return IsLost(revised, entry.spec) ||
+           Regrouped(revised, lightpaths_[id], entry.spec) != entry.spec;
+  });
+}
+
+void Reconciler::SetNetwork(const Network& network, std::span<const LightpathId> affected) {
+  for (const NodeId node : nodes_.ids()) CountUnowned(node, -1);
+  for (const LightpathId id : affected) {
+    for (const Entry& entry : lightpaths_[id].entries) Count(entry, -1);
+  }
   network_ = &network;
-  lit_.Reset(network.arc_count());
-  foreign_.Reset(network.arc_count());
-  stuck_.Reset(network.arc_count());
+  conditions_->SetNetwork(network);
+  for (ChannelCounts* counts : {&lit_, &foreign_, &stuck_}) counts->Resize(network.arc_count());
   nodes_.resize(network.node_count());
   for (const NodeId node : nodes_.ids()) {
     if (network.retired(node)) nodes_[node] = {};
     CountUnowned(node, +1);
   }
   unread_ = std::ranges::count_if(network.nodes(), [&](NodeId node) { return !was_read(node); });
-  for (const LightpathId id : lightpaths_.ids()) {
+  for (const LightpathId id : affected) {
     std::vector<Entry>& entries = lightpaths_[id].entries;
-    // A cross-connect that is off a smaller grid is forgotten. The next reading finds it as a
-    // stray.
-    const size_t dropped = std::erase_if(entries, [&](const Entry& entry) {
-      return network.retired(entry.spec.node) || entry.spec.slot.end() > network.grid().channels ||
-             entry.spec.unit >= network.grid().channels;
-    });
-    if (dropped > 0) progress_.Add(id);
-    Regroup(lightpaths_[id]);
+    if (std::erase_if(entries, [&](const Entry& entry) { return IsLost(network, entry.spec); }) > 0)
+      progress_.Add(id);
     for (Entry& entry : entries) {
-      SetPresence(entry, std::exchange(entry.presence, Presence::kAbsent));
-      const bool stuck = entry.stuck;
-      entry.stuck = false;
-      SetStuck(entry, stuck);
+      entry.spec = Regrouped(network, lightpaths_[id], entry.spec);
+      Count(entry, +1);
     }
+    std::ranges::sort(entries, std::less<>(), &Entry::spec);
   }
 }
 
+// A cross-connect that is off a smaller grid is forgotten. The next reading finds it as a stray.
+bool Reconciler::IsLost(const Network& revised, const CrossConnectSpec& spec) {
+  return revised.retired(spec.node) || spec.slot.end() > revised.grid().channels ||
+         spec.unit >= revised.grid().channels;
+}
+
 // A port may have joined or left an add/drop group. Its cross-connects are the same as before.
-void Reconciler::Regroup(PerLightpath& owner) const {
-  for (Entry& entry : owner.entries) {
-    CrossConnectSpec& spec = entry.spec;
-    if (!spec.at_end()) continue;
-    const bool adds = spec.kind == CrossConnectSpec::Kind::kAdd;
-    const LinkId group = network_->GroupAt(spec.node, PortOf(owner, spec.node));
-    (adds ? spec.in : spec.out) =
-        SharingClass{.add_group = group, .drop_group = group}.GroupArc(adds);
+CrossConnectSpec Reconciler::Regrouped(const Network& revised, const PerLightpath& owner,
+                                       CrossConnectSpec spec) {
+  if (!spec.at_end()) return spec;
+  const bool adds = spec.kind == CrossConnectSpec::Kind::kAdd;
+  const LinkId group = revised.GroupAt(spec.node, PortOf(owner, spec.node));
+  (adds ? spec.in : spec.out) =
+      SharingClass{.add_group = group, .drop_group = group}.GroupArc(adds);
+  return spec;
+}
+
+void Reconciler::Count(const Entry& entry, int change) {
+  for (const Hop& cell : entry.spec.cells()) {
+    if (entry.presence != Presence::kAbsent) lit_.Add(cell, change);
+    if (entry.stuck) stuck_.Add(cell, change);
   }
-  std::ranges::sort(owner.entries, std::less<>(), &Entry::spec);
 }
 
 void Reconciler::Open(LightpathId id, NodeId source, std::string source_port,
@@ -70,6 +85,7 @@ void Reconciler::Open(LightpathId id, NodeId source, std::string source_port,
 }
 
 void Reconciler::Want(LightpathId id, std::vector<CrossConnectSpec> specs) {
+  work::Count(std::ssize(specs));
   std::sort(specs.begin(), specs.end());
   const std::vector<Entry> before = std::move(lightpaths_[id].entries);
   std::vector<Entry>& after = lightpaths_[id].entries = {};

@@ -39,8 +39,10 @@ class Reconciler {
 
   // Both must outlive the reconciler, which maintains the channel maps of the conditions.
   Reconciler(const Network& network, Conditions& conditions);
-  // Call after the conditions have been made anew for this network.
-  void SetNetwork(const Network& network);
+  // Whether a revised network would drop or regroup any of the lightpath's cross-connects.
+  bool IsAffected(LightpathId id, const Network& revised) const;
+  // It sets the network of the conditions too. `affected` must include all that IsAffected.
+  void SetNetwork(const Network& network, std::span<const LightpathId> affected);
 
   // --- Calls about a lightpath.
 
@@ -183,7 +185,10 @@ class Reconciler {
   const std::string& OutPort(const PerLightpath& owner, const CrossConnectSpec& spec,
                              std::string& scratch) const;
   Band BandOf(const CrossConnectSpec& spec) const;
-  void Regroup(PerLightpath& owner) const;
+  static bool IsLost(const Network& revised, const CrossConnectSpec& spec);
+  static CrossConnectSpec Regrouped(const Network& revised, const PerLightpath& owner,
+                                    CrossConnectSpec spec);
+  void Count(const Entry& entry, int change);
   std::string IdOf(const PerLightpath& owner, const CrossConnectSpec& spec) const;
   CrossConnect Describe(const PerLightpath& owner, const CrossConnectSpec& spec) const;
 
@@ -218,7 +223,7 @@ class Reconciler {
   bool IsFibreSwitchedElsewhere(const PerLightpath& owner, const CrossConnectSpec& spec) const;
 
   const Network* network_;
-  const Conditions* conditions_;
+  Conditions* conditions_;
   ChannelCounts lit_;
   ChannelCounts foreign_;
   ChannelCounts stuck_;

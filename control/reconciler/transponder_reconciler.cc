@@ -36,12 +36,19 @@ absl::flat_hash_map<std::string_view, const Entry*> ByPort(std::span<const Entry
 void TransponderReconciler::SetNetwork(const Network& network) {
   network_ = &network;
   transponders_.resize(network.transponder_count());
-  for (std::vector<TransceiverRef>& owned : owned_) owned.clear();
   for (const TransponderId id : transponders_.ids()) {
     PerTransponder& transponder = transponders_[id];
+    const auto name_of = [](const Port& each) -> const std::string& { return each.wanted.port; };
+    if (std::ranges::equal(transponder.ports, network.transponder(id).ports, {}, name_of,
+                           &Transceiver::name)) {
+      continue;
+    }
     absl::flat_hash_map<std::string, Port> before;
     for (Port& old : std::exchange(transponder.ports, {})) {
-      if (old.owner.valid()) progress_.Add(old.owner);
+      if (old.owner.valid()) {
+        progress_.Add(old.owner);
+        std::erase_if(owned_[old.owner], [&](TransceiverRef at) { return at.transponder == id; });
+      }
       before.emplace(std::string(old.wanted.port), std::move(old));
     }
     for (const Transceiver& spec : network.transponder(id).ports) {

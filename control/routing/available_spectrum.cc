@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "control/base/check.h"
+#include "control/base/work.h"
 
 namespace lightpath::routing {
 namespace {
@@ -47,12 +48,12 @@ AvailableSpectrum::AvailableSpectrum(const Ledger& ledger, const Conditions& con
       arcs_(ledger.network().arc_count()),
       links_(ledger.network().link_count()),
       free_(ledger.network().NewChannelMap()),
-      idle_(free_),
-      usable_(free_),
-      cheap_(free_),
-      excluded_(free_),
-      allowed_{free_, free_},
-      shareable_(allowed_) {}
+      idle_(ledger.network().NewChannelMap()),
+      usable_(ledger.network().NewChannelMap()),
+      cheap_(ledger.network().NewChannelMap()),
+      excluded_(ledger.network().NewChannelMap()),
+      allowed_{ledger.network().NewChannelMap(), ledger.network().NewChannelMap()},
+      shareable_{ledger.network().NewChannelMap(), ledger.network().NewChannelMap()} {}
 
 void AvailableSpectrum::Open(const Demand& demand, RouteRole role, Relaxation relaxation) {
   ++epoch_;
@@ -81,6 +82,7 @@ void AvailableSpectrum::Open(const Demand& demand, RouteRole role, Relaxation re
     cheap_cost_ = kSharedHopCost;
   }
 
+  work::Count(1 + std::ssize(demand.avoid) / 8);
   for (const RiskId risk : demand.avoid) Close(risk);
   if (role != RouteRole::kBackup) {
     for (const RiskId risk : demand.avoid_unless_backup) Close(risk);
@@ -119,6 +121,7 @@ void AvailableSpectrum::Exclude(const Route& route, const SharingClass& sharing)
     excluded_turns_.push_back(turn);
     return false;
   });
+  work::Checkpoint(1 + std::ssize(route) / 4);
 }
 
 void AvailableSpectrum::Exclude(const Hop& cell, bool two_way) {
@@ -163,6 +166,16 @@ ConnectionLimits::Violation AvailableSpectrum::FirstViolation(const Demand& dema
   return connection_limits().FirstAgainst(ledger_->network(), demand, route);
 }
 
+bool AvailableSpectrum::Allows(const Demand& demand, const Route& route) {
+  bool available = true;
+  ForCells(route, sharing_, [&](const Hop& cell, bool) {
+    const std::span<const Word> free = Free(cell.arc);
+    for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel)
+      available = available && (free[channel / kWordBits] & BitOf(channel)) != 0;
+  });
+  return available && !FirstWrongTurn(route).valid() && !FirstViolation(demand, route);
+}
+
 bool AvailableSpectrum::FibresAllow(Turn turn) const {
   return relaxation_ != Relaxation::kNone ||
          (FibresAllowOneWay(turn) && (!sharing_.two_way || FibresAllowOneWay(turn.Mirrored())));
@@ -204,6 +217,7 @@ void AvailableSpectrum::Fill(ArcId arc) {
   state.width = 0;
   state.price = priced_ ? 0 : kHopCost;
   const size_t words = free_.words();
+  work::Count(1 + static_cast<int64_t>(words) / 4);
   Word* free = free_[arc].data();
   Word* idle = idle_[arc].data();
   if (IsClosed(LinkOf(arc))) {

@@ -64,7 +64,8 @@ class AvailableSpectrum {
   // Makes all links of a risk unavailable.
   void Close(RiskId risk);
   void Close(LinkId link_or_shelf) { links_[link_or_shelf].closed = epoch_; }
-  // Makes the cells and turns of another lightpath's route unavailable, or one such cell.
+  // Makes the cells and turns of another lightpath's route unavailable, or one such cell. The first
+  // may reach a work::Checkpoint, after it has read the route.
   void Exclude(const Route& route, const SharingClass& sharing);
   void Exclude(const Hop& cell, bool two_way);
   // Makes cells available that the lightpath itself has reserved.
@@ -94,6 +95,8 @@ class AvailableSpectrum {
   // is none.
   NodeId FirstWrongTurn(const Route& route) const;
   ConnectionLimits::Violation FirstViolation(const Demand& demand, const Route& route) const;
+  // Whether the route has all its cells available, and may take all its turns.
+  bool Allows(const Demand& demand, const Route& route);
 
   // The single channels that are available. On a shelf, they stand for relays.
   std::span<const Word> Free(ArcId arc) {

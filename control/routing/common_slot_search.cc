@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "control/base/check.h"
 #include "control/optics/modes.h"
 #include "control/optics/tuning.h"
 
@@ -199,7 +198,7 @@ Router::CommonSlotSearch::Pair Router::CommonSlotSearch::Protect(Layer& layer,
     OpenForWorking(layer);
     available_.LimitEnds(OnlyChannel(backup.route.front().slot.channel, starts.size()));
     working = router_.search_.Along(layer.demand, PathOf(working.route), available_);
-    LP_CHECK(!working.route.empty());
+    if (!working) return {};  // A link has closed while the search was paused.
   }
   return {{std::move(working.route), std::move(backup.route)}, working.cost + backup.cost};
 }

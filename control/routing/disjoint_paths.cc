@@ -4,11 +4,13 @@
 #include <functional>
 #include <span>
 
+#include "control/base/work.h"
+
 namespace lightpath::routing {
 
 std::optional<std::array<Path, 2>> DisjointPaths::Find(const Demand& demand,
                                                        AvailableSpectrum& available,
-                                                       const Distances::Table& hops_left) {
+                                                       Distances::Table& hops_left) {
   ++search_;
   nodes_.resize(network_->node_count());
   carried_in_.resize(network_->arc_count());
@@ -58,6 +60,7 @@ bool DisjointPaths::Augment() {
   queue_.assign(1, {0, start});
   while (!StepAt(goal).settled) {
     if (queue_.empty()) return false;
+    work::Checkpoint(3);
     std::ranges::pop_heap(queue_, std::greater<>());
     const uint32_t state = queue_.back().second;
     queue_.pop_back();

@@ -31,7 +31,7 @@ class DisjointPaths {
 
   // `hops_left` has the distances to the demand's destination, by Metric::kHops.
   std::optional<std::array<Path, 2>> Find(const Demand& demand, AvailableSpectrum& available,
-                                          const Distances::Table& hops_left);
+                                          Distances::Table& hops_left);
 
  private:
   struct Step {
@@ -71,7 +71,7 @@ class DisjointPaths {
   // The terms of the current search.
   const Demand* demand_ = nullptr;
   AvailableSpectrum* available_ = nullptr;
-  const Distances::Table* hops_left_ = nullptr;
+  Distances::Table* hops_left_ = nullptr;
   std::vector<Word> starts_;  // The slots that count on an arc; empty if all do.
   Cost first_path_cost_ = 0;
 };

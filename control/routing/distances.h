@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include <absl/container/node_hash_map.h>
+
 #include "control/base/ids.h"
 #include "control/graph/dijkstra.h"
 #include "control/network/network.h"
@@ -29,28 +31,47 @@ inline int64_t MetresOf(Cost cost) { return cost / kMetreCost; }
 inline constexpr double kNoiseCost = Cost{1} << 36;
 inline double NoiseOf(Cost cost) { return static_cast<double>(cost) / kNoiseCost; }
 
-// The cost of the best route to a node in the empty network, from every other. Each table costs
-// one run of Dijkstra's algorithm, and is kept for the next search.
+// The cost of the best route to a node in the empty network, from every other. Each table is one
+// run of Dijkstra's algorithm. The run goes only as far as the table is read, so a local search
+// pays for no distant node. The table is kept for the next search.
 class Distances {
  public:
-  using Table = IdVector<NodeId, Cost>;
+  class Table {
+   public:
+    Table(const Distances& owner, NodeId target);
+
+    // It may reach a work::Checkpoint.
+    Cost operator[](NodeId node) {
+      const Cost cost = search_.cost(node);
+      return cost <= radius_ ? cost : SettleUpTo(node);
+    }
+
+   private:
+    friend class Distances;
+
+    Cost SettleUpTo(NodeId wanted);
+
+    const Distances* owner_;
+    graph::Dijkstra<Cost> search_{kUnreachable};
+    Cost radius_ = 0;  // Costs up to this are final.
+  };
 
   Distances(const Network& network, Metric metric);
   // By the noise of each link's better fibre. The table must outlive it.
   Distances(const Network& network, const IdVector<ArcId, float>& noise);
 
   // Valid until Trim.
-  const Table& To(NodeId target);
+  Table& To(NodeId target);
   // Forgets the tables if they have outgrown a few megabytes.
   void Trim();
 
  private:
+  Cost LengthOf(ArcId arc) const;
+
   const Network* network_;
   Metric metric_ = Metric::kHops;
   const IdVector<ArcId, float>* noise_ = nullptr;  // If set, it replaces the metric.
-  graph::Dijkstra<Cost> search_{kUnreachable};
-  IdVector<NodeId, Table> tables_;
-  size_t entries_ = 0;
+  absl::node_hash_map<NodeId, Table> tables_;
 };
 
 }  // namespace lightpath::routing

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/base/work.h"
 #include "control/optics/modes.h"
 #include "control/optics/tuning.h"
 
@@ -141,6 +142,7 @@ PricedRoute ModeSearch::WithEqualEnds(const Demand& demand, RouteSearch::Terms t
 
 PricedRoute ModeSearch::Along(const Demand& demand, const Path& path,
                               AvailableSpectrum& available) {
+  work::Checkpoint(std::ssize(path));
   const std::optional<Format> format = NarrowestFormat(*network_, demand, path);
   if (!format) return {};
   std::ranges::fill(starts_, ~Word{0});

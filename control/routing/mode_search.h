@@ -35,7 +35,7 @@ class ModeSearch {
   // Whether the last search failed without being sure that there is no route.
   bool gave_up() const { return gave_up_; }
 
-  const Distances::Table& HopsTo(NodeId target) { return search_.HopsTo(target); }
+  Distances::Table& HopsTo(NodeId target) { return search_.HopsTo(target); }
 
   // Assigns a slot on a given path, without relays. It does not check the demand's constraints.
   PricedRoute Along(const Demand& demand, const Path& path, AvailableSpectrum& available);

@@ -5,29 +5,62 @@
 #include <map>
 #include <numeric>
 #include <random>
+#include <ranges>
 #include <utility>
+
+#include <absl/functional/function_ref.h>
+
+#include "control/base/work.h"
 
 namespace lightpath::routing {
 namespace {
 
-constexpr size_t kSearchesPerLightpath = 8;
-constexpr size_t kBaseSearches = 400;
+constexpr int64_t kSearchesPerLightpath = 7;
+constexpr int64_t kBaseSearches = 400;
 constexpr int kMaxOrders = 24;
 constexpr int kMaxChain = 8;
 // Of a detour that pre-empts extra traffic, or suspends the backups of others.
 constexpr Cost kDisplacementCost = 128 * kRelayCost;
 
-class Planner {
+// A group may work this many times its limit on ejections and other orders.
+constexpr int64_t kImprovementWork = 16;
+
+void IncludeOwn(AvailableSpectrum& available, const Stranded& stranded, bool displaces) {
+  available.IncludeOwn(CellsOf(stranded.working, stranded.demand.sharing), true);
+  available.IncludeOwn(stranded.own_backup, false);
+  if (displaces) available.IncludeOwn(stranded.shared_backup, false);
+}
+
+// `exclude()` takes the other detours out of the router's available spectrum.
+PricedRoute FindDetour(Router& router, const Stranded& stranded,
+                       std::span<const PlannedDetour> earlier, absl::FunctionRef<void()> exclude) {
+  const auto search = [&](bool displaces) {
+    AvailableSpectrum& available = router.available();
+    available.Open(stranded.demand, RouteRole::kDetour, Relaxation::kNone);
+    for (const PlannedDetour& other : earlier) available.Exclude(other.route, other.sharing);
+    exclude();
+    IncludeOwn(available, stranded, displaces);
+    return router.search().FindPreferring(stranded.working, stranded.demand, available);
+  };
+  PricedRoute detour = search(false);
+  if (detour || stranded.shared_backup.empty()) return detour;
+  detour = search(true);
+  if (detour) detour.cost += kDisplacementCost;
+  return detour;
+}
+
+}  // namespace
+
+class DetourGroup::Planner {
  public:
-  Planner(Router& router, std::span<const Stranded> stranded)
-      : router_(router),
-        stranded_(stranded),
-        own_workings_(stranded.size()),
-        own_backups_(stranded.size()),
-        shared_backups_(stranded.size()),
-        placed_(stranded.size()),
-        pinned_(stranded.size()),
-        budget_(kBaseSearches + kSearchesPerLightpath * stranded.size()) {}
+  explicit Planner(const DetourGroup& group)
+      : router_(group.router_),
+        group_(group),
+        stranded_(group.stranded_),
+        placed_(stranded_.size()),
+        pinned_(stranded_.size()),
+        searches_left_(kBaseSearches + kSearchesPerLightpath * std::ssize(stranded_)),
+        last_work_(work::Own() + kImprovementWork * group.work_limit_) {}
 
   std::vector<Route> Run() {
     std::vector<size_t> order = Restorable();
@@ -42,7 +75,7 @@ class Planner {
         best_score = score;
         best = placed_;
       }
-      if (count == order.size() || searches_ >= budget_) break;
+      if (count == order.size() || !MayImprove()) break;
       std::ranges::shuffle(order, random);
     }
     placed_ = std::move(best);
@@ -62,55 +95,29 @@ class Planner {
   enum class Respect : uint8_t { kAll, kPinned };
 
   // The lightpaths that have a detour when no other is placed, cheapest first.
-  std::vector<size_t> Restorable() {
+  std::vector<size_t> Restorable() const {
     std::vector<size_t> restorable;
-    std::vector<Cost> alone(stranded_.size());
     for (size_t i = 0; i < stranded_.size(); ++i) {
-      const Reservation& reservation = router_.ledger()[stranded_[i].id];
-      own_workings_[i] = CellsOf(reservation[RouteRole::kWorking], reservation.sharing);
-      ForCells(
-          reservation[RouteRole::kBackup], reservation.sharing, [&](const Hop& cell, bool two_way) {
-            const auto is_held_as = [&](ReservationKind kind) {
-              std::vector<Claim> claims;
-              router_.ledger().AddOverlapping(stranded_[i].id, cell, two_way, kind, claims);
-              return !claims.empty();
-            };
-            if (is_held_as(ReservationKind::kActivated)) return;
-            const bool is_shared =
-                is_held_as(ReservationKind::kExtraTraffic) || is_held_as(ReservationKind::kShared);
-            (is_shared ? shared_backups_ : own_backups_)[i].push_back(cell);
-          });
-      if (const PricedRoute detour = Search(i, Respect::kAll)) {
-        restorable.push_back(i);
-        alone[i] = detour.cost;
-      }
+      if (group_.alone_[i]) restorable.push_back(i);
     }
-    std::ranges::stable_sort(restorable, {}, [&](size_t i) { return alone[i]; });
+    std::ranges::stable_sort(restorable, {}, [&](size_t i) { return group_.alone_[i].cost; });
     return restorable;
   }
 
-  PricedRoute Search(size_t i, Respect respect) {
-    ++searches_;
-    PricedRoute detour = SearchWith(i, respect, {});
-    if (detour || shared_backups_[i].empty()) return detour;
-    detour = SearchWith(i, respect, shared_backups_[i]);
-    if (detour) detour.cost += kDisplacementCost;
-    return detour;
-  }
+  bool MayImprove() const { return searches_left_ > 0 && work::Own() < last_work_; }
 
-  PricedRoute SearchWith(size_t i, Respect respect, std::span<const Hop> more_cells) {
-    AvailableSpectrum& available = router_.available();
-    available.Open(stranded_[i].demand, RouteRole::kDetour, Relaxation::kNone);
-    for (size_t other = 0; other < placed_.size(); ++other) {
-      if (other != i && (respect == Respect::kAll || pinned_[other])) {
-        available.Exclude(placed_[other].route, SharingClassOf(other));
+  PricedRoute Search(size_t i, Respect respect) {
+    --searches_left_;
+    const auto counts = [&](size_t other) {
+      return other != i && placed_[other] && (respect == Respect::kAll || pinned_[other]);
+    };
+    const auto others = std::views::iota(size_t{0}, placed_.size());
+    if (std::ranges::none_of(others, counts)) return group_.alone_[i];
+    return FindDetour(router_, stranded_[i], group_.earlier_, [&] {
+      for (const size_t other : others) {
+        if (counts(other)) router_.available().Exclude(placed_[other].route, SharingClassOf(other));
       }
-    }
-    available.IncludeOwn(own_workings_[i], true);
-    available.IncludeOwn(own_backups_[i], false);
-    available.IncludeOwn(more_cells, false);
-    return router_.search().FindPreferring(router_.ledger()[stranded_[i].id][RouteRole::kWorking],
-                                           stranded_[i].demand, available);
+    });
   }
 
   const SharingClass& SharingClassOf(size_t i) const { return stranded_[i].demand.sharing; }
@@ -136,9 +143,10 @@ class Planner {
       Assign(i, std::move(detour));
       return true;
     }
-    while (depth < kMaxChain && searches_ < budget_) {
+    while (depth < kMaxChain && MayImprove()) {
       PricedRoute detour = Search(i, Respect::kPinned);
       if (!detour) break;
+      work::Checkpoint(std::ssize(placed_));
       const size_t mark = undo_.size();
       std::vector<size_t> ejected;
       for (size_t other = 0; other < placed_.size(); ++other) {
@@ -190,23 +198,47 @@ class Planner {
   }
 
   Router& router_;
+  const DetourGroup& group_;
   const std::span<const Stranded> stranded_;
-  std::vector<std::vector<Hop>> own_workings_;
-  // Each backup's cells that no other has activated: those that it has to itself, and the rest.
-  std::vector<std::vector<Hop>> own_backups_;
-  std::vector<std::vector<Hop>> shared_backups_;
   std::vector<PricedRoute> placed_;
   std::vector<bool> pinned_;  // May not be ejected.
   std::vector<std::pair<size_t, PricedRoute>> undo_;
-  const size_t budget_;
-  size_t searches_ = 0;
+  int64_t searches_left_;
+  const int64_t last_work_;
   bool ejected_any_ = false;
 };
 
-}  // namespace
+Stranded::Stranded(const Ledger& ledger, LightpathId id, Demand needs, uint32_t rank,
+                   const SupposedFailure& supposed)
+    : demand(std::move(needs)), priority(rank), working(ledger[id][RouteRole::kWorking]) {
+  ForCells(ledger[id][RouteRole::kBackup], ledger[id].sharing, [&](const Hop& cell, bool two_way) {
+    std::vector<Claim> others;
+    supposed.AddActivated(ledger, id, cell, two_way, others);
+    if (!others.empty()) return;
+    for (const ReservationKind kind : {ReservationKind::kExtraTraffic, ReservationKind::kShared})
+      ledger.AddOverlapping(id, cell, two_way, kind, others);
+    (others.empty() ? own_backup : shared_backup).push_back(cell);
+  });
+}
 
-std::vector<Route> PlanDetours(Router& router, std::span<const Stranded> stranded) {
-  return Planner(router, stranded).Run();
+DetourGroup::DetourGroup(Router& router, int64_t work_limit, std::span<const PlannedDetour> earlier)
+    : router_(router), work_limit_(work_limit), work_before_(work::Own()), earlier_(earlier) {}
+
+bool DetourGroup::full() const {
+  return !stranded_.empty() && work::Own() - work_before_ >= work_limit_;
+}
+
+void DetourGroup::Add(Stranded stranded) {
+  alone_.push_back(FindDetour(router_, stranded, earlier_, [] {}));
+  stranded_.push_back(std::move(stranded));
+}
+
+std::vector<Route> DetourGroup::Plan() { return Planner(*this).Run(); }
+
+bool AllowsDetour(Router& router, const Stranded& stranded, const Route& detour) {
+  router.available().Open(stranded.demand, RouteRole::kDetour, Relaxation::kNone);
+  IncludeOwn(router.available(), stranded, true);
+  return router.available().Allows(stranded.demand, detour);
 }
 
 }  // namespace lightpath::routing

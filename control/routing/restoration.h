@@ -9,18 +9,31 @@
 #include "control/network/demand.h"
 #include "control/network/route.h"
 #include "control/routing/router.h"
+#include "control/spectrum/supposed_failure.h"
 
 namespace lightpath::routing {
 
-// A lightpath in the ledger that has no usable route.
+// A lightpath that has no usable route. It is a copy, which stays valid while the ledger changes.
 struct Stranded {
-  LightpathId id;
+  Stranded(const Ledger& ledger, LightpathId id, Demand needs, uint32_t rank,
+           const SupposedFailure& supposed = {});
+
   Demand demand;
-  uint32_t priority = 0;
+  uint32_t priority;
+  Route working;
+  // Its backup's cells that no other has activated: those that it has to itself, and the rest.
+  std::vector<Hop> own_backup;
+  std::vector<Hop> shared_backup;
 };
 
-// Finds detours for as many lightpaths as it can, counting higher priorities first. The others get
-// an empty route. The ledger is not changed.
+// A detour that has been planned, and that the ledger does not hold.
+struct PlannedDetour {
+  Route route;
+  SharingClass sharing;
+};
+
+// Finds detours for as many lightpaths of a group as it can, counting higher priorities first. The
+// ledger is not changed.
 //
 // A detour takes free channels and the lightpath's own, never another's reservation. Where its
 // own backup shares a channel with another lightpath, it takes that only if it must. It keeps as
@@ -33,6 +46,34 @@ struct Stranded {
 // path in bipartite matching. While some are left out, other orders are tried. The number of
 // searches is linear in the number of lightpaths, and each search first excludes all detours placed
 // so far.
-std::vector<Route> PlanDetours(Router& router, std::span<const Stranded> stranded);
+//
+// No detour can be lit before the group's plan is complete, so a group is limited by its work.
+class DetourGroup {
+ public:
+  // The group is full after `work_limit` units of work. Its detours keep clear of `earlier`, which
+  // must outlive it.
+  DetourGroup(Router& router, int64_t work_limit, std::span<const PlannedDetour> earlier = {});
+
+  bool full() const;
+  // Searches for the lightpath's detour as if it were alone.
+  void Add(Stranded stranded);
+  // In the order of Add. A lightpath that gets no detour has an empty route.
+  std::vector<Route> Plan();
+
+  const Stranded& operator[](size_t i) const { return stranded_[i]; }
+
+ private:
+  class Planner;
+
+  Router& router_;
+  const int64_t work_limit_;
+  const int64_t work_before_;
+  const std::span<const PlannedDetour> earlier_;
+  std::vector<Stranded> stranded_;
+  std::vector<PricedRoute> alone_;
+};
+
+// Whether a detour that was found earlier is open to the lightpath now.
+bool AllowsDetour(Router& router, const Stranded& stranded, const Route& detour);
 
 }  // namespace lightpath::routing

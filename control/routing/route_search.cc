@@ -5,6 +5,7 @@
 #include <functional>
 #include <utility>
 
+#include "control/base/work.h"
 #include "control/optics/modes.h"
 
 namespace lightpath::routing {
@@ -26,6 +27,9 @@ constexpr size_t kShortRouteHops = 2;
 // The flood visits every node. On a large network it waits until the search has cost as much.
 constexpr size_t kSmallNetworkNodes = 128;
 constexpr size_t kNodesFloodedPerLabel = 4;
+// A search that has this many labels reserves address space for all that it may get. Otherwise the
+// doubling of its tables would hold the thread for many milliseconds.
+constexpr size_t kLabelsBeforeReserving = 4096;
 
 }  // namespace
 
@@ -42,6 +46,7 @@ PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
   available_ = &available;
   assignment_ = &assignment;
   gave_up_ = hit_limit_ = missed_narrowly_ = false;
+  UntrackNodes();  // The last search may have been cancelled.
   limits_turns_ = available.limits_any_turns();
   places_ = network_->node_count() + (limits_turns_ ? network_->arc_count() : 0);
   if (!PlanStages() || !PlanBudget()) return {};
@@ -69,6 +74,7 @@ bool RouteSearch::Exists(const Demand& demand, AvailableSpectrum& available) {
   flood_.assign(1, demand.source);
   used_places_.push_back(demand.source.index());
   for (size_t next = 0; next < flood_.size(); ++next) {
+    work::Checkpoint(NodeWork());
     const NodeId node = flood_[next];
     const std::span<const Word> here = Settled(node.index());
     for (const ArcId arc : network_->ArcsFrom(node)) {
@@ -121,36 +127,56 @@ void RouteSearch::TuneHeuristic() {
   const bool may_flood = !terms_.relays && stages_.size() == 1 && !limits_turns_;
   prune_after_ = may_flood ? kLabelsBeforePruning + kLabelsPerHopBeforePruning * hops : 0;
   hop_estimate_ = available_->has_cheap() ? available_->cheap_cost() : kHopCost;
-  if (!available_->priced() || terms_.relays) return;
-  Cost least = kUnreachable;
-  for (const ArcId arc : network_->ArcsFrom(demand_->source)) {
-    available_->Free(arc);
-    least = std::min(least, available_->Price(arc));
-    if (may_flood && available_->Price(arc) > kHopCost && hops > kShortRouteHops) prune_after_ = 1;
+  if (available_->priced() && !terms_.relays) {
+    Cost least = kUnreachable;
+    for (const ArcId arc : network_->ArcsFrom(demand_->source)) {
+      available_->Free(arc);
+      least = std::min(least, available_->Price(arc));
+      if (may_flood && available_->Price(arc) > kHopCost && hops > kShortRouteHops)
+        prune_after_ = 1;
+    }
+    if (!available_->has_cheap()) hop_estimate_ = least;
   }
-  if (available_->has_cheap()) return;
-  hop_estimate_ = least;
+  if (may_flood && network_->node_count() > kSmallNetworkNodes)
+    prune_after_ = std::max(prune_after_, network_->node_count() / kNodesFloodedPerLabel);
 }
 
 void RouteSearch::ClearSettled(size_t stages) {
   for (const size_t place : used_places_) {
     std::ranges::fill(Settled(place), 0);
     if (place < fronts_.size()) fronts_[place].clear();
+    work::Checkpoint(static_cast<int64_t>(words_ / 16));
   }
   used_places_.clear();
-  settled_.resize(std::max(settled_.size(), stages * places_ * words_));
+  if (settled_.size() < stages * places_ * words_)
+    settled_ = ZeroedVector<Word>(stages * places_ * words_);
 }
 
 std::span<Word> RouteSearch::NextChannels() {
   const auto index = static_cast<uint32_t>(labels_.size());
-  if (channels_.size() < (index + 1) * words_) channels_.resize(2 * (index + 1) * words_);
+  if (channels_.size() < (index + 1) * words_) [[unlikely]]
+    MakeRoomForLabels();
   return Channels(index);
+}
+
+void RouteSearch::MakeRoomForLabels() {
+  size_t room = 2 * (labels_.size() + 1);
+  if (labels_.size() >= kLabelsBeforeReserving) room = std::max(room, 2 * kMaxFrontLabels);
+  channels_.resize(room * words_);
+  labels_.reserve(room);
+  queue_.reserve(room);
+  if (network_->quality() != nullptr) spent_.reserve(room);
 }
 
 PricedRoute RouteSearch::Run(Mode mode) {
   mode_ = mode;
   ClearSettled(stages_.size());
-  if (UsesFronts()) fronts_.resize(std::max(fronts_.size(), stages_.size() * places_));
+  if (UsesFronts()) {
+    constexpr size_t kFrontsAtOnce = 256;
+    fronts_.reserve(stages_.size() * places_);
+    for (; fronts_.size() < stages_.size() * places_; work::Checkpoint(kFrontsAtOnce / 16))
+      fronts_.resize(std::min(fronts_.size() + kFrontsAtOnce, stages_.size() * places_));
+  }
   labels_.clear();
   spent_.clear();
   queue_.clear();
@@ -168,14 +194,11 @@ PricedRoute RouteSearch::Run(Mode mode) {
   if (UsesFronts()) max_labels = std::min(max_labels, kMaxFrontLabels);
   if (mode.every_path) max_labels = kMaxEnumeratedLabels;
   Cost least = terms_.below;
-  const size_t nodes = network_->node_count();
-  const size_t prune_at = prune_after_ > 0 && nodes > kSmallNetworkNodes
-                              ? std::max(prune_after_, nodes / kNodesFloodedPerLabel)
-                              : prune_after_;
   size_t expanded = 0;
   uint32_t best = kSourceLabel;  // Until a route is found.
   uint16_t channel = 0;
   while (!queue_.empty() && queue_.front().estimate < least && routes_left > 0) {
+    work::Checkpoint(NodeWork());
     std::ranges::pop_heap(queue_, std::greater<>());
     const uint32_t index = queue_.back().label;
     queue_.pop_back();
@@ -187,7 +210,7 @@ PricedRoute RouteSearch::Run(Mode mode) {
         break;
       }
       Expand(index);
-      if (++expanded == prune_at) RuleOutDeadEnds();
+      if (++expanded == prune_after_) RuleOutDeadEnds();
       continue;
     }
     --routes_left;
@@ -205,6 +228,7 @@ PricedRoute RouteSearch::Run(Mode mode) {
 // reach the destination, so that no label carries them further.
 void RouteSearch::RuleOutDeadEnds() {
   viable_.assign(places_ * words_, 0);
+  work::Checkpoint(std::ssize(viable_) / 128);
   in_flood_.assign(network_->node_count(), 0);
   const auto at = [&](NodeId node) { return &viable_[node.index() * words_]; };
   // Channels on which a route has already arrived need no second one.
@@ -212,6 +236,7 @@ void RouteSearch::RuleOutDeadEnds() {
   for (size_t i = 0; i < words_; ++i) at(demand_->destination)[i] = ~arrived[i];
   flood_.assign(1, demand_->destination);
   for (size_t next = 0; next < flood_.size(); ++next) {
+    work::Checkpoint(NodeWork());
     const NodeId node = flood_[next];
     in_flood_[node.index()] = 0;
     const Word* here = at(node);
@@ -229,6 +254,7 @@ void RouteSearch::RuleOutDeadEnds() {
     }
   }
   for (size_t place = 0; place < places_; ++place) {
+    work::Checkpoint(static_cast<int64_t>(words_ / 8));
     used_places_.push_back(place);
     for (size_t i = 0; i < words_; ++i)
       Settled(place)[i] |= ~(viable_[place * words_ + i] & at(demand_->source)[i]);

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "control/base/zeroed.h"
 #include "control/network/demand.h"
 #include "control/network/network.h"
 #include "control/network/route.h"
@@ -56,7 +57,7 @@ class RouteSearch {
   // Whether there is a route without relays. It ignores nodes to pass, length, reach and turns.
   bool Exists(const Demand& demand, AvailableSpectrum& available);
   // The distances to a node by Metric::kHops. They are valid until the next search.
-  const Distances::Table& HopsTo(NodeId target) { return distances_.To(target); }
+  Distances::Table& HopsTo(NodeId target) { return distances_.To(target); }
 
   // Whether the last search failed without being sure that there is no route.
   bool gave_up() const { return gave_up_; }
@@ -83,7 +84,7 @@ class RouteSearch {
   // The part of a route up to the next node to pass, or up to the destination.
   struct Stage {
     NodeId target;
-    const Distances::Table* distance;
+    Distances::Table* distance;
     Cost beyond;  // From the target to the destination.
   };
   struct Queued {
@@ -106,6 +107,9 @@ class RouteSearch {
   SpectrumAssignment::Pick PickFor(uint32_t label, std::span<const Word> starts);
   Route RouteTo(uint32_t label, uint16_t channel);
   void ClearSettled(size_t stages);
+  void MakeRoomForLabels();
+  // The work of settling one label and following its arcs.
+  int64_t NodeWork() const { return 3 + static_cast<int64_t>(words_ / 4); }
 
   // In route_search_relays.cc.
   bool SettleOnFront(uint32_t label);
@@ -115,6 +119,7 @@ class RouteSearch {
   // In route_search_loops.cc.
   PricedRoute WithoutLoops(PricedRoute walk);
   bool TrackRepeatedNodes(const Route& route);
+  void UntrackNodes();
   bool Passes(uint32_t label, NodeId node) const;
 
   // In route_search_quality.cc.
@@ -156,21 +161,21 @@ class RouteSearch {
   size_t places_ = 0;          // In each stage.
   int64_t max_metres_ = kAnyLength;
   // Distances by length. Null unless the length or the reach is limited.
-  const Distances::Table* length_left_ = nullptr;
+  Distances::Table* length_left_ = nullptr;
   std::optional<quality::Budget> budget_;  // If signal quality counts.
-  const Distances::Table* noise_left_ = nullptr;
+  Distances::Table* noise_left_ = nullptr;
   bool hit_limit_ = false;        // Whether a limit on length or noise has pruned a path.
   bool missed_narrowly_ = false;  // Whether a segment has passed the budget and failed its verdict.
   Cost hop_estimate_ = kHopCost;  // What the heuristic takes each remaining hop to cost.
-  size_t prune_after_ =
-      0;  // How many labels are expanded before RuleOutDeadEnds runs; 0 for never.
+  // How many labels are expanded before RuleOutDeadEnds runs; 0 for never.
+  size_t prune_after_ = 0;
 
   // Kept between searches to save allocations.
   std::vector<Stage> stages_;
   std::vector<Label> labels_;
   std::vector<quality::Budget::Spent> spent_;  // For each label, if there is a budget.
-  std::vector<Word> channels_;
-  std::vector<Word> settled_;
+  ZeroedVector<Word> channels_;
+  ZeroedVector<Word> settled_;
   // If UsesFronts(): the labels settled at each place, a Pareto front.
   std::vector<std::vector<uint32_t>> fronts_;
   // Only these places need clearing, so a search costs in proportion to what it visits.

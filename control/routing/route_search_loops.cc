@@ -31,12 +31,17 @@ PricedRoute RouteSearch::WithoutLoops(PricedRoute walk) {
     labels += labels_.size();
     if (missed_narrowly_) walk = AfterNarrowMiss(std::move(walk));
   }
-  for (const NodeId node : std::exchange(tracked_, {})) tracked_bits_[node] = 0;
+  UntrackNodes();
   if (!has_loop) return walk;
   // As a last resort, labels are compared as if the nodes that they have passed did not matter.
   walk = gave_up_ ? Run({.no_loops = true}) : PricedRoute();
   if (walk) gave_up_ = false;
   return walk;
+}
+
+void RouteSearch::UntrackNodes() {
+  for (const NodeId node : tracked_) tracked_bits_[node] = 0;
+  tracked_.clear();
 }
 
 // Returns whether there are any.

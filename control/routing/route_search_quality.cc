@@ -1,6 +1,7 @@
 // How the search heeds signal quality.
 #include <algorithm>
 
+#include "control/base/work.h"
 #include "control/optics/reach.h"
 #include "control/routing/route_search.h"
 
@@ -37,6 +38,7 @@ bool RouteSearch::SegmentWorks(uint32_t label) {
     if (labels_[label].arc.valid()) segment_.push_back(labels_[label].arc);
   }
   std::ranges::reverse(segment_);
+  work::Count(std::ssize(segment_));
   const bool works = budget_->Works(segment_);
   missed_narrowly_ |= !works;
   return works;

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/base/work.h"
 #include "control/routing/route_search.h"
 
 namespace lightpath::routing {
@@ -44,6 +45,7 @@ bool RouteSearch::SettleOnFront(uint32_t label) {
   const Label& late = labels_[label];
   const std::span<Word> channels = Channels(label);
   std::vector<uint32_t>& front = fronts_[Place(late)];
+  work::Count(std::ssize(front) / 4);
   for (const uint32_t other : front) {
     const Label& early = labels_[other];
     // A route takes at most one relay at a node, so a label that has taken it dominates none that

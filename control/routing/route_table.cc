@@ -1,5 +1,7 @@
 #include "control/routing/route_table.h"
 
+#include "control/base/work.h"
+
 namespace lightpath::routing {
 namespace {
 
@@ -13,18 +15,23 @@ RouteTable::RouteTable(const Network& network, size_t paths, Metric metric)
 
 const graph::BestFirstListing& RouteTable::Between(NodeId source, NodeId destination) {
   if (listed_.size() * paths_ > kMaxPathsKept) listed_.clear();
-  const auto [entry, is_new] = listed_.try_emplace({source, destination});
-  if (is_new) entry->second = List(source, destination);
-  return entry->second;
+  if (const auto known = listed_.find({source, destination}); known != listed_.end())
+    return known->second;
+  graph::BestFirstListing listing = List(source, destination);
+  return listed_[{source, destination}] = std::move(listing);
 }
 
 graph::BestFirstListing RouteTable::List(NodeId source, NodeId destination) {
   distances_.Trim();
-  const Distances::Table& remaining = distances_.To(destination);
+  Distances::Table& remaining = distances_.To(destination);
   if (remaining[source] >= kUnreachable) return {};
   return graph::ListBestFirst(
       *network_, source, destination, [&](ArcId arc) { return LengthOf(*network_, arc, metric_); },
-      [&](NodeId node) { return remaining[node]; }, {.paths = paths_, .steps = kMaxSteps});
+      [&](NodeId node) {
+        work::Checkpoint(3);
+        return remaining[node];
+      },
+      {.paths = paths_, .steps = kMaxSteps});
 }
 
 }  // namespace lightpath::routing

@@ -7,6 +7,7 @@
 
 #include "control/optics/tuning.h"
 #include "control/routing/common_slot_search.h"
+#include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::routing {
 namespace {
@@ -14,6 +15,18 @@ namespace {
 // A first pair is accepted at once if its backup costs less than this many hops of its working
 // route. Another working route would add more than a better backup could save.
 constexpr Cost kGoodBackupHops = 2;
+
+// Both routes start and end at the same ports, so the backup may reuse the working route's
+// frequency in their add/drop groups.
+std::vector<Hop> WithGroupCellsOf(const Route& working, const SharingClass& sharing,
+                                  Router::Cells own) {
+  std::vector<Hop> cells = CellsOf(working, sharing);
+  std::erase_if(cells, [&](const Hop& cell) {
+    return LinkOf(cell.arc) != sharing.add_group && LinkOf(cell.arc) != sharing.drop_group;
+  });
+  cells.insert(cells.end(), own.begin(), own.end());
+  return cells;
+}
 
 }  // namespace
 
@@ -275,14 +288,7 @@ RoutingResult Router::FindListed(const Demand& demand, Relaxation relaxation, Ce
 }
 
 Route Router::FindBackup(const Demand& demand, const Route& working, Cells own) {
-  // Both routes start and end at the same ports, so the backup may reuse the working route's
-  // frequency in their add/drop groups.
-  std::vector<Hop> cells = CellsOf(working, demand.sharing);
-  std::erase_if(cells, [&](const Hop& cell) {
-    return LinkOf(cell.arc) != demand.sharing.add_group &&
-           LinkOf(cell.arc) != demand.sharing.drop_group;
-  });
-  cells.insert(cells.end(), own.begin(), own.end());
+  const std::vector<Hop> cells = WithGroupCellsOf(working, demand.sharing, own);
   if (!NeedsOneTuning(demand.retuning))
     return BackupFor(demand, working, Relaxation::kNone, cells).route;
   // A stored working route may have a different slot at each end. No new route may be like it.
@@ -290,6 +296,25 @@ Route Router::FindBackup(const Demand& demand, const Route& working, Cells own) 
   Demand on_slot = demand;
   KeepTuning(ledger_->network(), working, on_slot);
   return BackupFor(on_slot, working, Relaxation::kNone, cells).route;
+}
+
+bool Router::AllowsWorking(const Demand& demand, const Route& working, Cells own) {
+  available_.Open(demand, RouteRole::kWorking, Relaxation::kNone);
+  available_.IncludeOwn(own, false);
+  return available_.Allows(demand, working);
+}
+
+bool Router::AllowsBackup(const Demand& demand, const RoutePair& routes, Cells own) {
+  if (routes.backup.empty()) return true;
+  available_.Open(demand, RouteRole::kBackup, Relaxation::kNone);
+  available_.IncludeOwn(WithGroupCellsOf(routes.working, demand.sharing, own), false);
+  const auto is_shared_backup = [](const Claim& claim) {
+    return claim.kind == ReservationKind::kShared;
+  };
+  return available_.Allows(demand, routes.backup) &&
+         std::ranges::none_of(
+             Conflicts(*ledger_, LightpathId(), demand.sharing, routes, RouteRole::kBackup),
+             is_shared_backup);
 }
 
 PricedRoute Router::BackupFor(const Demand& demand, const Route& working, Relaxation relaxation,
@@ -329,12 +354,15 @@ void Router::CloseForBackup(const Demand& demand, std::span<const RiskId> risks,
     if (demand.sharing.node_diverse || !ledger_->network().NodeOf(risk).valid())
       available_.Close(risk);
     if (!shares) continue;
-    ledger_->ForEachBackupNeededAfter(
-        risk, demand.sharing, [&](LightpathId id, const Reservation& other) {
-          if (id.index() >= visited_.size()) visited_.resize(2 * id.index() + 1);
-          if (std::exchange(visited_[id], visit_) == visit_) return;
-          available_.Exclude(other[RouteRole::kBackup], other.sharing);
-        });
+    needed_.clear();
+    ledger_->ForEachBackupNeededAfter(risk, demand.sharing, [&](LightpathId id) {
+      if (id.index() >= visited_.size()) visited_.resize(2 * id.index() + 1);
+      if (std::exchange(visited_[id], visit_) == visit_) return;
+      needed_.push_back(id);
+    });
+    // Exclude may pause, so it is called outside the ledger's loop.
+    for (const LightpathId id : needed_)
+      available_.Exclude((*ledger_)[id][RouteRole::kBackup], (*ledger_)[id].sharing);
   }
 }
 

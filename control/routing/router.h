@@ -32,6 +32,9 @@ struct RoutingResult {
 
 // Chooses routes and channels for one demand at a time. It reads the ledger and never changes it.
 //
+// In a Fiber, a search pauses at each work::Checkpoint. The ledger and the conditions may change
+// meanwhile, and the result must then be checked with AllowsWorking and AllowsBackup.
+//
 // For a protected demand it tries the best working route, and then each path of Suurballe's pair.
 // If none of these has a backup (a "trap topology"), it branches. It finds a minimal set of the
 // working route's risks that rules out every backup. The working route of any solution must avoid
@@ -62,6 +65,11 @@ class Router {
   // A backup for a working route that the lightpath has reserved. Empty if there is none. If the
   // demand needs one tuning, the backup has the working route's.
   Route FindBackup(const Demand& demand, const Route& working, Cells own = {});
+
+  // Whether a route that was found before the ledger or the conditions changed is still open to the
+  // demand. `own` is as for the search that found it. These two never reach a work::Checkpoint.
+  bool AllowsWorking(const Demand& demand, const Route& working, Cells own = {});
+  bool AllowsBackup(const Demand& demand, const RoutePair& routes, Cells own = {});
 
   // For callers that set up searches of their own, as restoration and diagnosis do.
   AvailableSpectrum& available() { return available_; }
@@ -99,6 +107,7 @@ class Router {
   // A lightpath's backup is already excluded from available_ if its entry equals visit_.
   IdVector<LightpathId, uint64_t> visited_;
   uint64_t visit_ = 0;
+  std::vector<LightpathId> needed_;  // Kept between searches to save allocations.
 };
 
 }  // namespace lightpath::routing

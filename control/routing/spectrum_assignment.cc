@@ -4,6 +4,8 @@
 #include <bit>
 #include <numeric>
 
+#include "control/base/work.h"
+
 namespace lightpath::routing {
 namespace {
 
@@ -81,6 +83,7 @@ uint16_t SpectrumAssignment::ByUse(std::span<const Word> starts, int width) {
     for (const ArcId arc : network.ArcsFrom(node)) {
       for (size_t i = 0; i < held.size(); ++i) held[i] = ledger_->AnyHeld(arc, i);
       ForChannels(held, [&](int channel) { ++uses_[channel]; });
+      work::Checkpoint(1 + Count(held) / 32);
     }
   }
   const int sign = rule_ == Policy::Choice::kMostUsed ? -1 : 1;

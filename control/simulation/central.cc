@@ -18,7 +18,8 @@ class Controller {
     routing::Cost least = INT64_MAX;
     for (const NodeId node : network.nodes()) {
       distances.Trim();
-      routing::Distances::Table table = distances.To(node);
+      IdVector<NodeId, routing::Cost> table(network.node_count());
+      for (const NodeId other : network.nodes()) table[other] = distances.To(node)[other];
       // In a disconnected network, each other component is taken to have a controller at no
       // distance.
       std::ranges::replace(table, routing::kUnreachable, 0);
@@ -45,7 +46,7 @@ class Controller {
 
   const Network& network_;
   const Timing timing_;
-  routing::Distances::Table distances_;
+  IdVector<NodeId, routing::Cost> distances_;
   double free_at_ = 0;
 };
 

@@ -72,7 +72,7 @@ class Signalling {
   // leads to no node already passed.
   ArcId NextArc(NodeId node, const Attempt& attempt, bool deflect) {
     distances_.Trim();
-    const routing::Distances::Table& rest = distances_.To(attempt.call.destination);
+    routing::Distances::Table& rest = distances_.To(attempt.call.destination);
     ArcId best;
     routing::Cost least = routing::kUnreachable;
     for (const ArcId arc : network_.ArcsFrom(node)) {

@@ -21,18 +21,9 @@ struct LinkRestriction {
 
 // The state of fibres and devices, as far as it limits routing beyond the ledger's reservations.
 struct Conditions {
-  explicit Conditions(const Network& network)
-      : restrictions(network.link_count()),
-        lit(network.NewChannelMap()),
-        foreign(network.NewChannelMap()),
-        stuck(network.NewChannelMap()),
-        held_for_move(network.NewChannelMap()) {
-    for (const NodeId node : network.nodes()) {
-      if (!network.SwitchesFibres(node)) continue;
-      for (const ArcId arc : network.ArcsFrom(node))
-        restrictions[LinkOf(arc)].fibre_switched = true;
-    }
-  }
+  explicit Conditions(const Network& network) { SetNetwork(network); }
+  // Clears the restrictions, and fits the maps to a revised network. They keep their channels.
+  void SetNetwork(const Network& network);
 
   IdVector<LinkId, LinkRestriction> restrictions;
   ChannelMap lit;      // Channels that have a cross-connect, or may have.

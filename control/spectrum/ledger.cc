@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "control/base/check.h"
+#include "control/base/work.h"
 
 namespace lightpath {
 namespace {
@@ -23,7 +24,24 @@ bool IsSharer(const Reservation& reservation, RouteRole role) {
 
 Ledger::Ledger(const Network& network)
     : network_(&network), claims_(network.link_count()), sharers_(network.link_count()) {
-  held_.fill(network.NewChannelMap());
+  for (ChannelMap& map : held_) map = network.NewChannelMap();
+}
+
+void Ledger::DiscardInSlices() {
+  for (Reservation& reservation : reservations_) {
+    reservation = {};
+    work::Checkpoint(2);
+  }
+  for (const LinkId link : claims_.ids()) {
+    claims_[link] = std::vector<Claim>();
+    sharers_[link] = std::vector<LightpathId>();
+    work::Checkpoint(2);
+  }
+  for (ChannelMap& map : held_) {
+    const auto pages = static_cast<int64_t>(2 * claims_.size() * map.words() / 512);
+    map = {};
+    work::Checkpoint(pages);
+  }
 }
 
 void Ledger::Set(LightpathId id, Reservation reservation) {
@@ -66,6 +84,7 @@ std::vector<Claim> Ledger::Overlapping(LightpathId self, const Route& route,
 void Ledger::AddOverlapping(LightpathId self, const Hop& cell, bool two_way, ReservationKind kind,
                             std::vector<Claim>& found) const {
   if (!held(kind).HasAny(cell, two_way)) return;
+  work::Count(1 + std::ssize(claims_[LinkOf(cell.arc)]) / 32);
   for (const Claim& claim : claims_[LinkOf(cell.arc)]) {
     if (claim.kind == kind && claim.holder != self && claim.Meets(cell, two_way)) {
       found.push_back(claim);
@@ -82,6 +101,7 @@ void Ledger::Enter(LightpathId id, RouteRole role, ReservationKind kind) {
     // These lists are much of the daemon's memory, so they do not grow by doubling.
     if (claims.size() == claims.capacity()) claims.reserve(claims.size() + claims.size() / 8 + 8);
     claims.push_back(claim);
+    work::Count(1);
     Mark(claim);
   });
   if (!IsSharer(reservation, role)) return;
@@ -96,6 +116,7 @@ void Ledger::Withdraw(LightpathId id, RouteRole role, ReservationKind kind) {
     std::vector<Claim>& claims = claims_[LinkOf(cell.arc)];
     map.Remove(cell.arc, cell.slot);
     map.Remove(Reverse(cell.arc), cell.slot);
+    work::Count(1 + std::ssize(claims) / 32);
     // Other claims of the same kind may be on those channels, and are marked again.
     Claim* own = nullptr;
     for (Claim& claim : claims) {

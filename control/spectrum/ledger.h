@@ -44,6 +44,7 @@ struct Reservation {
 
   const Route& operator[](RouteRole role) const { return routes[static_cast<size_t>(role)]; }
   Route& operator[](RouteRole role) { return routes[static_cast<size_t>(role)]; }
+  friend bool operator==(const Reservation&, const Reservation&) = default;
 };
 
 // The routes that are reserved in advance.
@@ -91,6 +92,10 @@ class Ledger {
   std::span<const Claim> ClaimsOn(LinkId link) const { return claims_[link]; }
   bool any_node_diverse() const { return node_diverse_count_ > 0; }
 
+  // Makes room for the ids below this.
+  void Reserve(size_t id_limit) { reservations_.reserve(id_limit); }
+  // Releases everything, and may reach a work::Checkpoint. The ledger is of no use afterwards.
+  void DiscardInSlices();
   // Replaces all that the lightpath holds. An empty Reservation releases it.
   void Set(LightpathId id, Reservation reservation);
   void SetRoute(LightpathId id, RouteRole role, Route route);
@@ -102,7 +107,7 @@ class Ledger {
   void AddOverlapping(LightpathId self, const Hop& cell, bool two_way, ReservationKind kind,
                       std::vector<Claim>& found) const;
 
-  // Calls `visit(id, reservation)`, perhaps more than once, for each lightpath whose shared backup
+  // Calls `visit(id)`, perhaps more than once, for each lightpath whose shared backup
   // the risk would activate. A lightpath of class `sharing` that the same risk cuts may not share
   // with those. This is BackupsMayShare turned into an index: it visits only the lightpaths on the
   // risk's links.
@@ -129,8 +134,8 @@ void Ledger::ForEachBackupNeededAfter(RiskId risk, const SharingClass& sharing, 
   const NodeId node = network_->NodeOf(risk);
   for (const LinkId link : network_->LinksOf(risk)) {
     for (const LightpathId id : sharers_[link]) {
-      const Reservation& reservation = reservations_[id];
       if (node.valid()) {
+        const Reservation& reservation = reservations_[id];
         // No backup helps against the failure of a lightpath's own end node.
         const Route& working = reservation[RouteRole::kWorking];
         const bool ends_here = network_->tail(working.front().arc) == node ||
@@ -138,7 +143,7 @@ void Ledger::ForEachBackupNeededAfter(RiskId risk, const SharingClass& sharing, 
         if (ends_here || DiversityBetween(sharing, reservation.sharing) == TransitNodes::kLeaveOut)
           continue;
       }
-      visit(id, reservation);
+      visit(id);
     }
   }
 }

@@ -1,9 +1,11 @@
 #include "control/spectrum/ports.h"
 
 #include <bit>
+#include <utility>
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/base/work.h"
 
 namespace lightpath {
 
@@ -13,6 +15,20 @@ Ports::Ports(const Network& network) : network_(&network), nodes_(network.node_c
     for (const std::string& port : nodes_[node].names) {
       nodes_[node].listed.emplace(port, nodes_[node].listed.size());
     }
+    work::Checkpoint(1 + 2 * std::ssize(nodes_[node].names));
+  }
+}
+
+void Ports::SwapLists(Ports& revised) {
+  network_ = revised.network_;
+  nodes_.resize(revised.nodes_.size());
+  for (const NodeId node : nodes_.ids()) {
+    AtNode& at = nodes_[node];
+    if (at.names == revised.nodes_[node].names) continue;
+    std::swap(at.names, revised.nodes_[node].names);
+    std::swap(at.listed, revised.nodes_[node].listed);
+    at.bits.clear();
+    for (const auto& [port, sides] : std::exchange(at.taken, {})) Record(node, port, sides);
   }
 }
 
@@ -24,7 +40,7 @@ absl::Status Ports::Check(NodeId node, const std::string& port) const {
   }
   const bool any_name = nodes_[node].names.empty() && !spec.add_drop_port_count &&
                         !network_->RelayAtPort(node, port).valid();
-  if (any_name || IndexOf(node, port)) return absl::OkStatus();
+  if (any_name || IndexOf(node, port).value_or(SIZE_MAX) < CountAt(node)) return absl::OkStatus();
   return Invalid("node {} has no add/drop port named {}", Quoted(spec.name), Quoted(port));
 }
 
@@ -80,7 +96,7 @@ std::optional<size_t> Ports::IndexOf(NodeId node, const std::string& port) const
     return found == listed.end() ? std::nullopt : std::optional(found->second);
   }
   const std::optional<size_t> index = PortNumber(port);
-  return index && *index < CountAt(node) ? index : std::nullopt;
+  return index && *index < kMaxAddDropPorts ? index : std::nullopt;
 }
 
 void Ports::Record(NodeId node, const std::string& port, Sides taken) {

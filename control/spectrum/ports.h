@@ -31,7 +31,11 @@ constexpr Sides DestinationSides(bool two_way) { return {two_way, true}; }
 // Which add/drop ports are taken. A port with a transponder is always taken whole.
 class Ports {
  public:
+  // It may reach a work::Checkpoint.
   explicit Ports(const Network& network);
+  // Takes over the network and the lists of ports from `revised`, which has none taken and gets the
+  // old lists. Release the ports whose transponders change before this, and take them again after.
+  void SwapLists(Ports& revised);
 
   // INVALID_ARGUMENT unless the node has that port. A node that neither lists nor counts its
   // add/drop ports has one of any name that is not a line port's.

@@ -8,6 +8,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/base/work.h"
 #include "control/optics/shortfall.h"
 #include "control/optics/tuning.h"
 #include "control/spectrum/turns.h"
@@ -146,6 +147,7 @@ std::vector<Claim> Conflicts(const Ledger& ledger, LightpathId id, const Sharing
   };
   std::vector<Claim> claims;
   ForCells(routes[role], sharing, [&](const Hop& cell, bool two_way) {
+    work::Count(1 + std::ssize(ledger.ClaimsOn(LinkOf(cell.arc))) / 32);
     for (const Claim& claim : ledger.ClaimsOn(LinkOf(cell.arc))) {
       if (claim.Meets(cell, two_way) && claim.holder != id && !may_share(claim)) {
         claims.push_back(claim);

@@ -108,9 +108,10 @@ absl::StatusOr<std::unique_ptr<Transponder>> Emulator::OpenTransponder(
 
 void Emulator::SetNetwork(const std::shared_ptr<const Network>& network) {
   const MutexLock lock(mutex_);
-  plant_.SetNetwork(network);
-  for (const auto& [node, observers] : observers_) {
-    for (const auto& [device, observer] : observers) ReportState(node, observer);
+  for (const std::string& node : plant_.SetNetwork(network)) {
+    const auto watched = observers_.find(node);
+    if (watched == observers_.end()) continue;
+    for (const auto& [device, observer] : watched->second) ReportState(node, observer);
   }
   absl::erase_if(banks_,
                  [&](const auto& bank) { return !network->FindTransponder(bank.first).valid(); });

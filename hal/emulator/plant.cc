@@ -7,25 +7,50 @@
 #include "control/base/text.h"
 
 namespace lightpath {
+namespace {
+
+// Whether the node has the same equipment, and the same fibres at the same ports.
+bool IsSameSwitch(const Network& a, NodeId in_a, const Network& b, NodeId in_b) {
+  const auto is_same = [&](ArcId of_a, ArcId of_b) {
+    return of_a == of_b && a.TailPort(of_a) == b.TailPort(of_b) &&
+           a.link(LinkOf(of_a)).name == b.link(LinkOf(of_b)).name;
+  };
+  return a.has_transponders() == b.has_transponders() && a.node(in_a) == b.node(in_b) &&
+         std::ranges::equal(a.ArcsFrom(in_a), b.ArcsFrom(in_b), is_same);
+}
+
+}  // namespace
 
 EmulatedPlant::EmulatedPlant(std::shared_ptr<const Network> network)
     : network_(std::move(network)), switches_(network_->node_count()) {
   KeepTunings(*network_);
 }
 
-void EmulatedPlant::SetNetwork(std::shared_ptr<const Network> network) {
+std::vector<std::string> EmulatedPlant::SetNetwork(std::shared_ptr<const Network> network) {
   const std::shared_ptr<const Network> previous = std::exchange(network_, std::move(network));
   auto before = std::exchange(switches_, IdVector<NodeId, Switch>(network_->node_count()));
+  std::vector<std::string> changed;
+  IdVector<NodeId, uint8_t> known(network_->node_count());
   for (const NodeId old : previous->nodes()) {
     const NodeId node = network_->FindNode(previous->node(old).name);
+    if (node.valid()) known[node] = 1;
+    if (node.valid() && IsSameSwitch(*previous, old, *network_, node)) {
+      switches_[node] = std::move(before[old]);
+      continue;
+    }
+    changed.push_back(previous->node(old).name);
     if (!node.valid()) continue;
     // A cross-connect is dropped if it now collides, on a port that has become a line port.
     for (auto& [id, cross_connect] : before[old].table) Add(node, cross_connect).IgnoreError();
+  }
+  for (const NodeId node : network_->nodes()) {
+    if (known[node] == 0) changed.push_back(network_->node(node).name);
   }
   absl::erase_if(cut_, [&](const std::string& link) { return !network_->FindLink(link).valid(); });
   absl::erase_if(impaired_,
                  [&](const auto& entry) { return !network_->FindLink(entry.first).valid(); });
   KeepTunings(*previous);
+  return changed;
 }
 
 // The emulator accepts add/drop ports of any name, so it lists none.

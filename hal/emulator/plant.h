@@ -42,7 +42,8 @@ class EmulatedPlant {
  public:
   explicit EmulatedPlant(std::shared_ptr<const Network> network);
   // Nodes keep their cross-connects, links their faults and transponders their tunings, by name.
-  void SetNetwork(std::shared_ptr<const Network> network);
+  // Returns the nodes that have come, gone or changed. Only those take any time.
+  std::vector<std::string> SetNetwork(std::shared_ptr<const Network> network);
   const Network& network() const { return *network_; }
 
   // These fail with INVALID_ARGUMENT for an unknown name, and then change nothing.

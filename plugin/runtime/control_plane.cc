@@ -1,5 +1,8 @@
 #include "plugin/runtime/control_plane.h"
 
+#include <algorithm>
+#include <iterator>
+#include <optional>
 #include <thread>
 #include <utility>
 
@@ -49,8 +52,9 @@ void ControlPlane::Stop(Duration grace) {
   }
   if (ready_) {
     // If this fails, the next start finds the unstored switch-overs on the devices.
-    Await<absl::Status>(Inbox::Lane::kOrdinary, deadline + std::chrono::seconds(2),
-                        [](engine::Engine& engine, auto reply) { engine.Flush(std::move(reply)); })
+    Await<absl::Status>(
+        Inbox::Lane::kOrdinary, deadline + std::chrono::seconds(2),
+        [](engine::Engine& engine, auto caller) { engine.Flush(std::move(caller.answer)); })
         .IgnoreError();
   }
   loop_.reset();
@@ -73,12 +77,11 @@ absl::Status ControlPlane::CheckAdmits(size_t pending) const {
 }
 
 absl::StatusOr<engine::LightpathView> ControlPlane::Create(LightpathRequest request,
-                                                           bool wait_for_light, Time deadline,
-                                                           const RoutePair& given) {
-  auto view = Submit<absl::StatusOr<engine::LightpathView>>(
-      deadline, [=, request = std::move(request)](engine::Engine& engine, auto reply) mutable {
-        engine.Create(std::move(request), wait_for_light, std::move(reply), given);
-      });
+                                                           bool wait_for_light,
+                                                           const Patience& patience,
+                                                           RoutePair given) {
+  auto view =
+      Call(patience, &engine::Engine::Create, std::move(request), wait_for_light, std::move(given));
   if (const std::optional<Refusal> refusal = RefusalOf(view.status())) {
     ++refusals_[static_cast<size_t>(refusal->reason)];
   }
@@ -86,24 +89,39 @@ absl::StatusOr<engine::LightpathView> ControlPlane::Create(LightpathRequest requ
 }
 
 absl::Status ControlPlane::Report(const LinkStateReport& report, Time deadline) {
-  return Await<absl::Status>(
-      Inbox::Lane::kUrgent, deadline,
-      [report](engine::Engine& engine, auto reply) { engine.OnReport(report, std::move(reply)); });
+  return Await<absl::Status>(Inbox::Lane::kUrgent, deadline,
+                             [report](engine::Engine& engine, auto caller) {
+                               engine.OnReport(report, std::move(caller.answer));
+                             });
 }
 
 absl::Status ControlPlane::Revise(NetworkSpec spec) {
-  return Submit<absl::Status>(kNever, [&](engine::Engine& /*engine*/, const auto& reply) {
-    reply(devices_->Revise(std::move(spec)));
+  return Submit<absl::Status>(kNever, [this, file = std::make_shared<NetworkSpec>(std::move(spec))](
+                                          engine::Engine& /*engine*/, auto caller) mutable {
+    devices_->Revise(std::move(file), std::move(caller.answer));
   });
 }
 
 absl::StatusOr<ControlPlane::AsOf<engine::Page>> ControlPlane::List(const std::string& after,
                                                                     size_t limit, bool exposed_only,
                                                                     Time deadline) {
-  return Submit<absl::StatusOr<AsOf<engine::Page>>>(
-      deadline, [=, this](engine::Engine& engine, const auto& reply) {
-        reply(AsOf<engine::Page>{engine.List(after, limit, exposed_only), events_.last()});
-      });
+  // The engine gives a slice of the page at a time. The first slice is the oldest.
+  std::optional<AsOf<engine::Page>> whole;
+  do {
+    LP_ASSIGN_OR_RETURN(AsOf<engine::Page> part,
+                        Submit<absl::StatusOr<AsOf<engine::Page>>>(
+                            deadline, [this, from = whole ? whole->value.resume_after : after,
+                                       left = limit - (whole ? whole->value.seen : 0),
+                                       exposed_only](engine::Engine& engine, const auto& caller) {
+                              caller.answer(AsOf<engine::Page>{
+                                  engine.List(from, left, exposed_only), events_.last()});
+                            }));
+    if (!whole) whole = {{}, part.last_event};
+    std::ranges::move(part.value.lightpaths, std::back_inserter(whole->value.lightpaths));
+    whole->value.seen += part.value.seen;
+    whole->value.resume_after = std::move(part.value.resume_after);
+  } while (whole->value.seen < limit && !whole->value.resume_after.empty());
+  return *std::move(whole);
 }
 
 absl::Status ControlPlane::ForEach(const std::string& prefix,
@@ -120,11 +138,11 @@ absl::Status ControlPlane::ForEach(const std::string& prefix,
   return absl::OkStatus();
 }
 
-absl::StatusOr<ControlPlane::AsOf<engine::NetworkView>> ControlPlane::Survey(Time deadline) {
-  return Submit<absl::StatusOr<AsOf<engine::NetworkView>>>(
-      deadline, [this](engine::Engine& engine, const auto& reply) {
-        reply(AsOf<engine::NetworkView>{engine.Survey(), events_.last()});
-      });
+absl::StatusOr<ControlPlane::AsOf<engine::NetworkView>> ControlPlane::Survey(
+    const Patience& patience) {
+  const uint64_t last_event = events_.last();
+  LP_ASSIGN_OR_RETURN(engine::NetworkView view, Call(patience, &engine::Engine::Survey));
+  return AsOf<engine::NetworkView>{std::move(view), last_event};
 }
 
 absl::Status ControlPlane::BackUp(const std::function<absl::Status(const std::string&)>& send) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstdint>
@@ -32,7 +33,8 @@ class EngineLoop;
 // A running control plane: the engine with its store, devices and events. The methods may be called
 // from any thread, and block until the answer or the deadline. Their errors are those of the API.
 //
-// A deadline ends the wait, not the work: a change that has begun is finished or undone in full.
+// A change that has begun is finished or undone in full, even if its caller stops waiting. A
+// request that is still queued or searching is dropped.
 class ControlPlane {
  public:
   struct Options {
@@ -43,7 +45,8 @@ class ControlPlane {
     store::Store::Visit load_circuit;  // Gets each stored circuit, before Start returns.
     std::function<void()> on_ready;
   };
-  // A value, and the last event that it reflects. A watcher can go on from there without a gap.
+  // A value, and an event that it reflects with all before it. It may reflect later ones too. A
+  // watcher can go on from there without a gap.
   template <class T>
   struct AsOf {
     T value;
@@ -66,16 +69,16 @@ class ControlPlane {
   //
   //   plane.Call(deadline, &engine::Engine::Switch, name)
   //
-  // The call is refused while the control plane starts, stops or is overloaded. It is dropped if
-  // its deadline passes while it is queued.
+  // The call is refused while the control plane starts, stops or is overloaded.
   template <class Method, class... Arguments>
-  typename EngineMethod<Method>::Result Call(Time deadline, Method method, Arguments... arguments);
+  typename EngineMethod<Method>::Result Call(const Patience& patience, Method method,
+                                             Arguments... arguments);
 
   // --- The calls that do more than forward.
 
   // Counts the refusals.
   absl::StatusOr<engine::LightpathView> Create(LightpathRequest request, bool wait_for_light,
-                                               Time deadline, const RoutePair& given = {});
+                                               const Patience& patience, RoutePair given = {});
   // A fault report overtakes the other calls. It is accepted even in overload and while starting.
   absl::Status Report(const LinkStateReport& report, Time deadline);
   // Applies a new network file, or else changes nothing.
@@ -87,7 +90,7 @@ class ControlPlane {
   // engine can handle faults in between.
   absl::Status ForEach(const std::string& prefix,
                        const std::function<void(const engine::LightpathView&)>& visit);
-  absl::StatusOr<AsOf<engine::NetworkView>> Survey(Time deadline);
+  absl::StatusOr<AsOf<engine::NetworkView>> Survey(const Patience& patience);
 
   // How many creates have been refused for the reason since the start.
   uint64_t refusals(Reason reason) const { return refusals_[static_cast<size_t>(reason)]; }
@@ -105,12 +108,12 @@ class ControlPlane {
  private:
   ControlPlane(std::unique_ptr<store::Store> store, const Options& options);
 
-  // Runs `task(engine, reply)` on the engine's thread, and waits for the reply.
+  // Runs `task(engine, caller)` on the engine's thread, and waits for it to answer the caller.
   template <class Result, class Task>
-  Result Await(Inbox::Lane lane, Time deadline, Task task);
+  Result Await(Inbox::Lane lane, const Patience& patience, Task task);
   // The same in the ordinary lane, with the refusals that Call describes.
   template <class Result, class Task>
-  Result Submit(Time deadline, Task task);
+  Result Submit(const Patience& patience, Task task);
   // `pending` counts the calls that are under way, this one included.
   absl::Status CheckAdmits(size_t pending) const;
 
@@ -133,44 +136,63 @@ class ControlPlane {
 };
 
 template <class Result, class Task>
-Result ControlPlane::Await(Inbox::Lane lane, Time deadline, Task task) {
+Result ControlPlane::Await(Inbox::Lane lane, const Patience& patience, Task task) {
+  constexpr Duration kPollInterval = std::chrono::milliseconds(20);
   auto reply = std::make_shared<Reply<Result>>();
   std::future<Result> answer = reply->future();
-  inbox_->Post(lane, [this, reply = std::move(reply), task = std::move(task)]() mutable {
-    task(*engine_, [reply](Result result) { reply->Send(std::move(result)); });
+  // Only the engine's side keeps the reply alive, so that one which it drops is still answered.
+  const std::weak_ptr<Reply<Result>> unanswered = reply;
+  inbox_->Post(lane, [this, reply = std::move(reply), task = std::move(task),
+                      deadline = patience.deadline]() mutable {
+    engine::Caller<Result> caller([reply](Result result) { reply->Send(std::move(result)); });
+    caller.has_gone = [reply = reply.get(), deadline] {
+      return reply->abandoned() || std::chrono::steady_clock::now() >= deadline;
+    };
+    task(*engine_, std::move(caller));
   });
-  if (deadline != kNever && answer.wait_until(deadline) != std::future_status::ready) {
-    return absl::DeadlineExceededError("the deadline passed; the daemon goes on with the request");
+  while (patience.deadline != kNever || patience.cancelled) {
+    const Time poll =
+        patience.cancelled ? std::chrono::steady_clock::now() + kPollInterval : kNever;
+    if (answer.wait_until(std::min(poll, patience.deadline)) == std::future_status::ready) break;
+    if (poll >= patience.deadline) {
+      return absl::DeadlineExceededError(
+          "the deadline passed; a change that has begun is still completed");
+    }
+    if (!patience.cancelled()) continue;
+    if (const auto waiting = unanswered.lock()) waiting->Abandon();
+    return absl::CancelledError("the call was cancelled");
   }
   return answer.get();
 }
 
 template <class Result, class Task>
-Result ControlPlane::Submit(Time deadline, Task task) {
+Result ControlPlane::Submit(const Patience& patience, Task task) {
   const size_t pending = ++pending_calls_;
   const absl::Cleanup leave = [this] { --pending_calls_; };
   LP_RETURN_IF_ERROR(CheckAdmits(pending));
   return Await<Result>(
-      Inbox::Lane::kOrdinary, deadline,
-      [deadline, task = std::move(task)](engine::Engine& engine, auto&& reply) mutable {
-        if (std::chrono::steady_clock::now() < deadline) {
-          task(engine, std::forward<decltype(reply)>(reply));
+      Inbox::Lane::kOrdinary, patience,
+      [task = std::move(task)](engine::Engine& engine, engine::Caller<Result> caller) mutable {
+        if (caller.has_gone()) {
+          caller.answer(ExpiredInQueue());
         } else {
-          reply(ExpiredInQueue());
+          task(engine, std::move(caller));
         }
       });
 }
 
 template <class Method, class... Arguments>
-typename EngineMethod<Method>::Result ControlPlane::Call(Time deadline, Method method,
+typename EngineMethod<Method>::Result ControlPlane::Call(const Patience& patience, Method method,
                                                          Arguments... arguments) {
   return Submit<typename EngineMethod<Method>::Result>(
-      deadline,
-      [method, ... arguments = std::move(arguments)](engine::Engine& engine, auto&& reply) mutable {
-        if constexpr (EngineMethod<Method>::kCallsBack) {
-          (engine.*method)(std::move(arguments)..., std::forward<decltype(reply)>(reply));
+      patience,
+      [method, ... arguments = std::move(arguments)](engine::Engine& engine, auto caller) mutable {
+        if constexpr (EngineMethod<Method>::kTakesCaller) {
+          (engine.*method)(std::move(arguments)..., std::move(caller));
+        } else if constexpr (EngineMethod<Method>::kCallsBack) {
+          (engine.*method)(std::move(arguments)..., std::move(caller.answer));
         } else {
-          reply((engine.*method)(std::move(arguments)...));
+          caller.answer((engine.*method)(std::move(arguments)...));
         }
       });
 }

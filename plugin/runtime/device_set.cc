@@ -18,8 +18,13 @@ bool RefusesAnyRevision(const absl::Status& status) {
 
 }  // namespace
 
-DeviceSet::DeviceSet(engine::Engine& engine, Driver& driver, const std::shared_ptr<Inbox>& inbox)
-    : engine_(engine), driver_(driver), slots_(inbox), transponders_(engine, inbox) {}
+DeviceSet::DeviceSet(engine::Engine& engine, Driver& driver, const std::shared_ptr<Inbox>& inbox,
+                     Inbox& background)
+    : engine_(engine),
+      driver_(driver),
+      slots_(inbox),
+      transponders_(engine, inbox),
+      reviser_(engine, inbox, background) {}
 
 absl::StatusOr<DeviceSet::Opened> DeviceSet::Open(Driver& driver, const Network& network,
                                                   const Network* previous) {
@@ -43,7 +48,7 @@ void DeviceSet::Install(Opened opened) {
   entries_.resize(engine_.network()->node_count());
   slots_.Resize(entries_.size());
   for (const NodeId node : entries_.ids()) {
-    if (!engine_.network()->retired(node)) continue;
+    if (slots_[node] == nullptr || !engine_.network()->retired(node)) continue;
     entries_[node] = {};
     hints_.SetDevice(node, nullptr);
     slots_.Set(node, nullptr);
@@ -63,24 +68,42 @@ void DeviceSet::Install(Opened opened) {
   transponders_.Install(std::move(opened.transponders));
 }
 
-absl::Status DeviceSet::Revise(NetworkSpec file) {
-  LP_RETURN_IF_ERROR(Adopt(discovery_.WithFile(std::move(file), *engine_.network())));
-  for (const NodeId node : engine_.network()->nodes()) CheckAgreement(node);
+void DeviceSet::Revise(std::shared_ptr<NetworkSpec> file, engine::Done done) {
+  files_.push_back(
+      {.file = std::move(file), .done = [this, done = std::move(done)](const absl::Status& result) {
+         if (!result.ok()) return done(result);
+         OnFileApplied();
+         after_checks_.push_back(done);
+       }});
+}
+
+void DeviceSet::BeginRevision(NetworkReviser::Change change) {
+  change.prepare = [this](const Network& revised) -> absl::Status {
+    LP_ASSIGN_OR_RETURN(opened_, Open(driver_, revised, engine_.network().get()));
+    return absl::OkStatus();
+  };
+  change.done = [this, done = std::move(change.done)](const absl::Status& result) {
+    if (std::optional<Opened> opened = std::exchange(opened_, {}); opened && result.ok())
+      Install(*std::move(opened));
+    done(result);
+  };
+  reviser_.Begin(std::move(change));
+}
+
+void DeviceSet::OnFileApplied() {
+  const Network& network = *engine_.network();
+  for (const NodeId node : network.nodes()) {
+    unchecked_.Add(node);
+    // A device of the wrong kind must be out of service before it is read again.
+    if (const auto& inventory = entries_[node].inventory;
+        inventory && !SwitchesAsExpected(network, node, *inventory)) {
+      CheckAgreement(node);
+    }
+  }
   // The edit may be the operator's answer to a refusal, so the retry does not wait.
   if (earliest_retry_ != kNever) earliest_retry_ = Time();
   retry_delay_ = kFirstRetryDelay;
   OnLightpathsChanged();
-  return absl::OkStatus();
-}
-
-absl::Status DeviceSet::Adopt(Discovery::Revision revision) {
-  const std::shared_ptr<const Network> previous = engine_.network();
-  LP_ASSIGN_OR_RETURN(const auto revised, Network::Build(std::move(revision.spec), previous.get()));
-  LP_ASSIGN_OR_RETURN(Opened opened, Open(driver_, *revised, previous.get()));
-  LP_RETURN_IF_ERROR(engine_.SetNetwork(revised));
-  discovery_ = std::move(revision.after);
-  Install(std::move(opened));
-  return absl::OkStatus();
 }
 
 void DeviceSet::OnLightpathsChanged() {
@@ -89,75 +112,103 @@ void DeviceSet::OnLightpathsChanged() {
   wake_ = std::min(wake_, earliest_retry_);
 }
 
+Time DeviceSet::next_wake() const {
+  if (!unchecked_.empty()) return {};
+  if (reviser_.busy()) return hints_.next_wake();
+  return round_ || !files_.empty() ? Time() : std::min(wake_, hints_.next_wake());
+}
+
 void DeviceSet::Work(Time now) {
   hints_.Work(now);
-  if (wake_ > now) return;
-  const bool retry = changed_since_refusal_ && now >= earliest_retry_;
-  std::vector<NodeId> due;
-  for (const NodeId node : engine_.network()->nodes()) {
-    if (entries_[node].untried || (retry && entries_[node].refusal)) due.push_back(node);
+  CheckSomeAgreements();
+  if (reviser_.busy()) return;
+  if (round_ && !round_->trials.empty()) {
+    BeginTrial(*round_);
+  } else if (round_) {
+    EndRound(*round_, now);
+    round_.reset();
+  } else if (!files_.empty()) {
+    BeginRevision(std::move(files_.front()));
+    files_.pop_front();
+  } else if (wake_ <= now) {
+    BeginRound(now);
   }
-  if (!due.empty()) ApplyOrBisect(due);
-  for (const NodeId node : due) {
-    const Entry& entry = entries_[node];
-    // A switch of whole fibres cannot be driven without its limits, so they are tried alone.
-    if (entry.refusal && entry.inventory->limits.whole_fibres &&
-        !engine_.network()->SwitchesFibres(node)) {
-      const auto limits = std::make_shared<Inventory>(Inventory{.limits = entry.inventory->limits});
-      ApplyTogether({{engine_.network()->node(node).name, limits}}).IgnoreError();
-    }
-    CheckAgreement(node);
-  }
+}
 
+void DeviceSet::BeginRound(Time now) {
+  Round round{.is_retry = changed_since_refusal_ && now >= earliest_retry_};
+  for (const NodeId node : engine_.network()->nodes()) {
+    if (entries_[node].untried || (round.is_retry && entries_[node].refusal))
+      round.nodes.push_back(node);
+  }
+  if (!round.nodes.empty()) round.trials.push_back({round.nodes});
+  if (round.is_retry || earliest_retry_ == kNever) changed_since_refusal_ = false;
+  round_ = std::move(round);
+}
+
+void DeviceSet::BeginTrial(Round& round) {
+  Trial trial = std::move(round.trials.back());
+  round.trials.pop_back();
+  Discovery::Inventories tried;
+  for (const NodeId node : trial.nodes) {
+    const std::shared_ptr<const Inventory>& inventory = entries_[node].inventory;
+    tried[engine_.network()->node(node).name] =
+        trial.limits_only ? std::make_shared<Inventory>(Inventory{.limits = inventory->limits})
+                          : inventory;
+  }
+  BeginRevision(
+      {.inventories = tried,
+       .done = [this, &round, trial = std::move(trial), tried](const absl::Status& result) {
+         if (!trial.limits_only) OnTrialEnded(round, trial, tried, result);
+       }});
+}
+
+void DeviceSet::OnTrialEnded(Round& round, const Trial& trial, const Discovery::Inventories& tried,
+                             const absl::Status& result) {
+  const std::vector<NodeId>& nodes = trial.nodes;
+  if (!result.ok() && nodes.size() > 1 && !RefusesAnyRevision(result)) {
+    const auto middle = nodes.begin() + std::ssize(nodes) / 2;
+    round.trials.push_back({{middle, nodes.end()}});
+    round.trials.push_back({{nodes.begin(), middle}});
+    return;
+  }
+  const Network& network = *engine_.network();
+  for (const NodeId node : nodes) {
+    Entry& entry = entries_[node];
+    if (entry.inventory != tried.at(network.node(node).name)) continue;  // It has sent another.
+    entry.untried = false;
+    entry.refusal = result.ok() ? std::nullopt : std::optional(MessageOf(result));
+    // A switch of whole fibres cannot be driven without its limits, so they are tried alone.
+    if (entry.refusal && entry.inventory->limits.whole_fibres && !network.SwitchesFibres(node))
+      round.trials.insert(round.trials.begin(), {.nodes = {node}, .limits_only = true});
+  }
+}
+
+void DeviceSet::EndRound(const Round& round, Time now) {
+  for (const NodeId node : round.nodes) unchecked_.Add(node);
   if (std::ranges::none_of(entries_,
                            [](const Entry& entry) { return entry.refusal.has_value(); })) {
     earliest_retry_ = kNever;
     retry_delay_ = kFirstRetryDelay;
-  } else if (retry || earliest_retry_ == kNever) {
-    changed_since_refusal_ = false;
+  } else if (round.is_retry || earliest_retry_ == kNever) {
     earliest_retry_ = now + retry_delay_;
     retry_delay_ = std::min(2 * retry_delay_, kLongestRetryDelay);
   }
   wake_ = changed_since_refusal_ ? earliest_retry_ : kNever;
+  if (std::ranges::any_of(entries_, &Entry::untried)) wake_ = Time();
 }
 
-void DeviceSet::ApplyOrBisect(std::span<const NodeId> nodes) {
-  Discovery::Inventories inventories;
-  for (const NodeId node : nodes)
-    inventories[engine_.network()->node(node).name] = entries_[node].inventory;
-  const absl::Status applied = ApplyTogether(std::move(inventories));
-  if (!applied.ok() && nodes.size() > 1 && !RefusesAnyRevision(applied)) {
-    ApplyOrBisect(nodes.first(nodes.size() / 2));
-    ApplyOrBisect(nodes.subspan(nodes.size() / 2));
-    return;
-  }
-  for (const NodeId node : nodes) {
-    entries_[node].untried = false;
-    entries_[node].refusal = applied.ok() ? std::nullopt : std::optional(MessageOf(applied));
-  }
-}
-
-absl::Status DeviceSet::ApplyTogether(Discovery::Inventories inventories) {
-  const Network& network = *engine_.network();
-  Discovery::Revision revision = discovery_.With(std::move(inventories), network);
-  const auto has_node = [&](const Node& node) {
-    return network.node(network.FindNode(node.name)) == node;
-  };
-  const auto has_link = [&](const Link& link) {
-    const Link& present = network.link(network.FindLink(link.name));
-    return present.usable == link.usable && present.reserved == link.reserved;
-  };
-  if (!std::ranges::all_of(revision.spec.nodes, has_node) ||
-      !std::ranges::all_of(revision.spec.links, has_link)) {
-    return Adopt(std::move(revision));
-  }
-  discovery_ = std::move(revision.after);
-  return absl::OkStatus();
+void DeviceSet::CheckSomeAgreements() {
+  constexpr int kNodesAtOnce = 64;
+  for (int i = 0; i < kNodesAtOnce && !unchecked_.empty(); ++i)
+    CheckAgreement(unchecked_.Pop().value());
+  if (!unchecked_.empty()) return;
+  for (const engine::Done& done : std::exchange(after_checks_, {})) done(absl::OkStatus());
 }
 
 void DeviceSet::CheckAgreement(NodeId node) {
   Entry& entry = entries_[node];
-  if (!entry.inventory) return;
+  if (!entry.inventory || entry.untried) return;
   const Network& network = *engine_.network();
   std::vector<std::string> disagreements = Disagreements(network, node, *entry.inventory);
   if (entry.refusal) {
@@ -190,7 +241,9 @@ void DeviceSet::Send(reconciler::DeviceCall call) {
     device.Apply(*std::move(call.batch),
                  slots_.Callback(call.node, this, &DeviceSet::DeliverOutcome));
   } else {
-    device.Read(slots_.Callback(call.node, this, &DeviceSet::DeliverReading));
+    // Comparing a table takes long, and many may come together, so faults overtake them.
+    device.Read(
+        slots_.Callback(call.node, this, &DeviceSet::DeliverReading, Inbox::Lane::kOrdinary));
   }
 }
 
@@ -200,10 +253,10 @@ void DeviceSet::DeliverInventory(NodeId node, bool current, Inventory inventory)
   engine_.OnConnectionLimits(node, inventory.connection_limits);
   Entry& entry = entries_[node];
   // A device sends its inventory again at each new connection, which is no reason for a retry.
-  if (!entry.refusal || *entry.inventory != inventory) {
+  if (!entry.inventory || *entry.inventory != inventory) {
     entry.inventory = std::make_shared<const Inventory>(std::move(inventory));
     entry.refusal.reset();
-    entry.untried = !discovery_.TakeIfNoChange(*engine_.network(), node, entry.inventory);
+    entry.untried = !reviser_.TakeIfNoChange(node, entry.inventory);
   }
   if (entry.untried) {
     entry.held = true;

@@ -2,21 +2,22 @@
 
 #include <algorithm>
 #include <chrono>
+#include <deque>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <absl/status/statusor.h>
 
+#include "control/base/work_list.h"
 #include "control/engine/engine.h"
 #include "hal/device/driver.h"
 #include "plugin/runtime/device_hints.h"
 #include "plugin/runtime/device_slots.h"
-#include "plugin/runtime/discovery.h"
 #include "plugin/runtime/inbox.h"
+#include "plugin/runtime/network_reviser.h"
 #include "plugin/runtime/transponder_set.h"
 
 namespace lightpath::runtime {
@@ -26,9 +27,8 @@ namespace lightpath::runtime {
 //
 // It also keeps the engine's network equal to the network file plus the devices' inventories. The
 // engine refuses an inventory that contradicts a lightpath, such as one that lacks a port in use.
-// Each try revises the network, which takes time in proportion to all lightpaths, on the thread
-// that handles faults. So a refused inventory is tried again only after something has changed, and
-// with exponential back-off.
+// Each try checks every lightpath, and creates wait meanwhile. So a refused inventory is tried
+// again only after something has changed, and with exponential back-off.
 class DeviceSet {
  public:
   struct Opened {
@@ -36,8 +36,9 @@ class DeviceSet {
     TransponderSet::Opened transponders;
   };
 
-  // The engine and the driver must outlive it.
-  DeviceSet(engine::Engine& engine, Driver& driver, const std::shared_ptr<Inbox>& inbox);
+  // The engine, the driver and `background` must outlive it. The last is as for NetworkReviser.
+  DeviceSet(engine::Engine& engine, Driver& driver, const std::shared_ptr<Inbox>& inbox,
+            Inbox& background);
 
   // Opens the devices that are new or changed since `previous`, or all of them if that is null.
   static absl::StatusOr<Opened> Open(Driver& driver, const Network& network,
@@ -45,19 +46,21 @@ class DeviceSet {
   // Call once the engine has that network. It also closes the retired devices.
   void Install(Opened opened);
   // Takes a new network file, or else changes nothing.
-  absl::Status Revise(NetworkSpec file);
+  void Revise(std::shared_ptr<NetworkSpec> file, engine::Done done);
+  // Call it after each step of the engine.
+  void OnEngineStep() { reviser_.Continue(); }
 
   void Send(reconciler::DeviceCall call);
   void Send(reconciler::TransponderCall call) { transponders_.Send(std::move(call)); }
   // Call it once the engine has no more calls to send.
   void OnAllSent() { hints_.ExpediteAwaitedBatches(); }
 
-  // Gives the engine the inventories that are due, and the devices their hints. Call it when
-  // next_wake() has come.
+  // Gives the engine the files and inventories that are due, and the devices their hints. Call it
+  // when next_wake() has come.
   void Work(Time now);
   // Call it when a write of the engine has ended, since a refused inventory may now be accepted.
   void OnLightpathsChanged();
-  Time next_wake() const { return std::min(wake_, hints_.next_wake()); }
+  Time next_wake() const;
 
  private:
   struct Entry {
@@ -70,12 +73,27 @@ class DeviceSet {
     std::vector<std::string> reported;  // The disagreements that have had their event.
   };
 
-  absl::Status Adopt(Discovery::Revision revision);
-  // Applies the inventories in one revision, or none of them.
-  absl::Status ApplyTogether(Discovery::Inventories inventories);
-  // Applies those of the nodes' inventories that the engine accepts. It halves a refused set, so
-  // one bad inventory among k takes about 2 log2(k) tries, of which half revise the network.
-  void ApplyOrBisect(std::span<const NodeId> nodes);
+  // Inventories to apply in one revision, or not at all.
+  struct Trial {
+    std::vector<NodeId> nodes;
+    bool limits_only = false;
+  };
+  // All the trials for the inventories that were due at one time. A refused set is halved, so one
+  // bad inventory among k takes about 2 log2(k) trials, of which half revise the network.
+  struct Round {
+    std::vector<NodeId> nodes;
+    std::vector<Trial> trials;  // The last goes first.
+    bool is_retry = false;
+  };
+
+  void BeginRevision(NetworkReviser::Change change);
+  void OnFileApplied();
+  void BeginRound(Time now);
+  void BeginTrial(Round& round);
+  void OnTrialEnded(Round& round, const Trial& trial, const Discovery::Inventories& tried,
+                    const absl::Status& result);
+  void EndRound(const Round& round, Time now);
+  void CheckSomeAgreements();
   // Reports new disagreements with the network. It takes the device out of service while the two
   // differ on whether it switches whole fibres.
   void CheckAgreement(NodeId node);
@@ -93,8 +111,13 @@ class DeviceSet {
   TransponderSet transponders_;
   IdVector<NodeId, Entry> entries_;
   DeviceHints hints_{engine_};
-  Discovery discovery_;
-  Time wake_ = kNever;
+  NetworkReviser reviser_;
+  std::optional<Opened> opened_;  // For the revision that is under way.
+  std::deque<NetworkReviser::Change> files_;
+  std::optional<Round> round_;
+  WorkList<NodeId> unchecked_;              // They wait for CheckAgreement.
+  std::vector<engine::Done> after_checks_;  // The answers to reloads that have succeeded.
+  Time wake_ = kNever;                      // For the next round.
 
   // The back-off, which all refused inventories share.
   static constexpr Duration kFirstRetryDelay = std::chrono::seconds(1);

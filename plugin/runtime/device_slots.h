@@ -40,10 +40,11 @@ class DeviceSlots {
   // A callback for the present device, which runs `deliver` on the engine's thread. Its second
   // argument is false if that device has been replaced or closed since.
   template <class Owner, class News>
-  std::function<void(News)> Callback(Id id, Owner* owner, void (Owner::*deliver)(Id, bool, News)) {
+  std::function<void(News)> Callback(Id id, Owner* owner, void (Owner::*deliver)(Id, bool, News),
+                                     Inbox::Lane lane = Inbox::Lane::kUrgent) {
     // A driver may call this after we are gone. The inbox is closed by then, so `this` is not used.
     return [=, this, inbox = inbox_, generation = slots_[id].generation](News news) {
-      inbox->Post(Inbox::Lane::kUrgent, [=, this, news = std::move(news)]() mutable {
+      inbox->Post(lane, [=, this, news = std::move(news)]() mutable {
         (owner->*deliver)(id, slots_[id].generation == generation, std::move(news));
       });
     };

@@ -8,6 +8,16 @@
 #include "plugin/store/codec.h"
 
 namespace lightpath::runtime {
+namespace {
+
+void RunTasks(const char* thread_name, Inbox& inbox) {
+  pthread_setname_np(pthread_self(), thread_name);
+  while (const auto tasks = inbox.Take(kNever)) {
+    for (const Inbox::Entry& entry : *tasks) entry.task();
+  }
+}
+
+}  // namespace
 
 EngineLoop::EngineLoop(std::unique_ptr<engine::Engine> engine, Driver& driver,
                        DeviceSet::Opened devices, store::Store& store, EventLog& events,
@@ -18,7 +28,7 @@ EngineLoop::EngineLoop(std::unique_ptr<engine::Engine> engine, Driver& driver,
       times_(times),
       on_ready_(std::move(on_ready)),
       engine_(std::move(engine)),
-      devices_(*engine_, driver, inbox_),
+      devices_(*engine_, driver, inbox_, revisions_),
       optimiser_(
           std::move(optimiser), [this](uint64_t job, absl::StatusOr<migration::VerifiedPlan> plan) {
             inbox_->Post(Inbox::Lane::kOrdinary, [this, job, plan = std::move(plan)]() mutable {
@@ -27,7 +37,8 @@ EngineLoop::EngineLoop(std::unique_ptr<engine::Engine> engine, Driver& driver,
           }) {
   devices_.Install(std::move(devices));
   engine_thread_ = std::thread([this] { RunEngine(); });
-  write_thread_ = std::thread([this] { RunWrites(); });
+  write_thread_ = std::thread([this] { RunTasks("store", writes_); });
+  revision_thread_ = std::thread([this] { RunTasks("revisions", revisions_); });
 }
 
 EngineLoop::~EngineLoop() {
@@ -35,6 +46,8 @@ EngineLoop::~EngineLoop() {
   engine_thread_.join();
   writes_.Close();
   write_thread_.join();
+  revisions_.Close();
+  revision_thread_.join();
 }
 
 void EngineLoop::RunEngine() {
@@ -64,13 +77,6 @@ void EngineLoop::RunEngine() {
   }
 }
 
-void EngineLoop::RunWrites() {
-  pthread_setname_np(pthread_self(), "store");
-  while (const auto tasks = writes_.Take(kNever)) {
-    for (const Inbox::Entry& entry : *tasks) entry.task();
-  }
-}
-
 Time EngineLoop::SetClocks(std::optional<Time> input_arrived) {
   const Time now = std::chrono::steady_clock::now();
   engine_->SetTime(now, now - input_arrived.value_or(now));
@@ -79,6 +85,7 @@ Time EngineLoop::SetClocks(std::optional<Time> input_arrived) {
 }
 
 void EngineLoop::Flush() {
+  devices_.OnEngineStep();
   while (std::optional<reconciler::DeviceCall> call = engine_->NextDeviceCall())
     devices_.Send(*std::move(call));
   while (std::optional<reconciler::TransponderCall> call = engine_->NextTransponderCall())

@@ -15,7 +15,8 @@
 
 namespace lightpath::runtime {
 
-// The engine's thread, and a second one that writes the store so that the first never waits for it.
+// The engine's thread, and two that work for it so that it never waits: one writes the store, and
+// one builds revised networks.
 class EngineLoop {
  public:
   // `on_ready` runs on the engine's thread. The driver, the store, the log and the times must
@@ -33,7 +34,6 @@ class EngineLoop {
 
  private:
   void RunEngine();
-  void RunWrites();
   Time SetClocks(std::optional<Time> input_arrived = std::nullopt);
   void Flush();
 
@@ -43,6 +43,7 @@ class EngineLoop {
   const std::function<void()> on_ready_;
   const std::shared_ptr<Inbox> inbox_ = std::make_shared<Inbox>();  // Run by the engine's thread.
   Inbox writes_;                                                    // Run by the store's thread.
+  Inbox revisions_;                                                 // Run by the third.
 
   // For the engine's thread only, so they need no lock.
   const std::unique_ptr<engine::Engine> engine_;
@@ -52,6 +53,7 @@ class EngineLoop {
 
   std::thread engine_thread_;
   std::thread write_thread_;
+  std::thread revision_thread_;
 };
 
 }  // namespace lightpath::runtime

@@ -32,9 +32,10 @@ class Samples {
 
   size_t size() const { return samples_.size(); }
   // In microseconds.
-  double Percentile(size_t percent);
+  double Percentile(double percent);
   double Median() { return Percentile(50); }
   void Show(const std::string& what);
+  void ShowTail(const std::string& what);
 
  private:
   std::vector<Duration> samples_;
@@ -63,6 +64,9 @@ absl::Status BenchQuality();
 absl::Status BenchCreate();
 absl::Status BenchDecision();
 absl::Status BenchSwitchOver();
+absl::Status BenchCutsOnConus();
+absl::Status BenchCutsOnTorus();
+absl::Status BenchScale();
 absl::Status BenchRestart();
 absl::Status BenchChurn();
 absl::Status BenchWindow();

@@ -15,12 +15,15 @@ struct Benchmark {
   absl::Status (*run)();
 };
 
-constexpr std::array<Benchmark, 8> kBenchmarks = {{
+constexpr std::array<Benchmark, 11> kBenchmarks = {{
     {"routing", "choosing routes on CORONET CONUS, 60% taken", BenchRouting},
     {"quality", "signal quality on CORONET CONUS, with GNPy's equipment", BenchQuality},
     {"create", "durable creates over gRPC on CORONET CONUS, with --emulate", BenchCreate},
     {"decision", "the engine's part in a switch-over on CORONET CONUS", BenchDecision},
     {"switch-over", "a cut on CORONET CONUS, with the agent in another process", BenchSwitchOver},
+    {"cuts", "cuts beside hard calls, on CORONET CONUS with signal quality", BenchCutsOnConus},
+    {"cuts-large", "the same on 5,000 nodes", BenchCutsOnTorus},
+    {"scale", "each call on 500 nodes, and on ten times the network", BenchScale},
     {"restart", "a restart on 500 nodes, with the agent in another process", BenchRestart},
     {"churn", "a million creates and deletes, with --emulate", BenchChurn},
     {"window", "a window on two aged German networks, with --emulate", BenchWindow},

@@ -328,6 +328,7 @@ void AnswerEngine(engine::Engine& engine) {
       }
     }
     for (; engine.NextWrite(); busy = true) engine.OnStored(absl::OkStatus());
+    for (; !busy && engine.next_wake() <= Time(); busy = true) engine.Work();
   }
   engine.TakeEvents();
 }
@@ -343,7 +344,7 @@ absl::Status BenchDecision() {
   for (const NodeId node : network->nodes()) engine.OnAlarms(node, {});
   AnswerEngine(engine);
   for (const LightpathRequest& request : scene.requests) {
-    engine.Create(request, true, [](const absl::StatusOr<engine::LightpathView>&) {});
+    engine.Create(request, true, {}, [](const absl::StatusOr<engine::LightpathView>&) {});
     AnswerEngine(engine);
   }
 

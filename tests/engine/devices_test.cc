@@ -102,8 +102,7 @@ TEST_F(Devices, DevicesThatAnswerReadingsButNotBatchesAreRoutedRoundAndNotPester
     EXPECT_EQ(rig.Light("p"), "AZ ZB @0");
     rig.Settle(10s);
     EXPECT_LT(unanswered, 40);
-    EXPECT_EQ(rig.engine().Survey().nodes[rig.network().FindNode("X")].reachable,
-              answers_empty_batches);
+    EXPECT_EQ(rig.Survey().nodes[rig.network().FindNode("X")].reachable, answers_empty_batches);
   }
 }
 
@@ -154,7 +153,7 @@ TEST_F(Devices, TheAuditUndoesEditsByHandButKeepsWhatIsNotOurs) {
   rig.Settle(30s);
   EXPECT_EQ(rig.Light("p"), "AB BC @0");
   EXPECT_EQ(rig.CrossConnects(), 7);
-  EXPECT_EQ(rig.engine().Survey().nodes[rig.network().FindNode("C")].foreign.size(), 1);
+  EXPECT_EQ(rig.Survey().nodes[rig.network().FindNode("C")].foreign.size(), 1);
   EXPECT_EQ(Told(Event::Kind::kDeviceDrifted, "B"), 1);
   Make(Ask("q", "AC", Protection::kNone));
   EXPECT_EQ(rig.Light("q"), "AB BC @3");

@@ -71,7 +71,7 @@ TEST_F(FibreSwitches, AGivenRouteDoesNotTurnAFibreThatHasForeignLight) {
   ASSERT_TRUE(
       Ok(rig.AddForeign("A", {"theirs", "test-set", "AX", rig.network().grid().BandOf({3, 1})})));
   rig.Settle(1min);
-  EXPECT_TRUE(Fails(rig.engine().Preview(Bare("p", "AB"), {Through(rig.network(), "AXB", 0)}),
+  EXPECT_TRUE(Fails(rig.Preview(Bare("p", "AB"), {Through(rig.network(), "AXB", 0)}),
                     absl::StatusCode::kFailedPrecondition, "node \"X\""));
 }
 

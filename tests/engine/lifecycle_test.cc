@@ -8,7 +8,7 @@ using absl::StatusCode;
 
 TEST_F(Lifecycle, ADryRunShowsWhatACreateThenGets) {
   Rig& rig = Lay("AB BC CA", 2);
-  const auto preview = rig.engine().Preview(Ask("p", "AB"));
+  const auto preview = rig.Preview(Ask("p", "AB"));
   ASSERT_TRUE(Ok(preview));
   rig.Settle();
   EXPECT_THAT(rig.stored, testing::IsEmpty());

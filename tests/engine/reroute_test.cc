@@ -20,7 +20,7 @@ TEST_F(Reroutes, TheOldBackupIsHeldUntilTheWriteEnds) {
 
   const Rig::Pending reroute = BeginReroute(rig, "p", {.nodes = {"C"}});
   EXPECT_EQ(Backup("p"), "AD DB @0");
-  EXPECT_TRUE(IsRefused(rig.engine().Preview(other), Reason::kNoSpectrum));
+  EXPECT_TRUE(IsRefused(rig.Preview(other), Reason::kNoSpectrum));
   EXPECT_TRUE(Ok(rig.Await(reroute)));
   Make(other);
 }

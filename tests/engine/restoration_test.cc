@@ -58,7 +58,7 @@ TEST_F(Restoring, AFlappingLinkCountsAsDownUntilItIsSteadyAndSaysSoOnce) {
             1);
   rig.Settle(9s);
   EXPECT_TRUE(rig.Get("p").exposed);
-  EXPECT_TRUE(rig.engine().Survey().links[LinkId(1)].flapping);
+  EXPECT_TRUE(rig.Survey().links[LinkId(1)].flapping);
   rig.Settle(2s);
   EXPECT_FALSE(rig.Get("p").exposed);
   // It starts with a clean record.
@@ -186,7 +186,7 @@ TEST_F(Restoring, WhatIfForetellsEachOutcomeAndChangesNothing) {
   Make(Ask("borrower", "BC", Protection::kPreemptible));
   for (int time = 0; time < 2; ++time) {
     std::map<std::string, engine::Outcome> outcomes;
-    const auto impacts = rig.engine().WhatIf({.links = {"AB"}});
+    const auto impacts = rig.WhatIf({.links = {"AB"}});
     for (const engine::Impact& impact : impacts.value())
       outcomes[impact.lightpath] = impact.outcome;
     EXPECT_EQ(outcomes,
@@ -195,7 +195,7 @@ TEST_F(Restoring, WhatIfForetellsEachOutcomeAndChangesNothing) {
                                                       {"shared", engine::Outcome::kSwitched},
                                                       {"borrower", engine::Outcome::kPreempted}}));
   }
-  EXPECT_TRUE(IsInvalid(rig.engine().WhatIf({.nodes = {"Q"}}), "\"Q\""));
+  EXPECT_TRUE(IsInvalid(rig.WhatIf({.nodes = {"Q"}}), "\"Q\""));
   rig.Settle();
   for (const engine::LightpathView& view : rig.All()) EXPECT_EQ(view.active, RouteRole::kWorking);
 }

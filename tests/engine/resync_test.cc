@@ -175,9 +175,8 @@ TEST_F(Revision, NodesAndLinksComeAndGoUnderLiveTraffic) {
 TEST_F(Revision, ANewLinkIsDownIfItsPortIsAlreadyDark) {
   Rig& rig = Lay("AB", 1);
   rig.engine().OnAlarms(rig.network().FindNode("A"), {"AB2"});
-  ASSERT_TRUE(
-      Ok(rig.engine().SetNetwork(Network::Build(Sketch("AB AB2", 1), &rig.network()).value())));
-  EXPECT_FALSE(rig.engine().Survey().links[rig.network().FindLink("AB2")].up);
+  ASSERT_TRUE(Ok(rig.Revise(Sketch("AB AB2", 1))));
+  EXPECT_FALSE(rig.Survey().links[rig.network().FindLink("AB2")].up);
 }
 
 TEST_F(Revision, AGroupThatIsAvoidedCannotLoseItsName) {

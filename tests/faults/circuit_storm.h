@@ -7,6 +7,8 @@
 #include <set>
 #include <utility>
 
+#include <absl/cleanup/cleanup.h>
+
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/grooming/groomer.h"
@@ -14,8 +16,8 @@
 
 namespace lightpath {
 
-// The real groomer on the rig. The storm goes on while it waits for a lightpath, and a crash takes
-// the groomer with it.
+// The real groomer on the rig. The storm goes on while it waits for a lightpath, with changes of
+// other circuits too. A crash takes the groomer with it.
 class CircuitStorm final : private grooming::Underlay {
  public:
   CircuitStorm(Rig& rig, Dice& dice, std::function<void()> step, std::function<void()> crash)
@@ -27,6 +29,8 @@ class CircuitStorm final : private grooming::Underlay {
   void Ask() {
     Revive();
     const std::string name = fmt::format("c{}", dice_.Below(12));
+    if (!changing_.insert(name).second) return;
+    const absl::Cleanup end = [&] { changing_.erase(name); };
     rig_.story.push_back("ask about circuit " + name);
     if (dice_.Percent(35)) {
       acknowledged_.erase(name);
@@ -109,7 +113,9 @@ class CircuitStorm final : private grooming::Underlay {
   absl::Status Await(const Rig::Pending& answer) {
     const bool stormy = rig_.store_fate != nullptr;
     if (!stormy) return rig_.Await(answer).status();
-    for (int step = 0; step < 300 && !*answer && !dead_; ++step) step_();
+    for (int step = 0; step < 600 && !*answer && !dead_; ++step) {
+      changing_.size() < 3 && dice_.Percent(3) ? Ask() : step_();
+    }
     if (!*answer && !dead_) crash_();
     return dead_ ? Alive() : (*answer)->status();
   }
@@ -119,7 +125,7 @@ class CircuitStorm final : private grooming::Underlay {
   }
 
   absl::Status CanLight(const LightpathRequest& request) override {
-    return dead_ ? Alive() : rig_.engine().Preview(request).status();
+    return dead_ ? Alive() : rig_.Preview(request).status();
   }
   absl::Status Light(const LightpathRequest& request, const RoutePair& /*given*/) override {
     return dead_ ? Alive() : Await(rig_.BeginCreate(request));
@@ -167,6 +173,7 @@ class CircuitStorm final : private grooming::Underlay {
   std::map<uint64_t, grooming::Circuit> stored_;
   std::set<std::string> acknowledged_;
   std::set<std::string> gone_;
+  std::set<std::string> changing_;
   size_t made_ = 0;
 };
 

@@ -4,7 +4,8 @@
 //
 // Even seeds have modes, relays and add/drop groups, every third has switches of whole fibres, and
 // half have circuits. Two in five have transponders, which refuse, hang, reboot and lock late. Two
-// in five, one of them with transponders too, have nodes whose lasers are fixed.
+// in five, one of them with transponders too, have nodes whose lasers are fixed. In six of seven
+// the slices are so short that most jobs pause, and the storm goes on in between.
 #pragma once
 
 #include <set>
@@ -24,8 +25,10 @@ class Simulation {
         rig_(spec_,
              {.wait_to_restore = std::chrono::milliseconds(200),
               .audit_interval = std::chrono::seconds(20),
-              .fault_pause = std::chrono::milliseconds(20)},
+              .fault_pause = std::chrono::milliseconds(20),
+              .slice = SliceFor(seed)},
              routing::kDefaultPolicy),
+        slice_(SliceFor(seed)),
         with_circuits_(seed % 4 < 2) {
     rig_.optimiser = [this](const migration::Snapshot& snapshot) { return Optimise(snapshot); };
   }
@@ -44,6 +47,7 @@ class Simulation {
   }
 
   size_t circuits() const { return circuits_.made(); }
+  int64_t most_overrun() const { return rig_.most_work - slice_; }
   size_t steps() const { return steps_; }
   const std::vector<std::string>& story() const { return rig_.story; }
   const std::vector<Event>& events() const { return rig_.events; }
@@ -58,6 +62,9 @@ class Simulation {
     Rig::Pending answer;
   };
 
+  static int64_t SliceFor(uint64_t seed) {
+    return seed % 7 == 0 ? engine::Settings().slice : int64_t{10} << seed % 7;
+  }
   static NetworkSpec Mesh(Dice& dice, uint64_t seed);
   static void AddTransponders(Dice& dice, NetworkSpec& spec);
 
@@ -80,6 +87,10 @@ class Simulation {
   LightpathRequest AnyRequest();
   RoutePair AnyRoutes(const LightpathRequest& request);
   void AskSomething();
+  void AskQuestion();
+  template <class Result>
+  engine::Caller<Result> Impatient(std::function<void(Result)> answer);
+  void CheckWork();
   void DisturbFibres();
   Elements Everything() const;
   void DisturbEquipment();
@@ -105,6 +116,7 @@ class Simulation {
   Dice dice_;
   const NetworkSpec spec_;
   Rig rig_;
+  const int64_t slice_;
   const bool with_circuits_;
   CircuitStorm circuits_{rig_, dice_, [this] { Step(); }, [this] { Crash(); }};
   size_t roughness_ = 0;
@@ -112,6 +124,7 @@ class Simulation {
   size_t steps_ = 0;
   std::set<std::string> cut_;
   std::vector<Asked> asked_;
+  std::shared_ptr<std::optional<absl::Status>> revision_;  // The last one since a crash.
   std::set<std::string> acknowledged_;  // Acknowledged, and not asked to be deleted since.
   std::set<std::string> left_unprotected_;
   // The store does not say which relays were about to be turned off, and a restart leaves them on.

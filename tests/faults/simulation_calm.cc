@@ -101,11 +101,20 @@ void Simulation::CheckAnswers() {
   }
 }
 
+// A step may finish the piece of work that it is at when its slice ends, and a fault is handled in
+// one step. On these networks, neither takes as much as the longer searches would.
+void Simulation::CheckWork() {
+  constexpr int64_t kMostOverrun = 1000;
+  Require(most_overrun() <= kMostOverrun,
+          fmt::format("a step did {} units of work, in slices of {}", rig_.most_work, slice_));
+}
+
 void Simulation::Calm() {
   rig_.Settle(minutes(6));
   rig_.CheckReservations();
   rig_.CheckCounts();
   CheckAnswers();
+  CheckWork();
   for (const Asked& asked : asked_) Require(false, "no answer came about " + asked.name);
 }
 
@@ -215,7 +224,7 @@ void Simulation::SurviveOneAccident() {
   const RiskId risk =
       duct ? dice_.Pick(network.groups()) : Network::RiskOf(dice_.Pick(network.links()));
   std::map<std::string, engine::Outcome> foretold;
-  const auto impacts = rig_.engine().WhatIf(network.NamesOf({&risk, 1}));
+  const auto impacts = rig_.WhatIf(network.NamesOf({&risk, 1}));
   for (const engine::Impact& impact : *impacts) foretold[impact.lightpath] = impact.outcome;
 
   Elements links;
@@ -257,7 +266,7 @@ void Simulation::DeleteAll() {
   for (const std::string& laser : LasersOn()) {
     Require(relays_lit_at_a_crash_.contains(laser), "a laser is left on: " + laser);
   }
-  const engine::NetworkView survey = rig_.engine().Survey();
+  const engine::NetworkView survey = rig_.Survey();
   const Slot all{0, static_cast<uint16_t>(spec_.grid.channels)};
   for (const ArcId arc : IdRange<ArcId>(rig_.network().arc_count())) {
     const auto held = [&](const ChannelMap& map) { return map.HasAny(arc, all); };

@@ -118,11 +118,14 @@ void Simulation::Step() {
   const bool stepping = std::ranges::any_of(rig_.engine().ListWindows(), &engine::Window::stepping);
   const size_t roll =
       stepping && dice_.Percent(8) ? 86 + dice_.Below(14) + dice_.Below(14) : dice_.Below(100);
-  if (roll < 72 && rig_.in_flight() > 0) {
+  if (rig_.engine().next_wake() <= rig_.now() && dice_.Percent(45)) {
+    rig_.Tick(Duration::zero());
+  } else if (roll < 72 && rig_.in_flight() > 0) {
     rig_.Deliver(dice_.Below(rig_.in_flight()));
   } else if (roll < 86) {
     rig_.Tick(milliseconds(dice_.Below(80)));
   } else if (roll < 94 && rig_.engine().all_devices_heard()) {
+    if (dice_.Percent(15)) AskQuestion();
     dice_.Percent(20) ? AskAboutWindows() : AskSomething();
   } else if (roll < 97) {
     // Windows make little headway through a steady run of cuts.
@@ -134,6 +137,7 @@ void Simulation::Step() {
   }
   rig_.CheckReservations();
   CheckAnswers();
+  CheckWork();
   circuits_.CheckReservations();
 }
 
@@ -172,6 +176,27 @@ RoutePair Simulation::AnyRoutes(const LightpathRequest& request) {
   return {walk(), HasBackup(request.protection) ? walk() : Route()};
 }
 
+template <class Result>
+engine::Caller<Result> Simulation::Impatient(std::function<void(Result)> answer) {
+  engine::Caller<Result> caller(std::move(answer));
+  if (dice_.Percent(15)) caller.has_gone = [this] { return dice_.Percent(20); };
+  return caller;
+}
+
+// Requests that change nothing. Only the fact of their answers is checked.
+void Simulation::AskQuestion() {
+  engine::Engine& engine = rig_.engine();
+  asked_.push_back(
+      {Asked::What::kOther, "a question", rig_.Begin([&](const engine::Answer& answer) {
+         const auto pass = [answer](const auto&) { answer(engine::LightpathView()); };
+         if (dice_.Percent(40)) return engine.Preview(AnyRequest(), {}, Impatient(answer));
+         if (dice_.Percent(30))
+           return engine.Survey(Impatient<absl::StatusOr<engine::NetworkView>>(pass));
+         engine.WhatIf({.links = {AnyLink(), AnyLink()}},
+                       Impatient<absl::StatusOr<std::vector<engine::Impact>>>(pass));
+       })});
+}
+
 void Simulation::AskSomething() {
   const size_t roll = dice_.Below(100);
   const std::string name = AnyName();
@@ -183,7 +208,9 @@ void Simulation::AskSomething() {
     const RoutePair given = dice_.Percent(15) ? AnyRoutes(request) : RoutePair();
     gone_.erase(request.name);
     asked_.push_back({wait ? Asked::What::kCreate : Asked::What::kOther, request.name,
-                      rig_.BeginCreate(request, wait, given)});
+                      rig_.Begin([&](engine::Answer answer) {
+                        engine.Create(request, wait, given, Impatient(std::move(answer)));
+                      })});
   } else if (roll < 75) {
     acknowledged_.erase(name);
     // A deletion whose write fails may have been stored all the same, so it outranks the creates
@@ -197,7 +224,8 @@ void Simulation::AskSomething() {
     asked_.push_back({Asked::What::kOther, name, rig_.Begin([&](engine::Answer answer) {
                         if (roll < 83) return engine.Switch(name, std::move(answer));
                         if (roll < 90) return engine.Revert(name, std::move(answer));
-                        return engine.Reroute(name, {.links = {AnyLink()}}, std::move(answer));
+                        return engine.Reroute(name, {.links = {AnyLink()}},
+                                              Impatient(std::move(answer)));
                       })});
   }
 }
@@ -256,6 +284,7 @@ void Simulation::DisturbEquipment() {
 
 // A spare link comes and goes. It cannot go while a lightpath holds it. Fibres age, and are mended.
 void Simulation::Revise() {
+  if (revision_ && !*revision_) return;
   NetworkSpec revised = spec_;
   for (Link& link : revised.links) {
     if (!spec_.line_system || !link.optics.empty() || dice_.Percent(70)) continue;
@@ -268,11 +297,12 @@ void Simulation::Revise() {
     }
   }
   if (dice_.Percent(50)) revised.links.push_back(SpareLink());
-  if (!rig_.Revise(revised).ok()) return;
-  // Until the next write, a restart could rightly refuse the new file for an old record.
-  const auto fate = std::exchange(rig_.store_fate, nullptr);
-  rig_.Settle(Duration::zero());
-  rig_.store_fate = fate;
+  revision_ = rig_.BeginRevise(revised, [this] {
+    // Until the next write, a restart could rightly refuse the new file for an old record.
+    const auto fate = std::exchange(rig_.store_fate, nullptr);
+    rig_.Settle(Duration::zero());
+    rig_.store_fate = fate;
+  });
 }
 
 void Simulation::EditByHand(const std::string& node) {
@@ -294,6 +324,7 @@ void Simulation::EditByHand(const std::string& node) {
 
 void Simulation::Crash() {
   asked_.clear();
+  revision_ = nullptr;
   circuits_.OnCrash();
   const absl::Status started = rig_.Crash([&] { return dice_.Percent(50); });
   Require(started.ok(), "the restart was refused: " + MessageOf(started));

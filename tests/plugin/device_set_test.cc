@@ -41,7 +41,7 @@ class RefusedInventory : public testing::Test {
     LightpathRequest request = Ask("p", "AB", Protection::kNone);
     request.source_port = "gone";
     request.destination_port = "g1";
-    engine_.Create(request, true, [](const auto& made) { EXPECT_TRUE(Ok(made)); });
+    engine_.Create(request, true, {}, [](const auto& made) { EXPECT_TRUE(Ok(made)); });
     AnswerEngine();
   }
 
@@ -64,8 +64,27 @@ class RefusedInventory : public testing::Test {
     for (const char node : nodes) {
       driver_.observers.at({node}).on_inventory({.add_drop_groups = {{{"g", {"g1", "g2"}}}}});
     }
-    const auto tasks = inbox_->Take(Time());
+    RunTasks(*inbox_);
+  }
+
+  static bool RunTasks(runtime::Inbox& inbox) {
+    const auto tasks = inbox.Take(Time());
     for (const runtime::Inbox::Entry& entry : *tasks) entry.task();
+    return !tasks->empty();
+  }
+
+  // As the engine's loop, until nothing is left to do at that time.
+  void Work(Time now) {
+    for (bool busy = true; busy; devices_.OnEngineStep()) {
+      busy = RunTasks(background_) || RunTasks(*inbox_);
+      if (busy) continue;
+      busy = engine_.next_wake() <= Time() || devices_.next_wake() <= now;
+      while (engine_.NextDeviceCall()) {
+      }
+      for (; engine_.NextWrite();) engine_.OnStored(absl::OkStatus());
+      devices_.Work(now);
+      engine_.Work();
+    }
   }
 
   bool IsApplied(const std::string& node) const {
@@ -77,13 +96,14 @@ class RefusedInventory : public testing::Test {
   engine::Engine engine_{Built(spec_), {}};
   ScriptedDriver driver_;
   const std::shared_ptr<runtime::Inbox> inbox_ = std::make_shared<runtime::Inbox>();
-  runtime::DeviceSet devices_{engine_, driver_, inbox_};
+  runtime::Inbox background_;
+  runtime::DeviceSet devices_{engine_, driver_, inbox_, background_};
   const Time start_ = Time() + 1000s;
 };
 
 TEST_F(RefusedInventory, IsNotTriedAgainWhileNothingChanges) {
   SendInventories("A");
-  devices_.Work(start_);
+  Work(start_);
   EXPECT_FALSE(IsApplied("A"));
   EXPECT_EQ(devices_.next_wake(), kNever);
   SendInventories("A");  // As after a new connection.
@@ -94,14 +114,14 @@ TEST_F(RefusedInventory, IsTriedEverMoreRarelyWhileOtherLightpathsChange) {
   SendInventories("A");
   Time now = start_;
   for (const Duration delay : {1s, 2s, 4s, 8s, 16s, 30s, 30s}) {
-    devices_.Work(now);
+    Work(now);
     devices_.OnLightpathsChanged();
     now += delay;
     ASSERT_EQ(devices_.next_wake(), now);
   }
   engine_.Delete("p", [](const absl::Status& deleted) { EXPECT_TRUE(Ok(deleted)); });
   AnswerEngine();
-  devices_.Work(now);
+  Work(now);
   EXPECT_TRUE(IsApplied("A"));
   devices_.OnLightpathsChanged();
   EXPECT_EQ(devices_.next_wake(), kNever);
@@ -109,15 +129,21 @@ TEST_F(RefusedInventory, IsTriedEverMoreRarelyWhileOtherLightpathsChange) {
 
 TEST_F(RefusedInventory, IsTriedAtOnceAfterAReload) {
   SendInventories("A");
-  devices_.Work(start_);
-  ASSERT_TRUE(Ok(devices_.Revise(spec_)));
-  EXPECT_LE(devices_.next_wake(), start_);
+  Work(start_);
+  engine_.Delete("p", [](const absl::Status& deleted) { EXPECT_TRUE(Ok(deleted)); });
+  AnswerEngine();
+  absl::Status reloaded = absl::UnknownError("no answer");
+  devices_.Revise(std::make_shared<NetworkSpec>(spec_),
+                  [&](const absl::Status& result) { reloaded = result; });
+  Work(start_);
+  EXPECT_TRUE(Ok(reloaded));
+  EXPECT_TRUE(IsApplied("A"));
 }
 
 TEST_F(RefusedInventory, IsFoundAmongOthersByHalving) {
   SendInventories("ABCDEFGH");
   engine_.TakeEvents();
-  devices_.Work(start_);
+  Work(start_);
   for (const char node : std::string("ABCDEFGH")) EXPECT_EQ(IsApplied({node}), node != 'A') << node;
   // One revision each for B, for C and D, and for E to H.
   EXPECT_EQ(std::ranges::count(engine_.TakeEvents(), Event::Kind::kNetworkChanged, &Event::kind),

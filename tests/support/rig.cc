@@ -6,6 +6,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/base/work.h"
 #include "control/planning/protection/reoptimiser/reoptimiser.h"
 #include "plugin/store/codec.h"
 #include "plugin/wire/optimiser_message.h"
@@ -51,18 +52,19 @@ absl::Status Rig::Crash(const std::function<bool()>& lands) {
 
 Rig::Pending Rig::Begin(const std::function<void(engine::Answer)>& ask) {
   auto pending = std::make_shared<Pending::element_type>();
-  ask([this, pending](absl::StatusOr<engine::LightpathView> result) {
-    if (*pending) violations.emplace_back("a request was answered twice");
-    *pending = std::move(result);
+  Step([&] {
+    ask([this, pending](absl::StatusOr<engine::LightpathView> result) {
+      if (*pending) violations.emplace_back("a request was answered twice");
+      *pending = std::move(result);
+    });
   });
-  Collect();
   return pending;
 }
 
 Rig::Pending Rig::BeginCreate(const LightpathRequest& request, bool wait_for_light,
                               const RoutePair& given) {
   return Begin([&](engine::Answer answer) {
-    engine_->Create(request, wait_for_light, std::move(answer), given);
+    engine_->Create(request, wait_for_light, given, std::move(answer));
   });
 }
 
@@ -117,19 +119,71 @@ absl::Status Rig::Tell(const LinkStateReport& report) {
   return *result;
 }
 
-absl::Status Rig::Revise(NetworkSpec spec) {
-  const std::shared_ptr<const Network> previous = engine_->network();
-  LP_ASSIGN_OR_RETURN(const auto revised, Network::Build(spec, previous.get()));
-  LP_RETURN_IF_ERROR(engine_->SetNetwork(revised));
-  plant.SetNetwork(revised);
-  for (const engine::LightpathView& view : All()) {
-    for (const Route& route : view.reservation.routes)
-      older_routes_.emplace(view.request.name, Links(*revised, route));
-  }
-  spec_ = std::move(spec);
-  for (const Node& node : spec_.nodes) SendAlarms(node.name);
+void Rig::Step(absl::FunctionRef<void()> input) {
+  const int64_t before = work::Total();
+  input();
+  most_work = std::max(most_work, work::Total() - before);
+  if (const auto then = std::exchange(after_step_, nullptr)) then();
   Collect();
-  return absl::OkStatus();
+}
+
+template <class Result>
+Result Rig::WorkUntil(const std::optional<Result>& answer) {
+  for (int steps = 0; !answer && steps < 1'000'000; ++steps) Tick(Duration::zero());
+  return answer.value();
+}
+
+template <class Result, class Request>
+Result Rig::Query(Request request) {
+  std::optional<Result> answer;
+  Step([&] { request([&](Result result) { answer = std::move(result); }); });
+  return WorkUntil(answer);
+}
+
+absl::StatusOr<engine::LightpathView> Rig::Preview(const LightpathRequest& request,
+                                                   const RoutePair& given) {
+  return Query<absl::StatusOr<engine::LightpathView>>(
+      [&](auto answer) { engine_->Preview(request, given, answer); });
+}
+
+absl::StatusOr<std::vector<engine::Impact>> Rig::WhatIf(const Elements& failure) {
+  return Query<absl::StatusOr<std::vector<engine::Impact>>>(
+      [&](auto answer) { engine_->WhatIf(failure, answer); });
+}
+
+engine::NetworkView Rig::Survey() {
+  return Query<absl::StatusOr<engine::NetworkView>>([&](auto answer) { engine_->Survey(answer); })
+      .value();
+}
+
+absl::Status Rig::Revise(NetworkSpec spec) { return WorkUntil(*BeginRevise(std::move(spec))); }
+
+std::shared_ptr<std::optional<absl::Status>> Rig::BeginRevise(NetworkSpec spec,
+                                                              std::function<void()> adopted) {
+  auto result = std::make_shared<std::optional<absl::Status>>();
+  const auto revised = Network::Build(spec, &network());
+  if (!revised.ok()) {
+    *result = revised.status();
+    return result;
+  }
+  const auto follow = [this, spec = std::move(spec), adopted = std::move(adopted)] {
+    story.emplace_back("revised");
+    plant.SetNetwork(engine_->network());
+    for (const engine::LightpathView& view : All()) {
+      for (const Route& route : view.reservation.routes)
+        older_routes_.emplace(view.request.name, Links(network(), route));
+    }
+    spec_ = spec;
+    for (const Node& node : spec_.nodes) SendAlarms(node.name);
+    if (adopted) adopted();
+  };
+  Step([&] {
+    engine_->SetNetwork(*revised, [this, result, follow](const absl::Status& status) {
+      *result = status;
+      if (status.ok()) after_step_ = follow;
+    });
+  });
+  return result;
 }
 
 void Rig::Cut(const std::vector<std::string>& links) { SetCut(links, true); }
@@ -196,6 +250,7 @@ void Rig::Deliver(size_t index) {
   if (!chosen->lane.empty()) chosen = std::ranges::find(actions_, chosen->lane, &Action::lane);
   const Action action = std::move(*chosen);
   actions_.erase(chosen);
+  if (action.is_input) return Step(action.run);
   action.run();
   Collect();
 }
@@ -203,8 +258,7 @@ void Rig::Deliver(size_t index) {
 void Rig::Tick(Duration duration) {
   now_ += duration;
   engine_->SetTime(now_);
-  engine_->Work();
-  Collect();
+  Step([this] { engine_->Work(); });
 }
 
 void Rig::Settle(Duration duration) {
@@ -248,7 +302,7 @@ void Rig::Collect() {
     actions_.push_back({"", run, [this, write] { Commit(*write); }});
   }
   if (const std::optional<engine::PlanJob> job = engine_->NextPlanJob(); job && job->snapshot) {
-    actions_.push_back({"", [this, job] { Plan(*job); }});
+    actions_.push_back({"", [this, job] { Plan(*job); }, nullptr, false});
   }
   for (Event& event : engine_->TakeEvents()) {
     story.push_back(

@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include <absl/functional/function_ref.h>
+
 #include "control/engine/engine.h"
 #include "hal/emulator/plant.h"
 #include "tests/support/memory_store.h"
@@ -56,6 +58,14 @@ class Rig {
                                                 const Elements& avoid = {});
   absl::Status Tell(const LinkStateReport& report);
   absl::Status Revise(NetworkSpec spec);
+  // These let the engine work until it answers. No time passes, and no message is delivered.
+  absl::StatusOr<engine::LightpathView> Preview(const LightpathRequest& request,
+                                                const RoutePair& given = {});
+  absl::StatusOr<std::vector<engine::Impact>> WhatIf(const Elements& failure);
+  engine::NetworkView Survey();
+  // `adopted` runs if the engine accepts the network.
+  std::shared_ptr<std::optional<absl::Status>> BeginRevise(NetworkSpec spec,
+                                                           std::function<void()> adopted = nullptr);
 
   absl::StatusOr<engine::Window> Await(const std::function<void(engine::WindowAnswer)>& ask);
   absl::StatusOr<engine::Window> CreateWindow(const WindowRequest& request);
@@ -125,6 +135,7 @@ class Rig {
   std::vector<std::string> story;  // All that happened, for reading after a failure.
   std::vector<Event> events;
   std::vector<std::string> violations;
+  int64_t most_work = 0;  // In one step of the engine, in the units of work.h.
   std::set<std::pair<std::string, std::string>> foreign;  // Node and id.
 
  private:
@@ -133,9 +144,16 @@ class Rig {
     std::string lane;  // Actions of one lane keep their order; those of "" do not.
     std::function<void()> run;
     std::function<void()> land;  // What still happens if the engine has died.
+    bool is_input = true;        // False for the optimiser, whose work is not the engine's.
   };
 
   absl::Status Boot();
+  // Gives the engine an input, counts its work, and collects what it wants done.
+  void Step(absl::FunctionRef<void()> input);
+  template <class Result>
+  Result WorkUntil(const std::optional<Result>& answer);
+  template <class Result, class Request>
+  Result Query(Request request);
   void Collect();
   void Execute(const std::string& node, NodeId id, const reconciler::DeviceCall& call);
   absl::Status Apply(const std::string& node, const Batch& batch);
@@ -157,6 +175,7 @@ class Rig {
   Time now_;
   std::unique_ptr<engine::Engine> engine_;
   std::vector<Action> actions_;
+  std::function<void()> after_step_;
   std::set<std::string> away_;  // Nodes and transponders.
   std::map<std::string, std::vector<ConnectionLimit>> limits_;
   std::map<std::string, std::vector<Receiver>> reported_;  // By transponder, since it connected.

@@ -74,7 +74,13 @@ std::string FaultBetween(const Network& network, const engine::LightpathView& a,
 }  // namespace
 
 std::vector<engine::LightpathView> Rig::All() {
-  return engine_->List("", SIZE_MAX, false).lightpaths;
+  std::vector<engine::LightpathView> all;
+  engine::Page page;
+  do {
+    page = engine_->List(page.resume_after, SIZE_MAX, false);
+    std::ranges::move(page.lightpaths, std::back_inserter(all));
+  } while (!page.resume_after.empty());
+  return all;
 }
 
 void Rig::CheckReservations() {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <chrono>
+#include <concepts>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -34,6 +35,9 @@ struct Settings {
   Duration fault_pause = std::chrono::seconds(10);  // How long a window pauses after a fault.
   size_t max_lightpaths = 1'000'000;
   routing::Policy policy = routing::kDefaultPolicy;
+  // The work after which a long job pauses, in the units of work.h. This is about half a
+  // millisecond.
+  int64_t slice = 8000;
 };
 
 // The name of the mode of each of a lightpath's routes. It is empty on a network without modes, and
@@ -85,8 +89,22 @@ struct LightpathView {
 using Answer = std::function<void(absl::StatusOr<LightpathView>)>;
 using Done = std::function<void(absl::Status)>;
 
+// The caller of a request that may take many steps. If it goes before the request has changed
+// anything, the request is dropped.
+template <class Result>
+struct Caller {
+  template <std::invocable<Result> Function>
+  Caller(Function function)  // NOLINT(google-explicit-constructor): a callback stands for a caller.
+      : answer(std::move(function)) {}
+
+  std::function<void(Result)> answer;
+  std::function<bool()> has_gone;  // Asked before each slice. If null, it never goes.
+};
+using LightpathCaller = Caller<absl::StatusOr<LightpathView>>;
+
 struct Page {
   std::vector<LightpathView> lightpaths;
+  size_t seen = 0;           // Those that were filtered out count too.
   std::string resume_after;  // Empty at the end.
 };
 

@@ -1,6 +1,7 @@
 #include "control/engine/lightpaths/admission.h"
 
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -90,19 +91,7 @@ absl::StatusOr<Reservation> AdmitOn(const RoutePair& given, State& state,
   return ReservationOf(demand.sharing, given);
 }
 
-}  // namespace
-
-absl::StatusOr<routing::RoutingResult> RouteOrRefuse(State& state, const Demand& demand,
-                                                     std::span<const Hop> own) {
-  routing::RoutingResult result = state.router.Find(demand, Relaxation::kNone, own);
-  if (result) return result;
-  return routing::Diagnose(state.router, state.conditions, demand, result,
-                           [&](NodeId node) { return !state.sessions.reachable(node); });
-}
-
-absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const RoutePair& given) {
-  LP_RETURN_IF_ERROR(CheckNew(state, request));
-  if (given != RoutePair()) return AdmitOn(given, state, request);
+absl::StatusOr<Reservation> FindPortsAndRoutes(State& state, LightpathRequest& request) {
   Demand demand = state.DemandFor(request);
   absl::StatusOr<routing::RoutingResult> found = RouteOrRefuse(state, demand);
   if (!found.ok() && !MayWait(state, request, found.status())) return found.status();
@@ -118,7 +107,7 @@ absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const
         !is_refused(found->working) && !is_refused(found->backup)) {
       return true;
     }
-    routing::RoutingResult result = state.router.Find(with_ports);
+    routing::RoutingResult result = state.jobs.router().Find(with_ports);
     if (!result) return false;
     found = std::move(result);
     return true;
@@ -130,6 +119,43 @@ absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const
   }
   routing::RoutingResult result = std::move(found).value_or(routing::RoutingResult());
   return Reservation{demand.sharing, {std::move(result.working), std::move(result.backup)}};
+}
+
+}  // namespace
+
+absl::StatusOr<routing::RoutingResult> RouteOrRefuse(State& state, const Demand& demand,
+                                                     std::span<const Hop> own) {
+  routing::RoutingResult result = state.jobs.router().Find(demand, Relaxation::kNone, own);
+  if (result) return result;
+  return routing::Diagnose(state.jobs.router(), state.conditions, demand, result,
+                           [&](NodeId node) { return !state.sessions.reachable(node); });
+}
+
+absl::Status OutdatedTooOften() {
+  return Refuse(Reason::kInterrupted,
+                "the routes that were found kept being taken or cut during the search; try again");
+}
+
+bool StillFit(State& state, const Demand& demand, const RoutePair& routes,
+              std::span<const Hop> own) {
+  routing::Router& router = state.jobs.router();
+  return router.AllowsWorking(demand, routes.working, own) &&
+         router.AllowsBackup(demand, routes, own);
+}
+
+absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const RoutePair& given) {
+  LP_RETURN_IF_ERROR(CheckNew(state, request));
+  if (given != RoutePair()) return AdmitOn(given, state, request);
+  const std::pair ports_asked_for(request.source_port, request.destination_port);
+  for (int search = 0; search < kMaxSearches; ++search) {
+    const uint64_t slice = state.jobs.slice();
+    LP_ASSIGN_OR_RETURN(Reservation found, FindPortsAndRoutes(state, request));
+    if (state.jobs.slice() == slice) return found;
+    LP_RETURN_IF_ERROR(CheckNew(state, request));
+    if (StillFit(state, state.DemandFor(request), RoutesOf(found))) return found;
+    std::tie(request.source_port, request.destination_port) = ports_asked_for;
+  }
+  return OutdatedTooOften();
 }
 
 }  // namespace lightpath::engine

@@ -9,6 +9,16 @@
 
 namespace lightpath::engine {
 
+// These are for jobs.
+
+// How often a request searches, if each result is outdated before the search ends.
+inline constexpr int kMaxSearches = 8;
+absl::Status OutdatedTooOften();
+
+// Whether routes that were found before a pause are still open to the demand.
+bool StillFit(State& state, const Demand& demand, const RoutePair& routes,
+              std::span<const Hop> own = {});
+
 // Routes for the demand, or the refusal that says why there are none. `own` is as for Router::Find.
 absl::StatusOr<routing::RoutingResult> RouteOrRefuse(State& state, const Demand& demand,
                                                      std::span<const Hop> own = {});

@@ -1,6 +1,7 @@
 #include "control/engine/lightpaths/commands.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "control/base/refusal.h"
@@ -11,6 +12,7 @@
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/reporting.h"
 #include "control/engine/lightpaths/signal_faults.h"
+#include "control/engine/lightpaths/trial_reservation.h"
 
 namespace lightpath::engine {
 namespace {
@@ -73,32 +75,66 @@ std::vector<Hop> OwnCells(const State& state, const Lightpath& lightpath) {
   return own;
 }
 
-// The reservation after a reroute. The route with the traffic becomes the detour, so that the move
-// to the new working route is a reversion like any other.
-absl::StatusOr<Reservation> NewReservation(State& state, const Lightpath& lightpath,
-                                           const Elements& avoid) {
+// All that the search for a reroute goes by, apart from the rest of the network.
+struct RerouteTerms {
+  LightpathId id;
+  Demand demand;
+  std::vector<Hop> own;
+  Reservation before;
+  // What it keeps. The route with the traffic becomes the detour, so that the move to the new
+  // working route is a reversion like any other.
+  Reservation kept;
+
+  friend bool operator==(const RerouteTerms&, const RerouteTerms&) = default;
+};
+
+absl::StatusOr<RerouteTerms> TermsOf(State& state, const std::string& name, const Elements& avoid) {
+  LP_ASSIGN_OR_RETURN(const Lightpath* found, Commandable(state, name));
+  const Lightpath& lightpath = *found;
+  if (lightpath.protection_state.moving())
+    return Refuse(Reason::kInterrupted, fmt::format("lightpath {} is moving", Quoted(name)));
   const absl::StatusOr<std::vector<RiskId>> risks =
       state.network->RisksNamed(avoid, Network::Unknown::kRefuse);
   LP_RETURN_IF_ERROR(Within("avoid", risks.status()));
-  Demand demand = state.DemandFor(lightpath.request);
-  demand.avoid.insert(demand.avoid.end(), risks->begin(), risks->end());
-  AvoidSignalFaults(lightpath, demand);
+  RerouteTerms terms{lightpath.id,
+                     state.DemandFor(lightpath.request),
+                     OwnCells(state, lightpath),
+                     state.ledger[lightpath.id],
+                     {state.SharingClassOf(lightpath)}};
+  terms.demand.avoid.insert(terms.demand.avoid.end(), risks->begin(), risks->end());
+  AvoidSignalFaults(lightpath, terms.demand);
+  if (IsUsable(state, lightpath, lightpath.selected()))
+    terms.kept[RouteRole::kDetour] = terms.before[lightpath.selected()];
+  return terms;
+}
 
-  const std::vector<Hop> own = OwnCells(state, lightpath);
-  const Reservation before = state.ledger[lightpath.id];
-  Reservation after{before.sharing};
-  if (IsUsable(state, lightpath, lightpath.selected())) {
-    after[RouteRole::kDetour] = before[lightpath.selected()];
+// Nothing if the routes that it finds no longer fit when it ends.
+std::optional<absl::StatusOr<RoutePair>> SearchFor(State& state, const RerouteTerms& terms) {
+  const uint64_t slice = state.jobs.slice();
+  const TrialReservation trial(state, terms.id, terms.kept);
+  absl::StatusOr<routing::RoutingResult> result = RouteOrRefuse(state, terms.demand, terms.own);
+  if (!result.ok()) return result.status();
+  RoutePair routes{std::move(result->working), std::move(result->backup)};
+  if (state.jobs.slice() != slice && !StillFit(state, terms.demand, routes, terms.own)) return {};
+  return routes;
+}
+
+// The reservation after a reroute.
+absl::StatusOr<Reservation> NewReservation(State& state, const std::string& name,
+                                           const Elements& avoid) {
+  LP_ASSIGN_OR_RETURN(RerouteTerms terms, TermsOf(state, name, avoid));
+  for (int search = 0; search < kMaxSearches; ++search) {
+    std::optional<absl::StatusOr<RoutePair>> routes = SearchFor(state, terms);
+    LP_ASSIGN_OR_RETURN(RerouteTerms present, TermsOf(state, name, avoid));
+    if (std::exchange(terms, present) != present || !routes) continue;
+    LP_RETURN_IF_ERROR(routes->status());
+    Reservation& after = present.kept;
+    after[RouteRole::kWorking] = std::move((*routes)->working);
+    after[RouteRole::kBackup] = std::move((*routes)->backup);
+    if (after[RouteRole::kDetour] == after[RouteRole::kWorking]) after[RouteRole::kDetour].clear();
+    return after;
   }
-  state.ledger.Set(lightpath.id, after);
-  absl::StatusOr<routing::RoutingResult> result = RouteOrRefuse(state, demand, own);
-  state.ledger.Set(lightpath.id, before);
-  LP_RETURN_IF_ERROR(result.status());
-
-  after[RouteRole::kWorking] = std::move(result->working);
-  after[RouteRole::kBackup] = std::move(result->backup);
-  if (after[RouteRole::kDetour] == after[RouteRole::kWorking]) after[RouteRole::kDetour].clear();
-  return after;
+  return OutdatedTooOften();
 }
 
 }  // namespace
@@ -127,12 +163,7 @@ void OrderMove(State& state, const std::string& name, RouteRole goal, Answer ans
 }
 
 void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer) {
-  absl::StatusOr<Lightpath*> found = Commandable(state, name);
-  if (found.ok() && (*found)->protection_state.moving()) {
-    found = Refuse(Reason::kInterrupted, fmt::format("lightpath {} is moving", Quoted(name)));
-  }
-  absl::StatusOr<Reservation> reservation =
-      found.ok() ? NewReservation(state, **found, avoid) : found.status();
+  absl::StatusOr<Reservation> reservation = NewReservation(state, name, avoid);
   if (!reservation.ok()) {
     answer(reservation.status());
     return;
@@ -140,8 +171,9 @@ void Reroute(State& state, const std::string& name, const Elements& avoid, Answe
 
   const RouteRole selected =
       (*reservation)[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
-  IssueCommand(**found, RouteRole::kWorking, std::move(answer));
-  ReplaceReservation(state, **found, *std::move(reservation), selected, OnRerouteStored);
+  Lightpath& lightpath = *state.lightpaths.Find(name);
+  IssueCommand(lightpath, RouteRole::kWorking, std::move(answer));
+  ReplaceReservation(state, lightpath, *std::move(reservation), selected, OnRerouteStored);
 }
 
 }  // namespace lightpath::engine

@@ -11,7 +11,7 @@ namespace lightpath::engine {
 // To the backup (a manual switch) or to the working route (a revert).
 void OrderMove(State& state, const std::string& name, RouteRole goal, Answer answer);
 
-// To new routes, which avoid these elements as well.
+// For a job: to new routes, which avoid these elements as well.
 void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer);
 
 }  // namespace lightpath::engine

@@ -8,7 +8,6 @@
 #include "control/base/refusal.h"
 #include "control/base/text.h"
 #include "control/engine/lightpaths/signal_faults.h"
-#include "control/engine/lightpaths/transceivers.h"
 
 namespace lightpath::engine {
 namespace {
@@ -141,33 +140,6 @@ void OnBatchApplied(State& state, NodeId node, const absl::Status& result) {
   state.listener.OnDeviceRefused(node);
   // A cross-connect that it refuses to remove may block other lightpaths.
   for (const ArcId arc : state.network->ArcsFrom(node)) EvaluateUsersOf(state, LinkOf(arc));
-}
-
-NetworkView SurveyOf(const State& state) {
-  NetworkView view{{state.network, state.ledger.held()}};
-  view.lit = state.conditions.lit;
-  view.foreign = state.conditions.foreign;
-  view.nodes.resize(state.network->node_count());
-  for (const NodeId node : state.network->nodes()) {
-    view.nodes[node] = {state.sessions.reachable(node), state.sessions.problem(node),
-                        state.health.reporters(node), state.lightpaths.ports().used(node),
-                        state.reconciler.foreign(node)};
-  }
-  view.links.resize(state.network->link_count());
-  for (const LinkId link : state.network->links()) {
-    view.links[link] = state.health.View(link);
-    view.links[link].drained = state.conditions.restrictions[link].drained;
-  }
-  view.transponders.resize(state.network->transponder_count());
-  for (const TransponderId id : state.network->transponders()) {
-    TransponderView& transponder = view.transponders[id];
-    transponder = {state.transponder_sessions.reachable(id),
-                   state.transponder_sessions.problem(id)};
-    for (uint32_t port = 0; port < state.network->transponder(id).ports.size(); ++port) {
-      transponder.ports.push_back(ViewOf(state, TransceiverRef{id, port}));
-    }
-  }
-  return view;
 }
 
 }  // namespace lightpath::engine

@@ -29,6 +29,4 @@ void OnConnectionLimits(State& state, NodeId node, const std::vector<ConnectionL
 void OnDeviceRead(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
 void OnBatchApplied(State& state, NodeId node, const absl::Status& result);
 
-NetworkView SurveyOf(const State& state);
-
 }  // namespace lightpath::engine

@@ -9,6 +9,8 @@
 
 namespace lightpath::engine {
 
+// Preview and Create are for jobs.
+
 // What Create would answer, without changing anything.
 absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request,
                                       const RoutePair& given);

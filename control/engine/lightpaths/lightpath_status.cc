@@ -1,10 +1,10 @@
 #include "control/engine/lightpaths/lightpath_status.h"
 
 #include <algorithm>
-#include <tuple>
 
 #include "control/base/refusal.h"
 #include "control/base/text.h"
+#include "control/base/work.h"
 #include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/signal_faults.h"
 #include "control/engine/lightpaths/transceivers.h"
@@ -14,13 +14,19 @@ namespace lightpath::engine {
 namespace {
 
 // The claims of other lightpaths whose traffic is on the channels of this route.
-std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, RouteRole role) {
+std::vector<Claim> Occupants(const State& state, const Lightpath& lightpath, RouteRole role,
+                             const SupposedFailure& supposed = {}) {
   const bool can_be_taken =
       lightpath.protection() == Protection::kPreemptible ||
-      (role == RouteRole::kBackup && !state.ledger[lightpath.id].backup_activated);
-  if (!can_be_taken) return {};
-  return state.ledger.Overlapping(lightpath.id, state.RouteOf(lightpath, role),
-                                  ReservationKind::kActivated);
+      (role == RouteRole::kBackup &&
+       (!state.ledger[lightpath.id].backup_activated || supposed.vacated.contains(lightpath.id)));
+  std::vector<Claim> occupants;
+  if (!can_be_taken) return occupants;
+  ForCells(state.RouteOf(lightpath, role), state.SharingClassOf(lightpath),
+           [&](const Hop& cell, bool two_way) {
+             supposed.AddActivated(state.ledger, lightpath.id, cell, two_way, occupants);
+           });
+  return occupants;
 }
 
 bool HasRefused(const State& state, const Lightpath& lightpath, NodeId node) {
@@ -39,6 +45,7 @@ const ConnectionLimit* LimitAgainst(const State& state, const Lightpath& lightpa
 
 // A node where the route lacks a cross-connect that cannot be added now; invalid if there is none.
 NodeId Obstacle(const State& state, const Lightpath& lightpath, RouteRole role) {
+  work::Count(2 * std::ssize(state.RouteOf(lightpath, role)));
   NodeId obstacle;
   NodeId unread;
   reconciler::AllCrossConnects(
@@ -316,29 +323,26 @@ bool MaySwitch(const State& state, const Lightpath& lightpath) {
              lightpath.protection_state.switch_by();
 }
 
-std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath) {
+std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath,
+                                             const SupposedFailure& supposed) {
+  const auto is_open = [&](const Lightpath& whose, RouteRole role) {
+    return !(role == RouteRole::kDetour && supposed.vacated.contains(whose.id)) &&
+           !supposed.Cuts(state.RouteOf(whose, role)) && IsOpen(state, whose, role);
+  };
+  const auto is_usable = [&](const Lightpath& whose, RouteRole role) {
+    return is_open(whose, role) && Occupants(state, whose, role, supposed).empty();
+  };
   const std::optional<RouteRole> old = RouteBeingReleased(lightpath);
-  if (old && IsUsable(state, lightpath, *old)) return SwitchTarget{*old};
-  if (IsUsable(state, lightpath, RouteRole::kWorking)) return SwitchTarget{RouteRole::kWorking};
-  if (!IsOpen(state, lightpath, RouteRole::kBackup)) return std::nullopt;
+  if (old && is_usable(lightpath, *old)) return SwitchTarget{*old};
+  if (is_usable(lightpath, RouteRole::kWorking)) return SwitchTarget{RouteRole::kWorking};
+  if (!is_open(lightpath, RouteRole::kBackup)) return std::nullopt;
   SwitchTarget target{RouteRole::kBackup};
-  for (const Claim& claim : Occupants(state, lightpath, RouteRole::kBackup)) {
+  for (const Claim& claim : Occupants(state, lightpath, RouteRole::kBackup, supposed)) {
     if (std::ranges::count(target.preempted, claim.holder) > 0) continue;
-    if (!IsUsable(state, state.lightpaths[claim.holder], RouteRole::kWorking)) return std::nullopt;
+    if (!is_usable(state.lightpaths[claim.holder], RouteRole::kWorking)) return std::nullopt;
     target.preempted.push_back(claim.holder);
   }
   return target;
-}
-
-bool GoesBefore(const Lightpath* a, const Lightpath* b) {
-  return std::tie(b->request.priority, a->serial) < std::tie(a->request.priority, b->serial);
-}
-
-std::vector<Lightpath*> ByPriority(LightpathTable& table, const Agenda::Set& ids) {
-  std::vector<Lightpath*> lightpaths;
-  for (const LightpathId id : ids) lightpaths.push_back(&table[id]);
-  std::ranges::sort(lightpaths, GoesBefore);
-  return lightpaths;
 }
 
 Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath) {
@@ -358,6 +362,7 @@ Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath) {
 }
 
 LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
+  work::Count(16 + std::ssize(state.RouteOf(lightpath, lightpath.selected())));
   LightpathView view{.network = state.network,
                      .request = lightpath.request,
                      .reservation = state.ledger[lightpath.id],

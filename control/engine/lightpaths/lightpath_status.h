@@ -7,6 +7,7 @@
 #include <absl/status/status.h>
 
 #include "control/engine/model/state.h"
+#include "control/spectrum/supposed_failure.h"
 
 namespace lightpath::engine {
 
@@ -49,11 +50,8 @@ struct SwitchTarget {
   // fail outranks their wait-to-restore or manual switch, so they revert at once.
   std::vector<LightpathId> preempted;
 };
-std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath);
-
-// Orders lightpaths that compete: by priority, then by age.
-bool GoesBefore(const Lightpath* a, const Lightpath* b);
-std::vector<Lightpath*> ByPriority(LightpathTable& table, const Agenda::Set& ids);
+std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath,
+                                             const SupposedFailure& supposed = {});
 
 // Its demand for a new backup or a detour. That also avoids the devices that have refused it and
 // the paths with signal faults, and keeps to the tuning that its lasers cannot leave.

@@ -22,6 +22,11 @@ class MaintenanceActions {
   const State& state() const { return state_; }
   Time now() const { return state_.now; }
 
+  // Runs a job that only reads the state. Such jobs run in order.
+  void InBackground(std::function<void()> job) {
+    state_.jobs.Add(Jobs::Lane::kViews, std::move(job));
+  }
+
   // --- Events and the store.
 
   void Emit(Event event) { state_.events.push_back(std::move(event)); }

@@ -4,9 +4,11 @@
 #include <optional>
 #include <vector>
 
+#include "control/base/work.h"
 #include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/ranking.h"
 #include "control/engine/lightpaths/reporting.h"
 #include "control/engine/lightpaths/signal_faults.h"
 #include "control/engine/lightpaths/transceivers.h"
@@ -235,6 +237,7 @@ Time RetryTime(const State& state, const Lightpath& lightpath) {
 }  // namespace
 
 void Evaluate(State& state, Lightpath& lightpath) {
+  work::Count(8);
   state.agenda.CancelTimer(lightpath.id);
   if (lightpath.protection_state.in_step()) state.listener.OnStepProgress();
   if (RetryTime(state, lightpath) <= state.now) {
@@ -258,7 +261,7 @@ void EvaluateUrgent(State& state) {
       if (Lightpath* lightpath = state.lightpaths.Find(*id)) due.push_back(lightpath);
     }
     if (due.empty()) return;
-    std::ranges::sort(due, GoesBefore);
+    std::ranges::sort(due, {}, [](const Lightpath* lightpath) { return RankOf(*lightpath); });
     for (Lightpath* lightpath : due) Evaluate(state, *lightpath);
   }
 }

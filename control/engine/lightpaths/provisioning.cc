@@ -129,6 +129,7 @@ void SelectRoute(State& state, Lightpath& lightpath, RouteRole role) {
     lightpath.stays_if_infeasible = false;
   }
   lightpath.needs_provisioning |= role != protection.selected() || protection.moving();
+  lightpath.calls_awaited = 0;
   protection.Select(role);
   Provision(state, lightpath);
 }
@@ -156,6 +157,7 @@ void Provision(State& state, Lightpath& lightpath) {
     LP_CHECK(!protection.Uses(role) || !state.RouteOf(lightpath, role).empty());
   }
 
+  state.NoteChange(lightpath.id);
   if (!protection.Uses(RouteRole::kDetour)) DropDetour(state, lightpath);
   const bool uses_backup = protection.Uses(RouteRole::kBackup);
   if (uses_backup != state.ledger[lightpath.id].backup_activated) {

@@ -2,17 +2,17 @@
 // reserved route after a failure. The search itself is in routing/restoration.h.
 #pragma once
 
-#include <span>
-#include <vector>
+#include <cstdint>
 
 #include "control/engine/model/state.h"
 
 namespace lightpath::engine {
 
-// Detours for the lightpaths, planned together; empty for those that get none.
-std::vector<Route> FindDetours(State& state, std::span<Lightpath* const> lightpaths);
+// The work for which restoration gathers lightpaths into one group, before it lights their detours.
+inline int64_t GroupWork(const Settings& settings) { return 16 * settings.slice; }
 
-// Plans detours for all of Agenda::stranded(), and switches to them.
+// A job. It plans detours for all of Agenda::stranded(), a group at a time and highest priority
+// first, and switches each group as soon as it is planned.
 void RestoreStranded(State& state);
 
 }  // namespace lightpath::engine

@@ -6,7 +6,7 @@
 
 namespace lightpath::engine {
 
-// Does a few of the reviews that are due, so that a fault never waits long behind them.
-void ReviewSome(State& state);
+// A job. It does the reviews on the agenda, and those that are added meanwhile.
+void ReviewAll(State& state);
 
 }  // namespace lightpath::engine

@@ -91,6 +91,19 @@ class ModeChoice {
   RouteModes modes_;
 };
 
+// In the lightpath's present modes, by RouteRole.
+std::array<bool, kAllRoles.size()> InfeasibleRoutes(const Network& network,
+                                                    const Lightpath& lightpath,
+                                                    const Reservation& routes) {
+  std::array<bool, kAllRoles.size()> infeasible{};
+  for (const RouteRole role : kAllRoles) {
+    const auto verdict = QualityIn(network, lightpath.modes[role], lightpath.request, routes[role]);
+    infeasible[static_cast<size_t>(role)] =
+        verdict && !verdict->Meets(lightpath.request.signal.margin_db);
+  }
+  return infeasible;
+}
+
 }  // namespace
 
 RouteModes ChooseModes(const Network& network, const LightpathRequest& request,
@@ -102,12 +115,7 @@ RouteModes ChooseModes(const Network& network, const LightpathRequest& request,
 
 void SetModes(const State& state, Lightpath& lightpath, RouteModes modes) {
   lightpath.modes = std::move(modes);
-  for (const RouteRole role : kAllRoles) {
-    const auto verdict = QualityIn(*state.network, lightpath.modes[role], lightpath.request,
-                                   state.RouteOf(lightpath, role));
-    lightpath.infeasible[static_cast<size_t>(role)] =
-        verdict && !verdict->Meets(lightpath.request.signal.margin_db);
-  }
+  lightpath.infeasible = InfeasibleRoutes(*state.network, lightpath, state.ledger[lightpath.id]);
 }
 
 void ReviseModes(const State& state, Lightpath& lightpath, const RouteModes& modes_before) {
@@ -116,6 +124,13 @@ void ReviseModes(const State& state, Lightpath& lightpath, const RouteModes& mod
            ChooseModes(*state.network, lightpath.request, routes, routes, modes_before,
                        lightpath.selected()));
   lightpath.stays_if_infeasible = true;
+}
+
+bool WouldReviseModes(const Network& revised, const Lightpath& lightpath,
+                      const Reservation& routes) {
+  return ChooseModes(revised, lightpath.request, routes, routes, lightpath.modes,
+                     lightpath.selected()) != lightpath.modes ||
+         InfeasibleRoutes(revised, lightpath, routes) != lightpath.infeasible;
 }
 
 bool IsInfeasible(const State& state, const Lightpath& lightpath, RouteRole role) {

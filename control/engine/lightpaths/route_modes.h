@@ -23,6 +23,9 @@ RouteModes ChooseModes(const Network& network, const LightpathRequest& request,
 void SetModes(const State& state, Lightpath& lightpath, RouteModes modes);
 // For routes that the lightpath has had on an earlier network, or before a restart.
 void ReviseModes(const State& state, Lightpath& lightpath, const RouteModes& modes_before);
+// Whether ReviseModes would change a mode, or which routes are infeasible, on that network.
+bool WouldReviseModes(const Network& revised, const Lightpath& lightpath,
+                      const Reservation& routes);
 
 bool IsInfeasible(const State& state, const Lightpath& lightpath, RouteRole role);
 // Such as: falls short by 1.25 dB in mode "200G", ... The route must be infeasible.

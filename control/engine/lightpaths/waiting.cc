@@ -2,8 +2,10 @@
 
 #include <utility>
 
+#include "control/engine/lightpaths/admission.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/provisioning.h"
+#include "control/engine/lightpaths/ranking.h"
 #include "control/engine/lightpaths/reporting.h"
 
 namespace lightpath::engine {
@@ -21,6 +23,12 @@ void OnRoutesStored(State& state, Lightpath& lightpath, const absl::Status& resu
   AnswerCreators(state, lightpath);
 }
 
+bool MayGetRoutes(const State& state, const Lightpath& lightpath) {
+  // A window's plan counts on the channels that its moves free, and serves waiting requests itself.
+  return lightpath.stage() == Stage::kWaiting && !state.listener.IsRearranging() &&
+         state.writes.health().ok() && IsAtRest(state, lightpath);
+}
+
 }  // namespace
 
 void StartWaiting(State& state, Lightpath& lightpath) {
@@ -35,12 +43,18 @@ void GrantRoutes(State& state, Lightpath& lightpath, const RoutePair& routes) {
                      RouteRole::kWorking, OnRoutesStored);
 }
 
-void RetryRouting(State& state, Lightpath& lightpath) {
-  // A window's plan counts on the channels that its moves free, and serves waiting requests itself.
-  if (state.listener.IsRearranging() || !state.writes.health().ok() || !IsAtRest(state, lightpath))
-    return;
-  if (routing::RoutingResult result = state.router.Find(state.DemandFor(lightpath.request))) {
-    GrantRoutes(state, lightpath, {std::move(result.working), std::move(result.backup)});
+void RetryRouting(State& state, const Lightpath& waiting) {
+  if (!MayGetRoutes(state, waiting)) return;
+  const Rank rank = RankOf(waiting);
+  const uint64_t slice = state.jobs.slice();
+  routing::RoutingResult result = state.jobs.router().Find(state.DemandFor(waiting.request));
+  Lightpath* lightpath = FindRanked(state, rank);
+  if (!result || lightpath == nullptr || !MayGetRoutes(state, *lightpath)) return;
+  const RoutePair routes{std::move(result.working), std::move(result.backup)};
+  if (state.jobs.slice() == slice || StillFit(state, state.DemandFor(lightpath->request), routes)) {
+    GrantRoutes(state, *lightpath, routes);
+  } else {
+    state.agenda.ReviewAlso(rank.id);
   }
 }
 

@@ -16,7 +16,7 @@ void StartWaiting(State& state, Lightpath& lightpath);
 // acknowledged already, so an obstacle does not roll it back: it is down until the obstacle goes.
 void GrantRoutes(State& state, Lightpath& lightpath, const RoutePair& routes);
 
-// Grants it routes, if the router finds any now.
-void RetryRouting(State& state, Lightpath& lightpath);
+// For a job: grants it routes, if the router finds any now. It may be gone when this returns.
+void RetryRouting(State& state, const Lightpath& waiting);
 
 }  // namespace lightpath::engine

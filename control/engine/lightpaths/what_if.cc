@@ -1,74 +1,56 @@
 #include "control/engine/lightpaths/what_if.h"
 
-#include <algorithm>
-#include <ranges>
 #include <utility>
 
 #include <absl/container/btree_map.h>
 
+#include "control/base/status_macros.h"
+#include "control/base/work.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/ranking.h"
 #include "control/engine/lightpaths/restoration.h"
+#include "control/routing/restoration.h"
 
 namespace lightpath::engine {
 namespace {
 
-// Applies a failure to the ledger and the conditions. The destructor undoes it.
 class FailureTrial {
  public:
-  explicit FailureTrial(State& state) : state_(state) {}
-  FailureTrial(const FailureTrial&) = delete;
-  FailureTrial& operator=(const FailureTrial&) = delete;
+  FailureTrial(State& state, std::vector<RiskId> risks) : state_(state), risks_(std::move(risks)) {}
 
-  ~FailureTrial() {
-    for (const LinkId link : cut_) state_.conditions.restrictions[link].cut = false;
-    for (auto& [id, before] : saved_) {
-      state_.ledger.SetRoute(id, RouteRole::kDetour, std::move(before.detour));
-      state_.ledger.ActivateBackup(id, before.backup_activated);
+  std::vector<Impact> Run() {
+    Cut();
+    RankedLightpaths stranded;
+    while (const Lightpath* lightpath = PopFirst(state_, hit_)) {
+      const bool switches = TrySwitch(*lightpath);
+      outcomes_[lightpath->request.name] = switches ? Outcome::kSwitched : Outcome::kDown;
+      if (!switches && IsRestored(lightpath->protection())) stranded.insert(RankOf(*lightpath));
     }
-  }
-
-  std::vector<Impact> Run(std::span<const RiskId> failure) {
-    std::vector<Lightpath*> hit = Cut(failure);
-    for (const Lightpath* lightpath : hit) Vacate(lightpath->id);
-    std::erase_if(hit, [&](const Lightpath* lightpath) { return TrySwitch(*lightpath); });
-    for (const Lightpath* lightpath : hit) outcomes_[lightpath->request.name] = Outcome::kDown;
-
-    std::erase_if(hit,
-                  [](const Lightpath* lightpath) { return !IsRestored(lightpath->protection()); });
-    const std::vector<Route> detours = FindDetours(state_, hit);
-    for (size_t i = 0; i < hit.size(); ++i) {
-      if (detours[i].empty()) continue;
-      outcomes_[hit[i]->request.name] = Outcome::kRestored;
-      Preempt(*hit[i], detours[i]);
-    }
+    while (!stranded.empty()) RestoreGroup(stranded);
 
     std::vector<Impact> impacts;
     impacts.reserve(outcomes_.size());
-    for (const auto& [name, outcome] : outcomes_) impacts.push_back({name, outcome});
+    for (; !outcomes_.empty(); work::Checkpoint(2)) {
+      auto entry = outcomes_.extract(outcomes_.begin());
+      impacts.push_back({std::move(entry.key()), entry.mapped()});
+    }
     return impacts;
   }
 
  private:
-  struct Saved {
-    Route detour;
-    bool backup_activated;
-  };
-
-  // Returns the lightpaths that lose their light.
-  std::vector<Lightpath*> Cut(std::span<const RiskId> failure) {
-    std::vector<Lightpath*> hit;
-    for (const RiskId risk : failure) {
+  // Finds the lightpaths that lose their light, and takes them off their backups and detours.
+  void Cut() {
+    for (const RiskId risk : risks_) {
       for (const LinkId link : state_.network->LinksOf(risk)) {
-        if (std::exchange(state_.conditions.restrictions[link].cut, true)) continue;
-        cut_.push_back(link);
+        if (!supposed_.cut.insert(link).second) continue;
         for (const Claim& claim : state_.ledger.ClaimsOn(link)) {
-          if (Carries(claim)) hit.push_back(state_.lightpaths.Find(claim.holder));
+          if (!Carries(claim)) continue;
+          hit_.insert(RankOf(state_.lightpaths[claim.holder]));
+          supposed_.vacated.insert(claim.holder);
         }
+        work::Checkpoint(1 + 2 * std::ssize(state_.ledger.ClaimsOn(link)));
       }
     }
-    std::ranges::sort(hit, GoesBefore);
-    hit.erase(std::unique(hit.begin(), hit.end()), hit.end());
-    return hit;
   }
 
   // Whether the claim is on the route that carries its lightpath's traffic.
@@ -78,46 +60,61 @@ class FailureTrial {
            claim.role == lightpath.selected();
   }
 
-  // Takes the lightpath off its backup or detour.
-  void Vacate(LightpathId id) {
-    const Reservation& reservation = state_.ledger[id];
-    saved_.try_emplace(id, Saved{reservation[RouteRole::kDetour], reservation.backup_activated});
-    state_.ledger.SetRoute(id, RouteRole::kDetour, {});
-    state_.ledger.ActivateBackup(id, false);
-  }
-
   bool TrySwitch(const Lightpath& lightpath) {
-    const std::optional<SwitchTarget> target = FindSwitchTarget(state_, lightpath);
+    const std::optional<SwitchTarget> target = FindSwitchTarget(state_, lightpath, supposed_);
     if (!target) return false;
-    for (const LightpathId id : target->preempted) Vacate(id);
+    for (const LightpathId id : target->preempted) {
+      supposed_.vacated.insert(id);
+      supposed_.activated.erase(id);
+    }
     if (target->role == RouteRole::kBackup) {
-      state_.ledger.ActivateBackup(lightpath.id, true);
+      supposed_.activated.insert(lightpath.id);
       Preempt(lightpath, state_.RouteOf(lightpath, RouteRole::kBackup));
     }
-    outcomes_[lightpath.request.name] = Outcome::kSwitched;
     return true;
+  }
+
+  void RestoreGroup(RankedLightpaths& stranded) {
+    routing::DetourGroup group(state_.jobs.router(), GroupWork(state_.settings), detours_);
+    std::vector<Rank> members;
+    while (const Lightpath* lightpath = group.full() ? nullptr : PopFirst(state_, stranded)) {
+      members.push_back(RankOf(*lightpath));
+      Demand demand = DemandAroundRefusals(state_, *lightpath);
+      demand.avoid.insert(demand.avoid.end(), risks_.begin(), risks_.end());
+      group.Add({state_.ledger, lightpath->id, std::move(demand), lightpath->request.priority,
+                 supposed_});
+    }
+    std::vector<Route> routes = group.Plan();
+    for (size_t i = 0; i < members.size(); ++i, work::Checkpoint(4)) {
+      const Lightpath* lightpath = FindRanked(state_, members[i]);
+      if (lightpath == nullptr || routes[i].empty()) continue;
+      outcomes_[lightpath->request.name] = Outcome::kRestored;
+      Preempt(*lightpath, routes[i]);
+      detours_.push_back({std::move(routes[i]), group[i].demand.sharing});
+    }
   }
 
   void Preempt(const Lightpath& owner, const Route& route) {
     for (const Claim& claim :
          state_.ledger.Overlapping(owner.id, route, ReservationKind::kExtraTraffic)) {
-      if (Carries(claim)) {
-        outcomes_.try_emplace(state_.lightpaths.Find(claim.holder)->request.name,
-                              Outcome::kPreempted);
-      }
+      if (Carries(claim))
+        outcomes_.try_emplace(state_.lightpaths[claim.holder].request.name, Outcome::kPreempted);
     }
   }
 
   State& state_;
-  std::vector<LinkId> cut_;
-  absl::btree_map<LightpathId, Saved> saved_;
+  const std::vector<RiskId> risks_;
+  SupposedFailure supposed_;
+  RankedLightpaths hit_;
+  std::vector<routing::PlannedDetour> detours_;
   absl::btree_map<std::string, Outcome> outcomes_;
 };
 
 }  // namespace
 
-std::vector<Impact> WhatIf(State& state, std::span<const RiskId> failure) {
-  return FailureTrial(state).Run(failure);
+absl::StatusOr<std::vector<Impact>> WhatIf(State& state, const Elements& failure) {
+  LP_ASSIGN_OR_RETURN(auto risks, state.network->RisksNamed(failure, Network::Unknown::kRefuse));
+  return FailureTrial(state, std::move(risks)).Run();
 }
 
 }  // namespace lightpath::engine

@@ -1,15 +1,16 @@
 #pragma once
 
-#include <span>
 #include <vector>
+
+#include <absl/status/statusor.h>
 
 #include "control/engine/model/state.h"
 
 namespace lightpath::engine {
 
-// What would become of the lightpaths that are up if these risks struck now, in order of name. It
-// plays the failure through in the ledger by the rules of protection and restoration, and then puts
-// everything back, so its cost follows the lightpaths hit and not the size of the network.
-std::vector<Impact> WhatIf(State& state, std::span<const RiskId> failure);
+// For a job: what would become of the lightpaths that are up if these elements failed now, in order
+// of name. It plays the failure through by the rules of protection and restoration, and changes
+// nothing. Its cost follows the lightpaths hit and not the size of the network.
+absl::StatusOr<std::vector<Impact>> WhatIf(State& state, const Elements& failure);
 
 }  // namespace lightpath::engine

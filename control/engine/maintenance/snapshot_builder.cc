@@ -2,15 +2,15 @@
 
 #include <algorithm>
 #include <optional>
+#include <ranges>
 #include <utility>
 #include <vector>
 
+#include "control/base/work.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 
 namespace lightpath::engine {
 namespace {
-
-constexpr int kCopiesAtOnce = 128;
 
 // A window does not move a lightpath that is busy, that passes a switch of whole fibres, or that is
 // lit through an unreachable device.
@@ -103,7 +103,14 @@ bool SnapshotBuilder::CopySome(const State& state, const Window& window) {
   IdVector<LightpathId, migration::SnapshotEntry>& entries = snapshot_->entries;
   const size_t id_limit = state.lightpaths.id_limit();
   if (entries.empty()) entries.reserve(id_limit + id_limit / 8);
-  for (int copies = 0; copies < kCopiesAtOnce; ++copies) {
+  const int64_t end = work::Total() + state.settings.slice;
+  for (; next_arc_ < state.network->arc_count() && work::Total() < end; ++next_arc_) {
+    // To the optimiser, a cross-connect that cannot be removed is the same as a foreign one.
+    for (const ChannelMap* map : {&state.conditions.foreign, &state.conditions.stuck})
+      snapshot_->conditions.foreign.AddAll(ArcId(next_arc_), *map);
+    work::Count(1 + static_cast<int64_t>(state.ledger.words() / 8));
+  }
+  for (; work::Total() < end; work::Count(32)) {
     const std::optional<LightpathId> id =
         next_id_ < id_limit ? LightpathId(next_id_++) : changed_.Pop();
     if (!id) return true;
@@ -111,26 +118,32 @@ bool SnapshotBuilder::CopySome(const State& state, const Window& window) {
     const Lightpath* lightpath = state.lightpaths.Find(*id);
     const bool counts = lightpath != nullptr && !lightpath->departing();
     entries[*id] = counts ? EntryOf(state, window, *lightpath) : migration::SnapshotEntry();
+    if (counts) {
+      gaps_.erase(*id);
+    } else {
+      gaps_.insert(*id);
+    }
     skipped_busy_ |= counts && IsBrieflyBusy(*lightpath) &&
                      migration::IsOnDrained(snapshot_->conditions, entries[*id].reservation);
   }
   return false;
 }
 
-std::shared_ptr<migration::Snapshot> SnapshotBuilder::Finish(const State& state) {
+std::shared_ptr<migration::Snapshot> SnapshotBuilder::Finish() {
   // The last entry fills each gap, so that few entries are moved.
   IdVector<LightpathId, migration::SnapshotEntry>& entries = snapshot_->entries;
-  for (size_t i = entries.size(); i-- > 0;) {
-    if (!entries[LightpathId(i)].request.name.empty()) continue;
-    std::swap(entries[LightpathId(i)], entries[LightpathId(entries.size() - 1)]);
+  for (const LightpathId gap : gaps_ | std::views::reverse) {
+    std::swap(entries[gap], entries[LightpathId(entries.size() - 1)]);
     entries.resize(entries.size() - 1);
   }
-  // To the optimiser, a cross-connect that cannot be removed is the same as a foreign one.
-  ChannelMap& foreign = snapshot_->conditions.foreign = state.conditions.foreign;
-  for (const ArcId arc : IdRange<ArcId>(state.network->arc_count())) {
-    for (size_t i = 0; i < foreign.words(); ++i) foreign[arc][i] |= state.conditions.stuck[arc][i];
-  }
   return std::move(snapshot_);
+}
+
+std::function<void()> SnapshotBuilder::Discard() {
+  return [snapshot = std::move(snapshot_)] {
+    for (auto& entries = snapshot->entries; !entries.empty(); work::Checkpoint(4))
+      entries.resize(entries.size() - 1);
+  };
 }
 
 }  // namespace lightpath::engine

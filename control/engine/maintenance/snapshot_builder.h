@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -28,7 +29,9 @@ class SnapshotBuilder {
   // Returns whether the snapshot is complete, as of this moment.
   bool CopySome(const State& state, const Window& window);
   // Takes the complete snapshot. Its limit on moves is left for the caller to set.
-  std::shared_ptr<migration::Snapshot> Finish(const State& state);
+  std::shared_ptr<migration::Snapshot> Finish();
+  // Gives the snapshot up. The job that it returns frees the copies.
+  std::function<void()> Discard();
 
   // Whether a lightpath on a drained link had to be pinned because it was busy for a moment. A
   // later snapshot may let it move.
@@ -41,7 +44,9 @@ class SnapshotBuilder {
   // Until Finish, its entries are indexed by the engine's ids, and have gaps.
   std::shared_ptr<migration::Snapshot> snapshot_;
   absl::btree_set<std::string> pinned_;
+  size_t next_arc_ = 0;
   size_t next_id_ = 0;
+  absl::btree_set<LightpathId> gaps_;
   WorkList<LightpathId> changed_;
   bool skipped_busy_ = false;
 };

@@ -1,9 +1,10 @@
 #include "control/engine/maintenance/usage_count.h"
 
-#include <algorithm>
+#include <absl/container/flat_hash_set.h>
 
-#include "control/base/work_list.h"
+#include "control/base/work.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/survey.h"
 #include "control/optics/tuning.h"
 
 namespace lightpath::engine {
@@ -11,57 +12,51 @@ namespace {
 
 using migration::Deficit;
 
-WorkList<LightpathId> OnDrainedLinks(const State& state) {
-  WorkList<LightpathId> found;
-  for (const LinkId link : state.network->links()) {
-    if (!state.conditions.restrictions[link].drained) continue;
-    for (const Claim& claim : state.ledger.ClaimsOn(link)) found.Add(claim.holder);
+void AddDeficit(const State& state, const Lightpath& lightpath, migration::Usage& usage) {
+  work::Count(16);
+  if (lightpath.stage() == Stage::kEstablished || lightpath.stage() == Stage::kWaiting) {
+    ++usage[migration::DeficitOf(state.ledger, state.conditions, lightpath.id,
+                                 ActiveRole(state, lightpath),
+                                 DemandOf(*state.network, lightpath.request))];
+  } else if (migration::IsOnDrained(state.conditions, state.ledger[lightpath.id])) {
+    ++usage[Deficit::kDraining];  // It is still being set up, so nothing else counts against it.
   }
-  return found;
 }
 
-void AddDeficits(const State& state, WorkList<LightpathId> ids, migration::Usage& usage) {
-  while (const auto id = ids.Pop()) {
-    const Lightpath& lightpath = state.lightpaths[*id];
-    if (lightpath.stage() == Stage::kEstablished || lightpath.stage() == Stage::kWaiting) {
-      ++usage[migration::DeficitOf(state.ledger, state.conditions, *id,
-                                   ActiveRole(state, lightpath),
-                                   DemandOf(*state.network, lightpath.request))];
-    } else if (migration::IsOnDrained(state.conditions, state.ledger[*id])) {
-      ++usage[Deficit::kDraining];  // It is still being set up, so nothing else counts against it.
-    }
-  }
+// Only these can have a deficit: those on drained links, and those reported to be degraded.
+bool MayHaveDeficit(const State& state, const Lightpath& lightpath) {
+  const auto& reported = lightpath.reported();
+  return lightpath.stage() == Stage::kWaiting ||
+         (reported && (reported->active != RouteRole::kWorking || reported->exposed)) ||
+         migration::IsOnDrained(state.conditions, state.ledger[lightpath.id]);
 }
 
 }  // namespace
 
-migration::Usage CountUsage(const State& state) {
-  // Only these can have a deficit: those on drained links, and those reported to be degraded.
-  WorkList<LightpathId> candidates = OnDrainedLinks(state);
-  for (const Lightpath& lightpath : state.lightpaths.all()) {
-    if (lightpath.departing()) continue;
-    const auto& reported = lightpath.reported();
-    if (lightpath.stage() == Stage::kWaiting ||
-        (reported && (reported->active != RouteRole::kWorking || reported->exposed))) {
-      candidates.Add(lightpath.id);
-    }
+NetworkFigures CountFigures(const State& state, Serial last_routed) {
+  NetworkFigures figures{migration::SpectrumUsage(state.ledger),
+                         std::make_shared<migration::HeldSpectrum>(CopyHeldSpectrum(state))};
+  for (const LightpathId id : IdRange<LightpathId>(state.lightpaths.id_limit())) {
+    work::Checkpoint(4);
+    const Lightpath* lightpath = state.lightpaths.Find(id);
+    if (lightpath == nullptr || lightpath->departing()) continue;
+    if (MayHaveDeficit(state, *lightpath)) AddDeficit(state, *lightpath, figures.usage);
+    if (lightpath->stage() != Stage::kWaiting && lightpath->serial <= last_routed) ++figures.routed;
   }
-  migration::Usage usage = migration::SpectrumUsage(state.ledger);
-  AddDeficits(state, std::move(candidates), usage);
-  return usage;
+  return figures;
 }
 
 size_t CountDraining(const State& state) {
+  absl::flat_hash_set<LightpathId> seen;
   migration::Usage usage;
-  AddDeficits(state, OnDrainedLinks(state), usage);
+  for (const LinkId link : state.network->links()) {
+    if (!state.conditions.restrictions[link].drained) continue;
+    for (const Claim& claim : state.ledger.ClaimsOn(link)) {
+      if (seen.insert(claim.holder).second)
+        AddDeficit(state, state.lightpaths[claim.holder], usage);
+    }
+  }
   return usage[Deficit::kDraining];
-}
-
-size_t CountRouted(const State& state, Serial last) {
-  return std::ranges::count_if(state.lightpaths.all(), [&](const Lightpath& lightpath) {
-    return !lightpath.departing() && lightpath.stage() != Stage::kWaiting &&
-           lightpath.serial <= last;
-  });
 }
 
 }  // namespace lightpath::engine

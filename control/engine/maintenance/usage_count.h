@@ -2,19 +2,22 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 
 #include "control/engine/model/state.h"
 #include "control/migration/usage.h"
 
 namespace lightpath::engine {
 
-// The spectrum in use, and the number of lightpaths with each deficit. It visits every lightpath.
-migration::Usage CountUsage(const State& state);
+struct NetworkFigures {
+  migration::Usage usage;  // The spectrum in use, and the number of lightpaths with each deficit.
+  std::shared_ptr<const migration::HeldSpectrum> spectrum;
+  size_t routed = 0;  // The lightpaths that have routes, among those up to a serial number.
+};
+// For a job, since it visits every lightpath and every fibre.
+NetworkFigures CountFigures(const State& state, Serial last_routed);
 
 // The count for Deficit::kDraining alone. It visits only the lightpaths on drained links.
 size_t CountDraining(const State& state);
-
-// The lightpaths that have routes, among those with serial numbers up to `last`.
-size_t CountRouted(const State& state, Serial last);
 
 }  // namespace lightpath::engine

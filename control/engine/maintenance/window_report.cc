@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "control/base/text.h"
-#include "control/engine/maintenance/usage_count.h"
 
 namespace lightpath::engine {
 namespace {
@@ -13,9 +12,9 @@ std::string Moves(size_t count) { return fmt::format("{} move{}", count, count =
 
 // The lightpaths that the optimiser's bounds counted, and that have since gone or are served worse
 // than planned.
-size_t CountMissing(const State& state, const Window& window, const migration::Usage& actual) {
-  size_t missing =
-      window.seen_count - std::min(window.seen_count, CountRouted(state, window.seen_serial));
+size_t CountMissing(const Window& window, const NetworkFigures& figures) {
+  const migration::Usage& actual = figures.usage;
+  size_t missing = window.seen_count - std::min(window.seen_count, figures.routed);
   for (auto deficit = static_cast<size_t>(migration::Deficit::kBackup);
        deficit < migration::kDeficits; ++deficit) {
     missing += actual.by_deficit[deficit] -
@@ -55,14 +54,15 @@ Event MovedEvent(const Window& window, std::span<const migration::Move> step) {
           .window_state = window.state};
 }
 
-void RecordFinalFigures(const State& state, Window& window) {
-  const migration::Usage actual = CountUsage(state);
+void RecordFinalFigures(const NetworkFigures& figures, Window& window) {
+  const migration::Usage& actual = figures.usage;
+  const Network& network = *figures.spectrum->network;
   // Each missing lightpath may lower the optimum by one channel. On a flexible grid, or if its
   // frequency was fixed, it may lower it by any number.
-  const size_t missing = CountMissing(state, window, actual);
-  const Grid& grid = state.network->grid();
-  const bool any_fixed = std::ranges::any_of(state.network->nodes(), [&](NodeId node) {
-    return state.network->TunabilityAt(node, "") == Tunability::kFixed;
+  const size_t missing = CountMissing(window, figures);
+  const Grid& grid = network.grid();
+  const bool any_fixed = std::ranges::any_of(network.nodes(), [&](NodeId node) {
+    return network.TunabilityAt(node, "") == Tunability::kFixed;
   });
   const int64_t lowered =
       window.bounds.channels -

@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "control/engine/maintenance/usage_count.h"
 #include "control/engine/model/state.h"
 
 namespace lightpath::engine {
@@ -18,6 +19,6 @@ std::string DescribeTimeOut(const Window& window);
 Event MovedEvent(const Window& window, std::span<const migration::Move> step);
 
 // Replaces the planned usage with the real one, and lowers the bounds to what still holds.
-void RecordFinalFigures(const State& state, Window& window);
+void RecordFinalFigures(const NetworkFigures& figures, Window& window);
 
 }  // namespace lightpath::engine

@@ -6,7 +6,6 @@
 
 #include "control/base/check.h"
 #include "control/base/text.h"
-#include "control/engine/maintenance/usage_count.h"
 #include "control/engine/maintenance/window_report.h"
 
 namespace lightpath::engine {
@@ -26,11 +25,6 @@ Duration MoveTime(const Window& window) {
       std::min<Duration>(seconds(1), window.request.duration / 4));
 }
 
-std::shared_ptr<const migration::HeldSpectrum> SpectrumNow(const State& state) {
-  return std::make_shared<migration::HeldSpectrum>(
-      migration::HeldSpectrum{state.network, state.ledger.held()});
-}
-
 }  // namespace
 
 WindowRunner::Run& WindowRunner::run() {
@@ -40,12 +34,26 @@ WindowRunner::Run& WindowRunner::run() {
 
 // A plan is shared with other threads, so an edit makes a new one.
 template <class Edit>
-void WindowRunner::EditPlan(Edit edit) {
-  auto plan = std::make_shared<WindowPlan>(window().plan ? *window().plan : WindowPlan());
+void WindowRunner::EditPlan(Serial serial, Edit edit) {
+  Window& edited = calendar_[serial];
+  auto plan = std::make_shared<WindowPlan>(edited.plan ? *edited.plan : WindowPlan());
   plan->network = engine_.state().network;
   edit(*plan);
-  window().plan = std::move(plan);
-  engine_.StoreWindow(run().window, PendingWrites::WindowPart::kAll);
+  edited.plan = std::move(plan);
+  engine_.StoreWindow(serial, PendingWrites::WindowPart::kAll);
+}
+
+// Holds the run up until the figures are counted. `then` is not called if the run ends first.
+void WindowRunner::CountThen(std::function<void(const NetworkFigures&)> then) {
+  run().counting = true;
+  engine_.InBackground([this, number = run().number = ++last_count_, last = window().seen_serial,
+                        then = std::move(then)] {
+    const NetworkFigures figures = CountFigures(engine_.state(), last);
+    if (!run_ || run_->number != number) return;
+    run_->counting = false;
+    then(figures);
+    calendar_.WakeBy(now());
+  });
 }
 
 void WindowRunner::Start(Serial serial) {
@@ -60,18 +68,22 @@ void WindowRunner::Start(Serial serial) {
   calendar_.WakeBy(now());
   Window& started = window();
   started.moves_made = started.revisions = 0;
-  started.before = CountUsage(engine_.state());
   if (started.approved) {
     // It begins with the plan of its dry run.
     run_->phase = Phase::kChoosingStep;
     run_->snapshots = 1;
   } else {
     started.plan = nullptr;
-    started.after = started.before;
+    started.before = started.after = {};
     started.bounds = {};
     started.seen_count = 0;
   }
-  EditPlan([&](WindowPlan& plan) { plan.before = SpectrumNow(engine_.state()); });
+  EditPlan(serial, [](WindowPlan&) {});
+  CountThen([this](const NetworkFigures& figures) {
+    window().before = figures.usage;
+    if (!window().approved) window().after = figures.usage;
+    EditPlan(run().window, [&](WindowPlan& plan) { plan.before = figures.spectrum; });
+  });
   Announce(started.approved ? WindowState::kMoving : WindowState::kPlanning, "");
 }
 
@@ -121,7 +133,7 @@ void WindowRunner::OnPlanned(uint64_t job, absl::StatusOr<migration::VerifiedPla
   planned.after = plan->after;
   planned.bounds = plan->bounds;
   planned.seen_count = plan->served;
-  EditPlan([&](WindowPlan& whole) {
+  EditPlan(run().window, [&](WindowPlan& whole) {
     whole.ReplaceMovesAfter(planned.moves_made, std::move(plan->moves));
     whole.after = std::move(plan->spectrum);
     if (planned.tentative()) whole.RecordProposal();
@@ -160,6 +172,7 @@ bool WindowRunner::Advance() {
     Finish(WindowState::kCancelled, "");
     return false;
   }
+  if (run().counting) return false;
   if (now() >= closes()) {
     RunOutOfTime();
     return false;
@@ -168,6 +181,7 @@ bool WindowRunner::Advance() {
     if (!window().tentative()) {
       Pause(fault);
     } else if (run().phase == Phase::kCopying) {
+      DropWork();
       run().phase = Phase::kWaiting;
     }
   }
@@ -212,7 +226,7 @@ bool WindowRunner::Copy() {
     RunOutOfTime();
     return false;
   }
-  const std::shared_ptr<migration::Snapshot> snapshot = builder->Finish(state);
+  const std::shared_ptr<migration::Snapshot> snapshot = builder->Finish();
   run().skipped_busy = builder->skipped_busy();
   builder.reset();
 
@@ -357,14 +371,28 @@ void WindowRunner::RunOutOfTime() {
 void WindowRunner::Finish(WindowState verdict, std::string detail) {
   DropWork();
   window().paused = false;
-  if (verdict != WindowState::kProposed) {
-    RecordFinalFigures(engine_.state(), window());
-    if (const size_t left = window().after[migration::Deficit::kDraining];
-        left > 0 && window().draining) {
-      detail += fmt::format("; {} left on drained links", left);
-    }
-    EditPlan([&](WindowPlan& plan) { plan.after = SpectrumNow(engine_.state()); });
+  if (verdict == WindowState::kProposed) return End(verdict, std::move(detail));
+  const auto record = [this, serial = run().window](const NetworkFigures& figures) {
+    RecordFinalFigures(figures, calendar_[serial]);
+    EditPlan(serial, [&](WindowPlan& plan) { plan.after = figures.spectrum; });
+  };
+  if (verdict == WindowState::kCancelled) {
+    // A cancelled window is over at once, and never runs again. Its figures follow.
+    engine_.InBackground([this, record, serial = run().window, last = window().seen_serial] {
+      const NetworkFigures figures = CountFigures(engine_.state(), last);
+      if (calendar_.windows().contains(serial)) record(figures);
+    });
+    return End(verdict, "");
   }
+  run().phase = Phase::kWaiting;
+  CountThen([this, record, verdict, detail = std::move(detail)](const NetworkFigures& figures) {
+    record(figures);
+    const size_t left = window().draining ? window().after[migration::Deficit::kDraining] : 0;
+    End(verdict, left > 0 ? fmt::format("{}; {} left on drained links", detail, left) : detail);
+  });
+}
+
+void WindowRunner::End(WindowState verdict, std::string detail) {
   if (verdict != WindowState::kCancelled) Announce(verdict, std::move(detail));
   StoreProgress();
   run_.reset();
@@ -376,6 +404,7 @@ void WindowRunner::Finish(WindowState verdict, std::string detail) {
 void WindowRunner::DropWork() {
   LP_CHECK(run().phase != Phase::kStepping);
   if (run().phase == Phase::kPlanning) job_ = {++last_job_};
+  if (run().builder) engine_.InBackground(run().builder->Discard());
   run().builder.reset();
   window().stepping = false;
 }

@@ -12,6 +12,7 @@
 #include "control/engine/maintenance/calendar.h"
 #include "control/engine/maintenance/snapshot_builder.h"
 #include "control/engine/maintenance/step.h"
+#include "control/engine/maintenance/usage_count.h"
 
 namespace lightpath::engine {
 
@@ -61,7 +62,9 @@ class WindowRunner {
   };
   struct Run {
     Serial window = 0;
+    uint64_t number = 0;  // Of the count that it waits for.
     Phase phase = Phase::kWaiting;
+    bool counting = false;  // It waits for the figures of its start or its end.
     Time resume_at;
     Time plan_due;
     std::string fault;  // The latest one that has not been dealt with; empty if there is none.
@@ -88,11 +91,13 @@ class WindowRunner {
   void ExcludeNextStep();
   void RunOutOfTime();
   void Finish(WindowState verdict, std::string detail);
+  void End(WindowState verdict, std::string detail);
+  void CountThen(std::function<void(const NetworkFigures&)> then);
   void DropWork();
   void StoreProgress();
   Duration PlanningTime();
   template <class Edit>
-  void EditPlan(Edit edit);
+  void EditPlan(Serial serial, Edit edit);
 
   // These need a run.
   Run& run();
@@ -106,6 +111,7 @@ class WindowRunner {
   MaintenanceActions& engine_;
   Calendar& calendar_;
   std::optional<Run> run_;
+  uint64_t last_count_ = 0;
   uint64_t last_job_ = 0;
   std::optional<PlanJob> job_;  // Not yet taken.
   // Writes of a run's progress that have not ended, and whether the last one to end failed.

@@ -16,16 +16,20 @@ void Agenda::OnAnswer(NodeId node) {
 }
 
 void Agenda::RequestRestoration(LightpathId id, Time now) {
-  if (stranded_.insert(id).second) restore_at_ = now;
+  if (!stranded_.insert(id).second) return;
+  newly_stranded_.Add(id);
+  restoration_first_ = true;
+  restore_at_ = now;
+}
+
+// The round has taken in those that were stranded meanwhile. It pauses before it tries all again.
+void Agenda::EndRestoration(Time now) {
+  restore_at_ = stranded_.empty() ? kNever : std::max(restore_at_, now + kBackgroundDelay);
 }
 
 void Agenda::Review(LightpathId id, Time now) {
   review_.Add(id);
   review_at_ = std::min(review_at_, now + kBackgroundDelay);
-}
-
-void Agenda::ScheduleRemainingReviews(Time now) {
-  if (review_.empty()) review_at_ = retry_ ? now + kBackgroundDelay : kNever;
 }
 
 void Agenda::SetUnprotected(LightpathId id, bool unprotected, Time now) {

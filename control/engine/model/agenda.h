@@ -45,9 +45,14 @@ class Agenda {
   void RequestRestoration(LightpathId id, Time now);
   void CancelRestoration(LightpathId id) { stranded_.erase(id); }
   const Set& stranded() const { return stranded_; }
+  // When a round of restoration is due. During a round, that is the next one.
   Time restore_at() const { return restore_at_; }
-  // kNever waits for a new request, or for capacity to return.
-  void RestoreAt(Time when) { restore_at_ = when; }
+  void BeginRestoration() { restore_at_ = kNever; }
+  void EndRestoration(Time now);
+  // Whether some have yet to have their first search. Nothing else takes spectrum until then.
+  bool restoration_first() const { return restoration_first_; }
+  std::optional<LightpathId> PopNewlyStranded() { return newly_stranded_.Pop(); }
+  void OnNewlyStrandedTried() { restoration_first_ = false; }
 
   // --- Review.
 
@@ -56,8 +61,8 @@ class Agenda {
   void ReviewAlso(LightpathId id) { review_.Add(id); }
   std::optional<LightpathId> PopReview() { return review_.Pop(); }
   Time review_at() const { return review_at_; }
-  // Sets review_at() after some reviews have been done.
-  void ScheduleRemainingReviews(Time now);
+  // Sets review_at() once no review is left.
+  void EndReviews(Time now) { review_at_ = retry_ ? now + kBackgroundDelay : kNever; }
 
   // Lightpaths that lack a usable backup. One that newly does is reviewed.
   void SetUnprotected(LightpathId id, bool unprotected, Time now);
@@ -84,6 +89,8 @@ class Agenda {
   absl::btree_set<std::pair<NodeId, LightpathId>> on_answer_;
 
   Set stranded_;
+  WorkList<LightpathId> newly_stranded_;
+  bool restoration_first_ = false;
   Time restore_at_ = kNever;
 
   WorkList<LightpathId> review_;

@@ -30,9 +30,16 @@ bool MayFollow(Stage from, Stage to) {
 
 }  // namespace
 
-void LightpathTable::SetNetwork(const Network& network) {
+void LightpathTable::SetNetwork(const Network& network, Ports& ports,
+                                std::span<const LightpathId> recabled) {
+  for (const LightpathId id : recabled) ReleasePorts((*this)[id]);
   network_ = &network;
-  RetakePorts();
+  ports_.SwapLists(ports);
+  for (const bool departing : {false, true}) {
+    for (const LightpathId id : recabled) {
+      if ((*this)[id].departing() == departing) TakePorts((*this)[id]);
+    }
+  }
 }
 
 const Lightpath* LightpathTable::Find(const std::string& name) const {
@@ -104,11 +111,7 @@ void LightpathTable::SetReported(Lightpath& lightpath, const Reported& reported)
 void LightpathTable::Remove(Lightpath& lightpath) {
   LP_CHECK(lightpath.stage_ == Stage::kTombstone);
   LP_CHECK(lightpath.unstored == 0 && lightpath.waiters.empty());
-  if (lightpath.holds_ports_) {
-    ports_.Release(lightpath.source, lightpath.request.source_port, lightpath.source_sides());
-    ports_.Release(lightpath.destination, lightpath.request.destination_port,
-                   lightpath.destination_sides());
-  }
+  ReleasePorts(lightpath);
   free_ids_.push_back(lightpath.id);
   slots_[free_ids_.back()].reset();
 }
@@ -121,6 +124,13 @@ void LightpathTable::TakePorts(Lightpath& lightpath) {
   if (!lightpath.holds_ports_) return;
   ports_.Take(lightpath.source, request.source_port, lightpath.source_sides());
   ports_.Take(lightpath.destination, request.destination_port, lightpath.destination_sides());
+}
+
+void LightpathTable::ReleasePorts(Lightpath& lightpath) {
+  if (!std::exchange(lightpath.holds_ports_, false)) return;
+  ports_.Release(lightpath.source, lightpath.request.source_port, lightpath.source_sides());
+  ports_.Release(lightpath.destination, lightpath.request.destination_port,
+                 lightpath.destination_sides());
 }
 
 void LightpathTable::RetakePorts() {

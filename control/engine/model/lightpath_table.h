@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <ranges>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -24,7 +25,9 @@ class LightpathTable {
 
   // `network` must outlive the table, or last until SetNetwork.
   explicit LightpathTable(const Network& network) : network_(&network), ports_(network) {}
-  void SetNetwork(const Network& network);
+  // `ports` is as for Ports::SwapLists. `recabled` must include the lightpaths whose ports get or
+  // lose a transponder.
+  void SetNetwork(const Network& network, Ports& ports, std::span<const LightpathId> recabled);
 
   // Null if there is none. A tombstone has an id, but no name.
   Lightpath* Find(LightpathId id) { return slots_[id].get(); }
@@ -78,6 +81,7 @@ class LightpathTable {
   using Slot = std::unique_ptr<Lightpath>;
   static bool IsUsed(const Slot& slot) { return slot != nullptr; }
 
+  void ReleasePorts(Lightpath& lightpath);
   void Unlist(const Lightpath& lightpath);
   void AddToCounts(const Lightpath& lightpath, int change);
 

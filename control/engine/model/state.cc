@@ -15,12 +15,12 @@ State::State(std::shared_ptr<const Network> initial, const Settings& chosen, Lis
       conditions(*network),
       holds(conditions),
       ledger(*network),
-      router(ledger, conditions, settings.policy),
       health(*network, settings.wait_to_restore),
       reconciler(*network, conditions),
       sessions(reconciler, network->node_count(), settings.audit_interval),
       lasers(*network),
-      transponder_sessions(lasers, network->transponder_count(), settings.audit_interval) {
+      transponder_sessions(lasers, network->transponder_count(), settings.audit_interval),
+      jobs(ledger, conditions, settings) {
   for (const LinkId link : network->links())
     conditions.restrictions[link].device_unreachable = true;
 }
@@ -74,6 +74,7 @@ void State::Remove(Lightpath& lightpath) {
   LP_CHECK(lasers.PortsOf(lightpath.id).empty());
   // The record already says "deleted", so erasing it can wait for some later write.
   writes.Touch(lightpath.serial, lightpath.id, now + std::chrono::seconds(1));
+  NoteChange(lightpath.id);
   reconciler.Close(lightpath.id);
   agenda.CancelTimer(lightpath.id);
   lightpaths.Remove(lightpath);
@@ -81,6 +82,7 @@ void State::Remove(Lightpath& lightpath) {
 
 void State::Touch(const Lightpath& lightpath) {
   writes.Touch(lightpath.serial, lightpath.id, now + Agenda::kBackgroundDelay);
+  NoteChange(lightpath.id);
   listener.OnLightpathChanged(lightpath.id);
 }
 

@@ -10,6 +10,7 @@
 #include "control/engine/interface/messages.h"
 #include "control/engine/model/agenda.h"
 #include "control/engine/model/channel_holds.h"
+#include "control/engine/model/jobs.h"
 #include "control/engine/model/lightpath_table.h"
 #include "control/engine/model/link_health.h"
 #include "control/engine/model/listener.h"
@@ -17,7 +18,6 @@
 #include "control/engine/model/startup.h"
 #include "control/reconciler/device_sessions.h"
 #include "control/reconciler/reconciler.h"
-#include "control/routing/router.h"
 #include "control/spectrum/conditions.h"
 #include "control/spectrum/ledger.h"
 
@@ -48,6 +48,9 @@ struct State {
   // Destroys a tombstone that has no cross-connects left.
   void Remove(Lightpath& lightpath);
 
+  void NoteChange(LightpathId id) const {
+    if (changed != nullptr) changed->Add(id);
+  }
   // Has the lightpath's record written soon.
   void Touch(const Lightpath& lightpath);
   // Has it written now. When the write ends, calls `then` and evaluates the lightpath.
@@ -66,7 +69,6 @@ struct State {
   Conditions conditions;
   ChannelHolds holds;
   Ledger ledger;
-  routing::Router router;
   LinkHealth health;
   reconciler::Reconciler reconciler;
   reconciler::DeviceSessions sessions;
@@ -76,6 +78,9 @@ struct State {
   Agenda agenda;
 
   std::vector<Event> events;  // Not yet taken by the caller.
+  // If set, it gets the lightpaths whose records, routes or cross-connects change.
+  WorkList<LightpathId>* changed = nullptr;
+  Jobs jobs;  // Last, since it unwinds the paused jobs, which use all the rest.
 };
 
 }  // namespace lightpath::engine

@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
-#include <absl/container/flat_hash_map.h>
-
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/base/work.h"
 #include "control/engine/lightpaths/transceivers.h"
 #include "control/spectrum/reservation_rules.h"
 #include "control/spectrum/turns.h"
@@ -49,24 +48,16 @@ absl::StatusOr<Route> Resolve(const Network& network, NodeId source,
   return route;
 }
 
-// Calls `blame` on pairs of shared backups that are on one channel, and that one risk group would
-// activate together. It takes time linear in the lightpaths that the group cuts.
-template <class Blame>
-void FindUnsafeSharers(const Ledger& ledger, RiskId group, Blame blame) {
-  absl::flat_hash_map<std::pair<ArcId, int>, LightpathId> users;
-  ledger.ForEachBackupNeededAfter(group, {}, [&](LightpathId id, const Reservation& reservation) {
-    const auto use = [&](ArcId fibre, int channel) {
-      const LightpathId first = users.try_emplace({fibre, channel}, id).first->second;
-      if (first != id) blame(first, id);
-    };
-    ForCells(reservation[RouteRole::kBackup], reservation.sharing,
-             [&](const Hop& cell, bool two_way) {
-               for (int channel = cell.slot.channel; channel < cell.slot.end(); ++channel) {
-                 use(cell.arc, channel);
-                 if (two_way) use(Reverse(cell.arc), channel);
-               }
-             });
-  });
+constexpr size_t kMostNamed = 50;
+
+// The first of the sorted risk groups that would cut the route; invalid if none would.
+RiskId FirstGroupOn(const Network& network, const Route& route, std::span<const RiskId> groups) {
+  for (const Hop& hop : route) {
+    for (const RiskId group : network.GroupsOf(LinkOf(hop.arc))) {
+      if (std::ranges::binary_search(groups, group)) return group;
+    }
+  }
+  return {};
 }
 
 // A lightpath that has the same frequency in one of its add/drop groups; invalid if there is none.
@@ -138,86 +129,106 @@ absl::StatusOr<Reservation> ResolveRecord(const Network& network, const Ports& p
 }
 
 void Contradictions::Add(const std::string& name, const absl::Status& why) {
+  any_by_itself_ = true;
+  Blame(name, why);
+}
+
+void Contradictions::Blame(const std::string& name, const absl::Status& why) {
+  blamed_.insert(std::hash<std::string>()(name));
   reasons_.try_emplace(name, MessageOf(why));
+  if (reasons_.size() > kMostNamed) reasons_.erase(std::prev(reasons_.end()));
 }
 
-void Contradictions::AddConflicts(const State& state, const Ledger& ledger) {
-  if (!reasons_.empty()) return;
+void Contradictions::AddConflicts(const State& state, const Ledger& ledger,
+                                  const Lightpath& lightpath) {
+  if (lightpath.departing()) return;
+  AddSharingConflicts(state, ledger, lightpath);
+  AddEquipmentConflicts(state, ledger, lightpath);
+  AddTransceiverConflicts(state, ledger.network(), lightpath);
+  AddDiversityConflicts(state, ledger, lightpath);
+}
+
+// Two shared backups on one channel, which one risk group would activate together.
+void Contradictions::AddSharingConflicts(const State& state, const Ledger& ledger,
+                                         const Lightpath& lightpath) {
+  if (lightpath.protection() != Protection::kShared) return;
   const Network& network = ledger.network();
-  for (const RiskId group : network.groups()) {
-    FindUnsafeSharers(ledger, group, [&](LightpathId a, LightpathId b) {
-      for (const LightpathId id : {a, b}) {
-        Add(state.lightpaths[id].request.name,
-            Invalid("it shares a backup channel with {}, and {} would cut both",
-                    Quoted(state.lightpaths[id == a ? b : a].request.name),
-                    Describe(network.NamesOf({&group, 1}))));
-      }
-    });
+  const Reservation& reservation = ledger[lightpath.id];
+  std::vector<RiskId> groups;
+  for (const Hop& hop : reservation[RouteRole::kWorking])
+    std::ranges::copy(network.GroupsOf(LinkOf(hop.arc)), std::back_inserter(groups));
+  if (groups.empty()) return;
+  std::ranges::sort(groups);
+  for (const Claim& claim : ledger.Overlapping(lightpath.id, reservation[RouteRole::kBackup],
+                                               ReservationKind::kShared)) {
+    const Route& other = ledger[claim.holder][RouteRole::kWorking];
+    work::Count(1 + std::ssize(other) / 4);
+    const RiskId group = FirstGroupOn(network, other, groups);
+    if (!group.valid()) continue;
+    Blame(lightpath.request.name,
+          Invalid("it shares a backup channel with {}, and {} would cut both",
+                  Quoted(state.lightpaths[claim.holder].request.name),
+                  Describe(network.NamesOf({&group, 1}))));
+    return;
   }
-  AddEquipmentConflicts(state, ledger);
-  AddTransceiverConflicts(state, network);
-  AddDiversityConflicts(state, ledger);
 }
 
-void Contradictions::AddEquipmentConflicts(const State& state, const Ledger& ledger) {
-  for (const Lightpath& lightpath : state.lightpaths.all()) {
-    if (lightpath.departing()) continue;
-    if (const LightpathId other = ConflictInGroup(ledger, lightpath.id); other.valid()) {
-      Add(lightpath.request.name,
+void Contradictions::AddEquipmentConflicts(const State& state, const Ledger& ledger,
+                                           const Lightpath& lightpath) {
+  if (const LightpathId other = ConflictInGroup(ledger, lightpath.id); other.valid()) {
+    Blame(lightpath.request.name,
           Invalid("it would have the same frequency as {} in an add/drop group",
                   Quoted(state.lightpaths[other].request.name)));
-    }
-    for (const Route& route : ledger[lightpath.id].routes) {
-      const std::optional<Crossing> other = FindCrossing(ledger, lightpath.id, route);
-      if (!other) continue;
-      Add(lightpath.request.name,
+  }
+  for (const Route& route : ledger[lightpath.id].routes) {
+    const std::optional<Crossing> other = FindCrossing(ledger, lightpath.id, route);
+    if (!other) continue;
+    Blame(lightpath.request.name,
           Invalid("it shares a fibre with {} at a switch that cannot send them different ways",
                   Quoted(state.lightpaths[other->claim.holder].request.name)));
-    }
   }
 }
 
-void Contradictions::AddTransceiverConflicts(const State& state, const Network& network) {
+void Contradictions::AddTransceiverConflicts(const State& state, const Network& network,
+                                             const Lightpath& lightpath) {
   if (!network.has_transponders()) return;
-  absl::flat_hash_map<std::pair<TransponderId, uint32_t>, const Lightpath*> users;
-  for (const Lightpath& lightpath : state.lightpaths.all()) {
-    if (lightpath.departing()) continue;
-    for (const TransceiverRef at :
-         {network.TransceiverAt(lightpath.source, lightpath.request.source_port),
-          network.TransceiverAt(lightpath.destination, lightpath.request.destination_port)}) {
-      if (!at.valid()) continue;
-      const auto [first, fresh] = users.try_emplace({at.transponder, at.port}, &lightpath);
-      if (fresh) continue;
-      Add(lightpath.request.name, Invalid("it would share port {} of transponder {} with {}",
-                                          Quoted(network.transceiver(at).name),
-                                          Quoted(network.transponder(at.transponder).name),
-                                          Quoted(first->second->request.name)));
-    }
+  for (const TransceiverRef at :
+       {network.TransceiverAt(lightpath.source, lightpath.request.source_port),
+        network.TransceiverAt(lightpath.destination, lightpath.request.destination_port)}) {
+    if (!at.valid()) continue;
+    const Lightpath* first = state.lightpaths.Find(
+        transceiver_users_.try_emplace({at.transponder, at.port}, lightpath.id).first->second);
+    if (first == nullptr || first == &lightpath || first->departing()) continue;
+    Blame(lightpath.request.name,
+          Invalid("it would share port {} of transponder {} with {}",
+                  Quoted(network.transceiver(at).name),
+                  Quoted(network.transponder(at.transponder).name), Quoted(first->request.name)));
   }
 }
 
-void Contradictions::AddDiversityConflicts(const State& state, const Ledger& ledger) {
-  const Network& network = ledger.network();
-  for (const auto& [name, followers] : state.lightpaths.followers()) {
-    const Lightpath* peer = state.lightpaths.Find(name);
-    if (peer == nullptr || peer->departing()) continue;
-    for (const LightpathId id : followers) {
-      if (state.lightpaths[id].departing()) continue;
-      const auto diverse = [&](RouteRole role) {
-        return Diverse(network, ledger[id][role], ledger[peer->id][RouteRole::kWorking],
-                       TransitNodes::kLeaveOut);
-      };
-      if (!diverse(RouteRole::kWorking) || !diverse(RouteRole::kBackup)) {
-        Add(state.lightpaths[id].request.name,
-            Invalid("it would share a risk with {}", Quoted(name)));
-      }
-    }
+void Contradictions::AddDiversityConflicts(const State& state, const Ledger& ledger,
+                                           const Lightpath& lightpath) {
+  const auto check = [&](const Lightpath& follower, const Lightpath* peer) {
+    if (peer == nullptr || peer->departing() || follower.departing()) return;
+    const auto diverse = [&](RouteRole role) {
+      return Diverse(ledger.network(), ledger[follower.id][role],
+                     ledger[peer->id][RouteRole::kWorking], TransitNodes::kLeaveOut);
+    };
+    work::Count(8);
+    if (diverse(RouteRole::kWorking) && diverse(RouteRole::kBackup)) return;
+    Blame(follower.request.name,
+          Invalid("it would share a risk with {}", Quoted(peer->request.name)));
+  };
+  for (const std::string& name : lightpath.request.constraints.diverse_from)
+    check(lightpath, state.lightpaths.Find(name));
+  const LightpathTable::Followers& followers = state.lightpaths.followers();
+  if (const auto found = followers.find(lightpath.request.name); found != followers.end()) {
+    for (const LightpathId id : found->second) check(state.lightpaths[id], &lightpath);
   }
 }
 
 absl::Status Contradictions::status() const {
   if (reasons_.empty()) return absl::OkStatus();
-  constexpr size_t kMostNamed = 50;
   constexpr size_t kMostExplained = 3;
   std::vector<std::string> names;
   std::string explained;
@@ -226,10 +237,13 @@ absl::Status Contradictions::status() const {
       explained += fmt::format("For {}, {}. ", Quoted(name), reason);
     names.push_back(name);
   }
+  std::string list = QuotedList(names, kMostNamed);
+  if (blamed_.size() > names.size())
+    list += fmt::format(" and {} more", blamed_.size() - names.size());
   return absl::FailedPreconditionError(fmt::format(
       "the network contradicts stored lightpaths: {}. {}Delete or reroute them on the old network "
       "first",
-      QuotedList(names, kMostNamed), explained));
+      list, explained));
 }
 
 }  // namespace lightpath::engine

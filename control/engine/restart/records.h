@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <absl/container/btree_map.h>
+#include <absl/container/btree_set.h>
 #include <absl/status/statusor.h>
 
 #include "control/engine/model/state.h"
@@ -24,20 +25,29 @@ absl::StatusOr<Reservation> ResolveRecord(const Network& network, const Ports& p
 // The lightpaths that a network contradicts, and how.
 class Contradictions {
  public:
+  // For a lightpath that the network contradicts by itself.
   void Add(const std::string& name, const absl::Status& why);
-  // Adds the conflicts between lightpaths that an edit of the network can cause: in shared backups,
-  // add/drop groups, transponders, switches of whole fibres, and diverse_from. `ledger` holds the
-  // state's lightpaths in the network in question.
-  void AddConflicts(const State& state, const Ledger& ledger);
+  // The ledger lacks such a lightpath, so it is no use to look for conflicts.
+  bool any_by_itself() const { return any_by_itself_; }
+  // Adds the lightpath's conflicts with others that an edit of the network can cause: in shared
+  // backups, add/drop groups, transponders, switches of whole fibres, and diverse_from. `ledger`
+  // holds the state's lightpaths in the network in question.
+  void AddConflicts(const State& state, const Ledger& ledger, const Lightpath& lightpath);
   // FAILED_PRECONDITION with their names, if there are any.
   absl::Status status() const;
 
  private:
-  void AddEquipmentConflicts(const State& state, const Ledger& ledger);
-  void AddTransceiverConflicts(const State& state, const Network& network);
-  void AddDiversityConflicts(const State& state, const Ledger& ledger);
+  void Blame(const std::string& name, const absl::Status& why);
+  void AddSharingConflicts(const State& state, const Ledger& ledger, const Lightpath& lightpath);
+  void AddEquipmentConflicts(const State& state, const Ledger& ledger, const Lightpath& lightpath);
+  void AddTransceiverConflicts(const State& state, const Network& network,
+                               const Lightpath& lightpath);
+  void AddDiversityConflicts(const State& state, const Ledger& ledger, const Lightpath& lightpath);
 
-  absl::btree_map<std::string, std::string> reasons_;
+  bool any_by_itself_ = false;
+  absl::btree_map<std::string, std::string> reasons_;  // Only the first few, by name.
+  absl::btree_set<size_t> blamed_;                     // The hashes of all their names.
+  absl::btree_map<std::pair<TransponderId, uint32_t>, LightpathId> transceiver_users_;
 };
 
 }  // namespace lightpath::engine

@@ -3,13 +3,15 @@
 
 #include <memory>
 
-#include <absl/status/status.h>
-
 #include "control/engine/model/state.h"
 
 namespace lightpath::engine {
 
-// Moves to a revised network, unless it contradicts a lightpath.
-absl::Status Revise(State& state, std::shared_ptr<const Network> network);
+// For a job of Lane::kChanges: moves to a revised network, unless it contradicts a lightpath.
+//
+// The lightpaths are checked in slices, and entered in a second ledger. One that changes meanwhile
+// is checked again. The move itself is one step, which touches only the lightpaths that the
+// revision changes, and calls `done`. A later job looks at all the others.
+void Revise(State& state, std::shared_ptr<const Network> network, const Done& done);
 
 }  // namespace lightpath::engine

@@ -13,7 +13,7 @@ class LightpathService final : public v1::LightpathService::Service {
   grpc::Status CreateLightpath(grpc::ServerContext* context,
                                const v1::CreateLightpathRequest* request,
                                v1::Lightpath* response) override {
-    return Respond(*context, Create(*request, DeadlineOf(*context)), *response);
+    return Respond(*context, Create(*request, PatienceOf(*context)), *response);
   }
 
   grpc::Status GetLightpath(grpc::ServerContext* context, const v1::GetLightpathRequest* request,
@@ -57,7 +57,7 @@ class LightpathService final : public v1::LightpathService::Service {
   grpc::Status RerouteLightpath(grpc::ServerContext* context,
                                 const v1::RerouteLightpathRequest* request,
                                 v1::Lightpath* response) override {
-    return Respond(*context, Reroute(*request, DeadlineOf(*context)), *response);
+    return Respond(*context, Reroute(*request, PatienceOf(*context)), *response);
   }
 
  private:
@@ -69,25 +69,25 @@ class LightpathService final : public v1::LightpathService::Service {
   }
 
   absl::StatusOr<engine::LightpathView> Create(const v1::CreateLightpathRequest& message,
-                                               Time deadline) {
+                                               const runtime::Patience& patience) {
     LP_RETURN_IF_ERROR(wire::CheckKnown(message));
     LP_ASSIGN_OR_RETURN(LightpathRequest request, wire::RequestOf(message.lightpath()));
     LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
     RoutePair given;
     if (message.has_working() || message.has_backup()) {
-      LP_ASSIGN_OR_RETURN(const auto network, plane_.Call(deadline, &engine::Engine::network));
+      LP_ASSIGN_OR_RETURN(const auto network, plane_.Call(patience, &engine::Engine::network));
       LP_ASSIGN_OR_RETURN(given, wire::RoutesOf(*network, message.working(), message.backup()));
     }
     if (message.dry_run())
-      return plane_.Call(deadline, &engine::Engine::Preview, std::move(request), given);
-    return plane_.Create(std::move(request), !message.no_wait(), deadline, given);
+      return plane_.Call(patience, &engine::Engine::Preview, std::move(request), given);
+    return plane_.Create(std::move(request), !message.no_wait(), patience, given);
   }
 
   absl::StatusOr<engine::LightpathView> Reroute(const v1::RerouteLightpathRequest& request,
-                                                Time deadline) {
+                                                const runtime::Patience& patience) {
     LP_RETURN_IF_ERROR(wire::CheckKnown(request));
     LP_RETURN_IF_ERROR(wire::CheckKnown(request.avoid()));
-    return plane_.Call(deadline, &engine::Engine::Reroute, request.name(),
+    return plane_.Call(patience, &engine::Engine::Reroute, request.name(),
                        wire::ElementsOf(request.avoid()));
   }
 

@@ -43,7 +43,7 @@ class NetworkService final : public v1::NetworkService::Service {
 
   grpc::Status GetNetwork(grpc::ServerContext* context, const v1::GetNetworkRequest* request,
                           v1::GetNetworkResponse* response) override {
-    const auto survey = plane_.Survey(DeadlineOf(*context));
+    const auto survey = plane_.Survey(PatienceOf(*context));
     if (survey.ok()) {
       wire::Fill(*response, survey->value, !request->omit_spectrum());
       response->set_last_event(survey->last_event);
@@ -64,9 +64,8 @@ class NetworkService final : public v1::NetworkService::Service {
     const Elements asked = wire::ElementsOf(request->failure());
     const auto network = plane_.Call(DeadlineOf(*context), &engine::Engine::network);
     if (!network.ok()) return Finish(*context, network.status());
-    // One failure at a time, so that the engine can handle real faults in between.
     for (const Elements& failure : asked.empty() ? SingleFailures(**network) : std::vector{asked}) {
-      const auto impacts = plane_.Call(DeadlineOf(*context), &engine::Engine::WhatIf, failure);
+      const auto impacts = plane_.Call(PatienceOf(*context), &engine::Engine::WhatIf, failure);
       if (!impacts.ok()) return Finish(*context, impacts.status());
       v1::WhatIfResponse response;
       wire::Fill(*response.mutable_failure(), failure);

@@ -46,4 +46,9 @@ inline Time DeadlineOf(const grpc::ServerContext& context) {
   return std::chrono::steady_clock::now() + (context.deadline() - now);
 }
 
+// For a call that may search for long. It also ends if the client cancels it, or disconnects.
+inline runtime::Patience PatienceOf(const grpc::ServerContext& context) {
+  return {DeadlineOf(context), [&context] { return context.IsCancelled(); }};
+}
+
 }  // namespace lightpath::api

@@ -1,5 +1,6 @@
 #include "plugin/runtime/circuits/circuits.h"
 
+#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -16,7 +17,8 @@
 namespace lightpath::runtime {
 
 template <class Change>
-std::invoke_result_t<Change, grooming::Groomer&> Circuits::RunChange(Time deadline, Change change) {
+std::invoke_result_t<Change, grooming::Groomer&> Circuits::RunChange(const std::string& circuit,
+                                                                     Time deadline, Change change) {
   constexpr size_t kMostWaiting = 128;
   const absl::Cleanup leave = [this] { --pending_changes_; };
   if (++pending_changes_ > kMostWaiting) {
@@ -25,30 +27,55 @@ std::invoke_result_t<Change, grooming::Groomer&> Circuits::RunChange(Time deadli
         fmt::format("{} changes to circuits are waiting, which is the limit", kMostWaiting));
   }
   const MutexLock lock(mutex_);
-  while (changing_ && change_ended_.WaitUntil(mutex_, deadline)) {
+  const auto must_wait = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return turn_taken_ || changing_.contains(circuit);
+  };
+  while (must_wait() && turn_ended_.WaitUntil(mutex_, deadline)) {
   }
-  if (changing_ || std::chrono::steady_clock::now() >= deadline) return ExpiredInQueue();
+  if (must_wait() || std::chrono::steady_clock::now() >= deadline) return ExpiredInQueue();
   LP_RETURN_IF_ERROR(plane_.CheckServing());
-  changing_ = true;
-  const absl::Cleanup end = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    changing_ = false;
-    change_ended_.NotifyAll();
+  turn_taken_ = true;
+  changing_.insert(circuit);
+  const absl::Cleanup end = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    turn_taken_ = false;
+    changing_.erase(circuit);
+    turn_ended_.NotifyAll();
   };
   return change(groomer_);
 }
 
-absl::Status Circuits::Unlocked(absl::FunctionRef<absl::Status()> call)
-    ABSL_NO_THREAD_SAFETY_ANALYSIS {
-  LP_CHECK(changing_);
+void Circuits::Unlocked(absl::FunctionRef<void()> call) ABSL_NO_THREAD_SAFETY_ANALYSIS {
   mutex_.Unlock();
-  const absl::Cleanup relock = [this]() ABSL_NO_THREAD_SAFETY_ANALYSIS { mutex_.Lock(); };
-  return call();
+  call();
+  mutex_.Lock();
+}
+
+std::vector<absl::Status> Circuits::Concurrently(const std::vector<Call>& calls) {
+  constexpr size_t kMostAtOnce = 16;
+  std::vector<absl::Status> results(calls.size());
+  if (calls.empty()) return results;
+  LP_CHECK(std::exchange(turn_taken_, false));
+  turn_ended_.NotifyAll();
+  Unlocked([&] {
+    std::atomic<size_t> next = 0;
+    const auto call_some = [&] {
+      for (size_t i = next++; i < calls.size(); i = next++) results[i] = calls[i]();
+    };
+    std::vector<std::jthread> helpers(std::min(calls.size(), kMostAtOnce) - 1);
+    for (std::jthread& helper : helpers) helper = std::jthread(call_some);
+    call_some();
+  });
+  while (turn_taken_) turn_ended_.Wait(mutex_);
+  turn_taken_ = true;
+  return results;
 }
 
 Circuits::Circuits(ControlPlane& plane, uint64_t capacity_mbps,
                    std::vector<grooming::Circuit> stored)
     : plane_(plane), groomer_(*this, capacity_mbps, std::move(stored)), tidier_(Repeat([this] {
-        RunChange(kNever, [](grooming::Groomer& groomer) { return groomer.Tidy(); }).IgnoreError();
+        RunChange("", kNever, [](grooming::Groomer& groomer) {
+          return groomer.Tidy();
+        }).IgnoreError();
         return std::chrono::seconds(1);
       })) {}
 
@@ -66,15 +93,16 @@ absl::StatusOr<v1::Circuit> Circuits::Create(const v1::CreateCircuitRequest& mes
     }
   }
   LP_ASSIGN_OR_RETURN(const grooming::Circuit made,
-                      RunChange(deadline, [&](grooming::Groomer& groomer) {
-                        return groomer.Create(request, std::move(legs));
+                      RunChange(request.name, deadline, [&](grooming::Groomer& groomer) {
+                        return groomer.Create(request, legs);
                       }));
   LP_ASSIGN_OR_RETURN(const std::vector<v1::Circuit> described, Describe({made}, deadline));
   return described.front();
 }
 
 absl::Status Circuits::Delete(const std::string& name, Time deadline) {
-  return RunChange(deadline, [&](grooming::Groomer& groomer) { return groomer.Delete(name); });
+  return RunChange(name, deadline,
+                   [&](grooming::Groomer& groomer) { return groomer.Delete(name); });
 }
 
 absl::StatusOr<v1::Circuit> Circuits::Get(const std::string& name, Time deadline) {
@@ -128,11 +156,11 @@ absl::Status Circuits::CanLight(const LightpathRequest& request) {
 }
 
 absl::Status Circuits::Light(const LightpathRequest& request, const RoutePair& given) {
-  return Unlocked([&] { return plane_.Create(request, true, kNever, given).status(); });
+  return plane_.Create(request, true, kNever, given).status();
 }
 
 absl::Status Circuits::TearDown(const std::string& lightpath) {
-  return Unlocked([&] { return plane_.Call(kNever, &engine::Engine::Delete, lightpath); });
+  return plane_.Call(kNever, &engine::Engine::Delete, lightpath);
 }
 
 absl::StatusOr<grooming::Health> Circuits::Check(const std::string& lightpath) {
@@ -161,7 +189,8 @@ absl::StatusOr<std::vector<std::string>> Circuits::Carriers() {
 }
 
 absl::Status Circuits::Keep(const grooming::CircuitWrite& write) {
-  const absl::Status stored = Unlocked([&] { return plane_.store().Commit(Encode(write)); });
+  absl::Status stored;
+  Unlocked([&] { stored = plane_.store().Commit(Encode(write)); });
   return stored.ok()
              ? stored
              : Refuse(Reason::kStoreFailed, "the store cannot be written: " + MessageOf(stored));

@@ -11,6 +11,12 @@
 namespace lightpath {
 namespace {
 
+struct Placed {
+  LightpathId id;
+  Demand demand;
+  uint32_t priority;
+};
+
 using Tally = std::array<int, 2>;  // How many are restored of priority 1, and of priority 0.
 
 class Outage {
@@ -31,17 +37,19 @@ class Outage {
 
   std::vector<Route> Cut(LinkId link) {
     conditions_.restrictions[link].cut = true;
-    std::ranges::copy_if(all_, std::back_inserter(stranded), [&](const routing::Stranded& one) {
+    std::ranges::copy_if(all_, std::back_inserter(stranded), [&](const Placed& one) {
       return !IsWhole(ledger_[one.id][RouteRole::kWorking]);
     });
-    return routing::PlanDetours(router_, stranded);
+    routing::DetourGroup group(router_, 1'000'000);
+    for (const Placed& one : stranded) group.Add({ledger_, one.id, one.demand, one.priority});
+    return group.Plan();
   }
 
   bool IsAllowed(size_t i, const Route& detour, const std::vector<Route>& others) const {
     const auto collides = [&](const Route& other) {
       return oracle::Collide(detour, true, other, true);
     };
-    const auto takes_from = [&](const routing::Stranded& other) {
+    const auto takes_from = [&](const Placed& other) {
       return other.id != stranded[i].id && collides(ledger_[other.id][RouteRole::kWorking]);
     };
     return IsWhole(detour) && std::ranges::none_of(others, collides) &&
@@ -68,7 +76,7 @@ class Outage {
   }
 
   std::shared_ptr<const Network> network;
-  std::vector<routing::Stranded> stranded;
+  std::vector<Placed> stranded;
 
  private:
   bool IsWhole(const Route& route) const {
@@ -79,7 +87,7 @@ class Outage {
   Conditions conditions_;
   Ledger ledger_;
   routing::Router router_;
-  std::vector<routing::Stranded> all_;
+  std::vector<Placed> all_;
 };
 
 TEST(Restoration, RestoresAsManyAsBruteForceByPriority) {

@@ -153,8 +153,9 @@ TEST(Tuning, ADetourKeepsOrPrefersTheWorkingChannel) {
     fixture.conditions.restrictions[fixture.network->FindLink("AB")].cut = true;
     if (retuning == Retuning::kFixed)
       KeepTuning(*fixture.network, fixture.held[0][RouteRole::kWorking], demand);
-    const std::vector<routing::Stranded> stranded = {{LightpathId(0), demand}};
-    return LinksAndChannel(*fixture.network, routing::PlanDetours(fixture.router, stranded)[0]);
+    routing::DetourGroup group(fixture.router, 1'000'000);
+    group.Add({fixture.router.ledger(), LightpathId(0), demand, 0});
+    return LinksAndChannel(*fixture.network, group.Plan()[0]);
   };
   const std::map<std::string, Slot> open = {{"AB", {0, 2}}};
   const std::map<std::string, Slot> taken = {{"AB", {0, 2}}, {"CB", {2, 1}}};

@@ -1,0 +1,91 @@
+#include "control/engine/model/jobs.h"
+
+#include <algorithm>
+
+#include "control/base/check.h"
+#include "control/base/work.h"
+
+namespace lightpath::engine {
+
+Jobs::Jobs(const Ledger& ledger, const Conditions& conditions, const Settings& settings)
+    : ledger_(ledger), conditions_(conditions), settings_(settings) {}
+
+bool Jobs::any() const {
+  return std::ranges::any_of(lanes_, [](const LaneState& lane) { return !lane.queue.empty(); });
+}
+
+bool Jobs::MayRun(Lane lane, bool restoration_first) const {
+  return busy(lane) && !(restoration_first && (lane == Lane::kChanges || lane == Lane::kReview));
+}
+
+void Jobs::RunSlice(Lane which, bool restoration_first) {
+  LP_CHECK(running_ == nullptr);
+  if (!MayRun(which, restoration_first)) return;
+  LaneState& lane = at(which);
+  running_ = &lane;
+  ++slice_;
+  for (const int64_t end = work::Total() + settings_.slice; busy(which) && work::Total() < end;) {
+    const Job& job = lane.queue.front();
+    if (job.drop && job.drop()) {
+      lane.fiber.Cancel();
+    } else {
+      if (!lane.fiber.busy()) lane.fiber.Start([&job] { job.run(); });
+      const int64_t units = end - work::Total();
+      if (lane.resuming) lane.resuming();
+      lane.fiber.Resume(units);
+      if (lane.paused) lane.paused();
+      if (lane.fiber.busy()) break;
+    }
+    lane.queue.pop_front();
+    if (lane.router) spare_routers_.push_back(std::move(lane.router));
+    work::Count(8);
+  }
+  running_ = nullptr;
+}
+
+void Jobs::RunNext(bool restoration_first) {
+  const bool may_repeat = restoration_first && !std::exchange(restoration_ran_last_, false);
+  if (may_repeat && busy(Lane::kRestoration)) {
+    restoration_ran_last_ = true;
+    return RunSlice(Lane::kRestoration, restoration_first);
+  }
+  for (size_t tried = 0; tried < kLanes; ++tried) {
+    turn_ = (turn_ + 1) % kLanes;
+    const auto lane = static_cast<Lane>(turn_);
+    if (MayRun(lane, restoration_first)) return RunSlice(lane, restoration_first);
+  }
+}
+
+void Jobs::RestartOthers() {
+  LaneState* const caller = running_;
+  for (LaneState& lane : lanes_) {
+    running_ = &lane;
+    if (&lane != caller) lane.fiber.Cancel();
+    lane.router.reset();
+  }
+  running_ = caller;
+  spare_routers_.clear();
+}
+
+routing::Router& Jobs::router() {
+  LP_CHECK(running_ != nullptr);
+  std::unique_ptr<routing::Router>& router = running_->router;
+  if (router) return *router;
+  if (spare_routers_.empty()) {
+    router = std::make_unique<routing::Router>(ledger_, conditions_, settings_.policy);
+    work::Count(static_cast<int64_t>(ledger_.network().arc_count() / 8));
+  } else {
+    router = std::move(spare_routers_.back());
+    spare_routers_.pop_back();
+  }
+  return *router;
+}
+
+void Jobs::OnPause(std::function<void()> paused, std::function<void()> resuming) {
+  // There is none while the destructor unwinds the jobs.
+  if (running_ == nullptr) return;
+  running_->paused = std::move(paused);
+  running_->resuming = std::move(resuming);
+}
+
+}  // namespace lightpath::engine
