@@ -1,6 +1,7 @@
 // Typed ids, and containers that only the right kind of id can index.
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <cstddef>
 #include <cstdint>
@@ -92,6 +93,40 @@ class IdVector : private std::vector<T> {
     Base::push_back(std::move(value));
     return I(size() - 1);
   }
+};
+
+// The same for a table that grows while the engine runs. It grows by a block at a time, since
+// moving all its elements would take many milliseconds.
+template <class I, class T>
+class IdBlocks {
+ public:
+  size_t size() const { return size_; }
+  // Adds default elements, up to and including this one.
+  void GrowTo(I id) {
+    while (blocks_.size() * kBlock <= id.index()) blocks_.emplace_back(kBlock);
+    size_ = std::max(size_, id.index() + 1);
+  }
+  // Returns how many elements that removes.
+  size_t DropLastBlock() {
+    blocks_.pop_back();
+    const size_t before = std::exchange(size_, blocks_.size() * kBlock);
+    return before - size_;
+  }
+
+  T& operator[](I id) {
+    LP_DCHECK(id.index() < size_);
+    return blocks_[id.index() / kBlock][id.index() % kBlock];
+  }
+  const T& operator[](I id) const {
+    LP_DCHECK(id.index() < size_);
+    return blocks_[id.index() / kBlock][id.index() % kBlock];
+  }
+
+ private:
+  static constexpr size_t kBlock = 64;
+
+  std::vector<std::vector<T>> blocks_;
+  size_t size_ = 0;
 };
 
 }  // namespace lightpath

@@ -72,8 +72,10 @@ struct Engine::Parts {
   // Windows and jobs take turns.
   void WorkInBackground() {
     Jobs& jobs = state.jobs;
-    if (state.agenda.restore_at() <= state.now && !jobs.busy(Lane::kRestoration))
-      jobs.Add(Lane::kRestoration, [this] { RestoreStranded(state); });
+    if (state.agenda.restoration_first() && !jobs.busy(Lane::kRestoration))
+      jobs.Add(Lane::kRestoration, [this] { RestoreNewlyStranded(state); });
+    if (state.agenda.retry_at() <= state.now && !jobs.busy(Lane::kRetries))
+      jobs.Add(Lane::kRetries, [this] { RetryStranded(state); });
     if (state.agenda.review_at() <= state.now && !jobs.busy(Lane::kReview))
       jobs.Add(Lane::kReview, [this] { ReviewAll(state); });
     const bool restoration_first = state.agenda.restoration_first();
@@ -136,11 +138,11 @@ void Engine::SetDate(Date today) { parts_->maintenance.SetDate(today); }
 
 Time Engine::next_wake() const {
   const State& state = parts_->state;
-  if (state.jobs.any()) return state.now;
+  if (state.jobs.any() || state.agenda.restoration_first()) return state.now;
   const Time devices = std::min(state.sessions.next_wake(), state.transponder_sessions.next_wake());
   if (!state.startup.acting()) return std::min(devices, parts_->StartDeadline());
   return std::min({devices, state.writes.next_wake(), state.agenda.next_timer(),
-                   state.health.next_steady(), state.agenda.restore_at(), state.agenda.review_at(),
+                   state.health.next_steady(), state.agenda.retry_at(), state.agenda.review_at(),
                    parts_->maintenance.next_wake()});
 }
 

@@ -29,11 +29,7 @@ inline int Lowest(std::span<const Word> channels) {
   return -1;
 }
 
-inline int Count(std::span<const Word> channels) {
-  int count = 0;
-  for (const Word word : channels) count += std::popcount(word);
-  return count;
-}
+int Count(std::span<const Word> channels);
 
 template <class Visit>
 void ForChannels(std::span<const Word> channels, Visit visit) {
@@ -124,6 +120,7 @@ class ChannelMap {
   template <class Visit>
   void ForWords(ArcId arc, Slot slot, Visit visit) const {
     size_t at = arc.index() * words_ + slot.channel / kWordBits;
+    if (slot.width == 1) return visit(at, BitOf(slot.channel));
     for (int first = slot.channel % kWordBits, left = slot.width; left > 0; first = 0) {
       const int count = std::min(left, kWordBits - first);
       visit(at++, ~Word{0} >> (kWordBits - count) << first);

@@ -15,8 +15,8 @@ constexpr Duration kFirstGap = 100ms;
 constexpr Duration kLongestRetry = 2000ms;
 // Readings are limited because the tables of all nodes together would take more memory than the
 // engine itself. A reading counts against the limit only briefly, so slow devices delay no others.
-constexpr size_t kReadsAtOnce = 32;
-constexpr Duration kReadCountsFor = 50ms;
+constexpr size_t kReadsAtOnce = 8;
+constexpr Duration kReadCountsFor = 20ms;
 
 // Whether the device may have acted on a call that failed like this.
 bool IsOutcomeUnknown(const absl::Status& status) {

@@ -77,7 +77,7 @@ void Reconciler::Count(const Entry& entry, int change) {
 
 void Reconciler::Open(LightpathId id, NodeId source, std::string source_port,
                       std::string destination_port, uint32_t priority) {
-  if (id.index() >= lightpaths_.size()) lightpaths_.resize(id.index() + 1);
+  lightpaths_.GrowTo(id);
   lightpaths_[id] = {.source = source,
                      .priority = priority,
                      .source_port = std::move(source_port),

@@ -227,7 +227,7 @@ class Reconciler {
   ChannelCounts lit_;
   ChannelCounts foreign_;
   ChannelCounts stuck_;
-  IdVector<LightpathId, PerLightpath> lightpaths_;
+  IdBlocks<LightpathId, PerLightpath> lightpaths_;
   IdVector<NodeId, PerNode> nodes_;
   WorkList<NodeId> due_;
   WorkList<NodeId> waiting_;  // Nodes whose additions wait for a removal elsewhere.

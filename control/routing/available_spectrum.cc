@@ -124,12 +124,10 @@ void AvailableSpectrum::Exclude(const Route& route, const SharingClass& sharing)
   work::Checkpoint(1 + std::ssize(route) / 4);
 }
 
-void AvailableSpectrum::Exclude(const Hop& cell, bool two_way) {
-  if (std::exchange(links_[LinkOf(cell.arc)].has_excluded, epoch_) != epoch_) {
-    std::ranges::fill(excluded_[cell.arc], 0);
-    std::ranges::fill(excluded_[Reverse(cell.arc)], 0);
-  }
-  excluded_.Add(cell, two_way && !sharing_.two_way);
+void AvailableSpectrum::ClearExcluded(LinkId link) {
+  links_[link].has_excluded = epoch_;
+  std::ranges::fill(excluded_[ForwardArc(link)], 0);
+  std::ranges::fill(excluded_[Reverse(ForwardArc(link))], 0);
 }
 
 void AvailableSpectrum::IncludeOwn(std::span<const Hop> own, bool cheap) {

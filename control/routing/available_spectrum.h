@@ -67,7 +67,10 @@ class AvailableSpectrum {
   // Makes the cells and turns of another lightpath's route unavailable, or one such cell. The first
   // may reach a work::Checkpoint, after it has read the route.
   void Exclude(const Route& route, const SharingClass& sharing);
-  void Exclude(const Hop& cell, bool two_way);
+  void Exclude(const Hop& cell, bool two_way) {
+    if (links_[LinkOf(cell.arc)].has_excluded != epoch_) ClearExcluded(LinkOf(cell.arc));
+    excluded_.Add(cell, two_way && !sharing_.two_way);
+  }
   // Makes cells available that the lightpath itself has reserved.
   void IncludeOwn(std::span<const Hop> own, bool cheap);
 
@@ -160,6 +163,7 @@ class AvailableSpectrum {
   const ConnectionLimits& connection_limits() const { return conditions_->connection_limits; }
   bool FibresAllow(Turn turn) const;
   bool FibresAllowOneWay(Turn turn) const;
+  void ClearExcluded(LinkId link);
   void Fill(ArcId arc);
   void Fit(ArcId arc);
   void ReadLedger(ArcId arc, bool both_fibres);

@@ -24,9 +24,11 @@ constexpr size_t kLabelsBeforePruning = 4;
 constexpr size_t kLabelsPerHopBeforePruning = 2;
 // If a fibre at the source is loaded, a search over more hops than this prunes at once.
 constexpr size_t kShortRouteHops = 2;
-// The flood visits every node. On a large network it waits until the search has cost as much.
+// The flood visits every node. On a large network it waits for as many labels as there are nodes.
 constexpr size_t kSmallNetworkNodes = 128;
-constexpr size_t kNodesFloodedPerLabel = 4;
+// Shared channels are so cheap that an exact search for a backup roams far. On a large network it
+// turns into weighted A* (Pohl, 1970) after this many labels for each hop, and so stays local.
+constexpr size_t kLabelsPerHopBeforeInflating = 16;
 // A search that has this many labels reserves address space for all that it may get. Otherwise the
 // doubling of its tables would hold the thread for many milliseconds.
 constexpr size_t kLabelsBeforeReserving = 4096;
@@ -37,7 +39,8 @@ RouteSearch::RouteSearch(const Network& network)
     : network_(&network),
       words_(network.reserved().words()),
       distances_(network, Metric::kHops),
-      lengths_(network, Metric::kLength) {}
+      lengths_(network, Metric::kLength),
+      leading_(network) {}
 
 PricedRoute RouteSearch::Find(const Demand& demand, const Terms& terms,
                               AvailableSpectrum& available, SpectrumAssignment& assignment) {
@@ -137,8 +140,26 @@ void RouteSearch::TuneHeuristic() {
     }
     if (!available_->has_cheap()) hop_estimate_ = least;
   }
-  if (may_flood && network_->node_count() > kSmallNetworkNodes)
-    prune_after_ = std::max(prune_after_, network_->node_count() / kNodesFloodedPerLabel);
+  inflate_after_ = 0;
+  if (network_->node_count() <= kSmallNetworkNodes) return;
+  if (may_flood) prune_after_ = std::max(prune_after_, network_->node_count());
+  if (available_->priced() && available_->has_cheap())
+    inflate_after_ = kLabelsPerHopBeforeInflating * (hops + 2);
+}
+
+// Doubles the heuristic's cost of a hop, if that stays within a whole hop.
+bool RouteSearch::InflateHeuristic() {
+  if (2 * hop_estimate_ > kHopCost) return false;
+  for (Queued& queued : queue_) queued.estimate += HopsLeft(labels_[queued.label]) * hop_estimate_;
+  hop_estimate_ *= 2;
+  std::ranges::make_heap(queue_, std::greater<>());
+  work::Count(std::ssize(queue_) / 4);
+  return true;
+}
+
+Cost RouteSearch::HopsLeft(const Label& label) {
+  const Stage& stage = stages_[label.stage];
+  return ((*stage.distance)[label.node] + stage.beyond) / kHopCost;
 }
 
 void RouteSearch::ClearSettled(size_t stages) {
@@ -195,6 +216,7 @@ PricedRoute RouteSearch::Run(Mode mode) {
   if (mode.every_path) max_labels = kMaxEnumeratedLabels;
   Cost least = terms_.below;
   size_t expanded = 0;
+  size_t inflate_after = mode.by_length || mode.by_noise ? 0 : inflate_after_;
   uint32_t best = kSourceLabel;  // Until a route is found.
   uint16_t channel = 0;
   while (!queue_.empty() && queue_.front().estimate < least && routes_left > 0) {
@@ -211,6 +233,7 @@ PricedRoute RouteSearch::Run(Mode mode) {
       }
       Expand(index);
       if (++expanded == prune_after_) RuleOutDeadEnds();
+      if (expanded == inflate_after) inflate_after *= InflateHeuristic() ? 2 : 0;
       continue;
     }
     --routes_left;
@@ -224,40 +247,18 @@ PricedRoute RouteSearch::Run(Mode mode) {
   return {RouteTo(best, channel), least};
 }
 
-// Floods backwards from the destination. At each node, it marks as settled the channels that cannot
-// reach the destination, so that no label carries them further.
+// At each node, marks as settled the channels that cannot reach the destination, so that no label
+// carries them further.
 void RouteSearch::RuleOutDeadEnds() {
-  viable_.assign(places_ * words_, 0);
-  work::Checkpoint(std::ssize(viable_) / 128);
-  in_flood_.assign(network_->node_count(), 0);
-  const auto at = [&](NodeId node) { return &viable_[node.index() * words_]; };
   // Channels on which a route has already arrived need no second one.
-  const std::span<const Word> arrived = Settled(demand_->destination.index());
-  for (size_t i = 0; i < words_; ++i) at(demand_->destination)[i] = ~arrived[i];
-  flood_.assign(1, demand_->destination);
-  for (size_t next = 0; next < flood_.size(); ++next) {
-    work::Checkpoint(NodeWork());
-    const NodeId node = flood_[next];
-    in_flood_[node.index()] = 0;
-    const Word* here = at(node);
-    for (const ArcId arc : network_->ArcsFrom(node)) {
-      const NodeId tail = network_->head(arc);
-      const Word* usable = available_->Usable(Reverse(arc)).data();
-      Word* there = at(tail);
-      Word gained = 0;
-      for (size_t i = 0; i < words_; ++i) {
-        gained |= here[i] & usable[i] & ~there[i];
-        there[i] |= here[i] & usable[i];
-      }
-      if (gained != 0 && tail != demand_->source && std::exchange(in_flood_[tail.index()], 1) == 0)
-        flood_.push_back(tail);
-    }
-  }
+  leading_.Find(demand_->source, demand_->destination, Settled(demand_->destination.index()),
+                *available_);
+  const std::span<const Word> from_source = leading_[demand_->source];
   for (size_t place = 0; place < places_; ++place) {
     work::Checkpoint(static_cast<int64_t>(words_ / 8));
     used_places_.push_back(place);
-    for (size_t i = 0; i < words_; ++i)
-      Settled(place)[i] |= ~(viable_[place * words_ + i] & at(demand_->source)[i]);
+    const std::span<const Word> onward = leading_[NodeId(place)];
+    for (size_t i = 0; i < words_; ++i) Settled(place)[i] |= ~(onward[i] & from_source[i]);
   }
 }
 

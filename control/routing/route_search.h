@@ -14,6 +14,7 @@
 #include "control/quality/budget.h"
 #include "control/routing/available_spectrum.h"
 #include "control/routing/distances.h"
+#include "control/routing/leading_channels.h"
 #include "control/routing/spectrum_assignment.h"
 
 namespace lightpath::routing {
@@ -98,6 +99,8 @@ class RouteSearch {
 
   bool PlanStages();
   void TuneHeuristic();
+  bool InflateHeuristic();
+  Cost HopsLeft(const Label& label);
   PricedRoute Run(Mode mode);
   void RuleOutDeadEnds();
   bool Settle(uint32_t label);
@@ -148,6 +151,7 @@ class RouteSearch {
   size_t words_;
   Distances distances_;
   Distances lengths_;
+  LeadingChannels leading_;
   std::map<size_t, Distances> noises_;  // By comb.
   bool gave_up_ = false;
 
@@ -169,6 +173,7 @@ class RouteSearch {
   Cost hop_estimate_ = kHopCost;  // What the heuristic takes each remaining hop to cost.
   // How many labels are expanded before RuleOutDeadEnds runs; 0 for never.
   size_t prune_after_ = 0;
+  size_t inflate_after_ = 0;  // The same for InflateHeuristic.
 
   // Kept between searches to save allocations.
   std::vector<Stage> stages_;
@@ -184,8 +189,6 @@ class RouteSearch {
   IdVector<NodeId, uint64_t> tracked_bits_;  // 0 for a node that is not tracked.
   std::vector<Queued> queue_;
   std::vector<NodeId> flood_;
-  std::vector<Word> viable_;  // For each node, the channels that lead on to the destination.
-  std::vector<uint8_t> in_flood_;
   Path segment_;
 };
 

@@ -28,10 +28,8 @@ Ledger::Ledger(const Network& network)
 }
 
 void Ledger::DiscardInSlices() {
-  for (Reservation& reservation : reservations_) {
-    reservation = {};
-    work::Checkpoint(2);
-  }
+  while (reservations_.size() > 0)
+    work::Checkpoint(4 * static_cast<int64_t>(reservations_.DropLastBlock()));
   for (const LinkId link : claims_.ids()) {
     claims_[link] = std::vector<Claim>();
     sharers_[link] = std::vector<LightpathId>();
@@ -45,7 +43,7 @@ void Ledger::DiscardInSlices() {
 }
 
 void Ledger::Set(LightpathId id, Reservation reservation) {
-  if (id.index() >= reservations_.size()) reservations_.resize(id.index() + 1);
+  reservations_.GrowTo(id);
   for (const RouteRole role : kAllRoles) SetRoute(id, role, {});
   if (reservations_[id].sharing.node_diverse) --node_diverse_count_;
   if (reservation.sharing.node_diverse) ++node_diverse_count_;
@@ -96,7 +94,7 @@ void Ledger::Enter(LightpathId id, RouteRole role, ReservationKind kind) {
   const Reservation& reservation = reservations_[id];
   bridged_channel_links_ += BridgedChannelLinks(reservation, role, kind);
   ForCells(reservation[role], reservation.sharing, [&](const Hop& cell, bool two_way) {
-    const Claim claim{id, cell.arc, cell.slot, role, kind, two_way};
+    const Claim claim{id, cell.slot, static_cast<uint32_t>(cell.arc.index()), role, kind, two_way};
     std::vector<Claim>& claims = claims_[LinkOf(cell.arc)];
     // These lists are much of the daemon's memory, so they do not grow by doubling.
     if (claims.size() == claims.capacity()) claims.reserve(claims.size() + claims.size() / 8 + 8);
@@ -136,7 +134,7 @@ void Ledger::Withdraw(LightpathId id, RouteRole role, ReservationKind kind) {
 }
 
 void Ledger::Mark(const Claim& claim) {
-  held_[static_cast<size_t>(claim.kind)].Add({claim.arc, claim.slot}, claim.two_way);
+  held_[static_cast<size_t>(claim.kind)].Add({claim.arc(), claim.slot}, claim.two_way);
 }
 
 }  // namespace lightpath

@@ -23,13 +23,15 @@ inline constexpr std::array kReservedRoles = {RouteRole::kWorking, RouteRole::kB
 // as links here (see ForCells).
 struct Claim {
   LightpathId holder;
-  ArcId arc;
   Slot slot;
-  RouteRole role;
-  ReservationKind kind;
-  bool two_way;
+  // These are packed, since claims are much of the daemon's memory.
+  uint32_t arc_index : 26;
+  RouteRole role : 2;
+  ReservationKind kind : 3;
+  bool two_way : 1;
 
-  bool Covers(ArcId fibre) const { return two_way || fibre == arc; }
+  ArcId arc() const { return ArcId(arc_index); }
+  bool Covers(ArcId fibre) const { return two_way || fibre == arc(); }
   // Whether it overlaps the cell, which must be on the same link.
   bool Meets(const Hop& cell, bool both_ways) const {
     return slot.Overlaps(cell.slot) && (both_ways || Covers(cell.arc));
@@ -92,8 +94,6 @@ class Ledger {
   std::span<const Claim> ClaimsOn(LinkId link) const { return claims_[link]; }
   bool any_node_diverse() const { return node_diverse_count_ > 0; }
 
-  // Makes room for the ids below this.
-  void Reserve(size_t id_limit) { reservations_.reserve(id_limit); }
   // Releases everything, and may reach a work::Checkpoint. The ledger is of no use afterwards.
   void DiscardInSlices();
   // Replaces all that the lightpath holds. An empty Reservation releases it.
@@ -120,7 +120,7 @@ class Ledger {
   void Mark(const Claim& claim);
 
   const Network* network_;
-  IdVector<LightpathId, Reservation> reservations_;
+  IdBlocks<LightpathId, Reservation> reservations_;
   IdVector<LinkId, std::vector<Claim>> claims_;
   // The lightpaths with shared protection whose working route crosses each link.
   IdVector<LinkId, std::vector<LightpathId>> sharers_;

@@ -166,7 +166,7 @@ absl::Status CheckCoexistence(const Ledger& ledger, LightpathId id) {
     for (const Claim& claim : Conflicts(ledger, id, sharing, routes, role)) {
       if (SharingOf(kind, claim.kind) == Sharing::kSuspended) continue;
       return Illegal(role,
-                     "clashes with another on " + DescribeCell(network, claim.arc, claim.slot));
+                     "clashes with another on " + DescribeCell(network, claim.arc(), claim.slot));
     }
     if (const std::optional<Crossing> crossing = FindCrossing(ledger, id, routes[role])) {
       return WrongTurn(network, role, crossing->node);

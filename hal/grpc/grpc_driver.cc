@@ -201,6 +201,8 @@ class GrpcDriver final : public Driver {
     // connection whose data goes unacknowledged, so an audit finds a dead peer.
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 6 * 60 * 1000);
     arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+    // After a burst of readings, gRPC would keep megabytes of buffers for the socket.
+    arguments.SetInt(GRPC_ARG_TCP_MAX_READ_CHUNK_SIZE, 64 << 10);
     arguments.SetMaxReceiveMessageSize(64 << 20);
     std::shared_ptr<grpc::Channel> channel =
         Dial(target, secure ? tls_ : grpc::InsecureChannelCredentials(), arguments);

@@ -5,10 +5,17 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/base/work.h"  //DBG
 #include "plugin/store/codec.h"
+namespace lightpath::work {
+extern int dbg;
+}  // namespace lightpath::work
 
 namespace lightpath::runtime {
 namespace {
+
+// While tasks keep coming, they get this long between two slices of background work.
+constexpr Duration kTimeForTasks = std::chrono::microseconds(500);
 
 void RunTasks(const char* thread_name, Inbox& inbox) {
   pthread_setname_np(pthread_self(), thread_name);
@@ -52,28 +59,57 @@ EngineLoop::~EngineLoop() {
 
 void EngineLoop::RunEngine() {
   pthread_setname_np(pthread_self(), "engine");
+  Time worked;
   while (auto tasks = inbox_->Take(std::min(engine_->next_wake(), devices_.next_wake()))) {
     const Time start = std::chrono::steady_clock::now();
+    timespec c0;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &c0);
+    const int64_t w0 = work::Total();
+    const char* kind = "work";
+    size_t nt = tasks->size();                                             // DBG
+    if (!tasks->empty()) kind = tasks->front().task.target_type().name();  // DBG
+    const bool was_idle = tasks->empty();
     for (; !tasks->empty(); tasks->pop_front()) {
       const Inbox::Entry& entry = tasks->front();
       const Time now = SetClocks(entry.posted);
       times_.wait[static_cast<size_t>(entry.lane)].Add(now - entry.posted, now);
       entry.task();
     }
-    // The batches of a protection switch are sent before any search for restoration paths starts.
+    // The batches of a protection switch are sent before any background work.
     Flush();
-    if (devices_.next_wake() <= std::chrono::steady_clock::now()) {
-      SetClocks();
-      devices_.Work(std::chrono::steady_clock::now());
-      Flush();
-    }
-    if (engine_->next_wake() <= std::chrono::steady_clock::now()) {
-      SetClocks();
-      engine_->Work();
-      Flush();
+    if (was_idle || std::chrono::steady_clock::now() - worked >= kTimeForTasks) {
+      if (!was_idle) {
+        timespec c1;
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &c1);
+        if ((c1.tv_sec - c0.tv_sec) * 1e3 + (c1.tv_nsec - c0.tv_nsec) / 1e6 < 1) kind = "work";
+      }  // DBG
+      Work();
+      worked = std::chrono::steady_clock::now();
     }
     const Time end = std::chrono::steady_clock::now();
     times_.step.Add(end - start, end);
+    timespec c1;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &c1);
+    const double ms = (c1.tv_sec - c0.tv_sec) * 1e3 + (c1.tv_nsec - c0.tv_nsec) / 1e6;
+    static FILE* f = fopen("/tmp/steps.log", "a");
+    if (ms > 2 || end - start > std::chrono::milliseconds(8)) {
+      fprintf(f, "%.1f wall %.1f work %ld n %zu lane %d %.150s\n", ms, (end - start).count() / 1e6,
+              work::Total() - w0, nt, work::dbg, kind);
+      fflush(f);
+    }
+    work::dbg = -1;  // DBG
+  }
+}
+
+void EngineLoop::Work() {
+  if (devices_.next_wake() <= std::chrono::steady_clock::now()) {
+    devices_.Work(SetClocks());
+    Flush();
+  }
+  if (engine_->next_wake() <= std::chrono::steady_clock::now()) {
+    SetClocks();
+    engine_->Work();
+    Flush();
   }
 }
 

@@ -34,6 +34,7 @@ class EngineLoop {
 
  private:
   void RunEngine();
+  void Work();
   Time SetClocks(std::optional<Time> input_arrived = std::nullopt);
   void Flush();
 

@@ -12,7 +12,8 @@ namespace lightpath {
 double Samples::Percentile(double percent) {
   if (samples_.empty()) return 0;
   std::ranges::sort(samples_);
-  const auto rank = static_cast<size_t>(std::ceil(static_cast<double>(size()) * percent / 100 - 1e-9));
+  const auto rank =
+      static_cast<size_t>(std::ceil(static_cast<double>(size()) * percent / 100 - 1e-9));
   return std::chrono::duration<double, std::micro>(samples_[rank - 1]).count();
 }
 
@@ -22,9 +23,10 @@ void Samples::Show(const std::string& what) {
 }
 
 void Samples::ShowTail(const std::string& what) {
-  Figure(what, fmt::format("median {:.2f} ms   p99 {:.2f}   p99.9 {:.2f}   most {:.2f}   ({} samples)",
-                           Median() / 1000, Percentile(99) / 1000, Percentile(99.9) / 1000,
-                           Percentile(100) / 1000, size()));
+  Figure(what,
+         fmt::format("median {:.2f} ms   p99 {:.2f}   p99.9 {:.2f}   most {:.2f}   ({} samples)",
+                     Median() / 1000, Percentile(99) / 1000, Percentile(99.9) / 1000,
+                     Percentile(100) / 1000, size()));
 }
 
 void Figure(const std::string& what, const std::string& figure) {

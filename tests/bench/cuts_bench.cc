@@ -15,7 +15,7 @@ using programs::Lightpaths;
 using programs::Networks;
 using programs::Windows;
 
-constexpr int kCuts = 3000;
+const int kCuts = std::getenv("CUTS") ? std::atoi(std::getenv("CUTS")) : 3000;
 
 // Each kind of call is made over and over, by a client of its own.
 class HardCalls {
@@ -122,7 +122,8 @@ class FirstBatch {
       const auto found = by_port_.find(added.in_port);
       if (arrived_ || found == by_port_.end()) continue;
       const std::vector<std::string>& working = found->second->working;
-      if (std::ranges::count(working, link_) == 0 || std::ranges::count(working, added.out_port) > 0)
+      if (std::ranges::count(working, link_) == 0 ||
+          std::ranges::count(working, added.out_port) > 0)
         continue;
       arrived_ = now;
       changed_.NotifyAll();
@@ -147,6 +148,8 @@ class FirstBatch {
 absl::Status CutAtRandom(Site& site, FirstBatch& first, const std::string& circumstance,
                          int count) {
   const Client client(site.daemon().address, std::chrono::minutes(1));
+  v1::ListLightpathsRequest invalid;  // It is refused before it reaches the engine.
+  invalid.set_page_size(-1);
   Samples waits, bare;
   for (Dice dice(1); std::cmp_less(waits.size(), count);) {
     const Site::Resident& victim = dice.Pick(site.residents());
@@ -158,7 +161,9 @@ absl::Status CutAtRandom(Site& site, FirstBatch& first, const std::string& circu
       continue;
     }
     // At a random moment, so that the cut does not follow the engine's answer.
-    const auto pause = [&] { std::this_thread::sleep_for(std::chrono::microseconds(dice.Below(8000))); };
+    const auto pause = [&] {
+      std::this_thread::sleep_for(std::chrono::microseconds(dice.Below(8000)));
+    };
     const std::string& link = dice.Pick(victim.working);
     pause();
     first.Expect(link);
@@ -171,7 +176,9 @@ absl::Status CutAtRandom(Site& site, FirstBatch& first, const std::string& circu
     LP_RETURN_IF_ERROR(site.emulator().SetCut({link}, false));
     std::this_thread::sleep_for(std::chrono::milliseconds(15));
     pause();
-    LP_RETURN_IF_ERROR(bare.Measure([&] { return client.WaitUntilServing(); }));
+    const auto refused =
+        bare.Measure([&] { return client.Call(&Lightpaths::ListLightpaths, invalid); });
+    if (!absl::IsInvalidArgument(refused.status())) return refused.status();
   }
   waits.ShowTail("cut to first batch, " + circumstance);
   bare.ShowTail("  floor: a bare call");

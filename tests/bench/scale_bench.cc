@@ -77,8 +77,9 @@ class Measurement {
       v1::RevertLightpathRequest back;
       away.set_name(fmt::format("x{}", i));
       back.set_name(away.name());
-      LP_RETURN_IF_ERROR(client.Call(&Lightpaths::SwitchLightpath, away).status());
-      return client.Call(&Lightpaths::RevertLightpath, back).status();
+      absl::Status status = client.Call(&Lightpaths::SwitchLightpath, away).status();
+      status.Update(client.Call(&Lightpaths::RevertLightpath, back).status());
+      return status;
     }));
     return TimeByName("a delete, ms", client, &Lightpaths::DeleteLightpath);
   }
@@ -87,17 +88,18 @@ class Measurement {
     LP_RETURN_IF_ERROR(Time("a report of a cut, and of its repair, ms", kCalls, [&](int) {
       v1::ReportLinkStateRequest report;
       report.add_failed_links(dice_.Pick(site_.spec().links).name);
-      LP_RETURN_IF_ERROR(client.Call(&Networks::ReportLinkState, report).status());
+      absl::Status status = client.Call(&Networks::ReportLinkState, report).status();
       report.mutable_repaired_links()->Swap(report.mutable_failed_links());
-      return client.Call(&Networks::ReportLinkState, report).status();
+      status.Update(client.Call(&Networks::ReportLinkState, report).status());
+      return status;
     }));
     LP_RETURN_IF_ERROR(Time("a what-if of one link, ms", kCalls, [&](int) {
       v1::WhatIfRequest request;
       request.mutable_failure()->add_links(dice_.Pick(site_.spec().links).name);
       return client.Stream(&Networks::WhatIf, request, [](const auto&) { return true; });
     }));
-    LP_RETURN_IF_ERROR(Time("a list of all lightpaths, ms", 3,
-                            [&](int) { return client.ListAll().status(); }));
+    LP_RETURN_IF_ERROR(
+        Time("a list of all lightpaths, ms", 3, [&](int) { return client.ListAll().status(); }));
     return Time("the network with its spectrum, ms", 9, [&](int) {
       return client.Call(&Networks::GetNetwork, v1::GetNetworkRequest()).status();
     });

@@ -11,7 +11,8 @@ namespace lightpath {
 
 class Site::Watched final : public Device {
  public:
-  Watched(const Site& site, std::unique_ptr<Device> inner) : site_(site), inner_(std::move(inner)) {}
+  Watched(const Site& site, std::unique_ptr<Device> inner)
+      : site_(site), inner_(std::move(inner)) {}
 
   void Watch(Observer observer) override { inner_->Watch(std::move(observer)); }
   void Read(ReadDone done) override { inner_->Read(std::move(done)); }
@@ -41,7 +42,8 @@ absl::StatusOr<std::unique_ptr<Site>> Site::Build(NetworkSpec spec, size_t count
   WriteNetwork(site->scratch_ / "longer.json", other);
   WriteNetwork(site->scratch_ / "shorter.json", site->spec_);
   WriteNetwork(site->scratch_ / "network.json", site->spec_);
-  LP_ASSIGN_OR_RETURN(site->agent_, api::Server::Start({"127.0.0.1", 0}, {.agent_for = site.get()}));
+  LP_ASSIGN_OR_RETURN(site->agent_,
+                      api::Server::Start({"127.0.0.1", 0}, {.agent_for = site.get()}));
   site->agent_->SetServing(true);
   return site;
 }
@@ -97,8 +99,7 @@ absl::Status Site::Restart() {
       programs::ServedProcess::Start(
           "lightpathd",
           {"--network", scratch_ / "network.json", "--state-dir", scratch_ / "state",
-           "--wait-to-restore", "0s", "--default-device",
-           "grpc://" + agent_->address().ToString()},
+           "--wait-to-restore", "0s", "--default-device", "grpc://" + agent_->address().ToString()},
           scratch_ / "log"));
   daemon_ = std::make_unique<programs::ServedProcess>(std::move(started));
   return programs::Client(daemon_->address, std::chrono::minutes(5)).WaitUntilServing();

@@ -37,7 +37,7 @@ struct Settings {
   routing::Policy policy = routing::kDefaultPolicy;
   // The work after which a long job pauses, in the units of work.h. This is about half a
   // millisecond.
-  int64_t slice = 8000;
+  int64_t slice = 3000;
 };
 
 // The name of the mode of each of a lightpath's routes. It is empty on a network without modes, and

@@ -128,7 +128,7 @@ void OnSignalFail(State& state, Lightpath& lightpath) {
                     (FaultOf(state, lightpath, lightpath.selected()) == SignalFault::kFail &&
                      !IsCut(state, state.RouteOf(lightpath, RouteRole::kWorking)));
   SelectRoute(state, lightpath, dark ? RouteRole::kWorking : lightpath.selected());
-  if (IsRestored(lightpath.protection())) state.agenda.RequestRestoration(lightpath.id, state.now);
+  if (IsRestored(lightpath.protection())) state.agenda.RequestRestoration(lightpath.id);
 }
 
 // The traffic is dark from when one end switches until the other does, so a planned move waits

@@ -3,8 +3,6 @@
 #include <utility>
 #include <vector>
 
-#include <absl/container/btree_set.h>
-
 #include "control/base/work.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/protection_switching.h"
@@ -19,51 +17,33 @@ class Restoration {
  public:
   explicit Restoration(State& state) : state_(state) {}
 
-  void Run() {
-    Agenda& agenda = state_.agenda;
-    agenda.BeginRestoration();
-    TakeNewlyStranded();
-    ForEachInSlices(agenda.stranded(), [&](LightpathId id) { Enqueue(id, false); });
-    for (TakeNewlyStranded(); !queue_.empty(); TakeNewlyStranded()) RestoreGroup();
-    agenda.EndRestoration(state_.now);
+  void RestoreNew() {
+    for (TakeNew(); !queue_.empty(); TakeNew()) RestoreGroup();
+    state_.agenda.EndFirstTries();
+  }
+
+  void RetryAll() {
+    state_.agenda.BeginRetries();
+    ForEachInSlices(state_.agenda.stranded(), [&](LightpathId id) { Enqueue(id); });
+    while (!queue_.empty()) RestoreGroup();
+    state_.agenda.EndRetries(state_.now);
   }
 
  private:
-  // Within a priority, a lightpath that has just been hit goes before those that have failed to get
-  // a detour before.
-  struct Entry {
-    int64_t negated_priority;
-    bool is_retry;
-    Serial serial;
-    LightpathId id;
-    auto operator<=>(const Entry&) const = default;
-  };
-
-  void Enqueue(LightpathId id, bool is_new) {
-    if (!state_.agenda.stranded().contains(id)) return;
-    const Lightpath& lightpath = state_.lightpaths[id];
-    Entry entry{-int64_t{lightpath.request.priority}, false, lightpath.serial, id};
-    if (queue_.contains(entry)) return;
-    entry.is_retry = true;
-    queue_.erase(entry);
-    entry.is_retry = !is_new;
-    queue_.insert(entry);
-    new_in_queue_ += is_new ? 1 : 0;
+  void Enqueue(LightpathId id) {
+    if (state_.agenda.stranded().contains(id)) queue_.insert(RankOf(state_.lightpaths[id]));
   }
 
-  void TakeNewlyStranded() {
+  void TakeNew() {
     while (const auto id = state_.agenda.PopNewlyStranded()) {
-      Enqueue(*id, true);
+      Enqueue(*id);
       work::Checkpoint(4);
     }
-    if (new_in_queue_ == 0) state_.agenda.OnNewlyStrandedTried();
   }
 
   // Null unless the lightpath is still stranded.
-  Lightpath* Find(const Entry& entry) {
-    if (!state_.agenda.stranded().contains(entry.id)) return nullptr;
-    Lightpath& lightpath = state_.lightpaths[entry.id];
-    return lightpath.serial == entry.serial ? &lightpath : nullptr;
+  Lightpath* Find(Rank rank) {
+    return state_.agenda.stranded().contains(rank.id) ? FindRanked(state_, rank) : nullptr;
   }
 
   routing::Stranded Describe(const Lightpath& lightpath) const {
@@ -74,11 +54,9 @@ class Restoration {
   void RestoreGroup() {
     const uint64_t first_slice = state_.jobs.slice();
     routing::DetourGroup group(state_.jobs.router(), GroupWork(state_.settings));
-    std::vector<Entry> members;
-    while (!queue_.empty() && !group.full()) {
-      work::Checkpoint(4);
-      const Entry next = queue_.extract(queue_.begin()).value();
-      new_in_queue_ -= next.is_retry ? 0 : 1;
+    std::vector<Rank> members;
+    while (const Lightpath* first = group.full() ? nullptr : PopFirst(state_, queue_)) {
+      const Rank next = RankOf(*first);
       // A reserved route may have become usable, and is better than any detour.
       state_.agenda.EvaluateNow(next.id);
       EvaluateUrgent(state_);
@@ -95,7 +73,7 @@ class Restoration {
       if (!has_paused || StillFits(*lightpath, group[i], detours[i])) {
         Light(*lightpath, std::move(detours[i]));
       } else {
-        Enqueue(lightpath->id, true);
+        Enqueue(lightpath->id);
       }
       EvaluateUrgent(state_);
       work::Checkpoint(4);
@@ -116,17 +94,18 @@ class Restoration {
       state_.agenda.EvaluateNow(lightpath.id);
     } else {
       // A lightpath that it must be diverse from has just taken a detour. Plan again around that.
-      Enqueue(lightpath.id, true);
+      Enqueue(lightpath.id);
     }
   }
 
   State& state_;
-  absl::btree_set<Entry> queue_;
-  size_t new_in_queue_ = 0;
+  RankedLightpaths queue_;
 };
 
 }  // namespace
 
-void RestoreStranded(State& state) { Restoration(state).Run(); }
+void RestoreNewlyStranded(State& state) { Restoration(state).RestoreNew(); }
+
+void RetryStranded(State& state) { Restoration(state).RetryAll(); }
 
 }  // namespace lightpath::engine

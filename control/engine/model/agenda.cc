@@ -15,16 +15,15 @@ void Agenda::OnAnswer(NodeId node) {
     urgent_.Add(next->second);
 }
 
-void Agenda::RequestRestoration(LightpathId id, Time now) {
+void Agenda::RequestRestoration(LightpathId id) {
   if (!stranded_.insert(id).second) return;
   newly_stranded_.Add(id);
   restoration_first_ = true;
-  restore_at_ = now;
 }
 
-// The round has taken in those that were stranded meanwhile. It pauses before it tries all again.
-void Agenda::EndRestoration(Time now) {
-  restore_at_ = stranded_.empty() ? kNever : std::max(restore_at_, now + kBackgroundDelay);
+// Capacity may have returned during the round. There is a pause before the next.
+void Agenda::EndRetries(Time now) {
+  retry_at_ = stranded_.empty() ? kNever : std::max(retry_at_, now + kBackgroundDelay);
 }
 
 void Agenda::Review(LightpathId id, Time now) {
@@ -48,19 +47,19 @@ void Agenda::SetWaiting(LightpathId id, bool waiting) {
   }
 }
 
-bool Agenda::TakeRetry() { return review_.empty() && std::exchange(retry_, false); }
+bool Agenda::TakeRetry() { return review_.empty() && std::exchange(review_all_, false); }
 
 void Agenda::OnCapacityReturned(Time now) {
-  if (!stranded_.empty()) restore_at_ = std::min(restore_at_, now + kBackgroundDelay);
+  if (!stranded_.empty()) retry_at_ = std::min(retry_at_, now + kBackgroundDelay);
   if (!unprotected_.empty() || !waiting_.empty()) {
-    retry_ = true;
+    review_all_ = true;
     review_at_ = std::min(review_at_, now + kBackgroundDelay);
   }
 }
 
 void Agenda::OnLinkOpened(Time now) {
   OnCapacityReturned(now);
-  if (!stranded_.empty()) restore_at_ = now;
+  if (!stranded_.empty()) retry_at_ = now;
 }
 
 void Agenda::Drop(LightpathId id) {

@@ -42,17 +42,17 @@ class Agenda {
 
   // --- Restoration.
 
-  void RequestRestoration(LightpathId id, Time now);
+  void RequestRestoration(LightpathId id);
   void CancelRestoration(LightpathId id) { stranded_.erase(id); }
   const Set& stranded() const { return stranded_; }
-  // When a round of restoration is due. During a round, that is the next one.
-  Time restore_at() const { return restore_at_; }
-  void BeginRestoration() { restore_at_ = kNever; }
-  void EndRestoration(Time now);
-  // Whether some have yet to have their first search. Nothing else takes spectrum until then.
+  // Whether some have yet to have their first try. Nothing else takes spectrum until then.
   bool restoration_first() const { return restoration_first_; }
   std::optional<LightpathId> PopNewlyStranded() { return newly_stranded_.Pop(); }
-  void OnNewlyStrandedTried() { restoration_first_ = false; }
+  void EndFirstTries() { restoration_first_ = false; }
+  // When all are to be tried again. During a round of retries, that is the next round.
+  Time retry_at() const { return retry_at_; }
+  void BeginRetries() { retry_at_ = kNever; }
+  void EndRetries(Time now);
 
   // --- Review.
 
@@ -62,7 +62,7 @@ class Agenda {
   std::optional<LightpathId> PopReview() { return review_.Pop(); }
   Time review_at() const { return review_at_; }
   // Sets review_at() once no review is left.
-  void EndReviews(Time now) { review_at_ = retry_ ? now + kBackgroundDelay : kNever; }
+  void EndReviews(Time now) { review_at_ = review_all_ ? now + kBackgroundDelay : kNever; }
 
   // Lightpaths that lack a usable backup. One that newly does is reviewed.
   void SetUnprotected(LightpathId id, bool unprotected, Time now);
@@ -91,12 +91,12 @@ class Agenda {
   Set stranded_;
   WorkList<LightpathId> newly_stranded_;
   bool restoration_first_ = false;
-  Time restore_at_ = kNever;
+  Time retry_at_ = kNever;
 
   WorkList<LightpathId> review_;
   Set unprotected_;
   Set waiting_;
-  bool retry_ = false;
+  bool review_all_ = false;
   Time review_at_ = kNever;
 };
 

@@ -5,6 +5,9 @@
 #include "control/base/check.h"
 #include "control/base/work.h"
 
+namespace lightpath::work {
+int dbg;
+}  // namespace lightpath::work
 namespace lightpath::engine {
 
 Jobs::Jobs(const Ledger& ledger, const Conditions& conditions, const Settings& settings)
@@ -15,7 +18,9 @@ bool Jobs::any() const {
 }
 
 bool Jobs::MayRun(Lane lane, bool restoration_first) const {
-  return busy(lane) && !(restoration_first && (lane == Lane::kChanges || lane == Lane::kReview));
+  const bool takes_spectrum =
+      lane == Lane::kRetries || lane == Lane::kChanges || lane == Lane::kReview;
+  return busy(lane) && !(restoration_first && takes_spectrum);
 }
 
 void Jobs::RunSlice(Lane which, bool restoration_first) {
@@ -24,6 +29,7 @@ void Jobs::RunSlice(Lane which, bool restoration_first) {
   LaneState& lane = at(which);
   running_ = &lane;
   ++slice_;
+  work::dbg = static_cast<int>(which);  // DBG
   for (const int64_t end = work::Total() + settings_.slice; busy(which) && work::Total() < end;) {
     const Job& job = lane.queue.front();
     if (job.drop && job.drop()) {

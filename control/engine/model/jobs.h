@@ -26,6 +26,7 @@ class Jobs {
  public:
   enum class Lane : uint8_t {
     kRestoration,
+    kRetries,  // Of restoration.
     kChanges,  // Creates, reroutes and revisions of the network.
     kReview,
     kDryRuns,

@@ -66,7 +66,7 @@ LightpathId ConflictInGroup(const Ledger& ledger, LightpathId id) {
   if (!sharing.add_group.valid() && !sharing.drop_group.valid()) return {};
   for (const RouteRole role : kReservedRoles) {
     for (const Claim& claim : Conflicts(ledger, id, sharing, RoutesOf(ledger[id]), role)) {
-      const LinkId link = LinkOf(claim.arc);
+      const LinkId link = LinkOf(claim.arc());
       if (claim.kind != ReservationKind::kActivated &&
           (link == sharing.add_group || link == sharing.drop_group))
         return claim.holder;

@@ -54,7 +54,6 @@ RevisionCheck::RevisionCheck(State& state, const Network& revised)
 absl::Status RevisionCheck::Run() {
   FindRecabledNodes();
   const size_t count = state_.lightpaths.id_limit();
-  ledger_.Reserve(count);
   for (const LightpathId id : IdRange<LightpathId>(count)) {
     Enter(id);
     work::Checkpoint(4);

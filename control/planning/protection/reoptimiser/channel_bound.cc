@@ -66,8 +66,8 @@ std::vector<RiskId> BusiestFirst(const migration::MigrationState& known) {
   IdVector<RiskId, size_t> load(network.risk_count());
   for (const RiskId risk : risks) {
     for (const LinkId link : network.LinksOf(risk)) {
-      load[risk] +=
-          std::ranges::count(known.ledger().ClaimsOn(link), RouteRole::kWorking, &Claim::role);
+      load[risk] += std::ranges::count(known.ledger().ClaimsOn(link), RouteRole::kWorking,
+                                       [](const Claim& claim) { return claim.role; });
     }
   }
   std::ranges::stable_sort(risks, std::greater<>(), [&](RiskId risk) { return load[risk]; });
