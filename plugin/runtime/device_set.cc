@@ -239,7 +239,7 @@ void DeviceSet::Send(reconciler::DeviceCall call) {
   if (call.batch) {
     hints_.OnBatchSent(call.node);
     device.Apply(*std::move(call.batch),
-                 slots_.Callback(call.node, this, &DeviceSet::DeliverOutcome));
+                 slots_.Callback(call.node, this, &DeviceSet::DeliverOutcome, Inbox::Lane::kReply));
   } else {
     // Comparing a table takes long, and many may come together, so faults overtake them.
     device.Read(

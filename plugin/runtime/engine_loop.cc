@@ -69,11 +69,10 @@ void EngineLoop::RunEngine() {
     size_t nt = tasks->size();                                             // DBG
     if (!tasks->empty()) kind = tasks->front().task.target_type().name();  // DBG
     const bool was_idle = tasks->empty();
-    for (; !tasks->empty(); tasks->pop_front()) {
-      const Inbox::Entry& entry = tasks->front();
+    for (Inbox::Entry& entry : *tasks) {
       const Time now = SetClocks(entry.posted);
       times_.wait[static_cast<size_t>(entry.lane)].Add(now - entry.posted, now);
-      entry.task();
+      std::exchange(entry.task, nullptr)();
     }
     // The batches of a protection switch are sent before any background work.
     Flush();
@@ -131,7 +130,7 @@ void EngineLoop::Flush() {
     writes_.Post(Inbox::Lane::kOrdinary, [this, write = *std::move(write)] {
       const std::vector<store::Store::Change> changes = store::Encode(write);
       const absl::Status result = changes.empty() ? absl::OkStatus() : store_.Commit(changes);
-      inbox_->Post(Inbox::Lane::kUrgent, [this, result] {
+      inbox_->Post(Inbox::Lane::kReply, [this, result] {
         engine_->OnStored(result);
         devices_.OnLightpathsChanged();
       });

@@ -7,6 +7,7 @@
 
 #include "control/base/mutex.h"
 #include "lightpath/time.h"
+#include "plugin/runtime/inbox.h"
 
 namespace lightpath::runtime {
 
@@ -44,8 +45,8 @@ class RecentMaximum {
 
 // How promptly the engine's thread has been able to act.
 struct EngineTimes {
-  RecentMaximum step;                 // From one look into the inbox to the next.
-  std::array<RecentMaximum, 2> wait;  // In the inbox, by Inbox::Lane.
+  RecentMaximum step;                             // From one look into the inbox to the next.
+  std::array<RecentMaximum, Inbox::kLanes> wait;  // In the inbox, by Inbox::Lane.
 };
 
 }  // namespace lightpath::runtime

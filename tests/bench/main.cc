@@ -2,6 +2,7 @@
 
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "plugin/api/grpc/server.h"
 #include "plugin/programs/common/command_line.h"
 #include "plugin/programs/common/table.h"
 #include "tests/bench/bench.h"
@@ -49,6 +50,7 @@ absl::Status Run(const std::vector<std::string>& names) {
 }  // namespace lightpath
 
 int main(int argc, char** argv) {
+  lightpath::api::SetUpGrpc();
   std::string all;
   for (const auto& benchmark : lightpath::kBenchmarks) all += std::string(" ") + benchmark.name;
   std::vector<std::string> names;

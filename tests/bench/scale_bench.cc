@@ -1,5 +1,5 @@
 // What each call and a restart cost on a network, and on one that is ten times as large.
-#include <map>
+#include <ctime>
 
 #include "control/base/status_macros.h"
 #include "tests/bench/site.h"
@@ -14,30 +14,64 @@ using programs::Networks;
 // In milliseconds or megabytes, in the order of measurement.
 using Figures = std::vector<std::pair<std::string, double>>;
 
+absl::Status ListAll(const Client& client) {
+  v1::ListLightpathsRequest request;
+  do {
+    LP_ASSIGN_OR_RETURN(const auto page, client.Call(&Lightpaths::ListLightpaths, request));
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return absl::OkStatus();
+}
+
 class Measurement {
  public:
   explicit Measurement(Site& site) : site_(site) {}
 
   absl::StatusOr<Figures> Run() {
-    LP_RETURN_IF_ERROR(Time("a restart, ms", 3, [&](int) { return site_.Restart(); }));
+    // Audits would add to each call on the larger network, since this process plays its devices.
+    LP_RETURN_IF_ERROR(Time(
+        "a restart, ms", kLongCalls, [&](int) { return site_.Restart({"--audit-interval", "1h"}); },
+        [&] { site_.Stop(); }));
     AddMemory("  its peak memory, MB");
     const Client client(site_.daemon().address, std::chrono::minutes(5));
     LP_RETURN_IF_ERROR(TimeChanges(client));
     LP_RETURN_IF_ERROR(TimeQuestions(client));
-    LP_RETURN_IF_ERROR(Time("a reload, ms", 3, [&](int) { return site_.Reload(client); }));
+    LP_RETURN_IF_ERROR(Time(
+        "a reload, ms", kLongCalls, [&](int) { return site_.Reload(client); },
+        [&] { AwaitIdle(); }));
     AddMemory("  peak memory after all these, MB");
     return figures_;
   }
 
  private:
   static constexpr int kCalls = 200;
+  static constexpr int kLongCalls = 3;
 
   template <class Call>
-  absl::Status Time(const std::string& what, int count, Call call) {
+  absl::Status Time(const std::string& what, int count, Call call,
+                    const std::function<void()>& prepare = nullptr) {
     Samples samples;
-    for (int i = 0; i < count; ++i) LP_RETURN_IF_ERROR(samples.Measure([&] { return call(i); }));
+    for (int i = 0; i < count; ++i) {
+      if (prepare) prepare();
+      LP_RETURN_IF_ERROR(samples.Measure([&] { return call(i); }));
+    }
     figures_.emplace_back(what, samples.Median() / 1000);
     return absl::OkStatus();
+  }
+
+  // Until the daemon has finished what an earlier call has left it to do.
+  void AwaitIdle() {
+    clockid_t clock = 0;
+    clock_getcpuclockid(site_.daemon().process->pid(), &clock);
+    const auto used = [&] {
+      timespec time{};
+      clock_gettime(clock, &time);
+      return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+    };
+    for (Duration before{}; used() - before > std::chrono::milliseconds(20);) {
+      before = used();
+      std::this_thread::sleep_for(std::chrono::milliseconds(200));
+    }
   }
 
   void AddMemory(const std::string& what) {
@@ -98,8 +132,9 @@ class Measurement {
       request.mutable_failure()->add_links(dice_.Pick(site_.spec().links).name);
       return client.Stream(&Networks::WhatIf, request, [](const auto&) { return true; });
     }));
+    AwaitIdle();
     LP_RETURN_IF_ERROR(
-        Time("a list of all lightpaths, ms", 3, [&](int) { return client.ListAll().status(); }));
+        Time("a list of all lightpaths, ms", kLongCalls, [&](int) { return ListAll(client); }));
     return Time("the network with its spectrum, ms", 9, [&](int) {
       return client.Call(&Networks::GetNetwork, v1::GetNetworkRequest()).status();
     });

@@ -92,15 +92,14 @@ absl::Status Site::Fill(size_t count, const Ends& ends) {
   return absl::OkStatus();
 }
 
-absl::Status Site::Restart() {
+absl::Status Site::Restart(std::vector<std::string> flags) {
   Stop();
+  flags.insert(flags.end(), {"--network", scratch_ / "network.json", "--state-dir",
+                             scratch_ / "state", "--wait-to-restore", "0s", "--default-device",
+                             "grpc://" + agent_->address().ToString()});
   LP_ASSIGN_OR_RETURN(
       programs::ServedProcess started,
-      programs::ServedProcess::Start(
-          "lightpathd",
-          {"--network", scratch_ / "network.json", "--state-dir", scratch_ / "state",
-           "--wait-to-restore", "0s", "--default-device", "grpc://" + agent_->address().ToString()},
-          scratch_ / "log"));
+      programs::ServedProcess::Start("lightpathd", std::move(flags), scratch_ / "log"));
   daemon_ = std::make_unique<programs::ServedProcess>(std::move(started));
   return programs::Client(daemon_->address, std::chrono::minutes(5)).WaitUntilServing();
 }

@@ -33,7 +33,7 @@ class Site final : private Driver {
   static absl::StatusOr<std::unique_ptr<Site>> OnTorus(size_t rows, size_t columns);
 
   // Stops the daemon if it runs, and returns once a new one serves.
-  absl::Status Restart();
+  absl::Status Restart(std::vector<std::string> flags = {});
   void Stop() { daemon_.reset(); }
   // Lengthens or shortens a link in the file, and has the daemon reload it.
   absl::Status Reload(const programs::Client& client);

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include <absl/synchronization/mutex.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
@@ -115,7 +116,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const HostPort& listen, co
   return server;
 }
 
-void LogForGrpc() {
+void SetUpGrpc() {
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   gpr_set_log_function(
       [](gpr_log_func_args* entry) { spdlog::warn("gRPC: {}", Printable(entry->message)); });
 }

@@ -56,6 +56,7 @@ class Server {
 };
 
 // Sends what the gRPC library has to say, such as why a handshake failed, to our log.
-void LogForGrpc();
+// It also turns off the detection of deadlocks in gRPC's mutexes, which Debian's build has on.
+void SetUpGrpc();
 
 }  // namespace lightpath::api

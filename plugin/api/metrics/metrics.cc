@@ -84,7 +84,7 @@ void AddTimes(Exposition& out, const runtime::EngineTimes& times) {
       .Add(seconds(times.step));
   out.Begin(Type::Gauge, "inbox_longest_wait_seconds",
             "The longest that an input has waited for the engine in the last one to two minutes.");
-  constexpr std::array kLanes = {"urgent", "ordinary"};
+  constexpr std::array kLanes = {"urgent", "reply", "ordinary"};
   for (size_t lane = 0; lane < kLanes.size(); ++lane)
     out.Add(seconds(times.wait[lane]), {{"lane", kLanes[lane]}});
 }

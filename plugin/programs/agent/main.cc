@@ -64,7 +64,7 @@ int main(int argc, char** argv) {
   program.Span("--switching-delay", delay, "How long a device takes over one batch");
   program.Span("--lock-time", lock_time, "How long a receiver takes to lock");
   lightpath::programs::AddServingFlags(program, security);
-  lightpath::api::LogForGrpc();
+  lightpath::api::SetUpGrpc();
   program.Does([&] {
     return lightpath::programs::Serve(network, equipment, listen, delay, lock_time, security);
   });

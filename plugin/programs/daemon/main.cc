@@ -62,7 +62,7 @@ int main(int argc, char** argv) {
   lightpath::programs::Program program("lightpathd",
                                        "Provisions and protects lightpaths in a WDM network.");
   flags.AddTo(program);
-  lightpath::api::LogForGrpc();
+  lightpath::api::SetUpGrpc();
   program.Does([&] { return lightpath::programs::Run(flags); });
   return program.Run(argc, argv);
 }
