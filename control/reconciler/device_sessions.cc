@@ -13,11 +13,6 @@ using std::chrono_literals::operator""ms;
 
 constexpr Duration kFirstGap = 100ms;
 constexpr Duration kLongestRetry = 2000ms;
-// Readings are limited because the tables of all nodes together would take more memory than the
-// engine itself. A reading counts against the limit only briefly, so slow devices delay no others.
-constexpr size_t kReadsAtOnce = 8;
-constexpr Duration kReadCountsFor = 20ms;
-
 // Whether the device may have acted on a call that failed like this.
 bool IsOutcomeUnknown(const absl::Status& status) {
   return absl::IsDeadlineExceeded(status) || absl::IsUnavailable(status) ||
@@ -52,7 +47,7 @@ std::optional<typename Target::Drift> Sessions<Target>::OnRead(
     Id device, absl::StatusOr<typename Target::Table> table, Time now) {
   Session& session = sessions_[device];
   due_.Add(device);
-  recent_reads_.Set(device, kNever);
+  for (ReadLimit* limit : {&needed_reads_, &audits_}) limit->recent.Set(device, kNever);
   if (std::exchange(session.reading, Reading::kNo) == Reading::kDropped) {
     session.read_due = true;
     return std::nullopt;
@@ -135,18 +130,20 @@ std::optional<typename Target::Call> Sessions<Target>::NextCall(Time now) {
   while (const auto device = due_.Pop()) {
     if (auto call = CallFor(*device, now)) return call;
   }
-  while (recent_reads_.PopDue(now)) {
-  }
-  while (recent_reads_.size() < kReadsAtOnce && !waiting_to_read_.empty()) {
-    if (auto call = CallFor(*waiting_to_read_.Pop(), now)) return call;
+  for (ReadLimit* limit : {&needed_reads_, &audits_}) {
+    while (limit->recent.PopDue(now)) {
+    }
+    while (!limit->full() && !limit->waiting.empty()) {
+      if (auto call = CallFor(*limit->waiting.Pop(), now)) return call;
+    }
   }
   return std::nullopt;
 }
 
 template <class Target>
 Time Sessions<Target>::next_wake() const {
-  return std::min({timers_.next(), postponed_.next(),
-                   waiting_to_read_.empty() ? kNever : recent_reads_.next()});
+  return std::min(
+      {timers_.next(), postponed_.next(), needed_reads_.next_wake(), audits_.next_wake()});
 }
 
 template <class Target>
@@ -175,8 +172,8 @@ std::optional<typename Target::Call> Sessions<Target>::CallFor(Id device, Time n
   if (!session.connected || busy(device)) return std::nullopt;
   const bool may_read = session.read_due && session.reading == Reading::kNo;
   // An audit that was overtaken goes first the next time, or a busy device would never have one.
-  const bool read_first = session.must_read || (may_read && session.audit_overtaken &&
-                                                recent_reads_.size() < kReadsAtOnce);
+  const bool read_first =
+      session.must_read || (may_read && session.audit_overtaken && !audits_.full());
   if (!read_first && writes_allowed_) {
     if (Postpones(device, now)) return std::nullopt;
     auto batch = reconciler_->BeginBatch(device);
@@ -189,11 +186,12 @@ std::optional<typename Target::Call> Sessions<Target>::CallFor(Id device, Time n
     }
   }
   if (!may_read) return std::nullopt;
-  if (recent_reads_.size() >= kReadsAtOnce) {
-    waiting_to_read_.Add(device);
+  ReadLimit& limit = session.must_read ? needed_reads_ : audits_;
+  if (limit.full()) {
+    limit.waiting.Add(device);
     return std::nullopt;
   }
-  recent_reads_.Set(device, now + kReadCountsFor);
+  limit.recent.Set(device, now + limit.counts_for);
   session.read_due = false;
   session.reading = read_first ? Reading::kBlocking : Reading::kAudit;
   return Call{device, std::nullopt};

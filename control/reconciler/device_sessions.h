@@ -71,6 +71,18 @@ class Sessions {
   Time next_wake() const;
 
  private:
+  // Readings are limited because the tables of all nodes together would take more memory than the
+  // engine itself, and because alarms queue behind them at an agent. A reading counts against its
+  // limit only briefly, so slow devices delay no others.
+  struct ReadLimit {
+    bool full() const { return recent.size() >= most; }
+    Time next_wake() const { return waiting.empty() ? kNever : recent.next(); }
+
+    size_t most;
+    Duration counts_for;
+    Timers<Id> recent;     // Readings that have begun lately.
+    WorkList<Id> waiting;  // Devices that wait for their turn.
+  };
   // The reading that is in flight.
   enum class Reading : uint8_t {
     kNo,
@@ -103,9 +115,8 @@ class Sessions {
   IdVector<Id, Session> sessions_;
   WorkList<Id> due_;
   Timers<Id> timers_;
-  // Readings that have begun lately, and the devices that wait for their turn.
-  Timers<Id> recent_reads_;
-  WorkList<Id> waiting_to_read_;
+  ReadLimit needed_reads_{8, std::chrono::milliseconds(20)};  // No batch can go before these.
+  ReadLimit audits_{2, std::chrono::milliseconds(50)};
   Time removals_due_by_;
   Timers<Id> postponed_;
   bool writes_allowed_ = false;

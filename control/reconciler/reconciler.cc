@@ -6,6 +6,7 @@
 
 #include "control/base/check.h"
 #include "control/base/work.h"
+#include "control/network/retired.h"
 
 namespace lightpath::reconciler {
 
@@ -34,10 +35,8 @@ void Reconciler::SetNetwork(const Network& network, std::span<const LightpathId>
   conditions_->SetNetwork(network);
   for (ChannelCounts* counts : {&lit_, &foreign_, &stuck_}) counts->Resize(network.arc_count());
   nodes_.resize(network.node_count());
-  for (const NodeId node : nodes_.ids()) {
-    if (network.retired(node)) nodes_[node] = {};
-    CountUnowned(node, +1);
-  }
+  for (const NodeId node : RetiredNodes(network)) nodes_[node] = {};
+  for (const NodeId node : network.nodes()) CountUnowned(node, +1);
   unread_ = std::ranges::count_if(network.nodes(), [&](NodeId node) { return !was_read(node); });
   for (const LightpathId id : affected) {
     std::vector<Entry>& entries = lightpaths_[id].entries;

@@ -5,6 +5,7 @@
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/network/retired.h"
 
 namespace lightpath::runtime {
 namespace {
@@ -47,8 +48,7 @@ void DeviceSet::Install(Opened opened) {
   driver_.SetNetwork(engine_.network());
   entries_.resize(engine_.network()->node_count());
   slots_.Resize(entries_.size());
-  for (const NodeId node : entries_.ids()) {
-    if (slots_[node] == nullptr || !engine_.network()->retired(node)) continue;
+  for (const NodeId node : RetiredNodes(*engine_.network())) {
     entries_[node] = {};
     hints_.SetDevice(node, nullptr);
     slots_.Set(node, nullptr);

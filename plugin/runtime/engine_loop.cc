@@ -5,11 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "control/base/work.h"  //DBG
 #include "plugin/store/codec.h"
-namespace lightpath::work {
-extern int dbg;
-}  // namespace lightpath::work
 
 namespace lightpath::runtime {
 namespace {
@@ -62,12 +58,6 @@ void EngineLoop::RunEngine() {
   Time worked;
   while (auto tasks = inbox_->Take(std::min(engine_->next_wake(), devices_.next_wake()))) {
     const Time start = std::chrono::steady_clock::now();
-    timespec c0;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &c0);
-    const int64_t w0 = work::Total();
-    const char* kind = "work";
-    size_t nt = tasks->size();                                             // DBG
-    if (!tasks->empty()) kind = tasks->front().task.target_type().name();  // DBG
     const bool was_idle = tasks->empty();
     for (Inbox::Entry& entry : *tasks) {
       const Time now = SetClocks(entry.posted);
@@ -77,26 +67,11 @@ void EngineLoop::RunEngine() {
     // The batches of a protection switch are sent before any background work.
     Flush();
     if (was_idle || std::chrono::steady_clock::now() - worked >= kTimeForTasks) {
-      if (!was_idle) {
-        timespec c1;
-        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &c1);
-        if ((c1.tv_sec - c0.tv_sec) * 1e3 + (c1.tv_nsec - c0.tv_nsec) / 1e6 < 1) kind = "work";
-      }  // DBG
       Work();
       worked = std::chrono::steady_clock::now();
     }
     const Time end = std::chrono::steady_clock::now();
     times_.step.Add(end - start, end);
-    timespec c1;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &c1);
-    const double ms = (c1.tv_sec - c0.tv_sec) * 1e3 + (c1.tv_nsec - c0.tv_nsec) / 1e6;
-    static FILE* f = fopen("/tmp/steps.log", "a");
-    if (ms > 2 || end - start > std::chrono::milliseconds(8)) {
-      fprintf(f, "%.1f wall %.1f work %ld n %zu lane %d %.150s\n", ms, (end - start).count() / 1e6,
-              work::Total() - w0, nt, work::dbg, kind);
-      fflush(f);
-    }
-    work::dbg = -1;  // DBG
   }
 }
 

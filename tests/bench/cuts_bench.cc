@@ -15,7 +15,7 @@ using programs::Lightpaths;
 using programs::Networks;
 using programs::Windows;
 
-const int kCuts = std::getenv("CUTS") ? std::atoi(std::getenv("CUTS")) : 3000;
+constexpr int kCuts = 2000;
 
 // Each kind of call is made over and over, by a client of its own.
 class HardCalls {
@@ -191,7 +191,7 @@ absl::Status Measure(Site& site) {
   LP_RETURN_IF_ERROR(site.Restart());
   Figure(fmt::format("{} nodes, {} lightpaths", site.spec().nodes.size(), site.residents().size()),
          "");
-  absl::Status status = CutAtRandom(site, first, "otherwise idle", kCuts / 3);
+  absl::Status status = CutAtRandom(site, first, "otherwise idle", kCuts / 2);
   HardCalls calls(site);
   status.Update(CutAtRandom(site, first, "beside hard calls", kCuts));
   calls.StopAndShow();

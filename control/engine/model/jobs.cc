@@ -5,9 +5,6 @@
 #include "control/base/check.h"
 #include "control/base/work.h"
 
-namespace lightpath::work {
-int dbg;
-}  // namespace lightpath::work
 namespace lightpath::engine {
 
 Jobs::Jobs(const Ledger& ledger, const Conditions& conditions, const Settings& settings)
@@ -29,7 +26,6 @@ void Jobs::RunSlice(Lane which, bool restoration_first) {
   LaneState& lane = at(which);
   running_ = &lane;
   ++slice_;
-  work::dbg = static_cast<int>(which);  // DBG
   for (const int64_t end = work::Total() + settings_.slice; busy(which) && work::Total() < end;) {
     const Job& job = lane.queue.front();
     if (job.drop && job.drop()) {
@@ -67,10 +63,14 @@ void Jobs::RestartOthers() {
   for (LaneState& lane : lanes_) {
     running_ = &lane;
     if (&lane != caller) lane.fiber.Cancel();
-    lane.router.reset();
+    if (lane.router) spare_routers_.push_back(std::move(lane.router));
   }
   running_ = caller;
-  spare_routers_.clear();
+  // Freeing a router takes long too. Each goes to a job that uses up its slice, and frees it.
+  for (std::unique_ptr<routing::Router>& old : std::exchange(spare_routers_, {})) {
+    Add(Lane::kViews, [slice = settings_.slice, to_free = std::shared_ptr<routing::Router>(
+                                                    std::move(old))] { work::Count(slice); });
+  }
 }
 
 routing::Router& Jobs::router() {

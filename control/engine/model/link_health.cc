@@ -6,6 +6,7 @@
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/network/retired.h"
 
 namespace lightpath::engine {
 
@@ -25,7 +26,10 @@ void LinkHealth::SetNetwork(const Network& network, Time now) {
   nodes_.resize(network.node_count());
   alarmed_.resize(network.arc_count());
   dark_ports_.resize(network.node_count());
-  for (const NodeId node : network.nodes()) SetAlarms(node, dark_ports_[node]);
+  std::ranges::fill(alarmed_, 0);
+  for (const NodeId node : network.nodes()) {
+    if (!dark_ports_[node].empty()) SetAlarms(node, dark_ports_[node]);
+  }
   standing_.clear();
   for (const LinkId link : links_.ids()) {
     if (network.retired(link)) {
@@ -34,8 +38,8 @@ void LinkHealth::SetNetwork(const Network& network, Time now) {
     }
     for (const std::string& reporter : links_[link].reporters) ++standing_[reporter];
   }
+  for (const NodeId node : RetiredNodes(network)) nodes_[node].clear();
   for (const NodeId node : nodes_.ids()) {
-    if (network.retired(node)) nodes_[node].clear();
     for (const std::string& reporter : nodes_[node]) ++standing_[reporter];
   }
 }

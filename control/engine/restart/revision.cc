@@ -14,6 +14,7 @@
 #include "control/engine/lightpaths/reporting.h"
 #include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/restart/revision_check.h"
+#include "control/network/retired.h"
 #include "control/spectrum/reservation_rules.h"
 
 namespace lightpath::engine {
@@ -63,8 +64,7 @@ void Retune(State& state, Lightpath& lightpath) {
 void RetireDevices(State& state, const Network& previous) {
   const Network& revised = *state.network;
   state.sessions.Resize(revised.node_count());
-  for (const NodeId node : previous.nodes()) {
-    if (!revised.retired(node)) continue;
+  for (const NodeId node : RetiredNodes(revised)) {
     state.sessions.OnLost(node, absl::NotFoundError("the node is retired"));
     state.conditions.connection_limits.Set(node, {});
   }
