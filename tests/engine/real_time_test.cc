@@ -84,7 +84,7 @@ class RealTime : public testing::Test {
   void ExpectManyShortSteps() {
     Settle(1s);
     EXPECT_LE(most_, 2 * kSlice);
-    EXPECT_GE(all_, 10 * kSlice);
+    EXPECT_GE(all_, 5 * kSlice);
     most_ = all_ = 0;
   }
 

@@ -56,8 +56,9 @@ class Simulation {
   static constexpr int kStorms = 5;
   static constexpr int kStepsPerStorm = 1000;
 
+  // The answer to an unsure create does not promise that the lightpath exists.
   struct Asked {
-    enum class What : uint8_t { kCreate, kDelete, kOther } what;
+    enum class What : uint8_t { kCreate, kUnsureCreate, kDelete, kOther } what;
     std::string name;
     Rig::Pending answer;
   };

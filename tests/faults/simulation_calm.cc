@@ -90,7 +90,11 @@ void Simulation::CheckAnswers() {
     if (asked.what == Asked::What::kCreate && !under_way(Asked::What::kDelete, asked.name)) {
       acknowledged_.insert(asked.name);
     }
-    if (asked.what == Asked::What::kDelete) gone_.insert(asked.name);
+    // A create that is still queued or searching may take effect after the deletion.
+    if (asked.what == Asked::What::kDelete && !under_way(Asked::What::kCreate, asked.name) &&
+        !under_way(Asked::What::kUnsureCreate, asked.name)) {
+      gone_.insert(asked.name);
+    }
   }
   std::erase_if(asked_, [](const Asked& asked) { return asked.answer->has_value(); });
   for (const std::string& name : acknowledged_) {

@@ -207,7 +207,7 @@ void Simulation::AskSomething() {
     const bool wait = dice_.Percent(80);
     const RoutePair given = dice_.Percent(15) ? AnyRoutes(request) : RoutePair();
     gone_.erase(request.name);
-    asked_.push_back({wait ? Asked::What::kCreate : Asked::What::kOther, request.name,
+    asked_.push_back({wait ? Asked::What::kCreate : Asked::What::kUnsureCreate, request.name,
                       rig_.Begin([&](engine::Answer answer) {
                         engine.Create(request, wait, given, Impatient(std::move(answer)));
                       })});
@@ -217,7 +217,7 @@ void Simulation::AskSomething() {
     // before it.
     for (Asked& earlier : asked_) {
       if (earlier.what == Asked::What::kCreate && earlier.name == name)
-        earlier.what = Asked::What::kOther;
+        earlier.what = Asked::What::kUnsureCreate;
     }
     asked_.push_back({Asked::What::kDelete, name, rig_.BeginDelete(name)});
   } else {

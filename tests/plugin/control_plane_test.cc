@@ -137,20 +137,43 @@ TEST_F(ControlPlaneTest, AChangeToCircuitsWhoseDeadlineHasPassedIsDropped) {
 
 TEST_F(ControlPlaneTest, AChangeToCircuitsLeavesTheQueueAtItsDeadline) {
   runtime::Circuits circuits(*plane_, 100'000, {});
-  const auto create = [&](const std::string& name, Time deadline) {
-    return std::async(std::launch::async, [&circuits, name, deadline] {
-      return circuits.Create(CircuitNamed(name), deadline);
-    });
-  };
   std::unique_lock hung(store_->hang);
-  auto first = create("first", kNever);
+  auto first =
+      std::async(std::launch::async, [&] { return circuits.Create(CircuitNamed("c"), kNever); });
   while (store_->commits == 0) std::this_thread::yield();
-  auto queued = create("queued", std::chrono::steady_clock::now() + 50ms);
-  EXPECT_EQ(queued.wait_for(30s), std::future_status::ready);
+  EXPECT_TRUE(Fails(circuits.Delete("c", std::chrono::steady_clock::now() + 50ms),
+                    StatusCode::kDeadlineExceeded));
   hung.unlock();
-  EXPECT_TRUE(Fails(queued.get(), StatusCode::kDeadlineExceeded));
   EXPECT_TRUE(Ok(first.get()));
-  EXPECT_TRUE(Fails(circuits.Get("queued", kNever), StatusCode::kNotFound));
+  EXPECT_TRUE(Ok(circuits.Get("c", kNever)));
+}
+
+TEST_F(ControlPlaneTest, ACircuitDoesNotWaitForTheDevicesOfAnother) {
+  runtime::Circuits circuits(*plane_, 100'000, {});
+  emulator_.SetDelay(3600s);
+  v1::CreateCircuitRequest other = CircuitNamed("second");
+  other.mutable_circuit()->set_destination("C");
+  auto first = std::async(std::launch::async,
+                          [&] { return circuits.Create(CircuitNamed("first"), kNever); });
+  EXPECT_TRUE(Await(Event::Kind::kLightpathCreated, "groomed:1.1"));
+  auto second = std::async(std::launch::async, [&] { return circuits.Create(other, kNever); });
+  EXPECT_TRUE(Await(Event::Kind::kLightpathCreated, "groomed:2.1"));
+  emulator_.SetDelay(0s);
+  EXPECT_TRUE(Ok(first.get()));
+  EXPECT_TRUE(Ok(second.get()));
+}
+
+TEST_F(ControlPlaneTest, CancellingEndsTheWaitButNotTheSetUp) {
+  emulator_.SetDelay(3600s);
+  std::atomic<bool> cancelled = false;
+  auto call = std::async(std::launch::async, [&] {
+    return plane_->Create(Ask("p", "AB"), true, {kNever, [&] { return cancelled.load(); }});
+  });
+  EXPECT_TRUE(Await(Event::Kind::kLightpathCreated, "p"));
+  cancelled = true;
+  EXPECT_TRUE(Fails(call.get(), StatusCode::kCancelled));
+  emulator_.SetDelay(0s);
+  EXPECT_TRUE(Await(Event::Kind::kLightpathUp, "p"));
 }
 
 TEST(History, TheWordingOfAnEventDoesNotDecideWhetherASetUpIsTimed) {

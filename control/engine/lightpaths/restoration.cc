@@ -52,7 +52,6 @@ class Restoration {
   }
 
   void RestoreGroup() {
-    const uint64_t first_slice = state_.jobs.slice();
     routing::DetourGroup group(state_.jobs.router(), GroupWork(state_.settings));
     std::vector<Rank> members;
     while (const Lightpath* first = group.full() ? nullptr : PopFirst(state_, queue_)) {
@@ -69,8 +68,7 @@ class Restoration {
     for (size_t i = 0; i < members.size(); ++i) {
       Lightpath* lightpath = detours[i].empty() ? nullptr : Find(members[i]);
       if (lightpath == nullptr) continue;
-      const bool has_paused = state_.jobs.slice() != first_slice;
-      if (!has_paused || StillFits(*lightpath, group[i], detours[i])) {
+      if (StillFits(*lightpath, group[i], detours[i])) {
         Light(*lightpath, std::move(detours[i]));
       } else {
         Enqueue(lightpath->id);
@@ -80,6 +78,7 @@ class Restoration {
     }
   }
 
+  // Others may have switched since the search, even if the job has not paused.
   bool StillFits(const Lightpath& lightpath, const routing::Stranded& planned,
                  const Route& detour) {
     const routing::Stranded present = Describe(lightpath);
