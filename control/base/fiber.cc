@@ -76,7 +76,7 @@ struct Fiber::Context {
     memory = static_cast<char*>(mmap(nullptr, kGuardBytes + kStackBytes, PROT_READ | PROT_WRITE,
                                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0));
     LP_CHECK(memory != MAP_FAILED && mprotect(memory, kGuardBytes, PROT_NONE) == 0);
-    getcontext(&inside.registers);
+    LP_CHECK(getcontext(&inside.registers) == 0);
     inside.registers.uc_stack = {.ss_sp = memory + kGuardBytes, .ss_size = kStackBytes};
     makecontext(&inside.registers, Main, 0);
     inside.stack = memory + kGuardBytes;

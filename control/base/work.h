@@ -34,7 +34,8 @@ inline void Count(int64_t units) { internal::meter.done += units; }
 // pause, so hold no reference into shared state across this call. If the fiber is cancelled
 // meanwhile, this throws, to unwind the stack.
 inline void Checkpoint(int64_t units) {
-  if ((internal::meter.done += units) >= internal::meter.pause_at) [[unlikely]]
+  Count(units);
+  if (internal::meter.done >= internal::meter.pause_at) [[unlikely]]
     internal::Pause();
 }
 

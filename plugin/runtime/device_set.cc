@@ -259,7 +259,8 @@ void DeviceSet::DeliverInventory(NodeId node, bool current, Inventory inventory)
     entry.untried = !reviser_.TakeIfNoChange(node, entry.inventory);
   }
   if (entry.untried) {
-    entry.held = true;
+    // A device that is in service goes on reporting cuts, since the trial may have to queue.
+    entry.held |= !entry.alarms || !SwitchesAsExpected(*engine_.network(), node, *entry.inventory);
     wake_ = Time();
   } else {
     CheckAgreement(node);

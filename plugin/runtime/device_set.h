@@ -68,7 +68,8 @@ class DeviceSet {
     bool untried = false;                // The inventory has yet to be given to the engine.
     std::optional<std::string> refusal;  // Why the engine refused it.
     std::optional<std::vector<std::string>> alarms;  // While it is connected.
-    // Alarms make the engine read the device, so they are held back until its inventory is checked.
+    // The first alarms make the engine read the device, so they wait until its inventory is
+    // checked.
     bool held = false;
     std::vector<std::string> reported;  // The disagreements that have had their event.
   };

@@ -137,6 +137,20 @@ TEST_F(RealTime, ACutIsHandledWhileASearchIsPaused) {
   EXPECT_EQ(engine_.Get("hard")->state, LightpathState::kUp);
 }
 
+TEST_F(RealTime, ARefusalThatARepairOutdatesIsNotGiven) {
+  const Elements end{.nodes = {NodeAt(8, 8)}};
+  Report(end);
+  Settle(1s);
+  std::optional<absl::Status> result;
+  engine_.Preview({"x", NodeAt(0, 0), NodeAt(8, 8)}, {},
+                  [&](const auto& view) { result = view.status(); });
+  engine_.Work();
+  ASSERT_FALSE(result);
+  Report({}, end);
+  Settle();
+  EXPECT_TRUE(Ok(result.value_or(absl::UnknownError("no answer"))));
+}
+
 TEST_F(RealTime, ASearchWhoseCallerHasGoneIsDropped) {
   absl::Status result;
   bool gone = false;
@@ -222,6 +236,27 @@ TEST_F(RealTime, ViewsAndAWindowsSnapshotRunInSlices) {
   });
   ExpectManyShortSteps();
   EXPECT_EQ(engine_.NextPlanJob().value_or(engine::PlanJob()).number, 1);
+}
+
+using Slices = EngineTest;
+
+TEST_F(Slices, ASnapshotHasNoTrafficOnALinkThatItHasAsCut) {
+  for (int ticks = 0; ticks < 120; ++ticks) {
+    Rig& rig = Lay("AB BC CA", 4, {.wait_to_restore = 0s, .slice = 1});
+    Make(Ask("p", "AB", Protection::kNone));
+    Cut({"AB"});
+    size_t snapshots = 0;
+    rig.optimiser = [&](const migration::Snapshot& snapshot) {
+      ++snapshots;
+      EXPECT_FALSE(snapshot.entries[LightpathId(0)].active &&
+                   snapshot.conditions.restrictions[snapshot.network->FindLink("AB")].cut);
+      return Rig::Optimise(snapshot);
+    };
+    ASSERT_TRUE(Ok(rig.CreateWindow({.name = "w", .duration = 1h, .dry_run = true})));
+    for (int i = 0; i < ticks; ++i) rig.Tick(0s);
+    Repair({"AB"});
+    EXPECT_EQ(snapshots, 1);
+  }
 }
 
 }  // namespace

@@ -140,6 +140,14 @@ TEST_F(RefusedInventory, IsTriedAtOnceAfterAReload) {
   EXPECT_TRUE(IsApplied("A"));
 }
 
+TEST_F(RefusedInventory, DoesNotHoldBackTheAlarmsOfADeviceInService) {
+  driver_.observers.at("A").on_alarms({});
+  SendInventories("A");
+  driver_.observers.at("A").on_alarms({"AB"});
+  RunTasks(*inbox_);
+  EXPECT_EQ(engine_.Get("p")->state, LightpathState::kDown);
+}
+
 TEST_F(RefusedInventory, IsFoundAmongOthersByHalving) {
   SendInventories("ABCDEFGH");
   engine_.TakeEvents();

@@ -125,15 +125,29 @@ absl::StatusOr<Reservation> FindPortsAndRoutes(State& state, LightpathRequest& r
 
 absl::StatusOr<routing::RoutingResult> RouteOrRefuse(State& state, const Demand& demand,
                                                      std::span<const Hop> own) {
-  routing::RoutingResult result = state.jobs.router().Find(demand, Relaxation::kNone, own);
-  if (result) return result;
-  return routing::Diagnose(state.jobs.router(), state.conditions, demand, result,
-                           [&](NodeId node) { return !state.sessions.reachable(node); });
+  const Agenda& agenda = state.agenda;
+  routing::Router& router = state.jobs.router();
+  for (int search = 0; search < kMaxSearches; ++search) {
+    const uint64_t link_openings = agenda.link_openings();
+    const uint64_t capacity_returns = agenda.capacity_returns();
+    routing::RoutingResult result = router.Find(demand, Relaxation::kNone, own);
+    if (result) return result;
+    absl::Status why =
+        routing::Diagnose(router, state.conditions, demand, result,
+                          [&](NodeId node) { return !state.sessions.reachable(node); });
+    // If the obstacle has gone during a pause, the diagnosis has blamed something else. Spectrum is
+    // freed all the time on a busy network, so that is worth only one more search.
+    if (agenda.link_openings() == link_openings &&
+        (agenda.capacity_returns() == capacity_returns || search > 0)) {
+      return why;
+    }
+  }
+  return OutdatedTooOften();
 }
 
 absl::Status OutdatedTooOften() {
   return Refuse(Reason::kInterrupted,
-                "the routes that were found kept being taken or cut during the search; try again");
+                "the network kept changing during the search for routes; try again");
 }
 
 bool StillFit(State& state, const Demand& demand, const RoutePair& routes,

@@ -61,7 +61,8 @@ bool IsBrieflyBusy(const Lightpath& lightpath) {
 SnapshotBuilder::SnapshotBuilder(const State& state, const Window& window,
                                  const Exclusions& exclusions)
     : snapshot_(std::make_shared<migration::Snapshot>(state.network)),
-      pinned_(exclusions.lightpaths) {
+      pinned_(exclusions.lightpaths),
+      link_openings_(state.agenda.link_openings()) {
   pinned_.insert(window.request.pinned.begin(), window.request.pinned.end());
   snapshot_->goal = window.request.goal;
   auto& restrictions = snapshot_->conditions.restrictions = state.conditions.restrictions;

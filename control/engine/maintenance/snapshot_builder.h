@@ -26,6 +26,10 @@ class SnapshotBuilder {
   SnapshotBuilder(const State& state, const Window& window, const Exclusions& exclusions);
 
   void OnLightpathChanged(LightpathId id) { changed_.Add(id); }
+  // A link has opened since the start, so lightpaths may be up on one that the snapshot has as cut.
+  bool IsOutdated(const State& state) const {
+    return state.agenda.link_openings() != link_openings_;
+  }
   // Returns whether the snapshot is complete, as of this moment.
   bool CopySome(const State& state, const Window& window);
   // Takes the complete snapshot. Its limit on moves is left for the caller to set.
@@ -44,6 +48,7 @@ class SnapshotBuilder {
   // Until Finish, its entries are indexed by the engine's ids, and have gaps.
   std::shared_ptr<migration::Snapshot> snapshot_;
   absl::btree_set<std::string> pinned_;
+  uint64_t link_openings_;
   size_t next_arc_ = 0;
   size_t next_id_ = 0;
   absl::btree_set<LightpathId> gaps_;

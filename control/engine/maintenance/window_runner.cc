@@ -217,6 +217,10 @@ bool WindowRunner::Copy() {
   const State& state = engine_.state();
   std::optional<SnapshotBuilder>& builder = run().builder;
   LP_CHECK(builder.has_value());
+  if (builder->IsOutdated(state)) {
+    PlanAgain(now());
+    return true;
+  }
   if (!builder->CopySome(state, window())) {
     calendar_.WakeBy(now());
     return false;

@@ -50,6 +50,7 @@ void Agenda::SetWaiting(LightpathId id, bool waiting) {
 bool Agenda::TakeRetry() { return review_.empty() && std::exchange(review_all_, false); }
 
 void Agenda::OnCapacityReturned(Time now) {
+  ++capacity_returns_;
   if (!stranded_.empty()) retry_at_ = std::min(retry_at_, now + kBackgroundDelay);
   if (!unprotected_.empty() || !waiting_.empty()) {
     review_all_ = true;
@@ -58,6 +59,7 @@ void Agenda::OnCapacityReturned(Time now) {
 }
 
 void Agenda::OnLinkOpened(Time now) {
+  ++link_openings_;
   OnCapacityReturned(now);
   if (!stranded_.empty()) retry_at_ = now;
 }

@@ -79,6 +79,9 @@ class Agenda {
   void OnCapacityReturned(Time now);
   // The same after a link has opened to new routes. Restoration then starts without delay.
   void OnLinkOpened(Time now);
+  // How often each of those two has been called.
+  uint64_t capacity_returns() const { return capacity_returns_; }
+  uint64_t link_openings() const { return link_openings_; }
   // Takes a departing lightpath out of the three sets.
   void Drop(LightpathId id);
 
@@ -98,6 +101,9 @@ class Agenda {
   Set waiting_;
   bool review_all_ = false;
   Time review_at_ = kNever;
+
+  uint64_t capacity_returns_ = 0;
+  uint64_t link_openings_ = 0;
 };
 
 }  // namespace lightpath::engine

@@ -152,7 +152,11 @@ absl::StatusOr<std::shared_ptr<const Network>> Circuits::network() {
 }
 
 absl::Status Circuits::CanLight(const LightpathRequest& request) {
-  return plane_.Call(kNever, &engine::Engine::Preview, request, RoutePair()).status();
+  absl::Status status;
+  Unlocked([&] {
+    status = plane_.Call(kNever, &engine::Engine::Preview, request, RoutePair()).status();
+  });
+  return status;
 }
 
 absl::Status Circuits::Light(const LightpathRequest& request, const RoutePair& given) {

@@ -39,7 +39,8 @@ class Circuits final : private grooming::Underlay {
  private:
   // The Underlay. The groomer calls these during a change.
   absl::StatusOr<std::shared_ptr<const Network>> network() override;
-  absl::Status CanLight(const LightpathRequest& request) override;
+  absl::Status CanLight(const LightpathRequest& request) override
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status Light(const LightpathRequest& request, const RoutePair& given) override;
   absl::Status TearDown(const std::string& lightpath) override;
   absl::StatusOr<grooming::Health> Check(const std::string& lightpath) override;
