@@ -189,8 +189,7 @@ void RouteSearch::MakeRoomForLabels() {
   if (network_->quality() != nullptr) spent_.reserve(room);
 }
 
-PricedRoute RouteSearch::Run(Mode mode) {
-  mode_ = mode;
+void RouteSearch::StartAtSource() {
   ClearSettled(stages_.size());
   if (UsesFronts()) {
     constexpr size_t kFrontsAtOnce = 256;
@@ -207,6 +206,11 @@ PricedRoute RouteSearch::Run(Mode mode) {
   if (!terms_.relays) available_->LimitTo(End::kDestination, starts);
   Push({.node = demand_->source},
        budget_ ? budget_->Start(demand_->source) : quality::Budget::Spent());
+}
+
+PricedRoute RouteSearch::Run(Mode mode) {
+  mode_ = mode;
+  StartAtSource();
 
   // With a fragmentation cost, the route that arrives first need not be the cheapest in total.
   int routes_left =
@@ -233,7 +237,7 @@ PricedRoute RouteSearch::Run(Mode mode) {
       }
       Expand(index);
       if (++expanded == prune_after_) RuleOutDeadEnds();
-      if (expanded == inflate_after) inflate_after *= InflateHeuristic() ? 2 : 0;
+      if (expanded == inflate_after && InflateHeuristic()) inflate_after *= 2;
       continue;
     }
     --routes_left;

@@ -102,6 +102,7 @@ class RouteSearch {
   bool InflateHeuristic();
   Cost HopsLeft(const Label& label);
   PricedRoute Run(Mode mode);
+  void StartAtSource();
   void RuleOutDeadEnds();
   bool Settle(uint32_t label);
   void Expand(uint32_t label);
