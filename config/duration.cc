@@ -27,10 +27,19 @@ absl::StatusOr<Date> InRange(absl::Time time) {
 
 absl::StatusOr<Duration> ParseDuration(std::string_view text) {
   absl::Duration duration;
-  if (!absl::ParseDuration(std::string(text), &duration)) {
-    return Invalid("{} is not a duration with a unit, such as 50ms, 10s or 5m", Quoted(text));
+  // Abseil knows no unit above the hour, so days are read as hours and then multiplied.
+  const size_t d = text.find('d');
+  const bool has_days = d != std::string_view::npos;
+  const std::string rest(has_days ? text.substr(d + 1) : text);
+  absl::Duration days;
+  const bool days_ok =
+      !has_days || (text.find_first_not_of("0123456789.") == d &&
+                    absl::ParseDuration(std::string(text.substr(0, d)) + "h", &days) &&
+                    rest.find_first_of("+-") == std::string::npos);
+  if (!days_ok || (!(has_days && rest.empty()) && !absl::ParseDuration(rest, &duration))) {
+    return Invalid("{} is not a duration with a unit, such as 50ms, 10s, 5m or 7d", Quoted(text));
   }
-  return InRange(duration);
+  return InRange(24 * days + duration);
 }
 
 absl::StatusOr<Duration> DurationOf(const google::protobuf::Duration& message) {

@@ -12,7 +12,7 @@
 
 namespace lightpath {
 
-// These accept 0 to kMaxDuration. Text needs a unit: 50ms, 10s, 1h30m.
+// These accept 0 to kMaxDuration. Text needs a unit: 50ms, 10s, 1h30m, 7d.
 absl::StatusOr<Duration> ParseDuration(std::string_view text);
 absl::StatusOr<Duration> DurationOf(const google::protobuf::Duration& message);
 

@@ -138,6 +138,19 @@ absl::Status ReadField(const Value& value, const std::string& place, const Field
   return ReadMap(value, place, inner);
 }
 
+// A field of the kind map<string, string>.
+absl::Status ReadPairs(const Value& value, const std::string& place, const FieldDescriptor& field,
+                       Message& message) {
+  if (value.kind != Value::Kind::kMap) return Expected(value, place, "a map of keys and values");
+  for (const Value& entry : value.children) {
+    Message& pair = *message.GetReflection()->AddMessage(&message, &field);
+    pair.GetReflection()->SetString(&pair, field.message_type()->map_key(), entry.key);
+    LP_RETURN_IF_ERROR(ReadScalar(entry, place + "." + Printable(entry.key),
+                                  *field.message_type()->map_value(), pair));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ReadMap(const Value& value, const std::string& place, Message& message) {
   if (value.kind != Value::Kind::kMap) return Expected(value, place, "a map of keys and values");
   std::set<const FieldDescriptor*> given;
@@ -147,6 +160,10 @@ absl::Status ReadMap(const Value& value, const std::string& place, Message& mess
     const std::string inner = place.empty() ? field->name() : place + "." + field->name();
     if (!given.insert(field).second) return At(entry, inner, "it is given in two spellings");
     if (entry.is_null()) continue;
+    if (field->is_map()) {
+      LP_RETURN_IF_ERROR(ReadPairs(entry, inner, *field, message));
+      continue;
+    }
     if (!field->is_repeated()) {
       LP_RETURN_IF_ERROR(ReadField(entry, inner, *field, message));
       continue;
@@ -175,11 +192,16 @@ absl::Status ReadMessageFile(const std::filesystem::path& file, Message& message
 
 const google::protobuf::EnumValueDescriptor* EnumValueNamed(
     const google::protobuf::EnumDescriptor& type, const std::string& name) {
+  const std::string dashed = Dashed(SpelledOut(name));
   for (int i = 0; i < type.value_count(); ++i) {
-    if (Dashed(name) == Dashed(type.value(i)->name()) || Dashed(name) == ShortName(*type.value(i)))
+    if (dashed == Dashed(type.value(i)->name()) || dashed == ShortName(*type.value(i)))
       return type.value(i);
   }
   return nullptr;
+}
+
+std::string SpelledOut(const std::string& name) {
+  return name == "1+1" ? "one-plus-one" : name == "1:1" ? "dedicated" : name;
 }
 
 std::string EnumChoices(const google::protobuf::EnumDescriptor& type) {

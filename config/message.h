@@ -31,4 +31,7 @@ enum class JsonLayout : uint8_t { kIndented, kOneLine };
 std::string ToJson(const google::protobuf::Message& message,
                    JsonLayout layout = JsonLayout::kIndented);
 
+// The name of the class of protection for "1+1" and "1:1". Any other name is left as it is.
+std::string SpelledOut(const std::string& name);
+
 }  // namespace lightpath

@@ -25,10 +25,14 @@ lightpath_part(circuits FOLDER runtime/circuits
                USES lightpath_grooming lightpath_messages lightpath_runtime
                PRIVATE lightpath_process lightpath_wire)
 
+# --- history
+lightpath_part(history FOLDER history USES lightpath_messages lightpath_runtime lightpath_sqlite
+               PRIVATE lightpath_config lightpath_log lightpath_process lightpath_wire)
+
 # --- api
 lightpath_part(server FOLDER api/grpc USES lightpath_access lightpath_emulator lightpath_hal_grpc
                lightpath_runtime
-               PRIVATE lightpath_circuits lightpath_config lightpath_log lightpath_sqlite
+               PRIVATE lightpath_circuits lightpath_config lightpath_history lightpath_log lightpath_sqlite
                        lightpath_wire gRPC::grpc++_reflection)
 lightpath_part(http FOLDER api/http USES lightpath_access
                PRIVATE lightpath_log lightpath_process nlohmann_json::nlohmann_json OpenSSL::SSL
@@ -42,7 +46,8 @@ lightpath_part(gateway FOLDER api/gateway USES lightpath_http lightpath_server
 add_subdirectory(api/console)
 
 # --- host
-lightpath_part(host FOLDER host USES lightpath_config lightpath_drivers lightpath_server
+lightpath_part(host FOLDER host USES lightpath_config lightpath_drivers lightpath_history
+               lightpath_server
                PRIVATE lightpath_circuits)
 
 # --- programs
@@ -53,8 +58,8 @@ lightpath_part(client FOLDER programs/client USES lightpath_hal_grpc lightpath_p
                PRIVATE lightpath_program)
 
 lightpath_part(daemon FOLDER programs/daemon USES lightpath_drivers lightpath_http lightpath_program
-               lightpath_server lightpath_sqlite
-               PRIVATE lightpath_circuits lightpath_console lightpath_etcd lightpath_gateway
+               lightpath_history lightpath_server lightpath_sqlite
+               PRIVATE lightpath_circuits lightpath_client lightpath_console lightpath_etcd lightpath_gateway
                        lightpath_host lightpath_metrics lightpath_process lightpath_tapi)
 lightpath_program(lightpathd SOURCES programs/daemon/main.cc USES lightpath_daemon)
 lightpath_program(lightpath-agent SOURCES programs/agent/main.cc

@@ -1,10 +1,10 @@
 # Messages and services are separate targets, so that code which only reads
 # files or records does not depend on gRPC.
 set(messages store/circuit_record store/etcd store/records v1/access v1/agent v1/circuit v1/design
-             v1/emulator v1/event v1/lightpath v1/line_system v1/maintenance v1/network
+             v1/emulator v1/event v1/lightpath v1/line_system v1/maintenance v1/network v1/operations
              v1/optimiser v1/plan v1/probe v1/quality v1/refusal v1/simulation v1/store v1/transponder)
 set(services store/etcd v1/agent v1/circuit v1/emulator v1/event v1/lightpath v1/maintenance v1/network v1/store
-             v1/transponder)
+             v1/operations v1/transponder)
 
 set(CMAKE_UNITY_BUILD OFF)  # Generated files share names.
 set(generated ${PROJECT_BINARY_DIR}/generated)

@@ -27,7 +27,8 @@ lightpath_tests(grooming FOLDER grooming LABEL grooming USES lightpath_designer 
 lightpath_tests(config FOLDER config)
 lightpath_tests(hal FOLDER hal USES lightpath_conformance lightpath_openroadm lightpath_polatis
                 lightpath_server)
-lightpath_tests(plugin FOLDER plugin USES lightpath_circuits lightpath_metrics lightpath_runtime)
+lightpath_tests(plugin FOLDER plugin USES lightpath_circuits lightpath_history lightpath_metrics
+                lightpath_runtime)
 lightpath_tests(faults FOLDER faults LABEL faults USES lightpath_grooming)
 lightpath_tests(stores FOLDER stores LABEL etcd USES lightpath_etcd)
 lightpath_tests(system FOLDER system USES lightpath_client)
@@ -61,6 +62,6 @@ endif()
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cc)
 lightpath_program(lightpath-bench SOURCES ${benchmarks}
-                  USES lightpath_client lightpath_hal_grpc lightpath_program lightpath_runtime
-                       lightpath_server lightpath_test_support)
+                  USES lightpath_client lightpath_hal_grpc lightpath_history lightpath_program
+                       lightpath_runtime lightpath_server lightpath_test_support)
 add_dependencies(lightpath-bench programs)

@@ -5,6 +5,6 @@ lightpath_part(engine_lightpaths FOLDER lightpaths USES lightpath_engine_model)
 lightpath_part(engine_maintenance FOLDER maintenance USES lightpath_engine_lightpaths)
 lightpath_part(engine_restart FOLDER restart USES lightpath_engine_lightpaths)
 
-# Callers see engine.h and the interface folder, and none of the other parts.
+# Callers see engine.h, dry_run.h and the interface folder, and none of the other parts.
 lightpath_part(engine FOLDER . USES lightpath_engine_interface
                PRIVATE lightpath_engine_maintenance lightpath_engine_restart)

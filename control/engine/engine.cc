@@ -6,17 +6,21 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/base/work.h"
+#include "control/engine/lightpaths/alarms.h"
+#include "control/engine/lightpaths/changes.h"
 #include "control/engine/lightpaths/commands.h"
 #include "control/engine/lightpaths/fault_handling.h"
 #include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/maintenance_actions.h"
+#include "control/engine/lightpaths/new_risks.h"
 #include "control/engine/lightpaths/protection_switching.h"
 #include "control/engine/lightpaths/restoration.h"
 #include "control/engine/lightpaths/review.h"
 #include "control/engine/lightpaths/standby.h"
 #include "control/engine/lightpaths/survey.h"
 #include "control/engine/lightpaths/transponder_news.h"
+#include "control/engine/lightpaths/views.h"
 #include "control/engine/lightpaths/what_if.h"
 #include "control/engine/maintenance/maintenance.h"
 #include "control/engine/model/state.h"
@@ -47,6 +51,8 @@ struct Engine::Parts {
     maintenance.Start();
     state.agenda.OnCapacityReturned(state.now);
     EvaluateAll(state);
+    EvaluateUrgent(state);
+    ForgetClearedAlarms(state);
   }
 
   // For a node or a transponder.
@@ -62,6 +68,20 @@ struct Engine::Parts {
   void Serve(Lane lane, Caller<Result> caller, Run run) {
     state.jobs.Serve(lane, std::move(caller), std::move(run));
     RunSlice(lane);
+  }
+
+  void Make(Change change, LightpathCaller caller) {
+    Serve(Lane::kChanges, std::move(caller),
+          [this, change = std::move(change)](const Answer& answer) {
+            MakeChange(state, change, answer);
+          });
+  }
+
+  void Try(Change change, Caller<absl::StatusOr<ChangeView>> caller) {
+    Serve(Lane::kDryRuns, std::move(caller),
+          [this, change = std::move(change)](const auto& answer) {
+            answer(PreviewChange(state, change));
+          });
   }
 
   void RunSlice(Lane lane) {
@@ -110,6 +130,11 @@ void Engine::Load(Serial serial, Window window) {
   parts_->maintenance.Load(serial, std::move(window));
 }
 
+void Engine::Load(AcknowledgedAlarm acknowledged) {
+  const auto key = std::pair(acknowledged.kind, acknowledged.subject);
+  parts_->state.acknowledged[key] = std::move(acknowledged);
+}
+
 absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
   State& state = parts_->state;
   Contradictions contradictions = std::exchange(parts_->contradictions, {});
@@ -118,6 +143,12 @@ absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
       contradictions.AddConflicts(state, state.ledger, lightpath);
   }
   LP_RETURN_IF_ERROR(contradictions.status());
+  for (const Lightpath& lightpath : state.lightpaths.all()) {
+    ForEachNewRisk(state, state.ledger, lightpath,
+                   [&](LightpathId id, RouteRole, const std::string&) {
+                     state.lightpaths[id].may_have_new_risk = true;
+                   });
+  }
   state.lightpaths.RetakePorts();
   PresumeExtraTraffic(state);
   for (const LinkStateReport& report : reports) {
@@ -127,14 +158,26 @@ absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
   return absl::OkStatus();
 }
 
+std::vector<std::string> Engine::AtNewRisk() const {
+  const State& state = parts_->state;
+  std::vector<std::string> names;
+  for (const auto& [name, id] : state.lightpaths.names()) {
+    if (!NewRiskOf(state, state.lightpaths[id]).empty()) names.push_back(name);
+  }
+  return names;
+}
+
 bool Engine::all_devices_heard() const { return parts_->state.startup.all_devices_heard(); }
 
 void Engine::SetTime(Time now, Duration waited) {
   parts_->state.now = now;
   parts_->state.input_arrived = now - waited;
+  parts_->state.jobs.SetCaller("");
 }
 
-void Engine::SetDate(Date today) { parts_->maintenance.SetDate(today); }
+void Engine::SetDate(Date today) { parts_->state.clock.Set(today, parts_->state.now); }
+
+void Engine::SetCaller(std::string name) { parts_->state.jobs.SetCaller(std::move(name)); }
 
 Time Engine::next_wake() const {
   const State& state = parts_->state;
@@ -143,7 +186,8 @@ Time Engine::next_wake() const {
   if (!state.startup.acting()) return std::min(devices, parts_->StartDeadline());
   return std::min({devices, state.writes.next_wake(), state.agenda.next_timer(),
                    state.health.next_steady(), state.agenda.retry_at(), state.agenda.review_at(),
-                   parts_->maintenance.next_wake()});
+                   parts_->maintenance.next_wake(),
+                   state.clock.WakeFor(state.bookings.next(), state.now)});
 }
 
 void Engine::Work() {
@@ -155,6 +199,8 @@ void Engine::Work() {
     state.agenda.ExpireTimers(state.now);
   } else if (const std::optional<LinkId> link = state.health.PopSteady(state.now)) {
     UpdateLinks(state, {&*link, 1});
+  } else if (state.bookings.next() <= state.today() && !state.agenda.restoration_first()) {
+    RunBooking(state);
   } else {
     parts_->WorkInBackground();
   }
@@ -181,19 +227,50 @@ void Engine::Delete(const std::string& name, const Done& done) {
 }
 
 void Engine::Switch(const std::string& name, Answer answer) {
-  OrderMove(parts_->state, name, RouteRole::kBackup, std::move(answer));
-  EvaluateUrgent(parts_->state);
+  Command(name, Order::kManualSwitch, std::move(answer));
 }
 
 void Engine::Revert(const std::string& name, Answer answer) {
-  OrderMove(parts_->state, name, RouteRole::kWorking, std::move(answer));
+  Command(name, Order::kRevert, std::move(answer));
+}
+
+void Engine::Command(const std::string& name, Order order, Answer answer) {
+  Obey(parts_->state, name, order, std::move(answer));
   EvaluateUrgent(parts_->state);
 }
 
 void Engine::Reroute(std::string name, Elements avoid, LightpathCaller caller) {
-  parts_->Serve(Lane::kChanges, std::move(caller),
-                [&state = parts_->state, name = std::move(name), avoid = std::move(avoid)](
-                    const Answer& answer) { engine::Reroute(state, name, avoid, answer); });
+  parts_->Make({.name = std::move(name), .avoid = std::move(avoid)}, std::move(caller));
+}
+
+void Engine::Update(std::string name, LightpathUpdate update, LightpathCaller caller) {
+  parts_->Make({.name = std::move(name), .update = std::move(update)}, std::move(caller));
+}
+
+void Engine::PreviewReroute(std::string name, Elements avoid,
+                            Caller<absl::StatusOr<ChangeView>> caller) {
+  parts_->Try({.name = std::move(name), .avoid = std::move(avoid)}, std::move(caller));
+}
+
+void Engine::PreviewUpdate(std::string name, LightpathUpdate update,
+                           Caller<absl::StatusOr<ChangeView>> caller) {
+  parts_->Try({.name = std::move(name), .update = std::move(update)}, std::move(caller));
+}
+
+void Engine::ListAlarms(AlarmCaller caller) {
+  parts_->Serve(Lane::kViews, std::move(caller), [&state = parts_->state](const auto& answer) {
+    answer(engine::ListAlarms(state));
+  });
+}
+
+void Engine::Acknowledge(std::string subject, std::string note, AlarmCaller caller) {
+  parts_->Serve(Lane::kViews, std::move(caller),
+                [&state = parts_->state, subject = std::move(subject), note = std::move(note)](
+                    const auto& answer) { engine::Acknowledge(state, subject, note, answer); });
+}
+
+std::vector<std::string> Engine::OverruledRepairs(const Elements& repaired) const {
+  return engine::OverruledRepairs(parts_->state, repaired);
 }
 
 void Engine::OnReport(const LinkStateReport& report, Done done) {
@@ -209,11 +286,10 @@ void Engine::OnReport(const LinkStateReport& report, Done done) {
   state.writes.After(std::move(done));
 }
 
-void Engine::SetNetwork(std::shared_ptr<const Network> network, Done done) {
+void Engine::SetNetwork(std::shared_ptr<const Network> network, Done done, NewRisks new_risks) {
   parts_->Serve(Lane::kChanges, Caller<absl::Status>(std::move(done)),
-                [&state = parts_->state, network = std::move(network)](const Done& answer) {
-                  Revise(state, network, answer);
-                });
+                [&state = parts_->state, network = std::move(network),
+                 new_risks](const Done& answer) { Revise(state, network, new_risks, answer); });
 }
 
 const std::shared_ptr<const Network>& Engine::network() const { return parts_->state.network; }
@@ -224,20 +300,8 @@ absl::StatusOr<LightpathView> Engine::Get(const std::string& name) const {
   return ViewOf(state, state.lightpaths[id]);
 }
 
-Page Engine::List(const std::string& after, size_t limit, bool exposed_only) const {
-  const State& state = parts_->state;
-  const LightpathTable::Names& names = state.lightpaths.names();
-  Page page;
-  auto next = names.upper_bound(after);
-  const int64_t end = work::Total() + state.settings.slice;
-  for (; page.seen < limit && next != names.end() && work::Total() < end; ++page.seen, ++next) {
-    work::Count(4);
-    const Lightpath& lightpath = state.lightpaths[next->second];
-    if (exposed_only && !IsExposed(state, lightpath)) continue;
-    page.lightpaths.push_back(ViewOf(state, lightpath));
-  }
-  if (next != names.end()) page.resume_after = std::prev(next)->first;
-  return page;
+Page Engine::List(const std::string& after, size_t limit, const LightpathFilter& filter) const {
+  return engine::List(parts_->state, after, limit, filter);
 }
 
 void Engine::Survey(Caller<absl::StatusOr<NetworkView>> caller) {
@@ -364,7 +428,11 @@ std::optional<Write> Engine::NextWrite() {
     write.windows.push_back(
         {serial, parts_->maintenance.RecordOf(serial), part == PendingWrites::WindowPart::kAll});
   }
-  if (changes->reports) write.reports = state.health.Reports();
+  if (changes->reports) {
+    write.reports = state.health.Reports();
+    for (const auto& [key, acknowledged] : state.acknowledged)
+      write.acknowledged.push_back(acknowledged);
+  }
   return write;
 }
 
@@ -382,6 +450,11 @@ void Engine::OnStored(const absl::Status& result) {
 
 void Engine::Flush(Done done) { parts_->state.writes.After(std::move(done)); }
 
-std::vector<Event> Engine::TakeEvents() { return std::exchange(parts_->state.events, {}); }
+std::vector<Event> Engine::TakeEvents() {
+  State& state = parts_->state;
+  // No alarm clears without an event.
+  if (!state.events.empty() && state.startup.acting()) ForgetClearedAlarms(state);
+  return std::exchange(state.events, {});
+}
 
 }  // namespace lightpath::engine

@@ -33,15 +33,24 @@ class Engine {
 
   void Load(Serial serial, Record record);
   void Load(Serial serial, Window window);
-  // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths.
+  void Load(AcknowledgedAlarm acknowledged);
+  // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths. A new risk
+  // is no contradiction: it makes them exposed.
   absl::Status Start(const std::vector<LinkStateReport>& reports);
+
+  // The names of the lightpaths that have a new risk. It visits every lightpath.
+  std::vector<std::string> AtNewRisk() const;
   // Each device and transponder has been read, or found unreachable.
   bool all_devices_heard() const;
 
   // `waited` is how long the next input has been in the process. An outage includes that.
   void SetTime(Time now, Duration waited = {});
-  // The wall-clock time at the moment of the last SetTime. Windows open and close by it.
+  // The wall-clock time at the moment of the last SetTime. Windows and bookings go by it. Call it
+  // before Load too.
   void SetDate(Date today);
+
+  // Who asks for the next input, for its events. The next SetTime clears it.
+  void SetCaller(std::string name);
   Time next_wake() const;
   // One short step of what timers, restoration, windows and re-protection have to do.
   void Work();
@@ -54,18 +63,32 @@ class Engine {
   void Delete(const std::string& name, const Done& done);
   void Switch(const std::string& name, Answer answer);
   void Revert(const std::string& name, Answer answer);
+  void Command(const std::string& name, Order order, Answer answer);
   void Reroute(std::string name, Elements avoid, LightpathCaller caller);
+  void Update(std::string name, LightpathUpdate update, LightpathCaller caller);
+  void PreviewReroute(std::string name, Elements avoid, Caller<absl::StatusOr<ChangeView>> caller);
+  void PreviewUpdate(std::string name, LightpathUpdate update,
+                     Caller<absl::StatusOr<ChangeView>> caller);
+
+  using AlarmCaller = Caller<absl::StatusOr<std::vector<Alarm>>>;
+  void ListAlarms(AlarmCaller caller);
+  void Acknowledge(std::string subject, std::string note, AlarmCaller caller);
+
   // Acts at once, and calls `done` when the report is stored.
   void OnReport(const LinkStateReport& report, Done done);
+
+  // For each of these links that is still down, a sentence that says why.
+  std::vector<std::string> OverruledRepairs(const Elements& repaired) const;
   // The new network must have been built from network(), so wait for `done` before the next. That
   // is called in the step that changes the network. Before any other input, call OnDeviceLost for
   // each node whose device is replaced, and give no more news of retired nodes.
-  void SetNetwork(std::shared_ptr<const Network> network, Done done);
+  void SetNetwork(std::shared_ptr<const Network> network, Done done,
+                  NewRisks new_risks = NewRisks::kRefuse);
 
   const std::shared_ptr<const Network>& network() const;
   absl::StatusOr<LightpathView> Get(const std::string& name) const;
   // In order of name. It looks at no more than `limit` lightpaths, and stops after a slice of work.
-  Page List(const std::string& after, size_t limit, bool exposed_only) const;
+  Page List(const std::string& after, size_t limit, const LightpathFilter& filter) const;
   void Survey(Caller<absl::StatusOr<NetworkView>> caller);
   LightpathCounts Count() const;
   void WhatIf(Elements failure, Caller<absl::StatusOr<std::vector<Impact>>> caller);

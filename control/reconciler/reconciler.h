@@ -49,6 +49,7 @@ class Reconciler {
   // A batch lists the additions of a higher `priority` first.
   void Open(LightpathId id, NodeId source, std::string source_port, std::string destination_port,
             uint32_t priority);
+  void SetPriority(LightpathId id, uint32_t priority) { lightpaths_[id].priority = priority; }
   // Replaces what the lightpath wants. No two of the cross-connects may collide.
   void Want(LightpathId id, std::vector<CrossConnectSpec> specs);
   // Assumes that its wanted cross-connects are in place on the nodes that have never been read.

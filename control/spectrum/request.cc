@@ -68,6 +68,25 @@ absl::Status CheckConstraints(const Network& network, const LightpathRequest& re
   return CheckNodes(network, request);
 }
 
+absl::Status CheckLabels(const Labels& labels) {
+  LP_RETURN_IF_ERROR(CheckCount("labels", labels.size(), kMaxLabels));
+  for (const auto& [key, value] : labels) {
+    LP_RETURN_IF_ERROR(CheckName("a label's key", key));
+    if (key.find('=') != std::string::npos)
+      return Invalid("the label's key {} contains \"=\"", Quoted(key));
+    LP_RETURN_IF_ERROR(CheckName(fmt::format("the value of label {}", Quoted(key)), value));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckBooking(const LightpathRequest& request) {
+  if (request.start_time && request.end_time && *request.end_time <= *request.start_time)
+    return Invalid("end_time must be after start_time");
+  if (request.start_time && request.wait_for_room)
+    return Invalid("a booking reserves its spectrum at once, so it cannot wait_for_room");
+  return absl::OkStatus();
+}
+
 int64_t MaxMetres(const Constraints& constraints) {
   constexpr double kBeyondAnyRoute = 1e15;
   double metres =
@@ -110,9 +129,44 @@ absl::Status CheckRequest(const Network& network, const LightpathRequest& reques
         "ask for dedicated protection",
         Quoted(*end));
   }
+  LP_RETURN_IF_ERROR(CheckLabels(request.labels));
+  LP_RETURN_IF_ERROR(CheckBooking(request));
   Demand unused;
   LP_RETURN_IF_ERROR(ResolveModes(network, request.signal, unused));
   return CheckConstraints(network, request, unknown);
+}
+
+std::vector<std::string> ChangedFields(const LightpathRequest& a, const LightpathRequest& b) {
+  std::vector<std::string> fields;
+  const auto compare = [&](const char* name, auto member) {
+    if (a.*member != b.*member) fields.emplace_back(name);
+  };
+  compare("name", &LightpathRequest::name);
+  compare("source", &LightpathRequest::source);
+  compare("destination", &LightpathRequest::destination);
+  compare("protection", &LightpathRequest::protection);
+  compare("unidirectional", &LightpathRequest::unidirectional);
+  compare("source_port", &LightpathRequest::source_port);
+  compare("destination_port", &LightpathRequest::destination_port);
+  compare("priority", &LightpathRequest::priority);
+  compare("constraints", &LightpathRequest::constraints);
+  compare("hold_off", &LightpathRequest::hold_off);
+  compare("wait_to_restore", &LightpathRequest::wait_to_restore);
+  compare("non_revertive", &LightpathRequest::non_revertive);
+  compare("wait_for_room", &LightpathRequest::wait_for_room);
+  compare("pinned", &LightpathRequest::pinned);
+  compare("signal", &LightpathRequest::signal);
+  compare("labels", &LightpathRequest::labels);
+  compare("start_time", &LightpathRequest::start_time);
+  compare("end_time", &LightpathRequest::end_time);
+  return fields;
+}
+
+bool HasLabels(const Labels& labels, const Labels& wanted) {
+  return std::ranges::all_of(wanted, [&](const auto& label) {
+    const auto found = labels.find(label.first);
+    return found != labels.end() && (label.second.empty() || label.second == found->second);
+  });
 }
 
 SharingClass SharingClassOf(const Network& network, const LightpathRequest& request) {

@@ -71,6 +71,17 @@ const char* NameOf(RouteRole role) {
 
 absl::Status CheckRoutes(const Network& network, const Demand& demand,
                          const Reservation& reservation, Conversion conversion) {
+  LP_RETURN_IF_ERROR(CheckRoutesIgnoringGroups(network, demand, reservation, conversion));
+  const Route& backup = reservation[RouteRole::kBackup];
+  if (backup.empty() ||
+      Diverse(network, reservation[RouteRole::kWorking], backup, demand.sharing.diversity())) {
+    return absl::OkStatus();
+  }
+  return Illegal(RouteRole::kBackup, "shares a risk with its working route");
+}
+
+absl::Status CheckRoutesIgnoringGroups(const Network& network, const Demand& demand,
+                                       const Reservation& reservation, Conversion conversion) {
   for (const RouteRole role : kAllRoles) {
     LP_RETURN_IF_ERROR(CheckRoute(network, demand, reservation[role], role, conversion));
   }
@@ -80,8 +91,10 @@ absl::Status CheckRoutes(const Network& network, const Demand& demand,
   if (!HasBackup(demand.sharing.protection)) {
     return Illegal(RouteRole::kBackup, "is not of its class");
   }
-  if (!Diverse(network, working, backup, demand.sharing.diversity())) {
-    return Illegal(RouteRole::kBackup, "shares a risk with its working route");
+  for (const Hop& hop : backup) {
+    if (std::ranges::any_of(working,
+                            [&](const Hop& h) { return LinkOf(h.arc) == LinkOf(hop.arc); }))
+      return Illegal(RouteRole::kBackup, "shares a risk with its working route");
   }
   if (network.has_relays() && Overlap(working, backup, true)) {
     return Illegal(RouteRole::kBackup, "shares a regenerator or converter with its working route");

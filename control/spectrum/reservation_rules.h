@@ -29,12 +29,18 @@ absl::Status CheckRoutes(const Network& network, const Demand& demand,
                          const Reservation& reservation,
                          Conversion conversion = Conversion::kByRelays);
 
+// The same, but the two routes may share a risk group. That can come to be known after they were
+// chosen, and a stored lightpath must still load.
+absl::Status CheckRoutesIgnoringGroups(const Network& network, const Demand& demand,
+                                       const Reservation& reservation,
+                                       Conversion conversion = Conversion::kByRelays);
+
 // Each route honours the demand's constraints. A route that is the same in `before` is exempt,
 // since a constraint such as diversity from another lightpath applies only when a route is chosen.
 absl::Status CheckConstraints(const Network& network, const Demand& demand,
                               const Reservation& reservation, const Reservation& before = {});
 
-// Both of the above.
+// CheckRoutes and CheckConstraints.
 absl::Status CheckReservation(const Network& network, const Demand& demand,
                               const Reservation& reservation);
 

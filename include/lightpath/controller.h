@@ -12,6 +12,7 @@
 
 #include "lightpath/device.h"
 #include "lightpath/event.h"
+#include "lightpath/operations.h"
 #include "lightpath/request.h"
 #include "lightpath/status.h"
 #include "lightpath/time.h"
@@ -51,6 +52,8 @@ class Controller {
     std::string listen;  // HOST:PORT on the loopback, to serve lightpathctl. None, if empty.
     OpenTransponder open_transponder;
     std::filesystem::path equipment;
+    uint64_t history_events = 10'000'000;
+    Duration history_age = kMaxDuration;
   };
 
   // Returns once it has read every device or given up on it. Neither this nor the destructor
@@ -68,9 +71,33 @@ class Controller {
   absl::StatusOr<LightpathStatus> Revert(const std::string& name);
   absl::StatusOr<LightpathStatus> Reroute(const std::string& name, const Elements& avoid = {});
 
+  // A create on explicit routes. Each name is of the next link or the next node.
+  absl::StatusOr<LightpathStatus> CreateOn(LightpathRequest request,
+                                           const std::vector<std::string>& working,
+                                           const std::vector<std::string>& backup = {});
+  absl::StatusOr<std::vector<LightpathStatus>> Find(const LightpathFilter& filter);
+  absl::StatusOr<LightpathStatus> Update(const std::string& name, const LightpathUpdate& update);
+  absl::StatusOr<LightpathStatus> ForceSwitch(const std::string& name);
+  absl::StatusOr<LightpathStatus> LockOut(const std::string& name, bool allow_outage = false);
+  absl::StatusOr<LightpathStatus> ClearLockout(const std::string& name);
+
+  // More dry runs. In the last, each request sees those before it.
+  absl::StatusOr<ChangePreview> PreviewUpdate(const std::string& name,
+                                              const LightpathUpdate& update);
+  absl::StatusOr<ChangePreview> PreviewReroute(const std::string& name, const Elements& avoid = {});
+  absl::StatusOr<std::vector<absl::StatusOr<LightpathStatus>>> PreviewAll(
+      const std::vector<LightpathRequest>& requests);
+
+  absl::StatusOr<std::vector<Alarm>> ListAlarms();
+  absl::Status AcknowledgeAlarm(const std::string& subject, const std::string& note = "");
+  absl::StatusOr<std::vector<PastEvent>> ListHistory(const HistoryQuery& query);
+  absl::StatusOr<AvailabilityReport> GetAvailability(const AvailabilityQuery& query);
+
   absl::Status ReportLinkState(const LinkStateReport& report);
   // Reads the network file again, and returns what had to be assumed or dropped.
   absl::StatusOr<std::vector<std::string>> ReloadNetwork();
+  // The same, even if the file reveals risks that lightpaths were routed to avoid.
+  absl::StatusOr<std::vector<std::string>> ReloadNetworkAcceptingRisks();
 
   absl::StatusOr<WindowStatus> CreateWindow(WindowRequest request);
   absl::StatusOr<WindowStatus> GetWindow(const std::string& name);

@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <absl/status/status.h>
 
+#include "lightpath/request.h"
 #include "lightpath/time.h"
 
 namespace lightpath {
@@ -17,7 +19,7 @@ enum class RouteRole : uint8_t { kWorking, kBackup, kDetour };
 // See SignalFault in lightpath.proto, whose numbers these share.
 enum class SignalFault : uint8_t { kNone, kDegrade, kFail };
 
-enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting };
+enum class LightpathState : uint8_t { kProvisioning, kUp, kDown, kDeleting, kWaiting, kBooked };
 
 // The numbers are those of Window.State.
 enum class WindowState : uint8_t {
@@ -51,6 +53,7 @@ struct Event {
     kWindowChanged,
     kWindowMoved,
     kDeviceDisagrees,
+    kAlarmAcknowledged,
   };
 
   Kind kind;
@@ -68,6 +71,16 @@ struct Event {
   uint64_t source_centre_mhz = 0;
   uint64_t destination_centre_mhz = 0;
   std::string mode;
+
+  std::string caller;
+  std::vector<std::string> links;
+  std::string preempted_by;
+  std::string previous_name;
+  std::vector<std::string> changed_fields;
+
+  // For kLightpathDeleted.
+  Labels labels;
+  std::optional<Date> in_service_time;
 };
 
 }  // namespace lightpath

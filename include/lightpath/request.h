@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -57,6 +58,9 @@ struct Constraints {
   friend bool operator==(const Constraints&, const Constraints&) = default;
 };
 
+// The operator's own notes on a lightpath, such as its customer.
+using Labels = std::map<std::string, std::string>;
+
 // A lightpath as it is asked for. See Lightpath in lightpath.proto.
 struct LightpathRequest {
   std::string name;
@@ -74,6 +78,9 @@ struct LightpathRequest {
   bool wait_for_room = false;
   bool pinned = false;
   Signal signal;
+  Labels labels;
+  std::optional<Date> start_time;
+  std::optional<Date> end_time;
 
   friend bool operator==(const LightpathRequest&, const LightpathRequest&) = default;
 };
@@ -105,6 +112,9 @@ struct WindowRequest {
   bool allow_outages = false;
   std::optional<Duration> planning_time;
   std::optional<Duration> move_time;
+  bool drain_only = false;
+  bool move_back = false;
+  bool confirm_isolation = false;
 
   friend bool operator==(const WindowRequest&, const WindowRequest&) = default;
 };

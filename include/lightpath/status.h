@@ -43,6 +43,17 @@ struct TransceiverStatus {
   std::optional<Receiver> receiver;  // Absent while the transponder is unreachable.
 };
 
+// See Availability in lightpath.proto.
+struct Availability {
+  std::optional<Date> create_time;
+  std::optional<Date> in_service_time;
+  uint32_t outages = 0;
+  Duration down_time{};
+  std::optional<Date> down_since;
+
+  friend bool operator==(const Availability&, const Availability&) = default;
+};
+
 // See Lightpath in lightpath.proto.
 struct LightpathStatus {
   LightpathRequest request;  // With the ports that were picked.
@@ -55,6 +66,12 @@ struct LightpathStatus {
   bool manually_switched = false;
   std::vector<TransceiverStatus> transceivers;  // Of its ends that have one, the source first.
   bool fixed_frequency = false;
+  bool locked_out = false;
+  bool forced = false;
+  std::string cause;
+  std::string preempted_by;
+  std::optional<Duration> reverts_in;
+  Availability availability;
 };
 
 // See Window in maintenance.proto.
@@ -66,6 +83,12 @@ struct WindowStatus {
   size_t moves_made = 0;
   int channels_before = 0;
   int channels_after = 0;
+  bool draining = false;
+  std::vector<std::string> stranded;
+  size_t hits = 0;
+  size_t bystanders = 0;
+  size_t moved_back = 0;
+  std::vector<std::string> warnings;
 };
 
 }  // namespace lightpath

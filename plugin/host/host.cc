@@ -29,6 +29,7 @@ absl::StatusOr<std::unique_ptr<Host>> Host::Start(NetworkSpec spec,
                                        .on_ready = [self = host.get()] { self->OnReady(); }};
   LP_ASSIGN_OR_RETURN(host->plane_, runtime::ControlPlane::Start(std::move(spec), std::move(store),
                                                                  *host->driver_, std::move(plane)));
+  host->history_ = std::make_unique<history::History>(*host->plane_, host->options_.history);
   host->circuits_ = std::make_unique<runtime::Circuits>(*host->plane_, host->options_.carrier_mbps,
                                                         std::move(stored));
   return host;
@@ -62,11 +63,13 @@ void Host::WaitUntilReady() {
 }
 
 absl::Status Host::Listen(const HostPort& address, std::shared_ptr<const Gate> gate) {
-  const api::Server::Parts parts{.plane = plane_.get(),
-                                 .reload = [this] { return Reload(); },
-                                 .circuits = circuits_.get(),
-                                 .emulator = emulator_,
-                                 .gate = std::move(gate)};
+  const api::Server::Parts parts{
+      .plane = plane_.get(),
+      .reload = [this](const runtime::RevisionTerms& terms) { return Reload(terms); },
+      .history = history_.get(),
+      .circuits = circuits_.get(),
+      .emulator = emulator_,
+      .gate = std::move(gate)};
   LP_ASSIGN_OR_RETURN(server_, api::Server::Start(address, parts));
   return absl::OkStatus();
 }
@@ -90,10 +93,10 @@ void Host::Stop(Duration grace) {
   plane_->Stop(grace);
 }
 
-absl::StatusOr<std::vector<std::string>> Host::Reload() {
+absl::StatusOr<std::vector<std::string>> Host::Reload(const runtime::RevisionTerms& terms) {
   const MutexLock lock(reloading_);
   LP_ASSIGN_OR_RETURN(NetworkFile file, options_.read_network());
-  LP_RETURN_IF_ERROR(plane_->Revise(file.spec));
+  LP_RETURN_IF_ERROR(plane_->Revise(file.spec, terms));
   if (options_.on_reloaded) options_.on_reloaded(std::move(file.spec));
   return std::move(file.warnings);
 }

@@ -13,12 +13,13 @@
 #include "control/base/mutex.h"
 #include "hal/drivers/drivers.h"
 #include "plugin/api/grpc/server.h"
+#include "plugin/history/history.h"
 #include "plugin/runtime/control_plane.h"
 
 namespace lightpath::host {
 
-// Owns a driver, the control plane on it with its store, the circuits on that, and the gRPC server
-// for them all. They start in that order, and are destroyed in reverse.
+// Owns a driver, the control plane on it with its store, the history and circuits on that, and the
+// gRPC server for them all. They start in that order, and are destroyed in reverse.
 //
 // Call Start, then Listen if there is to be a gRPC port, then ReportServing. Those and Stop are for
 // the owner's thread. The other methods may be called from any.
@@ -43,6 +44,8 @@ class Host {
     // use.
     std::function<absl::StatusOr<NetworkFile>()> read_network;
     std::function<void(NetworkSpec)> on_reloaded;
+
+    history::History::Options history;  // It must have an archive.
   };
 
   // Loads the store, and returns while the devices are still being read. FAILED_PRECONDITION if the
@@ -63,9 +66,10 @@ class Host {
   void Stop(Duration grace);
 
   // Reads the network file again and applies it. Returns its warnings.
-  absl::StatusOr<std::vector<std::string>> Reload();
+  absl::StatusOr<std::vector<std::string>> Reload(const runtime::RevisionTerms& terms = {});
 
   runtime::ControlPlane& plane() { return *plane_; }
+  history::History& history() { return *history_; }
   // Null before Listen.
   api::Server* server() { return server_.get(); }
 
@@ -86,6 +90,7 @@ class Host {
   std::unique_ptr<Driver> driver_;
   Emulator* emulator_ = nullptr;  // Part of the driver, if the devices are emulated.
   std::unique_ptr<runtime::ControlPlane> plane_;
+  std::unique_ptr<history::History> history_;
   std::unique_ptr<runtime::Circuits> circuits_;
   std::unique_ptr<api::Server> server_;
 };

@@ -11,6 +11,7 @@
 #include "plugin/host/host.h"
 #include "plugin/library/statuses.h"
 #include "plugin/store/sqlite/sqlite_store.h"
+#include "plugin/wire/change_message.h"
 #include "plugin/wire/lightpath_message.h"
 
 namespace lightpath {
@@ -51,6 +52,13 @@ class EmbedderDriver final : public Driver {
   const std::unique_ptr<Driver> built_in_;
 };
 
+// Events name the embedding program as their caller in this way.
+runtime::Patience ByLibrary() {
+  runtime::Patience patience = kNever;
+  patience.caller = "library";
+  return patience;
+}
+
 // PREFIX/bin/lightpath-plan, for a library in PREFIX/lib or in PREFIX/lib/ARCHITECTURE.
 std::filesystem::path InstalledOptimiser() {
   Dl_info library{};
@@ -65,7 +73,8 @@ std::filesystem::path InstalledOptimiser() {
 }
 
 absl::StatusOr<host::Host::Options> HostOptionsOf(const Controller::Options& options) {
-  for (const Duration span : {options.hold_off, options.wait_to_restore, options.device_timeout}) {
+  for (const Duration span :
+       {options.hold_off, options.wait_to_restore, options.device_timeout, options.history_age}) {
     if (span < Duration::zero() || span > kMaxDuration) {
       return Invalid("a duration in the options is negative, or over a year");
     }
@@ -89,7 +98,9 @@ absl::StatusOr<host::Host::Options> HostOptionsOf(const Controller::Options& opt
             return std::make_unique<EmbedderDriver>(open, open_transponder, std::move(built_in));
           },
       .read_network = [file = options.network,
-                       equipment = options.equipment] { return ReadNetworkFile(file, equipment); }};
+                       equipment = options.equipment] { return ReadNetworkFile(file, equipment); },
+      .history = {std::make_shared<history::Archive>(
+          options.state_dir, history::Retention{options.history_events, options.history_age})}};
 }
 
 }  // namespace
@@ -149,7 +160,7 @@ absl::StatusOr<std::unique_ptr<Controller>> Controller::Start(Options options) {
 
 absl::StatusOr<LightpathStatus> Controller::Create(LightpathRequest request) {
   LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
-  return Publish(parts_->plane().Create(std::move(request), true, kNever));
+  return Publish(parts_->plane().Create(std::move(request), true, ByLibrary()));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Preview(LightpathRequest request) {
@@ -162,41 +173,118 @@ absl::StatusOr<LightpathStatus> Controller::Get(const std::string& name) {
   return Publish(parts_->plane().Call(kNever, &engine::Engine::Get, name));
 }
 
-absl::StatusOr<std::vector<LightpathStatus>> Controller::List() {
+absl::StatusOr<std::vector<LightpathStatus>> Controller::List() { return Find({}); }
+
+absl::StatusOr<std::vector<LightpathStatus>> Controller::Find(const LightpathFilter& filter) {
   std::vector<LightpathStatus> all;
   LP_RETURN_IF_ERROR(parts_->plane().ForEach(
-      "", [&](const engine::LightpathView& view) { all.push_back(Publish(view)); }));
+      "", [&](const engine::LightpathView& view) { all.push_back(Publish(view)); }, filter));
   return all;
 }
 
 absl::Status Controller::Delete(const std::string& name) {
   LP_RETURN_IF_ERROR(wire::CheckCarriesNoCircuits(name));
-  return parts_->plane().Call(kNever, &engine::Engine::Delete, name);
+  return parts_->plane().Call(ByLibrary(), &engine::Engine::Delete, name);
 }
 
 absl::StatusOr<LightpathStatus> Controller::Switch(const std::string& name) {
-  return Publish(parts_->plane().Call(kNever, &engine::Engine::Switch, name));
+  return Publish(parts_->plane().Call(ByLibrary(), &engine::Engine::Switch, name));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Revert(const std::string& name) {
-  return Publish(parts_->plane().Call(kNever, &engine::Engine::Revert, name));
+  return Publish(parts_->plane().Call(ByLibrary(), &engine::Engine::Revert, name));
 }
 
 absl::StatusOr<LightpathStatus> Controller::Reroute(const std::string& name,
                                                     const Elements& avoid) {
-  return Publish(parts_->plane().Call(kNever, &engine::Engine::Reroute, name, avoid));
+  return Publish(parts_->plane().Call(ByLibrary(), &engine::Engine::Reroute, name, avoid));
+}
+
+absl::StatusOr<LightpathStatus> Controller::CreateOn(LightpathRequest request,
+                                                     const std::vector<std::string>& working,
+                                                     const std::vector<std::string>& backup) {
+  LP_RETURN_IF_ERROR(wire::CheckUnreserved(request.name));
+  LP_ASSIGN_OR_RETURN(const auto network, parts_->plane().Call(kNever, &engine::Engine::network));
+  LP_ASSIGN_OR_RETURN(RoutePair given, wire::PathsOf(*network, request, working, backup));
+  return Publish(parts_->plane().Create(std::move(request), true, ByLibrary(), std::move(given)));
+}
+
+absl::StatusOr<LightpathStatus> Controller::Update(const std::string& name,
+                                                   const LightpathUpdate& update) {
+  return Publish(parts_->plane().Update(name, update, ByLibrary()));
+}
+
+absl::StatusOr<LightpathStatus> Controller::ForceSwitch(const std::string& name) {
+  return Publish(parts_->plane().Call(ByLibrary(), &engine::Engine::Command, name,
+                                      engine::Order::kForcedSwitch));
+}
+
+absl::StatusOr<LightpathStatus> Controller::LockOut(const std::string& name, bool allow_outage) {
+  return Publish(parts_->plane().Call(
+      ByLibrary(), &engine::Engine::Command, name,
+      allow_outage ? engine::Order::kLockoutWithOutage : engine::Order::kLockout));
+}
+
+absl::StatusOr<LightpathStatus> Controller::ClearLockout(const std::string& name) {
+  return Publish(parts_->plane().Call(ByLibrary(), &engine::Engine::Command, name,
+                                      engine::Order::kClearLockout));
+}
+
+absl::StatusOr<ChangePreview> Controller::PreviewUpdate(const std::string& name,
+                                                        const LightpathUpdate& update) {
+  return Publish(parts_->plane().PreviewUpdate(name, update, kNever));
+}
+
+absl::StatusOr<ChangePreview> Controller::PreviewReroute(const std::string& name,
+                                                         const Elements& avoid) {
+  return Publish(parts_->plane().Call(kNever, &engine::Engine::PreviewReroute, name, avoid));
+}
+
+absl::StatusOr<std::vector<absl::StatusOr<LightpathStatus>>> Controller::PreviewAll(
+    const std::vector<LightpathRequest>& requests) {
+  std::vector<absl::StatusOr<LightpathStatus>> results;
+  LP_RETURN_IF_ERROR(
+      parts_->plane().WithDryRun([&](engine::DryRun& dry_run, const Network& /*network*/) {
+        for (const LightpathRequest& request : requests) {
+          const absl::Status free = wire::CheckUnreserved(request.name);
+          results.push_back(free.ok() ? Publish(dry_run.Create(request, {})) : free);
+        }
+        return absl::OkStatus();
+      }));
+  return results;
+}
+
+absl::StatusOr<std::vector<Alarm>> Controller::ListAlarms() {
+  return parts_->plane().Call(kNever, &engine::Engine::ListAlarms);
+}
+
+absl::Status Controller::AcknowledgeAlarm(const std::string& subject, const std::string& note) {
+  return parts_->plane().Call(ByLibrary(), &engine::Engine::Acknowledge, subject, note).status();
+}
+
+absl::StatusOr<std::vector<PastEvent>> Controller::ListHistory(const HistoryQuery& query) {
+  return parts_->host->history().Find(query);
+}
+
+absl::StatusOr<AvailabilityReport> Controller::GetAvailability(const AvailabilityQuery& query) {
+  return parts_->host->history().Report(query);
 }
 
 absl::Status Controller::ReportLinkState(const LinkStateReport& report) {
-  return parts_->plane().Report(report, kNever);
+  return parts_->plane().Report(report, ByLibrary());
 }
 
 absl::StatusOr<std::vector<std::string>> Controller::ReloadNetwork() {
-  return parts_->host->Reload();
+  return parts_->host->Reload({engine::NewRisks::kRefuse, ByLibrary().caller});
+}
+
+absl::StatusOr<std::vector<std::string>> Controller::ReloadNetworkAcceptingRisks() {
+  return parts_->host->Reload({engine::NewRisks::kAccept, ByLibrary().caller});
 }
 
 absl::StatusOr<WindowStatus> Controller::CreateWindow(WindowRequest request) {
-  return Publish(parts_->plane().Call(kNever, &engine::Engine::CreateWindow, std::move(request)));
+  return Publish(
+      parts_->plane().Call(ByLibrary(), &engine::Engine::CreateWindow, std::move(request)));
 }
 
 absl::StatusOr<WindowStatus> Controller::GetWindow(const std::string& name) {
@@ -204,11 +292,11 @@ absl::StatusOr<WindowStatus> Controller::GetWindow(const std::string& name) {
 }
 
 absl::StatusOr<WindowStatus> Controller::ApproveWindow(const std::string& name) {
-  return Publish(parts_->plane().Call(kNever, &engine::Engine::ApproveWindow, name));
+  return Publish(parts_->plane().Call(ByLibrary(), &engine::Engine::ApproveWindow, name));
 }
 
 absl::StatusOr<WindowStatus> Controller::CancelWindow(const std::string& name) {
-  return Publish(parts_->plane().Call(kNever, &engine::Engine::CancelWindow, name));
+  return Publish(parts_->plane().Call(ByLibrary(), &engine::Engine::CancelWindow, name));
 }
 
 absl::Status Controller::DeleteWindow(const std::string& name) {

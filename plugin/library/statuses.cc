@@ -43,7 +43,18 @@ LightpathStatus Publish(const engine::LightpathView& view) {
           .exposed = view.exposed,
           .manually_switched = view.manually_switched,
           .transceivers = std::move(transceivers),
-          .fixed_frequency = view.fixed_frequency};
+          .fixed_frequency = view.fixed_frequency,
+          .locked_out = view.locked_out,
+          .forced = view.forced,
+          .cause = view.cause,
+          .preempted_by = view.preempted_by,
+          .reverts_in = view.reverts_in,
+          .availability = view.availability};
+}
+
+ChangePreview Publish(const engine::ChangeView& view) {
+  return {Publish(view.before), Publish(view.after), view.interrupts_traffic,
+          ChangedFields(view.before.request, view.after.request)};
 }
 
 WindowStatus Publish(const engine::Window& window) {
@@ -53,7 +64,13 @@ WindowStatus Publish(const engine::Window& window) {
           .moves_planned = window.plan ? window.plan->moves.size() : 0,
           .moves_made = window.moves_made,
           .channels_before = window.before.channels,
-          .channels_after = window.after.channels};
+          .channels_after = window.after.channels,
+          .draining = window.draining,
+          .stranded = window.stranded,
+          .hits = window.hits,
+          .bystanders = window.bystanders,
+          .moved_back = window.moved_back,
+          .warnings = window.warnings};
 }
 
 }  // namespace lightpath

@@ -10,6 +10,7 @@ namespace lightpath {
 
 LightpathStatus Publish(const engine::LightpathView& view);
 WindowStatus Publish(const engine::Window& window);
+ChangePreview Publish(const engine::ChangeView& view);
 
 template <class View>
 auto Publish(const absl::StatusOr<View>& view) -> absl::StatusOr<decltype(Publish(*view))> {

@@ -7,6 +7,30 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations: {summary: "{{ $labels.instance }} does not serve, so a cut may go unanswered"}
+      - alert: LightpathNoLeader
+        expr: max by (job) (lightpath_standby) == 1 unless max by (job) (lightpath_serving) == 1
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "Every daemon stands by, so a cut would go unanswered"}
+      - alert: LightpathStandbyNotReady
+        expr: lightpath_standby_ready == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations: {summary: "The network file of {{ $labels.instance }} does not fit the store"}
+      - alert: LightpathEtcdLost
+        expr: lightpath_etcd_reachable == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "{{ $labels.instance }} cannot reach etcd, so it cannot store or take over"}
+      - alert: LightpathEtcdFull
+        expr: lightpath_etcd_full == 1
+        labels: {severity: critical}
+        annotations: {summary: "etcd is out of space: compact it, defragment it and disarm its alarm"}
+      - alert: LightpathHistoryFailed
+        expr: lightpath_history_writable == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.instance }} records no history"}
       - alert: LightpathsDown
         expr: lightpath_lightpaths{state="down"} > 0
         for: 30s

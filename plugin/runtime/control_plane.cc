@@ -13,12 +13,14 @@
 #include "control/base/text.h"
 #include "plugin/runtime/engine_loop.h"
 #include "plugin/store/codec.h"
+#include "plugin/wire/change_message.h"
 
 namespace lightpath::runtime {
 
 ControlPlane::ControlPlane(std::unique_ptr<store::Store> store, const Options& options)
     : store_(std::move(store)),
       max_pending_calls_(options.max_pending_calls),
+      settings_(options.settings),
       events_(options.events_kept) {}
 
 absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(
@@ -27,6 +29,7 @@ absl::StatusOr<std::unique_ptr<ControlPlane>> ControlPlane::Start(
   LP_ASSIGN_OR_RETURN(DeviceSet::Opened devices, DeviceSet::Open(driver, *network, nullptr));
   auto engine = std::make_unique<engine::Engine>(network, options.settings);
   engine->SetTime(std::chrono::steady_clock::now());
+  engine->SetDate(std::chrono::system_clock::now());
   LP_RETURN_IF_ERROR(store::LoadEngine(*store, *engine, options.load_circuit));
 
   std::unique_ptr<ControlPlane> plane(new ControlPlane(std::move(store), options));
@@ -88,34 +91,83 @@ absl::StatusOr<engine::LightpathView> ControlPlane::Create(LightpathRequest requ
   return view;
 }
 
-absl::Status ControlPlane::Report(const LinkStateReport& report, Time deadline) {
-  return Await<absl::Status>(Inbox::Lane::kUrgent, deadline,
-                             [report](engine::Engine& engine, auto caller) {
-                               engine.OnReport(report, std::move(caller.answer));
-                             });
+absl::Status ControlPlane::Report(const LinkStateReport& report, const Patience& patience,
+                                  std::vector<std::string>* overruled) {
+  using Sentences = absl::StatusOr<std::vector<std::string>>;
+  Sentences result = Await<Sentences>(
+      Inbox::Lane::kUrgent, patience, [report](engine::Engine& engine, auto caller) {
+        engine.OnReport(report, [&engine, repaired = report.repaired,
+                                 answer = std::move(caller.answer)](const absl::Status& stored) {
+          answer(stored.ok() ? Sentences(engine.OverruledRepairs(repaired)) : Sentences(stored));
+        });
+      });
+  if (result.ok() && overruled != nullptr) *overruled = *result;
+  return result.status();
 }
 
-absl::Status ControlPlane::Revise(NetworkSpec spec) {
-  return Submit<absl::Status>(kNever, [this, file = std::make_shared<NetworkSpec>(std::move(spec))](
-                                          engine::Engine& /*engine*/, auto caller) mutable {
-    devices_->Revise(std::move(file), std::move(caller.answer));
-  });
+absl::StatusOr<engine::LightpathView> ControlPlane::Update(const std::string& name,
+                                                           const LightpathUpdate& update,
+                                                           const Patience& patience) {
+  LP_ASSIGN_OR_RETURN(const auto present, Call(patience, &engine::Engine::Get, name));
+  LP_RETURN_IF_ERROR(wire::CheckUpdate(present.request, update));
+  return Call(patience, &engine::Engine::Update, name, update);
+}
+
+absl::StatusOr<engine::ChangeView> ControlPlane::PreviewUpdate(const std::string& name,
+                                                               const LightpathUpdate& update,
+                                                               const Patience& patience) {
+  LP_ASSIGN_OR_RETURN(const auto present, Call(patience, &engine::Engine::Get, name));
+  LP_RETURN_IF_ERROR(wire::CheckUpdate(present.request, update));
+  return Call(patience, &engine::Engine::PreviewUpdate, name, update);
+}
+
+absl::Status ControlPlane::WithDryRun(
+    const std::function<absl::Status(engine::DryRun&, const Network&)>& use) {
+  constexpr size_t kMaxDryRuns = 2;
+  const absl::Cleanup leave = [this] { --dry_runs_; };
+  if (++dry_runs_ > kMaxDryRuns) {
+    return Refuse(Reason::kOverloaded,
+                  fmt::format("{} dry runs of many lightpaths are under way, which is the limit",
+                              kMaxDryRuns));
+  }
+  LP_ASSIGN_OR_RETURN(const auto survey, Survey(kNever));
+  engine::DryRun dry_run(survey.value, settings_, std::chrono::system_clock::now());
+  absl::Status copied;
+  LP_RETURN_IF_ERROR(
+      ForEach("", [&](const engine::LightpathView& view) { copied.Update(dry_run.Add(view)); }));
+  LP_RETURN_IF_ERROR(copied);
+  return use(dry_run, *survey.value.network);
+}
+
+absl::Status ControlPlane::Revise(NetworkSpec spec, const RevisionTerms& terms) {
+  return Submit<absl::Status>(kNever,
+                              [this, terms, file = std::make_shared<NetworkSpec>(std::move(spec))](
+                                  engine::Engine& /*engine*/, auto caller) mutable {
+                                devices_->Revise(std::move(file), std::move(caller.answer), terms);
+                              });
 }
 
 absl::StatusOr<ControlPlane::AsOf<engine::Page>> ControlPlane::List(const std::string& after,
-                                                                    size_t limit, bool exposed_only,
+                                                                    size_t limit,
+                                                                    const LightpathFilter& filter,
                                                                     Time deadline) {
+  if (!filter.link.empty() || !filter.node.empty()) {
+    LP_ASSIGN_OR_RETURN(const auto network, Call(deadline, &engine::Engine::network));
+    if (!filter.link.empty()) LP_RETURN_IF_ERROR(network->LinkNamed(filter.link).status());
+    if (!filter.node.empty()) LP_RETURN_IF_ERROR(network->NodeNamed(filter.node).status());
+  }
+  LP_RETURN_IF_ERROR(CheckCount("labels", filter.labels.size(), kMaxLabels));
   // The engine gives a slice of the page at a time. The first slice is the oldest.
   std::optional<AsOf<engine::Page>> whole;
   do {
-    LP_ASSIGN_OR_RETURN(AsOf<engine::Page> part,
-                        Submit<absl::StatusOr<AsOf<engine::Page>>>(
-                            deadline, [this, from = whole ? whole->value.resume_after : after,
-                                       left = limit - (whole ? whole->value.seen : 0),
-                                       exposed_only](engine::Engine& engine, const auto& caller) {
-                              caller.answer(AsOf<engine::Page>{
-                                  engine.List(from, left, exposed_only), events_.last()});
-                            }));
+    LP_ASSIGN_OR_RETURN(
+        AsOf<engine::Page> part,
+        Submit<absl::StatusOr<AsOf<engine::Page>>>(
+            deadline, [this, from = whole ? whole->value.resume_after : after,
+                       left = limit - (whole ? whole->value.seen : 0),
+                       filter](engine::Engine& engine, const auto& caller) {
+              caller.answer(AsOf<engine::Page>{engine.List(from, left, filter), events_.last()});
+            }));
     if (!whole) whole = {{}, part.last_event};
     std::ranges::move(part.value.lightpaths, std::back_inserter(whole->value.lightpaths));
     whole->value.seen += part.value.seen;
@@ -125,11 +177,12 @@ absl::StatusOr<ControlPlane::AsOf<engine::Page>> ControlPlane::List(const std::s
 }
 
 absl::Status ControlPlane::ForEach(const std::string& prefix,
-                                   const std::function<void(const engine::LightpathView&)>& visit) {
+                                   const std::function<void(const engine::LightpathView&)>& visit,
+                                   const LightpathFilter& filter) {
   constexpr size_t kPageSize = 500;
   std::string after = prefix;
   do {
-    LP_ASSIGN_OR_RETURN(const auto page, List(after, kPageSize, false, kNever));
+    LP_ASSIGN_OR_RETURN(const auto page, List(after, kPageSize, filter, kNever));
     for (const engine::LightpathView& view : page.value.lightpaths) {
       if (view.request.name.starts_with(prefix)) visit(view);
     }

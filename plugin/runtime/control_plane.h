@@ -16,6 +16,7 @@
 
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
+#include "control/engine/dry_run.h"
 #include "control/engine/engine.h"
 #include "hal/device/driver.h"
 #include "plugin/runtime/engine_times.h"
@@ -23,6 +24,7 @@
 #include "plugin/runtime/inbox.h"
 #include "plugin/runtime/optimiser.h"
 #include "plugin/runtime/reply.h"
+#include "plugin/runtime/revision_terms.h"
 #include "plugin/store/store.h"
 
 namespace lightpath::runtime {
@@ -80,16 +82,30 @@ class ControlPlane {
   absl::StatusOr<engine::LightpathView> Create(LightpathRequest request, bool wait_for_light,
                                                const Patience& patience, RoutePair given = {});
   // A fault report overtakes the other calls. It is accepted even in overload and while starting.
-  absl::Status Report(const LinkStateReport& report, Time deadline);
-  // Applies a new network file, or else changes nothing.
-  absl::Status Revise(NetworkSpec spec);
+  // `overruled` gets a sentence for each repaired link that stays down.
+  absl::Status Report(const LinkStateReport& report, const Patience& patience,
+                      std::vector<std::string>* overruled = nullptr);
 
-  absl::StatusOr<AsOf<engine::Page>> List(const std::string& after, size_t limit, bool exposed_only,
-                                          Time deadline);
+  // These two refuse what would upset TAPI or circuits.
+  absl::StatusOr<engine::LightpathView> Update(const std::string& name,
+                                               const LightpathUpdate& update,
+                                               const Patience& patience);
+  absl::StatusOr<engine::ChangeView> PreviewUpdate(const std::string& name,
+                                                   const LightpathUpdate& update,
+                                                   const Patience& patience);
+
+  // Passes a copy of the network with its lightpaths to `use`. Few may run at once.
+  absl::Status WithDryRun(const std::function<absl::Status(engine::DryRun&, const Network&)>& use);
+  // Applies a new network file, or else changes nothing.
+  absl::Status Revise(NetworkSpec spec, const RevisionTerms& terms = {});
+
+  absl::StatusOr<AsOf<engine::Page>> List(const std::string& after, size_t limit,
+                                          const LightpathFilter& filter, Time deadline);
   // Visits the lightpaths whose names start with the prefix. It reads a page at a time, so that the
   // engine can handle faults in between.
   absl::Status ForEach(const std::string& prefix,
-                       const std::function<void(const engine::LightpathView&)>& visit);
+                       const std::function<void(const engine::LightpathView&)>& visit,
+                       const LightpathFilter& filter = {});
   absl::StatusOr<AsOf<engine::NetworkView>> Survey(const Patience& patience);
 
   // How many creates have been refused for the reason since the start.
@@ -119,10 +135,12 @@ class ControlPlane {
 
   const std::unique_ptr<store::Store> store_;
   const size_t max_pending_calls_;
+  const engine::Settings settings_;
   EventLog events_;
   EngineTimes times_;
 
   std::atomic<size_t> backups_ = 0;
+  std::atomic<size_t> dry_runs_ = 0;
   std::array<std::atomic<uint64_t>, static_cast<size_t>(kLastReason) + 1> refusals_{};
 
   std::atomic<bool> ready_ = false;
@@ -143,7 +161,8 @@ Result ControlPlane::Await(Inbox::Lane lane, const Patience& patience, Task task
   // Only the engine's side keeps the reply alive, so that one which it drops is still answered.
   const std::weak_ptr<Reply<Result>> unanswered = reply;
   inbox_->Post(lane, [this, reply = std::move(reply), task = std::move(task),
-                      deadline = patience.deadline]() mutable {
+                      deadline = patience.deadline, who = patience.caller]() mutable {
+    engine_->SetCaller(std::move(who));
     engine::Caller<Result> caller([reply](Result result) { reply->Send(std::move(result)); });
     caller.has_gone = [reply = reply.get(), deadline] {
       return reply->abandoned() || std::chrono::steady_clock::now() >= deadline;

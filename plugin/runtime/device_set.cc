@@ -68,13 +68,15 @@ void DeviceSet::Install(Opened opened) {
   transponders_.Install(std::move(opened.transponders));
 }
 
-void DeviceSet::Revise(std::shared_ptr<NetworkSpec> file, engine::Done done) {
-  files_.push_back(
-      {.file = std::move(file), .done = [this, done = std::move(done)](const absl::Status& result) {
-         if (!result.ok()) return done(result);
-         OnFileApplied();
-         after_checks_.push_back(done);
-       }});
+void DeviceSet::Revise(std::shared_ptr<NetworkSpec> file, engine::Done done, RevisionTerms terms) {
+  files_.push_back({.file = std::move(file),
+                    .done =
+                        [this, done = std::move(done)](const absl::Status& result) {
+                          if (!result.ok()) return done(result);
+                          OnFileApplied();
+                          after_checks_.push_back(done);
+                        },
+                    .terms = std::move(terms)});
 }
 
 void DeviceSet::BeginRevision(NetworkReviser::Change change) {

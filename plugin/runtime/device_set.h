@@ -46,7 +46,7 @@ class DeviceSet {
   // Call once the engine has that network. It also closes the retired devices.
   void Install(Opened opened);
   // Takes a new network file, or else changes nothing.
-  void Revise(std::shared_ptr<NetworkSpec> file, engine::Done done);
+  void Revise(std::shared_ptr<NetworkSpec> file, engine::Done done, RevisionTerms terms = {});
   // Call it after each step of the engine.
   void OnEngineStep() { reviser_.Continue(); }
 

@@ -62,6 +62,12 @@ std::vector<NumberedEvent> EventLog::CopyAfter(uint64_t number) const {
   return std::vector(first, first + static_cast<ptrdiff_t>(std::min(last_ - number, kMostAtOnce)));
 }
 
+std::vector<NumberedEvent> EventLog::ReadKept(uint64_t number) const {
+  const MutexLock lock(mutex_);
+  LP_CHECK(number < last_);
+  return CopyAfter(std::max(number, last_ - events_.size()));
+}
+
 bool EventLog::Await(uint64_t number) const {
   const MutexLock lock(mutex_);
   while (!closed_ && number == last_) appended_.Wait(mutex_);

@@ -13,11 +13,7 @@
 
 namespace lightpath::runtime {
 
-struct NumberedEvent {
-  uint64_t number;
-  std::chrono::system_clock::time_point time;
-  Event event;
-};
+using NumberedEvent = PastEvent;
 
 // The latest events, for any number of readers. A writer never waits for them: a reader that
 // falls too far behind is told so. Thread-safe.
@@ -36,6 +32,9 @@ class EventLog {
   // Some of the events after that number; none if `timeout` runs out first. OUT_OF_RANGE if the
   // next one is no longer kept, or the number is not of this run.
   absl::StatusOr<std::vector<NumberedEvent>> ReadAfter(uint64_t number, Duration timeout) const;
+
+  // Some of the events after that number, or from the oldest that is kept. There must be one.
+  std::vector<NumberedEvent> ReadKept(uint64_t number) const;
 
   // For readers inside the process. This waits for an event after that number, and returns false
   // once there will be none.

@@ -56,7 +56,10 @@ void NetworkReviser::OnBuilt() {
   } else if (absl::Status prepared = revision_->change.prepare(**revised); !prepared.ok()) {
     result_ = std::move(prepared);
   } else {
-    engine_.SetNetwork(*revised, [this](absl::Status result) { result_ = std::move(result); });
+    const RevisionTerms& terms = revision_->change.terms;
+    engine_.SetCaller(terms.caller);
+    engine_.SetNetwork(
+        *revised, [this](absl::Status result) { result_ = std::move(result); }, terms.new_risks);
   }
 }
 

@@ -9,6 +9,7 @@
 #include "control/engine/engine.h"
 #include "plugin/runtime/discovery.h"
 #include "plugin/runtime/inbox.h"
+#include "plugin/runtime/revision_terms.h"
 
 namespace lightpath::runtime {
 
@@ -24,6 +25,7 @@ class NetworkReviser {
     std::function<absl::Status(const Network& revised)> prepare;
     // If the network has changed, this is called before the engine gets any other input.
     engine::Done done;
+    RevisionTerms terms;
   };
 
   // The engine and `background` must outlive it.

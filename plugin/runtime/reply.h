@@ -27,6 +27,7 @@ struct Patience {
 
   Time deadline;
   std::function<bool()> cancelled;  // The caller's thread asks it now and then.
+  std::string caller;               // Who it is, for the events that the call causes.
 };
 
 // The sending end of a call's result. One that is dropped unsent, as when the engine stops, sends

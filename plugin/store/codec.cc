@@ -10,6 +10,7 @@
 #include "lightpath/store/records.pb.h"
 #include "plugin/store/window_codec.h"
 #include "plugin/wire/lightpath_message.h"
+#include "plugin/wire/operations_message.h"
 
 namespace lightpath::store {
 namespace {
@@ -45,11 +46,23 @@ std::string Encode(const engine::Record& record) {
   message.set_manually_switched(record.manually_switched);
   message.set_homeward(record.revert_requested);
   message.set_deleted(record.deleted);
+  message.set_locked_out(record.locked_out);
+  message.set_forced(record.forced);
+  message.set_detour_predates_request(record.detour_predates_request);
+  if (record.availability != Availability())
+    wire::Fill(*message.mutable_availability(), record.availability);
   return message.SerializeAsString();
 }
 
-std::string Encode(const std::vector<LinkStateReport>& reports) {
+std::string Encode(const std::vector<LinkStateReport>& reports,
+                   const std::vector<engine::AcknowledgedAlarm>& acknowledged) {
   ReportsRecord message;
+  for (const engine::AcknowledgedAlarm& alarm : acknowledged) {
+    wire::Fill(*message.add_acknowledged(), Alarm{.kind = alarm.kind,
+                                                  .subject = alarm.subject,
+                                                  .severity = alarm.severity,
+                                                  .acknowledgement = alarm.acknowledgement});
+  }
   for (const LinkStateReport& report : reports) {
     ReportsRecord::Report& entry = *message.add_reports();
     entry.set_reporter(report.reporter);
@@ -95,6 +108,12 @@ bool Decode(std::string_view bytes, LightpathRecord& message, engine::Record& re
   record.manually_switched = message.manually_switched();
   record.revert_requested = message.homeward();
   record.deleted = message.deleted();
+  record.locked_out = message.locked_out();
+  record.forced = message.forced();
+  record.detour_predates_request = message.detour_predates_request();
+  const absl::StatusOr<Availability> availability = wire::AvailabilityOf(message.availability());
+  if (!availability.ok()) return false;
+  record.availability = *availability;
   const std::array routes = {&message.working(), &message.backup(), &message.detour()};
   for (size_t i = 0; i < routes.size(); ++i) {
     if (!Decode(*routes[i], record.routes[i]) ||
@@ -106,9 +125,11 @@ bool Decode(std::string_view bytes, LightpathRecord& message, engine::Record& re
   return true;
 }
 
-bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports) {
+bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports, engine::Engine& engine) {
   ReportsRecord message;
   if (!Parse(bytes, message)) return false;
+  for (const v1::NetworkAlarm& alarm : message.acknowledged())
+    engine.Load(wire::AcknowledgedOf(alarm));
   for (const ReportsRecord::Report& entry : message.reports()) {
     reports.push_back({entry.reporter(),
                        {.links = {entry.links().begin(), entry.links().end()},
@@ -122,7 +143,8 @@ bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports) {
 std::vector<Store::Change> Encode(const engine::Write& write) {
   std::vector<Store::Change> changes;
   changes.reserve(write.records.size() + 1);
-  if (write.reports) changes.push_back({{Kind::kReports}, Encode(*write.reports)});
+  if (write.reports)
+    changes.push_back({{Kind::kReports}, Encode(*write.reports, write.acknowledged)});
   for (const auto& [serial, record] : write.records) {
     changes.push_back(
         {{Kind::kLightpath, serial}, record ? std::optional(Encode(*record)) : std::nullopt});
@@ -138,7 +160,10 @@ std::vector<Store::Change> Encode(const engine::Write& write) {
   return changes;
 }
 
-absl::Status LoadEngine(Store& store, engine::Engine& engine, const Store::Visit& load_circuit) {
+namespace {
+
+absl::Status LoadFrom(const ReadRecords& read, engine::Engine& engine,
+                      const Store::Visit& load_circuit) {
   std::vector<LinkStateReport> reports;
   LightpathRecord message;
   std::map<engine::Serial, engine::Window> windows;
@@ -156,9 +181,9 @@ absl::Status LoadEngine(Store& store, engine::Engine& engine, const Store::Visit
       windows[key.id].plan = DecodePlan(bytes, engine.network());
       return windows[key.id].plan != nullptr;
     }
-    return key.kind == Kind::kReports && Decode(bytes, reports);
+    return key.kind == Kind::kReports && Decode(bytes, reports, engine);
   };
-  LP_RETURN_IF_ERROR(store.ReadAll([&](Store::Key key, std::string_view bytes) {
+  LP_RETURN_IF_ERROR(read([&](Store::Key key, std::string_view bytes) {
     if (key.kind == Kind::kCircuit)
       return load_circuit ? load_circuit(key, bytes) : absl::OkStatus();
     return load(key, bytes)
@@ -167,6 +192,21 @@ absl::Status LoadEngine(Store& store, engine::Engine& engine, const Store::Visit
   }));
   for (auto& [serial, window] : windows) engine.Load(serial, std::move(window));
   return engine.Start(reports);
+}
+
+}  // namespace
+
+absl::Status LoadEngine(Store& store, engine::Engine& engine, const Store::Visit& load_circuit) {
+  return LoadFrom([&](const Store::Visit& visit) { return store.ReadAll(visit); }, engine,
+                  load_circuit);
+}
+
+absl::StatusOr<std::vector<std::string>> CheckAgainst(const ReadRecords& read, NetworkSpec spec) {
+  LP_ASSIGN_OR_RETURN(auto network, Network::Build(std::move(spec)));
+  engine::Engine engine(std::move(network), {});
+  engine.SetDate(std::chrono::system_clock::now());
+  LP_RETURN_IF_ERROR(LoadFrom(read, engine, nullptr));
+  return engine.AtNewRisk();
 }
 
 }  // namespace lightpath::store

@@ -17,4 +17,11 @@ std::vector<Store::Change> Encode(const engine::Write& write);
 absl::Status LoadEngine(Store& store, engine::Engine& engine,
                         const Store::Visit& load_circuit = {});
 
+// As Store::ReadAll.
+using ReadRecords = std::function<absl::Status(const Store::Visit&)>;
+
+// Whether a daemon could start on these records with that network. If so, returns the lightpaths
+// that would have a new risk.
+absl::StatusOr<std::vector<std::string>> CheckAgainst(const ReadRecords& read, NetworkSpec spec);
+
 }  // namespace lightpath::store

@@ -15,6 +15,7 @@ std::string Encode(const engine::Window& window) {
   record.set_stepping(window.stepping);
   record.set_seen_count(window.seen_count);
   record.set_seen_serial(window.seen_serial);
+  record.set_moves_revisited(window.moves_revisited);
   return record.SerializeAsString();
 }
 
@@ -40,6 +41,7 @@ std::optional<engine::Window> DecodeWindow(std::string_view bytes) {
   window->stepping = record.stepping();
   window->seen_count = record.seen_count();
   window->seen_serial = record.seen_serial();
+  window->moves_revisited = record.moves_revisited();
   if (!window->opens && !window->tentative()) return std::nullopt;
   return *std::move(window);
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "absl/time/time.h"
 #include "config/duration.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
@@ -11,11 +12,9 @@
 namespace lightpath::wire {
 namespace {
 
-constexpr int kFirstOutputField = 50;
-
 static_assert(static_cast<int>(Protection::kNone) + 1 == v1::PROTECTION_NONE);
 static_assert(static_cast<int>(Protection::kPreemptible) + 1 == v1::PROTECTION_PREEMPTIBLE);
-static_assert(static_cast<int>(LightpathState::kWaiting) + 1 == v1::Lightpath::WAITING);
+static_assert(static_cast<int>(LightpathState::kBooked) + 1 == v1::Lightpath::BOOKED);
 static_assert(static_cast<int>(RouteRole::kDetour) + 1 == v1::ROUTE_ROLE_DETOUR);
 static_assert(static_cast<int>(Reason::kNoLock) == v1::Refusal::NO_LOCK);
 
@@ -71,6 +70,29 @@ absl::Status ReadDuration(std::string_view field, bool present,
   return Within(field, value.status());
 }
 
+absl::Status ReadDate(std::string_view field, bool present,
+                      const google::protobuf::Timestamp& message, std::optional<Date>& date) {
+  if (!present) return absl::OkStatus();
+  const absl::StatusOr<Date> value = DateOf(message);
+  if (value.ok()) date = *value;
+  return Within(field, value.status());
+}
+
+absl::StatusOr<Availability> AvailabilityOf(const v1::Availability& message) {
+  // Unlike a timer, the time down may be over a year.
+  Availability availability{
+      .outages = message.outages(),
+      .down_time = absl::ToChronoNanoseconds(absl::Seconds(message.down_time().seconds()) +
+                                             absl::Nanoseconds(message.down_time().nanos()))};
+  LP_RETURN_IF_ERROR(ReadDate("create_time", message.has_create_time(), message.create_time(),
+                              availability.create_time));
+  LP_RETURN_IF_ERROR(ReadDate("in_service_time", message.has_in_service_time(),
+                              message.in_service_time(), availability.in_service_time));
+  LP_RETURN_IF_ERROR(ReadDate("down_since", message.has_down_since(), message.down_since(),
+                              availability.down_since));
+  return availability;
+}
+
 absl::Status CheckKnown(const google::protobuf::Message& message) {
   const auto& unknown = message.GetReflection()->GetUnknownFields(message);
   for (int i = 0; i < unknown.field_count(); ++i) {
@@ -105,7 +127,12 @@ absl::StatusOr<LightpathRequest> RequestOf(const v1::Lightpath& message) {
                            .priority = message.priority(),
                            .non_revertive = message.non_revertive(),
                            .wait_for_room = message.wait_for_room(),
-                           .pinned = message.pinned()};
+                           .pinned = message.pinned(),
+                           .labels = {message.labels().begin(), message.labels().end()}};
+  LP_RETURN_IF_ERROR(
+      ReadDate("start_time", message.has_start_time(), message.start_time(), request.start_time));
+  LP_RETURN_IF_ERROR(
+      ReadDate("end_time", message.has_end_time(), message.end_time(), request.end_time));
   LP_ASSIGN_OR_RETURN(request.protection, ProtectionOf(message.protection()));
   if (message.has_signal()) {
     LP_ASSIGN_OR_RETURN(request.signal, SignalOf(message.signal()));
@@ -185,6 +212,9 @@ void Fill(v1::Lightpath& message, const LightpathRequest& request) {
   message.set_non_revertive(request.non_revertive);
   message.set_wait_for_room(request.wait_for_room);
   message.set_pinned(request.pinned);
+  for (const auto& [key, value] : request.labels) (*message.mutable_labels())[key] = value;
+  if (request.start_time) *message.mutable_start_time() = MessageOf(*request.start_time);
+  if (request.end_time) *message.mutable_end_time() = MessageOf(*request.end_time);
   if (request.signal == Signal()) return;
   message.mutable_signal()->set_rate_gbps(request.signal.rate_gbps);
   message.mutable_signal()->set_width_ghz(Gigahertz(request.signal.width_mhz));
@@ -215,6 +245,12 @@ void Fill(v1::Lightpath& message, const engine::LightpathView& view) {
   message.set_active_role(RoleMessage(view.active));
   message.set_exposed(view.exposed);
   message.set_manually_switched(view.manually_switched);
+  message.set_locked_out(view.locked_out);
+  message.set_forced(view.forced);
+  message.set_cause(view.cause);
+  message.set_preempted_by(view.preempted_by);
+  if (view.reverts_in) *message.mutable_reverts_in() = MessageOf(*view.reverts_in);
+  Fill(*message.mutable_availability(), view.availability);
 }
 
 void Fill(v1::Route& message, const Network& network, const Route& route) {
@@ -269,6 +305,16 @@ void Fill(v1::TransceiverStatus& message, const Network& network,
   receiver.set_state(static_cast<v1::Receiver::State>(view.receiver->state));
   if (view.receiver->power_dbm) receiver.set_power_dbm(*view.receiver->power_dbm);
   if (view.receiver->pre_fec_ber) receiver.set_pre_fec_ber(*view.receiver->pre_fec_ber);
+}
+
+void Fill(v1::Availability& message, const Availability& availability) {
+  if (availability.create_time)
+    *message.mutable_create_time() = MessageOf(*availability.create_time);
+  if (availability.in_service_time)
+    *message.mutable_in_service_time() = MessageOf(*availability.in_service_time);
+  message.set_outages(availability.outages);
+  *message.mutable_down_time() = MessageOf(availability.down_time);
+  if (availability.down_since) *message.mutable_down_since() = MessageOf(*availability.down_since);
 }
 
 void Fill(v1::Elements& message, const Elements& elements) {

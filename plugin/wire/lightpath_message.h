@@ -15,6 +15,9 @@ namespace lightpath::wire {
 // The names of the lightpaths that TAPI makes start with this. Its clients may delete whatever they
 // are shown, so nobody else may make one.
 inline constexpr std::string_view kTapiPrefix = "tapi:";
+// The fields of a message from this number on are no part of a request.
+inline constexpr int kFirstOutputField = 50;
+
 // Refuses a name that is kept for TAPI, or for the lightpaths that carry circuits.
 absl::Status CheckUnreserved(const std::string& name);
 // Refuses the name of a lightpath that carries circuits, since it may not be deleted by hand.
@@ -35,6 +38,12 @@ absl::Status ReadDuration(std::string_view field, bool present,
                           const google::protobuf::Duration& message,
                           std::optional<Duration>& duration);
 
+// The same for a date.
+absl::Status ReadDate(std::string_view field, bool present,
+                      const google::protobuf::Timestamp& message, std::optional<Date>& date);
+
+absl::StatusOr<Availability> AvailabilityOf(const v1::Availability& message);
+
 // INVALID_ARGUMENT if they name something that the network lacks. The hops of a route need not join
 // up, nor lie on the grid.
 absl::StatusOr<ArcId> ArcNamed(const Network& network, const std::string& link,
@@ -51,6 +60,7 @@ void Fill(v1::Route& message, const Network& network, const Route& route,
           const LightpathRequest& request, const std::string& mode);
 void Fill(v1::TransceiverStatus& message, const Network& network,
           const engine::TransceiverView& view);
+void Fill(v1::Availability& message, const Availability& availability);
 void Fill(v1::Elements& message, const Elements& elements);
 void Fill(v1::Refusal& message, const Refusal& refusal);
 

@@ -22,13 +22,15 @@ void Fill(v1::Snapshot::Booking& message, const Network& network,
   lightpath.set_active_role(RoleMessage(entry.active));
   message.set_backup_engaged(entry.reservation.backup_activated);
   message.set_may_go_dark(entry.may_go_dark);
+  message.set_keeps_working(entry.keeps_working);
   for (const LinkId link : entry.suspect_links) message.add_suspect_links(network.link(link).name);
 }
 
 absl::StatusOr<migration::SnapshotEntry> EntryOf(const Network& network,
                                                  const v1::Snapshot::Booking& message) {
   const v1::Lightpath& lightpath = message.lightpath();
-  migration::SnapshotEntry entry{.may_go_dark = message.may_go_dark()};
+  migration::SnapshotEntry entry{.keeps_working = message.keeps_working(),
+                                 .may_go_dark = message.may_go_dark()};
   LP_ASSIGN_OR_RETURN(entry.request, RequestOf(lightpath));
   LP_ASSIGN_OR_RETURN(const RoutePair routes,
                       RoutesOf(network, lightpath.working(), lightpath.backup()));

@@ -36,6 +36,9 @@ void Fill(v1::Window& message, const WindowRequest& request) {
   message.set_allow_outages(request.allow_outages);
   if (request.planning_time) *message.mutable_planning_time() = MessageOf(*request.planning_time);
   if (request.move_time) *message.mutable_move_time() = MessageOf(*request.move_time);
+  message.set_drain_only(request.drain_only);
+  message.set_move_back(request.move_back);
+  message.set_confirm_isolation(request.confirm_isolation);
 }
 
 }  // namespace
@@ -58,13 +61,13 @@ absl::StatusOr<WindowRequest> RequestOf(const v1::Window& message) {
                         .drain = ElementsOf(message.drain()),
                         .pinned = {message.pinned().begin(), message.pinned().end()},
                         .max_moves = message.has_max_moves() ? message.max_moves() : kAnyMoves,
-                        .allow_outages = message.allow_outages()};
+                        .allow_outages = message.allow_outages(),
+                        .drain_only = message.drain_only(),
+                        .move_back = message.move_back(),
+                        .confirm_isolation = message.confirm_isolation()};
   LP_ASSIGN_OR_RETURN(request.goal, WindowGoalOf(message.goal()));
-  if (message.has_start_time()) {
-    const absl::StatusOr<Date> start = DateOf(message.start_time());
-    LP_RETURN_IF_ERROR(Within("start_time", start.status()));
-    request.start_time = *start;
-  }
+  LP_RETURN_IF_ERROR(
+      ReadDate("start_time", message.has_start_time(), message.start_time(), request.start_time));
   std::optional<Duration> duration;
   LP_RETURN_IF_ERROR(ReadDuration("duration", true, message.duration(), duration));
   request.duration = *duration;
@@ -88,7 +91,12 @@ absl::StatusOr<engine::Window> WindowOf(const v1::Window& message) {
                         .before = UsageOf(message.before(), message.channels_before()),
                         .after = UsageOf(message.after(), message.channels_after()),
                         .bounds = {static_cast<int>(message.channels_lower_bound()),
-                                   static_cast<int64_t>(message.channel_links_lower_bound())}};
+                                   static_cast<int64_t>(message.channel_links_lower_bound())},
+                        .stranded = {message.stranded().begin(), message.stranded().end()},
+                        .hits = message.hits(),
+                        .bystanders = message.bystanders(),
+                        .warnings = {message.warnings().begin(), message.warnings().end()},
+                        .moved_back = message.moved_back()};
   LP_ASSIGN_OR_RETURN(window.request, RequestOf(message));
   if (message.has_open_time()) {
     LP_ASSIGN_OR_RETURN(window.opens, DateOf(message.open_time()));
@@ -103,6 +111,8 @@ void Fill(v1::Window& message, const engine::Window& window) {
   if (window.opens) *message.mutable_open_time() = MessageOf(*window.opens);
   message.set_draining(window.draining);
   message.set_paused(window.paused);
+  message.mutable_stranded()->Assign(window.stranded.begin(), window.stranded.end());
+  message.mutable_warnings()->Assign(window.warnings.begin(), window.warnings.end());
   if (!window.plan) return;
   message.set_channels_before(window.before.channels);
   message.set_channels_after(window.after.channels);
@@ -111,6 +121,9 @@ void Fill(v1::Window& message, const engine::Window& window) {
   message.set_moves_made(window.moves_made);
   message.set_moves_planned(window.plan->moves.size());
   message.set_revisions(window.revisions);
+  message.set_hits(window.hits);
+  message.set_bystanders(window.bystanders);
+  message.set_moved_back(window.moved_back);
   Fill(*message.mutable_before(), window.before);
   Fill(*message.mutable_after(), window.after);
 }

@@ -69,6 +69,7 @@ absl::Status BenchCutsOnTorus();
 absl::Status BenchScale();
 absl::Status BenchRestart();
 absl::Status BenchChurn();
+absl::Status BenchHistory();
 absl::Status BenchWindow();
 // The far end of the bare gRPC call, which runs in a process of its own.
 absl::Status ServeBareCalls(const std::string& database);

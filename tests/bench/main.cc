@@ -16,7 +16,7 @@ struct Benchmark {
   absl::Status (*run)();
 };
 
-constexpr std::array<Benchmark, 11> kBenchmarks = {{
+constexpr std::array<Benchmark, 12> kBenchmarks = {{
     {"routing", "choosing routes on CORONET CONUS, 60% taken", BenchRouting},
     {"quality", "signal quality on CORONET CONUS, with GNPy's equipment", BenchQuality},
     {"create", "durable creates over gRPC on CORONET CONUS, with --emulate", BenchCreate},
@@ -26,6 +26,7 @@ constexpr std::array<Benchmark, 11> kBenchmarks = {{
     {"cuts-large", "the same on 5,000 nodes", BenchCutsOnTorus},
     {"scale", "each call on 500 nodes, and on ten times the network", BenchScale},
     {"restart", "a restart on 500 nodes, with the agent in another process", BenchRestart},
+    {"history", "searches among ten million stored events", BenchHistory},
     {"churn", "a million creates and deletes, with --emulate", BenchChurn},
     {"window", "a window on two aged German networks, with --emulate", BenchWindow},
 }};

@@ -222,7 +222,7 @@ TEST_F(RealTime, ViewsAndAWindowsSnapshotRunInSlices) {
   std::string after;
   do {
     Step([&] {
-      const engine::Page page = engine_.List(after, SIZE_MAX, false);
+      const engine::Page page = engine_.List(after, SIZE_MAX, {});
       listed += page.lightpaths.size();
       after = page.resume_after;
     });

@@ -156,7 +156,7 @@ TEST_F(Restoring, ACutBackupIsReplacedAndTheNewOneIsStored) {
   Make(Ask("p", "AB"));
   rig.Cut({"AB2"});
   rig.Settle(0s);
-  EXPECT_EQ(rig.engine().List("", 10, true).lightpaths.size(), 1);
+  EXPECT_EQ(rig.engine().List("", 10, {.exposed_only = true}).lightpaths.size(), 1);
   rig.Settle();
   EXPECT_FALSE(rig.Get("p").exposed);
   Restart();

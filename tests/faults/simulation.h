@@ -1,6 +1,7 @@
-// A seeded storm of requests, windows, circuits, cuts, device faults, failed writes, reordered
-// replies and crashes against the real engine. The rig checks the architecture's rules after every
-// step; now and then the storm stops, and everything must come right.
+// A seeded storm of requests, updates, lockouts, bookings, windows, circuits, cuts, device faults,
+// failed writes, reordered replies and crashes against the real engine. The rig checks the
+// architecture's rules after every step; now and then the storm stops, and everything must come
+// right.
 //
 // Even seeds have modes, relays and add/drop groups, every third has switches of whole fibres, and
 // half have circuits. Two in five have transponders, which refuse, hang, reboot and lock late. Two
@@ -77,6 +78,8 @@ class Simulation {
   const std::string& AnyLink() { return dice_.Pick(spec_.links).name; }
   std::string AnyName() { return fmt::format("p{}", dice_.Below(14)); }
 
+  // These names pass from one lightpath to another, so no answer says that one of them must exist.
+  std::string AnyPassingName() { return fmt::format("p-{}", dice_.Below(4)); }
   Rig::Fate AnyFate(size_t chance);
   std::optional<absl::StatusOr<migration::Proposal>> Optimise(const migration::Snapshot& snapshot);
   WindowRequest AnyWindow(std::string name, Duration duration);
@@ -88,6 +91,8 @@ class Simulation {
   LightpathRequest AnyRequest();
   RoutePair AnyRoutes(const LightpathRequest& request);
   void AskSomething();
+  LightpathUpdate AnyUpdate(bool may_rename);
+  void AskAsOperator();
   void AskQuestion();
   template <class Result>
   engine::Caller<Result> Impatient(std::function<void(Result)> answer);
@@ -111,6 +116,7 @@ class Simulation {
   void NameCrossConnects(const engine::LightpathView& view, RouteRole role,
                          std::set<std::string>& names) const;
   void HealFibres();
+  void CheckAlarms();
   void SurviveOneAccident();
   void DeleteAll();
 

@@ -146,6 +146,15 @@ void Simulation::HealDevices() {
     Require(name.starts_with('p') || name.starts_with(grooming::kCarrierPrefix),
             name + " was made of our own light");
     Require(IsStored(name), name + " is not in the store");
+    Require(view.state != LightpathState::kBooked && !view.request.end_time,
+            name + " has missed its time");
+    Require(!view.locked_out || view.active.value_or(RouteRole::kWorking) == RouteRole::kWorking,
+            name + " has switched under a lockout");
+    Require(!view.active || !view.availability.down_since, name + " is up, but its outage goes on");
+    Require(view.cause.empty() ==
+                    (view.active == RouteRole::kWorking && !view.exposed && !view.locked_out) ||
+                view.faults != engine::RouteFaults(),
+            name + " has the wrong cause: " + view.cause);
     if (view.state == LightpathState::kWaiting) continue;
     if (view.active) {
       Require(rig_.IsLitOn(view.request, view.reservation[*view.active]) &&
@@ -161,7 +170,23 @@ void Simulation::HealDevices() {
     Require(!whole || view.request.protection == Protection::kPreemptible,
             name + " need not be down");
   }
+  CheckAlarms();
   CheckRestartIsSilent();
+}
+
+// Each cut has one alarm, and each lightpath with an outage is named by some alarm.
+void Simulation::CheckAlarms() {
+  std::multiset<std::string> links;
+  std::set<std::string> down;
+  for (const Alarm& alarm : rig_.Alarms()) {
+    links.insert(alarm.links.begin(), alarm.links.end());
+    down.insert(alarm.down.begin(), alarm.down.end());
+  }
+  Require(std::ranges::equal(links, cut_), "the alarms are not those of the cuts");
+  for (const engine::LightpathView& view : rig_.All()) {
+    Require(down.contains(view.request.name) == view.availability.down_since.has_value(),
+            "the alarms are wrong about " + view.request.name);
+  }
 }
 
 void Simulation::CheckRestartIsSilent() {
@@ -199,6 +224,11 @@ void Simulation::NameCrossConnects(const engine::LightpathView& view, RouteRole 
 void Simulation::HealFibres() {
   rig_.Repair({cut_.begin(), cut_.end()});
   cut_.clear();
+  for (const engine::LightpathView& view : rig_.All()) {
+    if (view.locked_out)
+      Require(rig_.Command(view.request.name, engine::Order::kClearLockout).ok(),
+              "a lockout stays");
+  }
   Calm();
   ClearSignalFaults();
   for (const engine::LightpathView& view : rig_.All()) {

@@ -62,6 +62,9 @@ WindowRequest Simulation::AnyWindow(std::string name, Duration duration) {
   if (dice_.Percent(5)) request.drain.nodes = {AnyNode()};
   if (dice_.Percent(10)) request.max_moves = dice_.Below(4);
   request.allow_outages = dice_.Percent(40);
+  request.drain_only = !request.drain.empty() && dice_.Percent(50);
+  request.move_back = !request.drain.empty() && dice_.Percent(50);
+  request.confirm_isolation = true;
   return request;
 }
 
@@ -126,6 +129,7 @@ void Simulation::Step() {
     rig_.Tick(milliseconds(dice_.Below(80)));
   } else if (roll < 94 && rig_.engine().all_devices_heard()) {
     if (dice_.Percent(15)) AskQuestion();
+    if (dice_.Percent(35)) AskAsOperator();
     dice_.Percent(20) ? AskAboutWindows() : AskSomething();
   } else if (roll < 97) {
     // Windows make little headway through a steady run of cuts.
@@ -151,12 +155,14 @@ LightpathRequest Simulation::AnyRequest() {
   request.wait_for_room = dice_.Percent(25);
   request.pinned = dice_.Percent(5);
   if (dice_.Percent(10)) request.hold_off = milliseconds(100);
+  if (dice_.Percent(10)) request.start_time = rig_.today() + milliseconds(dice_.Below(3000));
   Constraints& constraints = request.constraints;
   constraints.node_diverse = dice_.Percent(15);
   if (dice_.Percent(10)) constraints.avoid.links = {AnyLink()};
   if (dice_.Percent(5)) constraints.avoid.nodes = {AnyNode()};
   if (dice_.Percent(10)) constraints.via_nodes = {AnyNode()};
-  if (dice_.Percent(15)) constraints.diverse_from = {AnyName()};
+  if (dice_.Percent(15))
+    constraints.diverse_from = {dice_.Percent(70) ? AnyName() : AnyPassingName()};
   if (dice_.Percent(10)) constraints.max_length_km = 250;
   return request;
 }
@@ -190,6 +196,12 @@ void Simulation::AskQuestion() {
       {Asked::What::kOther, "a question", rig_.Begin([&](const engine::Answer& answer) {
          const auto pass = [answer](const auto&) { answer(engine::LightpathView()); };
          if (dice_.Percent(40)) return engine.Preview(AnyRequest(), {}, Impatient(answer));
+         if (dice_.Percent(20))
+           return engine.ListAlarms(Impatient<absl::StatusOr<std::vector<Alarm>>>(pass));
+         if (dice_.Percent(20)) return engine.Acknowledge(AnyLink(), "", pass);
+         if (dice_.Percent(30))
+           return engine.PreviewUpdate(AnyName(), AnyUpdate(true),
+                                       Impatient<absl::StatusOr<engine::ChangeView>>(pass));
          if (dice_.Percent(30))
            return engine.Survey(Impatient<absl::StatusOr<engine::NetworkView>>(pass));
          engine.WhatIf({.links = {AnyLink(), AnyLink()}},
@@ -228,6 +240,51 @@ void Simulation::AskSomething() {
                                               Impatient(std::move(answer)));
                       })});
   }
+}
+
+LightpathUpdate Simulation::AnyUpdate(bool may_rename) {
+  LightpathRequest other = AnyRequest();
+  other.name = AnyPassingName();
+  other.protection = static_cast<Protection>(dice_.Below(6));
+  const auto takes = [&](size_t chance) { return dice_.Percent(chance); };
+  const std::array take = {takes(50), takes(25), takes(25), takes(30), may_rename && takes(40),
+                           takes(5)};
+  const auto edit = [other, take](LightpathRequest& request) {
+    if (take[0]) request.protection = other.protection;
+    if (take[1]) request.constraints = other.constraints;
+    if (take[2]) request.signal = other.signal;
+    if (take[3])
+      std::tie(request.priority, request.non_revertive, request.pinned) =
+          std::tie(other.priority, other.non_revertive, other.pinned);
+    if (take[4]) request.name = other.name;
+    if (take[5]) request.start_time = other.start_time;
+  };
+  return {edit, dice_.Percent(50)};
+}
+
+// Updates, lockouts, forced switches, and bookings that end.
+void Simulation::AskAsOperator() {
+  const size_t roll = dice_.Below(100);
+  const bool is_passing = roll < 15 || dice_.Percent(25);
+  const std::string name = is_passing ? AnyPassingName() : AnyName();
+  rig_.story.push_back(fmt::format("operator asks {} about {}", roll, name));
+  Rig::Pending answer;
+  if (roll < 15) {
+    LightpathRequest request = AnyRequest();
+    request.name = name;
+    if (dice_.Percent(70)) request.end_time = rig_.today() + milliseconds(dice_.Below(8000));
+    answer = rig_.BeginCreate(request);
+  } else if (roll < 70) {
+    answer = rig_.BeginUpdate(name, AnyUpdate(is_passing));
+  } else {
+    using engine::Order;
+    const Order order =
+        dice_.Pick(std::vector{Order::kForcedSwitch, Order::kLockout, Order::kLockoutWithOutage,
+                               Order::kClearLockout, Order::kClearLockout});
+    answer = rig_.Begin(
+        [&](engine::Answer pass) { rig_.engine().Command(name, order, std::move(pass)); });
+  }
+  asked_.push_back({Asked::What::kOther, name, answer});
 }
 
 void Simulation::DisturbFibres() {

@@ -28,7 +28,7 @@ class Cluster:
                                    "--listen", "127.0.0.1:0"])
         self.daemons = []
 
-    def start_member(self, i):
+    def start_member(self, i, *flags):
         url = f"http{'s' if self._ca else ''}://{self.clients[i]}"
         tls = ["--cert-file", self._identity[0], "--key-file", self._identity[1],
                "--client-cert-auth", "--trusted-ca-file", self._ca.file] if self._ca else []
@@ -37,7 +37,7 @@ class Cluster:
             "--listen-client-urls", url, "--advertise-client-urls", url,
             "--listen-peer-urls", self._peers[i], "--initial-advertise-peer-urls", self._peers[i],
             "--initial-cluster", ",".join(f"m{j}={peer}" for j, peer in enumerate(self._peers)),
-            *tls])
+            *tls, *flags])
 
     def etcdctl(self, *arguments):
         return run(SERVERS / "etcdctl", "--endpoints", ",".join(self.clients), *arguments,

@@ -50,6 +50,11 @@ absl::Status Rig::Crash(const std::function<bool()>& lands) {
   return Boot();
 }
 
+absl::Status Rig::RestartWith(NetworkSpec spec) {
+  spec_ = std::move(spec);
+  return Crash();
+}
+
 Rig::Pending Rig::Begin(const std::function<void(engine::Answer)>& ask) {
   auto pending = std::make_shared<Pending::element_type>();
   Step([&] {
@@ -98,6 +103,37 @@ absl::StatusOr<engine::LightpathView> Rig::Revert(const std::string& name) {
 absl::StatusOr<engine::LightpathView> Rig::Reroute(const std::string& name, const Elements& avoid) {
   return Await(
       Begin([&](engine::Answer answer) { engine_->Reroute(name, avoid, std::move(answer)); }));
+}
+
+absl::StatusOr<engine::LightpathView> Rig::Command(const std::string& name, engine::Order order) {
+  return Await(
+      Begin([&](engine::Answer answer) { engine_->Command(name, order, std::move(answer)); }));
+}
+
+Rig::Pending Rig::BeginUpdate(const std::string& name, LightpathUpdate update) {
+  // The name may have passed to another lightpath by the time of the edit.
+  update.edit = [this, name, edit = std::move(update.edit)](LightpathRequest& request) {
+    updated_.insert(IdentityOf(Get(name)));
+    edit(request);
+  };
+  return Begin([&](engine::Answer answer) { engine_->Update(name, update, std::move(answer)); });
+}
+
+absl::StatusOr<engine::LightpathView> Rig::Update(const std::string& name,
+                                                  std::function<void(LightpathRequest&)> edit,
+                                                  bool allow_move) {
+  return Await(BeginUpdate(name, {std::move(edit), allow_move}));
+}
+
+absl::Status Rig::Acknowledge(const std::string& subject) {
+  return Await(Begin([&](const engine::Answer& answer) {
+           engine_->Acknowledge(
+               subject, "seen", [answer](const absl::StatusOr<std::vector<Alarm>>& alarms) {
+                 answer(alarms.ok() ? absl::StatusOr<engine::LightpathView>(engine::LightpathView())
+                                    : alarms.status());
+               });
+         }))
+      .status();
 }
 
 absl::StatusOr<engine::Window> Rig::Await(const std::function<void(engine::WindowAnswer)>& ask) {
@@ -156,10 +192,25 @@ engine::NetworkView Rig::Survey() {
       .value();
 }
 
-absl::Status Rig::Revise(NetworkSpec spec) { return WorkUntil(*BeginRevise(std::move(spec))); }
+std::vector<Alarm> Rig::Alarms() {
+  return Query<absl::StatusOr<std::vector<Alarm>>>(
+             [&](auto answer) { engine_->ListAlarms(answer); })
+      .value();
+}
+
+absl::StatusOr<engine::ChangeView> Rig::PreviewUpdate(const std::string& name,
+                                                      const LightpathUpdate& update) {
+  return Query<absl::StatusOr<engine::ChangeView>>(
+      [&](auto answer) { engine_->PreviewUpdate(name, update, answer); });
+}
+
+absl::Status Rig::Revise(NetworkSpec spec, engine::NewRisks new_risks) {
+  return WorkUntil(*BeginRevise(std::move(spec), nullptr, new_risks));
+}
 
 std::shared_ptr<std::optional<absl::Status>> Rig::BeginRevise(NetworkSpec spec,
-                                                              std::function<void()> adopted) {
+                                                              std::function<void()> adopted,
+                                                              engine::NewRisks new_risks) {
   auto result = std::make_shared<std::optional<absl::Status>>();
   const auto revised = Network::Build(spec, &network());
   if (!revised.ok()) {
@@ -171,17 +222,20 @@ std::shared_ptr<std::optional<absl::Status>> Rig::BeginRevise(NetworkSpec spec,
     plant.SetNetwork(engine_->network());
     for (const engine::LightpathView& view : All()) {
       for (const Route& route : view.reservation.routes)
-        older_routes_.emplace(view.request.name, Links(network(), route));
+        older_routes_.emplace(IdentityOf(view), Links(network(), route));
     }
     spec_ = spec;
     for (const Node& node : spec_.nodes) SendAlarms(node.name);
     if (adopted) adopted();
   };
   Step([&] {
-    engine_->SetNetwork(*revised, [this, result, follow](const absl::Status& status) {
-      *result = status;
-      if (status.ok()) after_step_ = follow;
-    });
+    engine_->SetNetwork(
+        *revised,
+        [this, result, follow](const absl::Status& status) {
+          *result = status;
+          if (status.ok()) after_step_ = follow;
+        },
+        new_risks);
   });
   return result;
 }
@@ -375,6 +429,13 @@ void Rig::Execute(const std::string& node, NodeId id, const reconciler::DeviceCa
   // Before the node's next call, as CallOrder ensures.
   if (fate == Fate::kLate) actions_.push_back({"calls " + node, apply, apply});
   actions_.push_back({"", [this, id, status] { engine_->OnApplied(id, status); }});
+}
+
+std::string IdentityOf(const engine::LightpathView& view) {
+  const LightpathRequest& request = view.request;
+  return fmt::format("{} {} {} {} {}", request.source, request.source_port, request.destination,
+                     request.destination_port,
+                     view.availability.create_time.value_or(Date()).time_since_epoch().count());
 }
 
 LightpathRequest Ask(const std::string& name, const std::string& ends, Protection protection) {

@@ -56,16 +56,26 @@ class Rig {
   absl::StatusOr<engine::LightpathView> Revert(const std::string& name);
   absl::StatusOr<engine::LightpathView> Reroute(const std::string& name,
                                                 const Elements& avoid = {});
+  absl::StatusOr<engine::LightpathView> Command(const std::string& name, engine::Order order);
+  Pending BeginUpdate(const std::string& name, LightpathUpdate update);
+  absl::StatusOr<engine::LightpathView> Update(const std::string& name,
+                                               std::function<void(LightpathRequest&)> edit,
+                                               bool allow_move = false);
+  absl::Status Acknowledge(const std::string& subject);
   absl::Status Tell(const LinkStateReport& report);
-  absl::Status Revise(NetworkSpec spec);
+  absl::Status Revise(NetworkSpec spec, engine::NewRisks new_risks = engine::NewRisks::kRefuse);
   // These let the engine work until it answers. No time passes, and no message is delivered.
   absl::StatusOr<engine::LightpathView> Preview(const LightpathRequest& request,
                                                 const RoutePair& given = {});
   absl::StatusOr<std::vector<engine::Impact>> WhatIf(const Elements& failure);
   engine::NetworkView Survey();
+  std::vector<Alarm> Alarms();
+  absl::StatusOr<engine::ChangeView> PreviewUpdate(const std::string& name,
+                                                   const LightpathUpdate& update);
   // `adopted` runs if the engine accepts the network.
-  std::shared_ptr<std::optional<absl::Status>> BeginRevise(NetworkSpec spec,
-                                                           std::function<void()> adopted = nullptr);
+  std::shared_ptr<std::optional<absl::Status>> BeginRevise(
+      NetworkSpec spec, std::function<void()> adopted = nullptr,
+      engine::NewRisks new_risks = engine::NewRisks::kRefuse);
 
   absl::StatusOr<engine::Window> Await(const std::function<void(engine::WindowAnswer)>& ask);
   absl::StatusOr<engine::Window> CreateWindow(const WindowRequest& request);
@@ -88,6 +98,9 @@ class Rig {
   void RebootTransponder(const std::string& name);
   // Loses the engine and its messages, but for the calls and write that `lands` lets through.
   absl::Status Crash(const std::function<bool()>& lands = nullptr);
+
+  // A crash, and a start with another network file.
+  absl::Status RestartWith(NetworkSpec spec);
 
   // --- Time.
   size_t in_flight() const { return actions_.size(); }
@@ -181,9 +194,14 @@ class Rig {
   std::map<std::string, std::vector<Receiver>> reported_;  // By transponder, since it connected.
   std::map<Port, Time> locks_at_;  // For the receivers that have the right light.
   Time next_lock_ = kNever;
-  std::set<std::pair<std::string, std::string>> older_routes_;  // Names and links, at each Revise.
-  std::map<Port, Port> senders_;  // Whose light each drop port is meant to get.
+  std::set<std::pair<std::string, std::string>>
+      older_routes_;               // Lightpaths and links, at each Revise.
+  std::set<std::string> updated_;  // The lightpaths for which an update has been asked.
+  std::map<Port, Port> senders_;   // Whose light each drop port is meant to get.
 };
+
+// Tells a lightpath from all others, whatever it is renamed to.
+std::string IdentityOf(const engine::LightpathView& view);
 
 // A request between one-letter nodes, such as Ask("p", "AC", Protection::kNone).
 LightpathRequest Ask(const std::string& name, const std::string& ends,

@@ -25,20 +25,24 @@ bool IsWhole(const Network& network, const LightpathRequest& request, const Rout
 }
 
 // What is wrong with one lightpath's routes; empty if nothing. Only a route that is older than a
-// revision of the network may lack signal quality.
+// revision of the network may lack signal quality. After an update, a route may be wider than it
+// need be, and the detour may be the route of the request before.
 std::string FaultIn(const Network& network, const engine::LightpathView& view,
-                    const std::set<std::pair<std::string, std::string>>& older_routes) {
+                    const std::set<std::pair<std::string, std::string>>& older_routes,
+                    bool is_updated) {
   const Reservation& reservation = view.reservation;
   // Lasers that are slow to retune, or cannot be, keep a wide slot on a route that needs less.
-  const oracle::Width width = RetuningOf(network, view.request) == Retuning::kExternal
-                                  ? oracle::Width::kNarrowest
-                                  : oracle::Width::kAtLeast;
+  const oracle::Width width =
+      RetuningOf(network, view.request) == Retuning::kExternal && !is_updated
+          ? oracle::Width::kNarrowest
+          : oracle::Width::kAtLeast;
   for (const RouteRole role : kAllRoles) {
     const Route& route = reservation[role];
     if (route.empty()) continue;
     if (!IsWhole(network, view.request, route)) return "has a broken route";
+    if (is_updated && role == RouteRole::kDetour) continue;
     const bool is_older = network.quality() != nullptr &&
-                          older_routes.contains({view.request.name, Links(network, route)});
+                          older_routes.contains({IdentityOf(view), Links(network, route)});
     if (!oracle::CanBeLit(network, view.request, route, is_older ? oracle::Width::kAtLeast : width,
                           is_older ? oracle::Noise::kIgnored : oracle::Noise::kHeeded))
       return "has a route that its light cannot take";
@@ -77,7 +81,7 @@ std::vector<engine::LightpathView> Rig::All() {
   std::vector<engine::LightpathView> all;
   engine::Page page;
   do {
-    page = engine_->List(page.resume_after, SIZE_MAX, false);
+    page = engine_->List(page.resume_after, SIZE_MAX, {});
     std::ranges::move(page.lightpaths, std::back_inserter(all));
   } while (!page.resume_after.empty());
   return all;
@@ -86,7 +90,9 @@ std::vector<engine::LightpathView> Rig::All() {
 void Rig::CheckReservations() {
   const std::vector<engine::LightpathView> all = All();
   for (const engine::LightpathView& a : all) {
-    if (const std::string fault = FaultIn(network(), a, older_routes_); !fault.empty()) {
+    if (const std::string fault =
+            FaultIn(network(), a, older_routes_, updated_.contains(IdentityOf(a)));
+        !fault.empty()) {
       violations.push_back(a.request.name + " " + fault);
     }
     for (const engine::LightpathView& b : all) {

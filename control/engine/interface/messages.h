@@ -25,6 +25,7 @@
 #include "control/spectrum/request.h"
 #include "lightpath/device.h"
 #include "lightpath/event.h"
+#include "lightpath/operations.h"
 
 namespace lightpath::engine {
 
@@ -83,6 +84,19 @@ struct LightpathView {
   RouteModes modes;
   RouteFaults faults{};
   std::vector<TransceiverView> transceivers;  // At its ends, the source first.
+  bool locked_out = false;
+  bool forced = false;
+  std::string cause;
+  std::string preempted_by;
+  std::optional<Duration> reverts_in;
+  Availability availability;
+};
+
+// What a reroute or an update would do.
+struct ChangeView {
+  LightpathView before;
+  LightpathView after;
+  bool interrupts_traffic = false;
 };
 
 // Called once, from inside the engine, which it must not call back.
@@ -101,6 +115,19 @@ struct Caller {
   std::function<bool()> has_gone;  // Asked before each slice. If null, it never goes.
 };
 using LightpathCaller = Caller<absl::StatusOr<LightpathView>>;
+
+// An operator's command to protection switching. See the calls in lightpath.proto.
+enum class Order : uint8_t {
+  kManualSwitch,
+  kForcedSwitch,
+  kRevert,
+  kLockout,
+  kLockoutWithOutage,  // Even if the working route cannot carry the traffic.
+  kClearLockout,
+};
+
+// Whether a revised network may reveal risks that lightpaths were routed to avoid.
+enum class NewRisks : bool { kRefuse, kAccept };
 
 struct Page {
   std::vector<LightpathView> lightpaths;
@@ -140,7 +167,7 @@ struct NetworkView : migration::HeldSpectrum {
 
 // How many lightpaths there are.
 struct LightpathCounts {
-  std::array<size_t, 5> by_state{};  // Indexed by LightpathState.
+  std::array<size_t, 6> by_state{};  // Indexed by LightpathState.
   size_t exposed = 0;
   size_t diverted = 0;  // Up on a backup or a detour.
 };
@@ -174,12 +201,24 @@ struct Record {
   bool deleted = false;
   RouteModes modes;
   RouteFaults faults{};
+  bool locked_out = false;
+  bool forced = false;
+  bool detour_predates_request = false;
+  Availability availability;  // Its down_time leaves out an outage that has not ended.
 
   friend bool operator==(const Record&, const Record&) = default;
 };
 
 // A record's key. Names can be used again while a deleted lightpath's record lingers.
 using Serial = uint64_t;
+
+// It lapses when the alarm clears, and does not count while the alarm is graver than it was.
+struct AcknowledgedAlarm {
+  Alarm::Kind kind;
+  std::string subject;
+  Alarm::Severity severity;
+  Alarm::Acknowledgement acknowledgement;
+};
 
 struct WindowWrite {
   Serial serial;
@@ -192,6 +231,7 @@ struct Write {
   std::vector<std::pair<Serial, std::optional<Record>>> records;  // Erase those without a value.
   std::vector<WindowWrite> windows;
   std::optional<std::vector<LinkStateReport>> reports;  // Replace all, if present.
+  std::vector<AcknowledgedAlarm> acknowledged;          // Replaced together with the reports.
 };
 
 }  // namespace lightpath::engine

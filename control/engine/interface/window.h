@@ -60,6 +60,16 @@ struct Window {
   size_t seen_count = 0;
   uint64_t seen_serial = 0;
 
+  std::vector<std::string> stranded;  // In order of name.
+  size_t hits = 0;
+  size_t bystanders = 0;
+  std::vector<std::string> warnings;
+
+  // For move_back: how many of the moves made, from the last, have been dealt with, and how many of
+  // those were undone.
+  size_t moves_revisited = 0;
+  size_t moved_back = 0;
+
   // These are not stored.
   bool draining = false;
   bool paused = false;

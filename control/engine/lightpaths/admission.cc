@@ -24,6 +24,8 @@ absl::Status CheckNew(const State& state, const LightpathRequest& request) {
       return Invalid("diverse_from: no lightpath is named {}", Quoted(peer));
     }
   }
+  LP_RETURN_IF_ERROR(state.lightpaths.CheckNotHeld(request.name));
+  if (request.end_time && *request.end_time <= state.today()) return Invalid("end_time has passed");
   if (state.lightpaths.names().size() >= state.settings.max_lightpaths) {
     return Refuse(Reason::kOverloaded, fmt::format("there are {} lightpaths, which is the limit",
                                                    state.settings.max_lightpaths));
@@ -89,6 +91,45 @@ absl::StatusOr<Reservation> AdmitOn(const RoutePair& given, State& state,
   LP_ASSIGN_OR_RETURN(const bool fits, AssignPorts(state, request, demand, allows_given));
   if (!fits) return first_error;
   return ReservationOf(demand.sharing, given);
+}
+
+bool LacksSlots(const RoutePair& given) {
+  return !given.working.empty() && given.working.front().slot.width == 0;
+}
+
+// Makes the demand avoid every link that leaves the route.
+Demand Along(const Network& network, const Route& route, Demand demand) {
+  for (const Hop& hop : route) {
+    for (const ArcId arc : network.ArcsFrom(network.tail(hop.arc))) {
+      const auto is_it = [&](const Hop& own) { return LinkOf(own.arc) == LinkOf(arc); };
+      if (std::ranges::none_of(route, is_it)) demand.avoid.push_back(Network::RiskOf(LinkOf(arc)));
+    }
+  }
+  return demand;
+}
+
+// Has the router choose the slots, modes and relays of routes whose links are given.
+absl::StatusOr<RoutePair> FindSlots(State& state, const LightpathRequest& request,
+                                    const RoutePair& given) {
+  if (!given.backup.empty() && !HasBackup(request.protection))
+    return Invalid("its class has no backup");
+  const Demand demand = state.DemandFor(request);
+  Demand alone = Along(*state.network, given.working, demand);
+  if (HasBackup(request.protection)) alone.sharing.protection = Protection::kNone;
+  absl::StatusOr<routing::RoutingResult> found = RouteOrRefuse(state, alone);
+  LP_RETURN_IF_ERROR(Within("on the given route", found.status()));
+  RoutePair routes{std::move(found->working)};
+  if (!HasBackup(request.protection)) return routes;
+  routes.backup =
+      state.jobs.router().FindBackup(Along(*state.network, given.backup, demand), routes.working);
+  if (!routes.backup.empty()) return routes;
+  if (given.backup.empty())
+    return Refuse(Reason::kNoBackupSpectrum,
+                  "the given route leaves no diverse backup with free spectrum");
+  if (!Diverse(*state.network, given.working, given.backup, demand.sharing.diversity()))
+    return Refuse(Reason::kNoDiverseRoute, "the given backup shares a risk with the given route");
+  return Refuse(Reason::kNoBackupSpectrum,
+                "the given backup is cut, out of reach, or has no free spectrum");
 }
 
 absl::StatusOr<Reservation> FindPortsAndRoutes(State& state, LightpathRequest& request) {
@@ -159,6 +200,11 @@ bool StillFit(State& state, const Demand& demand, const RoutePair& routes,
 
 absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const RoutePair& given) {
   LP_RETURN_IF_ERROR(CheckNew(state, request));
+  if (LacksSlots(given)) {
+    LP_ASSIGN_OR_RETURN(const RoutePair routes, FindSlots(state, request, given));
+    LP_RETURN_IF_ERROR(CheckNew(state, request));
+    return AdmitOn(routes, state, request);
+  }
   if (given != RoutePair()) return AdmitOn(given, state, request);
   const std::pair ports_asked_for(request.source_port, request.destination_port);
   for (int search = 0; search < kMaxSearches; ++search) {
@@ -170,6 +216,12 @@ absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const
     std::tie(request.source_port, request.destination_port) = ports_asked_for;
   }
   return OutdatedTooOften();
+}
+
+bool Agree(const RoutePair& given, const RoutePair& routes) {
+  if (!LacksSlots(given)) return given == routes;
+  return PathOf(given.working) == PathOf(routes.working) &&
+         (given.backup.empty() || PathOf(given.backup) == PathOf(routes.backup));
 }
 
 }  // namespace lightpath::engine

@@ -24,7 +24,11 @@ absl::StatusOr<routing::RoutingResult> RouteOrRefuse(State& state, const Demand&
                                                      std::span<const Hop> own = {});
 
 // Checks a new request, fills in its ports, and finds its routes, unless it is to wait for them.
-// Routes that are given are checked and taken as they are.
+// Routes that are given are checked and taken as they are. If their slots have no width, only their
+// links are given, and a backup may be left to the router.
 absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const RoutePair& given);
+
+// Whether `routes` could have come from `given`.
+bool Agree(const RoutePair& given, const RoutePair& routes);
 
 }  // namespace lightpath::engine

@@ -1,5 +1,4 @@
-// An operator's commands to move a lightpath. Each is stored first; protection switching then
-// carries it out, make-before-break.
+// An operator's commands to protection switching. Each is stored first, and then carried out.
 #pragma once
 
 #include <string>
@@ -8,10 +7,19 @@
 
 namespace lightpath::engine {
 
-// To the backup (a manual switch) or to the working route (a revert).
-void OrderMove(State& state, const std::string& name, RouteRole goal, Answer answer);
+void Obey(State& state, const std::string& name, Order order, Answer answer);
 
-// For a job: to new routes, which avoid these elements as well.
-void Reroute(State& state, const std::string& name, const Elements& avoid, Answer answer);
+// The lightpath, unless it is busy with another request or the store cannot be written.
+absl::StatusOr<Lightpath*> FindIdle(State& state, const std::string& name);
+
+// The same for a lightpath that must be established.
+absl::StatusOr<Lightpath*> FindCommandable(State& state, const std::string& name);
+
+// FAILED_PRECONDITION under a lockout of protection.
+absl::Status CheckNotLockedOut(const Lightpath& lightpath);
+
+// Confirms or withdraws the lightpath's pending command. If the write has failed, the caller is
+// told.
+void OnCommandStored(State& state, Lightpath& lightpath, const absl::Status& result);
 
 }  // namespace lightpath::engine

@@ -53,7 +53,8 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
           fmt::format("it is flapping, and counts as down until it has had no fault for {:g} s",
                       std::chrono::duration<double>(state.health.steady_time()).count());
     }
-    state.Emit(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp, name, std::move(detail));
+    state.Emit(down ? Event::Kind::kLinkDown : Event::Kind::kLinkUp, name, std::move(detail))
+        .caller = state.jobs.caller();
     EvaluateUsersOf(state, link);
     // An alarm that comes after the receivers' report says where the fault is, and will say when it
     // has been repaired.

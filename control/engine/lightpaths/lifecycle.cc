@@ -13,6 +13,7 @@
 #include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/signal_faults.h"
 #include "control/engine/lightpaths/transceivers.h"
+#include "control/engine/lightpaths/views.h"
 #include "control/engine/lightpaths/waiting.h"
 #include "control/optics/tuning.h"
 
@@ -30,7 +31,7 @@ absl::Status CheckRetry(const State& state, const Lightpath& existing, Lightpath
   if (request.source_port.empty()) request.source_port = existing.request.source_port;
   if (request.destination_port.empty())
     request.destination_port = existing.request.destination_port;
-  if (given != RoutePair() && given != RoutesOf(state.ledger[existing.id])) {
+  if (given != RoutePair() && !Agree(given, RoutesOf(state.ledger[existing.id]))) {
     return absl::AlreadyExistsError(
         fmt::format("lightpath {} exists, on other routes or channels", Quoted(request.name)));
   }
@@ -48,6 +49,7 @@ void TearDown(State& state, Lightpath& lightpath) {
   ReplaceReservation(state, lightpath, {}, RouteRole::kWorking);
   state.reconciler.Want(lightpath.id, {});
   state.agenda.Drop(lightpath.id);
+  state.Schedule(lightpath);
   state.agenda.EvaluateNow(lightpath.id);
 }
 
@@ -56,18 +58,23 @@ void OnCreateStored(State& state, Lightpath& lightpath, const absl::Status& resu
     RollBack(state, lightpath, result);
     return;
   }
+  Event& event = state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name);
+  event.caller = CallerOf(lightpath);
   if (state.RouteOf(lightpath, RouteRole::kWorking).empty()) {
+    event.detail = "it waits for free spectrum";
     StartWaiting(state, lightpath);
     state.agenda.Review(lightpath.id, state.now);  // Spectrum may have been freed meanwhile.
-    state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name,
-               "it waits for free spectrum");
-    AnswerCreators(state, lightpath);
-    return;
+    return AnswerCreators(state, lightpath);
+  }
+  if (!lightpath.service.in_service_time) {
+    event.detail = "it is booked, and waits for its start";
+    state.lightpaths.SetStage(lightpath, Stage::kBooked);
+    state.Schedule(lightpath);
+    return AnswerCreators(state, lightpath);
   }
   state.lightpaths.SetStage(lightpath, Stage::kSettingUp);
-  state.Emit(Event::Kind::kLightpathCreated, lightpath.request.name);
-  state.events.back().setup_started = true;
-  AddTuningTo(state.events.back(), state, lightpath);
+  event.setup_started = true;
+  AddTuningTo(event, state, lightpath);
   AnswerAll(lightpath, Waiter::For::kStore, ViewOf(state, lightpath));
 }
 
@@ -81,6 +88,22 @@ void OnDeleteStored(State& state, Lightpath& lightpath, const absl::Status& resu
   AnswerAll(lightpath, Waiter::For::kDelete, result);
 }
 
+// What a report of availability needs to know of a lightpath that has gone.
+void AddServiceTo(Event& event, const State& state, const Lightpath& lightpath) {
+  const OutageCount& service = lightpath.service;
+  event.labels = lightpath.request.labels;
+  // One that an earlier release made has been in service for all that the history knows.
+  event.in_service_time =
+      service.create_time ? service.in_service_time : service.in_service_time.value_or(Date());
+  if (service.down_since) event.outage = state.now - *service.down_since;
+  if (lightpath.request.end_time.value_or(Date::max()) <= state.today())
+    event.detail = "its booking has ended";
+}
+
+bool StartsLater(const State& state, const LightpathRequest& request) {
+  return request.start_time.value_or(Date::min()) > state.today();
+}
+
 // Reports that the lightpath has gone. `stuck` is OK unless a device has refused a removal.
 void FinishDelete(State& state, Lightpath& lightpath, const absl::Status& stuck) {
   const bool rolled_back = !lightpath.rollback_cause.ok();
@@ -89,11 +112,12 @@ void FinishDelete(State& state, Lightpath& lightpath, const absl::Status& stuck)
                   : Refuse(Reason::kInterrupted, fmt::format("lightpath {} was deleted meanwhile",
                                                              Quoted(lightpath.request.name)));
   state.lightpaths.SetStage(lightpath, Stage::kTombstone);
-  state.events.push_back(
-      {.kind = rolled_back ? Event::Kind::kLightpathFailed : Event::Kind::kLightpathDeleted,
-       .subject = lightpath.request.name,
-       .detail = MessageOf(lightpath.rollback_cause),
-       .failure = lightpath.rollback_cause});
+  Event& event =
+      state.Emit(rolled_back ? Event::Kind::kLightpathFailed : Event::Kind::kLightpathDeleted,
+                 lightpath.request.name, MessageOf(lightpath.rollback_cause));
+  event.failure = lightpath.rollback_cause;
+  event.caller = CallerOf(lightpath);
+  if (!rolled_back) AddServiceTo(event, state, lightpath);
   for (const Waiter& waiter : std::exchange(lightpath.waiters, {})) {
     if (waiter.what != Waiter::For::kDelete) {
       waiter.answer(why);
@@ -133,6 +157,7 @@ absl::StatusOr<LightpathView> Preview(State& state, LightpathRequest request,
                      .request = std::move(request),
                      .state = waits ? LightpathState::kWaiting : LightpathState::kProvisioning,
                      .reservation = std::move(reservation)};
+  if (StartsLater(state, view.request)) view.state = LightpathState::kBooked;
   view.fixed_frequency = RetuningOf(*state.network, view.request) == Retuning::kFixed;
   view.modes = ChooseModes(*state.network, view.request, view.reservation);
   return view;
@@ -145,10 +170,10 @@ void Create(State& state, LightpathRequest request, const RoutePair& given, bool
     const Stage enough = wait_for_light ? Stage::kEstablished : Stage::kSettingUp;
     if (absl::Status retry = CheckRetry(state, *existing, std::move(request), given); !retry.ok()) {
       answer(std::move(retry));
-    } else if (existing->stage() >= enough || existing->stage() == Stage::kWaiting) {
+    } else if (existing->stage() >= enough || existing->stage() < Stage::kStoring) {
       answer(ViewOf(state, *existing));
     } else {
-      existing->waiters.push_back({what, std::move(answer)});
+      state.Await(*existing, what, std::move(answer));
     }
     return;
   }
@@ -162,7 +187,11 @@ void Create(State& state, LightpathRequest request, const RoutePair& given, bool
   state.lightpaths.TakePorts(lightpath);
   SetModes(state, lightpath,
            ChooseModes(*state.network, lightpath.request, state.ledger[lightpath.id]));
-  lightpath.waiters.push_back({what, std::move(answer)});
+  lightpath.service.create_time = state.today();
+  if (!state.RouteOf(lightpath, RouteRole::kWorking).empty() &&
+      !StartsLater(state, lightpath.request))
+    lightpath.service.in_service_time = state.today();
+  state.Await(lightpath, what, std::move(answer));
   state.Store(lightpath, OnCreateStored);
 }
 
@@ -173,11 +202,36 @@ void Delete(State& state, const std::string& name, const Done& done) {
     return;
   }
   Lightpath& lightpath = state.lightpaths[*found];
-  lightpath.waiters.push_back(
-      {Waiter::For::kDelete, [done](const absl::StatusOr<LightpathView>& r) { done(r.status()); }});
+  state.Await(lightpath, Waiter::For::kDelete,
+              [done](const absl::StatusOr<LightpathView>& r) { done(r.status()); });
   // It stays lit and protected until the deletion is stored.
   lightpath.deleted = true;
   state.Store(lightpath, OnDeleteStored);
+}
+
+void RunBooking(State& state) {
+  Lightpath& lightpath = state.lightpaths[state.bookings.first()];
+  const bool has_ended = lightpath.request.end_time.value_or(Date::max()) <= state.today();
+  // This stands if the lightpath is busy, or if its deletion cannot be stored.
+  state.bookings.Set(lightpath.id, state.today() + std::chrono::seconds(1));
+  if (lightpath.unstored > 0) return;
+  if (has_ended) return Delete(state, lightpath.request.name, [](const absl::Status&) {});
+  if (lightpath.stage() == Stage::kBooked && !StartsLater(state, lightpath.request)) {
+    EnterService(state, lightpath);
+    // If it cannot be lit, its first event says that it is down.
+    if (IsUsable(state, lightpath, RouteRole::kWorking))
+      state.lightpaths.SetReported(lightpath, {});
+    state.agenda.EvaluateNow(lightpath.id);
+  }
+  state.Schedule(lightpath);
+}
+
+void EnterService(State& state, Lightpath& lightpath) {
+  state.agenda.SetWaiting(lightpath.id, false);
+  state.lightpaths.SetStage(lightpath, Stage::kEstablished);
+  lightpath.service.in_service_time = state.today();
+  state.Schedule(lightpath);
+  state.Touch(lightpath);
 }
 
 void RollBack(State& state, Lightpath& lightpath, absl::Status why) {

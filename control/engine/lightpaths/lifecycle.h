@@ -19,6 +19,12 @@ void Create(State& state, LightpathRequest request, const RoutePair& given, bool
             Answer answer);
 void Delete(State& state, const std::string& name, const Done& done);
 
+// Starts or ends the lightpath that is first in State::bookings, whose time has come.
+void RunBooking(State& state);
+
+// Makes a booked or a waiting lightpath established. It is lit when it is next provisioned.
+void EnterService(State& state, Lightpath& lightpath);
+
 // Tears the lightpath down without waiting for the store, and answers its callers with `why`.
 void RollBack(State& state, Lightpath& lightpath, absl::Status why);
 

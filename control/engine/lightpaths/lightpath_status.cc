@@ -5,6 +5,7 @@
 #include "control/base/refusal.h"
 #include "control/base/text.h"
 #include "control/base/work.h"
+#include "control/engine/lightpaths/new_risks.h"
 #include "control/engine/lightpaths/route_modes.h"
 #include "control/engine/lightpaths/signal_faults.h"
 #include "control/engine/lightpaths/transceivers.h"
@@ -82,7 +83,8 @@ bool IsRuledOutByQuality(const State& state, const Lightpath& lightpath, RouteRo
 // It is replaced as if it had failed, but stays lit if there is no other.
 bool BreaksDiversity(const State& state, const Lightpath& lightpath, RouteRole role) {
   return role == RouteRole::kDetour && lightpath.detour_predates_network &&
-         lightpath.selected() == role && !lightpath.protection_state.moving() &&
+         !lightpath.detour_predates_request && lightpath.selected() == role &&
+         !lightpath.protection_state.moving() &&
          !Obeys(*state.network, state.DemandFor(lightpath.request), state.RouteOf(lightpath, role),
                 role);
 }
@@ -170,6 +172,26 @@ bool IsTaken(const State& state, const Lightpath& lightpath, RouteRole role) {
   return !Occupants(state, lightpath, role).empty();
 }
 
+const Lightpath* OccupantOf(const State& state, const Lightpath& lightpath, RouteRole role) {
+  const std::vector<Claim> occupants = Occupants(state, lightpath, role);
+  return occupants.empty() ? nullptr : &state.lightpaths[occupants.front().holder];
+}
+
+const Lightpath* PreemptorOf(const State& state, const Lightpath& lightpath) {
+  return OccupantOf(state, lightpath, RouteRole::kWorking);
+}
+
+LinkId FirstCut(const State& state, const Route& route) {
+  for (const Hop& hop : route) {
+    if (state.conditions.restrictions[LinkOf(hop.arc)].cut) return LinkOf(hop.arc);
+  }
+  return {};
+}
+
+bool IsDrained(const State& state, const Route& route) {
+  return migration::Crosses(state.conditions, route, &LinkRestriction::drained);
+}
+
 bool IsConnected(const State& state, const Lightpath& lightpath, RouteRole role) {
   const Route& route = state.RouteOf(lightpath, role);
   return !route.empty() &&
@@ -199,9 +221,8 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
   if (state.RouteOf(lightpath, role).empty()) {
     return Refuse(Reason::kInterrupted, fmt::format("it has no {} at present", route));
   }
-  for (const Hop& hop : state.RouteOf(lightpath, role)) {
-    if (!state.conditions.restrictions[LinkOf(hop.arc)].cut) continue;
-    const Elements link{.links = {network.link(LinkOf(hop.arc)).name}};
+  if (const LinkId cut = FirstCut(state, state.RouteOf(lightpath, role)); cut.valid()) {
+    const Elements link{.links = {network.link(cut).name}};
     return Refuse(Reason::kInterrupted, fmt::format("its {} is cut at {}", route, Describe(link)),
                   link);
   }
@@ -274,9 +295,14 @@ bool IsExposed(const State& state, const Lightpath& lightpath) {
   if (lightpath.stage() != Stage::kEstablished) return false;
   const auto is_infeasible = [&](RouteRole role) { return IsInfeasible(state, lightpath, role); };
   if (std::ranges::any_of(kAllRoles, is_infeasible)) return true;
+  if (!NewRiskOf(state, lightpath).empty()) return true;
   if (!HasBackup(lightpath.protection())) return false;
+  if (lightpath.protection_state.locked_out()) return true;
+  const auto is_spare = [&](RouteRole role) {
+    return IsUsable(state, lightpath, role) && !IsDrained(state, state.RouteOf(lightpath, role));
+  };
   const auto protects = [&](RouteRole role) {
-    return role != lightpath.selected() && IsUsable(state, lightpath, role) &&
+    return role != lightpath.selected() && is_spare(role) &&
            (lightpath.selected() != RouteRole::kDetour ||
             Diverse(*state.network, state.RouteOf(lightpath, role),
                     state.RouteOf(lightpath, RouteRole::kDetour),
@@ -284,22 +310,32 @@ bool IsExposed(const State& state, const Lightpath& lightpath) {
   };
   // The two reserved routes are diverse, so any one failure leaves one of them.
   const bool has_both = lightpath.selected() == RouteRole::kDetour &&
-                        IsUsable(state, lightpath, RouteRole::kWorking) &&
-                        IsUsable(state, lightpath, RouteRole::kBackup);
+                        is_spare(RouteRole::kWorking) && is_spare(RouteRole::kBackup);
   return !has_both && !protects(RouteRole::kBackup) && !protects(RouteRole::kWorking);
 }
 
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath) {
   return HasBackup(lightpath.protection()) && lightpath.stage() == Stage::kEstablished &&
          !state.ledger[lightpath.id].backup_activated &&
-         !IsUsable(state, lightpath, RouteRole::kBackup);
+         (!IsUsable(state, lightpath, RouteRole::kBackup) ||
+          IsDrained(state, state.RouteOf(lightpath, RouteRole::kBackup)) ||
+          !NewRiskOf(state, lightpath, RouteRole::kBackup).empty());
 }
 
 bool IsAtRest(const State& state, const Lightpath& lightpath) {
   return (lightpath.stage() == Stage::kEstablished || lightpath.stage() == Stage::kWaiting) &&
          lightpath.unstored == 0 && lightpath.waiters.empty() &&
-         !lightpath.protection_state.manual() && !lightpath.protection_state.moving() &&
-         !lightpath.protection_state.in_step() && !IsRefused(state, lightpath);
+         lightpath.protection_state.standing() == ProtectionState::Command::kNone &&
+         !lightpath.protection_state.moving() && !lightpath.protection_state.in_step() &&
+         !IsRefused(state, lightpath);
+}
+
+Time RestoreTime(const State& state, const Lightpath& lightpath) {
+  Time repaired = Time::min();
+  for (const Hop& hop : state.RouteOf(lightpath, RouteRole::kWorking)) {
+    repaired = std::max(repaired, state.health.since(LinkOf(hop.arc)));
+  }
+  return repaired + lightpath.request.wait_to_restore.value_or(state.settings.wait_to_restore);
 }
 
 bool IsRefused(const State& state, const Lightpath& lightpath) {
@@ -335,11 +371,14 @@ std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath
   const std::optional<RouteRole> old = RouteBeingReleased(lightpath);
   if (old && is_usable(lightpath, *old)) return SwitchTarget{*old};
   if (is_usable(lightpath, RouteRole::kWorking)) return SwitchTarget{RouteRole::kWorking};
-  if (!is_open(lightpath, RouteRole::kBackup)) return std::nullopt;
+  if (lightpath.protection_state.locked_out() || !is_open(lightpath, RouteRole::kBackup))
+    return std::nullopt;
   SwitchTarget target{RouteRole::kBackup};
   for (const Claim& claim : Occupants(state, lightpath, RouteRole::kBackup, supposed)) {
     if (std::ranges::count(target.preempted, claim.holder) > 0) continue;
-    if (!is_usable(state.lightpaths[claim.holder], RouteRole::kWorking)) return std::nullopt;
+    const Lightpath& occupant = state.lightpaths[claim.holder];
+    if (occupant.protection_state.forced() || !is_usable(occupant, RouteRole::kWorking))
+      return std::nullopt;
     target.preempted.push_back(claim.holder);
   }
   return target;
@@ -359,27 +398,6 @@ Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath) {
   AvoidUntunable(state, lightpath, demand);
   AvoidSignalFaults(lightpath, demand);
   return demand;
-}
-
-LightpathView ViewOf(const State& state, const Lightpath& lightpath) {
-  work::Count(16 + std::ssize(state.RouteOf(lightpath, lightpath.selected())));
-  LightpathView view{.network = state.network,
-                     .request = lightpath.request,
-                     .reservation = state.ledger[lightpath.id],
-                     .active = ActiveRole(state, lightpath),
-                     .exposed = IsExposed(state, lightpath),
-                     .manually_switched = lightpath.protection_state.manual()};
-  view.fixed_frequency = lightpath.retuning == Retuning::kFixed;
-  view.modes = lightpath.modes;
-  if (lightpath.signal) {
-    for (const RouteRole role : kAllRoles)
-      view.faults[static_cast<size_t>(role)] = FaultOf(state, lightpath, role);
-    for (const TransceiverRef at : lightpath.signal->ends) {
-      if (at.valid()) view.transceivers.push_back(ViewOf(state, at));
-    }
-  }
-  view.state = lightpath.StateIf(view.active.has_value());
-  return view;
 }
 
 }  // namespace lightpath::engine

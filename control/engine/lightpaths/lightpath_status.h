@@ -15,6 +15,17 @@ bool IsCut(const State& state, const Route& route);
 // Another lightpath's traffic is on the route's channels. That can happen to a shared backup, and
 // to extra traffic, which is then pre-empted.
 bool IsTaken(const State& state, const Lightpath& lightpath, RouteRole role);
+// One of the lightpaths that have taken the route; null if none has.
+const Lightpath* OccupantOf(const State& state, const Lightpath& lightpath, RouteRole role);
+
+// The lightpath whose traffic has pre-empted this extra traffic; null if none has.
+const Lightpath* PreemptorOf(const State& state, const Lightpath& lightpath);
+
+// The first link of the route that is cut; invalid if none is.
+LinkId FirstCut(const State& state, const Route& route);
+
+bool IsDrained(const State& state, const Route& route);
+
 // Every cross-connect is confirmed, though a fibre may be cut.
 bool IsConnected(const State& state, const Lightpath& lightpath, RouteRole role);
 // Connected, tuned and not cut, so that light should arrive.
@@ -28,13 +39,19 @@ absl::Status WhyUnusable(const State& state, const Lightpath& lightpath, RouteRo
 
 // The route that carries the traffic; nothing if the lightpath is down.
 std::optional<RouteRole> ActiveRole(const State& state, const Lightpath& lightpath);
-// Its class has a backup, but one more failure could leave it without a usable reserved route.
+// Its class has a backup, but one more failure could leave it without a usable reserved route. A
+// route on a drained link does not count. An infeasible route or a new risk exposes any class.
 bool IsExposed(const State& state, const Lightpath& lightpath);
 bool NeedsNewBackup(const State& state, const Lightpath& lightpath);
 
-// No request or planned move is under way, no device is refusing it, no manual switch is in
-// force, and no route has a signal fault. Only such a lightpath may be moved by a window.
+// No request or planned move is under way, no device is refusing it, no switch command or
+// lockout is in force, and no route has a signal fault. Only such a lightpath may be moved by a
+// window.
 bool IsAtRest(const State& state, const Lightpath& lightpath);
+// When its wait-to-restore timer ends. It counts from the latest repair on the working route, so a
+// flapping link restarts it.
+Time RestoreTime(const State& state, const Lightpath& lightpath);
+
 // A node or a transponder has refused it, and has not been asked again.
 bool IsRefused(const State& state, const Lightpath& lightpath);
 // The longest that a device of the route took over its last batch.
@@ -47,7 +64,8 @@ bool MaySwitch(const State& state, const Lightpath& lightpath);
 struct SwitchTarget {
   RouteRole role;
   // Lightpaths that are on that route's channels although their working routes are usable. A signal
-  // fail outranks their wait-to-restore or manual switch, so they revert at once.
+  // fail outranks their wait-to-restore or manual switch, so they revert at once. It does not
+  // outrank a forced switch.
   std::vector<LightpathId> preempted;
 };
 std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath& lightpath,
@@ -56,7 +74,5 @@ std::optional<SwitchTarget> FindSwitchTarget(const State& state, const Lightpath
 // Its demand for a new backup or a detour. That also avoids the devices that have refused it and
 // the paths with signal faults, and keeps to the tuning that its lasers cannot leave.
 Demand DemandAroundRefusals(const State& state, const Lightpath& lightpath);
-
-LightpathView ViewOf(const State& state, const Lightpath& lightpath);
 
 }  // namespace lightpath::engine

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "control/base/check.h"
+#include "control/engine/lightpaths/changes.h"
 #include "control/engine/lightpaths/fault_handling.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/protection_switching.h"
@@ -84,6 +85,21 @@ void MaintenanceActions::AssignRoutes(LightpathId id, const RoutePair& routes, T
   Reassign(state_.lightpaths[id], routes, std::move(lit), /*revert=*/false);
 }
 
+void MaintenanceActions::Undo(migration::Move move, Done done) {
+  state_.jobs.Add(Jobs::Lane::kChanges, [this, move = std::move(move), done = std::move(done)] {
+    const Lightpath* lightpath = state_.lightpaths.Find(move.lightpath);
+    // Its backup may have been replaced while the link was down.
+    if (lightpath == nullptr || move.from.working.empty() || lightpath->request.pinned ||
+        state_.RouteOf(*lightpath, RouteRole::kWorking) != move.to.working ||
+        lightpath->protection_state.standing() != ProtectionState::Command::kNone ||
+        move.from.backup.empty() == HasBackup(lightpath->protection())) {
+      return done(absl::FailedPreconditionError("the lightpath has changed"));
+    }
+    MakeChange(state_, {.name = move.lightpath, .routes = move.from},
+               [done](const absl::StatusOr<LightpathView>& view) { done(view.status()); });
+  });
+}
+
 void MaintenanceActions::OnRoleRenamed(LightpathId id) {
   Lightpath& lightpath = state_.lightpaths[id];
   if (!lightpath.up()) return;
@@ -112,8 +128,11 @@ void MaintenanceActions::Reassign(Lightpath& lightpath, const RoutePair& routes,
     reservation[RouteRole::kDetour] = std::move(lit);
   }
   using Command = ProtectionState::Command;
-  lightpath.protection_state.SetCommand(revert && selected == RouteRole::kDetour ? Command::kRevert
-                                                                                 : Command::kNone);
+  // After a restart, the step may be one that a lockout had stopped.
+  if (!lightpath.protection_state.locked_out()) {
+    lightpath.protection_state.SetCommand(
+        revert && selected == RouteRole::kDetour ? Command::kRevert : Command::kNone);
+  }
   ReplaceReservation(state_, lightpath, std::move(reservation), selected);
   SelectRoute(state_, lightpath, selected);
   state_.agenda.EvaluateNow(lightpath.id);

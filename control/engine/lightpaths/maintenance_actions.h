@@ -21,6 +21,7 @@ class MaintenanceActions {
 
   const State& state() const { return state_; }
   Time now() const { return state_.now; }
+  const std::string& caller() const { return state_.jobs.caller(); }
 
   // Runs a job that only reads the state. Such jobs run in order.
   void InBackground(std::function<void()> job) {
@@ -67,6 +68,10 @@ class MaintenanceActions {
   // after a restart. With kStaysOnDetour the traffic stays on its present fibres. They count as the
   // working route or the backup if they equal one, and otherwise remain a detour.
   void AssignRoutes(LightpathId id, const RoutePair& routes, Traffic traffic);
+  // Reroutes the lightpath to where the move took it from, unless it has changed since. It needs no
+  // step. `done` is called later, and may not call back.
+  void Undo(migration::Move move, Done done);
+
   // The traffic is on the same fibres under a new role, which is not to be reported as a switch.
   void OnRoleRenamed(LightpathId id);
 

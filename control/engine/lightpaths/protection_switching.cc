@@ -7,6 +7,7 @@
 #include "control/base/work.h"
 #include "control/engine/lightpaths/lifecycle.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/new_risks.h"
 #include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/ranking.h"
 #include "control/engine/lightpaths/reporting.h"
@@ -23,16 +24,6 @@ bool TimerRuns(State& state, const Lightpath& lightpath, Time end) {
   if (end <= state.now) return false;
   state.agenda.EvaluateBy(lightpath.id, end);
   return true;
-}
-
-// The timer counts from the latest repair on the working route, so a flapping link restarts it.
-bool WaitsToRestore(State& state, const Lightpath& lightpath) {
-  Time repaired = Time::min();
-  for (const Hop& hop : state.RouteOf(lightpath, RouteRole::kWorking)) {
-    repaired = std::max(repaired, state.health.since(LinkOf(hop.arc)));
-  }
-  const Duration wait = lightpath.request.wait_to_restore.value_or(state.settings.wait_to_restore);
-  return TimerRuns(state, lightpath, repaired + wait);
 }
 
 // The hold-off timer counts from the earliest cut on the selected route. It does not apply to
@@ -62,8 +53,10 @@ bool IsSound(const State& state, const Lightpath& lightpath, RouteRole role) {
 bool IsActive(State& state, const Lightpath& lightpath, SwitchRequest request) {
   const ProtectionState& protection = lightpath.protection_state;
   switch (request) {
-    case SwitchRequest::kLockout:  // The API has no such command.
-      return false;
+    case SwitchRequest::kLockout:
+      return protection.locked_out();
+    case SwitchRequest::kForcedSwitch:
+      return protection.forced() && IsUsable(state, lightpath, RouteRole::kBackup);
     case SwitchRequest::kSignalDegrade:
       return FaultOf(state, lightpath, protection.selected()) == SignalFault::kDegrade &&
              IsSound(state, lightpath, OtherRole(lightpath)) && MaySwitch(state, lightpath);
@@ -80,28 +73,39 @@ bool IsActive(State& state, const Lightpath& lightpath, SwitchRequest request) {
       return protection.revert_requested();
     case SwitchRequest::kDoNotRevert:
       return lightpath.request.non_revertive ||
-             migration::Crosses(state.conditions, state.RouteOf(lightpath, RouteRole::kWorking),
-                                &LinkRestriction::drained);
+             IsDrained(state, state.RouteOf(lightpath, RouteRole::kWorking));
     case SwitchRequest::kWaitToRestore:
-      return WaitsToRestore(state, lightpath);
+      return TimerRuns(state, lightpath, RestoreTime(state, lightpath));
     case SwitchRequest::kNoRequest:
       break;
   }
   return true;
 }
 
-// A manual switch ends when the backup fails. An order to revert ends when the traffic is on the
-// working route, or when that is cut or has a signal fault.
+// A forced switch ends when the backup fails, and a manual switch also when that is degraded. An
+// order to revert ends when the traffic is on the working route, or when that is cut or has a
+// signal fault.
+bool HasLapsed(const State& state, const Lightpath& lightpath) {
+  const ProtectionState& protection = lightpath.protection_state;
+  switch (protection.command()) {
+    case Command::kForcedSwitch:
+      return !IsUsable(state, lightpath, RouteRole::kBackup);
+    case Command::kManualSwitch:
+      return !IsSound(state, lightpath, RouteRole::kBackup);
+    case Command::kRevert:
+      return (protection.selected() == RouteRole::kWorking && !protection.moving()) ||
+             IsCut(state, state.RouteOf(lightpath, RouteRole::kWorking)) ||
+             FaultOf(state, lightpath, RouteRole::kWorking) != SignalFault::kNone;
+    case Command::kNone:
+    case Command::kLockout:
+      break;
+  }
+  return false;
+}
+
 void ClearLapsedCommand(State& state, Lightpath& lightpath) {
   ProtectionState& protection = lightpath.protection_state;
-  const bool reverted = protection.selected() == RouteRole::kWorking && !protection.moving();
-  const bool lapsed =
-      protection.manual()
-          ? !IsSound(state, lightpath, RouteRole::kBackup)
-          : protection.revert_requested() &&
-                (reverted || IsCut(state, state.RouteOf(lightpath, RouteRole::kWorking)) ||
-                 FaultOf(state, lightpath, RouteRole::kWorking) != SignalFault::kNone);
-  if (!lapsed) return;
+  if (!HasLapsed(state, lightpath)) return;
   protection.SetCommand(Command::kNone);
   state.Touch(lightpath);
 }
@@ -158,8 +162,7 @@ void MakeBeforeBreak(State& state, Lightpath& lightpath, RouteRole goal) {
                                         });
   };
   // The backup of a 1+1 lightpath carries the traffic during the switch, so it is lit first.
-  const bool bridged = lightpath.protection() == Protection::kOnePlusOne &&
-                       IsUsable(state, lightpath, RouteRole::kBackup);
+  const bool bridged = lightpath.bridged() && IsUsable(state, lightpath, RouteRole::kBackup);
   if (is_built(goal) && (!bridged || is_built(RouteRole::kBackup))) {
     if (AwaitsIdleEnds(state, lightpath)) return;
     SwitchEnds(state, lightpath);
@@ -189,12 +192,20 @@ bool AwaitsRelease(State& state, Lightpath& lightpath) {
   return false;
 }
 
+void Hold(State& state, Lightpath& lightpath, RouteRole goal) {
+  if (IsUsable(state, lightpath, lightpath.selected()) && IsUsable(state, lightpath, goal))
+    return MakeBeforeBreak(state, lightpath, goal);
+  SelectRoute(state, lightpath, goal);
+}
+
 void Perform(State& state, Lightpath& lightpath, SwitchAction action) {
   if (action != SwitchAction::kRecover) state.agenda.CancelRestoration(lightpath.id);
   const RouteRole selected = lightpath.selected();
   switch (action) {
     case SwitchAction::kSelectWorking:
-      return SelectRoute(state, lightpath, RouteRole::kWorking);
+      return Hold(state, lightpath, RouteRole::kWorking);
+    case SwitchAction::kSelectBackup:
+      return Hold(state, lightpath, RouteRole::kBackup);
     case SwitchAction::kRecover:
       return OnSignalFail(state, lightpath);
     case SwitchAction::kFreeze:
@@ -224,6 +235,8 @@ void EvaluateEstablished(State& state, Lightpath& lightpath) {
       AwaitsRelease(state, lightpath) ? SwitchAction::kFreeze : HighestRequest(is_active).action);
   state.agenda.SetUnprotected(lightpath.id, NeedsNewBackup(state, lightpath), state.now);
   ReportCondition(state, lightpath);
+  // An update that is being stored may be undone, and bring the risk back.
+  if (lightpath.unstored == 0) lightpath.may_have_new_risk = !NewRiskOf(state, lightpath).empty();
   AnswerMove(state, lightpath);
 }
 
@@ -247,6 +260,7 @@ void Evaluate(State& state, Lightpath& lightpath) {
   }
   if (lightpath.stage() == Stage::kSettingUp) ContinueSetUp(state, lightpath);
   if (lightpath.stage() == Stage::kEstablished) EvaluateEstablished(state, lightpath);
+  if (lightpath.stage() < Stage::kStoring) AnswerMove(state, lightpath);
   state.agenda.EvaluateBy(lightpath.id, RetryTime(state, lightpath));
   if (lightpath.departing()) ContinueTeardown(state, lightpath);
 }

@@ -23,7 +23,7 @@ std::vector<reconciler::CrossConnectSpec> WantedCrossConnects(const State& state
                                                               const Lightpath& lightpath) {
   const Reservation& reservation = state.ledger[lightpath.id];
   const ProtectionState& protection = lightpath.protection_state;
-  const bool bridged = lightpath.protection() == Protection::kOnePlusOne;
+  const bool bridged = lightpath.bridged();
   const bool may_collide = !reservation[RouteRole::kDetour].empty();
   std::vector<reconciler::CrossConnectSpec> specs;
   specs.reserve(
@@ -78,29 +78,29 @@ void OnDeactivated(State& state, const Lightpath& lightpath, RouteRole role) {
   state.agenda.OnCapacityReturned(state.now);
 }
 
-void DropDetour(State& state, const Lightpath& lightpath) {
+void DropDetour(State& state, Lightpath& lightpath) {
+  lightpath.detour_predates_request = false;
   if (state.RouteOf(lightpath, RouteRole::kDetour).empty()) return;
   OnDeactivated(state, lightpath, RouteRole::kDetour);
   state.ledger.SetRoute(lightpath.id, RouteRole::kDetour, {});
 }
 
 bool IsLegal(const State& state, const Lightpath& lightpath, const Reservation& reservation) {
-  return CheckRoutes(*state.network, DemandOf(*state.network, lightpath.request), reservation).ok();
+  return CheckHeldRoutes(*state.network, lightpath.request, reservation,
+                         lightpath.detour_predates_request)
+      .ok();
 }
 
 void SetReservation(State& state, Lightpath& lightpath, Reservation reservation,
                     RouteRole selected) {
+  if (reservation[RouteRole::kDetour].empty()) lightpath.detour_predates_request = false;
   LP_DCHECK(IsLegal(state, lightpath, reservation));
   if (state.ledger[lightpath.id].backup_activated) {
     EvaluateExtraTraffic(state, lightpath, RouteRole::kBackup);
   }
   OnDeactivated(state, lightpath, RouteRole::kDetour);
-  // A reroute that finds the route in use again may give it a mode in which it works.
-  const bool rerouted_in_place =
-      lightpath.protection_state.command_pending() && selected == RouteRole::kWorking;
-  RouteModes modes =
-      ChooseModes(*state.network, lightpath.request, reservation, state.ledger[lightpath.id],
-                  lightpath.modes, rerouted_in_place ? std::nullopt : std::optional(selected));
+  RouteModes modes = ChooseModes(*state.network, lightpath.request, reservation,
+                                 state.ledger[lightpath.id], lightpath.modes, selected);
   state.ledger.Set(lightpath.id, std::move(reservation));
   SetModes(state, lightpath, std::move(modes));
   if (selected != lightpath.selected()) lightpath.protection_state.Select(selected);
@@ -108,13 +108,28 @@ void SetReservation(State& state, Lightpath& lightpath, Reservation reservation,
   state.Touch(lightpath);
 }
 
+void Assign(State& state, Lightpath& lightpath, Assignment assignment) {
+  if (assignment.request != lightpath.request) {
+    state.SetRequest(lightpath, std::move(assignment.request));
+    state.agenda.CancelRestoration(lightpath.id);
+  }
+  lightpath.detour_predates_request = assignment.detour_predates_request;
+  SetReservation(state, lightpath, std::move(assignment.reservation), assignment.selected);
+  if (!assignment.modes) return;
+  lightpath.modes = *assignment.modes;
+  SetModes(state, lightpath, *std::move(assignment.modes));
+  lightpath.stays_if_infeasible |= lightpath.detour_predates_request;
+}
+
 // Held channels keep new routes away, but they do not keep others from taking a turn at a switch
 // of whole fibres, or from coming to share a risk with a lightpath that they must be diverse from.
-bool MayRestore(State& state, const Lightpath& lightpath, const Reservation& old) {
+bool MayRestore(State& state, const Lightpath& lightpath, LightpathRequest old_request,
+                const Reservation& old) {
+  old_request.name = lightpath.request.name;  // By which other lightpaths know it now.
   const Reservation present = state.ledger[lightpath.id];
   state.ledger.Set(lightpath.id, old);
   const bool legal =
-      CheckConstraints(*state.network, state.DemandFor(lightpath.request), old, present).ok() &&
+      CheckConstraints(*state.network, state.DemandFor(old_request), old, present).ok() &&
       CheckCoexistence(state.ledger, lightpath.id).ok();
   state.ledger.Set(lightpath.id, present);
   return legal;
@@ -149,7 +164,8 @@ void SwitchEnds(State& state, Lightpath& lightpath) {
 }
 
 void Provision(State& state, Lightpath& lightpath) {
-  if (!std::exchange(lightpath.needs_provisioning, false)) return;
+  if (lightpath.stage() == Stage::kBooked || !std::exchange(lightpath.needs_provisioning, false))
+    return;
   // No device is touched for a lightpath whose creation has not been stored.
   LP_CHECK(lightpath.stage() == Stage::kSettingUp || lightpath.stage() == Stage::kEstablished);
   const ProtectionState& protection = lightpath.protection_state;
@@ -175,7 +191,7 @@ void Provision(State& state, Lightpath& lightpath) {
 void ProvisionTransceivers(State& state, Lightpath& lightpath) {
   if (!state.network->has_transponders()) return;
   const RouteRole selected = lightpath.selected();
-  const bool bridged = lightpath.protection() == Protection::kOnePlusOne;
+  const bool bridged = lightpath.bridged();
   // The ends are tuned for the selected route, and a relay wherever its cross-connects are wanted.
   std::vector<reconciler::WantedTuning> tunings;
   AddTunings(state, lightpath, selected, Ends::kInclude, tunings);
@@ -224,27 +240,39 @@ void TakeDetour(State& state, Lightpath& lightpath, Route detour) {
 void ReplaceReservation(State& state, Lightpath& lightpath, Reservation reservation,
                         RouteRole selected, State::AfterStore on_stored) {
   if (!on_stored) return SetReservation(state, lightpath, std::move(reservation), selected);
+  Reassign(state, lightpath, {lightpath.request, std::move(reservation), selected},
+           std::move(on_stored));
+}
+
+Assignment AssignmentOf(const State& state, const Lightpath& lightpath) {
+  return {lightpath.request, state.ledger[lightpath.id], lightpath.selected(),
+          lightpath.detour_predates_request, lightpath.modes};
+}
+
+void Reassign(State& state, Lightpath& lightpath, Assignment assignment,
+              State::AfterStore on_stored) {
   LP_CHECK(!lightpath.protection_state.moving());
-  Reservation before = state.ledger[lightpath.id];
-  RouteModes modes = lightpath.modes;
-  const RouteRole was_selected = lightpath.selected();
-  state.holds.Hold(lightpath.id, RoutesOf(before), before.sharing);
-  SetReservation(state, lightpath, std::move(reservation), selected);
-  state.Store(lightpath, [before = std::move(before), modes = std::move(modes), was_selected,
-                          on_stored = std::move(on_stored)](State& s, Lightpath& replaced,
-                                                            const absl::Status& result) mutable {
+  Assignment before = AssignmentOf(state, lightpath);
+  state.holds.Hold(lightpath.id, RoutesOf(before.reservation), before.reservation.sharing);
+  Assign(state, lightpath, std::move(assignment));
+  state.Store(lightpath, [before = std::move(before), on_stored = std::move(on_stored)](
+                             State& s, Lightpath& replaced, const absl::Status& result) mutable {
     if (s.holds.Release(replaced.id)) s.agenda.OnCapacityReturned(s.now);
     // If a failure has made it use its new routes meanwhile, it keeps them.
-    if (!result.ok() && !replaced.departing() && replaced.needs_provisioning &&
-        MayRestore(s, replaced, before)) {
-      // The network may have been revised meanwhile, and have put its ports into other
-      // groups.
-      before.sharing = s.SharingClassOf(replaced);
-      SetReservation(s, replaced, before, was_selected);
-      SetModes(s, replaced, std::move(modes));
+    if (!result.ok() && !replaced.departing() && replaced.needs_provisioning) {
+      // The network may have been revised meanwhile, and have put its ports into other groups.
+      before.reservation.sharing = SharingClassOf(*s.network, before.request);
+      if (MayRestore(s, replaced, before.request, before.reservation))
+        Assign(s, replaced, std::move(before));
     }
     on_stored(s, replaced, result);
   });
+}
+
+absl::Status CheckHeldRoutes(const Network& network, const LightpathRequest& request,
+                             Reservation reservation, bool detour_predates_request) {
+  if (detour_predates_request) reservation[RouteRole::kDetour].clear();
+  return CheckRoutesIgnoringGroups(network, DemandOf(network, request), reservation);
 }
 
 }  // namespace lightpath::engine

@@ -34,4 +34,27 @@ void TakeDetour(State& state, Lightpath& lightpath, Route detour);
 void ReplaceReservation(State& state, Lightpath& lightpath, Reservation reservation,
                         RouteRole selected, State::AfterStore on_stored = nullptr);
 
+// A lightpath's request, with the routes that go with it.
+struct Assignment {
+  LightpathRequest request;
+  Reservation reservation;
+  RouteRole selected = RouteRole::kWorking;
+  bool detour_predates_request = false;
+  std::optional<RouteModes> modes;  // Chosen afresh, if absent.
+
+  friend bool operator==(const Assignment&, const Assignment&) = default;
+};
+
+Assignment AssignmentOf(const State& state, const Lightpath& lightpath);
+
+// Like ReplaceReservation with `on_stored`, but the request changes too, and comes back with the
+// old routes.
+void Reassign(State& state, Lightpath& lightpath, Assignment assignment,
+              State::AfterStore on_stored);
+
+// The rules that a lightpath's routes obey at all times, whatever has come to be known since they
+// were chosen.
+absl::Status CheckHeldRoutes(const Network& network, const LightpathRequest& request,
+                             Reservation reservation, bool detour_predates_request);
+
 }  // namespace lightpath::engine

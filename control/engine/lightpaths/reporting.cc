@@ -6,34 +6,90 @@
 
 #include "control/base/refusal.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/new_risks.h"
 #include "control/engine/lightpaths/transceivers.h"
+#include "control/engine/lightpaths/views.h"
 
 namespace lightpath::engine {
 
+namespace {
+
+const char* NameOf(ProtectionState::Command command) {
+  return command == ProtectionState::Command::kLockout        ? "lockout of protection"
+         : command == ProtectionState::Command::kForcedSwitch ? "forced switch"
+                                                              : "manual switch";
+}
+
+// For a lightpath whose traffic is where it was.
+std::string DescribeChange(const State& state, const Lightpath& lightpath, const Reported& before,
+                           const Reported& now) {
+  const bool is_lockout = before.command == ProtectionState::Command::kLockout ||
+                          now.command == ProtectionState::Command::kLockout;
+  if (before.command != now.command && (is_lockout || before.exposed == now.exposed)) {
+    return now.command == ProtectionState::Command::kNone
+               ? fmt::format("{} cleared", NameOf(before.command))
+               : fmt::format("{} in force", NameOf(now.command));
+  }
+  if (std::string risk = NewRiskOf(state, lightpath); !risk.empty()) return risk;
+  if (HasBackup(lightpath.protection()))
+    return now.exposed ? "lost its protection" : "protected again";
+  if (lightpath.may_have_new_risk) return "its routes are clear of the new risk";
+  return now.exposed ? "a route is infeasible" : "its routes are feasible again";
+}
+
+// Names the cut link that has taken the traffic off its route. The lightpath's later events name
+// it too, until it is back on its working route.
+void AddCutTo(Event& event, const State& state, Lightpath& lightpath,
+              std::optional<RouteRole> was_active) {
+  LinkId& last_cut = lightpath.service.last_cut;
+  const RouteRole left = was_active.value_or(RouteRole::kWorking);
+  for (const RouteRole role : {left, RouteRole::kWorking}) {
+    const LinkId cut = FirstCut(state, state.RouteOf(lightpath, role));
+    if (!cut.valid()) continue;
+    last_cut = cut;
+    break;
+  }
+  if (last_cut.valid()) event.links = {state.network->link(last_cut).name};
+  if (event.active_role == RouteRole::kWorking) last_cut = {};
+}
+
+}  // namespace
+
 void ReportCondition(State& state, Lightpath& lightpath) {
   const Reported now{ActiveRole(state, lightpath), IsExposed(state, lightpath),
-                     lightpath.protection_state.manual()};
+                     lightpath.protection_state.standing()};
   const std::optional<Reported> before = lightpath.reported();
   if (before == now) return;
   state.lightpaths.SetReported(lightpath, now);
+
   Event event{.kind = Event::Kind::kLightpathChanged,
               .subject = lightpath.request.name,
               .active_role = now.active,
               .exposed = now.exposed};
+  OutageCount& service = lightpath.service;
   if (now.active && (!before || before->active != now.active)) {
     event.kind = Event::Kind::kLightpathUp;
-    if (lightpath.down_since) event.outage = state.now - *std::exchange(lightpath.down_since, {});
-  } else if (before && before->active == now.active) {
-    event.detail = now.manual ? "manual switch in force" : "manual switch cleared";
-    if (before->exposed != now.exposed && HasBackup(lightpath.protection())) {
-      event.detail = now.exposed ? "lost its protection" : "protected again";
-    } else if (before->exposed != now.exposed) {
-      event.detail = now.exposed ? "a route is infeasible" : "its routes are feasible again";
+    if (service.down_since) {
+      event.outage = std::max(state.now - *std::exchange(service.down_since, {}), Duration::zero());
+      service.down_time += *event.outage;
+      state.Touch(lightpath);
     }
+  } else if (before && before->active == now.active) {
+    event.detail = DescribeChange(state, lightpath, *before, now);
   } else {
     event.kind = Event::Kind::kLightpathDown;
-    lightpath.down_since = state.input_arrived;
+    if (const Lightpath* preemptor = PreemptorOf(state, lightpath))
+      event.preempted_by = preemptor->request.name;
+    service.down_since = state.input_arrived;
+    ++service.outages;
+    state.Touch(lightpath);
   }
+  if (event.kind != Event::Kind::kLightpathChanged)
+    AddCutTo(event, state, lightpath, before ? before->active : std::nullopt);
+  // A cut is nobody's doing, even if a call happens to be waiting.
+  if (event.links.empty() || now.active == RouteRole::kWorking ||
+      (before && before->command != now.command))
+    event.caller = CallerOf(lightpath);
   AddTuningTo(event, state, lightpath);
   state.events.push_back(std::move(event));
 }
@@ -48,7 +104,12 @@ void ReportRoutes(State& state, Lightpath& lightpath, std::string detail) {
                           .detail = std::move(detail),
                           .active_role = reported.active,
                           .exposed = reported.exposed});
+  state.events.back().caller = CallerOf(lightpath);
   AddTuningTo(state.events.back(), state, lightpath);
+}
+
+std::string CallerOf(const Lightpath& lightpath) {
+  return lightpath.waiters.empty() ? "" : lightpath.waiters.back().caller;
 }
 
 void AnswerAll(Lightpath& lightpath, Waiter::For what,
@@ -69,8 +130,11 @@ void AnswerCreators(const State& state, Lightpath& lightpath) {
 }
 
 void AnswerMove(const State& state, Lightpath& lightpath) {
+  if (lightpath.waiters.empty() || lightpath.unstored > 0) return;
+  if (std::ranges::count(lightpath.waiters, Waiter::For::kChange, &Waiter::what) > 0)
+    AnswerAll(lightpath, Waiter::For::kChange, ViewOf(state, lightpath));
   const auto waiter = std::ranges::find(lightpath.waiters, Waiter::For::kMove, &Waiter::what);
-  if (waiter == lightpath.waiters.end() || lightpath.unstored > 0) return;
+  if (waiter == lightpath.waiters.end()) return;
   const RouteRole goal = waiter->goal;
   const ProtectionState& protection = lightpath.protection_state;
   if (protection.selected() == goal && !protection.moving() &&

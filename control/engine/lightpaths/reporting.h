@@ -15,10 +15,13 @@ void ReportCondition(State& state, Lightpath& lightpath);
 // Emits an event to say that its reserved routes have changed.
 void ReportRoutes(State& state, Lightpath& lightpath, std::string detail);
 
+// Who asked for what the lightpath is doing now; empty if nobody did.
+std::string CallerOf(const Lightpath& lightpath);
+
 void AnswerAll(Lightpath& lightpath, Waiter::For what, const absl::StatusOr<LightpathView>& result);
 // Answers the calls that created it with its present state.
 void AnswerCreators(const State& state, Lightpath& lightpath);
-// Answers the call that ordered a move, if the move has finished or cannot finish.
+// Answers a call whose change is stored. If it ordered a move, that must have finished or failed.
 void AnswerMove(const State& state, Lightpath& lightpath);
 
 }  // namespace lightpath::engine

@@ -22,7 +22,12 @@ namespace {
 // A new backup would provision the routes of a reroute that is not stored yet, and so rule out its
 // undo. The lightpath is reviewed again when that write ends.
 bool MayReprotect(const State& state, const Lightpath& lightpath) {
-  return !lightpath.protection_state.command_pending() && NeedsNewBackup(state, lightpath);
+  if (lightpath.protection_state.command_pending() || !NeedsNewBackup(state, lightpath))
+    return false;
+  // A window moves the backups off the links that it drains, and its plan counts on the others.
+  return !IsUsable(state, lightpath, RouteRole::kBackup) ||
+         !IsDrained(state, state.RouteOf(lightpath, RouteRole::kBackup)) ||
+         !state.listener.IsRearranging();
 }
 
 // Empty if there is none. Nothing if the backup that it finds no longer fits when it ends.

@@ -91,6 +91,13 @@ class ModeChoice {
   RouteModes modes_;
 };
 
+// The traffic keeps its mode until it leaves the route that it had before an update.
+RouteModes KeepingDetourMode(const Lightpath& lightpath, RouteModes modes) {
+  if (lightpath.detour_predates_request)
+    modes.Set(RouteRole::kDetour, lightpath.modes[RouteRole::kDetour]);
+  return modes;
+}
+
 // In the lightpath's present modes, by RouteRole.
 std::array<bool, kAllRoles.size()> InfeasibleRoutes(const Network& network,
                                                     const Lightpath& lightpath,
@@ -114,7 +121,7 @@ RouteModes ChooseModes(const Network& network, const LightpathRequest& request,
 }
 
 void SetModes(const State& state, Lightpath& lightpath, RouteModes modes) {
-  lightpath.modes = std::move(modes);
+  lightpath.modes = KeepingDetourMode(lightpath, std::move(modes));
   lightpath.infeasible = InfeasibleRoutes(*state.network, lightpath, state.ledger[lightpath.id]);
 }
 
@@ -128,8 +135,9 @@ void ReviseModes(const State& state, Lightpath& lightpath, const RouteModes& mod
 
 bool WouldReviseModes(const Network& revised, const Lightpath& lightpath,
                       const Reservation& routes) {
-  return ChooseModes(revised, lightpath.request, routes, routes, lightpath.modes,
-                     lightpath.selected()) != lightpath.modes ||
+  return KeepingDetourMode(lightpath, ChooseModes(revised, lightpath.request, routes, routes,
+                                                  lightpath.modes, lightpath.selected())) !=
+             lightpath.modes ||
          InfeasibleRoutes(revised, lightpath, routes) != lightpath.infeasible;
 }
 

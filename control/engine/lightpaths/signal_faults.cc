@@ -55,8 +55,9 @@ void OnSignalGood(State& state, Lightpath& lightpath) {
 // tries its other routes again from time to time.
 void ExpireFaultsWhileDown(State& state, Lightpath& lightpath) {
   constexpr Duration kRetryAfter = std::chrono::minutes(5);
-  if (!lightpath.down_since || lightpath.signal->faults().empty()) return;
-  const Time due = std::max(*lightpath.down_since, lightpath.signal->last_fault_at) + kRetryAfter;
+  if (!lightpath.service.down_since || lightpath.signal->faults().empty()) return;
+  const Time due =
+      std::max(*lightpath.service.down_since, lightpath.signal->last_fault_at) + kRetryAfter;
   if (due > state.now) return state.agenda.EvaluateBy(lightpath.id, due);
   const Path selected = PathOf(state.RouteOf(lightpath, lightpath.selected()));
   ClearFaultsIf(state, lightpath,

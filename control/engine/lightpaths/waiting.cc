@@ -18,6 +18,7 @@ void OnRoutesStored(State& state, Lightpath& lightpath, const absl::Status& resu
     // It starts as down, so that no event reports an outage while it is being lit.
     state.lightpaths.SetReported(lightpath, {});
   } else {
+    lightpath.service.in_service_time.reset();
     StartWaiting(state, lightpath);
   }
   AnswerCreators(state, lightpath);
@@ -39,6 +40,7 @@ void StartWaiting(State& state, Lightpath& lightpath) {
 void GrantRoutes(State& state, Lightpath& lightpath, const RoutePair& routes) {
   state.agenda.SetWaiting(lightpath.id, false);
   state.lightpaths.SetStage(lightpath, Stage::kStoring);
+  lightpath.service.in_service_time = state.today();
   ReplaceReservation(state, lightpath, ReservationOf(state.SharingClassOf(lightpath), routes),
                      RouteRole::kWorking, OnRoutesStored);
 }
@@ -47,11 +49,13 @@ void RetryRouting(State& state, const Lightpath& waiting) {
   if (!MayGetRoutes(state, waiting)) return;
   const Rank rank = RankOf(waiting);
   const uint64_t slice = state.jobs.slice();
-  routing::RoutingResult result = state.jobs.router().Find(state.DemandFor(waiting.request));
+  const Demand demand = state.DemandFor(waiting.request);
+  routing::RoutingResult result = state.jobs.router().Find(demand);
   Lightpath* lightpath = FindRanked(state, rank);
   if (!result || lightpath == nullptr || !MayGetRoutes(state, *lightpath)) return;
   const RoutePair routes{std::move(result.working), std::move(result.backup)};
-  if (state.jobs.slice() == slice || StillFit(state, state.DemandFor(lightpath->request), routes)) {
+  if (state.jobs.slice() == slice ||
+      (state.DemandFor(lightpath->request) == demand && StillFit(state, demand, routes))) {
     GrantRoutes(state, *lightpath, routes);
   } else {
     state.agenda.ReviewAlso(rank.id);

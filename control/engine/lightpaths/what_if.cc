@@ -24,7 +24,10 @@ class FailureTrial {
     while (const Lightpath* lightpath = PopFirst(state_, hit_)) {
       const bool switches = TrySwitch(*lightpath);
       outcomes_[lightpath->request.name] = switches ? Outcome::kSwitched : Outcome::kDown;
-      if (!switches && IsRestored(lightpath->protection())) stranded.insert(RankOf(*lightpath));
+      if (!switches && IsRestored(lightpath->protection()) &&
+          !lightpath->protection_state.locked_out()) {
+        stranded.insert(RankOf(*lightpath));
+      }
     }
     while (!stranded.empty()) RestoreGroup(stranded);
 

@@ -8,12 +8,10 @@
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/engine/maintenance/drains.h"
 
 namespace lightpath::engine {
 namespace {
-
-// The longest sleep before a window opens or closes, so that a jump of the wall clock is noticed.
-constexpr Duration kCalendarCheck = std::chrono::seconds(10);
 
 absl::Status CheckTimes(const WindowRequest& request, Date today) {
   if (request.duration <= Duration::zero()) return Invalid("duration must be more than 0");
@@ -42,11 +40,28 @@ absl::Status CheckTimes(const WindowRequest& request, Date today) {
   return absl::OkStatus();
 }
 
+absl::Status CheckDrainOptions(const WindowRequest& request) {
+  if (request.drain.empty() && (request.drain_only || request.move_back))
+    return Invalid("a drain needs a link, a node or a risk group");
+  if (request.move_back && request.repeat_every)
+    return Invalid("a window that repeats cannot move_back");
+  return absl::OkStatus();
+}
+
 // The first opening that has not closed by `today`.
 Date NextOpening(const WindowRequest& request, Date first, Date today) {
   if (!request.repeat_every || today < first + request.duration) return first;
   return first +
          ((today - first - request.duration) / *request.repeat_every + 1) * *request.repeat_every;
+}
+
+// Whether the two can be open at one time. A dry run without a start is taken to open today.
+bool MayCoincide(const Window& a, const Window& b, Date today) {
+  if (a.request.repeat_every && b.request.repeat_every) return true;
+  if (b.request.repeat_every) return MayCoincide(b, a, today);
+  const Date b_opens = b.opens.value_or(today);
+  const Date a_opens = NextOpening(a.request, a.opens.value_or(today), b_opens);
+  return a_opens < b_opens + b.request.duration && b_opens < a_opens + a.request.duration;
 }
 
 }  // namespace
@@ -79,6 +94,7 @@ absl::Status Calendar::CheckNew(const WindowRequest& request) const {
   const State& state = engine_.state();
   LP_RETURN_IF_ERROR(CheckName("the window's name", request.name));
   LP_RETURN_IF_ERROR(CheckTimes(request, today()));
+  LP_RETURN_IF_ERROR(CheckDrainOptions(request));
   LP_RETURN_IF_ERROR(Within(
       "drain", state.network->RisksNamed(request.drain, Network::Unknown::kRefuse).status()));
   for (const std::string& name : request.pinned) {
@@ -94,16 +110,43 @@ absl::Status Calendar::CheckNew(const WindowRequest& request) const {
   return state.writes.health();
 }
 
+// FAILED_PRECONDITION for a drain_only window that would cut a node off without being confirmed.
+absl::StatusOr<std::vector<std::string>> Calendar::WarningsFor(const Window& window) const {
+  const WindowRequest& request = window.request;
+  std::vector<std::string> warnings;
+  if (request.drain.empty()) return warnings;
+  if (!request.drain_only) {
+    warnings.emplace_back(
+        "this window may also move lightpaths that are not on its drained links; a drain moves "
+        "only those that are");
+  }
+  std::vector<const WindowRequest*> others;
+  for (const auto& [serial, other] : windows_) {
+    if (&other != &window && !IsOver(serial) && !other.tentative() &&
+        other.state != WindowState::kCancelled && MayCoincide(window, other, today())) {
+      others.push_back(&other.request);
+    }
+  }
+  std::string isolation = DescribeIsolation(*engine_.state().network, request, others);
+  if (isolation.empty()) return warnings;
+  if (request.drain_only && !request.confirm_isolation)
+    return absl::FailedPreconditionError(isolation + "; confirm the isolation to go ahead");
+  warnings.push_back(std::move(isolation));
+  return warnings;
+}
+
 absl::StatusOr<Serial> Calendar::Add(WindowRequest request) {
   LP_RETURN_IF_ERROR(CheckNew(request));
-  EraseOldest();
-  const Serial serial = ++last_serial_;
-  Window& window = windows_[serial];
+  Window window;
   // A dry run without a start time opens when it is approved.
   if (request.start_time || !request.dry_run) {
     window.opens = NextOpening(request, request.start_time.value_or(today()), today());
   }
   window.request = std::move(request);
+  LP_ASSIGN_OR_RETURN(window.warnings, WarningsFor(window));
+  EraseOldest();
+  const Serial serial = ++last_serial_;
+  windows_[serial] = std::move(window);
   unstored_.insert(serial);
   engine_.StoreWindow(serial, PendingWrites::WindowPart::kAll);
   return serial;
@@ -118,10 +161,11 @@ absl::Status Calendar::Approve(Serial serial) {
         : window.finished()     ? "is over"
                                 : "is still being planned"));
   }
+  LP_ASSIGN_OR_RETURN(window.warnings, WarningsFor(window));
   window.approved = true;
   if (!window.opens) window.opens = today();
   unstored_.insert(serial);
-  Announce(serial, WindowState::kScheduled, "approved");
+  Announce(serial, WindowState::kScheduled, "approved", engine_.caller());
   return absl::OkStatus();
 }
 
@@ -147,14 +191,16 @@ void Calendar::EraseOldest() {
   for (size_t i = 0; i + kWindowsRemembered < over.size(); ++i) Erase(over[i]);
 }
 
-void Calendar::Announce(Serial serial, WindowState entered, std::string detail) {
+void Calendar::Announce(Serial serial, WindowState entered, std::string detail,
+                        std::string caller) {
   Window& window = (*this)[serial];
   window.state = entered;
   window.detail = std::move(detail);
   engine_.Emit({.kind = Event::Kind::kWindowChanged,
                 .subject = window.request.name,
                 .detail = window.detail,
-                .window_state = entered});
+                .window_state = entered,
+                .caller = std::move(caller)});
   engine_.StoreWindow(serial, PendingWrites::WindowPart::kProgress);
 }
 
@@ -166,7 +212,7 @@ void Calendar::Advance() {
     drains_changed |= UpdateDrain(window);
     if (IsOver(serial) || !window.opens) continue;
     const Date next = today() < *window.opens ? *window.opens : window.closes();
-    if (next > today()) WakeBy(std::min(TimeAt(next), engine_.now() + kCalendarCheck));
+    if (next > today()) WakeBy(engine_.state().clock.WakeFor(next, engine_.now()));
   }
   if (drains_changed) ApplyDrains();
 }
@@ -194,7 +240,8 @@ bool Calendar::UpdateDrain(Window& window) {
       {.kind = Event::Kind::kWindowChanged,
        .subject = window.request.name,
        .detail = (draining ? "drains " : "no longer drains ") + Describe(window.request.drain),
-       .window_state = window.state});
+       .window_state = window.state,
+       .links = DrainedLinkNames(*engine_.state().network, window.request)});
   return true;
 }
 

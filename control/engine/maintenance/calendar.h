@@ -23,9 +23,8 @@ class Calendar {
 
   // --- Time. Windows go by the wall clock (Date), and the engine by a steady clock (Time).
 
-  void SetDate(Date today) { date_at_zero_ = today - engine_.now().time_since_epoch(); }
-  Date today() const { return date_at_zero_ + engine_.now().time_since_epoch(); }
-  Time CloseOf(const Window& window) const { return TimeAt(window.closes()); }
+  Date today() const { return engine_.state().today(); }
+  Time CloseOf(const Window& window) const { return engine_.state().clock.TimeAt(window.closes()); }
 
   // When maintenance next has work to do.
   Time wake() const { return wake_; }
@@ -52,7 +51,7 @@ class Calendar {
   void Erase(Serial serial);
 
   // Sets the window's state and detail, emits an event, and has the window stored.
-  void Announce(Serial serial, WindowState entered, std::string detail);
+  void Announce(Serial serial, WindowState entered, std::string detail, std::string caller = "");
 
   // --- Opening and closing.
 
@@ -71,8 +70,8 @@ class Calendar {
   std::optional<Serial> NextToRun() const;
 
  private:
-  Time TimeAt(Date date) const { return date == Date::max() ? kNever : Time(date - date_at_zero_); }
   absl::Status CheckNew(const WindowRequest& request) const;
+  absl::StatusOr<std::vector<std::string>> WarningsFor(const Window& window) const;
   void EraseOldest();
   void Close(Serial serial, Window& window);
   bool UpdateDrain(Window& window);
@@ -82,7 +81,6 @@ class Calendar {
   absl::btree_set<Serial> unstored_;
   std::optional<Serial> running_;
   Serial last_serial_ = 0;
-  Date date_at_zero_;  // The date at which the engine's clock read zero.
   Time wake_ = kNever;
 };
 

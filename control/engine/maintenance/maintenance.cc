@@ -5,6 +5,7 @@
 #include "control/base/refusal.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
+#include "control/engine/maintenance/drains.h"
 #include "control/engine/maintenance/usage_count.h"
 
 namespace lightpath::engine {
@@ -24,13 +25,14 @@ void Maintenance::Create(WindowRequest request, WindowAnswer answer) {
   }
   const absl::StatusOr<Serial> added = calendar_.Add(std::move(request));
   if (!added.ok()) return answer(added.status());
-  AnswerOnceStored(*added, std::move(answer), [this, serial = *added](bool ok) {
-    if (!ok) {
-      calendar_.Erase(serial);
-    } else if (calendar_[serial].state == WindowState::kScheduled) {
-      calendar_.Announce(serial, WindowState::kScheduled, "");
-    }
-  });
+  AnswerOnceStored(*added, std::move(answer),
+                   [this, serial = *added, caller = engine_.caller()](bool ok) {
+                     if (!ok) {
+                       calendar_.Erase(serial);
+                     } else if (calendar_[serial].state == WindowState::kScheduled) {
+                       calendar_.Announce(serial, WindowState::kScheduled, "", caller);
+                     }
+                   });
 }
 
 void Maintenance::Approve(const std::string& name, WindowAnswer answer) {
@@ -55,7 +57,7 @@ void Maintenance::Cancel(const std::string& name, WindowAnswer answer) {
       return answer(absl::FailedPreconditionError(fmt::format("window {} is over", Quoted(name))));
     }
     // Stopping does not wait for the store.
-    calendar_.Announce(*serial, WindowState::kCancelled, "it was cancelled");
+    calendar_.Announce(*serial, WindowState::kCancelled, "it was cancelled", engine_.caller());
     Work();
   }
   AnswerOnceStored(*serial, std::move(answer));
@@ -91,6 +93,7 @@ void Maintenance::Work() {
   const bool was_running = IsRunning();
   runner_.Work();
   if (was_running && !IsRunning()) AdvanceCalendar();
+  move_back_.Work();
   engine_.Evaluate();
 }
 
@@ -106,14 +109,35 @@ void Maintenance::OnNetworkChanged() {
   runner_.HoldChannels();
 }
 
+absl::Status Maintenance::CheckMayUpdate(const std::string& name, bool renames) const {
+  for (const auto& [serial, window] : calendar_.windows()) {
+    if (window.stepping &&
+        std::ranges::count(NextStep(window), name, &migration::Move::lightpath) > 0) {
+      return Refuse(Reason::kInterrupted, fmt::format("window {} is moving lightpath {}",
+                                                      Quoted(window.request.name), Quoted(name)));
+    }
+    if (renames && !calendar_.IsOver(serial) &&
+        std::ranges::count(window.request.pinned, name) > 0) {
+      return absl::FailedPreconditionError(fmt::format("window {} pins lightpath {} by its name",
+                                                       Quoted(window.request.name), Quoted(name)));
+    }
+  }
+  return absl::OkStatus();
+}
+
 void Maintenance::AdvanceCalendar() {
   calendar_.Advance();
   if (const std::optional<Serial> next = calendar_.NextToRun()) runner_.Start(*next);
 }
 
-// While a window drains, its count of the lightpaths on drained links is of this moment.
+// While a window drains, what it says of the lightpaths on drained links is of this moment.
 Window Maintenance::ViewOf(Window window) const {
   if (window.draining) window.after[migration::Deficit::kDraining] = CountDraining(engine_.state());
+  if (window.draining || !window.finished()) {
+    window.stranded =
+        StrandedBy(engine_.state(), window,
+                   window.finished() ? PlannedMoves::kIgnore : PlannedMoves::kSuppose);
+  }
   return window;
 }
 

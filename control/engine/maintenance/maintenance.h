@@ -10,6 +10,7 @@
 
 #include "control/engine/lightpaths/maintenance_actions.h"
 #include "control/engine/maintenance/calendar.h"
+#include "control/engine/maintenance/move_back.h"
 #include "control/engine/maintenance/window_runner.h"
 #include "control/engine/model/listener.h"
 
@@ -23,7 +24,10 @@ class Maintenance final : public Listener {
  public:
   // `engine` must outlive this.
   explicit Maintenance(MaintenanceActions& engine)
-      : engine_(engine), calendar_(engine), runner_(engine, calendar_) {}
+      : engine_(engine),
+        calendar_(engine),
+        runner_(engine, calendar_),
+        move_back_(engine, calendar_) {}
   Maintenance(const Maintenance&) = delete;
   Maintenance& operator=(const Maintenance&) = delete;
 
@@ -44,7 +48,6 @@ class Maintenance final : public Listener {
 
   // --- Driving it.
 
-  void SetDate(Date today) { calendar_.SetDate(today); }
   Time next_wake() const { return calendar_.wake(); }
   // Does one short piece of what is due, and sets next_wake().
   void Work();
@@ -65,6 +68,7 @@ class Maintenance final : public Listener {
   bool MaySwitch() const override { return !runner_.has_fault(); }
   bool IsRunning() const override { return calendar_.running().has_value(); }
   bool IsRearranging() const override { return calendar_.IsRearranging(); }
+  absl::Status CheckMayUpdate(const std::string& name, bool renames) const override;
 
  private:
   void AdvanceCalendar();
@@ -77,6 +81,7 @@ class Maintenance final : public Listener {
   MaintenanceActions& engine_;
   Calendar calendar_;
   WindowRunner runner_;
+  MoveBack move_back_;
 };
 
 }  // namespace lightpath::engine

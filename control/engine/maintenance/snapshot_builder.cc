@@ -8,6 +8,7 @@
 
 #include "control/base/work.h"
 #include "control/engine/lightpaths/lightpath_status.h"
+#include "control/engine/lightpaths/new_risks.h"
 
 namespace lightpath::engine {
 namespace {
@@ -47,6 +48,22 @@ void AvoidSignalFaults(const Network& network, const Lightpath& lightpath,
   }
 }
 
+// The optimiser takes only states that obey every rule. So it gets a lightpath with a new risk, or
+// one that is moving after an update, as a pinned working route. The other routes count as foreign.
+void Simplify(migration::SnapshotEntry& entry, Conditions& conditions) {
+  Reservation& reservation = entry.reservation;
+  for (const RouteRole role : {RouteRole::kBackup, RouteRole::kDetour}) {
+    for (const Hop& cell : CellsOf(std::exchange(reservation[role], {}), reservation.sharing))
+      conditions.foreign.Add(cell, reservation.sharing.two_way);
+  }
+  reservation.backup_activated = false;
+  if (entry.active) entry.active = RouteRole::kWorking;
+  entry.request.pinned = true;
+  Constraints& constraints = entry.request.constraints;
+  constraints = {.node_diverse = constraints.node_diverse,
+                 .diverse_from = constraints.diverse_from};
+}
+
 bool IsBeingSetUp(const Lightpath& lightpath) {
   return lightpath.stage() == Stage::kStoring || lightpath.stage() == Stage::kSettingUp;
 }
@@ -69,6 +86,7 @@ SnapshotBuilder::SnapshotBuilder(const State& state, const Window& window,
   // A dry run's drain is not yet in force.
   for (const LinkId link : LinksNamed(*state.network, window.request.drain)) {
     restrictions[link].drained = true;
+    drained_.insert(link);
   }
   for (const NodeId node : exclusions.nodes) {
     for (const ArcId arc : state.network->ArcsFrom(node))
@@ -77,11 +95,13 @@ SnapshotBuilder::SnapshotBuilder(const State& state, const Window& window,
 }
 
 migration::SnapshotEntry SnapshotBuilder::EntryOf(const State& state, const Window& window,
-                                                  const Lightpath& lightpath) const {
+                                                  const Lightpath& lightpath) {
   migration::SnapshotEntry entry{lightpath.request, state.ledger[lightpath.id],
                                  ActiveRole(state, lightpath)};
-  // A lightpath that is being set up counts as up, so that the plan does not try to restore it.
-  if (IsBeingSetUp(lightpath) && !entry.reservation[RouteRole::kWorking].empty()) {
+  // A lightpath that is booked or being set up counts as up, so that the plan does not try to
+  // restore it.
+  if ((IsBeingSetUp(lightpath) || lightpath.stage() == Stage::kBooked) &&
+      !entry.reservation[RouteRole::kWorking].empty()) {
     entry.active = RouteRole::kWorking;
   }
   // An approval covers only the lightpaths and the outages that the dry run proposed.
@@ -91,6 +111,17 @@ migration::SnapshotEntry SnapshotBuilder::EntryOf(const State& state, const Wind
   };
   entry.request.pinned |= pinned_.contains(name) || !approved(window.plan->proposed_lightpaths) ||
                           IsImmovable(state, lightpath, entry, snapshot_->conditions);
+  if (window.request.drain_only) {
+    const auto is_drained = [&](const Route& route) {
+      return std::ranges::any_of(
+          route, [&](const Hop& hop) { return drained_.contains(LinkOf(hop.arc)); });
+    };
+    entry.request.pinned |= std::ranges::none_of(entry.reservation.routes, is_drained);
+    entry.keeps_working =
+        entry.active == RouteRole::kWorking && !is_drained(entry.reservation[RouteRole::kWorking]);
+  }
+  if (lightpath.detour_predates_request || !NewRiskOf(state, lightpath).empty())
+    Simplify(entry, snapshot_->conditions);
   AvoidSignalFaults(*state.network, lightpath, snapshot_->conditions, entry);
   if (const std::string& mode = lightpath.modes[RouteRole::kWorking];
       lightpath.retuning == Retuning::kFixed && !mode.empty()) {

@@ -43,11 +43,12 @@ class SnapshotBuilder {
 
  private:
   migration::SnapshotEntry EntryOf(const State& state, const Window& window,
-                                   const Lightpath& lightpath) const;
+                                   const Lightpath& lightpath);
 
   // Until Finish, its entries are indexed by the engine's ids, and have gaps.
   std::shared_ptr<migration::Snapshot> snapshot_;
   absl::btree_set<std::string> pinned_;
+  absl::btree_set<LinkId> drained_;  // By this window.
   uint64_t link_openings_;
   size_t next_arc_ = 0;
   size_t next_id_ = 0;

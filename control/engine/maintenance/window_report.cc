@@ -29,6 +29,8 @@ std::string DescribePlan(const Window& window) {
   std::string text = fmt::format("{}, from {} channels to {}",
                                  Moves(window.plan->moves.size() - window.moves_made),
                                  window.before.channels, window.after.channels);
+  if (window.bystanders > 0)
+    text += fmt::format(", hitting {} that are not on drained links", window.bystanders);
   if (const std::vector<std::string> outages = window.plan->Outages(); !outages.empty()) {
     text += ", with outages of " + QuotedList(outages);
   }

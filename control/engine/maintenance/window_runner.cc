@@ -6,6 +6,7 @@
 
 #include "control/base/check.h"
 #include "control/base/text.h"
+#include "control/engine/maintenance/drains.h"
 #include "control/engine/maintenance/window_report.h"
 
 namespace lightpath::engine {
@@ -40,6 +41,7 @@ void WindowRunner::EditPlan(Serial serial, Edit edit) {
   plan->network = engine_.state().network;
   edit(*plan);
   edited.plan = std::move(plan);
+  CountHits(edited);
   engine_.StoreWindow(serial, PendingWrites::WindowPart::kAll);
 }
 
@@ -130,6 +132,7 @@ void WindowRunner::OnPlanned(uint64_t job, absl::StatusOr<migration::VerifiedPla
 
   Window& planned = window();
   if (planned.seen_count > 0) ++planned.revisions;
+  if (planned.tentative()) planned.before = plan->before;  // With its drain supposed.
   planned.after = plan->after;
   planned.bounds = plan->bounds;
   planned.seen_count = plan->served;
@@ -378,6 +381,8 @@ void WindowRunner::Finish(WindowState verdict, std::string detail) {
   if (verdict == WindowState::kProposed) return End(verdict, std::move(detail));
   const auto record = [this, serial = run().window](const NetworkFigures& figures) {
     RecordFinalFigures(figures, calendar_[serial]);
+    calendar_[serial].stranded =
+        StrandedBy(engine_.state(), calendar_[serial], PlannedMoves::kIgnore);
     EditPlan(serial, [&](WindowPlan& plan) { plan.after = figures.spectrum; });
   };
   if (verdict == WindowState::kCancelled) {

@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -43,6 +44,12 @@ class Jobs {
   template <class Result, class Run>
   void Serve(Lane lane, Caller<Result> caller, Run run);
 
+  // Who asks for the present input. A job that Serve adds keeps its caller for all its slices.
+  void SetCaller(std::string name) { caller_ = std::move(name); }
+  const std::string& caller() const {
+    return running_ != nullptr ? running_->queue.front().caller : caller_;
+  }
+
   bool busy(Lane lane) const { return !at(lane).queue.empty(); }
   bool any() const;
   // Runs a slice of the lane, unless it has to wait for restoration.
@@ -67,6 +74,7 @@ class Jobs {
   struct Job {
     std::function<void()> run;
     std::function<bool()> drop;  // True if the caller has gone, and has been told so.
+    std::string caller;
   };
   struct LaneState {
     std::deque<Job> queue;  // The first one is in the fiber, if that is busy.
@@ -87,6 +95,7 @@ class Jobs {
   const Settings& settings_;
   // Routers are large, so there are only as many as jobs have needed at one time.
   std::vector<std::unique_ptr<routing::Router>> spare_routers_;
+  std::string caller_;
   LaneState* running_ = nullptr;
   uint64_t slice_ = 0;
   size_t turn_ = 0;
@@ -102,7 +111,7 @@ void Jobs::Serve(Lane lane, Caller<Result> caller, Run run) {
     shared->answer(absl::DeadlineExceededError("the caller has gone, so nothing was done"));
     return true;
   };
-  Add(lane, {[shared, run = std::move(run)] { run(shared->answer); }, drop});
+  Add(lane, {[shared, run = std::move(run)] { run(shared->answer); }, drop, this->caller()});
 }
 
 }  // namespace lightpath::engine

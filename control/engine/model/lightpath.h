@@ -23,6 +23,7 @@ namespace lightpath::engine {
 // The life cycle. LightpathTable::SetStage lists the transitions.
 enum class Stage : uint8_t {
   kWaiting,    // Blocked, and waiting for free spectrum. It has its ports, but no routes.
+  kBooked,     // It has its ports and routes, and waits for its start. No device has been touched.
   kStoring,    // Its record is being written. No device has been touched.
   kSettingUp,  // Its cross-connects are being added. Any obstacle rolls it back.
   kEstablished,
@@ -32,17 +33,18 @@ enum class Stage : uint8_t {
 
 // A call that has not been answered yet.
 struct Waiter {
-  enum class For : uint8_t { kStore, kLight, kDelete, kMove };
+  enum class For : uint8_t { kStore, kLight, kDelete, kMove, kChange };
   For what;
   Answer answer;
   RouteRole goal = RouteRole::kWorking;  // Where a move is to end.
+  std::string caller;
 };
 
 // A lightpath's condition as the latest event described it.
 struct Reported {
   std::optional<RouteRole> active;
   bool exposed = false;
-  bool manual = false;
+  ProtectionState::Command command = ProtectionState::Command::kNone;  // The standing one.
   friend bool operator==(const Reported&, const Reported&) = default;
 };
 
@@ -72,14 +74,25 @@ class RefusalBackoff {
   absl::Status last_;
 };
 
+// The source of Availability.
+struct OutageCount {
+  std::optional<Date> create_time;  // Unknown if an earlier release made the lightpath.
+  std::optional<Date> in_service_time;
+  std::optional<Time> down_since;
+  Duration down_time{};  // Of the outages that have ended.
+  uint32_t outages = 0;
+  LinkId last_cut;  // The link that caused the latest outage or switch-over, if one did.
+};
+
 class Lightpath {
  public:
   // These never change.
   LightpathId id;
   Serial serial = 0;
-  LightpathRequest request;  // With its ports filled in.
   NodeId source;
   NodeId destination;
+
+  LightpathRequest request;  // With its ports filled in. Only State::SetRequest changes it.
 
   // These two follow from what the network has cabled to its ports.
   Retuning retuning = Retuning::kExternal;
@@ -92,11 +105,14 @@ class Lightpath {
   bool stays_if_infeasible = false;
   // Its detour was found on an earlier network, whose risk groups may have been others.
   bool detour_predates_network = false;
-  uint8_t calls_awaited = 0;  // By the planned move under way, at its two end nodes.
+  // Its detour is the route that it had before an update, and need not suit the present request.
+  bool detour_predates_request = false;
+  bool may_have_new_risk = false;  // See new_risks.h.
+  uint8_t calls_awaited = 0;       // By the planned move under way, at its two end nodes.
   RefusalBackoff backoff;
   std::vector<Waiter> waiters;
   absl::Status rollback_cause;  // OK unless it was rolled back.
-  std::optional<Time> down_since;
+  OutageCount service;
   int unstored = 0;      // How many requests about it are waiting for the store.
   bool deleted = false;  // What its record says. The teardown begins once that is stored.
   // Its routes have changed, and the reconciler does not know yet.
@@ -112,6 +128,12 @@ class Lightpath {
   RouteRole selected() const { return protection_state.selected(); }
   bool two_way() const { return !request.unidirectional; }
   bool up() const { return reported_ && reported_->active; }
+  // Both routes are lit. A lockout of protection takes the light off the backup.
+  bool bridged() const {
+    return protection() == Protection::kOnePlusOne &&
+           !(protection_state.locked_out() && selected() == RouteRole::kWorking &&
+             !protection_state.moving());
+  }
   bool departing() const { return stage_ >= Stage::kTearingDown; }
   Sides source_sides() const { return SourceSides(two_way()); }
   Sides destination_sides() const { return DestinationSides(two_way()); }
@@ -119,6 +141,7 @@ class Lightpath {
   // The state that the API shows, given whether any route carries the traffic.
   LightpathState StateIf(bool carries_traffic) const {
     if (departing()) return LightpathState::kDeleting;
+    if (stage_ == Stage::kBooked) return LightpathState::kBooked;
     if (stage_ == Stage::kEstablished) {
       return carries_traffic ? LightpathState::kUp : LightpathState::kDown;
     }

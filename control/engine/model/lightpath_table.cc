@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "control/base/check.h"
+#include "control/base/refusal.h"
 #include "control/base/text.h"
 
 namespace lightpath::engine {
@@ -12,6 +13,7 @@ bool MayFollow(Stage from, Stage to) {
   using enum Stage;
   switch (to) {
     case kWaiting:
+    case kBooked:
     case kSettingUp:
       return from == kStoring;
     case kStoring:
@@ -83,12 +85,8 @@ Lightpath& LightpathTable::Add(Serial serial, LightpathRequest request, Stage st
   lightpath.blocked_ = !has_routes;
   ReserveSerial(serial);
 
-  if (stage != Stage::kTombstone) {
-    const bool name_was_free = names_.emplace(request.name, id).second;
-    LP_CHECK(name_was_free);
-    for (const std::string& peer : request.constraints.diverse_from) followers_[peer].insert(id);
-  }
   lightpath.request = std::move(request);
+  if (stage != Stage::kTombstone) List(lightpath);
   AddToCounts(lightpath, +1);
   return lightpath;
 }
@@ -106,6 +104,19 @@ void LightpathTable::SetReported(Lightpath& lightpath, const Reported& reported)
   AddToCounts(lightpath, -1);
   lightpath.reported_ = reported;
   AddToCounts(lightpath, +1);
+}
+
+void LightpathTable::SetRequest(Lightpath& lightpath, LightpathRequest request) {
+  const bool listed = lightpath.stage_ != Stage::kTombstone;
+  if (listed) Unlist(lightpath);
+  lightpath.request = std::move(request);
+  if (listed) List(lightpath);
+}
+
+absl::Status LightpathTable::CheckNotHeld(const std::string& name) const {
+  if (!held_names_.contains(name)) return absl::OkStatus();
+  return Refuse(Reason::kInterrupted,
+                fmt::format("lightpath {} is being renamed; try again", Quoted(name)));
 }
 
 void LightpathTable::Remove(Lightpath& lightpath) {
@@ -140,6 +151,13 @@ void LightpathTable::RetakePorts() {
       if (lightpath.departing() == departing) TakePorts(lightpath);
     }
   }
+}
+
+void LightpathTable::List(const Lightpath& lightpath) {
+  const bool name_was_free = names_.emplace(lightpath.request.name, lightpath.id).second;
+  LP_CHECK(name_was_free);
+  for (const std::string& peer : lightpath.request.constraints.diverse_from)
+    followers_[peer].insert(lightpath.id);
 }
 
 void LightpathTable::Unlist(const Lightpath& lightpath) {

@@ -68,6 +68,15 @@ class LightpathTable {
   // A tombstone's name is free for another lightpath.
   void SetStage(Lightpath& lightpath, Stage stage);
   void SetReported(Lightpath& lightpath, const Reported& reported);
+  // The name must be its own or free, and the ends and ports the same.
+  void SetRequest(Lightpath& lightpath, LightpathRequest request);
+
+  // A lightpath's old name is held while its new one is being stored, since that may fail.
+  void HoldName(const std::string& name) { held_names_.insert(name); }
+  void ReleaseName(const std::string& name) { held_names_.erase(name); }
+  // ABORTED if the name is held.
+  absl::Status CheckNotHeld(const std::string& name) const;
+
   // Destroys a tombstone, and frees its ports.
   void Remove(Lightpath& lightpath);
 
@@ -82,6 +91,7 @@ class LightpathTable {
   static bool IsUsed(const Slot& slot) { return slot != nullptr; }
 
   void ReleasePorts(Lightpath& lightpath);
+  void List(const Lightpath& lightpath);
   void Unlist(const Lightpath& lightpath);
   void AddToCounts(const Lightpath& lightpath, int change);
 
@@ -89,6 +99,7 @@ class LightpathTable {
   IdVector<LightpathId, Slot> slots_;
   std::vector<LightpathId> free_ids_;
   Names names_;
+  absl::btree_set<std::string> held_names_;
   Followers followers_;
   Ports ports_;
   LightpathCounts counts_;

@@ -2,12 +2,13 @@
 
 #include <string>
 
+#include "absl/status/status.h"
 #include "control/base/ids.h"
 
 namespace lightpath::engine {
 
 // All that the lightpath logic knows of maintenance windows: it tells this listener what happens,
-// and asks it three questions. engine::Maintenance implements it.
+// and asks it a few questions. engine::Maintenance implements it.
 //
 // The notifications come in the middle of the engine's work. Apart from OnNetworkChanged, they may
 // only take note, and must not call back.
@@ -31,6 +32,9 @@ class Listener {
   virtual bool IsRunning() const = 0;
   // Whether a window is moving lightpaths, or is planning in order to move them.
   virtual bool IsRearranging() const = 0;
+
+  // An error if a window relies on what an update would change.
+  virtual absl::Status CheckMayUpdate(const std::string& name, bool renames) const = 0;
 };
 
 }  // namespace lightpath::engine

@@ -13,9 +13,9 @@
 namespace lightpath::engine {
 
 enum class SwitchRequest : uint8_t {
-  // An operator forbids the use of any route but the working route. Never active: the API has no
-  // such command.
-  kLockout,
+  kLockout,  // An operator forbids the use of any route but the working route.
+  // An operator holds the traffic on the backup. A signal fail of the backup outranks this.
+  kForcedSwitch,
   kSignalFail,  // The selected route is cut, pre-empted or dark, or cannot be set up.
   // The receivers have too many errors on the selected route, and another route is sound.
   kSignalDegrade,
@@ -29,10 +29,12 @@ enum class SwitchRequest : uint8_t {
 };
 
 enum class SwitchAction : uint8_t {
-  kSelectWorking,  // At once, whatever its state.
-  kRecover,        // At once to a usable reserved route; without one, ask for restoration.
-  kFreeze,         // Change nothing.
-  kStay,           // Keep the selected route, and give up a move that has not yet switched.
+  // These two are make-before-break if both routes are usable, and otherwise act at once.
+  kSelectWorking,
+  kSelectBackup,
+  kRecover,  // At once to a usable reserved route; without one, ask for restoration.
+  kFreeze,   // Change nothing.
+  kStay,     // Keep the selected route, and give up a move that has not yet switched.
   // These three are make-before-break.
   kMoveToOther,
   kMoveToBackup,
@@ -48,6 +50,7 @@ struct RequestRule {
 // backup overrides a manual switch, and a manual switch keeps a lightpath from reverting.
 inline constexpr auto kRequestOrder = std::to_array<RequestRule>({
     {SwitchRequest::kLockout, SwitchAction::kSelectWorking},
+    {SwitchRequest::kForcedSwitch, SwitchAction::kSelectBackup},
     {SwitchRequest::kSignalFail, SwitchAction::kRecover},
     {SwitchRequest::kSignalDegrade, SwitchAction::kMoveToOther},
     {SwitchRequest::kCommandPending, SwitchAction::kFreeze},
@@ -83,7 +86,7 @@ class ProtectionState {
     kBuilding,   // The transit nodes of the second route are being connected.
     kReleasing,  // The ends are switching over. The second route is the old one, and is still lit.
   };
-  enum class Command : uint8_t { kNone, kManualSwitch, kRevert };
+  enum class Command : uint8_t { kNone, kManualSwitch, kRevert, kForcedSwitch, kLockout };
 
   // --- Routes.
 
@@ -109,6 +112,12 @@ class ProtectionState {
   bool manual() const { return command_ == Command::kManualSwitch; }
   bool revert_requested() const { return command_ == Command::kRevert; }
   bool command_pending() const { return before_pending_.has_value(); }
+  // The command, unless it is one that ends by itself.
+  Command standing() const { return revert_requested() ? Command::kNone : command_; }
+
+  // These two outrank a signal fail, so they begin and end only once that is stored.
+  bool locked_out() const { return before_pending_.value_or(command_) == Command::kLockout; }
+  bool forced() const { return before_pending_.value_or(command_) == Command::kForcedSwitch; }
 
   // An operator's command. It is pending until one of the next two is called.
   void IssueCommand(Command command);

@@ -53,7 +53,34 @@ Lightpath& State::Add(Serial serial, LightpathRequest request, Reservation reser
   reconciler.Open(lightpath.id, lightpath.source, lightpath.request.source_port,
                   lightpath.request.destination_port, lightpath.request.priority);
   FindTransceivers(lightpath);
+  Schedule(lightpath);
   return lightpath;
+}
+
+void State::SetRequest(Lightpath& lightpath, LightpathRequest request) {
+  const std::string old_name = lightpath.request.name;
+  lightpaths.SetRequest(lightpath, std::move(request));
+  reconciler.SetPriority(lightpath.id, lightpath.request.priority);
+  FindTransceivers(lightpath);
+  Schedule(lightpath);
+  Touch(lightpath);
+
+  const auto followers = lightpaths.followers().find(old_name);
+  if (lightpath.request.name == old_name || followers == lightpaths.followers().end()) return;
+  for (const LightpathId id : absl::btree_set<LightpathId>(followers->second)) {
+    LightpathRequest following = lightpaths[id].request;
+    std::ranges::replace(following.constraints.diverse_from, old_name, lightpath.request.name);
+    lightpaths.SetRequest(lightpaths[id], std::move(following));
+    Touch(lightpaths[id]);
+  }
+}
+
+void State::Schedule(const Lightpath& lightpath) {
+  const LightpathRequest& request = lightpath.request;
+  std::optional<Date> due =
+      lightpath.stage() == Stage::kBooked ? request.start_time : request.end_time;
+  if (lightpath.departing()) due.reset();
+  bookings.Set(lightpath.id, due);
 }
 
 void State::FindTransceivers(Lightpath& lightpath) const {
@@ -96,8 +123,8 @@ void State::Store(Lightpath& lightpath, AfterStore then) {
   });
 }
 
-void State::Emit(Event::Kind kind, const std::string& subject, std::string detail) {
-  events.push_back({kind, subject, std::move(detail)});
+Event& State::Emit(Event::Kind kind, const std::string& subject, std::string detail) {
+  return events.emplace_back(Event{kind, subject, std::move(detail)});
 }
 
 }  // namespace lightpath::engine

@@ -6,7 +6,9 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/base/work.h"
+#include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/transceivers.h"
+#include "control/engine/lightpaths/views.h"
 #include "control/spectrum/reservation_rules.h"
 #include "control/spectrum/turns.h"
 
@@ -50,16 +52,6 @@ absl::StatusOr<Route> Resolve(const Network& network, NodeId source,
 
 constexpr size_t kMostNamed = 50;
 
-// The first of the sorted risk groups that would cut the route; invalid if none would.
-RiskId FirstGroupOn(const Network& network, const Route& route, std::span<const RiskId> groups) {
-  for (const Hop& hop : route) {
-    for (const RiskId group : network.GroupsOf(LinkOf(hop.arc))) {
-      if (std::ranges::binary_search(groups, group)) return group;
-    }
-  }
-  return {};
-}
-
 // A lightpath that has the same frequency in one of its add/drop groups; invalid if there is none.
 LightpathId ConflictInGroup(const Ledger& ledger, LightpathId id) {
   const SharingClass& sharing = ledger[id].sharing;
@@ -86,7 +78,13 @@ Record RecordOf(const State& state, const Lightpath& lightpath) {
 void FillRoutes(const State& state, const Lightpath& lightpath, Record& record) {
   const Network& network = *state.network;
   record.selected = lightpath.selected();
+  const ProtectionState::Command command = lightpath.protection_state.command();
+  record.forced = command == ProtectionState::Command::kForcedSwitch;
+  record.locked_out = command == ProtectionState::Command::kLockout;
   record.manually_switched = lightpath.protection_state.manual();
+  record.detour_predates_request =
+      lightpath.detour_predates_request && lightpath.selected() == RouteRole::kDetour;
+  record.availability = AvailabilityOf(state, lightpath);
   record.revert_requested = lightpath.protection_state.revert_requested();
   for (const RouteRole role : kAllRoles) {
     if (role == RouteRole::kDetour && lightpath.selected() != role) continue;
@@ -124,13 +122,19 @@ absl::StatusOr<Reservation> ResolveRecord(const Network& network, const Ports& p
       (reservation[RouteRole::kWorking].empty() || reservation[record.selected].empty())) {
     return Invalid("its record lacks a route");
   }
-  LP_RETURN_IF_ERROR(CheckReservation(network, demand, reservation));
+  LP_RETURN_IF_ERROR(
+      CheckHeldRoutes(network, record.request, reservation, record.detour_predates_request));
   return reservation;
 }
 
 void Contradictions::Add(const std::string& name, const absl::Status& why) {
   any_by_itself_ = true;
   Blame(name, why);
+}
+
+void Contradictions::AddNewRisk(const std::string& name, const std::string& why) {
+  any_new_risk_ = true;
+  Blame(name, absl::FailedPreconditionError(why));
 }
 
 void Contradictions::Blame(const std::string& name, const absl::Status& why) {
@@ -142,35 +146,8 @@ void Contradictions::Blame(const std::string& name, const absl::Status& why) {
 void Contradictions::AddConflicts(const State& state, const Ledger& ledger,
                                   const Lightpath& lightpath) {
   if (lightpath.departing()) return;
-  AddSharingConflicts(state, ledger, lightpath);
   AddEquipmentConflicts(state, ledger, lightpath);
   AddTransceiverConflicts(state, ledger.network(), lightpath);
-  AddDiversityConflicts(state, ledger, lightpath);
-}
-
-// Two shared backups on one channel, which one risk group would activate together.
-void Contradictions::AddSharingConflicts(const State& state, const Ledger& ledger,
-                                         const Lightpath& lightpath) {
-  if (lightpath.protection() != Protection::kShared) return;
-  const Network& network = ledger.network();
-  const Reservation& reservation = ledger[lightpath.id];
-  std::vector<RiskId> groups;
-  for (const Hop& hop : reservation[RouteRole::kWorking])
-    std::ranges::copy(network.GroupsOf(LinkOf(hop.arc)), std::back_inserter(groups));
-  if (groups.empty()) return;
-  std::ranges::sort(groups);
-  for (const Claim& claim : ledger.Overlapping(lightpath.id, reservation[RouteRole::kBackup],
-                                               ReservationKind::kShared)) {
-    const Route& other = ledger[claim.holder][RouteRole::kWorking];
-    work::Count(1 + std::ssize(other) / 4);
-    const RiskId group = FirstGroupOn(network, other, groups);
-    if (!group.valid()) continue;
-    Blame(lightpath.request.name,
-          Invalid("it shares a backup channel with {}, and {} would cut both",
-                  Quoted(state.lightpaths[claim.holder].request.name),
-                  Describe(network.NamesOf({&group, 1}))));
-    return;
-  }
 }
 
 void Contradictions::AddEquipmentConflicts(const State& state, const Ledger& ledger,
@@ -206,27 +183,6 @@ void Contradictions::AddTransceiverConflicts(const State& state, const Network& 
   }
 }
 
-void Contradictions::AddDiversityConflicts(const State& state, const Ledger& ledger,
-                                           const Lightpath& lightpath) {
-  const auto check = [&](const Lightpath& follower, const Lightpath* peer) {
-    if (peer == nullptr || peer->departing() || follower.departing()) return;
-    const auto diverse = [&](RouteRole role) {
-      return Diverse(ledger.network(), ledger[follower.id][role],
-                     ledger[peer->id][RouteRole::kWorking], TransitNodes::kLeaveOut);
-    };
-    work::Count(8);
-    if (diverse(RouteRole::kWorking) && diverse(RouteRole::kBackup)) return;
-    Blame(follower.request.name,
-          Invalid("it would share a risk with {}", Quoted(peer->request.name)));
-  };
-  for (const std::string& name : lightpath.request.constraints.diverse_from)
-    check(lightpath, state.lightpaths.Find(name));
-  const LightpathTable::Followers& followers = state.lightpaths.followers();
-  if (const auto found = followers.find(lightpath.request.name); found != followers.end()) {
-    for (const LightpathId id : found->second) check(state.lightpaths[id], &lightpath);
-  }
-}
-
 absl::Status Contradictions::status() const {
   if (reasons_.empty()) return absl::OkStatus();
   constexpr size_t kMostExplained = 3;
@@ -242,8 +198,9 @@ absl::Status Contradictions::status() const {
     list += fmt::format(" and {} more", blamed_.size() - names.size());
   return absl::FailedPreconditionError(fmt::format(
       "the network contradicts stored lightpaths: {}. {}Delete or reroute them on the old network "
-      "first",
-      list, explained));
+      "first{}",
+      list, explained,
+      any_new_risk_ ? ", or reload with --accept-risks to have them protected anew" : ""));
 }
 
 }  // namespace lightpath::engine

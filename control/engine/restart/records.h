@@ -29,22 +29,24 @@ class Contradictions {
   void Add(const std::string& name, const absl::Status& why);
   // The ledger lacks such a lightpath, so it is no use to look for conflicts.
   bool any_by_itself() const { return any_by_itself_; }
-  // Adds the lightpath's conflicts with others that an edit of the network can cause: in shared
-  // backups, add/drop groups, transponders, switches of whole fibres, and diverse_from. `ledger`
-  // holds the state's lightpaths in the network in question.
+  // For a new risk that has not been accepted; see new_risks.h.
+  void AddNewRisk(const std::string& name, const std::string& why);
+
+  // Adds the lightpath's conflicts with others that an edit of the network can cause: in add/drop
+  // groups, transponders and switches of whole fibres. `ledger` holds the state's lightpaths in the
+  // network in question.
   void AddConflicts(const State& state, const Ledger& ledger, const Lightpath& lightpath);
   // FAILED_PRECONDITION with their names, if there are any.
   absl::Status status() const;
 
  private:
   void Blame(const std::string& name, const absl::Status& why);
-  void AddSharingConflicts(const State& state, const Ledger& ledger, const Lightpath& lightpath);
   void AddEquipmentConflicts(const State& state, const Ledger& ledger, const Lightpath& lightpath);
   void AddTransceiverConflicts(const State& state, const Network& network,
                                const Lightpath& lightpath);
-  void AddDiversityConflicts(const State& state, const Ledger& ledger, const Lightpath& lightpath);
 
   bool any_by_itself_ = false;
+  bool any_new_risk_ = false;
   absl::btree_map<std::string, std::string> reasons_;  // Only the first few, by name.
   absl::btree_set<size_t> blamed_;                     // The hashes of all their names.
   absl::btree_map<std::pair<TransponderId, uint32_t>, LightpathId> transceiver_users_;

@@ -177,9 +177,9 @@ class Resync {
   }
 
   void Adopt(Lightpath& lightpath, Route route) {
-    if (lightpath.stage() == Stage::kWaiting) {
-      state_.agenda.SetWaiting(lightpath.id, false);
-      state_.lightpaths.SetStage(lightpath, Stage::kEstablished);
+    const bool was_waiting = lightpath.stage() == Stage::kWaiting;
+    if (lightpath.stage() < Stage::kStoring) EnterService(state_, lightpath);
+    if (was_waiting) {
       ReplaceReservation(state_, lightpath, {state_.SharingClassOf(lightpath), {route}},
                          RouteRole::kWorking);
     }
@@ -246,6 +246,7 @@ class Resync {
     Lightpath& lightpath =
         state_.Add(serial, std::move(request), std::move(reservation), Stage::kEstablished);
     ReviseModes(state_, lightpath, {});
+    lightpath.service.create_time = lightpath.service.in_service_time = state_.today();
     Provision(state_, lightpath);
     state_.Touch(lightpath);
     state_.Emit(Event::Kind::kLightpathCreated, lightpath.request.name,
@@ -314,6 +315,7 @@ class Resync {
     const RouteRole selected =
         reservation[RouteRole::kDetour].empty() ? RouteRole::kWorking : RouteRole::kDetour;
     stale.protection_state.ClearCommand(ProtectionState::Command::kManualSwitch);
+    stale.detour_predates_request &= role != RouteRole::kWorking;
     ReplaceReservation(state_, stale, std::move(reservation), selected);
     SelectRoute(state_, stale, selected);
   }
@@ -342,6 +344,24 @@ class Resync {
   std::vector<Lightpath*> in_outage_;
   bool unadoptable_ = false;
 };
+
+ProtectionState::Command CommandOf(const Record& record) {
+  using Command = ProtectionState::Command;
+  if (record.locked_out) return Command::kLockout;
+  if (record.forced) return Command::kForcedSwitch;
+  if (record.manually_switched) return Command::kManualSwitch;
+  return record.revert_requested ? Command::kRevert : Command::kNone;
+}
+
+// A booking may have started, and been lit in part, without that being stored.
+void StartIfDue(State& state, Lightpath& booked) {
+  const LightpathRequest& request = booked.request;
+  if (request.start_time > state.today() || request.end_time.value_or(Date::max()) <= state.today())
+    return;
+  EnterService(state, booked);
+  state.lightpaths.SetReported(booked, {});
+  if (booked.protection() != Protection::kPreemptible) Provision(state, booked);
+}
 
 // Takes the lightpath to be lit as its record says, until the devices have been read.
 void Presume(State& state, Lightpath& lightpath) {
@@ -374,19 +394,29 @@ absl::Status Load(State& state, Serial serial, Record record) {
   LP_ASSIGN_OR_RETURN(Reservation reservation,
                       ResolveRecord(network, state.lightpaths.ports(), record));
   if (state.lightpaths.Find(record.request.name) != nullptr) return Invalid("it is stored twice");
-  const bool waits = reservation[RouteRole::kWorking].empty();
-  Lightpath& lightpath = state.Add(serial, std::move(record.request), std::move(reservation),
-                                   waits ? Stage::kWaiting : Stage::kEstablished);
-  if (waits) {
+  const Availability& stored = record.availability;
+  const bool is_booked = record.request.start_time && !stored.in_service_time;
+  const Stage stage = reservation[RouteRole::kWorking].empty() ? Stage::kWaiting
+                      : is_booked                              ? Stage::kBooked
+                                                               : Stage::kEstablished;
+  Lightpath& lightpath =
+      state.Add(serial, std::move(record.request), std::move(reservation), stage);
+  lightpath.service = {.create_time = stored.create_time,
+                       .in_service_time = stored.in_service_time,
+                       .down_time = stored.down_time,
+                       .outages = stored.outages};
+  if (stored.down_since)
+    lightpath.service.down_since = std::min(state.clock.TimeAt(*stored.down_since), state.now);
+  if (stage == Stage::kWaiting) {
     state.agenda.SetWaiting(lightpath.id, true);
     return absl::OkStatus();
   }
-  using Command = ProtectionState::Command;
+
   ProtectionState& protection = lightpath.protection_state;
   protection.Select(record.selected);
-  protection.SetCommand(record.manually_switched  ? Command::kManualSwitch
-                        : record.revert_requested ? Command::kRevert
-                                                  : Command::kNone);
+  protection.SetCommand(CommandOf(record));
+  lightpath.detour_predates_request = record.detour_predates_request;
+  lightpath.modes = record.modes;
   const Reservation& loaded = state.ledger[lightpath.id];
   ReviseModes(state, lightpath, record.modes);
   lightpath.detour_predates_network = !state.RouteOf(lightpath, RouteRole::kDetour).empty();
@@ -394,10 +424,15 @@ absl::Status Load(State& state, Serial serial, Record record) {
     if (!lightpath.signal) break;
     lightpath.signal->SetFault(loaded[role], record.faults[static_cast<size_t>(role)]);
   }
+  if (is_booked) {
+    StartIfDue(state, lightpath);
+    return absl::OkStatus();
+  }
   if (lightpath.protection() != Protection::kPreemptible) Presume(state, lightpath);
   // Events report only what differs from the stored state.
-  state.lightpaths.SetReported(lightpath,
-                               {.active = record.selected, .manual = protection.manual()});
+  state.lightpaths.SetReported(
+      lightpath, {.active = stored.down_since ? std::nullopt : std::optional(record.selected),
+                  .command = protection.standing()});
   return absl::OkStatus();
 }
 

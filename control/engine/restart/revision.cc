@@ -23,7 +23,7 @@ namespace {
 absl::Status CheckMayRevise(const State& state, const Network& revised) {
   // The store still has the old routes of a reroute, and the new network might contradict those.
   if (state.holds.any_lightpath_holds()) {
-    return Refuse(Reason::kInterrupted, "a reroute is being stored; try again");
+    return Refuse(Reason::kInterrupted, "a reroute or an update is being stored; try again");
   }
   // Otherwise a restart could find stored routes that the new file contradicts.
   LP_RETURN_IF_ERROR(state.writes.health());
@@ -115,14 +115,17 @@ void Adopt(State& state, std::shared_ptr<const Network> network, RevisionCheck& 
   for (const LightpathId id : affected) {
     Lightpath& lightpath = state.lightpaths[id];
     state.FindTransceivers(lightpath);
+    lightpath.may_have_new_risk |= check.HasNewRisk(id);
     ReviseModesAndReport(state, lightpath);
     lightpath.detour_predates_network = !state.RouteOf(lightpath, RouteRole::kDetour).empty();
     Retune(state, lightpath);
     state.agenda.EvaluateNow(id);
   }
   for (const LinkId link : revised.links()) UpdateRestrictions(state, link);
-  state.Emit(Event::Kind::kNetworkChanged, revised.name(),
-             fmt::format("{} nodes, {} links", revised.nodes().size(), revised.links().size()));
+  state
+      .Emit(Event::Kind::kNetworkChanged, revised.name(),
+            fmt::format("{} nodes, {} links", revised.nodes().size(), revised.links().size()))
+      .caller = state.jobs.caller();
   state.listener.OnNetworkChanged();
   UpdateLinks(state, revised.links());
   state.agenda.OnLinkOpened(state.now);
@@ -134,10 +137,11 @@ void Adopt(State& state, std::shared_ptr<const Network> network, RevisionCheck& 
 
 }  // namespace
 
-void Revise(State& state, std::shared_ptr<const Network> network, const Done& done) {
+void Revise(State& state, std::shared_ptr<const Network> network, NewRisks new_risks,
+            const Done& done) {
   absl::Status status = CheckMayRevise(state, *network);
   if (!status.ok()) return done(status);
-  RevisionCheck check(state, *network);
+  RevisionCheck check(state, *network, new_risks);
   status = check.Run();
   if (status.ok()) status = CheckMayRevise(state, *network);
   if (status.ok()) Adopt(state, std::move(network), check);

@@ -12,6 +12,7 @@ namespace lightpath::engine {
 // The lightpaths are checked in slices, and entered in a second ledger. One that changes meanwhile
 // is checked again. The move itself is one step, which touches only the lightpaths that the
 // revision changes, and calls `done`. A later job looks at all the others.
-void Revise(State& state, std::shared_ptr<const Network> network, const Done& done);
+void Revise(State& state, std::shared_ptr<const Network> network, NewRisks new_risks,
+            const Done& done);
 
 }  // namespace lightpath::engine

@@ -6,6 +6,8 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "control/base/work.h"
+#include "control/engine/lightpaths/new_risks.h"
+#include "control/engine/lightpaths/provisioning.h"
 #include "control/engine/lightpaths/route_modes.h"
 #include "control/optics/tuning.h"
 #include "control/spectrum/reservation_rules.h"
@@ -35,19 +37,19 @@ absl::Status CheckSurvives(const State& state, const Lightpath& lightpath, const
     return Invalid("its regenerators or converters would be renumbered");
   }
   if (const std::string& mode = lightpath.modes[lightpath.selected()];
-      lightpath.signal && !mode.empty() &&
+      lightpath.signal && !mode.empty() && !record.detour_predates_request &&
       ChooseModes(revised, lightpath.request, after, after, lightpath.modes,
                   lightpath.selected())[lightpath.selected()] != mode) {
     return Invalid("its lasers run in mode {}, and would have to be retuned", Quoted(mode));
   }
   // A detour that is still being released is not in the record.
-  return CheckRoutes(revised, DemandOf(revised, lightpath.request), before);
+  return CheckHeldRoutes(revised, lightpath.request, before, lightpath.detour_predates_request);
 }
 
 }  // namespace
 
-RevisionCheck::RevisionCheck(State& state, const Network& revised)
-    : state_(state), revised_(revised), ports_(revised), ledger_(revised) {
+RevisionCheck::RevisionCheck(State& state, const Network& revised, NewRisks new_risks)
+    : state_(state), revised_(revised), new_risks_(new_risks), ports_(revised), ledger_(revised) {
   state_.changed = &changed_;
 }
 
@@ -69,11 +71,29 @@ absl::Status RevisionCheck::Run() {
     } else if (const Lightpath* lightpath = state_.lightpaths.Find(
                    next < count ? LightpathId(next++) : unchecked.Pop().value())) {
       contradictions_.AddConflicts(state_, ledger_, *lightpath);
+      FindNewRisks(*lightpath);
     }
     if (next < count || changed_.size() + unchecked.size() > kLastAtOnce) work::Checkpoint(4);
   }
   LP_RETURN_IF_ERROR(contradictions_.status());
   return CheckSwitches();
+}
+
+std::vector<LightpathId> RevisionCheck::affected() const {
+  std::vector<LightpathId> ids;
+  std::ranges::set_union(affected_, at_risk_, std::back_inserter(ids));
+  return ids;
+}
+
+void RevisionCheck::FindNewRisks(const Lightpath& lightpath) {
+  ForEachNewRisk(state_, ledger_, lightpath,
+                 [&](LightpathId id, RouteRole role, const std::string& why) {
+                   at_risk_.insert(id);
+                   const Lightpath& whose = state_.lightpaths[id];
+                   // A route that is at risk already has been accepted.
+                   if (new_risks_ == NewRisks::kRefuse && NewRiskOf(state_, whose, role).empty())
+                     contradictions_.AddNewRisk(whose.request.name, why);
+                 });
 }
 
 void RevisionCheck::FindRecabledNodes() {
@@ -95,6 +115,7 @@ void RevisionCheck::FindRecabledNodes() {
 
 void RevisionCheck::Enter(LightpathId id) {
   affected_.erase(id);
+  at_risk_.erase(id);
   const Lightpath* lightpath = state_.lightpaths.Find(id);
   if (lightpath == nullptr) return ledger_.Set(id, {});
   Reservation reservation = state_.ledger[id];

@@ -16,7 +16,7 @@ namespace lightpath::engine {
 class RevisionCheck {
  public:
   // Both must outlive it.
-  RevisionCheck(State& state, const Network& revised);
+  RevisionCheck(State& state, const Network& revised, NewRisks new_risks);
   RevisionCheck(const RevisionCheck&) = delete;
   RevisionCheck& operator=(const RevisionCheck&) = delete;
   ~RevisionCheck() { state_.changed = nullptr; }
@@ -30,22 +30,28 @@ class RevisionCheck {
   Ports& ports() { return ports_; }
   // The lightpaths whose add/drop groups, transceivers, modes or feasibility would change, and
   // those that have a detour.
-  std::vector<LightpathId> affected() const { return {affected_.begin(), affected_.end()}; }
+  std::vector<LightpathId> affected() const;
+
+  // Whether the lightpath may have a new risk there. If so, it is among the affected.
+  bool HasNewRisk(LightpathId id) const { return at_risk_.contains(id); }
 
  private:
   void FindRecabledNodes();
   void Enter(LightpathId id);
+  void FindNewRisks(const Lightpath& lightpath);
   bool IsAffected(const Lightpath& lightpath) const;
   absl::Status CheckSwitches() const;
 
   State& state_;
   const Network& revised_;
+  const NewRisks new_risks_;
   Ports ports_;
   Ledger ledger_;
   IdVector<NodeId, uint8_t> recabled_;  // Its transponders would change.
   Contradictions contradictions_;
   WorkList<LightpathId> changed_;
   absl::btree_set<LightpathId> affected_;
+  absl::btree_set<LightpathId> at_risk_;
 };
 
 }  // namespace lightpath::engine

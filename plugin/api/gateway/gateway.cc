@@ -14,6 +14,7 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "hal/grpc/refusals.h"
+#include "plugin/api/grpc/guard.h"
 #include "plugin/api/grpc/methods.h"
 
 namespace lightpath::api {
@@ -38,9 +39,10 @@ std::string PathOf(const google::protobuf::MethodDescriptor& method) {
 // one. The call is cancelled once `visit` returns false.
 absl::Status Call(const std::shared_ptr<grpc::Channel>& channel,
                   const google::protobuf::MethodDescriptor& method, const Message& request,
-                  const std::function<bool(const Message*)>& visit) {
+                  const std::string& caller, const std::function<bool(const Message*)>& visit) {
   grpc::CompletionQueue queue;
   grpc::ClientContext context;
+  context.AddMetadata(kCallerKey, caller);
   const auto completes = [&] {
     void* tag = nullptr;
     bool ok = false;
@@ -77,26 +79,28 @@ HttpResponse Explain(int http_status, const absl::Status& why) {
 
 absl::StatusOr<HttpResponse> Respond(const std::shared_ptr<grpc::Channel>& channel,
                                      const google::protobuf::MethodDescriptor& method,
-                                     const std::string& body) {
+                                     const HttpRequest& http) {
+  const std::string caller = http.identity.ForEvents();
   const std::shared_ptr<Message> request = NewMessage(*method.input_type());
-  LP_ASSIGN_OR_RETURN(const Value document, ParseJson(body));
+  LP_ASSIGN_OR_RETURN(const Value document, ParseJson(http.body));
   LP_RETURN_IF_ERROR(ReadMessage(document, *request));
   if (!method.server_streaming()) {
     HttpResponse response{.content_type = "application/json"};
-    LP_RETURN_IF_ERROR(Call(channel, method, *request, [&](const Message* message) {
+    LP_RETURN_IF_ERROR(Call(channel, method, *request, caller, [&](const Message* message) {
       if (message != nullptr) response.body = ToJson(*message, JsonLayout::kOneLine);
       return true;
     }));
     return response;
   }
-  const auto stream = [channel, &method, request](const HttpResponse::Write& write) {
+  const auto stream = [channel, &method, request, caller](const HttpResponse::Write& write) {
     int polls = 0;
-    const absl::Status status = Call(channel, method, *request, [&](const Message* message) {
-      if (message == nullptr) return write(++polls % kPollsPerEmptyLine == 0 ? "\n" : "");
-      std::string json = ToJson(*message, JsonLayout::kOneLine);
-      json.back() = '}';
-      return write("{\"result\":" + json + "\n");
-    });
+    const absl::Status status =
+        Call(channel, method, *request, caller, [&](const Message* message) {
+          if (message == nullptr) return write(++polls % kPollsPerEmptyLine == 0 ? "\n" : "");
+          std::string json = ToJson(*message, JsonLayout::kOneLine);
+          json.back() = '}';
+          return write("{\"result\":" + json + "\n");
+        });
     if (!status.ok()) write(Explain(0, status).body);
   };
   return HttpResponse{.content_type = "application/x-ndjson", .stream = stream};
@@ -115,7 +119,7 @@ std::vector<HttpRoute> GatewayRoutes(Server& server) {
       const MethodRule rule = RuleFor(PathOf(*method));
       routes.push_back({"POST", "/api" + PathOf(*method), rule.privilege, rule.audit,
                         [channel, method](const HttpRequest& request) {
-                          return Respond(channel, *method, request.body);
+                          return Respond(channel, *method, request);
                         },
                         Explain});
     }

@@ -2,10 +2,10 @@
 
 #include <absl/cleanup/cleanup.h>
 
-#include "config/duration.h"
 #include "control/base/status_macros.h"
 #include "lightpath/v1/event.grpc.pb.h"
 #include "plugin/api/grpc/services.h"
+#include "plugin/wire/operations_message.h"
 
 namespace lightpath::api {
 namespace {
@@ -14,29 +14,6 @@ namespace {
 constexpr int kMaxWatchers = 64;
 // How soon a watcher that has left is noticed while nothing happens.
 constexpr Duration kCancelPollInterval = std::chrono::milliseconds(250);
-
-static_assert(static_cast<int>(Event::Kind::kDeviceDisagrees) == v1::Event::DEVICE_DISAGREES);
-
-v1::Event EventMessage(const runtime::NumberedEvent& numbered) {
-  const Event& event = numbered.event;
-  v1::Event message;
-  message.set_number(numbered.number);
-  *message.mutable_time() = MessageOf(numbered.time);
-  message.set_kind(static_cast<v1::Event::Kind>(event.kind));
-  message.set_subject(event.subject);
-  message.set_detail(event.detail);
-  message.set_active_role(wire::RoleMessage(event.active_role));
-  message.set_exposed(event.exposed);
-  message.set_source_centre_mhz(event.source_centre_mhz);
-  message.set_destination_centre_mhz(event.destination_centre_mhz);
-  message.set_mode(event.mode);
-  if (event.outage) *message.mutable_outage() = MessageOf(*event.outage);
-  if (const auto refusal = RefusalOf(event.failure))
-    wire::Fill(*message.mutable_refusal(), *refusal);
-  if (event.window_state)
-    message.set_window_state(static_cast<v1::Window::State>(*event.window_state));
-  return message;
-}
 
 class EventService final : public v1::EventService::Service {
  public:
@@ -62,7 +39,9 @@ class EventService final : public v1::EventService::Service {
     while (!context.IsCancelled()) {
       LP_ASSIGN_OR_RETURN(const auto events, plane_.events().ReadAfter(after, kCancelPollInterval));
       for (const runtime::NumberedEvent& event : events) {
-        if (!writer.Write(EventMessage(event))) return absl::CancelledError();
+        v1::Event message;
+        wire::Fill(message, event);
+        if (!writer.Write(message)) return absl::CancelledError();
         after = event.number;
       }
     }

@@ -108,6 +108,8 @@ class GateCredentials final : public grpc::ServerCredentials {
   const std::shared_ptr<const Gate> gate_;
 };
 
+bool IsRemote(const grpc::ServerContextBase& context) { return context.peer().starts_with("ipv"); }
+
 Identity IdentityOf(const grpc::ServerContextBase& context) {
   Identity identity{
       .peer = absl::StrReplaceAll(context.peer(),
@@ -131,18 +133,18 @@ class Auditor final : public hooks::Interceptor {
 
   void Intercept(hooks::InterceptorBatchMethods* batch) override {
     using Point = hooks::InterceptionHookPoints;
-    if (batch->QueryInterceptionHookPoint(Point::POST_RECV_MESSAGE) && IsRemote()) {
+    if (batch->QueryInterceptionHookPoint(Point::POST_RECV_MESSAGE) &&
+        IsRemote(*call_.server_context())) {
       Receive(static_cast<const google::protobuf::Message*>(batch->GetRecvMessage()));
     }
-    if (batch->QueryInterceptionHookPoint(Point::PRE_SEND_STATUS) && IsRemote()) {
+    if (batch->QueryInterceptionHookPoint(Point::PRE_SEND_STATUS) &&
+        IsRemote(*call_.server_context())) {
       outcome_ = FromGrpc(batch->GetSendStatus());
     }
     batch->Proceed();
   }
 
  private:
-  bool IsRemote() const { return call_.server_context()->peer().starts_with("ipv"); }
-
   void Receive(const google::protobuf::Message* request) {
     identity_ = IdentityOf(*call_.server_context());
     if (request == nullptr) return;
@@ -180,6 +182,14 @@ class AuditorFactory final : public hooks::ServerInterceptorFactoryInterface {
 std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const std::shared_ptr<const Gate>& gate) {
   if (!gate || !gate->tls()) return grpc::InsecureServerCredentials();
   return std::make_shared<GateCredentials>(gate);
+}
+
+std::string CallerOf(const grpc::ServerContext& context) {
+  if (IsRemote(context)) return Printable(IdentityOf(context).ForEvents());
+  const auto found = context.client_metadata().find(kCallerKey);
+  return found == context.client_metadata().end()
+             ? ""
+             : Printable({found->second.data(), found->second.size()});
 }
 
 void AddAudit(grpc::ServerBuilder& builder) {

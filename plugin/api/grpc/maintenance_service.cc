@@ -12,7 +12,7 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
 
   grpc::Status CreateWindow(grpc::ServerContext* context, const v1::CreateWindowRequest* request,
                             v1::Window* response) override {
-    return Respond(*context, Create(*request, DeadlineOf(*context)), *response);
+    return Respond(*context, Create(*request, OrderedBy(*context)), *response);
   }
 
   grpc::Status GetWindow(grpc::ServerContext* context, const v1::GetWindowRequest* request,
@@ -36,16 +36,15 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
   grpc::Status ApproveWindow(grpc::ServerContext* context, const v1::ApproveWindowRequest* request,
                              v1::Window* response) override {
     return Respond(
-        *context,
-        plane_.Call(DeadlineOf(*context), &engine::Engine::ApproveWindow, request->name()),
+        *context, plane_.Call(OrderedBy(*context), &engine::Engine::ApproveWindow, request->name()),
         *response);
   }
 
   grpc::Status CancelWindow(grpc::ServerContext* context, const v1::CancelWindowRequest* request,
                             v1::Window* response) override {
-    return Respond(
-        *context, plane_.Call(DeadlineOf(*context), &engine::Engine::CancelWindow, request->name()),
-        *response);
+    return Respond(*context,
+                   plane_.Call(OrderedBy(*context), &engine::Engine::CancelWindow, request->name()),
+                   *response);
   }
 
   grpc::Status DeleteWindow(grpc::ServerContext* context, const v1::DeleteWindowRequest* request,
@@ -83,10 +82,11 @@ class MaintenanceService final : public v1::MaintenanceService::Service {
     return Finish(context, window.status());
   }
 
-  absl::StatusOr<engine::Window> Create(const v1::CreateWindowRequest& message, Time deadline) {
+  absl::StatusOr<engine::Window> Create(const v1::CreateWindowRequest& message,
+                                        const runtime::Patience& patience) {
     LP_RETURN_IF_ERROR(wire::CheckKnown(message));
     LP_ASSIGN_OR_RETURN(WindowRequest request, wire::RequestOf(message.window()));
-    return plane_.Call(deadline, &engine::Engine::CreateWindow, std::move(request));
+    return plane_.Call(patience, &engine::Engine::CreateWindow, std::move(request));
   }
 
   absl::Status Spectrum(const std::string& name, Time deadline, v1::WindowSpectrum& response) {

@@ -23,6 +23,11 @@ constexpr auto kReadOnly = std::to_array<std::string_view>({
     "/lightpath.v1.MaintenanceService/ListWindows",
     "/lightpath.v1.NetworkService/GetNetwork",
     "/lightpath.v1.NetworkService/WhatIf",
+    "/lightpath.v1.OperationsService/GetAvailability",
+    "/lightpath.v1.OperationsService/ListAlarms",
+    "/lightpath.v1.OperationsService/ListHistory",
+    "/lightpath.v1.OperationsService/PreviewChange",
+    "/lightpath.v1.OperationsService/PreviewLightpaths",
     "/lightpath.v1.TransponderService/WatchReceivers",
 });
 

@@ -34,11 +34,14 @@ class NetworkService final : public v1::NetworkService::Service {
 
   grpc::Status ReportLinkState(grpc::ServerContext* context,
                                const v1::ReportLinkStateRequest* request,
-                               v1::ReportLinkStateResponse* /*response*/) override {
+                               v1::ReportLinkStateResponse* response) override {
     const LinkStateReport report{request->reporter(),
                                  ElementsOf(request->failed_links(), request->failed_nodes()),
                                  ElementsOf(request->repaired_links(), request->repaired_nodes())};
-    return Finish(*context, plane_.Report(report, DeadlineOf(*context)));
+    std::vector<std::string> overruled;
+    const absl::Status reported = plane_.Report(report, OrderedBy(*context), &overruled);
+    response->mutable_warnings()->Assign(overruled.begin(), overruled.end());
+    return Finish(*context, reported);
   }
 
   grpc::Status GetNetwork(grpc::ServerContext* context, const v1::GetNetworkRequest* request,
@@ -51,10 +54,11 @@ class NetworkService final : public v1::NetworkService::Service {
     return Finish(*context, survey.status());
   }
 
-  grpc::Status ReloadNetwork(grpc::ServerContext* context,
-                             const v1::ReloadNetworkRequest* /*request*/,
+  grpc::Status ReloadNetwork(grpc::ServerContext* context, const v1::ReloadNetworkRequest* request,
                              v1::ReloadNetworkResponse* response) override {
-    const auto warnings = reload_();
+    const auto warnings =
+        reload_({request->accept_risks() ? engine::NewRisks::kAccept : engine::NewRisks::kRefuse,
+                 CallerOf(*context)});
     if (warnings.ok()) response->mutable_warnings()->Assign(warnings->begin(), warnings->end());
     return Finish(*context, warnings.status());
   }

@@ -46,6 +46,7 @@ class GrpcServer final : public Server {
       Add(builder, NewNetworkService(*parts.plane, parts.reload));
       Add(builder, NewMaintenanceService(*parts.plane));
       Add(builder, NewEventService(*parts.plane));
+      Add(builder, NewOperationsService(*parts.plane, parts.history));
       Add(builder, NewStoreService(*parts.plane));
     }
     if (parts.circuits != nullptr) Add(builder, NewCircuitService(*parts.circuits));

@@ -20,10 +20,15 @@ namespace lightpath::runtime {
 class Circuits;
 }
 
+namespace lightpath::history {
+class History;
+}
+
 namespace lightpath::api {
 
 // Reads the network file again and applies it. Returns its warnings.
-using Reload = std::function<absl::StatusOr<std::vector<std::string>>()>;
+using Reload =
+    std::function<absl::StatusOr<std::vector<std::string>>(const runtime::RevisionTerms&)>;
 
 // A gRPC server, with the health and reflection services. What it serves must outlive it.
 class Server {
@@ -31,6 +36,7 @@ class Server {
   struct Parts {
     runtime::ControlPlane* plane = nullptr;  // Every service of the daemon but circuits.
     Reload reload;
+    history::History* history = nullptr;
     runtime::Circuits* circuits = nullptr;
     Emulator* emulator = nullptr;      // EmulatorService.
     Driver* agent_for = nullptr;       // AgentService and TransponderService.

@@ -10,6 +10,7 @@
 
 #include "control/base/text.h"
 #include "hal/grpc/refusals.h"
+#include "plugin/api/grpc/guard.h"
 #include "plugin/api/grpc/server.h"
 #include "plugin/wire/lightpath_message.h"
 
@@ -24,6 +25,7 @@ NamedService NewLightpathService(runtime::ControlPlane& plane);
 NamedService NewNetworkService(runtime::ControlPlane& plane, Reload reload);
 NamedService NewMaintenanceService(runtime::ControlPlane& plane);
 NamedService NewEventService(runtime::ControlPlane& plane);
+NamedService NewOperationsService(runtime::ControlPlane& plane, history::History* history);
 NamedService NewStoreService(runtime::ControlPlane& plane);
 NamedService NewCircuitService(runtime::Circuits& circuits);
 NamedService NewEmulatorService(Emulator& emulator);
@@ -50,5 +52,24 @@ inline Time DeadlineOf(const grpc::ServerContext& context) {
 inline runtime::Patience PatienceOf(const grpc::ServerContext& context) {
   return {DeadlineOf(context), [&context] { return context.IsCancelled(); }};
 }
+
+// For a change, whose events say who asked. A search among them also ends if the client cancels it.
+inline runtime::Patience RequestedBy(const grpc::ServerContext& context) {
+  runtime::Patience patience = PatienceOf(context);
+  patience.caller = CallerOf(context);
+  return patience;
+}
+
+// The same for a change that goes ahead even if the client goes.
+inline runtime::Patience OrderedBy(const grpc::ServerContext& context) {
+  runtime::Patience patience = DeadlineOf(context);
+  patience.caller = CallerOf(context);
+  return patience;
+}
+
+// A create, or its dry run.
+absl::StatusOr<engine::LightpathView> Create(runtime::ControlPlane& plane,
+                                             const v1::CreateLightpathRequest& message,
+                                             bool dry_run, const runtime::Patience& patience);
 
 }  // namespace lightpath::api

@@ -226,10 +226,15 @@ class Metrics {
 
 }  // namespace
 
-HttpRoute MetricsRoute(runtime::ControlPlane& plane, std::shared_ptr<const Gate> gate) {
+HttpRoute MetricsRoute(runtime::ControlPlane& plane, std::shared_ptr<const Gate> gate,
+                       std::function<std::string()> more) {
   return {"GET", "/metrics", Privilege::kViewer, Audit::kNone,
-          [metrics = std::make_shared<Metrics>(plane, std::move(gate))](
-              const HttpRequest& /*request*/) { return metrics->Scrape(); }};
+          [metrics = std::make_shared<Metrics>(plane, std::move(gate)),
+           more = std::move(more)](const HttpRequest& /*request*/) {
+            HttpResponse response = metrics->Scrape();
+            response.body += more();
+            return response;
+          }};
 }
 
 }  // namespace lightpath::api

@@ -48,6 +48,12 @@ absl::Status NoSuchService(const std::string& uuid) {
   return absl::NotFoundError("no connectivity-service has the uuid " + Quoted(uuid));
 }
 
+runtime::Patience OrderedBy(const HttpRequest& request) {
+  runtime::Patience patience = kNever;
+  patience.caller = Printable(request.identity.ForEvents());
+  return patience;
+}
+
 class Tapi {
  public:
   Tapi(runtime::ControlPlane& plane, Protection protection)
@@ -113,7 +119,8 @@ class Tapi {
     LP_ASSIGN_OR_RETURN(const auto network, plane_.Call(kNever, &engine::Engine::network));
     LP_ASSIGN_OR_RETURN(LightpathRequest wanted, tapi::RequestOf(request.body, *PointsOf(network)));
     wanted.protection = protection_;
-    LP_ASSIGN_OR_RETURN(const auto made, plane_.Create(std::move(wanted), true, kNever));
+    LP_ASSIGN_OR_RETURN(const auto made,
+                        plane_.Create(std::move(wanted), true, OrderedBy(request)));
     return HttpResponse{.status = 201,
                         .headers = {{"Location", kServices + "=" + tapi::UuidOf(made.request)}}};
   }
@@ -121,7 +128,7 @@ class Tapi {
   Answered Delete(const HttpRequest& request) {
     const absl::StatusOr<std::string> name = tapi::NameFor(request.tail);
     if (!name.ok()) return NoSuchService(request.tail);
-    const absl::Status deleted = plane_.Call(kNever, &engine::Engine::Delete, *name);
+    const absl::Status deleted = plane_.Call(OrderedBy(request), &engine::Engine::Delete, *name);
     if (absl::IsNotFound(deleted)) return NoSuchService(request.tail);
     LP_RETURN_IF_ERROR(deleted);
     return HttpResponse{.status = 204};

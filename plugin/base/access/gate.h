@@ -27,6 +27,9 @@ struct Identity {
   std::string name;                     // Empty if they give none.
   std::optional<std::string> password;  // Absent if the name is a certificate's.
   std::string peer;                     // Their address.
+
+  // For events: their name, or else their address without its port.
+  std::string ForEvents() const { return name.empty() ? peer.substr(0, peer.rfind(':')) : name; }
 };
 
 // Decides who may do what, for gRPC and HTTP alike. Its files are read again whenever they change.

@@ -25,12 +25,11 @@ Client::Client(const HostPort& server, std::optional<Duration> timeout, const Tl
       stubs_(v1::LightpathService::NewStub(channel_), v1::NetworkService::NewStub(channel_),
              v1::MaintenanceService::NewStub(channel_), v1::EventService::NewStub(channel_),
              v1::StoreService::NewStub(channel_), v1::EmulatorService::NewStub(channel_),
-             v1::CircuitService::NewStub(channel_)) {}
+             v1::CircuitService::NewStub(channel_), v1::OperationsService::NewStub(channel_)) {}
 
-absl::StatusOr<v1::ListLightpathsResponse> Client::ListAll(bool exposed_only) const {
+absl::StatusOr<v1::ListLightpathsResponse> Client::ListAll(
+    v1::ListLightpathsRequest request) const {
   v1::ListLightpathsResponse all;
-  v1::ListLightpathsRequest request;
-  request.set_exposed_only(exposed_only);
   do {
     LP_ASSIGN_OR_RETURN(v1::ListLightpathsResponse page,
                         Call(&Lightpaths::ListLightpaths, request));

@@ -17,6 +17,7 @@
 #include "lightpath/v1/lightpath.grpc.pb.h"
 #include "lightpath/v1/maintenance.grpc.pb.h"
 #include "lightpath/v1/network.grpc.pb.h"
+#include "lightpath/v1/operations.grpc.pb.h"
 #include "lightpath/v1/store.grpc.pb.h"
 
 namespace lightpath::programs {
@@ -28,6 +29,7 @@ using Events = v1::EventService::Stub;
 using Stores = v1::StoreService::Stub;
 using Grooming = v1::CircuitService::Stub;
 using Emulators = v1::EmulatorService::Stub;
+using Operations = v1::OperationsService::Stub;
 
 // A connection to a daemon or an agent. Any method of any stub is called by its address:
 //   client.Call(&Lightpaths::GetLightpath, request)
@@ -67,7 +69,7 @@ class Client {
   }
 
   // All pages as one, with the first one's last_event.
-  absl::StatusOr<v1::ListLightpathsResponse> ListAll(bool exposed_only = false) const;
+  absl::StatusOr<v1::ListLightpathsResponse> ListAll(v1::ListLightpathsRequest request = {}) const;
   // Waits until the daemon serves, or the time-out passes.
   absl::Status WaitUntilServing() const;
 
@@ -86,7 +88,7 @@ class Client {
   std::shared_ptr<grpc::Channel> channel_;
   std::tuple<std::unique_ptr<Lightpaths>, std::unique_ptr<Networks>, std::unique_ptr<Windows>,
              std::unique_ptr<Events>, std::unique_ptr<Stores>, std::unique_ptr<Emulators>,
-             std::unique_ptr<Grooming>>
+             std::unique_ptr<Grooming>, std::unique_ptr<Operations>>
       stubs_;
 };
 

@@ -1,4 +1,4 @@
-// The spectrum for people: a line for each link, and a character for each channel.
+// The spectrum for people: a line for each link, and a character for each channel or few.
 #pragma once
 
 #include "lightpath/v1/maintenance.pb.h"

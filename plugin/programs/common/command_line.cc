@@ -12,6 +12,7 @@
 #include <spdlog/spdlog.h>
 
 #include "config/duration.h"
+#include "config/message.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/base/log/log.h"
@@ -39,6 +40,46 @@ absl::Status ParseCount(const std::string& text, uint64_t least, uint64_t most, 
 struct BadSettings {
   absl::Status status;
 };
+
+// The Damerau-Levenshtein distance, without edits of what has been swapped.
+size_t EditDistance(std::string_view a, std::string_view b) {
+  std::vector<std::vector<size_t>> cost(a.size() + 1, std::vector<size_t>(b.size() + 1));
+  for (size_t i = 0; i <= a.size(); ++i) {
+    for (size_t j = 0; j <= b.size(); ++j) {
+      cost[i][j] = i == 0 || j == 0
+                       ? i + j
+                       : std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1,
+                                   cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+    }
+  }
+  return cost[a.size()][b.size()];
+}
+
+// For a command line that has words left over: the command or option that is closest to one of
+// them. Empty if none is close.
+std::string Suggestion(const CLI::App& program) {
+  std::vector<std::string> known;
+  for (const CLI::App* app = &program; app != nullptr;) {
+    for (const CLI::Option* option : app->get_options()) {
+      for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+    }
+    const std::vector<CLI::App*> chosen = app->get_subcommands();
+    for (const CLI::App* command :
+         app->get_subcommands([&](const CLI::App*) { return chosen.empty(); }))
+      known.push_back(command->get_name());
+    app = chosen.empty() ? nullptr : chosen.front();
+  }
+  for (const std::string& left : program.remaining(true)) {
+    const std::string word = left.substr(0, std::min<size_t>(left.find('='), 40));
+    const auto distance = [&](const std::string& name) { return EditDistance(word, name); };
+    const auto closest = std::ranges::min_element(known, {}, distance);
+    if (closest != known.end() && distance(*closest) <= (word.size() > 4 ? 2 : 1))
+      return fmt::format("{} is unknown; did you mean {}?", Quoted(word), Quoted(*closest));
+  }
+  return "";
+}
 
 int ExitCodeOf(const absl::Status& status) {
   if (status.ok()) return 0;
@@ -90,10 +131,10 @@ void Command::Choice(const std::string& name, const std::vector<std::string>& ch
                      std::string& value, const std::string& help) {
   const std::string all = absl::StrJoin(choices, ", ");
   const auto parse = [&value, choices, all](const std::string& text) {
-    if (std::ranges::count(choices, text) == 0) {
+    if (std::ranges::count(choices, SpelledOut(text)) == 0) {
       return Invalid("{} is not one of {}", Quoted(text), all);
     }
-    value = text;
+    value = SpelledOut(text);
     return absl::OkStatus();
   };
   Parsed(name, "NAME", value, parse, fmt::format("{}: {}", help, all), Need::kOptional);
@@ -151,6 +192,27 @@ void Command::Span(const std::string& name, std::optional<Duration>& value,
   };
   Parsed(name, "DURATION", "", parse, help, Need::kOptional);
 }
+
+void Command::Moment(const std::string& name, From from, std::optional<Date>& value,
+                     const std::string& help) {
+  const auto parse = [&value, from](const std::string& text) {
+    if (const absl::StatusOr<Duration> span = ParseDuration(text); span.ok()) {
+      value = std::chrono::system_clock::now() + (from == From::kPast ? -*span : *span);
+      return absl::OkStatus();
+    }
+    const absl::StatusOr<Date> date = ParseDate(text);
+    if (date.ok()) value = *date;
+    return date.ok() ? absl::OkStatus()
+                     : Invalid("{}; nor is it a duration of up to a year, such as 7d",
+                               MessageOf(date.status()));
+  };
+  Parsed(name, "TIME", "", parse,
+         fmt::format("{}: a time such as 2030-01-31T02:00Z, or a duration {}", help,
+                     from == From::kPast ? "ago" : "from now"),
+         Need::kOptional);
+}
+
+bool Command::Given(const std::string& name) const { return app_->count(name) > 0; }
 
 void Command::Address(const std::string& name, HostPort& value, const std::string& help) {
   const auto parse = [&value](const std::string& text) {
@@ -227,7 +289,9 @@ int Program::Run(int argc, char** argv) {
   } catch (const CLI::Success& asked_for_help) {
     return app_->exit(asked_for_help);
   } catch (const CLI::ParseError& mistake) {
-    status = Invalid("{}; see --help", mistake.what());
+    const std::string suggestion = Suggestion(*app_);
+    status =
+        Invalid("{}; see --help{}", mistake.what(), suggestion.empty() ? "" : ". " + suggestion);
   } catch (const BadSettings& mistake) {
     status = mistake.status;
   } catch (const std::exception& error) {

@@ -50,7 +50,14 @@ class Command {
   void Span(const std::string& name, Duration& value, const std::string& help,
             Need need = Need::kOptional);
   void Span(const std::string& name, std::optional<Duration>& value, const std::string& help);
+  // A date with its time zone, or a duration that counts from now in that direction.
+  enum class From : uint8_t { kPast, kFuture };
+  void Moment(const std::string& name, From from, std::optional<Date>& value,
+              const std::string& help);
   void Address(const std::string& name, HostPort& value, const std::string& help);
+
+  // Whether the command line has that option. For an action.
+  bool Given(const std::string& name) const;
 
  protected:
   Command(CLI::App* app, Action* chosen) : app_(app), chosen_(chosen) {}

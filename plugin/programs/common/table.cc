@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
 #include "control/base/text.h"
 
 namespace lightpath::programs {
@@ -15,6 +17,16 @@ namespace {
 size_t WidthOf(const std::string& text) {
   const size_t field = 2 * text.size();
   return field - (fmt::formatted_size("{:<{}}", text, field) - text.size());
+}
+
+std::string CsvCell(std::string text) {
+  double number = 0;
+  const size_t first = text.find_first_not_of(' ');
+  if (first != std::string::npos && text.find_first_of("=+-@") == first &&
+      !(text[0] == '-' && absl::SimpleAtod(text, &number)))
+    text.insert(0, "'");
+  if (text.find_first_of(",;\" ") == std::string::npos) return text;
+  return '"' + absl::StrReplaceAll(text, {{"\"", "\"\""}}) + '"';
 }
 
 }  // namespace
@@ -39,6 +51,13 @@ void Table::Print() const {
     for (size_t i = 0; i < row.size(); ++i) line += fmt::format("{:<{}}  ", row[i], widths[i]);
     line.erase(line.find_last_not_of(' ') + 1);
     programs::Print(line + "\n");
+  }
+}
+
+void Table::PrintCsv() const {
+  for (const auto& row : rows_) {
+    for (size_t i = 0; i < row.size(); ++i) programs::Print((i > 0 ? "," : "") + CsvCell(row[i]));
+    programs::Print("\r\n");
   }
 }
 

@@ -16,6 +16,10 @@ class Table {
   // To standard output.
   void Print() const;
 
+  // The same as CSV (RFC 4180). Text that a spreadsheet would take for a formula gets an
+  // apostrophe.
+  void PrintCsv() const;
+
  private:
   std::vector<std::vector<std::string>> rows_;
 };

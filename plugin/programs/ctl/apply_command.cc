@@ -17,7 +17,9 @@ namespace {
 // Prints a line for each result as it comes, above a bar if there is a terminal for one.
 class Progress {
  public:
-  Progress(size_t total, bool json) : total_(total), json_(json) { DrawBar(); }
+  Progress(size_t total, bool json, bool dry_run) : total_(total), json_(json), dry_run_(dry_run) {
+    DrawBar();
+  }
 
   // Returns an error if the remaining requests would fail too, as when the daemon is unavailable.
   template <class Message, class Describe>
@@ -46,6 +48,12 @@ class Progress {
   }
 
   absl::Status Finish() const {
+    if (dry_run_) {
+      if (failed_ > 0)
+        return absl::AbortedError(fmt::format("dry run: {} of {} would fail", failed_, total_));
+      fmt::print(stderr, "dry run: all {} would fit\n", total_);
+      return absl::OkStatus();
+    }
     if (failed_ > 0)
       return absl::AbortedError(
           fmt::format("{} of {} failed; the others are in place", failed_, total_));
@@ -63,6 +71,7 @@ class Progress {
 
   const size_t total_;
   const bool json_;
+  const bool dry_run_;
   const bool terminal_ = isatty(STDERR_FILENO) != 0;
   size_t done_ = 0;
   size_t failed_ = 0;
@@ -74,7 +83,35 @@ std::string Summary(const v1::Lightpath& made) {
                      ChannelOf(made.working()));
 }
 
-absl::Status Apply(const Session& session, const std::string& file, const OrderTerms& terms) {
+absl::StatusOr<v1::Lightpath> ResultOf(const v1::CreatePreview& preview) {
+  if (preview.has_lightpath()) return preview.lightpath();
+  absl::Status refused(static_cast<absl::StatusCode>(preview.code()), preview.message());
+  if (preview.has_refusal())
+    refused.SetPayload(kRefusalKey, absl::Cord(preview.refusal().SerializeAsString()));
+  return refused;
+}
+
+absl::Status Preview(const Session& session, const Client& daemon, const Orders& orders) {
+  if (!orders.circuits.empty()) {
+    fmt::print(stderr, "warning: a dry run covers only lightpaths, so {} circuits are left out\n",
+               orders.circuits.size());
+  }
+  v1::PreviewLightpathsRequest request;
+  request.mutable_requests()->Assign(orders.lightpaths.begin(), orders.lightpaths.end());
+  Progress progress(orders.lightpaths.size(), session.json, true);
+  size_t next = 0;
+  LP_RETURN_IF_ERROR(session.Fail(
+      daemon.Stream(&Operations::PreviewLightpaths, request, [&](const v1::CreatePreview& preview) {
+        return progress
+            .Add("lightpath", orders.lightpaths.at(next++).lightpath().name(), ResultOf(preview),
+                 Summary)
+            .ok();
+      })));
+  return progress.Finish();
+}
+
+absl::Status Apply(const Session& session, const std::string& file, const OrderTerms& terms,
+                   bool dry_run) {
   const Client daemon = session.Connect();
   v1::GetNetworkRequest question;
   question.set_omit_spectrum(true);
@@ -84,7 +121,8 @@ absl::Status Apply(const Session& session, const std::string& file, const OrderT
   LP_ASSIGN_OR_RETURN(const auto network, Network::Build(std::move(spec)));
   LP_ASSIGN_OR_RETURN(const Orders orders, ReadOrders(file, *network, terms));
 
-  Progress progress(orders.lightpaths.size() + orders.circuits.size(), session.json);
+  if (dry_run) return Preview(session, daemon, orders);
+  Progress progress(orders.lightpaths.size() + orders.circuits.size(), session.json, false);
   for (const v1::CreateLightpathRequest& request : orders.lightpaths) {
     LP_RETURN_IF_ERROR(progress.Add("lightpath", request.lightpath().name(),
                                     daemon.Call(&Lightpaths::CreateLightpath, request), Summary));
@@ -106,6 +144,7 @@ void AddApplyCommand(Command& program, const Session& session) {
     std::string file;
     std::string protection = "shared";
     OrderTerms terms;
+    bool dry_run = false;
   };
   const auto flags = std::make_shared<Flags>();
   Command apply =
@@ -117,11 +156,12 @@ void AddApplyCommand(Command& program, const Session& session) {
              "For those without a name, in place of the file's name");
   apply.Number("--lightpath-gbps", "RATE", flags->terms.capacity_gbps,
                "What a lightpath carries, for demands that are amounts of traffic");
+  apply.Flag("--dry-run", flags->dry_run, "Show what each would get, and change nothing");
   apply.Does([&session, flags] {
     OrderTerms terms = flags->terms;
     terms.protection = ClassNamed(flags->protection);
     if (terms.prefix.empty()) terms.prefix = std::filesystem::path(flags->file).stem();
-    return Apply(session, flags->file, terms);
+    return Apply(session, flags->file, terms, flags->dry_run);
   });
 }
 

@@ -10,8 +10,6 @@
 #include <absl/cleanup/cleanup.h>
 #include <absl/time/time.h>
 
-#include "config/duration.h"
-#include "config/message.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/base/process/descriptor.h"
@@ -19,49 +17,6 @@
 
 namespace lightpath::programs {
 namespace {
-
-std::string LineFor(const v1::Event& event) {
-  const absl::Time time =
-      absl::FromUnixSeconds(event.time().seconds()) + absl::Nanoseconds(event.time().nanos());
-  std::string line = fmt::format("{}  {}  {:<17}  {}", event.number(),
-                                 absl::FormatTime("%H:%M:%E3SZ", time, absl::UTCTimeZone()),
-                                 Words(v1::Event::Kind_Name(event.kind())), event.subject());
-  if (event.active_role() != v1::ROUTE_ROLE_UNSPECIFIED) {
-    line += "  on " + Words(v1::RouteRole_Name(event.active_role()), "ROUTE_ROLE_");
-  }
-  if (event.has_outage()) {
-    const std::chrono::duration<double, std::milli> outage =
-        DurationOf(event.outage()).value_or(Duration::zero());
-    line += fmt::format(" after {:.1f} ms", outage.count());
-  }
-  if (event.kind() == v1::Event::WINDOW_CHANGED)
-    line += "  " + Words(v1::Window::State_Name(event.window_state()));
-  if (event.exposed()) line += "  exposed";
-  if (!event.detail().empty()) line += "  " + event.detail();
-  return Printable(line, 2000) + "\n";
-}
-
-void AddEvents(Command& program, const Session& session) {
-  struct Flags {
-    uint64_t after = 0;
-    uint64_t count = 0;
-  };
-  constexpr uint64_t kAny = std::numeric_limits<uint64_t>::max();
-  const auto flags = std::make_shared<Flags>();
-  Command events = program.Subcommand("events", "Follow what happens");
-  events.Count("--after", flags->after, 0, kAny, "Resume after this event");
-  events.Count("--count", flags->count, 1, kAny, "Stop after this many");
-  events.Does([&session, flags] {
-    v1::WatchEventsRequest request;
-    request.set_after(flags->after);
-    uint64_t seen = 0;
-    return session.Fail(
-        session.Connect().Stream(&Events::WatchEvents, request, [&](const v1::Event& event) {
-          Print(session.json ? ToJson(event, JsonLayout::kOneLine) : LineFor(event));
-          return std::fflush(stdout) == 0 && ++seen != flags->count;
-        }));
-  });
-}
 
 // An older backup of that name survives until the new one is whole.
 absl::Status BackUp(const Session& session, const std::string& given) {
@@ -101,17 +56,20 @@ absl::Status BackUp(const Session& session, const std::string& given) {
 }  // namespace
 
 void AddDaemonCommands(Command& program, const Session& session) {
-  AddEvents(program, session);
-
-  program.Subcommand("reload", "Have the daemon read its network file again").Does([&session] {
-    return session.Show(
-        session.Connect().Call(&Networks::ReloadNetwork, v1::ReloadNetworkRequest()),
-        [](const v1::ReloadNetworkResponse& response) {
-          for (const std::string& warning : response.warnings()) {
-            Print("warning: " + Printable(warning) + "\n");
-          }
-          Print("reloaded\n");
-        });
+  const auto accept_risks = std::make_shared<bool>();
+  Command reload = program.Subcommand("reload", "Have the daemon read its network file again");
+  reload.Flag("--accept-risks", *accept_risks,
+              "Even if it reveals risks that lightpaths were routed to avoid");
+  reload.Does([&session, accept_risks] {
+    v1::ReloadNetworkRequest request;
+    request.set_accept_risks(*accept_risks);
+    return session.Show(session.Connect().Call(&Networks::ReloadNetwork, request),
+                        [](const v1::ReloadNetworkResponse& response) {
+                          for (const std::string& warning : response.warnings()) {
+                            Print("warning: " + Printable(warning) + "\n");
+                          }
+                          Print("reloaded\n");
+                        });
   });
 
   const auto file = std::make_shared<std::string>();

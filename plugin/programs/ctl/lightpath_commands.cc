@@ -1,10 +1,12 @@
 #include <algorithm>
-#include <limits>
+#include <memory>
+#include <type_traits>
 
-#include "config/duration.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/programs/common/classes.h"
+#include "plugin/programs/ctl/lightpath_tables.h"
+#include "plugin/programs/ctl/request_flags.h"
 #include "plugin/programs/ctl/session.h"
 
 namespace lightpath::programs {
@@ -12,155 +14,55 @@ namespace {
 
 using Need = Command::Need;
 
-std::string StateOf(const v1::Lightpath& lightpath) {
-  std::string state = Words(v1::Lightpath::State_Name(lightpath.state()));
-  if (lightpath.active_role() > v1::ROUTE_ROLE_WORKING) {
-    state += " on " + Words(v1::RouteRole_Name(lightpath.active_role()), "ROUTE_ROLE_");
-  }
-  if (lightpath.manually_switched()) state += ", manual";
-  if (lightpath.exposed()) state += ", exposed";
-  return state;
-}
-
-void AddRoute(Table& table, const std::string& role, const v1::Route& route) {
-  if (route.hops().empty()) return;
-  const std::string mode = route.has_mode() ? fmt::format("mode {}, ", route.mode()) : "";
-  std::string fault;
-  if (route.signal_fault() == v1::SIGNAL_FAULT_DEGRADE) fault = " (signal degrade)";
-  if (route.signal_fault() == v1::SIGNAL_FAULT_FAIL) fault = " (signal fail)";
-  if (route.infeasible()) fault += " (infeasible)";
-  std::string quality;
-  if (route.has_gsnr_db()) quality = fmt::format(", GSNR {:.2f} dB", route.gsnr_db());
-  if (route.has_margin_db()) quality += fmt::format(", margin {:.2f} dB", route.margin_db());
-  table.Add({role, fmt::format("{}channel {}, {:g} km{}: {}{}", mode, ChannelOf(route),
-                               route.length_km(), quality, LinksOf(route), fault)});
-}
-
-void AddSpan(Table& table, const std::string& name, bool present,
-             const google::protobuf::Duration& span) {
-  if (present) table.Add({name, FormatDuration(DurationOf(span).value_or(Duration::zero()))});
-}
-
-void PrintLightpath(const v1::Lightpath& lightpath, const std::string& state) {
-  Table table;
-  table.Add({"name", lightpath.name()});
-  table.Add({"state", state});
-  table.Add({"protection", NameOfClass(lightpath.protection()) +
-                               (lightpath.non_revertive() ? ", non-revertive" : "")});
-  if (lightpath.pinned()) table.Add({"windows", "may not move it"});
-  table.Add({"from", fmt::format("{} (port {})", lightpath.source(), lightpath.source_port())});
-  table.Add(
-      {"to", fmt::format("{} (port {}){}", lightpath.destination(), lightpath.destination_port(),
-                         lightpath.unidirectional() ? ", one way" : "")});
-  const v1::Signal& signal = lightpath.signal();
-  if (signal.rate_gbps() > 0) table.Add({"rate", fmt::format("{:g} Gb/s", signal.rate_gbps())});
-  if (signal.width_ghz() > 0) table.Add({"width", fmt::format("{:g} GHz", signal.width_ghz())});
-  if (signal.centre_thz() > 0)
-    table.Add({"frequency", fmt::format("{} THz, fixed", signal.centre_thz())});
-  if (!signal.modes().empty()) table.Add({"modes", Join(signal.modes())});
-  if (signal.margin_db() > 0)
-    table.Add({"margin", fmt::format("at least {:g} dB", signal.margin_db())});
-  if (lightpath.fixed_frequency()) table.Add({"lasers", "cannot be retuned"});
-  if (lightpath.priority() > 0) table.Add({"priority", std::to_string(lightpath.priority())});
-  AddSpan(table, "hold-off", lightpath.has_hold_off(), lightpath.hold_off());
-  AddSpan(table, "wait to restore", lightpath.has_wait_to_restore(), lightpath.wait_to_restore());
-
-  const v1::Constraints& constraints = lightpath.constraints();
-  if (constraints.node_diverse()) table.Add({"diversity", "nodes too"});
-  if (!constraints.diverse_from().empty())
-    table.Add({"diverse from", Join(constraints.diverse_from())});
-  if (constraints.has_avoid()) table.Add({"avoids", Describe(constraints.avoid())});
-  if (!constraints.via_nodes().empty()) table.Add({"via", Join(constraints.via_nodes())});
-  if (constraints.max_length_km() > 0) {
-    table.Add({"max length", fmt::format("{:g} km", constraints.max_length_km())});
-  }
-  AddSpan(table, "max latency", constraints.has_max_latency(), constraints.max_latency());
-
-  AddRoute(table, "working", lightpath.working());
-  AddRoute(table, "backup", lightpath.backup());
-  if (lightpath.active_role() == v1::ROUTE_ROLE_DETOUR)
-    AddRoute(table, "detour", lightpath.active());
-  for (const v1::TransceiverStatus& end : lightpath.transceivers()) {
-    const std::string readings =
-        end.has_receiver()
-            ? fmt::format("laser {}; receiver {}", Describe(end.tuning()), Describe(end.receiver()))
-            : "unreachable";
-    table.Add({"transponder",
-               fmt::format("{} (port {}): {}", end.transponder(), end.tuning().port(), readings)});
-  }
-  table.Print();
-}
-
-void PrintOne(const v1::Lightpath& lightpath) { PrintLightpath(lightpath, StateOf(lightpath)); }
-
-void PrintList(const v1::ListLightpathsResponse& list) {
-  const bool has_margins = std::ranges::any_of(
-      list.lightpaths(), [](const v1::Lightpath& each) { return each.working().has_gsnr_db(); });
-  std::vector<std::string> headings{"NAME",  "FROM",    "TO",   "PROTECTION",
-                                    "STATE", "CHANNEL", "HOPS", "KM"};
-  if (has_margins) headings.emplace_back("MARGIN");
-  Table table(std::move(headings));
-  for (const v1::Lightpath& lightpath : list.lightpaths()) {
-    const v1::Route& route = lightpath.has_active() ? lightpath.active() : lightpath.working();
-    std::vector<std::string> row{lightpath.name(),
-                                 lightpath.source(),
-                                 DestinationOf(lightpath),
-                                 NameOfClass(lightpath.protection()),
-                                 StateOf(lightpath),
-                                 ChannelOf(route),
-                                 std::to_string(route.hops_size()),
-                                 fmt::format("{:.0f}", route.length_km())};
-    if (has_margins)
-      row.push_back(route.has_margin_db() ? fmt::format("{:.1f} dB", route.margin_db()) : "-");
-    table.Add(std::move(row));
-  }
-  table.Print();
-}
-
 struct CreateFlags {
   std::string name, source, destination, source_port, destination_port;
-  std::string protection = "shared";
-  bool one_way = false, non_revertive = false, node_diverse = false, dry_run = false,
-       no_wait = false, wait_for_room = false, pinned = false;
-  uint64_t priority = 0;
-  std::optional<Duration> hold_off, wait_to_restore, max_latency;
-  std::vector<std::string> diverse_from, via, modes;
-  ElementFlags avoid;
-  double max_length_km = 0, rate_gbps = 0, width_ghz = 0, centre_thz = 0, margin_db = 0;
+  bool one_way = false, dry_run = false, no_wait = false, wait_for_room = false;
+  std::vector<std::string> route, backup;
+  RequestFlags request{.protection = "shared"};
 
-  v1::CreateLightpathRequest Message() const {
-    v1::CreateLightpathRequest request;
-    request.set_dry_run(dry_run);
-    request.set_no_wait(no_wait);
-    v1::Lightpath& wanted = *request.mutable_lightpath();
+  absl::StatusOr<v1::CreateLightpathRequest> Message() const {
+    v1::CreateLightpathRequest message;
+    message.set_no_wait(no_wait);
+    message.mutable_working_path()->Assign(route.begin(), route.end());
+    message.mutable_backup_path()->Assign(backup.begin(), backup.end());
+    v1::Lightpath& wanted = *message.mutable_lightpath() = request.Message();
     wanted.set_name(name);
     wanted.set_source(source);
     wanted.set_destination(destination);
     wanted.set_source_port(source_port);
     wanted.set_destination_port(destination_port);
-    wanted.set_protection(ClassNamed(protection));
     wanted.set_unidirectional(one_way);
-    wanted.set_non_revertive(non_revertive);
     wanted.set_wait_for_room(wait_for_room);
-    wanted.set_pinned(pinned);
-    wanted.set_priority(priority);
-    if (rate_gbps != 0) wanted.mutable_signal()->set_rate_gbps(rate_gbps);
-    if (width_ghz != 0) wanted.mutable_signal()->set_width_ghz(width_ghz);
-    if (centre_thz != 0) wanted.mutable_signal()->set_centre_thz(centre_thz);
-    if (margin_db != 0) wanted.mutable_signal()->set_margin_db(margin_db);
-    for (const std::string& mode : modes) wanted.mutable_signal()->add_modes(mode);
-    if (hold_off) *wanted.mutable_hold_off() = MessageOf(*hold_off);
-    if (wait_to_restore) *wanted.mutable_wait_to_restore() = MessageOf(*wait_to_restore);
-    v1::Constraints& constraints = *wanted.mutable_constraints();
-    constraints.set_node_diverse(node_diverse);
-    constraints.mutable_diverse_from()->Assign(diverse_from.begin(), diverse_from.end());
-    constraints.mutable_via_nodes()->Assign(via.begin(), via.end());
-    *constraints.mutable_avoid() = avoid.Message();
-    constraints.set_max_length_km(max_length_km);
-    if (max_latency) *constraints.mutable_max_latency() = MessageOf(*max_latency);
-    return request;
+    LP_RETURN_IF_ERROR(ReadLabels(request.labels, BareKeys::kRefuse, *wanted.mutable_labels()));
+    return message;
   }
 };
+
+absl::Status Create(const Session& session, const CreateFlags& flags) {
+  absl::StatusOr<v1::CreateLightpathRequest> request = flags.Message();
+  if (!request.ok()) return session.Fail(request.status());
+  const Client daemon = session.Connect();
+  if (!flags.dry_run)
+    return session.Show(daemon.Call(&Lightpaths::CreateLightpath, *request), PrintOne);
+
+  // A viewer may make this call. A daemon of an earlier release has only the other.
+  v1::PreviewChangeRequest question;
+  *question.mutable_create() = *request;
+  const absl::StatusOr<v1::ChangePreview> preview =
+      daemon.Call(&Operations::PreviewChange, question);
+  absl::StatusOr<v1::Lightpath> made =
+      preview.ok() ? absl::StatusOr<v1::Lightpath>(preview->after()) : preview.status();
+  request->set_dry_run(true);
+  if (absl::IsUnimplemented(made.status()))
+    made = daemon.Call(&Lightpaths::CreateLightpath, *request);
+  return session.Show(made, [](const v1::Lightpath& shown) {
+    const bool is_delayed =
+        shown.state() == v1::Lightpath::WAITING || shown.state() == v1::Lightpath::BOOKED;
+    PrintLightpath(shown, shown.state() == v1::Lightpath::PROVISIONING
+                              ? "not created (dry run)"
+                              : StateOf(shown) + (is_delayed ? " (dry run)" : ""));
+  });
+}
 
 void AddCreate(Command& program, const Session& session) {
   const auto flags = std::make_shared<CreateFlags>();
@@ -168,43 +70,98 @@ void AddCreate(Command& program, const Session& session) {
   create.Text("name", "NAME", flags->name, "Its name", Need::kRequired);
   create.Text("source", "NODE", flags->source, "Where it starts", Need::kRequired);
   create.Text("destination", "NODE", flags->destination, "Where it ends", Need::kRequired);
-  create.Choice("--protection", ClassNames(), flags->protection, "Its class of protection");
-  create.Number("--rate-gbps", "RATE", flags->rate_gbps, "Take a mode that carries this");
-  create.Number("--width-ghz", "WIDTH", flags->width_ghz, "Take a slot this wide");
-  create.Number("--centre-thz", "FREQUENCY", flags->centre_thz, "Keep to this frequency");
-  create.Texts("--mode", "NAME", flags->modes, "Only this transceiver mode; may be repeated");
-  create.Amount("--margin-db", "MARGIN", flags->margin_db,
-                "Signal quality that every route must have to spare");
+  flags->request.AddTo(create);
   create.Flag("--one-way", flags->one_way, "Carry light from the source only");
   create.Text("--source-port", "PORT", flags->source_port, "Its add/drop port at the source");
   create.Text("--destination-port", "PORT", flags->destination_port, "And at the destination");
-  create.Count("--priority", flags->priority, 0, std::numeric_limits<uint32_t>::max(),
-               "Higher is restored first");
-  create.Span("--hold-off", flags->hold_off, "Its hold-off time, in place of the daemon's");
-  create.Span("--wait-to-restore", flags->wait_to_restore,
-              "Its wait-to-restore time, in place of the daemon's");
-  create.Flag("--non-revertive", flags->non_revertive, "Stay on the backup after a repair");
-  create.Flag("--node-diverse", flags->node_diverse, "Diversity covers transit nodes too");
-  create.Texts("--diverse-from", "NAME", flags->diverse_from, "A lightpath to share no risk with");
-  flags->avoid.AddTo(create, "avoid-", "to keep off");
-  create.Texts("--via", "NODE", flags->via, "A node to pass, in the order given");
-  create.Number("--max-length-km", "KM", flags->max_length_km, "For every route");
-  create.Span("--max-latency", flags->max_latency, "For every route, one way");
+  create.Texts("--route", "NAME", flags->route,
+               "The next link or node of an explicit working route");
+  create.Texts("--backup-route", "NAME", flags->backup, "The same for its backup");
   create.Flag("--wait-for-room", flags->wait_for_room,
               "If no spectrum is free, queue it until some is");
-  create.Flag("--pin", flags->pinned, "No maintenance window may move it");
   create.Flag("--dry-run", flags->dry_run, "Show what it would get, and change nothing");
   create.Flag("--no-wait", flags->no_wait, "Return once it is stored, before it is lit");
-  create.Does([&session, flags] {
-    return session.Show(
-        session.Connect().Call(&Lightpaths::CreateLightpath, flags->Message()),
-        [&](const v1::Lightpath& made) {
-          const bool imagined = flags->dry_run && made.state() == v1::Lightpath::PROVISIONING;
-          const bool would_wait = flags->dry_run && made.state() == v1::Lightpath::WAITING;
-          PrintLightpath(made, imagined ? "not created (dry run)"
-                                        : StateOf(made) + (would_wait ? " (dry run)" : ""));
-        });
+  create.Does([&session, flags] { return Create(session, *flags); });
+}
+
+struct UpdateFlags {
+  std::string name, new_name;
+  std::vector<std::string> clear, unlabel;
+  bool allow_move = false, dry_run = false;
+  RequestFlags request;
+
+  absl::StatusOr<v1::UpdateLightpathRequest> Message(const Command& command) const {
+    v1::UpdateLightpathRequest message;
+    message.set_name(name);
+    message.set_allow_move(allow_move);
+    *message.mutable_lightpath() = request.Message();
+    message.mutable_lightpath()->set_name(new_name);
+    if (command.Given("--rename")) message.add_fields("name");
+    const auto& fields = RequestFlags::Fields();
+    for (const std::string& option : clear) {
+      const auto found =
+          std::ranges::find(fields, option, [](const auto& field) { return field.first; });
+      if (found == fields.end() || option == "protection")
+        return Invalid("--clear: {} is not an option that can be cleared, such as pin or via",
+                       Quoted(option));
+      if (command.Given("--" + option)) return Invalid("--{} is both given and cleared", option);
+      message.add_fields(found->second);
+    }
+    for (const auto& [option, field] : fields) {
+      if (command.Given("--" + option)) message.add_fields(field);
+    }
+    message.mutable_remove_labels()->Assign(unlabel.begin(), unlabel.end());
+    LP_RETURN_IF_ERROR(
+        ReadLabels(request.labels, BareKeys::kRefuse, *message.mutable_set_labels()));
+    return message;
+  }
+};
+
+void AddUpdate(Command& program, const Session& session) {
+  const auto flags = std::make_shared<UpdateFlags>();
+  Command update =
+      program.Subcommand("update", "Change a live lightpath; what is not named stays as it is");
+  update.Text("name", "NAME", flags->name, "The lightpath", Need::kRequired);
+  update.Text("--rename", "NAME", flags->new_name, "Its new name");
+  flags->request.AddTo(update);
+  update.Texts("--remove-label", "KEY", flags->unlabel, "A label to take off");
+  update.Texts("--clear", "OPTION", flags->clear,
+               "Put an option back to its default, such as pin or via");
+  update.Flag("--allow-move", flags->allow_move,
+              "Move the traffic if its working route does not suit the change");
+  update.Flag("--dry-run", flags->dry_run, "Show the effect, and change nothing");
+  update.Does([&session, flags, update] {
+    const absl::StatusOr<v1::UpdateLightpathRequest> request = flags->Message(update);
+    if (!request.ok()) return session.Fail(request.status());
+    if (!flags->dry_run)
+      return session.Show(session.Connect().Call(&Lightpaths::UpdateLightpath, *request), PrintOne);
+    v1::PreviewChangeRequest question;
+    *question.mutable_update() = *request;
+    return session.Show(session.Connect().Call(&Operations::PreviewChange, question), PrintPreview);
   });
+}
+
+void AddReroute(Command& program, const Session& session) {
+  struct Flags {
+    ElementFlags avoid;
+    bool dry_run = false;
+  };
+  const auto flags = std::make_shared<Flags>();
+  Command reroute =
+      AddNamed(program, "reroute", "Choose a lightpath's routes afresh", "The lightpath",
+               [&session, flags](const std::string& name) {
+                 v1::PreviewChangeRequest question;
+                 v1::RerouteLightpathRequest& request = *question.mutable_reroute();
+                 request.set_name(name);
+                 *request.mutable_avoid() = flags->avoid.Message();
+                 if (flags->dry_run)
+                   return session.Show(session.Connect().Call(&Operations::PreviewChange, question),
+                                       PrintPreview);
+                 return session.Show(session.Connect().Call(&Lightpaths::RerouteLightpath, request),
+                                     PrintOne);
+               });
+  flags->avoid.AddTo(reroute, "avoid-", "to keep off, this time");
+  reroute.Flag("--dry-run", flags->dry_run, "Show the effect, and change nothing");
 }
 
 // A command that sends a lightpath's name and prints the lightpath.
@@ -224,11 +181,54 @@ Command AddByName(Command& program, const Session& session, const std::string& v
 }
 
 void AddList(Command& program, const Session& session) {
-  const auto exposed = std::make_shared<bool>();
-  Command list = program.Subcommand("list", "List the lightpaths");
-  list.Flag("--exposed", *exposed, "Only those that lack protection or signal quality");
-  list.Does(
-      [&session, exposed] { return session.Show(session.Connect().ListAll(*exposed), PrintList); });
+  struct Flags {
+    bool exposed = false, csv = false;
+    std::string link, node, state, protection;
+    std::vector<std::string> labels;
+  };
+  // In the order of v1::Lightpath::State, from 1.
+  static const std::vector<std::string> states = {"provisioning", "up",      "down",
+                                                  "deleting",     "waiting", "booked"};
+  const auto flags = std::make_shared<Flags>();
+  Command list = program.Subcommand("list", "List the lightpaths that meet every filter");
+  list.Flag("--exposed", flags->exposed, "Only those that lack protection or signal quality");
+  list.Text("--link", "LINK", flags->link, "Only those on this link, idle backups included");
+  list.Text("--node", "NODE", flags->node, "Only those at or through this node");
+  list.Choice("--state", states, flags->state, "Only those in this state");
+  list.Choice("--protection", ClassNames(), flags->protection, "Only those of this class");
+  list.Texts("--label", "KEY=VALUE", flags->labels,
+             "Only those with this label; a key alone matches any value");
+  list.Flag("--csv", flags->csv, "Print CSV, with more columns");
+  list.Does([&session, flags] {
+    v1::ListLightpathsRequest request;
+    request.set_exposed_only(flags->exposed);
+    request.set_link(flags->link);
+    request.set_node(flags->node);
+    if (!flags->state.empty())
+      request.set_state(static_cast<v1::Lightpath::State>(std::ranges::find(states, flags->state) -
+                                                          states.begin() + 1));
+    if (!flags->protection.empty()) request.set_protection(ClassNamed(flags->protection));
+    LP_RETURN_IF_ERROR(
+        session.Fail(ReadLabels(flags->labels, BareKeys::kAllow, *request.mutable_labels())));
+    return session.Show(session.Connect().ListAll(request),
+                        flags->csv ? PrintListAsCsv : PrintList);
+  });
+}
+
+void AddLockout(Command& program, const Session& session) {
+  struct Flags {
+    bool clear = false, allow_outage = false;
+  };
+  const auto flags = std::make_shared<Flags>();
+  Command lockout =
+      AddByName(program, session, "lockout",
+                "Lock a lightpath out of protection: it stays on its working route",
+                &Lightpaths::LockOutLightpath, [flags](v1::LockOutLightpathRequest& request) {
+                  request.set_clear(flags->clear);
+                  request.set_allow_outage(flags->allow_outage);
+                });
+  lockout.Flag("--clear", flags->clear, "End the lockout");
+  lockout.Flag("--allow-outage", flags->allow_outage, "Even if its working route is down");
 }
 
 void AddDelete(Command& program, const Session& session) {
@@ -246,18 +246,17 @@ void AddLightpathCommands(Command& program, const Session& session) {
   AddByName(program, session, "get", "Show a lightpath", &Lightpaths::GetLightpath);
   AddList(program, session);
   AddDelete(program, session);
+  AddUpdate(program, session);
+  const auto force = std::make_shared<bool>();
   AddByName(program, session, "switch",
             "Switch a lightpath to its backup by hand, and keep it there",
-            &Lightpaths::SwitchLightpath);
+            &Lightpaths::SwitchLightpath,
+            [force](v1::SwitchLightpathRequest& request) { request.set_force(*force); })
+      .Flag("--force", *force, "A forced switch, which only a failure of the backup ends");
   AddByName(program, session, "revert", "Revert a lightpath to its working route now",
             &Lightpaths::RevertLightpath);
-  const auto avoid = std::make_shared<ElementFlags>();
-  Command reroute =
-      AddByName(program, session, "reroute", "Choose a lightpath's routes afresh",
-                &Lightpaths::RerouteLightpath, [avoid](v1::RerouteLightpathRequest& request) {
-                  *request.mutable_avoid() = avoid->Message();
-                });
-  avoid->AddTo(reroute, "avoid-", "to keep off, this time");
+  AddLockout(program, session);
+  AddReroute(program, session);
 }
 
 }  // namespace lightpath::programs

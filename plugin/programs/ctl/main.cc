@@ -17,6 +17,7 @@ int main(int argc, char** argv) {
     return lightpath::CheckClientTls(session.tls, "");
   });
   lightpath::programs::AddLightpathCommands(program, session);
+  lightpath::programs::AddOperationsCommands(program, session);
   lightpath::programs::AddCircuitCommands(program, session);
   lightpath::programs::AddApplyCommand(program, session);
   lightpath::programs::AddNetworkCommands(program, session);

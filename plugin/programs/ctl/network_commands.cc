@@ -61,7 +61,10 @@ void PrintNetwork(const v1::GetNetworkResponse& survey) {
 }
 
 void PrintBlocks(const v1::GetNetworkResponse& survey) {
-  Table table({"LINK", "FROM", "CHANNELS", "CENTRES", "USE"});
+  // On a flexible grid, a block may be several slots side by side, so only its edges are known.
+  const bool flexible = survey.network().grid().flexible();
+  Table table(
+      {"LINK", "FROM", flexible ? "POSITIONS" : "CHANNELS", flexible ? "EDGES" : "CENTRES", "USE"});
   for (int i = 0; i < survey.links_size(); ++i) {
     const v1::Link& link = survey.network().links(i);
     const auto add = [&](const std::string& from, const v1::SpectrumBlock& block) {
@@ -71,6 +74,12 @@ void PrintBlocks(const v1::GetNetworkResponse& survey) {
       if (block.width() > 1) {
         channels += fmt::format("-{}", block.channel() + block.width() - 1);
         centres += " to " + Terahertz(block.upper_mhz() - step, block.upper_mhz());
+      }
+      if (flexible) {
+        centres =
+            fmt::format("{} to {} ({:g} GHz)", Terahertz(block.lower_mhz(), block.lower_mhz()),
+                        Terahertz(block.upper_mhz(), block.upper_mhz()),
+                        Gigahertz(block.upper_mhz() - block.lower_mhz()));
       }
       table.Add(
           {link.name(), from, channels, centres, Words(v1::SpectrumBlock::Use_Name(block.use()))});
@@ -87,6 +96,7 @@ absl::Status ShowSpectrum(const Session& session, const std::string& link) {
   for (int i = 0; i < survey->links_size(); ++i) {
     if (survey->links(i).name() != link) continue;
     v1::GetNetworkResponse one;
+    *one.mutable_network()->mutable_grid() = survey->network().grid();
     *one.mutable_network()->add_links() = survey->network().links(i);
     *one.add_links() = survey->links(i);
     return session.Show(absl::StatusOr<v1::LinkStatus>(one.links(0)),
@@ -166,7 +176,11 @@ void AddReport(Command& program, const Session& session) {
                                              flags->repaired_nodes.end());
     if (request.ByteSizeLong() == 0) return Invalid("name a link or node to report; see --help");
     request.set_reporter(flags->reporter);
-    return session.Show(session.Connect().Call(&Networks::ReportLinkState, request));
+    return session.Show(session.Connect().Call(&Networks::ReportLinkState, request),
+                        [](const v1::ReportLinkStateResponse& response) {
+                          for (const std::string& warning : response.warnings())
+                            Print("warning: " + Printable(warning) + "\n");
+                        });
   });
 }
 

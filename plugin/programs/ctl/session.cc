@@ -1,11 +1,13 @@
 #include "plugin/programs/ctl/session.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_join.h>
 #include <google/protobuf/wrappers.pb.h>
 
+#include "config/duration.h"
 #include "config/message.h"
 #include "control/base/text.h"
 
@@ -60,6 +62,44 @@ v1::Elements ElementFlags::Message() const {
   message.mutable_nodes()->Assign(nodes.begin(), nodes.end());
   message.mutable_risk_groups()->Assign(risk_groups.begin(), risk_groups.end());
   return message;
+}
+
+absl::Status ReadLabels(const std::vector<std::string>& texts, BareKeys bare_keys,
+                        LabelMap& labels) {
+  for (const std::string& text : texts) {
+    const size_t sign = text.find('=');
+    if (sign == std::string::npos && bare_keys == BareKeys::kRefuse)
+      return Invalid("--label: {} is not KEY=VALUE", Quoted(text));
+    const std::string key = text.substr(0, sign);
+    if (labels.contains(key)) return Invalid("--label: {} is given twice", Quoted(key));
+    labels[key] = sign == std::string::npos ? "" : text.substr(sign + 1);
+  }
+  return absl::OkStatus();
+}
+
+std::vector<std::string> LabelTexts(const LabelMap& labels) {
+  std::vector<std::string> texts;
+  for (const auto& [key, value] : labels) texts.push_back(fmt::format("{}={}", key, value));
+  std::ranges::sort(texts);
+  return texts;
+}
+
+std::string DateText(const google::protobuf::Timestamp& time) {
+  return FormatDate(DateOf(time).value_or(Date()));
+}
+
+std::string RoughSpan(double seconds) {
+  if (seconds <= 0) return "0s";
+  if (seconds < 1) return fmt::format("{:.1f}ms", 1000 * seconds);
+  if (seconds < 60) return fmt::format("{:.1f}s", seconds);
+  const int64_t whole = std::llround(seconds);
+  if (whole < 3600) return fmt::format("{}m{}s", whole / 60, whole % 60);
+  const std::string hours = fmt::format("{}h{}m", whole / 3600 % 24, whole / 60 % 60);
+  return whole < 86'400 ? hours : fmt::format("{}d{}", whole / 86'400, hours);
+}
+
+double SecondsOf(const google::protobuf::Duration& span) {
+  return static_cast<double>(span.seconds()) + span.nanos() / 1e9;
 }
 
 std::string Words(const std::string& constant, const std::string& prefix) {

@@ -85,6 +85,22 @@ struct ElementFlags {
   std::vector<std::string> risk_groups;
 };
 
+using LabelMap = google::protobuf::Map<std::string, std::string>;
+
+// From texts such as KEY=VALUE. In a filter, a key alone stands for any value.
+enum class BareKeys : bool { kRefuse, kAllow };
+absl::Status ReadLabels(const std::vector<std::string>& texts, BareKeys bare_keys,
+                        LabelMap& labels);
+
+// The reverse, in order of key.
+std::vector<std::string> LabelTexts(const LabelMap& labels);
+
+std::string DateText(const google::protobuf::Timestamp& time);
+
+// Rounded to what matters at its size, such as 12.3ms, 4.5s or 3d4h5m.
+std::string RoughSpan(double seconds);
+double SecondsOf(const google::protobuf::Duration& span);
+
 // JSON without a newline: of a message, of a string, and {"code", "message", "refusal"}.
 std::string JsonLine(const google::protobuf::Message& message);
 std::string JsonText(const std::string& text);
@@ -101,6 +117,7 @@ std::string Join(const google::protobuf::RepeatedPtrField<std::string>& names);
 
 void AddLightpathCommands(Command& program, const Session& session);
 void AddApplyCommand(Command& program, const Session& session);
+void AddOperationsCommands(Command& program, const Session& session);
 void AddCircuitCommands(Command& program, const Session& session);
 void AddNetworkCommands(Command& program, const Session& session);
 void AddWindowCommands(Command& program, const Session& session);

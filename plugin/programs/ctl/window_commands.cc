@@ -67,6 +67,12 @@ void AddFigures(Table& table, const v1::Window& window) {
   add("on drained links", before.undrained(), after.undrained());
   add("unprotected", before.unprotected(), after.unprotected());
   add("waiting for spectrum", before.waiting(), after.waiting());
+  if (window.hits() > 0) {
+    table.Add({"lightpaths hit",
+               window.has_drain()
+                   ? fmt::format("{}, of which {} bystanders", window.hits(), window.bystanders())
+                   : std::to_string(window.hits())});
+  }
   for (const std::string& name : window.outages())
     table.Add({&name == &window.outages(0) ? "outages" : "", name});
 }
@@ -80,7 +86,16 @@ void PrintWindow(const v1::Window& window) {
   if (window.has_drain()) table.Add({"drains", Describe(window.drain())});
   if (!window.pinned().empty()) table.Add({"pinned", Join(window.pinned())});
   if (window.has_max_moves()) table.Add({"most moves", std::to_string(window.max_moves())});
+  if (window.move_back())
+    table.Add({"afterwards", fmt::format("moves back; {} undone so far", window.moved_back())});
   if (window.has_before()) AddFigures(table, window);
+  const bool has_plan = window.state() != v1::Window::PLANNING && window.has_before();
+  for (const std::string& name : window.stranded())
+    table.Add({&name != &window.stranded(0) ? ""
+               : has_plan                   ? "left on the links"
+                                            : "now on the links",
+               name});
+  for (const std::string& warning : window.warnings()) table.Add({"warning", warning});
   table.Print();
 }
 
@@ -134,6 +149,12 @@ absl::Status ShowOutcome(const Session& session, absl::StatusOr<v1::Window> wind
     if (terminal) std::cerr << "\r\x1b[K";
   }
   LP_RETURN_IF_ERROR(session.Show(window, PrintWindow));
+  if (wait && window->drain_only() && window->state() == v1::Window::DONE &&
+      !window->stranded().empty()) {
+    return absl::AbortedError(
+        "traffic is left on the drained links: " +
+        QuotedList(std::vector(window->stranded().begin(), window->stranded().end())));
+  }
   if (!wait || (window->state() != v1::Window::FAILED && window->state() != v1::Window::CANCELLED))
     return absl::OkStatus();
   return absl::AbortedError(fmt::format("window {} did not finish: {}", Quoted(window->name()),
@@ -141,7 +162,8 @@ absl::Status ShowOutcome(const Session& session, absl::StatusOr<v1::Window> wind
 }
 
 struct WindowFlags {
-  std::string name, start;
+  std::string name;
+  std::optional<Date> start;
   std::string goal = "pack";
   Duration duration{};
   std::optional<Duration> every, planning_time, move_time;
@@ -149,16 +171,13 @@ struct WindowFlags {
   std::vector<std::string> pinned;
   std::optional<uint64_t> max_moves;
   bool dry_run = false, allow_outages = false, wait = false;
+  bool drain_only = false, move_back = false, confirm_isolation = false;
 
-  absl::StatusOr<v1::CreateWindowRequest> Message() const {
+  v1::CreateWindowRequest Message() const {
     v1::CreateWindowRequest request;
     v1::Window& window = *request.mutable_window();
     window.set_name(name);
-    if (!start.empty()) {
-      const absl::StatusOr<Date> date = ParseDate(start);
-      LP_RETURN_IF_ERROR(Within("--start", date.status()));
-      *window.mutable_start_time() = MessageOf(*date);
-    }
+    if (start) *window.mutable_start_time() = MessageOf(*start);
     *window.mutable_duration() = MessageOf(duration);
     if (every) *window.mutable_repeat_every() = MessageOf(*every);
     if (planning_time) *window.mutable_planning_time() = MessageOf(*planning_time);
@@ -170,21 +189,19 @@ struct WindowFlags {
     if (max_moves) window.set_max_moves(*max_moves);
     window.set_dry_run(dry_run);
     window.set_allow_outages(allow_outages);
+    window.set_drain_only(drain_only);
+    window.set_move_back(move_back);
+    window.set_confirm_isolation(confirm_isolation);
     return request;
   }
 };
 
-void AddCreateWindow(Command& windows, const Session& session) {
-  const auto flags = std::make_shared<WindowFlags>();
-  Command create = windows.Subcommand("create", "Open a window, now or later");
-  create.Text("name", "NAME", flags->name, "Its name", Need::kRequired);
+// What `window create` and `drain` share.
+void AddWindowFlags(Command& create, const std::shared_ptr<WindowFlags>& flags,
+                    const Session& session) {
+  create.Text("name", "NAME", flags->name, "The window's name", Need::kRequired);
   create.Span("--duration", flags->duration, "How long it stays open", Need::kRequired);
-  create.Text("--start", "TIME", flags->start,
-              "Such as 2030-01-31T02:00:00Z, or +01:00 for Z; now by default");
-  create.Span("--every", flags->every, "Open again at this interval, such as 24h");
-  create.Choice("--goal", Goals(), flags->goal,
-                "What to minimise, once degraded lightpaths are repaired");
-  flags->drain.AddTo(create, "drain-", "to clear, and keep clear until it closes");
+  create.Moment("--start", Command::From::kFuture, flags->start, "If not now");
   create.Texts("--pin", "NAME", flags->pinned, "A lightpath to leave as it is");
   create.Count("--max-moves", flags->max_moves, UINT32_MAX, "The most moves to make");
   create.Flag("--allow-outages", flags->allow_outages,
@@ -196,16 +213,36 @@ void AddCreateWindow(Command& windows, const Session& session) {
   create.Flag("--dry-run", flags->dry_run, "Only plan, and wait for approval");
   create.Flag("--wait", flags->wait, "Return once it is planned, for a dry run, or else done");
   create.Does([&session, flags] {
-    const absl::StatusOr<v1::CreateWindowRequest> request = flags->Message();
-    if (!request.ok()) return session.Fail(request.status());
-    return ShowOutcome(session, session.Connect().Call(&Windows::CreateWindow, *request),
+    return ShowOutcome(session, session.Connect().Call(&Windows::CreateWindow, flags->Message()),
                        flags->wait);
   });
+}
+
+void AddCreateWindow(Command& windows, const Session& session) {
+  const auto flags = std::make_shared<WindowFlags>();
+  Command create = windows.Subcommand("create", "Open a window, now or later");
+  AddWindowFlags(create, flags, session);
+  create.Span("--every", flags->every, "Open again at this interval, such as 7d");
+  create.Choice("--goal", Goals(), flags->goal,
+                "What to minimise, once degraded lightpaths are repaired");
+  flags->drain.AddTo(create, "drain-", "to clear, and keep clear until it closes");
+}
+
+void AddDrain(Command& program, const Session& session) {
+  const auto flags =
+      std::make_shared<WindowFlags>(WindowFlags{.goal = "fewest-moves", .drain_only = true});
+  Command drain =
+      program.Subcommand("drain", "Move only what is on a link off it, for planned work");
+  AddWindowFlags(drain, flags, session);
+  flags->drain.AddTo(drain, "", "to clear, and keep clear until the window closes");
+  drain.Flag("--move-back", flags->move_back, "Put the lightpaths back afterwards");
+  drain.Flag("--confirm-isolation", flags->confirm_isolation, "Go ahead even if a node is cut off");
 }
 
 }  // namespace
 
 void AddWindowCommands(Command& program, const Session& session) {
+  AddDrain(program, session);
   Command windows =
       program.Subcommand("window", "Re-optimise the live network in maintenance windows");
   AddCreateWindow(windows, session);

@@ -20,7 +20,7 @@ struct Wording {
 };
 
 // In the order of Event::Kind.
-constexpr std::array<Wording, 18> kWordings = {{
+constexpr std::array<Wording, 19> kWordings = {{
     {spdlog::level::info, "lightpath", "is created"},
     {spdlog::level::info, "lightpath", "is up"},
     {spdlog::level::warn, "lightpath", "is down"},
@@ -39,8 +39,9 @@ constexpr std::array<Wording, 18> kWordings = {{
     {spdlog::level::info, "window", "is"},
     {spdlog::level::info, "window", "has moved"},
     {spdlog::level::warn, "device", "disagrees with the network file"},
+    {spdlog::level::info, "alarm", "is acknowledged"},
 }};
-static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kDeviceDisagrees));
+static_assert(kWordings.size() == static_cast<size_t>(Event::Kind::kAlarmAcknowledged));
 
 void LogEvent(const runtime::NumberedEvent& numbered) {
   const Event& event = numbered.event;
@@ -62,6 +63,7 @@ void LogEvent(const runtime::NumberedEvent& numbered) {
                         std::chrono::duration<double, std::milli>(*event.outage).count());
   }
   if (event.exposed && event.kind != Event::Kind::kLightpathDown) line += ", and is exposed";
+  if (!event.preempted_by.empty()) line += ", pre-empted by " + Quoted(event.preempted_by);
   if (!event.detail.empty()) line += ": " + Printable(event.detail);
   LogFields fields{{"event", v1::Event::Kind_Name(static_cast<v1::Event::Kind>(event.kind))},
                    {"subject", event.subject}};
@@ -69,6 +71,7 @@ void LogEvent(const runtime::NumberedEvent& numbered) {
     fields.emplace_back("outage_seconds", std::chrono::duration<double>(*event.outage).count());
   }
   if (event.exposed) fields.emplace_back("exposed", true);
+  if (!event.caller.empty()) fields.emplace_back("caller", event.caller);
   Log(event.window_state == WindowState::kFailed ? spdlog::level::warn : wording.level, line,
       fields, numbered.time);
 }

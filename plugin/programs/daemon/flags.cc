@@ -18,9 +18,15 @@ namespace lightpath::programs {
 void DaemonFlags::AddTo(Program& program) {
   program.TakesSettings();
   program.Flag("--check", check, "Only check the settings and the files that they name");
+  program.Address("--against", against,
+                  "With --check: compare the network with this daemon's lightpaths");
+  AddClientTlsFlags(program, "against-", against_tls, "that daemon");
   program.Text("--network", "FILE", network, "The network (required); SIGHUP reads it again");
   AddEquipmentFlag(program, equipment);
-  program.Text("--state-dir", "DIR", state_dir, "Where the store is kept, unless it is in etcd");
+  program.Text("--state-dir", "DIR", state_dir,
+               "Where the history is kept, and the store unless it is in etcd");
+  program.Count("--history-events", history.events, 1, 1'000'000'000, "The most events to keep");
+  program.Span("--history-age", history.age, "The longest to keep an event");
   program.Address("--listen", listen, "Where to serve gRPC; port 0 picks a free one");
   program.Address("--http", http, "Where to serve the console, TAPI and metrics");
   AddServingFlags(program, gate);
@@ -98,6 +104,8 @@ absl::Status DaemonFlags::Validate() {
   if (network.empty() && copy.empty()) return Invalid("--network is required; see --help");
   LP_RETURN_IF_ERROR(ValidateStore());
   LP_RETURN_IF_ERROR(runtime::MbpsOf("--lightpath-gbps", lightpath_gbps).status());
+  if (!against.host.empty() && !check) return Invalid("--against needs --check");
+  LP_RETURN_IF_ERROR(CheckClientTls(against_tls, "against-"));
   if (emulate && !default_device.empty()) {
     return Invalid("--default-device has no meaning with --emulate");
   }

@@ -8,6 +8,7 @@
 
 #include "control/engine/interface/messages.h"
 #include "plugin/base/access/gate.h"
+#include "plugin/history/archive.h"
 #include "plugin/programs/common/command_line.h"
 #include "plugin/runtime/optimiser.h"
 
@@ -27,6 +28,9 @@ struct DaemonFlags {
   TlsFiles agent_tls;
   engine::Settings settings;
   bool check = false;
+  HostPort against;  // An empty host stands for none.
+  TlsFiles against_tls;
+  history::Retention history;
   bool emulate = false;
   Duration switching_delay{};
   Duration lock_time{};

@@ -7,22 +7,15 @@
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "plugin/api/grpc/server.h"
+#include "plugin/base/process/scratch_folder.h"
 #include "plugin/programs/common/serving.h"
-#include "plugin/programs/common/table.h"
+#include "plugin/programs/daemon/check.h"
 #include "plugin/programs/daemon/flags.h"
 #include "plugin/programs/daemon/standby.h"
 #include "plugin/store/sqlite/sqlite_store.h"
 
 namespace lightpath::programs {
 namespace {
-
-// Touches no port, store or device, so it can run beside the daemon.
-absl::Status Check(const DaemonFlags& flags, const NetworkSpec& spec) {
-  LP_RETURN_IF_ERROR(CheckDevices(flags, spec));
-  Print(fmt::format("the settings and the network are sound: {} nodes and {} links\n",
-                    spec.nodes.size(), spec.links.size()));
-  return absl::OkStatus();
-}
 
 absl::Status Run(DaemonFlags& flags) {
   LP_RETURN_IF_ERROR(flags.Validate());
@@ -31,11 +24,18 @@ absl::Status Run(DaemonFlags& flags) {
   LP_RETURN_IF_ERROR(gate->CheckExposure("--listen", flags.listen));
   if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(gate->CheckExposure("--http", flags.http));
   LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
-  if (flags.check) return Check(flags, file.spec);
+  if (flags.check) return CheckSetUp(flags, file.spec);
 
   LP_RETURN_IF_ERROR(CheckCanListen(flags.listen));
   if (!flags.http.host.empty()) LP_RETURN_IF_ERROR(CheckCanListen(flags.http));
-  Daemon daemon{flags, gate};
+  // With etcd and no state folder, the history lasts as long as the process. Its latest part then
+  // comes back from etcd.
+  std::optional<ScratchFolder> scratch;
+  if (flags.state_dir.empty()) scratch.emplace();
+  Daemon daemon{
+      flags, gate,
+      std::make_shared<history::Archive>(
+          scratch ? *scratch / "history" : std::filesystem::path(flags.state_dir), flags.history)};
   if (!flags.etcd_members.empty()) return ServeWithElection(daemon, std::move(file.spec));
   LP_ASSIGN_OR_RETURN(auto store, store::OpenSqliteStore(flags.state_dir, flags.restore));
   return Serve(daemon, std::move(file.spec), std::move(store)).status();

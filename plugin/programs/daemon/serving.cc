@@ -114,6 +114,8 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<s
   }
 
   LP_ASSIGN_OR_RETURN(host::Host::Options options, HostOptionsOf(flags, elected));
+  options.history = elected.history;
+  options.history.archive = daemon.archive;
   options.read_network = [&flags, warned]() mutable -> absl::StatusOr<NetworkFile> {
     LP_ASSIGN_OR_RETURN(NetworkFile file, LoadWithDevices(flags));
     if (std::string warning = WarningOfUntunedLasers(file.spec, warned); !warning.empty()) {
@@ -132,9 +134,14 @@ absl::StatusOr<Ending> Serve(Daemon& daemon, NetworkSpec spec, std::unique_ptr<s
   LP_RETURN_IF_ERROR(host->Listen(flags.listen, daemon.gate));
   std::unique_ptr<api::HttpServer> web;
   if (!flags.http.host.empty()) {
-    LP_ASSIGN_OR_RETURN(
-        web, api::HttpServer::Start(flags.http, daemon.gate,
-                                    WebRoutes(flags, daemon.gate, host->plane(), *host->server())));
+    const auto more_metrics = [&] {
+      return Gauge("history_writable", "0 while events cannot be recorded.",
+                   host->history().writable()) +
+             (elected.metrics ? elected.metrics() : "");
+    };
+    LP_ASSIGN_OR_RETURN(web, api::HttpServer::Start(flags.http, daemon.gate,
+                                                    WebRoutes(flags, daemon.gate, host->plane(),
+                                                              *host->server(), more_metrics)));
   }
   const runtime::EventLog& events = host->plane().events();
   std::thread logger([&] { LogEvents(events, events.start()); });

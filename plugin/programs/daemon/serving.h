@@ -10,6 +10,7 @@
 #include "hal/drivers/drivers.h"
 #include "plugin/api/grpc/server.h"
 #include "plugin/api/http/http_server.h"
+#include "plugin/history/history.h"
 #include "plugin/programs/daemon/flags.h"
 
 namespace lightpath::programs {
@@ -27,6 +28,7 @@ struct Daemon {
 
   DaemonFlags flags;
   std::shared_ptr<const Gate> gate;
+  std::shared_ptr<history::Archive> archive;
   bool announced = false;
 };
 
@@ -39,6 +41,8 @@ struct ElectedTerm {
   // needed.
   std::function<void()> release_ports;
   std::function<void(NetworkSpec)> on_reloaded;
+  history::History::Options history;     // Without the archive.
+  std::function<std::string()> metrics;  // More, in Prometheus's text format.
 };
 
 enum class Ending : uint8_t { kStopped, kDeposed };

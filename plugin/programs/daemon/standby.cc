@@ -12,10 +12,12 @@
 #include "plugin/base/process/repeater.h"
 #include "plugin/programs/common/serving.h"
 #include "plugin/programs/common/table.h"
+#include "plugin/programs/daemon/readiness.h"
 #include "plugin/programs/daemon/supervisor.h"
 #include "plugin/programs/daemon/web.h"
 #include "plugin/store/etcd/etcd_store.h"
 #include "plugin/store/etcd/fence.h"
+#include "plugin/store/etcd/shared_history.h"
 #include "plugin/store/sqlite/copy.h"
 #include "plugin/store/sqlite/sqlite_store.h"
 
@@ -52,10 +54,33 @@ class NetworkVersions {
   std::vector<NetworkSpec> specs_;  // Oldest first, all different, and never empty.
 };
 
+std::string EtcdMetrics(const store::etcd::Cluster& cluster) {
+  return Gauge("etcd_reachable", "1 while a member of etcd with a quorum answers.",
+               cluster.reachable()) +
+         Gauge("etcd_full", "1 while etcd refuses writes for lack of space.", cluster.full());
+}
+
+// Empty if the daemon has no HTTP port.
+std::string ConsoleOf(const Daemon& daemon) {
+  HostPort http = daemon.flags.http;
+  if (http.host.empty()) return "";
+  if (!daemon.flags.advertise.host.empty()) http.host = daemon.flags.advertise.host;
+  if (http.host == "0.0.0.0" || http.host == "[::]") http.host = daemon.flags.listen.host;
+  return fmt::format("http{}://{}/", daemon.gate->tls() ? "s" : "", http.ToString());
+}
+
 // Holds the daemon's ports, and tells callers who leads.
 class Standby {
  public:
-  Standby(Daemon& daemon, store::etcd::Cluster& cluster) : daemon_(daemon), cluster_(cluster) {}
+  Standby(Daemon& daemon, store::etcd::Cluster& cluster)
+      : daemon_(daemon),
+        cluster_(cluster),
+        readiness_(daemon.flags),
+        history_(cluster, [&daemon](const store::HistoryBatch& batch) {
+          return daemon.archive->Add(batch);
+        }) {}
+
+  store::etcd::SharedHistory& history() { return history_; }
 
   absl::Status Open() {
     if (server_) return absl::OkStatus();
@@ -67,8 +92,18 @@ class Standby {
     LP_ASSIGN_OR_RETURN(server_,
                         api::Server::Start(flags.listen, {.gate = daemon_.gate, .leader = leader}));
     if (!flags.http.host.empty()) {
-      LP_ASSIGN_OR_RETURN(web_,
-                          api::HttpServer::Start(flags.http, daemon_.gate, StandbyRoutes(leader)));
+      const auto metrics = [this] {
+        return Gauge("standby", "1 on a standby.", true) +
+               Gauge("standby_ready", "0 while its network file does not fit the store.",
+                     readiness_.ready()) +
+               EtcdMetrics(cluster_);
+      };
+      const auto console = [this] {
+        const auto entry = cluster_.Get(store::etcd::kConsoleKey, std::chrono::milliseconds(500));
+        return entry.ok() ? entry->value() : "";
+      };
+      LP_ASSIGN_OR_RETURN(web_, api::HttpServer::Start(flags.http, daemon_.gate,
+                                                       StandbyRoutes(metrics, leader, console)));
     }
     daemon_.AnnouncePorts(*server_, web_.get());
     NotifySystemd("READY=1");
@@ -87,8 +122,10 @@ class Standby {
                                                    NetworkVersions& versions) {
     std::stop_source elected;
     const std::jthread refresher = Repeat([&] {
-      records.Refresh(elected.get_token())
-          .IgnoreError();  // The store refreshes it again before use.
+      // After a failure, both are refreshed again before they are used.
+      if (records.Refresh(elected.get_token()).ok())
+        readiness_.Update(records, elected.get_token());
+      history_.Fetch(elected.get_token()).IgnoreError();
       return kMirrorInterval;
     });
     const DaemonFlags& flags = daemon_.flags;
@@ -98,7 +135,7 @@ class Standby {
     const auto reload = [&] { return versions.Read(flags); };
     WaitForStop(reload, [&] {
       absl::StatusOr<store::etcd::Term::Result> result =
-          store::etcd::Term::Contest(cluster_, address, flags.lease);
+          store::etcd::Term::Contest(cluster_, address, flags.lease, ConsoleOf(daemon_));
       if (!std::exchange(election_failed_, !result.ok()) && !result.ok()) {
         spdlog::error("no election can be held: {}", MessageOf(result.status()));
       }
@@ -121,6 +158,8 @@ class Standby {
 
   Daemon& daemon_;
   store::etcd::Cluster& cluster_;
+  Readiness readiness_;
+  store::etcd::SharedHistory history_;
   Mutex mutex_;
   std::string leader_ ABSL_GUARDED_BY(mutex_);
 
@@ -142,7 +181,13 @@ absl::StatusOr<Ending> Lead(Daemon& daemon, NetworkVersions& versions, Standby& 
         versions.KeepOnlyLatest();
         standby.Close();
       },
-      [&](NetworkSpec revised) { versions = NetworkVersions(std::move(revised)); }};
+      [&](NetworkSpec revised) { versions = NetworkVersions(std::move(revised)); },
+      {.fetch = [&] { return standby.history().Fetch(); },
+       .publish =
+           [&](const store::HistoryBatch& batch) {
+             return standby.history().Publish(term, batch);
+           }},
+      [&] { return EtcdMetrics(cluster); }};
   // A bad edit of the file must not leave the network without a leader.
   if (const absl::Status read = versions.Read(daemon.flags); !read.ok()) {
     spdlog::error("trying the network as it was before: {}", MessageOf(read));

@@ -31,7 +31,13 @@ absl::StatusOr<Response> Cluster::Ask(Duration timeout, Call call) {
   context.AddMetadata("hasleader", "true");
   Response response;
   const grpc::Status status = call(channels_[member], context, response);
-  if (status.ok()) return response;
+  const Time now = std::chrono::steady_clock::now();
+  if (status.error_message().find("database space exceeded") != std::string::npos)
+    full_until_ = now + std::chrono::seconds(30);
+  if (status.ok()) {
+    reachable_until_ = now + std::chrono::seconds(5);
+    return response;
+  }
   turn_.compare_exchange_strong(turn, turn + 1);
   return absl::Status(static_cast<absl::StatusCode>(status.error_code()),
                       fmt::format("etcd at {}: {}", members_[member].ToString(),

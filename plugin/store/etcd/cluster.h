@@ -43,6 +43,12 @@ class Cluster {
   absl::StatusOr<pb::LeaseState> Renew(int64_t lease, Duration timeout);
   absl::Status Revoke(int64_t lease, Duration timeout);
 
+  // Whether a member has answered in the last few seconds. Leaders and standbys call all the time.
+  bool reachable() const { return std::chrono::steady_clock::now() < reachable_until_.load(); }
+
+  // Whether a write has lately been refused for lack of space.
+  bool full() const { return std::chrono::steady_clock::now() < full_until_.load(); }
+
   size_t size() const { return channels_.size(); }
 
  private:
@@ -53,6 +59,8 @@ class Cluster {
   const std::string prefix_;
   std::vector<std::shared_ptr<grpc::Channel>> channels_;
   std::atomic<size_t> turn_ = 0;
+  std::atomic<Time> reachable_until_{};
+  std::atomic<Time> full_until_{};
 };
 
 // These add to a transaction.

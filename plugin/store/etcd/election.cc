@@ -39,7 +39,7 @@ Term::~Term() {
 }
 
 absl::StatusOr<Term::Result> Term::Contest(Cluster& cluster, const std::string& address,
-                                           Duration lease) {
+                                           Duration lease, const std::string& console) {
   LP_ASSIGN_OR_RETURN(const pb::Entry leader, cluster.Get(kLeaderKey, kPollTimeout));
   if (leader.create_revision() != 0) return Result{nullptr, leader.value()};
   LP_ASSIGN_OR_RETURN(const pb::Entry last, cluster.Get(kTermKey, kPollTimeout));
@@ -58,6 +58,8 @@ absl::StatusOr<Term::Result> Term::Contest(Cluster& cluster, const std::string& 
   RequireCreated(request, cluster.KeyOf(kLeaderKey), 0);
   RequireModified(request, cluster.KeyOf(kTermKey), last.mod_revision());
   *request.add_operations() = Put(cluster.KeyOf(kLeaderKey), address, granted.id());
+  if (!console.empty())
+    *request.add_operations() = Put(cluster.KeyOf(kConsoleKey), console, granted.id());
   *request.add_operations() = Put(cluster.KeyOf(kTermKey), std::to_string(term->number_));
   LP_ASSIGN_OR_RETURN(const pb::TxnResponse response, cluster.Run(request, kWriteTimeout));
   if (!response.succeeded()) return Result();

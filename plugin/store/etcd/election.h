@@ -13,6 +13,7 @@
 namespace lightpath::store::etcd {
 
 inline constexpr const char* kLeaderKey = "leader";
+inline constexpr const char* kConsoleKey = "console";  // The URL of the leader's console.
 
 // One daemon's time as the leader. It renews its lease on a thread of its own, and gives it up when
 // it is destroyed. Thread-safe.
@@ -24,7 +25,7 @@ class Term {
   };
   // Takes the leader's key if nobody has it. The cluster must outlive the term.
   static absl::StatusOr<Result> Contest(Cluster& cluster, const std::string& address,
-                                        Duration lease);
+                                        Duration lease, const std::string& console = "");
   ~Term();
 
   // The term's number, which is higher than any before. It is at least the time in milliseconds, so

@@ -47,6 +47,36 @@ class Batcher {
   size_t bytes_ = 0;
 };
 
+std::string PieceKey(const Mirror& records, Store::Key key, size_t piece) {
+  return fmt::format("{}{:02x}/{:012x}/{:04x}", records.start(), static_cast<int>(key.kind), key.id,
+                     piece);
+}
+
+// `multi_piece` gets the keys of the records that have several pieces.
+absl::Status VisitRecords(const Mirror& records, const Store::Visit& visit,
+                          std::set<Store::Key>& multi_piece) {
+  const auto& copies = records.copies();
+  for (auto next = copies.begin(); next != copies.end();) {
+    const std::string name = next->first.substr(records.start().size());
+    uint32_t kind = 0;
+    Store::Key key{};
+    const bool named = name.size() > 15 && absl::SimpleHexAtoi(name.substr(0, 2), &kind) &&
+                       absl::SimpleHexAtoi(name.substr(3, 12), &key.id);
+    key.kind = static_cast<Store::Key::Kind>(kind);
+    std::string value;
+    size_t pieces = 0;
+    for (; named && next != copies.end() && next->first == PieceKey(records, key, pieces);
+         ++next, ++pieces)
+      value += next->second.value;
+    if (pieces == 0)
+      return absl::DataLossError(
+          fmt::format("etcd's key {} is not a whole record", Quoted(next->first)));
+    if (pieces > 1) multi_piece.insert(key);
+    LP_RETURN_IF_ERROR(visit(key, value));
+  }
+  return absl::OkStatus();
+}
+
 class EtcdStore final : public Store {
  public:
   EtcdStore(Cluster& cluster, const Term& term, Mirror& records)
@@ -67,26 +97,7 @@ class EtcdStore final : public Store {
     LP_RETURN_IF_ERROR(Recover());
     if (!mirrored_) LP_RETURN_IF_ERROR(records_.Refresh());
     mirrored_ = true;
-    const auto& copies = records_.copies();
-    for (auto next = copies.begin(); next != copies.end();) {
-      const std::string name = next->first.substr(records_.start().size());
-      uint32_t kind = 0;
-      Key key{};
-      const bool named = name.size() > 15 && absl::SimpleHexAtoi(name.substr(0, 2), &kind) &&
-                         absl::SimpleHexAtoi(name.substr(3, 12), &key.id);
-      key.kind = static_cast<Key::Kind>(kind);
-      std::string value;
-      size_t pieces = 0;
-      for (; named && next != copies.end() && next->first == PieceKey(key, pieces);
-           ++next, ++pieces)
-        value += next->second.value;
-      if (pieces == 0)
-        return absl::DataLossError(
-            fmt::format("etcd's key {} is not a whole record", Quoted(next->first)));
-      if (pieces > 1) multi_piece_.insert(key);
-      LP_RETURN_IF_ERROR(visit(key, value));
-    }
-    return absl::OkStatus();
+    return VisitRecords(records_, visit, multi_piece_);
   }
 
   absl::Status Commit(std::span<const Change> changes) override {
@@ -107,11 +118,6 @@ class EtcdStore final : public Store {
   absl::StatusOr<std::string> BackUp() override { return BackUpAsSqlite(*this); }
 
  private:
-  std::string PieceKey(Key key, size_t piece) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    return fmt::format("{}{:02x}/{:012x}/{:04x}", records_.start(), static_cast<int>(key.kind),
-                       key.id, piece);
-  }
-
   Batcher BatchesFor(std::span<const Change> changes) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     std::map<Key, const std::optional<std::string>*> latest;  // etcd takes a key only once.
     for (const auto& [key, value] : changes) latest[key] = &value;
@@ -119,11 +125,11 @@ class EtcdStore final : public Store {
     for (const auto& [key, value] : latest) {
       size_t pieces = 0;
       for (; *value && (pieces == 0 || pieces * kPieceBytes < (*value)->size()); ++pieces) {
-        batcher.Add(
-            Put(PieceKey(key, pieces), (*value)->substr(pieces * kPieceBytes, kPieceBytes)));
+        batcher.Add(Put(PieceKey(records_, key, pieces),
+                        (*value)->substr(pieces * kPieceBytes, kPieceBytes)));
       }
       if (pieces == 0 || multi_piece_.contains(key))
-        batcher.Add(Erase(PieceKey(key, pieces), PieceKey(key, UINT16_MAX)));
+        batcher.Add(Erase(PieceKey(records_, key, pieces), PieceKey(records_, key, UINT16_MAX)));
       if (pieces > 1) multi_piece_.insert(key);
     }
     return batcher;
@@ -201,6 +207,11 @@ class EtcdStore final : public Store {
 };
 
 }  // namespace
+
+absl::Status ReadMirror(const Mirror& records, const Store::Visit& visit) {
+  std::set<Store::Key> unused;
+  return VisitRecords(records, visit, unused);
+}
 
 absl::StatusOr<bool> HoldsStore(Cluster& cluster) {
   LP_ASSIGN_OR_RETURN(const pb::Entry head, cluster.Get(kHeadKey, kStoreTimeout));

@@ -49,6 +49,8 @@ absl::Status Statement::Run() {
   return status;
 }
 
+void Statement::Reset() { sqlite3_reset(handle_.get()); }
+
 int64_t Statement::Integer(int column) { return sqlite3_column_int64(handle_.get(), column); }
 
 std::string_view Statement::Bytes(int column) {

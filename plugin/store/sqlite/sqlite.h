@@ -27,6 +27,9 @@ class Statement {
   // Steps once, and makes the statement ready to run again.
   absl::Status Run();
 
+  // Makes the statement ready to run again.
+  void Reset();
+
   int64_t Integer(int column);
   std::string_view Bytes(int column);
 

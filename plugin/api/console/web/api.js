@@ -69,6 +69,17 @@ export async function list(method, field, request = {}) {
   return all;
 }
 
+/**
+ * Every message of a stream that ends.
+ * @param {string} method
+ * @param {object} request
+ */
+export async function gather(method, request) {
+  const all = [];
+  for await (const message of stream(method, request)) all.push(message);
+  return all;
+}
+
 /** @returns {Promise<Session>} */
 export async function session() {
   const response = await fetch(`${location.origin}/session`);

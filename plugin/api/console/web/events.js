@@ -2,11 +2,10 @@
 
 import { chooser, fill, h, table } from "./dom.js";
 import { changed, model } from "./model.js";
-import { badge, eventNews, outageOf } from "./words.js";
+import { badge, dateOf, eventDetail, eventNews, outageOf } from "./words.js";
 
 const MOST_SHOWN = 200;
 const clock = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium" });
-const calendar = new Intl.DateTimeFormat("sv-SE", { dateStyle: "short", timeStyle: "medium" });
 
 /** @param {DaemonEvent} event */
 function subjectOf({ kind, subject }) {
@@ -24,6 +23,17 @@ export function showLatest(parent) {
     h("span", {}, subjectOf(event), " ", badge(...eventNews(event)), event.outage && ` in ${outageOf(event)}`)))));
 }
 
+/** @param {DaemonEvent[]} events Oldest first. */
+export const eventTable = (events) => table(["Time", "Subject", "Event", "Outage", "Detail"], [...events].reverse().map((event) => [
+  h("span", { class: "dim" }, dateOf(event.time)), subjectOf(event), badge(...eventNews(event)), outageOf(event), eventDetail(event)]));
+
+/** The stored events of what is chosen. */
+export function pastShown() {
+  return model.past.length > 0 && h("div", { id: "past" }, h("h3", {}, "History"), h("ul", {}, ...[...model.past].reverse().map((event) => h("li", {},
+    h("span", { class: "dim" }, dateOf(event.time)), " ", event.subject !== model.choice?.name && `${event.subject} `, badge(...eventNews(event)),
+    event.outage && ` after ${outageOf(event)}`, " ", h("span", { class: "dim" }, eventDetail(event))))));
+}
+
 /** @returns {View} */
 export function eventsView() {
   const query = h("input", { type: "search", placeholder: "Filter the events", "aria-label": "Filter", input: changed });
@@ -31,10 +41,8 @@ export function eventsView() {
   function render() {
     const wanted = query.value.toLowerCase();
     const shown = model.events.filter(
-      (event) => `${event.subject} ${eventNews(event)[1]} ${event.detail}`.toLowerCase().includes(wanted)).slice(-MOST_SHOWN);
-    fill(body, table(["Time", "Subject", "Event", "Switch-over", "Detail"], shown.reverse().map((event) => [
-      h("span", { class: "dim" }, calendar.format(new Date(event.time))), subjectOf(event), badge(...eventNews(event)),
-      outageOf(event), event.detail])));
+      (event) => `${event.subject} ${eventNews(event)[1]} ${eventDetail(event)}`.toLowerCase().includes(wanted)).slice(-MOST_SHOWN);
+    fill(body, eventTable(shown));
   }
   return { element: h("div", { class: "page" }, query, body), render };
 }

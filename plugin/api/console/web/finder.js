@@ -1,26 +1,26 @@
 // The searchable list of lightpaths, links or nodes. Only the rows in sight are elements.
 
-import { createLightpath } from "./dialogs.js";
 import { button, fill, h } from "./dom.js";
+import { createLightpath } from "./lightpath_forms.js";
 import { changed, choose, mayChange, model } from "./model.js";
 import { badge, count, lightpathState, linkState, nodeState, short, words } from "./words.js";
 
 const ROW = 48;
 const URGENCY = { bad: 0, warn: 1, dim: 2, good: 3 };
 
-/** @typedef {{name: string, about: string, nodes: string, state: [keyof URGENCY, string]}} Entry */
+/** @typedef {{name: string, about: string, terms: string, state: [keyof URGENCY, string]}} Entry */
 
 /** @type {Record<Choice["kind"], () => Entry[]>} */
 const ENTRIES = {
   lightpath: () => [...model.lightpaths.values()].map((it) => ({
-    name: it.name, nodes: `${it.source} ${it.destination}`, state: lightpathState(it),
+    name: it.name, terms: `${it.source} ${it.destination} ${Object.entries(it.labels).map((pair) => pair.join("=")).join(" ")}`, state: lightpathState(it),
     about: `${short(it.source)} ${it.unidirectional ? "→" : "↔"} ${short(it.destination)} · ${words(it.protection)}`,
   })),
   link: () => model.network.links.flatMap(({ name, a, b }) => {
     const status = model.links.get(name);
-    return status ? [{ name, nodes: `${a} ${b}`, about: `${short(a)} ↔ ${short(b)}`, state: linkState(status) }] : [];
+    return status ? [{ name, terms: `${a} ${b}`, about: `${short(a)} ↔ ${short(b)}`, state: linkState(status) }] : [];
   }),
-  node: () => [...model.nodes.values()].map((node) => ({ name: node.name, nodes: "", about: node.problem, state: nodeState(node) })),
+  node: () => [...model.nodes.values()].map((node) => ({ name: node.name, terms: "", about: node.problem, state: nodeState(node) })),
 };
 
 /** @param {HTMLElement} parent */
@@ -62,7 +62,7 @@ export function finder(parent) {
     if (now.every((value, i) => value === basis[i])) return;
     basis = now;
     const all = ENTRIES[kind()](), terms = query.value.toLowerCase().split(/\s+/).filter(Boolean);
-    entries = all.filter(({ name, about, nodes, state }) => terms.every((term) => `${name} ${about} ${nodes} ${state[1]}`.toLowerCase().includes(term)))
+    entries = all.filter(({ name, about, terms: more, state }) => terms.every((term) => `${name} ${about} ${more} ${state[1]}`.toLowerCase().includes(term)))
       .sort((p, q) => URGENCY[p.state[0]] - URGENCY[q.state[0]] || (p.name < q.name ? -1 : 1));
     total.textContent = terms.length ? `${count(entries.length)} of ${count(all.length)}` : `${count(all.length)} in all`;
   }

@@ -3,13 +3,18 @@
 import { stream } from "./api.js";
 import { confirming } from "./dialogs.js";
 import { button, chooser, facts, fill, h, table } from "./dom.js";
+import { pastShown } from "./events.js";
+import { rerouteLightpath, updateLightpath } from "./lightpath_forms.js";
 import { changed, choose, mayChange, model } from "./model.js";
+import { planDrain } from "./windows.js";
 import {
-  badge, count, lightpathState, linkState, nodeState, qualitySummary, receiverState, routeSummary, short, transceiverSummary, words,
+  badge, count, dateOf, lightpathState, linkState, nodeState, qualitySummary, receiverState, routeSummary, short, spanOf,
+  transceiverSummary, words,
 } from "./words.js";
 
 const MOST_IMPACTS = 200;
 const MOST_PORTS = 200;
+const MOST_ON_LINK = 200;
 
 /** The last answer to "What if it fails?", which holds until something changes. */
 let forecast = /** @type {{choice: Choice, version: number, impacts: Impact[], error: string} | null} */ (null);
@@ -68,23 +73,59 @@ function transponderShown({ name, reachable, problem, ports }) {
 }
 
 /** @param {Lightpath} it */
+function commandsFor(it) {
+  const { name } = it, isLive = it.state === "UP" || it.state === "DOWN";
+  /** @type {(verb: string, outcome: string, method: string, more?: object) => HTMLElement} */
+  const command = (verb, outcome, method, more = {}) => confirming(verb, name, outcome, `LightpathService/${method}`, { name, ...more }, "");
+  if (it.locked_out) return [command("Clear lockout", "It is protected again.", "LockOutLightpath", { clear: true })];
+  return [
+    isLive && it.backup && !it.manually_switched
+      && command("Switch", "The traffic moves to the backup with a short hit, and stays there until it is reverted or something fails.", "SwitchLightpath"),
+    isLive && it.backup && !it.forced
+      && command("Force switch", "The traffic moves to the backup, and stays there until it is reverted or the backup fails.", "SwitchLightpath", { force: true }),
+    it.state === "UP" && it.active_role !== "ROUTE_ROLE_WORKING"
+      && command("Revert", "The traffic moves to the working route now, with a short hit.", "RevertLightpath"),
+    isLive && !["none", "preemptible"].includes(words(it.protection))
+      && command("Lock out", "The traffic stays on the working route, and a cut takes it down, until the lockout is cleared.", "LockOutLightpath"),
+  ];
+}
+
+/** @param {Lightpath} it */
 function lightpathShown(it) {
-  const role = words(it.active_role), { name } = it;
+  const role = words(it.active_role), { name, availability } = it;
   return [
     facts({
-      State: h("span", { id: "state" }, badge(...lightpathState(it))), From: chooser("node", it.source),
-      To: chooser("node", it.destination), Direction: it.unidirectional && "one way",
-      Protection: words(it.protection) + (it.exposed && !it.active?.infeasible ? ", with no backup left" : ""),
-      Lasers: it.fixed_frequency && "cannot be retuned",
+      State: h("span", { id: "state" }, badge(...lightpathState(it))), Cause: it.cause,
+      "Reverts in": it.reverts_in && spanOf(parseFloat(it.reverts_in)),
+      From: h("span", {}, chooser("node", it.source), `, port ${it.source_port}`),
+      To: h("span", {}, chooser("node", it.destination), `, port ${it.destination_port}`), Direction: it.unidirectional && "one way",
+      Protection: words(it.protection) + (it.locked_out ? ", locked out" : ""), Priority: it.priority, Windows: it.pinned && "may not move it",
+      Lasers: it.fixed_frequency && "cannot be retuned", Labels: Object.entries(it.labels).sort().map((pair) => pair.join("=")).join(", "),
+      Starts: it.start_time && dateOf(it.start_time), Ends: it.end_time && dateOf(it.end_time),
+      Created: availability?.create_time && dateOf(availability.create_time),
+      Outages: availability?.outages && `${count(availability.outages)}, for ${spanOf(parseFloat(availability.down_time ?? "0"))} in all`,
     }),
+    h("div", { class: "actions" }, button(mayChange() ? "Update" : "Try an update", () => updateLightpath(model.chosen ?? it), "", name),
+      it.working && button(mayChange() ? "Reroute" : "Try a reroute", () => rerouteLightpath(it), "", name), ...(mayChange() ? commandsFor(it) : []),
+      mayChange() && confirming("Delete", name, "It is torn down, and its traffic stops.", "LightpathService/DeleteLightpath", { name })),
     routeShown("Working", "working", it.working, role === "working"),
     routeShown("Backup", "warn", it.backup, role === "backup"),
     role === "detour" && routeShown("Detour", "", it.active, true),
     it.transceivers.length > 0 && h("div", { id: "receivers" }, h("h3", {}, "Receivers"),
       ...it.transceivers.map((end) => transceiverShown(end, `${end.transponder}, ${end.tuning.port}`))),
-    mayChange() && h("div", { class: "actions" },
-      confirming("Delete", name, "It is torn down, and its traffic stops.", "LightpathService/DeleteLightpath", { name })),
+    pastShown(),
   ];
+}
+
+/** Those whose traffic is on the link come first. @param {string} link */
+function lightpathsShown(link) {
+  if (!model.onLink) return null;
+  const has = (/** @type {Route | undefined} */ route) => route?.hops.some((hop) => hop.link === link);
+  const uses = ["traffic", "working route", "idle backup"];
+  const rows = model.onLink.map((it) => ({ it, use: has(it.active) ? 0 : has(it.working) ? 1 : 2 }))
+    .sort((p, q) => +(q.it.state === "DOWN") - +(p.it.state === "DOWN") || p.use - q.use);
+  return h("div", { id: "on-link" }, h("h3", {}, `Lightpaths: ${count(rows.length)}`), rows.length > 0 && table(["Name", "Here", "State"],
+    rows.slice(0, MOST_ON_LINK).map(({ it, use }) => [chooser("lightpath", it.name), uses[use], badge(...lightpathState(it))])));
 }
 
 /** @param {Choice} choice */
@@ -100,10 +141,11 @@ function linkShown(choice) {
       "Reported by": status.reporters.join(", "), "Loss of signal at": status.alarmed_nodes.join(", "),
     }),
     h("div", { class: "actions" }, status.up && button("What if it is cut?", () => predict(choice), "", name),
+      mayChange() && !status.drained && button("Drain", () => planDrain(name), "", name),
       mayChange() && model.session.emulated && (status.alarmed_nodes.length
         ? confirming("Repair", name, "The emulated fibre carries light again.", "EmulatorService/RepairLinks", request, "")
         : confirming("Cut", name, "The emulated fibre goes dark both ways.", "EmulatorService/CutLinks", request))),
-    ...forecastShown(),
+    ...forecastShown(), lightpathsShown(name), pastShown(),
   ];
 }
 

@@ -1,9 +1,11 @@
 // Puts the page together.
 
+import { showAlarms, showWorks } from "./alarms.js";
 import { circuitsView } from "./circuits.js";
 import { byId, fill, h } from "./dom.js";
 import { eventsView, showLatest } from "./events.js";
 import { finder } from "./finder.js";
+import { historyView } from "./history.js";
 import { inspect } from "./inspector.js";
 import { mapView } from "./map.js";
 import { changed, choose, follow, model, onChange } from "./model.js";
@@ -12,7 +14,7 @@ import { windowsView } from "./windows.js";
 import { badge, count, isDiverted, nodeState } from "./words.js";
 
 const views = new Map([["Map", mapView()], ["Spectrum", spectrumView()], ["Events", eventsView()],
-  ["Windows", windowsView()], ["Circuits", circuitsView()]]);
+  ["Windows", windowsView()], ["Circuits", circuitsView()], ["History", historyView()]]);
 const tabs = [...views.keys()].map((name) => h("a", { href: `#${name.toLowerCase()}` }, name));
 byId("tabs").append(...tabs);
 
@@ -46,7 +48,8 @@ function showView() {
   view.render();
 }
 
-for (const part of [showHeader, showView, finder(byId("finder")), () => inspect(byId("inspector")), () => showLatest(byId("latest"))]) {
+for (const part of [showHeader, () => showAlarms(byId("alarms")), () => showWorks(byId("works")), showView,
+  finder(byId("finder")), () => inspect(byId("inspector")), () => showLatest(byId("latest"))]) {
   onChange(part);
 }
 addEventListener("hashchange", changed);

@@ -10,8 +10,10 @@ import { loadOf, nodeState, short } from "./words.js";
 /** @type {Stroke[]} */
 const LOADS = [["#4a5d7e", 1.2], ["#5975a3", 2.2], ["#6f8fc4", 3.4], ["#b4c6ee", 4.8]].map(
   ([tint, width]) => ({ colour: String(tint), width: Number(width) }));
-const CUT = { colour: colour("bad"), width: 2.5, dash: [3, 4] };
-const DRAINED = { colour: colour("dim"), width: 2, dash: [1, 5] };
+const CUT = { colour: "#ff3048", width: 7, dash: [9, 4] };
+const AROUND_CUT = { colour: "#ff304855", width: 22 };
+const DRAINED = { colour: colour("drained"), width: 6, dash: [3, 5] };
+const CUT_MARK_RADIUS = 11;
 const WORKING = { colour: colour("working"), width: 5 };
 const BACKUP = { colour: colour("backup"), width: 4, dash: [10, 7] };
 const DETOUR = { colour: colour("other"), width: 4, dash: [12, 4, 3, 4] };
@@ -32,13 +34,15 @@ function trace(pen, stroke, curves, scale = 1) {
 }
 
 /** @param {CanvasRenderingContext2D} pen @param {Point} at */
-function cross(pen, { x, y }) {
-  for (const [tint, width] of [[colour("back"), 7], [CUT.colour, 3]]) {
-    pen.beginPath();
-    pen.moveTo(x - 6, y - 6); pen.lineTo(x + 6, y + 6);
-    pen.moveTo(x - 6, y + 6); pen.lineTo(x + 6, y - 6);
-    Object.assign(pen, { strokeStyle: tint, lineWidth: width }).stroke();
-  }
+function cross(pen, { x, y }, radius = CUT_MARK_RADIUS) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  Object.assign(pen, { fillStyle: CUT.colour }).fill();
+  const arm = radius / 2.2;
+  pen.beginPath();
+  pen.moveTo(x - arm, y - arm); pen.lineTo(x + arm, y + arm);
+  pen.moveTo(x - arm, y + arm); pen.lineTo(x + arm, y - arm);
+  Object.assign(pen, { strokeStyle: "#fff", lineWidth: radius / 4 }).stroke();
 }
 
 /** @param {Link} link @returns {Stroke} */
@@ -60,13 +64,13 @@ function drawLinks(pen, curves, scale) {
   trace(pen, TRAFFIC, choice?.kind === "link"
     ? curves.filter(({ link }) => link.name === choice.name) : along(chosen?.active));
   pen.globalAlpha = chosen ? 0.6 : 1;
-  for (const stroke of [...LOADS, DRAINED]) trace(pen, stroke, drawn(stroke), scale);
+  for (const stroke of LOADS) trace(pen, stroke, drawn(stroke), scale);
   pen.globalAlpha = 1;
+  trace(pen, DRAINED, drawn(DRAINED));
   trace(pen, BACKUP, along(chosen?.backup));
   trace(pen, WORKING, along(chosen?.working).filter(({ link }) => strokeOf(link) !== CUT));
   if (chosen?.active_role === "ROUTE_ROLE_DETOUR") trace(pen, DETOUR, along(chosen.active));
-  trace(pen, CUT, drawn(CUT));
-  for (const { middle } of drawn(CUT)) cross(pen, middle);
+  for (const stroke of [AROUND_CUT, CUT]) trace(pen, stroke, drawn(CUT));
 }
 
 /**
@@ -74,9 +78,10 @@ function drawLinks(pen, curves, scale) {
  * @param {CanvasRenderingContext2D} pen
  * @param {Map<string, Point>} places
  * @param {Set<string>} first
- * @param {Curve[]} clear Links that no label may cover.
+ * @param {Curve[]} clear Links that labels keep off.
+ * @param {Curve[]} cuts Links that labels keep well away from.
  */
-function drawLabels(pen, places, first, clear) {
+function drawLabels(pen, places, first, clear, cuts) {
   const CELL = 7, taken = new Set();
   const cells = (/** @type {number} */ x, /** @type {number} */ y, /** @type {number} */ width) => {
     const all = [];
@@ -93,13 +98,25 @@ function drawLabels(pen, places, first, clear) {
       taken.add(4096 * Math.floor(x / CELL) + Math.floor(y / CELL));
     }
   }
+  const nearCuts = new Set();
+  for (const { from, middle, to } of cuts) {
+    for (const end of [from, to]) {
+      const steps = Math.min(400, Math.ceil(Math.hypot(end.x - middle.x, end.y - middle.y) / CELL) + 1);
+      for (let i = 0; i < steps; ++i) {
+        const x = middle.x + (end.x - middle.x) * i / steps, y = middle.y + (end.y - middle.y) * i / steps;
+        const reach = i === 0 ? CUT_MARK_RADIUS : 3;
+        for (const dy of [-reach / 2, reach / 2]) for (const cell of cells(x - reach, y + dy, 2 * reach)) nearCuts.add(cell);
+      }
+    }
+  }
   Object.assign(pen, { strokeStyle: colour("back"), lineWidth: 4, lineJoin: "round" });
   const [strong, faint, edge] = [colour("text"), colour("dim"), pen.canvas.clientWidth];
   for (const [name, { x, y }] of [...places].sort(([p], [q]) => +first.has(q) - +first.has(p))) {
     const text = short(name).slice(0, 24), width = pen.measureText(text).width;
-    const spots = [[x + 10, y], [x - 10 - width, y], [x - width / 2, y - 18], [x - width / 2, y + 18]];
-    const spot = spots.find(([left, top]) => left > 0 && left + width < edge
-      && !cells(left, top, width).some((cell) => taken.has(cell))) ?? (first.has(name) && spots[0]);
+    const spots = [[x + 10, y], [x - 10 - width, y], [x - width / 2, y - 18], [x - width / 2, y + 18], [x + 24, y], [x - 24 - width, y]];
+    const clearOf = (/** @type {Set<number>} */ set) => (/** @type {number[]} */ [left, top]) => !cells(left, top, width).some((cell) => set.has(cell));
+    const allowed = spots.filter(clearOf(nearCuts));
+    const spot = allowed.filter(([left]) => left > 0 && left + width < edge).find(clearOf(taken)) ?? (first.has(name) && allowed[0]);
     if (!spot) continue;
     for (const cell of cells(spot[0], spot[1], width + CELL)) taken.add(cell);
     pen.fillStyle = first.has(name) || !first.size ? strong : faint;
@@ -116,6 +133,8 @@ export function drawMap(pen, places, curves) {
   const link = curves.find((curve) => choice?.kind === "link" && curve.link.name === choice.name)?.link;
   const first = new Set(chosen ? [chosen.source, chosen.destination] : link ? [link.a, link.b]
     : choice?.kind === "node" ? [choice.name] : []);
+  const cuts = curves.filter((curve) => strokeOf(curve.link) === CUT), drained = curves.filter((curve) => strokeOf(curve.link) === DRAINED);
+  if (!choice) for (const { link: { a, b } } of [...cuts, ...drained]) first.add(a).add(b);
   Object.assign(pen, { fillStyle: colour("text"), strokeStyle: colour("back"), lineWidth: 1.5 });
   pen.beginPath();
   for (const [name, { x, y }] of places) {
@@ -131,7 +150,8 @@ export function drawMap(pen, places, curves) {
     if (status && nodeState(status)[0] === "bad") pen.strokeRect(x - 8, y - 8, 16, 16);
   }
   const routed = new Set([chosen?.working, chosen?.backup].flatMap((route) => route?.hops.map((hop) => hop.link)));
-  drawLabels(pen, places, first, curves.filter((curve) => routed.has(curve.link.name)));
+  drawLabels(pen, places, first, [...drained, ...curves.filter((curve) => routed.has(curve.link.name))], cuts);
+  for (const { middle } of cuts) cross(pen, middle);
 }
 
 export function mapLegend() {
@@ -140,7 +160,7 @@ export function mapLegend() {
   const sample = (stroke) => (pen) => trace(pen, stroke, line);
   return legend([
     ["25% full", sample(LOADS[0])], ["50%", sample(LOADS[1])], ["75%", sample(LOADS[2])],
-    ["fuller", sample(LOADS[3])], ["cut", (pen) => { sample(CUT)(pen); cross(pen, line[0].middle); }],
+    ["fuller", sample(LOADS[3])], ["cut", (pen) => { sample(CUT)(pen); cross(pen, line[0].middle, 7); }],
     ["drained", sample(DRAINED)],
     ["node down", (pen) => Object.assign(pen, { strokeStyle: CUT.colour, lineWidth: 2 }).strokeRect(8, 1, 12, 12)],
     ["working", sample(WORKING)], ["backup", sample(BACKUP)], ["detour", sample(DETOUR)],

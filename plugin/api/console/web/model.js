@@ -1,11 +1,12 @@
 // What the console knows of the daemon, kept up to date by its events.
 
-import { ApiError, call, list, paced, session, stream } from "./api.js";
+import { ApiError, call, gather, list, paced, session, stream } from "./api.js";
 
 const EVENTS_KEPT = 1000;
 /** With more new lightpaths than this, listing all is quicker than asking for each. */
 const MOST_SINGLY = 30;
 const READINGS_INTERVAL_MS = 5000;
+const HISTORY_SHOWN = 12;
 
 export const model = {
   live: false,
@@ -27,6 +28,13 @@ export const model = {
   choice: /** @type {Choice | null} */ (null),
   /** The chosen lightpath, with its routes. */
   chosen: /** @type {Lightpath | null} */ (null),
+  /** The lightpaths of the chosen link. */
+  onLink: /** @type {Lightpath[] | null} */ (null),
+  /** The latest stored events of the chosen lightpath or link, oldest first. */
+  past: /** @type {DaemonEvent[]} */ ([]),
+  alarms: /** @type {Alarm[]} */ ([]),
+  /** Oldest first. */
+  windows: /** @type {MaintenanceWindow[]} */ ([]),
 };
 
 export const mayChange = () => model.session.role === "operator";
@@ -52,7 +60,7 @@ export function changed() {
 /** @param {Choice | null} choice */
 export function choose(choice) {
   model.choice = choice;
-  model.chosen = null;
+  Object.assign(model, { chosen: null, onLink: null, past: [] });
   readChosen().catch(catchUpNetwork);
   changed();
 }
@@ -82,12 +90,23 @@ let readings = 0;
 
 async function readChosen() {
   const { choice } = model, reading = ++readings;
-  if (choice?.kind !== "lightpath") return;
-  const lightpath = await get(choice.name);
+  if (!choice || choice.kind === "node") return;
+  const { kind, name } = choice, isLink = kind === "link" && model.links.has(name);
+  const [chosen, onLink, past] = await Promise.all([
+    kind === "lightpath" ? get(name) : null,
+    isLink ? list("LightpathService/ListLightpaths", "lightpaths", { link: name }) : null,
+    // The rest is worth showing even if the history has failed.
+    gather("OperationsService/ListHistory", { [kind]: name, limit: HISTORY_SHOWN }).catch(() => []),
+  ]);
   if (reading !== readings) return;
-  model.chosen = lightpath;
-  if (!lightpath) model.choice = null;
+  Object.assign(model, { chosen, onLink, past });
+  if (kind === "lightpath" && !chosen) model.choice = null;
   changed();
+}
+
+async function readAlarmsAndWindows() {
+  [{ alarms: model.alarms }, { windows: model.windows }] = await Promise.all(
+    [call("OperationsService/ListAlarms"), call("MaintenanceService/ListWindows")]);
 }
 
 /** Returns the number of the last event that it reflects. */
@@ -133,7 +152,7 @@ const catchUpLightpaths = paced(async () => {
 });
 
 const catchUpNetwork = paced(async () => {
-  await Promise.all([readNetwork(), readChosen()]);
+  await Promise.all([readNetwork(), readChosen(), readAlarmsAndWindows()]);
   changed();
 });
 
@@ -143,6 +162,8 @@ function apply(event) {
   const link = model.links.get(subject);
   if (link && kind.startsWith("LINK_")) link.up = kind === "LINK_UP";
   if (kind.startsWith("LIGHTPATH_")) {
+    model.lightpaths.delete(event.previous_name);
+    if (model.choice?.kind === "lightpath" && model.choice.name === event.previous_name) choose({ kind: "lightpath", name: subject });
     const known = model.lightpaths.get(subject);
     const gone = kind === "LIGHTPATH_DELETED" || kind === "LIGHTPATH_FAILED";
     if (gone) model.lightpaths.delete(subject);
@@ -153,7 +174,7 @@ function apply(event) {
       if (kind === "LIGHTPATH_DOWN") known.state = "DOWN";
     }
     // An answer that is on its way may be older than this event.
-    if (asking || kind === "LIGHTPATH_CREATED" || (!known && !gone)) {
+    if (asking || kind === "LIGHTPATH_CREATED" || event.changed_fields.length || (!known && !gone)) {
       unsure.add(subject);
       catchUpLightpaths();
     }
@@ -165,7 +186,7 @@ function apply(event) {
 async function watch() {
   model.session = await session();
   const present = await readNetwork();
-  await Promise.all([readLightpaths(), readChosen()]);
+  await Promise.all([readLightpaths(), readChosen(), readAlarmsAndWindows()]);
   const last = Number(model.events.at(-1)?.number ?? 0);
   const after = Math.max(Number(model.session.events_start), present - EVENTS_KEPT, last <= present ? last : 0);
   Object.assign(model, { live: true, version: model.version + 1 });
@@ -178,11 +199,11 @@ async function watch() {
   }
 }
 
-/** A receiver's readings change without an event, so those that are shown are polled. */
+/** A receiver's readings and the time to revert change without an event, so those that are shown are polled. */
 function pollReadings() {
   const { choice, chosen, live } = model;
   if (!live || document.hidden) return;
-  if (chosen?.transceivers.length) readChosen().catch(catchUpNetwork);
+  if (chosen?.transceivers.length || chosen?.reverts_in) readChosen().catch(catchUpNetwork);
   if (choice?.kind === "node" && model.transponders.get(choice.name)?.length) catchUpNetwork();
 }
 

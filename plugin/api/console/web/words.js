@@ -42,7 +42,7 @@ export const loadOf = (link) => 1 - link.free_channels / model.network.grid.chan
 /** @param {LinkStatus} link @returns {[keyof SIGNS, string]} */
 export function linkState(link) {
   if (!link.up) return ["bad", link.flapping ? "flapping" : "cut"];
-  return link.drained ? ["dim", "drained"] : ["good", `${Math.round(100 * loadOf(link))}%`];
+  return link.drained ? ["warn", "drained"] : ["good", `${Math.round(100 * loadOf(link))}%`];
 }
 
 /** @param {NodeStatus} node @returns {[keyof SIGNS, string]} */
@@ -95,4 +95,31 @@ export function eventNews({ kind, active_role, window_state, exposed }) {
 }
 
 /** @param {DaemonEvent} event */
-export const outageOf = ({ outage }) => (outage ? `${(1000 * parseFloat(outage)).toFixed(1)}\u00a0ms` : "");
+export const outageOf = ({ outage }) => (outage ? spanOf(parseFloat(outage)) : "");
+
+/** In the browser's time zone. */
+export const calendar = new Intl.DateTimeFormat("sv-SE", { dateStyle: "short", timeStyle: "medium" });
+
+/** @param {string} time */
+export const dateOf = (time) => calendar.format(new Date(time));
+
+/** @param {number} seconds */
+export function spanOf(seconds) {
+  if (seconds === 0) return "0\u00a0s";
+  if (seconds < 1) return `${(1000 * seconds).toFixed(1)}\u00a0ms`;
+  if (seconds < 120) return `${seconds.toFixed(1)}\u00a0s`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)}\u00a0min`;
+  return seconds < 172800 ? `${(seconds / 3600).toFixed(1)}\u00a0h` : `${(seconds / 86400).toFixed(1)}\u00a0days`;
+}
+
+/** @param {number} number @param {string} noun */
+export const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+/** @param {MaintenanceWindow} it */
+export const drainedBy = ({ drain }) => (drain ? [...drain.links, ...drain.nodes, ...drain.risk_groups] : []);
+
+/** @param {DaemonEvent} event */
+export function eventDetail({ kind, detail, links, preempted_by, previous_name, caller }) {
+  return [detail, kind.startsWith("LIGHTPATH_") && links.length > 0 && `cut of ${links.join(", ")}`,
+    preempted_by && `pre-empted by ${preempted_by}`, previous_name && `was ${previous_name}`, caller && `by ${caller}`].filter(Boolean).join(" · ");
+}
