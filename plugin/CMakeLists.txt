@@ -61,7 +61,8 @@ lightpath_part(daemon FOLDER programs/daemon USES lightpath_drivers lightpath_ht
                lightpath_history lightpath_server lightpath_sqlite
                PRIVATE lightpath_circuits lightpath_client lightpath_console lightpath_etcd lightpath_gateway
                        lightpath_host lightpath_metrics lightpath_process lightpath_tapi)
-lightpath_program(lightpathd SOURCES programs/daemon/main.cc USES lightpath_daemon)
+lightpath_program(lightpathd SOURCES programs/daemon/main.cc
+                  USES lightpath_daemon lightpath_process)
 lightpath_program(lightpath-agent SOURCES programs/agent/main.cc
                   USES lightpath_program lightpath_server)
 
