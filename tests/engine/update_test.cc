@@ -72,7 +72,8 @@ TEST(Update, MovesTheTrafficOnlyIfAllowed) {
 
 TEST(Update, WidensASlotByMakeBeforeBreak) {
   NetworkSpec spec = Sketch("AC CB", 24);
-  spec.grid = {.start_mhz = 191'325'000, .step_mhz = 12'500, .channels = 24, .flexible = true};
+  spec.grid.flexible = true;
+  spec.grid.step_mhz = 12'500;
   Rig rig(spec);
   const auto made = rig.Create(Ask("p", "AB", Protection::kNone));
   ASSERT_TRUE(Ok(rig.Create(Ask("next", "AB", Protection::kNone))));

@@ -69,6 +69,7 @@ void Simulation::HoldCalmWindow() {
               done.after.channel_links == proposed.after.channel_links,
           "the window did not do what it had proposed: " + done.detail);
   rig_.CheckReservations();
+  rig_.Settle();  // Idle backups on drained links are reviewed in the background.
   rig_.CheckCounts();
   EndWindows();
   HealFibres();

@@ -42,7 +42,8 @@ TEST(Simulation, KeepsEveryRuleThroughAnyStorm) {
   // A storm in which some kind of thing never happens proves little.
   if (last - first >= 10) {
     EXPECT_GT(circuits, 0);
-    EXPECT_EQ(told.size(), static_cast<size_t>(Event::Kind::kWindowMoved));
+    // All but kDeviceDisagrees, since the rig's devices have no inventories.
+    EXPECT_EQ(told.size(), static_cast<size_t>(Event::Kind::kAlarmAcknowledged) - 1);
   }
 }
 

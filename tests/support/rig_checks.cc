@@ -113,7 +113,8 @@ void Rig::CheckCounts() {
   const engine::LightpathCounts kept = engine_->Count();
   if (kept.by_state != counted.by_state || kept.exposed != counted.exposed ||
       kept.diverted != counted.diverted) {
-    violations.emplace_back("the counts of lightpaths are wrong");
+    violations.push_back(fmt::format("the counts of lightpaths are wrong: {} exposed for {}, {} diverted for {}, by state {} for {}",
+kept.exposed, counted.exposed, kept.diverted, counted.diverted, absl::StrJoin(kept.by_state, " "), absl::StrJoin(counted.by_state, " ")));
   }
 }
 
@@ -124,6 +125,7 @@ void Rig::DescribeState() {
     for (const Route& route : view.reservation.routes) {
       line += " / " + (route.empty() ? "" : LinksAndChannel(network(), route));
     }
+    line += ": " + view.cause;
   }
   for (const Node& node : spec_.nodes) {
     std::string& line =
