@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "control/base/text.h"
 #include "plugin/base/process/scratch_folder.h"
 #include "plugin/history/archive.h"
 #include "plugin/history/availability.h"

@@ -113,8 +113,11 @@ void Rig::CheckCounts() {
   const engine::LightpathCounts kept = engine_->Count();
   if (kept.by_state != counted.by_state || kept.exposed != counted.exposed ||
       kept.diverted != counted.diverted) {
-    violations.push_back(fmt::format("the counts of lightpaths are wrong: {} exposed for {}, {} diverted for {}, by state {} for {}",
-kept.exposed, counted.exposed, kept.diverted, counted.diverted, absl::StrJoin(kept.by_state, " "), absl::StrJoin(counted.by_state, " ")));
+    violations.push_back(
+        fmt::format("the counts of lightpaths are wrong: {} exposed for {}, {} diverted for {}, by "
+                    "state {} for {}",
+                    kept.exposed, counted.exposed, kept.diverted, counted.diverted,
+                    absl::StrJoin(kept.by_state, " "), absl::StrJoin(counted.by_state, " ")));
   }
 }
 

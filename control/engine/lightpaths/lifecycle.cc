@@ -218,9 +218,7 @@ void RunBooking(State& state) {
   if (has_ended) return Delete(state, lightpath.request.name, [](const absl::Status&) {});
   if (lightpath.stage() == Stage::kBooked && !StartsLater(state, lightpath.request)) {
     EnterService(state, lightpath);
-    // If it cannot be lit, its first event says that it is down.
-    if (IsUsable(state, lightpath, RouteRole::kWorking))
-      state.lightpaths.SetReported(lightpath, {});
+    state.lightpaths.SetReported(lightpath, {});
     state.agenda.EvaluateNow(lightpath.id);
   }
   state.Schedule(lightpath);

@@ -58,7 +58,10 @@ void AddCutTo(Event& event, const State& state, Lightpath& lightpath,
 void ReportCondition(State& state, Lightpath& lightpath) {
   const Reported now{ActiveRole(state, lightpath), IsExposed(state, lightpath),
                      lightpath.protection_state.standing()};
-  const std::optional<Reported> before = lightpath.reported();
+  std::optional<Reported> before = lightpath.reported();
+  // One that was booked or waiting starts as down, with no outage. It has one once it cannot be lit.
+  if (!now.active && !lightpath.up() && !lightpath.service.down_since && !IsUsable(state, lightpath, RouteRole::kWorking))
+    before.reset();
   if (before == now) return;
   state.lightpaths.SetReported(lightpath, now);
 
