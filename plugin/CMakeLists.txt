@@ -12,7 +12,8 @@ lightpath_part(wire FOLDER wire USES lightpath_engine lightpath_messages
                PRIVATE lightpath_config lightpath_grooming)
 
 # --- store
-lightpath_part(store FOLDER store USES lightpath_engine PRIVATE lightpath_wire ZLIB::ZLIB)
+lightpath_part(store FOLDER store USES lightpath_engine
+               PRIVATE lightpath_config lightpath_wire ZLIB::ZLIB)
 lightpath_part(sqlite FOLDER store/sqlite USES lightpath_store
                PRIVATE lightpath_process SQLite::SQLite3 ZLIB::ZLIB)
 lightpath_part(etcd FOLDER store/etcd USES lightpath_hal lightpath_messages lightpath_store

@@ -43,6 +43,7 @@ struct Engine::Parts {
   void BeginActing() {
     state.jobs.RestartOthers();  // A revision would not see the lightpaths that are recovered.
     state.health.Restart(state.now);
+    ForgetRepairedCuts(state);
     const InterruptedStep step = maintenance.Resume();
     Resynchronise(state, step.members, step.outage);
     state.startup.BeginActing();
@@ -134,6 +135,8 @@ void Engine::Load(AcknowledgedAlarm acknowledged) {
   const auto key = std::pair(acknowledged.kind, acknowledged.subject);
   parts_->state.acknowledged[key] = std::move(acknowledged);
 }
+
+void Engine::Load(CutDates cuts) { parts_->state.cuts = std::move(cuts); }
 
 absl::Status Engine::Start(const std::vector<LinkStateReport>& reports) {
   State& state = parts_->state;
@@ -282,7 +285,7 @@ void Engine::OnReport(const LinkStateReport& report, Done done) {
   }
   UpdateLinks(state, *links);
   EvaluateUrgent(state);
-  state.writes.TouchReports();
+  state.writes.TouchReports(state.now);
   state.writes.After(std::move(done));
 }
 
@@ -430,6 +433,7 @@ std::optional<Write> Engine::NextWrite() {
   }
   if (changes->reports) {
     write.reports = state.health.Reports();
+    write.cuts = state.cuts;
     for (const auto& [key, acknowledged] : state.acknowledged)
       write.acknowledged.push_back(acknowledged);
   }

@@ -34,6 +34,7 @@ class Engine {
   void Load(Serial serial, Record record);
   void Load(Serial serial, Window window);
   void Load(AcknowledgedAlarm acknowledged);
+  void Load(CutDates cuts);
   // FAILED_PRECONDITION, with their names, if the network contradicts loaded lightpaths. A new risk
   // is no contradiction: it makes them exposed.
   absl::Status Start(const std::vector<LinkStateReport>& reports);

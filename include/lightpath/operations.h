@@ -50,6 +50,7 @@ struct Alarm {
     kTransponder,
     kStore,
     kLightpath,
+    kDrain,
   };
   enum class Severity : uint8_t { kMinor = 1, kMajor, kCritical };
 

@@ -5,6 +5,7 @@
 #include <map>
 #include <utility>
 
+#include "config/duration.h"
 #include "control/base/status_macros.h"
 #include "control/base/text.h"
 #include "lightpath/store/records.pb.h"
@@ -54,10 +55,10 @@ std::string Encode(const engine::Record& record) {
   return message.SerializeAsString();
 }
 
-std::string Encode(const std::vector<LinkStateReport>& reports,
-                   const std::vector<engine::AcknowledgedAlarm>& acknowledged) {
+std::string EncodeReports(const std::vector<LinkStateReport>& reports, const engine::Write& write) {
   ReportsRecord message;
-  for (const engine::AcknowledgedAlarm& alarm : acknowledged) {
+  for (const auto& [link, date] : write.cuts) (*message.mutable_cuts())[link] = MessageOf(date);
+  for (const engine::AcknowledgedAlarm& alarm : write.acknowledged) {
     wire::Fill(*message.add_acknowledged(), Alarm{.kind = alarm.kind,
                                                   .subject = alarm.subject,
                                                   .severity = alarm.severity,
@@ -130,6 +131,9 @@ bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports, engin
   if (!Parse(bytes, message)) return false;
   for (const v1::NetworkAlarm& alarm : message.acknowledged())
     engine.Load(wire::AcknowledgedOf(alarm));
+  engine::CutDates cuts;
+  for (const auto& [link, time] : message.cuts()) cuts[link] = DateOf(time).value_or(Date());
+  engine.Load(std::move(cuts));
   for (const ReportsRecord::Report& entry : message.reports()) {
     reports.push_back({entry.reporter(),
                        {.links = {entry.links().begin(), entry.links().end()},
@@ -143,8 +147,7 @@ bool Decode(std::string_view bytes, std::vector<LinkStateReport>& reports, engin
 std::vector<Store::Change> Encode(const engine::Write& write) {
   std::vector<Store::Change> changes;
   changes.reserve(write.records.size() + 1);
-  if (write.reports)
-    changes.push_back({{Kind::kReports}, Encode(*write.reports, write.acknowledged)});
+  if (write.reports) changes.push_back({{Kind::kReports}, EncodeReports(*write.reports, write)});
   for (const auto& [serial, record] : write.records) {
     changes.push_back(
         {{Kind::kLightpath, serial}, record ? std::optional(Encode(*record)) : std::nullopt});

@@ -271,7 +271,8 @@ void Fill(v1::Route& message, const Network& network, const Route& route) {
       entry.set_m(itu->m);
     }
   }
-  message.set_length_km(static_cast<double>(Metres(network, route)) / 1000);
+  if (std::ranges::all_of(route, [&](const Hop& hop) { return network.metres(hop.arc) > 0; }))
+    message.set_length_km(static_cast<double>(Metres(network, route)) / 1000);
 }
 
 void Fill(v1::Route& message, const Network& network, const Route& route,

@@ -6,7 +6,7 @@
 namespace lightpath::wire {
 
 static_assert(static_cast<int>(Event::Kind::kAlarmAcknowledged) == v1::Event::ALARM_ACKNOWLEDGED);
-static_assert(static_cast<int>(Alarm::Kind::kLightpath) == v1::NetworkAlarm::LIGHTPATH);
+static_assert(static_cast<int>(Alarm::Kind::kDrain) == v1::NetworkAlarm::DRAIN);
 static_assert(static_cast<int>(Alarm::Severity::kCritical) == v1::NetworkAlarm::CRITICAL);
 
 void Fill(v1::Event& message, const PastEvent& past) {

@@ -171,8 +171,10 @@ TEST(Alarms, StayAcknowledgedUntilTheyWorsenOrClear) {
   EXPECT_TRUE(Fails(rig.Acknowledge("AB"), absl::StatusCode::kNotFound, "no alarm"));
   Cut(rig, {"AB"});
   ASSERT_TRUE(Ok(rig.Acknowledge("AB")));
+  const std::optional<Date> since = rig.Alarms().at(0).since;
   Restart(rig);
   EXPECT_TRUE(rig.Alarms().at(0).acknowledgement);
+  EXPECT_EQ(rig.Alarms().at(0).since, since);
 
   Cut(rig, {"AC"});
   EXPECT_EQ(rig.Alarms().at(0).severity, Alarm::Severity::kCritical);
@@ -195,7 +197,7 @@ WindowRequest Drain(const std::string& name, const std::string& link) {
 }
 
 TEST(Drain, MovesOnlyWhatIsOnTheLinkAndPutsItBackOnceThatIsSteady) {
-  Rig rig(Sketch(kKite, 3), {.wait_to_restore = minutes(5)});
+  Rig rig(Sketch(kKite, 96), {.wait_to_restore = minutes(5)});
   ASSERT_TRUE(Ok(rig.Create(Ask("on", "AB", Protection::kNone))));
   ASSERT_TRUE(Ok(rig.Create(Ask("behind", "AC"))));
   ASSERT_TRUE(Ok(rig.Create(Ask("far", "DE", Protection::kNone))));
@@ -207,6 +209,9 @@ TEST(Drain, MovesOnlyWhatIsOnTheLinkAndPutsItBackOnceThatIsSteady) {
   const engine::Window window = rig.engine().GetWindow("dig").value();
   EXPECT_EQ(std::tuple(window.moves_made, window.hits, window.bystanders), std::tuple(2, 1, 0));
   EXPECT_THAT(window.stranded, IsEmpty());
+  EXPECT_EQ(rig.Light("on"), "AC CB @1");
+  EXPECT_TRUE(Fails(rig.Update("on", [](LightpathRequest& renamed) { renamed.name = "off"; }),
+                    absl::StatusCode::kFailedPrecondition, "window \"dig\""));
 
   // The work overruns the window.
   Cut(rig, {"AB"});
@@ -219,6 +224,21 @@ TEST(Drain, MovesOnlyWhatIsOnTheLinkAndPutsItBackOnceThatIsSteady) {
   for (const engine::LightpathView& view : before)
     EXPECT_EQ(rig.Get(view.request.name).reservation, view.reservation);
   EXPECT_EQ(rig.Get("on").availability.outages, 0);
+}
+
+TEST(Drain, KeepsBookingsFromStartingOnTheLink) {
+  for (const Protection protection : {Protection::kNone, Protection::kShared}) {
+    Rig rig(Sketch("AB AC CB", 1));
+    LightpathRequest booking = Booking(rig, minutes(5), minutes(30));
+    booking.protection = protection;
+    ASSERT_TRUE(Ok(rig.Create(booking)));
+    ASSERT_TRUE(Ok(rig.CreateWindow(Drain("dig", "AB"))));
+    rig.Settle(minutes(6));
+    EXPECT_EQ(rig.Light("match"), "AC CB @0");
+    const std::vector<Alarm> alarms = rig.Alarms();
+    EXPECT_EQ(std::ranges::count(alarms, Alarm::Kind::kDrain, &Alarm::kind),
+              HasBackup(protection) ? 1 : 0);
+  }
 }
 
 TEST(Drain, NeedsConfirmingIfItCutsANodeOffTogetherWithAnother) {

@@ -87,6 +87,27 @@ TEST(Update, WidensASlotByMakeBeforeBreak) {
   EXPECT_TRUE(rig.IsLitOn(wider->request, wider->reservation[RouteRole::kWorking]));
 }
 
+TEST(Update, KeepsANewSignalOnItsFibresUnlessItMayMove) {
+  NetworkSpec spec = Sketch("AB AC CB", 16);
+  spec.grid.flexible = true;
+  spec.grid.step_mhz = 12'500;
+  Rig rig(spec);
+  const Network& network = rig.network();
+  const Path long_way = {network.ArcFrom(network.FindNode("A"), network.FindLink("AC")),
+                         network.ArcFrom(network.FindNode("C"), network.FindLink("CB"))};
+  ASSERT_TRUE(Ok(rig.Await(
+      rig.BeginCreate(Ask("p", "AB", Protection::kNone), true, {OnSlot(long_way, {0, 0})}))));
+  ASSERT_TRUE(Ok(rig.Create(Ask("next", "AC", Protection::kNone))));
+  const auto widen = [](uint64_t mhz) {
+    return [mhz](LightpathRequest& request) { request.signal.width_mhz = mhz; };
+  };
+  ASSERT_TRUE(Ok(rig.Update("p", widen(75'000))));
+  EXPECT_EQ(rig.Light("p"), "AC CB @8");
+  EXPECT_TRUE(IsRefused(rig.Update("p", widen(150'000)), Reason::kNoSpectrum));
+  ASSERT_TRUE(Ok(rig.Update("p", widen(150'000), true)));
+  EXPECT_EQ(rig.Light("p"), "AB @0");
+}
+
 TEST(Update, IsUndoneIfItCannotBeStored) {
   Rig rig(Sketch(kThreeWays, 1));
   const auto made = rig.Create(Ask("p", "AB"));

@@ -2,6 +2,7 @@ add_library(lightpath_released_user OBJECT compatibility/library.cc)
 target_link_libraries(lightpath_released_user PRIVATE lightpath_public)
 
 lightpath_program(library-embedder SOURCES library/embedder.cc USES lightpath)
+lightpath_program(library-operator SOURCES library/operator.cc USES lightpath)
 
 # Each folder's name is the label of its tests.
 file(GLOB scripts CONFIGURE_DEPENDS */test_*.py)

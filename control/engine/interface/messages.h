@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -220,6 +221,9 @@ struct AcknowledgedAlarm {
   Alarm::Acknowledgement acknowledgement;
 };
 
+// When each link that is down went down, by its name.
+using CutDates = std::map<std::string, Date>;
+
 struct WindowWrite {
   Serial serial;
   std::optional<Window> window;  // Erase it, if absent.
@@ -232,6 +236,7 @@ struct Write {
   std::vector<WindowWrite> windows;
   std::optional<std::vector<LinkStateReport>> reports;  // Replace all, if present.
   std::vector<AcknowledgedAlarm> acknowledged;          // Replaced together with the reports.
+  CutDates cuts;                                        // Likewise.
 };
 
 }  // namespace lightpath::engine

@@ -1,6 +1,7 @@
 // A maintenance window, as it goes into and comes out of the engine. See maintenance.proto.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -76,11 +77,18 @@ struct Window {
 
   // A dry run that has not been approved. It plans, but neither drains nor moves.
   bool tentative() const { return request.dry_run && !approved; }
+  bool has_moves_to_undo() const { return request.move_back && moves_revisited < moves_made; }
   Date closes() const { return opens ? *opens + request.duration : Date::max(); }
   bool IsOpen(Date date) const {
     return !tentative() && state != WindowState::kCancelled && opens && *opens <= date &&
            date < closes();
   }
+  // Whether it tries to reroute that booking off its drained links when it opens.
+  bool Reroutes(const LightpathRequest& booked) const {
+    return booked.start_time < closes() && !booked.pinned &&
+           std::ranges::count(request.pinned, booked.name) == 0;
+  }
+
   // Its work in the present or last opening has ended.
   bool finished() const { return state >= WindowState::kDone && state <= WindowState::kFailed; }
 };

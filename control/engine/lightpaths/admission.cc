@@ -97,14 +97,8 @@ bool LacksSlots(const RoutePair& given) {
   return !given.working.empty() && given.working.front().slot.width == 0;
 }
 
-// Makes the demand avoid every link that leaves the route.
 Demand Along(const Network& network, const Route& route, Demand demand) {
-  for (const Hop& hop : route) {
-    for (const ArcId arc : network.ArcsFrom(network.tail(hop.arc))) {
-      const auto is_it = [&](const Hop& own) { return LinkOf(own.arc) == LinkOf(arc); };
-      if (std::ranges::none_of(route, is_it)) demand.avoid.push_back(Network::RiskOf(LinkOf(arc)));
-    }
-  }
+  std::ranges::copy(LinksLeaving(network, route), std::back_inserter(demand.avoid));
   return demand;
 }
 
@@ -216,6 +210,17 @@ absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const
     std::tie(request.source_port, request.destination_port) = ports_asked_for;
   }
   return OutdatedTooOften();
+}
+
+std::vector<RiskId> LinksLeaving(const Network& network, const Route& route) {
+  std::vector<RiskId> links;
+  for (const Hop& hop : route) {
+    for (const ArcId arc : network.ArcsFrom(network.tail(hop.arc))) {
+      const auto is_it = [&](const Hop& own) { return LinkOf(own.arc) == LinkOf(arc); };
+      if (std::ranges::none_of(route, is_it)) links.push_back(Network::RiskOf(LinkOf(arc)));
+    }
+  }
+  return links;
 }
 
 bool Agree(const RoutePair& given, const RoutePair& routes) {

@@ -28,6 +28,9 @@ absl::StatusOr<routing::RoutingResult> RouteOrRefuse(State& state, const Demand&
 // links are given, and a backup may be left to the router.
 absl::StatusOr<Reservation> Admit(State& state, LightpathRequest& request, const RoutePair& given);
 
+// The links that a search must avoid in order to find just the path of this route.
+std::vector<RiskId> LinksLeaving(const Network& network, const Route& route);
+
 // Whether `routes` could have come from `given`.
 bool Agree(const RoutePair& given, const RoutePair& routes);
 

@@ -54,6 +54,9 @@ bool Stands(const State& state, const AlarmKey& key) {
     case Alarm::Kind::kTransponder:
       return network.FindTransponder(subject).valid() &&
              !state.transponder_sessions.reachable(network.FindTransponder(subject));
+    case Alarm::Kind::kDrain:
+      return network.FindLink(subject).valid() &&
+             state.conditions.restrictions[network.FindLink(subject)].drained;
     case Alarm::Kind::kStore:
       return !state.writes.health().ok();
     case Alarm::Kind::kLightpath:
@@ -133,8 +136,7 @@ class AlarmSurvey {
     Alarm& alarm = entry.alarm;
     alarm.links.push_back(network_.link(link).name);
     if (alarm.detail.empty()) alarm.detail = WhyDown(state_, link);
-    alarm.since =
-        std::min(alarm.since.value_or(Date::max()), state_.clock.DateAt(state_.health.since(link)));
+    alarm.since = std::min(alarm.since.value_or(Date::max()), state_.cuts.at(alarm.links.back()));
     for (const Claim& claim : state_.ledger.ClaimsOn(link)) {
       const Lightpath& lightpath = state_.lightpaths[claim.holder];
       if (claim.role == RouteRole::kWorking && lightpath.stage() == Stage::kEstablished)
@@ -186,6 +188,19 @@ class AlarmSurvey {
     return found == entries_.end() ? nullptr : &found->second;
   }
 
+  // The alarm of the first drained link on one of its reserved routes; null if there is none.
+  Entry* DrainOn(const Lightpath& lightpath) {
+    for (const RouteRole role : kReservedRoles) {
+      for (const Hop& hop : state_.RouteOf(lightpath, role)) {
+        if (!state_.conditions.restrictions[LinkOf(hop.arc)].drained) continue;
+        Entry& entry = entries_[{Alarm::Kind::kDrain, network_.link(LinkOf(hop.arc)).name}];
+        entry.alarm.detail = "the link is drained, and these have no pair of routes without it";
+        return &entry;
+      }
+    }
+    return nullptr;
+  }
+
   // It gets an alarm of its own unless another explains its trouble.
   void AddImpaired(const Lightpath& lightpath) {
     work::Count(16);
@@ -202,6 +217,7 @@ class AlarmSurvey {
       if (const Lightpath* sharer =
               cause == nullptr ? OccupantOf(state_, lightpath, RouteRole::kBackup) : nullptr)
         cause = CutOn(*sharer, RouteRole::kWorking);
+      if (cause == nullptr) cause = DrainOn(lightpath);
       if (cause != nullptr) return cause->alarm.exposed.push_back(lightpath.request.name);
     }
     Entry& own = entries_[{Alarm::Kind::kLightpath, lightpath.request.name}];
@@ -268,15 +284,14 @@ void Acknowledge(State& state, const std::string& subject, const std::string& no
     event.links = alarm.links;
   }
   // It stands even if it cannot be stored yet, or the store's own alarm could not be acknowledged.
-  state.writes.TouchReports();
+  state.writes.TouchReports(state.now);
   state.writes.After([answer, alarms = std::move(alarms)](const absl::Status&) { answer(alarms); });
 }
 
 void ForgetClearedAlarms(State& state) {
   const auto has_cleared = [&](const auto& entry) { return !Stands(state, entry.first); };
   if (absl::erase_if(state.acknowledged, has_cleared) == 0) return;
-  state.writes.TouchReports();
-  state.writes.After([](const absl::Status&) {});
+  state.writes.TouchReports(state.now);
 }
 
 std::vector<std::string> OverruledRepairs(const State& state, const Elements& repaired) {

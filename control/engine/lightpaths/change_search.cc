@@ -26,7 +26,8 @@ struct Terms {
   Demand demand;
   std::vector<Hop> own;  // Cells that the new routes may reuse.
   Assignment before;
-  Assignment after;  // With the routes that stay. The search finds the others.
+  Assignment after;       // With the routes that stay. The search finds the others.
+  absl::Status obstacle;  // Why no search on the same fibres can succeed.
 
   bool needs_working() const {
     return after.reservation[RouteRole::kWorking].empty() &&
@@ -102,10 +103,12 @@ absl::Status CheckKept(State& state, const Terms& terms, const RoutePair& routes
   return CheckCoexistence(state.ledger, terms.id);
 }
 
-// Keeps as much as the new request allows: both routes, the working route, or neither.
-absl::Status KeepWhatFits(State& state, const Lightpath& lightpath, bool allow_move, Terms& terms) {
+// Whether a search may look beyond the fibres that the traffic is on.
+enum class Scope : bool { kSameFibres, kAnywhere };
+
+// Keeps as much as the new request allows: both routes, the working route, or only its fibres.
+absl::Status KeepWhatFits(State& state, const Lightpath& lightpath, Terms& terms) {
   const RoutePair routes = RoutesOf(terms.before.reservation);
-  const bool has_new_signal = terms.after.request.signal != lightpath.request.signal;
   const absl::Status fits = CheckKept(state, terms, {routes.working});
   if (RefusalOf(fits)) return fits;
   if (fits.ok()) {
@@ -118,12 +121,13 @@ absl::Status KeepWhatFits(State& state, const Lightpath& lightpath, bool allow_m
       AddOwnCells(state, lightpath, RouteRole::kBackup, terms.own);
     return absl::OkStatus();
   }
-  if (lightpath.stage() == Stage::kEstablished && !allow_move && !has_new_signal) {
-    return absl::FailedPreconditionError(
-        fmt::format("lightpath {} would have to move, since then {}; allow the move to go ahead",
-                    Quoted(lightpath.request.name), MessageOf(fits)));
+  if (terms.after.request.signal == lightpath.request.signal) {
+    terms.obstacle = fits;
+    return absl::OkStatus();
   }
   GiveUpRoutes(state, lightpath, terms);
+  std::ranges::copy(LinksLeaving(*state.network, routes.working),
+                    std::back_inserter(terms.demand.avoid_unless_backup));
   return absl::OkStatus();
 }
 
@@ -135,7 +139,7 @@ absl::Status CheckMayChangeRoutes(const Lightpath& lightpath) {
 }
 
 absl::StatusOr<Terms> TermsOfUpdate(State& state, const std::string& name,
-                                    const LightpathUpdate& update) {
+                                    const LightpathUpdate& update, Scope scope) {
   LP_ASSIGN_OR_RETURN(const Lightpath* const lightpath, FindIdle(state, name));
   Terms terms{.id = lightpath->id, .before = AssignmentOf(state, *lightpath)};
   terms.after = terms.before;
@@ -159,13 +163,17 @@ absl::StatusOr<Terms> TermsOfUpdate(State& state, const std::string& name,
   terms.demand = state.DemandFor(under_old_name);
   AvoidSignalFaults(*lightpath, terms.demand);
   terms.after.reservation.sharing = terms.demand.sharing;
-  if (lightpath->stage() != Stage::kWaiting)
-    LP_RETURN_IF_ERROR(KeepWhatFits(state, *lightpath, update.allow_move, terms));
+  if (lightpath->stage() == Stage::kWaiting) return terms;
+  if (scope == Scope::kSameFibres) {
+    LP_RETURN_IF_ERROR(KeepWhatFits(state, *lightpath, terms));
+  } else {
+    GiveUpRoutes(state, *lightpath, terms);
+  }
   return terms;
 }
 
-absl::StatusOr<Terms> TermsOf(State& state, const Change& change) {
-  if (change.update) return TermsOfUpdate(state, change.name, *change.update);
+absl::StatusOr<Terms> TermsOf(State& state, const Change& change, Scope scope) {
+  if (change.update) return TermsOfUpdate(state, change.name, *change.update, scope);
   const Lightpath* named = state.lightpaths.Find(change.name);
   const bool is_booked = named != nullptr && named->stage() == Stage::kBooked;
   LP_ASSIGN_OR_RETURN(const Lightpath* const lightpath, is_booked
@@ -199,6 +207,7 @@ absl::StatusOr<RoutePair> CheckGivenRoutes(State& state, const Terms& terms,
 // Nothing if the routes that it finds no longer fit when it ends.
 std::optional<absl::StatusOr<RoutePair>> SearchFor(State& state, const Terms& terms,
                                                    const std::optional<RoutePair>& given) {
+  if (!terms.obstacle.ok()) return terms.obstacle;
   RoutePair routes = RoutesOf(terms.after.reservation);
   if (!terms.needs_working() && !terms.needs_backup()) return routes;
   const uint64_t slice = state.jobs.slice();
@@ -209,8 +218,7 @@ std::optional<absl::StatusOr<RoutePair>> SearchFor(State& state, const Terms& te
     routes.backup = router.FindBackup(terms.demand, routes.working, terms.own);
     if (routes.backup.empty()) {
       return Refuse(Reason::kNoBackupSpectrum,
-                    "its working route leaves no diverse backup with free spectrum; allow the move "
-                    "to look for a new pair");
+                    "its working route leaves no diverse backup with free spectrum");
     }
     if (state.jobs.slice() != slice && !router.AllowsBackup(terms.demand, routes, terms.own))
       return {};
@@ -253,25 +261,22 @@ Assignment Complete(const State& state, Terms terms, RoutePair routes) {
 }  // namespace
 
 absl::StatusOr<Assignment> FindAssignment(State& state, const Change& change) {
-  bool wants_new_pair = false;
-  const auto present_terms = [&]() -> absl::StatusOr<Terms> {
-    LP_ASSIGN_OR_RETURN(Terms terms, TermsOf(state, change));
-    if (wants_new_pair && terms.needs_backup()) {
-      terms.own.clear();
-      GiveUpRoutes(state, state.lightpaths[terms.id], terms);
-    }
-    return terms;
-  };
+  Scope scope = change.update ? Scope::kSameFibres : Scope::kAnywhere;
   for (int search = 0; search < kMaxSearches; ++search) {
-    LP_ASSIGN_OR_RETURN(Terms terms, present_terms());
+    LP_ASSIGN_OR_RETURN(Terms terms, TermsOf(state, change, scope));
     std::optional<absl::StatusOr<RoutePair>> routes = SearchFor(state, terms, change.routes);
-    LP_ASSIGN_OR_RETURN(const Terms present, present_terms());
+    LP_ASSIGN_OR_RETURN(const Terms present, TermsOf(state, change, scope));
     if (terms != present || !routes) continue;
     if (routes->ok()) return Complete(state, std::move(terms), **std::move(routes));
-    const bool may_move = state.lightpaths[terms.id].stage() == Stage::kBooked ||
-                          (change.update && change.update->allow_move);
-    if (!terms.needs_backup() || !may_move) return routes->status();
-    wants_new_pair = true;
+    if (scope == Scope::kAnywhere || !change.update) return routes->status();
+    if (!change.update->allow_move && state.lightpaths[terms.id].stage() != Stage::kBooked) {
+      return Within(
+          fmt::format(
+              "lightpath {} would have to leave its fibres, so allow the move or ask for less",
+              Quoted(change.name)),
+          routes->status());
+    }
+    scope = Scope::kAnywhere;
   }
   return OutdatedTooOften();
 }

@@ -48,6 +48,12 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
     const bool down = state.health.down(link);
     const std::string& name = state.network->link(link).name;
     std::string detail;
+    if (!down) {
+      state.cuts.erase(name);
+    } else if (!state.cuts.try_emplace(name, state.clock.DateAt(state.input_arrived)).second) {
+      detail = "it has been down since before the daemon started";
+    }
+    state.writes.TouchReports(state.now + Agenda::kBackgroundDelay);
     if (state.health.flapping(link)) {
       detail =
           fmt::format("it is flapping, and counts as down until it has had no fault for {:g} s",
@@ -65,6 +71,17 @@ void UpdateLinks(State& state, std::span<const LinkId> links) {
       state.agenda.OnLinkOpened(state.now);
     }
   }
+}
+
+void ForgetRepairedCuts(State& state) {
+  std::erase_if(state.cuts, [&](const auto& cut) {
+    const LinkId link = state.network->FindLink(cut.first);
+    if (link.valid() && state.health.down(link)) return false;
+    if (link.valid())
+      state.Emit(Event::Kind::kLinkUp, cut.first, "it came up while no daemon was watching");
+    state.writes.TouchReports(state.now + Agenda::kBackgroundDelay);
+    return true;
+  });
 }
 
 void TrackReachability(State& state, NodeId node, absl::FunctionRef<void()> news) {

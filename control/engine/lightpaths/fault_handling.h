@@ -29,4 +29,7 @@ void OnConnectionLimits(State& state, NodeId node, const std::vector<ConnectionL
 void OnDeviceRead(State& state, NodeId node, absl::StatusOr<std::vector<CrossConnect>> table);
 void OnBatchApplied(State& state, NodeId node, const absl::Status& result);
 
+// After a start or a reload: takes the links that are up or gone out of State::cuts.
+void ForgetRepairedCuts(State& state);
+
 }  // namespace lightpath::engine

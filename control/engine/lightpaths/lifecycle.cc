@@ -219,6 +219,12 @@ void RunBooking(State& state) {
   if (lightpath.stage() == Stage::kBooked && !StartsLater(state, lightpath.request)) {
     EnterService(state, lightpath);
     state.lightpaths.SetReported(lightpath, {});
+    const auto is_drained = [&](RouteRole role) {
+      return IsDrained(state, state.RouteOf(lightpath, role));
+    };
+    if (is_drained(RouteRole::kWorking) && !is_drained(RouteRole::kBackup) &&
+        IsUsable(state, lightpath, RouteRole::kBackup))
+      SelectRoute(state, lightpath, RouteRole::kBackup);
     state.agenda.EvaluateNow(lightpath.id);
   }
   state.Schedule(lightpath);

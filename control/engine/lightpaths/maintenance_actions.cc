@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "control/base/check.h"
+#include "control/base/text.h"
 #include "control/engine/lightpaths/changes.h"
 #include "control/engine/lightpaths/fault_handling.h"
 #include "control/engine/lightpaths/lightpath_status.h"
@@ -85,19 +86,43 @@ void MaintenanceActions::AssignRoutes(LightpathId id, const RoutePair& routes, T
   Reassign(state_.lightpaths[id], routes, std::move(lit), /*revert=*/false);
 }
 
-void MaintenanceActions::Undo(migration::Move move, Done done) {
-  state_.jobs.Add(Jobs::Lane::kChanges, [this, move = std::move(move), done = std::move(done)] {
+void MaintenanceActions::Undo(const Window& window, migration::Move move, Done done) {
+  const auto job = [this, move = std::move(move), done = std::move(done)] {
     const Lightpath* lightpath = state_.lightpaths.Find(move.lightpath);
-    // Its backup may have been replaced while the link was down.
-    if (lightpath == nullptr || move.from.working.empty() || lightpath->request.pinned ||
+    if (lightpath == nullptr || move.from.working.empty())
+      return done(absl::NotFoundError("there is nothing to undo"));
+    // Its backup is not compared, since that may have been replaced while the link was down.
+    if (lightpath->request.pinned ||
         state_.RouteOf(*lightpath, RouteRole::kWorking) != move.to.working ||
-        lightpath->protection_state.standing() != ProtectionState::Command::kNone ||
-        move.from.backup.empty() == HasBackup(lightpath->protection())) {
-      return done(absl::FailedPreconditionError("the lightpath has changed"));
+        lightpath->protection_state.standing() != ProtectionState::Command::kNone) {
+      return done(
+          absl::FailedPreconditionError("it has been rerouted, pinned, switched or locked out"));
     }
-    MakeChange(state_, {.name = move.lightpath, .routes = move.from},
+    const RoutePair routes{move.from.working,
+                           HasBackup(lightpath->protection()) ? move.from.backup : Route()};
+    MakeChange(state_, {.name = move.lightpath, .routes = routes},
                [done](const absl::StatusOr<LightpathView>& view) { done(view.status()); });
-  });
+  };
+  state_.jobs.AddFor("window " + window.request.name, Jobs::Lane::kChanges, job);
+}
+
+void MaintenanceActions::RerouteBookings(const Window& window) {
+  absl::btree_set<std::string> names;
+  for (const LinkId link : LinksNamed(*state_.network, window.request.drain)) {
+    for (const Claim& claim : state_.ledger.ClaimsOn(link)) {
+      const Lightpath& lightpath = state_.lightpaths[claim.holder];
+      if (lightpath.stage() == Stage::kBooked && window.Reroutes(lightpath.request))
+        names.insert(lightpath.request.name);
+    }
+  }
+  for (const std::string& name : names) {
+    state_.jobs.AddFor("window " + window.request.name, Jobs::Lane::kChanges, [this, name] {
+      // One that cannot be rerouted is among those that the window names as stranded.
+      const Lightpath* lightpath = state_.lightpaths.Find(name);
+      if (lightpath != nullptr && lightpath->stage() == Stage::kBooked)
+        MakeChange(state_, {.name = name}, [](const absl::StatusOr<LightpathView>&) {});
+    });
+  }
 }
 
 void MaintenanceActions::OnRoleRenamed(LightpathId id) {

@@ -68,9 +68,11 @@ class MaintenanceActions {
   // after a restart. With kStaysOnDetour the traffic stays on its present fibres. They count as the
   // working route or the backup if they equal one, and otherwise remain a detour.
   void AssignRoutes(LightpathId id, const RoutePair& routes, Traffic traffic);
-  // Reroutes the lightpath to where the move took it from, unless it has changed since. It needs no
-  // step. `done` is called later, and may not call back.
-  void Undo(migration::Move move, Done done);
+  // These two are reroutes on behalf of a window, and need no step. The first takes the lightpath
+  // to where the move took it from, unless it has changed since. `done` is called later.
+  void Undo(const Window& window, migration::Move move, Done done);
+  // For the bookings that would be lit on the window's drained links.
+  void RerouteBookings(const Window& window);
 
   // The traffic is on the same fibres under a new role, which is not to be reported as a switch.
   void OnRoleRenamed(LightpathId id);

@@ -59,8 +59,10 @@ void ReportCondition(State& state, Lightpath& lightpath) {
   const Reported now{ActiveRole(state, lightpath), IsExposed(state, lightpath),
                      lightpath.protection_state.standing()};
   std::optional<Reported> before = lightpath.reported();
-  // One that was booked or waiting starts as down, with no outage. It has one once it cannot be lit.
-  if (!now.active && !lightpath.up() && !lightpath.service.down_since && !IsUsable(state, lightpath, RouteRole::kWorking))
+  // One that was booked or waiting starts as down, with no outage. It has one once it cannot be
+  // lit.
+  if (!now.active && !lightpath.up() && !lightpath.service.down_since &&
+      !IsUsable(state, lightpath, RouteRole::kWorking))
     before.reset();
   if (before == now) return;
   state.lightpaths.SetReported(lightpath, now);
@@ -72,6 +74,8 @@ void ReportCondition(State& state, Lightpath& lightpath) {
   OutageCount& service = lightpath.service;
   if (now.active && (!before || before->active != now.active)) {
     event.kind = Event::Kind::kLightpathUp;
+    if (now.active == RouteRole::kDetour && lightpath.protection_state.revert_requested())
+      event.detail = "that is its old route, during a planned move";
     if (service.down_since) {
       event.outage = std::max(state.now - *std::exchange(service.down_since, {}), Duration::zero());
       service.down_time += *event.outage;

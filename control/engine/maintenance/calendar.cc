@@ -236,6 +236,7 @@ void Calendar::Close(Serial serial, Window& window) {
 bool Calendar::UpdateDrain(Window& window) {
   const bool draining = window.IsOpen(today()) && !window.request.drain.empty();
   if (std::exchange(window.draining, draining) == draining) return false;
+  if (draining) engine_.RerouteBookings(window);
   engine_.Emit(
       {.kind = Event::Kind::kWindowChanged,
        .subject = window.request.name,

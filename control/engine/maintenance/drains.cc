@@ -89,9 +89,12 @@ std::vector<std::string> StrandedBy(const State& state, const Window& window, Pl
   for (const LinkId link : drained) {
     for (const Claim& claim : state.ledger.ClaimsOn(link)) {
       const Lightpath& lightpath = state.lightpaths[claim.holder];
-      const bool starts_later =
-          lightpath.stage() == Stage::kBooked && lightpath.request.start_time >= closes;
-      if (claim.role == lightpath.selected() && !starts_later)
+      // A booking is taken to get other routes, until that has been tried.
+      const bool stays_dark =
+          lightpath.stage() == Stage::kBooked &&
+          (lightpath.request.start_time >= closes ||
+           (moves == PlannedMoves::kSuppose && window.Reroutes(lightpath.request)));
+      if (claim.role == lightpath.selected() && !stays_dark)
         stranded.insert(lightpath.request.name);
     }
   }

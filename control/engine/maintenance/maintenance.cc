@@ -116,10 +116,13 @@ absl::Status Maintenance::CheckMayUpdate(const std::string& name, bool renames) 
       return Refuse(Reason::kInterrupted, fmt::format("window {} is moving lightpath {}",
                                                       Quoted(window.request.name), Quoted(name)));
     }
-    if (renames && !calendar_.IsOver(serial) &&
-        std::ranges::count(window.request.pinned, name) > 0) {
-      return absl::FailedPreconditionError(fmt::format("window {} pins lightpath {} by its name",
-                                                       Quoted(window.request.name), Quoted(name)));
+    if (!renames || (calendar_.IsOver(serial) && !window.has_moves_to_undo())) continue;
+    if (std::ranges::count(window.request.pinned, name) > 0 ||
+        (window.plan &&
+         std::ranges::count(window.plan->moves, name, &migration::Move::lightpath) > 0)) {
+      return absl::FailedPreconditionError(fmt::format(
+          "window {} pins or moves lightpath {} by its name; rename it once that is over",
+          Quoted(window.request.name), Quoted(name)));
     }
   }
   return absl::OkStatus();

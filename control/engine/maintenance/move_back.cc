@@ -7,21 +7,25 @@
 
 namespace lightpath::engine {
 
+namespace {
+
+const migration::Move& NextToUndo(const Window& window) {
+  return window.plan->moves[window.moves_made - 1 - window.moves_revisited];
+}
+
+}  // namespace
+
 void MoveBack::Work() {
   // Another window's plan counts on the lightpaths staying where they are.
   if (busy_ || calendar_.IsRearranging()) return;
   for (const auto& [serial, window] : calendar_.windows()) {
-    if (!window.request.move_back || window.moves_revisited >= window.moves_made ||
-        !calendar_.IsOver(serial))
-      continue;
+    if (!window.has_moves_to_undo() || !calendar_.IsOver(serial)) continue;
     if (const Time due = std::max(SteadyTime(window), retry_at_); due > engine_.now()) {
       calendar_.WakeBy(std::min(due, engine_.now() + std::chrono::seconds(1)));
       continue;
     }
-    const migration::Move& move =
-        window.plan->moves[window.moves_made - 1 - window.moves_revisited];
     busy_ = true;
-    return engine_.Undo(move,
+    return engine_.Undo(window, NextToUndo(window),
                         [this, serial](const absl::Status& result) { OnEnded(serial, result); });
   }
 }
@@ -50,6 +54,11 @@ void MoveBack::OnEnded(Serial serial, const absl::Status& result) {
   if (!calendar_.windows().contains(serial)) return;
   Window& window = calendar_[serial];
   if (result.ok()) ++window.moved_back;
+  constexpr size_t kMaxWarnings = 50;
+  if (!result.ok() && !absl::IsNotFound(result) && window.warnings.size() < kMaxWarnings) {
+    window.warnings.push_back(fmt::format("lightpath {} was not moved back: {}",
+                                          Quoted(NextToUndo(window).lightpath), MessageOf(result)));
+  }
   if (++window.moves_revisited < window.moves_made)
     return engine_.StoreWindow(serial, PendingWrites::WindowPart::kProgress);
   calendar_.Announce(serial, window.state,

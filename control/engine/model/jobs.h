@@ -40,6 +40,9 @@ class Jobs {
 
   // RestartOthers may cancel `run` at any checkpoint, and call it again from the start.
   void Add(Lane lane, std::function<void()> run) { Add(lane, {std::move(run), nullptr}); }
+  void AddFor(std::string caller, Lane lane, std::function<void()> run) {
+    Add(lane, {std::move(run), nullptr, std::move(caller)});
+  }
   // Answers the caller with `run(answer)`, unless the caller goes first.
   template <class Result, class Run>
   void Serve(Lane lane, Caller<Result> caller, Run run);

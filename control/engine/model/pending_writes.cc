@@ -18,6 +18,11 @@ void PendingWrites::TouchWindow(Serial serial, WindowPart part, Time deadline) {
   if (health_.ok()) deadline_ = std::min(deadline_, deadline);
 }
 
+void PendingWrites::TouchReports(Time deadline) {
+  pending_.reports = true;
+  if (health_.ok()) deadline_ = std::min(deadline_, deadline);
+}
+
 void PendingWrites::After(Done done) {
   waiting_.push_back(std::move(done));
   deadline_ = Time::min();

@@ -24,7 +24,7 @@ class PendingWrites {
   // The change is written by `deadline`, or with any earlier write.
   void Touch(Serial serial, LightpathId id, Time deadline);
   void TouchWindow(Serial serial, WindowPart part, Time deadline);
-  void TouchReports() { pending_.reports = true; }
+  void TouchReports(Time deadline);
   // Writes now, and calls `done` once all that was touched so far is stored, or has failed to be.
   void After(Done done);
 

@@ -96,6 +96,7 @@ struct State {
   PendingWrites writes;
   Agenda agenda;
   BookingTimes bookings;
+  CutDates cuts;
   absl::btree_map<std::pair<Alarm::Kind, std::string>, AcknowledgedAlarm> acknowledged;
 
   std::vector<Event> events;  // Not yet taken by the caller.

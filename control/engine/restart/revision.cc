@@ -128,10 +128,10 @@ void Adopt(State& state, std::shared_ptr<const Network> network, RevisionCheck& 
       .caller = state.jobs.caller();
   state.listener.OnNetworkChanged();
   UpdateLinks(state, revised.links());
+  ForgetRepairedCuts(state);
   state.agenda.OnLinkOpened(state.now);
   EvaluateUrgent(state);
-  state.writes.TouchReports();
-  state.writes.After([](const absl::Status&) {});
+  state.writes.TouchReports(state.now);
   state.jobs.Add(Jobs::Lane::kChanges, [&state] { FollowUp(state); });
 }
 

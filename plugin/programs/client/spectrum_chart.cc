@@ -55,8 +55,8 @@ std::string LineFor(const v1::LinkStatus& link, size_t channels, size_t scale) {
 
 void PrintLegend() {
   Print(
-      "\n# reserved, f foreign, P protecting, W working, b extra traffic, d dedicated backup,\n"
-      "s shared backup, r releasing, . free\n");
+      "\n# reserved, f foreign, P protecting, W working, b extra traffic,\n"
+      "d dedicated backup, s shared backup, r releasing, . free\n");
 }
 
 }  // namespace

@@ -166,7 +166,9 @@ void PrintPreview(const v1::ChangePreview& preview) {
         std::pair("the backup", change(preview.before().backup(), preview.after().backup()))}) {
     if (!text.empty()) table.Add({role, text});
   }
-  table.Add({"the traffic", preview.interrupts_traffic() ? "takes a short hit" : "is not touched"});
+  table.Add({"the traffic", preview.before().state() == v1::Lightpath::DOWN ? "is down at present"
+                            : preview.interrupts_traffic()                  ? "takes a short hit"
+                                                                            : "is not touched"});
   Print("\n");
   table.Print();
 }

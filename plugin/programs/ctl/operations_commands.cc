@@ -67,11 +67,24 @@ void AddEvents(Command& program, const Session& session) {
   });
 }
 
+std::vector<std::string> CsvRowFor(const v1::Event& event) {
+  const bool has_route = event.active_role() != v1::ROUTE_ROLE_UNSPECIFIED;
+  return {TimeOf(event, "%Y-%m-%dT%H:%M:%E3SZ"),
+          Words(v1::Event::Kind_Name(event.kind())),
+          event.subject(),
+          has_route ? Words(v1::RouteRole_Name(event.active_role()), "ROUTE_ROLE_") : "",
+          event.has_outage() ? fmt::format("{:.6f}", SecondsOf(event.outage())) : "",
+          Join(event.links()),
+          event.caller(),
+          event.detail()};
+}
+
 void AddHistory(Command& program, const Session& session) {
   struct Flags {
     std::string lightpath, link;
     std::optional<Date> since, until;
     uint64_t limit = 1000;
+    bool csv = false;
   };
   const auto flags = std::make_shared<Flags>();
   Command history = program.Subcommand("history", "Show stored events, oldest first");
@@ -83,6 +96,7 @@ void AddHistory(Command& program, const Session& session) {
   history.Moment("--until", From::kPast, flags->until, "Up to");
   history.Count("--limit", flags->limit, 1, 100'000,
                 "If more match, show only so many of the latest");
+  history.Flag("--csv", flags->csv, "Print CSV");
   history.Does([&session, flags] {
     v1::ListHistoryRequest request;
     request.set_lightpath(flags->lightpath);
@@ -91,13 +105,22 @@ void AddHistory(Command& program, const Session& session) {
     if (flags->since) *request.mutable_since() = MessageOf(*flags->since);
     if (flags->until) *request.mutable_until() = MessageOf(*flags->until);
     uint64_t seen = 0;
-    LP_RETURN_IF_ERROR(session.Fail(
-        session.Connect().Stream(&Operations::ListHistory, request, [&](const v1::Event& event) {
-          Print(session.json ? ToJson(event, JsonLayout::kOneLine)
-                             : TimeOf(event, "%Y-%m-%d %H:%M:%E3SZ") + "  " + LineFor(event));
-          ++seen;
-          return true;
-        })));
+    const bool csv = flags->csv && !session.json;
+    Table table(
+        {"time", "kind", "subject", "route", "outage_seconds", "links", "caller", "detail"});
+    const auto show = [&](const v1::Event& event) {
+      if (csv) {
+        table.Add(CsvRowFor(event));
+      } else {
+        Print(session.json ? ToJson(event, JsonLayout::kOneLine)
+                           : TimeOf(event, "%Y-%m-%d %H:%M:%E3SZ") + "  " + LineFor(event));
+      }
+      ++seen;
+      return true;
+    };
+    LP_RETURN_IF_ERROR(
+        session.Fail(session.Connect().Stream(&Operations::ListHistory, request, show)));
+    if (csv) table.PrintCsv();
     if (seen == flags->limit)
       fmt::print(stderr, "only the latest {} are shown; see --limit\n", seen);
     if (seen == 0 && !session.json) fmt::print(stderr, "no stored event matches\n");

@@ -44,7 +44,7 @@ class Browser:
 
     def submit(self, verb, **fields):
         for name, value in fields.items():
-            self.driver.find_element(By.CSS_SELECTOR, f"dialog [name={name}]").send_keys(value)
+            self.driver.find_element(By.CSS_SELECTOR, f"dialog [name='{name}']").send_keys(value)
         self.press(verb, "dialog")
 
     def find(self, kind, words):

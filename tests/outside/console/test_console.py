@@ -111,10 +111,11 @@ class Console(Case):
     def test_signal_quality_is_asked_for_and_shown(self):
         page = self.open(network=ROOT / "config/examples/continental-mesh.yaml")
         page.press("New lightpath")
-        page.submit("Create", name="p", source="Zurich", destination="Milan", margin="9")
+        page.submit("Create", name="p", source="Zurich", destination="Milan",
+                    **{"signal.margin_db": "9"})
         page.shows("dialog [role=alert]", "falls short by")
-        page.driver.find_element("css selector", "dialog [name=margin]").clear()
-        page.submit("Create", margin="1")
+        page.driver.find_element("css selector", "dialog [name='signal.margin_db']").clear()
+        page.submit("Create", **{"signal.margin_db": "1"})
         page.shows("#inspector", "GSNR")
         made = self.server.ctl("get", "p")
         self.assertEqual(made["signal"]["margin_db"], 1)

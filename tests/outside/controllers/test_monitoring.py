@@ -42,7 +42,10 @@ class Monitoring(Case):
         self.succeeds(SERVERS / "promtool", "check", "rules", ALERTS)
         absent = {name for name in re.findall(r"lightpath_\w+", ALERTS.read_text())
                   if name not in text}
-        self.assertEqual(absent, {"lightpath_certificate_expiry_timestamp_seconds"})  # No TLS.
+        # It has no TLS and no etcd. tests/outside/etcd looks for the last four.
+        self.assertEqual({name.removeprefix("lightpath_") for name in absent},
+                         {"certificate_expiry_timestamp_seconds", "etcd_full", "etcd_reachable",
+                          "standby", "standby_ready"})
 
     def test_each_line_of_a_json_log_is_an_object(self):
         server = self.daemon("--log-format", "json")

@@ -253,4 +253,8 @@ class Takeover(Case):
         daemon.stop()
         self.assertEqual(copy("from-etcd", "back").returncode, 0)
         again = self.daemon(state="back")
-        self.eventually(lambda: again.ctl("list")["lightpaths"], before)
+
+        def apart_from_outages(lightpaths):  # Each start on new devices has caused one.
+            return [{**lightpath, "availability": None} for lightpath in lightpaths]
+        self.eventually(lambda: apart_from_outages(again.ctl("list")["lightpaths"]),
+                        apart_from_outages(before))

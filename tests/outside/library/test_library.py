@@ -18,6 +18,14 @@ class Library(Case):
         self.assertEqual(library.stop(), 0, library.log)
         self.assertIn("B-t receives -17", library.log)
 
+    def test_it_updates_locks_out_and_tells_what_has_happened(self):
+        told = self.succeeds(BIN / "library-operator", self.write("network.json", square()),
+                             self.folder / "state")
+        self.assertEqual(told.splitlines(), [
+            "hops: 3", "update hits: 0", "backup: AB", "reroute hits: 1", "name taken: 1",
+            "found: 1", "forced: 1", "locked out: 1", "reported: 1", "acknowledged: 1", "down: p",
+            "cleared: 1", "created by: library", "outages: 1", "reloaded: 1"])
+
     def test_it_serves_circuits_and_shares_their_store_with_the_daemon(self):
         def create(server, name, gbps):
             return server.ctl("circuit", "create", name, *"AB", "--rate-gbps", gbps)["lightpaths"]

@@ -5,7 +5,7 @@ import io
 import json
 import signal
 
-from lab import BIN, Case, run, square
+from lab import BIN, Case, Server, run, square
 
 ODD = '=cmd|"x", y'
 
@@ -27,20 +27,27 @@ class Operations(Case):
     def history(self, *filters):
         return [json.loads(line) for line in self.text("--json", "history", *filters).splitlines()]
 
-    def outage(self, name, link):
+    def outage(self, agent, name, link):
         for action, state in [("cut", "DOWN"), ("repair", "UP")]:
-            self.server.ctl("emulator", action, link)
+            agent.ctl("emulator", action, link)
             self.eventually(lambda: self.server.ctl("get", name)["state"], state)
 
     def test_the_history_follows_a_lightpath_through_a_rename_a_restart_and_its_deletion(self):
-        self.server = self.daemon(network=kite())
+        network = self.write("network.json", kite())
+        agent = Server(self, [BIN / "lightpath-agent", "--network", network,
+                              "--listen", "127.0.0.1:0"])
+
+        def start():
+            return self.daemon("--default-device", f"grpc://{agent.address}", network=network,
+                               emulate=False)
+        self.server = start()
         self.server.ctl("create", "old", "A", "B", "--protection", "none", "--label", f"for={ODD}")
         self.server.ctl("create", "other", "D", "E", "--protection", "none")
-        self.outage("old", "AB")
+        self.outage(agent, "old", "AB")
         self.server.ctl("update", "old", "--rename", "new")
         self.server.stop()
-        self.server = self.daemon(network=kite())
-        self.outage("new", "AB")
+        self.server = start()
+        self.outage(agent, "new", "AB")
         self.assertEqual(self.server.ctl("get", "new")["availability"]["outages"], 2)
         self.server.ctl("delete", "new")
 
@@ -52,6 +59,8 @@ class Operations(Case):
         self.assertEqual({event["subject"] for event in self.history("--link", "AB")},
                          {"AB", "old", "new"})
         self.assertEqual(self.history("--until", "1h"), [])
+        rows = list(csv.DictReader(io.StringIO(self.text("history", "--link", "AB", "--csv"))))
+        self.assertEqual((rows[1]["kind"], rows[1]["links"]), ("lightpath down", "AB"))
 
         report = self.server.ctl("availability", "--since", "1h")
         self.assertEqual([(row["name"], row["outages"], row["deleted"]) for row in report["rows"]],
@@ -74,7 +83,9 @@ class Operations(Case):
         self.assertEqual(self.history()[-1]["kind"], "LIGHTPATH_DELETED")
 
     def test_filters_explicit_routes_and_updates(self):
-        self.server = self.daemon(network=kite())
+        network = kite()
+        network["links"][3]["length_km"] = 5
+        self.server = self.daemon(network=network)
         made = self.server.ctl("create", "p", "A", "B", "--protection", "1:1", "--pin",
                                "--route", "D", "--route", "DE", "--route", "B", "--label", "a=1")
         self.assertEqual([hop["link"] for hop in made["working"]["hops"]], ["AD", "DE", "EB"])
@@ -84,7 +95,7 @@ class Operations(Case):
         self.assertEqual(self.names("--protection", "dedicated", "--label", "a"), ["p"])
         self.assertEqual(self.names("--state", "booked"), ["q"])
         self.is_refused(self.server.try_ctl("list", "--link", "BA"), '"BA"')
-        self.assertNotIn("0 km", self.text("get", "p"))
+        self.assertNotIn(" km", self.text("get", "p"))
 
         preview = self.server.ctl("reroute", "p", "--dry-run")
         self.assertTrue(preview["interrupts_traffic"])

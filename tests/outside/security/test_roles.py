@@ -31,7 +31,8 @@ def role_for(path):
     name = path.rpartition("/")[2]
     if name == "ReportLinkState":
         return "fault-reporter"
-    reads = path in STANDARD or name.startswith(("Get", "List", "Watch", "WhatIf", "Trace"))
+    reads = path in STANDARD or name.startswith(
+        ("Get", "List", "Watch", "WhatIf", "Trace", "Preview"))
     return "viewer" if reads and name not in ("GetCrossConnects", "GetTunings") else "operator"
 
 

@@ -155,9 +155,12 @@ const Block* CostSearch::Step(ArcId arc) {
   return scratch_.data();
 }
 
+// Ties are broken at random, which spreads the clashes. But under the goal of fewest moves nothing
+// would pack the spectrum again, so the lowest channel is taken.
 uint16_t CostSearch::Cheapest(const Block* row) {
+  const bool first_fit = occupancy_.lightpath_index().snapshot().goal == WindowGoal::kFewestMoves;
   return static_cast<uint16_t>(
-      FindLane(row, blocks_, LeastOf(row, blocks_), random_() % channels_));
+      FindLane(row, blocks_, LeastOf(row, blocks_), first_fit ? 0 : random_() % channels_));
 }
 
 bool CostSearch::Reaches(const Route& route, uint16_t width) const {

@@ -9,7 +9,7 @@ import { badge, count, dateOf, drainedBy, words } from "./words.js";
 const MOST_ALARMS = 100;
 
 /** @type {Record<string, Choice["kind"]>} */
-const CHOICES = { LINK: "link", NODE: "node", DEVICE: "node", LIGHTPATH: "lightpath" };
+const CHOICES = { LINK: "link", DRAIN: "link", NODE: "node", DEVICE: "node", LIGHTPATH: "lightpath" };
 
 /** @param {Alarm} alarm */
 function alarmShown({ kind, subject, severity, detail, since, lightpaths, down, exposed, acknowledgement: seen }) {
