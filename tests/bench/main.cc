@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <array>
 
 #include "control/base/status_macros.h"
@@ -51,6 +53,8 @@ absl::Status Run(const std::vector<std::string>& names) {
 }  // namespace lightpath
 
 int main(int argc, char** argv) {
+  // As in the daemon. Some benchmarks have their agent in this process, and would count its pauses.
+  mallopt(M_MXFAST, 0);  // NOLINT(concurrency-mt-unsafe): no other thread has started.
   lightpath::api::SetUpGrpc();
   std::string all;
   for (const auto& benchmark : lightpath::kBenchmarks) all += std::string(" ") + benchmark.name;
