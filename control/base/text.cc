@@ -92,7 +92,10 @@ std::string QuotedList(std::span<const std::string> names, size_t most) {
 
 absl::Status Within(std::string_view context, const absl::Status& status) {
   if (status.ok()) return status;
-  return {status.code(), fmt::format("{}: {}", context, MessageOf(status))};
+  absl::Status within(status.code(), fmt::format("{}: {}", context, MessageOf(status)));
+  status.ForEachPayload(
+      [&](absl::string_view key, const absl::Cord& payload) { within.SetPayload(key, payload); });
+  return within;
 }
 
 }  // namespace lightpath

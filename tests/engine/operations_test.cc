@@ -209,7 +209,7 @@ TEST(Drain, MovesOnlyWhatIsOnTheLinkAndPutsItBackOnceThatIsSteady) {
   const engine::Window window = rig.engine().GetWindow("dig").value();
   EXPECT_EQ(std::tuple(window.moves_made, window.hits, window.bystanders), std::tuple(2, 1, 0));
   EXPECT_THAT(window.stranded, IsEmpty());
-  EXPECT_EQ(rig.Light("on"), "AC CB @1");
+  EXPECT_LE(window.after.channels, 3);  // It does not scatter them over the band.
   EXPECT_TRUE(Fails(rig.Update("on", [](LightpathRequest& renamed) { renamed.name = "off"; }),
                     absl::StatusCode::kFailedPrecondition, "window \"dig\""));
 

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import subprocess
 from contextlib import ExitStack
 
 from lab import BIN, SERVERS, Process, Server, run
@@ -42,6 +43,11 @@ class Cluster:
     def etcdctl(self, *arguments):
         return run(SERVERS / "etcdctl", "--endpoints", ",".join(self.clients), *arguments,
                    env={**os.environ, "ETCDCTL_API": "3"}).stdout
+
+    def put(self, key, value):
+        subprocess.run([SERVERS / "etcdctl", "--endpoints", ",".join(self.clients), "put", key],
+                       input=value, env={**os.environ, "ETCDCTL_API": "3"}, check=True,
+                       capture_output=True)
 
     def start_daemon(self, listen="127.0.0.1:0", *flags):
         daemon = Server(self._case, [

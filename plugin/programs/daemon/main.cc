@@ -58,8 +58,8 @@ int main(int argc, char** argv) {
   // Requests pass between threads. With a malloc arena for each thread, memory freed into one could
   // not be reused by the others.
   mallopt(M_ARENA_MAX, 2);  // NOLINT(concurrency-mt-unsafe): no other thread has started.
-  // Small freed blocks would pile up in malloc's fast bins, and a later call would merge them all at
-  // once, which can hold up the engine for many milliseconds.
+  // Small freed blocks would pile up in malloc's fast bins, and a later call would merge them all
+  // at once, which can hold up the engine for many milliseconds.
   mallopt(M_MXFAST, 0);  // NOLINT(concurrency-mt-unsafe): as above.
   lightpath::programs::DaemonFlags flags;
   lightpath::programs::Program program("lightpathd",

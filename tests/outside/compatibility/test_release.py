@@ -3,10 +3,13 @@
 import json
 import re
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from google.protobuf import descriptor_pb2
 
+from cluster import Cluster
 from lab import BIN, ROOT, Case
 
 HERE = Path(__file__).parent
@@ -79,7 +82,34 @@ class Release(Case):
 
     def test_a_state_folder_of_format_1_opens_whole(self):
         shutil.copytree(HERE / "format-1/state", self.folder / "state")
+        self.assert_is_whole(self.daemon(network=HERE / "format-1/network.yaml"))
+
+    def test_the_records_of_format_1_open_whole_in_etcd(self):
+        """The keys are spelled here as the release spelled them, and not by today's code."""
+        cluster = Cluster(self, HERE / "format-1/network.yaml", members=1)
+        self.eventually(lambda: cluster.etcdctl("put", "/lightpath/head", "1"), "OK\n")
+        shutil.copytree(HERE / "format-1/state", self.folder / "state")
+        with closing(sqlite3.connect(self.folder / "state/lightpath.db")) as store:
+            for key, value in store.execute("SELECT key, value FROM records"):
+                cluster.put(f"/lightpath/records/{key >> 48:02x}/{key % 2**48:012x}/0000", value)
+        self.assert_is_whole(self.daemon(*cluster.flags, network=HERE / "format-1/network.yaml",
+                                         state="history"))
+
+    def test_a_history_of_format_1_and_the_records_beside_it_open_whole(self):
+        shutil.copytree(HERE / "history-1/state", self.folder / "state")
+        with closing(sqlite3.connect(self.folder / "state/history.db")) as history:
+            with history:  # Its events would pass the retention in a year.
+                history.execute("CREATE TRIGGER kept BEFORE DELETE ON events "
+                                "BEGIN SELECT RAISE(FAIL, 'kept'); END")
         server = self.daemon(network=HERE / "format-1/network.yaml")
+        answers = json.loads((HERE / "history-1/answers.json").read_text())
+        for command, answer in answers.items():
+            lines = server.try_ctl("--json", *command.split()).stdout
+            found = ([json.loads(line) for line in lines.splitlines()]
+                     if command.startswith("history") else json.loads(lines))
+            self.assert_within(answer, found, command)
+
+    def assert_is_whole(self, server):
         answers = json.loads((HERE / "format-1/answers.json").read_text())
         self.eventually(lambda: {it["state"] for it in server.ctl("list")["lightpaths"]}, {"UP"})
         for command, answer in answers.items():

@@ -10,11 +10,11 @@ const MOST_ROWS = 200;
 
 /** @param {AvailabilityReport} report @param {string} label */
 function reportShown({ rows, unwatched }, label) {
-  return [table([label || "Lightpath", "Availability", "Outages", "Down"], rows.slice(0, MOST_ROWS).map((row) => [
+  return [...unwatched.map(({ start, end }) => h("p", {}, badge("warn", `Not watched from ${dateOf(start)} to ${dateOf(end)}`))),
+    table([label || "Lightpath", "Availability", "Outages", "Down"], rows.slice(0, MOST_ROWS).map((row) => [
     `${row.name || "(no label)"}${label ? ` (${count(row.lightpaths)})` : row.deleted ? " (deleted)" : ""}`,
     `${(Math.floor(row.availability * 1e7) / 1e5).toFixed(5)}%`, count(row.outages), spanOf(row.down_seconds)])),
-  rows.length > MOST_ROWS && h("p", { class: "dim" }, `The ${MOST_ROWS} least available are shown.`),
-  ...unwatched.map(({ start, end }) => h("p", {}, badge("warn", `Not watched from ${dateOf(start)} to ${dateOf(end)}`)))];
+  rows.length > MOST_ROWS && h("p", { class: "dim" }, `The ${MOST_ROWS} least available are shown.`)];
 }
 
 /** @returns {View} */

@@ -121,7 +121,7 @@ function lightpathShown(it) {
 function lightpathsShown(link) {
   if (!model.onLink) return null;
   const has = (/** @type {Route | undefined} */ route) => route?.hops.some((hop) => hop.link === link);
-  const uses = ["traffic", "working route", "idle backup"];
+  const uses = ["traffic", "working", "backup"];
   const rows = model.onLink.map((it) => ({ it, use: has(it.active) ? 0 : has(it.working) ? 1 : 2 }))
     .sort((p, q) => +(q.it.state === "DOWN") - +(p.it.state === "DOWN") || p.use - q.use);
   return h("div", { id: "on-link" }, h("h3", {}, `Lightpaths: ${count(rows.length)}`), rows.length > 0 && table(["Name", "Here", "State"],

@@ -82,11 +82,12 @@ export function spectrumChart(label) {
     links.slice(first, first + Math.ceil(height / row)).forEach((link, i) => {
       const y = AXIS + (first + i) * row - element.scrollTop, cut = model.links.get(link.name)?.up === false;
       const chosen = model.choice?.kind === "link" && model.choice.name === link.name;
-      let name = (cut ? "✕ " : "") + link.name;
+      const drained = model.links.get(link.name)?.drained;
+      let name = (cut ? "✕ " : drained ? "▲ " : "") + link.name;
       while (name.length > 1 && pen.measureText(name).width > left - 14) name = name.slice(0, -2) + "…";
       pen.fillStyle = colour(chosen ? "line" : "panel");
       pen.fillRect(chosen ? 0 : left, y, canvas.clientWidth - 12 - (chosen ? 0 : left), row - 2);
-      Object.assign(pen, { textAlign: "right", fillStyle: colour(cut ? "bad" : "text") }).fillText(name, left - 8, y + fibre);
+      Object.assign(pen, { textAlign: "right", fillStyle: colour(cut ? "bad" : drained ? "drained" : "text") }).fillText(name, left - 8, y + fibre);
       [link.a_to_b, link.b_to_a].forEach((blocks, side) => {
         for (const { channel, width, use } of blocks) {
           pen.fillStyle = USES[use]?.[1] ?? colour("dim");

@@ -38,7 +38,7 @@ function effectsOf(it) {
     Drains: drained, Moves: count(it.moves_planned),
     "Takes a hit": counted(it.hits, "lightpath") + (drained && `, of which ${counted(it.bystanders, "bystander")}`),
     "Has an outage": listed(it.outages) || "none", "Left on drained links": drained && (listed(it.stranded) || "none"),
-    "Left without a backup": it.after && count(it.after.unprotected), Afterwards: it.move_back && "the moves are undone",
+    "Exposed afterwards": it.after && count(it.after.unprotected), Afterwards: it.move_back && "the moves are undone",
   }), ...it.warnings.map((warning) => h("p", {}, badge("warn", warning))));
 }
 
