@@ -357,7 +357,12 @@ void Simulation::Revise() {
   revision_ = rig_.BeginRevise(revised, [this] {
     // Until the next write, a restart could rightly refuse the new file for an old record.
     const auto fate = std::exchange(rig_.store_fate, nullptr);
+    const size_t seen = rig_.events.size();
     rig_.Settle(Duration::zero());
+    // A write that was in flight may have failed, and is repeated after a second.
+    if (std::ranges::count(std::span(rig_.events).subspan(seen), Event::Kind::kStoreFailed,
+                           &Event::kind) > 0)
+      rig_.Settle(std::chrono::seconds(1));
     rig_.store_fate = fate;
   });
 }

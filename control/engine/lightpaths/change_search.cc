@@ -112,6 +112,12 @@ absl::Status KeepWhatFits(State& state, const Lightpath& lightpath, Terms& terms
   const absl::Status fits = CheckKept(state, terms, {routes.working});
   if (RefusalOf(fits)) return fits;
   if (fits.ok()) {
+    // One laser may come to feed both routes, and it stays as it is tuned.
+    if (terms.demand.retuning == Retuning::kOnReroute &&
+        terms.after.request.signal == lightpath.request.signal) {
+      KeepTuning(*state.network, routes.working, terms.demand);
+      KeepMode(*state.network, lightpath.modes[RouteRole::kWorking], terms.demand);
+    }
     const bool keeps_backup = HasBackup(terms.after.request.protection) && !routes.backup.empty() &&
                               CheckKept(state, terms, routes).ok();
     terms.after.reservation =

@@ -82,11 +82,17 @@ bool IsRuledOutByQuality(const State& state, const Lightpath& lightpath, RouteRo
 // A restoration path that has come to share a risk with a lightpath that it must be diverse from.
 // It is replaced as if it had failed, but stays lit if there is no other.
 bool BreaksDiversity(const State& state, const Lightpath& lightpath, RouteRole role) {
-  return role == RouteRole::kDetour && lightpath.detour_predates_network &&
-         !lightpath.detour_predates_request && lightpath.selected() == role &&
-         !lightpath.protection_state.moving() &&
-         !Obeys(*state.network, state.DemandFor(lightpath.request), state.RouteOf(lightpath, role),
-                role);
+  if (role != RouteRole::kDetour || !lightpath.detour_predates_network ||
+      lightpath.detour_predates_request || lightpath.selected() != role ||
+      lightpath.protection_state.moving()) {
+    return false;
+  }
+  // No revision makes two routes share a node. A peer that was created later may end on this one.
+  Demand demand = state.DemandFor(lightpath.request);
+  const auto is_node = [&](RiskId risk) { return state.network->NodeOf(risk).valid(); };
+  std::erase_if(demand.avoid, is_node);
+  std::erase_if(demand.avoid_unless_backup, is_node);
+  return !Obeys(*state.network, demand, state.RouteOf(lightpath, role), role);
 }
 
 // Usable, except that another lightpath may be on its channels.

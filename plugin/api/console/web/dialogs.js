@@ -68,7 +68,11 @@ export const optional = (label, name, more = {}) => h("label", {}, label, h("inp
 export const tick = (label, name, checked = false) =>
   h("label", { class: "tick" }, h("input", { name, type: "checkbox", ...(checked && { checked: "" }) }), label);
 
-/** For names, which may hold commas. @param {string} label @param {string} name */
+/**
+ * For names, which may hold commas.
+ * @param {string} label
+ * @param {string} name
+ */
 export const lines = (label, name, text = "") => h("label", {}, `${label}, one a line`, h("textarea", { name, rows: "2" }, text));
 
 /** @param {string} [text] */

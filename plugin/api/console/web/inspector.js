@@ -117,7 +117,10 @@ function lightpathShown(it) {
   ];
 }
 
-/** Those whose traffic is on the link come first. @param {string} link */
+/**
+ * Those whose traffic is on the link come first.
+ * @param {string} link
+ */
 function lightpathsShown(link) {
   if (!model.onLink) return null;
   const has = (/** @type {Route | undefined} */ route) => route?.hops.some((hop) => hop.link === link);

@@ -28,14 +28,22 @@ const AT_CREATION = [
   ["destination_port", "Port at the destination", "text"], ["wait_for_room", "Wait if no spectrum is free", "tick"],
 ];
 
-/** The fields that only a network with modes has a use for. @returns {Field[]} */
+/**
+ * The fields that only a network with modes has a use for.
+ * @returns {Field[]}
+ */
 function signalFields() {
   const { modes } = model.network;
   const has = [modes.length > 0, modes.some(({ required_osnr_db }) => required_osnr_db !== undefined)];
   return /** @type {Field[]} */ ([["signal.rate_gbps", "Rate in Gb/s", "number"], ["signal.margin_db", "Margin in dB", "number"]]).filter((_, i) => has[i]);
 }
 
-/** What the form shows for the field of that lightpath. @param {Field} field @param {object} lightpath @returns {string} */
+/**
+ * What the form shows for the field of that lightpath.
+ * @param {Field} field
+ * @param {object} lightpath
+ * @returns {string}
+ */
 function textOf([path, , kind], lightpath) {
   const value = path.split(".").reduce((part, key) => part?.[key], /** @type {any} */ (lightpath));
   if (!value) return "";
@@ -65,7 +73,11 @@ const PARSERS = {
   labels: (text) => Object.fromEntries(linesOf(text).map(labelOf)), time: (text) => new Date(text).toISOString(),
 };
 
-/** A Lightpath with those fields, as far as they are filled in. @param {Field[]} fields @param {Record<string, string>} values */
+/**
+ * A Lightpath with those fields, as far as they are filled in.
+ * @param {Field[]} fields
+ * @param {Record<string, string>} values
+ */
 function messageOf(fields, values) {
   /** @type {any} */
   const message = {};

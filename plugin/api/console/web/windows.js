@@ -30,7 +30,10 @@ function show(name) {
 const listed = (names) => names.length > 0
   && `${count(names.length)}: ${names.slice(0, MOST_NAMES).join(", ")}${names.length > MOST_NAMES ? " and others" : ""}`;
 
-/** All that the window does to the network. @param {MaintenanceWindow} it */
+/**
+ * All that the window does to the network.
+ * @param {MaintenanceWindow} it
+ */
 function effectsOf(it) {
   const drained = drainedBy(it).join(", ");
   return h("div", { class: "stack" }, facts({
