@@ -248,9 +248,12 @@ Assignment Complete(const State& state, Terms terms, RoutePair routes) {
   Route& detour = reservation[RouteRole::kDetour];
   if (detour == reservation[RouteRole::kWorking]) detour.clear();
   after.selected = detour.empty() ? RouteRole::kWorking : RouteRole::kDetour;
-  after.detour_predates_request =
-      !detour.empty() && (is_update || (terms.before.detour_predates_request &&
-                                        terms.before.selected == RouteRole::kDetour));
+  // A backup need not keep clear of followers, as a detour must.
+  const bool suits = detour.empty() || terms.before.selected == RouteRole::kDetour
+                         ? !terms.before.detour_predates_request
+                         : Obeys(*state.network, state.DemandFor(terms.before.request), detour,
+                                 RouteRole::kDetour);
+  after.detour_predates_request = !detour.empty() && (is_update || !suits);
 
   // A reroute that finds the route in use again may give it a mode in which it works.
   const bool keeps_mode =
