@@ -191,7 +191,7 @@ Result ControlPlane::Submit(const Patience& patience, Task task) {
   LP_RETURN_IF_ERROR(CheckAdmits(pending));
   return Await<Result>(
       Inbox::Lane::kOrdinary, patience,
-      [task = std::move(task)](engine::Engine& engine, engine::Caller<Result> caller) mutable {
+      [task = std::move(task)](engine::Engine& engine, engine::Caller<Result>&& caller) mutable {
         if (caller.has_gone()) {
           caller.answer(ExpiredInQueue());
         } else {
@@ -203,17 +203,18 @@ Result ControlPlane::Submit(const Patience& patience, Task task) {
 template <class Method, class... Arguments>
 typename EngineMethod<Method>::Result ControlPlane::Call(const Patience& patience, Method method,
                                                          Arguments... arguments) {
-  return Submit<typename EngineMethod<Method>::Result>(
-      patience,
-      [method, ... arguments = std::move(arguments)](engine::Engine& engine, auto caller) mutable {
-        if constexpr (EngineMethod<Method>::kTakesCaller) {
-          (engine.*method)(std::move(arguments)..., std::move(caller));
-        } else if constexpr (EngineMethod<Method>::kCallsBack) {
-          (engine.*method)(std::move(arguments)..., std::move(caller.answer));
-        } else {
-          caller.answer((engine.*method)(std::move(arguments)...));
-        }
-      });
+  using Result = typename EngineMethod<Method>::Result;
+  return Submit<Result>(patience,
+                        [method, ... arguments = std::move(arguments)](
+                            engine::Engine& engine, engine::Caller<Result>&& caller) mutable {
+                          if constexpr (EngineMethod<Method>::kTakesCaller) {
+                            (engine.*method)(std::move(arguments)..., std::move(caller));
+                          } else if constexpr (EngineMethod<Method>::kCallsBack) {
+                            (engine.*method)(std::move(arguments)..., std::move(caller.answer));
+                          } else {
+                            caller.answer((engine.*method)(std::move(arguments)...));
+                          }
+                        });
 }
 
 }  // namespace lightpath::runtime

@@ -21,8 +21,8 @@ inline absl::Status ExpiredInQueue() {
 
 // How long a caller waits for its answer: until the deadline, or until it has cancelled the call.
 struct Patience {
-  Patience(Time until,
-           std::function<bool()> is_cancelled = nullptr)  // NOLINT(google-explicit-constructor)
+  // NOLINTNEXTLINE(google-explicit-constructor): a deadline alone is the usual case.
+  Patience(Time until, std::function<bool()> is_cancelled = nullptr)
       : deadline(until), cancelled(std::move(is_cancelled)) {}
 
   Time deadline;

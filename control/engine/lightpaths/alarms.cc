@@ -69,6 +69,7 @@ bool Stands(const State& state, const AlarmKey& key) {
 std::string WhyDown(const State& state, LinkId link) {
   const LinkView view = state.health.View(link);
   std::vector<std::string> reasons;
+  reasons.reserve(view.alarmed.size());
   for (const NodeId node : view.alarmed)
     reasons.push_back("loss of light at " + Quoted(state.network->node(node).name));
   if (!view.reporters.empty()) {

@@ -109,7 +109,7 @@ enum class Scope : bool { kSameFibres, kAnywhere };
 // Keeps as much as the new request allows: both routes, the working route, or only its fibres.
 absl::Status KeepWhatFits(State& state, const Lightpath& lightpath, Terms& terms) {
   const RoutePair routes = RoutesOf(terms.before.reservation);
-  const absl::Status fits = CheckKept(state, terms, {routes.working});
+  absl::Status fits = CheckKept(state, terms, {routes.working});
   if (RefusalOf(fits)) return fits;
   if (fits.ok()) {
     // One laser may come to feed both routes, and it stays as it is tuned.

@@ -78,8 +78,10 @@ class ModeChoice {
   }
 
   bool SuitsBackup(const std::string& name) const {
-    const auto verdict = QualityIn(network_, name, request_, reservation_[RouteRole::kBackup]);
-    return !verdict || verdict->Meets(request_.signal.margin_db);
+    const Mode* mode = network_.FindMode(name);
+    const Route& backup = reservation_[RouteRole::kBackup];
+    return mode == nullptr || backup.empty() ||
+           Suits(network_, *mode, request_, backup, Quality::kHeeded);
   }
 
   const Network& network_;
@@ -139,6 +141,16 @@ bool WouldReviseModes(const Network& revised, const Lightpath& lightpath,
                                                   lightpath.modes, lightpath.selected())) !=
              lightpath.modes ||
          InfeasibleRoutes(revised, lightpath, routes) != lightpath.infeasible;
+}
+
+bool KeepsMode(const State& state, const Lightpath& lightpath) {
+  const std::string& mode = lightpath.modes[RouteRole::kWorking];
+  if (mode.empty() || !NeedsOneTuning(lightpath.retuning)) return false;
+  if (lightpath.retuning == Retuning::kFixed) return true;
+  const Mode* best = MostRobustMode(*state.network, lightpath.request,
+                                    state.RouteOf(lightpath, RouteRole::kWorking),
+                                    state.RouteOf(lightpath, RouteRole::kBackup), Quality::kHeeded);
+  return best != nullptr && best->name != mode;
 }
 
 bool IsInfeasible(const State& state, const Lightpath& lightpath, RouteRole role) {

@@ -27,6 +27,11 @@ void ReviseModes(const State& state, Lightpath& lightpath, const RouteModes& mod
 bool WouldReviseModes(const Network& revised, const Lightpath& lightpath,
                       const Reservation& routes);
 
+// Whether a window must leave the lightpath in its mode. A move may retune a 1+1 laser, but only
+// one that is already in its most robust mode is sure to serve any backup that the window may
+// choose.
+bool KeepsMode(const State& state, const Lightpath& lightpath);
+
 bool IsInfeasible(const State& state, const Lightpath& lightpath, RouteRole role);
 // Such as: falls short by 1.25 dB in mode "200G", ... The route must be infeasible.
 std::string DescribeShortfall(const State& state, const Lightpath& lightpath, RouteRole role);

@@ -9,6 +9,7 @@
 #include "control/base/work.h"
 #include "control/engine/lightpaths/lightpath_status.h"
 #include "control/engine/lightpaths/new_risks.h"
+#include "control/engine/lightpaths/route_modes.h"
 
 namespace lightpath::engine {
 namespace {
@@ -123,10 +124,8 @@ migration::SnapshotEntry SnapshotBuilder::EntryOf(const State& state, const Wind
   if (lightpath.detour_predates_request || !NewRiskOf(state, lightpath).empty())
     Simplify(entry, snapshot_->conditions);
   AvoidSignalFaults(*state.network, lightpath, snapshot_->conditions, entry);
-  if (const std::string& mode = lightpath.modes[RouteRole::kWorking];
-      lightpath.retuning == Retuning::kFixed && !mode.empty()) {
-    entry.request.signal.modes = {mode};
-  }
+  if (KeepsMode(state, lightpath))
+    entry.request.signal.modes = {lightpath.modes[RouteRole::kWorking]};
   entry.may_go_dark = window.request.allow_outages && approved(window.plan->proposed_outages);
   return entry;
 }

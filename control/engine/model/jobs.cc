@@ -20,26 +20,26 @@ bool Jobs::MayRun(Lane lane, bool restoration_first) const {
   return busy(lane) && !(restoration_first && takes_spectrum);
 }
 
-void Jobs::RunSlice(Lane which, bool restoration_first) {
+void Jobs::RunSlice(Lane lane, bool restoration_first) {
   LP_CHECK(running_ == nullptr);
-  if (!MayRun(which, restoration_first)) return;
-  LaneState& lane = at(which);
-  running_ = &lane;
+  if (!MayRun(lane, restoration_first)) return;
+  LaneState& running = at(lane);
+  running_ = &running;
   ++slice_;
-  for (const int64_t end = work::Total() + settings_.slice; busy(which) && work::Total() < end;) {
-    const Job& job = lane.queue.front();
+  for (const int64_t end = work::Total() + settings_.slice; busy(lane) && work::Total() < end;) {
+    const Job& job = running.queue.front();
     if (job.drop && job.drop()) {
-      lane.fiber.Cancel();
+      running.fiber.Cancel();
     } else {
-      if (!lane.fiber.busy()) lane.fiber.Start([&job] { job.run(); });
+      if (!running.fiber.busy()) running.fiber.Start([&job] { job.run(); });
       const int64_t units = end - work::Total();
-      if (lane.resuming) lane.resuming();
-      lane.fiber.Resume(units);
-      if (lane.paused) lane.paused();
-      if (lane.fiber.busy()) break;
+      if (running.resuming) running.resuming();
+      running.fiber.Resume(units);
+      if (running.paused) running.paused();
+      if (running.fiber.busy()) break;
     }
-    lane.queue.pop_front();
-    if (lane.router) spare_routers_.push_back(std::move(lane.router));
+    running.queue.pop_front();
+    if (running.router) spare_routers_.push_back(std::move(running.router));
     work::Count(8);
   }
   running_ = nullptr;
