@@ -1,6 +1,7 @@
 // What each call and a restart cost on a network, and on one that is ten times as large.
 #include <ctime>
 
+#include "control/base/check.h"
 #include "control/base/status_macros.h"
 #include "tests/bench/site.h"
 
@@ -62,10 +63,10 @@ class Measurement {
   // Until the daemon has finished what an earlier call has left it to do.
   void AwaitIdle() {
     clockid_t clock = 0;
-    clock_getcpuclockid(site_.daemon().process->pid(), &clock);
+    LP_CHECK(clock_getcpuclockid(site_.daemon().process->pid(), &clock) == 0);
     const auto used = [&] {
       timespec time{};
-      clock_gettime(clock, &time);
+      LP_CHECK(clock_gettime(clock, &time) == 0);
       return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
     };
     for (Duration before{}; used() - before > std::chrono::milliseconds(20);) {

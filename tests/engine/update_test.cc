@@ -108,6 +108,23 @@ TEST(Update, KeepsANewSignalOnItsFibresUnlessItMayMove) {
   EXPECT_EQ(rig.Light("p"), "AB @0");
 }
 
+TEST(Update, GivesBothRoutesOfOnePlusOneAModeThatReaches) {
+  NetworkSpec spec = WithTransponders(WithModes(Sketch("AB:50 AC:80 CB:80", 8)), "AB");
+  for (Mode& mode : spec.modes) mode.width_mhz = 37'500;
+  spec.modes = {spec.modes[1], spec.modes[0]};
+  Rig rig(spec);
+  LightpathRequest request = Ask("p", "AB");
+  request.signal.rate_gbps = 100;
+  ASSERT_TRUE(Ok(rig.Create(request)));
+  ASSERT_EQ(rig.Get("p").modes[RouteRole::kWorking], "short");
+  EXPECT_TRUE(
+      IsRefused(rig.Update("p", ToClass(Protection::kOnePlusOne)), Reason::kNoBackupSpectrum));
+  ASSERT_TRUE(Ok(rig.Update("p", ToClass(Protection::kOnePlusOne), true)));
+  rig.Settle();
+  for (const RouteRole role : kReservedRoles) EXPECT_EQ(rig.Get("p").modes[role], "long");
+  EXPECT_FALSE(rig.Get("p").exposed);
+}
+
 TEST(Update, IsUndoneIfItCannotBeStored) {
   Rig rig(Sketch(kThreeWays, 1));
   const auto made = rig.Create(Ask("p", "AB"));
